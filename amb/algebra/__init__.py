@@ -1,0 +1,1 @@
+"""Lag polynomials, spectra and symmetric filters. No data, no dates."""

@@ -1,0 +1,41 @@
+"""The one decorator behind every compiled kernel.
+
+Numba's cache misses an edit to a kernel that is called from another file, so kernels that call each
+other share a file. Kernels are scalar loops: array expressions and slice assignments cost seconds to compile.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first use, and keep the code on disk if any folder is writable."""
+    try:
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def on_first_compile(callback: Callable[[], None]) -> None:
+    """Call `callback` once, when a kernel is not in the cache and starts to compile."""
+    pending = [callback]
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Listener())

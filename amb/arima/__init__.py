@@ -1,0 +1,1 @@
+"""The model, its exact likelihood, regression with ARIMA errors, and forecasts."""

@@ -1,0 +1,1 @@
+"""Model in; component models, their estimators and ξ-weights out. No data."""

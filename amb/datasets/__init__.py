@@ -1,0 +1,1 @@
+"""Sample series and the papers' models, by name."""

@@ -1,0 +1,1 @@
+"""Component models and data in, estimates out."""

@@ -1,0 +1,1 @@
+"""Fixed filters and penalised trends."""

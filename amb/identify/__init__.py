@@ -1,0 +1,1 @@
+"""Choose the transform, regressors, outliers and orders."""

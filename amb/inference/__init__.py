@@ -1,0 +1,1 @@
+"""Error variances, bands, growth tests, diagnostics and turning points. Fits nothing."""

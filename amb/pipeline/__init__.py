@@ -1,0 +1,1 @@
+"""`decompose`, its choices and its result, and all that refits."""
