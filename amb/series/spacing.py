@@ -1,0 +1,253 @@
+"""Find the timeline of a series: from `period` and `start`, or from the spacing of its dates."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from amb.errors import InputError
+from amb.series.spelling import Span, is_integer, parse, spell_day
+from amb.series.timeline import Integers, Timeline, Unit, count_units, first_days
+
+# Skipped periods become gaps up to the larger of these, so a mistyped year cannot exhaust memory.
+MAX_SKIPPED = 2_000
+MAX_SKIPPED_PER_DATE = 10
+# Dates stay this near 1970, which is inside what polars can print.
+MAX_YEARS = 200_000
+
+_GRIDS: dict[int, tuple[Unit, int, str]] = {
+    1: ("month", 12, "annual"),
+    2: ("month", 6, "half-yearly"),
+    3: ("month", 4, "four-monthly"),
+    4: ("month", 3, "quarterly"),
+    6: ("month", 2, "two-monthly"),
+    12: ("month", 1, "monthly"),
+    13: ("day", 28, "four-weekly"),
+    24: ("half_month", 1, "half-monthly"),
+    26: ("day", 14, "fortnightly"),
+    52: ("day", 7, "weekly"),
+    260: ("business_day", 1, "business-daily"),
+    365: ("day", 1, "daily"),
+}
+_PERIOD_OF = {(unit, step): period for period, (unit, step, _) in _GRIDS.items()}
+_SAME_GRID = {250: 260, 252: 260, 261: 260, 366: 365}
+
+
+class Layout(NamedTuple):
+    """Where the caller's values go: value i is row `rows[i]` (row i if None) of `length` rows."""
+
+    timeline: Timeline
+    length: int
+    rows: Integers | None = None
+    notes: tuple[str, ...] = ()
+
+
+def checked_period(period: Any, need_period: bool) -> int | None:
+    if period is None:
+        return None
+    whole = is_integer(period) or (isinstance(period, float) and period.is_integer())
+    if whole and period >= 1 and (period <= 24 or period == 52 or not need_period):
+        return int(period)
+    allowed = "from 1 to 24, or 52" if need_period else "of 1 or more"
+    raise InputError(
+        f"period={period!r} cannot be used. Give the observations a year as a whole number {allowed}: "
+        "12 for monthly data, 4 for quarterly."
+    )
+
+
+def layout_from_start(length: int, period: int | None, start: Any, need_period: bool) -> Layout:
+    """Lay out values that came without dates."""
+    span = None if start is None else parse(start)
+    if start is not None and span is None:
+        raise InputError(f"start={start!r} is not a date. Spell it like '1990-06', '1990Q2' or '1990'.")
+    if period is None and span is not None and span.months in (1, 3, 6):
+        period = 12 // span.months
+    if period is None and (need_period or span is not None):
+        raise InputError(
+            "The values have no dates that tell their frequency. Give the observations a year with period=: "
+            "12 for monthly data, 4 for quarterly, 1 for annual."
+        )
+    if period is None or span is None:
+        return Layout(Timeline(period), length)
+    if span.months == 3 and period != 4:
+        raise InputError(f"start={start!r} is a quarter, but period={period}. Change one of them.")
+    if length > period * (MAX_YEARS - abs(span.first) // 365):
+        raise InputError(
+            f"{length:,} values from {start!r} pass the limit of {MAX_YEARS:,} years. Leave out start=."
+        )
+    return Layout(_starting(span, period), length)
+
+
+@lru_cache(maxsize=1024)
+def _starting(span: Span, period: int) -> Timeline:
+    if _SAME_GRID.get(period, period) not in _GRIDS:
+        raise InputError(
+            f"With period={period} the observations fall on no calendar dates: a year does not divide into "
+            f"{period} runs of whole months or weeks. Leave out start=, and rows are numbered from t=0."
+        )
+    unit, step, _ = _GRIDS[_SAME_GRID.get(period, period)]
+    count = int(count_units(unit, np.array([span.first], dtype=np.int64))[0])
+    if unit == "business_day" and span.first > first_days(unit, np.array([count]))[0]:
+        count += 1  # a weekend start means the Monday after
+    return Timeline(period, unit, count - count % step if unit == "month" else count, step)
+
+
+def layout_from_dates(
+    days: Integers, period: int | None, *, need_period: bool, regular: bool, period_starts: bool = False
+) -> Layout:
+    """Lay out values by their dates, which may come in any order and on any day of their period.
+
+    `period_starts` says that each date is known to begin its period, as for a fiscal year.
+    """
+    # The series of a batch or a real-time study share their dates, and so the work.
+    arrange = _arrange if len(days) <= 2_000 else _arrange.__wrapped__
+    return arrange(days.tobytes(), period, need_period, regular, period_starts)
+
+
+@lru_cache(maxsize=256)
+def _arrange(raw: bytes, period: int | None, need_period: bool, regular: bool, starts: bool) -> Layout:
+    given = np.frombuffer(raw, dtype=np.int64)
+    in_order = bool((given[1:] > given[:-1]).all())
+    days = given if in_order else _sorted_without_repeats(given)
+    if max(-days[0], days[-1]) > 365 * MAX_YEARS:
+        raise InputError(f"The dates reach beyond the limit of {MAX_YEARS:,} years. Check their unit.")
+    try:
+        timeline = _grid(days, period, exact=not regular, starts=starts)
+    except InputError:
+        if regular:
+            raise
+        timeline = Timeline(period, "listed", listed=tuple(days.tolist()))
+    if need_period and not (timeline.period and (timeline.period <= 24 or timeline.period == 52)):
+        kind = _GRIDS[timeline.period][2] if timeline.period in _GRIDS else "irregular"
+        raise InputError(
+            f"The dates from {spell_day(days[0])} are {kind}, and a model needs 1 to 24 observations a year, "
+            "or 52. Aggregate to weeks or months first, or use amb.filters, which take any frequency."
+        )
+    rows = timeline.rows(given)
+    length = int(rows.max()) + 1
+    if length > len(days) and not regular:
+        timeline = Timeline(timeline.period, "listed", listed=tuple(days.tolist()))
+        rows, length = timeline.rows(given), len(days)
+    if length == len(days):
+        return Layout(timeline, length, None if in_order else rows)
+    return Layout(timeline, length, rows, (_note_on_skipped(timeline, np.sort(rows)),))
+
+
+def _sorted_without_repeats(given: Integers) -> Integers:
+    days = np.sort(given)
+    repeated = days[1:][days[1:] == days[:-1]]
+    if len(repeated):
+        first, second = np.flatnonzero(given == repeated[0])[:2]
+        raise InputError(
+            f"Duplicate date: {_spell_among(repeated[0], days)} is in rows {first} and {second}, counting "
+            "from 0. Keep one value for each date. If the table stacks several series, pick one, or use "
+            "amb.decompose_many with by=."
+        )
+    return days
+
+
+def _spell_among(day: int, days: Integers) -> str:
+    """Spell a day, and name its period too if the other dates show a frequency."""
+    try:
+        timeline = _grid(np.unique(days), None, exact=False, starts=False)
+    except InputError:
+        return spell_day(day)
+    label = timeline.label(int(timeline.rows(np.array([day]))[0]))
+    return f"{label} ({spell_day(day)})" if timeline.unit == "month" else spell_day(day)
+
+
+def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> Timeline:
+    """Return the regular timeline on which rising `days` lie, with or without skipped periods."""
+    if len(days) == 1:
+        if period is None:
+            raise InputError(
+                f"The series has only one date, {spell_day(days[0])}: too short to have a frequency. "
+                "Give more values."
+            )
+        return _starting(Span(int(days[0]), int(days[0]), 0), period)
+    unit = _unit(days, exact)
+    counts = count_units(unit, days)
+    steps = counts[1:] - counts[:-1]
+    step = int(np.gcd.reduce(steps))
+    found = _PERIOD_OF.get((unit, step))
+    # One stray date must not turn a quarterly series into a monthly one that is mostly gaps.
+    if found is None or (period is None and 2 * np.count_nonzero(steps == step) < len(steps)):
+        _refuse_stray_date(days, steps, found)
+    assert found is not None
+    if period is not None and _SAME_GRID.get(period, period) != found:
+        raise InputError(
+            f"period={period} contradicts the dates, which are {_GRIDS[found][2]} ({spell_day(days[0])}, "
+            f"{spell_day(days[1])}, ...). Leave out period=, or pass the values without their dates."
+        )
+    origin = int(counts[0])
+    if unit == "month" and not starts:
+        origin -= origin % step
+    return Timeline(period or found, unit, origin, step)
+
+
+def _unit(days: Integers, exact: bool) -> Unit:
+    """Return what the dates count. `exact` refuses to read dates that wander as whole months."""
+    steps = days[1:] - days[:-1]
+    months = count_units("month", days)
+    month_steps = months[1:] - months[:-1]
+    common = np.gcd.reduce(steps)
+    if month_steps.all():
+        since_start = days - first_days("month", months)
+        drift = min(np.ptp(since_start), np.ptp(first_days("month", months + 1) - days))
+        if drift == 0:
+            return "month"
+        if common in (7, 14, 28) and (steps == common).any():
+            return "day"
+        # The first business day of a month, or its last Friday, moves by less than a week.
+        if not exact and (drift < 7 or (steps.min() >= 20 and np.ptp(month_steps) == 0)):
+            return "month"
+    elif 4 * np.count_nonzero(month_steps == 0) < len(steps) and np.median(steps) > 28:
+        twin = int(np.argmin(month_steps))
+        raise InputError(
+            f"Duplicate date: {spell_day(days[twin])} and {spell_day(days[twin + 1])} fall in the same "
+            "period. Keep one value for each period."
+        )
+    if common % 7 == 0:
+        return "day"
+    if steps.min() >= 10 and not exact:
+        halves = count_units("half_month", days)
+        if (halves[1:] > halves[:-1]).all():
+            return "half_month"
+    on_weekdays = (first_days("business_day", count_units("business_day", days)) == days).all()
+    return "business_day" if on_weekdays and steps.min() == 1 and steps.max() > 2 else "day"
+
+
+def _refuse_stray_date(days: Integers, steps: Integers, found: int | None) -> None:
+    """Raise, unless the odd steps are only skipped periods of the shortest step."""
+    sizes, counts = np.unique(steps, return_counts=True)
+    usual = sizes[np.argmax(counts)]
+    if found is not None and usual == np.gcd.reduce(sizes):
+        return
+    odd = np.flatnonzero(steps % usual)
+    at = odd[0] if len(odd) else 0
+    sparse = (
+        f" If it is {_GRIDS[found][2]} with many gaps, say period={found}." if found and found < 53 else ""
+    )
+    raise InputError(
+        f"The dates have no regular frequency: {spell_day(days[at])} is followed by "
+        f"{spell_day(days[at + 1])}. Correct the date, or pass the values without dates and with period=."
+        f"{sparse} amb.filters.generalized_hp takes irregular dates."
+    )
+
+
+def _note_on_skipped(timeline: Timeline, rows: Integers) -> str:
+    jumps = np.diff(rows)
+    skipped = int(rows[-1]) + 1 - len(rows)
+    limit = max(MAX_SKIPPED, MAX_SKIPPED_PER_DATE * len(rows))
+    if skipped > limit:
+        at = np.argmax(jumps)
+        raise InputError(
+            f"The dates span {skipped:,} periods that have no row, and the limit is {limit:,}: they jump from "
+            f"{timeline.label(rows[at])} to {timeline.label(rows[at + 1])}. Correct the date, or drop its row."
+        )
+    runs = [(rows[at] + 1, rows[at + 1] - 1) for at in np.flatnonzero(jumps > 1)[:6]]
+    names = [timeline.label(a) if a == b else f"{timeline.label(a)} to {timeline.label(b)}" for a, b in runs]
+    listed = ", ".join(names[:5]) + (" and more" if len(names) > 5 else "")
+    if skipped == 1:
+        return f"The dates skip {listed}, which is treated as a gap."
+    return f"The dates skip {skipped:,} periods, which are treated as gaps: {listed}."

@@ -1,0 +1,164 @@
+"""The map between row numbers and dates."""
+
+import re
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from amb.errors import InputError
+from amb.series.spelling import is_integer, month_of, parse, spell_day
+
+Integers = NDArray[np.int64]
+Unit = Literal["row", "month", "half_month", "day", "business_day", "listed"]
+
+_A_MONDAY = 4  # 5 January 1970
+_ROW = re.compile(r"(?:t\s*=\s*)?(-?\d{1,15})")
+
+
+def count_units(unit: Unit, days: Integers) -> Integers:
+    """Return the number, counted from 1970, of the month, half month or business day of each day."""
+    if unit == "business_day":
+        weeks, weekday = np.divmod(days - _A_MONDAY, 7)
+        return 5 * weeks + np.minimum(weekday, 4)
+    if unit not in ("month", "half_month"):
+        return days
+    months = days.view("M8[D]").astype("M8[M]").view(np.int64)
+    return months if unit == "month" else 2 * months + (days - first_days("month", months) >= 15)
+
+
+def first_days(unit: Unit, counts: Integers) -> Integers:
+    """Return the day on which each unit begins: the inverse of `count_units`."""
+    if unit == "month":
+        return counts.view("M8[M]").astype("M8[D]").view(np.int64)
+    if unit == "half_month":
+        return first_days("month", counts // 2) + 15 * (counts % 2)
+    if unit == "business_day":
+        return _A_MONDAY + 7 * (counts // 5) + counts % 5
+    return counts
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Row r begins `origin + r * step` units after the start of 1970, for any r, negative too.
+
+    `period` is observations a year: 365 for daily data, 260 for business days, None if unknown.
+    The unit "row" means no dates, and "listed" the irregular dates in `listed`.
+
+    >>> Timeline(4, "month", origin=240, step=3).label(5)
+    '1991Q2'
+    """
+
+    period: int | None
+    unit: Unit = "row"
+    origin: int = 0
+    step: int = 1
+    listed: tuple[int, ...] = field(default=(), repr=False)
+
+    @property
+    def dated(self) -> bool:
+        return self.unit != "row"
+
+    @property
+    def key(self) -> str:
+        """The name of the first column of every table."""
+        return "t" if self.unit == "row" else "date"
+
+    def dates(self, count: int, first: int = 0) -> NDArray[np.datetime64]:
+        """Return the first day of each of `count` rows, from row `first`."""
+        return self.days(np.arange(first, first + count, dtype=np.int64)).view("M8[D]")
+
+    def days(self, rows: Integers) -> Integers:
+        """Return the first day of each of `rows`, counted from 1970."""
+        if self.unit == "row":
+            raise InputError("The series has no dates. Give its first period with start=, such as '1990-01'.")
+        if self.unit != "listed":
+            return first_days(self.unit, self.origin + self.step * rows)
+        if len(rows) and not 0 <= rows.min() <= rows.max() < len(self.listed):
+            raise InputError(
+                f"The dates are irregular, so there are none outside {spell_day(self.listed[0])} to "
+                f"{spell_day(self.listed[-1])}. Add rows with empty values for the dates that you need."
+            )
+        return np.array([self.listed[row] for row in rows.tolist()], dtype=np.int64)
+
+    def rows(self, days: Integers) -> Integers:
+        """Return the row in which each of `days` falls."""
+        if self.unit == "listed":
+            return np.searchsorted(self.listed, days, side="right").astype(np.int64) - 1
+        return (count_units(self.unit, days) - self.origin) // self.step
+
+    def label(self, row: int) -> str:
+        """Spell a row as arguments and messages do: 1990-06, 1990Q2, 1990, 1990-06-04 or t=17."""
+        if self.unit == "row":
+            return f"t={row}"
+        if self.unit != "month":
+            return str(self.dates(1, row)[0])
+        years, month = divmod(self.origin + self.step * int(row), 12)
+        if self.step == 12:
+            return f"{1970 + years:04}"
+        return f"{1970 + years:04}" + (f"Q{month // 3 + 1}" if self.step == 3 else f"-{month + 1:02}")
+
+    def locate(self, when: Any, *, edge: Literal["first", "last"] | None = None) -> int:
+        """Return the row of a label, date or pandas Period; it may lie outside the series.
+
+        Something that covers several rows, such as a year of monthly data, is refused unless `edge`
+        says which of them is meant.
+        """
+        if self.unit == "row":
+            if is_integer(when):
+                return int(when)
+            if isinstance(when, str) and (match := _ROW.fullmatch(when.strip())):
+                return int(match[1])
+            raise InputError(
+                f"{when!r} is not a row number, and the series has no dates. Count rows from 0, as in "
+                "'t=17', or give the series dates with start=."
+            )
+        span = parse(when)
+        if span is None:
+            raise InputError(f"{when!r} is not a date. Spell it like {self.label(0)!r}.")
+        if self.unit == "month" and span.months == self.step:
+            # A fiscal year or quarter bears the name of the calendar one in which it begins.
+            return month_of(span.first) // self.step - self.origin // self.step
+        if self.unit == "day" and span.last - span.first + 1 == self.step:
+            return -((self.origin - span.first) // self.step)
+        first, last = self.rows(np.array([span.first, span.last], dtype=np.int64)).tolist()
+        if self.unit == "listed":
+            first += first < 0 or self.listed[first] < span.first
+            if first > last and edge is None:
+                raise InputError(f"{when!r} is not one of the series' irregular dates. Give one that is.")
+        if first != last and edge is None:
+            raise InputError(
+                f"{when!r} covers several periods of the series, {self.label(first)} to {self.label(last)}. "
+                "Name one of them."
+            )
+        return last if edge == "last" else first
+
+    def season(self, row: int) -> int:
+        """Return the row's position in the year, from 0. A 53rd week shares the position of the 52nd."""
+        period = self.period or 1
+        if self.unit == "row":
+            return row % period
+        if self.unit in ("month", "half_month"):
+            return (self.origin // self.step + row) % period
+        date = self.dates(1, row)[0]
+        elapsed = int((date - date.astype("M8[Y]")).astype(np.int64))
+        return min(elapsed // self.step if self.unit == "day" else elapsed * period // 365, period - 1)
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"listed": list(self.listed)}
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> "Timeline":
+        """Undo `to_dict`; a ValueError, TypeError or KeyError means that `saved` is damaged."""
+        period, unit, origin, step = (saved[name] for name in ("period", "unit", "origin", "step"))
+        listed = tuple(saved["listed"])
+        counts = (1 if period is None else period, step)
+        if (
+            unit not in ("row", "month", "half_month", "day", "business_day", "listed")
+            or not all(is_integer(number) and abs(number) < 10**8 for number in (origin, *counts, *listed))
+            or min(counts) < 1
+            or (unit == "month" and step * counts[0] != 12)
+        ):
+            raise ValueError("the dates are not valid")
+        return cls(period, unit, origin, step, listed)
