@@ -1,0 +1,150 @@
+"""Lag polynomials and their symmetric squares, as plain arrays.
+
+A lag polynomial holds its coefficients in rising powers of B, signs as printed: [1, -0.6] is 1 - 0.6B.
+A symmetric polynomial c₀ + Σ cⱼ(Bʲ + Fʲ), with F = 1/B, holds c₀, c₁, ...
+"""
+
+from functools import cache, reduce
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from amb.algebra.compiled import Array, kernel
+
+ONE = np.ones(1)
+
+
+def multiply(*factors: Array) -> Array:
+    """Return the product of lag polynomials."""
+    proper = [factor for factor in factors if factor is not ONE]
+    return reduce(np.convolve, proper) if proper else ONE
+
+
+def in_powers_of(coefficients: ArrayLike, step: int) -> Array:
+    """Return 1 + c₁Bˢ + c₂B²ˢ + ..., without trailing zeros."""
+    values = list(coefficients)  # type: ignore[arg-type]
+    while values and values[-1] == 0:
+        values.pop()
+    if not values:
+        return ONE
+    polynomial = np.zeros(step * len(values) + 1)
+    polynomial[0] = 1.0
+    polynomial[step::step] = values
+    return polynomial
+
+
+@cache
+def differences(d: int, seasonal_d: int = 0, period: int = 1) -> Array:
+    """Return (1 - B)ᵈ(1 - Bˢ)ᴰ. The array is shared: do not write to it."""
+    return multiply(*[in_powers_of([-1], 1)] * d, *[in_powers_of([-1], period)] * seasonal_d)
+
+
+def inverse_roots(polynomial: Array) -> NDArray[np.complex128]:
+    """Return each r in Π(1 - rB): 1 - 0.7B has the root 0.7."""
+    if len(polynomial) <= 2:
+        return -polynomial[1:].astype(np.complex128)
+    companion = np.eye(len(polynomial) - 1, k=-1)
+    companion[0] = -polynomial[1:]
+    return np.linalg.eigvals(companion).astype(np.complex128)
+
+
+def from_inverse_roots(roots: ArrayLike) -> Array:
+    """Return Π(1 - rB) for roots that come in conjugate pairs.
+
+    The product is taken on the unit circle and interpolated. Multiplying the factors out loses every
+    digit when fifty roots lie around the circle, as a weekly seasonal's do.
+    """
+    roots = np.asarray(roots, dtype=np.complex128)
+    size = len(roots) + 1
+    circle = np.exp(-2j * np.pi * np.arange(size) / size)
+    polynomial = np.fft.ifft((1 - circle[:, None] * roots).prod(axis=1)).real
+    return polynomial / polynomial[0]
+
+
+def squared_gain(polynomial: Array, omega: ArrayLike) -> Array:
+    """Return |p(e^{-iω})|²."""
+    return np.abs(np.polyval(polynomial[::-1], np.exp(-1j * np.asarray(omega, dtype=np.float64)))) ** 2
+
+
+def square(polynomial: Array) -> Array:
+    """Return the symmetric polynomial p(B)p(F)."""
+    return np.convolve(polynomial, polynomial[::-1])[len(polynomial) - 1 :]
+
+
+def two_sided(symmetric: Array) -> Array:
+    """Return the coefficients of a symmetric polynomial from Fʳ to Bʳ."""
+    return np.concatenate((symmetric[:0:-1], symmetric))
+
+
+def times_square(symmetric: Array, polynomial: Array) -> Array:
+    """Return the symmetric polynomial c(B,F)p(B)p(F)."""
+    if len(polynomial) == 1:
+        return symmetric * polynomial[0] ** 2
+    product = np.convolve(two_sided(symmetric), np.convolve(polynomial, polynomial[::-1]))
+    return product[len(product) // 2 :]
+
+
+def add(left: Array, right: Array) -> Array:
+    """Return the sum of two polynomials of any degrees."""
+    shorter, longer = (left, right) if len(left) < len(right) else (right, left)
+    total = longer.copy()
+    total[: len(shorter)] += shorter
+    return total
+
+
+@kernel
+def recur(polynomial: Array, x: Array, start: int) -> None:
+    """Divide x by a polynomial that starts with 1, in place from `start` on, given the values before it.
+
+    Where x holds zeros, this continues the series by p(B)x = 0.
+    """
+    for t in range(start, len(x)):
+        value = x[t]
+        for j in range(min(len(polynomial) - 1, t), 0, -1):
+            value -= polynomial[j] * x[t - j]
+        x[t] = value
+
+
+def impulse_response(numerator: Array, denominator: Array, count: int) -> Array:
+    """Return the first `count` coefficients of numerator(B) / denominator(B)."""
+    response = np.zeros(count)
+    response[: len(numerator)] = numerator[:count]
+    recur(denominator, response, 0)
+    return response
+
+
+def continued(x: Array, ar: Array, before: int, after: int) -> Array:
+    """Return x continued forwards by φ(B)x = 0 and backwards by φ(F)x = 0."""
+    backward = np.concatenate((x[::-1], np.zeros(before)))
+    recur(ar, backward, len(x))
+    forward = np.concatenate((backward[::-1], np.zeros(after)))
+    recur(ar, forward, len(backward))
+    return forward
+
+
+@kernel
+def causal_half(symmetric: Array, polynomial: Array) -> Array:
+    """Return g with c(B,F) / (p(B)p(F)) = g(B)/p(B) + g(F)/p(F), for an invertible p.
+
+    Euclid's algorithm on g(B)p(F) + g(F)p(B) = c (Wilson 1979): each step takes p to p - κp̃, one degree
+    lower, where p̃ is p reversed. That fixes the highest coefficient of g, and the steps are then undone.
+    """
+    degree = max(len(symmetric), len(polynomial)) - 1
+    g, p, kappa = np.zeros(degree + 1), np.zeros(degree + 1), np.zeros(degree + 1)
+    for j in range(len(symmetric)):
+        g[j] = symmetric[j]
+    for j in range(len(polynomial)):
+        p[j] = polynomial[j]
+    for k in range(degree, 0, -1):
+        if k < len(polynomial):
+            kappa[k] = p[k] / p[0]
+            for j in range(k // 2 + 1):
+                p[j], p[k - j] = p[j] - kappa[k] * p[k - j], p[k - j] - kappa[k] * p[j]
+        g[k] /= p[0]
+        for j in range(1, min(k, len(polynomial))):
+            g[k - j] -= p[j] * g[k]
+    g[0] /= 2 * p[0]
+    for k in range(1, len(polynomial)):
+        for j in range(k // 2 + 1):
+            g[j], g[k - j] = g[j] - kappa[k] * g[k - j], g[k - j] - kappa[k] * g[j]
+    return g

@@ -1,0 +1,85 @@
+"""Symmetric rational filters, applied exactly by the Burman-Wilson algorithm (Burman 1980)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from amb.algebra.compiled import Array, kernel
+from amb.algebra.polynomials import causal_half, squared_gain
+
+
+@dataclass(frozen=True, eq=False)
+class SymmetricFilter:
+    """The filter N(B,F) / (θ(B)θ(F)), for a symmetric `numerator` N and an invertible `ma` θ."""
+
+    numerator: Array
+    ma: Array
+
+    def gain(self, omega: ArrayLike) -> Array:
+        cosines = np.cos(np.multiply.outer(np.asarray(omega), np.arange(len(self.numerator))))
+        return (2 * cosines @ self.numerator - self.numerator[0]) / squared_gain(self.ma, omega)
+
+    def apply(self, x: Array, ar: Array, closure: Array | None = None) -> Array:
+        """Filter the doubly infinite series that continues x by φ(B)x = 0 and, backwards, φ(F)x = 0.
+
+        The filter is g(F)/θ(F) + g(B)/θ(B), and each half is one recursion, so the cost is linear.
+        Filters that share θ and φ can share their `terminal_conditions` as `closure`.
+        """
+        if closure is None:
+            closure = terminal_conditions(self.ma, ar)
+        half = causal_half(self.numerator, self.ma)
+        return _burman(half, self.ma, ar, closure, np.ascontiguousarray(x))
+
+
+def terminal_conditions(ma: Array, ar: Array) -> Array:
+    """Return the matrix from the last p values of w to the q values of x = w/θ(F) that follow the series.
+
+    Those p + q values of x obey θ(F)x = w on the last p dates, and φ(B)x = 0 on the next q.
+    """
+    p, q = len(ar) - 1, len(ma) - 1
+    if p == 0 or q == 0:
+        return np.zeros((q, p))
+    system = np.zeros((p + q, p + q))
+    _sylvester(ma, ar, system)
+    return np.ascontiguousarray(np.linalg.solve(system, np.eye(p + q, p))[p:])
+
+
+@kernel
+def _sylvester(ma: Array, ar: Array, system: Array) -> None:
+    p, q = len(ar) - 1, len(ma) - 1
+    for row in range(p):
+        for j in range(q + 1):
+            system[row, row + j] = ma[j]
+    for row in range(p, p + q):
+        for j in range(p + 1):
+            system[row, row - j] = ar[j]
+
+
+@kernel
+def _burman(half: Array, ma: Array, ar: Array, closure: Array, x: Array) -> Array:
+    n, p, q, r = len(x), len(ar) - 1, len(ma) - 1, len(half) - 1
+    result, y = np.zeros(n), np.zeros(n + r)
+    for backwards in range(2):
+        for t in range(n):
+            y[t] = x[n - 1 - t] if backwards else x[t]
+        for t in range(n, n + r):  # continue the series
+            y[t] = 0.0
+            for j in range(1, p + 1):
+                y[t] -= ar[j] * y[t - j]
+        for t in range(n):  # w = g(F)y
+            value = 0.0
+            for j in range(r + 1):
+                value += half[j] * y[t + j]
+            y[t] = value
+        for i in range(q):  # start beyond the end
+            y[n + i] = 0.0
+            for j in range(p):
+                y[n + i] += closure[i, j] * y[n - p + j]
+        for t in range(n - 1, -1, -1):  # θ(F)x = w
+            value = y[t]
+            for j in range(q, 0, -1):
+                value -= ma[j] * y[t + j]
+            y[t] = value
+            result[n - 1 - t if backwards else t] += value
+    return result

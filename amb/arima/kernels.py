@@ -1,0 +1,256 @@
+"""The exact ARMA likelihood and its maximiser, compiled.
+
+The data are `rows` of differenced values: one pulse for each gap, then the regressors, and the series last.
+After an edit to `causal_half`, clear the cache of this file: numba does not see across files.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from amb.algebra.compiled import Array, kernel
+from amb.algebra.polynomials import causal_half
+
+COLLINEAR = 1e-18  # share of a regressor's sum of squares below which the others explain it
+EXACT_FIT = 1e-300  # keeps the logarithm of a zero sum of squares finite
+
+
+@kernel
+def cholesky_band(ar: Array, ma: Array, count: int) -> Array:
+    """Factor the covariance of z = φ(B)w, with zeros before w starts, as LDL′ in O(count·r).
+
+    Row t holds D[t] and then L[t+1, t], ..., L[t+r, t]. With g/φ the causal half of the autocovariances,
+    the matrix has displacement rank two, with generators g ± g₀φ, so Schur's recursion gives its columns.
+    """
+    squared = np.zeros(len(ma))
+    for lag in range(len(ma)):
+        for j in range(len(ma) - lag):
+            squared[lag] += ma[j] * ma[j + lag]
+    u = causal_half(squared, ar)
+    width, g0 = len(u), u[0]
+    v, band = np.zeros(width + 1), np.empty((count, width))
+    for j in range(width):
+        shift = g0 * ar[j] if j < len(ar) else 0.0
+        u[j], v[j] = u[j] + shift, u[j] - shift
+    for t in range(count):
+        variance = u[0]
+        scale = 1 / variance
+        reflection = v[1] * scale if abs(v[1]) > 1e-30 else 0.0  # spares denormal numbers
+        for j in range(width):
+            band[t, j] = u[j] * scale
+            u[j], v[j] = u[j] - reflection * v[j + 1], v[j + 1] - reflection * u[j]
+        band[t, 0] = variance
+    return band
+
+
+@kernel
+def whiten(ar: Array, band: Array, rows: Array) -> Array:
+    """Return the standardised one-step errors of each row."""
+    count, width = rows.shape[1], band.shape[1]
+    white = np.empty(rows.shape)
+    for i in range(len(rows)):
+        for t in range(count):
+            error = rows[i, t]
+            for j in range(1, min(len(ar), t + 1)):
+                error += ar[j] * rows[i, t - j]
+            for j in range(min(width - 1, t), 0, -1):
+                error -= band[t - j, j] * white[i, t - j]
+            white[i, t] = error
+    for t in range(count):
+        scale = 1 / np.sqrt(band[t, 0])
+        for i in range(len(rows)):
+            white[i, t] *= scale
+    return white
+
+
+@kernel
+def orthogonalize(rows: Array) -> tuple[Array, Array]:
+    """Regress the last row on the others by modified Gram-Schmidt, in place. Return R and the coefficients.
+
+    The last row becomes the residuals. A row that the earlier ones explain gets zero in R and as its coefficient.
+    """
+    k, count = len(rows) - 1, rows.shape[1]
+    triangle, beta = np.zeros((k + 1, k + 1)), np.zeros(k)
+    for i in range(k + 1):
+        explained = left = 0.0
+        for j in range(i):
+            dot = 0.0
+            for t in range(count):
+                dot += rows[j, t] * rows[i, t]
+            for t in range(count):
+                rows[i, t] -= dot * rows[j, t]
+            triangle[j, i] = dot
+            explained += dot * dot
+        for t in range(count):
+            left += rows[i, t] * rows[i, t]
+        if i == k or left > COLLINEAR * explained:
+            triangle[i, i] = np.sqrt(left)
+        if i < k:
+            scale = 1 / triangle[i, i] if triangle[i, i] > 0 else 0.0
+            for t in range(count):
+                rows[i, t] *= scale
+    for i in range(k - 1, -1, -1):
+        if triangle[i, i] > 0:
+            value = triangle[i, k]
+            for j in range(i + 1, k):
+                value -= triangle[i, j] * beta[j]
+            beta[i] = value / triangle[i, i]
+    return triangle, beta
+
+
+@kernel
+def least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, Array, Array, Array, float]:
+    """Return the Cholesky band, the orthogonalised rows, R, the coefficients and ln|Σ| of a GLS regression.
+
+    Adding ln|X′Σ⁻¹X| for the pulses of the gaps gives the likelihood of the values that are there.
+    """
+    band = cholesky_band(ar, ma, rows.shape[1])
+    white = whiten(ar, band, rows)
+    triangle, beta = orthogonalize(white)
+    log_det, product = 0.0, 1.0
+    for t in range(len(band)):
+        product *= band[t, 0]
+        if product > 1e100:
+            log_det, product = log_det + np.log(product), 1.0
+    for i in range(gaps):
+        if triangle[i, i] > 0:
+            log_det += 2 * np.log(triangle[i, i])
+    return band, white, triangle, beta, log_det + np.log(product)
+
+
+@kernel
+def from_reflections(x: Array, start: int, count: int, radius: float) -> Array:
+    """Return the polynomial with `count` reflection coefficients from x[start], its roots scaled by `radius`.
+
+    The cube [-1, 1]ᵏ maps onto exactly the polynomials with no root beyond the radius (Durbin-Levinson).
+    """
+    polynomial = np.zeros(count + 1)
+    polynomial[0] = power = 1.0
+    for k in range(1, count + 1):
+        kappa = x[start + k - 1]
+        for j in range(k // 2 + 1):
+            low, high = polynomial[j], polynomial[k - j]
+            polynomial[j], polynomial[k - j] = low + kappa * high, high + kappa * low
+    for k in range(1, count + 1):
+        power *= radius
+        polynomial[k] *= power
+    return polynomial
+
+
+@kernel
+def expand(x: Array, shape: NDArray[np.int64], side: int, radius: float) -> Array:
+    """Return φ(B)Φ(Bˢ) for side 0 and θ(B)Θ(Bˢ) for side 1. `shape` is p, q, P, Q, s, and x is in that order."""
+    regular = from_reflections(x, side * shape[0], shape[side], radius)
+    seasonal = from_reflections(x, shape[0] + shape[1] + side * shape[2], shape[2 + side], radius)
+    product = np.zeros(len(regular) + shape[4] * (len(seasonal) - 1))
+    for i in range(len(seasonal)):
+        for j in range(len(regular)):
+            product[shape[4] * i + j] += seasonal[i] * regular[j]
+    return product
+
+
+@kernel
+def _residuals(
+    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, gaps: int
+) -> tuple[Array, Array, float]:
+    """Return e·|Σ|^(1/2m), whose sum of squares the likelihood minimises, then the coefficients and that sum."""
+    ar, ma = expand(x, shape, np.int64(0), radii[0]), expand(x, shape, np.int64(1), radii[1])
+    _, white, _, beta, log_det = least_squares(ar, ma, rows, gaps)
+    count = rows.shape[1]
+    scale, total, scaled = np.exp(log_det / (2 * (count - gaps))), EXACT_FIT, np.empty(count)
+    for t in range(count):
+        scaled[t] = scale * white[len(rows) - 1, t]
+        total += scaled[t] * scaled[t]
+    return scaled, beta, total
+
+
+@kernel
+def _newton_step(curvature: Array, gradient: Array, x: Array) -> Array:
+    """Solve H·step = -gradient by elimination, holding each coordinate that presses on its bound."""
+    k = len(x)
+    system, step = np.zeros((k, k + 1)), np.zeros(k)
+    for i in range(k):
+        system[i, i] = 1.0
+        if abs(x[i]) < 1 or x[i] * gradient[i] > 0:
+            for j in range(k):
+                system[i, j] = curvature[i, j]
+            system[i, i] += 1e-3  # an AR and an MA factor that cancel leave H singular
+            system[i, k] = -gradient[i]
+    for i in range(k):
+        for row in range(k):
+            if row != i:
+                ratio = system[row, i] / system[i, i]
+                for j in range(i, k + 1):
+                    system[row, j] -= ratio * system[i, j]
+    for i in range(k):
+        step[i] = system[i, k] / system[i, i]
+    return step
+
+
+@kernel
+def maximize(
+    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, gaps: int, tolerance: float
+) -> float:
+    """Move the reflection coefficients x to a maximum of the likelihood. Return the scaled sum of squares.
+
+    Gauss-Newton gives the curvature while the steps gain much, and BFGS corrects it near the top, where the
+    determinant matters (Fletcher and Xu 1987). The search stops when a step promises less than `tolerance`.
+    The regression is solved anew at each step, but held for the derivatives, which leaves the gradient exact.
+    """
+    k, count = len(x), rows.shape[1]
+    size = count - gaps
+    held, jacobian, curvature = np.empty((gaps + 1, count)), np.empty((k, count)), np.zeros((k, k))
+    gradient, change, moved, trial, pushed = np.zeros(k), np.zeros(k), np.zeros(k), np.zeros(k), np.zeros(k)
+    residuals, beta, total = _residuals(x, shape, radii, rows, gaps)
+    gain = np.inf
+    for _ in range(100):
+        for t in range(count):
+            value = rows[len(rows) - 1, t]
+            for i in range(gaps):
+                held[i, t] = rows[i, t]
+            for i in range(gaps, len(beta)):
+                value -= beta[i] * rows[i, t]
+            held[gaps, t] = value
+        for i in range(k):
+            kept, nudge, slope = x[i], -1e-7 if x[i] > 0 else 1e-7, 0.0
+            x[i] = kept + nudge
+            nudged = _residuals(x, shape, radii, held, gaps)[0]
+            x[i] = kept
+            for t in range(count):
+                jacobian[i, t] = (nudged[t] - residuals[t]) / nudge
+                slope += jacobian[i, t] * residuals[t]
+            change[i], gradient[i] = slope * size / total - gradient[i], slope * size / total
+        secant = modelled = 0.0
+        for i in range(k):
+            pushed[i] = 0.0
+            for j in range(k):
+                pushed[i] += curvature[i, j] * moved[j]
+            secant, modelled = secant + change[i] * moved[i], modelled + pushed[i] * moved[i]
+        for i in range(k):
+            for j in range(k):
+                if gain > 2:
+                    dot = 0.0
+                    for t in range(count):
+                        dot += jacobian[i, t] * jacobian[j, t]
+                    curvature[i, j] = dot * size / total
+                elif secant > 0.05 * modelled > 0:
+                    curvature[i, j] += change[i] * change[j] / secant - pushed[i] * pushed[j] / modelled
+                else:  # the likelihood is flatter than the model of it: take longer steps
+                    curvature[i, j] *= 0.3
+        step = _newton_step(curvature, gradient, x)
+        promise = longest = 0.0
+        for i in range(k):
+            promise, longest = promise - 0.5 * gradient[i] * step[i], max(longest, abs(step[i]))
+        if not promise > tolerance:
+            break
+        length, gain = min(1.0, 0.5 / longest), 0.0
+        while not gain > 0 and length * promise > 0.01 * tolerance:
+            for i in range(k):
+                trial[i] = min(max(x[i] + length * step[i], -1.0), 1.0)
+            residuals, beta, reached = _residuals(trial, shape, radii, rows, gaps)
+            gain, length = 0.5 * size * np.log(total / reached), 0.3 * length
+        if not gain > 0:
+            break
+        total = reached
+        for i in range(k):
+            moved[i], x[i] = trial[i] - x[i], trial[i]
+    return total

@@ -1,0 +1,191 @@
+"""The seasonal ARIMA model."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import (
+    differences,
+    from_inverse_roots,
+    in_powers_of,
+    inverse_roots,
+    multiply,
+    squared_gain,
+)
+from amb.errors import InputError, ModelError
+
+# The Burman-Wilson filter keeps seven digits with MA roots of this modulus, and none at 0.999.
+MA_RADIUS = 0.99
+LARGEST_ORDER = {"ar": 24, "d": 3, "ma": 24, "seasonal_ar": 4, "seasonal_d": 2, "seasonal_ma": 4}
+LARGEST_PERIOD = 52
+FACTORS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
+
+
+class Polynomials(NamedTuple):
+    """A model multiplied out, in rising powers of B: ar(B)x = ma(B)a, and ar = stationary·differences."""
+
+    stationary: Array
+    differences: Array
+    ar: Array
+    ma: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arima:
+    """The model φ(B)Φ(Bˢ)[(1 - B)ᵈ(1 - Bˢ)ᴰx - μ] = θ(B)Θ(Bˢ)a.
+
+    `ar=(0.7,)` is 1 - 0.7B and `ma=(-0.4,)` is 1 - 0.4B, as in statsmodels. `mean` says whether there is a μ.
+    Without a `period`, the model takes that of the data.
+
+    >>> print(Arima.airline(-0.4, -0.6, period=12))
+    ARIMA(0,1,1)(0,1,1)[12] with MA (1 - 0.4B)(1 - 0.6B¹²)
+    """
+
+    ar: Sequence[float] = ()
+    d: int = 0
+    ma: Sequence[float] = ()
+    seasonal_ar: Sequence[float] = ()
+    seasonal_d: int = 0
+    seasonal_ma: Sequence[float] = ()
+    period: int | None = None
+    mean: bool = False
+
+    def __post_init__(self) -> None:
+        for name, largest in LARGEST_ORDER.items():
+            value = getattr(self, name)
+            value = _coefficients(name, value) if name in FACTORS else whole_number(name, value, 0)
+            object.__setattr__(self, name, value)
+            check_order(name, len(value) if name in FACTORS else value, largest)
+        if self.period is not None:
+            object.__setattr__(self, "period", whole_number("period", self.period, 1))
+            check_order("period", self.period, LARGEST_PERIOD)
+        if not isinstance(self.mean, bool | np.bool_):
+            raise InputError(
+                f"mean={self.mean!r} must be True or False. Its value is estimated from the data."
+            )
+        object.__setattr__(self, "mean", bool(self.mean))
+        if self.period == 1 and any(self.seasonal_order):
+            raise InputError("A model with period 1 has no seasons. Leave out its seasonal terms.")
+
+    @classmethod
+    def airline(cls, theta: float = -0.4, seasonal_theta: float = -0.6, period: int | None = None) -> "Arima":
+        """Return the model (1 - B)(1 - Bˢ)x = (1 + θB)(1 + ΘBˢ)a of Box and Jenkins."""
+        return cls(d=1, ma=(theta,), seasonal_d=1, seasonal_ma=(seasonal_theta,), period=period)
+
+    @property
+    def order(self) -> tuple[int, int, int]:
+        return len(self.ar), self.d, len(self.ma)
+
+    @property
+    def seasonal_order(self) -> tuple[int, int, int]:
+        return len(self.seasonal_ar), self.seasonal_d, len(self.seasonal_ma)
+
+    @cached_property
+    def polynomials(self) -> Polynomials:
+        if self.period is None and any(self.seasonal_order):
+            raise ModelError(f"{self} has seasonal terms but no period. Give it one, such as period=12.")
+        period = self.period or 1
+        stationary = multiply(factor(self, "ar"), factor(self, "seasonal_ar", period))
+        unit_roots = differences(self.d, self.seasonal_d, period)
+        ma = multiply(factor(self, "ma"), factor(self, "seasonal_ma", period))
+        return Polynomials(stationary, unit_roots, multiply(stationary, unit_roots), ma)
+
+    def spectrum(self, omega: ArrayLike) -> Array:
+        """Return |θ|²/|φ|² at the frequencies ω, in units of the innovation variance."""
+        with np.errstate(divide="ignore"):  # infinite at a unit root
+            return squared_gain(self.polynomials.ma, omega) / squared_gain(self.polynomials.ar, omega)
+
+    def __str__(self) -> str:
+        terms = []
+        for side in ("ar", "ma"):
+            text = _spell(factor(self, side), 1) + _spell(factor(self, f"seasonal_{side}"), self.period)
+            terms += [f"{side.upper()} {text}"] if text else []
+        terms += ["a mean"] if self.mean else []
+        return orders_label(self) + (" with " + " and ".join(terms) if terms else "")
+
+
+def orders_label(model: Arima) -> str:
+    """Return a label such as ARIMA(0,1,1)(0,1,1)[12]."""
+    label = "ARIMA({},{},{})".format(*model.order)
+    if any(model.seasonal_order):
+        label += "({},{},{})".format(*model.seasonal_order) + (f"[{model.period}]" if model.period else "")
+    return label
+
+
+def factor(model: Arima, name: str, step: int = 1) -> Array:
+    """Return one of the model's four `FACTORS` as a polynomial in B to the power `step`."""
+    coefficients = getattr(model, name)
+    return in_powers_of([-c for c in coefficients] if name.endswith("ar") else coefficients, step)
+
+
+def largest_root(model: Arima, name: str) -> float:
+    """Return the largest modulus among a factor's roots; those of a seasonal factor are roots in Bˢ."""
+    coefficients = getattr(model, name)
+    if len(coefficients) <= 1:
+        return abs(sum(coefficients))
+    return float(np.abs(inverse_roots(factor(model, name))).max(initial=0.0))
+
+
+def require_stationary(model: Arima) -> None:
+    for name, difference in (("ar", "d"), ("seasonal_ar", "seasonal_d")):
+        if (root := largest_root(model, name)) >= 1 - 1e-9:
+            raise ModelError(
+                f"{model} is not stationary after differencing: `{name}` has a root of modulus {root:.4g}. "
+                f"Give a unit root as `{difference}`, and keep the other roots below 1."
+            )
+
+
+def with_bounded_ma(model: Arima) -> Arima:
+    """Return the model with MA roots no larger than `MA_RADIUS`, or the model itself if it has none.
+
+    A root beyond 1 is first replaced by its reciprocal, which changes only the scale of the spectrum.
+    """
+    for name in ("ma", "seasonal_ma"):
+        if largest_root(model, name) > MA_RADIUS + 1e-4:  # a multiple root on the bound is found to 1e-5
+            roots = inverse_roots(factor(model, name))
+            size = np.abs(roots)
+            bounded = from_inverse_roots(roots / size * np.minimum(np.minimum(size, 1 / size), MA_RADIUS))
+            change: dict[str, Any] = {name: np.round(bounded[1:], 14)}
+            model = replace(model, **change)
+    return model
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
+        raise InputError(f"{name}={value!r} must be a whole number, {least} or more.")
+    if (number := int(value)) < least:
+        raise InputError(f"{name}={value!r} must be {least} or more.")
+    return number
+
+
+def check_order(name: str, order: int, largest: int) -> None:
+    if order > largest:
+        raise InputError(f"`{name}` is of order {order}, and the limit is {largest}. Use a smaller model.")
+
+
+def _coefficients(name: str, values: Any) -> tuple[float, ...]:
+    try:
+        coefficients = tuple(map(float, values))
+    except (TypeError, ValueError):
+        coefficients = (math.nan,)
+    if isinstance(values, str) or not math.isfinite(sum(coefficients)):
+        raise InputError(f"{name}={values!r} must be a sequence of finite numbers, such as {name}=(-0.4,).")
+    return coefficients
+
+
+def _spell(polynomial: Array, step: int | None) -> str:
+    raised = str.maketrans("0123456789s", "⁰¹²³⁴⁵⁶⁷⁸⁹ˢ")
+    text = ""
+    for lag, value in enumerate(polynomial[1:], 1):
+        power = str(lag * step) if step else f"{lag if lag > 1 else ''}s"
+        text += (
+            f" {'-' if value < 0 else '+'} {abs(value):.3g}B{'' if power == '1' else power.translate(raised)}"
+        )
+    return f"(1{text})" if text else ""

@@ -1,0 +1,211 @@
+"""Regression with ARIMA errors: y = Xβ + x, by exact maximum likelihood.
+
+A gap is filled with any value and given a pulse regressor, whose coefficient corrects the fill
+(Gómez, Maravall and Peña 1999). The mean is the regressor that differences to a constant.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from amb.algebra.compiled import Array, kernel
+from amb.arima import kernels
+from amb.arima.model import FACTORS, MA_RADIUS, Arima
+
+AR_RADIUS = 0.9999
+RADII = (AR_RADIUS, MA_RADIUS)
+FULL_PRECISION = 1e-9  # in the log-likelihood
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A model with its data, and the generalised least squares estimates that follow.
+
+    `coefficients` are those of the gaps, the mean and the regressors, in that order. `basis` is the whitened
+    design made orthonormal, with the residuals as its last row, and `triangle` is the R of that QR.
+    """
+
+    model: Arima
+    y: Array
+    regressors: Array
+    gaps: np.ndarray
+    band: Array
+    basis: Array
+    triangle: Array
+    coefficients: Array
+    log_det: float
+
+    @property
+    def residuals(self) -> Array:
+        """The standardised one-step errors of the differenced series."""
+        return self.basis[-1]
+
+    @property
+    def size(self) -> int:
+        """The number of differenced values, less the gaps."""
+        return self.basis.shape[1] - len(self.gaps)
+
+    @property
+    def sigma2(self) -> float:
+        return float(self.triangle[-1, -1]) ** 2 / self.size
+
+    @property
+    def loglik(self) -> float:
+        variance = self.sigma2 + kernels.EXACT_FIT
+        return -0.5 * (self.size * (math.log(2 * math.pi * variance) + 1) + self.log_det)
+
+    @property
+    def first_regressor(self) -> int:
+        return len(self.gaps) + self.model.mean
+
+    @property
+    def beta(self) -> Array:
+        return self.coefficients[self.first_regressor :]
+
+    @property
+    def mean(self) -> float:
+        return float(self.coefficients[len(self.gaps)]) if self.model.mean else 0.0
+
+    @property
+    def estimable(self) -> np.ndarray:
+        """For each coefficient, whether the columns before it leave it anything to explain."""
+        return self.triangle.diagonal()[:-1] > 0
+
+    @cached_property
+    def unit_covariance(self) -> Array:
+        """The covariance of `coefficients` over σ², with zeros for any that is not estimable."""
+        keep = self.estimable
+        inverse = np.linalg.inv(self.triangle[:-1, :-1] + np.diag(~keep)) * keep
+        return inverse @ inverse.T
+
+    @cached_property
+    def linearized(self) -> Array:
+        """The series less its regression effects, with the mean left in and the gaps interpolated."""
+        values = filled(self.y, self.gaps)
+        if len(self.gaps):
+            values[self.gaps] -= self.coefficients[: len(self.gaps)]
+        return values - self.beta @ self.regressors if len(self.regressors) else values
+
+
+def evaluate(model: Arima, y: Array, regressors: Array | None = None) -> Fit:
+    """Estimate the regression, the mean and σ², keeping the ARMA coefficients. `regressors` has a row each."""
+    return _solve(model, *_prepare(model, y, regressors))
+
+
+def estimate(
+    model: Arima,
+    y: Array,
+    regressors: Array | None = None,
+    *,
+    tolerance: float = FULL_PRECISION,
+    restarts: bool = True,
+    radii: tuple[float, float] = RADII,
+) -> Fit:
+    """Estimate everything, for the orders of `model` and starting from its coefficients.
+
+    AR and MA factors can nearly cancel at either end of the spectrum, which gives the likelihood
+    several peaks. With `restarts`, the search also sets out from each of those ridges.
+    """
+    y, regressors, gaps, rows = _prepare(model, y, regressors)
+    shape = shape_of(model)
+    starts = [reflections(model, radii)]
+    if restarts:
+        starts += _other_starts(starts[0], shape)
+    totals = [kernels.maximize(x, shape, radii, rows, len(gaps), tolerance) for x in starts]
+    best = min(range(len(starts)), key=lambda i: totals[i] if totals[i] > 0 else math.inf)
+    return _solve(with_reflections(model, starts[best], shape, radii), y, regressors, gaps, rows)
+
+
+def shape_of(model: Arima) -> np.ndarray:
+    """Return p, q, P, Q and s, as the kernels take them."""
+    return np.array([*(len(getattr(model, name)) for name in FACTORS), model.period or 1], dtype=np.int64)
+
+
+def reflections(model: Arima, radii: tuple[float, float] = RADII) -> Array:
+    """Return the model's coefficients as a point of the cube in which the likelihood is maximised."""
+    point: list[float] = []
+    for i, name in enumerate(FACTORS):
+        sign, radius = (1, radii[1]) if i % 2 else (-1, radii[0])
+        rest = [sign * c / radius**j for j, c in enumerate(getattr(model, name), 1)]
+        first = len(point)
+        while rest:
+            kappa = min(max(rest.pop(), -1.0), 1.0)
+            shrink = max(1 - kappa**2, 1e-9)
+            rest = [(low - kappa * high) / shrink for low, high in zip(rest, reversed(rest), strict=True)]
+            point.insert(first, kappa)
+    return np.array(point, dtype=np.float64)
+
+
+def with_reflections(model: Arima, x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> Arima:
+    """Return `model` with the ARMA factors of that shape at a point of the cube."""
+    factors, start = {}, 0
+    for i, (name, count) in enumerate(zip(FACTORS, shape.tolist(), strict=False)):
+        tail = kernels.from_reflections(x, start, count, radii[i % 2])[1:].tolist() if count else []
+        factors[name] = tail if i % 2 else [-c for c in tail]
+        start += count
+    return replace(model, **factors)  # type: ignore[arg-type]
+
+
+def filled(y: Array, gaps: np.ndarray) -> Array:
+    """Return a copy of y with its gaps bridged by straight lines."""
+    values = y.copy()
+    if len(gaps):
+        present = np.flatnonzero(~np.isnan(y))
+        values[gaps] = np.interp(gaps, present, y[present])
+    return values
+
+
+@kernel
+def difference_rows(polynomial: Array, rows: Array, out: Array) -> None:
+    """Write δ(B) applied to each row into `out`, without the first values, which have no past."""
+    degree = len(polynomial) - 1
+    for j in range(degree + 1):
+        if polynomial[j] != 0:
+            for i in range(len(rows)):
+                for t in range(out.shape[1]):
+                    out[i, t] += polynomial[j] * rows[i, t + degree - j]
+
+
+def _prepare(model: Arima, y: Array, regressors: Array | None) -> tuple[Array, Array, np.ndarray, Array]:
+    """Return the data, the positions of the gaps, and the differenced rows that the kernels take."""
+    y = np.asarray(y, dtype=np.float64)
+    regressors = np.empty((0, len(y))) if regressors is None else regressors
+    gaps = np.isnan(y).nonzero()[0]
+    first = len(gaps) + model.mean
+    levels = np.zeros((first + len(regressors) + 1, len(y)))
+    levels[first:-1] = regressors
+    levels[-1] = filled(y, gaps) if len(gaps) else y
+    if len(gaps):
+        levels[np.arange(len(gaps)), gaps] = 1.0
+    polynomial = model.polynomials.differences
+    rows = np.zeros((len(levels), len(y) - len(polynomial) + 1))
+    difference_rows(polynomial, levels, rows)
+    if model.mean:
+        rows[len(gaps)] = 1.0
+    return y, regressors, gaps, rows
+
+
+def _solve(model: Arima, y: Array, regressors: Array, gaps: np.ndarray, rows: Array) -> Fit:
+    polynomials = model.polynomials
+    solution = kernels.least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps))
+    return Fit(model, y, regressors, gaps, *solution)
+
+
+def _other_starts(x: Array, shape: np.ndarray) -> list[Array]:
+    p, q, seasonal_p, seasonal_q = shape[:4].tolist()
+    pairs = [(0, p)] * bool(p and q) + [(p + q, p + q + seasonal_p)] * bool(seasonal_p and seasonal_q)
+    starts = []
+    for ar, ma in pairs:
+        for root in (-0.9, -0.5, 0.7):
+            start = x.copy()
+            start[ar], start[ma] = root, 0.9 * root
+            starts.append(start)
+    if p > 1 and q > 1:  # pairs of complex roots can cancel too
+        for cosine in (-0.8, -0.3, 0.3, 0.8):
+            start = x.copy()
+            start[: p + q] = 0.0
+            start[[0, p]], start[[1, p + 1]] = cosine, (0.8, 0.7)
+            starts.append(start)
+    return starts

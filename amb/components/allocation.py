@@ -1,0 +1,50 @@
+"""Give each AR root of a model to the component whose spectral peak it makes."""
+
+import cmath
+import math
+from functools import cache
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import ONE, from_inverse_roots, inverse_roots, multiply
+from amb.arima.model import Arima, factor
+
+TREND_MODULUS = 0.5
+NYQUIST_MODULUS = 0.8
+SEASONAL_ANGLE = math.radians(2)
+
+
+def stationary_factors(model: Arima) -> dict[str, Array]:
+    """Return the stationary AR polynomials of the trend-cycle, the seasonal and the transitory."""
+    period = model.period or 1
+    factors = {"trend_cycle": ONE, "seasonal": ONE, "transitory": ONE}
+    for name, step in (("ar", 1), ("seasonal_ar", period)):
+        if not getattr(model, name):
+            continue
+        shares: dict[str, list[complex]] = {}
+        for power in inverse_roots(factor(model, name)).tolist():
+            for k in range(step):
+                root = cmath.rect(abs(power) ** (1 / step), (cmath.phase(power) + 2 * math.pi * k) / step)
+                shares.setdefault(_home(root, period, any(model.seasonal_order)), []).append(root)
+        for home, roots in shares.items():
+            share = factor(model, name, step) if len(shares) == 1 else from_inverse_roots(roots)
+            factors[home] = multiply(factors[home], share)
+    return factors
+
+
+@cache
+def seasonal_unit_roots(seasonal_d: int, period: int) -> Array:
+    """Return (1 + B + ... + Bˢ⁻¹)ᴰ, what the seasonal differences leave once the trend has its 1 - B."""
+    return multiply(*[np.ones(period)] * seasonal_d)
+
+
+def _home(root: complex, period: int, has_seasonal: bool) -> str:
+    """Place a root by the thresholds of JDemetra+. A model without seasonal terms has no seasonal."""
+    modulus, angle = abs(root) + 1e-12, abs(cmath.phase(root))
+    if angle < math.pi / period - 1e-9:  # no wave, or one longer than two years
+        return "trend_cycle" if modulus >= TREND_MODULUS else "transitory"
+    harmonic = 2 * math.pi / period
+    near_season = has_seasonal and abs(angle - harmonic * round(angle / harmonic)) <= SEASONAL_ANGLE
+    weak_at_nyquist = angle > math.pi - 1e-9 and modulus <= NYQUIST_MODULUS + 2e-12
+    return "seasonal" if near_season and not weak_at_nyquist else "transitory"

@@ -1,0 +1,108 @@
+"""The Wiener-Kolmogorov estimators of the components, and their weights on the innovations."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import impulse_response, multiply
+from amb.algebra.spectrum import Spectrum, numerator_over
+from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
+from amb.arima.model import Arima, largest_root
+from amb.components.hp import HodrickPrescott
+from amb.errors import InputError, ModelError
+
+# Every estimate is an array with these rows, and every named component is a sum of them.
+PARTS = ("trend", "cycle", "seasonal", "transitory", "irregular")
+SUMS = {
+    **{part: (part,) for part in PARTS},
+    "trend_cycle": ("trend", "cycle"),
+    "adjusted": ("trend", "cycle", "transitory", "irregular"),
+}
+LONGEST_MEMORY = 2_000_000
+
+
+class Estimators:
+    """The filters ν = g_component / g_series, which give the estimates from a doubly infinite series.
+
+    The trend-cycle is what the others leave, so the estimates add up exactly. The cycle's filter is the HP
+    filter after the trend-cycle's. Applying the two in turn keeps five digits that their product would lose.
+    """
+
+    def __init__(
+        self,
+        model: Arima,
+        trend_cycle: Spectrum | None,
+        seasonal: Spectrum | None,
+        transitory: Spectrum | None,
+        irregular: Spectrum | None,
+        hp: HodrickPrescott | None,
+    ) -> None:
+        self.model, self.trend_cycle, self.hp = model, trend_cycle, hp
+        rows = {0: trend_cycle, 2: seasonal, 3: transitory, 4: irregular}
+        present = {row: part for row, part in rows.items() if part is not None}
+        self.remainder = min(present)
+        ar, ma = model.polynomials.ar, model.polynomials.ma
+        self.filters = {
+            row: SymmetricFilter(
+                numerator_over(
+                    part, multiply(*(other._ar for other in present.values() if other is not part))
+                ),
+                ma,
+            )
+            for row, part in present.items()
+            if row != self.remainder
+        }
+        self.closure = terminal_conditions(ma, ar)
+        # Dates beyond the sample after which forecasts of the series, and of every component, obey their AR parts.
+        self.margin = len(ar) + len(ma)
+
+    def apply(self, x: Array, *, forecasts: bool = False) -> Array:
+        """Return the `PARTS` of a series that its AR polynomial continues beyond both ends.
+
+        If x ends in `margin` exact forecasts and backcasts, its trend-cycle ends in the trend-cycle's own,
+        and follows that shorter AR polynomial. Otherwise it keeps a transient that only φθ removes.
+        """
+        ar, ma = self.model.polynomials.ar, self.model.polynomials.ma
+        parts = np.zeros((len(PARTS), len(x)))
+        for row, estimator in self.filters.items():
+            parts[row] = estimator.apply(x, ar, self.closure)
+        parts[self.remainder] = x - parts.sum(axis=0)
+        if self.trend_cycle is not None and self.hp is not None:
+            own = self.trend_cycle._ar
+            parts[1] = self.hp.cycle_filter.apply(parts[0], own if forecasts else multiply(own, ma))
+            parts[0] -= parts[1]
+        return parts
+
+    def response(self, ma: Array, ahead: int) -> Array:
+        """Return the `PARTS` of the impulse response of ma(B)/φ(B), from `memory` dates before the impulse.
+
+        With the model's own θ these are the ξ-weights: column memory - j holds ξⱼ, the weight of the
+        innovation j dates later, from j = memory down to -`ahead`.
+        """
+        impulse = impulse_response(ma, self.model.polynomials.ar, ahead + 1 + 2 * self.margin)
+        return self.apply(np.concatenate((np.zeros(self.memory), impulse)))[:, : self.memory + ahead + 1]
+
+    @cached_property
+    def memory(self) -> int:
+        """The lag beyond which every weight is below a millionth of the first, so its square is lost."""
+        seasonal_root = largest_root(self.model, "seasonal_ma") ** (1 / (self.model.period or 1))
+        root = max(largest_root(self.model, "ma"), seasonal_root, math.sqrt(self.hp.kc) if self.hp else 0.0)
+        memory = 2 * self.margin + math.ceil(14 / (1 - root))
+        if memory > LONGEST_MEMORY:
+            raise ModelError(
+                f"The revisions of {self.model} last over {LONGEST_MEMORY:,} periods, because an MA root is so "
+                "near 1. Keep MA roots at 0.99 or below, as `amb.decompose` does."
+            )
+        return memory
+
+    def selector(self, component: str) -> Array:
+        """Return the row of zeros and ones that sums `PARTS` into a named component."""
+        if not isinstance(component, str) or component not in SUMS:
+            raise InputError(f"There is no component {component!r}. Choose from {', '.join(SUMS)}.")
+        if self.hp is None and component in ("trend", "cycle"):
+            raise ModelError(
+                f"The {component} needs λ. Give the model a period, or give `canonical` a `lamb`."
+            )
+        return np.array([float(part in SUMS[component]) for part in PARTS])

@@ -1,0 +1,89 @@
+"""The Hodrick-Prescott filter as a model (Kaiser and Maravall 1999, section 2)."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import differences, square
+from amb.algebra.symmetric import SymmetricFilter
+from amb.errors import InputError
+
+QUARTERLY_LAMB = 1600.0
+
+
+@dataclass(frozen=True)
+class HodrickPrescott:
+    """The trend filter km/|H|² and the cycle filter kc|1 - B|⁴/|H|², with |H|²/km = 1 + λ|1 - B|⁴."""
+
+    lamb: float
+
+    @cached_property
+    def ma(self) -> Array:
+        """H(B). Its roots r solve (1 - r)² = ±ir/√λ, so nothing is rounded and the trend's gain at zero is 1."""
+        half = 0.5j / math.sqrt(self.lamb)
+        root = 1 / (1 + half + cmath.sqrt(half * (2 + half)))
+        return np.array([1.0, -2 * root.real, abs(root) ** 2])
+
+    @property
+    def kc(self) -> float:
+        return float(self.ma[2])
+
+    @property
+    def km(self) -> float:
+        return self.kc / self.lamb
+
+    @cached_property
+    def cycle_filter(self) -> SymmetricFilter:
+        return SymmetricFilter(self.kc * square(differences(2)), self.ma)
+
+    def cycle_gain(self, omega: ArrayLike) -> Array:
+        penalty = self.lamb * (2 * np.sin(np.asarray(omega, dtype=np.float64) / 2)) ** 4
+        return penalty / (1 + penalty)
+
+
+def lamb_from_cutoff(observations: float) -> float:
+    """Return the λ whose gain is one half for a wave of that many observations: λ = (2 sin(ω/2))⁻⁴."""
+    return (2 * math.sin(math.pi / observations)) ** -4
+
+
+def cutoff_from_lamb(lamb: float) -> float:
+    """Return the length, in observations, of the wave whose gain is one half. It needs λ ≥ 1/16."""
+    return math.pi / math.asin(0.5 * lamb**-0.25)
+
+
+def choose_lamb(lamb: float | None, cutoff: float | None, period: int | None) -> float | None:
+    """Return the λ given, or that of a cut-off in years, or that with the cut-off of 1600 on quarters.
+
+    Without a period only a given λ is known.
+    """
+    if lamb is not None and cutoff is not None:
+        raise InputError(f"lamb={lamb!r} and cutoff={cutoff!r} both set the HP smoothing. Give one of them.")
+    if lamb is not None:
+        return positive("lamb", lamb)
+    if period is None:
+        if cutoff is not None:
+            raise InputError(
+                f"cutoff={cutoff!r} is in years, and the period is unknown. Give `period` or `lamb`."
+            )
+        return None
+    if cutoff is None:
+        return (
+            QUARTERLY_LAMB if period == 4 else lamb_from_cutoff(cutoff_from_lamb(QUARTERLY_LAMB) * period / 4)
+        )
+    if not 2 <= positive("cutoff", cutoff) * period <= 1e12:
+        raise InputError(
+            f"cutoff={cutoff!r} years is {cutoff * period:g} observations. A wave needs from 2 to 1e12 of them."
+        )
+    return lamb_from_cutoff(cutoff * period)
+
+
+def positive(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name}={value!r} must be a positive, finite number.")
+    return float(value)

@@ -1,0 +1,45 @@
+"""The revision of a concurrent estimate: Σ ξⱼ aₜ₊ⱼ over the innovations still to come."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.components.estimators import Estimators
+from amb.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Revisions:
+    """How an estimate made at the end of a long series will change (Kaiser and Maravall 1999, section 6.3).
+
+    `weights` holds ξ₁, ξ₂, ...: the revision caused by an innovation of one standard deviation, that many
+    periods later.
+    """
+
+    weights: Array
+
+    @property
+    def sd(self) -> float:
+        """The standard deviation of the whole revision."""
+        return float(np.linalg.norm(self.weights))
+
+    def periods(self, share: float = 0.95) -> int:
+        """Return the fewest further observations that remove that share of the revision variance."""
+        if not isinstance(share, Real) or not 0 < share < 1:
+            raise InputError(f"share={share!r} must lie between 0 and 1, such as 0.95.")
+        removed = np.concatenate(([0.0], np.cumsum(self.weights**2)))
+        return int(np.searchsorted(removed, share * removed[-1]))
+
+    def __repr__(self) -> str:
+        return f"Revisions(sd={self.sd:.4g}, periods(0.95)={self.periods()})"
+
+
+def revisions(estimators: Estimators, component: str) -> Revisions:
+    selector = estimators.selector(component)
+    if selector[
+        estimators.remainder
+    ]:  # the series is not revised, so spare the rounding of what is left of it
+        selector = selector - 1
+    return Revisions((selector @ estimators.response(estimators.model.polynomials.ma, 0))[-2::-1])
