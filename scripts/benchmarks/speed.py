@@ -1,0 +1,163 @@
+"""Time on one core: beside JDemetra+, X-13 and statsmodels, against length, and from a cold start."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import amb
+from scripts.benchmarks._common import airline_series, pin_to_one_core, seconds, show
+from scripts.benchmarks._m3 import Sample, m3
+from scripts.benchmarks._peers import AUTOMATIC, WITH_CALENDAR, jdemetra_call, x13
+
+
+def main() -> None:
+    pin_to_one_core()
+    warnings.simplefilter("ignore", amb.AmbWarning)
+    airline_fit()
+    against_length()
+    cold_start()
+    on_m3()
+    with_calendar()
+
+
+def on_m3() -> None:
+    samples = m3()
+    print(f"M3: {len(samples):,} series, with logs, outliers and orders automatic")
+    ours, theirs = race(samples, AUTOMATIC, calendar=False)
+    show("amb, a series", f"{1e3 * ours:.2f} ms")
+    show("JDemetra+ (RSA3, bare call, warm JVM)", f"{1e3 * theirs:.2f} ms")
+    show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "2, aiming at 5", theirs >= 2 * ours)
+    some = samples[::20]
+    ours = each([partial(decompose, sample, calendar=False) for sample in some])
+    theirs = float(np.mean([x13(sample)[1] for sample in some]))
+    show("X-13, on every 20th series", f"{1e3 * theirs:.1f} ms")
+    show("times as fast as X-13", f"{theirs / ours:.1f}", "20", theirs >= 20 * ours)
+
+
+def with_calendar() -> None:
+    from amb.series import as_series
+    from amb.series.calendars import calendar_columns
+
+    print("100 simulated series of 30 years, half with working-day and Easter effects; calendar tested")
+    rng = np.random.default_rng(0)
+    timeline = as_series([1.0], period=12, start=m3()[0].start).timeline
+    effect = sum(
+        size * calendar_columns(term, timeline, 360)[term]
+        for term, size in (("working_days", 0.3), ("easter", 2))
+    )
+    logs = [0.01 * (airline_series(rng, 360) + number % 2 * effect) for number in range(100)]
+    samples = [Sample(str(number), 12, 100 * np.exp(values)) for number, values in enumerate(logs)]
+    ours, theirs = race(samples, WITH_CALENDAR)
+    show("amb, a series", f"{1e3 * ours:.2f} ms")
+    show("JDemetra+ (RSAfull)", f"{1e3 * theirs:.2f} ms")
+    show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "above 1", theirs > ours)
+
+
+def airline_fit() -> None:
+    from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+    from amb.arima import estimate
+
+    print("A warm fit of the airline model to the airline passengers")
+    passengers = amb.datasets.load("air_passengers")
+    logs = np.log(passengers["air_passengers"].to_numpy())
+    orders = {"order": (0, 1, 1), "seasonal_order": (0, 1, 1)}
+    fits = {
+        "estimate": lambda: estimate(amb.Arima.airline(period=12), logs).loglik,
+        "decompose": lambda: (
+            amb.decompose(passengers, log=True, mean=False, outliers=False, calendar=False, **orders).loglik
+        ),
+    }
+    sarimax = partial(SARIMAX, logs, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12))
+    theirs = seconds(lambda: sarimax().fit(disp=False), repeat=5)
+    exact = sarimax(simple_differencing=True).fit(disp=False).llf
+    show("statsmodels' SARIMAX", f"{1e3 * theirs:.0f} ms")
+    for name, fit in fits.items():
+        ours, excess = seconds(fit, repeat=300), fit() - exact
+        show(f"{name}", f"{1e3 * ours:.3f} ms")
+        show(f"{name}: times as fast", f"{theirs / ours:.0f}", "500", theirs >= 500 * ours)
+        show(f"{name}: log-likelihood less statsmodels'", f"{excess:.1e}", "-1e-6 or more", excess >= -1e-6)
+
+
+def against_length() -> None:
+    print("Ten times the length, with a given model")
+    model = amb.Arima.airline(-0.4, -0.6, period=12)
+    costs = {}
+    for length in (1_000, 10_000, 100_000):
+        values = airline_series(np.random.default_rng(0), length)
+
+        def run(values: np.ndarray = values) -> object:
+            return amb.decompose(values, period=12, model=model, log=False, outliers=False).components
+
+        elapsed = seconds(run, repeat=7)
+        tracemalloc.start()
+        run()
+        costs[length] = np.array([elapsed, tracemalloc.get_traced_memory()[1]])
+        tracemalloc.stop()
+        show(f"{length:,} values", f"{1e3 * elapsed:.1f} ms", f"peak {costs[length][1] / 1e6:.1f} MB")
+        if length // 10 in costs:
+            for what, ratio in zip(("time", "memory"), costs[length] / costs[length // 10], strict=True):
+                show(f"  {what}, against a tenth of the length", f"{ratio:.1f}", "12 at most", ratio <= 12)
+
+
+def cold_start() -> None:
+    print("`amb decompose` in a new process, against `import statsmodels.api`")
+    yardstick = seconds(
+        lambda: subprocess.run([sys.executable, "-c", "import statsmodels.api"], check=True), 3
+    )
+    show("import statsmodels.api", f"{yardstick:.2f} s")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "gas.csv")
+        amb.datasets.load("uk_gas").write_csv(file)
+        runs = []
+
+        def run(**settings: str) -> None:
+            command = [Path(sys.executable).with_name("amb"), "decompose", file]
+            runs.append(subprocess.run(command, env=os.environ | settings, capture_output=True, text=True))
+
+        cached = partial(run, NUMBA_CACHE_DIR=str(Path(folder, "compiled")))
+        first, later = seconds(cached), seconds(cached, repeat=3)
+        # The only place left for compiled code lies under a file, where not even root can write.
+        run(NUMBA_CACHE_DIR=str(file / "compiled"), NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator")
+    if failed := [done for done in runs[:-1] if done.returncode]:
+        raise SystemExit(f"amb decompose failed:\n{failed[0].stderr}")
+    said = ["compiling" in (done.stdout + done.stderr).lower() for done in runs[:-1]]
+    show(
+        f"first run, {first:.1f} s, in imports",
+        f"{first / yardstick:.1f}",
+        "12 at most",
+        first <= 12 * yardstick,
+    )
+    show(
+        f"later runs, {later:.2f} s, in imports", f"{later / yardstick:.2f}", "1 at most", later <= yardstick
+    )
+    show("runs that say they are compiling", str(sum(said)), "the first only", said[0] and sum(said) == 1)
+    show("exit status with no writable folder", str(runs[-1].returncode), "0", runs[-1].returncode == 0)
+
+
+def decompose(sample: Sample, **choices: object) -> object:
+    return amb.decompose(sample.train, period=sample.period, start=sample.start, **choices).components
+
+
+def race(samples: Sequence[Sample], specification: str, **choices: object) -> tuple[float, float]:
+    """Return the seconds a series that amb and JDemetra+ take."""
+    ours = each([partial(decompose, sample, **choices) for sample in samples])
+    return ours, each([jdemetra_call(sample, specification) for sample in samples])
+
+
+def each(calls: Sequence[Callable[[], object]]) -> float:
+    """Return the mean time of a call in the best of three passes; the earlier ones warm either compiler."""
+
+    def run_all() -> None:
+        for call in calls:
+            call()
+
+    return seconds(run_all, repeat=3) / len(calls)
