@@ -107,7 +107,7 @@ def from_pandas(data: Any, period: int | None, keep: tuple[str, ...] = ()) -> Fr
 
 
 def _pop_dates(columns: dict[str, Any], keep: tuple[str, ...]) -> Dates | None:
-    """Remove the column of dates, or the row counter `t`, and return the dates."""
+    """Remove the column of dates, or a row counter such as `t`, and return the dates."""
     free = [name for name in columns if name not in keep]
     named = {name.lower(): name for name in free if name.lower() in _DATE_NAMES}
     found = [name for name in free if _is_temporal(columns[name])]
@@ -116,17 +116,19 @@ def _pop_dates(columns: dict[str, Any], keep: tuple[str, ...]) -> Dates | None:
             if part in named and is_integer(_first(columns[named[part]])):
                 return _from_parts(columns.pop(named["year"]), columns.pop(named[part]), part, months)
     found = found or [name for name in free if _spells_dates(columns[name])]
-    found = found or [name for name in named.values() if len(columns) > 1]
+    if not found and len(columns) > 1:
+        for name in [name for name in free if name == "t" or name in named.values()]:
+            first = _first(columns[name])
+            if is_integer(first) and (name == "t" or first < 1000):
+                del columns[name]
+            elif name != "t":
+                found.append(name)
     if len(found) > 1:
         preferred = [named[name] for name in _DATE_NAMES if named.get(name) in found]
         if not preferred:
             raise InputError(f"Several columns hold dates: {_some(found)}. Name the right one 'date'.")
         found = preferred
-    if found:
-        return _dates(columns.pop(found[0]), f"Column {found[0]!r}")
-    if "t" in free and len(columns) > 1 and is_integer(_first(columns["t"])):
-        del columns["t"]
-    return None
+    return _dates(columns.pop(found[0]), f"Column {found[0]!r}") if found else None
 
 
 def _dates(items: Any, subject: str) -> Dates:

@@ -196,6 +196,8 @@ def _builders(
         for name, group in _groups(frame, keys, column):
             yield name, partial(_build, group, next(iter(group.columns)), period, start)
     else:
+        if frame.dates is not None and len(frame.dates.stamps):
+            _layout(frame.dates, 0, period, start, True, True)  # a fault in the shared dates stops them all
         chosen = column if several else None if column is None or is_file else [column]
         for name in frame.value_columns() if chosen is None else map(frame.pick, chosen):
             yield name, partial(_build, frame, name, period, start)

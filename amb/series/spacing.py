@@ -242,8 +242,8 @@ def _note_on_skipped(timeline: Timeline, rows: Integers) -> str:
     if skipped > limit:
         at = np.argmax(jumps)
         raise InputError(
-            f"The dates span {skipped:,} periods that have no row, and the limit is {limit:,}: they jump from "
-            f"{timeline.label(rows[at])} to {timeline.label(rows[at + 1])}. Correct the date, or drop its row."
+            f"The dates span {skipped:,} periods without a row, and the limit is {limit:,}: they jump from "
+            f"{timeline.label(rows[at])} to {timeline.label(rows[at + 1])}. Correct the date or drop its row."
         )
     runs = [(rows[at] + 1, rows[at + 1] - 1) for at in np.flatnonzero(jumps > 1)[:6]]
     names = [timeline.label(a) if a == b else f"{timeline.label(a)} to {timeline.label(b)}" for a, b in runs]

@@ -61,9 +61,8 @@ def as_array(data: Any) -> NDArray[Any]:
 
 def as_floats(items: NDArray[Any], subject: str, place: Callable[[int], str]) -> Array:
     """Return a float64 copy of `items`. Errors name `subject`, and item i as `place(i)`."""
-    if items.dtype.kind in "iuf":
-        values = items.astype(np.float64)
-    elif items.dtype.kind == "O" and set(map(type, items)) <= {float, np.float64, type(None)}:
+    kind = items.dtype.kind
+    if kind in "iuf" or (kind == "O" and set(map(type, items)) <= {float, np.float64, type(None)}):
         values = items.astype(np.float64)
     else:
         values = np.array([_number(item, at, subject, place) for at, item in enumerate(items)])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.series.calendars.days import FIRST_YEAR, LAST_YEAR, SUNDAY, almanac
+from amb.series.calendars.days import FIRST_YEAR, LAST_YEAR, SUNDAY, almanac, weekday_of
 from amb.series.calendars.festivals import WINDOWS, festival_days
 from amb.series.timeline import Integers
 
@@ -52,6 +52,8 @@ def observed_festivals(country: str) -> tuple[str, ...]:
         dates = np.intersect1d(festival_days(name), recent)
         if name.endswith("easter"):  # only the years in which the two Easters differ tell them apart
             dates = np.setdiff1d(dates, festival_days("orthodox_easter" if name == "easter" else "easter"))
+        else:  # a holiday on a Sunday is not flagged
+            dates = dates[weekday_of(dates) != SUNDAY]
         near = np.isin(dates[:, None] + np.arange(-2, 3), holidays).any(axis=1)
         if len(dates) and near.mean() >= _USUALLY:
             found.append(name)
@@ -102,7 +104,7 @@ def _regular(flags: Flags, sample: Flags) -> Flags:
 
 @cache
 def _rules() -> list[Integers]:
-    """Return codes that days share if they have the same date, rank in the month, or distance to a festival."""
+    """Return codes shared by days of the same date, rank in the month, or distance to a festival."""
     days = almanac()
     weekday_in_month = 7 * days.month + days.weekday
     is_last = np.roll(days.month, -7) != days.month

@@ -44,7 +44,7 @@ def calendar_columns(
     trading_days   the number of Mondays, ..., Saturdays, each less the number of Sundays
     working_days   weekdays - 2.5 weekend days
     leap_year      0.75 in the period with a leap February, -0.25 with any other February
-    easter[N]      the share of the N days (6 by default) that end on Easter Sunday, less 0.5 in March and April
+    easter[N]      the share of the N days (6 by default) ending on Easter Day, less 0.5 in March and April
     a festival     the share of its window, less the long-run mean for that time of year
 
     A country's holidays count as Sundays, less their long-run mean effect for that time of year.
