@@ -1,0 +1,87 @@
+"""Filters on a series that an ARIMA model extends with forecasts and backcasts."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import differences, multiply
+from amb.arima import Arima, Fit, estimate, evaluate, extend
+from amb.arima.model import LARGEST_PERIOD, require_stationary, with_bounded_ma
+from amb.components.hp import HodrickPrescott
+from amb.errors import InputError
+from amb.filters import penalised
+from amb.filters.sample import Sample
+
+
+def fit_arima(sample: Sample, model: Any, steps: Array | None = None, seasonal: bool | None = None) -> Fit:
+    """Fit `model` with its coefficients kept, or for "arima" choose one. The rows of `steps` are regressors."""
+    regressors = steps if steps is not None and len(steps) else None
+    if isinstance(model, Arima):
+        fit = evaluate(_usable(sample, model, regressors), sample.x, regressors)
+    elif isinstance(model, str) and model == "arima":
+        fit = _choose(sample, regressors, seasonal)
+    else:
+        raise InputError(f"extend must be 'arima', an amb.Arima or False; got {model!r}.")
+    if not (known := fit.estimable[: len(fit.gaps)]).all():
+        raise InputError(
+            f"The value at {sample.label(fit.gaps[known.argmin()])} cannot be interpolated under {fit.model}: "
+            "too many like it are missing. Fill some of the gaps."
+        )
+    sample.note_gaps("interpolated by the ARIMA model")
+    return fit
+
+
+def _usable(sample: Sample, model: Arima, regressors: Array | None) -> Arima:
+    if any(model.seasonal_order):
+        if model.period is None:
+            model = replace(model, period=sample.need_period("the model a period"))
+        elif sample.period not in (None, model.period):
+            raise InputError(
+                f"{model} is for period {model.period}, but the series has period {sample.period}. "
+                "Leave the period out of the model."
+            )
+    require_stationary(model)
+    if (bounded := with_bounded_ma(model)) is not model:
+        sample.warn(f"The MA roots of {model} were brought inside the unit circle, giving {bounded}.")
+    extra = model.mean + (0 if regressors is None else len(regressors))
+    sample.need_values(len(model.polynomials.ar) + extra + 1, "Use a longer series, or a smaller model")
+    return bounded
+
+
+def _choose(sample: Sample, regressors: Array | None, seasonal: bool | None) -> Fit:
+    from amb.identify import select_arima
+
+    period = sample.period if sample.period and sample.period <= LARGEST_PERIOD else 1
+    sample.need_values(max(8, 3 * period), "Use a longer series, or give the model as an amb.Arima")
+    if regressors is None:
+        return select_arima(sample.x, period, seasonal=seasonal)
+    # The orders are chosen once a first estimate of the breaks has been taken out.
+    sizes = penalised.solve(sample.x, [penalised.trend_part(2, float(period) ** 4)], regressors).effects
+    return estimate(
+        select_arima(sample.x - sizes @ regressors, period, seasonal=seasonal).model, sample.x, regressors
+    )
+
+
+def margin(model: Arima) -> int:
+    """Return a number of forecasts after which the rest follow from the AR polynomial and the mean alone."""
+    return len(model.polynomials.ar) + len(model.polynomials.ma) + 1
+
+
+def continued_hp_cycle(x: Array, model: Arima, lamb: float) -> Array:
+    """Return the Wiener-Kolmogorov HP cycle kc|1 - B|⁴/|H|² x, by the Burman-Wilson algorithm.
+
+    `x` must end, on both sides, in `margin(model)` values that continue as the model's forecasts do.
+    """
+    ar = multiply(model.polynomials.ar, differences(int(model.mean)))
+    # The filter removes a line. Where the recursion continues one, taking it out first saves digits.
+    unit_roots = model.d + model.seasonal_d + model.mean
+    line = np.linspace(x[0], x[-1], len(x)) if unit_roots >= 2 else x[0] if unit_roots else 0.0
+    return HodrickPrescott(lamb).cycle_filter.apply(x - line, ar)
+
+
+def hpa_cycle(fit: Fit, lamb: float) -> Array:
+    """Return the HP cycle of a fit's series, extended without end by its exact forecasts and backcasts."""
+    ends = margin(fit.model)
+    return continued_hp_cycle(extend(fit, ends, ends), fit.model, lamb)[ends:-ends]

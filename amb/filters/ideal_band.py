@@ -1,0 +1,164 @@
+"""Four approximations to the ideal band-pass filter, on arrays. Equation numbers are Otsu's.
+
+The ideal filter keeps the waves whose period lies from `low` to `high` observations, and nothing else.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+
+
+def remove_drift(x: Array) -> Array:
+    """Subtract the line that makes the last value equal the first (51)."""
+    return x - np.linspace(0, x[-1] - x[0], len(x))
+
+
+def prepare(x: Array, *, drift: bool, fold: bool) -> Array:
+    """Remove the drift, then put n - 2 values in front, mirrored through the first point (61).
+
+    Filter the result and keep its last n values.
+    """
+    x = remove_drift(x) if drift else x
+    return np.concatenate([2 * x[0] - x[-2:0:-1], x]) if fold else x
+
+
+def ideal_weights(low: float, high: float, lags: int) -> Array:
+    """Return B₀ = (b - a)/π and Bⱼ = (sin jb - sin ja)/πj up to `lags`; a = 2π/high, b = 2π/low (11)."""
+    j = np.pi * np.arange(1, lags + 1)
+    return np.concatenate([[2 / low - 2 / high], (np.sin(2 / low * j) - np.sin(2 / high * j)) / j])
+
+
+def baxter_king_weights(low: float, high: float, lags: int) -> Array:
+    """Return the ideal weights from -`lags` to `lags`, shifted so that they sum to zero (22)."""
+    ideal = ideal_weights(low, high, lags)
+    weights = np.concatenate([ideal[:0:-1], ideal])
+    return weights - weights.mean()
+
+
+def baxter_king_cycle(x: Array, low: float, high: float, lags: int) -> Array:
+    """Apply the moving average (23), which leaves `lags` values at each end undefined (NaN)."""
+    cycle = np.full(len(x), np.nan)
+    cycle[lags:-lags] = np.convolve(x, baxter_king_weights(low, high, lags), "valid")
+    return cycle
+
+
+def christiano_fitzgerald_cycle(x: Array, low: float, high: float) -> Array:
+    """Apply the ideal filter to `x` continued by its end values, the forecasts of a random walk (13).
+
+    The ideal weights sum to zero, so the weight of all lags beyond k is -B₀/2 - B₁ - ... - Bₖ (18).
+    Measuring from the first value removes its term.
+    """
+    from scipy.fft import irfft, next_fast_len, rfft
+
+    n, rise = len(x), x - x[0]
+    ideal = ideal_weights(low, high, n - 1)
+    size = next_fast_len(2 * n - 1, real=True)
+    spectrum = rfft(rise, size)
+    spectrum *= 2 * rfft(ideal, size).real - ideal[0]
+    beyond = ideal[0] / 2 - np.cumsum(ideal)
+    return irfft(spectrum, size, overwrite_x=True)[:n] + rise[-1] * beyond[::-1]
+
+
+def christiano_fitzgerald_weights(low: float, high: float, n: int, date: int) -> Array:
+    """Return the weights of n observations in the estimate for position `date`."""
+    ideal = ideal_weights(low, high, n - 1)
+    beyond = ideal[0] / 2 - np.cumsum(ideal)
+    weights = ideal[np.abs(np.arange(n) - date)]
+    weights[0] += beyond[date]
+    weights[-1] += beyond[n - 1 - date]
+    return weights
+
+
+def fourier_cycle(x: Array, gain: Callable[[Array], Array]) -> Array:
+    """Scale each Fourier coefficient of `x` by the gain at its frequency (42)."""
+    from scipy.fft import irfft, rfft
+
+    spectrum = rfft(x - x[0])
+    spectrum *= gain(2 * np.pi / len(x) * np.arange(len(spectrum)))
+    return irfft(spectrum, len(x), overwrite_x=True)
+
+
+@dataclass(frozen=True)
+class HammingWindow:
+    """The ideal gain H for n values, smoothed: αH(k) + (1 - α)(H(k - 1) + H(k + 1))/2 (50)."""
+
+    low: float
+    high: float
+    n: int
+    alpha: float = 0.54
+
+    def __call__(self, omega: Array) -> Array:
+        """Return the gain."""
+        k = omega * (self.n / (2 * np.pi))
+        gain = self.alpha * self._ideal(k) + (1 - self.alpha) / 2 * (self._ideal(k - 1) + self._ideal(k + 1))
+        # In a sample shorter than `high` the window would let part of the mean into the cycle.
+        return np.where(k == 0, 0.0, gain)
+
+    def _ideal(self, k: Array) -> Array:
+        # Both edges belong to the band, and may fall on a Fourier frequency but for rounding.
+        k = np.abs(k - self.n * np.rint(k / self.n))
+        return 1.0 * ((k >= self.n / self.high - 1e-7) & (k <= self.n / self.low + 1e-7))
+
+
+@dataclass(frozen=True)
+class LowPass:
+    """The Butterworth gain 1 / (1 + (f(ω/2) / f(π/cutoff))^(2·order)), f being tan (28) or sin (33).
+
+    `cutoff` is the period at which the gain is one half. The sine filter of order 2 is the HP trend.
+    """
+
+    order: int
+    cutoff: float
+    kind: str = "tangent"
+
+    @classmethod
+    def design(
+        cls, passed: float, stopped: float, tolerance: tuple[float, float], kind: str = "tangent"
+    ) -> "LowPass":
+        """Find the lowest order with a gain above 1 - δ₁ at period `passed` and of δ₂ at `stopped`.
+
+        The order that solves (31) and (32) is rounded up, and the cut-off then solves (32).
+        """
+        shape, inverse = (math.tan, math.atan) if kind == "tangent" else (math.sin, math.asin)
+        near, far = shape(math.pi / passed), shape(math.pi / stopped)
+        keep, reject = (1 / delta - 1 for delta in tolerance)
+        order = math.ceil(math.log(keep * reject) / (2 * math.log(far / near)))
+        return cls(order, math.pi / inverse(far / reject ** (0.5 / order)), kind)
+
+    def __call__(self, omega: Array) -> Array:
+        """Return the gain."""
+        shape = np.tan if self.kind == "tangent" else np.sin
+        ratio = np.abs(shape(omega / 2)) / shape(np.pi / self.cutoff)
+        # Orders reach the hundreds, so the power is taken in logs, and kept from overflowing.
+        exponent = 2 * self.order * np.log(np.maximum(ratio, 1e-300))
+        return 1 / (1 + np.exp(np.clip(exponent, -700, 700)))
+
+
+@dataclass(frozen=True)
+class Butterworth:
+    """The difference of two low-pass gains (39). Without `short` it is a high-pass filter."""
+
+    short: LowPass | None
+    long: LowPass
+
+    @classmethod
+    def design(
+        cls,
+        low: float,
+        high: float,
+        edges: tuple[float, float],
+        tolerance: tuple[float, float] = (0.07, 0.07),
+        kind: str = "tangent",
+    ) -> "Butterworth":
+        """Keep the periods from `low` to `high`, and stop those outside `edges`."""
+        short = LowPass.design(low, edges[0], tolerance, kind) if low > 2 else None
+        # What the long filter stops is what the band keeps, so its tolerances change places.
+        return cls(short, LowPass.design(edges[1], high, (tolerance[1], tolerance[0]), kind))
+
+    def __call__(self, omega: Array) -> Array:
+        """Return the gain."""
+        return (self.short(omega) if self.short else 1.0) - self.long(omega)

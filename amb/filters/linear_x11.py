@@ -1,0 +1,151 @@
+"""The linear X-11 filter, additive and without the treatment of extreme values, and the HP filter after it."""
+
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from amb import arima
+from amb.algebra.compiled import Array
+from amb.arima import Arima
+from amb.components.hp import HodrickPrescott
+from amb.errors import InputError
+from amb.filters.checks import whole
+from amb.filters.extension import continued_hp_cycle, fit_arima, margin
+from amb.filters.hodrick_prescott import fixed_lamb, hp_split
+from amb.filters.result import FilterResult, Responses
+from amb.filters.sample import Sample
+
+
+def x11(
+    y: Any,
+    *,
+    extend: Arima | str | bool = "arima",
+    henderson: int | None = None,
+    lamb: float | None = None,
+    cutoff: float | None = None,
+    log: bool = False,
+    period: int | None = None,
+    start: Any = None,
+    column: str | None = None,
+) -> FilterResult:
+    """Split `y` by the linear X-11 filter into `trend_cycle`, `seasonal` and `irregular`, with `adjusted`.
+
+    The HP filter, set by `lamb` or `cutoff`, splits the trend-cycle into `trend` and `cycle`. The ends come from
+    the forecasts and backcasts of an automatic ARIMA model, or of the `amb.Arima` in `extend`; with
+    `extend=False` they are null. `henderson` is the length of the trend's average: 5 quarters, or 13 months.
+    """
+    return _x11(Sample("x11", y, period, start, column, log), "trend_cycle", extend, henderson, lamb, cutoff)
+
+
+def hp_x11(
+    y: Any,
+    lamb: float | None = None,
+    *,
+    cutoff: float | None = None,
+    extend: Arima | str | bool = "arima",
+    henderson: int | None = None,
+    log: bool = False,
+    period: int | None = None,
+    start: Any = None,
+    column: str | None = None,
+) -> FilterResult:
+    """Apply the HP filter to the series as `x11` adjusts it (Kaiser and Maravall 1999, section 2).
+
+    The cycle keeps the noise, so there is no `irregular`. The keywords are those of `x11`.
+    """
+    return _x11(Sample("hp_x11", y, period, start, column, log), "adjusted", extend, henderson, lamb, cutoff)
+
+
+def henderson_weights(length: int) -> Array:
+    """Return the moving average that keeps cubics and has the smoothest third differences."""
+    j, m = np.arange(length) - length // 2, length // 2 + 2.0
+    weights = ((m - 1) ** 2 - j**2) * (m**2 - j**2) * ((m + 1) ** 2 - j**2) * (3 * m**2 - 16 - 11 * j**2)
+    return weights / weights.sum()
+
+
+def adjustment_weights(period: int, henderson: int | None = None) -> Array:
+    """Return the symmetric weights of 1 - (1 - M) S₃ₓ₅ [1 - H (1 - (1 - M)² S₃ₓ₃)]: 57 quarterly, 169 monthly.
+
+    M is the centred average of a year, H is Henderson's, and each S averages the same season of nearby years.
+    """
+
+    def rest(weights: Array) -> Array:
+        return 1.0 * (np.arange(len(weights)) == len(weights) // 2) - weights
+
+    def across_years(years: int) -> Array:
+        weights = np.zeros((years + 1) * period + 1)
+        weights[::period] = np.convolve(np.ones(3), np.ones(years)) / (3 * years)
+        return weights
+
+    year = np.ones(period) / period
+    detrend = rest(year if period % 2 else np.convolve(year, [0.5, 0.5]))
+    first = rest(reduce(np.convolve, [detrend, detrend, across_years(3)]))
+    trend = np.convolve(henderson_weights(henderson or _usual_henderson(period)), first)
+    return rest(reduce(np.convolve, [detrend, across_years(5), rest(trend)]))
+
+
+def _usual_henderson(period: int) -> int:
+    return max(5, period // 2 * 2 + 1)
+
+
+def _x11(
+    sample: Sample, source: str, extend: Any, henderson: int | None, lamb: Any, cutoff: Any
+) -> FilterResult:
+    if sample.period is None or sample.period == 1:
+        raise InputError(
+            f"{sample.method} needs seasons, and this series shows none. Give period= (observations a year) if it "
+            "has them, or use hp."
+        )
+    length = _usual_henderson(sample.period) if henderson is None else whole("henderson", henderson, 5)
+    if length % 2 == 0 or length > len(sample.x):
+        raise InputError(
+            f"henderson must be odd, and no longer than the {len(sample.x)} dates; got {length}."
+        )
+    value = fixed_lamb(sample, lamb, cutoff)
+    parameters: dict[str, Any] = {"period": sample.period, "henderson": length, "lamb": value}
+    weights = {"adjusted": adjustment_weights(sample.period, length)}
+    if source == "trend_cycle":
+        weights[source] = np.convolve(weights["adjusted"], henderson_weights(length))
+    reach = len(weights[source]) // 2
+
+    if extend is False or extend is None:
+        sample.need_values(2 * reach + 3, "Use a longer series, or extend='arima'")
+        x, fit, ends = sample.bridged(), None, 0
+    else:
+        if isinstance(extend, str) and sample.period > arima.model.LARGEST_PERIOD:
+            raise InputError(f"No seasonal ARIMA model has a period of {sample.period}. Use extend=False.")
+        fit = fit_arima(sample, extend)
+        # The filtered forecasts follow the AR recursion only once the filter has left the data behind.
+        parameters["model"], ends = fit.model, 2 * reach + margin(fit.model)
+        x = arima.extend(fit, ends, ends)
+    parts = {name: _moving_average(x, w) for name, w in weights.items()}
+    inner, cycle = parts[source][reach:-reach], np.full(len(x), np.nan)
+    cycle[reach:-reach] = continued_hp_cycle(inner, fit.model, value) if fit else hp_split(inner, value)[1]
+    columns = {name: part[ends : len(x) - ends] for name, part in _components(x, parts, cycle).items()}
+    return sample.result(columns, parameters, partial(_response, weights, value))
+
+
+def _moving_average(x: Array, weights: Array) -> Array:
+    return np.pad(np.convolve(x, weights, "valid"), len(weights) // 2, constant_values=np.nan)
+
+
+def _components(whole: Array, parts: dict[str, Array], cycle: Array) -> dict[str, Array]:
+    """Return every component as a difference of the filtered ones, for values and for gains alike."""
+    adjusted, smooth = parts["adjusted"], parts.get("trend_cycle")
+    columns = {
+        "trend": (adjusted if smooth is None else smooth) - cycle,
+        "cycle": cycle,
+        "seasonal": whole - adjusted,
+    }
+    if smooth is not None:
+        columns |= {"irregular": adjusted - smooth, "trend_cycle": smooth}
+    return columns | {"adjusted": adjusted}
+
+
+def _response(weights: dict[str, Array], lamb: float, omega: Array) -> Responses:
+    gains = {
+        name: np.cos(np.outer(omega, np.arange(len(w)) - len(w) // 2)) @ w for name, w in weights.items()
+    }
+    cycle = HodrickPrescott(lamb).cycle_gain(omega) * gains.get("trend_cycle", gains["adjusted"])
+    return _components(np.ones(len(omega)), gains, cycle)

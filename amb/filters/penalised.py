@@ -1,0 +1,162 @@
+"""The penalised least-squares problem behind the HP, EES, TC and TCS filters (Mohr 2005), in linear time.
+
+Each component obeys Aᵢxᵢ = Bᵢeᵢ on the dates where all its lags exist, and the filter minimises
+
+    |x - Σxᵢ|² + Σλᵢ|eᵢ|².
+
+With multipliers mᵢ and Sᵢ = BᵢBᵢ′/λᵢ, the first-order conditions are
+
+    Σⱼxⱼ + Aᵢ′mᵢ = x,   Aᵢxᵢ - Sᵢmᵢ = 0.
+
+Ordered by date this system is banded, and neither squares Aᵢ nor inverts Sᵢ, as the paper's dense formulas do.
+It is indefinite, so it is solved by LU with pivoting. At a gap the first condition is just Aᵢ′mᵢ = 0.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import ONE, differences, square, squared_gain
+from amb.errors import ModelError
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A component with ar(B)x = ma(B)e, whose shocks are penalised with weight `lamb`."""
+
+    ar: Array
+    ma: Array
+    lamb: float = 1.0
+
+
+def trend_part(order: int, lamb: float = 1.0) -> Part:
+    """Return the trend (1 - B)ᵈx = e. Order 2 alone is the HP filter, and order 1 exponential smoothing."""
+    return Part(differences(order), ONE, lamb)
+
+
+def responses(parts: Sequence[Part], omega: Array) -> list[Array]:
+    """Return each part's gain far from the ends, gᵢ/(1 + Σgⱼ) with gᵢ = |maᵢ|²/(λᵢ|arᵢ|²), and the irregular's."""
+    spectra = []
+    for part in parts:
+        ar, ma = squared_gain(part.ar, omega), squared_gain(part.ma, omega)
+        spectra.append(
+            ma / part.lamb / np.maximum(ar, 1e-200)
+        )  # the floor stands for the pole at a unit root
+    total = 1 + np.sum(spectra, axis=0)
+    return [spectrum / total for spectrum in [*spectra, np.ones(len(omega))]]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The estimates. Regression effects are part of the first component, the trend."""
+
+    components: Array  # a row for each part
+    effects: Array  # a coefficient for each regressor
+    error: float  # an estimate of the rounding error, relative to the size of the data
+
+
+def solve(x: Array, parts: Sequence[Part], regressors: Array | None = None) -> Solution:
+    """Split `x`, which may have NaN, among `parts`, of which the first is the trend.
+
+    The rows Z of `regressors`, such as a drift or breaks, go unpenalised. With E(·) the irregular that the
+    filter leaves, their coefficients are (Z E(Z′))⁻¹ Z E(x), and the rest is the split of x less their effect.
+    """
+    z = np.empty((0, len(x))) if regressors is None else regressors
+    seen = ~np.isnan(x)
+    # The trend reproduces a constant, so taking one out costs nothing and keeps the level out of the rounding.
+    origin = x[seen].mean()
+    data = np.where(seen, np.vstack([x - origin, z]), 0.0)
+    system = _System(parts, seen)
+    solutions = system.solve(system.right_side(data))
+    left = np.where(seen, data - system.components(solutions).sum(1), 0.0)
+    try:
+        effects = np.linalg.solve(data[1:] @ left[1:].T, data[1:] @ left[0])
+    except np.linalg.LinAlgError:
+        raise _undetermined() from None
+    unknowns = solutions[0] - effects @ solutions[1:]
+    # Rounding acts like a change in the last digit of each coefficient; one more solve shows its effect.
+    slip = system.components(system.solve(system.rounding(unknowns)[None]))
+    error = np.abs(slip).max() / (np.abs(data[0]).max() or 1.0)
+    components = system.components(unknowns[None])[0].copy()
+    components[0] += origin + effects @ z
+    if not np.isfinite(error):
+        raise _undetermined()
+    return Solution(components, effects, float(error))
+
+
+def _undetermined() -> ModelError:
+    return ModelError(
+        "The values do not determine the components: the gaps or breaks leave too little to tell them apart. "
+        "Use lower orders, fewer breaks, or a series with fewer gaps."
+    )
+
+
+class _System:
+    """The factorised conditions. At each date come the components, then the multipliers.
+
+    A multiplier stands at the middle date of its constraint, which halves the bandwidth.
+    """
+
+    def __init__(self, parts: Sequence[Part], seen: Array) -> None:
+        from scipy.linalg.lapack import dgbtrf
+
+        self.parts, self.seen = parts, seen
+        self.stride = 2 * len(parts)
+        self.width = max(abs(rows.start - columns.start) for rows, columns, _ in self._diagonals())
+        try:
+            band = np.zeros((3 * self.width + 1, self.stride * len(seen)), order="F")
+        except MemoryError:
+            raise ModelError(
+                f"{len(seen)} values with these orders and this season do not fit in memory. Use a shorter series."
+            ) from None
+        for rows, columns, value in self._diagonals():
+            band[2 * self.width + rows.start - columns.start, columns] = value
+        self.factors, self.pivots, singular = dgbtrf(band, self.width, self.width, overwrite_ab=True)
+        if singular:
+            raise _undetermined()
+
+    def _diagonals(self) -> Iterator[tuple[slice, slice, float | Array]]:
+        """Yield the matrix as runs of entries, one for each date: their rows, columns and value."""
+        n, k = len(self.seen), len(self.parts)
+
+        def run(slot: int, first: int, count: int) -> slice:
+            return slice(first * self.stride + slot, (first + max(count, 0)) * self.stride, self.stride)
+
+        for i, part in enumerate(self.parts):
+            for j in range(k):
+                yield run(i, 0, n), run(j, 0, n), self.seen
+            p = len(part.ar) - 1
+            count, first = n - p, p // 2
+            for lag, coefficient in enumerate(part.ar):
+                yield run(k + i, first, count), run(i, p - lag, count), coefficient
+                yield run(i, p - lag, count), run(k + i, first, count), coefficient
+            for lag, covariance in enumerate(square(part.ma) / part.lamb):
+                early, late = run(k + i, first, count - lag), run(k + i, first + lag, count - lag)
+                yield early, late, -covariance
+                if lag:
+                    yield late, early, -covariance
+            for unused in (run(k + i, 0, first), run(k + i, first + count, p - first)):
+                yield unused, unused, 1.0
+
+    def right_side(self, data: Array) -> Array:
+        sides = np.zeros((*data.shape, self.stride))
+        sides[..., : len(self.parts)] = data[..., None]
+        return sides.reshape(len(data), -1)
+
+    def solve(self, sides: Array) -> Array:
+        from scipy.linalg.lapack import dgbtrs
+
+        return dgbtrs(self.factors, self.width, self.width, sides.T, self.pivots, overwrite_b=True)[0].T
+
+    def components(self, unknowns: Array) -> Array:
+        return unknowns.reshape(len(unknowns), -1, self.stride)[..., : len(self.parts)].swapaxes(1, 2)
+
+    def rounding(self, unknowns: Array) -> Array:
+        """Return what the left side gains when each coefficient that is not whole grows by a rounding error."""
+        change = np.zeros(len(unknowns))
+        for rows, columns, value in self._diagonals():
+            if isinstance(value, float) and not value.is_integer():
+                change[rows] += abs(value) * unknowns[columns]
+        return change * (np.finfo(np.float64).eps / 2)

@@ -1,0 +1,167 @@
+"""What every filter returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike, NDArray
+
+from amb.algebra.compiled import Array
+from amb.errors import InputError, ModelError
+from amb.filters.checks import between, whole
+from amb.series import Series
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+
+Columns = Mapping[str, Array]
+Responses = Mapping[str, NDArray[Any]]  # frequency responses by component; complex if the filter shifts phase
+
+
+def trend_and_cycle(cycle: NDArray[Any]) -> Responses:
+    """Return the responses of a filter whose trend is the series less its cycle."""
+    return {"trend": 1 - cycle, "cycle": cycle}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FilterResult:
+    """A series split by a filter.
+
+    `method` is the name of the function in `amb.filters`, `parameters` holds its settings and estimates, and
+    `notes` says what was filled or assumed. With `log`, the filter ran on natural logs: `trend` is then in
+    the data's units, and the other components are factors near 1.
+    """
+
+    method: str
+    parameters: Mapping[str, Any]
+    notes: tuple[str, ...]
+    log: bool
+    # Arrays run from the first value of the series to its last, on the scale on which the filter ran.
+    # Callables are partials of module-level functions, so that the result pickles.
+    _series: Series
+    _extent: slice
+    _columns: Columns
+    _response: Callable[[Array], Responses]
+    _errors: Callable[[], Columns] | None = None
+    _forecast: Callable[[int, bool], Columns] | None = None
+    _trend_at: Callable[[Any], tuple[pl.Series, Array, Array]] | None = None
+
+    @cached_property
+    def components(self) -> pl.DataFrame:
+        """`date` (or `t`), `observed`, `trend`, `cycle`, and whatever else the method extracts."""
+        columns = {name: self._all_rows(self._in_units(x)) for name, x in self._columns.items()}
+        return self._series.table({"observed": self._series.values, **columns})
+
+    def gain(self, omega: ArrayLike, component: str = "cycle") -> Any:
+        """Return the factor by which `component` scales a wave of `omega` radians an observation.
+
+        Where the weights vary by date, this is the gain in the middle of the sample.
+        """
+        try:
+            frequencies = np.asarray(omega, dtype=np.float64)
+        except (TypeError, ValueError):
+            frequencies = np.array(np.nan)
+        if not np.isfinite(frequencies).all():
+            raise InputError(f"omega must hold finite frequencies, in radians an observation; got {omega!r}.")
+        self._require(component)
+        return np.abs(self._response(frequencies.ravel())[component]).reshape(frequencies.shape)[()]
+
+    def bands(self, component: str = "trend", level: float = 0.95) -> pl.DataFrame:
+        """Return `date, estimate, sd, lower, upper`: the total error, were the filter's own model true.
+
+        The parameters are taken as known. `sd` is in logs when `log` is true.
+        """
+        if self._errors is None:
+            raise ModelError(
+                f"This {self.method} result has no standard errors. hp without extend= and generalized_hp have "
+                "them, and amb.decompose gives the bands that follow from an ARIMA model."
+            )
+        self._require(component)
+        band = self._band(self._columns[component], self._errors()[component], level)
+        return self._series.table({name: self._all_rows(x) for name, x in band.items()})
+
+    def forecast(self, h: int, *, ar_only: bool = False) -> pl.DataFrame:
+        """Return the components for `h` periods after the last value, from the filter's own model.
+
+        Appending these forecasts to the series changes no estimate. `ar_only` drops the past shocks from
+        the forecasts of the cycle and the seasonal, as Mohr (2005) does, and loses that property.
+        """
+        if self._forecast is None:
+            raise ModelError(
+                f"This {self.method} result has no model to forecast with. hp without extend=, trend_cycle and "
+                "exponential_smoothing forecast, and so does amb.decompose."
+            )
+        parts = self._forecast(whole("h", h, 1), ar_only)
+        columns = {"observed": np.sum(list(parts.values()), axis=0), **parts}
+        return self._series.table({name: self._in_units(x) for name, x in columns.items()}, self._extent.stop)
+
+    def trend_at(self, when: Any, level: float = 0.95) -> pl.DataFrame:
+        """Return `date` (or `t`), `estimate, sd, lower, upper` for the trend at any dates or times."""
+        if self._trend_at is None:
+            raise ModelError(f"{self.method} has a trend only at the series' own dates. Use generalized_hp.")
+        key, estimate, sd = self._trend_at(when)
+        return pl.DataFrame({key.name: key, **self._band(estimate, sd, level)})
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """Return `components` on the caller's own index."""
+        return self._series.to_pandas(self.components)
+
+    def plot(self, ax: Axes | None = None) -> Any:
+        """Draw the series with its trend, and the cycle."""
+        from amb.report.plots import filter_plot
+
+        return filter_plot(self, ax=ax)
+
+    def _repr_html_(self) -> str:
+        from amb.report.notebook import filter_html
+
+        return filter_html(self)
+
+    def __repr__(self) -> str:
+        label, rows = self._series.timeline.label, self._extent
+        name = f" of {self._series.name!r}" if self._series.name else ""
+        lines = [
+            f"{self.method}{name}{' in logs' if self.log else ''}, {label(rows.start)} to {label(rows.stop - 1)}",
+            "  " + ", ".join(f"{key}={_short(value)}" for key, value in self.parameters.items()),
+            "  components: " + ", ".join(["observed", *self._columns]),
+            *(f"  note: {note}" for note in self.notes),
+        ]
+        return "\n".join(lines)
+
+    def _require(self, component: str) -> None:
+        if not isinstance(component, str) or component not in self._columns:
+            raise InputError(
+                f"{self.method} has no component {component!r}. Choose from {', '.join(self._columns)}."
+            )
+
+    def _band(self, estimate: Array, sd: Array, level: float) -> Columns:
+        width = NormalDist().inv_cdf(0.5 + between("level", level, 0, 1) / 2) * sd
+        limits = {"lower": self._in_units(estimate - width), "upper": self._in_units(estimate + width)}
+        return {"estimate": self._in_units(estimate), "sd": sd, **limits}
+
+    def _in_units(self, x: Array) -> Array:
+        if not self.log:
+            return x
+        with np.errstate(over="ignore"):  # a limit far into the future may be infinite
+            return np.exp(x)
+
+    def _all_rows(self, x: Array) -> Array:
+        ends = (self._extent.start, len(self._series.values) - self._extent.stop)
+        return np.pad(x, ends, constant_values=np.nan) if any(ends) else x
+
+
+def _short(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_short, value))})"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_short(item)}" for key, item in value.items()) + "}"
+    return str(value)

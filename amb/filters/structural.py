@@ -1,0 +1,149 @@
+"""Mohr's (2005) filters: trend-cycle (TC), trend-cycle-season (TCS) and extended exponential smoothing (EES)."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.errors import InputError, ModelError
+from amb.filters import penalised
+from amb.filters.checks import between, switch, whole
+from amb.filters.mohr import TrendCycle, estimate_cycle
+from amb.filters.result import Columns, FilterResult, Responses
+from amb.filters.sample import Sample
+
+_ANNUAL_LAMB = 7.0  # Tödter's, as Mohr uses it
+_HIGHEST_ORDER = 20  # far beyond what double precision can solve
+
+
+def trend_cycle(
+    y: Any,
+    *,
+    trend_order: int = 2,
+    cycle_order: int = 2,
+    cycle_length: float | None = None,
+    damping: float = 0.975,
+    seasonal: bool | int = False,
+    drift: bool = True,
+    breaks: Any = None,
+    estimate: bool = False,
+    tolerance: float = 1e-12,
+    log: bool = False,
+    period: int | None = None,
+    start: Any = None,
+    column: str | None = None,
+) -> FilterResult:
+    """Split `y` at once into a stochastic trend, a damped stochastic cycle and an irregular (Mohr 2005).
+
+    `cycle_length` counts observations, and is 8 years by default. `seasonal=True` adds a seasonal component,
+    and a whole number gives its length, such as 7 for the week in daily data. A trend of order 1 has a drift
+    unless `drift=False`. `breaks` are the first dates of new levels, whose shifts go wholly to the trend.
+
+    `estimate=True` iterates from the given length and damping until the squares of the changes in frequency
+    and damping sum to `tolerance`; `parameters["converged"]` says whether they did. The result has `forecast(h)`.
+    """
+    sample = Sample("trend_cycle", y, period, start, column, log)
+    model = TrendCycle(
+        _order("trend_order", trend_order),
+        _order("cycle_order", cycle_order),
+        between(
+            "cycle_length",
+            8 * sample.need_period("cycle_length=") if cycle_length is None else cycle_length,
+            2,
+        ),
+        between("damping", damping, 0, 1),
+        _season(sample, seasonal),
+        switch("drift", drift),
+    )
+    dates, steps = sample.steps(breaks)
+    sample.need_values(model.free_values + len(steps), "Use a longer series, or lower orders")
+    report = {}
+    if switch("estimate", estimate):
+        sample.need_values(model.free_values + len(steps) + 3, "Use a longer series, or estimate=False")
+        found = estimate_cycle(sample.x, model, steps, tolerance=between("tolerance", tolerance, 0))
+        model, report = found.model, {"converged": not found.failure, "iterations": found.count}
+        if found.failure:
+            sample.warn(
+                f"The estimation of the cycle did not converge: {found.failure}. The last values are used, length "
+                f"{model.cycle_length:.4g} and damping {model.damping:.3g}. Try another trend_order, or fix them."
+            )
+    names = ("trend_order", "cycle_order", "cycle_length", "damping")
+    parameters = {name: getattr(model, name) for name in names} | {
+        "seasonal": model.season or False,
+        **report,
+    }
+    return _result(sample, model, dates, steps, parameters)
+
+
+def exponential_smoothing(
+    y: Any,
+    lamb: float | None = None,
+    *,
+    drift: bool = True,
+    breaks: Any = None,
+    log: bool = False,
+    period: int | None = None,
+    start: Any = None,
+    column: str | None = None,
+) -> FilterResult:
+    """Split `y` by extended exponential smoothing: the trend g and drift b minimise Σ(y - g)² + λΣ(Δg - b)².
+
+    `lamb` is 7 on annual data, and has the same cut-off (16.5 years) at any other frequency. `drift=False`
+    sets b to zero. `breaks` are as in `trend_cycle`. The result has `forecast(h)`.
+    """
+    sample = Sample("exponential_smoothing", y, period, start, column, log)
+    if lamb is None:  # the gain is one half where λ(2 sin(ω/2))² = 1
+        year, half_omega = sample.need_period("lamb="), math.asin(0.5 / math.sqrt(_ANNUAL_LAMB))
+        lamb = _ANNUAL_LAMB if year == 1 else (2 * math.sin(half_omega / year)) ** -2
+    model = TrendCycle(1, 0, drift=switch("drift", drift), lamb=between("lamb", lamb, 1e-13, 1e60))
+    dates, steps = sample.steps(breaks)
+    sample.need_values(model.free_values + len(steps) + 1)
+    return _result(sample, model, dates, steps, {"lamb": model.lamb})
+
+
+def _order(name: str, value: Any) -> int:
+    if (order := whole(name, value, 1)) > _HIGHEST_ORDER:
+        raise ModelError(
+            f"{name}={order} repeats a root so often that no accuracy is left. Use an order near 2."
+        )
+    return order
+
+
+def _season(sample: Sample, seasonal: Any) -> int | None:
+    if not isinstance(seasonal, bool | np.bool_):
+        return whole("seasonal, if not True or False,", seasonal, 2)
+    if seasonal and sample.need_period("seasonal= the season's length") == 1:
+        raise InputError("Annual data have no seasons. Leave out seasonal=True.")
+    return sample.period if seasonal else None
+
+
+def _names(model: TrendCycle) -> list[str]:
+    """Name the parts, then the residual: without a model of its own, the cycle is what the trend leaves."""
+    return [*model.parts, "irregular" if model.cycle_order else "cycle"]
+
+
+def _result(
+    sample: Sample, model: TrendCycle, dates: list[str], steps: Array, parameters: dict[str, Any]
+) -> FilterResult:
+    solution, names = model.split(sample.x, steps), _names(model)
+    sample.note_gaps(f"the {names[-1]} is null there, and the rest is estimated")
+    rows = [*solution.components, sample.x - solution.components.sum(0)]
+    effects = solution.effects.tolist()
+    if model.has_drift:
+        parameters["drift"] = effects.pop(0)
+    if dates:
+        parameters["breaks"] = dict(zip(dates, effects, strict=True))
+    forecast = partial(_forecast, model, sample.x, steps)
+    return sample.result(
+        dict(zip(names, rows, strict=True)), parameters, partial(_response, model), forecast=forecast
+    )
+
+
+def _response(model: TrendCycle, omega: Array) -> Responses:
+    return dict(zip(_names(model), penalised.responses(list(model.parts.values()), omega), strict=True))
+
+
+def _forecast(model: TrendCycle, x: Array, steps: Array, h: int, ar_only: bool) -> Columns:
+    return dict(zip(_names(model), [*model.forecast(x, h, steps, ar_only=ar_only), np.zeros(h)], strict=True))
