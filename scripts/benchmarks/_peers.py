@@ -94,7 +94,7 @@ def x13(sample: Sample) -> tuple[Outcome | None, float]:
             f"data=(\n{data})}}\n"
             "transform{function=auto}\nautomdl{}\noutlier{types=(ao ls tc)}\n"
             f"forecast{{maxlead={max(horizon, 3 * sample.period)} save=(fct)}}\n"
-            "seats{save=(s11 s12)}\n"
+            "seats{noadmiss=yes save=(s11 s12)}\n"
         )
         began = time.perf_counter()
         subprocess.run([program, "run", "-n", "-s"], cwd=folder, capture_output=True, check=False)

@@ -107,7 +107,7 @@ def scores(samples: Sequence[Sample], outcomes: Outcomes) -> tuple[float, int]:
     pairs = [(sample, outcome) for sample, outcome in zip(samples, outcomes, strict=True) if outcome]
     errors = [mase(sample, outcome.forecast) for sample, outcome in pairs]
     seasonal = sum(qs(outcome.adjusted, sample.period) > QS_AT_ONE_PERCENT for sample, outcome in pairs)
-    return float(np.exp(np.mean(np.log(errors)))), seasonal
+    return float(np.exp(np.mean(np.log(errors)))), int(seasonal)
 
 
 def mase(sample: Sample, forecast: Array) -> float:

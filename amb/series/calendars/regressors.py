@@ -86,7 +86,7 @@ def _table(term: str, unit: Unit, step: int, phase: int, country: str | None) ->
         years = None if name == "easter" and unit == "month" else known_years(name)
     first_year, last_year = years or (FIRST_YEAR, LAST_YEAR)
     grid = Timeline(None, unit, phase, step)
-    before, stop = grid.rows(day_number([first_year, last_year + 1]) - [1, 0]).tolist()
+    before, stop = grid.rows(day_number([first_year, last_year + 1], 1, [0, 1])).tolist()
     edges = grid.days(np.arange(before + 1, stop + 1))
     return _Table(_columns(term, unit, edges, country), before + 1, stop, years)
 
