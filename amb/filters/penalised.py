@@ -70,14 +70,16 @@ def solve(x: Array, parts: Sequence[Part], regressors: Array | None = None) -> S
     data = np.where(seen, np.vstack([x - origin, z]), 0.0)
     system = _System(parts, seen)
     solutions = system.solve(system.right_side(data))
+    solutions += system.solve(system.residual(data, solutions))  # one refinement undoes poor pivots
     left = np.where(seen, data - system.components(solutions).sum(1), 0.0)
     try:
         effects = np.linalg.solve(data[1:] @ left[1:].T, data[1:] @ left[0])
     except np.linalg.LinAlgError:
         raise _undetermined() from None
     unknowns = solutions[0] - effects @ solutions[1:]
-    # Rounding acts like a change in the last digit of each coefficient; one more solve shows its effect.
-    slip = system.components(system.solve(system.rounding(unknowns)[None]))
+    # The error is what another refinement would change, or a change in the last digit of the coefficients.
+    doubts = [system.residual(data[:1] - effects @ data[1:], unknowns[None])[0], system.rounding(unknowns)]
+    slip = system.components(system.solve(np.array(doubts)))
     error = np.abs(slip).max() / (np.abs(data[0]).max() or 1.0)
     components = system.components(unknowns[None])[0].copy()
     components[0] += origin + effects @ z
@@ -152,6 +154,12 @@ class _System:
 
     def components(self, unknowns: Array) -> Array:
         return unknowns.reshape(len(unknowns), -1, self.stride)[..., : len(self.parts)].swapaxes(1, 2)
+
+    def residual(self, data: Array, unknowns: Array) -> Array:
+        sides = self.right_side(data)
+        for rows, columns, value in self._diagonals():
+            sides[:, rows] -= value * unknowns[:, columns]
+        return sides
 
     def rounding(self, unknowns: Array) -> Array:
         """Return what the left side gains when each coefficient that is not whole grows by a rounding error."""

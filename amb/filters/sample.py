@@ -1,6 +1,5 @@
 """The steps that all filters share: read the series, find its gaps and breaks, and build the result."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amb.algebra.compiled import Array
-from amb.errors import AmbWarning, InputError
+from amb.errors import InputError, warn
 from amb.filters.checks import switch
 from amb.filters.result import Columns, FilterResult, Responses
 from amb.series import as_series
@@ -75,7 +74,7 @@ class Sample:
     def warn(self, note: str) -> None:
         """Record what the user must not miss."""
         self.notes.append(note)
-        warnings.warn(note, AmbWarning, stacklevel=3)
+        warn(note)
 
     def note_gaps(self, treatment: str) -> None:
         """Name the gaps, if any, and say what was done about them."""

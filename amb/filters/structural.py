@@ -59,6 +59,8 @@ def trend_cycle(
     )
     dates, steps = sample.steps(breaks)
     sample.need_values(model.free_values + len(steps), "Use a longer series, or lower orders")
+    if model.season:
+        _require_every_season(sample, model.season)
     report = {}
     if switch("estimate", estimate):
         sample.need_values(model.free_values + len(steps) + 3, "Use a longer series, or estimate=False")
@@ -119,6 +121,15 @@ def _season(sample: Sample, seasonal: Any) -> int | None:
     return sample.period if seasonal else None
 
 
+def _require_every_season(sample: Sample, season: int) -> None:
+    counts = np.bincount(np.flatnonzero(~np.isnan(sample.x)) % season, minlength=season)
+    if not counts.all():
+        raise InputError(
+            f"The season of {sample.label(counts.argmin())} has no value in any year, so its effect cannot be "
+            "told from the level. Fill one of those gaps, or leave out seasonal=."
+        )
+
+
 def _names(model: TrendCycle) -> list[str]:
     """Name the parts, then the residual: without a model of its own, the cycle is what the trend leaves."""
     return [*model.parts, "irregular" if model.cycle_order else "cycle"]
@@ -130,6 +141,12 @@ def _result(
     solution, names = model.split(sample.x, steps), _names(model)
     sample.note_gaps(f"the {names[-1]} is null there, and the rest is estimated")
     rows = [*solution.components, sample.x - solution.components.sum(0)]
+    reach = np.nanmax(sample.x) - np.nanmin(sample.x)
+    if model.cycle_order and 0 < 2 * reach < np.ptp(rows[1]):
+        sample.warn(
+            f"The cycle spans {np.ptp(rows[1]) / reach:.0f} times the range of the series, and the trend offsets "
+            "it: the series is too short to tell them apart. Use a shorter cycle_length or lower orders."
+        )
     effects = solution.effects.tolist()
     if model.has_drift:
         parameters["drift"] = effects.pop(0)

@@ -1,5 +1,6 @@
 """Series to filter, and the dense algebra that the filters are checked against."""
 
+import mpmath
 import numpy as np
 
 
@@ -44,6 +45,26 @@ def dense_hp(x, lamb, regressors=()):
     """The HP trend, and its covariance over the noise variance."""
     covariance = np.linalg.inv(np.diag(1.0 * ~np.isnan(x)) + lamb * penalty(2, len(x), regressors))
     return covariance @ np.nan_to_num(x), covariance
+
+
+def exact_trend(x, lamb):
+    """Solve (W + λP′P)g = Wx by banded elimination in 50 digits."""
+    with mpmath.workdps(50):
+        n, seen = len(x), ~np.isnan(x)
+        band = [[mpmath.mpf(int(s)), 0, 0] for s in seen]
+        for t in range(n - 2):
+            for i, j, value in [(0, 0, 1), (0, 1, -2), (0, 2, 1), (1, 0, 4), (1, 1, -2), (2, 0, 1)]:
+                band[t + i][j] += value * mpmath.mpf(lamb)
+        g = [mpmath.mpf(value) for value in np.nan_to_num(x)]
+        for t in range(n):
+            for i in range(1, min(3, n - t)):
+                ratio = band[t][i] / band[t][0]
+                g[t + i] -= ratio * g[t]
+                for j in range(i, 3):
+                    band[t + i][j - i] -= ratio * band[t][j]
+        for t in reversed(range(n)):
+            g[t] = (g[t] - sum(band[t][i] * g[t + i] for i in range(1, min(3, n - t)))) / band[t][0]
+        return np.array(g, dtype=float)
 
 
 def measured_gain(run, omega, n, name="cycle"):

@@ -1,4 +1,3 @@
-import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -8,7 +7,7 @@ from amb import filters
 from amb.errors import InputError
 from amb.filters import penalised
 from amb.filters.hodrick_prescott import hp_split
-from tests.filters.oracles import column, dense_hp, measured_gain, penalty, walk, with_gaps
+from tests.filters.oracles import column, dense_hp, exact_trend, measured_gain, penalty, walk, with_gaps
 
 STEPS = [np.arange(80) >= 20, np.arange(80) >= 55]
 
@@ -22,26 +21,6 @@ def test_fast_path_is_the_shared_solver_and_takes_many_rows():
     rows = np.array([walk(seed=seed) for seed in range(3)])
     expected = [penalised.solve(x, [penalised.trend_part(2, 30.0)]).components[0] for x in rows]
     assert_allclose(hp_split(rows, 30)[0], expected, atol=1e-10)
-
-
-def exact_trend(x, lamb):
-    """Solve (W + λP′P)g = Wx by banded elimination in 50 digits."""
-    with mpmath.workdps(50):
-        n, seen = len(x), ~np.isnan(x)
-        band = [[mpmath.mpf(int(s)), 0, 0] for s in seen]
-        for t in range(n - 2):
-            for i, j, value in [(0, 0, 1), (0, 1, -2), (0, 2, 1), (1, 0, 4), (1, 1, -2), (2, 0, 1)]:
-                band[t + i][j] += value * mpmath.mpf(lamb)
-        g = [mpmath.mpf(value) for value in np.nan_to_num(x)]
-        for t in range(n):
-            for i in range(1, min(3, n - t)):
-                ratio = band[t][i] / band[t][0]
-                g[t + i] -= ratio * g[t]
-                for j in range(i, 3):
-                    band[t + i][j - i] -= ratio * band[t][j]
-        for t in reversed(range(n)):
-            g[t] = (g[t] - sum(band[t][i] * g[t + i] for i in range(1, min(3, n - t)))) / band[t][0]
-        return np.array(g, dtype=float)
 
 
 @pytest.mark.parametrize("lamb", [1, 1600, 1e8, 1e11])

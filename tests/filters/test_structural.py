@@ -84,7 +84,7 @@ def test_damped_waves_stay_out_of_the_trend_and_undamped_ones_leak(order, leak):
 
     waves = [np.cos(2 * np.pi * T / 8 + phase) for phase in np.linspace(0, np.pi, 12)]
     assert max(largest_trend(T ** (order - 1) * 0.975**T * wave) for wave in waves) < 1e-10
-    assert max(map(largest_trend, waves)) == pytest.approx(leak, rel=0.1)
+    assert min(map(largest_trend, waves)) < leak < max(map(largest_trend, waves)) < 1.2 * leak
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,7 @@ def test_inaccurate_settings_are_refused(order, length):
 
 
 def test_a_season_that_is_never_seen_is_refused():
-    with pytest.raises(ModelError):
+    with pytest.raises(InputError, match="season of t=1 has no value"):
         filters.trend_cycle(with_gaps(walk(61), *range(1, 60, 4)), cycle_length=12, seasonal=4)
 
 
