@@ -254,3 +254,17 @@ def maximize(
         for i in range(k):
             moved[i], x[i] = trial[i] - x[i], trial[i]
     return total
+
+
+@kernel
+def tail_fit(
+    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, count: int
+) -> tuple[float, float]:
+    """Return the sum of squares and ln|Σ| of the last `count` values, given those before them."""
+    ar, ma = expand(x, shape, np.int64(0), radii[0]), expand(x, shape, np.int64(1), radii[1])
+    band, white, _, _, _ = least_squares(ar, ma, rows, np.int64(0))
+    total = log_det = 0.0
+    for t in range(len(band) - count, len(band)):
+        total += white[len(rows) - 1, t] ** 2
+        log_det += np.log(band[t, 0])
+    return total, log_det

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from amb.algebra.compiled import Array, kernel
+from amb.algebra.polynomials import differences
 from amb.arima import kernels
 from amb.arima.model import FACTORS, MA_RADIUS, Arima
 
@@ -158,14 +159,19 @@ def filled(y: Array, gaps: np.ndarray) -> Array:
 
 
 @kernel
-def difference_rows(polynomial: Array, rows: Array, out: Array) -> None:
-    """Write δ(B) applied to each row into `out`, without the first values, which have no past."""
+def difference_rows(polynomial: Array, rows: Array) -> Array:
+    """Apply δ(B) to each row, without the first values, which have no past. Mere rounding becomes zero."""
     degree = len(polynomial) - 1
-    for j in range(degree + 1):
-        if polynomial[j] != 0:
-            for i in range(len(rows)):
+    out = np.zeros((len(rows), rows.shape[1] - degree))
+    for i in range(len(rows)):
+        for j in range(degree + 1):
+            if polynomial[j] != 0:
                 for t in range(out.shape[1]):
                     out[i, t] += polynomial[j] * rows[i, t + degree - j]
+        for t in range(out.shape[1]):
+            if abs(out[i, t]) < 4e-15 * (abs(rows[i, t]) + abs(rows[i, t + degree])):
+                out[i, t] = 0.0
+    return out
 
 
 def _prepare(model: Arima, y: Array, regressors: Array | None) -> tuple[Array, Array, np.ndarray, Array]:
@@ -179,9 +185,7 @@ def _prepare(model: Arima, y: Array, regressors: Array | None) -> tuple[Array, A
     levels[-1] = filled(y, gaps) if len(gaps) else y
     if len(gaps):
         levels[np.arange(len(gaps)), gaps] = 1.0
-    polynomial = model.polynomials.differences
-    rows = np.zeros((len(levels), len(y) - len(polynomial) + 1))
-    difference_rows(polynomial, levels, rows)
+    rows = difference_rows(differences(model.d, model.seasonal_d, model.period or 1), levels)
     if model.mean:
         rows[len(gaps)] = 1.0
     return y, regressors, gaps, rows

@@ -1,0 +1,46 @@
+"""Keep the calendar terms that are significant."""
+
+import math
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from amb.arima import kernels
+from amb.arima.regression import Fit, evaluate
+from amb.identify.design import Design
+
+_DAY_TERMS = ("trading_days", "working_days")
+_PRICES = {1: 6.635, 6: 16.812}  # the 1% points of χ², by the number of columns
+
+
+def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tuple[str, ...]:
+    """Return the set of terms with the best likelihood, when each costs its critical value at 1%.
+
+    One regression holds every candidate. Each subset is then a small regression on its triangle R.
+    """
+    plain = replace(design, calendar=())
+    others = [column.values for column in plain.columns(len(fit.y))]
+    columns = Design(design.timeline, design.first, (), design.country, candidates).columns(len(fit.y))
+    full = evaluate(fit.model, fit.y, np.array(others + [column.values for column in columns]))
+    start = full.first_regressor + len(others)
+    rows = full.triangle[start:, start:].T
+    freedom, base = full.size - full.model.mean - len(others), float(rows[-1] @ rows[-1])
+    if base <= 1e-20 * np.abs(full.linearized).max() ** 2:
+        return ()
+    place = {term: [i for i, column in enumerate(columns) if column.term == term] for term in candidates}
+    days = [(), *[(term,) for term in candidates if term in _DAY_TERMS]]
+    best, chosen = 0.0, ()
+    for groups in product(days, *[((), (term,)) for term in candidates if term not in _DAY_TERMS]):
+        terms = sum(groups, ())
+        picked = [i for term in terms for i in place[term]]
+        if not terms or 3 * len(picked) > freedom:
+            continue
+        triangle, _ = kernels.orthogonalize(rows[[*picked, -1]])
+        share = max(triangle[-1, -1] ** 2 / base, 1e-20)
+        criterion = (freedom - len(picked) / 2 - 2) * math.log(share) + sum(
+            _PRICES[len(place[t])] for t in terms
+        )
+        if criterion < best and triangle.diagonal()[:-1].all():
+            best, chosen = criterion, terms
+    return chosen

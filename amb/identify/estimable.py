@@ -1,0 +1,47 @@
+"""Drop the terms of a regression that the data cannot estimate."""
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.arima.model import FACTORS, Arima
+from amb.arima.regression import Fit, evaluate
+from amb.errors import InputError
+from amb.identify.design import Design, spell_rows
+
+SPARE_VALUES = 3  # degrees of freedom that a fit must leave
+
+
+def values_needed(model: Arima) -> int:
+    """Return the fewest values from which a model's coefficients can be estimated."""
+    lost = model.d + model.seasonal_d * (model.period or 1)
+    return lost + sum(len(getattr(model, name)) for name in FACTORS) + model.mean + SPARE_VALUES
+
+
+def estimable(
+    model: Arima, y: Array, design: Design, given: Design | None = None
+) -> tuple[Design, Fit, tuple[str, ...]]:
+    """Return the design that is left, its fit, and a note on each dropped term that the user had `given`."""
+    given, notes = design if given is None else given, []
+    while True:
+        columns = design.columns(len(y)) if design else []
+        fit = evaluate(model, y, np.array([column.values for column in columns]) if columns else None)
+        if not columns and not len(fit.gaps):
+            return design, fit, tuple(notes)
+        known = fit.estimable
+        if not known[: len(fit.gaps)].all():
+            raise InputError(
+                f"The missing value at {spell_rows(design.timeline, design.first + fit.gaps[~known[: len(fit.gaps)]])} "
+                "cannot be estimated, because its season has too few values in the other years. Fill in some of "
+                "that season's gaps, or pass seasonal=False."
+            )
+        if len(redundant := np.flatnonzero(~known[fit.first_regressor :])):
+            term = columns[redundant[0]].term
+            reason = "the data cannot tell its effect from the rest of the model"
+        elif columns and len(columns) + len(fit.gaps) + values_needed(model) > len(y):
+            term = design.calendar[0] if design.calendar else columns[-1].term
+            reason = "the series is too short to estimate it"
+        else:
+            return design, fit, tuple(notes)
+        if term in (*given.regressors, *given.calendar, *given.outliers):
+            notes.append(f"The {design.describe(term)} was dropped: {reason}.")
+        design = design.without(term)

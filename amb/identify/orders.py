@@ -1,0 +1,186 @@
+"""Choose the differences, the mean and the ARMA orders by one stepwise search under one criterion.
+
+The criterion is BIC on the likelihood of the same last values, given the first 2 + s. Conditioning on a
+common start makes models comparable whatever their differences.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import differences
+from amb.arima import kernels
+from amb.arima.model import Arima
+from amb.arima.regression import RADII, difference_rows, with_reflections
+
+SEARCH_PRECISION = 0.02  # in the log-likelihood
+# Another model must beat the default by this much: "positive evidence" on the scale of Kass and Raftery (1995).
+DEFAULT_MARGIN = 2.0
+LARGEST_ORDER = 3
+EXACT = -1e12  # the deviance of any model that leaves only rounding errors
+ROUNDING = 1e-11  # relative to the largest value
+PERSISTENT = -0.9  # the reflection coefficient of a root that stands in for a difference
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """The parts of a model that the user has chosen; `None` leaves one to the search."""
+
+    order: tuple[int, int, int] | None = None
+    seasonal_order: tuple[int, int, int] | None = None
+    mean: bool | None = None
+
+
+class Point(NamedTuple):
+    """A model in the search: the reflection coefficients of its four factors, its differences and its mean."""
+
+    ar: tuple[float, ...]
+    ma: tuple[float, ...]
+    seasonal_ar: tuple[float, ...]
+    seasonal_ma: tuple[float, ...]
+    d: int
+    seasonal_d: int
+    mean: bool
+
+    @property
+    def key(self) -> tuple[int, ...]:
+        ar, ma, seasonal_ar, seasonal_ma, d, seasonal_d, mean = self
+        return len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), d, seasonal_d, mean
+
+    @property
+    def seasonal(self) -> bool:
+        return bool(self.seasonal_d or self.seasonal_ar or self.seasonal_ma)
+
+    def arima(self, period: int) -> Arima:
+        bare = Arima(d=self.d, seasonal_d=self.seasonal_d, period=period, mean=self.mean)
+        shape = np.array([*self.key[:4], period], dtype=np.int64)
+        return with_reflections(bare, np.array(sum(self[:4], ()), dtype=np.float64), shape)
+
+
+class Scored(NamedTuple):
+    criterion: float
+    point: Point
+
+
+def default_point(fixed: Fixed, seasonal: bool) -> Point:
+    """Return the airline model, or the IMA(1,1) with drift if there are no seasons, within what is fixed."""
+    p, d, q = fixed.order or (0, 1, 1)
+    big_p, big_d, big_q = fixed.seasonal_order or ((0, 1, 1) if seasonal else (0, 0, 0))
+    mean = d + big_d < 2 if fixed.mean is None else fixed.mean
+
+    def start(count: int, first: float) -> tuple[float, ...]:
+        return (first, *[0.0] * count)[:count]
+
+    return Point(start(p, -0.1), start(q, -0.3), start(big_p, -0.1), start(big_q, -0.6), d, big_d, mean)
+
+
+class OrderSearch:
+    """Fits and scores models of a series that has no regression effects or gaps left in it."""
+
+    def __init__(self, x: Array, period: int, fixed: Fixed, may_be_seasonal: bool, gaps: int = 0) -> None:
+        self.x, self.period, self.fixed = x, period, fixed
+        most_d = fixed.order[1] if fixed.order else 2
+        most_seasonal_d = fixed.seasonal_order[1] if fixed.seasonal_order else may_be_seasonal
+        self.count = len(x) - most_d - most_seasonal_d * period
+        self.size = max(self.count - gaps, 2)
+        self.floor = self.count * (ROUNDING * np.abs(x).max()) ** 2
+        self.scored: dict[tuple[int, ...], Scored] = {}
+        self._rows: dict[tuple[int, int], Array] = {}
+
+    def default(self, seasonal: bool) -> Scored:
+        return self.score(default_point(self.fixed, seasonal), DEFAULT_MARGIN)
+
+    def score(self, point: Point, bonus: float = 0.0) -> Scored:
+        """Fit a model from the coefficients of `point`, unless one of its orders has been fitted."""
+        key = point.key
+        if key not in self.scored:
+            p, q, big_p, big_q = key[:4]
+            rows, shape = self.rows(point), np.array((p, q, big_p, big_q, self.period), dtype=np.int64)
+            x = np.array(point.ar + point.ma + point.seasonal_ar + point.seasonal_ma, dtype=np.float64)
+            kernels.maximize(x, shape, RADII, rows, 0, SEARCH_PRECISION)
+            total, log_det = kernels.tail_fit(x, shape, RADII, rows, self.count)
+            deviance = EXACT if total <= self.floor else self.size * math.log(total / self.size) + log_det
+            at = tuple(x.tolist())
+            fitted = Point(at[:p], at[p : p + q], at[p + q : p + q + big_p], at[p + q + big_p :], *point[4:])
+            criterion = deviance + self._penalty(point, len(at)) - bonus
+            self.scored[key] = Scored(criterion if criterion == criterion else math.inf, fitted)
+        return self.scored[key]
+
+    def rows(self, point: Point) -> Array:
+        """Return the differenced series, below a row of ones if the model has a mean."""
+        key = point.d, point.seasonal_d
+        if key not in self._rows:
+            rows = difference_rows(differences(*key, self.period), np.array((self.x, self.x)))
+            rows[0] = 1.0
+            self._rows[key] = rows
+        return self._rows[key][not point.mean :]
+
+    def ranking(self, seasonal: bool) -> list[Scored]:
+        """Walk from the default to the best neighbour until none is better. Return all seen, best first."""
+        best = self.default(seasonal)
+        seen = {best.point.key: best}
+        while True:
+            for point in _neighbours(best.point):
+                if point.seasonal == seasonal and (key := point.key) not in seen and self._allows(point):
+                    seen[key] = self.score(point)
+            if (leader := min(seen.values())) is best:
+                return sorted(seen.values())
+            best = leader
+
+    def _penalty(self, point: Point, coefficients: int) -> float:
+        k = coefficients + point.mean
+        # The second term is AICc's, for series so short that a few coefficients can fit anything.
+        return k * math.log(self.size) + 2 * k * (k + 1) / max(self.size - k - 1, 0.5)
+
+    def _allows(self, point: Point) -> bool:
+        p, q, big_p, big_q, d, big_d, mean = point.key
+        fixed = self.fixed
+        return (
+            ((p, d, q) == fixed.order if fixed.order else max(p, q) <= LARGEST_ORDER and d <= 2)
+            and (
+                (big_p, big_d, big_q) == fixed.seasonal_order
+                if fixed.seasonal_order
+                else max(big_p, big_q) <= 1
+            )
+            and (
+                mean == fixed.mean
+                if fixed.mean is not None
+                else mean <= (d + big_d <= 2) and mean >= (d + big_d == 0)
+            )
+            and 3 * (p + q + big_p + big_q + mean) <= self.size
+        )
+
+
+def _neighbours(point: Point) -> Iterator[Point]:
+    """Yield the models one step away, each starting from coefficients that keep as much of the fit as they can."""
+    ar, ma, sar, sma, d, big_d, mean = point
+    more_ar, more_ma = (*ar, 0.0), (*ma, 0.0)
+    regular = [(more_ar, ma), (ar, more_ma)]
+    if ar:
+        regular += [(ar[:-1], ma), (ar[:-1], more_ma)]
+    if ma:
+        regular += [(ar, ma[:-1]), (more_ar, ma[:-1])]
+    for new_ar, new_ma in regular:
+        yield Point(new_ar, new_ma, sar, sma, d, big_d, mean)
+    yield Point(ar, ma, sar, sma, d, big_d, not mean)
+    # A difference trades against an AR root near 1, or cancels with an MA root near 1.
+    for new_mean in (d + big_d <= 2, d + big_d > 2):
+        if d and new_mean:
+            yield Point((PERSISTENT, *ar), ma, sar, sma, d - 1, big_d, new_mean)
+            if ma and ma[0] < -0.7:
+                yield Point(ar, ma[1:], sar, sma, d - 1, big_d, new_mean)
+    if d + big_d < 2 or not d:
+        yield Point(ar, (PERSISTENT, *(-kappa for kappa in ma)), sar, sma, d + 1, big_d, False)
+    if ar and ar[0] < -0.6:
+        yield Point(ar[1:], ma, sar, sma, d + 1, big_d, False)
+    if point.seasonal:
+        yield Point(ar, ma, () if sar else (0.0,), sma, d, big_d, mean)
+        yield Point(ar, ma, sar, () if sma else (0.0,), d, big_d, mean)
+        if big_d:
+            yield Point(ar, ma, (-0.4,), (), d, 0, True)
+        else:
+            yield Point(ar, ma, (), (-0.6,), d, 1, False)

@@ -1,0 +1,189 @@
+"""Hold a spec against a series, and turn the two into a request for identification."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.arima.model import MA_RADIUS, Arima, require_stationary, with_bounded_ma
+from amb.errors import InputError
+from amb.identify.automatic import Request
+from amb.identify.design import Design, Outlier, spell_rows
+from amb.identify.estimable import values_needed
+from amb.identify.orders import Fixed, default_point
+from amb.pipeline.events import is_automatic, is_within, parse_events
+from amb.pipeline.notes import Notes
+from amb.pipeline.spec import Spec
+from amb.series import Series, Timeline
+from amb.series.calendars import candidate_terms, parse_calendar
+
+FEWEST_VALUES = 8
+FEWEST_YEARS = 3  # for seasons to be identified
+SHORT_YEARS, SHORT_VALUES = 4, 16
+MOST_GAPS = 1_000
+MAGNITUDES = (1e-100, 1e100)  # within which sums of squares stay finite
+
+
+def levels(series: Series, spec: Spec) -> Array:
+    """Return the values from the first to the last, in the data's own units."""
+    y = series.values[series.extent]
+    if not len(y):
+        raise InputError("The series is empty: all its values are missing. Pass a series with values.")
+    largest = float(np.fmax.reduce(np.abs(y)))
+    if spec.log == "already":
+        if largest > np.log(MAGNITUDES[1]):
+            raise InputError(
+                f'log="already" is for natural logs, but the data reach {largest:g}. Use log=True.'
+            )
+        return np.exp(y)
+    if largest and not MAGNITUDES[0] <= largest <= MAGNITUDES[1]:
+        raise InputError(
+            f"The largest value is {largest:g}, outside {MAGNITUDES[0]:g} to {MAGNITUDES[1]:g}. Rescale the series."
+        )
+    return y
+
+
+def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request:
+    timeline, extent = series.timeline, series.extent
+    model = _given_model(spec, timeline, notes)
+    seasonal_order = model.seasonal_order if model else spec.seasonal_order
+    seasonal = spec.seasonal if seasonal_order is None else any(seasonal_order)
+    if timeline.period == 1 and seasonal:
+        raise InputError("Annual data have no seasons. Leave out `seasonal` and `seasonal_order`.")
+    country, forced, candidates = _calendar(spec, timeline)
+    regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
+    design = Design(timeline, extent.start, regressors, country, forced, _given_outliers(spec, series, notes))
+    searched = spec.outliers is None or any(map(is_automatic, spec.outliers))
+    return Request(
+        design,
+        _log(y, spec, series, notes),
+        seasonal,
+        Fixed(spec.order, spec.seasonal_order, spec.mean),
+        model,
+        candidates,
+        extent.start if searched else None,
+    )
+
+
+def estimation_rows(series: Series, spec: Spec) -> slice:
+    """Return the rows of `span`, from its first value to its last."""
+    if spec.span is None:
+        return series.extent
+    timeline, (first, last) = series.timeline, spec.span
+    start = 0 if first is None else max(timeline.locate(first, edge="first"), 0)
+    stop = len(series) if last is None else max(timeline.locate(last, edge="last") + 1, 0)
+    present = np.flatnonzero(~np.isnan(series.values[start:stop]))
+    if not len(present):
+        raise InputError(
+            f"span={spec.span!r} holds none of the series, which runs from {_dates(timeline, series.extent)}. "
+            "Give (first, last) within those dates."
+        )
+    return slice(start + int(present[0]), start + int(present[-1]) + 1)
+
+
+def check_length(y: Array, request: Request, subject: str, notes: Notes) -> None:
+    """Refuse too few values or too many gaps, and warn of a short series."""
+    period, gaps = request.period, int(np.count_nonzero(np.isnan(y)))
+    count, seasonal = len(y) - gaps, request.seasonal is not False and period > 1
+    needed, way_out = FEWEST_VALUES, "Pass a longer series."
+    if request.model is not None:
+        needed = max(needed, values_needed(request.model))
+    elif request.fixed != Fixed():
+        needed = max(needed, values_needed(default_point(request.fixed, seasonal).arima(period)) + 2)
+    if seasonal and request.model is None and FEWEST_YEARS * period > needed:
+        needed, way_out = (
+            FEWEST_YEARS * period,
+            "Pass a longer series, or seasonal=False if it has no seasons.",
+        )
+    elif seasonal and request.model is None:
+        needed = max(needed, period + 7)
+    if count < needed:
+        raise InputError(
+            f"{subject} is too short: it has {count} value{'s' * (count != 1)}, and at least {needed} are "
+            f"needed. {way_out}"
+        )
+    if gaps > MOST_GAPS:
+        raise InputError(
+            f"{subject} has {gaps:,} missing values, and the limit is {MOST_GAPS:,}. Pass the part that is "
+            "nearly complete, or aggregate to a lower frequency."
+        )
+    if count < max(SHORT_YEARS * period * seasonal, SHORT_VALUES):
+        notes.warn(f"{subject} is short, with {count} values: the model and the components are uncertain.")
+
+
+def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
+    if spec.log is False or np.fmin.reduce(y) > 0:
+        return None if spec.log is None else bool(spec.log)
+    where = spell_rows(series.timeline, series.extent.start + np.flatnonzero(y <= 0))
+    if spec.log:
+        raise InputError(
+            f"Logs need positive values, and the series is zero or negative at {where}. "
+            "Pass log=False, or make those values missing."
+        )
+    notes.add(f"The series is zero or negative at {where}, so it is modelled in levels, not logs.")
+    return False
+
+
+def _given_model(spec: Spec, timeline: Timeline, notes: Notes) -> Arima | None:
+    if (model := spec.model) is None:
+        return None
+    if model.period is None:
+        model = replace(model, period=timeline.period)
+    elif model.period != timeline.period:
+        raise InputError(
+            f"The model has period {model.period} and the series {timeline.period}. "
+            "Leave the model's period out, or give it that of the series."
+        )
+    require_stationary(model)
+    if (bounded := with_bounded_ma(model)) is not model:
+        notes.warn(
+            f"{model} has an MA root beyond {MA_RADIUS}, where the filters lose their accuracy. "
+            f"It was replaced by {bounded}."
+        )
+    return bounded
+
+
+def _calendar(spec: Spec, timeline: Timeline) -> tuple[str | None, tuple[str, ...], tuple[str, ...]]:
+    """Return the country, the terms that are forced and those to be tested."""
+    if spec.calendar is False or spec.seasonal is False:
+        return None, (), ()
+    if spec.calendar is not None and not timeline.dated:
+        raise InputError(
+            f"calendar={spec.calendar!r} needs dates, and the series has none. Give its first period with start=."
+        )
+    country, terms = (None, []) if spec.calendar in (None, True) else parse_calendar(spec.calendar)
+    return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country))
+
+
+def _given_outliers(spec: Spec, series: Series, notes: Notes) -> tuple[Outlier, ...]:
+    """Return the given outliers and breaks that fall within the series.
+
+    A spec from a fit may outlive some of its dates. Any other outlier beyond the series is a slip.
+    """
+    if not spec.outliers and not spec.breaks:
+        return ()
+    timeline, extent, kept = series.timeline, series.extent, set()
+    for text, outliers in parse_events(spec.outliers or (), spec.breaks or (), timeline).items():
+        inside = [outlier for outlier in outliers if is_within(outlier, extent)]
+        if not inside and spec._origin is None:
+            raise InputError(
+                f"{text!r} lies outside the series, which runs from {_dates(timeline, extent)}. "
+                "Correct its date, or leave it out."
+            )
+        if len(inside) < len(outliers):
+            notes.add(
+                f"{text!r} lies {'partly ' if inside else ''}outside the series, where it has no effect."
+            )
+        if any(x.kind in ("LS", "break") and x.row == extent.stop - 1 for x in inside):
+            last = timeline.label(extent.stop - 1)
+            raise InputError(
+                f"{text!r} is a level shift at the last date, where one value cannot show that it lasts. "
+                f"Give it as an additive outlier, 'AO {last}', until more data arrive."
+            )
+        kept.update(inside)
+    breaks = {x.row for x in kept if x.kind == "break"}
+    return tuple(sorted(x for x in kept if not (x.kind == "LS" and x.row in breaks)))
+
+
+def _dates(timeline: Timeline, rows: slice) -> str:
+    return f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}"

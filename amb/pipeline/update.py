@@ -1,0 +1,114 @@
+"""The production round: the same series again, revised or longer, under an office's revision policy."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from amb.errors import InputError
+from amb.pipeline.events import AUTOMATIC, is_automatic, parse_events
+from amb.pipeline.regressors import extended
+from amb.pipeline.result import Decomposition, run
+from amb.pipeline.solution import Published, Solution
+from amb.pipeline.spec import Spec, afresh
+from amb.series import Series, as_series
+
+POLICIES = ("none", "filter", "coefficients", "all")
+PROJECTED_YEARS = 10  # how long a run of refit="none" can live on one projection
+
+
+def under_policy(spec: Spec, refit: str) -> Spec:
+    """Return a result's spec with the choices that a policy makes again left open."""
+    if refit not in POLICIES:
+        raise InputError(f"refit={refit!r} must be one of {', '.join(map(repr, POLICIES))}.")
+    if refit == "all":
+        origin = afresh(spec)
+        return replace(origin, _origin=origin)
+    return replace(spec, model=None) if refit == "coefficients" else spec
+
+
+def update(
+    old: Decomposition, data: Any, refit: str, outliers: Any, regressors: Any, revise_from: Any
+) -> Decomposition:
+    before = old._solution
+    series = _successor(before.series, data)
+    timeline = series.timeline
+    shift = timeline.locate(before.series.timeline.label(0))  # the new row of the old row 0
+    spec = under_policy(old.spec, refit)
+    assert spec._origin is not None
+    origin = spec._origin
+
+    added = Spec(outliers=outliers).outliers or ()
+    given = tuple(text for text in added if not is_automatic(text))
+    for text, events in parse_events(given, (), timeline).items():
+        if all(not series.extent.start <= event.row < series.extent.stop for event in events):
+            raise InputError(f"{text!r} lies outside the series. Correct its date, or leave it out.")
+    if given:  # the user's own outliers outlast a fresh identification
+        origin = replace(origin, outliers=(*_listed(origin), *given))
+    spec = replace(spec, outliers=(*_listed(spec), *added), _origin=origin)
+    if regressors is not None:
+        origin = replace(origin, regressors=extended(origin.regressors or (), regressors, timeline))
+        spec = replace(spec, regressors=extended(spec.regressors or (), regressors, timeline), _origin=origin)
+        before = with_regressors(before, regressors)
+
+    published = None
+    if refit == "none":
+        published = _published(before, shift, None)
+    elif revise_from is not None:
+        published = _published(before, shift, timeline.locate(revise_from, edge="first"))
+        spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
+    searches_all = refit == "all" and any(map(is_automatic, _listed(origin)))
+    last_year = None if searches_all else series.extent.stop - (timeline.period or 1)
+    new = run(series, spec, outliers_from=last_year, published=published)
+    return replace(new, _previous=(shift, old._columns))
+
+
+def with_regressors(solution: Solution, table: Any) -> Solution:
+    """Return a solution whose regressors also have the values of `table` beyond the sample."""
+    design, timeline = solution.design, solution.series.timeline
+    end = design.first + len(solution.y)
+    newer = {stored.name: stored.on(timeline) for stored in extended((), table, timeline)}
+    longer = []
+    for regressor in design.regressors:
+        values = regressor.values
+        if (new := newer.get(regressor.name)) is not None:
+            rows = new.first + np.flatnonzero(~np.isnan(new.values))
+            rows = rows[rows >= end]
+            extra = max(int(rows.max(initial=0)) + 1 - regressor.first - len(values), 0)
+            values = np.pad(values, (0, extra), constant_values=np.nan)
+            values[rows - regressor.first] = new.values[rows - new.first]
+        longer.append(replace(regressor, values=values))
+    return replace(solution, design=replace(design, regressors=tuple(longer)))
+
+
+def _listed(spec: Spec) -> tuple[str, ...]:
+    return (AUTOMATIC,) if spec.outliers is None else spec.outliers
+
+
+def _successor(old: Series, data: Any) -> Series:
+    """Read the new data as the old were read: values without dates begin where the old ones did."""
+    timeline = old.timeline
+    try:
+        series = as_series(data, period=timeline.period)
+    except InputError as error:
+        try:  # a table of several series, one of which bears the old name
+            series = as_series(data, period=timeline.period, column=old.name)
+        except InputError:
+            raise error from None
+    if timeline.dated and not series.timeline.dated:
+        return replace(series, timeline=timeline, name=series.name or old.name)
+    if series.timeline.dated and not timeline.dated:
+        raise InputError("The new data have dates and the earlier ones had none. Pass the values alone.")
+    return replace(series, name=series.name or old.name)
+
+
+def _published(old: Solution, shift: int, until: int | None) -> Published:
+    """Return the old factors, and their projections, for the new rows before `until`."""
+    first, n = old.design.first + shift, len(old.y)
+    horizon = PROJECTED_YEARS * (old.fit.model.period or 1) if until is None else max(until - first - n, 0)
+    horizon = min(horizon, PROJECTED_YEARS * (old.fit.model.period or 1))
+    for regressor in old.design.regressors:
+        beyond = regressor.values[old.design.first + n - regressor.first :]
+        horizon = min(horizon, int(np.count_nonzero(np.cumsum(np.isnan(beyond)) == 0)))
+    effects = old.terms(horizon)[2:4]
+    return Published(first, effects if until is None else effects[:, : max(until - first, 0)])
