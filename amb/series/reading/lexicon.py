@@ -1,0 +1,110 @@
+"""The words of dates and headings, in lower case and without accents."""
+
+import re
+import unicodedata
+
+# English, German, French, Spanish, Italian, Portuguese, Dutch, Nordic, Finnish, Polish, Czech and Turkish.
+_MONTH_NAMES = """
+january januar janner jaenner janvier enero gennaio janeiro januari tammikuu styczen leden ocak
+february februar feber fevrier febrero febbraio fevereiro februari helmikuu luty unor subat
+march marz maerz mrz mars marzo marco maart mrt marts maaliskuu marzec brezen mart
+april avril abril aprile huhtikuu kwiecien duben nisan
+may mai mayo maggio maio mei maj toukokuu kveten mayis
+june juni juin junio giugno junho kesakuu czerwiec cerven haziran
+july juli juillet julio luglio julho heinakuu lipiec cervenec temmuz
+august aout agosto augustus augusti elokuu sierpien srpen agustos
+september septembre septiembre setiembre settembre setembro syyskuu wrzesien zari eylul
+october oktober octobre octubre ottobre outubro lokakuu pazdziernik rijen ekim
+november novembre noviembre novembro marraskuu listopad kasim
+december dezember decembre diciembre dicembre dezembro desember joulukuu grudzien prosinec aralik
+"""
+
+
+def _months() -> dict[str, int]:
+    """Each name, and each abbreviation of three to five letters that fits one month only."""
+    lines = _MONTH_NAMES.strip().splitlines()
+    names = {name: month for month, line in enumerate(lines, start=1) for name in line.split()}
+    fits: dict[str, set[int]] = {}
+    for name, month in names.items():
+        for letters in (3, 4, 5):
+            fits.setdefault(name[:letters], set()).add(month)
+    return {short: min(months) for short, months in fits.items() if len(months) == 1} | names | {"mar": 3}
+
+
+MONTHS = _months()
+
+# Words for a part of the year, with how many such parts a year has.
+PARTS = {
+    word: parts
+    for parts, words in {
+        1: "a jj annual annually year total totale average avg ann mean jahr insgesamt jahresdurchschnitt "
+        "durchschnitt annee annuel moyenne ano anual media anno annuale jaar totaal",
+        2: "h s hj hy half sem semester semestre halbjahr halfjaar",
+        4: "q qtr quarter t tr trim trimestre trimester quartal quart qu vj vierteljahr k kw kv kwartaal "
+        "kvartal kvartaal kwartał",
+        12: "m mm month monat mois mes mese maand 月",
+        52: "w wk week woche semaine semana settimana",
+    }.items()
+    for word in words.split()
+}
+
+ROMAN = {word: n for n, word in enumerate(["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"], start=1)}
+ROMAN |= {"x": 10, "xi": 11, "xii": 12}
+ORDINALS = {
+    word: n
+    for n, words in enumerate(
+        [
+            "first erstes premier primer primero primo primeiro eerste",
+            "second zweites deuxieme segundo secondo tweede",
+            "third drittes troisieme tercer tercero terzo terceiro derde",
+            "fourth viertes quatrieme cuarto quarto vierde",
+        ],
+        start=1,
+    )
+    for word in words.split()
+}
+
+# Ordinal endings, particles, weekdays and status marks: they add nothing to a date.
+_FILLER = """st nd rd th er re e eme o ste de del di do of to d fy cy yr 年 日 p r prov provisional preliminary
+revised mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday"""
+FILLER = frozenset(_FILLER.split())
+
+YEAR_TITLE = r"y|yr|years?|yyyy|jahre?|annees?|anos?|anno|jaar|ar|rok|vuosi"
+PART_TITLE = (
+    r"m|mm|mo|mon|mth|months?|monate?|mois|mes|mese|maand|manad|q|qtr|quarters?|quartale?|trimestre|trim|"
+    r"kwartaal|kvartal|weeks?|woche|half|semester|semestre|per|period[eo]?[ns]?|cycle|season"
+)
+DAY_TITLE = re.compile(r"d|dd|day|tag|jour|dia|giorno|dag")
+TIME_TITLE = re.compile(
+    rf"(?:{YEAR_TITLE}|{PART_TITLE}|{DAY_TITLE.pattern})(?: (?:no|number|num|name|code))?|"
+    r"(?:\w+ )?(?:dates?|time|period)(?: period| code| label)?|sasdate|ds|datetime|timestamp|datum|fecha|data|"
+    r"dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|yyyymm(?:dd)?|ym|yq"
+)
+# Dates that say when a figure came out, not which period it measures.
+RELEASE_TITLE = re.compile(
+    r".*(?:releas|updat|vintage|realtime|publi|revis|embargo|stand|base|mise a jour).*"
+)
+VALUE_TITLE = re.compile(r"values?|valeur|valore?|wert|waarde|data ?value|observation|obs|total|val")
+KEY_TITLE = re.compile(
+    r"(?:.* )?(?:id|code|key|series?|name|country|area|geo|region|state|location|variable|indicator|item|"
+    r"sector|industry|measure|unit|ticker|vector|coordinate|group|category|product|store|pais|pays|land)"
+)
+STATUS_TITLE = re.compile(
+    r"(?:.* )?(?:status|flags?|conf|footnotes?|notes|comments?|remarks?|decimals|mult|scalar|terminated)"
+    r"(?: codes?| id| factor)?|codes|note|base (?:per|period|year)|power ?code(?: code)?|time format"
+)
+# Numbers that name or count rows, and measure nothing.
+CODE_TITLE = re.compile(r"(?:.* )?(?:id|code|coordinate)|key|unnamed \d+|row|index level \d|level \d|n[or]|t")
+
+
+def fold(text: str) -> str:
+    """Return the text in lower case and without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def is_title(pattern: re.Pattern[str], text: str) -> bool:
+    """Match a heading, whatever its case, accents and punctuation."""
+    return len(text) < 80 and bool(pattern.fullmatch(" ".join(re.findall(r"[^\W_]+", fold(text)))))

@@ -1,0 +1,172 @@
+"""Text files: find the encoding and the separator, and cut the lines into cells."""
+
+import codecs
+import csv
+import io
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice, pairwise
+
+import numpy as np
+
+from amb.errors import InputError
+from amb.series.reading import limits
+from amb.series.reading.grid import Grid, from_rows
+from amb.series.reading.stamps import parse
+
+_SEPARATORS = "\t;|,"  # a tie goes to the earlier, which is less likely to be mere punctuation
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(
+    r"[+−-]?(?:\d{1,3}(?:[.,\xa0\u202f ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?: ?[a-z%]{1,2})?"
+)
+_TOKEN = re.compile(r'"[^"]*"|[^ \t\r\n]+')
+_END = "\0end"
+
+
+def read_text(data: bytes) -> Grid:
+    encoding = _encoding(data)
+
+    def lines() -> Iterator[str]:
+        stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
+        while line := stream.readline(limits.LINE_CHARACTERS):
+            if len(line) == limits.LINE_CHARACTERS:
+                raise InputError(f"A line is longer than the limit of {limits.LINE_CHARACTERS:,} characters.")
+            if "\0" in line:
+                raise InputError("It is neither text nor a workbook or Parquet file. Save it as CSV.")
+            yield line
+
+    height = max(data.count(b"\n"), data.count(b"\r"))
+    limits.check_rows(height)
+    sample = [line[:2000] for line in islice(filter(str.strip, lines()), 300)]
+    if sample and re.match(r"\s*<(?:!doctype|html|\?xml|table|head|meta)", sample[0], re.IGNORECASE):
+        raise InputError("It is a web page or XML, not a table. Download it again as CSV or Excel.")
+    separator = _separator(sample)
+    if separator == " ":
+        return _split_at_spaces(lines(), sample)
+    if height:
+        limits.check_cells(height, data.count(separator.encode()) // height + 1, "The table", limits.CELLS)
+    numbers = array("i")
+    grid = from_rows(_split(lines(), separator, numbers))
+    return replace(grid, lines=np.asarray(numbers), separator=separator)
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    even, odd = data[0:2000:2], data[1:2000:2]
+    if 2 * max(even.count(0), odd.count(0)) > len(even):
+        return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+    if not data.isascii() and not data.startswith(codecs.BOM_UTF8):
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            for start in range(0, len(data), 1 << 20):
+                decoder.decode(data[start : start + (1 << 20)])
+        except UnicodeDecodeError:
+            return "cp1252"
+    return "utf-8-sig"
+
+
+def _is_datum(cell: str) -> bool:
+    if len(cell) > 40 or not re.search(r"\d", cell):
+        return False
+    return bool(_NUMBER.fullmatch(cell) or parse(cell))
+
+
+def _separator(sample: list[str]) -> str:
+    """Return the separator that leaves the most text in cells that are dates or numbers."""
+    sample = sample[:20] + sample[20:][:: len(sample) // 60 + 1]
+
+    def cut(line: str, separator: str) -> list[str]:
+        cells = _TOKEN.findall(line) if separator == " " else next(csv.reader([line], delimiter=separator))
+        return [cell.strip().strip('"') for cell in cells]
+
+    def score(separator: str) -> int:
+        rows = (cut(line, separator) for line in sample if separator in line or separator == " ")
+        return sum(len(cell) for row in rows for cell in row if _is_datum(cell))
+
+    scores = {separator: score(separator) for separator in _SEPARATORS if any(separator in s for s in sample)}
+    if not scores:
+        return " "
+    best = max(scores, key=scores.__getitem__)
+    if 2 * sum(best in line for line in sample) < len(sample) and scores[best] < 0.3 * score(" "):
+        return " "  # only a title or a footnote has it
+    if best != ",":
+        return best
+    # Commas may be decimal marks, as in "160,1" or "1960Q1 160,1". As separators they follow a date or a count.
+    spaced = [line for line in sample if "," in line and all(_is_part(cell) for cell in cut(line, " "))]
+    heading = sample[max(sample.index(spaced[0]) - 1, 0)] if spaced else ""
+    if 2 * len(spaced) <= sum("," in line for line in sample) or (heading not in spaced and "," in heading):
+        return ","
+    leads = [cut(line, ",")[0] for line in spaced[:15]]
+    counts = [abs(int(a) - int(b)) == 1 for a, b in pairwise(leads) if a.isdecimal() and b.isdecimal()]
+    dated = [not lead.isdecimal() and parse(lead) is not None for lead in leads]
+    return "," if sum(counts) + sum(dated) > 0.7 * (len(leads) - 1) else " "
+
+
+def _is_part(cell: str) -> bool:
+    return _is_datum(cell) or (len(cell) < 20 and parse(cell) is not None)
+
+
+def _split(lines: Iterator[str], separator: str, numbers: "array[int]") -> Iterator[list[str]]:
+    def closed() -> Iterator[str]:
+        yield from lines
+        yield _END  # swallowed if a quotation mark is never closed
+
+    reader = csv.reader(closed(), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            if row:
+                if row[-1].endswith(_END):
+                    if len(row) == 1 and reader.line_num == line:
+                        return
+                    break
+                numbers.append(line)
+                yield row
+            line = reader.line_num + 1
+    except csv.Error:
+        pass
+    raise InputError(
+        f"Line {line} opens a quotation mark that is never closed, or has a cell of more than "
+        f"{csv.field_size_limit():,} characters. Correct that line."
+    )
+
+
+def _is_comment(line: str) -> bool:
+    return line.startswith("#") and not line.upper().startswith("#N/A")
+
+
+def _split_at_spaces(lines: Iterable[str], sample: list[str]) -> Grid:
+    """Cut at runs of spaces. In a table printed in columns, a short row is placed by where its cells stand."""
+    tokens = [_TOKEN.findall(line) for line in sample]
+    widths = Counter(len(row) for row in tokens if 2 * sum(map(_is_datum, row[:20])) >= len(row[:20]))
+    width = max(widths, key=lambda n: (widths[n], n), default=1)
+    full = [line for line, row in zip(sample, tokens, strict=True) if len(row) == width]
+    spans = [token.span() for token in _TOKEN.finditer(full[len(full) // 2])] if full else []
+    edges = [{span[side]: i for i, span in enumerate(spans)} for side in (1, 0)]
+    numbers = array("i")
+
+    def rows() -> Iterator[list[str]]:
+        for number, line in enumerate(lines, start=1):
+            row = [] if _is_comment(line) else _TOKEN.findall(line)
+            if row and len(row) != width:
+                found = list(_TOKEN.finditer(line)) if len(row) < width and "  " in line else []
+                places = [edges[0].get(token.end(), edges[1].get(token.start())) for token in found]
+                if places and None not in places and len(set(places)) == len(places):
+                    placed = dict(zip(places, row, strict=True))
+                    row = [placed.get(i, "") for i in range(width)]
+            if row:
+                numbers.append(number)
+                yield row
+
+    grid = from_rows(rows())
+    return replace(grid, lines=np.asarray(numbers), separator=" ")

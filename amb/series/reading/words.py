@@ -1,0 +1,114 @@
+"""What each distinct text of a file can mean: nothing, a missing mark, or a number under either decimal mark.
+
+A large file repeats most of its cells, so this is worked out once for each text, and by polars.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+# Put before a number that the file stores as a number, so that no decimal mark is sought in it.
+TYPED = "\0"
+
+_MISSING = (
+    r"(?i)^(?:[.:…·_*/?–—−-]+|x|#?n\.?/?[ad]\.?|n\.?[cs]\.?|n\.?v\.?t\.?|k\.?a\.?|nan|nat|null|none|<na>|"
+    r"missing|not available|\.[a-z]|#[a-z/0]+[!?]|#n/a n/a|#nv|[(\[](?:[cdsuwxz]|n/?[ad]|-+)[)\]]|"
+    r"(?::|\.\.+) ?(?:[a-z@]{1,3}|\([a-z]{1,3}\)))$"
+)
+# A flag stands apart from its number. Only p, r, E and marks may touch it: 12k and 1O4 are not numbers.
+_FLAG = (
+    r"(?: (?i:[a-fimnprsuvz]|[bcdefiprsuvz][cdefiprsuvz]{1,2})| ?[(\[](?:[A-Za-z,]{1,4}|[0-9])[)\]]|"
+    r" [0-9]\)| ?[*†‡¹²³ᵖʳᵉ]+|[pPrRE])$"
+)
+_FLAG_BEFORE = r"^(?:[(\[][A-Za-z][)\]] ?|[pre] )"
+_UNIT = r"^([+-]?)[$€£¥] ?| ?[%$€£¥]$"
+_YEAR = r"(?:^|[^0-9])[0-9]{4}(?:[^0-9]|$)"
+_SHORT_YEAR = r"^[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}|\pL.*[0-9]{2}$|^[0-9]{2}[ -]?\pL"
+
+
+def _number(text: pl.Expr, decimal: str) -> pl.Expr:
+    point, other = (r"\.", ",") if decimal == "." else (",", r"\.")
+    grouped = (
+        rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+|[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}}"
+    )
+    pattern = rf"^[+-]?(?:(?:[0-9]+|{grouped})(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eEdD][+-]?[0-9]+)?$"
+    plain = text.str.replace_all(rf"[{other} '’]", "").str.replace(",", ".").str.replace("[dD]([+-])", "e$1")
+    return pl.when(text.str.contains(pattern)).then(plain.cast(pl.Float64, strict=False))
+
+
+def tidy(raw: pl.Series) -> pl.Series:
+    """Trim the cells, make all spaces alike, and undo the ways of keeping a cell as text in a spreadsheet."""
+    text = raw.fill_null("")
+    untidy = text.str.contains(r"[^ -~\x00]|^[ '=\x22]| $|  ").arg_true()
+    if untidy.is_empty():
+        return text
+    spaced = text.gather(untidy).str.replace_all(r"[\s\u200b\ufeff\x1a]+", " ").str.strip_chars()
+    bare = spaced.str.replace(r'^=?"([^"]*)"$', "$1").str.replace(r"^' ?([=+@0-9-])", "$1")
+    return text.scatter(untidy, bare.str.strip_chars())
+
+
+class Words:
+    """The distinct texts of a file, with an array for each of their properties. Word 0 is the empty cell."""
+
+    def __init__(self, marked: pl.Series) -> None:
+        typed = marked.str.starts_with(TYPED)
+        self.text = text = marked.str.strip_prefix(TYPED)
+        # The value if the decimal mark is a point, and if it is a comma; NaN where it then is no number.
+        self.point = text.cast(pl.Float64, strict=False).to_numpy(writable=True)
+        self.plain = np.isfinite(self.point)
+        self.comma = np.where((typed | ~text.str.contains(".", literal=True)).to_numpy(), self.point, np.nan)
+        self.missing = np.zeros(len(text), bool)
+        self.flagged = np.zeros(len(text), bool)
+        self.datelike = np.zeros(len(text), bool)  # a cheap first sieve, for dates not written as numbers
+
+        two_ways = ~typed & text.str.contains(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$")
+        rest = np.flatnonzero(~self.plain | two_ways.to_numpy())
+        for start in range(0, len(rest), 500_000):
+            self._study(rest[start : start + 500_000])
+        self.datelike |= text.str.contains(r"^[01]?[0-9]\.(?:19|20)[0-9]{2}$").to_numpy()  # 06.1990
+        self.point[np.isinf(self.point)] = np.nan
+        self.comma[np.isinf(self.comma)] = np.nan
+        self.number = ~(np.isnan(self.point) & np.isnan(self.comma))
+        self.other = ~self.number & ~self.missing  # text
+        self.other[0] = False
+
+    def _study(self, codes: NDArray[np.intp]) -> None:
+        text = pl.col("text")
+        unflagged = text.str.replace(_FLAG, "").str.replace(_FLAG_BEFORE, "")
+        bare = unflagged.str.replace("^[−–‐‑-] ?", "-").str.replace_all(_UNIT, "$1")
+        found = (
+            pl.DataFrame({"text": self.text.gather(codes)})
+            .with_columns(bare=bare, flagged=unflagged != text)
+            .select(
+                "flagged",
+                point=_number(pl.col("bare"), "."),
+                comma=_number(pl.col("bare"), ","),
+                missing=text.str.contains(_MISSING),
+                datelike=text.str.contains(f"{_YEAR}|{_SHORT_YEAR}") & (text.str.len_chars() <= 60),
+            )
+        )
+        self.point[codes] = found["point"].to_numpy()
+        self.comma[codes] = found["comma"].to_numpy()
+        self.missing[codes] = found["missing"].to_numpy()
+        self.flagged[codes] = found["flagged"].to_numpy()
+        decimal_comma = found["comma"].is_not_null() & ~found["flagged"]
+        self.datelike[codes] = (found["datelike"] & ~decimal_comma).to_numpy()
+
+    def __getitem__(self, code: int | np.integer) -> str:
+        return self.text[int(code)]
+
+    def of(self, codes: NDArray[np.integer]) -> list[str]:
+        return self.text.gather(codes).to_list()
+
+
+def quote(text: str) -> str:
+    """Return a cell's text as a message shows it: short, and without control characters."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(items: Iterable[str], most: int = 6) -> str:
+    names = list(items)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quote, names[:most])) + more

@@ -1,0 +1,72 @@
+"""Workbooks: each sheet as a grid, with the numbers that Excel stores as numbers kept exact."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Literal
+
+import polars as pl
+
+from amb.series.reading import limits
+from amb.series.reading.grid import Grid, as_text, from_columns
+
+if TYPE_CHECKING:
+    from fastexcel import ExcelReader
+
+# The address of a cell that holds something. One that is only formatted closes at once, and takes no room.
+_FILLED = rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>"""
+
+
+def sheets(data: bytes) -> dict[str, Callable[[], Grid]]:
+    """Return a loader for each sheet, by name."""
+    import fastexcel
+
+    if data.startswith(b"PK"):
+        _check_dimensions(zipfile.ZipFile(io.BytesIO(data)))
+    book = fastexcel.read_excel(data)
+    return {name: partial(_load, book, name) for name in book.sheet_names}
+
+
+def _check_dimensions(archive: zipfile.ZipFile) -> None:
+    """The Excel library fills the whole rectangle of a sheet, and kills the process if memory runs out."""
+    for member in archive.infolist():
+        if "sheet" not in member.filename.lower() or not member.filename.lower().endswith(".xml"):
+            continue
+        rows, columns, tail = 0, 0, b""
+        with archive.open(member) as stream:
+            while block := stream.read(1 << 22):
+                if found := re.findall(_FILLED, tail + block):
+                    rows = max(rows, *(int(digits[:18]) for digits in {cell[1] for cell in found}))
+                    columns = max(columns, *map(_column_number, {cell[0] for cell in found}))
+                    limits.check_cells(rows, columns, "A sheet", limits.SHEET_CELLS)
+                tail = block[-1000:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(letters.upper()[:9][::-1]))
+
+
+def _load(book: "ExcelReader", name: str) -> Grid:
+    def cells(kind: Literal["string", "float", "boolean"]) -> tuple[pl.Series, int, int]:
+        sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind, schema_sample_rows=1)
+        limits.check_cells(sheet.height, sheet.width, "A sheet", limits.SHEET_CELLS)
+        if not sheet.height or not sheet.width:
+            return pl.Series(dtype=pl.String), 0, 0
+        margin = getattr(sheet.selected_columns[0], "absolute_index", 0)
+        return pl.concat(sheet.to_polars().get_columns()), sheet.height, margin
+
+    text, height, margin = cells("string")
+    # As text, numbers come rounded to nine decimals, and 1.234 looks as if someone had typed it.
+    if text.str.contains(r"^-?(?:[0-9]+\.[0-9]+|0)$").any():
+        numbers = cells("float")[0]
+        stored = text.cast(pl.Float64, strict=False).is_not_null() & numbers.is_not_null()
+        if text.str.contains(r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$").any():
+            stored &= cells("boolean")[0].is_not_null()  # text has no truth value
+        # Text such as "1949.10" or "007" has zeros that a stored number would not show.
+        stored &= ~text.str.contains(r"\.[0-9]*0$|^0[0-9]")
+        text = as_text(numbers).zip_with(stored.fill_null(False), text)
+    blank = pl.repeat("", height, eager=True)
+    columns = (text.slice(start, height) for start in range(0, len(text), max(height, 1)))
+    return from_columns([*[blank] * margin, *columns], height)
