@@ -1,0 +1,54 @@
+"""The commands, and how a run ends."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from amb import __version__
+from amb.cli import decompose
+from amb.cli.flags import Command
+from amb.cli.terminal import say
+
+EXAMPLES = """\b
+Examples:
+  amb decompose uk_gas
+  amb decompose sales.csv --out components.csv --report sales.html
+  amb filter hp us_gdp --log --out -
+  amb reproduce kaiser-maravall
+
+Exit status: 0 on success, 2 for bad input or usage, and 1 when a batch had failures or a table did not
+reproduce.
+"""
+
+# Without markup, no text is ever read as a style, and rich is not imported.
+PLAIN: dict[str, Any] = {
+    "rich_markup_mode": None,
+    "pretty_exceptions_enable": False,
+    "add_completion": False,
+    "no_args_is_help": True,
+    "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 110},
+}
+
+app = typer.Typer(**PLAIN, epilog=EXAMPLES)
+app.command(cls=Command, epilog=decompose.EXAMPLES)(decompose.decompose)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        say(f"amb {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _amb(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Seasonal adjustment and business cycles by ARIMA-model-based signal extraction."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit with its status."""
+    app(arguments, prog_name="amb")

@@ -1,0 +1,79 @@
+"""The flags of `amb decompose`."""
+
+from typing import Annotated
+
+import typer
+
+from amb.cli import flags
+from amb.cli.flags import SWITCH, option
+from amb.cli.values import MODEL_EXAMPLE
+
+Text = str | None
+Texts = list[str] | None
+
+EXAMPLES = """\b
+Examples:
+  amb decompose uk_gas
+  amb decompose sales.csv --out components.csv --report sales.html
+  amb decompose sales.xlsx --column Spain --log --calendar ES --plot spain.png
+  amb decompose gdp.csv --no-seasonal --outliers "AO 2020Q2,auto" --out -
+  amb decompose sales.csv --order 0,1,1 --seasonal-order 0,1,1 --save-spec spec.json
+  amb decompose all.csv --out all.parquet --summary quality.csv --save may.json
+  amb decompose all.csv --update may.json --out all.parquet --save june.json
+"""
+
+
+def decompose(
+    file: flags.File,
+    out: flags.Out = None,
+    report: Annotated[Text, option("FILE.html", "Write the report. In a batch, put {series} in the name.")] = None,
+    plot: Annotated[Text, option("FILE.png", "Draw the overview, as .png, .svg or .pdf. Takes {series} too.")] = None,
+    summary: Annotated[Text, option("FILE", "Write the quality table, a row for each series.")] = None,
+    save: Annotated[Text, option("FILE.json", "Save the result, for --update and amb.load.")] = None,
+    save_spec: Annotated[Text, option("FILE.json", "Save every choice that was made, for --spec.")] = None,
+    quiet: flags.Quiet = False,
+    column: flags.Columns = None,
+    sheet: flags.Sheet = None,
+    start: flags.Start = None,
+    period: flags.Period = None,
+    decimal: flags.Decimal = None,
+    day_first: flags.DayFirst = None,
+    log: Annotated[Text, option("[yes|no|already]", "Model the logs; already: the data are logs.")] = None,
+    seasonal: Annotated[Text, option(SWITCH, "--no-seasonal declares the data already adjusted.")] = None,
+    order: Annotated[Text, option("p,d,q", "The regular orders. Coefficients are estimated.")] = None,
+    seasonal_order: Annotated[Text, option("P,D,Q", "The seasonal orders.")] = None,
+    mean: Annotated[Text, option(SWITCH, "Whether the differenced series has a mean.")] = None,
+    model: Annotated[Text, option("MODEL", f"Fixed coefficients, as in '{MODEL_EXAMPLE}'.")] = None,
+    outliers: Annotated[Texts, option("LIST|no", "Such as 'LS 2008-10,auto'; auto adds detection.")] = None,
+    breaks: Annotated[Texts, option("DATES", "Level shifts that go wholly to the trend.")] = None,
+    calendar: Annotated[
+        Texts, option("LIST|no", "A country whose terms are tested, or terms to force: ES,easter.")
+    ] = None,
+    regressors: Annotated[Text, option("FILE", "A dated table of regressors.")] = None,
+    regressor_components: Annotated[
+        Texts, option("LIST", "The regressors' component, or pairs such as strike=irregular.")
+    ] = None,
+    span: Annotated[Text, option("FIRST..LAST", "The dates on which the model is chosen and estimated.")] = None,
+    lamb: Annotated[float | None, option("NUMBER", "The HP smoothing. Default: 1600 on quarters.")] = None,
+    cutoff: Annotated[float | None, option("YEARS", "The HP filter's half-gain period.")] = None,
+    cycle_from: Annotated[Text, option("NAME", "trend_cycle (the default) or adjusted.")] = None,
+    annual_totals: Annotated[Text, option(SWITCH, "Make adjusted annual totals equal the raw ones.")] = None,
+    spec: Annotated[Text, option("FILE.json", "Choices from --save-spec or --save. Flags override them.")] = None,
+    update: Annotated[Text, option("FILE.json", "Update a result from --save with the data in FILE.")] = None,
+    refit: Annotated[Text, option("POLICY", "With --update: none, filter, coefficients (default) or all.")] = None,
+    revise_from: Annotated[Text, option("DATE", "With --update: earlier factors stay as published.")] = None,
+    jobs: Annotated[
+        int | None, option("N", "Workers for a batch. Default: every core, if it is large.", "--jobs", "-j")
+    ] = None,
+    scheduler: Annotated[Text, option("ADDRESS", "Run a batch on this Dask cluster.")] = None,
+) -> None:
+    """Split series into trend, cycle, seasonal, calendar and irregular.
+
+    Each choice is automatic unless given. A switch may stand alone: --log, --no-log, --no-outliers.
+
+    A file with several series is a batch. If it is interrupted, the same command resumes it.
+    """
+    given = dict(locals())
+    from amb.cli.running import run
+
+    raise typer.Exit(run(given))

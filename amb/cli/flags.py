@@ -1,0 +1,83 @@
+"""The flags that the commands share, and the spellings that every command takes."""
+
+import re
+import warnings
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from amb.cli.terminal import as_flags, one_line, say
+from amb.cli.values import TRUTH
+from amb.errors import AmbError
+
+SWITCH = "[yes|no]"
+_SETTING = re.compile("|".join([*TRUTH, "already", "auto", "arima", r"\d+", ".*=.*", "airline.*"]), re.I)
+_NUMBER = re.compile(r"\d+(\.\d*)?")
+
+
+def option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+File = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="A CSV, text, Excel, Parquet or JSON file; - for standard input; or a sample such as uk_gas.",
+    ),
+]
+Out = Annotated[
+    str | None,
+    option("FILE", "Write the table: .csv, .tsv, .parquet, .xlsx, .json, or - for CSV.", "--out", "-o"),
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
+Columns = Annotated[list[str] | None, option("NAME", "The series to read. Repeat it for several.")]
+Sheet = Annotated[str | None, option("NAME", "A workbook's sheet, by name or by number from 1.")]
+Start = Annotated[str | None, option("DATE", "The first period of a file without dates, such as 1990-01.")]
+Period = Annotated[int | None, option("N", "Observations a year, for a file without dates.")]
+Decimal = Annotated[str | None, option("MARK", "The decimal mark, . or , where the numbers do not show it.")]
+DayFirst = Annotated[str | None, option(SWITCH, "Whether 01/02/1990 is in February.")]
+
+
+class Command(TyperCommand):
+    """A command whose switches may stand alone, and whose bad input ends in one message and status 2."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        metavars = {name: getattr(x, "metavar", None) or "" for x in self.params for name in x.opts}
+        return super().parse_args(ctx, _with_values(args, metavars))
+
+    def invoke(self, ctx: Any) -> Any:
+        keywords = {parameter.name or "" for parameter in self.params}
+
+        def show(message: Any, *_: Any, **__: Any) -> None:
+            say(f"amb: warning: {one_line(as_flags(str(message), keywords))}", aside=True)
+
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = show
+                return super().invoke(ctx)
+        except AmbError as error:
+            say(f"amb: error: {one_line(as_flags(str(error), keywords))}", aside=True)
+            raise typer.Exit(2) from None
+
+
+def _with_values(args: list[str], metavars: dict[str, str]) -> list[str]:
+    """Give each flag one value: --log is --log=yes, --no-log is --log=no, and --order 0 1 1 is --order=0,1,1."""
+    done, rest = [], list(args)
+    while rest and rest[0] != "--":
+        word = rest.pop(0)
+        metavar, positive = metavars.get(word, ""), word.replace("--no-", "--", 1)
+        if word not in metavars and re.search(r"\bno\b", metavars.get(positive, "")):
+            done.append(f"{positive}=no")
+        elif metavar.startswith("[yes|no"):
+            has_value = rest and not rest[0].startswith("-") and _SETTING.fullmatch(rest[0])
+            done.append(f"{word}={rest.pop(0) if has_value else 'yes'}")
+        elif word.startswith("--") and metavar and rest:
+            parts = [rest.pop(0)]
+            while len(parts) <= metavar.count(",") and rest and all(map(_NUMBER.fullmatch, [*parts, rest[0]])):
+                parts.append(rest.pop(0))
+            done += [word, ",".join(parts)]
+        else:
+            done.append(word)
+    return done + rest

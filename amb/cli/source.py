@@ -1,0 +1,109 @@
+"""The series in the file that a command was given."""
+
+import os
+import shutil
+import sys
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from amb import datasets
+from amb.cli.values import value
+from amb.errors import InputError, warn
+from amb.series import Series, as_many, as_series
+from amb.series.reading import read_with_notes
+from amb.series.writing import check_output
+
+READING = ("column", "sheet", "start", "period", "decimal", "day_first")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's table and notes, and the errors of the series that could not be read into it."""
+
+    table: pl.DataFrame
+    notes: tuple[str, ...]
+    faults: dict[str, InputError]
+    period: int | None
+    start: str | None
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.table.columns[1:], *self.faults]))
+
+    def one(self, *, regular: bool = True) -> Series:
+        """Return the only series. Filters need no `regular` dates, and no period."""
+        for fault in self.faults.values():
+            raise fault
+        series = as_series(self.table, period=self.period, start=self.start, need_period=regular, regular=regular)
+        return replace(series, notes=self.notes + series.notes)
+
+    def many(self) -> dict[str, Series | InputError]:
+        found = as_many(self.table, period=self.period, start=self.start) if self.table.width > 1 else {}
+        return found | self.faults
+
+
+def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> Source:
+    """Read a file, standard input, or the sample series of that name if there is no such file."""
+    if file == "-":
+        with tempfile.TemporaryDirectory(prefix="amb-") as folder:
+            with (copy := Path(folder, "standard input")).open("wb") as sink:
+                shutil.copyfileobj(sys.stdin.buffer, sink)
+            try:
+                return read_source(str(copy), flags, regular=regular)
+            except InputError as error:
+                raise InputError(str(error).replace(f"'{copy}'", "standard input")) from None
+    columns = flags["column"] or []
+    options = {name: flags[name] for name in READING} | {"column": columns[0] if len(columns) == 1 else None}
+    if options["day_first"] is not None:
+        options["day_first"] = value(options["day_first"])
+    faults: dict[str, InputError] = {}
+    if (table := _sample(file)) is None:
+        table, notes = read_with_notes(file, **options, regular=regular, faults=faults)
+        columns = columns if len(columns) > 1 else []
+    else:
+        notes = []
+    source = Source(table, tuple(notes), faults, flags["period"], flags["start"])
+    for note in notes:
+        warn(note)
+    return _narrowed(source, columns) if columns else source
+
+
+def check_outputs(outputs: list[tuple[str | None, tuple[str, ...] | None]], *inputs: str | None) -> None:
+    """Refuse an output, given with its extensions, that cannot be written or would overwrite another file."""
+    taken = [path for path in inputs if path != "-"]
+    if [path for path, _ in outputs].count("-") > 1:
+        raise InputError("Only one table can go to standard output. Give the other a file name.")
+    for path, extensions in outputs:
+        if path == "-" and extensions is not None:
+            raise InputError("Only a table can go to standard output. Give a file name in place of '-'.")
+        if path is not None:
+            check_output(path, *taken, extensions=extensions)
+            taken.append(path)
+
+
+def _sample(file: str) -> pl.DataFrame | None:
+    if os.path.lexists(file) and not os.path.isdir(file):
+        return None
+    try:
+        return datasets.load(file)
+    except InputError:
+        if file.isidentifier() and not os.path.lexists(file):
+            raise InputError(
+                f"There is no file '{file}', and no such sample. The samples are {', '.join(datasets.names())}."
+            ) from None
+        return None
+
+
+def _narrowed(source: Source, columns: list[str]) -> Source:
+    names = source.names
+    for column in columns:
+        if column not in names:
+            some = ", ".join(map(repr, names[:8])) + ", ..." * (len(names) > 8)
+            raise InputError(f"There is no series {column!r}. Choose from {some}.")
+    kept = [source.table.columns[0], *(x for x in dict.fromkeys(columns) if x in source.table)]
+    faults = {name: fault for name, fault in source.faults.items() if name in columns}
+    return replace(source, table=source.table[kept], faults=faults)

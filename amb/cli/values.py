@@ -1,0 +1,96 @@
+"""From the text of a flag to the value of a keyword. The library checks what the values mean."""
+
+import os
+import re
+from typing import Any
+
+from amb.errors import InputError
+
+TRUTH = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False, "none": False}
+MODEL_EXAMPLE = "d=1 ma=-0.4 seasonal_d=1 seasonal_ma=-0.6"
+_COEFFICIENTS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
+
+
+def value(text: str) -> Any:
+    """Return a switch, a number, a tuple of numbers or the text itself.
+
+    >>> [value(text) for text in ("no", "1600", "0,1,1", "ml")]
+    [False, 1600, (0, 1, 1), 'ml']
+    """
+    if text.lower() in TRUTH:
+        return TRUTH[text.lower()]
+    try:
+        found = _numbers(text)
+    except ValueError:
+        return text
+    return text if not found else found[0] if len(found) == 1 else found
+
+
+def items(texts: list[str]) -> list[str]:
+    """Return the items of a flag that may be repeated, or hold several between commas."""
+    return [item.strip() for text in texts for item in re.split("[,;]", text) if item.strip()]
+
+
+def switch_or_items(texts: list[str]) -> bool | list[str]:
+    found = items(texts)
+    return TRUTH.get(found[0].lower(), found) if len(found) == 1 else found
+
+
+def calendar(texts: list[str]) -> bool | str | list[str]:
+    found = switch_or_items(texts)
+    if isinstance(found, list) and len(found) == 1:
+        return True if found[0] == "auto" else found[0]
+    return found
+
+
+def span(text: str) -> tuple[str | None, str | None]:
+    ends = [end.strip() or None for end in re.split(r"\.\.|[,:]", text)]
+    if len(ends) != 2:
+        raise InputError(f"--span {text!r} must be FIRST..LAST, such as 1990-01..2019-12 or ..2019-12.")
+    return ends[0], ends[1]
+
+
+def regressor_components(texts: list[str]) -> str | dict[str, str]:
+    pairs = [item.rpartition("=") for item in items(texts)]
+    if len(pairs) == 1 and not pairs[0][1]:
+        return pairs[0][2]
+    if not all(name for name, _, _ in pairs):
+        raise InputError("--regressor-components takes one component, or pairs such as strike=irregular.")
+    return {name.strip(): component.strip() for name, _, component in pairs}
+
+
+def model(text: str) -> Any:
+    """Return the `Arima` with these keywords, an airline model, or the model in a saved file."""
+    from amb.arima.model import LARGEST_ORDER, Arima
+
+    if os.path.isfile(text):
+        from amb.pipeline.saved import load
+
+        if (found := getattr(load(text), "model", None)) is None:
+            raise InputError(f"'{text}' holds no single model. Give a saved result, or its spec.")
+        return found
+    start, *parts = re.split(r"([A-Za-z_][\w-]*)\s*=", text.strip().removeprefix("Arima"))
+    try:
+        if airline := re.fullmatch(r"airline[\s:=]*(.*)", text.strip()):
+            thetas = _numbers(airline[1])
+            if len(thetas) in (0, 2):
+                return Arima.airline(*thetas)  # type: ignore[arg-type]
+        given = {
+            name.replace("-", "_"): part.strip(" ,;()") for name, part in zip(parts[::2], parts[1::2], strict=True)
+        }
+        known = given.keys() <= {*LARGEST_ORDER, "period", "mean"} and 2 * len(given) == len(parts)
+        if given and known and not start.strip(" ("):
+            return Arima(**{k: _numbers(x) if k in _COEFFICIENTS else value(x) for k, x in given.items()})
+    except InputError:
+        raise
+    except ValueError:
+        pass
+    raise InputError(
+        f"{text!r} is not a model. Give its terms, from ar, d, ma, seasonal_ar, seasonal_d, seasonal_ma and "
+        f"mean, as in '{MODEL_EXAMPLE}'; or 'airline -0.4,-0.6'; or a saved result."
+    )
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    words = re.split(r"[,\s]+", text.strip("()[], "))
+    return tuple(int(word) if re.fullmatch(r"[+-]?\d+", word) else float(word) for word in words if word)
