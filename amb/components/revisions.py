@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 
 from amb.algebra.compiled import Array
+from amb.arima.model import whole_number
 from amb.components.estimators import Estimators
 from amb.errors import InputError
 
@@ -32,14 +33,27 @@ class Revisions:
         removed = np.concatenate(([0.0], np.cumsum(self.weights**2)))
         return int(np.searchsorted(removed, share * removed[-1]))
 
+    def growth_sd(self, lag: int = 1, *, concurrent: bool = False) -> float:
+        """Return the standard deviation of the revision in the latest change over `lag` periods.
+
+        The change is read within the latest vintage or, if `concurrent`, between two estimates that were each the
+        latest in their day. The older of those still lacks the last `lag` innovations (equation 6.19). A change
+        beyond 1.96 of these is significant at 5%; Table 6.3b of the paper uses 2.
+        """
+        lag = whole_number("lag", lag, 1)
+        older = np.concatenate((self.weights, np.zeros(min(lag, len(self.weights)))))[-len(self.weights) :]
+        lacking = self.weights[:lag] if concurrent else np.empty(0)
+        return float(np.linalg.norm(np.concatenate((lacking, self.weights - older))))
+
     def __repr__(self) -> str:
         return f"Revisions(sd={self.sd:.4g}, periods(0.95)={self.periods()})"
 
 
 def revisions(estimators: Estimators, component: str) -> Revisions:
-    selector = estimators.selector(component)
-    if selector[
-        estimators.remainder
-    ]:  # the series is not revised, so spare the rounding of what is left of it
+    return revisions_of_sum(estimators, estimators.selector(component))
+
+
+def revisions_of_sum(estimators: Estimators, selector: Array) -> Revisions:
+    if selector[estimators.remainder]:  # the series is not revised, so spare the rounding of what is left of it
         selector = selector - 1
     return Revisions((selector @ estimators.response(estimators.model.polynomials.ma, 0))[-2::-1])

@@ -7,8 +7,11 @@ independent of them all.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import combinations_with_replacement, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +20,24 @@ from amb.algebra.polynomials import ONE, continued, impulse_response
 from amb.arima import kernels
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.estimators import PARTS
+
+_PAIRS = np.triu_indices(len(PARTS), 1)
+
+
+class Tap(NamedTuple):
+    """`scale` times a sum of `PARTS`, or times its change over `lag` dates. `scale` may differ by date.
+
+    To first order, the error of any figure read off the components is a sum of a few taps.
+    """
+
+    selector: Array
+    lag: int = 0
+    scale: Array | float = 1.0
+
+    def of(self, parts: Array) -> Array:
+        """Apply the tap to arrays whose last axes are the parts and the dates. The first `lag` dates get NaN."""
+        values = self.selector @ parts
+        return self.scale * (values - delayed(values, self.lag, np.nan) if self.lag else values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,30 +54,54 @@ class Errors:
 
     def revision_variance(self, selector: Array, lag: int = 0) -> Array:
         """Return the variance of the revision at each date, or of its change over `lag` dates (NaN before)."""
-        memory, count = estimators(self.models).memory, self.length + self.horizon
-        dates = np.arange(lag, count)
-        future, past, starts = (self._combine(selector, x) for x in (self.future, self.past, self.starts))
-        if lag:
-            future, past = _change(future, lag), -_change(past, lag)
-            starts = starts[:, lag:] - starts[:, :-lag]
-        # Column memory - j holds the weight of a shock j dates away, and shocks beyond the sample are unknown.
-        from_future = _sum_up_to(future, memory - (self.length - dates))
-        from_past = _sum_up_to(past, memory - (dates - lag + 1))
-        variance = from_future + from_past + np.einsum("ij,ij->j", starts, starts)
-        return np.concatenate((np.full(min(lag, count), np.nan), variance))
+        taps = [Tap(selector, lag)]
+        return self.from_future(taps) + self.from_past(taps)
 
     def final_variance(self, selector: Array, lag: int = 0) -> float:
         """Return the variance of the final error: the mean of g·g_rest / (g + g_rest) over frequencies.
 
         It is infinite if the trend and the cycle share a unit root that `lag` does not difference away.
         """
-        model = self.models.model
-        if selector[0] != selector[1] and model.d + model.seasonal_d - bool(lag) > 2:
+        return float(self.final([Tap(selector, lag)]))
+
+    def from_future(self, taps: Sequence[Tap]) -> Array:
+        """Return the variance that the innovations after the sample cause."""
+        return variance_from_future(taps, self.future, self.length, self.horizon)
+
+    def from_past(self, taps: Sequence[Tap]) -> Array:
+        """Return the variance that the innovations before the sample, the starting values and the gaps cause."""
+        reach = max(tap.lag for tap in taps)
+        levels = [np.concatenate((np.zeros(reach), tap.selector @ self.past))[::-1] for tap in taps]
+        # Reversed, column j holds the weight of the shock j dates earlier, and date t lacks those beyond t.
+        weights = [x - delayed(x, tap.lag) if tap.lag else x for tap, x in zip(taps, levels, strict=True)]
+        earlier = _sum_of_squares(taps, weights, np.arange(1, self.length + self.horizon + 1))
+        starts = reduce(np.add, (tap.of(self.starts) for tap in taps))
+        variance = earlier + np.einsum("ij,ij->j", starts, starts)
+        variance[:reach] = np.nan
+        return variance
+
+    def final(self, taps: Sequence[Tap]) -> Array | float:
+        """Return the variance of the final error of a sum of taps that have one lag, or none.
+
+        The errors of two sums a and b of the parts have the cross-spectrum Σ (aᵢ - aⱼ)(bᵢ - bⱼ)gᵢgⱼ/g, i < j.
+        """
+        model, lag = self.models.model, max(tap.lag for tap in taps)
+        if any(x.selector[0] != x.selector[1] and model.d + model.seasonal_d - bool(x.lag) > 2 for x in taps):
             return math.inf
-        omega, spectra = self._spectra
-        own, rest = selector @ spectra, (1 - selector) @ spectra
-        change = (2 * np.sin(lag * omega / 2)) ** 2 if lag else 1.0
-        return float(np.mean(change * own * rest / (own + rest)))
+        points = 2 ** math.ceil(math.log2(max(estimators(self.models).memory, 2 * lag, 256)))
+        if points not in self._spectra:
+            self._spectra[points] = _error_spectra(self.models, points)
+        omega, spectra = self._spectra[points]
+        # By how many of the two taps are changes: 1, Re(1 - Bˡ) and |1 - Bˡ|².
+        means = {0: spectra.mean(axis=1)}
+        if lag:
+            means[1] = spectra @ (2 * np.sin(lag * omega / 2) ** 2) / points
+            means[2] = 2 * means[1]
+        contrasts = [tap.selector[_PAIRS[0]] - tap.selector[_PAIRS[1]] for tap in taps]
+        return sum(
+            a.scale * b.scale * float(x * y @ means[bool(a.lag) + bool(b.lag)])
+            for (a, x), (b, y) in product(zip(taps, contrasts, strict=True), repeat=2)
+        )
 
     @cached_property
     def future(self) -> Array:
@@ -70,48 +115,66 @@ class Errors:
 
     @cached_property
     def starts(self) -> Array:
-        """For each part, unknown value of z and date: the revision that one standard deviation of it causes."""
+        """For each unknown value of z, part and date: the revision that one standard deviation of it causes."""
         filters = estimators(self.models)
         stationary, differences, ar, ma = self.models.model.polynomials
         q, margin, count = len(ma) - 1, 2 * filters.margin, self.length + self.horizon
         # The paths of z that change no observation: θ(B)z is zero on the sample, or a pulse at a gap.
         pulses = np.concatenate((np.arange(q), q + self.gaps))
         if not len(pulses):
-            return np.zeros((len(PARTS), 0, count))
+            return np.zeros((0, len(PARTS), count))
         decay = impulse_response(ONE, ma, q + self.length)
         paths = np.array([np.concatenate((np.zeros(at), decay[: len(decay) - at])) for at in pulses])
         # Their precision is that of z's AR model; make them orthonormal under it.
         changes = np.array([np.convolve(path, differences, "valid") for path in paths])
         white = kernels.whiten(stationary, kernels.cholesky_band(stationary, ONE, changes.shape[1]), changes)
         paths = np.linalg.solve(np.linalg.qr(white.T, mode="r").T, paths)
-        revisions = np.empty((len(PARTS), len(paths), count))
+        revisions = np.empty((len(paths), len(PARTS), count))
         for i, path in enumerate(paths):
             x = np.convolve(continued(path, ar, margin, margin + self.horizon), ma, "valid")
-            revisions[:, i] = filters.apply(x)[:, margin : margin + count]
+            revisions[i] = filters.apply(x)[:, margin : margin + count]
         return revisions
 
-    def _combine(self, selector: Array, parts: Array) -> Array:
-        return np.tensordot(selector, parts, 1)
-
     @cached_property
-    def _spectra(self) -> tuple[Array, Array]:
-        """The parts' spectra on a grid that avoids the poles, fine enough for the filters' memory."""
-        points = 2 ** math.ceil(math.log2(max(estimators(self.models).memory, 256)))
-        omega = (np.arange(points) + 0.5) * np.pi / points
-        spectra = np.zeros((len(PARTS), points))
-        for row, name in enumerate(("trend_cycle", "cycle", "seasonal", "transitory", "irregular")):
-            if name != "cycle" and (part := getattr(self.models, name)) is not None:
-                spectra[row] = part.spectrum(omega)
-        if (hp := estimators(self.models).hp) is not None:
-            gain = hp.cycle_gain(omega)
-            spectra[0], spectra[1] = (1 - gain) * spectra[0], gain * spectra[0]
-        return omega, spectra
+    def _spectra(self) -> dict[int, tuple[Array, Array]]:
+        return {}
 
 
-def _change(weights: Array, lag: int) -> Array:
-    return weights - np.concatenate((np.zeros(lag), weights))[: len(weights)]
+def variance_from_future(taps: Sequence[Tap], response: Array, length: int, horizon: int) -> Array:
+    """Return the variance at each date from a shock of unit variance at every date after the sample.
+
+    `response` holds the parts' weights on a shock, up to `horizon` dates after it.
+    """
+    levels = [tap.selector @ response for tap in taps]
+    weights = [(x - delayed(x, tap.lag) if tap.lag else x)[::-1] for tap, x in zip(taps, levels, strict=True)]
+    return _sum_of_squares(taps, weights, np.arange(length + horizon, 0, -1))
 
 
-def _sum_up_to(weights: Array, last: np.ndarray) -> Array:
-    """Return the sums of squares from the first column to each of `last`."""
-    return np.concatenate(([0.0], np.cumsum(weights**2)))[np.maximum(last + 1, 0)]
+def delayed(x: Array, lag: int, fill: float = 0.0) -> Array:
+    """Return Bˡx along the last axis."""
+    shifted = np.full(x.shape, fill)
+    shifted[..., lag:] = x[..., : max(x.shape[-1] - lag, 0)]
+    return shifted
+
+
+def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], first: np.ndarray) -> Array:
+    """Return, for each date, the sum of squares of the taps' joint weights from its column in `first` on."""
+    reach = min(int(max(first[0], first[-1])), len(weights[0]))
+    first, total = np.minimum(first, reach), np.zeros(len(first))
+    for i, j in combinations_with_replacement(range(len(taps)), 2):
+        products = np.append(weights[i][:reach] * weights[j][:reach], weights[i][reach:] @ weights[j][reach:])
+        total += (1 + (i != j)) * taps[i].scale * taps[j].scale * products[::-1].cumsum()[::-1][first]
+    return np.maximum(total, 0.0)
+
+
+def _error_spectra(models: ComponentModels, points: int) -> tuple[Array, Array]:
+    """Return a grid that avoids the poles, and gᵢgⱼ/g on it for each pair of parts."""
+    omega = (np.arange(points) + 0.5) * np.pi / points
+    spectra = np.zeros((len(PARTS), points))
+    for row, name in enumerate(("trend_cycle", "cycle", "seasonal", "transitory", "irregular")):
+        if name != "cycle" and (part := getattr(models, name)) is not None:
+            spectra[row] = part.spectrum(omega)
+    if (hp := estimators(models).hp) is not None:
+        gain = hp.cycle_gain(omega)
+        spectra[0], spectra[1] = (1 - gain) * spectra[0], gain * spectra[0]
+    return omega, spectra[_PAIRS[0]] * (spectra / spectra.sum(axis=0))[_PAIRS[1]]

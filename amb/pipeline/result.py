@@ -109,6 +109,7 @@ class Decomposition:
         error: str = "revision",
         known_model: bool = False,
         horizon: int = 0,
+        regressors: Any = None,
     ) -> pl.DataFrame:
         """Return `date, estimate, sd, lower, upper`: where each figure will settle.
 
@@ -117,7 +118,7 @@ class Decomposition:
         """
         from amb.pipeline.uncertainty import bands
 
-        return bands(self, component, level, error, known_model, horizon)
+        return bands(self, component, level, error, known_model, horizon, regressors)
 
     def growth(
         self,
@@ -130,17 +131,27 @@ class Decomposition:
         horizon: int = 0,
         percent: bool | None = None,
         annualize: bool = False,
+        regressors: Any = None,
     ) -> pl.DataFrame:
         """Return `date, growth, sd, lower, upper, significant` for the change over `lag` periods."""
         from amb.pipeline.uncertainty import growth
 
-        return growth(self, component, lag, level, error, known_model, horizon, percent, annualize)
+        return growth(self, component, lag, level, error, known_model, horizon, percent, annualize, regressors)
 
-    def forecast(self, h: int, level: float = 0.95, *, regressors: Any = None) -> pl.DataFrame:
+    def forecast(self, h: int, level: float = 0.95, *, regressors: Any = None, known_model: bool = False) -> pl.DataFrame:
         """Return the columns of `components` for `h` further periods, with `lower` and `upper` for `observed`."""
         from amb.pipeline.uncertainty import forecast
 
-        return forecast(self, h, level, regressors)
+        return forecast(self, h, level, regressors, known_model)
+
+    def weights(self, component: str, date: Any = None) -> pl.DataFrame:
+        """Return `date, weight`: the weight of each observation in the estimate for one date, by default the last.
+
+        They apply on the model's scale, and include the estimation of the regression effects.
+        """
+        from amb.pipeline.weights import weights
+
+        return weights(self._solution, component, date)
 
     def history(self, component: str = "cycle", start: Any = None, *, refit: str = "coefficients") -> Any:
         """Replay the series as it would have been seen, and compare real-time with latest estimates."""
@@ -155,11 +166,13 @@ class Decomposition:
 
         return diagnostics(self)
 
-    def turning_points(self, component: str = "cycle", *, rule: str = "kaiser-maravall") -> pl.DataFrame:
+    def turning_points(
+        self, component: str = "cycle", *, rule: str = "kaiser-maravall", known_model: bool = False
+    ) -> pl.DataFrame:
         """Return `date, kind` of the peaks and troughs, with the `probability` that each survives revision."""
         from amb.pipeline.turning import turning_points
 
-        return turning_points(self, component, rule)
+        return turning_points(self, component, rule, known_model)
 
     def update(
         self,
@@ -212,6 +225,14 @@ class Decomposition:
         from amb.report.notebook import decomposition_html
 
         return decomposition_html(self)
+
+    @cached_property
+    def _cache(self) -> dict[Any, Any]:
+        """What the bands of different components share. It is not pickled."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in self.__dict__.items() if name != "_cache"}
 
     def __repr__(self) -> str:
         series, design = self._solution.series, self._solution.design

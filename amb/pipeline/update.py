@@ -81,6 +81,14 @@ def with_regressors(solution: Solution, table: Any) -> Solution:
     return replace(solution, design=replace(design, regressors=tuple(longer)))
 
 
+def known_horizon(solution: Solution, horizon: int) -> int:
+    """Return for how many of `horizon` dates beyond the sample every regressor is known."""
+    for regressor in solution.design.regressors:
+        beyond = regressor.values[solution.design.first + len(solution.y) - regressor.first :]
+        horizon = min(horizon, int(np.count_nonzero(np.cumsum(np.isnan(beyond)) == 0)))
+    return horizon
+
+
 def _listed(spec: Spec) -> tuple[str, ...]:
     return (AUTOMATIC,) if spec.outliers is None else spec.outliers
 
@@ -107,8 +115,5 @@ def _published(old: Solution, shift: int, until: int | None) -> Published:
     first, n = old.design.first + shift, len(old.y)
     horizon = PROJECTED_YEARS * (old.fit.model.period or 1) if until is None else max(until - first - n, 0)
     horizon = min(horizon, PROJECTED_YEARS * (old.fit.model.period or 1))
-    for regressor in old.design.regressors:
-        beyond = regressor.values[old.design.first + n - regressor.first :]
-        horizon = min(horizon, int(np.count_nonzero(np.cumsum(np.isnan(beyond)) == 0)))
-    effects = old.terms(horizon)[2:4]
+    effects = old.terms(known_horizon(old, horizon))[2:4]
     return Published(first, effects if until is None else effects[:, : max(until - first, 0)])

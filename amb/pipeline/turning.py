@@ -1,0 +1,57 @@
+"""The turning points of a result, and the chance that each survives revision."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from amb.algebra.compiled import Array
+from amb.inference import turning
+from amb.inference.figures import level_of, selector
+from amb.pipeline.tables import key_column
+from amb.pipeline.uncertainty import Outlook, outlook, switch
+from amb.pipeline.update import known_horizon
+
+if TYPE_CHECKING:
+    from amb.pipeline.result import Decomposition
+
+BATCHES, BATCH = 10, 20  # each draw also serves with its sign reversed
+SEED = 1999
+
+
+def turning_points(result: "Decomposition", component: str, rule: str, known_model: bool) -> pl.DataFrame:
+    selector(component)
+    turning.check_rule(rule)
+    known_model, solution = switch("known_model", known_model), result._solution
+    period = solution.series.timeline.period or 1
+    values = outlook(result, 0).columns[component]
+    turns, probability = turning.turning_points(_without_rounding(values, result), rule, period), np.empty(0)
+    if len(turns.at):
+        # The rule looks ahead of a turn, so the paths run on for as long as it can matter.
+        view = outlook(result, known_horizon(solution, 2 * period))
+        probability = turning.survival(turns, _settled(result, view, component, known_model), rule, period)
+    return pl.DataFrame(
+        [
+            key_column(solution.series.timeline, solution.design.first + turns.at),
+            pl.Series("kind", turns.kinds, dtype=pl.String),
+            pl.Series("probability", probability),
+        ]
+    )
+
+
+def _settled(result: "Decomposition", view: Outlook, component: str, known_model: bool) -> Iterator[Array]:
+    """Yield paths on which the component may settle. The seed is fixed, so a call can be repeated."""
+    figure, rng = level_of(view.columns, component, result.log), np.random.default_rng(SEED)
+    errors, open_dates = view.known if known_model else view.default, ~view.is_exact(figure.taps)
+    for _ in range(BATCHES):
+        for revision in errors.revisions(figure.taps, rng, BATCH) * open_dates:
+            for sign in (1, -1):
+                yield _without_rounding(figure.moved(sign * revision), result)
+
+
+def _without_rounding(values: Array, result: "Decomposition") -> Array:
+    """Keep eleven digits of the series, so that a flat component does not turn on its rounding errors."""
+    size = np.fmax.reduce(np.abs(values if result.log else result._solution.y))
+    unit = 1e-11 * max(size, 1.0) if result.log else 1e-11 * size or 1.0
+    return np.rint(values / unit)
