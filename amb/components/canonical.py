@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from amb.components.estimators import Estimators
 from amb.components.hp import HodrickPrescott, choose_lamb
 from amb.components.revisions import Revisions, revisions
 from amb.errors import InputError, ModelError
+
+if TYPE_CHECKING:
+    from amb.components.theory import Estimator
 
 ROUNDING = 1e-10  # an irregular variance this far below zero is zero
 CYCLE_SOURCES = ("trend_cycle", "adjusted")
@@ -61,6 +65,12 @@ class ComponentModels:
     def revisions(self, component: str) -> Revisions:
         """Return how the latest estimate of a component will be revised, in innovation standard deviations."""
         return revisions(self._estimators, component)
+
+    def estimator(self, component: str) -> "Estimator":
+        """Return the model of a component's estimator: its gains, spectrum and correlations."""
+        from amb.components.theory import Estimator
+
+        return Estimator(self, component)
 
     @cached_property
     def _hp(self) -> HodrickPrescott | None:

@@ -1,0 +1,64 @@
+"""The weights of the observations in one finite-sample estimate, in O(n).
+
+The estimate is ν′x over the series with its forecasts and backcasts. Write the part of ν that lies beyond the
+sample as weights r on the differenced series z there: ν′x = w′x + r′z. The forecast of r′z is c′Σ⁻¹z, where Σ
+is the covariance of z in the sample and c its covariance with r′z. So the weights are w + Δ′Σ⁻¹c.
+"""
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import ONE, impulse_response, square
+from amb.algebra.symmetric import SymmetricFilter
+from amb.arima.forecast import mean_path
+from amb.arima.regression import Fit
+from amb.components.canonical import ComponentModels, estimators
+
+
+def weights(models: ComponentModels, fit: Fit, selector: Array, position: int, effects: Array) -> Array:
+    """Return the weights of `fit.y` in the sum of the selected `PARTS` at a position, with zeros at the gaps.
+
+    The regression is linear in the data too. `effects` holds what one unit of each regressor's coefficient
+    adds to the estimate; the mean goes to the trend.
+    """
+    n, model = len(fit.y), fit.model
+    plain = _without_regression(models, fit, selector, position)
+    if not len(fit.coefficients):
+        return plain
+    pulses = np.zeros((len(fit.gaps), n))
+    pulses[np.arange(len(fit.gaps)), fit.gaps] = 1.0
+    mean = np.tile(mean_path(model, n), (model.mean, 1))
+    design = np.concatenate((pulses, mean, fit.regressors))
+    # Each coefficient is taken out of the series before the filter, and put back after it.
+    net = np.concatenate((np.zeros(len(pulses)), selector[0] * mean[:, position], effects)) - design @ plain
+    path = (fit.unit_covariance @ net) @ design
+    total = plain + _as_weights(fit, np.convolve(path, model.polynomials.differences, "valid"))
+    total[fit.gaps] = 0.0
+    return total
+
+
+def _without_regression(models: ComponentModels, fit: Fit, selector: Array, position: int) -> Array:
+    filters, n = estimators(models), len(fit.y)
+    stationary, delta, _, ma = fit.model.polynomials
+    reach = 2 * filters.memory
+    pulse = np.zeros(n + 2 * reach)
+    pulse[reach + position] = 1.0
+    symmetric = selector @ filters.apply(pulse)
+    # δ is its own reverse up to the sign of its last coefficient.
+    before = impulse_response(delta[-1] * symmetric[:reach], delta, reach)
+    after = impulse_response(symmetric[::-1][:reach], delta, reach)[::-1]
+    beyond = np.concatenate((before, np.zeros(len(fit.residuals)), after))
+    within = (symmetric - np.convolve(beyond, delta[::-1]))[reach:-reach]
+    covariance = SymmetricFilter(square(ma), stationary).apply(beyond, ONE)[reach:-reach]
+    return within + _as_weights(fit, covariance)
+
+
+def _as_weights(fit: Fit, covariance: Array) -> Array:
+    """Return Δ′Σ⁻¹c. The fit holds the band of LDL′ = ΦΣΦ′, where Φ applies the stationary AR polynomial."""
+    from scipy.linalg import cho_solve_banded
+
+    stationary, delta, _, _ = fit.model.polynomials
+    count, scale = len(covariance), np.sqrt(fit.band[:, 0])
+    factor = np.vstack((scale, fit.band[:, 1:].T * scale))[:count]
+    solved = cho_solve_banded((factor, True), np.convolve(covariance, stationary)[:count])
+    return np.convolve(np.convolve(solved[::-1], stationary)[:count][::-1], delta[::-1])
