@@ -5,8 +5,9 @@ A gap is filled with any value and given a pulse regressor, whose coefficient co
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -141,12 +142,18 @@ def reflections(model: Arima, radii: tuple[float, float] = RADII) -> Array:
 
 def with_reflections(model: Arima, x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> Arima:
     """Return `model` with the ARMA factors of that shape at a point of the cube."""
+    factors = factors_at(x, shape, radii)
+    return Arima(**factors, d=model.d, seasonal_d=model.seasonal_d, period=model.period, mean=model.mean)
+
+
+def factors_at(x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> dict[str, Any]:
+    """Return the coefficients of the four factors at a point of the cube."""
     factors, start = {}, 0
     for i, (name, count) in enumerate(zip(FACTORS, shape.tolist(), strict=False)):
         tail = kernels.from_reflections(x, start, count, radii[i % 2])[1:].tolist() if count else []
         factors[name] = tail if i % 2 else [-c for c in tail]
         start += count
-    return replace(model, **factors)  # type: ignore[arg-type]
+    return factors
 
 
 def filled(y: Array, gaps: np.ndarray) -> Array:

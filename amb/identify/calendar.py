@@ -1,17 +1,17 @@
 """Keep the calendar terms that are significant."""
 
-import math
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from amb.arima import kernels
-from amb.arima.regression import Fit, evaluate
+from amb.arima.regression import Fit, evaluate, reflections
 from amb.identify.design import Design
+from amb.series.statistics import chi2_limit, likelihood_ratio
 
 _DAY_TERMS = ("trading_days", "working_days")
-_PRICES = {1: 6.635, 6: 16.812}  # the 1% points of χ², by the number of columns
+LEVEL = 0.01
 
 
 def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tuple[str, ...]:
@@ -25,7 +25,7 @@ def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tu
     full = evaluate(fit.model, fit.y, np.array(others + [column.values for column in columns]))
     start = full.first_regressor + len(others)
     rows = full.triangle[start:, start:].T
-    freedom, base = full.size - full.model.mean - len(others), float(rows[-1] @ rows[-1])
+    freedom, base = full.size - full.model.mean - len(others) - len(reflections(fit.model)), float(rows[-1] @ rows[-1])
     if base <= 1e-20 * np.abs(full.linearized).max() ** 2:
         return ()
     place = {term: [i for i, column in enumerate(columns) if column.term == term] for term in candidates}
@@ -37,10 +37,8 @@ def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tu
         if not terms or 3 * len(picked) > freedom:
             continue
         triangle, _ = kernels.orthogonalize(rows[[*picked, -1]])
-        share = max(triangle[-1, -1] ** 2 / base, 1e-20)
-        criterion = (freedom - len(picked) / 2 - 2) * math.log(share) + sum(
-            _PRICES[len(place[t])] for t in terms
-        )
+        gain = likelihood_ratio(base, triangle[-1, -1] ** 2 + 1e-20 * base, len(picked), freedom - len(picked))
+        criterion = sum(chi2_limit(len(place[term]), LEVEL) for term in terms) - gain
         if criterion < best and triangle.diagonal()[:-1].all():
             best, chosen = criterion, terms
     return chosen

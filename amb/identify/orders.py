@@ -15,11 +15,14 @@ from amb.algebra.compiled import Array
 from amb.algebra.polynomials import differences
 from amb.arima import kernels
 from amb.arima.model import Arima
-from amb.arima.regression import RADII, difference_rows, with_reflections
+from amb.arima.regression import RADII, difference_rows, factors_at
 
 SEARCH_PRECISION = 0.02  # in the log-likelihood
-# Another model must beat the default by this much: "positive evidence" on the scale of Kass and Raftery (1995).
-DEFAULT_MARGIN = 2.0
+# The airline model is the one to beat. Leaving its ARMA orders, its d or its D each costs this much more than
+# BIC asks, which is "positive evidence" on the scale of Kass and Raftery (1995). A steady choice is revised less.
+DEPARTURE = 4.0
+# A drift stays if |t| > 1, the point at which estimating it starts to lower the mean squared forecast error.
+DRIFT_PRICE = 1.0
 LARGEST_ORDER = 3
 EXACT = -1e12  # the deviance of any model that leaves only rounding errors
 ROUNDING = 1e-11  # relative to the largest value
@@ -55,10 +58,15 @@ class Point(NamedTuple):
     def seasonal(self) -> bool:
         return bool(self.seasonal_d or self.seasonal_ar or self.seasonal_ma)
 
+    def arrays(self, period: int) -> tuple[Array, np.ndarray]:
+        """Return the coefficients and the shape, as the kernels take them."""
+        ar, ma, seasonal_ar, seasonal_ma = self[:4]
+        shape = np.array((len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), period), dtype=np.int64)
+        return np.array(ar + ma + seasonal_ar + seasonal_ma, dtype=np.float64), shape
+
     def arima(self, period: int) -> Arima:
-        bare = Arima(d=self.d, seasonal_d=self.seasonal_d, period=period, mean=self.mean)
-        shape = np.array([*self.key[:4], period], dtype=np.int64)
-        return with_reflections(bare, np.array(sum(self[:4], ()), dtype=np.float64), shape)
+        factors = factors_at(*self.arrays(period))
+        return Arima(**factors, d=self.d, seasonal_d=self.seasonal_d, period=period, mean=self.mean)
 
 
 class Scored(NamedTuple):
@@ -87,26 +95,25 @@ class OrderSearch:
         most_seasonal_d = fixed.seasonal_order[1] if fixed.seasonal_order else may_be_seasonal
         self.count = len(x) - most_d - most_seasonal_d * period
         self.size = max(self.count - gaps, 2)
-        self.floor = self.count * (ROUNDING * np.abs(x).max()) ** 2
+        self.floor = self.count * (ROUNDING * float(np.abs(x).max())) ** 2 + kernels.EXACT_FIT
         self.scored: dict[tuple[int, ...], Scored] = {}
         self._rows: dict[tuple[int, int], Array] = {}
 
     def default(self, seasonal: bool) -> Scored:
-        return self.score(default_point(self.fixed, seasonal), DEFAULT_MARGIN)
+        return self.score(default_point(self.fixed, seasonal))
 
-    def score(self, point: Point, bonus: float = 0.0) -> Scored:
+    def score(self, point: Point) -> Scored:
         """Fit a model from the coefficients of `point`, unless one of its orders has been fitted."""
         key = point.key
         if key not in self.scored:
-            p, q, big_p, big_q = key[:4]
-            rows, shape = self.rows(point), np.array((p, q, big_p, big_q, self.period), dtype=np.int64)
-            x = np.array(point.ar + point.ma + point.seasonal_ar + point.seasonal_ma, dtype=np.float64)
+            p, q, big_p = key[:3]
+            rows, (x, shape) = self.rows(point), point.arrays(self.period)
             kernels.maximize(x, shape, RADII, rows, 0, SEARCH_PRECISION)
             total, log_det = kernels.tail_fit(x, shape, RADII, rows, self.count)
             deviance = EXACT if total <= self.floor else self.size * math.log(total / self.size) + log_det
             at = tuple(x.tolist())
             fitted = Point(at[:p], at[p : p + q], at[p + q : p + q + big_p], at[p + q + big_p :], *point[4:])
-            criterion = deviance + self._penalty(point, len(at)) - bonus
+            criterion = deviance + self._penalty(key)
             self.scored[key] = Scored(criterion if criterion == criterion else math.inf, fitted)
         return self.scored[key]
 
@@ -124,38 +131,37 @@ class OrderSearch:
         best = self.default(seasonal)
         seen = {best.point.key: best}
         while True:
-            for point in _neighbours(best.point):
-                if point.seasonal == seasonal and (key := point.key) not in seen and self._allows(point):
+            for point in _neighbours(best.point, self.fixed.mean):
+                if point.seasonal == seasonal and (key := point.key) not in seen and self._allows(key):
                     seen[key] = self.score(point)
             if (leader := min(seen.values())) is best:
                 return sorted(seen.values())
             best = leader
 
-    def _penalty(self, point: Point, coefficients: int) -> float:
-        k = coefficients + point.mean
-        # The second term is AICc's, for series so short that a few coefficients can fit anything.
-        return k * math.log(self.size) + 2 * k * (k + 1) / max(self.size - k - 1, 0.5)
+    def _penalty(self, key: tuple[int, ...]) -> float:
+        p, q, big_p, big_q, d, big_d, mean = key
+        seasonal, curved = bool(big_p or big_d or big_q), mean and d + big_d > 1
+        k = p + q + big_p + big_q + curved
+        departures = (key[:4] != (0, 1, 0, seasonal)) + (d != 1) + (big_d != seasonal) + curved
+        # AICc's term, for series so short that a few coefficients can fit anything.
+        small_sample = 2 * k * (k + 1) / max(self.size - k - 1, 0.5)
+        return k * math.log(self.size) + small_sample + DEPARTURE * departures + DRIFT_PRICE * (mean and not curved)
 
-    def _allows(self, point: Point) -> bool:
-        p, q, big_p, big_q, d, big_d, mean = point.key
-        fixed = self.fixed
+    def _allows(self, key: tuple[int, ...]) -> bool:
+        p, q, big_p, big_q, d, big_d, mean = key
+        order, seasonal_order, fixed_mean = self.fixed.order, self.fixed.seasonal_order, self.fixed.mean
+        if fixed_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted
+            fixed_mean = True if d + big_d == 0 else False if d + big_d > 2 else mean
         return (
-            ((p, d, q) == fixed.order if fixed.order else max(p, q) <= LARGEST_ORDER and d <= 2)
-            and (
-                (big_p, big_d, big_q) == fixed.seasonal_order
-                if fixed.seasonal_order
-                else max(big_p, big_q) <= 1
-            )
-            and (
-                mean == fixed.mean
-                if fixed.mean is not None
-                else mean <= (d + big_d <= 2) and mean >= (d + big_d == 0)
-            )
+            ((p, d, q) == order if order else max(p, q) <= LARGEST_ORDER and d <= 2)
+            # A seasonal MA alone has no seasonal component.
+            and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else big_q <= big_p + big_d)
+            and mean == fixed_mean
             and 3 * (p + q + big_p + big_q + mean) <= self.size
         )
 
 
-def _neighbours(point: Point) -> Iterator[Point]:
+def _neighbours(point: Point, fixed_mean: bool | None) -> Iterator[Point]:
     """Yield the models one step away, each starting from coefficients that keep as much of the fit as they can."""
     ar, ma, sar, sma, d, big_d, mean = point
     more_ar, more_ma = (*ar, 0.0), (*ma, 0.0)
@@ -168,19 +174,19 @@ def _neighbours(point: Point) -> Iterator[Point]:
         yield Point(new_ar, new_ma, sar, sma, d, big_d, mean)
     yield Point(ar, ma, sar, sma, d, big_d, not mean)
     # A difference trades against an AR root near 1, or cancels with an MA root near 1.
-    for new_mean in (d + big_d <= 2, d + big_d > 2):
-        if d and new_mean:
-            yield Point((PERSISTENT, *ar), ma, sar, sma, d - 1, big_d, new_mean)
-            if ma and ma[0] < -0.7:
-                yield Point(ar, ma[1:], sar, sma, d - 1, big_d, new_mean)
+    fewer_mean, more_mean = fixed_mean is not False, fixed_mean is True
+    if d:
+        yield Point((PERSISTENT, *ar), ma, sar, sma, d - 1, big_d, fewer_mean)
+        if ma and ma[0] < -0.7:
+            yield Point(ar, ma[1:], sar, sma, d - 1, big_d, fewer_mean)
     if d + big_d < 2 or not d:
-        yield Point(ar, (PERSISTENT, *(-kappa for kappa in ma)), sar, sma, d + 1, big_d, False)
+        yield Point(ar, (PERSISTENT, *(-kappa for kappa in ma)), sar, sma, d + 1, big_d, more_mean)
     if ar and ar[0] < -0.6:
-        yield Point(ar[1:], ma, sar, sma, d + 1, big_d, False)
+        yield Point(ar[1:], ma, sar, sma, d + 1, big_d, more_mean)
     if point.seasonal:
         yield Point(ar, ma, () if sar else (0.0,), sma, d, big_d, mean)
         yield Point(ar, ma, sar, () if sma else (0.0,), d, big_d, mean)
         if big_d:
-            yield Point(ar, ma, (-0.4,), (), d, 0, True)
+            yield Point(ar, ma, (-0.4,), (), d, 0, fewer_mean)
         else:
-            yield Point(ar, ma, (), (-0.6,), d, 1, False)
+            yield Point(ar, ma, (), (-0.6,), d, 1, more_mean)

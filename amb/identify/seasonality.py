@@ -1,27 +1,66 @@
 """Decide whether a series is seasonal."""
 
-import math
+from functools import lru_cache
 
 import numpy as np
 
 from amb.algebra.compiled import Array
 from amb.arima import kernels
-from amb.identify.orders import EXACT, OrderSearch
-from amb.series.statistics import qs_statistic
+from amb.arima.regression import RADII
+from amb.identify.orders import EXACT, OrderSearch, Point, Scored
+from amb.series.statistics import chi2_limit, likelihood_ratio, qs_statistic
 
-QS_LIMIT = -2 * math.log(0.01)  # the 1% point of χ²(2)
+LEVEL = 0.01
+BEYOND_DOUBT = 1e-5
+SUPPORT = 0.1
 
 
 def is_seasonal(search: OrderSearch) -> bool:
-    """Say whether the airline model beats its non-seasonal part, or that part leaves seasonal autocorrelation."""
-    plain, airline = search.default(False), search.default(True)
-    if airline.criterion < plain.criterion:
-        return True
+    """Say whether the series has seasons that a non-seasonal model fails to explain.
+
+    A poor regular part can pass for seasons, so evidence that is not beyond doubt must also hold against the
+    best non-seasonal model.
+    """
+    plain = search.default(False)
     if plain.criterion < EXACT / 2:
         return False
-    polynomials = plain.point.arima(search.period).polynomials
-    white = kernels.least_squares(polynomials.stationary, polynomials.ma, search.rows(plain.point), 0)[1]
-    return qs_statistic(white[-1], search.period) > QS_LIMIT
+    stable, residuals = _stable_pattern(search, plain.point)
+    if stable > chi2_limit(search.period - 1, BEYOND_DOUBT):
+        return True
+    if not _shows_seasons(search, plain, stable, residuals):
+        return False
+    best = search.ranking(False)[0]
+    return best is plain or _shows_seasons(search, best, *_stable_pattern(search, best.point))
+
+
+def _shows_seasons(search: OrderSearch, plain: Scored, stable: float, residuals: Array) -> bool:
+    """Look for a stable pattern, then for a moving one: in the residuals, the changes and the airline model's fit."""
+    period = search.period
+    return (
+        stable > chi2_limit(period - 1, LEVEL)
+        or qs_statistic(residuals, period) > chi2_limit(2, LEVEL)
+        # A smooth series has autocorrelated changes at every lag, so their QS needs some support.
+        or (stable > chi2_limit(period - 1, SUPPORT) and qs_statistic(np.diff(search.x), period) > chi2_limit(2, LEVEL))
+        or search.default(True).criterion < plain.criterion
+    )
+
+
+def _stable_pattern(search: OrderSearch, point: Point) -> tuple[float, Array]:
+    """Return the χ² statistic of a fixed pattern of seasons under a non-seasonal model, and that model's residuals."""
+    rows, (x, shape) = search.rows(point), point.arrays(search.period)
+    ar, ma = (kernels.expand(x, shape, side, RADII[side]) for side in (0, 1))
+    # The differences of a fixed pattern are again one, so the same contrasts serve whatever d is.
+    contrasts = _contrasts(search.period, rows.shape[1])
+    _, white, triangle, _, _ = kernels.least_squares(ar, ma, np.concatenate((rows[:-1], contrasts, rows[-1:])), 0)
+    loadings = triangle[point.mean : -1, -1]
+    left, explained = triangle[-1, -1] ** 2 + search.floor, loadings @ loadings
+    freedom = rows.shape[1] - (search.count - search.size) - len(x) - len(white) + 1
+    return likelihood_ratio(left + explained, left, len(contrasts), freedom), white[-1] + loadings @ white[point.mean : -1]
+
+
+@lru_cache(maxsize=256)
+def _contrasts(period: int, count: int) -> Array:
+    return (np.arange(count) % period == np.arange(1, period)[:, None]) - 1 / period
 
 
 def moves_in_steps(y: Array) -> bool:
