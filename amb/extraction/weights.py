@@ -21,20 +21,25 @@ def weights(models: ComponentModels, fit: Fit, selector: Array, position: int, e
     The regression is linear in the data too. `effects` holds what one unit of each regressor's coefficient
     adds to the estimate; the mean goes to the trend.
     """
-    n, model = len(fit.y), fit.model
+    model = fit.model
     plain = _without_regression(models, fit, selector, position)
     if not len(fit.coefficients):
         return plain
-    pulses = np.zeros((len(fit.gaps), n))
-    pulses[np.arange(len(fit.gaps)), fit.gaps] = 1.0
-    mean = np.tile(mean_path(model, n), (model.mean, 1))
-    design = np.concatenate((pulses, mean, fit.regressors))
+    design, gaps = whole_design(fit), len(fit.gaps)
+    mean = selector[0] * design[gaps : fit.first_regressor, position]
     # Each coefficient is taken out of the series before the filter, and put back after it.
-    net = np.concatenate((np.zeros(len(pulses)), selector[0] * mean[:, position], effects)) - design @ plain
+    net = np.concatenate((np.zeros(gaps), mean, effects)) - design @ plain
     path = (fit.unit_covariance @ net) @ design
     total = plain + _as_weights(fit, np.convolve(path, model.polynomials.differences, "valid"))
     total[fit.gaps] = 0.0
     return total
+
+
+def whole_design(fit: Fit) -> Array:
+    """Return a row for each of a fit's `coefficients`: the pulses of the gaps, the mean's path, the regressors."""
+    pulses = 1.0 * (np.arange(len(fit.y)) == fit.gaps[:, None])
+    mean = np.tile(mean_path(fit.model, len(fit.y)), (int(fit.model.mean), 1))
+    return np.concatenate((pulses, mean, fit.regressors))
 
 
 def _without_regression(models: ComponentModels, fit: Fit, selector: Array, position: int) -> Array:

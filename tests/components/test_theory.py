@@ -66,9 +66,11 @@ def test_gain_and_spectrum_follow_from_the_spectra(model):
 def test_moments_equal_sums_of_weights_on_the_innovations(model):
     models = amb.canonical(model)
     filters = estimators(models)
-    parts = filters.response(model.polynomials.ma, 300)
+    parts = filters.response(model.polynomials.ma, 400)
     xi = {
-        name: np.convolve(filters.selector(name) @ parts, models.estimator(name).differencing, "valid")[-400:]
+        name: np.convolve(filters.selector(name) @ parts, models.estimator(name).differencing, "valid")[
+            4 - 400 - filters.memory :
+        ]
         for name in present(models)
     }
     for name, x in xi.items():
