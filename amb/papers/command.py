@@ -1,0 +1,113 @@
+"""What `amb reproduce` does."""
+
+import os
+import sys
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+from amb.papers import layout
+from amb.papers.catalogue import choose
+from amb.papers.reproduce import compare, settings, varied
+from amb.papers.study import Paper, Run, Table
+from amb.papers.verdict import COLUMNS, FAILED
+from amb.series.writing import PathLike, atomic_write, check_output, write_table
+
+
+def run(
+    paper: str | None = None,
+    table: str | None = None,
+    out: PathLike | None = None,
+    *,
+    data: Any = None,
+    lamb: float | None = None,
+    seed: int | None = None,
+    period: int | None = None,
+    start: Any = None,
+    column: str | None = None,
+    figures: PathLike | None = None,
+    manual: PathLike | None = None,
+) -> int:
+    """Print the tables with each cell marked, and return the exit status: 1 if a cell failed, or else 0.
+
+    `out` takes the table of `amb.reproduce`; with "-" it goes to standard output, and all else to standard error.
+    `figures` is a folder for the paper's figures, and `manual` a file for the manual page. Given either, and
+    neither a `table` nor `out`, no table is computed. Bad input raises `AmbError`.
+    """
+    source = data if isinstance(data, str | os.PathLike) else None
+    if out is not None:
+        check_output(out, source)
+    if manual is not None:
+        check_output(manual, source, out, extensions=(".md",))
+    asked = settings(data, lamb, seed, period, start, column)
+    chosen = choose(paper, table, varied(asked))
+    stream = sys.stderr if out is not None and os.fspath(out) in ("-", "/dev/stdout") else sys.stdout
+
+    if manual is not None:
+        from amb.papers.manual import page
+
+        with atomic_write(manual) as draft:
+            draft.write_text(page(), encoding="utf-8")
+        print(f"Wrote {manual}", file=stream)
+    if figures is not None:
+        from amb.papers.figures import save_figures
+
+        for path in save_figures({each.name for each, _ in chosen}, asked, figures):
+            print(f"Wrote {path}", file=stream)
+    if (manual is not None or figures is not None) and table is None and out is None:
+        return 0
+
+    results = _compute(chosen, asked)
+    cells = pl.concat(cells for cells, _ in results)
+    if out is not None:
+        write_table(cells.select(COLUMNS), out)
+    print(*(text for _, text in results), _conclusion(cells, asked), sep="\n\n", file=stream)
+    return int(FAILED in cells["status"].to_list())
+
+
+def _compute(chosen: list[tuple[Paper, Table]], asked: Run) -> list[tuple[pl.DataFrame, str]]:
+    """Return the cells and the text of each table, with a progress bar if there is a simulation among them."""
+    total, done, results = sum(table.seconds for _, table in chosen), 0.0, []
+    columns = "{task.description:<28}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    quick = all(table.seconds < 1 for _, table in chosen)
+    with Progress(*columns, console=Console(stderr=True), disable=quick, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=total)
+        watched = replace(asked, progress=lambda share: bar.update(task, completed=done + share * table.seconds))
+        for paper, table in chosen:
+            bar.update(task, completed=done, description=f"{paper.name} {table.name}")
+            cells = compare(paper, table, watched)
+            results.append((cells, _text(paper, table, cells, watched)))
+            done += table.seconds
+        bar.update(task, completed=total, description="Computed")
+    return results
+
+
+def _text(paper: Paper, table: Table, cells: pl.DataFrame, asked: Run) -> str:
+    parts = [layout.paragraph(layout.heading(paper, table))]
+    if (shown := cells.filter(pl.col("published").is_not_null() | pl.col("computed").is_not_null())).height:
+        parts.append(layout.grid(table, shown))
+    else:
+        parts.append("  - needs-data: the data behind it are lost.")
+    if table.note:
+        parts.append(layout.paragraph(table.note))
+    if table.examples and not asked.data:
+        example = Run(asked.lamb, table.examples(), asked.seed)
+        parts.append(f"Not a reproduction: the same computation on amb's own {' and '.join(example.data)}.")
+        parts.append(layout.grid(table, compare(paper, table, example)))
+    return "\n\n".join(parts)
+
+
+def _conclusion(cells: pl.DataFrame, asked: Run) -> str:
+    if varied(asked):
+        changes = [f"on {', '.join(asked.data)}"] * bool(asked.data)
+        changes += [] if asked.lamb is None else [f"with λ = {asked.lamb:g}"]
+        return layout.paragraph(f"Not a reproduction: computed {' '.join(changes)}, so no cell has a verdict.")
+    failures = [
+        f"FAILED {cell['paper']} {cell['table']}, {cell['row']}, {cell['column']}: computed {cell['computed']}, "
+        f"printed {cell['text']}, expected {cell['expected']} ± {cell['tolerance']}"
+        for cell in cells.filter(pl.col("status") == FAILED).iter_rows(named=True)
+    ]
+    return "\n".join([f"{cells.height} cells:", layout.legend(cells["status"]), *failures])

@@ -1,0 +1,105 @@
+"""Iannaccone and Otranto: the continuous-time HP filter (GHP), with λ estimated, against the HP filter."""
+
+from collections.abc import Mapping
+from itertools import product
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.filters.hodrick_prescott import hp_split
+from amb.filters.level_slope import SmoothTrend
+from amb.filters.schlicht import estimate_variances, usable
+from amb.papers.simulation import smooth_trends
+from amb.papers.study import Cells, Paper, Run, row_of, table, tables_in
+
+DRAWS = 4000
+K = 1 / 8  # the sd of the trend's shocks
+# Observations a year, the customary λ, the true values of λ, and the lengths in years.
+DESIGNS = {
+    "annual": (1, 10, (1, 7, 25), (20, 30, 40)),
+    "quarterly": (4, 1600, (179, 1600, 6199), (10, 20, 30)),
+    "monthly": (12, 14400, (14400, 129119, 501208), (5, 10, 20)),
+}
+
+
+def experiment(run: Run, n: int, lamb: float, default: float, early: int = 0, step: int = 1) -> Mapping[str, float]:
+    """Average the estimates and errors over the draws. Of the `early` dates only every `step`-th is seen.
+
+    GHP uses all that is seen, and HP only the later dates, on which both are scored.
+    """
+    random, draws = run.random("iannaccone-otranto", n, lamb, early), run.draws(DRAWS)
+    trend = K * smooth_trends(n, draws, random)
+    series = trend + K * np.sqrt(lamb) * random.standard_normal(trend.shape)
+    seen = np.concatenate((np.arange(0, early, step), np.arange(early, n)))
+    times = seen.astype(np.float64)
+    found = estimate_variances(series[:, seen], times=times, discrete=False)
+    estimates = {
+        "ghp": splines(series[:, seen], times, found.lamb)[:, early - n :],
+        "hp-true": hp_split(series[:, early:], lamb)[0],
+        "hp-default": hp_split(series[:, early:], default)[0],
+    }
+    results = {"ghp-sigma_c": np.sqrt(found.noise).mean(), "ghp-k": np.sqrt(found.trend).mean()}
+    for name, estimate in estimates.items():
+        rmse = root_mean_square(estimate - trend[:, early:])
+        results[f"{name}-rmse"] = rmse.mean()
+        results[f"{name}-theil"] = (rmse / root_mean_square(trend[:, early:])).mean()
+    return results
+
+
+def splines(series: Array, times: Array, lambs: Array) -> Array:
+    """Return the trend of `filters.generalized_hp` for each row, at its own λ."""
+    return np.array(
+        [SmoothTrend(times, usable(lamb, times)).smooth(x).states[:, 0] for x, lamb in zip(series, lambs, strict=True)]
+    )
+
+
+def root_mean_square(rows: Array) -> Array:
+    return np.sqrt(np.vecdot(rows, rows) / rows.shape[1])
+
+
+def _place(row: str, column: str) -> tuple[str, str]:
+    return row.replace("/lambda", ", λ = "), column.replace("-", " ")
+
+
+@table("1", place=_place, seconds=15)
+def regular(run: Run) -> Cells:
+    """Mean estimates and errors of the trend, on regular series.
+
+    The series follow the discrete HP model, and k = 0 counts as an estimate. The paper neither defines its Theil
+    index nor says where the trend starts: amb divides the RMSE by the root mean square of a trend that starts at
+    zero. The three printed σc for annual λ = 1 are what a fit of the discrete model (7) gives, not (6).
+    """
+    cases = [(name, *case) for name, design in DESIGNS.items() for case in product(*design[2:])]
+    for name, lamb, years in run.each(cases):
+        period, default, _, _ = DESIGNS[name]
+        yield from row_of(f"{name}/lambda{lamb}/{years}y", experiment(run, years * period, lamb, default))
+
+
+@table("2", place=_place, seconds=15)
+def irregular(run: Run) -> Cells:
+    """The same on ten years, of which the first t are observed only yearly, or only quarterly.
+
+    Inferred: the monthly series also last ten years. The last λ is printed as 501218, for 501208.
+    """
+    steps = {"quarterly": 4, "monthly": 3}
+    cases = [(name, lamb, t) for name in steps for lamb in DESIGNS[name][2] for t in range(1, 6)]
+    for name, lamb, t in run.each(cases):
+        period, default, _, _ = DESIGNS[name]
+        results = experiment(run, 10 * period, lamb, default, t * period, steps[name])
+        yield from row_of(f"{name}/lambda{lamb}/t{t}", results)
+
+
+PAPER = Paper(
+    "iannaccone-otranto",
+    "Iannaccone and Otranto",
+    "signal extraction in continuous time",
+    tables_in(globals()),
+    (
+        "The trend of (4) is the integral of a Wiener process, not the process itself.",
+        "At equal spacing the filter of (6) is the cubic smoothing spline. That is near the HP filter for large λ, "
+        "but not the same.",
+        "In section 3.2 the slope's entry in the transition matrix should be the gap between dates, and the AR(1) "
+        "block is right only for gaps of one.",
+        "The equations of section 3.3 omit the factor k of the disturbance.",
+    ),
+)

@@ -1,0 +1,135 @@
+"""Section 5: extending the series with forecasts (HPA), and filtering the trend-cycle, which has no noise."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations, product
+
+import numpy as np
+import polars as pl
+
+from amb import filters
+from amb.algebra.compiled import Array
+from amb.arima import Arima, evaluate, extend
+from amb.filters.hodrick_prescott import hp_split
+from amb.inference.turning import PEAK, TROUGH, turning_points
+from amb.papers.examples import quarterly_pair
+from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
+from amb.papers.simulation import arima_paths, matrix_of
+from amb.papers.study import Cells, Run, row_of, table
+
+LENGTH, DRAWS, FORECASTS = 100, 5000, 16
+MODELS = {
+    f"{name} theta={theta}": Arima(ar=ar, d=1, ma=(theta,))
+    for name, ar in {"IMA(1 1)": (), "ARIMA(2 1 1)": (0.16, -0.35)}.items()
+    for theta in (-0.8, -0.5, -0.3, 0, 0.3, 0.5, 0.8)
+}
+KINDS = {"peaks": PEAK, "troughs": TROUGH}
+
+
+def cycles(series: Array, model: Arima, lamb: float) -> Mapping[str, Array]:
+    """Return the HP cycle of each row, with and without 16 forecasts and backcasts from the true model."""
+    n = series.shape[1]
+    extension = matrix_of(lambda x: extend(evaluate(model, x), FORECASTS, FORECASTS), n)
+    extended = hp_split(extension, lamb)[1][:, FORECASTS:-FORECASTS]
+    return {"HPA": series @ extended, "HP": hp_split(series, lamb)[1]}
+
+
+def _by_model(row: str, column: str) -> tuple[str, str]:
+    return row.replace(" theta", "/θ"), column
+
+
+@table("5.1", "lamb", place=_by_model, seconds=5)
+def revision_variances(run: Run) -> Cells:
+    """100 times the variance of the revision, with forecasts (HPA) and without (HP).
+
+    Inferred: this is not the variance of the latest estimate's revision, which is 29 times as large for a random
+    walk. It is the variance across dates 1 to 100 of the estimate from 200 observations less that from 100 and
+    0 to 4 more years.
+    """
+    for row, model in run.each(list(MODELS.items())):
+        series = arima_paths(model, 2 * LENGTH, run.draws(DRAWS), run.random("5.1", row))
+        final = cycles(series, model, lamb_of(run))
+        for years in range(5):
+            for name, early in cycles(series[:, : LENGTH + 4 * years], model, lamb_of(run)).items():
+                revision = final[name][:, :LENGTH] - early[:, :LENGTH]
+                yield row, f"{f'{years}y' if years else 'concurrent'} {name}", 100 * revision.var(axis=1, ddof=1).mean()
+
+
+def marks(paths: Array) -> Array:
+    """Return `PEAK`, `TROUGH` or 0 at each date of each row."""
+    found = np.zeros(paths.shape, dtype=np.int8)
+    for row, path in zip(found, paths, strict=True):
+        turns = turning_points(path)
+        row[turns.at] = turns.signs
+    return found
+
+
+def turning_point_counts(run: Run) -> Mapping[str, Mapping[str, Array]]:
+    """For each model and draw, count the series' turns, and those that each cycle misses or makes up."""
+    counts: dict[str, dict[str, Array]] = {}
+    for row, model in run.each(list(MODELS.items())):
+        series = arima_paths(model, LENGTH, run.draws(DRAWS), run.random("5.2", row))
+        original, filtered = marks(series), {k: marks(x) for k, x in cycles(series, model, lamb_of(run)).items()}
+        events = {f"original {kind}": original == sign for kind, sign in KINDS.items()}
+        for (kind, sign), (name, found) in product(KINDS.items(), filtered.items()):
+            events[f"missed {kind} {name}"] = (original == sign) & (found != sign)
+            events[f"false {kind} {name}"] = (original != sign) & (found == sign)
+        counts[row] = {name: event[:, np.r_[:8, -8:0]].sum(axis=1) for name, event in events.items()}
+        counts[row] |= {f"all {name}": event.sum(axis=1) for name, event in events.items()}
+    return counts
+
+
+@table("5.2", "lamb", place=_by_model, seconds=8)
+def turning_points_at_the_ends(run: Run) -> Cells:
+    """Mean number of turning points in the first and last 8 observations.
+
+    The paper's rule leaves much open. Here a peak is the last date before two successive falls, peaks and troughs
+    alternate, and a turn of the cycle must fall on the very date of the series' own. The paper's conclusion holds:
+    in every model HPA misses fewer turns, and makes up fewer.
+    """
+    for row, counts in run.once(turning_point_counts).items():
+        yield from row_of(row, {name: x.mean() for name, x in counts.items() if not name.startswith("all")})
+
+
+def _which_is_better(run: Run, error: str) -> Cells:
+    for (row, counts), kind in product(run.once(turning_point_counts).items(), KINDS):
+        better = np.sign(counts[f"all {error} {kind} HP"] - counts[f"all {error} {kind} HPA"])
+        yield from row_of(row, {f"{kind} F{sign}": (better == sign).mean() for sign in (1, 0, -1)})
+
+
+@table("5.3", "lamb", place=_by_model, seconds=1)
+def captured(run: Run) -> Cells:
+    """The share of series in which HPA captures more turning points than HP (F1), as many (F0), or fewer (F-1)."""
+    return _which_is_better(run, "missed")
+
+
+@table("5.4", "lamb", place=_by_model, seconds=1)
+def spurious(run: Run) -> Cells:
+    """The share of series in which HPA makes up fewer turning points than HP (F1), as many (F0), or more (F-1)."""
+    return _which_is_better(run, "false")
+
+
+def _both_cycles(each: Application) -> pl.DataFrame:
+    x11 = filters.hp(each.x11_adjusted, each.fit.models.lamb).components["cycle"]
+    return each.fit.components.select(key=pl.first(), x11=x11, seats="cycle").drop_nulls()
+
+
+def _pairs(found: Mapping[str, Application]) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Yield the cycles of each pair of series on their common dates. A series alone is paired with itself."""
+    for a, b in list(combinations(found, 2)) or [(name, name) for name in found]:
+        x, y = _both_cycles(found[a]), _both_cycles(found[b])
+        alike = found[a].period == found[b].period and x["key"].dtype == y["key"].dtype
+        both = x.join(y, "key", maintain_order="left") if alike else x.clear()
+        # Series that cannot be compared have nulls, so that they do not stop the other pairs.
+        yield f"{a}-{b}", both
+
+
+@table("5.5", "data", "lamb", examples=quarterly_pair)
+def comovements(run: Run) -> Cells:
+    """Cross-correlations of cycles, from the X-11 adjusted series (x11) or from the trend-cycle (seats).
+
+    At lag k the first series is taken k periods after the second. The paper prints only significant values, and
+    amb gives them all, for each pair with the same frequency and a dozen common dates.
+    """
+    for (pair, both), lag, name in product(_pairs(run.once(applications)), range(-4, 5), ("x11", "seats")):
+        value = both.select(pl.corr(name, pl.col(f"{name}_right").shift(lag))).item() if len(both) >= 12 else np.nan
+        yield f"lag={lag}", f"{pair} {name}", value

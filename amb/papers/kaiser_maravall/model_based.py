@@ -1,0 +1,160 @@
+"""Section 6: the cycle as one component of a complete model, and the inference that this allows."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.algebra.spectrum import Spectrum
+from amb.arima import Arima
+from amb.components.canonical import ComponentModels, canonical
+from amb.papers.examples import seasonal_series
+from amb.papers.kaiser_maravall.setting import applications, component_models, peak_period
+from amb.papers.simulation import arima_paths, correlations
+from amb.papers.study import Cells, Run, printed_inputs, row_of, table, transposed
+from amb.pipeline.decompose import decompose
+from amb.pipeline.result import Decomposition
+
+LENGTH, BATCH, BATCHES = 104, 500, 20
+LEVELS = {"m": "trend", "c": "cycle", "s": "seasonal", "u": "irregular"}
+STATIONARY = {"d2m": "trend", "c": "cycle", "Ss": "seasonal", "u": "irregular", "d2p": "trend_cycle"}
+PAIRS = [*combinations(("d2m", "c", "Ss", "u"), 2), ("d2p", "u")]
+
+
+def coefficients(name: str, model: Spectrum | None) -> Mapping[str, float]:
+    return {} if model is None else {f"{name}_ma{lag}": value for lag, value in enumerate(model.ma[1:], 1)}
+
+
+def variances(**models: Spectrum | None) -> Mapping[str, float]:
+    return {name: model.variance for name, model in models.items() if model is not None}
+
+
+@table("text6.2", "lamb", "data", place=transposed)
+def complete_model(run: Run) -> Cells:
+    """The complete model of CR, with the cycle taken from the trend-cycle, and from the adjusted series (sa).
+
+    The seasonal's first coefficient has lost its minus sign and Vc is a digit out. Appendix B.3 has both right.
+    """
+    for name, models in component_models(run).items():
+        if run.data or name == "CR":
+            noisy = canonical(models.model, lamb=models.lamb, cycle_from="adjusted")
+            yield from row_of(name, coefficients("trendcycle", models.trend_cycle))
+            yield from row_of(name, coefficients("seasonal", models.seasonal))
+            yield from row_of(
+                name, variances(Vm=models.trend, Vc=models.cycle, Vs=models.seasonal, Vu=models.irregular)
+            )
+            yield from row_of(name, coefficients("sa", models.adjusted))
+            yield from row_of(name, variances(Vm_sa=noisy.trend, Vc_sa=noisy.cycle))
+
+
+@table("6.1", "data", "lamb", examples=seasonal_series)
+def level_correlations(run: Run) -> Cells:
+    """Correlations between the estimates of trend (m), cycle (c), seasonal (s) and irregular (u)."""
+    for name, each in run.once(applications).items():
+        parts = each.fit.components[each.standardised.extent]
+        for x, y in combinations([key for key, part in LEVELS.items() if getattr(each.fit.models, part)], 2):
+            yield f"{x} {y}", name, float(correlations(parts[LEVELS[x]].to_numpy(), parts[LEVELS[y]].to_numpy()))
+
+
+def stationary_estimates(fit: Decomposition) -> Mapping[str, Array]:
+    """Return (1 - B)²m, c, S(B)s, u and (1 - B)²p, over the dates at which all exist."""
+    parts = fit.components.drop_nulls("trend")
+    paths = {
+        key: np.convolve(parts[part].to_numpy(), fit.models.estimator(part).differencing, "valid")
+        for key, part in STATIONARY.items()
+        if getattr(fit.models, part)
+    }
+    shortest = min(map(len, paths.values()))
+    return {key: path[-shortest:] for key, path in paths.items()}
+
+
+def simulated_correlations(run: Run, model: Arima, lamb: float | None, n: int, batch: int) -> Mapping[tuple, Array]:
+    """Decompose one long path of the model, and cut the middle of its estimates into samples of n."""
+    draws, edge = run.draws(BATCH * LENGTH // n), 1000
+    (path,) = arima_paths(model, draws * n + 2 * edge, 1, run.random("6.2", model, batch))
+    fit = decompose(path, period=model.period, model=model, log=False, outliers=False, lamb=lamb)
+    samples = {key: x[edge : edge + draws * n].reshape(draws, n) for key, x in stationary_estimates(fit).items()}
+    return {(x, y): correlations(samples[x], samples[y]) for x, y in PAIRS if x in samples and y in samples}
+
+
+@table(
+    "6.2",
+    "data",
+    "lamb",
+    examples=seasonal_series,
+    place=lambda row, column: ("/".join(row.rsplit(" ", 1)), column),
+    seconds=2,
+)
+def stationary_correlations(run: Run) -> Cells:
+    """The same for the stationary transforms: in theory (estimator), in the sample (estimate), and its se.
+
+    d2m and d2p are the second differences of trend and trend-cycle, and Ss is the seasonal summed over a year,
+    none of them centred. Three theoretical correlations of c with u are misprints: the sample values of Table 6.1
+    agree with amb. Seven simulated standard errors come out a little above print.
+    """
+    for name, models in run.each(list(component_models(run).items())):
+        sample = stationary_estimates(run.once(applications)[name].fit) if run.data else {}
+        n = len(sample["c"]) if sample else LENGTH
+        batches = [simulated_correlations(run, models.model, models.lamb, n, batch) for batch in range(BATCHES)]
+        for x, y in batches[0]:
+            yield f"{x} {y} estimator", name, models.estimator(STATIONARY[x]).correlation(STATIONARY[y])
+            if sample:
+                yield f"{x} {y} estimate", name, float(correlations(sample[x], sample[y]))
+            yield f"{x} {y} se", name, np.concatenate([batch[x, y] for batch in batches]).std()
+
+
+def _sigma_in_percent(run: Run, name: str) -> float:
+    each = run.once(applications)[name]
+    return each.fit.sigma * each.percent
+
+
+@table("6.3a", "lamb", "data")
+def revision_size(run: Run) -> Cells:
+    """Duration and size of the revision in the concurrent estimate of the cycle.
+
+    The sd is given in percent of the level, which needs the series, and as a share of the innovations' sd.
+    """
+    for name, models in component_models(run).items():
+        revisions = models.revisions("cycle")
+        yield name, "periods", 1 + revisions.periods(0.95)
+        if run.data:
+            yield name, "sd_percent", revisions.sd * _sigma_in_percent(run, name)
+        yield name, "sd_ratio", revisions.sd
+
+
+@table("6.3b", "lamb", "data", place=transposed)
+def significant_growth(run: Run) -> Cells:
+    """The growth of the cycle in one period, in percent, beyond which it is significant.
+
+    This is the second table numbered 6.3. Inferred: it uses two standard deviations, not the stated 1.96. The
+    innovations' sd is not printed, so it is recovered from the percentages in the first table.
+    """
+    sd_percent = dict(printed_inputs("kaiser-maravall-6.3a").iter_rows())
+    for name, models in component_models(run).items():
+        if run.data:
+            sigma = _sigma_in_percent(run, name)
+        else:  # the printed percentages belong to the paper's λ, whatever the caller's
+            sigma = sd_percent[name] / canonical(models.model).revisions("cycle").sd
+        for column, concurrent in (("concurrent", True), ("revised", False)):
+            yield name, column, 2 * sigma * models.revisions("cycle").growth_sd(concurrent=concurrent)
+
+
+def _peaks(models: ComponentModels) -> Mapping[str, float]:
+    assert models.cycle is not None
+    year = models.model.period or 1
+    return {
+        "component_peak_years": peak_period(models.cycle.spectrum) / year,
+        "estimator_peak_years": models.estimator("cycle").dominant_cycle().period / year,
+    }
+
+
+@table("text6.4", "lamb", "data")
+def paradox(run: Run) -> Cells:
+    """The dominant period of the cycle, and the shorter one of its estimator.
+
+    The paper gives 10 years for all four components, which is the nearest point of a coarse grid, and "7.5 to 8"
+    for the estimators.
+    """
+    for name, models in component_models(run).items():
+        yield from row_of(name, _peaks(models))

@@ -1,0 +1,113 @@
+"""Sections 2 and 3: the HP filter as a model, and how far its latest values are revised."""
+
+from itertools import product
+
+import numpy as np
+
+from amb import filters
+from amb.algebra.compiled import Array
+from amb.arima import Arima
+from amb.components.hp import HodrickPrescott
+from amb.filters.linear_x11 import adjustment_weights
+from amb.filters.revisions import hp_revisions
+from amb.papers.examples import seasonal_series
+from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
+from amb.papers.study import Cells, Run, row_of, table
+
+
+@table("eq2.7", "lamb")
+def reduced_form(run: Run) -> Cells:
+    """The IMA(2,2) model for which the HP filter is optimal."""
+    hp = HodrickPrescott(lamb_of(run))
+    yield from row_of("lambda=1600", {"theta1": hp.ma[1], "theta2": hp.ma[2], "Vb": 1 / hp.km})
+
+
+@table("3.1", "lamb")
+def hp_alone(run: Run) -> Cells:
+    """Revisions implied by the HP filter.
+
+    The sd is in percent of the innovations'. Here and below, "periods" is one more than the number of new
+    observations that remove 95% of the revision variance.
+    """
+    models = {
+        "white noise": Arima(),
+        "random walk": Arima(d=1),
+        "HP-IMA(2 2)": Arima(d=2, ma=tuple(HodrickPrescott(lamb_of(run)).ma[1:])),
+    }
+    for name, model in models.items():
+        revisions = hp_revisions(model, lamb_of(run))
+        yield from row_of(name, {"sd_percent": 100 * revisions.sd, "periods": 1 + revisions.periods(0.95)})
+
+
+def _after_x11(row: str, model: Arima, run: Run) -> Cells:
+    revisions = hp_revisions(model, lamb_of(run), adjustment_weights(4))
+    return row_of(row, {"sd_ratio": revisions.sd, "periods": 1 + revisions.periods(0.95)})
+
+
+@table("text3.1", "lamb")
+def white_noise_after_x11(run: Run) -> Cells:
+    """Revisions of the HP-X11 cycle of white noise."""
+    return _after_x11("white noise HP-X11", Arima(), run)
+
+
+def _by_thetas(row: str, column: str) -> tuple[str, str]:
+    regular, seasonal = row.replace("theta1", "θ₁").replace("theta4", "θ₄").split()
+    return regular, f"{seasonal} {column.removesuffix('_ratio')}"
+
+
+@table("3.2", "lamb", place=_by_thetas)
+def airline_after_x11(run: Run) -> Cells:
+    """Revisions implied by the HP-X11 filter, for airline models.
+
+    With the standard linear X-11 filter the sds are up to 4.6% above print, for no known reason. The four
+    durations that differ are within 0.3 points of the 95% threshold.
+    """
+    for theta, seasonal in product((0.4, 0.2, 0, -0.2, -0.4, -0.6, -0.8), (0, -0.2, -0.4, -0.6, -0.8)):
+        yield from _after_x11(f"theta1={theta} theta4={seasonal}", Arima.airline(theta, seasonal, 4), run)
+
+
+@table("3.3", "data", examples=seasonal_series)
+def estimates(run: Run) -> Cells:
+    """Airline models of the standardised logs.
+
+    The printed models ship as amb.datasets.model("CC") and so on. Q is the Ljung-Box statistic of the residuals,
+    and "normality" the Jarque-Bera one.
+    """
+    for name, each in run.once(applications).items():
+        model = each.fit.model
+        seasonal = {f"theta{each.period}": model.seasonal_ma[0]} if model.seasonal_ma else {}
+        yield from row_of(name, {"theta1": model.ma[0], **seasonal, "Va": each.fit.sigma**2})
+
+
+def concurrent_and_final(each: Application) -> dict[str, tuple[Array, Array]]:
+    """Return the HP trend and cycle of the X-11 adjusted series, as first seen and from the whole sample."""
+    adjusted, found = each.x11_adjusted, {}
+    for name, one_sided in (("concurrent", True), ("final", False)):
+        parts = filters.hp(adjusted, each.fit.models.lamb, one_sided=one_sided).components[adjusted.extent]
+        found[name] = parts["trend"].to_numpy(), parts["cycle"].to_numpy()
+    return found
+
+
+@table("3.4", "data", "lamb", examples=seasonal_series)
+def loss(run: Run) -> Cells:
+    """The HP loss function (2.2) of the concurrent and of the final estimates.
+
+    The paper leaves out 22 of its 104 dates at each end, and amb leaves out the same share.
+    """
+    for name, each in run.once(applications).items():
+        for column, (trend, cycle) in concurrent_and_final(each).items():
+            central = slice(edge := round(len(trend) * 22 / 104), -edge)
+            roughness = np.nansum(np.diff(trend[central], 2) ** 2)
+            yield name, column, np.nansum(cycle[central] ** 2) + each.fit.models.lamb * roughness
+
+
+@table("3.5", "data", "lamb", examples=seasonal_series)
+def three_dates(run: Run) -> Cells:
+    """The concurrent and the final cycle at three dates.
+
+    Dates count from 1. In a series shorter than the paper's 104 values, they move in proportion.
+    """
+    for name, each in run.once(applications).items():
+        for kind, (_, cycle) in concurrent_and_final(each).items():
+            dates = {round(t * min(len(cycle) / 104, 1)) for t in (61, 65, 70)}
+            yield from row_of(f"{name} {kind}", {f"t={t}": cycle[t - 1] for t in sorted(dates)})

@@ -1,0 +1,83 @@
+"""What the sections share: the paper's λ, and its four series or the caller's in their place."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from amb import datasets, filters
+from amb.algebra.compiled import Array
+from amb.components.canonical import ComponentModels, canonical
+from amb.components.hp import QUARTERLY_LAMB
+from amb.errors import AmbError, InputError
+from amb.papers.examples import is_positive, logs_if_positive
+from amb.papers.study import Run
+from amb.pipeline.decompose import decompose
+from amb.pipeline.result import Decomposition
+from amb.series import Series
+
+
+def lamb_of(run: Run) -> float:
+    return run.lamb or QUARTERLY_LAMB
+
+
+@dataclass(frozen=True, eq=False)
+class Application:
+    """A series treated as in section 3.2: logged, standardised, and given an airline model without outliers."""
+
+    standardised: Series
+    fit: Decomposition
+    percent: float  # one unit of the standardised series, in percent of the level; NaN if it could not be logged
+
+    @property
+    def period(self) -> int:
+        return self.standardised.timeline.period or 1
+
+    @property
+    def x11_adjusted(self) -> Series:
+        if self.period == 1:
+            return self.standardised
+        adjusted = filters.x11(self.standardised, extend=self.fit.model).components["adjusted"]
+        return replace(self.standardised, values=adjusted.to_numpy())
+
+
+def applications(run: Run) -> Mapping[str, Application]:
+    found = {}
+    for name, series in run.data.items():
+        try:
+            found[name] = _application(series, run.lamb)
+        except AmbError as error:
+            raise type(error)(f"Series {name!r} cannot be used. {error}") from error
+    return found
+
+
+def _application(series: Series, lamb: float | None) -> Application:
+    values = logs_if_positive(series).values
+    if not (scale := float(np.nanstd(values))) > 1e-12 * np.nanmax(np.abs(values)):
+        raise InputError("It is constant, so it cannot be standardised. Give a series that varies.")
+    standardised = replace(series, values=(values - np.nanmean(values)) / scale)
+    seasons = int(series.timeline.period != 1)  # annual data keep the regular part, with a drift
+    fit = decompose(
+        standardised,
+        log=False,
+        order=(0, 1, 1),
+        seasonal_order=(0, seasons, seasons),
+        mean=not seasons,
+        outliers=False,
+        calendar=False,
+        lamb=lamb,
+    )
+    return Application(standardised, fit, 100 * scale if is_positive(series) else np.nan)
+
+
+def component_models(run: Run) -> Mapping[str, ComponentModels]:
+    """Return the decomposition of each printed model, or of the model of each of the caller's series."""
+    if run.data:
+        return {name: each.fit.models for name, each in run.once(applications).items()}
+    return {name: canonical(datasets.model(name), lamb=run.lamb) for name in datasets.model_names()}
+
+
+def peak_period(spectrum: Callable[[Array], Array]) -> float:
+    """Return the length, in observations, of the wave at which a spectrum is highest."""
+    omega = np.geomspace(1e-4, np.pi, 100_000)
+    return float(2 * np.pi / omega[spectrum(omega).argmax()])

@@ -1,0 +1,155 @@
+"""Section 4: the correlations and cycles that the HP-X11 filter makes up."""
+
+from collections.abc import Mapping
+from itertools import product
+
+import numpy as np
+
+from amb import filters
+from amb.algebra.compiled import Array
+from amb.arima import Arima
+from amb.components.hp import HodrickPrescott
+from amb.filters import FilterResult
+from amb.papers.kaiser_maravall.setting import lamb_of, peak_period
+from amb.papers.simulation import correlations
+from amb.papers.study import Cells, Run, row_of, table
+
+LENGTH, BATCH, BATCHES = 100, 2000, 30
+TRUE_CYCLE = Arima(ar=(1.4 * np.cos(np.pi / 8), -0.49))  # (4.1), inferred: modulus 0.7 and period 16
+
+
+def hp_x11(series: Array, run: Run) -> FilterResult:
+    return filters.hp_x11(series, lamb_of(run), period=4, extend=False)
+
+
+def simulation(run: Run) -> Mapping[str, Array]:
+    """Filter long paths of white noise and of a random walk, and cut their middles into samples of 100.
+
+    Return the correlations of independent pairs of samples, and the AR(4) fitted to each cycle.
+    """
+    edge, draws = 20 * round(lamb_of(run) ** 0.25) + 100, run.draws(BATCH)
+    found: dict[str, list[Array]] = {}
+    for batch, name in run.each(list(product(range(BATCHES), ("white noise", "random walk")))):
+        pair = []
+        for shocks in run.random("spurious", name, batch).standard_normal((2, draws * LENGTH + 2 * edge)):
+            if name == "white noise":
+                parts = hp_x11(shocks, run).components
+                paths = {"original": shocks, "SA": parts["adjusted"]}
+            else:
+                parts = hp_x11(shocks.cumsum(), run).components
+                paths = {"differenced": shocks, "differenced SA": parts["adjusted"].diff()}
+            paths["cycle"] = parts["cycle"]
+            pair.append({kind: np.asarray(x)[edge:-edge].reshape(draws, LENGTH) for kind, x in paths.items()})
+        for kind in paths:
+            found.setdefault(f"{name} {kind}", []).append(correlations(pair[0][kind], pair[1][kind]))
+        for statistic, values in autoregressions(pair[0]["cycle"]).items():
+            found.setdefault(f"{name} {statistic}", []).append(values)
+    return {name: np.concatenate(batches) for name, batches in found.items()}
+
+
+def autoregressions(samples: Array) -> Mapping[str, Array]:
+    """Regress each sample on four of its lags, without a constant, and test that they matter."""
+    windows = np.lib.stride_tricks.sliding_window_view(samples, 5, axis=1)[..., ::-1]
+    moments = np.einsum("dti,dtj->dij", windows, windows)
+    ar = np.linalg.solve(moments[:, 1:, 1:], moments[:, 1:, :1])[..., 0]
+    explained = np.vecdot(ar, moments[:, 1:, 0])
+    return {"ar": ar, "F": explained / 4 / ((moments[:, 0, 0] - explained) / (windows.shape[1] - 4))}
+
+
+def _moments(row: str, sample: Array) -> Cells:
+    z = (sample - sample.mean()) / sample.std()
+    return row_of(
+        row, {"mean": sample.mean(), "sd": sample.std(), "skewness": (z**3).mean(), "kurtosis": (z**4).mean()}
+    )
+
+
+@table("4.1", "lamb", seconds=5)
+def white_noise_correlations(run: Run) -> Cells:
+    """The correlation between two independent white noises, and between their cycles.
+
+    The sd for the originals is 1/√99 = 0.10, as Table 4.2 has it.
+    """
+    yield from _moments("original", run.once(simulation)["white noise original"])
+    yield from _moments("cycle", run.once(simulation)["white noise cycle"])
+
+
+@table("4.2", "lamb", seconds=1)
+def random_walk_correlations(run: Run) -> Cells:
+    """The correlation between two independent random walks, differenced, and between their cycles."""
+    yield from _moments("original", run.once(simulation)["random walk differenced"])
+    yield from _moments("cycle", run.once(simulation)["random walk cycle"])
+
+
+@table("text4.1", "lamb", seconds=1)
+def sizes_of_correlations(run: Run) -> Cells:
+    """The size of those correlations. One is significant beyond 1.96/√100."""
+    for name, sample in run.once(simulation).items():
+        if not name.endswith((" ar", " F")):
+            yield from row_of(name, {"mean_abs_corr": np.abs(sample).mean(), "sd_abs_corr": np.abs(sample).std()})
+    significant = np.abs(run.once(simulation)["random walk cycle"]) > 1.96 / np.sqrt(LENGTH)
+    yield "random walk cycle", "share_significant", significant.mean()
+
+
+@table("4.3", "lamb")
+def autocorrelations(run: Run) -> Cells:
+    """Autocorrelations of an AR(2) cycle, and of its estimates once a random walk and a seasonal are added.
+
+    Inferred: (4.1) is 1 - 1.2934B + 0.49B². Only the true column reproduces, where -0.03 at lag 15 is a misprint.
+    The printed HP-X11 columns have peaks at the seasonal lags, which that filter would remove.
+    """
+    omega = (np.arange(8192) + 0.5) * np.pi / 8192
+    cycle, gain = TRUE_CYCLE.spectrum(omega), hp_x11(np.arange(100.0), run).gain(omega)
+    trend, seasonal = Arima(d=1).spectrum(omega), (np.sin(omega / 2) / np.sin(2 * omega)) ** 2
+    spectra = {"true": cycle}
+    for vp, vs in ((0.1, 0.1), (0.1, 1), (1, 1)):
+        spectra[f"x11hp Vp={vp} Vs={vs}"] = gain**2 * (cycle + vp * trend + vs * seasonal)
+    spectra["mmse Vp=0.1 Vs=1"] = cycle**2 / (cycle + 0.1 * trend + seasonal)
+    for lag, (name, spectrum) in product(range(1, 17), spectra.items()):
+        yield f"lag={lag}", name, np.average(np.cos(lag * omega), weights=spectrum)
+
+
+@table("4.4", "lamb", seconds=1)
+def ar_roots(run: Run) -> Cells:
+    """Roots of an AR(4) fitted to the cycle of white noise.
+
+    Periods are in quarters. The few draws without two complex pairs are left out. The first period has a heavy
+    tail, so its sd varies from run to run.
+    """
+    ar = run.once(simulation)["white noise ar"]
+    companions = np.tile(np.eye(4, k=-1), (len(ar), 1, 1))
+    companions[:, 0] = ar
+    roots = np.linalg.eigvals(companions)
+    roots = roots[(roots.imag != 0).all(axis=1)]
+    upper = np.take_along_axis(roots, np.angle(roots).argsort(axis=1), axis=1)[:, 2:]
+    for row, root in zip(("first root", "second root"), upper.T, strict=True):
+        for name, sample in (("modulus", np.abs(root)), ("period", 2 * np.pi / np.angle(root))):
+            yield from row_of(row, {name: sample.mean(), f"{name}_sd": sample.std()})
+
+
+@table("text4.3", "lamb", seconds=1)
+def ar_fit(run: Run) -> Cells:
+    """The mean coefficient of B⁴ in (4.2), and the mean F statistic of the AR(4)."""
+    found = run.once(simulation)
+    yield "white noise", "ar4_coefficient", -found["white noise ar"][:, 3].mean()
+    for name in ("white noise", "random walk"):
+        yield name, "mean_F", found[f"{name} F"].mean()
+
+
+@table("4.5", "lamb")
+def dominant_periods(run: Run) -> Cells:
+    """The period, in years, at which the spectrum of the HP cycle peaks.
+
+    The printed 7.9 and 10.5 are the highest points of a grid with steps of 0.05 radians, and amb finds the peak
+    itself. For these MA(1) models it is at the highest frequency, half a year.
+    """
+    gain = HodrickPrescott(lamb_of(run)).cycle_gain
+    for (d, row), theta in product(enumerate(("MA(1)", "IMA(1 1)", "IMA(2 1)")), (0, -0.3, -0.6)):
+        model = Arima(d=d, ma=(theta,))
+        yield row, f"theta={theta}", peak_period(lambda w, model=model: gain(w) ** 2 * model.spectrum(w)) / 4
+
+
+@table("4.6")
+def lamb_by_period(run: Run) -> Cells:
+    """The λ that puts the peak of a random walk's cycle at a given period."""
+    for years in range(2, 26):
+        yield f"years={years}", "lambda", filters.lamb_from_dominant(years, period=4)

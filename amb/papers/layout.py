@@ -1,0 +1,78 @@
+"""A table as text, laid out as the paper prints it, with amb's figures under the printed ones."""
+
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import polars as pl
+
+from amb.papers.study import Paper, Table
+from amb.papers.verdict import STATUSES
+
+WIDTH = 100
+
+
+def heading(paper: Paper, table: Table) -> str:
+    return f"{paper.authors}, {label(table.name)}: {table.title}"
+
+
+def label(name: str) -> str:
+    """Spell a table's name: "6.2" is a table, "text6.2" the prose of that section, and "fn5" a footnote."""
+    for prefix, kind in {"text": "section", "eq": "equation", "fn": "footnote", "fig": "Figure"}.items():
+        if name.startswith(prefix):
+            return f"{kind} {name.removeprefix(prefix)}"
+    return f"Appendix {name}" if name[0].isalpha() else f"Table {name}"
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, WIDTH, break_on_hyphens=False)
+
+
+def legend(statuses: Iterable[str | None]) -> str:
+    """Explain the marks in use, and count the cells that bear each."""
+    found = list(statuses)
+    return "\n".join(
+        f"  {mark} {found.count(status):>4} {status}: {meaning}"
+        for status, (mark, meaning) in STATUSES.items()
+        if status in found
+    )
+
+
+def grid(table: Table, cells: pl.DataFrame) -> str:
+    """Return the cells in rows and columns. Rows named "panel/row" are set under their panel."""
+    placed = {table.place(cell["row"], cell["column"]): cell for cell in cells.iter_rows(named=True)}
+    rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*placed, strict=True))
+    sources = {"printed": _printed, "amb": _computed} if cells["text"].count() else {"": _computed}
+    words = [column.split(" ") for column in columns]
+    depth = max(map(len, words))
+    lines = [["", "", *(f"{([''] * depth + each)[i - depth]}  " for each in words)] for i in range(depth)]
+    panel = ""
+    for row in rows:
+        group, _, name = row.rpartition("/")
+        if group != panel:
+            lines.append([panel := group])
+        for i, (source, spell) in enumerate(sources.items()):
+            entries = (spell(placed[row, column]) if (row, column) in placed else "" for column in columns)
+            lines.append(["" if i else "  " * bool(group) + name, source, *entries])
+    widths = [max(map(len, column)) for column in zip(*(line for line in lines if len(line) > 1), strict=True)]
+    text = [
+        " ".join(x.ljust(w + 1) if i < 2 else x.rjust(w) for i, (x, w) in enumerate(zip(line, widths, strict=False)))
+        for line in lines
+    ]
+    text.insert(depth, "-" * (sum(widths) + len(widths) + 1))
+    return "\n".join(line.rstrip() for line in text)
+
+
+def _printed(cell: dict[str, Any]) -> str:
+    return f"{cell['text'] or ''}  "
+
+
+def _computed(cell: dict[str, Any]) -> str:
+    """Spell amb's value to one more decimal than print has, and mark it."""
+    value, mark = cell["computed"], STATUSES[cell["status"]][0] if cell["status"] else " "
+    if value is None:
+        return f"n/a {mark}"
+    decimals = len((cell["text"] or "").partition(".")[2])
+    if value.is_integer() and not decimals:
+        return f"{value:.0f} {mark}"
+    return f"{value:.{decimals + 1}f} {mark}" if cell["text"] else f"{value:#.4g} {mark}"

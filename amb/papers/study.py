@@ -1,0 +1,112 @@
+"""What a paper's module declares, and what its computing code may read: the settings and the printed inputs."""
+
+import inspect
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import resources
+from typing import Any, TypeVar
+
+import numpy as np
+import polars as pl
+
+from amb.series import Series
+
+T = TypeVar("T")
+Cells = Iterator[tuple[str, str, float]]  # row, column, value
+Place = Callable[[str, str], tuple[str, str]]  # the row and column at which the paper prints a cell
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The settings of one call. `lamb` and `data` are the caller's, and None or empty for the paper's own."""
+
+    lamb: float | None = None
+    data: Mapping[str, Series] = field(default_factory=dict)
+    seed: int = 0
+    effort: float = 1.0  # the share of each simulation's draws to make
+    progress: Callable[[float], None] = lambda done: None
+    _results: dict[Any, Any] = field(default_factory=dict)
+
+    def draws(self, count: int) -> int:
+        return max(round(count * self.effort), 20)
+
+    def random(self, *label: object) -> np.random.Generator:
+        """Return the random stream of that name, so that a table is the same alone as among others."""
+        return np.random.default_rng([self.seed, zlib.crc32(" ".join(map(str, label)).encode())])
+
+    def each(self, steps: Sequence[T]) -> Iterator[T]:
+        """Go through the steps of a long computation, and report the share done."""
+        for done, step in enumerate(steps):
+            self.progress(done / len(steps))
+            yield step
+
+    def once(self, study: "Callable[[Run], T]") -> T:
+        """Return the result of a study on which several tables draw."""
+        if study not in self._results:
+            self._results[study] = study(self)
+        return self._results[study]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table, or figures from the prose. The docstring of `compute` gives its title, then its note."""
+
+    name: str
+    compute: Callable[[Run], Cells]
+    varies: tuple[str, ...]  # which of "lamb" and "data" it takes
+    examples: Callable[[], Mapping[str, Series]] | None  # bundled series to show it on, if it needs lost data
+    place: Place
+    seconds: float  # a rough cost, to pace the progress bar
+
+    @property
+    def title(self) -> str:
+        return self._paragraphs[0].rstrip(".")
+
+    @property
+    def note(self) -> str:
+        return " ".join(self._paragraphs[1:])
+
+    @property
+    def _paragraphs(self) -> list[str]:
+        return [" ".join(text.split()) for text in (inspect.getdoc(self.compute) or self.name).split("\n\n")]
+
+
+def table(
+    name: str,
+    *varies: str,
+    examples: Callable[[], Mapping[str, Series]] | None = None,
+    place: Place = lambda row, column: (row, column),
+    seconds: float = 0.1,
+) -> Callable[[Callable[[Run], Cells]], Table]:
+    """Declare that a function yields the cells of a table."""
+    return lambda compute: Table(name, compute, varies, examples, place, seconds)
+
+
+def transposed(row: str, column: str) -> tuple[str, str]:
+    return column, row
+
+
+def row_of(row: str, values: Mapping[str, Any]) -> Cells:
+    for column, value in values.items():
+        yield row, column, value
+
+
+@dataclass(frozen=True, eq=False)
+class Paper:
+    name: str
+    authors: str
+    title: str
+    tables: tuple[Table, ...]
+    errata: tuple[str, ...]  # of the formulas and the prose; those of the cells are in the tables' notes
+
+
+def tables_in(*modules: Mapping[str, Any]) -> tuple[Table, ...]:
+    """Collect the tables that modules declare."""
+    found: Iterable[Any] = (value for module in modules for value in module.values())
+    return tuple(value for value in found if isinstance(value, Table))
+
+
+def printed_inputs(name: str) -> pl.DataFrame:
+    """Return printed figures from which other cells derive. They are stored apart from the cells to be checked."""
+    return pl.read_csv(resources.files("amb.papers").joinpath("inputs", f"{name}.csv").read_bytes())
