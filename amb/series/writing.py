@@ -64,9 +64,7 @@ def check_output(path: PathLike, *inputs: PathLike | None, extensions: tuple[str
                 return
             _writer(given)
         elif extensions and given.suffix.lower() not in extensions and not _is_stream(given):
-            raise InputError(
-                f"Cannot write '{given}': give it a name that ends in {' or '.join(extensions)}."
-            )
+            raise InputError(f"Cannot write '{given}': give it a name that ends in {' or '.join(extensions)}.")
         for source in (Path(source).expanduser() for source in inputs if source is not None):
             if not _is_stream(given) and _same_file(given, source):
                 raise InputError(f"Writing '{given}' would overwrite '{source}'. Choose another output name.")
@@ -119,9 +117,7 @@ def _check_place(path: Path) -> None:
     if path.is_dir():
         raise _unwritable(path, "it is a folder")
     if not folder.is_dir():
-        raise InputError(
-            f"Cannot write '{path}': there is no folder '{folder}'. Create it, or choose another."
-        )
+        raise InputError(f"Cannot write '{path}': there is no folder '{folder}'. Create it, or choose another.")
     if path.exists() and not os.access(path, os.W_OK):
         raise _unwritable(path, "the file is read-only")
     if not os.access(folder, os.W_OK | os.X_OK):

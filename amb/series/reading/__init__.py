@@ -81,9 +81,7 @@ def read_with_notes(
 
 
 def _options(column: Any, start: Any, period: Any, decimal: Any, day_first: Any) -> Options:
-    return Options(
-        None if column is None else str(column), start, checked_period(period, False), decimal, day_first
-    )
+    return Options(None if column is None else str(column), start, checked_period(period, False), decimal, day_first)
 
 
 @dataclass(frozen=True)
@@ -126,9 +124,7 @@ def _read(
                 where = place
                 raise
             if others := [other.name for other in sheets[len(absent) + 1 :]]:
-                notes.append(
-                    f"Sheet {quote(one.name)} was read. Choose another with sheet=: {listing(others)}."
-                )
+                notes.append(f"Sheet {quote(one.name)} was read. Choose another with sheet=: {listing(others)}.")
             return frame, notes
         where = absent[0][0]
         raise absent[0][1]
@@ -150,9 +146,7 @@ def _sheets(path: Path, sheet: Any, period: int | None) -> list[_Sheet]:
         if not chosen and (is_integer(sheet) or str(sheet).isdecimal()) and 1 <= int(sheet) <= len(names):
             chosen = [names[int(sheet) - 1]]
         if not chosen:
-            raise InputError(
-                f"It has no sheet {sheet!r}. Give one of {listing(names, 12)}, or a number from 1."
-            )
+            raise InputError(f"It has no sheet {sheet!r}. Give one of {listing(names, 12)}, or a number from 1.")
         names = chosen[:1]
     if not names:
         raise InputError("It has no sheets. Download or save it again.")

@@ -1,5 +1,6 @@
 """From a table's observations to a frame: one frequency, no date twice, and a column for each series."""
 
+import re
 from typing import Literal
 
 import numpy as np
@@ -36,21 +37,19 @@ def to_frame(
     if options.column is not None:
         chosen = select(table, keys, options.column)
         wanted = np.isin(np.arange(len(names)), chosen)
-        names = [options.column] * len(names) if len(chosen) == 1 and options.column != "date" else names
+        names = [options.column] * len(names) if len(chosen) == 1 and options.column not in ("date", "t") else names
     asked = wanted.reshape(-1, width)[keys.groups]
     asked &= _one_frequency(table, (filled & asked).any(axis=1), options.period, notes)[:, None]
     filled &= asked
 
     def first_cell(among: Mask) -> str:
-        i, k = divmod(int(np.argmax(among[cells] & filled)), width)
+        i, k = divmod(int(np.argmax(among[cells] & asked)), width)
         return grid.cell(table.rows[i], table.columns[i, k])
 
-    values, unfit, decimal = word_values(grid, cells, cells[filled], options.decimal, first_cell, notes)
+    values, unfit, decimal = word_values(grid, cells, cells[asked], options.decimal, first_cell, notes)
     rows = np.flatnonzero(filled.any(axis=1))
     if not len(rows):
-        raise InputError(
-            f"The series {listing(np.array(names)[wanted].tolist())} has no values. Choose another."
-        )
+        raise InputError(f"The series {listing(np.array(names)[wanted].tolist())} has no values. Choose another.")
 
     def fail(series: int, error: InputError) -> None:
         if faults is None or wanted.sum() == 1:
@@ -64,8 +63,9 @@ def to_frame(
         cell = grid.cell(table.rows[i], table.columns[i, k])
         fail(series, not_a_number(cell, bool(words.number[cells[i, k]]), decimal))
 
+    listed = np.asarray(asked.any(axis=1))
     times, time = distinct(table.when[rows])
-    layout = _layout(table, times, rows, asked.any(axis=1), options, spacing, notes)
+    layout = _layout(table, times, rows, listed, options, spacing, notes)
     position = (np.arange(len(times)) if layout.rows is None else layout.rows)[time]
 
     slot = keys.groups[rows] * layout.length + position
@@ -90,7 +90,7 @@ def to_frame(
         matrix[column_of[keys.groups[part]], position[start : start + step, None]] = values[cells[part]]
     kept = [name for name, keep in zip(names, wanted, strict=True) if keep]
     if not layout.notes:
-        _note_skipped(table, keys, asked.any(axis=1), layout.timeline, notes)
+        _note_skipped(table, keys, listed, layout.timeline, notes)
     return _frame(matrix[:-1], kept, layout.timeline, notes)
 
 
@@ -104,13 +104,11 @@ def _one_frequency(table: Table, valued: Mask, period: int | None, notes: list[s
         # Days may only be another spelling of months or quarters, as where Excel has converted some cells.
         months = count_units("month", distinct(table.when[valued & (parts == DAILY)])[0])
         if np.diff(months).all():
-            fitting = [
-                kind for kind in kinds[:-1] if kind <= 12 and not (np.diff(months) % (12 // kind)).any()
-            ]
+            fitting = [kind for kind in kinds[:-1] if kind <= 12 and not (np.diff(months) % (12 // kind)).any()]
             as_kind = max(fitting, default=12)
             parts, kinds = np.where(parts == DAILY, as_kind, parts), sorted({*kinds[:-1], as_kind})
     counts = {kind: len(distinct(table.when[valued & (parts == kind)])[0]) for kind in kinds}
-    finest = period if period in kinds else kinds[-1]
+    finest = period if period is not None and period in kinds else kinds[-1]
     if len(kinds) > 1 and period not in kinds and counts[finest] < 3 < max(counts.values()):
         odd = table.rows[np.argmax(valued & (parts == finest))]
         raise InputError(
@@ -150,20 +148,9 @@ def _layout(
     if len(span) >= 2 * len(times) - 1 > 5 and period != spelled:
         steps = np.diff(np.searchsorted(span, times))
         if np.gcd.reduce(steps) > 1 or len(span) > 15 * len(times):
-            notes.append(
-                "Rows between the values are empty throughout, so the frequency is that of the values."
-            )
+            notes.append("Rows between the values are empty throughout, so the frequency is that of the values.")
             span = times
-    try:
-        layout = layout_from_dates(span, period, need_period=False, regular=spacing != "any")
-    except InputError as error:
-        if spacing != "natural" or period is not None or not _irregular(span):
-            raise InputError(str(error).replace(", or pass the values without their dates", "")) from None
-        layout = None
-    if layout is None or (spacing == "natural" and layout.length > 1.1 * len(span) and _irregular(span)):
-        if layout is None or (layout.timeline.period or 0) > 53:
-            notes.append("The dates have no regular frequency, and are given as they are.")
-            layout = layout_from_dates(span, None, need_period=False, regular=False)
+    layout = _spaced(span, period, spacing, notes)
     timeline, start = layout.timeline, options.start
     if start is not None and not any(
         timeline.locate(start, edge="first") <= row <= timeline.locate(start, edge="last")
@@ -175,6 +162,20 @@ def _layout(
         )
     notes.extend(layout.notes)
     return layout._replace(rows=timeline.rows(times))
+
+
+def _spaced(days: Integers, period: int | None, spacing: Spacing, notes: list[str]) -> Layout:
+    lenient = spacing == "natural" and period is None and _irregular(days)
+    try:
+        layout = layout_from_dates(days, period, need_period=False, regular=spacing != "any")
+        # Any days at all are "daily with gaps", which is a fair reading only if the gaps are few.
+        if not (lenient and (layout.timeline.period or 0) > 53 and layout.length > 1.1 * len(days)):
+            return layout
+    except InputError as error:
+        if not lenient:  # the advice to drop the dates is meant for arrays
+            raise InputError(re.sub(r",? or pass the values without [^.]*", "", str(error))) from None
+    notes.append("The dates have no regular frequency, and are given as they are.")
+    return layout_from_dates(days, None, need_period=False, regular=False)
 
 
 def _irregular(days: Integers) -> bool:
@@ -214,17 +215,13 @@ def _note_skipped(table: Table, keys: Keys, listed: Mask, timeline: Timeline, no
         )
 
 
-def _frame(
-    matrix: NDArray[np.float64], names: list[str], timeline: Timeline, notes: list[str]
-) -> pl.DataFrame:
+def _frame(matrix: NDArray[np.float64], names: list[str], timeline: Timeline, notes: list[str]) -> pl.DataFrame:
     present = ~np.isnan(matrix)
-    some = present.any(axis=1)
+    some = np.asarray(present.any(axis=1))
     if not some.any():
         raise InputError("It has no values, only missing marks. Check that the download is complete.")
     if not some.all():
-        notes.append(
-            f"Left out for having no values: {listing(n for n, s in zip(names, some, strict=True) if not s)}."
-        )
+        notes.append(f"Left out for having no values: {listing(n for n, s in zip(names, some, strict=True) if not s)}.")
     rows = np.flatnonzero(present.any(axis=0))
     first, end = (int(rows[0]), int(rows[-1]) + 1) if timeline.dated else (0, matrix.shape[1])
     columns = {name: matrix[at, first:end] for at, name in enumerate(names) if some[at]}

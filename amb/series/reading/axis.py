@@ -34,9 +34,15 @@ class Axis:
 def find_axis(grid: Grid, period: int | None) -> tuple[Grid, list[Axis]]:
     """Return the grid turned so that time runs down, and its columns of dates, the likeliest first."""
     down, across = _axes(grid, period), _axes(grid.transpose(), period)
-    if across and (not down or across[0].weight > 2 * down[0].weight):
+    if across and (not down or (across[0].weight > 2 * down[0].weight and not _in_order(down[0]))):
         return grid.transpose(), across
     return grid, down
+
+
+def _in_order(axis: Axis) -> bool:
+    """Say whether months or quarters follow one another, as down a table of vintages, which has dates both ways."""
+    steps = np.diff(axis.stamps[:, 1:].astype(np.int64) @ [10_000, 100, 1])
+    return len(steps) > 7 and bool((axis.stamps[:, 0] != 1).all() and ((steps > 0).all() or (steps < 0).all()))
 
 
 def _axes(grid: Grid, period: int | None) -> list[Axis]:
@@ -69,6 +75,10 @@ def _read_column(words: Words, cells: NDArray[np.int32]) -> tuple[Stamps, str] |
     codes, position = distinct(cells)
     values = np.where(np.isnan(words.point[codes]), words.comma[codes], words.point[codes])
     datelike = words.datelike[codes]
+    if len(codes) < 5000 and len(distinct(values[np.isfinite(values)])[0]) < np.isfinite(values).sum():
+        # 1990.1 and 1990.10 are one number, but two months.
+        months = words.text.gather(codes).str.contains(r"^[12][0-9]{3}\.(?:[1-9]|1[0-2])$").to_numpy()
+        datelike = datelike | (months & (months.mean() > 0.8))
     numeric = words.number[codes] & ~datelike
     stamps, form = np.zeros((len(codes), 4), np.int32), ""
     years = numeric & (values >= 1000) & (values < 3000) & (values == np.floor(values))
@@ -81,10 +91,7 @@ def _read_column(words: Words, cells: NDArray[np.int32]) -> tuple[Stamps, str] |
         return None
     # Month names without a year are few. A long list of texts is tried on a sample first.
     texts = np.flatnonzero(datelike | (words.other[codes] & (words.other[codes].sum() < 2000)))
-    if (
-        len(texts) > 200
-        and stamps_of(words, codes[texts[:: len(texts) // 50]])[:, 0].astype(bool).mean() < 0.3
-    ):
+    if len(texts) > 200 and stamps_of(words, codes[texts[:: len(texts) // 50]])[:, 0].astype(bool).mean() < 0.3:
         return None
     limits.check_length(len(texts))
     stamps[texts] = stamps_of(words, codes[texts])
@@ -175,7 +182,9 @@ def _complete(grid: Grid, stamps: Stamps, column: int, first: int, period: int |
         numbers = distinct(found[fine, 2])[0].tolist()
         if words.number[cells[fine]].mean() > 0.5 and not titled:
             # Bare numbers, as in X-13's datevalue format, must count through the year.
-            cycles = {period} if period else {4, 12} if titles[at] else {2, 3, 4, 6, 12, 24, 52}
+            if len(titles[at]) > 3 and not period and is_title(TIME_TITLE, grid.text(first - 1, column)):
+                continue  # such as "firm" beside "year"
+            cycles = {period} if period else {2, 3, 4, 6, 12, 24, 52}
             whole = numbers == list(range(1, len(numbers) + 1)) and len(numbers) in cycles
             repeats = len(distinct(years)[0]) < 0.7 * fine.sum()
             if not (repeats and abs(at - column) == 1 and (whole or _counts_on(found[fine, 2], titles[at]))):

@@ -1,9 +1,11 @@
 """A file as a rectangle of cells, whatever its format. A cell holds the number of its text in `Words`."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, count
+from itertools import count
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -50,8 +52,11 @@ class Grid:
 
 def _encode(cells: pl.Series) -> tuple[pl.Series, Codes]:
     """Return the distinct cells in order of appearance, and the position of each cell among them."""
-    first = cells.to_frame("cell").with_row_index().select(pl.col("index").first().over("cell"))
-    origin = first.to_series().to_numpy()
+    origin = np.arange(len(cells), dtype=np.int32)
+    # Long decimals seldom repeat and label nothing, so they are spared the search for their like.
+    short = ~cells.str.contains(r"^\x00?-?[0-9]+\.[0-9]{4}").fill_null(False)
+    sought = pl.DataFrame({"cell": cells, "at": origin.copy()}).filter(short)
+    origin[short.to_numpy()] = sought.select(pl.col("at").first().over("cell")).to_series().to_numpy()
     new = origin == np.arange(len(cells), dtype=np.int32)
     return cells.filter(new), (np.cumsum(new, dtype=np.int32) - 1)[origin]
 
@@ -69,9 +74,9 @@ class Builder:
         self._cells.append(codes + np.int32(self._size))
         self._size += len(words)
 
-    def add_rows(self, rows: Sequence[Sequence[str]]) -> None:
+    def add_texts(self, cells: list[str]) -> None:
         numbers: defaultdict[str, int] = defaultdict(count().__next__)
-        codes = np.fromiter(map(numbers.__getitem__, chain.from_iterable(rows)), np.int32)
+        codes = np.fromiter(map(numbers.__getitem__, cells), np.int32, len(cells))
         self._add(pl.Series(list(numbers), dtype=pl.String), codes)
 
     def add_series(self, cells: pl.Series) -> None:
@@ -90,19 +95,19 @@ class Builder:
 
 def from_rows(rows: Iterable[Sequence[str]]) -> Grid:
     """Make a grid of rows, which may differ in length."""
-    builder, batch, held, widest = Builder(), [], 0, 1
-    widths: list[int] = []
+    builder, widths, widest = Builder(), array("i"), 1
+    batch: list[str] = []
     for row in rows:
-        batch.append(row)
+        batch += row
         widths.append(width := len(row))
-        held += width + 1
-        if width > widest or held > _BATCH:
+        if width > widest or len(batch) > _BATCH:
             widest = max(widest, width)
             limits.check_cells(len(widths), widest, "The table", limits.CELLS)
-            builder.add_rows(batch)
-            batch, held = [], 0
+        if len(batch) > _BATCH:
+            builder.add_texts(batch)
+            batch = []
     limits.check_cells(len(widths), widest, "The table", limits.CELLS)
-    builder.add_rows(batch)
+    builder.add_texts(batch)
     cells, words = builder.finish()
     lengths = np.array(widths, np.int32)
     if len(cells) == len(widths) * widest:
@@ -137,7 +142,7 @@ def as_text(column: pl.Series) -> pl.Series:
     return column.cast(pl.String)
 
 
-def distinct(codes: NDArray[np.integer]) -> tuple[NDArray[np.integer], Index]:
+def distinct(codes: NDArray[Any]) -> tuple[NDArray[Any], Index]:
     """Return the distinct values in rising order, and the position of each of `codes` among them."""
     ordered = np.sort(codes)
     values = ordered[np.r_[True, ordered[1:] != ordered[:-1]]] if len(codes) else ordered

@@ -34,11 +34,7 @@ class Heading:
         for codes in blocks:
             if textual and not words.other[codes].any() and len(set(codes.tolist())) < len(codes):
                 continue
-            if (
-                not any(titles)
-                or codes.tolist() != self.grid.codes[self.row, columns].tolist()
-                or len(blocks) > 1
-            ):
+            if not any(titles) or codes.tolist() != self.grid.codes[self.row, columns].tolist() or len(blocks) > 1:
                 codes = fill_down(codes)  # a merged cell has its text in its first column only
             longer = ["/".join(filter(None, pair)) for pair in zip(names, words.of(codes), strict=True)]
             if len(set(longer)) > len(set(names)) or not any(names):
@@ -54,10 +50,10 @@ def fill_down(codes: np.ndarray) -> np.ndarray:
     return codes[np.maximum.accumulate(np.where(codes != 0, np.arange(len(codes)), 0))]
 
 
-def unique(names: Iterable[str], reserved: str) -> list[str]:
+def unique(names: Iterable[str], reserved: tuple[str, ...]) -> list[str]:
     """Number the repeats of a name: "GDP", "GDP (2)"."""
     names = list(names)
-    taken, seen, result = {reserved, *names}, Counter([reserved]), []
+    taken, seen, result = {*reserved, *names}, Counter(reserved), []
     for name in names:
         new = name
         if seen[name]:
@@ -91,7 +87,11 @@ def find_heading(grid: Grid, first: int, dates: tuple[int, ...]) -> tuple[Grid, 
     near = np.union1d(near, timely[-1:]).astype(np.intp)
     best = timely[-1] if timely else near[np.argmax(texts[near])]
     row = int(best) + top
-    return grid, Heading(grid, (near + top).tolist(), row, grid.words.of(grid.codes[row]), bool(timely))
+    titles = grid.words.of(grid.codes[row])
+    if grid.separator == " " and not grid.transposed:  # the last title may be several words
+        last = int(np.flatnonzero(grid.codes[first : first + 5000].any(axis=0))[-1])
+        titles[last] = " ".join(filter(None, titles[last:]))
+    return grid, Heading(grid, (near + top).tolist(), row, titles, bool(timely))
 
 
 def _names_time(title: str) -> bool:

@@ -11,7 +11,7 @@ from amb.series.reading import lexicon, limits
 from amb.series.reading.grid import Codes, Index, distinct
 from amb.series.reading.heading import fill_down, unique
 from amb.series.reading.lexicon import is_title
-from amb.series.reading.stamps import parse
+from amb.series.reading.stamps import LABELLED, parse
 from amb.series.reading.table import Table
 from amb.series.reading.words import listing, quote
 
@@ -53,9 +53,12 @@ def find_keys(table: Table, valued: NDArray[np.bool_], notes: list[str]) -> Keys
         # A flag that happens to differ between two copies of a date must not hide the duplicate.
         trusted = keylike or (at < table.columns[0, 0] and codes.all())
         helps = now < left and (trusted or left - now > max(2, 0.1 * len(time)))
-        if (helps or (left == 0 and codes.all())) and 2 * (finer.max() + 1) <= len(time):
+        apart = left == 0 and codes.all() and np.bincount(finer).min() > 3  # series that share no date
+        if (helps or apart) and 2 * (finer.max() + 1) <= len(time):
             groups, left = finer, now
             chosen.append(codes)
+        elif left == 0:
+            varying.append(at)
     for at in range(len(chosen) - 2, -1, -1):  # an earlier label may say nothing that the later ones do not
         rest = chosen[:at] + chosen[at + 1 :]
         if _combine(rest).max() == groups.max():
@@ -68,8 +71,8 @@ def find_keys(table: Table, valued: NDArray[np.bool_], notes: list[str]) -> Keys
     if chosen and min((steps > 0).sum(), (steps < 0).sum()) > 0.2 * len(steps):  # rows in no order
         order = sorted(range(len(firsts)), key=list(zip(*labels, strict=True)).__getitem__)
         groups, labels = np.argsort(order)[groups], [[label[at] for at in order] for label in labels]
-    if left > 0.2 * len(time) and not chosen and (sections := _sections(table)):
-        groups, labels = sections[0], [sections[1]]
+    if left > 0.2 * len(time) and not chosen and (split := _prefixes(table) or _sections(table)):
+        groups, labels = split[0], [split[1]]
     count = (int(groups.max()) + 1) * len(table.names)
     if count > limits.SERIES:
         raise InputError(f"It holds {count:,} series, over the limit of {limits.SERIES:,}. Split the file.")
@@ -77,7 +80,7 @@ def find_keys(table: Table, valued: NDArray[np.bool_], notes: list[str]) -> Keys
     if labels:
         keys = ["/".join(filter(None, parts)) or "unnamed" for parts in zip(*labels, strict=True)]
         names = keys if len(names) == 1 else [f"{key}/{name}" for key in keys for name in names]
-    return Keys(groups, unique(names, "t" if table.parts is None else "date"))
+    return Keys(groups, unique(names, ("date", "t") if table.parts is None else ("date",)))
 
 
 def _label(table: Table, column: int) -> Codes:
@@ -112,6 +115,17 @@ def _note_spliced(table: Table, columns: list[int], notes: list[str]) -> None:
         if len(kinds) < 5 and np.count_nonzero(np.diff(codes)) < 4 and all(kinds) and not parse(kinds[0]):
             notes.append(f"Rows labelled {listing(kinds)} share no date, and were read as one series.")
             return
+
+
+def _prefixes(table: Table) -> tuple[Index, list[str]] | None:
+    """Tell series apart by a name that shares its cell with the period."""
+    codes, position = distinct(table.grid.codes[table.rows, table.date_column])
+    matches = [LABELLED.fullmatch(text) for text in table.grid.words.of(codes)]
+    prefixes = [match[1] for match in matches if match]
+    numbers = {name: at for at, name in enumerate(dict.fromkeys(prefixes))}
+    if len(prefixes) < len(codes) or len(numbers) < 2:
+        return None
+    return np.array([numbers[name] for name in prefixes])[position], list(numbers)
 
 
 def _sections(table: Table) -> tuple[Index, list[str]] | None:
@@ -152,9 +166,7 @@ def select(table: Table, keys: Keys, column: str) -> Index:
             return np.flatnonzero(found)
     if close := [at for at, name in enumerate(keys.names) if name.lower() == wanted]:
         return np.array(close)
-    raise NoSuchColumnError(
-        f"It has no series {quote(column)}. Give column= one of {listing(keys.names, 10)}."
-    )
+    raise NoSuchColumnError(f"It has no series {quote(column)}. Give column= one of {listing(keys.names, 10)}.")
 
 
 def _has_part(text: pl.Series, part: str) -> pl.Series:

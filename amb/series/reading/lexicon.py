@@ -81,9 +81,7 @@ TIME_TITLE = re.compile(
     r"dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|yyyymm(?:dd)?|ym|yq"
 )
 # Dates that say when a figure came out, not which period it measures.
-RELEASE_TITLE = re.compile(
-    r".*(?:releas|updat|vintage|realtime|publi|revis|embargo|stand|base|mise a jour).*"
-)
+RELEASE_TITLE = re.compile(r".*(?:releas|updat|vintage|realtime|publi|revis|embargo|stand|base|mise a jour).*")
 VALUE_TITLE = re.compile(r"values?|valeur|valore?|wert|waarde|data ?value|observation|obs|total|val")
 KEY_TITLE = re.compile(
     r"(?:.* )?(?:id|code|key|series?|name|country|area|geo|region|state|location|variable|indicator|item|"
@@ -94,7 +92,7 @@ STATUS_TITLE = re.compile(
     r"(?: codes?| id| factor)?|codes|note|base (?:per|period|year)|power ?code(?: code)?|time format"
 )
 # Numbers that name or count rows, and measure nothing.
-CODE_TITLE = re.compile(r"(?:.* )?(?:id|code|coordinate)|key|unnamed \d+|row|index level \d|level \d|n[or]|t")
+CODE_TITLE = re.compile(r"(?:.* )?(?:id|code|coordinate)|key|unnamed \d+|row|index level \d|level \d|nr|t")
 
 
 def fold(text: str) -> str:

@@ -15,8 +15,7 @@ LINES = 10_000_000
 def check_bytes(size: int, what: str, limit: int) -> None:
     if size > limit:
         raise InputError(
-            f"{what} is larger than the limit of {limit / 1e6:g} MB. "
-            "Keep only the series you need, or split the file."
+            f"{what} is larger than the limit of {limit / 1e6:g} MB. Keep only the series you need, or split the file."
         )
 
 

@@ -29,6 +29,11 @@ def word_values(
 
     if (flagged := used & words.flagged & words.number).any():
         notes.append(f"Values with a flag, such as {cell(flagged)}, were kept without it.")
+    marks = np.flatnonzero(words.missing)
+    for mark, text in zip(marks, words.of(marks), strict=True):
+        # A dash is zero to some offices, and a spreadsheet's error is a fault that its author should know of.
+        if (text in ("-", "–") or text.endswith(("!", "?"))) and used[mark]:
+            notes.append(f"{cell(np.arange(len(used)) == mark)} was read as a missing value, wherever it stands.")
     # -99999 is X-13's own code. The others are taken for codes only among values that are never negative.
     coded = used & np.isin(values, _MISSING_CODES)
     if (used & ~coded & (values < 0)).any():
@@ -39,9 +44,7 @@ def word_values(
     return values, unfit, decimal
 
 
-def _decimal_mark(
-    grid: Grid, present: NDArray[np.bool_], used: NDArray[np.bool_], cell: Cell, notes: list[str]
-) -> str:
+def _decimal_mark(grid: Grid, present: NDArray[np.bool_], used: NDArray[np.bool_], cell: Cell, notes: list[str]) -> str:
     words = grid.words
     by_point, by_comma = ~np.isnan(words.point), ~np.isnan(words.comma)
     points, commas = (present & by_point & ~by_comma).sum(), (present & by_comma & ~by_point).sum()
@@ -66,9 +69,7 @@ def _decimal_mark(
             f"{cell(doubtful)} is ambiguous: its mark may stand before decimals or between thousands, and no "
             "other number settles it. Give the decimal mark with decimal='.' or decimal=','."
         )
-    notes.append(
-        f"{cell(doubtful)} and its like were read with {reading}. If that is wrong, give decimal=','."
-    )
+    notes.append(f"{cell(doubtful)} and its like were read with {reading}. If that is wrong, give decimal=','.")
     return "."
 
 
@@ -76,7 +77,6 @@ def not_a_number(cell: str, number: bool, decimal: str) -> InputError:
     """The error for an unfit cell. `number` says that it would be one under the other decimal mark."""
     if number:
         return InputError(
-            f"{cell} is not a number if the decimal mark is {decimal!r}. Correct it, or give the mark with "
-            "decimal=."
+            f"{cell} is not a number if the decimal mark is {decimal!r}. Correct it, or give the mark with decimal=."
         )
     return InputError(f"{cell} is not a number. Correct it, or leave the cell empty if the value is missing.")

@@ -16,6 +16,7 @@ from amb.errors import InputError
 from amb.series.reading import limits, workbook
 from amb.series.reading.grid import Grid, as_text, from_columns, from_rows
 from amb.series.reading.text import read_text
+from amb.series.reading.trial import rehearse
 from amb.series.reading.words import TYPED, quote
 
 Loaders = dict[str, Callable[[], Grid]]
@@ -87,9 +88,7 @@ def _unpack(data: bytes) -> Loaders:
     kinds = (".csv", ".tsv", ".txt", ".dat")
     names = [name for name in names if name.lower().endswith(kinds) and not name.startswith("__MACOSX")]
     if not names:
-        raise InputError(
-            "This archive holds no CSV or text file. Unpack it, and give the file with the data."
-        )
+        raise InputError("This archive holds no CSV or text file. Unpack it, and give the file with the data.")
     return {name: partial(load, name) for name in names}
 
 
@@ -106,6 +105,9 @@ def _single(data: bytes) -> Grid:
 
 
 def _read_parquet(data: bytes) -> Grid:
+    if not data.endswith(b"PAR1"):
+        raise ValueError("its end is missing")
+    rehearse("polars", data)
     table = pl.scan_parquet(io.BytesIO(data))
     height, width = table.select(pl.len()).collect().item(), table.collect_schema().len()
     limits.check_cells(height, width, "The table", limits.CELLS)
@@ -115,12 +117,12 @@ def _read_parquet(data: bytes) -> Grid:
     def columns() -> Iterator[pl.Series]:
         for first in range(0, width, step):
             for column in table.select(pl.nth(range(first, min(first + step, width)))).collect():
-                yield pl.Series([column.name]).append(as_text(_from_pandas_periods(column, data)))
+                yield pl.Series([column.name]).append(as_text(_from_pandas_periods(column.rename(""))))
 
     return from_columns(columns(), height + 1)
 
 
-def _from_pandas_periods(column: pl.Series, data: bytes) -> pl.Series:
+def _from_pandas_periods(column: pl.Series) -> pl.Series:
     """pandas stores a PeriodIndex as a count of periods since 1970, and its frequency in the metadata."""
     if column.dtype.is_float() or column.dtype == pl.String:
         return column
@@ -152,13 +154,9 @@ def _json_rows(document: Any) -> Iterator[list[str]]:
         elif all(isinstance(part, dict) for part in parts):
             keys = dict.fromkeys(key for part in parts for key in part)
             limits.check_cells(len(keys), len(parts), "The table", limits.CELLS)
-            document = [
-                {"index": key} | {name: part.get(key) for name, part in document.items()} for key in keys
-            ]
+            document = [{"index": key} | {name: part.get(key) for name, part in document.items()} for key in keys]
     if not isinstance(document, list) or not all(isinstance(record, dict) for record in document):
-        raise InputError(
-            'This JSON is no table. It should be like [{"date": "1990-01-01", "value": 1.5}, ...].'
-        )
+        raise InputError('This JSON is no table. It should be like [{"date": "1990-01-01", "value": 1.5}, ...].')
     names = list(dict.fromkeys(name for record in document for name in record))
     limits.check_cells(len(document), len(names), "The table", limits.CELLS)
     yield names

@@ -31,6 +31,8 @@ class Stamp(NamedTuple):
 
 
 _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[T ][0-9]{2}[0-9:.+\-Z ]*|/[0-9-]{10})?")
+# The Nordic offices put the name of the series before each period: "Index 1990M06".
+LABELLED = re.compile(r"([^\W\d][^;\t|]*) ([0-9]{4}[MKQ][0-9]{1,2})", re.IGNORECASE)
 _CLOCK = re.compile(r"[t ,:]+[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-][0-9:]+)?$")
 _REMARK = re.compile(r"(?<=.)(?: ?\[[^\]]*\]| ?\((?:[0-9]|[^)0-9]*)\)| [0-9]\)| ?[*†]+)+$")
 _SUPERSCRIPTS = dict.fromkeys(map(ord, "¹²³⁴⁵⁶⁷⁸⁹⁾ᵖʳ°ºª"))
@@ -42,6 +44,8 @@ def parse(text: str) -> Stamp | None:
     """Return what `text` says about time, or None if it is no date or part of one."""
     if match := _ISO.fullmatch(text):
         return Stamp(DAILY, *map(int, match.groups())) if match[1] >= "0100" else None
+    if len(text) < 200 and (match := LABELLED.fullmatch(text)):
+        text = match[2]
     text = _CLOCK.sub("", _REMARK.sub("", fold(text[:80].translate(_SUPERSCRIPTS))))
     if not _SPELLING.fullmatch(text):
         return None
@@ -97,12 +101,7 @@ def _from_shape(shape: str, values: list[int]) -> Stamp | None:
     match shape.replace("N", "n"), values:
         case "nn", [one, other]:
             return Stamp(DAILY if at == 0 else EITHER, year, one, other)
-        case (
-            ("Mn", [month, day])
-            | ("nM", [day, month])
-            | ("Pnn", [12, month, day])
-            | ("nPn", [month, 12, day])
-        ):
+        case ("Mn", [month, day]) | ("nM", [day, month]) | ("Pnn", [12, month, day]) | ("nPn", [month, 12, day]):
             return Stamp(DAILY, year, month, day)
     return None
 
@@ -142,9 +141,7 @@ def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
             forms.append(("number", fits, (NUMBERED, whole, np.round(share * scale), 1)))
         for parts, offset in ((2, 0), (4, 0), (12, 0), (4, 0.5), (12, 0.5)):  # R's time(), and mid-period
             position = share * parts - offset
-            forms.append(
-                ("number", near(position, 0.0051 * parts), (parts, whole, np.round(position) + 1, 1))
-            )
+            forms.append(("number", near(position, 0.0051 * parts), (parts, whole, np.round(position) + 1, 1)))
     for scale, most in ((10, 4), (100, 53)):
         fits, year, number = digits(scale, most)
         forms.append(("number", fits, (NUMBERED, year, number, 1)))

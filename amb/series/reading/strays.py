@@ -8,22 +8,23 @@ from amb.errors import InputError
 from amb.series.reading.axis import Axis
 from amb.series.reading.grid import Grid, Index, usual
 from amb.series.reading.heading import Heading
+from amb.series.reading.stamps import Stamps
 
 
 def check_widths(
-    grid: Grid, heading: Heading, rows: Index, values: Index, dates: tuple[int, ...], open_end: bool = False
+    grid: Grid, heading: Heading, rows: Index, values: Index, dates: tuple[int, ...], years: Stamps | None = None
 ) -> None:
     """Refuse a line in which a comma or space within a number, or an absent cell, has moved the others.
 
-    `open_end` lets the last line stop short, as the current year does.
+    In a table with a line for each of `years`, the latest may stop short.
     """
     if grid.widths is None or grid.lines is None or grid.separator not in (",", " "):
         return
     codes, lines = (grid.codes.T, values) if grid.transposed else (grid.codes, rows)
     widths = grid.widths[lines]
-    if grid.transposed:
+    if grid.transposed and dates:
         width = int(grid.widths[list(dates)].max())
-    elif heading.row is None or grid.separator == " ":
+    elif heading.row is None or grid.transposed or grid.separator == " ":
         width = usual(widths)
     else:
         width = int(grid.widths[heading.rows].max())
@@ -42,7 +43,7 @@ def check_widths(
     if grid.separator == " " and (len(values) > 1 or grid.transposed):
         short = (widths < width) & (numbers.sum(axis=1) > (not grid.transposed) * len(dates))
         short &= numbers.sum(axis=1) < np.median(numbers.sum(axis=1))
-        short[-1] &= not open_end
+        short &= years is None or years < years.max()
         if short.any():
             at = int(np.argmax(short))
             raise InputError(
@@ -64,9 +65,7 @@ def check_undated_rows(grid: Grid, heading: Heading, axis: Axis, values: Index, 
         titles = grid.codes[heading.row]
         repeated = (cells == titles[values]).all(axis=1)
         # A second heading that orders the same titles otherwise would put values under the wrong name.
-        moved = (
-            inside & ~repeated & (np.isin(cells, titles[titles != 0]) & (cells != titles[values])).any(axis=1)
-        )
+        moved = inside & ~repeated & (np.isin(cells, titles[titles != 0]) & (cells != titles[values])).any(axis=1)
         renamed = inside & ~repeated & words.other[cells].all(axis=1) & (len(values) > 1)
         renamed &= (grid.codes[rows, axis.columns[0]] == titles[axis.columns[0]]) & (not grid.transposed)
         if (second := moved & words.other[cells].any(axis=1) | renamed).any():
@@ -85,14 +84,11 @@ def check_undated_rows(grid: Grid, heading: Heading, axis: Axis, values: Index, 
     for row in rows[numbered & ~totals & (inside | near)].tolist():
         if first < row < last or _resembles(grid, row, first if row < first else last, axis.columns):
             raise InputError(
-                f"{cell(row)} is not a date, but has a number beside it. Spell it like "
-                f"{cell(first)}, or delete it."
+                f"{cell(row)} is not a date, but has a number beside it. Spell it like {cell(first)}, or delete it."
             )
     below = rows > (heading.row if heading.row is not None and heading.certain else first)
     left = [
-        row
-        for row in rows[numbered & below].tolist()
-        if row > first or grid.text(row, axis.columns[0])[-1:] != ":"
+        row for row in rows[numbered & below].tolist() if row > first or grid.text(row, axis.columns[0])[-1:] != ":"
     ]
     if left:
         more = f" and {len(left) - 1:,} more" if len(left) > 1 else ""
@@ -103,4 +99,5 @@ def _resembles(grid: Grid, row: int, dated: int, columns: tuple[int, ...]) -> bo
     """Say whether the label of a row next to the table looks like a mistyped date."""
     text, date = (" ".join(grid.words.of(grid.codes[at, list(columns)])).strip() for at in (row, dated))
     digits, expected = (len(re.findall(r"\d", label)) for label in (text, date))
-    return abs(len(text) - len(date)) <= 4 and digits >= max(expected - 2, 2)
+    alike = abs(len(text) - len(date)) <= 4 and digits >= max(expected - 2, 2)
+    return alike or (len(text) < 20 and bool(re.match(r"[12]\d{3}(?!\d)", text)) and "=" not in text)

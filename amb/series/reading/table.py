@@ -10,7 +10,7 @@ from amb.errors import InputError
 from amb.series.reading import lexicon
 from amb.series.reading.axis import Axis, stamps_of, titles_above
 from amb.series.reading.dates import to_days
-from amb.series.reading.grid import Codes, Grid, Index, distinct, usual
+from amb.series.reading.grid import Codes, Grid, Index, usual
 from amb.series.reading.heading import Heading, find_heading
 from amb.series.reading.lexicon import is_title
 from amb.series.reading.options import Options
@@ -18,6 +18,8 @@ from amb.series.reading.stamps import NO_YEAR, NOT_A_DATE, NUMBERED, Stamps
 from amb.series.reading.strays import check_undated_rows, check_widths
 from amb.series.reading.words import listing
 from amb.series.timeline import Integers
+
+_EVENING_IN_UTC = r"[T ](?:1[1-9]|2[0-3]):[03]0(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?00)$"
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Table:
     names: list[str]  # of the value columns
     labels: list[int]  # the columns that may tell series apart
     when: Integers  # days from 1970, or positions if there are no dates
+    date_column: int = 0
     parts: Stamps | None = None  # periods a year, as each date is spelled; None if there are no dates
 
     def cells(self) -> Codes:
@@ -43,12 +46,17 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
     grid, heading = find_heading(grid, int(rows[0]), axis.columns)
     taken = [*axis.columns, *_other_dates(grid, axis, axes[1:])]
     across = _months_across(grid, int(rows[0]), taken) if (stamps[:, 0] == 1).all() else None
-    values, labels = sort_columns(grid, heading, rows, taken, options, notes)
-    check_widths(grid, heading, rows, values, axis.columns, open_end=across is not None)
+    long = 10 * len(np.unique(stamps[:5000], axis=0)) < 7 * len(stamps[:5000])
+    values, labels = sort_columns(grid, heading, rows, taken, options, notes, long)
+    check_widths(grid, heading, rows, values, axis.columns, None if across is None else stamps[:, 1])
     check_undated_rows(grid, heading, axis, values, notes)
     if axis.form == "serial":
+        notes.append(f"Numbers such as {grid.cell(rows[0], axis.columns[0])} were read as Excel's day counts.")
+
+    if re.search(_EVENING_IN_UTC, grid.text(rows[0], axis.columns[0])):
         notes.append(
-            f"Numbers such as {grid.cell(rows[0], axis.columns[0])} were read as Excel's day counts."
+            f"Dates such as {grid.cell(rows[0], axis.columns[0])} were read as written. If they are midnight in "
+            "another time zone, each is a day early: save them in local time."
         )
 
     if across is None:
@@ -56,9 +64,7 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
     else:  # unfold a row for each year into a row for each month
         top, months, parts = across
         if len(rest := np.setdiff1d(values, months)):
-            notes.append(
-                f"Left out beside the periods of each year: {listing(grid.words.of(grid.codes[top, rest]))}."
-            )
+            notes.append(f"Left out beside the periods of each year: {listing(grid.words.of(grid.codes[top, rest]))}.")
         labels = [at for at in labels if at not in months]
         columns, names = np.tile(months, len(rows))[:, None], ["value"]
         stamps = np.tile(parts, (len(rows), 1))
@@ -68,7 +74,7 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
         return " with ".join(grid.cell(rows[at], c) for c in axis.columns if grid.codes[rows[at], c])
 
     days, spelled = to_days(stamps, cell, options, notes)
-    return Table(grid, heading, rows, columns, names, labels, days, spelled)
+    return Table(grid, heading, rows, columns, names, labels, days, axis.columns[0], spelled)
 
 
 def _without_titles(grid: Grid, axis: Axis) -> Axis:
@@ -134,18 +140,16 @@ def _months_across(grid: Grid, first: int, taken: list[int]) -> tuple[int, Index
                 stamps[columns, 0] = len(numbers) if found else NOT_A_DATE
             else:  # M1, M2 and M3 are measures of money, and S1 and S2 any two series
                 found = len(set(numbers)) > parts / 2 + (parts == 4) and (whole or parts == 12)
-                found &= parts != 2 or not any(
-                    len(t) == 2 and t[0] in "sS" for t in grid.words.of(cells[columns])
-                )
+                found &= parts != 2 or not any(len(t) == 2 and t[0] in "sS" for t in grid.words.of(cells[columns]))
             if found:
                 return row, columns, stamps[columns]
     return None
 
 
 def sort_columns(
-    grid: Grid, heading: Heading, rows: Index, taken: list[int], options: Options, notes: list[str]
+    grid: Grid, heading: Heading, rows: Index, taken: list[int], options: Options, notes: list[str], long: bool = False
 ) -> tuple[Index, list[int]]:
-    """Return the columns of values, and those of labels."""
+    """Return the columns of values, and those of labels. In a `long` table each date has several rows."""
     words, titles = grid.words, heading.titles
     numbers, texts = words.number[grid.codes][rows].sum(axis=0), words.other[grid.codes][rows].sum(axis=0)
     numbers[taken] = texts[taken] = 0
@@ -155,18 +159,27 @@ def sort_columns(
             raise InputError("It has dates, but no numbers beside them. Check that the download is complete.")
         column = int(np.argmax(numbers)) if numbers.any() else int(np.flatnonzero(texts)[-1])
         row = rows[np.argmax(words.other[grid.codes[rows, column]])]
-        raise InputError(
-            f"It has no column of numbers: {grid.cell(row, column)} is not a number. Correct it."
-        )
+        raise InputError(f"It has no column of numbers: {grid.cell(row, column)} is not a number. Correct it.")
 
     values = np.flatnonzero(numeric).tolist()
     if len(values) > 1:
-        values = _measures(grid, titles, rows, values, min(taken, default=1), bool(texts[~numeric].any()))
+        values = _measures(grid, titles, rows, values, min(taken, default=1), long)
+    if long and not texts.any() and len(values) == numeric.sum() > 1:
+        # Something must tell the rows of a date apart: the first column, if it holds whole numbers.
+        values = values[1:] if (words.point[grid.codes[rows, values[0]]] % 1 == 0).all() else values
+    if 1 < len(values) < 50 and texts[~numeric].any() and not grid.transposed:
+        values = _without_attributes(grid, titles, rows, values)
     asked = [at for at in np.flatnonzero(numbers + texts).tolist() if titles[at] == options.column]
-    values = sorted({*values, *(at for at in asked if numbers[at])})
+    values = sorted({*values, *asked})
     labels = np.setdiff1d(np.flatnonzero(numbers + texts), values).tolist()
-    mixed = [at for at in labels if 0 < numbers[at] < texts[at] and at > max(taken, default=-1)]
-    mixed = [at for at in mixed if not is_title(lexicon.STATUS_TITLE, titles[at])]
+    mixed = [
+        at
+        for at in labels
+        if at > max(taken, default=-1)
+        and not numeric[at]
+        and (numbers[at] or re.match(r"\W*\d+[.,]\d+ ?\D*$", grid.text(rows[0], at)))
+        and not is_title(lexicon.STATUS_TITLE, titles[at])
+    ]
     if mixed and options.column is None:
         row = rows[np.argmax(words.other[grid.codes[rows, mixed[0]]])]
         notes.append(
@@ -176,38 +189,30 @@ def sort_columns(
     return np.array(values), labels
 
 
-def _measures(
-    grid: Grid, titles: list[str], rows: Index, numeric: list[int], edge: int, long: bool
-) -> list[int]:
-    """Return the numeric columns that measure something, as codes, counters and attributes do not."""
-    if official := [
-        at for at in numeric if re.fullmatch(r"obs[ _]?value(?::.*)?", titles[at], re.IGNORECASE)
-    ]:
+def _measures(grid: Grid, titles: list[str], rows: Index, numeric: list[int], edge: int, long: bool) -> list[int]:
+    """Return the numeric columns that measure something, as codes and counters do not. Dates begin at `edge`."""
+    if official := [at for at in numeric if re.fullmatch(r"(?i)obs[ _]?value(?::.*)?", titles[at])]:
         return official
+    patterns = [lexicon.CODE_TITLE, lexicon.STATUS_TITLE, lexicon.TIME_TITLE, *[lexicon.KEY_TITLE] * long]
 
     def is_code(at: int) -> bool:
-        patterns = (lexicon.CODE_TITLE, lexicon.STATUS_TITLE, lexicon.TIME_TITLE)
-        if at >= edge and not _is_code_title(patterns, titles[at]):
+        # To the right of the dates, single letters are those of economics: Y is output, and M money.
+        titled = any(is_title(p, titles[at]) for p in patterns) and (at < edge or len(titles[at]) > 1)
+        if not titled and at >= edge:
             return False
         x = grid.words.point[grid.codes[rows, at]]
         x = x[np.isfinite(x)]
         if len(x) == 0 or (x % 1 != 0).any():
             return titles[at].lower() == "coordinate"
-        if titles[at].lower() in ("y", "m", "q", "d", "t", "data") and at > edge:
-            return False  # the letters of economics: output, money, ...
         counts = len(x) > 2 and (np.abs(np.diff(x)) == 1).all() and x.min() in (0, 1)
-        return bool(
-            counts or _is_code_title(patterns, titles[at]) or (at == 0 and not titles[at] and any(titles))
-        )
+        return bool(titled or counts or long or (at == 0 and not titles[at] and any(titles)))
 
-    kept = [at for at in numeric if not is_code(at)] or numeric[-1:]
-    named = (
-        [at for at in kept if is_title(lexicon.VALUE_TITLE, titles[at])] if long and len(kept) < 50 else []
-    )
-    if len(named) == 1 and not grid.transposed:  # beside "value" in a long table, a constant is an attribute
-        kept = [at for at in kept if at in named or len(distinct(grid.codes[rows, at])[0]) > 1]
-    return kept
+    return [at for at in numeric if not is_code(at)] or numeric[-1:]
 
 
-def _is_code_title(patterns: tuple[re.Pattern[str], ...], title: str) -> bool:
-    return any(is_title(pattern, title) for pattern in patterns)
+def _without_attributes(grid: Grid, titles: list[str], rows: Index, values: list[int]) -> list[int]:
+    """Beside labels and a column called "value", a constant is an attribute, such as a power of ten."""
+    named = [at for at in values if is_title(lexicon.VALUE_TITLE, titles[at])]
+    if len(named) != 1:
+        return values
+    return [at for at in values if at in named or np.ptp(grid.codes[rows, at]) > 0]

@@ -8,7 +8,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -24,9 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NUMBER = re.compile(
-    r"[+−-]?(?:\d{1,3}(?:[.,\xa0\u202f ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?: ?[a-z%]{1,2})?"
-)
+_NUMBER = re.compile(r"[+−-]?(?:\d{1,3}(?:[.,\xa0\u202f ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?: ?[a-z%]{1,2})?")
 _TOKEN = re.compile(r'"[^"]*"|[^ \t\r\n]+')
 _END = "\0end"
 
@@ -35,13 +33,7 @@ def read_text(data: bytes) -> Grid:
     encoding = _encoding(data)
 
     def lines() -> Iterator[str]:
-        stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
-        while line := stream.readline(limits.LINE_CHARACTERS):
-            if len(line) == limits.LINE_CHARACTERS:
-                raise InputError(f"A line is longer than the limit of {limits.LINE_CHARACTERS:,} characters.")
-            if "\0" in line:
-                raise InputError("It is neither text nor a workbook or Parquet file. Save it as CSV.")
-            yield line
+        return chain.from_iterable(_blocks(data, encoding))
 
     height = max(data.count(b"\n"), data.count(b"\r"))
     limits.check_rows(height)
@@ -56,6 +48,21 @@ def read_text(data: bytes) -> Grid:
     numbers = array("i")
     grid = from_rows(_split(lines(), separator, numbers))
     return replace(grid, lines=np.asarray(numbers), separator=separator)
+
+
+def _blocks(data: bytes, encoding: str) -> Iterator[io.StringIO]:
+    """Decode whole lines, about a megabyte at a time."""
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
+    while block := stream.read(min(1 << 20, limits.LINE_CHARACTERS)):
+        rest = stream.readline(limits.LINE_CHARACTERS)
+        if len(rest) + len(block) - block.rfind("\n") > limits.LINE_CHARACTERS:
+            raise InputError(f"A line is longer than the limit of {limits.LINE_CHARACTERS:,} characters.")
+        if "\0" in block or "\0" in rest:
+            raise InputError(
+                "It has NUL bytes, so it is not plain text, nor is it a workbook or Parquet file. "
+                "Save it again as CSV or Excel."
+            )
+        yield io.StringIO(block + rest)
 
 
 def _encoding(data: bytes) -> str:
@@ -76,7 +83,7 @@ def _encoding(data: bytes) -> str:
 
 
 def _is_datum(cell: str) -> bool:
-    if len(cell) > 40 or not re.search(r"\d", cell):
+    if len(cell) > 200 or not re.search(r"\d", cell):
         return False
     return bool(_NUMBER.fullmatch(cell) or parse(cell))
 
@@ -117,11 +124,8 @@ def _is_part(cell: str) -> bool:
 
 
 def _split(lines: Iterator[str], separator: str, numbers: "array[int]") -> Iterator[list[str]]:
-    def closed() -> Iterator[str]:
-        yield from lines
-        yield _END  # swallowed if a quotation mark is never closed
-
-    reader = csv.reader(closed(), delimiter=separator, skipinitialspace=True)
+    # The end mark is swallowed by a quotation that is never closed.
+    reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for row in reader:

@@ -33,6 +33,9 @@ def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
     if blank.any() or skipped:
         notes.append("Empty rows among the values were skipped. To keep a period without a value, write NA.")
 
+    if grid.text(rows[0], 0) == "0" and grid.codes.shape[1] == 1 and heading.row is None:
+        notes.append(f"{grid.cell(rows[0], 0)} was read as the first value. If it is a title, delete it.")
+
     taken, when = [], np.arange(len(rows))
     if "t" in heading.titles and words.number[grid.codes[rows[0]]].sum() > 1:  # as amb writes undated results
         counts = words.point[grid.codes[rows, heading.titles.index("t")]]
@@ -55,8 +58,11 @@ def _body(grid: Grid) -> Index:
     if not len(found):
         raise InputError("It holds no numbers. Give a table of dates and values.")
     first, last = int(found[0]), int(found[-1])
-    # pandas gives columns without names the titles 0, 1, ...
-    if not grid.codes[first, 0] and grid.codes.shape[1] > 1 and first < last and grid.codes[first + 1, 0]:
+    # x is R's title for a vector as well as a missing mark, and pandas' titles are 0, 1, ...
+    top = words.of(grid.codes[first, :50])
+    titled = "x" in map(str.lower, top) and not words.number[grid.codes[first]].any()
+    counted = len(top) > 1 and top in ([*map(str, range(len(top)))], ["", *map(str, range(len(top) - 1))])
+    if first < last and (titled or (counted and grid.separator != " ")):
         first += 1
 
     def mistyped(row: int) -> bool:
@@ -74,9 +80,11 @@ def _rules(grid: Grid) -> Index:
 
 
 def _runs_on(grid: Grid, heading: Heading, rows: Index) -> bool:
-    """Say whether numbers set apart by spaces are one series, and not a column for each of several."""
-    if grid.separator != " " or grid.widths is None:
+    """Say whether the numbers are one series, and not a column for each of several."""
+    if grid.widths is None or grid.transposed:
         return False
+    if grid.separator != " ":  # only a last line that stops short shows it
+        return heading.row is None and len(rows) > 1 and grid.widths[rows[-1]] < grid.widths[rows[:-1]].min()
     widths = np.count_nonzero(grid.codes[rows], axis=1)
     if grid.text(rows[0], 0) == "[1]":  # as R prints a vector
         return True
@@ -89,6 +97,9 @@ def _runs_on(grid: Grid, heading: Heading, rows: Index) -> bool:
 
 def _free_format(grid: Grid, heading: Heading, rows: Index, notes: list[str]) -> Table:
     filled = grid.codes[rows] != 0
+    if grid.separator != " " and grid.widths is not None:
+        filled = np.arange(filled.shape[1]) < grid.widths[rows, None]  # an empty cell is a gap
+        filled[:, -1] &= grid.codes[rows, -1].any()  # but not after a separator that ends every line
     filled[:, 0] &= grid.text(rows[0], 0) != "[1]"
     lines, columns = np.nonzero(filled)
     limits.check_length(len(lines))

@@ -30,9 +30,7 @@ _SHORT_YEAR = r"^[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}|\pL.*[0-9]{2}$|^[0-9]{2}
 
 def _number(text: pl.Expr, decimal: str) -> pl.Expr:
     point, other = (r"\.", ",") if decimal == "." else (",", r"\.")
-    grouped = (
-        rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+|[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}}"
-    )
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+|[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}}"
     pattern = rf"^[+-]?(?:(?:[0-9]+|{grouped})(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eEdD][+-]?[0-9]+)?$"
     plain = text.str.replace_all(rf"[{other} '’]", "").str.replace(",", ".").str.replace("[dD]([+-])", "e$1")
     return pl.when(text.str.contains(pattern)).then(plain.cast(pl.Float64, strict=False))
@@ -44,7 +42,7 @@ def tidy(raw: pl.Series) -> pl.Series:
     untidy = text.str.contains(r"[^ -~\x00]|^[ '=\x22]| $|  ").arg_true()
     if untidy.is_empty():
         return text
-    spaced = text.gather(untidy).str.replace_all(r"[\s\u200b\ufeff\x1a]+", " ").str.strip_chars()
+    spaced = text.gather(untidy).str.replace_all(r"[\s\u200b\ufeff\x1a]+", " ").str.strip_chars().str.normalize()
     bare = spaced.str.replace(r'^=?"([^"]*)"$', "$1").str.replace(r"^' ?([=+@0-9-])", "$1")
     return text.scatter(untidy, bare.str.strip_chars())
 
@@ -54,7 +52,7 @@ class Words:
 
     def __init__(self, marked: pl.Series) -> None:
         typed = marked.str.starts_with(TYPED)
-        self.text = text = marked.str.strip_prefix(TYPED)
+        self.text = text = (marked.str.strip_prefix(TYPED) if typed.any() else marked).rechunk()
         # The value if the decimal mark is a point, and if it is a comma; NaN where it then is no number.
         self.point = text.cast(pl.Float64, strict=False).to_numpy(writable=True)
         self.plain = np.isfinite(self.point)
@@ -86,7 +84,7 @@ class Words:
                 point=_number(pl.col("bare"), "."),
                 comma=_number(pl.col("bare"), ","),
                 missing=text.str.contains(_MISSING),
-                datelike=text.str.contains(f"{_YEAR}|{_SHORT_YEAR}") & (text.str.len_chars() <= 60),
+                datelike=text.str.contains(f"{_YEAR}|{_SHORT_YEAR}") & (text.str.len_chars() < 200),
             )
         )
         self.point[codes] = found["point"].to_numpy()

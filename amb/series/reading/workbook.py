@@ -11,6 +11,8 @@ import polars as pl
 
 from amb.series.reading import limits
 from amb.series.reading.grid import Grid, as_text, from_columns
+from amb.series.reading.text import read_text
+from amb.series.reading.trial import rehearse
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader
@@ -25,6 +27,7 @@ def sheets(data: bytes) -> dict[str, Callable[[], Grid]]:
 
     if data.startswith(b"PK"):
         _check_dimensions(zipfile.ZipFile(io.BytesIO(data)))
+    rehearse("fastexcel", data)
     book = fastexcel.read_excel(data)
     return {name: partial(_load, book, name) for name in book.sheet_names}
 
@@ -58,6 +61,8 @@ def _load(book: "ExcelReader", name: str) -> Grid:
         return pl.concat(sheet.to_polars().get_columns()), sheet.height, margin
 
     text, height, margin = cells("string")
+    if len(text) == height > 2 and (text.str.count_matches(r"[0-9][,;]|[,;].*[0-9]") > 0).sum() > 0.6 * height:
+        return read_text("\n".join(text.fill_null("")).encode())  # a CSV file that Excel opened in one column
     # As text, numbers come rounded to nine decimals, and 1.234 looks as if someone had typed it.
     if text.str.contains(r"^-?(?:[0-9]+\.[0-9]+|0)$").any():
         numbers = cells("float")[0]
