@@ -75,14 +75,15 @@ class Estimators:
             parts[0] -= parts[1]
         return parts
 
-    def response(self, ma: Array, ahead: int) -> Array:
+    def response(self, ma: Array, ahead: int, memory: int | None = None) -> Array:
         """Return the `PARTS` of the impulse response of ma(B)/φ(B), from `memory` dates before the impulse.
 
         With the model's own θ these are the ξ-weights: column memory - j holds ξⱼ, the weight of the
         innovation j dates later, from j = memory down to -`ahead`.
         """
         impulse = impulse_response(ma, self.model.polynomials.ar, ahead + 1 + 2 * self.margin)
-        return self.apply(np.concatenate((np.zeros(self.memory), impulse)))[:, : self.memory + ahead + 1]
+        memory = self.memory if memory is None else memory
+        return self.apply(np.concatenate((np.zeros(memory), impulse)))[:, : memory + ahead + 1]
 
     @cached_property
     def memory(self) -> int:

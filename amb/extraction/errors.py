@@ -128,7 +128,7 @@ class Errors:
         # Their precision is that of z's AR model; make them orthonormal under it.
         changes = np.array([np.convolve(path, differences, "valid") for path in paths])
         white = kernels.whiten(stationary, kernels.cholesky_band(stationary, ONE, changes.shape[1]), changes)
-        paths = np.linalg.solve(np.linalg.qr(white.T, mode="r").T, paths)
+        paths = np.linalg.solve(np.transpose(np.linalg.qr(white.T, mode="r")), paths)
         revisions = np.empty((len(paths), len(PARTS), count))
         for i, path in enumerate(paths):
             x = np.convolve(continued(path, ar, margin, margin + self.horizon), ma, "valid")
@@ -143,10 +143,10 @@ class Errors:
 def variance_from_future(taps: Sequence[Tap], response: Array, length: int, horizon: int) -> Array:
     """Return the variance at each date from a shock of unit variance at every date after the sample.
 
-    `response` holds the parts' weights on a shock, up to `horizon` dates after it.
+    `response` holds the parts' weights on a shock, up to `horizon` dates after it. Several may be stacked.
     """
     levels = [tap.selector @ response for tap in taps]
-    weights = [(x - delayed(x, tap.lag) if tap.lag else x)[::-1] for tap, x in zip(taps, levels, strict=True)]
+    weights = [(x - delayed(x, tap.lag) if tap.lag else x)[..., ::-1] for tap, x in zip(taps, levels, strict=True)]
     return _sum_of_squares(taps, weights, np.arange(length + horizon, 0, -1))
 
 
@@ -159,10 +159,11 @@ def delayed(x: Array, lag: int, fill: float = 0.0) -> Array:
 
 def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], first: np.ndarray) -> Array:
     """Return, for each date, the sum of squares of the taps' joint weights from its column in `first` on."""
-    reach = min(int(max(first[0], first[-1])), len(weights[0]))
+    reach = min(int(max(first[0], first[-1])), weights[0].shape[-1])
     first, total = np.minimum(first, reach), np.zeros(len(first))
     for i, j in combinations_with_replacement(range(len(taps)), 2):
-        products = np.append(weights[i][:reach] * weights[j][:reach], weights[i][reach:] @ weights[j][reach:])
+        products = np.atleast_2d(weights[i] * weights[j]).sum(axis=0)
+        products = np.append(products[:reach], products[reach:].sum())
         total += (1 + (i != j)) * taps[i].scale * taps[j].scale * products[::-1].cumsum()[::-1][first]
     return np.maximum(total, 0.0)
 

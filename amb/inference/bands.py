@@ -26,9 +26,17 @@ class KnownModel:
     sigma2: float
 
     def spread(self, taps: list[Tap], level: float, total: bool) -> Spread:
-        taps = on_parts(taps)
-        variance = self.errors.from_future(taps) + self.errors.from_past(taps)
-        sd = np.sqrt(self.sigma2 * np.maximum(variance + (self.errors.final(taps) if total else 0.0), 0.0))
+        future, rest = self.variances(on_parts(taps), total)
+        return self.gaussian(future + rest, level)
+
+    def variances(self, parts: list[Tap], total: bool) -> tuple[Array, Array]:
+        """Return the variance from the innovations to come, and all the rest."""
+        rest = self.errors.from_past(parts) + (np.maximum(self.errors.final(parts), 0.0) if total else 0.0)
+        return self.sigma2 * self.errors.from_future(parts), self.sigma2 * rest
+
+    @staticmethod
+    def gaussian(variance: Array, level: float) -> Spread:
+        sd = np.sqrt(variance)
         return Spread(sd, -NormalDist().inv_cdf((1 - level) / 2) * sd)
 
     def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:

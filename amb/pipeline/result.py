@@ -138,7 +138,9 @@ class Decomposition:
 
         return growth(self, component, lag, level, error, known_model, horizon, percent, annualize, regressors)
 
-    def forecast(self, h: int, level: float = 0.95, *, regressors: Any = None, known_model: bool = False) -> pl.DataFrame:
+    def forecast(
+        self, h: int, level: float = 0.95, *, regressors: Any = None, known_model: bool = False
+    ) -> pl.DataFrame:
         """Return the columns of `components` for `h` further periods, with `lower` and `upper` for `observed`."""
         from amb.pipeline.uncertainty import forecast
 

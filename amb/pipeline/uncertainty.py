@@ -17,7 +17,9 @@ from amb.errors import InputError, ModelError, warn
 from amb.extraction.errors import Errors, Tap, delayed
 from amb.identify.design import spell_rows
 from amb.inference.bands import KnownModel
+from amb.inference.doubts import Doubts
 from amb.inference.figures import Figure, growth_of, level_of, on_parts, selector
+from amb.pipeline.doubts import gather_doubts
 from amb.pipeline.solution import Solution
 from amb.pipeline.spec import Spec
 from amb.pipeline.update import with_regressors
@@ -63,8 +65,8 @@ class Outlook:
         )
 
     @cached_property
-    def default(self) -> KnownModel:
-        return self.known
+    def default(self) -> KnownModel | Doubts:
+        return gather_doubts(self.solution, self.choices, self.known)
 
     def band(self, figure: Figure, level: float, total: bool, known_model: bool) -> dict[str, Array]:
         """Return `sd`, `lower` and `upper`."""
