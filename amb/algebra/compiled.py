@@ -13,17 +13,25 @@ from numba.core import event
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+# Indexing by `at(i)` spares numba's test for a negative index, which doubles the cost of a short inner loop.
+at = np.uint64
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, *, reorder: bool = False) -> _Function:
     """Compile `function` on first use, and keep the code on disk if any folder is writable."""
+    options = {**_OPTIONS, "fastmath": {"reassoc", "contract"} if reorder else False}
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def summing_kernel(function: _Function) -> _Function:
+    """A `kernel` whose sums may be taken in any order, so that they use vector instructions."""
+    return kernel(function, reorder=True)
 
 
 def on_first_compile(callback: Callable[[], None]) -> None:

@@ -7,14 +7,15 @@ After an edit to `causal_half`, clear the cache of this file: numba does not see
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.algebra.compiled import Array, kernel
+from amb.algebra.compiled import Array, at, kernel, summing_kernel
 from amb.algebra.polynomials import causal_half
 
 COLLINEAR = 1e-18  # share of a regressor's sum of squares below which the others explain it
+PATIENCE = 2.0  # a search is given up if this many times the gain that it expects would not be enough
 EXACT_FIT = 1e-300  # keeps the logarithm of a zero sum of squares finite
 
 
-@kernel
+@summing_kernel
 def cholesky_band(ar: Array, ma: Array, count: int) -> Array:
     """Factor the covariance of z = φ(B)w, with zeros before w starts, as LDL′ in O(count·r).
 
@@ -24,45 +25,51 @@ def cholesky_band(ar: Array, ma: Array, count: int) -> Array:
     squared = np.zeros(len(ma))
     for lag in range(len(ma)):
         for j in range(len(ma) - lag):
-            squared[lag] += ma[j] * ma[j + lag]
+            squared[lag] += ma[j] * ma[at(j + lag)]
     u = causal_half(squared, ar)
     width, g0 = len(u), u[0]
     v, band = np.zeros(width + 1), np.empty((count, width))
     for j in range(width):
         shift = g0 * ar[j] if j < len(ar) else 0.0
         u[j], v[j] = u[j] + shift, u[j] - shift
+    unsettled = 1.0
     for t in range(count):
-        variance = u[0]
+        if unsettled < 1e-19:  # the steady state
+            for j in range(width):
+                band[t, j] = band[at(t - 1), j]
+            continue
+        variance, unsettled = u[0], 0.0
         scale = 1 / variance
-        reflection = v[1] * scale if abs(v[1]) > 1e-30 else 0.0  # spares denormal numbers
+        reflection = v[1] * scale
         for j in range(width):
-            band[t, j] = u[j] * scale
-            u[j], v[j] = u[j] - reflection * v[j + 1], v[j + 1] - reflection * u[j]
+            upper, lower = u[j], v[at(j + 1)]
+            band[t, j], unsettled = upper * scale, unsettled + lower * lower
+            u[j], v[j] = upper - reflection * lower, lower - reflection * upper
         band[t, 0] = variance
     return band
 
 
-@kernel
+@summing_kernel
 def whiten(ar: Array, band: Array, rows: Array) -> Array:
     """Return the standardised one-step errors of each row."""
     count, width = rows.shape[1], band.shape[1]
-    white = np.empty(rows.shape)
-    for i in range(len(rows)):
-        for t in range(count):
-            error = rows[i, t]
-            for j in range(1, min(len(ar), t + 1)):
-                error += ar[j] * rows[i, t - j]
-            for j in range(min(width - 1, t), 0, -1):
-                error -= band[t - j, j] * white[i, t - j]
-            white[i, t] = error
+    white = np.zeros(rows.shape)
+    for j in range(len(ar)):
+        if ar[j] != 0:
+            for i in range(len(rows)):
+                for t in range(count - j):
+                    white[i, at(t + j)] += ar[j] * rows[i, t]
     for t in range(count):
         scale = 1 / np.sqrt(band[t, 0])
         for i in range(len(rows)):
-            white[i, t] *= scale
+            error = white[i, t]
+            for j in range(1, min(width, count - t)):
+                white[i, at(t + j)] -= band[t, at(j)] * error
+            white[i, t] = error * scale
     return white
 
 
-@kernel
+@summing_kernel
 def orthogonalize(rows: Array) -> tuple[Array, Array]:
     """Regress the last row on the others by modified Gram-Schmidt, in place. Return R and the coefficients.
 
@@ -148,19 +155,27 @@ def expand(x: Array, shape: NDArray[np.int64], side: int, radius: float) -> Arra
     return product
 
 
-@kernel
+@summing_kernel
 def _residuals(
-    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, gaps: int
-) -> tuple[Array, Array, float]:
-    """Return e·|Σ|^(1/2m), whose sum of squares the likelihood minimises, then the coefficients and that sum."""
+    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, gaps: int, skip: int
+) -> tuple[Array, Array, float, float]:
+    """Return e·|Σ|^(1/2m), whose sum of squares the likelihood minimises, the coefficients, and that sum.
+
+    Last comes the same sum for the likelihood of all but the first `skip` values, given those.
+    """
     ar, ma = expand(x, shape, np.int64(0), radii[0]), expand(x, shape, np.int64(1), radii[1])
-    _, white, _, beta, log_det = least_squares(ar, ma, rows, gaps)
-    count = rows.shape[1]
-    scale, total, scaled = np.exp(log_det / (2 * (count - gaps))), EXACT_FIT, np.empty(count)
-    for t in range(count):
-        scaled[t] = scale * white[len(rows) - 1, t]
-        total += scaled[t] * scaled[t]
-    return scaled, beta, total
+    band, white, _, beta, log_det = least_squares(ar, ma, rows, gaps)
+    count, last = rows.shape[1], len(rows) - 1
+    scale, scaled = np.exp(log_det / (2 * (count - gaps))), np.empty(count)
+    head, tail, head_det = 0.0, EXACT_FIT, 1.0
+    for t in range(skip):
+        scaled[t] = scale * white[last, t]
+        head, head_det = head + white[last, t] ** 2, head_det * band[t, 0]
+    for t in range(skip, count):
+        scaled[at(t)] = scale * white[last, at(t)]
+        tail += white[last, at(t)] ** 2
+    tail_scale = np.exp((log_det - np.log(head_det)) / (count - gaps - skip))
+    return scaled, beta, (head + tail) * scale**2, tail * tail_scale
 
 
 @kernel
@@ -186,11 +201,20 @@ def _newton_step(curvature: Array, gradient: Array, x: Array) -> Array:
     return step
 
 
-@kernel
+@summing_kernel
 def maximize(
-    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, gaps: int, tolerance: float
+    x: Array,
+    shape: NDArray[np.int64],
+    radii: tuple[float, float],
+    rows: Array,
+    gaps: int,
+    tolerance: float,
+    skip: int,
+    to_beat: float,
 ) -> float:
-    """Move the reflection coefficients x to a maximum of the likelihood. Return the scaled sum of squares.
+    """Move the reflection coefficients x to a maximum of the likelihood.
+
+    Return the scaled sum of squares after the first `skip` values, and give up if `to_beat` is out of its reach.
 
     Gauss-Newton gives the curvature while the steps gain much, and BFGS corrects it near the top, where the
     determinant matters (Fletcher and Xu 1987). The search stops when a step promises less than `tolerance`.
@@ -200,7 +224,7 @@ def maximize(
     size = count - gaps
     held, jacobian, curvature = np.empty((gaps + 1, count)), np.empty((k, count)), np.zeros((k, k))
     gradient, change, moved, trial, pushed = np.zeros(k), np.zeros(k), np.zeros(k), np.zeros(k), np.zeros(k)
-    residuals, beta, total = _residuals(x, shape, radii, rows, gaps)
+    residuals, beta, total, tail = _residuals(x, shape, radii, rows, gaps, skip)
     gain = np.inf
     for _ in range(100):
         for t in range(count):
@@ -213,7 +237,7 @@ def maximize(
         for i in range(k):
             kept, nudge, slope = x[i], -1e-7 if x[i] > 0 else 1e-7, 0.0
             x[i] = kept + nudge
-            nudged = _residuals(x, shape, radii, held, gaps)[0]
+            nudged = _residuals(x, shape, radii, held, gaps, skip)[0]
             x[i] = kept
             for t in range(count):
                 jacobian[i, t] = (nudged[t] - residuals[t]) / nudge
@@ -240,31 +264,17 @@ def maximize(
         promise = longest = 0.0
         for i in range(k):
             promise, longest = promise - 0.5 * gradient[i] * step[i], max(longest, abs(step[i]))
-        if not promise > tolerance:
+        if not promise > tolerance or 0.5 * size * np.log(tail / to_beat) > PATIENCE * (promise + 0.5):
             break
         length, gain = min(1.0, 0.5 / longest), 0.0
         while not gain > 0 and length * promise > 0.01 * tolerance:
             for i in range(k):
                 trial[i] = min(max(x[i] + length * step[i], -1.0), 1.0)
-            residuals, beta, reached = _residuals(trial, shape, radii, rows, gaps)
+            residuals, beta, reached, reached_tail = _residuals(trial, shape, radii, rows, gaps, skip)
             gain, length = 0.5 * size * np.log(total / reached), 0.3 * length
         if not gain > 0:
             break
-        total = reached
+        total, tail = reached, reached_tail
         for i in range(k):
             moved[i], x[i] = trial[i] - x[i], trial[i]
-    return total
-
-
-@kernel
-def tail_fit(
-    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, count: int
-) -> tuple[float, float]:
-    """Return the sum of squares and ln|Σ| of the last `count` values, given those before them."""
-    ar, ma = expand(x, shape, np.int64(0), radii[0]), expand(x, shape, np.int64(1), radii[1])
-    band, white, _, _, _ = least_squares(ar, ma, rows, np.int64(0))
-    total = log_det = 0.0
-    for t in range(len(band) - count, len(band)):
-        total += white[len(rows) - 1, t] ** 2
-        log_det += np.log(band[t, 0])
-    return total, log_det
+    return tail

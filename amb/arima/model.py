@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import (
+    ONE,
     differences,
     from_inverse_roots,
     in_powers_of,
@@ -67,9 +68,7 @@ class Arima:
             object.__setattr__(self, "period", whole_number("period", self.period, 1))
             check_order("period", self.period, LARGEST_PERIOD)
         if not isinstance(self.mean, bool | np.bool_):
-            raise InputError(
-                f"mean={self.mean!r} must be True or False. Its value is estimated from the data."
-            )
+            raise InputError(f"mean={self.mean!r} must be True or False. Its value is estimated from the data.")
         object.__setattr__(self, "mean", bool(self.mean))
         if self.period == 1 and any(self.seasonal_order):
             raise InputError("A model with period 1 has no seasons. Leave out its seasonal terms.")
@@ -111,6 +110,13 @@ class Arima:
         return orders_label(self) + (" with " + " and ".join(terms) if terms else "")
 
 
+def unchecked(**fields: Any) -> Arima:
+    """Return a model from all its fields, already of the right types. A search builds many, and checks are slow."""
+    model = object.__new__(Arima)
+    model.__dict__.update(fields)
+    return model
+
+
 def orders_label(model: Arima) -> str:
     """Return a label such as ARIMA(0,1,1)(0,1,1)[12]."""
     label = "ARIMA({},{},{})".format(*model.order)
@@ -121,7 +127,8 @@ def orders_label(model: Arima) -> str:
 
 def factor(model: Arima, name: str, step: int = 1) -> Array:
     """Return one of the model's four `FACTORS` as a polynomial in B to the power `step`."""
-    coefficients = getattr(model, name)
+    if not (coefficients := getattr(model, name)):
+        return ONE
     return in_powers_of([-c for c in coefficients] if name.endswith("ar") else coefficients, step)
 
 
@@ -185,7 +192,5 @@ def _spell(polynomial: Array, step: int | None) -> str:
     text = ""
     for lag, value in enumerate(polynomial[1:], 1):
         power = str(lag * step) if step else f"{lag if lag > 1 else ''}s"
-        text += (
-            f" {'-' if value < 0 else '+'} {abs(value):.3g}B{'' if power == '1' else power.translate(raised)}"
-        )
+        text += f" {'-' if value < 0 else '+'} {abs(value):.3g}B{'' if power == '1' else power.translate(raised)}"
     return f"(1{text})" if text else ""

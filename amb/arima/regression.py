@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from amb.algebra.compiled import Array, kernel
+from amb.algebra.compiled import Array, at, kernel
 from amb.algebra.polynomials import differences
 from amb.arima import kernels
-from amb.arima.model import FACTORS, MA_RADIUS, Arima
+from amb.arima.model import FACTORS, MA_RADIUS, Arima, unchecked
 
 AR_RADIUS = 0.9999
 RADII = (AR_RADIUS, MA_RADIUS)
@@ -115,7 +115,7 @@ def estimate(
     starts = [reflections(model, radii)]
     if restarts:
         starts += _other_starts(starts[0], shape)
-    totals = [kernels.maximize(x, shape, radii, rows, len(gaps), tolerance) for x in starts]
+    totals = [kernels.maximize(x, shape, radii, rows, len(gaps), tolerance, 0, math.inf) for x in starts]
     best = min(range(len(starts)), key=lambda i: totals[i] if totals[i] > 0 else math.inf)
     return _solve(with_reflections(model, starts[best], shape, radii), y, regressors, gaps, rows)
 
@@ -143,15 +143,18 @@ def reflections(model: Arima, radii: tuple[float, float] = RADII) -> Array:
 def with_reflections(model: Arima, x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> Arima:
     """Return `model` with the ARMA factors of that shape at a point of the cube."""
     factors = factors_at(x, shape, radii)
-    return Arima(**factors, d=model.d, seasonal_d=model.seasonal_d, period=model.period, mean=model.mean)
+    return unchecked(**factors, d=model.d, seasonal_d=model.seasonal_d, period=model.period, mean=model.mean)
 
 
 def factors_at(x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> dict[str, Any]:
     """Return the coefficients of the four factors at a point of the cube."""
     factors, start = {}, 0
     for i, (name, count) in enumerate(zip(FACTORS, shape.tolist(), strict=False)):
-        tail = kernels.from_reflections(x, start, count, radii[i % 2])[1:].tolist() if count else []
-        factors[name] = tail if i % 2 else [-c for c in tail]
+        if count <= 1:
+            tail = [radii[i % 2] * float(x[start])] if count else []
+        else:
+            tail = kernels.from_reflections(x, start, count, radii[i % 2])[1:].tolist()
+        factors[name] = tuple(tail if i % 2 else [-c for c in tail])
         start += count
     return factors
 
@@ -174,7 +177,7 @@ def difference_rows(polynomial: Array, rows: Array) -> Array:
         for j in range(degree + 1):
             if polynomial[j] != 0:
                 for t in range(out.shape[1]):
-                    out[i, t] += polynomial[j] * rows[i, t + degree - j]
+                    out[i, t] += polynomial[j] * rows[i, at(t + degree - j)]
         for t in range(out.shape[1]):
             if abs(out[i, t]) < 4e-15 * (abs(rows[i, t]) + abs(rows[i, t + degree])):
                 out[i, t] = 0.0

@@ -64,11 +64,7 @@ def identify(y: Array, request: Request, admissible: Callable[[Arima], bool] = l
         return identify(y, replace(request, seasonal=not seasonal), admissible)
 
     fully_given = request.fixed.order is not None and request.fixed.seasonal_order is not None
-    ranking = (
-        [search.default(seasonal)]
-        if fully_given and request.fixed.mean is not None
-        else search.ranking(seasonal)
-    )
+    ranking = [search.default(seasonal)] if fully_given and request.fixed.mean is not None else search.ranking(seasonal)
     results = []
     for criterion, point in ranking:
         if criterion > ranking[0].criterion + ADMISSIBLE_MARGIN:
@@ -84,9 +80,7 @@ def select_arima(y: Array, period: int, *, seasonal: bool | None = None) -> Fit:
     from amb.series.timeline import Timeline
 
     short = np.count_nonzero(~np.isnan(y)) < 3 * period
-    return identify(
-        y, Request(Design(Timeline(period)), log=False, seasonal=False if short else seasonal)
-    ).fit
+    return identify(y, Request(Design(Timeline(period)), log=False, seasonal=False if short else seasonal)).fit
 
 
 def _under_default(y: Array, request: Request) -> tuple[Identified, OrderSearch | None]:
@@ -105,9 +99,7 @@ def _under_default(y: Array, request: Request) -> tuple[Identified, OrderSearch 
             seasonal = is_seasonal(searches[order[0]])
 
         def start(log: bool) -> Identified:
-            return _start(
-                scales[log], searches[log].default(seasonal).point.arima(request.period), request, log
-            )
+            return _start(scales[log], searches[log].default(seasonal).point.arima(request.period), request, log)
 
         starts = {order[0]: start(order[0])}
         found = _regress(starts[order[0]], request)
@@ -115,9 +107,7 @@ def _under_default(y: Array, request: Request) -> tuple[Identified, OrderSearch 
         # The outliers may have chosen the transform. Judge both without the dates that either rejects.
         rival = _regress(starts.get(order[1]) or start(order[1]), request)
         both = found.design.with_outliers({*found.design.outliers, *rival.design.outliers})
-        found = min(
-            found, rival, key=lambda x: _deviance(x._replace(design=both, fit=refit(x.fit, both, False)))
-        )
+        found = min(found, rival, key=lambda x: _deviance(x._replace(design=both, fit=refit(x.fit, both, False))))
     return found, searches.get(found.log)
 
 
@@ -149,9 +139,7 @@ def _deviance(found: Identified) -> float:
     deviance = size * math.log(fit.sigma2) + fit.log_det
     if found.log:
         logs = fit.y.copy()
-        logs[[x.row - found.design.first for x in found.design.outliers if x.kind in ("AO", "TC", "LS")]] = (
-            np.nan
-        )
+        logs[[x.row - found.design.first for x in found.design.outliers if x.kind in ("AO", "TC", "LS")]] = np.nan
         deviance += 2 * size * float(np.nanmean(logs[-len(fit.residuals) :])) - LOG_MARGIN
     return deviance
 

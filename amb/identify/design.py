@@ -103,9 +103,7 @@ class Design:
             named = calendar_columns(term, timeline, count, self.first, self.country)
             columns += [Column(term, name, "calendar", values) for name, values in named.items()]
         period = timeline.period or 1
-        return columns + [
-            Column(x, x.kind, OUTLIER_HOMES[x.kind], x.column(rows, period)) for x in self.outliers
-        ]
+        return columns + [Column(x, x.kind, OUTLIER_HOMES[x.kind], x.column(rows, period)) for x in self.outliers]
 
     def matrix(self, count: int) -> Array | None:
         return np.array([column.values for column in self.columns(count)]) if self else None

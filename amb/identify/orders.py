@@ -6,7 +6,7 @@ common start makes models comparable whatever their differences.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import differences
 from amb.arima import kernels
-from amb.arima.model import Arima
+from amb.arima.model import Arima, unchecked
 from amb.arima.regression import RADII, difference_rows, factors_at
 
 SEARCH_PRECISION = 0.02  # in the log-likelihood
@@ -29,13 +29,15 @@ ROUNDING = 1e-11  # relative to the largest value
 PERSISTENT = -0.9  # the reflection coefficient of a root that stands in for a difference
 
 
-@dataclass(frozen=True)
-class Fixed:
+class Fixed(NamedTuple):
     """The parts of a model that the user has chosen; `None` leaves one to the search."""
 
     order: tuple[int, int, int] | None = None
     seasonal_order: tuple[int, int, int] | None = None
     mean: bool | None = None
+
+
+Key = tuple[int, int, int, int, int, int, bool]  # p, q, P, Q, d, D and the mean
 
 
 class Point(NamedTuple):
@@ -50,7 +52,7 @@ class Point(NamedTuple):
     mean: bool
 
     @property
-    def key(self) -> tuple[int, ...]:
+    def key(self) -> Key:
         ar, ma, seasonal_ar, seasonal_ma, d, seasonal_d, mean = self
         return len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), d, seasonal_d, mean
 
@@ -61,12 +63,17 @@ class Point(NamedTuple):
     def arrays(self, period: int) -> tuple[Array, np.ndarray]:
         """Return the coefficients and the shape, as the kernels take them."""
         ar, ma, seasonal_ar, seasonal_ma = self[:4]
-        shape = np.array((len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), period), dtype=np.int64)
+        shape = _shape(len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), period)
         return np.array(ar + ma + seasonal_ar + seasonal_ma, dtype=np.float64), shape
 
     def arima(self, period: int) -> Arima:
         factors = factors_at(*self.arrays(period))
-        return Arima(**factors, d=self.d, seasonal_d=self.seasonal_d, period=period, mean=self.mean)
+        return unchecked(**factors, d=self.d, seasonal_d=self.seasonal_d, period=period, mean=self.mean)
+
+
+@cache
+def _shape(*orders: int) -> np.ndarray:
+    return np.array(orders, dtype=np.int64)
 
 
 class Scored(NamedTuple):
@@ -74,6 +81,7 @@ class Scored(NamedTuple):
     point: Point
 
 
+@cache
 def default_point(fixed: Fixed, seasonal: bool) -> Point:
     """Return the airline model, or the IMA(1,1) with drift if there are no seasons, within what is fixed."""
     p, d, q = fixed.order or (0, 1, 1)
@@ -96,26 +104,27 @@ class OrderSearch:
         self.count = len(x) - most_d - most_seasonal_d * period
         self.size = max(self.count - gaps, 2)
         self.floor = self.count * (ROUNDING * float(np.abs(x).max())) ** 2 + kernels.EXACT_FIT
-        self.scored: dict[tuple[int, ...], Scored] = {}
+        self.scored: dict[Key, Scored] = {}
         self._rows: dict[tuple[int, int], Array] = {}
 
     def default(self, seasonal: bool) -> Scored:
-        return self.score(default_point(self.fixed, seasonal))
+        point = default_point(self.fixed, seasonal)
+        return self.score(point, point.key)
 
-    def score(self, point: Point) -> Scored:
-        """Fit a model from the coefficients of `point`, unless one of its orders has been fitted."""
-        key = point.key
-        if key not in self.scored:
-            p, q, big_p = key[:3]
-            rows, (x, shape) = self.rows(point), point.arrays(self.period)
-            kernels.maximize(x, shape, RADII, rows, 0, SEARCH_PRECISION)
-            total, log_det = kernels.tail_fit(x, shape, RADII, rows, self.count)
-            deviance = EXACT if total <= self.floor else self.size * math.log(total / self.size) + log_det
-            at = tuple(x.tolist())
-            fitted = Point(at[:p], at[p : p + q], at[p + q : p + q + big_p], at[p + q + big_p :], *point[4:])
-            criterion = deviance + self._penalty(key)
-            self.scored[key] = Scored(criterion if criterion == criterion else math.inf, fitted)
-        return self.scored[key]
+    def score(self, point: Point, key: Key, to_beat: float = math.inf) -> Scored:
+        """Fit a model from the coefficients of `point`, only roughly if its criterion cannot beat `to_beat`."""
+        if (scored := self.scored.get(key)) is not None:
+            return scored
+        size, penalty = self.size, _penalty(key, self.size)
+        rows, (x, shape) = self.rows(point), point.arrays(self.period)
+        limit = size * math.exp(min((to_beat - penalty) / size, 600.0))
+        total = kernels.maximize(x, shape, RADII, rows, 0, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
+        deviance = size * math.log(total / size) if total > self.floor else EXACT if total > 0 else math.inf
+        p, q, big_p = key[:3]
+        at = tuple(x.tolist())
+        fitted = Point(at[:p], at[p : p + q], at[p + q : p + q + big_p], at[p + q + big_p :], *key[4:])
+        scored = self.scored[key] = Scored(deviance + penalty, fitted)
+        return scored
 
     def rows(self, point: Point) -> Array:
         """Return the differenced series, below a row of ones if the model has a mean."""
@@ -126,39 +135,45 @@ class OrderSearch:
             self._rows[key] = rows
         return self._rows[key][not point.mean :]
 
-    def ranking(self, seasonal: bool) -> list[Scored]:
-        """Walk from the default to the best neighbour until none is better. Return all seen, best first."""
-        best = self.default(seasonal)
+    def ranking(self, seasonal: bool, margin: float = 0.0) -> list[Scored]:
+        """Walk from the default to the best neighbour until none is better. Return all seen, best first.
+
+        Models further than `margin` behind the best may have been fitted only roughly.
+        """
+        best, centre = self.default(seasonal), None
         seen = {best.point.key: best}
-        while True:
-            for point in _neighbours(best.point, self.fixed.mean):
-                if point.seasonal == seasonal and (key := point.key) not in seen and self._allows(key):
-                    seen[key] = self.score(point)
-            if (leader := min(seen.values())) is best:
-                return sorted(seen.values())
-            best = leader
+        while best is not centre:
+            centre = best
+            for point in _neighbours(centre.point, self.fixed.mean):
+                if (key := point.key) not in seen and _allowed(key, seasonal, self.fixed, self.size):
+                    seen[key] = self.score(point, key, best.criterion + margin)
+                    best = min(best, seen[key])
+        return sorted(seen.values())
 
-    def _penalty(self, key: tuple[int, ...]) -> float:
-        p, q, big_p, big_q, d, big_d, mean = key
-        seasonal, curved = bool(big_p or big_d or big_q), mean and d + big_d > 1
-        k = p + q + big_p + big_q + curved
-        departures = (key[:4] != (0, 1, 0, seasonal)) + (d != 1) + (big_d != seasonal) + curved
-        # AICc's term, for series so short that a few coefficients can fit anything.
-        small_sample = 2 * k * (k + 1) / max(self.size - k - 1, 0.5)
-        return k * math.log(self.size) + small_sample + DEPARTURE * departures + DRIFT_PRICE * (mean and not curved)
 
-    def _allows(self, key: tuple[int, ...]) -> bool:
-        p, q, big_p, big_q, d, big_d, mean = key
-        order, seasonal_order, fixed_mean = self.fixed.order, self.fixed.seasonal_order, self.fixed.mean
-        if fixed_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted
-            fixed_mean = True if d + big_d == 0 else False if d + big_d > 2 else mean
-        return (
-            ((p, d, q) == order if order else max(p, q) <= LARGEST_ORDER and d <= 2)
-            # A seasonal MA alone has no seasonal component.
-            and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else big_q <= big_p + big_d)
-            and mean == fixed_mean
-            and 3 * (p + q + big_p + big_q + mean) <= self.size
-        )
+@lru_cache(maxsize=2**16)
+def _penalty(key: Key, size: int) -> float:
+    p, q, big_p, big_q, d, big_d, mean = key
+    seasonal, curved = bool(big_p or big_d or big_q), mean and d + big_d > 1
+    k = p + q + big_p + big_q + curved
+    departures = (key[:4] != (0, 1, 0, seasonal)) + (d != 1) + (big_d != seasonal) + curved
+    # AICc's term, for series so short that a few coefficients can fit anything.
+    small_sample = 2 * k * (k + 1) / max(size - k - 1, 0.5)
+    return k * math.log(size) + small_sample + DEPARTURE * departures + DRIFT_PRICE * (mean and not curved)
+
+
+def _allowed(key: Key, seasonal: bool, fixed: Fixed, size: int) -> bool:
+    p, q, big_p, big_q, d, big_d, mean = key
+    order, seasonal_order, wanted_mean = fixed
+    if wanted_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted
+        wanted_mean = True if d + big_d == 0 else False if d + big_d > 2 else mean
+    return (
+        ((p, d, q) == order if order else p <= LARGEST_ORDER and q <= LARGEST_ORDER and d <= 2)
+        # A seasonal MA alone has no seasonal component.
+        and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else bool(big_p or big_d) == seasonal)
+        and mean == wanted_mean
+        and 3 * (p + q + big_p + big_q + mean) <= size
+    )
 
 
 def _neighbours(point: Point, fixed_mean: bool | None) -> Iterator[Point]:

@@ -43,24 +43,26 @@ def find_outliers(
     # Where a series mostly repeats its last value, its changes are all that there is to compare with.
     informative = max(np.count_nonzero(fit.y[1:] != fit.y[:-1]), 1) / (len(fit.y) - 1)
     room = min(MOST_OUTLIERS, (fit.size - len(fit.beta)) // 4 + len(set(design.outliers) - given))
-    while len(set(design.outliers) - given) < room and fit.sigma2 * fit.size > floor:
+    start, stale = (fit, design), False
+    while len(set(design.outliers) - given) < room and (total := fit.sigma2 * fit.size) > floor:
         gains = scan(fit)
         gains[:, : max(earliest - design.first, 0)] = 0.0
         gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least
         kind, at = divmod(int(gains.argmax()), gains.shape[1])
+        gain, limit = gains[kind, at], price(len(fit.y))
         variance = _robust_variance(fit) if informative > 0.75 else fit.sigma2 / informative
-        if gains[kind, at] <= price(len(fit.y)) * variance and not _is_exact(fit, gains[kind, at]):
+        if gain <= limit * variance and gain <= (1 - 1e-9) * total:
             break
         design = design.with_outliers({*design.outliers, Outlier(design.first + at, KINDS[kind])})
-        fit = refit(fit, design, free)
-    while dropped := _not_worth_their_price(fit, design, given, informative, floor):
-        design = design.with_outliers(set(design.outliers) - dropped)
+        # Only an outlier that is clear on any scale is likely to move the ARMA coefficients.
+        stale = gain < 0.75 * limit * fit.sigma2
+        fit = refit(fit, design, free and not stale)
+    while (dropped := _not_worth_their_price(fit, design, given, informative, floor)) or (stale and free):
+        design, stale = design.with_outliers(set(design.outliers) - dropped), False
+        if design.outliers == start[1].outliers and dropped:
+            return start
         fit = refit(fit, design, free)
     return fit, design
-
-
-def _is_exact(fit: Fit, gain: float) -> bool:
-    return gain > (1 - 1e-9) * fit.sigma2 * fit.size
 
 
 def _robust_variance(fit: Fit) -> float:

@@ -55,7 +55,9 @@ def _stable_pattern(search: OrderSearch, point: Point) -> tuple[float, Array]:
     loadings = triangle[point.mean : -1, -1]
     left, explained = triangle[-1, -1] ** 2 + search.floor, loadings @ loadings
     freedom = rows.shape[1] - (search.count - search.size) - len(x) - len(white) + 1
-    return likelihood_ratio(left + explained, left, len(contrasts), freedom), white[-1] + loadings @ white[point.mean : -1]
+    return likelihood_ratio(left + explained, left, len(contrasts), freedom), white[-1] + loadings @ white[
+        point.mean : -1
+    ]
 
 
 @lru_cache(maxsize=256)
