@@ -45,9 +45,7 @@ def baxter_king(
     x = sample.bridged()
     cycle = ideal_band.baxter_king_cycle(x, low, high, lags)
     response = partial(_weights_response, ideal_band.baxter_king_weights(low, high, lags), lags)
-    return sample.result(
-        {"trend": x - cycle, "cycle": cycle}, {"low": low, "high": high, "lags": lags}, response
-    )
+    return sample.result({"trend": x - cycle, "cycle": cycle}, {"low": low, "high": high, "lags": lags}, response)
 
 
 def christiano_fitzgerald(
@@ -102,8 +100,8 @@ def hamming(
     window = HammingWindow(low, high, len(extended), between("alpha", alpha, 0, 1))
     if not window(2 * np.pi * np.arange(window.n // 2 + 1) / window.n).any():
         raise InputError(
-            f"No Fourier period of {window.n} values ({window.n}/k) lies from {low:g} to {high:g}, so the cycle "
-            "would be zero. Widen the band, or use christiano_fitzgerald."
+            f"No Fourier period of {window.n} values ({window.n}/k) lies from {low:g} to {high:g}, so the "
+            "cycle would be zero. Widen the band, or use christiano_fitzgerald."
         )
     cycle = ideal_band.fourier_cycle(extended, window)[-len(x) :]
     parameters = {"low": low, "high": high, "alpha": window.alpha, "drift": drift, "fold": fold}
@@ -142,9 +140,7 @@ def butterworth(
         gain = Butterworth.design(low, high, edges, tolerance, kind)
         parameters |= {"edges": edges, "tolerance": tolerance}
     elif edges is not None or tolerance is not None:
-        raise InputError(
-            "edges= and tolerance= choose the order, so they contradict order=. Give one or the other."
-        )
+        raise InputError("edges= and tolerance= choose the order, so they contradict order=. Give one or the other.")
     else:
         order = whole("order", order, 1)
         gain = Butterworth(LowPass(order, low, kind) if low > 2 else None, LowPass(order, high, kind))
@@ -187,9 +183,7 @@ def _edges(low: float, high: float, edges: Any) -> tuple[float, float]:
 def _tolerances(tolerance: Any) -> tuple[float, float]:
     if tolerance is None:
         return 0.07, 0.07
-    inside, outside = (
-        tolerance if isinstance(tolerance, tuple | list) and len(tolerance) == 2 else [tolerance] * 2
-    )
+    inside, outside = tolerance if isinstance(tolerance, tuple | list) and len(tolerance) == 2 else [tolerance] * 2
     return between("tolerance", inside, 0, 0.5), between("tolerance", outside, 0, 0.5)
 
 

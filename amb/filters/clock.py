@@ -46,7 +46,7 @@ class Clock:
         days = days - self.shift
         rows = self.grid.rows(days)
         begins, ends = self.grid.days(rows), self.grid.days(rows + 1)
-        return self.scale * (rows + (days - begins) / (ends - begins))
+        return self.scale * (rows + (days - begins) / (ends - begins)).astype(np.float64)
 
 
 def as_list(when: Any) -> list[Any]:

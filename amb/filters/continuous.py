@@ -42,7 +42,8 @@ def generalized_hp(
 
     Time is counted in the series' own periods; for dates without a frequency, in months if they keep to
     months, and else in days. `times` gives the dates of undated values, or numbers that are used as they are.
-    `lamb` is in those units, and is estimated by maximum likelihood unless it or a `cutoff` in years is given.
+    `lamb` is in those units, and is estimated by maximum likelihood unless it or a `cutoff` in years is
+    given.
 
     `cycle="ar1"` lets the cycle be autocorrelated. `rho`, its correlation over one period (or over the median
     step, if there is no period), is estimated unless given. The result has `bands()` and `trend_at(when)`.
@@ -60,9 +61,7 @@ def generalized_hp(
     year = clock.period if clock else sample.period
     fixed = _fixed_lamb(lamb, cutoff, year)
     if fixed is not None:
-        model = replace(
-            model, lamb=between("lamb, in units of the usual step,", fixed / unit**3, 1e-30, 1e60)
-        )
+        model = replace(model, lamb=between("lamb, in units of the usual step,", fixed / unit**3, 1e-30, 1e60))
 
     parameters: dict[str, Any] = {"lamb": fixed, "cycle": one_of("cycle", cycle, "white", "ar1")}
     if cycle == "ar1":
@@ -129,8 +128,8 @@ def _times(sample: Sample, times: Any) -> tuple[Array, Clock | None]:
         if (late := np.flatnonzero(np.diff(given) <= 0)).size:
             at = late[0] + 1
             raise InputError(
-                f"times must rise, but {given[at]:g} in row {at} follows {given[at - 1]:g}. Sort the values by "
-                "time, and average those that share one."
+                f"times must rise, but {given[at]:g} in row {at} follows {given[at - 1]:g}. Sort the values "
+                "by time, and average those that share one."
             )
         return given[rows], None
     clock = Clock.of(timeline) if timeline.dated else None
@@ -142,7 +141,7 @@ def _fixed_lamb(lamb: Any, cutoff: float | None, year: float | None) -> float | 
     if isinstance(lamb, str) and cutoff is None:
         one_of("lamb, if not a number,", lamb, "ml")
         return None
-    return None if lamb is None and cutoff is None else choose_lamb(lamb, cutoff, year and round(year))
+    return None if lamb is None and cutoff is None else choose_lamb(lamb, cutoff, round(year) if year else None)
 
 
 def _rho(sample: Sample, model: SmoothTrend, x: Array, rho: float | None, estimate_lamb: bool) -> float:
@@ -153,9 +152,7 @@ def _rho(sample: Sample, model: SmoothTrend, x: Array, rho: float | None, estima
     whole_steps = bool((steps == np.rint(steps)).all())
     if rho is not None:
         if between("rho", rho, -1, 1) < 0 and not whole_steps:
-            raise InputError(
-                f"rho={rho!r} has no meaning over a fraction of a period. Give a positive value."
-            )
+            raise InputError(f"rho={rho!r} has no meaning over a fraction of a period. Give a positive value.")
         return float(rho)
     sample.need_values(6, "Use a longer series, or give rho=")
     schlicht.require_variation(model, x)
@@ -175,9 +172,7 @@ def _rho(sample: Sample, model: SmoothTrend, x: Array, rho: float | None, estima
     fine = minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-6})
     found = float(fine.x if fine.fun < losses[best] else grid[best])
     if abs(found) > _LARGEST_RHO - 1e-4:
-        sample.warn(
-            f"The cycle's autocorrelation is estimated on its bound, {found:.3f}: it is barely stationary."
-        )
+        sample.warn(f"The cycle's autocorrelation is estimated on its bound, {found:.3f}: it is barely stationary.")
     return found
 
 

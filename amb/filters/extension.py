@@ -14,23 +14,39 @@ from amb.errors import InputError
 from amb.filters import penalised
 from amb.filters.sample import Sample
 
+# Each gap is a regressor, so one likelihood costs gaps² × length, and an estimation takes hundreds of them.
+_MOST_WORK = 2e10
+_LIKELIHOODS = 200
 
-def fit_arima(sample: Sample, model: Any, steps: Array | None = None, seasonal: bool | None = None) -> Fit:
+
+def fit_arima(sample: Sample, model: Any, steps: Array | None = None) -> Fit:
     """Fit `model` with its coefficients kept, or for "arima" choose one. The rows of `steps` are regressors."""
     regressors = steps if steps is not None and len(steps) else None
     if isinstance(model, Arima):
+        limit_gaps(sample, estimating=False)
         fit = evaluate(_usable(sample, model, regressors), sample.x, regressors)
     elif isinstance(model, str) and model == "arima":
-        fit = _choose(sample, regressors, seasonal)
+        limit_gaps(sample, estimating=True)
+        fit = _choose(sample, regressors)
     else:
         raise InputError(f"extend must be 'arima', an amb.Arima or False; got {model!r}.")
     if not (known := fit.estimable[: len(fit.gaps)]).all():
         raise InputError(
-            f"The value at {sample.label(fit.gaps[known.argmin()])} cannot be interpolated under {fit.model}: "
-            "too many like it are missing. Fill some of the gaps."
+            f"The value at {sample.label(fit.gaps[known.argmin()])} cannot be interpolated under "
+            f"{fit.model}: too many like it are missing. Fill some of the gaps."
         )
     sample.note_gaps("interpolated by the ARIMA model")
     return fit
+
+
+def limit_gaps(sample: Sample, *, estimating: bool) -> None:
+    """Refuse more gaps than an ARIMA model can interpolate in reasonable time."""
+    most = int((_MOST_WORK / (_LIKELIHOODS if estimating else 1) / len(sample.x)) ** 0.5)
+    if len(sample.gaps) > most:
+        raise InputError(
+            f"The series has {len(sample.gaps):,} gaps, from {sample.label(sample.gaps[0])}, and at this "
+            f"length the ARIMA model can take {most:,}. Fill some, or use plain hp, which takes any number."
+        )
 
 
 def _usable(sample: Sample, model: Arima, regressors: Array | None) -> Arima:
@@ -50,18 +66,16 @@ def _usable(sample: Sample, model: Arima, regressors: Array | None) -> Arima:
     return bounded
 
 
-def _choose(sample: Sample, regressors: Array | None, seasonal: bool | None) -> Fit:
+def _choose(sample: Sample, regressors: Array | None) -> Fit:
     from amb.identify import select_arima
 
     period = sample.period if sample.period and sample.period <= LARGEST_PERIOD else 1
     sample.need_values(max(8, 3 * period), "Use a longer series, or give the model as an amb.Arima")
     if regressors is None:
-        return select_arima(sample.x, period, seasonal=seasonal)
+        return select_arima(sample.x, period)
     # The orders are chosen once a first estimate of the breaks has been taken out.
     sizes = penalised.solve(sample.x, [penalised.trend_part(2, float(period) ** 4)], regressors).effects
-    return estimate(
-        select_arima(sample.x - sizes @ regressors, period, seasonal=seasonal).model, sample.x, regressors
-    )
+    return estimate(select_arima(sample.x - sizes @ regressors, period).model, sample.x, regressors)
 
 
 def margin(model: Arima) -> int:

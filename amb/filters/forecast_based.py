@@ -14,9 +14,11 @@ from amb.arima import Arima, Fit, estimate
 from amb.arima.kernels import whiten
 from amb.errors import InputError
 from amb.filters.checks import whole
-from amb.filters.extension import fit_arima
+from amb.filters.extension import fit_arima, limit_gaps
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
+
+_BLOCK = 4096
 
 
 def hamilton(
@@ -44,19 +46,19 @@ def hamilton(
     complete = ~np.isnan(np.convolve(x[:-h], np.ones(p), "valid") + later)
     if complete.sum() < p + 2:
         raise InputError(
-            f"The gaps, from {sample.label(sample.gaps[0])}, leave {complete.sum()} complete rows for {p + 1} "
-            "coefficients. Use fewer lags, or fill the gaps."
+            f"The gaps, from {sample.label(sample.gaps[0])}, leave {complete.sum()} complete rows for "
+            f"{p + 1} coefficients. Use fewer lags, or fill the gaps."
         )
     sample.note_gaps("the dates that need them are left out of the regression, and are null")
-    design = np.ones((complete.sum(), p + 1), order="F")
-    design[:, 1:] = past[complete] if len(sample.gaps) else past
-    scale = np.abs(design[:, 1:]).max() or 1.0
-    design[:, 0] = scale  # so that the rank does not depend on the units of the data
-    coefficients = np.linalg.lstsq(design, later[complete], rcond=1e-13)[0]
+    scale = np.nanmax(np.abs(x)) or 1.0  # the constant's regressor, so that the rank is free of units
+    triangle = np.empty((0, p + 2))
+    for first in range(0, len(later), _BLOCK):  # QR by blocks, which stay in the cache
+        rows = slice(first, first + _BLOCK)
+        block = np.column_stack([np.full(len(later[rows]), scale), past[rows], later[rows]])
+        triangle = np.linalg.qr(np.vstack([triangle, block[complete[rows]]]), mode="r")
+    coefficients = np.linalg.lstsq(triangle[:, :-1], triangle[:, -1], rcond=1e-13)[0]
     constant, slopes = coefficients[0] * scale + origin * (1 - coefficients[1:].sum()), coefficients[1:]
-    trend = np.concatenate(
-        [np.full(h + p - 1, np.nan), constant + np.convolve(sample.x[:-h], slopes, "valid")]
-    )
+    trend = np.concatenate([np.full(h + p - 1, np.nan), constant + np.convolve(sample.x[:-h], slopes, "valid")])
     parameters = {
         "horizon": h,
         "lags": p,
@@ -91,11 +93,10 @@ def beveridge_nelson(
     sample = Sample("beveridge_nelson", y, period, start, column, log)
     if model is None:
         candidates = (
-            [_of_order(order)]
-            if order is not None
-            else [_of_order((p, 1, q)) for p, q in product(range(3), repeat=2)]
+            [_of_order(order)] if order is not None else [_of_order((p, 1, q)) for p, q in product(range(3), repeat=2)]
         )
         sample.need_values(sum(candidates[-1].order) + 4, "Use a longer series, or a smaller order")
+        limit_gaps(sample, estimating=True)
         model = min((estimate(candidate, sample.x) for candidate in candidates), key=_bic).model
     elif order is not None:
         raise InputError("order= estimates the coefficients and model= keeps them. Give one of the two.")
@@ -103,9 +104,7 @@ def beveridge_nelson(
         raise InputError(f"model must be an amb.Arima with d=1 and no seasonal difference; got {model}.")
     fit = fit_arima(sample, model)
     if len(fit.model.polynomials.stationary) == len(fit.model.polynomials.ma) == 1:
-        sample.warn(
-            "The model is a random walk, which is its own trend, so the cycle is zero. Try order=(2, 1, 2)."
-        )
+        sample.warn("The model is a random walk, which is its own trend, so the cycle is zero. Try order=(2, 1, 2).")
     cycle = beveridge_nelson_cycle(fit)
     parameters = {"model": fit.model, "drift": fit.mean, "sigma": math.sqrt(fit.sigma2), "loglik": fit.loglik}
     columns = {"trend": fit.linearized - cycle, "cycle": cycle}
@@ -142,6 +141,4 @@ def _bic(fit: Fit) -> float:
 def _beveridge_nelson_response(model: Arima, omega: Array) -> Responses:
     """Return 1 - ψ(1)/ψ(B) for the cycle, with ψ = θ/φ."""
     ar, ma, lag = model.polynomials.stationary, model.polynomials.ma, np.exp(-1j * omega)
-    return trend_and_cycle(
-        np.polyval(add(ma, -ma.sum() / ar.sum() * ar)[::-1], lag) / np.polyval(ma[::-1], lag)
-    )
+    return trend_and_cycle(np.polyval(add(ma, -ma.sum() / ar.sum() * ar)[::-1], lag) / np.polyval(ma[::-1], lag))

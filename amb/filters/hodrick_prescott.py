@@ -35,12 +35,13 @@ def hp(
     """Split `y` by the Hodrick-Prescott filter, whose trend g minimises Σ(y - g)² + λΣ((1 - B)²g)².
 
     `lamb` is λ: by default 1600 on quarters, and the same cut-off at any other frequency. `cutoff` gives it
-    as the period of half gain, in years. `lamb="ml"` or `"moments"` estimates it (Schlicht 2004); the two agree
-    unless `printed=True` asks for the paper's own biased criteria.
+    as the period of half gain, in years. `lamb="ml"` or `"moments"` estimates it (Schlicht 2004); the two
+    agree unless `printed=True` asks for the paper's own biased criteria.
 
-    `one_sided` uses at each date only the values up to it. `extend="arima"`, or an `amb.Arima`, first continues
-    the series with forecasts and backcasts (HPA, Kaiser and Maravall 1999). `breaks` are the first dates of
-    new levels, whose shifts go wholly to the trend. The result has `bands()` and `forecast(h)`, except for HPA.
+    `one_sided` uses at each date only the values up to it. `extend="arima"`, or an `amb.Arima`, first
+    continues the series with forecasts and backcasts (HPA, Kaiser and Maravall 1999). `breaks` are the first
+    dates of new levels, whose shifts go wholly to the trend. The result has `bands()` and `forecast(h)`,
+    except for HPA.
     """
     sample = Sample("hp", y, period, start, column, log)
     dates, steps = sample.steps(breaks)
@@ -67,9 +68,7 @@ def hp(
         trend, _ = concurrent_trend(x, value, steps)
         cycle = x - trend
         parameters |= (
-            _sizes(dates, penalised.solve(x, [penalised.trend_part(2, value)], steps).effects)
-            if dates
-            else {}
+            _sizes(dates, penalised.solve(x, [penalised.trend_part(2, value)], steps).effects) if dates else {}
         )
     elif len(steps) or len(sample.gaps):
         solution = penalised.solve(x, [penalised.trend_part(2, value)], steps)
@@ -88,7 +87,7 @@ def hp(
 
 def hp_split(x: Array, lamb: float) -> tuple[Array, Array]:
     """Return the HP trend and cycle of a series without gaps, or of each row of a matrix."""
-    x = np.require(x, np.float64, "CW")
+    x = np.ascontiguousarray(x, np.float64)
     trend, cycle = np.empty(x.shape), np.empty(x.shape)
     for row in np.ndindex(x.shape[:-1]) if x.ndim > 1 else [()]:
         hp_into(x[row], float(lamb), trend[row], cycle[row])
@@ -98,7 +97,8 @@ def hp_split(x: Array, lamb: float) -> tuple[Array, Array]:
 def concurrent_trend(x: Array, lamb: float, steps: Array | None = None) -> tuple[Array, Array]:
     """Return the last value of the HP trend of each first stretch of `x`, and its variance over the cycle's.
 
-    That is the Kalman filter's level. The breaks are estimated anew at each date, from the innovations so far.
+    That is the Kalman filter's level. The breaks are estimated anew at each date, from the innovations so
+    far.
     """
     z = np.empty((0, len(x))) if steps is None else steps
     model, data = _observed(x, lamb, z)
@@ -128,14 +128,10 @@ def _observed(x: Array, lamb: float, steps: Array) -> tuple[SmoothTrend, Array]:
     return SmoothTrend(seen.astype(np.float64), lamb, discrete=True), np.column_stack([x, steps.T])[seen]
 
 
-def _smoothing(
-    sample: Sample, lamb: Any, cutoff: float | None, printed: bool, steps: Array
-) -> dict[str, Any]:
+def _smoothing(sample: Sample, lamb: Any, cutoff: float | None, printed: bool, steps: Array) -> dict[str, Any]:
     if not isinstance(lamb, str):
         if printed:
-            raise InputError(
-                "printed=True chooses how λ is estimated. Give it with lamb='ml' or lamb='moments'."
-            )
+            raise InputError("printed=True chooses how λ is estimated. Give it with lamb='ml' or lamb='moments'.")
         return {"lamb": fixed_lamb(sample, lamb, cutoff)}
     method = one_of("lamb, if not a number,", lamb, "ml", "moments")
     if cutoff is not None:
@@ -152,9 +148,7 @@ def fixed_lamb(sample: Sample, lamb: float | None, cutoff: float | None) -> floa
     return between("lamb", value, 1e-13, 1e60)
 
 
-def estimated_lamb(
-    sample: Sample, model: SmoothTrend, data: Array, criterion: str = "diffuse"
-) -> dict[str, Any]:
+def estimated_lamb(sample: Sample, model: SmoothTrend, data: Array, criterion: str = "diffuse") -> dict[str, Any]:
     """Estimate the λ of `model` from the first column of `data`, the others being regressors; and report on it."""
     x, regressors = data[:, 0], data[:, 1:].T
     schlicht.require_variation(model, x, regressors)
@@ -164,13 +158,11 @@ def estimated_lamb(
     lamb = float(found.lamb[0])
     if math.isnan(lamb):
         raise ModelError(
-            f"Schlicht's {criterion} criterion has no interior maximum for this series. Leave out printed=True: "
-            "the exact likelihood always has a maximum."
+            f"Schlicht's {criterion} criterion has no interior maximum for this series. Leave out "
+            "printed=True: the exact likelihood always has a maximum."
         )
     if boundary := lamb in (0, math.inf):
-        outcome = (
-            "the trend is a straight line" if lamb else "the trend is the series itself, and the cycle zero"
-        )
+        outcome = "the trend is a straight line" if lamb else "the trend is the series itself, and the cycle zero"
         sample.warn(f"The likelihood is highest on the boundary, at λ = {lamb:g}: {outcome}.")
     report = {"noise_variance": float(found.noise[0]), "trend_variance": float(found.trend[0])}
     if criterion == "diffuse":

@@ -78,7 +78,7 @@ def fourier_cycle(x: Array, gain: Callable[[Array], Array]) -> Array:
     from scipy.fft import irfft, rfft
 
     spectrum = rfft(x - x[0])
-    spectrum *= gain(2 * np.pi / len(x) * np.arange(len(spectrum)))
+    spectrum *= gain(np.linspace(0, 2 * np.pi * (len(x) // 2) / len(x), len(spectrum), dtype=np.float64))
     return irfft(spectrum, len(x), overwrite_x=True)
 
 
@@ -116,9 +116,7 @@ class LowPass:
     kind: str = "tangent"
 
     @classmethod
-    def design(
-        cls, passed: float, stopped: float, tolerance: tuple[float, float], kind: str = "tangent"
-    ) -> "LowPass":
+    def design(cls, passed: float, stopped: float, tolerance: tuple[float, float], kind: str = "tangent") -> "LowPass":
         """Find the lowest order with a gain above 1 - δ₁ at period `passed` and of δ₂ at `stopped`.
 
         The order that solves (31) and (32) is rounded up, and the cut-off then solves (32).

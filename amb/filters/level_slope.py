@@ -8,8 +8,8 @@ In continuous time Q = [[h³/3, -h²/2], [-h²/2, h]], and with ρ = 0 the smoot
 spline. In discrete time Q sums h unit steps in which only the slope moves, and it is the HP trend.
 
 The filter carries the precision J of the state instead of its variance. The diffuse start is then just a
-singular J, and a λ of 1e11, or infinity, costs no accuracy. A 2×2 matrix in a kernel is the tuple of its rows'
-entries.
+singular J, and a λ of 1e11, or infinity, costs no accuracy. A 2×2 matrix in a kernel is the tuple of its
+rows' entries.
 """
 
 import math
@@ -22,7 +22,8 @@ from amb.algebra.compiled import Array, kernel
 Matrix = tuple[float, float, float, float]
 
 # What `_recursion` keeps for each date: the Kalman gain, the reciprocal sd of the innovation v, the variance
-# of the filtered state, and the terms of α(previous) | α = a(previous) + M(α - predicted α) + Lv, with variance C.
+# of the filtered state, and the terms of α(previous) | α = a(previous) + M(α - predicted α) + Lv, with
+# variance C.
 _GAIN, _WEIGHT, _FILTERED, _M, _L, _C = 0, 2, 3, 7, 11, 13
 _ALL = 17
 
@@ -31,35 +32,32 @@ _ALL = 17
 def hp_into(x: Array, lamb: float, trend: Array, cycle: Array) -> None:
     """Write the HP trend and cycle of `x`, which has no gaps: the case h = 1, ρ = 0, in the fewest steps.
 
-    The state has precision J and mean J⁻¹j. J does not depend on the data, and is left alone once it settles.
+    J does not depend on the data, and is left alone once it settles. The way back needs only the innovations.
     """
-    n, q, origin = len(x), 1.0 / lamb, x[0]
-    shares = np.empty((n, 2))
-    j11 = j12 = j22 = level = slope = 0.0
-    cross = own = shrink = 0.0
-    last, settled = 0, False
-    for t in range(n):
-        level += x[t] - origin
+    n, q = len(x), 1.0 / lamb
+    terms = np.empty((n, 4))
+    j11, j12, j22, g1, g2, last = 1.0, 0.0, 0.0, 0.0, 0.0, 0
+    error, slope, settled = 0.0, x[1] - x[0], False  # the error is x less the filtered level
+    for t in range(1, n):
         if not settled:
-            j11 += 1.0
             shrink = 1.0 / (1.0 + q * j22)
-            settled = t > 2 and own > 0 and q * shrink * j12 == cross and q * shrink * j22 == own
-            cross, own, last = q * shrink * j12, q * shrink * j22, t
-            shares[t, 0], shares[t, 1] = cross, own
-        trend[t] = q * shrink * slope
-        if t < n - 1:
-            level -= cross * slope
-            slope = shrink * slope - level
-            if not settled:
-                j11 -= cross * j12
-                j12, j22 = shrink * j12 - j11, shrink * (j22 - 2.0 * j12) + j11
-    det = j11 * j22 - j12 * j12
-    level, slope = (j22 * level - j12 * slope) / det, (j11 * slope - j12 * level) / det
-    for t in range(n - 1, -1, -1):
-        if t < n - 1:
-            level -= slope
-            slope += trend[t] - shares[min(t, last), 0] * level - shares[min(t, last), 1] * slope
-        trend[t], cycle[t] = level + origin, (x[t] - origin) - level
+            cross = q * shrink * j12
+            w11, w12, w22 = j11 - cross * j12, shrink * j12, shrink * j22
+            new11, new12, new22 = w11 + 1.0, w12 - w11, w22 - 2.0 * w12 + w11
+            settled = new11 == j11 and new12 == j12 and new22 == j22
+            j11, j12, j22, last = new11, new12, new22, t
+            g1, g2 = j22 / (j11 * j22 - j12 * j12), -j12 / (j11 * j22 - j12 * j12)
+            terms[t, 0], terms[t, 1], terms[t, 2], terms[t, 3] = g1, g2, cross, shrink
+        cycle[t] = v = (x[t] - x[t - 1]) + (error - slope)
+        error, slope = (1.0 - g1) * v, slope + g2 * v
+    d1 = d2 = 0.0  # smoothed less filtered
+    for t in range(n - 1, 0, -1):
+        row, v = min(t, last), cycle[t]
+        d1, d2 = d1 + terms[row, 0] * v, d2 + terms[row, 1] * v
+        trend[t], cycle[t] = x[t] - (v - d1), v - d1
+        d1 -= d2
+        d2 = terms[row, 3] * d2 - terms[row, 2] * d1
+    trend[0], cycle[0] = x[0] + d1, -d1
 
 
 @kernel
@@ -193,30 +191,24 @@ class SmoothTrend:
         terms, _, surprises, states = self._run(y[:, None], _ALL, rows=len(y))
         states = states.reshape(-1, 2)
         _backward(terms, surprises.ravel(), states)
-        return Smoothed(
-            self, states, terms[:, _FILTERED:_M].reshape(-1, 2, 2), terms[:, _M:_L].reshape(-1, 2, 2)
-        )
+        return Smoothed(self, states, terms[:, _FILTERED:_M].reshape(-1, 2, 2), terms[:, _M:_L].reshape(-1, 2, 2))
 
     def variance_ahead(self, variances: Array, h: Array) -> Array:
         """Return the variance of the level `h` after states with these variances."""
         along = np.stack([np.ones_like(h), h], -1)
-        return (
-            _quadratic(along, variances, along) + self.shock_variance(h + self.discrete)[:, 0, 0] / self.lamb
-        )
+        return _quadratic(along, variances, along) + self.shock_variance(h + self.discrete)[:, 0, 0] / self.lamb
 
     def _run(self, y: Array, width: int, rows: int) -> tuple[Array, float, Array, Array]:
         steps, terms = np.diff(self.times), np.zeros((len(y), width))
         logdet = _recursion(steps, 1 / self.lamb, float(self.rho), float(self.discrete), terms)
         surprises, states = np.empty(y.shape), np.empty((rows, 2, y.shape[1]))
-        _forward(np.require(y, np.float64, "CW"), steps, float(self.rho), terms, surprises, states)
+        _forward(np.ascontiguousarray(y, np.float64), steps, float(self.rho), terms, surprises, states)
         return terms, logdet, surprises, states
 
     def shock_variance(self, h: Array) -> Array:
         """Return Q(h) for each step."""
         short = h - self.discrete
-        return np.stack([h * short * (h + short) / 6, -h * short / 2, -h * short / 2, h], -1).reshape(
-            -1, 2, 2
-        )
+        return np.stack([h * short * (h + short) / 6, -h * short / 2, -h * short / 2, h], -1).reshape(-1, 2, 2)
 
 
 @dataclass(frozen=True, eq=False)

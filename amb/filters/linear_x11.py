@@ -31,8 +31,8 @@ def x11(
 ) -> FilterResult:
     """Split `y` by the linear X-11 filter into `trend_cycle`, `seasonal` and `irregular`, with `adjusted`.
 
-    The HP filter, set by `lamb` or `cutoff`, splits the trend-cycle into `trend` and `cycle`. The ends come from
-    the forecasts and backcasts of an automatic ARIMA model, or of the `amb.Arima` in `extend`; with
+    The HP filter, set by `lamb` or `cutoff`, splits the trend-cycle into `trend` and `cycle`. The ends come
+    from the forecasts and backcasts of an automatic ARIMA model, or of the `amb.Arima` in `extend`; with
     `extend=False` they are null. `henderson` is the length of the trend's average: 5 quarters, or 13 months.
     """
     return _x11(Sample("x11", y, period, start, column, log), "trend_cycle", extend, henderson, lamb, cutoff)
@@ -89,19 +89,15 @@ def _usual_henderson(period: int) -> int:
     return max(5, period // 2 * 2 + 1)
 
 
-def _x11(
-    sample: Sample, source: str, extend: Any, henderson: int | None, lamb: Any, cutoff: Any
-) -> FilterResult:
+def _x11(sample: Sample, source: str, extend: Any, henderson: int | None, lamb: Any, cutoff: Any) -> FilterResult:
     if sample.period is None or sample.period == 1:
         raise InputError(
-            f"{sample.method} needs seasons, and this series shows none. Give period= (observations a year) if it "
-            "has them, or use hp."
+            f"{sample.method} needs seasons, and this series shows none. Give period= (observations a year) "
+            "if it has them, or use hp."
         )
     length = _usual_henderson(sample.period) if henderson is None else whole("henderson", henderson, 5)
     if length % 2 == 0 or length > len(sample.x):
-        raise InputError(
-            f"henderson must be odd, and no longer than the {len(sample.x)} dates; got {length}."
-        )
+        raise InputError(f"henderson must be odd, and no longer than the {len(sample.x)} dates; got {length}.")
     value = fixed_lamb(sample, lamb, cutoff)
     parameters: dict[str, Any] = {"period": sample.period, "henderson": length, "lamb": value}
     weights = {"adjusted": adjustment_weights(sample.period, length)}
@@ -144,8 +140,6 @@ def _components(whole: Array, parts: dict[str, Array], cycle: Array) -> dict[str
 
 
 def _response(weights: dict[str, Array], lamb: float, omega: Array) -> Responses:
-    gains = {
-        name: np.cos(np.outer(omega, np.arange(len(w)) - len(w) // 2)) @ w for name, w in weights.items()
-    }
+    gains = {name: np.cos(np.outer(omega, np.arange(len(w)) - len(w) // 2)) @ w for name, w in weights.items()}
     cycle = HodrickPrescott(lamb).cycle_gain(omega) * gains.get("trend_cycle", gains["adjusted"])
     return _components(np.ones(len(omega)), gains, cycle)

@@ -60,10 +60,10 @@ class TrendCycle:
         if solution.error > ACCURACY:
             raise ModelError(
                 f"With trend_order={self.trend_order}, cycle_order={self.cycle_order} and cycle_length="
-                f"{self.cycle_length:.4g}, rounding would change the components by about {solution.error:.0e} of "
-                f"the series' range, and the limit is {ACCURACY:g}. Over {len(x)} dates such repeated roots, all "
-                "near 1, make trend and cycle almost the same. Use a lower order or a shorter cycle, or "
-                "aggregate the series to a lower frequency."
+                f"{self.cycle_length:.4g}, rounding would change the components by about "
+                f"{solution.error:.0e} of the series' range, and the limit is {ACCURACY:g}. Over {len(x)} "
+                "dates such repeated roots, all near 1, make trend and cycle almost the same. Use a lower "
+                "order or a shorter cycle, or aggregate the series to a lower frequency."
             )
         return solution
 

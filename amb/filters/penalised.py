@@ -8,8 +8,8 @@ With multipliers mᵢ and Sᵢ = BᵢBᵢ′/λᵢ, the first-order conditions a
 
     Σⱼxⱼ + Aᵢ′mᵢ = x,   Aᵢxᵢ - Sᵢmᵢ = 0.
 
-Ordered by date this system is banded, and neither squares Aᵢ nor inverts Sᵢ, as the paper's dense formulas do.
-It is indefinite, so it is solved by LU with pivoting. At a gap the first condition is just Aᵢ′mᵢ = 0.
+Ordered by date this system is banded, and neither squares Aᵢ nor inverts Sᵢ, as the paper's dense formulas
+do. It is indefinite, so it is solved by LU with pivoting. At a gap the first condition is just Aᵢ′mᵢ = 0.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,8 @@ import numpy as np
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import ONE, differences, square, squared_gain
 from amb.errors import ModelError
+
+_MOST_GIGABYTES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +43,7 @@ def responses(parts: Sequence[Part], omega: Array) -> list[Array]:
     spectra = []
     for part in parts:
         ar, ma = squared_gain(part.ar, omega), squared_gain(part.ma, omega)
-        spectra.append(
-            ma / part.lamb / np.maximum(ar, 1e-200)
-        )  # the floor stands for the pole at a unit root
+        spectra.append(ma / part.lamb / np.maximum(ar, 1e-200))  # the floor stands for the pole at a unit root
     total = 1 + np.sum(spectra, axis=0)
     return [spectrum / total for spectrum in [*spectra, np.ones(len(omega))]]
 
@@ -61,11 +61,13 @@ def solve(x: Array, parts: Sequence[Part], regressors: Array | None = None) -> S
     """Split `x`, which may have NaN, among `parts`, of which the first is the trend.
 
     The rows Z of `regressors`, such as a drift or breaks, go unpenalised. With E(·) the irregular that the
-    filter leaves, their coefficients are (Z E(Z′))⁻¹ Z E(x), and the rest is the split of x less their effect.
+    filter leaves, their coefficients are (Z E(Z′))⁻¹ Z E(x), and the rest is the split of x less their
+    effect.
     """
     z = np.empty((0, len(x))) if regressors is None else regressors
     seen = ~np.isnan(x)
-    # The trend reproduces a constant, so taking one out costs nothing and keeps the level out of the rounding.
+    # The trend reproduces a constant, so taking one out costs nothing and keeps the level out of the
+    # rounding.
     origin = x[seen].mean()
     data = np.where(seen, np.vstack([x - origin, z]), 0.0)
     system = _System(parts, seen)
@@ -107,12 +109,13 @@ class _System:
         self.parts, self.seen = parts, seen
         self.stride = 2 * len(parts)
         self.width = max(abs(rows.start - columns.start) for rows, columns, _ in self._diagonals())
-        try:
-            band = np.zeros((3 * self.width + 1, self.stride * len(seen)), order="F")
-        except MemoryError:
+        shape = (3 * self.width + 1, self.stride * len(seen))
+        if (gigabytes := 8e-9 * shape[0] * shape[1]) > _MOST_GIGABYTES:
             raise ModelError(
-                f"{len(seen)} values with these orders and this season do not fit in memory. Use a shorter series."
-            ) from None
+                f"{len(seen):,} dates with these orders and this season need {gigabytes:.0f} GB, and the "
+                f"limit is {_MOST_GIGABYTES}. Use a shorter series or a shorter season."
+            )
+        band = np.zeros(shape, order="F")
         for rows, columns, value in self._diagonals():
             band[2 * self.width + rows.start - columns.start, columns] = value
         self.factors, self.pivots, singular = dgbtrf(band, self.width, self.width, overwrite_ab=True)

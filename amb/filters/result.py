@@ -80,8 +80,8 @@ class FilterResult:
         """
         if self._errors is None:
             raise ModelError(
-                f"This {self.method} result has no standard errors. hp without extend= and generalized_hp have "
-                "them, and amb.decompose gives the bands that follow from an ARIMA model."
+                f"This {self.method} result has no standard errors. hp without extend= and generalized_hp "
+                "have them, and amb.decompose gives the bands that follow from an ARIMA model."
             )
         self._require(component)
         band = self._band(self._columns[component], self._errors()[component], level)
@@ -95,8 +95,8 @@ class FilterResult:
         """
         if self._forecast is None:
             raise ModelError(
-                f"This {self.method} result has no model to forecast with. hp without extend=, trend_cycle and "
-                "exponential_smoothing forecast, and so does amb.decompose."
+                f"This {self.method} result has no model to forecast with. hp without extend=, trend_cycle "
+                "and exponential_smoothing forecast, and so does amb.decompose."
             )
         parts = self._forecast(whole("h", h, 1), ar_only)
         columns = {"observed": np.sum(list(parts.values()), axis=0), **parts}
@@ -137,9 +137,7 @@ class FilterResult:
 
     def _require(self, component: str) -> None:
         if not isinstance(component, str) or component not in self._columns:
-            raise InputError(
-                f"{self.method} has no component {component!r}. Choose from {', '.join(self._columns)}."
-            )
+            raise InputError(f"{self.method} has no component {component!r}. Choose from {', '.join(self._columns)}.")
 
     def _band(self, estimate: Array, sd: Array, level: float) -> Columns:
         width = NormalDist().inv_cdf(0.5 + between("level", level, 0, 1) / 2) * sd

@@ -29,9 +29,7 @@ class Sample:
         regular: bool = True,
     ) -> None:
         self.method = method
-        self.series = as_series(
-            data, period=period, start=start, column=column, need_period=False, regular=regular
-        )
+        self.series = as_series(data, period=period, start=start, column=column, need_period=False, regular=regular)
         self.period = self.series.timeline.period
         self.extent = self.series.extent
         self.notes = list(self.series.notes)
@@ -79,9 +77,7 @@ class Sample:
     def note_gaps(self, treatment: str) -> None:
         """Name the gaps, if any, and say what was done about them."""
         if count := len(self.gaps):
-            dates = ", ".join(map(self.label, self.gaps[:5])) + (
-                f" and {count - 5} more" if count > 5 else ""
-            )
+            dates = ", ".join(map(self.label, self.gaps[:5])) + (f" and {count - 5} more" if count > 5 else "")
             self.warn(f"No value at {dates}: {treatment}.")
 
     def bridged(self) -> Array:

@@ -21,8 +21,7 @@ from amb.filters.level_slope import SmoothTrend
 # m - n and p - n
 CRITERIA = {"diffuse": (-2, -2), "profile": (0, -2), "printed-ml": (0, 2), "printed-moments": (0, 0)}
 
-_STEP = 0.25  # of the first grid, in log10 λ
-_LOWEST = -6.0
+_LOWEST = -6.0  # of log10 λ
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +60,7 @@ def require_variation(model: SmoothTrend, x: Array, regressors: Array | None = N
     """Refuse a series that is a straight line but for rounding, whose variances are both zero."""
     squares, _ = residual_squares(replace(model, lamb=math.inf), x[:, None], regressors)
     if math.sqrt(squares[0] / len(x)) <= 1e-13 * np.abs(x).max():
-        raise ModelError(
-            "The series is a straight line, so there is no variance to estimate. Give lamb a number."
-        )
+        raise ModelError("The series is a straight line, so it has no variance to estimate from. Give the parameters.")
 
 
 def estimate_variances(
@@ -77,8 +74,8 @@ def estimate_variances(
 ) -> Variances:
     """Maximise `criterion` for the series `x`, or for each of its rows. There must be no NaN.
 
-    `times` are those of the observations, by default 0, 1, ...; `discrete=False` fits the continuous-time model.
-    Many rows cost little more than their arithmetic, since the Kalman gains at each λ serve them all.
+    `times` are those of the observations, by default 0, 1, ...; `discrete=False` fits the continuous-time
+    model. Many rows cost little more than their arithmetic, since the Kalman gains at each λ serve them all.
     """
     y = np.ascontiguousarray(np.atleast_2d(x).T, dtype=np.float64)
     dates = np.arange(len(y), dtype=np.float64) if times is None else np.asarray(times, dtype=np.float64)
@@ -94,10 +91,13 @@ def estimate_variances(
     def scores(grid: Array, columns: Array) -> Array:
         return np.array([evaluate(10.0**point, columns) for point in grid]).swapaxes(0, 1)
 
-    # From a trend that meets every value to one that cannot be told from a line. λ has the unit of time cubed.
+    # From a trend that meets every value to one that cannot be told from a line. λ has the unit of time
+    # cubed.
     lowest = _LOWEST + 3 * math.log10(np.diff(dates).min())
     highest = math.log10(100 * len(y) * (dates[-1] - dates[0]) ** 3)
-    grid = np.arange(lowest, highest + _STEP, _STEP)
+    # A printed criterion may have only a shallow peak on a rising slope, which a wide grid would step over.
+    spacing = 1 / 4 if criterion == "diffuse" else 1 / 16
+    grid = np.arange(lowest, highest + spacing, spacing)
     coarse = scores(grid, y)[0]
     peaks = np.where((coarse[1:-1] > coarse[:-2]) & (coarse[1:-1] >= coarse[2:]), coarse[1:-1], -np.inf)
     centre = np.where(np.isfinite(peaks.max(0)), grid[1 + peaks.argmax(0)], np.nan)
@@ -106,7 +106,7 @@ def estimate_variances(
     score, noise = np.full((2, y.shape[1]), np.nan)
     zooms = (4, 16, 64, 256) if y.shape[1] == 1 else (4, 16)
     for zoom in zooms:
-        step, previous = _STEP / zoom, centre.copy()
+        step, previous = spacing / zoom, centre.copy()
         for point in np.unique(previous[~np.isnan(previous)]):
             group = np.flatnonzero(previous == point)
             fine = point + step * np.arange(-4, 5)

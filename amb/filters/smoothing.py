@@ -18,9 +18,7 @@ def lamb_from_cutoff(years: float, *, period: float) -> float:
     """
     observations = between("years", years, 0) * between("period", period, 0)
     if not 2 <= observations <= 1e12:
-        raise InputError(
-            f"{years:g} years is {observations:g} observations. A wave needs from 2 to 1e12 of them."
-        )
+        raise InputError(f"{years:g} years is {observations:g} observations. A wave needs from 2 to 1e12 of them.")
     return hp.lamb_from_cutoff(observations)
 
 

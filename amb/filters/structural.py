@@ -42,7 +42,8 @@ def trend_cycle(
     unless `drift=False`. `breaks` are the first dates of new levels, whose shifts go wholly to the trend.
 
     `estimate=True` iterates from the given length and damping until the squares of the changes in frequency
-    and damping sum to `tolerance`; `parameters["converged"]` says whether they did. The result has `forecast(h)`.
+    and damping sum to `tolerance`; `parameters["converged"]` says whether they did. The result has
+    `forecast(h)`.
     """
     sample = Sample("trend_cycle", y, period, start, column, log)
     model = TrendCycle(
@@ -68,8 +69,9 @@ def trend_cycle(
         model, report = found.model, {"converged": not found.failure, "iterations": found.count}
         if found.failure:
             sample.warn(
-                f"The estimation of the cycle did not converge: {found.failure}. The last values are used, length "
-                f"{model.cycle_length:.4g} and damping {model.damping:.3g}. Try another trend_order, or fix them."
+                f"The estimation of the cycle did not converge: {found.failure}. The last values are used, "
+                f"length {model.cycle_length:.4g} and damping {model.damping:.3g}. Try another trend_order, "
+                "or fix them."
             )
     names = ("trend_order", "cycle_order", "cycle_length", "damping")
     parameters = {name: getattr(model, name) for name in names} | {
@@ -107,9 +109,7 @@ def exponential_smoothing(
 
 def _order(name: str, value: Any) -> int:
     if (order := whole(name, value, 1)) > _HIGHEST_ORDER:
-        raise ModelError(
-            f"{name}={order} repeats a root so often that no accuracy is left. Use an order near 2."
-        )
+        raise ModelError(f"{name}={order} repeats a root so often that no accuracy is left. Use an order near 2.")
     return order
 
 
@@ -125,8 +125,8 @@ def _require_every_season(sample: Sample, season: int) -> None:
     counts = np.bincount(np.flatnonzero(~np.isnan(sample.x)) % season, minlength=season)
     if not counts.all():
         raise InputError(
-            f"The season of {sample.label(counts.argmin())} has no value in any year, so its effect cannot be "
-            "told from the level. Fill one of those gaps, or leave out seasonal=."
+            f"The season of {sample.label(counts.argmin())} has no value in any year, so its effect cannot "
+            "be told from the level. Fill one of those gaps, or leave out seasonal=."
         )
 
 
@@ -144,8 +144,9 @@ def _result(
     reach = np.nanmax(sample.x) - np.nanmin(sample.x)
     if model.cycle_order and 0 < 2 * reach < np.ptp(rows[1]):
         sample.warn(
-            f"The cycle spans {np.ptp(rows[1]) / reach:.0f} times the range of the series, and the trend offsets "
-            "it: the series is too short to tell them apart. Use a shorter cycle_length or lower orders."
+            f"The cycle spans {np.ptp(rows[1]) / reach:.0f} times the range of the series, and the trend "
+            "offsets it: the series is too short to tell them apart. Use a shorter cycle_length or lower "
+            "orders."
         )
     effects = solution.effects.tolist()
     if model.has_drift:
@@ -153,9 +154,7 @@ def _result(
     if dates:
         parameters["breaks"] = dict(zip(dates, effects, strict=True))
     forecast = partial(_forecast, model, sample.x, steps)
-    return sample.result(
-        dict(zip(names, rows, strict=True)), parameters, partial(_response, model), forecast=forecast
-    )
+    return sample.result(dict(zip(names, rows, strict=True)), parameters, partial(_response, model), forecast=forecast)
 
 
 def _response(model: TrendCycle, omega: Array) -> Responses:

@@ -65,9 +65,7 @@ def test_sine_butterworth_of_order_two_has_the_hp_gain():
     assert_allclose(result.gain(omega), filters.hp(walk(), 1600).gain(omega), atol=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("passed", "order", "cutoff"), [(33, 84, 32.493355), (35, 89, 34.494886), (6, 12, 5.435313)]
-)
+@pytest.mark.parametrize(("passed", "order", "cutoff"), [(33, 84, 32.493355), (35, 89, 34.494886), (6, 12, 5.435313)])
 def test_designs_behind_otsus_tables(passed, order, cutoff):
     design = LowPass.design(passed, passed - 1, (0.07, 0.07))
     assert (design.order, design.cutoff) == (order, pytest.approx(cutoff, abs=1e-6))

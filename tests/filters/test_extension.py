@@ -16,9 +16,7 @@ from tests.filters.oracles import column, measured_gain, walk, with_gaps
 def test_wiener_kolmogorov_form_is_the_penalised_form_under_the_filters_own_model(lamb):
     own = Arima(d=2, ma=HodrickPrescott(lamb).ma[1:])
     x = with_gaps(walk(), 30)
-    assert_allclose(
-        column(filters.hp(x, lamb, extend=own), "trend"), column(filters.hp(x, lamb), "trend"), atol=1e-7
-    )
+    assert_allclose(column(filters.hp(x, lamb, extend=own), "trend"), column(filters.hp(x, lamb), "trend"), atol=1e-7)
 
 
 def test_hpa_is_statsmodels_filter_on_statsmodels_forecasts():
@@ -61,8 +59,7 @@ def test_hpa_with_an_automatic_model_is_revised_less():
 @pytest.mark.parametrize("model", ["arima", Arima(d=1, ma=(-0.3,), mean=True)])
 def test_a_break_bypasses_hpa(model):
     plain, shifted = (
-        filters.hp(walk() + size * (np.arange(80) >= 30), period=4, extend=model, breaks=30)
-        for size in (0, 40)
+        filters.hp(walk() + size * (np.arange(80) >= 30), period=4, extend=model, breaks=30) for size in (0, 40)
     )
     assert_allclose(column(shifted, "cycle"), column(plain, "cycle"), atol=1e-4)
     assert_allclose(column(plain, "trend") + column(plain, "cycle"), walk())
@@ -82,6 +79,8 @@ def test_unusable_models_are_explained():
         filters.hp(walk(10), period=12, extend=Arima.airline())
     with pytest.raises(InputError, match="cannot be interpolated"):
         filters.hp(with_gaps(walk(), *range(1, 80, 4)), period=4, extend=Arima.airline())
+    with pytest.raises(InputError, match="2,000 gaps, from t=500"):
+        filters.hp(with_gaps(walk(3000), *range(500, 2500)), period=12, extend="arima")
     with pytest.raises(ModelError, match="not stationary"):
         filters.hp(walk(), 1600, extend=Arima(ar=(1.0,)))
     with pytest.warns(AmbWarning, match="inside the unit circle"):

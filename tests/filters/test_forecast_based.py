@@ -18,9 +18,7 @@ def test_hamilton_is_the_regression_on_four_lags_two_years_back(gaps):
     design = pd.DataFrame({"constant": 1.0, **{lag: y.shift(lag) for lag in range(8, 12)}})
     fit, result = OLS(y, design, missing="drop").fit(), filters.hamilton(y, period=4)
     assert_allclose(column(result, "cycle"), fit.resid.reindex(y.index), atol=1e-9)
-    assert_allclose(
-        [result.parameters["constant"], *result.parameters["coefficients"]], fit.params, atol=1e-9
-    )
+    assert_allclose([result.parameters["constant"], *result.parameters["coefficients"]], fit.params, atol=1e-9)
 
 
 def test_hamilton_gain_is_the_response_to_a_faint_wave():

@@ -26,7 +26,7 @@ def test_fast_path_is_the_shared_solver_and_takes_many_rows():
 @pytest.mark.parametrize("lamb", [1, 1600, 1e8, 1e11])
 @pytest.mark.parametrize("gaps", [(), (1, 700, 701)])
 def test_agrees_with_high_precision_to_a_millionth_of_the_cycles_sd(lamb, gaps):
-    x = with_gaps(1e4 + walk(2500), *gaps)
+    x = with_gaps(1e4 + 20 * np.arange(2500) + walk(2500), *gaps)
     exact = exact_trend(x, lamb)
     assert np.abs(column(filters.hp(x, lamb), "trend") - exact).max() < 1e-6 * np.nanstd(x - exact)
 

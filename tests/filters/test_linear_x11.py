@@ -57,9 +57,7 @@ def test_a_line_and_a_fixed_pattern_are_separated_exactly(period):
 
 
 @pytest.mark.parametrize("method", [filters.x11, filters.hp_x11])
-@pytest.mark.parametrize(
-    "model", [Arima.airline(period=4), Arima(ar=(0.4,), seasonal_d=1, period=4, mean=True)]
-)
+@pytest.mark.parametrize("model", [Arima.airline(period=4), Arima(ar=(0.4,), seasonal_d=1, period=4, mean=True)])
 def test_ends_come_from_the_models_forecasts(method, model):
     x = with_gaps(seasonal_walk(4, 60), 17)
     long = method(extend(evaluate(model, x), 300, 300), period=4, extend=False).components[300:-300]

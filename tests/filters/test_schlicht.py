@@ -29,9 +29,7 @@ def test_corrected_moment_equations_hold_at_the_estimate():
     found = filters.hp(x, "moments").parameters
     trend, m = dense_hp(x, found["lamb"])
     assert ((x - trend) ** 2).sum() == pytest.approx(found["noise_variance"] * (100 - np.trace(m)), rel=1e-5)
-    assert (np.diff(trend, 2) ** 2).sum() == pytest.approx(
-        found["trend_variance"] * (np.trace(m) - 2), rel=1e-5
-    )
+    assert (np.diff(trend, 2) ** 2).sum() == pytest.approx(found["trend_variance"] * (np.trace(m) - 2), rel=1e-5)
 
 
 @pytest.mark.parametrize(("criterion", "p"), [("profile", 98), ("printed-moments", 100), ("printed-ml", 102)])
@@ -72,8 +70,7 @@ def test_many_series_at_once_give_each_ones_estimate():
 def test_the_correction_removes_most_of_the_bias():
     draws = smooth_trend(draws=2000)
     means = [
-        np.nanmean(np.log10(estimate_variances(draws, c).lamb))
-        for c in ("diffuse", "printed-moments", "printed-ml")
+        np.nanmean(np.log10(estimate_variances(draws, c).lamb)) for c in ("diffuse", "printed-moments", "printed-ml")
     ]
     assert_allclose(means, [1.02, 1.09, 1.18], atol=0.025)
 

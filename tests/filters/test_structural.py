@@ -39,9 +39,7 @@ def test_components_are_the_dense_solution(d, c, season, gaps, breaks):
     penalties = {"trend": penalty(d, 60, regressors), "cycle": arma_penalty(*cycle_polynomials(c, 8), 60)}
     if season:
         penalties["seasonal"] = arma_penalty(np.ones(4), [0.75, 0.5, 0.25], 60)
-    result = filters.trend_cycle(
-        x, trend_order=d, cycle_order=c, cycle_length=8, seasonal=season, breaks=breaks
-    )
+    result = filters.trend_cycle(x, trend_order=d, cycle_order=c, cycle_length=8, seasonal=season, breaks=breaks)
     for name, expected in zip(penalties, dense_split(x, list(penalties.values())), strict=True):
         assert_allclose(column(result, name), expected, atol=1e-7)
 
@@ -127,28 +125,21 @@ def test_gain_is_the_measured_response(omega):
 
 def cyclical(n=150):
     rng = np.random.default_rng(3)
-    return np.cumsum(0.5 + 0.1 * rng.normal(size=n)) + lfilter(
-        *cycle_polynomials(2, 9, 0.9)[::-1], rng.normal(size=n)
-    )
+    return np.cumsum(0.5 + 0.1 * rng.normal(size=n)) + lfilter(*cycle_polynomials(2, 9, 0.9)[::-1], rng.normal(size=n))
 
 
 def test_estimation_reaches_one_fixed_point_from_any_start():
     results = [filters.trend_cycle(cyclical(), cycle_length=length, estimate=True) for length in (5, 13)]
     first, second = (result.parameters for result in results)
     assert first["converged"] and second["converged"]
-    assert (
-        first["cycle_length"] == pytest.approx(second["cycle_length"], rel=1e-4) == pytest.approx(9, rel=0.1)
-    )
+    assert first["cycle_length"] == pytest.approx(second["cycle_length"], rel=1e-4) == pytest.approx(9, rel=0.1)
     cycle, point = (
         column(results[0], "cycle"),
         np.array([2 * np.pi / first["cycle_length"], first["damping"]]),
     )
     ar, ma = cycle_polynomials(2, first["cycle_length"], first["damping"])
     assert_allclose(cycle_shocks(cycle, 2, *point), lfilter([1], ma, rows_of(ar, 150) @ cycle), atol=1e-10)
-    squares = [
-        (cycle_shocks(cycle, 2, *(point + e)) ** 2).sum()
-        for e in 1e-3 * np.r_[[[0, 0]], np.eye(2), -np.eye(2)]
-    ]
+    squares = [(cycle_shocks(cycle, 2, *(point + e)) ** 2).sum() for e in 1e-3 * np.r_[[[0, 0]], np.eye(2), -np.eye(2)]]
     assert np.argmin(squares) == 0
 
 
@@ -170,8 +161,18 @@ def test_a_runaway_estimate_is_reported(x):
 
 @pytest.mark.parametrize(("order", "length"), [(3, 96), (6, 32), (2, 2920)])
 def test_inaccurate_settings_are_refused(order, length):
-    with pytest.raises(ModelError, match="rounding.*lower order"):
+    with pytest.raises(ModelError, match=r"rounding.*lower order"):
         filters.trend_cycle(walk(70), cycle_order=order, cycle_length=length)
+
+
+def test_a_cycle_that_the_sample_cannot_separate_from_the_trend_is_flagged():
+    with pytest.warns(AmbWarning, match="trend offsets"):
+        filters.trend_cycle(walk(70), cycle_length=416)
+
+
+def test_a_system_too_large_for_memory_is_refused():
+    with pytest.raises(ModelError, match="GB"):
+        filters.trend_cycle(walk(50_000), period=365, seasonal=True)
 
 
 def test_a_season_that_is_never_seen_is_refused():
