@@ -12,11 +12,11 @@ import numpy as np
 
 from amb.algebra.compiled import Array
 from amb.arima import kernels
-from amb.arima.model import Arima
-from amb.arima.regression import RADII, Fit, difference_rows, evaluate, reflections, shape_of, with_reflections
+from amb.arima.model import Arima, factor
+from amb.arima.regression import RADII, Fit, difference_rows, estimate, evaluate, reflections, shape_of, with_reflections
 from amb.components.canonical import ComponentModels, split
 from amb.identify.design import Design, Outlier
-from amb.identify.orders import Fixed, OrderSearch
+from amb.identify.orders import SEARCH_PRECISION
 from amb.identify.outliers import price, refit
 from amb.identify.scan import KINDS, scan
 from amb.pipeline.request import estimation_rows
@@ -25,7 +25,6 @@ from amb.pipeline.spec import Spec
 
 Group = list[tuple[float, Solution]]
 
-MOST_MODELS = 5
 MOST_EVENTS = 6  # of the outliers found, and again of those nearly found
 NEGLIGIBLE = 0.01  # a chance
 _STEPS = np.arange(0.4, 4.0, 0.8)  # midpoints, in standard deviations, for integrating along an axis
@@ -33,25 +32,49 @@ _LONGEST_STEP = 0.25  # in a reflection coefficient, where the likelihood is fla
 
 
 def other_models(solution: Solution, choices: Spec) -> Iterator[Group]:
-    """Yield the likeliest other orders, with chances from the criterion of the search (Schwarz 1978)."""
+    """Yield the models that would foresee another long run, with Akaike's weights (Buckland et al. 1997).
+
+    The search charges more for a coefficient than Akaike does, to keep its choice steady. Longer data pay that
+    charge, so it says little of the model that will be chosen in the end.
+    """
     model, x = solution.fit.model, _estimation_sample(solution, choices)
-    fixed, seasonal = Fixed(choices.order, choices.seasonal_order, choices.mean), any(model.seasonal_order)
-    search = OrderSearch(x, model.period or 1, fixed, seasonal, len(solution.fit.gaps))
-    ranking = search.ranking(seasonal)
-    if seasonal and choices.seasonal is None and choices.seasonal_order is None:
-        ranking = sorted([*ranking, search.default(False)])
-    own, odds = 0.0, []
-    for criterion, point in ranking:
-        chance = math.exp((ranking[0].criterion - criterion) / 2)
-        rival = point.arima(model.period or 1)
-        if _orders(rival) == _orders(model):
-            own = chance
-        elif len(odds) < MOST_MODELS and chance > NEGLIGIBLE and (found := _under(solution, rival)) is not None:
-            odds.append((chance, found))
-        elif own and (len(odds) == MOST_MODELS or chance <= NEGLIGIBLE):
-            break
-    total = own + sum(chance for chance, _ in odds)
-    yield [(chance / total, found) for chance, found in odds]
+    fits = [evaluate(model, x)]
+    for start in _neighbours(model, choices):
+        if 3 * (len(reflections(start)) + start.mean) <= len(x) - len(start.polynomials.differences):
+            fits.append(estimate(start, x, tolerance=SEARCH_PRECISION, restarts=False))
+    count = min(len(fit.residuals) for fit in fits)
+    criteria = np.array([_akaike(fit, count) for fit in fits])
+    odds = np.exp((np.nanmin(criteria) - criteria) / 2)
+    likely = [(float(odd), fit.model) for odd, fit in zip(odds[1:], fits[1:], strict=True) if odd > NEGLIGIBLE]
+    group = [(odd, found) for odd, rival in likely if (found := _under(solution, rival)) is not None]
+    yield [(odd / (odds[0] + sum(odd for odd, _ in group)), found) for odd, found in group]
+
+
+def _neighbours(model: Arima, choices: Spec) -> Iterator[Arima]:
+    """Yield starting values for the models one step away, within the choices that were left open."""
+    roots, any_mean = model.d + model.seasonal_d, choices.mean is None
+
+    def with_root(name: str, root: float) -> list[float]:
+        return (np.convolve(factor(model, name), [1, -root])[1:] * (-1 if name == "ar" else 1)).tolist()
+
+    if any_mean and (roots == 1 or (roots and model.mean)):
+        yield replace(model, mean=not model.mean)
+    if choices.order is None:
+        yield replace(model, ar=with_root("ar", 0.0))
+        if roots < 2:
+            yield replace(model, d=model.d + 1, ma=with_root("ma", 0.9), mean=bool(choices.mean))
+        if model.d:
+            yield replace(model, d=model.d - 1, ar=with_root("ar", 0.9), mean=choices.mean is not False)
+    if any(model.seasonal_order) and choices.seasonal is None and choices.seasonal_order is None:
+        plain = replace(model, seasonal_ar=(), seasonal_d=0, seasonal_ma=())
+        yield replace(plain, mean=model.d < 2) if any_mean else plain
+
+
+def _akaike(fit: Fit, count: int) -> float:
+    """Return AICc on the last `count` values given those before, which makes any differences comparable."""
+    k, errors = len(reflections(fit.model)) + fit.model.mean, fit.residuals[-count:]
+    deviance = count * math.log(errors @ errors + kernels.EXACT_FIT) + np.log(fit.band[-count:, 0]).sum()
+    return deviance + 2 * k * count / max(count - k - 1, 1)
 
 
 def other_coefficients(solution: Solution, choices: Spec) -> Iterator[Group]:
@@ -67,12 +90,15 @@ def other_coefficients(solution: Solution, choices: Spec) -> Iterator[Group]:
     rows = difference_rows(model.polynomials.differences, np.array((x, x)))[not model.mean :]
     rows[:-1], count = 1.0, rows.shape[1]
 
-    def loglik(point: Array) -> float:
-        total, log_det = kernels.tail_fit(point, shape, RADII, rows, count)
-        return -(count * math.log(total + kernels.EXACT_FIT) + log_det) / 2
-
     def residuals(point: Array) -> Array:
-        return evaluate(with_reflections(model, point, shape), x).residuals
+        """Return e·|Σ|^(1/2m), whose sum of squares the likelihood minimises."""
+        ar, ma = (kernels.expand(point, shape, side, RADII[side]) for side in (0, 1))
+        _, white, _, _, log_det = kernels.least_squares(ar, ma, rows, 0)
+        return white[-1] * math.exp(log_det / (2 * count))
+
+    def loglik(point: Array) -> float:
+        errors = residuals(point)
+        return -count * math.log(errors @ errors + kernels.EXACT_FIT) / 2
 
     at_centre, nudges = residuals(centre), np.diag(np.where(centre > 0, -1e-5, 1e-5))
     slopes = np.array([(residuals(centre + nudge) - at_centre) / nudge.sum() for nudge in nudges])
