@@ -91,7 +91,7 @@ def to_frame(
     kept = [name for name, keep in zip(names, wanted, strict=True) if keep]
     if not layout.notes:
         _note_skipped(table, keys, listed, layout.timeline, notes)
-    return _frame(matrix[:-1], kept, layout.timeline, notes)
+    return _frame(matrix[:-1], kept, layout.timeline, notes, faults)
 
 
 def _one_frequency(table: Table, valued: Mask, period: int | None, notes: list[str]) -> Mask:
@@ -215,13 +215,23 @@ def _note_skipped(table: Table, keys: Keys, listed: Mask, timeline: Timeline, no
         )
 
 
-def _frame(matrix: NDArray[np.float64], names: list[str], timeline: Timeline, notes: list[str]) -> pl.DataFrame:
+def _frame(
+    matrix: NDArray[np.float64],
+    names: list[str],
+    timeline: Timeline,
+    notes: list[str],
+    faults: dict[str, InputError] | None,
+) -> pl.DataFrame:
     present = ~np.isnan(matrix)
     some = np.asarray(present.any(axis=1))
     if not some.any():
-        raise InputError("It has no values, only missing marks. Check that the download is complete.")
-    if not some.all():
-        notes.append(f"Left out for having no values: {listing(n for n, s in zip(names, some, strict=True) if not s)}.")
+        nothing = InputError("It has no values, only missing marks. Check that the download is complete.")
+        raise next(iter((faults or {}).values()), nothing)
+    empty = [names[at] for at in np.flatnonzero(~some)]
+    if faults is not None and some.sum() > 1:  # a batch accounts for every series
+        faults |= {name: InputError(f"The series {quote(name)} has no values.") for name in empty}
+    elif empty:
+        notes.append(f"Left out for having no values: {listing(empty)}.")
     rows = np.flatnonzero(present.any(axis=0))
     first, end = (int(rows[0]), int(rows[-1]) + 1) if timeline.dated else (0, matrix.shape[1])
     columns = {name: matrix[at, first:end] for at, name in enumerate(names) if some[at]}

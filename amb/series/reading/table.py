@@ -170,6 +170,13 @@ def sort_columns(
     if 1 < len(values) < 50 and texts[~numeric].any() and not grid.transposed:
         values = _without_attributes(grid, titles, rows, values)
     asked = [at for at in np.flatnonzero(numbers + texts).tolist() if titles[at] == options.column]
+    if len(values) > 1 and not grid.transposed and not texts[~numeric].any():
+        # Among series side by side, a title over nothing is a series without values, and is reported.
+        asked += [
+            at
+            for at in np.flatnonzero(numbers + texts == 0).tolist()
+            if at > max(taken, default=-1) and titles[at] and not is_title(lexicon.STATUS_TITLE, titles[at])
+        ]
     values = sorted({*values, *asked})
     labels = np.setdiff1d(np.flatnonzero(numbers + texts), values).tolist()
     mixed = [

@@ -193,6 +193,14 @@ def test_one_bad_series_need_not_stop_the_others(tmp_path):
     assert "'1O' (line 2, column 3)" in str(faults["b"])
 
 
+def test_an_empty_series_is_reported(tmp_path):
+    path = save(tmp_path, "date,a,b,c\n" + lines("{d},{v},,1", Q))
+    assert "no values: 'b'" in check(path, Q, "a")
+    faults = {}
+    check(path, Q, "a", faults=faults)
+    assert list(faults) == ["b"]
+
+
 def test_paths_that_are_no_files(tmp_path):
     for path, message in ((tmp_path / "no.csv", "no such file"), (tmp_path, "folder"), (3, "path"), ("a\0", "open")):
         with pytest.raises(InputError, match=message):
