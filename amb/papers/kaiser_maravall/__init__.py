@@ -12,6 +12,8 @@ PAPER = Paper(
         "Section 4.3.3: the gain is one half at ω₀ when λ = (4 sin²(ω₀/2))⁻².",
         "Section 4.3.3 says that the HP-X11 cycle of any airline model peaks near 10 years. It does at "
         "(θ₁, θ₄) = (-0.4, 0), but the peak is at 8.2 years for (-0.4, -0.6) and 5.8 for (-0.8, -0.9).",
+        "Section 5.1 describes an ARIMA(2,1,1) model with a cycle of period 4.4, but Table 5.1 fits a stationary "
+        "model without one. The threefold gain that it reports for HPA belongs to that model.",
         "Section 6.3 reverses its test of convergence. What remains of the revision variance must be 5% or less.",
         "Section 6.3 claims eight decimals from 250 weights. For CC, whose weights decay as 0.989ʲ, they give six.",
         "The first term of (6.19) needs a minus sign. The variance is unchanged.",

@@ -22,6 +22,9 @@ MODELS = {
     for name, ar in {"IMA(1 1)": (), "ARIMA(2 1 1)": (0.16, -0.35)}.items()
     for theta in (-0.8, -0.5, -0.3, 0, 0.3, 0.5, 0.8)
 }
+# What the second block of Table 5.1 was simulated from (inferred): the AR polynomial is 1 - 0.16B + 0.35B²
+# with -B added, where it should have been multiplied by 1 - B.
+AS_SIMULATED = {row: Arima(ar=(1.16, -0.35), ma=model.ma) if model.ar else model for row, model in MODELS.items()}
 KINDS = {"peaks": PEAK, "troughs": TROUGH}
 
 
@@ -43,9 +46,11 @@ def revision_variances(run: Run) -> Cells:
 
     Inferred: this is not the variance of the latest estimate's revision, which is 29 times as large for a random
     walk. It is the variance across dates 1 to 100 of the estimate from 200 observations less that from 100 and
-    0 to 4 more years.
+    0 to 4 more years. Also inferred: the "ARIMA(2,1,1)" series are stationary, with the AR polynomial
+    1 - 1.16B + 0.35B² and no difference. That fits all 70 cells of the block. With the stated model, HP's variance
+    is about 1.6 times HPA's, not 3 times.
     """
-    for row, model in run.each(list(MODELS.items())):
+    for row, model in run.each(list(AS_SIMULATED.items())):
         series = arima_paths(model, 2 * LENGTH, run.draws(DRAWS), run.random("5.1", row))
         final = cycles(series, model, lamb_of(run))
         for years in range(5):
@@ -57,9 +62,10 @@ def revision_variances(run: Run) -> Cells:
 def marks(paths: Array) -> Array:
     """Return `PEAK`, `TROUGH` or 0 at each date of each row."""
     found = np.zeros(paths.shape, dtype=np.int8)
-    for row, path in zip(found, paths, strict=True):
+    # A level step in front lets a run that opens the series count as a turn, as the printed counts require.
+    for row, path in zip(found, np.pad(paths, ((0, 0), (1, 0)), "edge"), strict=True):
         turns = turning_points(path)
-        row[turns.at] = turns.signs
+        row[turns.at - 1] = turns.signs
     return found
 
 
@@ -84,7 +90,9 @@ def turning_points_at_the_ends(run: Run) -> Cells:
 
     The paper's rule leaves much open. Here a peak is the last date before two successive falls, peaks and troughs
     alternate, and a turn of the cycle must fall on the very date of the series' own. The paper's conclusion holds:
-    in every model HPA misses fewer turns, and makes up fewer.
+    in every model HPA misses fewer turns, and makes up fewer. The model inferred for Table 5.1, scored on the last
+    8 dates at which a turn can be seen, gives the two "original" columns but not the rest, so Tables 5.2 to 5.4
+    keep the design as stated.
     """
     for row, counts in run.once(turning_point_counts).items():
         yield from row_of(row, {name: x.mean() for name, x in counts.items() if not name.startswith("all")})

@@ -13,6 +13,7 @@ from amb.filters.revisions import hp_revisions
 from amb.papers.examples import seasonal_series
 from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
 from amb.papers.study import Cells, Run, row_of, table
+from amb.pipeline.diagnostics import quality
 
 
 @table("eq2.7", "lamb")
@@ -71,12 +72,14 @@ def estimates(run: Run) -> Cells:
     """Airline models of the standardised logs.
 
     The printed models ship as amb.datasets.model("CC") and so on. Q is the Ljung-Box statistic of the residuals,
-    and "normality" the Jarque-Bera one.
+    and "normality" that of Doornik and Hansen. Like the paper's, it is χ² with two degrees of freedom.
     """
     for name, each in run.once(applications).items():
         model = each.fit.model
         seasonal = {f"theta{each.period}": model.seasonal_ma[0]} if model.seasonal_ma else {}
         yield from row_of(name, {"theta1": model.ma[0], **seasonal, "Va": each.fit.sigma**2})
+        tests = {check.test: check.statistic for check in quality(each.fit).checks}
+        yield from row_of(name, {"Q": tests.get("ljung_box", np.nan), "normality": tests.get("normality", np.nan)})
 
 
 def concurrent_and_final(each: Application) -> dict[str, tuple[Array, Array]]:
