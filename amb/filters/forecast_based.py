@@ -55,8 +55,8 @@ def hamilton(
     for first in range(0, len(later), _BLOCK):  # QR by blocks, which stay in the cache
         rows = slice(first, first + _BLOCK)
         block = np.column_stack([np.full(len(later[rows]), scale), past[rows], later[rows]])
-        triangle = np.linalg.qr(np.vstack([triangle, block[complete[rows]]]), mode="r")
-    coefficients = np.linalg.lstsq(triangle[:, :-1], triangle[:, -1], rcond=1e-13)[0]
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block[complete[rows]]]), mode="r"))
+    coefficients = np.linalg.lstsq(triangle[:, :-1], triangle[:, -1], rcond=1e-13)[0].astype(np.float64)
     constant, slopes = coefficients[0] * scale + origin * (1 - coefficients[1:].sum()), coefficients[1:]
     trend = np.concatenate([np.full(h + p - 1, np.nan), constant + np.convolve(sample.x[:-h], slopes, "valid")])
     parameters = {

@@ -62,7 +62,7 @@ class FilterResult:
     def gain(self, omega: ArrayLike, component: str = "cycle") -> Any:
         """Return the factor by which `component` scales a wave of `omega` radians an observation.
 
-        Where the weights vary by date, this is the gain in the middle of the sample.
+        Where the weights vary by date, this is the gain far from the ends (Christiano-Fitzgerald: at the middle date).
         """
         try:
             frequencies = np.asarray(omega, dtype=np.float64)

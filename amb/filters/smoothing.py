@@ -44,7 +44,7 @@ def dominant_from_lamb(lamb: float, *, period: float) -> float:
 def convert_lamb(lamb: float, *, period: float, to: float) -> float:
     """Return the λ with the same cut-off in years, for `to` observations a year instead of `period`.
 
-    >>> round(convert_lamb(1600, period=4, to=12))
+    >>> int(convert_lamb(1600, period=4, to=12))
     129119
     """
     return lamb_from_cutoff(cutoff_from_lamb(lamb, period=period), period=between("to", to, 0))
