@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
+    from amb.pipeline.history import History
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition:
@@ -155,11 +157,24 @@ class Decomposition:
 
         return weights(self._solution, component, date)
 
-    def history(self, component: str = "cycle", start: Any = None, *, refit: str = "coefficients") -> Any:
-        """Replay the series as it would have been seen, and compare real-time with latest estimates."""
+    def history(
+        self,
+        component: str = "cycle",
+        start: Any = None,
+        *,
+        refit: str = "all",
+        level: float = 0.95,
+        known_model: bool = False,
+    ) -> "History":
+        """Replay the series as it would have been seen from `start` on, and compare real-time with latest estimates.
+
+        `refit="all"` makes every automatic choice afresh at each date. "coefficients" keeps the transform, orders
+        and calendar of the first vintage, and "filter" its coefficients too. Only "hindsight" uses later data: it
+        keeps this result's own model and outliers. `level` and `known_model` set the real-time band.
+        """
         from amb.pipeline.history import history
 
-        return history(self, component, start, refit)
+        return history(self, component, start, refit, level, known_model)
 
     @cached_property
     def diagnostics(self) -> pl.DataFrame:
