@@ -95,6 +95,9 @@ STATUS_TITLE = re.compile(
 CODE_TITLE = re.compile(r"(?:.* )?(?:id|code|coordinate)|key|unnamed \d+|row|index level \d|level \d|nr|t")
 
 
+COUNTER_TITLE = re.compile(r"|i|n|no|x|idx|index|obs|observation|line|num|number|rownames?|\d+")
+
+
 def fold(text: str) -> str:
     """Return the text in lower case and without accents."""
     if text.isascii():

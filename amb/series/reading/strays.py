@@ -18,7 +18,7 @@ def check_widths(
 
     In a table with a line for each of `years`, the latest may stop short.
     """
-    if grid.widths is None or grid.lines is None or grid.separator not in (",", " "):
+    if grid.widths is None or grid.lines is None or grid.separator is None:
         return
     codes, lines = (grid.codes.T, values) if grid.transposed else (grid.codes, rows)
     widths = grid.widths[lines]
@@ -28,17 +28,20 @@ def check_widths(
         width = usual(widths)
     else:
         width = int(grid.widths[heading.rows].max())
+        width = width if grid.separator == "," else max(width, usual(widths))
     numbers = grid.words.number[codes][lines] if (widths != width).any() else np.zeros((len(lines), 0), bool)
     unusual = (numbers.mean(axis=0) < 0.5) | (np.arange(numbers.shape[1]) >= width)
-    long = (widths > width) & numbers[:, unusual].any(axis=1)
-    if long.any():
-        at = int(np.argmax(long))
+    moved = (widths > width) & numbers[:, unusual].any(axis=1)
+    if grid.transposed and grid.separator != " ":
+        # A line may leave off its empty cells. One that ends in an empty cell, yet is short, has lost another.
+        moved |= (widths < width) & (codes[lines, widths - 1] == 0) & numbers.any(axis=1)
+    if moved.any():
+        at = int(np.argmax(moved))
         text = grid.separator.join(grid.words.of(codes[lines[at], : widths[at]][-6:]))
-        mark = "comma" if grid.separator == "," else "space"
         raise InputError(
             f"Line {grid.lines[lines[at]]} has {widths[at]} cells where {width} are expected, and ends "
-            f"{text[-60:]!r}. If a number has a {mark} in it, put it in quotation marks or save the file with "
-            "semicolons between the cells; if a column has no title, give it one."
+            f"{text[-60:]!r}. Put any number or label that has {grid.separator!r} in it in quotation marks, "
+            "and give every column a title."
         )
     if grid.separator == " " and (len(values) > 1 or grid.transposed):
         short = (widths < width) & (numbers.sum(axis=1) > (not grid.transposed) * len(dates))

@@ -212,6 +212,7 @@ def _measures(grid: Grid, titles: list[str], rows: Index, numeric: list[int], ed
         if len(x) == 0 or (x % 1 != 0).any():
             return titles[at].lower() == "coordinate"
         counts = len(x) > 2 and (np.abs(np.diff(x)) == 1).all() and x.min() in (0, 1)
+        counts = counts and is_title(lexicon.COUNTER_TITLE, titles[at])
         return bool(titled or counts or long or (at == 0 and not titles[at] and any(titles)))
 
     return [at for at in numeric if not is_code(at)] or numeric[-1:]

@@ -269,6 +269,10 @@ def test_numbered_firms_are_not_quarters(tmp_path):
     assert read(save(tmp_path, "year,firm,x\n" + lines("{y},{n},{v}", Q))).columns == ["date", *"1234"]
 
 
+def test_a_named_count_is_a_series(tmp_path):
+    assert read(save(tmp_path, "trend,x,date\n" + lines("{i},{v},{d}", Q))).columns == ["date", "trend", "x"]
+
+
 def test_money_stocks_are_not_months(tmp_path):
     path = save(tmp_path, "year,M1,M2,M3\n" + lines("{y},{v},{w},{w}", YEARS))
     check(path, YEARS, "M1")

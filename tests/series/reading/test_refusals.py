@@ -99,6 +99,8 @@ REFUSED = {
         "Line 7",
     ),
     "a bare comma across": (f"name,{across('{y}Q{n}', Q)}\nx,{across('{v:,}', Q)}\n", "Line 2 has"),
+    "a cell too many": (with_value("1;5"), "Line 7 has 3 cells"),
+    "a label too few": ("name,code,1990,1991,1992,\na,5,6,7,\n", "Line 2 has 5 cells"),
     "a space in thousands": (with_value("1 234.5", separator=" "), "Line 7"),
     "an absent cell": (
         "Year " + " ".join(MONTHS) + "\n" + by_year(M, "{}", " ").replace(f" {M[0][2]}", "", 1),
