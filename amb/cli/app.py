@@ -1,13 +1,13 @@
 """The commands, and how a run ends."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from amb import __version__
-from amb.cli import decompose
-from amb.cli.flags import Command
+from amb.cli import decompose, filter, reproduce
+from amb.cli.flags import PLAIN, Command
 from amb.cli.terminal import say
 
 EXAMPLES = """\b
@@ -21,17 +21,14 @@ Exit status: 0 on success, 2 for bad input or usage, and 1 when a batch had fail
 reproduce.
 """
 
-# Without markup, no text is ever read as a style, and rich is not imported.
-PLAIN: dict[str, Any] = {
-    "rich_markup_mode": None,
-    "pretty_exceptions_enable": False,
-    "add_completion": False,
-    "no_args_is_help": True,
-    "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 110},
-}
-
 app = typer.Typer(**PLAIN, epilog=EXAMPLES)
 app.command(cls=Command, epilog=decompose.EXAMPLES)(decompose.decompose)
+app.add_typer(
+    typer.Typer(**PLAIN, cls=filter.Methods, epilog=filter.EXAMPLES, subcommand_metavar="METHOD FILE [FLAGS]"),
+    name="filter",
+    help="Split a series by a fixed filter or a penalised trend.",
+)
+app.command(cls=Command, epilog=reproduce.EXAMPLES)(reproduce.reproduce)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,7 +1,10 @@
 """The flags that the commands share, and the spellings that every command takes."""
 
+import os
 import re
+import sys
 import warnings
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -11,6 +14,16 @@ from amb.cli.terminal import as_flags, one_line, say
 from amb.cli.values import TRUTH
 from amb.errors import AmbError
 
+# Without markup, no text is ever read as a style, and rich is not imported.
+PLAIN: dict[str, Any] = {
+    "rich_markup_mode": None,
+    "pretty_exceptions_enable": False,
+    "add_completion": False,
+    "no_args_is_help": True,
+    "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 110},
+}
+
+INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports a program that SIGINT or SIGPIPE stopped
 SWITCH = "[yes|no]"
 _SETTING = re.compile("|".join([*TRUTH, "already", "auto", "arima", r"\d+", ".*=.*", "airline.*"]), re.I)
 _NUMBER = re.compile(r"\d+(\.\d*)?")
@@ -59,6 +72,16 @@ class Command(TyperCommand):
                 return super().invoke(ctx)
         except AmbError as error:
             say(f"amb: error: {one_line(as_flags(str(error), keywords))}", aside=True)
+            raise typer.Exit(2) from None
+        except KeyboardInterrupt as interrupt:
+            say(f"amb: interrupted. {interrupt}".rstrip(), aside=True)
+            raise typer.Exit(INTERRUPTED) from None
+        except OSError as error:  # the library reports on files, so this is standard output or a temporary folder
+            with suppress(OSError):  # what is still buffered must not fail again at exit
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                raise typer.Exit(CLOSED_PIPE) from None
+            say(f"amb: error: {one_line(str(error))}", aside=True)
             raise typer.Exit(2) from None
 
 

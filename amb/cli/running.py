@@ -4,10 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from amb.cli import values
-from amb.cli.source import check_outputs, read_source
-from amb.cli.terminal import announce_compiling, say
+from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
+from amb.cli.source import Source, read_source
+from amb.cli.terminal import announce_compiling, flag
+from amb.errors import InputError
 from amb.pipeline.decompose import decompose
-from amb.pipeline.spec import CHOICES
+from amb.pipeline.result import Decomposition
+from amb.pipeline.spec import CHOICES, Spec
 from amb.series.writing import write_table
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
@@ -21,17 +24,76 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def run(flags: dict[str, Any]) -> int:
+def run(flags: Flags) -> int:
     """Return the exit status."""
     announce_compiling()
-    check_outputs([(flags["out"], None)], flags["file"], flags["regressors"])
-    choices = {
-        name: _PARSERS[name](flags[name]) if name in _PARSERS else flags[name]
-        for name in CHOICES
-        if flags[name] is not None
-    }
-    result = decompose(read_source(flags["file"], flags).one(), **choices)
-    if flags["out"]:
+    check_flags(flags, [])
+    if flags["jobs"] is not None and flags["jobs"] < 1 and flags["jobs"] != -1:
+        raise InputError(f"--jobs {flags['jobs']} must be at least 1, or -1 for every core.")
+    choices = _choices(flags)
+    earlier = None if flags["update"] is None else _saved(flags["update"])
+    source = read_source(flags["file"], flags)
+    if isinstance(earlier, Decomposition):
+        if flags["summary"] is not None:
+            raise InputError("--summary is for a batch, and --update holds one series. Leave it out.")
+        source = source.narrowed([earlier.name or ""]) if len(source.names) > 1 else source
+        return _one(earlier.update(source.one(), **choices), flags)
+    if len(source.names) > 1 or earlier is not None or flags["summary"] is not None:
+        from amb.cli.batch import run_batch
+
+        return run_batch(source, choices, earlier, flags)
+    return _one(decompose(source.one(), **_for_one(choices, source)), flags)
+
+
+def _choices(flags: Flags) -> dict[str, Any]:
+    """Return the keywords of `decompose`, or with --update those of `update`."""
+    given = [name for name in (*CHOICES, "spec", "refit", "revise_from") if flags[name] is not None]
+    of_update = ("refit", "revise_from", "outliers", "regressors")
+    for name in given:
+        if flags["update"] is None and name in of_update[:2]:
+            raise InputError(f"{flag(name)} needs --update, with the result that --save wrote last time.")
+        if flags["update"] is not None and name not in of_update:
+            raise InputError(
+                f"--update keeps the saved choices, so {flag(name)} cannot be given. To change them, pass the "
+                "saved file as --spec."
+            )
+    parsers = _PARSERS | {"spec": _spec}
+    return {name: parsers[name](flags[name]) if name in parsers else flags[name] for name in given}
+
+
+def _spec(path: str) -> Spec | dict[str, Spec]:
+    from amb.pipeline.saved import load
+
+    saved = load(path)
+    return saved.spec if isinstance(saved, Decomposition) else getattr(saved, "specs", saved)
+
+
+def _saved(path: str) -> Any:
+    from amb.pipeline.saved import load
+
+    if isinstance(saved := load(path), Spec | dict):
+        raise InputError(f"'{path}' holds choices, not a result. Pass it as --spec, or a file from --save here.")
+    return saved
+
+
+def _for_one(choices: dict[str, Any], source: Source) -> dict[str, Any]:
+    """Pick the only series' spec from those of a batch."""
+    if not isinstance(specs := choices.get("spec"), dict):
+        return choices
+    if (name := source.names[0]) not in specs:
+        raise InputError(f"--spec has the specs of a batch, and none for {name!r}. Leave it out, or give another.")
+    return choices | {"spec": specs[name]}
+
+
+def _one(result: Decomposition, flags: Flags) -> int:
+    check_flags(flags, [result.name or "series"])
+    if flags["save"] is not None:
+        result.save(flags["save"])
+    if flags["save_spec"] is not None:
+        result.spec.save(flags["save_spec"])
+    for files in pages(flags, [result.name or "series"]).values():
+        write_pages(result, files)
+    if flags["out"] is not None:  # last, so that a reader who closes the pipe costs no file
         write_table(result.components, flags["out"])
-    say(repr(result), aside=flags["out"] == "-")
+    tell(repr(result), flags)
     return 0

@@ -15,7 +15,6 @@ from amb.cli.values import value
 from amb.errors import InputError, warn
 from amb.series import Series, as_many, as_series
 from amb.series.reading import read_with_notes
-from amb.series.writing import check_output
 
 READING = ("column", "sheet", "start", "period", "decimal", "day_first")
 
@@ -33,6 +32,17 @@ class Source:
     @property
     def names(self) -> list[str]:
         return list(dict.fromkeys([*self.table.columns[1:], *self.faults]))
+
+    def listing(self) -> str:
+        names = self.names
+        return ", ".join(map(repr, names[:8])) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")
+
+    def narrowed(self, columns: list[str]) -> "Source":
+        if unknown := set(columns) - set(self.names):
+            raise InputError(f"There is no series {min(unknown)!r}. Choose from {self.listing()}.")
+        kept = [self.table.columns[0], *(x for x in dict.fromkeys(columns) if x in self.table)]
+        faults = {name: fault for name, fault in self.faults.items() if name in columns}
+        return replace(self, table=self.table[kept], faults=faults)
 
     def one(self, *, regular: bool = True) -> Series:
         """Return the only series. Filters need no `regular` dates, and no period."""
@@ -61,7 +71,7 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
     if options["day_first"] is not None:
         options["day_first"] = value(options["day_first"])
     faults: dict[str, InputError] = {}
-    if (table := _sample(file)) is None:
+    if (table := sample(file)) is None:
         table, notes = read_with_notes(file, **options, regular=regular, faults=faults)
         columns = columns if len(columns) > 1 else []
     else:
@@ -69,23 +79,11 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
     source = Source(table, tuple(notes), faults, flags["period"], flags["start"])
     for note in notes:
         warn(note)
-    return _narrowed(source, columns) if columns else source
+    return source.narrowed(columns) if columns else source
 
 
-def check_outputs(outputs: list[tuple[str | None, tuple[str, ...] | None]], *inputs: str | None) -> None:
-    """Refuse an output, given with its extensions, that cannot be written or would overwrite another file."""
-    taken = [path for path in inputs if path != "-"]
-    if [path for path, _ in outputs].count("-") > 1:
-        raise InputError("Only one table can go to standard output. Give the other a file name.")
-    for path, extensions in outputs:
-        if path == "-" and extensions is not None:
-            raise InputError("Only a table can go to standard output. Give a file name in place of '-'.")
-        if path is not None:
-            check_output(path, *taken, extensions=extensions)
-            taken.append(path)
-
-
-def _sample(file: str) -> pl.DataFrame | None:
+def sample(file: str) -> pl.DataFrame | None:
+    """Return the sample series of that name, unless there is such a file."""
     if os.path.lexists(file) and not os.path.isdir(file):
         return None
     try:
@@ -96,14 +94,3 @@ def _sample(file: str) -> pl.DataFrame | None:
                 f"There is no file '{file}', and no such sample. The samples are {', '.join(datasets.names())}."
             ) from None
         return None
-
-
-def _narrowed(source: Source, columns: list[str]) -> Source:
-    names = source.names
-    for column in columns:
-        if column not in names:
-            some = ", ".join(map(repr, names[:8])) + ", ..." * (len(names) > 8)
-            raise InputError(f"There is no series {column!r}. Choose from {some}.")
-    kept = [source.table.columns[0], *(x for x in dict.fromkeys(columns) if x in source.table)]
-    faults = {name: fault for name, fault in source.faults.items() if name in columns}
-    return replace(source, table=source.table[kept], faults=faults)

@@ -80,7 +80,8 @@ def model(text: str) -> Any:
         }
         known = given.keys() <= {*LARGEST_ORDER, "period", "mean"} and 2 * len(given) == len(parts)
         if given and known and not start.strip(" ("):
-            return Arima(**{k: _numbers(x) if k in _COEFFICIENTS else value(x) for k, x in given.items()})
+            terms: dict[str, Any] = {k: _numbers(x) if k in _COEFFICIENTS else value(x) for k, x in given.items()}
+            return Arima(**terms)
     except InputError:
         raise
     except ValueError:

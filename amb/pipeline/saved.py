@@ -22,8 +22,10 @@ def save(result: Decomposition, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> Any:
-    """Open a saved `Decomposition`, batch or `Spec`."""
-    return storage.read(path, {"decomposition": result_from_dict, "spec": spec_from_dict})
+    """Open a saved `Decomposition`, `Batch` or `Spec`, or the specs of a batch by name."""
+    from amb.pipeline.batch import READERS
+
+    return storage.read(path, {"decomposition": result_from_dict, "spec": spec_from_dict, **READERS})
 
 
 def result_to_dict(result: Decomposition) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from amb.errors import InputError
 from amb.series.writing import PathLike, atomic_write
 
 FORMAT_VERSION = 1
-_EDITABLE = ("spec",)  # kinds that people change by hand, and that therefore carry no checksum
+_EDITABLE = ("spec", "specs")  # kinds that people change by hand, and that therefore carry no checksum
 
 Readers = Mapping[str, Callable[[Any], Any]]
 

@@ -1,0 +1,162 @@
+"""`amb filter METHOD FILE`. Each command is made from a filter's signature, so a new keyword is a flag at once."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from amb.cli import flags, values
+from amb.cli.flags import PLAIN, SWITCH, Command, option
+from amb.cli.terminal import announce_compiling
+from amb.errors import InputError
+
+EXAMPLES = """\b
+Examples:
+  amb filter hp us_gdp --log --out cycle.csv
+  amb filter hp gdp.csv --lamb ml --plot hp.png
+  amb filter christiano_fitzgerald gdp.csv --low 6 --high 32 --out -
+  amb filter trend_cycle uk_gas --log --seasonal --estimate
+  amb filter hp --help
+"""
+
+_SHARED = {
+    "file": flags.File,
+    "out": flags.Out,
+    "plot": Annotated[str | None, option("FILE.png", "Draw the trend and the cycle, as .png, .svg or .pdf.")],
+    "quiet": flags.Quiet,
+    "column": flags.Columns,
+    "sheet": flags.Sheet,
+    "start": flags.Start,
+    "period": flags.Period,
+    "decimal": flags.Decimal,
+    "day_first": flags.DayFirst,
+}
+# The placeholder and meaning of each keyword. One that is missing here is still a flag.
+_KEYWORDS = {
+    "alpha": ("NUMBER", "The window's central weight."),
+    "breaks": ("DATES", "The first dates of new levels."),
+    "cutoff": ("YEARS", "The half-gain period, in place of --lamb."),
+    "cycle": ("NAME", "white or ar1."),
+    "cycle_length": ("NUMBER", "The cycle's length, in observations."),
+    "cycle_order": ("N", "The order of the cycle."),
+    "damping": ("NUMBER", "The cycle's damping."),
+    "drift": (SWITCH, "Allow for a drift."),
+    "edges": ("LOW,HIGH", "The periods beyond which the gain is near zero."),
+    "estimate": (SWITCH, "Estimate the cycle's length and damping."),
+    "extend": ("[yes|no|MODEL]", f"Extend with forecasts of an automatic model, or of '{values.MODEL_EXAMPLE}'."),
+    "fold": (SWITCH, "Extend backwards by the mirror image."),
+    "henderson": ("N", "The length of the trend's average."),
+    "high": ("NUMBER", "The longest period kept, in observations."),
+    "horizon": ("N", "How far ahead the regression predicts."),
+    "kind": ("NAME", "tangent or sine."),
+    "lags": ("N", "The number of lags."),
+    "lamb": ("VALUE", "The smoothing parameter."),
+    "log": (SWITCH, "Filter the natural logs."),
+    "low": ("NUMBER", "The shortest period kept, in observations."),
+    "model": ("MODEL", "Fixed coefficients, as in 'ar=0.3 d=1 mean=yes'."),
+    "one_sided": (SWITCH, "Use at each date only the values up to it."),
+    "order": ("N|p,d,q", "The filter's order, or the ARIMA model's."),
+    "printed": (SWITCH, "Estimate λ by the criteria as Schlicht printed them."),
+    "rho": ("NUMBER", "The cycle's correlation over one period."),
+    "seasonal": ("[yes|no|N]", "Add a seasonal component, of the year or of N observations."),
+    "times": ("COLUMN|LIST", "The times of the values: a column of the file, or a list."),
+    "tolerance": ("NUMBER", "The tolerance described above."),
+    "trend_order": ("N", "The order of the trend."),
+}
+
+
+def methods() -> dict[str, Callable[..., Any]]:
+    """Return the public functions that take a series."""
+    from amb import filters
+
+    public = {name: getattr(filters, name) for name in filters.__all__}
+    return {name: x for name, x in public.items() if inspect.isfunction(x) and "y" in inspect.signature(x).parameters}
+
+
+class Methods(TyperGroup):
+    """Makes a filter's command when it is asked for, so that other commands do not import the filters."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(methods())
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        known = methods()
+        if (method := known.get(cmd_name.replace("-", "_"))) is None:
+            if not cmd_name.startswith("-"):
+                ctx.fail(f"There is no filter {cmd_name!r}. Choose from {', '.join(known)}.")
+            return None
+        single = typer.Typer(**PLAIN)
+        example = f"Example: amb filter {method.__name__} {'uk_gas' if 'x11' in cmd_name else 'us_gdp'} --log --out -"
+        single.command(cmd_name, cls=Command, help=inspect.getdoc(method), epilog=example)(_command(method))
+        return typer.main.get_command(single)
+
+
+def _command(method: Callable[..., Any]) -> Callable[..., None]:
+    own = [x for x in list(inspect.signature(method).parameters.values())[1:] if x.name not in _SHARED]
+
+    def command(**given: Any) -> None:
+        keywords = {x.name: _keyword(x.name, given[x.name]) for x in own if given[x.name] is not None}
+        raise typer.Exit(_run(method, keywords, given))
+
+    shared = list(_SHARED.items())
+    annotations = dict([*shared[:4], *((x.name, _annotation(x)) for x in own), *shared[4:]])
+    defaults = dict.fromkeys(annotations) | {"file": inspect.Parameter.empty, "quiet": False}
+    command.__annotations__ = annotations
+    command.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name], annotation=annotation)
+            for name, annotation in annotations.items()
+        ]
+    )
+    return command
+
+
+def _annotation(keyword: inspect.Parameter) -> Any:
+    default = keyword.default
+    metavar, text = _KEYWORDS.get(keyword.name, (SWITCH if isinstance(default, bool) else "VALUE", ""))
+    if default is not None:
+        text += f" Default: {('no', 'yes')[default] if isinstance(default, bool) else default}."
+    if keyword.name == "breaks":
+        return Annotated[list[str] | None, option(metavar, text)]
+    return Annotated[str | None, option(metavar, text)]
+
+
+def _keyword(name: str, text: Any) -> Any:
+    if name == "breaks":
+        return values.items(text)
+    if name == "times":
+        return text
+    found = values.value(text)
+    if name == "extend" and found in (True, "auto", "arima"):
+        return "arima"
+    return values.model(text) if name == "model" or (name == "extend" and found is not False) else found
+
+
+def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, Any]) -> int:
+    from amb.cli.outputs import PICTURES, check_outputs, tell, write_plot
+    from amb.cli.source import read_source
+    from amb.series.writing import write_table
+
+    announce_compiling()
+    models = given.get("model"), given.get("extend")
+    check_outputs([(given["out"], None), (given["plot"], PICTURES)], given["file"], *models)
+    if (times := keywords.get("times")) is not None and "," not in times:
+        source = read_source(given["file"], given | {"column": None}, regular=False)
+        keywords["times"] = source.narrowed([times]).one(regular=False).values
+        source = source.narrowed(given["column"] or [name for name in source.names if name != times] or [times])
+    else:
+        source = read_source(given["file"], given, regular=False)
+        if times is not None:
+            numbers = values.value(times)
+            keywords["times"] = list(numbers) if isinstance(numbers, tuple) else values.items([times])
+    if len(source.names) > 1:
+        raise InputError(f"A filter takes one series, and the file has {source.listing()}. Pick one with --column.")
+    result = method(source.one(regular=False), **keywords)
+    if given["plot"] is not None:
+        write_plot(result, given["plot"])
+    if given["out"] is not None:
+        write_table(result.components, given["out"])
+    tell(repr(result), given)
+    return 0

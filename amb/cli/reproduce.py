@@ -1,0 +1,47 @@
+"""The flags of `amb reproduce`."""
+
+from typing import Annotated
+
+import typer
+
+from amb.cli import flags
+from amb.cli.flags import option
+from amb.cli.terminal import announce_compiling
+
+EXAMPLES = """\b
+Examples:
+  amb reproduce
+  amb reproduce kaiser-maravall 3.1
+  amb reproduce mohr --out mohr.csv
+  amb reproduce kaiser-maravall --figures figures
+"""
+
+
+def reproduce(
+    paper: Annotated[
+        str | None,
+        typer.Argument(metavar="PAPER", help="kaiser-maravall, mohr, schlicht, otsu or iannaccone-otranto."),
+    ] = None,
+    table: Annotated[str | None, typer.Argument(metavar="TABLE", help="One of its tables, such as 3.1.")] = None,
+    out: flags.Out = None,
+    figures: Annotated[str | None, option("FOLDER", "Draw the paper's figures.")] = None,
+    manual: Annotated[str | None, option("FILE.md", "Write the manual's page on the papers.")] = None,
+    data: Annotated[str | None, option("FILE", "Your own series, in place of the paper's.")] = None,
+    lamb: Annotated[float | None, option("NUMBER", "Another HP smoothing than the paper's.")] = None,
+    seed: Annotated[int | None, option("N", "Start other simulations than the default ones.")] = None,
+    column: Annotated[str | None, option("NAME", "The series to read from --data.")] = None,
+    start: flags.Start = None,
+    period: flags.Period = None,
+) -> None:
+    """Compute the papers' tables, and compare each cell with print.
+
+    Without PAPER, all of them. With --data or --lamb the result is no reproduction, and has no verdict.
+    """
+    given = dict(locals())
+    from amb.cli.source import sample
+    from amb.papers.command import run
+
+    announce_compiling()
+    if data is not None and (bundled := sample(data)) is not None:
+        given["data"] = bundled
+    raise typer.Exit(run(**given))

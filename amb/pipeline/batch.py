@@ -1,0 +1,213 @@
+"""`amb.decompose_many`, and the `Batch` that it returns."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from amb.errors import AmbError, InputError, warn
+from amb.pipeline import storage
+from amb.pipeline.outcome import Outcome, components_table
+from amb.pipeline.plan import Plan, periods_of_models, plan_batch, plan_update, read_many, some
+from amb.pipeline.progress import progress_bar
+from amb.pipeline.result import Decomposition
+from amb.pipeline.spec import Spec, spec_from_dict, spec_to_dict
+from amb.pipeline.summary import summary_table, tally
+from amb.pipeline.tasks import Task, checked_jobs, outcomes
+from amb.series.writing import PathLike
+
+
+class NoSuchSeriesError(InputError, KeyError):
+    __str__ = InputError.__str__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Batch:
+    """The results of many series. `batch[name]` is one `Decomposition`; iterating gives the names that have one."""
+
+    _outcomes: dict[str, Outcome]
+    _common: Spec  # for a series that joins in an update
+    _layout: dict[str, Any]  # the `by` and `column` of a long table
+
+    @cached_property
+    def components(self) -> pl.DataFrame:
+        """`series`, then the columns of `Decomposition.components`, for every series that did not fail."""
+        return components_table(self._outcomes)
+
+    @cached_property
+    def summary(self) -> pl.DataFrame:
+        """`series, status, error`, the model and its checks, with the series that need a look first."""
+        return summary_table([outcome.row for outcome in self._outcomes.values()])
+
+    @property
+    def specs(self) -> dict[str, Spec]:
+        """Each series' `Spec`, by name, for `decompose_many(..., spec=batch.specs)`."""
+        return {name: x.kept.spec() for name, x in self._outcomes.items() if x.kept}
+
+    @cached_property
+    def changes(self) -> pl.DataFrame:
+        """`series, date, component, previous, current, revision` for each figure that `update` revised."""
+        parts = [
+            x.kept.changes(x.series).select(pl.lit(name).alias("series"), pl.all())
+            for name, x in self._outcomes.items()
+            if x.ok and x.kept and x.series
+        ]
+        figures = dict.fromkeys(("previous", "current", "revision"), pl.Float64)
+        empty = pl.DataFrame(schema={"series": pl.String, "date": pl.Date, "component": pl.String, **figures})
+        return pl.concat(parts, how="diagonal") if parts else empty
+
+    def __getitem__(self, name: Any) -> Decomposition:
+        if (outcome := self._outcomes.get(str(name))) is None:
+            raise NoSuchSeriesError(f"The batch has no series {name!r}. It has {some(list(self._outcomes))}.")
+        if not (outcome.ok and outcome.kept and outcome.series):
+            raise AmbError(f"Series {name!r} failed. {outcome.row['error']}")
+        return outcome.kept.result(outcome.series)
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name, outcome in self._outcomes.items() if outcome.ok)
+
+    def __contains__(self, name: object) -> bool:
+        return str(name) in self._outcomes and self._outcomes[str(name)].ok
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def update(
+        self,
+        data: Any,
+        *,
+        refit: Any = "coefficients",
+        outliers: Any = (),
+        regressors: Any = None,
+        revise_from: Any = None,
+        by: Any = None,
+        column: Any = None,
+        period: Any = None,
+        start: Any = None,
+        jobs: int | None = None,
+        executor: Any = None,
+        progress: bool | None = None,
+    ) -> "Batch":
+        """Return the batch on revised or longer data, as `Decomposition.update` does for one series.
+
+        `refit`, `outliers` and `revise_from` may map names to values. A new series gets the choices that the whole
+        batch was given, and a flag. One that fails, or is not in the data, keeps its last result for the next update.
+        """
+        jobs = checked_jobs(jobs)
+        layout = _plain(by=by, column=column)
+        if by is None and _has_columns(data, self._layout["by"]):
+            layout = {"by": self._layout["by"], "column": column or self._layout["column"]}
+        if period is None:
+            period = self._periods(data)
+        found = read_many(data, layout["by"], period, start, layout["column"])
+        policy = {"refit": refit, "outliers": outliers, "regressors": regressors, "revise_from": revise_from}
+        plan = plan_update(found, self._outcomes, self._common, policy)
+        return Batch(_carry_out(plan, jobs, executor, progress), self._common, layout)
+
+    def save(self, path: PathLike) -> None:
+        """Write the batch as JSON, for `amb.load`. An interrupted save leaves an earlier file whole."""
+        content = {
+            "series": [outcome.to_dict() for outcome in self._outcomes.values()],
+            "spec": spec_to_dict(self._common),
+            "layout": self._layout,
+        }
+        storage.write(storage.dumps("batch", content), path)
+
+    def _periods(self, data: Any) -> Any:
+        """Return the period of the earlier series, or of each, for new values that have no dates."""
+        periods = {name: x.series.timeline.period for name, x in self._outcomes.items() if x.series}
+        distinct = set(periods.values())
+        if isinstance(data, Mapping) and len(distinct) > 1:
+            return periods
+        return distinct.pop() if len(distinct) == 1 else None
+
+    def _repr_html_(self) -> str:
+        return f"<p>Batch of {tally(self.summary)}</p>{self.summary._repr_html_()}"
+
+    def __repr__(self) -> str:
+        return f"<Batch of {tally(self.summary)}>"
+
+
+def decompose_many(
+    data: Any,
+    *,
+    by: Any = None,
+    jobs: int | None = None,
+    executor: Any = None,
+    column: Any = None,
+    period: Any = None,
+    start: Any = None,
+    progress: bool | None = None,
+    **choices: Any,
+) -> Batch:
+    """Decompose many series. One that fails is marked in `summary`, and does not stop the rest.
+
+    data        a wide table, a long table with `by`, a mapping of names to series, or the path of a file
+    by          the column, or columns, that name the series of a long table; `column` is its column of values
+    jobs        local workers; by default every core, or none for a batch that is quicker than starting them
+    executor    a `concurrent.futures.Executor` or a Dask client to use instead, which is left running
+    progress    whether to show a bar; by default on a terminal or in a notebook
+    choices     the keywords of `decompose`. Each but the regressors may map names to values. If `spec` maps names
+                to specs, a series without one is automatic, and flagged
+    """
+    jobs = checked_jobs(jobs)
+    if period is None and isinstance(data, Mapping):
+        period = periods_of_models(data, choices)
+    plan, common = plan_batch(read_many(data, by, period, start, column), choices)
+    return Batch(_carry_out(plan, jobs, executor, progress), common, _plain(by=by, column=column))
+
+
+def save_specs(specs: Mapping[str, Spec], path: PathLike) -> None:
+    storage.write(storage.dumps("specs", {name: spec_to_dict(spec) for name, spec in specs.items()}), path)
+
+
+def _carry_out(plan: Plan, jobs: int | None, executor: Any, progress: bool | None) -> dict[str, Outcome]:
+    tasks = [item for item in plan.values() if isinstance(item, Task)]
+    done = {name: item for name, item in plan.items() if isinstance(item, Outcome)}
+    with progress_bar(len(plan), len(done), progress) as advance, closing(outcomes(tasks, jobs, executor)) as chunks:
+        for chunk in chunks:
+            done |= {task.name: outcome for task, outcome in chunk}
+            advance(len(chunk))
+    ordered = {name: done[name] for name in plan}
+    _warn_once([outcome.row for outcome in ordered.values()])
+    return ordered
+
+
+def _warn_once(rows: list[dict[str, Any]]) -> None:
+    sentences = []
+    if failed := [row for row in rows if row["status"] != "ok"]:
+        first = failed[0]
+        sentences.append(f"{len(failed):,} of {len(rows):,} series failed. {first['series']!r}: {first['error']}")
+    if warned := [row["series"] for row in rows if row.get("warnings")]:
+        sentences.append(f"There are warnings in the notes of {some(warned)}.")
+    if sentences:
+        warn(" ".join([*sentences, "See the batch's `summary`."]))
+
+
+def _plain(**layout: Any) -> dict[str, Any]:
+    return {
+        key: None if x is None else list(map(str, x)) if isinstance(x, list | tuple) else str(x)
+        for key, x in layout.items()
+    }
+
+
+def _has_columns(data: Any, by: str | list[str] | None) -> bool:
+    if by is None or isinstance(data, Mapping):
+        return False
+    names = data.collect_schema() if isinstance(data, pl.LazyFrame) else getattr(data, "columns", ())
+    index = getattr(getattr(data, "index", None), "names", ())
+    return {*([by] if isinstance(by, str) else by)} <= {*map(str, names), *map(str, index)}
+
+
+def _batch_from_dict(saved: Mapping[str, Any]) -> Batch:
+    found = {item["row"]["series"]: Outcome.from_dict(item) for item in saved["series"]}
+    return Batch(found, spec_from_dict(saved["spec"]), dict(saved["layout"]))
+
+
+READERS: storage.Readers = {
+    "batch": _batch_from_dict,
+    "specs": lambda saved: {name: spec_from_dict(spec) for name, spec in saved.items()},
+}

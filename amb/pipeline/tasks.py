@@ -1,0 +1,152 @@
+"""One series of a batch, as a worker sees it: whatever happens to it, it ends in an outcome."""
+
+import threading
+import warnings
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from amb.arima.model import whole_number
+from amb.errors import AmbError, AmbWarning
+from amb.pipeline.outcome import Kept, Outcome
+from amb.pipeline.result import run
+from amb.pipeline.spec import Spec
+from amb.pipeline.summary import Row, failed_row, ok_row
+from amb.pipeline.workers import LocalWorkers, Workers, cores, spread
+from amb.series import Series, Timeline
+
+# With fewer values than this, a batch is done in about the time that workers take to start.
+WORTH_WORKERS = 100_000
+
+
+@dataclass(frozen=True)
+class Task:
+    """Decompose `series` by `spec`, or update the `earlier` result with it, by the keywords in `policy`."""
+
+    name: str
+    series: Series
+    spec: Spec | None = None
+    earlier: Outcome | None = None
+    policy: dict[str, Any] | None = None
+    flag: str | None = None
+
+
+def failure(name: str, error: str, earlier: Outcome | None = None) -> Outcome:
+    row = failed_row(name, error)
+    return Outcome(row) if earlier is None else replace(earlier, row=row)
+
+
+def perform(task: Task) -> tuple[Row, Kept | None, Timeline | None]:
+    """Return the row of the quality table, the result, and its timeline. The parent has the values already."""
+    with collected_warnings() as warned:
+        try:
+            if task.earlier is None:
+                result = run(task.series, task.spec or Spec())
+            else:
+                assert task.earlier.kept and task.earlier.series
+                result = task.earlier.kept.result(task.earlier.series).update(task.series, **task.policy or {})
+            return ok_row(task.name, result, task.flag, warned), Kept.of(result), result._solution.series.timeline
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # a panic in polars is no `Exception`
+            cause = str(error) if isinstance(error, AmbError) else f"Unexpected {type(error).__name__}: {error}"
+            return failed_row(task.name, cause), None, None
+
+
+def outcomes(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Generator[list[tuple[Task, Outcome]]]:
+    """Yield the tasks with their outcomes, a few at a time, as they finish."""
+    if not tasks:
+        return
+    workers = _workers(tasks, jobs, executor)
+    if workers is None:
+        yield from ([(task, rebuilt(task, *perform(task)))] for task in tasks)
+        return
+    with closing(spread(perform, list(map(_light, tasks)), workers, warm_up=_warm_up, lost=_lost)) as chunks:
+        for chunk in chunks:
+            yield [(tasks[at], rebuilt(tasks[at], *answer)) for at, answer in chunk]
+
+
+def checked_jobs(jobs: Any) -> int | None:
+    """Return the number of workers asked for. As in scikit-learn, -1 means every core."""
+    return None if jobs is None else cores() if jobs == -1 else whole_number("jobs", jobs, 1)
+
+
+def _workers(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Workers | None:
+    if executor is not None:
+        return Workers(executor, jobs)
+    if jobs is None:
+        jobs = cores() if sum(len(task.series) for task in tasks) >= WORTH_WORKERS else 1
+    return None if jobs == 1 else LocalWorkers.of(min(jobs, len(tasks)))
+
+
+def rebuilt(task: Task, row: Row, kept: Kept | None, timeline: Timeline | None) -> Outcome:
+    """Join what `perform` returned with the series that stayed here."""
+    if kept is None or timeline is None:
+        return failure(task.name, row["error"], task.earlier)
+    series = task.series
+    return Outcome(row, series if series.timeline == timeline else replace(series, timeline=timeline), kept)
+
+
+def _light(task: Task) -> Task:
+    """Leave the caller's index at home: it would make each worker import pandas."""
+    if task.series.labels is not None:
+        task = replace(task, series=replace(task.series, labels=None))
+    if (earlier := task.earlier) and earlier.series and earlier.kept:
+        series, kept = replace(earlier.series, labels=None), earlier.kept._replace(previous=None)
+        task = replace(task, earlier=Outcome({}, series, kept))
+    return task
+
+
+def _lost(task: Task, cause: str) -> tuple[Row, None, None]:
+    error = f"Its worker failed each time it ran ({cause}). Run it alone with amb.decompose to see why."
+    return failed_row(task.name, error), None, None
+
+
+def _warm_up() -> None:
+    """Decompose a made-up series, so that on a first run the kernels are compiled here, and not by every worker."""
+    months = np.arange(96)
+    values = 100 + 10 * np.sin(months * np.pi / 6) + np.random.default_rng(0).standard_normal(96).cumsum()
+    values[40] += 20
+    perform(Task("", Series(values, Timeline(12, "month"))))
+
+
+class _Collector:
+    """`catch_warnings` acts on the whole process, so threads share one, from the first in to the last out."""
+
+    def __init__(self) -> None:
+        self.lock, self.stack = threading.Lock(), ExitStack()
+        self.lists: dict[int, list[str]] = {}
+
+    @contextmanager
+    def __call__(self) -> Iterator[list[str]]:
+        """Keep this thread's warnings in a list, and show none of them."""
+        with self.lock:
+            if not self.lists:
+                self._open()
+            warned = self.lists[threading.get_ident()] = []
+        try:
+            yield warned
+        finally:
+            with self.lock:
+                del self.lists[threading.get_ident()]
+                if not self.lists:
+                    self.stack.close()
+
+    def _open(self) -> None:
+        show = warnings.showwarning
+
+        def keep(message: Any, *details: Any, **more: Any) -> None:
+            if (warned := self.lists.get(threading.get_ident())) is None:
+                show(message, *details, **more)
+            else:
+                warned.append(str(message))
+
+        self.stack.enter_context(warnings.catch_warnings())
+        warnings.simplefilter("always", AmbWarning)
+        warnings.showwarning = keep
+
+
+collected_warnings = _Collector()
