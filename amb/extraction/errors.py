@@ -18,8 +18,9 @@ import numpy as np
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import ONE, continued, impulse_response
 from amb.arima import kernels
+from amb.arima.model import largest_root
 from amb.components.canonical import ComponentModels, estimators
-from amb.components.estimators import PARTS
+from amb.components.estimators import PARTS, Estimators
 
 _PAIRS = np.triu_indices(len(PARTS), 1)
 
@@ -70,14 +71,17 @@ class Errors:
 
     def from_past(self, taps: Sequence[Tap]) -> Array:
         """Return the variance that the innovations before the sample, the starting values and the gaps cause."""
-        reach = max(tap.lag for tap in taps)
-        levels = [np.concatenate((np.zeros(reach), tap.selector @ self.past))[::-1] for tap in taps]
-        # Reversed, column j holds the weight of the shock j dates earlier, and date t lacks those beyond t.
-        weights = [x - delayed(x, tap.lag) if tap.lag else x for tap, x in zip(taps, levels, strict=True)]
-        earlier = _sum_of_squares(taps, weights, np.arange(1, self.length + self.horizon + 1))
-        starts = reduce(np.add, (tap.of(self.starts) for tap in taps))
-        variance = earlier + np.einsum("ij,ij->j", starts, starts)
-        variance[:reach] = np.nan
+        weights = []
+        for tap in taps:  # an earlier date lies nearer to a shock before the sample
+            x = tap.selector @ self.past
+            weights.append(
+                np.concatenate((np.zeros(tap.lag), x)) - np.concatenate((x, np.zeros(tap.lag))) if tap.lag else x
+            )
+        starts = through(taps, self.starts)
+        variance = _sum_of_squares(taps, weights, self.length + self.horizon, -1) + np.einsum(
+            "ij,ij->j", starts, starts
+        )
+        variance[: max(tap.lag for tap in taps)] = np.nan
         return variance
 
     def final(self, taps: Sequence[Tap]) -> Array | float:
@@ -106,12 +110,12 @@ class Errors:
     @cached_property
     def future(self) -> Array:
         """The ξ-weights of each part, laid out as in `Estimators.response`."""
-        return estimators(self.models).response(self.models.model.polynomials.ma, self.horizon)
+        return _response(estimators(self.models), self.models.model.polynomials.ma, self.horizon)
 
     @cached_property
     def past(self) -> Array:
         """The weights of the backward innovations of z, which reach the series through θ reversed."""
-        return estimators(self.models).response(self.models.model.polynomials.ma[::-1].copy(), 0)
+        return _response(estimators(self.models), self.models.model.polynomials.ma[::-1].copy(), 0)
 
     @cached_property
     def starts(self) -> Array:
@@ -146,8 +150,13 @@ def variance_from_future(taps: Sequence[Tap], response: Array, length: int, hori
     `response` holds the parts' weights on a shock, up to `horizon` dates after it. Several may be stacked.
     """
     levels = [tap.selector @ response for tap in taps]
-    weights = [(x - delayed(x, tap.lag) if tap.lag else x)[..., ::-1] for tap, x in zip(taps, levels, strict=True)]
-    return _sum_of_squares(taps, weights, np.arange(length + horizon, 0, -1))
+    weights = [x - delayed(x, tap.lag) if tap.lag else x for tap, x in zip(taps, levels, strict=True)]
+    return _sum_of_squares(taps, weights, length + horizon, 1)
+
+
+def through(taps: Sequence[Tap], parts: Array) -> Array:
+    """Return the sum of the taps, applied to arrays whose last axes are the parts and the dates."""
+    return reduce(np.add, [tap.of(parts) for tap in taps])
 
 
 def delayed(x: Array, lag: int, fill: float = 0.0) -> Array:
@@ -157,15 +166,33 @@ def delayed(x: Array, lag: int, fill: float = 0.0) -> Array:
     return shifted
 
 
-def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], first: np.ndarray) -> Array:
-    """Return, for each date, the sum of squares of the taps' joint weights from its column in `first` on."""
-    reach = min(int(max(first[0], first[-1])), weights[0].shape[-1])
-    first, total = np.minimum(first, reach), np.zeros(len(first))
+def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], count: int, direction: int) -> Array:
+    """Return the squares of the taps' joint weights, summed up to each of the `count` columns before the last.
+
+    Those columns are the dates, in the order of `direction`.
+    """
+    total = np.zeros(count)
     for i, j in combinations_with_replacement(range(len(taps)), 2):
-        products = np.atleast_2d(weights[i] * weights[j]).sum(axis=0)
-        products = np.append(products[:reach], products[reach:].sum())
-        total += (1 + (i != j)) * taps[i].scale * taps[j].scale * products[::-1].cumsum()[::-1][first]
+        size = min(weights[i].shape[-1], weights[j].shape[-1])
+        products = weights[i][..., -size:-1] * weights[j][..., -size:-1]
+        products = products if products.ndim == 1 else products.sum(axis=0)
+        sums = np.zeros(count)
+        sums[max(count + 1 - size, 0) :] = products[:-count].sum() + products[-count:].cumsum()
+        total += (1 + (i != j)) * taps[i].scale * taps[j].scale * sums[::direction]
     return np.maximum(total, 0.0)
+
+
+def _response(filters: Estimators, ma: Array, ahead: int) -> Array:
+    """Return `filters.response`. A seasonal MA root near 1 leaves a long tail that only shrinks by -Θ a year."""
+    model, period = filters.model, filters.model.period or 1
+    root = max(largest_root(model, "ma"), math.sqrt(filters.hp.kc) if filters.hp else 0.0)
+    near = 2 * filters.margin + math.ceil(28 / (1 - root))
+    if len(model.seasonal_ma) != 1 or near >= filters.memory:
+        return filters.response(ma, ahead)
+    head = filters.response(ma, ahead, near)
+    decay = (-model.seasonal_ma[0]) ** np.arange(math.ceil((filters.memory - near) / period), 0, -1)
+    tail = (decay[:, None] * head[:, None, :period]).reshape(len(PARTS), -1)
+    return np.concatenate((tail[:, near - filters.memory :], head), axis=1)
 
 
 def _error_spectra(models: ComponentModels, points: int) -> tuple[Array, Array]:

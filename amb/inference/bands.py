@@ -48,13 +48,17 @@ class KnownModel:
         for tap in on_parts(taps):
             paths += starts @ tap.of(errors.starts)
             paths += tap.scale * carried(tap.selector @ errors.future, later, dates)
-            paths += tap.scale * carried((tap.selector @ errors.past)[:-1], earlier, dates)[:, ::-1]
+            paths += tap.scale * carried(tap.selector @ errors.past, earlier, dates)[:, ::-1]
         return np.sqrt(self.sigma2) * paths
 
 
 def carried(weights: Array, shocks: Array, dates: int) -> Array:
-    """Return the last `dates` of weights convolved with each row of shocks, up to the end of the weights."""
-    size = 1 << (2 * len(weights)).bit_length()
+    """Return, for each row of shocks that lie beyond the sample, its effect on `dates` dates.
+
+    `weights` is laid out as in `Estimators.response`, whose last column is reached by no date.
+    """
+    weights = weights[:-1]
+    size = 1 << (2 * len(weights) - 1).bit_length()
     spectrum = np.fft.rfft(shocks[:, : len(weights)], size) * np.fft.rfft(weights, size)
     paths = np.fft.irfft(spectrum, size)[:, max(len(weights) - dates, 0) : len(weights)]
     return np.pad(paths, ((0, 0), (dates - paths.shape[1], 0)))

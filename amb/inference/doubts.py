@@ -7,13 +7,13 @@ jump is mostly absent: it holds outliers that are misjudged or yet to come.
 
 import math
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from amb.algebra.compiled import Array
-from amb.extraction.errors import Tap, variance_from_future
+from amb.extraction.errors import Tap, delayed, through, variance_from_future
 from amb.inference.bands import KnownModel, Spread, carried
 from amb.inference.figures import on_parts
 
@@ -39,14 +39,13 @@ class Doubts:
 
     known: KnownModel
     models: list[Alternatives]
-    # The `PARTS`' responses to an innovation under the fitted model and under the `models`, each times its σ
-    # and the root of its chance.
-    own_response: Array
-    rival_responses: Array
+    # The `PARTS`' responses to an innovation, each times its σ and the root of its chance: under the `models`, and
+    # under the fitted model that they would replace.
+    responses: tuple[Array, Array]
     # Shifts by one standard deviation of each independent regression error: now, and after all the data.
     effects: Array
     lasting_effects: Array
-    outliers: list[Alternatives]
+    events: list[Alternatives]
     shocks: list[Shocks]
     past_scale: float
     future_scale: float
@@ -58,33 +57,36 @@ class Doubts:
 
         errors, parts, tail = self.known.errors, on_parts(taps), (1 - level) / 2
         future, past = self.known.variances(parts, total)
-        rivals, own = (
-            variance_from_future(parts, x, errors.length, errors.horizon)
-            for x in (self.rival_responses, self.own_response)
-        )
-        effects = _squares(taps, self.effects) - (0.0 if total else _squares(taps, self.lasting_effects))
-        core = self.future_scale * np.maximum(future + rivals - own, 0.0) + self.past_scale * past
-        core += self.past_scale * np.maximum(effects, 0.0)
-        for chances, shifts in self.models:
-            core += chances @ _through(taps, shifts) ** 2
-        jump, chance = self._jump(taps)
+        core = future
+        if self.models:
+            rivals, own = (variance_from_future(parts, x, errors.length, errors.horizon) for x in self.responses)
+            core = np.maximum(future + rivals - own, 0.0)
+        core = self.future_scale * core + self.past_scale * past
+        if len(self.effects):
+            effects = _squares(taps, self.effects) - (0.0 if total else _squares(taps, self.lasting_effects))
+            core += self.past_scale * np.maximum(effects, 0.0)
+        if self.models:
+            core += _squares(taps, self._scatter)
         least = self.known.gaussian(future + past, level)
-        # Widening by t over normal is exact where there is no jump.
-        reach = _reach(core, jump, chance, tail, -float(stdtrit(self.degrees, tail)))
-        sd = np.sqrt(core * self.degrees / (self.degrees - 2) + jump)
+        quantile, variance = -float(stdtrit(self.degrees, tail)), core * self.degrees / (self.degrees - 2)
+        if self.events or self.shocks:
+            jump, chance = self._jump(taps)
+            sd, reach = np.sqrt(variance + jump), _reach(core, jump, chance, tail, quantile)
+        else:
+            sd, reach = np.sqrt(variance), quantile * np.sqrt(core)
         return Spread(np.maximum(sd, least.sd), np.maximum(reach, least.reach))
 
     def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
         """Return `count` draws of the revisions at every date, for taps without lags."""
-        effects, lasting = _through(taps, self.effects), _squares(taps, self.lasting_effects)
+        effects, lasting = through(taps, self.effects), _squares(taps, self.lasting_effects)
         whole = (effects**2).sum(axis=0)
         effects *= np.sqrt(np.maximum(whole - lasting, 0.0) / np.where(whole > 0, whole, 1.0))
         paths = math.sqrt(self.future_scale) * self.known.revisions(taps, rng, count)
         paths += math.sqrt(self.past_scale) * rng.standard_normal((count, len(effects))) @ effects
         paths *= np.sqrt(self.degrees / rng.chisquare(self.degrees, (count, 1)))
-        for chances, shifts in (*self.models, *self.outliers):
+        for chances, shifts in (*self.models, *self.events):
             picks = np.cumsum(chances).searchsorted(rng.random(count))
-            paths += np.pad(_through(taps, shifts), ((0, 1), (0, 0)))[picks]
+            paths += np.pad(through(taps, shifts), ((0, 1), (0, 0)))[picks]
         for response, sizes, rate in self.shocks:
             shape = count, response.shape[1]
             struck = (rng.random(shape) < rate * len(sizes)) * rng.choice(np.concatenate((sizes, -sizes)), shape)
@@ -92,13 +94,17 @@ class Doubts:
                 paths += tap.scale * carried(tap.selector @ response, struck, paths.shape[1])
         return paths
 
+    @cached_property
+    def _scatter(self) -> Array:
+        return np.concatenate([np.sqrt(chances)[:, None, None] * shifts for chances, shifts in self.models])
+
     def _jump(self, taps: list[Tap]) -> tuple[Array, Array]:
         """Return the jump's variance, and the chance p of a normal jump with its second and fourth moments."""
         length, horizon = self.known.errors.length, self.known.errors.horizon
         variance, cumulant = np.zeros((2, length + horizon))
         unit = self.known.sigma2  # keeps fourth powers finite
-        for chances, shifts in self.outliers:
-            squares = _through(taps, shifts) ** 2 / unit
+        for chances, shifts in self.events:
+            squares = through(taps, shifts) ** 2 / unit
             variance += (second := chances @ squares)
             cumulant += chances @ squares**2 - 3 * second**2
         for response, sizes, rate in self.shocks:
@@ -110,19 +116,16 @@ class Doubts:
         return unit * variance, np.maximum(normal / (normal + np.maximum(cumulant, 0.0)), 1e-12)
 
 
-def _through(taps: list[Tap], shifts: Array) -> Array:
-    return reduce(np.add, (tap.of(shifts) for tap in taps))
-
-
 def _squares(taps: list[Tap], shifts: Array) -> Array:
-    return (_through(taps, shifts) ** 2).sum(axis=0)
+    return (through(taps, shifts) ** 2).sum(axis=0)
 
 
 def _crowding(tap: Tap, response: Array, length: int, horizon: int) -> Array:
     """Return Σw⁴/(Σw²)² for the weights w of future shocks: one over the number of dates that matter."""
-    squares = np.nan_to_num(Tap(tap.selector, tap.lag).of(response)) ** 2
-    second, fourth = np.cumsum(squares), np.cumsum(squares**2)
-    return (fourth / (second**2 + 1e-300))[np.maximum(np.arange(-length - horizon, 0) + len(squares) - 1, 0)]
+    weights = tap.selector @ response
+    squares = (weights - delayed(weights, tap.lag) if tap.lag else weights) ** 2
+    second, fourth = squares.cumsum(), (squares**2).cumsum()
+    return (fourth / (second**2 + 1e-300)).take(np.arange(-length - horizon, 0) + len(squares) - 1, mode="clip")
 
 
 def _reach(core: Array, jump: Array, chance: Array, tail: float, quantile: float) -> Array:
@@ -132,8 +135,6 @@ def _reach(core: Array, jump: Array, chance: Array, tail: float, quantile: float
     """
     from scipy.special import ndtr, ndtri
 
-    if not np.any(jump > 0):
-        return quantile * np.sqrt(core)
     z = -float(ndtri(tail))
     narrow = core * (quantile / z) ** 2
     wide = np.sqrt(narrow + jump / chance) + 1e-300
@@ -146,6 +147,6 @@ def _reach(core: Array, jump: Array, chance: Array, tail: float, quantile: float
         x = q / scales
         step = ((shares * ndtr(-x)).sum(axis=0) - tail) / (heights * np.exp(-x * x / 2)).sum(axis=0)
         q = q + step
-        if not np.any(step > 1e-6 * q):
+        if not (step > 1e-4 * q).any():  # what is left is of the order of this step's square
             break
     return q * wide

@@ -19,7 +19,7 @@ from amb.inference.bands import KnownModel
 from amb.inference.doubts import Alternatives, Doubts, Shocks
 from amb.inference.volatility import volatility
 from amb.pipeline.events import is_automatic, parse_events
-from amb.pipeline.rivals import Group, other_coefficients, other_models, other_outliers
+from amb.pipeline.rivals import Group, moving_mean, other_calendars, other_coefficients, other_models, other_outliers
 from amb.pipeline.solution import TERMS, Solution
 from amb.pipeline.spec import Spec
 
@@ -43,13 +43,16 @@ def gather_doubts(solution: Solution, choices: Spec, known: KnownModel) -> Known
 
     models: list[Group] = []
     if choices.model is None:
-        models = [*other_models(solution, choices), *other_coefficients(solution, choices)]
+        models = [x for rivals in (other_models, other_coefficients, moving_mean) for x in rivals(solution, choices)]
     rivals = [member for group in models for member in group]
     responses = [math.sqrt(chance * x.fit.sigma2) * _response(x, horizon, reach) for chance, x in rivals]
     response = _response(solution, horizon, reach)
 
     found = _detected(solution, choices)
     shocks = [] if found is None else _outliers_to_come(solution, found, horizon, reach)
+    events = [*other_calendars(solution, choices), *([] if found is None else other_outliers(solution, found))]
+    # An outlier that is dropped gives its size back to σ.
+    regained = max(sum(chance * (x.fit.sigma2 / fit.sigma2 - 1) for group in events for chance, x in group), 0.0)
     freedom = max(fit.size - len(fit.beta) - fit.model.mean - len(reflections(fit.model)) * (choices.model is None), 1)
     # The largest residuals are jumps too, and leave the variance of the rest.
     residuals = fit.residuals / math.sqrt(fit.sigma2)
@@ -61,14 +64,13 @@ def gather_doubts(solution: Solution, choices: Spec, known: KnownModel) -> Known
     return Doubts(
         known,
         alternatives(models),
-        math.sqrt(sum(chance for chance, _ in rivals) * fit.sigma2) * response,
-        np.array(responses).reshape(-1, *response.shape),
+        (np.array(responses), math.sqrt(sum(chance for chance, _ in rivals) * fit.sigma2) * response),
         _effects(solution, horizon),
         _lasting_effects(solution, horizon, reach),
-        alternatives([] if found is None else other_outliers(solution, found)),
+        alternatives(events),
         shocks,
         past_scale=fit.size / freedom,
-        future_scale=ratio * float(residuals @ residuals) / freedom,
+        future_scale=ratio * (1 + regained) * float(residuals @ residuals) / freedom,
         degrees=max(min(degrees, freedom), 3),
     )
 
