@@ -97,7 +97,7 @@ def _text(paper: Paper, table: Table, cells: pl.DataFrame, asked: Run) -> str:
         example = Run(asked.lamb, table.examples(), asked.seed)
         parts.append(f"Not a reproduction: the same computation on amb's own {' and '.join(example.data)}.")
         parts.append(layout.grid(table, compare(paper, table, example)))
-    return "\n\n".join(parts)
+    return "\n\n".join(parts) + "\n"
 
 
 def _conclusion(cells: pl.DataFrame, asked: Run) -> str:
@@ -110,4 +110,4 @@ def _conclusion(cells: pl.DataFrame, asked: Run) -> str:
         f"printed {cell['text']}, expected {cell['expected']} ± {cell['tolerance']}"
         for cell in cells.filter(pl.col("status") == FAILED).iter_rows(named=True)
     ]
-    return "\n".join([f"{cells.height} cells:", layout.legend(cells["status"]), *failures])
+    return "\n".join(["Cells by status:", layout.legend(cells["status"]), *failures])

@@ -77,7 +77,7 @@ def regular(run: Run) -> Cells:
 
 @table("2", place=_place, seconds=15)
 def irregular(run: Run) -> Cells:
-    """The same on ten years, of which the first t are observed only yearly, or only quarterly.
+    """Mean estimates and errors when the first t of ten years are observed only yearly, or only quarterly.
 
     Inferred: the monthly series also last ten years. The last λ is printed as 501218, for 501208.
     """

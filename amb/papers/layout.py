@@ -1,6 +1,7 @@
 """A table as text, laid out as the paper prints it, with amb's figures under the printed ones."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -41,9 +42,17 @@ def legend(statuses: Iterable[str | None]) -> str:
 def grid(table: Table, cells: pl.DataFrame) -> str:
     """Return the cells in rows and columns. Rows named "panel/row" are set under their panel."""
     placed = {table.place(cell["row"], cell["column"]): cell for cell in cells.iter_rows(named=True)}
-    rows, columns = (list(dict.fromkeys(keys)) for keys in zip(*placed, strict=True))
+    rows = list(dict.fromkeys(row for row, _ in placed))
+    fullest = Counter(row for row, _ in placed).most_common(1)[0][0]
+    columns = list(dict.fromkeys(column for _, column in sorted(placed, key=lambda key: key[0] != fullest)))
     sources = {"printed": _printed, "amb": _computed} if cells["text"].count() else {"": _computed}
-    words = [column.split(" ") for column in columns]
+    # Each line of a row: its label, and for each entry the column and how to spell it. One column has room beside it.
+    if len(columns) == 1 and len(sources) == 2:
+        words = [[columns[0], source] for source in sources]
+        plan = {"": [(columns[0], spell) for spell in sources.values()]}
+    else:
+        words = [column.split(" ") for column in columns]
+        plan = {source: [(column, spell) for column in columns] for source, spell in sources.items()}
     depth = max(map(len, words))
     lines = [["", "", *(f"{([''] * depth + each)[i - depth]}  " for each in words)] for i in range(depth)]
     panel = ""
@@ -51,8 +60,8 @@ def grid(table: Table, cells: pl.DataFrame) -> str:
         group, _, name = row.rpartition("/")
         if group != panel:
             lines.append([panel := group])
-        for i, (source, spell) in enumerate(sources.items()):
-            entries = (spell(placed[row, column]) if (row, column) in placed else "" for column in columns)
+        for i, (source, slots) in enumerate(plan.items()):
+            entries = (spell(placed[row, column]) if (row, column) in placed else "" for column, spell in slots)
             lines.append(["" if i else "  " * bool(group) + name, source, *entries])
     widths = [max(map(len, column)) for column in zip(*(line for line in lines if len(line) > 1), strict=True)]
     text = [

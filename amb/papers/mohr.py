@@ -1,24 +1,170 @@
-"""Mohr (2005): how well the trend-cycle filter forecasts, and how reliable it is in real time."""
+"""Mohr (2005): how well the trend-cycle filter (TC) forecasts, and how reliable it is in real time.
 
-import math
+The paper's data are lost, so its tables are computed on the caller's series, at their own frequency.
+"""
 
+import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
 from scipy.special import chdtrc
 
-from amb.papers.study import Cells, Paper, Run, printed_inputs, row_of, table, tables_in
+from amb import filters
+from amb.algebra.compiled import Array
+from amb.algebra.polynomials import inverse_roots
+from amb.errors import AmbWarning, InputError
+from amb.filters import FilterResult
+from amb.inference.accuracy import forecast_accuracy
+from amb.inference.reliability import FEWEST_PAIRS, reliability
+from amb.papers.examples import annual_gdp, logs_if_positive
+from amb.papers.study import Cells, Paper, Run, printed_inputs, row_of, table, tables_in, transposed
+from amb.series import Series
+
+SHORTEST_VINTAGE = 9
 
 
-@table("4")
+class Replay(NamedTuple):
+    """What a filter said at each date, from the values up to it. All is NaN before the first vintage."""
+
+    real_time: Array
+    final: Array
+    growth: Array  # to the next date
+    full_forecast: Array  # of that growth
+    trend_forecast: Array
+
+
+def methods(period: int, lamb: float | None) -> Mapping[str, Callable[[Series], FilterResult]]:
+    """Return the paper's filters: TC(d, c) with a cycle of 8 years, HP with λ = 30 on years, and EES with 7."""
+    tc = {f"tc{d}{c}": partial(filters.trend_cycle, trend_order=d, cycle_order=c) for d in (1, 2) for c in (1, 2)}
+    hp = partial(filters.hp, lamb=lamb or filters.convert_lamb(30, period=1, to=period))
+    return {**tc, f"hp{lamb or 30:g}": hp, "ees7": filters.exponential_smoothing}
+
+
+def replay(series: Series, method: Callable[[Series], FilterResult]) -> Replay:
+    """Filter ever longer stretches of the series. As in the paper, the first holds 9/34 of it."""
+    x, seen = series.values, np.flatnonzero(~np.isnan(series.values))
+    final = method(series).components["cycle"].to_numpy()
+    real_time, full, trend = np.full((3, len(x)), np.nan)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AmbWarning)  # the whole series has spoken for its vintages
+        for t in seen[max(round(len(seen) * 9 / 34), SHORTEST_VINTAGE) - 1 :].tolist():
+            vintage = method(series.head(t + 1))
+            now, then = vintage.components.row(-1, named=True), vintage.forecast(1, ar_only=True).row(0, named=True)
+            real_time[t] = now["cycle"]
+            trend[t] = then["trend"] - now["trend"]
+            full[t] = trend[t] + then["cycle"] - now["cycle"]
+    return Replay(real_time, final, np.append(np.diff(x), np.nan), full, trend)
+
+
+def replays(run: Run) -> Mapping[str, Replay]:
+    found = {}
+    for name, series in run.data.items():
+        if (count := np.count_nonzero(~np.isnan(series.values))) < (least := SHORTEST_VINTAGE + FEWEST_PAIRS):
+            raise InputError(f"Series {name!r} has {count} values, and a replay needs {least}. Use a longer series.")
+        for label, method in methods(series.timeline.period or 1, run.lamb).items():
+            found[f"{name}/{label}"] = replay(logs_if_positive(series, 100), method)
+    return found
+
+
+def regression(y: Array, x: Array) -> Mapping[str, float]:
+    """Fit y = constant + slope·x, and give the p-value of constant = 0 and slope = 1 together."""
+    measures = {measure.statistic: measure for measure in reliability(y, x)}
+    cells: dict[str, float] = {}
+    for name in ("constant", "slope"):
+        if name in measures:
+            cells |= {name: measures[name].value, f"{name}-se": measures[name].se or np.nan}
+    if (joint := measures.get("joint_test")) and joint.p_value is not None:
+        cells["p-value"] = joint.p_value
+    return cells | ({"correlation": measures["correlation"].value} if measures else {})
+
+
+def _by_kind(row: str, column: str) -> tuple[str, str]:
+    series, _, method = row.rpartition("/")
+    kind, _, statistic = column.rpartition(" ")
+    return (f"{series} {kind}".strip() + f"/{statistic}", method) if series else transposed(row, column)
+
+
+@table("1", "data", "lamb", examples=annual_gdp, place=_by_kind)
+def forecasts(run: Run) -> Cells:
+    """Growth against its forecast one step ahead, from trend and cycle (full) or from the trend alone.
+
+    The paper's annual GDP is the AMECO release of spring 2004. Here positive series are taken as 100 times their
+    logs, and standard errors are Newey and West's. The cycle's forecast drops the MA terms, as the paper's does.
+    Theil's coefficient has its usual form, RMSE/(RMS(forecast) + RMS(actual)).
+    """
+    for row, found in run.once(replays).items():
+        kinds = {"full": found.full_forecast} if "/tc" in row else {}
+        for kind, forecast in (kinds | {"trend": found.trend_forecast}).items():
+            cells = {**regression(found.growth, forecast), **forecast_accuracy(found.growth, forecast)}
+            yield from row_of(row, {f"{kind} {name}": value for name, value in cells.items()})
+
+
+@table("2", "data", "lamb", examples=annual_gdp, place=_by_kind)
+def real_time_on_final(run: Run) -> Cells:
+    """Regression of the real-time cycle on the final one.
+
+    A reliable filter has a constant of 0 and a slope of 1, which the p-value tests together.
+    """
+    for row, found in run.once(replays).items():
+        yield from row_of(row, regression(found.real_time, found.final))
+
+
+@table("4", "data", "lamb", examples=annual_gdp)
 def signs(run: Run) -> Cells:
-    """Sign tests."""
-    for row, statistic in printed_inputs("mohr-4").iter_rows():
-        yield row, "p-value", chdtrc(1, statistic)
+    """Sign tests of the real-time cycle.
+
+    Without the data only the arithmetic can be checked: each p-value follows from the printed χ² statistic.
+    """
+    if not run.data:
+        for row, statistic in printed_inputs("mohr-4").iter_rows():
+            yield row, "p-value", chdtrc(1, statistic)
+    for row, found in run.once(replays).items():
+        for measure in reliability(found.real_time, found.final):
+            if measure.statistic in ("wrong_sign", "information"):
+                yield row, measure.statistic.replace("_", "-"), measure.value
+            elif measure.statistic == "sign_test":
+                yield from row_of(row, {"statistic": measure.value, "p-value": measure.p_value})
 
 
-@table("5")
+@table("5", "data", examples=annual_gdp)
 def estimated_cycles(run: Run) -> Cells:
-    """Cycles."""
-    for row, w1, w2 in printed_inputs("mohr-5").iter_rows():
-        yield from row_of(row, {"cycle-length": 2 * math.pi / math.acos(w1 / (2 * w2**0.5)), "rho": w2**0.5})
+    """The cycle's length in years, and its damping ρ, estimated by iteration.
+
+    Without the data only the arithmetic can be checked: both follow from the roots of 1 - w₁B + w₂B². For the US
+    TC(1,2) they give a length of 14.3, so either 14.0 or a w is a misprint. On data amb iterates until nothing
+    moves, since the paper's rule often stops early.
+    """
+    if not run.data:
+        for row, w1, w2 in printed_inputs("mohr-5").iter_rows():
+            root = inverse_roots(np.array([1, -w1, w2]))[0]
+            yield from row_of(row, {"cycle-length": 2 * np.pi / abs(np.angle(root)), "rho": abs(root)})
+    for name, series in run.data.items():
+        for order in (1, 2):
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "The estimation of the cycle", AmbWarning)  # it is in the table
+                found = filters.trend_cycle(logs_if_positive(series, 100), trend_order=order, estimate=True).parameters
+            length, rho = found["cycle_length"], found["damping"]
+            cells = {"cycle-length": length / (series.timeline.period or 1), "rho": rho}
+            cells |= {"w1": 2 * rho * np.cos(2 * np.pi / length), "w2": rho**2}
+            yield from row_of(f"{name}/tc{order}2", cells | {key: found[key] for key in ("iterations", "converged")})
 
 
-PAPER = Paper("mohr", "Mohr (2005)", "the trend-cycle filter", tables_in(globals()), ())
+PAPER = Paper(
+    "mohr",
+    "Mohr (2005)",
+    "the trend-cycle filter",
+    tables_in(globals()),
+    (
+        "The penalty of (1) should start at t = 3. The drift term of (7) lacks λ. In (13), Eb stands for Ub.",
+        "In section 4.1 the HP forecast should be made of trend values. In section 4.2 the cycle's forecast needs a "
+        "minus sign, if its coefficients are those of the matrix A.",
+        "Appending the TC forecast changes no estimate only if it keeps the MA terms, which section 4.2 drops.",
+        "In a finite sample a trend of order d passes polynomials of degree d - 1, not 2d - 1. Only damped waves, not "
+        "steady ones, go wholly to the cycle.",
+        "(C.3) and (C.5) have A′A for A′(BB′)⁻¹A, and with d = 1 their W must also remove the drift.",
+        "Footnote 35 should end in the TC matrix. The numerator of b in footnote 37 is x(N) - x(τ) + x(τ - 1) - x(1).",
+        "The penalty matrices are singular, although Annex B says otherwise and section 3.3 inverts one.",
+    ),
+)

@@ -61,7 +61,7 @@ def revision_variances(run: Run) -> Cells:
 
 def marks(paths: Array) -> Array:
     """Return `PEAK`, `TROUGH` or 0 at each date of each row."""
-    found = np.zeros(paths.shape, dtype=np.int8)
+    found = np.zeros(paths.shape)
     # A level step in front lets a run that opens the series count as a turn, as the printed counts require.
     for row, path in zip(found, np.pad(paths, ((0, 0), (1, 0)), "edge"), strict=True):
         turns = turning_points(path)
@@ -117,7 +117,7 @@ def spurious(run: Run) -> Cells:
 
 
 def _both_cycles(each: Application) -> pl.DataFrame:
-    x11 = filters.hp(each.x11_adjusted, each.fit.models.lamb).components["cycle"]
+    x11 = filters.hp(each.x11_adjusted, each.lamb).components["cycle"]
     return each.fit.components.select(key=pl.first(), x11=x11, seats="cycle").drop_nulls()
 
 

@@ -10,7 +10,7 @@ from amb.algebra.spectrum import Spectrum
 from amb.arima import Arima
 from amb.components.canonical import ComponentModels, canonical
 from amb.papers.examples import seasonal_series
-from amb.papers.kaiser_maravall.setting import applications, component_models, peak_period
+from amb.papers.kaiser_maravall.setting import FINE_GRID, applications, component_models, peak_period
 from amb.papers.simulation import arima_paths, correlations
 from amb.papers.study import Cells, Run, printed_inputs, row_of, table, transposed
 from amb.pipeline.decompose import decompose
@@ -87,11 +87,11 @@ def simulated_correlations(run: Run, model: Arima, lamb: float | None, n: int, b
     seconds=2,
 )
 def stationary_correlations(run: Run) -> Cells:
-    """The same for the stationary transforms: in theory (estimator), in the sample (estimate), and its se.
+    """Correlations between the stationary components, in theory (estimator) and in the sample (estimate).
 
     d2m and d2p are the second differences of trend and trend-cycle, and Ss is the seasonal summed over a year,
-    none of them centred. Three theoretical correlations of c with u are misprints: the sample values of Table 6.1
-    agree with amb. Seven simulated standard errors come out a little above print.
+    none of them centred. se is the simulated standard error of the estimate, and seven of those come out a little
+    above print. Three theoretical correlations of c with u are misprints: Table 6.1's sample values side with amb.
     """
     for name, models in run.each(list(component_models(run).items())):
         sample = stationary_estimates(run.once(applications)[name].fit) if run.data else {}
@@ -144,7 +144,7 @@ def _peaks(models: ComponentModels) -> Mapping[str, float]:
     assert models.cycle is not None
     year = models.model.period or 1
     return {
-        "component_peak_years": peak_period(models.cycle.spectrum) / year,
+        "component_peak_years": peak_period(models.cycle.spectrum(FINE_GRID)) / year,
         "estimator_peak_years": models.estimator("cycle").dominant_cycle().period / year,
     }
 

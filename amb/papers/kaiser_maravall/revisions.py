@@ -27,7 +27,7 @@ def reduced_form(run: Run) -> Cells:
 def hp_alone(run: Run) -> Cells:
     """Revisions implied by the HP filter.
 
-    The sd is in percent of the innovations'. Here and below, "periods" is one more than the number of new
+    The sd is in percent of the innovations'. Throughout the paper, "periods" is one more than the number of new
     observations that remove 95% of the revision variance.
     """
     models = {
@@ -86,7 +86,7 @@ def concurrent_and_final(each: Application) -> dict[str, tuple[Array, Array]]:
     """Return the HP trend and cycle of the X-11 adjusted series, as first seen and from the whole sample."""
     adjusted, found = each.x11_adjusted, {}
     for name, one_sided in (("concurrent", True), ("final", False)):
-        parts = filters.hp(adjusted, each.fit.models.lamb, one_sided=one_sided).components[adjusted.extent]
+        parts = filters.hp(adjusted, each.lamb, one_sided=one_sided).components[adjusted.extent]
         found[name] = parts["trend"].to_numpy(), parts["cycle"].to_numpy()
     return found
 
@@ -101,7 +101,7 @@ def loss(run: Run) -> Cells:
         for column, (trend, cycle) in concurrent_and_final(each).items():
             central = slice(edge := round(len(trend) * 22 / 104), -edge)
             roughness = np.nansum(np.diff(trend[central], 2) ** 2)
-            yield name, column, np.nansum(cycle[central] ** 2) + each.fit.models.lamb * roughness
+            yield name, column, np.nansum(cycle[central] ** 2) + each.lamb * roughness
 
 
 @table("3.5", "data", "lamb", examples=seasonal_series)

@@ -1,6 +1,6 @@
 """What the sections share: the paper's λ, and its four series or the caller's in their place."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +15,8 @@ from amb.papers.study import Run
 from amb.pipeline.decompose import decompose
 from amb.pipeline.result import Decomposition
 from amb.series import Series
+
+FINE_GRID = np.geomspace(1e-4, np.pi, 100_000)
 
 
 def lamb_of(run: Run) -> float:
@@ -32,6 +34,11 @@ class Application:
     @property
     def period(self) -> int:
         return self.standardised.timeline.period or 1
+
+    @property
+    def lamb(self) -> float:
+        assert self.fit.models.lamb is not None
+        return self.fit.models.lamb
 
     @property
     def x11_adjusted(self) -> Series:
@@ -77,7 +84,7 @@ def component_models(run: Run) -> Mapping[str, ComponentModels]:
     return {name: canonical(datasets.model(name), lamb=run.lamb) for name in datasets.model_names()}
 
 
-def peak_period(spectrum: Callable[[Array], Array]) -> float:
-    """Return the length, in observations, of the wave at which a spectrum is highest."""
-    omega = np.geomspace(1e-4, np.pi, 100_000)
-    return float(2 * np.pi / omega[spectrum(omega).argmax()])
+def peak_period(spectrum: Array) -> float:
+    """Return the length, in observations, of the wave at which a spectrum on the `FINE_GRID` is highest."""
+    top = int(spectrum.argmax())
+    return float(2 * np.pi / FINE_GRID[top]) if top else np.inf

@@ -10,7 +10,7 @@ from amb.algebra.compiled import Array
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
 from amb.filters import FilterResult
-from amb.papers.kaiser_maravall.setting import lamb_of, peak_period
+from amb.papers.kaiser_maravall.setting import FINE_GRID, lamb_of, peak_period
 from amb.papers.simulation import correlations
 from amb.papers.study import Cells, Run, row_of, table
 
@@ -20,6 +20,10 @@ TRUE_CYCLE = Arima(ar=(1.4 * np.cos(np.pi / 8), -0.49))  # (4.1), inferred: modu
 
 def hp_x11(series: Array, run: Run) -> FilterResult:
     return filters.hp_x11(series, lamb_of(run), period=4, extend=False)
+
+
+def hp_x11_gain(omega: Array, run: Run) -> Array:
+    return hp_x11(np.zeros(LENGTH), run).gain(omega)
 
 
 def simulation(run: Run) -> Mapping[str, Array]:
@@ -82,7 +86,10 @@ def random_walk_correlations(run: Run) -> Cells:
 
 @table("text4.1", "lamb", seconds=1)
 def sizes_of_correlations(run: Run) -> Cells:
-    """The size of those correlations. One is significant beyond 1.96/√100."""
+    """The size of the correlations between independent series.
+
+    SA is the series adjusted by X-11. A correlation is significant beyond 1.96/√100.
+    """
     for name, sample in run.once(simulation).items():
         if not name.endswith((" ar", " F")):
             yield from row_of(name, {"mean_abs_corr": np.abs(sample).mean(), "sd_abs_corr": np.abs(sample).std()})
@@ -98,7 +105,7 @@ def autocorrelations(run: Run) -> Cells:
     The printed HP-X11 columns have peaks at the seasonal lags, which that filter would remove.
     """
     omega = (np.arange(8192) + 0.5) * np.pi / 8192
-    cycle, gain = TRUE_CYCLE.spectrum(omega), hp_x11(np.arange(100.0), run).gain(omega)
+    cycle, gain = TRUE_CYCLE.spectrum(omega), hp_x11_gain(omega, run)
     trend, seasonal = Arima(d=1).spectrum(omega), (np.sin(omega / 2) / np.sin(2 * omega)) ** 2
     spectra = {"true": cycle}
     for vp, vs in ((0.1, 0.1), (0.1, 1), (1, 1)):
@@ -142,10 +149,9 @@ def dominant_periods(run: Run) -> Cells:
     The printed 7.9 and 10.5 are the highest points of a grid with steps of 0.05 radians, and amb finds the peak
     itself. For these MA(1) models it is at the highest frequency, half a year.
     """
-    gain = HodrickPrescott(lamb_of(run)).cycle_gain
+    gain = HodrickPrescott(lamb_of(run)).cycle_gain(FINE_GRID)
     for (d, row), theta in product(enumerate(("MA(1)", "IMA(1 1)", "IMA(2 1)")), (0, -0.3, -0.6)):
-        model = Arima(d=d, ma=(theta,))
-        yield row, f"theta={theta}", peak_period(lambda w, model=model: gain(w) ** 2 * model.spectrum(w)) / 4
+        yield row, f"theta={theta}", peak_period(gain**2 * Arima(d=d, ma=(theta,)).spectrum(FINE_GRID)) / 4
 
 
 @table("4.6")

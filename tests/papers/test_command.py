@@ -1,0 +1,89 @@
+import io
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import amb
+from amb.components.hp import HodrickPrescott
+from amb.papers import manual, schlicht
+from amb.papers.catalogue import PAPERS
+from amb.papers.command import run
+from amb.papers.figures import FIGURES
+from amb.papers.verdict import printed_cells
+
+KM = "kaiser-maravall"
+
+
+def words(text):
+    return [" ".join(line.split()) for line in text.splitlines()]
+
+
+def test_a_table_is_printed_as_in_the_paper(capsys):
+    assert run(KM, "3.2") == 0
+    lines = words(capsys.readouterr().out)
+    at = lines.index("θ₁=-0.8 printed 0.52 9 0.48 9 0.44 9 0.40 9 0.36 9")
+    assert lines[at + 1] == "amb 0.526 ? 10 ? 0.482 = 9 = 0.440 = 9 = 0.399 = 9 = 0.359 = 12 ?"
+    assert any(line.startswith("? 35 unresolved") for line in lines)
+
+
+def test_no_two_cells_share_a_place():
+    for paper in PAPERS.values():
+        for table in paper.tables:
+            keys = printed_cells(paper.name).filter(table=table.name).select("row", "column").rows()
+            assert len({table.place(*key) for key in keys}) == len(keys)
+
+
+def test_standard_output_holds_only_the_csv(capsys):
+    assert run("schlicht", "fn6", "-") == 0
+    out, err = capsys.readouterr()
+    assert pl.read_csv(io.StringIO(out)).equals(amb.reproduce("schlicht", "fn6"))
+    assert "footnote 6" in err and "100%" in err
+
+
+def test_a_wrong_value_is_named_and_exits_with_1(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr(HodrickPrescott, "km", 1 / 2000)
+    assert run(KM, "eq2.7", tmp_path / "cells.csv") == 1
+    assert "FAILED kaiser-maravall eq2.7, lambda=1600, Vb: computed 2000" in capsys.readouterr().out
+    assert pl.read_csv(tmp_path / "cells.csv")["status"].to_list() == ["exact", "exact", "failed"]
+
+
+def test_an_example_is_shown_but_never_passed_off_as_a_reproduction(capsys, tmp_path):
+    assert run(KM, "3.4", tmp_path / "cells.csv") == 0
+    printed, example = capsys.readouterr().out.split("Not a reproduction")
+    assert "624.7" in printed and "uk_gas" not in printed and "uk_gas" in example
+    assert pl.read_csv(tmp_path / "cells.csv")["computed"].is_null().all()
+
+
+def test_every_table_with_only_lost_data_has_an_example():
+    for paper in PAPERS.values():
+        for table in paper.tables:
+            statuses = set(printed_cells(paper.name).filter(table=table.name)["status"])
+            assert statuses != {"needs-data"} or (table.examples and "data" in table.varies)
+
+
+def test_data_come_from_a_file_that_is_never_overwritten(capsys, tmp_path):
+    amb.datasets.load("uk_gas").write_csv(path := tmp_path / "gas.csv")
+    assert run(KM, "6.1", data=path) == 0
+    assert "Not a reproduction: computed on uk_gas" in capsys.readouterr().out
+    with pytest.raises(amb.InputError, match="overwrite"):
+        run(KM, "6.1", path, data=path)
+
+
+def test_the_manual_is_current(tmp_path):
+    assert run(manual=tmp_path / "papers.md") == 0
+    shipped = Path(__file__).parents[2] / "docs" / "papers.md"
+    assert shipped.read_text("utf-8") == manual.page(), "Run amb reproduce --manual docs/papers.md"
+    assert (tmp_path / "papers.md").read_text("utf-8") == manual.page()
+
+
+def test_the_figures_are_written(monkeypatch, tmp_path):
+    monkeypatch.setattr(schlicht, "DRAWS", 50)
+    assert run(figures=tmp_path / "new") == 0
+    files = list((tmp_path / "new").iterdir())
+    assert len(files) == sum(map(len, FIGURES.values()))
+    assert all(file.read_bytes().startswith(b"\x89PNG") for file in files)
+    with pytest.raises(amb.InputError, match="no figures"):
+        run("iannaccone-otranto", figures=tmp_path)
+    with pytest.raises(amb.InputError, match="Cannot make the folder"):
+        run("otsu", figures=files[0])

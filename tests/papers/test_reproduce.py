@@ -1,0 +1,163 @@
+import ast
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pytest
+
+import amb
+from amb.components.revisions import Revisions
+from amb.papers import iannaccone_otranto, verdict
+from amb.papers.catalogue import PAPERS
+from amb.papers.reproduce import compare
+from amb.papers.study import Run
+from amb.series import as_series
+
+KM = "kaiser-maravall"
+GAS = amb.datasets.load("uk_gas")
+
+
+def values(cells):
+    return {(row, column): x for row, column, x in cells.select("row", "column", "computed").iter_rows()}
+
+
+def test_the_table_has_every_printed_cell():
+    cells = amb.reproduce(KM, "6.3a")
+    assert cells.columns == ["paper", "table", "row", "column", "published", "computed", "status"]
+    assert cells.filter(row="CR").drop("paper", "table", "row").rows() == [
+        ("periods", 11, 11, "exact"),
+        ("sd_percent", 6.46, None, "needs-data"),
+        ("sd_ratio", 0.49, pytest.approx(0.4894, abs=1e-4), "exact"),
+    ]
+
+
+def test_names_are_forgiving():
+    assert amb.reproduce("Kaiser_Maravall", 6.3)["table"].unique(maintain_order=True).to_list() == ["6.3a", "6.3b"]
+    assert amb.reproduce("otsu", 2).height == 80
+
+
+def test_a_fault_in_the_library_fails_its_cells(monkeypatch):
+    monkeypatch.setattr(Revisions, "sd", property(lambda self: 1.03 * np.linalg.norm(self.weights)))
+    cells = amb.reproduce(KM, "6.3a")
+    assert cells.filter(status="failed")["column"].to_list() == ["sd_ratio"] * 4
+
+
+@pytest.mark.parametrize(
+    ("status", "passing", "failing"),
+    [
+        ("exact", [0.95, 1.1], [1.11, 2.0, None]),
+        ("monte-carlo", [1.05, 1.95], [1.5, 2.2, None]),
+        ("misprint", [2.05], [1.0, None]),
+        ("unresolved", [1.0, 7.0], [None]),
+        ("needs-data", [None], []),
+    ],
+)
+def test_the_verdicts(status, passing, failing):
+    cells = pl.DataFrame({"computed": passing + failing}, {"computed": pl.Float64})
+    cells = cells.with_columns(published=1.0, expected=2.0, tolerance=0.1, status=pl.lit(status))
+    assert verdict.judge(cells)["status"].to_list() == [status] * len(passing) + ["failed"] * len(failing)
+
+
+def test_computing_code_cannot_see_the_printed_cells():
+    folder = Path(verdict.__file__).parent
+    readers = {
+        path.name
+        for path in folder.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.ImportFrom) and ("verdict" in node.module or node.module.endswith(".reproduce"))
+    }
+    assert readers == {"command.py", "layout.py", "manual.py", "reproduce.py"}
+
+
+def test_another_lamb_has_no_verdict():
+    cells = amb.reproduce(KM, "6.3a", lamb=400)
+    assert cells["status"].is_null().all()
+    assert values(cells)["CR", "sd_ratio"] == amb.canonical(amb.datasets.model("CR"), lamb=400).revisions("cycle").sd
+
+
+def test_a_series_gets_its_own_rows_and_no_verdict():
+    cells = amb.reproduce(KM, "3.3", data=GAS.rename({"uk_gas": "CR"}))
+    assert cells["status"].is_null().all() and cells["published"].is_null().all()
+    from statsmodels.tsa.arima.model import ARIMA
+
+    x = np.log(GAS["uk_gas"].to_numpy())
+    w = np.diff(x[4:] - x[:-4]) / x.std()
+    fit = ARIMA(w, order=(0, 0, 1), seasonal_order=(0, 0, 1, 4), trend="n").fit()
+    assert [values(cells)["CR", name] for name in ("theta1", "theta4", "Va")] == pytest.approx(fit.params, abs=2e-3)
+
+
+def test_percentages_are_those_of_the_logged_series():
+    fit = amb.decompose(GAS, log=True, order=(0, 1, 1), seasonal_order=(0, 1, 1), outliers=False, calendar=False)
+    found = values(amb.reproduce(KM, "6.3a", data=GAS["uk_gas"].to_numpy(), period=4))
+    assert found["series", "sd_percent"] == pytest.approx(100 * fit.revisions("cycle").sd, rel=1e-3)
+
+
+def test_cross_correlations_peak_at_the_lead():
+    x = amb.datasets.load("us_gdp")["us_gdp"].to_numpy()[:160]
+    cells = amb.reproduce(KM, "5.5", data={"late": x[:-2], "early": x[2:]}, period=4)
+    assert cells.sort("computed")["row"][-2:].to_list() == ["lag=2"] * 2
+
+
+def test_mohr_replays_each_vintage():
+    x = np.random.default_rng(0).standard_normal(34).cumsum() - 50  # negative, so not logged
+    found = values(amb.reproduce("mohr", data=x, period=1).filter(table="2"))
+    real_time = [amb.filters.hp(x[:n], 30).components["cycle"][-1] for n in range(9, 35)]
+    slope, constant = np.polyfit(amb.filters.hp(x, 30).components["cycle"][8:], real_time, 1)
+    assert (found["series/hp30", "slope"], found["series/hp30", "constant"]) == pytest.approx((slope, constant))
+
+
+def test_mohr_forecasts_a_steady_acceleration():
+    x = -0.5 * np.arange(34.0) ** 2
+    found = values(amb.reproduce("mohr", "1", data=x, period=1, lamb=1e-4))
+    assert found["series/hp0.0001", "trend rmse"] == pytest.approx(1, abs=1e-3)  # the last change misses by 1
+    assert found["series/hp0.0001", "trend bias"] == pytest.approx(1)
+
+
+def awkward(kind):
+    x = GAS["uk_gas"].to_numpy().copy()[:60]
+    if kind == "gaps":
+        x[[0, 1, 20, 35, -1]] = np.nan
+    return as_series(np.log(x) - 5 if kind == "negative" else x, period=1 if kind == "annual" else 4, start=1960)
+
+
+@pytest.mark.parametrize("kind", ["gaps", "negative", "annual"])
+def test_every_table_for_data_takes_awkward_series(kind):
+    run = Run(data={"x": awkward(kind)}, effort=0.01)
+    for paper in PAPERS.values():
+        for table in (table for table in paper.tables if "data" in table.varies):
+            computed = compare(paper, table, run)["computed"]
+            in_percent = table.name == "6.3b" and kind == "negative"
+            assert len(computed) and (in_percent or computed.count() >= len(computed) / 2), (paper.name, table.name)
+
+
+def test_simulations_follow_the_seed_alone():
+    first, again, other = (amb.reproduce("schlicht", "fn6", seed=seed)["computed"] for seed in (None, 0, 1))
+    assert first.equals(again) and not first.equals(other)
+
+
+def test_the_simulated_ghp_is_the_public_filter():
+    random, times = np.random.default_rng(0), np.array([0.0, 4, 8, *range(12, 40)])
+    series = random.standard_normal((3, 31)).cumsum(1).cumsum(1) + 3 * random.standard_normal((3, 31))
+    found = iannaccone_otranto.estimate_variances(series, times=times, discrete=False)
+    public = [amb.filters.generalized_hp(x, times=times).components["trend"] for x in series]
+    np.testing.assert_allclose(iannaccone_otranto.splines(series, times, found.lamb), public, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        (["hodrick"], {}, "no paper 'hodrick'. Choose from kaiser-maravall"),
+        ([KM, "9.9"], {}, "no table '9.9'. Choose from eq2.7"),
+        ([None, "3.1"], {}, "Name the paper"),
+        (["otsu"], {"lamb": 100}, "no lamb to vary in otsu"),
+        ([KM, "4.6"], {"data": GAS}, "no data to vary in table 4.6 .* choose from 3.3"),
+        ([KM, "3.1"], {"lamb": -1}, "positive"),
+        ([KM, "3.1"], {"seed": 1.5}, "whole number"),
+        ([KM, "3.3"], {"period": 4}, "Give the data too"),
+        ([KM, "3.3"], {"data": [3.0] * 40, "period": 4}, "'series' cannot be used. It is constant"),
+        (["mohr", "2"], {"data": GAS.head(12)}, "has 12 values"),
+    ],
+)
+def test_bad_requests(arguments, options, message):
+    with pytest.raises(amb.InputError, match=message):
+        amb.reproduce(*arguments, **options)
