@@ -21,7 +21,7 @@ from amb.components.canonical import ComponentModels, estimators
 from amb.components.estimators import SUMS
 from amb.errors import InputError, ModelError
 
-Complex = NDArray[np.complex128]
+Complex = NDArray[np.complexfloating]
 CANONICAL = ("trend_cycle", "seasonal", "transitory", "irregular")
 FINEST_GRID = 2**20
 NEAR_ZERO = 1e-6  # the frequency that stands for the limit at zero
@@ -67,7 +67,7 @@ class Estimator:
         gain = sum((self._share(name, omega) for name in self._parts), np.zeros(omega.shape))
         if self.component not in ("trend", "cycle"):
             return gain
-        penalty = self._models.lamb * (2 * np.sin(omega / 2)) ** 4  # type: ignore[operator]
+        penalty = self._models.lamb * (2 * np.sin(omega / 2)) ** 4
         return gain * (penalty if self.component == "cycle" else 1.0) / (1 + penalty)
 
     def spectrum(self, omega: ArrayLike) -> Array:

@@ -14,6 +14,7 @@ from amb.algebra.compiled import Array
 from amb.arima.forecast import mean_path
 from amb.arima.regression import Fit, difference_rows, evaluate
 from amb.components.canonical import ComponentModels, estimators
+from amb.extraction.errors import Errors
 from amb.extraction.estimates import extract
 from amb.extraction.weights import whole_design
 
@@ -31,65 +32,87 @@ FEWEST_FREEDOM = 8
 
 
 class Comparison(NamedTuple):
-    """A moment of the estimates, that of the estimators, its standard error, and a standard normal score."""
+    """A moment of the estimates, that of the final estimators, and what to expect of it in this sample.
+
+    `score` is standard normal if the model is right. Variances are in units of the innovations'.
+    """
 
     name: str
     estimate: float
     estimator: float
+    expected: float
     se: float
     score: float
 
 
 def compare_moments(models: ComponentModels, fit: Fit) -> list[Comparison]:
-    """Compare the moments of the stationary transforms. Variances are in units of the innovations'."""
-    transforms, found = _transforms(models, fit), []
-    theory = {name: models.estimator(name) for name in transforms}
-    # Bartlett's formulas need a sample that spans several of a transform's own waves.
-    usable = {
-        name
-        for name, x in transforms.items()
-        if x.shape[1] >= FEWEST_VALUES
-        and x[0].any()
-        and theory[name].variance > 1e-20
-        and _freedom(theory[name].variance, theory[name].variance_se(n=x.shape[1])) >= FEWEST_FREEDOM
-    }
+    """Compare the moments of the stationary transforms, where the sample is long enough to show them."""
+    sample, found = _Sample(models, fit), []
+    usable = {name for name in sample.theory if sample.is_usable(name)}
     for name in (name for name in VARIANCES if name in usable):
-        x, expected = transforms[name], theory[name].variance
-        sample, se = float(np.vdot(x, x)) / x.shape[1], theory[name].variance_se(n=x.shape[1], estimated_sigma=True)
-        if se > 1e-6 * expected:  # otherwise the transform is the innovation itself
+        theory, n = sample.theory[name], sample.count(name)
+        observed, expected = sample.covariance(name, name, n)
+        relative = theory.variance_se(n=n, estimated_sigma=True) / theory.variance
+        if relative > 1e-6:  # otherwise the transform is the innovation itself
             # The cube root makes a sum of squares nearly normal (Wilson and Hilferty 1931).
-            spread = se / expected / 3
-            score = ((sample / expected) ** (1 / 3) - 1 + spread**2) / spread
-            found.append(Comparison(f"variance of {name}", sample, expected, se, score))
-    for first, second in (pair for pair in PAIRS if usable.issuperset(pair)):
-        n = min(transforms[first].shape[1], transforms[second].shape[1])
-        x, y = transforms[first][:, -n:], transforms[second][:, -n:]
-        sample = float(np.vdot(x, y)) / math.sqrt(np.vdot(x, x) * np.vdot(y, y))
-        expected, se = theory[first].correlation(second), theory[first].correlation_se(second, n=n)
-        name = f"correlation of {first} and {second}"
-        found.append(Comparison(name, sample, expected, se, (sample - expected) / se))
+            score = ((observed / expected) ** (1 / 3) - 1) * 3 / relative + relative / 3
+            found.append(
+                Comparison(f"variance of {name}", observed, theory.variance, expected, relative * expected, score)
+            )
+    for x, y in (pair for pair in PAIRS if usable.issuperset(pair)):
+        theory, n = sample.theory[x], min(sample.count(x), sample.count(y))
+        scales = np.sqrt(sample.covariance(x, x, n) * sample.covariance(y, y, n))
+        observed, expected = sample.covariance(x, y, n) / scales
+        se, name = theory.correlation_se(y, n=n), f"correlation of {x} and {y}"
+        found.append(Comparison(name, observed, theory.correlation(y), expected, se, (observed - expected) / se))
     return found
 
 
-def _transforms(models: ComponentModels, fit: Fit) -> dict[str, Array]:
-    """Return each component's stationary transform over σ, followed by rows for what the regression took from it.
+class _Sample:
+    """The estimates over σ, with what a finite sample takes from them.
 
-    Estimating a gap or an effect removes some true variation too. Its mean square is that of the filtered
-    design, made orthonormal, so sums of products over all the rows have the expectations of the plain model.
+    A final estimate is the present one plus a revision that is uncorrelated with it. Estimating a gap or an
+    effect removes some true variation too: that of the filtered design, made orthonormal.
     """
-    keep, model = fit.estimable, replace(fit.model, mean=False)
-    design = whole_design(fit)[keep]
-    taken = np.linalg.solve(fit.triangle[:-1, :-1][np.ix_(keep, keep)].T, design)
-    sigma = math.sqrt(fit.sigma2 * fit.size / (len(fit.residuals) - len(design)))
-    own = (fit.linearized - fit.mean * mean_path(model, len(fit.y))) / sigma
-    parts = np.array([extract(models, evaluate(model, row)) for row in (own, *taken)])
-    return {
-        name: difference_rows(models.estimator(name).differencing, estimators(models).selector(name) @ parts)
-        for name in ("trend", *VARIANCES)
-        if getattr(models, name) is not None
-    }
 
+    def __init__(self, models: ComponentModels, fit: Fit) -> None:
+        self.models, self.length = models, len(fit.y)
+        self.theory = {name: models.estimator(name) for name in ("trend", *VARIANCES) if getattr(models, name)}
+        self.errors = Errors(models, self.length, fit.gaps[:0])
+        keep, model = fit.estimable, replace(fit.model, mean=False)
+        design = np.linalg.solve(fit.triangle[:-1, :-1][np.ix_(keep, keep)].T, whole_design(fit)[keep])
+        sigma = math.sqrt(fit.sigma2 * fit.size / (len(fit.residuals) - len(design)))
+        own = (fit.linearized - fit.mean * mean_path(model, self.length)) / sigma
+        parts = np.array([*(extract(models, evaluate(model, row)) for row in (own, *design)), *self.errors.starts])
+        # The first row of each is the estimate's transform, and the others are what it has lost.
+        self.rows = {
+            name: difference_rows(theory.differencing, estimators(models).selector(name) @ parts)
+            for name, theory in self.theory.items()
+        }
 
-def _freedom(variance: float, se: float) -> float:
-    """Return the degrees of freedom of the χ² with that mean and standard deviation."""
-    return 2 * (variance / se) ** 2
+    def count(self, name: str) -> int:
+        return self.rows[name].shape[1]
+
+    def is_usable(self, name: str) -> bool:
+        """Bartlett's formulas need a sample that spans several waves, and estimates that are mostly final."""
+        theory, n = self.theory[name], self.count(name)
+        if n < FEWEST_VALUES or theory.variance < 1e-20 or not self.rows[name][0].any():
+            return False
+        freedom = 2 * (theory.variance / theory.variance_se(n=n)) ** 2
+        return freedom >= FEWEST_FREEDOM and bool(self.covariance(name, name, n)[1] > theory.variance / 2)
+
+    def covariance(self, x: str, y: str, n: int) -> Array:
+        """Return the mean product of two transforms over the last n dates, and its expectation."""
+        products = np.einsum("ij,ij->i", self.rows[x][:, -n:], self.rows[y][:, -n:])
+        # A shock j dates beyond either end is unknown to each of the n dates that lie within j of it.
+        unknown = self._on_shocks(x, n) * self._on_shocks(y, n)
+        lost = products[1:].sum() + unknown.sum(axis=0) @ np.minimum(np.arange(unknown.shape[1])[::-1], n)
+        final = self.theory[x].correlation(y) * math.sqrt(self.theory[x].variance * self.theory[y].variance)
+        return np.array([products[0] / n, final - lost / n])
+
+    def _on_shocks(self, name: str, n: int) -> Array:
+        """Return a transform's weights on the innovations after the sample and before it, the farthest first."""
+        selector, polynomial = estimators(self.models).selector(name), self.theory[name].differencing
+        polynomial = np.pad(polynomial, (0, self.count(name) - n))
+        pairs = (selector @ self.errors.future, polynomial), (selector @ self.errors.past, polynomial[::-1])
+        return np.array([np.convolve(weights, step)[: len(weights)] for weights, step in pairs])

@@ -72,7 +72,7 @@ def _regression(real_time: Array, final: Array, unit: float) -> list[Measure]:
     design = np.column_stack((np.ones(len(final)), final))
     fit = OLS(real_time - final, design).fit(cov_type="HAC", cov_kwds={"maxlags": lags}, use_t=True)
     constant, slope = unit * float(fit.params[0]), 1 + float(fit.params[1])
-    if fit.ssr < 1e-16 * len(final):  # an exact line has no errors to test with
+    if np.linalg.eigvalsh(fit.cov_params())[0] < 1e-12:  # a line through all the points has no errors to test with
         return [Measure("constant", constant), Measure("slope", slope)]
     joint = fit.f_test(np.eye(2))
     return [

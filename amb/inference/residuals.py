@@ -97,7 +97,7 @@ def omitted(fit: Fit, columns: Array) -> Statistic | None:
     white = kernels.whiten(polynomials.stationary, fit.band, difference_rows(polynomials.differences, columns))
     triangle = kernels.orthogonalize(np.concatenate((fit.basis[:-1], white, fit.basis[-1:])))[0]
     known, estimable = len(fit.basis) - 1, triangle.diagonal()[:-1] > 0
-    added, left = np.count_nonzero(estimable[known:]), len(fit.residuals) - np.count_nonzero(estimable)
+    added, left = int(estimable[known:].sum()), len(fit.residuals) - int(estimable.sum())
     if not added or left < FEWEST_RESIDUALS:
         return None
     explained = float(triangle[known:-1, -1] @ triangle[known:-1, -1])

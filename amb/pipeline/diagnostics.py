@@ -83,12 +83,12 @@ def diagnostics(result: "Decomposition") -> pl.DataFrame:
 
 
 def moment_table(result: "Decomposition") -> pl.DataFrame:
-    """Return `moment, estimate, estimator, se, score`, as in Table 6.2 of Kaiser and Maravall (1999)."""
+    """Return `moment, estimate, estimator, expected, se, score`, as in Table 6.2 of Kaiser and Maravall (1999)."""
     from amb.inference.moments import compare_moments
 
     solution = result._solution
     rows = compare_moments(solution.models, solution.fit) if _is_testable(result) else []
-    schema = {"moment": pl.String, **dict.fromkeys(("estimate", "estimator", "se", "score"), pl.Float64)}
+    schema = {"moment": pl.String, **dict.fromkeys(("estimate", "estimator", "expected", "se", "score"), pl.Float64)}
     return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
 
 

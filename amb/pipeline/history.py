@@ -260,8 +260,8 @@ def replay(
             units = "levels, and are given as factors" if result.log else "logs, and are given as amounts"
             notes.append(f"{count} of the {len(made)} vintages were modelled in {units}.")
         head = (component, result.log, method.level, tuple(notes), series, first, made, spans[name])
-        theory = _theory(latest, component, result.log, first) if method.is_model else (None, 1)
-        histories[name] = History(*head, *theory, models)
+        weights, wait = _theory(latest, component, result.log, first) if method.is_model else (None, 1)
+        histories[name] = History(*head, weights, wait, models)
     return histories
 
 

@@ -148,3 +148,15 @@ def test_every_kind_of_result_has_finite_checks_and_a_verdict(kind):
     assert table["test"].is_unique().all() and table["p_value"].null_count() == 1
     assert found.verdict in ("good", "uncertain", "bad") and len(found.values()) == 9
     assert ("fits exactly" in found.reason) == (kind in ("constant", "zeros", "line"))
+
+
+def test_expected_moments_are_the_means_of_short_samples_with_gaps():
+    model, tables = amb.Arima.airline(-0.3, -0.9, period=4), []
+    for seed in range(120):
+        y = simulate(model, 48, seed)
+        y[[9, 30]] = np.nan
+        tables.append(moment_table(amb.decompose(y, period=4, model=model, log=False, outliers=["LS 20"])))
+    estimates, table = np.array([x["estimate"] for x in tables]), tables[0]
+    errors = estimates.std(axis=0) / np.sqrt(len(tables))
+    assert (np.abs(estimates.mean(axis=0) - table["expected"].to_numpy()) < 3 * errors).all()
+    assert (np.abs(table["estimator"] - table["expected"]).to_numpy() > 10 * errors).any()
