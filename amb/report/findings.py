@@ -1,0 +1,272 @@
+"""What a decomposition says, in plain words. The summary, the notebook and the report all print these."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from amb.components.hp import cutoff_from_lamb
+from amb.errors import ModelError
+from amb.pipeline.diagnostics import Quality, quality
+from amb.pipeline.result import Decomposition
+from amb.report import words
+from amb.report.units import Units
+from amb.report.words import count, listed, number, plain
+
+LEVEL = 0.95
+MOST_LISTED = 12
+CHECK_NAMES = {
+    "ljung_box": "Autocorrelation (Ljung-Box)",
+    "seasonal_ljung_box": "Autocorrelation at seasonal lags",
+    "normality": "Normality",
+    "residual_seasonality": "Seasonality left (QS)",
+    "stable_seasonality": "Fixed seasonal pattern left",
+    "residual_trading_days": "Trading-day effects left",
+    "outlier_share": "Share of outliers",
+    "out_of_sample_mean": "Out-of-sample bias",
+    "out_of_sample_variance": "Out-of-sample variance",
+}
+
+
+class Latest(NamedTuple):
+    """The last value of a figure with the limits of its band, and the sign of their unit: "%" or nothing."""
+
+    value: float
+    lower: float
+    upper: float
+    unit: str
+
+    @property
+    def is_significant(self) -> bool:
+        return self.lower > 0 or self.upper < 0
+
+    @property
+    def is_exact(self) -> bool:
+        return self.lower == self.upper
+
+    @property
+    def is_nil(self) -> bool:
+        """Whether the value rounds to zero beside its band."""
+        return self.size == self.spell(0.0)
+
+    def spell(self, x: float, *, signed: bool = False) -> str:
+        return number(x, (self.upper - self.lower) / 2, signed=signed) + self.unit
+
+    @property
+    def size(self) -> str:
+        return self.spell(abs(self.value))
+
+    @property
+    def signed(self) -> str:
+        return self.spell(self.value, signed=True)
+
+    @property
+    def band(self) -> str:
+        return f"{self.spell(self.lower, signed=True)} to {self.spell(self.upper, signed=True)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Each text is plain: whoever prints it escapes it for the medium."""
+
+    result: Decomposition
+
+    @property
+    def name(self) -> str:
+        return plain(self.result.name or "The series")
+
+    @property
+    def sample(self) -> str:
+        solution = self.result._solution
+        gaps = f", {len(solution.fit.gaps):,} missing" if len(solution.fit.gaps) else ""
+        first = solution.series.timeline.label(solution.design.first)
+        return f"{first} to {self.date}, {count(len(solution.y), self.step)}{gaps}"
+
+    @property
+    def date(self) -> str:
+        return self.result._solution.series.timeline.label(self._last)
+
+    @property
+    def period(self) -> int | None:
+        return self.result._solution.series.timeline.period
+
+    @property
+    def step(self) -> str:
+        return words.period_name(self.period)
+
+    @cached_property
+    def units(self) -> Units:
+        return Units.of(self.result._solution.series, self.result.log)
+
+    @cached_property
+    def cycle(self) -> Latest:
+        row = self.result.bands("cycle", LEVEL).select("estimate", "lower", "upper").row(self._last)
+        value, lower, upper = self.units.shown("cycle", np.array(row)).tolist()
+        return Latest(value, lower, upper, "%" * self.result.log)
+
+    @cached_property
+    def growth(self) -> Latest:
+        return self._change(self.result.growth("trend_cycle", level=LEVEL))
+
+    @cached_property
+    def cycle_change(self) -> Latest:
+        return self._change(self.result.growth("cycle", level=LEVEL, error="revision"))
+
+    @cached_property
+    def deviation(self) -> float:
+        """The latest deviation in percent, or NaN where the trend is not positive."""
+        return float(self.units.shown("deviation", self.result._columns["deviation"][self._last]))
+
+    @cached_property
+    def wait(self) -> int:
+        """The periods after which the latest cycle has settled."""
+        return 0 if self.cycle.is_exact else self.result.revisions("cycle").periods(LEVEL)
+
+    @property
+    def settled(self) -> str:
+        return self.result._solution.series.timeline.label(self._last + self.wait)
+
+    @cached_property
+    def quality(self) -> Quality:
+        return quality(self.result)
+
+    @property
+    def headline(self) -> str:
+        """Where the cycle stands."""
+        cycle = self.cycle
+        unit = self.result._solution.series.timeline.unit
+        when = {"month": "In", "row": "At"}.get(unit, f"In the {self.step} of") + f" {self.date}"
+        if cycle.is_nil:
+            return f"{when} the cycle is {'about ' * bool(cycle.value)}zero."
+        return f"{when} the cycle stands {cycle.size} {'above' if cycle.value > 0 else 'below'} trend."
+
+    @property
+    def answer(self) -> list[str]:
+        """The paragraphs that follow the headline."""
+        return [f"{self._band} {self._deviation}", self._growth, self.settling]
+
+    @property
+    def settling(self) -> str:
+        if not self.wait:
+            return "The model expects no revision of the cycle from further data."
+        return (
+            f"The cycle's estimate will have settled by {self.settled}: {count(self.wait, 'more ' + self.step)} "
+            f"remove{'s' * (self.wait == 1)} {words.share(LEVEL)} of its revision variance."
+        )
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """The choices behind the answer. Those that do not apply are left out."""
+        result, solution = self.result, self.result._solution
+        sigma = f"{number(100 * result.sigma)}%" if result.log else number(result.sigma)
+        facts = {
+            "Model": str(result.model),
+            "Transform": "logs, so the components multiply" if result.log else "none, so the components add",
+            "Innovations": f"standard deviation {sigma}",
+            "Outliers": self._outliers,
+            "Calendar": self._calendar,
+            "Regressors": listed(
+                [f"{plain(x.name)} (in the {words.component_name(x.home)})" for x in solution.design.regressors],
+                MOST_LISTED,
+            ),
+            "Trend": self._split,
+            "Cycle": self._dominant_period,
+        }
+        return {name: text for name, text in facts.items() if text}
+
+    @property
+    def checks(self) -> list[tuple[str, str, str]]:
+        """The name, figure and verdict of each check that needs no refit."""
+        return [
+            (CHECK_NAMES.get(test, test), f"{statistic:.1%}" if p is None else words.p_value(p), verdict)
+            for test, statistic, p, verdict in self.quality.checks
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        return [plain(note) for note in self.result.notes]
+
+    @property
+    def _last(self) -> int:
+        return self.result._solution.series.extent.stop - 1
+
+    def _change(self, growth: pl.DataFrame) -> Latest:
+        row = np.array(growth.select("growth", "lower", "upper").row(self._last), dtype=np.float64)
+        value, lower, upper = self.units.cleaned(row, self.result.log).tolist()
+        return Latest(value, lower, upper, "%" * self.result.log)
+
+    @property
+    def _band(self) -> str:
+        cycle = self.cycle
+        if cycle.is_exact:
+            return "It has no revision band."
+        sign = "its sign should hold" if cycle.is_significant else "revisions may yet change its sign"
+        return f"Its {words.band_name(LEVEL, 'revision')} is {cycle.band}, so {sign}."
+
+    @property
+    def _deviation(self) -> str:
+        subject = "The deviation, which keeps the irregular and the outliers,"
+        if math.isnan(self.deviation):
+            return "The deviation is undefined, since the trend is not positive."
+        like = (self.cycle.upper - self.cycle.lower) / 2 if self.result.log else 0.5
+        return f"{subject} is {number(self.deviation, like, signed=True)}% of trend."
+
+    @property
+    def _growth(self) -> str:
+        growth, change = self.growth, self.cycle_change
+        if not growth.value:
+            text = f"The trend-cycle did not change in the latest {self.step}."
+        else:
+            text = f"The trend-cycle {_moved(growth)} in the latest {self.step}"
+            text += "." if growth.is_exact else f", {_judged(growth, 'total')}."
+        if change.value and not change.is_exact:
+            text += f" The cycle {_moved(change)}, {_judged(change, 'revision')}."
+        return text
+
+    @property
+    def _outliers(self) -> str:
+        design = self.result._solution.design
+        found = sorted(design.outliers, key=lambda outlier: outlier.row)
+        return listed([outlier.label(design.timeline) for outlier in found], MOST_LISTED) or "none"
+
+    @property
+    def _calendar(self) -> str:
+        design = self.result._solution.design
+        terms = listed([term.replace("_", " ") for term in design.calendar]).replace("easter", "Easter")
+        return terms + f" ({design.country})" * bool(design.country) if terms else "none"
+
+    @property
+    def _split(self) -> str:
+        models = self.result.models
+        if models.lamb is None:
+            return ""
+        text = f"HP split of the {words.component_name(models.cycle_from)}, lambda {words.setting(models.lamb)}"
+        if models.lamb < 1 / 16:  # the trend then keeps more than half of every wave
+            return text
+        return f"{text} (cut-off {words.duration(cutoff_from_lamb(models.lamb), self.period)})"
+
+    @property
+    def _dominant_period(self) -> str:
+        if self.cycle.is_exact:
+            return ""
+        try:
+            own, walk, _ = self.result.models.estimator("cycle").dominant_cycle()
+        except ModelError:  # no cycle, or one that is not stationary
+            return ""
+        if not math.isfinite(own + walk):
+            return ""
+        own_length, walk_length = (words.duration(x, self.period) for x in (own, walk))
+        return f"dominant period {own_length} (the same filter finds {walk_length} in a random walk)"
+
+
+def _moved(change: Latest) -> str:
+    if change.is_nil:
+        return "hardly moved"
+    return f"{'rose' if change.value > 0 else 'fell'} by {change.size}"
+
+
+def _judged(change: Latest, error: str) -> str:
+    return f"which is {'not ' * (not change.is_significant)}significant ({words.band_name(LEVEL, error)} {change.band})"

@@ -1,0 +1,44 @@
+"""The units in which a reader sees a component: factors become percent, and rounding errors become zero."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from amb.algebra.compiled import Array
+from amb.series import Series
+
+# The components that swing about zero, or about one in logs. The others are in the data's units.
+SWINGS = ("cycle", "seasonal", "calendar", "irregular")
+ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Units:
+    """`size` is the largest absolute value of the series."""
+
+    log: bool
+    size: float
+
+    @classmethod
+    def of(cls, series: Series, log: bool) -> "Units":
+        return cls(log, float(np.fmax.reduce(np.abs(series.values))))
+
+    def in_percent(self, component: str) -> bool:
+        return component == "deviation" or (self.log and component in SWINGS)
+
+    def shown(self, component: str, values: Array | pl.Series) -> Array:
+        """Return a column of the components, or a limit of its band, as it is shown."""
+        x = np.asarray(values, dtype=np.float64)
+        if component not in (*SWINGS, "deviation"):
+            return x
+        return self.cleaned(100 * (x - 1) if self.log and component in SWINGS else x, self.in_percent(component))
+
+    def cleaned(self, x: Array, percent: bool) -> Array:
+        """Return the values with zeros where only rounding is left, so that a flat component is drawn flat."""
+        return np.where(np.abs(x) <= ROUNDING * (100 if percent else self.size), 0.0, x)
+
+    def label(self, component: str) -> str:
+        if not self.in_percent(component):
+            return "units of the data"
+        return "% of trend" if component in ("cycle", "deviation") else "%"

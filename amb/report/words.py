@@ -1,0 +1,89 @@
+"""How names, numbers and spans of time are spelled, in text, plots and pages alike."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+
+PERIOD_NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 260: "day", 365: "day"}
+COMPONENT_NAMES = {
+    "observed": "observed series",
+    "trend_cycle": "trend-cycle",
+    "adjusted": "adjusted series",
+    "calendar": "calendar effect",
+}
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some scripts
+
+
+def plain(text: str) -> str:
+    r"""Return a user's text on one line, with whatever a terminal or an XML parser would obey spelled out.
+
+    >>> print(plain("a\x1b[2Jb"))
+    a\x1b[2Jb
+    """
+    return "".join(
+        c if c.isprintable() or c in _JOINERS or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text
+    )
+
+
+def number(value: float, like: float | None = None, *, signed: bool = False) -> str:
+    """Spell a value to the precision at which `like` shows two digits. By default it gets three of its own.
+
+    >>> number(1234.567, like=0.52), number(-0.004, like=3.1), number(0.012345, signed=True)
+    ('1,234.57', '0.0', '+0.0123')
+    """
+    like = abs(value) / 10 if not like or not math.isfinite(like) else abs(like)
+    if not math.isfinite(value) or not like:
+        return f"{value:g}"
+    decimals, sign = 1 - math.floor(math.log10(like)), "+" * signed
+    if not -9 <= decimals <= 7 or abs(value) >= 1e13:
+        return f"{value:{sign}.2e}"
+    rounded = round(value, max(decimals, 0))
+    return f"{rounded or 0.0:{sign if rounded else ''},.{max(decimals, 0)}f}"
+
+
+def setting(value: float) -> str:
+    """Spell a parameter such as λ, which may be 6.65 or 45 million."""
+    return f"{math.floor(value):,}" if value >= 1000 else f"{value:.4g}"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def share(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def count(how_many: int, noun: str) -> str:
+    return f"{how_many:,} {noun}{'s' * (how_many != 1)}"
+
+
+def period_name(period: int | None) -> str:
+    return PERIOD_NAMES.get(period or 0, "period")
+
+
+def duration(periods: float, period: int | None) -> str:
+    """Spell a length of time in years, or in periods if it is under a year or the year is unknown."""
+    if period and periods >= period:
+        return f"{periods / period:,.1f} years"
+    return f"{periods:,.1f} {period_name(period)}s"
+
+
+def listed(items: Sequence[str], most: int | None = None) -> str:
+    """Join items with commas and "and". Beyond `most`, the rest are counted."""
+    if most is not None and len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def component_name(component: str) -> str:
+    return COMPONENT_NAMES.get(component, component)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def band_name(level: float, error: str, known_model: bool = False) -> str:
+    """Name a kind of band, as in "95% revision band"."""
+    return f"{share(level)} {'revision' if error == 'revision' else 'total-error'} band" + ", known model" * known_model
