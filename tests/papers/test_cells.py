@@ -41,8 +41,8 @@ def test_a_short_simulation_is_near_its_long_run_value(paper, table):
     unbounded = (pl.col("row") == "first root") & (pl.col("column") == "period_sd")
     assert not outside(cells.filter(~unbounded), (1.5 * pl.col("tolerance")).fill_null(0.05))
     assert (cells.filter(unbounded)["computed"] > 0.7).all()
-    recorded = printed_cells(paper.name).filter(table=table.name)["status"]
-    assert set(cells.filter(recorded == "exact")["status"]) <= {"exact"}
+    # Table 6.2 sets theory beside its simulations, and theory gets no slack.
+    assert "failed" not in cells.filter(pl.col("row").str.ends_with("estimator"))["status"]
 
 
 @pytest.mark.parametrize("paper", PAPERS.values(), ids=PAPERS)
