@@ -116,7 +116,8 @@ class Decomposition:
         """Return `date, estimate, sd, lower, upper`: where each figure will settle.
 
         `error="total"` adds the error that no future data removes. `known_model=True` is the band of Kaiser
-        and Maravall (1999), which takes the model and its regression effects as known.
+        and Maravall (1999), which takes the model and its regression effects as known. The default also allows
+        for their estimation, for outliers and for changing volatility. `regressors` gives their future values.
         """
         from amb.pipeline.uncertainty import bands
 
@@ -135,15 +136,22 @@ class Decomposition:
         annualize: bool = False,
         regressors: Any = None,
     ) -> pl.DataFrame:
-        """Return `date, growth, sd, lower, upper, significant` for the change over `lag` periods."""
+        """Return `date, growth, sd, lower, upper, significant` for the change over `lag` periods.
+
+        It is in percent for a series in logs and a difference in levels, unless `percent` says which.
+        `error="revision"` asks only whether later data could reverse its sign.
+        """
         from amb.pipeline.uncertainty import growth
 
         return growth(self, component, lag, level, error, known_model, horizon, percent, annualize, regressors)
 
     def forecast(
-        self, h: int, level: float = 0.95, *, regressors: Any = None, known_model: bool = False
+        self, h: int, level: float | None = 0.95, *, regressors: Any = None, known_model: bool = False
     ) -> pl.DataFrame:
-        """Return the columns of `components` for `h` further periods, with `lower` and `upper` for `observed`."""
+        """Return the columns of `components` for `h` further periods, with `lower` and `upper` for `observed`.
+
+        `level=None` leaves out the limits, which take most of the time.
+        """
         from amb.pipeline.uncertainty import forecast
 
         return forecast(self, h, level, regressors, known_model)
@@ -186,7 +194,11 @@ class Decomposition:
     def turning_points(
         self, component: str = "cycle", *, rule: str = "kaiser-maravall", known_model: bool = False
     ) -> pl.DataFrame:
-        """Return `date, kind` of the peaks and troughs, with the `probability` that each survives revision."""
+        """Return `date, kind` of the peaks and troughs, with the `probability` that each survives revision.
+
+        `rule` is "kaiser-maravall" or "bry-boschan". A turn survives if the final estimate has one of its kind
+        no more than a quarter away.
+        """
         from amb.pipeline.turning import turning_points
 
         return turning_points(self, component, rule, known_model)

@@ -7,6 +7,7 @@ chances leave is that of the fitted one.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -103,7 +104,7 @@ def other_coefficients(solution: Solution, choices: Spec) -> Iterator[Group]:
     curvatures, axes = np.linalg.eigh(slopes @ slopes.T / (np.mean(at_centre**2) + kernels.EXACT_FIT))
     for curvature, axis in zip(curvatures, axes.T, strict=True):
         unit, sides = max(curvature, _LONGEST_STEP**-2) ** -0.5, (axis, -axis)
-        moments = [_integral(lambda t, side=side: likelihood.at(_folded(centre + t * side)), unit) for side in sides]
+        moments = [_integral(partial(likelihood.along, centre, side), unit) for side in sides]
         whole, group = np.logaddexp(moments[0][0], moments[1][0]), []
         for side, (mass, step) in zip(sides, moments, strict=True):
             # Where a model has no decomposition, `decompose` too falls back on a near one that has.
@@ -154,13 +155,16 @@ class _Likelihood:
         total = float(errors @ errors) + kernels.EXACT_FIT
         return -self.size * math.log(total) / 2 if total < math.inf else -1e300
 
+    def along(self, centre: Array, direction: Array, step: float) -> float:
+        return self.at(_folded(centre + step * direction))
+
 
 def _integral(loglik: Callable[[float], float], unit: float) -> tuple[float, float]:
     """Return the log of the likelihood's integral over steps from 0 to 1, and the root mean square step.
 
     The midpoint rule takes cells that start at half a `unit` and grow, until the likelihood has died away.
     """
-    edge, width, cells = 0.0, unit / 2, []
+    edge, width, cells = 0.0, unit / 2, list[tuple[float, float]]()
     while edge < 1 and (not cells or cells[-1][1] > max(height for _, height in cells) + math.log(NEGLIGIBLE)):
         width = min(width, 1 - edge)
         cells.append((edge + width / 2, loglik(edge + width / 2) + math.log(width)))

@@ -172,11 +172,13 @@ def growth(
     return table.with_columns(significant.set((sd == 0).fill_null(False), None).alias("significant"))
 
 
-def forecast(result: "Decomposition", h: int, level: float, regressors: Any, known_model: bool) -> pl.DataFrame:
-    level, known_model = _level(level), switch("known_model", known_model)
+def forecast(result: "Decomposition", h: int, level: float | None, regressors: Any, known_model: bool) -> pl.DataFrame:
+    level, known_model = None if level is None else _level(level), switch("known_model", known_model)
     view, solution = outlook(result, _horizon("h", h, 1), regressors), result._solution
-    band = view.band(level_of(view.columns, "observed", result.log), level, False, known_model)
-    columns = {**view.columns, "lower": band["lower"], "upper": band["upper"]}
+    columns = view.columns
+    if level is not None:
+        band = view.band(level_of(columns, "observed", result.log), level, False, known_model)
+        columns = columns | {"lower": band["lower"], "upper": band["upper"]}
     n = len(solution.y)
     return solution.series.table({name: x[n:] for name, x in columns.items()}, solution.design.first + n)
 

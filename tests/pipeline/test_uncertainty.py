@@ -84,6 +84,7 @@ def test_forecast_limits_are_those_of_statsmodels():
     oracle = SARIMAX(np.log(GAS), order=(0, 1, 1), seasonal_order=(0, 1, 1, 4)).filter([-0.4, -0.6, fit.sigma**2])
     ahead = fit.forecast(120, 0.9, known_model=True)
     assert ahead.columns == ["t", *COLUMNS, "lower", "upper"]
+    assert_frame_equal(fit.forecast(120, None), ahead.drop("lower", "upper"))
     assert_allclose(np.log(ahead["lower", "upper"].to_numpy()), oracle.get_forecast(120).conf_int(alpha=0.1), rtol=1e-5)
 
 
