@@ -1,5 +1,7 @@
 """The commands, and how a run ends."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -48,4 +50,9 @@ def _amb(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit with its status."""
+    if arguments is None:
+        # The process is ours. Searching the libraries' objects for garbage, as they are imported and again at
+        # exit, would take a quarter of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     app(arguments, prog_name="amb")

@@ -12,15 +12,13 @@ from amb.cli.outputs import Flags, check_flags, check_outputs, pages, tell, writ
 from amb.cli.source import Source
 from amb.cli.terminal import as_flags, one_line, say
 from amb.errors import InputError
-from amb.pipeline.batch import Batch, save_specs
+from amb.pipeline.batch import Batch, layout_of, save_specs
 from amb.pipeline.journal import Journal, journal_at
-from amb.pipeline.outcome import Outcome, components_table
 from amb.pipeline.plan import plan_batch, plan_update
-from amb.pipeline.summary import summary_table, tally, to_review, urgent_first
+from amb.pipeline.summary import tally, to_review
 from amb.pipeline.tasks import checked_jobs, collected_warnings
 from amb.series.writing import EXCEL_ROWS, write_table
 
-ROWS_AT_ONCE = 50_000
 SHOWN = 10  # series that need a look
 
 
@@ -44,9 +42,8 @@ def run_batch(source: Source, choices: dict[str, Any], earlier: Batch | None, fl
         try:
             journal.complete(jobs, executor, False if flags["quiet"] else None)
             if flags["save"] is not None:
-                Batch(dict(journal), common, {"by": None, "column": None}).save(flags["save"])
-            with tempfile.TemporaryDirectory(prefix=".amb-", dir=place.parent) as scratch:
-                summary = _write(journal, Path(scratch), flags)
+                Batch(dict(journal), common, layout_of(None, None, flags["period"])).save(flags["save"])
+            summary = _write(journal, flags)
         except KeyboardInterrupt:
             if path is None:
                 raise
@@ -85,7 +82,7 @@ def _cluster(address: str) -> Iterator[Any]:
         yield client
 
 
-def _write(journal: Journal, scratch: Path, flags: Flags) -> pl.DataFrame:
+def _write(journal: Journal, flags: Flags) -> pl.DataFrame:
     """Write every output, and return the quality table."""
     if flags["save_spec"] is not None:
         save_specs({name: x.kept.spec() for name, x in journal if x.kept}, flags["save_spec"])
@@ -95,30 +92,13 @@ def _write(journal: Journal, scratch: Path, flags: Flags) -> pl.DataFrame:
             if outcome.ok and outcome.kept and outcome.series:
                 with collected_warnings():
                     write_pages(outcome.kept.result(outcome.series), files[name])
-    summaries, parts = [], []
-    for number, group in enumerate(_groups(journal)):
-        summaries.append(summary_table([outcome.row for outcome in group.values()]))
-        if flags["out"] is not None and any(outcome.ok for outcome in group.values()):
-            parts.append(scratch / f"{number}.arrow")
-            components_table(group).write_ipc(parts[-1])
-    summary = urgent_first(pl.concat(summaries))
+    summary = journal.summary()
     if flags["summary"] is not None:
         write_table(summary, flags["summary"])
-    if parts:  # a run in which every series failed leaves an earlier file as it was
-        write_table(pl.scan_ipc(parts, glob=False), flags["out"])
+    # A run in which every series failed leaves an earlier file as it was.
+    if flags["out"] is not None and (summary["status"] == "ok").any():
+        write_table(journal.components(), flags["out"])
     return summary
-
-
-def _groups(journal: Journal) -> Iterator[dict[str, Outcome]]:
-    group, rows = {}, 0
-    for name, outcome in journal:
-        group[name] = outcome
-        rows += len(outcome.series or ())
-        if rows >= ROWS_AT_ONCE:
-            yield group
-            group, rows = {}, 0
-    if group:
-        yield group
 
 
 def _report(summary: pl.DataFrame, flags: Flags) -> None:

@@ -95,5 +95,6 @@ def _one(result: Decomposition, flags: Flags) -> int:
         write_pages(result, files)
     if flags["out"] is not None:  # last, so that a reader who closes the pipe costs no file
         write_table(result.components, flags["out"])
-    tell(repr(result), flags)
+    if not flags["quiet"]:
+        tell(result.summary(), flags)
     return 0

@@ -17,6 +17,7 @@ from amb.pipeline.result import Decomposition
 from amb.pipeline.spec import Spec, spec_from_dict, spec_to_dict
 from amb.pipeline.summary import summary_table, tally
 from amb.pipeline.tasks import Task, checked_jobs, outcomes
+from amb.series.spelling import is_integer
 from amb.series.writing import PathLike
 
 
@@ -30,7 +31,7 @@ class Batch:
 
     _outcomes: dict[str, Outcome]
     _common: Spec  # for a series that joins in an update
-    _layout: dict[str, Any]  # the `by` and `column` of a long table
+    _layout: dict[str, Any]  # how the data were read, for an update
 
     @cached_property
     def components(self) -> pl.DataFrame:
@@ -97,12 +98,10 @@ class Batch:
         batch was given, and a flag. One that fails, or is not in the data, keeps its last result for the next update.
         """
         jobs = checked_jobs(jobs)
-        layout = _plain(by=by, column=column)
         if by is None and _has_columns(data, self._layout["by"]):
-            layout = {"by": self._layout["by"], "column": column or self._layout["column"]}
-        if period is None:
-            period = self._periods(data)
-        found = read_many(data, layout["by"], period, start, layout["column"])
+            by, column = self._layout["by"], column or self._layout["column"]
+        layout = layout_of(by, column, period or self._layout["period"])
+        found = read_many(data, by, period or self._periods(data), start, column)
         policy = {"refit": refit, "outliers": outliers, "regressors": regressors, "revise_from": revise_from}
         plan = plan_update(found, self._outcomes, self._common, policy)
         return Batch(_carry_out(plan, jobs, executor, progress), self._common, layout)
@@ -117,12 +116,12 @@ class Batch:
         storage.write(storage.dumps("batch", content), path)
 
     def _periods(self, data: Any) -> Any:
-        """Return the period of the earlier series, or of each, for new values that have no dates."""
+        """Return the period that the batch was given, or for a mapping that of each earlier series."""
+        given = self._layout["period"]
+        if not isinstance(data, Mapping):
+            return given
         periods = {name: x.series.timeline.period for name, x in self._outcomes.items() if x.series}
-        distinct = set(periods.values())
-        if isinstance(data, Mapping) and len(distinct) > 1:
-            return periods
-        return distinct.pop() if len(distinct) == 1 else None
+        return dict.fromkeys(map(str, data), given) | periods
 
     def _repr_html_(self) -> str:
         return f"<p>Batch of {tally(self.summary)}</p>{self.summary._repr_html_()}"
@@ -157,7 +156,13 @@ def decompose_many(
     if period is None and isinstance(data, Mapping):
         period = periods_of_models(data, choices)
     plan, common = plan_batch(read_many(data, by, period, start, column), choices)
-    return Batch(_carry_out(plan, jobs, executor, progress), common, _plain(by=by, column=column))
+    return Batch(_carry_out(plan, jobs, executor, progress), common, layout_of(by, column, period))
+
+
+def layout_of(by: Any, column: Any, period: Any) -> dict[str, Any]:
+    """Return the keywords of reading as plain values."""
+    names = [list(map(str, x)) if isinstance(x, list | tuple) else None if x is None else str(x) for x in (by, column)]
+    return {"by": names[0], "column": names[1], "period": int(period) if is_integer(period) else None}
 
 
 def save_specs(specs: Mapping[str, Spec], path: PathLike) -> None:
@@ -185,13 +190,6 @@ def _warn_once(rows: list[dict[str, Any]]) -> None:
         sentences.append(f"There are warnings in the notes of {some(warned)}.")
     if sentences:
         warn(" ".join([*sentences, "See the batch's `summary`."]))
-
-
-def _plain(**layout: Any) -> dict[str, Any]:
-    return {
-        key: None if x is None else list(map(str, x)) if isinstance(x, list | tuple) else str(x)
-        for key, x in layout.items()
-    }
 
 
 def _has_columns(data: Any, by: str | list[str] | None) -> bool:

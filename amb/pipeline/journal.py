@@ -13,15 +13,20 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+from polars.io.plugins import register_io_source
+
 from amb import __version__
 from amb.errors import InputError
-from amb.pipeline.outcome import Kept, Outcome, from_bytes, to_bytes
+from amb.pipeline.outcome import Kept, Outcome, components_table, from_bytes, to_bytes
 from amb.pipeline.plan import Plan
 from amb.pipeline.progress import progress_bar
 from amb.pipeline.spec import spec_to_dict
+from amb.pipeline.summary import Row, summary_table, urgent_first
 from amb.pipeline.tasks import Task, outcomes, rebuilt
 from amb.series import Series, Timeline
 
+ROWS_AT_ONCE = 20_000
 APPLICATION = 0x616D6231  # "amb1", by which SQLite files say whose they are
 _TABLE = "finished (key BLOB PRIMARY KEY, row TEXT, timeline TEXT, rest TEXT, columns BLOB, previous BLOB)"
 
@@ -63,6 +68,34 @@ class Journal:
             kept = Kept(from_bytes(columns), previous and from_bytes(previous), rest)
             yield name, rebuilt(task, json.loads(row), kept, _timeline(timeline))
 
+    def summary(self) -> pl.DataFrame:
+        """Return the quality table, made a thousand rows at a time."""
+        pieces = (self.names[at : at + 1000] for at in range(0, len(self.names), 1000))
+        return urgent_first(pl.concat(summary_table(list(map(self._row, names))) for names in pieces))
+
+    def components(self) -> pl.LazyFrame:
+        """Return the components as a table that is read from the journal a piece at a time, while it is written.
+
+        It is for writing whole: it takes no filter. A scan of files would read ahead of the writer without bound.
+        """
+
+        def pieces(columns: list[str] | None = None, *_: Any) -> Iterator[pl.DataFrame]:
+            group, rows = {}, 0
+            for name, outcome in self:
+                group[name], rows = outcome, rows + len(outcome.series or ())
+                if rows >= ROWS_AT_ONCE or name == self.names[-1]:
+                    if (piece := components_table(group)).height:
+                        yield piece.select(columns or pl.all())
+                    group, rows = {}, 0
+
+        return register_io_source(pieces, schema=next(pieces()).schema)
+
+    def _row(self, name: str) -> Row:
+        if name in self._failed:
+            return self._failed[name].row
+        found = self._database.execute("SELECT row FROM finished WHERE key = ?", [self._keys[name]])
+        return json.loads(found.fetchone()[0])
+
     def _file(self, name: str, outcome: Outcome) -> None:
         if not (outcome.ok and outcome.kept and outcome.series):
             self._failed[name] = outcome
@@ -77,7 +110,7 @@ class Journal:
 def journal_at(path: Path, plan: Plan) -> Iterator[Journal]:
     """Open or start a journal, and delete it once the block has succeeded."""
     try:
-        with closing(sqlite3.connect(path, timeout=0)) as database:
+        with closing(sqlite3.connect(path, timeout=0, check_same_thread=False)) as database:
             database.execute("PRAGMA locking_mode = EXCLUSIVE")  # one run at a time, and no shared-memory file
             owner, pages = (database.execute(f"PRAGMA {x}").fetchone()[0] for x in ("application_id", "page_count"))
             if pages and owner != APPLICATION:

@@ -8,6 +8,7 @@ import base64
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,14 +93,11 @@ def from_bytes(stored: bytes) -> Array:
 def components_table(outcomes: Mapping[str, Outcome]) -> pl.DataFrame:
     """Return `series`, then `date` or `t` (both, if some series have dates and some none), then the `COLUMNS`."""
     parts = [(name, x.series.timeline, x.kept.columns) for name, x in outcomes.items() if x.ok and x.series and x.kept]
-    lengths = [columns.shape[1] for _, _, columns in parts]
-    owners = np.repeat(np.arange(len(parts)), lengths)
-    stamps, dated = np.empty(len(owners), dtype=np.int64), np.empty(len(owners), dtype=bool)
-    values, at = np.empty((len(COLUMNS), len(owners))), 0
-    for (_, timeline, columns), length in zip(parts, lengths, strict=True):
-        rows, here = np.arange(length), slice(at, at + length)
-        stamps[here], dated[here] = timeline.days(rows) if timeline.dated else rows, timeline.dated
-        values[:, here], at = columns, here.stop
+    owners = np.repeat(np.arange(len(parts)), [columns.shape[1] for _, _, columns in parts])
+    dated = np.array([timeline.dated for _, timeline, _ in parts], dtype=bool)[owners]
+    stamps_of = cache(lambda timeline, n: timeline.days(np.arange(n)) if timeline.dated else np.arange(n))
+    stamps = np.concatenate([np.arange(0), *(stamps_of(timeline, x.shape[1]) for _, timeline, x in parts)])
+    values = np.hstack([np.empty((len(COLUMNS), 0)), *(columns for _, _, columns in parts)])
     table = pl.DataFrame(
         [
             pl.Series("series", [name for name, _, _ in parts], dtype=pl.String).gather(owners),

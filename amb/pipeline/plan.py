@@ -24,9 +24,11 @@ def read_many(data: Any, by: Any, period: Any, start: Any, column: Any) -> Found
     """As `as_many`, but for a mapping of series, `period` and `start` may be mappings too."""
     if isinstance(data, str | os.PathLike):
         return _read_file(data, period, start, column)
+    if isinstance(data, Mapping) and not data:
+        return as_many(data)  # which says that they are empty
     if not isinstance(period, Mapping) and not isinstance(start, Mapping):
         return as_many(data, by=by, period=period, start=start, column=column)
-    if not isinstance(data, Mapping) or not data:
+    if not isinstance(data, Mapping):
         raise InputError("A period= or start= for each series needs the series as a mapping of names to values.")
     found: dict[str, Series | InputError] = {}
     with collected_warnings():  # each series keeps its notes

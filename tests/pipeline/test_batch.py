@@ -172,6 +172,12 @@ def test_an_update_flags_new_series_and_keeps_missing_ones():
         batch.update(LONGER.select("date", other="s0"))
 
 
+def test_a_series_of_another_frequency_may_join(batch):
+    air = amb.datasets.load("air_passengers").select("date", id=pl.lit("air"), value="air_passengers")
+    assert "air" in batch.update(pl.concat([LONG, air]), by="id")
+    assert "air" in batch.update(by_name(WIDE) | {"air": air.drop("id")})
+
+
 def test_regressors_reach_every_series_and_its_update():
     strike = LONGER.select("date", strike=pl.Series(np.arange(50) % 7 == 0).cast(pl.Float64))
     batch = amb.decompose_many(WIDE, regressors=strike[:48], regressor_components="calendar", log={"s1": True})
