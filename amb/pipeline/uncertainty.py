@@ -20,7 +20,7 @@ from amb.inference.bands import KnownModel
 from amb.inference.doubts import Doubts
 from amb.inference.figures import Figure, growth_of, level_of, on_parts, selector
 from amb.pipeline.doubts import gather_doubts
-from amb.pipeline.solution import Solution
+from amb.pipeline.solution import TERMS, Solution
 from amb.pipeline.spec import Spec
 from amb.pipeline.update import with_regressors
 
@@ -33,18 +33,21 @@ KEPT_OUTLOOKS = 3
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """A result from its first value to `horizon` dates past its last, with the errors of its figures."""
+    """A result from its first value to `horizon` dates past its last, with the errors of its figures.
+
+    `choices` are the user's own, before identification filled in the rest, and `stored` are the result's columns.
+    """
 
     solution: Solution
     choices: Spec
-    published: dict[str, Array]
+    stored: dict[str, Array]
     horizon: int
 
     @cached_property
     def columns(self) -> dict[str, Array]:
         """The components with their forecasts. At a gap, `observed` is the interpolation."""
         solution, gaps = self.solution, self.solution.fit.gaps
-        columns = {name: values[solution.series.extent] for name, values in self.published.items()}
+        columns = {name: values[solution.series.extent] for name, values in self.stored.items()}
         if self.horizon:
             with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
                 longer = solution.columns(self.horizon)
@@ -104,11 +107,8 @@ class Outlook:
 
     @cached_property
     def _present(self) -> np.ndarray:
-        models, design = self.solution.models, self.solution.design
-        seasonal = models.seasonal is not None or self.published["seasonal"][design.first] != self.solution.log
-        seasonal |= any(x.home == "seasonal" for x in design.regressors) or any(x.kind == "SO" for x in design.outliers)
-        calendar = bool(design.calendar) or any(x.home == "calendar" for x in design.regressors)
-        return np.array([True, True, seasonal, calendar, True])
+        neutral = float(self.solution.log)
+        return np.array([x not in ("seasonal", "calendar") or (self.columns[x] != neutral).any() for x in TERMS])
 
 
 def outlook(result: "Decomposition", horizon: int, regressors: Any = None) -> Outlook:

@@ -21,6 +21,7 @@ FIRST_YEARS, LATER_YEARS = 6, 4
 SPACING = {4: 3, 12: 5}
 TARGETS = {0.95: (0.92, 0.975), 0.68: (0.62, 0.78)}
 FIGURES = ("cycle", "adjusted", "cycle growth", "adjusted growth")
+BASELINES = ("STL's adjusted", "robust STL's adjusted", "STL's trend")
 
 Case = tuple[int, Array, int, range]  # a series' number, values and period, and the lengths of its vintages
 
@@ -65,13 +66,13 @@ def replay(number: int, y: Array, period: int, lengths: range) -> Iterator[dict]
                     }
 
 
-def stl_revisions(y: Array, period: int, lengths: range) -> tuple[float, float]:
-    """Return the RMS revisions of the HP cycle of STL's adjusted series, and of STL's trend."""
+def stl_revisions(y: Array, period: int, lengths: range) -> tuple[float, ...]:
+    """Return the RMS revisions of the HP cycle of each of the `BASELINES`."""
     from statsmodels.tsa.seasonal import STL
 
     def cycles(length: int) -> Array:
-        parts = STL(np.log(y[:length]), period=period).fit()
-        inputs = parts.trend + parts.resid, parts.trend
+        plain, robust = (STL(np.log(y[:length]), period=period, robust=x).fit() for x in (False, True))
+        inputs = plain.trend + plain.resid, robust.trend + robust.resid, plain.trend
         return np.array([amb.filters.hp(x, period=period).components["cycle"] for x in inputs])
 
     final = cycles(len(y))
@@ -105,12 +106,12 @@ def report_revisions(rows: pl.DataFrame, baseline: pl.DataFrame) -> None:
     own = rows.filter(figure="cycle", level=0.95, known=True).group_by("series", "period")
     both = own.agg(rms=(revision**2).mean().sqrt()).join(baseline, on="series")
     print("RMS revision of the cycle over that of STL and then HP: median over series (quarterly, monthly)")
-    for source in ("adjusted", "trend"):
+    for source in BASELINES:
         ratios = both.with_columns(ratio=pl.col("rms") / pl.col(source))
         each = ", ".join(f"{ratios.filter(period=period)['ratio'].median():.3f}" for period in SPACING)
         median = ratios["ratio"].median()
-        target = ("at most 0.80", median <= 0.8) if source == "adjusted" else ()
-        show(f"HP on STL's {source} ({each})", f"{median:.3f}", *target)
+        target = ("at most 0.80", median <= 0.8) if source == BASELINES[0] else ()
+        show(f"{source} ({each})", f"{median:.3f}", *target)
 
 
 def report_cost() -> None:
@@ -183,7 +184,7 @@ def main() -> None:
     rows = replayed("M3", cases)
     report_coverage(rows, FIGURES, judged=True)
     baseline = [(number, *stl_revisions(*rest)) for number, *rest in cases]
-    report_revisions(rows, pl.DataFrame(baseline, schema=["series", "adjusted", "trend"], orient="row"))
+    report_revisions(rows, pl.DataFrame(baseline, schema=["series", *BASELINES], orient="row"))
     report_outlook(cases)
     for title, source in (("M1", M1), ("Tourism", Tourism)):
         listed = [series for kind in ("quarterly", "monthly") for series in source.subset(kind)]
