@@ -39,6 +39,13 @@ def differences(d: int, seasonal_d: int = 0, period: int = 1) -> Array:
     return multiply(*[in_powers_of([-1], 1)] * d, *[in_powers_of([-1], period)] * seasonal_d)
 
 
+def without_unit_roots(polynomial: Array, count: int) -> Array:
+    """Divide by (1 - B) to the power `count`, which must be a factor."""
+    for _ in range(count):
+        polynomial = polynomial[:-1].cumsum()
+    return polynomial
+
+
 def inverse_roots(polynomial: Array) -> NDArray[np.complex128]:
     """Return each r in Π(1 - rB): 1 - 0.7B has the root 0.7."""
     if len(polynomial) <= 2:

@@ -154,7 +154,7 @@ def factorize(symmetric: Array) -> tuple[Array, float]:
         return ONE, 0.0
     cosines = chebyshev.chebtrim(_in_cosines(symmetric), 1e-14 * symmetric[0])
     roots = chebyshev.chebroots(cosines).astype(np.complex128)
-    is_zero = (roots.imag == 0) & (np.abs(roots.real) <= 1 + 1e-10)
+    is_zero = (np.abs(roots.imag) <= 2e-6 * (1 - roots.real**2).clip(0)) & (np.abs(roots.real) <= 1 + 1e-10)
     zeros = sorted(roots[is_zero].real)
     ends = []
     if zeros and zeros[0] < -1 + 1e-10:

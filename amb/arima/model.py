@@ -22,7 +22,7 @@ from amb.algebra.polynomials import (
 )
 from amb.errors import InputError, ModelError
 
-# The Burman-Wilson filter keeps seven digits with MA roots of this modulus, and none at 0.999.
+# An MA root nearer to 1 all but cancels a difference, and the Burman-Wilson filter loses its digits.
 MA_RADIUS = 0.99
 LARGEST_ORDER = {"ar": 24, "d": 3, "ma": 24, "seasonal_ar": 4, "seasonal_d": 2, "seasonal_ma": 4}
 LARGEST_PERIOD = 52
@@ -150,18 +150,37 @@ def require_stationary(model: Arima) -> None:
 
 
 def with_bounded_ma(model: Arima) -> Arima:
-    """Return the model with MA roots no larger than `MA_RADIUS`, or the model itself if it has none.
+    """Return the model with its MA roots where the filters keep their accuracy, or the model itself if they are.
 
-    A root beyond 1 is first replaced by its reciprocal, which changes only the scale of the spectrum.
+    That is within `MA_RADIUS`, and further in where several roots crowd at one frequency.
     """
+    for radius in (MA_RADIUS, 0.97, 0.95, 0.9):
+        model = _within(model, radius)
+        if not _is_crowded(model):
+            break
+    return model
+
+
+def _within(model: Arima, radius: float) -> Arima:
+    """Pull in the MA roots. One beyond 1 is first replaced by its reciprocal, which only rescales the spectrum."""
     for name in ("ma", "seasonal_ma"):
-        if largest_root(model, name) > MA_RADIUS + 1e-4:  # a multiple root on the bound is found to 1e-5
+        if largest_root(model, name) > radius + 1e-4:  # a multiple root on the bound is found to 1e-5
             roots = inverse_roots(factor(model, name))
             size = np.abs(roots)
-            bounded = from_inverse_roots(roots / size * np.minimum(np.minimum(size, 1 / size), MA_RADIUS))
+            bounded = from_inverse_roots(roots / size * np.minimum(np.minimum(size, 1 / size), radius))
             change: dict[str, Any] = {name: np.round(bounded[1:], 14)}
             model = replace(model, **change)
     return model
+
+
+def _is_crowded(model: Arima) -> bool:
+    """Say whether |θ| is so small at a unit root's frequency that the estimates would keep under six digits."""
+    unit_roots, period = model.d + model.seasonal_d, model.period or 1
+    if len(model.ma) + len(model.seasonal_ma) <= 2 and len(model.seasonal_ma) <= 1 and unit_roots <= 3:
+        return False
+    gains = np.sqrt(squared_gain(model.polynomials.ma, 2 * np.pi * np.arange(period // 2 + 1) / period))
+    at_zero, at_seasons = 9e-7 if unit_roots <= 3 else 9e-5, (0.0, 1e-5, 2e-3)[model.seasonal_d]
+    return bool(gains[0] < at_zero or gains[1:].min(initial=1.0) < at_seasons)
 
 
 def whole_number(name: str, value: object, least: int) -> int:

@@ -4,53 +4,60 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from amb.algebra.polynomials import in_powers_of, multiply
 from amb.arima.model import FACTORS, Arima
+from amb.arima.regression import reflections, shape_of, with_reflections
 from amb.components.canonical import split
 from amb.errors import ModelError
 
 _ROUTES = (("seasonal_ma",), ("seasonal_ar", "seasonal_ma"), ("ar", "ma"), FACTORS)
 _SLACK = 1e-3  # the search ends within this irregular variance of the boundary
+_ANCHOR_ROOT = 0.6
 
 
 def nearest_admissible(model: Arima, loglik: Callable[[Arima], float]) -> Arima:
-    """Return the likeliest of the models reached by shrinking some factors' roots just far enough.
+    """Return the likeliest of the models reached by moving some factors just far enough towards a safe model.
 
-    Pure differences have a decomposition, so shrinking every root towards zero always ends in one.
-    The orders stay as they are.
+    The safe model has no AR part, and an MA root to soften each difference. The orders stay as they are, unless
+    the model has too few MA terms for any decomposition.
     """
     routes = dict.fromkeys(tuple(name for name in route if getattr(model, name)) for route in _ROUTES)
-    noise = split(model)[1]
-    found = [near for route in routes if route and (near := _boundary(model, route, noise)) is not None]
+    found = [near for route in routes if route and (near := _boundary(model, route)) is not None]
     if not found:
-        raise ModelError(
-            f"{model} has no admissible decomposition, nor has any model near it. Use fewer differences."
-        )
+        ma, seasonal_ma = _padded(model.ma, model.d), _padded(model.seasonal_ma, model.seasonal_d)
+        found = list(filter(None, [_boundary(replace(model, ma=ma, seasonal_ma=seasonal_ma), FACTORS)]))
+    if not found:
+        raise ModelError(f"{model} has no admissible decomposition, nor has any model near it. Use fewer differences.")
     return found[0] if len(found) == 1 else max(found, key=loglik)
 
 
-def _boundary(model: Arima, names: Sequence[str], noise: float) -> Arima | None:
-    """Find where the irregular variance crosses zero on one route, by false position (Illinois)."""
-    inside, outside, best = 0.0, 1.0, _shrunk(model, names, 0.0)
-    above, below, last_side = split(best)[1], max(noise, -1e3), 0
-    if above < 0:
+def _boundary(model: Arima, names: Sequence[str]) -> Arima | None:
+    """Find where the irregular variance crosses zero on the way to the safe model, by false position (Illinois)."""
+    best = _anchor(model, names)
+    if (slack := split(best)[1]) < 0:
         return None
-    slack = above
-    for _ in range(30):
-        if slack <= _SLACK or outside - inside < 1e-3:
-            break
-        scale = inside + (outside - inside) * min(max((above - _SLACK / 2) / (above - below), 0.05), 0.95)
-        trial = _shrunk(model, names, scale)
-        if (value := split(trial)[1]) >= 0:
-            inside, above, slack, best = scale, value, value, trial
+    safe, step, shape = reflections(best), reflections(model) - reflections(best), shape_of(model)
+    inside, outside, above, below, last_side = 0.0, 1.0, slack, max(split(model)[1], -1e3), 0
+    while slack > _SLACK and outside - inside > 1e-4:
+        share = inside + (outside - inside) * min(max((above - _SLACK / 2) / (above - below), 0.05), 0.95)
+        trial = with_reflections(model, safe + share * step, shape)
+        if (noise := split(trial)[1]) >= 0:
+            inside, above, slack, best = share, noise, noise, trial
             below, last_side = below / 2 if last_side > 0 else below, 1
         else:
-            outside, below = scale, max(value, -1e3)
+            outside, below = share, max(-1e3, noise)
             above, last_side = above / 2 if last_side < 0 else above, -1
     return best
 
 
-def _shrunk(model: Arima, names: Sequence[str], scale: float) -> Arima:
-    factors: dict[str, Any] = {
-        name: [c * scale**lag for lag, c in enumerate(getattr(model, name), 1)] for name in names
-    }
+def _anchor(model: Arima, names: Sequence[str]) -> Arima:
+    factors: dict[str, Any] = {}
+    for name in names:
+        order = len(getattr(model, name))
+        roots = min({"ma": model.d, "seasonal_ma": model.seasonal_d}.get(name, 0), order)
+        factors[name] = _padded(multiply(*[in_powers_of([-_ANCHOR_ROOT], 1)] * roots)[1:].tolist(), order)
     return replace(model, **factors)
+
+
+def _padded(coefficients: Sequence[float], order: int) -> tuple[float, ...]:
+    return (*coefficients, *[0.0] * (order - len(coefficients)))

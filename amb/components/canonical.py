@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 ROUNDING = 1e-10  # an irregular variance this far below zero is zero
 CYCLE_SOURCES = ("trend_cycle", "adjusted")
-LAMB_RANGE = (1e-4, 1e12)
+LAMB_RANGE = (1e-4, 1e10)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from amb.algebra.compiled import Array
-from amb.algebra.polynomials import impulse_response, multiply
+from amb.algebra.polynomials import (
+    continued,
+    differences,
+    impulse_response,
+    multiply,
+    square,
+    two_sided,
+    without_unit_roots,
+)
 from amb.algebra.spectrum import Spectrum, numerator_over
 from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
 from amb.arima.model import Arima, largest_root
@@ -44,17 +52,19 @@ class Estimators:
         present = {row: part for row, part in rows.items() if part is not None}
         self.remainder = min(present)
         ar, ma = model.polynomials.ar, model.polynomials.ma
-        self.filters = {
-            row: SymmetricFilter(
-                numerator_over(
-                    part, multiply(*(other._ar for other in present.values() if other is not part))
-                ),
-                ma,
-            )
+        # Each filter has a zero for every unit root of the trend. All but one are applied first, as plain
+        # differences: rounded inside a numerator, they would let a parabola through where θ(1) is small.
+        unit_roots = model.d + model.seasonal_d
+        exact = max(unit_roots - 1, 0)
+        self._differences = two_sided(square(differences(exact))) if exact else None
+        self._ar = without_unit_roots(ar, min(2 * exact, unit_roots))
+        ars = {row: without_unit_roots(part._ar, 0 if row else exact) for row, part in present.items()}
+        self._filters = {
+            row: SymmetricFilter(numerator_over(part, multiply(*(x for at, x in ars.items() if at != row))), ma)
             for row, part in present.items()
             if row != self.remainder
         }
-        self.closure = terminal_conditions(ma, ar)
+        self._closure = terminal_conditions(ma, self._ar)
         # Dates beyond the sample after which forecasts of the series, and of every component, obey their AR parts.
         self.margin = len(ar) + len(ma)
 
@@ -66,8 +76,12 @@ class Estimators:
         """
         ar, ma = self.model.polynomials.ar, self.model.polynomials.ma
         parts = np.zeros((len(PARTS), len(x)))
-        for row, estimator in self.filters.items():
-            parts[row] = estimator.apply(x, ar, self.closure)
+        changes = x
+        if self._differences is not None:
+            reach = len(self._differences) // 2
+            changes = np.convolve(continued(x, ar, reach, reach), self._differences, "valid")
+        for row, estimator in self._filters.items():
+            parts[row] = estimator.apply(changes, self._ar, self._closure)
         parts[self.remainder] = x - parts.sum(axis=0)
         if self.trend_cycle is not None and self.hp is not None:
             own = self.trend_cycle._ar
@@ -103,7 +117,5 @@ class Estimators:
         if not isinstance(component, str) or component not in SUMS:
             raise InputError(f"There is no component {component!r}. Choose from {', '.join(SUMS)}.")
         if self.hp is None and component in ("trend", "cycle"):
-            raise ModelError(
-                f"The {component} needs λ. Give the model a period, or give `canonical` a `lamb`."
-            )
+            raise ModelError(f"The {component} needs λ. Give the model a period, or give `canonical` a `lamb`.")
         return np.array([float(part in SUMS[component]) for part in PARTS])

@@ -8,14 +8,17 @@ import numpy as np
 from amb.arima import kernels
 from amb.arima.regression import Fit, evaluate, reflections
 from amb.identify.design import Design
+from amb.identify.outliers import rounding_floor
 from amb.series.statistics import chi2_limit, likelihood_ratio
 
 _DAY_TERMS = ("trading_days", "working_days")
-LEVEL = 0.01
+LEVEL = 0.05
+# A series has calendar effects only if one term is significant at 1%. Others are then likely, and need 5%.
+ENTRY = chi2_limit(1, 0.01) - chi2_limit(1, LEVEL)
 
 
 def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tuple[str, ...]:
-    """Return the set of terms with the best likelihood, when each costs its critical value at 1%.
+    """Return the set of terms with the best likelihood, when each costs its critical value.
 
     One regression holds every candidate. Each subset is then a small regression on its triangle R.
     """
@@ -26,7 +29,7 @@ def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tu
     start = full.first_regressor + len(others)
     rows = full.triangle[start:, start:].T
     freedom, base = full.size - full.model.mean - len(others) - len(reflections(fit.model)), float(rows[-1] @ rows[-1])
-    if base <= 1e-20 * np.abs(full.linearized).max() ** 2:
+    if base <= full.size * rounding_floor(fit):
         return ()
     place = {term: [i for i, column in enumerate(columns) if column.term == term] for term in candidates}
     days = [(), *[(term,) for term in candidates if term in _DAY_TERMS]]
@@ -38,7 +41,7 @@ def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tu
             continue
         triangle, _ = kernels.orthogonalize(rows[[*picked, -1]])
         gain = likelihood_ratio(base, triangle[-1, -1] ** 2 + 1e-20 * base, len(picked), freedom - len(picked))
-        criterion = sum(chi2_limit(len(place[term]), LEVEL) for term in terms) - gain
+        criterion = ENTRY + sum(chi2_limit(len(place[term]), LEVEL) for term in terms) - gain
         if criterion < best and triangle.diagonal()[:-1].all():
             best, chosen = criterion, terms
     return chosen

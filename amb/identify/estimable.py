@@ -14,14 +14,18 @@ SPARE_VALUES = 3  # degrees of freedom that a fit must leave
 def values_needed(model: Arima) -> int:
     """Return the fewest values from which a model's coefficients can be estimated."""
     lost = model.d + model.seasonal_d * (model.period or 1)
-    return lost + sum(len(getattr(model, name)) for name in FACTORS) + model.mean + SPARE_VALUES
+    return lost + _coefficient_count(model) + model.mean + SPARE_VALUES
 
 
 def estimable(
-    model: Arima, y: Array, design: Design, given: Design | None = None
+    model: Arima, y: Array, design: Design, given: Design, free: bool
 ) -> tuple[Design, Fit, tuple[str, ...]]:
-    """Return the design that is left, its fit, and a note on each dropped term that the user had `given`."""
-    given, notes = design if given is None else given, []
+    """Return the design that is left, its fit, and a note on each dropped term that the user had `given`.
+
+    Room is left for the ARMA coefficients if they are `free`.
+    """
+    notes: list[str] = []
+    spare = SPARE_VALUES + _coefficient_count(model) if free else 1
     while True:
         columns = design.columns(len(y)) if design else []
         fit = evaluate(model, y, np.array([column.values for column in columns]) if columns else None)
@@ -29,15 +33,16 @@ def estimable(
             return design, fit, tuple(notes)
         known = fit.estimable
         if not known[: len(fit.gaps)].all():
+            where = spell_rows(design.timeline, design.first + fit.gaps[~known[: len(fit.gaps)]])
             raise InputError(
-                f"The missing value at {spell_rows(design.timeline, design.first + fit.gaps[~known[: len(fit.gaps)]])} "
+                f"The missing value at {where} "
                 "cannot be estimated, because its season has too few values in the other years. Fill in some of "
                 "that season's gaps, or pass seasonal=False."
             )
         if len(redundant := np.flatnonzero(~known[fit.first_regressor :])):
             term = columns[redundant[0]].term
             reason = "the data cannot tell its effect from the rest of the model"
-        elif columns and len(columns) + len(fit.gaps) + values_needed(model) > len(y):
+        elif columns and fit.size - model.mean - len(columns) < spare:
             term = design.calendar[0] if design.calendar else columns[-1].term
             reason = "the series is too short to estimate it"
         else:
@@ -45,3 +50,7 @@ def estimable(
         if term in (*given.regressors, *given.calendar, *given.outliers):
             notes.append(f"The {design.describe(term)} was dropped: {reason}.")
         design = design.without(term)
+
+
+def _coefficient_count(model: Arima) -> int:
+    return sum(len(getattr(model, name)) for name in FACTORS)

@@ -11,6 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from amb.algebra.compiled import Array
+from amb.arima.kernels import EXACT_FIT
 from amb.arima.regression import Fit, estimate, evaluate
 from amb.identify.design import Design, Outlier
 from amb.identify.orders import ROUNDING, SEARCH_PRECISION
@@ -18,6 +19,7 @@ from amb.identify.scan import KINDS, scan
 
 FALSE_ALARMS = 0.1  # a bound on the share of clean Gaussian series in which an outlier is found
 MOST_OUTLIERS = 60
+MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series
 _QUARTILE = NormalDist().inv_cdf(0.75)
 
 
@@ -25,6 +27,15 @@ _QUARTILE = NormalDist().inv_cdf(0.75)
 def price(length: int) -> float:
     """Return the squared critical value: Bonferroni's, for three two-sided tests at each date."""
     return NormalDist().inv_cdf(FALSE_ALARMS / (2 * len(KINDS) * length)) ** 2
+
+
+def rounding_floor(fit: Fit) -> float:
+    """Return the variance that rounding alone would give the residuals."""
+    return (ROUNDING * float(np.abs(fit.linearized).max())) ** 2 + EXACT_FIT
+
+
+def is_exact(fit: Fit) -> bool:
+    return fit.sigma2 <= rounding_floor(fit)
 
 
 def refit(fit: Fit, design: Design, free: bool) -> Fit:
@@ -39,10 +50,10 @@ def find_outliers(
     fit: Fit, design: Design, given: frozenset[Outlier], free: bool, earliest: int = 0
 ) -> tuple[Fit, Design]:
     """Add and remove outliers from row `earliest` of the series on. Those `given` always stay."""
-    floor = fit.size * (ROUNDING * np.abs(fit.linearized).max()) ** 2
+    floor = fit.size * rounding_floor(fit)
     # Where a series mostly repeats its last value, its changes are all that there is to compare with.
     informative = max(np.count_nonzero(fit.y[1:] != fit.y[:-1]), 1) / (len(fit.y) - 1)
-    room = min(MOST_OUTLIERS, (fit.size - len(fit.beta)) // 4 + len(set(design.outliers) - given))
+    room = min(MOST_OUTLIERS, MOST_CELLS // len(fit.y), (fit.size - len(fit.beta)) // 4 + len(set(design.outliers) - given))
     start, stale = (fit, design), False
     while len(set(design.outliers) - given) < room and (total := fit.sigma2 * fit.size) > floor:
         gains = scan(fit)
@@ -51,7 +62,7 @@ def find_outliers(
         kind, at = divmod(int(gains.argmax()), gains.shape[1])
         gain, limit = gains[kind, at], price(len(fit.y))
         variance = _robust_variance(fit) if informative > 0.75 else fit.sigma2 / informative
-        if gain <= limit * variance and gain <= (1 - 1e-9) * total:
+        if gain <= limit * variance and gain <= (1 - 1e-6) * total:
             break
         design = design.with_outliers({*design.outliers, Outlier(design.first + at, KINDS[kind])})
         # Only an outlier that is clear on any scale is likely to move the ARMA coefficients.
@@ -82,7 +93,7 @@ def _not_worth_their_price(
     if not left:
         return set()
     beta: Array = fit.coefficients.copy()
-    covariance, total = fit.unit_covariance.copy(), fit.sigma2 * fit.size + floor + 1e-300
+    covariance, total = fit.unit_covariance.copy(), fit.sigma2 * fit.size + floor
     freedom = fit.size - len(fit.beta) - fit.model.mean
     removed: list[Outlier] = []
     criterion, best, keep_from = 0.0, 0.0, 0

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from amb.algebra.compiled import Array
-from amb.arima.model import MA_RADIUS, Arima, require_stationary, with_bounded_ma
+from amb.arima.model import Arima, require_stationary, with_bounded_ma
 from amb.errors import InputError
-from amb.identify.automatic import Request
 from amb.identify.design import Design, Outlier, spell_rows
 from amb.identify.estimable import values_needed
 from amb.identify.orders import Fixed, default_point
+from amb.identify.request import Request
 from amb.pipeline.events import is_automatic, is_within, parse_events
 from amb.pipeline.notes import Notes
 from amb.pipeline.spec import Spec
@@ -20,7 +20,9 @@ from amb.series.calendars import candidate_terms, parse_calendar
 FEWEST_VALUES = 8
 FEWEST_YEARS = 3  # for seasons to be identified
 SHORT_YEARS, SHORT_VALUES = 4, 16
+MOST_VALUES = 1_000_000
 MOST_GAPS = 1_000
+MOST_GAP_WORK = 2e9  # each likelihood costs the length times the square of the number of gaps
 MAGNITUDES = (1e-100, 1e100)  # within which sums of squares stay finite
 
 
@@ -29,6 +31,11 @@ def levels(series: Series, spec: Spec) -> Array:
     y = series.values[series.extent]
     if not len(y):
         raise InputError("The series is empty: all its values are missing. Pass a series with values.")
+    if len(y) > MOST_VALUES:
+        raise InputError(
+            f"The series has {len(y):,} values, and the limit is {MOST_VALUES:,}. Pass a part of it, or use a "
+            "function of amb.filters."
+        )
     largest = float(np.fmax.reduce(np.abs(y)))
     if spec.log == "already":
         if largest > np.log(MAGNITUDES[1]):
@@ -50,7 +57,7 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
     seasonal = spec.seasonal if seasonal_order is None else any(seasonal_order)
     if timeline.period == 1 and seasonal:
         raise InputError("Annual data have no seasons. Leave out `seasonal` and `seasonal_order`.")
-    country, forced, candidates = _calendar(spec, timeline)
+    country, forced, candidates = calendar_choices(spec, timeline)
     regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
     design = Design(timeline, extent.start, regressors, country, forced, _given_outliers(spec, series, notes))
     searched = spec.outliers is None or any(map(is_automatic, spec.outliers))
@@ -102,9 +109,9 @@ def check_length(y: Array, request: Request, subject: str, notes: Notes) -> None
             f"{subject} is too short: it has {count} value{'s' * (count != 1)}, and at least {needed} are "
             f"needed. {way_out}"
         )
-    if gaps > MOST_GAPS:
+    if gaps > (most := min(MOST_GAPS, int((MOST_GAP_WORK / len(y)) ** 0.5))):
         raise InputError(
-            f"{subject} has {gaps:,} missing values, and the limit is {MOST_GAPS:,}. Pass the part that is "
+            f"{subject} has {gaps:,} missing values, and the limit at its length is {most:,}. Pass the part that is "
             "nearly complete, or aggregate to a lower frequency."
         )
     if count < max(SHORT_YEARS * period * seasonal, SHORT_VALUES):
@@ -135,15 +142,19 @@ def _given_model(spec: Spec, timeline: Timeline, notes: Notes) -> Arima | None:
             "Leave the model's period out, or give it that of the series."
         )
     require_stationary(model)
+    return with_accurate_filters(model, notes)
+
+
+def with_accurate_filters(model: Arima, notes: Notes) -> Arima:
     if (bounded := with_bounded_ma(model)) is not model:
         notes.warn(
-            f"{model} has an MA root beyond {MA_RADIUS}, where the filters lose their accuracy. "
+            f"{model} has MA roots so near or beyond the unit circle that the filters would lose their accuracy. "
             f"It was replaced by {bounded}."
         )
     return bounded
 
 
-def _calendar(spec: Spec, timeline: Timeline) -> tuple[str | None, tuple[str, ...], tuple[str, ...]]:
+def calendar_choices(spec: Spec, timeline: Timeline) -> tuple[str | None, tuple[str, ...], tuple[str, ...]]:
     """Return the country, the terms that are forced and those to be tested."""
     if spec.calendar is False or spec.seasonal is False:
         return None, (), ()

@@ -47,7 +47,7 @@ class Solution:
         if self.log:
             self._centre(terms)
         if self.design:
-            terms += np.tensordot(self.fit.beta, self.loadings(horizon), 1)
+            terms += (self.fit.beta @ self.loadings(horizon).reshape(len(self.fit.beta), -1)).reshape(terms.shape)
         # What changes the seasonal afterwards comes out of the irregular, so the terms keep their sum.
         if self.annual_totals:
             change = match_annual_totals(self.y, terms[2] + terms[3], self.log, self.design)

@@ -6,11 +6,12 @@ from amb.arima.model import Arima
 from amb.arima.regression import evaluate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, smoothing, split
-from amb.identify.automatic import Identified, Request, identify
+from amb.identify.automatic import identify
 from amb.identify.design import spell_rows
+from amb.identify.request import Identified, Request
 from amb.pipeline.events import is_within
 from amb.pipeline.notes import Notes
-from amb.pipeline.request import build_request, check_length, estimation_rows, levels
+from amb.pipeline.request import build_request, check_length, estimation_rows, levels, with_accurate_filters
 from amb.pipeline.solution import Solution
 from amb.pipeline.spec import Spec
 from amb.series import Series
@@ -45,10 +46,13 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     found = identify(y, request, lambda model: components_of(model) is not None)
 
     fit = found.fit
-    if components_of(fit.model) is None:
-        near = nearest_admissible(fit.model, lambda model: evaluate(model, fit.y, fit.regressors).loglik)
-        notes.warn(f"{fit.model} has no admissible decomposition. It was replaced by {near}, which has one.")
-        fit = evaluate(near, fit.y, fit.regressors)
+    model = with_accurate_filters(fit.model, notes)
+    if components_of(model) is None:
+        near = nearest_admissible(model, lambda rival: evaluate(rival, fit.y, fit.regressors).loglik)
+        notes.warn(f"{model} has no admissible decomposition. It was replaced by {near}, which has one.")
+        model = near
+    if model is not fit.model:
+        fit = evaluate(model, fit.y, fit.regressors)
     models = components_of(fit.model)
     assert models is not None
     _remark(found, series, spec, notes)

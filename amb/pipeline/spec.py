@@ -56,7 +56,7 @@ class Spec:
             )
             object.__setattr__(self, "regressor_components", None)
         # A cut-off alone is checked once the period is known.
-        smoothing(self.lamb, self.lamb and self.cutoff, None, self.cycle_from or "trend_cycle")
+        smoothing(self.lamb, self.lamb and self.cutoff, None, "trend_cycle" if self.cycle_from is None else self.cycle_from)
         self._refuse_contradictions()
 
     def _refuse_contradictions(self) -> None:

@@ -1,0 +1,33 @@
+"""What identification is asked, and what it answers."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from amb.arima.model import Arima
+from amb.arima.regression import Fit
+from amb.identify.design import Design
+from amb.identify.orders import Fixed
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is given, and what is to be found. `design` holds the given terms."""
+
+    design: Design
+    log: bool | None = None
+    seasonal: bool | None = None
+    fixed: Fixed = field(default_factory=Fixed)
+    model: Arima | None = None
+    calendar_candidates: tuple[str, ...] = ()
+    outliers_from: int | None = None  # the first row to search, or None for no search
+
+    @property
+    def period(self) -> int:
+        return self.design.timeline.period or 1
+
+
+class Identified(NamedTuple):
+    log: bool
+    design: Design
+    fit: Fit
+    notes: tuple[str, ...] = ()
