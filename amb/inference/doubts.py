@@ -47,6 +47,7 @@ class Doubts:
     lasting_effects: Array
     events: list[Alternatives]
     shocks: list[Shocks]
+    # Factors on σ² for the sample and for the shocks to come, and the degrees of freedom of that estimate.
     past_scale: float
     future_scale: float
     degrees: float
@@ -55,16 +56,8 @@ class Doubts:
         """Return the spread, which is never less than the known model's."""
         from scipy.special import stdtrit
 
-        errors, parts, tail = self.known.errors, on_parts(taps), (1 - level) / 2
-        future, past = self.known.variances(parts, total)
-        core = future
-        if self.models:
-            rivals, own = (variance_from_future(parts, x, errors.length, errors.horizon) for x in self.responses)
-            core = np.maximum(future + rivals - own, 0.0)
-        core = self.future_scale * core + self.past_scale * past
-        if len(self.effects):
-            effects = _squares(taps, self.effects) - (0.0 if total else _squares(taps, self.lasting_effects))
-            core += self.past_scale * np.maximum(effects, 0.0)
+        tail, (future, past) = (1 - level) / 2, self.known.variances(on_parts(taps), total)
+        core = self._core(taps, future, past, total)
         if self.models:
             core += _squares(taps, self._scatter)
         least = self.known.gaussian(future + past, level)
@@ -78,11 +71,18 @@ class Doubts:
 
     def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
         """Return `count` draws of the revisions at every date, for taps without lags."""
-        effects, lasting = through(taps, self.effects), _squares(taps, self.lasting_effects)
-        whole = (effects**2).sum(axis=0)
-        effects *= np.sqrt(np.maximum(whole - lasting, 0.0) / np.where(whole > 0, whole, 1.0))
-        paths = math.sqrt(self.future_scale) * self.known.revisions(taps, rng, count)
-        paths += math.sqrt(self.past_scale) * rng.standard_normal((count, len(effects))) @ effects
+        errors, parts = self.known.errors, on_parts(taps)
+        future, past = self.known.variances(parts, False)
+        # Every source of the core lends the paths its shape, and each date is then scaled to the core's variance.
+        paths = self.known.revisions(taps, rng, count)
+        paths += rng.standard_normal((count, len(self.effects))) @ through(taps, self.effects)
+        drawn = future + past + _squares(taps, self.effects)
+        for response in self.responses[0]:
+            innovations = rng.standard_normal((count, response.shape[1]))
+            for tap in parts:
+                paths += tap.scale * carried(tap.selector @ response, innovations, paths.shape[1])
+            drawn += variance_from_future(parts, response, errors.length, errors.horizon)
+        paths *= np.sqrt(self._core(taps, future, past, False) / np.where(drawn > 0, drawn, 1.0))
         paths *= np.sqrt(self.degrees / rng.chisquare(self.degrees, (count, 1)))
         for chances, shifts in (*self.models, *self.events):
             picks = np.cumsum(chances).searchsorted(rng.random(count))
@@ -93,6 +93,17 @@ class Doubts:
             for tap in taps:
                 paths += tap.scale * carried(tap.selector @ response, struck, paths.shape[1])
         return paths
+
+    def _core(self, taps: list[Tap], future: Array, past: Array, total: bool) -> Array:
+        """Return the known model's variances, averaged over the rivals, with that of the regression effects."""
+        if self.models:
+            errors, parts = self.known.errors, on_parts(taps)
+            rivals, own = (variance_from_future(parts, x, errors.length, errors.horizon) for x in self.responses)
+            future = np.maximum(future + rivals - own, 0.0)
+        if len(self.effects):
+            effects = _squares(taps, self.effects) - (0.0 if total else _squares(taps, self.lasting_effects))
+            past = past + np.maximum(effects, 0.0)
+        return self.future_scale * future + self.past_scale * past
 
     @cached_property
     def _scatter(self) -> Array:

@@ -8,11 +8,10 @@ import numpy as np
 
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import differences
-from amb.arima.regression import Fit, evaluate, reflections
+from amb.arima.regression import evaluate, reflections
 from amb.components.canonical import estimators
 from amb.extraction.estimates import extract
 from amb.identify.design import Outlier
-from amb.identify.orders import ROUNDING
 from amb.identify.outliers import price
 from amb.identify.scan import KINDS
 from amb.inference.bands import KnownModel
@@ -29,7 +28,7 @@ YEARS_AHEAD = 15  # how far the rivals' revisions are followed, and when an outl
 def gather_doubts(solution: Solution, choices: Spec, known: KnownModel) -> KnownModel | Doubts:
     """Return the default errors. What `choices` fix is not doubted, and an exact fit leaves no doubt at all."""
     fit, horizon, period = solution.fit, known.errors.horizon, solution.fit.model.period or 1
-    if fit.sigma2 <= (ROUNDING * np.abs(fit.linearized).max()) ** 2:
+    if not known.sigma2:
         return known
     solution = replace(solution, annual_totals=False, published=None)
     reach, own = YEARS_AHEAD * max(period, 4), solution.terms(horizon)
@@ -65,8 +64,8 @@ def gather_doubts(solution: Solution, choices: Spec, known: KnownModel) -> Known
         known,
         alternatives(models),
         (np.array(responses), math.sqrt(sum(chance for chance, _ in rivals) * fit.sigma2) * response),
-        _effects(solution, horizon),
-        _lasting_effects(solution, horizon, reach),
+        math.sqrt(fit.sigma2) * _effects(solution, horizon),
+        math.sqrt(fit.sigma2) * _lasting_effects(solution, horizon, reach),
         alternatives(events),
         shocks,
         past_scale=fit.size / freedom,
@@ -115,14 +114,14 @@ def _outliers_to_come(solution: Solution, found: list[Outlier], horizon: int, re
 def _effects(solution: Solution, horizon: int) -> Array:
     """Return the shift in the terms from one standard deviation of each independent error in the regression.
 
-    Those errors are the columns of σR⁻¹. The gaps' own are left out, since the known model has them.
+    Those errors are the columns of R⁻¹, in units of σ. The gaps' own are left out, since the known model has them.
     """
     fit, gaps = solution.fit, len(solution.fit.gaps)
     shifts = np.zeros((len(fit.coefficients) - gaps, len(TERMS), len(fit.y) + horizon))
     if len(shifts):
         keep = fit.estimable
-        errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[gaps:] * math.sqrt(fit.sigma2)
-        blank: Fit = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
+        errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[gaps:]
+        blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
         for shift, error in zip(shifts, errors, strict=True):
             shift += _as_terms(extract(solution.models, replace(blank, coefficients=error), horizon))
         if solution.design:
@@ -141,7 +140,6 @@ def _lasting_effects(solution: Solution, horizon: int, reach: int) -> Array:
     design = replace(design, regressors=tuple(resting), calendar=())
     if not design:
         return np.zeros((0, len(TERMS), n + horizon))
-    y = np.pad(solution.fit.y, (0, horizon + reach))
+    y = np.pad(solution.fit.y, (0, horizon + reach))  # only its gaps matter
     fit = evaluate(replace(solution.fit.model, mean=False), y, design.matrix(len(y)))
-    fit.triangle[-1, -1] = math.sqrt(solution.fit.sigma2 * fit.size)  # only the design is real, so σ is handed on
     return _effects(replace(solution, y=y, design=design, fit=fit), 0)[..., : n + horizon]

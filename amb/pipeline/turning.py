@@ -43,7 +43,7 @@ def turning_points(result: "Decomposition", component: str, rule: str, known_mod
 def _settled(result: "Decomposition", view: Outlook, component: str, known_model: bool) -> Iterator[Array]:
     """Yield paths on which the component may settle. The seed is fixed, so a call can be repeated."""
     figure, rng = level_of(view.columns, component, result.log), np.random.default_rng(SEED)
-    errors, open_dates = view.known if known_model else view.default, ~view.is_exact(figure.taps)
+    errors, open_dates = view.known if known_model else view.default, ~view.is_given(figure.taps)
     for _ in range(BATCHES):
         for revision in errors.revisions(figure.taps, rng, BATCH) * open_dates:
             for sign in (1, -1):

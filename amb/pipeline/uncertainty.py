@@ -16,6 +16,7 @@ from amb.components.revisions import Revisions, revisions_of_sum
 from amb.errors import InputError, ModelError, warn
 from amb.extraction.errors import Errors, Tap, delayed
 from amb.identify.design import spell_rows
+from amb.identify.outliers import is_exact
 from amb.inference.bands import KnownModel
 from amb.inference.doubts import Doubts
 from amb.inference.figures import Figure, growth_of, level_of, on_parts, selector
@@ -62,10 +63,9 @@ class Outlook:
 
     @cached_property
     def known(self) -> KnownModel:
-        solution = self.solution
-        return KnownModel(
-            Errors(solution.models, len(solution.y), solution.fit.gaps, self.horizon), solution.fit.sigma2
-        )
+        fit = self.solution.fit
+        errors = Errors(self.solution.models, len(fit.y), fit.gaps, self.horizon)
+        return KnownModel(errors, 0.0 if is_exact(fit) else fit.sigma2)
 
     @cached_property
     def default(self) -> KnownModel | Doubts:
@@ -82,13 +82,13 @@ class Outlook:
             )
         errors = self.known if known_model else self.default
         # A figure that the data give outright has no error, where its terms' errors would leave their rounding.
-        exact = self.is_exact(figure.taps)
+        exact = self.is_given(figure.taps)
         sd, reach = (np.zeros(len(exact)),) * 2 if exact.all() else errors.spread(figure.taps, level, total)
         sd, reach = (np.where(np.isnan(figure.estimate), np.nan, np.where(exact, 0.0, x)) for x in (sd, reach))
         with np.errstate(over="ignore", invalid="ignore"):  # a limit far into the future may be infinite
             return {"sd": figure.slope * sd, "lower": figure.moved(-reach), "upper": figure.moved(reach)}
 
-    def is_exact(self, taps: list[Tap]) -> np.ndarray:
+    def is_given(self, taps: list[Tap]) -> np.ndarray:
         """Say at each date whether a figure holds only absent terms, or all the others and so the data."""
         seen = np.concatenate((~np.isnan(self.solution.y), np.zeros(self.horizon, dtype=bool)))
         exact = np.ones(len(seen), dtype=bool)

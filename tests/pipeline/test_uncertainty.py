@@ -124,6 +124,7 @@ def test_an_exact_fit_has_no_spread_and_no_turns(y):
     assert_allclose(width(fit.bands("cycle", error="total", horizon=4)), 0, atol=1e-9)
     assert_allclose(width(fit.forecast(4)), 0, atol=1e-8)
     assert fit.turning_points().is_empty()
+    assert fit.growth("cycle")["significant"].is_null().all()
 
 
 def test_future_regressors_are_asked_for_by_date():
