@@ -129,7 +129,7 @@ class FilterResult:
         name = f" of {self._series.name!r}" if self._series.name else ""
         lines = [
             f"{self.method}{name}{' in logs' if self.log else ''}, {label(rows.start)} to {label(rows.stop - 1)}",
-            "  " + ", ".join(f"{key}={_short(value)}" for key, value in self.parameters.items()),
+            "  " + ", ".join(f"{key}={short(value)}" for key, value in self.parameters.items()),
             "  components: " + ", ".join(["observed", *self._columns]),
             *(f"  note: {note}" for note in self.notes),
         ]
@@ -155,11 +155,11 @@ class FilterResult:
         return np.pad(x, ends, constant_values=np.nan) if any(ends) else x
 
 
-def _short(value: Any) -> str:
+def short(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.6g}"
     if isinstance(value, tuple):
-        return f"({', '.join(map(_short, value))})"
+        return f"({', '.join(map(short, value))})"
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_short(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {short(item)}" for key, item in value.items()) + "}"
     return str(value)

@@ -238,17 +238,25 @@ class Decomposition:
 
         return summary(self)
 
-    def plot(self, kind: str = "overview", **options: Any) -> "Figure":
-        """Return a matplotlib figure."""
+    def plot(self, kind: str = "overview", *, ax: Any = None, **options: Any) -> "Figure":
+        """Return a matplotlib figure: a new one, or that of `ax`, which is one axes or one for each panel.
+
+        `kind` is "overview", "series", "components", "cycle", "forecast", "growth", "revisions", "history",
+        "spectra", "gains", "seasonal" or "residuals". The options are those of the method behind the plot, as in
+        `plot("cycle", component="trend", level=0.9, horizon=4)`, and `start`, the first date to show.
+        """
         from amb.report.plots import plot
 
-        return plot(self, kind, **options)
+        return plot(self, kind, ax=ax, **options)
 
-    def report(self, path: PathLike) -> None:
-        """Write one HTML file that works offline."""
+    def report(self, path: PathLike, *, history: bool | None = None) -> None:
+        """Write one HTML file that works offline. It holds the data, so that the run can be repeated.
+
+        `history` says whether to replay the latest years in real time. By default, that is done if it is quick.
+        """
         from amb.report.html import report
 
-        report(self, path)
+        report(self, path, history)
 
     def _repr_html_(self) -> str:
         from amb.report.notebook import decomposition_html

@@ -109,11 +109,11 @@ class Findings:
 
     @cached_property
     def growth(self) -> Latest:
-        return self._change(self.result.growth("trend_cycle", level=LEVEL))
+        return self.change(self.result.growth("trend_cycle", level=LEVEL))
 
     @cached_property
     def cycle_change(self) -> Latest:
-        return self._change(self.result.growth("cycle", level=LEVEL, error="revision"))
+        return self.change(self.result.growth("cycle", level=LEVEL, error="revision"))
 
     @cached_property
     def deviation(self) -> float:
@@ -193,7 +193,8 @@ class Findings:
     def _last(self) -> int:
         return self.result._solution.series.extent.stop - 1
 
-    def _change(self, growth: pl.DataFrame) -> Latest:
+    def change(self, growth: pl.DataFrame) -> Latest:
+        """Read the last row of a table from `growth`."""
         row = np.array(growth.select("growth", "lower", "upper").row(self._last), dtype=np.float64)
         value, lower, upper = self.units.cleaned(row, self.result.log).tolist()
         return Latest(value, lower, upper, "%" * self.result.log)

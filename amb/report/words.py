@@ -1,6 +1,7 @@
 """How names, numbers and spans of time are spelled, in text, plots and pages alike."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -10,6 +11,20 @@ COMPONENT_NAMES = {
     "trend_cycle": "trend-cycle",
     "adjusted": "adjusted series",
     "calendar": "calendar effect",
+}
+METHOD_NAMES = {
+    "model": "Model-based",
+    "hp": "Hodrick-Prescott",
+    "generalized_hp": "Continuous-time HP",
+    "trend_cycle": "Mohr's trend-cycle filter",
+    "exponential_smoothing": "Exponential smoothing",
+    "baxter_king": "Baxter-King",
+    "christiano_fitzgerald": "Christiano-Fitzgerald",
+    "butterworth": "Butterworth",
+    "hamming": "Hamming window",
+    "x11": "Linear X-11",
+    "hamilton": "Hamilton",
+    "beveridge_nelson": "Beveridge-Nelson",
 }
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some scripts
 
@@ -39,6 +54,11 @@ def number(value: float, like: float | None = None, *, signed: bool = False) -> 
         return f"{value:{sign}.2e}"
     rounded = round(value, max(decimals, 0))
     return f"{rounded or 0.0:{sign if rounded else ''},.{max(decimals, 0)}f}"
+
+
+def with_minus_signs(text: str) -> str:
+    """Set the sign of each negative number as a minus, at which a line never breaks."""
+    return re.sub(r"(?<!\w)-(?=\d)", "−", text)
 
 
 def setting(value: float) -> str:
@@ -80,10 +100,14 @@ def component_name(component: str) -> str:
     return COMPONENT_NAMES.get(component, component)
 
 
+def method_name(method: str) -> str:
+    return METHOD_NAMES.get(method, method)
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
 def band_name(level: float, error: str, known_model: bool = False) -> str:
     """Name a kind of band, as in "95% revision band"."""
-    return f"{share(level)} {'revision' if error == 'revision' else 'total-error'} band" + ", known model" * known_model
+    return f"{share(level)} {error.replace('total', 'total-error')} band" + ", known model" * known_model

@@ -1,0 +1,90 @@
+"""The report: one HTML file with no script, which needs no network."""
+
+import warnings
+
+import amb
+from amb.errors import AmbError, AmbWarning
+from amb.pipeline.history import History
+from amb.pipeline.result import Decomposition
+from amb.pipeline.uncertainty import switch
+from amb.pipeline.vintages import first_row
+from amb.report import tables, words
+from amb.report.findings import Findings
+from amb.report.markup import latest_rows, render
+from amb.report.plots import estimates, model, others
+from amb.report.script import script
+from amb.report.svg import picture
+from amb.series.writing import PathLike, atomic_write, check_output
+
+LATEST_ROWS = 8
+# A replay decomposes the series once for each vintage, so the report's own is short, and of ordinary series only.
+VINTAGES = {12: 60}
+USUAL_VINTAGES = 40
+LONGEST_REPLAYED = 1200
+
+
+def report(result: Decomposition, path: PathLike, history: bool | None = None) -> None:
+    check_output(path, extensions=())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AmbWarning)  # the notes are in the page
+        text = page(result, history)
+    with atomic_write(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def page(result: Decomposition, history: bool | None = None) -> str:
+    found = Findings(result)
+    replay, replayed = _replay(found, history)
+    charts = {
+        "cycle": estimates.fan(result),
+        "components": estimates.components(result),
+        "seasonal": model.seasonal(result),
+        "growth": estimates.growth(result),
+        "revisions": others.history(replay) if replay else model.revisions(result),
+        "residuals": model.residuals(result),
+        "spectra": model.spectra(result),
+    }
+    checks, further_checks = tables.checks(found)
+    return render(
+        "report.html",
+        found=found,
+        version=amb.__version__,
+        pictures={key: picture(chart, key) for key, chart in charts.items() if not chart.is_empty},
+        latest=latest_rows(result._solution.series, result._columns, result.log, LATEST_ROWS),
+        growth=tables.growth(found),
+        turning_points=tables.turning_points(found),
+        revisions=tables.revisions(found),
+        replayed=replayed,
+        checks=checks,
+        further_checks=further_checks,
+        effects=tables.effects(result),
+        component_models=tables.component_models(result),
+        script=script(result),
+        has_published=result._solution.published is not None,
+    )
+
+
+def _replay(found: Findings, wanted: bool | None) -> tuple[History | None, str]:
+    """Return the cycle's latest vintages, if there are any, and what to say of them."""
+    series, period = found.result._solution.series, found.period or 1
+    if wanted is not None and not switch("history", wanted):
+        return None, ""
+    if found.cycle.is_exact:
+        return None, ""
+    if wanted is None and (period > 12 or len(series) > LONGEST_REPLAYED):
+        return None, "A replay of this series in real time takes a while. report(path, history=True) includes one."
+    try:
+        first = max(first_row(series, None), series.extent.stop - VINTAGES.get(period, USUAL_VINTAGES))
+        replay = found.result.history("cycle", series.timeline.label(first))
+    except AmbError as error:
+        return None, f"There is no replay in real time. {words.plain(str(error))}"
+    text = (
+        f"The replay below makes every automatic choice afresh at each date from {series.timeline.label(first)}, "
+        "with the data up to that date."
+    )
+    for level, count, share in replay.coverage.iter_rows():
+        text += (
+            f" Of the dates that have had time to settle, the real-time {words.band_name(level, 'revision')} holds "
+            f"today's estimate at {round(share * count)} of {count}."
+        )
+    return replay, " ".join([text, *map(words.plain, replay.notes)])

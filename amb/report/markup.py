@@ -1,0 +1,60 @@
+"""The templates, in which every value is escaped, and the tables that they lay out."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from amb.algebra.compiled import Array
+from amb.report import words
+from amb.report.units import Units
+from amb.series import Series
+
+NOTHING = "–"
+
+
+class Table(NamedTuple):
+    """Cells of plain text. The columns in `text` are set flush left, and the others, numbers, flush right."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text: Sequence[int] = (0,)
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+def cells(values: Array, like: float | None = None) -> list[str]:
+    """Spell a column to one precision: by default, four digits of its largest value."""
+    like = like or float(np.fmax.reduce(np.abs(values), initial=0.0)) / 100
+    return [NOTHING if x != x else words.number(x, like) for x in values.tolist()]
+
+
+def latest_rows(series: Series, columns: dict[str, Array], log: bool, count: int) -> Table:
+    """Return the last rows of the components that are present, with factors in percent."""
+    units, extent = Units.of(series, log), series.extent
+    rows = range(max(extent.stop - count, extent.start), extent.stop)
+    header, body = [series.timeline.key.replace("date", "Date")], [[series.timeline.label(row) for row in rows]]
+    for name, column in columns.items():
+        values, in_percent = units.shown(name, column[extent]), units.in_percent(name)
+        if np.nan_to_num(values).any() or name in ("observed", "trend", "cycle"):
+            header.append(words.capital(name.replace("_", "-")) + ", %" * in_percent)
+            body.append(cells(values[-len(rows) :], 0.1 if in_percent else None))
+    return Table("The latest figures", header, list(zip(*body, strict=True)))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("amb.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["minus"] = words.with_minus_signs
+    return environment

@@ -1,0 +1,39 @@
+"""How results show in a notebook. Colours are inherited, so that they suit a dark theme too."""
+
+from amb.filters import FilterResult
+from amb.filters.result import short
+from amb.pipeline.result import Decomposition
+from amb.report import words
+from amb.report.findings import Findings
+from amb.report.markup import latest_rows, render
+
+ROWS = 5
+
+
+def decomposition_html(result: Decomposition) -> str:
+    found = Findings(result)
+    return render(
+        "notebook.html",
+        name=found.name,
+        subtitle=found.sample,
+        headline=found.headline,
+        paragraphs=found.answer,
+        facts=found.facts | {"Checks": f"{found.quality.verdict}. {found.quality.reason}"},
+        notes=found.notes,
+        latest=latest_rows(result._solution.series, result._columns, result.log, ROWS),
+    )
+
+
+def filter_html(result: FilterResult) -> str:
+    series, table = result._series, result.components
+    first, last = (series.timeline.label(row) for row in (series.extent.start, series.extent.stop - 1))
+    return render(
+        "notebook.html",
+        name=words.plain(series.name or "The series"),
+        subtitle=f"{words.method_name(result.method)}{' in logs' * result.log}, {first} to {last}",
+        headline="",
+        paragraphs=[],
+        facts={name: words.plain(short(value)) for name, value in result.parameters.items()},
+        notes=[words.plain(note) for note in result.notes],
+        latest=latest_rows(series, {name: table[name].to_numpy() for name in table.columns[1:]}, result.log, ROWS),
+    )

@@ -1,0 +1,69 @@
+"""The plots. Each returns a matplotlib figure: a new one, or that of the axes given as `ax`."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from matplotlib.figure import Figure
+
+from amb.errors import InputError
+from amb.filters import FilterResult
+from amb.pipeline.history import History
+from amb.pipeline.result import Decomposition
+from amb.report.plots import estimates, model, others
+from amb.report.plots.chart import Chart
+
+if TYPE_CHECKING:
+    from amb.pipeline.compare import Comparison
+
+
+def _history(
+    result: Decomposition,
+    *,
+    component: str = "cycle",
+    start: Any = None,
+    refit: str = "all",
+    level: float = 0.95,
+    known_model: bool = False,
+) -> Chart:
+    return others.history(result.history(component, start, refit=refit, level=level, known_model=known_model))
+
+
+KINDS: dict[str, Callable[..., Chart]] = {
+    "overview": estimates.overview,
+    "series": estimates.series,
+    "components": estimates.components,
+    "cycle": estimates.fan,
+    "forecast": partial(estimates.fan, component="observed"),
+    "growth": estimates.growth,
+    "revisions": model.revisions,
+    "history": _history,
+    "spectra": model.spectra,
+    "gains": model.gains,
+    "seasonal": model.seasonal,
+    "residuals": model.residuals,
+}
+
+
+def plot(result: Decomposition, kind: str = "overview", *, ax: Any = None, **options: Any) -> Figure:
+    if not isinstance(kind, str) or kind not in KINDS:
+        is_component = isinstance(kind, str) and kind in result._columns
+        hint = f' For that component with its bands, use plot("cycle", component="{kind}").' * is_component
+        raise InputError(f"There is no plot {kind!r}. Choose from {', '.join(KINDS)}, and give axes as ax=.{hint}")
+    _, *known = inspect.signature(KINDS[kind]).parameters
+    if unknown := options.keys() - set(known):
+        raise InputError(f"The {kind} plot has no option {min(unknown)}=. It takes {', '.join(['ax', *known])}.")
+    return KINDS[kind](result, **options).figure(ax)
+
+
+def history_plot(history: History, ax: Any = None) -> Figure:
+    return others.history(history).figure(ax)
+
+
+def filter_plot(result: FilterResult, ax: Any = None) -> Figure:
+    return others.filtered(result).figure(ax)
+
+
+def comparison_plot(comparison: "Comparison", ax: Any = None) -> Figure:
+    return others.comparison(comparison).figure(ax)

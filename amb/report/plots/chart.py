@@ -1,0 +1,107 @@
+"""A chart is its panels, with their numbers already computed. It is drawn on a new figure, or on the caller's axes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from amb.errors import InputError
+from amb.report.plots import style
+from amb.report.plots.time_axis import TimeAxis
+
+WIDTH = 7.6  # inches
+NARROW = 5.0  # below this width, no panels stand side by side
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`height` is in inches. Two `half` panels in succession share a row, and panels of one `time` share that axis."""
+
+    title: str
+    draw: Callable[[Axes], None]
+    unit: str = ""
+    time: TimeAxis | None = None
+    x_label: str = ""
+    height: float = 3.4
+    half: bool = False
+    is_empty: bool = False
+
+    @classmethod
+    def empty(cls, title: str, reason: str) -> "Panel":
+        return cls(title, lambda ax: style.note(ax, reason), height=1.6, is_empty=True)
+
+    def on(self, ax: Axes, name: str | None = None, *, is_last: bool = True) -> None:
+        self.draw(ax)
+        if self.time is not None:
+            self.time.mark(ax)
+        x_label = self.time.label * is_last if self.time else self.x_label
+        style.dress(ax, f"{name}: {self.title}" if name else self.title, self.unit, x_label)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` is that of the series. `main` is drawn when the caller gives one axes; by default, the first panel."""
+
+    name: str | None
+    panels: Sequence[Panel]
+    main: Panel | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return all(panel.is_empty for panel in self.panels)
+
+    def figure(self, ax: Any = None) -> Figure:
+        """Draw on the caller's axes, or on a new figure that `pyplot.show` knows of."""
+        if ax is None:
+            from matplotlib import pyplot
+
+            return self.fill(pyplot.figure(FigureClass=ShownOnce), WIDTH, self.name)
+        axes = list(np.ravel(np.array(ax, dtype=object)))
+        if not all(isinstance(item, Axes) for item in axes) or len(axes) not in (1, len(self.panels)):
+            several = f", or {len(self.panels)} for all the panels of this plot" * (len(self.panels) > 1)
+            given = f"{len(axes)} of them" if all(isinstance(x, Axes) for x in axes) else f"a {type(ax).__name__}"
+            raise InputError(f"ax= takes one matplotlib Axes{several}; got {given}.")
+        panels = self.panels if len(axes) > 1 else [self.main or self.panels[0]]
+        for i, (panel, axis) in enumerate(zip(panels, axes, strict=True)):
+            panel.on(axis, None if i else self.name)
+        return axes[0].figure.figure  # the second step leaves a subfigure
+
+    def fill(self, figure: Figure, width: float, name: str | None = None) -> Figure:
+        """Lay the panels out on an empty figure, `width` inches wide."""
+        rows: list[list[Panel]] = []
+        for panel in self.panels:
+            if panel.half and width >= NARROW and rows and len(rows[-1]) == 1 and rows[-1][0].half:
+                rows[-1].append(panel)
+            else:
+                rows.append([panel])
+        heights = [row[0].height for row in rows]
+        figure.set_size_inches(width, sum(heights))
+        figure.set_layout_engine("constrained", h_pad=0.07, w_pad=0.06, hspace=0.03, wspace=0.04)
+        # The margins are a first guess, by which legends and titles are broken into lines.
+        figure.subplotpars.update(left=0.65 / width, right=1 - 0.1 / width)
+        grid = figure.add_gridspec(len(rows), max(map(len, rows)), height_ratios=[x - 0.75 for x in heights])
+        shared: dict[TimeAxis | None, Axes] = {}
+        for i, row in enumerate(rows):
+            for j, panel in enumerate(row):
+                ax = figure.add_subplot(grid[i, j] if len(row) > 1 else grid[i, :], sharex=shared.get(panel.time))
+                if panel.time is not None:
+                    shared[panel.time] = ax
+                is_last = i + 1 == len(rows) or rows[i + 1][0].time is not panel.time
+                panel.on(ax, None if i or j else name, is_last=is_last)
+        figure.align_ylabels()
+        return figure
+
+
+class ShownOnce(Figure):
+    """A notebook shows a cell's value, and then every open figure. So a figure closes as it is shown there."""
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        if "inline" in matplotlib.get_backend():
+            from matplotlib import pyplot
+
+            pyplot.close(self)
+        return {}  # the notebook's own formats for figures apply

@@ -1,0 +1,128 @@
+"""Charts of the other results: a history, a filter's components, and a comparison of filters."""
+
+from dataclasses import replace
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from amb.filters import FilterResult
+from amb.pipeline.history import History
+from amb.report import words
+from amb.report.plots import style
+from amb.report.plots.chart import Chart, Panel
+from amb.report.plots.estimates import swing_panel
+from amb.report.plots.model import by_length
+from amb.report.plots.style import BLUE, GREY, INK, ORANGE, PALE, band, baseline, line
+from amb.report.plots.time_axis import TimeAxis
+from amb.report.units import SWINGS, Units
+
+if TYPE_CHECKING:
+    from amb.pipeline.compare import Comparison
+
+MOST_VINTAGES = 40
+RIVAL_COLOURS = (ORANGE, style.GREEN, style.PURPLE, style.YELLOW, style.SKY, GREY)
+RIVAL_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)))
+
+
+def history(replay: History) -> Chart:
+    series, component, name = replay._series, replay.component, words.component_name(replay.component)
+    units, table = Units.of(series, replay.log), replay.estimates
+    time, period = TimeAxis.of(series, latest=len(table)), series.timeline.period
+    real_time, lower, upper, latest = (
+        units.shown(component, table[column]) for column in ("real_time", "lower", "upper", "latest")
+    )
+    paths = units.shown(component, replay._matrix[-2 :: -(len(table) // MOST_VINTAGES + 1)])
+    is_swing = component in (*SWINGS, "deviation")
+
+    def vintages(ax: Axes) -> None:
+        if is_swing:
+            baseline(ax)
+        line(ax, time.x, latest, BLUE, 1.9, "Latest", zorder=4)
+        line(ax, time.x, real_time, ORANGE, 1.4, "Real time", zorder=3)
+        if len(paths):  # one line, broken between the vintages
+            gapped = np.pad(paths, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+            x = np.tile(np.append(time.x, np.nan), len(paths))
+            ax.plot(x, gapped, color=PALE, linewidth=0.6, label="Vintages")
+        if replay.level is not None:
+            band(ax, time.x, lower, upper, ORANGE, f"Real-time {words.band_name(replay.level, 'revision')}", 0.13)
+
+    found = replay.revisions
+    horizons = found["horizon"].to_numpy().astype(np.float64)
+    rms, theory = (units.cleaned(found[column].to_numpy(), replay._in_percent) for column in ("rms", "theoretical"))
+
+    def by_horizon(ax: Axes) -> None:
+        line(ax, horizons, rms, INK, 1.6, "In this replay")
+        if not np.isnan(theory).all():
+            line(ax, horizons, theory, GREY, 1.3, "Expected by the model", linestyle=(0, (3, 1.5)))
+        ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 6, 10], integer=True))
+        ax.set(xlim=(0, None), ylim=(0, None))
+
+    unit, later = "RMS" + ", %" * replay._in_percent, f"{words.period_name(period)}s after the first estimate"
+    panels = [
+        Panel(
+            f"The {name} in real time and now", vintages, units.label(component) if is_swing else "", time, height=3.6
+        ),
+        Panel("Size of the revisions", by_horizon, unit, None, later, 2.5),
+    ]
+    return Chart(series.name, panels if len(horizons) else panels[:1])
+
+
+def filtered(result: FilterResult) -> Chart:
+    series, table = result._series, result.components
+    time, units = TimeAxis.of(series), Units.of(series, result.log)
+    columns = {name: units.shown(name, table[name])[time.rows] for name in table.columns[1:]}
+
+    def levels(ax: Axes) -> None:
+        is_adjusted = "adjusted" in columns
+        line(ax, time.x, columns["observed"], PALE if is_adjusted else INK, 0.9, "Observed")
+        if is_adjusted:
+            line(ax, time.x, columns["adjusted"], INK, 1.1, "Adjusted")
+        line(ax, time.x, columns["trend"], ORANGE, 1.7, "Trend")
+
+    method = words.method_name(result.method)
+    swings = {name: swing_panel(name, time, columns[name], units) for name in SWINGS if name in columns}
+    top = Panel(f"Series and trend ({method})", levels, time=time, height=2.9)
+    if "cycle" not in swings:
+        return Chart(series.name, [top, *swings.values()])
+    limits = None if result._errors is None else result.bands("cycle")[time.rows]
+
+    def with_band(ax: Axes) -> None:
+        baseline(ax)
+        line(ax, time.x, columns["cycle"], BLUE, 1.4)
+        if limits is not None:
+            lower, upper = (units.shown("cycle", limits[side]) for side in ("lower", "upper"))
+            band(ax, time.x, lower, upper, BLUE, f"{words.band_name(0.95, 'total')}, filter's own model")
+
+    swings["cycle"] = replace(swings["cycle"], title="Cycle", draw=with_band, height=2.6)
+    return Chart(series.name, [top, *swings.values()], replace(swings["cycle"], title=f"Cycle ({method})"))
+
+
+def comparison(found: "Comparison") -> Chart:
+    series = found._series
+    time, units = TimeAxis.of(series), Units.of(series, found.log)
+    years = found.gains["period"].to_numpy() / (series.timeline.period or 1)
+    shown = years >= min(0.5, years.max() / 4)
+
+    def lines(ax: Axes, x: np.ndarray, curves: dict[str, np.ndarray], labelled: bool) -> None:
+        looks = cycle([(colour, dashes) for dashes in RIVAL_DASHES for colour in RIVAL_COLOURS])
+        for i, name in enumerate(found._cycles):
+            (colour, dashes), label = next(looks) if i else (BLUE, "-"), words.method_name(name) if labelled else None
+            if name in curves:
+                line(ax, x, curves[name], colour, 1.0 if i else 2.3, label, linestyle=dashes, zorder=2 if i else 3)
+
+    def cycles(ax: Axes) -> None:
+        baseline(ax)
+        lines(ax, time.x, {name: units.cleaned(x, found.log) for name, x in found._cycles.items()}, True)
+
+    def gains(ax: Axes) -> None:
+        lines(ax, years[shown], {name: x[shown] for name, x in found._gains.items()}, False)
+        by_length(ax, years[shown])
+
+    panels = [
+        Panel("The cycle by each method", cycles, units.label("cycle"), time, height=3.9),
+        Panel("Gain from the series to each cycle", gains, "gain", None, "length of the wave, in years", 2.5),
+    ]
+    return Chart(series.name, panels)

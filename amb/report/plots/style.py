@@ -1,0 +1,158 @@
+"""The look of a panel. It is set on each artist, so matplotlib's global settings are never touched."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+
+from amb.algebra.compiled import Array
+from amb.report.words import plain
+
+# Hues that readers with a colour-vision deficiency can tell apart (after Okabe and Ito 2008).
+BLUE, ORANGE, GREEN, PURPLE, YELLOW, SKY = "#0b5c9e", "#d55e00", "#00876c", "#b0558f", "#d69a00", "#56b4e9"
+INK, GREY, PALE, RULE = "#1c2430", "#626c7a", "#aab2bd", "#e4e7eb"
+COLOURS = {
+    "observed": INK,
+    "adjusted": INK,
+    "trend": ORANGE,
+    "trend_cycle": BLUE,
+    "cycle": BLUE,
+    "deviation": BLUE,
+    "seasonal": GREEN,
+    "calendar": PURPLE,
+    "transitory": PURPLE,
+    "irregular": GREY,
+}
+FONT = 9.0
+LETTER = 0.56 * FONT / 72  # the mean width of a letter, in inches
+# A name is drawn as it is spelled, never as mathematics or TeX.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+MOST_POINTS = 4000
+LONGEST_LABEL = 40
+
+
+class Thousands(ScalarFormatter):
+    """Tick labels without an offset, and with commas between thousands."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False, useMathText=False, usetex=False)
+        self.set_powerlimits((-5, 10))
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        text = super().__call__(x, pos)
+        whole, point, decimals = text.lstrip("−-").partition(".")
+        return (
+            f"{text[: len(text) - len(whole + point + decimals)]}{int(whole):,}{point}{decimals}"
+            if whole.isdigit()
+            else text
+        )
+
+
+def inches(ax: Axes) -> float:
+    """Return the width of the axes."""
+    return ax.bbox.width / ax.figure.dpi
+
+
+def dress(ax: Axes, title: str, unit: str = "", x_label: str = "") -> None:
+    """Finish a panel: light rules, and a title with the legend under it, where neither can hide the data."""
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.spines["bottom"].set_color(PALE)
+    ax.grid(False)
+    ax.grid(True, axis="y", color=RULE, linewidth=0.7)
+    ax.set_axisbelow(True)
+    ax.tick_params(which="both", color=PALE, labelcolor=GREY, labelsize=FONT)
+    ax.tick_params(axis="y", which="both", length=0)
+    if ax.get_yscale() == "linear":
+        ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+        ax.yaxis.set_major_formatter(Thousands())
+        low, high = ax.get_ylim()
+        if high - low < 1e-9 * abs(high):  # a constant, up to rounding
+            ax.set_ylim(high - abs(high) / 10, high + abs(high) / 10)
+    ax.set_ylabel(unit, color=GREY, fontsize=FONT, **LITERAL)
+    ax.set_xlabel(x_label, color=GREY, fontsize=FONT, **LITERAL)
+    pad = 6 + 1.45 * FONT * _legend(ax)
+    text = wrapped(title, inches(ax), 1.3)
+    ax.set_title(text, loc="left", pad=pad, fontsize=FONT + 1.5, fontweight="bold", color=INK, **LITERAL)
+
+
+def wrapped(text: str, width: float, scale: float = 1.0) -> str:
+    """Fit text to a width in inches, in three lines at most, with letters `scale` times the usual."""
+    return textwrap.fill(plain(text), max(int(width / (scale * LETTER)), 12), max_lines=3, placeholder=" …")
+
+
+def note(ax: Axes, text: str) -> None:
+    """Say why a panel is empty."""
+    place = {"transform": ax.transAxes, "ha": "center", "va": "center"}
+    ax.text(0.5, 0.5, wrapped(text, inches(ax)), color=GREY, fontsize=FONT, **place, **LITERAL)
+    ax.xaxis.set_visible(False)
+    ax.yaxis.set_visible(False)
+
+
+def baseline(ax: Axes, y: float = 0.0) -> None:
+    ax.axhline(y, color=GREY, linewidth=0.7, zorder=1.5)
+
+
+def line(ax: Axes, x: Array, y: Array, colour: str, width: float = 1.6, label: str | None = None, **look: Any) -> None:
+    """Draw a line. A value between two gaps gets a dot, and a very long line keeps the extremes of each stretch."""
+    if len(x) > MOST_POINTS:
+        x, y = np.repeat(_stretches(x)[0], 2), np.column_stack(_stretches(y)).ravel()
+    ax.plot(x, y, color=colour, linewidth=width, label=label and _label(label), **look)
+    missing = np.pad(np.isnan(y), 1, constant_values=True)
+    if (alone := ~missing[1:-1] & missing[:-2] & missing[2:]).any():
+        ax.plot(x[alone], y[alone], ".", color=colour, markersize=2 + width)
+
+
+def band(ax: Axes, x: Array, lower: Array, upper: Array, colour: str, label: str | None, alpha: float = 0.2) -> None:
+    """Shade a band, unless it has no width anywhere."""
+    if not (upper > lower).any():
+        return
+    if len(x) > MOST_POINTS:
+        x, lower, upper = _stretches(x)[0], _stretches(lower)[0], _stretches(upper)[1]
+    ax.fill_between(x, lower, upper, color=colour, alpha=alpha, linewidth=0, label=label)
+
+
+def _stretches(values: Array) -> tuple[Array, Array]:
+    """Return the least and the greatest value of each of more stretches than a figure has pixels."""
+    starts = np.unique(
+        np.append(np.linspace(0, len(values), MOST_POINTS // 2, endpoint=False).astype(int), len(values) - 1)
+    )
+    return np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+
+
+def _label(text: str) -> str:
+    text = plain(text)
+    text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+    return " " * text.startswith("_") + text  # matplotlib leaves out labels that start with an underscore
+
+
+def _legend(ax: Axes) -> int:
+    """Put the legend above the panel, in as few rows as fit, and return their number."""
+    handles, labels = ax.get_legend_handles_labels()
+    if not handles:
+        return 0
+    widths = [LETTER * (len(label) + 6) for label in labels]
+    for columns in range(len(labels), 0, -1):
+        if sum(part.max() for part in np.array_split(widths, columns)) <= inches(ax):
+            break
+    legend = ax.legend(
+        handles,
+        labels,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize=FONT,
+        labelcolor=INK,
+        borderpad=0,
+        borderaxespad=0.35,
+        labelspacing=0.35,
+        columnspacing=1.3,
+        handlelength=1.5,
+        handletextpad=0.5,
+    )
+    for text in legend.get_texts():
+        text.set(**LITERAL)
+    return math.ceil(len(labels) / columns)

@@ -1,0 +1,111 @@
+"""The Python that repeats a run. It carries its own data, and every string in it is a literal."""
+
+import textwrap
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from amb.algebra.compiled import Array
+from amb.arima.model import Arima
+from amb.errors import InputError
+from amb.pipeline.result import Decomposition
+from amb.pipeline.spec import Spec, choices_of
+from amb.series import Series, as_series
+
+WIDTH = 88
+
+
+class Script(NamedTuple):
+    """Joined by empty lines, the three parts make one program, which leaves the result in `fit`."""
+
+    imports: str
+    data: str
+    call: str
+
+
+def script(result: Decomposition) -> Script:
+    series, asked, explicit = result._solution.series, result._asked, result.spec
+    data, dating = _data(series)
+    # A spec from an earlier result remembers which choices were once open, and the default bands doubt those.
+    is_inherited = asked._origin is not None or result._previous is not None
+    if is_inherited:
+        data += f"\nspec = amb.Spec.from_json({explicit.to_json()!r})"
+    if regressors := (explicit if is_inherited else asked).regressors:
+        data += "\nregressors = {\n"
+        for regressor in (x.on(series.timeline) for x in regressors):
+            aligned = np.pad(regressor.values, (max(regressor.first, 0), 0), constant_values=np.nan)
+            data += f"    {regressor.name!r}: {_list(aligned[max(-regressor.first, 0) :], 4)},\n"
+        data += "}"
+    lines = [
+        "# The run as it was made.",
+        _call("fit", dating | ({"spec": "spec"} if is_inherited else _keywords(asked, asked))),
+        "",
+        "# The same components, with every choice fixed.",
+        _call("fixed", dating | _keywords(explicit, explicit if is_inherited else asked)),
+    ]
+    return Script("import amb\nimport polars as pl", data, "\n".join(lines))
+
+
+def _data(series: Series) -> tuple[str, dict[str, str]]:
+    """Return the statement that makes `data`, and the keywords that date it."""
+    timeline, values = series.timeline, f"pl.Series({series.name or ''!r}, {_list(series.values)})"
+    period = {"period": repr(timeline.period)}
+    if not timeline.dated:
+        return f"data = {values}", period
+    for start in (timeline.label(0), str(timeline.dates(1)[0])):
+        try:
+            if as_series(np.zeros(len(series)), period=timeline.period, start=start).timeline == timeline:
+                return f"data = {values}", period | {"start": repr(start)}
+        except InputError:
+            continue
+    dates = _wrapped([repr(str(day)) for day in timeline.dates(len(series))], 0)
+    return f"dates = pl.Series('date', {dates}).str.to_date()\ndata = pl.DataFrame([dates, {values}])", period
+
+
+def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
+    """Spell the choices. `listed` holds the regressors that the variable `regressors` does."""
+    choices: dict[str, Any] = choices_of(spec)
+    if spec.model is not None:  # it holds the orders
+        choices = {name: x for name, x in choices.items() if name not in ("order", "seasonal_order", "mean")}
+    spelled = {}
+    for name, value in choices.items():
+        if name == "model":
+            spelled[name] = _model(value)
+        elif name == "regressors" and value:
+            names = [x.name for x in value]
+            is_all = names == [x.name for x in listed.regressors]
+            spelled[name] = "regressors" if is_all else f"{{name: regressors[name] for name in {names!r}}}"
+            spelled["regressor_components"] = repr({x.name: x.component for x in value})
+        elif name == "outliers" and not value:
+            spelled[name] = "False"
+        elif value != () and (name, value) not in (("annual_totals", False), ("cycle_from", "trend_cycle")):
+            spelled[name] = repr(
+                list(value) if isinstance(value, tuple) and name in ("outliers", "calendar") else value
+            )
+    return spelled
+
+
+def _model(model: Arima) -> str:
+    given = [f"{item.name}={value!r}" for item in fields(model) if (value := getattr(model, item.name))]
+    return "amb.Arima(\n" + "".join(f"        {text},\n" for text in given) + "    )"
+
+
+def _call(target: str, keywords: dict[str, str]) -> str:
+    arguments = ["data", *(f"{name}={text}" for name, text in keywords.items())]
+    line = f"{target} = amb.decompose({', '.join(arguments)})"
+    if len(line) <= WIDTH and "\n" not in line:
+        return line
+    return f"{target} = amb.decompose(\n" + "".join(f"    {text},\n" for text in arguments) + ")"
+
+
+def _list(values: Array, indent: int = 0) -> str:
+    return _wrapped([repr(x) if x == x else "None" for x in values.tolist()], indent)
+
+
+def _wrapped(items: list[str], indent: int) -> str:
+    margin = " " * (indent + 4)
+    body = textwrap.fill(
+        ", ".join(items), WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
+    )
+    return f"[\n{body}\n{' ' * indent}]"

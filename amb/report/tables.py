@@ -1,0 +1,103 @@
+"""The tables of the report."""
+
+import numpy as np
+
+from amb.pipeline.result import Decomposition
+from amb.report import words
+from amb.report.findings import CHECK_NAMES, LEVEL, Findings
+from amb.report.markup import NOTHING, Table, cells
+
+MOST_TURNS = 6
+MOST_TERMS = 60
+KINDS = {
+    "AO": "Additive outlier",
+    "TC": "Temporary change",
+    "LS": "Level shift",
+    "RP": "Ramp",
+    "SO": "Seasonal outlier",
+    "break": "Break",
+}
+
+
+def growth(found: Findings) -> Table:
+    result, rows = found.result, []
+    extent, period = result._solution.series.extent, found.period or 1
+    for component in ("trend_cycle", "adjusted"):
+        for lag in (lag for lag in sorted({1, period}) if lag < extent.stop - extent.start):
+            change = found.change(result.growth(component, lag, LEVEL))
+            span = f"1 {found.step}" if lag == 1 else "1 year"
+            if np.isfinite(change.value):
+                band, verdict = (
+                    (NOTHING,) * 2 if change.is_exact else (change.band, ("no", "yes")[change.is_significant])
+                )
+                rows.append((words.capital(words.component_name(component)), span, change.signed, band, verdict))
+    header = ("Of the", "Over", "Growth", words.band_name(LEVEL, "total"), "Significant")
+    return Table(f"Growth to {found.date}", header, rows, (0, 1, 4))
+
+
+def turning_points(found: Findings) -> Table:
+    timeline = found.result._solution.series.timeline
+    rows = [
+        (timeline.label(timeline.locate(when)), kind, f"{chance:.0%}")
+        for when, kind, chance in found.result.turning_points().tail(MOST_TURNS).iter_rows()
+    ]
+    return Table(
+        "The cycle's latest turning points", ("Date", "Kind", "Chance that it survives revision"), rows, (0, 1)
+    )
+
+
+def revisions(found: Findings) -> Table:
+    result, rows = found.result, []
+    for component in ("cycle", "trend", "trend_cycle", "adjusted"):
+        revision = result.revisions(component)
+        if sd := float(found.units.cleaned(np.array(revision.sd * (100 if result.log else 1)), result.log)):
+            name, wait = words.capital(words.component_name(component)), revision.periods(LEVEL)
+            rows.append((name, words.number(sd, sd) + "%" * result.log, words.count(wait, found.step)))
+    header = ("Component", "Standard deviation", f"{words.share(LEVEL)} of the variance gone in")
+    return Table("The revision of the latest estimate, with the model taken as known", header, rows)
+
+
+def checks(found: Findings) -> tuple[Table, Table]:
+    """Return the checks behind the verdict, and the further ones."""
+    judged: list[tuple[str, ...]] = []
+    further: list[tuple[str, ...]] = []
+    behind = {check.test for check in found.quality.checks}
+    for test, statistic, p, verdict in found.result.diagnostics.iter_rows():
+        name = CHECK_NAMES.get(test) or words.capital(test.replace("trend_cycle", "trend-cycle").replace("_", " "))
+        figures = (
+            (f"{statistic:.1%}", NOTHING) if p is None else (f"{statistic:,.2f}", words.p_value(p)[2:].lstrip("= "))
+        )
+        (judged if test in behind else further).append((name, *figures, verdict))
+    header = ("Check", "Statistic", "p-value", "Verdict")
+    caption = "Further checks: the fit out of sample, and the estimates' moments against theory"
+    return Table("The checks behind the verdict", header, judged, (0, 3)), Table(caption, header, further, (0, 3))
+
+
+def effects(result: Decomposition) -> Table:
+    timeline = result._solution.series.timeline
+    names = [words.plain(term) for term in result.regression["term"]]
+    names += [f"{KINDS[x.kind]}, {x.label(timeline).partition(' ')[2]}" for x in result._solution.design.outliers]
+    effect, t = (
+        np.concatenate([table[column].to_numpy() for table in (result.regression, result.outliers)])
+        for column in ("effect", "t_value")
+    )
+    rows = list(zip(names, map(words.number, effect), cells(t, 1.0), strict=True))
+    caption = "Regression effects" + ", in logs" * result.log
+    if len(rows) > MOST_TERMS:
+        caption += f" (the first {MOST_TERMS} of {len(rows):,})"
+    return Table(caption, ("Term", "Effect", "t-value"), rows[:MOST_TERMS])
+
+
+def component_models(result: Decomposition) -> Table:
+    rows = [
+        (
+            words.capital(words.component_name(name)),
+            str(len(part.ar) - 1),
+            str(len(part.ma) - 1),
+            f"{part.variance:.3g}",
+        )
+        for name in ("trend_cycle", "trend", "cycle", "seasonal", "transitory", "irregular")
+        if (part := getattr(result.models, name)) is not None
+    ]
+    caption = "The components' models. Orders count unit roots, and the series' innovation variance is 1"
+    return Table(caption, ("Component", "AR order", "MA order", "Innovation variance"), rows)
