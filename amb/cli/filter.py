@@ -158,5 +158,13 @@ def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, 
         write_plot(result, given["plot"])
     if given["out"] is not None:
         write_table(result.components, given["out"])
-    tell(repr(result), given)
+    tell(f"{result!r}\n{_latest(result)}", given)
     return 0
+
+
+def _latest(result: Any) -> str:
+    """Spell the components at the last date that has a cycle."""
+    row = result.components["cycle"].is_not_null().arg_true().max() or 0
+    figures = list(result.components.row(row, named=True).items())[1:]
+    spelled = ", ".join(f"{name} {value:.6g}" for name, value in figures if value is not None)
+    return f"  at {result._series.timeline.label(row)}: {spelled}"

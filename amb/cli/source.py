@@ -74,6 +74,8 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
     if (table := sample(file)) is None:
         table, notes = read_with_notes(file, **options, regular=regular, faults=faults)
         columns = columns if len(columns) > 1 else []
+    elif options["sheet"] is not None:
+        raise InputError(f"'{file}' is a sample series, which has no sheets. Leave out --sheet.")
     else:
         notes = []
     source = Source(table, tuple(notes), faults, flags["period"], flags["start"])

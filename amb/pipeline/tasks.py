@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from multiprocessing import current_process
 from typing import Any
 
 import numpy as np
@@ -78,7 +79,9 @@ def _workers(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Workers 
     if executor is not None:
         return Workers(executor, jobs)
     if jobs is None:
-        jobs = cores() if sum(len(task.series) for task in tasks) >= WORTH_WORKERS else 1
+        # A daemon, such as another pool's worker, may not start processes.
+        is_worth_it = sum(len(task.series) for task in tasks) >= WORTH_WORKERS and not current_process().daemon
+        jobs = cores() if is_worth_it else 1
     return None if jobs == 1 else LocalWorkers.of(min(jobs, len(tasks)))
 
 

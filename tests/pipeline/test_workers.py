@@ -66,8 +66,11 @@ def test_a_death_in_the_middle_of_an_answer_costs_nothing(tmp_path):
     assert (tmp_path / "died").exists()
 
 
-def test_a_small_batch_starts_no_workers(monkeypatch):
+def test_no_workers_start_for_a_small_batch_or_in_a_daemon(monkeypatch):
     monkeypatch.setattr(workers.LocalWorkers, "of", lambda count: pytest.fail("workers were started"))
+    assert len(amb.decompose_many(WIDE)) == 24
+    monkeypatch.setattr("amb.pipeline.tasks.WORTH_WORKERS", 1)
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
     assert len(amb.decompose_many(WIDE)) == 24
 
 

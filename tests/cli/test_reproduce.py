@@ -1,0 +1,19 @@
+import polars as pl
+
+import amb
+
+
+def test_a_table_is_written_as_the_library_gives_it(amb_):
+    run = amb_("reproduce kaiser-maravall 3.1 --out table.parquet")
+    assert run.status == 0 and "3.1" in run.out
+    assert pl.read_parquet("table.parquet").equals(amb.reproduce("kaiser-maravall", "3.1"))
+
+
+def test_an_unknown_paper_has_status_2(amb_):
+    run = amb_("reproduce nobody")
+    assert run.status == 2 and "kaiser-maravall" in run.err and run.err.count("\n") == 1
+
+
+def test_a_table_that_does_not_reproduce_has_status_1(amb_, monkeypatch):
+    monkeypatch.setattr("amb.papers.command.run", lambda **_: 1)
+    assert amb_("reproduce mohr").status == 1
