@@ -20,9 +20,9 @@ from amb.arima.regression import RADII, difference_rows, factors_at
 SEARCH_PRECISION = 0.02  # in the log-likelihood
 # The airline model is the one to beat. Leaving its ARMA orders, its d or its D each costs this much more than
 # BIC asks, which is "positive evidence" on the scale of Kass and Raftery (1995). A steady choice is revised less.
-DEPARTURE = 4.0
-# A drift stays if |t| > 1, the point at which estimating it starts to lower the mean squared forecast error.
-DRIFT_PRICE = 1.0
+DEPARTURE = 3.0
+# A drift pays only Akaike's price, since leaving out a true one spoils every forecast.
+DRIFT_PRICE = 2.0
 LARGEST_ORDER = 3
 EXACT = -1e12  # the deviance of any model that leaves only rounding errors
 ROUNDING = 1e-11  # relative to the largest value
@@ -185,6 +185,10 @@ def _neighbours(point: Point, fixed_mean: bool | None) -> Iterator[Point]:
         regular += [(ar[:-1], ma), (ar[:-1], more_ma)]
     if ma:
         regular += [(ar, ma[:-1]), (more_ar, ma[:-1])]
+    # Single steps do not lead to a pair of complex roots, nor from a long MA part to the short AR one it mimics.
+    regular += [((0.0, 0.0), ()), ((*ar, 0.0, 0.0, 0.0)[:LARGEST_ORDER], ma)]
+    if len(ar + ma) >= 2:
+        regular += [((0.0, 0.0), (0.0,)), ((0.0,) * len(ar + ma), ()), (ar[:-1], ma[:-1])]
     for new_ar, new_ma in regular:
         yield Point(new_ar, new_ma, sar, sma, d, big_d, mean)
     yield Point(ar, ma, sar, sma, d, big_d, not mean)

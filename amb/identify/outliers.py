@@ -17,7 +17,7 @@ from amb.identify.design import Design, Outlier
 from amb.identify.orders import ROUNDING, SEARCH_PRECISION
 from amb.identify.scan import KINDS, scan
 
-FALSE_ALARMS = 0.1  # a bound on the share of clean Gaussian series in which an outlier is found
+FALSE_ALARMS = 0.05  # a bound on the share of clean Gaussian series in which an outlier is found
 MOST_OUTLIERS = 60
 MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series
 _QUARTILE = NormalDist().inv_cdf(0.75)

@@ -35,14 +35,15 @@ def is_seasonal(search: OrderSearch) -> bool:
 
 def _shows_seasons(search: OrderSearch, plain: Scored, stable: float, residuals: Array) -> bool:
     """Look for a stable pattern, then for a moving one: in the residuals, the changes and the airline model's fit."""
-    period = search.period
-    return (
-        stable > chi2_limit(period - 1, LEVEL)
-        or qs_statistic(residuals, period) > chi2_limit(2, LEVEL)
-        # A smooth series has autocorrelated changes at every lag, so their QS needs some support.
-        or (stable > chi2_limit(period - 1, SUPPORT) and qs_statistic(np.diff(search.x), period) > chi2_limit(2, LEVEL))
-        or search.default(True).criterion < plain.criterion
-    )
+    period, limit = search.period, chi2_limit(2, LEVEL)
+    if stable > chi2_limit(period - 1, LEVEL) or qs_statistic(residuals, period) > limit:
+        return True
+    if stable > chi2_limit(period - 1, SUPPORT):
+        changes = np.diff(search.x) - (search.x[-1] - search.x[0]) / (len(search.x) - 1)
+        # The changes of a smooth series are correlated at every lag, the first included.
+        if changes[1:] @ changes[:-1] < changes[period:] @ changes[:-period] and qs_statistic(changes, period) > limit:
+            return True
+    return search.default(True).criterion < plain.criterion
 
 
 def _stable_pattern(search: OrderSearch, point: Point) -> tuple[float, Array]:

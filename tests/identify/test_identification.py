@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import amb
 from amb import Arima
-from amb.arima import evaluate
+from amb.arima import estimate, evaluate
 from amb.identify.design import Outlier
 from amb.identify.scan import KINDS, scan
 from tests import dense
@@ -143,6 +143,10 @@ def test_given_a_peers_model_the_likelihood_and_coefficients_agree(name, calenda
 
     orders = {"order": theirs.order, "seasonal_order": theirs.seasonal_order, "mean": theirs.mean}
     free = peer_run(name, **orders, **as_given(record))
+    if (name, peer) == ("UKgas", "x13"):  # its ARMA(1,1) has two peaks, and X-13 stops on the lower one
+        assert free.loglik > kept.loglik + 1
+        fit = kept._solution.fit
+        free = estimate(theirs, fit.y, fit.regressors, restarts=False)
     assert kept.loglik - 1e-8 <= free.loglik < kept.loglik + 1e-3
     for factor in ("ar", "ma", "seasonal_ar", "seasonal_ma"):
         assert_allclose(getattr(free.model, factor), getattr(theirs, factor), atol=2e-3)

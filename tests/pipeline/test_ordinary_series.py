@@ -140,7 +140,9 @@ def test_a_deep_fall_leaves_the_seasonal_of_other_years_alone(path, at):
     plain = column(decompose(y), "seasonal")
     y[at : at + 14] *= path
     outside = np.r_[:at, at + 14 : len(y)]
-    assert_allclose(column(decompose(y), "seasonal")[outside], plain[outside], atol=0.03)
+    fallen = np.abs(column(decompose(y), "seasonal") - plain)[outside]
+    assert fallen.mean() < 0.01
+    assert fallen.max() < 0.03
 
 
 @pytest.mark.parametrize(("period", "start"), [(1, "1950"), (2, "1950"), (52, "2010-01-04")])
