@@ -11,6 +11,7 @@ from amb.series.calendars import calendar_columns
 from amb.series.timeline import Timeline
 
 TC_DECAY = 0.7
+_PULSES = {"AO": np.ones(1), "TC": TC_DECAY ** np.arange(128.0)}  # until it is lost in rounding
 # Where each kind of outlier goes. What joins the trend-cycle passes through the HP split, so a recession
 # that is found as a level shift stays in the cycle; only a break goes to the trend alone.
 OUTLIER_HOMES = {
@@ -32,17 +33,18 @@ class Outlier(NamedTuple):
     end: int = 0
 
     def column(self, rows: np.ndarray, period: int) -> Array:
-        """Return the regressor. Lasting changes are dated backwards, so the latest level is untouched."""
-        since = rows - self.row
-        if self.kind == "AO":
-            return (since == 0).astype(np.float64)
-        if self.kind == "TC":
-            return TC_DECAY ** np.minimum(np.abs(since), 500) * (since >= 0)
+        """Return the regressor on consecutive rows. Lasting changes are dated backwards, so the latest level is untouched."""
+        at, column = self.row - int(rows[0]), np.zeros(len(rows))
         if self.kind == "RP":
-            return np.clip(since / (self.end - self.row), 0.0, 1.0) - 1
+            return np.clip((rows - self.row) / (self.end - self.row), 0.0, 1.0) - 1
         if self.kind == "SO":
-            return np.where(since % period == 0, -1.0, 1 / (period - 1)) * (since < 0)
-        return (since >= 0) - 1.0
+            return np.where((rows - self.row) % period == 0, -1.0, 1 / (period - 1)) * (rows < self.row)
+        if self.kind in _PULSES:
+            pulse = _PULSES[self.kind][max(-at, 0) : max(len(rows) - at, 0)]
+            column[max(at, 0) : max(at, 0) + len(pulse)] = pulse
+        else:
+            column[: max(at, 0)] = -1.0
+        return column
 
     def label(self, timeline: Timeline) -> str:
         return f"{self.kind} {timeline.label(self.row)}" + (
@@ -119,7 +121,7 @@ class Design:
         return column.values
 
     def with_outliers(self, outliers: "set[Outlier] | frozenset[Outlier]") -> "Design":
-        return replace(self, outliers=tuple(sorted(outliers)))
+        return Design(self.timeline, self.first, self.regressors, self.country, self.calendar, tuple(sorted(outliers)))
 
     def without(self, term: Term) -> "Design":
         return replace(

@@ -14,6 +14,7 @@ from amb.identify.outliers import MOST_CELLS, is_exact, price, refit
 
 SHOCK = 4.0  # an episode starts with an outlier at twice the critical value
 COLLAPSE = 30.0  # at over five times, the least error in its shape is itself an outlier
+SHORTEST = 3  # the search for single outliers finds a shorter run
 LONGEST_YEARS = 2
 
 
@@ -55,7 +56,7 @@ def _best_cover(
     cost, gaps = price(len(fit.y)), set((design.first + fit.gaps).tolist())
     outside = {x for x in design.outliers if x.row not in window or x in given}
     run = [Outlier(row, "AO") for row in window if row not in gaps and Outlier(row, "AO") not in given]
-    if len(run) < 3:
+    if len(run) < SHORTEST:
         return fit, design, window.start
     # The episode has distorted the ARMA coefficients, so they are estimated without the whole window.
     clean = refit(fit, design.with_outliers(outside | set(run)), free)
@@ -63,7 +64,9 @@ def _best_cover(
     for lasting in ({Outlier(window.start, "LS")} - given, set()):
         others = design.with_outliers(outside | lasting)
         present = [column.values for column in others.columns(len(fit.y))]
-        length = _best_length(clean, present, [x.row - design.first for x in run], per_date)
+        length = _best_length(clean, present, [x.row - design.first for x in run])
+        if length < SHORTEST:
+            continue
         later = {x for x in design.outliers if x.row > run[length - 1].row}
         rival = design.with_outliers(outside | lasting | later | set(run[:length]))
         found = refit(clean, rival, free)
@@ -71,16 +74,16 @@ def _best_cover(
         freedom = fit.size - len(fit.beta) - extra / 2
         gain = freedom * math.log(fit.sigma2 / (found.sigma2 + 1e-20 * fit.sigma2)) + fit.log_det - found.log_det
         criterion = cost * extra - (cost - per_date) * (length - 1) - gain
-        if length >= 3 and criterion < best[0] and found.estimable.all():
+        if criterion < best[0] and found.estimable.all():
             best = criterion, found, rival, run[length - 1].row
     return best[1:]
 
 
-def _best_length(clean: Fit, present: list[np.ndarray], dates: list[int], per_date: float) -> int:
-    """Return how many of the pulses at `dates` are worth their price. One QR holds every shorter run."""
+def _best_length(clean: Fit, present: list[np.ndarray], dates: list[int]) -> int:
+    """Return how many of the pulses at `dates` BIC would keep. One QR holds every shorter run."""
     pulses = np.zeros((len(dates), len(clean.y)))
     pulses[np.arange(len(dates)), dates] = 1.0
     full = evaluate(clean.model, clean.y, np.array([*present, *pulses]))
     explained = np.cumsum(full.triangle[-1 - len(dates) : -1, -1] ** 2)
     variance = full.triangle[-1, -1] ** 2 / (full.size - len(full.beta))
-    return 1 + int(np.argmax(explained - variance * per_date * np.arange(len(dates))))
+    return 1 + int(np.argmax(explained - variance * math.log(full.size) * np.arange(len(dates))))

@@ -105,6 +105,7 @@ class OrderSearch:
         self.size = max(self.count - gaps, 2)
         self.floor = self.count * (ROUNDING * float(np.abs(x).max())) ** 2 + kernels.EXACT_FIT
         self.scored: dict[Key, Scored] = {}
+        self._twice = np.array((x, x))
         self._rows: dict[tuple[int, int], Array] = {}
 
     def default(self, seasonal: bool) -> Scored:
@@ -130,7 +131,7 @@ class OrderSearch:
         """Return the differenced series, below a row of ones if the model has a mean."""
         key = point.d, point.seasonal_d
         if key not in self._rows:
-            rows = difference_rows(differences(*key, self.period), np.array((self.x, self.x)))
+            rows = difference_rows(differences(*key, self.period), self._twice)
             rows[0] = 1.0
             self._rows[key] = rows
         return self._rows[key][not point.mean :]

@@ -1,8 +1,6 @@
 """Turn whatever the caller has into one series, or many."""
 
 import os
-import sys
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from amb.errors import AmbWarning, InputError
+from amb.errors import InputError, warn
 from amb.series.frames import Dates, Frame, from_pandas, from_polars
 from amb.series.labels import Labels
 from amb.series.series import Series
@@ -37,7 +35,7 @@ def as_series(
     series = _one(data, checked_period(period, need_period), start, column, need_period, regular)
     if series is not data:
         for note in series.notes:
-            _warn(note)
+            warn(note)
     return series
 
 
@@ -62,7 +60,7 @@ def as_many(
     noted = [series for series in found.values() if isinstance(series, Series) and series.notes]
     if noted:
         others = f" {len(noted) - 1:,} more series have notes of their own." if len(noted) > 1 else ""
-        _warn(f"Series {noted[0].name!r}: {' '.join(noted[0].notes)}{others}")
+        warn(f"Series {noted[0].name!r}: {' '.join(noted[0].notes)}{others}")
     return found
 
 
@@ -228,11 +226,3 @@ def _as_text(items: Any, key: str) -> pl.Series:
             "Fill it in, or drop the row."
         )
     return text
-
-
-def _warn(note: str) -> None:
-    """Warn at the caller's own line, however deep in the package the series was read."""
-    level, caller = 1, sys._getframe()
-    while caller.f_back is not None and caller.f_globals.get("__name__", "").partition(".")[0] == "amb":
-        level, caller = level + 1, caller.f_back
-    warnings.warn(note, AmbWarning, stacklevel=level)
