@@ -58,11 +58,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'amb' has no attribute {name!r}")
-    value = (
-        getattr(import_module(f"amb.{_HOMES[name]}"), name)
-        if name in _HOMES
-        else import_module(f"amb.{name}")
-    )
+    value = getattr(import_module(f"amb.{_HOMES[name]}"), name) if name in _HOMES else import_module(f"amb.{name}")
     globals()[name] = value
     return value
 

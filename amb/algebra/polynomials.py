@@ -4,6 +4,7 @@ A lag polynomial holds its coefficients in rising powers of B, signs as printed:
 A symmetric polynomial c₀ + Σ cⱼ(Bʲ + Fʲ), with F = 1/B, holds c₀, c₁, ...
 """
 
+from collections.abc import Iterable
 from functools import cache, reduce
 
 import numpy as np
@@ -20,9 +21,9 @@ def multiply(*factors: Array) -> Array:
     return reduce(np.convolve, proper) if proper else ONE
 
 
-def in_powers_of(coefficients: ArrayLike, step: int) -> Array:
+def in_powers_of(coefficients: Iterable[float], step: int) -> Array:
     """Return 1 + c₁Bˢ + c₂B²ˢ + ..., without trailing zeros."""
-    values = list(coefficients)  # type: ignore[arg-type]
+    values = list(coefficients)
     while values and values[-1] == 0:
         values.pop()
     if not values:

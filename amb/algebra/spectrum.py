@@ -92,7 +92,7 @@ def partial_fractions(ma: Array, factors: Sequence[Array]) -> list[Array]:
     for i, size in enumerate(sizes):
         _multiplication_matrix(square(multiply(*factors[:i], *factors[i + 1 :])), system, start, size)
         start += size
-    solution = np.linalg.solve(system, add(np.zeros(count), square(ma)))
+    solution = np.asarray(np.linalg.solve(system, add(np.zeros(count), square(ma))), dtype=np.float64)
     ends = np.cumsum(sizes).tolist()
     return [solution[end - size : end] for size, end in zip(sizes, ends, strict=True)]
 

@@ -144,9 +144,9 @@ def from_reflections(x: Array, start: int, count: int, radius: float) -> Array:
 
 
 @kernel
-def expand(x: Array, shape: NDArray[np.int64], side: int, radius: float) -> Array:
+def expand(x: Array, shape: NDArray[np.int64], side: int | np.int64, radius: float) -> Array:
     """Return φ(B)Φ(Bˢ) for side 0 and θ(B)Θ(Bˢ) for side 1. `shape` is p, q, P, Q, s, and x is in that order."""
-    regular = from_reflections(x, side * shape[0], shape[side], radius)
+    regular = from_reflections(x, shape[0] * side, shape[side], radius)
     seasonal = from_reflections(x, shape[0] + shape[1] + side * shape[2], shape[2 + side], radius)
     product = np.zeros(len(regular) + shape[4] * (len(seasonal) - 1))
     for i in range(len(seasonal)):

@@ -63,7 +63,7 @@ class Arima:
             value = getattr(self, name)
             value = _coefficients(name, value) if name in FACTORS else whole_number(name, value, 0)
             object.__setattr__(self, name, value)
-            check_order(name, len(value) if name in FACTORS else value, largest)
+            check_order(name, value if isinstance(value, int) else len(value), largest)
         if self.period is not None:
             object.__setattr__(self, "period", whole_number("period", self.period, 1))
             check_order("period", self.period, LARGEST_PERIOD)

@@ -78,9 +78,7 @@ class ComponentModels:
 
     @cached_property
     def _estimators(self) -> Estimators:
-        return Estimators(
-            self.model, self.trend_cycle, self.seasonal, self.transitory, self.irregular, self._hp
-        )
+        return Estimators(self.model, self.trend_cycle, self.seasonal, self.transitory, self.irregular, self._hp)
 
 
 def canonical(
@@ -132,9 +130,7 @@ def split(
     stationary = stationary_factors(model)
     factors = {
         "trend_cycle": multiply(stationary["trend_cycle"], differences(model.d + model.seasonal_d)),
-        "seasonal": multiply(
-            stationary["seasonal"], seasonal_unit_roots(model.seasonal_d, model.period or 1)
-        ),
+        "seasonal": multiply(stationary["seasonal"], seasonal_unit_roots(model.seasonal_d, model.period or 1)),
     }
     factors = {name: ar for name, ar in factors.items() if len(ar) > 1}
     factors["transitory"] = stationary["transitory"]
@@ -163,9 +159,7 @@ def split(
     trend_cycle, seasonal, transitory, irregular = map(
         parts.get, ("trend_cycle", "seasonal", "transitory", "irregular")
     )
-    models = ComponentModels(
-        model, trend_cycle, seasonal, transitory, irregular, lamb, cycle_from, stationary_trend
-    )
+    models = ComponentModels(model, trend_cycle, seasonal, transitory, irregular, lamb, cycle_from, stationary_trend)
     return models, noise
 
 

@@ -68,14 +68,10 @@ def choose_lamb(lamb: float | None, cutoff: float | None, period: int | None) ->
         return positive("lamb", lamb)
     if period is None:
         if cutoff is not None:
-            raise InputError(
-                f"cutoff={cutoff!r} is in years, and the period is unknown. Give `period` or `lamb`."
-            )
+            raise InputError(f"cutoff={cutoff!r} is in years, and the period is unknown. Give `period` or `lamb`.")
         return None
     if cutoff is None:
-        return (
-            QUARTERLY_LAMB if period == 4 else lamb_from_cutoff(cutoff_from_lamb(QUARTERLY_LAMB) * period / 4)
-        )
+        return QUARTERLY_LAMB if period == 4 else lamb_from_cutoff(cutoff_from_lamb(QUARTERLY_LAMB) * period / 4)
     if not 2 <= positive("cutoff", cutoff) * period <= 1e12:
         raise InputError(
             f"cutoff={cutoff!r} years is {cutoff * period:g} observations. A wave needs from 2 to 1e12 of them."

@@ -30,9 +30,7 @@ def load(name: str) -> pl.DataFrame:
 def describe(name: str) -> dict[str, str]:
     """Return the `name`, `description`, `source` and `licence` of a sample series."""
     name = _resolve(name)
-    return {"name": name} | {
-        field: _catalogue()[name][field] for field in ("description", "source", "licence")
-    }
+    return {"name": name} | {field: _catalogue()[name][field] for field in ("description", "source", "licence")}
 
 
 @cache

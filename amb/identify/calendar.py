@@ -33,7 +33,8 @@ def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tu
         return ()
     place = {term: [i for i, column in enumerate(columns) if column.term == term] for term in candidates}
     days = [(), *[(term,) for term in candidates if term in _DAY_TERMS]]
-    best, chosen = 0.0, ()
+    best = 0.0
+    chosen: tuple[str, ...] = ()
     for groups in product(days, *[((), (term,)) for term in candidates if term not in _DAY_TERMS]):
         terms = sum(groups, ())
         picked = [i for term in terms for i in place[term]]

@@ -17,9 +17,7 @@ def values_needed(model: Arima) -> int:
     return lost + _coefficient_count(model) + model.mean + SPARE_VALUES
 
 
-def estimable(
-    model: Arima, y: Array, design: Design, given: Design, free: bool
-) -> tuple[Design, Fit, tuple[str, ...]]:
+def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool) -> tuple[Design, Fit, tuple[str, ...]]:
     """Return the design that is left, its fit, and a note on each dropped term that the user had `given`.
 
     Room is left for the ARMA coefficients if they are `free`.

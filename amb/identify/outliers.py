@@ -52,8 +52,10 @@ def find_outliers(
     """Add and remove outliers from row `earliest` of the series on. Those `given` always stay."""
     floor = fit.size * rounding_floor(fit)
     # Where a series mostly repeats its last value, its changes are all that there is to compare with.
-    informative = max(np.count_nonzero(fit.y[1:] != fit.y[:-1]), 1) / (len(fit.y) - 1)
-    room = min(MOST_OUTLIERS, MOST_CELLS // len(fit.y), (fit.size - len(fit.beta)) // 4 + len(set(design.outliers) - given))
+    informative = max(int(np.count_nonzero(fit.y[1:] != fit.y[:-1])), 1) / (len(fit.y) - 1)
+    room = min(
+        MOST_OUTLIERS, MOST_CELLS // len(fit.y), (fit.size - len(fit.beta)) // 4 + len(set(design.outliers) - given)
+    )
     start, stale = (fit, design), False
     while len(set(design.outliers) - given) < room and (total := fit.sigma2 * fit.size) > floor:
         gains = scan(fit)

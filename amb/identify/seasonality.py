@@ -72,4 +72,4 @@ def moves_in_steps(y: Array) -> bool:
     Regular steps make the differences periodic, but nobody would call the series seasonal.
     """
     changes = np.flatnonzero(y[1:] != y[:-1])
-    return 3 * len(changes) <= len(y) and 4 * np.count_nonzero(np.diff(changes) == 1) <= len(changes)
+    return 3 * len(changes) <= len(y) and 4 * int(np.count_nonzero(np.diff(changes) == 1)) <= len(changes)

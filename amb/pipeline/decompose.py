@@ -69,11 +69,7 @@ def combine(spec: Spec | None, keywords: dict[str, Any]) -> Spec:
     if spec is None:
         return Spec(**keywords)
     if not isinstance(spec, Spec):
-        hint = (
-            "Open it with amb.load."
-            if isinstance(spec, str | os.PathLike)
-            else "A result has one as `.spec`."
-        )
+        hint = "Open it with amb.load." if isinstance(spec, str | os.PathLike) else "A result has one as `.spec`."
         raise InputError(f"spec= needs an amb.Spec, not a {type(spec).__name__}. {hint}")
     return overridden(spec, keywords)
 

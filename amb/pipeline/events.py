@@ -33,15 +33,11 @@ def parse_outliers(text: str, timeline: Timeline) -> list[Outlier]:
     if last - first >= LONGEST_RANGE:
         raise InputError(f"The range {text!r} holds over {LONGEST_RANGE:,} outliers. Check its dates.")
     if kind == "SO" and timeline.period == 1:
-        raise InputError(
-            f"The outlier {text!r} is seasonal, and annual data have no seasons. Use an AO or an LS."
-        )
+        raise InputError(f"The outlier {text!r} is seasonal, and annual data have no seasons. Use an AO or an LS.")
     return [Outlier(row, kind) for row in range(first, last + 1)]
 
 
-def parse_events(
-    outliers: Iterable[str], breaks: Iterable[str | int], timeline: Timeline
-) -> dict[str, list[Outlier]]:
+def parse_events(outliers: Iterable[str], breaks: Iterable[str | int], timeline: Timeline) -> dict[str, list[Outlier]]:
     """Return the outliers and breaks of a spec, by the text that gave them."""
     events = {text: parse_outliers(text, timeline) for text in outliers if not is_automatic(text)}
     for when in breaks:

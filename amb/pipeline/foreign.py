@@ -15,14 +15,11 @@ def as_arima(given: Any) -> Arima:
     if not hasattr(given, "polynomial_seasonal_ar") or not hasattr(model, "seasonal_periods"):
         hint = "Call its fit() first." if hasattr(given, "fit") else "For orders alone, give order=."
         raise InputError(
-            f"model= needs an amb.Arima, or a fitted statsmodels ARIMA or SARIMAX, not a "
-            f"{type(given).__name__}. {hint}"
+            f"model= needs an amb.Arima, or a fitted statsmodels ARIMA or SARIMAX, not a {type(given).__name__}. {hint}"
         )
     assert model is not None
     if model.measurement_error or model.time_varying_regression:
-        raise InputError(
-            "The statsmodels model has a state beyond its ARIMA one. Fit a plain ARIMA or SARIMAX."
-        )
+        raise InputError("The statsmodels model has a state beyond its ARIMA one. Fit a plain ARIMA or SARIMAX.")
     _, d, _ = model.order
     _, seasonal_d, _, period = model.seasonal_order
     step = period or 1

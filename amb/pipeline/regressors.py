@@ -42,9 +42,7 @@ class StoredRegressor:
     def on(self, timeline: Timeline) -> Regressor:
         """Align the regressor with a series by date."""
         if self.start is not None and not timeline.dated:
-            raise InputError(
-                f"The regressor {self.name!r} has dates and the series has none. Give the series start=."
-            )
+            raise InputError(f"The regressor {self.name!r} has dates and the series has none. Give the series start=.")
         if self.start is not None and self.period != timeline.period:
             raise InputError(
                 f"The regressor {self.name!r} has {self.period or 'an unknown number of'} values a year and the "
@@ -88,19 +86,13 @@ def extended(old: tuple[StoredRegressor, ...], table: Any, timeline: Timeline) -
             known = np.flatnonzero(~np.isnan(layer.values))
             values[layer.first - first + known] = layer.values[known]
         start = timeline.label(first) if timeline.dated else None
-        merged[new.name] = StoredRegressor(
-            new.name, earlier.component, timeline.period, start, _plain(values)
-        )
+        merged[new.name] = StoredRegressor(new.name, earlier.component, timeline.period, start, _plain(values))
     return tuple(merged.values())
 
 
 def _columns(table: Any) -> dict[str, Series]:
     """Read each regressor as a series. Values without dates need no period."""
-    if (
-        isinstance(table, pl.Series | Series | list | tuple)
-        or is_pandas(table, "Series")
-        or np.ndim(table) == 1
-    ):
+    if isinstance(table, pl.Series | Series | list | tuple) or is_pandas(table, "Series") or np.ndim(table) == 1:
         table = {getattr(table, "name", None) or "regressor": table}
     try:
         if isinstance(table, Mapping):
@@ -111,10 +103,7 @@ def _columns(table: Any) -> dict[str, Series]:
             found = {}
         if not found or any(isinstance(item, InputError) for item in found.values()):
             undated = as_many(table, period=1)
-            if (
-                all(isinstance(item, Series) and not item.timeline.dated for item in undated.values())
-                or not found
-            ):
+            if all(isinstance(item, Series) and not item.timeline.dated for item in undated.values()) or not found:
                 found = undated
         for item in found.values():
             if isinstance(item, InputError):

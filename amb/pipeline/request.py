@@ -39,9 +39,7 @@ def levels(series: Series, spec: Spec) -> Array:
     largest = float(np.fmax.reduce(np.abs(y)))
     if spec.log == "already":
         if largest > np.log(MAGNITUDES[1]):
-            raise InputError(
-                f'log="already" is for natural logs, but the data reach {largest:g}. Use log=True.'
-            )
+            raise InputError(f'log="already" is for natural logs, but the data reach {largest:g}. Use log=True.')
         return np.exp(y)
     if largest and not MAGNITUDES[0] <= largest <= MAGNITUDES[1]:
         raise InputError(
@@ -182,9 +180,7 @@ def _given_outliers(spec: Spec, series: Series, notes: Notes) -> tuple[Outlier, 
                 "Correct its date, or leave it out."
             )
         if len(inside) < len(outliers):
-            notes.add(
-                f"{text!r} lies {'partly ' if inside else ''}outside the series, where it has no effect."
-            )
+            notes.add(f"{text!r} lies {'partly ' if inside else ''}outside the series, where it has no effect.")
         if any(x.kind in ("LS", "break") and x.row == extent.stop - 1 for x in inside):
             last = timeline.label(extent.stop - 1)
             raise InputError(

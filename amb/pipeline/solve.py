@@ -68,9 +68,7 @@ def _remark(found: Identified, series: Series, spec: Spec, notes: Notes) -> None
         notes.add(f"The series has no value at {where}. The components there are interpolated by the model.")
     if not any(fit.model.seasonal_order):
         if spec.seasonal is not False and timeline.period != 1:
-            found_or_given = (
-                "No seasonality was found" if spec.model is None else "The model has no seasonality"
-            )
+            found_or_given = "No seasonality was found" if spec.model is None else "The model has no seasonality"
             notes.add(f"{found_or_given}, so `adjusted` is the series less any calendar effects.")
     elif timeline.period == 52 and timeline.dated:
         notes.add(

@@ -51,12 +51,12 @@ class Spec:
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tidy(name, value))
         if self.regressors is not None or self.regressor_components is not None:
-            object.__setattr__(
-                self, "regressors", stored_regressors(self.regressors, self.regressor_components)
-            )
+            object.__setattr__(self, "regressors", stored_regressors(self.regressors, self.regressor_components))
             object.__setattr__(self, "regressor_components", None)
         # A cut-off alone is checked once the period is known.
-        smoothing(self.lamb, self.lamb and self.cutoff, None, "trend_cycle" if self.cycle_from is None else self.cycle_from)
+        smoothing(
+            self.lamb, self.lamb and self.cutoff, None, "trend_cycle" if self.cycle_from is None else self.cycle_from
+        )
         self._refuse_contradictions()
 
     def _refuse_contradictions(self) -> None:

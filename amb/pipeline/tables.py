@@ -62,9 +62,7 @@ def changes(
 ) -> pl.DataFrame:
     first, before = previous or (0, dict.fromkeys(COLUMNS, np.empty(0)))
     rows = np.arange(max(first, 0), min(first + len(before["observed"]), len(series)))
-    old, new = (
-        np.array([x[name][at] for name in COLUMNS]).T for x, at in ((before, rows - first), (columns, rows))
-    )
+    old, new = (np.array([x[name][at] for name in COLUMNS]).T for x, at in ((before, rows - first), (columns, rows)))
     rounding = 1e-12 * np.fmax.reduce(np.abs(new), axis=0, initial=0.0)
     at, component = np.nonzero((np.abs(new - old) > rounding) | (np.isnan(old) != np.isnan(new)))
     old, new = old[at, component], new[at, component]

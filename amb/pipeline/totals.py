@@ -34,9 +34,7 @@ def match_annual_totals(y: Array, removed: Array, log: bool, design: Design) -> 
     shortfall = np.bincount(year, y[whole] - adjusted) / scale
     steps = sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n))
     system = sparse.block_array([[steps.T @ steps, conditions.T], [conditions, None]], format="csc")
-    change = np.pad(
-        spsolve(system, np.concatenate((np.zeros(n), shortfall)))[:n], (0, len(removed) - n), "edge"
-    )
+    change = np.pad(spsolve(system, np.concatenate((np.zeros(n), shortfall)))[:n], (0, len(removed) - n), "edge")
     if log and change.min() <= -1:
         raise InputError(
             f"The annual totals can be met only by a negative value at "

@@ -26,9 +26,7 @@ class Dates:
     def days(self) -> Integers:
         days = self.stamps.astype("M8[D]", copy=False).view(np.int64)
         if days.min() == _NOT_A_TIME:
-            raise InputError(
-                f"Row {np.argmin(days)}, counting from 0, has no date. Give it one, or drop the row."
-            )
+            raise InputError(f"Row {np.argmin(days)}, counting from 0, has no date. Give it one, or drop the row.")
         return days
 
 
@@ -46,9 +44,7 @@ class Frame:
         """Return the name of the one column of values."""
         if column is not None:
             if str(column) not in self.columns:
-                raise InputError(
-                    f"There is no column {column!r} with values. Choose from {_some(list(self.columns))}."
-                )
+                raise InputError(f"There is no column {column!r} with values. Choose from {_some(list(self.columns))}.")
             return str(column)
         names = self.value_columns()
         if len(names) > 1:

@@ -144,9 +144,7 @@ def _within_days(dates: Dates) -> bool:
 
 
 def _check_start(timeline: Timeline, start: Any) -> None:
-    if start is not None and not timeline.locate(start, edge="first") <= 0 <= timeline.locate(
-        start, edge="last"
-    ):
+    if start is not None and not timeline.locate(start, edge="first") <= 0 <= timeline.locate(start, edge="last"):
         raise InputError(
             f"start={start!r} contradicts the dates, which begin at {timeline.label(0)}. It is for values "
             "without dates: leave it out, and drop rows to begin later."
@@ -157,9 +155,7 @@ def _confirmed(series: Series, period: int | None, start: Any, need_period: bool
     """Return a Series that is passed again, once it is known to fit what is asked now."""
     timeline = series.timeline
     if period is not None and timeline.period not in (None, period):
-        raise InputError(
-            f"period={period} contradicts the series' period of {timeline.period}. Leave it out."
-        )
+        raise InputError(f"period={period} contradicts the series' period of {timeline.period}. Leave it out.")
     period = checked_period(period or timeline.period, need_period)
     if not timeline.dated:
         wanted = layout_from_start(len(series), period, start, need_period).timeline
@@ -207,9 +203,7 @@ def _groups(frame: Frame, keys: tuple[str, ...], column: Any) -> Iterator[tuple[
     rest = replace(frame, columns={name: items for name, items in frame.columns.items() if name not in keys})
     value = rest.pick(column)
     rest = replace(rest, columns={value: as_array(rest.columns[value])})
-    table = (
-        pl.DataFrame(names).with_row_index("row number").group_by(keys, maintain_order=True).agg("row number")
-    )
+    table = pl.DataFrame(names).with_row_index("row number").group_by(keys, maintain_order=True).agg("row number")
     for name, rows in zip(table.select(keys).iter_rows(), table["row number"], strict=True):
         yield "/".join(name), rest.take(rows.to_numpy())
 

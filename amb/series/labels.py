@@ -94,16 +94,12 @@ def _continued(
     if not are_dates or not timeline.dated:
         return None
     spelled = isinstance(index[0], str)
-    made = (
-        [timeline.label(row) for row in wanted] if spelled else timeline.days(wanted).view("M8[D]").tolist()
-    )
+    made = [timeline.label(row) for row in wanted] if spelled else timeline.days(wanted).view("M8[D]").tolist()
     labels = [new if away else old for old, new, away in zip(index[nearest], made, ahead, strict=True)]
     return pd.Index(labels, name=index.name)
 
 
-def _continued_stamps(
-    index: Any, rows: Integers, nearest: Integers, wanted: Integers, timeline: Timeline
-) -> Any:
+def _continued_stamps(index: Any, rows: Integers, nearest: Integers, wanted: Integers, timeline: Timeline) -> Any:
     import pandas as pd
 
     local = index.tz_localize(None).to_numpy()
@@ -125,9 +121,7 @@ def _continued_stamps(
     stamps = stamps.tz_localize(index.tz, ambiguous=np.ones(len(made), bool), nonexistent="shift_forward")
     if index.freq is not None and index.freq.n > 0:
         away = wanted - rows[nearest]
-        moved = [
-            old + index.freq * int(by) if by else old for old, by in zip(index[nearest], away, strict=True)
-        ]
+        moved = [old + index.freq * int(by) if by else old for old, by in zip(index[nearest], away, strict=True)]
         return pd.DatetimeIndex(moved, dtype=index.dtype, name=index.name, freq="infer")
     return stamps.where(wanted != rows[nearest], index[nearest])
 

@@ -77,9 +77,7 @@ class Series:
             if values.ndim != 1 or np.isinf(values).any() or np.isnan(values).all():
                 raise ValueError("the values are not a list of finite numbers")
             labels = None if saved["labels"] is None else Labels.from_dict(saved["labels"])
-            return cls(
-                values, Timeline.from_dict(saved["timeline"]), saved["name"], tuple(saved["notes"]), labels
-            )
+            return cls(values, Timeline.from_dict(saved["timeline"]), saved["name"], tuple(saved["notes"]), labels)
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             cause = f"{error} is missing" if isinstance(error, KeyError) else error
             raise InputError(f"The saved series is damaged: {cause}. Save the result again.") from None

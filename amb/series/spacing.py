@@ -72,9 +72,7 @@ def layout_from_start(length: int, period: int | None, start: Any, need_period: 
     if span.months == 3 and period != 4:
         raise InputError(f"start={start!r} is a quarter, but period={period}. Change one of them.")
     if length > period * (MAX_YEARS - abs(span.first) // 365):
-        raise InputError(
-            f"{length:,} values from {start!r} pass the limit of {MAX_YEARS:,} years. Leave out start=."
-        )
+        raise InputError(f"{length:,} values from {start!r} pass the limit of {MAX_YEARS:,} years. Leave out start=.")
     return Layout(_starting(span, period), length)
 
 
@@ -161,8 +159,7 @@ def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> T
     if len(days) == 1:
         if period is None:
             raise InputError(
-                f"The series has only one date, {spell_day(days[0])}: too short to have a frequency. "
-                "Give more values."
+                f"The series has only one date, {spell_day(days[0])}: too short to have a frequency. Give more values."
             )
         return _starting(Span(int(days[0]), int(days[0]), 0), period)
     unit = _unit(days, exact)
@@ -225,9 +222,7 @@ def _refuse_stray_date(days: Integers, steps: Integers, found: int | None) -> No
         return
     odd = np.flatnonzero(steps % usual)
     at = odd[0] if len(odd) else 0
-    sparse = (
-        f" If it is {_GRIDS[found][2]} with many gaps, say period={found}." if found and found < 53 else ""
-    )
+    sparse = f" If it is {_GRIDS[found][2]} with many gaps, say period={found}." if found and found < 53 else ""
     raise InputError(
         f"The dates have no regular frequency: {spell_day(days[at])} is followed by "
         f"{spell_day(days[at + 1])}. Correct the date, or pass the values without dates and with period=."

@@ -73,9 +73,7 @@ def as_floats(items: NDArray[Any], subject: str, place: Callable[[int], str]) ->
             "with None or NaN."
         )
     if not finite:
-        raise InputError(
-            f"{subject} is empty: all its {len(values):,} values are missing. Pass some numbers."
-        )
+        raise InputError(f"{subject} is empty: all its {len(values):,} values are missing. Pass some numbers.")
     return values
 
 

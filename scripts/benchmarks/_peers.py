@@ -128,11 +128,7 @@ def _x13_outcome(folder: Path, sample: Sample, horizon: int) -> Outcome:
     facts = {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
     outliers = []
     for kind, year, part in re.findall(r"AutoOutlier\$(AO|LS|TC)(\d+)\.(\w+)", " ".join(facts)):
-        month = (
-            3 * int(part) - 2
-            if part.isdigit()
-            else "JanFebMarAprMayJunJulAugSepOctNovDec".index(part) // 3 + 1
-        )
+        month = 3 * int(part) - 2 if part.isdigit() else "JanFebMarAprMayJunJulAugSepOctNovDec".index(part) // 3 + 1
         outliers.append((kind, _row(sample, int(year), month)))
     return Outcome(
         adjusted=values("s11"),

@@ -30,9 +30,7 @@ def on_m3() -> None:
     show("failures", str(ours.count(None)), f"0 (JDemetra+ {theirs.count(None)})", None not in ours)
     for name, periods in (("all", (4, 12)), ("monthly", (12,)), ("quarterly", (4,))):
         # Both are judged on the series that both can do.
-        rows = [
-            at for at, sample in enumerate(samples) if sample.period in periods and ours[at] and theirs[at]
-        ]
+        rows = [at for at, sample in enumerate(samples) if sample.period in periods and ours[at] and theirs[at]]
         chosen = [samples[at] for at in rows]
         (mase, seasonal), (peer_mase, peer_seasonal) = (
             scores(chosen, [outcomes[at] for at in rows]) for outcomes in (ours, theirs)
@@ -68,9 +66,7 @@ def on_planted_outliers() -> None:
         )
     samples = clean()
     rate, peer = flagged_share([*map(run_amb, samples)]), flagged_share(remembered(jdemetra, samples))
-    show(
-        f"clean series flagged, of {len(samples)}", f"{rate:.1%}", f"under JDemetra+ {peer:.1%}", rate < peer
-    )
+    show(f"clean series flagged, of {len(samples)}", f"{rate:.1%}", f"under JDemetra+ {peer:.1%}", rate < peer)
 
 
 def run_amb(sample: Sample) -> Outcome | None:
@@ -83,10 +79,7 @@ def run_amb(sample: Sample) -> Outcome | None:
         print(f"  {sample.name} failed: {error!r}")
         return None
     # `deviation` is null by definition where the trend is not positive.
-    if (
-        not np.isfinite(components.drop("date", "deviation").to_numpy()).all()
-        or not np.isfinite(forecast).all()
-    ):
+    if not np.isfinite(components.drop("date", "deviation").to_numpy()).all() or not np.isfinite(forecast).all():
         print(f"  {sample.name} failed: a component or forecast is not finite")
         return None
     dates = components["date"].to_list()
@@ -94,9 +87,7 @@ def run_amb(sample: Sample) -> Outcome | None:
         adjusted=components["adjusted"].to_numpy(),
         trend_cycle=components["trend_cycle"].to_numpy(),
         forecast=forecast,
-        outliers=[
-            (kind, dates.index(date)) for kind, date in fit.outliers.select("kind", "date").iter_rows()
-        ],
+        outliers=[(kind, dates.index(date)) for kind, date in fit.outliers.select("kind", "date").iter_rows()],
         model=str(fit.model),
         log=bool(fit.log),
     )
@@ -146,16 +137,12 @@ def planted(kind: str) -> tuple[list[Sample], list[int]]:
 
 def clean() -> list[Sample]:
     rng = np.random.default_rng(0)
-    return [
-        Sample(f"clean {number}", 12, 1000 + airline_series(rng, LENGTH)) for number in range(CLEAN_SERIES)
-    ]
+    return [Sample(f"clean {number}", 12, 1000 + airline_series(rng, LENGTH)) for number in range(CLEAN_SERIES)]
 
 
 def found_share(outcomes: Outcomes, rows: list[int]) -> float:
     pairs = zip(outcomes, rows, strict=True)
-    return float(
-        np.mean([bool(outcome) and row in [at for _, at in outcome.outliers] for outcome, row in pairs])
-    )
+    return float(np.mean([bool(outcome) and row in [at for _, at in outcome.outliers] for outcome, row in pairs]))
 
 
 def flagged_share(outcomes: Outcomes) -> float:

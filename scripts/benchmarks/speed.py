@@ -50,8 +50,7 @@ def with_calendar() -> None:
     rng = np.random.default_rng(0)
     timeline = as_series([1.0], period=12, start=m3()[0].start).timeline
     effect = sum(
-        size * calendar_columns(term, timeline, 360)[term]
-        for term, size in (("working_days", 0.3), ("easter", 2))
+        size * calendar_columns(term, timeline, 360)[term] for term, size in (("working_days", 0.3), ("easter", 2))
     )
     logs = [0.01 * (airline_series(rng, 360) + number % 2 * effect) for number in range(100)]
     samples = [Sample(str(number), 12, 100 * np.exp(values)) for number, values in enumerate(logs)]
@@ -110,9 +109,7 @@ def against_length() -> None:
 
 def cold_start() -> None:
     print("`amb decompose` in a new process, against `import statsmodels.api`")
-    yardstick = seconds(
-        lambda: subprocess.run([sys.executable, "-c", "import statsmodels.api"], check=True), 3
-    )
+    yardstick = seconds(lambda: subprocess.run([sys.executable, "-c", "import statsmodels.api"], check=True), 3)
     show("import statsmodels.api", f"{yardstick:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "gas.csv")
@@ -136,9 +133,7 @@ def cold_start() -> None:
         "12 at most",
         first <= 12 * yardstick,
     )
-    show(
-        f"later runs, {later:.2f} s, in imports", f"{later / yardstick:.2f}", "1 at most", later <= yardstick
-    )
+    show(f"later runs, {later:.2f} s, in imports", f"{later / yardstick:.2f}", "1 at most", later <= yardstick)
     show("runs that say they are compiling", str(sum(said)), "the first only", said[0] and sum(said) == 1)
     show("exit status with no writable folder", str(runs[-1].returncode), "0", runs[-1].returncode == 0)
 

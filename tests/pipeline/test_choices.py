@@ -99,7 +99,9 @@ def test_a_range_is_an_outlier_at_each_date_and_auto_adds_detection():
 
 @pytest.mark.parametrize("home", ["trend", "cycle", "seasonal", "calendar", "irregular"])
 def test_a_regressor_is_aligned_by_date_and_goes_to_its_component(home):
-    x = pd.Series(np.random.default_rng(1).normal(size=150), pd.period_range("1999-01", periods=150, freq="M"), name="x")
+    x = pd.Series(
+        np.random.default_rng(1).normal(size=150), pd.period_range("1999-01", periods=150, freq="M"), name="x"
+    )
     y, given = airline(120, 0), {"regressors": x, "regressor_components": {"x": home}, "outliers": False}
     before, after = (amb.decompose(z, **KNOWN, **given) for z in (y, y + 4 * x.to_numpy()[12:132]))
     assert_allclose(column(after, home) - column(before, home), 4 * x[12:132], atol=1e-8)

@@ -108,9 +108,7 @@ def test_weekly_easter_peaks_in_holy_week():
 
 def test_holidays_count_as_sundays_less_their_seasonal_mean():
     line = timeline(start="1995-01")
-    change = (matrix("working_days", line, 672, country="US") - matrix("working_days", line, 672)).reshape(
-        -1, 12
-    )
+    change = (matrix("working_days", line, 672, country="US") - matrix("working_days", line, 672)).reshape(-1, 12)
     assert_allclose(change.mean(axis=0), 0, atol=1e-9)
     line = timeline(start="2020-10")  # German Unity Day: a Saturday, a Sunday, then a Monday
     change = (matrix("trading_days", line, 25, country="DE") - matrix("trading_days", line, 25))[::12]

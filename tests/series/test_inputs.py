@@ -57,9 +57,7 @@ def test_values_take_their_dates_from_start(data):
         pd.DataFrame({"Year": MONTHS.year, "Month": MONTHS.month, "y": VALUES}),
         pl.DataFrame({"date": DAYS, "y": VALUES}).reverse(),
         pl.LazyFrame({"y": VALUES, "when": LABELS}),
-        pl.DataFrame(
-            {"at": pl.Series(DAYS).cast(pl.Datetime).dt.replace_time_zone("Asia/Tokyo"), "y": VALUES}
-        ),
+        pl.DataFrame({"at": pl.Series(DAYS).cast(pl.Datetime).dt.replace_time_zone("Asia/Tokyo"), "y": VALUES}),
     ],
 )
 def test_dated_data_give_the_first_day_of_each_period(data):
@@ -169,18 +167,14 @@ def test_random_dates_are_placed_in_their_own_periods_or_refused():
     rng = np.random.default_rng(0)
     placed = 0
     for _ in range(600):
-        steps = rng.choice([1, 7, 15, 28, 30.44, 91.3, 365.25]) * rng.choice(
-            [1, 1, 1, 2], rng.integers(1, 12)
-        )
+        steps = rng.choice([1, 7, 15, 28, 30.44, 91.3, 365.25]) * rng.choice([1, 1, 1, 2], rng.integers(1, 12))
         days = (rng.integers(-30_000, 30_000) + steps.cumsum()).astype(int).astype("M8[D]")
         try:
             series = as_series(dated(rng.permutation(days)), need_period=False, regular=rng.random() < 0.7)
         except InputError:
             continue
         placed += 1
-        assert np.flatnonzero(~np.isnan(series.values)).tolist() == [
-            series.timeline.locate(day) for day in days
-        ]
+        assert np.flatnonzero(~np.isnan(series.values)).tolist() == [series.timeline.locate(day) for day in days]
     assert placed > 400
 
 

@@ -53,9 +53,7 @@ def test_locate_takes_every_spelling(when):
     assert timeline(4, "1990Q1").locate(when) == 5
 
 
-@pytest.mark.parametrize(
-    "when", ["1990-13", "1990Q5", "1990-02-30", "soon", "t=3", 17, True, None, pd.NaT, 1.5]
-)
+@pytest.mark.parametrize("when", ["1990-13", "1990Q5", "1990-02-30", "soon", "t=3", 17, True, None, pd.NaT, 1.5])
 def test_locate_refuses_what_is_no_date(when):
     with pytest.raises(InputError, match="not a date"):
         timeline(12, "1990-01").locate(when)
@@ -79,9 +77,4 @@ def test_undated_rows_are_counted():
 def test_a_fiscal_year_keeps_its_own_first_day():
     line = as_series(pd.Series([1, 2, 3], pd.period_range("1991", periods=3, freq="Y-MAR"))).timeline
     assert str(line.dates(1)[0]) == "1990-04-01"
-    assert (
-        line.locate(line.label(1))
-        == line.locate("1992-03-31")
-        == line.locate(pd.Period("1992", "Y-MAR"))
-        == 1
-    )
+    assert line.locate(line.label(1)) == line.locate("1992-03-31") == line.locate(pd.Period("1992", "Y-MAR")) == 1

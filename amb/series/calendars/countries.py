@@ -67,16 +67,12 @@ def _table(code: str, years: Any) -> Any:
     try:
         if country in holidays.registry.EntityLoader.get_country_codes():
             with warnings.catch_warnings():
-                warnings.simplefilter(
-                    "ignore"
-                )  # some tables warn of each year in which a festival is unknown
+                warnings.simplefilter("ignore")  # some tables warn of each year in which a festival is unknown
                 return holidays.country_holidays(country, subdiv=region or None, years=years)
     except NotImplementedError:
         regions = ", ".join(holidays.country_holidays(country).subdivisions) or "none"
         raise InputError(f"{country} has no region {region!r}. Its regions are: {regions}.") from None
-    raise InputError(
-        f"No holidays are known for {code!r}. Give an ISO 3166 country code, such as 'ES' or 'US'."
-    )
+    raise InputError(f"No holidays are known for {code!r}. Give an ISO 3166 country code, such as 'ES' or 'US'.")
 
 
 @cache

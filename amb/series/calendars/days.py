@@ -47,9 +47,7 @@ class Almanac(NamedTuple):
 def almanac() -> Almanac:
     days = np.arange(*day_number([FIRST_YEAR, LAST_YEAR + 1]))
     months = count_units("month", days)
-    return Almanac(
-        days, months // 12 + 1970, months % 12, days - first_days("month", months), weekday_of(days)
-    )
+    return Almanac(days, months // 12 + 1970, months % 12, days - first_days("month", months), weekday_of(days))
 
 
 def centred_sums(daily: Array, edges: Integers, first_year: int, last_year: int) -> Array:

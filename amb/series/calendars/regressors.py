@@ -138,6 +138,4 @@ def _years_around(edges: Integers) -> Integers:
 
 
 def _sum_by_period(edges: Integers, days: Integers, amounts: Array) -> Array:
-    return np.bincount(np.searchsorted(edges, days, side="right"), amounts, len(edges) + 1)[1:-1].astype(
-        float
-    )
+    return np.bincount(np.searchsorted(edges, days, side="right"), amounts, len(edges) + 1)[1:-1].astype(float)

@@ -37,9 +37,7 @@ def parse_calendar(calendar: Any) -> tuple[str | None, list[str]]:
     (None, ['working_days', 'easter'])
     """
     items = calendar.split(",") if isinstance(calendar, str) else calendar
-    if not isinstance(items, list | tuple | set | frozenset) or not all(
-        isinstance(item, str) for item in items
-    ):
+    if not isinstance(items, list | tuple | set | frozenset) or not all(isinstance(item, str) for item in items):
         raise InputError(
             f"calendar={calendar!r} cannot be used. Give False, a country code such as 'ES', or a list such "
             "as ['ES', 'working_days', 'easter']."
@@ -57,9 +55,7 @@ def parse_calendar(calendar: Any) -> tuple[str | None, list[str]]:
         if terms.setdefault(name, term) != term:
             raise InputError(f"The calendar has two Easter windows, {terms[name]!r} and {term!r}. Keep one.")
     if "trading_days" in terms and "working_days" in terms:
-        raise InputError(
-            "The calendar has both 'trading_days' and 'working_days', which it contains. Keep one."
-        )
+        raise InputError("The calendar has both 'trading_days' and 'working_days', which it contains. Keep one.")
     return country, [terms[name] for name in TERMS if name in terms]
 
 
