@@ -141,7 +141,10 @@ class Findings:
         when = {"month": "In", "row": "At"}.get(unit, f"In the {self.step} of") + f" {self.date}"
         if cycle.is_nil:
             return f"{when} the cycle is {'about ' * bool(cycle.value)}zero."
-        return f"{when} the cycle stands {cycle.size} {'above' if cycle.value > 0 else 'below'} trend."
+        trend, size = float(self.result._columns["trend"][self._last]), cycle.size
+        if not self.result.log and trend > 0:
+            size += f" (or {number(percent := 100 * abs(cycle.value) / trend, percent)}%)"
+        return f"{when} the cycle stands {size} {'above' if cycle.value > 0 else 'below'} trend."
 
     @property
     def answer(self) -> list[str]:

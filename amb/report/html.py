@@ -11,7 +11,7 @@ from amb.pipeline.vintages import first_row
 from amb.report import tables, words
 from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render
-from amb.report.plots import estimates, model, others
+from amb.report.plots import estimates, fan, model, others
 from amb.report.script import script
 from amb.report.svg import picture
 from amb.series.writing import PathLike, atomic_write, check_output
@@ -36,7 +36,7 @@ def page(result: Decomposition, history: bool | None = None) -> str:
     found = Findings(result)
     replay, replayed = _replay(found, history)
     charts = {
-        "cycle": estimates.fan(result),
+        "cycle": fan.fan(result),
         "components": estimates.components(result),
         "seasonal": model.seasonal(result),
         "growth": estimates.growth(result),
@@ -85,6 +85,6 @@ def _replay(found: Findings, wanted: bool | None) -> tuple[History | None, str]:
     for level, count, share in replay.coverage.iter_rows():
         text += (
             f" Of the dates that have had time to settle, the real-time {words.band_name(level, 'revision')} holds "
-            f"today's estimate at {round(share * count)} of {count}."
+            f"the latest estimate at {round(share * count)} of {count}."
         )
     return replay, " ".join([text, *map(words.plain, replay.notes)])

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from amb.algebra.compiled import Array
 from amb.report import words
-from amb.report.units import Units
+from amb.report.units import SWINGS, Units
 from amb.series import Series
 
 NOTHING = "–"
@@ -39,11 +39,12 @@ def latest_rows(series: Series, columns: dict[str, Array], log: bool, count: int
     units, extent = Units.of(series, log), series.extent
     rows = range(max(extent.stop - count, extent.start), extent.stop)
     header, body = [series.timeline.key.replace("date", "Date")], [[series.timeline.label(row) for row in rows]]
+    level = float(np.fmax.reduce(np.abs(columns["observed"][rows.start : rows.stop])))
     for name, column in columns.items():
         values, in_percent = units.shown(name, column[extent]), units.in_percent(name)
         if np.nan_to_num(values).any() or name in ("observed", "trend", "cycle"):
             header.append(words.capital(name.replace("_", "-")) + ", %" * in_percent)
-            body.append(cells(values[-len(rows) :], 0.1 if in_percent else None))
+            body.append(cells(values[-len(rows) :], 0.1 if in_percent else None if name in SWINGS else level / 200))
     return Table("The latest figures", header, list(zip(*body, strict=True)))
 
 

@@ -25,14 +25,14 @@ def growth(found: Findings) -> Table:
     for component in ("trend_cycle", "adjusted"):
         for lag in (lag for lag in sorted({1, period}) if lag < extent.stop - extent.start):
             change = found.change(result.growth(component, lag, LEVEL))
-            span = f"1 {found.step}" if lag == 1 else "1 year"
+            name = f"{words.capital(words.component_name(component))}, on the {found.step if lag == 1 else 'year'}"
             if np.isfinite(change.value):
                 band, verdict = (
                     (NOTHING,) * 2 if change.is_exact else (change.band, ("no", "yes")[change.is_significant])
                 )
-                rows.append((words.capital(words.component_name(component)), span, change.signed, band, verdict))
-    header = ("Of the", "Over", "Growth", words.band_name(LEVEL, "total"), "Significant")
-    return Table(f"Growth to {found.date}", header, rows, (0, 1, 4))
+                rows.append((name, change.signed, band, verdict))
+    header = ("Component", "Growth", words.band_name(LEVEL, "total"), "Significant")
+    return Table(f"Growth to {found.date}", header, rows, (0, 3))
 
 
 def turning_points(found: Findings) -> Table:
@@ -63,7 +63,7 @@ def checks(found: Findings) -> tuple[Table, Table]:
     further: list[tuple[str, ...]] = []
     behind = {check.test for check in found.quality.checks}
     for test, statistic, p, verdict in found.result.diagnostics.iter_rows():
-        name = CHECK_NAMES.get(test) or words.capital(test.replace("trend_cycle", "trend-cycle").replace("_", " "))
+        name = CHECK_NAMES.get(test) or _moment_name(test)
         figures = (
             (f"{statistic:.1%}", NOTHING) if p is None else (f"{statistic:,.2f}", words.p_value(p)[2:].lstrip("= "))
         )
@@ -99,5 +99,11 @@ def component_models(result: Decomposition) -> Table:
         for name in ("trend_cycle", "trend", "cycle", "seasonal", "transitory", "irregular")
         if (part := getattr(result.models, name)) is not None
     ]
-    caption = "The components' models. Orders count unit roots, and the series' innovation variance is 1"
-    return Table(caption, ("Component", "AR order", "MA order", "Innovation variance"), rows)
+    caption = "The components' models, with variances relative to the series' own"
+    return Table(caption, ("Component", "AR order, with unit roots", "MA order", "Innovation variance"), rows)
+
+
+def _moment_name(test: str) -> str:
+    """Spell "correlation_cycle_seasonal" as "Correlation of cycle and seasonal"."""
+    moment, *parts = test.replace("trend_cycle", "trend-cycle").split("_")
+    return f"{words.capital(moment)} of {words.listed(parts)}" if parts else words.capital(moment)

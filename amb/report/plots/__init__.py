@@ -11,7 +11,7 @@ from amb.errors import InputError
 from amb.filters import FilterResult
 from amb.pipeline.history import History
 from amb.pipeline.result import Decomposition
-from amb.report.plots import estimates, model, others
+from amb.report.plots import estimates, fan, model, others
 from amb.report.plots.chart import Chart
 
 if TYPE_CHECKING:
@@ -34,8 +34,8 @@ KINDS: dict[str, Callable[..., Chart]] = {
     "overview": estimates.overview,
     "series": estimates.series,
     "components": estimates.components,
-    "cycle": estimates.fan,
-    "forecast": partial(estimates.fan, component="observed"),
+    "cycle": fan.fan,
+    "forecast": partial(fan.fan, component="observed"),
     "growth": estimates.growth,
     "revisions": model.revisions,
     "history": _history,

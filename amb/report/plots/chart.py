@@ -38,8 +38,8 @@ class Panel:
         self.draw(ax)
         if self.time is not None:
             self.time.mark(ax)
-        x_label = self.time.label * is_last if self.time else self.x_label
-        style.dress(ax, f"{name}: {self.title}" if name else self.title, self.unit, x_label)
+        x_label = self.x_label or (self.time.label if self.time and is_last else "")
+        style.dress(ax, name, self.title, self.unit, x_label)
 
 
 @dataclass(frozen=True)
@@ -79,15 +79,17 @@ class Chart:
             else:
                 rows.append([panel])
         heights = [row[0].height for row in rows]
+        figure.set_facecolor("white")
         figure.set_size_inches(width, sum(heights))
-        figure.set_layout_engine("constrained", h_pad=0.07, w_pad=0.06, hspace=0.03, wspace=0.04)
+        figure.set_layout_engine("constrained", h_pad=0.09, w_pad=0.06, hspace=0.03, wspace=0.04)
         # The margins are a first guess, by which legends and titles are broken into lines.
-        figure.subplotpars.update(left=0.65 / width, right=1 - 0.1 / width)
-        grid = figure.add_gridspec(len(rows), max(map(len, rows)), height_ratios=[x - 0.75 for x in heights])
+        figure.subplotpars.update(left=0.7 / width, right=1 - 0.1 / width)
+        grid = figure.add_gridspec(len(rows), max(map(len, rows)), height_ratios=[x - 0.8 for x in heights])
         shared: dict[TimeAxis | None, Axes] = {}
         for i, row in enumerate(rows):
             for j, panel in enumerate(row):
                 ax = figure.add_subplot(grid[i, j] if len(row) > 1 else grid[i, :], sharex=shared.get(panel.time))
+                ax.set_facecolor("white")
                 if panel.time is not None:
                     shared[panel.time] = ax
                 is_last = i + 1 == len(rows) or rows[i + 1][0].time is not panel.time

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -117,10 +116,13 @@ def residuals(result: Decomposition) -> Chart:
         baseline(ax)
         ax.axhspan(-limit, limit, color=BLUE, alpha=0.1, linewidth=0, label="95% of white noise")
         width = min(3.5, 40 * inches(ax) / len(lags))
-        ax.vlines(lags, 0, correlations, colors=np.where(abs(correlations) > limit, ORANGE, BLUE), linewidth=width)
+        ax.vlines(
+            lags, 0, correlations, colors=[ORANGE if abs(x) > limit else BLUE for x in correlations], linewidth=width
+        )
         ax.set_ylim(*np.array([-1.25, 1.25]) * max(limit, np.abs(correlations).max()))
         ax.set_xlim(0, len(lags) + 1)
-        ax.set_xticks(lags[lags % (period if period > 2 else 2) == 0] if len(lags) >= max(period, 2) else lags[::4])
+        every = 1 if len(lags) <= 6 else 2 if len(lags) <= 12 else max(period // 2, 1)
+        ax.set_xticks(lags[every - 1 :: every])
 
     def quantiles(ax: Axes) -> None:
         ax.axline((0, 0), slope=1, color=PALE, linewidth=1, label="Normal")
@@ -174,7 +176,7 @@ def _by_frequency(ax: Axes, frequency: Array, curves: Mapping[str, Array]) -> No
 def _cycle_gain(result: Decomposition) -> Panel:
     title, period = "Gain of the cycle's filter", result._solution.series.timeline.period or 1
     if result.models.cycle is None:
-        return replace(Panel.empty(title, "The model has no cycle."), height=2.0)
+        return Panel.empty(title, "The model has no cycle.")
     years = np.geomspace(max(2 / period, 0.5), 40, 400)
     omega, estimator = 2 * np.pi / (years * period), result.models.estimator("cycle")
     final, concurrent = estimator.gain(omega), estimator.concurrent_gain(omega)

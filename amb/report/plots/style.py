@@ -4,9 +4,13 @@ import math
 import textwrap
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from amb.algebra.compiled import Array
 from amb.report.words import plain
@@ -30,6 +34,11 @@ FONT = 9.0
 LETTER = 0.56 * FONT / 72  # the mean width of a letter, in inches
 # A name is drawn as it is spelled, never as mathematics or TeX.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+# Fonts for the scripts that matplotlib's own lacks, on Linux, macOS and Windows.
+FALLBACK_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Micro Hei", "Noto Sans Thai", "Noto Sans Devanagari"),
+    *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI"),
+)
 MOST_POINTS = 4000
 LONGEST_LABEL = 40
 
@@ -56,7 +65,7 @@ def inches(ax: Axes) -> float:
     return ax.bbox.width / ax.figure.dpi
 
 
-def dress(ax: Axes, title: str, unit: str = "", x_label: str = "") -> None:
+def dress(ax: Axes, name: str | None, title: str, unit: str, x_label: str) -> None:
     """Finish a panel: light rules, and a title with the legend under it, where neither can hide the data."""
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.spines["bottom"].set_color(PALE)
@@ -73,19 +82,23 @@ def dress(ax: Axes, title: str, unit: str = "", x_label: str = "") -> None:
             ax.set_ylim(high - abs(high) / 10, high + abs(high) / 10)
     ax.set_ylabel(unit, color=GREY, fontsize=FONT, **LITERAL)
     ax.set_xlabel(x_label, color=GREY, fontsize=FONT, **LITERAL)
-    pad = 6 + 1.45 * FONT * _legend(ax)
-    text = wrapped(title, inches(ax), 1.3)
-    ax.set_title(text, loc="left", pad=pad, fontsize=FONT + 1.5, fontweight="bold", color=INK, **LITERAL)
+    pad = 8 + 1.45 * FONT * _legend(ax)
+    text = wrapped(f"{name}: {title}" if name else title, inches(ax), 1.3)
+    if name and "\n" in text:
+        text = "\n".join(wrapped(part, inches(ax), 1.3) for part in (name, title))
+    ax.set_title(
+        text, loc="left", pad=pad, fontsize=FONT + 1.5, fontweight="bold", color=INK, **LITERAL
+    ).set_fontfamily(_families(text))
 
 
 def wrapped(text: str, width: float, scale: float = 1.0) -> str:
-    """Fit text to a width in inches, in three lines at most, with letters `scale` times the usual."""
-    return textwrap.fill(plain(text), max(int(width / (scale * LETTER)), 12), max_lines=3, placeholder=" …")
+    """Fit text to a width in inches, in two lines at most, with letters `scale` times the usual."""
+    return textwrap.fill(plain(text), max(int(width / (scale * LETTER)), 12), max_lines=2, placeholder=" …")
 
 
 def note(ax: Axes, text: str) -> None:
     """Say why a panel is empty."""
-    place = {"transform": ax.transAxes, "ha": "center", "va": "center"}
+    place: dict[str, Any] = {"transform": ax.transAxes, "ha": "center", "va": "center"}
     ax.text(0.5, 0.5, wrapped(text, inches(ax)), color=GREY, fontsize=FONT, **place, **LITERAL)
     ax.xaxis.set_visible(False)
     ax.yaxis.set_visible(False)
@@ -122,6 +135,14 @@ def _stretches(values: Array) -> tuple[Array, Array]:
     return np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
 
 
+def _families(text: str) -> list[str]:
+    """Return the caller's fonts, then for text beyond the European and Middle Eastern scripts any that may have it."""
+    installed = (
+        {font.name for font in fontManager.ttflist} if max(text.replace("−", "-"), default="") >= "\u0900" else ()
+    )
+    return [*matplotlib.rcParams["font.family"], *(name for name in FALLBACK_FONTS if name in installed)]
+
+
 def _label(text: str) -> str:
     text = plain(text)
     text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
@@ -133,26 +154,30 @@ def _legend(ax: Axes) -> int:
     handles, labels = ax.get_legend_handles_labels()
     if not handles:
         return 0
-    widths = [LETTER * (len(label) + 6) for label in labels]
-    for columns in range(len(labels), 0, -1):
-        if sum(part.max() for part in np.array_split(widths, columns)) <= inches(ax):
+    font = FontProperties(family=_families("".join(labels)), size=FONT)
+    # Each entry also takes a key and two gaps, of 3.2 letter heights in all, and the last needs no gap after it.
+    widths = [text_to_path.get_text_width_height_descent(x, font, ismath=False)[0] + 3.2 * FONT for x in labels]
+    for rows in range(1, len(labels) + 1):
+        columns = math.ceil(len(labels) / rows)
+        if sum(part.max() for part in np.array_split(widths, columns)) - FONT <= 72 * inches(ax):
             break
     legend = ax.legend(
         handles,
         labels,
         loc="lower left",
         bbox_to_anchor=(0, 1),
+        bbox_transform=ax.transAxes + ScaledTranslation(0, 6 / 72, ax.figure.dpi_scale_trans),
         ncols=columns,
         frameon=False,
         fontsize=FONT,
         labelcolor=INK,
         borderpad=0,
-        borderaxespad=0.35,
+        borderaxespad=0,
         labelspacing=0.35,
-        columnspacing=1.3,
+        columnspacing=1.2,
         handlelength=1.5,
         handletextpad=0.5,
     )
     for text in legend.get_texts():
-        text.set(**LITERAL)
+        text.set(fontfamily=_families(text.get_text()), **LITERAL)
     return math.ceil(len(labels) / columns)
