@@ -243,7 +243,7 @@ class Decomposition:
 
         `kind` is "overview", "series", "components", "cycle", "forecast", "growth", "revisions", "history",
         "spectra", "gains", "seasonal" or "residuals". The options are those of the method behind the plot, as in
-        `plot("cycle", component="trend", level=0.9, horizon=4)`, and `start`, the first date to show.
+        `plot("cycle", component="trend", level=0.9, horizon=4)`; `start`, the first date to show; and `title`.
         """
         from amb.report.plots import plot
 

@@ -64,6 +64,10 @@ def test_the_overview_is_a_pyplot_figure_and_leaves_the_settings_alone(pyplot):
     assert np.isin(100 * (fit.bands("cycle")["upper"].to_numpy() - 1), shade(bottom)).all()
 
 
+def test_a_title_replaces_the_name_and_stays_text():
+    assert drawn(case("uk_gas"), title="$1 and $2").get_title("left") == "$1 and $2"
+
+
 def test_a_notebook_shows_a_figure_once(pyplot, monkeypatch):
     figure = case("constant").plot("seasonal")
     assert figure._repr_mimebundle_() == {} and pyplot.fignum_exists(figure.number)

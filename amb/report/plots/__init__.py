@@ -46,15 +46,20 @@ KINDS: dict[str, Callable[..., Chart]] = {
 }
 
 
-def plot(result: Decomposition, kind: str = "overview", *, ax: Any = None, **options: Any) -> Figure:
+def plot(
+    result: Decomposition, kind: str = "overview", *, ax: Any = None, title: str | None = None, **options: Any
+) -> Figure:
     if not isinstance(kind, str) or kind not in KINDS:
         is_component = isinstance(kind, str) and kind in result._columns
         hint = f' For that component with its bands, use plot("cycle", component="{kind}").' * is_component
         raise InputError(f"There is no plot {kind!r}. Choose from {', '.join(KINDS)}, and give axes as ax=.{hint}")
     _, *known = inspect.signature(KINDS[kind]).parameters
     if unknown := options.keys() - set(known):
-        raise InputError(f"The {kind} plot has no option {min(unknown)}=. It takes {', '.join(['ax', *known])}.")
-    return KINDS[kind](result, **options).figure(ax)
+        raise InputError(
+            f"The {kind} plot has no option {min(unknown)}=. It takes {', '.join(['ax', 'title', *known])}."
+        )
+    chart = KINDS[kind](result, **options)
+    return (chart if title is None else chart.titled(str(title))).figure(ax)
 
 
 def history_plot(history: History, ax: Any = None) -> Figure:

@@ -1,7 +1,7 @@
 """A chart is its panels, with their numbers already computed. It is drawn on a new figure, or on the caller's axes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib
@@ -54,6 +54,11 @@ class Chart:
     def is_empty(self) -> bool:
         return all(panel.is_empty for panel in self.panels)
 
+    def titled(self, title: str) -> "Chart":
+        """Return the chart with the caller's own words in place of the series' name and the first title."""
+        first, *others = self.panels
+        return Chart(None, [replace(first, title=title), *others], self.main and replace(self.main, title=title))
+
     def figure(self, ax: Any = None) -> Figure:
         """Draw on the caller's axes, or on a new figure that `pyplot.show` knows of."""
         if ax is None:
@@ -82,8 +87,6 @@ class Chart:
         figure.set_facecolor("white")
         figure.set_size_inches(width, sum(heights))
         figure.set_layout_engine("constrained", h_pad=0.09, w_pad=0.06, hspace=0.03, wspace=0.04)
-        # The margins are a first guess, by which legends and titles are broken into lines.
-        figure.subplotpars.update(left=0.7 / width, right=1 - 0.1 / width)
         grid = figure.add_gridspec(len(rows), max(map(len, rows)), height_ratios=[x - 0.8 for x in heights])
         shared: dict[TimeAxis | None, Axes] = {}
         for i, row in enumerate(rows):

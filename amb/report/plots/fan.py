@@ -127,7 +127,7 @@ def _keep_in_view(ax: Axes, x: Array, rough: Array, smooth: Array, sign: str) ->
     size = np.abs(rough)
     usual = np.sort(size)[-min(MOST_MARKED + 1, len(size))]
     wild = size > max(2.5 * np.abs(smooth).max(), 1.5 * usual)
-    if not wild.any() or not smooth.any():
+    if not wild.any() or not 0 < 3.5 * np.abs(smooth).max() < size.max():
         return
     kept = np.concatenate((rough[~wild], smooth))
     margin = 0.14 * np.ptp(kept)

@@ -39,6 +39,7 @@ FALLBACK_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Micro Hei", "Noto Sans Thai", "Noto Sans Devanagari"),
     *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI"),
 )
+MARGINS = 0.8  # the inches that a panel's labels take from its width
 MOST_POINTS = 4000
 LONGEST_LABEL = 40
 
@@ -61,8 +62,12 @@ class Thousands(ScalarFormatter):
 
 
 def inches(ax: Axes) -> float:
-    """Return the width of the axes."""
-    return ax.bbox.width / ax.figure.dpi
+    """Return the width of the axes or, if a layout engine has yet to place them, the width that they will have."""
+    figure, place = ax.figure, ax.get_subplotspec()
+    if place is None or figure.figure.get_layout_engine() is None or place.get_topmost_subplotspec() is not place:
+        return ax.bbox.width / figure.dpi
+    ratios = np.array(place.get_gridspec().get_width_ratios())
+    return max(figure.bbox.width / figure.dpi * ratios[place.colspan].sum() / ratios.sum() - MARGINS, 0.5)
 
 
 def dress(ax: Axes, name: str | None, title: str, unit: str, x_label: str) -> None:
