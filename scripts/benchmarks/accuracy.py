@@ -7,7 +7,7 @@ import numpy as np
 
 import amb
 from scripts.benchmarks._common import airline_series, show
-from scripts.benchmarks._m3 import Array, Sample, m3
+from scripts.benchmarks._m3 import Array, Sample, competition
 from scripts.benchmarks._peers import Outcome, jdemetra, remembered
 
 QS_AT_ONE_PERCENT = -2 * np.log(0.01)  # χ²(2)
@@ -19,13 +19,15 @@ Outcomes = Sequence[Outcome | None]
 
 def main() -> None:
     warnings.simplefilter("ignore", amb.AmbWarning)
-    on_m3()
+    for name in ("M3", "M1", "Tourism"):
+        on_competition(name)
     on_planted_outliers()
 
 
-def on_m3() -> None:
-    samples = m3()
-    print(f"M3: {len(samples):,} monthly and quarterly series")
+def on_competition(title: str) -> None:
+    # Neither program takes less than three years.
+    samples = [sample for sample in competition(title) if len(sample.train) >= 3 * sample.period]
+    print(f"{title}: {len(samples):,} monthly and quarterly series")
     ours, theirs = [run_amb(sample) for sample in samples], remembered(jdemetra, samples)
     show("failures", str(ours.count(None)), f"0 (JDemetra+ {theirs.count(None)})", None not in ours)
     for name, periods in (("all", (4, 12)), ("monthly", (12,)), ("quarterly", (4,))):
@@ -35,7 +37,7 @@ def on_m3() -> None:
         (mase, seasonal), (peer_mase, peer_seasonal) = (
             scores(chosen, [outcomes[at] for at in rows]) for outcomes in (ours, theirs)
         )
-        judged = name == "all"
+        judged = (title, name) == ("M3", "all")
         show(
             f"geometric-mean MASE, {name}",
             f"{mase:.4f}",
