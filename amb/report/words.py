@@ -50,7 +50,7 @@ def number(value: float, like: float | None = None, *, signed: bool = False) -> 
     if not math.isfinite(value) or not like:
         return f"{value:g}"
     decimals, sign = 1 - math.floor(math.log10(like)), "+" * signed
-    if not -9 <= decimals <= 7 or abs(value) >= 1e13:
+    if decimals > 7 or abs(value) >= 1e13:
         return f"{value:{sign}.2e}"
     rounded = round(value, max(decimals, 0))
     return f"{rounded or 0.0:{sign if rounded else ''},.{max(decimals, 0)}f}"

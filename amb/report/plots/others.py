@@ -37,6 +37,10 @@ def history(replay: History) -> Chart:
     paths = units.shown(component, replay._matrix[-2 :: -(len(table) // MOST_VINTAGES + 1)])
     is_swing = component in (*SWINGS, "deviation")
 
+    title = f"The {name} in real time and now"
+    if np.isnan(real_time).all() and np.isnan(latest).all():
+        return Chart(series.name, [Panel.empty(title, f"The {name} is undefined at every date of the replay.")])
+
     def vintages(ax: Axes) -> None:
         if is_swing:
             baseline(ax)
@@ -62,9 +66,7 @@ def history(replay: History) -> Chart:
 
     unit, later = "RMS" + ", %" * replay._in_percent, f"{words.period_name(period)}s after the first estimate"
     panels = [
-        Panel(
-            f"The {name} in real time and now", vintages, units.label(component) if is_swing else "", time, height=3.6
-        ),
+        Panel(title, vintages, units.label(component) if is_swing else "", time, height=3.6),
         Panel("Size of the revisions", by_horizon, unit, None, later, 2.5),
     ]
     return Chart(series.name, panels if len(horizons) else panels[:1])
