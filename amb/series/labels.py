@@ -113,10 +113,7 @@ def _continued_stamps(index: Any, rows: Integers, nearest: Integers, wanted: Int
         starts, ends = target, target + 1
     else:
         starts, ends = timeline.days(wanted).view("M8[D]"), timeline.days(wanted + 1).view("M8[D]")
-    if np.ptp(until_end) < np.ptp(since_start):
-        made = ends - until_end[nearest]
-    else:
-        made = starts + since_start[nearest]
+    made = ends - until_end[nearest] if np.ptp(until_end) < np.ptp(since_start) else starts + since_start[nearest]
     stamps = pd.DatetimeIndex(made.astype(local.dtype), name=index.name)
     stamps = stamps.tz_localize(index.tz, ambiguous=np.ones(len(made), bool), nonexistent="shift_forward")
     if index.freq is not None and index.freq.n > 0:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amb.series.reading import limits
+from amb.series.reading.fiscal import name_fiscal_years
 from amb.series.reading.grid import Grid, Index, distinct
 from amb.series.reading.lexicon import DAY_TITLE, KEY_TITLE, PART_TITLE, RELEASE_TITLE, TIME_TITLE, is_title
 from amb.series.reading.stamps import DAILY, NO_YEAR, NOT_A_DATE, NUMBERED, Stamps, from_numbers, parse
@@ -29,6 +30,7 @@ class Axis:
     weight: float  # roughly its number of distinct dates, to choose among rivals
     form: str = ""  # how numbers were read as dates, if they were
     summaries: Index | None = None  # rows such as "Total", which belong to no period
+    parted: bool = False  # its years stand alone in their cells, whether or not others name their months
 
 
 def find_axis(grid: Grid, period: int | None) -> tuple[Grid, list[Axis]]:
@@ -96,6 +98,7 @@ def _read_column(words: Words, cells: NDArray[np.int32]) -> tuple[Stamps, str] |
     limits.check_length(len(texts))
     stamps[texts] = stamps_of(words, codes[texts])
     stamps[(stamps[:, 0] == NUMBERED) & (stamps[:, 1] == NO_YEAR) & words.number[codes]] = 0
+    name_fiscal_years(stamps)
     return stamps[position], form
 
 
@@ -127,6 +130,7 @@ def _axis(grid: Grid, column: int, period: int | None) -> Axis | None:
     columns = [column]
     if (stamps[known, 0] == 1).mean() > 0.9:
         columns += _complete(grid, stamps, column, first, period)
+    parted = len(columns) > 1 or bool((stamps[known, 0] == 1).all() or (stamps[known, 1] == NO_YEAR).any())
     rows, stamps, summaries = _carry_years(stamps)
     keys = ((stamps[:, 1].astype(np.int64) * 400 + stamps[:, 0]) * 100 + stamps[:, 2]) * 100 + stamps[:, 3]
     # A date needs a number beside it: one that stands in a title has none.
@@ -139,7 +143,7 @@ def _axis(grid: Grid, column: int, period: int | None) -> Axis | None:
         weight = min(weight, 40 + weight / 1000)  # a long run of years may be a run of codes
     if titles and is_title(RELEASE_TITLE, titles[0]):
         weight = min(weight, 0.5)
-    return Axis(tuple(columns), rows, stamps, (weight + 0.1) * (1.5 if titled else 1), form, summaries)
+    return Axis(tuple(columns), rows, stamps, (weight + 0.1) * (1.5 if titled else 1), form, summaries, parted)
 
 
 def _are_dates(stamps: Stamps, form: str, titled: bool) -> bool:

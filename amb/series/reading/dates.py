@@ -22,7 +22,7 @@ def to_days(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> t
     stamps = stamps.copy()
     _order_day_and_month(stamps, cell, options)
     _add_century(stamps, cell, options, notes)
-    _name_parts(stamps, cell, options, notes)
+    _name_parts(stamps, options)
 
     parts, year, number, day = stamps.T
     daily, weekly, halves = parts == DAILY, parts == 52, parts == 24
@@ -93,16 +93,12 @@ def _add_century(stamps: Stamps, cell: Cell, options: Options, notes: list[str])
         )
 
 
-def _name_parts(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> None:
+def _name_parts(stamps: Stamps, options: Options) -> None:
     """Decide what 1990-2 counts, from how far the numbers go."""
     rows = np.flatnonzero(stamps[:, 0] == NUMBERED)
     if not len(rows):
         return
     _, year, number, _ = stamps[rows].T
-    if np.ptp(year) > 0 and (number == (year + 1) % 100).all():
-        stamps[rows, 0], stamps[rows, 2] = 1, 1
-        notes.append(f"Fiscal years such as {cell(int(rows[0]))} are dated by the year in which they begin.")
-        return
     values, position = distinct(number)
     common = values[np.bincount(position) * 10 > np.bincount(position).max()]  # not a slip of the finger
     highest = int(common[-1])

@@ -18,12 +18,35 @@ october oktober octobre octubre ottobre outubro lokakuu pazdziernik rijen ekim
 november novembre noviembre novembro marraskuu listopad kasim
 december dezember decembre diciembre dicembre dezembro desember joulukuu grudzien prosinec aralik
 """
+# Catalan, Romanian, Hungarian, Russian, Greek, Bulgarian and Ukrainian, where they differ from those.
+_MORE_MONTH_NAMES = """
+gener ianuarie январь января ιανουάριος януари січень
+febrer februarie февраль февраля φεβρουάριος февруари лютий
+marc martie marcius март марта μάρτιος березень
+aprilie aprilis апрель апреля απρίλιος април квітень
+maig majus май мая μάιος травень
+juny iunie junius июнь июня ιούνιος юни червень
+juliol iulie julius июль июля ιούλιος юли липень
+agost augusztus август августа αύγουστος серпень
+setembre septembrie szeptember сентябрь сентября σεπτέμβριος септември вересень
+octombrie октябрь октября οκτώβριος октомври жовтень
+noiembrie ноябрь ноября νοέμβριος ноември листопад
+desembre decembrie декабрь декабря δεκέμβριος декември грудень
+"""
+
+
+def fold(text: str) -> str:
+    """Return the text in lower case and without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def _months() -> dict[str, int]:
     """Each name, and each abbreviation of three to five letters that fits one month only."""
-    lines = _MONTH_NAMES.strip().splitlines()
-    names = {name: month for month, line in enumerate(lines, start=1) for name in line.split()}
+    lines = fold(_MONTH_NAMES.strip() + _MORE_MONTH_NAMES).splitlines()
+    names = {name: at % 12 + 1 for at, line in enumerate(lines) for name in line.split()}
     fits: dict[str, set[int]] = {}
     for name, month in names.items():
         for letters in (3, 4, 5):
@@ -41,7 +64,7 @@ PARTS = {
         "durchschnitt annee annuel moyenne ano anual media anno annuale jaar totaal",
         2: "h s hj hy half sem semester semestre halbjahr halfjaar",
         4: "q qtr quarter t tr trim trimestre trimester quartal quart qu vj vierteljahr k kw kv kwartaal "
-        "kvartal kvartaal kwartał",
+        "kvartal kvartaal kwartał ctvrtleti negyedev trimestrul neljannes ceyrek квартал кв τριμηνο",
         12: "m mm month monat mois mes mese maand 月",
         52: "w wk week woche semaine semana settimana",
     }.items()
@@ -65,7 +88,7 @@ ORDINALS = {
 }
 
 # Ordinal endings, particles, weekdays and status marks: they add nothing to a date.
-_FILLER = """st nd rd th er re e eme o ste de del di do of to d fy cy yr 年 日 p r prov provisional preliminary
+_FILLER = """st nd rd th er re e eme o ste de del di do of to d fy cy yr 年 日 г p r prov provisional preliminary
 revised mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday"""
 FILLER = frozenset(_FILLER.split())
 
@@ -96,14 +119,6 @@ CODE_TITLE = re.compile(r"(?:.* )?(?:id|code|coordinate)|key|unnamed \d+|row|ind
 
 
 COUNTER_TITLE = re.compile(r"|i|n|no|x|idx|index|obs|observation|line|num|number|rownames?|\d+")
-
-
-def fold(text: str) -> str:
-    """Return the text in lower case and without accents."""
-    if text.isascii():
-        return text.lower()
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def is_title(pattern: re.Pattern[str], text: str) -> bool:

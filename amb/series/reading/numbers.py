@@ -79,4 +79,6 @@ def not_a_number(cell: str, number: bool, decimal: str) -> InputError:
         return InputError(
             f"{cell} is not a number if the decimal mark is {decimal!r}. Correct it, or give the mark with decimal=."
         )
+    if cell.startswith("'="):
+        return InputError(f"{cell} is a formula without a value. Open the file in a spreadsheet, and save it again.")
     return InputError(f"{cell} is not a number. Correct it, or leave the cell empty if the value is missing.")

@@ -10,6 +10,7 @@ from amb.errors import InputError
 from amb.series.reading import lexicon
 from amb.series.reading.axis import Axis, stamps_of, titles_above
 from amb.series.reading.dates import to_days
+from amb.series.reading.fiscal import in_calendar_years
 from amb.series.reading.grid import Codes, Grid, Index, usual
 from amb.series.reading.heading import Heading, find_heading
 from amb.series.reading.lexicon import is_title
@@ -19,6 +20,7 @@ from amb.series.reading.strays import check_undated_rows, check_widths
 from amb.series.reading.words import listing
 from amb.series.timeline import Integers
 
+_INITIALS = "JFMAMJJASOND"
 _EVENING_IN_UTC = r"[T ](?:1[1-9]|2[0-3]):[03]0(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?00)$"
 
 
@@ -71,8 +73,11 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
         rows, stamps[:, 1] = np.repeat(rows, len(months)), np.repeat(axis.stamps[:, 1], len(months))
 
     def cell(at: int) -> str:
-        return " with ".join(grid.cell(rows[at], c) for c in axis.columns if grid.codes[rows[at], c])
+        spelled = [grid.cell(rows[at], c) for c in axis.columns if grid.codes[rows[at], c]]
+        return " with ".join(spelled if across is None else [*spelled, grid.cell(across[0], columns[at, 0])])
 
+    if axis.parted:
+        stamps = in_calendar_years(stamps, grid.text(rows[0], axis.columns[0]), cell, notes)
     days, spelled = to_days(stamps, cell, options, notes)
     return Table(grid, heading, rows, columns, names, labels, days, axis.columns[0], spelled)
 
@@ -90,7 +95,7 @@ def _without_titles(grid: Grid, axis: Axis) -> Axis:
     first = int(np.argmax(keep))
     beside = grid.codes[axis.rows[first], numbers[axis.rows[valued[0]]]]
     if first < valued[0] and grid.words.other[beside].all() and not grid.codes[: axis.rows[first]].any():
-        keep[first] = any(re.match(r"\W*\d", text) for text in grid.words.of(beside))
+        keep[first] = any(re.match(r"\W*\d|\w+[.,]\d+$", text) for text in grid.words.of(beside))
     return replace(axis, rows=axis.rows[keep], stamps=axis.stamps[keep])
 
 
@@ -130,6 +135,10 @@ def _months_across(grid: Grid, first: int, taken: list[int]) -> tuple[int, Index
     for row in range(first - 1, max(first - 6, -1), -1):
         cells = grid.codes[row]
         stamps = stamps_of(grid.words, cells)
+        if (
+            at := "".join(text if len(text) == 1 else " " for text in grid.words.of(cells)).upper().find(_INITIALS)
+        ) > 0:
+            stamps[at : at + 12] = [(12, NO_YEAR, month, 1) for month in range(1, 13)]
         stamps[taken] = stamps[stamps[:, 1] != NO_YEAR] = NOT_A_DATE
         for parts in (52, 12, 4, NUMBERED, 2):
             columns = np.flatnonzero(stamps[:, 0] == parts)
@@ -213,7 +222,8 @@ def _measures(grid: Grid, titles: list[str], rows: Index, numeric: list[int], ed
             return titles[at].lower() == "coordinate"
         counts = len(x) > 2 and (np.abs(np.diff(x)) == 1).all() and x.min() in (0, 1)
         counts = counts and is_title(lexicon.COUNTER_TITLE, titles[at])
-        return bool(titled or counts or long or (at == 0 and not titles[at] and any(titles)))
+        fixed = len(x) > 2 and np.ptp(x) == 0
+        return bool(titled or counts or fixed or long or (at == 0 and not titles[at] and any(titles)))
 
     return [at for at in numeric if not is_code(at)] or numeric[-1:]
 

@@ -15,6 +15,7 @@ import numpy as np
 from amb.errors import InputError
 from amb.series.reading import limits
 from amb.series.reading.grid import Grid, from_rows
+from amb.series.reading.lexicon import MONTHS, fold
 from amb.series.reading.stamps import parse
 
 _SEPARATORS = "\t;|,"  # a tie goes to the earlier, which is less likely to be mere punctuation
@@ -24,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "mac_roman", "cp850")
 _NUMBER = re.compile(r"[+−-]?(?:\d{1,3}(?:[.,\xa0\u202f ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?: ?[a-z%]{1,2})?")
 _TOKEN = re.compile(r'"[^"]*"|[^ \t\r\n]+')
 _END = "\0end"
@@ -78,8 +80,14 @@ def _encoding(data: bytes) -> str:
             for start in range(0, len(data), 1 << 20):
                 decoder.decode(data[start : start + (1 << 20)])
         except UnicodeDecodeError:
-            return "cp1252"
+            return _code_page(data[:200_000])
     return "utf-8-sig"
+
+
+def _code_page(data: bytes) -> str:
+    """Bytes do not tell one code page from another. Take the one that spells the most months, or else the Western."""
+    words = {word for word in re.findall(rb"[A-Za-z\x80-\x9f\xa1-\xff]+", data) if not word.isascii()}
+    return max(_CODE_PAGES, key=lambda page: sum(fold(word.decode(page, "replace")) in MONTHS for word in words))
 
 
 def _is_datum(cell: str) -> bool:

@@ -21,6 +21,7 @@ def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
         cause = "It holds no numbers" if grid.codes.any() else "It is empty"
         raise InputError(f"{cause}. Give a table of dates and values.")
     rows = _body(grid)
+    _refuse_tramo_heading(grid, rows)
     if len(rows) == 1 and grid.separator != " " and grid.codes.shape[1] > 2:
         grid = grid.transpose()
         rows = _body(grid)
@@ -35,6 +36,9 @@ def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
 
     if grid.text(rows[0], 0) == "0" and grid.codes.shape[1] == 1 and heading.row is None:
         notes.append(f"{grid.cell(rows[0], 0)} was read as the first value. If it is a title, delete it.")
+
+    if grid.separator == " " and heading.row is None and words.number[grid.codes[rows[0]]].sum() > 1:
+        notes.append("Each column was read as a series. If the numbers run on as one series, put one on each line.")
 
     taken, when = [], np.arange(len(rows))
     if "t" in heading.titles and words.number[grid.codes[rows[0]]].sum() > 1:  # as amb writes undated results
@@ -72,6 +76,19 @@ def _body(grid: Grid) -> Index:
     first -= first > 0 and mistyped(first - 1)
     last += last + 1 < len(data) and mistyped(last + 1)
     return np.arange(first, last + 1)
+
+
+def _refuse_tramo_heading(grid: Grid, rows: Index) -> None:
+    """TRAMO's format opens with the length, first year, first period and frequency, which are no values."""
+    head = grid.words.point[grid.codes[rows[0]][grid.codes[rows[0]] != 0]]
+    if len(head) != 4 or head[0] != np.count_nonzero(grid.codes[rows[1:]]):
+        return
+    _, year, number, period = head
+    if year in range(1500, 2200) and period in (1, 2, 3, 4, 6, 12) and number in range(1, int(period) + 1):
+        raise InputError(
+            f"The line with {grid.cell(rows[0], 0)} holds a length, a start and a frequency, as in TRAMO's format. "
+            f"Delete it, and give start='{year:.0f}-{(number - 1) * 12 / period + 1:02.0f}' and period={period:.0f}."
+        )
 
 
 def _rules(grid: Grid) -> Index:

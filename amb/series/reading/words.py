@@ -14,7 +14,7 @@ TYPED = "\0"
 
 _MISSING = (
     r"(?i)^(?:[.:…·_*/?–—−-]+|x|#?n\.?/?[ad]\.?|n\.?[cs]\.?|n\.?v\.?t\.?|k\.?a\.?|nan|nat|null|none|<na>|"
-    r"missing|not available|\.[a-z]|#[a-z/0]+[!?]|#n/a n/a|#nv|[(\[](?:[cdsuwxz]|n/?[ad]|-+)[)\]]|"
+    r"missing|not available|\.[a-z]|#[¡¿]?[\pL/0]+[!?]|#n/a n/a|#nv|[(\[](?:[cdsuwxz]|n/?[ad]|-+)[)\]]|"
     r"(?::|\.\.+) ?(?:[a-z@]{1,3}|\([a-z]{1,3}\)))$"
 )
 # A flag stands apart from its number. Only p, r, E and marks may touch it: 12k and 1O4 are not numbers.

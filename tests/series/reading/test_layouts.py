@@ -361,3 +361,37 @@ def test_parquet_json_and_packed_files(tmp_path):
         archive.writestr("about.csv", "Title,Gas\nSeries,1\n")
         archive.writestr("data.csv", text)
     check(tmp_path / "a.zip", Q)
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad grudzień", "cp1250"),
+        ("январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь", "cp1251"),
+        ("Ιαν Φεβ Μαρ Απρ Μάι Ιουν Ιουλ Αυγ Σεπ Οκτ Νοε Δεκ", "cp1253"),
+        ("Ocak Şubat Mart Nisan Mayıs Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık", "cp1254"),
+        ("janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.", "mac_roman"),
+        ("Jan Feb März Apr Mai Jun Jul Aug Sep Okt Nov Dez", "cp850"),
+        ("január február március április május június július augusztus szeptember október november december", "utf-8"),
+        ("J F M A M J J A S O N D", "ascii"),
+    ],
+    ids=lambda item: item if len(item) < 10 else "",
+)
+def test_a_heading_of_months_in_other_languages_and_code_pages(tmp_path, names, encoding):
+    text = ";".join(["", *names.split()]) + "\n" + by_year(M, "{}", ";")
+    assert not check(save(tmp_path, text, encoding=encoding), M)
+
+
+@pytest.mark.parametrize("spelling", ["{0}-{2:02}", "{0}/{1}"])
+def test_months_of_a_fiscal_year_run_on_into_the_next_calendar_year(tmp_path, spelling):
+    sample = M[3:-9]  # April to March
+    years = [spelling.format(y - (n < 4), y + (n >= 4), (y + (n >= 4)) % 100) for y, n, _ in sample]
+    long = [f"{year},{MONTHS[n - 1]},{v}\n" for year, (_, n, v) in zip(years, sample, strict=True)]
+    wide = [f"{years[at]},{across('{v}', sample[at : at + 12])}\n" for at in range(0, len(sample), 12)]
+    for heading, rows in (("Year,Month,x", long), (",".join(["Year", *MONTHS[3:], *MONTHS[:3]]), wide)):
+        for order in (1, -1):
+            assert "second calendar year" in check(save(tmp_path, f"{heading}\n{''.join(rows[::order])}"), sample)
+
+
+def test_a_constant_code_before_the_dates_is_no_series(tmp_path):
+    check(save(tmp_path, "Branche;Perioden;Omzet\n" + lines("300;{y}MM{n:02};{v}", M)), M)

@@ -9,6 +9,7 @@ import zipfile
 import numpy as np
 import polars as pl
 import pytest
+import xlsxwriter
 
 from amb.errors import AmbWarning, InputError
 from amb.series.reading import limits, read, read_with_notes, trial
@@ -310,3 +311,40 @@ def test_reading_a_csv_imports_nothing_heavy(tmp_path):
         "assert not {'pandas', 'scipy', 'numba', 'fastexcel'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_year_that_does_not_change_in_january_is_refused(tmp_path):
+    wide = ",".join(["Year", *MONTHS[9:], *MONTHS[:9]]) + "\n" + by_year(M, "{}", ",")
+    centred = "Year,Month,x\n" + "".join(f"{y if n == 6 else ''},{MONTHS[n - 1]},{v}\n" for y, n, v in M)
+    for text in (wide, centred):
+        with pytest.raises(InputError, match=r"'Jan' \(line.*'Dec' \(line.*not calendar years"):
+            read(save(tmp_path, text))
+
+
+def test_a_workbook_s_errors_and_uncalculated_formulas_are_named(tmp_path):
+    def book(result):
+        with xlsxwriter.Workbook(tmp_path / "data.xlsx") as workbook:
+            workbook.add_worksheet("Cover").write_formula("C5", "=1/0", None, "#NUM!")
+            sheet = workbook.add_worksheet("R&D")
+            for at, (y, n, v) in enumerate(Q):
+                sheet.write_row(at + 2, 1, [f"{y}Q{n}", v])
+            sheet.write_formula("C8", "=C7/0", None, result)
+        return tmp_path / "data.xlsx"
+
+    table, notes = read_with_notes(book("#DIV/0!"))
+    assert table[:, 1].to_list() == [*values(Q)[:5], None, *values(Q)[6:]]
+    assert "'#DIV/0!' (cell C8) was read as a missing value" in notes[0]
+    with pytest.raises(InputError, match=r"'=C7/0' \(cell C8\) is a formula without a value"):
+        read(book(""))
+
+
+def test_a_mistyped_first_value_is_no_heading(tmp_path):
+    with pytest.raises(InputError, match=r"'l0O.1' \(line 1, column 2\) is not a number"):
+        read(save(tmp_path, with_value("l0O.1", row=0).partition("\n")[2]))
+
+
+def test_bare_numbers_that_may_be_something_else(tmp_path):
+    with pytest.raises(InputError, match=r"TRAMO.*start='1995-04' and period=4"):
+        read(save(tmp_path, f"GAS\n{len(Q)} 1995 2 4\n" + lines("{v}", Q)), start="1995Q2", period=4)
+    with pytest.warns(AmbWarning, match="Each column was read as a series"):
+        assert read(save(tmp_path, lines("{v} {w}", Q)), start="1995Q1", period=4).width == 3
