@@ -20,11 +20,11 @@ class Volatility(NamedTuple):
     degrees: float
 
 
-def volatility(residuals: Array, period: int) -> Volatility:
+def volatility(residuals: Array, period: int, unseen: float = 0.0) -> Volatility:
     """Average discounted estimates of the variance, each by how well it foresaw the residuals.
 
     With discount δ, nₜ = δnₜ₋₁ + 1 and dₜ = δdₜ₋₁ + eₜ², and eₜ is t with δnₜ₋₁ degrees of freedom and squared
-    scale dₜ₋₁/nₜ₋₁ (West and Harrison 1997).
+    scale dₜ₋₁/nₜ₋₁ (West and Harrison 1997). `unseen` is the square of an outlier's standardised size.
     """
     from scipy.special import gammaln
 
@@ -42,6 +42,8 @@ def volatility(residuals: Array, period: int) -> Volatility:
     weights = np.exp(logliks - logliks.max()) * [len(MEMORIES), *[1] * len(MEMORIES)]
     weights /= weights.sum()
     # A variance estimated from heavy-tailed residuals is worth fewer degrees of freedom (Satterthwaite 1946).
-    worth = 2 / max(float(np.mean(squares**2)) - 1, 2.0)
+    # A short sample seldom shows its tails, so it is credited with half an outlier more, as by Jeffreys' prior.
+    kurtosis = float(squares @ squares + unseen**2 / 2) / len(squares)
+    worth = 2 / max(kurtosis - 1, 2.0)
     degrees = worth / (weights @ (1 / np.minimum(counts[:, -1], len(squares))))
     return Volatility(float(weights @ (sums[:, -1] / counts[:, -1])), max(float(degrees), FEWEST_DEGREES))

@@ -59,7 +59,7 @@ def gather_doubts(solution: Solution, choices: Spec, known: KnownModel) -> Known
     if wild.any() and residuals[~wild].any():
         shocks.append(Shocks(_as_terms(response), fit.residuals[wild], 1 / fit.size))
         residuals = np.where(wild, 0.0, residuals)
-    ratio, degrees = volatility(residuals, period)
+    ratio, degrees = volatility(residuals, period, price(len(fit.y)))
     return Doubts(
         known,
         alternatives(models),

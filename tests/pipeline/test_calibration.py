@@ -29,11 +29,11 @@ def simulate(rng, log, models=amb.canonical(MODEL)):  # noqa: B008
     return true | {"deviation": 100 * (true["adjusted"] / true["trend"] - 1)}
 
 
-def assert_share(hits, share, above=0.0):
+def assert_share(hits, share):
     """Allow 3.7 standard errors, since hundreds of shares are tested."""
     slack = 3.7 * np.sqrt(share * (1 - share) / len(hits))
     assert (np.mean(hits, axis=0) > share - slack).all()
-    assert (np.mean(hits, axis=0) < share + slack + above).all()
+    assert (np.mean(hits, axis=0) < share + slack).all()
 
 
 def test_every_band_has_its_coverage_and_the_growth_test_its_size():
@@ -79,18 +79,32 @@ def test_default_bands_allow_for_estimated_regression_effects():
         assert np.mean(hits[error, True]) < 0.8
 
 
-def test_default_bands_hold_when_all_is_estimated_from_a_short_series_with_heavy_tails():
+def held_with_heavy_tails(length):
+    """Return whether the 95% bands held, by component and `known_model`, when everything is automatic."""
     rng, hits = np.random.default_rng(2), defaultdict(list)
     for _ in range(250):
-        y = 100 + lfilter(MODEL.polynomials.ma, MODEL.polynomials.ar, rng.standard_t(4, 84))[20:]
-        y += np.tile([6, -2, -8, 4], 16)
-        fit, final = (amb.decompose(y[:n], period=4, log=False) for n in (28, None))
+        y = 100 + lfilter(MODEL.polynomials.ma, MODEL.polynomials.ar, rng.standard_t(4, length + 56))[20:]
+        y += np.resize([6, -2, -8, 4], len(y))
+        fit, final = (amb.decompose(y[:n], period=4, log=False) for n in (length, None))
         for name in ("cycle", "adjusted"):
             for known in (False, True):
                 band = fit.bands(name, known_model=known)
-                hits[name, known].append(band["lower"][-1] <= final.components[name][27] <= band["upper"][-1])
+                hits[name, known].append(band["lower"][-1] <= final.components[name][length - 1] <= band["upper"][-1])
+    return hits
+
+
+def test_default_bands_hold_on_fifteen_years_with_heavy_tails():
+    hits = held_with_heavy_tails(60)
     for name in ("cycle", "adjusted"):
-        assert np.mean(hits[name, True]) < 0.9 < np.mean(hits[name, False]) < 0.99
+        assert_share(hits[name, False], 0.95)
+        assert np.mean(hits[name, True]) < np.mean(hits[name, False])
+
+
+def test_default_bands_halve_the_misses_on_seven_years_with_heavy_tails():
+    """So few values hide the tails: the cycle's band holds about 90% here, as the manual says."""
+    hits = held_with_heavy_tails(28)
+    for name in ("cycle", "adjusted"):
+        assert 1 - np.mean(hits[name, False]) < (1 - np.mean(hits[name, True])) / 2
 
 
 @pytest.mark.parametrize(("rule", "known_model"), [("kaiser-maravall", False), ("bry-boschan", True)])

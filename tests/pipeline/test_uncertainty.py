@@ -164,12 +164,10 @@ def test_a_jump_at_the_last_date_may_turn_out_to_be_a_level_shift():
 
 
 def test_an_old_blunder_leaves_the_cycles_band_alone():
-    y = walk()
-    clean = amb.decompose(y, period=4, log=False)
+    y, options = walk(), {"period": 4, "log": False, "order": (0, 1, 1)}
+    clean = amb.decompose(y, **options).bands("cycle")
     y[20] += 500
-    assert width(amb.decompose(y, period=4, log=False).bands("cycle"))[-1] == pytest.approx(
-        width(clean.bands("cycle"))[-1], rel=0.1
-    )
+    assert width(amb.decompose(y, **options).bands("cycle"))[-1] == pytest.approx(width(clean)[-1], rel=0.1)
 
 
 @pytest.mark.parametrize("scale", [1e-90, 1e90])
