@@ -1,8 +1,7 @@
 """A file as a rectangle of cells, whatever its format. A cell holds the number of its text in `Words`."""
 
-from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
@@ -16,6 +15,7 @@ from amb.series.reading.words import TYPED, Words, quote, tidy
 
 Codes = NDArray[np.int32]
 Index = NDArray[np.intp]
+Batch = tuple[list[str] | pl.Series, NDArray[np.int32]]  # the cells of some rows, and how many each row has
 
 _BATCH = 500_000  # cells held as Python strings at one time
 
@@ -95,24 +95,36 @@ class Builder:
 
 def from_rows(rows: Iterable[Sequence[str]]) -> Grid:
     """Make a grid of rows, which may differ in length."""
-    builder, widths, widest = Builder(), array("i"), 1
-    batch: list[str] = []
+    return from_batches(batches(rows))
+
+
+def batches(rows: Iterable[Sequence[str]]) -> Iterator[Batch]:
+    cells: list[str] = []
+    widths = []
     for row in rows:
-        batch += row
-        widths.append(width := len(row))
-        if width > widest or len(batch) > _BATCH:
-            widest = max(widest, width)
-            limits.check_cells(len(widths), widest, "The table", limits.CELLS)
-        if len(batch) > _BATCH:
-            builder.add_texts(batch)
-            batch = []
-    limits.check_cells(len(widths), widest, "The table", limits.CELLS)
-    builder.add_texts(batch)
+        cells += row
+        widths.append(len(row))
+        if len(cells) > _BATCH:
+            yield cells, np.array(widths, np.int32)
+            cells, widths = [], []
+    yield cells, np.array(widths, np.int32)
+
+
+def from_batches(parts: Iterable[Batch]) -> Grid:
+    builder, counts, height, widest = Builder(), [np.zeros(0, np.int32)], 0, 1
+    for texts, widths in parts:
+        height, widest = height + len(widths), int(widths.max(initial=widest))
+        limits.check_cells(height, widest, "The table", limits.CELLS)
+        counts.append(widths)
+        if isinstance(texts, list):
+            builder.add_texts(texts)
+        else:
+            builder.add_series(texts)
     cells, words = builder.finish()
-    lengths = np.array(widths, np.int32)
-    if len(cells) == len(widths) * widest:
+    lengths = np.concatenate(counts)
+    if len(cells) == height * widest:
         return Grid(cells.reshape(-1, widest), words, widths=lengths)
-    codes = np.zeros((len(widths), widest), np.int32)
+    codes = np.zeros((height, widest), np.int32)
     codes[np.arange(widest) < lengths[:, None]] = cells
     return Grid(codes, words, widths=lengths)
 
@@ -144,6 +156,9 @@ def as_text(column: pl.Series) -> pl.Series:
 
 def distinct(codes: NDArray[Any]) -> tuple[NDArray[Any], Index]:
     """Return the distinct values in rising order, and the position of each of `codes` among them."""
+    if codes.dtype.kind == "i" and len(codes) and int(codes.max()) - (low := int(codes.min())) < 4 * len(codes):
+        present = np.bincount(codes - low) > 0  # a tally is quicker than a sort
+        return (np.flatnonzero(present) + low).astype(codes.dtype), (np.cumsum(present) - 1)[codes - low]
     ordered = np.sort(codes)
     values = ordered[np.r_[True, ordered[1:] != ordered[:-1]]] if len(codes) else ordered
     return values, np.searchsorted(values, codes)

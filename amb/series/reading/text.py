@@ -11,10 +11,11 @@ from dataclasses import replace
 from itertools import chain, islice, pairwise
 
 import numpy as np
+import polars as pl
 
 from amb.errors import InputError
 from amb.series.reading import limits
-from amb.series.reading.grid import Grid, from_rows
+from amb.series.reading.grid import Batch, Grid, batches, from_batches, from_rows
 from amb.series.reading.lexicon import MONTHS, fold
 from amb.series.reading.stamps import parse
 
@@ -35,7 +36,7 @@ def read_text(data: bytes) -> Grid:
     encoding = _encoding(data)
 
     def lines() -> Iterator[str]:
-        return chain.from_iterable(_blocks(data, encoding))
+        return _lines(_blocks(data, encoding))
 
     height = max(data.count(b"\n"), data.count(b"\r"))
     limits.check_rows(height)
@@ -48,11 +49,11 @@ def read_text(data: bytes) -> Grid:
     if height:
         limits.check_cells(height, data.count(separator.encode()) // height + 1, "The table", limits.CELLS)
     numbers = array("i")
-    grid = from_rows(_split(lines(), separator, numbers))
+    grid = from_batches(_cut(_blocks(data, encoding), separator, numbers))
     return replace(grid, lines=np.asarray(numbers), separator=separator)
 
 
-def _blocks(data: bytes, encoding: str) -> Iterator[io.StringIO]:
+def _blocks(data: bytes, encoding: str) -> Iterator[str]:
     """Decode whole lines, about a megabyte at a time."""
     stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
     while block := stream.read(min(1 << 20, limits.LINE_CHARACTERS)):
@@ -64,7 +65,11 @@ def _blocks(data: bytes, encoding: str) -> Iterator[io.StringIO]:
                 "It has NUL bytes, so it is not plain text, nor is it a workbook or Parquet file. "
                 "Save it again as CSV or Excel."
             )
-        yield io.StringIO(block + rest)
+        yield block + rest
+
+
+def _lines(blocks: Iterable[str]) -> Iterator[str]:
+    return chain.from_iterable(map(io.StringIO, blocks))
 
 
 def _encoding(data: bytes) -> str:
@@ -131,20 +136,41 @@ def _is_part(cell: str) -> bool:
     return _is_datum(cell) or (len(cell) < 20 and parse(cell) is not None)
 
 
-def _split(lines: Iterator[str], separator: str, numbers: "array[int]") -> Iterator[list[str]]:
+def _cut(blocks: Iterator[str], separator: str, numbers: "array[int]") -> Iterator[Batch]:
+    """Cut whole blocks at once, until a quotation holds a separator, a line end or a quotation mark.
+
+    From there on the `csv` module reads line by line. `numbers` takes the line of each row.
+    """
+    done = 0
+    for block in blocks:
+        if len(block) < 1 << 22:  # else it has a vast line, whose cells are better counted first
+            lines = pl.Series([block.removesuffix("\n")]).str.split("\n")[0]
+            rows = lines.filter(lines != "").str.split(separator)
+            cells = pl.Series(rows.list.explode(), dtype=pl.String)
+            quoted = cells.filter(cells.str.contains('"', literal=True))
+            short = (cells.str.len_bytes() <= csv.field_size_limit()).all()
+            if short and quoted.str.contains(r'^ *"[^"]*"$').all():
+                numbers.frombytes(((lines != "").arg_true().to_numpy() + done + 1).astype(np.intc).tobytes())
+                done += len(lines)
+                yield cells.str.strip_chars(' "'), rows.list.len().cast(pl.Int32).to_numpy()
+                continue
+        yield from batches(_split(_lines(chain([block], blocks)), separator, numbers, done))
+
+
+def _split(lines: Iterator[str], separator: str, numbers: "array[int]", done: int) -> Iterator[list[str]]:
     # The end mark is swallowed by a quotation that is never closed.
     reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
-    line = 1
+    line = done + 1
     try:
         for row in reader:
             if row:
                 if row[-1].endswith(_END):
-                    if len(row) == 1 and reader.line_num == line:
+                    if len(row) == 1 and done + reader.line_num == line:
                         return
                     break
                 numbers.append(line)
                 yield row
-            line = reader.line_num + 1
+            line = done + reader.line_num + 1
     except csv.Error:
         pass
     raise InputError(

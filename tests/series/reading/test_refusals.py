@@ -348,3 +348,12 @@ def test_bare_numbers_that_may_be_something_else(tmp_path):
         read(save(tmp_path, f"GAS\n{len(Q)} 1995 2 4\n" + lines("{v}", Q)), start="1995Q2", period=4)
     with pytest.warns(AmbWarning, match="Each column was read as a series"):
         assert read(save(tmp_path, lines("{v} {w}", Q)), start="1995Q1", period=4).width == 3
+
+
+@pytest.mark.parametrize("remark", ["", '"a"', '"a, ""b""\nc"'], ids=["bare", "quoted", "quoted separator"])
+def test_lines_are_counted_from_block_to_block(tmp_path, monkeypatch, remark):
+    monkeypatch.setattr(limits, "LINE_CHARACTERS", 60)  # which is also the size of a block
+    text = "date,x,note\n" + lines("{d},{v},", Q[:20]) + "\n" * 150 + lines("{d},{v}," + remark, Q[20:])
+    check(save(tmp_path, text), Q)
+    with pytest.raises(InputError, match=rf"'1O4' \(line {text.count(chr(10)) + 1}, column 2\)"):
+        read(save(tmp_path, text + "2003-01-01,1O4,"))
