@@ -76,7 +76,7 @@ def run_amb(sample: Sample) -> Outcome | None:
     try:
         fit = amb.decompose(sample.train, period=sample.period, start=sample.start, calendar=False)
         components = fit.components
-        forecast = fit.forecast(len(sample.test) or sample.period)["observed"].to_numpy()
+        forecast = fit.forecast(len(sample.test) or sample.period, level=None)["observed"].to_numpy()
     except Exception as error:
         print(f"  {sample.name} failed: {error!r}")
         return None
