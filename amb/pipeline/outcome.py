@@ -33,7 +33,7 @@ class Kept(NamedTuple):
     @classmethod
     def of(cls, result: Decomposition) -> "Kept":
         first, before = result._previous or (0, None)
-        rest = result_to_dict(replace(result, _columns={}, _previous=(first, {}) if before else None))
+        rest = result_to_dict(replace(result, _stored={}, _previous=(first, {}) if before else None))
         del rest["series"]
         return cls(_stacked(result._columns), _stacked(before) if before else None, json.dumps(rest))
 

@@ -1,6 +1,6 @@
 """`Decomposition`: the result of `amb.decompose`."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -29,17 +29,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition:
-    """A series' components, with the model behind them. Only `history`, `diagnostics` and `update` fit again.
+    """A series' components, with the model behind them.
 
+    Only `history`, `diagnostics` and `update` estimate that model again. The default bands also try its neighbours.
     In levels, observed = trend + cycle + seasonal + calendar + irregular. In logs it is their product.
     """
 
     notes: tuple[str, ...]
     _solution: Solution
     _asked: Spec
-    _columns: dict[str, Array]
+    # The components as they were saved. Otherwise they are extracted when first asked for.
+    _stored: dict[str, Array] | None = None
     # The components before the update that gave this result, and the row of this series at which they start.
-    _previous: tuple[int, dict[str, Array]] | None = field(default=None)
+    _previous: tuple[int, dict[str, Array]] | None = None
 
     @property
     def components(self) -> pl.DataFrame:
@@ -264,6 +266,12 @@ class Decomposition:
         return decomposition_html(self)
 
     @cached_property
+    def _columns(self) -> dict[str, Array]:
+        if self._stored is not None:
+            return self._stored
+        return tables.on_every_row(self._solution.series, self._solution.columns())
+
+    @cached_property
     def _cache(self) -> dict[Any, Any]:
         """What the bands of different components share. It is not pickled."""
         return {}
@@ -287,12 +295,14 @@ def run(
     solution = solve(series, spec, notes, outliers_from)
     if published is not None:
         solution = replace(solution, published=published)
-    columns = solution.columns()
-    if not solution.log and (below := columns["adjusted"] < 0).any() and np.fmin.reduce(solution.y) >= 0:
-        where = spell_rows(series.timeline, solution.design.first + np.flatnonzero(below))
-        notes.warn(
-            f"The adjusted series is negative at {where}, although no value is. For small counts, aggregate to "
-            "a lower frequency, or add a constant and pass log=True."
-        )
+    columns = None
+    # Only these two can have more to say once the components are known.
+    if solution.annual_totals or (not solution.log and np.fmin.reduce(solution.y) >= 0):
+        columns = tables.on_every_row(series, solution.columns())
+        if len(below := np.flatnonzero(columns["adjusted"] < 0)) and np.fmin.reduce(solution.y) >= 0:
+            notes.warn(
+                f"The adjusted series is negative at {spell_rows(series.timeline, below)}, although no value is. For "
+                "small counts, aggregate to a lower frequency, or add a constant and pass log=True."
+            )
     notes.announce()
-    return Decomposition(tuple(notes.sentences), solution, spec, tables.on_every_row(series, columns))
+    return Decomposition(tuple(notes.sentences), solution, spec, columns)
