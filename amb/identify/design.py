@@ -33,7 +33,7 @@ class Outlier(NamedTuple):
     end: int = 0
 
     def column(self, rows: np.ndarray, period: int) -> Array:
-        """Return the regressor on consecutive rows. Lasting changes are dated backwards, so the latest level is untouched."""
+        """Return the regressor on consecutive rows. Lasting changes run backwards, leaving the latest level alone."""
         at, column = self.row - int(rows[0]), np.zeros(len(rows))
         if self.kind == "RP":
             return np.clip((rows - self.row) / (self.end - self.row), 0.0, 1.0) - 1

@@ -57,7 +57,9 @@ def find_outliers(
         MOST_OUTLIERS, MOST_CELLS // len(fit.y), (fit.size - len(fit.beta)) // 4 + len(set(design.outliers) - given)
     )
     start, stale = (fit, design), False
-    while len(set(design.outliers) - given) < room and (total := fit.sigma2 * fit.size) > floor:
+    for _ in range(room - len(set(design.outliers) - given)):
+        if (total := fit.sigma2 * fit.size) <= floor:
+            break
         gains = scan(fit)
         gains[:, : max(earliest - design.first, 0)] = 0.0
         gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least

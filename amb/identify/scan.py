@@ -18,7 +18,11 @@ _DECAYS = np.array([0.0, 1.0, TC_DECAY])
 def scan(fit: Fit) -> Array:
     """Return the fall in the sum of squares from adding each kind of outlier (a row) at each date."""
     stationary, differences, _, _ = fit.model.polynomials
-    return _scan(stationary, differences, fit.band, fit.basis, _DECAYS)
+    gains = _scan(stationary, differences, fit.band, fit.basis, _DECAYS)
+    # The scan's step runs forwards and the regressor's backwards. They agree only if the model has a level to shift.
+    if len(differences) == 1 and not fit.model.mean:
+        gains[KINDS.index("LS")] = 0.0
+    return gains
 
 
 @kernel
