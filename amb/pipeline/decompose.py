@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from amb.errors import InputError
+from amb.errors import InputError, warn
 from amb.pipeline.result import Decomposition, run
 from amb.pipeline.spec import CHOICES, Spec, overridden
 from amb.series import as_series
@@ -55,6 +55,11 @@ def decompose(
     arguments = locals()
     keywords = {name: arguments[name] for name in CHOICES if arguments[name] is not None}
     choices = combine(spec, keywords)
+    if span is not None and choices.model is not None:
+        warn(
+            f"span={span!r} has no effect, because the model's coefficients are given. "
+            f"To estimate them on the span, give order={choices.model.order} and no model=."
+        )
     if period is None and choices.model is not None and _is_bare(data):
         period = choices.model.period
     return run(as_series(data, period=period, start=start, column=column), choices)

@@ -13,6 +13,7 @@ from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
 from amb.pipeline.events import is_automatic, is_within, parse_events
 from amb.pipeline.notes import Notes
+from amb.pipeline.regressors import MAGNITUDES, check_magnitude
 from amb.pipeline.spec import Spec
 from amb.series import Series, Timeline
 from amb.series.calendars import candidate_terms, parse_calendar
@@ -23,7 +24,6 @@ SHORT_YEARS, SHORT_VALUES = 4, 16
 MOST_VALUES = 1_000_000
 MOST_GAPS = 1_000
 MOST_GAP_WORK = 2e9  # each likelihood costs the length times the square of the number of gaps
-MAGNITUDES = (1e-100, 1e100)  # within which sums of squares stay finite
 
 
 def levels(series: Series, spec: Spec) -> Array:
@@ -36,15 +36,11 @@ def levels(series: Series, spec: Spec) -> Array:
             f"The series has {len(y):,} values, and the limit is {MOST_VALUES:,}. Pass a part of it, or use a "
             "function of amb.filters."
         )
-    largest = float(np.fmax.reduce(np.abs(y)))
     if spec.log == "already":
-        if largest > np.log(MAGNITUDES[1]):
+        if (largest := float(np.fmax.reduce(np.abs(y)))) > np.log(MAGNITUDES[1]):
             raise InputError(f'log="already" is for natural logs, but the data reach {largest:g}. Use log=True.')
         return np.exp(y)
-    if largest and not MAGNITUDES[0] <= largest <= MAGNITUDES[1]:
-        raise InputError(
-            f"The largest value is {largest:g}, outside {MAGNITUDES[0]:g} to {MAGNITUDES[1]:g}. Rescale the series."
-        )
+    check_magnitude(y, "the series")
     return y
 
 
@@ -75,8 +71,11 @@ def estimation_rows(series: Series, spec: Spec) -> slice:
     if spec.span is None:
         return series.extent
     timeline, (first, last) = series.timeline, spec.span
-    start = 0 if first is None else max(timeline.locate(first, edge="first"), 0)
-    stop = len(series) if last is None else max(timeline.locate(last, edge="last") + 1, 0)
+    try:
+        start = 0 if first is None else max(timeline.locate(first, edge="first"), 0)
+        stop = len(series) if last is None else max(timeline.locate(last, edge="last") + 1, 0)
+    except InputError as error:
+        raise InputError(f"In span: {error}") from None
     present = np.flatnonzero(~np.isnan(series.values[start:stop]))
     if not len(present):
         raise InputError(
@@ -86,20 +85,18 @@ def estimation_rows(series: Series, spec: Spec) -> slice:
     return slice(start + int(present[0]), start + int(present[-1]) + 1)
 
 
-def check_length(y: Array, request: Request, subject: str, notes: Notes) -> None:
-    """Refuse too few values or too many gaps, and warn of a short series."""
+def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
+    """Refuse too few values or too many gaps, and warn of few. `noun` is "series" or "span"."""
+    subject = f"The {noun}"
     period, gaps = request.period, int(np.count_nonzero(np.isnan(y)))
     count, seasonal = len(y) - gaps, request.seasonal is not False and period > 1
-    needed, way_out = FEWEST_VALUES, "Pass a longer series."
+    needed, way_out = FEWEST_VALUES, f"Pass a longer {noun}."
     if request.model is not None:
         needed = max(needed, values_needed(request.model))
     elif request.fixed != Fixed():
         needed = max(needed, values_needed(default_point(request.fixed, seasonal).arima(period)) + 2)
     if seasonal and request.model is None and FEWEST_YEARS * period > needed:
-        needed, way_out = (
-            FEWEST_YEARS * period,
-            "Pass a longer series, or seasonal=False if it has no seasons.",
-        )
+        needed, way_out = FEWEST_YEARS * period, f"Pass a longer {noun}, or seasonal=False if it has no seasons."
     elif seasonal and request.model is None:
         needed = max(needed, period + 7)
     if count < needed:
@@ -121,9 +118,12 @@ def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
         return None if spec.log is None else bool(spec.log)
     where = spell_rows(series.timeline, series.extent.start + np.flatnonzero(y <= 0))
     if spec.log:
+        was_chosen = spec._origin is not None and spec._origin.log is None
         raise InputError(
             f"Logs need positive values, and the series is zero or negative at {where}. "
-            "Pass log=False, or make those values missing."
+            "Make those values missing, or decompose it with log=False."
+            + ' An update with refit="all" and no revise_from turns to levels by itself.'
+            * was_chosen
         )
     notes.add(f"The series is zero or negative at {where}, so it is modelled in levels, not logs.")
     return False
@@ -182,14 +182,24 @@ def _given_outliers(spec: Spec, series: Series, notes: Notes) -> tuple[Outlier, 
         if len(inside) < len(outliers):
             notes.add(f"{text!r} lies {'partly ' if inside else ''}outside the series, where it has no effect.")
         if any(x.kind in ("LS", "break") and x.row == extent.stop - 1 for x in inside):
-            last = timeline.label(extent.stop - 1)
-            raise InputError(
-                f"{text!r} is a level shift at the last date, where one value cannot show that it lasts. "
-                f"Give it as an additive outlier, 'AO {last}', until more data arrive."
-            )
+            cause = f"{text!r} is a level shift at the last date, where one value cannot show that it lasts."
+            pulse = Outlier(extent.stop - 1, "AO")
+            if not _was_detected(inside[-1], spec, timeline):
+                raise InputError(
+                    f"{cause} Give it as an additive outlier, {pulse.label(timeline)!r}, until more data arrive."
+                )
+            notes.warn(f"{cause} It was replaced by {pulse.label(timeline)!r}.")
+            inside = [pulse]
         kept.update(inside)
     breaks = {x.row for x in kept if x.kind == "break"}
     return tuple(sorted(x for x in kept if not (x.kind == "LS" and x.row in breaks)))
+
+
+def _was_detected(outlier: Outlier, spec: Spec, timeline: Timeline) -> bool:
+    """Say whether an earlier run found the outlier, and the user did not give it."""
+    if (origin := spec._origin) is None:
+        return False
+    return all(outlier not in x for x in parse_events(origin.outliers or (), origin.breaks or (), timeline).values())
 
 
 def _dates(timeline: Timeline, rows: slice) -> str:

@@ -33,16 +33,16 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
             decompositions[model] = split(model, lamb, cycle_from)[0]
         return decompositions[model]
 
-    rows, extent = estimation_rows(series, spec), series.extent
-    if rows != extent and request.model is None:
+    extent = series.extent
+    if request.model is None and (rows := estimation_rows(series, spec)) != extent:
         part = y[rows.start - extent.start : rows.stop - extent.start]
-        check_length(part, request, "The span", notes)
+        check_length(part, request, "span", notes)
         inside = {x for x in request.design.outliers if is_within(x, rows)}
         design = replace(request.design.with_outliers(inside), first=rows.start)
         chosen = identify(part, replace(request, design=design), lambda m: components_of(m) is not None)
         design = replace(request.design, calendar=request.design.calendar or chosen.design.calendar)
         request = Request(design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from)
-    check_length(y, request, "The series", notes)
+    check_length(y, request, "series", notes)
     found = identify(y, request, lambda model: components_of(model) is not None)
 
     fit = found.fit
@@ -55,20 +55,21 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
         fit = evaluate(model, fit.y, fit.regressors)
     models = components_of(fit.model)
     assert models is not None
-    _remark(found, series, spec, notes)
+    _remark(found, models, series, spec, notes)
     return Solution(series, y, found.log, found.design, fit, models, bool(spec.annual_totals))
 
 
-def _remark(found: Identified, series: Series, spec: Spec, notes: Notes) -> None:
+def _remark(found: Identified, models: ComponentModels, series: Series, spec: Spec, notes: Notes) -> None:
     timeline, fit = series.timeline, found.fit
     for sentence in found.notes:
         notes.warn(sentence)
     if len(fit.gaps):
         where = spell_rows(timeline, found.design.first + fit.gaps)
         notes.add(f"The series has no value at {where}. The components there are interpolated by the model.")
-    if not any(fit.model.seasonal_order):
+    if models.seasonal is None:
         if spec.seasonal is not False and timeline.period != 1:
-            found_or_given = "No seasonality was found" if spec.model is None else "The model has no seasonality"
+            was_tested = spec.model is None and spec.seasonal_order is None
+            found_or_given = "No seasonality was found" if was_tested else "The model has no seasonality"
             notes.add(f"{found_or_given}, so `adjusted` is the series less any calendar effects.")
     elif timeline.period == 52 and timeline.dated:
         notes.add(

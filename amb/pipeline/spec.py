@@ -196,7 +196,7 @@ def _order(name: str, value: Any) -> tuple[int, ...]:
 def _outliers(name: str, value: Any) -> tuple[str, ...]:
     if isinstance(value, bool | np.bool_):
         return ("auto",) if value else ()
-    items = [value] if isinstance(value, str) else value
+    items = [value] if isinstance(value, str) else np.asarray(value).tolist() if hasattr(value, "dtype") else value
     if not isinstance(items, list | tuple | set | frozenset) or not all(isinstance(x, str) for x in items):
         raise InputError(f'{name}={value!r} must be False, or a list such as ["LS 2008-10", "auto"].')
     return tuple(sorted(items) if isinstance(items, set | frozenset) else items)

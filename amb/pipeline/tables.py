@@ -84,6 +84,9 @@ def explicit_spec(solution: Solution, asked: Spec) -> Spec:
     pending = {x for group in given for x in group if x.row >= extent.stop and not is_within(x, extent)}
     events = sorted({*design.outliers, *pending})
     kept = {regressor.name for regressor in design.regressors}
+    origin = asked._origin or asked
+    if origin.regressors:
+        origin = replace(origin, regressors=tuple(x.dated_by(timeline) for x in origin.regressors))
     return replace(
         asked,
         log=asked.log or solution.log,
@@ -94,12 +97,12 @@ def explicit_spec(solution: Solution, asked: Spec) -> Spec:
         outliers=[x.label(timeline) for x in events if x.kind != "break"],
         breaks=[timeline.label(x.row) for x in events if x.kind == "break"],
         calendar=[*filter(None, [design.country]), *design.calendar] if design.calendar else False,
-        regressors=tuple(x for x in asked.regressors or () if x.name in kept) or None,
+        regressors=tuple(x.dated_by(timeline) for x in asked.regressors or () if x.name in kept) or None,
         lamb=solution.models.lamb,
         cutoff=None,
         cycle_from=solution.models.cycle_from,
         annual_totals=solution.annual_totals,
-        _origin=asked._origin or asked,
+        _origin=origin,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.pipeline.events import AUTOMATIC, is_automatic, parse_events
-from amb.pipeline.regressors import extended
+from amb.pipeline.regressors import StoredRegressor, extended, further_values
 from amb.pipeline.result import Decomposition, run
 from amb.pipeline.solution import Published, Solution
 from amb.pipeline.spec import Spec, afresh
@@ -34,6 +34,11 @@ def update(
     series = _successor(before.series, data)
     timeline = series.timeline
     shift = timeline.locate(before.series.timeline.label(0))  # the new row of the old row 0
+    if series.extent.start >= shift + before.series.extent.stop:
+        raise InputError(
+            f"The new data begin at {timeline.label(series.extent.start)}, after the earlier ones end. "
+            "Pass the whole series, with the new values at its end."
+        )
     spec = under_policy(old.spec, refit)
     assert spec._origin is not None
     origin = spec._origin
@@ -47,15 +52,18 @@ def update(
         origin = replace(origin, outliers=(*_listed(origin), *given))
     spec = replace(spec, outliers=(*_listed(spec), *added), _origin=origin)
     if regressors is not None:
-        origin = replace(origin, regressors=extended(origin.regressors or (), regressors, timeline))
-        spec = replace(spec, regressors=extended(spec.regressors or (), regressors, timeline), _origin=origin)
-        before = with_regressors(before, regressors)
+        newer = _newer_regressors(regressors, origin, series)
+        origin = replace(origin, regressors=extended(origin.regressors or (), newer, timeline))
+        spec = replace(spec, regressors=extended(spec.regressors or (), newer, timeline), _origin=origin)
+        before = with_regressors(before, newer)
 
+    try:
+        until = None if revise_from is None else timeline.locate(revise_from, edge="first")
+    except InputError as error:
+        raise InputError(f"In revise_from: {error}") from None
     published = None
-    if refit == "none":
-        published = _published(before, shift, None)
-    elif revise_from is not None:
-        published = _published(before, shift, timeline.locate(revise_from, edge="first"))
+    if refit == "none" or until is not None:
+        published = _published(before, shift, None if refit == "none" else until, series)
         spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
     searches_all = refit == "all" and any(map(is_automatic, _listed(origin)))
     last_year = None if searches_all else series.extent.stop - (timeline.period or 1)
@@ -64,10 +72,16 @@ def update(
 
 
 def with_regressors(solution: Solution, table: Any) -> Solution:
-    """Return a solution whose regressors also have the values of `table` beyond the sample."""
+    """Return a solution whose regressors also have the values of `table` beyond the sample.
+
+    Values without dates begin with the series or, if they are too few to reach its end, after it.
+    """
     design, timeline = solution.design, solution.series.timeline
     end = design.first + len(solution.y)
-    newer = {stored.name: stored.on(timeline) for stored in extended((), table, timeline)}
+    newer = {}
+    for stored in further_values(table, [x.name for x in design.regressors]):
+        follows = stored.start is None and len(stored.values) < end
+        newer[stored.name] = replace(stored.on(timeline), first=end) if follows else stored.on(timeline)
     longer = []
     for regressor in design.regressors:
         values = regressor.values
@@ -93,6 +107,17 @@ def _listed(spec: Spec) -> tuple[str, ...]:
     return (AUTOMATIC,) if spec.outliers is None else spec.outliers
 
 
+def _newer_regressors(table: Any, origin: Spec, series: Series) -> tuple[StoredRegressor, ...]:
+    newer = further_values(table, [x.name for x in origin.regressors or ()])
+    for regressor in newer:
+        if regressor.start is None and len(regressor.values) < series.extent.stop:
+            raise InputError(
+                f"The regressor {regressor.name!r} has no dates, and covers {len(regressor.values):,} of the "
+                f"{series.extent.stop:,} rows of data. Give it dates, or a value for every row."
+            )
+    return tuple(regressor.dated_by(series.timeline) for regressor in newer)
+
+
 def _successor(old: Series, data: Any) -> Series:
     """Read the new data as the old were read: values without dates begin where the old ones did."""
     timeline = old.timeline
@@ -110,10 +135,17 @@ def _successor(old: Series, data: Any) -> Series:
     return replace(series, name=series.name or old.name)
 
 
-def _published(old: Solution, shift: int, until: int | None) -> Published:
-    """Return the old factors, and their projections, for the new rows before `until`."""
+def _published(old: Solution, shift: int, until: int | None, series: Series) -> Published:
+    """Return the old factors, and their projections, for the rows of `series` before `until`."""
     first, n = old.design.first + shift, len(old.y)
-    horizon = PROJECTED_YEARS * (old.fit.model.period or 1) if until is None else max(until - first - n, 0)
-    horizon = min(horizon, PROJECTED_YEARS * (old.fit.model.period or 1))
+    horizon = max(PROJECTED_YEARS * (old.fit.model.period or 1), series.extent.stop - first - n)
+    if until is not None:
+        horizon = min(horizon, max(until - first - n, 0))
+    # The factors can be projected without knowing the future of the regressors that go elsewhere.
+    regressors = tuple(
+        x if x.home in ("seasonal", "calendar") else replace(x, first=0, values=np.zeros(first - shift + n + horizon))
+        for x in old.design.regressors
+    )
+    old = replace(old, design=replace(old.design, regressors=regressors))
     effects = old.terms(known_horizon(old, horizon))[2:4]
     return Published(first, effects if until is None else effects[:, : max(until - first, 0)])

@@ -214,3 +214,22 @@ def test_a_fitted_statsmodels_model_serves_as_the_model(kind, options, mean):
 def test_bad_and_contradictory_choices_are_refused(choices, cause):
     with pytest.raises(amb.InputError, match=cause):
         amb.decompose(GAS, **choices)
+
+
+@pytest.mark.parametrize("choices", [{"model": amb.Arima()}, {"order": (1, 0, 0), "mean": False, "seasonal": False}])
+def test_the_outlier_search_ends_for_a_model_with_no_level(choices):
+    fit = amb.decompose(AIR, **choices)
+    assert_rebuilds(fit)
+    assert "LS" not in fit.outliers["kind"]
+
+
+def test_a_span_that_a_given_model_makes_idle_gets_a_warning():
+    with pytest.warns(amb.AmbWarning, match=r"no effect.*order=\(0, 1, 1\)"):
+        amb.decompose(GAS, model=amb.Arima.airline(), span=(None, "1980"))
+
+
+@pytest.mark.filterwarnings("ignore::amb.AmbWarning")
+@pytest.mark.parametrize("seasonal_order", [(0, 0, 0), (0, 0, 1)])
+def test_given_orders_without_a_seasonal_component_are_noted(seasonal_order):
+    notes = amb.decompose(GAS, order=(0, 1, 1), seasonal_order=seasonal_order).notes
+    assert any(note.startswith("The model has no seasonality") for note in notes)

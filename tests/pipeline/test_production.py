@@ -160,3 +160,26 @@ def test_files_of_format_1_open_whole():
     assert fit.to_pandas().index.freqstr == "Q-DEC"
     repeated = fit.update(fit.components.select("date", "observed"), refit="none")
     assert_allclose(repeated.components[:, 1:], fit.components[:, 1:], rtol=1e-7, atol=1e-7)
+
+
+def test_a_detected_shift_that_shorter_data_leave_at_the_last_date_becomes_an_ao():
+    y = AIR["air_passengers"].to_numpy() * np.where(np.arange(144) < 130, 1, 1.4)
+    old = amb.decompose(y, period=12, start="1949-01")
+    assert "LS 1959-11" in old.spec.outliers
+    with pytest.warns(amb.AmbWarning, match="replaced by 'AO 1959-11'"):
+        assert "AO 1959-11" in old.update(y[:131]).spec.outliers
+    with pytest.raises(amb.InputError, match="'AO 1960-12'"):
+        old.update(y, outliers=["LS 1960-12"])
+
+
+def test_an_update_needs_the_whole_series_and_a_real_date(earlier):
+    with pytest.raises(amb.InputError, match="whole series"):
+        earlier.update(AIR[132:])
+    with pytest.raises(amb.InputError, match="revise_from"):
+        earlier.update(AIR, refit="none", revise_from="soon")
+
+
+def test_factors_are_projected_however_far_the_new_data_reach():
+    gas = amb.datasets.load("uk_gas")
+    old = amb.decompose(gas[:40])
+    assert_allclose(column(old.update(gas, refit="none"), "seasonal")[40:], old.forecast(68, None)["seasonal"])
