@@ -3,7 +3,9 @@
 import polars as pl
 import pytest
 
+from amb.papers import iannaccone_otranto, schlicht
 from amb.papers.catalogue import PAPERS
+from amb.papers.kaiser_maravall import end_points, model_based, spurious
 from amb.papers.reproduce import compare
 from amb.papers.study import Run
 from amb.papers.verdict import KEYS, printed_cells
@@ -22,6 +24,31 @@ def outside(cells, tolerance):
     return cells.filter(pl.col("expected").is_not_null() & ~within.fill_null(False)).rows()
 
 
+def allowance(paper, table):
+    """Return how far a short simulation may lie from `expected`, in a test of 1,000 cells.
+
+    A tolerance is the rounding of print, plus 3 or 4 standard errors of the authors' draws. That gives the sd of
+    one draw, and so the standard error of our own. `expected` rests on at least 10,000 draws, and adds its error.
+    By chance, one of 1,000 cells lies 4.5 standard errors out once in 150 runs. Other seeds fail more often
+    at the se of (1 - B)²m with S(B)s in Table 6.2, which varies half as much again as its tolerance implies.
+    """
+    errors, theirs, ours = {
+        "iannaccone-otranto": (4, 1000, QUICK.draws(iannaccone_otranto.DRAWS)),
+        "schlicht": (4, 1000, QUICK.draws(schlicht.DRAWS)),
+        "4": (3, 10_000, QUICK.draws(spurious.BATCH) * spurious.BATCHES),
+        "5": (3, 1000, QUICK.draws(end_points.DRAWS)),
+        "6": (3, 1000, QUICK.draws(model_based.BATCH) * model_based.BATCHES),
+    }[table.removeprefix("text")[0] if paper == "kaiser-maravall" else paper]
+    published, expected, tolerance = pl.col("published"), pl.col("expected"), pl.col("tolerance")
+    rounding = 0.5 * 0.1 ** pl.col("text").str.extract(r"\.(\d+)").str.len_chars().max()
+    sd = (tolerance - rounding) / errors * theirs**0.5
+    # Our Theil index is up to six times the printed one, to which the tolerance belongs, and so is its sd.
+    sd = pl.when(pl.col("column").str.ends_with("theil")).then(sd * expected / published).otherwise(sd)
+    binomial = (expected * (1 - expected)).sqrt()  # for failure rates, which have no tolerance
+    simulated = 4.5 * sd.fill_null(binomial) * (1 / ours + 1 / 10_000) ** 0.5
+    return pl.when(pl.col("row").str.ends_with("estimator")).then(tolerance).otherwise(simulated)
+
+
 @cases(simulated=False)
 def test_a_deterministic_table_keeps_its_verdicts(paper, table):
     cells = compare(paper, table, QUICK)
@@ -34,12 +61,9 @@ def test_a_deterministic_table_keeps_its_verdicts(paper, table):
 def test_a_short_simulation_is_near_its_long_run_value(paper, table):
     cells = compare(paper, table, QUICK)
     assert cells["computed"].is_null().equals(cells["status"] == "needs-data", check_names=False)
-    # A fifth of the draws is about the authors' number, so a tolerance is three of our own standard errors.
-    # Among 1,300 cells that is exceeded by chance, and 4.5 are not. Failure rates have no tolerance: the same
-    # 4.5 binomial standard errors of 2,000 draws are 0.05.
     # One cell has no long-run value: a period is 2π over an angle that can be near zero, so its sd is unbounded.
     unbounded = (pl.col("row") == "first root") & (pl.col("column") == "period_sd")
-    assert not outside(cells.filter(~unbounded), (1.5 * pl.col("tolerance")).fill_null(0.05))
+    assert not outside(cells.filter(~unbounded), allowance(paper.name, table.name))
     assert (cells.filter(unbounded)["computed"] > 0.7).all()
     # Table 6.2 sets theory beside its simulations, and theory gets no slack.
     assert "failed" not in cells.filter(pl.col("row").str.ends_with("estimator"))["status"]
