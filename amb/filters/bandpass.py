@@ -34,12 +34,12 @@ def baxter_king(
     """Extract the periods from `low` to `high` observations by Baxter and King's (1999) moving average.
 
     It has `lags` leads and lags, and leaves that many values at each end null. The default is three years,
-    or 3/8 of `high` when the frequency is unknown.
+    or 3/8 of `high` if the data are finer than monthly or of unknown frequency. At the default `high` the two agree.
     """
     sample = Sample("baxter_king", y, period, start, column, log)
     low, high = _band(sample, low, high)
     if lags is None:
-        lags = 3 * sample.period if sample.period else round(3 * high / 8)
+        lags = 3 * sample.period if sample.period and sample.period <= 12 else round(3 * high / 8)
     lags = whole("lags", lags, 1)
     sample.need_values(2 * lags + 1, "Use a longer series, or fewer lags")
     x = sample.bridged()

@@ -19,6 +19,11 @@ def test_baxter_king_is_statsmodels_with_null_ends():
     assert result.components["trend"].is_null().to_list() == [True] * 12 + [False] * 56 + [True] * 12
 
 
+def test_baxter_king_on_daily_data_takes_its_lags_from_the_band():
+    y = walk(120)
+    assert_allclose(column(filters.baxter_king(y, 6, 32, period=365), "cycle")[12:-12], bkfilter(y, 6, 32), atol=1e-9)
+
+
 def test_baxter_king_turns_a_quadratic_into_a_constant():
     cycle = column(filters.baxter_king(np.arange(60.0) ** 2, 6, 32), "cycle")
     assert np.ptp(cycle[12:-12]) < 1e-10
