@@ -24,6 +24,7 @@ from amb.pipeline.vintages import Vintage, attempt, first_row, vintage_of
 from amb.series import Series
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
 MODEL = "model"
@@ -97,6 +98,10 @@ class Comparison:
             rows.append((name, len(revision), *moments, *map(measures.get, REAL_TIME)))
         schema = {"method": pl.String, "count": pl.Int64, **dict.fromkeys(("mean", "rms", *REAL_TIME), pl.Float64)}
         return pl.DataFrame(rows, schema=schema, orient="row")
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return `cycles` on the caller's own index."""
+        return self._series.to_pandas(self.cycles)
 
     def plot(self, ax: "Axes | None" = None) -> Any:
         """Draw the cycles together."""

@@ -35,6 +35,12 @@ def test_each_method_runs_on_the_input_that_suits_it(comparison):
     assert_allclose(comparison.gains["hp"], hp.gain(omega) * fit.models.estimator("adjusted").gain(omega))
 
 
+def test_the_cycles_come_back_in_pandas(comparison):
+    frame = comparison.to_pandas()
+    assert list(frame) == comparison.cycles.columns[1:] and frame.index[0].year == 1960
+    assert_allclose(frame["hp"], comparison.cycles["hp"])
+
+
 def test_correlations_and_turning_points_are_those_of_the_cycles(comparison):
     shared = comparison.cycles.drop_nulls()
     assert comparison.correlations["hp"][3] == pytest.approx(np.corrcoef(shared["hp"], shared["baxter_king"])[0, 1])
