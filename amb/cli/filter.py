@@ -83,7 +83,7 @@ class Methods(TyperGroup):
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         known = methods()
-        if (method := known.get(cmd_name.replace("-", "_"))) is None:
+        if (method := known.get(cmd_name.lower().replace("-", "_"))) is None:
             if not cmd_name.startswith("-"):
                 ctx.fail(f"There is no filter {cmd_name!r}. Choose from {', '.join(known)}.")
             return None
@@ -137,6 +137,7 @@ def _keyword(name: str, text: Any) -> Any:
 def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, Any]) -> int:
     from amb.cli.outputs import PICTURES, check_outputs, tell, write_plot
     from amb.cli.source import read_source
+    from amb.series.quoting import listing
     from amb.series.writing import write_table
 
     announce_compiling()
@@ -152,7 +153,9 @@ def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, 
             numbers = values.value(times)
             keywords["times"] = list(numbers) if isinstance(numbers, tuple) else values.items([times])
     if len(source.names) > 1:
-        raise InputError(f"A filter takes one series, and the file has {source.listing()}. Pick one with --column.")
+        raise InputError(
+            f"A filter takes one series, and the file has {listing(source.names)}. Pick one with --column."
+        )
     result = method(source.one(regular=False), **keywords)
     if given["plot"] is not None:
         write_plot(result, given["plot"])

@@ -14,6 +14,7 @@ from amb import datasets
 from amb.cli.values import value
 from amb.errors import InputError, warn
 from amb.series import Series, as_many, as_series
+from amb.series.quoting import listing
 from amb.series.reading import read_with_notes
 
 READING = ("column", "sheet", "start", "period", "decimal", "day_first")
@@ -33,13 +34,9 @@ class Source:
     def names(self) -> list[str]:
         return list(dict.fromkeys([*self.table.columns[1:], *self.faults]))
 
-    def listing(self) -> str:
-        names = self.names
-        return ", ".join(map(repr, names[:8])) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")
-
     def narrowed(self, columns: list[str]) -> "Source":
         if unknown := set(columns) - set(self.names):
-            raise InputError(f"There is no series {min(unknown)!r}. Choose from {self.listing()}.")
+            raise InputError(f"There is no series {min(unknown)!r}. Choose from {listing(self.names)}.")
         kept = [self.table.columns[0], *(x for x in dict.fromkeys(columns) if x in self.table)]
         faults = {name: fault for name, fault in self.faults.items() if name in columns}
         return replace(self, table=self.table[kept], faults=faults)

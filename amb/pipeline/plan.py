@@ -1,6 +1,5 @@
 """From the arguments of a batch to a task for each series, or the reason that there is none."""
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -22,8 +21,6 @@ _TABLES = ("regressors", "regressor_components")  # whose mappings name regresso
 
 def read_many(data: Any, by: Any, period: Any, start: Any, column: Any) -> Found:
     """As `as_many`, but for a mapping of series, `period` and `start` may be mappings too."""
-    if isinstance(data, str | os.PathLike):
-        return _read_file(data, period, start, column)
     if isinstance(data, Mapping) and not data:
         return as_many(data)  # which says that they are empty
     if not isinstance(period, Mapping) and not isinstance(start, Mapping):
@@ -113,20 +110,6 @@ def plan_update(found: Found, earlier: Mapping[str, Outcome], common: Spec, poli
 
 def some(names: list[str]) -> str:
     return ", ".join(map(repr, names[:3])) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
-
-
-def _read_file(path: Any, period: Any, start: Any, column: Any) -> Found:
-    """Read a file, in which a bad cell fails only its own series. The file's notes are given once."""
-    from amb.series.reading import read_with_notes
-
-    faults: dict[str, InputError] = {}
-    several = list(map(str, column)) if isinstance(column, list | tuple) else None
-    table, notes = read_with_notes(path, column=None if several else column, start=start, period=period, faults=faults)
-    for note in notes:
-        warn(note)
-    faults = {name: fault for name, fault in faults.items() if several is None or name in several}
-    sound = [name for name in several or table.columns[1:] if name not in faults]
-    return (as_many(table, period=period, start=start, column=sound) if sound else {}) | faults
 
 
 def _for(name: Any, value: Any) -> Any:

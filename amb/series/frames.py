@@ -1,5 +1,6 @@
 """Find the dates and the columns of values in a pandas or polars object."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,11 +9,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
+from amb.series.quoting import listing
 from amb.series.spelling import first_day_of, is_integer, parse
 from amb.series.timeline import Integers
-from amb.series.values import as_array, is_missing, is_pandas
+from amb.series.values import as_array, as_floats, is_missing, is_pandas
 
 _DATE_NAMES = ("date", "dates", "time", "time_period", "period", "timestamp", "month", "quarter", "year")
+_DECIMAL = re.compile(r" *[+-]?[0-9][0-9., ]*[.,][0-9]+ *")
 _NOT_A_TIME = np.iinfo(np.int64).min
 
 
@@ -22,6 +25,19 @@ class Dates:
 
     stamps: NDArray[np.datetime64]
     period_starts: bool = False
+    in_utc: bool = False
+
+    def notes(self) -> tuple[str, ...]:
+        """East of Greenwich, a month begins on the evening before in UTC."""
+        if not self.in_utc or not len(self.stamps):
+            return ()
+        minutes = (self.stamps.astype("M8[M]") + 1 - self.stamps) / np.timedelta64(1, "m")
+        if not np.isin(minutes, range(60, 14 * 60 + 1, 15)).all():
+            return ()
+        return (
+            f"Dates such as {self.stamps[0].astype('M8[m]')} UTC were read as written. If they are midnight in "
+            "another time zone, each is a period early: convert them to that zone.",
+        )
 
     def days(self) -> Integers:
         days = self.stamps.astype("M8[D]", copy=False).view(np.int64)
@@ -39,17 +55,30 @@ class Frame:
     index: Any = None
     index_is_dates: bool = False
     notes: tuple[str, ...] = ()
+    counter: Any = None  # the column `t`, which numbers the rows in place of dates
+
+    def check_counter(self) -> None:
+        """Refuse a `t` that skips or runs backwards: the rows are about to be taken as they stand."""
+        if self.counter is None or len(self.counter) < 2:
+            return
+        steps = np.diff(self.counter)
+        if (wrong := (steps != steps[0]) | ~(steps > 0)).any():
+            before, after = self.counter[np.argmax(wrong) :][:2]
+            raise InputError(
+                f"Column 't' must rise in equal steps, but {after:g} follows {before:g}. Sort the rows and give "
+                "each gap a row of its own, or drop the column."
+            )
 
     def pick(self, column: Any) -> str:
         """Return the name of the one column of values."""
         if column is not None:
             if str(column) not in self.columns:
-                raise InputError(f"There is no column {column!r} with values. Choose from {_some(list(self.columns))}.")
+                raise InputError(f"There is no column {column!r} with values. Choose from {listing(self.columns)}.")
             return str(column)
         names = self.value_columns()
         if len(names) > 1:
             raise InputError(
-                f"The table has {len(names)} columns of values: {_some(names)}. Pick one with column=, "
+                f"The table has {len(names)} columns of values: {listing(names)}. Pick one with column=, "
                 "or use amb.decompose_many for all."
             )
         return names[0]
@@ -69,14 +98,16 @@ class Frame:
             columns={name: items[rows] for name, items in self.columns.items()},
             dates=self.dates and replace(self.dates, stamps=self.dates.stamps[rows]),
             index=None if self.index is None else self.index[rows],
+            counter=None if self.counter is None else self.counter[rows],
         )
 
 
 def from_polars(data: pl.DataFrame, keep: tuple[str, ...] = ()) -> Frame:
     """Split a frame into dates and the rest. The columns in `keep` are never taken for dates."""
     columns = {items.name: items for items in data.get_columns()}
+    counter = columns.get("t")
     dates = _pop_dates(columns, keep)
-    return Frame(columns, dates)
+    return Frame(columns, dates) if dates else _undated(columns, None, counter, keep)
 
 
 def from_pandas(data: Any, period: int | None, keep: tuple[str, ...] = ()) -> Frame:
@@ -96,10 +127,30 @@ def from_pandas(data: Any, period: int | None, keep: tuple[str, ...] = ()) -> Fr
         return Frame(columns | {name: labels[name] for name in keep if name in labels}, dates, index)
     if _is_temporal(index) or _spells_dates(index):
         return Frame(columns, _dates(index, "The index"), index, index_is_dates=True)
+    counter = columns.get("t")
     dates = _pop_dates(columns, keep) if data.ndim == 2 else None
     if dates is None and period in (None, 1) and _counts_years(index):
         return Frame(columns, _dates(index, "The index"), index, index_is_dates=True)
-    return Frame(columns, dates, index)
+    return Frame(columns, dates, index) if dates else _undated(columns, index, counter, keep)
+
+
+def _undated(columns: dict[str, Any], index: Any, counter: Any, keep: tuple[str, ...]) -> Frame:
+    """Return a frame without dates. Say so if it has texts that look like dates: they may run backwards."""
+    labels = [_first(items) for name, items in columns.items() if name not in keep and len(columns) > 1]
+    notes = []
+    for text in [*labels, None if index is None else _first(index)]:
+        if isinstance(text, str) and re.search(r"[0-9]{2}", text):
+            from amb.series.reading.stamps import NO_YEAR
+            from amb.series.reading.stamps import parse as parse_any
+
+            if (stamp := parse_any(text)) and stamp.year != NO_YEAR:
+                notes.append(
+                    f"Labels such as {text!r} were not read as dates, so the rows were taken in the order given. "
+                    "Convert them to a date type, or read the file with amb.read."
+                )
+    counted = counter is not None and "t" not in columns and _is_numeric(counter)
+    counts = as_floats(as_array(counter), "Column 't'", "row {}".format) if counted else None
+    return Frame(columns, None, index, notes=tuple(notes[:1]), counter=counts)
 
 
 def _pop_dates(columns: dict[str, Any], keep: tuple[str, ...]) -> Dates | None:
@@ -122,7 +173,7 @@ def _pop_dates(columns: dict[str, Any], keep: tuple[str, ...]) -> Dates | None:
     if len(found) > 1:
         preferred = [named[name] for name in _DATE_NAMES if named.get(name) in found]
         if not preferred:
-            raise InputError(f"Several columns hold dates: {_some(found)}. Name the right one 'date'.")
+            raise InputError(f"Several columns hold dates: {listing(found)}. Name the right one 'date'.")
         found = preferred
     return _dates(columns.pop(found[0]), f"Column {found[0]!r}") if found else None
 
@@ -132,11 +183,12 @@ def _dates(items: Any, subject: str) -> Dates:
         if items.dtype == pl.Date:
             return Dates(items.to_numpy())
         if isinstance(items.dtype, pl.Datetime):
-            return Dates((items.dt.replace_time_zone(None) if items.dtype.time_zone else items).to_numpy())
+            zone = items.dtype.time_zone
+            return Dates((items.dt.replace_time_zone(None) if zone else items).to_numpy(), in_utc=zone == "UTC")
         return _parsed(items.to_list(), subject)
     array = items.array
     if items.dtype.kind == "M" and hasattr(array, "tz"):
-        return Dates(np.asarray(array if array.tz is None else array.tz_localize(None)))
+        return Dates(np.asarray(array if array.tz is None else array.tz_localize(None)), in_utc=str(array.tz) == "UTC")
     if _is_periods(items):
         days = array.asfreq("D", "start").asi8
         if len(days) > 1 and days[0] == days[1] and array[0] != array[1]:  # hours or minutes
@@ -196,10 +248,11 @@ def _counts_years(index: Any) -> bool:
 
 
 def _has_numbers(items: Any) -> bool:
-    return _is_numeric(items) or any(
-        is_integer(item) or (isinstance(item, float) and item == item) for item in as_array(items)
+    """Decimals kept as text count too: such a column is to be refused, not passed over for another."""
+    if _is_numeric(items):
+        return True
+    cells = as_array(items)
+    spelled = [bool(_DECIMAL.fullmatch(item)) for item in cells[:100] if isinstance(item, str)]
+    return 2 * sum(spelled) > len(spelled) or any(
+        is_integer(item) or (isinstance(item, float) and item == item) for item in cells
     )
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:8])) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")

@@ -47,6 +47,8 @@ def as_many(
     A series that cannot be used is returned as its error, so that it does not stop the others.
     """
     period = checked_period(period, True)
+    if isinstance(data, str | os.PathLike):
+        return _many_in_file(data, period, start, column)
     found: dict[str, Series | InputError] = {}
     for name, build in _builders(data, by, period, start, column):
         if name in found:
@@ -62,6 +64,20 @@ def as_many(
         others = f" {len(noted) - 1:,} more series have notes of their own." if len(noted) > 1 else ""
         warn(f"Series {noted[0].name!r}: {' '.join(noted[0].notes)}{others}")
     return found
+
+
+def _many_in_file(path: Any, period: int | None, start: Any, column: Any) -> dict[str, Series | InputError]:
+    """Read a file, in which a bad cell fails only its own series. A long one needs no `by`: the reader spreads it."""
+    from amb.series.reading import read_with_notes
+
+    faults: dict[str, InputError] = {}
+    several = list(map(str, column)) if isinstance(column, list | tuple) else None
+    table, notes = read_with_notes(path, column=None if several else column, start=start, period=period, faults=faults)
+    for note in notes:
+        warn(note)
+    faults = {name: fault for name, fault in faults.items() if several is None or name in several}
+    sound = [name for name in several or table.columns[1:] if name not in faults]
+    return (as_many(table, period=period, start=start, column=sound) if sound else {}) | faults
 
 
 def _one(
@@ -103,6 +119,8 @@ def _build(
     subject = f"Series {name!r}" if name else "The series"
     if not len(items):
         raise InputError(f"{subject} is empty. Pass at least one value.")
+    if regular:
+        frame.check_counter()
     try:
         timeline, length, rows, notes = _layout(frame.dates, len(items), period, start, need_period, regular)
     except InputError:
@@ -113,7 +131,8 @@ def _build(
         given, values = values, np.full(length, np.nan)
         values[rows] = given
     labels = None if frame.index is None else Labels(frame.index, rows, frame.index_is_dates)
-    return Series(values, timeline, name or None, frame.notes + notes, labels)
+    notes = frame.notes + (frame.dates.notes() if frame.dates else ()) + notes
+    return Series(values, timeline, name or None, notes, labels)
 
 
 def _layout(
@@ -172,7 +191,6 @@ def _builders(
 ) -> Iterator[tuple[str, Callable[[], Series]]]:
     keys = () if by is None else tuple(map(str, by)) if isinstance(by, list | tuple) else (str(by),)
     several = isinstance(column, list | tuple)
-    is_file = isinstance(data, str | os.PathLike)
     frame = _frame(data, period, start, None if several else column, by=keys)
     if frame is None:
         if keys:
@@ -186,13 +204,13 @@ def _builders(
             )
         for name, item in data.items():
             yield str(name), partial(_one, item, period, start, column)
-    elif keys and not is_file:  # the reader has already spread a long file into columns
+    elif keys:
         for name, group in _groups(frame, keys, column):
             yield name, partial(_build, group, next(iter(group.columns)), period, start)
     else:
         if frame.dates is not None and len(frame.dates.stamps):
             _layout(frame.dates, 0, period, start, True, True)  # a fault in the shared dates stops them all
-        chosen = column if several else None if column is None or is_file else [column]
+        chosen = column if several else None if column is None else [column]
         for name in frame.value_columns() if chosen is None else map(frame.pick, chosen):
             yield name, partial(_build, frame, name, period, start)
 

@@ -13,6 +13,7 @@ from typing import Any
 import polars as pl
 
 from amb.errors import AmbWarning, InputError
+from amb.series.quoting import listing, quote
 from amb.series.reading import sources
 from amb.series.reading.align import Spacing, to_frame
 from amb.series.reading.axis import Axis, find_axis
@@ -21,7 +22,6 @@ from amb.series.reading.keys import NoSuchColumnError
 from amb.series.reading.options import Options
 from amb.series.reading.table import dated_table
 from amb.series.reading.undated import undated_table
-from amb.series.reading.words import listing, quote
 from amb.series.spacing import checked_period
 from amb.series.spelling import is_integer
 

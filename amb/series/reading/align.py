@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
+from amb.series.quoting import listing, quote
 from amb.series.reading import limits
 from amb.series.reading.grid import Index, distinct
 from amb.series.reading.keys import Keys, find_keys, select
@@ -15,7 +16,6 @@ from amb.series.reading.numbers import not_a_number, word_values
 from amb.series.reading.options import Options
 from amb.series.reading.stamps import DAILY
 from amb.series.reading.table import Table
-from amb.series.reading.words import listing, quote
 from amb.series.spacing import Layout, layout_from_dates, layout_from_start
 from amb.series.tables import build_table
 from amb.series.timeline import Integers, Timeline, count_units, first_days

@@ -10,8 +10,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from amb.series.quoting import quote
 from amb.series.reading import limits
-from amb.series.reading.words import TYPED, Words, quote, tidy
+from amb.series.reading.words import TYPED, Words, tidy
 
 Codes = NDArray[np.int32]
 Index = NDArray[np.intp]

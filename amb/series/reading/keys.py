@@ -7,13 +7,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
+from amb.series.quoting import listing, quote
 from amb.series.reading import lexicon, limits
 from amb.series.reading.grid import Codes, Index, distinct
 from amb.series.reading.heading import fill_down, unique
 from amb.series.reading.lexicon import is_title
 from amb.series.reading.stamps import LABELLED, parse
 from amb.series.reading.table import Table
-from amb.series.reading.words import listing, quote
 
 
 class NoSuchColumnError(InputError):

@@ -13,11 +13,12 @@ from typing import Any
 import polars as pl
 
 from amb.errors import InputError
+from amb.series.quoting import quote
 from amb.series.reading import limits, workbook
 from amb.series.reading.grid import Grid, as_text, from_columns, from_rows
 from amb.series.reading.text import read_text
 from amb.series.reading.trial import rehearse
-from amb.series.reading.words import TYPED, quote
+from amb.series.reading.words import TYPED
 
 Loaders = dict[str, Callable[[], Grid]]
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amb.errors import InputError
+from amb.series.quoting import listing
 from amb.series.reading import lexicon
 from amb.series.reading.axis import Axis, stamps_of, titles_above
 from amb.series.reading.dates import to_days
@@ -17,7 +18,6 @@ from amb.series.reading.lexicon import is_title
 from amb.series.reading.options import Options
 from amb.series.reading.stamps import NO_YEAR, NOT_A_DATE, NUMBERED, Stamps
 from amb.series.reading.strays import check_undated_rows, check_widths
-from amb.series.reading.words import listing
 from amb.series.timeline import Integers
 
 _INITIALS = "JFMAMJJASOND"

@@ -3,8 +3,6 @@
 A large file repeats most of its cells, so this is worked out once for each text, and by polars.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -99,14 +97,3 @@ class Words:
 
     def of(self, codes: NDArray[np.integer]) -> list[str]:
         return self.text.gather(codes).to_list()
-
-
-def quote(text: str) -> str:
-    """Return a cell's text as a message shows it: short, and without control characters."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def listing(items: Iterable[str], most: int = 6) -> str:
-    names = list(items)
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(quote, names[:most])) + more
