@@ -27,6 +27,7 @@ INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports a program that SIGINT 
 SWITCH = "[yes|no]"
 _SETTING = re.compile("|".join([*TRUTH, "already", "auto", "arima", r"\d+", ".*=.*", "airline.*"]), re.I)
 _NUMBER = re.compile(r"\d+(\.\d*)?")
+_PERIOD = re.compile(r"\d[\dQq-]*")
 
 
 def option(metavar: str, text: str, *names: str) -> Any:
@@ -86,10 +87,13 @@ class Command(TyperCommand):
 
 
 def _with_values(args: list[str], metavars: dict[str, str]) -> list[str]:
-    """Give each flag one value: --log is --log=yes, --no-log is --log=no, and --order 0 1 1 is --order=0,1,1."""
+    """Give each flag one value: --log is --log=yes, --no-log is --log=no, and --order 0 1 1 is --order=0,1,1.
+
+    A flag may also be spelled as its keyword is, with underscores.
+    """
     done, rest = [], list(args)
     while rest and rest[0] != "--":
-        word = rest.pop(0)
+        word = re.sub(r"^--\w[\w-]*", lambda flag: flag[0].replace("_", "-"), rest.pop(0))
         metavar, positive = metavars.get(word, ""), word.replace("--no-", "--", 1)
         if word not in metavars and re.search(r"\bno\b", metavars.get(positive, "")):
             done.append(f"{positive}=no")
@@ -99,6 +103,8 @@ def _with_values(args: list[str], metavars: dict[str, str]) -> list[str]:
         elif word.startswith("--") and metavar and rest:
             parts = [rest.pop(0)]
             while len(parts) <= metavar.count(",") and rest and all(map(_NUMBER.fullmatch, [*parts, rest[0]])):
+                parts.append(rest.pop(0))
+            if word == "--span" and rest and all(map(_PERIOD.fullmatch, [*parts, rest[0]])):
                 parts.append(rest.pop(0))
             done += [word, ",".join(parts)]
         else:

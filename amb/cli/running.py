@@ -20,6 +20,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "calendar": values.calendar,
     "regressor_components": values.regressor_components,
     "span": values.span,
+    "cycle_from": lambda text: text.replace("-", "_"),
     **dict.fromkeys(("log", "seasonal", "order", "seasonal_order", "mean", "annual_totals"), values.value),
 }
 

@@ -43,6 +43,8 @@ def test_every_keyword_of_decompose_and_read_is_a_flag(amb_):
             {"outliers": ["LS 1975Q1", "AO 1970Q3..1970Q4", "auto"], "breaks": ["1980Q1"]},
         ),
         ("--calendar GB,easter --span ..1980Q4", {"calendar": ["GB", "easter"], "span": (None, "1980Q4")}),
+        ("--span 1962Q1 1980Q4 --seasonal_order=0,1,1", {"span": ("1962Q1", "1980Q4"), "seasonal_order": (0, 1, 1)}),
+        ("--cycle_from trend-cycle", {}),
         ("--cycle-from adjusted --annual-totals", {"cycle_from": "adjusted", "annual_totals": True}),
     ],
 )
