@@ -118,7 +118,7 @@ def _regress(found: Identified, request: Request) -> Identified:
         if request.outliers_from is None:
             break
         before = design.outliers
-        fit, design = find_outliers(fit, design, given, free, request.outliers_from)
+        fit, design = find_outliers(fit, design, given, free, request.outliers_from, found.log)
         fit, design = cover_episodes(fit, design, given, free, request.outliers_from)
         if design.outliers == before or not request.calendar_candidates:
             break

@@ -20,6 +20,7 @@ from amb.identify.scan import KINDS, scan
 FALSE_ALARMS = 0.05  # a bound on the share of clean Gaussian series in which an outlier is found
 MOST_OUTLIERS = 60
 MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series
+SLIPS = 5  # fewer equal departures from the usual change are events, and not rounding
 _QUARTILE = NormalDist().inv_cdf(0.75)
 
 
@@ -47,16 +48,19 @@ def refit(fit: Fit, design: Design, free: bool) -> Fit:
 
 
 def find_outliers(
-    fit: Fit, design: Design, given: frozenset[Outlier], free: bool, earliest: int = 0
+    fit: Fit, design: Design, given: frozenset[Outlier], free: bool, earliest: int = 0, log: bool = False
 ) -> tuple[Fit, Design]:
-    """Add and remove outliers from row `earliest` of the series on. Those `given` always stay."""
+    """Add and remove outliers from row `earliest` of the series on. Those `given` always stay.
+
+    `log` says that the fit is to the logs of the data.
+    """
     floor = fit.size * rounding_floor(fit)
     # Where a series mostly repeats its last value, its changes are all that there is to compare with.
     informative = max(int(np.count_nonzero(fit.y[1:] != fit.y[:-1])), 1) / (len(fit.y) - 1)
     room = min(
         MOST_OUTLIERS, MOST_CELLS // len(fit.y), (fit.size - len(fit.beta)) // 4 + len(set(design.outliers) - given)
     )
-    start, stale = (fit, design), False
+    start, stale, step = (fit, design), False, None
     for _ in range(room - len(set(design.outliers) - given)):
         if (total := fit.sigma2 * fit.size) <= floor:
             break
@@ -68,16 +72,39 @@ def find_outliers(
         variance = _robust_variance(fit) if informative > 0.75 else fit.sigma2 / informative
         if gain <= limit * variance and gain <= (1 - 1e-6) * total:
             break
-        design = design.with_outliers({*design.outliers, Outlier(design.first + at, KINDS[kind])})
+        outlier = Outlier(design.first + at, KINDS[kind])
+        larger = design.with_outliers({*design.outliers, outlier})
         # Only an outlier that is clear on any scale is likely to move the ARMA coefficients.
-        stale = gain < 0.75 * limit * fit.sigma2
-        fit = refit(fit, design, free and not stale)
+        is_faint = gain < 0.75 * limit * fit.sigma2
+        found = refit(fit, larger, free and not is_faint)
+        effect = abs(found.beta[larger.outliers.index(outlier) - len(larger.outliers)])
+        step = printed_step(np.exp(fit.y) if log else fit.y) if step is None else step
+        if step and effect * (math.exp(fit.linearized[at]) if log else 1.0) < 1.5 * step:
+            break
+        fit, design, stale = found, larger, is_faint
     while (dropped := _not_worth_their_price(fit, design, given, informative, floor)) or (stale and free):
         design, stale = design.with_outliers(set(design.outliers) - dropped), False
         if design.outliers == start[1].outliers and dropped:
             return start
         fit = refit(fit, design, free)
     return fit, design
+
+
+def printed_step(y: Array) -> float:
+    """Return the unit of the last printed digit if most changes differ by no more than it, and otherwise zero.
+
+    A smooth index then rises by the same amount for months, and each slip of that digit would pass for an outlier.
+    """
+    changes = np.sort(y[1:] - y[:-1])
+    changes = changes[: np.searchsorted(changes, np.nan)]
+    if len(changes) < SLIPS:
+        return 0.0
+    usual = changes[len(changes) // 2]
+    slips = np.abs(changes - usual)
+    blur = ROUNDING * float(np.fmax.reduce(np.abs(y)))
+    step = float(slips[slips > blur].min(initial=np.inf))
+    within, same = np.count_nonzero(slips < step + blur), np.count_nonzero(slips <= blur)
+    return step if 2 * within > len(changes) and within - same >= SLIPS else 0.0
 
 
 def _robust_variance(fit: Fit) -> float:

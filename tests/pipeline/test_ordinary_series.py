@@ -195,3 +195,12 @@ def test_random_series_meet_no_exception_but_ours():
         assert again.components.equals(fit.components), seed
         solved += 1
     assert solved > 330
+
+
+@pytest.mark.parametrize("seed", [3, 8, 14, 19])
+def test_slips_of_the_last_printed_digit_are_not_outliers_but_a_real_one_is(seed):
+    growth = 0.001 + 5e-5 * np.random.default_rng(seed).normal(size=200).cumsum()
+    index = np.round(100 * np.exp(growth.cumsum()), 1)
+    assert amb.decompose(index, period=12).outliers.is_empty()
+    index[120:] += 2
+    assert amb.decompose(index, period=12).spec.outliers == ("LS t=120",)
