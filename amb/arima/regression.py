@@ -19,6 +19,7 @@ from amb.arima.model import FACTORS, MA_RADIUS, Arima, unchecked
 AR_RADIUS = 0.9999
 RADII = (AR_RADIUS, MA_RADIUS)
 FULL_PRECISION = 1e-9  # in the log-likelihood
+LONG = 100_000  # differenced values
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +135,10 @@ def reflections(model: Arima, radii: tuple[float, float] = RADII) -> Array:
         first = len(point)
         while rest:
             kappa = min(max(rest.pop(), -1.0), 1.0)
-            shrink = max(1 - kappa**2, 1e-9)
-            rest = [(low - kappa * high) / shrink for low, high in zip(rest, reversed(rest), strict=True)]
+            if (shrink := 1 - kappa**2) > 1e-9:
+                rest = [(low - kappa * high) / shrink for low, high in zip(rest, reversed(rest), strict=True)]
+            else:  # every root is on the bound and the step down is 0/0, so take the derivative (Cohn 1922)
+                rest = [c * (1 - j / (len(rest) + 1)) for j, c in enumerate(rest, 1)]
             point.insert(first, kappa)
     return np.array(point, dtype=np.float64)
 
@@ -203,8 +206,25 @@ def _prepare(model: Arima, y: Array, regressors: Array | None) -> tuple[Array, A
 
 def _solve(model: Arima, y: Array, regressors: Array, gaps: np.ndarray, rows: Array) -> Fit:
     polynomials = model.polynomials
-    solution = kernels.least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps))
-    return Fit(model, y, regressors, gaps, *solution)
+    least_squares = kernels.least_squares if rows.shape[1] <= LONG else _long_least_squares
+    return Fit(model, y, regressors, gaps, *least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps)))
+
+
+def _long_least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, Array, Array, Array, float]:
+    """Do as `kernels.least_squares`, but let numpy hold the band once it has settled.
+
+    Numpy asks for huge pages and numba does not, which makes a band of this size seven times as slow to fill.
+    """
+    head = kernels.cholesky_band(ar, ma, LONG)
+    if (head[-head.shape[1] - 1 :] != head[-1]).any():
+        return kernels.least_squares(ar, ma, rows, gaps)
+    band = np.empty((rows.shape[1], head.shape[1]))
+    band[:LONG], band[LONG:] = head, head[-1]
+    white = kernels.whiten(ar, band, rows)
+    triangle, beta = kernels.orthogonalize(white)
+    pivots = triangle.diagonal()[:gaps]
+    log_det = np.log(head[:, 0]).sum() + (len(band) - LONG) * math.log(head[-1, 0])
+    return band, white, triangle, beta, float(log_det + 2 * np.log(pivots[pivots > 0]).sum())
 
 
 def _other_starts(x: Array, shape: np.ndarray) -> list[Array]:

@@ -91,6 +91,18 @@ def test_reflection_coefficients_round_trip(seed):
         assert_allclose(getattr(back, name), getattr(model, name), atol=1e-12)
 
 
+@pytest.mark.parametrize("point", [(-0.99, 1.0), (0.3, -1.0), (-0.9, 0.8, -1.0), (0.5, 1.0, -0.4), (-1.0, 1.0, -1.0)])
+def test_reflection_coefficients_round_trip_on_the_bound(point):
+    shape = shape_of(blank := Arima(ma=(0.0,) * len(point)))
+    model = with_reflections(blank, np.array(point), shape)
+    assert_allclose(with_reflections(model, reflections(model), shape).ma, model.ma, atol=1e-9)
+
+
+def test_roots_on_the_bound_leave_the_default_band_near_the_known_one():
+    fit = amb.decompose(amb.datasets.load("uk_gas"), order=(0, 3, 2), seasonal_order=(0, 1, 1))
+    assert fit.bands("cycle")["sd"][-1] < 4 * fit.bands("cycle", known_model=True)["sd"][-1]
+
+
 def test_an_overdifferenced_series_stops_at_the_bound():
     fit = estimate(Arima(d=2, ma=(0, 0), period=1), np.random.default_rng(3).normal(size=200))
     assert largest_root(fit.model, "ma") == pytest.approx(0.99, abs=1e-6)
@@ -111,3 +123,18 @@ def test_a_model_is_a_frozen_value_that_spells_itself():
     assert str(model) == "ARIMA(1,1,0)(0,1,1)[4] with AR (1 - 0.7B) and MA (1 - 0.5B⁴) and a mean"
     with pytest.raises(AttributeError):
         model.d = 2
+
+
+@pytest.mark.parametrize(
+    "seasonal_theta", [-0.3, -0.99]
+)  # a band that settles within LONG values, and one that does not
+def test_a_long_series_is_fitted_as_a_short_one_is(seasonal_theta, monkeypatch):
+    rng = np.random.default_rng(0)
+    model, y, x = Arima.airline(-0.4, seasonal_theta, 4), rng.normal(size=500).cumsum(), rng.normal(size=(1, 500))
+    y[[7, 400]] = np.nan
+    short = evaluate(model, y, x)
+    monkeypatch.setattr("amb.arima.regression.LONG", 200)
+    long = evaluate(model, y, x)
+    assert long.loglik == pytest.approx(short.loglik, abs=1e-9)
+    assert_allclose(long.band, short.band, atol=1e-12)
+    assert_allclose(long.linearized, short.linearized, atol=1e-10)
