@@ -9,6 +9,7 @@ from amb.errors import InputError
 from amb.identify.design import Design, spell_rows
 
 SPARE_VALUES = 3  # degrees of freedom that a fit must leave
+MOST_NOTES = 3  # a range of outliers can lose dozens at once
 
 
 def values_needed(model: Arima) -> int:
@@ -22,13 +23,13 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
 
     Room is left for the ARMA coefficients if they are `free`.
     """
-    notes: list[str] = []
+    dropped: dict[str, list[str]] = {}
     spare = SPARE_VALUES + _coefficient_count(model) if free else 1
     while True:
         columns = design.columns(len(y)) if design else []
         fit = evaluate(model, y, np.array([column.values for column in columns]) if columns else None)
         if not columns and not len(fit.gaps):
-            return design, fit, tuple(notes)
+            break
         known = fit.estimable
         if not known[: len(fit.gaps)].all():
             where = spell_rows(design.timeline, design.first + fit.gaps[~known[: len(fit.gaps)]])
@@ -44,10 +45,17 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
             term = design.calendar[0] if design.calendar else columns[-1].term
             reason = "the series is too short to estimate it"
         else:
-            return design, fit, tuple(notes)
+            break
         if term in (*given.regressors, *given.calendar, *given.outliers):
-            notes.append(f"The {design.describe(term)} was dropped: {reason}.")
+            dropped.setdefault(reason, []).append(design.describe(term))
         design = design.without(term)
+    return design, fit, tuple(note for reason, terms in dropped.items() for note in _notes(terms, reason))
+
+
+def _notes(terms: list[str], reason: str) -> list[str]:
+    if len(terms) <= MOST_NOTES:
+        return [f"The {term} was dropped: {reason}." for term in terms]
+    return [f"These terms were dropped: {', '.join(terms)}. For each, {reason}."]
 
 
 def _coefficient_count(model: Arima) -> int:

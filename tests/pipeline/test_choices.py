@@ -233,3 +233,11 @@ def test_a_span_that_a_given_model_makes_idle_gets_a_warning():
 def test_given_orders_without_a_seasonal_component_are_noted(seasonal_order):
     notes = amb.decompose(GAS, order=(0, 1, 1), seasonal_order=seasonal_order).notes
     assert any(note.startswith("The model has no seasonality") for note in notes)
+
+
+def test_a_range_of_outliers_on_gaps_is_dropped_in_one_note():
+    y = values("air_passengers")
+    y[60:66] = np.nan
+    with pytest.warns(amb.AmbWarning, match="dropped: AO t=60, .* AO t=65") as caught:
+        amb.decompose(y, period=12, outliers=["AO 60..65"])
+    assert len(caught) == 1
