@@ -12,6 +12,8 @@ from amb.algebra.polynomials import causal_half
 
 COLLINEAR = 1e-18  # share of a regressor's sum of squares below which the others explain it
 PATIENCE = 2.0  # a search is given up if this many times the gain that it expects would not be enough
+LEAST_VARIANCE = 0.999  # only rounding takes a one-step error's variance below 1
+WIDEST_SEARCH = 1e8  # the largest variance of the process at which a search is safely clear of that
 EXACT_FIT = 1e-300  # keeps the logarithm of a zero sum of squares finite
 
 
@@ -109,12 +111,15 @@ def least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, 
     """Return the Cholesky band, the orthogonalised rows, R, the coefficients and ln|Σ| of a GLS regression.
 
     Adding ln|X′Σ⁻¹X| for the pulses of the gaps gives the likelihood of the values that are there.
+    ln|Σ| is NaN where roots crowd so near the unit circle that rounding swamps it, and a search turns back there.
     """
     band = cholesky_band(ar, ma, rows.shape[1])
     white = whiten(ar, band, rows)
     triangle, beta = orthogonalize(white)
     log_det, product = 0.0, 1.0
     for t in range(len(band)):
+        if not band[t, 0] > LEAST_VARIANCE:
+            log_det = np.nan
         product *= band[t, 0]
         if product > 1e100:
             log_det, product = log_det + np.log(product), 1.0
@@ -165,6 +170,8 @@ def _residuals(
     """
     ar, ma = expand(x, shape, np.int64(0), radii[0]), expand(x, shape, np.int64(1), radii[1])
     band, white, _, beta, log_det = least_squares(ar, ma, rows, gaps)
+    if band[0, 0] > WIDEST_SEARCH:
+        log_det = np.nan
     count, last = rows.shape[1], len(rows) - 1
     scale, scaled = np.exp(log_det / (2 * (count - gaps))), np.empty(count)
     head, tail, head_det = 0.0, EXACT_FIT, 1.0

@@ -15,6 +15,7 @@ from amb.algebra.compiled import Array, at, kernel
 from amb.algebra.polynomials import differences
 from amb.arima import kernels
 from amb.arima.model import FACTORS, MA_RADIUS, Arima, unchecked
+from amb.errors import ModelError
 
 AR_RADIUS = 0.9999
 RADII = (AR_RADIUS, MA_RADIUS)
@@ -95,6 +96,15 @@ class Fit:
 def evaluate(model: Arima, y: Array, regressors: Array | None = None) -> Fit:
     """Estimate the regression, the mean and σ², keeping the ARMA coefficients. `regressors` has a row each."""
     return _solve(model, *_prepare(model, y, regressors))
+
+
+def require_accurate(fit: Fit) -> Fit:
+    if math.isnan(fit.log_det):
+        raise ModelError(
+            f"{fit.model} has several roots so near the unit circle that its likelihood is lost in rounding. "
+            "Give such AR roots as differences, or choose smaller orders with order=."
+        )
+    return fit
 
 
 def estimate(

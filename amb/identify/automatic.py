@@ -7,7 +7,7 @@ import numpy as np
 
 from amb.algebra.compiled import Array
 from amb.arima.model import Arima
-from amb.arima.regression import Fit, estimate
+from amb.arima.regression import Fit, estimate, require_accurate
 from amb.identify import transform
 from amb.identify.calendar import choose_calendar
 from amb.identify.design import Design
@@ -90,7 +90,8 @@ def _first_look(searches: dict[bool, OrderSearch], request: Request) -> tuple[bo
 
 
 def _start(x: Array, model: Arima, request: Request, log: bool) -> Identified:
-    return Identified(log, *estimable(model, x, request.design, request.design, request.model is None))
+    design, fit, notes = estimable(model, x, request.design, request.design, request.model is None)
+    return Identified(log, design, require_accurate(fit), notes)
 
 
 def _regress_in_best_scale(

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from amb.arima.model import Arima
-from amb.arima.regression import evaluate
+from amb.arima.regression import evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, smoothing, split
 from amb.identify.automatic import identify
@@ -53,7 +53,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
         model = near
     if model is not fit.model:
         fit = evaluate(model, fit.y, fit.regressors)
-    models = components_of(fit.model)
+    models = components_of(require_accurate(fit).model)
     assert models is not None
     _remark(found, models, series, spec, notes)
     return Solution(series, y, found.log, found.design, fit, models, bool(spec.annual_totals))

@@ -204,3 +204,16 @@ def test_slips_of_the_last_printed_digit_are_not_outliers_but_a_real_one_is(seed
     assert amb.decompose(index, period=12).outliers.is_empty()
     index[120:] += 2
     assert amb.decompose(index, period=12).spec.outliers == ("LS t=120",)
+
+
+@pytest.mark.filterwarnings("ignore::amb.AmbWarning")
+@pytest.mark.parametrize("length", [60, 100, 150])
+def test_a_parabola_does_not_lead_the_search_to_roots_that_lose_the_likelihood(length):
+    fit = amb.decompose(np.arange(length) ** 2.0 + 1, period=12, start="2015")
+    assert_rebuilds(fit)
+    assert np.isfinite(fit.loglik)
+
+
+def test_a_given_model_that_loses_the_likelihood_is_refused():
+    with pytest.raises(amb.ModelError, match="lost in rounding"):
+        amb.decompose(airline(120, 0), period=12, model=amb.Arima(ar=-np.poly([0.9999] * 4 - np.arange(4) / 1e3)[1:]))
