@@ -190,7 +190,7 @@ def switch(name: str, value: Any) -> bool:
 
 
 def _level(level: Any) -> float:
-    if not isinstance(level, Real) or not 0 < float(level) < 1:
+    if not isinstance(level, Real) or not 0 < 1 - float(level) < 1:  # the tails, as they will be rounded
         raise InputError(f"level={level!r} must lie between 0 and 1, such as 0.95.")
     return float(level)
 

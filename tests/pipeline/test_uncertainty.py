@@ -127,6 +127,16 @@ def test_an_exact_fit_has_no_spread_and_no_turns(y):
     assert fit.growth("cycle")["significant"].is_null().all()
 
 
+def test_a_series_in_logs_turns_where_its_logs_do_however_wide_its_band():
+    logs = 24 * np.random.default_rng(0).standard_normal(40)
+    choices = {"period": 4, "model": amb.Arima(d=3, ma=(-0.9,)), "outliers": False}
+    fit = amb.decompose(np.exp(logs), log=True, **choices)
+    with np.errstate(over="raise"):
+        turns = fit.turning_points()
+    assert fit.bands("cycle")["sd"][-1] > 150 and len(turns)
+    assert_frame_equal(turns, amb.decompose(logs, log=False, **choices).turning_points())
+
+
 def test_future_regressors_are_asked_for_by_date():
     table = pl.DataFrame({"date": pl.date_range(pl.date(2000, 1, 1), pl.date(2020, 10, 1), "3mo", eager=True)})
     table = table.with_columns(price=np.random.default_rng(1).standard_normal(84))
@@ -143,6 +153,7 @@ def test_future_regressors_are_asked_for_by_date():
 def test_a_result_keeps_its_bands_however_it_is_carried(tmp_path):
     data = amb.datasets.load("us_gdp")
     fit = amb.decompose(data)
+    _ = fit.components  # these travel with the result, and what the bands keep does not
     size, bands, turns = len(pickle.dumps(fit)), fit.bands("cycle"), fit.turning_points()
     assert len(pickle.dumps(fit)) < 1.5 * size
     fit.save(tmp_path / "fit.json")
@@ -194,6 +205,7 @@ def test_memory_is_linear_in_the_length():
     [
         ("bands", ["gap"], {}, "no component 'gap'"),
         ("bands", ["cycle", 95], {}, "level=95"),
+        ("bands", ["cycle", 1e-17], {}, "level=1e-17"),
         ("bands", ["cycle", "0.9"], {}, "level='0.9'"),
         ("bands", ["cycle"], {"error": "final"}, "error='final'"),
         ("bands", ["cycle"], {"horizon": -1}, "horizon=-1"),
