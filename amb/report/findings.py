@@ -154,7 +154,8 @@ class Findings:
     @property
     def settling(self) -> str:
         if not self.wait:
-            return "The model expects no revision of the cycle from further data."
+            doubt = " The band comes from doubt about the model and its estimates." * (not self.cycle.is_exact)
+            return f"The model expects no revision of the cycle from further data.{doubt}"
         return (
             f"The cycle's estimate will have settled by {self.settled}: {count(self.wait, 'more ' + self.step)} "
             f"remove{'s' * (self.wait == 1)} {words.share(LEVEL)} of its revision variance."
@@ -208,6 +209,8 @@ class Findings:
         if cycle.is_exact:
             return "It has no revision band."
         sign = "its sign should hold" if cycle.is_significant else "revisions may yet change its sign"
+        if cycle.is_nil:
+            sign = "it may settle on either side of trend"
         return f"Its {words.band_name(LEVEL, 'revision')} is {cycle.band}, so {sign}."
 
     @property
