@@ -5,13 +5,15 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from amb.pipeline.uncertainty import switch
+
 REFRESH_SECONDS = 0.2
 
 
 @contextmanager
 def progress_bar(total: int, done: int, wanted: bool | None) -> Iterator[Callable[[int], None]]:
     """Yield a function that counts finished series. With `wanted=None`, a bar shows if someone can see it."""
-    if not (_is_watched() if wanted is None else wanted):
+    if not (_is_watched() if wanted is None else switch("progress", wanted)):
         yield lambda _: None
         return
     with _notebook_bar(total) if _in_notebook() else _terminal_bar(total, done) as draw:

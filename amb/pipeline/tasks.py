@@ -18,6 +18,7 @@ from amb.pipeline.spec import Spec
 from amb.pipeline.summary import Row, failed_row, ok_row
 from amb.pipeline.workers import LocalWorkers, Workers, cores, spread
 from amb.series import Series, Timeline
+from amb.series.spelling import is_integer
 
 # With fewer values than this, a batch is done in about the time that workers take to start.
 WORTH_WORKERS = 100_000
@@ -72,7 +73,7 @@ def outcomes(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Generato
 
 def checked_jobs(jobs: Any) -> int | None:
     """Return the number of workers asked for. As in scikit-learn, -1 means every core."""
-    return None if jobs is None else cores() if jobs == -1 else whole_number("jobs", jobs, 1)
+    return None if jobs is None else cores() if is_integer(jobs) and jobs == -1 else whole_number("jobs", jobs, 1)
 
 
 def _workers(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Workers | None:

@@ -137,6 +137,8 @@ def test_choices_and_specs_for_each_series(batch):
         ({"log": "perhaps"}, "perhaps"),
         ({"log": {"s9": True}}, "'s9'"),
         ({"jobs": 0}, "jobs"),
+        ({"jobs": np.array([1, 2])}, "jobs"),
+        ({"progress": "no"}, "progress='no'"),
         ({"executor": "cluster"}, "Executor"),
     ],
 )
