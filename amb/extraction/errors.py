@@ -45,25 +45,13 @@ class Tap(NamedTuple):
 class Errors:
     """The errors for a sample of `length` dates with `gaps`, and `horizon` forecasts, in units of σ².
 
-    A `selector` holds the weights that sum `PARTS` into the component asked about.
+    The variance of the revision is `from_future` plus `from_past`, and the total error adds `final`.
     """
 
     models: ComponentModels
     length: int
     gaps: np.ndarray
     horizon: int = 0
-
-    def revision_variance(self, selector: Array, lag: int = 0) -> Array:
-        """Return the variance of the revision at each date, or of its change over `lag` dates (NaN before)."""
-        taps = [Tap(selector, lag)]
-        return self.from_future(taps) + self.from_past(taps)
-
-    def final_variance(self, selector: Array, lag: int = 0) -> float:
-        """Return the variance of the final error: the mean of g·g_rest / (g + g_rest) over frequencies.
-
-        It is infinite if the trend and the cycle share a unit root that `lag` does not difference away.
-        """
-        return float(self.final([Tap(selector, lag)]))
 
     def from_future(self, taps: Sequence[Tap]) -> Array:
         """Return the variance that the innovations after the sample cause."""
@@ -88,6 +76,7 @@ class Errors:
         """Return the variance of the final error of a sum of taps that have one lag, or none.
 
         The errors of two sums a and b of the parts have the cross-spectrum Σ (aᵢ - aⱼ)(bᵢ - bⱼ)gᵢgⱼ/g, i < j.
+        It is infinite if the trend and the cycle share a unit root that the lag does not difference away.
         """
         model, lag = self.models.model, max(tap.lag for tap in taps)
         if any(x.selector[0] != x.selector[1] and model.d + model.seasonal_d - bool(x.lag) > 2 for x in taps):

@@ -16,7 +16,7 @@ from amb.identify.outliers import price
 from amb.identify.scan import KINDS
 from amb.inference.bands import KnownModel
 from amb.inference.doubts import Alternatives, Doubts, Shocks
-from amb.inference.volatility import volatility
+from amb.inference.volatility import FEWEST_DEGREES, volatility
 from amb.pipeline.events import is_automatic, parse_events
 from amb.pipeline.rivals import Group, moving_mean, other_calendars, other_coefficients, other_models, other_outliers
 from amb.pipeline.solution import TERMS, Solution
@@ -70,7 +70,7 @@ def gather_doubts(solution: Solution, choices: Spec, known: KnownModel) -> Known
         shocks,
         past_scale=fit.size / freedom,
         future_scale=ratio * (1 + regained) * float(residuals @ residuals) / freedom,
-        degrees=max(min(degrees, freedom), 3),
+        degrees=max(min(degrees, freedom), FEWEST_DEGREES),
     )
 
 

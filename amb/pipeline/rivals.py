@@ -237,9 +237,5 @@ def _under(solution: Solution, model: Arima) -> Solution | None:
     return replace(solution, fit=fit, models=models) if fit.estimable.all() and math.isfinite(fit.loglik) else None
 
 
-def _orders(model: Arima) -> tuple[object, ...]:
-    return model.order, model.seasonal_order, model.mean
-
-
 def _folded(point: Array) -> Array:
     return np.where(np.abs(point) > 1, np.copysign(2, point) - point, point)

@@ -7,7 +7,7 @@ import amb
 from amb import Arima, canonical
 from amb.arima import evaluate
 from amb.components.canonical import estimators
-from amb.extraction.errors import Errors
+from amb.extraction.errors import Errors, Tap
 from amb.extraction.estimates import extract
 from tests import dense
 from tests.pipeline.series import column, simulate
@@ -19,8 +19,8 @@ EXTREME = [Arima.airline(-0.99, -0.99, 12), Arima.airline(-0.4, -0.99, 12), Arim
 def ours(models, component, y, horizon=0, lag=0):
     """Return the estimate and its total error variance."""
     fit, selector = evaluate(models.model, y), estimators(models).selector(component)
-    errors = Errors(models, len(y), fit.gaps, horizon)
-    variance = errors.revision_variance(selector, lag) + errors.final_variance(selector, lag)
+    errors, taps = Errors(models, len(y), fit.gaps, horizon), [Tap(selector, lag)]
+    variance = errors.from_future(taps) + errors.from_past(taps) + errors.final(taps)
     return selector @ extract(models, fit, horizon), variance
 
 
@@ -109,9 +109,9 @@ def test_with_three_unit_roots_the_cycle_is_hp_on_the_extended_trend_cycle():
     # The revision is the final filter applied to the errors of the forecasts and backcasts.
     final = hp @ np.array([ours(models, "trend_cycle", pulse)[0] for pulse in np.eye(size)]).T[:, unknown]
     errors = np.linalg.inv(dense.series_precision(model, size)[unknown][:, unknown])
-    exact, cycle = Errors(models, n, np.empty(0, int)), estimators(models).selector("cycle")
-    assert_allclose(exact.revision_variance(cycle), (final @ errors @ final.T).diagonal(), rtol=1e-3)
-    assert exact.final_variance(cycle) == np.inf
+    exact, cycle = Errors(models, n, np.empty(0, int)), [Tap(estimators(models).selector("cycle"))]
+    assert_allclose(exact.from_future(cycle) + exact.from_past(cycle), (final @ errors @ final.T).diagonal(), rtol=1e-3)
+    assert exact.final(cycle) == np.inf
 
 
 @pytest.mark.parametrize("model", [*map(dense.random_model, range(30, 60)), *EXTREME], ids=str)

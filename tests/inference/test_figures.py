@@ -49,7 +49,7 @@ def test_drawn_revisions_have_the_exact_variance_for_any_sum_of_taps():
 def test_the_final_error_of_an_earlier_date_is_that_of_any_other():
     errors, cycle = Errors(amb.canonical(amb.Arima.airline(period=4)), 24, np.array([], dtype=int)), SELECTORS["cycle"]
     earlier = on_parts([Tap(cycle), Tap(cycle, 3, -1.0)])
-    assert errors.final(earlier) == pytest.approx(errors.final_variance(cycle))
+    assert errors.final(earlier) == pytest.approx(errors.final([Tap(cycle)]))
 
 
 @pytest.mark.parametrize("period", [4, 12])
