@@ -17,11 +17,12 @@ from amb.papers import mohr, otsu, schlicht
 from amb.papers.examples import annual_gdp, seasonal_series
 from amb.papers.kaiser_maravall import revisions, setting, spurious
 from amb.papers.study import Run
+from amb.report.plots import style as plot_style
 from amb.series.writing import PathLike, atomic_write
 
 T = TypeVar("T")
 OMEGA = (np.arange(2000) + 0.5) * np.pi / 2000
-COLOURS = {"trend": "#0072b2", "cycle": "#d55e00", "seasonal": "#009e73", "irregular": "#999999"}
+COLOURS = {name: plot_style.COLOURS[name] for name in ("trend", "cycle", "seasonal", "irregular")}
 MOST_PANELS = 6
 
 
