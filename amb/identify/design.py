@@ -72,6 +72,11 @@ class Regressor:
             )
         return column
 
+    def known_from(self, row: int) -> Array:
+        """Return the values from a row of the series up to the first that is missing."""
+        beyond = self.values[row - self.first :]
+        return beyond[np.cumsum(np.isnan(beyond)) == 0]
+
 
 Term = Regressor | str | Outlier  # a string is a calendar term
 
@@ -116,8 +121,7 @@ class Design:
         if isinstance(term, Outlier) and term.end >= self.first + count:
             return term.column(np.arange(self.first, term.end + 1), 1)
         if isinstance(term, Regressor):
-            beyond = term.values[self.first + count - term.first :]
-            return np.concatenate((column.values, beyond[np.cumsum(np.isnan(beyond)) == 0]))
+            return np.concatenate((column.values, term.known_from(self.first + count)))
         return column.values
 
     def with_outliers(self, outliers: "set[Outlier] | frozenset[Outlier]") -> "Design":

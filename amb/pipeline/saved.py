@@ -36,7 +36,7 @@ def result_to_dict(result: Decomposition) -> dict[str, Any]:
         "spec": spec_to_dict(result.spec),
         "notes": list(result.notes),
         "components": _listed(result._columns),
-        "published": published and {"first": published.first, "effects": published.effects.tolist()},
+        "published": published and {"first": published.first, "effects": list(map(_plain, published.effects))},
         "previous": previous and {"first": previous[0], "components": _listed(previous[1])},
         "estimated": result._asked.model is None,
     }
@@ -54,7 +54,11 @@ def result_from_dict(saved: Mapping[str, Any]) -> Decomposition:
 
 
 def _listed(columns: Mapping[str, Array]) -> dict[str, list[float | None]]:
-    return {name: [x if x == x else None for x in values.tolist()] for name, values in columns.items()}
+    return {name: _plain(values) for name, values in columns.items()}
+
+
+def _plain(values: Array) -> list[float | None]:
+    return [x if x == x else None for x in values.tolist()]
 
 
 def _arrays(columns: Mapping[str, Any]) -> dict[str, Array]:

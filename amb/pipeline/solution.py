@@ -20,7 +20,10 @@ COLUMNS = ("observed", *TERMS, "trend_cycle", "adjusted", "deviation")
 
 
 class Published(NamedTuple):
-    """Seasonal and calendar effects that stay as they were, on the model's scale, from row `first` on."""
+    """Seasonal and calendar effects that stay as they were, on the model's scale, from row `first` on.
+
+    NaN stands for one that could not be projected.
+    """
 
     first: int
     effects: Array
@@ -57,6 +60,7 @@ class Solution:
             start = self.published.first - self.design.first
             rows = slice(max(start, 0), max(min(start + self.published.effects.shape[1], n + horizon), 0))
             kept = self.published.effects[:, rows.start - start : max(rows.stop - start, 0)]
+            kept = np.where(np.isnan(kept), terms[2:4, rows], kept)
             terms[4, rows] += (terms[2:4, rows] - kept).sum(axis=0)
             terms[2:4, rows] = kept
         return terms

@@ -14,6 +14,7 @@ from amb.pipeline.spec import Spec, afresh
 from amb.series import Series, as_series
 
 POLICIES = ("none", "filter", "coefficients", "all")
+ADJUSTMENTS = ("seasonal", "calendar")  # the rows of `Published`
 PROJECTED_YEARS = 10  # how long a run of refit="none" can live on one projection
 
 
@@ -97,10 +98,8 @@ def with_regressors(solution: Solution, table: Any) -> Solution:
 
 def known_horizon(solution: Solution, horizon: int) -> int:
     """Return for how many of `horizon` dates beyond the sample every regressor is known."""
-    for regressor in solution.design.regressors:
-        beyond = regressor.values[solution.design.first + len(solution.y) - regressor.first :]
-        horizon = min(horizon, int(np.count_nonzero(np.cumsum(np.isnan(beyond)) == 0)))
-    return horizon
+    end = solution.design.first + len(solution.y)
+    return min([horizon, *(len(regressor.known_from(end)) for regressor in solution.design.regressors)])
 
 
 def _listed(spec: Spec) -> tuple[str, ...]:
@@ -141,11 +140,11 @@ def _published(old: Solution, shift: int, until: int | None, series: Series) -> 
     horizon = max(PROJECTED_YEARS * (old.fit.model.period or 1), series.extent.stop - first - n)
     if until is not None:
         horizon = min(horizon, max(until - first - n, 0))
-    # The factors can be projected without knowing the future of the regressors that go elsewhere.
-    regressors = tuple(
-        x if x.home in ("seasonal", "calendar") else replace(x, first=0, values=np.zeros(first - shift + n + horizon))
-        for x in old.design.regressors
-    )
-    old = replace(old, design=replace(old.design, regressors=regressors))
-    effects = old.terms(known_horizon(old, horizon))[2:4]
+    # A regressor whose future is unknown stops the projection of its own component only.
+    end, design = old.design.first + n, old.design
+    padded = [replace(x, values=np.nan_to_num(np.pad(x.values, (0, horizon)))) for x in design.regressors]
+    effects = replace(old, design=replace(design, regressors=tuple(padded))).terms(horizon)[2:4]
+    for regressor in design.regressors:
+        if regressor.home in ADJUSTMENTS:
+            effects[ADJUSTMENTS.index(regressor.home), n + len(regressor.known_from(end)) :] = np.nan
     return Published(first, effects if until is None else effects[:, : max(until - first, 0)])

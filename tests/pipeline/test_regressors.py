@@ -67,7 +67,12 @@ def test_false_takes_the_regressors_out_of_a_spec():
     assert amb.decompose(Y, spec=spec, regressors=False).components.equals(amb.decompose(Y, **KNOWN).components)
 
 
-def test_projected_factors_outlast_the_known_values_of_a_regressor():
-    old = amb.decompose(Y[:96], **KNOWN, regressors=X[:96])
-    new = old.update(Y[:110], refit="none", regressors=X[:110]).update(Y, refit="none", regressors=X)
-    assert_allclose(column(new, "seasonal")[96:], old.forecast(24, None, regressors=X)["seasonal"], atol=1e-9)
+@pytest.mark.parametrize("home", ["irregular", "calendar"])
+def test_projected_factors_outlast_the_known_values_of_a_regressor(home, tmp_path):
+    old = amb.decompose(Y[:96], **KNOWN, regressors=X[:96], regressor_components=home)
+    old.update(Y[:110], refit="none", regressors=X[:110]).save(tmp_path / "fit.json")
+    new = amb.load(tmp_path / "fit.json").update(Y, refit="none", regressors=X)
+    projected = old.forecast(24, None, regressors=X)
+    assert_allclose(column(new, "seasonal")[96:], projected["seasonal"], atol=1e-9)
+    assert_allclose(column(new, "calendar")[96:110], projected["calendar"][:14], atol=1e-9)
+    assert_allclose(column(new, "calendar")[110:], projected["calendar"][14:], rtol=0.1)
