@@ -18,6 +18,7 @@ from amb.algebra.polynomials import (
     squared_gain,
     times_square,
 )
+from amb.checks import frequencies
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +47,7 @@ class Spectrum:
 
     def spectrum(self, omega: ArrayLike) -> Array:
         """Return variance·|ma|²/|ar|² at the frequencies ω, in radians: 2π times the spectral density."""
-        omega = np.asarray(omega, dtype=np.float64)
+        omega = frequencies(omega)
         numerator = np.maximum(chebyshev.chebval(np.cos(omega), _in_cosines(self._numerator)), 0.0)
         with np.errstate(divide="ignore"):  # infinite at a unit root
             return numerator * squared_gain(self._known_ma, omega) / squared_gain(self._ar, omega)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from amb.algebra.polynomials import (
     multiply,
     squared_gain,
 )
+from amb.checks import frequencies, switch, whole
 from amb.errors import InputError, ModelError
 
 # An MA root nearer to 1 all but cancels a difference, and the Burman-Wilson filter loses its digits.
@@ -61,15 +61,13 @@ class Arima:
     def __post_init__(self) -> None:
         for name, largest in LARGEST_ORDER.items():
             value = getattr(self, name)
-            value = _coefficients(name, value) if name in FACTORS else whole_number(name, value, 0)
+            value = _coefficients(name, value) if name in FACTORS else whole(name, value, 0)
             object.__setattr__(self, name, value)
             check_order(name, value if isinstance(value, int) else len(value), largest)
         if self.period is not None:
-            object.__setattr__(self, "period", whole_number("period", self.period, 1))
+            object.__setattr__(self, "period", whole("period", self.period, 1))
             check_order("period", self.period, LARGEST_PERIOD)
-        if not isinstance(self.mean, bool | np.bool_):
-            raise InputError(f"mean={self.mean!r} must be True or False. Its value is estimated from the data.")
-        object.__setattr__(self, "mean", bool(self.mean))
+        object.__setattr__(self, "mean", switch("mean", self.mean))
         if self.period == 1 and any(self.seasonal_order):
             raise InputError("A model with period 1 has no seasons. Leave out its seasonal terms.")
 
@@ -98,6 +96,7 @@ class Arima:
 
     def spectrum(self, omega: ArrayLike) -> Array:
         """Return |θ|²/|φ|² at the frequencies ω, in units of the innovation variance."""
+        omega = frequencies(omega)
         with np.errstate(divide="ignore"):  # infinite at a unit root
             return squared_gain(self.polynomials.ma, omega) / squared_gain(self.polynomials.ar, omega)
 
@@ -181,14 +180,6 @@ def _is_crowded(model: Arima) -> bool:
     gains = np.sqrt(squared_gain(model.polynomials.ma, 2 * np.pi * np.arange(period // 2 + 1) / period))
     at_zero, at_seasons = 9e-7 if unit_roots <= 3 else 9e-5, (0.0, 1e-5, 2e-3)[model.seasonal_d]
     return bool(gains[0] < at_zero or gains[1:].min(initial=1.0) < at_seasons)
-
-
-def whole_number(name: str, value: object, least: int) -> int:
-    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
-        raise InputError(f"{name}={value!r} must be a whole number, {least} or more.")
-    if (number := int(value)) < least:
-        raise InputError(f"{name}={value!r} must be {least} or more.")
-    return number
 
 
 def check_order(name: str, order: int, largest: int) -> None:

@@ -4,8 +4,8 @@ import re
 import sys
 from collections.abc import Collection
 
-# Control characters other than the line feed, and the marks that reorder a line.
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+from amb.report.words import plain
+
 _KEYWORD = re.compile(
     r"""(?P<quoted>(?<!\w)'[^'\n]*'|"[^"\n]*")|(?<![\w-])(?P<name>[a-z_]+)=(?P<value>True|False|(?=[\w'"(\[-]))?"""
 )
@@ -13,7 +13,7 @@ _KEYWORD = re.compile(
 
 def printable(text: str) -> str:
     r"""Spell out control characters, as in \x1b."""
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+    return "\n".join(map(plain, text.split("\n")))
 
 
 def one_line(text: str) -> str:

@@ -4,7 +4,6 @@ import cmath
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import differences, square
 from amb.algebra.symmetric import SymmetricFilter
+from amb.checks import positive
 from amb.errors import InputError
 
 QUARTERLY_LAMB = 1600.0
@@ -77,9 +77,3 @@ def choose_lamb(lamb: float | None, cutoff: float | None, period: int | None) ->
             f"cutoff={cutoff!r} years is {cutoff * period:g} observations. A wave needs from 2 to 1e12 of them."
         )
     return lamb_from_cutoff(cutoff * period)
-
-
-def positive(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"{name}={value!r} must be a positive, finite number.")
-    return float(value)

@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 
 from amb.algebra.compiled import Array
-from amb.arima.model import whole_number
+from amb.checks import whole
 from amb.components.estimators import Estimators
 from amb.errors import InputError
 
@@ -40,7 +40,7 @@ class Revisions:
         latest in their day. The older of those still lacks the last `lag` innovations (equation 6.19). A change
         beyond 1.96 of these is significant at 5%; Table 6.3b of the paper uses 2.
         """
-        lag = whole_number("lag", lag, 1)
+        lag = whole("lag", lag, 1)
         older = np.concatenate((self.weights, np.zeros(min(lag, len(self.weights)))))[-len(self.weights) :]
         lacking = self.weights[:lag] if concurrent else np.empty(0)
         return float(np.linalg.norm(np.concatenate((lacking, self.weights - older))))

@@ -15,11 +15,12 @@ from numpy.typing import ArrayLike, NDArray
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import ONE, differences, multiply, squared_gain
 from amb.algebra.spectrum import Spectrum
-from amb.arima.model import largest_root, whole_number
+from amb.arima.model import largest_root
+from amb.checks import frequencies, whole
 from amb.components.allocation import seasonal_unit_roots
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.estimators import SUMS
-from amb.errors import InputError, ModelError
+from amb.errors import ModelError
 
 Complex = NDArray[np.complexfloating]
 CANONICAL = ("trend_cycle", "seasonal", "transitory", "irregular")
@@ -113,7 +114,7 @@ class Estimator:
         self._require_variance()
         count = len(self._omega)
         power = np.abs(self._response) ** 2
-        k = np.arange(min(whole_number("lags", lags, 0) + 1, count))  # beyond the grid, nothing is left
+        k = np.arange(min(whole("lags", lags, 0) + 1, count))  # beyond the grid, nothing is left
         covariances = (np.fft.fft(power, 2 * count)[k] * np.exp(-0.5j * np.pi * k / count)).real
         return np.pad(covariances / covariances[0], (0, lags + 1 - len(k)))
 
@@ -126,7 +127,7 @@ class Estimator:
 
     def correlation_se(self, other: str, lag: int = 0, *, n: int) -> float:
         """Return Bartlett's standard error of `correlation` in n values. `other` may be the component itself."""
-        return self._correlation(other, lag, whole_number("n", n, 1)).se
+        return self._correlation(other, lag, whole("n", n, 1)).se
 
     def variance_se(self, *, n: int, estimated_sigma: bool = False) -> float:
         """Return Bartlett's standard error of the variance in n values.
@@ -134,7 +135,7 @@ class Estimator:
         With `estimated_sigma`, it is that of the variance over the innovation variance of the same sample.
         """
         power = np.abs(self._response) ** 2
-        return _bartlett(power - power.mean() * estimated_sigma, whole_number("n", n, 1))
+        return _bartlett(power - power.mean() * estimated_sigma, whole("n", n, 1))
 
     def dominant_cycle(self) -> DominantCycle:
         """Return the cycle's dominant period, and how much of it the filter would make up (section 4)."""
@@ -207,7 +208,7 @@ class Estimator:
 
     def _correlation(self, component: str, lag: int, n: int) -> Moment:
         other = self._models.estimator(component)
-        lag = whole_number("lag", lag, -FINEST_GRID)
+        lag = whole("lag", lag, -FINEST_GRID)
         x, y = self._standardized, other._standardized
         cross = (x * y.conj() * np.exp(1j * self._omega * lag)).real * (abs(lag) < len(x))
         value = float(cross.mean())
@@ -221,16 +222,6 @@ class Estimator:
     def _require_variance(self) -> None:
         if not self.variance > 0:
             raise ModelError(f"The {self.component} of {self._models.model} is zero, so it has no correlations.")
-
-
-def frequencies(omega: ArrayLike) -> Array:
-    try:
-        values = np.asarray(omega, dtype=np.float64)
-    except (TypeError, ValueError):
-        values = np.array(np.nan)
-    if not np.isfinite(values).all():
-        raise InputError(f"omega must hold finite frequencies, in radians an observation; got {omega!r}.")
-    return values
 
 
 def _bartlett(weights: Array, n: int) -> float:

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from amb.algebra.compiled import Array
+from amb.checks import between, one_of, switch, whole
 from amb.errors import InputError
 from amb.filters import ideal_band
-from amb.filters.checks import between, one_of, switch, whole
 from amb.filters.ideal_band import Butterworth, HammingWindow, LowPass
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample

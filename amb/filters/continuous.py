@@ -11,10 +11,10 @@ import polars as pl
 
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import squared_gain
+from amb.checks import between, one_of
 from amb.components.hp import choose_lamb
 from amb.errors import InputError
 from amb.filters import schlicht
-from amb.filters.checks import between, one_of
 from amb.filters.clock import Clock, as_list, days_of
 from amb.filters.hodrick_prescott import estimated_lamb
 from amb.filters.level_slope import SmoothTrend

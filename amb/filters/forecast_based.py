@@ -12,8 +12,8 @@ from amb.algebra.compiled import Array
 from amb.algebra.polynomials import add
 from amb.arima import Arima, Fit, estimate
 from amb.arima.kernels import whiten
+from amb.checks import whole
 from amb.errors import InputError
-from amb.filters.checks import whole
 from amb.filters.extension import fit_arima, limit_gaps
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample

@@ -8,10 +8,10 @@ import numpy as np
 
 from amb.algebra.compiled import Array
 from amb.arima import Arima
+from amb.checks import between, one_of, switch
 from amb.components.hp import HodrickPrescott, choose_lamb
 from amb.errors import InputError, ModelError
 from amb.filters import penalised, schlicht
-from amb.filters.checks import between, one_of, switch
 from amb.filters.extension import fit_arima, hpa_cycle
 from amb.filters.level_slope import SmoothTrend, hp_into
 from amb.filters.result import Columns, FilterResult, Responses, trend_and_cycle

@@ -8,9 +8,9 @@ import numpy as np
 from amb import arima
 from amb.algebra.compiled import Array
 from amb.arima import Arima
+from amb.checks import whole
 from amb.components.hp import HodrickPrescott
 from amb.errors import InputError
-from amb.filters.checks import whole
 from amb.filters.extension import continued_hp_cycle, fit_arima, margin
 from amb.filters.hodrick_prescott import fixed_lamb, hp_split
 from amb.filters.result import FilterResult, Responses

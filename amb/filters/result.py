@@ -13,8 +13,8 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from amb.algebra.compiled import Array
+from amb.checks import between, frequencies, whole
 from amb.errors import InputError, ModelError
-from amb.filters.checks import between, whole
 from amb.series import Series
 
 if TYPE_CHECKING:
@@ -64,14 +64,9 @@ class FilterResult:
 
         Where the weights vary by date, this is the gain far from the ends (Christiano-Fitzgerald: at the middle date).
         """
-        try:
-            frequencies = np.asarray(omega, dtype=np.float64)
-        except (TypeError, ValueError):
-            frequencies = np.array(np.nan)
-        if not np.isfinite(frequencies).all():
-            raise InputError(f"omega must hold finite frequencies, in radians an observation; got {omega!r}.")
+        omega = frequencies(omega)
         self._require(component)
-        return np.abs(self._response(frequencies.ravel())[component]).reshape(frequencies.shape)[()]
+        return np.abs(self._response(omega.ravel())[component]).reshape(omega.shape)[()]
 
     def bands(self, component: str = "trend", level: float = 0.95) -> pl.DataFrame:
         """Return `date, estimate, sd, lower, upper`: the total error, were the filter's own model true.

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amb.algebra.compiled import Array
+from amb.checks import switch
 from amb.errors import InputError, warn
-from amb.filters.checks import switch
 from amb.filters.result import Columns, FilterResult, Responses
 from amb.series import as_series
 

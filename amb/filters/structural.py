@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from amb.algebra.compiled import Array
+from amb.checks import between, switch, whole
 from amb.errors import InputError, ModelError
 from amb.filters import penalised
-from amb.filters.checks import between, switch, whole
 from amb.filters.mohr import TrendCycle, estimate_cycle
 from amb.filters.result import Columns, FilterResult, Responses
 from amb.filters.sample import Sample

@@ -34,6 +34,10 @@ def identify(y: Array, request: Request, admissible: Callable[[Arima], bool] = l
         ranked = sorted(starts, key=lambda log: transform.deviance(starts[log])) if len(starts) > 1 else [*starts]
         return _regress_in_best_scale(y, ranked, starts.__getitem__, request)
 
+    if request.leaves_only_coefficients:
+        start_model = default_point(request.fixed, True).arima(request.period)
+        return _finish(_start(scales[bool(request.log)], start_model, request, bool(request.log)), start_model, request)
+
     if request.seasonal is None and (request.period == 1 or moves_in_steps(y)):
         request = replace(request, seasonal=False)
     searches = {log: _first_search(x, request) for log, x in scales.items()}

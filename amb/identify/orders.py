@@ -157,7 +157,8 @@ def _penalty(key: Key, size: int) -> float:
     p, q, big_p, big_q, d, big_d, mean = key
     seasonal, curved = bool(big_p or big_d or big_q), mean and d + big_d > 1
     k = p + q + big_p + big_q + curved
-    departures = (key[:4] != (0, 1, 0, seasonal)) + (d != 1) + (big_d != seasonal) + curved
+    # Dropping the difference counts twice: where it belongs, an AR root and a mean still gain (Dickey and Fuller).
+    departures = (key[:4] != (0, 1, 0, seasonal)) + (d != 1) + (d == 0) + (big_d != seasonal) + curved
     # AICc's term, for series so short that a few coefficients can fit anything.
     small_sample = 2 * k * (k + 1) / max(size - k - 1, 0.5)
     return k * math.log(size) + small_sample + DEPARTURE * departures + DRIFT_PRICE * (mean and not curved)

@@ -25,6 +25,11 @@ class Request:
     def period(self) -> int:
         return self.design.timeline.period or 1
 
+    @property
+    def leaves_only_coefficients(self) -> bool:
+        searches = self.calendar_candidates or self.outliers_from is not None
+        return not searches and None not in (self.log, *self.fixed)
+
 
 class Identified(NamedTuple):
     log: bool

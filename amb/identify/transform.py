@@ -10,6 +10,7 @@ from amb.identify.outliers import is_exact, price, refit
 from amb.identify.request import Identified
 
 LOG_MARGIN = 2.0  # levels must beat logs by this much, as in X-13ARIMA-SEATS
+SECOND_MARGIN = 8.0  # and by this much more once dates are set aside, lest a shock change the transform
 GROWTH = 2.0
 
 
@@ -55,4 +56,9 @@ def better_without_outliers(one: Identified, other: Identified) -> Identified:
     both = one.design.with_outliers({*one.design.outliers, *other.design.outliers})
     if 2 * len(both.outliers) > one.fit.size:
         return one
-    return min(one, other, key=lambda x: deviance(Identified(x.log, both, refit(x.fit, both, False))))
+
+    def criterion(found: Identified) -> float:
+        value = deviance(Identified(found.log, both, refit(found.fit, both, False)))
+        return value - SECOND_MARGIN * (found.log and value > EXACT / 2)
+
+    return min(one, other, key=criterion)

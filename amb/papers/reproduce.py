@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from amb.arima.model import whole_number
+from amb.checks import whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.papers.catalogue import choose
@@ -49,7 +49,7 @@ def settings(data: Any, lamb: float | None, seed: int | None, period: Any, start
     return Run(
         smoothing(lamb, None, None, "trend_cycle"),
         {} if data is None else _read(data, period=period, start=start, column=column),
-        0 if seed is None else whole_number("seed", seed, 0),
+        0 if seed is None else whole("seed", seed, 0),
     )
 
 

@@ -11,6 +11,7 @@ import polars as pl
 
 from amb import filters
 from amb.algebra.compiled import Array
+from amb.checks import switch
 from amb.errors import AmbError, InputError, warn
 from amb.filters import FilterResult
 from amb.inference import turning
@@ -19,7 +20,6 @@ from amb.pipeline.history import History, Method, replay
 from amb.pipeline.result import Decomposition
 from amb.pipeline.spec import CHOICES
 from amb.pipeline.tables import key_column, on_every_row
-from amb.pipeline.uncertainty import switch
 from amb.pipeline.vintages import Vintage, attempt, first_row, vintage_of
 from amb.series import Series
 

@@ -19,7 +19,7 @@ from amb.inference.doubts import Alternatives, Doubts, Shocks
 from amb.inference.volatility import FEWEST_DEGREES, volatility
 from amb.pipeline.events import is_automatic, parse_events
 from amb.pipeline.rivals import Group, moving_mean, other_calendars, other_coefficients, other_models, other_outliers
-from amb.pipeline.solution import TERMS, Solution
+from amb.pipeline.solution import TERMS, Solution, as_terms
 from amb.pipeline.spec import Spec
 
 YEARS_AHEAD = 15  # how far the rivals' revisions are followed, and when an outlier's effect has settled
@@ -57,7 +57,7 @@ def gather_doubts(solution: Solution, choices: Spec, known: KnownModel) -> Known
     residuals = fit.residuals / math.sqrt(fit.sigma2)
     wild = residuals**2 > price(len(fit.y))
     if wild.any() and residuals[~wild].any():
-        shocks.append(Shocks(_as_terms(response), fit.residuals[wild], 1 / fit.size))
+        shocks.append(Shocks(as_terms(response), fit.residuals[wild], 1 / fit.size))
         residuals = np.where(wild, 0.0, residuals)
     ratio, degrees = volatility(residuals, period, price(len(fit.y)))
     return Doubts(
@@ -76,12 +76,6 @@ def gather_doubts(solution: Solution, choices: Spec, known: KnownModel) -> Known
 
 def _response(solution: Solution, horizon: int, reach: int) -> Array:
     return estimators(solution.models).response(solution.fit.model.polynomials.ma, horizon, reach)
-
-
-def _as_terms(parts: Array) -> Array:
-    terms = parts.copy()
-    terms[3], terms[4] = 0.0, parts[3] + parts[4]
-    return terms
 
 
 def _detected(solution: Solution, choices: Spec) -> list[Outlier] | None:
@@ -123,7 +117,7 @@ def _effects(solution: Solution, horizon: int) -> Array:
         errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[gaps:]
         blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
         for shift, error in zip(shifts, errors, strict=True):
-            shift += _as_terms(extract(solution.models, replace(blank, coefficients=error), horizon))
+            shift += as_terms(extract(solution.models, replace(blank, coefficients=error), horizon))
         if solution.design:
             shifts += np.tensordot(errors[:, fit.first_regressor :], solution.loadings(horizon), 1)
     return shifts

@@ -19,6 +19,13 @@ TERMS = ("trend", "cycle", "seasonal", "calendar", "irregular")
 COLUMNS = ("observed", *TERMS, "trend_cycle", "adjusted", "deviation")
 
 
+def as_terms(parts: Array) -> Array:
+    """Turn the model's `PARTS` into `TERMS`: the transitory joins the irregular, and leaves its row to the calendar."""
+    terms = parts.copy()
+    terms[3], terms[4] = 0.0, parts[3] + parts[4]
+    return terms
+
+
 class Published(NamedTuple):
     """Seasonal and calendar effects that stay as they were, on the model's scale, from row `first` on.
 
@@ -44,9 +51,7 @@ class Solution:
 
     def terms(self, horizon: int = 0) -> Array:
         """Return the `TERMS` on the model's scale, for the sample and `horizon` more dates."""
-        n, parts = len(self.y), extract(self.models, self.fit, horizon)
-        terms = parts.copy()
-        terms[3], terms[4] = 0.0, parts[3] + parts[4]
+        n, terms = len(self.y), as_terms(extract(self.models, self.fit, horizon))
         if self.log:
             self._centre(terms)
         if self.design:

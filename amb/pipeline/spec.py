@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label, whole_number
+from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label
+from amb.checks import positive, switch, whole
 from amb.components.canonical import smoothing
-from amb.components.hp import positive
 from amb.errors import InputError
 from amb.pipeline import storage
 from amb.pipeline.foreign import as_arima
@@ -166,12 +166,6 @@ def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
     return Spec(**choices, _origin=None if origin is None else spec_from_dict(origin))
 
 
-def _switch(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name}={value!r} must be True or False, or be left out.")
-    return bool(value)
-
-
 def _log(name: str, value: Any) -> bool | str:
     if isinstance(value, bool | np.bool_):
         return bool(value)
@@ -187,7 +181,7 @@ def _order(name: str, value: Any) -> tuple[int, ...]:
             f"{name}={value!r} must be three whole numbers {letters}, such as (0, 1, 1). "
             "The period is that of the data."
         )
-    order = tuple(whole_number(name, number, 0) for number in value)
+    order = tuple(whole(name, number, 0) for number in value)
     for part, number in zip(("ar", "d", "ma"), order, strict=True):
         check_order(prefix + part, number, LARGEST_ORDER[prefix + part])
     return order
@@ -228,10 +222,10 @@ def _calendar(_: str, value: Any) -> bool | str | tuple[str, ...]:
 
 _TIDY = {
     "log": _log,
-    "seasonal": _switch,
+    "seasonal": switch,
     "order": _order,
     "seasonal_order": _order,
-    "mean": _switch,
+    "mean": switch,
     "model": lambda _, value: as_arima(value),
     "outliers": _outliers,
     "breaks": _breaks,
@@ -239,5 +233,5 @@ _TIDY = {
     "span": _span,
     "lamb": positive,
     "cutoff": positive,
-    "annual_totals": _switch,
+    "annual_totals": switch,
 }

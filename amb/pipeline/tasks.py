@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from amb.arima.model import whole_number
+from amb.checks import whole
 from amb.errors import AmbError, AmbWarning
 from amb.pipeline.outcome import Kept, Outcome
 from amb.pipeline.result import run
@@ -73,7 +73,7 @@ def outcomes(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Generato
 
 def checked_jobs(jobs: Any) -> int | None:
     """Return the number of workers asked for. As in scikit-learn, -1 means every core."""
-    return None if jobs is None else cores() if is_integer(jobs) and jobs == -1 else whole_number("jobs", jobs, 1)
+    return None if jobs is None else cores() if is_integer(jobs) and jobs == -1 else whole("jobs", jobs, 1)
 
 
 def _workers(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Workers | None:

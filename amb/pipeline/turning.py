@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.compiled import Array
+from amb.checks import switch
 from amb.inference import turning
 from amb.inference.figures import level_of, selector
 from amb.pipeline.tables import key_column
-from amb.pipeline.uncertainty import Outlook, outlook, switch
+from amb.pipeline.uncertainty import Outlook, outlook
 from amb.pipeline.update import known_horizon
 
 if TYPE_CHECKING:

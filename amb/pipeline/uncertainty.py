@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.compiled import Array
-from amb.arima.model import whole_number
+from amb.checks import switch, whole
 from amb.components.canonical import estimators
 from amb.components.revisions import Revisions, revisions_of_sum
 from amb.errors import InputError, ModelError, warn
@@ -154,7 +154,7 @@ def growth(
     selector(component)
     options = _level(level), _is_total(error), switch("known_model", known_model)
     view, timeline = outlook(result, _beyond_last_row(result, horizon), regressors), result._solution.series.timeline
-    if (lag := whole_number("lag", lag, 1)) >= (count := len(view.columns[component])):
+    if (lag := whole("lag", lag, 1)) >= (count := len(view.columns[component])):
         raise InputError(f"lag={lag} leaves no growth in a series of {count:,} periods. Use a shorter lag.")
     # The deviation is in percent already, so its change is in points.
     percent = result.log and component != "deviation" if percent is None else switch("percent", percent)
@@ -183,12 +183,6 @@ def forecast(result: "Decomposition", h: int, level: float | None, regressors: A
     return solution.series.table({name: x[n:] for name, x in columns.items()}, solution.design.first + n)
 
 
-def switch(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name}={value!r} must be True or False.")
-    return bool(value)
-
-
 def _level(level: Any) -> float:
     if not isinstance(level, Real) or not 0 < 1 - float(level) < 1:  # the tails, as they will be rounded
         raise InputError(f"level={level!r} must lie between 0 and 1, such as 0.95.")
@@ -202,7 +196,7 @@ def _is_total(error: Any) -> bool:
 
 
 def _horizon(name: str, value: Any, least: int) -> int:
-    if (horizon := whole_number(name, value, least)) > LONGEST_HORIZON:
+    if (horizon := whole(name, value, least)) > LONGEST_HORIZON:
         raise InputError(f"{name}={value!r} is beyond the limit of {LONGEST_HORIZON:,} periods. Ask for fewer.")
     return horizon
 

@@ -3,10 +3,10 @@
 import warnings
 
 import amb
+from amb.checks import switch
 from amb.errors import AmbError, AmbWarning
 from amb.pipeline.history import History
 from amb.pipeline.result import Decomposition
-from amb.pipeline.uncertainty import switch
 from amb.pipeline.vintages import first_row
 from amb.report import tables, words
 from amb.report.findings import Findings

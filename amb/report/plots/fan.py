@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from amb.algebra.compiled import Array
-from amb.arima.model import whole_number
+from amb.checks import whole
 from amb.pipeline.result import Decomposition
 from amb.pipeline.update import known_horizon
 from amb.report import words
@@ -38,7 +38,7 @@ def fan(
         usual = max(2 * period, 3)
         horizon = known_horizon(solution, usual) if regressors is None else usual
         remark = "" if horizon else "No forecast: a regressor ends with the series"
-    horizon = whole_number("horizon", horizon, 0)
+    horizon = whole("horizon", horizon, 0)
     latest = max(20 * period, 60) if component in ("cycle", "deviation") else max(8 * period, 30)
     if solution.series.extent.stop < len(solution.series):  # here the horizon counts from the last value, not row
         result = replace(result, _solution=replace(solution, series=solution.series.head(solution.series.extent.stop)))

@@ -1,10 +1,11 @@
-"""Checks on the filters' keywords. Each returns the value in its plain Python type."""
+"""Checks on plain arguments. Each returns the value in its plain Python type."""
 
 import math
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
 
@@ -17,26 +18,42 @@ def between(name: str, value: Any, lower: float, upper: float = math.inf) -> flo
     """Require a finite number strictly between the limits."""
     if not (_is_number(value) and lower < value < upper):
         limits = f"above {lower:g}" if upper == math.inf else f"between {lower:g} and {upper:g}"
-        raise InputError(f"{name} must be a finite number {limits}; got {value!r}.")
+        raise InputError(f"{name}={value!r} must be a finite number {limits}.")
     return float(value)
 
 
 def whole(name: str, value: Any, least: int) -> int:
     """Require a whole number of at least `least`."""
     if not (_is_number(value) and value == int(value) and value >= least):
-        raise InputError(f"{name} must be a whole number, {least} or more; got {value!r}.")
+        raise InputError(f"{name}={value!r} must be a whole number, {least} or more.")
     return int(value)
 
 
 def switch(name: str, value: Any) -> bool:
     """Require True or False, so that a string such as "no" is not taken for True."""
     if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False; got {value!r}.")
+        raise InputError(f"{name}={value!r} must be True or False.")
     return bool(value)
 
 
 def one_of(name: str, value: Any, *choices: str) -> str:
     """Require one of a few words."""
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be {' or '.join(map(repr, choices))}; got {value!r}.")
+        raise InputError(f"{name}={value!r} must be {' or '.join(map(repr, choices))}.")
     return value
+
+
+def positive(name: str, value: Any) -> float:
+    if not (_is_number(value) and value > 0):
+        raise InputError(f"{name}={value!r} must be a positive, finite number.")
+    return float(value)
+
+
+def frequencies(omega: ArrayLike) -> NDArray[np.float64]:
+    try:
+        values = np.asarray(omega, dtype=np.float64)
+    except (TypeError, ValueError):
+        values = np.array(np.nan)
+    if not np.isfinite(values).all():
+        raise InputError(f"omega must hold finite frequencies, in radians an observation; got {omega!r}.")
+    return values
