@@ -10,12 +10,12 @@ if TYPE_CHECKING:
     from amb.arima.model import Arima
     from amb.components.canonical import canonical
     from amb.papers.reproduce import reproduce
-    from amb.pipeline.batch import Batch, decompose_many
-    from amb.pipeline.compare import compare
+    from amb.pipeline.batch.many import Batch, decompose_many
+    from amb.pipeline.choices.spec import Spec
     from amb.pipeline.decompose import decompose
+    from amb.pipeline.replay.compare import compare
     from amb.pipeline.result import Decomposition
     from amb.pipeline.saved import load
-    from amb.pipeline.spec import Spec
     from amb.series.reading import read
 
 __version__ = "0.1.0"
@@ -42,13 +42,13 @@ __all__ = [
 # Each name is imported on first use, so a script pays only for what it calls.
 _HOMES = {
     "Arima": "arima.model",
-    "Batch": "pipeline.batch",
+    "Batch": "pipeline.batch.many",
     "Decomposition": "pipeline.result",
-    "Spec": "pipeline.spec",
+    "Spec": "pipeline.choices.spec",
     "canonical": "components.canonical",
-    "compare": "pipeline.compare",
+    "compare": "pipeline.replay.compare",
     "decompose": "pipeline.decompose",
-    "decompose_many": "pipeline.batch",
+    "decompose_many": "pipeline.batch.many",
     "load": "pipeline.saved",
     "read": "series.reading",
     "reproduce": "papers.reproduce",

@@ -12,11 +12,11 @@ from amb.cli.outputs import Flags, check_flags, check_outputs, pages, tell, writ
 from amb.cli.source import Source
 from amb.cli.terminal import as_flags, one_line, say
 from amb.errors import InputError
-from amb.pipeline.batch import Batch, layout_of, save_specs
-from amb.pipeline.journal import Journal, journal_at
-from amb.pipeline.plan import plan_batch, plan_update
-from amb.pipeline.summary import tally, to_review
-from amb.pipeline.tasks import checked_jobs, collected_warnings
+from amb.pipeline.batch.journal import Journal, journal_at
+from amb.pipeline.batch.many import Batch, layout_of, save_specs
+from amb.pipeline.batch.plan import plan_batch, plan_update
+from amb.pipeline.batch.summary import tally, to_review
+from amb.pipeline.batch.tasks import checked_jobs, collected_warnings
 from amb.series.writing import EXCEL_ROWS, write_table
 
 SHOWN = 10  # series that need a look

@@ -8,9 +8,9 @@ from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
 from amb.cli.source import Source, read_source
 from amb.cli.terminal import announce_compiling, flag
 from amb.errors import InputError
+from amb.pipeline.choices.spec import CHOICES, Spec
 from amb.pipeline.decompose import decompose
 from amb.pipeline.result import Decomposition
-from amb.pipeline.spec import CHOICES, Spec
 from amb.series.writing import write_table
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {

@@ -4,8 +4,8 @@ import os
 from typing import Any
 
 from amb.errors import InputError, warn
+from amb.pipeline.choices.spec import CHOICES, Spec, overridden
 from amb.pipeline.result import Decomposition, run
-from amb.pipeline.spec import CHOICES, Spec, overridden
 from amb.series import as_series
 
 

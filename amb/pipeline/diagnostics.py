@@ -12,7 +12,7 @@ from amb.algebra.polynomials import differences, multiply
 from amb.arima.regression import estimate, evaluate
 from amb.inference import residuals
 from amb.inference.residuals import FEWEST_RESIDUALS, Statistic
-from amb.pipeline.events import parse_events
+from amb.pipeline.choices.events import parse_events
 from amb.series.calendars import calendar_columns
 
 if TYPE_CHECKING:

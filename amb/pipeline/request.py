@@ -11,10 +11,10 @@ from amb.identify.design import Design, Outlier, spell_rows
 from amb.identify.estimable import values_needed
 from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
-from amb.pipeline.events import is_automatic, is_within, parse_events
+from amb.pipeline.choices.events import is_automatic, is_within, parse_events
+from amb.pipeline.choices.regressors import MAGNITUDES, check_magnitude
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.notes import Notes
-from amb.pipeline.regressors import MAGNITUDES, check_magnitude
-from amb.pipeline.spec import Spec
 from amb.series import Series, Timeline
 from amb.series.calendars import candidate_terms, parse_calendar
 

@@ -13,10 +13,10 @@ from amb.components.canonical import ComponentModels
 from amb.components.revisions import Revisions
 from amb.identify.design import spell_rows
 from amb.pipeline import tables
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.notes import Notes
 from amb.pipeline.solution import Published, Solution
 from amb.pipeline.solve import solve
-from amb.pipeline.spec import Spec
 from amb.series import Series
 from amb.series.writing import PathLike
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
-    from amb.pipeline.history import History
+    from amb.pipeline.replay.history import History
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,7 +101,7 @@ class Decomposition:
 
     def revisions(self, component: str) -> Revisions:
         """Return how the latest estimate of a component will be revised, on the model's scale."""
-        from amb.pipeline.uncertainty import revisions
+        from amb.pipeline.uncertainty.tables import revisions
 
         return revisions(self._solution, component)
 
@@ -121,7 +121,7 @@ class Decomposition:
         and Maravall (1999), which takes the model and its regression effects as known. The default also allows
         for their estimation, for outliers and for changing volatility. `regressors` gives their future values.
         """
-        from amb.pipeline.uncertainty import bands
+        from amb.pipeline.uncertainty.tables import bands
 
         return bands(self, component, level, error, known_model, horizon, regressors)
 
@@ -143,7 +143,7 @@ class Decomposition:
         It is in percent for a series in logs and a difference in levels, unless `percent` says which.
         `error="revision"` asks only whether later data could reverse its sign.
         """
-        from amb.pipeline.uncertainty import growth
+        from amb.pipeline.uncertainty.tables import growth
 
         return growth(self, component, lag, level, error, known_model, horizon, percent, annualize, regressors)
 
@@ -154,7 +154,7 @@ class Decomposition:
 
         `level=None` leaves out the limits, which take most of the time.
         """
-        from amb.pipeline.uncertainty import forecast
+        from amb.pipeline.uncertainty.tables import forecast
 
         return forecast(self, h, level, regressors, known_model)
 
@@ -182,7 +182,7 @@ class Decomposition:
         and calendar of the first vintage, and "filter" its coefficients too. Only "hindsight" uses later data: it
         keeps this result's own model and outliers. `level` and `known_model` set the real-time band.
         """
-        from amb.pipeline.history import history
+        from amb.pipeline.replay.history import history
 
         return history(self, component, start, refit, level, known_model)
 
@@ -201,7 +201,7 @@ class Decomposition:
         `rule` is "kaiser-maravall" or "bry-boschan". A turn survives if the final estimate has one of its kind
         no more than a quarter away.
         """
-        from amb.pipeline.turning import turning_points
+        from amb.pipeline.uncertainty.turning import turning_points
 
         return turning_points(self, component, rule, known_model)
 

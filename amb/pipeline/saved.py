@@ -8,11 +8,11 @@ import numpy as np
 
 from amb.algebra.compiled import Array
 from amb.pipeline import storage
+from amb.pipeline.choices.spec import spec_from_dict, spec_to_dict
 from amb.pipeline.notes import Notes
 from amb.pipeline.result import Decomposition
 from amb.pipeline.solution import COLUMNS, Published
 from amb.pipeline.solve import solve
-from amb.pipeline.spec import spec_from_dict, spec_to_dict
 from amb.series import Series
 from amb.series.writing import PathLike
 
@@ -23,7 +23,7 @@ def save(result: Decomposition, path: PathLike) -> None:
 
 def load(path: PathLike) -> Any:
     """Open a saved `Decomposition`, `Batch` or `Spec`, or the specs of a batch by name."""
-    from amb.pipeline.batch import READERS
+    from amb.pipeline.batch.many import READERS
 
     return storage.read(path, {"decomposition": result_from_dict, "spec": spec_from_dict, **READERS})
 

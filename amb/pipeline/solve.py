@@ -9,11 +9,11 @@ from amb.components.canonical import ComponentModels, smoothing, split
 from amb.identify.automatic import identify
 from amb.identify.design import spell_rows
 from amb.identify.request import Identified, Request
-from amb.pipeline.events import is_within
+from amb.pipeline.choices.events import is_within
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.notes import Notes
 from amb.pipeline.request import build_request, check_length, estimation_rows, levels, with_accurate_filters
 from amb.pipeline.solution import Solution
-from amb.pipeline.spec import Spec
 from amb.series import Series
 
 

@@ -8,9 +8,9 @@ import polars as pl
 
 from amb.algebra.compiled import Array
 from amb.identify.design import Outlier
-from amb.pipeline.events import is_within, parse_events
+from amb.pipeline.choices.events import is_within, parse_events
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.solution import COLUMNS, Solution
-from amb.pipeline.spec import Spec
 from amb.series import Series, Timeline
 
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from amb.errors import InputError
-from amb.pipeline.events import AUTOMATIC, is_automatic, parse_events
-from amb.pipeline.regressors import StoredRegressor, extended, further_values
+from amb.pipeline.choices.events import AUTOMATIC, is_automatic, parse_events
+from amb.pipeline.choices.regressors import StoredRegressor, extended, further_values
+from amb.pipeline.choices.spec import Spec, afresh
 from amb.pipeline.result import Decomposition, run
 from amb.pipeline.solution import Published, Solution
-from amb.pipeline.spec import Spec, afresh
 from amb.series import Series, as_series
 
 POLICIES = ("none", "filter", "coefficients", "all")

@@ -5,9 +5,9 @@ import warnings
 import amb
 from amb.checks import switch
 from amb.errors import AmbError, AmbWarning
-from amb.pipeline.history import History
+from amb.pipeline.replay.history import History
+from amb.pipeline.replay.vintages import first_row
 from amb.pipeline.result import Decomposition
-from amb.pipeline.vintages import first_row
 from amb.report import tables, words
 from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render

@@ -9,8 +9,8 @@ import numpy as np
 from amb.algebra.compiled import Array
 from amb.arima.model import Arima
 from amb.errors import InputError
+from amb.pipeline.choices.spec import Spec, choices_of
 from amb.pipeline.result import Decomposition
-from amb.pipeline.spec import Spec, choices_of
 from amb.series import Series, as_series
 
 WIDTH = 88

@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import amb
-from amb.pipeline import tasks
+from amb.pipeline.batch import tasks
 from amb.pipeline.diagnostics import quality
 from tests.pipeline.batches import by_name, quarterly
 
@@ -199,7 +199,7 @@ def test_a_saved_batch_is_the_same_batch_and_damage_is_noticed(batch, tmp_path):
 
 
 def test_format_version_1_still_loads():
-    path = Path(__file__).with_name("batch-version-1.json")
+    path = Path(__file__).parent / "formats" / "batch-1.json"
     assert json.loads(path.read_text())["format_version"] == 1
     batch = amb.load(path)
     assert batch.summary.select("series", "status").rows() == [("short", "failed"), ("s0", "ok")]

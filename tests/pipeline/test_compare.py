@@ -10,7 +10,7 @@ from polars.testing import assert_frame_equal
 
 import amb
 from amb.inference.turning import turning_points
-from amb.pipeline.compare import FILTERS
+from amb.pipeline.replay.compare import FILTERS
 
 GAS = amb.datasets.load("uk_gas")
 TABLES = ("cycles", "gains", "correlations", "turning_points", "revisions")

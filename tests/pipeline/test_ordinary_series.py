@@ -145,6 +145,13 @@ def test_a_deep_fall_leaves_the_seasonal_of_other_years_alone(path, at):
     assert fallen.max() < 0.03
 
 
+@pytest.mark.parametrize("at", range(24, 170, 12))
+def test_a_deep_fall_does_not_turn_a_near_tie_between_logs_and_levels(at):
+    y = values("uk_driver_deaths")
+    y[at : at + 14] *= 0.05 ** np.linspace(1, 0, 15)[:14]
+    assert decompose(y).log
+
+
 @pytest.mark.parametrize(("period", "start"), [(1, "1950"), (2, "1950"), (52, "2010-01-04")])
 def test_annual_half_yearly_and_weekly_data(period, start):
     y = airline(max(8 * period, 50), 1, max(period, 2))

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import amb
-from amb.pipeline import workers
+from amb.pipeline.batch import workers
 from tests.pipeline.batches import by_name, killer, quarterly
 
 WIDE = quarterly(24)
@@ -69,7 +69,7 @@ def test_a_death_in_the_middle_of_an_answer_costs_nothing(tmp_path):
 def test_no_workers_start_for_a_small_batch_or_in_a_daemon(monkeypatch):
     monkeypatch.setattr(workers.LocalWorkers, "of", lambda count: pytest.fail("workers were started"))
     assert len(amb.decompose_many(WIDE)) == 24
-    monkeypatch.setattr("amb.pipeline.tasks.WORTH_WORKERS", 1)
+    monkeypatch.setattr("amb.pipeline.batch.tasks.WORTH_WORKERS", 1)
     monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
     assert len(amb.decompose_many(WIDE)) == 24
 

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 
 from amb.errors import InputError
 from amb.filters import FilterResult
-from amb.pipeline.history import History
+from amb.pipeline.replay.history import History
 from amb.pipeline.result import Decomposition
 from amb.report.plots import estimates, fan, model, others
 from amb.report.plots.chart import Chart
 
 if TYPE_CHECKING:
-    from amb.pipeline.compare import Comparison
+    from amb.pipeline.replay.compare import Comparison
 
 
 def _history(

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from amb.filters import FilterResult
-from amb.pipeline.history import History
+from amb.pipeline.replay.history import History
 from amb.report import words
 from amb.report.plots import style
 from amb.report.plots.chart import Chart, Panel
@@ -20,7 +20,7 @@ from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import SWINGS, Units
 
 if TYPE_CHECKING:
-    from amb.pipeline.compare import Comparison
+    from amb.pipeline.replay.compare import Comparison
 
 MOST_VINTAGES = 40
 RIVAL_COLOURS = (ORANGE, style.GREEN, style.PURPLE, style.YELLOW, style.SKY, GREY)

@@ -12,7 +12,7 @@ from typing import Any
 
 import polars as pl
 
-from amb.errors import AmbWarning, InputError
+from amb.errors import AmbWarning, InputError, warn
 from amb.series.quoting import listing, quote
 from amb.series.reading import sources
 from amb.series.reading.align import Spacing, to_frame
@@ -54,7 +54,7 @@ def read(
     """
     table, notes = _read(path, sheet, _options(column, start, period, decimal, day_first), "natural", None)
     for note in notes:
-        warnings.warn(note, AmbWarning, stacklevel=2)
+        warn(note)
     return table
 
 

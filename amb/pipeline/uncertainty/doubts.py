@@ -17,10 +17,17 @@ from amb.identify.scan import KINDS
 from amb.inference.bands import KnownModel
 from amb.inference.doubts import Alternatives, Doubts, Shocks
 from amb.inference.volatility import FEWEST_DEGREES, volatility
-from amb.pipeline.events import is_automatic, parse_events
-from amb.pipeline.rivals import Group, moving_mean, other_calendars, other_coefficients, other_models, other_outliers
+from amb.pipeline.choices.events import is_automatic, parse_events
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.solution import TERMS, Solution, as_terms
-from amb.pipeline.spec import Spec
+from amb.pipeline.uncertainty.rivals import (
+    Group,
+    moving_mean,
+    other_calendars,
+    other_coefficients,
+    other_models,
+    other_outliers,
+)
 
 YEARS_AHEAD = 15  # how far the rivals' revisions are followed, and when an outlier's effect has settled
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from amb.errors import AmbError, InputError, warn
+from amb.pipeline.batch.outcome import Outcome
+from amb.pipeline.batch.tasks import Task, collected_warnings, failure
+from amb.pipeline.choices.regressors import stored_regressors
+from amb.pipeline.choices.spec import CHOICES, Spec
 from amb.pipeline.decompose import _is_bare, combine
-from amb.pipeline.outcome import Outcome
-from amb.pipeline.regressors import stored_regressors
-from amb.pipeline.spec import CHOICES, Spec
-from amb.pipeline.tasks import Task, collected_warnings, failure
 from amb.pipeline.update import under_policy
 from amb.series import Series, as_many
 

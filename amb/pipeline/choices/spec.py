@@ -12,8 +12,8 @@ from amb.checks import positive, switch, whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.pipeline import storage
-from amb.pipeline.foreign import as_arima
-from amb.pipeline.regressors import StoredRegressor, stored_regressors
+from amb.pipeline.choices.foreign import as_arima
+from amb.pipeline.choices.regressors import StoredRegressor, stored_regressors
 from amb.series.calendars import parse_calendar
 from amb.series.writing import PathLike
 

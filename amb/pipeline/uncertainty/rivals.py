@@ -28,9 +28,9 @@ from amb.components.canonical import ComponentModels, split
 from amb.identify.design import Design, Outlier
 from amb.identify.outliers import price, refit
 from amb.identify.scan import KINDS, scan
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.request import calendar_choices, estimation_rows
 from amb.pipeline.solution import Solution
-from amb.pipeline.spec import Spec
 from amb.series.statistics import chi2_limit
 
 Group = list[tuple[float, Solution]]

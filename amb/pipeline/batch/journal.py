@@ -18,12 +18,12 @@ from polars.io.plugins import register_io_source
 
 from amb import __version__
 from amb.errors import InputError
-from amb.pipeline.outcome import Kept, Outcome, components_table, from_bytes, to_bytes
-from amb.pipeline.plan import Plan
-from amb.pipeline.progress import progress_bar
-from amb.pipeline.spec import spec_to_dict
-from amb.pipeline.summary import Row, summary_table, urgent_first
-from amb.pipeline.tasks import Task, outcomes, rebuilt
+from amb.pipeline.batch.outcome import Kept, Outcome, components_table, from_bytes, to_bytes
+from amb.pipeline.batch.plan import Plan
+from amb.pipeline.batch.progress import progress_bar
+from amb.pipeline.batch.summary import Row, summary_table, urgent_first
+from amb.pipeline.batch.tasks import Task, outcomes, rebuilt
+from amb.pipeline.choices.spec import spec_to_dict
 from amb.series import Series, Timeline
 
 ROWS_AT_ONCE = 20_000

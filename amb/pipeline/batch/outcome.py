@@ -16,10 +16,10 @@ import polars as pl
 
 from amb.algebra.compiled import Array
 from amb.pipeline import tables
+from amb.pipeline.choices.spec import Spec, spec_from_dict
 from amb.pipeline.result import Decomposition
 from amb.pipeline.saved import result_from_dict, result_to_dict
 from amb.pipeline.solution import COLUMNS
-from amb.pipeline.spec import Spec, spec_from_dict
 from amb.series import Series
 
 

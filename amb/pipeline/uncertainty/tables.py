@@ -20,9 +20,9 @@ from amb.identify.outliers import is_exact
 from amb.inference.bands import KnownModel
 from amb.inference.doubts import Doubts
 from amb.inference.figures import Figure, growth_of, level_of, on_parts, selector
-from amb.pipeline.doubts import gather_doubts
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.solution import TERMS, Solution
-from amb.pipeline.spec import Spec
+from amb.pipeline.uncertainty.doubts import gather_doubts
 from amb.pipeline.update import with_regressors
 
 if TYPE_CHECKING:

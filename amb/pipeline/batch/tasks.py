@@ -12,11 +12,11 @@ import numpy as np
 
 from amb.checks import whole
 from amb.errors import AmbError, AmbWarning
-from amb.pipeline.outcome import Kept, Outcome
+from amb.pipeline.batch.outcome import Kept, Outcome
+from amb.pipeline.batch.summary import Row, failed_row, ok_row
+from amb.pipeline.batch.workers import LocalWorkers, Workers, cores, spread
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.result import run
-from amb.pipeline.spec import Spec
-from amb.pipeline.summary import Row, failed_row, ok_row
-from amb.pipeline.workers import LocalWorkers, Workers, cores, spread
 from amb.series import Series, Timeline
 from amb.series.spelling import is_integer
 

@@ -264,7 +264,7 @@ def _start(parent: int) -> None:
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
     gc.disable()
-    import_module("amb.pipeline.tasks")
+    import_module("amb.pipeline.batch.tasks")
     gc.freeze()  # loky collects garbage every second, and need not go through the libraries each time
     gc.enable()
 

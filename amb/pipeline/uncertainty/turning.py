@@ -11,7 +11,7 @@ from amb.checks import switch
 from amb.inference import turning
 from amb.inference.figures import level_of, selector
 from amb.pipeline.tables import key_column
-from amb.pipeline.uncertainty import Outlook, outlook
+from amb.pipeline.uncertainty.tables import Outlook, outlook
 from amb.pipeline.update import known_horizon
 
 if TYPE_CHECKING:

@@ -10,10 +10,10 @@ import numpy as np
 from amb.algebra.compiled import Array
 from amb.errors import AmbError, AmbWarning, InputError, warn
 from amb.identify.design import Outlier, spell_rows
-from amb.pipeline.events import is_automatic, is_within, parse_events
+from amb.pipeline.choices.events import is_automatic, is_within, parse_events
+from amb.pipeline.choices.spec import Spec
 from amb.pipeline.request import FEWEST_VALUES, FEWEST_YEARS, SHORT_VALUES
 from amb.pipeline.result import Decomposition, run
-from amb.pipeline.spec import Spec
 from amb.series import Series
 
 T = TypeVar("T")

@@ -14,9 +14,7 @@ from amb.arima.model import orders_label
 from amb.errors import AmbError, InputError
 from amb.inference.figures import selector
 from amb.inference.reliability import by_horizon, reliability
-from amb.pipeline.result import Decomposition
-from amb.pipeline.tables import key_column
-from amb.pipeline.vintages import (
+from amb.pipeline.replay.vintages import (
     BASES,
     Rerun,
     Vintage,
@@ -27,6 +25,8 @@ from amb.pipeline.vintages import (
     successes,
     vintage_of,
 )
+from amb.pipeline.result import Decomposition
+from amb.pipeline.tables import key_column
 from amb.series import Series
 
 if TYPE_CHECKING:

@@ -10,13 +10,13 @@ import polars as pl
 
 from amb.errors import AmbError, InputError, warn
 from amb.pipeline import storage
-from amb.pipeline.outcome import Outcome, components_table
-from amb.pipeline.plan import Plan, periods_of_models, plan_batch, plan_update, read_many, some
-from amb.pipeline.progress import progress_bar
+from amb.pipeline.batch.outcome import Outcome, components_table
+from amb.pipeline.batch.plan import Plan, periods_of_models, plan_batch, plan_update, read_many, some
+from amb.pipeline.batch.progress import progress_bar
+from amb.pipeline.batch.summary import summary_table, tally
+from amb.pipeline.batch.tasks import Task, checked_jobs, outcomes
+from amb.pipeline.choices.spec import Spec, spec_from_dict, spec_to_dict
 from amb.pipeline.result import Decomposition
-from amb.pipeline.spec import Spec, spec_from_dict, spec_to_dict
-from amb.pipeline.summary import summary_table, tally
-from amb.pipeline.tasks import Task, checked_jobs, outcomes
 from amb.series.spelling import is_integer
 from amb.series.writing import PathLike
 

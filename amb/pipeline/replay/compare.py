@@ -15,12 +15,12 @@ from amb.checks import switch
 from amb.errors import AmbError, InputError, warn
 from amb.filters import FilterResult
 from amb.inference import turning
+from amb.pipeline.choices.spec import CHOICES
 from amb.pipeline.decompose import decompose
-from amb.pipeline.history import History, Method, replay
+from amb.pipeline.replay.history import History, Method, replay
+from amb.pipeline.replay.vintages import Vintage, attempt, first_row, vintage_of
 from amb.pipeline.result import Decomposition
-from amb.pipeline.spec import CHOICES
 from amb.pipeline.tables import key_column, on_every_row
-from amb.pipeline.vintages import Vintage, attempt, first_row, vintage_of
 from amb.series import Series
 
 if TYPE_CHECKING:

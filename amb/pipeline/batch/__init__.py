@@ -1,0 +1,1 @@
+"""Many series: planning, workers, and what is kept of each."""

@@ -1,0 +1,1 @@
+"""A result's bands, growth tests, forecasts and turning points."""
