@@ -39,7 +39,7 @@ def _forecasts(fit: Fit, x: Array, count: int) -> Array:
     """Carry the last one-step errors forward through the Cholesky band, then undo the AR part and differences."""
     stationary, differences, _, _ = fit.model.polynomials
     w = np.convolve(x, differences, "valid")
-    band, reach = fit.band[-fit.band.shape[1] :], fit.band.shape[1] - 1
+    band, reach = fit.last_band_rows(fit.band.shape[1]), fit.band.shape[1] - 1
     errors = kernels.whiten(stationary, fit.band, w[None])[0, -len(band) :] * np.sqrt(band[:, 0])
     lands = np.add.outer(np.arange(len(band)), np.arange(1, reach + 1)).ravel()
     pushes = np.bincount(lands, (errors[:, None] * band[:, 1:]).ravel(), len(band) + count)

@@ -23,6 +23,7 @@ def cholesky_band(ar: Array, ma: Array, count: int) -> Array:
 
     Row t holds D[t] and then L[t+1, t], ..., L[t+r, t]. With g/φ the causal half of the autocovariances,
     the matrix has displacement rank two, with generators g ± g₀φ, so Schur's recursion gives its columns.
+    The rows end at the steady state: the last one stands for all that follow.
     """
     squared = np.zeros(len(ma))
     for lag in range(len(ma)):
@@ -36,10 +37,8 @@ def cholesky_band(ar: Array, ma: Array, count: int) -> Array:
         u[j], v[j] = u[j] + shift, u[j] - shift
     unsettled = 1.0
     for t in range(count):
-        if unsettled < 1e-19:  # the steady state
-            for j in range(width):
-                band[t, j] = band[at(t - 1), j]
-            continue
+        if unsettled < 1e-19:
+            return band[:t]
         variance, unsettled = u[0], 0.0
         scale = 1 / variance
         reflection = v[1] * scale
@@ -55,18 +54,19 @@ def cholesky_band(ar: Array, ma: Array, count: int) -> Array:
 def whiten(ar: Array, band: Array, rows: Array) -> Array:
     """Return the standardised one-step errors of each row."""
     count, width = rows.shape[1], band.shape[1]
-    white = np.zeros(rows.shape)
+    white, row, scale = np.zeros(rows.shape), at(0), 1.0
     for j in range(len(ar)):
         if ar[j] != 0:
             for i in range(len(rows)):
                 for t in range(count - j):
                     white[i, at(t + j)] += ar[j] * rows[i, t]
     for t in range(count):
-        scale = 1 / np.sqrt(band[t, 0])
+        if t < len(band):
+            row, scale = at(t), 1 / np.sqrt(band[t, 0])
         for i in range(len(rows)):
             error = white[i, t]
             for j in range(1, min(width, count - t)):
-                white[i, at(t + j)] -= band[t, at(j)] * error
+                white[i, at(t + j)] -= band[row, at(j)] * error
             white[i, t] = error * scale
     return white
 
@@ -116,7 +116,7 @@ def least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, 
     band = cholesky_band(ar, ma, rows.shape[1])
     white = whiten(ar, band, rows)
     triangle, beta = orthogonalize(white)
-    log_det, product = 0.0, 1.0
+    log_det, product = (rows.shape[1] - len(band)) * np.log(band[len(band) - 1, 0]), 1.0
     for t in range(len(band)):
         if not band[t, 0] > LEAST_VARIANCE:
             log_det = np.nan
@@ -177,7 +177,7 @@ def _residuals(
     head, tail, head_det = 0.0, EXACT_FIT, 1.0
     for t in range(skip):
         scaled[t] = scale * white[last, t]
-        head, head_det = head + white[last, t] ** 2, head_det * band[t, 0]
+        head, head_det = head + white[last, t] ** 2, head_det * band[min(t, len(band) - 1), 0]
     for t in range(skip, count):
         scaled[at(t)] = scale * white[last, at(t)]
         tail += white[last, at(t)] ** 2

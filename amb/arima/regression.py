@@ -20,7 +20,6 @@ from amb.errors import ModelError
 AR_RADIUS = 0.9999
 RADII = (AR_RADIUS, MA_RADIUS)
 FULL_PRECISION = 1e-9  # in the log-likelihood
-LONG = 100_000  # differenced values
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +44,11 @@ class Fit:
     def residuals(self) -> Array:
         """The standardised one-step errors of the differenced series."""
         return self.basis[-1]
+
+    def last_band_rows(self, count: int | None = None) -> Array:
+        """Return the Cholesky band's own row for each of the last `count` differenced values, or for all."""
+        length = self.basis.shape[1]
+        return self.band[np.minimum(np.arange(max(length - (count or length), 0), length), len(self.band) - 1)]
 
     @property
     def size(self) -> int:
@@ -216,25 +220,8 @@ def _prepare(model: Arima, y: Array, regressors: Array | None) -> tuple[Array, A
 
 def _solve(model: Arima, y: Array, regressors: Array, gaps: np.ndarray, rows: Array) -> Fit:
     polynomials = model.polynomials
-    least_squares = kernels.least_squares if rows.shape[1] <= LONG else _long_least_squares
-    return Fit(model, y, regressors, gaps, *least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps)))
-
-
-def _long_least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, Array, Array, Array, float]:
-    """Do as `kernels.least_squares`, but let numpy hold the band once it has settled.
-
-    Numpy asks for huge pages and numba does not, which makes a band of this size seven times as slow to fill.
-    """
-    head = kernels.cholesky_band(ar, ma, LONG)
-    if (head[-head.shape[1] - 1 :] != head[-1]).any():
-        return kernels.least_squares(ar, ma, rows, gaps)
-    band = np.empty((rows.shape[1], head.shape[1]))
-    band[:LONG], band[LONG:] = head, head[-1]
-    white = kernels.whiten(ar, band, rows)
-    triangle, beta = kernels.orthogonalize(white)
-    pivots = triangle.diagonal()[:gaps]
-    log_det = np.log(head[:, 0]).sum() + (len(band) - LONG) * math.log(head[-1, 0])
-    return band, white, triangle, beta, float(log_det + 2 * np.log(pivots[pivots > 0]).sum())
+    solution = kernels.least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps))
+    return Fit(model, y, regressors, gaps, *solution)
 
 
 def _other_starts(x: Array, shape: np.ndarray) -> list[Array]:

@@ -63,7 +63,8 @@ def _as_weights(fit: Fit, covariance: Array) -> Array:
     from scipy.linalg import cho_solve_banded
 
     stationary, delta, _, _ = fit.model.polynomials
-    count, scale = len(covariance), np.sqrt(fit.band[:, 0])
-    factor = np.vstack((scale, fit.band[:, 1:].T * scale))[:count]
+    band = fit.last_band_rows()
+    count, scale = len(covariance), np.sqrt(band[:, 0])
+    factor = np.vstack((scale, band[:, 1:].T * scale))[:count]
     solved = cho_solve_banded((factor, True), np.convolve(covariance, stationary)[:count])
     return np.convolve(np.convolve(solved[::-1], stationary)[:count][::-1], delta[::-1])

@@ -118,11 +118,12 @@ def beveridge_nelson_cycle(fit: Fit) -> Array:
     are its one-step errors so far, carried forward by the Cholesky factor of its covariance.
     """
     ar, w = fit.model.polynomials.stationary, np.diff(fit.linearized) - fit.mean
-    errors = whiten(ar, fit.band, w[None])[0] * np.sqrt(fit.band[:, 0])
+    band = fit.last_band_rows()
+    errors = whiten(ar, band, w[None])[0] * np.sqrt(band[:, 0])
     total = -np.convolve(w, ar.sum() - np.cumsum(ar))[: len(w)]
     still_to_come = np.zeros(len(w))
-    for age in reversed(range(fit.band.shape[1] - 1)):
-        still_to_come += errors * fit.band[:, age + 1]
+    for age in reversed(range(band.shape[1] - 1)):
+        still_to_come += errors * band[:, age + 1]
         total[age:] += still_to_come[: max(len(w) - age, 0)]
     return np.concatenate([[0.0], 0.0 - total / ar.sum()])
 

@@ -5,6 +5,7 @@ leave is too small to be found date by date, but large enough to bend the season
 """
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from amb.arima.regression import Fit, evaluate
 from amb.identify.design import Design, Outlier
 from amb.identify.outliers import MOST_CELLS, is_exact, price, refit
 
-SHOCK = 4.0  # an episode starts with an outlier at twice the critical value
-COLLAPSE = 30.0  # at over five times, the least error in its shape is itself an outlier
+SHOCK = 3.0  # an episode starts with a jump of about seven standard deviations
+COLLAPSE = 20.0  # at about seventeen, the least error in its shape is itself an outlier
 SHORTEST = 3  # the search for single outliers finds a shorter run
 LONGEST_YEARS = 2
 
@@ -40,13 +41,17 @@ def cover_episodes(
 
 
 def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[int, float]]:
-    """Return the row of each great outlier that was found, and its squared t-value in prices of an outlier."""
+    """Return each row at which the outliers found make a great jump, and its square in prices of an outlier.
+
+    Two kinds can share a date and a jump, and then neither has a great t-value.
+    """
     if not design.outliers or is_exact(fit):
         return []
-    count = len(design.outliers)
-    variances = fit.sigma2 * fit.unit_covariance.diagonal()[-count:] * price(len(fit.y))
-    rows = zip(design.outliers, fit.coefficients[-count:].tolist(), variances.tolist(), strict=True)
-    return [(x.row, beta**2 / unit) for x, beta, unit in rows if beta**2 > SHOCK * unit > 0 and x not in given]
+    jumps: dict[int, float] = defaultdict(float)
+    for outlier, effect in zip(design.outliers, fit.beta[-len(design.outliers) :].tolist(), strict=True):
+        jumps[outlier.row] += effect * (outlier not in given)
+    unit = fit.sigma2 * price(len(fit.y))
+    return [(row, jump**2 / unit) for row, jump in jumps.items() if jump**2 > SHOCK * unit]
 
 
 def _best_cover(

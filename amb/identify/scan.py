@@ -31,9 +31,10 @@ def _pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Arra
     count, degree = len(white), len(differences) - 1
     solved, out = np.zeros(count), np.zeros(count + degree)
     for t in range(count - 1, -1, -1):
-        value = white[t] / np.sqrt(band[t, 0])
+        row = min(t, len(band) - 1)
+        value = white[t] / np.sqrt(band[row, 0])
         for j in range(min(band.shape[1], count - t) - 1, 0, -1):
-            value -= band[t, j] * solved[t + j]
+            value -= band[row, j] * solved[t + j]
         solved[t] = value
         for j in range(1, min(len(ar), count - t)):
             value += ar[j] * solved[t + j]
@@ -44,8 +45,8 @@ def _pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Arra
 
 @kernel
 def _scan(ar: Array, differences: Array, band: Array, basis: Array, decays: Array) -> Array:
-    pulse = np.zeros(len(band))
-    pulse[len(band) - 1] = 1.0
+    pulse = np.zeros(basis.shape[1])
+    pulse[len(pulse) - 1] = 1.0
     predictor = _pull_back(ar, differences, band, pulse)  # Q's last column over the root of its last entry
     n = len(predictor)
     norms, room, gains = np.empty((len(decays), n)), np.empty((len(decays), n)), np.zeros((len(decays), n))

@@ -1,10 +1,12 @@
 """Choose between logs and levels, by the likelihood on the scale of the data."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from amb.algebra.compiled import Array
+from amb.identify.design import Outlier
 from amb.identify.orders import EXACT, OrderSearch
 from amb.identify.outliers import is_exact, price, refit
 from amb.identify.request import Identified
@@ -52,8 +54,11 @@ def outliers_may_have_chosen(y: Array, before: Identified, after: Identified) ->
 
 
 def better_without_outliers(one: Identified, other: Identified) -> Identified:
-    """Return the better of the two transforms, when neither is judged on a date that either rejects."""
-    both = one.design.with_outliers({*one.design.outliers, *other.design.outliers})
+    """Return the better transform, setting aside the outliers of both, and the dates between two in one year."""
+    outliers, period = {*one.design.outliers, *other.design.outliers}, one.fit.model.period or 1
+    dates = pairwise(sorted(x.row for x in outliers))
+    between = {Outlier(row, "AO") for first, last in dates if last - first <= period for row in range(first + 1, last)}
+    both = one.design.with_outliers(outliers | between)
     if 2 * len(both.outliers) > one.fit.size:
         return one
 

@@ -125,16 +125,12 @@ def test_a_model_is_a_frozen_value_that_spells_itself():
         model.d = 2
 
 
-@pytest.mark.parametrize(
-    "seasonal_theta", [-0.3, -0.99]
-)  # a band that settles within LONG values, and one that does not
-def test_a_long_series_is_fitted_as_a_short_one_is(seasonal_theta, monkeypatch):
-    rng = np.random.default_rng(0)
-    model, y, x = Arima.airline(-0.4, seasonal_theta, 4), rng.normal(size=500).cumsum(), rng.normal(size=(1, 500))
-    y[[7, 400]] = np.nan
-    short = evaluate(model, y, x)
-    monkeypatch.setattr("amb.arima.regression.LONG", 200)
-    long = evaluate(model, y, x)
-    assert long.loglik == pytest.approx(short.loglik, abs=1e-9)
-    assert_allclose(long.band, short.band, atol=1e-12)
-    assert_allclose(long.linearized, short.linearized, atol=1e-10)
+@pytest.mark.parametrize(("theta", "settles"), [(-0.3, True), (-0.99, False)])
+def test_the_band_ends_at_its_steady_state_and_the_likelihood_stays_exact(theta, settles):
+    model = Arima(ar=(0.5,), d=1, ma=(theta,), period=4)
+    changes = np.diff(y := simulate(model, 300, 0))
+    fit, (stationary, _, _, ma) = evaluate(model, y), model.polynomials
+    covariance = dense.toeplitz(dense.autocovariances(stationary, ma, len(changes)))
+    assert (len(fit.band) < len(changes)) == settles
+    assert fit.log_det == pytest.approx(np.linalg.slogdet(covariance)[1], abs=1e-9)
+    assert fit.sigma2 * fit.size == pytest.approx(changes @ np.linalg.solve(covariance, changes), rel=1e-10)

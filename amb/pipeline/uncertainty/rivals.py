@@ -85,7 +85,7 @@ def _neighbours(model: Arima, choices: Spec) -> Iterator[Arima]:
 def _akaike(fit: Fit, count: int) -> float:
     """Return AICc on the last `count` values given those before, which makes any differences comparable."""
     k, errors = len(reflections(fit.model)) + fit.model.mean, fit.residuals[-count:]
-    deviance = count * math.log(errors @ errors + kernels.EXACT_FIT) + np.log(fit.band[-count:, 0]).sum()
+    deviance = count * math.log(errors @ errors + kernels.EXACT_FIT) + np.log(fit.last_band_rows(count)[:, 0]).sum()
     return deviance + 2 * k * count / max(count - k - 1, 1)
 
 

@@ -5,14 +5,13 @@ file -> grid of cells (`sources`) -> the column of dates (`axis`, `dates`) -> th
 """
 
 import os
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from amb.errors import AmbWarning, InputError, warn
+from amb.errors import InputError, warn
 from amb.series.quoting import listing, quote
 from amb.series.reading import sources
 from amb.series.reading.align import Spacing, to_frame
