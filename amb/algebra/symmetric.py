@@ -29,7 +29,10 @@ class SymmetricFilter:
         if closure is None:
             closure = terminal_conditions(self.ma, ar)
         half = causal_half(self.numerator, self.ma)
-        return _burman(half, self.ma, ar, closure, np.ascontiguousarray(x))
+        # Numpy asks for huge pages and numba does not, which tells on a million values.
+        result, work = np.zeros(len(x)), np.empty(len(x) + len(half) - 1)
+        _burman(half, self.ma, ar, closure, np.ascontiguousarray(x), work, result)
+        return result
 
 
 def terminal_conditions(ma: Array, ar: Array) -> Array:
@@ -57,9 +60,8 @@ def _sylvester(ma: Array, ar: Array, system: Array) -> None:
 
 
 @kernel
-def _burman(half: Array, ma: Array, ar: Array, closure: Array, x: Array) -> Array:
+def _burman(half: Array, ma: Array, ar: Array, closure: Array, x: Array, y: Array, result: Array) -> None:
     n, p, q, r = len(x), len(ar) - 1, len(ma) - 1, len(half) - 1
-    result, y = np.zeros(n), np.zeros(n + r)
     for backwards in range(2):
         for t in range(n):
             y[t] = x[n - 1 - t] if backwards else x[t]
@@ -82,4 +84,3 @@ def _burman(half: Array, ma: Array, ar: Array, closure: Array, x: Array) -> Arra
                 value -= ma[j] * y[t + j]
             y[t] = value
             result[n - 1 - t if backwards else t] += value
-    return result

@@ -55,7 +55,7 @@ def _cores() -> None:
         return amb.decompose_many(data, period=periods, jobs=jobs, progress=False)
 
     serial = run(1)
-    one, cold, warm = seconds(lambda: run(1), 2), seconds(lambda: run(2)), seconds(lambda: run(2), 2)
+    one, cold, warm = seconds(lambda: run(1), 5), seconds(lambda: run(2)), seconds(lambda: run(2), 5)
     same = run(2).components.equals(serial.components)
     show("M3 on one core, with the quality checks", f"{len(data) / one:,.0f} series/s")
     show("M3: two cores against one", f"{one / warm:.2f} times", "at least 1.7", one / warm >= 1.7)

@@ -24,7 +24,7 @@ from amb.errors import AmbError, InputError, warn
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-LARGEST_CHUNK = 32
+LARGEST_CHUNK = 128
 CHUNKS_IN_FLIGHT = 2  # for each worker: one at work, and one waiting
 STRIKES = 2  # deaths alone with a task before it is blamed: the first may be chance
 IDLE_SECONDS = 60  # how long local workers wait for another batch
