@@ -38,6 +38,8 @@ def extend_without_mean(fit: Fit, before: int, after: int) -> Array:
 def _forecasts(fit: Fit, x: Array, count: int) -> Array:
     """Carry the last one-step errors forward through the Cholesky band, then undo the AR part and differences."""
     stationary, differences, _, _ = fit.model.polynomials
+    # Once the band has settled, values from twice as far back have no weight left.
+    x = x[-(3 * sum(fit.band.shape) + len(differences)) :]
     w = np.convolve(x, differences, "valid")
     band, reach = fit.last_band_rows(fit.band.shape[1]), fit.band.shape[1] - 1
     errors = kernels.whiten(stationary, fit.band, w[None])[0, -len(band) :] * np.sqrt(band[:, 0])

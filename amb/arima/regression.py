@@ -185,11 +185,16 @@ def filled(y: Array, gaps: np.ndarray) -> Array:
     return values
 
 
-@kernel
 def difference_rows(polynomial: Array, rows: Array) -> Array:
     """Apply δ(B) to each row, without the first values, which have no past. Mere rounding becomes zero."""
+    out = np.zeros((len(rows), rows.shape[1] - len(polynomial) + 1))
+    _difference(polynomial, rows, out)
+    return out
+
+
+@kernel
+def _difference(polynomial: Array, rows: Array, out: Array) -> None:
     degree = len(polynomial) - 1
-    out = np.zeros((len(rows), rows.shape[1] - degree))
     for i in range(len(rows)):
         for j in range(degree + 1):
             if polynomial[j] != 0:
@@ -198,7 +203,6 @@ def difference_rows(polynomial: Array, rows: Array) -> Array:
         for t in range(out.shape[1]):
             if abs(out[i, t]) < 4e-15 * (abs(rows[i, t]) + abs(rows[i, t + degree])):
                 out[i, t] = 0.0
-    return out
 
 
 def _prepare(model: Arima, y: Array, regressors: Array | None) -> tuple[Array, Array, np.ndarray, Array]:

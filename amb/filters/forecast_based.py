@@ -11,7 +11,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from amb.algebra.compiled import Array
 from amb.algebra.polynomials import add
 from amb.arima import Arima, Fit, estimate
-from amb.arima.kernels import whiten
 from amb.checks import whole
 from amb.errors import InputError
 from amb.filters.extension import fit_arima, limit_gaps
@@ -119,7 +118,7 @@ def beveridge_nelson_cycle(fit: Fit) -> Array:
     """
     ar, w = fit.model.polynomials.stationary, np.diff(fit.linearized) - fit.mean
     band = fit.last_band_rows()
-    errors = whiten(ar, band, w[None])[0] * np.sqrt(band[:, 0])
+    errors = fit.residuals * np.sqrt(band[:, 0])
     total = -np.convolve(w, ar.sum() - np.cumsum(ar))[: len(w)]
     still_to_come = np.zeros(len(w))
     for age in reversed(range(band.shape[1] - 1)):
