@@ -11,7 +11,7 @@ from amb.identify.design import Design, Outlier, spell_rows
 from amb.identify.estimable import values_needed
 from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
-from amb.pipeline.choices.events import is_automatic, is_within, parse_events
+from amb.pipeline.choices.events import asks_for_search, is_within, parse_events
 from amb.pipeline.choices.regressors import MAGNITUDES, check_magnitude
 from amb.pipeline.choices.spec import Spec
 from amb.pipeline.notes import Notes
@@ -54,7 +54,6 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
     country, forced, candidates = calendar_choices(spec, timeline)
     regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
     design = Design(timeline, extent.start, regressors, country, forced, _given_outliers(spec, series, notes))
-    searched = spec.outliers is None or any(map(is_automatic, spec.outliers))
     return Request(
         design,
         _log(y, spec, series, notes),
@@ -62,7 +61,7 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
         Fixed(spec.order, spec.seasonal_order, spec.mean),
         model,
         candidates,
-        extent.start if searched else None,
+        extent.start if asks_for_search(spec.outliers) else None,
     )
 
 

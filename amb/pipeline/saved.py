@@ -14,6 +14,7 @@ from amb.pipeline.result import Decomposition
 from amb.pipeline.solution import COLUMNS, Published
 from amb.pipeline.solve import solve
 from amb.series import Series
+from amb.series.values import with_nones
 from amb.series.writing import PathLike
 
 
@@ -36,7 +37,7 @@ def result_to_dict(result: Decomposition) -> dict[str, Any]:
         "spec": spec_to_dict(result.spec),
         "notes": list(result.notes),
         "components": _listed(result._columns),
-        "published": published and {"first": published.first, "effects": list(map(_plain, published.effects))},
+        "published": published and {"first": published.first, "effects": list(map(with_nones, published.effects))},
         "previous": previous and {"first": previous[0], "components": _listed(previous[1])},
         "estimated": result._asked.model is None,
     }
@@ -54,11 +55,7 @@ def result_from_dict(saved: Mapping[str, Any]) -> Decomposition:
 
 
 def _listed(columns: Mapping[str, Array]) -> dict[str, list[float | None]]:
-    return {name: _plain(values) for name, values in columns.items()}
-
-
-def _plain(values: Array) -> list[float | None]:
-    return [x if x == x else None for x in values.tolist()]
+    return {name: with_nones(values) for name, values in columns.items()}
 
 
 def _arrays(columns: Mapping[str, Any]) -> dict[str, Array]:

@@ -8,7 +8,7 @@ import polars as pl
 
 from amb.algebra.compiled import Array
 from amb.identify.design import Outlier
-from amb.pipeline.choices.events import is_within, parse_events
+from amb.pipeline.choices.events import parse_events
 from amb.pipeline.choices.spec import Spec
 from amb.pipeline.solution import COLUMNS, Solution
 from amb.series import Series, Timeline
@@ -81,7 +81,7 @@ def explicit_spec(solution: Solution, asked: Spec) -> Spec:
     design, model, timeline = solution.design, solution.fit.model, solution.series.timeline
     extent = solution.series.extent
     given = parse_events(asked.outliers or (), asked.breaks or (), timeline).values()
-    pending = {x for group in given for x in group if x.row >= extent.stop and not is_within(x, extent)}
+    pending = {x for group in given for x in group if x.row >= extent.stop}
     events = sorted({*design.outliers, *pending})
     kept = {regressor.name for regressor in design.regressors}
     origin = asked._origin or asked

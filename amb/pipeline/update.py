@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from amb.errors import InputError
-from amb.pipeline.choices.events import AUTOMATIC, is_automatic, parse_events
+from amb.pipeline.choices.events import AUTOMATIC, asks_for_search, is_automatic, parse_events
 from amb.pipeline.choices.regressors import StoredRegressor, extended, further_values
 from amb.pipeline.choices.spec import Spec, afresh
 from amb.pipeline.result import Decomposition, run
@@ -66,7 +66,7 @@ def update(
     if refit == "none" or until is not None:
         published = _published(before, shift, None if refit == "none" else until, series)
         spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
-    searches_all = refit == "all" and any(map(is_automatic, _listed(origin)))
+    searches_all = refit == "all" and asks_for_search(origin.outliers)
     last_year = None if searches_all else series.extent.stop - (timeline.period or 1)
     new = run(series, spec, outliers_from=last_year, published=published)
     return replace(new, _previous=(shift, old._columns))

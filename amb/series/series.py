@@ -12,7 +12,7 @@ from amb.errors import InputError
 from amb.series.labels import Labels, to_pandas
 from amb.series.tables import build_table
 from amb.series.timeline import Timeline
-from amb.series.values import Array
+from amb.series.values import Array, with_nones
 
 if TYPE_CHECKING:
     import pandas
@@ -64,7 +64,7 @@ class Series:
         """Return plain JSON values, with None at the gaps."""
         return {
             "name": self.name,
-            "values": [value if value == value else None for value in self.values.tolist()],
+            "values": with_nones(self.values),
             "timeline": self.timeline.to_dict(),
             "notes": list(self.notes),
             "labels": None if self.labels is None else self.labels.to_dict(),

@@ -102,3 +102,8 @@ def _number(item: Any, at: int, subject: str, place: Callable[[int], str]) -> fl
         kind, remedy = f"the {type(item).__name__}", "Pass one number for each period."
     shown = repr(item.item() if isinstance(item, np.generic) else item)
     raise InputError(f"{subject} is non-numeric: it has {kind} {shown[:60]} at {place(at)}. {remedy}")
+
+
+def with_nones(values: Array) -> list[float | None]:
+    """Return plain floats with None for NaN, as JSON holds them."""
+    return [value if value == value else None for value in values.tolist()]

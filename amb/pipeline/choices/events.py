@@ -52,5 +52,10 @@ def is_automatic(text: str) -> bool:
     return text.strip().lower() == AUTOMATIC
 
 
+def asks_for_search(outliers: Iterable[str] | None) -> bool:
+    """Say whether a spec's `outliers` leave detection on: they are not given, or they hold "auto"."""
+    return outliers is None or any(map(is_automatic, outliers))
+
+
 def is_within(outlier: Outlier, rows: slice) -> bool:
     return outlier.row < rows.stop and max(outlier.row, outlier.end) >= rows.start

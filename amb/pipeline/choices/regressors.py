@@ -13,7 +13,7 @@ from amb.errors import InputError
 from amb.identify.design import HOMES, Regressor
 from amb.series import Series, Timeline, as_series
 from amb.series.frames import from_pandas, from_polars
-from amb.series.values import is_pandas
+from amb.series.values import is_pandas, with_nones
 
 DEFAULT_HOME = "irregular"  # the effect stays in the adjusted series, and out of the trend and the cycle
 UNNAMED = "regressor"
@@ -109,7 +109,9 @@ def extended(
             known = np.flatnonzero(~np.isnan(layer.values))
             values[layer.first - first + known] = layer.values[known]
         start = timeline.label(first) if timeline.dated else None
-        merged[new.name] = StoredRegressor(new.name, earlier.component, timeline.period, start, _plain(values))
+        merged[new.name] = StoredRegressor(
+            new.name, earlier.component, timeline.period, start, tuple(with_nones(values))
+        )
     return tuple(merged.values())
 
 
@@ -174,8 +176,4 @@ def _store(name: str, series: Series, known: Mapping[str, str]) -> StoredRegress
     check_magnitude(series.values, f"the regressor {name!r}")
     dated = series.timeline.dated
     period, start = (series.timeline.period, series.timeline.label(0)) if dated else (None, None)
-    return StoredRegressor(name, known.get(name, DEFAULT_HOME), period, start, _plain(series.values))
-
-
-def _plain(values: np.ndarray) -> tuple[float | None, ...]:
-    return tuple(value if value == value else None for value in values.tolist())
+    return StoredRegressor(name, known.get(name, DEFAULT_HOME), period, start, tuple(with_nones(series.values)))

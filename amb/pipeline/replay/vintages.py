@@ -10,7 +10,7 @@ import numpy as np
 from amb.algebra.compiled import Array
 from amb.errors import AmbError, AmbWarning, InputError, warn
 from amb.identify.design import Outlier, spell_rows
-from amb.pipeline.choices.events import is_automatic, is_within, parse_events
+from amb.pipeline.choices.events import asks_for_search, is_within, parse_events
 from amb.pipeline.choices.spec import Spec
 from amb.pipeline.request import FEWEST_VALUES, FEWEST_YEARS, SHORT_VALUES
 from amb.pipeline.result import Decomposition, run
@@ -100,7 +100,7 @@ def as_known(spec: Spec, series: Series) -> Spec:
     given = parse_events(spec.outliers or (), spec.breaks or (), timeline).values()
     events = sorted({_so_far(x, rows.stop - 1) for group in given for x in group if _has_begun(x, rows)})
     outliers = [x.label(timeline) for x in events if x.kind != "break"]
-    outliers += ["auto"] * (spec.outliers is None or any(map(is_automatic, spec.outliers)))
+    outliers += ["auto"] * asks_for_search(spec.outliers)
     regressors = [
         replace(x, values=x.values[: max(rows.stop - x.on(timeline).first, 0)]) for x in spec.regressors or ()
     ]

@@ -17,7 +17,7 @@ from amb.identify.scan import KINDS
 from amb.inference.bands import KnownModel
 from amb.inference.doubts import Alternatives, Doubts, Shocks
 from amb.inference.volatility import FEWEST_DEGREES, volatility
-from amb.pipeline.choices.events import is_automatic, parse_events
+from amb.pipeline.choices.events import asks_for_search, parse_events
 from amb.pipeline.choices.spec import Spec
 from amb.pipeline.solution import TERMS, Solution, as_terms
 from amb.pipeline.uncertainty.rivals import (
@@ -87,7 +87,7 @@ def _response(solution: Solution, horizon: int, reach: int) -> Array:
 
 def _detected(solution: Solution, choices: Spec) -> list[Outlier] | None:
     """Return the outliers that the search found, or `None` if there was no search."""
-    if choices.outliers is not None and not any(map(is_automatic, choices.outliers)):
+    if not asks_for_search(choices.outliers):
         return None
     given = parse_events(choices.outliers or (), (), solution.design.timeline).values()
     return [x for x in solution.design.outliers if x.kind in KINDS and not any(x in group for group in given)]
