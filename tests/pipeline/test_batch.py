@@ -199,7 +199,7 @@ def test_a_saved_batch_is_the_same_batch_and_damage_is_noticed(batch, tmp_path):
 
 
 def test_format_version_1_still_loads():
-    path = Path(__file__).parent / "formats" / "batch-1.json"
+    path = Path(__file__).parents[1] / "storage" / "formats" / "batch-1.json"
     assert json.loads(path.read_text())["format_version"] == 1
     batch = amb.load(path)
     assert batch.summary.select("series", "status").rows() == [("short", "failed"), ("s0", "ok")]

@@ -13,7 +13,7 @@ from tests.pipeline.series import assert_rebuilds, column
 
 AIR = amb.datasets.load("air_passengers")
 PRICE = AIR.select("date", price=pl.Series(np.random.default_rng(0).normal(size=144)))
-FIXTURES = Path(__file__).parent / "formats"
+FIXTURES = Path(__file__).parents[1] / "storage" / "formats"
 RICH = {"regressors": PRICE, "regressor_components": "calendar", "breaks": ["1955-01"], "cutoff": 8}
 
 
