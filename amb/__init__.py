@@ -3,20 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from amb import pickles as _pickles  # noqa: F401  (it lets the pickles of version 0.1 open)
 from amb.errors import AmbError, AmbWarning, InputError, ModelError
 
 if TYPE_CHECKING:
     from amb import datasets, filters
     from amb.arima.model import Arima
+    from amb.batch.many import Batch, decompose_many
     from amb.components.canonical import canonical
+    from amb.io.reading import read
+    from amb.loading import load
     from amb.papers.reproduce import reproduce
-    from amb.pipeline.batch.many import Batch, decompose_many
-    from amb.pipeline.choices.spec import Spec
-    from amb.pipeline.decompose import decompose
-    from amb.pipeline.replay.compare import compare
-    from amb.pipeline.result import Decomposition
-    from amb.pipeline.saved import load
-    from amb.series.reading import read
+    from amb.results.comparison import compare
+    from amb.results.decompose import decompose
+    from amb.results.decomposition import Decomposition
+    from amb.spec.spec import Spec
 
 __version__ = "0.1.0"
 __all__ = [
@@ -40,27 +41,31 @@ __all__ = [
 ]
 
 # Each name is imported on first use, so a script pays only for what it calls.
-_HOMES = {
+_MODULES = {
     "Arima": "arima.model",
-    "Batch": "pipeline.batch.many",
-    "Decomposition": "pipeline.result",
-    "Spec": "pipeline.choices.spec",
+    "Batch": "batch.many",
+    "Decomposition": "results.decomposition",
+    "Spec": "spec.spec",
     "canonical": "components.canonical",
-    "compare": "pipeline.replay.compare",
-    "decompose": "pipeline.decompose",
-    "decompose_many": "pipeline.batch.many",
-    "load": "pipeline.saved",
-    "read": "series.reading",
+    "compare": "results.comparison",
+    "decompose": "results.decompose",
+    "decompose_many": "batch.many",
+    "load": "loading",
+    "read": "io.reading",
     "reproduce": "papers.reproduce",
 }
 
 
-def __getattr__(name: str) -> Any:
+def _imported(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'amb' has no attribute {name!r}")
-    value = getattr(import_module(f"amb.{_HOMES[name]}"), name) if name in _HOMES else import_module(f"amb.{name}")
+    value = getattr(import_module(f"amb.{_MODULES[name]}"), name) if name in _MODULES else import_module(f"amb.{name}")
     globals()[name] = value
     return value
+
+
+if not TYPE_CHECKING:  # a type checker would take it to allow any name
+    __getattr__ = _imported
 
 
 def __dir__() -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
+from amb.wording import listed
 
 
 def _is_number(value: Any) -> bool:
@@ -39,7 +40,7 @@ def switch(name: str, value: Any) -> bool:
 def one_of(name: str, value: Any, *choices: str) -> str:
     """Require one of a few words."""
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name}={value!r} must be {' or '.join(map(repr, choices))}.")
+        raise InputError(f"{name}={value!r} must be {listed(map(repr, choices), last=' or ')}.")
     return value
 
 

@@ -10,9 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
 # Indexing by `at(i)` spares numba's test for a negative index, which doubles the cost of a short inner loop.
 at = np.uint64
 _Function = TypeVar("_Function", bound=Callable[..., Any])

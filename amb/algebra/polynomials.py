@@ -10,7 +10,8 @@ from functools import cache, reduce
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from amb.algebra.compiled import Array, kernel
+from amb.algebra.compiled import kernel
+from amb.names import Array
 
 ONE = np.ones(1)
 

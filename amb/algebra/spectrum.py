@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import Array, kernel
+from amb.algebra.compiled import kernel
 from amb.algebra.polynomials import (
     ONE,
     add,
@@ -19,6 +19,7 @@ from amb.algebra.polynomials import (
     times_square,
 )
 from amb.checks import frequencies
+from amb.names import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

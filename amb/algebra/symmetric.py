@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import Array, kernel
+from amb.algebra.compiled import kernel
 from amb.algebra.polynomials import causal_half, squared_gain
+from amb.names import Array
 
 
 @dataclass(frozen=True, eq=False)

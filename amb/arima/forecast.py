@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import recur
 from amb.arima import kernels
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
+from amb.names import Array
 
 
 def mean_path(model: Arima, count: int, first: int = 0) -> Array:
@@ -41,9 +41,9 @@ def _forecasts(fit: Fit, x: Array, count: int) -> Array:
     # Once the band has settled, values from twice as far back have no weight left.
     x = x[-(3 * sum(fit.band.shape) + len(differences)) :]
     w = np.convolve(x, differences, "valid")
-    band, reach = fit.last_band_rows(fit.band.shape[1]), fit.band.shape[1] - 1
+    band, lags = fit.last_band_rows(fit.band.shape[1]), fit.band.shape[1] - 1
     errors = kernels.whiten(stationary, fit.band, w[None])[0, -len(band) :] * np.sqrt(band[:, 0])
-    lands = np.add.outer(np.arange(len(band)), np.arange(1, reach + 1)).ravel()
+    lands = np.add.outer(np.arange(len(band)), np.arange(1, lags + 1)).ravel()
     pushes = np.bincount(lands, (errors[:, None] * band[:, 1:]).ravel(), len(band) + count)
     w = np.concatenate((w, pushes[len(band) : len(band) + count]))
     recur(stationary, w, len(w) - count)

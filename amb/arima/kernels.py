@@ -7,8 +7,9 @@ After an edit to `causal_half`, clear the cache of this file: numba does not see
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.algebra.compiled import Array, at, kernel, summing_kernel
+from amb.algebra.compiled import at, kernel, summing_kernel
 from amb.algebra.polynomials import causal_half
+from amb.names import Array
 
 COLLINEAR = 1e-18  # share of a regressor's sum of squares below which the others explain it
 PATIENCE = 2.0  # a search is given up if this many times the gain that it expects would not be enough

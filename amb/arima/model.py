@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import (
     ONE,
     differences,
@@ -21,6 +20,7 @@ from amb.algebra.polynomials import (
 )
 from amb.checks import frequencies, switch, whole
 from amb.errors import InputError, ModelError
+from amb.names import Array
 
 # An MA root nearer to 1 all but cancels a difference, and the Burman-Wilson filter loses its digits.
 MA_RADIUS = 0.99

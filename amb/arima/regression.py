@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from amb.algebra.compiled import Array, at, kernel
+from amb.algebra.compiled import at, kernel
 from amb.algebra.polynomials import differences
 from amb.arima import kernels
 from amb.arima.model import FACTORS, MA_RADIUS, Arima, unchecked
 from amb.errors import ModelError
+from amb.names import Array
 
 AR_RADIUS = 0.9999
 RADII = (AR_RADIUS, MA_RADIUS)

@@ -8,16 +8,20 @@ from typing import Any
 
 import polars as pl
 
+from amb.batch.journal import Journal, journal_at
+from amb.batch.many import Batch, layout_of, outcomes_of
+from amb.batch.plan import plan_batch, plan_update
+from amb.batch.summary import tally, to_review
+from amb.batch.tasks import checked_jobs
 from amb.cli.outputs import Flags, check_flags, check_outputs, pages, tell, write_pages
 from amb.cli.source import Source
 from amb.cli.terminal import as_flags, one_line, say
 from amb.errors import InputError
-from amb.pipeline.batch.journal import Journal, journal_at
-from amb.pipeline.batch.many import Batch, layout_of, save_specs
-from amb.pipeline.batch.plan import plan_batch, plan_update
-from amb.pipeline.batch.summary import tally, to_review
-from amb.pipeline.batch.tasks import checked_jobs, collected_warnings
-from amb.series.writing import EXCEL_ROWS, write_table
+from amb.io.writing import EXCEL_ROWS, write_table, write_text
+from amb.notes import held
+from amb.results.decomposition import Decomposition
+from amb.storage.batch import Outcomes
+from amb.storage.spec import specs_to_json
 
 SHOWN = 10  # series that need a look
 
@@ -30,7 +34,8 @@ def run_batch(source: Source, choices: dict[str, Any], earlier: Batch | None, fl
     if earlier is None:
         plan, common = plan_batch(found, choices)
     else:
-        plan, common = plan_update(found, earlier._outcomes, earlier._common, choices), earlier._common
+        before, common, _ = outcomes_of(earlier)
+        plan = plan_update(found, before, common, choices)
     check_flags(flags, list(plan))
     with ExitStack() as stack:
         executor = None if flags["scheduler"] is None else stack.enter_context(_cluster(flags["scheduler"]))
@@ -42,7 +47,7 @@ def run_batch(source: Source, choices: dict[str, Any], earlier: Batch | None, fl
         try:
             journal.complete(jobs, executor, False if flags["quiet"] else None)
             if flags["save"] is not None:
-                Batch(dict(journal), common, layout_of(None, None, flags["period"])).save(flags["save"])
+                Batch(Outcomes(dict(journal), common, layout_of(None, None, flags["period"]))).save(flags["save"])
             summary = _write(journal, flags)
         except KeyboardInterrupt:
             if path is None:
@@ -85,13 +90,13 @@ def _cluster(address: str) -> Iterator[Any]:
 def _write(journal: Journal, flags: Flags) -> pl.DataFrame:
     """Write every output, and return the quality table."""
     if flags["save_spec"] is not None:
-        save_specs({name: x.kept.spec() for name, x in journal if x.kept}, flags["save_spec"])
+        write_text(specs_to_json({name: x.kept.spec() for name, x in journal if x.kept}), flags["save_spec"])
     if flags["report"] is not None or flags["plot"] is not None:
         files = pages(flags, journal.names)
         for name, outcome in journal:
             if outcome.ok and outcome.kept and outcome.series:
-                with collected_warnings():
-                    write_pages(outcome.kept.result(outcome.series), files[name])
+                with held():
+                    write_pages(Decomposition(outcome.kept.fitted(outcome.series)), files[name])
     summary = journal.summary()
     if flags["summary"] is not None:
         write_table(summary, flags["summary"])

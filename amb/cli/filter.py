@@ -11,6 +11,7 @@ from amb.cli import flags, values
 from amb.cli.flags import PLAIN, SWITCH, Command, option
 from amb.cli.terminal import announce_compiling
 from amb.errors import InputError
+from amb.filters.result import series_of
 
 EXAMPLES = """\b
 Examples:
@@ -137,8 +138,8 @@ def _keyword(name: str, text: Any) -> Any:
 def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, Any]) -> int:
     from amb.cli.outputs import PICTURES, check_outputs, tell, write_plot
     from amb.cli.source import read_source
-    from amb.series.quoting import listing
-    from amb.series.writing import write_table
+    from amb.io.writing import write_table
+    from amb.wording import listing
 
     announce_compiling()
     models = given.get("model"), given.get("extend")
@@ -170,4 +171,4 @@ def _latest(result: Any) -> str:
     row = result.components["cycle"].is_not_null().arg_true().max() or 0
     figures = list(result.components.row(row, named=True).items())[1:]
     spelled = ", ".join(f"{name} {value:.6g}" for name, value in figures if value is not None)
-    return f"  at {result._series.timeline.label(row)}: {spelled}"
+    return f"  at {series_of(result).timeline.label(row)}: {spelled}"

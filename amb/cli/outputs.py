@@ -6,7 +6,7 @@ from typing import Any
 
 from amb.cli.terminal import flag, say
 from amb.errors import InputError
-from amb.series.writing import atomic_write, check_output
+from amb.io.writing import atomic_write, check_output
 
 Flags = dict[str, Any]
 

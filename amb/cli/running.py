@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
+import amb
 from amb.cli import values
 from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
 from amb.cli.source import Source, read_source
 from amb.cli.terminal import announce_compiling, flag
 from amb.errors import InputError
-from amb.pipeline.choices.spec import CHOICES, Spec
-from amb.pipeline.decompose import decompose
-from amb.pipeline.result import Decomposition
-from amb.series.writing import write_table
+from amb.io.writing import write_table
+from amb.results.decompose import decompose
+from amb.results.decomposition import Decomposition
+from amb.spec.spec import CHOICES, Spec
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "model": values.model,
@@ -63,16 +64,14 @@ def _choices(flags: Flags) -> dict[str, Any]:
 
 
 def _spec(path: str) -> Spec | dict[str, Spec]:
-    from amb.pipeline.saved import load
 
-    saved = load(path)
+    saved = amb.load(path)
     return saved.spec if isinstance(saved, Decomposition) else getattr(saved, "specs", saved)
 
 
 def _saved(path: str) -> Any:
-    from amb.pipeline.saved import load
 
-    if isinstance(saved := load(path), Spec | dict):
+    if isinstance(saved := amb.load(path), Spec | dict):
         raise InputError(f"'{path}' holds choices, not a result. Pass it as --spec, or a file from --save here.")
     return saved
 

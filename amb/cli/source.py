@@ -12,10 +12,12 @@ import polars as pl
 
 from amb import datasets
 from amb.cli.values import value
-from amb.errors import InputError, warn
-from amb.series import Series, as_many, as_series
-from amb.series.quoting import listing
-from amb.series.reading import read_with_notes
+from amb.errors import InputError
+from amb.io.inputs import as_many, as_series
+from amb.io.reading import read_with_notes
+from amb.notes import warn
+from amb.series import Series
+from amb.wording import listing
 
 READING = ("column", "sheet", "start", "period", "decimal", "day_first")
 
@@ -76,8 +78,7 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
     else:
         notes = []
     source = Source(table, tuple(notes), faults, flags["period"], flags["start"])
-    for note in notes:
-        warn(note)
+    warn(*notes)
     return source.narrowed(columns) if columns else source
 
 

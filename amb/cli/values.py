@@ -64,7 +64,7 @@ def model(text: str) -> Any:
     from amb.arima.model import LARGEST_ORDER, Arima
 
     if os.path.isfile(text):
-        from amb.pipeline.saved import load
+        from amb.loading import load
 
         if (found := getattr(load(text), "model", None)) is None:
             raise InputError(f"'{text}' holds no single model. Give a saved result, or its spec.")

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import ONE, from_inverse_roots, inverse_roots, multiply
 from amb.arima.model import Arima, factor
+from amb.names import Array
 
 TREND_MODULUS = 0.5
 NYQUIST_MODULUS = 0.8
@@ -26,10 +26,10 @@ def stationary_factors(model: Arima) -> dict[str, Array]:
         for power in inverse_roots(factor(model, name)).tolist():
             for k in range(step):
                 root = cmath.rect(abs(power) ** (1 / step), (cmath.phase(power) + 2 * math.pi * k) / step)
-                shares.setdefault(_home(root, period, any(model.seasonal_order)), []).append(root)
-        for home, roots in shares.items():
+                shares.setdefault(_component_of(root, period, any(model.seasonal_order)), []).append(root)
+        for component, roots in shares.items():
             share = factor(model, name, step) if len(shares) == 1 else from_inverse_roots(roots)
-            factors[home] = multiply(factors[home], share)
+            factors[component] = multiply(factors[component], share)
     return factors
 
 
@@ -39,7 +39,7 @@ def seasonal_unit_roots(seasonal_d: int, period: int) -> Array:
     return multiply(*[np.ones(period)] * seasonal_d)
 
 
-def _home(root: complex, period: int, has_seasonal: bool) -> str:
+def _component_of(root: complex, period: int, has_seasonal: bool) -> str:
     """Place a root by the thresholds of JDemetra+. A model without seasonal terms has no seasonal."""
     modulus, angle = abs(root) + 1e-12, abs(cmath.phase(root))
     if angle < math.pi / period - 1e-9:  # no wave, or one longer than two years

@@ -2,25 +2,23 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import get_args
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import add, differences, multiply, square
 from amb.algebra.spectrum import Spectrum, filtered, minimum, partial_fractions, total
 from amb.arima.model import Arima, largest_root, require_stationary
+from amb.checks import one_of
 from amb.components.allocation import seasonal_unit_roots, stationary_factors
 from amb.components.estimators import Estimators
 from amb.components.hp import HodrickPrescott, choose_lamb
 from amb.components.revisions import Revisions, revisions
+from amb.components.theory import Estimator
 from amb.errors import InputError, ModelError
-
-if TYPE_CHECKING:
-    from amb.components.theory import Estimator
+from amb.names import Array, CycleSource, ModelComponent
 
 ROUNDING = 1e-10  # an irregular variance this far below zero is zero
-CYCLE_SOURCES = ("trend_cycle", "adjusted")
 LAMB_RANGE = (1e-4, 1e10)
 
 
@@ -62,15 +60,13 @@ class ComponentModels:
         ar = multiply(self._hp.ma, self._stationary_trend, differences(max(spare, 0)))
         return filtered(self.trend_cycle, self._hp.kc, ar, differences(max(-spare, 0)))
 
-    def revisions(self, component: str) -> Revisions:
+    def revisions(self, component: ModelComponent) -> Revisions:
         """Return how the latest estimate of a component will be revised, in innovation standard deviations."""
         return revisions(self._estimators, component)
 
-    def estimator(self, component: str) -> "Estimator":
+    def estimator(self, component: ModelComponent) -> Estimator:
         """Return the model of a component's estimator: its gains, spectrum and correlations."""
-        from amb.components.theory import Estimator
-
-        return Estimator(self, component)
+        return Estimator(self, self._estimators, self._stationary_trend, component)
 
     @cached_property
     def _hp(self) -> HodrickPrescott | None:
@@ -82,7 +78,7 @@ class ComponentModels:
 
 
 def canonical(
-    model: Arima, *, lamb: float | None = None, cutoff: float | None = None, cycle_from: str = "trend_cycle"
+    model: Arima, *, lamb: float | None = None, cutoff: float | None = None, cycle_from: CycleSource = "trend_cycle"
 ) -> ComponentModels:
     """Split a model into component models that hold no white noise, and the irregular that holds it all.
 
@@ -112,8 +108,7 @@ def canonical(
 
 def smoothing(lamb: float | None, cutoff: float | None, period: int | None, cycle_from: str) -> float | None:
     """Check the choices of the HP split, and return its λ."""
-    if cycle_from not in CYCLE_SOURCES:
-        raise InputError(f'cycle_from={cycle_from!r} must be "trend_cycle" or "adjusted".')
+    one_of("cycle_from", cycle_from, *get_args(CycleSource))
     lamb = choose_lamb(lamb, cutoff, period)
     if lamb is not None and not LAMB_RANGE[0] <= lamb <= LAMB_RANGE[1]:
         raise InputError(
@@ -151,18 +146,22 @@ def split(
         return None, noise
     parts["irregular"] = Spectrum(np.array([max(noise, 0.0)]))
 
-    stationary_trend = stationary["trend_cycle"]
+    trend_ar = stationary["trend_cycle"]
     if cycle_from == "adjusted":
         absorbed = [parts.pop(name) for name in ("trend_cycle", "transitory", "irregular") if name in parts]
         parts["trend_cycle"] = total(absorbed)
-        stationary_trend = multiply(stationary_trend, stationary["transitory"])
+        trend_ar = multiply(trend_ar, stationary["transitory"])
     trend_cycle, seasonal, transitory, irregular = map(
         parts.get, ("trend_cycle", "seasonal", "transitory", "irregular")
     )
-    models = ComponentModels(model, trend_cycle, seasonal, transitory, irregular, lamb, cycle_from, stationary_trend)
+    models = ComponentModels(model, trend_cycle, seasonal, transitory, irregular, lamb, cycle_from, trend_ar)
     return models, noise
 
 
 def estimators(models: ComponentModels) -> Estimators:
     """Return the Wiener-Kolmogorov filters of the components."""
-    return models._estimators
+    return models._estimators  # noqa: SLF001
+
+
+def stationary_trend(models: ComponentModels) -> Array:
+    return models._stationary_trend  # noqa: SLF001

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import (
     continued,
     differences,
@@ -19,15 +18,10 @@ from amb.algebra.spectrum import Spectrum, numerator_over
 from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
 from amb.arima.model import Arima, largest_root
 from amb.components.hp import HodrickPrescott
-from amb.errors import InputError, ModelError
+from amb.components.rows import MODEL_COMPONENTS, Row, selector
+from amb.errors import ModelError
+from amb.names import Array
 
-# Every estimate is an array with these rows, and every named component is a sum of them.
-PARTS = ("trend", "cycle", "seasonal", "transitory", "irregular")
-SUMS = {
-    **{part: (part,) for part in PARTS},
-    "trend_cycle": ("trend", "cycle"),
-    "adjusted": ("trend", "cycle", "transitory", "irregular"),
-}
 LONGEST_MEMORY = 2_000_000
 
 
@@ -48,7 +42,7 @@ class Estimators:
         hp: HodrickPrescott | None,
     ) -> None:
         self.model, self.trend_cycle, self.hp = model, trend_cycle, hp
-        rows = {0: trend_cycle, 2: seasonal, 3: transitory, 4: irregular}
+        rows = {Row.TREND: trend_cycle, Row.SEASONAL: seasonal, Row.TRANSITORY: transitory, Row.NOISE: irregular}
         present = {row: part for row, part in rows.items() if part is not None}
         self.remainder = min(present)
         ar, ma = model.polynomials.ar, model.polynomials.ma
@@ -58,7 +52,7 @@ class Estimators:
         exact = max(unit_roots - 1, 0)
         self._differences = two_sided(square(differences(exact))) if exact else None
         self._ar = without_unit_roots(ar, min(2 * exact, unit_roots))
-        ars = {row: without_unit_roots(part._ar, 0 if row else exact) for row, part in present.items()}
+        ars = {row: without_unit_roots(part.ar, exact * (row == Row.TREND)) for row, part in present.items()}
         self._filters = {
             row: SymmetricFilter(numerator_over(part, multiply(*(x for at, x in ars.items() if at != row))), ma)
             for row, part in present.items()
@@ -69,28 +63,28 @@ class Estimators:
         self.margin = len(ar) + len(ma)
 
     def apply(self, x: Array, *, forecasts: bool = False) -> Array:
-        """Return the `PARTS` of a series that its AR polynomial continues beyond both ends.
+        """Return the rows of a series that its AR polynomial continues beyond both ends.
 
         If x ends in `margin` exact forecasts and backcasts, its trend-cycle ends in the trend-cycle's own,
         and follows that shorter AR polynomial. Otherwise it keeps a transient that only φθ removes.
         """
         ar, ma = self.model.polynomials.ar, self.model.polynomials.ma
-        parts = np.zeros((len(PARTS), len(x)))
+        parts = np.zeros((len(Row), len(x)))
         changes = x
         if self._differences is not None:
-            reach = len(self._differences) // 2
-            changes = np.convolve(continued(x, ar, reach, reach), self._differences, "valid")
+            half_width = len(self._differences) // 2
+            changes = np.convolve(continued(x, ar, half_width, half_width), self._differences, "valid")
         for row, estimator in self._filters.items():
             parts[row] = estimator.apply(changes, self._ar, self._closure)
         parts[self.remainder] = x - parts.sum(axis=0)
         if self.trend_cycle is not None and self.hp is not None:
-            own = self.trend_cycle._ar
-            parts[1] = self.hp.cycle_filter.apply(parts[0], own if forecasts else multiply(own, ma))
-            parts[0] -= parts[1]
+            own = self.trend_cycle.ar
+            parts[Row.CYCLE] = self.hp.cycle_filter.apply(parts[Row.TREND], own if forecasts else multiply(own, ma))
+            parts[Row.TREND] -= parts[Row.CYCLE]
         return parts
 
     def response(self, ma: Array, ahead: int, memory: int | None = None) -> Array:
-        """Return the `PARTS` of the impulse response of ma(B)/φ(B), from `memory` dates before the impulse.
+        """Return the rows of the impulse response of ma(B)/φ(B), from `memory` dates before the impulse.
 
         With the model's own θ these are the ξ-weights: column memory - j holds ξⱼ, the weight of the
         innovation j dates later, from j = memory down to -`ahead`.
@@ -113,9 +107,7 @@ class Estimators:
         return memory
 
     def selector(self, component: str) -> Array:
-        """Return the row of zeros and ones that sums `PARTS` into a named component."""
-        if not isinstance(component, str) or component not in SUMS:
-            raise InputError(f"There is no component {component!r}. Choose from {', '.join(SUMS)}.")
+        """Return the row of zeros and ones that sums the rows into a named component."""
         if self.hp is None and component in ("trend", "cycle"):
             raise ModelError(f"The {component} needs λ. Give the model a period, or give `canonical` a `lamb`.")
-        return np.array([float(part in SUMS[component]) for part in PARTS])
+        return selector(component, MODEL_COMPONENTS)

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import differences, square
 from amb.algebra.symmetric import SymmetricFilter
 from amb.checks import positive
 from amb.errors import InputError
+from amb.names import Array
 
 QUARTERLY_LAMB = 1600.0
 

@@ -5,10 +5,10 @@ from numbers import Real
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.checks import whole
 from amb.components.estimators import Estimators
 from amb.errors import InputError
+from amb.names import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,23 +7,26 @@ The final estimator is ν(B,F)x with ν = g_component / g_series, so in terms of
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import ONE, differences, multiply, squared_gain
 from amb.algebra.spectrum import Spectrum
 from amb.arima.model import largest_root
 from amb.checks import frequencies, whole
 from amb.components.allocation import seasonal_unit_roots
-from amb.components.canonical import ComponentModels, estimators
-from amb.components.estimators import SUMS
+from amb.components.estimators import Estimators
+from amb.components.rows import MODEL_COMPONENTS
 from amb.errors import ModelError
+from amb.names import Array, ModelComponent
+
+if TYPE_CHECKING:
+    from amb.components.canonical import ComponentModels
 
 Complex = NDArray[np.complexfloating]
-CANONICAL = ("trend_cycle", "seasonal", "transitory", "irregular")
+CANONICAL: tuple[ModelComponent, ...] = ("trend_cycle", "seasonal", "transitory", "irregular")
 FINEST_GRID = 2**20
 NEAR_ZERO = 1e-6  # the frequency that stands for the limit at zero
 
@@ -54,11 +57,13 @@ class Estimator:
     Moments are those of the stationary transform: `differencing` applied to the final estimator.
     """
 
-    _models: ComponentModels
-    component: str
+    _models: "ComponentModels"
+    _filters: Estimators
+    _stationary_trend: Array
+    component: ModelComponent
 
     def __post_init__(self) -> None:
-        estimators(self._models).selector(self.component)
+        self._filters.selector(self.component)
         if not self._parts:
             raise ModelError(f"{self._models.model} has no {self.component}, so there is no estimator of it.")
 
@@ -79,7 +84,7 @@ class Estimator:
         # The HP filter's zeros cancel the unit roots by hand, which leaves no 0·∞ at frequency zero.
         assert models.trend_cycle is not None and models.lamb is not None
         step, roots = 2 * np.abs(np.sin(omega / 2)), models.model.d + models.model.seasonal_d
-        stationary = replace(models.trend_cycle, _ar=models._stationary_trend).spectrum(omega)
+        stationary = replace(models.trend_cycle, _ar=self._stationary_trend).spectrum(omega)
         with np.errstate(divide="ignore"):
             split = step ** (8 - 2 * roots) / (1 / models.lamb + step**4) ** 2
         return self._share("trend_cycle", omega) * stationary * split
@@ -118,14 +123,14 @@ class Estimator:
         covariances = (np.fft.fft(power, 2 * count)[k] * np.exp(-0.5j * np.pi * k / count)).real
         return np.pad(covariances / covariances[0], (0, lags + 1 - len(k)))
 
-    def correlation(self, other: str, lag: int = 0) -> float:
+    def correlation(self, other: ModelComponent, lag: int = 0) -> float:
         """Return the correlation with another component's estimator `lag` periods earlier (Table 6.2).
 
         The components are independent, but their estimators are not.
         """
         return self._correlation(other, lag, 1).value
 
-    def correlation_se(self, other: str, lag: int = 0, *, n: int) -> float:
+    def correlation_se(self, other: ModelComponent, lag: int = 0, *, n: int) -> float:
         """Return Bartlett's standard error of `correlation` in n values. `other` may be the component itself."""
         return self._correlation(other, lag, whole("n", n, 1)).se
 
@@ -160,8 +165,8 @@ class Estimator:
     @cached_property
     def _parts(self) -> list[str]:
         """The canonical components that this one draws on."""
-        names = {"trend_cycle" if name in ("trend", "cycle") else name for name in SUMS[self.component]}
-        return [name for name in CANONICAL if name in names and getattr(self._models, name) is not None]
+        rows = set(MODEL_COMPONENTS[self.component])
+        return [name for name in CANONICAL if rows & {*MODEL_COMPONENTS[name]} and getattr(self._models, name)]
 
     def _share(self, name: str, omega: Array) -> Array:
         """Return a canonical component's share of the spectrum, with the AR polynomials cancelled."""
@@ -169,7 +174,7 @@ class Estimator:
         share = replace(part, _ar=ONE).spectrum(omega) / squared_gain(self._models.model.polynomials.ma, omega)
         for other in CANONICAL:
             if other != name and (spectrum := getattr(self._models, other)) is not None:
-                share = share * squared_gain(spectrum._ar, omega)
+                share = share * squared_gain(spectrum.ar, omega)
         return share
 
     def _concurrent(self, omega: Array) -> Complex:
@@ -193,7 +198,7 @@ class Estimator:
         """A grid that avoids the poles, and is fine enough for the memory of the filters and of the series."""
         model = self._models.model
         root = max(largest_root(model, "ar"), largest_root(model, "seasonal_ar") ** (1 / self._period))
-        memory = max(estimators(self._models).memory, 14 / (1 - root), 1024)
+        memory = max(self._filters.memory, 14 / (1 - root), 1024)
         points = min(2 ** math.ceil(math.log2(memory)), FINEST_GRID)
         return (np.arange(points) + 0.5) * np.pi / points
 
@@ -206,10 +211,10 @@ class Estimator:
         response *= (1 - back) ** (regular - model.d - model.seasonal_d)
         return response * _at(np.ones(self._period), back) ** (seasonal - model.seasonal_d)
 
-    def _correlation(self, component: str, lag: int, n: int) -> Moment:
+    def _correlation(self, component: ModelComponent, lag: int, n: int) -> Moment:
         other = self._models.estimator(component)
         lag = whole("lag", lag, -FINEST_GRID)
-        x, y = self._standardized, other._standardized
+        x, y = self._standardized, other._standardized  # noqa: SLF001
         cross = (x * y.conj() * np.exp(1j * self._omega * lag)).real * (abs(lag) < len(x))
         value = float(cross.mean())
         return Moment(value, _bartlett(cross - value * (np.abs(x) ** 2 + np.abs(y) ** 2) / 2, n))

@@ -15,18 +15,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import ONE, continued, impulse_response
 from amb.arima import kernels
 from amb.arima.model import largest_root
 from amb.components.canonical import ComponentModels, estimators
-from amb.components.estimators import PARTS, Estimators
+from amb.components.estimators import Estimators
+from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row
+from amb.names import Array
 
-_PAIRS = np.triu_indices(len(PARTS), 1)
+_PAIRS = np.triu_indices(len(Row), 1)
 
 
 class Tap(NamedTuple):
-    """`scale` times a sum of `PARTS`, or times its change over `lag` dates. `scale` may differ by date.
+    """`scale` times a sum of the rows, or times its change over `lag` dates. `scale` may differ by date.
 
     To first order, the error of any figure read off the components is a sum of a few taps.
     """
@@ -79,7 +80,10 @@ class Errors:
         It is infinite if the trend and the cycle share a unit root that the lag does not difference away.
         """
         model, lag = self.models.model, max(tap.lag for tap in taps)
-        if any(x.selector[0] != x.selector[1] and model.d + model.seasonal_d - bool(x.lag) > 2 for x in taps):
+        if any(
+            x.selector[Row.TREND] != x.selector[Row.CYCLE] and model.d + model.seasonal_d - bool(x.lag) > 2
+            for x in taps
+        ):
             return math.inf
         points = 2 ** math.ceil(math.log2(max(estimators(self.models).memory, 2 * lag, 256)))
         if points not in self._spectra:
@@ -115,14 +119,14 @@ class Errors:
         # The paths of z that change no observation: θ(B)z is zero on the sample, or a pulse at a gap.
         pulses = np.concatenate((np.arange(q), q + self.gaps))
         if not len(pulses):
-            return np.zeros((0, len(PARTS), count))
+            return np.zeros((0, len(Row), count))
         decay = impulse_response(ONE, ma, q + self.length)
         paths = np.array([np.concatenate((np.zeros(at), decay[: len(decay) - at])) for at in pulses])
         # Their precision is that of z's AR model; make them orthonormal under it.
         changes = np.array([np.convolve(path, differences, "valid") for path in paths])
         white = kernels.whiten(stationary, kernels.cholesky_band(stationary, ONE, changes.shape[1]), changes)
         paths = np.linalg.solve(np.transpose(np.linalg.qr(white.T, mode="r")), paths)
-        revisions = np.empty((len(paths), len(PARTS), count))
+        revisions = np.empty((len(paths), len(Row), count))
         for i, path in enumerate(paths):
             x = np.convolve(continued(path, ar, margin, margin + self.horizon), ma, "valid")
             revisions[i] = filters.apply(x)[:, margin : margin + count]
@@ -180,18 +184,18 @@ def _response(filters: Estimators, ma: Array, ahead: int) -> Array:
         return filters.response(ma, ahead)
     head = filters.response(ma, ahead, near)
     decay = (-model.seasonal_ma[0]) ** np.arange(math.ceil((filters.memory - near) / period), 0, -1)
-    tail = (decay[:, None] * head[:, None, :period]).reshape(len(PARTS), -1)
+    tail = (decay[:, None] * head[:, None, :period]).reshape(len(Row), -1)
     return np.concatenate((tail[:, near - filters.memory :], head), axis=1)
 
 
 def _error_spectra(models: ComponentModels, points: int) -> tuple[Array, Array]:
     """Return a grid that avoids the poles, and gᵢgⱼ/g on it for each pair of parts."""
     omega = (np.arange(points) + 0.5) * np.pi / points
-    spectra = np.zeros((len(PARTS), points))
-    for row, name in enumerate(("trend_cycle", "cycle", "seasonal", "transitory", "irregular")):
-        if name != "cycle" and (part := getattr(models, name)) is not None:
-            spectra[row] = part.spectrum(omega)
+    spectra = np.zeros((len(Row), points))
+    for name in ("trend_cycle", "seasonal", "transitory", "irregular"):
+        if (part := getattr(models, name)) is not None:
+            spectra[MODEL_COMPONENTS[name][0]] = part.spectrum(omega)
     if (hp := estimators(models).hp) is not None:
         gain = hp.cycle_gain(omega)
-        spectra[0], spectra[1] = (1 - gain) * spectra[0], gain * spectra[0]
+        spectra[TREND_CYCLE] = np.array([1 - gain, gain]) * spectra[Row.TREND]
     return omega, spectra[_PAIRS[0]] * (spectra / spectra.sum(axis=0))[_PAIRS[1]]

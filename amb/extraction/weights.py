@@ -7,16 +7,17 @@ is the covariance of z in the sample and c its covariance with r′z. So the wei
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import ONE, impulse_response, square
 from amb.algebra.symmetric import SymmetricFilter
 from amb.arima.forecast import mean_path
 from amb.arima.regression import Fit
 from amb.components.canonical import ComponentModels, estimators
+from amb.components.rows import Row
+from amb.names import Array
 
 
 def weights(models: ComponentModels, fit: Fit, selector: Array, position: int, effects: Array) -> Array:
-    """Return the weights of `fit.y` in the sum of the selected `PARTS` at a position, with zeros at the gaps.
+    """Return the weights of `fit.y` in the sum of the selected rows at a position, with zeros at the gaps.
 
     The regression is linear in the data too. `effects` holds what one unit of each regressor's coefficient
     adds to the estimate; the mean goes to the trend.
@@ -26,7 +27,7 @@ def weights(models: ComponentModels, fit: Fit, selector: Array, position: int, e
     if not len(fit.coefficients):
         return plain
     design, gaps = whole_design(fit), len(fit.gaps)
-    mean = selector[0] * design[gaps : fit.first_regressor, position]
+    mean = selector[Row.TREND] * design[gaps : fit.first_regressor, position]
     # Each coefficient is taken out of the series before the filter, and put back after it.
     net = np.concatenate((np.zeros(gaps), mean, effects)) - design @ plain
     path = (fit.unit_covariance @ net) @ design
@@ -45,16 +46,16 @@ def whole_design(fit: Fit) -> Array:
 def _without_regression(models: ComponentModels, fit: Fit, selector: Array, position: int) -> Array:
     filters, n = estimators(models), len(fit.y)
     stationary, delta, _, ma = fit.model.polynomials
-    reach = 2 * filters.memory
-    pulse = np.zeros(n + 2 * reach)
-    pulse[reach + position] = 1.0
+    half_width = 2 * filters.memory
+    pulse = np.zeros(n + 2 * half_width)
+    pulse[half_width + position] = 1.0
     symmetric = selector @ filters.apply(pulse)
     # δ is its own reverse up to the sign of its last coefficient.
-    before = impulse_response(delta[-1] * symmetric[:reach], delta, reach)
-    after = impulse_response(symmetric[::-1][:reach], delta, reach)[::-1]
+    before = impulse_response(delta[-1] * symmetric[:half_width], delta, half_width)
+    after = impulse_response(symmetric[::-1][:half_width], delta, half_width)[::-1]
     beyond = np.concatenate((before, np.zeros(len(fit.residuals)), after))
-    within = (symmetric - np.convolve(beyond, delta[::-1]))[reach:-reach]
-    covariance = SymmetricFilter(square(ma), stationary).apply(beyond, ONE)[reach:-reach]
+    within = (symmetric - np.convolve(beyond, delta[::-1]))[half_width:-half_width]
+    covariance = SymmetricFilter(square(ma), stationary).apply(beyond, ONE)[half_width:-half_width]
     return within + _as_weights(fit, covariance)
 
 

@@ -9,6 +9,7 @@ from amb.filters.continuous import generalized_hp
 from amb.filters.forecast_based import beveridge_nelson, hamilton
 from amb.filters.hodrick_prescott import hp
 from amb.filters.linear_x11 import hp_x11, x11
+from amb.filters.mohr import exponential_smoothing, trend_cycle
 from amb.filters.result import FilterResult
 from amb.filters.smoothing import (
     convert_lamb,
@@ -17,7 +18,6 @@ from amb.filters.smoothing import (
     lamb_from_cutoff,
     lamb_from_dominant,
 )
-from amb.filters.structural import exponential_smoothing, trend_cycle
 
 __all__ = [
     "FilterResult",

@@ -7,28 +7,28 @@ through the end points, and `fold` extends the series backwards by its mirror im
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.checks import between, one_of, switch, whole
 from amb.errors import InputError
 from amb.filters import ideal_band
 from amb.filters.ideal_band import Butterworth, HammingWindow, LowPass
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
+from amb.names import Array, Data, When
 
 
 def baxter_king(
-    y: Any,
+    y: Data,
     low: float | None = None,
     high: float | None = None,
     *,
     lags: int | None = None,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Extract the periods from `low` to `high` observations by Baxter and King's (1999) moving average.
@@ -49,7 +49,7 @@ def baxter_king(
 
 
 def christiano_fitzgerald(
-    y: Any,
+    y: Data,
     low: float | None = None,
     high: float | None = None,
     *,
@@ -57,7 +57,7 @@ def christiano_fitzgerald(
     fold: bool = False,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Extract the periods from `low` to `high` by Christiano and Fitzgerald's (2003) random-walk filter.
@@ -77,7 +77,7 @@ def christiano_fitzgerald(
 
 
 def hamming(
-    y: Any,
+    y: Data,
     low: float | None = None,
     high: float | None = None,
     *,
@@ -86,7 +86,7 @@ def hamming(
     fold: bool = False,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Extract the periods from `low` to `high` by Iacobucci and Noullez's (2005) windowed Fourier filter.
@@ -109,11 +109,11 @@ def hamming(
 
 
 def butterworth(
-    y: Any,
+    y: Data,
     low: float | None = None,
     high: float | None = None,
     *,
-    kind: str = "tangent",
+    kind: Literal["tangent", "sine"] = "tangent",
     edges: tuple[float, float] | None = None,
     tolerance: float | tuple[float, float] | None = None,
     order: int | None = None,
@@ -121,7 +121,7 @@ def butterworth(
     fold: bool = False,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Extract the periods from `low` to `high` by two Butterworth filters, applied by Fourier transform.

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.algebra.compiled import Array
 from amb.errors import InputError
+from amb.names import Array
 from amb.series import Timeline
 from amb.series.spelling import parse
 from amb.series.timeline import count_units, first_days

@@ -4,12 +4,11 @@ import math
 from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import squared_gain
 from amb.checks import between, one_of
 from amb.components.hp import choose_lamb
@@ -20,22 +19,23 @@ from amb.filters.hodrick_prescott import estimated_lamb
 from amb.filters.level_slope import SmoothTrend
 from amb.filters.result import Columns, FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
-from amb.series import as_series
+from amb.io.inputs import as_series
+from amb.names import Array, Data, When
 
 _LARGEST_RHO = 0.995
 
 
 def generalized_hp(
-    y: Any,
-    lamb: float | str | None = None,
+    y: Data,
+    lamb: float | Literal["ml"] | None = None,
     *,
-    times: Any = None,
-    cycle: str = "white",
+    times: Data = None,
+    cycle: Literal["white", "ar1"] = "white",
     rho: float | None = None,
     cutoff: float | None = None,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Split `y`, observed at any dates, by the trend g that minimises Σ(y - g)² + λ∫g″²: a cubic spline.
@@ -172,7 +172,9 @@ def _rho(sample: Sample, model: SmoothTrend, x: Array, rho: float | None, estima
     fine = minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-6})
     found = float(fine.x if fine.fun < losses[best] else grid[best])
     if abs(found) > _LARGEST_RHO - 1e-4:
-        sample.warn(f"The cycle's autocorrelation is estimated on its bound, {found:.3f}: it is barely stationary.")
+        sample.notes.alert(
+            f"The cycle's autocorrelation is estimated on its bound, {found:.3f}: it is barely stationary."
+        )
     return found
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import differences, multiply
 from amb.arima import Arima, Fit, estimate, evaluate, extend
 from amb.arima.model import LARGEST_PERIOD, require_stationary, with_bounded_ma
@@ -13,6 +12,7 @@ from amb.components.hp import HodrickPrescott
 from amb.errors import InputError
 from amb.filters import penalised
 from amb.filters.sample import Sample
+from amb.names import Array
 
 # Each gap is a regressor, so one likelihood costs gaps² × length, and an estimation takes hundreds of them.
 _MOST_WORK = 2e10
@@ -60,7 +60,7 @@ def _usable(sample: Sample, model: Arima, regressors: Array | None) -> Arima:
             )
     require_stationary(model)
     if (bounded := with_bounded_ma(model)) is not model:
-        sample.warn(f"The MA roots of {model} were brought inside the unit circle, giving {bounded}.")
+        sample.notes.alert(f"The MA roots of {model} were brought inside the unit circle, giving {bounded}.")
     extra = model.mean + (0 if regressors is None else len(regressors))
     sample.need_values(len(model.polynomials.ar) + extra + 1, "Use a longer series, or a smaller model")
     return bounded

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import add
 from amb.arima import Arima, Fit, estimate
 from amb.checks import whole
@@ -16,18 +15,19 @@ from amb.errors import InputError
 from amb.filters.extension import fit_arima, limit_gaps
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
+from amb.names import Array, Data, When
 
 _BLOCK = 4096
 
 
 def hamilton(
-    y: Any,
+    y: Data,
     horizon: int | None = None,
     lags: int | None = None,
     *,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Take as the cycle the error of a regression of y(t) on 1, y(t - horizon), ..., y(t - horizon - lags + 1).
@@ -74,13 +74,13 @@ def _hamilton_response(horizon: int, slopes: Array, omega: Array) -> Responses:
 
 
 def beveridge_nelson(
-    y: Any,
+    y: Data,
     order: tuple[int, int, int] | None = None,
     *,
     model: Arima | None = None,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Take as the trend the level at which the series is expected to settle, once its drift is set aside.
@@ -103,7 +103,9 @@ def beveridge_nelson(
         raise InputError(f"model must be an amb.Arima with d=1 and no seasonal difference; got {model}.")
     fit = fit_arima(sample, model)
     if len(fit.model.polynomials.stationary) == len(fit.model.polynomials.ma) == 1:
-        sample.warn("The model is a random walk, which is its own trend, so the cycle is zero. Try order=(2, 1, 2).")
+        sample.notes.alert(
+            "The model is a random walk, which is its own trend, so the cycle is zero. Try order=(2, 1, 2)."
+        )
     cycle = beveridge_nelson_cycle(fit)
     parameters = {"model": fit.model, "drift": fit.mean, "sigma": math.sqrt(fit.sigma2), "loglik": fit.loglik}
     columns = {"trend": fit.linearized - cycle, "cycle": cycle}

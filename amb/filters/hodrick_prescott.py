@@ -1,12 +1,12 @@
 """The Hodrick-Prescott filter: two-sided, one-sided, extended by an ARIMA model (HPA), or with λ estimated."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.arima import Arima
 from amb.checks import between, one_of, switch
 from amb.components.hp import HodrickPrescott, choose_lamb
@@ -16,20 +16,21 @@ from amb.filters.extension import fit_arima, hpa_cycle
 from amb.filters.level_slope import SmoothTrend, hp_into
 from amb.filters.result import Columns, FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
+from amb.names import Array, Data, When
 
 
 def hp(
-    y: Any,
-    lamb: float | str | None = None,
+    y: Data,
+    lamb: float | Literal["ml", "moments"] | None = None,
     *,
     cutoff: float | None = None,
     one_sided: bool = False,
-    extend: Arima | str | bool | None = False,
-    breaks: Any = None,
+    extend: Arima | Literal["arima"] | bool | None = False,
+    breaks: When | Iterable[When] | None = None,
     printed: bool = False,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Split `y` by the Hodrick-Prescott filter, whose trend g minimises Σ(y - g)² + λΣ((1 - B)²g)².
@@ -163,7 +164,7 @@ def estimated_lamb(sample: Sample, model: SmoothTrend, data: Array, criterion: s
         )
     if boundary := lamb in (0, math.inf):
         outcome = "the trend is a straight line" if lamb else "the trend is the series itself, and the cycle zero"
-        sample.warn(f"The likelihood is highest on the boundary, at λ = {lamb:g}: {outcome}.")
+        sample.notes.alert(f"The likelihood is highest on the boundary, at λ = {lamb:g}: {outcome}.")
     report = {"noise_variance": float(found.noise[0]), "trend_variance": float(found.trend[0])}
     if criterion == "diffuse":
         report["loglik"] = schlicht.loglik(float(found.score[0]), len(x) - 2 - len(regressors))

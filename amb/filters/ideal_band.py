@@ -6,10 +6,11 @@ The ideal filter keeps the waves whose period lies from `low` to `high` observat
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from amb.algebra.compiled import Array
+from amb.names import Array
 
 
 def remove_drift(x: Array) -> Array:
@@ -113,10 +114,12 @@ class LowPass:
 
     order: int
     cutoff: float
-    kind: str = "tangent"
+    kind: Literal["tangent", "sine"] = "tangent"
 
     @classmethod
-    def design(cls, passed: float, stopped: float, tolerance: tuple[float, float], kind: str = "tangent") -> "LowPass":
+    def design(
+        cls, passed: float, stopped: float, tolerance: tuple[float, float], kind: Literal["tangent", "sine"] = "tangent"
+    ) -> "LowPass":
         """Find the lowest order with a gain above 1 - δ₁ at period `passed` and of δ₂ at `stopped`.
 
         The order that solves (31) and (32) is rounded up, and the cut-off then solves (32).
@@ -150,7 +153,7 @@ class Butterworth:
         high: float,
         edges: tuple[float, float],
         tolerance: tuple[float, float] = (0.07, 0.07),
-        kind: str = "tangent",
+        kind: Literal["tangent", "sine"] = "tangent",
     ) -> "Butterworth":
         """Keep the periods from `low` to `high`, and stop those outside `edges`."""
         short = LowPass.design(low, edges[0], tolerance, kind) if low > 2 else None

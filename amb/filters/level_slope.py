@@ -17,7 +17,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amb.algebra.compiled import Array, kernel
+from amb.algebra.compiled import kernel
+from amb.names import Array
 
 Matrix = tuple[float, float, float, float]
 

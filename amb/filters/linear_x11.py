@@ -1,12 +1,11 @@
 """The linear X-11 filter, additive and without the treatment of extreme values, and the HP filter after it."""
 
 from functools import partial, reduce
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from amb import arima
-from amb.algebra.compiled import Array
 from amb.arima import Arima
 from amb.checks import whole
 from amb.components.hp import HodrickPrescott
@@ -15,18 +14,19 @@ from amb.filters.extension import continued_hp_cycle, fit_arima, margin
 from amb.filters.hodrick_prescott import fixed_lamb, hp_split
 from amb.filters.result import FilterResult, Responses
 from amb.filters.sample import Sample
+from amb.names import Array, Data, When
 
 
 def x11(
-    y: Any,
+    y: Data,
     *,
-    extend: Arima | str | bool = "arima",
+    extend: Arima | Literal["arima"] | bool = "arima",
     henderson: int | None = None,
     lamb: float | None = None,
     cutoff: float | None = None,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Split `y` by the linear X-11 filter into `trend_cycle`, `seasonal` and `irregular`, with `adjusted`.
@@ -39,15 +39,15 @@ def x11(
 
 
 def hp_x11(
-    y: Any,
+    y: Data,
     lamb: float | None = None,
     *,
     cutoff: float | None = None,
-    extend: Arima | str | bool = "arima",
+    extend: Arima | Literal["arima"] | bool = "arima",
     henderson: int | None = None,
     log: bool = False,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
     """Apply the HP filter to the series as `x11` adjusts it (Kaiser and Maravall 1999, section 2).
@@ -103,21 +103,21 @@ def _x11(sample: Sample, source: str, extend: Any, henderson: int | None, lamb: 
     weights = {"adjusted": adjustment_weights(sample.period, length)}
     if source == "trend_cycle":
         weights[source] = np.convolve(weights["adjusted"], henderson_weights(length))
-    reach = len(weights[source]) // 2
+    half_width = len(weights[source]) // 2
 
     if extend is False or extend is None:
-        sample.need_values(2 * reach + 3, "Use a longer series, or extend='arima'")
+        sample.need_values(2 * half_width + 3, "Use a longer series, or extend='arima'")
         x, fit, ends = sample.bridged(), None, 0
     else:
         if isinstance(extend, str) and sample.period > arima.model.LARGEST_PERIOD:
             raise InputError(f"No seasonal ARIMA model has a period of {sample.period}. Use extend=False.")
         fit = fit_arima(sample, extend)
         # The filtered forecasts follow the AR recursion only once the filter has left the data behind.
-        parameters["model"], ends = fit.model, 2 * reach + margin(fit.model)
+        parameters["model"], ends = fit.model, 2 * half_width + margin(fit.model)
         x = arima.extend(fit, ends, ends)
     parts = {name: _moving_average(x, w) for name, w in weights.items()}
-    inner, cycle = parts[source][reach:-reach], np.full(len(x), np.nan)
-    cycle[reach:-reach] = continued_hp_cycle(inner, fit.model, value) if fit else hp_split(inner, value)[1]
+    inner, cycle = parts[source][half_width:-half_width], np.full(len(x), np.nan)
+    cycle[half_width:-half_width] = continued_hp_cycle(inner, fit.model, value) if fit else hp_split(inner, value)[1]
     columns = {name: part[ends : len(x) - ends] for name, part in _components(x, parts, cycle).items()}
     return sample.result(columns, parameters, partial(_response, weights, value))
 

@@ -1,139 +1,166 @@
-"""Mohr's (2005) models of trend, cycle and season, and the estimation of the cycle, on arrays."""
+"""Mohr's (2005) filters: trend-cycle (TC), trend-cycle-season (TCS) and extended exponential smoothing (EES)."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from amb.algebra.compiled import Array
-from amb.algebra.polynomials import continued, multiply, recur
-from amb.errors import ModelError
+from amb.checks import between, switch, whole
+from amb.errors import InputError, ModelError
 from amb.filters import penalised
-from amb.filters.penalised import Part
+from amb.filters.mohr_model import TrendCycle, estimate_cycle
+from amb.filters.result import Columns, FilterResult, Responses
+from amb.filters.sample import Sample
+from amb.names import Array, Data, When
 
-ACCURACY = 1e-6  # the largest rounding error accepted, relative to the size of the data
-DAMPING_RANGE = (0.05, 0.999)
-SHORTEST_CYCLE = 2.05
+_ANNUAL_LAMB = 7.0  # Tödter's, as Mohr uses it
+_HIGHEST_ORDER = 20  # far beyond what double precision can solve
 
 
-@dataclass(frozen=True)
-class TrendCycle:
-    """The TC filter; with `season` observations a year, TCS; with `cycle_order=0` and a `lamb`, EES or HP.
+def trend_cycle(
+    y: Data,
+    *,
+    trend_order: int = 2,
+    cycle_order: int = 2,
+    cycle_length: float | None = None,
+    damping: float = 0.975,
+    seasonal: bool | int = False,
+    drift: bool = True,
+    breaks: When | Iterable[When] | None = None,
+    estimate: bool = False,
+    tolerance: float = 1e-12,
+    log: bool = False,
+    period: int | None = None,
+    start: When | None = None,
+    column: str | None = None,
+) -> FilterResult:
+    """Split `y` at once into a stochastic trend, a damped stochastic cycle and an irregular (Mohr 2005).
 
-    trend:   (1 - B)ᵈ x = b + η, with a drift b only for d = 1
-    cycle:   (1 - 2ρ cos μ B + ρ²B²)ᶜ x = (1 - ρ cos μ B)ᶜ ζ, where μ = 2π / cycle_length (12)
-    season:  (1 + B + ... + Bˢ⁻¹) x = Σ (s - 1 - j)/s Bʲ ξ (24)
+    `cycle_length` counts observations, and is 8 years by default. `seasonal=True` adds a seasonal component,
+    and a whole number gives its length, such as 7 for the week in daily data. A trend of order 1 has a drift
+    unless `drift=False`. `breaks` are the first dates of new levels, whose shifts go wholly to the trend.
+
+    `estimate=True` iterates from the given length and damping until the squares of the changes in frequency
+    and damping sum to `tolerance`; `parameters["converged"]` says whether they did. The result has
+    `forecast(h)`.
     """
-
-    trend_order: int = 2
-    cycle_order: int = 2
-    cycle_length: float = 8.0
-    damping: float = 0.975
-    season: int | None = None
-    drift: bool = True
-    lamb: float = 1.0
-
-    @property
-    def has_drift(self) -> bool:
-        return self.drift and self.trend_order == 1
-
-    @property
-    def parts(self) -> dict[str, Part]:
-        parts = {"trend": penalised.trend_part(self.trend_order, self.lamb)}
-        if self.cycle_order:
-            parts["cycle"] = cycle_part(self.cycle_order, 2 * math.pi / self.cycle_length, self.damping)
-        if s := self.season:
-            parts["seasonal"] = Part(np.ones(s), np.arange(s - 1, 0, -1) / s)
-        return parts
-
-    @property
-    def free_values(self) -> int:
-        """The number of starting values and drifts that no penalty holds, and that the data must fix."""
-        return self.trend_order + 2 * self.cycle_order + (self.season or 1) - 1 + self.has_drift
-
-    def split(self, x: Array, steps: Array | None = None) -> penalised.Solution:
-        """Return the rows of `parts`. The effects are those of the drift, if any, then of the rows of `steps`."""
-        regressors = np.empty((0, len(x))) if steps is None else steps
-        if self.has_drift:
-            regressors = np.vstack([np.arange(len(x)) - len(x) / 2, regressors])
-        solution = penalised.solve(x, list(self.parts.values()), regressors)
-        if solution.error > ACCURACY:
-            raise ModelError(
-                f"With trend_order={self.trend_order}, cycle_order={self.cycle_order} and cycle_length="
-                f"{self.cycle_length:.4g}, rounding would change the components by about "
-                f"{solution.error:.0e} of the series' range, and the limit is {ACCURACY:g}. Over {len(x)} "
-                "dates such repeated roots, all near 1, make trend and cycle almost the same. Use a lower "
-                "order or a shorter cycle, or aggregate the series to a lower frequency."
+    sample = Sample("trend_cycle", y, period, start, column, log)
+    model = TrendCycle(
+        _order("trend_order", trend_order),
+        _order("cycle_order", cycle_order),
+        between(
+            "cycle_length",
+            8 * sample.need_period("cycle_length=") if cycle_length is None else cycle_length,
+            2,
+        ),
+        between("damping", damping, 0, 1),
+        _season(sample, seasonal),
+        switch("drift", drift),
+    )
+    dates, steps = sample.steps(breaks)
+    sample.need_values(model.free_values + len(steps), "Use a longer series, or lower orders")
+    if model.season:
+        _require_every_season(sample, model.season)
+    report = {}
+    if switch("estimate", estimate):
+        sample.need_values(model.free_values + len(steps) + 3, "Use a longer series, or estimate=False")
+        found = estimate_cycle(sample.x, model, steps, tolerance=between("tolerance", tolerance, 0))
+        model, report = found.model, {"converged": not found.failure, "iterations": found.count}
+        if found.failure:
+            sample.notes.alert(
+                f"The estimation of the cycle did not converge: {found.failure}. The last values are used, "
+                f"length {model.cycle_length:.4g} and damping {model.damping:.3g}. Try another trend_order, "
+                "or fix them."
             )
-        return solution
-
-    def forecast(self, x: Array, h: int, steps: Array | None = None, *, ar_only: bool = False) -> Array:
-        """Return the next `h` values of the rows of `parts`.
-
-        Solving with the future as a gap sets its shocks to zero and keeps the past ones, so appending the
-        forecast changes nothing. `ar_only` drops the past shocks as well, as the paper's section 4.2 does.
-        """
-        steps = None if steps is None else np.pad(steps, ((0, 0), (0, h)), constant_values=1.0)
-        rows = self.split(np.pad(x, (0, h), constant_values=np.nan), steps).components
-        if ar_only:
-            for row, part in list(zip(rows, self.parts.values(), strict=True))[1:]:
-                row[:] = continued(row[: len(x)], part.ar, 0, h)
-        return rows[:, len(x) :]
+    names = ("trend_order", "cycle_order", "cycle_length", "damping")
+    parameters = {name: getattr(model, name) for name in names} | {
+        "seasonal": model.season or False,
+        **report,
+    }
+    return _result(sample, model, dates, steps, parameters)
 
 
-def cycle_part(order: int, mu: float, rho: float) -> Part:
-    """Return the stochastic cycle of Harvey and Trimbur (2003), with frequency μ and damping ρ."""
-    ar, ma = np.array([1, -2 * rho * math.cos(mu), rho**2]), np.array([1, -rho * math.cos(mu)])
-    return Part(multiply(*[ar] * order), multiply(*[ma] * order))
+def exponential_smoothing(
+    y: Data,
+    lamb: float | None = None,
+    *,
+    drift: bool = True,
+    breaks: When | Iterable[When] | None = None,
+    log: bool = False,
+    period: int | None = None,
+    start: When | None = None,
+    column: str | None = None,
+) -> FilterResult:
+    """Split `y` by extended exponential smoothing: the trend g and drift b minimise Σ(y - g)² + λΣ(Δg - b)².
 
-
-def cycle_shocks(cycle: Array, order: int, mu: float, rho: float) -> Array:
-    """Return the residuals of the cycle's ARMA model, with the shocks before the first set to zero."""
-    part = cycle_part(order, mu, rho)
-    shocks = np.convolve(cycle, part.ar, "valid")
-    recur(part.ma, shocks, 0)
-    return shocks
-
-
-@dataclass(frozen=True)
-class Iteration:
-    """Where the estimation stopped. `failure` says why it did not converge, and is empty if it did."""
-
-    model: TrendCycle
-    count: int
-    failure: str = ""
-
-
-def estimate_cycle(
-    x: Array, model: TrendCycle, steps: Array | None = None, *, tolerance: float = 1e-12, limit: int = 500
-) -> Iteration:
-    """Alternate between filtering and fitting μ and ρ to the cycle by conditional least squares (section 5).
-
-    The iteration stops when Δμ² + Δρ² ≤ `tolerance`. The paper's 0.001 often stops far from the fixed point.
-    The length stays between two observations and the length of the series.
+    `lamb` is 7 on annual data, and has the same cut-off (16.5 years) at any other frequency. `drift=False`
+    sets b to zero. `breaks` are as in `trend_cycle`. The result has `forecast(h)`.
     """
-    from scipy.optimize import least_squares
+    sample = Sample("exponential_smoothing", y, period, start, column, log)
+    if lamb is None:  # the gain is one half where λ(2 sin(ω/2))² = 1
+        year, half_omega = sample.need_period("lamb="), math.asin(0.5 / math.sqrt(_ANNUAL_LAMB))
+        lamb = _ANNUAL_LAMB if year == 1 else (2 * math.sin(half_omega / year)) ** -2
+    model = TrendCycle(1, 0, drift=switch("drift", drift), lamb=between("lamb", lamb, 1e-13, 1e60))
+    dates, steps = sample.steps(breaks)
+    sample.need_values(model.free_values + len(steps) + 1)
+    return _result(sample, model, dates, steps, {"lamb": model.lamb})
 
-    lower = np.array([2 * math.pi / max(len(x), model.cycle_length), DAMPING_RANGE[0]])
-    upper = np.array([2 * math.pi / SHORTEST_CYCLE, DAMPING_RANGE[1]])
-    point = np.clip([2 * math.pi / model.cycle_length, model.damping], lower, upper)
-    cycle, order = model.split(x, steps).components[1], model.cycle_order
-    if np.abs(cycle).max() <= 1e-9 * np.nanmax(np.abs(x)):
-        return Iteration(model, 0, "the series has no cycle")
-    for count in range(1, limit + 1):
-        unit = cycle / np.linalg.norm(cycle_shocks(cycle, order, *point)).clip(min=1e-300)
-        fit = least_squares(
-            lambda p, c=unit: cycle_shocks(c, order, *p), point, bounds=(lower, upper), ftol=1e-14, gtol=1e-12
+
+def _order(name: str, value: Any) -> int:
+    if (order := whole(name, value, 1)) > _HIGHEST_ORDER:
+        raise ModelError(f"{name}={order} repeats a root so often that no accuracy is left. Use an order near 2.")
+    return order
+
+
+def _season(sample: Sample, seasonal: Any) -> int | None:
+    if not isinstance(seasonal, bool | np.bool_):
+        return whole("seasonal, if not True or False,", seasonal, 2)
+    if seasonal and sample.need_period("seasonal= the season's length") == 1:
+        raise InputError("Annual data have no seasons. Leave out seasonal=True.")
+    return sample.period if seasonal else None
+
+
+def _require_every_season(sample: Sample, season: int) -> None:
+    counts = np.bincount(np.flatnonzero(~np.isnan(sample.x)) % season, minlength=season)
+    if not counts.all():
+        raise InputError(
+            f"The season of {sample.label(counts.argmin())} has no value in any year, so its effect cannot "
+            "be told from the level. Fill one of those gaps, or leave out seasonal=."
         )
-        change, point = ((fit.x - point) ** 2).sum(), fit.x
-        candidate = replace(model, cycle_length=float(2 * math.pi / point[0]), damping=float(point[1]))
-        try:
-            cycle = candidate.split(x, steps).components[1]
-        except ModelError:
-            return Iteration(model, count, "the cycle grew too long to be computed accurately")
-        model = candidate
-        if change <= tolerance:
-            bound = np.minimum(point - lower, upper - point) < 1e-6
-            names = " and ".join(np.array(["length", "damping"])[bound])
-            return Iteration(model, count, f"the {names} ran to the bound" if names else "")
-    return Iteration(model, limit, f"it was still moving after {limit} iterations")
+
+
+def _names(model: TrendCycle) -> list[str]:
+    """Name the parts, then the residual: without a model of its own, the cycle is what the trend leaves."""
+    return [*model.parts, "irregular" if model.cycle_order else "cycle"]
+
+
+def _result(
+    sample: Sample, model: TrendCycle, dates: list[str], steps: Array, parameters: dict[str, Any]
+) -> FilterResult:
+    solution, names = model.split(sample.x, steps), _names(model)
+    sample.note_gaps(f"the {names[-1]} is null there, and the rest is estimated")
+    rows = [*solution.components, sample.x - solution.components.sum(0)]
+    spread = np.nanmax(sample.x) - np.nanmin(sample.x)
+    if model.cycle_order and 0 < 2 * spread < np.ptp(rows[1]):
+        sample.notes.alert(
+            f"The cycle spans {np.ptp(rows[1]) / spread:.0f} times the range of the series, and the trend "
+            "offsets it: the series is too short to tell them apart. Use a shorter cycle_length or lower "
+            "orders."
+        )
+    effects = solution.effects.tolist()
+    if model.has_drift:
+        parameters["drift"] = effects.pop(0)
+    if dates:
+        parameters["breaks"] = dict(zip(dates, effects, strict=True))
+    forecast = partial(_forecast, model, sample.x, steps)
+    return sample.result(dict(zip(names, rows, strict=True)), parameters, partial(_response, model), forecast=forecast)
+
+
+def _response(model: TrendCycle, omega: Array) -> Responses:
+    return dict(zip(_names(model), penalised.responses(list(model.parts.values()), omega), strict=True))
+
+
+def _forecast(model: TrendCycle, x: Array, steps: Array, h: int, ar_only: bool) -> Columns:
+    return dict(zip(_names(model), [*model.forecast(x, h, steps, ar_only=ar_only), np.zeros(h)], strict=True))

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import ONE, differences, square, squared_gain
 from amb.errors import ModelError
+from amb.names import Array
 
 _MOST_GIGABYTES = 12
 
@@ -80,8 +80,8 @@ def solve(x: Array, parts: Sequence[Part], regressors: Array | None = None) -> S
         raise _undetermined() from None
     unknowns = solutions[0] - effects @ solutions[1:]
     # The error is what another refinement would change, or a change in the last digit of the coefficients.
-    doubts = [system.residual(data[:1] - effects @ data[1:], unknowns[None])[0], system.rounding(unknowns)]
-    slip = system.components(system.solve(np.array(doubts)))
+    errors = [system.residual(data[:1] - effects @ data[1:], unknowns[None])[0], system.rounding(unknowns)]
+    slip = system.components(system.solve(np.array(errors)))
     error = np.abs(slip).max() / (np.abs(data[0]).max() or 1.0)
     components = system.components(unknowns[None])[0].copy()
     components[0] += origin + effects @ z

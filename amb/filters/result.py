@@ -12,14 +12,17 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from amb.algebra.compiled import Array
 from amb.checks import between, frequencies, whole
 from amb.errors import InputError, ModelError
+from amb.io.pandas_index import to_pandas
+from amb.names import Array, FilterComponent
 from amb.series import Series
+from amb.series.transform import transform_of
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 Columns = Mapping[str, Array]
 Responses = Mapping[str, NDArray[Any]]  # frequency responses by component; complex if the filter shifts phase
@@ -56,10 +59,10 @@ class FilterResult:
     @cached_property
     def components(self) -> pl.DataFrame:
         """`date` (or `t`), `observed`, `trend`, `cycle`, and whatever else the method extracts."""
-        columns = {name: self._all_rows(self._in_units(x)) for name, x in self._columns.items()}
+        columns = self._series.on_every_row({name: self._in_units(x) for name, x in self._columns.items()})
         return self._series.table({"observed": self._series.values, **columns})
 
-    def gain(self, omega: ArrayLike, component: str = "cycle") -> Any:
+    def gain(self, omega: ArrayLike, component: FilterComponent = "cycle") -> Any:
         """Return the factor by which `component` scales a wave of `omega` radians an observation.
 
         Where the weights vary by date, this is the gain far from the ends (Christiano-Fitzgerald: at the middle date).
@@ -68,7 +71,7 @@ class FilterResult:
         self._require(component)
         return np.abs(self._response(omega.ravel())[component]).reshape(omega.shape)[()]
 
-    def bands(self, component: str = "trend", level: float = 0.95) -> pl.DataFrame:
+    def bands(self, component: FilterComponent = "trend", level: float = 0.95) -> pl.DataFrame:
         """Return `date, estimate, sd, lower, upper`: the total error, were the filter's own model true.
 
         The parameters are taken as known. `sd` is in logs when `log` is true.
@@ -80,7 +83,7 @@ class FilterResult:
             )
         self._require(component)
         band = self._band(self._columns[component], self._errors()[component], level)
-        return self._series.table({name: self._all_rows(x) for name, x in band.items()})
+        return self._series.table(self._series.on_every_row(band))
 
     def forecast(self, h: int, *, ar_only: bool = False) -> pl.DataFrame:
         """Return the components for `h` periods after the last value, from the filter's own model.
@@ -106,9 +109,9 @@ class FilterResult:
 
     def to_pandas(self) -> pandas.DataFrame:
         """Return `components` on the caller's own index."""
-        return self._series.to_pandas(self.components)
+        return to_pandas(self._series, self.components)
 
-    def plot(self, ax: Axes | None = None) -> Any:
+    def plot(self, ax: Axes | None = None) -> Figure:
         """Draw the series with its trend, and the cycle."""
         from amb.report.plots import filter_plot
 
@@ -140,14 +143,16 @@ class FilterResult:
         return {"estimate": self._in_units(estimate), "sd": sd, **limits}
 
     def _in_units(self, x: Array) -> Array:
-        if not self.log:
-            return x
         with np.errstate(over="ignore"):  # a limit far into the future may be infinite
-            return np.exp(x)
+            return transform_of(self.log).inverse(x)
 
-    def _all_rows(self, x: Array) -> Array:
-        ends = (self._extent.start, len(self._series.values) - self._extent.stop)
-        return np.pad(x, ends, constant_values=np.nan) if any(ends) else x
+
+def series_of(result: FilterResult) -> Series:
+    return result._series  # noqa: SLF001
+
+
+def has_bands(result: FilterResult) -> bool:
+    return result._errors is not None  # noqa: SLF001
 
 
 def short(value: Any) -> str:

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.algebra.compiled import Array
 from amb.checks import switch
-from amb.errors import InputError, warn
+from amb.errors import InputError
 from amb.filters.result import Columns, FilterResult, Responses
-from amb.series import as_series
+from amb.io.inputs import as_series
+from amb.names import Array
+from amb.notes import Notes
+from amb.wording import listed
 
 
 class Sample:
@@ -32,7 +34,7 @@ class Sample:
         self.series = as_series(data, period=period, start=start, column=column, need_period=False, regular=regular)
         self.period = self.series.timeline.period
         self.extent = self.series.extent
-        self.notes = list(self.series.notes)
+        self.notes = Notes(self.series.notes)
         self.log = switch("log", log)
         self.x = self.series.values[self.extent]
         if self.log:
@@ -69,16 +71,10 @@ class Sample:
                 f"{count}. {remedy}."
             )
 
-    def warn(self, note: str) -> None:
-        """Record what the user must not miss."""
-        self.notes.append(note)
-        warn(note)
-
     def note_gaps(self, treatment: str) -> None:
         """Name the gaps, if any, and say what was done about them."""
-        if count := len(self.gaps):
-            dates = ", ".join(map(self.label, self.gaps[:5])) + (f" and {count - 5} more" if count > 5 else "")
-            self.warn(f"No value at {dates}: {treatment}.")
+        if len(self.gaps):
+            self.notes.alert(f"No value at {listed(map(self.label, self.gaps), 5, last=', ')}: {treatment}.")
 
     def bridged(self) -> Array:
         """Return `x` with each gap filled by a straight line, the best guess for a random walk."""
@@ -117,6 +113,6 @@ class Sample:
         **abilities: Any,
     ) -> FilterResult:
         """Wrap the estimates. `abilities` are the optional callables of `FilterResult`."""
-        head = (self.method, parameters, tuple(self.notes), self.log)
+        head = (self.method, parameters, self.notes.announce(), self.log)
         optional = {f"_{name}": ability for name, ability in abilities.items()}
         return FilterResult(*head, self.series, self.extent, columns, response, **optional)

@@ -14,9 +14,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.errors import ModelError
 from amb.filters.level_slope import SmoothTrend
+from amb.names import Array
 
 # m - n and p - n
 CRITERIA = {"diffuse": (-2, -2), "profile": (0, -2), "printed-ml": (0, 2), "printed-moments": (0, 0)}

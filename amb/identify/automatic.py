@@ -5,21 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, estimate, require_accurate
 from amb.identify import transform
 from amb.identify.calendar import choose_calendar
-from amb.identify.design import Design
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
 from amb.identify.orders import Fixed, OrderSearch, default_point
 from amb.identify.outliers import find_outliers, refit
 from amb.identify.request import Identified, Request
 from amb.identify.seasonality import is_seasonal, moves_in_steps
+from amb.identify.thresholds import ADMISSIBLE_MARGIN
+from amb.names import Array
+from amb.regressors.design import Design
 from amb.series.timeline import Timeline
-
-ADMISSIBLE_MARGIN = 6.0  # how far down the ranking an admissible model is sought
+from amb.series.transform import transform_of
 
 
 def identify(y: Array, request: Request, admissible: Callable[[Arima], bool] = lambda _: True) -> Identified:
@@ -28,23 +28,23 @@ def identify(y: Array, request: Request, admissible: Callable[[Arima], bool] = l
     The default model serves to choose the transform and to find the regression effects. The orders are then
     searched on the series without those effects, which are found anew if another model wins.
     """
-    scales = {log: np.log(y) if log else y for log in (True, False) if request.log in (None, log)}
+    scales = {log: transform_of(log).forward(y) for log in (True, False) if request.log in (None, log)}
     if request.model is not None:
         starts = {log: _start(x, request.model, request, log) for log, x in scales.items()}
         ranked = sorted(starts, key=lambda log: transform.deviance(starts[log])) if len(starts) > 1 else [*starts]
         return _regress_in_best_scale(y, ranked, starts.__getitem__, request)
 
     if request.leaves_only_coefficients:
-        start_model = default_point(request.fixed, True).arima(request.period)
+        start_model = default_point(request.fixed, True).arima(request.seasonal_lag)
         return _finish(_start(scales[bool(request.log)], start_model, request, bool(request.log)), start_model, request)
 
-    if request.seasonal is None and (request.period == 1 or moves_in_steps(y)):
+    if request.seasonal is None and (request.seasonal_lag == 1 or moves_in_steps(y)):
         request = replace(request, seasonal=False)
     searches = {log: _first_search(x, request) for log, x in scales.items()}
     seasonal, ranked = _first_look(searches, request)
 
     def start(log: bool) -> Identified:
-        return _start(scales[log], searches[log].default(seasonal).point.arima(request.period), request, log)
+        return _start(scales[log], searches[log].default(seasonal).point.arima(request.seasonal_lag), request, log)
 
     found = _regress_in_best_scale(y, ranked, start, request)
     search = searches[found.log]
@@ -57,7 +57,7 @@ def identify(y: Array, request: Request, admissible: Callable[[Arima], bool] = l
     for criterion, point in ranking:
         if criterion > ranking[0].criterion + ADMISSIBLE_MARGIN:
             break
-        results.append(_finish(found, point.arima(request.period), request))
+        results.append(_finish(found, point.arima(request.seasonal_lag), request))
         if admissible(results[-1].fit.model):
             return results[-1]
     return results[0]
@@ -70,14 +70,14 @@ def select_arima(y: Array, period: int, *, seasonal: bool | None = None) -> Fit:
 
 
 def _search(x: Array, request: Request, gaps: int) -> OrderSearch:
-    return OrderSearch(x, request.period, request.fixed, request.seasonal is not False, gaps)
+    return OrderSearch(x, request.seasonal_lag, request.fixed, request.seasonal is not False, gaps)
 
 
 def _first_search(x: Array, request: Request) -> OrderSearch:
     """Return the search before any model is fitted. Starting values fill the gaps and remove the given effects."""
     gaps = int(np.count_nonzero(np.isnan(x)))
     if gaps or request.design:
-        model = default_point(request.fixed, request.seasonal is not False).arima(request.period)
+        model = default_point(request.fixed, request.seasonal is not False).arima(request.seasonal_lag)
         x = _start(x, model, request, False).fit.linearized
     return _search(x, request, gaps)
 
@@ -123,7 +123,7 @@ def _regress(found: Identified, request: Request) -> Identified:
         if request.outliers_from is None:
             break
         before = design.outliers
-        fit, design = find_outliers(fit, design, given, free, request.outliers_from, found.log)
+        fit, design = find_outliers(fit, design, given, free, request.outliers_from, transform_of(found.log))
         fit, design = cover_episodes(fit, design, given, free, request.outliers_from)
         if design.outliers == before or not request.calendar_candidates:
             break

@@ -7,14 +7,12 @@ import numpy as np
 
 from amb.arima import kernels
 from amb.arima.regression import Fit, evaluate, reflections
-from amb.identify.design import Design
 from amb.identify.outliers import rounding_floor
-from amb.series.statistics import chi2_limit, likelihood_ratio
+from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_LEVEL
+from amb.inference.statistics import chi2_limit, likelihood_ratio
+from amb.regressors.design import Design
 
 _DAY_TERMS = ("trading_days", "working_days")
-LEVEL = 0.05
-# A series has calendar effects only if one term is significant at 1%. Others are then likely, and need 5%.
-ENTRY = chi2_limit(1, 0.01) - chi2_limit(1, LEVEL)
 
 
 def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tuple[str, ...]:
@@ -33,7 +31,7 @@ def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tu
         return ()
     place = {term: [i for i, column in enumerate(columns) if column.term == term] for term in candidates}
     days = [(), *[(term,) for term in candidates if term in _DAY_TERMS]]
-    best = 0.0
+    best, entry = 0.0, chi2_limit(1, CALENDAR_ENTRY) - chi2_limit(1, CALENDAR_LEVEL)
     chosen: tuple[str, ...] = ()
     for groups in product(days, *[((), (term,)) for term in candidates if term not in _DAY_TERMS]):
         terms = sum(groups, ())
@@ -42,7 +40,7 @@ def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tu
             continue
         triangle, _ = kernels.orthogonalize(rows[[*picked, -1]])
         gain = likelihood_ratio(base, triangle[-1, -1] ** 2 + 1e-20 * base, len(picked), freedom - len(picked))
-        criterion = ENTRY + sum(chi2_limit(len(place[term]), LEVEL) for term in terms) - gain
+        criterion = entry + sum(chi2_limit(len(place[term]), CALENDAR_LEVEL) for term in terms) - gain
         if criterion < best and triangle.diagonal()[:-1].all():
             best, chosen = criterion, terms
     return chosen

@@ -10,13 +10,10 @@ from collections import defaultdict
 import numpy as np
 
 from amb.arima.regression import Fit, evaluate
-from amb.identify.design import Design, Outlier
-from amb.identify.outliers import MOST_CELLS, is_exact, price, refit
-
-SHOCK = 3.0  # an episode starts with a jump of about seven standard deviations
-COLLAPSE = 20.0  # at about seventeen, the least error in its shape is itself an outlier
-SHORTEST = 3  # the search for single outliers finds a shorter run
-LONGEST_YEARS = 2
+from amb.identify.outliers import is_exact, outlier_penalty, refit
+from amb.identify.thresholds import COLLAPSE, LONGEST_RUN, MOST_CELLS, SHOCK, SHORTEST_RUN
+from amb.regressors.design import Design
+from amb.regressors.outliers import Outlier
 
 
 def cover_episodes(
@@ -24,15 +21,15 @@ def cover_episodes(
 ) -> tuple[Fit, Design]:
     """After each great shock, replace the outliers by a run of AOs if that fits better.
 
-    A run costs one outlier's price for its place, and then only BIC's price for each further date, or
+    A run costs one outlier's penalty for its place, and then only BIC's for each further date, or
     Akaike's after a collapse.
     """
     covered = earliest - 1
     while shocks := {row: size for row, size in _shocks(fit, design, given) if row > covered}:
-        period, shock = design.timeline.period or 1, min(shocks)
+        period, shock = design.timeline.per_year, min(shocks)
         lead = range(max(shock - max(period // 4, 1), covered + 1), shock + 1)
         first = min(x.row for x in design.outliers if x.row in lead and x not in given)
-        room = min(LONGEST_YEARS * period, (fit.size - len(fit.beta)) // 3, MOST_CELLS // len(fit.y))
+        room = min(LONGEST_RUN * period, (fit.size - len(fit.beta)) // 3, MOST_CELLS // len(fit.y))
         window = range(first, min(first + room, design.first + len(fit.y)))
         is_collapse = any(size > COLLAPSE for row, size in shocks.items() if row in window)
         fit, design, covered = _best_cover(fit, design, given, free, window, 2 if is_collapse else math.log(fit.size))
@@ -41,7 +38,7 @@ def cover_episodes(
 
 
 def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[int, float]]:
-    """Return each row at which the outliers found make a great jump, and its square in prices of an outlier.
+    """Return each row at which the outliers found make a great jump, and its square in outlier penalties.
 
     Two kinds can share a date and a jump, and then neither has a great t-value.
     """
@@ -50,7 +47,7 @@ def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[i
     jumps: dict[int, float] = defaultdict(float)
     for outlier, effect in zip(design.outliers, fit.beta[-len(design.outliers) :].tolist(), strict=True):
         jumps[outlier.row] += effect * (outlier not in given)
-    unit = fit.sigma2 * price(len(fit.y))
+    unit = fit.sigma2 * outlier_penalty(len(fit.y))
     return [(row, jump**2 / unit) for row, jump in jumps.items() if jump**2 > SHOCK * unit]
 
 
@@ -58,10 +55,10 @@ def _best_cover(
     fit: Fit, design: Design, given: frozenset[Outlier], free: bool, window: range, per_date: float
 ) -> tuple[Fit, Design, int]:
     """Return the best of the present outliers and the runs from the start of `window`, and the last row covered."""
-    cost, gaps = price(len(fit.y)), set((design.first + fit.gaps).tolist())
+    cost, gaps = outlier_penalty(len(fit.y)), set((design.first + fit.gaps).tolist())
     outside = {x for x in design.outliers if x.row not in window or x in given}
     run = [Outlier(row, "AO") for row in window if row not in gaps and Outlier(row, "AO") not in given]
-    if len(run) < SHORTEST:
+    if len(run) < SHORTEST_RUN:
         return fit, design, window.start
     # The episode has distorted the ARMA coefficients, so they are estimated without the whole window.
     clean = refit(fit, design.with_outliers(outside | set(run)), free)
@@ -70,17 +67,17 @@ def _best_cover(
         others = design.with_outliers(outside | lasting)
         present = [column.values for column in others.columns(len(fit.y))]
         length = _best_length(clean, present, [x.row - design.first for x in run])
-        if length < SHORTEST:
+        if length < SHORTEST_RUN:
             continue
         later = {x for x in design.outliers if x.row > run[length - 1].row}
-        rival = design.with_outliers(outside | lasting | later | set(run[:length]))
-        found = refit(clean, rival, free)
-        extra = len(rival.outliers) - len(design.outliers)
+        alternative = design.with_outliers(outside | lasting | later | set(run[:length]))
+        found = refit(clean, alternative, free)
+        extra = len(alternative.outliers) - len(design.outliers)
         freedom = fit.size - len(fit.beta) - extra / 2
         gain = freedom * math.log(fit.sigma2 / (found.sigma2 + 1e-20 * fit.sigma2)) + fit.log_det - found.log_det
         criterion = cost * extra - (cost - per_date) * (length - 1) - gain
         if criterion < best[0] and found.estimable.all():
-            best = criterion, found, rival, run[length - 1].row
+            best = criterion, found, alternative, run[length - 1].row
     return best[1:]
 
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.arima.model import FACTORS, Arima
 from amb.arima.regression import Fit, evaluate
 from amb.errors import InputError
-from amb.identify.design import Design, spell_rows
+from amb.identify.thresholds import SPARE_VALUES
+from amb.names import Array
+from amb.regressors.design import Design
 
-SPARE_VALUES = 3  # degrees of freedom that a fit must leave
 MOST_NOTES = 3  # a range of outliers can lose dozens at once
 
 
@@ -32,7 +32,7 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
             break
         known = fit.estimable
         if not known[: len(fit.gaps)].all():
-            where = spell_rows(design.timeline, design.first + fit.gaps[~known[: len(fit.gaps)]])
+            where = design.timeline.spell(design.first + fit.gaps[~known[: len(fit.gaps)]])
             raise InputError(
                 f"The missing value at {where} "
                 "cannot be estimated, because its season has too few values in the other years. Fill in some of "

@@ -11,21 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import differences
 from amb.arima import kernels
 from amb.arima.model import Arima, unchecked
 from amb.arima.regression import RADII, difference_rows, factors_at
+from amb.identify.thresholds import DEPARTURE, DRIFT_PENALTY, LARGEST_SEARCHED, ROUNDING, SEARCH_PRECISION
+from amb.names import Array
 
-SEARCH_PRECISION = 0.02  # in the log-likelihood
-# The airline model is the one to beat. Leaving its ARMA orders, its d or its D each costs this much more than
-# BIC asks, which is "positive evidence" on the scale of Kass and Raftery (1995). A steady choice is revised less.
-DEPARTURE = 3.0
-# A drift pays only Akaike's price, since leaving out a true one spoils every forecast.
-DRIFT_PRICE = 2.0
-LARGEST_ORDER = 3
 EXACT = -1e12  # the deviance of any model that leaves only rounding errors
-ROUNDING = 1e-11  # relative to the largest value
 PERSISTENT = -0.9  # the reflection coefficient of a root that stands in for a difference
 
 
@@ -161,7 +154,7 @@ def _penalty(key: Key, size: int) -> float:
     departures = (key[:4] != (0, 1, 0, seasonal)) + (d != 1) + (d == 0) + (big_d != seasonal) + curved
     # AICc's term, for series so short that a few coefficients can fit anything.
     small_sample = 2 * k * (k + 1) / max(size - k - 1, 0.5)
-    return k * math.log(size) + small_sample + DEPARTURE * departures + DRIFT_PRICE * (mean and not curved)
+    return k * math.log(size) + small_sample + DEPARTURE * departures + DRIFT_PENALTY * (mean and not curved)
 
 
 def _allowed(key: Key, seasonal: bool, fixed: Fixed, size: int) -> bool:
@@ -170,7 +163,7 @@ def _allowed(key: Key, seasonal: bool, fixed: Fixed, size: int) -> bool:
     if wanted_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted
         wanted_mean = True if d + big_d == 0 else False if d + big_d > 2 else mean
     return (
-        ((p, d, q) == order if order else p <= LARGEST_ORDER and q <= LARGEST_ORDER and d <= 2)
+        ((p, d, q) == order if order else p <= LARGEST_SEARCHED and q <= LARGEST_SEARCHED and d <= 2)
         # A seasonal MA alone has no seasonal component.
         and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else bool(big_p or big_d) == seasonal)
         and mean == wanted_mean
@@ -188,7 +181,7 @@ def _neighbours(point: Point, fixed_mean: bool | None) -> Iterator[Point]:
     if ma:
         regular += [(ar, ma[:-1]), (more_ar, ma[:-1])]
     # Single steps do not lead to a pair of complex roots, nor from a long MA part to the short AR one it mimics.
-    regular += [((0.0, 0.0), ()), ((*ar, 0.0, 0.0, 0.0)[:LARGEST_ORDER], ma)]
+    regular += [((0.0, 0.0), ()), ((*ar, 0.0, 0.0, 0.0)[:LARGEST_SEARCHED], ma)]
     if len(ar + ma) >= 2:
         regular += [((0.0, 0.0), (0.0,)), ((0.0,) * len(ar + ma), ()), (ar[:-1], ma[:-1])]
     for new_ar, new_ma in regular:

@@ -1,7 +1,7 @@
 """Find additive outliers, level shifts and transitory changes.
 
 A forward pass adds what stands out against a robust scale, so that outliers cannot hide each other. A
-backward pass then keeps the set with the best likelihood, at a fixed price for each outlier.
+backward pass then keeps the set with the best likelihood, at a fixed penalty for each outlier.
 """
 
 import math
@@ -10,24 +10,32 @@ from statistics import NormalDist
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.arima.kernels import EXACT_FIT
 from amb.arima.regression import Fit, estimate, evaluate
-from amb.identify.design import Design, Outlier
-from amb.identify.orders import ROUNDING, SEARCH_PRECISION
-from amb.identify.scan import KINDS, scan
+from amb.identify.scan import scan
+from amb.identify.thresholds import (
+    FAINT,
+    FALSE_ALARMS,
+    MOST_CELLS,
+    MOST_OUTLIERS,
+    MOVING_SHARE,
+    ROUNDING,
+    SEARCH_PRECISION,
+    SLIP_SIZE,
+    SLIPS,
+)
+from amb.names import Array
+from amb.regressors.design import Design
+from amb.regressors.outliers import DETECTED, Outlier
+from amb.series.transform import LOGS, Transform
 
-FALSE_ALARMS = 0.05  # a bound on the share of clean Gaussian series in which an outlier is found
-MOST_OUTLIERS = 60
-MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series
-SLIPS = 5  # fewer equal departures from the usual change are events, and not rounding
 _QUARTILE = NormalDist().inv_cdf(0.75)
 
 
 @lru_cache(maxsize=1024)
-def price(length: int) -> float:
+def outlier_penalty(length: int) -> float:
     """Return the squared critical value: Bonferroni's, for three two-sided tests at each date."""
-    return NormalDist().inv_cdf(FALSE_ALARMS / (2 * len(KINDS) * length)) ** 2
+    return NormalDist().inv_cdf(FALSE_ALARMS / (2 * len(DETECTED) * length)) ** 2
 
 
 def rounding_floor(fit: Fit) -> float:
@@ -48,46 +56,55 @@ def refit(fit: Fit, design: Design, free: bool) -> Fit:
 
 
 def find_outliers(
-    fit: Fit, design: Design, given: frozenset[Outlier], free: bool, earliest: int = 0, log: bool = False
+    fit: Fit, design: Design, given: frozenset[Outlier], free: bool, earliest: int, transform: Transform
 ) -> tuple[Fit, Design]:
-    """Add and remove outliers from row `earliest` of the series on. Those `given` always stay.
-
-    `log` says that the fit is to the logs of the data.
-    """
-    floor = fit.size * rounding_floor(fit)
-    # Where a series mostly repeats its last value, its changes are all that there is to compare with.
-    informative = max(int(np.count_nonzero(fit.y[1:] != fit.y[:-1])), 1) / (len(fit.y) - 1)
-    room = min(
-        MOST_OUTLIERS, MOST_CELLS // len(fit.y), (fit.size - len(fit.beta)) // 4 + len(set(design.outliers) - given)
-    )
-    start, stale, step = (fit, design), False, None
-    for _ in range(room - len(set(design.outliers) - given)):
+    """Add and remove outliers from row `earliest` of the series on. Those `given` always stay."""
+    floor, moving, limit = fit.size * rounding_floor(fit), _moving_share(fit.y), outlier_penalty(len(fit.y))
+    start, stale = (fit, design), False
+    for _ in range(_room(fit, len(set(design.outliers) - given))):
         if (total := fit.sigma2 * fit.size) <= floor:
             break
-        gains = scan(fit)
-        gains[:, : max(earliest - design.first, 0)] = 0.0
-        gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least
-        kind, at = divmod(int(gains.argmax()), gains.shape[1])
-        gain, limit = gains[kind, at], price(len(fit.y))
-        variance = _robust_variance(fit) if informative > 0.75 else fit.sigma2 / informative
-        if gain <= limit * variance and gain <= (1 - 1e-6) * total:
+        outlier, gain = _strongest(fit, design, earliest)
+        variance = _robust_variance(fit) if moving > MOVING_SHARE else fit.sigma2 / moving
+        if gain <= limit * variance and gain <= (1 - 1e-6) * total:  # the second: it leaves an exact fit
             break
-        outlier = Outlier(design.first + at, KINDS[kind])
-        larger = design.with_outliers({*design.outliers, outlier})
-        # Only an outlier that is clear on any scale is likely to move the ARMA coefficients.
-        is_faint = gain < 0.75 * limit * fit.sigma2
+        larger, is_faint = design.with_outliers({*design.outliers, outlier}), gain < FAINT * limit * fit.sigma2
         found = refit(fit, larger, free and not is_faint)
         effect = abs(found.beta[larger.outliers.index(outlier) - len(larger.outliers)])
-        step = printed_step(np.exp(fit.y) if log else fit.y) if step is None else step
-        if step and effect * (math.exp(fit.linearized[at]) if log else 1.0) < 1.5 * step:
+        if _is_slip(effect, fit, outlier.row - design.first, transform):
             break
         fit, design, stale = found, larger, is_faint
-    while (dropped := _not_worth_their_price(fit, design, given, informative, floor)) or (stale and free):
+    while (dropped := _not_worth_their_penalty(fit, design, given, moving, floor)) or (stale and free):
         design, stale = design.with_outliers(set(design.outliers) - dropped), False
         if design.outliers == start[1].outliers and dropped:
             return start
         fit = refit(fit, design, free)
     return fit, design
+
+
+def _moving_share(y: Array) -> float:
+    """Where a series mostly repeats its last value, its changes are all that there is to compare with."""
+    return max(int(np.count_nonzero(y[1:] != y[:-1])), 1) / (len(y) - 1)
+
+
+def _room(fit: Fit, found: int) -> int:
+    """Return how many more outliers may be added: a quarter of the degrees of freedom, within the limits."""
+    return min(min(MOST_OUTLIERS, MOST_CELLS // len(fit.y)) - found, (fit.size - len(fit.beta)) // 4)
+
+
+def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]:
+    """Return the outlier that would explain most, and its fall in the sum of squares."""
+    gains = scan(fit)
+    gains[:, : max(earliest - design.first, 0)] = 0.0
+    gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least
+    kind, at = divmod(int(gains.argmax()), gains.shape[1])
+    return Outlier(design.first + at, DETECTED[kind]), gains[kind, at]
+
+
+def _is_slip(effect: float, fit: Fit, at: int, transform: Transform) -> bool:
+    """Say whether an effect is no more than a slip of the last printed digit."""
+    slope = math.exp(fit.linearized[at]) if transform is LOGS else 1.0
+    return effect * slope < SLIP_SIZE * printed_step(transform.inverse(fit.y))
 
 
 def printed_step(y: Array) -> float:
@@ -115,8 +132,8 @@ def _robust_variance(fit: Fit) -> float:
     return min(float(robust), fit.sigma2)
 
 
-def _not_worth_their_price(
-    fit: Fit, design: Design, given: frozenset[Outlier], informative: float, floor: float
+def _not_worth_their_penalty(
+    fit: Fit, design: Design, given: frozenset[Outlier], moving: float, floor: float
 ) -> set[Outlier]:
     """Remove the weakest outlier until none is left, and return those removed before the best set was met."""
     offset = len(fit.coefficients) - len(design.outliers)
@@ -131,7 +148,7 @@ def _not_worth_their_price(
     while left:
         losses = {i: beta[i] ** 2 / covariance[i, i] if covariance[i, i] > 0 else 0.0 for i in left}
         weakest = min(losses, key=losses.__getitem__)
-        criterion += informative * freedom * math.log1p(losses[weakest] / total) - price(len(fit.y))
+        criterion += moving * freedom * math.log1p(losses[weakest] / total) - outlier_penalty(len(fit.y))
         total, freedom = total + losses[weakest], freedom + 1
         if covariance[weakest, weakest] > 0:
             pivot = covariance[weakest] / covariance[weakest, weakest]

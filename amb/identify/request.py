@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
-from amb.identify.design import Design
 from amb.identify.orders import Fixed
+from amb.regressors.design import Design
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Request:
     outliers_from: int | None = None  # the first row to search, or None for no search
 
     @property
-    def period(self) -> int:
-        return self.design.timeline.period or 1
+    def seasonal_lag(self) -> int:
+        return self.design.timeline.seasonal_lag
 
     @property
     def leaves_only_coefficients(self) -> bool:

@@ -7,12 +7,12 @@ the formula of Gohberg and Semencul (1972) it is A′A - B′B, for two convolut
 
 import numpy as np
 
-from amb.algebra.compiled import Array, kernel
+from amb.algebra.compiled import kernel
 from amb.arima.regression import Fit
-from amb.identify.design import TC_DECAY
+from amb.names import Array
+from amb.regressors.outliers import DETECTED, KINDS
 
-KINDS = ("AO", "LS", "TC")
-_DECAYS = np.array([0.0, 1.0, TC_DECAY])
+_DECAYS = np.array([KINDS[kind].decay for kind in DETECTED])
 
 
 def scan(fit: Fit) -> Array:
@@ -21,7 +21,7 @@ def scan(fit: Fit) -> Array:
     gains = _scan(stationary, differences, fit.band, fit.basis, _DECAYS)
     # The scan's step runs forwards and the regressor's backwards. They agree only if the model has a level to shift.
     if len(differences) == 1 and not fit.model.mean:
-        gains[KINDS.index("LS")] = 0.0
+        gains[DETECTED.index("LS")] = 0.0
     return gains
 
 

@@ -4,15 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.arima import kernels
 from amb.arima.regression import RADII
 from amb.identify.orders import EXACT, OrderSearch, Point, Scored
-from amb.series.statistics import chi2_limit, likelihood_ratio, qs_statistic
-
-LEVEL = 0.01
-BEYOND_DOUBT = 1e-5
-SUPPORT = 0.1
+from amb.identify.thresholds import SEASONAL_CERTAIN, SEASONAL_LEVEL, SEASONAL_SUPPORT
+from amb.inference.statistics import chi2_limit, likelihood_ratio, qs_statistic
+from amb.names import Array
 
 
 def is_seasonal(search: OrderSearch) -> bool:
@@ -25,7 +22,7 @@ def is_seasonal(search: OrderSearch) -> bool:
     if plain.criterion < EXACT / 2:
         return False
     stable, residuals = _stable_pattern(search, plain.point)
-    if stable > chi2_limit(search.period - 1, BEYOND_DOUBT):
+    if stable > chi2_limit(search.period - 1, SEASONAL_CERTAIN):
         return True
     if not _shows_seasons(search, plain, stable, residuals):
         return False
@@ -35,10 +32,10 @@ def is_seasonal(search: OrderSearch) -> bool:
 
 def _shows_seasons(search: OrderSearch, plain: Scored, stable: float, residuals: Array) -> bool:
     """Look for a stable pattern, then for a moving one: in the residuals, the changes and the airline model's fit."""
-    period, limit = search.period, chi2_limit(2, LEVEL)
-    if stable > chi2_limit(period - 1, LEVEL) or qs_statistic(residuals, period) > limit:
+    period, limit = search.period, chi2_limit(2, SEASONAL_LEVEL)
+    if stable > chi2_limit(period - 1, SEASONAL_LEVEL) or qs_statistic(residuals, period) > limit:
         return True
-    if stable > chi2_limit(period - 1, SUPPORT):
+    if stable > chi2_limit(period - 1, SEASONAL_SUPPORT):
         changes = np.diff(search.x) - (search.x[-1] - search.x[0]) / (len(search.x) - 1)
         # The changes of a smooth series are correlated at every lag, the first included.
         if changes[1:] @ changes[:-1] < changes[period:] @ changes[:-period] and qs_statistic(changes, period) > limit:

@@ -5,15 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from amb.algebra.compiled import Array
-from amb.identify.design import Outlier
 from amb.identify.orders import EXACT, OrderSearch
-from amb.identify.outliers import is_exact, price, refit
+from amb.identify.outliers import is_exact, outlier_penalty, refit
 from amb.identify.request import Identified
-
-LOG_MARGIN = 2.0  # levels must beat logs by this much, as in X-13ARIMA-SEATS
-SECOND_MARGIN = 8.0  # and by this much more once dates are set aside, lest a shock change the transform
-GROWTH = 2.0
+from amb.identify.thresholds import GROWTH, LOG_MARGIN, SECOND_MARGIN
+from amb.names import Array
+from amb.regressors.outliers import Outlier
 
 
 def default_criterion(search: OrderSearch, seasonal: bool, log: bool) -> float:
@@ -44,7 +41,7 @@ def outliers_may_have_chosen(y: Array, before: Identified, after: Identified) ->
     A series that has doubled or halved keeps its logs, since its cycle is read in percent. Without 2020 the
     likelihood of US GDP prefers levels, only because its growth became steadier.
     """
-    if 2 * (after.fit.loglik - before.fit.loglik) <= 3 * price(len(y)):
+    if 2 * (after.fit.loglik - before.fit.loglik) <= 3 * outlier_penalty(len(y)):
         return False
     if not after.log:
         return True
@@ -55,7 +52,7 @@ def outliers_may_have_chosen(y: Array, before: Identified, after: Identified) ->
 
 def better_without_outliers(one: Identified, other: Identified) -> Identified:
     """Return the better transform, setting aside the outliers of both, and the dates between two in one year."""
-    outliers, period = {*one.design.outliers, *other.design.outliers}, one.fit.model.period or 1
+    outliers, period = {*one.design.outliers, *other.design.outliers}, one.design.timeline.per_year
     dates = pairwise(sorted(x.row for x in outliers))
     between = {Outlier(row, "AO") for first, last in dates if last - first <= period for row in range(first + 1, last)}
     both = one.design.with_outliers(outliers | between)

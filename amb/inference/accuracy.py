@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amb.algebra.compiled import Array
+from amb.names import Array
 
 
 def forecast_accuracy(actual: Array, forecast: Array) -> dict[str, float]:

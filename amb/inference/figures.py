@@ -1,33 +1,17 @@
-"""The figures that get a band: a component, or its growth. Each says how its error follows from the terms'."""
+"""The figures that get a band: a component, or its growth. Each says how its error follows from the rows'."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from amb.algebra.compiled import Array
-from amb.errors import InputError
+from amb.components.rows import selector
 from amb.extraction.errors import Tap, delayed
-
-# Each column of the components as a sum of the terms: trend, cycle, seasonal, calendar and irregular.
-SELECTORS = {
-    name: np.array(row, dtype=np.float64)
-    for name, row in {
-        "observed": (1, 1, 1, 1, 1),
-        "trend": (1, 0, 0, 0, 0),
-        "cycle": (0, 1, 0, 0, 0),
-        "seasonal": (0, 0, 1, 0, 0),
-        "calendar": (0, 0, 0, 1, 0),
-        "irregular": (0, 0, 0, 0, 1),
-        "trend_cycle": (1, 1, 0, 0, 0),
-        "adjusted": (1, 1, 0, 0, 1),
-        "deviation": (0, 1, 0, 0, 1),
-    }.items()
-}
+from amb.names import Array
 
 
 class Figure(NamedTuple):
-    """An estimate whose error is the sum of `taps` on the terms, on a scale where that error is symmetric.
+    """An estimate whose error is the sum of `taps` on the rows, on a scale where that error is symmetric.
 
     `moved` gives the figure after an error of some size, and `slope` the sd reported for one unit of error.
     """
@@ -36,17 +20,6 @@ class Figure(NamedTuple):
     taps: list[Tap]
     moved: Callable[[Array], Array]
     slope: Array | float = 1.0
-
-
-def selector(component: str) -> Array:
-    if not isinstance(component, str) or component not in SELECTORS:
-        raise InputError(f"There is no component {component!r}. Choose from {', '.join(SELECTORS)}.")
-    return SELECTORS[component]
-
-
-def on_parts(taps: list[Tap]) -> list[Tap]:
-    """Return taps on the model's `PARTS`, where the calendar has no share and the irregular has two."""
-    return [Tap(tap.selector[[0, 1, 2, 4, 4]], tap.lag, tap.scale) for tap in taps]
 
 
 def level_of(columns: Mapping[str, Array], component: str, log: bool) -> Figure:
@@ -92,7 +65,7 @@ def _in_own_units(columns: Mapping[str, Array], component: str, log: bool) -> li
     if component != "deviation":
         return [Tap(own)]
     trend = np.where(columns["trend"] > 0, columns["trend"], np.nan)
-    return [Tap(own, 0, 100 / trend), Tap(SELECTORS["trend"], 0, -x / trend)]
+    return [Tap(own, 0, 100 / trend), Tap(selector("trend"), 0, -x / trend)]
 
 
 def _less_earlier(taps: list[Tap], lag: int, ratio: Array | float) -> list[Tap]:

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.arima.forecast import mean_path
 from amb.arima.regression import Fit, difference_rows, evaluate
 from amb.components.canonical import ComponentModels, estimators
 from amb.extraction.errors import Errors
 from amb.extraction.estimates import extract
 from amb.extraction.weights import whole_design
+from amb.names import Array, ModelComponent
 
-VARIANCES = ("trend_cycle", "cycle", "seasonal", "transitory", "irregular")
-PAIRS = (
+VARIANCES: tuple[ModelComponent, ...] = ("trend_cycle", "cycle", "seasonal", "transitory", "irregular")
+PAIRS: tuple[tuple[ModelComponent, ModelComponent], ...] = (
     ("trend", "cycle"),
     ("trend_cycle", "seasonal"),
     ("trend_cycle", "irregular"),
@@ -63,8 +63,8 @@ def compare_moments(models: ComponentModels, fit: Fit) -> list[Comparison]:
         theory, n = sample.theory[x], min(sample.count(x), sample.count(y))
         scales = np.sqrt(sample.covariance(x, x, n) * sample.covariance(y, y, n))
         observed, expected = sample.covariance(x, y, n) / scales
-        se, name = theory.correlation_se(y, n=n), f"correlation of {x} and {y}"
-        found.append(Comparison(name, observed, theory.correlation(y), expected, se, (observed - expected) / se))
+        se, label = theory.correlation_se(y, n=n), f"correlation of {x} and {y}"
+        found.append(Comparison(label, observed, theory.correlation(y), expected, se, (observed - expected) / se))
     return found
 
 
@@ -77,7 +77,8 @@ class _Sample:
 
     def __init__(self, models: ComponentModels, fit: Fit) -> None:
         self.models, self.length = models, len(fit.y)
-        self.theory = {name: models.estimator(name) for name in ("trend", *VARIANCES) if getattr(models, name)}
+        names: tuple[ModelComponent, ...] = ("trend", *VARIANCES)
+        self.theory = {name: models.estimator(name) for name in names if getattr(models, name)}
         self.errors = Errors(models, self.length, fit.gaps[:0])
         keep, model = fit.estimable, replace(fit.model, mean=False)
         design = np.linalg.solve(fit.triangle[:-1, :-1][np.ix_(keep, keep)].T, whole_design(fit)[keep])
@@ -90,10 +91,10 @@ class _Sample:
             for name, theory in self.theory.items()
         }
 
-    def count(self, name: str) -> int:
+    def count(self, name: ModelComponent) -> int:
         return self.rows[name].shape[1]
 
-    def is_usable(self, name: str) -> bool:
+    def is_usable(self, name: ModelComponent) -> bool:
         """Bartlett's formulas need a sample that spans several waves, and estimates that are mostly final."""
         theory, n = self.theory[name], self.count(name)
         if n < FEWEST_VALUES or theory.variance < 1e-20 or not self.rows[name][0].any():
@@ -101,7 +102,7 @@ class _Sample:
         freedom = 2 * (theory.variance / theory.variance_se(n=n)) ** 2
         return freedom >= FEWEST_FREEDOM and bool(self.covariance(name, name, n)[1] > theory.variance / 2)
 
-    def covariance(self, x: str, y: str, n: int) -> Array:
+    def covariance(self, x: ModelComponent, y: ModelComponent, n: int) -> Array:
         """Return the mean product of two transforms over the last n dates, and its expectation."""
         products = np.einsum("ij,ij->i", self.rows[x][:, -n:], self.rows[y][:, -n:])
         # A shock j dates beyond either end is unknown to each of the n dates that lie within j of it.
@@ -110,7 +111,7 @@ class _Sample:
         final = self.theory[x].correlation(y) * math.sqrt(self.theory[x].variance * self.theory[y].variance)
         return np.array([products[0] / n, final - lost / n])
 
-    def _on_shocks(self, name: str, n: int) -> Array:
+    def _on_shocks(self, name: ModelComponent, n: int) -> Array:
         """Return a transform's weights on the innovations after the sample and before it, the farthest first."""
         selector, polynomial = estimators(self.models).selector(name), self.theory[name].differencing
         polynomial = np.pad(polynomial, (0, self.count(name) - n))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from amb.algebra.compiled import Array
+from amb.names import Array
 
 FEWEST_PAIRS = 8
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, fdtrc, stdtr
 
-from amb.algebra.compiled import Array
 from amb.arima import kernels
 from amb.arima.model import FACTORS
 from amb.arima.regression import Fit, difference_rows
-from amb.series.statistics import qs_statistic
+from amb.inference.statistics import qs_statistic
+from amb.names import Array
 
 FEWEST_RESIDUALS = 8
 
@@ -45,8 +45,8 @@ def ljung_box(fit: Fit, period: int) -> tuple[Statistic | None, Statistic | None
     m = len(fit.residuals)
     lags = min({1: 8, 12: 24}.get(period, min(4 * period, max(2 * period, 24))), m // 2)
     seasonal_lags = [lag for lag in (period, 2 * period) if period > 1 and lag <= m - FEWEST_RESIDUALS // 2]
-    reach = max([lags, *seasonal_lags])
-    terms = m * (m + 2) * autocorrelations(fit, reach) ** 2 / (m - np.arange(1, reach + 1))
+    longest = max([lags, *seasonal_lags])
+    terms = m * (m + 2) * autocorrelations(fit, longest) ** 2 / (m - np.arange(1, longest + 1))
     return (
         _chi_square(terms[:lags].sum(), lags - arma_count(fit)),
         _chi_square(sum(terms[lag - 1] for lag in seasonal_lags), len(seasonal_lags)),

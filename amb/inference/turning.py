@@ -1,15 +1,15 @@
 """Date the peaks and troughs of a series, and say how often they recur in its possible revisions."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import Array
-from amb.errors import InputError
+from amb.checks import one_of
+from amb.names import Array, Rule
 
-RULES = ("kaiser-maravall", "bry-boschan")
+RULES = get_args(Rule)
 PEAK, TROUGH = 1, -1
 
 
@@ -35,18 +35,13 @@ def turning_points(x: ArrayLike, rule: str = "kaiser-maravall", period: int = 4)
     >>> turning_points([0, 1, 2, 3, 2, 1, 0, 1, 2], "bry-boschan").at.tolist()
     [3, 6]
     """
-    check_rule(rule)
+    one_of("rule", rule, *RULES)
     values, phase = np.asarray(x, dtype=np.float64), shortest_phase(period)
     if len(values) <= phase:
         return Turns(np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64))
     if rule == "kaiser-maravall":
         return _after_runs(values, phase)
     return _bry_boschan(values, phase, max(round(1.25 * period), 2))
-
-
-def check_rule(rule: str) -> None:
-    if not isinstance(rule, str) or rule not in RULES:
-        raise InputError(f"rule={rule!r} must be {' or '.join(map(repr, RULES))}.")
 
 
 def shortest_phase(period: int) -> int:

@@ -9,12 +9,13 @@ import polars as pl
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
+from amb.io.writing import atomic_write, check_output, write_table
+from amb.names import PathLike
 from amb.papers import layout
 from amb.papers.catalogue import choose
 from amb.papers.reproduce import compare, settings, varied
 from amb.papers.study import Paper, Run, Table
 from amb.papers.verdict import COLUMNS, FAILED
-from amb.series.writing import PathLike, atomic_write, check_output, write_table
 
 
 def run(

@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 
 from amb import datasets
-from amb.series import Series, as_series
+from amb.io.inputs import as_series
+from amb.series import Series
 
 
 def seasonal_series() -> Mapping[str, Series]:

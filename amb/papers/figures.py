@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,16 +13,17 @@ from amb import filters
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
 from amb.errors import InputError
+from amb.io.writing import atomic_write
+from amb.names import ModelComponent, PathLike
 from amb.papers import mohr, otsu, schlicht
 from amb.papers.examples import annual_gdp, seasonal_series
 from amb.papers.kaiser_maravall import revisions, setting, spurious
 from amb.papers.study import Run
 from amb.report.plots import style as plot_style
-from amb.series.writing import PathLike, atomic_write
 
 T = TypeVar("T")
 OMEGA = (np.arange(2000) + 0.5) * np.pi / 2000
-COLOURS = {name: plot_style.COLOURS[name] for name in ("trend", "cycle", "seasonal", "irregular")}
+COLOURS: dict[Any, str] = {name: plot_style.COLOURS[name] for name in ("trend", "cycle", "seasonal", "irregular")}
 MOST_PANELS = 6
 
 
@@ -107,7 +108,7 @@ def estimator_spectra(figure: Figure, run: Run) -> None:
             assert part is not None
             label = name.replace("_", "-")
             ax.plot(omega * year, part.spectrum(omega), style, color="0.3", label=label)
-            estimator = models.estimator(name).spectrum(omega)
+            estimator = models.estimator(cast(ModelComponent, name)).spectrum(omega)
             ax.plot(omega * year, estimator, style, color=COLOURS["cycle"], label=f"estimator of the {label}")
         ax.set(xlim=(0, 0.5), ylim=(0, 1.5 * models.cycle.spectrum(omega).max()))
 

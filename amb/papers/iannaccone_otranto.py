@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.filters.hodrick_prescott import hp_split
 from amb.filters.level_slope import SmoothTrend
 from amb.filters.schlicht import estimate_variances, usable
+from amb.names import Array
 from amb.papers.simulation import smooth_trends
 from amb.papers.study import Cells, Paper, Run, row_of, table, tables_in
 

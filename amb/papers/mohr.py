@@ -3,7 +3,6 @@
 The paper's data are lost, so its tables are computed on the caller's series, at their own frequency.
 """
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
@@ -12,12 +11,13 @@ import numpy as np
 from scipy.special import chdtrc
 
 from amb import filters
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import inverse_roots
-from amb.errors import AmbWarning, InputError
+from amb.errors import InputError
 from amb.filters import FilterResult
 from amb.inference.accuracy import forecast_accuracy
 from amb.inference.reliability import FEWEST_PAIRS, reliability
+from amb.names import Array
+from amb.notes import held
 from amb.papers.examples import annual_gdp, logs_if_positive
 from amb.papers.study import Cells, Paper, Run, printed_inputs, row_of, table, tables_in, transposed
 from amb.series import Series
@@ -47,8 +47,7 @@ def replay(series: Series, method: Callable[[Series], FilterResult]) -> Replay:
     x, seen = series.values, np.flatnonzero(~np.isnan(series.values))
     final = method(series).components["cycle"].to_numpy()
     real_time, full, trend = np.full((3, len(x)), np.nan)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AmbWarning)  # the whole series has spoken for its vintages
+    with held():  # the whole series has spoken for its vintages
         for t in seen[max(round(len(seen) * 9 / 34), SHORTEST_VINTAGE) - 1 :].tolist():
             vintage = method(series.head(t + 1))
             now, then = vintage.components.row(-1, named=True), vintage.forecast(1, ar_only=True).row(0, named=True)
@@ -63,7 +62,7 @@ def replays(run: Run) -> Mapping[str, Replay]:
     for name, series in run.data.items():
         if (count := np.count_nonzero(~np.isnan(series.values))) < (least := SHORTEST_VINTAGE + FEWEST_PAIRS):
             raise InputError(f"Series {name!r} has {count} values, and a replay needs {least}. Use a longer series.")
-        for label, method in methods(series.timeline.period or 1, run.lamb).items():
+        for label, method in methods(series.timeline.per_year, run.lamb).items():
             found[f"{name}/{label}"] = replay(logs_if_positive(series, 100), method)
     return found
 
@@ -142,11 +141,10 @@ def estimated_cycles(run: Run) -> Cells:
             yield from row_of(row, {"cycle-length": 2 * np.pi / abs(np.angle(root)), "rho": abs(root)})
     for name, series in run.data.items():
         for order in (1, 2):
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "The estimation of the cycle", AmbWarning)  # it is in the table
+            with held():  # it is in the table
                 found = filters.trend_cycle(logs_if_positive(series, 100), trend_order=order, estimate=True).parameters
             length, rho = found["cycle_length"], found["damping"]
-            cells = {"cycle-length": length / (series.timeline.period or 1), "rho": rho}
+            cells = {"cycle-length": length / series.timeline.per_year, "rho": rho}
             cells |= {"w1": 2 * rho * np.cos(2 * np.pi / length), "w2": rho**2}
             yield from row_of(f"{name}/tc{order}2", cells | {key: found[key] for key in ("iterations", "converged")})
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from amb import filters
-from amb.algebra.compiled import Array
+from amb.names import Array
 from amb.papers.study import Cells, Paper, Run, printed_inputs, table, tables_in
 
 # The length, whether the series is folded, and the longest period kept.

@@ -9,21 +9,23 @@ import polars as pl
 from amb.checks import whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
+from amb.io.inputs import as_many, as_series
+from amb.names import Data, When
 from amb.papers.catalogue import choose
 from amb.papers.study import Paper, Run, Table
 from amb.papers.verdict import COLUMNS, KEYS, judge, printed_cells
-from amb.series import Series, as_many, as_series
+from amb.series import Series
 
 
 def reproduce(
     paper: str | None = None,
     table: str | None = None,
     *,
-    data: Any = None,
+    data: Data = None,
     lamb: float | None = None,
     seed: int | None = None,
     period: int | None = None,
-    start: Any = None,
+    start: When | None = None,
     column: str | None = None,
 ) -> pl.DataFrame:
     """Return `paper, table, row, column, published, computed, status` for a table, a paper, or all the papers.

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import recur
 from amb.arima import Arima
+from amb.names import Array
 
 BURN_IN = 40
 

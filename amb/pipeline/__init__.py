@@ -1,1 +1,1 @@
-"""`decompose`, its choices and its result, and all that refits."""
+"""One run: a series and a spec in, a `FittedSeries` out."""

@@ -1,33 +1,26 @@
 """A solved problem, and the components that follow from it."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.polynomials import differences
 from amb.arima.regression import Fit
 from amb.components.canonical import ComponentModels, estimators
+from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, Row
 from amb.extraction.estimates import extract
-from amb.identify.design import Design
+from amb.names import Array
 from amb.pipeline.totals import match_annual_totals
+from amb.regressors.design import Design
+from amb.regressors.own import further_values
 from amb.series import Series
-
-# The columns that add up to the series, on the model's scale.
-TERMS = ("trend", "cycle", "seasonal", "calendar", "irregular")
-COLUMNS = ("observed", *TERMS, "trend_cycle", "adjusted", "deviation")
-
-
-def as_terms(parts: Array) -> Array:
-    """Turn the model's `PARTS` into `TERMS`: the transitory joins the irregular, and leaves its row to the calendar."""
-    terms = parts.copy()
-    terms[3], terms[4] = 0.0, parts[3] + parts[4]
-    return terms
+from amb.series.timeline import Timeline
+from amb.series.transform import LOGS, Transform
 
 
 class Published(NamedTuple):
-    """Seasonal and calendar effects that stay as they were, on the model's scale, from row `first` on.
+    """The `FACTOR_ROWS` that stay as they were, on the model's scale, from row `first` on.
 
     NaN stands for one that could not be projected.
     """
@@ -42,73 +35,108 @@ class Solution:
 
     series: Series
     y: Array
-    log: bool
+    transform: Transform
     design: Design
     fit: Fit
     models: ComponentModels
     annual_totals: bool = False
     published: Published | None = None
 
-    def terms(self, horizon: int = 0) -> Array:
-        """Return the `TERMS` on the model's scale, for the sample and `horizon` more dates."""
-        n, terms = len(self.y), as_terms(extract(self.models, self.fit, horizon))
+    @property
+    def timeline(self) -> Timeline:
+        return self.series.timeline
+
+    @property
+    def log(self) -> bool:
+        return self.transform is LOGS
+
+    def rows(self, horizon: int = 0) -> Array:
+        """Return the estimates on the model's scale, for the sample and `horizon` more dates."""
+        n, rows = len(self.y), extract(self.models, self.fit, horizon)
         if self.log:
-            self._centre(terms)
+            self._centre(rows)
         if self.design:
-            terms += (self.fit.beta @ self.loadings(horizon).reshape(len(self.fit.beta), -1)).reshape(terms.shape)
-        # What changes the seasonal afterwards comes out of the irregular, so the terms keep their sum.
+            rows += (self.fit.beta @ self.loadings(horizon).reshape(len(self.fit.beta), -1)).reshape(rows.shape)
+        # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
         if self.annual_totals:
-            change = match_annual_totals(self.y, terms[2] + terms[3], self.log, self.design)
-            terms[2] -= change
-            terms[4] += change
+            change = match_annual_totals(self.y, rows[FACTOR_ROWS].sum(axis=0), self.transform, self.design)
+            rows[Row.SEASONAL] -= change
+            rows[Row.NOISE] += change
         if self.published is not None:
             start = self.published.first - self.design.first
-            rows = slice(max(start, 0), max(min(start + self.published.effects.shape[1], n + horizon), 0))
-            kept = self.published.effects[:, rows.start - start : max(rows.stop - start, 0)]
-            kept = np.where(np.isnan(kept), terms[2:4, rows], kept)
-            terms[4, rows] += (terms[2:4, rows] - kept).sum(axis=0)
-            terms[2:4, rows] = kept
-        return terms
+            dates = slice(max(start, 0), max(min(start + self.published.effects.shape[1], n + horizon), 0))
+            kept = self.published.effects[:, dates.start - start : max(dates.stop - start, 0)]
+            kept = np.where(np.isnan(kept), rows[FACTOR_ROWS, dates], kept)
+            rows[Row.NOISE, dates] += (rows[FACTOR_ROWS, dates] - kept).sum(axis=0)
+            rows[FACTOR_ROWS, dates] = kept
+        return rows
 
     def loadings(self, horizon: int = 0) -> Array:
-        """Return what one unit of each regression coefficient adds to each of the `TERMS`, at each date."""
-        n, hp = len(self.y), estimators(self.models).hp
-        columns = self.design.columns(n + horizon)
-        loadings = np.zeros((len(columns), len(TERMS), n + horizon))
-        for loading, column in zip(loadings, columns, strict=True):
-            if column.home != "trend_cycle":
-                loading[TERMS.index(column.home)] = column.values
-                continue
-            # The HP split sees the effect as far as it is known, and level from there on.
-            values = self.design.known_future(column, n + horizon)
+        """Return what one unit of each regression coefficient adds to each row, at each date."""
+        count = len(self.y) + horizon
+        effects = [self.allocated(self.design.known_future(x, count), x.component) for x in self.design.columns(count)]
+        return np.array([x[:, :count] for x in effects]).reshape(-1, len(Row), count)
+
+    def allocated(self, effect: Array, component: str) -> Array:
+        """Return an effect in the rows of its component. The HP split takes it to be level beyond its ends."""
+        rows = np.zeros((len(Row), len(effect)))
+        if component == "trend_cycle":
+            hp = estimators(self.models).hp
             assert hp is not None
-            loading[1] = hp.cycle_filter.apply(values, differences(1))[: n + horizon]
-            loading[0] = column.values - loading[1]
-        return loadings
+            rows[Row.CYCLE] = hp.cycle_filter.apply(effect, differences(1))
+            rows[Row.TREND] = effect - rows[Row.CYCLE]
+        else:
+            rows[COLUMNS[component][-1]] = effect
+        return rows
 
     def columns(self, horizon: int = 0) -> dict[str, Array]:
         """Return the `COLUMNS` in the data's units. Beyond the sample, `observed` is the forecast."""
-        n, terms = len(self.y), self.terms(horizon)
-        trend, cycle, seasonal, calendar, irregular = np.exp(terms) if self.log else terms
-        observed = self.y
-        if horizon or len(self.fit.gaps):
-            observed = np.exp(terms.sum(axis=0)) if self.log else terms.sum(axis=0)
-            np.copyto(observed[:n], self.y, where=~np.isnan(self.y))
-        adjusted = observed / (seasonal * calendar) if self.log else observed - (seasonal + calendar)
-        trend_cycle = trend * cycle if self.log else trend + cycle
-        deviation = 100 * (adjusted - trend) / (trend if self.log else np.where(trend > 0, trend, np.nan))
-        if len(self.fit.gaps):
-            observed[self.fit.gaps] = np.nan
-        values = observed, trend, cycle, seasonal, calendar, irregular, trend_cycle, adjusted, deviation
-        return dict(zip(COLUMNS, values, strict=True))
+        n, rows, transform = len(self.y), self.rows(horizon), self.transform
+        columns = {name: transform.inverse(rows[chosen].sum(axis=0)) for name, chosen in COLUMNS.items()}
+        observed, trend = columns["observed"], columns["trend"]
+        np.copyto(observed[:n], self.y, where=~np.isnan(self.y))
+        adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
+        observed[self.fit.gaps] = np.nan
+        deviation = 100 * (adjusted - trend) / np.where(trend > 0, trend, np.nan)
+        return columns | {"adjusted": adjusted, "deviation": deviation}
 
-    def _centre(self, terms: Array) -> None:
+    def _centre(self, rows: Array) -> None:
         """Make the seasonal factors of whole years, and the irregular ones, average one. The trend takes the rest.
 
         Their logs average zero, which would leave the adjusted series below the raw one on average.
         """
-        n, period = len(self.y), self.fit.model.period or 1
-        for row, count in ((2, period * (n // period) or n), (4, n)):
-            bias = np.log(np.exp(terms[row, :count]).sum() / count)
-            terms[row] -= bias
-            terms[0] += bias
+        n, lag = len(self.y), self.timeline.seasonal_lag
+        for chosen, count in (([Row.SEASONAL], lag * (n // lag) or n), (IRREGULAR, n)):
+            bias = np.log(np.exp(rows[chosen, :count].sum(axis=0)).sum() / count)
+            rows[chosen[-1]] -= bias
+            rows[Row.TREND] += bias
+
+
+def with_regressors(solution: Solution, table: Any) -> Solution:
+    """Return a solution whose regressors also have the values of `table` beyond the sample.
+
+    Values without dates begin with the series or, if they are too few to reach its end, after it.
+    """
+    design, timeline = solution.design, solution.series.timeline
+    end = design.first + len(solution.y)
+    newer = {}
+    for stored in further_values(table, [x.name for x in design.regressors]):
+        follows = stored.start is None and len(stored.values) < end
+        newer[stored.name] = replace(stored.on(timeline), first=end) if follows else stored.on(timeline)
+    longer = []
+    for regressor in design.regressors:
+        values = regressor.values
+        if (new := newer.get(regressor.name)) is not None:
+            rows = new.first + np.flatnonzero(~np.isnan(new.values))
+            rows = rows[rows >= end]
+            extra = max(int(rows.max(initial=0)) + 1 - regressor.first - len(values), 0)
+            values = np.pad(values, (0, extra), constant_values=np.nan)
+            values[rows - regressor.first] = new.values[rows - new.first]
+        longer.append(replace(regressor, values=values))
+    return replace(solution, design=replace(design, regressors=tuple(longer)))
+
+
+def known_horizon(solution: Solution, horizon: int) -> int:
+    """Return for how many of `horizon` dates beyond the sample every regressor is known."""
+    end = solution.design.first + len(solution.y)
+    return min([horizon, *(len(regressor.known_from(end)) for regressor in solution.design.regressors)])

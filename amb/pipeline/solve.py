@@ -2,26 +2,64 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from amb.arima.model import Arima
 from amb.arima.regression import evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, smoothing, split
 from amb.identify.automatic import identify
-from amb.identify.design import spell_rows
 from amb.identify.request import Identified, Request
-from amb.pipeline.choices.events import is_within
-from amb.pipeline.choices.spec import Spec
-from amb.pipeline.notes import Notes
-from amb.pipeline.request import build_request, check_length, estimation_rows, levels, with_accurate_filters
-from amb.pipeline.solution import Solution
+from amb.notes import Notes
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.given import (
+    build_request,
+    check_length,
+    check_values,
+    estimation_rows,
+    given_design,
+    in_data_units,
+    with_accurate_filters,
+)
+from amb.pipeline.solution import Published, Solution
 from amb.series import Series
+from amb.series.transform import transform_of
+from amb.spec.spec import Spec
+
+
+def run(
+    series: Series, spec: Spec, *, outliers_from: int | None = None, published: Published | None = None
+) -> FittedSeries:
+    """Decompose a series that has been read."""
+    notes = Notes(series.notes)
+    solution = replace(solve(series, spec, notes, outliers_from), published=published)
+    fitted, is_count = FittedSeries(solution, spec, notes), np.fmin.reduce(solution.y) >= 0
+    # Only these two can have more to say once the components are known. Otherwise they wait until asked for.
+    if solution.annual_totals or (is_count and not solution.log):
+        below = np.flatnonzero(fitted.columns["adjusted"] < 0)
+        if is_count and len(below):
+            notes.alert(
+                f"The adjusted series is negative at {series.timeline.spell(below)}, although no value is. For "
+                "small counts, aggregate to a lower frequency, or add a constant and pass log=True."
+            )
+    return fitted
+
+
+def restore(series: Series, spec: Spec) -> Solution:
+    """Return the solution that a result's own spec describes. Nothing is chosen, and no limit of a run applies."""
+    y, design, transform = in_data_units(series, spec), given_design(series, spec, Notes()), transform_of(spec.log)
+    if spec.model is None or not (models := split(spec.model, spec.lamb, spec.cycle_from or "trend_cycle")[0]):
+        raise ValueError("it holds no model that has a decomposition")
+    fit = evaluate(spec.model, transform.forward(y), design.matrix(len(y)))
+    return Solution(series, y, transform, design, fit, models, bool(spec.annual_totals))
 
 
 def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = None) -> Solution:
     """Identify and estimate whatever the spec leaves open. `outliers_from` limits the search for outliers."""
     cycle_from = spec.cycle_from or "trend_cycle"
     lamb = smoothing(spec.lamb, spec.cutoff, series.timeline.period, cycle_from)
-    y = levels(series, spec)
+    check_values(series, spec)
+    y = in_data_units(series, spec)
     request = build_request(series, y, spec, notes)
     if request.outliers_from is not None and outliers_from is not None:
         request = replace(request, outliers_from=outliers_from)
@@ -37,7 +75,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     if request.model is None and (rows := estimation_rows(series, spec)) != extent:
         part = y[rows.start - extent.start : rows.stop - extent.start]
         check_length(part, request, "span", notes)
-        inside = {x for x in request.design.outliers if is_within(x, rows)}
+        inside = {x for x in request.design.outliers if x.is_within(rows)}
         design = replace(request.design.with_outliers(inside), first=rows.start)
         chosen = identify(part, replace(request, design=design), lambda m: components_of(m) is not None)
         design = replace(request.design, calendar=request.design.calendar or chosen.design.calendar)
@@ -48,23 +86,23 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     fit = found.fit
     model = with_accurate_filters(fit.model, notes)
     if components_of(model) is None:
-        near = nearest_admissible(model, lambda rival: evaluate(rival, fit.y, fit.regressors).loglik)
-        notes.warn(f"{model} has no admissible decomposition. It was replaced by {near}, which has one.")
+        near = nearest_admissible(model, lambda alternative: evaluate(alternative, fit.y, fit.regressors).loglik)
+        notes.alert(f"{model} has no admissible decomposition. It was replaced by {near}, which has one.")
         model = near
     if model is not fit.model:
         fit = evaluate(model, fit.y, fit.regressors)
     models = components_of(require_accurate(fit).model)
     assert models is not None
     _remark(found, models, series, spec, notes)
-    return Solution(series, y, found.log, found.design, fit, models, bool(spec.annual_totals))
+    return Solution(series, y, transform_of(found.log), found.design, fit, models, bool(spec.annual_totals))
 
 
 def _remark(found: Identified, models: ComponentModels, series: Series, spec: Spec, notes: Notes) -> None:
     timeline, fit = series.timeline, found.fit
     for sentence in found.notes:
-        notes.warn(sentence)
+        notes.alert(sentence)
     if len(fit.gaps):
-        where = spell_rows(timeline, found.design.first + fit.gaps)
+        where = timeline.spell(found.design.first + fit.gaps)
         notes.add(f"The series has no value at {where}. The components there are interpolated by the model.")
     if models.seasonal is None:
         if spec.seasonal is not False and timeline.period != 1:

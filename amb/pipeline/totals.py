@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.errors import InputError
-from amb.identify.design import Design
+from amb.names import Array
+from amb.regressors.design import Design
+from amb.series.transform import LOGS, Transform
 
 
-def match_annual_totals(y: Array, removed: Array, log: bool, design: Design) -> Array:
+def match_annual_totals(y: Array, removed: Array, transform: Transform, design: Design) -> Array:
     """Return the smoothest change to the adjusted series, on the model's scale, that restores each year's total.
 
     `removed` is the seasonal and calendar effect, and may run on into forecasts. The change is a ratio in logs
@@ -16,18 +17,18 @@ def match_annual_totals(y: Array, removed: Array, log: bool, design: Design) -> 
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
-    n, timeline = len(y), design.timeline
+    n, timeline, log = len(y), design.timeline, transform is LOGS
     rows = np.arange(design.first - 1, design.first + n + 1)
     if timeline.dated:
         years = timeline.dates(n + 2, design.first - 1).astype("M8[Y]").astype(np.int64)
     else:
-        years = rows // (timeline.period or 1)
+        years = rows // timeline.per_year
     broken = np.concatenate((years[[0, -1]], years[1:-1][np.isnan(y)]))
     whole = np.flatnonzero(~np.isin(years[1:-1], broken))
     if not len(whole) or not removed.any():
         return np.zeros(len(removed))
     _, year = np.unique(years[1:-1][whole], return_inverse=True)
-    adjusted = (y / np.exp(removed[:n]) if log else y - removed[:n])[whole]
+    adjusted = transform.remove(y, transform.inverse(removed[:n]))[whole]
     weights = adjusted if log else np.ones(len(whole))
     scale = np.bincount(year, weights)
     conditions = sparse.csr_array((weights / scale[year], (year, whole)), shape=(len(scale), n))

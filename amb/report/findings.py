@@ -9,12 +9,13 @@ import numpy as np
 import polars as pl
 
 from amb.components.hp import cutoff_from_lamb
+from amb.diagnostics import Quality, quality
 from amb.errors import ModelError
-from amb.pipeline.diagnostics import Quality, quality
-from amb.pipeline.result import Decomposition
 from amb.report import words
-from amb.report.units import Units
-from amb.report.words import count, listed, number, plain
+from amb.report.units import Units, units_of
+from amb.report.words import number, plain
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.wording import count, listed, p_value
 
 LEVEL = 0.95
 MOST_LISTED = 12
@@ -80,18 +81,18 @@ class Findings:
 
     @property
     def sample(self) -> str:
-        solution = self.result._solution
+        solution = fitted_of(self.result).solution
         gaps = f", {len(solution.fit.gaps):,} missing" if len(solution.fit.gaps) else ""
         first = solution.series.timeline.label(solution.design.first)
         return f"{first} to {self.date}, {count(len(solution.y), self.step)}{gaps}"
 
     @property
     def date(self) -> str:
-        return self.result._solution.series.timeline.label(self._last)
+        return fitted_of(self.result).series.timeline.label(self._last)
 
     @property
     def period(self) -> int | None:
-        return self.result._solution.series.timeline.period
+        return fitted_of(self.result).series.timeline.period
 
     @property
     def step(self) -> str:
@@ -99,13 +100,13 @@ class Findings:
 
     @cached_property
     def units(self) -> Units:
-        return Units.of(self.result._solution.series, self.result.log)
+        return units_of(self.result)
 
     @cached_property
     def cycle(self) -> Latest:
         row = self.result.bands("cycle", LEVEL).select("estimate", "lower", "upper").row(self._last)
         value, lower, upper = self.units.shown("cycle", np.array(row)).tolist()
-        return Latest(value, lower, upper, "%" * self.result.log)
+        return Latest(value, lower, upper, fitted_of(self.result).solution.transform.unit)
 
     @cached_property
     def growth(self) -> Latest:
@@ -118,7 +119,7 @@ class Findings:
     @cached_property
     def deviation(self) -> float:
         """The latest deviation in percent, or NaN where the trend is not positive."""
-        return float(self.units.shown("deviation", self.result._columns["deviation"][self._last]))
+        return float(self.units.shown("deviation", fitted_of(self.result).columns["deviation"][self._last]))
 
     @cached_property
     def wait(self) -> int:
@@ -127,21 +128,21 @@ class Findings:
 
     @property
     def settled(self) -> str:
-        return self.result._solution.series.timeline.label(self._last + self.wait)
+        return fitted_of(self.result).series.timeline.label(self._last + self.wait)
 
     @cached_property
     def quality(self) -> Quality:
-        return quality(self.result)
+        return quality(fitted_of(self.result))
 
     @property
     def headline(self) -> str:
         """Where the cycle stands."""
         cycle = self.cycle
-        unit = self.result._solution.series.timeline.unit
+        unit = fitted_of(self.result).series.timeline.unit
         when = {"month": "In", "row": "At"}.get(unit, f"In the {self.step} of") + f" {self.date}"
         if cycle.is_nil:
             return f"{when} the cycle is {'about ' * bool(cycle.value)}zero."
-        trend, size = float(self.result._columns["trend"][self._last]), cycle.size
+        trend, size = float(fitted_of(self.result).columns["trend"][self._last]), cycle.size
         if not self.result.log and trend > 0:
             size += f" (or {number(percent := 100 * abs(cycle.value) / trend, percent)}%)"
         return f"{when} the cycle stands {size} {'above' if cycle.value > 0 else 'below'} trend."
@@ -154,8 +155,8 @@ class Findings:
     @property
     def settling(self) -> str:
         if not self.wait:
-            doubt = " The band comes from doubt about the model and its estimates." * (not self.cycle.is_exact)
-            return f"The model expects no revision of the cycle from further data.{doubt}"
+            cause = " The band comes from doubt about the model and its estimates." * (not self.cycle.is_exact)
+            return f"The model expects no revision of the cycle from further data.{cause}"
         return (
             f"The cycle's estimate will have settled by {self.settled}: {count(self.wait, 'more ' + self.step)} "
             f"remove{'s' * (self.wait == 1)} {words.share(LEVEL)} of its revision variance."
@@ -164,7 +165,7 @@ class Findings:
     @property
     def facts(self) -> dict[str, str]:
         """The choices behind the answer. Those that do not apply are left out."""
-        result, solution = self.result, self.result._solution
+        result, solution = self.result, fitted_of(self.result).solution
         sigma = f"{number(100 * result.sigma)}%" if result.log else number(result.sigma)
         facts = {
             "Model": str(result.model),
@@ -173,7 +174,7 @@ class Findings:
             "Outliers": self._outliers,
             "Calendar": self._calendar,
             "Regressors": listed(
-                [f"{plain(x.name)} (in the {words.component_name(x.home)})" for x in solution.design.regressors],
+                [f"{plain(x.name)} (in the {words.component_name(x.component)})" for x in solution.design.regressors],
                 MOST_LISTED,
             ),
             "Trend": self._split,
@@ -185,7 +186,7 @@ class Findings:
     def checks(self) -> list[tuple[str, str, str]]:
         """The name, figure and verdict of each check that needs no refit."""
         return [
-            (CHECK_NAMES.get(test, test), f"{statistic:.1%}" if p is None else words.p_value(p), verdict)
+            (CHECK_NAMES.get(test, test), f"{statistic:.1%}" if p is None else p_value(p), verdict)
             for test, statistic, p, verdict in self.quality.checks
         ]
 
@@ -195,13 +196,13 @@ class Findings:
 
     @property
     def _last(self) -> int:
-        return self.result._solution.series.extent.stop - 1
+        return fitted_of(self.result).series.extent.stop - 1
 
     def change(self, growth: pl.DataFrame) -> Latest:
         """Read the last row of a table from `growth`."""
         row = np.array(growth.select("growth", "lower", "upper").row(self._last), dtype=np.float64)
         value, lower, upper = self.units.cleaned(row, self.result.log).tolist()
-        return Latest(value, lower, upper, "%" * self.result.log)
+        return Latest(value, lower, upper, fitted_of(self.result).solution.transform.unit)
 
     @property
     def _band(self) -> str:
@@ -235,13 +236,13 @@ class Findings:
 
     @property
     def _outliers(self) -> str:
-        design = self.result._solution.design
+        design = fitted_of(self.result).solution.design
         found = sorted(design.outliers, key=lambda outlier: outlier.row)
-        return listed([outlier.label(design.timeline) for outlier in found], MOST_LISTED) or "none"
+        return listed([x.label(design.timeline) for x in found], MOST_LISTED - (len(found) > MOST_LISTED)) or "none"
 
     @property
     def _calendar(self) -> str:
-        design = self.result._solution.design
+        design = fitted_of(self.result).solution.design
         terms = listed([term.replace("_", " ") for term in design.calendar]).replace("easter", "Easter")
         return terms + f" ({design.country})" * bool(design.country) if terms else "none"
 

@@ -1,20 +1,20 @@
 """The report: one HTML file with no script, which needs no network."""
 
-import warnings
-
 import amb
 from amb.checks import switch
-from amb.errors import AmbError, AmbWarning
-from amb.pipeline.replay.history import History
-from amb.pipeline.replay.vintages import first_row
-from amb.pipeline.result import Decomposition
+from amb.errors import AmbError
+from amb.io.writing import atomic_write, check_output
+from amb.names import PathLike
+from amb.notes import held
+from amb.realtime.windows import first_row
 from amb.report import tables, words
 from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render
 from amb.report.plots import estimates, fan, model, others
 from amb.report.script import script
 from amb.report.svg import picture
-from amb.series.writing import PathLike, atomic_write, check_output
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.results.history import History
 
 LATEST_ROWS = 8
 # A replay decomposes the series once for each vintage, so the report's own is short, and of ordinary series only.
@@ -25,8 +25,7 @@ LONGEST_REPLAYED = 1200
 
 def report(result: Decomposition, path: PathLike, history: bool | None = None) -> None:
     check_output(path, extensions=())
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AmbWarning)  # the notes are in the page
+    with held():  # the notes are in the page
         text = page(result, history)
     with atomic_write(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
@@ -50,7 +49,7 @@ def page(result: Decomposition, history: bool | None = None) -> str:
         found=found,
         version=amb.__version__,
         pictures={key: picture(chart, key) for key, chart in charts.items() if not chart.is_empty},
-        latest=latest_rows(result._solution.series, result._columns, result.log, LATEST_ROWS),
+        latest=latest_rows(fitted_of(result).series, fitted_of(result).columns, result.log, LATEST_ROWS),
         growth=tables.growth(found),
         turning_points=tables.turning_points(found),
         revisions=tables.revisions(found),
@@ -60,13 +59,13 @@ def page(result: Decomposition, history: bool | None = None) -> str:
         effects=tables.effects(result),
         component_models=tables.component_models(result),
         script=script(result),
-        has_published=result._solution.published is not None,
+        has_published=fitted_of(result).solution.published is not None,
     )
 
 
 def _replay(found: Findings, wanted: bool | None) -> tuple[History | None, str]:
     """Return the cycle's latest vintages, if there are any, and what to say of them."""
-    series, period = found.result._solution.series, found.period or 1
+    series, period = fitted_of(found.result).series, found.period or 1
     if wanted is not None and not switch("history", wanted):
         return None, ""
     if found.cycle.is_exact:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from amb.algebra.compiled import Array
+from amb.names import Array
 from amb.report import words
 from amb.report.units import SWINGS, Units
 from amb.series import Series

@@ -1,11 +1,11 @@
 """How results show in a notebook. Colours are inherited, so that they suit a dark theme too."""
 
 from amb.filters import FilterResult
-from amb.filters.result import short
-from amb.pipeline.result import Decomposition
+from amb.filters.result import series_of, short
 from amb.report import words
 from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render
+from amb.results.decomposition import Decomposition, fitted_of
 
 ROWS = 5
 
@@ -20,12 +20,12 @@ def decomposition_html(result: Decomposition) -> str:
         paragraphs=found.answer,
         facts=found.facts | {"Checks": f"{found.quality.verdict}. {found.quality.reason}"},
         notes=found.notes,
-        latest=latest_rows(result._solution.series, result._columns, result.log, ROWS),
+        latest=latest_rows(fitted_of(result).series, fitted_of(result).columns, result.log, ROWS),
     )
 
 
 def filter_html(result: FilterResult) -> str:
-    series, table = result._series, result.components
+    series, table = series_of(result), result.components
     first, last = (series.timeline.label(row) for row in (series.extent.start, series.extent.stop - 1))
     return render(
         "notebook.html",

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.arima.model import Arima
 from amb.errors import InputError
-from amb.pipeline.choices.spec import Spec, choices_of
-from amb.pipeline.result import Decomposition
-from amb.series import Series, as_series
+from amb.io.inputs import as_series
+from amb.names import Array
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.series import Series
+from amb.spec.spec import Spec, choices_of, is_derived
 
 WIDTH = 88
 
@@ -25,10 +26,10 @@ class Script(NamedTuple):
 
 
 def script(result: Decomposition) -> Script:
-    series, asked, explicit = result._solution.series, result._asked, result.spec
+    series, asked, explicit = fitted_of(result).series, fitted_of(result).asked, result.spec
     data, dating = _data(series)
-    # A spec from an earlier result remembers which choices were once open, and the default bands doubt those.
-    is_inherited = asked._origin is not None or result._previous is not None
+    # A spec from an earlier result remembers which choices were once open, and the default bands allow for that.
+    is_inherited = is_derived(asked) or fitted_of(result).previous is not None
     if is_inherited:
         data += f"\nspec = amb.Spec.from_json({explicit.to_json()!r})"
     if regressors := (explicit if is_inherited else asked).regressors:
@@ -74,7 +75,7 @@ def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
             spelled[name] = _model(value)
         elif name == "regressors" and value:
             names = [x.name for x in value]
-            is_all = names == [x.name for x in listed.regressors]
+            is_all = names == [x.name for x in listed.regressors or ()]
             spelled[name] = "regressors" if is_all else f"{{name: regressors[name] for name in {names!r}}}"
             spelled["regressor_components"] = repr({x.name: x.component for x in value})
         elif name == "outliers" and not value:

@@ -2,26 +2,20 @@
 
 import numpy as np
 
-from amb.pipeline.result import Decomposition
+from amb.regressors.outliers import KINDS
 from amb.report import words
 from amb.report.findings import CHECK_NAMES, LEVEL, Findings
 from amb.report.markup import NOTHING, Table, cells
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.wording import count, listed, p_value
 
 MOST_TURNS = 6
 MOST_TERMS = 60
-KINDS = {
-    "AO": "Additive outlier",
-    "TC": "Temporary change",
-    "LS": "Level shift",
-    "RP": "Ramp",
-    "SO": "Seasonal outlier",
-    "break": "Break",
-}
 
 
 def growth(found: Findings) -> Table:
     result, rows = found.result, []
-    extent, period = result._solution.series.extent, found.period or 1
+    extent, period = fitted_of(result).series.extent, found.period or 1
     for component in ("trend_cycle", "adjusted"):
         for lag in (lag for lag in sorted({1, period}) if lag < extent.stop - extent.start):
             change = found.change(result.growth(component, lag, LEVEL))
@@ -36,7 +30,7 @@ def growth(found: Findings) -> Table:
 
 
 def turning_points(found: Findings) -> Table:
-    timeline = found.result._solution.series.timeline
+    timeline = fitted_of(found.result).series.timeline
     rows = [
         (timeline.label(timeline.locate(when)), kind, f"{chance:.0%}")
         for when, kind, chance in found.result.turning_points().tail(MOST_TURNS).iter_rows()
@@ -52,7 +46,9 @@ def revisions(found: Findings) -> Table:
         revision = result.revisions(component)
         if sd := float(found.units.cleaned(np.array(revision.sd * (100 if result.log else 1)), result.log)):
             name, wait = words.capital(words.component_name(component)), revision.periods(LEVEL)
-            rows.append((name, words.number(sd, sd) + "%" * result.log, words.count(wait, found.step)))
+            rows.append(
+                (name, words.number(sd, sd) + fitted_of(result).solution.transform.unit, count(wait, found.step))
+            )
     header = ("Component", "Standard deviation", f"{words.share(LEVEL)} of the variance gone in")
     return Table("The revision of the latest estimate, with the model taken as known", header, rows)
 
@@ -64,9 +60,7 @@ def checks(found: Findings) -> tuple[Table, Table]:
     behind = {check.test for check in found.quality.checks}
     for test, statistic, p, verdict in found.result.diagnostics.iter_rows():
         name = CHECK_NAMES.get(test) or _moment_name(test)
-        figures = (
-            (f"{statistic:.1%}", NOTHING) if p is None else (f"{statistic:,.2f}", words.p_value(p)[2:].lstrip("= "))
-        )
+        figures = (f"{statistic:.1%}", NOTHING) if p is None else (f"{statistic:,.2f}", p_value(p)[2:].lstrip("= "))
         (judged if test in behind else further).append((name, *figures, verdict))
     header = ("Check", "Statistic", "p-value", "Verdict")
     caption = "Further checks: the fit out of sample, and the estimates' moments against theory"
@@ -74,9 +68,9 @@ def checks(found: Findings) -> tuple[Table, Table]:
 
 
 def effects(result: Decomposition) -> Table:
-    timeline = result._solution.series.timeline
+    timeline = fitted_of(result).series.timeline
     names = [words.plain(term) for term in result.regression["term"]]
-    names += [f"{KINDS[x.kind]}, {x.label(timeline).partition(' ')[2]}" for x in result._solution.design.outliers]
+    names += [f"{KINDS[x.kind].title}, {x.dates(timeline)}" for x in fitted_of(result).solution.design.outliers]
     effect, t = (
         np.concatenate([table[column].to_numpy() for table in (result.regression, result.outliers)])
         for column in ("effect", "t_value")
@@ -106,4 +100,4 @@ def component_models(result: Decomposition) -> Table:
 def _moment_name(test: str) -> str:
     """Spell "correlation_cycle_seasonal" as "Correlation of cycle and seasonal"."""
     moment, *parts = test.replace("trend_cycle", "trend-cycle").split("_")
-    return f"{words.capital(moment)} of {words.listed(parts)}" if parts else words.capital(moment)
+    return f"{words.capital(moment)} of {listed(parts)}" if parts else words.capital(moment)

@@ -4,8 +4,8 @@ import re
 import textwrap
 from typing import Any
 
-from amb.pipeline.result import Decomposition
 from amb.report.findings import Findings
+from amb.results.decomposition import Decomposition
 
 WIDTH = 79
 LABEL = 13

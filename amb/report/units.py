@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from amb.algebra.compiled import Array
+from amb.names import Array
+from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Series
 
 # The components that swing about zero, or about one in logs. The others are in the data's units.
@@ -42,3 +43,7 @@ class Units:
         if not self.in_percent(component):
             return "units of the data"
         return "% of trend" if component in ("cycle", "deviation") else "%"
+
+
+def units_of(result: Decomposition) -> Units:
+    return Units.of(fitted_of(result).series, result.log)

@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
 
 PERIOD_NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 260: "day", 365: "day"}
 COMPONENT_NAMES = {
@@ -66,16 +65,8 @@ def setting(value: float) -> str:
     return f"{math.floor(value):,}" if value >= 1000 else f"{value:.4g}"
 
 
-def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-
-
 def share(level: float) -> str:
     return f"{100 * level:g}%"
-
-
-def count(how_many: int, noun: str) -> str:
-    return f"{how_many:,} {noun}{'s' * (how_many != 1)}"
 
 
 def period_name(period: int | None) -> str:
@@ -87,13 +78,6 @@ def duration(periods: float, period: int | None) -> str:
     if period and periods >= period:
         return f"{periods / period:,.1f} years"
     return f"{periods:,.1f} {period_name(period)}s"
-
-
-def listed(items: Sequence[str], most: int | None = None) -> str:
-    """Join items with commas and "and". Beyond `most`, the rest are counted."""
-    if most is not None and len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def component_name(component: str) -> str:

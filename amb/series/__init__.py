@@ -1,7 +1,6 @@
-"""Values with their periods, from and to numpy, pandas, polars and files; calendars."""
+"""Values on a timeline, the spelling of its periods, and the transform."""
 
-from amb.series.inputs import as_many, as_series
 from amb.series.series import Series
 from amb.series.timeline import Timeline
 
-__all__ = ["Series", "Timeline", "as_many", "as_series"]
+__all__ = ["Series", "Timeline"]

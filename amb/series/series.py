@@ -2,20 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from amb.errors import InputError
-from amb.series.labels import Labels, to_pandas
-from amb.series.tables import build_table
-from amb.series.timeline import Timeline
-from amb.series.values import Array, with_nones
+from amb.names import Array
+from amb.series.timeline import Integers, Timeline
 
-if TYPE_CHECKING:
-    import pandas
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Label i of the caller's pandas `index` belongs to row `rows[i]`, or to row i if `rows` is None.
+
+    `index` may be in its saved form, so that loading a result does not import pandas.
+    """
+
+    index: Any
+    rows: Integers | None
+    are_dates: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,35 +55,13 @@ class Series:
         return replace(self, values=self.values[:n])
 
     def table(self, columns: Mapping[str, NDArray[Any]], first: int = 0) -> pl.DataFrame:
-        """Return `date` (or `t`) from row `first`, then `columns` with NaN as null.
+        return self.timeline.table(columns, first)
 
-        The rows may run past the end of the series. The table may share memory with the arrays.
-        """
-        count = len(next(iter(columns.values()))) if columns else len(self.values) - first
-        return build_table(self.timeline, columns, count, first)
+    def on_every_row(self, columns: Mapping[str, Array]) -> dict[str, Array]:
+        """Pad columns that begin at the first value with NaN for the empty rows at either end."""
+        first = self.extent.start
+        return {name: _padded(x, first, max(len(self) - first - len(x), 0)) for name, x in columns.items()}
 
-    def to_pandas(self, table: pl.DataFrame) -> "pandas.DataFrame":
-        """Return a table of any rows of this series, or beyond it, on the caller's own index."""
-        return to_pandas(table, self.timeline, self.labels)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return plain JSON values, with None at the gaps."""
-        return {
-            "name": self.name,
-            "values": with_nones(self.values),
-            "timeline": self.timeline.to_dict(),
-            "notes": list(self.notes),
-            "labels": None if self.labels is None else self.labels.to_dict(),
-        }
-
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> "Series":
-        try:
-            values = np.array(saved["values"], dtype=np.float64)
-            if values.ndim != 1 or np.isinf(values).any() or np.isnan(values).all():
-                raise ValueError("the values are not a list of finite numbers")
-            labels = None if saved["labels"] is None else Labels.from_dict(saved["labels"])
-            return cls(values, Timeline.from_dict(saved["timeline"]), saved["name"], tuple(saved["notes"]), labels)
-        except (KeyError, TypeError, ValueError, OverflowError) as error:
-            cause = f"{error} is missing" if isinstance(error, KeyError) else error
-            raise InputError(f"The saved series is damaged: {cause}. Save the result again.") from None
+def _padded(values: Array, before: int, after: int) -> Array:
+    return np.pad(values, (before, after), constant_values=np.nan) if before or after else values

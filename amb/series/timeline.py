@@ -1,14 +1,18 @@
 """The map between row numbers and dates."""
 
 import re
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+import polars as pl
+from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
 from amb.series.spelling import is_integer, month_of, parse, spell_day
+from amb.wording import listed
 
 Integers = NDArray[np.int64]
 Unit = Literal["row", "month", "half_month", "day", "business_day", "listed"]
@@ -65,6 +69,27 @@ class Timeline:
         """The name of the first column of every table."""
         return "t" if self.unit == "row" else "date"
 
+    @property
+    def per_year(self) -> int:
+        """The values a year, by which spans of time are counted."""
+        return self.period or 1
+
+    @property
+    def seasonal_lag(self) -> int:
+        """The s of the model's Bˢ: the values after which the seasons repeat."""
+        return self.period or 1
+
+    def key_column(self, rows: ArrayLike) -> pl.Series:
+        """Return `date`, or `t`, for any rows."""
+        rows = np.asarray(rows, dtype=np.int64)
+        return pl.Series("date", self.days(rows).view("M8[D]")) if self.dated else pl.Series("t", rows)
+
+    def table(self, columns: Mapping[str, NDArray[Any]], first: int = 0) -> pl.DataFrame:
+        """Return `date` (or `t`) from row `first`, then `columns` with NaN as null. It may share their memory."""
+        values = [pl.Series(name, items, nan_to_null=True) for name, items in columns.items()]
+        key = _consecutive if len(values[0]) <= 5_000 else _consecutive.__wrapped__
+        return pl.DataFrame([key(self, first, len(values[0])), *values])
+
     def dates(self, count: int, first: int = 0) -> NDArray[np.datetime64]:
         """Return the first day of each of `count` rows, from row `first`."""
         return self.days(np.arange(first, first + count, dtype=np.int64)).view("M8[D]")
@@ -98,6 +123,12 @@ class Timeline:
         if self.step == 12:
             return f"{1970 + years:04}"
         return f"{1970 + years:04}" + (f"Q{month // 3 + 1}" if self.step == 3 else f"-{month + 1:02}")
+
+    def spell(self, rows: Integers, most: int = 6) -> str:
+        """Spell rising rows for a message, with runs as ranges: "1990-01 to 1990-04 and 1991-02"."""
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+        words = [" to ".join(map(self.label, sorted({int(run[0]), int(run[-1])}))) for run in runs[:most]]
+        return listed(words + [f"{sum(map(len, runs[most:])):,} more"] * (len(runs) > most))
 
     def locate(self, when: Any, *, edge: Literal["first", "last"] | None = None) -> int:
         """Return the row of a label, date or pandas Period; it may lie outside the series.
@@ -136,7 +167,7 @@ class Timeline:
 
     def season(self, row: int) -> int:
         """Return the row's position in the year, from 0. A 53rd week shares the position of the 52nd."""
-        period = self.period or 1
+        period = self.per_year
         if self.unit == "row":
             return row % period
         if self.unit in ("month", "half_month"):
@@ -145,20 +176,7 @@ class Timeline:
         elapsed = int((date - date.astype("M8[Y]")).astype(np.int64))
         return min(elapsed // self.step if self.unit == "day" else elapsed * period // 365, period - 1)
 
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"listed": list(self.listed)}
 
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> "Timeline":
-        """Undo `to_dict`; a ValueError, TypeError or KeyError means that `saved` is damaged."""
-        period, unit, origin, step = (saved[name] for name in ("period", "unit", "origin", "step"))
-        listed = tuple(saved["listed"])
-        counts = (1 if period is None else period, step)
-        if (
-            unit not in ("row", "month", "half_month", "day", "business_day", "listed")
-            or not all(is_integer(number) and abs(number) < 10**8 for number in (origin, *counts, *listed))
-            or min(counts) < 1
-            or (unit == "month" and step * counts[0] != 12)
-        ):
-            raise ValueError("the dates are not valid")
-        return cls(period, unit, origin, step, listed)
+@lru_cache(maxsize=512)
+def _consecutive(timeline: Timeline, first: int, count: int) -> pl.Series:
+    return timeline.key_column(np.arange(first, first + count))

@@ -43,8 +43,8 @@ def on_m3() -> None:
 
 
 def with_calendar() -> None:
-    from amb.series import as_series
-    from amb.series.calendars import calendar_columns
+    from amb.io.inputs import as_series
+    from amb.regressors.calendars.regressors import calendar_columns
 
     print("100 simulated series of 30 years, half with working-day and Easter effects; calendar tested")
     rng = np.random.default_rng(0)

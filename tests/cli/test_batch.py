@@ -12,8 +12,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import amb
-from amb.pipeline.batch import tasks
-from tests.pipeline.batches import quarterly
+from amb.batch import tasks
+from tests.batch.batches import quarterly
 
 WIDE = quarterly(6)
 
@@ -42,7 +42,7 @@ def performed(amb_, monkeypatch):
 
 @pytest.mark.parametrize("extension", ["csv", "parquet", "json", "xlsx"])
 def test_a_file_with_several_series_is_a_batch(amb_, monkeypatch, extension):
-    monkeypatch.setattr("amb.pipeline.batch.journal.ROWS_AT_ONCE", 100)
+    monkeypatch.setattr("amb.batch.journal.ROWS_AT_ONCE", 100)
     WIDE.write_csv("all.csv")
     run = amb_(f"decompose all.csv --log --out out.{extension} --summary quality.parquet")
     assert run.status == 0 and "6 series" in run.out and run.err == ""
@@ -80,7 +80,7 @@ def test_nothing_is_reused_after_another_change(amb_, performed, monkeypatch, ch
     if change == "dates":
         WIDE.with_columns(pl.col("date").dt.offset_by("1y")).write_csv("all.csv")
     if change == "version":
-        monkeypatch.setattr("amb.pipeline.batch.journal.__version__", "9.9")
+        monkeypatch.setattr("amb.batch.journal.__version__", "9.9")
     assert amb_("decompose all.csv --out out.parquet" + " --lamb 400" * (change == "choices")).status == 0
     assert performed == WIDE.columns[1:]
 
@@ -104,6 +104,7 @@ def test_ctrl_c_and_a_kill_lose_nothing(amb_):
         log = Path("out.parquet.resume-wal")
         while process.poll() is None and not (log.exists() and log.stat().st_size > 250_000):
             time.sleep(0.002)
+        time.sleep(0.02)  # the log grows before its commit ends
         how(process)
         return process.communicate(timeout=60)[1], process.returncode  # the pipe closes with the last worker
 

@@ -5,6 +5,7 @@ from scipy.signal import lfilter
 
 import amb
 from amb.components.canonical import estimators
+from amb.components.rows import Row
 
 SPANISH = {"CC": (-0.405, -0.957), "IPI": (-0.299, -0.721), "CR": (-0.387, -0.760), "AP": (-0.392, -0.762)}
 # Kaiser and Maravall (1999), Table 6.2. Three of the cycle-irregular cells are misprinted.
@@ -89,7 +90,7 @@ def test_bartlett_errors_match_a_simulation():
     draws = []
     for shocks in np.random.default_rng(0).standard_normal((600, n + 200)):
         parts = estimators(models).apply(lfilter(ma, ar, shocks))
-        s, u = np.convolve(parts[2], seasonal.differencing)[100 : n + 100], parts[4, 100:-100]
+        s, u = np.convolve(parts[Row.SEASONAL], seasonal.differencing)[100 : n + 100], parts[Row.NOISE, 100:-100]
         ratio = u @ u / (shocks[100:-100] @ shocks[100:-100])
         draws.append([u @ u / n, ratio, np.corrcoef(s, u)[0, 1], np.corrcoef(u[1:], u[:-1])[0, 1]])
     theory = [

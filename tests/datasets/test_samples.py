@@ -4,7 +4,7 @@ import pytest
 
 from amb import datasets
 from amb.errors import InputError
-from amb.series import as_series
+from amb.io.inputs import as_series
 from tests import reference
 
 

@@ -7,6 +7,7 @@ import amb
 from amb import Arima, canonical
 from amb.arima import evaluate
 from amb.components.canonical import estimators
+from amb.components.rows import Row
 from amb.extraction.errors import Errors, Tap
 from amb.extraction.estimates import extract
 from tests import dense
@@ -35,7 +36,7 @@ def test_estimates_errors_and_likelihood_equal_the_peers(name):
     model = model_of(case.get("decomposed_model", case["model"]), case["period"])
     fit = amb.decompose(y, model=model, log=False, outliers=False, calendar=False)
     assert_allclose(column(fit, "irregular"), peer["transitory"] + peer["irregular"], atol=1e-6, rtol=0)
-    assert_allclose(extract(fit.models, evaluate(model, y))[3], peer["transitory"], atol=1e-6, rtol=0)
+    assert_allclose(extract(fit.models, evaluate(model, y))[Row.TRANSITORY], peer["transitory"], atol=1e-6, rtol=0)
     for component in ("trend_cycle", "seasonal"):
         assert_allclose(column(fit, component), peer[component], atol=1e-6, rtol=0)
         sd = fit.bands(component, error="total", known_model=True)["sd"].to_numpy()

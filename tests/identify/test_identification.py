@@ -5,8 +5,9 @@ from numpy.testing import assert_allclose
 import amb
 from amb import Arima
 from amb.arima import estimate, evaluate
-from amb.identify.design import Outlier
-from amb.identify.scan import KINDS, scan
+from amb.identify.scan import scan
+from amb.regressors.outliers import DETECTED, Outlier
+from amb.results.decomposition import fitted_of
 from tests import dense
 from tests.pipeline.series import airline, column, simulate
 from tests.reference import AUTOMATIC, model_of, table
@@ -22,12 +23,12 @@ def test_the_scan_equals_a_regression_for_every_date_and_kind(seed):
     y, regressors = simulate(model, 40, seed), Outlier(12, "LS").column(rows, 4)[None]
     y[25] = np.nan
     fit = evaluate(model, y, regressors)
-    for kind, gains in zip(KINDS, scan(fit), strict=True):
+    for kind, gains in zip(DETECTED, scan(fit), strict=True):
         larger = [evaluate(model, y, np.vstack([regressors, Outlier(at, kind).column(rows, 4)])) for at in rows]
         assert_allclose(gains, [(fit.sigma2 - x.sigma2) * fit.size for x in larger], atol=1e-7)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", DETECTED)
 def test_a_planted_outlier_of_five_sds_is_found_at_its_date(kind):
     def found(seed):
         at = 3 + seed * 37 % 144
@@ -145,7 +146,7 @@ def test_given_a_peers_model_the_likelihood_and_coefficients_agree(name, calenda
     free = peer_run(name, **orders, **as_given(record))
     if (name, peer) == ("UKgas", "x13"):  # its ARMA(1,1) has two peaks, and X-13 stops on the lower one
         assert free.loglik > kept.loglik + 1
-        fit = kept._solution.fit
+        fit = fitted_of(kept).solution.fit
         free = estimate(theirs, fit.y, fit.regressors, restarts=False)
     assert kept.loglik - 1e-8 <= free.loglik < kept.loglik + 1e-3
     for factor in ("ar", "ma", "seasonal_ar", "seasonal_ma"):

@@ -6,21 +6,23 @@ from numpy.testing import assert_allclose
 
 import amb
 from amb.components.canonical import estimators
+from amb.components.rows import COLUMNS, Row, selector
 from amb.extraction.errors import Errors, Tap, through
-from amb.inference.bands import KnownModel
-from amb.inference.figures import SELECTORS, growth_of, level_of, on_parts
+from amb.inference.figures import growth_of, level_of
+from amb.series.transform import transform_of
+from amb.uncertainty.known_model import KnownModel
 
 
 def columns_of(terms, log):
-    columns = {name: np.exp(x @ terms) if log else x @ terms for name, x in SELECTORS.items()}
+    columns = {name: transform_of(log).inverse(selector(name) @ terms) for name in COLUMNS}
     return columns | {"deviation": 100 * (columns["adjusted"] / columns["trend"] - 1)}
 
 
 @pytest.mark.parametrize("log", [False, True])
-@pytest.mark.parametrize("component", SELECTORS)
+@pytest.mark.parametrize("component", COLUMNS)
 def test_taps_are_the_derivative_of_the_figure(component, log):
     rng = np.random.default_rng(1)
-    terms, error = rng.uniform(0.5, 1, (5, 12)), 1e-7 * rng.standard_normal((5, 12))
+    terms, error = rng.uniform(0.5, 1, (len(Row), 12)), 1e-7 * rng.standard_normal((len(Row), 12))
     makers = [lambda x: level_of(x, component, log)]
     for options in [(1, True, 1), (3, True, 4 / 3), (2, False, 2)]:
         makers.append(lambda x, options=options: growth_of(x, component, log, *options))
@@ -36,19 +38,19 @@ def test_drawn_revisions_have_the_exact_variance_for_any_sum_of_taps():
     rng = np.random.default_rng(2)
     known = KnownModel(Errors(amb.canonical(amb.Arima.airline(-0.3, -0.7, 4)), 24, np.array([9]), 4), 2.0)
     # One seed gives each term the same shocks.
-    terms = np.stack([known.revisions([Tap(x)], np.random.default_rng(3), 6000) for x in np.eye(5)], axis=1)
+    terms = np.stack([known.revisions([Tap(x)], np.random.default_rng(3), 6000) for x in np.eye(len(Row))], axis=1)
     scales = rng.uniform(-1, 1, (3, 28))
     taps = [
-        Tap(SELECTORS["deviation"], 3, scales[0]),
-        Tap(SELECTORS["trend"], 0, scales[1]),
-        Tap(SELECTORS["trend"], 3, scales[2]),
+        Tap(selector("deviation"), 3, scales[0]),
+        Tap(selector("trend"), 0, scales[1]),
+        Tap(selector("trend"), 3, scales[2]),
     ]
     assert_allclose(through(taps, terms).std(axis=0), known.spread(taps, 0.95, False).sd, rtol=0.04)
 
 
 def test_the_final_error_of_an_earlier_date_is_that_of_any_other():
-    errors, cycle = Errors(amb.canonical(amb.Arima.airline(period=4)), 24, np.array([], dtype=int)), SELECTORS["cycle"]
-    earlier = on_parts([Tap(cycle), Tap(cycle, 3, -1.0)])
+    errors, cycle = Errors(amb.canonical(amb.Arima.airline(period=4)), 24, np.array([], dtype=int)), selector("cycle")
+    earlier = [Tap(cycle), Tap(cycle, 3, -1.0)]
     assert errors.final(earlier) == pytest.approx(errors.final([Tap(cycle)]))
 
 

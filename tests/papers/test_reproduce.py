@@ -7,11 +7,11 @@ import pytest
 
 import amb
 from amb.components.revisions import Revisions
+from amb.io.inputs import as_series
 from amb.papers import iannaccone_otranto, verdict
 from amb.papers.catalogue import PAPERS
 from amb.papers.reproduce import compare
 from amb.papers.study import Run
-from amb.series import as_series
 
 KM = "kaiser-maravall"
 GAS = amb.datasets.load("uk_gas")

@@ -5,10 +5,12 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from polars.testing import assert_frame_equal
 
 from amb.errors import InputError
-from amb.series import Series, as_series, tables
+from amb.io.inputs import as_series
+from amb.io.pandas_index import to_pandas
+from amb.storage.files import dumps, loads
+from amb.storage.series import series_from_dict, series_to_dict
 
 INDEXES = [
     pd.period_range("1990-01", periods=12, freq="M", name="month"),
@@ -26,11 +28,11 @@ INDEXES = [
 
 
 def saved_and_loaded(series):
-    return Series.from_dict(json.loads(json.dumps(series.to_dict(), allow_nan=False)))
+    return series_from_dict(json.loads(json.dumps(series_to_dict(series), allow_nan=False)))
 
 
 def back_to_pandas(series):
-    return series.to_pandas(series.table({"y": series.values}))
+    return to_pandas(series, series.table({"y": series.values}))
 
 
 def test_extent_and_head():
@@ -51,14 +53,6 @@ def test_a_table_has_nulls_and_may_run_past_the_end():
     assert series.table({"x": np.ones(2)}, first=3)["date"].null_count() == 0
 
 
-def test_the_quick_constructor_equals_the_public_one():
-    key, columns = (
-        pl.Series("t", [0, 1]),
-        {"x": np.broadcast_to(np.nan, 2), "n": np.arange(2), "y": np.ones(2)},
-    )
-    assert_frame_equal(tables.direct_constructor(key, columns), tables.public_constructor(key, columns))
-
-
 @pytest.mark.parametrize("index", [*INDEXES, INDEXES[0][::-1], INDEXES[3][[1, 2, 0]]], ids=str)
 def test_the_callers_index_comes_back_also_after_saving(index):
     given = pd.DataFrame({"y": np.arange(len(index), dtype=float)}, index)
@@ -71,29 +65,30 @@ def test_the_callers_index_comes_back_also_after_saving(index):
 def test_gaps_and_forecasts_are_labelled_as_the_caller_would(index):
     for kept in (index[:8], index[[0, 1, 2, 5, 6, 7]]):
         series = as_series(pd.Series(1.0, kept))
-        found = series.to_pandas(series.table({"y": np.ones(12)})).index
+        found = to_pandas(series, series.table({"y": np.ones(12)})).index
         assert found.equals(index) and (found.dtype, found.name) == (index.dtype, index.name)
-        assert series.to_pandas(series.table({"y": np.ones(12)})[[6, 1]]).index.equals(index[[6, 1]])
-        assert series.to_pandas(series.table({"y": np.ones(0)})).empty
+        assert to_pandas(series, series.table({"y": np.ones(12)})[[6, 1]]).index.equals(index[[6, 1]])
+        assert to_pandas(series, series.table({"y": np.ones(0)})).empty
 
 
 def test_dates_stay_as_a_column_when_the_index_is_something_else():
     series = as_series(pd.DataFrame({"when": INDEXES[0][:3], "y": [1, 2, 3]}, index=list("abc")))
     frame = back_to_pandas(saved_and_loaded(series))
     assert (list(frame.index), list(frame.columns)) == (["a", "b", "c"], ["date", "y"])
-    assert isinstance(series.to_pandas(series.table({"y": np.ones(2)}, first=3)).index, pd.DatetimeIndex)
+    assert isinstance(to_pandas(series, series.table({"y": np.ones(2)}, first=3)).index, pd.DatetimeIndex)
 
 
 def test_other_input_is_indexed_by_date_or_row():
     assert back_to_pandas(as_series([1, 2], period=4, start="1990Q2")).index[1] == pd.Timestamp("1990-07-01")
     assert list(back_to_pandas(as_series([1, 2], period=4)).index) == [0, 1]
     series = as_series(pd.Series([1, 2], [10, 20]), period=4)
-    assert list(series.to_pandas(series.table({"y": np.ones(3)})).index) == [10, 20, 30]
+    assert list(to_pandas(series, series.table({"y": np.ones(3)})).index) == [10, 20, 30]
 
 
 @pytest.mark.parametrize(
     "damage", [{"values": "x"}, {"values": [[1]]}, {"values": [1e999]}, {"timeline": {}}, {"labels": 3}]
 )
 def test_a_damaged_series_is_refused(damage):
+    saved = series_to_dict(as_series([1, None], period=4))
     with pytest.raises(InputError, match="damaged"):
-        Series.from_dict(as_series([1, None], period=4).to_dict() | damage)
+        loads(dumps("spec", {}), {"spec": lambda _: series_from_dict(saved | damage)}, "The file")

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from amb.errors import InputError
-from amb.series import Timeline, as_series
+from amb.io.inputs import as_series
+from amb.storage.series import timeline_from_dict, timeline_to_dict
 
 
 def timeline(period, start):
@@ -32,7 +33,7 @@ def test_rows_labels_and_dates_map_onto_each_other(period, start, labels, second
     assert [line.label(row) for row in (-1, 0, 1)] == labels
     assert str(line.dates(1, 1)[0]) == second_date
     assert line.season(0) == season
-    assert Timeline.from_dict(line.to_dict()) == line
+    assert timeline_from_dict(timeline_to_dict(line)) == line
     for row, date in enumerate(line.dates(400, -200), start=-200):
         assert line.locate(line.label(row)) == line.locate(date) == row
         assert 0 <= line.season(row) < period

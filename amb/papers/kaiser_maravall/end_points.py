@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from amb import filters
-from amb.algebra.compiled import Array
 from amb.arima import Arima, evaluate, extend
 from amb.filters.hodrick_prescott import hp_split
 from amb.inference.turning import PEAK, TROUGH, turning_points
+from amb.names import Array
 from amb.papers.examples import quarterly_pair
 from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
 from amb.papers.simulation import arima_paths, matrix_of

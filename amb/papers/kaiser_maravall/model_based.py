@@ -5,20 +5,26 @@ from itertools import combinations
 
 import numpy as np
 
-from amb.algebra.compiled import Array
 from amb.algebra.spectrum import Spectrum
 from amb.arima import Arima
 from amb.components.canonical import ComponentModels, canonical
+from amb.names import Array, ModelComponent
 from amb.papers.examples import seasonal_series
 from amb.papers.kaiser_maravall.setting import FINE_GRID, applications, component_models, peak_period
 from amb.papers.simulation import arima_paths, correlations
 from amb.papers.study import Cells, Run, printed_inputs, row_of, table, transposed
-from amb.pipeline.decompose import decompose
-from amb.pipeline.result import Decomposition
+from amb.results.decompose import decompose
+from amb.results.decomposition import Decomposition
 
 LENGTH, BATCH, BATCHES = 104, 500, 20
 LEVELS = {"m": "trend", "c": "cycle", "s": "seasonal", "u": "irregular"}
-STATIONARY = {"d2m": "trend", "c": "cycle", "Ss": "seasonal", "u": "irregular", "d2p": "trend_cycle"}
+STATIONARY: dict[str, ModelComponent] = {
+    "d2m": "trend",
+    "c": "cycle",
+    "Ss": "seasonal",
+    "u": "irregular",
+    "d2p": "trend_cycle",
+}
 PAIRS = [*combinations(("d2m", "c", "Ss", "u"), 2), ("d2p", "u")]
 
 

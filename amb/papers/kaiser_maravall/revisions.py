@@ -5,15 +5,16 @@ from itertools import product
 import numpy as np
 
 from amb import filters
-from amb.algebra.compiled import Array
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
+from amb.diagnostics import quality
 from amb.filters.linear_x11 import adjustment_weights
 from amb.filters.revisions import hp_revisions
+from amb.names import Array
 from amb.papers.examples import seasonal_series
 from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
 from amb.papers.study import Cells, Run, row_of, table
-from amb.pipeline.diagnostics import quality
+from amb.results.decomposition import fitted_of
 
 
 @table("eq2.7", "lamb")
@@ -78,7 +79,7 @@ def estimates(run: Run) -> Cells:
         model = each.fit.model
         seasonal = {f"theta{each.period}": model.seasonal_ma[0]} if model.seasonal_ma else {}
         yield from row_of(name, {"theta1": model.ma[0], **seasonal, "Va": each.fit.sigma**2})
-        tests = {check.test: check.statistic for check in quality(each.fit).checks}
+        tests = {check.test: check.statistic for check in quality(fitted_of(each.fit)).checks}
         yield from row_of(name, {"Q": tests.get("ljung_box", np.nan), "normality": tests.get("normality", np.nan)})
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from amb import datasets, filters
-from amb.algebra.compiled import Array
 from amb.components.canonical import ComponentModels, canonical
 from amb.components.hp import QUARTERLY_LAMB
 from amb.errors import AmbError, InputError
+from amb.names import Array
 from amb.papers.examples import is_positive, logs_if_positive
 from amb.papers.study import Run
-from amb.pipeline.decompose import decompose
-from amb.pipeline.result import Decomposition
+from amb.results.decompose import decompose
+from amb.results.decomposition import Decomposition
 from amb.series import Series
 
 FINE_GRID = np.geomspace(1e-4, np.pi, 100_000)
@@ -33,7 +33,7 @@ class Application:
 
     @property
     def period(self) -> int:
-        return self.standardised.timeline.period or 1
+        return self.standardised.timeline.per_year
 
     @property
     def lamb(self) -> float:

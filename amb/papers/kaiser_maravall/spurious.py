@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 from amb import filters
-from amb.algebra.compiled import Array
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
 from amb.filters import FilterResult
+from amb.names import Array
 from amb.papers.kaiser_maravall.setting import FINE_GRID, lamb_of, peak_period
 from amb.papers.simulation import correlations
 from amb.papers.study import Cells, Run, row_of, table

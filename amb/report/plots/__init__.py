@@ -9,21 +9,22 @@ from matplotlib.figure import Figure
 
 from amb.errors import InputError
 from amb.filters import FilterResult
-from amb.pipeline.replay.history import History
-from amb.pipeline.result import Decomposition
+from amb.names import Component, ReplayPolicy
 from amb.report.plots import estimates, fan, model, others
 from amb.report.plots.chart import Chart
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.results.history import History
 
 if TYPE_CHECKING:
-    from amb.pipeline.replay.compare import Comparison
+    from amb.results.comparison import Comparison
 
 
 def _history(
     result: Decomposition,
     *,
-    component: str = "cycle",
+    component: Component = "cycle",
     start: Any = None,
-    refit: str = "all",
+    refit: ReplayPolicy = "all",
     level: float = 0.95,
     known_model: bool = False,
 ) -> Chart:
@@ -50,7 +51,7 @@ def plot(
     result: Decomposition, kind: str = "overview", *, ax: Any = None, title: str | None = None, **options: Any
 ) -> Figure:
     if not isinstance(kind, str) or kind not in KINDS:
-        is_component = isinstance(kind, str) and kind in result._columns
+        is_component = isinstance(kind, str) and kind in fitted_of(result).columns
         hint = f' For that component with its bands, use plot("cycle", component="{kind}").' * is_component
         raise InputError(f"There is no plot {kind!r}. Choose from {', '.join(KINDS)}, and give axes as ax=.{hint}")
     _, *known = inspect.signature(KINDS[kind]).parameters

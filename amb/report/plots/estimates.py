@@ -6,35 +6,41 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from amb.algebra.compiled import Array
 from amb.errors import ModelError
-from amb.pipeline.result import Decomposition
+from amb.names import Array, Component, Error
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.fan import banded, title_of
 from amb.report.plots.style import BLUE, COLOURS, GREY, INK, ORANGE, PALE, band, baseline, line
 from amb.report.plots.time_axis import TimeAxis
-from amb.report.units import SWINGS, Units
+from amb.report.units import SWINGS, Units, units_of
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.wording import count
 
 BAR = "#5c9bd1"  # light enough for the band to show through
 MOST_BARS = 120
 
 
 def overview(
-    result: Decomposition, *, level: float = 0.95, error: str = "revision", known_model: bool = False, start: Any = None
+    result: Decomposition,
+    *,
+    level: float = 0.95,
+    error: Error = "revision",
+    known_model: bool = False,
+    start: Any = None,
 ) -> Chart:
-    time = TimeAxis.of(result._solution.series, start)
+    time = TimeAxis.of(fitted_of(result).series, start)
     cycle = banded(result, "cycle", time, [level], error, known_model)
     return Chart(result.name, [_series(result, time), replace(cycle, height=3.2)], cycle)
 
 
 def series(result: Decomposition, *, start: Any = None) -> Chart:
-    return Chart(result.name, [replace(_series(result, TimeAxis.of(result._solution.series, start)), height=3.6)])
+    return Chart(result.name, [replace(_series(result, TimeAxis.of(fitted_of(result).series, start)), height=3.6)])
 
 
 def components(result: Decomposition, *, start: Any = None) -> Chart:
-    time, units = TimeAxis.of(result._solution.series, start), Units.of(result._solution.series, result.log)
-    swings = {name: units.shown(name, result._columns[name][time.rows]) for name in SWINGS}
+    time, units = TimeAxis.of(fitted_of(result).series, start), units_of(result)
+    swings = {name: units.shown(name, fitted_of(result).columns[name][time.rows]) for name in SWINGS}
     swings = {name: x for name, x in swings.items() if x.any() or name == "cycle"}
 
     def together(ax: Axes) -> None:
@@ -58,29 +64,28 @@ def swing_panel(name: str, time: TimeAxis, values: Array, units: Units) -> Panel
 def growth(
     result: Decomposition,
     *,
-    component: str = "trend_cycle",
+    component: Component = "trend_cycle",
     lag: int = 1,
     level: float = 0.95,
-    error: str | None = None,
+    error: Error | None = None,
     known_model: bool = False,
     percent: bool | None = None,
     annualize: bool = False,
     start: Any = None,
 ) -> Chart:
     options: dict[str, Any] = {"known_model": known_model, "percent": percent, "annualize": annualize}
+    kind: Error = "total" if error is None else error
     try:
-        table = result.growth(component, lag, level, error=(kind := "total" if error is None else error), **options)
+        table = result.growth(component, lag, level, error=kind, **options)
     except ModelError:  # three unit roots leave the total error undefined
         if error is not None:
             raise
         table = result.growth(component, lag, level, error=(kind := "revision"), **options)
-    period = result._solution.series.timeline.period
-    time = TimeAxis.of(result._solution.series, start, latest=48 if period == 12 else max(40, min(period or 0, 52)))
+    period = fitted_of(result).series.timeline.period
+    time = TimeAxis.of(fitted_of(result).series, start, latest=48 if period == 12 else max(40, min(period or 0, 52)))
     in_percent = result.log and component != "deviation" if percent is None else percent
     value, lower, upper = (
-        Units.of(result._solution.series, result.log).cleaned(
-            table[name].to_numpy()[time.rows], in_percent or component == "deviation"
-        )
+        units_of(result).cleaned(table[name].to_numpy()[time.rows], in_percent or component == "deviation")
         for name in ("growth", "lower", "upper")
     )
     verdicts = table["significant"][time.rows]
@@ -106,7 +111,7 @@ def growth(
         ax.use_sticky_edges = False
 
     step = words.period_name(period)
-    span = "a year" if lag == period else f"the previous {step}" if lag == 1 else words.count(lag, step)
+    span = "a year" if lag == period else f"the previous {step}" if lag == 1 else count(lag, step)
     title = f"{'Growth of' if in_percent else 'Change in'} the {words.component_name(component)} over {span}"
     unit = "%" if in_percent else "points" if component == "deviation" else "units of the data"
     if not np.nan_to_num([value, upper - lower]).any():
@@ -120,7 +125,9 @@ def growth(
 
 
 def _series(result: Decomposition, time: TimeAxis) -> Panel:
-    observed, adjusted, trend = (result._columns[name][time.rows] for name in ("observed", "adjusted", "trend"))
+    observed, adjusted, trend = (
+        fitted_of(result).columns[name][time.rows] for name in ("observed", "adjusted", "trend")
+    )
     is_adjusted = not np.array_equal(observed, adjusted, equal_nan=True)
 
     def draw(ax: Axes) -> None:

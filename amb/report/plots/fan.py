@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from amb.algebra.compiled import Array
 from amb.checks import whole
-from amb.pipeline.result import Decomposition
-from amb.pipeline.update import known_horizon
+from amb.names import Array, Component, Error
+from amb.pipeline.solution import known_horizon
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.style import BLUE, COLOURS, FONT, GREY, INK, LITERAL, PALE, band, baseline, line
 from amb.report.plots.time_axis import TimeAxis
-from amb.report.units import SWINGS, Units
+from amb.report.units import SWINGS, units_of
+from amb.results.decomposition import Decomposition, fitted_of
 
 INNER_LEVELS = (0.5, 0.8)
 MOST_MARKED = 4
@@ -23,16 +23,16 @@ MOST_MARKED = 4
 def fan(
     result: Decomposition,
     *,
-    component: str = "cycle",
+    component: Component = "cycle",
     level: float = 0.95,
-    error: str = "revision",
+    error: Error = "revision",
     known_model: bool = False,
     horizon: int | None = None,
     regressors: Any = None,
     start: Any = None,
 ) -> Chart:
-    solution = result._solution
-    period = solution.series.timeline.period or 1
+    solution = fitted_of(result).solution
+    period = solution.series.timeline.per_year
     remark = ""
     if horizon is None:
         usual = max(2 * period, 3)
@@ -41,7 +41,8 @@ def fan(
     horizon = whole("horizon", horizon, 0)
     latest = max(20 * period, 60) if component in ("cycle", "deviation") else max(8 * period, 30)
     if solution.series.extent.stop < len(solution.series):  # here the horizon counts from the last value, not row
-        result = replace(result, _solution=replace(solution, series=solution.series.head(solution.series.extent.stop)))
+        fitted, shorter = fitted_of(result), replace(solution, series=solution.series.head(solution.series.extent.stop))
+        result = Decomposition(replace(fitted, solution=shorter, stored=fitted.columns))
     # This refuses a bad option before anything is made of it.
     result.bands(component, level, error=error, known_model=known_model, horizon=horizon, regressors=regressors)
     levels = [*(x for x in INNER_LEVELS if x < level), level]
@@ -54,15 +55,15 @@ def fan(
 
 def banded(
     result: Decomposition,
-    component: str,
+    component: Component,
     time: TimeAxis,
     levels: list[float],
-    error: str,
+    error: Error,
     known_model: bool,
     regressors: Any = None,
 ) -> Panel:
     """Return a component with its bands, and with its forecasts if `time` runs past the last value."""
-    series, units, x = result._solution.series, Units.of(result._solution.series, result.log), time.x
+    series, units, x = fitted_of(result).series, units_of(result), time.x
     horizon, last = time.rows.stop - series.extent.stop, series.extent.stop - 1 - time.rows.start
     options: dict[str, Any] = {"error": error, "known_model": known_model, "regressors": regressors}
     tables = [result.bands(component, level, horizon=horizon, **options)[time.rows] for level in levels]
@@ -73,8 +74,8 @@ def banded(
     name = words.band_name(levels[-1], "forecast" if component == "observed" and horizon else error, known_model)
     name = f"{inner}{name.replace('band', 'bands')}" if inner else name
     is_swing, sign = component in (*SWINGS, "deviation"), "%" * units.in_percent(component)
-    reach = (limits[-1][1][last] - limits[-1][0][last]) / 2
-    value = words.with_minus_signs(words.number(estimate[last], reach, signed=is_swing))
+    half_width = (limits[-1][1][last] - limits[-1][0][last]) / 2
+    value = words.with_minus_signs(words.number(estimate[last], half_width, signed=is_swing))
     title, date = title_of(component), series.timeline.label(series.extent.stop - 1)
     title += f", {value}{sign} {'in' if series.timeline.unit == 'month' else 'at'} {date}" * bool(
         np.isfinite(estimate[last])
@@ -111,7 +112,7 @@ def banded(
 
 def _companion(result: Decomposition, component: str, rows: slice) -> tuple[str, Array] | None:
     """Return the rougher series that a smooth component is read against."""
-    columns, units = result._columns, Units.of(result._solution.series, result.log)
+    columns, units = fitted_of(result).columns, units_of(result)
     if component in ("trend", "trend_cycle"):
         return "Adjusted", columns["adjusted"][rows]
     if component != "cycle":

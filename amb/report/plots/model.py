@@ -8,15 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from scipy.special import ndtri
 
-from amb.algebra.compiled import Array
 from amb.components.theory import CANONICAL
 from amb.inference.residuals import autocorrelations, standardized
-from amb.pipeline.result import Decomposition
+from amb.names import Array, Component, ModelComponent
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PALE, band, baseline, inches, line
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import Units
+from amb.results.decomposition import Decomposition, fitted_of
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MOST_DOTS = 400
@@ -62,9 +62,9 @@ def by_length(ax: Axes, years: Array) -> None:
 
 
 def seasonal(result: Decomposition) -> Chart:
-    series = result._solution.series
+    series = fitted_of(result).series
     timeline, rows, units = series.timeline, series.extent, Units.of(series, result.log)
-    values, period = units.shown("seasonal", result._columns["seasonal"][rows]), timeline.period or 1
+    values, period = units.shown("seasonal", fitted_of(result).columns["seasonal"][rows]), timeline.per_year
     if not values.any():
         return Chart(result.name, [Panel.empty("Seasonal factors", "The model has no seasonal.")])
     # The model's seasons count rows, so a 53rd week is the first of the next round.
@@ -92,12 +92,12 @@ def seasonal(result: Decomposition) -> Chart:
 
 
 def residuals(result: Decomposition) -> Chart:
-    fit, series = result._solution.fit, result._solution.series
+    fit, series = fitted_of(result).solution.fit, fitted_of(result).series
     if not Units.of(series, result.log).cleaned(np.ptp(fit.residuals, keepdims=True), result.log).any():
         return Chart(result.name, [Panel.empty("Residuals", "The model fits exactly, so there are no residuals.")])
     time, count = TimeAxis.of(series), len(fit.residuals)
     values = result.residuals["residual"].to_numpy()[time.rows] / result.sigma
-    period = series.timeline.period or 1
+    period = series.timeline.per_year
     lags = np.arange(1, max(min(max(2 * period + 1, 12), count // 2), 1) + 1)
     correlations, limit = autocorrelations(fit, len(lags)), Z / math.sqrt(count)
     ordered = np.sort(standardized(fit)) / result.sigma
@@ -136,9 +136,9 @@ def residuals(result: Decomposition) -> Chart:
     return Chart(result.name, panels)
 
 
-def revisions(result: Decomposition, *, component: str = "cycle") -> Chart:
+def revisions(result: Decomposition, *, component: Component = "cycle") -> Chart:
     """Show how the error of the latest estimate dies away as data arrive."""
-    series, found = result._solution.series, result.revisions(component)
+    series, found = fitted_of(result).series, result.revisions(component)
     name, units, period = words.component_name(component), Units.of(series, result.log), series.timeline.period
     title, scale = f"How the latest {name} will settle", 100.0 if result.log else 1.0
     if not units.cleaned(np.array(scale * found.sd), result.log):
@@ -161,20 +161,20 @@ def revisions(result: Decomposition, *, component: str = "cycle") -> Chart:
 
 def _frequencies(result: Decomposition) -> tuple[Array, Array]:
     """Return frequencies that avoid the poles, in radians an observation and in cycles a year."""
-    period = result._solution.series.timeline.period or 1
+    period = fitted_of(result).series.timeline.per_year
     points = 2 * period * math.ceil(max(360 / period, 30))
     omega = (np.arange(points) + 0.5) * np.pi / points
     return omega, omega * period / (2 * np.pi)
 
 
-def _by_frequency(ax: Axes, frequency: Array, curves: Mapping[str, Array]) -> None:
+def _by_frequency(ax: Axes, frequency: Array, curves: Mapping[ModelComponent, Array]) -> None:
     for name, values in curves.items():
         line(ax, frequency, values, COLOURS[name], 1.3, words.capital(words.component_name(name)))
     ax.set_xlim(0, frequency[0] + frequency[-1])
 
 
 def _cycle_gain(result: Decomposition) -> Panel:
-    title, period = "Gain of the cycle's filter", result._solution.series.timeline.period or 1
+    title, period = "Gain of the cycle's filter", fitted_of(result).series.timeline.per_year
     if result.models.cycle is None:
         return Panel.empty(title, "The model has no cycle.")
     years = np.geomspace(max(2 / period, 0.5), 40, 400)

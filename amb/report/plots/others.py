@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from amb.filters import FilterResult
-from amb.pipeline.replay.history import History
+from amb.filters.result import has_bands, series_of
 from amb.report import words
 from amb.report.plots import style
 from amb.report.plots.chart import Chart, Panel
@@ -18,23 +18,26 @@ from amb.report.plots.model import by_length
 from amb.report.plots.style import BLUE, GREY, INK, ORANGE, PALE, band, baseline, line
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import SWINGS, Units
+from amb.results.decomposition import fitted_of
+from amb.results.history import History, replay_of
 
 if TYPE_CHECKING:
-    from amb.pipeline.replay.compare import Comparison
+    from amb.results.comparison import Comparison
 
 MOST_VINTAGES = 40
-RIVAL_COLOURS = (ORANGE, style.GREEN, style.PURPLE, style.YELLOW, style.SKY, GREY)
-RIVAL_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)))
+OTHER_COLOURS = (ORANGE, style.GREEN, style.PURPLE, style.YELLOW, style.SKY, GREY)
+OTHER_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)))
 
 
-def history(replay: History) -> Chart:
-    series, component, name = replay._series, replay.component, words.component_name(replay.component)
-    units, table = Units.of(series, replay.log), replay.estimates
+def history(found: History) -> Chart:
+    replay = replay_of(found)
+    series, component, name = replay.series, replay.component, words.component_name(replay.component)
+    units, table = Units.of(series, replay.log), found.estimates
     time, period = TimeAxis.of(series, latest=len(table)), series.timeline.period
     real_time, lower, upper, latest = (
         units.shown(component, table[column]) for column in ("real_time", "lower", "upper", "latest")
     )
-    paths = units.shown(component, replay._matrix[-2 :: -(len(table) // MOST_VINTAGES + 1)])
+    paths = units.shown(component, replay.matrix[-2 :: -(len(table) // MOST_VINTAGES + 1)])
     is_swing = component in (*SWINGS, "deviation")
 
     title = f"The {name} in real time and now"
@@ -53,9 +56,9 @@ def history(replay: History) -> Chart:
         if replay.level is not None:
             band(ax, time.x, lower, upper, ORANGE, f"Real-time {words.band_name(replay.level, 'revision')}", 0.13)
 
-    found = replay.revisions
-    horizons = found["horizon"].to_numpy().astype(np.float64)
-    rms, theory = (units.cleaned(found[column].to_numpy(), replay._in_percent) for column in ("rms", "theoretical"))
+    revised = found.revisions
+    horizons = revised["horizon"].to_numpy().astype(np.float64)
+    rms, theory = (units.cleaned(revised[column].to_numpy(), replay.in_percent) for column in ("rms", "theoretical"))
 
     def by_horizon(ax: Axes) -> None:
         line(ax, horizons, rms, INK, 1.6, "In this replay")
@@ -64,7 +67,7 @@ def history(replay: History) -> Chart:
         ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 6, 10], integer=True))
         ax.set(xlim=(0, None), ylim=(0, None))
 
-    unit, later = "RMS" + ", %" * replay._in_percent, f"{words.period_name(period)}s after the first estimate"
+    unit, later = "RMS" + ", %" * replay.in_percent, f"{words.period_name(period)}s after the first estimate"
     panels = [
         Panel(title, vintages, units.label(component) if is_swing else "", time, height=3.6),
         Panel("Size of the revisions", by_horizon, unit, None, later, 2.5),
@@ -73,7 +76,7 @@ def history(replay: History) -> Chart:
 
 
 def filtered(result: FilterResult) -> Chart:
-    series, table = result._series, result.components
+    series, table = series_of(result), result.components
     time, units = TimeAxis.of(series), Units.of(series, result.log)
     columns = {name: units.shown(name, table[name])[time.rows] for name in table.columns[1:]}
 
@@ -89,7 +92,7 @@ def filtered(result: FilterResult) -> Chart:
     top = Panel(f"Series and trend ({method})", levels, time=time, height=2.9)
     if "cycle" not in swings:
         return Chart(series.name, [top, *swings.values()])
-    limits = None if result._errors is None else result.bands("cycle")[time.rows]
+    limits = None if not has_bands(result) else result.bands("cycle")[time.rows]
 
     def with_band(ax: Axes) -> None:
         baseline(ax)
@@ -103,24 +106,25 @@ def filtered(result: FilterResult) -> Chart:
 
 
 def comparison(found: "Comparison") -> Chart:
-    series = found._series
+    series = fitted_of(found.decomposition).series
+    cycles_of = {x.name: x.to_numpy()[series.extent] for x in found.cycles.get_columns()[1:]}
     time, units = TimeAxis.of(series), Units.of(series, found.log)
-    years = found.gains["period"].to_numpy() / (series.timeline.period or 1)
+    years = found.gains["period"].to_numpy() / series.timeline.per_year
     shown = years >= min(0.5, years.max() / 4)
 
     def lines(ax: Axes, x: np.ndarray, curves: dict[str, np.ndarray], labelled: bool) -> None:
-        looks = cycle([(colour, dashes) for dashes in RIVAL_DASHES for colour in RIVAL_COLOURS])
-        for i, name in enumerate(found._cycles):
+        looks = cycle([(colour, dashes) for dashes in OTHER_DASHES for colour in OTHER_COLOURS])
+        for i, name in enumerate(cycles_of):
             (colour, dashes), label = next(looks) if i else (BLUE, "-"), words.method_name(name) if labelled else None
             if name in curves:
                 line(ax, x, curves[name], colour, 1.0 if i else 2.3, label, linestyle=dashes, zorder=2 if i else 3)
 
     def cycles(ax: Axes) -> None:
         baseline(ax)
-        lines(ax, time.x, {name: units.cleaned(x, found.log) for name, x in found._cycles.items()}, True)
+        lines(ax, time.x, {name: units.cleaned(x, found.log) for name, x in cycles_of.items()}, True)
 
     def gains(ax: Axes) -> None:
-        lines(ax, years[shown], {name: x[shown] for name, x in found._gains.items()}, False)
+        lines(ax, years[shown], {x.name: x.to_numpy()[shown] for x in found.gains.get_columns()[2:]}, False)
         by_length(ax, years[shown])
 
     panels = [

@@ -12,7 +12,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from amb.algebra.compiled import Array
+from amb.names import Array
 from amb.report.words import plain
 
 # Hues that readers with a colour-vision deficiency can tell apart (after Okabe and Ito 2008).

@@ -8,8 +8,8 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from amb.algebra.compiled import Array
 from amb.errors import InputError
+from amb.names import Array
 from amb.report.plots.style import Thousands, inches
 from amb.series import Series
 

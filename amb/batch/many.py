@@ -1,0 +1,201 @@
+"""`amb.decompose_many`, and the `Batch` that it returns."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from amb.batch.plan import Plan, periods_of_models, plan_batch, plan_update, read_many
+from amb.batch.progress import progress_bar
+from amb.batch.summary import components_table, summary_table, tally
+from amb.batch.tasks import Task, checked_jobs, outcomes
+from amb.errors import AmbError, InputError
+from amb.io.writing import write_text
+from amb.names import Data, PathLike, Texts, UpdatePolicy, When
+from amb.notes import warn
+from amb.pickles import unpickle
+from amb.results.decomposition import Decomposition
+from amb.results.tables import changes
+from amb.series.spelling import is_integer
+from amb.spec.spec import Spec
+from amb.storage.batch import Outcome, Outcomes, batch_to_json
+from amb.storage.result import by_name
+from amb.wording import listing
+
+
+class NoSuchSeriesError(InputError, KeyError):
+    __str__ = InputError.__str__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Batch:
+    """The results of many series. `batch[name]` is one `Decomposition`; iterating gives the names that have one."""
+
+    _kept: Outcomes
+
+    @cached_property
+    def components(self) -> pl.DataFrame:
+        """`series`, then the columns of `Decomposition.components`, for every series that did not fail."""
+        return components_table(self._kept.by_name)
+
+    @cached_property
+    def summary(self) -> pl.DataFrame:
+        """`series, status, error`, the model and its checks, with the series that need a look first."""
+        return summary_table([outcome.row for outcome in self._kept.by_name.values()])
+
+    @property
+    def specs(self) -> dict[str, Spec]:
+        """Each series' `Spec`, by name, for `decompose_many(..., spec=batch.specs)`."""
+        return {name: x.kept.spec() for name, x in self._kept.by_name.items() if x.kept}
+
+    @cached_property
+    def changes(self) -> pl.DataFrame:
+        """`series, date, component, previous, current, revision` for each figure that `update` revised."""
+        parts = [
+            changes(x.series, by_name(x.kept.columns), x.kept.before()).select(pl.lit(name).alias("series"), pl.all())
+            for name, x in self._kept.by_name.items()
+            if x.ok and x.kept and x.series
+        ]
+        figures = dict.fromkeys(("previous", "current", "revision"), pl.Float64)
+        empty = pl.DataFrame(schema={"series": pl.String, "date": pl.Date, "component": pl.String, **figures})
+        return pl.concat(parts, how="diagonal") if parts else empty
+
+    def __getitem__(self, name: Any) -> Decomposition:
+        if (outcome := self._kept.by_name.get(str(name))) is None:
+            raise NoSuchSeriesError(f"The batch has no series {name!r}. It has {listing(self._kept.by_name, 3)}.")
+        if not (outcome.ok and outcome.kept and outcome.series):
+            raise AmbError(f"Series {name!r} failed. {outcome.row['error']}")
+        return Decomposition(outcome.kept.fitted(outcome.series))
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name, outcome in self._kept.by_name.items() if outcome.ok)
+
+    def __contains__(self, name: object) -> bool:
+        return str(name) in self._kept.by_name and self._kept.by_name[str(name)].ok
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def update(
+        self,
+        data: Data,
+        *,
+        refit: UpdatePolicy | Mapping[Any, UpdatePolicy] = "coefficients",
+        outliers: Texts | Mapping[Any, Texts] = (),
+        regressors: Data = None,
+        revise_from: When | Mapping[Any, When] | None = None,
+        by: str | Sequence[str] | None = None,
+        column: str | Sequence[str] | None = None,
+        period: int | Mapping[Any, int] | None = None,
+        start: When | Mapping[Any, When] | None = None,
+        jobs: int | None = None,
+        executor: Any = None,
+        progress: bool | None = None,
+    ) -> "Batch":
+        """Return the batch on revised or longer data, as `Decomposition.update` does for one series.
+
+        `refit`, `outliers` and `revise_from` may map names to values. A new series gets the choices that the whole
+        batch was given, and a flag. One that fails, or is not in the data, keeps its last result for the next update.
+        """
+        jobs = checked_jobs(jobs)
+        if by is None and _has_columns(data, self._kept.layout["by"]):
+            by, column = self._kept.layout["by"], column or self._kept.layout["column"]
+        layout = layout_of(by, column, period or self._kept.layout["period"])
+        found = read_many(data, by, period or self._periods(data), start, column)
+        policy = {"refit": refit, "outliers": outliers, "regressors": regressors, "revise_from": revise_from}
+        plan = plan_update(found, self._kept.by_name, self._kept.common, policy)
+        return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), self._kept.common, layout))
+
+    def save(self, path: PathLike) -> None:
+        """Write the batch as JSON, for `amb.load`. An interrupted save leaves an earlier file whole."""
+        write_text(batch_to_json(self._kept), path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpickle, (batch_to_json(self._kept),)
+
+    def _periods(self, data: Any) -> Any:
+        """Return the period that the batch was given, or for a mapping that of each earlier series."""
+        given = self._kept.layout["period"]
+        if not isinstance(data, Mapping):
+            return given
+        periods = {name: x.series.timeline.period for name, x in self._kept.by_name.items() if x.series}
+        return dict.fromkeys(map(str, data), given) | periods
+
+    def _repr_html_(self) -> str:
+        return f"<p>Batch of {tally(self.summary)}</p>{self.summary._repr_html_()}"
+
+    def __repr__(self) -> str:
+        return f"<Batch of {tally(self.summary)}>"
+
+
+def decompose_many(
+    data: Data,
+    *,
+    by: str | Sequence[str] | None = None,
+    jobs: int | None = None,
+    executor: Any = None,
+    column: str | Sequence[str] | None = None,
+    period: int | Mapping[Any, int] | None = None,
+    start: When | Mapping[Any, When] | None = None,
+    progress: bool | None = None,
+    **choices: Any,
+) -> Batch:
+    """Decompose many series. One that fails is marked in `summary`, and does not stop the rest.
+
+    data        a wide table, a long table with `by`, a mapping of names to series, or the path of a file
+    by          the column, or columns, that name the series of a long table; `column` is its column of values
+    jobs        local workers; by default every core, or none for a batch that is quicker than starting them
+    executor    a `concurrent.futures.Executor` or a Dask client to use instead, which is left running
+    progress    whether to show a bar; by default on a terminal or in a notebook
+    choices     the keywords of `decompose`. Each but the regressors may map names to values. If `spec` maps names
+                to specs, a series without one is automatic, and flagged
+    """
+    jobs = checked_jobs(jobs)
+    if period is None and isinstance(data, Mapping):
+        period = periods_of_models(data, choices)
+    plan, common = plan_batch(read_many(data, by, period, start, column), choices)
+    return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), common, layout_of(by, column, period)))
+
+
+def layout_of(by: Any, column: Any, period: Any) -> dict[str, Any]:
+    """Return the keywords of reading as plain values."""
+    names = [list(map(str, x)) if isinstance(x, list | tuple) else None if x is None else str(x) for x in (by, column)]
+    return {"by": names[0], "column": names[1], "period": int(period) if is_integer(period) else None}
+
+
+def _carry_out(plan: Plan, jobs: int | None, executor: Any, progress: bool | None) -> dict[str, Outcome]:
+    tasks = [item for item in plan.values() if isinstance(item, Task)]
+    done = {name: item for name, item in plan.items() if isinstance(item, Outcome)}
+    with progress_bar(len(plan), len(done), progress) as advance, closing(outcomes(tasks, jobs, executor)) as chunks:
+        for chunk in chunks:
+            done |= {task.name: outcome for task, outcome in chunk}
+            advance(len(chunk))
+    ordered = {name: done[name] for name in plan}
+    _warn_once([outcome.row for outcome in ordered.values()])
+    return ordered
+
+
+def _warn_once(rows: list[dict[str, Any]]) -> None:
+    sentences = []
+    if failed := [row for row in rows if row["status"] != "ok"]:
+        first = failed[0]
+        sentences.append(f"{len(failed):,} of {len(rows):,} series failed. {first['series']!r}: {first['error']}")
+    if warned := [row["series"] for row in rows if row.get("warnings")]:
+        sentences.append(f"There are warnings in the notes of {listing(warned, 3)}.")
+    if sentences:
+        warn(" ".join([*sentences, "See the batch's `summary`."]))
+
+
+def _has_columns(data: Any, by: str | list[str] | None) -> bool:
+    if by is None or isinstance(data, Mapping):
+        return False
+    names = data.collect_schema() if isinstance(data, pl.LazyFrame) else getattr(data, "columns", ())
+    index = getattr(getattr(data, "index", None), "names", ())
+    return {*([by] if isinstance(by, str) else by)} <= {*map(str, names), *map(str, index)}
+
+
+def outcomes_of(batch: Batch) -> Outcomes:
+    return batch._kept  # noqa: SLF001

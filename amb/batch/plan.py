@@ -1,0 +1,143 @@
+"""From the arguments of a batch to a task for each series, or the reason that there is none."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from amb.batch.tasks import Task, failure
+from amb.errors import AmbError, InputError
+from amb.io.inputs import as_many
+from amb.io.values import is_bare
+from amb.notes import held, warn
+from amb.realtime.update import under_policy
+from amb.regressors.own import stored_regressors
+from amb.series import Series
+from amb.spec.keywords import combine
+from amb.spec.spec import CHOICES, Spec
+from amb.storage.batch import Outcome
+from amb.wording import listing
+
+Found = Mapping[str, Series | InputError]
+Plan = dict[str, Task | Outcome]
+
+NO_SPEC, NEW_SERIES = "no spec was given", "new series"
+_TABLES = ("regressors", "regressor_components")  # whose mappings name regressors, not series
+
+
+def read_many(data: Any, by: Any, period: Any, start: Any, column: Any) -> Found:
+    """As `as_many`, but for a mapping of series, `period` and `start` may be mappings too."""
+    if isinstance(data, Mapping) and not data:
+        return as_many(data)  # which says that they are empty
+    if not isinstance(period, Mapping) and not isinstance(start, Mapping):
+        return as_many(data, by=by, period=period, start=start, column=column)
+    if not isinstance(data, Mapping):
+        raise InputError("A period= or start= for each series needs the series as a mapping of names to values.")
+    found: dict[str, Series | InputError] = {}
+    with held():  # each series keeps its notes
+        for name, item in data.items():
+            if str(name) in found:
+                raise InputError(f"Two series are named {str(name)!r}. Rename one.")
+            try:
+                found |= as_many({name: item}, by=by, period=_for(name, period), start=_for(name, start), column=column)
+            except InputError as error:
+                found[str(name)] = error
+    return found
+
+
+def periods_of_models(data: Mapping[Any, Any], choices: Mapping[str, Any]) -> dict[Any, int] | None:
+    """As in `decompose`, a given model's period stands for that of bare values."""
+    periods = {}
+    for name, item in data.items():
+        model = _for(name, choices.get("model")) or getattr(_for(name, choices.get("spec")), "model", None)
+        if (period := getattr(model, "period", None)) and is_bare(item):
+            periods[name] = period
+    return periods or None
+
+
+def plan_batch(found: Found, choices: Mapping[str, Any]) -> tuple[Plan, Spec]:
+    """Return the plan, and the spec for a series that has none of its own.
+
+    A fault in what all series share is raised. One in a series' own choices fails that series.
+    """
+    if unknown := choices.keys() - {*CHOICES, "spec"}:
+        raise InputError(f"{min(unknown)}= is not a choice. The choices are {', '.join(CHOICES)} and spec.")
+    shared, own = _split({name: value for name, value in choices.items() if name != "spec"}, found)
+    spec, specs = choices.get("spec"), None
+    if isinstance(spec, Mapping):
+        specs, spec = {str(name): value for name, value in spec.items()}, None
+        if unused := [name for name in specs if name not in found]:
+            warn(f"spec= names series that are not in the data: {listing(unused, 3)}.")
+    common = combine(spec, shared)
+    if "regressors" in shared:  # read the table once
+        shared["regressors"] = common.regressors
+    plan: Plan = {}
+    for name, series in found.items():
+        given = spec if specs is None else specs.get(name)
+        try:
+            if isinstance(series, InputError):
+                raise series
+            chosen = common
+            if given is not spec or name in own:
+                chosen = combine(_as_spec(given), shared | own.get(name, {}))
+            plan[name] = Task(name, series, chosen, flag=NO_SPEC if specs is not None and given is None else None)
+        except AmbError as error:
+            plan[name] = failure(name, str(error))
+    return plan, common
+
+
+def plan_update(found: Found, earlier: Mapping[str, Outcome], common: Spec, policy: Mapping[str, Any]) -> Plan:
+    """Return a plan for every series, old or new. `common` is the spec of a new one."""
+    shared, own = _split(policy, {**earlier, **found})
+    under_policy(common, shared.get("refit", "coefficients"))
+    Spec(outliers=shared.get("outliers"))
+    if "regressors" in shared:
+        shared["regressors"] = stored_regressors(shared["regressors"], None)
+        if common.regressors:
+            common = combine(common, {"regressors": shared["regressors"]})
+    if not found.keys() & earlier.keys():
+        raise InputError(
+            f"The new data have none of the batch's series: they have {listing(found, 3)}, and the batch "
+            f"{listing(earlier, 3)}. Give them the same names."
+        )
+    plan: Plan = {}
+    for name in {**earlier, **found}:
+        series, old = found.get(name), earlier.get(name)
+        if series is None:
+            plan[name] = failure(name, "It is not in the new data. Its last result is kept for the next update.", old)
+        elif isinstance(series, InputError):
+            plan[name] = failure(name, str(series), old)
+        elif old is None or old.kept is None:
+            plan[name] = Task(name, series, common, flag=NEW_SERIES)
+        else:
+            plan[name] = Task(name, series, earlier=old, policy=shared | own.get(name, {}))
+    return plan
+
+
+def _for(name: Any, value: Any) -> Any:
+    return value.get(name, value.get(str(name))) if isinstance(value, Mapping) else value
+
+
+def _split(keywords: Mapping[str, Any], names: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """Return the keywords for all series, and each series' own: those given as a mapping of names to values."""
+    shared: dict[str, Any] = {}
+    own: dict[str, dict[str, Any]] = {}
+    for keyword, value in keywords.items():
+        if isinstance(value, Mapping) and keyword not in _TABLES:
+            if unknown := [str(name) for name in value if str(name) not in names]:
+                raise InputError(
+                    f"{keyword}= names series that are not in the data: {listing(unknown, 3)}. Correct them."
+                )
+            for name, item in value.items():
+                if item is not None:
+                    own.setdefault(str(name), {})[keyword] = item
+        elif value is not None:
+            shared[keyword] = value
+    return shared, own
+
+
+def _as_spec(given: Any) -> Any:
+    """Take a series' choices as a `Spec`, or as a mapping of its keywords."""
+    if not isinstance(given, Mapping):
+        return given
+    if unknown := given.keys() - set(CHOICES):
+        raise InputError(f"{min(map(str, unknown))!r} is not a choice. The choices are {', '.join(CHOICES)}.")
+    return combine(None, {name: value for name, value in given.items() if value is not None})

@@ -1,0 +1,40 @@
+"""Every threshold of identification, with its unit and reason. A deviance is -2 ln L.
+
+The penalties for departures and the drift, and the outliers' level, were picked among a few round values by
+forecast errors and revisions on the M3 series.
+"""
+
+ROUNDING = 1e-11  # of the largest value: smaller residuals are an exact fit
+SPARE_VALUES = 3  # degrees of freedom that a fit must leave
+
+LOG_MARGIN = 2.0  # deviance by which levels must beat logs, as in X-13ARIMA-SEATS
+SECOND_MARGIN = 8.0  # and this much more once dates are set aside, lest a shock change the transform
+GROWTH = 2.0  # ratio of the late level to the early one, beyond which a series keeps its logs
+
+SEASONAL_LEVEL = 0.01  # size of the tests for seasons
+SEASONAL_CERTAIN = 1e-5  # p-value below which no other regular part is tried
+SEASONAL_SUPPORT = 0.1  # p-value of a fixed pattern that lets the changes' autocorrelation count
+
+CALENDAR_LEVEL = 0.05  # size of the test of each term
+CALENDAR_ENTRY = 0.01  # size for the first term: once there is one, others are likely
+
+FALSE_ALARMS = 0.05  # bound on the share of clean Gaussian series in which an outlier is found
+MOST_OUTLIERS = 60  # that one search adds
+MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series
+MOVING_SHARE = 0.75  # of the dates: where fewer change, the median residual says nothing of σ
+FAINT = 0.75  # of an outlier's penalty: a smaller gain is unlikely to move the ARMA coefficients
+SLIPS = 5  # dates: fewer equal departures from the usual change are events, and not rounding
+SLIP_SIZE = 1.5  # units of the last printed digit, below which an effect is rounding
+
+SHOCK = 3.0  # squared jump that starts an episode, in outlier penalties: about 7 innovation sds
+COLLAPSE = 20.0  # the same, about 17 sds, at which the least error in its shape is itself an outlier
+SHORTEST_RUN = 3  # dates: the search for single outliers finds a shorter run
+LONGEST_RUN = 2  # years
+
+SEARCH_PRECISION = 0.02  # in the log-likelihood, while models are compared
+LARGEST_SEARCHED = 3  # regular AR or MA order
+# Deviance for leaving the airline model's ARMA orders, its d or its D, beyond what BIC asks. It is "positive
+# evidence" on the scale of Kass and Raftery (1995). A steady choice is revised less.
+DEPARTURE = 3.0
+DRIFT_PENALTY = 2.0  # deviance: only Akaike's, since leaving out a true drift spoils every forecast
+ADMISSIBLE_MARGIN = 6.0  # deviance: how far down the ranking an admissible model is sought

@@ -1,0 +1,35 @@
+"""Sample statistics that both the identification and the diagnostics use."""
+
+import math
+from functools import cache
+from statistics import NormalDist
+
+from amb.names import Array
+
+
+def qs_statistic(x: Array, period: int) -> float:
+    """Return the Ljung-Box statistic of lags s and 2s, counting only positive autocorrelations: about χ²(2)."""
+    x = x - x.sum() / len(x)
+    count, variance, total = len(x), float(x @ x), 0.0
+    for lag in (period, 2 * period):
+        if lag >= count or (covariance := float(x[lag:] @ x[:-lag])) <= 0:
+            break
+        total += (covariance / variance) ** 2 / (count - lag)
+    return count * (count + 2) * total
+
+
+def likelihood_ratio(without: float, with_them: float, columns: int, freedom: float) -> float:
+    """Return the test of some columns of a regression, from the two sums of squares: χ²(columns).
+
+    `freedom` is that of the larger regression. Bartlett's factor makes the size right in short series.
+    """
+    return max(freedom + columns / 2 - 1, 0.0) * math.log(without / with_them)
+
+
+@cache
+def chi2_limit(freedom: int, level: float) -> float:
+    """Return the critical value of χ². It is exact up to two degrees, and Wilson and Hilferty's (1931) beyond."""
+    if freedom <= 2:
+        return NormalDist().inv_cdf(level / 2) ** 2 if freedom == 1 else -2 * math.log(level)
+    spread = 2 / (9 * freedom)
+    return freedom * (1 - spread - NormalDist().inv_cdf(level) * math.sqrt(spread)) ** 3

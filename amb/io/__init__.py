@@ -1,0 +1,1 @@
+"""To and from numpy, pandas, polars and files."""

@@ -1,0 +1,238 @@
+"""Turn whatever the caller has into one series, or many."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from amb.errors import InputError
+from amb.io.frames import Dates, Frame, from_pandas, from_polars
+from amb.io.spacing import Layout, checked_period, layout_from_dates, layout_from_start
+from amb.io.values import as_array, as_floats, is_missing, is_pandas
+from amb.notes import warn
+from amb.series.series import Labels, Series
+from amb.series.timeline import Timeline
+
+
+def as_series(
+    data: Any,
+    *,
+    period: int | None = None,
+    start: Any = None,
+    column: str | None = None,
+    need_period: bool = True,
+    regular: bool = True,
+) -> Series:
+    """Return `data` as a Series: a list, an array, a pandas or polars Series or frame, or a path.
+
+    `need_period=False` allows any frequency, or none. `regular=False` allows irregular dates, and
+    inserts no skipped period. What was filled in is in `notes`, and is also an `AmbWarning`.
+    """
+    series = _one(data, checked_period(period, need_period), start, column, need_period, regular)
+    if series is not data:
+        warn(*series.notes)
+    return series
+
+
+def as_many(
+    data: Any, *, by: Any = None, period: int | None = None, start: Any = None, column: Any = None
+) -> dict[str, Series | InputError]:
+    """Return the series of a wide table, a long table with `by`, a mapping or a file, by name.
+
+    A series that cannot be used is returned as its error, so that it does not stop the others.
+    """
+    period = checked_period(period, True)
+    if isinstance(data, str | os.PathLike):
+        return _many_in_file(data, period, start, column)
+    found: dict[str, Series | InputError] = {}
+    for name, build in _builders(data, by, period, start, column):
+        if name in found:
+            raise InputError(f"Two series are named {name!r}. Rename one.")
+        try:
+            found[name] = replace(build(), name=name)
+        except InputError as error:
+            found[name] = error.with_traceback(None)
+    if not found:
+        raise InputError("The data are empty: there is no series in them. Pass at least one.")
+    noted = [series for series in found.values() if isinstance(series, Series) and series.notes]
+    if noted:
+        others = f" {len(noted) - 1:,} more series have notes of their own." if len(noted) > 1 else ""
+        warn(f"Series {noted[0].name!r}: {' '.join(noted[0].notes)}{others}")
+    return found
+
+
+def _many_in_file(path: Any, period: int | None, start: Any, column: Any) -> dict[str, Series | InputError]:
+    """Read a file, in which a bad cell fails only its own series. A long one needs no `by`: the reader spreads it."""
+    from amb.io.reading import read_with_notes
+
+    faults: dict[str, InputError] = {}
+    several = list(map(str, column)) if isinstance(column, list | tuple) else None
+    table, notes = read_with_notes(path, column=None if several else column, start=start, period=period, faults=faults)
+    warn(*notes)
+    faults = {name: fault for name, fault in faults.items() if several is None or name in several}
+    sound = [name for name in several or table.columns[1:] if name not in faults]
+    return (as_many(table, period=period, start=start, column=sound) if sound else {}) | faults
+
+
+def _one(
+    data: Any, period: int | None, start: Any, column: Any, need_period: bool = True, regular: bool = True
+) -> Series:
+    if isinstance(data, Series):
+        return _confirmed(data, period, start, need_period, regular)
+    frame = _frame(data, period, start, column, any_dates=not (need_period and regular))
+    if frame is None:
+        if column is not None:
+            raise InputError(f"column={column!r} needs a table or a file, not a single series. Leave it out.")
+        frame = Frame({data.name if isinstance(data, pl.Series) else "": data})
+    return _build(frame, frame.pick(column), period, start, need_period, regular)
+
+
+def _frame(
+    data: Any, period: int | None, start: Any, column: Any, any_dates: bool = False, by: tuple[str, ...] = ()
+) -> Frame | None:
+    """Return `data` as a Frame, or None if it is a bare run of values."""
+    if type(data) is np.ndarray:
+        return None
+    keep = (*by, column) if isinstance(column, str) else by
+    if isinstance(data, pl.DataFrame | pl.LazyFrame):
+        return from_polars(data if isinstance(data, pl.DataFrame) else data.collect(), keep)
+    if is_pandas(data, "Series", "DataFrame"):
+        return from_pandas(data, period, keep)
+    if isinstance(data, str | os.PathLike):
+        from amb.io.reading import read_with_notes
+
+        table, notes = read_with_notes(data, column=column, start=start, period=period, regular=not any_dates)
+        return replace(from_polars(table), notes=tuple(notes))
+    return None
+
+
+def _build(
+    frame: Frame, name: str, period: int | None, start: Any, need_period: bool = True, regular: bool = True
+) -> Series:
+    items = as_array(frame.columns[name])
+    subject = f"Series {name!r}" if name else "The series"
+    if not len(items):
+        raise InputError(f"{subject} is empty. Pass at least one value.")
+    if regular:
+        frame.check_counter()
+    try:
+        timeline, length, rows, notes = _layout(frame.dates, len(items), period, start, need_period, regular)
+    except InputError:
+        as_floats(items, subject, "t={}".format)  # a fault in the values is the more basic one
+        raise
+    values = as_floats(items, subject, lambda at: timeline.label(at if rows is None else int(rows[at])))
+    if rows is not None:
+        given, values = values, np.full(length, np.nan)
+        values[rows] = given
+    labels = None if frame.index is None else Labels(frame.index, rows, frame.index_is_dates)
+    notes = frame.notes + (frame.dates.notes() if frame.dates else ()) + notes
+    return Series(values, timeline, name or None, notes, labels)
+
+
+def _layout(
+    dates: Dates | None, length: int, period: int | None, start: Any, need_period: bool, regular: bool
+) -> Layout:
+    if dates is None:
+        return layout_from_start(length, period, start, need_period)
+    if _within_days(dates):
+        if need_period:
+            raise InputError(
+                f"The series has several values a day, from {dates.stamps[0]}. Aggregate to weeks or months "
+                "first, or pass the values without dates and with period=."
+            )
+        return Layout(Timeline(period), length)
+    layout = layout_from_dates(
+        dates.days(), period, need_period=need_period, regular=regular, period_starts=dates.period_starts
+    )
+    _check_start(layout.timeline, start)
+    return layout
+
+
+def _within_days(dates: Dates) -> bool:
+    """Say whether the stamps rise by one step of less than a day. Such rows are counted, not dated."""
+    stamps = dates.stamps
+    if len(stamps) < 2 or not np.timedelta64(0, "h") < stamps[1] - stamps[0] < np.timedelta64(23, "h"):
+        return False
+    return bool((np.diff(stamps) == stamps[1] - stamps[0]).all())
+
+
+def _check_start(timeline: Timeline, start: Any) -> None:
+    if start is not None and not timeline.locate(start, edge="first") <= 0 <= timeline.locate(start, edge="last"):
+        raise InputError(
+            f"start={start!r} contradicts the dates, which begin at {timeline.label(0)}. It is for values "
+            "without dates: leave it out, and drop rows to begin later."
+        )
+
+
+def _confirmed(series: Series, period: int | None, start: Any, need_period: bool, regular: bool) -> Series:
+    """Return a Series that is passed again, once it is known to fit what is asked now."""
+    timeline = series.timeline
+    if period is not None and timeline.period not in (None, period):
+        raise InputError(f"period={period} contradicts the series' period of {timeline.period}. Leave it out.")
+    period = checked_period(period or timeline.period, need_period)
+    if not timeline.dated:
+        wanted = layout_from_start(len(series), period, start, need_period).timeline
+        return series if wanted == timeline else replace(series, timeline=wanted)
+    if timeline.unit == "listed" and regular:
+        frame = Frame({series.name or "": series.values}, Dates(timeline.dates(len(series))))
+        return _build(frame, series.name or "", period, start, need_period)
+    _check_start(timeline, start)
+    return series
+
+
+def _builders(
+    data: Any, by: Any, period: int | None, start: Any, column: Any
+) -> Iterator[tuple[str, Callable[[], Series]]]:
+    keys = () if by is None else tuple(map(str, by)) if isinstance(by, list | tuple) else (str(by),)
+    several = isinstance(column, list | tuple)
+    frame = _frame(data, period, start, None if several else column, by=keys)
+    if frame is None:
+        if keys:
+            raise InputError(f"by={by!r} needs a long table, not a {type(data).__name__}. Leave it out.")
+        if isinstance(data, np.ndarray) and data.ndim == 2:
+            data = dict(enumerate(data.T))
+        if not isinstance(data, Mapping):
+            raise InputError(
+                f"A {type(data).__name__} does not name several series. Pass a table with a column for each, "
+                "a long table with by=, a mapping of names to series, or the path of a file."
+            )
+        for name, item in data.items():
+            yield str(name), partial(_one, item, period, start, column)
+    elif keys:
+        for name, group in _groups(frame, keys, column):
+            yield name, partial(_build, group, next(iter(group.columns)), period, start)
+    else:
+        if frame.dates is not None and len(frame.dates.stamps):
+            _layout(frame.dates, 0, period, start, True, True)  # a fault in the shared dates stops them all
+        chosen = column if several else None if column is None else [column]
+        for name in frame.value_columns() if chosen is None else map(frame.pick, chosen):
+            yield name, partial(_build, frame, name, period, start)
+
+
+def _groups(frame: Frame, keys: tuple[str, ...], column: Any) -> Iterator[tuple[str, Frame]]:
+    """Split a long table into its series, in order of first appearance."""
+    names = [_as_text(frame.columns[frame.pick(key)], key) for key in keys]
+    rest = replace(frame, columns={name: items for name, items in frame.columns.items() if name not in keys})
+    value = rest.pick(column)
+    rest = replace(rest, columns={value: as_array(rest.columns[value])})
+    table = pl.DataFrame(names).with_row_index("row number").group_by(keys, maintain_order=True).agg("row number")
+    for name, rows in zip(table.select(keys).iter_rows(), table["row number"], strict=True):
+        yield "/".join(name), rest.take(rows.to_numpy())
+
+
+def _as_text(items: Any, key: str) -> pl.Series:
+    if isinstance(items, pl.Series):
+        text = items.cast(pl.String)
+    else:
+        spelled = [None if is_missing(item) or item != item else str(item) for item in items.tolist()]
+        text = pl.Series(key, spelled, dtype=pl.String)
+    if text.null_count():
+        raise InputError(
+            f"Column {key!r} names no series in row {text.is_null().arg_max()}, counting from 0. "
+            "Fill it in, or drop the row."
+        )
+    return text

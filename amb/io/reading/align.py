@@ -1,0 +1,237 @@
+"""From a table's observations to a frame: one frequency, no date twice, and a column for each series."""
+
+import re
+from typing import Literal
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from amb.errors import InputError
+from amb.io.reading import limits
+from amb.io.reading.grid import Index, distinct
+from amb.io.reading.keys import Keys, find_keys, select
+from amb.io.reading.numbers import not_a_number, word_values
+from amb.io.reading.options import Options
+from amb.io.reading.table import Table
+from amb.io.spacing import Layout, layout_from_dates, layout_from_start
+from amb.series.stamps import DAILY
+from amb.series.timeline import Integers, Timeline, count_units, first_days
+from amb.wording import listing, quote
+
+# Whether dates must be regular, may be as they are, or are made regular unless they are daily or irregular.
+Spacing = Literal["regular", "any", "natural"]
+Mask = NDArray[np.bool_]
+
+_FREQUENCIES = {1: "annual", 2: "half-yearly", 4: "quarterly", 12: "monthly", 52: "weekly", DAILY: "daily"}
+
+
+def to_frame(
+    table: Table, options: Options, spacing: Spacing, notes: list[str], faults: dict[str, InputError] | None
+) -> pl.DataFrame:
+    grid, words, cells, width = table.grid, table.grid.words, table.cells(), len(table.names)
+    filled = (words.number | words.other)[cells]
+    keys = find_keys(table, filled.any(axis=1), notes)
+    names, wanted = keys.names, np.ones(len(keys.names), bool)
+    if options.column is not None:
+        chosen = select(table, keys, options.column)
+        wanted = np.isin(np.arange(len(names)), chosen)
+        names = [options.column] * len(names) if len(chosen) == 1 and options.column not in ("date", "t") else names
+    asked = wanted.reshape(-1, width)[keys.groups]
+    asked &= _one_frequency(table, (filled & asked).any(axis=1), options.period, notes)[:, None]
+    filled &= asked
+
+    def first_cell(among: Mask) -> str:
+        i, k = divmod(int(np.argmax(among[cells] & asked)), width)
+        return grid.cell(table.rows[i], table.columns[i, k])
+
+    values, unfit, decimal = word_values(grid, cells, cells[asked], options.decimal, first_cell, notes)
+    rows = np.flatnonzero(filled.any(axis=1))
+    if not len(rows):
+        raise InputError(f"The series {listing(np.array(names)[wanted].tolist())} has no values. Choose another.")
+
+    def fail(series: int, error: InputError) -> None:
+        if faults is None or wanted.sum() == 1:
+            raise error
+        if wanted[series]:
+            faults[names[series]], wanted[series] = error, False
+
+    bad_rows, bad_columns = np.nonzero(unfit[cells] & filled)
+    bad, firsts = np.unique(keys.groups[bad_rows] * width + bad_columns, return_index=True)
+    for series, i, k in zip(bad.tolist(), bad_rows[firsts], bad_columns[firsts], strict=True):
+        cell = grid.cell(table.rows[i], table.columns[i, k])
+        fail(series, not_a_number(cell, bool(words.number[cells[i, k]]), decimal))
+
+    listed = np.asarray(asked.any(axis=1))
+    times, time = distinct(table.when[rows])
+    layout = _layout(table, times, rows, listed, options, spacing, notes)
+    position = (np.arange(len(times)) if layout.rows is None else layout.rows)[time]
+
+    slot = keys.groups[rows] * layout.length + position
+    order = np.argsort(slot, kind="stable")
+    twice = np.flatnonzero(np.diff(slot[order]) == 0)
+    for at in twice[np.unique(slot[order[twice]] // layout.length, return_index=True)[1]]:
+        one, other = rows[order[at : at + 2]]
+        label = layout.timeline.label(int(position[order[at]]))
+        for k in np.argsort((cells[one] == cells[other]) | ~(filled[one] & filled[other]), kind="stable"):
+            if wanted[series := keys.groups[one] * width + k]:
+                both = " and ".join(grid.cell(table.rows[i], table.columns[i, k]) for i in (one, other))
+                of = f" of {quote(names[series])}" if len(names) > 1 else ""
+                fail(series, InputError(f"Duplicate date: {label}{of} has two values, {both}. Delete one."))
+
+    limits.check_length(layout.length)
+    limits.check_cells(layout.length, int(wanted.sum()), "Aligned on its dates, the table", limits.CELLS)
+    column_of = np.where(wanted, np.cumsum(wanted) - 1, wanted.sum()).reshape(-1, width)
+    matrix = np.full((wanted.sum() + 1, layout.length), np.nan)  # the last row takes what is not wanted
+    step = max(1_000_000 // width, 1)
+    for start in range(0, len(rows), step):
+        part = rows[start : start + step]
+        matrix[column_of[keys.groups[part]], position[start : start + step, None]] = values[cells[part]]
+    kept = [name for name, keep in zip(names, wanted, strict=True) if keep]
+    if not layout.notes:
+        _note_skipped(table, keys, listed, layout.timeline, notes)
+    return _frame(matrix[:-1], kept, layout.timeline, notes, faults)
+
+
+def _one_frequency(table: Table, valued: Mask, period: int | None, notes: list[str]) -> Mask:
+    """Return the rows of the finest frequency, or of `period`, where a file stacks several."""
+    keep = np.ones(len(valued), bool)
+    if table.parts is None or not valued.any():
+        return keep
+    parts, kinds = table.parts, distinct(table.parts[valued])[0].tolist()
+    if DAILY in kinds and len(kinds) > 1:
+        # Days may only be another spelling of months or quarters, as where Excel has converted some cells.
+        months = count_units("month", distinct(table.when[valued & (parts == DAILY)])[0])
+        if np.diff(months).all():
+            fitting = [kind for kind in kinds[:-1] if kind <= 12 and not (np.diff(months) % (12 // kind)).any()]
+            as_kind = max(fitting, default=12)
+            parts, kinds = np.where(parts == DAILY, as_kind, parts), sorted({*kinds[:-1], as_kind})
+    counts = {kind: len(distinct(table.when[valued & (parts == kind)])[0]) for kind in kinds}
+    finest = period if period is not None and period in kinds else kinds[-1]
+    if len(kinds) > 1 and period not in kinds and counts[finest] < 3 < max(counts.values()):
+        odd = table.rows[np.argmax(valued & (parts == finest))]
+        raise InputError(
+            f"The date beside {table.grid.cell(odd, table.columns[0, 0])} is {_spell(finest)}, and the others are "
+            "not. Correct it, or choose a frequency with period=."
+        )
+    if others := [_spell(kind) for kind in kinds if kind != finest]:
+        notes.append(
+            f"The {_spell(finest)} values were read, and the {' and '.join(others)} ones left out. Choose "
+            "another frequency with period=."
+        )
+    return parts == finest
+
+
+def _spell(parts: int) -> str:
+    return _FREQUENCIES.get(parts, f"{parts}-a-year")
+
+
+def _layout(
+    table: Table,
+    times: Integers,
+    rows: Index,
+    listed: Mask,
+    options: Options,
+    spacing: Spacing,
+    notes: list[str],
+) -> Layout:
+    """Place the distinct `times` of the `rows` with values. `listed` rows have a date, if not a value."""
+    if table.parts is None:
+        return _undated(table, times, options, spacing)
+    period, spelled = options.period, int(table.parts[rows].max())
+    every = distinct(table.when[listed])[0]
+    if period is None and len(times) < 3 and spelled != DAILY:
+        period = spelled
+    # A row without a value is no skipped period. It does not count where the values are less frequent.
+    span = every[(every >= times[0]) & (every <= times[-1])]
+    if len(span) >= 2 * len(times) - 1 > 5 and period != spelled:
+        steps = np.diff(np.searchsorted(span, times))
+        if np.gcd.reduce(steps) > 1 or len(span) > 15 * len(times):
+            notes.append("Rows between the values are empty throughout, so the frequency is that of the values.")
+            span = times
+    layout = _spaced(span, period, spacing, notes)
+    timeline, start = layout.timeline, options.start
+    if start is not None and not any(
+        timeline.locate(start, edge="first") <= row <= timeline.locate(start, edge="last")
+        for row in (0, *(timeline.rows(every[:1]).tolist() if timeline.unit != "listed" else ()))
+    ):
+        raise InputError(
+            f"start={start!r} contradicts its dates, which begin at {timeline.label(0)}. It is for files without "
+            "dates: leave it out."
+        )
+    notes.extend(layout.notes)
+    return layout._replace(rows=timeline.rows(times))
+
+
+def _spaced(days: Integers, period: int | None, spacing: Spacing, notes: list[str]) -> Layout:
+    lenient = spacing == "natural" and period is None and _irregular(days)
+    try:
+        layout = layout_from_dates(days, period, need_period=False, regular=spacing != "any")
+        # Any days at all are "daily with gaps", which is a fair reading only if the gaps are few.
+        if not (lenient and (layout.timeline.period or 0) > 53 and layout.length > 1.1 * len(days)):
+            return layout
+    except InputError as error:
+        if not lenient:  # the advice to drop the dates is meant for arrays
+            raise InputError(re.sub(r",? or pass the values without [^.]*", "", str(error))) from None
+    notes.append("The dates have no regular frequency, and are given as they are.")
+    return layout_from_dates(days, None, need_period=False, regular=False)
+
+
+def _irregular(days: Integers) -> bool:
+    """Say whether dates are of their nature irregular, and not months or weeks with a mistyped one among them."""
+    if len(days) < 3 or np.diff(days).max() > 50 * 365:
+        return False
+    months = count_units("month", days)
+    places = (days - first_days("month", months), first_days("month", months + 1) - days, days % 7)
+    return all(np.bincount(place).max() < 0.8 * len(days) for place in places)
+
+
+def _undated(table: Table, times: Integers, options: Options, spacing: Spacing) -> Layout:
+    if options.start is None and (spacing == "natural" or (spacing == "regular" and options.period is None)):
+        grid, row = table.grid, table.rows[0]
+        raise InputError(
+            f"No dates were found: the values begin at {grid.cell(row, np.argmax(grid.codes[row] != 0))}. Give the "
+            "first period and the frequency, such as start='1990-01' and period=12, or add a column of dates."
+        )
+    length = int(table.when.max()) + 1  # empty ends stay, since `start` is the date of the first row
+    limits.check_length(length)
+    return layout_from_start(length, options.period, options.start, False)._replace(rows=times)
+
+
+def _note_skipped(table: Table, keys: Keys, listed: Mask, timeline: Timeline, notes: list[str]) -> None:
+    """Note a period that one series of a long table skips, though others have it."""
+    if timeline.unit == "listed" or not keys.groups.any():
+        return
+    rows = timeline.rows(table.when[listed]) if timeline.dated else table.when[listed]
+    rows, stride = rows - (first := int(rows.min())), int(np.ptp(rows)) + 1
+    groups, rows = np.divmod(np.sort(keys.groups[listed] * stride + rows), stride)
+    skips = np.flatnonzero((np.diff(groups) == 0) & (np.diff(rows) > 1))
+    if len(skips):
+        name, others = keys.names[groups[skips[0]] * len(table.names)], len(set(groups[skips].tolist())) - 1
+        notes.append(
+            f"The dates of {quote(name)} skip {timeline.label(first + int(rows[skips[0]]) + 1)}. Each skipped "
+            "period is treated as a gap" + (f", also in {others:,} more series." if others else ".")
+        )
+
+
+def _frame(
+    matrix: NDArray[np.float64],
+    names: list[str],
+    timeline: Timeline,
+    notes: list[str],
+    faults: dict[str, InputError] | None,
+) -> pl.DataFrame:
+    present = ~np.isnan(matrix)
+    some = np.asarray(present.any(axis=1))
+    if not some.any():
+        nothing = InputError("It has no values, only missing marks. Check that the download is complete.")
+        raise next(iter((faults or {}).values()), nothing)
+    empty = [names[at] for at in np.flatnonzero(~some)]
+    if faults is not None and some.sum() > 1:  # a batch accounts for every series
+        faults |= {name: InputError(f"The series {quote(name)} has no values.") for name in empty}
+    elif empty:
+        notes.append(f"Left out for having no values: {listing(empty)}.")
+    rows = np.flatnonzero(present.any(axis=0))
+    first, end = (int(rows[0]), int(rows[-1]) + 1) if timeline.dated else (0, matrix.shape[1])
+    columns = {name: matrix[at, first:end] for at, name in enumerate(names) if some[at]}
+    return timeline.table(columns, first)

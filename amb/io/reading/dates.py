@@ -1,0 +1,157 @@
+"""Settle what a column of stamps leaves open (the century, day or month first, month or quarter) and date it."""
+
+import datetime
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from amb.errors import InputError
+from amb.io.reading.grid import distinct
+from amb.io.reading.options import Options
+from amb.series.spelling import parse, spell_day
+from amb.series.stamps import DAILY, EITHER, NUMBERED, Stamps
+from amb.series.timeline import Integers, count_units, first_days
+
+Cell = Callable[[int], str]  # quotes and places the date of a row
+
+_YEARS_AHEAD = 10  # how far into the future a year of two digits may lie
+
+
+def to_days(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> tuple[Integers, Stamps]:
+    """Return the day of each stamp, counted from 1970, and the number of such periods in a year."""
+    stamps = stamps.copy()
+    _order_day_and_month(stamps, cell, options)
+    _add_century(stamps, cell, options, notes)
+    _name_parts(stamps, options)
+
+    parts, year, number, day = stamps.T
+    daily, weekly, halves = parts == DAILY, parts == 52, parts == 24
+    month = np.where(daily, number - 1, (number - 1) * 12 // parts) * ~weekly
+    months = 12 * (year.astype(np.int64) - 1970) + month
+    days = first_days("month", months) + np.where(halves, 15 * ((number - 1) % 2), day - 1)
+    valid = (number >= 1) & (number <= np.where(daily, 12, parts + weekly))
+    valid &= count_units("month", days) == months
+    if weekly.any():  # ISO weeks: the first has 4 January, and each belongs to the year of its Thursday
+        days[weekly] += 3 - (days[weekly] + 6) % 7 + 7 * (number[weekly] - 1)
+        valid[weekly] &= count_units("month", days[weekly] + 3) // 12 == year[weekly] - 1970
+    if not valid.all():
+        hint = ", or change day_first=" if options.day_first is not None else ""
+        raise InputError(f"{cell(int(np.argmin(valid)))} is no date in the calendar. Correct it{hint}.")
+    return days, parts
+
+
+def _changes(values: Stamps) -> int:
+    return int(np.count_nonzero(np.diff(values)))
+
+
+def _order_day_and_month(stamps: Stamps, cell: Cell, options: Options) -> None:
+    rows = np.flatnonzero(stamps[:, 0] == EITHER)
+    if not len(rows):
+        return
+    _, year, one, other = stamps[rows].T
+    day_first = options.day_first
+    slow_first = 0 < _changes(one) < _changes(other) and not 0 < _changes(year) <= _changes(one)
+    if day_first is None and year.max() <= 31 and other.max() <= 12 and slow_first:  # 90-06-01
+        stamps[rows] = np.column_stack([np.full(len(rows), DAILY), one, other, year])
+        return
+    if day_first is None:
+        if (one > 12).any() or (other > 12).any():
+            day_first = bool((one > 12).sum() >= (other > 12).sum())
+        elif min(np.ptp(one), np.ptp(other)) == 0 and (np.ptp(year) > 0 or (options.period or 99) <= 12):
+            # The first days of twelve months, year after year, and not twelve days of each January.
+            day_first = bool(np.ptp(one) == 0 and (np.ptp(other) > 0 or one[0] <= other[0]))
+        elif (one != other).any():
+            raise InputError(
+                f"{cell(int(rows[np.argmax(one != other)]))} may have the day or the month first, and no other "
+                "date settles it. Give day_first=True or day_first=False."
+            )
+    month, day = (other, one) if day_first else (one, other)
+    stamps[rows] = np.column_stack([np.full(len(rows), DAILY), year, month, day])
+
+
+def _add_century(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> None:
+    """Make years of two digits one run, which begins at `start` or else ends as recently as it can."""
+    short = np.flatnonzero(stamps[:, 1] < 100)
+    if not len(short):
+        return
+    years = distinct(stamps[short, 1])[0]
+    # The run begins after the widest hole on the dial of a hundred years.
+    opening = int(years[(np.argmax(np.diff(years, append=years[0] + 100)) + 1) % len(years)])
+    elapsed = (stamps[short, 1] - opening) % 100
+    latest = datetime.date.today().year + _YEARS_AHEAD - int(elapsed.max())
+    start = parse(options.start)
+    if start is not None:
+        latest = int(spell_day(start.first)[:-6]) + 50
+    elif len(short) < len(stamps):
+        latest = int(np.median(stamps[stamps[:, 1] >= 100, 1])) + 50 - int(elapsed.max()) // 2
+    first = latest - (latest - opening) % 100
+    stamps[short, 1] = first + elapsed
+    if start is None:
+        notes.append(
+            f"Years have two digits, as in {cell(int(short[0]))}, and were read as {first} to "
+            f"{first + elapsed.max()}. For another century, give the first period with start=."
+        )
+
+
+def _name_parts(stamps: Stamps, options: Options) -> None:
+    """Decide what 1990-2 counts, from how far the numbers go."""
+    rows = np.flatnonzero(stamps[:, 0] == NUMBERED)
+    if not len(rows):
+        return
+    _, year, number, _ = stamps[rows].T
+    values, position = distinct(number)
+    common = values[np.bincount(position) * 10 > np.bincount(position).max()]  # not a slip of the finger
+    highest = int(common[-1])
+    parts = 12
+    if options.period in (2, 3, 4, 6, 24, 52) and highest <= options.period + (options.period == 52):
+        if len(common) > 1 and np.diff(common).min() == 1:
+            parts = options.period
+    elif options.period is None and np.ptp(year) > 0 and common.tolist() == list(range(1, highest + 1)):
+        parts = highest if highest in (2, 3, 4, 6, 24) else 52 if highest in (52, 53) else 12
+    stamps[rows, 0] = parts
+
+
+def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
+    """Read the distinct numbers of a column as dates, in the one form that nearly all of them fit.
+
+    Return the stamps and the form's name. Plain years are left to `parse`.
+    """
+    x = np.where(np.abs(x) < 1e14, x, 0.5)
+    whole = np.floor(x).astype(np.int64)
+    share, integer, yearly = x - whole, x == whole, (x >= 1000) & (x < 3000)
+
+    def digits(scale: int, most: int) -> tuple[NDArray[np.bool_], NDArray[np.int64], NDArray[np.int64]]:
+        year, number = np.divmod(whole, scale)
+        return integer & (year >= 1000) & (year < 3000) & (number >= 1) & (number <= most), year, number
+
+    def near(y: NDArray[np.float64], tolerance: float) -> NDArray[np.bool_]:
+        return yearly & (np.abs(y - np.round(y)) <= tolerance)
+
+    def counted(days: NDArray[np.int64]) -> tuple[object, ...]:
+        day = days.astype("M8[D]")
+        years, month = np.divmod(day.astype("M8[M]").astype(np.int64), 12)
+        return DAILY, years + 1970, month + 1, (day - day.astype("M8[M]")).astype(np.int64) + 1
+
+    forms: list[tuple[str, NDArray[np.bool_], tuple[object, ...]]] = []
+    if (yearly & integer).mean() < 0.7:
+        for scale, most in ((10, 4), (100, 12)):  # 1990.2 and 1990.06
+            fits = near(share * scale, 1e-6) & (share > 0) & (share * scale < most + 0.5)
+            forms.append(("number", fits, (NUMBERED, whole, np.round(share * scale), 1)))
+        for parts, offset in ((2, 0), (4, 0), (12, 0), (4, 0.5), (12, 0.5)):  # R's time(), and mid-period
+            position = share * parts - offset
+            forms.append(("number", near(position, 0.0051 * parts), (parts, whole, np.round(position) + 1, 1)))
+    for scale, most in ((10, 4), (100, 53)):
+        fits, year, number = digits(scale, most)
+        forms.append(("number", fits, (NUMBERED, year, number, 1)))
+    fits, year, number = digits(10_000, 1231)
+    forms.append(("number", fits & (number % 100 <= 31), (DAILY, year, number // 100, number % 100)))
+    if (yearly & integer).mean() < 0.7:
+        excel = (datetime.date(1899, 12, 30) - datetime.date(1970, 1, 1)).days
+        forms.append(("serial", integer & (x > 60) & (x < 80_000), counted(whole + excel)))
+        forms.append(("epoch", integer & (whole % 86_400_000 == 0), counted(whole // 86_400_000)))
+    name, fits, fields = max(forms, key=lambda form: round(float(form[1].mean()) + 0.02, 1))
+    if fits.mean() < 0.8:
+        return None
+    stamps = np.column_stack([np.where(fits, field, 0) for field in fields])  # type: ignore[call-overload]
+    return stamps.astype(np.int32), name

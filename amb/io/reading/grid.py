@@ -1,0 +1,170 @@
+"""A file as a rectangle of cells, whatever its format. A cell holds the number of its text in `Words`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from amb.io.reading import limits
+from amb.io.reading.words import TYPED, Words, tidy
+from amb.wording import quote
+
+Codes = NDArray[np.int32]
+Index = NDArray[np.intp]
+Batch = tuple[list[str] | pl.Series, NDArray[np.int32]]  # the cells of some rows, and how many each row has
+
+_BATCH = 500_000  # cells held as Python strings at one time
+
+
+@dataclass(frozen=True)
+class Grid:
+    codes: Codes
+    words: Words
+    lines: NDArray[np.integer] | None = None  # in a text file, the line of each row
+    separator: str | None = None  # in a text file; " " is any run of spaces
+    widths: NDArray[np.int32] | None = None  # in a text file, how many cells each line has
+    transposed: bool = False
+
+    def transpose(self) -> "Grid":
+        return replace(self, codes=self.codes.T, transposed=not self.transposed)
+
+    def text(self, row: int | np.integer, column: int | np.integer) -> str:
+        return self.words[self.codes[row, column]]
+
+    def place(self, row: int | np.integer, column: int | np.integer) -> str:
+        """Name a cell as the user finds it: "line 7, column 2" or "cell B7"."""
+        row, column = (int(column), int(row)) if self.transposed else (int(row), int(column))
+        if self.lines is not None:
+            return f"line {self.lines[row]}, column {column + 1}"
+        letters, column = "", column + 1
+        while column:
+            column, letter = divmod(column - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"cell {letters}{row + 1}"
+
+    def cell(self, row: int | np.integer, column: int | np.integer) -> str:
+        return f"{quote(self.text(row, column))} ({self.place(row, column)})"
+
+
+def _encode(cells: pl.Series) -> tuple[pl.Series, Codes]:
+    """Return the distinct cells in order of appearance, and the position of each cell among them."""
+    origin = np.arange(len(cells), dtype=np.int32)
+    # Long decimals seldom repeat and label nothing, so they are spared the search for their like.
+    short = ~cells.str.contains(r"^\x00?-?[0-9]+\.[0-9]{4}").fill_null(False)
+    sought = pl.DataFrame({"cell": cells, "at": origin.copy()}).filter(short)
+    origin[short.to_numpy()] = sought.select(pl.col("at").first().over("cell")).to_series().to_numpy()
+    new = origin == np.arange(len(cells), dtype=np.int32)
+    return cells.filter(new), (np.cumsum(new, dtype=np.int32) - 1)[origin]
+
+
+class Builder:
+    """Collects cells batch by batch, so that a large file is never held as strings all at once."""
+
+    def __init__(self) -> None:
+        self._words = [pl.Series([""])]
+        self._size = 1
+        self._cells: list[Codes] = [np.zeros(0, np.int32)]
+
+    def _add(self, words: pl.Series, codes: Codes) -> None:
+        self._words.append(tidy(words.rename("")))
+        self._cells.append(codes + np.int32(self._size))
+        self._size += len(words)
+
+    def add_texts(self, cells: list[str]) -> None:
+        numbers: defaultdict[str, int] = defaultdict(count().__next__)
+        codes = np.fromiter(map(numbers.__getitem__, cells), np.int32, len(cells))
+        self._add(pl.Series(list(numbers), dtype=pl.String), codes)
+
+    def add_series(self, cells: pl.Series) -> None:
+        self._add(*_encode(cells))
+
+    def finish(self) -> tuple[Codes, Words]:
+        """Return every cell, in the order added, and the words."""
+        distinct, renumber = _encode(pl.concat(self._words))
+        self._words.clear()
+        for batch in self._cells:
+            batch[:] = renumber[batch]
+        cells = np.concatenate(self._cells)
+        self._cells.clear()
+        return cells, Words(distinct)
+
+
+def from_rows(rows: Iterable[Sequence[str]]) -> Grid:
+    """Make a grid of rows, which may differ in length."""
+    return from_batches(batches(rows))
+
+
+def batches(rows: Iterable[Sequence[str]]) -> Iterator[Batch]:
+    cells: list[str] = []
+    widths = []
+    for row in rows:
+        cells += row
+        widths.append(len(row))
+        if len(cells) > _BATCH:
+            yield cells, np.array(widths, np.int32)
+            cells, widths = [], []
+    yield cells, np.array(widths, np.int32)
+
+
+def from_batches(parts: Iterable[Batch]) -> Grid:
+    builder, counts, height, widest = Builder(), [np.zeros(0, np.int32)], 0, 1
+    for texts, widths in parts:
+        height, widest = height + len(widths), int(widths.max(initial=widest))
+        limits.check_cells(height, widest, "The table", limits.CELLS)
+        counts.append(widths)
+        if isinstance(texts, list):
+            builder.add_texts(texts)
+        else:
+            builder.add_series(texts)
+    cells, words = builder.finish()
+    lengths = np.concatenate(counts)
+    if len(cells) == height * widest:
+        return Grid(cells.reshape(-1, widest), words, widths=lengths)
+    codes = np.zeros((height, widest), np.int32)
+    codes[np.arange(widest) < lengths[:, None]] = cells
+    return Grid(codes, words, widths=lengths)
+
+
+def from_columns(columns: Iterable[pl.Series], height: int) -> Grid:
+    """Make a grid of columns of text, each `height` long."""
+    builder, batch = Builder(), []
+    for column in columns:
+        batch.append(column)
+        if len(batch) * height > _BATCH:
+            builder.add_series(pl.concat(batch))
+            batch = []
+    if batch:
+        builder.add_series(pl.concat(batch))
+    cells, words = builder.finish()
+    return Grid(cells.reshape(-1, max(height, 1)).T, words)
+
+
+def as_text(column: pl.Series) -> pl.Series:
+    """Spell a typed column as cells. The shortest spelling of a float gives the same float back."""
+    if column.dtype.is_float() or column.dtype.is_decimal():
+        return TYPED + column.cast(pl.Float64).cast(pl.String).str.strip_suffix(".0")
+    if column.dtype == pl.Datetime:
+        column = column.dt.date()
+    if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object, pl.Duration):
+        return pl.repeat("", len(column), eager=True)
+    return column.cast(pl.String)
+
+
+def distinct(codes: NDArray[Any]) -> tuple[NDArray[Any], Index]:
+    """Return the distinct values in rising order, and the position of each of `codes` among them."""
+    if codes.dtype.kind == "i" and len(codes) and int(codes.max()) - (low := int(codes.min())) < 4 * len(codes):
+        present = np.bincount(codes - low) > 0  # a tally is quicker than a sort
+        return (np.flatnonzero(present) + low).astype(codes.dtype), (np.cumsum(present) - 1)[codes - low]
+    ordered = np.sort(codes)
+    values = ordered[np.r_[True, ordered[1:] != ordered[:-1]]] if len(codes) else ordered
+    return values, np.searchsorted(values, codes)
+
+
+def usual(counts: NDArray[np.integer]) -> int:
+    """Return the commonest of some small whole numbers."""
+    return int(np.bincount(counts).argmax())

@@ -1,0 +1,174 @@
+"""Which series a table holds: one for each column of values and, in a long table, for each label."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from amb.errors import InputError
+from amb.io.reading import lexicon, limits
+from amb.io.reading.grid import Codes, Index, distinct
+from amb.io.reading.heading import fill_down, unique
+from amb.io.reading.lexicon import is_title
+from amb.io.reading.table import Table
+from amb.series.stamps import LABELLED, parse
+from amb.wording import listing, quote
+
+
+class NoSuchColumnError(InputError):
+    """`column=` names nothing in this table, though another sheet may have it."""
+
+
+@dataclass(frozen=True)
+class Keys:
+    """Observation i belongs to group `groups[i]`. Group g and value column k make series g × width + k."""
+
+    groups: Index
+    names: list[str]
+
+
+def find_keys(table: Table, valued: NDArray[np.bool_], notes: list[str]) -> Keys:
+    """Split the rows by the fewest labels that leave no date twice in a series."""
+    grid, titles = table.grid, table.heading.titles
+    time = distinct(table.when * 400 + (0 if table.parts is None else table.parts))[1]
+
+    def repeats(groups: Index) -> int:
+        return int(valued.sum()) - len(distinct((groups * len(time) + time)[valued])[0])
+
+    groups = np.zeros(len(time), np.intp)
+    chosen: list[Codes] = []
+    left = repeats(groups)
+    varying = []
+    for at in table.labels[:200]:
+        codes = _label(table, at)
+        if codes.min() == codes.max() or is_title(lexicon.STATUS_TITLE, titles[at]):
+            continue
+        keylike = is_title(lexicon.KEY_TITLE, titles[at])
+        if left == 0 and (chosen or not keylike):
+            varying += [at] if at < table.columns[0, 0] and not chosen else []
+            continue
+        finer = _refine(groups, codes)
+        now = repeats(finer)
+        # A flag that happens to differ between two copies of a date must not hide the duplicate.
+        trusted = keylike or (at < table.columns[0, 0] and codes.all())
+        helps = now < left and (trusted or left - now > max(2, 0.1 * len(time)))
+        apart = left == 0 and codes.all() and np.bincount(finer).min() > 3  # series that share no date
+        if (helps or apart) and 2 * (finer.max() + 1) <= len(time):
+            groups, left = finer, now
+            chosen.append(codes)
+        elif left == 0:
+            varying.append(at)
+    for at in range(len(chosen) - 2, -1, -1):  # an earlier label may say nothing that the later ones do not
+        rest = chosen[:at] + chosen[at + 1 :]
+        if _combine(rest).max() == groups.max():
+            chosen = rest
+    _note_spliced(table, varying, notes)
+
+    groups, firsts = _by_appearance(groups)
+    labels = [grid.words.of(codes[firsts]) for codes in chosen]
+    steps = np.diff(time[groups == 0])
+    if chosen and min((steps > 0).sum(), (steps < 0).sum()) > 0.2 * len(steps):  # rows in no order
+        order = sorted(range(len(firsts)), key=list(zip(*labels, strict=True)).__getitem__)
+        groups, labels = np.argsort(order)[groups], [[label[at] for at in order] for label in labels]
+    if left > 0.2 * len(time) and not chosen and (split := _prefixes(table) or _sections(table)):
+        groups, labels = split[0], [split[1]]
+    count = (int(groups.max()) + 1) * len(table.names)
+    if count > limits.SERIES:
+        raise InputError(f"It holds {count:,} series, over the limit of {limits.SERIES:,}. Split the file.")
+    names = table.names
+    if labels:
+        keys = ["/".join(filter(None, parts)) or "unnamed" for parts in zip(*labels, strict=True)]
+        names = keys if len(names) == 1 else [f"{key}/{name}" for key in keys for name in names]
+    return Keys(groups, unique(names, ("date", "t") if table.parts is None else ("date",)))
+
+
+def _label(table: Table, column: int) -> Codes:
+    codes = table.grid.codes[table.rows, column]
+    merged = codes[0] and column < table.columns[0, 0] and 2 * np.count_nonzero(codes) < len(codes)
+    return fill_down(codes) if merged else codes
+
+
+def _refine(groups: Index, codes: Codes) -> Index:
+    return distinct(groups * (int(codes.max()) + 1) + codes)[1]
+
+
+def _combine(labels: list[Codes]) -> Index:
+    groups = np.zeros(len(labels[0]), np.intp)
+    for codes in labels:
+        groups = _refine(groups, codes)
+    return groups
+
+
+def _by_appearance(groups: Index) -> tuple[Index, Index]:
+    """Renumber the groups in order of appearance, and return the first row of each."""
+    firsts = np.full(groups.max() + 1, len(groups))
+    np.minimum.at(firsts, groups, np.arange(len(groups)))
+    return np.argsort(np.argsort(firsts))[groups], np.sort(firsts)
+
+
+def _note_spliced(table: Table, columns: list[int], notes: list[str]) -> None:
+    """Say so if a label changes once or twice along a series: it may be several, one after the other."""
+    for at in columns:
+        codes = _label(table, at)
+        kinds = table.grid.words.of(distinct(codes)[0][:5])
+        if len(kinds) < 5 and np.count_nonzero(np.diff(codes)) < 4 and all(kinds) and not parse(kinds[0]):
+            notes.append(f"Rows labelled {listing(kinds)} share no date, and were read as one series.")
+            return
+
+
+def _prefixes(table: Table) -> tuple[Index, list[str]] | None:
+    """Tell series apart by a name that shares its cell with the period."""
+    codes, position = distinct(table.grid.codes[table.rows, table.date_column])
+    matches = [LABELLED.fullmatch(text) for text in table.grid.words.of(codes)]
+    prefixes = [match[1] for match in matches if match]
+    numbers = {name: at for at, name in enumerate(dict.fromkeys(prefixes))}
+    if len(prefixes) < len(codes) or len(numbers) < 2:
+        return None
+    return np.array([numbers[name] for name in prefixes])[position], list(numbers)
+
+
+def _sections(table: Table) -> tuple[Index, list[str]] | None:
+    """Tell tables that stand under one another apart by the first line above each that the others lack."""
+    grid = table.grid
+    dated = np.zeros(len(grid.codes), bool)
+    dated[table.rows] = True
+    lines = np.flatnonzero(~dated & grid.words.other[grid.codes].any(axis=1))
+    lines = lines[lines < table.rows[-1]]
+    starts, section = distinct(np.searchsorted(table.rows, lines))
+    if not 1 < len(starts) <= len(table.rows) // 3 or starts[0] != 0 or len(lines) > 100_000:
+        return None
+    texts: list[list[str]] = [[] for _ in starts]
+    for line, at in zip(lines, section, strict=True):
+        texts[at].append(" ".join(filter(None, grid.words.of(grid.codes[line, :4]))))
+    shared = set(texts[0]).intersection(*texts[1:])
+    own = [[text for text in block if text not in shared] for block in texts]
+    depth = min(map(len, own))  # the first table also has the file's title above it
+    names = [block[-depth] for block in own] if depth else []
+    if len(set(names)) < len(starts):
+        return None
+    return np.searchsorted(starts, np.arange(len(table.rows)), side="right") - 1, names
+
+
+def select(table: Table, keys: Keys, column: str) -> Index:
+    """Return the series that `column` names: by its name, or by any heading or label that belongs to it."""
+    if column in keys.names:
+        return np.array([keys.names.index(column)])
+    grid, width = table.grid, len(table.names)
+    text, wanted = grid.words.text, column.strip().lower()
+    for matches in (text == column.strip(), text.str.to_lowercase() == wanted, _has_part(text, wanted)):
+        named = matches.to_numpy() & (np.arange(len(text)) > 0)
+        found = np.zeros((len(keys.names) // width, width), bool)
+        found[:, named[grid.codes[table.heading.rows][:, table.columns[0]]].any(axis=0)] = True
+        for at in table.labels[:200]:
+            found[keys.groups[named[_label(table, at)]]] = True
+        if found.any():
+            return np.flatnonzero(found)
+    if close := [at for at, name in enumerate(keys.names) if name.lower() == wanted]:
+        return np.array(close)
+    raise NoSuchColumnError(f"It has no series {quote(column)}. Give column= one of {listing(keys.names, 10)}.")
+
+
+def _has_part(text: pl.Series, part: str) -> pl.Series:
+    """Eurostat names a series by a list of codes, such as "Q,CLV10_MEUR,SCA,B1GQ,ES"."""
+    return ("," + text.str.to_lowercase() + ",").str.contains(f",{part},", literal=True)

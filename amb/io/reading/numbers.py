@@ -1,0 +1,84 @@
+"""The cells of a table as numbers: the decimal mark, flags, and codes for a missing value."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from amb.errors import InputError
+from amb.io.reading.grid import Codes, Grid
+
+Cell = Callable[[NDArray[np.bool_]], str]  # quotes and places the first cell that holds one of some words
+
+_MISSING_CODES = (-99999.0, -9999.0, -999.0, -999.9, -999.99, -99.99)
+
+
+def word_values(
+    grid: Grid, table: Codes, wanted: Codes, decimal: str | None, cell: Cell, notes: list[str]
+) -> tuple[NDArray[np.float64], NDArray[np.bool_], str]:
+    """Return the value of each word, whether it is unfit as a value, and the decimal mark.
+
+    The whole `table` is evidence for the mark, but only the `wanted` cells can raise a doubt.
+    """
+    words = grid.words
+    present, used = np.zeros((2, len(words.text)), bool)
+    present[table], used[wanted] = True, True
+    decimal = decimal or _decimal_mark(grid, present, used, cell, notes)
+    values = (words.point if decimal == "." else words.comma).copy()
+    unfit = np.isnan(values) & (words.number | words.other)
+
+    if (flagged := used & words.flagged & words.number).any():
+        notes.append(f"Values with a flag, such as {cell(flagged)}, were kept without it.")
+    marks = np.flatnonzero(words.missing)
+    for mark, text in zip(marks, words.of(marks), strict=True):
+        # A dash is zero to some offices, and a spreadsheet's error is a fault that its author should know of.
+        if (text in ("-", "–") or text.endswith(("!", "?"))) and used[mark]:
+            notes.append(f"{cell(np.arange(len(used)) == mark)} was read as a missing value, wherever it stands.")
+    # -99999 is X-13's own code. The others are taken for codes only among values that are never negative.
+    coded = used & np.isin(values, _MISSING_CODES)
+    if (used & ~coded & (values < 0)).any():
+        coded &= values == _MISSING_CODES[0]
+    if coded.any():
+        notes.append(f"{cell(coded)} was read as a code for a missing value, wherever it stands.")
+        values[coded] = np.nan
+    return values, unfit, decimal
+
+
+def _decimal_mark(grid: Grid, present: NDArray[np.bool_], used: NDArray[np.bool_], cell: Cell, notes: list[str]) -> str:
+    words = grid.words
+    by_point, by_comma = ~np.isnan(words.point), ~np.isnan(words.comma)
+    points, commas = (present & by_point & ~by_comma).sum(), (present & by_comma & ~by_point).sum()
+    if points or commas:
+        return "." if points >= commas else ","
+    doubtful = used & by_point & by_comma & (words.point != words.comma)
+    if not doubtful.any():
+        return "."
+
+    dotted = doubtful & (np.abs(words.point) < np.abs(words.comma))
+    small = np.minimum(np.abs(words.point[doubtful]), np.abs(words.comma[doubtful]))
+    whole = np.abs(words.point[used & by_point & ~doubtful])
+    # Beside 987, a 1.012 is more likely a thousand than one.
+    thousands = len(whole) > 0 and np.median(whole) > 30 * small.min()
+    reading = ""
+    if grid.separator in (",", " ") and np.array_equal(dotted, doubtful) and not thousands:
+        reading = "a decimal point"
+    elif grid.separator == "," and not dotted.any() and thousands:
+        reading = "a comma between thousands"
+    if not reading:
+        raise InputError(
+            f"{cell(doubtful)} is ambiguous: its mark may stand before decimals or between thousands, and no "
+            "other number settles it. Give the decimal mark with decimal='.' or decimal=','."
+        )
+    notes.append(f"{cell(doubtful)} and its like were read with {reading}. If that is wrong, give decimal=','.")
+    return "."
+
+
+def not_a_number(cell: str, number: bool, decimal: str) -> InputError:
+    """The error for an unfit cell. `number` says that it would be one under the other decimal mark."""
+    if number:
+        return InputError(
+            f"{cell} is not a number if the decimal mark is {decimal!r}. Correct it, or give the mark with decimal=."
+        )
+    if cell.startswith("'="):
+        return InputError(f"{cell} is a formula without a value. Open the file in a spreadsheet, and save it again.")
+    return InputError(f"{cell} is not a number. Correct it, or leave the cell empty if the value is missing.")

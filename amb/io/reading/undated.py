@@ -1,0 +1,125 @@
+"""Files without dates: columns of numbers, or X-13's free format, whose numbers run on from line to line."""
+
+import re
+
+import numpy as np
+
+from amb.errors import InputError
+from amb.io.reading import limits
+from amb.io.reading.grid import Grid, Index
+from amb.io.reading.heading import Heading, find_heading
+from amb.io.reading.options import Options
+from amb.io.reading.table import Table, sort_columns
+from amb.io.reading.unplaced import check_widths
+
+_MISTYPED = re.compile(r"[+-]?(?:\d[\d.,]*[^\d\s]{1,2}[\d.,]*|[^\d\s][\d.,]*\d[\d.,]*\d|inf)", re.IGNORECASE)
+
+
+def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
+    words = grid.words
+    if not words.number[grid.codes].any():
+        cause = "It holds no numbers" if grid.codes.any() else "It is empty"
+        raise InputError(f"{cause}. Give a table of dates and values.")
+    rows = _body(grid)
+    _refuse_tramo_heading(grid, rows)
+    if len(rows) == 1 and grid.separator != " " and grid.codes.shape[1] > 2:
+        grid = grid.transpose()
+        rows = _body(grid)
+    grid, heading = find_heading(grid, int(rows[0]), ())
+    blank = ~grid.codes[rows].any(axis=1)
+    rows = rows[~blank]
+    if _runs_on(grid, heading, rows):
+        return _free_format(grid, heading, rows, notes)
+    skipped = grid.lines is not None and not grid.transposed and (np.diff(grid.lines[rows]) > 1).any()
+    if blank.any() or skipped:
+        notes.append("Empty rows among the values were skipped. To keep a period without a value, write NA.")
+
+    if grid.text(rows[0], 0) == "0" and grid.codes.shape[1] == 1 and heading.row is None:
+        notes.append(f"{grid.cell(rows[0], 0)} was read as the first value. If it is a title, delete it.")
+
+    if grid.separator == " " and heading.row is None and words.number[grid.codes[rows[0]]].sum() > 1:
+        notes.append("Each column was read as a series. If the numbers run on as one series, put one on each line.")
+
+    taken, when = [], np.arange(len(rows))
+    if "t" in heading.titles and words.number[grid.codes[rows[0]]].sum() > 1:  # as amb writes undated results
+        counts = words.point[grid.codes[rows, heading.titles.index("t")]]
+        if np.all((counts >= 0) & (counts < limits.LENGTH) & (counts == np.floor(counts))):
+            taken, when = [heading.titles.index("t")], (counts - counts.min()).astype(np.int64)
+    values, labels = sort_columns(grid, heading, rows, taken, options, notes)
+    check_widths(grid, heading, rows, values, ())
+    columns = np.broadcast_to(values, (len(rows), len(values)))
+    return Table(grid, heading, rows, columns, heading.names(values), labels, when)
+
+
+def _body(grid: Grid) -> Index:
+    """Return the rows from the first of numbers to the last. Without dates, none may be lost at the top."""
+    words = grid.words
+    data = (words.number | words.missing)[grid.codes]
+    numbers, texts = data.sum(axis=1), words.other[grid.codes].sum(axis=1)
+    labels = int(np.median(texts[numbers > 0]))
+    ruled = ~words.number[grid.codes].any(axis=1) & np.isin(grid.codes[:, 0], _rules(grid))
+    found = np.flatnonzero((numbers > 0) & (texts <= labels + numbers // 3) & ~ruled)
+    if not len(found):
+        raise InputError("It holds no numbers. Give a table of dates and values.")
+    first, last = int(found[0]), int(found[-1])
+    # x is R's title for a vector as well as a missing mark, and pandas' titles are 0, 1, ...
+    top = words.of(grid.codes[first, :50])
+    titled = "x" in map(str.lower, top) and not words.number[grid.codes[first]].any()
+    counted = len(top) > 1 and top in ([*map(str, range(len(top)))], ["", *map(str, range(len(top) - 1))])
+    if first < last and (titled or (counted and grid.separator != " ")):
+        first += 1
+
+    def mistyped(row: int) -> bool:
+        cells = grid.codes[row]
+        return any(_MISTYPED.fullmatch(text) for text in words.of(cells[words.other[cells] & data[first]]))
+
+    first -= first > 0 and mistyped(first - 1)
+    last += last + 1 < len(data) and mistyped(last + 1)
+    return np.arange(first, last + 1)
+
+
+def _refuse_tramo_heading(grid: Grid, rows: Index) -> None:
+    """TRAMO's format opens with the length, first year, first period and frequency, which are no values."""
+    head = grid.words.point[grid.codes[rows[0]][grid.codes[rows[0]] != 0]]
+    if len(head) != 4 or head[0] != np.count_nonzero(grid.codes[rows[1:]]):
+        return
+    _, year, number, period = head
+    if year in range(1500, 2200) and period in (1, 2, 3, 4, 6, 12) and number in range(1, int(period) + 1):
+        raise InputError(
+            f"The line with {grid.cell(rows[0], 0)} holds a length, a start and a frequency, as in TRAMO's format. "
+            f"Delete it, and give start='{year:.0f}-{(number - 1) * 12 / period + 1:02.0f}' and period={period:.0f}."
+        )
+
+
+def _rules(grid: Grid) -> Index:
+    """Return the words that are lines drawn under a heading, which look like missing marks."""
+    return grid.words.text.str.contains(r"^[-_]{4,}$").arg_true().to_numpy()
+
+
+def _runs_on(grid: Grid, heading: Heading, rows: Index) -> bool:
+    """Say whether the numbers are one series, and not a column for each of several."""
+    if grid.widths is None or grid.transposed:
+        return False
+    if grid.separator != " ":  # only a last line that stops short shows it
+        return heading.row is None and len(rows) > 1 and grid.widths[rows[-1]] < grid.widths[rows[:-1]].min()
+    widths = np.count_nonzero(grid.codes[rows], axis=1)
+    if grid.text(rows[0], 0) == "[1]":  # as R prints a vector
+        return True
+    if heading.row is not None and np.count_nonzero(grid.codes[heading.row]) >= widths.max() - 1 > 0:
+        return False
+    if grid.words.other[grid.codes[rows, 0]].mean() > 0.5:
+        return False
+    return bool(widths.max() > 3 or np.ptp(widths) > 0 or (len(rows) == 1 and widths[0] > 1))
+
+
+def _free_format(grid: Grid, heading: Heading, rows: Index, notes: list[str]) -> Table:
+    filled = grid.codes[rows] != 0
+    if grid.separator != " " and grid.widths is not None:
+        filled = np.arange(filled.shape[1]) < grid.widths[rows, None]  # an empty cell is a gap
+        filled[:, -1] &= grid.codes[rows, -1].any()  # but not after a separator that ends every line
+    filled[:, 0] &= grid.text(rows[0], 0) != "[1]"
+    lines, columns = np.nonzero(filled)
+    limits.check_length(len(lines))
+    if len(rows) > 1:
+        notes.append("The numbers were read as one series, line after line, as in X-13's free format.")
+    return Table(grid, heading, rows[lines], columns[:, None], ["value"], [], np.arange(len(lines)))

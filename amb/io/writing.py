@@ -1,0 +1,218 @@
+"""Tables to files. A write that fails leaves the earlier file whole, and text never becomes a formula."""
+
+import datetime as dt
+import math
+import os
+import shutil
+import stat
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import polars as pl
+
+from amb.errors import InputError
+from amb.names import PathLike
+
+EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_TEXT = 1_048_576, 16_384, 32_767
+# Excel has no dates before 1900, and counts a 29 February 1900 that never was.
+_FIRST_EXCEL_DAY = dt.date(1900, 3, 1)
+
+
+@contextmanager
+def atomic_write(path: PathLike) -> Iterator[Path]:
+    """Yield a temporary path, with the same name, whose file replaces `path` only if the block succeeds.
+
+    A link is followed and an earlier file's permissions are kept. A device or pipe, such as /dev/stdout,
+    cannot be replaced, so the finished file is copied into it.
+    """
+    given = Path(path).expanduser()
+    try:
+        _check_place(given)
+        stream = _is_stream(given)
+        target = given if stream else Path(os.path.realpath(given))
+        with tempfile.TemporaryDirectory(prefix=".amb-", dir=None if stream else target.parent) as folder:
+            draft = Path(folder, given.name)
+            yield draft
+            if stream:
+                with draft.open("rb") as source, target.open("ab") as sink:
+                    shutil.copyfileobj(source, sink)
+                return
+            with draft.open("rb+") as finished:
+                os.fsync(finished.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+    except BrokenPipeError:
+        raise  # the reader has gone, as after `| head`: no fault of the path
+    except OSError as error:
+        raise _unwritable(given, error.strerror or str(error)) from error
+
+
+def check_output(path: PathLike, *inputs: PathLike | None, extensions: tuple[str, ...] | None = None) -> None:
+    """Refuse, before any work, an output of unknown format, in a place that cannot take it, or that is an input.
+
+    `extensions` are those allowed (any, if empty); by default the formats of `write_table`, and "-".
+    """
+    given = Path(path).expanduser()
+    try:
+        if extensions is None:
+            if os.fspath(path) == "-":
+                return
+            _writer(given)
+        elif extensions and given.suffix.lower() not in extensions and not _is_stream(given):
+            raise InputError(f"Cannot write '{given}': give it a name that ends in {' or '.join(extensions)}.")
+        for source in (Path(source).expanduser() for source in inputs if source is not None):
+            if not _is_stream(given) and _same_file(given, source):
+                raise InputError(f"Writing '{given}' would overwrite '{source}'. Choose another output name.")
+        _check_place(given)
+    except OSError as error:
+        raise _unwritable(given, error.strerror or str(error)) from error
+
+
+def write_table(table: pl.DataFrame | pl.LazyFrame, path: PathLike) -> None:
+    """Write CSV, TSV, Parquet, Excel or JSON by extension, at full precision; "-" is CSV on standard output.
+
+    A LazyFrame is streamed, except into a workbook, which holds a million rows at most.
+    """
+    if os.fspath(path) == "-":
+        with tempfile.TemporaryDirectory(prefix="amb-") as folder:
+            _write_csv(table.lazy(), draft := Path(folder, "table.csv"))
+            with draft.open(encoding="utf-8", newline="") as text:
+                shutil.copyfileobj(text, sys.stdout)
+        sys.stdout.flush()
+        return
+    writer = _writer(Path(path).expanduser())
+    with atomic_write(path) as draft:
+        try:
+            writer(table.lazy(), draft)
+        except pl.exceptions.ComputeError as error:  # how polars reports a full disk in some formats
+            raise _unwritable(Path(path), str(error).splitlines()[0]) from error
+
+
+def _unwritable(path: Path, cause: str) -> InputError:
+    return InputError(f"Cannot write '{path}': {cause[:1].lower()}{cause[1:]}. Choose another place or name.")
+
+
+def _is_stream(path: Path) -> bool:
+    # Standard output redirected to a file looks like that file, but must be written through, not replaced.
+    if path.as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
+        return True
+    return path.exists() and stat.S_IFMT(path.stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR)
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():
+        return one.samefile(other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+def _check_place(path: Path) -> None:
+    if _is_stream(path):
+        return
+    folder = Path(os.path.realpath(path)).parent
+    if path.is_dir():
+        raise _unwritable(path, "it is a folder")
+    if not folder.is_dir():
+        raise InputError(f"Cannot write '{path}': there is no folder '{folder}'. Create it, or choose another.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise _unwritable(path, "the file is read-only")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise _unwritable(path, "the folder is read-only")
+
+
+def _writer(path: Path) -> Callable[[pl.LazyFrame, Path], None]:
+    if path.suffix.lower() in _WRITERS:
+        return _WRITERS[path.suffix.lower()]
+    if not path.suffix and _is_stream(path):
+        return _write_csv
+    raise InputError(
+        f"Cannot tell the format of '{path}' from its name. End it in one of {', '.join(_WRITERS)}, "
+        "or give - for CSV on standard output."
+    )
+
+
+def _inert(text: pl.Expr) -> pl.Expr:
+    """Put an apostrophe before text that a spreadsheet would run as a formula. Reading takes it off again."""
+    runs = text.str.contains(r"^\s*[=+@-]") & ~text.str.contains(r"^[+-]?[0-9.]*(?:[eE][+-]?[0-9]+)?$")
+    return pl.when(runs).then("'" + text).otherwise(text)
+
+
+def _write_csv(table: pl.LazyFrame, path: Path) -> None:
+    schema = table.collect_schema()
+    names = pl.DataFrame({"name": schema.names()}, {"name": pl.String}).select(_inert(pl.first())).to_series()
+    cells = [
+        _inert(pl.nth(i).cast(pl.String)) if dtype in (pl.String, pl.Categorical, pl.Enum) else pl.nth(i)
+        for i, dtype in enumerate(schema.dtypes())
+    ]
+    table.select(cell.alias(name) for cell, name in zip(cells, names, strict=True)).sink_csv(
+        path, separator="\t" if path.suffix.lower() == ".tsv" else ","
+    )
+
+
+def _write_parquet(table: pl.LazyFrame, path: Path) -> None:
+    table.sink_parquet(path)
+
+
+def _write_json(table: pl.LazyFrame, path: Path) -> None:
+    """Write an array with an object for each row. polars streams only the objects, one to a line."""
+    table.sink_ndjson(objects := path.with_suffix(".lines"))
+    with objects.open("rb") as lines, path.open("wb") as file:
+        file.write(b"[")
+        for i, line in enumerate(lines):
+            file.write((b",\n" if i else b"\n") + line.rstrip())
+        file.write(b"\n]\n")
+
+
+class _Exact(float):
+    """A number that xlsxwriter prints in full: it formats to 16 digits, and a float can need 17."""
+
+    def __format__(self, spec: str) -> str:
+        return float.__repr__(self)
+
+
+def _write_excel(table: pl.LazyFrame, path: Path) -> None:
+    import xlsxwriter
+
+    frame = table.head(EXCEL_ROWS).collect()
+    if frame.height >= EXCEL_ROWS or frame.width > EXCEL_COLUMNS:
+        raise InputError(
+            f"The table does not fit an Excel sheet, which holds {EXCEL_ROWS - 1:,} rows under a header and "
+            f"{EXCEL_COLUMNS:,} columns. Write it to a .parquet or .csv file."
+        )
+    options = {"constant_memory": True, "tmpdir": str(path.parent), "default_date_format": "yyyy-mm-dd"}
+    try:
+        with xlsxwriter.Workbook(path, options) as book:
+            sheet, bold = book.add_worksheet("amb"), book.add_format({"bold": True})
+            sheet.freeze_panes(1, 0)
+            for j, name in enumerate(frame.columns):
+                sheet.set_column(j, j, min(max(len(name) + 2, 13), 40))
+                sheet.write_string(0, j, name[:EXCEL_TEXT], bold)
+            for i, row in enumerate(frame.iter_rows(), start=1):
+                for j, value in enumerate(row):
+                    if isinstance(value, bool):
+                        sheet.write_boolean(i, j, value)
+                    elif isinstance(value, int | float) and math.isfinite(value):
+                        sheet.write_number(i, j, _Exact(value))
+                    elif type(value) is dt.date and value >= _FIRST_EXCEL_DAY:
+                        sheet.write_datetime(i, j, value)
+                    elif value is not None and value == value:  # NaN is an empty cell
+                        sheet.write_string(i, j, str(value)[:EXCEL_TEXT])
+    except xlsxwriter.exceptions.XlsxFileError as error:
+        raise OSError(str(error)) from error
+
+
+_WRITERS = {
+    ".csv": _write_csv,
+    ".tsv": _write_csv,
+    ".parquet": _write_parquet,
+    ".xlsx": _write_excel,
+    ".json": _write_json,
+}
+
+
+def write_text(text: str, path: PathLike) -> None:
+    with atomic_write(path) as draft:
+        draft.write_text(text, encoding="utf-8")

@@ -1,0 +1,54 @@
+"""What a run filled, dropped or replaced, in plain sentences. Notes are values, and public entry points warn."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from amb.errors import AmbWarning
+
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+
+
+class Notes:
+    """Sentences in order, each once. Those that a user must not miss are also `urgent`."""
+
+    def __init__(self, sentences: Iterable[str] = ()) -> None:
+        self.sentences, self.urgent = list(sentences), list[str]()
+
+    def add(self, sentence: str, *, urgent: bool = False) -> None:
+        if sentence not in self.sentences:
+            self.sentences.append(sentence)
+            self.urgent += [sentence] * urgent
+
+    def alert(self, sentence: str) -> None:
+        self.add(sentence, urgent=True)
+
+    def announce(self) -> tuple[str, ...]:
+        """Warn of the urgent notes, once the work has succeeded, and return them all."""
+        warn(*self.urgent)
+        return tuple(self.sentences)
+
+
+def warn(*notes: str) -> None:
+    """Warn at the caller's own line, however deep in the package the cause lies."""
+    if (kept := _held.get()) is not None:
+        kept += notes
+        return
+    level, caller = 1, sys._getframe()  # noqa: SLF001
+    while caller.f_back is not None and caller.f_globals.get("__name__", "").partition(".")[0] == "amb":
+        level, caller = level + 1, caller.f_back
+    for note in notes:
+        warnings.warn(note, AmbWarning, stacklevel=level)
+
+
+@contextmanager
+def held() -> Iterator[list[str]]:
+    """Keep the warnings of public functions that amb itself calls. `catch_warnings` would act on every thread."""
+    kept: list[str] = []
+    token = _held.set(kept)
+    try:
+        yield kept
+    finally:
+        _held.reset(token)

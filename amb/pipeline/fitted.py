@@ -1,0 +1,77 @@
+"""`FittedSeries`: all that a run leaves behind. Bands, checks, updates and replays are functions of it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from amb.components.rows import COLUMNS
+from amb.names import Array
+from amb.notes import Notes
+from amb.pipeline.solution import Solution
+from amb.regressors.outliers import Outlier, spelled
+from amb.series.series import Series
+from amb.spec.spec import ORDERS, Spec, derived, given_events, own_choices
+
+
+class Previous(NamedTuple):
+    """The components before an update, and the row of the new series at which they start."""
+
+    first: int
+    columns: dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class FittedSeries:
+    """`asked` is the spec that the run was given, and `stored` holds any components that were saved with it."""
+
+    solution: Solution
+    asked: Spec
+    notes: Notes
+    stored: dict[str, Array] = field(default_factory=dict)
+    previous: Previous | None = None
+    cache: dict[Any, Any] = field(default_factory=dict, init=False)  # what the bands of different components share
+
+    @property
+    def series(self) -> Series:
+        return self.solution.series
+
+    @cached_property
+    def columns(self) -> dict[str, Array]:
+        """The components on every row of the series."""
+        if COLUMNS.keys() <= self.stored.keys():
+            return self.stored
+        return self.series.on_every_row(self.solution.columns()) | self.stored
+
+    @cached_property
+    def own(self) -> Spec:
+        return own_choices(self.asked)
+
+    @cached_property
+    def detected(self) -> list[Outlier]:
+        """The outliers that the user did not list."""
+        given = given_events(self.own, self.series.timeline)
+        return [x for x in self.solution.design.outliers if x not in given]
+
+    @cached_property
+    def spec(self) -> Spec:
+        """The choices that were made. Given outliers that lie in the future are kept for when it comes."""
+        solution, asked, timeline, own = self.solution, self.asked, self.series.timeline, self.own
+        design, model = solution.design, solution.fit.model
+        pending = {x for x in given_events(asked, timeline) if x.row >= self.series.extent.stop}
+        kept = {regressor.name for regressor in design.regressors}
+        if own.regressors:
+            own = replace(own, regressors=tuple(x.dated_by(timeline) for x in own.regressors))
+        return derived(
+            asked,
+            own,
+            log=asked.log or solution.log,
+            **{name: getattr(model, name) for name in ORDERS},
+            model=model,
+            **spelled({*design.outliers, *pending}, timeline),
+            calendar=[*filter(None, [design.country]), *design.calendar] if design.calendar else False,
+            regressors=tuple(x.dated_by(timeline) for x in asked.regressors or () if x.name in kept) or None,
+            lamb=solution.models.lamb,
+            cutoff=None,
+            cycle_from=solution.models.cycle_from,
+            annual_totals=solution.annual_totals,
+        )

@@ -1,0 +1,205 @@
+"""Hold a spec against a series, and turn the two into a request for identification."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from amb.arima.model import Arima, require_stationary, with_bounded_ma
+from amb.errors import InputError
+from amb.identify.estimable import values_needed
+from amb.identify.orders import Fixed, default_point
+from amb.identify.request import Request
+from amb.names import Array
+from amb.notes import Notes
+from amb.regressors.calendars import candidate_terms, parse_calendar
+from amb.regressors.design import Design
+from amb.regressors.outliers import KINDS, Outlier, asks_for_search, parse_events
+from amb.regressors.own import MAGNITUDES, check_magnitude
+from amb.series import Series, Timeline
+from amb.spec.spec import Spec, given_events, is_derived, own_choices
+
+FEWEST_VALUES = 8
+FEWEST_YEARS = 3  # for seasons to be identified
+SHORT_YEARS, SHORT_VALUES = 4, 16
+MOST_VALUES = 1_000_000
+MOST_GAPS = 1_000
+MOST_GAP_WORK = 2e9  # each likelihood costs the length times the square of the number of gaps
+
+
+def in_data_units(series: Series, spec: Spec) -> Array:
+    """Return the values from the first to the last."""
+    y = series.values[series.extent]
+    return np.exp(y) if spec.log == "already" else y
+
+
+def check_values(series: Series, spec: Spec) -> None:
+    y = series.values[series.extent]
+    if not len(y):
+        raise InputError("The series is empty: all its values are missing. Pass a series with values.")
+    if len(y) > MOST_VALUES:
+        raise InputError(
+            f"The series has {len(y):,} values, and the limit is {MOST_VALUES:,}. Pass a part of it, or use a "
+            "function of amb.filters."
+        )
+    if spec.log != "already":
+        check_magnitude(y, "the series")
+    elif (largest := float(np.fmax.reduce(np.abs(y)))) > np.log(MAGNITUDES[1]):
+        raise InputError(f'log="already" is for natural logs, but the data reach {largest:g}. Use log=True.')
+
+
+def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
+    timeline = series.timeline
+    country, forced, _ = calendar_choices(spec, timeline)
+    regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
+    return Design(timeline, series.extent.start, regressors, country, forced, _given_outliers(spec, series, notes))
+
+
+def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request:
+    timeline, extent = series.timeline, series.extent
+    model = _given_model(spec, timeline, notes)
+    seasonal_order = model.seasonal_order if model else spec.seasonal_order
+    seasonal = spec.seasonal if seasonal_order is None else any(seasonal_order)
+    if timeline.period == 1 and seasonal:
+        raise InputError("Annual data have no seasons. Leave out `seasonal` and `seasonal_order`.")
+    return Request(
+        given_design(series, spec, notes),
+        _log(y, spec, series, notes),
+        seasonal,
+        Fixed(spec.order, spec.seasonal_order, spec.mean),
+        model,
+        calendar_choices(spec, timeline)[2],
+        extent.start if asks_for_search(spec.outliers) else None,
+    )
+
+
+def estimation_rows(series: Series, spec: Spec) -> slice:
+    """Return the rows of `span`, from its first value to its last."""
+    if spec.span is None:
+        return series.extent
+    timeline, (first, last) = series.timeline, spec.span
+    try:
+        start = 0 if first is None else max(timeline.locate(first, edge="first"), 0)
+        stop = len(series) if last is None else max(timeline.locate(last, edge="last") + 1, 0)
+    except InputError as error:
+        raise InputError(f"In span: {error}") from None
+    present = np.flatnonzero(~np.isnan(series.values[start:stop]))
+    if not len(present):
+        raise InputError(
+            f"span={spec.span!r} holds none of the series, which runs from {_dates(timeline, series.extent)}. "
+            "Give (first, last) within those dates."
+        )
+    return slice(start + int(present[0]), start + int(present[-1]) + 1)
+
+
+def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
+    """Refuse too few values or too many gaps, and warn of few. `noun` is "series" or "span"."""
+    subject = f"The {noun}"
+    period, gaps = request.seasonal_lag, int(np.count_nonzero(np.isnan(y)))
+    count, seasonal = len(y) - gaps, request.seasonal is not False and period > 1
+    needed, way_out = FEWEST_VALUES, f"Pass a longer {noun}."
+    if request.model is not None:
+        needed = max(needed, values_needed(request.model))
+    elif request.fixed != Fixed():
+        needed = max(needed, values_needed(default_point(request.fixed, seasonal).arima(period)) + 2)
+    if seasonal and request.model is None and FEWEST_YEARS * period > needed:
+        needed, way_out = FEWEST_YEARS * period, f"Pass a longer {noun}, or seasonal=False if it has no seasons."
+    elif seasonal and request.model is None:
+        needed = max(needed, period + 7)
+    if count < needed:
+        raise InputError(
+            f"{subject} is too short: it has {count} value{'s' * (count != 1)}, and at least {needed} are "
+            f"needed. {way_out}"
+        )
+    if gaps > (most := min(MOST_GAPS, int((MOST_GAP_WORK / len(y)) ** 0.5))):
+        raise InputError(
+            f"{subject} has {gaps:,} missing values, and the limit at its length is {most:,}. Pass the part that is "
+            "nearly complete, or aggregate to a lower frequency."
+        )
+    if count < max(SHORT_YEARS * period * seasonal, SHORT_VALUES):
+        notes.alert(f"{subject} is short, with {count} values: the model and the components are uncertain.")
+
+
+def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
+    if spec.log is False or np.fmin.reduce(y) > 0:
+        return None if spec.log is None else bool(spec.log)
+    where = series.timeline.spell(series.extent.start + np.flatnonzero(y <= 0))
+    if spec.log:
+        was_chosen = own_choices(spec).log is None and is_derived(spec)
+        raise InputError(
+            f"Logs need positive values, and the series is zero or negative at {where}. "
+            "Make those values missing, or decompose it with log=False."
+            + ' An update with refit="all" and no revise_from turns to levels by itself.'
+            * was_chosen
+        )
+    notes.add(f"The series is zero or negative at {where}, so it is modelled in levels, not logs.")
+    return False
+
+
+def _given_model(spec: Spec, timeline: Timeline, notes: Notes) -> Arima | None:
+    if (model := spec.model) is None:
+        return None
+    if model.period is None:
+        model = replace(model, period=timeline.period)
+    elif model.period != timeline.period:
+        raise InputError(
+            f"The model has period {model.period} and the series {timeline.period}. "
+            "Leave the model's period out, or give it that of the series."
+        )
+    require_stationary(model)
+    return with_accurate_filters(model, notes)
+
+
+def with_accurate_filters(model: Arima, notes: Notes) -> Arima:
+    if (bounded := with_bounded_ma(model)) is not model:
+        notes.alert(
+            f"{model} has MA roots so near or beyond the unit circle that the filters would lose their accuracy. "
+            f"It was replaced by {bounded}."
+        )
+    return bounded
+
+
+def calendar_choices(spec: Spec, timeline: Timeline) -> tuple[str | None, tuple[str, ...], tuple[str, ...]]:
+    """Return the country, the terms that are forced and those to be tested."""
+    if spec.calendar is False or spec.seasonal is False:
+        return None, (), ()
+    if spec.calendar is not None and not timeline.dated:
+        raise InputError(
+            f"calendar={spec.calendar!r} needs dates, and the series has none. Give its first period with start=."
+        )
+    country, terms = (None, []) if spec.calendar in (None, True) else parse_calendar(spec.calendar)
+    return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country))
+
+
+def _given_outliers(spec: Spec, series: Series, notes: Notes) -> tuple[Outlier, ...]:
+    """Return the given outliers and breaks that fall within the series.
+
+    A spec from a fit may outlive some of its dates. Any other outlier beyond the series is a slip.
+    """
+    if not spec.outliers and not spec.breaks:
+        return ()
+    timeline, extent, kept = series.timeline, series.extent, set()
+    for text, outliers in parse_events(spec.outliers or (), spec.breaks or (), timeline).items():
+        inside = [outlier for outlier in outliers if outlier.is_within(extent)]
+        if not inside and not is_derived(spec):
+            raise InputError(
+                f"{text!r} lies outside the series, which runs from {_dates(timeline, extent)}. "
+                "Correct its date, or leave it out."
+            )
+        if len(inside) < len(outliers):
+            notes.add(f"{text!r} lies {'partly ' if inside else ''}outside the series, where it has no effect.")
+        if any(KINDS[x.kind].needs_later_data and x.row == extent.stop - 1 for x in inside):
+            cause = f"{text!r} is a level shift at the last date, where one value cannot show that it lasts."
+            pulse = Outlier(extent.stop - 1, "AO")
+            if inside[-1] in given_events(own_choices(spec), timeline):
+                raise InputError(
+                    f"{cause} Give it as an additive outlier, {pulse.label(timeline)!r}, until more data arrive."
+                )
+            notes.alert(f"{cause} It was replaced by {pulse.label(timeline)!r}.")
+            inside = [pulse]
+        kept.update(inside)
+    breaks = {x.row for x in kept if x.kind == "break"}
+    return tuple(sorted(x for x in kept if not (x.kind == "LS" and x.row in breaks)))
+
+
+def _dates(timeline: Timeline, rows: slice) -> str:
+    return f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}"

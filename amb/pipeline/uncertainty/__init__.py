@@ -1,1 +1,0 @@
-"""A result's bands, growth tests, forecasts and turning points."""

@@ -1,0 +1,104 @@
+"""The filters and functions that `compare` runs beside the model."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from amb import filters
+from amb.errors import InputError
+from amb.filters import FilterResult
+from amb.names import Array
+from amb.pipeline.fitted import FittedSeries
+from amb.realtime.windows import Vintage
+
+MODEL = "model"
+DEFAULT_METHODS = ("hp", "christiano_fitzgerald", "baxter_king", "hamilton", "beveridge_nelson")
+FILTERS = {
+    name: function
+    for name in filters.__all__
+    if inspect.isfunction(function := getattr(filters, name)) and "column" in inspect.signature(function).parameters
+}
+RESERVED = (MODEL, "date", "t", "omega", "period", "method")
+
+
+@dataclass(frozen=True)
+class Runner:
+    """A filter with its keywords, or without them the user's own function, and the column that it is run on."""
+
+    function: Callable[..., Any]
+    keywords: Mapping[str, Any] | None
+    input: str
+
+    def __call__(self, fitted: FittedSeries) -> Vintage:
+        return self.vintage(fitted, self.run(fitted))
+
+    def run(self, fitted: FittedSeries) -> FilterResult | Array:
+        series = replace(fitted.series, values=fitted.columns[self.input], notes=())
+        rows = series.extent
+        if self.keywords is not None:
+            return self.function(
+                series, **{"log": fitted.solution.log and np.nanmin(series.values) > 0, **self.keywords}
+            )
+        output = self.function(series.table({"value": series.values[rows].copy()}, rows.start))
+        try:
+            cycle = _column(output, "cycle") if isinstance(output, FilterResult) else np.asarray(output, dtype=float)
+        except (TypeError, ValueError):
+            cycle = np.empty(0)
+        if cycle.shape != (rows.stop - rows.start,) or np.isinf(cycle).any():
+            raise InputError(
+                f"The function must return a filter's result, or the cycle as {rows.stop - rows.start} finite values, "
+                f"one for each row. It returned a {type(output).__name__} that is neither."
+            )
+        return output if isinstance(output, FilterResult) else cycle
+
+    def vintage(self, fitted: FittedSeries, output: FilterResult | Array) -> Vintage:
+        if isinstance(output, FilterResult):
+            cycle, trend = _column(output, "cycle"), _column(output, "trend")
+            return Vintage(cycle, output.log, trend)
+        return Vintage(output, False, fitted.columns[self.input][fitted.series.extent] - output)
+
+
+def named(methods: Any) -> Mapping[Any, Any]:
+    if isinstance(methods, Mapping):
+        return methods
+    items = DEFAULT_METHODS if methods is None else methods if isinstance(methods, list | tuple) else [methods]
+    by_name = {item if isinstance(item, str) else getattr(item, "__name__", repr(item)): item for item in items}
+    if len(by_name) < len(items):
+        raise InputError('Two methods have the same name. Label them in a mapping, as in {"mine": function}.')
+    return by_name
+
+
+def make_runner(name: Any, how: Any) -> Runner:
+    if not isinstance(name, str) or name in RESERVED:
+        raise InputError(f"{name!r} cannot name a method. Use any text but {', '.join(RESERVED)}.")
+    keywords: dict[str, Any] = {}
+    if isinstance(how, partial) and how.func in FILTERS.values() and not how.args:
+        how, keywords = how.func, dict(how.keywords)
+    if callable(how) and how not in FILTERS.values():
+        return Runner(how, None, "adjusted")
+    if how is None or isinstance(how, Mapping):
+        keywords = dict(how or {})
+        how = keywords.pop("method", name)
+    method = how.__name__ if callable(how) else how
+    if not isinstance(method, str) or method not in FILTERS:
+        raise InputError(
+            f"There is no filter {method!r}. Choose from {', '.join(FILTERS)}, or label one as in "
+            '{"smooth": {"method": "hp", "lamb": 400000}}.'
+        )
+    accepted = [
+        x for x in list(inspect.signature(FILTERS[method]).parameters)[1:] if x not in ("period", "start", "column")
+    ]
+    if unknown := [key for key in keywords if key not in accepted]:
+        raise InputError(f"{method} takes no {unknown[0]!r} here. Choose from {', '.join(accepted)}.")
+    is_seasonal = method in ("x11", "hp_x11") or keywords.get("seasonal")
+    return Runner(FILTERS[method], keywords, "observed" if is_seasonal else "adjusted")
+
+
+def _column(output: FilterResult, name: str) -> Array:
+    """Return a column from the first value of the series to its last."""
+    present = output.components["observed"].is_not_null().arg_true()
+    return output.components[name].to_numpy()[present[0] : present[-1] + 1]

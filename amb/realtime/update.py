@@ -1,0 +1,128 @@
+"""The production round: the same series again, revised or longer, under an office's revision policy."""
+
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+
+from amb.checks import one_of
+from amb.components.rows import COLUMNS, FACTOR_ROWS
+from amb.errors import InputError
+from amb.io.inputs import as_series
+from amb.names import UpdatePolicy
+from amb.pipeline.fitted import FittedSeries, Previous
+from amb.pipeline.solution import Published, Solution, with_regressors
+from amb.pipeline.solve import run
+from amb.regressors.outliers import AUTOMATIC, asks_for_search, is_automatic, parse_events
+from amb.regressors.own import StoredRegressor, extended, further_values
+from amb.series import Series
+from amb.spec.spec import Spec, derived, own_choices
+
+POLICIES = get_args(UpdatePolicy)
+PROJECTED_YEARS = 10  # how long a run of refit="none" can live on one projection
+
+
+def under_policy(spec: Spec, refit: str) -> Spec:
+    """Return a result's spec with the choices that a policy makes again left open."""
+    one_of("refit", refit, *POLICIES)
+    if refit == "all":
+        own = own_choices(spec)
+        own = own if own.model is None else replace(own, model=None, order=None, seasonal_order=None, mean=None)
+        return derived(own, own)
+    return replace(spec, model=None) if refit == "coefficients" else spec
+
+
+def update(
+    old: FittedSeries,
+    data: Any,
+    refit: str = "coefficients",
+    outliers: Any = (),
+    regressors: Any = None,
+    revise_from: Any = None,
+) -> FittedSeries:
+    before = old.solution
+    series = _successor(before.series, data)
+    timeline = series.timeline
+    shift = timeline.locate(before.series.timeline.label(0))  # the new row of the old row 0
+    if series.extent.start >= shift + before.series.extent.stop:
+        raise InputError(
+            f"The new data begin at {timeline.label(series.extent.start)}, after the earlier ones end. "
+            "Pass the whole series, with the new values at its end."
+        )
+    spec = under_policy(old.spec, refit)
+    own = own_choices(spec)
+
+    added = Spec(outliers=outliers).outliers or ()
+    given = tuple(text for text in added if not is_automatic(text))
+    for text, events in parse_events(given, (), timeline).items():
+        if all(not series.extent.start <= event.row < series.extent.stop for event in events):
+            raise InputError(f"{text!r} lies outside the series. Correct its date, or leave it out.")
+    if given:  # the user's own outliers outlast a fresh identification
+        own = replace(own, outliers=(*_listed(own), *given))
+    spec = derived(spec, own, outliers=(*_listed(spec), *added))
+    if regressors is not None:
+        newer = _newer_regressors(regressors, own, series)
+        own = replace(own, regressors=extended(own.regressors or (), newer, timeline))
+        spec = derived(spec, own, regressors=extended(spec.regressors or (), newer, timeline))
+        before = with_regressors(before, newer)
+
+    try:
+        until = None if revise_from is None else timeline.locate(revise_from, edge="first")
+    except InputError as error:
+        raise InputError(f"In revise_from: {error}") from None
+    published = None
+    if refit == "none" or until is not None:
+        published = _published(before, shift, None if refit == "none" else until, series)
+        spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
+    searches_all = refit == "all" and asks_for_search(own.outliers)
+    last_year = None if searches_all else series.extent.stop - timeline.per_year
+    new = run(series, spec, outliers_from=last_year, published=published)
+    return replace(new, stored=new.columns, previous=Previous(shift, old.columns))
+
+
+def _listed(spec: Spec) -> tuple[str, ...]:
+    return (AUTOMATIC,) if spec.outliers is None else spec.outliers
+
+
+def _newer_regressors(table: Any, own: Spec, series: Series) -> tuple[StoredRegressor, ...]:
+    newer = further_values(table, [x.name for x in own.regressors or ()])
+    for regressor in newer:
+        if regressor.start is None and len(regressor.values) < series.extent.stop:
+            raise InputError(
+                f"The regressor {regressor.name!r} has no dates, and covers {len(regressor.values):,} of the "
+                f"{series.extent.stop:,} rows of data. Give it dates, or a value for every row."
+            )
+    return tuple(regressor.dated_by(series.timeline) for regressor in newer)
+
+
+def _successor(old: Series, data: Any) -> Series:
+    """Read the new data as the old were read: values without dates begin where the old ones did."""
+    timeline = old.timeline
+    try:
+        series = as_series(data, period=timeline.period)
+    except InputError as error:
+        try:  # a table of several series, one of which bears the old name
+            series = as_series(data, period=timeline.period, column=old.name)
+        except InputError:
+            raise error from None
+    if timeline.dated and not series.timeline.dated:
+        return replace(series, timeline=timeline, name=series.name or old.name)
+    if series.timeline.dated and not timeline.dated:
+        raise InputError("The new data have dates and the earlier ones had none. Pass the values alone.")
+    return replace(series, name=series.name or old.name)
+
+
+def _published(old: Solution, shift: int, until: int | None, series: Series) -> Published:
+    """Return the old factors, and their projections, for the rows of `series` before `until`."""
+    first, n = old.design.first + shift, len(old.y)
+    horizon = max(PROJECTED_YEARS * old.timeline.per_year, series.extent.stop - first - n)
+    if until is not None:
+        horizon = min(horizon, max(until - first - n, 0))
+    # A regressor whose future is unknown stops the projection of its own component only.
+    end, design = old.design.first + n, old.design
+    padded = [replace(x, values=np.nan_to_num(np.pad(x.values, (0, horizon)))) for x in design.regressors]
+    effects = replace(old, design=replace(design, regressors=tuple(padded))).rows(horizon)[FACTOR_ROWS]
+    for regressor in design.regressors:
+        if (row := COLUMNS[regressor.component][0]) in FACTOR_ROWS:
+            effects[FACTOR_ROWS.index(row), n + len(regressor.known_from(end)) :] = np.nan
+    return Published(first, effects if until is None else effects[:, : max(until - first, 0)])

@@ -1,0 +1,182 @@
+"""Decompose a stretch of a series with nothing but what was known at its end."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar, get_args
+
+import numpy as np
+
+from amb.checks import one_of
+from amb.errors import AmbError, InputError
+from amb.names import Array, ReplayPolicy
+from amb.notes import Notes, held
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.given import FEWEST_VALUES, FEWEST_YEARS, SHORT_VALUES
+from amb.pipeline.solve import run
+from amb.regressors.outliers import AUTOMATIC, KINDS, Outlier, asks_for_search, spelled
+from amb.series import Series
+from amb.spec.spec import ORDERS, Spec, choices_of, derived, given_events
+
+T = TypeVar("T")
+POLICIES = get_args(ReplayPolicy)
+FIRST_YEARS = 6  # of data in the first vintage, by default
+MOST_VINTAGES = 240  # by default
+SPANS, SPAN_YEARS, SPAN_VALUES = 4, 11, 30
+# The components that are factors in logs, and those whose sum or product each is a factor of.
+BASES = {
+    "cycle": ("trend",),
+    "irregular": ("trend_cycle",),
+    "calendar": ("adjusted",),
+    "seasonal": ("adjusted", "calendar"),
+}
+
+
+class Vintage(NamedTuple):
+    """An estimate for each row of a window, with the band of the last. `base` is what a factor multiplies."""
+
+    values: Array
+    log: bool
+    base: Array | None = None
+    band: tuple[float, float] = (np.nan, np.nan)
+
+    def in_units(self, log: bool) -> "Vintage":
+        """Return amounts as factors, or factors as amounts, by this vintage's own base."""
+        if self.base is None or log == self.log:
+            return self
+
+        def convert(x: Array, base: Array) -> Array:
+            return 1 + x / np.where(base > 0, base, np.nan) if log else (x - 1) * base
+
+        lower, upper = convert(np.array(self.band), self.base[-1:])
+        return Vintage(convert(self.values, self.base), log, self.base, (lower, upper))
+
+
+def vintage_of(fitted: FittedSeries, component: str) -> Vintage:
+    rows, columns = fitted.series.extent, fitted.columns
+    parts = [columns[name][rows] for name in BASES.get(component, ())]
+    base = fitted.solution.transform.combine.reduce(parts) if parts else None
+    return Vintage(columns[component][rows], fitted.solution.log, base)
+
+
+@dataclass
+class Rerun:
+    """Decomposes windows of a result's series under a policy. The first window fixes whatever is kept."""
+
+    fitted: FittedSeries
+    refit: str = "all"
+    kept: Spec | None = None
+
+    def __post_init__(self) -> None:
+        one_of("refit", self.refit, *POLICIES)
+
+    def __call__(self, rows: slice) -> FittedSeries:
+        series = window(self.fitted.series, rows)
+        spec = own = as_known(self.fitted.own, series)
+        if self.refit == "hindsight":
+            spec = derived(as_known(self.fitted.spec, series), own)
+        elif self.kept is not None:
+            choices = {name: getattr(self.kept, name) for name in (*ORDERS, "calendar")}
+            # Logs that were chosen, not given, give way to a value that has none.
+            log = self.kept.log if np.nanmin(series.values) > 0 else own.log
+            model = self.kept.model if self.refit == "filter" else own.model
+            spec = derived(own, own, **choices, log=log, model=model)
+        found = run(series, spec)
+        if self.kept is None and self.refit in ("coefficients", "filter"):
+            self.kept = found.spec
+        return found
+
+
+def window(series: Series, rows: slice) -> Series:
+    """Return the series up to the end of `rows`, and empty before them, so that every row keeps its date."""
+    values = series.values[: rows.stop].copy()
+    values[: rows.start] = np.nan
+    return replace(series, values=values, notes=())
+
+
+def as_known(spec: Spec, series: Series) -> Spec:
+    """Return a spec without the events, the regressors' values and the part of the span that are still to come."""
+    timeline, rows = series.timeline, series.extent
+    events = spelled({_so_far(x, rows.stop - 1) for x in given_events(spec, timeline) if _has_begun(x, rows)}, timeline)
+    events["outliers"] += [AUTOMATIC] * asks_for_search(spec.outliers)
+    regressors = [
+        replace(x, values=x.values[: max(rows.stop - x.on(timeline).first, 0)]) for x in spec.regressors or ()
+    ]
+    span = spec.span
+    if span is not None:
+        start = 0 if span[0] is None else max(timeline.locate(span[0], edge="first"), 0)
+        stop = None if span[1] is None else max(timeline.locate(span[1], edge="last") + 1, 0)
+        if np.count_nonzero(~np.isnan(series.values[start:stop])) < fewest_values(series):
+            span = None  # too little of it has come to estimate on
+    events |= {"regressors": regressors or None, "span": span}
+    return Spec(**choices_of(spec) | events)
+
+
+def _has_begun(event: Outlier, rows: slice) -> bool:
+    return event.is_within(rows) and not (KINDS[event.kind].has_end and event.row == rows.stop - 1)
+
+
+def _so_far(event: Outlier, last: int) -> Outlier:
+    """One value cannot show that a shift lasts, and a ramp's end is unknown until it comes."""
+    if KINDS[event.kind].needs_later_data and event.row == last:
+        return Outlier(last, "AO")
+    return event._replace(end=min(event.end, last))
+
+
+def fewest_values(series: Series) -> int:
+    return max(FEWEST_YEARS * series.timeline.per_year, FEWEST_VALUES)
+
+
+def first_row(series: Series, start: Any) -> int:
+    """Return the row at which the first vintage ends."""
+    timeline, extent = series.timeline, series.extent
+    last, period = extent.stop - 1, timeline.per_year
+    if start is not None:
+        row = timeline.locate(start, edge="first")
+        if not extent.start <= row < last:
+            raise InputError(
+                f"start={start!r} leaves nothing to replay. Give a date after {timeline.label(extent.start)} and "
+                f"before {timeline.label(last)}, with some years of data up to it."
+            )
+        return row
+    usual = max(FIRST_YEARS * period, SHORT_VALUES)
+    count = usual if usual + 2 * period <= extent.stop - extent.start else fewest_values(series)
+    if (row := extent.start + count - 1) >= last:
+        raise InputError(
+            f"The series is too short to replay: the first vintage takes {count} values, and it has "
+            f"{extent.stop - extent.start}. Pass a longer series."
+        )
+    return max(row, extent.stop - MOST_VINTAGES)
+
+
+def growing(series: Series, first: int) -> list[slice]:
+    """Return a window for each date from `first` on that brought a value."""
+    extent = series.extent
+    return [slice(extent.start, row + 1) for row in range(first, extent.stop) if not np.isnan(series.values[row])]
+
+
+def sliding(series: Series) -> list[slice]:
+    """Return up to four windows of one length, a year apart, the last ending with the series (Findley et al. 1990)."""
+    extent, period = series.extent, series.timeline.per_year
+    n = extent.stop - extent.start
+    length = max(min(n - (SPANS - 1) * period, max(SPAN_YEARS * period, SPAN_VALUES)), fewest_values(series))
+    stops = [extent.stop - years * period for years in reversed(range(SPANS)) if n - years * period >= length]
+    windows = [window(series, slice(stop - length, stop)).extent for stop in stops]
+    return [rows for rows in windows if rows.stop]
+
+
+def attempt(estimate: Callable[[Any], T], data: Any) -> T | AmbError:
+    """Return an estimate or the error that stopped it. The warnings of a vintage are nobody's concern now."""
+    with held():
+        try:
+            return estimate(data)
+        except AmbError as error:
+            return error
+
+
+def successes(series: Series, found: dict[int, T | AmbError], subject: str, notes: Notes) -> dict[int, T]:
+    """Return the vintages that could be made, by their last row, and note the others once."""
+    if failed := [row for row, item in found.items() if isinstance(item, AmbError)]:
+        starts_later = failed == list(found)[: len(failed)]  # as a method does that needs more data
+        note = f"{subject} has no vintage for {series.timeline.spell(np.array(failed))}. {found[failed[0]]}"
+        notes.add(note, urgent=not starts_later)
+    return {row: item for row, item in found.items() if not isinstance(item, AmbError)}

@@ -1,0 +1,1 @@
+"""The X of y = Xβ + x: outliers, calendar terms and the user's own."""

@@ -1,0 +1,116 @@
+"""Outliers and breaks: their kinds, their regressors, and how users spell them."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from amb.errors import InputError
+from amb.names import Array
+from amb.series import Timeline
+from amb.wording import listed
+
+AUTOMATIC = "auto"
+LONGEST_RANGE = 1_000
+TC_DECAY = 0.7  # a period
+_TRANSIENT = np.append(TC_DECAY ** np.arange(128.0), 0.0)  # until it is lost in rounding
+
+
+class Kind(NamedTuple):
+    """`pattern(t, length, s)` is the regressor t periods after the event, for a range of `length` and seasonal lag s.
+
+    Lasting changes run backwards, leaving the latest level alone. What joins the trend-cycle passes through the HP
+    split, so a recession that is found as a level shift stays in the cycle.
+    """
+
+    title: str
+    component: str
+    pattern: Callable[[np.ndarray, int, int], Array]
+    decay: float | None = None  # the kinds that are detected are 1/(1 - decay·B) times a pulse
+    needs_later_data: bool = False  # at the last date it cannot be told from an AO
+    has_end: bool = False  # a range is one event, and not one at each date
+
+
+KINDS = {
+    "AO": Kind("Additive outlier", "irregular", lambda t, *_: 1.0 * (t == 0), 0.0),
+    "LS": Kind("Level shift", "trend_cycle", lambda t, *_: 1.0 * (t >= 0) - 1, 1.0, needs_later_data=True),
+    "TC": Kind("Temporary change", "irregular", lambda t, *_: _TRANSIENT.take(t, mode="clip") * (t >= 0), TC_DECAY),
+    "SO": Kind("Seasonal outlier", "seasonal", lambda t, _, s: np.where(t % s == 0, -1.0, 1 / (s - 1)) * (t < 0)),
+    "RP": Kind("Ramp", "trend_cycle", lambda t, length, _: np.clip(t / length, 0.0, 1.0) - 1, has_end=True),
+}
+_SPELLING = re.compile(rf"\s*({'|'.join(KINDS)}|RAMP)\s*(.+?)\s*(?:\.\.\s*(.+?)\s*)?", re.IGNORECASE)
+_KIND_LIST = listed(KINDS, last=" or ")
+KINDS["break"] = KINDS["LS"]._replace(title="Break", component="trend", decay=None)
+DETECTED = tuple(name for name, kind in KINDS.items() if kind.decay is not None)
+
+
+class Outlier(NamedTuple):
+    """An event at a row of the series. One of a kind that `has_end` runs from `row` to `end`."""
+
+    row: int
+    kind: str
+    end: int = 0
+
+    def column(self, rows: np.ndarray, seasonal_lag: int = 1) -> Array:
+        return KINDS[self.kind].pattern(rows - self.row, self.end - self.row, seasonal_lag)
+
+    def dates(self, timeline: Timeline) -> str:
+        return "..".join(map(timeline.label, [self.row, self.end][: 1 + KINDS[self.kind].has_end]))
+
+    def label(self, timeline: Timeline) -> str:
+        return f"{self.kind} {self.dates(timeline)}"
+
+    def is_within(self, rows: slice) -> bool:
+        return self.row < rows.stop and max(self.row, self.end) >= rows.start
+
+
+def parse_outliers(text: str, timeline: Timeline) -> list[Outlier]:
+    """Return the outliers that a text such as "LS 2008-10" or "AO 2020-03..2021-06" stands for."""
+    if not (match := _SPELLING.fullmatch(text)):
+        raise InputError(
+            f"{text!r} is not an outlier. Give {_KIND_LIST} and a date or a range, as in "
+            f"'AO {timeline.label(5)}' or 'RP {timeline.label(5)}..{timeline.label(8)}', or 'auto'."
+        )
+    kind = match[1].upper().replace("RAMP", "RP")
+    try:
+        first = timeline.locate(match[2], edge="first" if match[3] else None)
+        last = timeline.locate(match[3], edge="last") if match[3] else first
+    except InputError as error:
+        raise InputError(f"In the outlier {text!r}: {error}") from None
+    if last < first + KINDS[kind].has_end:
+        raise InputError(f"The outlier {text!r} needs a first date and a later one, joined by '..'.")
+    if KINDS[kind].has_end:
+        return [Outlier(first, kind, last)]
+    if last - first >= LONGEST_RANGE:
+        raise InputError(f"The range {text!r} holds over {LONGEST_RANGE:,} outliers. Check its dates.")
+    if KINDS[kind].component == "seasonal" and timeline.period == 1:
+        raise InputError(f"The outlier {text!r} is seasonal, and annual data have no seasons. Use an AO or an LS.")
+    return [Outlier(row, kind) for row in range(first, last + 1)]
+
+
+def parse_events(outliers: Iterable[str], breaks: Iterable[str | int], timeline: Timeline) -> dict[str, list[Outlier]]:
+    """Return the outliers and breaks of a spec, by the text that gave them."""
+    events = {text: parse_outliers(text, timeline) for text in outliers if not is_automatic(text)}
+    for when in breaks:
+        try:
+            events[f"break {when}"] = [Outlier(timeline.locate(when), "break")]
+        except InputError as error:
+            raise InputError(f"In breaks: {error}") from None
+    return events
+
+
+def is_automatic(text: str) -> bool:
+    return text.strip().lower() == AUTOMATIC
+
+
+def asks_for_search(outliers: Iterable[str] | None) -> bool:
+    """Say whether a spec's `outliers` leave detection on: they are not given, or they hold "auto"."""
+    return outliers is None or any(map(is_automatic, outliers))
+
+
+def spelled(events: Iterable[Outlier], timeline: Timeline) -> dict[str, Any]:
+    """Return the `outliers` and `breaks` of a spec that gives these events."""
+    ordered = sorted(events)
+    outliers = [x.label(timeline) for x in ordered if x.kind != "break"]
+    return {"outliers": outliers, "breaks": [x.dates(timeline) for x in ordered if x.kind == "break"]}

@@ -1,0 +1,1 @@
+"""The public classes, and the calls that make them."""

@@ -1,0 +1,69 @@
+"""`amb.decompose`: the whole job in one call."""
+
+from collections.abc import Mapping, Sequence
+
+from amb.arima.model import Arima
+from amb.io.inputs import as_series
+from amb.io.values import is_bare
+from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, Texts, When
+from amb.notes import warn
+from amb.pipeline.solve import run
+from amb.results.decomposition import Decomposition, announced
+from amb.spec.keywords import combine
+from amb.spec.spec import CHOICES, Spec
+
+
+def decompose(
+    data: Data,
+    *,
+    period: int | None = None,
+    start: When | None = None,
+    column: str | None = None,
+    log: Log | None = None,
+    seasonal: bool | None = None,
+    order: Order | None = None,
+    seasonal_order: Order | None = None,
+    mean: bool | None = None,
+    model: Arima | FittedArima | None = None,
+    outliers: Texts | None = None,
+    breaks: Dates | None = None,
+    calendar: Texts | None = None,
+    regressors: Data = None,
+    regressor_components: Destination | Mapping[str, Destination] | None = None,
+    span: Sequence[When | None] | None = None,
+    lamb: float | None = None,
+    cutoff: float | None = None,
+    cycle_from: CycleSource | None = None,
+    annual_totals: bool | None = None,
+    spec: Spec | None = None,
+) -> Decomposition:
+    """Split a series into trend, cycle, seasonal, calendar and irregular. Each choice is automatic unless given.
+
+    data            a list or array (with `period`, and `start` if it has dates), a pandas or polars Series or
+                    frame, or the path of a file; `column` picks one of several series
+    log             True, False, or "already" for data in natural logs
+    seasonal        False if the data are already adjusted; True to insist on a seasonal
+    order, seasonal_order, mean
+                    (p, d, q), (P, D, Q), and whether the differenced series has a mean
+    model           an `amb.Arima`, or a fitted statsmodels ARIMA or SARIMAX, whose coefficients are kept
+    outliers        False, or a list such as ["LS 2008-10", "AO 2020-03..2021-06", "auto"]
+    breaks          dates of level shifts that go wholly to the trend
+    calendar        False, a country code whose terms are tested, or a list of terms to force
+    regressors      a dated table; `regressor_components` names one component for all, or maps names to theirs
+    span            (first, last): the dates on which the model is chosen and estimated
+    lamb, cutoff    the HP smoothing, or its half-gain period in years
+    cycle_from      "trend_cycle" (the default), or "adjusted"
+    annual_totals   True makes the adjusted series' annual totals equal the raw ones
+    spec            an `amb.Spec` with any of these choices; keywords override it
+    """
+    arguments = locals()
+    keywords = {name: arguments[name] for name in CHOICES if arguments[name] is not None}
+    choices = combine(spec, keywords)
+    if span is not None and choices.model is not None:
+        warn(
+            f"span={span!r} has no effect, because the model's coefficients are given. "
+            f"To estimate them on the span, give order={choices.model.order} and no model=."
+        )
+    if period is None and choices.model is not None and is_bare(data):
+        period = choices.model.period
+    return announced(run(as_series(data, period=period, start=start, column=column), choices))

@@ -1,0 +1,269 @@
+"""`Decomposition`: the result of `amb.decompose`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from amb.arima.model import Arima, orders_label
+from amb.components.canonical import ComponentModels
+from amb.components.revisions import Revisions
+from amb.diagnostics import diagnostics
+from amb.io.pandas_index import to_pandas
+from amb.io.writing import write_text
+from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, Texts, UpdatePolicy, When
+from amb.pickles import unpickle
+from amb.pipeline.fitted import FittedSeries
+from amb.realtime.replay import history
+from amb.realtime.update import update
+from amb.results import tables
+from amb.results.history import History, history_of
+from amb.spec.spec import Spec
+from amb.storage.result import result_to_json
+from amb.uncertainty.bands import bands, forecast, growth, revisions
+from amb.uncertainty.turning import turning_points
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition:
+    """A series' components, with the model behind them.
+
+    Only `history`, `diagnostics` and `update` estimate that model again. The default bands also try its neighbours.
+    In levels, observed = trend + cycle + seasonal + calendar + irregular. In logs it is their product.
+    """
+
+    _fitted: FittedSeries
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self._fitted.notes.sentences)
+
+    @property
+    def components(self) -> pl.DataFrame:
+        """`date, observed, trend, cycle, seasonal, calendar, irregular, trend_cycle, adjusted, deviation`."""
+        return self._fitted.series.table(self._fitted.columns)
+
+    @property
+    def name(self) -> str | None:
+        return self._fitted.series.name
+
+    @property
+    def model(self) -> Arima:
+        return self._fitted.solution.fit.model
+
+    @property
+    def models(self) -> ComponentModels:
+        return self._fitted.solution.models
+
+    @property
+    def log(self) -> bool:
+        return self._fitted.solution.log
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the innovations, on the model's scale."""
+        return float(np.sqrt(self._fitted.solution.fit.sigma2))
+
+    @property
+    def loglik(self) -> float:
+        """The exact log-likelihood of the differenced series, on the model's scale."""
+        return self._fitted.solution.fit.loglik
+
+    @property
+    def outliers(self) -> pl.DataFrame:
+        """`date, kind, effect, t_value`, with effects on the model's scale."""
+        return tables.outliers(self._fitted.solution)
+
+    @property
+    def regression(self) -> pl.DataFrame:
+        """`term, component, effect, t_value` for the mean, the regressors and the calendar."""
+        return tables.regression(self._fitted.solution)
+
+    @property
+    def residuals(self) -> pl.DataFrame:
+        """`date, residual`: the standardised one-step errors, null where differencing or a gap leaves none."""
+        return tables.residuals(self._fitted.solution)
+
+    @property
+    def spec(self) -> Spec:
+        """Every choice made explicit: with it, only the regression effects and σ are estimated again."""
+        return self._fitted.spec
+
+    @property
+    def changes(self) -> pl.DataFrame:
+        """`date, component, previous, current, revision` for each figure that `update` revised."""
+        return tables.changes(self._fitted.series, self._fitted.columns, self._fitted.previous)
+
+    def revisions(self, component: Component) -> Revisions:
+        """Return how the latest estimate of a component will be revised, on the model's scale."""
+        return revisions(self._fitted.solution, component)
+
+    def bands(
+        self,
+        component: Component,
+        level: float = 0.95,
+        *,
+        error: Error = "revision",
+        known_model: bool = False,
+        horizon: int = 0,
+        regressors: Data = None,
+    ) -> pl.DataFrame:
+        """Return `date, estimate, sd, lower, upper`: where each figure will settle.
+
+        `error="total"` adds the error that no future data removes. `known_model=True` is the band of Kaiser
+        and Maravall (1999), which takes the model and its regression effects as known. The default also allows
+        for their estimation, for outliers and for changing volatility. `regressors` gives their future values.
+        """
+        return bands(self._fitted, component, level, error, known_model, horizon, regressors)
+
+    def growth(
+        self,
+        component: Component,
+        lag: int = 1,
+        level: float = 0.95,
+        *,
+        error: Error = "total",
+        known_model: bool = False,
+        horizon: int = 0,
+        percent: bool | None = None,
+        annualize: bool = False,
+        regressors: Data = None,
+    ) -> pl.DataFrame:
+        """Return `date, growth, sd, lower, upper, significant` for the change over `lag` periods.
+
+        It is in percent for a series in logs and a difference in levels, unless `percent` says which.
+        `error="revision"` asks only whether later data could reverse its sign.
+        """
+        return growth(self._fitted, component, lag, level, error, known_model, horizon, percent, annualize, regressors)
+
+    def forecast(
+        self, h: int, level: float | None = 0.95, *, regressors: Data = None, known_model: bool = False
+    ) -> pl.DataFrame:
+        """Return the columns of `components` for `h` further periods, with `lower` and `upper` for `observed`.
+
+        `level=None` leaves out the limits, which take most of the time.
+        """
+        return forecast(self._fitted, h, level, regressors, known_model)
+
+    def weights(self, component: Component, date: When | None = None) -> pl.DataFrame:
+        """Return `date, weight`: the weight of each observation in the estimate for one date, by default the last.
+
+        They apply on the model's scale, and include the estimation of the regression effects.
+        """
+        return tables.weights(self._fitted.solution, component, date)
+
+    def history(
+        self,
+        component: Component = "cycle",
+        start: When | None = None,
+        *,
+        refit: ReplayPolicy = "all",
+        level: float = 0.95,
+        known_model: bool = False,
+    ) -> History:
+        """Replay the series as it would have been seen from `start` on, and compare real-time with latest estimates.
+
+        `refit="all"` makes every automatic choice afresh at each date. "coefficients" keeps the transform, orders
+        and calendar of the first vintage, and "filter" its coefficients too. Only "hindsight" uses later data: it
+        keeps this result's own model and outliers. `level` and `known_model` set the real-time band.
+        """
+        return history_of(history(self._fitted, component, start, refit, level, known_model))
+
+    @cached_property
+    def diagnostics(self) -> pl.DataFrame:
+        """`test, statistic, p_value, verdict`."""
+        return diagnostics(self._fitted)
+
+    def turning_points(
+        self, component: Component = "cycle", *, rule: Rule = "kaiser-maravall", known_model: bool = False
+    ) -> pl.DataFrame:
+        """Return `date, kind` of the peaks and troughs, with the `probability` that each survives revision.
+
+        `rule` is "kaiser-maravall" or "bry-boschan". A turn survives if the final estimate has one of its kind
+        no more than a quarter away.
+        """
+        return turning_points(self._fitted, component, rule, known_model)
+
+    def update(
+        self,
+        data: Data,
+        *,
+        refit: UpdatePolicy = "coefficients",
+        outliers: Texts = (),
+        regressors: Data = None,
+        revise_from: When | None = None,
+    ) -> "Decomposition":
+        """Return the result on revised or longer data. Its `changes` lists each revision.
+
+        `refit` is "none" (projected factors), "filter" (coefficients kept), "coefficients" or "all". `outliers`
+        adds to the list, and its "auto" searches the last year. Seasonal and calendar factors before
+        `revise_from` stay as published.
+        """
+        return announced(update(self._fitted, data, refit, outliers, regressors, revise_from))
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return `components` on the caller's own index."""
+        return to_pandas(self._fitted.series, self.components)
+
+    def save(self, path: PathLike) -> None:
+        """Write the result as JSON, for `amb.load`. An interrupted save leaves an earlier file whole."""
+        write_text(result_to_json(self._fitted), path)
+
+    def summary(self) -> str:
+        """Return the answer in plain words, with the model and its checks."""
+        from amb.report.text import summary
+
+        return summary(self)
+
+    def plot(self, kind: Plot = "overview", *, ax: "Axes | Iterable[Axes] | None" = None, **options: Any) -> "Figure":
+        """Return a matplotlib figure: a new one, or that of `ax`, which is one axes or one for each panel.
+
+        `kind` is "overview", "series", "components", "cycle", "forecast", "growth", "revisions", "history",
+        "spectra", "gains", "seasonal" or "residuals". The options are those of the method behind the plot, as in
+        `plot("cycle", component="trend", level=0.9, horizon=4)`; `start`, the first date to show; and `title`.
+        """
+        from amb.report.plots import plot
+
+        return plot(self, kind, ax=ax, **options)
+
+    def report(self, path: PathLike, *, history: bool | None = None) -> None:
+        """Write one HTML file that works offline. It holds the data, so that the run can be repeated.
+
+        `history` says whether to replay the latest years in real time. By default, that is done if it is quick.
+        """
+        from amb.report.html import report
+
+        report(self, path, history)
+
+    def _repr_html_(self) -> str:
+        from amb.report.notebook import decomposition_html
+
+        return decomposition_html(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpickle, (result_to_json(self._fitted),)
+
+    def __repr__(self) -> str:
+        series, design = self._fitted.series, self._fitted.solution.design
+        first, last = (series.timeline.label(row) for row in (design.first, series.extent.stop - 1))
+        subject = f" of {series.name!r}" if series.name else ""
+        scale = "logs" if self.log else "levels"
+        return f"<Decomposition{subject}, {first} to {last}: {orders_label(self.model)} in {scale}>"
+
+
+def announced(fitted: FittedSeries) -> Decomposition:
+    """Hand a run's result to the user, with its warnings."""
+    fitted.notes.announce()
+    return Decomposition(fitted)
+
+
+def fitted_of(result: Decomposition) -> FittedSeries:
+    return result._fitted  # noqa: SLF001

@@ -1,0 +1,160 @@
+"""`History`: a series replayed as it would have been seen, and how its estimates were then revised."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from amb.inference.reliability import by_horizon, reliability
+from amb.realtime.replay import Replay
+from amb.realtime.windows import BASES
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+HORIZON_YEARS = 5
+UNSTABLE = 3.0  # percent, between sliding spans (Findley et al. 1990)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class History:
+    """The vintages of one component. "Latest" is the last of them.
+
+    Estimates are in the units of `components`: with `log`, the cycle is a factor near 1. Revisions are then 100
+    times the change in the log, so about percent; otherwise, and for the deviation, they are plain differences.
+    `level` is that of the real-time band, and `None` where there is no band.
+    """
+
+    component: str
+    log: bool
+    level: float | None
+    notes: tuple[str, ...]
+    _replay: Replay
+
+    @property
+    def estimates(self) -> pl.DataFrame:
+        """`date, real_time, lower, upper, latest, revision`: each first estimate with its band, and what it became."""
+        real_time, latest, (lower, upper) = self._replay.matrix.diagonal(), self._replay.matrix[-1], self._replay.bands
+        revision = self._replay.scaled(latest) - self._replay.scaled(real_time)
+        columns = {"real_time": real_time, "lower": lower, "upper": upper, "latest": latest, "revision": revision}
+        return self._replay.series.table({name: x.copy() for name, x in columns.items()}, self._replay.first)
+
+    @cached_property
+    def vintages(self) -> pl.DataFrame:
+        """`vintage, date, estimate, as_published`: all that each vintage said, in common units and in its own."""
+        made, timeline = self._replay.vintages, self._replay.series.timeline
+        rows = np.concatenate([np.arange(row + 1 - len(x.values), row + 1) for row, x in made.items()])
+        common = np.concatenate([x.in_units(self.log).values for x in made.values()])
+        return pl.DataFrame(
+            [
+                timeline.key_column(np.repeat(list(made), [len(x.values) for x in made.values()])).alias("vintage"),
+                timeline.key_column(rows),
+                pl.Series("estimate", common, nan_to_null=True),
+                pl.Series("as_published", np.concatenate([x.values for x in made.values()]), nan_to_null=True),
+            ]
+        )
+
+    @property
+    def models(self) -> pl.DataFrame:
+        """`vintage, log, model, outliers`: what each vintage chose, and how many outliers it had."""
+        schema = {"log": pl.Boolean, "model": pl.String, "outliers": pl.Int64}
+        table = pl.DataFrame(list(self._replay.models.values()), schema=schema, orient="row")
+        return table.insert_column(
+            0, self._replay.series.timeline.key_column(list(self._replay.models)).alias("vintage")
+        )
+
+    @property
+    def revisions(self) -> pl.DataFrame:
+        """`horizon, count, mean, rms, theoretical`: the revision after that many periods, and the model's RMS."""
+        found = by_horizon(
+            self._replay.scaled(self._replay.matrix), max(HORIZON_YEARS * self._replay.series.timeline.per_year, 8)
+        )
+        weights = self._replay.weights
+        rows = [(*row, None if weights is None else np.linalg.norm(weights[: row[0]])) for row in found]
+        schema = {"horizon": pl.Int64, "count": pl.Int64, **dict.fromkeys(("mean", "rms", "theoretical"), pl.Float64)}
+        return pl.DataFrame(rows, schema=schema, orient="row").fill_nan(None)
+
+    @property
+    def coverage(self) -> pl.DataFrame:
+        """`level, count, coverage`: the share of the real-time bands that hold the latest estimate.
+
+        It counts the dates that have had time to settle, and has no row if there are none with a band.
+        """
+        (lower, upper), latest = self._replay.bands, self._replay.matrix[-1]
+        judged = (
+            (upper > lower)
+            & ~np.isnan(latest)
+            & (np.arange(self._replay.count) < self._replay.count - self._replay.wait)
+        )
+        inside = ((lower <= latest) & (latest <= upper))[judged]
+        rows = [(self.level, len(inside), float(inside.mean()))] if len(inside) else []
+        return pl.DataFrame(rows, schema={"level": pl.Float64, "count": pl.Int64, "coverage": pl.Float64}, orient="row")
+
+    @cached_property
+    def reliability(self) -> pl.DataFrame:
+        """`statistic, value, se, p_value` of Mohr (2005). A component that trends is judged by its changes."""
+        x = self._replay.scaled(self._replay.matrix)
+        real_time, latest = x.diagonal(), x[-1]
+        if self.component not in (*BASES, "deviation"):
+            real_time, latest = real_time[1:] - x.diagonal(-1), np.diff(latest)
+        size = 100.0 if self._replay.in_percent else float(np.nanmax(np.abs(self._replay.series.values)))
+        schema = {"statistic": pl.String, **dict.fromkeys(("value", "se", "p_value"), pl.Float64)}
+        rows = reliability(real_time, latest, rounding=1e-11 * size)
+        return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
+
+    @property
+    def sliding_spans(self) -> pl.DataFrame:
+        """`date, spans, difference, unstable`: the range of the estimates from overlapping spans, a year apart.
+
+        `unstable` marks a range above 3 percent, and is null in levels.
+        """
+        values = self._replay.scaled(self._replay.laid_out(self._replay.spans, list(self._replay.spans), 0))
+        spans = np.count_nonzero(~np.isnan(values), axis=0)
+        shared = values[:, spans > 1]
+        difference = np.fmax.reduce(shared, initial=-np.inf) - np.fmin.reduce(shared, initial=np.inf)
+        unstable = (difference > UNSTABLE).tolist() if self._replay.in_percent else [None] * len(difference)
+        return pl.DataFrame(
+            [
+                self._replay.series.timeline.key_column(np.flatnonzero(spans > 1)),
+                pl.Series("spans", spans[spans > 1], dtype=pl.Int64),
+                pl.Series("difference", difference),
+                pl.Series("unstable", unstable, dtype=pl.Boolean),
+            ]
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw the real-time estimates with their band, against the latest."""
+        from amb.report.plots import history_plot
+
+        return history_plot(self, ax=ax)
+
+    def __repr__(self) -> str:
+        label, unit = self._replay.series.timeline.label, "%" if self._replay.in_percent else ""
+        subject = f" of {self._replay.series.name!r}" if self._replay.series.name else ""
+        lines = [
+            f"History of the {self.component}{subject}: {len(self._replay.vintages)} vintages, "
+            f"{label(self._replay.first)} to {label(self._replay.first + self._replay.count - 1)}"
+        ]
+        for horizon, _, mean, rms, theory in self.revisions.iter_rows():
+            if horizon in (1, *((self._replay.series.timeline.per_year) * years for years in (1, 3))):
+                expected = "" if theory is None else f" (model: {theory:.3g}{unit})"
+                periods = f"{horizon} period{'s' * (horizon > 1)}"
+                lines.append(f"  revision after {periods}: mean {mean:.2g}{unit}, RMS {rms:.3g}{unit}{expected}")
+        for level, count, share in self.coverage.iter_rows():
+            lines.append(
+                f"  the {100 * level:g}% band held the latest estimate at {share:.0%} of {count} settled dates"
+            )
+        lines += [f"  note: {note}" for note in self.notes]
+        lines.append("  tables: estimates, vintages, models, revisions, coverage, reliability, sliding_spans")
+        return "\n".join(lines)
+
+
+def history_of(replay: Replay) -> History:
+    return History(replay.component, replay.log, replay.level, replay.notes.announce(), replay)
+
+
+def replay_of(history: History) -> Replay:
+    return history._replay  # noqa: SLF001

@@ -1,0 +1,85 @@
+"""The small tables that a result reads off its solution."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from amb.components.rows import COLUMNS, selector
+from amb.errors import InputError
+from amb.extraction.weights import weights as observation_weights
+from amb.names import Array
+from amb.pipeline.fitted import Previous
+from amb.pipeline.solution import Solution
+from amb.regressors.outliers import Outlier
+from amb.series import Series
+
+
+def outliers(solution: Solution) -> pl.DataFrame:
+    found = solution.design.outliers
+    effects, t_values = (values[len(values) - len(found) :] for values in _estimates(solution))
+    return pl.DataFrame(
+        [
+            solution.series.timeline.key_column([outlier.row for outlier in found]),
+            pl.Series("kind", [outlier.kind for outlier in found], dtype=pl.String),
+            pl.Series("effect", effects),
+            pl.Series("t_value", t_values, nan_to_null=True),
+        ]
+    )
+
+
+def regression(solution: Solution) -> pl.DataFrame:
+    columns = [x for x in solution.design.columns(len(solution.y)) if not isinstance(x.term, Outlier)]
+    terms = [("mean", "trend")] * solution.fit.model.mean + [(x.name, x.component) for x in columns]
+    effects, t_values = (values[: len(terms)] for values in _estimates(solution))
+    named = pl.DataFrame(terms, schema={"term": pl.String, "component": pl.String}, orient="row")
+    return named.with_columns(pl.Series("effect", effects), pl.Series("t_value", t_values, nan_to_null=True))
+
+
+def residuals(solution: Solution) -> pl.DataFrame:
+    fit = solution.fit
+    values = np.concatenate((np.full(len(fit.y) - len(fit.residuals), np.nan), fit.residuals))
+    values[fit.gaps] = np.nan
+    return solution.series.table(solution.series.on_every_row({"residual": values}))
+
+
+def changes(series: Series, columns: Mapping[str, Array], previous: Previous | None) -> pl.DataFrame:
+    first, before = previous or (0, dict.fromkeys(COLUMNS, np.empty(0)))
+    names = [name for name in COLUMNS if name in before and name in columns]
+    rows = np.arange(max(first, 0), min(first + len(before["observed"]), len(series)))
+    old, new = (np.array([x[name][at] for name in names]).T for x, at in ((before, rows - first), (columns, rows)))
+    rounding = 1e-12 * np.fmax.reduce(np.abs(new), axis=0, initial=0.0)
+    at, component = np.nonzero((np.abs(new - old) > rounding) | (np.isnan(old) != np.isnan(new)))
+    old, new = old[at, component], new[at, component]
+    figures = {"previous": old, "current": new, "revision": new - old}
+    return pl.DataFrame(
+        [
+            series.timeline.key_column(rows[at]),
+            pl.Series("component", [names[i] for i in component], dtype=pl.String),
+            *(pl.Series(name, values, nan_to_null=True) for name, values in figures.items()),
+        ]
+    )
+
+
+def _estimates(solution: Solution) -> tuple[Array, Array]:
+    """Return the effects and t-values of the mean and the design. An exact fit has no t-values."""
+    fit, gaps = solution.fit, len(solution.fit.gaps)
+    effects = fit.coefficients[gaps:]
+    errors = np.sqrt(fit.sigma2 * fit.unit_covariance.diagonal()[gaps:])
+    return effects, effects / np.where(errors > 0, errors, np.nan)
+
+
+def weights(solution: Solution, component: str, date: Any) -> pl.DataFrame:
+    series, n, chosen = solution.series, len(solution.y), selector(component)
+    if component in ("observed", "deviation"):
+        raise InputError(f'There are no weights for {component!r}. Choose a component such as "cycle" or "adjusted".')
+    first, label = solution.design.first, series.timeline.label
+    position = n - 1 if date is None else series.timeline.locate(date) - first
+    if not 0 <= position < n:
+        raise InputError(
+            f"date={date!r} lies outside the series. Give one from {label(first)} to {label(first + n - 1)}."
+        )
+    effects = solution.loadings()[:, :, position] @ chosen
+    values = observation_weights(solution.models, solution.fit, chosen, position, effects)
+    return series.table(series.on_every_row({"weight": values}))

@@ -1,6 +1,0 @@
-"""Calendar regressors: days of the week, leap years, national holidays and moving festivals."""
-
-from amb.series.calendars.regressors import calendar_columns
-from amb.series.calendars.terms import candidate_terms, parse_calendar
-
-__all__ = ["calendar_columns", "candidate_terms", "parse_calendar"]

@@ -1,0 +1,112 @@
+"""What one cell says about time: "1990Q2", "juin 1990", "M06", 199006 or 1990.417.
+
+A cell often says only a part, or leaves a doubt (is 1990-2 a month or a quarter?). `axis` settles that
+from the rest of the column.
+"""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from amb.series.vocabulary import FILLER, MONTHS, ORDINALS, PARTS, ROMAN, fold
+
+# A stamp's `parts` is the number of such periods in a year (1, 2, 4, 12, 52, 365), or one of these.
+NOT_A_DATE = 0
+NUMBERED = -1  # the nth period of a kind not stated
+EITHER = -2  # `number` and `day` are the day and the month, in an order not stated
+DAILY = 365
+NO_YEAR = -1
+
+Stamps = NDArray[np.int32]  # a row for each stamp
+
+
+class Stamp(NamedTuple):
+    parts: int
+    year: int  # under 100 if the century is not stated
+    number: int = 1
+    day: int = 1
+
+
+_ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[T ][0-9]{2}[0-9:.+\-Z ]*|/[0-9-]{10})?")
+# The Nordic offices put the name of the series before each period: "Index 1990M06".
+LABELLED = re.compile(r"([^\W\d][^;\t|]*) ([0-9]{4}[MKQ][0-9]{1,2})", re.IGNORECASE)
+_CLOCK = re.compile(r"[t ,:]+[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-][0-9:]+)?$")
+_REMARK = re.compile(r"(?<=.)(?: ?\[[^\]]*\]| ?\((?:[0-9]|[^)0-9]*)\)| [0-9]\)| ?[*†]+)+$")
+_SUPERSCRIPTS = dict.fromkeys(map(ord, "¹²³⁴⁵⁶⁷⁸⁹⁾ᵖʳ°ºª"))
+_SPELLING = re.compile(r"[^\W_][\w ./:,'’–-]*")
+_TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
+
+
+def parse(text: str) -> Stamp | None:
+    """Return what `text` says about time, or None if it is no date or part of one."""
+    if match := _ISO.fullmatch(text):
+        return Stamp(DAILY, *map(int, match.groups())) if match[1] >= "0100" else None
+    if len(text) < 200 and (match := LABELLED.fullmatch(text)):
+        text = match[2]
+    text = _CLOCK.sub("", _REMARK.sub("", fold(text[:80].translate(_SUPERSCRIPTS))))
+    if not _SPELLING.fullmatch(text):
+        return None
+    # R puts an X before a column name that begins with a digit.
+    tokens = _TOKEN.findall(re.sub(r"^x(?=[0-9]{4})", "", text))
+    shape, values = "", []
+    for token in tokens:
+        if token.isascii() and token.isdigit():
+            kind, value = {1: "n", 2: "N", 4: "Y"}.get(len(token), "?"), int(token)
+        elif token in MONTHS:
+            kind, value = "M", MONTHS[token]
+        elif token in PARTS:
+            kind, value = "P", PARTS[token]
+        elif token in ROMAN or token in ORDINALS:
+            kind, value = "n", ROMAN.get(token) or ORDINALS[token]
+        elif token in FILLER:
+            continue
+        else:
+            return None
+        shape += kind if kind != "Y" or value >= 1000 else "?"
+        values.append(value)
+    return _from_shape(shape, values)
+
+
+def _from_shape(shape: str, values: list[int]) -> Stamp | None:
+    """Read tokens: Y a year, N two digits, n one digit or a numeral, M a month, P a word such as "quarter"."""
+    if shape == "YY":  # a fiscal year
+        return Stamp(1, values[0]) if values[1] == values[0] + 1 else None
+    year, at = NO_YEAR, shape.find("Y")
+    if at < 0 and re.fullmatch(r"[nN]{2}N|[nN]?MN|M[nN]N|nPN|PnN", shape):
+        at = len(shape) - 1
+    elif at < 0 and shape in ("NM", "NPn", "NPN"):
+        at = 0
+    if at >= 0:
+        if 0 < at < len(shape) - 1:
+            return None
+        year, shape, values = values[at], shape[:at] + shape[at + 1 :], values[:at] + values[at + 1 :]
+    match shape.replace("N", "n"), values:
+        case "", _ if 1000 <= year < 3000:
+            return Stamp(1, year)
+        case "n", [number] if year < 3000:
+            return Stamp(NUMBERED, year, number)
+        case ("M", [month]) | ("MP", [month, 4]):  # "Mar Qtr 1990" is dated by its last month
+            return Stamp(12, year, month)
+        case "MM", [first, last] if last - first in (2, 5, 11) and (first - 1) % (last - first + 1) == 0:
+            return Stamp(12 // (last - first + 1), year, last // (last - first + 1))
+        case "P" | "PP", [1] | [1, 1] if year < 3000:
+            return Stamp(1, year)
+        case ("Pn", [parts, number]) | ("nP", [number, parts]):
+            return _numbered(parts, year, number)
+    if year == NO_YEAR:
+        return None
+    match shape.replace("N", "n"), values:
+        case "nn", [one, other]:
+            return Stamp(DAILY if at == 0 else EITHER, year, one, other)
+        case ("Mn", [month, day]) | ("nM", [day, month]) | ("Pnn", [12, month, day]) | ("nPn", [month, 12, day]):
+            return Stamp(DAILY, year, month, day)
+    return None
+
+
+def _numbered(parts: int, year: int, number: int) -> Stamp | None:
+    if (parts, number) in ((1, 0), (1, 1), (2, 3), (4, 5), (12, 13)):
+        # The year as a whole: JJ00 and A01, and the BLS's S03, Q05 and M13, which stand beside their year.
+        return Stamp(1, year) if year == NO_YEAR or parts == 1 else None
+    return Stamp(parts, year, number) if 1 <= number <= parts + (parts == 52) else None

@@ -1,0 +1,1 @@
+"""The choices of a decomposition, and which of them the user made."""

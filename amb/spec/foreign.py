@@ -1,0 +1,53 @@
+"""Take a fitted statsmodels ARIMA or SARIMAX as the model, without importing statsmodels."""
+
+from typing import Any
+
+import numpy as np
+
+from amb.arima.model import Arima
+from amb.errors import InputError
+
+
+def as_arima(given: Any) -> Arima:
+    if isinstance(given, Arima):
+        return given
+    model = getattr(given, "model", None)
+    if not hasattr(given, "polynomial_seasonal_ar") or not hasattr(model, "seasonal_periods"):
+        hint = "Call its fit() first." if hasattr(given, "fit") else "For orders alone, give order=."
+        raise InputError(
+            f"model= needs an amb.Arima, or a fitted statsmodels ARIMA or SARIMAX, not a {type(given).__name__}. {hint}"
+        )
+    assert model is not None
+    if model.measurement_error or model.time_varying_regression:
+        raise InputError("The statsmodels model has a state beyond its ARIMA one. Fit a plain ARIMA or SARIMAX.")
+    _, d, _ = model.order
+    _, seasonal_d, _, period = model.seasonal_order
+    step = period or 1
+    return Arima(
+        ar=-given.polynomial_ar[1:] + 0.0,
+        d=d,
+        ma=given.polynomial_ma[1:],
+        seasonal_ar=-given.polynomial_seasonal_ar[step::step] + 0.0,
+        seasonal_d=seasonal_d,
+        seasonal_ma=given.polynomial_seasonal_ma[step::step],
+        period=period if any(model.seasonal_order[:3]) else None,
+        mean=_has_mean(model, d + seasonal_d),
+    )
+
+
+def _has_mean(model: Any, unit_roots: int) -> bool:
+    """SARIMAX's trend enters the differenced series, so its mean is degree 0; ARIMA's is one of the levels."""
+    in_levels = hasattr(model, "_spec_arima")
+    specification = model._spec_arima if in_levels else model._spec  # noqa: SLF001
+    degrees = np.asarray(specification.trend_terms).tolist()
+    if degrees not in ([], [unit_roots if in_levels else 0]):
+        raise InputError(
+            "The statsmodels model has a time trend beyond the mean of the differenced series. "
+            "Fit it without that trend, or pass the trend in regressors=."
+        )
+    if model.k_exog > (len(degrees) if in_levels else 0):
+        raise InputError(
+            "The statsmodels model has exogenous regressors, which it holds without dates. Pass its ARMA "
+            "coefficients as an amb.Arima, and the regressors in regressors=."
+        )
+    return bool(degrees)

@@ -1,0 +1,53 @@
+"""Keywords laid over a spec."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from amb.errors import InputError
+from amb.regressors.own import stored_regressors
+from amb.spec.spec import ORDERS, Spec, choices_of, derived, is_derived, own_choices
+
+
+def combine(spec: Spec | None, keywords: dict[str, Any]) -> Spec:
+    """Return one spec from a spec and the keywords that override it."""
+    if "model" in keywords and (clash := {"order", "seasonal_order"} & keywords.keys()):
+        raise InputError(
+            f"model= keeps its coefficients and {min(clash)}= asks for them to be estimated. Give one of them."
+        )
+    if spec is None:
+        return Spec(**keywords)
+    if not isinstance(spec, Spec):
+        hint = "Open it with amb.load." if isinstance(spec, str | os.PathLike) else "A result has one as `.spec`."
+        raise InputError(f"spec= needs an amb.Spec, not a {type(spec).__name__}. {hint}")
+    return overridden(spec, keywords)
+
+
+def overridden(spec: Spec, keywords: Mapping[str, Any]) -> Spec:
+    """Return `spec` with the keywords in place of its own choices, and of those that they would contradict."""
+    if not keywords:
+        return spec
+    kept = choices_of(spec)
+    if "model" in keywords:
+        kept = {name: value for name, value in kept.items() if name not in ORDERS}
+    elif spec.model is not None:
+        kept |= {name: getattr(spec.model, name) for name in ORDERS}
+        if "order" in keywords or "seasonal_order" in keywords:
+            del kept["model"]
+        elif "mean" in keywords:
+            kept["model"] = replace(spec.model, mean=keywords["mean"])
+    if "seasonal" in keywords and any(kept.get("seasonal_order", ())) != keywords["seasonal"]:
+        kept = {name: value for name, value in kept.items() if name not in ("model", *ORDERS)}
+    if keywords.get("seasonal") is False:
+        kept.pop("calendar", None)
+    if {"model", "seasonal_order"} & keywords.keys() or keywords.get("calendar"):
+        kept.pop("seasonal", None)
+    if "lamb" in keywords or "cutoff" in keywords:
+        kept = {name: value for name, value in kept.items() if name not in ("lamb", "cutoff")}
+    if "regressors" in keywords:  # new values keep the components that their names had
+        known = {x.name: x.component for x in spec.regressors or ()}
+        given = stored_regressors(keywords["regressors"], keywords.get("regressor_components"), known)
+        keywords = {**keywords, "regressors": given, "regressor_components": None}
+    merged = Spec(**(kept | dict(keywords)))
+    return derived(merged, overridden(own_choices(spec), keywords)) if is_derived(spec) else merged

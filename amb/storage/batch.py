@@ -1,0 +1,107 @@
+"""What a batch keeps of each series, and its saved form.
+
+A whole `Decomposition` is four times the size, and many objects. An outcome is a few, so that it costs the parent
+little to receive, and is rebuilt into a result as a saved file is.
+"""
+
+import base64
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from amb.names import Array
+from amb.pipeline.fitted import FittedSeries, Previous
+from amb.series import Series
+from amb.spec.spec import Spec
+from amb.storage import files
+from amb.storage.result import STORED, by_name, run_from_dict, run_to_dict, stacked
+from amb.storage.series import series_from_dict, series_to_dict
+from amb.storage.spec import spec_from_dict, spec_to_dict
+
+
+class Kept(NamedTuple):
+    """A result without its series: the `STORED` columns as rows, those before an update, and the rest as JSON."""
+
+    columns: Array
+    previous: Array | None
+    rest: str
+
+    @classmethod
+    def of(cls, fitted: FittedSeries) -> "Kept":
+        before = stacked(fitted.previous.columns) if fitted.previous else None
+        return cls(stacked(fitted.columns), before, json.dumps(run_to_dict(fitted)))
+
+    def fitted(self, series: Series) -> FittedSeries:
+        return run_from_dict(json.loads(self.rest), series, self.columns, self.previous)
+
+    def spec(self) -> Spec:
+        return spec_from_dict(json.loads(self.rest)["spec"])
+
+    def before(self) -> Previous | None:
+        if self.previous is None:
+            return None
+        return Previous(json.loads(self.rest)["previous"]["first"], by_name(self.previous))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A series' row of the quality table, and its result. One that failed an update keeps its last result."""
+
+    row: dict[str, Any]
+    series: Series | None = None
+    kept: Kept | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.row["status"] == "ok"
+
+
+class Outcomes(NamedTuple):
+    """A batch: its series by name, the spec of one that joins in an update, and how the data were read."""
+
+    by_name: dict[str, Outcome]
+    common: Spec
+    layout: dict[str, Any]
+
+
+def batch_to_json(batch: Outcomes) -> str:
+    series = [outcome_to_dict(outcome) for outcome in batch.by_name.values()]
+    return files.dumps("batch", {"series": series, "spec": spec_to_dict(batch.common), "layout": batch.layout})
+
+
+def batch_from_dict(saved: Mapping[str, Any]) -> Outcomes:
+    found = {item["row"]["series"]: _outcome(item) for item in saved["series"]}
+    return Outcomes(found, spec_from_dict(saved["spec"]), dict(saved["layout"]))
+
+
+def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
+    if outcome.series is None or outcome.kept is None:
+        return {"row": outcome.row}
+    columns, previous, rest = outcome.kept
+    arrays = {"components": _encoded(columns), "previous": None if previous is None else _encoded(previous)}
+    return {"row": outcome.row, "series": series_to_dict(outcome.series), "result": json.loads(rest)} | arrays
+
+
+def _outcome(saved: Mapping[str, Any]) -> Outcome:
+    if "result" not in saved:
+        return Outcome(dict(saved["row"]))
+    columns = from_bytes(base64.b64decode(saved["components"]))
+    previous = saved["previous"] and from_bytes(base64.b64decode(saved["previous"]))
+    kept = Kept(columns, previous, json.dumps(saved["result"]))
+    return Outcome(dict(saved["row"]), series_from_dict(saved["series"]), kept)
+
+
+def to_bytes(columns: Array) -> bytes:
+    return columns.astype("<f8", copy=False).tobytes()
+
+
+def from_bytes(stored: bytes) -> Array:
+    return np.frombuffer(stored, "<f8").reshape(len(STORED), -1)
+
+
+def _encoded(columns: Array) -> str:
+    """Spell numbers in base 64: exact, half the size of decimals, and many times as quick to write and read."""
+    return base64.b64encode(to_bytes(columns)).decode()

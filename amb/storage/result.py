@@ -1,0 +1,67 @@
+"""The saved form of a result. Its components are stored, so that published figures outlive a change of method."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from amb.io.values import with_nones
+from amb.names import Array
+from amb.notes import Notes
+from amb.pipeline.fitted import FittedSeries, Previous
+from amb.pipeline.solution import Published
+from amb.pipeline.solve import restore
+from amb.series.series import Series
+from amb.storage import files
+from amb.storage.series import series_from_dict, series_to_dict
+from amb.storage.spec import spec_from_dict, spec_to_dict
+
+STORED = ("observed", "trend", "cycle", "seasonal", "calendar", "irregular", "trend_cycle", "adjusted", "deviation")
+
+
+def result_to_json(fitted: FittedSeries) -> str:
+    saved = {"series": series_to_dict(fitted.series), **run_to_dict(fitted), "components": _listed(fitted.columns)}
+    if fitted.previous:
+        saved["previous"]["components"] = _listed(fitted.previous.columns)
+    return files.dumps("decomposition", saved)
+
+
+def result_from_dict(saved: Mapping[str, Any]) -> FittedSeries:
+    before = saved["previous"] and stacked(saved["previous"]["components"])
+    return run_from_dict(saved, series_from_dict(saved["series"]), stacked(saved["components"]), before)
+
+
+def run_to_dict(fitted: FittedSeries) -> dict[str, Any]:
+    """Return all but the series and the components."""
+    published = fitted.solution.published
+    return {
+        "spec": spec_to_dict(fitted.spec),
+        "notes": list(fitted.notes.sentences),
+        "published": published and {"first": published.first, "effects": list(map(with_nones, published.effects))},
+        "previous": fitted.previous and {"first": fitted.previous.first},
+        "estimated": fitted.asked.model is None,
+    }
+
+
+def run_from_dict(saved: Mapping[str, Any], series: Series, columns: Array, before: Array | None) -> FittedSeries:
+    spec = spec_from_dict(saved["spec"])
+    solution = restore(series, spec)
+    if (published := saved["published"]) is not None:
+        effects = np.array(published["effects"], dtype=np.float64).reshape(2, -1)
+        solution = replace(solution, published=Published(published["first"], effects))
+    previous = None if before is None else Previous(saved["previous"]["first"], by_name(before))
+    asked = replace(spec, model=None) if saved["estimated"] else spec
+    return FittedSeries(solution, asked, Notes(saved["notes"]), by_name(columns), previous)
+
+
+def stacked(columns: Mapping[str, Any]) -> Array:
+    return np.array([columns[name] for name in STORED], dtype=np.float64)
+
+
+def by_name(columns: Array) -> dict[str, Array]:
+    return dict(zip(STORED, columns, strict=True))
+
+
+def _listed(columns: Mapping[str, Array]) -> dict[str, list[float | None]]:
+    return {name: with_nones(columns[name]) for name in STORED}

@@ -1,0 +1,53 @@
+"""The saved form of a series."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from amb.io.pandas_index import plain_index
+from amb.io.values import with_nones
+from amb.series.series import Labels, Series
+from amb.series.spelling import is_integer
+from amb.series.timeline import Timeline
+
+_UNITS = ("row", "month", "half_month", "day", "business_day", "listed")
+
+
+def series_to_dict(series: Series) -> dict[str, Any]:
+    labels = series.labels
+    return {
+        "name": series.name,
+        "values": with_nones(series.values),
+        "timeline": timeline_to_dict(series.timeline),
+        "notes": list(series.notes),
+        "labels": labels
+        and {
+            "index": labels.index if isinstance(labels.index, dict) else plain_index(labels.index),
+            "rows": None if labels.rows is None else labels.rows.tolist(),
+            "are_dates": labels.are_dates,
+        },
+    }
+
+
+def series_from_dict(saved: Mapping[str, Any]) -> Series:
+    values = np.array(saved["values"], dtype=np.float64)
+    if values.ndim != 1 or np.isinf(values).any() or np.isnan(values).all():
+        raise ValueError("the values are not a list of finite numbers")
+    if (labels := saved["labels"]) is not None:
+        rows = None if labels["rows"] is None else np.array(labels["rows"], dtype=np.int64)
+        labels = Labels(dict(labels["index"]), rows, bool(labels["are_dates"]))
+    return Series(values, timeline_from_dict(saved["timeline"]), saved["name"], tuple(saved["notes"]), labels)
+
+
+def timeline_to_dict(timeline: Timeline) -> dict[str, Any]:
+    return {key: getattr(timeline, key) for key in ("period", "unit", "origin", "step", "listed")}
+
+
+def timeline_from_dict(saved: Mapping[str, Any]) -> Timeline:
+    period, unit, origin, step = (saved[key] for key in ("period", "unit", "origin", "step"))
+    counts, days = (1 if period is None else period, step), tuple(saved["listed"])
+    are_whole = all(is_integer(number) and abs(number) < 10**8 for number in (origin, *counts, *days))
+    if unit not in _UNITS or not are_whole or min(counts) < 1 or (unit == "month" and step * counts[0] != 12):
+        raise ValueError("the dates are not valid")
+    return Timeline(period, unit, origin, step, days)

@@ -1,0 +1,108 @@
+"""Bands, growth and forecast intervals of a result."""
+
+from numbers import Real
+from typing import Any, get_args
+
+import numpy as np
+import polars as pl
+
+from amb.checks import one_of, switch, whole
+from amb.components.canonical import estimators
+from amb.components.revisions import Revisions, revisions_of_sum
+from amb.components.rows import selector
+from amb.errors import InputError
+from amb.inference.figures import growth_of, level_of
+from amb.names import Error
+from amb.notes import warn
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.solution import Solution
+from amb.uncertainty.outlook import outlook
+
+LONGEST_HORIZON = 100_000
+
+
+def revisions(solution: Solution, component: str) -> Revisions:
+    return Revisions(
+        revisions_of_sum(estimators(solution.models), selector(component)).weights * np.sqrt(solution.fit.sigma2)
+    )
+
+
+def bands(
+    fitted: FittedSeries,
+    component: str,
+    level: float,
+    error: str = "revision",
+    known_model: bool = False,
+    horizon: int = 0,
+    regressors: Any = None,
+) -> pl.DataFrame:
+    options = _checked(component, level, error, known_model)
+    view = outlook(fitted, _beyond_last_row(fitted, horizon), regressors)
+    figure = level_of(view.columns, component, fitted.solution.log)
+    return view.table({"estimate": figure.estimate, **view.band(figure, *options)})
+
+
+def growth(
+    fitted: FittedSeries,
+    component: str,
+    lag: int,
+    level: float,
+    error: str,
+    known_model: bool,
+    horizon: int,
+    percent: bool | None,
+    annualize: bool,
+    regressors: Any,
+) -> pl.DataFrame:
+    options = _checked(component, level, error, known_model)
+    view, timeline = outlook(fitted, _beyond_last_row(fitted, horizon), regressors), fitted.series.timeline
+    if (lag := whole("lag", lag, 1)) >= (count := len(view.columns[component])):
+        raise InputError(f"lag={lag} leaves no growth in a series of {count:,} periods. Use a shorter lag.")
+    # The deviation is in percent already, so its change is in points.
+    percent = fitted.solution.log and component != "deviation" if percent is None else switch("percent", percent)
+    times = timeline.per_year / lag if switch("annualize", annualize) else 1.0
+    with np.errstate(over="ignore"):
+        figure = growth_of(view.columns, component, fitted.solution.log, lag, percent, times)
+    if percent and len(lacking := lag + np.flatnonzero(np.isnan(figure.estimate[lag:]))):
+        warn(
+            f"The {component} has no growth rate at {timeline.spell(fitted.solution.design.first + lacking)}, "
+            "since a rate needs positive values. Pass percent=False for differences."
+        )
+    table = view.table({"growth": figure.estimate, **view.band(figure, *options)})
+    sd, lower, upper = (table[name] for name in ("sd", "lower", "upper"))
+    significant = (lower > 0) | (upper < 0)
+    return table.with_columns(significant.set((sd == 0).fill_null(False), None).alias("significant"))
+
+
+def forecast(fitted: FittedSeries, h: int, level: float | None, regressors: Any, known_model: bool) -> pl.DataFrame:
+    level, known_model = None if level is None else _level(level), switch("known_model", known_model)
+    view, solution = outlook(fitted, _horizon("h", h, 1), regressors), fitted.solution
+    columns = view.columns
+    if level is not None:
+        band = view.band(level_of(columns, "observed", fitted.solution.log), level, False, known_model)
+        columns = columns | {"lower": band["lower"], "upper": band["upper"]}
+    n = len(solution.y)
+    return solution.series.table({name: x[n:] for name, x in columns.items()}, solution.design.first + n)
+
+
+def _checked(component: str, level: float, error: str, known_model: bool) -> tuple[float, bool, bool]:
+    selector(component)
+    return _level(level), one_of("error", error, *get_args(Error)) == "total", switch("known_model", known_model)
+
+
+def _level(level: Any) -> float:
+    if not isinstance(level, Real) or not 0 < 1 - float(level) < 1:  # the tails, as they will be rounded
+        raise InputError(f"level={level!r} must lie between 0 and 1, such as 0.95.")
+    return float(level)
+
+
+def _horizon(name: str, value: Any, least: int) -> int:
+    if (horizon := whole(name, value, least)) > LONGEST_HORIZON:
+        raise InputError(f"{name}={value!r} is beyond the limit of {LONGEST_HORIZON:,} periods. Ask for fewer.")
+    return horizon
+
+
+def _beyond_last_row(fitted: FittedSeries, horizon: Any) -> int:
+    """Count a horizon from the last value, so that forecasts also fill any empty rows after it."""
+    series, horizon = fitted.series, _horizon("horizon", horizon, 0)
+    return horizon and horizon + len(series) - series.extent.stop

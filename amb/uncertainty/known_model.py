@@ -1,0 +1,63 @@
+"""The spread of a figure's error, and revisions drawn at random."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from amb.extraction.errors import Errors, Tap
+from amb.names import Array
+
+
+class Spread(NamedTuple):
+    """The standard deviation of an error, and the half-width of the band that holds it."""
+
+    sd: Array
+    half_width: Array
+
+
+@dataclass(frozen=True, eq=False)
+class KnownModel:
+    """The errors of Kaiser and Maravall (1999): Gaussian, with the model and the regression effects known."""
+
+    errors: Errors
+    sigma2: float
+
+    def spread(self, taps: list[Tap], level: float, total: bool) -> Spread:
+        future, rest = self.variances(taps, total)
+        return self.gaussian(future + rest, level)
+
+    def variances(self, taps: list[Tap], total: bool) -> tuple[Array, Array]:
+        """Return the variance from the innovations to come, and all the rest."""
+        rest = self.errors.from_past(taps) + (np.maximum(self.errors.final(taps), 0.0) if total else 0.0)
+        return self.sigma2 * self.errors.from_future(taps), self.sigma2 * rest
+
+    @staticmethod
+    def gaussian(variance: Array, level: float) -> Spread:
+        sd = np.sqrt(variance)
+        return Spread(sd, -NormalDist().inv_cdf((1 - level) / 2) * sd)
+
+    def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
+        """Return `count` draws of the revisions at every date, for taps without lags."""
+        errors, dates = self.errors, self.errors.length + self.errors.horizon
+        later, earlier = (rng.standard_normal((count, x.shape[1])) for x in (errors.future, errors.past))
+        starts = rng.standard_normal((count, len(errors.starts)))
+        paths = np.zeros((count, dates))
+        for tap in taps:
+            paths += starts @ tap.of(errors.starts)
+            paths += tap.scale * carried(tap.selector @ errors.future, later, dates)
+            paths += tap.scale * carried(tap.selector @ errors.past, earlier, dates)[:, ::-1]
+        return np.sqrt(self.sigma2) * paths
+
+
+def carried(weights: Array, shocks: Array, dates: int) -> Array:
+    """Return, for each row of shocks that lie beyond the sample, its effect on `dates` dates.
+
+    `weights` is laid out as in `Estimators.response`, whose last column is reached by no date.
+    """
+    weights = weights[:-1]
+    size = 1 << (2 * len(weights) - 1).bit_length()
+    spectrum = np.fft.rfft(shocks[:, : len(weights)], size) * np.fft.rfft(weights, size)
+    paths = np.fft.irfft(spectrum, size)[:, max(len(weights) - dates, 0) : len(weights)]
+    return np.pad(paths, ((0, 0), (dates - paths.shape[1], 0)))

@@ -1,0 +1,114 @@
+"""A result with its forecasts, and the band of any figure in it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from amb.components.rows import FACTOR_ROWS, Row
+from amb.errors import InputError, ModelError
+from amb.extraction.errors import Errors, Tap, delayed
+from amb.identify.outliers import is_exact
+from amb.inference.figures import Figure
+from amb.names import Array, Data
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.solution import Solution, with_regressors
+from amb.regressors.outliers import Outlier
+from amb.spec.spec import Spec
+from amb.uncertainty.default import DefaultErrors
+from amb.uncertainty.known_model import KnownModel
+from amb.uncertainty.sources import default_errors
+
+KEPT_OUTLOOKS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """A result from its first value to `horizon` dates past its last, with the errors of its figures.
+
+    `own`, `detected` and `stored` are the result's choices, outliers and columns.
+    """
+
+    solution: Solution
+    own: Spec
+    detected: list[Outlier]
+    stored: dict[str, Array]
+    horizon: int
+
+    @cached_property
+    def columns(self) -> dict[str, Array]:
+        """The components with their forecasts. At a gap, `observed` is the interpolation."""
+        solution, gaps = self.solution, self.solution.fit.gaps
+        columns = {name: values[solution.series.extent] for name, values in self.stored.items()}
+        if self.horizon:
+            with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+                longer = solution.columns(self.horizon)
+            if not np.isfinite(longer["adjusted"]).all():
+                raise InputError(f"Forecasts {self.horizon:,} periods ahead overflow. Ask for fewer.")
+            columns = {name: np.concatenate((x, longer[name][len(x) :])) for name, x in columns.items()}
+        if len(gaps):
+            join = solution.transform.combine
+            whole = join(columns["adjusted"], join(columns["seasonal"], columns["calendar"]))
+            columns["observed"] = np.where(np.isnan(columns["observed"]), whole, columns["observed"])
+        return columns
+
+    @cached_property
+    def known(self) -> KnownModel:
+        fit = self.solution.fit
+        errors = Errors(self.solution.models, len(fit.y), fit.gaps, self.horizon)
+        return KnownModel(errors, 0.0 if is_exact(fit) else fit.sigma2)
+
+    @cached_property
+    def default(self) -> KnownModel | DefaultErrors:
+        return default_errors(self.solution, self.own, self.detected, self.known)
+
+    def band(self, figure: Figure, level: float, total: bool, known_model: bool) -> dict[str, Array]:
+        """Return `sd`, `lower` and `upper`."""
+        if total and np.any(self.known.errors.final(figure.taps) == math.inf):
+            model = self.solution.fit.model
+            raise ModelError(
+                f"The total error of this figure is undefined: {model} has {model.d + model.seasonal_d} unit roots at "
+                'frequency zero, so the trend and the cycle share one. Ask for error="revision", or for the '
+                "trend_cycle, or use a model with fewer differences."
+            )
+        errors = self.known if known_model else self.default
+        # A figure that the data give outright has no error, where its rows' errors would leave their rounding.
+        exact = self.is_given(figure.taps)
+        sd, half_width = (np.zeros(len(exact)),) * 2 if exact.all() else errors.spread(figure.taps, level, total)
+        sd, half_width = (
+            np.where(np.isnan(figure.estimate), np.nan, np.where(exact, 0.0, x)) for x in (sd, half_width)
+        )
+        with np.errstate(over="ignore", invalid="ignore"):  # a limit far into the future may be infinite
+            return {"sd": figure.slope * sd, "lower": figure.moved(-half_width), "upper": figure.moved(half_width)}
+
+    def is_given(self, taps: list[Tap]) -> np.ndarray:
+        """Say at each date whether a figure holds only absent rows, or all the others and so the data."""
+        seen = np.concatenate((~np.isnan(self.solution.y), np.zeros(self.horizon, dtype=bool)))
+        exact = np.ones(len(seen), dtype=bool)
+        for tap in taps:
+            if (weights := tap.selector[self._present]).any():
+                exact &= seen & (delayed(seen, tap.lag, 1.0) > 0) & weights.all()
+        return exact
+
+    def table(self, columns: dict[str, Array]) -> pl.DataFrame:
+        """Return the columns on every row of the series, and on the forecast rows."""
+        return self.solution.series.table(self.solution.series.on_every_row(columns))
+
+    @cached_property
+    def _present(self) -> np.ndarray:
+        neutral = self.solution.transform.neutral
+        return np.array([x not in FACTOR_ROWS or (self.columns[x.name.lower()] != neutral).any() for x in Row])
+
+
+def outlook(fitted: FittedSeries, horizon: int, regressors: Data = None) -> Outlook:
+    """Return the outlook for `horizon` dates past the last value. The last few are kept on the result."""
+    parts = fitted.own, fitted.detected, fitted.columns, horizon
+    if regressors is not None:
+        return Outlook(with_regressors(fitted.solution, regressors), *parts)
+    if (found := fitted.cache.get(horizon)) is None:
+        if len(fitted.cache) >= KEPT_OUTLOOKS:
+            fitted.cache.clear()
+        found = fitted.cache[horizon] = Outlook(fitted.solution, *parts)
+    return found

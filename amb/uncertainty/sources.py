@@ -1,0 +1,133 @@
+"""The sources of uncertainty in the default bands, from a solution and the choices that the user left open."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from amb.arima.regression import evaluate, reflections
+from amb.components.canonical import estimators
+from amb.components.rows import Row
+from amb.extraction.estimates import extract
+from amb.identify.outliers import outlier_penalty
+from amb.names import Array
+from amb.pipeline.solution import Solution
+from amb.regressors.outliers import DETECTED, KINDS, Outlier, asks_for_search
+from amb.spec.spec import Spec
+from amb.uncertainty.alternatives import (
+    Group,
+    moving_mean,
+    other_calendars,
+    other_coefficients,
+    other_models,
+    other_outliers,
+)
+from amb.uncertainty.default import Alternatives, DefaultErrors, Jumps
+from amb.uncertainty.known_model import KnownModel
+from amb.uncertainty.volatility import FEWEST_DEGREES, volatility
+
+YEARS_AHEAD = 15  # how far the alternative models' revisions are followed, and when an outlier's effect has settled
+
+
+def default_errors(
+    solution: Solution, own: Spec, detected: list[Outlier], known: KnownModel
+) -> KnownModel | DefaultErrors:
+    """Return the default errors. What the user's `own` choices fix is taken as certain, as is an exact fit."""
+    fit, horizon, per_year = solution.fit, known.errors.horizon, solution.timeline.per_year
+    if not known.sigma2:
+        return known
+    solution = replace(solution, annual_totals=False, published=None)
+    memory, estimates = YEARS_AHEAD * max(per_year, 4), solution.rows(horizon)
+
+    def shifts(groups: Iterable[Group]) -> list[Alternatives]:
+        return [
+            Alternatives(np.array([p for p, _ in group]), np.array([x.rows(horizon) - estimates for _, x in group]))
+            for group in groups
+            if group
+        ]
+
+    sources = (other_models, other_coefficients, moving_mean) if own.model is None else ()
+    models = [group for source in sources for group in source(solution, own)]
+    members = [member for group in models for member in group]
+    responses = [math.sqrt(chance * x.fit.sigma2) * _response(x, horizon, memory) for chance, x in members]
+    response = _response(solution, horizon, memory)
+
+    events, jumps = list(other_calendars(solution, own)), []
+    if asks_for_search(own.outliers):
+        found = [x for x in detected if x.kind in DETECTED]
+        events += other_outliers(solution, found)
+        jumps = _outliers_to_come(solution, found, horizon, memory)
+    # Raise σ² by its expected increase over the other outlier sets.
+    increase = max(sum(chance * (x.fit.sigma2 / fit.sigma2 - 1) for group in events for chance, x in group), 0.0)
+    freedom = max(fit.size - len(fit.beta) - fit.model.mean - len(reflections(fit.model)) * (own.model is None), 1)
+    # Residuals as large as outliers count as jumps, and are left out of the variance of the rest.
+    residuals, penalty = fit.residuals / math.sqrt(fit.sigma2), outlier_penalty(len(fit.y))
+    large = residuals**2 > penalty
+    if large.any() and residuals[~large].any():
+        jumps.append(Jumps(response, fit.residuals[large], 1 / fit.size))
+        residuals = np.where(large, 0.0, residuals)
+    ratio, degrees = volatility(residuals, per_year, penalty)
+    return DefaultErrors(
+        known,
+        shifts(models),
+        (np.array(responses), math.sqrt(sum(chance for chance, _ in members) * fit.sigma2) * response),
+        math.sqrt(fit.sigma2) * _effects(solution, horizon),
+        math.sqrt(fit.sigma2) * _lasting_effects(solution, horizon, memory),
+        shifts(events),
+        jumps,
+        past_scale=fit.size / freedom,
+        future_scale=ratio * (1 + increase) * float(residuals @ residuals) / freedom,
+        degrees=max(min(degrees, freedom), FEWEST_DEGREES),
+    )
+
+
+def _response(solution: Solution, horizon: int, memory: int) -> Array:
+    return estimators(solution.models).response(solution.fit.model.polynomials.ma, horizon, memory)
+
+
+def _outliers_to_come(solution: Solution, found: list[Outlier], horizon: int, memory: int) -> list[Jumps]:
+    """Let outliers come as often, and as large, as they have. Only a level shift revises the dates before it."""
+    outliers, jumps = solution.design.outliers, []
+    sizes = dict(zip(outliers, solution.fit.beta[len(solution.fit.beta) - len(outliers) :], strict=True))
+    for kind in sorted({x.kind for x in found}):
+        effect = Outlier(0, kind).column(np.arange(-memory, horizon + 3))
+        response = solution.allocated(effect - effect[0], KINDS[kind].component)
+        jumps.append(
+            Jumps(response[:, :-2], np.array([sizes[x] for x in found if x.kind == kind]), 1 / len(solution.y))
+        )
+    return jumps
+
+
+def _effects(solution: Solution, horizon: int) -> Array:
+    """Return the shift in the rows from one standard deviation of each independent error in the regression.
+
+    Those errors are the columns of R⁻¹, in units of σ. The gaps' own are left out, since the known model has them.
+    """
+    fit, gaps = solution.fit, len(solution.fit.gaps)
+    shifts = np.zeros((len(fit.coefficients) - gaps, len(Row), len(fit.y) + horizon))
+    if len(shifts):
+        keep = fit.estimable
+        errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[gaps:]
+        blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
+        for shift, error in zip(shifts, errors, strict=True):
+            shift += extract(solution.models, replace(blank, coefficients=error), horizon)
+        if solution.design:
+            shifts += np.tensordot(errors[:, fit.first_regressor :], solution.loadings(horizon), 1)
+    return shifts
+
+
+def _lasting_effects(solution: Solution, horizon: int, memory: int) -> Array:
+    """Return the `_effects` that no future data remove: those of outliers, and of regressors that have come to rest."""
+    design, n = solution.design, len(solution.y)
+    resting = []
+    for regressor in design.regressors:
+        values = regressor.values[: design.first + n + horizon - regressor.first]
+        if np.ptp(values[-max(solution.timeline.per_year, 2) :]) == 0:
+            resting.append(replace(regressor, values=np.pad(values, (0, memory), "edge")))
+    design = replace(design, regressors=tuple(resting), calendar=())
+    if not design:
+        return np.zeros((0, len(Row), n + horizon))
+    y = np.pad(solution.fit.y, (0, horizon + memory))  # only its gaps matter
+    fit = evaluate(replace(solution.fit.model, mean=False), y, design.matrix(len(y)))
+    return _effects(replace(solution, y=y, design=design, fit=fit), 0)[..., : n + horizon]

@@ -1,0 +1,29 @@
+"""Names, lists and counts as a message shows them."""
+
+from collections.abc import Iterable
+
+
+def quote(text: str) -> str:
+    """Return a cell's text as a message shows it: short, and without control characters."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(items: Iterable[str], most: int | None = None, *, last: str = " and ") -> str:
+    """Join items with commas, and `last` before the last. Beyond `most`, the rest are counted."""
+    items = list(items)
+    if most is not None and len(items) > most:
+        items, last = [*items[:most], f"{len(items) - most:,} more"], " and "
+    return last.join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def listing(names: Iterable[str], most: int = 6) -> str:
+    """List the user's own names, quoted."""
+    return listed(map(quote, names), most, last=", ")
+
+
+def count(how_many: int, noun: str) -> str:
+    return f"{how_many:,} {noun}{'s' * (how_many != 1)}"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
