@@ -20,6 +20,8 @@ from amb.series.timeline import Timeline
 from amb.spec.foreign import as_arima
 
 ORDERS = ("order", "seasonal_order", "mean")
+# What a run may fill in or change. Any other choice has one value, which is the user's.
+IDENTIFIED = ("log", *ORDERS, "model", "outliers", "calendar", "regressors")
 
 
 class Choices(TypedDict, total=False):
@@ -66,7 +68,7 @@ class Spec:
     cutoff: float | None = None
     cycle_from: CycleSource | None = None
     annual_totals: bool | None = None
-    # The user's own choices, if a run derived these from them.
+    # What the user had given of the `IDENTIFIED` choices, if a run derived this spec.
     _origin: "Spec | None" = field(default=None, compare=False)
     # Which of those were left to the run. They widen the default bands, so specs that differ in them are not equal.
     _automatic: tuple[str, ...] = field(default=(), init=False)
@@ -153,7 +155,9 @@ def choices_of(spec: Spec) -> dict[str, Any]:
 
 def own_choices(spec: Spec) -> Spec:
     """Return the choices that the user made, with all that a run identified left open."""
-    return spec._origin or spec  # noqa: SLF001
+    if (origin := spec._origin) is None:  # noqa: SLF001
+        return spec
+    return replace(spec, **{name: getattr(origin, name) for name in IDENTIFIED}, _origin=None)
 
 
 def is_derived(spec: Spec) -> bool:
@@ -162,7 +166,7 @@ def is_derived(spec: Spec) -> bool:
 
 def derived(spec: Spec, own: Spec, **changes: Any) -> Spec:
     """Return `spec`, with any `changes`, as one that a run derived from the user's `own`."""
-    return replace(spec, **changes, _origin=own)
+    return replace(spec, **changes, _origin=Spec(**{name: getattr(own, name) for name in IDENTIFIED}))
 
 
 def given_events(spec: Spec, timeline: Timeline) -> set[Outlier]:

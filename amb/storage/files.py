@@ -20,7 +20,7 @@ def dumps(kind: str, content: Mapping[str, Any]) -> str:
     document: dict[str, Any] = {"format": f"amb.{kind}", "format_version": FORMAT_VERSION}
     if kind in _EDITABLE:
         return json.dumps(document | {"content": content}, indent=1, allow_nan=False) + "\n"
-    return json.dumps(document | {"sha256": _checksum(content), "content": content}, allow_nan=False) + "\n"
+    return json.dumps(document | {"sha256": checksum(content), "content": content}, allow_nan=False) + "\n"
 
 
 def loads(text: str | bytes, readers: Readers, source: str) -> Any:
@@ -44,7 +44,7 @@ def loads(text: str | bytes, readers: Readers, source: str) -> Any:
     if kind not in readers:
         raise InputError(f"{source} holds a {kind}, not a {' or '.join(readers)}. Open it with `amb.load`.")
     try:
-        if kind not in _EDITABLE and document["sha256"] != _checksum(document["content"]):
+        if kind not in _EDITABLE and document["sha256"] != checksum(document["content"]):
             raise ValueError("its content does not match its checksum")
         return readers[kind](migrated(kind, version, document["content"]))
     except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
@@ -61,5 +61,5 @@ def read(path: PathLike, readers: Readers) -> Any:
     return loads(text, readers, f"'{path}'")
 
 
-def _checksum(content: Any) -> str:
+def checksum(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

@@ -6,7 +6,8 @@ from typing import Any
 
 from amb.arima.model import Arima
 from amb.regressors.own import StoredRegressor
-from amb.spec.spec import Spec, derived, is_derived, own_choices
+from amb.spec.keywords import overridden
+from amb.spec.spec import IDENTIFIED, Spec, derived, is_derived, own_choices
 from amb.storage import files
 
 # The choices that JSON holds as they are.
@@ -32,12 +33,13 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
     saved = {key: getattr(spec, key) for key in _PLAIN}
     saved["model"] = spec.model and {key: getattr(spec.model, key) for key in _MODEL}
     saved["regressors"] = spec.regressors and [{key: getattr(x, key) for key in _REGRESSOR} for x in spec.regressors]
-    saved["origin"] = spec_to_dict(own_choices(spec)) if is_derived(spec) else None
+    if is_derived(spec):
+        saved["origin"] = {key: x for key, x in spec_to_dict(own_choices(spec)).items() if key in IDENTIFIED}
     return {key: value for key, value in saved.items() if value is not None}
 
 
 def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
-    choices = {key: value for key, value in saved.items() if value is not None and key != "origin"}
+    choices = {key: value for key, value in saved.items() if value is not None and key not in ("origin", "as_saved")}
     if unknown := choices.keys() - set(KEYS):
         raise ValueError(f"{min(unknown)!r} is not a choice")
     if "model" in choices:
@@ -45,11 +47,25 @@ def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
     if "regressors" in choices:
         choices["regressors"] = tuple(map(_regressor, choices["regressors"]))
     spec = Spec(**choices)
-    return spec if saved.get("origin") is None else derived(spec, spec_from_dict(saved["origin"]))
+    if saved.get("origin") is None:
+        return spec
+    # A choice that was edited by hand becomes the user's own, as one given by keyword does.
+    edited = [key for key, mark in saved.get("as_saved", {}).items() if mark != _mark(saved.get(key))]
+    own = spec_from_dict({key: value for key, value in saved["origin"].items() if key not in edited})
+    return derived(spec, overridden(own, {key: choices[key] for key in edited if key in choices}))
+
+
+def _editable(spec: Spec) -> dict[str, Any]:
+    saved = spec_to_dict(spec)
+    return saved | {"as_saved": {key: _mark(saved.get(key)) for key in IDENTIFIED}} if is_derived(spec) else saved
+
+
+def _mark(value: Any) -> str:
+    return files.checksum(value)[:8]
 
 
 def spec_to_json(spec: Spec) -> str:
-    return files.dumps("spec", spec_to_dict(spec))
+    return files.dumps("spec", _editable(spec))
 
 
 def spec_from_json(text: str) -> Spec:
@@ -57,7 +73,7 @@ def spec_from_json(text: str) -> Spec:
 
 
 def specs_to_json(specs: Mapping[str, Spec]) -> str:
-    return files.dumps("specs", {name: spec_to_dict(spec) for name, spec in specs.items()})
+    return files.dumps("specs", {name: _editable(spec) for name, spec in specs.items()})
 
 
 def _regressor(saved: Mapping[str, Any]) -> StoredRegressor:
