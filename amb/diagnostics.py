@@ -10,6 +10,7 @@ import polars as pl
 from amb.algebra.polynomials import differences, multiply
 from amb.arima.regression import estimate, evaluate
 from amb.components.canonical import stationary_trend
+from amb.identify.outliers import is_exact
 from amb.inference import residuals
 from amb.inference.residuals import FEWEST_RESIDUALS, Statistic
 from amb.names import Array
@@ -63,7 +64,7 @@ def quality(fitted: FittedSeries) -> Quality:
     if weight := _weight(worst):
         figure = f"{share:.0%}" if worst.p_value is None else p_value(worst.p_value)
         return Quality(VERDICTS[weight], f"{FAILURES[worst.test]} ({figure}).", checks)
-    if _is_exact(fitted):
+    if is_exact(fitted.solution.fit):
         return Quality("good", "The model fits exactly, so there are no residuals to test.", checks)
     if not any(check.test == "ljung_box" for check in checks):
         return Quality("uncertain", "The series is too short for the model to be tested.", checks)
@@ -111,15 +112,9 @@ def _judged(tests: dict[str, Statistic | None]) -> list[Check]:
     ]
 
 
-def _is_exact(fitted: FittedSeries) -> bool:
-    """Say whether the residuals are constant, up to the rounding of the data."""
-    fit = fitted.solution.fit
-    return bool(np.ptp(fit.residuals) <= 1e-11 * max(np.abs(fit.linearized).max(), fitted.solution.log))
-
-
 def _is_testable(fitted: FittedSeries) -> bool:
     fit = fitted.solution.fit
-    return len(fit.residuals) - len(fit.coefficients) >= FEWEST_RESIDUALS - 2 and not _is_exact(fitted)
+    return len(fit.residuals) - len(fit.coefficients) >= FEWEST_RESIDUALS - 2 and not is_exact(fitted.solution.fit)
 
 
 def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:

@@ -161,3 +161,11 @@ def test_expected_moments_are_the_means_of_short_samples_with_gaps():
     errors = estimates.std(axis=0) / np.sqrt(len(tables))
     assert (np.abs(estimates.mean(axis=0) - table["expected"].to_numpy()) < 3 * errors).all()
     assert (np.abs(table["estimator"] - table["expected"]).to_numpy() > 10 * errors).any()
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.01])
+def test_a_line_without_a_drift_is_no_exact_fit(noise):
+    y = np.arange(40.0) + noise * np.random.default_rng(0).standard_normal(40)
+    fit = amb.decompose(y, period=1, model=amb.Arima(d=1), log=False, outliers=False)
+    assert fit.diagnostics.filter(test="ljung_box")["verdict"].item() == "severe"
+    assert "exactly" not in fit.summary()

@@ -13,6 +13,7 @@ from amb.inference.statistics import qs_statistic
 from amb.names import Array
 
 FEWEST_RESIDUALS = 8
+MISSED_MEAN = 3.3  # standard errors (p = 0.001) beyond which the residuals' mean is one that the model lacks
 
 
 class Statistic(NamedTuple):
@@ -28,9 +29,12 @@ def autocorrelations(fit: Fit, lags: int) -> Array:
     """Return the residuals' autocorrelations at lags 1 to `lags`.
 
     Interpolating a gap takes one direction out of the residuals, which would correlate them even under the
-    true model. What those directions would have added, on average, is put back.
+    true model. What those directions would have added, on average, is put back. A mean that the model lacks is
+    left in, so that it shows.
     """
-    residuals, padding = fit.residuals - fit.residuals.sum() / len(fit.residuals), np.zeros(lags)
+    mean, padding = fit.residuals.sum() / len(fit.residuals), np.zeros(lags)
+    is_missed = len(fit.residuals) * mean**2 > MISSED_MEAN**2 * fit.sigma2 or not np.ptp(fit.residuals)
+    residuals = fit.residuals - (0.0 if is_missed else mean)
     covariances = np.correlate(np.concatenate((residuals, padding)), residuals)
     for direction in fit.basis[: len(fit.gaps)]:
         covariances += fit.sigma2 * np.correlate(np.concatenate((direction, padding)), direction)
