@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.io.values import as_array, as_floats, is_missing, is_pandas
+from amb.series import stamps
 from amb.series.spelling import first_day_of, is_integer, parse
 from amb.series.timeline import Integers
 from amb.wording import listing
@@ -140,10 +141,7 @@ def _undated(columns: dict[str, Any], index: Any, counter: Any, keep: tuple[str,
     notes = []
     for text in [*labels, None if index is None else _first(index)]:
         if isinstance(text, str) and re.search(r"[0-9]{2}", text):
-            from amb.series.stamps import NO_YEAR
-            from amb.series.stamps import parse as parse_any
-
-            if (stamp := parse_any(text)) and stamp.year != NO_YEAR:
+            if (stamp := stamps.parse(text)) and stamp.year != stamps.NO_YEAR:
                 notes.append(
                     f"Labels such as {text!r} were not read as dates, so the rows were taken in the order given. "
                     "Convert them to a date type, or read the file with amb.read."
@@ -198,6 +196,16 @@ def _dates(items: Any, subject: str) -> Dates:
 
 
 def _parsed(labels: list[Any], subject: str) -> Dates:
+    """Date a column of labels. Texts are read together, as in a file: only all of them show what 1970-2 counts."""
+    found = [stamps.parse(x.strip()) if isinstance(x, str) else None for x in labels]
+    if found and all(x and x.year >= 1000 and x.parts != stamps.EITHER for x in found):
+        from amb.io.reading.dates import to_days
+        from amb.io.reading.options import Options
+
+        def place(row: int) -> str:
+            return f"{subject} has {labels[row]!r} in row {row}, counting from 0, which"
+
+        return Dates(to_days(np.array(found, dtype=np.int32), place, Options(), [])[0].view("M8[D]"))
     days = np.empty(len(labels), dtype=np.int64)
     for row, label in enumerate(labels):
         span = parse(int(label) if isinstance(label, float) and label.is_integer() else label)

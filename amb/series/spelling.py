@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from amb.series import stamps
+
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_PART = re.compile(r"(\d{4,6})(?:[-/ :.]?([QHSMW])(\d\d?)|[-/](\d\d?))?", re.IGNORECASE)
-_DAY = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T ]\d\d:\d\d[\d:.+\-Z]*)?")
-_MONTHS_IN = {"M": 1, "Q": 3, "H": 6, "S": 6}
+_YEAR = re.compile(r"\d{4,6}(?=\D)|\d{4}$")
 
 
 class Span(NamedTuple):
@@ -58,22 +58,26 @@ def parse(when: Any) -> Span | None:
 
 @lru_cache(maxsize=4096)
 def _parse_text(text: str) -> Span | None:
+    """Read a label as a cell of a file is read, if it leaves nothing open. 1990-2 is a month."""
+    cycles = 0
+    if lead := _YEAR.match(text):  # any year may be named here, and the calendar repeats every 400
+        cycles, year = divmod(int(lead[0]) - 2000, 400)
+        text = f"{2000 + year}{text[lead.end() :]}"
+    if (stamp := stamps.parse(text)) is None or stamp.year < 1000 or stamp.parts == stamps.EITHER:
+        return None
+    parts, year, number, day = stamp
     try:
-        if match := _DAY.fullmatch(text):
-            return _one_day(datetime.date(*map(int, match.groups())))
-        if not (match := _PART.fullmatch(text)):
-            return None
-        year, letter, number, month = match.groups()
-        if month:
-            return _whole_months(int(year), int(month), 1)
-        if not letter:
-            return _whole_months(int(year), 1, 12) if len(year) == 4 else None
-        if letter.upper() == "W":
-            monday = _one_day(datetime.date.fromisocalendar(int(year), int(number), 1)).first
-            return Span(monday, monday + 6, 0)
-        return _whole_months(int(year), int(number), _MONTHS_IN[letter.upper()])
+        if parts == stamps.DAILY:
+            span: Span | None = _one_day(datetime.date(year, number, day))
+        elif parts == 52:
+            monday = _one_day(datetime.date.fromisocalendar(year, number, 1)).first
+            span = Span(monday, monday + 6, 0)
+        else:
+            is_month = re.fullmatch(r"\d+[-/]\d+", text)
+            span = _whole_months(year, number, 12 // parts if parts > 0 else 1) if parts > 0 or is_month else None
     except ValueError:  # 30 February, or week 54
         return None
+    return span and Span(span.first + 146_097 * cycles, span.last + 146_097 * cycles, span.months)
 
 
 def _one_day(date: datetime.date) -> Span:

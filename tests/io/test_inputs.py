@@ -269,3 +269,20 @@ def test_one_bad_series_among_many_is_returned_as_its_error(data, options):
 def test_a_fault_of_the_whole_batch_is_raised(data, options, message):
     with pytest.raises(InputError, match=message):
         as_many(data, **options)
+
+
+@pytest.mark.parametrize("frame", [pl.DataFrame, pd.DataFrame])
+@pytest.mark.parametrize(
+    ("labels", "last"),
+    [
+        ([f"{year}-{n}" for year in (1970, 1971) for n in range(1, 5)], "1971Q4"),
+        (["Jan 1949", "Feb 1949", "Mar 1949"], "1949-03"),
+        (["T1 1990", "T2 1990", "T3 1990"], "1990Q3"),
+    ],
+)
+def test_labels_in_a_frame_are_read_as_in_a_file(frame, labels, last, tmp_path):
+    columns = {"when": labels, "y": np.arange(len(labels)) + 0.5}
+    pl.DataFrame(columns).write_csv(tmp_path / "data.csv")
+    series = as_series(frame(columns))
+    assert series.timeline == as_series(tmp_path / "data.csv").timeline
+    assert series.timeline.label(len(series) - 1) == last
