@@ -1,5 +1,6 @@
 import pickle
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import polars as pl
@@ -153,3 +154,15 @@ def test_bad_requests_are_named(options, message):
 def test_a_series_no_longer_than_its_first_vintage_is_refused():
     with pytest.raises(amb.InputError, match="too short to replay"):
         amb.decompose(Y[:12], **QUARTERS).history()
+
+
+def test_replays_in_two_threads_silence_no_later_warning():
+    fit = amb.decompose(amb.datasets.load("uk_gas")[:24])
+    with warnings.catch_warnings(record=True) as shown:
+        warnings.simplefilter("always")
+        filters = list(warnings.filters)
+        with ThreadPoolExecutor(2) as pool:  # the first vintages are short, and would warn
+            assert all(pool.map(lambda _: fit.history(start="1963Q1").estimates.height, range(4)))
+        assert not shown and warnings.filters == filters
+        amb.decompose(amb.datasets.load("uk_gas")[:13])
+    assert "short" in str(shown[0].message)
