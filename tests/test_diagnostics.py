@@ -169,3 +169,12 @@ def test_a_line_without_a_drift_is_no_exact_fit(noise):
     fit = amb.decompose(y, period=1, model=amb.Arima(d=1), log=False, outliers=False)
     assert fit.diagnostics.filter(test="ljung_box")["verdict"].item() == "severe"
     assert "exactly" not in fit.summary()
+
+
+def test_a_country_with_no_term_kept_is_saved_with_the_result(tmp_path):
+    gas = amb.datasets.load("uk_gas")
+    (fit := amb.decompose(gas, calendar="US")).save(tmp_path / "fit.json")
+    assert fit.spec.calendar is False
+    assert not fit.diagnostics.equals(amb.decompose(gas).diagnostics)
+    for again in (amb.load(tmp_path / "fit.json"), amb.decompose(gas, spec=fit.spec)):
+        assert again.diagnostics.equals(fit.diagnostics)

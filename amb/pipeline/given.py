@@ -50,6 +50,8 @@ def check_values(series: Series, spec: Spec) -> None:
 def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     timeline = series.timeline
     country, forced, _ = calendar_choices(spec, timeline)
+    if not spec.calendar and timeline.dated:  # a country of which no term was kept still serves the checks
+        country = calendar_choices(own_choices(spec), timeline)[0]
     regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
     return Design(timeline, series.extent.start, regressors, country, forced, _given_outliers(spec, series, notes))
 
