@@ -1,11 +1,13 @@
 """The templates, in which every value is escaped, and the tables that they lay out."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from amb.names import Array
 from amb.report import words
@@ -58,4 +60,10 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["minus"] = words.with_minus_signs
+    environment.filters["code"] = _with_code
     return environment
+
+
+def _with_code(text: str) -> Markup:
+    """Escape a sentence, and set what stands between backticks as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))

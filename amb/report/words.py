@@ -22,6 +22,7 @@ METHOD_NAMES = {
     "butterworth": "Butterworth",
     "hamming": "Hamming window",
     "x11": "Linear X-11",
+    "hp_x11": "Hodrick-Prescott after X-11",
     "hamilton": "Hamilton",
     "beveridge_nelson": "Beveridge-Nelson",
 }

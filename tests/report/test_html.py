@@ -8,8 +8,10 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import amb
+from amb.realtime.methods import FILTERS
 from amb.report import html
 from amb.report.script import script
+from amb.report.words import METHOD_NAMES
 from tests.report.cases import HOSTILE, MAKERS, SHOWN, case, walk
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::amb.errors.AmbWarning")
@@ -120,3 +122,10 @@ def test_a_failed_report_leaves_the_earlier_one(tmp_path, monkeypatch):
     assert path.read_text() == "earlier"
     with pytest.raises(amb.InputError, match="missing"):
         case("uk_gas").report(tmp_path / "missing" / "gas.html")
+
+
+def test_a_notes_names_are_set_as_code_and_every_filter_has_a_name_in_words():
+    fit = amb.decompose(amb.datasets.load("us_gdp"))
+    for source in (html.page(fit, False), fit._repr_html_()):
+        assert "<code>adjusted</code>" in source and "`" not in source
+    assert FILTERS.keys() <= METHOD_NAMES.keys()
