@@ -172,9 +172,9 @@ def test_a_line_without_a_drift_is_no_exact_fit(noise):
 
 
 def test_a_country_with_no_term_kept_is_saved_with_the_result(tmp_path):
-    gas = amb.datasets.load("uk_gas")
-    (fit := amb.decompose(gas, calendar="US")).save(tmp_path / "fit.json")
+    data = amb.datasets.load("nottingham_temperature")
+    (fit := amb.decompose(data, calendar="US")).save(tmp_path / "fit.json")
     assert fit.spec.calendar is False
-    assert not fit.diagnostics.equals(amb.decompose(gas).diagnostics)
-    for again in (amb.load(tmp_path / "fit.json"), amb.decompose(gas, spec=fit.spec)):
+    assert not fit.diagnostics.equals(amb.decompose(data).diagnostics)
+    for again in (amb.load(tmp_path / "fit.json"), amb.decompose(data, spec=fit.spec)):
         assert again.diagnostics.equals(fit.diagnostics)

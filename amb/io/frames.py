@@ -140,12 +140,11 @@ def _undated(columns: dict[str, Any], index: Any, counter: Any, keep: tuple[str,
     labels = [_first(items) for name, items in columns.items() if name not in keep and len(columns) > 1]
     notes = []
     for text in [*labels, None if index is None else _first(index)]:
-        if isinstance(text, str) and re.search(r"[0-9]{2}", text):
-            if (stamp := stamps.parse(text)) and stamp.year != stamps.NO_YEAR:
-                notes.append(
-                    f"Labels such as {text!r} were not read as dates, so the rows were taken in the order given. "
-                    "Convert them to a date type, or read the file with amb.read."
-                )
+        if isinstance(text, str) and (stamp := stamps.parse(text)) and stamp.year != stamps.NO_YEAR:
+            notes.append(
+                f"Labels such as {text!r} were not read as dates, so the rows were taken in the order given. "
+                "Convert them to a date type, or read the file with amb.read."
+            )
     counted = counter is not None and "t" not in columns and _is_numeric(counter)
     counts = as_floats(as_array(counter), "Column 't'", "row {}".format) if counted else None
     return Frame(columns, None, index, notes=tuple(notes[:1]), counter=counts)
