@@ -37,8 +37,12 @@ def test_every_column_has_bands_on_every_row(ragged, name, error):
     assert default["date"].equals(ragged.components["date"])
     assert default["sd"].is_null().arg_true().to_list() == [0, 109, 110]
     assert (default["estimate"] == ragged.components[name]).all()
-    assert (default["lower"] <= known["lower"]).all()
     assert (known["lower"] <= known["estimate"]).all()
+    # The code floors the default band at the known model's, so only a strictly wider one shows that it adds anything.
+    # Easter's effect is estimated, which reaches every column but `observed`, and that has an error only at a gap.
+    rows = [30, 31, 100] if name == "observed" else slice(50, 60)
+    assert (width(default)[rows] > 1.01 * width(known)[rows] + 1e-9).any()
+    assert (default["lower"] <= known["lower"]).all()
     assert (known["upper"] <= default["upper"]).all()
     assert (width(ragged.bands(name, 0.68, error=error)) <= width(default))[1:-2].all()
 
