@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from amb.results.decomposition import Decomposition
     from amb.spec.spec import Spec
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AmbError",
     "AmbWarning",

@@ -58,6 +58,7 @@ def decompose(
     cutoff: Annotated[float | None, option("YEARS", "The HP filter's half-gain period.")] = None,
     cycle_from: Annotated[Text, option("NAME", "trend_cycle (the default) or adjusted.")] = None,
     annual_totals: Annotated[Text, option(SWITCH, "Make adjusted annual totals equal the raw ones.")] = None,
+    conventions: Annotated[Text, option("0.1", "Keep the shocks, calendars and weeks of that version.")] = None,
     spec: Annotated[Text, option("FILE.json", "Choices from --save-spec or --save. Flags override them.")] = None,
     update: Annotated[Text, option("FILE.json", "Update a result from --save with the data in FILE.")] = None,
     refit: Annotated[Text, option("POLICY", "With --update: none, filter, coefficients (default) or all.")] = None,

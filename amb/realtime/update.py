@@ -26,7 +26,7 @@ def under_policy(spec: Spec, refit: str) -> Spec:
     """Return a result's spec with the choices that a policy makes again left open."""
     one_of("refit", refit, *POLICIES)
     if refit == "all":
-        own = own_choices(spec)
+        own = replace(own_choices(spec), conventions=None)
         own = own if own.model is None else replace(own, model=None, order=None, seasonal_order=None, mean=None)
         return derived(own, own)
     return replace(spec, model=None) if refit == "coefficients" else spec
@@ -77,6 +77,11 @@ def update(
     searches_all = refit == "all" and asks_for_search(own.outliers)
     last_year = None if searches_all else series.extent.stop - timeline.per_year
     new = run(series, spec, outliers_from=last_year, published=published)
+    if old.spec.conventions and not spec.conventions:
+        new.notes.alert(
+            f"The earlier result kept the conventions of amb {old.spec.conventions} for shocks, calendars and weeks. "
+            "It was identified afresh under today's, so figures may move for that reason too."
+        )
     return replace(new, stored=new.columns, previous=Previous(shift, old.columns))
 
 

@@ -1,6 +1,7 @@
 """`amb.decompose`: the whole job in one call."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 from amb.arima.model import Arima
 from amb.io.inputs import as_series
@@ -35,6 +36,7 @@ def decompose(
     cutoff: float | None = None,
     cycle_from: CycleSource | None = None,
     annual_totals: bool | None = None,
+    conventions: Literal["0.1"] | None = None,
     spec: Spec | None = None,
 ) -> Decomposition:
     """Split a series into trend, cycle, seasonal, calendar and irregular. Each choice is automatic unless given.
@@ -54,6 +56,7 @@ def decompose(
     lamb, cutoff    the HP smoothing, or its half-gain period in years
     cycle_from      "trend_cycle" (the default), or "adjusted"
     annual_totals   True makes the adjusted series' annual totals equal the raw ones
+    conventions     "0.1" for that version's placing of shocks, its calendar regressors and its 52 weeks
     spec            an `amb.Spec` with any of these choices; keywords override it
     """
     arguments = locals()

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 import numpy as np
 
 from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label
-from amb.checks import positive, switch, whole
+from amb.checks import one_of, positive, switch, whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.io.writing import write_text
@@ -43,6 +43,7 @@ class Choices(TypedDict, total=False):
     cutoff: float | None
     cycle_from: CycleSource | None
     annual_totals: bool | None
+    conventions: Literal["0.1"] | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -68,6 +69,7 @@ class Spec:
     cutoff: float | None = None
     cycle_from: CycleSource | None = None
     annual_totals: bool | None = None
+    conventions: Literal["0.1"] | None = None
     # What the user had given of the `IDENTIFIED` choices, if a run derived this spec.
     _origin: "Spec | None" = field(default=None, compare=False)
     # Which of those were left to the run. They widen the default bands, so specs that differ in them are not equal.
@@ -242,4 +244,5 @@ _TIDY = {
     "lamb": positive,
     "cutoff": positive,
     "annual_totals": switch,
+    "conventions": lambda name, value: one_of(name, value, "0.1"),
 }

@@ -23,7 +23,7 @@ _PLAIN: tuple[str, ...] = (
     "span",
     "lamb",
 )
-_PLAIN += ("cutoff", "cycle_from", "annual_totals")
+_PLAIN += ("cutoff", "cycle_from", "annual_totals", "conventions")
 KEYS = (*_PLAIN, "model", "regressors", "regressor_components")
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
 _REGRESSOR = ("name", "component", "period", "start", "values")

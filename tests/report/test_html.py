@@ -125,7 +125,7 @@ def test_a_failed_report_leaves_the_earlier_one(tmp_path, monkeypatch):
 
 
 def test_a_notes_names_are_set_as_code_and_every_filter_has_a_name_in_words():
-    fit = amb.decompose(amb.datasets.load("us_gdp"))
+    fit = amb.decompose(amb.datasets.load("uk_gas"), seasonal_order=(0, 0, 0))
     for source in (html.page(fit, False), fit._repr_html_()):
         assert "<code>adjusted</code>" in source and "`" not in source
     assert FILTERS.keys() <= METHOD_NAMES.keys()

@@ -56,3 +56,11 @@ def test_the_specs_of_a_batch_open_by_name():
 
 def test_every_choice_has_a_key_in_the_format():
     assert set(CHOICES) == set(saved_spec.KEYS)
+
+
+def test_the_earlier_conventions_last_until_a_fresh_identification():
+    old, data = amb.load(FOLDER / "recession-1.json"), amb.datasets.load("us_gdp")[-48:]
+    assert_allclose(old.update(data, refit="filter").components["cycle"], old.components["cycle"])
+    assert old.update(data).spec.conventions == "0.1"
+    with pytest.warns(amb.AmbWarning, match="conventions of amb 0.1"):
+        assert old.update(data, refit="all").components.equals(amb.decompose(data).components)
