@@ -66,4 +66,4 @@ def _environment() -> Environment:
 
 def _with_code(text: str) -> Markup:
     """Escape a sentence, and set what stands between backticks as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
