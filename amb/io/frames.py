@@ -9,10 +9,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
+from amb.io.pandas_index import fiscal_year
 from amb.io.values import as_array, as_floats, is_missing, is_pandas
 from amb.series import stamps
 from amb.series.spelling import first_day_of, is_integer, parse
-from amb.series.timeline import Integers
+from amb.series.timeline import FiscalYear, Integers
 from amb.wording import listing
 
 _DATE_NAMES = ("date", "dates", "time", "time_period", "period", "timestamp", "month", "quarter", "year")
@@ -27,6 +28,7 @@ class Dates:
     stamps: NDArray[np.datetime64]
     period_starts: bool = False
     in_utc: bool = False
+    fiscal: FiscalYear | None = None
 
     def notes(self) -> tuple[str, ...]:
         """East of Greenwich, a month begins on the evening before in UTC."""
@@ -185,12 +187,13 @@ def _dates(items: Any, subject: str) -> Dates:
         return _parsed(items.to_list(), subject)
     array = items.array
     if items.dtype.kind == "M" and hasattr(array, "tz"):
-        return Dates(np.asarray(array if array.tz is None else array.tz_localize(None)), in_utc=str(array.tz) == "UTC")
+        local = np.asarray(array if array.tz is None else array.tz_localize(None))
+        return Dates(local, in_utc=str(array.tz) == "UTC", fiscal=fiscal_year(getattr(items, "freq", None)))
     if _is_periods(items):
         days = array.asfreq("D", "start").asi8
         if len(days) > 1 and days[0] == days[1] and array[0] != array[1]:  # hours or minutes
             return Dates(np.asarray(array.to_timestamp()))
-        return Dates(days.view("M8[D]"), period_starts=True)
+        return Dates(days.view("M8[D]"), period_starts=True, fiscal=fiscal_year(array.freq, periods=True))
     return _parsed(items.tolist(), subject)
 
 

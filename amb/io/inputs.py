@@ -146,7 +146,12 @@ def _layout(
             )
         return Layout(Timeline(period), length)
     layout = layout_from_dates(
-        dates.days(), period, need_period=need_period, regular=regular, period_starts=dates.period_starts
+        dates.days(),
+        period,
+        need_period=need_period,
+        regular=regular,
+        period_starts=dates.period_starts,
+        fiscal=dates.fiscal,
     )
     _check_start(layout.timeline, start)
     return layout

@@ -1,5 +1,6 @@
 """The caller's pandas index: kept, saved as plain values, and continued over gaps and forecasts."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,24 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.series.series import Labels, Series
-from amb.series.timeline import Integers, Timeline
+from amb.series.spelling import MONTH_CODES
+from amb.series.timeline import FiscalYear, Integers, Timeline
+
+
+def fiscal_year(freq: Any, periods: bool = False) -> FiscalYear | None:
+    """Return the year to which a pandas frequency such as Q-MAR, QS-FEB or YE-JUN is anchored, if not the calendar's.
+
+    What pandas infers from ordinary quarters is the calendar's, although older versions call it QS-OCT.
+    """
+    import pandas as pd
+
+    match = freq is not None and abs(freq.n) == 1 and re.fullmatch(r"B?[QYA]([SE]?)-([A-Z]{3})", freq.rule_code)
+    if not match or (match[2] == "OCT" and freq.rule_code == pd.infer_freq(pd.date_range("2000", "2001", freq="QS"))):
+        return None
+    month = MONTH_CODES.index(match[2]) + 1
+    if match[1] == "S":
+        return FiscalYear(month, "starts") if month > 1 else None
+    return FiscalYear(month + 1, "periods" if periods else "ends") if month < 12 else None
 
 
 def to_pandas(series: Series, table: pl.DataFrame) -> Any:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.errors import InputError
-from amb.series.spelling import Span, is_integer, parse, spell_day
-from amb.series.timeline import Integers, Timeline, Unit, count_units, first_days
+from amb.series.spelling import MONTH_CODES, Span, is_integer, parse, spell_day
+from amb.series.timeline import FiscalYear, Integers, Timeline, Unit, count_units, first_days
 
 # Skipped periods become gaps up to the larger of these, so a mistyped year cannot exhaust memory.
 MAX_SKIPPED = 2_000
@@ -91,26 +91,35 @@ def _starting(span: Span, period: int) -> Timeline:
 
 
 def layout_from_dates(
-    days: Integers, period: int | None, *, need_period: bool, regular: bool, period_starts: bool = False
+    days: Integers,
+    period: int | None,
+    *,
+    need_period: bool,
+    regular: bool,
+    period_starts: bool = False,
+    fiscal: FiscalYear | None = None,
 ) -> Layout:
     """Lay out values by their dates, which may come in any order and on any day of their period.
 
-    `period_starts` says that each date is known to begin its period, as for a fiscal year.
+    `period_starts` says that each date is known to begin its period. With `fiscal`, quarters and years are that
+    year's, and otherwise the calendar's.
     """
     # The series of a batch or a real-time study share their dates, and so the work.
     arrange = _arrange if len(days) <= 2_000 else _arrange.__wrapped__
-    return arrange(days.tobytes(), period, need_period, regular, period_starts)
+    return arrange(days.tobytes(), period, need_period, regular, period_starts, fiscal)
 
 
 @lru_cache(maxsize=256)
-def _arrange(raw: bytes, period: int | None, need_period: bool, regular: bool, starts: bool) -> Layout:
+def _arrange(
+    raw: bytes, period: int | None, need_period: bool, regular: bool, starts: bool, fiscal: FiscalYear | None
+) -> Layout:
     given = np.frombuffer(raw, dtype=np.int64)
     in_order = bool((given[1:] > given[:-1]).all())
     days = given if in_order else _sorted_without_repeats(given)
     if max(-days[0], days[-1]) > 365 * MAX_YEARS:
         raise InputError(f"The dates reach beyond the limit of {MAX_YEARS:,} years. Check their unit.")
     try:
-        timeline = _grid(days, period, exact=not regular, starts=starts)
+        timeline = _grid(days, period, exact=not regular, starts=starts).in_fiscal_year(fiscal)
     except InputError:
         if regular:
             raise
@@ -126,9 +135,26 @@ def _arrange(raw: bytes, period: int | None, need_period: bool, regular: bool, s
     if length > len(days) and not regular:
         timeline = Timeline(timeline.period, "listed", listed=tuple(days.tolist()))
         rows, length = timeline.rows(given), len(days)
+    notes = _note_on_quarters(timeline, days)
     if length == len(days):
-        return Layout(timeline, length, None if in_order else rows)
-    return Layout(timeline, length, rows, (_note_on_skipped(timeline, np.sort(rows)),))
+        return Layout(timeline, length, None if in_order else rows, notes)
+    return Layout(timeline, length, rows, (*notes, _note_on_skipped(timeline, np.sort(rows))))
+
+
+def _note_on_quarters(timeline: Timeline, days: Integers) -> tuple[str, ...]:
+    """Say so if the dates all begin a month, or all end one, and may mark other quarters than the calendar's."""
+    if (timeline.unit, timeline.step) != ("month", 3) or timeline.fiscal:
+        return ()
+    for edges, verb, anchor in ((days, "begin", "QS"), (days + 1, "end", "QE")):
+        months = count_units("month", edges)
+        if (first_days("month", months) == edges).all() and (months[0] - timeline.origin) % 3:
+            month = MONTH_CODES[int(count_units("month", days[:1])[0]) % 12]
+            return (
+                f"Dates such as {spell_day(days[0])} were read as the calendar quarters in which they fall "
+                f"({timeline.label(0)}). If the quarters {verb} on those days, calendar effects need to know: pass a "
+                f"pandas series with the frequency '{anchor}-{month}'.",
+            )
+    return ()
 
 
 def _sorted_without_repeats(given: Integers) -> Integers:

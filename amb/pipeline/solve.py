@@ -11,6 +11,7 @@ from amb.components.canonical import ComponentModels, smoothing, split
 from amb.identify.automatic import identify
 from amb.identify.request import Identified, Request
 from amb.notes import Notes
+from amb.pipeline.fiscal import as_spec_dates_it
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.given import (
     build_request,
@@ -32,6 +33,7 @@ def run(
 ) -> FittedSeries:
     """Decompose a series that has been read."""
     notes = Notes(series.notes)
+    series = as_spec_dates_it(series, spec, notes)
     solution = replace(solve(series, spec, notes, outliers_from), published=published)
     fitted, is_count = FittedSeries(solution, spec, notes), np.fmin.reduce(solution.y) >= 0
     # Only these two can have more to say once the components are known. Otherwise they wait until asked for.

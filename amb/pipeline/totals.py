@@ -18,11 +18,7 @@ def match_annual_totals(y: Array, removed: Array, transform: Transform, design: 
     from scipy.sparse.linalg import spsolve
 
     n, timeline, log = len(y), design.timeline, transform is LOGS
-    rows = np.arange(design.first - 1, design.first + n + 1)
-    if timeline.dated:
-        years = timeline.dates(n + 2, design.first - 1).astype("M8[Y]").astype(np.int64)
-    else:
-        years = rows // timeline.per_year
+    years = timeline.years(np.arange(design.first - 1, design.first + n + 1))
     broken = np.concatenate((years[[0, -1]], years[1:-1][np.isnan(y)]))
     whole = np.flatnonzero(~np.isin(years[1:-1], broken))
     if not len(whole) or not removed.any():

@@ -10,6 +10,7 @@ from amb.components.rows import COLUMNS, FACTOR_ROWS
 from amb.errors import InputError
 from amb.io.inputs import as_series
 from amb.names import UpdatePolicy
+from amb.pipeline.fiscal import relabelled
 from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.solution import Published, Solution, with_regressors
 from amb.pipeline.solve import run
@@ -42,14 +43,15 @@ def update(
 ) -> FittedSeries:
     before = old.solution
     series = _successor(before.series, data)
-    timeline = series.timeline
-    shift = timeline.locate(before.series.timeline.label(0))  # the new row of the old row 0
+    spec = under_policy(old.spec, refit)
+    timeline = series.timeline.without_fiscal_year() if spec.conventions else series.timeline
+    shift = timeline.calendar_row(before.series.timeline.calendar_label(0))  # the new row of the old row 0
     if series.extent.start >= shift + before.series.extent.stop:
         raise InputError(
             f"The new data begin at {timeline.label(series.extent.start)}, after the earlier ones end. "
             "Pass the whole series, with the new values at its end."
         )
-    spec = under_policy(old.spec, refit)
+    spec = relabelled(spec, before.series.timeline, timeline, shift)
     own = own_choices(spec)
 
     added = Spec(outliers=outliers).outliers or ()
@@ -114,7 +116,7 @@ def _successor(old: Series, data: Any) -> Series:
         return replace(series, timeline=timeline, name=series.name or old.name)
     if series.timeline.dated and not timeline.dated:
         raise InputError("The new data have dates and the earlier ones had none. Pass the values alone.")
-    return replace(series, name=series.name or old.name)
+    return replace(series, timeline=series.timeline.in_fiscal_year(timeline.fiscal), name=series.name or old.name)
 
 
 def _published(old: Solution, shift: int, until: int | None, series: Series) -> Published:

@@ -73,14 +73,14 @@ class StoredRegressor:
                 f"The regressor {self.name!r} has {self.period or 'an unknown number of'} values a year and the "
                 f"series {timeline.period}. Convert it to the frequency of the series."
             )
-        first = 0 if self.start is None else timeline.locate(self.start)
+        first = 0 if self.start is None else timeline.calendar_row(self.start)
         return Regressor(self.name, self.component, first, np.array(self.values, dtype=np.float64))
 
     def dated_by(self, timeline: Timeline) -> "StoredRegressor":
         """Give values without dates those of a series, to which they then stay tied."""
         if self.start is not None or not timeline.dated:
             return self
-        return replace(self, period=timeline.period, start=timeline.label(0))
+        return replace(self, period=timeline.period, start=timeline.calendar_label(0))
 
 
 def stored_regressors(
@@ -128,7 +128,7 @@ def extended(
         for layer in layers:
             known = np.flatnonzero(~np.isnan(layer.values))
             values[layer.first - first + known] = layer.values[known]
-        start = timeline.label(first) if timeline.dated else None
+        start = timeline.calendar_label(first) if timeline.dated else None
         merged[new.name] = StoredRegressor(
             new.name, earlier.component, timeline.period, start, tuple(with_nones(values))
         )
@@ -195,5 +195,5 @@ def _read(data: Any, column: str | None = None) -> Series:
 def _store(name: str, series: Series, known: Mapping[str, str]) -> StoredRegressor:
     check_magnitude(series.values, f"the regressor {name!r}")
     dated = series.timeline.dated
-    period, start = (series.timeline.period, series.timeline.label(0)) if dated else (None, None)
+    period, start = (series.timeline.period, series.timeline.calendar_label(0)) if dated else (None, None)
     return StoredRegressor(name, known.get(name, DEFAULT_DESTINATION), period, start, tuple(with_nones(series.values)))

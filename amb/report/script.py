@@ -12,6 +12,7 @@ from amb.io.inputs import as_series
 from amb.names import Array
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Series
+from amb.series.spelling import MONTH_CODES
 from amb.spec.spec import Spec, choices_of, is_derived
 
 WIDTH = 88
@@ -45,7 +46,8 @@ def script(result: Decomposition) -> Script:
         "# The same components, with every choice fixed.",
         _call("fixed", dating | _keywords(explicit, explicit if is_inherited else asked)),
     ]
-    return Script("import amb\nimport polars as pl", data, "\n".join(lines))
+    library = "pandas as pd" if data.startswith("data = pd.") else "polars as pl"
+    return Script(f"import amb\nimport {library}", data, "\n".join(lines))
 
 
 def _data(series: Series) -> tuple[str, dict[str, str]]:
@@ -54,6 +56,8 @@ def _data(series: Series) -> tuple[str, dict[str, str]]:
     period = {"period": repr(timeline.period)}
     if not timeline.dated:
         return f"data = {values}", period
+    if timeline.unit == "month" and timeline.step in (3, 12) and (timeline.fiscal or timeline.origin % timeline.step):
+        return f"data = pd.Series({_list(series.values)}, {_fiscal_index(series)}, float, {series.name!r})", period
     for start in (timeline.label(0), str(timeline.dates(1)[0])):
         try:
             if as_series(np.zeros(len(series)), period=timeline.period, start=start).timeline == timeline:
@@ -62,6 +66,14 @@ def _data(series: Series) -> tuple[str, dict[str, str]]:
             continue
     dates = _wrapped([repr(str(day)) for day in timeline.dates(len(series))], 0)
     return f"dates = pl.Series('date', {dates}).str.to_date()\ndata = pl.DataFrame([dates, {values}])", period
+
+
+def _fiscal_index(series: Series) -> str:
+    timeline = series.timeline
+    starts, given_as = timeline.fiscal or (timeline.origin % 12 + 1, "periods")
+    maker, edge = {"periods": ("period", ""), "starts": ("date", "S"), "ends": ("date", "E")}[given_as]
+    freq = f"{'Q' if timeline.step == 3 else 'Y'}{edge}-{MONTH_CODES[starts - 1 - (edge != 'S')]}"
+    return f"pd.{maker}_range('{timeline.dates(1)[0]}', periods={len(series)}, freq='{freq}')"
 
 
 def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from amb.series import stamps
 
+MONTH_CODES = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")  # pandas' anchors
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _YEAR = re.compile(r"\d{4,6}(?=\D)|\d{4}$")
 

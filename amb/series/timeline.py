@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -43,6 +43,17 @@ def first_days(unit: Unit, counts: Integers) -> Integers:
     return counts
 
 
+class FiscalYear(NamedTuple):
+    """A year that `starts` in another month than January, and how the caller gave its quarters or years.
+
+    As in pandas, "periods" and dates at their "ends" bear the number of the year in which the fiscal year ends.
+    Dates at their "starts" keep the name of the calendar quarter or year in which they fall.
+    """
+
+    starts: int
+    given_as: Literal["periods", "starts", "ends"] = "starts"
+
+
 @dataclass(frozen=True)
 class Timeline:
     """Row r begins `origin + r * step` units after the start of 1970, for any r, negative too.
@@ -59,6 +70,7 @@ class Timeline:
     origin: int = 0
     step: int = 1
     listed: tuple[int, ...] = field(default=(), repr=False)
+    fiscal: FiscalYear | None = None
 
     @property
     def dated(self) -> bool:
@@ -78,6 +90,36 @@ class Timeline:
     def seasonal_lag(self) -> int:
         """The s of the model's Bˢ: the values after which the seasons repeat."""
         return self.period or 1
+
+    @property
+    def _first_label(self) -> int:
+        """The months, quarters or years from the start of 1970 to the one whose name row 0 bears."""
+        if self.fiscal is None or self.fiscal.given_as == "starts":
+            return self.origin // self.step
+        return (self.origin + 13 - self.fiscal.starts) // self.step
+
+    def in_fiscal_year(self, fiscal: FiscalYear | None) -> "Timeline":
+        """Turn calendar quarters or years into the fiscal ones that begin in them, or end there if so given."""
+        if fiscal is None or self.fiscal or self.unit != "month" or self.step not in (3, 12):
+            return self
+        origin = self.origin + (fiscal.starts - 1 - self.origin) % self.step
+        if self.origin % self.step and origin != self.origin:  # periods with first months of their own
+            return self
+        is_late = fiscal.given_as == "ends" and origin > self.origin
+        return replace(self, origin=origin - self.step * is_late, fiscal=fiscal)
+
+    def without_fiscal_year(self) -> "Timeline":
+        """Undo `in_fiscal_year`, which gives the timeline of version 0.1. Periods keep their months."""
+        if self.fiscal is None:
+            return self
+        month = self.origin + (self.step - 1) * (self.fiscal.given_as == "ends")
+        return replace(self, origin=month - month % self.step * (self.fiscal.given_as != "periods"), fiscal=None)
+
+    def years(self, rows: Integers) -> Integers:
+        """Number the year, fiscal or not, in which each of `rows` begins."""
+        if self.unit == "row":
+            return rows // self.per_year
+        return (count_units("month", self.days(rows)) - (self.fiscal.starts - 1 if self.fiscal else 0)) // 12
 
     def key_column(self, rows: ArrayLike) -> pl.Series:
         """Return `date`, or `t`, for any rows."""
@@ -120,9 +162,23 @@ class Timeline:
         if self.unit != "month":
             return str(self.dates(1, row)[0])
         years, month = divmod(self.origin + self.step * int(row), 12)
+        if self.fiscal:
+            years, month = divmod(self.step * (self._first_label + int(row)), 12)
         if self.step == 12:
             return f"{1970 + years:04}"
         return f"{1970 + years:04}" + (f"Q{month // 3 + 1}" if self.step == 3 else f"-{month + 1:02}")
+
+    def calendar_label(self, row: int) -> str:
+        """Spell a row for another timeline's `calendar_row`: a fiscal period by a day in it, not by its name."""
+        if self.fiscal is None:
+            return self.label(row)
+        at_end = self.fiscal.given_as == "ends"
+        return str(self.dates(1, row + at_end)[0] - at_end)
+
+    def calendar_row(self, label: str) -> int:
+        """Return the row of a day, or of a period of the calendar, whatever the names of these rows are."""
+        span = parse(label)
+        return (self.without_fiscal_year() if span and span.months else self).locate(label)
 
     def spell(self, rows: Integers, most: int = 6) -> str:
         """Spell rising rows for a message, with runs as ranges: "1990-01 to 1990-04 and 1991-02"."""
@@ -148,12 +204,14 @@ class Timeline:
         span = parse(when)
         if span is None:
             raise InputError(f"{when!r} is not a date. Spell it like {self.label(0)!r}.")
-        if self.unit == "month" and span.months == self.step:
-            # A fiscal year or quarter bears the name of the calendar one in which it begins.
+        is_name = self.fiscal is not None and (isinstance(when, str) or is_integer(when))
+        if self.unit == "month" and span.months == self.step and not is_name:
             return month_of(span.first) // self.step - self.origin // self.step
         if self.unit == "day" and span.last - span.first + 1 == self.step:
             return -((self.origin - span.first) // self.step)
         first, last = self.rows(np.array([span.first, span.last], dtype=np.int64)).tolist()
+        if is_name and span.months >= self.step:
+            first, last = (month_of(day) // self.step - self._first_label for day in (span.first, span.last))
         if self.unit == "listed":
             first += first < 0 or self.listed[first] < span.first
             if first > last and edge is None:
@@ -171,7 +229,7 @@ class Timeline:
         if self.unit == "row":
             return row % period
         if self.unit in ("month", "half_month"):
-            return (self.origin // self.step + row) % period
+            return (self._first_label + row) % period
         date = self.dates(1, row)[0]
         elapsed = int((date - date.astype("M8[Y]")).astype(np.int64))
         return min(elapsed // self.step if self.unit == "day" else elapsed * period // 365, period - 1)

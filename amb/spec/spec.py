@@ -10,6 +10,7 @@ from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label
 from amb.checks import one_of, positive, switch, whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
+from amb.io.pandas_index import fiscal_year
 from amb.io.writing import write_text
 from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, PathLike, Texts, When
 from amb.pickles import unpickle
@@ -206,8 +207,10 @@ def _outliers(name: str, value: Any) -> tuple[str, ...]:
     return tuple(sorted(items) if isinstance(items, set | frozenset) else items)
 
 
-def _when(value: Any) -> str | int:
-    """Spell a date, so that a spec holds only plain values."""
+def _when(value: Any, edge: str = "start") -> str | int:
+    """Spell a date, so that a spec holds only plain values. A fiscal Period's name would not say which days it has."""
+    if hasattr(value, "asfreq") and fiscal_year(value.freq):
+        return str(value.asfreq("D", edge))
     return int(value) if isinstance(value, int | np.integer) and not isinstance(value, bool) else str(value)
 
 
@@ -219,7 +222,7 @@ def _breaks(_: str, value: Any) -> tuple[str | int, ...]:
 def _span(name: str, value: Any) -> tuple[str | int | None, ...]:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise InputError(f'{name}={value!r} must be (first, last), such as (None, "2019-12").')
-    return tuple(None if end is None else _when(end) for end in value)
+    return tuple(None if end is None else _when(end, edge) for end, edge in zip(value, ("start", "end"), strict=True))
 
 
 def _calendar(_: str, value: Any) -> bool | str | tuple[str, ...]:

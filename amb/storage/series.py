@@ -9,7 +9,7 @@ from amb.io.pandas_index import plain_index
 from amb.io.values import with_nones
 from amb.series.series import Labels, Series
 from amb.series.spelling import is_integer
-from amb.series.timeline import Timeline
+from amb.series.timeline import FiscalYear, Timeline
 
 _UNITS = ("row", "month", "half_month", "day", "business_day", "listed")
 
@@ -41,7 +41,8 @@ def series_from_dict(saved: Mapping[str, Any]) -> Series:
 
 
 def timeline_to_dict(timeline: Timeline) -> dict[str, Any]:
-    return {key: getattr(timeline, key) for key in ("period", "unit", "origin", "step", "listed")}
+    saved = {key: getattr(timeline, key) for key in ("period", "unit", "origin", "step", "listed")}
+    return saved | ({"fiscal": timeline.fiscal._asdict()} if timeline.fiscal else {})
 
 
 def timeline_from_dict(saved: Mapping[str, Any]) -> Timeline:
@@ -50,4 +51,7 @@ def timeline_from_dict(saved: Mapping[str, Any]) -> Timeline:
     are_whole = all(is_integer(number) and abs(number) < 10**8 for number in (origin, *counts, *days))
     if unit not in _UNITS or not are_whole or min(counts) < 1 or (unit == "month" and step * counts[0] != 12):
         raise ValueError("the dates are not valid")
-    return Timeline(period, unit, origin, step, days)
+    fiscal = FiscalYear(**saved["fiscal"]) if "fiscal" in saved else None
+    if fiscal and (fiscal.starts not in range(2, 13) or fiscal.given_as not in ("periods", "starts", "ends")):
+        raise ValueError("the fiscal year is not valid")
+    return Timeline(period, unit, origin, step, days, fiscal)

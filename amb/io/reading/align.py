@@ -88,7 +88,7 @@ def to_frame(
         part = rows[start : start + step]
         matrix[column_of[keys.groups[part]], position[start : start + step, None]] = values[cells[part]]
     kept = [name for name, keep in zip(names, wanted, strict=True) if keep]
-    if not layout.notes:
+    if not any("skip" in note for note in layout.notes):
         _note_skipped(table, keys, listed, layout.timeline, notes)
     return _frame(matrix[:-1], kept, layout.timeline, notes, faults)
 

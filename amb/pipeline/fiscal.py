@@ -1,0 +1,54 @@
+"""Keep the dates of a spec on their rows, where a fiscal year gives those rows other names."""
+
+from dataclasses import replace
+
+from amb.notes import Notes
+from amb.regressors.outliers import is_automatic, parse_outliers
+from amb.series import Series, Timeline
+from amb.series.spelling import parse
+from amb.spec.spec import Spec, derived, own_choices
+
+
+def as_spec_dates_it(series: Series, spec: Spec, notes: Notes) -> Series:
+    """Return the series, without its fiscal year if the spec is of version 0.1, which knew of none."""
+    timeline = series.timeline
+    if timeline.fiscal is None:
+        return series
+    if spec.conventions:
+        released = timeline.without_fiscal_year()
+        notes.alert(
+            f"The spec keeps the conventions of amb {spec.conventions}, which count in calendar quarters and years: "
+            f"the series begins in {released.label(0)}. update(refit='all') follows the fiscal year of the index."
+        )
+        return replace(series, timeline=released)
+    for x in spec.regressors or () if timeline.fiscal.given_as == "periods" else ():
+        if x.start and (span := parse(x.start)) and span.months:
+            notes.alert(
+                f"The regressor {x.name!r} has calendar dates, so its {x.start} was taken for the fiscal "
+                f"{timeline.label(x.on(timeline).first)}. If it is fiscal too, give it the index of the series."
+            )
+    return series
+
+
+def relabelled(spec: Spec, old: Timeline, new: Timeline, shift: int) -> Spec:
+    """Return a result's spec with its dates as `new` names them. The old row 0 is the new row `shift`."""
+    if old.fiscal == new.fiscal:
+        return spec
+
+    def outlier(text: str) -> str:
+        first, *rest = parse_outliers(text, old)
+        last = rest[-1].row if rest else max(first.row, first.end or first.row)
+        return f"{first.kind} " + "..".join(new.label(row + shift) for row in sorted({first.row, last}))
+
+    def outliers(of: Spec) -> tuple[str, ...] | None:
+        return of.outliers and tuple(text if is_automatic(text) else outlier(text) for text in of.outliers)
+
+    own = own_choices(spec)
+    first, last = spec.span or (None, None)
+    span = (
+        first and new.label(old.locate(first, edge="first") + shift),
+        last and new.label(old.locate(last, edge="last") + shift),
+    )
+    breaks = spec.breaks and tuple(new.label(old.locate(when) + shift) for when in spec.breaks)
+    own = replace(own, outliers=outliers(own))
+    return derived(spec, own, outliers=outliers(spec), breaks=breaks, span=spec.span and span)
