@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from amb.io.reading import read
     from amb.loading import load
     from amb.papers.reproduce import reproduce
+    from amb.regressors.calendars import Calendar, Festival
     from amb.results.comparison import compare
     from amb.results.decompose import decompose
     from amb.results.decomposition import Decomposition
@@ -25,7 +26,9 @@ __all__ = [
     "AmbWarning",
     "Arima",
     "Batch",
+    "Calendar",
     "Decomposition",
+    "Festival",
     "InputError",
     "ModelError",
     "Spec",
@@ -44,7 +47,9 @@ __all__ = [
 _MODULES = {
     "Arima": "arima.model",
     "Batch": "batch.many",
+    "Calendar": "regressors.calendars",
     "Decomposition": "results.decomposition",
+    "Festival": "regressors.calendars",
     "Spec": "spec.spec",
     "canonical": "components.canonical",
     "compare": "results.comparison",

@@ -36,7 +36,7 @@ def ok_row(name: str, fitted: FittedSeries, flag: str | None) -> Record:
         "model": orders_label(fit.model),
         "log": solution.log,
         "mean": fit.model.mean,
-        "calendar": ", ".join(solution.design.calendar) or None,
+        "calendar": ", ".join(map(str, solution.design.calendar)) or None,
         "outliers": len(solution.design.outliers),
         "observations": len(solution.y) - len(fit.gaps),
         "sigma": float(np.sqrt(fit.sigma2)),

@@ -11,7 +11,7 @@ from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
 from amb.names import Array
 from amb.notes import Notes
-from amb.regressors.calendars import candidate_terms, parse_calendar
+from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
 from amb.regressors.design import Design
 from amb.regressors.outliers import KINDS, Outlier, asks_for_search, parse_events
 from amb.regressors.own import MAGNITUDES, check_magnitude
@@ -50,8 +50,11 @@ def check_values(series: Series, spec: Spec) -> None:
 def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     timeline = series.timeline
     country, forced, _ = calendar_choices(spec, timeline)
+    if country or forced:
+        coverage_notes(country, forced, timeline, series.extent, notes)
     if not spec.calendar and timeline.dated:  # a country of which no term was kept still serves the checks
         country = calendar_choices(own_choices(spec), timeline)[0]
+    country = country and on_sample(country, timeline, series.extent, spec.conventions == "0.1")
     regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
     return Design(timeline, series.extent.start, regressors, country, forced, _given_outliers(spec, series, notes))
 
@@ -160,7 +163,9 @@ def with_accurate_filters(model: Arima, notes: Notes) -> Arima:
     return bounded
 
 
-def calendar_choices(spec: Spec, timeline: Timeline) -> tuple[str | None, tuple[str, ...], tuple[str, ...]]:
+def calendar_choices(
+    spec: Spec, timeline: Timeline
+) -> tuple[Country | None, tuple[CalendarTerm, ...], tuple[str, ...]]:
     """Return the country, the terms that are forced and those to be tested."""
     if spec.calendar is False or spec.seasonal is False:
         return None, (), ()
@@ -169,7 +174,7 @@ def calendar_choices(spec: Spec, timeline: Timeline) -> tuple[str | None, tuple[
             f"calendar={spec.calendar!r} needs dates, and the series has none. Give its first period with start=."
         )
     country, terms = (None, []) if spec.calendar in (None, True) else parse_calendar(spec.calendar)
-    return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country))
+    return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country, spec.conventions == "0.1"))
 
 
 def _given_outliers(spec: Spec, series: Series, notes: Notes) -> tuple[Outlier, ...]:

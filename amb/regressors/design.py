@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from amb.names import Array
-from amb.regressors.calendars import calendar_columns
+from amb.regressors.calendars import CalendarTerm, Country, calendar_columns
 from amb.regressors.outliers import KINDS, Outlier
 from amb.regressors.own import Regressor
 from amb.series.timeline import Timeline
 
-Term = Regressor | str | Outlier  # a string is a calendar term
+Term = Regressor | CalendarTerm | Outlier
 
 
 class Column(NamedTuple):
@@ -29,8 +29,8 @@ class Design:
     timeline: Timeline
     first: int = 0
     regressors: tuple[Regressor, ...] = ()
-    country: str | None = None
-    calendar: tuple[str, ...] = ()
+    country: Country | None = None
+    calendar: tuple[CalendarTerm, ...] = ()
     outliers: tuple[Outlier, ...] = ()
 
     def __bool__(self) -> bool:
@@ -72,4 +72,4 @@ class Design:
     def describe(self, term: Term) -> str:
         if isinstance(term, Regressor):
             return f"regressor {term.name!r}"
-        return f"calendar term {term!r}" if isinstance(term, str) else term.label(self.timeline)
+        return term.label(self.timeline) if isinstance(term, Outlier) else f"calendar term {str(term)!r}"

@@ -243,7 +243,7 @@ class Findings:
     @property
     def _calendar(self) -> str:
         design = fitted_of(self.result).solution.design
-        terms = listed([term.replace("_", " ") for term in design.calendar]).replace("easter", "Easter")
+        terms = listed([str(term).replace("_", " ") for term in design.calendar]).replace("easter", "Easter")
         return terms + f" ({design.country})" * bool(design.country) if terms else "none"
 
     @property

@@ -1,7 +1,7 @@
 """The Python that repeats a run. It carries its own data, and every string in it is a literal."""
 
 import textwrap
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,13 +90,17 @@ def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
             is_all = names == [x.name for x in listed.regressors or ()]
             spelled[name] = "regressors" if is_all else f"{{name: regressors[name] for name in {names!r}}}"
             spelled["regressor_components"] = repr({x.name: x.component for x in value})
+        elif name == "calendar":
+            spelled[name] = f"[{', '.join(map(_literal, value))}]" if isinstance(value, tuple) else _literal(value)
         elif name == "outliers" and not value:
             spelled[name] = "False"
         elif value != () and (name, value) not in (("annual_totals", False), ("cycle_from", "trend_cycle")):
-            spelled[name] = repr(
-                list(value) if isinstance(value, tuple) and name in ("outliers", "calendar") else value
-            )
+            spelled[name] = repr(list(value) if isinstance(value, tuple) and name == "outliers" else value)
     return spelled
+
+
+def _literal(value: Any) -> str:
+    return "amb." * is_dataclass(value) + repr(value)
 
 
 def _model(model: Arima) -> str:

@@ -9,6 +9,7 @@ from amb.io.values import is_bare
 from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, Texts, When
 from amb.notes import warn
 from amb.pipeline.solve import run
+from amb.regressors.calendars import CalendarChoice
 from amb.results.decomposition import Decomposition, announced
 from amb.spec.keywords import combine
 from amb.spec.spec import CHOICES, Spec
@@ -28,7 +29,7 @@ def decompose(
     model: Arima | FittedArima | None = None,
     outliers: Texts | None = None,
     breaks: Dates | None = None,
-    calendar: Texts | None = None,
+    calendar: CalendarChoice | None = None,
     regressors: Data = None,
     regressor_components: Destination | Mapping[str, Destination] | None = None,
     span: Sequence[When | None] | None = None,
@@ -50,7 +51,7 @@ def decompose(
     model           an `amb.Arima`, or a fitted statsmodels ARIMA or SARIMAX, whose coefficients are kept
     outliers        False, or a list such as ["LS 2008-10", "AO 2020-03..2021-06", "auto"]
     breaks          dates of level shifts that go wholly to the trend
-    calendar        False, a country code whose terms are tested, or a list of terms to force
+    calendar        False, a country code or `Calendar` whose terms are tested, or a list of terms to force
     regressors      a dated table; `regressor_components` names one component for all, or maps names to theirs
     span            (first, last): the dates on which the model is chosen and estimated
     lamb, cutoff    the HP smoothing, or its half-gain period in years

@@ -14,7 +14,7 @@ from amb.io.pandas_index import fiscal_year
 from amb.io.writing import write_text
 from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, PathLike, Texts, When
 from amb.pickles import unpickle
-from amb.regressors.calendars import parse_calendar
+from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, parse_calendar
 from amb.regressors.outliers import Outlier, asks_for_search, parse_events
 from amb.regressors.own import StoredRegressor, stored_regressors
 from amb.series.timeline import Timeline
@@ -36,7 +36,7 @@ class Choices(TypedDict, total=False):
     model: Arima | FittedArima | None
     outliers: Texts | None
     breaks: Dates | None
-    calendar: Texts | None
+    calendar: CalendarChoice | None
     regressors: Data
     regressor_components: Destination | Mapping[str, Destination] | None
     span: Sequence[When | None] | None
@@ -62,7 +62,7 @@ class Spec:
     model: Arima | None = None
     outliers: tuple[str, ...] | None = None
     breaks: tuple[str | int, ...] | None = None
-    calendar: bool | str | tuple[str, ...] | None = None
+    calendar: bool | str | Calendar | tuple[Calendar | CalendarTerm, ...] | None = None
     regressors: tuple[StoredRegressor, ...] | None = None
     regressor_components: None = None  # it is moved into the regressors
     span: tuple[str | int | None, str | int | None] | None = None
@@ -225,7 +225,7 @@ def _span(name: str, value: Any) -> tuple[str | int | None, ...]:
     return tuple(None if end is None else _when(end, edge) for end, edge in zip(value, ("start", "end"), strict=True))
 
 
-def _calendar(_: str, value: Any) -> bool | str | tuple[str, ...]:
+def _calendar(_: str, value: Any) -> bool | str | Calendar | tuple[Calendar | CalendarTerm, ...]:
     """Return a switch, a country whose terms are to be tested, or the terms to force."""
     if isinstance(value, bool | np.bool_):
         return bool(value)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from amb.arima.model import Arima
+from amb.regressors.calendars import Calendar, Festival
 from amb.regressors.own import StoredRegressor
 from amb.spec.keywords import overridden
 from amb.spec.spec import IDENTIFIED, Spec, derived, is_derived, own_choices
@@ -19,18 +20,20 @@ _PLAIN: tuple[str, ...] = (
     "mean",
     "outliers",
     "breaks",
-    "calendar",
     "span",
     "lamb",
 )
 _PLAIN += ("cutoff", "cycle_from", "annual_totals", "conventions")
-KEYS = (*_PLAIN, "model", "regressors", "regressor_components")
+KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
+_CALENDAR = ("country", "holidays", "weekend", "bridge_days")
+_FESTIVAL = ("name", "dates", "before", "after")
 _REGRESSOR = ("name", "component", "period", "start", "values")
 
 
 def spec_to_dict(spec: Spec) -> dict[str, Any]:
     saved = {key: getattr(spec, key) for key in _PLAIN}
+    saved["calendar"] = _calendar_to_json(spec.calendar)
     saved["model"] = spec.model and {key: getattr(spec.model, key) for key in _MODEL}
     saved["regressors"] = spec.regressors and [{key: getattr(x, key) for key in _REGRESSOR} for x in spec.regressors]
     if is_derived(spec):
@@ -42,6 +45,8 @@ def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
     choices = {key: value for key, value in saved.items() if value is not None and key not in ("origin", "as_saved")}
     if unknown := choices.keys() - set(KEYS):
         raise ValueError(f"{min(unknown)!r} is not a choice")
+    if "calendar" in choices:
+        choices["calendar"] = _calendar(choices["calendar"])
     if "model" in choices:
         choices["model"] = Arima(**choices["model"])
     if "regressors" in choices:
@@ -74,6 +79,18 @@ def spec_from_json(text: str) -> Spec:
 
 def specs_to_json(specs: Mapping[str, Spec]) -> str:
     return files.dumps("specs", {name: _editable(spec) for name, spec in specs.items()})
+
+
+def _calendar_to_json(value: Any) -> Any:
+    if isinstance(value, Calendar | Festival):
+        return {key: getattr(value, key) for key in (_CALENDAR if isinstance(value, Calendar) else _FESTIVAL)}
+    return tuple(map(_calendar_to_json, value)) if isinstance(value, tuple) else value
+
+
+def _calendar(saved: Any) -> Any:
+    if isinstance(saved, Mapping):
+        return Festival(**saved) if "dates" in saved else Calendar(**saved)
+    return list(map(_calendar, saved)) if isinstance(saved, list | tuple) else saved
 
 
 def _regressor(saved: Mapping[str, Any]) -> StoredRegressor:

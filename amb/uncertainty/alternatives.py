@@ -207,11 +207,11 @@ def other_calendars(solution: Solution, choices: Spec) -> Iterator[Group]:
     design = solution.design
     if not design.calendar and not any(solution.fit.model.seasonal_order):
         return
-    country, _, candidates = calendar_choices(choices, design.timeline) if design.timeline.dated else (None, (), ())
+    candidates = calendar_choices(choices, design.timeline)[2] if design.timeline.dated else ()
     for term in candidates:
         terms, sign = {*design.calendar} ^ {term}, -1 if term in design.calendar else 1
         if not {"trading_days", "working_days"} <= terms:
-            alternative = replace(design, country=country, calendar=tuple(x for x in candidates if x in terms))
+            alternative = replace(design, calendar=tuple(x for x in candidates if x in terms))
             yield _weighed(solution, [(alternative, sign * chi2_limit(6 if term == "trading_days" else 1, 0.01))])
 
 

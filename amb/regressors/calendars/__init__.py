@@ -1,6 +1,20 @@
-"""Calendar regressors: days of the week, leap years, national holidays and moving festivals."""
+"""Calendar regressors: days of the week, leap years, holidays and moving festivals."""
 
+from amb.regressors.calendars.own import Calendar, CalendarChoice, CalendarTerm, Country, Festival
 from amb.regressors.calendars.regressors import calendar_columns
 from amb.regressors.calendars.terms import candidate_terms, parse_calendar
+from amb.regressors.calendars.workdays import calendar_days, coverage_notes, on_sample
 
-__all__ = ["calendar_columns", "candidate_terms", "parse_calendar"]
+__all__ = [
+    "Calendar",
+    "CalendarChoice",
+    "CalendarTerm",
+    "Country",
+    "Festival",
+    "calendar_columns",
+    "calendar_days",
+    "candidate_terms",
+    "coverage_notes",
+    "on_sample",
+    "parse_calendar",
+]

@@ -4,13 +4,16 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from amb.names import Array
 from amb.series.timeline import Integers, count_units, first_days
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
-SUNDAY = 6
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SATURDAY, SUNDAY = 5, 6
+
+Flags = NDArray[np.bool_]
 
 
 def day_number(year: ArrayLike, month: ArrayLike = 1, day: ArrayLike = 1) -> Integers:
@@ -39,7 +42,7 @@ class Almanac(NamedTuple):
         """A code shared by the same date of every year."""
         return 31 * self.month + self.day_of_month
 
-    def within(self, first_year: int, last_year: int) -> np.ndarray:
+    def within(self, first_year: int, last_year: int) -> Flags:
         return (self.year >= first_year) & (self.year <= last_year)
 
 

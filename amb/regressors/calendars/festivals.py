@@ -6,20 +6,24 @@ from typing import Any
 import numpy as np
 
 from amb.names import Array
-from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, almanac, day_number, year_of
+from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, almanac, day_number, weekday_of, year_of
 from amb.series.timeline import Integers
 
-EASTER_DAYS = 6
+RELIGIOUS = ("easter", "orthodox_easter", "chinese_new_year", "ramadan", "eid_al_fitr", "eid_al_adha", "diwali")
+LOCAL = ("carnival", "thanksgiving", "labor_day")
 
 # The first and last day of each window, counted from the festival.
 WINDOWS = {
-    "easter": (1 - EASTER_DAYS, 0),
-    "orthodox_easter": (1 - EASTER_DAYS, 0),
+    "easter": (-5, 0),
+    "orthodox_easter": (-5, 0),
     "chinese_new_year": (-1, 5),  # the week's holiday from New Year's Eve
     "ramadan": (0, 29),  # cut short where Eid al-Fitr comes after 29 days
     "eid_al_fitr": (0, 2),
     "eid_al_adha": (0, 3),
     "diwali": (-2, 2),  # Dhanteras to Bhai Dooj
+    "carnival": (0, 0),  # Shrove Tuesday
+    "thanksgiving": (1, 0),  # it runs on to 24 December
+    "labor_day": (-8, -1),
 }
 
 
@@ -38,6 +42,11 @@ def festival_days(name: str) -> Integers:
     years = np.arange(FIRST_YEAR, LAST_YEAR + 1)
     if name == "easter":
         return easter_sundays(years)
+    if name == "carnival":
+        return easter_sundays(years) - 47
+    if name in ("thanksgiving", "labor_day"):  # the fourth Thursday of November; the first Monday of September
+        earliest, weekday = (day_number(years, 11, 22), 3) if name == "thanksgiving" else (day_number(years, 9), 0)
+        return earliest + (weekday - weekday_of(earliest)) % 7
     if name == "orthodox_easter":
         from dateutil.easter import EASTER_ORTHODOX, easter
 
@@ -65,15 +74,23 @@ def known_years(name: str) -> tuple[int, int]:
     return max(first, FIRST_YEAR), min(last, LAST_YEAR)
 
 
-def daily_shares(name: str, easter_days: int = EASTER_DAYS) -> Array:
-    """Return, for each day of the almanac, its share of the festival's window."""
-    before, after = (1 - easter_days, 0) if name == "easter" else WINDOWS[name]
-    starts, stops = festival_days(name) + before, festival_days(name) + after + 1
+def window(name: str, days: int | None = None) -> tuple[Integers, Integers]:
+    """Return the first day of each of a festival's windows, and the day after its last. `days` is the N of name[N]."""
+    dates, (first, last) = festival_days(name), WINDOWS[name]
+    starts, stops = dates + (first if days is None else (name == "easter") - days), dates + last + 1
     if name == "ramadan":
         stops -= np.isin(stops - 1, festival_days("eid_al_fitr"))
-    days = almanac().day
-    latest = np.maximum(np.searchsorted(starts, days, side="right") - 1, 0)
-    return ((starts[latest] <= days) & (days < stops[latest])) / (stops - starts)[latest]
+    return starts, day_number(year_of(dates), 12, 25) if name == "thanksgiving" else stops
+
+
+def daily_shares(starts: Integers, stops: Integers) -> Array:
+    """Return, for each day of the almanac, its share of each window that it lies in."""
+    days, lengths = almanac().day, stops - starts
+    shares = np.zeros(len(days))
+    for length in np.unique(lengths):
+        begun, ended = (np.searchsorted(x[lengths == length], days, side="right") for x in (starts, stops))
+        shares += (begun - ended) / length
+    return shares
 
 
 def _listed(table: dict[int, Any]) -> Integers:

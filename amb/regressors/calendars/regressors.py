@@ -7,24 +7,27 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.names import Array
-from amb.regressors.calendars.countries import checked_country, holiday_flags
 from amb.regressors.calendars.days import (
     FIRST_YEAR,
     LAST_YEAR,
+    SATURDAY,
     SUNDAY,
+    WEEKDAYS,
+    Flags,
     almanac,
     centred_sums,
     day_number,
     weekday_of,
     year_of,
 )
-from amb.regressors.calendars.festivals import daily_shares, easter_sundays, known_years
+from amb.regressors.calendars.festivals import daily_shares, easter_sundays, known_years, window
+from amb.regressors.calendars.own import CalendarTerm, Centred, Country, Festival, as_calendar
 from amb.regressors.calendars.terms import DAY_TERMS, split_term
-from amb.series.timeline import Integers, Timeline, Unit
+from amb.regressors.calendars.workdays import LONG_RUN_YEARS, all_days, festival_dates
+from amb.series.timeline import Integers, Timeline, Unit, count_units, first_days
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
-# Two turns of the 28 years after which dates and weekdays meet again.
-_HOLIDAY_MEAN_YEARS = (1995, 2050)
+_WORKED = ("trading_days", "working_days")  # the terms that holidays change
+_MONTH_DAYS = 365.25 / 12
 
 
 class _Table(NamedTuple):
@@ -37,18 +40,21 @@ class _Table(NamedTuple):
 
 
 def calendar_columns(
-    term: str, timeline: Timeline, count: int, first: int = 0, country: str | None = None
+    term: CalendarTerm, timeline: Timeline, count: int, first: int = 0, country: Country | None = None
 ) -> dict[str, Array]:
     """Return the columns of a term, by name, for `count` rows from row `first`.
 
     trading_days   the number of Mondays, ..., Saturdays, each less the number of Sundays
-    working_days   weekdays - 2.5 weekend days
+    working_days   working days - 2.5 other days, or the like ratio for a weekend that is not of two days
+    stock_days[N]  whether day N of the period's last month is a Monday, ..., a Saturday, less whether a Sunday
     leap_year      0.75 in the period with a leap February, -0.25 with any other February
+    length         the days in the period, less their mean
     easter[N]      the share of the N days (6 by default) ending on Easter Day, less 0.5 in March and April
     a festival     the share of its window, less the long-run mean for that time of year
 
-    A country's holidays count as Sundays, less their long-run mean effect for that time of year.
+    Holidays and make-up days change the first two, less their mean effect for that time of year.
     """
+    country = country if term in _WORKED else None
     shift, phase = divmod(timeline.origin, timeline.step)
     table = _table(term, timeline.unit, timeline.step, phase, country)
     start = shift + first
@@ -56,7 +62,7 @@ def calendar_columns(
         rows = slice(start - table.first, start - table.first + count)
         return {name: column[rows].copy() for name, column in table.columns.items()}
     if table.years is not None:
-        what = f"holidays of {country}" if term in DAY_TERMS else f"dates of {term!r}"
+        what = f"holidays of {country}" if country else f"dates of {str(term)!r}"
         beyond = first if start < table.first else first + count - 1
         raise InputError(
             f"The {what} are known only from {table.years[0]} to {table.years[1]}, and "
@@ -67,12 +73,12 @@ def calendar_columns(
 
 
 @lru_cache(maxsize=256)
-def _table(term: str, unit: Unit, step: int, phase: int, country: str | None) -> _Table:
+def _table(term: CalendarTerm, unit: Unit, step: int, phase: int, country: Country | None) -> _Table:
     """Tabulate a term once for all the series whose periods begin on the same days."""
-    name, _ = split_term(term)
+    name = split_term(term)[0] if isinstance(term, str) else None
     if unit in ("row", "listed"):
         raise InputError(
-            f"The calendar term {term!r} needs regular dates, and the series has none. Give its first period "
+            f"The calendar term {str(term)!r} needs regular dates, and the series has none. Give its first period "
             "with start=, or use calendar=False."
         )
     if name in DAY_TERMS and unit not in ("month", "half_month"):
@@ -80,8 +86,8 @@ def _table(term: str, unit: Unit, step: int, phase: int, country: str | None) ->
             f"The calendar term {term!r} needs periods of half a month or more: all weeks have the same "
             "days. Leave it out of calendar=."
         )
-    if name in DAY_TERMS:
-        years = (FIRST_YEAR, LAST_YEAR) if country and name != "leap_year" else None
+    if name is None or name in DAY_TERMS:
+        years = (FIRST_YEAR, LAST_YEAR) if country or name is None else None
     else:
         years = None if name == "easter" and unit == "month" else known_years(name)
     first_year, last_year = years or (FIRST_YEAR, LAST_YEAR)
@@ -91,32 +97,60 @@ def _table(term: str, unit: Unit, step: int, phase: int, country: str | None) ->
     return _Table(_columns(term, unit, edges, country), before + 1, stop, years)
 
 
-def _columns(term: str, unit: Unit, edges: Integers, country: str | None) -> dict[str, Array]:
+def _columns(term: CalendarTerm, unit: Unit, edges: Integers, country: Country | None) -> dict[str, Array]:
     """Compute a term for the periods that run from each of `edges` to the next."""
-    name, easter_days = split_term(term)
+    if isinstance(term, Festival):
+        return {term.name: _own_festival(term, edges)}
+    name, days = split_term(term)
     if name == "leap_year":
         return {term: _leap_year(edges)}
+    if name == "length":
+        return {term: np.diff(edges) - np.diff(count_units(unit, edges)) * _MONTH_DAYS / (1 if unit == "month" else 2)}
     if name == "easter" and unit == "month":
-        return {term: _easter(edges, easter_days)}
+        return {term: _easter(edges, days or 0)}
     if name not in DAY_TERMS:
-        return {term: centred_sums(daily_shares(name, easter_days), edges, *known_years(name))}
-    counts = _day_counts(edges, country)
-    if name == "working_days":
-        return {term: counts[:5].sum(axis=0) - 2.5 * counts[5:].sum(axis=0)}
-    return dict(zip(_WEEKDAYS, counts[:SUNDAY] - counts[SUNDAY], strict=True))
+        return {term: centred_sums(daily_shares(*window(name, days)), edges, *known_years(name))}
+    if days is not None:
+        counted = np.minimum(first_days("month", count_units("month", edges[1:] - 1)) + days, edges[1:]) - 1
+        counts = 1.0 * (weekday_of(counted) == np.arange(7)[:, None])
+    else:
+        counts, weekend = _day_counts(edges, country)
+        if name == "working_days":
+            ratio = (~weekend).sum() / weekend.sum()
+            return {term: counts[~weekend].sum(axis=0) - ratio * counts[weekend].sum(axis=0)}
+    return dict(zip(WEEKDAYS[:SUNDAY], counts[:SUNDAY] - counts[SUNDAY], strict=True))
 
 
-def _day_counts(edges: Integers, country: str | None) -> Array:
-    """Count each day of the week (a row) in each period (a column)."""
+def _day_counts(edges: Integers, country: Country | None) -> tuple[Array, Flags]:
+    """Count each day of the week (a row) in each period (a column), and flag those of the weekend.
+
+    The weekend is that of the sample's last year. A holiday counts as its last day, and so does any other day off
+    outside it. A day of it that is worked counts as an average working day.
+    """
     wait = (np.arange(7)[:, None] - weekday_of(edges[:-1])) % 7
     counts = ((np.diff(edges) - wait + 6) // 7).astype(np.float64)
-    if country:
-        flags = holiday_flags(checked_country(country))
-        for weekday in range(SUNDAY):
-            moved = centred_sums(1.0 * (flags & (almanac().weekday == weekday)), edges, *_HOLIDAY_MEAN_YEARS)
-            counts[weekday] -= moved
-            counts[SUNDAY] += moved
-    return counts
+    if not country:
+        return counts, np.arange(7) >= SATURDAY
+    centred = country if isinstance(country, Centred) else Centred(as_calendar(country), LONG_RUN_YEARS)
+    days, weekday = all_days(centred.calendar, centred.released), almanac().weekday
+    last_year = almanac().year == centred.years[1]
+    weekend = np.bincount(weekday[last_year], days.weekend[last_year]) > 26
+    rest = np.flatnonzero(weekend)[-1]
+    for day in range(7):
+        off = (days.holiday > 0) if weekend[day] else ~days.working
+        for moved, target in ((off & (day != rest), np.arange(7) == rest), (days.working & weekend[day], ~weekend)):
+            if (moved := moved & (weekday == day)).any():
+                number = centred_sums(1.0 * moved, edges, *centred.years)
+                counts[day] -= number
+                counts[target] += number / target.sum()
+    return counts, weekend
+
+
+def _own_festival(festival: Festival, edges: Integers) -> Array:
+    """Outside the years of its dates, a yearly festival is taken to fall as it does on average."""
+    dates, years = festival_dates(festival)
+    shares = daily_shares(dates - festival.before, dates + festival.after + 1)
+    return centred_sums(shares, np.clip(edges, *day_number([years[0], years[1] + 1])), *years)
 
 
 def _leap_year(edges: Integers) -> Array:
