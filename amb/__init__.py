@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from amb.loading import load
     from amb.papers.reproduce import reproduce
     from amb.regressors.calendars import Calendar, Festival
+    from amb.regressors.search import Search
     from amb.results.comparison import compare
     from amb.results.decompose import decompose
     from amb.results.decomposition import Decomposition
@@ -31,6 +32,7 @@ __all__ = [
     "Festival",
     "InputError",
     "ModelError",
+    "Search",
     "Spec",
     "canonical",
     "compare",
@@ -50,6 +52,7 @@ _MODULES = {
     "Calendar": "regressors.calendars",
     "Decomposition": "results.decomposition",
     "Festival": "regressors.calendars",
+    "Search": "regressors.search",
     "Spec": "spec.spec",
     "canonical": "components.canonical",
     "compare": "results.comparison",

@@ -21,6 +21,10 @@ from amb.names import Array
 AR_RADIUS = 0.9999
 RADII = (AR_RADIUS, MA_RADIUS)
 FULL_PRECISION = 1e-9  # in the log-likelihood
+_CERTAIN = 1e200  # a held coefficient's entry in R, whose variance then rounds to zero
+
+# Coefficients that are not estimated: each with its place among the regressors, or with -1 for the mean.
+HeldAt = tuple[tuple[int, float], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,7 @@ class Fit:
     triangle: Array
     coefficients: Array
     log_det: float
+    held: HeldAt = ()
 
     @property
     def residuals(self) -> Array:
@@ -98,9 +103,9 @@ class Fit:
         return values - self.beta @ self.regressors if len(self.regressors) else values
 
 
-def evaluate(model: Arima, y: Array, regressors: Array | None = None) -> Fit:
+def evaluate(model: Arima, y: Array, regressors: Array | None = None, held: HeldAt = ()) -> Fit:
     """Estimate the regression, the mean and σ², keeping the ARMA coefficients. `regressors` has a row each."""
-    return _solve(model, *_prepare(model, y, regressors))
+    return _solve(model, *_prepare(model, y, regressors, held), held)
 
 
 def require_accurate(fit: Fit) -> Fit:
@@ -116,6 +121,7 @@ def estimate(
     model: Arima,
     y: Array,
     regressors: Array | None = None,
+    held: HeldAt = (),
     *,
     tolerance: float = FULL_PRECISION,
     restarts: bool = True,
@@ -126,14 +132,14 @@ def estimate(
     AR and MA factors can nearly cancel at either end of the spectrum, which gives the likelihood
     several peaks. With `restarts`, the search also sets out from each of those ridges.
     """
-    y, regressors, gaps, rows = _prepare(model, y, regressors)
+    y, regressors, gaps, rows = _prepare(model, y, regressors, held)
     shape = shape_of(model)
     starts = [reflections(model, radii)]
     if restarts:
         starts += _other_starts(starts[0], shape)
     totals = [kernels.maximize(x, shape, radii, rows, len(gaps), tolerance, 0, math.inf) for x in starts]
     best = min(range(len(starts)), key=lambda i: totals[i] if totals[i] > 0 else math.inf)
-    return _solve(with_reflections(model, starts[best], shape, radii), y, regressors, gaps, rows)
+    return _solve(with_reflections(model, starts[best], shape, radii), y, regressors, gaps, rows, held)
 
 
 def shape_of(model: Arima) -> np.ndarray:
@@ -206,7 +212,7 @@ def _difference(polynomial: Array, rows: Array, out: Array) -> None:
                 out[i, t] = 0.0
 
 
-def _prepare(model: Arima, y: Array, regressors: Array | None) -> tuple[Array, Array, np.ndarray, Array]:
+def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> tuple[Array, Array, np.ndarray, Array]:
     """Return the data, the positions of the gaps, and the differenced rows that the kernels take."""
     y = np.asarray(y, dtype=np.float64)
     regressors = np.empty((0, len(y))) if regressors is None else regressors
@@ -220,13 +226,21 @@ def _prepare(model: Arima, y: Array, regressors: Array | None) -> tuple[Array, A
     rows = difference_rows(differences(model.d, model.seasonal_d, model.period or 1), levels)
     if model.mean:
         rows[len(gaps)] = 1.0
+    for place, value in held:  # its effect leaves the series, and its row is left empty
+        if place >= 0 or model.mean:
+            rows[-1] -= value * rows[first + place]
+            rows[first + place] = 0.0
     return y, regressors, gaps, rows
 
 
-def _solve(model: Arima, y: Array, regressors: Array, gaps: np.ndarray, rows: Array) -> Fit:
+def _solve(model: Arima, y: Array, regressors: Array, gaps: np.ndarray, rows: Array, held: HeldAt) -> Fit:
     polynomials = model.polynomials
     solution = kernels.least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps))
-    return Fit(model, y, regressors, gaps, *solution)
+    fit = Fit(model, y, regressors, gaps, *solution, held)
+    for place, value in held:
+        if (i := fit.first_regressor + place) >= len(gaps):
+            fit.coefficients[i], fit.triangle[i, i] = value, _CERTAIN
+    return fit
 
 
 def _other_starts(x: Array, shape: np.ndarray) -> list[Array]:

@@ -14,13 +14,13 @@ from amb.batch.summary import components_table, summary_table, tally
 from amb.batch.tasks import Task, checked_jobs, outcomes
 from amb.errors import AmbError, InputError
 from amb.io.writing import write_text
-from amb.names import Data, PathLike, Texts, UpdatePolicy, When
+from amb.names import Data, PathLike, UpdatePolicy, When
 from amb.notes import warn
 from amb.pickles import unpickle
 from amb.results.decomposition import Decomposition
 from amb.results.tables import changes
 from amb.series.spelling import is_integer
-from amb.spec.spec import Spec
+from amb.spec.spec import Outliers, Spec
 from amb.storage.batch import Outcome, Outcomes, batch_to_json
 from amb.storage.result import by_name
 from amb.wording import listing
@@ -84,7 +84,7 @@ class Batch:
         data: Data,
         *,
         refit: UpdatePolicy | Mapping[Any, UpdatePolicy] = "coefficients",
-        outliers: Texts | Mapping[Any, Texts] = (),
+        outliers: Outliers | Mapping[Any, Outliers] = (),
         regressors: Data = None,
         revise_from: When | Mapping[Any, When] | None = None,
         by: str | Sequence[str] | None = None,

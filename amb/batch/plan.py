@@ -121,7 +121,8 @@ def _split(keywords: Mapping[str, Any], names: Mapping[str, Any]) -> tuple[dict[
     shared: dict[str, Any] = {}
     own: dict[str, dict[str, Any]] = {}
     for keyword, value in keywords.items():
-        if isinstance(value, Mapping) and keyword not in _TABLES:
+        is_by_series = isinstance(value, Mapping) and keyword not in _TABLES
+        if is_by_series and (keyword != "fixed" or any(isinstance(item, Mapping) for item in value.values())):
             if unknown := [str(name) for name in value if str(name) not in names]:
                 raise InputError(
                     f"{keyword}= names series that are not in the data: {listing(unknown, 3)}. Correct them."

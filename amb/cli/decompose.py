@@ -45,6 +45,7 @@ def decompose(
     mean: Annotated[Text, option(SWITCH, "Whether the differenced series has a mean.")] = None,
     model: Annotated[Text, option("MODEL", f"Fixed coefficients, as in '{MODEL_EXAMPLE}'.")] = None,
     outliers: Annotated[Texts, option("LIST|no", "Such as 'LS 2008-10,auto'; auto adds detection.")] = None,
+    tc_rate: Annotated[float | None, option("NUMBER", "The share of a TC left after a period. Default: 0.7.")] = None,
     breaks: Annotated[Texts, option("DATES", "Level shifts that go wholly to the trend.")] = None,
     calendar: Annotated[
         Texts, option("LIST|no", "A country whose terms are tested, or terms to force: ES,easter.")
@@ -52,6 +53,11 @@ def decompose(
     regressors: Annotated[Text, option("FILE", "A dated table of regressors.")] = None,
     regressor_components: Annotated[
         Texts, option("LIST", "The regressors' component, or pairs such as strike=irregular.")
+    ] = None,
+    test_regressors: Annotated[Text, option(SWITCH, "Keep only the regressors that are significant.")] = None,
+    fixed: Annotated[Texts, option("LIST", "Coefficients that are held: easter=0.02,ma2=0.")] = None,
+    seasonal_root: Annotated[
+        float | None, option("NUMBER", "The least modulus of an AR root that joins the seasonal.")
     ] = None,
     span: Annotated[Text, option("FIRST..LAST", "The dates on which the model is chosen and estimated.")] = None,
     lamb: Annotated[float | None, option("NUMBER", "The HP smoothing. Default: 1600 on quarters.")] = None,

@@ -20,6 +20,8 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "breaks": values.items,
     "calendar": values.calendar,
     "regressor_components": values.regressor_components,
+    "test_regressors": values.value,
+    "fixed": values.fixed,
     "span": values.span,
     "cycle_from": lambda text: text.replace("-", "_"),
     **dict.fromkeys(("log", "seasonal", "order", "seasonal_order", "mean", "annual_totals"), values.value),

@@ -59,6 +59,13 @@ def regressor_components(texts: list[str]) -> str | dict[str, str]:
     return {name.strip(): component.strip() for name, _, component in pairs}
 
 
+def fixed(texts: list[str]) -> dict[str, float]:
+    try:
+        return {name.strip(): float(x) for name, x in (item.rsplit("=", 1) for item in items(texts))}
+    except ValueError:
+        raise InputError("--fixed takes pairs of a name and a number, such as easter=0.02,ma2=0.") from None
+
+
 def model(text: str) -> Any:
     """Return the `Arima` with these keywords, an airline model, or the model in a saved file."""
     from amb.arima.model import LARGEST_ORDER, Arima

@@ -15,33 +15,39 @@ _SLACK = 1e-3  # the search ends within this irregular variance of the boundary
 _ANCHOR_ROOT = 0.6
 
 
-def nearest_admissible(model: Arima, loglik: Callable[[Arima], float]) -> Arima:
+def nearest_admissible(model: Arima, loglik: Callable[[Arima], float], seasonal_root: float | None = None) -> Arima:
     """Return the likeliest of the models reached by moving some factors just far enough towards a safe model.
 
     The safe model has no AR part, and an MA root to soften each difference. The orders stay as they are, unless
     the model has too few MA terms for any decomposition.
     """
     routes = dict.fromkeys(tuple(name for name in route if getattr(model, name)) for route in _ROUTES)
-    found = [near for route in routes if route and (near := _boundary(model, route)) is not None]
+    found = [near for route in routes if route and (near := _boundary(model, route, seasonal_root)) is not None]
     if not found:
         ma, seasonal_ma = _padded(model.ma, model.d), _padded(model.seasonal_ma, model.seasonal_d)
-        found = list(filter(None, [_boundary(replace(model, ma=ma, seasonal_ma=seasonal_ma), FACTORS)]))
+        found = list(filter(None, [_boundary(replace(model, ma=ma, seasonal_ma=seasonal_ma), FACTORS, seasonal_root)]))
     if not found:
         raise ModelError(f"{model} has no admissible decomposition, nor has any model near it. Use fewer differences.")
     return found[0] if len(found) == 1 else max(found, key=loglik)
 
 
-def _boundary(model: Arima, names: Sequence[str]) -> Arima | None:
+def _boundary(model: Arima, names: Sequence[str], seasonal_root: float | None) -> Arima | None:
     """Find where the irregular variance crosses zero on the way to the safe model, by false position (Illinois)."""
     best = _anchor(model, names)
-    if (slack := split(best)[1]) < 0:
+    if (slack := split(best, seasonal_root=seasonal_root)[1]) < 0:
         return None
     safe, step, shape = reflections(best), reflections(model) - reflections(best), shape_of(model)
-    inside, outside, above, below, last_side = 0.0, 1.0, slack, max(split(model)[1], -1e3), 0
+    inside, outside, above, below, last_side = (
+        0.0,
+        1.0,
+        slack,
+        max(split(model, seasonal_root=seasonal_root)[1], -1e3),
+        0,
+    )
     while slack > _SLACK and outside - inside > 1e-4:
         share = inside + (outside - inside) * min(max((above - _SLACK / 2) / (above - below), 0.05), 0.95)
         trial = with_reflections(model, safe + share * step, shape)
-        if (noise := split(trial)[1]) >= 0:
+        if (noise := split(trial, seasonal_root=seasonal_root)[1]) >= 0:
             inside, above, slack, best = share, noise, noise, trial
             below, last_side = below / 2 if last_side > 0 else below, 1
         else:

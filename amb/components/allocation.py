@@ -15,7 +15,7 @@ NYQUIST_MODULUS = 0.8
 SEASONAL_ANGLE = math.radians(2)
 
 
-def stationary_factors(model: Arima) -> dict[str, Array]:
+def stationary_factors(model: Arima, seasonal_root: float | None = None) -> dict[str, Array]:
     """Return the stationary AR polynomials of the trend-cycle, the seasonal and the transitory."""
     period = model.period or 1
     factors = {"trend_cycle": ONE, "seasonal": ONE, "transitory": ONE}
@@ -26,7 +26,9 @@ def stationary_factors(model: Arima) -> dict[str, Array]:
         for power in inverse_roots(factor(model, name)).tolist():
             for k in range(step):
                 root = cmath.rect(abs(power) ** (1 / step), (cmath.phase(power) + 2 * math.pi * k) / step)
-                shares.setdefault(_component_of(root, period, any(model.seasonal_order)), []).append(root)
+                shares.setdefault(_component_of(root, period, any(model.seasonal_order), seasonal_root), []).append(
+                    root
+                )
         for component, roots in shares.items():
             share = factor(model, name, step) if len(shares) == 1 else from_inverse_roots(roots)
             factors[component] = multiply(factors[component], share)
@@ -39,12 +41,15 @@ def seasonal_unit_roots(seasonal_d: int, period: int) -> Array:
     return multiply(*[np.ones(period)] * seasonal_d)
 
 
-def _component_of(root: complex, period: int, has_seasonal: bool) -> str:
-    """Place a root by the thresholds of JDemetra+. A model without seasonal terms has no seasonal."""
+def _component_of(root: complex, period: int, has_seasonal: bool, least: float | None) -> str:
+    """Place a root by the thresholds of JDemetra+, or as X-13 does by the `least` modulus of any seasonal root.
+
+    A model without seasonal terms has no seasonal.
+    """
     modulus, angle = abs(root) + 1e-12, abs(cmath.phase(root))
     if angle < math.pi / period - 1e-9:  # no wave, or one longer than two years
         return "trend_cycle" if modulus >= TREND_MODULUS else "transitory"
     harmonic = 2 * math.pi / period
     near_season = has_seasonal and abs(angle - harmonic * round(angle / harmonic)) <= SEASONAL_ANGLE
-    weak_at_nyquist = angle > math.pi - 1e-9 and modulus <= NYQUIST_MODULUS + 2e-12
-    return "seasonal" if near_season and not weak_at_nyquist else "transitory"
+    is_weak = modulus < least if least else angle > math.pi - 1e-9 and modulus <= NYQUIST_MODULUS + 2e-12
+    return "seasonal" if near_season and not is_weak else "transitory"

@@ -39,6 +39,7 @@ class ComponentModels:
     cycle_from: str
     # The trend-cycle's AR polynomial without its d + D unit roots.
     _stationary_trend: Array = field(repr=False)
+    _seasonal_root: float | None = field(default=None, repr=False)
 
     @cached_property
     def adjusted(self) -> Spectrum:
@@ -119,10 +120,10 @@ def smoothing(lamb: float | None, cutoff: float | None, period: int | None, cycl
 
 
 def split(
-    model: Arima, lamb: float | None = None, cycle_from: str = "trend_cycle"
+    model: Arima, lamb: float | None = None, cycle_from: str = "trend_cycle", seasonal_root: float | None = None
 ) -> tuple[ComponentModels | None, float]:
     """Return the component models, or `None` if there are none, and the irregular's variance."""
-    stationary = stationary_factors(model)
+    stationary = stationary_factors(model, seasonal_root)
     factors = {
         "trend_cycle": multiply(stationary["trend_cycle"], differences(model.d + model.seasonal_d)),
         "seasonal": multiply(stationary["seasonal"], seasonal_unit_roots(model.seasonal_d, model.period or 1)),
@@ -154,8 +155,15 @@ def split(
     trend_cycle, seasonal, transitory, irregular = map(
         parts.get, ("trend_cycle", "seasonal", "transitory", "irregular")
     )
-    models = ComponentModels(model, trend_cycle, seasonal, transitory, irregular, lamb, cycle_from, trend_ar)
+    models = ComponentModels(
+        model, trend_cycle, seasonal, transitory, irregular, lamb, cycle_from, trend_ar, seasonal_root
+    )
     return models, noise
+
+
+def split_like(models: ComponentModels, model: Arima) -> ComponentModels | None:
+    """Return the component models of another model, under the same choices."""
+    return split(model, models.lamb, models.cycle_from, models._seasonal_root)[0]  # noqa: SLF001
 
 
 def estimators(models: ComponentModels) -> Estimators:

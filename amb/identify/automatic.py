@@ -139,4 +139,4 @@ def _finish(found: Identified, model: Arima, request: Request) -> Identified:
         model = found.fit.model
     fit = found.fit
     # A search has come by way of the neighbouring orders; given orders have had no such start.
-    return found._replace(fit=estimate(model, fit.y, fit.regressors, restarts=request.fixed != Fixed()))
+    return found._replace(fit=estimate(model, fit.y, fit.regressors, fit.held, restarts=request.fixed != Fixed()))

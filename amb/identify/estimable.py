@@ -27,7 +27,7 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
     spare = SPARE_VALUES + _coefficient_count(model) if free else 1
     while True:
         columns = design.columns(len(y)) if design else []
-        fit = evaluate(model, y, np.array([column.values for column in columns]) if columns else None)
+        fit = evaluate(model, y, np.array([column.values for column in columns]) if columns else None, design.held_at())
         if not columns and not len(fit.gaps):
             break
         known = fit.estimable

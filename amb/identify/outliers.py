@@ -51,8 +51,8 @@ def refit(fit: Fit, design: Design, free: bool) -> Fit:
     """Fit the same series and orders with another design, moving the ARMA coefficients if they are `free`."""
     regressors = design.matrix(len(fit.y))
     if free:
-        return estimate(fit.model, fit.y, regressors, tolerance=SEARCH_PRECISION, restarts=False)
-    return evaluate(fit.model, fit.y, regressors)
+        return estimate(fit.model, fit.y, regressors, design.held_at(), tolerance=SEARCH_PRECISION, restarts=False)
+    return evaluate(fit.model, fit.y, regressors, design.held_at())
 
 
 def find_outliers(

@@ -7,6 +7,7 @@ from amb.arima.model import Arima
 from amb.arima.regression import Fit
 from amb.identify.orders import Fixed
 from amb.regressors.design import Design
+from amb.regressors.search import Search
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Request:
     model: Arima | None = None
     calendar_candidates: tuple[str, ...] = ()
     outliers_from: int | None = None  # the first row to search, or None for no search
+    search: Search = field(default_factory=Search)
+    tests_regressors: bool = False
 
     @property
     def seasonal_lag(self) -> int:

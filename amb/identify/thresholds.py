@@ -17,6 +17,7 @@ SEASONAL_SUPPORT = 0.1  # p-value of a fixed pattern that lets the changes' auto
 
 CALENDAR_LEVEL = 0.05  # size of the test of each term
 CALENDAR_ENTRY = 0.01  # size for the first term: once there is one, others are likely
+REGRESSOR_LEVEL = 0.05  # size of the test of a user's regressor, where one is asked for
 
 FALSE_ALARMS = 0.05  # bound on the share of clean Gaussian series in which an outlier is found
 MOST_OUTLIERS = 60  # that one search adds

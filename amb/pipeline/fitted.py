@@ -70,6 +70,7 @@ class FittedSeries:
             **spelled({*design.outliers, *pending}, timeline),
             calendar=[*filter(None, [design.country]), *design.calendar] if design.calendar else False,
             regressors=tuple(x.dated_by(timeline) for x in asked.regressors or () if x.name in kept) or None,
+            test_regressors=None,
             lamb=solution.models.lamb,
             cutoff=None,
             cycle_from=solution.models.cycle_from,

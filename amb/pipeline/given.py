@@ -1,5 +1,6 @@
 """Hold a spec against a series, and turn the two into a request for identification."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -11,19 +12,23 @@ from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
 from amb.names import Array
 from amb.notes import Notes
+from amb.pipeline.held import check_held, held_by_label
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
-from amb.regressors.design import Design
-from amb.regressors.outliers import KINDS, Outlier, asks_for_search, parse_events
+from amb.regressors.design import MEAN, Design
+from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, asks_for_search, parse_events
 from amb.regressors.own import MAGNITUDES, check_magnitude
+from amb.regressors.search import search_of
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec, given_events, is_derived, own_choices
 
 FEWEST_VALUES = 8
 FEWEST_YEARS = 3  # for seasons to be identified
 SHORT_YEARS, SHORT_VALUES = 4, 16
+YEARS_AHEAD = 10  # an outlier dated further beyond the series is a slip
 MOST_VALUES = 1_000_000
 MOST_GAPS = 1_000
 MOST_GAP_WORK = 2e9  # each likelihood costs the length times the square of the number of gaps
+_LAST_SHIFT = "is a level shift at the last date, where one value cannot show that it lasts."
 
 
 def in_data_units(series: Series, spec: Spec) -> Array:
@@ -56,7 +61,9 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
         country = calendar_choices(own_choices(spec), timeline)[0]
     country = country and on_sample(country, timeline, series.extent, spec.conventions == "0.1")
     regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
-    return Design(timeline, series.extent.start, regressors, country, forced, _given_outliers(spec, series, notes))
+    held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
+    outliers = _given_outliers(spec, series, notes, dict(held))
+    return Design(timeline, series.extent.start, regressors, country, forced, outliers, held=held, tc_rate=rate)
 
 
 def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request:
@@ -66,14 +73,18 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
     seasonal = spec.seasonal if seasonal_order is None else any(seasonal_order)
     if timeline.period == 1 and seasonal:
         raise InputError("Annual data have no seasons. Leave out `seasonal` and `seasonal_order`.")
+    design, candidates = given_design(series, spec, notes), calendar_choices(spec, timeline)[2]
+    check_held(spec, design, candidates)
     return Request(
-        given_design(series, spec, notes),
+        design,
         _log(y, spec, series, notes),
         seasonal,
-        Fixed(spec.order, spec.seasonal_order, spec.mean),
+        Fixed(spec.order, spec.seasonal_order, True if MEAN in (spec.fixed or ()) else spec.mean),
         model,
-        calendar_choices(spec, timeline)[2],
+        candidates,
         extent.start if asks_for_search(spec.outliers) else None,
+        search=search_of(spec.outliers),
+        tests_regressors=bool(spec.test_regressors),
     )
 
 
@@ -177,35 +188,47 @@ def calendar_choices(
     return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country, spec.conventions == "0.1"))
 
 
-def _given_outliers(spec: Spec, series: Series, notes: Notes) -> tuple[Outlier, ...]:
-    """Return the given outliers and breaks that fall within the series.
+def _given_outliers(spec: Spec, series: Series, notes: Notes, held: Container[str]) -> tuple[Outlier, ...]:
+    """Return the given outliers and breaks that fall within the series, or ahead of it with a `held` coefficient.
 
-    A spec from a fit may outlive some of its dates. Any other outlier beyond the series is a slip.
+    Others that are dated ahead wait for their data, and a spec from a fit may outlive some of its dates.
     """
     if not spec.outliers and not spec.breaks:
         return ()
-    timeline, extent, kept = series.timeline, series.extent, set()
+    timeline, extent, kept = series.timeline, series.extent, set[Outlier]()
     for text, outliers in parse_events(spec.outliers or (), spec.breaks or (), timeline).items():
         inside = [outlier for outlier in outliers if outlier.is_within(extent)]
-        if not inside and not is_derived(spec):
+        ahead = [x for x in outliers if 0 <= x.row - extent.stop < YEARS_AHEAD * timeline.per_year]
+        kept.update(x for x in ahead if x.label(timeline) in held)
+        if not inside and not ahead and not is_derived(spec):
             raise InputError(
                 f"{text!r} lies outside the series, which runs from {_dates(timeline, extent)}. "
                 "Correct its date, or leave it out."
             )
-        if len(inside) < len(outliers):
+        if ahead and not inside:
+            if not kept.issuperset(ahead):
+                notes.add(f"{text!r} is dated ahead of the series. It will be estimated once the data reach it.")
+        elif len(inside) < len(outliers):
             notes.add(f"{text!r} lies {'partly ' if inside else ''}outside the series, where it has no effect.")
-        if any(KINDS[x.kind].needs_later_data and x.row == extent.stop - 1 for x in inside):
-            cause = f"{text!r} is a level shift at the last date, where one value cannot show that it lasts."
-            pulse = Outlier(extent.stop - 1, "AO")
-            if inside[-1] in given_events(own_choices(spec), timeline):
-                raise InputError(
-                    f"{cause} Give it as an additive outlier, {pulse.label(timeline)!r}, until more data arrive."
-                )
-            notes.alert(f"{cause} It was replaced by {pulse.label(timeline)!r}.")
-            inside = [pulse]
+        if not is_derived(spec):
+            refuse_last_shift(text, inside, series)
+        # In a spec from a fit, the user's own shift was dated ahead, and is taken at their word.
+        elif _ends_in_shift(inside, extent) and inside[-1] not in given_events(own_choices(spec), timeline):
+            inside = [Outlier(extent.stop - 1, "AO")]
+            notes.alert(f"{text!r} {_LAST_SHIFT} It was replaced by {inside[0].label(timeline)!r}.")
         kept.update(inside)
     breaks = {x.row for x in kept if x.kind == "break"}
     return tuple(sorted(x for x in kept if not (x.kind == "LS" and x.row in breaks)))
+
+
+def _ends_in_shift(events: list[Outlier], extent: slice) -> bool:
+    return any(KINDS[x.kind].needs_later_data and x.row == extent.stop - 1 for x in events)
+
+
+def refuse_last_shift(text: str, events: list[Outlier], series: Series) -> None:
+    if _ends_in_shift(events, series.extent):
+        pulse = Outlier(series.extent.stop - 1, "AO").label(series.timeline)
+        raise InputError(f"{text!r} {_LAST_SHIFT} Give it as an additive outlier, {pulse!r}, until more data arrive.")
 
 
 def _dates(timeline: Timeline, rows: slice) -> str:

@@ -8,7 +8,7 @@ from amb.arima.model import Arima
 from amb.arima.regression import evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, smoothing, split
-from amb.identify.automatic import identify
+from amb.identify.held import identify_holding
 from amb.identify.request import Identified, Request
 from amb.notes import Notes
 from amb.pipeline.fiscal import as_spec_dates_it
@@ -22,10 +22,12 @@ from amb.pipeline.given import (
     in_data_units,
     with_accurate_filters,
 )
+from amb.pipeline.held import remark_on_held
 from amb.pipeline.solution import Published, Solution
 from amb.series import Series
 from amb.series.transform import transform_of
 from amb.spec.spec import Spec
+from amb.wording import listing
 
 
 def run(
@@ -50,9 +52,10 @@ def run(
 def restore(series: Series, spec: Spec) -> Solution:
     """Return the solution that a result's own spec describes. Nothing is chosen, and no limit of a run applies."""
     y, design, transform = in_data_units(series, spec), given_design(series, spec, Notes()), transform_of(spec.log)
-    if spec.model is None or not (models := split(spec.model, spec.lamb, spec.cycle_from or "trend_cycle")[0]):
+    cycle_from = spec.cycle_from or "trend_cycle"
+    if spec.model is None or not (models := split(spec.model, spec.lamb, cycle_from, spec.seasonal_root)[0]):
         raise ValueError("it holds no model that has a decomposition")
-    fit = evaluate(spec.model, transform.forward(y), design.matrix(len(y)))
+    fit = evaluate(spec.model, transform.forward(y), design.matrix(len(y)), design.held_at())
     return Solution(series, y, transform, design, fit, models, bool(spec.annual_totals))
 
 
@@ -70,7 +73,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
 
     def components_of(model: Arima) -> ComponentModels | None:
         if model not in decompositions:
-            decompositions[model] = split(model, lamb, cycle_from)[0]
+            decompositions[model] = split(model, lamb, cycle_from, spec.seasonal_root)[0]
         return decompositions[model]
 
     extent = series.extent
@@ -79,23 +82,30 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
         check_length(part, request, "span", notes)
         inside = {x for x in request.design.outliers if x.is_within(rows)}
         design = replace(request.design.with_outliers(inside), first=rows.start)
-        chosen = identify(part, replace(request, design=design), lambda m: components_of(m) is not None)
+        chosen = identify_holding(part, replace(request, design=design), lambda m: components_of(m) is not None)
         design = replace(request.design, calendar=request.design.calendar or chosen.design.calendar)
-        request = Request(design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from)
+        if request.tests_regressors:
+            design = replace(design, regressors=chosen.design.regressors)
+        request = Request(
+            design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from, search=request.search
+        )
     check_length(y, request, "series", notes)
-    found = identify(y, request, lambda model: components_of(model) is not None)
+    found = identify_holding(y, request, lambda model: components_of(model) is not None)
 
     fit = found.fit
     model = with_accurate_filters(fit.model, notes)
     if components_of(model) is None:
-        near = nearest_admissible(model, lambda alternative: evaluate(alternative, fit.y, fit.regressors).loglik)
+        near = nearest_admissible(
+            model, lambda other: evaluate(other, fit.y, fit.regressors, fit.held).loglik, spec.seasonal_root
+        )
         notes.alert(f"{model} has no admissible decomposition. It was replaced by {near}, which has one.")
         model = near
     if model is not fit.model:
-        fit = evaluate(model, fit.y, fit.regressors)
+        fit = evaluate(model, fit.y, fit.regressors, fit.held)
     models = components_of(require_accurate(fit).model)
     assert models is not None
     _remark(found, models, series, spec, notes)
+    remark_on_held(model, found.design, notes)
     return Solution(series, y, transform_of(found.log), found.design, fit, models, bool(spec.annual_totals))
 
 
@@ -103,6 +113,9 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
     timeline, fit = series.timeline, found.fit
     for sentence in found.notes:
         notes.alert(sentence)
+    kept = {x.name for x in found.design.regressors}
+    if spec.test_regressors and (weak := [x.name for x in spec.regressors or () if x.name not in kept]):
+        notes.add(f"Of the regressors that were tested, these are left out: {listing(weak)}.")
     if len(fit.gaps):
         where = timeline.spell(found.design.first + fit.gaps)
         notes.add(f"The series has no value at {where}. The components there are interpolated by the model.")

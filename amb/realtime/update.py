@@ -12,10 +12,12 @@ from amb.io.inputs import as_series
 from amb.names import UpdatePolicy
 from amb.pipeline.fiscal import relabelled
 from amb.pipeline.fitted import FittedSeries, Previous
+from amb.pipeline.given import YEARS_AHEAD, refuse_last_shift
 from amb.pipeline.solution import Published, Solution, with_regressors
 from amb.pipeline.solve import run
 from amb.regressors.outliers import AUTOMATIC, asks_for_search, is_automatic, parse_events
 from amb.regressors.own import StoredRegressor, extended, further_values
+from amb.regressors.search import Search, search_of
 from amb.series import Series
 from amb.spec.spec import Spec, derived, own_choices
 
@@ -55,13 +57,19 @@ def update(
     own = own_choices(spec)
 
     added = Spec(outliers=outliers).outliers or ()
+    ahead = YEARS_AHEAD * timeline.per_year
     given = tuple(text for text in added if not is_automatic(text))
     for text, events in parse_events(given, (), timeline).items():
-        if all(not series.extent.start <= event.row < series.extent.stop for event in events):
+        if all(not series.extent.start <= event.row < series.extent.stop + ahead for event in events):
             raise InputError(f"{text!r} lies outside the series. Correct its date, or leave it out.")
+        refuse_last_shift(text, events, series)
     if given:  # the user's own outliers outlast a fresh identification
         own = replace(own, outliers=(*_listed(own), *given))
-    spec = derived(spec, own, outliers=(*_listed(spec), *added))
+    listed = _listed(spec)
+    if asks_for_search(added):  # a plain "auto" keeps the settings of the user's own search
+        search = search_of(added) if search_of(added) != Search() else search_of(own.outliers)
+        listed, added = tuple(text for text in listed if not is_automatic(text)), (*given, str(search))
+    spec = derived(spec, own, outliers=(*listed, *added))
     if regressors is not None:
         newer = _newer_regressors(regressors, own, series)
         own = replace(own, regressors=extended(own.regressors or (), newer, timeline))

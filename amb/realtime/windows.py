@@ -12,8 +12,10 @@ from amb.names import Array, ReplayPolicy
 from amb.notes import Notes, held
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.given import FEWEST_VALUES, FEWEST_YEARS, SHORT_VALUES
+from amb.pipeline.held import held_by_label
 from amb.pipeline.solve import run
-from amb.regressors.outliers import AUTOMATIC, KINDS, Outlier, asks_for_search, spelled
+from amb.regressors.outliers import KINDS, Outlier, asks_for_search, spelled
+from amb.regressors.search import search_of
 from amb.series import Series
 from amb.spec.spec import ORDERS, Spec, choices_of, derived, given_events
 
@@ -97,7 +99,10 @@ def as_known(spec: Spec, series: Series) -> Spec:
     """Return a spec without the events, the regressors' values and the part of the span that are still to come."""
     timeline, rows = series.timeline, series.extent
     events = spelled({_so_far(x, rows.stop - 1) for x in given_events(spec, timeline) if _has_begun(x, rows)}, timeline)
-    events["outliers"] += [AUTOMATIC] * asks_for_search(spec.outliers)
+    if spec.fixed:  # what is held of the events goes with them
+        to_come = {x.label(timeline) for x in given_events(spec, timeline)} - set(events["outliers"])
+        events["fixed"] = {name: x for name, x in held_by_label(spec, timeline) if name not in to_come}
+    events["outliers"] += [str(search_of(spec.outliers))] * asks_for_search(spec.outliers)
     regressors = [
         replace(x, values=x.values[: max(rows.stop - x.on(timeline).first, 0)]) for x in spec.regressors or ()
     ]

@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amb.arima.regression import HeldAt
 from amb.names import Array
 from amb.regressors.calendars import CalendarTerm, Country, calendar_columns
-from amb.regressors.outliers import KINDS, Outlier
+from amb.regressors.outliers import KINDS, TC_DECAY, Outlier
 from amb.regressors.own import Regressor
 from amb.series.timeline import Timeline
 
 Term = Regressor | CalendarTerm | Outlier
+MEAN = "mean"
 
 
 class Column(NamedTuple):
@@ -24,7 +26,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The terms of a regression whose first date is row `first` of `timeline`."""
+    """The terms of a regression whose first date is row `first` of `timeline`. `held` has the values of `fixed=`."""
 
     timeline: Timeline
     first: int = 0
@@ -32,6 +34,8 @@ class Design:
     country: Country | None = None
     calendar: tuple[CalendarTerm, ...] = ()
     outliers: tuple[Outlier, ...] = ()
+    held: tuple[tuple[str, float], ...] = ()
+    tc_rate: float = TC_DECAY
 
     def __bool__(self) -> bool:
         return bool(self.regressors or self.calendar or self.outliers)
@@ -43,23 +47,30 @@ class Design:
         for term in self.calendar:
             named = calendar_columns(term, timeline, count, self.first, self.country)
             columns += [Column(term, name, "calendar", values) for name, values in named.items()]
-        lag = timeline.seasonal_lag
-        return columns + [Column(x, x.kind, KINDS[x.kind].component, x.column(rows, lag)) for x in self.outliers]
+        lag, rate = timeline.seasonal_lag, self.tc_rate
+        return columns + [Column(x, x.kind, KINDS[x.kind].component, x.column(rows, lag, rate)) for x in self.outliers]
 
     def matrix(self, count: int) -> Array | None:
         return np.array([column.values for column in self.columns(count)]) if self else None
 
+    def held_at(self) -> HeldAt:
+        """Return the held coefficients of the mean and the `matrix`, by their places."""
+        if not (held := dict(self.held)):
+            return ()
+        names = [x.term.label(self.timeline) if isinstance(x.term, Outlier) else x.name for x in self.columns(1)]
+        return tuple((place, held[name]) for place, name in enumerate([MEAN, *names], -1) if name in held)
+
     def known_future(self, column: Column, count: int) -> Array:
         """Return a column up to where its term stops changing or is no longer known, `count` dates at least."""
         term = column.term
-        if isinstance(term, Outlier) and term.end >= self.first + count:
-            return term.column(np.arange(self.first, term.end + 1))
+        if isinstance(term, Outlier) and (rest := max(term.row, term.end + 1)) >= self.first + count:
+            return term.column(np.arange(self.first, rest + 1), self.timeline.seasonal_lag, self.tc_rate)
         if isinstance(term, Regressor):
             return np.concatenate((column.values, term.known_from(self.first + count)))
         return column.values
 
     def with_outliers(self, outliers: Iterable[Outlier]) -> "Design":
-        return Design(self.timeline, self.first, self.regressors, self.country, self.calendar, tuple(sorted(outliers)))
+        return replace(self, outliers=tuple(sorted(outliers)))
 
     def without(self, term: Term) -> "Design":
         return replace(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +15,19 @@ from amb.wording import listed
 AUTOMATIC = "auto"
 LONGEST_RANGE = 1_000
 TC_DECAY = 0.7  # a period
-_TRANSIENT = np.append(TC_DECAY ** np.arange(128.0), 0.0)  # until it is lost in rounding
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+
+@lru_cache(maxsize=8)
+def _transient(rate: float) -> Array:
+    """Return the powers of a TC's rate, until they are lost in rounding."""
+    return np.append(rate ** np.arange(round(128 * np.log(TC_DECAY) / np.log(rate)), dtype=np.float64), 0.0)
 
 
 class Kind(NamedTuple):
-    """`pattern(t, length, s)` is the regressor t periods after the event, for a range of `length` and seasonal lag s.
+    """`pattern(t, length, s, rate)` is the regressor t periods after the event.
+
+    It is for a range of `length`, the seasonal lag s and a TC's `rate` of decay.
 
     Lasting changes run backwards, leaving the latest level alone. What joins the trend-cycle passes through the HP
     split, so a recession that is found as a level shift stays in the cycle.
@@ -26,7 +35,7 @@ class Kind(NamedTuple):
 
     title: str
     component: str
-    pattern: Callable[[np.ndarray, int, int], Array]
+    pattern: Callable[[np.ndarray, int, int, float], Array]
     decay: float | None = None  # the kinds that are detected are 1/(1 - decay·B) times a pulse
     needs_later_data: bool = False  # at the last date it cannot be told from an AO
     has_end: bool = False  # a range is one event, and not one at each date
@@ -35,11 +44,19 @@ class Kind(NamedTuple):
 KINDS = {
     "AO": Kind("Additive outlier", "irregular", lambda t, *_: 1.0 * (t == 0), 0.0),
     "LS": Kind("Level shift", "trend_cycle", lambda t, *_: 1.0 * (t >= 0) - 1, 1.0, needs_later_data=True),
-    "TC": Kind("Temporary change", "irregular", lambda t, *_: _TRANSIENT.take(t, mode="clip") * (t >= 0), TC_DECAY),
-    "SO": Kind("Seasonal outlier", "seasonal", lambda t, _, s: np.where(t % s == 0, -1.0, 1 / (s - 1)) * (t < 0)),
-    "RP": Kind("Ramp", "trend_cycle", lambda t, length, _: np.clip(t / length, 0.0, 1.0) - 1, has_end=True),
+    "TC": Kind(
+        "Temporary change",
+        "irregular",
+        lambda t, _, s, rate: _transient(rate).take(t, mode="clip") * (t >= 0),
+        TC_DECAY,
+    ),
+    "SO": Kind("Seasonal outlier", "seasonal", lambda t, _, s, rate: np.where(t % s == 0, -1.0, 1 / (s - 1)) * (t < 0)),
+    "RP": Kind("Ramp", "trend_cycle", lambda t, length, *_: np.clip(t / length, 0.0, 1.0) - 1, has_end=True),
+    "TL": Kind("Temporary level shift", "trend_cycle", lambda t, n, *_: 1.0 * ((t >= 0) & (t <= n)), has_end=True),
 }
 _SPELLING = re.compile(rf"\s*({'|'.join(KINDS)}|RAMP)\s*(.+?)\s*(?:\.\.\s*(.+?)\s*)?", re.IGNORECASE)
+_X13_DATE = r"\d{4}\.(?:\d\d?|[a-z]{3})"
+_X13_SPELLING = re.compile(rf"\s*({'|'.join(KINDS)})s?\s*({_X13_DATE})(?:-({_X13_DATE}))?\s*", re.IGNORECASE)
 _KIND_LIST = listed(KINDS, last=" or ")
 KINDS["break"] = KINDS["LS"]._replace(title="Break", component="trend", decay=None)
 DETECTED = tuple(name for name, kind in KINDS.items() if kind.decay is not None)
@@ -52,8 +69,8 @@ class Outlier(NamedTuple):
     kind: str
     end: int = 0
 
-    def column(self, rows: np.ndarray, seasonal_lag: int = 1) -> Array:
-        return KINDS[self.kind].pattern(rows - self.row, self.end - self.row, seasonal_lag)
+    def column(self, rows: np.ndarray, seasonal_lag: int = 1, tc_rate: float = TC_DECAY) -> Array:
+        return KINDS[self.kind].pattern(rows - self.row, self.end - self.row, seasonal_lag, tc_rate)
 
     def dates(self, timeline: Timeline) -> str:
         return "..".join(map(timeline.label, [self.row, self.end][: 1 + KINDS[self.kind].has_end]))
@@ -65,17 +82,31 @@ class Outlier(NamedTuple):
         return self.row < rows.stop and max(self.row, self.end) >= rows.start
 
 
+def x13_row(date: str, timeline: Timeline) -> int:
+    """Return the row of a date as X-13 spells it: 2020.apr or 2020.4, and 2020.2 for a second quarter."""
+    year, _, part = date.lower().partition(".")
+    number = int(part) if part.isdecimal() else 0
+    if part in MONTHS and timeline.period == 12:
+        number = MONTHS.index(part) + 1
+    if not 1 <= number <= timeline.per_year:
+        raise InputError(f"{date!r} names none of the {timeline.per_year} periods of a year. Spell it like '{year}.1'.")
+    return timeline.locate(year, edge="first") + number - 1
+
+
 def parse_outliers(text: str, timeline: Timeline) -> list[Outlier]:
-    """Return the outliers that a text such as "LS 2008-10" or "AO 2020-03..2021-06" stands for."""
-    if not (match := _SPELLING.fullmatch(text)):
+    """Return the outliers that a text such as "LS 2008-10", "AO 2020-03..2021-06" or "ao2020.apr" stands for."""
+    if not (match := _X13_SPELLING.fullmatch(text) or _SPELLING.fullmatch(text)):
         raise InputError(
             f"{text!r} is not an outlier. Give {_KIND_LIST} and a date or a range, as in "
             f"'AO {timeline.label(5)}' or 'RP {timeline.label(5)}..{timeline.label(8)}', or 'auto'."
         )
     kind = match[1].upper().replace("RAMP", "RP")
     try:
-        first = timeline.locate(match[2], edge="first" if match[3] else None)
-        last = timeline.locate(match[3], edge="last") if match[3] else first
+        if match.re is _X13_SPELLING:
+            first, last = x13_row(match[2], timeline), x13_row(match[3] or match[2], timeline)
+        else:
+            first = timeline.locate(match[2], edge="first" if match[3] else None)
+            last = timeline.locate(match[3], edge="last") if match[3] else first
     except InputError as error:
         raise InputError(f"In the outlier {text!r}: {error}") from None
     if last < first + KINDS[kind].has_end:
@@ -101,7 +132,7 @@ def parse_events(outliers: Iterable[str], breaks: Iterable[str | int], timeline:
 
 
 def is_automatic(text: str) -> bool:
-    return text.strip().lower() == AUTOMATIC
+    return text.lower().split()[:1] == [AUTOMATIC]
 
 
 def asks_for_search(outliers: Iterable[str] | None) -> bool:

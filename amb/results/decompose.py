@@ -6,13 +6,13 @@ from typing import Literal
 from amb.arima.model import Arima
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
-from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, Texts, When
+from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, When
 from amb.notes import warn
 from amb.pipeline.solve import run
 from amb.regressors.calendars import CalendarChoice
 from amb.results.decomposition import Decomposition, announced
 from amb.spec.keywords import combine
-from amb.spec.spec import CHOICES, Spec
+from amb.spec.spec import CHOICES, Outliers, Spec
 
 
 def decompose(
@@ -27,11 +27,15 @@ def decompose(
     seasonal_order: Order | None = None,
     mean: bool | None = None,
     model: Arima | FittedArima | None = None,
-    outliers: Texts | None = None,
+    outliers: Outliers | None = None,
+    tc_rate: float | None = None,
     breaks: Dates | None = None,
     calendar: CalendarChoice | None = None,
     regressors: Data = None,
     regressor_components: Destination | Mapping[str, Destination] | None = None,
+    test_regressors: bool | None = None,
+    fixed: Mapping[str, float] | None = None,
+    seasonal_root: float | None = None,
     span: Sequence[When | None] | None = None,
     lamb: float | None = None,
     cutoff: float | None = None,
@@ -49,10 +53,15 @@ def decompose(
     order, seasonal_order, mean
                     (p, d, q), (P, D, Q), and whether the differenced series has a mean
     model           an `amb.Arima`, or a fitted statsmodels ARIMA or SARIMAX, whose coefficients are kept
-    outliers        False, or a list such as ["LS 2008-10", "AO 2020-03..2021-06", "auto"]
+    outliers        False, or a list such as ["LS 2008-10", "AO 2020-03..2021-06", "auto"]; an `amb.Search` may
+                    stand for "auto"
+    tc_rate         the share of a TC that is left after each period; 0.7 by default
     breaks          dates of level shifts that go wholly to the trend
     calendar        False, a country code or `Calendar` whose terms are tested, or a list of terms to force
     regressors      a dated table; `regressor_components` names one component for all, or maps names to theirs
+    test_regressors True keeps only those of the `regressors` that are significant
+    fixed           coefficients that are held, as in {"easter": 0.02, "AO 2020-04": -0.3, "ma2": 0.0}
+    seasonal_root   the least modulus of an AR root that joins the seasonal; X-13's is 0.5
     span            (first, last): the dates on which the model is chosen and estimated
     lamb, cutoff    the HP smoothing, or its half-gain period in years
     cycle_from      "trend_cycle" (the default), or "adjusted"

@@ -14,14 +14,14 @@ from amb.components.revisions import Revisions
 from amb.diagnostics import diagnostics
 from amb.io.pandas_index import to_pandas
 from amb.io.writing import write_text
-from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, Texts, UpdatePolicy, When
+from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, UpdatePolicy, When
 from amb.pickles import unpickle
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.replay import history
 from amb.realtime.update import update
 from amb.results import tables
 from amb.results.history import History, history_of
-from amb.spec.spec import Spec
+from amb.spec.spec import Outliers, Spec
 from amb.storage.result import result_to_json
 from amb.uncertainty.bands import bands, forecast, growth, revisions
 from amb.uncertainty.turning import turning_points
@@ -197,7 +197,7 @@ class Decomposition:
         data: Data,
         *,
         refit: UpdatePolicy = "coefficients",
-        outliers: Texts = (),
+        outliers: Outliers = (),
         regressors: Data = None,
         revise_from: When | None = None,
     ) -> "Decomposition":

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from amb.arima.held import arma_place
 from amb.errors import InputError
 from amb.regressors.own import stored_regressors
+from amb.spec.held import as_held
 from amb.spec.spec import ORDERS, Spec, choices_of, derived, is_derived, own_choices
 
 
@@ -33,7 +35,8 @@ def overridden(spec: Spec, keywords: Mapping[str, Any]) -> Spec:
         kept = {name: value for name, value in kept.items() if name not in ORDERS}
     elif spec.model is not None:
         kept |= {name: getattr(spec.model, name) for name in ORDERS}
-        if "order" in keywords or "seasonal_order" in keywords:
+        holds_arma = any(map(arma_place, as_held("fixed", keywords.get("fixed", {}))))
+        if "order" in keywords or "seasonal_order" in keywords or holds_arma:
             del kept["model"]
         elif "mean" in keywords:
             kept["model"] = replace(spec.model, mean=keywords["mean"])

@@ -1,28 +1,31 @@
 """`Spec`: the choices of a decomposition, checked, in one value that can be stored."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 import numpy as np
 
 from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label
-from amb.checks import one_of, positive, switch, whole
+from amb.checks import between, one_of, positive, switch, whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.io.pandas_index import fiscal_year
 from amb.io.writing import write_text
-from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, PathLike, Texts, When
+from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, PathLike, When
 from amb.pickles import unpickle
 from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, parse_calendar
 from amb.regressors.outliers import Outlier, asks_for_search, parse_events
 from amb.regressors.own import StoredRegressor, stored_regressors
+from amb.regressors.search import Search, search_of
 from amb.series.timeline import Timeline
 from amb.spec.foreign import as_arima
+from amb.spec.held import as_held
 
 ORDERS = ("order", "seasonal_order", "mean")
 # What a run may fill in or change. Any other choice has one value, which is the user's.
-IDENTIFIED = ("log", *ORDERS, "model", "outliers", "calendar", "regressors")
+IDENTIFIED = ("log", *ORDERS, "model", "outliers", "calendar", "regressors", "test_regressors", "fixed")
+Outliers = bool | str | Search | Iterable[str | Search]
 
 
 class Choices(TypedDict, total=False):
@@ -34,11 +37,15 @@ class Choices(TypedDict, total=False):
     seasonal_order: Order | None
     mean: bool | None
     model: Arima | FittedArima | None
-    outliers: Texts | None
+    outliers: Outliers | None
+    tc_rate: float | None
     breaks: Dates | None
     calendar: CalendarChoice | None
     regressors: Data
     regressor_components: Destination | Mapping[str, Destination] | None
+    test_regressors: bool | None
+    fixed: Mapping[str, float] | None
+    seasonal_root: float | None
     span: Sequence[When | None] | None
     lamb: float | None
     cutoff: float | None
@@ -61,10 +68,14 @@ class Spec:
     mean: bool | None = None
     model: Arima | None = None
     outliers: tuple[str, ...] | None = None
+    tc_rate: float | None = None
     breaks: tuple[str | int, ...] | None = None
     calendar: bool | str | Calendar | tuple[Calendar | CalendarTerm, ...] | None = None
     regressors: tuple[StoredRegressor, ...] | None = None
     regressor_components: None = None  # it is moved into the regressors
+    test_regressors: bool | None = None
+    fixed: Mapping[str, float] | None = None
+    seasonal_root: float | None = None
     span: tuple[str | int | None, str | int | None] | None = None
     lamb: float | None = None
     cutoff: float | None = None
@@ -201,10 +212,14 @@ def _order(name: str, value: Any) -> tuple[int, ...]:
 def _outliers(name: str, value: Any) -> tuple[str, ...]:
     if isinstance(value, bool | np.bool_):
         return ("auto",) if value else ()
-    items = [value] if isinstance(value, str) else np.asarray(value).tolist() if hasattr(value, "dtype") else value
-    if not isinstance(items, list | tuple | set | frozenset) or not all(isinstance(x, str) for x in items):
+    items = (
+        [value] if isinstance(value, str | Search) else np.asarray(value).tolist() if hasattr(value, "dtype") else value
+    )
+    if not isinstance(items, list | tuple | set | frozenset) or not all(isinstance(x, str | Search) for x in items):
         raise InputError(f'{name}={value!r} must be False, or a list such as ["LS 2008-10", "auto"].')
-    return tuple(sorted(items) if isinstance(items, set | frozenset) else items)
+    texts = tuple(sorted(map(str, items)) if isinstance(items, set | frozenset) else map(str, items))
+    search_of(texts)
+    return texts
 
 
 def _when(value: Any, edge: str = "start") -> str | int:
@@ -243,6 +258,10 @@ _TIDY = {
     "outliers": _outliers,
     "breaks": _breaks,
     "calendar": _calendar,
+    "test_regressors": switch,
+    "fixed": as_held,
+    "tc_rate": lambda name, value: between(name, value, 0, 0.9999),
+    "seasonal_root": lambda name, value: between(name, value, 0, 1),
     "span": _span,
     "lamb": positive,
     "cutoff": positive,

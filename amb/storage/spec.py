@@ -24,6 +24,7 @@ _PLAIN: tuple[str, ...] = (
     "lamb",
 )
 _PLAIN += ("cutoff", "cycle_from", "annual_totals", "conventions")
+_PLAIN += ("tc_rate", "test_regressors", "fixed", "seasonal_root")
 KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
 _CALENDAR = ("country", "holidays", "weekend", "bridge_days")

@@ -12,7 +12,8 @@ from functools import partial
 import numpy as np
 
 from amb.arima import kernels
-from amb.arima.model import MA_RADIUS, Arima, factor
+from amb.arima.held import is_stationary, with_coefficients
+from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
 from amb.arima.regression import (
     RADII,
     Fit,
@@ -23,7 +24,7 @@ from amb.arima.regression import (
     shape_of,
     with_reflections,
 )
-from amb.components.canonical import ComponentModels, split
+from amb.components.canonical import split_like
 from amb.identify.outliers import outlier_penalty, refit
 from amb.identify.scan import scan
 from amb.inference.statistics import chi2_limit
@@ -235,10 +236,13 @@ def _estimation_sample(solution: Solution, choices: Spec) -> Array:
 
 def _under(solution: Solution, model: Arima) -> Solution | None:
     """Return the solution under another model, if that has a decomposition and can estimate every effect."""
-    models: ComponentModels | None = split(model, solution.models.lamb, solution.models.cycle_from)[0]
-    if models is None:
+    if held := dict(solution.design.held):
+        model = with_coefficients(model, held)
+        if not is_stationary(model) or with_bounded_ma(model) is not model:
+            return None
+    if (models := split_like(solution.models, model)) is None:
         return None
-    fit = evaluate(model, solution.fit.y, solution.fit.regressors)
+    fit = evaluate(model, solution.fit.y, solution.fit.regressors, solution.fit.held)
     return replace(solution, fit=fit, models=models) if fit.estimable.all() and math.isfinite(fit.loglik) else None
 
 

@@ -60,7 +60,8 @@ def default_errors(
         jumps = _outliers_to_come(solution, found, horizon, memory)
     # Raise σ² by its expected increase over the other outlier sets.
     increase = max(sum(chance * (x.fit.sigma2 / fit.sigma2 - 1) for group in events for chance, x in group), 0.0)
-    freedom = max(fit.size - len(fit.beta) - fit.model.mean - len(reflections(fit.model)) * (own.model is None), 1)
+    estimated = len(fit.beta) - len(fit.held) + fit.model.mean + len(reflections(fit.model)) * (own.model is None)
+    freedom = max(fit.size - estimated, 1)
     # Residuals as large as outliers count as jumps, and are left out of the variance of the rest.
     residuals, penalty = fit.residuals / math.sqrt(fit.sigma2), outlier_penalty(len(fit.y))
     large = residuals**2 > penalty
@@ -91,7 +92,9 @@ def _outliers_to_come(solution: Solution, found: list[Outlier], horizon: int, me
     outliers, jumps = solution.design.outliers, []
     sizes = dict(zip(outliers, solution.fit.beta[len(solution.fit.beta) - len(outliers) :], strict=True))
     for kind in sorted({x.kind for x in found}):
-        effect = Outlier(0, kind).column(np.arange(-memory, horizon + 3))
+        effect = Outlier(0, kind).column(
+            np.arange(-memory, horizon + 3), solution.timeline.seasonal_lag, solution.design.tc_rate
+        )
         response = solution.allocated(effect - effect[0], KINDS[kind].component)
         jumps.append(
             Jumps(response[:, :-2], np.array([sizes[x] for x in found if x.kind == kind]), 1 / len(solution.y))
@@ -129,5 +132,5 @@ def _lasting_effects(solution: Solution, horizon: int, memory: int) -> Array:
     if not design:
         return np.zeros((0, len(Row), n + horizon))
     y = np.pad(solution.fit.y, (0, horizon + memory))  # only its gaps matter
-    fit = evaluate(replace(solution.fit.model, mean=False), y, design.matrix(len(y)))
+    fit = evaluate(replace(solution.fit.model, mean=False), y, design.matrix(len(y)), design.held_at())
     return _effects(replace(solution, y=y, design=design, fit=fit), 0)[..., : n + horizon]

@@ -1,0 +1,52 @@
+"""Match the names of `fixed=` with the coefficients of a model."""
+
+from dataclasses import replace
+
+from amb.arima.held import arma_place, with_coefficients
+from amb.arima.model import Arima
+from amb.errors import InputError
+from amb.notes import Notes
+from amb.regressors.design import MEAN, Design
+from amb.regressors.outliers import parse_outliers
+from amb.series import Timeline
+from amb.spec.spec import Spec, given_events, is_derived
+from amb.wording import listing
+
+
+def held_by_label(spec: Spec, timeline: Timeline) -> tuple[tuple[str, float], ...]:
+    """Return the held coefficients, with any outlier spelled as its label is."""
+    held, own = dict[str, float](), {x.name for x in spec.regressors or ()}
+    for name, value in (spec.fixed or {}).items():
+        try:
+            held |= {name: value} if name in own else {x.label(timeline): value for x in parse_outliers(name, timeline)}
+        except InputError:
+            held[name] = value
+    return tuple(held.items())
+
+
+def check_held(spec: Spec, design: Design, candidates: tuple[str, ...]) -> None:
+    """Refuse a name that belongs to no coefficient."""
+    if not design.held:
+        return
+    columns = replace(design, regressors=(), calendar=design.calendar or candidates, outliers=()).columns(1)
+    terms = [x.name for x in design.regressors] + [x.name for x in columns] + [MEAN] * (spec.mean is not False)
+    events = [x.label(design.timeline) for x in given_events(spec, design.timeline)]
+    for name, _ in design.held:
+        if place := arma_place(name):
+            order = spec.seasonal_order if place[0].startswith("seasonal") else spec.order
+            if spec.seasonal is False or design.timeline.period == 1:
+                order = (0, 0, 0) if place[0].startswith("seasonal") else order
+            if order is not None and place[1] > order[0 if place[0].endswith("ar") else 2]:
+                raise InputError(f"fixed= holds {name!r}, which the orders {order} do not have. Raise them.")
+        elif name not in (*terms, *events) and not is_derived(spec):
+            raise InputError(
+                f"fixed= holds {name!r}, which is no coefficient of the model. Name a listed outlier, an ARMA "
+                f"coefficient such as 'ma1' or 'seasonal_ar1'{', or one of ' * bool(terms)}{listing(terms, 12)}."
+            )
+
+
+def remark_on_held(model: Arima, design: Design, notes: Notes) -> None:
+    """Say so if a model that was given, or one that replaced the fitted one, departs from what was to be held."""
+    lost = [name for name, x in design.held if arma_place(name) and with_coefficients(model, {name: x}) != model]
+    if lost:
+        notes.alert(f"The model that was decomposed, {model}, does not keep the value of {listing(lost)} in fixed=.")
