@@ -36,7 +36,7 @@ def test_the_free_coefficients_maximise_the_likelihood(order, fixed, theirs):
     oracle.ssm.initialize_stationary()
     oracle.loglikelihood_burn = 0
     start = [0.0] * (len(oracle.param_names) - len(theirs))
-    best = oracle.fit_constrained(theirs, start_params=start, disp=False, method="slsqp", cov_type="none")
+    best = oracle.fit_constrained(theirs, start_params=start, disp=False, method="bfgs", cov_type="none")
     assert_allclose([*fit.model.ar, *fit.model.ma, *fit.model.seasonal_ma], best.params, atol=1e-3)
 
 
