@@ -13,7 +13,7 @@ Examples:
   amb reproduce
   amb reproduce kaiser-maravall 3.1
   amb reproduce mohr --out mohr.csv
-  amb reproduce kaiser-maravall --figures figures
+  amb reproduce kaiser-maravall --fetch --figures figures
 """
 
 
@@ -24,6 +24,7 @@ def reproduce(
     ] = None,
     table: Annotated[str | None, typer.Argument(metavar="TABLE", help="One of its tables, such as 3.1.")] = None,
     out: flags.Out = None,
+    fetch: Annotated[bool, typer.Option("--fetch", help="Download Kaiser and Maravall's Spanish series.")] = False,
     figures: Annotated[str | None, option("FOLDER", "Draw the paper's figures.")] = None,
     manual: Annotated[str | None, option("FILE.md", "Write the manual's page on the papers.")] = None,
     data: Annotated[str | None, option("FILE", "Your own series, in place of the paper's.")] = None,

@@ -1,6 +1,7 @@
-"""Sample series and the papers' models, by name."""
+"""Sample series, and the papers' models and series, by name."""
 
 from amb.datasets.models import model, model_names
 from amb.datasets.samples import describe, load, names
+from amb.datasets.spain import fetch
 
-__all__ = ["describe", "load", "model", "model_names", "names"]
+__all__ = ["describe", "fetch", "load", "model", "model_names", "names"]

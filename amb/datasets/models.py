@@ -1,4 +1,4 @@
-"""The models that Kaiser and Maravall (1999, Table 3.3) fitted to four Spanish series, which are lost."""
+"""The models that Kaiser and Maravall (1999, Table 3.3) fitted to four Spanish series."""
 
 from amb.arima import Arima
 from amb.errors import InputError

@@ -42,6 +42,8 @@ def _resolve(wanted: object) -> str:
     for name, entry in _catalogue().items():
         if _letters(wanted) in map(_letters, [name, *entry["aliases"]]):
             return name
+    if _letters(wanted) == "spain":
+        raise InputError("The Spanish series do not ship with amb. Use amb.datasets.fetch('spain').")
     raise InputError(f"There is no dataset {wanted!r}. Choose from {', '.join(names())}.")
 
 

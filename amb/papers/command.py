@@ -9,13 +9,20 @@ import polars as pl
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
+from amb.datasets import spain
 from amb.io.writing import atomic_write, check_output, write_table
 from amb.names import PathLike
 from amb.papers import layout
 from amb.papers.catalogue import choose
+from amb.papers.examples import later_copies
 from amb.papers.reproduce import compare, settings, varied
 from amb.papers.study import Paper, Run, Table
 from amb.papers.verdict import COLUMNS, FAILED
+
+HOW_TO_FETCH = (
+    "The cells marked n/a need the paper's Spanish series. To download later copies, install amb[data] and run "
+    "amb reproduce --fetch. amb looks for their four files in"
+)
 
 
 def run(
@@ -29,6 +36,7 @@ def run(
     period: int | None = None,
     start: Any = None,
     column: str | None = None,
+    fetch: bool = False,
     figures: PathLike | None = None,
     manual: PathLike | None = None,
 ) -> int:
@@ -36,7 +44,8 @@ def run(
 
     `out` takes the table of `amb.reproduce`; with "-" it goes to standard output, and all else to standard error.
     `figures` is a folder for the paper's figures, and `manual` a file for the manual page. Given either, and
-    neither a `table` nor `out`, no table is computed. Bad input raises `AmbError`.
+    neither a `table` nor `out`, no table is computed. `fetch` first downloads the Spanish series.
+    Bad input raises `AmbError`.
     """
     source = data if isinstance(data, str | os.PathLike) else None
     if out is not None:
@@ -47,6 +56,9 @@ def run(
     chosen = choose(paper, table, varied(asked))
     stream = sys.stderr if out is not None and os.fspath(out) in ("-", "/dev/stdout") else sys.stdout
 
+    if fetch:
+        spain.fetch("spain")
+        print(f"The Spanish series are in {spain.folder()}", file=stream)
     if manual is not None:
         from amb.papers.manual import page
 
@@ -73,7 +85,7 @@ def _compute(chosen: list[tuple[Paper, Table]], asked: Run) -> list[tuple[pl.Dat
     """Return the cells and the text of each table, with a progress bar if there is a simulation among them."""
     total, done, results = sum(table.seconds for _, table in chosen), 0.0, []
     columns = "{task.description:<28}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    quick = all(table.seconds < 1 for _, table in chosen)
+    quick = not any(table.simulated for _, table in chosen)
     with Progress(*columns, console=Console(stderr=True), disable=quick, redirect_stdout=False) as bar:
         task = bar.add_task("", total=total)
         watched = replace(asked, progress=lambda share: bar.update(task, completed=done + share * table.seconds))
@@ -91,14 +103,23 @@ def _text(paper: Paper, table: Table, cells: pl.DataFrame, asked: Run) -> str:
     if (shown := cells.filter(pl.col("published").is_not_null() | pl.col("computed").is_not_null())).height:
         parts.append(layout.grid(table, shown))
     else:
-        parts.append("  - needs-data: the data behind it are lost.")
+        parts.append("  - needs-data: amb does not have the data behind it.")
     if table.note:
         parts.append(layout.paragraph(table.note))
-    if table.examples and not asked.data:
+    absent = cells.filter(pl.col("computed").is_null())
+    if absent["on_copy"].count() and not asked.once(later_copies):
+        parts.append(layout.paragraph(HOW_TO_FETCH) + f"\n  {spain.folder()}")
+    if table.examples and not asked.data and absent.height:
         example = Run(asked.lamb, table.examples(), asked.seed)
         parts.append(f"Not a reproduction: the same computation on amb's own {' and '.join(example.data)}.")
         parts.append(layout.grid(table, compare(paper, table, example)))
     return "\n\n".join(parts) + "\n"
+
+
+def _target(cell: dict[str, Any]) -> str:
+    if cell["last"] is not None:
+        return f"last computed {cell['last']}"
+    return f"expected {cell['text'] if cell['expected'] is None else cell['expected']} ± {cell['tolerance']}"
 
 
 def _conclusion(cells: pl.DataFrame, asked: Run) -> str:
@@ -108,7 +129,7 @@ def _conclusion(cells: pl.DataFrame, asked: Run) -> str:
         return layout.paragraph(f"Not a reproduction: computed {' '.join(changes)}, so no cell has a verdict.")
     failures = [
         f"FAILED {cell['paper']} {cell['table']}, {cell['row']}, {cell['column']}: computed {cell['computed']}, "
-        f"printed {cell['text']}, expected {cell['expected']} ± {cell['tolerance']}"
+        f"printed {cell['text']}, {_target(cell)}"
         for cell in cells.filter(pl.col("status") == FAILED).iter_rows(named=True)
     ]
     return "\n".join(["Cells by status:", layout.legend(cells["status"]), *failures])

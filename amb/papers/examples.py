@@ -1,4 +1,4 @@
-"""The bundled series on which the tables that need lost data are shown."""
+"""What stands in for the papers' data: later copies of the Spanish series, or else bundled series."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,8 +7,17 @@ import numpy as np
 import polars as pl
 
 from amb import datasets
+from amb.datasets import spain
 from amb.io.inputs import as_series
+from amb.papers.study import Run
 from amb.series import Series
+
+
+def later_copies(run: Run) -> Mapping[str, Series]:
+    """Return the four Spanish series, if they were fetched and the caller gave none."""
+    if run.data or (table := spain.stored()) is None:
+        return {}
+    return {name: as_series(table, column=name) for name in spain.SOURCES}
 
 
 def seasonal_series() -> Mapping[str, Series]:

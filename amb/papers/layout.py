@@ -81,7 +81,7 @@ def _computed(cell: dict[str, Any]) -> str:
     value, mark = cell["computed"], STATUSES[cell["status"]][0] if cell["status"] else " "
     if value is None:
         return f"n/a {mark}"
-    decimals = len((cell["text"] or "").partition(".")[2])
+    decimals = len((cell["text"] or "").partition(".")[2].partition(" ")[0])
     if value.is_integer() and not decimals:
         return f"{value:.0f} {mark}"
     return f"{value:.{decimals + 1}f} {mark}" if cell["text"] else f"{value:#.4g} {mark}"

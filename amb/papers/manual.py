@@ -1,14 +1,14 @@
 """The manual's page on the papers, made from the same cells and notes that the command prints."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import polars as pl
 
 from amb.papers.catalogue import PAPERS
 from amb.papers.layout import label
 from amb.papers.study import Paper
-from amb.papers.verdict import FAILED, STATUSES, printed_cells
+from amb.papers.verdict import DRIFT_CONSTANT, DRIFT_SHARE, FAILED, STATUSES, printed_cells
 
 RECORDED = [status for status in STATUSES if status != FAILED]
 
@@ -19,10 +19,12 @@ OPENING = """\
 
 `amb reproduce` computes the tables of the five papers behind amb, with the library that you call, and sets each cell
 beside its printed value. Each table is a short function in `amb/papers/`, to be read as a worked example.
+[Another page](kaiser-maravall.md) walks through the main paper with its figures.
 
 ```sh
 amb reproduce kaiser-maravall 6.3a                   # one table, in the paper's layout
 amb reproduce --out cells.csv                        # every paper, simulations included
+amb reproduce kaiser-maravall --fetch                # first download later copies of its Spanish series
 amb reproduce kaiser-maravall 6.3a --lamb 400        # another λ
 amb reproduce kaiser-maravall 3.4 --data mine.csv    # your own series
 amb reproduce kaiser-maravall --figures figures      # the main figures, as PNG files
@@ -37,34 +39,59 @@ amb.reproduce("kaiser-maravall", "6.3a", data=amb.datasets.load("uk_gas"))
 amb.canonical(amb.datasets.model("CR")).cycle        # the printed models are "CC", "IPI", "CR" and "AP"
 ```
 
-With another λ or your own data the result is no reproduction, and `status` is null. A table whose data are lost is also
-shown on bundled series, under the words "Not a reproduction". Simulations are seeded, and `--seed` starts others.
+With another λ or your own data the result is no reproduction, and `status` is null. A table whose data are not at
+hand is also shown on bundled series, under the words "Not a reproduction". Simulations are seeded, and `--seed` starts
+others.
 
 ## Verdicts
 """
 
-TOLERANCES = """\
+TOLERANCES = f"""\
 A cell's tolerance is the rounding of the print and of its printed inputs, plus three or four standard errors of the
 authors' simulation. A simulated cell may instead lie that near its long-run value, since the authors' own draw can be
 an unlucky one. Any `failed` cell makes the exit status 1. "Inferred" marks a convention that a paper omits or
 contradicts, adopted because it fits a whole table. Some papers were read from scans, so a misprint of one character may
 be the scan's.
+
+The [Spanish series](kaiser-maravall.md#the-four-series) are later copies, not the authors' own files, so none of their
+cells is called `exact`. Each table has one tolerance for them, which its note gives with the reason. The tolerances
+were set with the gaps in view, so they describe the fit and are no test of it. A cell outside is `unresolved`.
+
+An `unresolved` cell fails if it moves from its last value by more than {DRIFT_SHARE:.1%} plus {DRIFT_CONSTANT}.
+That leaves room for the rounding of another linear algebra library. With another `--seed`, a simulated one must lie
+within its tolerance of its long-run value. No table uses amb's automatic choices.
+
+Mohr's four `needs-data` cells are not single figures. They stand for the whole of his Tables 1 and 2, and for all of
+Tables 4 and 5 but their arithmetic, so the tally understates how much of his paper is unchecked.
 """
 
 
 def page() -> str:
     """Return the page. It counts the recorded status of each cell, which a run confirms or turns into "failed"."""
-    cells = {name: printed_cells(name) for name in PAPERS}
+    cells = {name: printed_cells(name, copies=True) for name in PAPERS}
     meanings = [(f"`{status}`", f"`{mark}`", _capital(meaning)) for status, (mark, meaning) in STATUSES.items()]
-    counts = [(f"`{name}`", *_counts(each)) for name, each in cells.items()]
     parts = [
         OPENING,
         _table(("Status", "Mark", "Meaning"), meanings),
         TOLERANCES,
-        _table(("Paper", *RECORDED), [*counts, ("All", *_counts(pl.concat(cells.values())))]),
+        _table(("Paper", *RECORDED), _tally()),
+        "The counts below are those with the Spanish series.\n",
         *(_section(paper, cells[name]) for name, paper in PAPERS.items()),
     ]
     return "\n".join(parts)
+
+
+def _tally() -> Iterator[tuple[object, ...]]:
+    """Count the cells of each paper and of all, in two rows where the later copies make a difference."""
+    for row, names in {**{f"`{name}`": [name] for name in PAPERS}, "All": list(PAPERS)}.items():
+        without, with_copies = (
+            _counts(pl.concat(printed_cells(name, copies=copies) for name in names)) for copies in (False, True)
+        )
+        if without == with_copies:
+            yield row, *without
+        else:
+            yield f"{row}, with the Spanish series", *with_copies
+            yield f"{row}, without them", *without
 
 
 def _section(paper: Paper, cells: pl.DataFrame) -> str:

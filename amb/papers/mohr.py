@@ -1,6 +1,7 @@
 """Mohr (2005): how well the trend-cycle filter (TC) forecasts, and how reliable it is in real time.
 
-The paper's data are lost, so its tables are computed on the caller's series, at their own frequency.
+amb does not have the paper's data, so its tables are computed on the caller's series, at their own frequency.
+Like the paper, they filter the levels.
 """
 
 from collections.abc import Callable, Mapping
@@ -18,7 +19,7 @@ from amb.inference.accuracy import forecast_accuracy
 from amb.inference.reliability import FEWEST_PAIRS, reliability
 from amb.names import Array
 from amb.notes import held
-from amb.papers.examples import annual_gdp, logs_if_positive
+from amb.papers.examples import annual_gdp, is_positive
 from amb.papers.study import Cells, Paper, Run, printed_inputs, row_of, table, tables_in, transposed
 from amb.series import Series
 
@@ -30,7 +31,7 @@ class Replay(NamedTuple):
 
     real_time: Array
     final: Array
-    growth: Array  # to the next date
+    growth: Array  # to the next date, as a share of the level if the series is positive
     full_forecast: Array  # of that growth
     trend_forecast: Array
 
@@ -54,7 +55,8 @@ def replay(series: Series, method: Callable[[Series], FilterResult]) -> Replay:
             real_time[t] = now["cycle"]
             trend[t] = then["trend"] - now["trend"]
             full[t] = trend[t] + then["cycle"] - now["cycle"]
-    return Replay(real_time, final, np.append(np.diff(x), np.nan), full, trend)
+    level = x if is_positive(series) else 1
+    return Replay(real_time, final, np.append(np.diff(x), np.nan) / level, full / level, trend / level)
 
 
 def replays(run: Run) -> Mapping[str, Replay]:
@@ -63,7 +65,7 @@ def replays(run: Run) -> Mapping[str, Replay]:
         if (count := np.count_nonzero(~np.isnan(series.values))) < (least := SHORTEST_VINTAGE + FEWEST_PAIRS):
             raise InputError(f"Series {name!r} has {count} values, and a replay needs {least}. Use a longer series.")
         for label, method in methods(series.timeline.per_year, run.lamb).items():
-            found[f"{name}/{label}"] = replay(logs_if_positive(series, 100), method)
+            found[f"{name}/{label}"] = replay(series, method)
     return found
 
 
@@ -89,9 +91,9 @@ def _by_kind(row: str, column: str) -> tuple[str, str]:
 def forecasts(run: Run) -> Cells:
     """Growth against its forecast one step ahead, from trend and cycle (full) or from the trend alone.
 
-    The paper's annual GDP is the AMECO release of spring 2004. Here positive series are taken as 100 times their
-    logs, and standard errors are Newey and West's. The cycle's forecast drops the MA terms, as the paper's does.
-    Theil's coefficient has its usual form, RMSE/(RMS(forecast) + RMS(actual)).
+    The paper's annual GDP is the AMECO release of spring 2004. Growth is the change as a share of the level, or
+    the change itself if the series is not positive. Standard errors are Newey and West's. The cycle's forecast drops
+    the MA terms, as the paper's does. Theil's coefficient has its usual form, RMSE/(RMS(forecast) + RMS(actual)).
     """
     for row, found in run.once(replays).items():
         kinds = {"full": found.full_forecast} if "/tc" in row else {}
@@ -104,7 +106,11 @@ def forecasts(run: Run) -> Cells:
 def real_time_on_final(run: Run) -> Cells:
     """Regression of the real-time cycle on the final one.
 
-    A reliable filter has a constant of 0 and a slope of 1, which the p-value tests together.
+    A reliable filter has a constant of 0 and a slope of 1, which the p-value tests together. Inferred, for all
+    four tables: the paper filters GDP in levels. On the US release of 2004Q2, 1970 to 2003, the slopes are then within
+    0.02 of print, and on the ECB's Area-Wide Model (update 15) the euro area's are within 0.03. Three of the four US
+    rows of Table 4 are exact, but Tables 1 and 5 do not match. To filter logs in Tables 2, 4 and 5, pass 100 times the
+    logs as the data.
     """
     for row, found in run.once(replays).items():
         yield from row_of(row, regression(found.real_time, found.final))
@@ -142,7 +148,7 @@ def estimated_cycles(run: Run) -> Cells:
     for name, series in run.data.items():
         for order in (1, 2):
             with held():  # it is in the table
-                found = filters.trend_cycle(logs_if_positive(series, 100), trend_order=order, estimate=True).parameters
+                found = filters.trend_cycle(series, trend_order=order, estimate=True).parameters
             length, rho = found["cycle_length"], found["damping"]
             cells = {"cycle-length": length / series.timeline.per_year, "rho": rho}
             cells |= {"w1": 2 * rho * np.cos(2 * np.pi / length), "w2": rho**2}

@@ -12,6 +12,7 @@ from amb.errors import InputError
 from amb.io.inputs import as_many, as_series
 from amb.names import Data, When
 from amb.papers.catalogue import choose
+from amb.papers.examples import later_copies
 from amb.papers.study import Paper, Run, Table
 from amb.papers.verdict import COLUMNS, KEYS, judge, printed_cells
 from amb.series import Series
@@ -31,8 +32,9 @@ def reproduce(
     """Return `paper, table, row, column, published, computed, status` for a table, a paper, or all the papers.
 
     `paper` is "kaiser-maravall", "mohr", "schlicht", "otsu" or "iannaccone-otranto". `status` is "exact" or
-    "monte-carlo" where amb agrees with print, "misprint", "unresolved", "needs-data" (`computed` is then null),
-    or "failed" where amb's value is not what it should be.
+    "monte-carlo" where amb agrees with print, "later-copy" where it does so on the series that
+    `amb.datasets.fetch("spain")` has stored, "misprint", "unresolved", "needs-data" (`computed` is then null), or
+    "failed" where amb's value is not what it should be. Nothing is downloaded.
 
     `lamb` replaces the paper's HP parameter, and `data` its series: one or several, read with `period`, `start`
     and `column`. The result is then no reproduction, so `status` is null, and it holds only the tables that take
@@ -66,13 +68,16 @@ def compare(paper: Paper, table: Table, run: Run) -> pl.DataFrame:
         {**dict.fromkeys(KEYS, pl.String), "computed": pl.Float64},
         orient="row",
     )
-    printed = printed_cells(paper.name).filter(pl.col("table") == table.name)
+    printed = printed_cells(paper.name).filter(table=table.name)
+    if printed["on_copy"].count() and run.once(later_copies):
+        printed = printed_cells(paper.name, copies=True).filter(table=table.name)
     if run.data:  # a series of the caller's may bear the name of one of the paper's
         cells = computed.join(printed.clear(), KEYS, "left", maintain_order="left")
     elif varied(run):
         cells = printed.join(computed, KEYS, "left", maintain_order="left").with_columns(status=pl.lit(None, pl.String))
     else:
-        cells = judge(printed.join(computed, KEYS, "left", maintain_order="left"))
+        other_draws = table.simulated and (run.seed, run.effort) != (0, 1)
+        cells = judge(printed.join(computed, KEYS, "left", maintain_order="left"), other_draws=other_draws)
     return cells.select(pl.lit(paper.name).alias("paper"), *printed.columns, "computed")
 
 

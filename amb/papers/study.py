@@ -55,9 +55,13 @@ class Table:
     name: str
     compute: Callable[[Run], Cells]
     varies: tuple[str, ...]  # which of "lamb" and "data" it takes
-    examples: Callable[[], Mapping[str, Series]] | None  # bundled series to show it on, if it needs lost data
+    examples: Callable[[], Mapping[str, Series]] | None  # bundled series to show it on, when its data are not at hand
     place: Place
     seconds: float  # a rough cost, to pace the progress bar
+
+    @property
+    def simulated(self) -> bool:
+        return self.seconds >= 1
 
     @property
     def title(self) -> str:

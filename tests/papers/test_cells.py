@@ -15,7 +15,7 @@ TABLES = [(paper, table) for paper in PAPERS.values() for table in paper.tables]
 
 
 def cases(simulated):
-    chosen = [(paper, table) for paper, table in TABLES if (table.seconds >= 1) == simulated]
+    chosen = [(paper, table) for paper, table in TABLES if table.simulated == simulated]
     return pytest.mark.parametrize(("paper", "table"), chosen, ids=[f"{p.name} {t.name}" for p, t in chosen])
 
 
@@ -39,13 +39,10 @@ def allowance(paper, table):
         "5": (3, 1000, QUICK.draws(end_points.DRAWS)),
         "6": (3, 1000, QUICK.draws(model_based.BATCH) * model_based.BATCHES),
     }[table.removeprefix("text")[0] if paper == "kaiser-maravall" else paper]
-    published, expected, tolerance = pl.col("published"), pl.col("expected"), pl.col("tolerance")
+    tolerance = pl.col("tolerance")
     rounding = 0.5 * 0.1 ** pl.col("text").str.extract(r"\.(\d+)").str.len_chars().max()
     sd = (tolerance - rounding) / errors * theirs**0.5
-    # Our Theil index is up to six times the printed one, to which the tolerance belongs, and so is its sd.
-    sd = pl.when(pl.col("column").str.ends_with("theil")).then(sd * expected / published).otherwise(sd)
-    binomial = (expected * (1 - expected)).sqrt()  # for failure rates, which have no tolerance
-    simulated = 4.5 * sd.fill_null(binomial) * (1 / ours + 1 / 10_000) ** 0.5
+    simulated = 4.5 * sd * (1 / ours + 1 / 10_000) ** 0.5
     return pl.when(pl.col("row").str.ends_with("estimator")).then(tolerance).otherwise(simulated)
 
 
@@ -74,6 +71,22 @@ def test_each_printed_cell_belongs_to_one_table(paper):
     cells = printed_cells(paper.name)
     assert sorted(cells["table"].unique()) == sorted(table.name for table in paper.tables)
     assert not cells.select(KEYS).is_duplicated().any()
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_unresolved_cell_has_a_last_value(paper):
+    cells = printed_cells(paper, copies=True)
+    assert cells["last"].is_not_null().equals(cells["status"] == "unresolved", check_names=False)
+
+
+def test_the_later_copies_have_one_tolerance_for_each_table():
+    cells = printed_cells("kaiser-maravall").filter(status="needs-data")
+    for (table,), own in cells.group_by("table"):
+        shares = (own["tolerance"] / own["published"].abs()).round(6)
+        assert own["tolerance"].n_unique() == 1 or shares.n_unique() == 1, table
+    assert set(cells["on_copy"]) == {"later-copy", "unresolved"}
+    gaps = cells.filter(on_copy="unresolved").select((pl.col("last") - pl.col("published")).abs() - pl.col("tolerance"))
+    assert gaps.min().item() > 0
 
 
 def test_forecasts_improve_the_turning_points_of_every_model():

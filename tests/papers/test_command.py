@@ -10,6 +10,7 @@ from amb.papers import manual, schlicht
 from amb.papers.catalogue import PAPERS
 from amb.papers.command import run
 from amb.papers.figures import FIGURES
+from amb.papers.kaiser_maravall import spurious
 from amb.papers.verdict import printed_cells
 
 KM = "kaiser-maravall"
@@ -23,8 +24,8 @@ def test_a_table_is_printed_as_in_the_paper(capsys):
     assert run(KM, "3.2") == 0
     lines = words(capsys.readouterr().out)
     at = lines.index("θ₁=-0.8 printed 0.52 9 0.48 9 0.44 9 0.40 9 0.36 9")
-    assert lines[at + 1] == "amb 0.526 ? 10 ? 0.482 = 9 = 0.440 = 9 = 0.399 = 9 = 0.359 = 12 ?"
-    assert any(line.startswith("? 35 unresolved") for line in lines)
+    assert lines[at + 1] == "amb 0.526 ? 10 ? 0.482 ? 9 = 0.440 ? 9 = 0.399 ? 9 = 0.359 ? 12 ?"
+    assert any(line.startswith("? 39 unresolved") for line in lines)
 
 
 def test_no_two_cells_share_a_place():
@@ -52,10 +53,11 @@ def test_an_example_is_shown_but_never_passed_off_as_a_reproduction(capsys, tmp_
     assert run(KM, "3.4", tmp_path / "cells.csv") == 0
     printed, example = capsys.readouterr().out.split("Not a reproduction")
     assert "624.7" in printed and "uk_gas" not in printed and "uk_gas" in example
+    assert "amb reproduce --fetch" in " ".join(printed.split()) and str(tmp_path / "data" / "spain") in printed
     assert pl.read_csv(tmp_path / "cells.csv")["computed"].is_null().all()
 
 
-def test_every_table_with_only_lost_data_has_an_example():
+def test_every_table_with_no_data_at_hand_has_an_example():
     for paper in PAPERS.values():
         for table in paper.tables:
             statuses = set(printed_cells(paper.name).filter(table=table.name)["status"])
@@ -79,6 +81,7 @@ def test_the_manual_is_current(tmp_path):
 
 def test_the_figures_are_written(monkeypatch, tmp_path):
     monkeypatch.setattr(schlicht, "DRAWS", 50)
+    monkeypatch.setattr(spurious, "BATCH", 50)
     assert run(figures=tmp_path / "new") == 0
     files = list((tmp_path / "new").iterdir())
     assert len(files) == sum(map(len, FIGURES.values()))

@@ -8,7 +8,7 @@ import pytest
 import amb
 from amb.components.revisions import Revisions
 from amb.io.inputs import as_series
-from amb.papers import iannaccone_otranto, verdict
+from amb.papers import iannaccone_otranto, schlicht, verdict
 from amb.papers.catalogue import PAPERS
 from amb.papers.reproduce import compare
 from amb.papers.study import Run
@@ -48,14 +48,49 @@ def test_a_fault_in_the_library_fails_its_cells(monkeypatch):
         ("exact", [0.95, 1.1], [1.11, 2.0, None]),
         ("monte-carlo", [1.05, 1.95], [1.5, 2.2, None]),
         ("misprint", [2.05], [1.0, None]),
-        ("unresolved", [1.0, 7.0], [None]),
+        ("later-copy", [0.95, 1.1], [1.11, 2.0, None]),
+        ("unresolved", [2.997, 3.003], [1.0, 2.0, 3.004, None]),
         ("needs-data", [None], []),
     ],
 )
 def test_the_verdicts(status, passing, failing):
     cells = pl.DataFrame({"computed": passing + failing}, {"computed": pl.Float64})
-    cells = cells.with_columns(published=1.0, expected=2.0, tolerance=0.1, status=pl.lit(status))
+    cells = cells.with_columns(text=pl.lit("1.0"), expected=2.0, last=3.0, tolerance=0.1, status=pl.lit(status))
     assert verdict.judge(cells)["status"].to_list() == [status] * len(passing) + ["failed"] * len(failing)
+
+
+def test_a_printed_range_has_no_single_value():
+    cells = verdict.printed_cells(KM).filter(column="estimator_peak_years")
+    assert cells["published"].is_null().all()
+    judged = verdict.judge(cells.with_columns(computed=pl.Series([7.44, 7.5, 8.0, 8.06])))
+    assert judged["status"].to_list() == ["failed", "exact", "exact", "failed"]
+
+
+def test_a_small_change_to_an_unresolved_cell_shows(monkeypatch):
+    monkeypatch.setattr(Revisions, "sd", property(lambda self: 1.003 * np.linalg.norm(self.weights)))
+    assert set(amb.reproduce(KM, "3.2", seed=1).filter(column="sd_ratio")["status"]) == {"failed"}
+
+
+def test_a_simulated_cell_keeps_its_last_value_or_with_other_draws_its_long_run_value(monkeypatch):
+    def statuses(seed):
+        return set(amb.reproduce("schlicht", "fn6", seed=seed)["status"])
+
+    assert statuses(None) == statuses(1) == {"unresolved"}
+    monkeypatch.setattr(schlicht, "DRAWS", 3000)
+    assert "failed" in statuses(None) and statuses(1) == {"unresolved"}
+    monkeypatch.setattr(schlicht, "log_estimates", lambda *_: np.zeros(10))
+    assert statuses(1) == {"failed"}
+
+
+def test_a_given_lamb_finds_the_peak_itself():
+    found = values(amb.reproduce(KM, "4.5", lamb=1600))["IMA(1 1)", "theta=0"]
+    assert found == pytest.approx(np.pi / 2 / np.arccos(1 - np.sqrt(3 / 6400)), rel=2e-4)  # the maximum of (4.5)
+
+
+def test_zero_crossings_are_counted():
+    t = np.arange(104)
+    x = np.sin(2 * np.pi * (t + 5.5) / 20) + 0.01 * np.random.default_rng(0).standard_normal(104)
+    assert set(amb.reproduce(KM, "text5", data=x, period=4, lamb=1e6)["computed"]) == {10}
 
 
 def test_computing_code_cannot_see_the_printed_cells():
@@ -99,7 +134,7 @@ def test_cross_correlations_peak_at_the_lead():
 
 
 def test_mohr_replays_each_vintage():
-    x = np.random.default_rng(0).standard_normal(34).cumsum() - 50  # negative, so not logged
+    x = np.random.default_rng(0).standard_normal(34).cumsum() + 50  # positive, and filtered in levels all the same
     found = values(amb.reproduce("mohr", data=x, period=1).filter(table="2"))
     real_time = [amb.filters.hp(x[:n], 30).components["cycle"][-1] for n in range(9, 35)]
     slope, constant = np.polyfit(amb.filters.hp(x, 30).components["cycle"][8:], real_time, 1)
@@ -111,6 +146,12 @@ def test_mohr_forecasts_a_steady_acceleration():
     found = values(amb.reproduce("mohr", "1", data=x, period=1, lamb=1e-4))
     assert found["series/hp0.0001", "trend rmse"] == pytest.approx(1, abs=1e-3)  # the last change misses by 1
     assert found["series/hp0.0001", "trend bias"] == pytest.approx(1)
+
+
+def test_mohr_measures_growth_as_a_share_of_the_level():
+    x = 100 + 0.5 * np.arange(34.0) ** 2
+    found = values(amb.reproduce("mohr", "1", data=x, period=1, lamb=1e-4))
+    assert found["series/hp0.0001", "trend rmse"] == pytest.approx(np.sqrt(np.mean(x[8:-1] ** -2)), rel=1e-3)
 
 
 def awkward(kind):

@@ -9,6 +9,8 @@ PAPER = Paper(
     "the modified Hodrick-Prescott filter",
     tables_in(*map(vars, (revisions, spurious, end_points, model_based, appendix))),
     (
+        "Section 3.2 calls the series quarterly. Inferred: each value is the last month of its quarter, as sums do "
+        "not fit the tables.",
         "Section 4.3.3: the gain is one half at ω₀ when λ = (4 sin²(ω₀/2))⁻².",
         "Section 4.3.3 says that the HP-X11 cycle of any airline model peaks near 10 years. It does at "
         "(θ₁, θ₄) = (-0.4, 0), but the peak is at 8.2 years for (-0.4, -0.6) and 5.8 for (-0.8, -0.9).",

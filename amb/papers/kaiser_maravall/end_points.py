@@ -6,12 +6,11 @@ from itertools import combinations, product
 import numpy as np
 import polars as pl
 
-from amb import filters
 from amb.arima import Arima, evaluate, extend
 from amb.filters.hodrick_prescott import hp_split
 from amb.inference.turning import PEAK, TROUGH, turning_points
 from amb.names import Array
-from amb.papers.examples import quarterly_pair
+from amb.papers.examples import quarterly_pair, seasonal_series
 from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
 from amb.papers.simulation import arima_paths, matrix_of
 from amb.papers.study import Cells, Run, row_of, table
@@ -26,6 +25,28 @@ MODELS = {
 # with -B added, where it should have been multiplied by 1 - B.
 AS_SIMULATED = {row: Arima(ar=(1.16, -0.35), ma=model.ma) if model.ar else model for row, model in MODELS.items()}
 KINDS = {"peaks": PEAK, "troughs": TROUGH}
+
+
+def both_cycles(each: Application) -> pl.DataFrame:
+    """Return the dates, and the cycle of the X-11 adjusted series (x11) and of the trend-cycle (seats)."""
+    return each.model_based.select(key=pl.first(), x11=each.hp_x11()["cycle"], seats="cycle").drop_nulls()
+
+
+def zero_crossings(cycle: pl.Series) -> int:
+    return int(np.count_nonzero(np.diff(cycle.to_numpy() > 0)))
+
+
+@table("text5", "data", "lamb", examples=seasonal_series)
+def crossings(run: Run) -> Cells:
+    """How often the cycle crosses zero, from the X-11 adjusted series (x11) or from the trend-cycle (seats).
+
+    The paper prints only the mean of x11 over its four series. On the later copies the tolerance is its rounding, 0.5.
+    """
+    found = {name: both_cycles(each) for name, each in run.once(applications).items()}
+    for column in ("x11", "seats") if found else ():
+        counts = {name: zero_crossings(both[column]) for name, both in found.items()}
+        yield from ((name, column, count) for name, count in counts.items())
+        yield "mean of the series", column, float(np.mean(list(counts.values())))
 
 
 def cycles(series: Array, model: Arima, lamb: float) -> Mapping[str, Array]:
@@ -116,15 +137,10 @@ def spurious(run: Run) -> Cells:
     return _which_is_better(run, "false")
 
 
-def _both_cycles(each: Application) -> pl.DataFrame:
-    x11 = filters.hp(each.x11_adjusted, each.lamb).components["cycle"]
-    return each.fit.components.select(key=pl.first(), x11=x11, seats="cycle").drop_nulls()
-
-
 def _pairs(found: Mapping[str, Application]) -> Iterator[tuple[str, pl.DataFrame]]:
     """Yield the cycles of each pair of series on their common dates. A series alone is paired with itself."""
     for a, b in list(combinations(found, 2)) or [(name, name) for name in found]:
-        x, y = _both_cycles(found[a]), _both_cycles(found[b])
+        x, y = both_cycles(found[a]), both_cycles(found[b])
         alike = found[a].period == found[b].period and x["key"].dtype == y["key"].dtype
         both = x.join(y, "key", maintain_order="left") if alike else x.clear()
         # Series that cannot be compared have nulls, so that they do not stop the other pairs.
@@ -136,7 +152,8 @@ def comovements(run: Run) -> Cells:
     """Cross-correlations of cycles, from the X-11 adjusted series (x11) or from the trend-cycle (seats).
 
     At lag k the first series is taken k periods after the second. The paper prints only significant values, and
-    amb gives them all, for each pair with the same frequency and a dozen common dates.
+    amb gives them all, for each pair with the same frequency and a dozen common dates. The tolerance on the later
+    copies is 0.03, about a third of the sampling error 1/√104 of a correlation.
     """
     for (pair, both), lag, name in product(_pairs(run.once(applications)), range(-4, 5), ("x11", "seats")):
         value = both.select(pl.corr(name, pl.col(f"{name}_right").shift(lag))).item() if len(both) >= 12 else np.nan

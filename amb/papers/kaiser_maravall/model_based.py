@@ -6,11 +6,10 @@ from itertools import combinations
 import numpy as np
 
 from amb.algebra.spectrum import Spectrum
-from amb.arima import Arima
 from amb.components.canonical import ComponentModels, canonical
 from amb.names import Array, ModelComponent
 from amb.papers.examples import seasonal_series
-from amb.papers.kaiser_maravall.setting import FINE_GRID, applications, component_models, peak_period
+from amb.papers.kaiser_maravall.setting import applications, component_models, peak_period
 from amb.papers.simulation import arima_paths, correlations
 from amb.papers.study import Cells, Run, printed_inputs, row_of, table, transposed
 from amb.results.decompose import decompose
@@ -56,9 +55,12 @@ def complete_model(run: Run) -> Cells:
 
 @table("6.1", "data", "lamb", examples=seasonal_series)
 def level_correlations(run: Run) -> Cells:
-    """Correlations between the estimates of trend (m), cycle (c), seasonal (s) and irregular (u)."""
+    """Correlations between the estimates of trend (m), cycle (c), seasonal (s) and irregular (u).
+
+    The tolerance on the later copies is 0.03, as in Table 5.5.
+    """
     for name, each in run.once(applications).items():
-        parts = each.fit.components[each.standardised.extent]
+        parts = each.model_based
         for x, y in combinations([key for key, part in LEVELS.items() if getattr(each.fit.models, part)], 2):
             yield f"{x} {y}", name, float(correlations(parts[LEVELS[x]].to_numpy(), parts[LEVELS[y]].to_numpy()))
 
@@ -75,11 +77,11 @@ def stationary_estimates(fit: Decomposition) -> Mapping[str, Array]:
     return {key: path[-shortest:] for key, path in paths.items()}
 
 
-def simulated_correlations(run: Run, model: Arima, lamb: float | None, n: int, batch: int) -> Mapping[tuple, Array]:
+def simulated_correlations(run: Run, models: ComponentModels, n: int, *label: object) -> Mapping[tuple, Array]:
     """Decompose one long path of the model, and cut the middle of its estimates into samples of n."""
-    draws, edge = run.draws(BATCH * LENGTH // n), 1000
-    (path,) = arima_paths(model, draws * n + 2 * edge, 1, run.random("6.2", model, batch))
-    fit = decompose(path, period=model.period, model=model, log=False, outliers=False, lamb=lamb)
+    model, draws, edge = models.model, run.draws(BATCH * LENGTH // n), 1000
+    (path,) = arima_paths(model, draws * n + 2 * edge, 1, run.random("6.2", *label))
+    fit = decompose(path, period=model.period, model=model, log=False, outliers=False, calendar=False, lamb=models.lamb)
     samples = {key: x[edge : edge + draws * n].reshape(draws, n) for key, x in stationary_estimates(fit).items()}
     return {(x, y): correlations(samples[x], samples[y]) for x, y in PAIRS if x in samples and y in samples}
 
@@ -97,12 +99,16 @@ def stationary_correlations(run: Run) -> Cells:
 
     d2m and d2p are the second differences of trend and trend-cycle, and Ss is the seasonal summed over a year,
     none of them centred. se is the simulated standard error of the estimate, and seven of those come out a little
-    above print. Three theoretical correlations of c with u are misprints: Table 6.1's sample values side with amb.
+    above print. Three theoretical correlations of c with u lie 0.03 to 0.05 above print, for no known reason.
+
+    The estimators and se come from the printed models, and only the estimates from the series. Their tolerance on the
+    later copies is 0.01, the smallest se that the table prints.
     """
+    applied = run.once(applications)
     for name, models in run.each(list(component_models(run).items())):
-        sample = stationary_estimates(run.once(applications)[name].fit) if run.data else {}
-        n = len(sample["c"]) if sample else LENGTH
-        batches = [simulated_correlations(run, models.model, models.lamb, n, batch) for batch in range(BATCHES)]
+        sample = stationary_estimates(applied[name].fit) if applied else {}
+        n = len(sample["c"]) if run.data else LENGTH
+        batches = [simulated_correlations(run, models, n, name, batch) for batch in range(BATCHES)]
         for x, y in batches[0]:
             yield f"{x} {y} estimator", name, models.estimator(STATIONARY[x]).correlation(STATIONARY[y])
             if sample:
@@ -110,22 +116,18 @@ def stationary_correlations(run: Run) -> Cells:
             yield f"{x} {y} se", name, np.concatenate([batch[x, y] for batch in batches]).std()
 
 
-def _sigma_in_percent(run: Run, name: str) -> float:
-    each = run.once(applications)[name]
-    return each.fit.sigma * each.percent
-
-
 @table("6.3a", "lamb", "data")
 def revision_size(run: Run) -> Cells:
     """Duration and size of the revision in the concurrent estimate of the cycle.
 
-    The sd is given in percent of the level, which needs the series, and as a share of the innovations' sd.
+    The sd is given in percent of the level, which needs the series, and as a share of the innovations' sd. The
+    tolerance of the first on the later copies is 2.5% of the printed value, which is 5% of the variance.
     """
     for name, models in component_models(run).items():
         revisions = models.revisions("cycle")
         yield name, "periods", 1 + revisions.periods(0.95)
-        if run.data:
-            yield name, "sd_percent", revisions.sd * _sigma_in_percent(run, name)
+        if each := run.once(applications).get(name):
+            yield name, "sd_percent", each.fit.models.revisions("cycle").sd * each.sigma_in_percent
         yield name, "sd_ratio", revisions.sd
 
 
@@ -139,28 +141,22 @@ def significant_growth(run: Run) -> Cells:
     sd_percent = dict(printed_inputs("kaiser-maravall-6.3a").iter_rows())
     for name, models in component_models(run).items():
         if run.data:
-            sigma = _sigma_in_percent(run, name)
+            sigma = run.once(applications)[name].sigma_in_percent
         else:  # the printed percentages belong to the paper's λ, whatever the caller's
             sigma = sd_percent[name] / canonical(models.model).revisions("cycle").sd
         for column, concurrent in (("concurrent", True), ("revised", False)):
             yield name, column, 2 * sigma * models.revisions("cycle").growth_sd(concurrent=concurrent)
 
 
-def _peaks(models: ComponentModels) -> Mapping[str, float]:
-    assert models.cycle is not None
-    year = models.model.period or 1
-    return {
-        "component_peak_years": peak_period(models.cycle.spectrum(FINE_GRID)) / year,
-        "estimator_peak_years": models.estimator("cycle").dominant_cycle().period / year,
-    }
-
-
 @table("text6.4", "lamb", "data")
 def paradox(run: Run) -> Cells:
     """The dominant period of the cycle, and the shorter one of its estimator.
 
-    The paper gives 10 years for all four components, which is the nearest point of a coarse grid, and "7.5 to 8"
-    for the estimators.
+    The paper gives 10 years for all four components, whose peaks lie at 10.0 to 11.4. Inferred: it read them off the
+    grid of Table 4.5, as amb does here. For the estimators it gives only a range, and amb finds the peak itself.
     """
     for name, models in component_models(run).items():
-        yield from row_of(name, _peaks(models))
+        assert models.cycle is not None
+        year = models.model.period or 1
+        yield name, "component_peak_years", peak_period(models.cycle.spectrum, run) / year
+        yield name, "estimator_peak_years", models.estimator("cycle").dominant_cycle().period / year

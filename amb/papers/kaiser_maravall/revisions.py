@@ -3,14 +3,13 @@
 from itertools import product
 
 import numpy as np
+import polars as pl
 
-from amb import filters
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
-from amb.diagnostics import quality
 from amb.filters.linear_x11 import adjustment_weights
 from amb.filters.revisions import hp_revisions
-from amb.names import Array
+from amb.inference import residuals
 from amb.papers.examples import seasonal_series
 from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
 from amb.papers.study import Cells, Run, row_of, table
@@ -61,8 +60,8 @@ def _by_thetas(row: str, column: str) -> tuple[str, str]:
 def airline_after_x11(run: Run) -> Cells:
     """Revisions implied by the HP-X11 filter, for airline models.
 
-    With the standard linear X-11 filter the sds are up to 4.6% above print, for no known reason. The four
-    durations that differ are within 0.3 points of the 95% threshold.
+    With the standard linear X-11 filter the sds are up to 4.6% above print, for no known reason, so the four
+    that agree are unresolved too. The four durations that differ are within 0.3 points of the 95% threshold.
     """
     for theta, seasonal in product((0.4, 0.2, 0, -0.2, -0.4, -0.6, -0.8), (0, -0.2, -0.4, -0.6, -0.8)):
         yield from _after_x11(f"theta1={theta} theta4={seasonal}", Arima.airline(theta, seasonal, 4), run)
@@ -74,32 +73,42 @@ def estimates(run: Run) -> Cells:
 
     The printed models ship as amb.datasets.model("CC") and so on. Q is the Ljung-Box statistic of the residuals,
     and "normality" that of Doornik and Hansen. Like the paper's, it is χ² with two degrees of freedom.
+
+    The tolerance on the later copies is 5% of each printed value, a third of the 14% sampling error of a variance
+    from 99 residuals. The paper does not say which test of normality it uses, and none of its four values is met.
     """
     for name, each in run.once(applications).items():
         model = each.fit.model
         seasonal = {f"theta{each.period}": model.seasonal_ma[0]} if model.seasonal_ma else {}
         yield from row_of(name, {"theta1": model.ma[0], **seasonal, "Va": each.fit.sigma**2})
-        tests = {check.test: check.statistic for check in quality(fitted_of(each.fit)).checks}
-        yield from row_of(name, {"Q": tests.get("ljung_box", np.nan), "normality": tests.get("normality", np.nan)})
+        fit = fitted_of(each.fit).solution.fit
+        tests = {
+            "Q": residuals.ljung_box(fit, each.period)[0],
+            "normality": residuals.normality(residuals.standardized(fit)),
+        }
+        yield from row_of(name, {column: test.value if test else np.nan for column, test in tests.items()})
 
 
-def concurrent_and_final(each: Application) -> dict[str, tuple[Array, Array]]:
+def concurrent_and_final(each: Application) -> dict[str, pl.DataFrame]:
     """Return the HP trend and cycle of the X-11 adjusted series, as first seen and from the whole sample."""
-    adjusted, found = each.x11_adjusted, {}
-    for name, one_sided in (("concurrent", True), ("final", False)):
-        parts = filters.hp(adjusted, each.lamb, one_sided=one_sided).components[adjusted.extent]
-        found[name] = parts["trend"].to_numpy(), parts["cycle"].to_numpy()
-    return found
+    return {"concurrent": each.hp_x11(one_sided=True), "final": each.hp_x11()}
+
+
+def chosen_dates(length: int) -> list[int]:
+    """Return the three dates of Table 3.5, counted from 1."""
+    return sorted({round(t * min(length / 104, 1)) for t in (61, 65, 70)})
 
 
 @table("3.4", "data", "lamb", examples=seasonal_series)
 def loss(run: Run) -> Cells:
     """The HP loss function (2.2) of the concurrent and of the final estimates.
 
-    The paper leaves out 22 of its 104 dates at each end, and amb leaves out the same share.
+    The paper leaves out 22 of its 104 dates at each end, and amb leaves out the same share. The loss is a sum of
+    squares, so on the later copies it has the tolerance of a variance, 5%.
     """
     for name, each in run.once(applications).items():
-        for column, (trend, cycle) in concurrent_and_final(each).items():
+        for column, parts in concurrent_and_final(each).items():
+            trend, cycle = parts["trend"].to_numpy(), parts["cycle"].to_numpy()
             central = slice(edge := round(len(trend) * 22 / 104), -edge)
             roughness = np.nansum(np.diff(trend[central], 2) ** 2)
             yield name, column, np.nansum(cycle[central] ** 2) + each.lamb * roughness
@@ -109,9 +118,10 @@ def loss(run: Run) -> Cells:
 def three_dates(run: Run) -> Cells:
     """The concurrent and the final cycle at three dates.
 
-    Dates count from 1. In a series shorter than the paper's 104 values, they move in proportion.
+    Dates count from 1. In a series shorter than the paper's 104 values, they move in proportion. The tolerance on the
+    later copies is 0.01: one unit of the last printed digit, and 1% of the sd of a series.
     """
     for name, each in run.once(applications).items():
-        for kind, (_, cycle) in concurrent_and_final(each).items():
-            dates = {round(t * min(len(cycle) / 104, 1)) for t in (61, 65, 70)}
-            yield from row_of(f"{name} {kind}", {f"t={t}": cycle[t - 1] for t in sorted(dates)})
+        for kind, parts in concurrent_and_final(each).items():
+            cycle = parts["cycle"].to_numpy()
+            yield from row_of(f"{name} {kind}", {f"t={t}": cycle[t - 1] for t in chosen_dates(len(cycle))})

@@ -1,22 +1,25 @@
 """What the sections share: the paper's λ, and its four series or the caller's in their place."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import polars as pl
 
 from amb import datasets, filters
 from amb.components.canonical import ComponentModels, canonical
 from amb.components.hp import QUARTERLY_LAMB
 from amb.errors import AmbError, InputError
 from amb.names import Array
-from amb.papers.examples import is_positive, logs_if_positive
+from amb.papers.examples import is_positive, later_copies, logs_if_positive
 from amb.papers.study import Run
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition
 from amb.series import Series
 
 FINE_GRID = np.geomspace(1e-4, np.pi, 100_000)
+PAPER_GRID = np.arange(0.05, np.pi, 0.05)  # inferred: the frequencies, in radians, at which the paper sought peaks
 
 
 def lamb_of(run: Run) -> float:
@@ -41,16 +44,32 @@ class Application:
         return self.fit.models.lamb
 
     @property
+    def sigma_in_percent(self) -> float:
+        return self.fit.sigma * self.percent
+
+    @cached_property
     def x11_adjusted(self) -> Series:
         if self.period == 1:
             return self.standardised
         adjusted = filters.x11(self.standardised, extend=self.fit.model).components["adjusted"]
         return replace(self.standardised, values=adjusted.to_numpy())
 
+    @property
+    def model_based(self) -> pl.DataFrame:
+        """The components of the complete model, from the first observation to the last."""
+        return self.fit.components[self.standardised.extent]
+
+    def hp_x11(self, *, one_sided: bool = False) -> pl.DataFrame:
+        """Return the standard decomposition, on the same dates. Forecasts extend X-11, but not the HP filter."""
+        parts = filters.hp(self.x11_adjusted, self.lamb, one_sided=one_sided).components
+        seasonal = pl.Series("seasonal", self.standardised.values - self.x11_adjusted.values)
+        return parts.with_columns(seasonal)[self.standardised.extent]
+
 
 def applications(run: Run) -> Mapping[str, Application]:
+    """Treat the caller's series, or else the paper's if they are at hand."""
     found = {}
-    for name, series in run.data.items():
+    for name, series in (run.data or run.once(later_copies)).items():
         try:
             found[name] = _application(series, run.lamb)
         except AmbError as error:
@@ -84,7 +103,11 @@ def component_models(run: Run) -> Mapping[str, ComponentModels]:
     return {name: canonical(datasets.model(name), lamb=run.lamb) for name in datasets.model_names()}
 
 
-def peak_period(spectrum: Array) -> float:
-    """Return the length, in observations, of the wave at which a spectrum on the `FINE_GRID` is highest."""
-    top = int(spectrum.argmax())
-    return float(2 * np.pi / FINE_GRID[top]) if top else np.inf
+def peak_period(spectrum: Callable[[Array], Array], run: Run) -> float:
+    """Return the length, in observations, of the wave at which a spectrum is highest.
+
+    A reproduction reads it off the paper's grid. With the caller's λ or series it is the peak itself.
+    """
+    grid = FINE_GRID if run.data or run.lamb else PAPER_GRID
+    top = int(spectrum(grid).argmax())
+    return float(2 * np.pi / grid[top]) if top else np.inf

@@ -1,21 +1,24 @@
 """Section 4: the correlations and cycles that the HP-X11 filter makes up."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from amb import filters
+from amb.algebra.polynomials import recur
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
 from amb.filters import FilterResult
 from amb.names import Array
-from amb.papers.kaiser_maravall.setting import FINE_GRID, lamb_of, peak_period
+from amb.papers.kaiser_maravall.setting import lamb_of, peak_period
 from amb.papers.simulation import correlations
 from amb.papers.study import Cells, Run, row_of, table
 
 LENGTH, BATCH, BATCHES = 100, 2000, 30
 TRUE_CYCLE = Arima(ar=(1.4 * np.cos(np.pi / 8), -0.49))  # (4.1), inferred: modulus 0.7 and period 16
+INPUTS = {"white noise": Arima(), "random walk": Arima(d=1), "airline": Arima.airline(-0.4, -0.6, 4)}
 
 
 def hp_x11(series: Array, run: Run) -> FilterResult:
@@ -26,29 +29,45 @@ def hp_x11_gain(omega: Array, run: Run) -> Array:
     return hp_x11(np.zeros(LENGTH), run).gain(omega)
 
 
-def simulation(run: Run) -> Mapping[str, Array]:
-    """Filter long paths of white noise and of a random walk, and cut their middles into samples of 100.
+def hp_cycle_spectrum(model: Arima, lamb: float, omega: Array) -> Array:
+    return HodrickPrescott(lamb).cycle_gain(omega) ** 2 * model.spectrum(omega)
 
-    Return the correlations of independent pairs of samples, and the AR(4) fitted to each cycle.
+
+def filtered_samples(run: Run, shocks: Array, model: Arima) -> Mapping[str, Array]:
+    """Filter one long path of the model, and cut its middle into samples of 100.
+
+    The series and its X-11 adjustment (SA) are differenced until they are stationary.
     """
-    edge, draws = 20 * round(lamb_of(run) ** 0.25) + 100, run.draws(BATCH)
+    path = np.convolve(shocks, model.polynomials.ma)[: len(shocks)]
+    recur(model.polynomials.ar, path, 0)
+    parts, order = hp_x11(path, run).components, model.d + model.seasonal_d
+    paths = {
+        "original": np.convolve(path, model.polynomials.ar)[: len(path)],
+        "SA": np.diff(parts["adjusted"].to_numpy(), order, prepend=np.zeros(order)),
+        "cycle": parts["cycle"].to_numpy(),
+    }
+    return {kind: x[_edge(run) : -_edge(run)].reshape(-1, LENGTH) for kind, x in paths.items()}
+
+
+def _edge(run: Run) -> int:
+    """Return how many dates at each end of a path are too near it for the two-sided filters."""
+    return 20 * round(lamb_of(run) ** 0.25) + 100
+
+
+def independent_pairs(run: Run, name: str, batches: int) -> Mapping[str, Array]:
+    """Return the correlations of independent pairs of samples of an input, and the AR(4) fitted to a cycle of each."""
     found: dict[str, list[Array]] = {}
-    for batch, name in run.each(list(product(range(BATCHES), ("white noise", "random walk")))):
-        pair = []
-        for shocks in run.random("spurious", name, batch).standard_normal((2, draws * LENGTH + 2 * edge)):
-            if name == "white noise":
-                parts = hp_x11(shocks, run).components
-                paths = {"original": shocks, "SA": parts["adjusted"]}
-            else:
-                parts = hp_x11(shocks.cumsum(), run).components
-                paths = {"differenced": shocks, "differenced SA": parts["adjusted"].diff()}
-            paths["cycle"] = parts["cycle"]
-            pair.append({kind: np.asarray(x)[edge:-edge].reshape(draws, LENGTH) for kind, x in paths.items()})
-        for kind in paths:
-            found.setdefault(f"{name} {kind}", []).append(correlations(pair[0][kind], pair[1][kind]))
-        for statistic, values in autoregressions(pair[0]["cycle"]).items():
-            found.setdefault(f"{name} {statistic}", []).append(values)
-    return {name: np.concatenate(batches) for name, batches in found.items()}
+    for batch in range(batches):
+        shocks = run.random("spurious", name, batch).standard_normal((2, run.draws(BATCH) * LENGTH + 2 * _edge(run)))
+        x, y = (filtered_samples(run, row, INPUTS[name]) for row in shocks)
+        for key, values in {**{k: correlations(x[k], y[k]) for k in x}, **autoregressions(x["cycle"])}.items():
+            found.setdefault(key, []).append(values)
+    return {key: np.concatenate(values) for key, values in found.items()}
+
+
+def simulation(run: Run) -> Mapping[str, Array]:
+    found = {name: independent_pairs(run, name, BATCHES) for name in run.each(("white noise", "random walk"))}
+    return {f"{name} {key}": values for name, results in found.items() for key, values in results.items()}
 
 
 def autoregressions(samples: Array) -> Mapping[str, Array]:
@@ -80,7 +99,7 @@ def white_noise_correlations(run: Run) -> Cells:
 @table("4.2", "lamb", seconds=1)
 def random_walk_correlations(run: Run) -> Cells:
     """The correlation between two independent random walks, differenced, and between their cycles."""
-    yield from _moments("original", run.once(simulation)["random walk differenced"])
+    yield from _moments("original", run.once(simulation)["random walk original"])
     yield from _moments("cycle", run.once(simulation)["random walk cycle"])
 
 
@@ -92,7 +111,8 @@ def sizes_of_correlations(run: Run) -> Cells:
     """
     for name, sample in run.once(simulation).items():
         if not name.endswith((" ar", " F")):
-            yield from row_of(name, {"mean_abs_corr": np.abs(sample).mean(), "sd_abs_corr": np.abs(sample).std()})
+            row = name.replace("walk original", "walk differenced").replace("walk SA", "walk differenced SA")
+            yield from row_of(row, {"mean_abs_corr": np.abs(sample).mean(), "sd_abs_corr": np.abs(sample).std()})
     significant = np.abs(run.once(simulation)["random walk cycle"]) > 1.96 / np.sqrt(LENGTH)
     yield "random walk cycle", "share_significant", significant.mean()
 
@@ -101,8 +121,10 @@ def sizes_of_correlations(run: Run) -> Cells:
 def autocorrelations(run: Run) -> Cells:
     """Autocorrelations of an AR(2) cycle, and of its estimates once a random walk and a seasonal are added.
 
-    Inferred: (4.1) is 1 - 1.2934B + 0.49B². Only the true column reproduces, where -0.03 at lag 15 is a misprint.
-    The printed HP-X11 columns have peaks at the seasonal lags, which that filter would remove.
+    Inferred: (4.1) is 1 - 1.2934B + 0.49B². That gives the true column, where -0.03 at lag 15 is a misprint. Also
+    inferred: the MMSE column belongs to 1 - B⁴ times the estimator. That gives lags 1 to 11 but for lag 5, and lags
+    12 to 16 with the other sign. The printed HP-X11 columns have peaks at the seasonal lags, which that filter would
+    remove.
     """
     omega = (np.arange(8192) + 0.5) * np.pi / 8192
     cycle, gain = TRUE_CYCLE.spectrum(omega), hp_x11_gain(omega, run)
@@ -110,7 +132,7 @@ def autocorrelations(run: Run) -> Cells:
     spectra = {"true": cycle}
     for vp, vs in ((0.1, 0.1), (0.1, 1), (1, 1)):
         spectra[f"x11hp Vp={vp} Vs={vs}"] = gain**2 * (cycle + vp * trend + vs * seasonal)
-    spectra["mmse Vp=0.1 Vs=1"] = cycle**2 / (cycle + 0.1 * trend + seasonal)
+    spectra["mmse Vp=0.1 Vs=1"] = (2 * np.sin(2 * omega) * cycle) ** 2 / (cycle + 0.1 * trend + seasonal)
     for lag, (name, spectrum) in product(range(1, 17), spectra.items()):
         yield f"lag={lag}", name, np.average(np.cos(lag * omega), weights=spectrum)
 
@@ -120,7 +142,7 @@ def ar_roots(run: Run) -> Cells:
     """Roots of an AR(4) fitted to the cycle of white noise.
 
     Periods are in quarters. The few draws without two complex pairs are left out. The first period has a heavy
-    tail, so its sd varies from run to run.
+    tail, so its sd has no long-run value, and only the default draws can check it.
     """
     ar = run.once(simulation)["white noise ar"]
     companions = np.tile(np.eye(4, k=-1), (len(ar), 1, 1))
@@ -146,12 +168,13 @@ def ar_fit(run: Run) -> Cells:
 def dominant_periods(run: Run) -> Cells:
     """The period, in years, at which the spectrum of the HP cycle peaks.
 
-    The printed 7.9 and 10.5 are the highest points of a grid with steps of 0.05 radians, and amb finds the peak
-    itself. For these MA(1) models it is at the highest frequency, half a year.
+    Inferred: the paper read the peaks off a grid with steps of 0.05 radians, as amb does here. They lie at 7.1 to
+    7.5 years for IMA(1,1) and 9.7 to 9.9 for IMA(2,1), which any given λ shows, 1600 included. For these MA(1) models
+    the peak is at the highest frequency, half a year.
     """
-    gain = HodrickPrescott(lamb_of(run)).cycle_gain(FINE_GRID)
     for (d, row), theta in product(enumerate(("MA(1)", "IMA(1 1)", "IMA(2 1)")), (0, -0.3, -0.6)):
-        yield row, f"theta={theta}", peak_period(gain**2 * Arima(d=d, ma=(theta,)).spectrum(FINE_GRID)) / 4
+        spectrum = partial(hp_cycle_spectrum, Arima(d=d, ma=(theta,)), lamb_of(run))
+        yield row, f"theta={theta}", peak_period(spectrum, run) / 4
 
 
 @table("4.6")
