@@ -4,19 +4,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from operator import methodcaller
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from amb.batch.delivery import empty_table, long_table, named, stacked, wide_table
 from amb.batch.plan import Plan, periods_of_models, plan_batch, plan_update, read_many
 from amb.batch.progress import progress_bar
 from amb.batch.summary import components_table, summary_table, tally
 from amb.batch.tasks import Task, checked_jobs, outcomes
+from amb.checks import switch
+from amb.components.rows import COLUMNS
 from amb.errors import AmbError, InputError
+from amb.io.pandas_index import to_pandas
 from amb.io.writing import write_text
-from amb.names import Data, PathLike, UpdatePolicy, When
+from amb.names import Data, PathLike, TableColumn, UpdatePolicy, When
 from amb.notes import warn
 from amb.pickles import unpickle
+from amb.regressors.own import stored_regressors
 from amb.results.decomposition import Decomposition
 from amb.results.tables import changes
 from amb.series.spelling import is_integer
@@ -24,6 +30,9 @@ from amb.spec.spec import Outliers, Spec
 from amb.storage.batch import Outcome, Outcomes, batch_to_json
 from amb.storage.result import by_name
 from amb.wording import listing
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class NoSuchSeriesError(InputError, KeyError):
@@ -55,13 +64,45 @@ class Batch:
     def changes(self) -> pl.DataFrame:
         """`series, date, component, previous, current, revision` for each figure that `update` revised."""
         parts = [
-            changes(x.series, by_name(x.kept.columns), x.kept.before()).select(pl.lit(name).alias("series"), pl.all())
+            named(name, changes(x.series, by_name(x.kept.columns), x.kept.before()))
             for name, x in self._kept.by_name.items()
             if x.ok and x.kept and x.series
         ]
-        figures = dict.fromkeys(("previous", "current", "revision"), pl.Float64)
-        empty = pl.DataFrame(schema={"series": pl.String, "date": pl.Date, "component": pl.String, **figures})
+        empty = empty_table("component", "previous", "current", "revision").cast({"component": pl.String})
         return pl.concat(parts, how="diagonal") if parts else empty
+
+    @cached_property
+    def outliers(self) -> pl.DataFrame:
+        """`series, date, kind, effect, t_value`, with effects on each model's scale."""
+        empty = empty_table("kind", "effect", "t_value").cast({"kind": pl.String})
+        return stacked(self._kept.by_name, lambda result: result.outliers, empty)
+
+    def table(self, *columns: TableColumn, level: float | None = None, wide: bool = False) -> pl.DataFrame:
+        """Return `series`, then the columns of `Decomposition.table`.
+
+        `wide=True` puts the series across: by their names for one column, and as `series/column` for several.
+        """
+        wide, long = switch("wide", wide), long_table(self._kept.by_name, columns, level)
+        return wide_table(long) if wide else long
+
+    def forecast(
+        self, h: int, level: float | None = 0.95, *, regressors: Data = None, known_model: bool = False
+    ) -> pl.DataFrame:
+        """Return `series`, then the columns of `Decomposition.forecast`."""
+        future = None if regressors is None else stored_regressors(regressors, None)  # read once
+        forecast = methodcaller("forecast", h, level, regressors=future, known_model=known_model)
+        return stacked(self._kept.by_name, forecast, empty_table(*COLUMNS, *("lower", "upper") * (level is not None)))
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return `components`, indexed by `series` and then by the caller's own index."""
+        import pandas as pd
+
+        frames = {
+            name: to_pandas(x.series, x.series.table(by_name(x.kept.columns)))
+            for name, x in self._kept.by_name.items()
+            if x.ok and x.kept and x.series
+        }
+        return pd.concat(frames, names=["series"]) if frames else pd.DataFrame(columns=list(COLUMNS))
 
     def __getitem__(self, name: Any) -> Decomposition:
         if (outcome := self._kept.by_name.get(str(name))) is None:

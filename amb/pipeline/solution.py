@@ -10,7 +10,7 @@ from amb.arima.regression import Fit
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, Row
 from amb.extraction.estimates import extract
-from amb.names import Array
+from amb.names import AnnualTotals, Array
 from amb.pipeline.totals import match_annual_totals
 from amb.regressors.design import Design
 from amb.regressors.own import further_values
@@ -39,7 +39,7 @@ class Solution:
     design: Design
     fit: Fit
     models: ComponentModels
-    annual_totals: bool = False
+    annual_totals: AnnualTotals = False
     published: Published | None = None
 
     @property
@@ -59,9 +59,7 @@ class Solution:
             rows += (self.fit.beta @ self.loadings(horizon).reshape(len(self.fit.beta), -1)).reshape(rows.shape)
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
         if self.annual_totals:
-            change = match_annual_totals(self.y, rows[FACTOR_ROWS].sum(axis=0), self.transform, self.design)
-            rows[Row.SEASONAL] -= change
-            rows[Row.NOISE] += change
+            match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design)
         if self.published is not None:
             start = self.published.first - self.design.first
             dates = slice(max(start, 0), max(min(start + self.published.effects.shape[1], n + horizon), 0))
@@ -69,6 +67,8 @@ class Solution:
             kept = np.where(np.isnan(kept), rows[FACTOR_ROWS, dates], kept)
             rows[Row.NOISE, dates] += (rows[FACTOR_ROWS, dates] - kept).sum(axis=0)
             rows[FACTOR_ROWS, dates] = kept
+            if self.annual_totals:  # a year that is partly kept makes up its total in the rest
+                match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design, dates)
         return rows
 
     def loadings(self, horizon: int = 0) -> Array:

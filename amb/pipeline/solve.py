@@ -24,6 +24,7 @@ from amb.pipeline.given import (
 )
 from amb.pipeline.held import remark_on_held
 from amb.pipeline.solution import Published, Solution
+from amb.pipeline.totals import missed_totals
 from amb.series import Series
 from amb.series.transform import transform_of
 from amb.spec.spec import Spec
@@ -46,6 +47,12 @@ def run(
                 f"The adjusted series is negative at {series.timeline.spell(below)}, although no value is. For "
                 "small counts, aggregate to a lower frequency, or add a constant and pass log=True."
             )
+    target = published is not None and solution.annual_totals
+    if target and len(missed := missed_totals(series, fitted.columns, target, solution.transform)):
+        notes.add(
+            f"The annual totals do not hold from {series.timeline.spell(missed)}, where the factors are kept as "
+            "published. An update that revises some date of each such year restores them."
+        )
     return fitted
 
 
@@ -56,7 +63,7 @@ def restore(series: Series, spec: Spec) -> Solution:
     if spec.model is None or not (models := split(spec.model, spec.lamb, cycle_from, spec.seasonal_root)[0]):
         raise ValueError("it holds no model that has a decomposition")
     fit = evaluate(spec.model, transform.forward(y), design.matrix(len(y)), design.held_at())
-    return Solution(series, y, transform, design, fit, models, bool(spec.annual_totals))
+    return Solution(series, y, transform, design, fit, models, spec.annual_totals or False)
 
 
 def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = None) -> Solution:
@@ -106,7 +113,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     assert models is not None
     _remark(found, models, series, spec, notes)
     remark_on_held(model, found.design, notes)
-    return Solution(series, y, transform_of(found.log), found.design, fit, models, bool(spec.annual_totals))
+    return Solution(series, y, transform_of(found.log), found.design, fit, models, spec.annual_totals or False)
 
 
 def _remark(found: Identified, models: ComponentModels, series: Series, spec: Spec, notes: Notes) -> None:

@@ -1,40 +1,69 @@
-"""Make the adjusted series' annual totals equal the raw ones (Denton 1971, in Cholette's form)."""
+"""Make the adjusted series' annual totals equal the raw or calendar-adjusted ones (Denton 1971, in Cholette's form)."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
+from amb.components.rows import FACTOR_ROWS, Row
 from amb.errors import InputError
-from amb.names import Array
+from amb.names import AnnualTotals, Array
 from amb.regressors.design import Design
+from amb.series import Series
+from amb.series.timeline import Integers, Timeline
 from amb.series.transform import LOGS, Transform
 
 
-def match_annual_totals(y: Array, removed: Array, transform: Transform, design: Design) -> Array:
-    """Return the smoothest change to the adjusted series, on the model's scale, that restores each year's total.
+def whole_years(y: Array, timeline: Timeline, first: int) -> tuple[Integers, Integers]:
+    """Return the places in `y` whose year is neither cut short nor has a gap, and the number of that year from 0."""
+    years = timeline.years(np.arange(first - 1, first + len(y) + 1))
+    broken = np.concatenate((years[[0, -1]], years[1:-1][np.isnan(y)]))
+    whole = np.flatnonzero(~np.isin(years[1:-1], broken))
+    return whole, np.unique(years[1:-1][whole], return_inverse=True)[1]
 
-    `removed` is the seasonal and calendar effect, and may run on into forecasts. The change is a ratio in logs
-    and a difference in levels. A year that is cut short or has a gap sets no condition.
+
+def match_annual_totals(
+    rows: Array, y: Array, target: AnnualTotals, transform: Transform, design: Design, kept: slice = slice(0)
+) -> None:
+    """Move, from the seasonal to the irregular, the smoothest change that restores each whole year's total.
+
+    The change is a ratio in logs and a difference in levels, and is nil at the `kept` dates. `rows` may run on into
+    forecasts, which take its last value.
     """
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
-    n, timeline, log = len(y), design.timeline, transform is LOGS
-    years = timeline.years(np.arange(design.first - 1, design.first + n + 1))
-    broken = np.concatenate((years[[0, -1]], years[1:-1][np.isnan(y)]))
-    whole = np.flatnonzero(~np.isin(years[1:-1], broken))
-    if not len(whole) or not removed.any():
-        return np.zeros(len(removed))
-    _, year = np.unique(years[1:-1][whole], return_inverse=True)
-    adjusted = transform.remove(y, transform.inverse(removed[:n]))[whole]
+    n, log, free = len(y), transform is LOGS, np.ones(rows.shape[1], dtype=bool)
+    free[kept] = False
+    removed = rows[FACTOR_ROWS, :n].sum(axis=0)
+    whole, year = whole_years(y, design.timeline, design.first)
+    if not free[whole].any() or not removed.any():
+        return
+    adjusted = transform.remove(y, transform.inverse(removed))[whole]
+    if target == "calendar_adjusted":
+        y = transform.remove(y, transform.inverse(rows[Row.CALENDAR, :n]))
     weights = adjusted if log else np.ones(len(whole))
-    scale = np.bincount(year, weights)
-    conditions = sparse.csr_array((weights / scale[year], (year, whole)), shape=(len(scale), n))
-    shortfall = np.bincount(year, y[whole] - adjusted) / scale
-    steps = sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n))
+    scale, is_open = np.bincount(year, weights), np.bincount(year, free[whole]) > 0
+    conditions = sparse.csr_array((weights / scale[year], (year, whole)), shape=(len(scale), n))[is_open][:, free[:n]]
+    shortfall = (np.bincount(year, y[whole] - adjusted) / scale)[is_open]
+    steps = sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n), format="csc")[:, free[:n]]
     system = sparse.block_array([[steps.T @ steps, conditions.T], [conditions, None]], format="csc")
-    change = np.pad(spsolve(system, np.concatenate((np.zeros(n), shortfall)))[:n], (0, len(removed) - n), "edge")
+    change, count = np.zeros(n), steps.shape[1]
+    change[free[:n]] = spsolve(system, np.concatenate((np.zeros(count), shortfall)))[:count]
+    change = free * np.pad(change, (0, len(free) - n), "edge")
     if log and change.min() <= -1:
         raise InputError(
             f"The annual totals can be met only by a negative value at "
-            f"{timeline.label(design.first + int(change.argmin()))}. Leave out annual_totals, or pass log=False."
+            f"{design.timeline.label(design.first + int(change.argmin()))}. Leave out annual_totals, or pass log=False."
         )
-    return np.log1p(change) if log else change
+    change = np.log1p(change) if log else change
+    rows[Row.SEASONAL] -= change
+    rows[Row.NOISE] += change
+
+
+def missed_totals(series: Series, columns: Mapping[str, Array], target: AnnualTotals, transform: Transform) -> Integers:
+    """Return the rows of the whole years whose adjusted total is off by more than rounding."""
+    y = columns["observed"]
+    y = transform.remove(y, columns["calendar"]) if target == "calendar_adjusted" else y
+    whole, year = whole_years(y, series.timeline, 0)
+    missed = np.abs(np.bincount(year, (y - columns["adjusted"])[whole])) > 1e-9 * np.bincount(year, np.abs(y[whole]))
+    return whole[missed[year]]

@@ -9,7 +9,7 @@ from amb.checks import one_of
 from amb.components.rows import COLUMNS, FACTOR_ROWS
 from amb.errors import InputError
 from amb.io.inputs import as_series
-from amb.names import UpdatePolicy
+from amb.names import Array, UpdatePolicy
 from amb.pipeline.fiscal import relabelled
 from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.given import YEARS_AHEAD, refuse_last_shift
@@ -82,7 +82,7 @@ def update(
         raise InputError(f"In revise_from: {error}") from None
     published = None
     if refit == "none" or until is not None:
-        published = _published(before, shift, None if refit == "none" else until, series)
+        published = _published(before, old.columns, shift, None if refit == "none" else until, series)
         spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
     searches_all = refit == "all" and asks_for_search(own.outliers)
     last_year = None if searches_all else series.extent.stop - timeline.per_year
@@ -127,7 +127,7 @@ def _successor(old: Series, data: Any) -> Series:
     return replace(series, timeline=series.timeline.in_fiscal_year(timeline.fiscal), name=series.name or old.name)
 
 
-def _published(old: Solution, shift: int, until: int | None, series: Series) -> Published:
+def _published(old: Solution, columns: dict[str, Array], shift: int, until: int | None, series: Series) -> Published:
     """Return the old factors, and their projections, for the rows of `series` before `until`."""
     first, n = old.design.first + shift, len(old.y)
     horizon = max(PROJECTED_YEARS * old.timeline.per_year, series.extent.stop - first - n)
@@ -137,6 +137,7 @@ def _published(old: Solution, shift: int, until: int | None, series: Series) -> 
     end, design = old.design.first + n, old.design
     padded = [replace(x, values=np.nan_to_num(np.pad(x.values, (0, horizon)))) for x in design.regressors]
     effects = replace(old, design=replace(design, regressors=tuple(padded))).rows(horizon)[FACTOR_ROWS]
+    effects[:, :n] = [old.transform.forward(columns[name][old.series.extent]) for name in ("seasonal", "calendar")]
     for regressor in design.regressors:
         if (row := COLUMNS[regressor.component][0]) in FACTOR_ROWS:
             effects[FACTOR_ROWS.index(row), n + len(regressor.known_from(end)) :] = np.nan

@@ -6,7 +6,7 @@ from typing import Literal
 from amb.arima.model import Arima
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
-from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, When
+from amb.names import AnnualTotals, CycleSource, Data, Dates, Destination, FittedArima, Log, Order, When
 from amb.notes import warn
 from amb.pipeline.solve import run
 from amb.regressors.calendars import CalendarChoice
@@ -40,7 +40,7 @@ def decompose(
     lamb: float | None = None,
     cutoff: float | None = None,
     cycle_from: CycleSource | None = None,
-    annual_totals: bool | None = None,
+    annual_totals: AnnualTotals | None = None,
     conventions: Literal["0.1"] | None = None,
     spec: Spec | None = None,
 ) -> Decomposition:
@@ -65,7 +65,7 @@ def decompose(
     span            (first, last): the dates on which the model is chosen and estimated
     lamb, cutoff    the HP smoothing, or its half-gain period in years
     cycle_from      "trend_cycle" (the default), or "adjusted"
-    annual_totals   True makes the adjusted series' annual totals equal the raw ones
+    annual_totals   True makes the adjusted series' annual totals equal the raw ones; "calendar_adjusted", those
     conventions     "0.1" for that version's placing of shocks, its calendar regressors and its 52 weeks
     spec            an `amb.Spec` with any of these choices; keywords override it
     """

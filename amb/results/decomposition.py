@@ -14,12 +14,12 @@ from amb.components.revisions import Revisions
 from amb.diagnostics import diagnostics
 from amb.io.pandas_index import to_pandas
 from amb.io.writing import write_text
-from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, UpdatePolicy, When
+from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, TableColumn, UpdatePolicy, When
 from amb.pickles import unpickle
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.replay import history
 from amb.realtime.update import update
-from amb.results import tables
+from amb.results import delivery, tables
 from amb.results.history import History, history_of
 from amb.spec.spec import Outliers, Spec
 from amb.storage.result import result_to_json
@@ -101,6 +101,13 @@ class Decomposition:
     def changes(self) -> pl.DataFrame:
         """`date, component, previous, current, revision` for each figure that `update` revised."""
         return tables.changes(self._fitted.series, self._fitted.columns, self._fitted.previous)
+
+    def table(self, *columns: TableColumn, level: float | None = None) -> pl.DataFrame:
+        """Return `date` and the columns named: any of the components, `calendar_adjusted` and `cycle_percent`.
+
+        With a `level`, each has `_lower` and `_upper` beside it: the limits of its default revision band.
+        """
+        return delivery.table(self._fitted, columns, level)
 
     def revisions(self, component: Component) -> Revisions:
         """Return how the latest estimate of a component will be revised, on the model's scale."""

@@ -12,7 +12,7 @@ from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.io.pandas_index import fiscal_year
 from amb.io.writing import write_text
-from amb.names import CycleSource, Data, Dates, Destination, FittedArima, Log, Order, PathLike, When
+from amb.names import AnnualTotals, CycleSource, Data, Dates, Destination, FittedArima, Log, Order, PathLike, When
 from amb.pickles import unpickle
 from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, parse_calendar
 from amb.regressors.outliers import Outlier, asks_for_search, parse_events
@@ -50,7 +50,7 @@ class Choices(TypedDict, total=False):
     lamb: float | None
     cutoff: float | None
     cycle_from: CycleSource | None
-    annual_totals: bool | None
+    annual_totals: AnnualTotals | None
     conventions: Literal["0.1"] | None
 
 
@@ -80,7 +80,7 @@ class Spec:
     lamb: float | None = None
     cutoff: float | None = None
     cycle_from: CycleSource | None = None
-    annual_totals: bool | None = None
+    annual_totals: AnnualTotals | None = None
     conventions: Literal["0.1"] | None = None
     # What the user had given of the `IDENTIFIED` choices, if a run derived this spec.
     _origin: "Spec | None" = field(default=None, compare=False)
@@ -196,6 +196,14 @@ def _log(name: str, value: Any) -> bool | str:
     return value
 
 
+def _annual_totals(name: str, value: Any) -> bool | str:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if not isinstance(value, str) or value != "calendar_adjusted":
+        raise InputError(f'{name}={value!r} must be True or False, or "calendar_adjusted" to follow those totals.')
+    return value
+
+
 def _order(name: str, value: Any) -> tuple[int, ...]:
     prefix, letters = ("seasonal_", "(P, D, Q)") if name == "seasonal_order" else ("", "(p, d, q)")
     if not isinstance(value, list | tuple | np.ndarray) or len(value) != 3:
@@ -265,6 +273,6 @@ _TIDY = {
     "span": _span,
     "lamb": positive,
     "cutoff": positive,
-    "annual_totals": switch,
+    "annual_totals": _annual_totals,
     "conventions": lambda name, value: one_of(name, value, "0.1"),
 }

@@ -1,0 +1,82 @@
+"""A batch's tables for delivery: one of each result under the next, or with the series across."""
+
+from collections.abc import Callable, Mapping, Sequence
+from operator import methodcaller
+
+import polars as pl
+
+from amb.batch.summary import components_table
+from amb.components.rows import COLUMNS
+from amb.errors import AmbError
+from amb.notes import warn
+from amb.results.decomposition import Decomposition
+from amb.results.delivery import checked_columns
+from amb.storage.batch import Outcome
+from amb.wording import listing
+
+KEYS = ("date", "t")
+
+
+def stacked(
+    outcomes: Mapping[str, Outcome], table_of: Callable[[Decomposition], pl.DataFrame], empty: pl.DataFrame
+) -> pl.DataFrame:
+    """Return `series`, then each result's table. A series that cannot give one does not stop the rest."""
+    parts, errors = [], dict[str, AmbError]()
+    for name, x in outcomes.items():
+        if x.ok and x.kept and x.series:
+            try:
+                parts.append(named(name, table_of(Decomposition(x.kept.fitted(x.series)))))
+            except AmbError as error:
+                errors[name] = error
+    if errors:
+        first = next(iter(errors.values()))
+        if not parts:
+            raise first
+        warn(f"The table leaves out {listing(errors, 3)}. {first}")
+    table = pl.concat(parts, how="diagonal") if parts else empty
+    keys = ["series", *(key for key in KEYS if key in table.columns)]
+    return table.select(*keys, pl.exclude(keys))
+
+
+def named(name: str, table: pl.DataFrame) -> pl.DataFrame:
+    return table.select(pl.lit(name).alias("series"), pl.all())
+
+
+def empty_table(*numbers: str) -> pl.DataFrame:
+    return pl.DataFrame(schema={"series": pl.String, "date": pl.Date, **dict.fromkeys(numbers, pl.Float64)})
+
+
+def long_table(
+    outcomes: Mapping[str, Outcome], columns: Sequence[str | Sequence[str]] = (), level: float | None = None
+) -> pl.DataFrame:
+    names = checked_columns(columns)
+    if level is None and COLUMNS.keys() >= set(names):  # these are stored, so no result need be rebuilt
+        return components_table(outcomes).select(pl.exclude(list(COLUMNS)), *names)
+    sides = ("",) if level is None else ("", "_lower", "_upper")
+    empty = empty_table(*(name + side for name in names for side in sides))
+    return stacked(outcomes, methodcaller("table", *names, level=level), empty)
+
+
+def sheets(long: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """Return a table for each column, with the series across. One that is called `date` becomes `date/column`."""
+    keys, names = [key for key in KEYS if key in long.columns], long["series"].unique(maintain_order=True)
+    numbered = long.with_columns(pl.col("series").cast(pl.Enum(names)).to_physical())
+    found = {}
+    for column in long.drop("series", *keys).columns:
+        found[column] = numbered.pivot("series", index=keys, values=column).sort(keys, nulls_last=True)
+        found[column].columns = [*keys, *(f"{name}/{column}" if name in keys else name for name in names)]
+    return found
+
+
+def wide_table(long: pl.DataFrame) -> pl.DataFrame:
+    """Return the series across: by their names for one column, and as `series/column` for several."""
+    (_, first), *others = (tables := sheets(long)).items()
+    if not others:
+        return first
+    keys, names = [key for key in KEYS if key in long.columns], long["series"].unique(maintain_order=True)
+    across = [
+        table.to_series(place).alias(f"{name}/{column}")
+        for place, name in enumerate(names, len(keys))
+        for column, table in tables.items()
+    ]
+    return first.select(keys).hstack(across)
