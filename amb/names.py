@@ -21,6 +21,9 @@ class FittedArima(Protocol):
     def polynomial_seasonal_ar(self) -> Any: ...
 
 
+DAYS_A_YEAR = 365.2425
+WEEKS_A_YEAR = 52.1775
+
 Array: TypeAlias = NDArray[np.float64]
 Data: TypeAlias = Any  # values, a pandas or polars series or frame, or a path: pandas has no types of its own
 PathLike: TypeAlias = str | os.PathLike[str]

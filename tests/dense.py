@@ -64,6 +64,7 @@ def series_precision(model, length):
 def _precision(models, names, length, number):
     """Return Δ′Σ⁻¹Δ for a sum of components."""
     model = models.model
+    # At a fractional period this leaves 1: the seasonal is stationary.
     seasonal = np.polydiv(differences(0, model.seasonal_d, model.period), differences(model.seasonal_d))[0]
     unit_roots = {"trend_cycle": differences(model.d + model.seasonal_d), "seasonal": seasonal}
     unit_roots["trend"] = unit_roots["trend_cycle"]

@@ -4,6 +4,7 @@ A lag polynomial holds its coefficients in rising powers of B, signs as printed:
 A symmetric polynomial c₀ + Σ cⱼ(Bʲ + Fʲ), with F = 1/B, holds c₀, c₁, ...
 """
 
+import math
 from collections.abc import Iterable
 from functools import cache, reduce
 
@@ -22,22 +23,36 @@ def multiply(*factors: Array) -> Array:
     return reduce(np.convolve, proper) if proper else ONE
 
 
-def in_powers_of(coefficients: Iterable[float], step: int) -> Array:
-    """Return 1 + c₁Bˢ + c₂B²ˢ + ..., without trailing zeros."""
+def in_powers_of(coefficients: Iterable[float], step: float) -> Array:
+    """Return 1 + c₁Bˢ + c₂B²ˢ + ..., without trailing zeros. For s = k + a, Bˢ is (1 - a)Bᵏ + aBᵏ⁺¹."""
     values = list(coefficients)
     while values and values[-1] == 0:
         values.pop()
     if not values:
         return ONE
-    polynomial = np.zeros(step * len(values) + 1)
+    lag, fraction = int(step), step % 1
+    if fraction:
+        shift = np.array([0.0] * lag + [1 - fraction, fraction])
+        return reduce(add, (c * multiply(*[shift] * power) for power, c in enumerate([1.0, *values])))
+    polynomial = np.zeros(lag * len(values) + 1)
     polynomial[0] = 1.0
-    polynomial[step::step] = values
+    polynomial[lag::lag] = values
     return polynomial
 
 
+def seasonal_sum(period: float) -> Array:
+    """Return S = (1 - Bˢ)/(1 - B), which is 1 + B + ... + Bᵏ⁻¹ + aBᵏ for s = k + a."""
+    return np.minimum(period - np.arange(math.ceil(period)), 1.0)
+
+
 @cache
-def differences(d: int, seasonal_d: int = 0, period: int = 1) -> Array:
-    """Return (1 - B)ᵈ(1 - Bˢ)ᴰ. The array is shared: do not write to it."""
+def differences(d: int, seasonal_d: int = 0, period: float = 1) -> Array:
+    """Return the unit roots of (1 - B)ᵈ(1 - Bˢ)ᴰ. The array is shared: do not write to it.
+
+    A fractional s leaves 1 - Bˢ a single unit root: those of its `seasonal_sum` lie just inside the circle.
+    """
+    if period % 1:
+        return differences(d + seasonal_d)
     return multiply(*[in_powers_of([-1], 1)] * d, *[in_powers_of([-1], period)] * seasonal_d)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from amb.algebra.compiled import at, kernel, summing_kernel
 from amb.algebra.polynomials import causal_half
-from amb.names import Array
+from amb.names import WEEKS_A_YEAR, Array
 
 COLLINEAR = 1e-18  # share of a regressor's sum of squares below which the others explain it
 PATIENCE = 2.0  # a search is given up if this many times the gain that it expects would not be enough
@@ -151,13 +151,24 @@ def from_reflections(x: Array, start: int, count: int, radius: float) -> Array:
 
 @kernel
 def expand(x: Array, shape: NDArray[np.int64], side: int | np.int64, radius: float) -> Array:
-    """Return φ(B)Φ(Bˢ) for side 0 and θ(B)Θ(Bˢ) for side 1. `shape` is p, q, P, Q, s, and x is in that order."""
+    """Return φ(B)Φ(Bˢ) for side 0 and θ(B)Θ(Bˢ) for side 1. x is in the order of `shape`.
+
+    That is p, q, P, Q, the whole part of s, and 1 for a fractional model, whose side 0 holds the seasonal sum.
+    """
     regular = from_reflections(x, shape[0] * side, shape[side], radius)
     seasonal = from_reflections(x, shape[0] + shape[1] + side * shape[2], shape[2 + side], radius)
-    product = np.zeros(len(regular) + shape[4] * (len(seasonal) - 1))
+    step = shape[4]
+    if shape[5]:
+        theta, fraction = seasonal[1] if len(seasonal) > 1 else 0.0, WEEKS_A_YEAR - step
+        seasonal = np.zeros(step + 1 + side)
+        for i in range(1 if side else step):
+            seasonal[i] = 1.0
+        seasonal[step] = theta * (1 - fraction)
+        seasonal[step + side], step = fraction * (theta if side else 1.0), 1
+    product = np.zeros(len(regular) + step * (len(seasonal) - 1))
     for i in range(len(seasonal)):
         for j in range(len(regular)):
-            product[shape[4] * i + j] += seasonal[i] * regular[j]
+            product[step * i + j] += seasonal[i] * regular[j]
     return product
 
 

@@ -16,16 +16,18 @@ from amb.algebra.polynomials import (
     in_powers_of,
     inverse_roots,
     multiply,
+    seasonal_sum,
     squared_gain,
 )
 from amb.checks import frequencies, switch, whole
 from amb.errors import InputError, ModelError
-from amb.names import Array
+from amb.names import WEEKS_A_YEAR, Array
 
 # An MA root nearer to 1 all but cancels a difference, and the Burman-Wilson filter loses its digits.
 MA_RADIUS = 0.99
 LARGEST_ORDER = {"ar": 24, "d": 3, "ma": 24, "seasonal_ar": 4, "seasonal_d": 2, "seasonal_ma": 4}
 LARGEST_PERIOD = 52
+FRACTIONAL_ORDERS = ((0, 0, 0), (0, 1, 0), (0, 1, 1))  # the (P, D, Q) that go with a fractional period
 FACTORS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
@@ -43,7 +45,8 @@ class Arima:
     """The model φ(B)Φ(Bˢ)[(1 - B)ᵈ(1 - Bˢ)ᴰx - μ] = θ(B)Θ(Bˢ)a.
 
     `ar=(0.7,)` is 1 - 0.7B and `ma=(-0.4,)` is 1 - 0.4B, as in statsmodels. `mean` says whether there is a μ.
-    Without a `period`, the model takes that of the data.
+    Without a `period`, the model takes that of the data. The period of weeks is 52.1775, at which Bˢ stands for
+    0.8225B⁵² + 0.1775B⁵³.
 
     >>> print(Arima.airline(-0.4, -0.6, period=12))
     ARIMA(0,1,1)(0,1,1)[12] with MA (1 - 0.4B)(1 - 0.6B¹²)
@@ -55,7 +58,7 @@ class Arima:
     seasonal_ar: Sequence[float] = ()
     seasonal_d: int = 0
     seasonal_ma: Sequence[float] = ()
-    period: int | None = None
+    period: float | None = None
     mean: bool = False
 
     def __post_init__(self) -> None:
@@ -64,15 +67,22 @@ class Arima:
             value = _coefficients(name, value) if name in FACTORS else whole(name, value, 0)
             object.__setattr__(self, name, value)
             check_order(name, value if isinstance(value, int) else len(value), largest)
-        if self.period is not None:
-            object.__setattr__(self, "period", whole("period", self.period, 1))
-            check_order("period", self.period, LARGEST_PERIOD)
+        if isinstance(self.period, float) and math.isclose(self.period, WEEKS_A_YEAR):
+            object.__setattr__(self, "period", WEEKS_A_YEAR)
+            if self.seasonal_order not in FRACTIONAL_ORDERS:
+                raise InputError(
+                    f"period={WEEKS_A_YEAR} takes the seasonal orders (0, 1, 1), (0, 1, 0) or none, and these are "
+                    f"{self.seasonal_order}. Give period=52."
+                )
+        elif self.period is not None:
+            object.__setattr__(self, "period", period := whole("period", self.period, 1))
+            check_order("period", period, LARGEST_PERIOD)
         object.__setattr__(self, "mean", switch("mean", self.mean))
         if self.period == 1 and any(self.seasonal_order):
             raise InputError("A model with period 1 has no seasons. Leave out its seasonal terms.")
 
     @classmethod
-    def airline(cls, theta: float = -0.4, seasonal_theta: float = -0.6, period: int | None = None) -> "Arima":
+    def airline(cls, theta: float = -0.4, seasonal_theta: float = -0.6, period: float | None = None) -> "Arima":
         """Return the model (1 - B)(1 - Bˢ)x = (1 + θB)(1 + ΘBˢ)a of Box and Jenkins."""
         return cls(d=1, ma=(theta,), seasonal_d=1, seasonal_ma=(seasonal_theta,), period=period)
 
@@ -90,6 +100,8 @@ class Arima:
             raise ModelError(f"{self} has seasonal terms but no period. Give it one, such as period=12.")
         period = self.period or 1
         stationary = multiply(factor(self, "ar"), factor(self, "seasonal_ar", period))
+        if is_fractional(self):
+            stationary = multiply(stationary, seasonal_sum(period))
         unit_roots = differences(self.d, self.seasonal_d, period)
         ma = multiply(factor(self, "ma"), factor(self, "seasonal_ma", period))
         return Polynomials(stationary, unit_roots, multiply(stationary, unit_roots), ma)
@@ -116,6 +128,11 @@ def unchecked(**fields: Any) -> Arima:
     return model
 
 
+def is_fractional(model: Arima) -> bool:
+    """Say whether the model has a 1 - Bˢ with a fractional s, whose seasonal sum is a stationary factor."""
+    return bool(model.seasonal_d and (model.period or 1) % 1)
+
+
 def orders_label(model: Arima) -> str:
     """Return a label such as ARIMA(0,1,1)(0,1,1)[12]."""
     label = "ARIMA({},{},{})".format(*model.order)
@@ -124,7 +141,7 @@ def orders_label(model: Arima) -> str:
     return label
 
 
-def factor(model: Arima, name: str, step: int = 1) -> Array:
+def factor(model: Arima, name: str, step: float = 1) -> Array:
     """Return one of the model's four `FACTORS` as a polynomial in B to the power `step`."""
     if not (coefficients := getattr(model, name)):
         return ONE
@@ -197,8 +214,8 @@ def _coefficients(name: str, values: Any) -> tuple[float, ...]:
     return coefficients
 
 
-def _spell(polynomial: Array, step: int | None) -> str:
-    raised = str.maketrans("0123456789s", "⁰¹²³⁴⁵⁶⁷⁸⁹ˢ")
+def _spell(polynomial: Array, step: float | None) -> str:
+    raised = str.maketrans("0123456789s.", "⁰¹²³⁴⁵⁶⁷⁸⁹ˢ·")
     text = ""
     for lag, value in enumerate(polynomial[1:], 1):
         power = str(lag * step) if step else f"{lag if lag > 1 else ''}s"

@@ -13,8 +13,8 @@ import numpy as np
 
 from amb.algebra.compiled import at, kernel
 from amb.algebra.polynomials import differences
-from amb.arima import kernels
-from amb.arima.model import FACTORS, MA_RADIUS, Arima, unchecked
+from amb.arima import kernels, wide
+from amb.arima.model import FACTORS, MA_RADIUS, Arima, is_fractional, unchecked
 from amb.errors import ModelError
 from amb.names import Array
 
@@ -144,7 +144,8 @@ def estimate(
 
 def shape_of(model: Arima) -> np.ndarray:
     """Return p, q, P, Q and s, as the kernels take them."""
-    return np.array([*(len(getattr(model, name)) for name in FACTORS), model.period or 1], dtype=np.int64)
+    orders = [len(getattr(model, name)) for name in FACTORS]
+    return np.array([*orders, int(model.period or 1), is_fractional(model)], dtype=np.int64)
 
 
 def reflections(model: Arima, radii: tuple[float, float] = RADII) -> Array:
@@ -224,8 +225,8 @@ def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> 
     if len(gaps):
         levels[np.arange(len(gaps)), gaps] = 1.0
     rows = difference_rows(differences(model.d, model.seasonal_d, model.period or 1), levels)
-    if model.mean:
-        rows[len(gaps)] = 1.0
+    if model.mean:  # the rows of a fractional model have yet to pass through its seasonal sum
+        rows[len(gaps)] = 1 / (model.period or 1) if is_fractional(model) else 1.0
     for place, value in held:  # its effect leaves the series, and its row is left empty
         if place >= 0 or model.mean:
             rows[-1] -= value * rows[first + place]
@@ -235,7 +236,8 @@ def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> 
 
 def _solve(model: Arima, y: Array, regressors: Array, gaps: np.ndarray, rows: Array, held: HeldAt) -> Fit:
     polynomials = model.polynomials
-    solution = kernels.least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps))
+    least_squares = wide.least_squares if wide.is_wide(rows) else kernels.least_squares
+    solution = least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps))
     fit = Fit(model, y, regressors, gaps, *solution, held)
     for place, value in held:
         if (i := fit.first_regressor + place) >= len(gaps):

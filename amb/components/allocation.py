@@ -4,9 +4,7 @@ import cmath
 import math
 from functools import cache
 
-import numpy as np
-
-from amb.algebra.polynomials import ONE, from_inverse_roots, inverse_roots, multiply
+from amb.algebra.polynomials import ONE, from_inverse_roots, inverse_roots, multiply, seasonal_sum
 from amb.arima.model import Arima, factor
 from amb.names import Array
 
@@ -19,7 +17,7 @@ def stationary_factors(model: Arima, seasonal_root: float | None = None) -> dict
     """Return the stationary AR polynomials of the trend-cycle, the seasonal and the transitory."""
     period = model.period or 1
     factors = {"trend_cycle": ONE, "seasonal": ONE, "transitory": ONE}
-    for name, step in (("ar", 1), ("seasonal_ar", period)):
+    for name, step in (("ar", 1), ("seasonal_ar", int(period))):
         if not getattr(model, name):
             continue
         shares: dict[str, list[complex]] = {}
@@ -36,12 +34,12 @@ def stationary_factors(model: Arima, seasonal_root: float | None = None) -> dict
 
 
 @cache
-def seasonal_unit_roots(seasonal_d: int, period: int) -> Array:
+def seasonal_unit_roots(seasonal_d: int, period: float) -> Array:
     """Return (1 + B + ... + Bˢ⁻¹)ᴰ, what the seasonal differences leave once the trend has its 1 - B."""
-    return multiply(*[np.ones(period)] * seasonal_d)
+    return multiply(*[seasonal_sum(period)] * seasonal_d)
 
 
-def _component_of(root: complex, period: int, has_seasonal: bool, least: float | None) -> str:
+def _component_of(root: complex, period: float, has_seasonal: bool, least: float | None) -> str:
     """Place a root by the thresholds of JDemetra+, or as X-13 does by the `least` modulus of any seasonal root.
 
     A model without seasonal terms has no seasonal.

@@ -19,7 +19,7 @@ from amb.errors import InputError, ModelError
 from amb.names import Array, CycleSource, ModelComponent
 
 ROUNDING = 1e-10  # an irregular variance this far below zero is zero
-LAMB_RANGE = (1e-4, 1e10)
+LAMB_RANGE = (1e-4, 1e13)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,7 @@ def canonical(
     return models
 
 
-def smoothing(lamb: float | None, cutoff: float | None, period: int | None, cycle_from: str) -> float | None:
+def smoothing(lamb: float | None, cutoff: float | None, period: float | None, cycle_from: str) -> float | None:
     """Check the choices of the HP split, and return its λ."""
     one_of("cycle_from", cycle_from, *get_args(CycleSource))
     lamb = choose_lamb(lamb, cutoff, period)

@@ -79,7 +79,7 @@ class Estimators:
         parts[self.remainder] = x - parts.sum(axis=0)
         if self.trend_cycle is not None and self.hp is not None:
             own = self.trend_cycle.ar
-            parts[Row.CYCLE] = self.hp.cycle_filter.apply(parts[Row.TREND], own if forecasts else multiply(own, ma))
+            parts[Row.CYCLE] = self.hp.cycle(parts[Row.TREND], own if forecasts else multiply(own, ma))
             parts[Row.TREND] -= parts[Row.CYCLE]
         return parts
 

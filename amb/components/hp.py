@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amb.algebra.polynomials import differences, square
+from amb.algebra.polynomials import continued, differences, recur, square
 from amb.algebra.symmetric import SymmetricFilter
 from amb.checks import positive
 from amb.errors import InputError
 from amb.names import Array
 
 QUARTERLY_LAMB = 1600.0
+STIFF = 1e10  # the λ beyond which H(B), multiplied out, leaves the cycle under six digits
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,15 @@ class HodrickPrescott:
     lamb: float
 
     @cached_property
-    def ma(self) -> Array:
-        """H(B). Its roots r solve (1 - r)² = ±ir/√λ, so nothing is rounded and the trend's gain at zero is 1."""
+    def root(self) -> complex:
+        """A root r of H. It solves (1 - r)² = ±ir/√λ, so nothing is rounded and the trend's gain at zero is 1."""
         half = 0.5j / math.sqrt(self.lamb)
-        root = 1 / (1 + half + cmath.sqrt(half * (2 + half)))
-        return np.array([1.0, -2 * root.real, abs(root) ** 2])
+        return 1 / (1 + half + cmath.sqrt(half * (2 + half)))
+
+    @cached_property
+    def ma(self) -> Array:
+        """H(B) = (1 - rB)(1 - r̄B)."""
+        return np.array([1.0, -2 * self.root.real, abs(self.root) ** 2])
 
     @property
     def kc(self) -> float:
@@ -41,6 +46,25 @@ class HodrickPrescott:
     @cached_property
     def cycle_filter(self) -> SymmetricFilter:
         return SymmetricFilter(self.kc * square(differences(2)), self.ma)
+
+    def cycle(self, x: Array, ar: Array) -> Array:
+        """Return the cycle of a series that `ar` continues beyond both ends.
+
+        The λ of days takes the trend's weights in partial fractions, 2 Re(c·r^|j|): one short recursion each way.
+        """
+        if self.lamb <= STIFF:
+            return self.cycle_filter.apply(x, ar)
+        r, p = self.root, len(ar) - 1
+
+        def discounted(x: Array) -> np.ndarray:
+            """Return Σ rʲxₜ₊ⱼ. Beyond the end it is the value at r of the rational function that generates x."""
+            numerator = np.convolve(continued(x, ar, 0, p + 1)[len(x) :], ar)[:p]
+            sums = np.append(x, np.polyval(numerator[::-1], r) / np.polyval(ar[::-1], r))[::-1].copy()
+            recur(np.array([1, -r]), sums, 0)
+            return sums[:0:-1]
+
+        c = self.km * r / (2j * r.imag * (1 - r * r) * (1 - self.kc))
+        return x - 2 * (c * (discounted(x) + discounted(x[::-1])[::-1] - x)).real
 
     def cycle_gain(self, omega: ArrayLike) -> Array:
         penalty = self.lamb * (2 * np.sin(np.asarray(omega, dtype=np.float64) / 2)) ** 4
@@ -57,7 +81,7 @@ def cutoff_from_lamb(lamb: float) -> float:
     return math.pi / math.asin(0.5 * lamb**-0.25)
 
 
-def choose_lamb(lamb: float | None, cutoff: float | None, period: int | None) -> float | None:
+def choose_lamb(lamb: float | None, cutoff: float | None, period: float | None) -> float | None:
     """Return the λ given, or that of a cut-off in years, or that with the cut-off of 1600 on quarters.
 
     Without a period only a given λ is known.

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from amb.algebra.polynomials import ONE, differences, multiply, squared_gain
+from amb.algebra.polynomials import ONE, differences, multiply, seasonal_sum, squared_gain
 from amb.algebra.spectrum import Spectrum
-from amb.arima.model import largest_root
+from amb.arima.model import is_fractional, largest_root
 from amb.checks import frequencies, whole
 from amb.components.allocation import seasonal_unit_roots
 from amb.components.estimators import Estimators
@@ -159,7 +159,7 @@ class Estimator:
         return f"<Estimator of the {self.component} of {self._models.model}>"
 
     @property
-    def _period(self) -> int:
+    def _period(self) -> float:
         return self._models.model.period or 1
 
     @cached_property
@@ -209,7 +209,7 @@ class Estimator:
         (regular, seasonal), back = self._unit_roots, np.exp(-1j * omega)
         response = self.gain(omega) * _at(model.polynomials.ma, back) / _at(model.polynomials.stationary, back)
         response *= (1 - back) ** (regular - model.d - model.seasonal_d)
-        return response * _at(np.ones(self._period), back) ** (seasonal - model.seasonal_d)
+        return response * _at(seasonal_sum(self._period), back) ** (seasonal - model.seasonal_d + is_fractional(model))
 
     def _correlation(self, component: ModelComponent, lag: int, n: int) -> Moment:
         other = self._models.estimator(component)

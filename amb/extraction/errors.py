@@ -17,7 +17,7 @@ import numpy as np
 
 from amb.algebra.polynomials import ONE, continued, impulse_response
 from amb.arima import kernels
-from amb.arima.model import largest_root
+from amb.arima.model import is_fractional, largest_root
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.estimators import Estimators
 from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row
@@ -177,10 +177,10 @@ def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], count: int, d
 
 def _response(filters: Estimators, ma: Array, ahead: int) -> Array:
     """Return `filters.response`. A seasonal MA root near 1 leaves a long tail that only shrinks by -Θ a year."""
-    model, period = filters.model, filters.model.period or 1
+    model, period = filters.model, int(filters.model.period or 1)
     root = max(largest_root(model, "ma"), math.sqrt(filters.hp.kc) if filters.hp else 0.0)
     near = 2 * filters.margin + math.ceil(28 / (1 - root))
-    if len(model.seasonal_ma) != 1 or near >= filters.memory:
+    if len(model.seasonal_ma) != 1 or is_fractional(model) or near >= filters.memory:
         return filters.response(ma, ahead)
     head = filters.response(ma, ahead, near)
     decay = (-model.seasonal_ma[0]) ** np.arange(math.ceil((filters.memory - near) / period), 0, -1)

@@ -14,7 +14,7 @@ MOST_NOTES = 3  # a range of outliers can lose dozens at once
 
 def values_needed(model: Arima) -> int:
     """Return the fewest values from which a model's coefficients can be estimated."""
-    lost = model.d + model.seasonal_d * (model.period or 1)
+    lost = model.d + model.seasonal_d * round(model.period or 1)
     return lost + _coefficient_count(model) + model.mean + SPARE_VALUES
 
 

@@ -53,13 +53,14 @@ class Point(NamedTuple):
     def seasonal(self) -> bool:
         return bool(self.seasonal_d or self.seasonal_ar or self.seasonal_ma)
 
-    def arrays(self, period: int) -> tuple[Array, np.ndarray]:
+    def arrays(self, period: float) -> tuple[Array, np.ndarray]:
         """Return the coefficients and the shape, as the kernels take them."""
         ar, ma, seasonal_ar, seasonal_ma = self[:4]
-        shape = _shape(len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), period)
+        is_fractional = bool(self.seasonal_d and period % 1)
+        shape = _shape(len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), int(period), is_fractional)
         return np.array(ar + ma + seasonal_ar + seasonal_ma, dtype=np.float64), shape
 
-    def arima(self, period: int) -> Arima:
+    def arima(self, period: float) -> Arima:
         factors = factors_at(*self.arrays(period))
         return unchecked(**factors, d=self.d, seasonal_d=self.seasonal_d, period=period, mean=self.mean)
 
@@ -90,11 +91,11 @@ def default_point(fixed: Fixed, seasonal: bool) -> Point:
 class OrderSearch:
     """Fits and scores models of a series that has no regression effects or gaps left in it."""
 
-    def __init__(self, x: Array, period: int, fixed: Fixed, may_be_seasonal: bool, gaps: int = 0) -> None:
+    def __init__(self, x: Array, period: float, fixed: Fixed, may_be_seasonal: bool, gaps: int = 0) -> None:
         self.x, self.period, self.fixed = x, period, fixed
         most_d = fixed.order[1] if fixed.order else 2
         most_seasonal_d = fixed.seasonal_order[1] if fixed.seasonal_order else may_be_seasonal
-        self.count = len(x) - most_d - most_seasonal_d * period
+        self.count = len(x) - most_d - most_seasonal_d * math.ceil(period)
         self.size = max(self.count - gaps, 2)
         self.floor = self.count * (ROUNDING * float(np.abs(x).max())) ** 2 + kernels.EXACT_FIT
         self.scored: dict[Key, Scored] = {}

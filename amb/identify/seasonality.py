@@ -32,7 +32,7 @@ def is_seasonal(search: OrderSearch) -> bool:
 
 def _shows_seasons(search: OrderSearch, plain: Scored, stable: float, residuals: Array) -> bool:
     """Look for a stable pattern, then for a moving one: in the residuals, the changes and the airline model's fit."""
-    period, limit = search.period, chi2_limit(2, SEASONAL_LEVEL)
+    period, limit = round(search.period), chi2_limit(2, SEASONAL_LEVEL)
     if stable > chi2_limit(period - 1, SEASONAL_LEVEL) or qs_statistic(residuals, period) > limit:
         return True
     if stable > chi2_limit(period - 1, SEASONAL_SUPPORT):

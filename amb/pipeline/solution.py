@@ -83,7 +83,7 @@ class Solution:
         if component == "trend_cycle":
             hp = estimators(self.models).hp
             assert hp is not None
-            rows[Row.CYCLE] = hp.cycle_filter.apply(effect, differences(1))
+            rows[Row.CYCLE] = hp.cycle(effect, differences(1))
             rows[Row.TREND] = effect - rows[Row.CYCLE]
         else:
             rows[COLUMNS[component][-1]] = effect

@@ -9,7 +9,7 @@ from amb.results.decomposition import Decomposition
 
 WIDTH = 79
 LABEL = 13
-_POWERS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_POWERS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹·", "0123456789.")
 
 
 class Summary(str):
@@ -40,7 +40,7 @@ def summary(result: Decomposition) -> Summary:
 
 def _model(result: Decomposition) -> str:
     """Spell the model in ASCII, which every console and log file can take."""
-    return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(_POWERS), str(result.model))
+    return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹·]+", lambda power: "^" + power[0].translate(_POWERS), str(result.model))
 
 
 def _checks(found: Findings) -> list[str]:
