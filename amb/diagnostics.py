@@ -122,7 +122,7 @@ def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:
         return {}
     solution = fitted.solution
     fit, design, n = solution.fit, solution.design, len(solution.y)
-    timeline, period = design.timeline, design.timeline.seasonal_lag
+    timeline, period = design.timeline, round(design.timeline.seasonal_lag)
     tests = dict(zip(("ljung_box", "seasonal_ljung_box"), residuals.ljung_box(fit, period), strict=True))
     tests["normality"] = residuals.normality(residuals.standardized(fit))
     tests["residual_seasonality"] = residuals.qs(_adjusted_changes(fitted), period)

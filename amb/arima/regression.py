@@ -21,6 +21,7 @@ from amb.names import Array
 AR_RADIUS = 0.9999
 RADII = (AR_RADIUS, MA_RADIUS)
 FULL_PRECISION = 1e-9  # in the log-likelihood
+TURN_PRECISION, MOST_TURNS = 1e-5, 20
 _CERTAIN = 1e200  # a held coefficient's entry in R, whose variance then rounds to zero
 
 # Coefficients that are not estimated: each with its place among the regressors, or with -1 for the mean.
@@ -140,6 +141,22 @@ def estimate(
     totals = [kernels.maximize(x, shape, radii, rows, len(gaps), tolerance, 0, math.inf) for x in starts]
     best = min(range(len(starts)), key=lambda i: totals[i] if totals[i] > 0 else math.inf)
     return _solve(with_reflections(model, starts[best], shape, radii), y, regressors, gaps, rows, held)
+
+
+def estimate_in_turns(fit: Fit, *, roughly: bool = False) -> Fit:
+    """Estimate everything by turns: the ARMA coefficients with the regression held, and then the regression.
+
+    The two are nearly independent, so this reaches the maximum of `estimate` with few solutions of a wide regression.
+    One turn is made if it is done `roughly`, and the gaps are then held too.
+    """
+    mean = tuple(pair for pair in fit.held if pair[0] < 0)
+    for _ in range(1 if roughly else MOST_TURNS):
+        x = fit.linearized if roughly else np.where(np.isnan(fit.y), np.nan, fit.linearized)
+        found = estimate(fit.model, x, None, mean, tolerance=TURN_PRECISION / 100, restarts=False)
+        if found.loglik - evaluate(fit.model, x, None, mean).loglik < (0.1 if roughly else TURN_PRECISION):
+            break
+        fit = evaluate(found.model, fit.y, fit.regressors, fit.held)
+    return fit
 
 
 def shape_of(model: Arima) -> np.ndarray:

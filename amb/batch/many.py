@@ -162,7 +162,7 @@ class Batch:
         given = self._kept.layout["period"]
         if not isinstance(data, Mapping):
             return given
-        periods = {name: x.series.timeline.period for name, x in self._kept.by_name.items() if x.series}
+        periods = {name: x.series.timeline.frequency for name, x in self._kept.by_name.items() if x.series}
         return dict.fromkeys(map(str, data), given) | periods
 
     def _repr_html_(self) -> str:

@@ -50,6 +50,8 @@ def decompose(
     calendar: Annotated[
         Texts, option("LIST|no", "A country whose terms are tested, or terms to force: ES,easter.")
     ] = None,
+    harmonics: Annotated[Text, option("N|LIST", "Days: the waves of the year, such as 10, or 1,2,4.")] = None,
+    week_ends: Annotated[Text, option("DAY", "Weeks: the day that ends each. Default: that of the dates.")] = None,
     regressors: Annotated[Text, option("FILE", "A dated table of regressors.")] = None,
     regressor_components: Annotated[
         Texts, option("LIST", "The regressors' component, or pairs such as strike=irregular.")

@@ -25,6 +25,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "span": values.span,
     "cycle_from": lambda text: text.replace("-", "_"),
     **dict.fromkeys(("log", "seasonal", "order", "seasonal_order", "mean", "annual_totals"), values.value),
+    "harmonics": values.value,
 }
 
 

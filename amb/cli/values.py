@@ -81,7 +81,7 @@ def model(text: str) -> Any:
         if airline := re.fullmatch(r"airline[\s:=]*(.*)", text.strip()):
             thetas = _numbers(airline[1])
             if len(thetas) in (0, 2):
-                return Arima.airline(*thetas)  # type: ignore[arg-type]
+                return Arima.airline(*thetas)
         given = {
             name.replace("-", "_"): part.strip(" ,;()") for name, part in zip(parts[::2], parts[1::2], strict=True)
         }

@@ -11,6 +11,7 @@ from amb.identify import transform
 from amb.identify.calendar import choose_calendar
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
+from amb.identify.frequent import identify_frequent
 from amb.identify.orders import Fixed, OrderSearch, default_point
 from amb.identify.outliers import find_outliers, refit
 from amb.identify.request import Identified, Request
@@ -28,6 +29,8 @@ def identify(y: Array, request: Request, admissible: Callable[[Arima], bool] = l
     The default model serves to choose the transform and to find the regression effects. The orders are then
     searched on the series without those effects, which are found anew if another model wins.
     """
+    if request.design.timeline.is_frequent:
+        return identify_frequent(y, request, admissible)
     scales = {log: transform_of(log).forward(y) for log in (True, False) if request.log in (None, log)}
     if request.model is not None:
         starts = {log: _start(x, request.model, request, log) for log, x in scales.items()}

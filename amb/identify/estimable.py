@@ -42,11 +42,11 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
             term = columns[redundant[0]].term
             reason = "the data cannot tell its effect from the rest of the model"
         elif columns and fit.size - model.mean - len(columns) < spare:
-            term = design.calendar[0] if design.calendar else columns[-1].term
+            term = (*design.calendar[:1], *design.harmonics[-1:], columns[-1].term)[0]
             reason = "the series is too short to estimate it"
         else:
             break
-        if term in (*given.regressors, *given.calendar, *given.outliers):
+        if term in (*given.regressors, *given.harmonics, *given.calendar, *given.outliers):
             dropped.setdefault(reason, []).append(design.describe(term))
         design = design.without(term)
     return design, fit, tuple(note for reason, terms in dropped.items() for note in _notes(terms, reason))

@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from amb.arima.kernels import EXACT_FIT
-from amb.arima.regression import Fit, estimate, evaluate
+from amb.arima.regression import Fit, estimate, estimate_in_turns, evaluate
 from amb.identify.scan import scan
 from amb.identify.thresholds import (
     FAINT,
@@ -50,6 +50,8 @@ def is_exact(fit: Fit) -> bool:
 def refit(fit: Fit, design: Design, free: bool) -> Fit:
     """Fit the same series and orders with another design, moving the ARMA coefficients if they are `free`."""
     regressors = design.matrix(len(fit.y))
+    if free and design.timeline.is_frequent:
+        return estimate_in_turns(evaluate(fit.model, fit.y, regressors, design.held_at()), roughly=True)
     if free:
         return estimate(fit.model, fit.y, regressors, design.held_at(), tolerance=SEARCH_PRECISION, restarts=False)
     return evaluate(fit.model, fit.y, regressors, design.held_at())
@@ -65,7 +67,7 @@ def find_outliers(
         if (total := fit.sigma2 * fit.size) <= floor:
             break
         outlier, gain = _strongest(fit, design, earliest)
-        variance = _robust_variance(fit) if moving > MOVING_SHARE else fit.sigma2 / moving
+        variance = robust_variance(fit) if moving > MOVING_SHARE else fit.sigma2 / moving
         if gain <= limit * variance and gain <= (1 - 1e-6) * total:  # the second: it leaves an exact fit
             break
         larger, is_faint = design.with_outliers({*design.outliers, outlier}), gain < FAINT * limit * fit.sigma2
@@ -124,7 +126,7 @@ def printed_step(y: Array) -> float:
     return step if 2 * within > len(changes) and within - same >= SLIPS else 0.0
 
 
-def _robust_variance(fit: Fit) -> float:
+def robust_variance(fit: Fit) -> float:
     """Return σ² from the median absolute residual, skipping the residuals that regressors have set to zero."""
     absorbed = len(fit.coefficients)
     middle = (len(fit.residuals) + absorbed) // 2

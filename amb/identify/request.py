@@ -23,9 +23,10 @@ class Request:
     outliers_from: int | None = None  # the first row to search, or None for no search
     search: Search = field(default_factory=Search)
     tests_regressors: bool = False
+    harmonic_candidates: tuple[int, ...] = ()
 
     @property
-    def seasonal_lag(self) -> int:
+    def seasonal_lag(self) -> float:
         return self.design.timeline.seasonal_lag
 
     @property

@@ -19,6 +19,11 @@ CALENDAR_LEVEL = 0.05  # size of the test of each term
 CALENDAR_ENTRY = 0.01  # size for the first term: once there is one, others are likely
 REGRESSOR_LEVEL = 0.05  # size of the test of a user's regressor, where one is asked for
 
+# Days and weeks test about a hundred terms at once.
+TERM_PENALTY = 6.0  # Wald's statistic for a calendar coefficient (p = 0.014), or a harmonic of the year (p = 0.05)
+FIRST_TERM_PENALTY = 12.0  # what the calendar, or the year, must earn beyond those penalties to be there at all
+OUTLIER_ROUNDS = 6
+
 FALSE_ALARMS = 0.05  # bound on the share of clean Gaussian series in which an outlier is found
 MOST_OUTLIERS = 60  # that one search adds
 MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series

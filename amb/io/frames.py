@@ -113,7 +113,7 @@ def from_polars(data: pl.DataFrame, keep: tuple[str, ...] = ()) -> Frame:
     return Frame(columns, dates) if dates else _undated(columns, None, counter, keep)
 
 
-def from_pandas(data: Any, period: int | None, keep: tuple[str, ...] = ()) -> Frame:
+def from_pandas(data: Any, period: float | None, keep: tuple[str, ...] = ()) -> Frame:
     index = data.index
     if data.ndim == 1:
         columns = {"" if data.name is None else str(data.name): data}

@@ -21,7 +21,7 @@ from amb.series.timeline import Timeline
 def as_series(
     data: Any,
     *,
-    period: int | None = None,
+    period: float | None = None,
     start: Any = None,
     column: str | None = None,
     need_period: bool = True,
@@ -39,7 +39,7 @@ def as_series(
 
 
 def as_many(
-    data: Any, *, by: Any = None, period: int | None = None, start: Any = None, column: Any = None
+    data: Any, *, by: Any = None, period: float | None = None, start: Any = None, column: Any = None
 ) -> dict[str, Series | InputError]:
     """Return the series of a wide table, a long table with `by`, a mapping or a file, by name.
 
@@ -65,7 +65,7 @@ def as_many(
     return found
 
 
-def _many_in_file(path: Any, period: int | None, start: Any, column: Any) -> dict[str, Series | InputError]:
+def _many_in_file(path: Any, period: float | None, start: Any, column: Any) -> dict[str, Series | InputError]:
     """Read a file, in which a bad cell fails only its own series. A long one needs no `by`: the reader spreads it."""
     from amb.io.reading import read_with_notes
 
@@ -79,7 +79,7 @@ def _many_in_file(path: Any, period: int | None, start: Any, column: Any) -> dic
 
 
 def _one(
-    data: Any, period: int | None, start: Any, column: Any, need_period: bool = True, regular: bool = True
+    data: Any, period: float | None, start: Any, column: Any, need_period: bool = True, regular: bool = True
 ) -> Series:
     if isinstance(data, Series):
         return _confirmed(data, period, start, need_period, regular)
@@ -92,7 +92,7 @@ def _one(
 
 
 def _frame(
-    data: Any, period: int | None, start: Any, column: Any, any_dates: bool = False, by: tuple[str, ...] = ()
+    data: Any, period: float | None, start: Any, column: Any, any_dates: bool = False, by: tuple[str, ...] = ()
 ) -> Frame | None:
     """Return `data` as a Frame, or None if it is a bare run of values."""
     if type(data) is np.ndarray:
@@ -111,7 +111,7 @@ def _frame(
 
 
 def _build(
-    frame: Frame, name: str, period: int | None, start: Any, need_period: bool = True, regular: bool = True
+    frame: Frame, name: str, period: float | None, start: Any, need_period: bool = True, regular: bool = True
 ) -> Series:
     items = as_array(frame.columns[name])
     subject = f"Series {name!r}" if name else "The series"
@@ -134,17 +134,17 @@ def _build(
 
 
 def _layout(
-    dates: Dates | None, length: int, period: int | None, start: Any, need_period: bool, regular: bool
+    dates: Dates | None, length: int, period: float | None, start: Any, need_period: bool, regular: bool
 ) -> Layout:
     if dates is None:
         return layout_from_start(length, period, start, need_period)
     if _within_days(dates):
         if need_period:
             raise InputError(
-                f"The series has several values a day, from {dates.stamps[0]}. Aggregate to weeks or months "
+                f"The series has several values a day, from {dates.stamps[0]}. Aggregate to days or weeks "
                 "first, or pass the values without dates and with period=."
             )
-        return Layout(Timeline(period), length)
+        return Layout(Timeline(int(period) if period else None), length)
     layout = layout_from_dates(
         dates.days(),
         period,
@@ -173,12 +173,14 @@ def _check_start(timeline: Timeline, start: Any) -> None:
         )
 
 
-def _confirmed(series: Series, period: int | None, start: Any, need_period: bool, regular: bool) -> Series:
+def _confirmed(series: Series, period: float | None, start: Any, need_period: bool, regular: bool) -> Series:
     """Return a Series that is passed again, once it is known to fit what is asked now."""
     timeline = series.timeline
-    if period is not None and timeline.period not in (None, period):
+    if timeline.period == 52 and period and int(period) == 52:
+        series = replace(series, timeline=(timeline := replace(timeline, fractional=period != 52)))
+    elif period is not None and timeline.period is not None and period not in (timeline.period, timeline.seasonal_lag):
         raise InputError(f"period={period} contradicts the series' period of {timeline.period}. Leave it out.")
-    period = checked_period(period or timeline.period, need_period)
+    period = checked_period(period or timeline.frequency, need_period)
     if not timeline.dated:
         wanted = layout_from_start(len(series), period, start, need_period).timeline
         return series if wanted == timeline else replace(series, timeline=wanted)
@@ -190,7 +192,7 @@ def _confirmed(series: Series, period: int | None, start: Any, need_period: bool
 
 
 def _builders(
-    data: Any, by: Any, period: int | None, start: Any, column: Any
+    data: Any, by: Any, period: float | None, start: Any, column: Any
 ) -> Iterator[tuple[str, Callable[[], Series]]]:
     keys = () if by is None else tuple(map(str, by)) if isinstance(by, list | tuple) else (str(by),)
     several = isinstance(column, list | tuple)

@@ -1,11 +1,13 @@
 """Find the timeline of a series: from `period` and `start`, or from the spacing of its dates."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from amb.errors import InputError
+from amb.names import WEEKS_A_YEAR
 from amb.series.spelling import MONTH_CODES, Span, is_integer, parse, spell_day
 from amb.series.timeline import FiscalYear, Integers, Timeline, Unit, count_units, first_days
 
@@ -31,6 +33,9 @@ _GRIDS: dict[int, tuple[Unit, int, str]] = {
 }
 _PERIOD_OF = {(unit, step): period for period, (unit, step, _) in _GRIDS.items()}
 _SAME_GRID = {250: 260, 252: 260, 261: 260, 366: 365}
+_WEEK_OF_DAYS = {7: 365, 5: 260}  # with dates, the period may also be said as the model has it
+# Weekdays without a row are taken for holidays up to this share of the dates, and this many in a row.
+HOLIDAY_SHARE, LONGEST_HOLIDAY = 0.12, 10
 
 
 class Layout(NamedTuple):
@@ -42,20 +47,25 @@ class Layout(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def checked_period(period: Any, need_period: bool) -> int | None:
+def checked_period(period: Any, need_period: bool) -> float | None:
+    """Return a whole number, or the weeks in a year for any of their usual spellings."""
     if period is None:
         return None
+    if isinstance(period, float) and abs(period - WEEKS_A_YEAR) < 0.005:
+        return WEEKS_A_YEAR
     whole = is_integer(period) or (isinstance(period, float) and period.is_integer())
-    if whole and period >= 1 and (period <= 24 or period == 52 or not need_period):
+    if whole and period >= 1 and (period <= 24 or _SAME_GRID.get(period, period) in _GRIDS or not need_period):
         return int(period)
     allowed = "from 1 to 24, or 52" if need_period else "of 1 or more"
     raise InputError(
         f"period={period!r} cannot be used. Give the observations a year as a whole number {allowed}: "
         "12 for monthly data, 4 for quarterly."
+        + " Days and weeks need only their dates. Aggregate any other period to days, weeks or months."
+        * need_period
     )
 
 
-def layout_from_start(length: int, period: int | None, start: Any, need_period: bool) -> Layout:
+def layout_from_start(length: int, period: float | None, start: Any, need_period: bool) -> Layout:
     """Lay out values that came without dates."""
     span = None if start is None else parse(start)
     if start is not None and span is None:
@@ -67,13 +77,24 @@ def layout_from_start(length: int, period: int | None, start: Any, need_period: 
             "The values have no dates that tell their frequency. Give the observations a year with period=: "
             "12 for monthly data, 4 for quarterly, 1 for annual."
         )
+    if span is None and need_period and period and period > WEEKS_A_YEAR:
+        raise InputError(f"period={period} is that of days, which need dates. Give the first day with start=.")
     if period is None or span is None:
-        return Layout(Timeline(period), length)
+        return Layout(Timeline(int(period) if period else None, fractional=period == WEEKS_A_YEAR), length)
+    if span.first == span.last:
+        period = _WEEK_OF_DAYS.get(int(period), period)
     if span.months == 3 and period != 4:
         raise InputError(f"start={start!r} is a quarter, but period={period}. Change one of them.")
     if length > period * (MAX_YEARS - abs(span.first) // 365):
         raise InputError(f"{length:,} values from {start!r} pass the limit of {MAX_YEARS:,} years. Leave out start=.")
-    return Layout(_starting(span, period), length)
+    return Layout(_as_weeks(_starting(span, int(period)), period, span.last - span.first == 6), length)
+
+
+def _as_weeks(timeline: Timeline, period: float | None, starts: bool) -> Timeline:
+    """Make weeks fractional unless `period` is whole. If each date `starts` its week, the day before ends one."""
+    if timeline.period != 52 or period == 52:
+        return timeline
+    return replace(timeline, fractional=True, week_ends=(timeline.origin + 2) % 7 if starts else None)
 
 
 @lru_cache(maxsize=1024)
@@ -92,7 +113,7 @@ def _starting(span: Span, period: int) -> Timeline:
 
 def layout_from_dates(
     days: Integers,
-    period: int | None,
+    period: float | None,
     *,
     need_period: bool,
     regular: bool,
@@ -111,24 +132,26 @@ def layout_from_dates(
 
 @lru_cache(maxsize=256)
 def _arrange(
-    raw: bytes, period: int | None, need_period: bool, regular: bool, starts: bool, fiscal: FiscalYear | None
+    raw: bytes, period: float | None, need_period: bool, regular: bool, starts: bool, fiscal: FiscalYear | None
 ) -> Layout:
     given = np.frombuffer(raw, dtype=np.int64)
     in_order = bool((given[1:] > given[:-1]).all())
     days = given if in_order else _sorted_without_repeats(given)
     if max(-days[0], days[-1]) > 365 * MAX_YEARS:
         raise InputError(f"The dates reach beyond the limit of {MAX_YEARS:,} years. Check their unit.")
+    whole = None if period is None else int(period)
     try:
-        timeline = _grid(days, period, exact=not regular, starts=starts).in_fiscal_year(fiscal)
+        timeline = _grid(days, whole, exact=not regular, starts=starts).in_fiscal_year(fiscal)
+        timeline = _as_weeks(timeline, period, starts)
     except InputError:
         if regular:
             raise
-        timeline = Timeline(period, "listed", listed=tuple(days.tolist()))
-    if need_period and not (timeline.period and (timeline.period <= 24 or timeline.period == 52)):
+        timeline = Timeline(whole, "listed", listed=tuple(days.tolist()))
+    if need_period and not (timeline.period and (timeline.period <= 24 or timeline.period >= 52)):
         kind = _GRIDS[timeline.period][2] if timeline.period in _GRIDS else "irregular"
         raise InputError(
-            f"The dates from {spell_day(days[0])} are {kind}, and a model needs 1 to 24 observations a year, "
-            "or 52. Aggregate to weeks or months first, or use amb.filters, which take any frequency."
+            f"The dates from {spell_day(days[0])} are {kind}, and a model needs days, weeks, or 1 to 24 observations "
+            "a year. Aggregate to a lower frequency first, or use amb.filters, which take any frequency."
         )
     rows = timeline.rows(given)
     length = int(rows.max()) + 1
@@ -138,7 +161,17 @@ def _arrange(
     notes = _note_on_quarters(timeline, days)
     if length == len(days):
         return Layout(timeline, length, None if in_order else rows, notes)
+    if need_period and skips_holidays(timeline, np.sort(rows)):
+        return Layout(timeline, length, rows)
     return Layout(timeline, length, rows, (*notes, _note_on_skipped(timeline, np.sort(rows))))
+
+
+def skips_holidays(timeline: Timeline, rows: Integers) -> bool:
+    """Say whether the rising `rows` that have values are working days, with no more missing than holidays explain."""
+    if timeline.unit != "business_day" or len(rows) < 2:
+        return False
+    skipped = np.diff(rows) - 1
+    return bool(skipped.sum() <= max(HOLIDAY_SHARE * len(rows), LONGEST_HOLIDAY) and skipped.max() <= LONGEST_HOLIDAY)
 
 
 def _note_on_quarters(timeline: Timeline, days: Integers) -> tuple[str, ...]:
@@ -197,6 +230,8 @@ def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> T
     if found is None or (period is None and 2 * np.count_nonzero(steps == step) < len(steps)):
         _refuse_stray_date(days, steps, found)
     assert found is not None
+    if _WEEK_OF_DAYS.get(period or 0) == found:
+        period = found
     if period is not None and _SAME_GRID.get(period, period) != found:
         raise InputError(
             f"period={period} contradicts the dates, which are {_GRIDS[found][2]} ({spell_day(days[0])}, "

@@ -12,6 +12,7 @@ from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
 from amb.names import Array
 from amb.notes import Notes
+from amb.pipeline.frequent import check_weekdays, harmonic_candidates
 from amb.pipeline.held import check_held, held_by_label
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
 from amb.regressors.design import MEAN, Design
@@ -46,6 +47,7 @@ def check_values(series: Series, spec: Spec) -> None:
             f"The series has {len(y):,} values, and the limit is {MOST_VALUES:,}. Pass a part of it, or use a "
             "function of amb.filters."
         )
+    check_weekdays(series)
     if spec.log != "already":
         check_magnitude(y, "the series")
     elif (largest := float(np.fmax.reduce(np.abs(y)))) > np.log(MAGNITUDES[1]):
@@ -63,7 +65,8 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
     held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
     outliers = _given_outliers(spec, series, notes, dict(held))
-    return Design(timeline, series.extent.start, regressors, country, forced, outliers, held=held, tc_rate=rate)
+    design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held=held, tc_rate=rate)
+    return replace(design, harmonics=spec.harmonics) if spec.harmonics and timeline.is_daily else design
 
 
 def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request:
@@ -85,6 +88,9 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
         extent.start if asks_for_search(spec.outliers) else None,
         search=search_of(spec.outliers),
         tests_regressors=bool(spec.test_regressors),
+        harmonic_candidates=harmonic_candidates(
+            series, spec, extent if model else estimation_rows(series, spec), notes
+        ),
     )
 
 
@@ -110,7 +116,7 @@ def estimation_rows(series: Series, spec: Spec) -> slice:
 def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
     """Refuse too few values or too many gaps, and warn of few. `noun` is "series" or "span"."""
     subject = f"The {noun}"
-    period, gaps = request.seasonal_lag, int(np.count_nonzero(np.isnan(y)))
+    period, gaps = round(request.seasonal_lag), int(np.count_nonzero(np.isnan(y)))
     count, seasonal = len(y) - gaps, request.seasonal is not False and period > 1
     needed, way_out = FEWEST_VALUES, f"Pass a longer {noun}."
     if request.model is not None:
@@ -155,10 +161,10 @@ def _given_model(spec: Spec, timeline: Timeline, notes: Notes) -> Arima | None:
     if (model := spec.model) is None:
         return None
     if model.period is None:
-        model = replace(model, period=timeline.period)
-    elif model.period != timeline.period:
+        model = replace(model, period=timeline.seasonal_lag)
+    elif model.period != timeline.seasonal_lag:
         raise InputError(
-            f"The model has period {model.period} and the series {timeline.period}. "
+            f"The model has period {model.period} and the series {timeline.seasonal_lag}. "
             "Leave the model's period out, or give it that of the series."
         )
     require_stationary(model)

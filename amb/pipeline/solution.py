@@ -106,7 +106,7 @@ class Solution:
         Their logs average zero, which would leave the adjusted series below the raw one on average.
         """
         n, lag = len(self.y), self.timeline.seasonal_lag
-        for chosen, count in (([Row.SEASONAL], lag * (n // lag) or n), (IRREGULAR, n)):
+        for chosen, count in (([Row.SEASONAL], round(lag * (n // lag)) or n), (IRREGULAR, n)):
             bias = np.log(np.exp(rows[chosen, :count].sum(axis=0)).sum() / count)
             rows[chosen[-1]] -= bias
             rows[Row.TREND] += bias

@@ -10,9 +10,11 @@ from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, smoothing, split
 from amb.identify.held import identify_holding
 from amb.identify.request import Identified, Request
+from amb.io.spacing import skips_holidays
 from amb.notes import Notes
 from amb.pipeline.fiscal import as_spec_dates_it
 from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.frequent import as_spec_counts_weeks, note_week_end
 from amb.pipeline.given import (
     build_request,
     check_length,
@@ -36,7 +38,7 @@ def run(
 ) -> FittedSeries:
     """Decompose a series that has been read."""
     notes = Notes(series.notes)
-    series = as_spec_dates_it(series, spec, notes)
+    series = as_spec_counts_weeks(as_spec_dates_it(series, spec, notes), spec, notes)
     solution = replace(solve(series, spec, notes, outliers_from), published=published)
     fitted, is_count = FittedSeries(solution, spec, notes), np.fmin.reduce(solution.y) >= 0
     # Only these two can have more to say once the components are known. Otherwise they wait until asked for.
@@ -69,7 +71,7 @@ def restore(series: Series, spec: Spec) -> Solution:
 def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = None) -> Solution:
     """Identify and estimate whatever the spec leaves open. `outliers_from` limits the search for outliers."""
     cycle_from = spec.cycle_from or "trend_cycle"
-    lamb = smoothing(spec.lamb, spec.cutoff, series.timeline.period, cycle_from)
+    lamb = smoothing(spec.lamb, spec.cutoff, series.timeline.frequency, cycle_from)
     check_values(series, spec)
     y = in_data_units(series, spec)
     request = build_request(series, y, spec, notes)
@@ -91,6 +93,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
         design = replace(request.design.with_outliers(inside), first=rows.start)
         chosen = identify_holding(part, replace(request, design=design), lambda m: components_of(m) is not None)
         design = replace(request.design, calendar=request.design.calendar or chosen.design.calendar)
+        design = replace(design, harmonics=chosen.design.harmonics)
         if request.tests_regressors:
             design = replace(design, regressors=chosen.design.regressors)
         request = Request(
@@ -123,15 +126,22 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
     kept = {x.name for x in found.design.regressors}
     if spec.test_regressors and (weak := [x.name for x in spec.regressors or () if x.name not in kept]):
         notes.add(f"Of the regressors that were tested, these are left out: {listing(weak)}.")
-    if len(fit.gaps):
+    note_week_end(series, spec, notes)
+    if len(fit.gaps) and skips_holidays(timeline, np.flatnonzero(~np.isnan(fit.y))):
+        notes.add(
+            f"Weekdays without a value are taken as holidays: {timeline.spell(found.design.first + fit.gaps, 3)}."
+        )
+    elif len(fit.gaps):
         where = timeline.spell(found.design.first + fit.gaps)
         notes.add(f"The series has no value at {where}. The components there are interpolated by the model.")
-    if models.seasonal is None:
+    if models.seasonal is None and found.design.harmonics:
+        notes.add("The model has no pattern over the week, so the seasonal is the year alone.")
+    elif models.seasonal is None:
         if spec.seasonal is not False and timeline.period != 1:
             was_tested = spec.model is None and spec.seasonal_order is None
             found_or_given = "No seasonality was found" if was_tested else "The model has no seasonality"
             notes.add(f"{found_or_given}, so `adjusted` is the series less any calendar effects.")
-    elif timeline.period == 52 and timeline.dated:
+    elif timeline.seasonal_lag == 52 and timeline.dated:
         notes.add(
             "The seasonal repeats every 52 weeks. A year is a day or two longer, so a 53rd week counts as the "
             "first of the next round, and the pattern is allowed to move with the calendar."

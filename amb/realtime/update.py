@@ -46,6 +46,8 @@ def update(
     before = old.solution
     series = _successor(before.series, data)
     spec = under_policy(old.spec, refit)
+    if old.spec.conventions and not spec.conventions and series.timeline.period == 52 and series.timeline.dated:
+        series = replace(series, timeline=replace(series.timeline, fractional=True))
     timeline = series.timeline.without_fiscal_year() if spec.conventions else series.timeline
     shift = timeline.calendar_row(before.series.timeline.calendar_label(0))  # the new row of the old row 0
     if series.extent.start >= shift + before.series.extent.stop:
@@ -114,10 +116,10 @@ def _successor(old: Series, data: Any) -> Series:
     """Read the new data as the old were read: values without dates begin where the old ones did."""
     timeline = old.timeline
     try:
-        series = as_series(data, period=timeline.period)
+        series = as_series(data, period=timeline.frequency)
     except InputError as error:
         try:  # a table of several series, one of which bears the old name
-            series = as_series(data, period=timeline.period, column=old.name)
+            series = as_series(data, period=timeline.frequency, column=old.name)
         except InputError:
             raise error from None
     if timeline.dated and not series.timeline.dated:

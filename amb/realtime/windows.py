@@ -77,7 +77,7 @@ class Rerun:
         if self.refit == "hindsight":
             spec = derived(as_known(self.fitted.spec, series), own)
         elif self.kept is not None:
-            choices = {name: getattr(self.kept, name) for name in (*ORDERS, "calendar")}
+            choices = {name: getattr(self.kept, name) for name in (*ORDERS, "calendar", "harmonics")}
             # Logs that were chosen, not given, give way to a value that has none.
             log = self.kept.log if np.nanmin(series.values) > 0 else own.log
             model = self.kept.model if self.refit == "filter" else own.model

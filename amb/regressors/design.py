@@ -11,9 +11,10 @@ from amb.names import Array
 from amb.regressors.calendars import CalendarTerm, Country, calendar_columns
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier
 from amb.regressors.own import Regressor
+from amb.regressors.year import year_columns
 from amb.series.timeline import Timeline
 
-Term = Regressor | CalendarTerm | Outlier
+Term = Regressor | int | CalendarTerm | Outlier  # a number is a harmonic of the year
 MEAN = "mean"
 
 
@@ -36,14 +37,18 @@ class Design:
     outliers: tuple[Outlier, ...] = ()
     held: tuple[tuple[str, float], ...] = ()
     tc_rate: float = TC_DECAY
+    harmonics: tuple[int, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.regressors or self.calendar or self.outliers)
+        return bool(self.regressors or self.harmonics or self.calendar or self.outliers)
 
     def columns(self, count: int) -> list[Column]:
-        """Return the columns for `count` dates: regressors, then the calendar, then outliers."""
+        """Return the columns for `count` dates: regressors, the year of daily data, the calendar, then outliers."""
         timeline, rows = self.timeline, np.arange(self.first, self.first + count)
         columns = [Column(x, x.name, x.component, x.column(rows, timeline)) for x in self.regressors]
+        for j in self.harmonics:
+            named = year_columns(j, timeline, count, self.first)
+            columns += [Column(j, name, "seasonal", values) for name, values in named.items()]
         for term in self.calendar:
             named = calendar_columns(term, timeline, count, self.first, self.country)
             columns += [Column(term, name, "calendar", values) for name, values in named.items()]
@@ -72,15 +77,18 @@ class Design:
     def with_outliers(self, outliers: Iterable[Outlier]) -> "Design":
         return replace(self, outliers=tuple(sorted(outliers)))
 
-    def without(self, term: Term) -> "Design":
+    def without(self, *terms: Term) -> "Design":
         return replace(
             self,
-            regressors=tuple(x for x in self.regressors if x is not term),
-            calendar=tuple(x for x in self.calendar if x != term),
-            outliers=tuple(x for x in self.outliers if x != term),
+            regressors=tuple(x for x in self.regressors if all(x is not term for term in terms)),
+            calendar=tuple(x for x in self.calendar if x not in terms),
+            outliers=tuple(x for x in self.outliers if x not in terms),
+            harmonics=tuple(x for x in self.harmonics if x not in terms),
         )
 
     def describe(self, term: Term) -> str:
         if isinstance(term, Regressor):
             return f"regressor {term.name!r}"
+        if isinstance(term, int):
+            return f"harmonic {term} of the year"
         return term.label(self.timeline) if isinstance(term, Outlier) else f"calendar term {str(term)!r}"

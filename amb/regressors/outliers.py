@@ -35,7 +35,7 @@ class Kind(NamedTuple):
 
     title: str
     component: str
-    pattern: Callable[[np.ndarray, int, int, float], Array]
+    pattern: Callable[[np.ndarray, int, float, float], Array]
     decay: float | None = None  # the kinds that are detected are 1/(1 - decay·B) times a pulse
     needs_later_data: bool = False  # at the last date it cannot be told from an AO
     has_end: bool = False  # a range is one event, and not one at each date
@@ -50,7 +50,7 @@ KINDS = {
         lambda t, _, s, rate: _transient(rate).take(t, mode="clip") * (t >= 0),
         TC_DECAY,
     ),
-    "SO": Kind("Seasonal outlier", "seasonal", lambda t, _, s, rate: np.where(t % s == 0, -1.0, 1 / (s - 1)) * (t < 0)),
+    "SO": Kind("Seasonal outlier", "seasonal", lambda t, _, s, rate: np.where(t % s < 1, -1.0, 1 / (s - 1)) * (t < 0)),
     "RP": Kind("Ramp", "trend_cycle", lambda t, length, *_: np.clip(t / length, 0.0, 1.0) - 1, has_end=True),
     "TL": Kind("Temporary level shift", "trend_cycle", lambda t, n, *_: 1.0 * ((t >= 0) & (t <= n)), has_end=True),
 }
@@ -69,7 +69,7 @@ class Outlier(NamedTuple):
     kind: str
     end: int = 0
 
-    def column(self, rows: np.ndarray, seasonal_lag: int = 1, tc_rate: float = TC_DECAY) -> Array:
+    def column(self, rows: np.ndarray, seasonal_lag: float = 1, tc_rate: float = TC_DECAY) -> Array:
         return KINDS[self.kind].pattern(rows - self.row, self.end - self.row, seasonal_lag, tc_rate)
 
     def dates(self, timeline: Timeline) -> str:

@@ -1,6 +1,6 @@
 """`amb.decompose`: the whole job in one call."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 from amb.arima.model import Arima
@@ -18,7 +18,7 @@ from amb.spec.spec import CHOICES, Outliers, Spec
 def decompose(
     data: Data,
     *,
-    period: int | None = None,
+    period: float | None = None,
     start: When | None = None,
     column: str | None = None,
     log: Log | None = None,
@@ -31,6 +31,8 @@ def decompose(
     tc_rate: float | None = None,
     breaks: Dates | None = None,
     calendar: CalendarChoice | None = None,
+    harmonics: int | Iterable[int] | None = None,
+    week_ends: str | None = None,
     regressors: Data = None,
     regressor_components: Destination | Mapping[str, Destination] | None = None,
     test_regressors: bool | None = None,
@@ -58,6 +60,8 @@ def decompose(
     tc_rate         the share of a TC that is left after each period; 0.7 by default
     breaks          dates of level shifts that go wholly to the trend
     calendar        False, a country code or `Calendar` whose terms are tested, or a list of terms to force
+    harmonics       for days: the waves of the pattern over the year, as their number or a list; 0 for none
+    week_ends       for weeks: the day that ends each, such as "Sat"; by default that of the dates
     regressors      a dated table; `regressor_components` names one component for all, or maps names to theirs
     test_regressors True keeps only those of the `regressors` that are significant
     fixed           coefficients that are held, as in {"easter": 0.02, "AO 2020-04": -0.3, "ma2": 0.0}

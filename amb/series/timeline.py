@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
+from amb.names import WEEKS_A_YEAR
 from amb.series.spelling import is_integer, month_of, parse, spell_day
 from amb.wording import listed
 
@@ -60,6 +61,8 @@ class Timeline:
 
     `period` is observations a year: 365 for daily data, 260 for business days, None if unknown.
     The unit "row" means no dates, and "listed" the irregular dates in `listed`.
+    Weeks are `fractional` unless period=52 was asked for. Each is the seven days that hold its date and end on the
+    weekday `week_ends` (0 for Monday), by default that of the date.
 
     >>> Timeline(4, "month", origin=240, step=3).label(5)
     '1991Q2'
@@ -71,6 +74,8 @@ class Timeline:
     step: int = 1
     listed: tuple[int, ...] = field(default=(), repr=False)
     fiscal: FiscalYear | None = None
+    fractional: bool = False
+    week_ends: int | None = None
 
     @property
     def dated(self) -> bool:
@@ -87,9 +92,30 @@ class Timeline:
         return self.period or 1
 
     @property
-    def seasonal_lag(self) -> int:
-        """The s of the model's Bˢ: the values after which the seasons repeat."""
-        return self.period or 1
+    def seasonal_lag(self) -> float:
+        """The s of the model's Bˢ: the values after which the seasons repeat. For days it is the week."""
+        if self.is_daily:
+            return 7 if self.unit == "day" else 5
+        return self.frequency or 1
+
+    @property
+    def frequency(self) -> float | None:
+        """The `period=` that reads such values again."""
+        return WEEKS_A_YEAR if self.fractional else self.period
+
+    @property
+    def is_daily(self) -> bool:
+        return self.unit in ("day", "business_day") and self.step == 1
+
+    @property
+    def is_frequent(self) -> bool:
+        """Whether the rows are days or fractional weeks, which have calendars and an identification of their own."""
+        return self.is_daily or self.fractional
+
+    def last_days(self, rows: Integers) -> Integers:
+        """Return the day that ends each of these days or weeks."""
+        days = self.days(rows)
+        return days if self.week_ends is None else days + (self.week_ends + _A_MONDAY - days) % 7
 
     @property
     def _first_label(self) -> int:

@@ -43,7 +43,7 @@ def overridden(spec: Spec, keywords: Mapping[str, Any]) -> Spec:
     if "seasonal" in keywords and any(kept.get("seasonal_order", ())) != keywords["seasonal"]:
         kept = {name: value for name, value in kept.items() if name not in ("model", *ORDERS)}
     if keywords.get("seasonal") is False:
-        kept.pop("calendar", None)
+        kept = {name: value for name, value in kept.items() if name not in ("calendar", "harmonics")}
     if {"model", "seasonal_order"} & keywords.keys() or keywords.get("calendar"):
         kept.pop("seasonal", None)
     if "lamb" in keywords or "cutoff" in keywords:

@@ -15,16 +15,28 @@ from amb.io.writing import write_text
 from amb.names import AnnualTotals, CycleSource, Data, Dates, Destination, FittedArima, Log, Order, PathLike, When
 from amb.pickles import unpickle
 from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, parse_calendar
+from amb.regressors.calendars.days import WEEKDAYS
 from amb.regressors.outliers import Outlier, asks_for_search, parse_events
 from amb.regressors.own import StoredRegressor, stored_regressors
 from amb.regressors.search import Search, search_of
+from amb.regressors.year import harmonics_of
 from amb.series.timeline import Timeline
 from amb.spec.foreign import as_arima
 from amb.spec.held import as_held
 
 ORDERS = ("order", "seasonal_order", "mean")
 # What a run may fill in or change. Any other choice has one value, which is the user's.
-IDENTIFIED = ("log", *ORDERS, "model", "outliers", "calendar", "regressors", "test_regressors", "fixed")
+IDENTIFIED: tuple[str, ...] = (
+    "log",
+    *ORDERS,
+    "model",
+    "outliers",
+    "calendar",
+    "regressors",
+    "test_regressors",
+    "fixed",
+)
+IDENTIFIED += ("harmonics", "week_ends")
 Outliers = bool | str | Search | Iterable[str | Search]
 
 
@@ -41,6 +53,8 @@ class Choices(TypedDict, total=False):
     tc_rate: float | None
     breaks: Dates | None
     calendar: CalendarChoice | None
+    harmonics: int | Iterable[int] | None
+    week_ends: str | None
     regressors: Data
     regressor_components: Destination | Mapping[str, Destination] | None
     test_regressors: bool | None
@@ -71,6 +85,8 @@ class Spec:
     tc_rate: float | None = None
     breaks: tuple[str | int, ...] | None = None
     calendar: bool | str | Calendar | tuple[Calendar | CalendarTerm, ...] | None = None
+    harmonics: tuple[int, ...] | None = None
+    week_ends: str | None = None
     regressors: tuple[StoredRegressor, ...] | None = None
     regressor_components: None = None  # it is moved into the regressors
     test_regressors: bool | None = None
@@ -130,6 +146,7 @@ class Spec:
         if self.seasonal is False:
             adjusting = [x.name for x in self.regressors or () if x.component in ("seasonal", "calendar")]
             adjusting += [text for text in self.outliers or () if text.upper().startswith("SO")]
+            adjusting += ["harmonics"] * bool(self.harmonics)
             if adjusting:
                 raise InputError(
                     f"seasonal=False says that the data are already adjusted, but {adjusting[0]!r} would adjust "
@@ -256,6 +273,13 @@ def _calendar(_: str, value: Any) -> bool | str | Calendar | tuple[Calendar | Ca
     return (*([country] if country else []), *terms) if terms else country or False
 
 
+def _weekday(name: str, value: Any) -> str:
+    start = value.strip().lower() if isinstance(value, str) else ""
+    if len(start) < 2 or not (found := [day for day in WEEKDAYS if day.startswith(start)]):
+        raise InputError(f'{name}={value!r} must name a day of the week, such as "Sat".')
+    return found[0][:3].title()
+
+
 _TIDY = {
     "log": _log,
     "seasonal": switch,
@@ -270,6 +294,8 @@ _TIDY = {
     "fixed": as_held,
     "tc_rate": lambda name, value: between(name, value, 0, 0.9999),
     "seasonal_root": lambda name, value: between(name, value, 0, 1),
+    "harmonics": harmonics_of,
+    "week_ends": _weekday,
     "span": _span,
     "lamb": positive,
     "cutoff": positive,

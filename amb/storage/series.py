@@ -42,6 +42,7 @@ def series_from_dict(saved: Mapping[str, Any]) -> Series:
 
 def timeline_to_dict(timeline: Timeline) -> dict[str, Any]:
     saved = {key: getattr(timeline, key) for key in ("period", "unit", "origin", "step", "listed")}
+    saved |= {"fractional": True, "week_ends": timeline.week_ends} if timeline.fractional else {}
     return saved | ({"fiscal": timeline.fiscal._asdict()} if timeline.fiscal else {})
 
 
@@ -54,4 +55,7 @@ def timeline_from_dict(saved: Mapping[str, Any]) -> Timeline:
     fiscal = FiscalYear(**saved["fiscal"]) if "fiscal" in saved else None
     if fiscal and (fiscal.starts not in range(2, 13) or fiscal.given_as not in ("periods", "starts", "ends")):
         raise ValueError("the fiscal year is not valid")
-    return Timeline(period, unit, origin, step, days, fiscal)
+    fractional, week_ends = bool(saved.get("fractional")), saved.get("week_ends")
+    if (fractional and period != 52) or week_ends not in (None, *range(7)):
+        raise ValueError("the weeks are not valid")
+    return Timeline(period, unit, origin, step, days, fiscal, fractional, week_ends)

@@ -25,6 +25,7 @@ _PLAIN: tuple[str, ...] = (
 )
 _PLAIN += ("cutoff", "cycle_from", "annual_totals", "conventions")
 _PLAIN += ("tc_rate", "test_regressors", "fixed", "seasonal_root")
+_PLAIN += ("harmonics", "week_ends")
 KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
 _CALENDAR = ("country", "holidays", "weekend", "bridge_days")

@@ -206,7 +206,8 @@ def other_outliers(solution: Solution, found: list[Outlier]) -> Iterator[Group]:
 def other_calendars(solution: Solution, choices: Spec) -> Iterator[Group]:
     """Yield the calendars with one term more or fewer, where a term's odds are even at its critical value."""
     design = solution.design
-    if not design.calendar and not any(solution.fit.model.seasonal_order):
+    # Days and weeks have too many terms to try, and each moves few dates.
+    if design.timeline.is_frequent or not (design.calendar or any(solution.fit.model.seasonal_order)):
         return
     candidates = calendar_choices(choices, design.timeline)[2] if design.timeline.dated else ()
     for term in candidates:

@@ -128,7 +128,7 @@ def _lasting_effects(solution: Solution, horizon: int, memory: int) -> Array:
         values = regressor.values[: design.first + n + horizon - regressor.first]
         if np.ptp(values[-max(solution.timeline.per_year, 2) :]) == 0:
             resting.append(replace(regressor, values=np.pad(values, (0, memory), "edge")))
-    design = replace(design, regressors=tuple(resting), calendar=())
+    design = replace(design, regressors=tuple(resting), calendar=(), harmonics=())
     if not design:
         return np.zeros((0, len(Row), n + horizon))
     y = np.pad(solution.fit.y, (0, horizon + memory))  # only its gaps matter

@@ -154,7 +154,7 @@ def test_irregular_dates_are_kept_as_given():
         (dated([*DAYS, None]), {}, "Row 4"),
         (dated([*LABELS, "total"]), {}, "'total' in row 4"),
         (dated(["1990-01"]), {}, "too short"),
-        (pd.Series(1.0, pd.date_range("2020", periods=9)), {}, "daily"),
+        (pd.Series(1.0, pd.date_range("2020", periods=9, freq="2W")), {}, "fortnightly"),
         (pd.Series(1.0, pd.date_range("2020", periods=9, freq="h")), {}, "several values a day"),
     ],
 )

@@ -64,7 +64,7 @@ def read_with_notes(
     column: str | None = None,
     sheet: str | int | None = None,
     start: When | None = None,
-    period: int | None = None,
+    period: float | None = None,
     decimal: str | None = None,
     day_first: bool | None = None,
     regular: bool = True,
@@ -81,7 +81,8 @@ def read_with_notes(
 
 
 def _options(column: Any, start: Any, period: Any, decimal: Any, day_first: Any) -> Options:
-    return Options(None if column is None else str(column), start, checked_period(period, False), decimal, day_first)
+    whole = None if (period := checked_period(period, False)) is None else int(period)
+    return Options(None if column is None else str(column), start, whole, decimal, day_first)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from amb.io.reading.keys import Keys, find_keys, select
 from amb.io.reading.numbers import not_a_number, word_values
 from amb.io.reading.options import Options
 from amb.io.reading.table import Table
-from amb.io.spacing import Layout, layout_from_dates, layout_from_start
+from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
 from amb.series.stamps import DAILY
 from amb.series.timeline import Integers, Timeline, count_units, first_days
 from amb.wording import listing, quote
@@ -159,7 +159,8 @@ def _layout(
             f"start={start!r} contradicts its dates, which begin at {timeline.label(0)}. It is for files without "
             "dates: leave it out."
         )
-    notes.extend(layout.notes)
+    if spacing != "regular" or not skips_holidays(timeline, timeline.rows(span)):
+        notes.extend(layout.notes)
     return layout._replace(rows=timeline.rows(times))
 
 

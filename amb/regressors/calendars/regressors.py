@@ -21,6 +21,7 @@ from amb.regressors.calendars.days import (
     year_of,
 )
 from amb.regressors.calendars.festivals import daily_shares, easter_sundays, known_years, window
+from amb.regressors.calendars.frequent import FREQUENT_TERM, frequent_columns, from_first_days
 from amb.regressors.calendars.own import CalendarTerm, Centred, Country, Festival, as_calendar
 from amb.regressors.calendars.terms import DAY_TERMS, split_term
 from amb.regressors.calendars.workdays import LONG_RUN_YEARS, all_days, festival_dates
@@ -54,8 +55,10 @@ def calendar_columns(
 
     Holidays and make-up days change the first two, less their mean effect for that time of year.
     """
+    if isinstance(term, str) and FREQUENT_TERM.fullmatch(term):
+        return frequent_columns(term, timeline, count, first, country)
     country = country if term in _WORKED else None
-    shift, phase = divmod(timeline.origin, timeline.step)
+    shift, phase = divmod(from_first_days(timeline).origin, timeline.step)
     table = _table(term, timeline.unit, timeline.step, phase, country)
     start = shift + first
     if table.first <= start and start + count <= table.stop:

@@ -7,6 +7,7 @@ from amb.errors import InputError
 from amb.regressors.calendars.countries import observed_festivals
 from amb.regressors.calendars.days import WEEKDAYS
 from amb.regressors.calendars.festivals import LOCAL, WINDOWS
+from amb.regressors.calendars.frequent import FREQUENT_TERM, frequent_terms
 from amb.regressors.calendars.own import Calendar, CalendarTerm, Country, Festival, as_calendar
 from amb.series.timeline import Timeline
 
@@ -27,7 +28,7 @@ def split_term(term: str) -> tuple[str, int | None]:
         if not least <= int(match[2]) <= most:
             raise InputError(f"{term!r} is out of range. Give it from {least} to {most} days.")
         return match[1], int(match[2])
-    if term not in TERMS:
+    if term not in TERMS and not FREQUENT_TERM.fullmatch(term):
         raise InputError(
             f"{term!r} is not a calendar term. Choose from {', '.join(TERMS)}, easter[N] for a window of "
             "N days, an amb.Festival, or a country code such as 'ES'."
@@ -68,7 +69,8 @@ def parse_calendar(calendar: Any) -> tuple[str | Calendar | None, list[CalendarT
     taken = [*terms.values(), *WEEKDAYS * bool({"trading_days", "stock_days"} & terms.keys()), *map(str, festivals)]
     if twice := [x.name for x in festivals if taken.count(x.name) > 1]:
         raise InputError(f"The calendar has two terms called {twice[0]!r}. Give the festival another name.")
-    return country, [*(terms[name] for name in TERMS if name in terms), *festivals]
+    by_day = sorted(name for name in terms if name not in TERMS)
+    return country, [*(terms[name] for name in TERMS if name in terms), *by_day, *festivals]
 
 
 def _plainest(country: Country) -> str | Calendar:
@@ -79,7 +81,7 @@ def _plainest(country: Country) -> str | Calendar:
 
 def candidate_terms(timeline: Timeline, country: Country | None = None, released: bool = False) -> list[str]:
     """Return the terms worth testing, or those that version 0.1 tested. The first two exclude each other."""
-    if timeline.unit not in ("month", "half_month", "day") or timeline.period in (None, 1):
+    if timeline.unit in ("row", "listed") or timeline.period in (None, 1):
         return []
     code = as_calendar(country).country
     observed = set(observed_festivals(code) if code else ()) - {"ramadan", *LOCAL * released}
@@ -88,6 +90,8 @@ def candidate_terms(timeline: Timeline, country: Country | None = None, released
     if "orthodox_easter" not in observed:
         observed.add("easter")
     festivals = [name for name in WINDOWS if name in observed and _moves(name, timeline)]
+    if timeline.is_frequent:
+        return [*festivals, *sorted(frequent_terms(timeline, country))]
     return festivals if timeline.unit == "day" else ["trading_days", "working_days", "leap_year", *festivals]
 
 

@@ -1,0 +1,86 @@
+"""Hold a spec against a series of days or weeks: the seasonal lag, the day that ends a week, and what to say."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from amb.arima.model import FRACTIONAL_ORDERS
+from amb.errors import InputError
+from amb.names import WEEKS_A_YEAR
+from amb.notes import Notes
+from amb.regressors.calendars.days import WEEKDAYS, weekday_of
+from amb.regressors.year import TESTED_HARMONICS
+from amb.series import Series, Timeline
+from amb.spec.spec import Spec, own_choices
+from amb.wording import listed
+
+FEWEST_DAYS = 730  # for a pattern over the year
+
+
+def as_spec_counts_weeks(series: Series, spec: Spec, notes: Notes) -> Series:
+    """Return the series with the seasonal lag and the end of the week that the spec calls for."""
+    timeline, model = series.timeline, spec.model
+    if timeline.fractional:
+        orders = model.seasonal_order if model else spec.seasonal_order
+        is_whole = bool(spec.conventions or (model and model.period == 52))
+        if not is_whole and orders is not None and orders not in FRACTIONAL_ORDERS:
+            is_whole = True
+            notes.add(
+                f"A seasonal lag of {WEEKS_A_YEAR} weeks cannot take the seasonal orders {orders}, so the period is "
+                "52. The pattern then slips against the calendar. (0, 1, 1) does not."
+            )
+        week_ends = timeline.week_ends if spec.week_ends is None else _weekday(spec.week_ends)
+        timeline = replace(timeline, fractional=not is_whole, week_ends=None if is_whole else week_ends)
+    if spec.week_ends is not None and not (timeline.fractional and timeline.dated):
+        notes.alert(f"week_ends={spec.week_ends!r} has no effect: it is for dated weeks at the period {WEEKS_A_YEAR}.")
+    if spec.harmonics and not timeline.is_daily:
+        notes.alert("harmonics= has no effect: it is for daily dates.")
+    return series if timeline is series.timeline else replace(series, timeline=timeline)
+
+
+def week_end(timeline: Timeline) -> str | None:
+    """Return the day that ends a week, as `week_ends` spells it."""
+    if not timeline.fractional or not timeline.dated:
+        return None
+    return WEEKDAYS[int(weekday_of(timeline.last_days(np.zeros(1, dtype=np.int64)))[0])][:3].title()
+
+
+def harmonic_candidates(series: Series, spec: Spec, rows: slice, notes: Notes) -> tuple[int, ...]:
+    """Return the waves of the year that are to be tested on these rows."""
+    timeline = series.timeline
+    if not timeline.is_daily or spec.seasonal is False or spec.harmonics or own_choices(spec).harmonics is not None:
+        return ()
+    # Weekends and holidays at the ends may be missing from two whole years.
+    if np.ptp(timeline.days(np.array([rows.start, rows.stop]))) < FEWEST_DAYS - 5 * (timeline.unit != "day"):
+        notes.add("Under two years of days cannot show a pattern over the year, so the seasonal is the week alone.")
+        return ()
+    return () if spec.harmonics is not None else tuple(range(1, TESTED_HARMONICS + 1))
+
+
+def check_weekdays(series: Series) -> None:
+    """Refuse days of which one in the week never has a value, since the model needs each."""
+    timeline, rows = series.timeline, np.flatnonzero(~np.isnan(series.values))
+    if not timeline.is_daily or len(rows) < 3 * timeline.seasonal_lag:
+        return
+    seen = weekday_of(timeline.days(rows))
+    if absent := [WEEKDAYS[day].title() for day in range(int(timeline.seasonal_lag)) if day not in seen]:
+        way_out = "Drop those rows" if absent == ["Saturday", "Sunday"] else "Aggregate to weeks, or fill those days"
+        raise InputError(
+            f"The series has no value on any {listed(absent, last=' or ')}. Days must run through the week, or from "
+            f"Monday to Friday. {way_out}."
+        )
+
+
+def note_week_end(series: Series, spec: Spec, notes: Notes) -> None:
+    if (day := week_end(series.timeline)) and spec.calendar is not False and spec.seasonal is not False:
+        timeline, last = series.timeline, series.extent.stop - 1
+        stop = timeline.last_days(np.array([last])).view("M8[D]")[0]
+        way_out = " If it does not, give week_ends=." * (own_choices(spec).week_ends is None)
+        notes.add(
+            f"A week is taken to end on {WEEKDAYS[_weekday(day)].title()}: {timeline.label(last)} stands for "
+            f"{stop - 6} to {stop}.{way_out}"
+        )
+
+
+def _weekday(name: str) -> int:
+    return [day[:3] for day in WEEKDAYS].index(name.lower())

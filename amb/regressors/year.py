@@ -1,0 +1,35 @@
+"""The pattern of daily data over the year: fixed waves, cos(2πjt/Y) and sin(2πjt/Y), with t and Y in days."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from amb.checks import whole
+from amb.errors import InputError
+from amb.names import DAYS_A_YEAR, Array
+from amb.series.timeline import Timeline
+
+TESTED_HARMONICS = 30  # down to waves of 12 days
+MOST_HARMONICS = 50  # the 52nd is the week
+
+
+def harmonics_of(name: str, value: Any) -> tuple[int, ...]:
+    """Return the harmonics that a count, a list or False stands for."""
+    if value is True:
+        raise InputError(f"{name}=True does not say which. Leave it out to have them tested, or give their number.")
+    several = hasattr(value, "__iter__") and not isinstance(value, str)
+    numbers = [whole(name, j, 1) for j in value] if several else [0 if value is False else whole(name, value, 0)]
+    if max(numbers, default=0) > MOST_HARMONICS:
+        raise InputError(f"{name}={value!r} goes beyond {MOST_HARMONICS} waves a year. Give fewer.")
+    return tuple(sorted(set(numbers)) if several else range(1, numbers[0] + 1))
+
+
+def year_columns(harmonic: int, timeline: Timeline, count: int, first: int) -> dict[str, Array]:
+    wave = _yearly_wave(timeline, first, count) ** harmonic
+    return {f"year[{harmonic}] cos": wave.real, f"year[{harmonic}] sin": wave.imag}
+
+
+@lru_cache(maxsize=4)
+def _yearly_wave(timeline: Timeline, first: int, count: int) -> np.ndarray:
+    return np.exp(2j * np.pi * timeline.days(np.arange(first, first + count)) / DAYS_A_YEAR)
