@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from amb.batch.many import Batch, decompose_many
     from amb.components.canonical import canonical
     from amb.io.reading import read
+    from amb.io.reading.vintages import read_vintages
     from amb.loading import load
     from amb.papers.reproduce import reproduce
     from amb.regressors.calendars import Calendar, Festival
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from amb.results.comparison import compare
     from amb.results.decompose import decompose
     from amb.results.decomposition import Decomposition
+    from amb.series.vintages import Vintages
     from amb.spec.spec import Spec
 
 __version__ = "0.2.0"
@@ -34,6 +36,7 @@ __all__ = [
     "ModelError",
     "Search",
     "Spec",
+    "Vintages",
     "canonical",
     "compare",
     "datasets",
@@ -42,6 +45,7 @@ __all__ = [
     "filters",
     "load",
     "read",
+    "read_vintages",
     "reproduce",
 ]
 
@@ -54,12 +58,14 @@ _MODULES = {
     "Festival": "regressors.calendars",
     "Search": "regressors.search",
     "Spec": "spec.spec",
+    "Vintages": "series.vintages",
     "canonical": "components.canonical",
     "compare": "results.comparison",
     "decompose": "results.decompose",
     "decompose_many": "batch.many",
     "load": "loading",
     "read": "io.reading",
+    "read_vintages": "io.reading.vintages",
     "reproduce": "papers.reproduce",
 }
 

@@ -46,6 +46,40 @@ def reliability(real_time: Array, final: Array, rounding: float = 0.0) -> list[M
     ]
 
 
+RECORD = ("mean", "sd", "rms", "min", "max", "ar", "cor", "ns", "nsr", "opsign", "xsize")
+
+
+def record(real_time: Array, final: Array) -> dict[str, float]:
+    """Return the `count` and the `RECORD` of Orphanides and van Norden (2002), with NaN for what is undefined.
+
+    The first six describe the revision, with `ar` its first autocorrelation. `cor` is that of the two estimates. `ns`
+    and `nsr` are the revision's sd and RMS over the final sd. `opsign` is the share of opposite signs, and `xsize`
+    that of revisions larger than the final estimate.
+    """
+    revision = final - real_time
+    both = ~np.isnan(revision)
+    if np.count_nonzero(both) < 2:
+        return {"count": int(both.sum()), **dict.fromkeys(RECORD, math.nan)}
+    real_time, final, known = real_time[both], final[both], revision[both]
+    sd, rms, signal = known.std(ddof=1), math.sqrt(np.mean(known**2)), final.std(ddof=1) or math.nan
+    figures = (
+        *(known.mean(), sd, rms, known.min(), known.max()),
+        *(correlation(revision[1:], revision[:-1]), correlation(real_time, final), sd / signal, rms / signal),
+        *(np.mean(real_time * final < 0), np.mean(np.abs(known) > np.abs(final))),
+    )
+    return {
+        "count": len(known),
+        **{name: math.nan if x is None else float(x) for name, x in zip(RECORD, figures, strict=True)},
+    }
+
+
+def correlation(x: Array, y: Array) -> float | None:
+    both = ~np.isnan(x + y)
+    if np.count_nonzero(both) < 3 or not (np.ptp(x[both]) and np.ptp(y[both])):
+        return None
+    return float(np.corrcoef(x[both] / np.ptp(x[both]), y[both] / np.ptp(y[both]))[0, 1])
+
+
 def signs(real_time: Array, final: Array) -> list[Measure]:
     """Return the share of wrong signs, the information I = N₊₊/N.₊ + N₋₋/N.₋ - 1, and Pearson's χ²(1).
 

@@ -16,6 +16,7 @@ from amb.io.values import as_array, as_floats, is_missing, is_pandas
 from amb.notes import warn
 from amb.series.series import Labels, Series
 from amb.series.timeline import Timeline
+from amb.series.vintages import Vintages, latest_of, releases_of
 
 
 def as_series(
@@ -81,6 +82,8 @@ def _many_in_file(path: Any, period: float | None, start: Any, column: Any) -> d
 def _one(
     data: Any, period: float | None, start: Any, column: Any, need_period: bool = True, regular: bool = True
 ) -> Series:
+    if isinstance(data, Vintages):
+        data = latest_of(releases_of(data))
     if isinstance(data, Series):
         return _confirmed(data, period, start, need_period, regular)
     frame = _frame(data, period, start, column, any_dates=not (need_period and regular))

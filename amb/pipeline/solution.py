@@ -1,12 +1,13 @@
 """A solved problem, and the components that follow from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from amb.algebra.polynomials import differences
-from amb.arima.regression import Fit
+from amb.arima.regression import Fit, evaluate
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, Row
 from amb.extraction.estimates import extract
@@ -31,7 +32,10 @@ class Published(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`y` holds the series from its first value to its last, and every array here starts at that first value."""
+    """`y` holds the series from its first value to its last, and every array here starts at that first value.
+
+    `projection` continues `y` with the user's forecasts. They move the estimates, and no coefficient.
+    """
 
     series: Series
     y: Array
@@ -41,6 +45,7 @@ class Solution:
     models: ComponentModels
     annual_totals: AnnualTotals = False
     published: Published | None = None
+    projection: Array = field(default_factory=lambda: np.empty(0))
 
     @property
     def timeline(self) -> Timeline:
@@ -57,6 +62,9 @@ class Solution:
             self._centre(rows)
         if self.design:
             rows += (self.fit.beta @ self.loadings(horizon).reshape(len(self.fit.beta), -1)).reshape(rows.shape)
+        if len(self.projection):  # the estimates are linear, so the departure goes through the filters alone
+            alone = evaluate(replace(self.fit.model, mean=False), np.append(0 * self.fit.y, self.departure))
+            rows += extract(self.models, alone, max(horizon - len(self.projection), 0))[:, : n + horizon]
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
         if self.annual_totals:
             match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design)
@@ -70,6 +78,12 @@ class Solution:
             if self.annual_totals:  # a year that is partly kept makes up its total in the rest
                 match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design, dates)
         return rows
+
+    @cached_property
+    def departure(self) -> Array:
+        """The projection less the model's own forecasts, on the model's scale."""
+        own = replace(self, projection=np.empty(0)).rows(len(self.projection))
+        return self.transform.forward(self.projection) - own[:, len(self.y) :].sum(axis=0)
 
     def loadings(self, horizon: int = 0) -> Array:
         """Return what one unit of each regression coefficient adds to each row, at each date."""

@@ -25,6 +25,7 @@ from amb.pipeline.given import (
     with_accurate_filters,
 )
 from amb.pipeline.held import remark_on_held
+from amb.pipeline.releases import projected, remark
 from amb.pipeline.solution import Published, Solution
 from amb.pipeline.totals import missed_totals
 from amb.series import Series
@@ -39,7 +40,8 @@ def run(
     """Decompose a series that has been read."""
     notes = Notes(series.notes)
     series = as_spec_counts_weeks(as_spec_dates_it(series, spec, notes), spec, notes)
-    solution = replace(solve(series, spec, notes, outliers_from), published=published)
+    solution = projected(replace(solve(series, spec, notes, outliers_from), published=published), spec)
+    remark(solution, notes)
     fitted, is_count = FittedSeries(solution, spec, notes), np.fmin.reduce(solution.y) >= 0
     # Only these two can have more to say once the components are known. Otherwise they wait until asked for.
     if solution.annual_totals or (is_count and not solution.log):
@@ -65,7 +67,7 @@ def restore(series: Series, spec: Spec) -> Solution:
     if spec.model is None or not (models := split(spec.model, spec.lamb, cycle_from, spec.seasonal_root)[0]):
         raise ValueError("it holds no model that has a decomposition")
     fit = evaluate(spec.model, transform.forward(y), design.matrix(len(y)), design.held_at())
-    return Solution(series, y, transform, design, fit, models, spec.annual_totals or False)
+    return projected(Solution(series, y, transform, design, fit, models, spec.annual_totals or False), spec)
 
 
 def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = None) -> Solution:

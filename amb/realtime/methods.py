@@ -1,6 +1,7 @@
 """The filters and functions that `compare` runs beside the model."""
 
 import inspect
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,9 +12,12 @@ import numpy as np
 from amb import filters
 from amb.errors import InputError
 from amb.filters import FilterResult
-from amb.names import Array
+from amb.io.dated import laid_on, read_beside
+from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.windows import Vintage
+from amb.series.series import Release, Series
+from amb.series.vintages import Vintages, known_with, releases_of
 
 MODEL = "model"
 DEFAULT_METHODS = ("hp", "christiano_fitzgerald", "baxter_king", "hamilton", "beveridge_nelson")
@@ -23,6 +27,7 @@ FILTERS = {
     if inspect.isfunction(function := getattr(filters, name)) and "column" in inspect.signature(function).parameters
 }
 RESERVED = (MODEL, "date", "t", "omega", "period", "method")
+LARGEST_PERCENT = 1000.0  # of a cycle: beyond it, the figures are levels
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class Runner:
         return self.vintage(fitted, self.run(fitted))
 
     def run(self, fitted: FittedSeries) -> FilterResult | Array:
-        series = replace(fitted.series, values=fitted.columns[self.input], notes=())
+        series = replace(fitted.series, values=fitted.columns[self.input], notes=(), releases=(), projections=())
         rows = series.extent
         if self.keywords is not None:
             return self.function(
@@ -62,19 +67,64 @@ class Runner:
         return Vintage(output, False, fitted.columns[self.input][fitted.series.extent] - output)
 
 
+@dataclass(frozen=True)
+class Outside:
+    """Another's cycle, such as an official output gap, with its releases if it came as several."""
+
+    name: str
+    releases: tuple[Release, ...]
+    latest: Vintage
+
+    @classmethod
+    def of(cls, name: str, data: Data, fitted: FittedSeries) -> "Outside":
+        _check_name(name)
+        subject, releases = f"The cycle {name!r}", releases_of(data) if isinstance(data, Vintages) else ()
+        other = read_beside(fitted.series, data, subject)
+        if not other.timeline.dated and len(other) != len(fitted.series):
+            raise InputError(f"{subject} has no dates. Give it some, or a value for each row of the series.")
+        return cls(name, releases, _as_cycle(fitted.series, other, subject, fitted.solution.log))
+
+    def __call__(self, fitted: FittedSeries) -> Vintage:
+        if (known := known_with(fitted.series, self.releases)) is None:
+            raise InputError("None of its releases was known by then.")
+        return _as_cycle(fitted.series, known.series, f"The cycle {self.name!r}", self.latest.log)
+
+
+def _as_cycle(series: Series, other: Series, subject: str, log: bool) -> Vintage:
+    values = np.pad(laid_on(series, other, subject), (0, len(series)), constant_values=np.nan)[series.extent]
+    if np.isnan(values).all():
+        raise InputError(f"{subject} shares no date with the series. Check its dates.")
+    if log and np.nanmax(np.abs(values)) >= LARGEST_PERCENT:
+        raise InputError(f"{subject} reaches {np.nanmax(np.abs(values)):,.0f}. Give it in percent of the trend.")
+    return Vintage(np.exp(values / 100) if log else values, log)
+
+
+def is_outside(how: Any) -> bool:
+    """Say whether a method is given as data: a path, vintages, a table, or values."""
+    if isinstance(how, str):
+        return how not in FILTERS and os.path.isfile(how)
+    return isinstance(how, os.PathLike | Vintages | list) or (hasattr(how, "shape") and not callable(how))
+
+
 def named(methods: Any) -> Mapping[Any, Any]:
     if isinstance(methods, Mapping):
         return methods
     items = DEFAULT_METHODS if methods is None else methods if isinstance(methods, list | tuple) else [methods]
+    if any(is_outside(item) and not isinstance(item, str) for item in items):
+        raise InputError('An outside cycle needs a name. Give it in a mapping, as in {"hp": None, "official": gap}.')
     by_name = {item if isinstance(item, str) else getattr(item, "__name__", repr(item)): item for item in items}
     if len(by_name) < len(items):
         raise InputError('Two methods have the same name. Label them in a mapping, as in {"mine": function}.')
     return by_name
 
 
-def make_runner(name: Any, how: Any) -> Runner:
+def _check_name(name: Any) -> None:
     if not isinstance(name, str) or name in RESERVED:
         raise InputError(f"{name!r} cannot name a method. Use any text but {', '.join(RESERVED)}.")
+
+
+def make_runner(name: Any, how: Any) -> Runner:
+    _check_name(name)
     keywords: dict[str, Any] = {}
     if isinstance(how, partial) and how.func in FILTERS.values() and not how.args:
         how, keywords = how.func, dict(how.keywords)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,8 +14,10 @@ from amb.errors import AmbError, InputError
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries
-from amb.realtime.windows import BASES, Rerun, Vintage, attempt, first_row, growing, sliding, successes, vintage_of
+from amb.realtime.releases import Edition, Steps, counterparts, editions, to_todays_base
+from amb.realtime.windows import BASES, Rerun, Vintage, attempt, first_row, sliding, successes, vintage_of
 from amb.series.series import Series
+from amb.spec.spec import Spec
 from amb.uncertainty.bands import bands, revisions
 
 SETTLED_YEARS = 4  # the longest wait for an estimate to count as final
@@ -26,6 +28,7 @@ class Replay:
     """Each vintage from row `first` on, and each sliding span, by its last row. `level` is that of their bands.
 
     `weights` are the latest model's ξ on the scale of the revisions, and `wait` the periods that settle an estimate.
+    With true `releases`, the `final` one need not be the first to reach its date.
     """
 
     component: str
@@ -39,6 +42,8 @@ class Replay:
     weights: Array | None
     wait: int
     models: dict[int, tuple[bool, str, int]]
+    releases: dict[str, Steps] = field(default_factory=dict)
+    final: Vintage | None = None
 
     @property
     def count(self) -> int:
@@ -52,6 +57,11 @@ class Replay:
     def matrix(self) -> Array:
         """What the vintage of each date (rows) said about each date (columns), from the first vintage on."""
         return self.laid_out(self.vintages, list(range(self.first, self.first + self.count)), self.first)
+
+    @property
+    def latest(self) -> Array:
+        last = self.series.extent.stop - 1
+        return self.matrix[-1] if self.final is None else self.laid_out({last: self.final}, [last], self.first)[0]
 
     @cached_property
     def bands(self) -> Array:
@@ -72,14 +82,19 @@ class Replay:
         return 100 * np.log(np.where(x > 0, x, np.nan)) if self.log and self.component != "deviation" else x
 
 
-def history(fitted: FittedSeries, component: str, start: Any, refit: str, level: float, known_model: bool) -> Replay:
+def history(
+    fitted: FittedSeries, component: str, start: Any, refit: str, level: float, known_model: bool, source: bool | None
+) -> Replay:
     selector(component)
-    if component == "observed":
+    if component == "observed" and not fitted.series.releases:
         raise InputError('The observed series is never revised here. Choose a component, such as "cycle".')
-    bands(fitted, component, level, known_model=known_model)  # refuses a bad option before the work begins
+    bands(fitted, component, level, known_model=known_model, source=source)  # refuses a bad option before the work
+    source = None if source else source  # the first releases have too few before them
 
     def with_band(found: FittedSeries) -> Vintage:
-        _, _, _, lower, upper = bands(found, component, level, known_model=known_model).row(-1)
+        _, _, _, lower, upper = bands(found, component, level, known_model=known_model, source=source).row(
+            found.series.extent.stop - 1
+        )
         band = (np.nan, np.nan) if lower is None or upper is None else (lower, upper)
         return vintage_of(found, component)._replace(band=band)
 
@@ -94,49 +109,74 @@ class Method(NamedTuple):
     with_band: Callable[[FittedSeries], Vintage] | None = None
     level: float | None = None
     is_model: bool = False
+    is_outside: bool = False  # its figures are not made from the data
+
+    def last_of(self, found: FittedSeries | AmbError, log: bool) -> float:
+        made = None if self.is_outside or isinstance(found, AmbError) else attempt(self.read, found)
+        return made.in_units(log).values[-1] if isinstance(made, Vintage) else np.nan
 
 
 def replay(
     fitted: FittedSeries, component: str, methods: dict[str, Method], start: Any, refit: str = "all"
 ) -> dict[str, Replay]:
     """Return the replay of each method. They share one decomposition of each vintage and of each span."""
-    series, rerun = fitted.series, Rerun(fitted, refit)
-    first, latest = first_row(series, start), fitted
-    vintages: dict[str, dict[int, Vintage | AmbError]] = {name: {} for name in methods}
-    spans: dict[str, dict[int, Vintage]] = {name: {} for name in methods}
+    series, rerun, log = fitted.series, Rerun(fitted, refit), fitted.solution.log
+    known = editions(fitted, start)
+    first, latest = min(x.row for x in known) if series.releases else first_row(series, start), fitted
+    estimates: dict[str, list[Vintage | AmbError]] = {name: [] for name in methods}
+    specs: dict[int, Spec] = {}
     models: dict[int, tuple[bool, str, int]] = {}
-    for rows in growing(series, first):
-        found, row = attempt(rerun, rows), rows.stop - 1
-        if isinstance(found, FittedSeries):
-            latest, models[row] = (
-                found,
-                (found.solution.log, orders_label(found.solution.fit.model), len(found.solution.design.outliers)),
-            )
-        elif rows == series.extent or (start is not None and row == first):
+    for at, (row, data, release) in enumerate(known):
+        if isinstance(found := attempt(rerun.of, data), FittedSeries):
+            latest, specs[at], solution = found, found.spec, found.solution
+            models.setdefault(row, (solution.log, orders_label(solution.fit.model), len(solution.design.outliers)))
+        elif at == len(known) - 1 or (start is not None and row == first):
             raise type(found)(
                 f"The vintage of {series.timeline.label(row)} cannot be made. {found}"
                 + " Or give a later start." * (row == first)
             )
         for name, method in methods.items():
-            read = method.with_band or method.read
-            vintages[name][row] = found if isinstance(found, AmbError) else attempt(read, found)
+            made = found if isinstance(found, AmbError) else attempt(method.with_band or method.read, found)
+            if release and isinstance(made, Vintage) and component != "deviation" and not method.is_outside:
+                made = made._replace(rebase=to_todays_base(latest, fitted))
+            estimates[name].append(made)
+    spans: dict[str, dict[int, Vintage]] = {name: {} for name in methods}
     for rows in sliding(series):
         if isinstance(found := attempt(rerun, rows), FittedSeries):
             for name, method in methods.items():
-                if isinstance(span := attempt(method.read, found), Vintage):
+                if not method.is_outside and isinstance(span := attempt(method.read, found), Vintage):
                     spans[name][rows.stop - 1] = span
+    steps: dict[str, dict[str, Steps]] = {name: {} for name in methods}
+    for at, spec in specs.items() if series.releases else ():
+        others = counterparts(known[at], spec, latest)
+        for name, method in methods.items():
+            if isinstance(made := estimates[name][at], Vintage):
+                own = made.in_units(log)
+                later = [method.last_of(x, log) for x in others]
+                steps[name][str(known[at].name)] = Steps(known[at].row, own.values[-1], *own.band, *later)
 
     replays = {}
     for name, method in methods.items():
-        notes = Notes()
-        made = successes(series, vintages[name], name, notes)
-        if component in BASES and (count := sum(x.log != fitted.solution.log for x in made.values())):
-            units = "levels, and are given as factors" if fitted.solution.log else "logs, and are given as amounts"
-            notes.add(f"{count} of the {len(made)} vintages were modelled in {units}.")
-        head = (component, fitted.solution.log, method.level, notes, series, first, made, spans[name])
-        weights, wait = _theory(latest, component, fitted.solution.log, first) if method.is_model else (None, 1)
-        replays[name] = Replay(*head, weights, wait, models)
+        notes, final = Notes(), estimates[name][-1]
+        # Of releases that share a last date, the first is the real-time one.
+        firsts = {x.row: made for x, made in reversed(list(zip(known, estimates[name], strict=True)))}
+        vintages = successes(series, firsts, name, notes)
+        if component in BASES and (count := sum(x.log != log for x in vintages.values())):
+            units = "levels, and are given as factors" if log else "logs, and are given as amounts"
+            notes.add(f"{count} of the {len(vintages)} vintages were modelled in {units}.")
+        if method.is_model and series.projection is not None:
+            _note_projections(known, notes)
+        head = (component, log, method.level, notes, series, first, vintages, spans[name])
+        weights, wait = _theory(latest, component, log, first) if method.is_model else (None, 1)
+        replays[name] = Replay(*head, weights, wait, models, steps[name], final if isinstance(final, Vintage) else None)
     return replays
+
+
+def _note_projections(known: list[Edition], notes: Notes) -> None:
+    if not known[-1].series.projections:
+        notes.add("The replay leaves out the projection, which earlier vintages did not have. Give it as vintages.")
+    elif lacking := sum(x.series.projection is None for x in known):
+        notes.add(f"{lacking} of the {len(known)} vintages had no projection, and rest on the model's forecasts.")
 
 
 def _theory(latest: FittedSeries, component: str, log: bool, first: int) -> tuple[Array, int]:

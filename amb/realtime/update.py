@@ -18,7 +18,7 @@ from amb.pipeline.solve import run
 from amb.regressors.outliers import AUTOMATIC, asks_for_search, is_automatic, parse_events
 from amb.regressors.own import StoredRegressor, extended, further_values
 from amb.regressors.search import Search, search_of
-from amb.series import Series
+from amb.series.series import Release, Series
 from amb.spec.spec import Spec, derived, own_choices
 
 POLICIES = get_args(UpdatePolicy)
@@ -44,7 +44,7 @@ def update(
     revise_from: Any = None,
 ) -> FittedSeries:
     before = old.solution
-    series = _successor(before.series, data)
+    series = _with_releases(before.series, _successor(before.series, data))
     spec = under_policy(old.spec, refit)
     if old.spec.conventions and not spec.conventions and series.timeline.period == 52 and series.timeline.dated:
         series = replace(series, timeline=replace(series.timeline, fractional=True))
@@ -94,6 +94,11 @@ def update(
             f"The earlier result kept the conventions of amb {old.spec.conventions} for shocks, calendars and weeks. "
             "It was identified afresh under today's, so figures may move for that reason too."
         )
+    if before.series.projection is not None:
+        new.notes.alert(
+            "The projection was made on the earlier data, and is dropped. To use a new one, pass the data to "
+            "amb.decompose with projection= and this result's spec."
+        )
     return replace(new, stored=new.columns, previous=Previous(shift, old.columns))
 
 
@@ -127,6 +132,19 @@ def _successor(old: Series, data: Any) -> Series:
     if series.timeline.dated and not timeline.dated:
         raise InputError("The new data have dates and the earlier ones had none. Pass the values alone.")
     return replace(series, timeline=series.timeline.in_fiscal_year(timeline.fiscal), name=series.name or old.name)
+
+
+def _with_releases(old: Series, new: Series) -> Series:
+    """Let plain data that follow vintages be their next release, so that the record lives on."""
+    if new.releases or not old.releases:
+        return new
+    releases, last = old.releases, old.releases[-1].series
+    if last.timeline == new.timeline and np.array_equal(last.values, new.values, equal_nan=True):
+        return replace(new, releases=releases)
+    name = f"update {1 + sum(x.name.startswith('update ') for x in releases)}"
+    own = Release(name, None, Series(new.values, new.timeline, new.name))
+    note = f"The new data were added to the releases, as {name!r}."
+    return replace(new, releases=(*releases, own), notes=(*new.notes, note))
 
 
 def _published(old: Solution, columns: dict[str, Array], shift: int, until: int | None, series: Series) -> Published:

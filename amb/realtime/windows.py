@@ -17,7 +17,7 @@ from amb.pipeline.solve import run
 from amb.regressors.outliers import KINDS, Outlier, asks_for_search, spelled
 from amb.regressors.search import search_of
 from amb.series import Series
-from amb.spec.spec import ORDERS, Spec, choices_of, derived, given_events
+from amb.spec.spec import ORDERS, Spec, choices_of, derived, given_events, own_choices
 
 T = TypeVar("T")
 POLICIES = get_args(ReplayPolicy)
@@ -34,15 +34,23 @@ BASES = {
 
 
 class Vintage(NamedTuple):
-    """An estimate for each row of a window, with the band of the last. `base` is what a factor multiplies."""
+    """An estimate for each row of a window, with the band of the last. `base` is what a factor multiplies.
+
+    `rebase` is the factor from the units of its release to today's.
+    """
 
     values: Array
     log: bool
     base: Array | None = None
     band: tuple[float, float] = (np.nan, np.nan)
+    rebase: float = 1.0
 
     def in_units(self, log: bool) -> "Vintage":
-        """Return amounts as factors, or factors as amounts, by this vintage's own base."""
+        """Return it in today's units, with amounts as factors, or factors as amounts, by this vintage's own base."""
+        if self.rebase != 1:
+            k = 1.0 if self.log and self.base is not None else self.rebase
+            base, band = None if self.base is None else self.rebase * self.base, (k * self.band[0], k * self.band[1])
+            return Vintage(k * self.values, self.log, base, band).in_units(log)
         if self.base is None or log == self.log:
             return self
 
@@ -72,8 +80,11 @@ class Rerun:
         one_of("refit", self.refit, *POLICIES)
 
     def __call__(self, rows: slice) -> FittedSeries:
-        series = window(self.fitted.series, rows)
-        spec = own = as_known(self.fitted.own, series)
+        return self.of(window(self.fitted.series, rows))
+
+    def of(self, series: Series) -> FittedSeries:
+        """Decompose a window, or an earlier release, which may begin at another date."""
+        spec = own = as_known(own_choices(self.fitted.spec) if series.releases else self.fitted.own, series)
         if self.refit == "hindsight":
             spec = derived(as_known(self.fitted.spec, series), own)
         elif self.kept is not None:
@@ -92,7 +103,7 @@ def window(series: Series, rows: slice) -> Series:
     """Return the series up to the end of `rows`, and empty before them, so that every row keeps its date."""
     values = series.values[: rows.stop].copy()
     values[: rows.start] = np.nan
-    return replace(series, values=values, notes=())
+    return replace(series, values=values, notes=(), releases=(), projection=None, projections=())
 
 
 def as_known(spec: Spec, series: Series) -> Spec:
@@ -180,6 +191,7 @@ def attempt(estimate: Callable[[Any], T], data: Any) -> T | AmbError:
 
 def successes(series: Series, found: dict[int, T | AmbError], subject: str, notes: Notes) -> dict[int, T]:
     """Return the vintages that could be made, by their last row, and note the others once."""
+    found = dict(sorted(found.items()))
     if failed := [row for row, item in found.items() if isinstance(item, AmbError)]:
         starts_later = failed == list(found)[: len(failed)]  # as a method does that needs more data
         note = f"{subject} has no vintage for {series.timeline.spell(np.array(failed))}. {found[failed[0]]}"

@@ -1,7 +1,7 @@
 """`amb.compare`: the cycles of several filters beside the model-based one."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,15 +12,17 @@ from amb.checks import one_of, switch
 from amb.errors import AmbError, InputError
 from amb.filters import FilterResult
 from amb.inference import turning
+from amb.inference.reliability import RECORD, correlation, record
 from amb.io.pandas_index import to_pandas
 from amb.names import Array, Data, Rule, When
 from amb.notes import Notes
-from amb.realtime.methods import MODEL, make_runner, named
+from amb.realtime.methods import MODEL, Outside, is_outside, make_runner, named
+from amb.realtime.releases import editions
 from amb.realtime.replay import Method, replay
-from amb.realtime.windows import Vintage, attempt, first_row, vintage_of
+from amb.realtime.windows import Vintage, attempt, vintage_of
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition, fitted_of
-from amb.results.history import History, history_of
+from amb.results.history import History, history_of, replay_of
 from amb.series import Series
 from amb.spec.spec import CHOICES
 
@@ -38,8 +40,8 @@ class Comparison:
     """Several cycles of one series, each under its method's name. That of `amb.decompose` is "model".
 
     With `log`, cycles and revisions are 100 times a log, so about percent of the trend; otherwise they are in the
-    data's units. `inputs` says whether a method ran on the "observed" or the "adjusted" series, and `histories`
-    holds each method's replay.
+    data's units. `inputs` says whether a method ran on the "observed" or the "adjusted" series, or came from
+    "outside", and `histories` holds each method's replay.
     """
 
     decomposition: Decomposition
@@ -67,7 +69,7 @@ class Comparison:
     def correlations(self) -> pl.DataFrame:
         """`method`, and its correlation with each method, over the dates that the two share."""
         cycles = self._cycles
-        columns = {name: [_correlation(x, y) for y in cycles.values()] for name, x in cycles.items()}
+        columns = {name: [correlation(x, y) for y in cycles.values()] for name, x in cycles.items()}
         return pl.DataFrame({"method": list(cycles), **columns}, schema_overrides=dict.fromkeys(cycles, pl.Float64))
 
     @property
@@ -93,6 +95,25 @@ class Comparison:
         schema = {"method": pl.String, "count": pl.Int64, **dict.fromkeys(("mean", "rms", *REAL_TIME), pl.Float64)}
         return pl.DataFrame(rows, schema=schema, orient="row")
 
+    @property
+    def reliability(self) -> pl.DataFrame:
+        """`method, count, mean, sd, rms, min, max, ar, cor, ns, nsr, opsign, xsize` of Orphanides and van Norden."""
+        return self._record(None)
+
+    def against(self, name: str) -> pl.DataFrame:
+        """Return `reliability` with one cycle, such as an official output gap, as the final estimate of them all."""
+        return self._record(self._cycles[one_of("name", name, *self._cycles)])
+
+    def _record(self, final: Array | None) -> pl.DataFrame:
+        rows = []
+        for name, made in ((name, replay_of(history)) for name, history in self.histories.items()):
+            real_time = made.scaled(made.matrix.diagonal())
+            # The last date has had no revision.
+            last = np.append(made.scaled(made.latest)[:-1], np.nan) if final is None else final[-made.count :]
+            rows.append({"method": name, **record(real_time, last)})
+        schema = {"method": pl.String, "count": pl.Int64, **dict.fromkeys(RECORD, pl.Float64)}
+        return pl.DataFrame(rows, schema=schema).fill_nan(None)
+
     def to_pandas(self) -> "pandas.DataFrame":
         """Return `cycles` on the caller's own index."""
         return to_pandas(self._series, self.cycles)
@@ -114,12 +135,12 @@ class Comparison:
         rms = dict(self.revisions.select("method", "rms").iter_rows()) if self.histories else {}
         for name, cycle in self._cycles.items():
             known = cycle[~np.isnan(cycle)]
-            sd, correlation = known.std() if len(known) else None, _correlation(cycle, self._cycles[MODEL])
-            cells = zip((cycle[-1], sd, correlation, rms.get(name)), (11, 11, 12, 14), strict=True)
+            sd, with_model = known.std() if len(known) else None, correlation(cycle, self._cycles[MODEL])
+            cells = zip((cycle[-1], sd, with_model, rms.get(name)), (11, 11, 12, 14), strict=True)
             text = "".join(f"{'-' if x is None or x != x else format(x, '.3g'):>{size}}" for x, size in cells)
             lines.append(f"  {name:{width}}  {self.inputs[name]:8}{text}")
         lines += [f"  note: {note}" for note in self.notes]
-        lines.append("  tables: cycles, gains, correlations, turning_points, revisions")
+        lines.append("  tables: cycles, gains, correlations, turning_points, revisions, reliability")
         return "\n".join(lines)
 
 
@@ -134,17 +155,19 @@ def compare(
 ) -> Comparison:
     """Run several filters beside the model-based cycle. Those with no seasonal of their own get the adjusted series.
 
-    data            a series, or a result of `amb.decompose`
+    data            a series, its `amb.Vintages`, or a result of `amb.decompose`
     methods         names from `amb.filters`, or a mapping from a name to its keywords or to a function. A keyword
                     "method" picks the filter where the name is a label. A function gets a table `date, value`, and
-                    returns a filter's result or the cycle in the data's units
+                    returns a filter's result or the cycle in the data's units. A name may also map to an outside
+                    cycle, as a dated series or its vintages: in percent if the model is in logs
     real_time       False skips the replay; `real_time_from` is the date of its first vintage
     rule            how turning points are dated
     choices         the keywords of `amb.decompose`
     """
     one_of("rule", rule, *turning.RULES)
     real_time = switch("real_time", real_time)
-    runners = {name: make_runner(name, how) for name, how in named(methods).items()}
+    given = named(methods)
+    runners = {name: make_runner(name, how) for name, how in given.items() if not is_outside(how)}
     result = _decomposition(data, choices)
     fitted = fitted_of(result)
     series, notes = fitted.series, Notes(result.notes)
@@ -164,24 +187,26 @@ def compare(
             gains[name] = output.gain(omega) * (adjustment if runner.input == "adjusted" else 1.0)
             notes.sentences += [f"{name}: {note}" for note in output.notes]
 
+    outside = {name: Outside.of(name, how, fitted) for name, how in given.items() if is_outside(how)}
+    cycles |= {name: x.latest for name, x in outside.items()}
+    inputs |= dict.fromkeys(outside, "outside")
+
     histories: dict[str, History] = {}
-    if (
-        real_time
-        and real_time_from is None
-        and isinstance(short := attempt(partial(first_row, series), None), AmbError)
-    ):
+    if real_time and real_time_from is None and isinstance(short := attempt(partial(editions, fitted), None), AmbError):
         notes.add(f"There are no real-time revisions. {short}")
     elif real_time:
         readers = {MODEL: Method(partial(vintage_of, component="cycle"), is_model=True)}
         readers |= {name: Method(runner) for name, runner in runners.items()}
-        histories = {name: history_of(x) for name, x in replay(fitted, "cycle", readers, real_time_from).items()}
+        readers |= {name: Method(x, is_outside=True) for name, x in outside.items() if x.releases}
+        for name, made in replay(fitted, "cycle", readers, real_time_from).items():
+            histories[name] = history_of(replace(made, final=cycles[name]) if name in outside else made)
         notes.sentences += dict.fromkeys(note for history in histories.values() for note in history.notes)
     scaled = {name: _on_common_scale(cycle, result) for name, cycle in cycles.items()}
     return Comparison(result, result.log, inputs, histories, notes.announce(), series, scaled, gains, rule)
 
 
 def _decomposition(data: Any, choices: dict[str, Any]) -> Decomposition:
-    if unknown := choices.keys() - {*CHOICES, "period", "start", "column", "spec"}:
+    if unknown := choices.keys() - {*CHOICES, "period", "start", "column", "spec", "projection"}:
         raise InputError(f"{min(unknown)}= is a keyword of neither compare nor decompose. A filter's go in `methods`.")
     if not isinstance(data, Decomposition):
         return decompose(data, **choices)
@@ -201,10 +226,3 @@ def _on_common_scale(cycle: Vintage, result: Decomposition) -> Array:
 def _frequencies(series: Series) -> Array:
     """Return frequencies from a wave of fifty years to one of two periods, evenly spaced in logs."""
     return np.geomspace(2 * np.pi / (50 * series.timeline.per_year), np.pi, FREQUENCIES)
-
-
-def _correlation(x: Array, y: Array) -> float | None:
-    both = ~np.isnan(x + y)
-    if np.count_nonzero(both) < 3 or not (np.ptp(x[both]) and np.ptp(y[both])):
-        return None
-    return float(np.corrcoef(x[both] / np.ptp(x[both]), y[both] / np.ptp(y[both]))[0, 1])

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 from amb.arima.model import Arima
+from amb.io.dated import with_projection
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
 from amb.names import AnnualTotals, CycleSource, Data, Dates, Destination, FittedArima, Log, Order, When
@@ -45,11 +46,13 @@ def decompose(
     annual_totals: AnnualTotals | None = None,
     conventions: Literal["0.1"] | None = None,
     spec: Spec | None = None,
+    projection: Data = None,
 ) -> Decomposition:
     """Split a series into trend, cycle, seasonal, calendar and irregular. Each choice is automatic unless given.
 
     data            a list or array (with `period`, and `start` if it has dates), a pandas or polars Series or
-                    frame, or the path of a file; `column` picks one of several series
+                    frame, or the path of a file; `column` picks one of several series. With `amb.Vintages`, it
+                    is the latest release, and the bands allow for the source's revisions
     log             True, False, or "already" for data in natural logs
     seasonal        False if the data are already adjusted; True to insist on a seasonal
     order, seasonal_order, mean
@@ -72,6 +75,7 @@ def decompose(
     annual_totals   True makes the adjusted series' annual totals equal the raw ones; "calendar_adjusted", those
     conventions     "0.1" for that version's placing of shocks, its calendar regressors and its 52 weeks
     spec            an `amb.Spec` with any of these choices; keywords override it
+    projection      your own forecasts, on which the latest estimates then rest. They enter no estimation
     """
     arguments = locals()
     keywords = {name: arguments[name] for name in CHOICES if arguments[name] is not None}
@@ -83,4 +87,5 @@ def decompose(
         )
     if period is None and choices.model is not None and is_bare(data):
         period = choices.model.period
-    return announced(run(as_series(data, period=period, start=start, column=column), choices))
+    series = as_series(data, period=period, start=start, column=column)
+    return announced(run(series if projection is None else with_projection(series, projection, choices.log), choices))

@@ -24,6 +24,7 @@ from amb.results.history import History, history_of
 from amb.spec.spec import Outliers, Spec
 from amb.storage.result import result_to_json
 from amb.uncertainty.bands import bands, forecast, growth, revisions
+from amb.uncertainty.probability import probability
 from amb.uncertainty.turning import turning_points
 
 if TYPE_CHECKING:
@@ -122,14 +123,16 @@ class Decomposition:
         known_model: bool = False,
         horizon: int = 0,
         regressors: Data = None,
+        source_revisions: bool | None = None,
     ) -> pl.DataFrame:
         """Return `date, estimate, sd, lower, upper`: where each figure will settle.
 
         `error="total"` adds the error that no future data removes. `known_model=True` is the band of Kaiser
         and Maravall (1999), which takes the model and its regression effects as known. The default also allows
         for their estimation, for outliers and for changing volatility. `regressors` gives their future values.
+        With vintages it allows for revisions of the source too, unless `source_revisions` is False.
         """
-        return bands(self._fitted, component, level, error, known_model, horizon, regressors)
+        return bands(self._fitted, component, level, error, known_model, horizon, regressors, source_revisions)
 
     def growth(
         self,
@@ -143,22 +146,45 @@ class Decomposition:
         percent: bool | None = None,
         annualize: bool = False,
         regressors: Data = None,
+        source_revisions: bool | None = None,
     ) -> pl.DataFrame:
         """Return `date, growth, sd, lower, upper, significant` for the change over `lag` periods.
 
         It is in percent for a series in logs and a difference in levels, unless `percent` says which.
         `error="revision"` asks only whether later data could reverse its sign.
         """
-        return growth(self._fitted, component, lag, level, error, known_model, horizon, percent, annualize, regressors)
+        options = error, known_model, horizon, percent, annualize, regressors, source_revisions
+        return growth(self._fitted, component, lag, level, *options)
+
+    def probability(
+        self,
+        component: Component = "cycle",
+        *,
+        known_model: bool = False,
+        horizon: int = 0,
+        regressors: Data = None,
+        source_revisions: bool | None = None,
+    ) -> pl.DataFrame:
+        """Return `date, above, rising`: the chances that the final estimate lies above trend, and above the one before.
+
+        They come from the distribution behind the revision bands. Only the cycle and the deviation have an `above`.
+        """
+        return probability(self._fitted, component, known_model, source_revisions, horizon, regressors)
 
     def forecast(
-        self, h: int, level: float | None = 0.95, *, regressors: Data = None, known_model: bool = False
+        self,
+        h: int,
+        level: float | None = 0.95,
+        *,
+        regressors: Data = None,
+        known_model: bool = False,
+        source_revisions: bool | None = None,
     ) -> pl.DataFrame:
         """Return the columns of `components` for `h` further periods, with `lower` and `upper` for `observed`.
 
         `level=None` leaves out the limits, which take most of the time.
         """
-        return forecast(self._fitted, h, level, regressors, known_model)
+        return forecast(self._fitted, h, level, regressors, known_model, source_revisions)
 
     def weights(self, component: Component, date: When | None = None) -> pl.DataFrame:
         """Return `date, weight`: the weight of each observation in the estimate for one date, by default the last.
@@ -175,14 +201,17 @@ class Decomposition:
         refit: ReplayPolicy = "all",
         level: float = 0.95,
         known_model: bool = False,
+        source_revisions: bool | None = None,
     ) -> History:
         """Replay the series as it would have been seen from `start` on, and compare real-time with latest estimates.
 
         `refit="all"` makes every automatic choice afresh at each date. "coefficients" keeps the transform, orders
         and calendar of the first vintage, and "filter" its coefficients too. Only "hindsight" uses later data: it
         keeps this result's own model and outliers. `level` and `known_model` set the real-time band.
+
+        With vintages, it replays each release as it was published, and `start` may name one.
         """
-        return history_of(history(self._fitted, component, start, refit, level, known_model))
+        return history_of(history(self._fitted, component, start, refit, level, known_model, source_revisions))
 
     @cached_property
     def diagnostics(self) -> pl.DataFrame:
@@ -190,14 +219,19 @@ class Decomposition:
         return diagnostics(self._fitted)
 
     def turning_points(
-        self, component: Component = "cycle", *, rule: Rule = "kaiser-maravall", known_model: bool = False
+        self,
+        component: Component = "cycle",
+        *,
+        rule: Rule = "kaiser-maravall",
+        known_model: bool = False,
+        source_revisions: bool | None = None,
     ) -> pl.DataFrame:
         """Return `date, kind` of the peaks and troughs, with the `probability` that each survives revision.
 
         `rule` is "kaiser-maravall" or "bry-boschan". A turn survives if the final estimate has one of its kind
         no more than a quarter away.
         """
-        return turning_points(self._fitted, component, rule, known_model)
+        return turning_points(self._fitted, component, rule, known_model, source_revisions)
 
     def update(
         self,

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from amb.inference.reliability import by_horizon, reliability
+from amb.realtime.releases import split
 from amb.realtime.replay import Replay
 from amb.realtime.windows import BASES
 
@@ -37,10 +38,24 @@ class History:
     @property
     def estimates(self) -> pl.DataFrame:
         """`date, real_time, lower, upper, latest, revision`: each first estimate with its band, and what it became."""
-        real_time, latest, (lower, upper) = self._replay.matrix.diagonal(), self._replay.matrix[-1], self._replay.bands
+        real_time, latest, (lower, upper) = self._replay.matrix.diagonal(), self._replay.latest, self._replay.bands
         revision = self._replay.scaled(latest) - self._replay.scaled(real_time)
         columns = {"real_time": real_time, "lower": lower, "upper": upper, "latest": latest, "revision": revision}
         return self._replay.series.table({name: x.copy() for name, x in columns.items()}, self._replay.first)
+
+    @property
+    def releases(self) -> pl.DataFrame:
+        """`release`, the columns of `estimates` for its last date, and the revision's parts: `source, new_data, model`.
+
+        Without true releases it has no rows.
+        """
+        replay = self._replay
+        rows, real_time, lower, upper, *later = np.array(list(replay.releases.values())).reshape(-1, 6).T
+        latest = replay.latest[rows.astype(np.int64) - replay.first]
+        columns = {"real_time": real_time, "lower": lower, "upper": upper, "latest": latest}
+        columns |= split(replay.scaled(np.array([real_time, *later])), replay.scaled(latest))
+        keys = pl.Series("release", list(replay.releases), dtype=pl.String), replay.series.timeline.key_column(rows)
+        return pl.DataFrame([*keys, *(pl.Series(name, x, nan_to_null=True) for name, x in columns.items())])
 
     @cached_property
     def vintages(self) -> pl.DataFrame:
@@ -83,7 +98,7 @@ class History:
 
         It counts the dates that have had time to settle, and has no row if there are none with a band.
         """
-        (lower, upper), latest = self._replay.bands, self._replay.matrix[-1]
+        (lower, upper), latest = self._replay.bands, self._replay.latest
         judged = (
             (upper > lower)
             & ~np.isnan(latest)
@@ -97,7 +112,7 @@ class History:
     def reliability(self) -> pl.DataFrame:
         """`statistic, value, se, p_value` of Mohr (2005). A component that trends is judged by its changes."""
         x = self._replay.scaled(self._replay.matrix)
-        real_time, latest = x.diagonal(), x[-1]
+        real_time, latest = x.diagonal(), self._replay.scaled(self._replay.latest)
         if self.component not in (*BASES, "deviation"):
             real_time, latest = real_time[1:] - x.diagonal(-1), np.diff(latest)
         size = 100.0 if self._replay.in_percent else float(np.nanmax(np.abs(self._replay.series.values)))
@@ -143,12 +158,18 @@ class History:
                 expected = "" if theory is None else f" (model: {theory:.3g}{unit})"
                 periods = f"{horizon} period{'s' * (horizon > 1)}"
                 lines.append(f"  revision after {periods}: mean {mean:.2g}{unit}, RMS {rms:.3g}{unit}{expected}")
+        if len(parts := self.releases[:-1].select("revision", "source", "new_data", "model").drop_nulls()):
+            total, source, new_data, model = (f"{np.sqrt((x**2).mean()):.3g}{unit}" for x in parts.to_numpy().T)
+            lines.append(
+                f"  RMS over {len(parts)} releases: {total} (source {source}, new data {new_data}, model {model})"
+            )
         for level, count, share in self.coverage.iter_rows():
             lines.append(
                 f"  the {100 * level:g}% band held the latest estimate at {share:.0%} of {count} settled dates"
             )
         lines += [f"  note: {note}" for note in self.notes]
         lines.append("  tables: estimates, vintages, models, revisions, coverage, reliability, sliding_spans")
+        lines[-1] += ", releases" * bool(self._replay.releases)
         return "\n".join(lines)
 
 

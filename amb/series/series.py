@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -24,12 +24,23 @@ class Labels:
     are_dates: bool
 
 
+class Release(NamedTuple):
+    """A series as its source once gave it. `issued` is the last day of the date in its name, counted from 1970."""
+
+    name: str
+    issued: int | None
+    series: "Series"
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """One float for every row of `timeline` from row 0: NaN at gaps and at empty ends, never infinite.
 
     `values` is a copy of the caller's data and must not be written to. It is not flagged read-only,
     because numba would compile every kernel a second time for such arrays.
+
+    `releases` end with this series' own. `projection` holds the user's forecasts from the row after the last value,
+    and `projections` their releases, if they came as several.
     """
 
     values: Array
@@ -37,6 +48,9 @@ class Series:
     name: str | None = None
     notes: tuple[str, ...] = ()
     labels: Labels | None = field(default=None, repr=False)
+    releases: tuple[Release, ...] = field(default=(), repr=False)
+    projection: Array | None = field(default=None, repr=False)
+    projections: tuple[Release, ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self.values)

@@ -7,7 +7,7 @@ import numpy as np
 
 from amb.io.pandas_index import plain_index
 from amb.io.values import with_nones
-from amb.series.series import Labels, Series
+from amb.series.series import Labels, Release, Series
 from amb.series.spelling import is_integer
 from amb.series.timeline import FiscalYear, Timeline
 
@@ -16,6 +16,11 @@ _UNITS = ("row", "month", "half_month", "day", "business_day", "listed")
 
 def series_to_dict(series: Series) -> dict[str, Any]:
     labels = series.labels
+    further = {
+        "releases": list(map(_release_to_dict, series.releases)),
+        "projection": None if series.projection is None else series.projection.tolist(),
+        "projections": list(map(_release_to_dict, series.projections)),
+    }
     return {
         "name": series.name,
         "values": with_nones(series.values),
@@ -27,7 +32,7 @@ def series_to_dict(series: Series) -> dict[str, Any]:
             "rows": None if labels.rows is None else labels.rows.tolist(),
             "are_dates": labels.are_dates,
         },
-    }
+    } | {key: value for key, value in further.items() if value}
 
 
 def series_from_dict(saved: Mapping[str, Any]) -> Series:
@@ -37,7 +42,24 @@ def series_from_dict(saved: Mapping[str, Any]) -> Series:
     if (labels := saved["labels"]) is not None:
         rows = None if labels["rows"] is None else np.array(labels["rows"], dtype=np.int64)
         labels = Labels(dict(labels["index"]), rows, bool(labels["are_dates"]))
-    return Series(values, timeline_from_dict(saved["timeline"]), saved["name"], tuple(saved["notes"]), labels)
+    return Series(
+        values,
+        timeline_from_dict(saved["timeline"]),
+        saved["name"],
+        tuple(saved["notes"]),
+        labels,
+        releases=tuple(map(_release_from_dict, saved.get("releases", ()))),
+        projection=np.array(saved["projection"], dtype=np.float64) if "projection" in saved else None,
+        projections=tuple(map(_release_from_dict, saved.get("projections", ()))),
+    )
+
+
+def _release_to_dict(release: Release) -> dict[str, Any]:
+    return {"name": release.name, "issued": release.issued, "series": series_to_dict(release.series)}
+
+
+def _release_from_dict(saved: Mapping[str, Any]) -> Release:
+    return Release(saved["name"], saved["issued"], series_from_dict(saved["series"]))
 
 
 def timeline_to_dict(timeline: Timeline) -> dict[str, Any]:

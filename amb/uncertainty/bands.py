@@ -15,6 +15,7 @@ from amb.inference.figures import growth_of, level_of
 from amb.names import Error
 from amb.notes import warn
 from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.releases import precedents, too_few
 from amb.pipeline.solution import Solution
 from amb.uncertainty.outlook import outlook
 
@@ -35,9 +36,10 @@ def bands(
     known_model: bool = False,
     horizon: int = 0,
     regressors: Any = None,
+    source: bool | None = None,
 ) -> pl.DataFrame:
-    options = _checked(component, level, error, known_model)
-    view = outlook(fitted, _beyond_last_row(fitted, horizon), regressors)
+    options = *_checked(component, level, error, known_model), with_source(fitted, source, known_model)
+    view = outlook(fitted, beyond_last_row(fitted, horizon), regressors)
     figure = level_of(view.columns, component, fitted.solution.log)
     return view.table({"estimate": figure.estimate, **view.band(figure, *options)})
 
@@ -53,9 +55,10 @@ def growth(
     percent: bool | None,
     annualize: bool,
     regressors: Any,
+    source: bool | None = None,
 ) -> pl.DataFrame:
-    options = _checked(component, level, error, known_model)
-    view, timeline = outlook(fitted, _beyond_last_row(fitted, horizon), regressors), fitted.series.timeline
+    options = *_checked(component, level, error, known_model), with_source(fitted, source, known_model)
+    view, timeline = outlook(fitted, beyond_last_row(fitted, horizon), regressors), fitted.series.timeline
     if (lag := whole("lag", lag, 1)) >= (count := len(view.columns[component])):
         raise InputError(f"lag={lag} leaves no growth in a series of {count:,} periods. Use a shorter lag.")
     # The deviation is in percent already, so its change is in points.
@@ -74,15 +77,31 @@ def growth(
     return table.with_columns(significant.set((sd == 0).fill_null(False), None).alias("significant"))
 
 
-def forecast(fitted: FittedSeries, h: int, level: float | None, regressors: Any, known_model: bool) -> pl.DataFrame:
+def forecast(
+    fitted: FittedSeries, h: int, level: float | None, regressors: Any, known_model: bool, source: bool | None = None
+) -> pl.DataFrame:
+    source = with_source(fitted, source, known_model)
     level, known_model = None if level is None else _level(level), switch("known_model", known_model)
     view, solution = outlook(fitted, _horizon("h", h, 1), regressors), fitted.solution
     columns = view.columns
     if level is not None:
-        band = view.band(level_of(columns, "observed", fitted.solution.log), level, False, known_model)
+        band = view.band(level_of(columns, "observed", fitted.solution.log), level, False, known_model, source)
         columns = columns | {"lower": band["lower"], "upper": band["upper"]}
     n = len(solution.y)
     return solution.series.table({name: x[n:] for name, x in columns.items()}, solution.design.first + n)
+
+
+def with_source(fitted: FittedSeries, asked: bool | None, known_model: bool) -> bool:
+    """Say whether to allow for revisions of the source. A request that cannot be met is refused."""
+    if asked is None or not switch("source_revisions", asked):
+        return asked is None and not known_model
+    if not fitted.series.releases:
+        raise InputError("source_revisions=True needs the source's releases. Decompose what amb.read_vintages returns.")
+    if known_model:
+        raise InputError("known_model=True leaves out the source's revisions. Drop it, or source_revisions=True.")
+    if not precedents(fitted.series):
+        raise InputError(f"{too_few(fitted.series)} Leave out source_revisions=True.")
+    return True
 
 
 def _checked(component: str, level: float, error: str, known_model: bool) -> tuple[float, bool, bool]:
@@ -102,7 +121,7 @@ def _horizon(name: str, value: Any, least: int) -> int:
     return horizon
 
 
-def _beyond_last_row(fitted: FittedSeries, horizon: Any) -> int:
+def beyond_last_row(fitted: FittedSeries, horizon: Any) -> int:
     """Count a horizon from the last value, so that forecasts also fill any empty rows after it."""
     series, horizon = fitted.series, _horizon("horizon", horizon, 0)
     return horizon and horizon + len(series) - series.extent.stop

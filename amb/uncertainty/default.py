@@ -14,7 +14,7 @@ import numpy as np
 
 from amb.extraction.errors import Tap, delayed, through, variance_from_future
 from amb.names import Array
-from amb.uncertainty.known_model import KnownModel, Spread, carried
+from amb.uncertainty.known_model import KnownModel, Spread, Spreads, carried
 
 
 class Alternatives(NamedTuple):
@@ -51,22 +51,27 @@ class DefaultErrors:
     future_scale: float
     degrees: float
 
-    def spread(self, taps: list[Tap], level: float, total: bool) -> Spread:
-        """Return the spread, which is never less than the known model's."""
+    def spreads(self, taps: list[Tap], total: bool, dates: slice = slice(None)) -> Spreads:
+        """Return the spread for any tails, which is never less than the known model's."""
         from scipy.special import stdtrit
 
-        tail, (future, past) = (1 - level) / 2, self.known.variances(taps, total)
+        future, past = self.known.variances(taps, total)
         core = self._core(taps, future, past, total)
         if self.models:
             core += _squares(taps, self._scatter)
-        least = self.known.gaussian(future + past, level)
-        quantile, variance = -float(stdtrit(self.degrees, tail)), core * self.degrees / (self.degrees - 2)
-        if self.events or self.jumps:
-            jump, chance = self._jump(taps)
-            sd, half_width = np.sqrt(variance + jump), _half_width(core, jump, chance, tail, quantile)
-        else:
-            sd, half_width = np.sqrt(variance), quantile * np.sqrt(core)
-        return Spread(np.maximum(sd, least.sd), np.maximum(half_width, least.half_width))
+        core, known = core[dates], (future + past)[dates]
+        jump, chance = (x[dates] for x in self._jump(taps)) if self.events or self.jumps else (None, None)
+
+        def spread(tail: Array | float) -> Spread:
+            least = self.known.gaussian(known, tail)
+            quantile, variance = -stdtrit(self.degrees, tail), core * self.degrees / (self.degrees - 2)
+            if jump is not None and chance is not None:
+                sd, half_width = np.sqrt(variance + jump), _half_width(core, jump, chance, tail, quantile)
+            else:
+                sd, half_width = np.sqrt(variance), quantile * np.sqrt(core)
+            return Spread(np.maximum(sd, least.sd), np.maximum(half_width, least.half_width))
+
+        return spread
 
     def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
         """Return `count` draws of the revisions at every date, for taps without lags."""
@@ -138,14 +143,14 @@ def _crowding(tap: Tap, response: Array, length: int, horizon: int) -> Array:
     return (fourth / (second**2 + 1e-300)).take(np.arange(-length - horizon, 0) + len(squares) - 1, mode="clip")
 
 
-def _half_width(core: Array, jump: Array, chance: Array, tail: float, quantile: float) -> Array:
+def _half_width(core: Array, jump: Array, chance: Array, tail: Array | float, quantile: Array | float) -> Array:
     """Solve (1 - p)Φ(-q/a) + pΦ(-q/b) = tail, where a alone would give `quantile` times the core's scale.
 
     The left side is convex in q, so Newton's steps rise to the root from the core's own quantile.
     """
     from scipy.special import ndtr, ndtri
 
-    z = -float(ndtri(tail))
+    z = -ndtri(tail)
     narrow = core * (quantile / z) ** 2
     wide = np.sqrt(narrow + jump / chance) + 1e-300
     scales, shares = (

@@ -1,7 +1,7 @@
 """The spread of a figure's error, and revisions drawn at random."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,9 @@ class Spread(NamedTuple):
     half_width: Array
 
 
+Spreads = Callable[[Array | float], Spread]  # from the chance in each tail, which may differ by date
+
+
 @dataclass(frozen=True, eq=False)
 class KnownModel:
     """The errors of Kaiser and Maravall (1999): Gaussian, with the model and the regression effects known."""
@@ -24,9 +27,9 @@ class KnownModel:
     errors: Errors
     sigma2: float
 
-    def spread(self, taps: list[Tap], level: float, total: bool) -> Spread:
+    def spreads(self, taps: list[Tap], total: bool, dates: slice = slice(None)) -> Spreads:
         future, rest = self.variances(taps, total)
-        return self.gaussian(future + rest, level)
+        return lambda tail: self.gaussian((future + rest)[dates], tail)
 
     def variances(self, taps: list[Tap], total: bool) -> tuple[Array, Array]:
         """Return the variance from the innovations to come, and all the rest."""
@@ -34,9 +37,11 @@ class KnownModel:
         return self.sigma2 * self.errors.from_future(taps), self.sigma2 * rest
 
     @staticmethod
-    def gaussian(variance: Array, level: float) -> Spread:
+    def gaussian(variance: Array, tail: Array | float) -> Spread:
+        from scipy.special import ndtri
+
         sd = np.sqrt(variance)
-        return Spread(sd, -NormalDist().inv_cdf((1 - level) / 2) * sd)
+        return Spread(sd, -ndtri(tail) * sd)
 
     def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
         """Return `count` draws of the revisions at every date, for taps without lags."""

@@ -18,7 +18,8 @@ from amb.pipeline.solution import Solution, with_regressors
 from amb.regressors.outliers import Outlier
 from amb.spec.spec import Spec
 from amb.uncertainty.default import DefaultErrors
-from amb.uncertainty.known_model import KnownModel
+from amb.uncertainty.known_model import KnownModel, Spread, Spreads
+from amb.uncertainty.revised_data import SourceErrors, source_errors
 from amb.uncertainty.sources import default_errors
 
 KEPT_OUTLOOKS = 3
@@ -64,8 +65,23 @@ class Outlook:
     def default(self) -> KnownModel | DefaultErrors:
         return default_errors(self.solution, self.own, self.detected, self.known)
 
-    def band(self, figure: Figure, level: float, total: bool, known_model: bool) -> dict[str, Array]:
-        """Return `sd`, `lower` and `upper`."""
+    @cached_property
+    def source(self) -> SourceErrors | None:
+        return source_errors(self.solution, self.own, self.horizon)
+
+    def band(
+        self, figure: Figure, level: float, total: bool, known_model: bool, source: bool = True
+    ) -> dict[str, Array]:
+        """Return `sd`, `lower` and `upper`. `source` allows for revisions of the data, if there are releases."""
+        spread = self.spreads(figure, total, known_model, source)((1 - level) / 2)
+        sd, half_width = (np.where(np.isnan(figure.estimate), np.nan, x) for x in spread)
+        with np.errstate(over="ignore", invalid="ignore"):  # a limit far into the future may be infinite
+            return {"sd": figure.slope * sd, "lower": figure.moved(-half_width), "upper": figure.moved(half_width)}
+
+    def spreads(
+        self, figure: Figure, total: bool, known_model: bool, source: bool, dates: slice = slice(None)
+    ) -> Spreads:
+        """Return the distribution of a figure's error, from which its bands and its chances both come."""
         if total and np.any(self.known.errors.final(figure.taps) == math.inf):
             model = self.solution.fit.model
             raise ModelError(
@@ -75,13 +91,15 @@ class Outlook:
             )
         errors = self.known if known_model else self.default
         # A figure that the data give outright has no error, where its rows' errors would leave their rounding.
-        exact = self.is_given(figure.taps)
-        sd, half_width = (np.zeros(len(exact)),) * 2 if exact.all() else errors.spread(figure.taps, level, total)
-        sd, half_width = (
-            np.where(np.isnan(figure.estimate), np.nan, np.where(exact, 0.0, x)) for x in (sd, half_width)
-        )
-        with np.errstate(over="ignore", invalid="ignore"):  # a limit far into the future may be infinite
-            return {"sd": figure.slope * sd, "lower": figure.moved(-half_width), "upper": figure.moved(half_width)}
+        exact = self.is_given(figure.taps)[dates]
+        inexact = None if exact.all() else errors.spreads(figure.taps, total, dates)
+
+        def spread(tail: Array | float) -> Spread:
+            return Spread(*(np.where(exact, 0.0, x) for x in (inexact(tail) if inexact else (0.0, 0.0))))
+
+        if source and not known_model and self.source is not None:
+            return self.source.added_to(spread, figure.taps, dates)
+        return spread
 
     def is_given(self, taps: list[Tap]) -> np.ndarray:
         """Say at each date whether a figure holds only absent rows, or all the others and so the data."""

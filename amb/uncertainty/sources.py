@@ -37,7 +37,7 @@ def default_errors(
     fit, horizon, per_year = solution.fit, known.errors.horizon, solution.timeline.per_year
     if not known.sigma2:
         return known
-    solution = replace(solution, annual_totals=False, published=None)
+    solution = replace(solution, annual_totals=False, published=None, projection=np.empty(0))
     memory, estimates = YEARS_AHEAD * max(per_year, 4), solution.rows(horizon)
 
     def shifts(groups: Iterable[Group]) -> list[Alternatives]:

@@ -45,7 +45,7 @@ def test_drawn_revisions_have_the_exact_variance_for_any_sum_of_taps():
         Tap(selector("trend"), 0, scales[1]),
         Tap(selector("trend"), 3, scales[2]),
     ]
-    assert_allclose(through(taps, terms).std(axis=0), known.spread(taps, 0.95, False).sd, rtol=0.04)
+    assert_allclose(through(taps, terms).std(axis=0), known.spreads(taps, False)(0.025).sd, rtol=0.04)
 
 
 def test_the_final_error_of_an_earlier_date_is_that_of_any_other():

@@ -1,0 +1,128 @@
+"""Values that another source gives for a series' own dates: a projection, a release, or a cycle to compare with."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from amb.errors import InputError
+from amb.io.frames import from_pandas, from_polars
+from amb.io.inputs import as_series
+from amb.io.values import is_pandas
+from amb.names import Array, Data, Log
+from amb.notes import held
+from amb.series.series import Release, Series
+from amb.series.spelling import spell_day
+from amb.series.timeline import Integers, Timeline
+from amb.series.vintages import Vintages, known_with, releases_of
+
+
+def rows_on(timeline: Timeline, days: Integers, subject: str) -> Integers:
+    """Return the rows of rising days, which must be of the timeline's frequency."""
+    rows = timeline.rows(days)
+    steps = np.diff(rows)
+    if (steps == 0).any() or (len(steps) > 1 and steps.min() > 1):
+        at = int(steps.argmin())
+        cause = f"skips {timeline.label(rows[at] + 1)}" if steps[at] else f"has {timeline.label(rows[at])} twice"
+        raise InputError(
+            f"{subject} has another frequency than the series: with {spell_day(days[at])} and "
+            f"{spell_day(days[at + 1])}, it {cause}. Give one value for each period."
+        )
+    return rows
+
+
+def read_beside(series: Series, data: Data, subject: str) -> Series:
+    """Read one more series: the only one in its table, or else that with the name of `series`, or `observed`."""
+    try:
+        with held():  # a skipped date is for the caller to judge
+            if isinstance(data, str | os.PathLike):
+                from amb.io.reading import read
+
+                data = read(data)
+            if isinstance(data, Mapping) and len(data) == 1:
+                (data,) = data.values()
+            data = data.collect() if isinstance(data, pl.LazyFrame) else data
+            column = None
+            if isinstance(data, pl.DataFrame) or is_pandas(data, "DataFrame"):
+                frame = from_polars(data) if isinstance(data, pl.DataFrame) else from_pandas(data, None, ())
+                column = next((x for x in (series.name, "observed") if x in frame.columns), None)
+                if column is None and len(frame.value_columns()) > 1:
+                    raise InputError("Its table has several columns of values. Keep the dates and one.")
+            return as_series(data, column=column, need_period=False, regular=False)
+    except InputError as error:
+        raise InputError(f"{subject} cannot be used. {error}") from None
+
+
+def laid_on(series: Series, other: Series, subject: str) -> Array:
+    """Return another series' values from row 0 of `series` to their own end.
+
+    Values without dates begin with the series or, if they are too few to reach its end, after it.
+    """
+    if not other.timeline.dated:
+        return np.pad(other.values, (series.extent.stop * (len(other) < series.extent.stop), 0), constant_values=np.nan)
+    if not series.timeline.dated:
+        raise InputError(f"{subject} has dates and the series has none. Give the series start=.")
+    rows = rows_on(series.timeline, other.timeline.days(np.arange(len(other))), subject)
+    if series.timeline.fiscal and other.timeline.period == series.timeline.period:
+        rows = rows - rows[0] + series.timeline.calendar_row(other.timeline.calendar_label(0))
+    values = np.full(max(rows[-1] + 1, 0), np.nan)
+    values[rows[rows >= 0]] = other.values[rows >= 0]
+    return values
+
+
+def with_projection(series: Series, data: Data, log: Log | None) -> Series:
+    """Return a series with the user's forecasts. Of several releases of them, it takes the one known at its time."""
+    after = series.timeline.label(series.extent.stop)
+    if not isinstance(data, Vintages):
+        subject = f"The projection, which must begin by {after},"
+        found = replace(series, projection=_beyond(series, read_beside(series, data, subject), "The projection"))
+    elif (found := as_projected(series, releases_of(data), log)).projection is None:
+        which = f"its release {series.releases[-1].name!r}" if series.releases else after
+        raise InputError(
+            f"No release of the projection has a value for {after} and was known by {which}. "
+            "Pass one release of it, as projection[name]."
+        )
+    return found
+
+
+def as_projected(series: Series, projections: tuple[Release, ...], log: Log | None) -> Series:
+    """Return a series with the latest projection that was known when it was issued, if that reaches beyond it.
+
+    One that was made on other data may have another base, so only its growth from the last value is kept.
+    """
+    series = replace(series, projection=None, projections=projections)
+    if not projections or not series.timeline.dated or (known := known_with(series, projections)) is None:
+        return series
+    subject, last = f"The projection {known.name!r}", series.extent.stop - 1
+    if len(whole := laid_on(series, known.series, subject)) <= last + 1:
+        return series
+    values, note = _beyond(series, known.series, subject), f"The projection is that of {known.name!r}."
+    before = series.releases[-2].issued if len(series.releases) > 1 else None
+    is_older = not series.releases or (before is not None and known.issued is not None and known.issued <= before)
+    if is_older and not np.isnan(whole[last]):
+        values = linked(values, whole[last], series, log)
+    return replace(series, projection=values, notes=(*series.notes, note))
+
+
+def linked(projection: Array, old_last: float, series: Series, log: Log | None) -> Array:
+    """Move a projection that continues `old_last`, so that it continues the last value of a series."""
+    last = series.values[series.extent.stop - 1]
+    has_base = not isinstance(log, str) and np.nanmin(series.values) > 0 and old_last > 0  # a word means logs already
+    return projection * (last / old_last) if has_base else projection + (last - old_last)
+
+
+def _beyond(series: Series, projection: Series, subject: str) -> Array:
+    end, label = series.extent.stop, series.timeline.label
+    values = laid_on(series, projection, subject)[end:]
+    if not len(known := np.flatnonzero(~np.isnan(values))):
+        raise InputError(
+            f"{subject} is empty beyond the data, which end at {label(end - 1)}. Give values from {label(end)} on."
+        )
+    if len(lacking := np.flatnonzero(np.isnan(values[: known[-1]]))):
+        raise InputError(
+            f"{subject} skips {series.timeline.spell(end + lacking)}. Give a value for each period from "
+            f"{label(end)} to its end."
+        )
+    return values[: known[-1] + 1]

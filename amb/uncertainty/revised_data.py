@@ -1,0 +1,65 @@
+"""Revisions of the source: what the latest release made of each earlier one stands for what awaits it.
+
+Each such revision is moved to the end of today's sample and passed through today's filters. The RMS of the results
+is the scale of a Student's t, with a degree of freedom for each year of releases, since those of a year share their
+revisions. It is taken as independent of the errors that further dates remove.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from amb.arima.regression import evaluate
+from amb.extraction.errors import Tap, through
+from amb.extraction.estimates import extract
+from amb.names import Array
+from amb.pipeline.given import in_data_units
+from amb.pipeline.releases import precedents
+from amb.pipeline.solution import Solution
+from amb.series.series import Series
+from amb.series.vintages import revision, shared
+from amb.spec.spec import Spec
+from amb.uncertainty.known_model import Spread, Spreads
+from amb.uncertainty.volatility import FEWEST_DEGREES
+
+
+@dataclass(frozen=True, eq=False)
+class SourceErrors:
+    """`shifts` has an axis for the earlier releases, one for the rows and one for the dates."""
+
+    shifts: Array
+    degrees: float
+
+    def added_to(self, others: Spreads, taps: list[Tap], dates: slice) -> Spreads:
+        from scipy.special import stdtrit
+
+        rms = np.sqrt(np.mean(through(taps, self.shifts) ** 2, axis=0))[dates]
+
+        def spread(tail: Array | float) -> Spread:
+            sd, half_width = others(tail)
+            return Spread(np.hypot(sd, rms), np.hypot(half_width, stdtrit(self.degrees, tail) * rms))
+
+        return spread
+
+    def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
+        """Return `count` draws at every date, with the releases' own correlations between dates."""
+        paths = rng.standard_normal((count, len(self.shifts))) @ through(taps, self.shifts)
+        return paths * np.sqrt(self.degrees / rng.chisquare(self.degrees, (count, 1)) / len(self.shifts))
+
+
+def source_errors(solution: Solution, own: Spec, horizon: int) -> SourceErrors | None:
+    """Return the errors, or None if the releases are too few or were never revised."""
+    series, n = solution.series, len(solution.y)
+
+    def modelled(release: Series) -> Series:
+        return replace(release, values=np.append(np.full(release.extent.start, np.nan), in_data_units(release, own)))
+
+    paths = []
+    for earlier in precedents(series):
+        path = revision(*shared(modelled(series), modelled(earlier.series)), solution.log)
+        if len(known := np.flatnonzero(~np.isnan(path))):  # level before its first date, and straight across gaps
+            paths.append(np.interp(np.arange(len(path) - n, len(path)), known, path[known]))
+    if not np.any(paths):
+        return None
+    shifts = np.array([extract(solution.models, evaluate(solution.fit.model, path), horizon) for path in paths])
+    return SourceErrors(shifts, max(len(paths) / series.timeline.per_year, FEWEST_DEGREES))
