@@ -1,4 +1,4 @@
-"""Values that another source gives for a series' own dates: a projection, a release, or a cycle to compare with."""
+"""Values that another source gives for a series' own dates: a projection, or a cycle to compare with."""
 
 import os
 from collections.abc import Mapping
@@ -10,27 +10,12 @@ import polars as pl
 from amb.errors import InputError
 from amb.io.frames import from_pandas, from_polars
 from amb.io.inputs import as_series
+from amb.io.releases import rows_on
 from amb.io.values import is_pandas
 from amb.names import Array, Data, Log
 from amb.notes import held
 from amb.series.series import Release, Series
-from amb.series.spelling import spell_day
-from amb.series.timeline import Integers, Timeline
 from amb.series.vintages import Vintages, known_with, releases_of
-
-
-def rows_on(timeline: Timeline, days: Integers, subject: str) -> Integers:
-    """Return the rows of rising days, which must be of the timeline's frequency."""
-    rows = timeline.rows(days)
-    steps = np.diff(rows)
-    if (steps == 0).any() or (len(steps) > 1 and steps.min() > 1):
-        at = int(steps.argmin())
-        cause = f"skips {timeline.label(rows[at] + 1)}" if steps[at] else f"has {timeline.label(rows[at])} twice"
-        raise InputError(
-            f"{subject} has another frequency than the series: with {spell_day(days[at])} and "
-            f"{spell_day(days[at + 1])}, it {cause}. Give one value for each period."
-        )
-    return rows
 
 
 def read_beside(series: Series, data: Data, subject: str) -> Series:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from amb.errors import InputError
-from amb.io.dated import rows_on
 from amb.io.spacing import layout_from_dates
 from amb.names import Array
 from amb.series import stamps
@@ -89,6 +88,20 @@ def assemble(entries: Entries, notes: list[str]) -> Vintages:
     # Names without dates are ordered by how far their data go, and then as the table runs.
     way = 1 if rows[0][-1] <= rows[-1][-1] else -1
     return Vintages(tuple(releases[at] for at in sorted(range(len(rows)), key=lambda at: (rows[at][-1], way * at))))
+
+
+def rows_on(timeline: Timeline, days: Integers, subject: str) -> Integers:
+    """Return the rows of rising days, which must be of the timeline's frequency."""
+    rows = timeline.rows(days)
+    steps = np.diff(rows)
+    if (steps == 0).any() or (len(steps) > 1 and steps.min() > 1):
+        at = int(steps.argmin())
+        cause = f"skips {timeline.label(rows[at] + 1)}" if steps[at] else f"has {timeline.label(rows[at])} twice"
+        raise InputError(
+            f"{subject} has another frequency than the series: with {spell_day(days[at])} and "
+            f"{spell_day(days[at + 1])}, it {cause}. Give one value for each period."
+        )
+    return rows
 
 
 def _check(name: str, days: Integers, entries: Entries) -> None:

@@ -19,6 +19,8 @@ from amb.series.series import Series
 from amb.series.vintages import change_of_base, last_row, latest_of, shared
 from amb.spec.spec import Spec
 
+PARTS = ("revision", "source", "new_data", "model")  # the whole, and its three parts
+
 
 class Edition(NamedTuple):
     """The data that were known at one time, with the row of their last date, and the name of their release."""
@@ -83,4 +85,4 @@ def counterparts(edition: Edition, spec: Spec, latest: FittedSeries) -> list[Fit
 def split(steps: Array, latest: Array) -> dict[str, Array]:
     """Return the parts of the revision, from the three estimates of `Steps` on the scale of revisions."""
     source, model, new_data = np.diff([*steps, latest], axis=0)
-    return {"revision": latest - steps[0], "source": source, "new_data": new_data, "model": model}
+    return dict(zip(PARTS, (latest - steps[0], source, new_data, model), strict=True))

@@ -11,10 +11,13 @@ import polars as pl
 from amb.components.hp import cutoff_from_lamb
 from amb.diagnostics import Quality, quality
 from amb.errors import ModelError
+from amb.pipeline.releases import precedents
 from amb.report import words
 from amb.report.units import Units, units_of
 from amb.report.words import number, plain
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.uncertainty.outlook import outlook
+from amb.uncertainty.probability import chance_above
 from amb.wording import count, listed, p_value
 
 LEVEL = 0.95
@@ -177,6 +180,8 @@ class Findings:
                 [f"{plain(x.name)} (in the {words.component_name(x.component)})" for x in solution.design.regressors],
                 MOST_LISTED,
             ),
+            "Releases": self._releases,
+            "Projection": self._projection,
             "Trend": self._split,
             "Cycle": self._dominant_period,
         }
@@ -209,10 +214,27 @@ class Findings:
         cycle = self.cycle
         if cycle.is_exact:
             return "It has no revision band."
-        sign = "its sign should hold" if cycle.is_significant else "revisions may yet change its sign"
-        if cycle.is_nil:
-            sign = "it may settle on either side of trend"
-        return f"Its {words.band_name(LEVEL, 'revision')} is {cycle.band}, so {sign}."
+        above = float(chance_above(outlook(fitted_of(self.result), 0), "cycle", False, True, slice(-1, None))[0])
+        side = f"{'above' if above > 0.5 else 'below'} trend is {words.chance(max(above, 1 - above))}"
+        return f"Its {words.band_name(LEVEL, 'revision')} is {cycle.band}. The chance that it is {side}."
+
+    @property
+    def covers_source(self) -> bool:
+        return bool(precedents(fitted_of(self.result).series))
+
+    @property
+    def _releases(self) -> str:
+        if not (releases := fitted_of(self.result).series.releases):
+            return ""
+        text = f"{len(releases):,}, {plain(releases[0].name)} to {plain(releases[-1].name)}"
+        return text + "; the bands allow for the source's revisions" * self.covers_source
+
+    @property
+    def _projection(self) -> str:
+        solution = fitted_of(self.result).solution
+        if not (ahead := len(solution.projection)):
+            return ""
+        return f"the estimates rest on yours to {solution.timeline.label(self._last + ahead)}, and the model's beyond"
 
     @property
     def _deviation(self) -> str:

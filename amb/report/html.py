@@ -1,11 +1,14 @@
 """The report: one HTML file with no script, which needs no network."""
 
+import numpy as np
+
 import amb
 from amb.checks import switch
 from amb.errors import AmbError
 from amb.io.writing import atomic_write, check_output
 from amb.names import PathLike
 from amb.notes import held
+from amb.realtime.releases import PARTS
 from amb.realtime.windows import first_row
 from amb.report import tables, words
 from amb.report.findings import Findings
@@ -36,6 +39,7 @@ def page(result: Decomposition, history: bool | None = None) -> str:
     replay, replayed = _replay(found, history)
     charts = {
         "cycle": fan.fan(result),
+        "probability": estimates.probability(result),
         "components": estimates.components(result),
         "seasonal": model.seasonal(result),
         "growth": estimates.growth(result),
@@ -81,6 +85,13 @@ def _replay(found: Findings, wanted: bool | None) -> tuple[History | None, str]:
         f"The replay below makes every automatic choice afresh at each date from {series.timeline.label(first)}, "
         "with the data up to that date."
     )
+    if len(parts := replay.releases[:-1].drop_nulls("source")):
+        size = {x: words.number(np.sqrt((parts[x] ** 2).to_numpy().mean())) + "%" * replay.log for x in PARTS}
+        text = (
+            f"The replay below decomposes each release since {words.plain(parts['release'][0])} as it was published. "
+            f"The RMS revision of their latest cycle is {size['revision']}. Of its parts, which may offset each other, "
+            f"the source's is {size['source']}, that of new data {size['new_data']}, and the model's {size['model']}."
+        )
     for level, count, share in replay.coverage.iter_rows():
         text += (
             f" Of the dates that have had time to settle, the real-time {words.band_name(level, 'revision')} holds "

@@ -70,6 +70,11 @@ def share(level: float) -> str:
     return f"{100 * level:g}%"
 
 
+def chance(p: float) -> str:
+    """Spell a chance of a half or more. It is never rounded to a certainty."""
+    return f"{p:.0%}" if p < 0.995 else "over 99%"
+
+
 def period_name(period: int | None) -> str:
     return PERIOD_NAMES.get(period or 0, "period")
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from amb.inference.reliability import by_horizon, reliability
-from amb.realtime.releases import split
+from amb.realtime.releases import PARTS, split
 from amb.realtime.replay import Replay
 from amb.realtime.windows import BASES
 
@@ -158,7 +158,7 @@ class History:
                 expected = "" if theory is None else f" (model: {theory:.3g}{unit})"
                 periods = f"{horizon} period{'s' * (horizon > 1)}"
                 lines.append(f"  revision after {periods}: mean {mean:.2g}{unit}, RMS {rms:.3g}{unit}{expected}")
-        if len(parts := self.releases[:-1].select("revision", "source", "new_data", "model").drop_nulls()):
+        if len(parts := self.releases[:-1].select(PARTS).drop_nulls()):
             total, source, new_data, model = (f"{np.sqrt((x**2).mean()):.3g}{unit}" for x in parts.to_numpy().T)
             lines.append(
                 f"  RMS over {len(parts)} releases: {total} (source {source}, new data {new_data}, model {model})"

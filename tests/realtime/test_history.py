@@ -140,7 +140,7 @@ def test_every_kind_of_result_replays_quietly(kind):
     [
         ({"component": "cycles"}, "no component"),
         ({"component": "observed"}, "never revised"),
-        ({"refit": "none"}, "must be one of"),
+        ({"refit": "none"}, "must be 'all'"),
         ({"start": "2000Q4"}, "vintage of 2000Q4 cannot be made.*at least 12.*later start"),
         ({"start": "2030Q1"}, "before 2011Q4"),
         ({"level": 95}, "between 0 and 1"),

@@ -38,6 +38,7 @@ KINDS: dict[str, Callable[..., Chart]] = {
     "cycle": fan.fan,
     "forecast": partial(fan.fan, component="observed"),
     "growth": estimates.growth,
+    "probability": estimates.probability,
     "revisions": model.revisions,
     "history": _history,
     "spectra": model.spectra,

@@ -15,6 +15,7 @@ from amb.report.plots.style import BLUE, COLOURS, GREY, INK, ORANGE, PALE, band,
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import SWINGS, Units, units_of
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.uncertainty.probability import ABOUT_TREND
 from amb.wording import count
 
 BAR = "#5c9bd1"  # light enough for the band to show through
@@ -122,6 +123,33 @@ def growth(
         )
         return Chart(result.name, [Panel.empty(title, reason)])
     return Chart(result.name, [Panel(title, draw, unit + ", annual rate" * bool(annualize), time)])
+
+
+def probability(
+    result: Decomposition, *, component: Component = "cycle", known_model: bool = False, start: Any = None
+) -> Chart:
+    """Draw the chance of lying above trend or, where that has no meaning, of rising."""
+    series, name = fitted_of(result).series, words.component_name(component)
+    time = TimeAxis.of(series, start, latest=max(10 * series.timeline.per_year, 20))
+    column, sides = (
+        ("above", ("above trend", "below trend")) if component in ABOUT_TREND else ("rising", ("rising", "falling"))
+    )
+    chances = 100 * result.probability(component, known_model=known_model)[column].to_numpy()[time.rows]
+    title = f"Chance that the {name} is {sides[0]}"
+    if np.isnan(chances).all():
+        return Chart(result.name, [Panel.empty(title, f"The {name} is neither {sides[0]} nor {sides[1]}.")])
+
+    def draw(ax: Axes) -> None:
+        for side, colour, chosen in zip(sides, (BAR, ORANGE), (chances >= 50, chances < 50), strict=True):
+            if chosen.any():
+                look = {"bottom": 50, "color": colour, "linewidth": 0, "label": f"More likely {side}"}
+                ax.bar(time.x[chosen], chances[chosen] - 50, 0.74 * time.step, **look)
+        ax.axhline(50, color=GREY, linewidth=0.7)
+        ax.set_ylim(0, 100)
+
+    if not np.isnan(chances[-1]):
+        title += f", {np.clip(chances[-1], 1, 99):.0f}% at {series.timeline.label(time.rows.stop - 1)}"
+    return Chart(result.name, [Panel(title, draw, "%", time, height=2.6)])
 
 
 def _series(result: Decomposition, time: TimeAxis) -> Panel:

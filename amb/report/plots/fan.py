@@ -80,6 +80,7 @@ def banded(
     title += f", {value}{sign} {'in' if series.timeline.unit == 'month' else 'at'} {date}" * bool(
         np.isfinite(estimate[last])
     )
+    ahead = "Forecast" if series.projection is None else "With your projection"
     colour = BLUE if COLOURS[component] == INK else COLOURS[component]
 
     def draw(ax: Axes) -> None:
@@ -95,7 +96,7 @@ def banded(
             zorder=3,
         )
         if horizon:
-            line(ax, x[last:], estimate[last:], colour, 1.5, "Forecast", linestyle=(0, (2.5, 1.5)), zorder=3)
+            line(ax, x[last:], estimate[last:], colour, 1.5, ahead, linestyle=(0, (2.5, 1.5)), zorder=3)
             ax.axvline(x[last], color=PALE, linewidth=0.7, zorder=1)
         if beside is not None:
             line(ax, x[: last + 1], beside[1], GREY, 0.7, beside[0], alpha=0.8)

@@ -72,7 +72,29 @@ def history(found: History) -> Chart:
         Panel(title, vintages, units.label(component) if is_swing else "", time, height=3.6),
         Panel("Size of the revisions", by_horizon, unit, None, later, 2.5),
     ]
-    return Chart(series.name, panels if len(horizons) else panels[:1])
+    if replay.releases:
+        panels.insert(1, _parts(found, time))
+    return Chart(series.name, panels if len(horizons) else panels[:-1])
+
+
+def _parts(found: History, time: TimeAxis) -> Panel:
+    """Return the revision of each date's first release, with its parts stacked on either side of zero."""
+    replay, table = replay_of(found), found.releases.unique("date", keep="first", maintain_order=True)
+    x = time.x[replay.series.timeline.rows(table["date"].to_numpy().view(np.int64)) - time.rows.start]
+    parts = {"source": ("Source", style.GREEN), "new_data": ("New data", style.SKY), "model": ("Model", style.PURPLE)}
+
+    def draw(ax: Axes) -> None:
+        baseline(ax)
+        above, below = np.zeros((2, len(x)))
+        for column, (label, colour) in parts.items():
+            part = table[column].fill_null(0.0).to_numpy()
+            start = np.where(part > 0, above, below)
+            ax.bar(x, part, 0.85 * time.step, start, color=colour, linewidth=0, label=label)
+            above, below = above + np.maximum(part, 0), below + np.minimum(part, 0)
+        line(ax, x, table["revision"].to_numpy(), INK, 0.9, "Total")
+        ax.use_sticky_edges = False
+
+    return Panel("Where each release's revision came from", draw, "%" * replay.in_percent, time, height=2.6)
 
 
 def filtered(result: FilterResult) -> Chart:
