@@ -94,6 +94,6 @@ def test_words_need_no_slow_import():
 def test_a_cycle_of_zero_has_no_sign_to_change_and_its_band_is_explained():
     noise = np.append(np.random.default_rng(0).normal(9, 1, 60), 20)  # the last value may start a level shift
     doubted = flowing(amb.decompose(noise, period=4, model=amb.Arima(mean=True), log=False))
-    assert "either side of trend" in doubted and "doubt about the model" in doubted
+    assert "The chance that it is" in doubted and "doubt about the model" in doubted
     sure = flowing(amb.decompose(noise, period=4, model=amb.Arima(mean=True), log=False, outliers=False))
     assert "no revision band" in sure and "doubt" not in sure

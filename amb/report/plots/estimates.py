@@ -142,7 +142,7 @@ def probability(
     def draw(ax: Axes) -> None:
         for side, colour, chosen in zip(sides, (BAR, ORANGE), (chances >= 50, chances < 50), strict=True):
             if chosen.any():
-                look = {"bottom": 50, "color": colour, "linewidth": 0, "label": f"More likely {side}"}
+                look: dict[str, Any] = {"bottom": 50, "color": colour, "linewidth": 0, "label": f"More likely {side}"}
                 ax.bar(time.x[chosen], chances[chosen] - 50, 0.74 * time.step, **look)
         ax.axhline(50, color=GREY, linewidth=0.7)
         ax.set_ylim(0, 100)
