@@ -72,6 +72,11 @@ class Fit:
         return -0.5 * (self.size * (math.log(2 * math.pi * variance) + 1) + self.log_det)
 
     @property
+    def has_empty_seasons(self) -> bool:
+        """Whether some season never has a value, which leaves its level open."""
+        return bool(np.count_nonzero(np.isnan(self.y)) > len(self.gaps))
+
+    @property
     def first_regressor(self) -> int:
         return len(self.gaps) + self.model.mean
 
@@ -98,7 +103,7 @@ class Fit:
     @cached_property
     def linearized(self) -> Array:
         """The series less its regression effects, with the mean left in and the gaps interpolated."""
-        values = filled(self.y, self.gaps)
+        values = filled(self.y)
         if len(self.gaps):
             values[self.gaps] -= self.coefficients[: len(self.gaps)]
         return values - self.beta @ self.regressors if len(self.regressors) else values
@@ -201,13 +206,17 @@ def factors_at(x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) 
     return factors
 
 
-def filled(y: Array, gaps: np.ndarray) -> Array:
+def filled(y: Array) -> Array:
     """Return a copy of y with its gaps bridged by straight lines."""
-    values = y.copy()
-    if len(gaps):
-        present = np.flatnonzero(~np.isnan(y))
-        values[gaps] = np.interp(gaps, present, y[present])
+    values, missing = y.copy(), np.isnan(y)
+    if missing.any():
+        values[missing] = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), y[~missing])
     return values
+
+
+def empty_seasons(y: Array, lag: int) -> np.ndarray:
+    """Return the first position of each season that never has a value."""
+    return np.flatnonzero(np.bincount(np.flatnonzero(~np.isnan(y)) % lag, minlength=lag) == 0)
 
 
 def difference_rows(polynomial: Array, rows: Array) -> Array:
@@ -235,10 +244,12 @@ def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> 
     y = np.asarray(y, dtype=np.float64)
     regressors = np.empty((0, len(y))) if regressors is None else regressors
     gaps = np.isnan(y).nonzero()[0]
+    if len(gaps) and model.seasonal_d:  # 1 - Bˢ cannot see an empty season's level, so one fill may stand for it
+        gaps = np.setdiff1d(gaps, empty_seasons(y, model.period or 1))
     first = len(gaps) + model.mean
     levels = np.zeros((first + len(regressors) + 1, len(y)))
     levels[first:-1] = regressors
-    levels[-1] = filled(y, gaps) if len(gaps) else y
+    levels[-1] = filled(y)
     if len(gaps):
         levels[np.arange(len(gaps)), gaps] = 1.0
     rows = difference_rows(differences(model.d, model.seasonal_d, model.period or 1), levels)

@@ -38,7 +38,7 @@ def ok_row(name: str, fitted: FittedSeries, flag: str | None) -> Record:
         "mean": fit.model.mean,
         "calendar": ", ".join(map(str, solution.design.calendar)) or None,
         "outliers": len(solution.design.outliers),
-        "observations": len(solution.y) - len(fit.gaps),
+        "observations": int(np.count_nonzero(~np.isnan(solution.y))),
         "sigma": float(np.sqrt(fit.sigma2)),
         "loglik": float(fit.loglik),
         **quality(fitted).values(),

@@ -38,7 +38,9 @@ def decompose(
     period: flags.Period = None,
     decimal: flags.Decimal = None,
     day_first: flags.DayFirst = None,
-    log: Annotated[Text, option("[yes|no|already]", "Model the logs; already: the data are logs.")] = None,
+    log: Annotated[
+        Text, option("[yes|no|already|percent]", "Model the logs, or say that the data are logs, or 100 logs.")
+    ] = None,
     seasonal: Annotated[Text, option(SWITCH, "--no-seasonal declares the data already adjusted.")] = None,
     order: Annotated[Text, option("p,d,q", "The regular orders. Coefficients are estimated.")] = None,
     seasonal_order: Annotated[Text, option("P,D,Q", "The seasonal orders.")] = None,
@@ -46,6 +48,7 @@ def decompose(
     model: Annotated[Text, option("MODEL", f"Fixed coefficients, as in '{MODEL_EXAMPLE}'.")] = None,
     outliers: Annotated[Texts, option("LIST|no", "Such as 'LS 2008-10,auto'; auto adds detection.")] = None,
     tc_rate: Annotated[float | None, option("NUMBER", "The share of a TC left after a period. Default: 0.7.")] = None,
+    shocks: Annotated[Texts, option("WHICH", "The AOs and TCs in the cycle: lasting, all, none or a list.")] = None,
     breaks: Annotated[Texts, option("DATES", "Level shifts that go wholly to the trend.")] = None,
     calendar: Annotated[
         Texts, option("LIST|no", "A country whose terms are tested, or terms to force: ES,easter.")

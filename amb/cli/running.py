@@ -17,6 +17,7 @@ from amb.spec.spec import CHOICES, Spec
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "model": values.model,
     "outliers": values.switch_or_items,
+    "shocks": lambda texts: found[0] if len(found := values.items(texts)) == 1 else found,
     "breaks": values.items,
     "calendar": values.calendar,
     "regressor_components": values.regressor_components,

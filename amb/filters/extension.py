@@ -30,9 +30,9 @@ def fit_arima(sample: Sample, model: Any, steps: Array | None = None) -> Fit:
         fit = _choose(sample, regressors)
     else:
         raise InputError(f"extend must be 'arima', an amb.Arima or False; got {model!r}.")
-    if not (known := fit.estimable[: len(fit.gaps)]).all():
+    if len(unknown := np.setdiff1d(sample.gaps, fit.gaps[fit.estimable[: len(fit.gaps)]])):
         raise InputError(
-            f"The value at {sample.label(fit.gaps[known.argmin()])} cannot be interpolated under "
+            f"The value at {sample.label(unknown[0])} cannot be interpolated under "
             f"{fit.model}: too many like it are missing. Fill some of the gaps."
         )
     sample.note_gaps("interpolated by the ARIMA model")

@@ -1,5 +1,6 @@
 """The whole identification: transform, seasonality, calendar, outliers and orders."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -7,63 +8,75 @@ import numpy as np
 
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, estimate, require_accurate
-from amb.identify import transform
+from amb.errors import ModelError
 from amb.identify.calendar import choose_calendar
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
 from amb.identify.frequent import identify_frequent
-from amb.identify.orders import Fixed, OrderSearch, default_point
+from amb.identify.orders import Fixed, OrderSearch, Scored, default_point
 from amb.identify.outliers import find_outliers, refit
 from amb.identify.request import Identified, Request
 from amb.identify.seasonality import is_seasonal, moves_in_steps
-from amb.identify.thresholds import ADMISSIBLE_MARGIN
+from amb.identify.thresholds import REPLACEMENT
+from amb.identify.transform import prefers_levels
 from amb.names import Array
 from amb.regressors.design import Design
 from amb.series.timeline import Timeline
 from amb.series.transform import transform_of
 
 
-def identify(y: Array, request: Request, admissible: Callable[[Arima], bool] = lambda _: True) -> Identified:
+def identify(y: Array, request: Request, decomposable: Callable[[Fit], Fit] = lambda fit: fit) -> Identified:
     """Settle every choice that is open, for a series with a value at both ends.
 
-    The default model serves to choose the transform and to find the regression effects. The orders are then
+    The default model serves to find the regression effects and to choose the transform. The orders are then
     searched on the series without those effects, which are found anew if another model wins.
     """
     if request.design.timeline.is_frequent:
-        return identify_frequent(y, request, admissible)
-    scales = {log: transform_of(log).forward(y) for log in (True, False) if request.log in (None, log)}
+        return identify_frequent(y, request, decomposable)
+    log = request.log is not False
+    x = transform_of(log).forward(y)
+    if request.leaves_only_coefficients and request.model is None:
+        start = default_point(request.fixed, True).arima(request.seasonal_lag)
+        return _finish(_start(x, start, request, log), start, request)
+
+    asked, model, seasonal = request, request.model, bool(request.seasonal)
+    if model is None:
+        if request.seasonal is None and (request.seasonal_lag == 1 or moves_in_steps(y, request.seasonal_lag)):
+            request = replace(request, seasonal=False)
+        search = _first_search(x, request)
+        seasonal = is_seasonal(search) if request.seasonal is None else request.seasonal
+        model = search.default(seasonal).point.arima(request.seasonal_lag)
+    found = _regress(_start(x, model, request, log), request)
+    if request.log is None and prefers_levels(y, found.fit, request.model is None, found.design.timeline.per_year):
+        return identify(y, replace(asked, log=False), decomposable)
     if request.model is not None:
-        starts = {log: _start(x, request.model, request, log) for log, x in scales.items()}
-        ranked = sorted(starts, key=lambda log: transform.deviance(starts[log])) if len(starts) > 1 else [*starts]
-        return _regress_in_best_scale(y, ranked, starts.__getitem__, request)
+        return found
 
-    if request.leaves_only_coefficients:
-        start_model = default_point(request.fixed, True).arima(request.seasonal_lag)
-        return _finish(_start(scales[bool(request.log)], start_model, request, bool(request.log)), start_model, request)
-
-    if request.seasonal is None and (request.seasonal_lag == 1 or moves_in_steps(y)):
-        request = replace(request, seasonal=False)
-    searches = {log: _first_search(x, request) for log, x in scales.items()}
-    seasonal, ranked = _first_look(searches, request)
-
-    def start(log: bool) -> Identified:
-        return _start(scales[log], searches[log].default(seasonal).point.arima(request.seasonal_lag), request, log)
-
-    found = _regress_in_best_scale(y, ranked, start, request)
-    search = searches[found.log]
     if found.design:
         search = _search(found.fit.linearized, request, len(found.fit.gaps))
         if request.seasonal is None and is_seasonal(search) != seasonal:  # outliers hid the seasons, or made them up
-            return identify(y, replace(request, seasonal=not seasonal), admissible)
+            return identify(y, replace(request, seasonal=not seasonal), decomposable)
+    return _best_decomposed(search.ranking(seasonal), found, request, decomposable)
 
-    ranking, results = search.ranking(seasonal), []
+
+def _best_decomposed(
+    ranking: list[Scored], found: Identified, request: Request, decomposable: Callable[[Fit], Fit]
+) -> Identified:
+    """Rank the models by what would be decomposed: one that is not admissible loses what its replacement does."""
+    best: tuple[float, Identified] | None = None
     for criterion, point in ranking:
-        if criterion > ranking[0].criterion + ADMISSIBLE_MARGIN:
+        if best and criterion >= best[0]:
             break
-        results.append(_finish(found, point.arima(request.seasonal_lag), request))
-        if admissible(results[-1].fit.model):
-            return results[-1]
-    return results[0]
+        result = _finish(found, point.arima(request.seasonal_lag), request)
+        try:
+            if (near := decomposable(result.fit)) is not result.fit:
+                criterion += REPLACEMENT + max(2 * (result.fit.loglik - near.loglik), 0.0)
+        except ModelError:
+            criterion = math.inf
+        if not best or criterion < best[0]:
+            best = criterion, result
+    assert best is not None
+    return best[1]
 
 
 def select_arima(y: Array, period: int, *, seasonal: bool | None = None) -> Fit:
@@ -85,30 +98,9 @@ def _first_search(x: Array, request: Request) -> OrderSearch:
     return _search(x, request, gaps)
 
 
-def _first_look(searches: dict[bool, OrderSearch], request: Request) -> tuple[bool, list[bool]]:
-    """Return whether the series is seasonal, and the transforms from the likelier to the less likely."""
-    ranked = list(searches)
-    seasonal = is_seasonal(searches[ranked[0]]) if request.seasonal is None else request.seasonal
-    if len(ranked) > 1:
-        ranked.sort(key=lambda log: transform.default_criterion(searches[log], seasonal, log))
-        if request.seasonal is None and not ranked[0]:
-            seasonal = is_seasonal(searches[False])
-    return seasonal, ranked
-
-
 def _start(x: Array, model: Arima, request: Request, log: bool) -> Identified:
     design, fit, notes = estimable(model, x, request.design, request.design, request.model is None)
     return Identified(log, design, require_accurate(fit), notes)
-
-
-def _regress_in_best_scale(
-    y: Array, ranked: list[bool], start: Callable[[bool], Identified], request: Request
-) -> Identified:
-    before = start(ranked[0])
-    found = _regress(before, request)
-    if len(ranked) > 1 and found.design.outliers and transform.outliers_may_have_chosen(y, before, found):
-        return transform.better_without_outliers(found, _regress(start(ranked[1]), request))
-    return found
 
 
 def _regress(found: Identified, request: Request) -> Identified:
@@ -117,9 +109,11 @@ def _regress(found: Identified, request: Request) -> Identified:
     given = frozenset(request.design.outliers)
     for turn in range(3):
         if request.calendar_candidates:
-            calendar = choose_calendar(fit, design, request.calendar_candidates)
-            if calendar != design.calendar:
-                design = replace(design, calendar=calendar)
+            country, calendar = choose_calendar(
+                fit, replace(design, country=request.design.country), request.calendar_candidates
+            )
+            if (country, calendar) != (design.country, design.calendar):
+                design = replace(design, country=country, calendar=calendar)
                 fit = refit(fit, design, free)
             elif turn:
                 break

@@ -1,46 +1,73 @@
 """Keep the calendar terms that are significant."""
 
+import math
 from dataclasses import replace
-from itertools import product
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from amb.arima import kernels
+from amb.arima.model import Arima
 from amb.arima.regression import Fit, evaluate, reflections
 from amb.identify.outliers import rounding_floor
-from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_LEVEL
+from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_ENTRY_PLAIN, CALENDAR_LEVEL, HOLIDAYS_MARGIN
 from amb.inference.statistics import chi2_limit, likelihood_ratio
 from amb.regressors.design import Design
 
-_DAY_TERMS = ("trading_days", "working_days")
+DAY_COUNTS = ("trading_days", "working_days")
+Option = tuple[str, bool]  # a term, and whether it knows the country
 
 
-def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tuple[str, ...]:
-    """Return the set of terms with the best likelihood, when each costs its critical value.
+def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tuple[Any, tuple[str, ...]]:
+    """Return the country and the terms with the best likelihood, when each term costs its critical value.
 
-    One regression holds every candidate. Each subset is then a small regression on its triangle R.
+    The days of the week are tried with the country's holidays and without. One regression holds every candidate,
+    each subset is a small regression on its triangle R, and the search changes one term at a time.
     """
-    plain = replace(design, calendar=())
-    others = [column.values for column in plain.columns(len(fit.y))]
-    columns = Design(design.timeline, design.first, (), design.country, candidates).columns(len(fit.y))
-    full = evaluate(fit.model, fit.y, np.array(others + [column.values for column in columns]))
-    start = full.first_regressor + len(others)
-    rows = full.triangle[start:, start:].T
-    freedom, base = full.size - full.model.mean - len(others) - len(reflections(fit.model)), float(rows[-1] @ rows[-1])
+    country, n = design.country, len(fit.y)
+    options = [(term, True) for term in candidates] + [(x, False) for x in candidates if country and x in DAY_COUNTS]
+    values = [column.values for column in replace(design, calendar=()).columns(n)]
+    known, place = len(values), {}
+    for term, has_holidays in options:
+        alone = replace(design, regressors=(), outliers=(), country=country if has_holidays else None, calendar=(term,))
+        columns = [column.values for column in alone.columns(n)]
+        place[term, has_holidays] = [len(values) - known + i for i in range(len(columns))]
+        values += columns
+    full = evaluate(fit.model, fit.y, np.array(values))
+    rows = full.triangle[full.first_regressor + known :, full.first_regressor + known :].T
+    freedom, base = full.size - full.model.mean - known - len(reflections(fit.model)), float(rows[-1] @ rows[-1])
     if base <= full.size * rounding_floor(fit):
-        return ()
-    place = {term: [i for i, column in enumerate(columns) if column.term == term] for term in candidates}
-    days = [(), *[(term,) for term in candidates if term in _DAY_TERMS]]
-    best, entry = 0.0, chi2_limit(1, CALENDAR_ENTRY) - chi2_limit(1, CALENDAR_LEVEL)
-    chosen: tuple[str, ...] = ()
-    for groups in product(days, *[((), (term,)) for term in candidates if term not in _DAY_TERMS]):
-        terms = sum(groups, ())
-        picked = [i for term in terms for i in place[term]]
-        if not terms or 3 * len(picked) > freedom:
-            continue
+        return country, ()
+
+    @cache
+    def criterion(chosen: frozenset[Option]) -> float:
+        picked = sorted(i for option in chosen for i in place[option])
+        if not picked or 3 * len(picked) > freedom:
+            return math.inf if picked else 0.0
         triangle, _ = kernels.orthogonalize(rows[[*picked, -1]])
         gain = likelihood_ratio(base, triangle[-1, -1] ** 2 + 1e-20 * base, len(picked), freedom - len(picked))
-        criterion = entry + sum(chi2_limit(len(place[term]), CALENDAR_LEVEL) for term in terms) - gain
-        if criterion < best and triangle.diagonal()[:-1].all():
-            best, chosen = criterion, terms
-    return chosen
+        penalty = sum(chi2_limit(len(place[option]), CALENDAR_LEVEL) for option in chosen)
+        penalty += HOLIDAYS_MARGIN * any(country and has_holidays and x in DAY_COUNTS for x, has_holidays in chosen)
+        return penalty - gain if triangle.diagonal()[:-1].all() else math.inf
+
+    chosen: frozenset[Option] = frozenset()
+    while criterion(best := min((_toggled(chosen, x) for x in options), key=criterion)) < criterion(chosen):
+        chosen = best
+    if criterion(chosen) + entry_penalty(fit.model) >= 0:
+        return country, ()
+    terms = tuple(term for term in candidates if any(term == x for x, _ in chosen))
+    return country if all(has_holidays for _, has_holidays in chosen) else None, terms
+
+
+def entry_penalty(model: Arima) -> float:
+    """Return what the first term must gain beyond its own critical value, in deviance."""
+    level = CALENDAR_ENTRY if any(model.seasonal_order) else CALENDAR_ENTRY_PLAIN
+    return chi2_limit(1, level) - chi2_limit(1, CALENDAR_LEVEL)
+
+
+def _toggled(chosen: frozenset[Option], option: Option) -> frozenset[Option]:
+    """Drop an option, or add it. One count of the days replaces another."""
+    if option in chosen:
+        return chosen - {option}
+    return frozenset(x for x in chosen if not {x[0], option[0]} <= set(DAY_COUNTS)) | {option}

@@ -21,8 +21,8 @@ def cover_episodes(
 ) -> tuple[Fit, Design]:
     """After each great shock, replace the outliers by a run of AOs if that fits better.
 
-    A run costs one outlier's penalty for its place, and then only BIC's for each further date, or
-    Akaike's after a collapse.
+    A run costs one outlier's penalty for its place, and then only BIC's for each further date, or Akaike's after a
+    collapse. It may end in a level shift, which costs BIC's: where the old level does not return, that closes it.
     """
     covered = earliest - 1
     while shocks := {row: size for row, size in _shocks(fit, design, given) if row > covered}:
@@ -55,7 +55,7 @@ def _best_cover(
     fit: Fit, design: Design, given: frozenset[Outlier], free: bool, window: range, per_date: float
 ) -> tuple[Fit, Design, int]:
     """Return the best of the present outliers and the runs from the start of `window`, and the last row covered."""
-    cost, gaps = outlier_penalty(len(fit.y)), set((design.first + fit.gaps).tolist())
+    penalty, gaps = outlier_penalty(len(fit.y)), set((design.first + np.flatnonzero(np.isnan(fit.y))).tolist())
     outside = {x for x in design.outliers if x.row not in window or x in given}
     run = [Outlier(row, "AO") for row in window if row not in gaps and Outlier(row, "AO") not in given]
     if len(run) < SHORTEST_RUN:
@@ -63,19 +63,23 @@ def _best_cover(
     # The episode has distorted the ARMA coefficients, so they are estimated without the whole window.
     clean = refit(fit, design.with_outliers(outside | set(run)), free)
     best = 0.0, fit, design, window.start
-    for lasting in ({Outlier(window.start, "LS")} - given, set()):
-        others = design.with_outliers(outside | lasting)
+    for is_lasting in (True, False):
+        # While its dates are free, a run can take its level shift at any of them.
+        others = design.with_outliers(outside | ({Outlier(window.start, "LS")} if is_lasting else set()))
         present = [column.values for column in others.columns(len(fit.y))]
         length = _best_length(clean, present, [x.row - design.first for x in run])
-        if length < SHORTEST_RUN:
+        after = run[length - 1].row + 1
+        if length < SHORTEST_RUN or (is_lasting and after >= design.first + len(fit.y) - 1):
             continue
+        lasting = {Outlier(after, "LS")} if is_lasting else set()
         later = {x for x in design.outliers if x.row > run[length - 1].row}
         alternative = design.with_outliers(outside | lasting | later | set(run[:length]))
         found = refit(clean, alternative, free)
         extra = len(alternative.outliers) - len(design.outliers)
         freedom = fit.size - len(fit.beta) - extra / 2
         gain = freedom * math.log(fit.sigma2 / (found.sigma2 + 1e-20 * fit.sigma2)) + fit.log_det - found.log_det
-        criterion = cost * extra - (cost - per_date) * (length - 1) - gain
+        criterion = penalty * extra - (penalty - per_date) * (length - 1) - gain
+        criterion -= (penalty - math.log(fit.size)) * len(lasting - later)
         if criterion < best[0] and found.estimable.all():
             best = criterion, found, alternative, run[length - 1].row
     return best[1:]

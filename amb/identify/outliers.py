@@ -1,4 +1,4 @@
-"""Find additive outliers, level shifts and transitory changes.
+"""Find additive outliers, level shifts, transitory changes and seasonal breaks.
 
 A forward pass adds what stands out against a robust scale, so that outliers cannot hide each other. A
 backward pass then keeps the set with the best likelihood, at a fixed penalty for each outlier.
@@ -34,8 +34,11 @@ _QUARTILE = NormalDist().inv_cdf(0.75)
 
 @lru_cache(maxsize=1024)
 def outlier_penalty(length: int) -> float:
-    """Return the squared critical value: Bonferroni's, for three two-sided tests at each date."""
-    return NormalDist().inv_cdf(FALSE_ALARMS / (2 * len(DETECTED) * length)) ** 2
+    """Return the squared critical value: Bonferroni's, for three two-sided tests at each date.
+
+    The SOs of one season in successive years are so alike that they add little.
+    """
+    return NormalDist().inv_cdf(FALSE_ALARMS / (2 * 3 * length)) ** 2
 
 
 def rounding_floor(fit: Fit) -> float:

@@ -1,27 +1,34 @@
-"""The exact t-value of an AO, LS and TC at every date, in O(n).
+"""The exact t-value of an AO, LS, TC and SO at every date, in O(n).
 
 With Q = Δ′Σ⁻¹Δ the precision of the undifferenced series, a regressor x explains (x′Qe)² / x′Qx. The
 numerators are discounted sums of Qe. For the denominators, Q is the inverse of a Toeplitz matrix, so by
 the formula of Gohberg and Semencul (1972) it is A′A - B′B, for two convolutions read off its last column.
+
+Run forwards, each regressor is a pulse through a/(1 - δB) + b/(1 - Bˢ): the SO has b = s/(s - 1) and a = 1 - b, and
+the others b = 0 and a = 1.
 """
 
 import numpy as np
 
 from amb.algebra.compiled import kernel
 from amb.arima.regression import Fit
+from amb.identify.thresholds import SEASONAL_YEARS
 from amb.names import Array
 from amb.regressors.outliers import DETECTED, KINDS
 
-_DECAYS = np.array([KINDS[kind].decay for kind in DETECTED])
+_DECAYS, _SO = np.array([KINDS[kind].decay for kind in DETECTED]), DETECTED.index("SO")
 
 
 def scan(fit: Fit) -> Array:
     """Return the fall in the sum of squares from adding each kind of outlier (a row) at each date."""
     stationary, differences, _, _ = fit.model.polynomials
-    gains = _scan(stationary, differences, fit.band, fit.basis, _DECAYS)
-    # The scan's step runs forwards and the regressor's backwards. They agree only if the model has a level to shift.
+    # The scan's patterns run forwards and the regressors' backwards. They agree only if the model has a level, or a
+    # seasonal pattern, to shift.
+    lag = fit.model.period if fit.model.seasonal_d and isinstance(fit.model.period, int) else 0
+    gains = _scan(stationary, differences, fit.band, fit.basis, _DECAYS, _SO, lag)
     if len(differences) == 1 and not fit.model.mean:
         gains[DETECTED.index("LS")] = 0.0
+    gains[_SO, : SEASONAL_YEARS * lag] = gains[_SO, max(len(fit.y) - SEASONAL_YEARS * lag, 0) :] = 0.0
     return gains
 
 
@@ -44,27 +51,43 @@ def _pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Arra
 
 
 @kernel
-def _scan(ar: Array, differences: Array, band: Array, basis: Array, decays: Array) -> Array:
+def _through(x: Array, decay: float, lag: int, out: Array) -> None:
+    """Apply a kind's filter to x from its last date backwards. `lag` is s for the SO, and otherwise zero."""
+    n, share, total = len(x), lag / (lag - 1) if lag else 0.0, 0.0
+    if lag:
+        for t in range(n - 1, -1, -1):
+            out[t] = share * x[t] + (out[t + lag] if t + lag < n else 0.0)
+    for t in range(n - 1, -1, -1):
+        total = decay * total + x[t]
+        out[t] = out[t] + (1 - share) * total if lag else total
+
+
+@kernel
+def _scan(ar: Array, differences: Array, band: Array, basis: Array, decays: Array, seasonal: int, lag: int) -> Array:
     pulse = np.zeros(basis.shape[1])
     pulse[len(pulse) - 1] = 1.0
     predictor = _pull_back(ar, differences, band, pulse)  # Q's last column over the root of its last entry
     n = len(predictor)
-    norms, room, gains = np.empty((len(decays), n)), np.empty((len(decays), n)), np.zeros((len(decays), n))
+    norms, room, gains = np.zeros((len(decays), n)), np.zeros((len(decays), n)), np.zeros((len(decays), n))
+    mirrored, inner, other = np.zeros(n), np.empty(n), np.empty(n)
+    for t in range(n - 1):
+        mirrored[t] = predictor[n - 2 - t]
     for kind in range(len(decays)):
-        forward = backward = total = 0.0
-        for lag in range(n):
-            forward = decays[kind] * forward + predictor[n - 1 - lag]
-            backward = decays[kind] * backward + (predictor[lag - 1] if lag else 0.0)
-            total += forward * forward - backward * backward
-            norms[kind, n - 1 - lag] = room[kind, n - 1 - lag] = total
+        if kind != seasonal or lag:
+            _through(predictor, decays[kind], lag * (kind == seasonal), inner)
+            _through(mirrored, decays[kind], lag * (kind == seasonal), other)
+            total = 0.0
+            for t in range(n - 1, -1, -1):
+                total += inner[t] * inner[t] - other[t] * other[t]
+                norms[kind, t] = room[kind, t] = total
     for i in range(len(basis)):
         pulled = _pull_back(ar, differences, band, basis[i])
         for kind in range(len(decays)):
-            inner = 0.0
-            for t in range(n - 1, -1, -1):
-                inner = decays[kind] * inner + pulled[t]
-                if i < len(basis) - 1:  # what the regressors in the model already explain
-                    room[kind, t] -= inner * inner
-                elif room[kind, t] > 1e-6 * (norms[kind, t] + norms[kind, n - 1]):
-                    gains[kind, t] = inner * inner / room[kind, t]
+            if kind != seasonal or lag:
+                _through(pulled, decays[kind], lag * (kind == seasonal), inner)
+                for t in range(n):
+                    if i < len(basis) - 1:  # what the regressors in the model already explain
+                        room[kind, t] -= inner[t] * inner[t]
+                    elif room[kind, t] > 1e-6 * (norms[kind, t] + norms[kind, n - 1]):
+                        gains[kind, t] = inner[t] * inner[t] / room[kind, t]
     return gains

@@ -7,7 +7,7 @@ import numpy as np
 from amb.arima import kernels
 from amb.arima.regression import RADII
 from amb.identify.orders import EXACT, OrderSearch, Point, Scored
-from amb.identify.thresholds import SEASONAL_CERTAIN, SEASONAL_LEVEL, SEASONAL_SUPPORT
+from amb.identify.thresholds import REGULAR_STEPS, SEASONAL_CERTAIN, SEASONAL_LEVEL, SEASONAL_SUPPORT
 from amb.inference.statistics import chi2_limit, likelihood_ratio, qs_statistic
 from amb.names import Array
 
@@ -63,10 +63,15 @@ def _contrasts(period: int, count: int) -> Array:
     return (np.arange(count) % period == np.arange(1, period)[:, None]) - 1 / period
 
 
-def moves_in_steps(y: Array) -> bool:
-    """Say whether a series rests for several periods after nearly every change, as a tariff or a policy rate does.
+def moves_in_steps(y: Array, lag: int) -> bool:
+    """Say whether a series rests for several periods after nearly every change, as a policy rate does.
 
-    Regular steps make the differences periodic, but nobody would call the series seasonal.
+    Regular steps make the differences periodic, but nobody would call the series seasonal. That is, unless it
+    steps up at one time of year and down at another, as a summer and winter tariff does.
     """
     changes = np.flatnonzero(y[1:] != y[:-1])
-    return 3 * len(changes) <= len(y) and 4 * int(np.count_nonzero(np.diff(changes) == 1)) <= len(changes)
+    if 3 * len(changes) > len(y) or 4 * int(np.count_nonzero(np.diff(changes) == 1)) > len(changes):
+        return False
+    signs, seasons = np.nan_to_num(np.sign(np.diff(y))), np.arange(len(y) - 1) % lag
+    usual = np.bincount(seasons, signs) / np.bincount(seasons)
+    return bool(min(usual.max(), -usual.min()) < REGULAR_STEPS)

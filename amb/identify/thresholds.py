@@ -8,16 +8,19 @@ ROUNDING = 1e-11  # of the largest value: smaller residuals are an exact fit
 SPARE_VALUES = 3  # degrees of freedom that a fit must leave
 
 LOG_MARGIN = 2.0  # deviance by which levels must beat logs, as in X-13ARIMA-SEATS
-SECOND_MARGIN = 8.0  # and this much more once dates are set aside, lest a shock change the transform
-GROWTH = 2.0  # ratio of the late level to the early one, beyond which a series keeps its logs
+GROWTH_MARGIN = 10.0  # and more for each unit by which the log of the level has moved: growth is read in percent
+BLOCK_YEARS, BLOCK_VALUES = 5, 20  # the least over which growth and volatility are taken as steady
 
 SEASONAL_LEVEL = 0.01  # size of the tests for seasons
 SEASONAL_CERTAIN = 1e-5  # p-value below which no other regular part is tried
 SEASONAL_SUPPORT = 0.1  # p-value of a fixed pattern that lets the changes' autocorrelation count
+REGULAR_STEPS = 0.8  # share of the years in which a seasonal step comes at its date
 
 CALENDAR_LEVEL = 0.05  # size of the test of each term
 CALENDAR_ENTRY = 0.01  # size for the first term: once there is one, others are likely
 REGRESSOR_LEVEL = 0.05  # size of the test of a user's regressor, where one is asked for
+CALENDAR_ENTRY_PLAIN = 1e-5  # the same without seasons: such data are mostly adjusted, for the calendar too
+HOLIDAYS_MARGIN = 2.0  # deviance by which a country's holidays must beat plain weekdays, at each pass
 
 # Days and weeks test about a hundred terms at once.
 TERM_PENALTY = 6.0  # Wald's statistic for a calendar coefficient (p = 0.014), or a harmonic of the year (p = 0.05)
@@ -25,6 +28,7 @@ FIRST_TERM_PENALTY = 12.0  # what the calendar, or the year, must earn beyond th
 OUTLIER_ROUNDS = 6
 
 FALSE_ALARMS = 0.05  # bound on the share of clean Gaussian series in which an outlier is found
+SEASONAL_YEARS = 2  # whole years on either side of an SO, without which it is two AOs
 MOST_OUTLIERS = 60  # that one search adds
 MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series
 MOVING_SHARE = 0.75  # of the dates: where fewer change, the median residual says nothing of σ
@@ -35,7 +39,7 @@ SLIP_SIZE = 1.5  # units of the last printed digit, below which an effect is rou
 SHOCK = 3.0  # squared jump that starts an episode, in outlier penalties: about 7 innovation sds
 COLLAPSE = 20.0  # the same, about 17 sds, at which the least error in its shape is itself an outlier
 SHORTEST_RUN = 3  # dates: the search for single outliers finds a shorter run
-LONGEST_RUN = 2  # years
+LONGEST_RUN = 3  # years
 
 SEARCH_PRECISION = 0.02  # in the log-likelihood, while models are compared
 LARGEST_SEARCHED = 3  # regular AR or MA order
@@ -43,4 +47,4 @@ LARGEST_SEARCHED = 3  # regular AR or MA order
 # evidence" on the scale of Kass and Raftery (1995). A steady choice is revised less.
 DEPARTURE = 3.0
 DRIFT_PENALTY = 2.0  # deviance: only Akaike's, since leaving out a true drift spoils every forecast
-ADMISSIBLE_MARGIN = 6.0  # deviance: how far down the ranking an admissible model is sought
+REPLACEMENT = 6.0  # deviance for a model that must be replaced, whose irregular then has no variance

@@ -1,66 +1,47 @@
-"""Choose between logs and levels, by the likelihood on the scale of the data."""
+"""Choose between logs and levels, by the likelihood on the scale of the data.
 
-import math
-from itertools import pairwise
+Growth and volatility change over the decades for reasons of their own, and that says nothing of the scale: US GDP
+would prefer levels only because it became steadier. So each block of years has its own mean and variance. What is
+left is whether the seasons, and the swings within a block, grow with the level.
+"""
 
 import numpy as np
 
-from amb.identify.orders import EXACT, OrderSearch
-from amb.identify.outliers import is_exact, outlier_penalty, refit
-from amb.identify.request import Identified
-from amb.identify.thresholds import GROWTH, LOG_MARGIN, SECOND_MARGIN
+from amb.arima.regression import Fit, estimate, evaluate, filled
+from amb.identify.outliers import is_exact
+from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, GROWTH_MARGIN, LOG_MARGIN, SEARCH_PRECISION
 from amb.names import Array
-from amb.regressors.outliers import Outlier
 
 
-def default_criterion(search: OrderSearch, seasonal: bool, log: bool) -> float:
-    """Return the default model's criterion, with the Jacobian of the logarithm. Exact fits prefer levels."""
-    criterion = search.default(seasonal).criterion
-    if not log or criterion < EXACT / 2:
-        return criterion + log
-    return criterion + 2 * search.size * float(search.x[-search.count :].sum()) / search.count - LOG_MARGIN
+def prefers_levels(y: Array, logs: Fit, free: bool, per_year: int) -> bool:
+    """Say whether levels beat a fit in `logs`, with its regressors. A date that an outlier explains does not count."""
+    if free:
+        levels = estimate(logs.model, y, logs.regressors, tolerance=SEARCH_PRECISION, restarts=False)
+    else:
+        levels = evaluate(logs.model, y, logs.regressors)
+    if is_exact(levels) or is_exact(logs):
+        return is_exact(levels)
+    count, weights = len(logs.residuals), _unexplained(logs)
+    blocks = max(round(count / max(BLOCK_YEARS * per_year, BLOCK_VALUES)), 1)
+    starts = np.arange(blocks) * count // blocks
+    jacobian = 2 * float(weights @ filled(logs.y)[-count:])
+    gain = _deviance(logs, weights, starts) + jacobian - _deviance(levels, weights, starts)
+    return gain > LOG_MARGIN + GROWTH_MARGIN * _growth(logs.y)
 
 
-def deviance(found: Identified) -> float:
-    """Return -2 ln L, with the Jacobian of the logarithm. A date that an outlier explains adds no information."""
-    fit, design = found.fit, found.design
-    if is_exact(fit):
-        return EXACT + found.log
-    size = fit.size - len(design.outliers)
-    value = size * math.log(fit.sigma2) + fit.log_det
-    if found.log:
-        counted = np.arange(len(fit.y)) >= len(fit.y) - len(fit.residuals)
-        counted[fit.gaps] = counted[[max(x.row - design.first, 0) for x in design.outliers]] = False
-        value += 2 * size * float(fit.y[counted].mean()) - LOG_MARGIN
-    return value
+def _unexplained(fit: Fit) -> Array:
+    """Return the share of each residual's variance that the regressors leave."""
+    return np.maximum(1 - np.einsum("ij,ij->j", fit.basis[:-1], fit.basis[:-1]), 1e-9)
 
 
-def outliers_may_have_chosen(y: Array, before: Identified, after: Identified) -> bool:
-    """Say whether the outliers weigh so much that the transform should be chosen again without them.
-
-    A series that has doubled or halved keeps its logs, since its cycle is read in percent. Without 2020 the
-    likelihood of US GDP prefers levels, only because its growth became steadier.
-    """
-    if 2 * (after.fit.loglik - before.fit.loglik) <= 3 * outlier_penalty(len(y)):
-        return False
-    if not after.log:
-        return True
-    values = y[~np.isnan(y)]
-    early, late = (np.sort(part)[len(part) // 2] for part in (values[: len(values) // 4], values[-len(values) // 4 :]))
-    return bool(1 / GROWTH < late / early < GROWTH)
+def _deviance(fit: Fit, weights: Array, starts: np.ndarray) -> float:
+    counts, sums, squares = np.add.reduceat([_unexplained(fit), fit.residuals, fit.residuals**2], starts, axis=1)
+    # The floor keeps a block in which nothing moves from deciding.
+    variances = np.maximum((squares - sums**2 / counts) / counts, 1e-4 * fit.sigma2)
+    return float(np.add.reduceat(weights, starts) @ np.log(variances)) + fit.log_det
 
 
-def better_without_outliers(one: Identified, other: Identified) -> Identified:
-    """Return the better transform, setting aside the outliers of both, and the dates between two in one year."""
-    outliers, period = {*one.design.outliers, *other.design.outliers}, one.design.timeline.per_year
-    dates = pairwise(sorted(x.row for x in outliers))
-    between = {Outlier(row, "AO") for first, last in dates if last - first <= period for row in range(first + 1, last)}
-    both = one.design.with_outliers(outliers | between)
-    if 2 * len(both.outliers) > one.fit.size:
-        return one
-
-    def criterion(found: Identified) -> float:
-        value = deviance(Identified(found.log, both, refit(found.fit, both, False)))
-        return value - SECOND_MARGIN * (found.log and value > EXACT / 2)
-
-    return min(one, other, key=criterion)
+def _growth(x: Array) -> float:
+    """Return the range of the medians of the four quarters of the sample."""
+    medians = [np.sort(part)[len(part) // 2] for part in np.array_split(x[~np.isnan(x)], 4)]
+    return float(max(medians) - min(medians))

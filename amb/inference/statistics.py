@@ -2,7 +2,8 @@
 
 import math
 from functools import cache
-from statistics import NormalDist
+
+from scipy.special import chdtri
 
 from amb.names import Array
 
@@ -28,8 +29,5 @@ def likelihood_ratio(without: float, with_them: float, columns: int, freedom: fl
 
 @cache
 def chi2_limit(freedom: int, level: float) -> float:
-    """Return the critical value of χ². It is exact up to two degrees, and Wilson and Hilferty's (1931) beyond."""
-    if freedom <= 2:
-        return NormalDist().inv_cdf(level / 2) ** 2 if freedom == 1 else -2 * math.log(level)
-    spread = 2 / (9 * freedom)
-    return freedom * (1 - spread - NormalDist().inv_cdf(level) * math.sqrt(spread)) ** 3
+    """Return the critical value of χ²."""
+    return float(chdtri(freedom, level))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from amb.names import Shocks
 from amb.notes import Notes
 from amb.regressors.outliers import is_automatic, parse_outliers
 from amb.series import Series, Timeline
@@ -43,6 +44,9 @@ def relabelled(spec: Spec, old: Timeline, new: Timeline, shift: int) -> Spec:
     def outliers(of: Spec) -> tuple[str, ...] | None:
         return of.outliers and tuple(text if is_automatic(text) else outlier(text) for text in of.outliers)
 
+    def shocks(of: Spec) -> Shocks | tuple[str, ...] | None:
+        return tuple(map(outlier, of.shocks)) if isinstance(of.shocks, tuple) else of.shocks
+
     own = own_choices(spec)
     first, last = spec.span or (None, None)
     span = (
@@ -50,5 +54,5 @@ def relabelled(spec: Spec, old: Timeline, new: Timeline, shift: int) -> Spec:
         last and new.label(old.locate(last, edge="last") + shift),
     )
     breaks = spec.breaks and tuple(new.label(old.locate(when) + shift) for when in spec.breaks)
-    own = replace(own, outliers=outliers(own))
-    return derived(spec, own, outliers=outliers(spec), breaks=breaks, span=spec.span and span)
+    own = replace(own, outliers=outliers(own), shocks=shocks(own))
+    return derived(spec, own, outliers=outliers(spec), shocks=shocks(spec), breaks=breaks, span=spec.span and span)

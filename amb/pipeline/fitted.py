@@ -9,7 +9,7 @@ from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.frequent import week_end
 from amb.pipeline.solution import Solution
-from amb.regressors.outliers import Outlier, spelled
+from amb.regressors.outliers import Outlier, in_ranges, spelled
 from amb.series.series import Series
 from amb.spec.spec import ORDERS, Spec, derived, given_events, own_choices
 
@@ -69,6 +69,7 @@ class FittedSeries:
             **{name: getattr(model, name) for name in ORDERS},
             model=model,
             **spelled({*design.outliers, *pending}, timeline),
+            shocks=in_ranges(design.shocks, timeline) if own.shocks != "all" else "all",
             calendar=[*filter(None, [design.country]), *design.calendar] if design.calendar else False,
             regressors=tuple(x.dated_by(timeline) for x in asked.regressors or () if x.name in kept) or None,
             test_regressors=None,

@@ -14,14 +14,16 @@ from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.frequent import check_weekdays, harmonic_candidates
 from amb.pipeline.held import check_held, held_by_label
+from amb.pipeline.shocks import listed_shocks
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
 from amb.regressors.design import MEAN, Design
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, asks_for_search, parse_events
-from amb.regressors.own import MAGNITUDES, check_magnitude
+from amb.regressors.own import MAGNITUDES, Regressor, check_magnitude
 from amb.regressors.search import search_of
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec, given_events, is_derived, own_choices
 
+LOG_UNITS = {"already": 1.0, "percent": 100.0}  # of data that are logs, for each natural one
 FEWEST_VALUES = 8
 FEWEST_YEARS = 3  # for seasons to be identified
 SHORT_YEARS, SHORT_VALUES = 4, 16
@@ -35,7 +37,7 @@ _LAST_SHIFT = "is a level shift at the last date, where one value cannot show th
 def in_data_units(series: Series, spec: Spec) -> Array:
     """Return the values from the first to the last."""
     y = series.values[series.extent]
-    return np.exp(y) if spec.log == "already" else y
+    return np.exp(y / LOG_UNITS[spec.log]) if isinstance(spec.log, str) else y
 
 
 def check_values(series: Series, spec: Spec) -> None:
@@ -48,10 +50,11 @@ def check_values(series: Series, spec: Spec) -> None:
             "function of amb.filters."
         )
     check_weekdays(series)
-    if spec.log != "already":
+    if not isinstance(spec.log, str):
         check_magnitude(y, "the series")
-    elif (largest := float(np.fmax.reduce(np.abs(y)))) > np.log(MAGNITUDES[1]):
-        raise InputError(f'log="already" is for natural logs, but the data reach {largest:g}. Use log=True.')
+    elif (largest := float(np.fmax.reduce(np.abs(y)))) > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
+        way_out = 'log=True, or log="percent" for 100 times a log' if spec.log == "already" else "log=True"
+        raise InputError(f'log="{spec.log}" is for natural logs, but the data reach {largest:g}. Use {way_out}.')
 
 
 def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
@@ -62,11 +65,19 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     if not spec.calendar and timeline.dated:  # a country of which no term was kept still serves the checks
         country = calendar_choices(own_choices(spec), timeline)[0]
     country = country and on_sample(country, timeline, series.extent, spec.conventions == "0.1")
-    regressors = tuple(regressor.on(timeline) for regressor in spec.regressors or ())
+    regressors = tuple(_centred(regressor.on(timeline), series, spec) for regressor in spec.regressors or ())
     held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
     outliers = _given_outliers(spec, series, notes, dict(held))
     design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held=held, tc_rate=rate)
-    return replace(design, harmonics=spec.harmonics) if spec.harmonics and timeline.is_daily else design
+    harmonics = spec.harmonics if spec.harmonics and timeline.is_daily else ()
+    return replace(design, harmonics=harmonics, shocks=listed_shocks(design, spec))
+
+
+def _centred(regressor: Regressor, series: Series, spec: Spec) -> Regressor:
+    if regressor.component != "cycle" or spec.conventions:
+        return regressor
+    rows = np.arange(series.extent.start, series.extent.stop)
+    return replace(regressor, centre=float(regressor.column(rows, series.timeline).mean()))
 
 
 def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request:

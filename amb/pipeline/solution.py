@@ -9,12 +9,14 @@ import numpy as np
 from amb.algebra.polynomials import differences
 from amb.arima.regression import Fit, evaluate
 from amb.components.canonical import ComponentModels, estimators
-from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, Row
+from amb.components.hp import HodrickPrescott
+from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, TREND_CYCLE, Row
 from amb.extraction.estimates import extract
 from amb.names import AnnualTotals, Array
 from amb.pipeline.totals import match_annual_totals
 from amb.regressors.design import Design
-from amb.regressors.own import further_values
+from amb.regressors.outliers import Outlier
+from amb.regressors.own import Regressor, further_values
 from amb.series import Series
 from amb.series.timeline import Timeline
 from amb.series.transform import LOGS, Transform
@@ -58,6 +60,8 @@ class Solution:
     def rows(self, horizon: int = 0) -> Array:
         """Return the estimates on the model's scale, for the sample and `horizon` more dates."""
         n, rows = len(self.y), extract(self.models, self.fit, horizon)
+        if self.fit.has_empty_seasons:
+            self._centre_on_known_seasons(rows)
         if self.log:
             self._centre(rows)
         if self.design:
@@ -88,16 +92,23 @@ class Solution:
     def loadings(self, horizon: int = 0) -> Array:
         """Return what one unit of each regression coefficient adds to each row, at each date."""
         count = len(self.y) + horizon
-        effects = [self.allocated(self.design.known_future(x, count), x.component) for x in self.design.columns(count)]
-        return np.array([x[:, :count] for x in effects]).reshape(-1, len(Row), count)
+        columns = self.design.columns(count)
+        loadings = np.zeros((len(columns), len(Row), count))
+        for loading, column in zip(loadings, columns, strict=True):
+            if column.term in self.design.shocks:
+                loading[TREND_CYCLE] = self._shock(column.values)
+                continue
+            loading[:] = self.allocated(self.design.known_future(column, count), column.component)[:, :count]
+            if isinstance(column.term, Regressor):
+                loading[Row.CYCLE] -= column.term.centre
+                loading[Row.TREND] += column.term.centre
+        return loadings
 
     def allocated(self, effect: Array, component: str) -> Array:
         """Return an effect in the rows of its component. The HP split takes it to be level beyond its ends."""
         rows = np.zeros((len(Row), len(effect)))
         if component == "trend_cycle":
-            hp = estimators(self.models).hp
-            assert hp is not None
-            rows[Row.CYCLE] = hp.cycle(effect, differences(1))
+            rows[Row.CYCLE] = self._hp.cycle(effect, differences(1))
             rows[Row.TREND] = effect - rows[Row.CYCLE]
         else:
             rows[COLUMNS[component][-1]] = effect
@@ -110,9 +121,38 @@ class Solution:
         observed, trend = columns["observed"], columns["trend"]
         np.copyto(observed[:n], self.y, where=~np.isnan(self.y))
         adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
-        observed[self.fit.gaps] = np.nan
+        observed[:n] = self.y
         deviation = 100 * (adjusted - trend) / np.where(trend > 0, trend, np.nan)
         return columns | {"adjusted": adjusted, "deviation": deviation}
+
+    def _shock(self, values: Array) -> Array:
+        """Return a shock's shares of the trend and the cycle. At a gap it lies between its neighbours.
+
+        Nothing shows that an episode with an AO at the last date will pass, so its forecast stays at the latest
+        level. The trend takes that over at the pace at which the HP filter forgets.
+        """
+        n, shares = len(self.y), np.array([0 * values, values])
+        if np.isnan(self.y).any():
+            shares[1, :n] = filled(values[:n] + 0 * self.y)
+        if Outlier(self.design.first + n - 1, "AO") in self.design.shocks:
+            left = self._hp.kc ** (np.arange(1, len(values) - n + 1) / 2)
+            shares[:, n:] = values[n - 1] * np.array([1 - left, left])
+        return shares
+
+    @property
+    def _hp(self) -> HodrickPrescott:
+        hp = estimators(self.models).hp
+        assert hp is not None
+        return hp
+
+    def _centre_on_known_seasons(self, rows: Array) -> None:
+        """A season that never has a value has no known effect. It gets none, and the others are centred."""
+        lag, n = self.timeline.seasonal_lag, len(self.y)
+        unknown = np.isin(np.arange(rows.shape[1]) % lag, empty_seasons(self.y, lag))
+        years = slice(lag * (n // lag) or n)
+        level = rows[Row.SEASONAL, years][~unknown[years]].mean()
+        rows[Row.SEASONAL] = np.where(unknown, 0.0, rows[Row.SEASONAL] - level)
+        rows[Row.TREND] += level
 
     def _centre(self, rows: Array) -> None:
         """Make the seasonal factors of whole years, and the irregular ones, average one. The trend takes the rest.

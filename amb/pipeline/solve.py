@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from amb.arima.model import Arima
-from amb.arima.regression import evaluate, require_accurate
+from amb.arima.regression import Fit, empty_seasons, evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, smoothing, split
 from amb.identify.held import identify_holding
@@ -30,7 +30,7 @@ from amb.pipeline.solution import Published, Solution
 from amb.pipeline.totals import missed_totals
 from amb.series import Series
 from amb.series.transform import transform_of
-from amb.spec.spec import Spec
+from amb.spec.spec import Spec, given_events, is_derived, own_choices
 from amb.wording import listing
 
 
@@ -40,8 +40,8 @@ def run(
     """Decompose a series that has been read."""
     notes = Notes(series.notes)
     series = as_spec_counts_weeks(as_spec_dates_it(series, spec, notes), spec, notes)
-    solution = projected(replace(solve(series, spec, notes, outliers_from), published=published), spec)
-    remark(solution, notes)
+    solution = placed(replace(solve(series, spec, notes, outliers_from), published=published), spec, notes)
+    remark(solution := projected(solution, spec), notes)
     fitted, is_count = FittedSeries(solution, spec, notes), np.fmin.reduce(solution.y) >= 0
     # Only these two can have more to say once the components are known. Otherwise they wait until asked for.
     if solution.annual_totals or (is_count and not solution.log):
@@ -87,33 +87,38 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
             decompositions[model] = split(model, lamb, cycle_from, spec.seasonal_root)[0]
         return decompositions[model]
 
+    def decomposable(fit: Fit) -> Fit:
+        """Return the fit of the model that would be decomposed."""
+        if components_of(fit.model) is not None:
+            return fit
+        near = nearest_admissible(
+            fit.model, lambda other: evaluate(other, fit.y, fit.regressors, fit.held).loglik, spec.seasonal_root
+        )
+        return evaluate(near, fit.y, fit.regressors, fit.held)
+
     extent = series.extent
     if request.model is None and (rows := estimation_rows(series, spec)) != extent:
         part = y[rows.start - extent.start : rows.stop - extent.start]
         check_length(part, request, "span", notes)
         inside = {x for x in request.design.outliers if x.is_within(rows)}
         design = replace(request.design.with_outliers(inside), first=rows.start)
-        chosen = identify_holding(part, replace(request, design=design), lambda m: components_of(m) is not None)
-        design = replace(request.design, calendar=request.design.calendar or chosen.design.calendar)
-        design = replace(design, harmonics=chosen.design.harmonics)
+        chosen = identify_holding(part, replace(request, design=design), decomposable)
+        design = replace(request.design, harmonics=chosen.design.harmonics)
+        if not design.calendar:
+            design = replace(design, country=chosen.design.country, calendar=chosen.design.calendar)
         if request.tests_regressors:
             design = replace(design, regressors=chosen.design.regressors)
         request = Request(
             design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from, search=request.search
         )
     check_length(y, request, "series", notes)
-    found = identify_holding(y, request, lambda model: components_of(model) is not None)
+    found = identify_holding(y, request, decomposable)
 
     fit = found.fit
-    model = with_accurate_filters(fit.model, notes)
-    if components_of(model) is None:
-        near = nearest_admissible(
-            model, lambda other: evaluate(other, fit.y, fit.regressors, fit.held).loglik, spec.seasonal_root
-        )
-        notes.alert(f"{model} has no admissible decomposition. It was replaced by {near}, which has one.")
-        model = near
-    if model is not fit.model:
+    if (model := with_accurate_filters(fit.model, notes)) is not fit.model:
         fit = evaluate(model, fit.y, fit.regressors, fit.held)
+    if (fit := decomposable(fit)).model is not model:
+        notes.alert(f"{model} has no admissible decomposition. It was replaced by {fit.model}, which has one.")
     models = components_of(require_accurate(fit).model)
     assert models is not None
     _remark(found, models, series, spec, notes)
@@ -129,12 +134,19 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
     if spec.test_regressors and (weak := [x.name for x in spec.regressors or () if x.name not in kept]):
         notes.add(f"Of the regressors that were tested, these are left out: {listing(weak)}.")
     note_week_end(series, spec, notes)
-    if len(fit.gaps) and skips_holidays(timeline, np.flatnonzero(~np.isnan(fit.y))):
-        notes.add(
-            f"Weekdays without a value are taken as holidays: {timeline.spell(found.design.first + fit.gaps, 3)}."
+    gaps = np.flatnonzero(np.isnan(fit.y))
+    if fit.has_empty_seasons:
+        empty = empty_seasons(fit.y, timeline.seasonal_lag)
+        gaps = gaps[~np.isin(gaps % timeline.seasonal_lag, empty)]
+        notes.alert(
+            f"The series has no value at {timeline.spell(found.design.first + empty)}, nor then in any other year. "
+            "Those seasons get no seasonal effect, so their forecasts are of the adjusted series, and the effects of "
+            "the others are centred among themselves."
         )
-    elif len(fit.gaps):
-        where = timeline.spell(found.design.first + fit.gaps)
+    if len(gaps) and skips_holidays(timeline, np.flatnonzero(~np.isnan(fit.y))):
+        notes.add(f"Weekdays without a value are taken as holidays: {timeline.spell(found.design.first + gaps, 3)}.")
+    elif len(gaps):
+        where = timeline.spell(found.design.first + gaps)
         notes.add(f"The series has no value at {where}. The components there are interpolated by the model.")
     if models.seasonal is None and found.design.harmonics:
         notes.add("The model has no pattern over the week, so the seasonal is the year alone.")

@@ -38,6 +38,7 @@ class Design:
     held: tuple[tuple[str, float], ...] = ()
     tc_rate: float = TC_DECAY
     harmonics: tuple[int, ...] = ()
+    shocks: frozenset[Outlier] = frozenset()  # those of the outliers that go to the cycle
 
     def __bool__(self) -> bool:
         return bool(self.regressors or self.harmonics or self.calendar or self.outliers)
@@ -53,7 +54,10 @@ class Design:
             named = calendar_columns(term, timeline, count, self.first, self.country)
             columns += [Column(term, name, "calendar", values) for name, values in named.items()]
         lag, rate = timeline.seasonal_lag, self.tc_rate
-        return columns + [Column(x, x.kind, KINDS[x.kind].component, x.column(rows, lag, rate)) for x in self.outliers]
+        return columns + [Column(x, x.kind, self.component_of(x), x.column(rows, lag, rate)) for x in self.outliers]
+
+    def component_of(self, outlier: Outlier) -> str:
+        return "cycle" if outlier in self.shocks else KINDS[outlier.kind].component
 
     def matrix(self, count: int) -> Array | None:
         return np.array([column.values for column in self.columns(count)]) if self else None

@@ -36,7 +36,7 @@ class Kind(NamedTuple):
     title: str
     component: str
     pattern: Callable[[np.ndarray, int, float, float], Array]
-    decay: float | None = None  # the kinds that are detected are 1/(1 - decay·B) times a pulse
+    decay: float | None = None  # of the kinds that are detected: see `identify.scan`
     needs_later_data: bool = False  # at the last date it cannot be told from an AO
     has_end: bool = False  # a range is one event, and not one at each date
 
@@ -50,7 +50,7 @@ KINDS = {
         lambda t, _, s, rate: _transient(rate).take(t, mode="clip") * (t >= 0),
         TC_DECAY,
     ),
-    "SO": Kind("Seasonal outlier", "seasonal", lambda t, _, s, rate: np.where(t % s < 1, -1.0, 1 / (s - 1)) * (t < 0)),
+    "SO": Kind("Seasonal outlier", "seasonal", lambda t, _, s, rate: np.where(t % s < 1, -1.0, 1 / (s - 1)) * (t < 0), 1.0),
     "RP": Kind("Ramp", "trend_cycle", lambda t, length, *_: np.clip(t / length, 0.0, 1.0) - 1, has_end=True),
     "TL": Kind("Temporary level shift", "trend_cycle", lambda t, n, *_: 1.0 * ((t >= 0) & (t <= n)), has_end=True),
 }
@@ -71,6 +71,11 @@ class Outlier(NamedTuple):
 
     def column(self, rows: np.ndarray, seasonal_lag: float = 1, tc_rate: float = TC_DECAY) -> Array:
         return KINDS[self.kind].pattern(rows - self.row, self.end - self.row, seasonal_lag, tc_rate)
+
+    @property
+    def passes(self) -> bool:
+        """Whether its effect dies away, so that it may be a shock of the cycle."""
+        return KINDS[self.kind].component == "irregular"
 
     def dates(self, timeline: Timeline) -> str:
         return "..".join(map(timeline.label, [self.row, self.end][: 1 + KINDS[self.kind].has_end]))
@@ -145,3 +150,14 @@ def spelled(events: Iterable[Outlier], timeline: Timeline) -> dict[str, Any]:
     ordered = sorted(events)
     outliers = [x.label(timeline) for x in ordered if x.kind != "break"]
     return {"outliers": outliers, "breaks": [x.dates(timeline) for x in ordered if x.kind == "break"]}
+
+
+def in_ranges(outliers: Iterable[Outlier], timeline: Timeline) -> list[str]:
+    """Spell outliers in order, with those of one kind at successive dates as a range."""
+    runs: list[list[Outlier]] = []
+    for x in sorted(outliers, key=lambda x: (x.kind, x.row)):
+        if runs and x == runs[-1][-1]._replace(row=runs[-1][-1].row + 1) and not KINDS[x.kind].has_end:
+            runs[-1].append(x)
+        else:
+            runs.append([x])
+    return [x[0].label(timeline) + f"..{timeline.label(x[-1].row)}" * (len(x) > 1) for x in sorted(runs)]

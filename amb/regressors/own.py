@@ -29,6 +29,7 @@ class Regressor:
     component: str
     first: int
     values: Array
+    centre: float = 0.0  # the part of it that goes to the trend, so that the cycle keeps a mean of zero
 
     def column(self, rows: np.ndarray, timeline: Timeline) -> Array:
         at = rows - self.first

@@ -30,6 +30,7 @@ def decompose(
     model: Arima | FittedArima | None = None,
     outliers: Outliers | None = None,
     tc_rate: float | None = None,
+    shocks: Shocks | Sequence[str] | None = None,
     breaks: Dates | None = None,
     calendar: CalendarChoice | None = None,
     harmonics: int | Iterable[int] | None = None,
@@ -53,7 +54,7 @@ def decompose(
     data            a list or array (with `period`, and `start` if it has dates), a pandas or polars Series or
                     frame, or the path of a file; `column` picks one of several series. With `amb.Vintages`, it
                     is the latest release, and the bands allow for the source's revisions
-    log             True, False, or "already" for data in natural logs
+    log             True, False, "already" for data in natural logs, or "percent" for 100 times those
     seasonal        False if the data are already adjusted; True to insist on a seasonal
     order, seasonal_order, mean
                     (p, d, q), (P, D, Q), and whether the differenced series has a mean
@@ -61,6 +62,8 @@ def decompose(
     outliers        False, or a list such as ["LS 2008-10", "AO 2020-03..2021-06", "auto"]; an `amb.Search` may
                     stand for "auto"
     tc_rate         the share of a TC that is left after each period; 0.7 by default
+    shocks          which AOs and TCs go to the cycle: "lasting", "all", "none", or a list of them. By default, the
+                    lasting ones among those detected
     breaks          dates of level shifts that go wholly to the trend
     calendar        False, a country code or `Calendar` whose terms are tested, or a list of terms to force
     harmonics       for days: the waves of the pattern over the year, as their number or a list; 0 for none

@@ -84,6 +84,11 @@ class Decomposition:
         return tables.outliers(self._fitted.solution)
 
     @property
+    def episodes(self) -> pl.DataFrame:
+        """`first, last, peak, ended`: the shocks that went to the cycle. `peak` is the date of the largest effect."""
+        return tables.episodes(self._fitted.solution)
+
+    @property
     def regression(self) -> pl.DataFrame:
         """`term, component, effect, t_value` for the mean, the regressors and the calendar."""
         return tables.regression(self._fitted.solution)

@@ -11,6 +11,7 @@ from amb.errors import InputError
 from amb.extraction.weights import weights as observation_weights
 from amb.names import Array
 from amb.pipeline.fitted import Previous
+from amb.pipeline.shocks import stretches
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import Outlier
 from amb.series import Series
@@ -40,7 +41,7 @@ def regression(solution: Solution) -> pl.DataFrame:
 def residuals(solution: Solution) -> pl.DataFrame:
     fit = solution.fit
     values = np.concatenate((np.full(len(fit.y) - len(fit.residuals), np.nan), fit.residuals))
-    values[fit.gaps] = np.nan
+    values[np.isnan(fit.y)] = np.nan
     return solution.series.table(solution.series.on_every_row({"residual": values}))
 
 
@@ -83,3 +84,10 @@ def weights(solution: Solution, component: str, date: Any) -> pl.DataFrame:
     effects = solution.loadings()[:, :, position] @ chosen
     values = observation_weights(solution.models, solution.fit, chosen, position, effects)
     return series.table(series.on_every_row({"weight": values}))
+
+
+def episodes(solution: Solution) -> pl.DataFrame:
+    found, key = stretches(solution, solution.design.shocks), solution.timeline.key_column
+    rows = {"first": [x.rows[0] for x in found], "last": [x.rows[-1] for x in found], "peak": [x.peak for x in found]}
+    ended = pl.Series("ended", [bool(x < solution.series.extent.stop - 1) for x in rows["last"]], dtype=pl.Boolean)
+    return pl.DataFrame([*(key(at).alias(name) for name, at in rows.items()), ended])

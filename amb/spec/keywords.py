@@ -46,6 +46,8 @@ def overridden(spec: Spec, keywords: Mapping[str, Any]) -> Spec:
         kept = {name: value for name, value in kept.items() if name not in ("calendar", "harmonics")}
     if {"model", "seasonal_order"} & keywords.keys() or keywords.get("calendar"):
         kept.pop("seasonal", None)
+    if "outliers" in keywords and own_choices(spec).shocks is None:  # those were the places of the outliers found
+        kept.pop("shocks", None)
     if "lamb" in keywords or "cutoff" in keywords:
         kept = {name: value for name, value in kept.items() if name not in ("lamb", "cutoff")}
     if "regressors" in keywords:  # new values keep the components that their names had

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, get_args
 
 import numpy as np
 
@@ -26,17 +26,8 @@ from amb.spec.held import as_held
 
 ORDERS = ("order", "seasonal_order", "mean")
 # What a run may fill in or change. Any other choice has one value, which is the user's.
-IDENTIFIED: tuple[str, ...] = (
-    "log",
-    *ORDERS,
-    "model",
-    "outliers",
-    "calendar",
-    "regressors",
-    "test_regressors",
-    "fixed",
-)
-IDENTIFIED += ("harmonics", "week_ends")
+IDENTIFIED: tuple[str, ...] = ("log", *ORDERS, "model", "outliers", "shocks", "calendar", "regressors")
+IDENTIFIED += ("test_regressors", "fixed", "harmonics", "week_ends")
 Outliers = bool | str | Search | Iterable[str | Search]
 
 
@@ -51,6 +42,7 @@ class Choices(TypedDict, total=False):
     model: Arima | FittedArima | None
     outliers: Outliers | None
     tc_rate: float | None
+    shocks: Shocks | Sequence[str] | None
     breaks: Dates | None
     calendar: CalendarChoice | None
     harmonics: int | Iterable[int] | None
@@ -83,6 +75,7 @@ class Spec:
     model: Arima | None = None
     outliers: tuple[str, ...] | None = None
     tc_rate: float | None = None
+    shocks: Shocks | tuple[str, ...] | None = None
     breaks: tuple[str | int, ...] | None = None
     calendar: bool | str | Calendar | tuple[Calendar | CalendarTerm, ...] | None = None
     harmonics: tuple[int, ...] | None = None
@@ -208,8 +201,10 @@ def given_events(spec: Spec, timeline: Timeline) -> set[Outlier]:
 def _log(name: str, value: Any) -> bool | str:
     if isinstance(value, bool | np.bool_):
         return bool(value)
-    if not isinstance(value, str) or value != "already":
-        raise InputError(f'{name}={value!r} must be True, False, or "already" for data in natural logs.')
+    if not isinstance(value, str) or value not in ("already", "percent"):
+        raise InputError(
+            f'{name}={value!r} must be True, False, "already" for natural logs, or "percent" for 100 times those.'
+        )
     return value
 
 
@@ -245,6 +240,17 @@ def _outliers(name: str, value: Any) -> tuple[str, ...]:
     texts = tuple(sorted(map(str, items)) if isinstance(items, set | frozenset) else map(str, items))
     search_of(texts)
     return texts
+
+
+def _shocks(name: str, value: Any) -> str | tuple[str, ...]:
+    items = [value] if isinstance(value, str) else value
+    if isinstance(items, list | tuple) and all(str(x).strip().upper().startswith(("AO", "TC")) for x in items):
+        return tuple(map(str, items)) or "none"
+    if not isinstance(value, str) or value not in get_args(Shocks):
+        raise InputError(
+            f'{name}={value!r} must be "lasting", "all", "none", or a list such as ["AO 2020-03..2020-06"].'
+        )
+    return value
 
 
 def _when(value: Any, edge: str = "start") -> str | int:
@@ -288,6 +294,7 @@ _TIDY = {
     "mean": switch,
     "model": lambda _, value: as_arima(value),
     "outliers": _outliers,
+    "shocks": _shocks,
     "breaks": _breaks,
     "calendar": _calendar,
     "test_regressors": switch,

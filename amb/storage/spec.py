@@ -23,7 +23,7 @@ _PLAIN: tuple[str, ...] = (
     "span",
     "lamb",
 )
-_PLAIN += ("cutoff", "cycle_from", "annual_totals", "conventions")
+_PLAIN += ("cutoff", "cycle_from", "annual_totals", "shocks", "conventions")
 _PLAIN += ("tc_rate", "test_regressors", "fixed", "seasonal_root")
 _PLAIN += ("harmonics", "week_ends")
 KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")

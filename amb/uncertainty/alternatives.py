@@ -25,11 +25,14 @@ from amb.arima.regression import (
     with_reflections,
 )
 from amb.components.canonical import split_like
+from amb.identify.calendar import entry_penalty
 from amb.identify.outliers import outlier_penalty, refit
 from amb.identify.scan import scan
+from amb.identify.thresholds import CALENDAR_LEVEL
 from amb.inference.statistics import chi2_limit
 from amb.names import Array
 from amb.pipeline.given import calendar_choices, estimation_rows
+from amb.pipeline.shocks import with_shocks
 from amb.pipeline.solution import Solution
 from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, Outlier
@@ -38,6 +41,7 @@ from amb.spec.spec import Spec
 Group = list[tuple[float, Solution]]
 
 MOST_EVENTS = 6
+OPEN_YEARS = 4  # after which new data say next to nothing of an outlier's kind
 NEGLIGIBLE = 0.02  # a chance
 _PRECISION = 0.1  # in the log-likelihood
 _LONGEST_STEP = 0.25  # in a reflection coefficient, where the likelihood is flat
@@ -180,7 +184,7 @@ def _with_root(model: Arima, name: str, root: float) -> list[float]:
     return (np.convolve(factor(model, name), [1, -root])[1:] * (-1 if name == "ar" else 1)).tolist()
 
 
-def other_outliers(solution: Solution, found: list[Outlier]) -> Iterator[Group]:
+def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Iterator[Group]:
     """Yield the other readings of the dates of the latest outliers `found`, and of recent near misses.
 
     The odds are the likelihood ratio less the penalty of an outlier, so they are even at the critical value.
@@ -193,14 +197,17 @@ def other_outliers(solution: Solution, found: list[Outlier]) -> Iterator[Group]:
         for at in np.argsort(-gains)[:2]
         if gains[at] > penalty + 2 * math.log(NEGLIGIBLE)
     }
-    events: list[tuple[int, Outlier | None]] = [(x.row, x) for x in found[-MOST_EVENTS:]]
+    settled = design.first + len(fit.y) - OPEN_YEARS * max(solution.timeline.per_year, 4)
+    events: list[tuple[int, Outlier | None]] = [(x.row, x) for x in found[-MOST_EVENTS:] if x.row >= settled]
+    kinds = [kind for kind in DETECTED if kind != "SO"]
     for row, present in events + [(row, None) for row in sorted(near - taken)]:
         others = set(design.outliers) - {present}
-        readings = [(others | {Outlier(row, kind)}) for kind in DETECTED if Outlier(row, kind) != present]
+        readings = [(others | {Outlier(row, kind)}) for kind in kinds if Outlier(row, kind) != present]
         readings += [others] * (present is not None)
-        yield _weighed(
+        group = _weighed(
             solution, [(design.with_outliers(x), penalty * (len(x) - len(design.outliers))) for x in readings]
         )
+        yield [(chance, with_shocks(x, own, design.outliers)) for chance, x in group]
 
 
 def other_calendars(solution: Solution, choices: Spec) -> Iterator[Group]:
@@ -214,7 +221,9 @@ def other_calendars(solution: Solution, choices: Spec) -> Iterator[Group]:
         terms, sign = {*design.calendar} ^ {term}, -1 if term in design.calendar else 1
         if not {"trading_days", "working_days"} <= terms:
             alternative = replace(design, calendar=tuple(x for x in candidates if x in terms))
-            yield _weighed(solution, [(alternative, sign * chi2_limit(6 if term == "trading_days" else 1, 0.01))])
+            penalty = chi2_limit(6 if term == "trading_days" else 1, CALENDAR_LEVEL)
+            penalty += 0.0 if terms and design.calendar else entry_penalty(solution.fit.model)
+            yield _weighed(solution, [(alternative, sign * penalty)])
 
 
 def _weighed(solution: Solution, designs: list[tuple[Design, float]]) -> Group:

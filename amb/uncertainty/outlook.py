@@ -41,7 +41,7 @@ class Outlook:
     @cached_property
     def columns(self) -> dict[str, Array]:
         """The components with their forecasts. At a gap, `observed` is the interpolation."""
-        solution, gaps = self.solution, self.solution.fit.gaps
+        solution, gaps = self.solution, np.flatnonzero(np.isnan(self.solution.y))
         columns = {name: values[solution.series.extent] for name, values in self.stored.items()}
         if self.horizon:
             with np.errstate(over="ignore", invalid="ignore", divide="ignore"):

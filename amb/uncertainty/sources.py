@@ -12,8 +12,9 @@ from amb.components.rows import Row
 from amb.extraction.estimates import extract
 from amb.identify.outliers import outlier_penalty
 from amb.names import Array
+from amb.pipeline.shocks import stretches
 from amb.pipeline.solution import Solution
-from amb.regressors.outliers import DETECTED, KINDS, Outlier, asks_for_search
+from amb.regressors.outliers import DETECTED, Outlier, asks_for_search
 from amb.spec.spec import Spec
 from amb.uncertainty.alternatives import (
     Group,
@@ -56,7 +57,7 @@ def default_errors(
     events, jumps = list(other_calendars(solution, own)), []
     if asks_for_search(own.outliers):
         found = [x for x in detected if x.kind in DETECTED]
-        events += other_outliers(solution, found)
+        events += other_outliers(solution, own, found)
         jumps = _outliers_to_come(solution, found, horizon, memory)
     # Raise σ² by its expected increase over the other outlier sets.
     increase = max(sum(chance * (x.fit.sigma2 / fit.sigma2 - 1) for group in events for chance, x in group), 0.0)
@@ -88,17 +89,19 @@ def _response(solution: Solution, horizon: int, memory: int) -> Array:
 
 
 def _outliers_to_come(solution: Solution, found: list[Outlier], horizon: int, memory: int) -> list[Jumps]:
-    """Let outliers come as often, and as large, as they have. Only a level shift revises the dates before it."""
-    outliers, jumps = solution.design.outliers, []
-    sizes = dict(zip(outliers, solution.fit.beta[len(solution.fit.beta) - len(outliers) :], strict=True))
-    for kind in sorted({x.kind for x in found}):
-        effect = Outlier(0, kind).column(
-            np.arange(-memory, horizon + 3), solution.timeline.seasonal_lag, solution.design.tc_rate
-        )
-        response = solution.allocated(effect - effect[0], KINDS[kind].component)
-        jumps.append(
-            Jumps(response[:, :-2], np.array([sizes[x] for x in found if x.kind == kind]), 1 / len(solution.y))
-        )
+    """Let outliers come as often, and as large, as they have. An episode counts once, by its largest.
+
+    Only a level shift revises the dates before it.
+    """
+    design, jumps = solution.design, []
+    sizes = dict(zip(design.outliers, solution.fit.beta[len(solution.fit.beta) - len(design.outliers) :], strict=True))
+    events = [max(x.outliers, key=lambda x: abs(sizes[x])) for x in stretches(solution, found)]
+    events += [x for x in found if not x.passes]
+    for kind, component in sorted({(x.kind, design.component_of(x)) for x in events}):
+        t, lag = np.arange(-memory, horizon + 3), design.timeline.seasonal_lag
+        now, never = (Outlier(row, kind).column(t, lag, design.tc_rate) for row in (0, t[-1] // lag * lag + lag))
+        own = np.array([sizes[x] for x in events if (x.kind, design.component_of(x)) == (kind, component)])
+        jumps.append(Jumps(solution.allocated(now - never, component)[:, :-2], own, 1 / len(solution.y)))
     return jumps
 
 

@@ -19,8 +19,8 @@ AROUND = pl.col("date").is_between(datetime.date(2019, 10, 1), datetime.date(202
 # The ratios to JDemetra+ of version 0.1, which a later one may pass by 0.03 at most.
 EARLIER = {
     "MASE over the last 12 months": 0.90,
-    "revision of a year's growth rates": 0.84,
-    "distance from the published rates": 0.67,
+    "revision of a year's growth rates": 0.82,
+    "distance from the published rates": 0.575,
 }
 
 
@@ -130,6 +130,6 @@ def beside_jdemetra() -> None:
         show(
             f"{what}, of {np.isfinite(column).sum()}",
             f"{ratio:.3f}",
-            f"at most {earlier + 0.03:.2f}",
+            f"at most {earlier + 0.03:.3f}",
             ratio <= earlier + 0.03,
         )

@@ -1,0 +1,97 @@
+"""Where AOs and TCs go: a shock that lasts belongs to the cycle, and a passing one to the irregular.
+
+An outlier has two jobs: to protect the model, the seasonal and the trend, and to say where the movement belongs.
+Only the second is settled here. A shock goes to the cycle whole, with no HP split, so the trend does not bend.
+"""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from amb.names import Array
+from amb.pipeline.solution import Solution
+from amb.regressors.design import Design
+from amb.regressors.outliers import Outlier, parse_events
+from amb.spec.spec import Spec, given_events
+
+VISIBLE = 2.0  # innovation sds, above which a fading effect still counts
+SHORTEST = 3  # dates of a one-sided episode, if they also last over a month. One with both signs needs twice that
+# The weight that the trend-cycle's filter gives a date's own value. Above this, as for GDP, it follows each quarter.
+FOLLOWS = 0.35
+
+
+class Stretch(NamedTuple):
+    """The rows at which some AOs and TCs stand or are still felt, without a break, and their summed effect there."""
+
+    outliers: list[Outlier]
+    rows: np.ndarray
+    effect: Array
+
+    @property
+    def peak(self) -> int:
+        return int(self.rows[np.abs(self.effect).argmax()])
+
+
+def stretches(solution: Solution, among: Collection[Outlier]) -> list[Stretch]:
+    """Group the AOs and TCs `among` some outliers. A gap breaks no stretch."""
+    design, fit = solution.design, solution.fit
+    chosen = {at: x for at, x in enumerate(design.outliers, -len(design.outliers)) if x in among and x.passes}
+    if not chosen:
+        return []
+    seen = np.flatnonzero(~np.isnan(solution.y))
+    rows, effect = design.first + seen, (fit.beta[list(chosen)] @ fit.regressors[list(chosen)])[seen]
+    felt = np.abs(effect) > VISIBLE * np.sqrt(fit.sigma2)
+    starts = np.minimum(rows.searchsorted([x.row for x in chosen.values()]), len(rows) - 1)
+    felt[starts] = True
+    runs = np.split(at := np.flatnonzero(felt), np.flatnonzero(np.diff(at) > 1) + 1)
+    members = [
+        [x for x, start in zip(chosen.values(), starts, strict=True) if run[0] <= start <= run[-1]] for run in runs
+    ]
+    return [Stretch(found, rows[run], effect[run]) for found, run in zip(members, runs, strict=True) if found]
+
+
+def listed_shocks(design: Design, spec: Spec) -> frozenset[Outlier]:
+    """Return the outliers that a spec itself puts in the cycle."""
+    named = parse_events(spec.shocks, (), design.timeline).values() if isinstance(spec.shocks, tuple) else ()
+    return frozenset(x for x in design.outliers if x.passes and (spec.shocks == "all" or any(x in y for y in named)))
+
+
+def placed(solution: Solution, spec: Spec, notes: Notes) -> Solution:
+    """Return a run's solution with its shocks. What an earlier run placed stays, unless a new outlier joins it."""
+    settled = given_events(spec, solution.timeline) if spec.shocks not in (None, "lasting") else ()
+    solution = with_shocks(solution, own_choices(spec), settled)
+    if isinstance(spec.shocks, tuple) and not is_derived(spec):
+        for text, named in parse_events(spec.shocks, (), solution.timeline).items():
+            if solution.design.shocks.isdisjoint(named):
+                notes.alert(f"shocks= names {text!r}, which is not among the outliers. Add it to outliers= too.")
+    return solution
+
+
+def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier]) -> Solution:
+    """Add to the cycle's shocks as the user's `own` choices ask. A stretch of `settled` outliers stays as it is."""
+    design = solution.design
+    if not design.outliers:
+        return solution
+    shocks = design.shocks.intersection(design.outliers) | listed_shocks(design, own)
+    if own.shocks == "lasting" or not (own.shocks or own.conventions):
+        among = set(design.outliers) - (set() if own.shocks else given_events(own, design.timeline))
+        for stretch in stretches(solution, among):
+            if any(x not in settled for x in stretch.outliers) and _lasts(stretch, solution):
+                shocks |= set(stretch.outliers)
+    return replace(solution, design=replace(design, shocks=shocks))
+
+
+def _lasts(stretch: Stretch, solution: Solution) -> bool:
+    dates, per_year = stretch.rows[-1] - stretch.rows[0] + 1, solution.timeline.per_year
+    shortest = max(SHORTEST, per_year // 12 + 1)
+    if abs(stretch.effect.sum()) <= np.abs(stretch.effect).sum() / 2:  # as when sales move from one date to the next
+        return bool(dates >= 2 * shortest)
+    return bool(dates >= shortest or (per_year <= 4 and (dates >= 2 or _own_weight(solution) >= FOLLOWS)))
+
+
+def _own_weight(solution: Solution) -> float:
+    if solution.models.trend_cycle is None:
+        return 0.0
+    return float(solution.models.estimator("trend_cycle").gain((np.arange(256) + 0.5) * np.pi / 256).mean())
