@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from amb.arima.held import arma_place, estimate_holding
-from amb.arima.model import Arima
+from amb.arima.regression import Fit
 from amb.identify.automatic import identify
 from amb.identify.request import Identified, Request
 from amb.identify.thresholds import REGRESSOR_LEVEL
@@ -12,15 +12,15 @@ from amb.inference.statistics import chi2_limit
 from amb.names import Array
 from amb.regressors.own import Regressor
 
-Admissible = Callable[[Arima], bool]
+Decomposable = Callable[[Fit], Fit]
 
 
-def identify_holding(y: Array, request: Request, admissible: Admissible) -> Identified:
+def identify_holding(y: Array, request: Request, decomposable: Decomposable) -> Identified:
     """Identify, and again without the weakest of the tested regressors until all that are left are significant."""
-    found = _holding(y, request, admissible)
+    found = _holding(y, request, decomposable)
     while request.tests_regressors and (weakest := _weakest(found)) is not None:
         request = replace(request, design=request.design.without(weakest))
-        found = _holding(y, request, admissible)
+        found = _holding(y, request, decomposable)
     return found
 
 
@@ -33,29 +33,29 @@ def _weakest(found: Identified) -> Regressor | None:
     return weakest if weakest and squares[weakest] < chi2_limit(1, REGRESSOR_LEVEL) else None
 
 
-def _holding(y: Array, request: Request, admissible: Admissible) -> Identified:
+def _holding(y: Array, request: Request, decomposable: Decomposable) -> Identified:
     held = dict(request.design.held)
     arma = {name: value for name, value in held.items() if arma_place(name)}
     if len(arma) < len(held) and (request.log is None or request.calendar_candidates):
-        request = _with_scale_and_calendar(y, request, admissible)
-    found = identify(y, request, admissible)
+        request = _with_scale_and_calendar(y, request, decomposable)
+    found = identify(y, request, decomposable)
     if not arma or request.model is not None:
         return found
     fit = estimate_holding(found.fit, arma)
     if request.outliers_from is not None or request.calendar_candidates:  # they were sought under the free model
-        again = identify(y, replace(request, log=found.log, model=fit.model), admissible)
+        again = identify(y, replace(request, log=found.log, model=fit.model), decomposable)
         return again._replace(fit=estimate_holding(again.fit, arma))
     return found._replace(fit=fit)
 
 
-def _with_scale_and_calendar(y: Array, request: Request, admissible: Admissible) -> Request:
+def _with_scale_and_calendar(y: Array, request: Request, decomposable: Decomposable) -> Request:
     """Settle those two with nothing held, since a coefficient suits only one scale. A held term then stays."""
     design, candidates = request.design, request.calendar_candidates
-    free = identify(y, replace(request, design=replace(design, held=())), admissible)
+    free = identify(y, replace(request, design=replace(design, held=())), decomposable)
     if candidates:
         columns = replace(design, regressors=(), calendar=candidates, outliers=()).columns(len(y))
         held = {x.term for x in columns if x.name in dict(design.held)}
         days = {"trading_days", "working_days"}
         terms = held | (set(free.design.calendar) - (days if held & days else set()))
-        design = replace(design, calendar=tuple(x for x in candidates if x in terms))
+        design = replace(design, country=free.design.country, calendar=tuple(x for x in candidates if x in terms))
     return replace(request, design=design, log=free.log, calendar_candidates=())

@@ -8,6 +8,7 @@ import numpy as np
 from amb.checks import one_of
 from amb.components.rows import COLUMNS, FACTOR_ROWS
 from amb.errors import InputError
+from amb.identify.outliers import find_outliers
 from amb.io.inputs import as_series
 from amb.names import Array, UpdatePolicy
 from amb.pipeline.fiscal import relabelled
@@ -89,6 +90,8 @@ def update(
     searches_all = refit == "all" and asks_for_search(own.outliers)
     last_year = None if searches_all else series.extent.stop - timeline.per_year
     new = run(series, spec, outliers_from=last_year, published=published)
+    if not asks_for_search(spec.outliers):
+        _warn_of_outliers(new, shift + before.series.extent.stop)
     if old.spec.conventions and not spec.conventions:
         new.notes.alert(
             f"The earlier result kept the conventions of amb {old.spec.conventions} for shocks, calendars and weeks. "
@@ -100,6 +103,20 @@ def update(
             "amb.decompose with projection= and this result's spec."
         )
     return replace(new, stored=new.columns, previous=Previous(shift, old.columns))
+
+
+def _warn_of_outliers(new: FittedSeries, first: int) -> None:
+    """Say so if a search from row `first` on would find an outlier, which now bends the figures before it."""
+    solution, design = new.solution, new.solution.design
+    if first >= new.series.extent.stop:
+        return
+    _, searched = find_outliers(solution.fit, design, frozenset(design.outliers), False, first, solution.transform)
+    if rows := sorted({x.row for x in searched.outliers if x not in design.outliers}):
+        new.notes.alert(
+            f"The new data would have an outlier at {design.timeline.spell(np.array(rows))}. This update keeps the "
+            "outliers as they were, so that value is taken as ordinary, and it distorts the figures before it. Pass "
+            "outliers='auto' to search the last year, or refit='all'."
+        )
 
 
 def _listed(spec: Spec) -> tuple[str, ...]:
