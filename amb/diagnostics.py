@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +16,20 @@ from amb.inference import residuals
 from amb.inference.residuals import FEWEST_RESIDUALS, Statistic
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.shocks import events
 from amb.regressors.calendars import calendar_columns
+from amb.regressors.outliers import asks_for_search
 from amb.wording import p_value
 
 VERDICTS = ("good", "uncertain", "bad", "severe")
 P_LIMITS = (0.05, 0.01, 0.001)
+GROSS = 1e-6  # p-value of the residuals' autocorrelation below which the model is too wrong for its filters
+RECENT_YEARS, RECENT_VALUES = 5, 32  # the least on which seasonality is tested a second time
 OUTLIER_LIMITS = (0.03, 0.05, 0.10)
 # The checks behind the verdict, the gravest first, and what it means when one fails.
 FAILURES = {
     "residual_seasonality": "The adjusted series is still seasonal",
+    "recent_seasonality": "The latest years of the adjusted series are still seasonal",
     "stable_seasonality": "A fixed seasonal pattern is left in the residuals",
     "residual_trading_days": "Trading-day effects are left in the adjusted series",
     "seasonal_ljung_box": "The residuals are correlated from year to year",
@@ -31,6 +37,7 @@ FAILURES = {
     "outlier_share": "Many values are outliers",
     "normality": "The residuals are not normal",
 }
+_IN_BATCH = [name for name in FAILURES if name != "recent_seasonality"]  # a released table keeps its columns
 
 
 class Check(NamedTuple):
@@ -51,7 +58,7 @@ class Quality:
     def values(self) -> dict[str, str | float | None]:
         """Return one flat row with the same keys for every series, and `None` where a check does not apply."""
         found = {x.test: x.statistic if x.p_value is None else x.p_value for x in self.checks}
-        row = {name if name == "outlier_share" else f"{name}_p": found.get(name) for name in FAILURES}
+        row = {name if name == "outlier_share" else f"{name}_p": found.get(name) for name in _IN_BATCH}
         return {"verdict": self.verdict, "reason": self.reason, **row}
 
 
@@ -60,15 +67,17 @@ def quality(fitted: FittedSeries) -> Quality:
     share = _outlier_share(fitted)
     outliers = Check("outlier_share", share, None, VERDICTS[sum(share > limit for limit in OUTLIER_LIMITS)])
     checks = (*_judged(_residual_tests(fitted)), outliers)
-    worst = max(checks, key=lambda check: (_weight(check), -list(FAILURES).index(check.test)))
-    if weight := _weight(worst):
+    weigh = partial(_weight, searched=asks_for_search(fitted.own.outliers))
+    worst = max(checks, key=lambda check: (weigh(check), -list(FAILURES).index(check.test)))
+    if weight := weigh(worst):
         figure = f"{share:.0%}" if worst.p_value is None else p_value(worst.p_value)
         return Quality(VERDICTS[weight], f"{FAILURES[worst.test]} ({figure}).", checks)
     if is_exact(fitted.solution.fit):
         return Quality("good", "The model fits exactly, so there are no residuals to test.", checks)
     if not any(check.test == "ljung_box" for check in checks):
         return Quality("uncertain", "The series is too short for the model to be tested.", checks)
-    return Quality("good", "No check fails.", checks)
+    is_clean = all(check.verdict in ("good", "uncertain") for check in checks)
+    return Quality("good", "No check fails." if is_clean else "No check that bears on the figures fails.", checks)
 
 
 def diagnostics(fitted: FittedSeries) -> pl.DataFrame:
@@ -92,16 +101,21 @@ def moment_table(fitted: FittedSeries) -> pl.DataFrame:
     return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
 
 
-def _weight(check: Check) -> int:
-    """Return the overall verdict that a check calls for, as a position in `VERDICTS`.
+def _weight(check: Check, searched: bool) -> int:
+    """Return the overall verdict that a check calls for, as a position in `VERDICTS`. "bad" harms the figures.
 
-    Among so many tests one is often uncertain by chance, so each counts one grade milder than it reads.
-    Seasonality in the adjusted series counts in full. Heavy tails bias no estimate, and are never "bad".
+    Among so many tests one is often uncertain by chance, so each counts one grade milder than it reads. Seasonality
+    in the adjusted series counts in full. Heavy tails bias no estimate, and the default bands allow for them, so
+    they count only where no search has looked for outliers.
     """
     grade = VERDICTS.index(check.verdict)
-    if check.test == "residual_seasonality":
+    if check.test in ("residual_seasonality", "recent_seasonality"):
         return min(grade, 2)
-    return min(max(grade - 1, 0), 1 if check.test == "normality" else 2)
+    if check.test == "normality":
+        return int(grade >= 2 and not searched)
+    if check.test.endswith("ljung_box") and (check.p_value or 0.0) > GROSS:
+        return int(grade >= 2)
+    return max(grade - 1, 0)
 
 
 def _judged(tests: dict[str, Statistic | None]) -> list[Check]:
@@ -125,7 +139,10 @@ def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:
     timeline, period = design.timeline, round(design.timeline.seasonal_lag)
     tests = dict(zip(("ljung_box", "seasonal_ljung_box"), residuals.ljung_box(fit, period), strict=True))
     tests["normality"] = residuals.normality(residuals.standardized(fit))
-    tests["residual_seasonality"] = residuals.qs(_adjusted_changes(fitted), period)
+    changes, recent = _adjusted_changes(fitted), max(RECENT_YEARS * timeline.per_year, RECENT_VALUES)
+    tests["residual_seasonality"] = residuals.qs(changes, period)
+    if len(changes) > 1.5 * recent:
+        tests["recent_seasonality"] = residuals.qs(changes[-recent:], period)
     if period > 1 and not fit.model.seasonal_d:
         season = np.arange(n) % period
         contrasts = (season == np.arange(1, period)[:, None]) - 1.0 * (season == 0)
@@ -153,8 +170,8 @@ def _adjusted_changes(fitted: FittedSeries) -> Array:
 
 
 def _outlier_share(fitted: FittedSeries) -> float:
-    """Return the share of the values at which an outlier was detected. The user's own do not count."""
-    return len(fitted.detected) / (len(fitted.solution.y) - len(fitted.solution.fit.gaps))
+    """Return the detected events over the values. An episode is one event, and the user's own do not count."""
+    return len(events(fitted.solution, fitted.detected)) / int(np.count_nonzero(~np.isnan(fitted.solution.y)))
 
 
 def _out_of_sample(fitted: FittedSeries) -> dict[str, Statistic | None]:

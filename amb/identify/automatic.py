@@ -1,23 +1,20 @@
 """The whole identification: transform, seasonality, calendar, outliers and orders."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, estimate, require_accurate
-from amb.errors import ModelError
 from amb.identify.calendar import choose_calendar
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
 from amb.identify.frequent import identify_frequent
-from amb.identify.orders import Fixed, OrderSearch, Scored, default_point
+from amb.identify.orders import Fixed, OrderSearch, default_point
 from amb.identify.outliers import find_outliers, refit
+from amb.identify.ranking import Decomposable, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.seasonality import is_seasonal, moves_in_steps
-from amb.identify.thresholds import REPLACEMENT
 from amb.identify.transform import prefers_levels
 from amb.names import Array
 from amb.regressors.design import Design
@@ -25,7 +22,7 @@ from amb.series.timeline import Timeline
 from amb.series.transform import transform_of
 
 
-def identify(y: Array, request: Request, decomposable: Callable[[Fit], Fit] = lambda fit: fit) -> Identified:
+def identify(y: Array, request: Request, decomposable: Decomposable = lambda fit: fit) -> Identified:
     """Settle every choice that is open, for a series with a value at both ends.
 
     The default model serves to find the regression effects and to choose the transform. The orders are then
@@ -47,7 +44,7 @@ def identify(y: Array, request: Request, decomposable: Callable[[Fit], Fit] = la
         seasonal = is_seasonal(search) if request.seasonal is None else request.seasonal
         model = search.default(seasonal).point.arima(request.seasonal_lag)
     found = _regress(_start(x, model, request, log), request)
-    if request.log is None and prefers_levels(y, found.fit, request.model is None, found.design.timeline.per_year):
+    if request.log is None and prefers_levels(y, found.fit, found.design, request.model is None):
         return identify(y, replace(asked, log=False), decomposable)
     if request.model is not None:
         return found
@@ -56,27 +53,9 @@ def identify(y: Array, request: Request, decomposable: Callable[[Fit], Fit] = la
         search = _search(found.fit.linearized, request, len(found.fit.gaps))
         if request.seasonal is None and is_seasonal(search) != seasonal:  # outliers hid the seasons, or made them up
             return identify(y, replace(request, seasonal=not seasonal), decomposable)
-    return _best_decomposed(search.ranking(seasonal), found, request, decomposable)
-
-
-def _best_decomposed(
-    ranking: list[Scored], found: Identified, request: Request, decomposable: Callable[[Fit], Fit]
-) -> Identified:
-    """Rank the models by what would be decomposed: one that is not admissible loses what its replacement does."""
-    best: tuple[float, Identified] | None = None
-    for criterion, point in ranking:
-        if best and criterion >= best[0]:
-            break
-        result = _finish(found, point.arima(request.seasonal_lag), request)
-        try:
-            if (near := decomposable(result.fit)) is not result.fit:
-                criterion += REPLACEMENT + max(2 * (result.fit.loglik - near.loglik), 0.0)
-        except ModelError:
-            criterion = math.inf
-        if not best or criterion < best[0]:
-            best = criterion, result
-    assert best is not None
-    return best[1]
+    return best_decomposed(
+        search.ranking(seasonal), lambda x: _finish(found, x.arima(request.seasonal_lag), request), decomposable
+    )
 
 
 def select_arima(y: Array, period: int, *, seasonal: bool | None = None) -> Fit:

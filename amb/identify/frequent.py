@@ -5,7 +5,7 @@ while Wald's statistic is below their penalty. The orders are searched on the se
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,13 +14,13 @@ from amb.arima.model import Arima
 from amb.arima.regression import Fit, estimate, estimate_in_turns, evaluate, require_accurate
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
-from amb.identify.orders import EXACT, OrderSearch, default_point
+from amb.identify.orders import EXACT, OrderSearch, Point, default_point
 from amb.identify.outliers import is_exact, outlier_penalty, refit, robust_variance
+from amb.identify.ranking import Decomposable, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.scan import scan
 from amb.identify.seasonality import is_seasonal, moves_in_steps
 from amb.identify.thresholds import (
-    ADMISSIBLE_MARGIN,
     FIRST_TERM_PENALTY,
     LOG_MARGIN,
     MOST_OUTLIERS,
@@ -39,9 +39,9 @@ from amb.series.transform import transform_of
 WAVES = (1, 3, 8)  # how many harmonics of the year each test of weekly seasons takes
 
 
-def identify_frequent(y: Array, request: Request, admissible: Callable[[Arima], bool]) -> Identified:
+def identify_frequent(y: Array, request: Request, decomposable: Decomposable) -> Identified:
     """Settle every choice that is open, as `automatic.identify` does."""
-    if request.seasonal is None and moves_in_steps(y):
+    if request.seasonal is None and moves_in_steps(y, round(request.seasonal_lag)):
         request = replace(request, seasonal=False)
     free, is_weekly = request.model is None, request.design.timeline.fractional
     model = request.model or default_point(request.fixed, request.seasonal is not False).arima(request.seasonal_lag)
@@ -57,16 +57,13 @@ def identify_frequent(y: Array, request: Request, admissible: Callable[[Arima], 
     search = _search(fit.linearized, fit, request)
     seasonal = (_has_year if is_weekly else is_seasonal)(search) if request.seasonal is None else request.seasonal
     if request.seasonal is None and not seasonal:
-        return identify_frequent(y, replace(request, seasonal=False), admissible)
-    ranking, results = search.ranking(seasonal), []
-    for criterion, point in ranking:
-        if criterion > ranking[0].criterion + ADMISSIBLE_MARGIN:
-            break
+        return identify_frequent(y, replace(request, seasonal=False), decomposable)
+
+    def finish(point: Point) -> Identified:
         kept, found, more = estimable(point.arima(request.seasonal_lag), fit.y, design, request.design, True)
-        results.append(Identified(log, kept, estimate_in_turns(found), notes + more))
-        if admissible(results[-1].fit.model):
-            return results[-1]
-    return results[0]
+        return Identified(log, kept, estimate_in_turns(found), notes + more)
+
+    return best_decomposed(search.ranking(seasonal), finish, decomposable)
 
 
 def _search(x: Array, fit: Fit, request: Request) -> OrderSearch:

@@ -1,18 +1,15 @@
 """Identification with coefficients that are held, and with the user's regressors on trial."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from amb.arima.held import arma_place, estimate_holding
-from amb.arima.regression import Fit
 from amb.identify.automatic import identify
+from amb.identify.ranking import Decomposable
 from amb.identify.request import Identified, Request
 from amb.identify.thresholds import REGRESSOR_LEVEL
 from amb.inference.statistics import chi2_limit
 from amb.names import Array
 from amb.regressors.own import Regressor
-
-Decomposable = Callable[[Fit], Fit]
 
 
 def identify_holding(y: Array, request: Request, decomposable: Decomposable) -> Identified:

@@ -9,6 +9,7 @@ SPARE_VALUES = 3  # degrees of freedom that a fit must leave
 
 LOG_MARGIN = 2.0  # deviance by which levels must beat logs, as in X-13ARIMA-SEATS
 GROWTH_MARGIN = 10.0  # and more for each unit by which the log of the level has moved: growth is read in percent
+VOLATILITY_SPREAD = 1.0  # sd of the log of the variance from block to block
 BLOCK_YEARS, BLOCK_VALUES = 5, 20  # the least over which growth and volatility are taken as steady
 
 SEASONAL_LEVEL = 0.01  # size of the tests for seasons

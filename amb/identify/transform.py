@@ -1,32 +1,44 @@
 """Choose between logs and levels, by the likelihood on the scale of the data.
 
 Growth and volatility change over the decades for reasons of their own, and that says nothing of the scale: US GDP
-would prefer levels only because it became steadier. So each block of years has its own mean and variance. What is
-left is whether the seasons, and the swings within a block, grow with the level.
+would prefer levels only because it became steadier. So each block of years has its own mean, and its own variance
+from a log-normal prior. What is left is whether the seasons and the swings grow with the level.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from amb.arima.regression import Fit, estimate, evaluate, filled
-from amb.identify.outliers import is_exact
-from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, GROWTH_MARGIN, LOG_MARGIN, SEARCH_PRECISION
+from amb.arima.regression import Fit, filled
+from amb.identify.outliers import is_exact, refit
+from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, GROWTH_MARGIN, LOG_MARGIN, VOLATILITY_SPREAD
+from amb.inference.statistics import chi2_limit
 from amb.names import Array
+from amb.regressors.design import Design
+from amb.regressors.outliers import Outlier
 
 
-def prefers_levels(y: Array, logs: Fit, free: bool, per_year: int) -> bool:
-    """Say whether levels beat a fit in `logs`, with its regressors. A date that an outlier explains does not count."""
-    if free:
-        levels = estimate(logs.model, y, logs.regressors, tolerance=SEARCH_PRECISION, restarts=False)
-    else:
-        levels = evaluate(logs.model, y, logs.regressors)
+def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
+    """Say whether levels beat a fit in `logs`. A date that is an outlier on both scales does not count."""
+    levels = refit(replace(logs, y=y), design, free)
     if is_exact(levels) or is_exact(logs):
         return is_exact(levels)
+    if spurious := _outliers_of_logs_alone(levels, design):
+        design = design.with_outliers(set(design.outliers) - spurious)
+        logs, levels = refit(logs, design, free), refit(levels, design, free)
     count, weights = len(logs.residuals), _unexplained(logs)
-    blocks = max(round(count / max(BLOCK_YEARS * per_year, BLOCK_VALUES)), 1)
+    blocks = max(round(count / max(BLOCK_YEARS * design.timeline.per_year, BLOCK_VALUES)), 1)
     starts = np.arange(blocks) * count // blocks
     jacobian = 2 * float(weights @ filled(logs.y)[-count:])
     gain = _deviance(logs, weights, starts) + jacobian - _deviance(levels, weights, starts)
     return gain > LOG_MARGIN + GROWTH_MARGIN * _growth(logs.y)
+
+
+def _outliers_of_logs_alone(levels: Fit, design: Design) -> set[Outlier]:
+    """Return those that are not even significant at 5% in levels. They may be what the wrong scale makes."""
+    limits = chi2_limit(1, 0.05) * levels.sigma2 * levels.unit_covariance.diagonal()
+    weak = levels.coefficients**2 < limits
+    return {x for at, x in enumerate(design.outliers, -len(design.outliers)) if weak[at]}
 
 
 def _unexplained(fit: Fit) -> Array:
@@ -38,7 +50,8 @@ def _deviance(fit: Fit, weights: Array, starts: np.ndarray) -> float:
     counts, sums, squares = np.add.reduceat([_unexplained(fit), fit.residuals, fit.residuals**2], starts, axis=1)
     # The floor keeps a block in which nothing moves from deciding.
     variances = np.maximum((squares - sums**2 / counts) / counts, 1e-4 * fit.sigma2)
-    return float(np.add.reduceat(weights, starts) @ np.log(variances)) + fit.log_det
+    spread = len(starts) * np.log(variances).var() / VOLATILITY_SPREAD**2
+    return float(np.add.reduceat(weights, starts) @ np.log(variances) + spread) + fit.log_det
 
 
 def _growth(x: Array) -> float:

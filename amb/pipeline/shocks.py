@@ -11,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from amb.names import Array
+from amb.notes import Notes
 from amb.pipeline.solution import Solution
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier, parse_events
-from amb.spec.spec import Spec, given_events
+from amb.spec.spec import Spec, given_events, is_derived, own_choices
 
 VISIBLE = 2.0  # innovation sds, above which a fading effect still counts
+NOTABLE = 0.1  # of the peak, below which a date does not count: ripples beside a typing error make no episode
 SHORTEST = 3  # dates of a one-sided episode, if they also last over a month. One with both signs needs twice that
 # The weight that the trend-cycle's filter gives a date's own value. Above this, as for GDP, it follows each quarter.
 FOLLOWS = 0.35
@@ -52,6 +54,14 @@ def stretches(solution: Solution, among: Collection[Outlier]) -> list[Stretch]:
     return [Stretch(found, rows[run], effect[run]) for found, run in zip(members, runs, strict=True) if found]
 
 
+def events(solution: Solution, among: Collection[Outlier]) -> dict[Outlier, float]:
+    """Return the effects of some outliers, with each stretch counted once, by its largest."""
+    outliers, beta = solution.design.outliers, solution.fit.beta
+    sizes = dict(zip(outliers, beta[len(beta) - len(outliers) :].tolist(), strict=True))
+    largest = [max(x.outliers, key=lambda x: abs(sizes[x])) for x in stretches(solution, among)]
+    return {x: sizes[x] for x in (*largest, *among) if x in largest or not x.passes}
+
+
 def listed_shocks(design: Design, spec: Spec) -> frozenset[Outlier]:
     """Return the outliers that a spec itself puts in the cycle."""
     named = parse_events(spec.shocks, (), design.timeline).values() if isinstance(spec.shocks, tuple) else ()
@@ -84,9 +94,10 @@ def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier]) -> 
 
 
 def _lasts(stretch: Stretch, solution: Solution) -> bool:
-    dates, per_year = stretch.rows[-1] - stretch.rows[0] + 1, solution.timeline.per_year
+    size, per_year = np.abs(stretch.effect), solution.timeline.per_year
+    dates = np.count_nonzero(size >= NOTABLE * size.max())
     shortest = max(SHORTEST, per_year // 12 + 1)
-    if abs(stretch.effect.sum()) <= np.abs(stretch.effect).sum() / 2:  # as when sales move from one date to the next
+    if abs(stretch.effect.sum()) <= size.sum() / 2:  # as when sales move from one date to the next
         return bool(dates >= 2 * shortest)
     return bool(dates >= shortest or (per_year <= 4 and (dates >= 2 or _own_weight(solution) >= FOLLOWS)))
 

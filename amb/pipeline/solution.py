@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.algebra.polynomials import differences
-from amb.arima.regression import Fit, evaluate
+from amb.arima.regression import Fit, empty_seasons, evaluate, filled
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, TREND_CYCLE, Row

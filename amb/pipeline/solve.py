@@ -26,11 +26,12 @@ from amb.pipeline.given import (
 )
 from amb.pipeline.held import remark_on_held
 from amb.pipeline.releases import projected, remark
+from amb.pipeline.shocks import placed
 from amb.pipeline.solution import Published, Solution
 from amb.pipeline.totals import missed_totals
 from amb.series import Series
 from amb.series.transform import transform_of
-from amb.spec.spec import Spec, given_events, is_derived, own_choices
+from amb.spec.spec import Spec
 from amb.wording import listing
 
 

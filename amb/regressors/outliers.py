@@ -50,7 +50,9 @@ KINDS = {
         lambda t, _, s, rate: _transient(rate).take(t, mode="clip") * (t >= 0),
         TC_DECAY,
     ),
-    "SO": Kind("Seasonal outlier", "seasonal", lambda t, _, s, rate: np.where(t % s < 1, -1.0, 1 / (s - 1)) * (t < 0), 1.0),
+    "SO": Kind(
+        "Seasonal outlier", "seasonal", lambda t, _, s, rate: np.where(t % s < 1, -1.0, 1 / (s - 1)) * (t < 0), 1.0
+    ),
     "RP": Kind("Ramp", "trend_cycle", lambda t, length, *_: np.clip(t / length, 0.0, 1.0) - 1, has_end=True),
     "TL": Kind("Temporary level shift", "trend_cycle", lambda t, n, *_: 1.0 * ((t >= 0) & (t <= n)), has_end=True),
 }

@@ -6,14 +6,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from amb.components.hp import cutoff_from_lamb
 from amb.diagnostics import Quality, quality
 from amb.errors import ModelError
+from amb.names import Component, Error
 from amb.pipeline.releases import precedents
+from amb.pipeline.shocks import stretches
+from amb.regressors.outliers import Outlier, in_ranges
 from amb.report import words
-from amb.report.units import Units, units_of
+from amb.report.units import Units, is_rate, units_of
 from amb.report.words import number, plain
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.uncertainty.outlook import outlook
@@ -27,6 +29,7 @@ CHECK_NAMES = {
     "seasonal_ljung_box": "Autocorrelation at seasonal lags",
     "normality": "Normality",
     "residual_seasonality": "Seasonality left (QS)",
+    "recent_seasonality": "The same in the latest years",
     "stable_seasonality": "Fixed seasonal pattern left",
     "residual_trading_days": "Trading-day effects left",
     "outlier_share": "Share of outliers",
@@ -109,15 +112,26 @@ class Findings:
     def cycle(self) -> Latest:
         row = self.result.bands("cycle", LEVEL).select("estimate", "lower", "upper").row(self._last)
         value, lower, upper = self.units.shown("cycle", np.array(row)).tolist()
-        return Latest(value, lower, upper, fitted_of(self.result).solution.transform.unit)
+        if self.in_points and self.result.log:
+            trend = float(fitted_of(self.result).columns["trend"][self._last])
+            value, lower, upper = (x * trend / 100 for x in (value, lower, upper))
+        return Latest(value, lower, upper, self._unit)
+
+    @cached_property
+    def in_points(self) -> bool:
+        return is_rate(fitted_of(self.result).series)
+
+    @property
+    def _unit(self) -> str:
+        return " points" if self.in_points else fitted_of(self.result).solution.transform.unit
 
     @cached_property
     def growth(self) -> Latest:
-        return self.change(self.result.growth("trend_cycle", level=LEVEL))
+        return self.change("trend_cycle")
 
     @cached_property
     def cycle_change(self) -> Latest:
-        return self.change(self.result.growth("cycle", level=LEVEL, error="revision"))
+        return self.change("cycle", error="revision")
 
     @cached_property
     def deviation(self) -> float:
@@ -139,14 +153,37 @@ class Findings:
 
     @property
     def headline(self) -> str:
-        """Where the cycle stands."""
+        """Where the cycle stands, after a warning if the latest value is a shock."""
+        return " ".join(filter(None, [self._shock, self._standing]))
+
+    @property
+    def _shock(self) -> str:
+        fitted = fitted_of(self.result)
+        last = Outlier(self._last, "AO")
+        if last not in fitted.detected:
+            return ""
+        solution = fitted.solution
+        (stretch,) = (x for x in stretches(solution, fitted.detected) if last in x.outliers)
+        effect, began = float(stretch.effect[-1]), solution.timeline.label(int(stretch.rows[0]))
+        if solution.log:
+            effect = 100 * math.expm1(effect)
+        size = number(abs(effect), effect) + solution.transform.unit
+        what = "a shock" if len(stretch.rows) == 1 else f"part of a shock that began in {began}"
+        place = solution.design.component_of(last)
+        return (
+            f"The latest value, for {self.date}, is {what}: it lies {size} {'above' if effect > 0 else 'below'} the "
+            f"model's path. Its kind is not yet known: it may pass, last, or be an error. For now it is in the {place}."
+        )
+
+    @property
+    def _standing(self) -> str:
         cycle = self.cycle
         unit = fitted_of(self.result).series.timeline.unit
         when = {"month": "In", "row": "At"}.get(unit, f"In the {self.step} of") + f" {self.date}"
         if cycle.is_nil:
             return f"{when} the cycle is {'about ' * bool(cycle.value)}zero."
         trend, size = float(fitted_of(self.result).columns["trend"][self._last]), cycle.size
-        if not self.result.log and trend > 0:
+        if not (self.result.log or self.in_points) and trend > 0:
             size += f" (or {number(percent := 100 * abs(cycle.value) / trend, percent)}%)"
         return f"{when} the cycle stands {size} {'above' if cycle.value > 0 else 'below'} trend."
 
@@ -175,6 +212,7 @@ class Findings:
             "Transform": "logs, so the components multiply" if result.log else "none, so the components add",
             "Innovations": f"standard deviation {sigma}",
             "Outliers": self._outliers,
+            "In the cycle": listed(in_ranges(solution.design.shocks, solution.timeline), MOST_LISTED),
             "Calendar": self._calendar,
             "Regressors": listed(
                 [f"{plain(x.name)} (in the {words.component_name(x.component)})" for x in solution.design.regressors],
@@ -203,11 +241,15 @@ class Findings:
     def _last(self) -> int:
         return fitted_of(self.result).series.extent.stop - 1
 
-    def change(self, growth: pl.DataFrame) -> Latest:
-        """Read the last row of a table from `growth`."""
-        row = np.array(growth.select("growth", "lower", "upper").row(self._last), dtype=np.float64)
-        value, lower, upper = self.units.cleaned(row, self.result.log).tolist()
-        return Latest(value, lower, upper, fitted_of(self.result).solution.transform.unit)
+    def change(self, component: Component, lag: int = 1, error: Error = "total") -> Latest:
+        """Return the latest growth of a component, or for a rate its change in points."""
+        percent = self.result.log and not self.in_points
+        table = self.result.growth(component, lag, LEVEL, error=error, percent=percent)
+        row = np.array(table.select("growth", "lower", "upper").row(self._last), dtype=np.float64)
+        if self.in_points and self.result.log and component == "cycle":  # the change is that of a factor
+            row *= fitted_of(self.result).columns["trend"][self._last]
+        value, lower, upper = self.units.cleaned(row, percent).tolist()
+        return Latest(value, lower, upper, self._unit)
 
     @property
     def _band(self) -> str:
@@ -238,9 +280,13 @@ class Findings:
 
     @property
     def _deviation(self) -> str:
-        subject = "The deviation, which keeps the irregular and the outliers,"
+        subject = "The deviation, which keeps the irregular,"
         if math.isnan(self.deviation):
             return "The deviation is undefined, since the trend is not positive."
+        if self.in_points:
+            columns = fitted_of(self.result).columns
+            gap = columns["adjusted"][self._last] - columns["trend"][self._last]
+            return f"{subject} is {self.cycle.spell(gap, signed=True)}."
         like = (self.cycle.upper - self.cycle.lower) / 2 if self.result.log else 0.5
         return f"{subject} is {number(self.deviation, like, signed=True)}% of trend."
 
@@ -259,8 +305,7 @@ class Findings:
     @property
     def _outliers(self) -> str:
         design = fitted_of(self.result).solution.design
-        found = sorted(design.outliers, key=lambda outlier: outlier.row)
-        return listed([x.label(design.timeline) for x in found], MOST_LISTED - (len(found) > MOST_LISTED)) or "none"
+        return listed(in_ranges(design.outliers, design.timeline), MOST_LISTED) or "none"
 
     @property
     def _calendar(self) -> str:

@@ -18,7 +18,7 @@ def growth(found: Findings) -> Table:
     extent, period = fitted_of(result).series.extent, found.period or 1
     for component in ("trend_cycle", "adjusted"):
         for lag in (lag for lag in sorted({1, period}) if lag < extent.stop - extent.start):
-            change = found.change(result.growth(component, lag, LEVEL))
+            change = found.change(component, lag)
             name = f"{words.capital(words.component_name(component))}, on the {found.step if lag == 1 else 'year'}"
             if np.isfinite(change.value):
                 band, verdict = (

@@ -1,5 +1,6 @@
 """The units in which a reader sees a component: factors become percent, and rounding errors become zero."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,10 @@ from amb.series import Series
 # The components that swing about zero, or about one in logs. The others are in the data's units.
 SWINGS = ("cycle", "seasonal", "calendar", "irregular")
 ROUNDING = 1e-10
+_RATE = re.compile(
+    r"rate(?![a-z])|(?<![a-z])(ratio|share|percent|pct|tas[as]o?|taxa|taux)|quote|inflation|%", re.IGNORECASE
+)
+_NO_RATE = re.compile(r"exchange|price|index|temp|sales", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,3 +52,15 @@ class Units:
 
 def units_of(result: Decomposition) -> Units:
     return Units.of(fitted_of(result).series, result.log)
+
+
+def is_rate(series: Series) -> bool:
+    """Say whether a series seems to be in percent itself, so that its movements are spoken of in points.
+
+    Its name may say so. Otherwise a rate is small and fractional, and ends near where it began.
+    """
+    y, name = series.values[~np.isnan(series.values)], series.name or ""
+    if not 1 <= (size := np.abs(y).max()) <= 100 or _NO_RATE.search(name):
+        return False
+    early, late = (np.abs(part).mean() for part in np.array_split(y, 2))
+    return bool(_RATE.search(name) or (size <= 30 and y.min() > 0 and (y % 1).any() and 1 / 3 < late / early < 3))

@@ -7,7 +7,7 @@ from amb.arima.model import Arima
 from amb.io.dated import with_projection
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
-from amb.names import AnnualTotals, CycleSource, Data, Dates, Destination, FittedArima, Log, Order, When
+from amb.names import AnnualTotals, CycleSource, Data, Dates, Destination, FittedArima, Log, Order, Shocks, When
 from amb.notes import warn
 from amb.pipeline.solve import run
 from amb.regressors.calendars import CalendarChoice

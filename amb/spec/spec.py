@@ -12,7 +12,19 @@ from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.io.pandas_index import fiscal_year
 from amb.io.writing import write_text
-from amb.names import AnnualTotals, CycleSource, Data, Dates, Destination, FittedArima, Log, Order, PathLike, When
+from amb.names import (
+    AnnualTotals,
+    CycleSource,
+    Data,
+    Dates,
+    Destination,
+    FittedArima,
+    Log,
+    Order,
+    PathLike,
+    Shocks,
+    When,
+)
 from amb.pickles import unpickle
 from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, parse_calendar
 from amb.regressors.calendars.days import WEEKDAYS

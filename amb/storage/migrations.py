@@ -19,7 +19,7 @@ def _to_2(kind: str, content: Any) -> Any:
 
 def _spec_to_2(spec: dict[str, Any], may_be_edited: bool = False) -> dict[str, Any]:
     """Format 1 has no marks of what was saved, but a choice that was given and now differs must have been edited."""
-    spec = spec | {"conventions": "0.1"}
+    spec = spec | {"conventions": "0.1"} | ({"shocks": "none"} if spec.get("origin") is not None else {})
     if not may_be_edited or not (origin := spec.get("origin")):
         return spec
     kept = [key for key in ("log", "order", "seasonal_order", "mean") if key in origin and "model" not in origin]

@@ -12,7 +12,7 @@ from amb.components.rows import Row
 from amb.extraction.estimates import extract
 from amb.identify.outliers import outlier_penalty
 from amb.names import Array
-from amb.pipeline.shocks import stretches
+from amb.pipeline.shocks import events
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import DETECTED, Outlier, asks_for_search
 from amb.spec.spec import Spec
@@ -54,13 +54,13 @@ def default_errors(
     responses = [math.sqrt(chance * x.fit.sigma2) * _response(x, horizon, memory) for chance, x in members]
     response = _response(solution, horizon, memory)
 
-    events, jumps = list(other_calendars(solution, own)), []
+    readings, jumps = list(other_calendars(solution, own)), []
     if asks_for_search(own.outliers):
         found = [x for x in detected if x.kind in DETECTED]
-        events += other_outliers(solution, own, found)
+        readings += other_outliers(solution, own, found)
         jumps = _outliers_to_come(solution, found, horizon, memory)
     # Raise σ² by its expected increase over the other outlier sets.
-    increase = max(sum(chance * (x.fit.sigma2 / fit.sigma2 - 1) for group in events for chance, x in group), 0.0)
+    increase = max(sum(chance * (x.fit.sigma2 / fit.sigma2 - 1) for group in readings for chance, x in group), 0.0)
     estimated = len(fit.beta) - len(fit.held) + fit.model.mean + len(reflections(fit.model)) * (own.model is None)
     freedom = max(fit.size - estimated, 1)
     # Residuals as large as outliers count as jumps, and are left out of the variance of the rest.
@@ -76,7 +76,7 @@ def default_errors(
         (np.array(responses), math.sqrt(sum(chance for chance, _ in members) * fit.sigma2) * response),
         math.sqrt(fit.sigma2) * _effects(solution, horizon),
         math.sqrt(fit.sigma2) * _lasting_effects(solution, horizon, memory),
-        shifts(events),
+        shifts(readings),
         jumps,
         past_scale=fit.size / freedom,
         future_scale=ratio * (1 + increase) * float(residuals @ residuals) / freedom,
@@ -93,14 +93,11 @@ def _outliers_to_come(solution: Solution, found: list[Outlier], horizon: int, me
 
     Only a level shift revises the dates before it.
     """
-    design, jumps = solution.design, []
-    sizes = dict(zip(design.outliers, solution.fit.beta[len(solution.fit.beta) - len(design.outliers) :], strict=True))
-    events = [max(x.outliers, key=lambda x: abs(sizes[x])) for x in stretches(solution, found)]
-    events += [x for x in found if not x.passes]
-    for kind, component in sorted({(x.kind, design.component_of(x)) for x in events}):
+    design, sizes, jumps = solution.design, events(solution, found), []
+    for kind, component in sorted({(x.kind, design.component_of(x)) for x in sizes}):
         t, lag = np.arange(-memory, horizon + 3), design.timeline.seasonal_lag
         now, never = (Outlier(row, kind).column(t, lag, design.tc_rate) for row in (0, t[-1] // lag * lag + lag))
-        own = np.array([sizes[x] for x in events if (x.kind, design.component_of(x)) == (kind, component)])
+        own = np.array([sizes[x] for x in sizes if (x.kind, design.component_of(x)) == (kind, component)])
         jumps.append(Jumps(solution.allocated(now - never, component)[:, :-2], own, 1 / len(solution.y)))
     return jumps
 

@@ -25,13 +25,14 @@ def test_the_scan_equals_a_regression_for_every_date_and_kind(seed):
     fit = evaluate(model, y, regressors)
     for kind, gains in zip(DETECTED, scan(fit), strict=True):
         larger = [evaluate(model, y, np.vstack([regressors, Outlier(at, kind).column(rows, 4)])) for at in rows]
-        assert_allclose(gains, [(fit.sigma2 - x.sigma2) * fit.size for x in larger], atol=1e-7)
+        searched = (rows >= 8) & (rows < 32) & (model.seasonal_d > 0) if kind == "SO" else True
+        assert_allclose(gains, np.array([(fit.sigma2 - x.sigma2) * fit.size for x in larger]) * searched, atol=1e-7)
 
 
 @pytest.mark.parametrize("kind", DETECTED)
 def test_a_planted_outlier_of_five_sds_is_found_at_its_date(kind):
     def found(seed):
-        at = 3 + seed * 37 % 144
+        at = 24 + seed * 37 % 102 if kind == "SO" else 3 + seed * 37 % 144
         y = airline(150, seed) + 5 * (-1) ** seed * Outlier(at, kind).column(np.arange(150), 12)
         return at in amb.decompose(y, period=12).outliers["t"]
 
@@ -105,11 +106,11 @@ def test_calendar_effects_are_kept_only_when_they_are_there():
     assert share(lambda seed: amb.decompose(airline(120, seed), period=12, start="2000-01").spec.calendar, 100) <= 0.08
 
 
-def test_us_gdp_is_read_in_percent_with_2020_as_an_outlier():
+def test_us_gdp_is_read_in_percent_with_2020_in_its_cycle():
     fit = amb.decompose(amb.datasets.load("us_gdp"))
     assert fit.log
     assert "AO 2020Q2" in fit.spec.outliers
-    assert column(fit, "cycle")[201] == pytest.approx(0.98, abs=0.01)
+    assert column(fit, "cycle")[201] == pytest.approx(0.91, abs=0.01)
     assert column(fit, "deviation")[201] == pytest.approx(-9, abs=0.5)
 
 

@@ -104,6 +104,7 @@ def test_a_regressor_is_aligned_by_date_and_goes_to_its_component(home):
     )
     y, given = airline(120, 0), {"regressors": x, "regressor_components": {"x": home}, "outliers": False}
     before, after = (amb.decompose(z, **KNOWN, **given) for z in (y, y + 4 * x.to_numpy()[12:132]))
+    x = x - x[12:132].mean() * (home == "cycle")  # the cycle keeps a mean of zero
     assert_allclose(column(after, home) - column(before, home), 4 * x[12:132], atol=1e-8)
     assert_allclose(after.forecast(6)[home] - before.forecast(6)[home], 4 * x[132:138], atol=1e-8)
 

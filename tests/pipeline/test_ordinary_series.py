@@ -94,7 +94,7 @@ def test_a_short_series_across_2020(length):
         ([*range(40), np.inf], {}, "infinite"),
         ([*range(40), "x"], {}, "'x'"),
         (1e200 * np.arange(50.0), {}, "Rescale"),
-        (np.where(np.arange(96) % 12 == 3, np.nan, airline(96, 0)), {}, "season has too few values"),
+        (np.where(np.arange(96) % 12 == 3, np.nan, airline(96, 0)), {"seasonal_order": (0, 2, 1)}, "too few values"),
     ],
 )
 def test_unusable_data_get_an_error_that_names_the_cause(y, choices, cause):

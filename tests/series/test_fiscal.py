@@ -94,7 +94,9 @@ def test_regressors_are_aligned_by_their_days():
 def test_a_fiscal_year_outlasts_saving_updates_and_the_script(freq):
     make = pd.period_range if freq == "Q-FEB" else pd.date_range
     data = pd.Series(SALES, make("2000-03-01", periods=len(SALES), freq=freq))
-    fit = pickle.loads(pickle.dumps(amb.decompose(data[:-2], calendar=["working_days"], annual_totals=True)))
+    fit = pickle.loads(
+        pickle.dumps(amb.decompose(data[:-2], calendar=["working_days"], annual_totals=True, shocks="none"))
+    )
     dates = data.index.to_timestamp() if freq == "Q-FEB" else data.index
     newer, plain = fit.update(data), fit.update(pl.DataFrame({"date": dates.to_numpy(), "y": SALES}))
     assert outlier_rows(newer) == [SPIKE]

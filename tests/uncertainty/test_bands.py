@@ -173,7 +173,9 @@ def test_a_jump_at_the_last_date_may_turn_out_to_be_a_level_shift():
     fit, final = (amb.decompose(y[:n], period=4, log=False) for n in (80, None))
     assert (fit.outliers["kind"].to_list(), final.outliers["kind"].to_list()) == (["AO"], ["LS"])
     settled = final.components["cycle"][79]
-    assert fit.bands("cycle")["lower"][-1] < settled < fit.bands("cycle", known_model=True)["lower"][-1]
+    assert fit.bands("cycle", known_model=True)["upper"][-1] < settled < fit.bands("cycle")["upper"][-1]
+    passing = amb.decompose(y[:80], period=4, log=False, shocks="none")
+    assert passing.bands("cycle")["lower"][-1] < settled < passing.bands("cycle", known_model=True)["lower"][-1]
     named = amb.decompose(y[:80], period=4, log=False, outliers=["AO 79", "auto"])
     assert width(named.bands("cycle"))[-1] < width(fit.bands("cycle"))[-1] / 2
 

@@ -103,7 +103,7 @@ def test_no_future_data_revise_the_size_of_an_old_outlier():
 def test_an_outlier_at_the_last_date_is_as_likely_to_be_of_each_kind():
     y = walk(shocks(400))
     y[-1] += 40
-    estimate, variance, _ = ahead(decompose(y, model=WALK, outliers=["auto"]), 1)
+    estimate, variance, _ = ahead(decompose(y, model=WALK, outliers=["auto"], shocks="none"), 1)
     forecasts = y[-2] + (y[-1] - y[-2]) * np.array([0.0, 0.7, 1.0])  # after an AO, a TC and an LS
     # The rest of the band is under 1% of this.
     assert variance == pytest.approx(np.mean((forecasts - estimate) ** 2), rel=0.02)

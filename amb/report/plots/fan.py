@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from amb.checks import whole
 from amb.names import Array, Component, Error
+from amb.pipeline.shocks import stretches
 from amb.pipeline.solution import known_horizon
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
@@ -83,6 +84,15 @@ def banded(
     ahead = "Forecast" if series.projection is None else "With your projection"
     colour = BLUE if COLOURS[component] == INK else COLOURS[component]
 
+    solution = fitted_of(result).solution
+    shown = (
+        found.rows[found.rows >= time.rows.start] - time.rows.start
+        for found in stretches(solution, solution.design.shocks)
+    )
+    episodes = [
+        (x[at[0]] - time.step / 2, x[at[-1]] + time.step / 2) for at in shown if len(at) and component == "cycle"
+    ]
+
     def draw(ax: Axes) -> None:
         if is_swing:
             baseline(ax)
@@ -98,6 +108,8 @@ def banded(
         if horizon:
             line(ax, x[last:], estimate[last:], colour, 1.5, ahead, linestyle=(0, (2.5, 1.5)), zorder=3)
             ax.axvline(x[last], color=PALE, linewidth=0.7, zorder=1)
+        for i, (first, end) in enumerate(episodes):
+            ax.axvspan(first, end, color=PALE, alpha=0.3, linewidth=0, zorder=0, label=None if i else "Shock")
         if beside is not None:
             line(ax, x[: last + 1], beside[1], GREY, 0.7, beside[0], alpha=0.8)
         for i, (lower, upper) in enumerate(reversed(limits)):
