@@ -214,9 +214,11 @@ def filled(y: Array) -> Array:
     return values
 
 
-def empty_seasons(y: Array, lag: int) -> np.ndarray:
-    """Return the first position of each season that never has a value."""
-    return np.flatnonzero(np.bincount(np.flatnonzero(~np.isnan(y)) % lag, minlength=lag) == 0)
+def empty_seasons(y: Array, lag: float) -> np.ndarray:
+    """Return the first position of each season that never has a value. A fractional lag mixes its seasons."""
+    if lag % 1:
+        return np.arange(0)
+    return np.flatnonzero(np.bincount(np.flatnonzero(~np.isnan(y)) % int(lag), minlength=int(lag)) == 0)
 
 
 def difference_rows(polynomial: Array, rows: Array) -> Array:

@@ -41,7 +41,7 @@ WAVES = (1, 3, 8)  # how many harmonics of the year each test of weekly seasons 
 
 def identify_frequent(y: Array, request: Request, decomposable: Decomposable) -> Identified:
     """Settle every choice that is open, as `automatic.identify` does."""
-    if request.seasonal is None and moves_in_steps(y, round(request.seasonal_lag)):
+    if request.seasonal is None and moves_in_steps(y, request.seasonal_lag):
         request = replace(request, seasonal=False)
     free, is_weekly = request.model is None, request.design.timeline.fractional
     model = request.model or default_point(request.fixed, request.seasonal is not False).arima(request.seasonal_lag)

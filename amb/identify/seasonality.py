@@ -63,7 +63,7 @@ def _contrasts(period: int, count: int) -> Array:
     return (np.arange(count) % period == np.arange(1, period)[:, None]) - 1 / period
 
 
-def moves_in_steps(y: Array, lag: int) -> bool:
+def moves_in_steps(y: Array, lag: float) -> bool:
     """Say whether a series rests for several periods after nearly every change, as a policy rate does.
 
     Regular steps make the differences periodic, but nobody would call the series seasonal. That is, unless it
@@ -72,6 +72,6 @@ def moves_in_steps(y: Array, lag: int) -> bool:
     changes = np.flatnonzero(y[1:] != y[:-1])
     if 3 * len(changes) > len(y) or 4 * int(np.count_nonzero(np.diff(changes) == 1)) > len(changes):
         return False
-    signs, seasons = np.nan_to_num(np.sign(np.diff(y))), np.arange(len(y) - 1) % lag
+    signs, seasons = np.nan_to_num(np.sign(np.diff(y))), (np.arange(len(y) - 1) % lag).astype(int)
     usual = np.bincount(seasons, signs) / np.bincount(seasons)
     return bool(min(usual.max(), -usual.min()) < REGULAR_STEPS)

@@ -147,7 +147,7 @@ class Solution:
 
     def _centre_on_known_seasons(self, rows: Array) -> None:
         """A season that never has a value has no known effect. It gets none, and the others are centred."""
-        lag, n = self.timeline.seasonal_lag, len(self.y)
+        lag, n = int(self.timeline.seasonal_lag), len(self.y)
         unknown = np.isin(np.arange(rows.shape[1]) % lag, empty_seasons(self.y, lag))
         years = slice(lag * (n // lag) or n)
         level = rows[Row.SEASONAL, years][~unknown[years]].mean()
