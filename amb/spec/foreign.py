@@ -22,14 +22,20 @@ def as_arima(given: Any) -> Arima:
         raise InputError("The statsmodels model has a state beyond its ARIMA one. Fit a plain ARIMA or SARIMAX.")
     _, d, _ = model.order
     _, seasonal_d, _, period = model.seasonal_order
-    step = period or 1
+    # The result's polynomial_* arrays are the model's own, which its next fit or loglike overwrites.
+    params = dict(zip(model.param_names, np.asarray(given.params), strict=True))
+
+    def coefficients(prefix: str, step: int) -> list[float]:
+        lags = [int(name.removeprefix(prefix)) for name in params if name.startswith(prefix)]
+        return [params.get(f"{prefix}{lag}", 0.0) for lag in range(step, max(lags, default=0) + 1, step)]
+
     return Arima(
-        ar=-given.polynomial_ar[1:] + 0.0,
+        ar=coefficients("ar.L", 1),
         d=d,
-        ma=given.polynomial_ma[1:],
-        seasonal_ar=-given.polynomial_seasonal_ar[step::step] + 0.0,
+        ma=coefficients("ma.L", 1),
+        seasonal_ar=coefficients("ar.S.L", period or 1),
         seasonal_d=seasonal_d,
-        seasonal_ma=given.polynomial_seasonal_ma[step::step],
+        seasonal_ma=coefficients("ma.S.L", period or 1),
         period=period if any(model.seasonal_order[:3]) else None,
         mean=_has_mean(model, d + seasonal_d),
     )
