@@ -14,14 +14,17 @@ do. It is indefinite, so it is solved by LU with pivoting. At a gap the first co
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from amb.algebra.polynomials import ONE, differences, square, squared_gain
 from amb.errors import ModelError
+from amb.filters.banded import BandedLU
 from amb.names import Array
 
-_MOST_GIGABYTES = 12
+_MOST_GIGABYTES = 1.25  # held at once
+_LARGEST_BAND = 12  # gigabytes of factors in all, which bounds the time
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +72,8 @@ def solve(x: Array, parts: Sequence[Part], regressors: Array | None = None) -> S
     # The trend reproduces a constant, so taking one out costs nothing and keeps the level out of the
     # rounding.
     origin = x[seen].mean()
+    system = _System(parts, seen, 1 + len(z))
     data = np.where(seen, np.vstack([x - origin, z]), 0.0)
-    system = _System(parts, seen)
     solutions = system.solve(system.right_side(data))
     solutions += system.solve(system.residual(data, solutions))  # one refinement undoes poor pivots
     left = np.where(seen, data - system.components(solutions).sum(1), 0.0)
@@ -80,9 +83,10 @@ def solve(x: Array, parts: Sequence[Part], regressors: Array | None = None) -> S
         raise _undetermined() from None
     unknowns = solutions[0] - effects @ solutions[1:]
     # The error is what another refinement would change, or a change in the last digit of the coefficients.
-    errors = [system.residual(data[:1] - effects @ data[1:], unknowns[None])[0], system.rounding(unknowns)]
-    slip = system.components(system.solve(np.array(errors)))
-    error = np.abs(slip).max() / (np.abs(data[0]).max() or 1.0)
+    del solutions, left
+    slip = np.empty((2, len(unknowns)))
+    slip[0], slip[1] = system.residual(data[:1] - effects @ data[1:], unknowns[None])[0], system.rounding(unknowns)
+    error = np.abs(system.components(system.solve(slip))).max() / (np.abs(data[0]).max() or 1.0)
     components = system.components(unknowns[None])[0].copy()
     components[0] += origin + effects @ z
     if not np.isfinite(error):
@@ -103,47 +107,22 @@ class _System:
     A multiplier stands at the middle date of its constraint, which halves the bandwidth.
     """
 
-    def __init__(self, parts: Sequence[Part], seen: Array) -> None:
-        from scipy.linalg.lapack import dgbtrf
-
+    def __init__(self, parts: Sequence[Part], seen: Array, sides: int) -> None:
         self.parts, self.seen = parts, seen
         self.stride = 2 * len(parts)
-        self.width = max(abs(rows.start - columns.start) for rows, columns, _ in self._diagonals())
-        shape = (3 * self.width + 1, self.stride * len(seen))
-        if (gigabytes := 8e-9 * shape[0] * shape[1]) > _MOST_GIGABYTES:
-            raise ModelError(
-                f"{len(seen):,} dates with these orders and this season need {gigabytes:.0f} GB, and the "
-                f"limit is {_MOST_GIGABYTES}. Use a shorter series or a shorter season."
-            )
-        band = np.zeros(shape, order="F")
-        for rows, columns, value in self._diagonals():
-            band[2 * self.width + rows.start - columns.start, columns] = value
-        self.factors, self.pivots, singular = dgbtrf(band, self.width, self.width, overwrite_ab=True)
-        if singular:
-            raise _undetermined()
-
-    def _diagonals(self) -> Iterator[tuple[slice, slice, float | Array]]:
-        """Yield the matrix as runs of entries, one for each date: their rows, columns and value."""
-        n, k = len(self.seen), len(self.parts)
-
-        def run(slot: int, first: int, count: int) -> slice:
-            return slice(first * self.stride + slot, (first + max(count, 0)) * self.stride, self.stride)
-
-        for i, part in enumerate(self.parts):
-            for j in range(k):
-                yield run(i, 0, n), run(j, 0, n), self.seen
-            p = len(part.ar) - 1
-            count, first = n - p, p // 2
-            for lag, coefficient in enumerate(part.ar):
-                yield run(k + i, first, count), run(i, p - lag, count), coefficient
-                yield run(i, p - lag, count), run(k + i, first, count), coefficient
-            for lag, covariance in enumerate(square(part.ma) / part.lamb):
-                early, late = run(k + i, first, count - lag), run(k + i, first + lag, count - lag)
-                yield early, late, -covariance
-                if lag:
-                    yield late, early, -covariance
-            for unused in (run(k + i, 0, first), run(k + i, first + count, p - first)):
-                yield unused, unused, 1.0
+        width = max(abs(rows.start - columns.start) for rows, columns, _ in _diagonals(parts, seen))
+        self.matrix = BandedLU(size := self.stride * len(seen), width, self.stride, partial(_diagonals, parts, seen))
+        held = self.matrix.bytes_held + 24 * sides * size
+        for need, limit, what in (
+            (held, _MOST_GIGABYTES, "memory"),
+            (self.matrix.band_bytes, _LARGEST_BAND, "factors"),
+        ):
+            if need > 1e9 * limit:
+                raise ModelError(
+                    f"{len(seen):,} dates with these orders, seasons and breaks need {need / 1e9:,.2f} GB of {what}, "
+                    f"and the limit is {limit}. Use fewer dates or breaks, or a shorter season, such as seasonal=7 "
+                    "for the week in daily data."
+                )
 
     def right_side(self, data: Array) -> Array:
         sides = np.zeros((*data.shape, self.stride))
@@ -151,23 +130,48 @@ class _System:
         return sides.reshape(len(data), -1)
 
     def solve(self, sides: Array) -> Array:
-        from scipy.linalg.lapack import dgbtrs
-
-        return dgbtrs(self.factors, self.width, self.width, sides.T, self.pivots, overwrite_b=True)[0].T
+        try:
+            return self.matrix.solve(sides)
+        except np.linalg.LinAlgError:
+            raise _undetermined() from None
 
     def components(self, unknowns: Array) -> Array:
         return unknowns.reshape(len(unknowns), -1, self.stride)[..., : len(self.parts)].swapaxes(1, 2)
 
     def residual(self, data: Array, unknowns: Array) -> Array:
         sides = self.right_side(data)
-        for rows, columns, value in self._diagonals():
+        for rows, columns, value in self.matrix.diagonals():
             sides[:, rows] -= value * unknowns[:, columns]
         return sides
 
     def rounding(self, unknowns: Array) -> Array:
         """Return what the left side gains when each coefficient that is not whole grows by a rounding error."""
         change = np.zeros(len(unknowns))
-        for rows, columns, value in self._diagonals():
+        for rows, columns, value in self.matrix.diagonals():
             if isinstance(value, float) and not value.is_integer():
                 change[rows] += abs(value) * unknowns[columns]
         return change * (np.finfo(np.float64).eps / 2)
+
+
+def _diagonals(parts: Sequence[Part], seen: Array) -> Iterator[tuple[slice, slice, float | Array]]:
+    """Yield the matrix as runs of entries, one for each date: their rows, columns and value."""
+    n, k, stride = len(seen), len(parts), 2 * len(parts)
+
+    def run(slot: int, first: int, count: int) -> slice:
+        return slice(first * stride + slot, (first + max(count, 0)) * stride, stride)
+
+    for i, part in enumerate(parts):
+        for j in range(k):
+            yield run(i, 0, n), run(j, 0, n), seen
+        p = len(part.ar) - 1
+        count, first = n - p, p // 2
+        for lag, coefficient in enumerate(part.ar):
+            yield run(k + i, first, count), run(i, p - lag, count), coefficient
+            yield run(i, p - lag, count), run(k + i, first, count), coefficient
+        for lag, covariance in enumerate(square(part.ma) / part.lamb):
+            early, late = run(k + i, first, count - lag), run(k + i, first + lag, count - lag)
+            yield early, late, -covariance
+            if lag:
+                yield late, early, -covariance
+        for unused in (run(k + i, 0, first), run(k + i, first + count, p - first)):
+            yield unused, unused, 1.0
