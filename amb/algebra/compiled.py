@@ -5,11 +5,14 @@ other share a file. Kernels are scalar loops: array expressions and slice assign
 """
 
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+
+from amb.notes import warn
 
 # Indexing by `at(i)` spares numba's test for a negative index, which doubles the cost of a short inner loop.
 at = np.uint64
@@ -22,9 +25,27 @@ def kernel(function: _Function, *, reorder: bool = False) -> _Function:
     """Compile `function` on first use, and keep the code on disk if any folder is writable."""
     options = {**_OPTIONS, "fastmath": {"reassoc", "contract"} if reorder else False}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:
         return cast(_Function, numba.njit(**options)(function))
+    if store := getattr(compiled, "_cache", None):  # there is none with NUMBA_DISABLE_JIT
+        store.save_overload = partial(_save_if_possible, store.save_overload)
+    return cast(_Function, compiled)
+
+
+def _save_if_possible(save: Callable[..., None], *code: object) -> None:
+    try:
+        save(*code)
+    except OSError as error:
+        _warn_unsaved(error.strerror)
+
+
+@cache
+def _warn_unsaved(cause: str) -> None:
+    warn(
+        f"The compiled code could not be kept ({cause}), so the next run will compile again. Free some space, or set "
+        "NUMBA_CACHE_DIR to another folder."
+    )
 
 
 def summing_kernel(function: _Function) -> _Function:

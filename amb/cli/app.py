@@ -10,7 +10,7 @@ import typer
 from amb import __version__
 from amb.cli import decompose, filter, reproduce
 from amb.cli.flags import PLAIN, Command
-from amb.cli.terminal import say
+from amb.cli.terminal import say, spell_out_what_cannot_be_encoded
 
 EXAMPLES = """\b
 Examples:
@@ -55,4 +55,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # exit, would take a quarter of a short run.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+    spell_out_what_cannot_be_encoded()
     app(arguments, prog_name="amb")

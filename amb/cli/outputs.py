@@ -1,7 +1,9 @@
 """Where a command's answers go."""
 
+import io
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from amb.cli.terminal import flag, say
@@ -75,8 +77,10 @@ def write_plot(result: Any, path: str) -> None:
     from matplotlib import pyplot
 
     figure = result.plot().figure
+    # In memory first: matplotlib's PDF writer hides a failed write behind an error of its own.
+    figure.savefig(picture := io.BytesIO(), format=Path(path).suffix[1:].lower() or "png", dpi=150)
     with atomic_write(path) as draft:
-        figure.savefig(draft, dpi=150)
+        draft.write_bytes(picture.getvalue())
     pyplot.close(figure)
 
 

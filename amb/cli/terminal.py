@@ -1,7 +1,10 @@
 """What the command line prints. Names come from files, so they are shown as text and never obeyed."""
 
+import codecs
+import io
 import re
 import sys
+import unicodedata
 from collections.abc import Collection
 
 from amb.report.words import plain
@@ -9,6 +12,7 @@ from amb.report.words import plain
 _KEYWORD = re.compile(
     r"""(?P<quoted>(?<!\w)'[^'\n]*'|"[^"\n]*")|(?<![\w-])(?P<name>[a-z_]+)=(?P<value>True|False|(?=[\w'"(\[-]))?"""
 )
+_SIGNS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "±": "+/-", "×": "x", "→": "->", "≈": "~", "’": "'"}
 
 
 def printable(text: str) -> str:
@@ -20,11 +24,29 @@ def one_line(text: str) -> str:
     return printable(text).replace("\n", r"\n")
 
 
+def spell_out_what_cannot_be_encoded() -> None:
+    """Let a console with a narrow code page, such as Windows-1252, show λ as lambda and ≤ as <=."""
+
+    def spelled(character: str) -> str:
+        if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
+            name = greek[2].replace("LAMDA", "LAMBDA")
+            return name.lower() if greek[1] == "SMALL" else name.title()
+        plain_form = _SIGNS.get(character) or unicodedata.normalize("NFKC", character)
+        return plain_form if plain_form.isascii() else ascii(character)[1:-1]
+
+    def handle(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return spelled(error.object[error.start]), error.start + 1
+
+    codecs.register_error("amb.spell", handle)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="amb.spell")
+
+
 def say(text: str, *, aside: bool = False) -> None:
-    """Print to standard output, or `aside` to standard error, in whatever the stream can encode."""
-    stream = sys.stderr if aside else sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(printable(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    """Print to standard output, or `aside` to standard error."""
+    print(printable(text), file=sys.stderr if aside else sys.stdout, flush=True)
 
 
 def flag(keyword: str) -> str:

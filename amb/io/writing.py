@@ -14,6 +14,7 @@ from pathlib import Path
 import polars as pl
 
 from amb.errors import InputError
+from amb.io.drafts import drafted
 from amb.names import PathLike
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_TEXT = 1_048_576, 16_384, 32_767
@@ -23,28 +24,22 @@ _FIRST_EXCEL_DAY = dt.date(1900, 3, 1)
 
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[Path]:
-    """Yield a temporary path, with the same name, whose file replaces `path` only if the block succeeds.
+    """Yield a temporary path, with the same extension, whose file replaces `path` only if the block succeeds.
 
-    A link is followed and an earlier file's permissions are kept. A device or pipe, such as /dev/stdout,
+    A link is followed and an earlier file's rights are kept. A device or pipe, such as /dev/stdout,
     cannot be replaced, so the finished file is copied into it.
     """
     given = Path(path).expanduser()
     try:
         _check_place(given)
-        stream = _is_stream(given)
-        target = given if stream else Path(os.path.realpath(given))
-        with tempfile.TemporaryDirectory(prefix=".amb-", dir=None if stream else target.parent) as folder:
-            draft = Path(folder, given.name)
-            yield draft
-            if stream:
-                with draft.open("rb") as source, target.open("ab") as sink:
+        if _is_stream(given):
+            with tempfile.TemporaryDirectory(prefix="amb-") as folder:
+                yield (draft := Path(folder, given.name))
+                with draft.open("rb") as source, given.open("ab") as sink:
                     shutil.copyfileobj(source, sink)
-                return
-            with draft.open("rb+") as finished:
-                os.fsync(finished.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+        else:
+            with drafted(Path(os.path.realpath(given)), given.suffix) as draft:
+                yield draft
     except BrokenPipeError:
         raise  # the reader has gone, as after `| head`: no fault of the path
     except OSError as error:
@@ -80,8 +75,12 @@ def write_table(table: pl.DataFrame | pl.LazyFrame, path: PathLike) -> None:
     if os.fspath(path) == "-":
         with tempfile.TemporaryDirectory(prefix="amb-") as folder:
             _write_csv(table.lazy(), draft := Path(folder, "table.csv"))
-            with draft.open(encoding="utf-8", newline="") as text:
-                shutil.copyfileobj(text, sys.stdout)
+            sys.stdout.flush()
+            if hasattr(sys.stdout, "buffer"):  # UTF-8, whatever the console's code page
+                with draft.open("rb") as source:
+                    shutil.copyfileobj(source, sys.stdout.buffer)
+            else:
+                sys.stdout.write(draft.read_bytes().decode())
         sys.stdout.flush()
         return
     writer = _writer(Path(path).expanduser())
@@ -158,8 +157,9 @@ def _write_parquet(table: pl.LazyFrame, path: Path) -> None:
 
 def _write_json(table: pl.LazyFrame, path: Path) -> None:
     """Write an array with an object for each row. polars streams only the objects, one to a line."""
-    table.sink_ndjson(objects := path.with_suffix(".lines"))
-    with objects.open("rb") as lines, path.open("wb") as file:
+    with tempfile.TemporaryFile(dir=path.parent) as lines, path.open("wb") as file:
+        table.sink_ndjson(lines)
+        lines.seek(0)
         file.write(b"[")
         for i, line in enumerate(lines):
             file.write((b",\n" if i else b"\n") + line.rstrip())
@@ -182,9 +182,12 @@ def _write_excel(table: pl.LazyFrame, path: Path) -> None:
             f"The table does not fit an Excel sheet, which holds {EXCEL_ROWS - 1:,} rows under a header and "
             f"{EXCEL_COLUMNS:,} columns. Write it to a .parquet or .csv file."
         )
-    options = {"constant_memory": True, "tmpdir": str(path.parent), "default_date_format": "yyyy-mm-dd"}
+    options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}
     try:
-        with xlsxwriter.Workbook(path, options) as book:
+        with (
+            tempfile.TemporaryDirectory(prefix="amb-") as rows,
+            xlsxwriter.Workbook(path, options | {"tmpdir": rows}) as book,
+        ):
             sheet, bold = book.add_worksheet("amb"), book.add_format({"bold": True})
             sheet.freeze_panes(1, 0)
             for j, name in enumerate(frame.columns):
