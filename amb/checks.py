@@ -10,6 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from amb.errors import InputError
 from amb.wording import listed
 
+LONGEST_HORIZON = 100_000  # periods
+MOST_TERMS = 2_000
+MOST_TERM_VALUES = 20_000_000  # terms times dates: 160 MB, of which a fit holds several copies
+
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
@@ -28,6 +32,19 @@ def whole(name: str, value: Any, least: int) -> int:
     if not (_is_number(value) and value == int(value) and value >= least):
         raise InputError(f"{name}={value!r} must be a whole number, {least} or more.")
     return int(value)
+
+
+def periods_ahead(name: str, value: Any, least: int, most: int = LONGEST_HORIZON) -> int:
+    """Require a horizon of at least `least`, and within the limit."""
+    if (horizon := whole(name, value, least)) > most:
+        raise InputError(f"{name}={value!r} is beyond the limit of {most:,} periods. Ask for fewer.")
+    return horizon
+
+
+def limit_terms(count: int, dates: int, what: str) -> None:
+    """Refuse a regression whose matrix would not fit in memory."""
+    if count > (most := min(MOST_TERMS, MOST_TERM_VALUES // max(dates, 1))):
+        raise InputError(f"There are {count:,} {what}, and the limit at this length is {most:,}. Give fewer.")
 
 
 def switch(name: str, value: Any) -> bool:

@@ -10,10 +10,17 @@ from amb.storage.batch import batch_from_dict
 from amb.storage.result import result_from_dict
 from amb.storage.spec import spec_from_dict
 
+
+def _batch(saved: Any) -> Batch:
+    batch = Batch(batch_from_dict(saved))
+    _ = batch.summary  # a row that does not fit the table is damage, and is reported now
+    return batch
+
+
 READERS: files.Readers = {
     "decomposition": lambda saved: Decomposition(result_from_dict(saved)),
     "spec": spec_from_dict,
-    "batch": lambda saved: Batch(batch_from_dict(saved)),
+    "batch": _batch,
     "specs": lambda saved: {name: spec_from_dict(spec) for name, spec in saved.items()},
 }
 

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from amb.algebra.polynomials import ONE, differences, multiply, seasonal_sum, squared_gain
 from amb.algebra.spectrum import Spectrum
 from amb.arima.model import is_fractional, largest_root
-from amb.checks import frequencies, whole
+from amb.checks import frequencies, periods_ahead, whole
 from amb.components.allocation import seasonal_unit_roots
 from amb.components.estimators import Estimators
 from amb.components.rows import MODEL_COMPONENTS
@@ -119,7 +119,7 @@ class Estimator:
         self._require_variance()
         count = len(self._omega)
         power = np.abs(self._response) ** 2
-        k = np.arange(min(whole("lags", lags, 0) + 1, count))  # beyond the grid, nothing is left
+        k = np.arange(min(periods_ahead("lags", lags, 0, FINEST_GRID) + 1, count))  # beyond the grid, nothing is left
         covariances = (np.fft.fft(power, 2 * count)[k] * np.exp(-0.5j * np.pi * k / count)).real
         return np.pad(covariances / covariances[0], (0, lags + 1 - len(k)))
 

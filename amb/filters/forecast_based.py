@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from amb.algebra.polynomials import add
 from amb.arima import Arima, Fit, estimate
-from amb.checks import whole
+from amb.checks import limit_terms, whole
 from amb.errors import InputError
 from amb.filters.extension import fit_arima, limit_gaps
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
@@ -39,6 +39,7 @@ def hamilton(
     h = whole("horizon", 2 * sample.need_period("horizon= and lags=") if horizon is None else horizon, 1)
     p = whole("lags", sample.need_period("horizon= and lags=") if lags is None else lags, 1)
     sample.need_values(h + 2 * p + 1, "Use a longer series, a shorter horizon, or fewer lags")
+    limit_terms(p, min(len(sample.x), _BLOCK), "lags")
     origin = np.nanmean(sample.x)
     x = sample.x - origin
     past, later = sliding_window_view(x[:-h], p)[:, ::-1], x[h + p - 1 :]
@@ -70,7 +71,7 @@ def hamilton(
 
 
 def _hamilton_response(horizon: int, slopes: Array, omega: Array) -> Responses:
-    return trend_and_cycle(1 - np.exp(-1j * np.outer(omega, horizon + np.arange(len(slopes)))) @ slopes)
+    return trend_and_cycle(1 - np.exp(-1j * omega * horizon) * np.polyval(slopes[::-1], np.exp(-1j * omega)))
 
 
 def beveridge_nelson(

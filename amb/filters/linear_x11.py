@@ -140,6 +140,7 @@ def _components(whole: Array, parts: dict[str, Array], cycle: Array) -> dict[str
 
 
 def _response(weights: dict[str, Array], lamb: float, omega: Array) -> Responses:
-    gains = {name: np.cos(np.outer(omega, np.arange(len(w)) - len(w) // 2)) @ w for name, w in weights.items()}
+    lag = np.exp(-1j * omega)
+    gains = {name: (np.polyval(w, lag) / lag ** (len(w) // 2)).real for name, w in weights.items()}
     cycle = HodrickPrescott(lamb).cycle_gain(omega) * gains.get("trend_cycle", gains["adjusted"])
     return _components(np.ones(len(omega)), gains, cycle)

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from amb.checks import between, frequencies, whole
+from amb.checks import between, frequencies, periods_ahead
 from amb.errors import InputError, ModelError
 from amb.io.pandas_index import to_pandas
 from amb.names import Array, FilterComponent
@@ -96,7 +96,7 @@ class FilterResult:
                 f"This {self.method} result has no model to forecast with. hp without extend=, trend_cycle "
                 "and exponential_smoothing forecast, and so does amb.decompose."
             )
-        parts = self._forecast(whole("h", h, 1), ar_only)
+        parts = self._forecast(periods_ahead("h", h, 1), ar_only)
         columns = {"observed": np.sum(list(parts.values()), axis=0), **parts}
         return self._series.table({name: self._in_units(x) for name, x in columns.items()}, self._extent.stop)
 

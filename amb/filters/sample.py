@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.checks import switch
+from amb.checks import limit_terms, switch
 from amb.errors import InputError
 from amb.filters.result import Columns, FilterResult, Responses
 from amb.io.inputs import as_series
@@ -91,6 +91,7 @@ class Sample:
         several = isinstance(breaks, Iterable) and not isinstance(breaks, str)
         locate = self.series.timeline.locate
         positions = sorted(locate(when) - self.extent.start for when in (breaks if several else [breaks]))
+        limit_terms(len(positions), len(self.x), "breaks")
         for before, position in zip([0, *positions], positions, strict=False):
             if not 0 < position < len(self.x):
                 raise InputError(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from amb.arima.model import Arima, require_stationary, with_bounded_ma
+from amb.checks import limit_terms
 from amb.errors import InputError
 from amb.identify.estimable import values_needed
 from amb.identify.orders import Fixed, default_point
@@ -148,6 +149,9 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
             f"{subject} has {gaps:,} missing values, and the limit at its length is {most:,}. Pass the part that is "
             "nearly complete, or aggregate to a lower frequency."
         )
+    limit_terms(
+        len(request.design.regressors) + len(request.design.outliers), len(y), "regressors, outliers and breaks"
+    )
     if count < max(SHORT_YEARS * period * seasonal, SHORT_VALUES):
         notes.alert(f"{subject} is short, with {count} values: the model and the components are uncertain.")
 

@@ -23,6 +23,7 @@ T = TypeVar("T")
 POLICIES = get_args(ReplayPolicy)
 FIRST_YEARS = 6  # of data in the first vintage, by default
 MOST_VINTAGES = 240  # by default
+MOST_REPLAYED_VALUES = 25_000_000  # vintages times dates, since the estimates of each are kept
 SPANS, SPAN_YEARS, SPAN_VALUES = 4, 11, 30
 # The components that are factors in logs, and those whose sum or product each is a factor of.
 BASES = {
@@ -153,6 +154,11 @@ def first_row(series: Series, start: Any) -> int:
                 f"start={start!r} leaves nothing to replay. Give a date after {timeline.label(extent.start)} and "
                 f"before {timeline.label(last)}, with some years of data up to it."
             )
+        if last - row > (most := MOST_REPLAYED_VALUES // len(series)):
+            raise InputError(
+                f"start={start!r} asks for {last - row:,} vintages, and the limit at this length is {most:,}. Start at "
+                f"{timeline.label(last - most)} or later."
+            )
         return row
     usual = max(FIRST_YEARS * period, SHORT_VALUES)
     count = usual if usual + 2 * period <= extent.stop - extent.start else fewest_values(series)
@@ -161,7 +167,7 @@ def first_row(series: Series, start: Any) -> int:
             f"The series is too short to replay: the first vintage takes {count} values, and it has "
             f"{extent.stop - extent.start}. Pass a longer series."
         )
-    return max(row, extent.stop - MOST_VINTAGES)
+    return max(row, extent.stop - min(MOST_VINTAGES, MOST_REPLAYED_VALUES // len(series)))
 
 
 def growing(series: Series, first: int) -> list[slice]:

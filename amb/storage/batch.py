@@ -16,8 +16,8 @@ from amb.names import Array
 from amb.pipeline.fitted import FittedSeries, Previous
 from amb.series import Series
 from amb.spec.spec import Spec
-from amb.storage import files
-from amb.storage.result import STORED, by_name, run_from_dict, run_to_dict, stacked
+from amb.storage import checked, files
+from amb.storage.result import STORED, by_name, check_columns, run_from_dict, run_to_dict, stacked
 from amb.storage.series import series_from_dict, series_to_dict
 from amb.storage.spec import spec_from_dict, spec_to_dict
 
@@ -35,10 +35,12 @@ class Kept(NamedTuple):
         return cls(stacked(fitted.columns), before, json.dumps(run_to_dict(fitted)))
 
     def fitted(self, series: Series) -> FittedSeries:
-        return run_from_dict(json.loads(self.rest), series, self.columns, self.previous)
+        with files.as_damage("The saved batch"):  # its results are not rebuilt until they are asked for
+            return run_from_dict(json.loads(self.rest), series, self.columns, self.previous)
 
     def spec(self) -> Spec:
-        return spec_from_dict(json.loads(self.rest)["spec"])
+        with files.as_damage("The saved batch"):
+            return spec_from_dict(json.loads(self.rest)["spec"])
 
     def before(self) -> Previous | None:
         if self.previous is None:
@@ -74,7 +76,10 @@ def batch_to_json(batch: Outcomes) -> str:
 
 def batch_from_dict(saved: Mapping[str, Any]) -> Outcomes:
     found = {item["row"]["series"]: _outcome(item) for item in saved["series"]}
-    return Outcomes(found, spec_from_dict(saved["spec"]), dict(saved["layout"]))
+    layout = dict(saved["layout"])
+    if not isinstance(layout["by"], str | list | None) or not {"column", "period"} <= layout.keys():
+        raise ValueError("the layout of the data is not valid")
+    return Outcomes(found, spec_from_dict(saved["spec"]), layout)
 
 
 def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
@@ -86,12 +91,16 @@ def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
 
 
 def _outcome(saved: Mapping[str, Any]) -> Outcome:
+    if not isinstance(saved["row"]["series"], str) or saved["row"]["status"] not in ("ok", "failed"):
+        raise ValueError("a series has no name or no status")
     if "result" not in saved:
         return Outcome(dict(saved["row"]))
     columns = from_bytes(base64.b64decode(saved["components"]))
     previous = saved["previous"] and from_bytes(base64.b64decode(saved["previous"]))
-    kept = Kept(columns, previous, json.dumps(saved["result"]))
-    return Outcome(dict(saved["row"]), series_from_dict(saved["series"]), kept)
+    check_columns(series := series_from_dict(saved["series"]), columns, previous)
+    if previous is not None:
+        checked.row(saved["result"]["previous"]["first"])
+    return Outcome(dict(saved["row"]), series, Kept(columns, previous, json.dumps(saved["result"])))
 
 
 def to_bytes(columns: Array) -> bytes:

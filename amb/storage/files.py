@@ -2,9 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+import polars as pl
 
 from amb.errors import InputError
 from amb.names import PathLike
@@ -25,17 +28,16 @@ def dumps(kind: str, content: Mapping[str, Any]) -> str:
 
 def loads(text: str | bytes, readers: Readers, source: str) -> Any:
     """Rebuild what `dumps` wrote, with the reader for its kind. `source` names the text in messages."""
-    damaged = f"{source} is damaged, or was not saved by amb: {{}}. Restore it from a copy, or save it again."
     try:
         document = json.loads(text)
     except (ValueError, TypeError, RecursionError) as error:
-        raise InputError(damaged.replace("{}", f"it is not valid JSON ({error})")) from None
+        raise _damaged(source, f"it is not valid JSON ({error})") from None
     label = document.get("format") if isinstance(document, dict) else None
     if not isinstance(label, str) or not label.startswith("amb."):
-        raise InputError(damaged.replace("{}", 'it has no "format" of amb\'s'))
+        raise _damaged(source, 'it has no "format" of amb\'s')
     kind, version = label.removeprefix("amb."), document.get("format_version")
     if type(version) is not int or version < 1:
-        raise InputError(damaged.replace("{}", f"its format version is {version!r}"))
+        raise _damaged(source, f"its format version is {version!r}")
     if version > FORMAT_VERSION:
         raise InputError(
             f"{source} has format version {version}, which is newer than this amb reads "
@@ -43,13 +45,26 @@ def loads(text: str | bytes, readers: Readers, source: str) -> Any:
         )
     if kind not in readers:
         raise InputError(f"{source} holds a {kind}, not a {' or '.join(readers)}. Open it with `amb.load`.")
-    try:
+    with as_damage(source):
         if kind not in _EDITABLE and document["sha256"] != checksum(document["content"]):
             raise ValueError("its content does not match its checksum")
         return readers[kind](migrated(kind, version, document["content"]))
-    except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
+
+
+def _damaged(source: str, cause: str) -> InputError:
+    return InputError(
+        f"{source} is damaged, or was not saved by amb: {cause}. Restore it from a copy, or save it again."
+    )
+
+
+@contextmanager
+def as_damage(source: str) -> Iterator[None]:
+    """Report whatever goes wrong in rebuilding saved content as a fault of that content."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, pl.exceptions.PolarsError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise InputError(damaged.replace("{}", cause)) from None
+        raise _damaged(source, cause) from None
 
 
 def read(path: PathLike, readers: Readers) -> Any:

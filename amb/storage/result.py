@@ -13,7 +13,7 @@ from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.solution import Published
 from amb.pipeline.solve import restore
 from amb.series.series import Series
-from amb.storage import files
+from amb.storage import checked, files
 from amb.storage.series import series_from_dict, series_to_dict
 from amb.storage.spec import spec_from_dict, spec_to_dict
 
@@ -45,14 +45,24 @@ def run_to_dict(fitted: FittedSeries) -> dict[str, Any]:
 
 
 def run_from_dict(saved: Mapping[str, Any], series: Series, columns: Array, before: Array | None) -> FittedSeries:
+    check_columns(series, columns, before)
     spec = spec_from_dict(saved["spec"])
+    if spec.model and any(
+        np.abs(np.roots([1, *ma])).max(initial=0) >= 1 for ma in (spec.model.ma, spec.model.seasonal_ma)
+    ):
+        raise ValueError("its model is not invertible")
     solution = restore(series, spec)
     if (published := saved["published"]) is not None:
         effects = np.array(published["effects"], dtype=np.float64).reshape(2, -1)
-        solution = replace(solution, published=Published(published["first"], effects))
-    previous = None if before is None else Previous(saved["previous"]["first"], by_name(before))
+        solution = replace(solution, published=Published(checked.row(published["first"]), effects))
+    previous = None if before is None else Previous(checked.row(saved["previous"]["first"]), by_name(before))
     asked = replace(spec, model=None) if saved["estimated"] else spec
-    return FittedSeries(solution, asked, Notes(saved["notes"]), by_name(columns), previous)
+    return FittedSeries(solution, asked, Notes(checked.sentences(saved["notes"])), by_name(columns), previous)
+
+
+def check_columns(series: Series, columns: Array, before: Array | None) -> None:
+    if columns.shape != (len(STORED), len(series)) or (before is not None and np.ndim(before) != 2):
+        raise ValueError("the components do not have one value for each date")
 
 
 def stacked(columns: Mapping[str, Any]) -> Array:

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from amb.io.pandas_index import plain_index
+from amb.io.spacing import MAX_YEARS
 from amb.io.values import with_nones
 from amb.series.series import Labels, Release, Series
 from amb.series.spelling import is_integer
 from amb.series.timeline import FiscalYear, Timeline
+from amb.storage import checked
 
 _UNITS = ("row", "month", "half_month", "day", "business_day", "listed")
 
@@ -41,12 +43,21 @@ def series_from_dict(saved: Mapping[str, Any]) -> Series:
         raise ValueError("the values are not a list of finite numbers")
     if (labels := saved["labels"]) is not None:
         rows = None if labels["rows"] is None else np.array(labels["rows"], dtype=np.int64)
+        if rows is not None and not (rows.ndim == 1 and len(rows) and 0 <= rows.min() <= rows.max() < len(values)):
+            raise ValueError("the rows of the pandas index are not those of the series")
+        if _length(labels["index"]) != len(values if rows is None else rows):
+            raise ValueError("the pandas index does not have one label for each value")
         labels = Labels(dict(labels["index"]), rows, bool(labels["are_dates"]))
+    if not isinstance(saved["name"], str | None):
+        raise ValueError("the name is not a text")
+    timeline = timeline_from_dict(saved["timeline"])
+    if timeline.dated and np.abs(timeline.days(np.array([0, len(values) - 1]))).max() > 366 * MAX_YEARS:
+        raise ValueError("the dates are not valid")
     return Series(
         values,
-        timeline_from_dict(saved["timeline"]),
+        timeline,
         saved["name"],
-        tuple(saved["notes"]),
+        checked.sentences(saved["notes"]),
         labels,
         releases=tuple(map(_release_from_dict, saved.get("releases", ()))),
         projection=np.array(saved["projection"], dtype=np.float64) if "projection" in saved else None,
@@ -60,6 +71,13 @@ def _release_to_dict(release: Release) -> dict[str, Any]:
 
 def _release_from_dict(saved: Mapping[str, Any]) -> Release:
     return Release(saved["name"], saved["issued"], series_from_dict(saved["series"]))
+
+
+def _length(index: Mapping[str, Any]) -> int:
+    labels = index["values"]
+    if index["kind"] == "levels":
+        return _length(labels[0])
+    return len(range(*labels)) if index["kind"] == "range" else len(labels)
 
 
 def timeline_to_dict(timeline: Timeline) -> dict[str, Any]:

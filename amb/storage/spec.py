@@ -100,4 +100,6 @@ def _regressor(saved: Mapping[str, Any]) -> StoredRegressor:
     values = tuple(None if value is None else float(value) for value in values)
     if not values or not math.isfinite(sum(filter(None, values))):
         raise ValueError(f"the regressor {name!r} has no finite values")
+    if not isinstance(name, str):
+        raise ValueError(f"{name!r} is not the name of a regressor")
     return StoredRegressor(name, component, period, start, values)

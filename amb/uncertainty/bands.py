@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 import polars as pl
 
-from amb.checks import one_of, switch, whole
+from amb.checks import one_of, periods_ahead, switch, whole
 from amb.components.canonical import estimators
 from amb.components.revisions import Revisions, revisions_of_sum
 from amb.components.rows import selector
@@ -18,8 +18,6 @@ from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.releases import precedents, too_few
 from amb.pipeline.solution import Solution
 from amb.uncertainty.outlook import outlook
-
-LONGEST_HORIZON = 100_000
 
 
 def revisions(solution: Solution, component: str) -> Revisions:
@@ -82,7 +80,7 @@ def forecast(
 ) -> pl.DataFrame:
     source = with_source(fitted, source, known_model)
     level, known_model = None if level is None else _level(level), switch("known_model", known_model)
-    view, solution = outlook(fitted, _horizon("h", h, 1), regressors), fitted.solution
+    view, solution = outlook(fitted, periods_ahead("h", h, 1), regressors), fitted.solution
     columns = view.columns
     if level is not None:
         band = view.band(level_of(columns, "observed", fitted.solution.log), level, False, known_model, source)
@@ -115,13 +113,7 @@ def _level(level: Any) -> float:
     return float(level)
 
 
-def _horizon(name: str, value: Any, least: int) -> int:
-    if (horizon := whole(name, value, least)) > LONGEST_HORIZON:
-        raise InputError(f"{name}={value!r} is beyond the limit of {LONGEST_HORIZON:,} periods. Ask for fewer.")
-    return horizon
-
-
 def beyond_last_row(fitted: FittedSeries, horizon: Any) -> int:
     """Count a horizon from the last value, so that forecasts also fill any empty rows after it."""
-    series, horizon = fitted.series, _horizon("horizon", horizon, 0)
+    series, horizon = fitted.series, periods_ahead("horizon", horizon, 0)
     return horizon and horizon + len(series) - series.extent.stop

@@ -1,0 +1,19 @@
+"""Checks on saved values. A checksum finds damage, but not an edit that was given a fresh one."""
+
+from typing import Any
+
+from amb.series.spelling import is_integer
+
+_FARTHEST_ROW = 10**7
+
+
+def row(saved: Any) -> int:
+    if not is_integer(saved) or abs(saved) > _FARTHEST_ROW:
+        raise ValueError(f"{saved!r} is not a row")
+    return saved
+
+
+def sentences(saved: Any) -> tuple[str, ...]:
+    if not isinstance(saved, list | tuple) or not all(isinstance(text, str) for text in saved):
+        raise ValueError("the notes are not a list of texts")
+    return tuple(saved)
