@@ -7,7 +7,7 @@ that it depends on, so one whose data, choices or version of amb have changed is
 import hashlib
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -17,9 +17,10 @@ import polars as pl
 from polars.io.plugins import register_io_source
 
 from amb import __version__
+from amb.batch.delivery import long_table
 from amb.batch.plan import Plan
 from amb.batch.progress import progress_bar
-from amb.batch.summary import Record, components_table, summary_table, urgent_first
+from amb.batch.summary import Record, summary_table, urgent_first
 from amb.batch.tasks import Task, outcomes, rebuilt
 from amb.errors import InputError
 from amb.series import Series, Timeline
@@ -75,19 +76,19 @@ class Journal:
         pieces = (self.names[at : at + 1000] for at in range(0, len(self.names), 1000))
         return urgent_first(pl.concat(summary_table(list(map(self._row, names))) for names in pieces))
 
-    def components(self) -> pl.LazyFrame:
-        """Return the components as a table that is read from the journal a piece at a time, while it is written.
+    def table(self, columns: Sequence[str], level: float | None) -> pl.LazyFrame:
+        """Return a long table that is read from the journal a piece at a time, while it is written.
 
         It is for writing whole: it takes no filter. A scan of files would read ahead of the writer without bound.
         """
 
-        def pieces(columns: list[str] | None = None, *_: Any) -> Iterator[pl.DataFrame]:
+        def pieces(wanted: list[str] | None = None, *_: Any) -> Iterator[pl.DataFrame]:
             group, rows = {}, 0
             for name, outcome in self:
                 group[name], rows = outcome, rows + len(outcome.series or ())
                 if rows >= ROWS_AT_ONCE or name == self.names[-1]:
-                    if (piece := components_table(group)).height:
-                        yield piece.select(columns or pl.all())
+                    if (piece := long_table(group, columns, level)).height:
+                        yield piece.select(wanted or pl.all())
                     group, rows = {}, 0
 
         return register_io_source(pieces, schema=next(pieces()).schema)

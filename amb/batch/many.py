@@ -154,6 +154,12 @@ class Batch:
         """Write the batch as JSON, for `amb.load`. An interrupted save leaves an earlier file whole."""
         write_text(batch_to_json(self._kept), path)
 
+    def report(self, path: PathLike) -> None:
+        """Write one HTML file that works offline: the series that need a look, and what the last update changed."""
+        from amb.report.batch import report
+
+        report(self._kept.by_name.items(), path)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return unpickle, (batch_to_json(self._kept),)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from amb.batch.news import news
 from amb.batch.summary import Record, failed_row, ok_row
 from amb.batch.workers import LocalWorkers, Workers, cores, spread
 from amb.checks import whole
@@ -44,11 +45,12 @@ def perform(task: Task) -> tuple[Record, Kept | None, Timeline | None]:
     """Return the row of the quality table, the result, and its timeline. The parent has the values already."""
     try:
         if task.earlier is None:
-            fitted = run(task.series, task.spec or Spec())
+            fitted, changes = run(task.series, task.spec or Spec()), {}
         else:
             assert task.earlier.kept and task.earlier.series
-            fitted = update(task.earlier.kept.fitted(task.earlier.series), task.series, **task.policy or {})
-        return ok_row(task.name, fitted, task.flag), Kept.of(fitted), fitted.series.timeline
+            fitted = update(old := task.earlier.kept.fitted(task.earlier.series), task.series, **task.policy or {})
+            changes = news(old, fitted)
+        return ok_row(task.name, fitted, task.flag) | changes, Kept.of(fitted), fitted.series.timeline
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a panic in polars is no `Exception`
@@ -88,7 +90,9 @@ def rebuilt(task: Task, row: Record, kept: Kept | None, timeline: Timeline | Non
     """Join what `perform` returned with the series that stayed here."""
     if kept is None or timeline is None:
         return failure(task.name, row["error"], task.earlier)
-    series = task.series
+    series, before = task.series, task.earlier and task.earlier.row.get("verdict", "failed")
+    if before not in (None, row["verdict"]):
+        row = row | {"verdict_before": before}
     return Outcome(row, series if series.timeline == timeline else replace(series, timeline=timeline), kept)
 
 

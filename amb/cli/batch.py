@@ -13,7 +13,8 @@ from amb.batch.many import Batch, layout_of, outcomes_of
 from amb.batch.plan import plan_batch, plan_update
 from amb.batch.summary import tally, to_review
 from amb.batch.tasks import checked_jobs
-from amb.cli.outputs import Flags, check_flags, check_outputs, pages, tell, write_pages
+from amb.cli.delivery import table_options, write_wide
+from amb.cli.outputs import Flags, check_flags, check_outputs, is_batch_report, pages, tell, write_pages
 from amb.cli.source import Source
 from amb.cli.terminal import as_flags, one_line, say
 from amb.errors import InputError
@@ -29,7 +30,8 @@ SHOWN = 10  # series that need a look
 def run_batch(source: Source, choices: dict[str, Any], earlier: Batch | None, flags: Flags) -> int:
     """Return the exit status: 1 if any series failed."""
     jobs, found = checked_jobs(flags["jobs"]), source.many()
-    if (flags["out"] or "").lower().endswith(".xlsx") and source.table.height * len(found) >= EXCEL_ROWS:
+    rows = source.table.height * (1 if flags["wide"] else len(found))
+    if (flags["out"] or "").lower().endswith(".xlsx") and rows >= EXCEL_ROWS:
         raise InputError(f"The result would pass the {EXCEL_ROWS:,} rows of a sheet. Write a .parquet or .csv file.")
     if earlier is None:
         plan, common = plan_batch(found, choices)
@@ -91,8 +93,11 @@ def _write(journal: Journal, flags: Flags) -> pl.DataFrame:
     """Write every output, and return the quality table."""
     if flags["save_spec"] is not None:
         write_text(specs_to_json({name: x.kept.spec() for name, x in journal if x.kept}), flags["save_spec"])
-    if flags["report"] is not None or flags["plot"] is not None:
-        files = pages(flags, journal.names)
+    if is_batch_report(flags, journal.names):
+        from amb.report.batch import report
+
+        report(journal, flags["report"])
+    if any((files := pages(flags, journal.names)).values()):
         for name, outcome in journal:
             if outcome.ok and outcome.kept and outcome.series:
                 with held():
@@ -102,7 +107,11 @@ def _write(journal: Journal, flags: Flags) -> pl.DataFrame:
         write_table(summary, flags["summary"])
     # A run in which every series failed leaves an earlier file as it was.
     if flags["out"] is not None and (summary["status"] == "ok").any():
-        write_table(journal.components(), flags["out"])
+        table = journal.table(*table_options(flags))
+        if flags["wide"]:
+            write_wide(table.collect(), flags["out"])
+        else:
+            write_table(table, flags["out"])
     return summary
 
 

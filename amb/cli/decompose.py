@@ -19,6 +19,7 @@ Examples:
   amb decompose gdp.csv --no-seasonal --outliers "AO 2020Q2,auto" --out -
   amb decompose sales.csv --order 0,1,1 --seasonal-order 0,1,1 --save-spec spec.json
   amb decompose all.csv --out all.parquet --summary quality.csv --save may.json
+  amb decompose all.csv --table adjusted,calendar_adjusted --wide --out all.xlsx --report all.html
   amb decompose all.csv --update may.json --out all.parquet --save june.json
 """
 
@@ -26,7 +27,10 @@ Examples:
 def decompose(
     file: flags.File,
     out: flags.Out = None,
-    report: Annotated[Text, option("FILE.html", "Write the report. In a batch, put {series} in the name.")] = None,
+    table: Annotated[Texts, option("COLUMNS", "The columns of --out, such as adjusted,calendar_adjusted.")] = None,
+    level: Annotated[float | None, option("NUMBER", "Add each column's limits to --out, as in 0.95.")] = None,
+    wide: Annotated[bool, typer.Option("--wide", help="Series across; in a workbook, a sheet a column.")] = False,
+    report: Annotated[Text, option("FILE.html", "Write the report. With {series} in the name, one a series.")] = None,
     plot: Annotated[Text, option("FILE.png", "Draw the overview, as .png, .svg or .pdf. Takes {series} too.")] = None,
     summary: Annotated[Text, option("FILE", "Write the quality table, a row for each series.")] = None,
     save: Annotated[Text, option("FILE.json", "Save the result, for --update and amb.load.")] = None,
@@ -55,6 +59,10 @@ def decompose(
     ] = None,
     harmonics: Annotated[Text, option("N|LIST", "Days: the waves of the year, such as 10, or 1,2,4.")] = None,
     week_ends: Annotated[Text, option("DAY", "Weeks: the day that ends each. Default: that of the dates.")] = None,
+    holidays: Annotated[Texts, option("LIST|FILE", "Further days off: 2024-05-10, 12-24 or easter+1.")] = None,
+    weekend: Annotated[Text, option("DAYS", "The weekend, such as Fri,Sat. Default: the country's.")] = None,
+    bridge_days: Annotated[Text, option(SWITCH, "A lone working day beside a holiday is off.")] = None,
+    festival: Annotated[Texts, option("NAME=DATES", "A term to force: fair=dates.txt[:BEFORE:AFTER].")] = None,
     regressors: Annotated[Text, option("FILE", "A dated table of regressors.")] = None,
     regressor_components: Annotated[
         Texts, option("LIST", "The regressors' component, or pairs such as strike=irregular.")
@@ -68,7 +76,9 @@ def decompose(
     lamb: Annotated[float | None, option("NUMBER", "The HP smoothing. Default: 1600 on quarters.")] = None,
     cutoff: Annotated[float | None, option("YEARS", "The HP filter's half-gain period.")] = None,
     cycle_from: Annotated[Text, option("NAME", "trend_cycle (the default) or adjusted.")] = None,
-    annual_totals: Annotated[Text, option(SWITCH, "Make adjusted annual totals equal the raw ones.")] = None,
+    annual_totals: Annotated[
+        Text, option("[yes|no|calendar_adjusted]", "Make adjusted annual totals equal the raw ones, or those.")
+    ] = None,
     conventions: Annotated[Text, option("0.1", "Keep the shocks, calendars and weeks of that version.")] = None,
     spec: Annotated[Text, option("FILE.json", "Choices from --save-spec or --save. Flags override them.")] = None,
     update: Annotated[Text, option("FILE.json", "Update a result from --save with the data in FILE.")] = None,

@@ -25,7 +25,8 @@ PLAIN: dict[str, Any] = {
 
 INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports a program that SIGINT or SIGPIPE stopped
 SWITCH = "[yes|no]"
-_SETTING = re.compile("|".join([*TRUTH, "already", "percent", "auto", "arima", r"\d+", ".*=.*", "airline.*"]), re.I)
+_WORDS = ("already", "percent", "calendar.adjusted", "auto", "arima", "airline.*")
+_SETTING = re.compile("|".join([*TRUTH, *_WORDS, r"\d+", ".*=.*"]), re.I)
 _NUMBER = re.compile(r"\d+(\.\d*)?")
 _PERIOD = re.compile(r"\d[\dQq-]*")
 

@@ -41,9 +41,15 @@ def check_flags(flags: Flags, names: list[str]) -> None:
         check_outputs([page], *inputs)
 
 
+def is_batch_report(flags: Flags, names: list[str]) -> bool:
+    return len(names) > 1 and flags["report"] is not None and PLACEHOLDER not in flags["report"]
+
+
 def pages(flags: Flags, names: list[str]) -> dict[str, dict[str, str]]:
     """Return the files of each series' report and plot. A name is made safe for a file, and kept distinct."""
     wanted = {kind: flags[kind] for kind in ("report", "plot") if flags[kind] is not None}
+    if is_batch_report(flags, names):
+        del wanted["report"]
     for kind, path in wanted.items():
         if len(names) > 1 and PLACEHOLDER not in path:
             stem, _, extension = path.rpartition(".")

@@ -4,14 +4,17 @@ from collections.abc import Callable
 from typing import Any
 
 import amb
-from amb.cli import values
+from amb.batch.delivery import named
+from amb.cli import calendars, values
+from amb.cli.delivery import table_options, write_wide
 from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
 from amb.cli.source import Source, read_source
 from amb.cli.terminal import announce_compiling, flag
 from amb.errors import InputError
 from amb.io.writing import write_table
 from amb.results.decompose import decompose
-from amb.results.decomposition import Decomposition
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.results.delivery import table
 from amb.spec.spec import CHOICES, Spec
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
@@ -25,8 +28,9 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "fixed": values.fixed,
     "span": values.span,
     "cycle_from": lambda text: text.replace("-", "_"),
-    **dict.fromkeys(("log", "seasonal", "order", "seasonal_order", "mean", "annual_totals"), values.value),
     "harmonics": values.value,
+    **dict.fromkeys(("log", "seasonal", "order", "seasonal_order", "mean"), values.value),
+    "annual_totals": lambda text: values.value(text.replace("-", "_")),
 }
 
 
@@ -36,6 +40,7 @@ def run(flags: Flags) -> int:
     check_flags(flags, [])
     if flags["jobs"] is not None and flags["jobs"] < 1 and flags["jobs"] != -1:
         raise InputError(f"--jobs {flags['jobs']} must be at least 1, or -1 for every core.")
+    table_options(flags)
     choices = _choices(flags)
     earlier = None if flags["update"] is None else _saved(flags["update"])
     source = read_source(flags["file"], flags)
@@ -53,7 +58,7 @@ def run(flags: Flags) -> int:
 
 def _choices(flags: Flags) -> dict[str, Any]:
     """Return the keywords of `decompose`, or with --update those of `update`."""
-    given = [name for name in (*CHOICES, "spec", "refit", "revise_from") if flags[name] is not None]
+    given = [name for name in (*CHOICES, *calendars.FLAGS, "spec", "refit", "revise_from") if flags[name] is not None]
     of_update = ("refit", "revise_from", "outliers", "regressors")
     for name in given:
         if flags["update"] is None and name in of_update[:2]:
@@ -64,7 +69,10 @@ def _choices(flags: Flags) -> dict[str, Any]:
                 "saved file as --spec."
             )
     parsers = _PARSERS | {"spec": _spec}
-    return {name: parsers[name](flags[name]) if name in parsers else flags[name] for name in given}
+    choices = {name: parsers[name](flags[name]) if name in parsers else flags[name] for name in given}
+    if any(name in choices for name in calendars.FLAGS):
+        choices["calendar"] = calendars.own_calendar(choices.get("calendar"), flags)
+    return {name: value for name, value in choices.items() if name not in calendars.FLAGS}
 
 
 def _spec(path: str) -> Spec | dict[str, Spec]:
@@ -98,7 +106,11 @@ def _one(result: Decomposition, flags: Flags) -> int:
     for files in pages(flags, [result.name or "series"]).values():
         write_pages(result, files)
     if flags["out"] is not None:  # last, so that a reader who closes the pipe costs no file
-        write_table(result.components, flags["out"])
+        found = table(fitted_of(result), *table_options(flags))
+        if flags["wide"]:
+            write_wide(named(result.name or "series", found), flags["out"])
+        else:
+            write_table(found, flags["out"])
     if not flags["quiet"]:
         tell(result.summary(), flags)
     return 0

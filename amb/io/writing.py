@@ -7,9 +7,10 @@ import shutil
 import stat
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -173,11 +174,19 @@ class _Exact(float):
         return float.__repr__(self)
 
 
+def write_workbook(sheets: Mapping[str, pl.DataFrame], path: PathLike) -> None:
+    with atomic_write(path) as draft:
+        _write_sheets(sheets, draft)
+
+
 def _write_excel(table: pl.LazyFrame, path: Path) -> None:
+    _write_sheets({"amb": table.head(EXCEL_ROWS).collect()}, path)
+
+
+def _write_sheets(sheets: Mapping[str, pl.DataFrame], path: Path) -> None:
     import xlsxwriter
 
-    frame = table.head(EXCEL_ROWS).collect()
-    if frame.height >= EXCEL_ROWS or frame.width > EXCEL_COLUMNS:
+    if any(frame.height >= EXCEL_ROWS or frame.width > EXCEL_COLUMNS for frame in sheets.values()):
         raise InputError(
             f"The table does not fit an Excel sheet, which holds {EXCEL_ROWS - 1:,} rows under a header and "
             f"{EXCEL_COLUMNS:,} columns. Write it to a .parquet or .csv file."
@@ -188,23 +197,27 @@ def _write_excel(table: pl.LazyFrame, path: Path) -> None:
             tempfile.TemporaryDirectory(prefix="amb-") as rows,
             xlsxwriter.Workbook(path, options | {"tmpdir": rows}) as book,
         ):
-            sheet, bold = book.add_worksheet("amb"), book.add_format({"bold": True})
-            sheet.freeze_panes(1, 0)
-            for j, name in enumerate(frame.columns):
-                sheet.set_column(j, j, min(max(len(name) + 2, 13), 40))
-                sheet.write_string(0, j, name[:EXCEL_TEXT], bold)
-            for i, row in enumerate(frame.iter_rows(), start=1):
-                for j, value in enumerate(row):
-                    if isinstance(value, bool):
-                        sheet.write_boolean(i, j, value)
-                    elif isinstance(value, int | float) and math.isfinite(value):
-                        sheet.write_number(i, j, _Exact(value))
-                    elif type(value) is dt.date and value >= _FIRST_EXCEL_DAY:
-                        sheet.write_datetime(i, j, value)
-                    elif value is not None and value == value:  # NaN is an empty cell
-                        sheet.write_string(i, j, str(value)[:EXCEL_TEXT])
+            for name, frame in sheets.items():
+                _fill(book.add_worksheet(name), frame, book.add_format({"bold": True}))
     except xlsxwriter.exceptions.XlsxFileError as error:
         raise OSError(str(error)) from error
+
+
+def _fill(sheet: Any, frame: pl.DataFrame, bold: Any) -> None:
+    sheet.freeze_panes(1, 1)
+    for j, name in enumerate(frame.columns):
+        sheet.set_column(j, j, min(max(len(name) + 2, 13), 40))
+        sheet.write_string(0, j, name[:EXCEL_TEXT], bold)
+    for i, row in enumerate(frame.iter_rows(), start=1):
+        for j, value in enumerate(row):
+            if isinstance(value, bool):
+                sheet.write_boolean(i, j, value)
+            elif isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(i, j, _Exact(value))
+            elif type(value) is dt.date and value >= _FIRST_EXCEL_DAY:
+                sheet.write_datetime(i, j, value)
+            elif value is not None and value == value:  # NaN is an empty cell
+                sheet.write_string(i, j, str(value)[:EXCEL_TEXT])
 
 
 _WRITERS = {

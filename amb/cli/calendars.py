@@ -1,0 +1,47 @@
+"""The flags that make an `amb.Calendar` and its festivals."""
+
+import os
+import re
+from typing import Any
+
+from amb.cli import values
+from amb.cli.outputs import Flags
+from amb.errors import InputError
+from amb.regressors.calendars import Calendar, Festival, parse_calendar
+
+FLAGS = ("holidays", "weekend", "bridge_days", "festival")
+_FESTIVAL = re.compile(r"([^=]+)=(.+?)(?::(-?\d{1,9}):(-?\d{1,9}))?")
+
+
+def own_calendar(given: Any, flags: Flags) -> list[Any]:
+    """Return the value of --calendar with the days of the other flags."""
+    if given is False:
+        raise InputError("--no-calendar contradicts --holidays, --weekend, --bridge-days and --festival. Keep one.")
+    country, terms = parse_calendar([] if given in (None, True) else given)
+    assert not isinstance(country, Calendar)
+    calendar = Calendar(
+        country,
+        holidays=_days(flags["holidays"] or []),
+        weekend=flags["weekend"],
+        bridge_days=values.value(flags["bridge_days"] or "no"),
+    )
+    return [calendar] * (calendar != Calendar()) + [*terms, *map(_festival, flags["festival"] or [])] or [calendar]
+
+
+def _festival(text: str) -> Festival:
+    if not (match := _FESTIVAL.fullmatch(text)):
+        raise InputError(f"--festival {text!r} must be NAME=DATES[:BEFORE:AFTER], as in fair=dates.txt:0:6.")
+    return Festival(match[1].strip(), _days([match[2]]), int(match[3] or 0), int(match[4] or 0))
+
+
+def _days(texts: list[str]) -> list[str]:
+    """Return the items, with the first cell of each line in place of a file. A heading has no digits."""
+    days = []
+    for item in values.items(texts):
+        if not os.path.isfile(item):
+            days.append(item)
+            continue
+        with open(item, encoding="utf-8-sig", errors="replace") as lines:
+            cells = [cell for line in lines if (cell := re.split(r"[,;\t]", line)[0].strip(' "\r\n'))]
+        days += cells[1:] if cells and not re.search(r"\d|easter$", cells[0]) else cells
+    return days

@@ -1,0 +1,176 @@
+"""A batch's report: the series that need a look, what the last update changed, and the latest figures of all."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+import amb
+from amb.batch.summary import Record, summary_table, tally
+from amb.io.writing import check_output, write_text
+from amb.names import Array, PathLike
+from amb.report import words
+from amb.report.markup import NOTHING, Table, render
+from amb.series import Series
+from amb.storage.batch import Kept, Outcome
+from amb.storage.result import by_name
+from amb.wording import count
+
+MOST_DRAWN = 24  # series that get a card and a chart; the others get a row
+MOST_REVISIONS = 20
+YEARS_DRAWN, MOST_POINTS = 6, 400
+CHART = (320, 70)  # the width and height of its own coordinates
+
+
+class Revision(NamedTuple):
+    """The largest revision of an adjusted series. `size` is in units of its usual change, so that series compare."""
+
+    size: float
+    cells: tuple[str, ...]
+
+
+class Entry(NamedTuple):
+    """What the page says of a series. `recent` holds the observed and adjusted values from `dates[0]` to `dates[1]`."""
+
+    row: Record
+    latest: tuple[str, ...] = (NOTHING,) * 4
+    dates: tuple[str, ...] = ()
+    recent: Array | None = None
+    revision: Revision | None = None
+
+    @property
+    def name(self) -> str:
+        return words.plain(self.row["series"])
+
+    @property
+    def verdict(self) -> str:
+        return self.row.get("verdict") or "failed"
+
+    @property
+    def needs_a_look(self) -> bool:
+        return bool(self.verdict in ("failed", "bad") or self.row.get("flag") or self.row.get("surprise"))
+
+    @property
+    def remarks(self) -> str:
+        row = self.row
+        flag = row.get("flag") and f"The model was chosen automatically: {row['flag']}."
+        reason, notes = None if self.verdict == "good" else row.get("reason"), row.get("warnings") and row["notes"]
+        return words.plain(" ".join(filter(None, [row.get("error"), row.get("surprise"), reason, flag, notes])))
+
+    @property
+    def changed(self) -> str:
+        verdict = (before := self.row.get("verdict_before")) and f"verdict: {before} → {self.verdict}"
+        return words.plain("; ".join(filter(None, [*self.row.get("changed", ()), verdict])))
+
+    @property
+    def model(self) -> str:
+        row = self.row
+        if "model" not in row:
+            return NOTHING
+        return f"{row['model']} in {'logs' if row['log'] else 'levels'}, {count(row['outliers'], 'outlier')}"
+
+    @property
+    def paths(self) -> list[str]:
+        """The SVG paths of the observed and the adjusted values, broken at gaps."""
+        if self.recent is None:
+            return []
+        low, high = np.nanmin(self.recent), np.nanmax(self.recent)
+        heights = CHART[1] * ((high - self.recent) / (high - low) if high > low else 0 * self.recent + 0.5)
+        places = np.linspace(0, CHART[0], heights.shape[1])
+        return [
+            "".join(
+                f"{'L' if i and y[i - 1] == y[i - 1] else 'M'}{places[i]:.1f} {y[i]:.1f}"
+                for i in np.flatnonzero(~np.isnan(y))
+            )
+            for y in heights
+        ]
+
+
+def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
+    """Write the page. The outcomes are read once, one at a time."""
+    check_output(path, extensions=())
+    entries = {name: _entry(outcome) for name, outcome in outcomes}
+    summary = summary_table([x.row for x in entries.values()])
+    ranked = [entries[name] for name in summary["series"]]
+    urgent = [x for x in ranked if x.needs_a_look]
+    doubtful = [x for x in ranked if not x.needs_a_look and x.remarks]
+    changed = [(x.name, x.changed) for x in entries.values() if x.changed]
+    revised = sorted(((x.revision, x.name) for x in entries.values() if x.revision), key=lambda x: -x[0].size)
+    page = render(
+        "batch.html",
+        version=amb.__version__,
+        tally=tally(summary),
+        urgent=len(urgent),
+        cards=urgent[:MOST_DRAWN],
+        chart=CHART,
+        further=_remarks(f"{len(urgent) - MOST_DRAWN:,} more that need a look", urgent[MOST_DRAWN:]),
+        doubtful=_remarks(f"{len(doubtful):,} with an uncertain check or a warning", doubtful),
+        updated=sum("changed" in x.row or bool(x.revision) for x in entries.values()),
+        changed=Table(f"{len(changed):,} with another model or verdict", ("Series", "Change"), changed, (0, 1)),
+        revised=len(revised),
+        revisions=Table(
+            "The largest revisions, for each series' usual change",
+            ("Series", "Date", "Revision", "Change then", "Change now"),
+            [(name, *revision.cells) for revision, name in revised[:MOST_REVISIONS]],
+        ),
+        everything=Table(
+            "The latest adjusted figures. Changes are in percent for a series in logs",
+            ("Series", "Verdict", "Date", "Adjusted", "Change", "On the year"),
+            [(x.name, x.verdict, *x.latest) for x in entries.values()],
+            (0, 1),
+        ),
+    )
+    write_text(page, path)
+
+
+def _remarks(caption: str, entries: list[Entry]) -> Table:
+    return Table(caption, ("Series", "Verdict", "Why"), [(x.name, x.verdict, x.remarks) for x in entries], (0, 1, 2))
+
+
+def _entry(outcome: Outcome) -> Entry:
+    if not (outcome.ok and outcome.kept and outcome.series):
+        return Entry(outcome.row)
+    series, columns, log = outcome.series, by_name(outcome.kept.columns), outcome.row["log"]
+    adjusted, timeline, last = columns["adjusted"], series.timeline, series.extent.stop - 1
+    usual = _usual_change(adjusted, log)
+    changes = (_change(adjusted, last, lag, log, usual) for lag in (1, round(timeline.per_year)))
+    level = words.number(adjusted[last], abs(adjusted[last]) / 100 if log else usual)
+    first = max(last + 1 - min(round(YEARS_DRAWN * max(timeline.per_year, 4)), MOST_POINTS), series.extent.start)
+    return Entry(
+        outcome.row,
+        (timeline.label(last), level, *changes),
+        (timeline.label(first), timeline.label(last)),
+        np.array([columns[name][first : last + 1] for name in ("observed", "adjusted")]),
+        _revision(series, outcome.kept, log, usual),
+    )
+
+
+def _revision(series: Series, kept: Kept, log: bool, usual: float) -> Revision | None:
+    if (previous := kept.before()) is None:
+        return None
+    new, old = by_name(kept.columns)["adjusted"], np.full(len(series), np.nan)
+    rows = np.arange(max(previous.first, 0), min(previous.first + len(previous.columns["adjusted"]), len(series)))
+    old[rows] = previous.columns["adjusted"][rows - previous.first]
+    revisions = _difference(new, old, log)
+    sizes = np.nan_to_num(np.abs(revisions)) / (usual or 1.0)
+    if sizes.max() < 1e-9:
+        return None
+    at, last = int(sizes.argmax()), int(np.flatnonzero(~np.isnan(old))[-1])
+    changes = (_change(values, last, 1, log, usual) for values in (old, new))
+    return Revision(float(sizes[at]), (series.timeline.label(at), _spelled(revisions[at], log, usual / 10), *changes))
+
+
+def _difference(x: Array, base: Array, log: bool) -> Array:
+    return 100 * (x / np.where(base > 0, base, np.nan) - 1) if log else x - base
+
+
+def _usual_change(adjusted: Array, log: bool) -> float:
+    return float(np.nanmedian(np.abs(_difference(adjusted[1:], adjusted[:-1], log))))
+
+
+def _change(values: Array, row: int, lag: int, log: bool, usual: float) -> str:
+    return _spelled(_difference(values[[row]], values[[row - lag]], log)[0] if row >= lag else np.nan, log, usual)
+
+
+def _spelled(change: float, log: bool, like: float) -> str:
+    return NOTHING if change != change else words.number(change, 0.1 if log else like, signed=True) + "%" * log
