@@ -54,7 +54,7 @@ def checked_period(period: Any, need_period: bool) -> float | None:
     if isinstance(period, float) and abs(period - WEEKS_A_YEAR) < 0.005:
         return WEEKS_A_YEAR
     whole = is_integer(period) or (isinstance(period, float) and period.is_integer())
-    if whole and period >= 1 and (period <= 24 or _SAME_GRID.get(period, period) in _GRIDS or not need_period):
+    if whole and period >= 1 and (period <= 24 or _SAME_GRID.get(period, period) in (52, 260, 365) or not need_period):
         return int(period)
     allowed = "from 1 to 24, or 52" if need_period else "of 1 or more"
     raise InputError(

@@ -7,7 +7,7 @@ weekend_holiday[day]    any holiday on that day of the weekend
 bridge_days             a lone working day between a holiday and another day off
 long_weekends           the days of a weekend that a holiday adjoins
 make_up_days            a day of the weekend that is worked
-turn_of_year[MM-DD]     that date, from 22 December to 4 January, if it is a working day
+turn_of_year[MM-DD]     that date, from 22 December to 4 January, if it is a working day; weeks take four of them
 day_of_month[j]         the cosine and sine of 2πj(day - ½)/(days in the month); a week takes its last day
 
 Each is less its mean, so that the adjusted series keeps the level of the raw one.
@@ -30,6 +30,7 @@ from amb.wording import listed
 
 MONTHLY_HARMONICS = 8
 TURN_OF_YEAR = (*(f"12-{day}" for day in range(22, 32)), *(f"01-0{day}" for day in range(1, 5)))
+TURN_BY_WEEK = ("12-24", "12-25", "12-31", "01-01")
 POOLED = ("bridge_days", "long_weekends", "make_up_days")
 FREQUENT_TERM = re.compile(
     rf"(?:before_|after_)?holiday\[[^\]]+\]|weekend_holiday\[(?:{'|'.join(WEEKDAYS)})\]|{'|'.join(POOLED)}"
@@ -118,14 +119,14 @@ def _flags(calendar: Calendar, is_weekly: bool) -> dict[str, Flags]:
     for side, word in ((-1, "before"), (1, "after")):
         flags |= {f"{word}_holiday[{name}]": beside(held, side) for name, held in named.items()}
     flags["make_up_days"] = days.working & days.weekend
+    adjoining = np.roll(off, 1) | np.roll(off, -1)
+    flags["bridge_days"] = days.working & adjoining & ~np.roll(days.working, 1) & ~np.roll(days.working, -1)
     if not is_weekly:
         at_weekend = (days.holiday > 0) & days.weekend
         flags |= {f"weekend_holiday[{day}]": at_weekend & (almanac().weekday == i) for i, day in enumerate(WEEKDAYS)}
-        adjoining = np.roll(off, 1) | np.roll(off, -1)
-        flags["bridge_days"] = days.working & adjoining & ~np.roll(days.working, 1) & ~np.roll(days.working, -1)
         adjoining &= days.weekend
         flags["long_weekends"] = days.weekend & (adjoining | np.roll(adjoining, 1) | np.roll(adjoining, -1))
-    for date in TURN_OF_YEAR:
+    for date in TURN_BY_WEEK if is_weekly else TURN_OF_YEAR:
         flags[f"turn_of_year[{date}]"] = days.working & np.isin(almanac().day, days_of(date))
     return {term: held for term, held in flags.items() if held.any()}
 
