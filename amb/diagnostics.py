@@ -71,7 +71,8 @@ def quality(fitted: FittedSeries) -> Quality:
     worst = max(checks, key=lambda check: (weigh(check), -list(FAILURES).index(check.test)))
     if weight := weigh(worst):
         figure = f"{share:.0%}" if worst.p_value is None else p_value(worst.p_value)
-        return Quality(VERDICTS[weight], f"{FAILURES[worst.test]} ({figure}).", checks)
+        failure = FAILURES[worst.test].replace("year", "week" if fitted.series.timeline.is_daily else "year")
+        return Quality(VERDICTS[weight], f"{failure} ({figure}).", checks)
     if is_exact(fitted.solution.fit):
         return Quality("good", "The model fits exactly, so there are no residuals to test.", checks)
     if not any(check.test == "ljung_box" for check in checks):

@@ -17,7 +17,7 @@ from amb.batch.tasks import Task, checked_jobs, outcomes
 from amb.checks import switch
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError, InputError
-from amb.io.pandas_index import to_pandas
+from amb.io.pandas_index import components_to_pandas
 from amb.io.writing import write_text
 from amb.names import Data, PathLike, TableColumn, UpdatePolicy, When
 from amb.notes import warn
@@ -98,7 +98,7 @@ class Batch:
         import pandas as pd
 
         frames = {
-            name: to_pandas(x.series, x.series.table(by_name(x.kept.columns)))
+            name: components_to_pandas(x.series, x.series.table(by_name(x.kept.columns)))
             for name, x in self._kept.by_name.items()
             if x.ok and x.kept and x.series
         }

@@ -57,7 +57,9 @@ def decompose(
     calendar: Annotated[
         Texts, option("LIST|no", "A country whose terms are tested, or terms to force: ES,easter.")
     ] = None,
-    harmonics: Annotated[Text, option("N|LIST", "Days: the waves of the year, such as 10, or 1,2,4.")] = None,
+    harmonics: Annotated[
+        Text, option("N|LIST", "Days and weeks: the fixed waves of the year, such as 10, or 1,2,4.")
+    ] = None,
     week_ends: Annotated[Text, option("DAY", "Weeks: the day that ends each. Default: that of the dates.")] = None,
     holidays: Annotated[Texts, option("LIST|FILE", "Further days off: 2024-05-10, 12-24 or easter+1.")] = None,
     weekend: Annotated[Text, option("DAYS", "The weekend, such as Fri,Sat. Default: the country's.")] = None,

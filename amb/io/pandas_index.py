@@ -49,6 +49,13 @@ def to_pandas(series: Series, table: pl.DataFrame) -> Any:
     return frame.set_index(key)
 
 
+def components_to_pandas(series: Series, table: pl.DataFrame) -> Any:
+    """Convert a table of every row. The weekdays that the caller left out are holidays, and stay out."""
+    if series.timeline.unit == "business_day" and series.labels and series.labels.rows is not None:
+        table = table[np.sort(series.labels.rows)]
+    return to_pandas(series, table)
+
+
 def _for_rows(labels: Labels, wanted: Integers, timeline: Timeline) -> tuple[Any, Integers | None]:
     """Return an index for the `wanted` rows (None if there is none), and the order to put them in."""
     index = _restored(labels.index) if isinstance(labels.index, dict) else labels.index

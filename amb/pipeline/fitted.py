@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from amb.components.rows import COLUMNS
 from amb.names import Array
 from amb.notes import Notes
-from amb.pipeline.frequent import week_end
+from amb.pipeline.frequent import takes_harmonics, week_end
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import Outlier, in_ranges, spelled
 from amb.series.series import Series
@@ -73,7 +73,7 @@ class FittedSeries:
             calendar=[*filter(None, [design.country]), *design.calendar] if design.calendar else False,
             regressors=tuple(x.dated_by(timeline) for x in asked.regressors or () if x.name in kept) or None,
             test_regressors=None,
-            harmonics=design.harmonics if timeline.is_daily else None,
+            harmonics=design.harmonics if takes_harmonics(timeline) else None,
             week_ends=week_end(timeline),
             lamb=solution.models.lamb,
             cutoff=None,

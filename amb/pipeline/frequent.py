@@ -9,7 +9,7 @@ from amb.errors import InputError
 from amb.names import WEEKS_A_YEAR
 from amb.notes import Notes
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
-from amb.regressors.year import TESTED_HARMONICS
+from amb.regressors.year import OF_DAYS, OF_WEEKS
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec, own_choices
 from amb.wording import listed
@@ -33,9 +33,13 @@ def as_spec_counts_weeks(series: Series, spec: Spec, notes: Notes) -> Series:
         timeline = replace(timeline, fractional=not is_whole, week_ends=None if is_whole else week_ends)
     if spec.week_ends is not None and not (timeline.fractional and timeline.dated):
         notes.alert(f"week_ends={spec.week_ends!r} has no effect: it is for dated weeks at the period {WEEKS_A_YEAR}.")
-    if spec.harmonics and not timeline.is_daily:
-        notes.alert("harmonics= has no effect: it is for daily dates.")
+    if spec.harmonics and not takes_harmonics(timeline):
+        notes.alert(f"harmonics= has no effect: it is for dated days, and weeks at the period {WEEKS_A_YEAR}.")
     return series if timeline is series.timeline else replace(series, timeline=timeline)
+
+
+def takes_harmonics(timeline: Timeline) -> bool:
+    return timeline.is_frequent and timeline.dated
 
 
 def week_end(timeline: Timeline) -> str | None:
@@ -48,13 +52,19 @@ def week_end(timeline: Timeline) -> str | None:
 def harmonic_candidates(series: Series, spec: Spec, rows: slice, notes: Notes) -> tuple[int, ...]:
     """Return the waves of the year that are to be tested on these rows."""
     timeline = series.timeline
-    if not timeline.is_daily or spec.seasonal is False or spec.harmonics or own_choices(spec).harmonics is not None:
+    if not takes_harmonics(timeline) or spec.seasonal is False or spec.harmonics:
+        return ()
+    if timeline.fractional:  # they are fixed dates in the year, and are tested with the rest of the calendar
+        is_tested = spec.harmonics is None and spec.calendar is not False and not isinstance(spec.calendar, tuple)
+        orders = spec.model.seasonal_order if spec.model else spec.seasonal_order
+        return OF_WEEKS if is_tested and orders != (0, 0, 0) else ()
+    if own_choices(spec).harmonics is not None:
         return ()
     # Weekends and holidays at the ends may be missing from two whole years.
     if np.ptp(timeline.days(np.array([rows.start, rows.stop]))) < FEWEST_DAYS - 5 * (timeline.unit != "day"):
         notes.add("Under two years of days cannot show a pattern over the year, so the seasonal is the week alone.")
         return ()
-    return () if spec.harmonics is not None else tuple(range(1, TESTED_HARMONICS + 1))
+    return () if spec.harmonics is not None else OF_DAYS
 
 
 def check_weekdays(series: Series) -> None:

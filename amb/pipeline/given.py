@@ -13,7 +13,7 @@ from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
 from amb.names import Array
 from amb.notes import Notes
-from amb.pipeline.frequent import check_weekdays, harmonic_candidates
+from amb.pipeline.frequent import check_weekdays, harmonic_candidates, takes_harmonics
 from amb.pipeline.held import check_held, held_by_label
 from amb.pipeline.shocks import listed_shocks
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
@@ -70,7 +70,7 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
     outliers = _given_outliers(spec, series, notes, dict(held))
     design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held=held, tc_rate=rate)
-    harmonics = spec.harmonics if spec.harmonics and timeline.is_daily else ()
+    harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
     return replace(design, harmonics=harmonics, shocks=listed_shocks(design, spec))
 
 

@@ -89,6 +89,19 @@ class Solution:
         own = replace(self, projection=np.empty(0)).rows(len(self.projection))
         return self.transform.forward(self.projection) - own[:, len(self.y) :].sum(axis=0)
 
+    def waves(self) -> Array:
+        """Return the effect of the harmonics of the year on the sample."""
+        at = self.design.harmonic_places
+        return self.fit.beta[at] @ self.fit.regressors[at]
+
+    @property
+    def waves_bias(self) -> float:
+        """The log of their mean factor over the first year, which the trend takes from them."""
+        if not self.log or not self.design.harmonics:
+            return 0.0
+        year = self.waves()[: self.timeline.per_year]
+        return float(np.log(np.exp(year - year.mean()).mean()))
+
     def loadings(self, horizon: int = 0) -> Array:
         """Return what one unit of each regression coefficient adds to each row, at each date."""
         count = len(self.y) + horizon
@@ -162,6 +175,7 @@ class Solution:
         n, lag = len(self.y), self.timeline.seasonal_lag
         for chosen, count in (([Row.SEASONAL], round(lag * (n // lag)) or n), (IRREGULAR, n)):
             bias = np.log(np.exp(rows[chosen, :count].sum(axis=0)).sum() / count)
+            bias += self.waves_bias if chosen is not IRREGULAR else 0.0
             rows[chosen[-1]] -= bias
             rows[Row.TREND] += bias
 

@@ -150,7 +150,9 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
         where = timeline.spell(found.design.first + gaps)
         notes.add(f"The series has no value at {where}. The components there are interpolated by the model.")
     if models.seasonal is None and found.design.harmonics:
-        notes.add("The model has no pattern over the week, so the seasonal is the year alone.")
+        notes.add(
+            f"The model has no moving {'week' if timeline.is_daily else 'year'}, so the seasonal is the fixed year."
+        )
     elif models.seasonal is None:
         if spec.seasonal is not False and timeline.period != 1:
             was_tested = spec.model is None and spec.seasonal_order is None

@@ -10,6 +10,7 @@ from amb.components.rows import COLUMNS, FACTOR_ROWS
 from amb.errors import InputError
 from amb.identify.outliers import find_outliers
 from amb.io.inputs import as_series
+from amb.io.values import is_bare
 from amb.names import Array, UpdatePolicy
 from amb.pipeline.fiscal import relabelled
 from amb.pipeline.fitted import FittedSeries, Previous
@@ -138,7 +139,8 @@ def _successor(old: Series, data: Any) -> Series:
     """Read the new data as the old were read: values without dates begin where the old ones did."""
     timeline = old.timeline
     try:
-        series = as_series(data, period=timeline.frequency)
+        start = timeline.label(0) if timeline.is_daily and is_bare(data) else None
+        series = as_series(data, period=timeline.frequency, start=start)
     except InputError as error:
         try:  # a table of several series, one of which bears the old name
             series = as_series(data, period=timeline.frequency, column=old.name)

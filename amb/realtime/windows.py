@@ -22,7 +22,8 @@ from amb.spec.spec import ORDERS, Spec, choices_of, derived, given_events, own_c
 T = TypeVar("T")
 POLICIES = get_args(ReplayPolicy)
 FIRST_YEARS = 6  # of data in the first vintage, by default
-MOST_VINTAGES = 240  # by default
+FIRST_WEEKS = 8  # the same, of days
+MOST_VINTAGES, MOST_FREQUENT_VINTAGES = 240, 60  # by default; the second of days and weeks
 MOST_REPLAYED_VALUES = 25_000_000  # vintages times dates, since the estimates of each are kept
 SPANS, SPAN_YEARS, SPAN_VALUES = 4, 11, 30
 # The components that are factors in logs, and those whose sum or product each is a factor of.
@@ -162,12 +163,14 @@ def first_row(series: Series, start: Any) -> int:
         return row
     usual = max(FIRST_YEARS * period, SHORT_VALUES)
     count = usual if usual + 2 * period <= extent.stop - extent.start else fewest_values(series)
+    count = FIRST_WEEKS * int(timeline.seasonal_lag) if timeline.is_daily else count
     if (row := extent.start + count - 1) >= last:
         raise InputError(
             f"The series is too short to replay: the first vintage takes {count} values, and it has "
             f"{extent.stop - extent.start}. Pass a longer series."
         )
-    return max(row, extent.stop - min(MOST_VINTAGES, MOST_REPLAYED_VALUES // len(series)))
+    most = MOST_FREQUENT_VINTAGES if timeline.is_frequent else MOST_VINTAGES
+    return max(row, extent.stop - min(most, MOST_REPLAYED_VALUES // len(series)))
 
 
 def growing(series: Series, first: int) -> list[slice]:

@@ -44,7 +44,7 @@ class Design:
         return bool(self.regressors or self.harmonics or self.calendar or self.outliers)
 
     def columns(self, count: int) -> list[Column]:
-        """Return the columns for `count` dates: regressors, the year of daily data, the calendar, then outliers."""
+        """Return the columns for `count` dates: regressors, the harmonics of the year, the calendar, then outliers."""
         timeline, rows = self.timeline, np.arange(self.first, self.first + count)
         columns = [Column(x, x.name, x.component, x.column(rows, timeline)) for x in self.regressors]
         for j in self.harmonics:
@@ -58,6 +58,10 @@ class Design:
 
     def component_of(self, outlier: Outlier) -> str:
         return "cycle" if outlier in self.shocks else KINDS[outlier.kind].component
+
+    @property
+    def harmonic_places(self) -> slice:
+        return slice(len(self.regressors), len(self.regressors) + 2 * len(self.harmonics))
 
     def matrix(self, count: int) -> Array | None:
         return np.array([column.values for column in self.columns(count)]) if self else None

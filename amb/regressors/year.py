@@ -1,4 +1,8 @@
-"""The pattern of daily data over the year: fixed waves, cos(2πjt/Y) and sin(2πjt/Y), with t and Y in days."""
+"""Fixed waves of the year: cos(2πjt/Y) and sin(2πjt/Y), with t and Y in days.
+
+They are the whole pattern of days over the year. Weeks need only the short ones: a fractional lag averages two weeks,
+which damps them, so the model's seasonal would leave much of a sharp peak in the adjusted series.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -10,7 +14,8 @@ from amb.errors import InputError
 from amb.names import DAYS_A_YEAR, Array
 from amb.series.timeline import Timeline
 
-TESTED_HARMONICS = 30  # down to waves of 12 days
+OF_DAYS = tuple(range(1, 31))  # down to waves of 12 days
+OF_WEEKS = tuple(range(5, 27))  # from waves of ten weeks down to the shortest
 MOST_HARMONICS = 50  # the 52nd is the week
 
 

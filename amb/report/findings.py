@@ -10,6 +10,7 @@ import numpy as np
 from amb.components.hp import cutoff_from_lamb
 from amb.diagnostics import Quality, quality
 from amb.errors import ModelError
+from amb.io.spacing import skips_holidays
 from amb.names import Component, Error
 from amb.pipeline.releases import precedents
 from amb.pipeline.shocks import stretches
@@ -89,6 +90,8 @@ class Findings:
     def sample(self) -> str:
         solution = fitted_of(self.result).solution
         gaps = f", {len(solution.fit.gaps):,} missing" if len(solution.fit.gaps) else ""
+        if skips_holidays(solution.timeline, np.flatnonzero(~np.isnan(solution.y))):
+            gaps = gaps.replace("missing", "of them holidays")
         first = solution.series.timeline.label(solution.design.first)
         return f"{first} to {self.date}, {count(len(solution.y), self.step)}{gaps}"
 
@@ -179,7 +182,9 @@ class Findings:
     def _standing(self) -> str:
         cycle = self.cycle
         unit = fitted_of(self.result).series.timeline.unit
-        when = {"month": "In", "row": "At"}.get(unit, f"In the {self.step} of") + f" {self.date}"
+        when = {"month": "In", "row": "At"}.get(
+            unit, "On" if self.step == "day" else f"In the {self.step} of"
+        ) + f" {self.date}"
         if cycle.is_nil:
             return f"{when} the cycle is {'about ' * bool(cycle.value)}zero."
         trend, size = float(fitted_of(self.result).columns["trend"][self._last]), cycle.size
@@ -213,6 +218,7 @@ class Findings:
             "Innovations": f"standard deviation {sigma}",
             "Outliers": self._outliers,
             "In the cycle": listed(in_ranges(solution.design.shocks, solution.timeline), MOST_LISTED),
+            "Seasonal": self._patterns,
             "Calendar": self._calendar,
             "Regressors": listed(
                 [f"{plain(x.name)} (in the {words.component_name(x.component)})" for x in solution.design.regressors],
@@ -310,8 +316,15 @@ class Findings:
     @property
     def _calendar(self) -> str:
         design = fitted_of(self.result).solution.design
-        terms = listed([str(term).replace("_", " ") for term in design.calendar]).replace("easter", "Easter")
+        terms = listed(words.calendar_names(map(str, design.calendar))).replace("easter", "Easter")
         return terms + f" ({design.country})" * bool(design.country) if terms else "none"
+
+    @property
+    def _patterns(self) -> str:
+        design, moves = fitted_of(self.result).solution.design, self.result.models.seasonal is not None
+        parts = [f"a moving pattern over the {'week' if design.timeline.is_daily else 'year'}"] * moves
+        parts += [f"{count(len(design.harmonics), 'fixed wave')} of the year"] * bool(design.harmonics)
+        return ", and ".join(parts) if design.timeline.is_frequent else ""
 
     @property
     def _split(self) -> str:

@@ -1,7 +1,7 @@
 """The Python that repeats a run. It carries its own data, and every string in it is a literal."""
 
 import textwrap
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from amb.arima.model import Arima
 from amb.errors import InputError
 from amb.io.inputs import as_series
 from amb.names import Array
+from amb.pipeline.frequent import week_end
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Series
 from amb.series.spelling import MONTH_CODES
@@ -53,14 +54,16 @@ def script(result: Decomposition) -> Script:
 def _data(series: Series) -> tuple[str, dict[str, str]]:
     """Return the statement that makes `data`, and the keywords that date it."""
     timeline, values = series.timeline, f"pl.Series({series.name or ''!r}, {_list(series.values)})"
-    period = {"period": repr(timeline.period)}
+    period = {"period": repr(timeline.frequency)}
+    if timeline.week_ends is not None:
+        period["week_ends"], timeline = repr(week_end(timeline)), replace(timeline, week_ends=None)
     if not timeline.dated:
         return f"data = {values}", period
     if timeline.unit == "month" and timeline.step in (3, 12) and (timeline.fiscal or timeline.origin % timeline.step):
         return f"data = pd.Series({_list(series.values)}, {_fiscal_index(series)}, float, {series.name!r})", period
     for start in (timeline.label(0), str(timeline.dates(1)[0])):
         try:
-            if as_series(np.zeros(len(series)), period=timeline.period, start=start).timeline == timeline:
+            if as_series(np.zeros(len(series)), period=timeline.frequency, start=start).timeline == timeline:
                 return f"data = {values}", period | {"start": repr(start)}
         except InputError:
             continue
@@ -92,7 +95,7 @@ def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
             spelled["regressor_components"] = repr({x.name: x.component for x in value})
         elif name == "calendar":
             spelled[name] = f"[{', '.join(map(_literal, value))}]" if isinstance(value, tuple) else _literal(value)
-        elif name == "outliers" and not value:
+        elif name in ("outliers", "harmonics") and not value:
             spelled[name] = "False"
         elif value != () and (name, value) not in (("annual_totals", False), ("cycle_from", "trend_cycle")):
             spelled[name] = repr(list(value) if isinstance(value, tuple) and name == "outliers" else value)

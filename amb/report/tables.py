@@ -16,10 +16,13 @@ MOST_TERMS = 60
 def growth(found: Findings) -> Table:
     result, rows = found.result, []
     extent, period = fitted_of(result).series.extent, found.period or 1
+    spans = {period: "year", 1: found.step}
+    if (timeline := fitted_of(result).series.timeline).is_daily:
+        spans[int(timeline.seasonal_lag)] = "week"
     for component in ("trend_cycle", "adjusted"):
-        for lag in (lag for lag in sorted({1, period}) if lag < extent.stop - extent.start):
+        for lag in (lag for lag in sorted(spans) if lag < extent.stop - extent.start):
             change = found.change(component, lag)
-            name = f"{words.capital(words.component_name(component))}, on the {found.step if lag == 1 else 'year'}"
+            name = f"{words.capital(words.component_name(component))}, on the {spans[lag]}"
             if np.isfinite(change.value):
                 band, verdict = (
                     (NOTHING,) * 2 if change.is_exact else (change.band, ("no", "yes")[change.is_significant])

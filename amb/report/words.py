@@ -3,8 +3,13 @@
 import math
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable
 
-PERIOD_NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week", 260: "day", 365: "day"}
+from amb.wording import count
+
+PERIOD_NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week"}
+PERIOD_NAMES |= dict.fromkeys((250, 252, 260, 261, 365, 366), "day")
 COMPONENT_NAMES = {
     "observed": "observed series",
     "trend_cycle": "trend-cycle",
@@ -25,6 +30,13 @@ METHOD_NAMES = {
     "hp_x11": "Hodrick-Prescott after X-11",
     "hamilton": "Hamilton",
     "beveridge_nelson": "Beveridge-Nelson",
+}
+_CALENDAR_KINDS = {
+    "holiday": "",
+    **dict.fromkeys(("before_holiday", "after_holiday"), "dates beside holidays"),
+    "weekend_holiday": "holidays at weekends",
+    "turn_of_year": "the turn of the year",
+    "day_of_month": "the day of the month",
 }
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some scripts
 
@@ -88,6 +100,13 @@ def duration(periods: float, period: int | None) -> str:
 
 def component_name(component: str) -> str:
     return COMPONENT_NAMES.get(component, component)
+
+
+def calendar_names(terms: Iterable[str]) -> list[str]:
+    """Name calendar terms. Days and weeks have dozens, which go by their kind."""
+    kinds = Counter(x.partition("[")[0] if x.startswith(tuple(_CALENDAR_KINDS)) else x for x in terms)
+    names = [_CALENDAR_KINDS.get(kind, kind.replace("_", " ")) for kind in kinds if kind != "holiday"]
+    return [count(kinds["holiday"], "holiday")] * ("holiday" in kinds) + list(dict.fromkeys(names))
 
 
 def method_name(method: str) -> str:

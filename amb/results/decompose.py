@@ -66,7 +66,7 @@ def decompose(
                     lasting ones among those detected
     breaks          dates of level shifts that go wholly to the trend
     calendar        False, a country code or `Calendar` whose terms are tested, or a list of terms to force
-    harmonics       for days: the waves of the pattern over the year, as their number or a list; 0 for none
+    harmonics       for days and weeks: the fixed waves of the year, as their number or a list; 0 for none
     week_ends       for weeks: the day that ends each, such as "Sat"; by default that of the dates
     regressors      a dated table; `regressor_components` names one component for all, or maps names to theirs
     test_regressors True keeps only those of the `regressors` that are significant

@@ -12,7 +12,7 @@ from amb.arima.model import Arima, orders_label
 from amb.components.canonical import ComponentModels
 from amb.components.revisions import Revisions
 from amb.diagnostics import diagnostics
-from amb.io.pandas_index import to_pandas
+from amb.io.pandas_index import components_to_pandas
 from amb.io.writing import write_text
 from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, TableColumn, UpdatePolicy, When
 from amb.pickles import unpickle
@@ -111,6 +111,7 @@ class Decomposition:
     def table(self, *columns: TableColumn, level: float | None = None) -> pl.DataFrame:
         """Return `date` and the columns named: any of the components, `calendar_adjusted` and `cycle_percent`.
 
+        `seasonal_week` and `seasonal_year` are the two patterns in `seasonal`. Only days have the first.
         With a `level`, each has `_lower` and `_upper` beside it: the limits of its default revision band.
         """
         return delivery.table(self._fitted, columns, level)
@@ -257,7 +258,7 @@ class Decomposition:
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return `components` on the caller's own index."""
-        return to_pandas(self._fitted.series, self.components)
+        return components_to_pandas(self._fitted.series, self.components)
 
     def save(self, path: PathLike) -> None:
         """Write the result as JSON, for `amb.load`. An interrupted save leaves an earlier file whole."""

@@ -1,6 +1,7 @@
 """`table`: the columns that an office delivers, each with its limits."""
 
 from collections.abc import Callable, Sequence
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from amb.components.rows import COLUMNS
 from amb.errors import InputError
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.patterns import patterns, without_year, year_sd
 from amb.uncertainty.bands import bands
 
 
@@ -35,18 +37,40 @@ DERIVED = {
 }
 
 
+PATTERNS = ("seasonal_week", "seasonal_year")
+
+
+def _pattern_limits(fitted: FittedSeries, name: str, level: float) -> list[Array]:
+    """Return the limits of a pattern. The week's are those of the seasonal once the year is known."""
+    transform, values, is_week = fitted.solution.transform, patterns(fitted)[name], name == "seasonal_week"
+    if not fitted.series.timeline.is_daily:
+        band = bands(fitted, "seasonal", level)
+        return [values if is_week else band[side].to_numpy() for side in ("lower", "upper")]
+    band = bands(without_year(fitted), "seasonal", level)
+    if is_week:
+        moves = [transform.remove(band[side].to_numpy(), band["estimate"].to_numpy()) for side in ("lower", "upper")]
+    else:
+        moves = [transform.inverse(NormalDist().inv_cdf(p / 2) * year_sd(fitted)) for p in (1 - level, 1 + level)]
+    return [transform.combine(values, move) for move in moves]
+
+
 def checked_columns(columns: Sequence[str | Sequence[str]]) -> list[str]:
     """Return each name once, or the components if there is none. The names may come as one list."""
     names = [name for x in columns for name in (x if isinstance(x, list | tuple) else [x])]
     for name in names:
-        if not isinstance(name, str) or name not in (*COLUMNS, *DERIVED):
-            raise InputError(f"There is no column {name!r}. Choose from {', '.join([*COLUMNS, *DERIVED])}.")
+        if not isinstance(name, str) or name not in (*COLUMNS, *DERIVED, *PATTERNS):
+            raise InputError(f"There is no column {name!r}. Choose from {', '.join([*COLUMNS, *DERIVED, *PATTERNS])}.")
     return list(dict.fromkeys(map(str, names or COLUMNS)))
 
 
 def table(fitted: FittedSeries, columns: Sequence[str | Sequence[str]], level: float | None) -> pl.DataFrame:
     found = {}
     for name in checked_columns(columns):
+        if name in PATTERNS:
+            found[name] = patterns(fitted)[name]
+            if level is not None:
+                found[f"{name}_lower"], found[f"{name}_upper"] = _pattern_limits(fitted, name, level)
+            continue
         component, convert = DERIVED.get(name, Derived(name, lambda _, values: values))
         found[name] = convert(fitted, fitted.columns[component])
         if level is not None:

@@ -156,7 +156,9 @@ class History:
         for horizon, _, mean, rms, theory in self.revisions.iter_rows():
             if horizon in (1, *((self._replay.series.timeline.per_year) * years for years in (1, 3))):
                 expected = "" if theory is None else f" (model: {theory:.3g}{unit})"
-                periods = f"{horizon} period{'s' * (horizon > 1)}"
+                timeline = self._replay.series.timeline
+                step = "day" if timeline.is_daily else "week" if timeline.fractional else "period"
+                periods = f"{horizon} {step}{'s' * (horizon > 1)}"
                 lines.append(f"  revision after {periods}: mean {mean:.2g}{unit}, RMS {rms:.3g}{unit}{expected}")
         if len(parts := self.releases[:-1].select(PARTS).drop_nulls()):
             total, source, new_data, model = (f"{np.sqrt((x**2).mean()):.3g}{unit}" for x in parts.to_numpy().T)

@@ -142,7 +142,10 @@ def speed() -> None:
     def run(data: pl.DataFrame, country: str) -> Callable[[], object]:
         return lambda: amb.decompose(data, calendar=country).components
 
-    for what, (name, country, first, last), most in (("25 years of weeks", WEEKLY[0], 2), ("ten years of days", DAILY[0], 1)):
+    for what, (name, country, first, last), most in (
+        ("25 years of weeks", WEEKLY[0], 2),
+        ("ten years of days", DAILY[0], 1),
+    ):
         data = read(name, first, last)
         ours, theirs = seconds(run(data, country), 5), seconds(partial(mstl, data), 3)
         show(f"{what} (MSTL: {theirs:.3f} s)", f"{ours:.3f} s", f"{most} × MSTL", ours <= most * theirs)

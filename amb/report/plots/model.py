@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,13 +13,14 @@ from amb.components.theory import CANONICAL
 from amb.inference.residuals import autocorrelations, standardized
 from amb.names import Array, Component, ModelComponent
 from amb.report import words
+from amb.report.plots import patterns
 from amb.report.plots.chart import Chart, Panel
-from amb.report.plots.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PALE, band, baseline, inches, line
+from amb.report.plots.patterns import MONTHS
+from amb.report.plots.style import BLUE, COLOURS, GREY, INK, ORANGE, PALE, band, baseline, inches, line
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import Units
 from amb.results.decomposition import Decomposition, fitted_of
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MOST_DOTS = 400
 Z = float(ndtri(0.975))
 
@@ -67,25 +69,14 @@ def seasonal(result: Decomposition) -> Chart:
     values, period = units.shown("seasonal", fitted_of(result).columns["seasonal"][rows]), timeline.per_year
     if not values.any():
         return Chart(result.name, [Panel.empty("Seasonal factors", "The model has no seasonal.")])
+    if timeline.is_frequent and timeline.dated:
+        return patterns.seasonal(result)
     # The model's seasons count rows, so a 53rd week is the first of the next round.
     seasons = (timeline.season(rows.start) + np.arange(len(values))) % period
     names = [f"Q{i + 1}" if period == 4 else MONTHS[i] if period == 12 else str(i + 1) for i in range(period)]
     names = names if timeline.dated else [str(i + 1) for i in range(period)]
 
-    def draw(ax: Axes) -> None:
-        baseline(ax)
-        for season in range(period):
-            if len(at := np.flatnonzero(seasons == season)):
-                x = season - 0.4 + 0.8 * at / len(values)
-                line(ax, x, values[at], GREEN, 1.5, None if season else "Year by year", zorder=3)
-                mean = np.full(2, values[at].mean())
-                line(ax, season + np.array([-0.44, 0.44]), mean, INK, 0.8, None if season else "Mean")
-        room = inches(ax) / period
-        every = 1 if room > 0.2 else math.ceil(0.35 / room)
-        labels = [name[0] if room < 0.33 and name in MONTHS else name for name in names]
-        ax.set_xticks(range(0, period, every), labels[::every])
-        ax.set_xlim(-0.6, period - 0.4)
-
+    draw = partial(patterns.by_season, values=values, seasons=seasons, names=names, label="Year by year")
     step, span = words.period_name(period), f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}"
     title = f"Seasonal {'factors' if result.log else 'effects'} by {step}, {span}"
     return Chart(result.name, [Panel(title, draw, units.label("seasonal"))])
@@ -97,7 +88,7 @@ def residuals(result: Decomposition) -> Chart:
         return Chart(result.name, [Panel.empty("Residuals", "The model fits exactly, so there are no residuals.")])
     time, count = TimeAxis.of(series), len(fit.residuals)
     values = result.residuals["residual"].to_numpy()[time.rows] / result.sigma
-    period = series.timeline.per_year
+    period = 2 * int(series.timeline.seasonal_lag) if series.timeline.is_daily else series.timeline.per_year
     lags = np.arange(1, max(min(max(2 * period + 1, 12), count // 2), 1) + 1)
     correlations, limit = autocorrelations(fit, len(lags)), Z / math.sqrt(count)
     ordered = np.sort(standardized(fit)) / result.sigma
@@ -161,8 +152,9 @@ def revisions(result: Decomposition, *, component: Component = "cycle") -> Chart
 
 def _frequencies(result: Decomposition) -> tuple[Array, Array]:
     """Return frequencies that avoid the poles, in radians an observation and in cycles a year."""
-    period = fitted_of(result).series.timeline.per_year
-    points = 2 * period * math.ceil(max(360 / period, 30))
+    timeline = fitted_of(result).series.timeline
+    period, lag = timeline.per_year, round(timeline.seasonal_lag)
+    points = 2 * lag * math.ceil(max(360 / lag, 30))
     omega = (np.arange(points) + 0.5) * np.pi / points
     return omega, omega * period / (2 * np.pi)
 

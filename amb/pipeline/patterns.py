@@ -1,0 +1,35 @@
+"""The seasonal of a result as two patterns: that over the week, which only days have, and that over the year."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from amb.arima.regression import evaluate
+from amb.names import Array
+from amb.pipeline.fitted import FittedSeries
+
+
+def patterns(fitted: FittedSeries) -> dict[str, Array]:
+    """Return `seasonal_week` and `seasonal_year` on every row. They combine into `seasonal`."""
+    solution, seasonal = fitted.solution, fitted.columns["seasonal"]
+    transform, year = solution.transform, seasonal
+    if solution.timeline.is_daily:
+        year = fitted.series.on_every_row({"year": transform.inverse(solution.waves() - solution.waves_bias)})["year"]
+    return {"seasonal_week": transform.remove(seasonal, year), "seasonal_year": year}
+
+
+def without_year(fitted: FittedSeries) -> FittedSeries:
+    """Return the result on days from which the year has been removed, so that its seasonal is the week."""
+    solution = fitted.solution
+    design, x = replace(solution.design, harmonics=()), solution.fit.y - solution.waves()
+    fit = evaluate(solution.fit.model, x, design.matrix(len(x)), design.held_at())
+    solution = replace(solution, y=solution.transform.inverse(x), design=design, fit=fit, published=None)
+    return replace(fitted, solution=solution, stored={})
+
+
+def year_sd(fitted: FittedSeries) -> Array:
+    """Return the standard error of the year of days, on the model's scale: that of its coefficients."""
+    fit, at = fitted.solution.fit, fitted.solution.design.harmonic_places
+    waves = fit.regressors[at]
+    covariance = fit.sigma2 * fit.unit_covariance[fit.first_regressor :, fit.first_regressor :][at, at]
+    return fitted.series.on_every_row({"sd": np.sqrt(np.einsum("ij,ij->j", covariance @ waves, waves))})["sd"]
