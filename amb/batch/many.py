@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from amb.batch.delivery import empty_table, long_table, named, stacked, wide_table
-from amb.batch.plan import Plan, periods_of_models, plan_batch, plan_update, read_many
+from amb.batch.plan import Plan, periods_of_models, plan_batch, plan_update, read_many, with_projections
 from amb.batch.progress import progress_bar
 from amb.batch.summary import components_table, summary_table, tally
 from amb.batch.tasks import Task, checked_jobs, outcomes
@@ -188,6 +188,7 @@ def decompose_many(
     period: int | Mapping[Any, int] | None = None,
     start: When | Mapping[Any, When] | None = None,
     progress: bool | None = None,
+    projection: Data = None,
     **choices: Any,
 ) -> Batch:
     """Decompose many series. One that fails is marked in `summary`, and does not stop the rest.
@@ -197,6 +198,7 @@ def decompose_many(
     jobs        local workers; by default every core, or none for a batch that is quicker than starting them
     executor    a `concurrent.futures.Executor` or a Dask client to use instead, which is left running
     progress    whether to show a bar; by default on a terminal or in a notebook
+    projection  your own forecasts: a table with a column for each series that has some, or a mapping by name
     choices     the keywords of `decompose`. Each but the regressors may map names to values. If `spec` maps names
                 to specs, a series without one is automatic, and flagged
     """
@@ -204,6 +206,7 @@ def decompose_many(
     if period is None and isinstance(data, Mapping):
         period = periods_of_models(data, choices)
     plan, common = plan_batch(read_many(data, by, period, start, column), choices)
+    plan = plan if projection is None else with_projections(plan, projection)
     return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), common, layout_of(by, column, period)))
 
 

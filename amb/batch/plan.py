@@ -1,10 +1,12 @@
 """From the arguments of a batch to a task for each series, or the reason that there is none."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from amb.batch.tasks import Task, failure
 from amb.errors import AmbError, InputError
+from amb.io.dated import with_projection
 from amb.io.inputs import as_many
 from amb.io.values import is_bare
 from amb.notes import held, warn
@@ -82,6 +84,23 @@ def plan_batch(found: Found, choices: Mapping[str, Any]) -> tuple[Plan, Spec]:
         except AmbError as error:
             plan[name] = failure(name, str(error))
     return plan, common
+
+
+def with_projections(plan: Plan, data: Any) -> Plan:
+    """Give each series the projection of its name. A bad one fails its own series."""
+    given = {str(name): x for name, x in (data if isinstance(data, Mapping) else as_many(data)).items()}
+    if unknown := [name for name in given if name not in plan]:
+        raise InputError(f"projection= names series that are not in the data: {listing(unknown, 3)}. Correct them.")
+    plan = dict(plan)
+    for name, projection in given.items():
+        if isinstance(task := plan[name], Task) and task.spec is not None:
+            try:
+                if isinstance(projection, InputError):
+                    raise projection
+                plan[name] = replace(task, series=with_projection(task.series, projection, task.spec.log))
+            except InputError as error:
+                plan[name] = failure(name, str(error))
+    return plan
 
 
 def plan_update(found: Found, earlier: Mapping[str, Outcome], common: Spec, policy: Mapping[str, Any]) -> Plan:

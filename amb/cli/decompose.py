@@ -21,6 +21,7 @@ Examples:
   amb decompose all.csv --out all.parquet --summary quality.csv --save may.json
   amb decompose all.csv --table adjusted,calendar_adjusted --wide --out all.xlsx --report all.html
   amb decompose all.csv --update may.json --out all.parquet --save june.json
+  amb decompose releases.xlsx --vintages --history-plot record.png --compare hp,hamilton
 """
 
 
@@ -86,6 +87,15 @@ def decompose(
     update: Annotated[Text, option("FILE.json", "Update a result from --save with the data in FILE.")] = None,
     refit: Annotated[Text, option("POLICY", "With --update: none, filter, coefficients (default) or all.")] = None,
     revise_from: Annotated[Text, option("DATE", "With --update: earlier factors stay as published.")] = None,
+    vintages: Annotated[bool, typer.Option("--vintages", help="FILE holds the releases of one series.")] = False,
+    as_of: Annotated[Text, option("RELEASE", "With --vintages: use only what was known then.")] = None,
+    projection: Annotated[Text, option("FILE", "Your own forecasts, or their releases.")] = None,
+    probability: Annotated[Text, option("FILE", "Write the chances that the cycle is above trend, and rising.")] = None,
+    history: Annotated[Text, option("FILE", "Write each real-time estimate of the cycle, and its revision.")] = None,
+    history_plot: Annotated[Text, option("FILE.png", "Draw the real-time estimates against the latest.")] = None,
+    history_from: Annotated[Text, option("DATE", "The first date, or release, to replay.")] = None,
+    compare: Annotated[Texts, option("LIST", "Filters, and outside cycles, to compare: hp,official=gap.csv.")] = None,
+    reliability: Annotated[Text, option("FILE", "Write the real-time reliability of each method.")] = None,
     jobs: Annotated[
         int | None, option("N", "Workers for a batch. Default: every core, if it is large.", "--jobs", "-j")
     ] = None,

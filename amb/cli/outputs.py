@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from amb.cli.terminal import flag, say
+from amb.cli.values import items
 from amb.errors import InputError
 from amb.io.writing import atomic_write, check_output
 
@@ -14,7 +15,8 @@ Flags = dict[str, Any]
 
 PICTURES = (".png", ".svg", ".pdf")
 OUTPUTS = {"out": None, "summary": None, "save": (), "save_spec": (), "report": (".html", ".htm"), "plot": PICTURES}
-INPUTS = ("file", "regressors", "model", "spec", "update")
+OUTPUTS |= {"probability": None, "history": None, "history_plot": PICTURES, "reliability": None}
+INPUTS = ("file", "regressors", "model", "spec", "update", "projection")
 PLACEHOLDER = "{series}"
 
 
@@ -35,7 +37,7 @@ def check_flags(flags: Flags, names: list[str]) -> None:
     """Check the outputs of `amb decompose`, with the report and plot of each of these series."""
     outputs = [(flags[name], extensions) for name, extensions in OUTPUTS.items()]
     each = [(path, OUTPUTS[kind]) for files in pages(flags, names).values() for kind, path in files.items()]
-    inputs = [flags[name] for name in INPUTS]
+    inputs = [flags[name] for name in INPUTS] + [x.partition("=")[2] or None for x in items(flags["compare"] or [])]
     check_outputs(outputs, *inputs)
     for page in each:
         check_outputs([page], *inputs)

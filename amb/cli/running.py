@@ -8,7 +8,8 @@ from amb.batch.delivery import named
 from amb.cli import calendars, values
 from amb.cli.delivery import table_options, write_wide
 from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
-from amb.cli.source import Source, read_source
+from amb.cli.realtime import check_real_time, refuse_batch, releases, series_or_vintages, write_real_time
+from amb.cli.source import read_source
 from amb.cli.terminal import announce_compiling, flag
 from amb.errors import InputError
 from amb.io.writing import write_table
@@ -38,11 +39,19 @@ def run(flags: Flags) -> int:
     """Return the exit status."""
     announce_compiling()
     check_flags(flags, [])
+    check_real_time(flags)
     if flags["jobs"] is not None and flags["jobs"] < 1 and flags["jobs"] != -1:
         raise InputError(f"--jobs {flags['jobs']} must be at least 1, or -1 for every core.")
     table_options(flags)
     choices = _choices(flags)
     earlier = None if flags["update"] is None else _saved(flags["update"])
+    if flags["vintages"] and flags["summary"] is None:
+        if isinstance(earlier, Decomposition):
+            return _one(earlier.update(releases(flags), **choices), flags)
+        if earlier is None:
+            return _one(decompose(series := releases(flags), **_for_one(choices, series.name or "")), flags)
+    if flags["vintages"]:
+        refuse_batch(flags)
     source = read_source(flags["file"], flags)
     if isinstance(earlier, Decomposition):
         if flags["summary"] is not None:
@@ -52,13 +61,18 @@ def run(flags: Flags) -> int:
     if len(source.names) > 1 or earlier is not None or flags["summary"] is not None:
         from amb.cli.batch import run_batch
 
+        refuse_batch(flags)
         return run_batch(source, choices, earlier, flags)
-    return _one(decompose(source.one(), **_for_one(choices, source)), flags)
+    return _one(decompose(source.one(), **_for_one(choices, source.names[0])), flags)
 
 
 def _choices(flags: Flags) -> dict[str, Any]:
     """Return the keywords of `decompose`, or with --update those of `update`."""
-    given = [name for name in (*CHOICES, *calendars.FLAGS, "spec", "refit", "revise_from") if flags[name] is not None]
+    given = [
+        name
+        for name in (*CHOICES, *calendars.FLAGS, "spec", "projection", "refit", "revise_from")
+        if flags[name] is not None
+    ]
     of_update = ("refit", "revise_from", "outliers", "regressors")
     for name in given:
         if flags["update"] is None and name in of_update[:2]:
@@ -68,7 +82,7 @@ def _choices(flags: Flags) -> dict[str, Any]:
                 f"--update keeps the saved choices, so {flag(name)} cannot be given. To change them, pass the "
                 "saved file as --spec."
             )
-    parsers = _PARSERS | {"spec": _spec}
+    parsers = _PARSERS | {"spec": _spec, "projection": series_or_vintages}
     choices = {name: parsers[name](flags[name]) if name in parsers else flags[name] for name in given}
     if any(name in choices for name in calendars.FLAGS):
         choices["calendar"] = calendars.own_calendar(choices.get("calendar"), flags)
@@ -88,11 +102,11 @@ def _saved(path: str) -> Any:
     return saved
 
 
-def _for_one(choices: dict[str, Any], source: Source) -> dict[str, Any]:
+def _for_one(choices: dict[str, Any], name: str) -> dict[str, Any]:
     """Pick the only series' spec from those of a batch."""
     if not isinstance(specs := choices.get("spec"), dict):
         return choices
-    if (name := source.names[0]) not in specs:
+    if name not in specs:
         raise InputError(f"--spec has the specs of a batch, and none for {name!r}. Leave it out, or give another.")
     return choices | {"spec": specs[name]}
 
@@ -105,6 +119,7 @@ def _one(result: Decomposition, flags: Flags) -> int:
         result.spec.save(flags["save_spec"])
     for files in pages(flags, [result.name or "series"]).values():
         write_pages(result, files)
+    said = write_real_time(result, flags)
     if flags["out"] is not None:  # last, so that a reader who closes the pipe costs no file
         found = table(fitted_of(result), *table_options(flags))
         if flags["wide"]:
@@ -112,5 +127,5 @@ def _one(result: Decomposition, flags: Flags) -> int:
         else:
             write_table(found, flags["out"])
     if not flags["quiet"]:
-        tell(result.summary(), flags)
+        tell("\n\n".join([result.summary(), *said]), flags)
     return 0

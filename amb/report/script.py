@@ -12,7 +12,7 @@ from amb.io.inputs import as_series
 from amb.names import Array
 from amb.pipeline.frequent import week_end
 from amb.results.decomposition import Decomposition, fitted_of
-from amb.series import Series
+from amb.series.series import Release, Series
 from amb.series.spelling import MONTH_CODES
 from amb.spec.spec import Spec, choices_of, is_derived
 
@@ -29,7 +29,13 @@ class Script(NamedTuple):
 
 def script(result: Decomposition) -> Script:
     series, asked, explicit = fitted_of(result).series, fitted_of(result).asked, result.spec
-    data, dating = _data(series)
+    data, dating = (_vintages("data", series.releases), {}) if series.releases else _data(series)
+    if series.projection is not None:
+        listed = f"projection = {_list(np.append(series.values[: series.extent.stop], series.projection))}"
+        if len(series.projection) < series.extent.stop:  # then values without dates follow the data
+            listed = f"projection = {_list(series.projection)}"
+        data += "\n" + (_vintages("projection", series.projections) if series.projections else listed)
+        dating["projection"] = "projection"
     # A spec from an earlier result remembers which choices were once open, and the default bands allow for that.
     is_inherited = is_derived(asked) or fitted_of(result).previous is not None
     if is_inherited:
@@ -69,6 +75,23 @@ def _data(series: Series) -> tuple[str, dict[str, str]]:
             continue
     dates = _wrapped([repr(str(day)) for day in timeline.dates(len(series))], 0)
     return f"dates = pl.Series('date', {dates}).str.to_date()\ndata = pl.DataFrame([dates, {values}])", period
+
+
+def _vintages(target: str, releases: tuple[Release, ...]) -> str:
+    """Return the statements that read the releases again, as a long table."""
+    dates = [x.series.timeline.dates(len(x.series)) for x in releases]
+    days, name = np.unique(np.concatenate(dates)), releases[-1].series.name
+    items = "".join(
+        f"    {x.name!r}: ({days.searchsorted(own[0])}, {_list(x.series.values, 4)}),\n"
+        for x, own in zip(releases, dates, strict=True)
+    )
+    return (
+        f"dates = {_wrapped([repr(str(day)) for day in days], 0)}\nreleases = {{\n{items}}}\n"
+        f"rows = [\n    ({name!r}, name, date, value)\n    for name, (first, values) in releases.items()\n"
+        "    for date, value in zip(dates[first:], values)\n]\n"
+        "table = pl.DataFrame(rows, ['series', 'vintage', 'date', 'value'], orient='row')\n"
+        f"{target} = amb.read_vintages(table, column={name!r})"
+    )
 
 
 def _fiscal_index(series: Series) -> str:

@@ -14,6 +14,7 @@ from amb.io.reading.keys import Keys, find_keys, select
 from amb.io.reading.numbers import not_a_number, word_values
 from amb.io.reading.options import Options
 from amb.io.reading.table import Table
+from amb.io.reading.vintages import duplicate_remedy
 from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
 from amb.series.stamps import DAILY
 from amb.series.timeline import Integers, Timeline, count_units, first_days
@@ -77,7 +78,8 @@ def to_frame(
             if wanted[series := keys.groups[one] * width + k]:
                 both = " and ".join(grid.cell(table.rows[i], table.columns[i, k]) for i in (one, other))
                 of = f" of {quote(names[series])}" if len(names) > 1 else ""
-                fail(series, InputError(f"Duplicate date: {label}{of} has two values, {both}. Delete one."))
+                remedy = duplicate_remedy(grid, table.heading.titles, table.rows[[one, other]])
+                fail(series, InputError(f"Duplicate date: {label}{of} has two values, {both}. {remedy}"))
 
     limits.check_length(layout.length)
     limits.check_cells(layout.length, int(wanted.sum()), "Aligned on its dates, the table", limits.CELLS)

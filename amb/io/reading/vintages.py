@@ -23,7 +23,7 @@ from amb.series.timeline import Integers
 from amb.series.vintages import Vintages
 from amb.wording import listing, quote
 
-RELEASE_TITLE = re.compile(r"\D*(vintage|release|real.?time.?start|edition|publi|issued|as.?of)\D*", re.I)
+_RELEASE_TITLE = re.compile(r"\D*(vintage|release|real.?time.?start|edition|publi|issued|as.?of)\D*", re.I)
 _END_TITLE = re.compile(r"real.?time.?end\D*", re.I)
 _DATE_TITLE = re.compile(
     r"((obs|observation|ref|reference|time|period.?start).?)?(date|period|time|quarter|month|year)"
@@ -65,6 +65,15 @@ def read_vintages(
         raise InputError(f"Cannot read the vintages in {where}. {error}") from error.__cause__
 
 
+def duplicate_remedy(grid: Grid, titles: list[str], rows: Integers) -> str:
+    """Say what to do with two rows for one date. If they are of different releases, neither is a mistake."""
+    for at in np.flatnonzero(np.ptp(grid.codes[rows, : len(titles)], axis=0)).tolist():
+        recurs = 2 * len(np.unique(grid.codes[:, at])) < len(grid.codes)
+        if _RELEASE_TITLE.fullmatch(titles[at]) or (recurs and _holds_dates(grid, grid.codes[rows, at], "", at)):
+            return "They are of different releases. Read the file with amb.read_vintages, or the flag --vintages."
+    return "Delete one."
+
+
 def _grid_of(frame: Data) -> Grid:
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
         columns = frame.lazy().collect().get_columns()
@@ -103,7 +112,7 @@ class _Table(NamedTuple):
         titles, body = grid.words.of(grid.codes[head]), grid.codes[head + 1 :]
         dated = [at for at in range(min(len(titles), 30)) if _holds_dates(grid, body[:, at], titles[at], at)]
         dated = [at for at in dated if not _END_TITLE.fullmatch(titles[at])]
-        named = [at for at, title in enumerate(titles) if RELEASE_TITLE.fullmatch(title)]
+        named = [at for at, title in enumerate(titles) if _RELEASE_TITLE.fullmatch(title)]
         free = sorted(set(dated) - set(named), key=lambda at: (not _DATE_TITLE.fullmatch(titles[at].lower()), at))
         if sum(issue_in(x) is not None for x in titles) > 1 and named[:1] == [0] and not free:
             grid = grid.transpose()  # a row for each release

@@ -1,0 +1,92 @@
+"""The flags of `amb decompose` for real time: vintages, a projection, chances, a replay and a comparison."""
+
+import polars as pl
+
+from amb.cli import values
+from amb.cli.outputs import Flags, write_plot
+from amb.cli.terminal import flag
+from amb.errors import InputError
+from amb.io.inputs import as_series
+from amb.io.reading import read
+from amb.io.reading.vintages import read_vintages
+from amb.io.writing import write_table
+from amb.notes import held
+from amb.results.decomposition import Decomposition
+from amb.series.series import Series
+from amb.series.vintages import Vintages
+
+FOR_ONE_SERIES = ("vintages", "projection", "probability", "history", "history_plot", "compare", "reliability")
+
+
+def check_real_time(flags: Flags) -> None:
+    if flags["as_of"] is not None and not flags["vintages"]:
+        raise InputError("--as-of needs --vintages, with a file of releases.")
+    if flags["history_from"] is not None and not any(flags[x] for x in FOR_ONE_SERIES[3:]):
+        raise InputError("--history-from needs --history, --history-plot, --compare or --reliability.")
+    if flags["vintages"] and (unused := [x for x in ("start", "period") if flags[x] is not None]):
+        raise InputError(f"Vintages have their own dates. Leave out {flag(unused[0])}.")
+
+
+def refuse_batch(flags: Flags) -> None:
+    if given := [name for name in FOR_ONE_SERIES if flags[name]]:
+        raise InputError(f"{flag(given[0])} is for one series, not a batch. Pick it with --column, and no --summary.")
+
+
+def releases(flags: Flags) -> Series:
+    """Return the latest release in FILE, or that of --as-of, with those before it."""
+    column, *others = flags["column"] or [None]
+    if others:
+        refuse_batch(flags)
+    day_first = flags["day_first"] and values.value(flags["day_first"])
+    found = read_vintages(
+        flags["file"], column=column, sheet=flags["sheet"], decimal=flags["decimal"], day_first=day_first
+    )
+    return as_series(found if flags["as_of"] is None else found.as_of(flags["as_of"]))
+
+
+def series_or_vintages(path: str) -> pl.DataFrame | Vintages:
+    """Read a projection or an outside cycle: one series, or else its releases."""
+    try:
+        with held():
+            is_one = read(path).width == 2
+    except InputError as error:
+        is_one = "read_vintages" not in str(error)
+    return read(path) if is_one else read_vintages(path)
+
+
+def write_real_time(result: Decomposition, flags: Flags) -> list[str]:
+    """Write the tables and the plot that were asked for, and return what there is to say of them."""
+    said = []
+    if flags["history"] or flags["history_plot"]:
+        history = result.history(start=flags["history_from"])
+        said.append(_without_tables(repr(history)))
+        if flags["history_plot"]:
+            write_plot(history, flags["history_plot"])
+        if flags["history"]:
+            write_table(history.releases if len(history.releases) else history.estimates, flags["history"])
+    if flags["compare"] or flags["reliability"]:
+        from amb.results.comparison import compare  # it brings in every filter
+
+        pairs = [item.partition("=") for item in values.items(flags["compare"] or [])]
+        methods = {name: series_or_vintages(path) if path else None for name, _, path in pairs}
+        comparison = compare(result, methods or None, real_time_from=flags["history_from"])
+        said += [_without_tables(repr(comparison)), _as_text(comparison.reliability)]
+        if flags["reliability"]:
+            write_table(comparison.reliability, flags["reliability"])
+    if flags["probability"]:
+        write_table(result.probability(), flags["probability"])
+    return said
+
+
+def _without_tables(text: str) -> str:
+    """The last line names Python's attributes."""
+    return text.rpartition("\n")[0]
+
+
+def _as_text(table: pl.DataFrame) -> str:
+    columns, width = ("rms", "cor", "ns", "nsr", "opsign", "xsize"), max(map(len, ["method", *table["method"]]))
+    lines = ["Reliability in real time", f"  {'method':{width}}" + "".join(f"{x:>9}" for x in columns)]
+    for name, *figures in table.select("method", *columns).iter_rows():
+        cells = ("-" if x is None else f"{x:.3g}" for x in figures)
+        lines.append(f"  {name:{width}}" + "".join(f"{x:>9}" for x in cells))
+    return "\n".join(lines)
