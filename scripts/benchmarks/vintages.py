@@ -23,7 +23,7 @@ LONGEST_SCORES = {"latest cycle": 1.03, "cycle 2 years back": 1.0, GROWTH: 1.0} 
 def cycle(fit: amb.Decomposition, **options) -> pl.DataFrame:
     table, trend = fit.bands("cycle", LEVEL, **options), fit.components["trend"]
     limits = pl.col("estimate", "lower", "upper")
-    return table.select("date", 100 * (limits - 1 if fit.log else limits / trend))
+    return table.select("date", (limits - 1 if fit.log else limits / trend) * 100)
 
 
 def growth(fit: amb.Decomposition, **options) -> pl.DataFrame:

@@ -117,7 +117,8 @@ class _Table(NamedTuple):
         if sum(issue_in(x) is not None for x in titles) > 1 and named[:1] == [0] and not free:
             grid = grid.transpose()  # a row for each release
             rows = 1 + np.flatnonzero(grid.codes[1:, head])
-            titles = [x if at > head else "" for at, x in enumerate(grid.words.of(grid.codes[0]))]
+            is_release = (np.arange(grid.codes.shape[1]) > head) & grid.codes[1:].any(axis=0)  # and no footnote
+            titles = grid.words.of(grid.codes[0] * is_release)
             return cls(grid, titles, rows[_are_dates(grid, grid.codes[rows, head])], head, None, options, notes)
         if not free:
             return None

@@ -1,0 +1,46 @@
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import amb
+from tests.pipeline.test_projection import projections
+from tests.triangles import long, triangle
+
+
+@pytest.fixture
+def files(amb_):
+    long(triangle()).write_csv("releases.csv")
+    projections().write_csv("staff.csv")
+    triangle().select("date", gap=pl.int_range(80).sin()).write_csv("gap.csv")
+
+
+def test_the_flags_give_the_librarys_figures(amb_, files, tmp_path):
+    run = amb_(
+        "decompose releases.csv --vintages --as-of 2009Q4 --projection staff.csv --probability p.parquet "
+        "--history h.parquet --history-plot h.png --history-from 2008Q4 --compare hp,official=gap.csv "
+        "--reliability r.parquet --save fit.json"
+    )
+    assert run.status == 0, run.err
+    fit = amb.decompose(amb.read_vintages("releases.csv").as_of("GDP2009Q4"), projection=amb.read_vintages("staff.csv"))
+    assert_frame_equal(pl.read_parquet("p.parquet"), fit.probability())
+    assert_frame_equal(pl.read_parquet("h.parquet"), fit.history(start="2008Q4").releases)
+    assert_frame_equal(pl.read_parquet("r.parquet"), amb.compare(fit, "hp", real_time_from="2008Q4").reliability)
+    assert (tmp_path / "h.png").read_bytes().startswith(b"\x89PNG")
+    assert "official  outside" in run.out and "opsign" in run.out
+    assert "24, GDP2004Q2 to GDP2010Q1" in amb_("decompose releases.csv --vintages --update fit.json").out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("releases.csv --as-of 2009", "--as-of needs --vintages"),
+        ("releases.csv --vintages --as-of 1980", "no release '1980'"),
+        ("releases.csv --vintages --summary s.csv", "--vintages is for one series"),
+        ("releases.csv --history h.csv", "--history is for one series"),
+        ("gap.csv --history-from 2009", "--history-from needs"),
+        ("releases.csv --vintages --compare x=gap.csv --history gap.csv", "overwrite"),
+    ],
+)
+def test_misuse_is_named(amb_, files, line, message):
+    run = amb_(f"decompose {line}")
+    assert run.status == 2 and message in run.err
