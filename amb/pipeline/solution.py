@@ -66,9 +66,8 @@ class Solution:
             self._centre(rows)
         if self.design:
             rows += (self.fit.beta @ self.loadings(horizon).reshape(len(self.fit.beta), -1)).reshape(rows.shape)
-        if len(self.projection):  # the estimates are linear, so the departure goes through the filters alone
-            alone = evaluate(replace(self.fit.model, mean=False), np.append(0 * self.fit.y, self.departure))
-            rows += extract(self.models, alone, max(horizon - len(self.projection), 0))[:, : n + horizon]
+        if len(self.projection):
+            rows += self._projected(max(horizon, len(self.projection)))[:, : n + horizon]
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
         if self.annual_totals:
             match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design)
@@ -137,6 +136,25 @@ class Solution:
         observed[:n] = self.y
         deviation = 100 * (adjusted - trend) / np.where(trend > 0, trend, np.nan)
         return columns | {"adjusted": adjusted, "deviation": deviation}
+
+    def _projected(self, horizon: int) -> Array:
+        """Return what the projection adds to the rows. They are linear, so its departure goes through the filters.
+
+        During an open episode it also says how the shock ends. A recovery takes back the shock, and what passes by
+        the projection's end is cycle. Only the rest may bend the trend.
+        """
+        n, design, departure = len(self.y), self.design, self.departure
+        beyond, recovery, lasting = horizon - len(departure), 0 * departure, departure
+        if Outlier(design.first + n - 1, "AO") in design.shocks:
+            at = [i for i, x in enumerate(design.outliers, -len(design.outliers)) if x in design.shocks]
+            recovery = np.clip(departure, *sorted((0.0, -self.fit.beta[at] @ self.fit.regressors[at, -1])))
+            lasting = np.clip(departure - recovery, *sorted((0.0, departure[-1] - recovery[-1])))
+        alone = evaluate(replace(self.fit.model, mean=False), np.append(0 * self.fit.y, lasting))
+        rows = extract(self.models, alone, beyond)
+        rows[Row.CYCLE, n : n + len(departure)] += departure - recovery - lasting
+        if recovery.any():
+            rows[TREND_CYCLE, n:] += self._shock(np.ones(n + horizon))[:, n:] * np.pad(recovery, (0, beyond), "edge")
+        return rows
 
     def _shock(self, values: Array) -> Array:
         """Return a shock's shares of the trend and the cycle. At a gap it lies between its neighbours.

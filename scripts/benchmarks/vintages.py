@@ -85,16 +85,23 @@ def show_chances(table: pl.DataFrame) -> None:
 
 def show_projections(releases: amb.Vintages, projections: amb.Vintages) -> None:
     final = dict(cycle(amb.decompose(releases)).select("date", "estimate").iter_rows())
-    rms = []
+    names, tables = releases.as_of(counted(releases)[-1]).names, []
     for given in (None, projections):
-        fits = (amb.decompose(releases.as_of(name), projection=given) for name in counted(releases))
-        rows = [cycle(fit).row(-1, named=True) for fit in fits]
-        table = judged(pl.DataFrame([row | {"final": final[row["date"]]} for row in rows]))
-        rms.append(np.sqrt(((table["final"] - table["estimate"]) ** 2).mean()))
-    print(f"With the Bank of England's projections, {len(table)} UK releases")
-    show("RMS revision of the latest cycle", f"{rms[1]:.2f}", f"{rms[0]:.2f} without")
-    show("  its fall", f"{1 - rms[1] / rms[0]:.1%}", "at least 15%", rms[1] <= 0.85 * rms[0])
-    show("band held", f"{table['held'].mean():.1%}", "at least 90%", table["held"].mean() >= 0.9)
+        rows = [cycle(amb.decompose(releases.as_of(name), projection=given)).row(-1, named=True) for name in names]
+        tables.append(judged(pl.DataFrame([row | {"final": final[row["date"]]} for row in rows])))
+
+    def rms(chosen: slice) -> list[float]:
+        return [np.sqrt(((x["final"] - x["estimate"])[chosen] ** 2).mean()) for x in tables]
+
+    (plain, projected), held = rms(slice(BEFORE, None)), tables[1]["held"][BEFORE:].mean()
+    print("Those UK releases, with the Bank of England's projections")
+    show("RMS revision of the latest cycle", f"{projected:.2f}", f"{plain:.2f} without")
+    show("  its fall", f"{1 - projected / plain:.1%}", "at least 15%", projected <= 0.85 * plain)
+    before_2020 = (tables[0]["date"].dt.year() < 2020).sum()
+    for which, count in (("with the first 16 releases too", len(names)), ("  and only data to 2019", before_2020)):
+        plain, projected = rms(slice(count))
+        show(f"  {which}", f"{1 - projected / plain:.1%}", f"of {count}")
+    show("band held", f"{held:.1%}", "at least 90%", held >= 0.9)
 
 
 def main() -> None:

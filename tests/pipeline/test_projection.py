@@ -54,6 +54,19 @@ def test_it_enters_no_estimation_and_does_not_narrow_the_band():
     assert "rest on yours to 2011Q2" in fit.summary()
 
 
+@pytest.mark.parametrize("path", [[0.9, 0.95, 1.0], [0.6, 0.9, 1.0], [0.85, 0.85, 0.85]])
+def test_a_projected_end_of_an_open_episode_does_not_bend_the_trend(path):
+    """The series has just fallen by a fifth, and the projection is a share of where it would have been."""
+    fallen = GDP.with_columns(pl.col("gdp") * np.append(np.ones(79), 0.8))
+    plain = amb.decompose(fallen, log=True, outliers=["AO 2009Q4"], shocks="all")
+    staff = plain.forecast(3, None)["observed"] / plain.outliers["effect"].exp()[0] * np.array(path)
+    fit = amb.decompose(fallen, spec=plain.spec, projection=staff)
+    assert_allclose(fit.forecast(5, None)["observed"][:3], staff)
+    assert_allclose(fit.components["trend"], plain.components["trend"], rtol=1e-3)
+    if path[-1] == 1:
+        assert fit.forecast(5, None)["cycle"][2:].to_numpy() == pytest.approx(1, abs=0.02)
+
+
 def test_it_may_come_in_any_form_and_known_dates_are_passed_over(tmp_path):
     wanted = amb.decompose(GDP, log=True, projection=STAFF).components
     STAFF.write_csv(tmp_path / "staff.csv")

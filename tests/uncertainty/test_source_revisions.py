@@ -135,4 +135,4 @@ def test_an_update_keeps_the_record():
     releases = vintages()
     old, whole = (amb.decompose(x, log=True, **MODEL) for x in (releases.as_of(releases.names[-2]), releases))
     for data in (releases, releases[releases.names[-1]]):
-        assert_frame_equal(old.update(data).bands("cycle"), whole.bands("cycle"))
+        assert_frame_equal(old.update(data, refit="filter").bands("cycle"), whole.bands("cycle"))

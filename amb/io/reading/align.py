@@ -14,7 +14,7 @@ from amb.io.reading.keys import Keys, find_keys, select
 from amb.io.reading.numbers import not_a_number, word_values
 from amb.io.reading.options import Options
 from amb.io.reading.table import Table
-from amb.io.reading.vintages import duplicate_remedy
+from amb.io.reading.vintages import duplicate_remedy, note_on_releases
 from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
 from amb.series.stamps import DAILY
 from amb.series.timeline import Integers, Timeline, count_units, first_days
@@ -33,6 +33,7 @@ def to_frame(
     grid, words, cells, width = table.grid, table.grid.words, table.cells(), len(table.names)
     filled = (words.number | words.other)[cells]
     keys = find_keys(table, filled.any(axis=1), notes)
+    notes += note_on_releases(grid, table.heading.titles, table.rows[0], keys.names if keys.groups.any() else [])
     names, wanted = keys.names, np.ones(len(keys.names), bool)
     if options.column is not None:
         chosen = select(table, keys, options.column)

@@ -24,6 +24,7 @@ from amb.series.vintages import Vintages
 from amb.wording import listing, quote
 
 _RELEASE_TITLE = re.compile(r"\D*(vintage|release|real.?time.?start|edition|publi|issued|as.?of)\D*", re.I)
+_POINTER = "Read the file with amb.read_vintages, or the flag --vintages."
 _END_TITLE = re.compile(r"real.?time.?end\D*", re.I)
 _DATE_TITLE = re.compile(
     r"((obs|observation|ref|reference|time|period.?start).?)?(date|period|time|quarter|month|year)"
@@ -70,8 +71,15 @@ def duplicate_remedy(grid: Grid, titles: list[str], rows: Integers) -> str:
     for at in np.flatnonzero(np.ptp(grid.codes[rows, : len(titles)], axis=0)).tolist():
         recurs = 2 * len(np.unique(grid.codes[:, at])) < len(grid.codes)
         if _RELEASE_TITLE.fullmatch(titles[at]) or (recurs and _holds_dates(grid, grid.codes[rows, at], "", at)):
-            return "They are of different releases. Read the file with amb.read_vintages, or the flag --vintages."
+            return f"They are of different releases. {_POINTER}"
     return "Delete one."
+
+
+def note_on_releases(grid: Grid, titles: list[str], row: int, names: list[str]) -> list[str]:
+    """Say so if the series of a long table, which has this `row`, are named by their release."""
+    labels = [grid.text(row, at) for at, title in enumerate(titles) if _RELEASE_TITLE.fullmatch(title)]
+    is_spread = len(names) > 1 and any(label and label in name for label in labels for name in names)
+    return [f"Each release was read as a series of its own. {_POINTER}"] * is_spread
 
 
 def _grid_of(frame: Data) -> Grid:
