@@ -23,7 +23,7 @@ from amb.wording import p_value
 
 VERDICTS = ("good", "uncertain", "bad", "severe")
 P_LIMITS = (0.05, 0.01, 0.001)
-GROSS = 1e-6  # p-value of the residuals' autocorrelation below which the model is too wrong for its filters
+GROSS = 0.25  # sum of the residuals' squared autocorrelations, above which the model is too wrong for its filters
 RECENT_YEARS, RECENT_VALUES = 5, 32  # the least on which seasonality is tested a second time
 OUTLIER_LIMITS = (0.03, 0.05, 0.10)
 # The checks behind the verdict, the gravest first, and what it means when one fails.
@@ -67,7 +67,7 @@ def quality(fitted: FittedSeries) -> Quality:
     share = _outlier_share(fitted)
     outliers = Check("outlier_share", share, None, VERDICTS[sum(share > limit for limit in OUTLIER_LIMITS)])
     checks = (*_judged(_residual_tests(fitted)), outliers)
-    weigh = partial(_weight, searched=asks_for_search(fitted.own.outliers))
+    weigh = partial(_weight, searched=asks_for_search(fitted.own.outliers), count=len(fitted.solution.fit.residuals))
     worst = max(checks, key=lambda check: (weigh(check), -list(FAILURES).index(check.test)))
     if weight := weigh(worst):
         figure = f"{share:.0%}" if worst.p_value is None else p_value(worst.p_value)
@@ -102,7 +102,7 @@ def moment_table(fitted: FittedSeries) -> pl.DataFrame:
     return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
 
 
-def _weight(check: Check, searched: bool) -> int:
+def _weight(check: Check, searched: bool, count: int) -> int:
     """Return the overall verdict that a check calls for, as a position in `VERDICTS`. "bad" harms the figures.
 
     Among so many tests one is often uncertain by chance, so each counts one grade milder than it reads. Seasonality
@@ -114,7 +114,7 @@ def _weight(check: Check, searched: bool) -> int:
         return min(grade, 2)
     if check.test == "normality":
         return int(grade >= 2 and not searched)
-    if check.test.endswith("ljung_box") and (check.p_value or 0.0) > GROSS:
+    if check.test.endswith("ljung_box") and check.statistic < GROSS * count:
         return int(grade >= 2)
     return max(grade - 1, 0)
 

@@ -5,7 +5,6 @@ leave is too small to be found date by date, but large enough to bend the season
 """
 
 import math
-from collections import defaultdict
 
 import numpy as np
 
@@ -40,15 +39,15 @@ def cover_episodes(
 def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[int, float]]:
     """Return each row at which the outliers found make a great jump, and its square in outlier penalties.
 
-    Two kinds can share a date and a jump, and then neither has a great t-value.
+    The jump is the change in their summed effect. Two kinds can share it, and then neither has a great t-value; and
+    an outlier that only keeps up the level of a run makes none, so that one run does not beget the next.
     """
-    if not design.outliers or is_exact(fit):
+    found = {at: x.row for at, x in enumerate(design.outliers, -len(design.outliers)) if x not in given}
+    if not found or is_exact(fit):
         return []
-    jumps: dict[int, float] = defaultdict(float)
-    for outlier, effect in zip(design.outliers, fit.beta[-len(design.outliers) :].tolist(), strict=True):
-        jumps[outlier.row] += effect * (outlier not in given)
-    unit = fit.sigma2 * outlier_penalty(len(fit.y))
-    return [(row, jump**2 / unit) for row, jump in jumps.items() if jump**2 > SHOCK * unit]
+    effect = fit.beta[list(found)] @ fit.regressors[list(found)]
+    squares = np.diff(effect, prepend=0.0) ** 2 / (fit.sigma2 * outlier_penalty(len(fit.y)))
+    return [(row, size) for row in sorted(set(found.values())) if (size := squares[row - design.first]) > SHOCK]
 
 
 def _best_cover(

@@ -18,7 +18,8 @@ from amb.regressors.outliers import Outlier, parse_events
 from amb.spec.spec import Spec, given_events, is_derived, own_choices
 
 VISIBLE = 2.0  # innovation sds, above which a fading effect still counts
-NOTABLE = 0.1  # of the peak, below which a date does not count: ripples beside a typing error make no episode
+# Ripples beside a typing error make no episode: a date counts from this share of the peak, or from so many sds.
+RIPPLE, GREAT = 0.1, 6.0
 SHORTEST = 3  # dates of a one-sided episode, if they also last over a month. One with both signs needs twice that
 # The weight that the trend-cycle's filter gives a date's own value. Above this, as for GDP, it follows each quarter.
 FOLLOWS = 0.35
@@ -95,7 +96,7 @@ def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier]) -> 
 
 def _lasts(stretch: Stretch, solution: Solution) -> bool:
     size, per_year = np.abs(stretch.effect), solution.timeline.per_year
-    dates = np.count_nonzero(size >= NOTABLE * size.max())
+    dates = np.count_nonzero(size >= min(RIPPLE * size.max(), GREAT * np.sqrt(solution.fit.sigma2)))
     shortest = max(SHORTEST, per_year // 12 + 1)
     if abs(stretch.effect.sum()) <= size.sum() / 2:  # as when sales move from one date to the next
         return bool(dates >= 2 * shortest)

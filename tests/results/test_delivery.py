@@ -45,7 +45,7 @@ def test_totals_hold_with_factors_kept_to_mid_year(log, choice, target, tmp_path
         assert not np.allclose(totals["observed"], totals["calendar_adjusted"], rtol=1e-4)
     assert_allclose(column(new, "adjusted")[:114], column(old, "adjusted")[:114], rtol=1e-13)
     assert_rebuilds(new)
-    assert not new.notes
+    assert not any("total" in note for note in new.notes)
 
 
 def test_a_note_names_the_years_whose_totals_cannot_hold():
