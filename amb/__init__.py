@@ -8,6 +8,7 @@ from amb.errors import AmbError, AmbWarning, InputError, ModelError
 
 if TYPE_CHECKING:
     from amb import datasets, filters
+    from amb.aggregates.total import aggregate
     from amb.arima.model import Arima
     from amb.batch.many import Batch, decompose_many
     from amb.components.canonical import canonical
@@ -37,6 +38,7 @@ __all__ = [
     "Search",
     "Spec",
     "Vintages",
+    "aggregate",
     "canonical",
     "compare",
     "datasets",
@@ -59,6 +61,7 @@ _MODULES = {
     "Search": "regressors.search",
     "Spec": "spec.spec",
     "Vintages": "series.vintages",
+    "aggregate": "aggregates.total",
     "canonical": "components.canonical",
     "compare": "results.comparison",
     "decompose": "results.decompose",

@@ -57,6 +57,16 @@ def growth_of(columns: Mapping[str, Array], component: str, log: bool, lag: int,
     return Figure(rate(0.0), taps, rate, 100 * times * ratio ** (times - 1))
 
 
+def taps_of_part(taps: list[Tap], columns: Mapping[str, Array], component: str, log: bool) -> list[Tap]:
+    """Return the taps on one series' rows, for a figure that has `taps` on a sum of such series."""
+    own = _in_own_units(columns, component, log)
+    return [
+        Tap(inner.selector, inner.lag, outer.scale * inner.scale)
+        for outer in taps
+        for inner in (_less_earlier(own, outer.lag, 1.0) if outer.lag else own)
+    ]
+
+
 def _in_own_units(columns: Mapping[str, Array], component: str, log: bool) -> list[Tap]:
     """Return the first-order error of a column in the units of the components."""
     own, x = selector(component), columns[component]

@@ -115,9 +115,9 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
         ),
         everything=Table(
             "The latest adjusted figures. Changes are in percent for a series in logs",
-            ("Series", "Verdict", "Date", "Adjusted", "Change", "On the year"),
-            [(x.name, x.verdict, *x.latest) for x in entries.values()],
-            (0, 1),
+            ("Series", "Date", "Adjusted", "Change", "On the year", "Verdict"),
+            [(x.name, *x.latest, x.verdict) for x in entries.values()],
+            (0, 5),
         ),
     )
     write_text(page, path)

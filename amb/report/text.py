@@ -30,10 +30,10 @@ def summary(result: Decomposition) -> Summary:
     title = f"{found.name}: {found.sample}"
     blocks = [
         f"{title}\n{'=' * min(len(title), WIDTH)}",
-        *(_wrapped(paragraph) for paragraph in (f"{found.headline} {first}", *others)),
-        "\n".join(_entry(label, text) for label, text in (found.facts | {"Model": _model(result)}).items()),
-        "\n".join([_entry("Checks", f"{found.quality.verdict}. {found.quality.reason}"), *_checks(found)]),
-        "\n".join(_entry("" if i else "Notes", note, "- ") for i, note in enumerate(found.notes)),
+        *(wrapped(paragraph) for paragraph in (f"{found.headline} {first}", *others)),
+        "\n".join(entry(label, text) for label, text in (found.facts | {"Model": _model(result)}).items()),
+        "\n".join([entry("Checks", f"{found.quality.verdict}. {found.quality.reason}"), *_checks(found)]),
+        "\n".join(entry("" if i else "Notes", note, "- ") for i, note in enumerate(found.notes)),
     ]
     return Summary("\n\n".join(filter(None, blocks)))
 
@@ -47,11 +47,11 @@ def _checks(found: Findings) -> list[str]:
     return [f"{'':{LABEL}}{name:34}{figure:12}{verdict}" for name, figure, verdict in found.checks]
 
 
-def _entry(label: str, text: str, bullet: str = "") -> str:
-    return _wrapped(text, f"{label:{LABEL}}{bullet}")
+def entry(label: str, text: str, bullet: str = "") -> str:
+    return wrapped(text, f"{label:{LABEL}}{bullet}")
 
 
-def _wrapped(text: str, lead: str = "") -> str:
+def wrapped(text: str, lead: str = "") -> str:
     return textwrap.fill(
         text,
         WIDTH,

@@ -1,5 +1,6 @@
 """Bands, growth and forecast intervals of a result."""
 
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, get_args
 
@@ -11,12 +12,13 @@ from amb.components.canonical import estimators
 from amb.components.revisions import Revisions, revisions_of_sum
 from amb.components.rows import selector
 from amb.errors import InputError
-from amb.inference.figures import growth_of, level_of
-from amb.names import Error
+from amb.inference.figures import Figure, growth_of, level_of
+from amb.names import Array, Error
 from amb.notes import warn
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.releases import precedents, too_few
 from amb.pipeline.solution import Solution
+from amb.series import Timeline
 from amb.uncertainty.outlook import outlook
 
 
@@ -36,7 +38,7 @@ def bands(
     regressors: Any = None,
     source: bool | None = None,
 ) -> pl.DataFrame:
-    options = *_checked(component, level, error, known_model), with_source(fitted, source, known_model)
+    options = *band_options(component, level, error, known_model), with_source(fitted, source, known_model)
     view = outlook(fitted, beyond_last_row(fitted, horizon), regressors)
     figure = level_of(view.columns, component, fitted.solution.log)
     return view.table({"estimate": figure.estimate, **view.band(figure, *options)})
@@ -55,21 +57,40 @@ def growth(
     regressors: Any,
     source: bool | None = None,
 ) -> pl.DataFrame:
-    options = *_checked(component, level, error, known_model), with_source(fitted, source, known_model)
+    options = *band_options(component, level, error, known_model), with_source(fitted, source, known_model)
     view, timeline = outlook(fitted, beyond_last_row(fitted, horizon), regressors), fitted.series.timeline
-    if (lag := whole("lag", lag, 1)) >= (count := len(view.columns[component])):
-        raise InputError(f"lag={lag} leaves no growth in a series of {count:,} periods. Use a shorter lag.")
+    log, first = fitted.solution.log, fitted.solution.design.first
     # The deviation is in percent already, so its change is in points.
-    percent = fitted.solution.log and component != "deviation" if percent is None else switch("percent", percent)
+    percent = log and component != "deviation" if percent is None else switch("percent", percent)
+    figure = growth_figure(view.columns, component, log, lag, percent, annualize, timeline, first)
+    return with_significance(view.table({"growth": figure.estimate, **view.band(figure, *options)}))
+
+
+def growth_figure(
+    columns: Mapping[str, Array],
+    component: str,
+    log: bool,
+    lag: int,
+    percent: bool,
+    annualize: bool,
+    timeline: Timeline,
+    first: int,
+) -> Figure:
+    """Check the options of `growth`, for columns that begin at row `first`."""
+    if (lag := whole("lag", lag, 1)) >= (count := len(columns[component])):
+        raise InputError(f"lag={lag} leaves no growth in a series of {count:,} periods. Use a shorter lag.")
     times = timeline.per_year / lag if switch("annualize", annualize) else 1.0
     with np.errstate(over="ignore"):
-        figure = growth_of(view.columns, component, fitted.solution.log, lag, percent, times)
+        figure = growth_of(columns, component, log, lag, percent, times)
     if percent and len(lacking := lag + np.flatnonzero(np.isnan(figure.estimate[lag:]))):
         warn(
-            f"The {component} has no growth rate at {timeline.spell(fitted.solution.design.first + lacking)}, "
+            f"The {component} has no growth rate at {timeline.spell(first + lacking)}, "
             "since a rate needs positive values. Pass percent=False for differences."
         )
-    table = view.table({"growth": figure.estimate, **view.band(figure, *options)})
+    return figure
+
+
+def with_significance(table: pl.DataFrame) -> pl.DataFrame:
     sd, lower, upper = (table[name] for name in ("sd", "lower", "upper"))
     significant = (lower > 0) | (upper < 0)
     return table.with_columns(significant.set((sd == 0).fill_null(False), None).alias("significant"))
@@ -102,7 +123,7 @@ def with_source(fitted: FittedSeries, asked: bool | None, known_model: bool) -> 
     return True
 
 
-def _checked(component: str, level: float, error: str, known_model: bool) -> tuple[float, bool, bool]:
+def band_options(component: str, level: float, error: str, known_model: bool) -> tuple[float, bool, bool]:
     selector(component)
     return _level(level), one_of("error", error, *get_args(Error)) == "total", switch("known_model", known_model)
 

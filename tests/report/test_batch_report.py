@@ -37,7 +37,7 @@ def test_the_report_leads_with_what_needs_a_look_and_says_what_changed(rounds, t
     largest = new.changes.filter(series="s2", component="adjusted")["revision"].max()
     assert float(re.search(r"Change now s2 2002Q3 \+([\d.]+)", found["changes"])[1]) == pytest.approx(largest, abs=0.01)
     before, last = new["s0"].components["adjusted"][-2:]
-    assert re.search(rf"s0 \w+ 2012Q1 {last:.1f} \S{abs(last - before):.1f}", found["all"])
+    assert re.search(rf"s0 2012Q1 {last:.1f} \S{abs(last - before):.1f}", found["all"])
 
 
 def test_the_page_is_inert_and_needs_no_network(rounds, tmp_path):

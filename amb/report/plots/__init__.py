@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 from amb.errors import InputError
 from amb.filters import FilterResult
 from amb.names import Component, ReplayPolicy
-from amb.report.plots import estimates, fan, model, others
+from amb.report.plots import aggregate, estimates, fan, model, others
 from amb.report.plots.chart import Chart
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
 
 if TYPE_CHECKING:
+    from amb.aggregates.total import Aggregate
     from amb.results.comparison import Comparison
 
 
@@ -74,3 +75,7 @@ def filter_plot(result: FilterResult, ax: Any = None) -> Figure:
 
 def comparison_plot(comparison: "Comparison", ax: Any = None) -> Figure:
     return others.comparison(comparison).figure(ax)
+
+
+def aggregate_plot(found: "Aggregate", ax: Any = None) -> Figure:
+    return aggregate.aggregate(found).figure(ax)

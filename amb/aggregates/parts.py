@@ -1,0 +1,138 @@
+"""The parts of a total, on the dates that they share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from amb.batch.many import Batch, outcomes_of
+from amb.errors import InputError
+from amb.names import Array
+from amb.notes import Notes
+from amb.pipeline.fitted import FittedSeries
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.series import Series, Timeline
+from amb.spec.spec import Spec, choices_of
+from amb.wording import listing, quote
+
+SUMMED = ("observed", "adjusted", "trend_cycle")
+
+
+class Part(NamedTuple):
+    """`rows` are the rows of its own series that all the parts have."""
+
+    name: str
+    weight: float
+    fitted: FittedSeries
+    rows: slice
+
+    def column(self, name: str) -> Array:
+        return self.fitted.columns[name][self.rows]
+
+    @property
+    def dates(self) -> slice:
+        """The same rows, counted from its first value as its solution does."""
+        first = self.fitted.series.extent.start
+        return slice(self.rows.start - first, self.rows.stop - first)
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    members: tuple[Part, ...]
+
+    @cached_property
+    def columns(self) -> dict[str, Array]:
+        """The weighted sums."""
+        return {name: np.sum([x.weight * x.column(name) for x in self.members], axis=0) for name in SUMMED}
+
+    @cached_property
+    def series(self) -> Series:
+        """The weighted sum of the data, on the timeline of the first part."""
+        first = self.members[0]
+        series, values = first.fitted.series, self.columns["observed"]
+        if len(values) == len(series):
+            return Series(values, series.timeline, "total", labels=series.labels)
+        if series.timeline.unit in ("row", "listed"):
+            return Series(np.pad(values, (first.rows.start, 0), constant_values=np.nan), series.timeline, "total")
+        origin = series.timeline.origin + first.rows.start * series.timeline.step
+        return Series(values, replace(series.timeline, origin=origin), "total")
+
+    @property
+    def rows(self) -> slice:
+        """The shared rows, on the timeline of `series`."""
+        return slice(len(self.series) - len(self.columns["observed"]), len(self.series))
+
+    def shared_choices(self) -> Spec:
+        """Return the choices that the user made alike for every part, and the annual totals asked of any."""
+        first, *others = (choices_of(x.fitted.own) for x in self.members)
+        choices = {name: x for name, x in first.items() if all(other.get(name) == x for other in others)}
+        if "log" in choices:  # the components are in the data's units, whatever the parts were given in
+            choices["log"] = bool(choices["log"]) and (bool(np.nanmin(self.series.values) > 0) or None)
+        totals = (x.fitted.solution.annual_totals for x in self.members)
+        choices["annual_totals"] = next(filter(None, totals), None)
+        return Spec(**choices)
+
+
+def weighted_parts(batch: Any, weights: Any, total: str | None, notes: Notes) -> Parts:
+    """Return the parts that `weights` names; by default every series but the `total`."""
+    if isinstance(batch, Batch):
+        names, results = list(outcomes_of(batch).by_name), batch
+    elif isinstance(batch, Mapping) and all(isinstance(x, Decomposition) for x in batch.values()):
+        names, results = list(map(str, batch)), {str(name): x for name, x in batch.items()}  # type: ignore[assignment]
+    else:
+        raise InputError(
+            f"The parts must be an amb.Batch, not a {type(batch).__name__}. Call amb.decompose_many first."
+        )
+    by_name = _weights(weights, [name for name in names if name != total])
+    if failed := [name for name in by_name if name not in results]:
+        raise InputError(
+            f"The total needs {listing(failed, 3)}, which failed. See the batch's `summary`, and mend each or leave "
+            "it out of weights=."
+        )
+    fits = {name: fitted_of(results[name]) for name in by_name}
+    base = next(iter(fits.values())).series.timeline
+    shifts = {name: shift_between(base, x.series.timeline, name) for name, x in fits.items()}
+    extents = {(x.series.extent.start + shifts[name], x.series.extent.stop + shifts[name]) for name, x in fits.items()}
+    first, stop = max(start for start, _ in extents), min(end for _, end in extents)
+    if stop - first < 2:
+        raise InputError("The parts have no dates in common. Leave those of other years out of weights=.")
+    if len(extents) > 1:
+        notes.alert(
+            f"The parts begin or end at different dates. The total runs from {base.label(first)} to "
+            f"{base.label(stop - 1)}, where all have values."
+        )
+    return Parts(tuple(Part(x, by_name[x], fits[x], slice(first - shifts[x], stop - shifts[x])) for x in by_name))
+
+
+def shift_between(base: Timeline, other: Timeline, name: str) -> int:
+    """Return the row of `base` that is row 0 of `other`."""
+    shift, phase = divmod(other.origin - base.origin, base.step)
+    if phase or replace(other, origin=base.origin) != base:
+        raise InputError(
+            f"{quote(name)} has other periods than the first part: it begins at {other.label(0)}, and that at "
+            f"{base.label(0)}. Give series of one frequency and one kind of dates."
+        )
+    return shift
+
+
+def _weights(weights: Any, names: list[str]) -> dict[str, float]:
+    if weights is None:
+        pairs = [(name, 1.0) for name in names]
+    elif hasattr(weights, "items"):
+        pairs = [(str(name), x) for name, x in weights.items()]
+    elif hasattr(weights, "__len__") and not isinstance(weights, str) and len(weights) == len(names):
+        pairs = list(zip(names, weights, strict=True))
+    else:
+        raise InputError(f"weights= must map names to numbers, or list a number for each of {listing(names)}.")
+    if unknown := [name for name, _ in pairs if name not in names]:
+        raise InputError(f"weights= names {listing(unknown, 3)}, which is no part. The parts are {listing(names)}.")
+    for name, weight in pairs:
+        if not isinstance(weight, Real) or not math.isfinite(weight):
+            raise InputError(f"The weight of {quote(name)} must be one finite number, not a {weight!r:.40}.")
+    if not (found := {name: float(weight) for name, weight in pairs if weight}):
+        raise InputError("The total has no parts. Give at least one series a weight other than zero.")
+    return found

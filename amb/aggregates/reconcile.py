@@ -1,0 +1,48 @@
+"""Make the adjusted parts add up to the directly adjusted total.
+
+Each date's discrepancy D is shared to minimise Σdᵢ²/vᵢ, where vᵢ is the error variance of part i's weighted adjusted
+value: dᵢ = D vᵢ/Σv. With v constant over each year, a D that sums to zero over the year leaves every part's annual
+total as it was. That is the two-way problem of Di Fonzo and Marini (2011), solved in closed form.
+"""
+
+import numpy as np
+
+from amb.aggregates.errors import spread_of
+from amb.aggregates.parts import Parts
+from amb.components.rows import selector
+from amb.extraction.errors import Tap
+from amb.names import Array
+from amb.pipeline.totals import whole_years
+
+
+def reconcile(parts: Parts, observed: Array, adjusted: Array) -> Array:
+    """Return a row for each part, given the total's `observed` and `adjusted` values on the parts' dates."""
+    members, rows, timeline = parts.members, parts.rows, parts.series.timeline
+    weights = np.array([[x.weight] for x in members])
+    values = weights * np.array([x.column("adjusted") for x in members])
+    by_size = _shares(np.abs(values), np.full(values.shape, 1 / len(members)))
+    # What the raw total has beyond the sum of its parts is no error of adjustment, and goes by their sizes.
+    gap = np.nan_to_num(observed - parts.columns["observed"])
+    discrepancy = adjusted - parts.columns["adjusted"] - gap
+
+    _, year = np.unique(timeline.years(np.arange(rows.start, rows.stop)), return_inverse=True)
+
+    def yearly_mean(x: Array) -> Array:
+        return (np.bincount(year, np.nan_to_num(x)) / np.bincount(year))[year]
+
+    taps = [Tap(selector("adjusted"))]
+    sds = weights * np.array([spread_of(x, "adjusted", taps, 0.5, True, True).sd for x in members])
+    variances = np.array([yearly_mean(x) for x in (sds / (np.abs(sds).max() or 1.0)) ** 2])
+    by_error = _shares(variances, _shares(np.array([yearly_mean(x) for x in by_size]), by_size))
+    # A whole year's mean discrepancy goes to the parts that keep no annual totals, if there are any.
+    mean, (whole, _) = np.zeros(len(year)), whole_years(parts.columns["observed"], timeline, rows.start)
+    mean[whole] = yearly_mean(discrepancy)[whole]
+    is_free = np.array([[not x.fitted.solution.annual_totals] for x in members])
+    values += by_size * gap + by_error * (discrepancy - mean) + _shares(is_free * by_error, by_error) * mean
+    return values / weights
+
+
+def _shares(sizes: Array, otherwise: Array) -> Array:
+    """Scale each column to sum to one. One of zeros is taken from `otherwise`."""
+    sums = sizes.sum(axis=0)
+    return np.where(sums > 0, sizes / np.where(sums > 0, sums, 1.0), otherwise)

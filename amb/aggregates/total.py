@@ -1,0 +1,224 @@
+"""`amb.aggregate`, and the `Aggregate` that it returns."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import polars as pl
+
+from amb.aggregates.comparison import comparison
+from amb.aggregates.errors import band
+from amb.aggregates.parts import SUMMED, Parts, shift_between, weighted_parts
+from amb.aggregates.reconcile import reconcile
+from amb.batch.delivery import named
+from amb.batch.many import Batch, outcomes_of
+from amb.checks import one_of, switch
+from amb.errors import AmbError, InputError
+from amb.inference.figures import level_of
+from amb.io.inputs import as_series
+from amb.names import Array, Data, Error
+from amb.notes import Notes, held
+from amb.pipeline.solve import run
+from amb.pipeline.totals import whole_years
+from amb.results.decomposition import Decomposition, fitted_of
+from amb.uncertainty.bands import band_options, growth_figure, with_significance
+from amb.wording import count, quote
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Summed = Literal["observed", "adjusted", "trend_cycle"]
+
+ROUNDING = 1e-9  # as a share of the parts' summed sizes
+SAME = 1e-3  # figures that differ only as published ones do, in the same unit
+LARGE_GAP = 0.01  # between the raw total and the sum of its parts, in the same unit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Aggregate:
+    """A total adjusted by itself, `direct`, and as the weighted sum of its adjusted parts, `indirect`."""
+
+    direct: Decomposition
+    notes: tuple[str, ...]
+    _parts: Parts
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return {x.name: x.weight for x in self._parts.members}
+
+    @property
+    def indirect(self) -> pl.DataFrame:
+        """`date, observed, adjusted, trend_cycle`: the weighted sums, on the dates that every part has."""
+        return self._table(self._parts.columns)
+
+    @cached_property
+    def comparison(self) -> pl.DataFrame:
+        """`measure, direct, indirect, difference`: growth, smoothness and residual seasonality."""
+        return comparison(self._direct, self._parts.columns, self._parts.series.timeline, self._in_percent)
+
+    @cached_property
+    def reconciled(self) -> pl.DataFrame:
+        """`series, date, adjusted`: the adjusted parts, changed so that their weighted sum is the direct total."""
+        values = reconcile(self._parts, self._direct["observed"], self._direct["adjusted"])
+        return pl.concat(
+            named(name, self._table({"adjusted": x})) for name, x in zip(self.weights, values, strict=True)
+        )
+
+    def bands(
+        self,
+        component: Summed = "adjusted",
+        level: float = 0.95,
+        *,
+        error: Error = "revision",
+        known_model: bool = False,
+    ) -> pl.DataFrame:
+        """Return `date, estimate, sd, lower, upper` for the indirect total, in its own units.
+
+        They allow for the parts moving together. The options are those of `Decomposition.bands`.
+        """
+        options = band_options(one_of("component", component, *SUMMED), level, error, known_model)
+        figure = level_of(self._parts.columns, component, False)
+        return self._table({"estimate": figure.estimate, **band(self._parts, component, figure, *options)})
+
+    def growth(
+        self,
+        component: Summed = "adjusted",
+        lag: int = 1,
+        level: float = 0.95,
+        *,
+        error: Error = "total",
+        known_model: bool = False,
+        percent: bool | None = None,
+        annualize: bool = False,
+    ) -> pl.DataFrame:
+        """Return `date, growth, sd, lower, upper, significant` for the indirect total, as `Decomposition.growth` does.
+
+        It is in percent if the direct total is in logs, unless `percent` says otherwise.
+        """
+        options = band_options(one_of("component", component, *SUMMED), level, error, known_model)
+        percent, parts = self._in_percent if percent is None else switch("percent", percent), self._parts
+        timeline, first = parts.series.timeline, parts.rows.start
+        figure = growth_figure(parts.columns, component, False, lag, percent, annualize, timeline, first)
+        return with_significance(self._table({"growth": figure.estimate, **band(parts, component, figure, *options)}))
+
+    def summary(self) -> str:
+        """Return, in plain words, the latest figures and how the two adjustments differ."""
+        from amb.report.aggregate import summary
+
+        return summary(self)
+
+    def plot(self, *, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
+        """Draw the two adjusted totals, their difference and their latest growth."""
+        from amb.report.plots import aggregate_plot
+
+        return aggregate_plot(self, ax)
+
+    @cached_property
+    def _direct(self) -> dict[str, Array]:
+        """The direct total on the parts' dates."""
+        fitted, rows = fitted_of(self.direct), self._parts.rows
+        shift = shift_between(self._parts.series.timeline, fitted.series.timeline, self.direct.name or "total")
+        extent, label = fitted.series.extent, self._parts.series.timeline.label
+        if rows.start - shift < extent.start or rows.stop - shift > extent.stop:
+            raise InputError(
+                f"The total runs from {label(extent.start + shift)} to {label(extent.stop + shift - 1)}, and its parts "
+                f"from {label(rows.start)} to {label(rows.stop - 1)}. Give a total that covers them, or shorten them."
+            )
+        return {name: fitted.columns[name][rows.start - shift : rows.stop - shift] for name in SUMMED}
+
+    @property
+    def _in_percent(self) -> bool:
+        return self.direct.log and all(self._parts.columns[name].min() > 0 for name in SUMMED[1:])
+
+    def _table(self, columns: Mapping[str, Array]) -> pl.DataFrame:
+        return self._parts.series.table(columns, self._parts.rows.start)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        results = {x.name: Decomposition(x.fitted) for x in self._parts.members}
+        return partial(aggregate, total=self.direct), (results, self.weights), {"notes": self.notes}
+
+    def __repr__(self) -> str:
+        rows, label = self._parts.rows, self._parts.series.timeline.label
+        return f"<Aggregate of {count(len(self.weights), 'part')}, {label(rows.start)} to {label(rows.stop - 1)}>"
+
+
+def aggregate(
+    batch: Batch | Mapping[str, Decomposition],
+    weights: Mapping[str, float] | Sequence[float] | None = None,
+    *,
+    total: str | Decomposition | Data = None,
+) -> Aggregate:
+    """Adjust a total directly and from its parts, compare the two, and reconcile the parts with the total.
+
+    batch    the adjusted parts
+    weights  the weight of each part by name, negative for a balance; by default 1 for every series but the total
+    total    the name of its series in the batch, its `Decomposition`, or its data; by default the weighted sum.
+             Data are decomposed with the choices that all the parts were given
+    """
+    notes = Notes()
+    names = outcomes_of(batch).by_name if isinstance(batch, Batch) else batch if isinstance(batch, Mapping) else ()
+    name = total if isinstance(total, str) and total in names else None
+    parts = weighted_parts(batch, weights, name, notes)
+    direct = batch[name] if name is not None else total if isinstance(total, Decomposition) else None
+    found = Aggregate(direct or _decomposed(total, parts, notes), (), parts)
+    _remark(parts, direct_columns(found), notes)
+    return replace(found, notes=notes.announce())
+
+
+def parts_of(found: Aggregate) -> Parts:
+    return found._parts  # noqa: SLF001
+
+
+def direct_columns(found: Aggregate) -> dict[str, Array]:
+    return found._direct  # noqa: SLF001
+
+
+def in_percent(found: Aggregate) -> bool:
+    return found._in_percent  # noqa: SLF001
+
+
+def _decomposed(data: Data, parts: Parts, notes: Notes) -> Decomposition:
+    series = parts.series
+    try:
+        if data is not None:
+            with held():  # its notes stay with the series
+                given = as_series(data, period=series.timeline.frequency)
+            series = given if given.timeline.dated else replace(given, timeline=series.timeline)
+        fitted = run(series, parts.shared_choices())
+    except AmbError as error:
+        raise type(error)(
+            f"In the total: {error} total= may also name a series of the batch, or be a result."
+        ) from None
+    for sentence in fitted.notes.urgent:
+        notes.alert(f"In the direct adjustment: {sentence}")
+    return Decomposition(fitted)
+
+
+def _remark(parts: Parts, direct: Mapping[str, Array], notes: Notes) -> None:
+    """Say where the total and its parts do not fit together."""
+    size = np.sum([abs(x.weight * x.column("adjusted")) for x in parts.members], axis=0) + 1e-300
+    timeline, first = parts.series.timeline, parts.rows.start
+    for x in parts.members if len(parts.members) > 2 else ():
+        if np.nanmax(np.abs(2 * x.weight * x.column("observed") - parts.columns["observed"]) / size) < SAME:
+            notes.alert(
+                f"{quote(x.name)} is the sum of the other parts, so it counts twice. Pass total={quote(x.name)}."
+            )
+    gaps = np.nan_to_num(np.abs(direct["observed"] - parts.columns["observed"]) / size)
+    if gaps.max() > ROUNDING:
+        notes.add(
+            f"The raw total differs from the weighted sum of its parts, by up to {100 * gaps.max():.2g}% in "
+            f"{timeline.label(first + int(gaps.argmax()))}. `reconciled` shares that among them by their sizes.",
+            urgent=bool(gaps.max() > LARGE_GAP),
+        )
+    elif all(x.fitted.solution.annual_totals for x in parts.members):
+        whole, year = whole_years(parts.columns["observed"], timeline, first)
+        apart = (direct["adjusted"] - parts.columns["adjusted"])[whole]
+        if (most := np.abs(np.bincount(year, apart) / np.bincount(year, size[whole])).max(initial=0.0)) > ROUNDING:
+            notes.alert(
+                f"The annual totals of the direct and the indirect adjustment differ, by up to {100 * most:.2g}%, so "
+                "those of the reconciled parts must move. They agree if the total and every part have "
+                "annual_totals=True."
+            )

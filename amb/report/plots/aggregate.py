@@ -1,0 +1,45 @@
+"""A total's direct and indirect adjustments."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from amb.aggregates.comparison import changes
+from amb.aggregates.total import Aggregate, direct_columns, in_percent, parts_of
+from amb.report import words
+from amb.report.plots.chart import Chart, Panel
+from amb.report.plots.style import BLUE, INK, ORANGE, PALE, band, baseline, line
+from amb.report.plots.time_axis import TimeAxis
+from amb.series import Series
+
+LATEST = 24  # periods of growth
+
+
+def aggregate(found: Aggregate) -> Chart:
+    parts, direct, percent = parts_of(found), direct_columns(found)["adjusted"], in_percent(found)
+    indirect, timeline = parts.columns["adjusted"], parts.series.timeline
+    drawn = Series(np.pad(indirect, (parts.rows.start, 0), constant_values=np.nan), timeline)
+    time, recent = TimeAxis.of(drawn), TimeAxis.of(drawn, latest=LATEST)
+    growth, unit = found.growth()[-len(recent.x) :], "%" if percent else "units of the data"
+
+    def levels(ax: Axes) -> None:
+        line(ax, time.x, parts.columns["observed"], PALE, 0.8, "Observed")
+        line(ax, time.x, direct, ORANGE, 1.8, "Direct")
+        line(ax, time.x, indirect, BLUE, 1.1, "Indirect")
+
+    def difference(ax: Axes) -> None:
+        baseline(ax)
+        line(ax, time.x, 100 * (indirect / direct - 1) if percent else indirect - direct, INK, 1.0)
+
+    def latest(ax: Axes) -> None:
+        baseline(ax)
+        line(ax, recent.x, changes(direct, percent)[-len(recent.x) :], ORANGE, 1.4, "Direct")
+        line(ax, recent.x, growth["growth"].to_numpy(), BLUE, 1.4, "Indirect")
+        lower, upper = (growth[side].to_numpy() for side in ("lower", "upper"))
+        band(ax, recent.x, lower, upper, BLUE, f"Its {words.band_name(0.95, 'total')}")
+
+    panels = [
+        Panel("Adjusted directly and from its parts", levels, time=time, height=3.1),
+        Panel("Indirect less direct", difference, unit, time, height=2.1),
+        Panel(f"Change on the {words.period_name(timeline.period)}", latest, unit, recent, height=2.7),
+    ]
+    return Chart(found.direct.name, panels)
