@@ -132,6 +132,12 @@ def test_a_festival_is_the_centred_share_of_its_window_in_the_years_of_its_dates
     assert_allclose(matrix(cup, timeline(), 120)[5::12, 0], np.isin(range(10), [2, 6]), atol=0.01)
 
 
+def test_a_festival_in_daily_data_is_a_pulse_less_its_mean():
+    fair = Festival("fair", ["2001-03-07", "2002-03-07", "2003-03-09"], after=1)
+    found = matrix(fair, timeline(365, "2001-01-01"), 3 * 365).ravel()
+    assert_allclose(found, 0.5 * np.isin(range(3 * 365), [65, 66, 430, 431, 797, 798]) - 1 / 365)
+
+
 @pytest.mark.parametrize(
     ("calendar", "start", "note"),
     [
@@ -188,6 +194,7 @@ def test_a_calendar_alone_has_its_terms_tested():
         (lambda: Calendar(holidays=["2024-12"]), "not a day"),
         (lambda: Calendar(holidays=[None]), "not a day"),
         (lambda: Calendar(holidays="1850-01-01"), "outside 1900"),
+        (lambda: Calendar(holidays=holidays.US()), "Give it years="),
         (lambda: Calendar(weekend=[5, 6]), "name one to six days"),
         (lambda: Calendar(weekend=[]), "name one to six days"),
         (lambda: Festival("fair", []), "no dates"),

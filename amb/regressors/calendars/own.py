@@ -16,7 +16,7 @@ from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, WEEKDAYS, alman
 from amb.regressors.calendars.festivals import festival_days
 from amb.series.spelling import parse
 from amb.series.timeline import Integers
-from amb.wording import count, listed
+from amb.wording import count, listed, quote
 
 MOST_DAYS = 366  # between a festival and either end of its window
 
@@ -149,6 +149,8 @@ def days_of(text: str) -> Integers:
 
 
 def _spelled_days(name: str, value: Any) -> tuple[str, ...]:
+    if getattr(value, "years", None) == set():  # a table of `holidays` fills itself only when asked about a year
+        raise InputError(f"In {name}: the table is empty. Give it years=, or name its country to amb.Calendar.")
     several = hasattr(value, "__iter__") and not isinstance(value, str)
     return tuple(sorted({_spelled_day(name, item) for item in (value if several else [value])}))
 
@@ -162,7 +164,8 @@ def _spelled_day(name: str, value: Any) -> str:
             return str(np.datetime64(span.first, "D"))
         raise InputError(f"In {name}: {value!r} lies outside {FIRST_YEAR} to {LAST_YEAR}. Leave it out.")
     raise InputError(
-        f"In {name}: {value!r} is not a day. Give a date such as '2024-12-24', 'MM-DD' for every year, or 'easter+1'."
+        f"In {name}: {quote(str(value))} is not a day. Give a date such as '2024-12-24', 'MM-DD' for every year, "
+        "or 'easter+1'."
     )
 
 

@@ -103,7 +103,7 @@ def _table(term: CalendarTerm, unit: Unit, step: int, phase: int, country: Count
 def _columns(term: CalendarTerm, unit: Unit, edges: Integers, country: Country | None) -> dict[str, Array]:
     """Compute a term for the periods that run from each of `edges` to the next."""
     if isinstance(term, Festival):
-        return {term.name: _own_festival(term, edges)}
+        return {term.name: _own_festival(term, unit, edges)}
     name, days = split_term(term)
     if name == "leap_year":
         return {term: _leap_year(edges)}
@@ -149,11 +149,18 @@ def _day_counts(edges: Integers, country: Country | None) -> tuple[Array, Flags]
     return counts, weekend
 
 
-def _own_festival(festival: Festival, edges: Integers) -> Array:
-    """Outside the years of its dates, a yearly festival is taken to fall as it does on average."""
+def _own_festival(festival: Festival, unit: Unit, edges: Integers) -> Array:
+    """Outside the years of its dates, a yearly festival is taken to fall as it does on average.
+
+    Days and weeks lose only the overall mean: their seasonal is too smooth to take up the mean of each date.
+    """
     dates, years = festival_dates(festival)
     shares = daily_shares(dates - festival.before, dates + festival.after + 1)
-    return centred_sums(shares, np.clip(edges, *day_number([years[0], years[1] + 1])), *years)
+    edges = np.clip(edges, *day_number([years[0], years[1] + 1]))
+    if unit in ("month", "half_month"):
+        return centred_sums(shares, edges, *years)
+    sums, within = np.diff(np.append(0.0, shares.cumsum())[edges - almanac().day[0]]), np.diff(edges) > 0
+    return sums - within * sums.sum() / max(within.sum(), 1)
 
 
 def _leap_year(edges: Integers) -> Array:
