@@ -10,7 +10,15 @@ import numpy as np
 
 from amb.arima.regression import Fit, evaluate
 from amb.identify.outliers import is_exact, outlier_penalty, refit
-from amb.identify.thresholds import COLLAPSE, LONGEST_RUN, MOST_CELLS, SHOCK, SHORTEST_RUN
+from amb.identify.thresholds import (
+    COLLAPSE,
+    EPISODE_SPACING,
+    LONGEST_FREQUENT_RUN,
+    LONGEST_RUN,
+    MOST_CELLS,
+    SHOCK,
+    SHORTEST_RUN,
+)
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
 
@@ -29,11 +37,28 @@ def cover_episodes(
         lead = range(max(shock - max(period // 4, 1), covered + 1), shock + 1)
         first = min(x.row for x in design.outliers if x.row in lead and x not in given)
         room = min(LONGEST_RUN * period, (fit.size - len(fit.beta)) // 3, MOST_CELLS // len(fit.y))
+        if design.timeline.is_frequent:
+            first, length = _cluster(design, shock, covered, given)
+            room = min(room, length)
         window = range(first, min(first + room, design.first + len(fit.y)))
         is_collapse = any(size > COLLAPSE for row, size in shocks.items() if row in window)
         fit, design, covered = _best_cover(fit, design, given, free, window, 2 if is_collapse else math.log(fit.size))
         covered = max(covered, shock)
     return fit, design
+
+
+def _cluster(design: Design, shock: int, covered: int, given: frozenset[Outlier]) -> tuple[int, int]:
+    """Return where a run of days or weeks may begin, and its greatest length.
+
+    Years of such pulses are costly, and most shocks are a storm or a strike that one outlier describes. So a run is
+    tried only among outliers that follow each other closely, for up to twice as long as they last.
+    """
+    rows = np.array([x.row for x in design.outliers if x.row > covered and x not in given])
+    spacing = EPISODE_SPACING
+    near = next(x for x in np.split(rows, np.flatnonzero(np.diff(rows) > spacing) + 1) if shock in x)
+    first = int(near[near >= shock - spacing][0])
+    length = min(2 * (int(near[-1]) - first + spacing), LONGEST_FREQUENT_RUN)
+    return first, length if len(near) >= SHORTEST_RUN else 0
 
 
 def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[int, float]]:

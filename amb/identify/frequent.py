@@ -1,214 +1,165 @@
 """Identify days and weeks, whose regression has a hundred candidates or more.
 
-One regression holds them all. Outliers join it many at a time, and then terms leave it one by one, the weakest first,
-while Wald's statistic is below their penalty. The orders are searched on the series without the effects.
+One regression holds them all, and is solved few times. Orders and outliers are sought on the series without its
+effects. Then the candidates leave one by one, the weakest first, while Wald's statistic is below their penalty.
 """
 
-import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from amb.arima.model import Arima
-from amb.arima.regression import Fit, estimate, estimate_in_turns, evaluate, require_accurate
+from amb.arima.regression import Fit, estimate_in_turns, evaluate, require_accurate
+from amb.identify.elimination import eliminate
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
-from amb.identify.orders import EXACT, OrderSearch, Point, default_point
+from amb.identify.orders import OrderSearch, Point, default_point
 from amb.identify.outliers import is_exact, outlier_penalty, refit, robust_variance
 from amb.identify.ranking import Decomposable, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.scan import scan
-from amb.identify.seasonality import is_seasonal, moves_in_steps
+from amb.identify.seasonality import has_year, is_seasonal, moves_in_steps
 from amb.identify.thresholds import (
+    DISTORTED,
     FIRST_TERM_PENALTY,
-    LOG_MARGIN,
     MOST_OUTLIERS,
     OUTLIER_ROUNDS,
-    SEARCH_PRECISION,
-    SEASONAL_CERTAIN,
-    SEASONAL_LEVEL,
+    SHORT_WAVE_PENALTY,
     TERM_PENALTY,
 )
-from amb.inference.statistics import chi2_limit
+from amb.identify.transform import prefers_levels
 from amb.names import Array
 from amb.regressors.design import Design, Term
 from amb.regressors.outliers import DETECTED, Outlier
+from amb.regressors.search import searched_rows
 from amb.series.transform import transform_of
-
-WAVES = (1, 3, 8)  # how many harmonics of the year each test of weekly seasons takes
 
 
 def identify_frequent(y: Array, request: Request, decomposable: Decomposable) -> Identified:
     """Settle every choice that is open, as `automatic.identify` does."""
     if request.seasonal is None and moves_in_steps(y, request.seasonal_lag):
-        request = replace(request, seasonal=False)
-    free, is_weekly = request.model is None, request.design.timeline.fractional
+        request = replace(request, seasonal=False, harmonic_candidates=())
+    log, free, is_weekly = request.log is not False, request.model is None, request.design.timeline.fractional
     model = request.model or default_point(request.fixed, request.seasonal is not False).arima(request.seasonal_lag)
-    log, design, fit, notes = _in_best_scale(y, model, request)
-    if free:
-        fit = evaluate(_best(fit, request, request.seasonal is not False), fit.y, fit.regressors, fit.held)
-    if request.outliers_from is not None:
-        fit, design = _with_outliers(fit, design, request)
-    fit, design = _pruned(fit, design, request)
+    design, fit, notes = estimable(model, transform_of(log).forward(y), request.design, request.design, free)
+    if request.calendar_candidates or request.harmonic_candidates or request.outliers_from is not None:
+        fit, design = _regress(require_accurate(fit), design, request)
+    if request.log is None and prefers_levels(y, fit, design, False):
+        return identify_frequent(y, replace(request, log=False), decomposable)
     if not free:
-        return Identified(log, design, fit, notes)
+        design, fit, more = estimable(model, fit.y, design, request.design, False)
+        return Identified(log, design, require_accurate(fit), notes + more)
 
-    search = _search(fit.linearized, fit, request)
-    seasonal = (_has_year if is_weekly else is_seasonal)(search) if request.seasonal is None else request.seasonal
-    if request.seasonal is None and not seasonal:
-        return identify_frequent(y, replace(request, seasonal=False), decomposable)
+    if request.seasonal is None and not (is_weekly and design.harmonics):
+        search = OrderSearch(fit.linearized, request.seasonal_lag, request.fixed, True, len(fit.gaps))
+        if not (has_year if is_weekly else is_seasonal)(search):
+            waves = () if is_weekly else request.harmonic_candidates
+            return identify_frequent(y, replace(request, seasonal=False, harmonic_candidates=waves), decomposable)
 
     def finish(point: Point) -> Identified:
         kept, found, more = estimable(point.arima(request.seasonal_lag), fit.y, design, request.design, True)
         return Identified(log, kept, estimate_in_turns(found), notes + more)
 
-    return best_decomposed(search.ranking(seasonal), finish, decomposable)
+    return best_decomposed(_search(fit, request).ranking(request.seasonal is not False), finish, decomposable)
 
 
-def _search(x: Array, fit: Fit, request: Request) -> OrderSearch:
-    return OrderSearch(x, request.seasonal_lag, request.fixed, request.seasonal is not False, len(fit.gaps))
+def _search(fit: Fit, request: Request) -> OrderSearch:
+    """Seasonal weeks keep the airline's regular orders: AR roots would take the short waves from the seasonal."""
+    fixed, seasonal = request.fixed, request.seasonal is not False
+    if request.design.timeline.fractional and seasonal and fixed.order is None:
+        fixed = fixed._replace(order=(0, 1, 1))
+    return OrderSearch(fit.linearized, request.seasonal_lag, fixed, seasonal, len(fit.gaps))
 
 
-def _best(fit: Fit, request: Request, seasonal: bool) -> Arima:
-    return _search(fit.linearized, fit, request).ranking(seasonal)[0].point.arima(request.seasonal_lag)
+def _best_model(fit: Fit, request: Request) -> Arima:
+    if request.model is not None:
+        return request.model
+    return _search(fit, request).ranking(request.seasonal is not False)[0].point.arima(request.seasonal_lag)
 
 
-def _in_best_scale(y: Array, model: Arima, request: Request) -> Identified:
-    """Regress on every candidate that the data can estimate, in logs or in levels."""
-    given, found = request.design, []
-    design, fit, notes = estimable(model, transform_of(request.log).forward(y), given, given, request.model is None)
-    design = replace(
-        design,
-        calendar=design.calendar or request.calendar_candidates,
-        harmonics=design.harmonics or request.harmonic_candidates,
-    )
-    columns = design.columns(len(y))
-    if 3 * len(columns) > fit.size:  # a short series tests only the days that came
-        absent = {x.term for x in columns if not np.ptp(x.values)} | {x.term for x in columns if " cos" in x.name}
-        design = design.without(*absent.intersection(request.calendar_candidates))
-        columns = design.columns(len(y))
-    if 3 * len(columns) > fit.size:
-        design = design.without(*request.calendar_candidates)
-        columns = design.columns(len(y))
-    regressors = np.array([x.values for x in columns]).reshape(-1, len(y))
-    for log in (True, False) if request.log is None else (request.log,):
-        fit = evaluate(model, transform_of(log).forward(y), regressors, design.held_at())
-        if request.model is None:
-            model = estimate(model, fit.linearized, tolerance=SEARCH_PRECISION, restarts=False).model
-        found.append((log, fit))
-    if len(found) > 1:
-        found.sort(key=lambda pair: _robust_deviance(evaluate(model, pair[1].linearized), pair[1].y, pair[0]))
-    log, fit = found[0]
-    lost = {x.term for x, known in zip(columns, fit.estimable[fit.first_regressor :], strict=True) if not known}
-    design = design.without(*lost)
-    return Identified(log, design, require_accurate(refit(replace(fit, model=model), design, False)), notes)
+def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
+    """Add the candidates and the outliers, and keep those that earn their penalty."""
+    design, n = _with_candidates(design, request, fit), len(fit.y)
+    columns = design.columns(n)[: -len(design.outliers) or None]
+    terms, given = np.array([x.values for x in columns]).reshape(-1, n), design
 
+    def solved(model: Arima, design: Design) -> Fit:
+        outliers = _bare(design).matrix(n)
+        return evaluate(model, fit.y, terms if outliers is None else np.vstack((terms, outliers)), design.held_at())
 
-def _robust_deviance(fit: Fit, x: Array, log: bool) -> float:
-    """Return -2 ln L for Laplace errors, with the Jacobian of the logarithm: outliers have yet to be found."""
-    if is_exact(fit):
-        return EXACT + log
-    deviance = 2 * fit.size * math.log(np.abs(fit.residuals).mean())
-    return deviance + log * (2 * fit.size * float(np.nanmean(x)) - LOG_MARGIN)
-
-
-def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
-    """Add every local peak of the scan at once, and drop those that the others then explain."""
-    given, free, earliest = frozenset(request.design.outliers), request.model is None, request.outliers_from or 0
-    penalty = outlier_penalty(len(fit.y))
-    for _ in range(OUTLIER_ROUNDS):
-        room = min(MOST_OUTLIERS - len(set(design.outliers) - given), (fit.size - len(fit.beta)) // 4)
-        if is_exact(fit) or not (peaks := _peaks(fit, design, earliest, penalty * robust_variance(fit), room)):
+    wide = solved(_best_model(fit, request), design)
+    for _ in range(2):  # a great shock distorts the effects that are held while it is found
+        bare = _bare(given)
+        x = wide.linearized + wide.beta[len(terms) :] @ wide.regressors[len(terms) :]
+        narrow = evaluate(_best_model(wide, request), x, bare.matrix(n), bare.held_at())
+        found, bare = (narrow, bare) if request.outliers_from is None else _with_outliers(narrow, bare, request)
+        design = design.with_outliers(
+            set(bare.outliers) - {Outlier(design.first + at, "AO") for at in fit.gaps.tolist()}
+        )
+        before, wide = wide, solved(found.model, design)
+        if found.sigma2 > DISTORTED * narrow.sigma2 or before.sigma2 < wide.sigma2:
             break
-        larger = design.with_outliers({*design.outliers, *peaks})
-        trial = refit(fit, larger, False)
-        weak = _not_worth_their_penalty(trial, larger, dict.fromkeys(set(larger.outliers) - given, penalty))[0]
-        if set(peaks) <= set(weak):
-            break
-        design = larger.without(*weak)
-        fit = refit(trial, design, free)
-    return cover_episodes(fit, design, given, free, earliest)
 
-
-def _peaks(fit: Fit, design: Design, earliest: int, least: float, room: int) -> list[Outlier]:
-    """Return the strongest outlier of each neighbourhood, if it would lower the sum of squares by `least`."""
-    # Without what the other regressors explain, the scan errs only towards smaller gains, and costs far less.
-    gains = scan(replace(fit, basis=fit.basis[-1:]))
-    gains[:, : max(earliest - design.first, 0)] = gains[0, fit.gaps] = 0.0
-    gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least
-    best, peaks = gains.max(axis=0), list[Outlier]()
-    while len(peaks) < room and best[at := int(best.argmax())] > least:
-        peaks.append(Outlier(design.first + at, DETECTED[int(gains[:, at].argmax())]))
-        best[max(at - 2, 0) : at + 3] = 0.0
-    return peaks
-
-
-def _pruned(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
-    """Keep the candidates that earn their penalty. The year and the calendar must each earn more as a whole."""
-    penalties: dict[Term, float] = dict.fromkeys(request.harmonic_candidates, TERM_PENALTY)
+    per_wave = SHORT_WAVE_PENALTY if design.timeline.fractional else TERM_PENALTY
+    penalties: dict[Term, float] = dict.fromkeys(request.harmonic_candidates, per_wave)
     penalties |= {x: TERM_PENALTY * (1 + x.startswith("day_of_month")) for x in request.calendar_candidates}
-    if not penalties:
-        return fit, design
-    weak, surplus = _not_worth_their_penalty(fit, design, penalties)
+    weak, surplus = eliminate(wide, [*(x.term for x in columns), *design.outliers], penalties)
     for group in (request.harmonic_candidates, request.calendar_candidates):
         if sum(surplus.get(term, 0.0) for term in group) < FIRST_TERM_PENALTY:
             weak += group
     design = design.without(*weak)
-    return refit(fit, design, False), design
+    return refit(wide, design, False), design
 
 
-def _not_worth_their_penalty(
-    fit: Fit, design: Design, penalties: Mapping[Term, float]
-) -> tuple[list[Term], dict[Term, float]]:
-    """Return the terms that backward elimination drops, and by how much each of the others exceeds its penalty.
+def _with_candidates(design: Design, request: Request, fit: Fit) -> Design:
+    """Add the candidates. A series too short for all tests only the days that came, or no calendar at all."""
+    candidates, n = request.calendar_candidates, len(fit.y)
+    design = replace(
+        design, calendar=design.calendar or candidates, harmonics=design.harmonics or request.harmonic_candidates
+    )
+    if 6 * len(design.calendar + design.harmonics) > fit.size:
+        columns = [x for x in design.columns(n) if x.term in candidates]
+        design = design.without(*(x.term for x in columns if not np.ptp(x.values) or x.name.endswith("cos")))
+        for group in (request.harmonic_candidates * design.timeline.fractional, candidates):
+            if 3 * len(design.columns(n)) > fit.size:
+                design = design.without(*group)
+    return design
 
-    A term has one coefficient or two. Dropping one is a step of the sweep operator on their covariance.
-    """
-    places: dict[Term, list[int]] = {}
-    for at, column in enumerate(design.columns(len(fit.y)), fit.first_regressor):
-        if column.term in penalties:
-            places.setdefault(column.term, []).append(at)
-    terms, chosen = list(places), [at for own in places.values() for at in own]
-    if not terms or is_exact(fit):
-        tiny = 1e-9 * np.abs(fit.linearized).max()
-        return [x for x in terms if np.abs(fit.coefficients[places[x]]).max() <= tiny], dict.fromkeys(terms, math.inf)
-    last = np.cumsum([len(own) for own in places.values()]) - 1
-    first, cost = np.concatenate(([0], last[:-1] + 1)), np.array([penalties[term] for term in terms])
-    variance = fit.sigma2 * fit.size / max(fit.size - len(fit.beta), 1)
-    beta, covariance = fit.coefficients[chosen], variance * fit.unit_covariance[np.ix_(chosen, chosen)]
-    left = np.ones(len(terms), dtype=bool)
-    while left.any():
-        a, b, c = covariance[first, first] + 1e-300, covariance[first, last], covariance[last, last]
-        second = (beta[last] - beta[first] * b / a) ** 2 / np.where(last > first, c - b * b / a + 1e-300, np.inf)
-        surplus = np.where(left, beta[first] ** 2 / a + second - cost, np.inf)
-        if surplus[weakest := int(surplus.argmin())] >= 0:
+
+def _bare(design: Design) -> Design:
+    return replace(design, regressors=(), harmonics=(), calendar=())
+
+
+def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
+    """Add every local peak of the scan at once, and drop those that the others then explain."""
+    given, free, search = frozenset(request.design.outliers), request.model is None, request.search
+    rows = searched_rows(search, design.timeline, slice(design.first, design.first + len(fit.y)))
+    rows = range(max(rows.start, request.outliers_from or 0, design.first), rows.stop)
+    penalty = search.critical**2 if search.critical else outlier_penalty(len(fit.y))
+    for _ in range(OUTLIER_ROUNDS):
+        room = min(MOST_OUTLIERS - len(set(design.outliers) - given), (fit.size - len(fit.beta)) // 4)
+        if is_exact(fit):
             break
-        left[weakest] = False
-        for i in range(first[weakest], last[weakest] + 1):
-            if covariance[i, i] > 0:
-                pivot = covariance[i] / covariance[i, i]
-                beta -= pivot * beta[i]
-                covariance -= pivot[:, None] * covariance[i]
-    return [terms[i] for i in np.flatnonzero(~left)], {terms[i]: float(surplus[i]) for i in np.flatnonzero(left)}
+        gains = scan(fit)
+        gains[[kind not in (search.kinds or DETECTED) for kind in DETECTED]] = 0.0
+        gains[:, : rows.start - design.first] = gains[:, max(rows.stop - design.first, 0) :] = 0.0
+        if not (peaks := _peaks(gains, design.first, penalty * (robust_variance(fit) or fit.sigma2), room)):
+            break
+        larger = design.with_outliers({*design.outliers, *peaks})
+        trial = refit(fit, larger, False)
+        weak = eliminate(trial, larger.outliers, dict.fromkeys(set(larger.outliers) - given, penalty))[0]
+        if set(peaks) <= set(weak):
+            break
+        design = larger.without(*weak)
+        fit = refit(trial, design, free)
+    return cover_episodes(fit, design, given, free, rows.start) if search.kinds is None else (fit, design)
 
 
-def _has_year(search: OrderSearch) -> bool:
-    """Say whether weeks have seasons: whether the airline model beats the plain one, or a few waves of the year do.
-
-    A smooth pattern takes a few degrees of freedom, and a test that spends 51 on it has little power.
-    """
-    plain = search.default(False)
-    if plain.criterion < EXACT / 2:
-        return False
-    if search.default(True).criterion < plain.criterion - chi2_limit(2, SEASONAL_CERTAIN):
-        return True
-    best = search.ranking(False)[0]
-    for count in WAVES:
-        wave = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), np.arange(len(search.x))) / search.period)
-        rest = evaluate(plain.point.arima(search.period), search.x, np.vstack((wave.real, wave.imag))).linearized
-        found = OrderSearch(rest, search.period, search.fixed, True).ranking(False)[0]
-        gain = (best.criterion - found.criterion) * (1 - 2 * count / search.size)
-        if gain > chi2_limit(2 * count, SEASONAL_LEVEL / len(WAVES)):
-            return True
-    return search.default(True).criterion < best.criterion
+def _peaks(gains: Array, first: int, least: float, room: int) -> list[Outlier]:
+    """Return the strongest outlier of each five dates, if it would lower the sum of squares by `least`."""
+    gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least
+    best, peaks = gains.max(axis=0), list[Outlier]()
+    while len(peaks) < room and best[at := int(best.argmax())] > least:
+        peaks.append(Outlier(first + at, DETECTED[int(gains[:, at].argmax())]))
+        best[max(at - 2, 0) : at + 3] = 0.0
+    return peaks

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 
 from amb.arima import kernels
-from amb.arima.regression import RADII
+from amb.arima.regression import RADII, evaluate
 from amb.identify.orders import EXACT, OrderSearch, Point, Scored
-from amb.identify.thresholds import REGULAR_STEPS, SEASONAL_CERTAIN, SEASONAL_LEVEL, SEASONAL_SUPPORT
+from amb.identify.thresholds import REGULAR_STEPS, SEASONAL_CERTAIN, SEASONAL_LEVEL, SEASONAL_SUPPORT, SEASONAL_WAVES
 from amb.inference.statistics import chi2_limit, likelihood_ratio, qs_statistic
 from amb.names import Array
 
@@ -28,6 +28,27 @@ def is_seasonal(search: OrderSearch) -> bool:
         return False
     best = search.ranking(False)[0]
     return best is plain or _shows_seasons(search, best, *_stable_pattern(search, best.point))
+
+
+def has_year(search: OrderSearch) -> bool:
+    """Say whether weeks have seasons: whether the airline model beats the plain one, or a few waves of the year do.
+
+    A smooth pattern takes a few degrees of freedom, and a test that spends 51 on it has little power.
+    """
+    plain = search.default(False)
+    if plain.criterion < EXACT / 2:
+        return False
+    if search.default(True).criterion < plain.criterion - chi2_limit(2, SEASONAL_CERTAIN):
+        return True
+    best = search.ranking(False)[0]
+    for count in SEASONAL_WAVES:
+        wave = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), np.arange(len(search.x))) / search.period)
+        rest = evaluate(plain.point.arima(search.period), search.x, np.vstack((wave.real, wave.imag))).linearized
+        found = OrderSearch(rest, search.period, search.fixed, True).ranking(False)[0]
+        gain = (best.criterion - found.criterion) * (1 - 2 * count / search.size)
+        if gain > chi2_limit(2 * count, SEASONAL_LEVEL / len(SEASONAL_WAVES)):
+            return True
+    return search.default(True).criterion < best.criterion
 
 
 def _shows_seasons(search: OrderSearch, plain: Scored, stable: float, residuals: Array) -> bool:

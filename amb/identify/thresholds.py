@@ -14,6 +14,7 @@ BLOCK_YEARS, BLOCK_VALUES = 5, 20  # the least over which growth and volatility 
 
 SEASONAL_LEVEL = 0.01  # size of the tests for seasons
 SEASONAL_CERTAIN = 1e-5  # p-value below which no other regular part is tried
+SEASONAL_WAVES = (1, 3, 8)  # harmonics of the year that each test of weeks takes
 SEASONAL_SUPPORT = 0.1  # p-value of a fixed pattern that lets the changes' autocorrelation count
 REGULAR_STEPS = 0.8  # share of the years in which a seasonal step comes at its date
 
@@ -26,7 +27,11 @@ HOLIDAYS_MARGIN = 2.0  # deviance by which a country's holidays must beat plain 
 # Days and weeks test about a hundred terms at once.
 TERM_PENALTY = 6.0  # Wald's statistic for a calendar coefficient (p = 0.014), or a harmonic of the year (p = 0.05)
 FIRST_TERM_PENALTY = 12.0  # what the calendar, or the year, must earn beyond those penalties to be there at all
-OUTLIER_ROUNDS = 6
+SHORT_WAVE_PENALTY = 10.0  # for a harmonic of weeks (p = 0.007), which the model's seasonal can stand in for
+OUTLIER_ROUNDS = 6  # of adding every peak of the scan
+DISTORTED = 0.75  # share of σ² that the outliers leave, below which they are sought again with the new effects
+EPISODE_SPACING = 13  # weeks or days between the outliers of one episode, at most
+LONGEST_FREQUENT_RUN = 200  # weeks or days, which bounds the time
 
 FALSE_ALARMS = 0.05  # bound on the share of clean Gaussian series in which an outlier is found
 SEASONAL_YEARS = 2  # whole years on either side of an SO, without which it is two AOs

@@ -32,7 +32,7 @@ def seasonal(result: Decomposition) -> Chart:
     def over_the_year(ax: Axes) -> None:
         baseline(ax)
         years = days.view("M8[D]").astype("M8[Y]")
-        elapsed, per_year = 1.0 * (days - years.astype("M8[D]").view(np.int64)), timeline.per_year
+        elapsed, per_year = (days - years.astype("M8[D]").view(np.int64)).astype(np.float64), timeline.per_year
         if not timeline.is_daily:  # the year of days is fixed
             for one in np.unique(years):
                 label = "Year by year" if one == years[0] else None
