@@ -6,7 +6,7 @@ condition number, and Gram-Schmidt takes over where too few digits would be left
 
 import numpy as np
 
-from amb.algebra.compiled import kernel
+from amb.algebra.compiled import summing_kernel
 from amb.arima import kernels
 from amb.names import Array
 
@@ -30,7 +30,8 @@ def least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, 
     if ((pivots > 0) & (pivots**2 < ACCURATE * products.diagonal())).any():
         return kernels.least_squares(ar, ma, rows, gaps)
     inverse = np.linalg.inv(factor + np.diag(pivots == 0)) * (pivots > 0)
-    basis, triangle = np.empty(rows.shape), np.pad(factor, (0, 1))
+    basis, triangle = np.empty(rows.shape), np.zeros((len(rows), len(rows)))
+    triangle[:-1, :-1] = factor
     np.matmul(inverse.T, white.T, out=basis[:-1])
     basis[-1] = y[0]
     for _ in range(2):  # the second pass removes the rounding of the first
@@ -42,25 +43,36 @@ def least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, 
     return band, basis, triangle, inverse @ triangle[:-1, -1], float(log_det)
 
 
-@kernel
+@summing_kernel
 def _whiten(ar: Array, band: Array, columns: Array) -> None:
     """Do as `kernels.whiten`, in place and with the dates down, so that each step works on every regressor at once."""
-    count, k = columns.shape
+    count, last, weights = len(columns), len(band) - 1, np.zeros(band.shape[1])
     for t in range(count - 1, 0, -1):
-        later = columns[t]
-        for j in range(1, min(len(ar), t + 1)):
-            weight, earlier = ar[j], columns[t - j]
-            for i in range(k):
-                later[i] += weight * earlier[i]
+        _add_lags(columns, t, ar)
+    for t in range(1, count):
+        for j in range(1, min(len(weights), t + 1)):
+            weights[j] = -band[min(t - j, last), j]
+        _add_lags(columns, t, weights)
     for t in range(count):
-        row, error = min(t, len(band) - 1), columns[t]
-        for j in range(1, min(band.shape[1], count - t)):
-            weight, later = band[row, j], columns[t + j]
-            for i in range(k):
-                later[i] -= weight * error[i]
-        scale = 1 / np.sqrt(band[row, 0])
-        for i in range(k):
-            error[i] *= scale
+        scale = 1 / np.sqrt(band[min(t, last), 0])
+        for i in range(columns.shape[1]):
+            columns[t, i] *= scale
+
+
+@summing_kernel
+def _add_lags(columns: Array, t: int, weights: Array) -> None:
+    """Add weights[j] times row t - j to row t, from j = 1. Four lags at a time spare most of the writing."""
+    row, j, stop = columns[t], 1, min(len(weights), t + 1)
+    while j + 4 <= stop:
+        a, b, c, d = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
+        first, second, third, fourth = columns[t - j], columns[t - j - 1], columns[t - j - 2], columns[t - j - 3]
+        for i in range(len(row)):
+            row[i] += a * first[i] + b * second[i] + c * third[i] + d * fourth[i]
+        j += 4
+    for lag in range(j, stop):
+        a, first = weights[lag], columns[t - lag]
+        for i in range(len(row)):
+            row[i] += a * first[i]
 
 
 def cholesky(products: Array) -> Array:

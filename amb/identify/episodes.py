@@ -38,8 +38,9 @@ def cover_episodes(
         first = min(x.row for x in design.outliers if x.row in lead and x not in given)
         room = min(LONGEST_RUN * period, (fit.size - len(fit.beta)) // 3, MOST_CELLS // len(fit.y))
         if design.timeline.is_frequent:
-            first, length = _cluster(design, shock, covered, given)
-            room = min(room, length)
+            near = _cluster(design, shock, covered, given)
+            first, shock = near[0], near[-1]
+            room = min(room, 2 * (shock - first + EPISODE_SPACING), LONGEST_FREQUENT_RUN) * (len(near) >= SHORTEST_RUN)
         window = range(first, min(first + room, design.first + len(fit.y)))
         is_collapse = any(size > COLLAPSE for row, size in shocks.items() if row in window)
         fit, design, covered = _best_cover(fit, design, given, free, window, 2 if is_collapse else math.log(fit.size))
@@ -47,18 +48,15 @@ def cover_episodes(
     return fit, design
 
 
-def _cluster(design: Design, shock: int, covered: int, given: frozenset[Outlier]) -> tuple[int, int]:
-    """Return where a run of days or weeks may begin, and its greatest length.
+def _cluster(design: Design, shock: int, covered: int, given: frozenset[Outlier]) -> list[int]:
+    """Return the rows of the outliers that follow each other closely from a shock in days or weeks.
 
     Years of such pulses are costly, and most shocks are a storm or a strike that one outlier describes. So a run is
-    tried only among outliers that follow each other closely, for up to twice as long as they last.
+    tried only in such a cluster, and for up to twice as long as they last.
     """
     rows = np.array([x.row for x in design.outliers if x.row > covered and x not in given])
-    spacing = EPISODE_SPACING
-    near = next(x for x in np.split(rows, np.flatnonzero(np.diff(rows) > spacing) + 1) if shock in x)
-    first = int(near[near >= shock - spacing][0])
-    length = min(2 * (int(near[-1]) - first + spacing), LONGEST_FREQUENT_RUN)
-    return first, length if len(near) >= SHORTEST_RUN else 0
+    near = next(x for x in np.split(rows, np.flatnonzero(np.diff(rows) > EPISODE_SPACING) + 1) if shock in x)
+    return near[near >= shock - EPISODE_SPACING].tolist()
 
 
 def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[int, float]]:

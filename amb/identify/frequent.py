@@ -29,7 +29,7 @@ from amb.identify.thresholds import (
 )
 from amb.identify.transform import prefers_levels
 from amb.names import Array
-from amb.regressors.design import Design, Term
+from amb.regressors.design import Column, Design, Term
 from amb.regressors.outliers import DETECTED, Outlier
 from amb.regressors.search import searched_rows
 from amb.series.transform import transform_of
@@ -63,12 +63,12 @@ def identify_frequent(y: Array, request: Request, decomposable: Decomposable) ->
     return best_decomposed(_search(fit, request).ranking(request.seasonal is not False), finish, decomposable)
 
 
-def _search(fit: Fit, request: Request) -> OrderSearch:
+def _search(fit: Fit, request: Request, left_in: Array | float = 0.0) -> OrderSearch:
     """Seasonal weeks keep the airline's regular orders: AR roots would take the short waves from the seasonal."""
     fixed, seasonal = request.fixed, request.seasonal is not False
     if request.design.timeline.fractional and seasonal and fixed.order is None:
         fixed = fixed._replace(order=(0, 1, 1))
-    return OrderSearch(fit.linearized, request.seasonal_lag, fixed, seasonal, len(fit.gaps))
+    return OrderSearch(fit.linearized + left_in, request.seasonal_lag, fixed, seasonal, len(fit.gaps))
 
 
 def _best_model(fit: Fit, request: Request) -> Arima:
@@ -81,34 +81,58 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
     """Add the candidates and the outliers, and keep those that earn their penalty."""
     design, n = _with_candidates(design, request, fit), len(fit.y)
     columns = design.columns(n)[: -len(design.outliers) or None]
-    terms, given = np.array([x.values for x in columns]).reshape(-1, n), design
+    terms, bare = np.array([x.values for x in columns]).reshape(-1, n), _bare(design)
+    at_gaps = {Outlier(design.first + at, "AO") for at in fit.gaps.tolist()} - set(design.outliers)
 
     def solved(model: Arima, design: Design) -> Fit:
         outliers = _bare(design).matrix(n)
         return evaluate(model, fit.y, terms if outliers is None else np.vstack((terms, outliers)), design.held_at())
 
     wide = solved(_best_model(fit, request), design)
-    for _ in range(2):  # a great shock distorts the effects that are held while it is found
-        bare = _bare(given)
+    for may_be_distorted in (True, False):  # by a great shock, and then the outliers are sought again
         x = wide.linearized + wide.beta[len(terms) :] @ wide.regressors[len(terms) :]
         narrow = evaluate(_best_model(wide, request), x, bare.matrix(n), bare.held_at())
-        found, bare = (narrow, bare) if request.outliers_from is None else _with_outliers(narrow, bare, request)
-        design = design.with_outliers(
-            set(bare.outliers) - {Outlier(design.first + at, "AO") for at in fit.gaps.tolist()}
-        )
-        before, wide = wide, solved(found.model, design)
-        if found.sigma2 > DISTORTED * narrow.sigma2 or before.sigma2 < wide.sigma2:
+        found, events = _with_outliers(narrow, bare, request)
+        is_distorted = may_be_distorted and found.sigma2 < DISTORTED * narrow.sigma2
+        if not is_distorted and request.outliers_from is not None and request.search.kinds is None:
+            given = frozenset(request.design.outliers)
+            found, events = cover_episodes(found, events, given, request.model is None, request.outliers_from)
+        design = design.with_outliers(set(events.outliers) - at_gaps)
+        wide = solved(found.model, design)
+        if not is_distorted:
             break
 
+    fit, design = _pruned(wide, design, columns, request)
+    if design.timeline.is_daily and design.harmonics and request.harmonic_candidates:
+        # In a few years, 30 harmonics take half of the slow noise with them, and the model then underrates it.
+        fit = evaluate(_best_model(fit, request), fit.y, fit.regressors, fit.held)
+        fit, design = _pruned(fit, design, design.columns(n)[: -len(design.outliers) or None], request)
+        if design.harmonics and request.model is None and not _year_beats_noise(fit, design, request):
+            fit = refit(fit, design := replace(design, harmonics=()), True)
+    return fit, design
+
+
+def _pruned(fit: Fit, design: Design, columns: list[Column], request: Request) -> tuple[Fit, Design]:
+    """Keep the candidates that earn their penalty. The year and the calendar must each earn more as a whole."""
     per_wave = SHORT_WAVE_PENALTY if design.timeline.fractional else TERM_PENALTY
     penalties: dict[Term, float] = dict.fromkeys(request.harmonic_candidates, per_wave)
     penalties |= {x: TERM_PENALTY * (1 + x.startswith("day_of_month")) for x in request.calendar_candidates}
-    weak, surplus = eliminate(wide, [*(x.term for x in columns), *design.outliers], penalties)
+    weak, surplus = eliminate(fit, [*(x.term for x in columns), *design.outliers], penalties)
     for group in (request.harmonic_candidates, request.calendar_candidates):
         if sum(surplus.get(term, 0.0) for term in group) < FIRST_TERM_PENALTY:
             weak += group
     design = design.without(*weak)
-    return refit(wide, design, False), design
+    return refit(fit, design, False), design
+
+
+def _year_beats_noise(fit: Fit, design: Design, request: Request) -> bool:
+    """Say whether the harmonics earn their penalties when the series without them has its own best model."""
+    at = design.harmonic_places
+    with_year, without = (
+        _search(fit, request, x).ranking(request.seasonal is not False)[0].criterion
+        for x in (0.0, fit.beta[at] @ fit.regressors[at])
+    )
+    return without - with_year > TERM_PENALTY * len(design.harmonics) + FIRST_TERM_PENALTY
 
 
 def _with_candidates(design: Design, request: Request, fit: Fit) -> Design:
@@ -138,7 +162,7 @@ def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Des
     penalty = search.critical**2 if search.critical else outlier_penalty(len(fit.y))
     for _ in range(OUTLIER_ROUNDS):
         room = min(MOST_OUTLIERS - len(set(design.outliers) - given), (fit.size - len(fit.beta)) // 4)
-        if is_exact(fit):
+        if request.outliers_from is None or is_exact(fit):
             break
         gains = scan(fit)
         gains[[kind not in (search.kinds or DETECTED) for kind in DETECTED]] = 0.0
@@ -152,7 +176,7 @@ def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Des
             break
         design = larger.without(*weak)
         fit = refit(trial, design, free)
-    return cover_episodes(fit, design, given, free, rows.start) if search.kinds is None else (fit, design)
+    return fit, design
 
 
 def _peaks(gains: Array, first: int, least: float, room: int) -> list[Outlier]:

@@ -62,7 +62,7 @@ def _for_rows(labels: Labels, wanted: Integers, timeline: Timeline) -> tuple[Any
     rows = np.arange(len(index)) if labels.rows is None else labels.rows
     order = np.argsort(rows)
     if np.array_equal(wanted, rows[order]):
-        return index, labels.rows
+        return index, None if labels.rows is None else np.searchsorted(wanted, rows)
     nearest = order[np.maximum(np.searchsorted(rows[order], wanted, side="right") - 1, 0)]
     if np.array_equal(rows[nearest], wanted):
         return index[nearest], None

@@ -24,7 +24,7 @@ from amb.names import Array
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, SATURDAY, WEEKDAYS, Flags, almanac, day_number
 from amb.regressors.calendars.own import Calendar, Centred, Country, as_calendar, days_of
 from amb.regressors.calendars.workdays import LONG_RUN_YEARS, all_days
-from amb.series.timeline import Timeline, count_units, first_days
+from amb.series.timeline import Integers, Timeline, count_units, first_days
 from amb.series.vocabulary import fold
 from amb.wording import listed
 
@@ -54,15 +54,9 @@ def frequent_columns(
     if term.startswith("day_of_month"):
         wave = _monthly_wave(timeline, first, count) ** int(term[-2])
         return {f"{term} cos": wave.real, f"{term} sin": wave.imag}
-    at = timeline.last_days(np.arange(first, first + count)) - almanac().day[0]
-    if at[0] < 0 or at[-1] >= len(almanac().day):
-        raise InputError(
-            f"Holidays are known only from {FIRST_YEAR} to {LAST_YEAR}. Shorten the series or the forecast, or use "
-            "calendar=False."
-        )
     years = country.years if isinstance(country, Centred) else LONG_RUN_YEARS
     counts, mean = _counts(as_calendar(country), term, timeline.per_year, years)
-    return {term: counts[at] - mean}
+    return {term: counts[_places(timeline, first, count)] - mean}
 
 
 def from_first_days(timeline: Timeline) -> Timeline:
@@ -70,6 +64,18 @@ def from_first_days(timeline: Timeline) -> Timeline:
     if not timeline.fractional or not timeline.dated:
         return timeline
     return replace(timeline, origin=int(timeline.last_days(np.zeros(1, dtype=np.int64))[0]) - 6)
+
+
+@lru_cache(maxsize=4)
+def _places(timeline: Timeline, first: int, count: int) -> Integers:
+    """Return the place in the almanac of each row's last day."""
+    at = timeline.last_days(np.arange(first, first + count)) - almanac().day[0]
+    if at[0] < 0 or at[-1] >= len(almanac().day):
+        raise InputError(
+            f"Holidays are known only from {FIRST_YEAR} to {LAST_YEAR}. Shorten the series or the forecast, or use "
+            "calendar=False."
+        )
+    return at
 
 
 @lru_cache(maxsize=4)
