@@ -117,6 +117,7 @@ def test_a_collapse_of_weeks_is_an_episode_and_spares_the_seasonal(weekly):
     y.iloc[300:330] *= np.exp(-np.abs(1 - np.arange(30) / 30) * (1 + 0.3 * np.sin(np.arange(30))))
     fit = amb.decompose(y, calendar="US", log=True)
     assert fit.episodes["first"].to_list() == [y.index[300].date()]
+    assert (fit.bands("cycle")["sd"] > 0).all()
     assert np.abs(np.log(column(fit, "seasonal") / column(weekly, "seasonal"))).max() < 0.02
 
 
@@ -180,9 +181,9 @@ def test_the_bands_of_days_hold_the_error_of_the_regression(daily):
     known, default = (daily.bands("adjusted", known_model=x)["sd"][-1] for x in (True, False))
     assert default > 3 * known
     table = daily.table("seasonal_year", "seasonal_week", level=0.95)
-    truth = np.exp(year_wave(days().index))
-    truth = pl.Series(truth / truth[:365].mean())
-    assert truth.is_between(table["seasonal_year_lower"], table["seasonal_year_upper"]).mean() > 0.8
+    sd = np.log(table["seasonal_year_upper"] / table["seasonal_year"]).to_numpy() / 1.96
+    waves = daily.regression.filter(pl.col("component") == "seasonal")  # a cosine's mean square is one half
+    assert np.mean(sd**2) == pytest.approx(((waves["effect"] / waves["t_value"]) ** 2).sum() / 2, rel=0.01)
     widths = [(table[f"{x}_upper"] - table[f"{x}_lower"])[-1] for x in ("seasonal_week", "seasonal_year")]
     assert 0 < widths[0] < widths[1]
 
