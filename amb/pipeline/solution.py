@@ -147,8 +147,8 @@ class Solution:
         beyond, recovery, lasting = horizon - len(departure), 0 * departure, departure
         if Outlier(design.first + n - 1, "AO") in design.shocks:
             at = [i for i, x in enumerate(design.outliers, -len(design.outliers)) if x in design.shocks]
-            recovery = np.clip(departure, *sorted((0.0, -self.fit.beta[at] @ self.fit.regressors[at, -1])))
-            lasting = np.clip(departure - recovery, *sorted((0.0, departure[-1] - recovery[-1])))
+            recovery = _between_zero_and(-float(self.fit.beta[at] @ self.fit.regressors[at, -1]), departure)
+            lasting = _between_zero_and(departure[-1] - recovery[-1], departure - recovery)
         alone = evaluate(replace(self.fit.model, mean=False), np.append(0 * self.fit.y, lasting))
         rows = extract(self.models, alone, beyond)
         rows[Row.CYCLE, n : n + len(departure)] += departure - recovery - lasting
@@ -196,6 +196,10 @@ class Solution:
             bias += self.waves_bias if chosen is not IRREGULAR else 0.0
             rows[chosen[-1]] -= bias
             rows[Row.TREND] += bias
+
+
+def _between_zero_and(limit: float, x: Array) -> Array:
+    return np.clip(x, min(limit, 0.0), max(limit, 0.0))
 
 
 def with_regressors(solution: Solution, table: Any) -> Solution:

@@ -37,6 +37,7 @@ LAYOUTS = {
     ),
     "days in the names": TABLE.rename({x: f"GDPC1_{day:%Y%m%d}" for x, day in zip(NAMES, DAYS, strict=True)}),
     "names without dates": TABLE.select("date", *NAMES[::-1]).rename(dict(zip(NAMES, "uvwxyz", strict=True))),
+    "ordinal names": TABLE.rename({x: f"release {y}" for x, y in zip(NAMES, "abcdef", strict=True)}),
     "a row for each release": TABLE.transpose(include_header=True, header_name="Vintage", column_names="date"),
     "long": long(TABLE).sample(fraction=1, shuffle=True, seed=0),
     "long, with other titles": DATED.select(made="vintage", period="date", gdp="value"),

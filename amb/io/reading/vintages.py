@@ -133,6 +133,8 @@ class _Table(NamedTuple):
         rows = head + 1 + np.arange(len(body))
         has_number = grid.words.number[np.delete(body, free[0], axis=1)].any(axis=1)
         rows = rows[has_number | _are_dates(grid, body[:, free[0]])]
+        # In a triangle, "first release" heads values, and none need recur.
+        named = [at for at in named if at in dated or 2 * len(np.unique(grid.codes[rows, at])) <= len(rows)]
         release = min(named + free[1:2], key=lambda at: (at not in dated, at not in named), default=None)
         return cls(grid, titles, rows, free[0], release, options, notes)
 
