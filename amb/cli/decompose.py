@@ -43,6 +43,9 @@ def decompose(
     period: flags.Period = None,
     decimal: flags.Decimal = None,
     day_first: flags.DayFirst = None,
+    cells: flags.Cells = None,
+    encoding: flags.Encoding = None,
+    year_starts: flags.YearStarts = None,
     log: Annotated[
         Text, option("[yes|no|already|percent]", "Model the logs, or say that the data are logs, or 100 logs.")
     ] = None,

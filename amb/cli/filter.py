@@ -33,6 +33,9 @@ _SHARED = {
     "period": flags.Period,
     "decimal": flags.Decimal,
     "day_first": flags.DayFirst,
+    "cells": flags.Cells,
+    "encoding": flags.Encoding,
+    "year_starts": flags.YearStarts,
 }
 # The placeholder and meaning of each keyword. One that is missing here is still a flag.
 _KEYWORDS = {

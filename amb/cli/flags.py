@@ -48,7 +48,12 @@ Out = Annotated[
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
 Columns = Annotated[list[str] | None, option("NAME", "The series to read. Repeat it for several.")]
-Sheet = Annotated[str | None, option("NAME", "A workbook's sheet, by name or by number from 1.")]
+Sheet = Annotated[
+    list[str] | None, option("NAME", "A sheet, by name or number. Repeat it, or say all, to join several.")
+]
+Cells = Annotated[str | None, option("RANGE", "The only cells to read, such as B5:K400.")]
+Encoding = Annotated[str | None, option("NAME", "A text file's encoding, such as cp1250 or shift_jis.")]
+YearStarts = Annotated[int | None, option("MONTH", "The first month of a fiscal year, such as 4.")]
 Start = Annotated[str | None, option("DATE", "The first period of a file without dates, such as 1990-01.")]
 Period = Annotated[int | None, option("N", "Observations a year, for a file without dates.")]
 Decimal = Annotated[str | None, option("MARK", "The decimal mark, . or , where the numbers do not show it.")]

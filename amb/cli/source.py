@@ -13,13 +13,14 @@ import polars as pl
 from amb import datasets
 from amb.cli.values import value
 from amb.errors import InputError
+from amb.io.frames import from_file
 from amb.io.inputs import as_many, as_series
 from amb.io.reading import read_with_notes
 from amb.notes import warn
 from amb.series import Series
 from amb.wording import listing
 
-READING = ("column", "sheet", "start", "period", "decimal", "day_first")
+READING = ("column", "sheet", "start", "period", "decimal", "day_first", "cells", "encoding", "year_starts")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Source:
     faults: dict[str, InputError]
     period: int | None
     start: str | None
+    year_starts: int | None = None
 
     @property
     def names(self) -> list[str]:
@@ -47,11 +49,13 @@ class Source:
         """Return the only series. Filters need no `regular` dates, and no period."""
         for fault in self.faults.values():
             raise fault
-        series = as_series(self.table, period=self.period, start=self.start, need_period=regular, regular=regular)
+        frame = from_file(self.table, self.year_starts)
+        series = as_series(frame, period=self.period, start=self.start, need_period=regular, regular=regular)
         return replace(series, notes=self.notes + series.notes)
 
     def many(self) -> dict[str, Series | InputError]:
-        found = as_many(self.table, period=self.period, start=self.start) if self.table.width > 1 else {}
+        frame = from_file(self.table, self.year_starts)
+        found = as_many(frame, period=self.period, start=self.start) if self.table.width > 1 else {}
         return found | self.faults
 
 
@@ -69,15 +73,19 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
     options = {name: flags[name] for name in READING} | {"column": columns[0] if len(columns) == 1 else None}
     if options["day_first"] is not None:
         options["day_first"] = value(options["day_first"])
+    sheets = flags["sheet"] or [None]
+    options["sheet"] = sheets if len(sheets) > 1 else sheets[0]
     faults: dict[str, InputError] = {}
     if (table := sample(file)) is None:
         table, notes = read_with_notes(file, **options, regular=regular, faults=faults)
         columns = columns if len(columns) > 1 else []
-    elif options["sheet"] is not None:
-        raise InputError(f"'{file}' is a sample series, which has no sheets. Leave out --sheet.")
+    elif given := [name for name in ("sheet", "cells", "encoding", "year_starts") if options[name] is not None]:
+        raise InputError(
+            f"'{file}' is a sample series, which has no sheets or cells. Leave out --{given[0].replace('_', '-')}."
+        )
     else:
         notes = []
-    source = Source(table, tuple(notes), faults, flags["period"], flags["start"])
+    source = Source(table, tuple(notes), faults, flags["period"], flags["start"], flags["year_starts"])
     warn(*notes)
     return source.narrowed(columns) if columns else source
 

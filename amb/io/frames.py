@@ -105,6 +105,13 @@ class Frame:
         )
 
 
+def from_file(table: pl.DataFrame, year_starts: int | None = None) -> Frame:
+    """Split a table that the reader made. Its dates begin their periods, which may be those of a fiscal year."""
+    frame = from_polars(table)
+    fiscal = FiscalYear(year_starts) if year_starts and year_starts > 1 else None
+    return replace(frame, dates=frame.dates and replace(frame.dates, period_starts=True, fiscal=fiscal))
+
+
 def from_polars(data: pl.DataFrame, keep: tuple[str, ...] = ()) -> Frame:
     """Split a frame into dates and the rest. The columns in `keep` are never taken for dates."""
     columns = {items.name: items for items in data.get_columns()}

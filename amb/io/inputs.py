@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from amb.errors import InputError
-from amb.io.frames import Dates, Frame, from_pandas, from_polars
+from amb.io.frames import Dates, Frame, from_file, from_pandas, from_polars
 from amb.io.spacing import Layout, checked_period, layout_from_dates, layout_from_start
 from amb.io.values import as_array, as_floats, is_missing, is_pandas
 from amb.notes import warn
@@ -76,7 +76,7 @@ def _many_in_file(path: Any, period: float | None, start: Any, column: Any) -> d
     warn(*notes)
     faults = {name: fault for name, fault in faults.items() if several is None or name in several}
     sound = [name for name in several or table.columns[1:] if name not in faults]
-    return (as_many(table, period=period, start=start, column=sound) if sound else {}) | faults
+    return (as_many(from_file(table), period=period, start=start, column=sound) if sound else {}) | faults
 
 
 def _one(
@@ -100,6 +100,8 @@ def _frame(
     """Return `data` as a Frame, or None if it is a bare run of values."""
     if type(data) is np.ndarray:
         return None
+    if isinstance(data, Frame):
+        return data
     keep = (*by, column) if isinstance(column, str) else by
     if isinstance(data, pl.DataFrame | pl.LazyFrame):
         return from_polars(data if isinstance(data, pl.DataFrame) else data.collect(), keep)
@@ -109,7 +111,7 @@ def _frame(
         from amb.io.reading import read_with_notes
 
         table, notes = read_with_notes(data, column=column, start=start, period=period, regular=not any_dates)
-        return replace(from_polars(table), notes=tuple(notes))
+        return replace(from_file(table), notes=tuple(notes))
     return None
 
 

@@ -13,7 +13,9 @@ from amb.io.frames import from_pandas, from_polars
 from amb.io.inputs import as_series
 from amb.io.values import is_pandas, with_nones
 from amb.names import Array, Destination
+from amb.notes import warn
 from amb.series import Series, Timeline
+from amb.wording import listing
 
 DESTINATIONS = get_args(Destination)
 DEFAULT_DESTINATION = "irregular"  # the effect stays in the adjusted series, and out of the trend and the cycle
@@ -148,13 +150,17 @@ def _columns(table: Any) -> dict[str, Series]:
     """Read each regressor as a series."""
     try:
         if isinstance(table, str | os.PathLike):
-            from amb.io.reading import read
+            from amb.io.reading import read_with_notes
 
-            table = read(table)
+            table, notes = read_with_notes(table, regular=None, every_column=True)
+            warn(*notes)
         if isinstance(table, pl.DataFrame | pl.LazyFrame) or is_pandas(table, "DataFrame"):
             table = _with_dummies_as_numbers(table)
             frame = from_polars(table) if isinstance(table, pl.DataFrame) else from_pandas(table, None, ())
-            return {name: _read(table, name) for name in frame.value_columns()}
+            names = frame.value_columns()
+            if texts := [name for name in frame.columns if name not in names]:
+                warn(f"Left out of the regressors for holding no numbers: {listing(texts)}. Write a dummy as 1 and 0.")
+            return {name: _read(table, name) for name in names}
         return {str(name): _read(_with_dummies_as_numbers(item)) for name, item in _named(table)}
     except InputError as error:
         raise InputError(f"The regressors cannot be used. {error}") from None

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.series.vocabulary import FILLER, MONTHS, ORDINALS, PARTS, ROMAN, fold
+from amb.series.vocabulary import FILLER, MONTHS, ORDINALS, PARTS, ROMAN, fold, in_latin
 
 # A stamp's `parts` is the number of such periods in a year (1, 2, 4, 12, 52, 365), or one of these.
 NOT_A_DATE = 0
 NUMBERED = -1  # the nth period of a kind not stated
 EITHER = -2  # `number` and `day` are the day and the month, in an order not stated
+PAIR = -3  # `number` and `day` are all there is, as in 01/18, 4-6 and 2/4
 DAILY = 365
 NO_YEAR = -1
 
@@ -35,8 +36,11 @@ LABELLED = re.compile(r"([^\W\d][^;\t|]*) ([0-9]{4}[MKQ][0-9]{1,2})", re.IGNOREC
 _CLOCK = re.compile(r"[t ,:]+[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-][0-9:]+)?$")
 _REMARK = re.compile(r"(?<=.)(?: ?\[[^\]]*\]| ?\((?:[0-9]|[^)0-9]*)\)| [0-9]\)| ?[*†]+)+$")
 _SUPERSCRIPTS = dict.fromkeys(map(ord, "¹²³⁴⁵⁶⁷⁸⁹⁾ᵖʳ°ºª"))
-_SPELLING = re.compile(r"[^\W_][\w ./:,'’–-]*")
-_TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
+_TOKEN = re.compile(r"[0-9]+|[^\s0-9_./:,'’–-]+")
+_PAIR = re.compile(r"([0-9]{1,2}) ?[-/] ?([0-9]{1,2})\.?")
+# A change of separator tells a quarter from a day: 2015/1-3 and 2015.1/4.
+_QUARTER_AS_MONTHS = re.compile(r"^([0-9]{4}[/. ]+(?:0?1 ?- ?0?3|0?4 ?- ?0?6|0?7 ?- ?0?9|10 ?- ?12))\.?$")
+_QUARTER_OF_FOUR = re.compile(r"^([0-9]{4}[. -]+[1-4])/4(?: +q)?(?![0-9/])")
 
 
 def parse(text: str) -> Stamp | None:
@@ -45,14 +49,38 @@ def parse(text: str) -> Stamp | None:
         return Stamp(DAILY, *map(int, match.groups())) if match[1] >= "0100" else None
     if len(text) < 200 and (match := LABELLED.fullmatch(text)):
         text = match[2]
-    text = _CLOCK.sub("", _REMARK.sub("", fold(text[:80].translate(_SUPERSCRIPTS))))
-    if not _SPELLING.fullmatch(text):
-        return None
-    # R puts an X before a column name that begins with a digit.
-    tokens = _TOKEN.findall(re.sub(r"^x(?=[0-9]{4})", "", text))
+    text = _plain(text)
+    if match := _PAIR.fullmatch(text):
+        return Stamp(PAIR, NO_YEAR, int(match[1]), int(match[2]))
+    return _from_shape(*_tokens(text))
+
+
+def is_cumulative(text: str) -> bool:
+    """Say whether `text` names a year to date, such as "Jan-May 2016"."""
+    shape, values = _tokens(_plain(text))
+    return bool(re.fullmatch(r"Y?(?:MM|P?nP?[nN]P?)Y?", shape)) and values[shape[0] == "Y"] == 1
+
+
+def names_months(text: str) -> bool:
+    """Say whether `text` names its months, as "Apr-Jun" and "4月" do, and does not count from the year's first."""
+    return "M" in _tokens(_plain(text))[0] or bool(
+        re.search("[月월]|(?<![0-9])(?:1 ?- ?3|4 ?- ?6|7 ?- ?9|10 ?- ?12)", text)
+    )
+
+
+def _plain(text: str) -> str:
+    text = _CLOCK.sub("", _REMARK.sub("", fold(in_latin(text[:80].translate(_SUPERSCRIPTS)))))
+    return _QUARTER_OF_FOUR.sub(r"\1 q", _QUARTER_AS_MONTHS.sub(r"\1 m", text))
+
+
+def _tokens(text: str) -> tuple[str, list[int]]:
+    """Return the kind of each token, as `_from_shape` names them, and its value. "?" is no part of a date."""
+    if not text[:1].isalnum():
+        return "?", []
     shape, values = "", []
-    for token in tokens:
-        if token.isascii() and token.isdigit():
+    # R puts an X before a column name that begins with a digit.
+    for token in _TOKEN.findall(re.sub(r"^x(?=[0-9]{4})", "", text)):
+        if token.isdecimal():
             kind, value = {1: "n", 2: "N", 4: "Y"}.get(len(token), "?"), int(token)
         elif token in MONTHS:
             kind, value = "M", MONTHS[token]
@@ -62,11 +90,13 @@ def parse(text: str) -> Stamp | None:
             kind, value = "n", ROMAN.get(token) or ORDINALS[token]
         elif token in FILLER:
             continue
+        elif token[-1] in "pr" and token[:-1] in MONTHS:  # with a flag that was a superscript
+            kind, value = "M", MONTHS[token[:-1]]
         else:
-            return None
+            return "?", []
         shape += kind if kind != "Y" or value >= 1000 else "?"
         values.append(value)
-    return _from_shape(shape, values)
+    return shape, values
 
 
 def _from_shape(shape: str, values: list[int]) -> Stamp | None:
@@ -74,6 +104,9 @@ def _from_shape(shape: str, values: list[int]) -> Stamp | None:
     if shape == "YY":  # a fiscal year
         return Stamp(1, values[0]) if values[1] == values[0] + 1 else None
     year, at = NO_YEAR, shape.find("Y")
+    fiscal = re.fullmatch(r"(?:Pn|nP)Y[YN]|Y[YN](?:Pn|nP)", shape) and values[shape.find("P")] in (2, 4)
+    if fiscal and values[at + 1] % 100 == (values[at] + 1) % 100:  # 2012-13 Q1
+        shape, values = shape[: at + 1] + shape[at + 2 :], values[: at + 1] + values[at + 2 :]
     if at < 0 and re.fullmatch(r"[nN]{2}N|[nN]?MN|M[nN]N|nPN|PnN", shape):
         at = len(shape) - 1
     elif at < 0 and shape in ("NM", "NPn", "NPN"):
@@ -89,8 +122,9 @@ def _from_shape(shape: str, values: list[int]) -> Stamp | None:
             return Stamp(NUMBERED, year, number)
         case ("M", [month]) | ("MP", [month, 4]):  # "Mar Qtr 1990" is dated by its last month
             return Stamp(12, year, month)
-        case "MM", [first, last] if last - first in (2, 5, 11) and (first - 1) % (last - first + 1) == 0:
-            return Stamp(12 // (last - first + 1), year, last // (last - first + 1))
+        case ("MM", [first, last]) | ("nnP", [first, last, 12]) | ("nPnP", [first, 12, last, 12]):
+            months = last - first + 1
+            return Stamp(12 // months, year, last // months) if months in (3, 6, 12) and last % months == 0 else None
         case "P" | "PP", [1] | [1, 1] if year < 3000:
             return Stamp(1, year)
         case ("Pn", [parts, number]) | ("nP", [number, parts]):
@@ -107,6 +141,6 @@ def _from_shape(shape: str, values: list[int]) -> Stamp | None:
 
 def _numbered(parts: int, year: int, number: int) -> Stamp | None:
     if (parts, number) in ((1, 0), (1, 1), (2, 3), (4, 5), (12, 13)):
-        # The year as a whole: JJ00 and A01, and the BLS's S03, Q05 and M13, which stand beside their year.
-        return Stamp(1, year) if year == NO_YEAR or parts == 1 else None
+        # The year as a whole: JJ00 and A01, and the BLS's S03, Q05 and M13.
+        return Stamp(1, year) if year == NO_YEAR or parts in (1, 12) else None
     return Stamp(parts, year, number) if 1 <= number <= parts + (parts == 52) else None

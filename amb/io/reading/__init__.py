@@ -1,11 +1,13 @@
 """Files as they come: find the dates, and the numbers beside them.
 
 file -> grid of cells (`sources`) -> the column of dates (`axis`, `dates`) -> the table around it (`table`)
--> its series (`keys`) -> their values (`numbers`) on one timeline (`align`).
+-> its series (`keys`) -> their values (`numbers`) on one timeline (`align`). `unplaced` accounts for all other numbers.
 """
 
 import os
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +15,10 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.reading import sources
-from amb.io.reading.align import Spacing, to_frame
+from amb.io.reading.align import to_frame
 from amb.io.reading.axis import Axis, find_axis
 from amb.io.reading.grid import Grid
+from amb.io.reading.join import as_grid, join
 from amb.io.reading.keys import NoSuchColumnError
 from amb.io.reading.options import Options
 from amb.io.reading.table import dated_table
@@ -28,16 +31,22 @@ from amb.wording import listing, quote
 
 __all__ = ["read", "read_with_notes"]
 
+Sheets = str | int | Sequence[str | int] | None
+Faults = dict[str, InputError] | None
+
 
 def read(
     path: PathLike,
     *,
     column: str | None = None,
-    sheet: str | int | None = None,
+    sheet: Sheets = None,
     start: When | None = None,
     period: int | None = None,
     decimal: str | None = None,
     day_first: bool | None = None,
+    cells: str | None = None,
+    encoding: str | None = None,
+    year_starts: int | None = None,
 ) -> pl.DataFrame:
     """Read the series in a CSV, TSV, text, Excel, Parquet or JSON file, as it was downloaded.
 
@@ -47,13 +56,26 @@ def read(
 
     Args:
         column: the series to read, by its name or by any heading or label that belongs to it.
-        sheet: a workbook's sheet or a zip archive's file, by name or by number from 1.
+        sheet: a workbook's sheet or a zip archive's file, by name or by number from 1. A list, or "all", joins several.
         start: the first period of a file without dates, such as "1990-01".
         period: observations a year, for a file without dates or with several frequencies.
         decimal: "." or ",", where the numbers do not show it.
         day_first: whether 01/02/1990 is in February, where the dates do not show it.
+        cells: the only cells to read, such as "B5:K400", or "A:A,F:F". In a text file, rows are its lines.
+        encoding: that of a text file, such as "cp1250" or "shift_jis".
+        year_starts: the first month of the fiscal year whose quarters the labels count, such as 4.
     """
-    table, notes = _read(path, sheet, _options(column, start, period, decimal, day_first), "natural", None)
+    options = _options(
+        column,
+        period,
+        start=start,
+        decimal=decimal,
+        day_first=day_first,
+        cells=cells,
+        encoding=encoding,
+        year_starts=year_starts,
+    )
+    table, notes = _read(path, sheet, options, None)
     warn(*notes)
     return table
 
@@ -62,27 +84,25 @@ def read_with_notes(
     path: PathLike,
     *,
     column: str | None = None,
-    sheet: str | int | None = None,
-    start: When | None = None,
+    sheet: Sheets = None,
     period: float | None = None,
-    decimal: str | None = None,
-    day_first: bool | None = None,
-    regular: bool = True,
+    regular: bool | None = True,
     faults: dict[str, InputError] | None = None,
+    **options: Any,
 ) -> tuple[pl.DataFrame, list[str]]:
     """As `read`, but return the notes and do not warn.
 
-    `regular=True` refuses irregular dates; `regular=False` keeps the file's rows and inserts none. A file
-    without dates or `start` gives `t` in place of `date`, if it has a `period` or need not be regular.
+    `regular=True` refuses irregular dates; `regular=False` keeps the file's rows and inserts none; None does as `read`.
+    A file without dates or `start` gives `t` in place of `date`, if it has a `period` or need not be regular.
     Given `faults`, a series with a bad cell or a duplicate date is put there and does not stop the others.
     """
-    options = _options(column, start, period, decimal, day_first)
-    return _read(path, sheet, options, "regular" if regular else "any", faults)
+    spacing = "natural" if regular is None else "regular" if regular else "any"
+    return _read(path, sheet, _options(column, period, spacing=spacing, **options), faults)
 
 
-def _options(column: Any, start: Any, period: Any, decimal: Any, day_first: Any) -> Options:
+def _options(column: Any, period: Any, **others: Any) -> Options:
     whole = None if (period := checked_period(period, False)) is None else int(period)
-    return Options(None if column is None else str(column), start, whole, decimal, day_first)
+    return Options(None if column is None else str(column), period=whole, **others)
 
 
 @dataclass(frozen=True)
@@ -99,64 +119,106 @@ class _Sheet:
         numbers = int(self.grid.words.number.sum())
         return 3 * numbers / (numbers + 20)
 
+    def read(self, options: Options, faults: Faults) -> tuple[pl.DataFrame, list[str]]:
+        notes = list(self.grid.notes)
+        options = replace(options, year_starts=options.year_starts or self.grid.year_starts)
+        try:
+            if self.axes:
+                table = dated_table(self.grid, self.axes, options, notes)
+            else:
+                table = undated_table(self.grid, options, notes)
+            return to_frame(table, options, notes, faults), notes
+        except InputError as error:
+            error.add_note(self.name)
+            raise
 
-def _read(
-    path: Any, sheet: Any, options: Options, spacing: Spacing, faults: dict[str, InputError] | None
-) -> tuple[pl.DataFrame, list[str]]:
+
+def _read(path: Any, sheet: Any, options: Options, faults: Faults) -> tuple[pl.DataFrame, list[str]]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read takes the path of a file, not a {type(path).__name__}.")
     where = f"'{os.fspath(path)}'"[:300]
     try:
-        sheets = _sheets(Path(os.path.expanduser(path)), sheet, options.period)
-        absent = []
-        for one in sheets:
-            place = f"{where}, sheet {quote(one.name)}" if one.name else where
-            notes: list[str] = []
-            try:
-                if one.axes:
-                    table = dated_table(one.grid, one.axes, options, notes)
-                else:
-                    table = undated_table(one.grid, options, notes)
-                frame = to_frame(table, options, spacing, notes, faults)
-            except NoSuchColumnError as error:
-                absent.append((place, error))
-                continue
-            except InputError:
-                where = place
-                raise
-            if others := [other.name for other in sheets[len(absent) + 1 :]]:
-                notes.append(f"Sheet {quote(one.name)} was read. Choose another with sheet=: {listing(others)}.")
-            return frame, notes
-        where = absent[0][0]
-        raise absent[0][1]
+        loaders = sources.tables(Path(os.path.expanduser(path)), options.encoding)
+        names = _chosen(list(loaders), sheet)
+        sheets = [_load(name, loaders.pop(name), options, len(names) > 1) for name in names]
+        if sheet is None or len(sheets) == 1:
+            return _first(sheets, options, faults)
+        return _joined(sheets, options, faults, isinstance(sheet, str))
     except InputError as error:
+        where += "".join(f", sheet {quote(name)}" for name in getattr(error, "__notes__", ()) if name)
         raise InputError(f"Cannot read {where}. {error}") from error.__cause__
     except MemoryError:
         raise InputError(f"Cannot read {where}. It does not fit in memory. Split the file.") from None
 
 
-def _sheets(path: Path, sheet: Any, period: int | None) -> list[_Sheet]:
-    """Return the sheets that hold data, in order. A cover or a list of contents has far fewer dates."""
-    loaders = sources.tables(path)
-    names = list(loaders)
-    if sheet is not None:
-        if names == [""]:
-            raise InputError(f"It has no sheets, so sheet={sheet!r} cannot be used. Leave it out.")
-        chosen = [name for name in names if name == sheet]
-        chosen = chosen or [name for name in names if name.strip().lower() == str(sheet).strip().lower()]
-        if not chosen and (is_integer(sheet) or str(sheet).isdecimal()) and 1 <= int(sheet) <= len(names):
-            chosen = [names[int(sheet) - 1]]
-        if not chosen:
-            raise InputError(f"It has no sheet {sheet!r}. Give one of {listing(names, 12)}, or a number from 1.")
-        names = chosen[:1]
+def _chosen(names: list[str], sheet: Any) -> list[str]:
+    """Return the names of the sheets that `sheet` gives by name or number, or all of them."""
     if not names:
         raise InputError("It has no sheets. Download or save it again.")
-    sheets = []
-    for name in names:
-        try:
-            sheets.append(_Sheet(name, *find_axis(loaders.pop(name)(), period)))
-        except InputError as error:
-            others = f" This is in sheet {quote(name)}; choose another with sheet=." if len(names) > 1 else ""
-            raise InputError(f"{error}{others}") from error.__cause__
+    if sheet is None or (isinstance(sheet, str) and sheet == "all" and "all" not in [n.strip().lower() for n in names]):
+        return names
+    if names == [""]:
+        raise InputError(f"It has no sheets, so sheet={sheet!r} cannot be used. Leave it out.")
+    if isinstance(sheet, list | tuple) and sheet:
+        return list(dict.fromkeys(name for one in sheet for name in _chosen(names, one)))
+    chosen = [name for name in names if name == sheet]
+    chosen = chosen or [name for name in names if name.strip().lower() == str(sheet).strip().lower()]
+    if not chosen and (is_integer(sheet) or str(sheet).isdecimal()) and 1 <= int(sheet) <= len(names):
+        chosen = [names[int(sheet) - 1]]
+    if not chosen:
+        raise InputError(f"It has no sheet {sheet!r}. Give one of {listing(names, 12)}, or a number from 1.")
+    return chosen[:1]
+
+
+def _load(name: str, load: Callable[[], Grid], options: Options, several: bool) -> _Sheet:
+    try:
+        grid = load()
+        return _Sheet(name, *find_axis(grid if options.cells is None else grid.only(options.cells), options.period))
+    except InputError as error:
+        others = f" This is in sheet {quote(name)}; choose another with sheet=." if several else ""
+        raise InputError(f"{error}{others}") from error.__cause__
+
+
+def _first(sheets: list[_Sheet], options: Options, faults: Faults) -> tuple[pl.DataFrame, list[str]]:
+    """Read the first sheet that holds the data asked for. A cover or a list of contents has far fewer dates."""
     best = max(one.weight for one in sheets)
-    return [one for one in sheets if one.weight >= min(best / 2, max(best / 10, 8))]
+    shown = max((one.weight for one in sheets if not one.grid.hidden), default=0)
+    best = shown if shown > 3 else best
+    sheets = [one for one in sheets if one.weight >= min(best / 2, max(best / 10, 8))]
+    sheets.sort(key=lambda one: one.grid.hidden)
+    absent: list[InputError] = []
+    for at, one in enumerate(sheets):
+        try:
+            frame, notes = one.read(options, faults)
+        except NoSuchColumnError as error:
+            absent.append(error)
+            continue
+        if others := [other.name for other in sheets[at + 1 :]]:
+            notes.append(
+                f"Sheet {quote(one.name)} was read. Choose another with sheet=: {listing(others)}. sheet='all' joins them."
+            )
+        return frame, notes
+    raise absent[0]
+
+
+def _joined(sheets: list[_Sheet], options: Options, faults: Faults, every: bool) -> tuple[pl.DataFrame, list[str]]:
+    """Read each sheet, and then the table that they make together. Of `every` sheet, only those with dates count."""
+    frames, notes = {}, []
+    for one in sheets:
+        if every and not (one.axes and one.weight > 1):
+            continue
+        with suppress(NoSuchColumnError):
+            frames[one.name], own = one.read(replace(options, start=None, spacing="natural"), faults)
+            notes += [f"Sheet {quote(one.name)}: {note}" for note in own]
+    if not frames and options.column is None:
+        raise InputError("No sheet has dates to be joined by. Choose one with sheet=.")
+    if not frames:  # the name may be one that the joined table gives, such as "North/Sales"
+        frame, notes = _joined(sheets, replace(options, column=None), {}, every)
+        return _Sheet("", *find_axis(as_grid(frame), None)).read(options, faults)[0], notes
+    if left := [one.name for one in sheets if one.name not in frames and one.grid.words.number.any()]:
+        notes.append(
+            f"Sheets without {'dates' if options.column is None else 'that series'} were left out: {listing(left)}."
+        )
+    whole = _Sheet("", *find_axis(as_grid(join(frames)), options.period))
+    frame, last = whole.read(replace(options, column=None, decimal=None, day_first=None), faults)
+    return frame, notes + last

@@ -1,7 +1,6 @@
 """From a table's observations to a frame: one frequency, no date twice, and a column for each series."""
 
 import re
-from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -11,25 +10,22 @@ from amb.errors import InputError
 from amb.io.reading import limits
 from amb.io.reading.grid import Index, distinct
 from amb.io.reading.keys import Keys, find_keys, select
-from amb.io.reading.numbers import not_a_number, word_values
-from amb.io.reading.options import Options
+from amb.io.reading.numbers import mixed_scales, not_a_number, word_values
+from amb.io.reading.options import Options, Spacing
 from amb.io.reading.table import Table
+from amb.io.reading.unplaced import account
 from amb.io.reading.vintages import duplicate_remedy, note_on_releases
 from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
 from amb.series.stamps import DAILY
 from amb.series.timeline import Integers, Timeline, count_units, first_days
 from amb.wording import listing, quote
 
-# Whether dates must be regular, may be as they are, or are made regular unless they are daily or irregular.
-Spacing = Literal["regular", "any", "natural"]
 Mask = NDArray[np.bool_]
 
 _FREQUENCIES = {1: "annual", 2: "half-yearly", 4: "quarterly", 12: "monthly", 52: "weekly", DAILY: "daily"}
 
 
-def to_frame(
-    table: Table, options: Options, spacing: Spacing, notes: list[str], faults: dict[str, InputError] | None
-) -> pl.DataFrame:
+def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str, InputError] | None) -> pl.DataFrame:
     grid, words, cells, width = table.grid, table.grid.words, table.cells(), len(table.names)
     filled = (words.number | words.other)[cells]
     keys = find_keys(table, filled.any(axis=1), notes)
@@ -40,6 +36,7 @@ def to_frame(
         wanted = np.isin(np.arange(len(names)), chosen)
         names = [options.column] * len(names) if len(chosen) == 1 and options.column not in ("date", "t") else names
     asked = wanted.reshape(-1, width)[keys.groups]
+    account(table, keys, asked, options, notes)
     asked &= _one_frequency(table, (filled & asked).any(axis=1), options.period, notes)[:, None]
     filled &= asked
 
@@ -64,9 +61,13 @@ def to_frame(
         cell = grid.cell(table.rows[i], table.columns[i, k])
         fail(series, not_a_number(cell, bool(words.number[cells[i, k]]), decimal))
 
+    for series, i, j, advice in mixed_scales(words, cells * filled, keys.groups, values, options.decimal is not None):
+        odd, beside = (grid.cell(table.rows[at], table.columns[at, series % width]) for at in (i, j))
+        fail(series, InputError(f"{odd} is not on the scale of {beside}. {advice}"))
+
     listed = np.asarray(asked.any(axis=1))
     times, time = distinct(table.when[rows])
-    layout = _layout(table, times, rows, listed, options, spacing, notes)
+    layout = _layout(table, times, rows, listed, options, notes)
     position = (np.arange(len(times)) if layout.rows is None else layout.rows)[time]
 
     slot = keys.groups[rows] * layout.length + position
@@ -91,9 +92,17 @@ def to_frame(
         part = rows[start : start + step]
         matrix[column_of[keys.groups[part]], position[start : start + step, None]] = values[cells[part]]
     kept = [name for name, keep in zip(names, wanted, strict=True) if keep]
+    if layout.timeline.period == 1 and width * (keys.groups.max() + 1) in (12, 13) and _alike(matrix[:12]):
+        notes.append(f"{listing(kept, 3)} were read as annual series. If they are months, name them Jan to Dec.")
     if not any("skip" in note for note in layout.notes):
         _note_skipped(table, keys, listed, layout.timeline, notes)
     return _frame(matrix[:-1], kept, layout.timeline, notes, faults)
+
+
+def _alike(matrix: NDArray[np.float64]) -> bool:
+    """Say whether series are of one size, as the months of a single series would be."""
+    sizes = np.nansum(np.abs(matrix), axis=1)
+    return bool(sizes.max() < 10 * sizes.min())
 
 
 def _one_frequency(table: Table, valued: Mask, period: int | None, notes: list[str]) -> Mask:
@@ -129,18 +138,10 @@ def _spell(parts: int) -> str:
     return _FREQUENCIES.get(parts, f"{parts}-a-year")
 
 
-def _layout(
-    table: Table,
-    times: Integers,
-    rows: Index,
-    listed: Mask,
-    options: Options,
-    spacing: Spacing,
-    notes: list[str],
-) -> Layout:
+def _layout(table: Table, times: Integers, rows: Index, listed: Mask, options: Options, notes: list[str]) -> Layout:
     """Place the distinct `times` of the `rows` with values. `listed` rows have a date, if not a value."""
     if table.parts is None:
-        return _undated(table, times, options, spacing)
+        return _undated(table, times, options)
     period, spelled = options.period, int(table.parts[rows].max())
     every = distinct(table.when[listed])[0]
     if period is None and len(times) < 3 and spelled != DAILY:
@@ -152,7 +153,11 @@ def _layout(
         if np.gcd.reduce(steps) > 1 or len(span) > 15 * len(times):
             notes.append("Rows between the values are empty throughout, so the frequency is that of the values.")
             span = times
-    layout = _spaced(span, period, spacing, notes)
+    layout = _spaced(span, period, options.spacing, notes)
+    if options.year_starts and layout.timeline.unit == "month":  # each date lies in a period of that year
+        months = count_units("month", span)
+        span = first_days("month", months - (months + 1 - options.year_starts) % layout.timeline.step)
+        layout = layout_from_dates(span, period, need_period=False, regular=True, period_starts=True)
     timeline, start = layout.timeline, options.start
     if start is not None and not any(
         timeline.locate(start, edge="first") <= row <= timeline.locate(start, edge="last")
@@ -162,7 +167,7 @@ def _layout(
             f"start={start!r} contradicts its dates, which begin at {timeline.label(0)}. It is for files without "
             "dates: leave it out."
         )
-    if spacing != "regular" or not skips_holidays(timeline, timeline.rows(span)):
+    if options.spacing != "regular" or not skips_holidays(timeline, timeline.rows(span)):
         notes.extend(layout.notes)
     return layout._replace(rows=timeline.rows(times))
 
@@ -190,7 +195,8 @@ def _irregular(days: Integers) -> bool:
     return all(np.bincount(place).max() < 0.8 * len(days) for place in places)
 
 
-def _undated(table: Table, times: Integers, options: Options, spacing: Spacing) -> Layout:
+def _undated(table: Table, times: Integers, options: Options) -> Layout:
+    spacing = options.spacing
     if options.start is None and (spacing == "natural" or (spacing == "regular" and options.period is None)):
         grid, row = table.grid, table.rows[0]
         raise InputError(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amb.io.reading import limits
-from amb.io.reading.dates import from_numbers
+from amb.io.reading.dates import among_dates, from_numbers, settle_pairs
 from amb.io.reading.fiscal import name_fiscal_years
 from amb.io.reading.grid import Grid, Index, distinct
 from amb.io.reading.lexicon import DAY_TITLE, KEY_TITLE, PART_TITLE, RELEASE_TITLE, TIME_TITLE, is_title
@@ -29,8 +29,6 @@ class Axis:
     rows: Index
     stamps: Stamps
     weight: float  # roughly its number of distinct dates, to choose among candidates
-    form: str = ""  # how numbers were read as dates, if they were
-    summaries: Index | None = None  # rows such as "Total", which belong to no period
     parted: bool = False  # its years stand alone in their cells, whether or not others name their months
 
 
@@ -70,6 +68,7 @@ def stamps_of(words: Words, codes: NDArray[np.integer]) -> Stamps:
     for at, text in enumerate(words.of(codes)):
         if stamp := parse(text):
             stamps[at] = stamp
+    settle_pairs(stamps)
     return stamps
 
 
@@ -84,13 +83,9 @@ def _read_column(words: Words, cells: NDArray[np.int32]) -> tuple[Stamps, str] |
         datelike = datelike | (months & (months.mean() > 0.8))
     numeric = words.number[codes] & ~datelike
     stamps, form = np.zeros((len(codes), 4), np.int32), ""
-    years = numeric & (values >= 1000) & (values < 3000) & (values == np.floor(values))
     if numeric.sum() > datelike.sum() and (read := from_numbers(values[numeric])):
         stamps[numeric], form = read
-    elif datelike.sum() + years.sum() > 1.5 * (numeric & ~years).sum():
-        stamps[years] = (1, 0, 1, 1)
-        stamps[years, 1] = values[years]
-    else:
+    elif not datelike.any() and not ((values >= 1000) & (values < 3000)).any():
         return None
     # Month names without a year are few. A long list of texts is tried on a sample first.
     texts = np.flatnonzero(datelike | (words.other[codes] & (words.other[codes].sum() < 2000)))
@@ -98,6 +93,10 @@ def _read_column(words: Words, cells: NDArray[np.int32]) -> tuple[Stamps, str] |
         return None
     limits.check_length(len(texts))
     stamps[texts] = stamps_of(words, codes[texts])
+    if not form:
+        stamps[numeric] = among_dates(values[numeric], distinct(stamps[stamps[:, 0] == DAILY, 1])[0])
+        if datelike.sum() + np.count_nonzero(stamps[numeric, 0]) <= 1.5 * (stamps[numeric, 0] == NOT_A_DATE).sum():
+            return None
     stamps[(stamps[:, 0] == NUMBERED) & (stamps[:, 1] == NO_YEAR) & words.number[codes]] = 0
     name_fiscal_years(stamps)
     return stamps[position], form
@@ -125,14 +124,14 @@ def _axis(grid: Grid, column: int, period: int | None) -> Axis | None:
         return None
     titles = titles_above(grid, first, column)
     titled = any(is_title(TIME_TITLE, title) for title in titles[:3])
-    if grid.words.number[cells[known]].mean() > 0.5 and not _are_dates(stamps[dated], form, titled):
+    if grid.words.number[cells[known]].mean() >= 0.5 and not _are_dates(stamps[dated], form, titled):
         return None
 
     columns = [column]
     if (stamps[known, 0] == 1).mean() > 0.9:
         columns += _complete(grid, stamps, column, first, period)
     parted = len(columns) > 1 or bool((stamps[known, 0] == 1).all() or (stamps[known, 1] == NO_YEAR).any())
-    rows, stamps, summaries = _carry_years(stamps)
+    rows, stamps = _carry_years(stamps)
     keys = ((stamps[:, 1].astype(np.int64) * 400 + stamps[:, 0]) * 100 + stamps[:, 2]) * 100 + stamps[:, 3]
     # A date needs a number beside it: one that stands in a title has none.
     beside = grid.words.number[grid.codes[:, max(column - 200, 0) : column + 200]]
@@ -142,9 +141,9 @@ def _axis(grid: Grid, column: int, period: int | None) -> Axis | None:
         return None
     if (stamps[:, 0] == 1).all():
         weight = min(weight, 40 + weight / 1000)  # a long run of years may be a run of codes
-    if titles and is_title(RELEASE_TITLE, titles[0]):
+    if titles and is_title(RELEASE_TITLE, titles[0]) and not re.search(r"[0-9]{2}", titles[0]):  # a title, not a line
         weight = min(weight, 0.5)
-    return Axis(tuple(columns), rows, stamps, (weight + 0.1) * (1.5 if titled else 1), form, summaries, parted)
+    return Axis(tuple(columns), rows, stamps, (weight + 0.1) * (1.5 if titled else 1), parted)
 
 
 def _are_dates(stamps: Stamps, form: str, titled: bool) -> bool:
@@ -218,8 +217,8 @@ def _counts_on(numbers: NDArray[np.int32], title: str) -> bool:
     return not title and bool(np.mean(np.abs(np.diff(numbers)) == 1) > 0.7)
 
 
-def _carry_years(stamps: Stamps) -> tuple[Index, Stamps, Index]:
-    """Give a month or quarter the last year named above it. Return the rows, their stamps, and the totals."""
+def _carry_years(stamps: Stamps) -> tuple[Index, Stamps]:
+    """Give a month or quarter the last year named above it. Return the rows and their stamps, without totals."""
     known = stamps[:, 0] != NOT_A_DATE
     yearless = known & (stamps[:, 1] == NO_YEAR)
     summaries = yearless & (stamps[:, 0] == 1)
@@ -227,4 +226,4 @@ def _carry_years(stamps: Stamps) -> tuple[Index, Stamps, Index]:
         source = np.maximum.accumulate(np.where(known & ~yearless, np.arange(len(stamps)), 0))
         stamps[yearless, 1] = stamps[source[yearless], 1]
     rows = np.flatnonzero(known & ~summaries & (stamps[:, 1] != NO_YEAR))
-    return rows, stamps[rows], np.flatnonzero(summaries)
+    return rows, stamps[rows]

@@ -4,18 +4,20 @@ import datetime
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
 from amb.io.reading.grid import distinct
 from amb.io.reading.options import Options
 from amb.series.spelling import parse, spell_day
-from amb.series.stamps import DAILY, EITHER, NUMBERED, Stamps
+from amb.series.stamps import DAILY, EITHER, NO_YEAR, NUMBERED, PAIR, Stamps
 from amb.series.timeline import Integers, count_units, first_days
 
 Cell = Callable[[int], str]  # quotes and places the date of a row
 
 _YEARS_AHEAD = 10  # how far into the future a year of two digits may lie
+_EXCEL = -25_569  # its day 0, counted from 1970
+_EARLIEST = 1500  # a table that ends before this year probably counts from the Hijra
 
 
 def to_days(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> tuple[Integers, Stamps]:
@@ -38,7 +40,31 @@ def to_days(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> t
     if not valid.all():
         hint = ", or change day_first=" if options.day_first is not None else ""
         raise InputError(f"{cell(int(np.argmin(valid)))} is no date in the calendar. Correct it{hint}.")
+    if year.max() < _EARLIEST or year.min() > datetime.date.today().year + _YEARS_AHEAD:
+        notes.append(
+            f"Years such as {cell(0)} were taken as Gregorian. If they are of another calendar, convert them: a "
+            "Buddhist year is 543 ahead."
+        )
     return days, parts
+
+
+def settle_pairs(stamps: Stamps) -> None:
+    """Read a column of two small numbers: quarters as 4-6 or 2/4, fiscal years as 90/91, or months as 06/90."""
+    rows = np.flatnonzero(stamps[:, 0] == PAIR)
+    _, _, one, other = stamps[rows].T
+    fields: tuple[object, ...] = (0, 0, 0, 0)
+    if ((other == one + 2) & np.isin(other, (3, 6, 9, 12))).all():
+        fields = (4, NO_YEAR, other // 3, 1)
+    elif ((other == 4) & (one <= 4)).all():
+        fields = (4, NO_YEAR, one, 1)
+    elif len(rows) > 2 and (other == (one + 1) % 100).all():
+        fields = (1, one, 1, 1)
+    elif len(rows) > 2:
+        month, year = (one, other) if _changes(one) > _changes(other) else (other, one)
+        if month.max() <= 12 and _changes(year) > 0:  # and not the days of a month, without their year
+            fields = (12, year, month, 1)
+    for at, field in enumerate(fields):
+        stamps[rows, at] = field
 
 
 def _changes(values: Stamps) -> int:
@@ -110,6 +136,26 @@ def _name_parts(stamps: Stamps, options: Options) -> None:
     elif options.period is None and np.ptp(year) > 0 and common.tolist() == list(range(1, highest + 1)):
         parts = highest if highest in (2, 3, 4, 6, 24) else 52 if highest in (52, 53) else 12
     stamps[rows, 0] = parts
+    for whole in (0, parts + 1) if parts in (4, 12) and number.max() <= parts + 1 else ():
+        if len(set(year[number == whole].tolist())) > 1:  # 199013 is the year as a whole
+            stamps[rows[number == whole], ::2] = 1
+
+
+def _counted(days: NDArray[np.int64]) -> tuple[ArrayLike, ...]:
+    day = days.astype("M8[D]")
+    years, month = np.divmod(day.astype("M8[M]").astype(np.int64), 12)
+    return DAILY, years + 1970, month + 1, (day - day.astype("M8[M]")).astype(np.int64) + 1
+
+
+def among_dates(x: NDArray[np.float64], years: Stamps) -> Stamps:
+    """Read the numbers in a column of dates: years, and Excel's day counts that fall near the other `years`."""
+    x = np.where((x % 1 == 0) & (np.abs(x) < 1e6), x, 0).astype(np.int64)
+    stamps = np.column_stack(np.broadcast_arrays(*_counted(x + _EXCEL)))
+    stamps[~np.isin(stamps[:, 1], years[:, None] + np.arange(-5, 6)) | (x < 3000)] = 0
+    yearly = (x >= 1000) & (x < 3000)
+    stamps[yearly] = 1
+    stamps[yearly, 1] = x[yearly]
+    return stamps.astype(np.int32)
 
 
 def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
@@ -123,15 +169,10 @@ def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
 
     def digits(scale: int, most: int) -> tuple[NDArray[np.bool_], NDArray[np.int64], NDArray[np.int64]]:
         year, number = np.divmod(whole, scale)
-        return integer & (year >= 1000) & (year < 3000) & (number >= 1) & (number <= most), year, number
+        return integer & (year >= 1000) & (year < 3000) & (number >= (scale != 100)) & (number <= most), year, number
 
     def near(y: NDArray[np.float64], tolerance: float) -> NDArray[np.bool_]:
         return yearly & (np.abs(y - np.round(y)) <= tolerance)
-
-    def counted(days: NDArray[np.int64]) -> tuple[object, ...]:
-        day = days.astype("M8[D]")
-        years, month = np.divmod(day.astype("M8[M]").astype(np.int64), 12)
-        return DAILY, years + 1970, month + 1, (day - day.astype("M8[M]")).astype(np.int64) + 1
 
     forms: list[tuple[str, NDArray[np.bool_], tuple[object, ...]]] = []
     if (yearly & integer).mean() < 0.7:
@@ -147,9 +188,8 @@ def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
     fits, year, number = digits(10_000, 1231)
     forms.append(("number", fits & (number % 100 <= 31), (DAILY, year, number // 100, number % 100)))
     if (yearly & integer).mean() < 0.7:
-        excel = (datetime.date(1899, 12, 30) - datetime.date(1970, 1, 1)).days
-        forms.append(("serial", integer & (x > 60) & (x < 80_000), counted(whole + excel)))
-        forms.append(("epoch", integer & (whole % 86_400_000 == 0), counted(whole // 86_400_000)))
+        forms.append(("serial", integer & (x > 60) & (x < 80_000), _counted(whole + _EXCEL)))
+        forms.append(("epoch", integer & (whole % 86_400_000 == 0), _counted(whole // 86_400_000)))
     name, fits, fields = max(forms, key=lambda form: round(float(form[1].mean()) + 0.02, 1))
     if fits.mean() < 0.8:
         return None

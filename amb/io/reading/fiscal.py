@@ -5,10 +5,16 @@ import re
 import numpy as np
 
 from amb.errors import InputError
-from amb.io.reading.dates import Cell
-from amb.series.stamps import DAILY, NUMBERED, Stamps
+from amb.io.reading.dates import Cell, to_days
+from amb.io.reading.options import Options
+from amb.series.spelling import month_of, parse
+from amb.series.stamps import DAILY, NUMBERED, Stamps, names_months
+from amb.series.timeline import Integers, count_units, first_days
 
 _TWO_YEARS = re.compile(r"\D*[0-9]{4} ?[-/–] ?(?:[0-9]{2}){1,2}\D*")
+_FISCAL = re.compile(
+    r"(?i)(?<![a-z])fy(?![a-z])|fiscal|financial (?:year|quarter)|年度|[0-9]{4} ?[-/–] ?[0-9]{2,4} ?[qh]|[qh][1-4] [0-9]{4}[-/–]"
+)
 
 
 def name_fiscal_years(stamps: Stamps) -> None:
@@ -19,13 +25,54 @@ def name_fiscal_years(stamps: Stamps) -> None:
         stamps[rows, 0], stamps[rows, 2] = 1, 1
 
 
-def in_calendar_years(stamps: Stamps, year_text: str, cell: Cell, notes: list[str]) -> Stamps:
-    """Return the stamps of periods whose years stand apart from them, as `year_text` does from the first.
+def dated(
+    stamps: Stamps, texts: list[str], parted: bool, cell: Cell, options: Options, notes: list[str]
+) -> tuple[Integers, Stamps]:
+    """As `to_days`, in whatever month the year begins.
 
-    Where January follows December within one such year, the year is no calendar year. 2001-02 says which two
-    years are meant. 2001 does not, since offices name a fiscal year by its beginning or by its end.
+    `texts` are the cells of the first date, its year first, and then their title. `parted` years stand apart.
     """
-    fiscal = bool(_TWO_YEARS.fullmatch(year_text))
+    first, two_years = options.year_starts, bool(_TWO_YEARS.fullmatch(texts[0])) and parted
+    fiscal = two_years or any(map(_FISCAL.search, texts))
+    rolled = _rolled(stamps, two_years or first is not None, cell) if parted or fiscal else None
+    days, parts = to_days(stamps if rolled is None else rolled, cell, options, notes)
+    # The nth part of a year moves with the year's first month, and a month that is named does not.
+    counted = (parts < 12) | ((parts == 12) & fiscal)
+    if rolled is not None:
+        notes.append(f"Fiscal years such as {cell(0)} were read as running on into their second calendar year.")
+    elif first is None:
+        if two_years and (parts == 1).all():
+            notes.append(f"Fiscal years such as {cell(0)} are dated by the year in which they begin.")
+        elif fiscal and (counted & (parts > 1)).any():
+            notes.append(
+                f"Fiscal periods such as {cell(0)} were dated as if the year began in January. Give its first month, "
+                "such as year_starts=4."
+            )
+        return days, parts
+    elif any(map(names_months, texts[:-1])):
+        months = count_units("month", days)
+        days = np.where(counted & fiscal & (months % 12 < first - 1), first_days("month", months + 12), days)
+    else:
+        days = np.where(counted, first_days("month", count_units("month", days) + first - 1), days)
+    if first is None or not (
+        counted.any() and (fiscal or rolled is not None or not any(map(names_months, texts[:-1])))
+    ):
+        return days, parts
+    # Offices name a fiscal year by its beginning or by its end.
+    months, start = count_units("month", days), parse(options.start)
+    if start is not None and month_of(start.first) == months.min() - 12:
+        days = first_days("month", months - 12)
+    elif start is None and first > 1 and not two_years:
+        begins = np.datetime64(int(months.min()), "M")
+        notes.append(
+            f"A fiscal year was taken to bear the year in which it begins, so the dates begin in {begins}. If it bears "
+            f"the year in which it ends, add start='{begins - 12}'."
+        )
+    return days, parts
+
+
+def _rolled(stamps: Stamps, fiscal: bool, cell: Cell) -> Stamps | None:
+    """Where January follows December under one year, move it on to the next, if the year is known to be `fiscal`."""
     rows = np.flatnonzero((stamps[:, 0] != 1) & (stamps[:, 0] != DAILY))
     _, year, number, _ = stamps[rows].T
     step, same_year = np.diff(number), np.diff(year) == 0
@@ -35,19 +82,16 @@ def in_calendar_years(stamps: Stamps, year_text: str, cell: Cell, notes: list[st
     # Series under one another also turn back to January, but only within a single year would they all keep it.
     several = same_year.all() and len(set(number.tolist())) < len(number)
     if last < 4 or several or not turns.any() or not same_year[turns].all() or (onward | turns).mean() < 0.8:
-        if fiscal:
-            notes.append(f"Fiscal years such as {cell(0)} are dated by the year in which they begin.")
-        return stamps
+        return None
     if not fiscal:
         before, after = rows[np.argmax(turns) :][:2]
         raise InputError(
             f"{cell(after)} follows {cell(before)} under the same year, so the years are not calendar years. "
-            "Write a fiscal year as 2001-02, or give each period its own year."
+            "Give the first month of a fiscal year with year_starts=, or give each period its own year."
         )
     opening = number[0] if direction == 1 else number[-1]
     if (changes := np.flatnonzero(onward & ~same_year)).size:
         opening = number[changes[0] + (direction == 1)]
     stamps = stamps.copy()
     stamps[rows, 1] += number < opening
-    notes.append(f"Fiscal years such as {cell(0)} were read as running on into their second calendar year.")
     return stamps

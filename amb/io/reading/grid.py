@@ -1,5 +1,6 @@
 """A file as a rectangle of cells, whatever its format. A cell holds the number of its text in `Words`."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from amb.errors import InputError
 from amb.io.reading import limits
 from amb.io.reading.words import TYPED, Words, tidy
 from amb.wording import quote
@@ -19,6 +21,7 @@ Index = NDArray[np.intp]
 Batch = tuple[list[str] | pl.Series, NDArray[np.int32]]  # the cells of some rows, and how many each row has
 
 _BATCH = 500_000  # cells held as Python strings at one time
+_RANGE = re.compile(r"([A-Z]{0,5})([1-9][0-9]{0,8})?(:?)([A-Z]{0,5})([1-9][0-9]{0,8})?")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,11 @@ class Grid:
     separator: str | None = None  # in a text file; " " is any run of spaces
     widths: NDArray[np.int32] | None = None  # in a text file, how many cells each line has
     transposed: bool = False
+    columns: Index | None = None  # the file's number, from 0, for each column that `cells=` kept
+    rows: Index | None = None  # and for each row
+    hidden: bool = False  # a workbook does not show this sheet
+    year_starts: int | None = None  # where the file itself says so
+    notes: tuple[str, ...] = ()
 
     def transpose(self) -> "Grid":
         return replace(self, codes=self.codes.T, transposed=not self.transposed)
@@ -36,19 +44,52 @@ class Grid:
     def text(self, row: int | np.integer, column: int | np.integer) -> str:
         return self.words[self.codes[row, column]]
 
+    def _in_file(self, row: int | np.integer, column: int | np.integer) -> tuple[int, int]:
+        """Return a cell's row or line and its column, counted from 1 as the user sees them."""
+        row, column = (column, row) if self.transposed else (row, column)
+        row = self.lines[row] if self.lines is not None else (row if self.rows is None else self.rows[row]) + 1
+        return int(row), int(column if self.columns is None else self.columns[column]) + 1
+
     def place(self, row: int | np.integer, column: int | np.integer) -> str:
         """Name a cell as the user finds it: "line 7, column 2" or "cell B7"."""
-        row, column = (int(column), int(row)) if self.transposed else (int(row), int(column))
-        if self.lines is not None:
-            return f"line {self.lines[row]}, column {column + 1}"
-        letters, column = "", column + 1
-        while column:
-            column, letter = divmod(column - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"cell {letters}{row + 1}"
+        row, column = self._in_file(row, column)
+        return f"cell {_letters(column)}{row}" if self.lines is None else f"line {row}, column {column}"
+
+    def span(self, rows: Sequence[int] | Index, columns: Sequence[int] | Index) -> str:
+        """Spell the rectangle around some rows and columns as `cells=` takes it."""
+        corners = (self._in_file(end(rows), end(columns)) for end in (np.min, np.max))
+        return ":".join(dict.fromkeys(f"{_letters(column)}{row}" for row, column in corners))
+
+    def only(self, cells: str) -> "Grid":
+        """Keep the rows and columns of ranges such as "B5:K400", "B5:K", "5:400" or "A:A,F:F"."""
+        height, width = self.codes.shape
+        lines = np.arange(1, height + 1) if self.lines is None else self.lines
+        inside = np.zeros((height, width), bool)
+        for part in re.sub(r"[\s$]", "", cells.upper()).split(","):
+            if not (match := _RANGE.fullmatch(part)) or not part.strip(":"):
+                raise InputError(f"cells={cells!r} is no range. Spell it like 'B5:K400', or 'A:A,F:F' for several.")
+            left, top, _, right, bottom = match.groups() if match[3] else (*match.groups()[:3], *match.groups()[:2])
+            within = (lines >= int(top or 1)) & (lines <= int(bottom or lines.max(initial=0)))
+            inside[within, column_number(left or "A") - 1 : column_number(right) or width] = True
+        rows, columns = np.flatnonzero(inside.any(axis=1)), np.flatnonzero(inside.any(axis=0))
+        codes = np.where(inside, self.codes, 0)[rows][:, columns]
+        if not codes.any():
+            whole = f" Its cells are {self.span([0, height - 1], [0, width - 1])}." if self.codes.size else ""
+            raise InputError(f"It has nothing in cells={cells!r}.{whole}")
+        widths = None if self.widths is None else np.searchsorted(columns, self.widths[rows]).astype(np.int32)
+        kept = None if self.lines is None else lines[rows]
+        return replace(self, codes=codes, lines=kept, widths=widths, rows=rows, columns=columns)
 
     def cell(self, row: int | np.integer, column: int | np.integer) -> str:
         return f"{quote(self.text(row, column))} ({self.place(row, column)})"
+
+
+def column_number(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters.upper()[:9][::-1]))
+
+
+def _letters(column: int) -> str:
+    return _letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
 
 
 def _encode(cells: pl.Series) -> tuple[pl.Series, Codes]:

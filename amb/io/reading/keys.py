@@ -119,7 +119,7 @@ def _note_spliced(table: Table, columns: list[int], notes: list[str]) -> None:
 
 def _prefixes(table: Table) -> tuple[Index, list[str]] | None:
     """Tell series apart by a name that shares its cell with the period."""
-    codes, position = distinct(table.grid.codes[table.rows, table.date_column])
+    codes, position = distinct(table.grid.codes[table.rows, (table.dates or (0,))[0]])
     matches = [LABELLED.fullmatch(text) for text in table.grid.words.of(codes)]
     prefixes = [match[1] for match in matches if match]
     numbers = {name: at for at, name in enumerate(dict.fromkeys(prefixes))}
@@ -155,6 +155,8 @@ def select(table: Table, keys: Keys, column: str) -> Index:
     if column in keys.names:
         return np.array([keys.names.index(column)])
     grid, width = table.grid, len(table.names)
+    if width == 1 and (key := column.removesuffix(f"/{table.names[0]}")) in keys.names:
+        return np.array([keys.names.index(key)])
     text, wanted = grid.words.text, column.strip().lower()
     for matches in (text == column.strip(), text.str.to_lowercase() == wanted, _has_part(text, wanted)):
         named = matches.to_numpy() & (np.arange(len(text)) > 0)

@@ -4,16 +4,16 @@ import re
 
 from amb.series.vocabulary import fold
 
-YEAR_TITLE = r"y|yr|years?|yyyy|jahre?|annees?|anos?|anno|jaar|ar|rok|vuosi"
+YEAR_TITLE = r"y|yr|years?|yyyy|jahre?|annees?|anos?|anno|jaar|ar|rok|vuosi|年|年份|年度|西暦|年次|год"
 PART_TITLE = (
     r"m|mm|mo|mon|mth|months?|monate?|mois|mes|mese|maand|manad|q|qtr|quarters?|quartale?|trimestre|trim|"
-    r"kwartaal|kvartal|weeks?|woche|half|semester|semestre|per|period[eo]?[ns]?|cycle|season"
+    r"kwartaal|kvartal|weeks?|woche|half|semester|semestre|per|period[eo]?[ns]?|cycle|season|月|季度|四半期|месяц|квартал"
 )
 DAY_TITLE = re.compile(r"d|dd|day|tag|jour|dia|giorno|dag")
 TIME_TITLE = re.compile(
     rf"(?:{YEAR_TITLE}|{PART_TITLE}|{DAY_TITLE.pattern})(?: (?:no|number|num|name|code))?|"
     r"(?:\w+ )?(?:dates?|time|period)(?: period| code| label)?|sasdate|ds|datetime|timestamp|datum|fecha|data|"
-    r"dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|yyyymm(?:dd)?|ym|yq"
+    r"年月|月份|日期|时间|日付|時間|시점|날짜|дата|период|dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|yyyymm(?:dd)?|ym|yq"
 )
 # Dates that say when a figure came out, not which period it measures.
 RELEASE_TITLE = re.compile(r".*(?:releas|updat|vintage|realtime|publi|revis|embargo|stand|base|mise a jour).*")
@@ -23,11 +23,13 @@ KEY_TITLE = re.compile(
     r"sector|industry|measure|unit|ticker|vector|coordinate|group|category|product|store|pais|pays|land)"
 )
 STATUS_TITLE = re.compile(
-    r"(?:.* )?(?:status|flags?|conf|footnotes?|notes|comments?|remarks?|decimals|mult|scalar|terminated)"
+    r"(?:.* )?(?:status|flags?|conf|footnotes?|notes|comments?|remarks?|decimals|mult|multiplier|magnitude|scalar|terminated)"
     r"(?: codes?| id| factor)?|codes|note|base (?:per|period|year)|power ?code(?: code)?|time format"
 )
 # Numbers that name or count rows, and measure nothing.
-CODE_TITLE = re.compile(r"(?:.* )?(?:id|code|coordinate)|key|unnamed \d+|row|index level \d|level \d|nr|t")
+CODE_TITLE = re.compile(
+    r"(?:.* )?(?:id|code|coordinate)|idbank|no obs|key|unnamed \d+|row|index level \d|level \d|nr|t"
+)
 
 
 COUNTER_TITLE = re.compile(r"|i|n|no|x|idx|index|obs|observation|line|num|number|rownames?|\d+")

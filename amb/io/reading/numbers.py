@@ -1,15 +1,19 @@
 """The cells of a table as numbers: the decimal mark, flags, and codes for a missing value."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.io.reading.grid import Codes, Grid
+from amb.io.reading.grid import Codes, Grid, Index
+from amb.io.reading.words import Words
 
 Cell = Callable[[NDArray[np.bool_]], str]  # quotes and places the first cell that holds one of some words
 
+_JUMP = 2  # powers of ten between neighbours
 _MISSING_CODES = (-99999.0, -9999.0, -999.0, -999.9, -999.99, -99.99)
 
 
@@ -73,12 +77,61 @@ def _decimal_mark(grid: Grid, present: NDArray[np.bool_], used: NDArray[np.bool_
     return "."
 
 
+def mixed_scales(
+    words: Words, cells: Codes, groups: Index, values: NDArray[np.float64], sure: bool
+) -> Iterator[tuple[int, int, int, str]]:
+    """Find the series whose numbers are not all written on one scale. `sure` says that the decimal mark was given.
+
+    Yield each with the observations on either side of a change of scale, the odd one first, and the way out.
+    """
+    size, names = np.abs(values), np.array([scale.lower() for scale in words.scales])
+    for k, series, rows, codes in _changes(words.scale, cells, groups, size > 0):  # zero is the same on any scale
+        (one, other), (x, y) = names[words.scale[codes]], np.maximum(size[codes], 1)
+        # A letter is no flag across a jump, and a currency may be written on the first row only.
+        jump = np.isin(one, ("b", "m")) & (np.abs(np.log10(x / y)) > _JUMP)
+        odd = (one != other) & ((one == "%") | (other != "") | jump)
+        for at in np.flatnonzero(odd)[np.unique(series[odd], return_index=True)[1]]:
+            yield series[at] * cells.shape[1] + k, rows[0, at], rows[1, at], "Write them alike."
+    # Another column may have settled the mark of 1.002, though its own neighbours lie nearer the other reading.
+    doubtful = (np.abs(words.point - words.comma) > 0) & (not sure)
+    for k, series, rows, codes in _changes(doubtful, cells, groups, size > 0):
+        x, y = size[codes]
+        odd = np.where(x > 999, x / y, y / x) > 1000**0.5
+        odd &= (np.bincount(series, odd) > 0.7 * np.bincount(series))[series]
+        for at in np.flatnonzero(odd)[np.unique(series[odd], return_index=True)[1]]:
+            yield (
+                series[at] * cells.shape[1] + k,
+                rows[0, at],
+                rows[1, at],
+                "Give this series' mark with decimal= and column=.",
+            )
+
+
+def _changes(
+    kind: NDArray[Any], cells: Codes, groups: Index, valued: NDArray[np.bool_]
+) -> Iterator[tuple[int, Index, Index, Codes]]:
+    """For each column, yield the group, rows and words of neighbours that differ in `kind`, the greater first."""
+    if not (kind[valued].any() and np.ptp(kind[valued].astype(np.uint8))):
+        return
+    order = np.argsort(groups, kind="stable")
+    for k in np.flatnonzero(kind[cells].any(axis=0)).tolist():
+        rows = order[valued[cells[order, k]]]
+        kinds = kind[cells[rows, k]]
+        edges = np.flatnonzero((kinds[1:] != kinds[:-1]) & (np.diff(groups[rows]) == 0))
+        if len(edges):
+            later = kinds[edges + 1] > kinds[edges]
+            pairs = rows[np.array([edges + later, edges + ~later])]
+            yield k, groups[pairs[0]], pairs, cells[pairs, k]
+
+
 def not_a_number(cell: str, number: bool, decimal: str) -> InputError:
     """The error for an unfit cell. `number` says that it would be one under the other decimal mark."""
     if number:
         return InputError(
             f"{cell} is not a number if the decimal mark is {decimal!r}. Correct it, or give the mark with decimal=."
         )
+    if re.match(r"'[^']*\d [DC][Rr]'", cell):
+        return InputError(f"{cell} has a sign in words. Write a minus sign for the side that is negative.")
     if cell.startswith("'="):
         return InputError(f"{cell} is a formula without a value. Open the file in a spreadsheet, and save it again.")
     return InputError(f"{cell} is not a number. Correct it, or leave the cell empty if the value is missing.")

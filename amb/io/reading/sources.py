@@ -3,9 +3,11 @@
 import gzip
 import io
 import json
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,18 +16,22 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.reading import limits, workbook
+from amb.io.reading.encoding import find_encoding
 from amb.io.reading.grid import Grid, as_text, from_columns, from_rows
 from amb.io.reading.text import read_text
 from amb.io.reading.trial import rehearse
 from amb.io.reading.words import TYPED
+from amb.series.spelling import MONTH_CODES
+from amb.series.timeline import first_days
 from amb.wording import quote
 
 Loaders = dict[str, Callable[[], Grid]]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_PERIODS = re.compile(r'(?:period\[|"freq": ?")([DBWMQYA])(?:-([A-Z]{3}))?["\]]')
 
 
-def tables(path: Path) -> Loaders:
+def tables(path: Path, encoding: str | None = None) -> Loaders:
     """Return a loader for each sheet or archived file, by name. A file that is one table has the name ""."""
     try:
         if path.is_dir():
@@ -45,10 +51,10 @@ def tables(path: Path) -> Loaders:
         with _decoding("gzip file"):
             data = _read_all(gzip.GzipFile(fileobj=io.BytesIO(data)), "The unpacked file")
     if not data.startswith((b"PK\x03\x04", _OLD_EXCEL)):
-        return {"": partial(_single, data)}
+        return {"": partial(_single, data, encoding)}
     kind = "workbook or archive"
     with _decoding(kind):
-        loaders = _unpack(data) if data.startswith(b"PK") else workbook.sheets(data)
+        loaders = _unpack(data, encoding) if data.startswith(b"PK") else workbook.sheets(data)
     return {name: _decoding(kind)(load) for name, load in loaders.items()}
 
 
@@ -75,7 +81,7 @@ def _decoding(kind: str) -> Iterator[None]:
         ) from error
 
 
-def _unpack(data: bytes) -> Loaders:
+def _unpack(data: bytes, encoding: str | None) -> Loaders:
     archive = zipfile.ZipFile(io.BytesIO(data))
     size = sum(member.file_size for member in archive.infolist())
     limits.check_bytes(size, "The unpacked workbook or archive", limits.FILE_BYTES)
@@ -84,7 +90,7 @@ def _unpack(data: bytes) -> Loaders:
         return workbook.sheets(data)
 
     def load(name: str) -> Grid:
-        return _single(archive.read(name))
+        return _single(archive.read(name), encoding)
 
     kinds = (".csv", ".tsv", ".txt", ".dat")
     names = [name for name in names if name.lower().endswith(kinds) and not name.startswith("__MACOSX")]
@@ -93,16 +99,18 @@ def _unpack(data: bytes) -> Loaders:
     return {name: partial(load, name) for name in names}
 
 
-def _single(data: bytes) -> Grid:
+def _single(data: bytes, encoding: str | None) -> Grid:
     if data.startswith(b"PAR1"):
         with _decoding("Parquet file"):
             return _read_parquet(data)
     opening = b"".join(data[:200].removeprefix(b"\xef\xbb\xbf").split())
-    if opening.startswith((b"[{", b'{"', b"[]")):
+    if opening.startswith((b"[{", b'{"', b"[]", b"[[")):
         limits.check_bytes(len(data), "The JSON file", limits.JSON_BYTES)
         with _decoding("JSON file"):
-            return from_rows(_json_rows(json.loads(data)))
-    return read_text(data)
+            text = data.decode(find_encoding(data, encoding)[0]).lstrip("\ufeff").strip()
+            lines = re.search(r"}\s*\n\s*{", text)  # JSON Lines: a whole document would have a comma there
+            return from_rows(_json_rows(json.loads("[" + re.sub(r"\s*\n\s*", ",", text) + "]" if lines else text)))
+    return read_text(data, encoding)
 
 
 def _read_parquet(data: bytes) -> Grid:
@@ -115,36 +123,51 @@ def _read_parquet(data: bytes) -> Grid:
     limits.check_rows(height)
     step = max(2_000_000 // max(height, 1), 1)
 
+    described = pl.read_parquet_metadata(io.BytesIO(data)).get("pandas", "{}")
+    kinds = {column["field_name"]: str(column.get("numpy_type")) for column in json.loads(described).get("columns", ())}
+    for name, dtype in table.collect_schema().items():
+        kinds[name] = (hasattr(dtype, "ext_metadata") and dtype.ext_metadata()) or kinds.get(name, "")
+    periods = {name: match for name, kind in kinds.items() if (match := _PERIODS.search(kind))}
+
     def columns() -> Iterator[pl.Series]:
         for first in range(0, width, step):
             for column in table.select(pl.nth(range(first, min(first + step, width)))).collect():
-                yield pl.Series([column.name]).append(as_text(_from_pandas_periods(column.rename(""))))
+                cells = column.ext.storage() if hasattr(column.dtype, "ext_metadata") else column
+                cells = _from_periods(cells, *periods[column.name].groups()) if column.name in periods else cells
+                yield pl.Series([column.name]).append(as_text(cells.rename("")))
 
-    return from_columns(columns(), height + 1)
+    starts = [(MONTH_CODES.index(match[2]) + 1) % 12 + 1 for match in periods.values() if match[2] in MONTH_CODES]
+    return replace(from_columns(columns(), height + 1), year_starts=starts[0] if starts and starts[0] > 1 else None)
 
 
-def _from_pandas_periods(column: pl.Series) -> pl.Series:
-    """pandas stores a PeriodIndex as a count of periods since 1970, and its frequency in the metadata."""
-    if column.dtype.is_float() or column.dtype == pl.String:
-        return column
-    described = ""
-    if hasattr(column.dtype, "ext_metadata"):
-        described = column.dtype.ext_metadata() or ""
-        column = column.ext.storage()
-    for code, months in (('"M"', 1), ('"Q-DEC"', 3), ('"Y-DEC"', 12), ('"A-DEC"', 12)):
-        if code in described:
-            return pl.Series((column.to_numpy() * months).astype("datetime64[M]").astype("datetime64[D]"))
-    return column
+def _from_periods(counts: pl.Series, unit: str, end: str | None) -> pl.Series:
+    """pandas stores a PeriodIndex as a count of periods since 1970, whose years or weeks `end` as its frequency says."""
+    n = counts.fill_null(0).to_numpy().clip(-(10**7), 10**7)
+    if unit == "W":
+        days = 7 * n + ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"].index(end or "SUN") - 10
+    elif unit in "DB":
+        days = n if unit == "D" else first_days("business_day", n - 2)
+    else:
+        days = first_days("month", n * {"M": 1, "Q": 3}.get(unit, 12) + MONTH_CODES.index(end or "DEC") - 11)
+    return pl.Series(days.view("M8[D]")).set(counts.is_null(), None)
 
 
 def _json_rows(document: Any) -> Iterator[list[str]]:
-    """Take a list of records, alone or inside an object, or an object of columns."""
+    """Take a list of records, alone or inside an object, an object of columns, or a list of rows."""
 
     def cell(value: Any) -> str:
         if isinstance(value, float):
             return TYPED + repr(value)
         return "" if value is None or isinstance(value, list | dict) else str(value)
 
+    if isinstance(document, dict) and "data" in document and {"columns", "index"} & set(document):  # pandas' "split"
+        rows = [row if isinstance(row, list) else [row] for row in document["data"]]
+        rows = [document.get("columns", [document.get("name")]), *rows]
+        index = ["index", *document["index"]] if "index" in document else [""] * len(rows)
+        document = [[*(key if isinstance(key, list) else [key]), *row] for key, row in zip(index, rows, strict=True)]
+    if isinstance(document, list) and all(isinstance(row, list) for row in document):
+        yield from ([*map(cell, row)] for row in document)
+        return
     if isinstance(document, dict):
         parts = list(document.values())
         records = [part for part in parts if isinstance(part, list) and part and isinstance(part[0], dict)]

@@ -9,16 +9,14 @@ from numpy.typing import NDArray
 from amb.errors import InputError
 from amb.io.reading import lexicon
 from amb.io.reading.axis import Axis, stamps_of, titles_above
-from amb.io.reading.dates import to_days
-from amb.io.reading.fiscal import in_calendar_years
-from amb.io.reading.grid import Codes, Grid, Index, usual
-from amb.io.reading.heading import Heading, find_heading
+from amb.io.reading.fiscal import dated
+from amb.io.reading.grid import Codes, Grid, Index, distinct, usual
+from amb.io.reading.heading import Heading, fill_down, find_heading
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
-from amb.io.reading.unplaced import check_undated_rows, check_widths
-from amb.series.stamps import NO_YEAR, NOT_A_DATE, NUMBERED, Stamps
+from amb.io.reading.widths import check_halves, check_widths
+from amb.series.stamps import DAILY, NO_YEAR, NOT_A_DATE, NUMBERED, Stamps
 from amb.series.timeline import Integers
-from amb.wording import listing
 
 _INITIALS = "JFMAMJJASOND"
 _EVENING_IN_UTC = r"[T ](?:1[1-9]|2[0-3]):[03]0(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?00)$"
@@ -35,26 +33,29 @@ class Table:
     names: list[str]  # of the value columns
     labels: list[int]  # the columns that may tell series apart
     when: Integers  # days from 1970, or positions if there are no dates
-    date_column: int = 0
+    dates: tuple[int, ...] = ()  # the columns that hold them
     parts: Stamps | None = None  # periods a year, as each date is spelled; None if there are no dates
+    across: int | None = None  # the row of months, if each row is a year
 
     def cells(self) -> Codes:
         return self.grid.codes[self.rows[:, None], self.columns]
 
 
 def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]) -> Table:
-    axis = _without_titles(grid, axes[0])
+    axis, copies, foreign = _own_dates(grid, axes, options.column)
     rows, stamps = axis.rows, axis.stamps
     grid, heading = find_heading(grid, int(rows[0]), axis.columns)
-    taken = [*axis.columns, *_other_dates(grid, axis, axes[1:])]
+    taken = [*axis.columns, *copies, *foreign]
     across = _months_across(grid, int(rows[0]), taken) if (stamps[:, 0] == 1).all() else None
     long = 10 * len(np.unique(stamps[:5000], axis=0)) < 7 * len(stamps[:5000])
-    values, labels = sort_columns(grid, heading, rows, taken, options, notes, long)
+    values, labels = sort_columns(grid, heading, rows, taken, options, long, stamps[:, 1])
+    if across is None and options.decimal is None:
+        check_halves(grid, heading, rows, values, notes)
     check_widths(grid, heading, rows, values, axis.columns, None if across is None else stamps[:, 1])
-    check_undated_rows(grid, heading, axis, values, notes)
-    if axis.form == "serial":
-        notes.append(f"Numbers such as {grid.cell(rows[0], axis.columns[0])} were read as Excel's day counts.")
-
+    _refuse_second_heading(grid, heading, axis, values)
+    counted = rows[(stamps[:, 0] == DAILY) & (grid.words.point[grid.codes[rows, axis.columns[0]]] < 1e5)]
+    if len(counted) and len(axis.columns) == 1:
+        notes.append(f"Numbers such as {grid.cell(counted[0], axis.columns[0])} were read as Excel's day counts.")
     if re.search(_EVENING_IN_UTC, grid.text(rows[0], axis.columns[0])):
         notes.append(
             f"Dates such as {grid.cell(rows[0], axis.columns[0])} were read as written. If they are midnight in "
@@ -65,21 +66,20 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
         columns, names = np.broadcast_to(values, (len(rows), len(values))), heading.names(values)
     else:  # unfold a row for each year into a row for each month
         top, months, parts = across
-        if len(rest := np.setdiff1d(values, months)):
-            notes.append(f"Left out beside the periods of each year: {listing(grid.words.of(grid.codes[top, rest]))}.")
         labels = [at for at in labels if at not in months]
-        columns, names = np.tile(months, len(rows))[:, None], ["value"]
-        stamps = np.tile(parts, (len(rows), 1))
+        months, parts, names = _side_by_side(heading, top, months, parts)
+        columns, stamps = np.tile(months, (len(rows), 1)), np.tile(parts, (len(rows), 1))
         rows, stamps[:, 1] = np.repeat(rows, len(months)), np.repeat(axis.stamps[:, 1], len(months))
 
     def cell(at: int) -> str:
         spelled = [grid.cell(rows[at], c) for c in axis.columns if grid.codes[rows[at], c]]
         return " with ".join(spelled if across is None else [*spelled, grid.cell(across[0], columns[at, 0])])
 
-    if axis.parted:
-        stamps = in_calendar_years(stamps, grid.text(rows[0], axis.columns[0]), cell, notes)
-    days, spelled = to_days(stamps, cell, options, notes)
-    return Table(grid, heading, rows, columns, names, labels, days, axis.columns[0], spelled)
+    texts = grid.words.of(grid.codes[rows[0], list(axis.columns)])
+    texts += [] if across is None else [grid.text(across[0], columns[0, 0])]
+    days, spelled = dated(stamps, [*texts, heading.titles[axis.columns[0]]], axis.parted, cell, options, notes)
+    dates = (*axis.columns, *copies)
+    return Table(grid, heading, rows, columns, names, labels, days, dates, spelled, across and across[0])
 
 
 def _without_titles(grid: Grid, axis: Axis) -> Axis:
@@ -99,38 +99,90 @@ def _without_titles(grid: Grid, axis: Axis) -> Axis:
     return replace(axis, rows=axis.rows[keep], stamps=axis.stamps[keep])
 
 
-def _other_dates(grid: Grid, axis: Axis, alternatives: list[Axis]) -> list[int]:
-    """Return the other columns of dates. Refuse a second table beside the first, whose dates differ."""
-    column, others = axis.columns[0], []
-    own = titles_above(grid, int(axis.rows[0]), column)[:1]
-    for alternative in alternatives:
-        at = alternative.columns[0]
-        title = titles_above(grid, int(alternative.rows[0]), at)[:1]
+def _own_dates(grid: Grid, axes: list[Axis], name: str | None) -> tuple[Axis, list[int], list[int]]:
+    """Return the dates of the table to read, its other columns of dates, and the columns of tables beside it.
+
+    Dates that differ from those to their left, with numbers between and beyond, begin another table.
+    """
+    axis, copies = _without_titles(grid, axes[0]), []
+    tables, own = [axis], titles_above(grid, int(axis.rows[0]), axis.columns[0])[:1]
+    for other in axes[1:]:
+        at = other.columns[0]
+        title = titles_above(grid, int(other.rows[0]), at)[:1]
         timely = bool(title) and is_title(lexicon.TIME_TITLE, title[0])
-        numeric = grid.words.number[grid.codes[alternative.rows[0], at]]
-        if at in axis.columns or not (title == own or timely or not title) or len(alternative.rows) < 3:
+        numeric = grid.words.number[grid.codes[other.rows[0], at]]
+        if at in axis.columns or (numeric and title and title != own and not timely) or len(other.rows) < 3:
             continue
-        if numeric and not title and at < column:
+        if numeric and not title and at < axis.columns[0]:
             continue
-        others.append(at)
-        left, right = sorted((axis, alternative), key=lambda one: one.columns[0])
+        left, right = sorted((axis, other), key=lambda one: one.columns[0])
         between = grid.codes[left.rows, max(left.columns) + 1 : min(right.columns)]
         beyond = grid.codes[right.rows, max(right.columns) + 1 :]
-        shared, here, there = np.intersect1d(axis.rows, alternative.rows, assume_unique=True, return_indices=True)
-        same = len(shared) == len(alternative.rows) and np.array_equal(axis.stamps[here], alternative.stamps[there])
+        shared, here, there = np.intersect1d(axis.rows, other.rows, assume_unique=True, return_indices=True)
+        same = len(shared) == len(other.rows) and bool((axis.stamps[here, 1] == other.stamps[there, 1]).all())
+        alike = usual(np.abs(axis.stamps[:, 0])) == usual(np.abs(other.stamps[:, 0])) or title == own
+        same = same and (not alike or np.array_equal(axis.stamps[here], other.stamps[there]))
         released = bool(title) and is_title(lexicon.RELEASE_TITLE, title[0])
-        alike = usual(np.abs(axis.stamps[:, 0])) == usual(np.abs(alternative.stamps[:, 0])) or title == own
-        if alike and not (same or released) and all(grid.words.number[c].any() for c in (between, beyond)):
+        if same or released or not all(grid.words.number[part].any() for part in (between, beyond)):
+            copies.append(at)
+        else:
+            tables.append(_without_titles(grid, other))
+    if len(tables) == 1:
+        return axis, copies, []
+    tables.sort(key=lambda one: min(one.columns))
+    parts = np.split(np.arange(grid.codes.shape[1]), [min(one.columns) for one in tables[1:]])
+    heads = [grid.codes[: one.rows[0], part][-100:].ravel() for one, part in zip(tables, parts, strict=True)]
+    named = [one for one, head in zip(tables, heads, strict=True) if name in grid.words.of(head)]
+    axis = named[0] if len(named) == 1 else axis
+    kinds = [usual(np.abs(one.stamps[:, 0])) for one in tables]
+    at = [one is axis for one in tables].index(True)
+    if len(named) != 1 and kinds.count(kinds[at]) > 1:
+        one, other, *_ = (grid.span([0, t.rows[-1]], part) for t, part in zip(tables, parts, strict=True))
+        raise InputError(
+            f"It holds two tables with different dates. Read each by itself: cells={one!r}, cells={other!r}."
+        )
+    return axis, copies, np.setdiff1d(np.arange(grid.codes.shape[1]), parts[at]).tolist()
+
+
+def _refuse_second_heading(grid: Grid, heading: Heading, axis: Axis, values: Index) -> None:
+    """A second heading with other titles, or the same in another order, would put values under the wrong name."""
+    if heading.row is None:
+        return
+    rows = np.setdiff1d(np.arange(axis.rows[0], axis.rows[-1]), axis.rows)
+    titles, cells, date = grid.codes[heading.row], grid.codes[rows][:, values], axis.columns[0]
+    moved = (np.isin(cells, titles[titles != 0]) & (cells != titles[values]) & grid.words.other[cells]).any(axis=1)
+    renamed = grid.words.other[cells].all(axis=1) & (grid.codes[rows, date] == titles[date]) & (len(values) > 1)
+    known = {grid.codes[row, values].tobytes() for row in heading.rows}
+    for row in rows[moved | (renamed & (not grid.transposed))].tolist():
+        if grid.codes[row, values].tobytes() not in known:
+            columns = [*axis.columns, *values]
             raise InputError(
-                f"It holds two tables with different dates, one from {grid.cell(axis.rows[0], column)} and one "
-                f"from {grid.cell(alternative.rows[0], at)}. Put each in a sheet or file of its own."
+                f"A second table with other columns begins at {grid.cell(row, values[0])}. Read each by itself: "
+                f"cells={grid.span([0, row - 1], columns)!r}, cells={grid.span([row, axis.rows[-1]], columns)!r}."
             )
-    return others
+
+
+def _side_by_side(heading: Heading, top: int, months: Index, parts: Stamps) -> tuple[Index, Stamps, list[str]]:
+    """Where the heading has each month several times, let its other rows tell the series apart.
+
+    Return the columns as a row for each month and a column for each series, the months' stamps, and the names.
+    """
+    grid, count = heading.grid, len(distinct(parts[:, 2])[0])
+    order = np.argsort(distinct(parts[:, 2])[1], kind="stable")
+    if count < len(months) and np.ptp(np.bincount(distinct(parts[:, 2])[1])) == 0:
+        at = order.reshape(count, -1)
+        at = at[np.argsort(at[:, 0])]
+        labels = [fill_down(grid.codes[row])[months[at]] for row in heading.rows if row != top]
+        labels = [codes[0] for codes in labels if (codes == codes[0]).all() and np.ptp(codes[0])]
+        names = ["/".join(filter(None, texts)) for texts in zip(*map(grid.words.of, labels), strict=True)]
+        if len(set(names)) == at.shape[1]:
+            return months[at], parts[at[:, 0]], names
+    return months[:, None], parts, ["value"]
 
 
 def _months_across(grid: Grid, first: int, taken: list[int]) -> tuple[int, Index, Stamps] | None:
     """Find a heading of months or quarters over rows of years. Return its row, columns and stamps."""
-    if grid.codes.shape[1] > 500:
+    if grid.codes.shape[1] > 20_000:
         return None
     for row in range(first - 1, max(first - 6, -1), -1):
         cells = grid.codes[row]
@@ -156,7 +208,13 @@ def _months_across(grid: Grid, first: int, taken: list[int]) -> tuple[int, Index
 
 
 def sort_columns(
-    grid: Grid, heading: Heading, rows: Index, taken: list[int], options: Options, notes: list[str], long: bool = False
+    grid: Grid,
+    heading: Heading,
+    rows: Index,
+    taken: list[int],
+    options: Options,
+    long: bool = False,
+    years: Stamps | None = None,
 ) -> tuple[Index, list[int]]:
     """Return the columns of values, and those of labels. In a `long` table each date has several rows."""
     words, titles = grid.words, heading.titles
@@ -171,13 +229,17 @@ def sort_columns(
         raise InputError(f"It has no column of numbers: {grid.cell(row, column)} is not a number. Correct it.")
 
     values = np.flatnonzero(numeric).tolist()
+    if years is not None and len(values) > 1:
+        large = np.flatnonzero(numeric & (words.point[grid.codes[rows[0]]] >= 1e4))
+        twins = [at for at in large.tolist() if restates(words.point[grid.codes[rows, at]], years)]
+        values = sorted(set(values) - set(twins)) or values
     if len(values) > 1:
         values = _measures(grid, titles, rows, values, min(taken, default=1), long)
     if long and not texts.any() and len(values) == numeric.sum() > 1:
         # Something must tell the rows of a date apart: the first column, if it holds whole numbers.
         values = values[1:] if (words.point[grid.codes[rows, values[0]]] % 1 == 0).all() else values
     if 1 < len(values) < 50 and texts[~numeric].any() and not grid.transposed:
-        values = _without_attributes(grid, titles, rows, values)
+        values = _without_attributes(grid, titles, rows, values, np.flatnonzero((texts > 0) & ~numeric))
     asked = [at for at in np.flatnonzero(numbers + texts).tolist() if titles[at] == options.column]
     if len(values) > 1 and not grid.transposed and not texts[~numeric].any():
         # Among series side by side, a title over nothing is a series without values, and is reported.
@@ -187,22 +249,14 @@ def sort_columns(
             if at > max(taken, default=-1) and titles[at] and not is_title(lexicon.STATUS_TITLE, titles[at])
         ]
     values = sorted({*values, *asked})
-    labels = np.setdiff1d(np.flatnonzero(numbers + texts), values).tolist()
-    mixed = [
-        at
-        for at in labels
-        if at > max(taken, default=-1)
-        and not numeric[at]
-        and (numbers[at] or re.match(r"\W*\d+[.,]\d+ ?\D*$", grid.text(rows[0], at)))
-        and not is_title(lexicon.STATUS_TITLE, titles[at])
-    ]
-    if mixed and options.column is None:
-        row = rows[np.argmax(words.other[grid.codes[rows, mixed[0]]])]
-        notes.append(
-            f"Left out for holding more text than numbers, such as {grid.cell(row, mixed[0])}: "
-            f"{listing(heading.names(np.array(mixed)))}."
-        )
-    return np.array(values), labels
+    return np.array(values), np.setdiff1d(np.flatnonzero(numbers + texts), values).tolist()
+
+
+def restates(x: NDArray[np.float64], years: NDArray[np.integer]) -> bool:
+    """Say whether numbers are codes of their dates, such as 2015000101: long, whole, and beginning with the year."""
+    if not (np.ptp(years) > 0 and (x >= 1e4).all() and (x % 1 == 0).all()):
+        return False
+    return bool((x // 10 ** (np.floor(np.log10(x)) - 3) == years).all())
 
 
 def _measures(grid: Grid, titles: list[str], rows: Index, numeric: list[int], edge: int, long: bool) -> list[int]:
@@ -228,9 +282,11 @@ def _measures(grid: Grid, titles: list[str], rows: Index, numeric: list[int], ed
     return [at for at in numeric if not is_code(at)] or numeric[-1:]
 
 
-def _without_attributes(grid: Grid, titles: list[str], rows: Index, values: list[int]) -> list[int]:
-    """Beside labels and a column called "value", a constant is an attribute, such as a power of ten."""
+def _without_attributes(grid: Grid, titles: list[str], rows: Index, values: list[int], labels: Index) -> list[int]:
+    """Beside a column called "value", one that changes only with the labels is an attribute, such as a power of ten."""
     named = [at for at in values if is_title(lexicon.VALUE_TITLE, titles[at])]
     if len(named) != 1:
         return values
-    return [at for at in values if at in named or np.ptp(grid.codes[rows, at]) > 0]
+    same = (np.diff(grid.codes[rows][:, labels], axis=0) == 0).all(axis=1)
+    same |= 2 * same.sum() < len(same)  # where the labels change all the time, only a constant is one
+    return [at for at in values if at in named or np.diff(grid.codes[rows, at])[same].any()]

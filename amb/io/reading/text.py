@@ -1,6 +1,5 @@
 """Text files: find the encoding and the separator, and cut the lines into cells."""
 
-import codecs
 import csv
 import io
 import re
@@ -15,25 +14,18 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.reading import limits
+from amb.io.reading.encoding import find_encoding
 from amb.io.reading.grid import Batch, Grid, batches, from_batches, from_rows
 from amb.series.stamps import parse
-from amb.series.vocabulary import MONTHS, fold
 
 _SEPARATORS = "\t;|,"  # a tie goes to the earlier, which is less likely to be mere punctuation
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "mac_roman", "cp850")
 _NUMBER = re.compile(r"[+−-]?(?:\d{1,3}(?:[.,\xa0\u202f ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?: ?[a-z%]{1,2})?")
 _TOKEN = re.compile(r'"[^"]*"|[^ \t\r\n]+')
 _END = "\0end"
 
 
-def read_text(data: bytes) -> Grid:
-    encoding = _encoding(data)
+def read_text(data: bytes, encoding: str | None = None) -> Grid:
+    encoding, notes = find_encoding(data, encoding)
 
     def lines() -> Iterator[str]:
         return _lines(_blocks(data, encoding))
@@ -45,12 +37,12 @@ def read_text(data: bytes) -> Grid:
         raise InputError("It is a web page or XML, not a table. Download it again as CSV or Excel.")
     separator = _separator(sample)
     if separator == " ":
-        return _split_at_spaces(lines(), sample)
+        return replace(_split_at_spaces(lines(), sample), notes=notes)
     if height:
         limits.check_cells(height, data.count(separator.encode()) // height + 1, "The table", limits.CELLS)
     numbers = array("i")
     grid = from_batches(_cut(_blocks(data, encoding), separator, numbers))
-    return replace(grid, lines=np.asarray(numbers), separator=separator)
+    return replace(grid, lines=np.asarray(numbers), separator=separator, notes=notes)
 
 
 def _blocks(data: bytes, encoding: str) -> Iterator[str]:
@@ -70,29 +62,6 @@ def _blocks(data: bytes, encoding: str) -> Iterator[str]:
 
 def _lines(blocks: Iterable[str]) -> Iterator[str]:
     return chain.from_iterable(map(io.StringIO, blocks))
-
-
-def _encoding(data: bytes) -> str:
-    for mark, name in _MARKS:
-        if data.startswith(mark):
-            return name
-    even, odd = data[0:2000:2], data[1:2000:2]
-    if 2 * max(even.count(0), odd.count(0)) > len(even):
-        return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
-    if not data.isascii() and not data.startswith(codecs.BOM_UTF8):
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            for start in range(0, len(data), 1 << 20):
-                decoder.decode(data[start : start + (1 << 20)])
-        except UnicodeDecodeError:
-            return _code_page(data[:200_000])
-    return "utf-8-sig"
-
-
-def _code_page(data: bytes) -> str:
-    """Bytes do not tell one code page from another. Take the one that spells the most months, or else the Western."""
-    words = {word for word in re.findall(rb"[A-Za-z\x80-\x9f\xa1-\xff]+", data) if not word.isascii()}
-    return max(_CODE_PAGES, key=lambda page: sum(fold(word.decode(page, "replace")) in MONTHS for word in words))
 
 
 def _is_datum(cell: str) -> bool:

@@ -5,13 +5,18 @@ import re
 import numpy as np
 
 from amb.errors import InputError
-from amb.io.reading import limits
-from amb.io.reading.grid import Grid, Index
+from amb.io.reading import lexicon, limits
+from amb.io.reading.grid import Codes, Grid, Index
 from amb.io.reading.heading import Heading, find_heading
+from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
 from amb.io.reading.table import Table, sort_columns
-from amb.io.reading.unplaced import check_widths
+from amb.io.reading.widths import check_halves, check_widths
+from amb.io.reading.words import Words
+from amb.series.stamps import is_cumulative, parse
+from amb.wording import listed
 
+CUMULATIVE = "Periods that run from January make the values cumulative. Label each by its last month, and take differences within each year."
 _MISTYPED = re.compile(r"[+-]?(?:\d[\d.,]*[^\d\s]{1,2}[\d.,]*|[^\d\s][\d.,]*\d[\d.,]*\d|inf)", re.IGNORECASE)
 
 
@@ -28,6 +33,8 @@ def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
     grid, heading = find_heading(grid, int(rows[0]), ())
     blank = ~grid.codes[rows].any(axis=1)
     rows = rows[~blank]
+    if "t" not in heading.titles:
+        _refuse_labels(grid, heading, rows, options, notes)
     if _runs_on(grid, heading, rows):
         return _free_format(grid, heading, rows, notes)
     skipped = grid.lines is not None and not grid.transposed and (np.diff(grid.lines[rows]) > 1).any()
@@ -45,10 +52,59 @@ def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
         counts = words.point[grid.codes[rows, heading.titles.index("t")]]
         if np.all((counts >= 0) & (counts < limits.LENGTH) & (counts == np.floor(counts))):
             taken, when = [heading.titles.index("t")], (counts - counts.min()).astype(np.int64)
-    values, labels = sort_columns(grid, heading, rows, taken, options, notes)
+    values, labels = sort_columns(grid, heading, rows, taken, options)
+    if options.decimal is None:
+        check_halves(grid, heading, rows, values, notes)
     check_widths(grid, heading, rows, values, ())
     columns = np.broadcast_to(values, (len(rows), len(values)))
     return Table(grid, heading, rows, columns, heading.names(values), labels, when)
+
+
+def _refuse_labels(grid: Grid, heading: Heading, rows: Index, options: Options, notes: list[str]) -> None:
+    """Labels that were not read may be dates in any order, down or across, so `start` cannot stand in for them."""
+    words, block = grid.words, grid.codes[rows[:2000], :200]
+    numeric = np.flatnonzero(words.number[grid.codes[rows]].any(axis=0))
+    labels = [
+        at for at, cells in enumerate(block.T) if _labels_rows(words, cells, heading.titles[at], at, len(numeric))
+    ]
+    places = [(int(row), at) for at in labels for row in rows[:50]] if grid.text(rows[0], 0) != "[1]" else []
+    years = sum(bool(re.search(r"(?<!\d)(?:19|20)\d\d", heading.titles[at])) for at in numeric)
+    across = (
+        heading.row is not None and len(numeric) > 3 and (2 * years > len(numeric) or len(rows) < min(len(numeric), 8))
+    )
+    if across:
+        places = [(heading.row or 0, int(at)) for at in numeric[:50]]
+    if not places:
+        return
+    places.sort(key=lambda at: parse(grid.text(*at)) is not None or not grid.codes[at])
+    cause = f"Its labels, such as {listed(grid.cell(*at) for at in places[:2])}, could not be read as dates."
+    rest = np.setdiff1d(numeric, labels)
+    if any(is_cumulative(grid.text(*at)) for at in places):
+        raise InputError(f"{cause} {CUMULATIVE}")
+    if options.spacing == "any" and options.start is None and options.period is None:
+        notes.append(f"{cause} The rows were taken in their order.")
+        return
+    cells = (
+        "" if across or not len(rest) else grid.span([rows[0] if heading.row is None else heading.row, rows[-1]], rest)
+    )
+    raise InputError(
+        f"{cause} Spell them like 1990-06 or 1990Q2, or give encoding= if they are garbled."
+        + f" Only if the rows run oldest first, one for each period, leave them out with cells={cells!r}." * bool(cells)
+    )
+
+
+def _labels_rows(words: Words, cells: Codes, title: str, column: int, numeric: int) -> bool:
+    """Say whether a column changes from row to row as dates do, and not as flags, names or a count from 1."""
+    x, kinds = words.point[cells], len(set(cells.tolist()))
+    if len(cells) < 2 or is_title(lexicon.STATUS_TITLE, title):
+        return False
+    if words.other[cells].mean() > 0.5:
+        return kinds >= min(4, len(cells)) and np.count_nonzero(np.diff(cells)) > len(cells) / 3
+    if numeric < 2 or not (x % 1 == 0).all() or any(np.array_equal(x, np.arange(len(x)) + one) for one in (0, 1)):
+        return False
+    steps = np.diff(x)[np.diff(x) != 0]
+    onward = len(steps) > 2 and abs(np.median(steps)) == 1 and np.ptp(np.sign(steps)) == 0
+    return bool(column == 0 and onward) or (len(title) > 1 and is_title(lexicon.TIME_TITLE, title))
 
 
 def _body(grid: Grid) -> Index:

@@ -1,106 +1,149 @@
-"""Numbers that have no sure place in the table: they are refused, or left out with a note."""
+"""The reader's one rule: a number among the series asked for is in the result, or a note or an error names its block.
+
+Whatever way the layout was found, `account` looks at the numbers that it gave no place. Only codes pass in silence.
+"""
 
 import re
+from collections import defaultdict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.io.reading.axis import Axis
-from amb.io.reading.grid import Grid, Index, usual
-from amb.io.reading.heading import Heading
-from amb.series.stamps import Stamps
+from amb.io.reading import lexicon
+from amb.io.reading.grid import Index, distinct
+from amb.io.reading.keys import Keys
+from amb.io.reading.lexicon import is_title
+from amb.io.reading.options import Options
+from amb.io.reading.table import Table, restates
+from amb.io.reading.undated import CUMULATIVE
+from amb.series.stamps import NO_YEAR, is_cumulative, parse
+from amb.wording import listed, quote
+
+Mask = NDArray[np.bool_]
+
+_SMALL = 12  # a whole number up to this, above a table, is a code: an exponent, a month, a count of decimals
+_ROWS = 5000  # of numbers without a period, beyond which none is looked at singly and all are noted
+_WITH_UNIT = r"^[^0-9]{0,4}[0-9][0-9., ]*[^0-9]{0,12}$"
+_CODES = (lexicon.CODE_TITLE, lexicon.STATUS_TITLE, lexicon.TIME_TITLE, lexicon.KEY_TITLE)
 
 
-def check_widths(
-    grid: Grid, heading: Heading, rows: Index, values: Index, dates: tuple[int, ...], years: Stamps | None = None
-) -> None:
-    """Refuse a line in which a comma or space within a number, or an absent cell, has moved the others.
-
-    In a table with a line for each of `years`, the latest may stop short.
-    """
-    if grid.widths is None or grid.lines is None or grid.separator is None:
-        return
-    codes, lines = (grid.codes.T, values) if grid.transposed else (grid.codes, rows)
-    widths = grid.widths[lines]
-    if grid.transposed and dates:
-        width = int(grid.widths[list(dates)].max())
-    elif heading.row is None or grid.transposed or grid.separator == " ":
-        width = usual(widths)
-    else:
-        width = int(grid.widths[heading.rows].max())
-        width = width if grid.separator == "," else max(width, usual(widths))
-    numbers = grid.words.number[codes][lines] if (widths != width).any() else np.zeros((len(lines), 0), bool)
-    unusual = (numbers.mean(axis=0) < 0.5) | (np.arange(numbers.shape[1]) >= width)
-    moved = (widths > width) & numbers[:, unusual].any(axis=1)
-    if grid.transposed and grid.separator != " ":
-        # A line may leave off its empty cells. One that ends in an empty cell, yet is short, has lost another.
-        moved |= (widths < width) & (codes[lines, widths - 1] == 0) & numbers.any(axis=1)
-    if moved.any():
-        at = int(np.argmax(moved))
-        text = grid.separator.join(grid.words.of(codes[lines[at], : widths[at]][-6:]))
-        raise InputError(
-            f"Line {grid.lines[lines[at]]} has {widths[at]} cells where {width} are expected, and ends "
-            f"{text[-60:]!r}. Put any number or label that has {grid.separator!r} in it in quotation marks, "
-            "and give every column a title."
-        )
-    if grid.separator == " " and (len(values) > 1 or grid.transposed):
-        short = (widths < width) & (numbers.sum(axis=1) > (not grid.transposed) * len(dates))
-        short &= numbers.sum(axis=1) < np.median(numbers.sum(axis=1))
-        short &= years is None or years < years.max()
-        if short.any():
-            at = int(np.argmax(short))
-            raise InputError(
-                f"Line {grid.lines[lines[at]]} has {widths[at]} cells where {width} are expected, and spaces do "
-                "not show which are absent. Write NA for each missing value."
-            )
+def account(table: Table, keys: Keys, asked: Mask, options: Options, notes: list[str]) -> None:
+    """Refuse or note the numbers outside the table, in the rows and columns of its `asked` observations."""
+    grid, everything = table.grid, options.column is None
+    spread = table.across is not None or table.columns.shape[1] == 1  # a series may then take several columns
+    columns = distinct(table.columns[asked] if spread else table.columns[0, asked.any(axis=0)])[0]
+    others = np.setdiff1d(np.arange(grid.codes.shape[1]), table.columns if spread else table.columns[0])
+    others = np.setdiff1d(others, table.dates)
+    said = _undated_rows(table, columns, others if everything else others[:0])
+    if everything or keys.groups.any() or table.across is not None:  # else the other columns are other series
+        said += _other_columns(table, keys, others, options.every_column)
+    if said and asked.shape[1] == 1 and (grid.words.point[table.cells()[:, 0]] == np.arange(len(asked)) + 1).all():
+        raise InputError(f"The numbers beside its dates only count them. {said[0]} Put the dates beside their values.")
+    notes += said
 
 
-def check_undated_rows(grid: Grid, heading: Heading, axis: Axis, values: Index, notes: list[str]) -> None:
-    """Refuse numbers beside a date that cannot be read, unless they are the heading's or a total's."""
-    words, first, last = grid.words, int(axis.rows[0]), int(axis.rows[-1])
+def _undated_rows(table: Table, columns: Index, others: Index) -> list[str]:
+    """Name the blocks of numbers in rows that are no period. Refuse a value among the periods, or labelled like one."""
+    grid, words, heading = table.grid, table.grid.words, table.heading
+    first, last, label = int(table.rows[0]), int(table.rows[-1]), list(table.dates) or [0]
     undated = np.ones(len(grid.codes), bool)
-    undated[axis.rows] = False
-    rows = np.flatnonzero(undated)
-    cells = grid.codes[rows][:, values]
-    inside = (rows > first) & (rows < last)
-    repeated = np.zeros(len(rows), bool)
-    if heading.row is not None:
-        titles = grid.codes[heading.row]
-        repeated = (cells == titles[values]).all(axis=1)
-        # A second heading that orders the same titles otherwise would put values under the wrong name.
-        moved = inside & ~repeated & (np.isin(cells, titles[titles != 0]) & (cells != titles[values])).any(axis=1)
-        renamed = inside & ~repeated & words.other[cells].all(axis=1) & (len(values) > 1)
-        renamed &= (grid.codes[rows, axis.columns[0]] == titles[axis.columns[0]]) & (not grid.transposed)
-        if (second := moved & words.other[cells].any(axis=1) | renamed).any():
-            raise InputError(
-                f"A second table with other columns begins at {grid.cell(rows[np.argmax(second)], values[0])}. "
-                "Put each table in a sheet or file of its own."
-            )
-    numbered = words.number[cells].any(axis=1) & ~repeated
-
-    def cell(row: int) -> str:
-        spelled = [at for at in axis.columns if grid.codes[row, at]] or axis.columns[:1]
-        return " with ".join(grid.cell(row, at) for at in spelled)
-
-    totals = np.isin(rows, () if axis.summaries is None else axis.summaries)
-    near = (rows >= first - 3) & (rows <= last + 3)
-    for row in rows[numbered & ~totals & (inside | near)].tolist():
-        if first < row < last or _resembles(grid, row, first if row < first else last, axis.columns):
-            raise InputError(
-                f"{cell(row)} is not a date, but has a number beside it. Spell it like {cell(first)}, or delete it."
-            )
-    below = rows > (heading.row if heading.row is not None and heading.certain else first)
-    left = [
-        row for row in rows[numbered & below].tolist() if row > first or grid.text(row, axis.columns[0])[-1:] != ":"
+    undated[table.rows] = False
+    undated[[row for row in (table.across, heading.row if heading.certain else None) if row is not None]] = False
+    rows, wide = np.flatnonzero(undated), np.concatenate([columns, others])
+    numbers = words.number[grid.codes[rows][:, wide]]
+    rows, numbers = rows[numbers.any(axis=1)], numbers[numbers.any(axis=1)]
+    run = np.cumsum(np.diff(rows, prepend=-2) > 1)
+    keep, length = np.ones(len(rows), bool), np.bincount(run)[run]
+    headings = {grid.codes[row, columns].tobytes() for row in heading.rows}
+    for at, row in enumerate(rows[:_ROWS].tolist()):
+        texts, own = words.of(grid.codes[row, label]), bool(numbers[at, : len(columns)].any())
+        total = any((stamp := parse(text)) and stamp[:2] == (1, NO_YEAR) for text in texts)
+        near = first - 3 <= row <= last + 3 and _resembles(
+            " ".join(texts).strip(), table, first if row < first else last
+        )
+        x = words.point[grid.codes[row, wide[numbers[at]]]]
+        if own and first < row < last and grid.codes[row, columns].tobytes() in headings:
+            keep[at] = False
+        elif own and table.dates and not total and (first < row < last or near):
+            raise _not_a_date(table, row)
+        elif (row < first or not own) and not total and (x % 1 == 0).all():  # a code, or the number of a footnote
+            titled = texts[0].endswith(":") or any(is_title(title, texts[0]) for title in _CODES)
+            apart = length[at] < 3 and (row <= (heading.row or 0) or not own)
+            keep[at] = not (titled or apart or ((np.abs(x) <= _SMALL) | np.isin(x, 10.0 ** np.arange(13))).all())
+    if not keep.any():
+        return []
+    rows, numbers, run = rows[keep], numbers[keep], run[keep]
+    inside = (rows > first) & (rows < last)  # such as a total under each year, which count as one block
+    starts = np.flatnonzero(np.diff(np.where(inside, 0, run), prepend=-1))
+    blocks = [
+        grid.span(part, wide[among.any(axis=0)])
+        + "".join(f" beside {grid.cell(part[0], at)}" for at in label[:1] if grid.codes[part[0], at])
+        for part, among in zip(np.split(rows, starts)[1:], np.split(numbers, starts)[1:], strict=True)
     ]
-    if left:
-        more = f" and {len(left) - 1:,} more" if len(left) > 1 else ""
-        notes.append(f"Numbers that belong to no period were left out, beside {cell(left[0])}{more}.")
+    if len(blocks) > 5:
+        blocks[4:] = [f"others in {grid.span(rows[starts[4] :], wide[numbers[starts[4] :].any(axis=0)])}"]
+    return [f"Numbers that belong to no period were left out: {listed(blocks)}."]
 
 
-def _resembles(grid: Grid, row: int, dated: int, columns: tuple[int, ...]) -> bool:
+def _other_columns(table: Table, keys: Keys, columns: Index, every: bool) -> list[str]:
+    """Name the columns of numbers, with or without units, that are no series. A code is the same all along a series."""
+    grid, words, top = table.grid, table.grid.words, table.heading.row if table.across is None else table.across
+    rows, firsts = np.unique(table.rows, return_index=True)
+    order = np.argsort(keys.groups[firsts], kind="stable")
+    same = np.diff(keys.groups[firsts][order]) == 0
+    years = table.when[firsts].view("M8[D]").astype("M8[Y]").astype(np.int64) + 1970
+    left: dict[str, list[int]] = defaultdict(list)
+    cause = "beside the series" if table.across is None else "beside the periods of each year"
+    textual = ""
+    for column in columns[grid.codes.any(axis=0)[columns]].tolist():
+        cells, title = grid.codes[rows, column], table.heading.titles[column]
+        x, texts = words.point[cells[words.number[cells]]], words.text.gather(cells[words.other[cells]][:100])
+        with_unit = 2 * texts.str.contains(_WITH_UNIT).sum() > len(texts) > 0 and not parse(texts[0])
+        varies = np.diff(cells[order])[same].any() or len(rows) < 2
+        if (
+            not (len(x) or with_unit or (every and len(texts)))
+            or not (varies or every)
+            or is_title(lexicon.STATUS_TITLE, title)
+        ):
+            continue
+        if words.other[cells].sum() > len(x):
+            example = grid.cell(rows[np.argmax(words.other[cells])], column)
+            left[textual := textual or f"for holding more text than numbers, such as {example}"].append(column)
+        elif (x % 1 != 0).any() or not (
+            (len(x) > 2 and np.median(np.abs(np.diff(x))) == 1 and np.ptp(np.sign(np.diff(x))) == 0)
+            or restates(x, years[words.number[cells]])
+            or any(is_title(pattern, title) for pattern in _CODES)
+        ):
+            left[cause].append(column)
+
+    def name(column: int) -> str:
+        cells = grid.span(rows[grid.codes[rows, column] != 0], [column])
+        return f"{quote(grid.text(top, column))} ({cells})" if top is not None and grid.codes[top, column] else cells
+
+    return [f"Left out {why}: {listed(map(name, found), 12)}." for why, found in left.items()]
+
+
+def _resembles(text: str, table: Table, dated: int) -> bool:
     """Say whether the label of a row next to the table looks like a mistyped date."""
-    text, date = (" ".join(grid.words.of(grid.codes[at, list(columns)])).strip() for at in (row, dated))
+    date = " ".join(table.grid.words.of(table.grid.codes[dated, list(table.dates)])).strip()
     digits, expected = (len(re.findall(r"\d", label)) for label in (text, date))
-    alike = abs(len(text) - len(date)) <= 4 and digits >= max(expected - 2, 2)
-    return alike or (len(text) < 20 and bool(re.match(r"[12]\d{3}(?!\d)", text)) and "=" not in text)
+    alike = abs(len(text) - len(date)) <= 4 and digits >= max(expected - 2, 2) and not is_cumulative(text)
+    return alike or (len(text) < 20 and bool(re.match(r"[12]\d{3}(?![\d=])", text)) and not is_cumulative(text))
+
+
+def _not_a_date(table: Table, row: int) -> InputError:
+    grid, first = table.grid, int(table.rows[0])
+
+    def cell(at: int) -> str:
+        return " with ".join(grid.cell(at, c) for c in [c for c in table.dates if grid.codes[at, c]] or table.dates[:1])
+
+    side = table.rows[table.rows < row] if row > first else table.rows
+    top = min([*table.heading.rows, first]) if row > first else first
+    cells = grid.span([top, side[-1]], [*table.dates, table.columns.min(), table.columns.max()])
+    texts = grid.words.of(grid.codes[row, list(table.dates)])
+    cause = CUMULATIVE if any(map(is_cumulative, texts)) else f"Spell it like {cell(first)}, or delete it."
+    return InputError(
+        f"{cell(row)} is not a date, but has a number beside it. {cause} To read the part "
+        f"{'before' if row > first else 'after'} it, give cells={quote(cells)}."
+    )

@@ -18,12 +18,19 @@ _MISSING = (
 # A flag stands apart from its number. Only p, r, E and marks may touch it: 12k and 1O4 are not numbers.
 _FLAG = (
     r"(?: (?i:[a-fimnprsuvz]|[bcdefiprsuvz][cdefiprsuvz]{1,2})| ?[(\[](?:[A-Za-z,]{1,4}|[0-9])[)\]]|"
-    r" [0-9]\)| ?[*†‡¹²³ᵖʳᵉ]+|[pPrRE])$"
+    r" ?[(\[](?i:note) ?[0-9]+[)\]]| [0-9]\)| ?[*†‡¹²³ᵖʳᵉ]+|[pPrRE])$"
 )
 _FLAG_BEFORE = r"^(?:[(\[][A-Za-z][)\]] ?|[pre] )"
-_UNIT = r"^([+-]?)[$€£¥] ?| ?[%$€£¥]$"
-_YEAR = r"(?:^|[^0-9])[0-9]{4}(?:[^0-9]|$)"
-_SHORT_YEAR = r"^[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}|\pL.*[0-9]{2}$|^[0-9]{2}[ -]?\pL"
+_CURRENCY = r"(?:[A-Z]{1,2}\$|\p{Sc}|(?i:kr|rs|rp|zł|kč)\.?|[円元원]|USD|EUR|GBP|CHF|JPY)"
+_UNIT = rf"^([+-]?){_CURRENCY} ?| ?(?:%|{_CURRENCY})$"
+_SIGN_IN_WORDS = r" [DC][Rr]$"  # debit and credit: which is negative depends on whose books they are
+# What says how large a number is meant to be. b and m are also flags.
+_SCALE = rf"(%|{_CURRENCY}| [BbMm]$)"
+_WIDE = dict(
+    zip("０１２３４５６７８９．，－＋％▲△", "0123456789.,-+%--", strict=True)
+)  # a triangle is a minus in Japan
+_YEAR = r"(?:^|[^0-9])[0-9]{4}(?:[^0-9]|$)|[0-9元] ?年|^[SHR][0-9]+\.[0-9]"
+_SHORT_YEAR = r"^[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}|^[0-9]{2}[-/][0-9]{2}$|\pL.*[0-9]{2}$|^[0-9]{2,3}[ -]?\pL"
 
 
 def _number(text: pl.Expr, decimal: str) -> pl.Expr:
@@ -57,6 +64,8 @@ class Words:
         self.comma = np.where((typed | ~text.str.contains(".", literal=True)).to_numpy(), self.point, np.nan)
         self.missing = np.zeros(len(text), bool)
         self.flagged = np.zeros(len(text), bool)
+        self.scale = np.zeros(len(text), np.uint8)  # which of `scales` a number is written with
+        self.scales = [""]
         self.datelike = np.zeros(len(text), bool)  # a cheap first sieve, for dates not written as numbers
 
         two_ways = ~typed & text.str.contains(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$")
@@ -72,15 +81,16 @@ class Words:
 
     def _study(self, codes: NDArray[np.intp]) -> None:
         text = pl.col("text")
-        unflagged = text.str.replace(_FLAG, "").str.replace(_FLAG_BEFORE, "")
+        unflagged = text.str.replace(_SIGN_IN_WORDS, "?").str.replace(_FLAG, "").str.replace(_FLAG_BEFORE, "")
         bare = unflagged.str.replace("^[−–‐‑-] ?", "-").str.replace_all(_UNIT, "$1")
         found = (
-            pl.DataFrame({"text": self.text.gather(codes)})
+            pl.DataFrame({"text": self.text.gather(codes).str.replace_many(_WIDE)})
             .with_columns(bare=bare, flagged=unflagged != text)
             .select(
                 "flagged",
                 point=_number(pl.col("bare"), "."),
                 comma=_number(pl.col("bare"), ","),
+                scale=text.str.extract(_SCALE).str.strip_chars(" .").fill_null(""),
                 missing=text.str.contains(_MISSING),
                 datelike=text.str.contains(f"{_YEAR}|{_SHORT_YEAR}") & (text.str.len_chars() < 200),
             )
@@ -89,6 +99,9 @@ class Words:
         self.comma[codes] = found["comma"].to_numpy()
         self.missing[codes] = found["missing"].to_numpy()
         self.flagged[codes] = found["flagged"].to_numpy()
+        scales = found["scale"].set(found["point"].is_null() & found["comma"].is_null(), "")
+        self.scales += sorted(set(scales.unique()) - set(self.scales))
+        self.scale[codes] = np.minimum(scales.cast(pl.Enum(self.scales)).to_physical().to_numpy(), 255)
         decimal_comma = found["comma"].is_not_null() & ~found["flagged"]
         self.datelike[codes] = (found["datelike"] & ~decimal_comma).to_numpy()
 
