@@ -194,9 +194,8 @@ def _first(sheets: list[_Sheet], options: Options, faults: Faults) -> tuple[pl.D
             absent.append(error)
             continue
         if others := [other.name for other in sheets[at + 1 :]]:
-            notes.append(
-                f"Sheet {quote(one.name)} was read. Choose another with sheet=: {listing(others)}. sheet='all' joins them."
-            )
+            choice = f"Choose another with sheet=: {listing(others)}. sheet='all' joins them."
+            notes.append(f"Sheet {quote(one.name)} was read. {choice}")
         return frame, notes
     raise absent[0]
 

@@ -52,7 +52,7 @@ def settle_pairs(stamps: Stamps) -> None:
     """Read a column of two small numbers: quarters as 4-6 or 2/4, fiscal years as 90/91, or months as 06/90."""
     rows = np.flatnonzero(stamps[:, 0] == PAIR)
     _, _, one, other = stamps[rows].T
-    fields: tuple[object, ...] = (0, 0, 0, 0)
+    fields: tuple[ArrayLike, ...] = (0, 0, 0, 0)
     if ((other == one + 2) & np.isin(other, (3, 6, 9, 12))).all():
         fields = (4, NO_YEAR, other // 3, 1)
     elif ((other == 4) & (one <= 4)).all():
@@ -64,7 +64,7 @@ def settle_pairs(stamps: Stamps) -> None:
         if month.max() <= 12 and _changes(year) > 0:  # and not the days of a month, without their year
             fields = (12, year, month, 1)
     for at, field in enumerate(fields):
-        stamps[rows, at] = field
+        stamps[rows, at] = np.asarray(field)
 
 
 def _changes(values: Stamps) -> int:
@@ -149,12 +149,12 @@ def _counted(days: NDArray[np.int64]) -> tuple[ArrayLike, ...]:
 
 def among_dates(x: NDArray[np.float64], years: Stamps) -> Stamps:
     """Read the numbers in a column of dates: years, and Excel's day counts that fall near the other `years`."""
-    x = np.where((x % 1 == 0) & (np.abs(x) < 1e6), x, 0).astype(np.int64)
-    stamps = np.column_stack(np.broadcast_arrays(*_counted(x + _EXCEL)))
-    stamps[~np.isin(stamps[:, 1], years[:, None] + np.arange(-5, 6)) | (x < 3000)] = 0
-    yearly = (x >= 1000) & (x < 3000)
+    n = np.where((np.abs(x) < 1e6) & (x % 1 == 0), x, 0).astype(np.int64)
+    stamps = np.column_stack(np.broadcast_arrays(*_counted(n + _EXCEL)))
+    stamps[~np.isin(stamps[:, 1], years[:, None] + np.arange(-5, 6)) | (n < 3000)] = 0
+    yearly = (n >= 1000) & (n < 3000)
     stamps[yearly] = 1
-    stamps[yearly, 1] = x[yearly]
+    stamps[yearly, 1] = n[yearly]
     return stamps.astype(np.int32)
 
 

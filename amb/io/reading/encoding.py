@@ -13,8 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SIGNS = rb"(?<![\x80-\xff])[\x80\x84-\x86\x91-\x97\xa3\xa5\xa7\xa9-\xab\xae\xb0-\xb5\xb7\xb9-\xbf\xd7](?![A-Za-z]*[\x80-\xff])"
-_LATIN = rb"(?<![\x80-\xff]{2})[%b]|" + _SIGNS  # accented letters stand among plain ones
+_SIGN = rb"[\x80\x84-\x86\x91-\x97\xa3\xa5\xa7\xa9-\xab\xae\xb0-\xb5\xb7\xb9-\xbf\xd7]"  # such as € and ²
+# In Latin script, accented letters stand among plain ones, and signs stand singly.
+_LATIN = rb"(?<![\x80-\xff]{2})[%b]|" + rb"(?<![\x80-\xff])%b(?<![a-z].(?=[a-z]))(?![A-z]*[\x80-\xff])" % _SIGN
 # The pages in which spreadsheets save, each with the bytes of its common characters. A heading has too few words for
 # charset-normalizer alone, which takes rare characters of one script for another's.
 _PAGES = {

@@ -11,10 +11,9 @@ from amb.series.spelling import month_of, parse
 from amb.series.stamps import DAILY, NUMBERED, Stamps, names_months
 from amb.series.timeline import Integers, count_units, first_days
 
-_TWO_YEARS = re.compile(r"\D*[0-9]{4} ?[-/–] ?(?:[0-9]{2}){1,2}\D*")
-_FISCAL = re.compile(
-    r"(?i)(?<![a-z])fy(?![a-z])|fiscal|financial (?:year|quarter)|年度|[0-9]{4} ?[-/–] ?[0-9]{2,4} ?[qh]|[qh][1-4] [0-9]{4}[-/–]"
-)
+_SPAN = r"[0-9]{4} ?[-/–] ?(?:[0-9]{2}){1,2}"
+_TWO_YEARS = re.compile(rf"\D*{_SPAN}\D*")
+_FISCAL = re.compile(rf"(?i)(?<![a-z])fy(?![a-z])|fiscal|financial [yq]|年度|{_SPAN} ?[qh]|[qh][1-4] {_SPAN}")
 
 
 def name_fiscal_years(stamps: Stamps) -> None:
@@ -33,42 +32,38 @@ def dated(
     `texts` are the cells of the first date, its year first, and then their title. `parted` years stand apart.
     """
     first, two_years = options.year_starts, bool(_TWO_YEARS.fullmatch(texts[0])) and parted
-    fiscal = two_years or any(map(_FISCAL.search, texts))
+    fiscal, named = two_years or any(map(_FISCAL.search, texts)), any(map(names_months, texts[:-1]))
     rolled = _rolled(stamps, two_years or first is not None, cell) if parted or fiscal else None
     days, parts = to_days(stamps if rolled is None else rolled, cell, options, notes)
-    # The nth part of a year moves with the year's first month, and a month that is named does not.
-    counted = (parts < 12) | ((parts == 12) & fiscal)
+    months, within = count_units("month", days), (parts > 1) & (parts <= 12)
     if rolled is not None:
         notes.append(f"Fiscal years such as {cell(0)} were read as running on into their second calendar year.")
-    elif first is None:
-        if two_years and (parts == 1).all():
-            notes.append(f"Fiscal years such as {cell(0)} are dated by the year in which they begin.")
-        elif fiscal and (counted & (parts > 1)).any():
-            notes.append(
-                f"Fiscal periods such as {cell(0)} were dated as if the year began in January. Give its first month, "
-                "such as year_starts=4."
-            )
+    elif first is None and fiscal and within.any():
+        notes.append(
+            f"Fiscal periods such as {cell(0)} were dated as if the year began in January. Give its first month, "
+            "such as year_starts=4."
+        )
+    elif first is None and two_years:
+        notes.append(f"Fiscal years such as {cell(0)} are dated by the year in which they begin.")
+    elif first and fiscal and named:  # FY2012 Feb
+        months += 12 * (within & (months % 12 < first - 1))
+    elif first and not named and (parts < 12 + fiscal).any():  # the nth quarter, or month, from the first
+        months += (first - 1) * (parts < 12 + fiscal)
+    elif first:  # dates of the calendar
         return days, parts
-    elif any(map(names_months, texts[:-1])):
-        months = count_units("month", days)
-        days = np.where(counted & fiscal & (months % 12 < first - 1), first_days("month", months + 12), days)
-    else:
-        days = np.where(counted, first_days("month", count_units("month", days) + first - 1), days)
-    if first is None or not (
-        counted.any() and (fiscal or rolled is not None or not any(map(names_months, texts[:-1])))
-    ):
+    if first is None or not (parts <= 12).all():
         return days, parts
     # Offices name a fiscal year by its beginning or by its end.
-    months, start = count_units("month", days), parse(options.start)
+    start = parse(options.start)
     if start is not None and month_of(start.first) == months.min() - 12:
-        days = first_days("month", months - 12)
-    elif start is None and first > 1 and not two_years:
+        months -= 12
+    elif start is None and first > 1 and not any(re.search(_SPAN, text) for text in texts[:-1]):
         begins = np.datetime64(int(months.min()), "M")
         notes.append(
             f"A fiscal year was taken to bear the year in which it begins, so the dates begin in {begins}. If it bears "
             f"the year in which it ends, add start='{begins - 12}'."
         )
-    return days, parts
+    return first_days("month", months), parts
 
 
 def _rolled(stamps: Stamps, fiscal: bool, cell: Cell) -> Stamps | None:

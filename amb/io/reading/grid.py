@@ -21,7 +21,7 @@ Index = NDArray[np.intp]
 Batch = tuple[list[str] | pl.Series, NDArray[np.int32]]  # the cells of some rows, and how many each row has
 
 _BATCH = 500_000  # cells held as Python strings at one time
-_RANGE = re.compile(r"([A-Z]{0,5})([1-9][0-9]{0,8})?(:?)([A-Z]{0,5})([1-9][0-9]{0,8})?")
+_RANGE = re.compile(r"([A-Z]{0,5})([1-9][0-9]{0,8})?(?:(:)([A-Z]{0,5})([1-9][0-9]{0,8})?)?")
 
 
 @dataclass(frozen=True)

@@ -38,9 +38,7 @@ def join(frames: dict[str, pl.DataFrame]) -> pl.DataFrame:
             series += [(f"{sheet}/{name}", piece) for sheet, piece in pieces.items()]
         else:
             both = " and ".join(f"{value!r} in sheet {quote(sheet)}" for _, value, sheet in twice[:2].rows())
-            raise InputError(
-                f"Duplicate date: {twice[0, 0]} of {quote(name)} has two values, {both}. Delete one, or give sheet= a list."
-            )
+            raise InputError(f"Duplicate date: {twice[0, 0]} of {quote(name)} has two values, {both}. Delete one.")
     limits.check_cells(len(dates), len(series), "Joined, the table", limits.CELLS)
     names = unique((name for name, _ in series), ("date",))
     columns = [

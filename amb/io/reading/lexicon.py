@@ -13,7 +13,8 @@ DAY_TITLE = re.compile(r"d|dd|day|tag|jour|dia|giorno|dag")
 TIME_TITLE = re.compile(
     rf"(?:{YEAR_TITLE}|{PART_TITLE}|{DAY_TITLE.pattern})(?: (?:no|number|num|name|code))?|"
     r"(?:\w+ )?(?:dates?|time|period)(?: period| code| label)?|sasdate|ds|datetime|timestamp|datum|fecha|data|"
-    r"年月|月份|日期|时间|日付|時間|시점|날짜|дата|период|dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|yyyymm(?:dd)?|ym|yq"
+    r"年月|月份|日期|时间|日付|時間|시점|날짜|дата|период|"
+    r"dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|yyyymm(?:dd)?|ym|yq"
 )
 # Dates that say when a figure came out, not which period it measures.
 RELEASE_TITLE = re.compile(r".*(?:releas|updat|vintage|realtime|publi|revis|embargo|stand|base|mise a jour).*")
@@ -23,8 +24,8 @@ KEY_TITLE = re.compile(
     r"sector|industry|measure|unit|ticker|vector|coordinate|group|category|product|store|pais|pays|land)"
 )
 STATUS_TITLE = re.compile(
-    r"(?:.* )?(?:status|flags?|conf|footnotes?|notes|comments?|remarks?|decimals|mult|multiplier|magnitude|scalar|terminated)"
-    r"(?: codes?| id| factor)?|codes|note|base (?:per|period|year)|power ?code(?: code)?|time format"
+    r"(?:.* )?(?:status|flags?|conf|footnotes?|notes|comments?|remarks?|decimals|mult|multiplier|magnitude|scalar|"
+    r"terminated)(?: codes?| id| factor)?|codes|note|base (?:per|period|year)|power ?code(?: code)?|time format"
 )
 # Numbers that name or count rows, and measure nothing.
 CODE_TITLE = re.compile(

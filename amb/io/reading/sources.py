@@ -141,7 +141,7 @@ def _read_parquet(data: bytes) -> Grid:
 
 
 def _from_periods(counts: pl.Series, unit: str, end: str | None) -> pl.Series:
-    """pandas stores a PeriodIndex as a count of periods since 1970, whose years or weeks `end` as its frequency says."""
+    """pandas stores a PeriodIndex as a count of periods since 1970. Its frequency says when years or weeks `end`."""
     n = counts.fill_null(0).to_numpy().clip(-(10**7), 10**7)
     if unit == "W":
         days = 7 * n + ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"].index(end or "SUN") - 10

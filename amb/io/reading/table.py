@@ -17,6 +17,7 @@ from amb.io.reading.options import Options
 from amb.io.reading.widths import check_halves, check_widths
 from amb.series.stamps import DAILY, NO_YEAR, NOT_A_DATE, NUMBERED, Stamps
 from amb.series.timeline import Integers
+from amb.wording import listed
 
 _INITIALS = "JFMAMJJASOND"
 _EVENING_IN_UTC = r"[T ](?:1[1-9]|2[0-3]):[03]0(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?00)$"
@@ -137,10 +138,8 @@ def _own_dates(grid: Grid, axes: list[Axis], name: str | None) -> tuple[Axis, li
     kinds = [usual(np.abs(one.stamps[:, 0])) for one in tables]
     at = [one is axis for one in tables].index(True)
     if len(named) != 1 and kinds.count(kinds[at]) > 1:
-        one, other, *_ = (grid.span([0, t.rows[-1]], part) for t, part in zip(tables, parts, strict=True))
-        raise InputError(
-            f"It holds two tables with different dates. Read each by itself: cells={one!r}, cells={other!r}."
-        )
+        spans = (f"cells={grid.span([0, one.rows[-1]], part)!r}" for one, part in zip(tables, parts, strict=True))
+        raise InputError(f"It holds two tables or more with different dates. Read each by itself: {listed(spans, 4)}.")
     return axis, copies, np.setdiff1d(np.arange(grid.codes.shape[1]), parts[at]).tolist()
 
 
@@ -252,6 +251,13 @@ def sort_columns(
     return np.array(values), np.setdiff1d(np.flatnonzero(numbers + texts), values).tolist()
 
 
+def counts_time(x: NDArray[np.float64]) -> bool:
+    """Say whether whole numbers could be parts of dates, as those under "Part time" could not."""
+    return bool(
+        x.max() <= 53 or (np.ptp(np.log10(np.maximum(x, 1)).astype(int)) == 0 and np.median(np.diff(x) ** 2) <= 1)
+    )
+
+
 def restates(x: NDArray[np.float64], years: NDArray[np.integer]) -> bool:
     """Say whether numbers are codes of their dates, such as 2015000101: long, whole, and beginning with the year."""
     if not (np.ptp(years) > 0 and (x >= 1e4).all() and (x % 1 == 0).all()):
@@ -274,6 +280,8 @@ def _measures(grid: Grid, titles: list[str], rows: Index, numeric: list[int], ed
         x = x[np.isfinite(x)]
         if len(x) == 0 or (x % 1 != 0).any():
             return titles[at].lower() == "coordinate"
+        if at > edge and is_title(lexicon.TIME_TITLE, titles[at]) and not counts_time(x):
+            return False
         counts = len(x) > 2 and (np.abs(np.diff(x)) == 1).all() and x.min() in (0, 1)
         counts = counts and is_title(lexicon.COUNTER_TITLE, titles[at])
         fixed = len(x) > 2 and np.ptp(x) == 0

@@ -16,7 +16,10 @@ from amb.io.reading.words import Words
 from amb.series.stamps import is_cumulative, parse
 from amb.wording import listed
 
-CUMULATIVE = "Periods that run from January make the values cumulative. Label each by its last month, and take differences within each year."
+CUMULATIVE = (
+    "Periods that run from January make the values cumulative. Label each by its last month, and take differences "
+    "within each year."
+)
 _MISTYPED = re.compile(r"[+-]?(?:\d[\d.,]*[^\d\s]{1,2}[\d.,]*|[^\d\s][\d.,]*\d[\d.,]*\d|inf)", re.IGNORECASE)
 
 
@@ -99,12 +102,12 @@ def _labels_rows(words: Words, cells: Codes, title: str, column: int, numeric: i
     if len(cells) < 2 or is_title(lexicon.STATUS_TITLE, title):
         return False
     if words.other[cells].mean() > 0.5:
-        return kinds >= min(4, len(cells)) and np.count_nonzero(np.diff(cells)) > len(cells) / 3
+        return kinds >= min(4, len(cells)) and int(np.count_nonzero(np.diff(cells))) > len(cells) / 3
     if numeric < 2 or not (x % 1 == 0).all() or any(np.array_equal(x, np.arange(len(x)) + one) for one in (0, 1)):
         return False
     steps = np.diff(x)[np.diff(x) != 0]
     onward = len(steps) > 2 and abs(np.median(steps)) == 1 and np.ptp(np.sign(steps)) == 0
-    return bool(column == 0 and onward) or (len(title) > 1 and is_title(lexicon.TIME_TITLE, title))
+    return bool(column == 0 and onward) or (len(title) > 1 and is_title(lexicon.TIME_TITLE, title) and column < 2)
 
 
 def _body(grid: Grid) -> Index:

@@ -15,7 +15,7 @@ from amb.io.reading.grid import Index, distinct
 from amb.io.reading.keys import Keys
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
-from amb.io.reading.table import Table, restates
+from amb.io.reading.table import Table, counts_time, restates
 from amb.io.reading.undated import CUMULATIVE
 from amb.series.stamps import NO_YEAR, is_cumulative, parse
 from amb.wording import listed, quote
@@ -34,7 +34,7 @@ def account(table: Table, keys: Keys, asked: Mask, options: Options, notes: list
     spread = table.across is not None or table.columns.shape[1] == 1  # a series may then take several columns
     columns = distinct(table.columns[asked] if spread else table.columns[0, asked.any(axis=0)])[0]
     others = np.setdiff1d(np.arange(grid.codes.shape[1]), table.columns if spread else table.columns[0])
-    others = np.setdiff1d(others, table.dates)
+    others = np.setdiff1d(others, table.dates).astype(np.intp)
     said = _undated_rows(table, columns, others if everything else others[:0])
     if everything or keys.groups.any() or table.across is not None:  # else the other columns are other series
         said += _other_columns(table, keys, others, options.every_column)
@@ -73,16 +73,16 @@ def _undated_rows(table: Table, columns: Index, others: Index) -> list[str]:
             keep[at] = not (titled or apart or ((np.abs(x) <= _SMALL) | np.isin(x, 10.0 ** np.arange(13))).all())
     if not keep.any():
         return []
-    rows, numbers, run = rows[keep], numbers[keep], run[keep]
+    rows, run = rows[keep], run[keep]
     inside = (rows > first) & (rows < last)  # such as a total under each year, which count as one block
     starts = np.flatnonzero(np.diff(np.where(inside, 0, run), prepend=-1))
     blocks = [
-        grid.span(part, wide[among.any(axis=0)])
+        grid.span(part, wide[grid.codes[part][:, wide].any(axis=0)])
         + "".join(f" beside {grid.cell(part[0], at)}" for at in label[:1] if grid.codes[part[0], at])
-        for part, among in zip(np.split(rows, starts)[1:], np.split(numbers, starts)[1:], strict=True)
+        for part in np.split(rows, starts)[1:]
     ]
     if len(blocks) > 5:
-        blocks[4:] = [f"others in {grid.span(rows[starts[4] :], wide[numbers[starts[4] :].any(axis=0)])}"]
+        blocks[4:] = [f"others in {grid.span(rows[starts[4] :], wide)}"]
     return [f"Numbers that belong to no period were left out: {listed(blocks)}."]
 
 
@@ -91,12 +91,12 @@ def _other_columns(table: Table, keys: Keys, columns: Index, every: bool) -> lis
     grid, words, top = table.grid, table.grid.words, table.heading.row if table.across is None else table.across
     rows, firsts = np.unique(table.rows, return_index=True)
     order = np.argsort(keys.groups[firsts], kind="stable")
-    same = np.diff(keys.groups[firsts][order]) == 0
+    same = np.flatnonzero(np.diff(keys.groups[firsts][order]) == 0)
     years = table.when[firsts].view("M8[D]").astype("M8[Y]").astype(np.int64) + 1970
     left: dict[str, list[int]] = defaultdict(list)
     cause = "beside the series" if table.across is None else "beside the periods of each year"
     textual = ""
-    for column in columns[grid.codes.any(axis=0)[columns]].tolist():
+    for column in np.intersect1d(columns, np.flatnonzero(grid.codes.any(axis=0))).tolist():
         cells, title = grid.codes[rows, column], table.heading.titles[column]
         x, texts = words.point[cells[words.number[cells]]], words.text.gather(cells[words.other[cells]][:100])
         with_unit = 2 * texts.str.contains(_WITH_UNIT).sum() > len(texts) > 0 and not parse(texts[0])
@@ -113,7 +113,8 @@ def _other_columns(table: Table, keys: Keys, columns: Index, every: bool) -> lis
         elif (x % 1 != 0).any() or not (
             (len(x) > 2 and np.median(np.abs(np.diff(x))) == 1 and np.ptp(np.sign(np.diff(x))) == 0)
             or restates(x, years[words.number[cells]])
-            or any(is_title(pattern, title) for pattern in _CODES)
+            or is_title(lexicon.CODE_TITLE, title)
+            or (is_title(lexicon.TIME_TITLE, title) and counts_time(x))
         ):
             left[cause].append(column)
 

@@ -68,10 +68,8 @@ def check_halves(grid: Grid, heading: Heading, rows: Index, values: Index, notes
         grouped = all(re.fullmatch(r"-?\d{1,3}[ ,]\d{3}(?:[.,]\d+)?", pair) for pair in pairs)
         decimal = all(re.fullmatch(r"-?\d+,\d{1,2}", pair) for pair in pairs)
         if len(pairs) and (grouped or decimal):
-            doubt = f"Line {grid.place(both[0], left).split()[1]} with {pairs[0]!r}, may have one number or two."
+            doubt = f"{grid.place(both[0], left).capitalize()} has {pairs[0]!r}, which may be one number or two."
             padded = any(re.match(r"0\d", tail) for tail in tails)
             if short or padded or 2 * len(set(heads)) <= len(heads) or (decimal and max(map(len, tails)) == 1):
-                raise InputError(
-                    f"{doubt} Put a number with {grid.separator!r} in it in quotation marks, or give each column a title."
-                )
+                raise InputError(f"{doubt} Put one number in quotation marks, or give each of two a title.")
             notes.append(f"{doubt} It was read as two.")

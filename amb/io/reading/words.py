@@ -21,8 +21,8 @@ _FLAG = (
     r" ?[(\[](?i:note) ?[0-9]+[)\]]| [0-9]\)| ?[*†‡¹²³ᵖʳᵉ]+|[pPrRE])$"
 )
 _FLAG_BEFORE = r"^(?:[(\[][A-Za-z][)\]] ?|[pre] )"
-_CURRENCY = r"(?:[A-Z]{1,2}\$|\p{Sc}|(?i:kr|rs|rp|zł|kč)\.?|[円元원]|USD|EUR|GBP|CHF|JPY)"
-_UNIT = rf"^([+-]?){_CURRENCY} ?| ?(?:%|{_CURRENCY})$"
+_CURRENCY = r"(?:[A-Z]{1,2}\$|\p{Sc}|(?i:kr|zł|kč)\.?|[円元원]|USD|EUR|GBP|CHF|JPY)"
+_UNIT = rf"^([+-]?)(?:{_CURRENCY}|R[sp]\.?) ?| ?(?:%|{_CURRENCY})$"
 _SIGN_IN_WORDS = r" [DC][Rr]$"  # debit and credit: which is negative depends on whose books they are
 # What says how large a number is meant to be. b and m are also flags.
 _SCALE = rf"(%|{_CURRENCY}| [BbMm]$)"
@@ -81,11 +81,12 @@ class Words:
 
     def _study(self, codes: NDArray[np.intp]) -> None:
         text = pl.col("text")
-        unflagged = text.str.replace(_SIGN_IN_WORDS, "?").str.replace(_FLAG, "").str.replace(_FLAG_BEFORE, "")
+        priced = text.str.replace(_SIGN_IN_WORDS, "?").str.replace_all(_UNIT, "$1")
+        unflagged = priced.str.replace(_FLAG, "").str.replace(_FLAG_BEFORE, "")
         bare = unflagged.str.replace("^[−–‐‑-] ?", "-").str.replace_all(_UNIT, "$1")
         found = (
             pl.DataFrame({"text": self.text.gather(codes).str.replace_many(_WIDE)})
-            .with_columns(bare=bare, flagged=unflagged != text)
+            .with_columns(bare=bare, flagged=unflagged != priced)
             .select(
                 "flagged",
                 point=_number(pl.col("bare"), "."),
