@@ -27,6 +27,7 @@ _GRIDS: dict[int, tuple[Unit, int, str]] = {
     13: ("day", 28, "four-weekly"),
     24: ("half_month", 1, "half-monthly"),
     26: ("day", 14, "fortnightly"),
+    36: ("ten_days", 1, "ten-daily"),
     52: ("day", 7, "weekly"),
     260: ("business_day", 1, "business-daily"),
     365: ("day", 1, "daily"),
@@ -267,6 +268,10 @@ def _unit(days: Integers, exact: bool) -> Unit:
         )
     if common % 7 == 0:
         return "day"
+    for edge in (days, days + 1)[: 2 - exact]:  # thirds of months, dated by their first days or their last
+        thirds = count_units("ten_days", edge)
+        if (first_days("ten_days", thirds) == edge).all() and np.median(np.diff(thirds)) == 1:
+            return "ten_days"
     if steps.min() >= 10 and not exact:
         halves = count_units("half_month", days)
         if (halves[1:] > halves[:-1]).all():

@@ -16,20 +16,22 @@ from amb.series.spelling import is_integer, month_of, parse, spell_day
 from amb.wording import listed
 
 Integers = NDArray[np.int64]
-Unit = Literal["row", "month", "half_month", "day", "business_day", "listed"]
+Unit = Literal["row", "month", "half_month", "ten_days", "day", "business_day", "listed"]
 
 _A_MONDAY = 4  # 5 January 1970
 _ROW = re.compile(r"(?:t\s*=\s*)?(-?\d{1,15})")
 
 
 def count_units(unit: Unit, days: Integers) -> Integers:
-    """Return the number, counted from 1970, of the month, half month or business day of each day."""
+    """Return the number, counted from 1970, of the month, part of a month or business day of each day."""
     if unit == "business_day":
         weeks, weekday = np.divmod(days - _A_MONDAY, 7)
         return 5 * weeks + np.minimum(weekday, 4)
-    if unit not in ("month", "half_month"):
+    if unit not in ("month", "half_month", "ten_days"):
         return days
     months = days.view("M8[D]").astype("M8[M]").view(np.int64)
+    if unit == "ten_days":  # the last third of a month has 8 to 11
+        return 3 * months + np.minimum((days - first_days("month", months)) // 10, 2)
     return months if unit == "month" else 2 * months + (days - first_days("month", months) >= 15)
 
 
@@ -37,6 +39,8 @@ def first_days(unit: Unit, counts: Integers) -> Integers:
     """Return the day on which each unit begins: the inverse of `count_units`."""
     if unit == "month":
         return counts.view("M8[M]").astype("M8[D]").view(np.int64)
+    if unit == "ten_days":
+        return first_days("month", counts // 3) + 10 * (counts % 3)
     if unit == "half_month":
         return first_days("month", counts // 2) + 15 * (counts % 2)
     if unit == "business_day":
@@ -254,7 +258,7 @@ class Timeline:
         period = self.per_year
         if self.unit == "row":
             return row % period
-        if self.unit in ("month", "half_month"):
+        if self.unit in ("month", "half_month", "ten_days"):
             return (self._first_label + row) % period
         date = self.dates(1, row)[0]
         elapsed = int((date - date.astype("M8[Y]")).astype(np.int64))

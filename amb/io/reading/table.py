@@ -112,10 +112,12 @@ def _own_dates(grid: Grid, axes: list[Axis], name: str | None) -> tuple[Axis, li
         title = titles_above(grid, int(other.rows[0]), at)[:1]
         timely = bool(title) and is_title(lexicon.TIME_TITLE, title[0])
         numeric = grid.words.number[grid.codes[other.rows[0], at]]
-        if at in axis.columns or (numeric and title and title != own and not timely) or len(other.rows) < 3:
+        if at in axis.columns or (numeric and title and title != own and not timely) or len(other.rows) < 3 - timely:
             continue
         if numeric and not title and at < axis.columns[0]:
             continue
+        if set(other.columns) & set(axis.columns):  # its years borrowed the other's months
+            other = replace(other, columns=(at,), stamps=other.stamps * [0, 1, 0, 0] + [1, 0, 1, 1])
         left, right = sorted((axis, other), key=lambda one: one.columns[0])
         between = grid.codes[left.rows, max(left.columns) + 1 : min(right.columns)]
         beyond = grid.codes[right.rows, max(right.columns) + 1 :]

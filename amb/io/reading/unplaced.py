@@ -77,7 +77,7 @@ def _undated_rows(table: Table, columns: Index, others: Index) -> list[str]:
     inside = (rows > first) & (rows < last)  # such as a total under each year, which count as one block
     starts = np.flatnonzero(np.diff(np.where(inside, 0, run), prepend=-1))
     blocks = [
-        grid.span(part, wide[grid.codes[part][:, wide].any(axis=0)])
+        grid.span(part, np.union1d(wide[grid.codes[part][:, wide].any(axis=0)], label[1:]).astype(np.intp))
         + "".join(f" beside {grid.cell(part[0], at)}" for at in label[:1] if grid.codes[part[0], at])
         for part in np.split(rows, starts)[1:]
     ]
