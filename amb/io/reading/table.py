@@ -109,8 +109,8 @@ def _own_dates(grid: Grid, axes: list[Axis], name: str | None) -> tuple[Axis, li
     tables, own = [axis], titles_above(grid, int(axis.rows[0]), axis.columns[0])[:1]
     for other in axes[1:]:
         at = other.columns[0]
-        title = titles_above(grid, int(other.rows[0]), at)[:1]
-        timely = bool(title) and is_title(lexicon.TIME_TITLE, title[0])
+        above = titles_above(grid, int(other.rows[0]), at)
+        title, timely = above[:1], any(is_title(lexicon.TIME_TITLE, text) for text in above[:3])
         numeric = grid.words.number[grid.codes[other.rows[0], at]]
         if at in axis.columns or (numeric and title and title != own and not timely) or len(other.rows) < 3 - timely:
             continue
