@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from amb.arima.model import Arima
     from amb.batch.many import Batch, decompose_many
     from amb.components.canonical import canonical
+    from amb.importers.calls import import_jdemetra, import_x13
     from amb.io.reading import read
     from amb.io.reading.vintages import read_vintages
     from amb.loading import load
@@ -45,6 +46,8 @@ __all__ = [
     "decompose",
     "decompose_many",
     "filters",
+    "import_jdemetra",
+    "import_x13",
     "load",
     "read",
     "read_vintages",
@@ -66,6 +69,8 @@ _MODULES = {
     "compare": "results.comparison",
     "decompose": "results.decompose",
     "decompose_many": "batch.many",
+    "import_jdemetra": "importers.calls",
+    "import_x13": "importers.calls",
     "load": "loading",
     "read": "io.reading",
     "read_vintages": "io.reading.vintages",

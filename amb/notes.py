@@ -11,11 +11,16 @@ from amb.errors import AmbWarning
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
+class Alert(str):
+    """A note that is urgent, though it was made before the run."""
+
+
 class Notes:
     """Sentences in order, each once. Those that a user must not miss are also `urgent`."""
 
     def __init__(self, sentences: Iterable[str] = ()) -> None:
-        self.sentences, self.urgent = list(sentences), list[str]()
+        self.sentences = list(sentences)
+        self.urgent: list[str] = [sentence for sentence in self.sentences if isinstance(sentence, Alert)]
 
     def add(self, sentence: str, *, urgent: bool = False) -> None:
         if sentence not in self.sentences:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from amb.batch.delivery import empty_table, long_table, named, stacked, wide_table
-from amb.batch.plan import Plan, periods_of_models, plan_batch, plan_update, read_many, with_projections
+from amb.batch.plan import Found, Plan, periods_of_models, plan_batch, plan_update, read_many, with_projections
 from amb.batch.progress import progress_bar
 from amb.batch.summary import components_table, summary_table, tally
 from amb.batch.tasks import Task, checked_jobs, outcomes
@@ -208,6 +208,12 @@ def decompose_many(
     plan, common = plan_batch(read_many(data, by, period, start, column), choices)
     plan = plan if projection is None else with_projections(plan, projection)
     return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), common, layout_of(by, column, period)))
+
+
+def batch_of(found: Found, choices: Mapping[str, Any]) -> Batch:
+    """Decompose series that have been read already."""
+    plan, common = plan_batch(found, choices)
+    return Batch(Outcomes(_carry_out(plan, None, None, None), common, layout_of(None, None, None)))
 
 
 def layout_of(by: Any, column: Any, period: Any) -> dict[str, Any]:

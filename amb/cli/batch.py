@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
@@ -24,13 +24,17 @@ from amb.results.decomposition import Decomposition
 from amb.storage.batch import Outcomes
 from amb.storage.spec import specs_to_json
 
+if TYPE_CHECKING:
+    from amb.cli.imported import ImportedSource
+
 SHOWN = 10  # series that need a look
 
 
-def run_batch(source: Source, choices: dict[str, Any], earlier: Batch | None, flags: Flags) -> int:
+def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlier: Batch | None, flags: Flags) -> int:
     """Return the exit status: 1 if any series failed."""
     jobs, found = checked_jobs(flags["jobs"]), source.many()
-    rows = source.table.height * (1 if flags["wide"] else len(found))
+    lengths = [len(series) for series in found.values() if not isinstance(series, InputError)]
+    rows = max(lengths, default=0) if flags["wide"] else sum(lengths)
     if (flags["out"] or "").lower().endswith(".xlsx") and rows >= EXCEL_ROWS:
         raise InputError(f"The result would pass the {EXCEL_ROWS:,} rows of a sheet. Write a .parquet or .csv file.")
     if earlier is None:

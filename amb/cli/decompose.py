@@ -108,6 +108,8 @@ def decompose(
 
     Each choice is automatic unless given. A switch may stand alone: --log, --no-log, --no-outliers.
 
+    FILE may also be a spec file (.spc) or metafile (.mta) of X-13, or a workspace (.xml) of JDemetra+.
+
     A file with several series is a batch. If it is interrupted, the same command resumes it.
     """
     given = dict(locals())

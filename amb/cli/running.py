@@ -1,7 +1,7 @@
 """What `amb decompose` does with its flags."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import amb
 from amb.batch.delivery import named
@@ -9,7 +9,7 @@ from amb.cli import calendars, values
 from amb.cli.delivery import table_options, write_wide
 from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
 from amb.cli.realtime import check_real_time, refuse_batch, releases, series_or_vintages, write_real_time
-from amb.cli.source import read_source
+from amb.cli.source import Source, read_source
 from amb.cli.terminal import announce_compiling, flag
 from amb.errors import InputError
 from amb.io.writing import write_table
@@ -18,6 +18,10 @@ from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.delivery import table
 from amb.spec.spec import CHOICES, Spec
 
+if TYPE_CHECKING:
+    from amb.cli.imported import ImportedSource
+
+IMPORTED = (".spc", ".mta", ".xml")
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "model": values.model,
     "outliers": values.switch_or_items,
@@ -52,7 +56,14 @@ def run(flags: Flags) -> int:
             return _one(decompose(series := releases(flags), **_for_one(choices, series.name or "")), flags)
     if flags["vintages"]:
         refuse_batch(flags)
-    source = read_source(flags["file"], flags)
+    source: Source | ImportedSource
+    if flags["file"].lower().endswith(IMPORTED):
+        from amb.cli.imported import read_imported
+
+        source = read_imported(flags["file"], flags)
+        choices = choices if earlier is not None else {"spec": source.specs} | choices
+    else:
+        source = read_source(flags["file"], flags)
     if isinstance(earlier, Decomposition):
         if flags["summary"] is not None:
             raise InputError("--summary is for a batch, and --update holds one series. Leave it out.")

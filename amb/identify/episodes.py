@@ -21,6 +21,7 @@ from amb.identify.thresholds import (
 )
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
+from amb.regressors.search import searched_rows
 
 
 def cover_episodes(
@@ -30,7 +31,11 @@ def cover_episodes(
 
     A run costs one outlier's penalty for its place, and then only BIC's for each further date, or Akaike's after a
     collapse. It may end in a level shift, which costs BIC's: where the old level does not return, that closes it.
+    A search with its own kinds or critical value finds single outliers only.
     """
+    if design.search.kinds or design.search.critical:
+        return fit, design
+    stop = searched_rows(design.search, design.timeline, range(design.first, design.first + len(fit.y))).stop
     covered = earliest - 1
     while shocks := {row: size for row, size in _shocks(fit, design, given) if row > covered}:
         period, shock = design.timeline.per_year, min(shocks)
@@ -41,7 +46,7 @@ def cover_episodes(
             near = _cluster(design, shock, covered, given)
             first, shock = near[0], near[-1]
             room = min(room, 2 * (shock - first + EPISODE_SPACING), LONGEST_FREQUENT_RUN) * (len(near) >= SHORTEST_RUN)
-        window = range(first, min(first + room, design.first + len(fit.y)))
+        window = range(first, min(first + room, stop))
         is_collapse = any(size > COLLAPSE for row, size in shocks.items() if row in window)
         fit, design, covered = _best_cover(fit, design, given, free, window, 2 if is_collapse else math.log(fit.size))
         covered = max(covered, shock)

@@ -14,7 +14,7 @@ from amb.identify.elimination import eliminate
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
 from amb.identify.orders import OrderSearch, Point, default_point
-from amb.identify.outliers import is_exact, outlier_penalty, refit, robust_variance
+from amb.identify.outliers import is_exact, refit, robust_variance, search_penalty
 from amb.identify.ranking import Decomposable, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.scan import scan
@@ -31,7 +31,6 @@ from amb.identify.transform import prefers_levels
 from amb.names import Array
 from amb.regressors.design import Column, Design, Term
 from amb.regressors.outliers import DETECTED, Outlier
-from amb.regressors.search import searched_rows
 from amb.series.transform import transform_of
 
 
@@ -94,7 +93,7 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
         narrow = evaluate(_best_model(wide, request), x, bare.matrix(n), bare.held_at())
         found, events = _with_outliers(narrow, bare, request)
         is_distorted = may_be_distorted and found.sigma2 < DISTORTED * narrow.sigma2
-        if not is_distorted and request.outliers_from is not None and request.search.kinds is None:
+        if not is_distorted and request.outliers_from is not None:
             given = frozenset(request.design.outliers)
             found, events = cover_episodes(found, events, given, request.model is None, request.outliers_from)
         design = design.with_outliers(set(events.outliers) - at_gaps)
@@ -156,17 +155,14 @@ def _bare(design: Design) -> Design:
 
 def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
     """Add every local peak of the scan at once, and drop those that the others then explain."""
-    given, free, search = frozenset(request.design.outliers), request.model is None, request.search
-    rows = searched_rows(search, design.timeline, slice(design.first, design.first + len(fit.y)))
-    rows = range(max(rows.start, request.outliers_from or 0, design.first), rows.stop)
-    penalty = search.critical**2 if search.critical else outlier_penalty(len(fit.y))
+    given, free = frozenset(request.design.outliers), request.model is None
+    penalty = search_penalty(design, len(fit.y))
     for _ in range(OUTLIER_ROUNDS):
         room = min(MOST_OUTLIERS - len(set(design.outliers) - given), (fit.size - len(fit.beta)) // 4)
         if request.outliers_from is None or is_exact(fit):
             break
-        gains = scan(fit)
-        gains[[kind not in (search.kinds or DETECTED) for kind in DETECTED]] = 0.0
-        gains[:, : rows.start - design.first] = gains[:, max(rows.stop - design.first, 0) :] = 0.0
+        gains = scan(fit, design)
+        gains[:, : max(request.outliers_from - design.first, 0)] = 0.0
         if not (peaks := _peaks(gains, design.first, penalty * (robust_variance(fit) or fit.sigma2), room)):
             break
         larger = design.with_outliers({*design.outliers, *peaks})

@@ -41,6 +41,11 @@ def outlier_penalty(length: int) -> float:
     return NormalDist().inv_cdf(FALSE_ALARMS / (2 * 3 * length)) ** 2
 
 
+def search_penalty(design: Design, length: int) -> float:
+    """Return the squared critical value of a design's own search."""
+    return design.search.critical**2 if design.search.critical else outlier_penalty(length)
+
+
 def rounding_floor(fit: Fit) -> float:
     """Return the variance that rounding alone would give the residuals."""
     return (ROUNDING * float(np.abs(fit.linearized).max())) ** 2 + EXACT_FIT
@@ -64,7 +69,7 @@ def find_outliers(
     fit: Fit, design: Design, given: frozenset[Outlier], free: bool, earliest: int, transform: Transform
 ) -> tuple[Fit, Design]:
     """Add and remove outliers from row `earliest` of the series on. Those `given` always stay."""
-    floor, moving, limit = fit.size * rounding_floor(fit), _moving_share(fit.y), outlier_penalty(len(fit.y))
+    floor, moving, limit = fit.size * rounding_floor(fit), _moving_share(fit.y), search_penalty(design, len(fit.y))
     start, stale = (fit, design), False
     for _ in range(_room(fit, len(set(design.outliers) - given))):
         if (total := fit.sigma2 * fit.size) <= floor:
@@ -99,7 +104,7 @@ def _room(fit: Fit, found: int) -> int:
 
 def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]:
     """Return the outlier that would explain most, and its fall in the sum of squares."""
-    gains = scan(fit)
+    gains = scan(fit, design)
     gains[:, : max(earliest - design.first, 0)] = 0.0
     gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least
     kind, at = divmod(int(gains.argmax()), gains.shape[1])
@@ -153,7 +158,12 @@ def _not_worth_their_penalty(
     while left:
         losses = {i: beta[i] ** 2 / covariance[i, i] if covariance[i, i] > 0 else 0.0 for i in left}
         weakest = min(losses, key=losses.__getitem__)
-        criterion += moving * freedom * math.log1p(losses[weakest] / total) - outlier_penalty(len(fit.y))
+        if design.search.critical:  # the user's own holds for each t-value, whatever set is best
+            if fit.size * losses[weakest] >= design.search.critical**2 * total:
+                break
+            criterion -= 1.0
+        else:
+            criterion += moving * freedom * math.log1p(losses[weakest] / total) - outlier_penalty(len(fit.y))
         total, freedom = total + losses[weakest], freedom + 1
         if covariance[weakest, weakest] > 0:
             pivot = covariance[weakest] / covariance[weakest, weakest]

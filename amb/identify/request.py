@@ -7,7 +7,6 @@ from amb.arima.model import Arima
 from amb.arima.regression import Fit
 from amb.identify.orders import Fixed
 from amb.regressors.design import Design
-from amb.regressors.search import Search
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,6 @@ class Request:
     model: Arima | None = None
     calendar_candidates: tuple[str, ...] = ()
     outliers_from: int | None = None  # the first row to search, or None for no search
-    search: Search = field(default_factory=Search)
     tests_regressors: bool = False
     harmonic_candidates: tuple[int, ...] = ()
 

@@ -14,21 +14,32 @@ from amb.algebra.compiled import kernel
 from amb.arima.regression import Fit
 from amb.identify.thresholds import SEASONAL_YEARS
 from amb.names import Array
+from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, KINDS
+from amb.regressors.search import USUAL, searched_rows
 
 _DECAYS, _SO = np.array([KINDS[kind].decay for kind in DETECTED]), DETECTED.index("SO")
+_IS_TC = np.array(DETECTED) == "TC"
 
 
-def scan(fit: Fit) -> Array:
-    """Return the fall in the sum of squares from adding each kind of outlier (a row) at each date."""
+def scan(fit: Fit, design: Design | None = None) -> Array:
+    """Return the fall in the sum of squares from adding each kind of outlier (a row) at each date.
+
+    It is zero for the kinds and dates that the search of a `design` leaves out.
+    """
     stationary, differences, _, _ = fit.model.polynomials
     # The scan's patterns run forwards and the regressors' backwards. They agree only if the model has a level, or a
     # seasonal pattern, to shift.
     lag = fit.model.period if fit.model.seasonal_d and isinstance(fit.model.period, int) else 0
-    gains = _scan(stationary, differences, fit.band, fit.basis, _DECAYS, _SO, lag)
+    decays = np.where(_IS_TC, design.tc_rate, _DECAYS) if design is not None else _DECAYS
+    gains = _scan(stationary, differences, fit.band, fit.basis, decays, _SO, lag)
     if len(differences) == 1 and not fit.model.mean:
         gains[DETECTED.index("LS")] = 0.0
     gains[_SO, : SEASONAL_YEARS * lag] = gains[_SO, max(len(fit.y) - SEASONAL_YEARS * lag, 0) :] = 0.0
+    if design is not None and design.search != USUAL:
+        rows = searched_rows(design.search, design.timeline, range(design.first, design.first + len(fit.y)))
+        gains[:, : rows.start - design.first] = gains[:, rows.stop - design.first :] = 0.0
+        gains[[kind not in (design.search.kinds or DETECTED) for kind in DETECTED]] = 0.0
     return gains
 
 

@@ -71,7 +71,8 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     outliers = _given_outliers(spec, series, notes, dict(held))
     design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held=held, tc_rate=rate)
     harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
-    return replace(design, harmonics=harmonics, shocks=listed_shocks(design, spec))
+    search = search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers)
+    return replace(design, search=search, harmonics=harmonics, shocks=listed_shocks(design, spec))
 
 
 def _centred(regressor: Regressor, series: Series, spec: Spec) -> Regressor:
@@ -98,7 +99,6 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
         model,
         candidates,
         extent.start if asks_for_search(spec.outliers) else None,
-        search=search_of(spec.outliers),
         tests_regressors=bool(spec.test_regressors),
         harmonic_candidates=harmonic_candidates(
             series, spec, extent if model else estimation_rows(series, spec), notes

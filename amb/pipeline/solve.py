@@ -109,9 +109,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
             design = replace(design, country=chosen.design.country, calendar=chosen.design.calendar)
         if request.tests_regressors:
             design = replace(design, regressors=chosen.design.regressors)
-        request = Request(
-            design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from, search=request.search
-        )
+        request = Request(design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from)
     check_length(y, request, "series", notes)
     found = identify_holding(y, request, decomposable)
 

@@ -19,7 +19,7 @@ from amb.pipeline.solution import Published, Solution, with_regressors
 from amb.pipeline.solve import run
 from amb.regressors.outliers import AUTOMATIC, asks_for_search, is_automatic, parse_events
 from amb.regressors.own import StoredRegressor, extended, further_values
-from amb.regressors.search import Search, search_of
+from amb.regressors.search import USUAL, search_of
 from amb.series.series import Release, Series
 from amb.spec.spec import Spec, derived, own_choices
 
@@ -71,7 +71,7 @@ def update(
         own = replace(own, outliers=(*_listed(own), *given))
     listed = _listed(spec)
     if asks_for_search(added):  # a plain "auto" keeps the settings of the user's own search
-        search = search_of(added) if search_of(added) != Search() else search_of(own.outliers)
+        search = search_of(added) if search_of(added) != USUAL else search_of(own.outliers)
         listed, added = tuple(text for text in listed if not is_automatic(text)), (*given, str(search))
     spec = derived(spec, own, outliers=(*listed, *added))
     if regressors is not None:

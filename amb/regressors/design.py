@@ -11,6 +11,7 @@ from amb.names import Array
 from amb.regressors.calendars import CalendarTerm, Country, calendar_columns
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier
 from amb.regressors.own import Regressor
+from amb.regressors.search import USUAL, Search
 from amb.regressors.year import year_columns
 from amb.series.timeline import Timeline
 
@@ -37,6 +38,7 @@ class Design:
     outliers: tuple[Outlier, ...] = ()
     held: tuple[tuple[str, float], ...] = ()
     tc_rate: float = TC_DECAY
+    search: Search = USUAL  # the settings of any search for more outliers
     harmonics: tuple[int, ...] = ()
     shocks: frozenset[Outlier] = frozenset()  # those of the outliers that go to the cycle
 
@@ -66,12 +68,15 @@ class Design:
     def matrix(self, count: int) -> Array | None:
         return np.array([column.values for column in self.columns(count)]) if self else None
 
+    def names(self) -> list[str]:
+        """Return the name by which `fixed=` knows each column."""
+        return [x.term.label(self.timeline) if isinstance(x.term, Outlier) else x.name for x in self.columns(1)]
+
     def held_at(self) -> HeldAt:
         """Return the held coefficients of the mean and the `matrix`, by their places."""
         if not (held := dict(self.held)):
             return ()
-        names = [x.term.label(self.timeline) if isinstance(x.term, Outlier) else x.name for x in self.columns(1)]
-        return tuple((place, held[name]) for place, name in enumerate([MEAN, *names], -1) if name in held)
+        return tuple((place, held[name]) for place, name in enumerate([MEAN, *self.names()], -1) if name in held)
 
     def known_future(self, column: Column, count: int) -> Array:
         """Return a column up to where its term stops changing or is no longer known, `count` dates at least."""

@@ -7,10 +7,8 @@ from typing import Any
 from amb.checks import between
 from amb.errors import InputError
 from amb.names import When
-from amb.regressors.outliers import AUTOMATIC, is_automatic
+from amb.regressors.outliers import AUTOMATIC, DETECTED, is_automatic
 from amb.series import Timeline
-
-SEARCHABLE = ("AO", "LS", "TC", "SO")
 
 
 @dataclass(frozen=True)
@@ -33,9 +31,9 @@ class Search:
         if (kinds := self.kinds) is not None:
             listed = kinds.replace(",", " ").split() if isinstance(kinds, str) else kinds
             asked = {str(kind).upper() for kind in listed} if isinstance(listed, Iterable) else set()
-            if not asked or not asked <= set(SEARCHABLE):
-                raise InputError(f"kinds={kinds!r} must list some of {', '.join(SEARCHABLE)}.")
-            object.__setattr__(self, "kinds", tuple(kind for kind in SEARCHABLE if kind in asked))
+            if not asked or not asked <= set(DETECTED):
+                raise InputError(f"kinds={kinds!r} must list some of {', '.join(DETECTED)}.")
+            object.__setattr__(self, "kinds", tuple(kind for kind in DETECTED if kind in asked))
         if self.critical is not None:
             object.__setattr__(self, "critical", between("critical", self.critical, 1, 1e6))
         if (span := self.span) is not None:
@@ -48,6 +46,9 @@ class Search:
         critical = [f"critical={self.critical!r}"] * (self.critical is not None)
         span = ["span=" + "..".join(str(end or "") for end in self.span)] if self.span else []
         return " ".join([AUTOMATIC, *(self.kinds or ()), *critical, *span])
+
+
+USUAL = Search()
 
 
 def parse_search(text: str) -> Search:
@@ -71,13 +72,14 @@ def parse_search(text: str) -> Search:
 
 def search_of(outliers: Iterable[str] | None) -> Search:
     """Return the settings of the search that a spec's `outliers` ask for."""
-    searches = {parse_search(text) for text in outliers or () if is_automatic(text)} - {Search()}
+    searches = {parse_search(text) for text in outliers or () if is_automatic(text)} - {USUAL}
     if len(searches) > 1:
         raise InputError("outliers= holds two searches with different settings. Keep one.")
-    return searches.pop() if searches else Search()
+    return searches.pop() if searches else USUAL
 
 
-def searched_rows(search: Search, timeline: Timeline, extent: slice) -> range:
+def searched_rows(search: Search, timeline: Timeline, extent: range) -> range:
+    """Return the rows of `extent` that lie in the search's span."""
     first, last = search.span or (None, None)
     try:
         start = extent.start if first is None else timeline.locate(first, edge="first")
@@ -86,4 +88,4 @@ def searched_rows(search: Search, timeline: Timeline, extent: slice) -> range:
         raise InputError(f"In the span of the search: {error}") from None
     if first is not None and last is not None and stop <= start:
         raise InputError(f"The span of the search, {first} to {last}, ends before it begins. Swap its dates.")
-    return range(start, stop)
+    return range(max(start, extent.start), max(min(stop, extent.stop), extent.start))

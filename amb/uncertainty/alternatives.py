@@ -26,7 +26,7 @@ from amb.arima.regression import (
 )
 from amb.components.canonical import split_like
 from amb.identify.calendar import entry_penalty
-from amb.identify.outliers import outlier_penalty, refit
+from amb.identify.outliers import refit, search_penalty
 from amb.identify.scan import scan
 from amb.identify.thresholds import CALENDAR_LEVEL
 from amb.inference.statistics import chi2_limit
@@ -189,9 +189,9 @@ def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Itera
 
     The odds are the likelihood ratio less the penalty of an outlier, so they are even at the critical value.
     """
-    fit, design, penalty = solution.fit, solution.design, outlier_penalty(len(solution.y))
+    fit, design, penalty = solution.fit, solution.design, search_penalty(solution.design, len(solution.y))
     start = max(len(fit.y) - 2 * max(solution.timeline.per_year, 4), 0)
-    gains, taken = scan(fit)[:, start:].max(axis=0) / fit.sigma2, {x.row for x in design.outliers}
+    gains, taken = scan(fit, design)[:, start:].max(axis=0) / fit.sigma2, {x.row for x in design.outliers}
     near = {
         design.first + start + int(at)
         for at in np.argsort(-gains)[:2]
@@ -199,7 +199,7 @@ def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Itera
     }
     settled = design.first + len(fit.y) - OPEN_YEARS * max(solution.timeline.per_year, 4)
     events: list[tuple[int, Outlier | None]] = [(x.row, x) for x in found[-MOST_EVENTS:] if x.row >= settled]
-    kinds = [kind for kind in DETECTED if kind != "SO"]
+    kinds = [kind for kind in design.search.kinds or DETECTED if kind != "SO"]
     for row, present in events + [(row, None) for row in sorted(near - taken)]:
         others = set(design.outliers) - {present}
         readings = [(others | {Outlier(row, kind)}) for kind in kinds if Outlier(row, kind) != present]

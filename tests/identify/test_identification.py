@@ -167,3 +167,29 @@ def test_left_automatic_it_is_nearer_to_one_peer_than_they_are_to_each_other(nam
     peers = table("series", name)
     ours, first, second = np.log([column(peer_run(name), "adjusted"), peers["jdemetra_sa"], peers["x13_sa"]])
     assert min(np.std(ours - first), np.std(ours - second)) <= np.std(first - second)
+
+
+def test_a_search_keeps_to_its_kinds_its_span_its_critical_value_and_the_tc_s_rate():
+    t = np.arange(144)
+    effects = 0.3 * (t == 30) + 0.3 * (t >= 70) + 0.4 * 0.4 ** np.maximum(t - 110, 0) * (t >= 110)
+    y = amb.datasets.load("air_passengers")["air_passengers"].to_numpy() * np.exp(effects)
+
+    def found(search, **choices):
+        return amb.decompose(y, period=12, log=True, order=(0, 1, 1), outliers=search, **choices)
+
+    assert found(amb.Search(critical=4.5), tc_rate=0.4).spec.outliers == ("AO t=30", "LS t=70", "TC t=110")
+    assert set(found(amb.Search("LS")).outliers["kind"]) == {"LS"}
+    assert found("auto span=40..100").spec.outliers == ("LS t=70",)
+    assert found(amb.Search(critical=20)).spec.outliers == ()
+    many = found(amb.Search(critical=3)).outliers
+    assert many.height > 3
+    assert many["t_value"].abs().min() >= 3
+    early = amb.decompose(y[:105], period=12, log=True, outliers=amb.Search("LS", 5))
+    assert "TC" in early.update(y[:115], outliers=amb.Search("TC")).outliers["kind"]
+    assert set(early.update(y[:115], outliers="auto").outliers["kind"]) == {"LS"}
+
+
+@pytest.mark.parametrize("text", ["auto RP", "auto critical=x", "auto critical=0", "auto span=1950", "auto span=x..y"])
+def test_a_search_that_cannot_be_made_is_refused(text):
+    with pytest.raises(amb.InputError, match="search"):
+        amb.decompose(amb.datasets.load("uk_gas"), outliers=text)

@@ -1,0 +1,59 @@
+"""The files of X-13ARIMA-SEATS and JDemetra+ as the source of `amb decompose`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from amb.cli.source import READING
+from amb.cli.terminal import flag
+from amb.errors import InputError
+from amb.importers.calls import apart, warn_by_cause
+from amb.importers.files import as_path
+from amb.importers.jdemetra.files import read_workspace
+from amb.importers.settle import Found
+from amb.importers.x13.files import read_metafile, read_spec
+from amb.series import Series
+from amb.spec.spec import Spec
+from amb.wording import listing
+
+
+@dataclass(frozen=True)
+class ImportedSource:
+    """As a `Source`, with a spec for each series."""
+
+    found: Found
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.found)
+
+    @property
+    def specs(self) -> dict[str, Spec]:
+        return apart(self.found)[1]
+
+    def narrowed(self, columns: list[str]) -> "ImportedSource":
+        if unknown := set(columns) - set(self.found):
+            raise InputError(f"There is no series {min(unknown)!r}. Choose from {listing(self.found)}.")
+        return ImportedSource({name: self.found[name] for name in columns})
+
+    def one(self) -> Series:
+        if isinstance(item := self.found[self.names[0]], InputError):
+            raise item
+        return item.series
+
+    def many(self) -> dict[str, Series | InputError]:
+        warn_by_cause(self.found)
+        return apart(self.found)[0]
+
+
+def read_imported(file: str, flags: dict[str, Any]) -> ImportedSource:
+    if given := [name for name in READING if name != "column" and flags[name] is not None]:
+        raise InputError(
+            f"{flag(given[0])} is for tables, and '{file}' says itself how its data are read. Leave it out."
+        )
+    path = as_path(file)
+    if path.suffix.lower() == ".spc":
+        item = read_spec(path)
+        source = ImportedSource({item.series.name or path.stem: item})
+    else:
+        source = ImportedSource(read_metafile(path) if path.suffix.lower() == ".mta" else read_workspace(path))
+    return source.narrowed(flags["column"]) if flags["column"] else source

@@ -1,0 +1,1 @@
+"""Other programs' specifications, turned into series and ordinary specs."""

@@ -1,0 +1,1 @@
+"""The workspaces of JDemetra+, versions 2 and 3."""

@@ -1,0 +1,78 @@
+"""A workspace: its index, and the items of each SAProcessing file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from amb.errors import InputError
+from amb.importers.files import within
+from amb.importers.jdemetra.context import Context
+from amb.importers.jdemetra.spec import translate
+from amb.importers.jdemetra.xml import Items, read_xml, series_of, text_of
+from amb.importers.settle import Found, Imported, attempt, named, settled
+from amb.notes import warn
+from amb.spec.spec import derived, own_choices
+from amb.wording import listing
+
+Entry = tuple[str, str, Imported | InputError]
+
+
+def read_workspace(path: Path) -> Found:
+    """Read a workspace by its index or its folder, or one SAProcessing file."""
+    if path.is_dir() and path.name:
+        path = path.with_name(f"{path.name}.xml")
+    root = read_xml(path)
+    if root.tag == "informationSet":
+        entries = list(_processing(root, path, path.stem, Context(path.absolute().parent.parent)))
+    else:
+        entries = _indexed(root, path)
+    if not entries:
+        raise InputError(
+            f"'{path}' holds no series from line 1 on. Give a workspace, or one of its SAProcessing files."
+        )
+    return named(entries)
+
+
+def _indexed(index: Element, path: Path) -> list[Entry]:
+    listed = [(text_of(x, "family").lower(), text_of(x, "name"), x) for x in index.iterfind("items/item")]
+    files = {name: text_of(x, "file", name) for family, name, x in listed if family.endswith("variables")}
+    context = Context(path.with_suffix(""), files)
+    if single := [name for family, name, _ in listed if "@documents" in family]:
+        warn(f"Only the items of SAProcessing files are imported, and not the single documents {listing(single)}.")
+    entries: list[Entry] = []
+    faults = []
+    for name, element in ((name, x) for family, name, x in listed if "multi" in family):
+        file = context.file("SAProcessing", text_of(element, "file", name))
+        try:
+            entries += _processing(read_xml(file), file, name, context)
+        except InputError as error:
+            entries.append((name, name, error))
+            faults.append(error)
+    if faults and len(faults) == len(entries):
+        raise faults[0]
+    return entries
+
+
+def _processing(root: Element, path: Path, name: str, context: Context) -> Iterator[Entry]:
+    items = Items(root)
+    domains = items.subset("domainspecs").left
+    for item in items.numbered("sa"):
+        ts = item.left.get("ts")
+        short = item.text("name") or (ts is not None and ts.get("name")) or item.path[:-1]
+        yield short, f"{name}/{short}", attempt(_item, item, domains, context, path)
+
+
+def _item(item: Items, domains: dict[str, Element], context: Context, path: Path) -> Imported:
+    """The last run's results, where there are any, are the spec. What was asked for is its origin."""
+    line = next((x.get("line") for x in item.left.values()), 1)
+    with within(f"In '{path}', in the item on line {line}"):
+        ts, asked, point = map(item.take, ("ts", "estimationspec", "pointspec"))
+        asked = domains.get(item.text("domainspec")) if asked is None else asked
+        if ts is None or asked is None:
+            raise InputError("It lacks its series or its specification. Save it again from JDemetra+.")
+        series = series_of(ts)
+        imported = settled(translate(asked, series, context))
+        if point is None:
+            return imported
+        series, spec = settled(translate(point, series, context, is_estimated=True))
+        return Imported(series, derived(spec, own_choices(imported.spec)))

@@ -1,0 +1,157 @@
+"""What a program's file asks for, gathered in amb's terms. `settle.py` turns it into a spec."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from amb.errors import InputError
+from amb.io.values import with_nones
+from amb.names import Array
+from amb.notes import Alert
+from amb.regressors.calendars import Calendar, CalendarTerm, Festival, calendar_columns, parse_calendar
+from amb.regressors.outliers import Outlier
+from amb.regressors.own import StoredRegressor
+from amb.regressors.search import Search
+from amb.series import Series, Timeline
+from amb.wording import listed
+
+YEARS_AHEAD = 30  # for which a regressor that is computed here has values
+# X-13's critical values by the number of values, to be joined by straight lines in its log.
+_X13_CRITICAL = {
+    12: 3.16,
+    24: 3.42,
+    36: 3.55,
+    48: 3.63,
+    72: 3.73,
+    120: 3.85,
+    144: 3.89,
+    240: 3.99,
+    360: 4.07,
+    780: 4.24,
+}
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Some terms of a regression. `slots` name their coefficients in the program's order.
+
+    Each has the factor that turns the program's coefficient into amb's.
+    """
+
+    calendar: tuple[CalendarTerm, ...] = ()
+    regressors: tuple[StoredRegressor, ...] = ()
+    outliers: tuple[str, ...] = ()
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    slots: tuple[tuple[str, float], ...] = ()
+
+    def __add__(self, other: "Terms") -> "Terms":
+        lists = (self.calendar + other.calendar, self.regressors + other.regressors, self.outliers + other.outliers)
+        return Terms(*lists, {**self.fixed, **other.fixed}, self.slots + other.slots)
+
+    def holding(self, values: Iterable[float | None]) -> "Terms":
+        """Return the terms with a value, or `None`, for each slot."""
+        held = {name: factor * x for (name, factor), x in zip(self.slots, values, strict=False) if x is not None}
+        return replace(self, fixed={**self.fixed, **held})
+
+
+class Trial(NamedTuple):
+    """A choice between no terms and each of the `options`.
+
+    It is by AICC, which must fall by more than `margin`, or by a likelihood-ratio test of that `level`.
+    """
+
+    name: str
+    options: list[Terms]
+    given: Terms = Terms()  # what stands in the model until the choice is made
+    margin: float = 0.0
+    level: float | None = None
+
+
+@dataclass
+class Setup:
+    """`choices` are keywords of a spec. Calendars, outliers, regressors and held coefficients gather in `terms`."""
+
+    series: Series
+    choices: dict[str, Any] = field(default_factory=dict)
+    terms: Terms = field(default_factory=Terms)
+    trials: list[Trial] = field(default_factory=list)
+    holidays: Calendar | None = None
+    tests_calendar: bool = False  # all of it, by amb's own tests
+    search: Search | None = None
+    estimation: slice | None = None  # the rows on which all coefficients are estimated
+    gaps_are_outliers: bool = False  # while the ARMA coefficients are estimated
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.series.timeline
+
+    @property
+    def rows(self) -> np.ndarray:
+        """The rows for which a regressor is computed."""
+        return np.arange(len(self.series) + YEARS_AHEAD * self.timeline.per_year)
+
+    def alert(self, sentence: str) -> None:
+        self.notes.append(Alert(sentence))
+
+    def unheeded(self, options: Iterable[str], instead: str = "") -> None:
+        if options := list(options):
+            verb = "is" if len(options) == 1 else "are"
+            self.alert(f"{listed(options, 20)} {verb} not honoured, so figures may differ. {instead}".rstrip())
+
+    def cut(self, rows: slice) -> None:
+        """Keep only these rows of the series."""
+        if not len(values := self.series.values[rows]):
+            raise InputError("The span holds none of the series. Correct its dates.")
+        if len(values) < len(self.series):
+            timeline = replace(self.timeline, origin=self.timeline.origin + rows.start * self.timeline.step)
+            self.series = replace(self.series, values=values, timeline=timeline, labels=None)
+
+    def search_for(self, kinds: Iterable[str], critical: float, rows: slice) -> None:
+        """Ask for a search. An end of `rows` that is the series' own stays open, for the data to come."""
+        rows = slice(max(rows.start, (self.estimation or rows).start), min(rows.stop, (self.estimation or rows).stop))
+        if kinds := list(kinds):
+            self.search = Search(kinds, round(critical, 3), self.spelled(rows))
+
+    def spelled(self, rows: slice) -> tuple[str | None, str | None]:
+        label = self.timeline.label
+        return label(rows.start) if rows.start else None, label(rows.stop - 1) if rows.stop < len(self.series) else None
+
+    def columns(self, term: CalendarTerm) -> dict[str, Array]:
+        return calendar_columns(term, self.timeline, len(self.rows), 0, self.holidays)
+
+    def calendar(self, *terms: CalendarTerm) -> Terms:
+        plain = tuple(parse_calendar([term])[1][0] for term in terms)
+        return Terms(plain, slots=tuple((name, 1.0) for x in plain for name in calendar_columns(x, self.timeline, 1)))
+
+    def rescaled(self, term: str) -> Terms:
+        """Return "leap_year" or "length" as a factor by which the data are divided before their logs are taken.
+
+        A leap day multiplies a February by 29/28. The rest of either factor is a fixed seasonal pattern.
+        """
+        days = 365 // self.timeline.per_year if self.timeline.per_year < 4 else 28 + 62 * (self.timeline.per_year == 4)
+        return Terms((term,), fixed={term: math.log1p(1 / days)})
+
+    def before_easter(self, days: int, easter: str = "easter") -> Terms:
+        """X-13's window ends on the eve of Easter, and one of no days is the Sunday itself."""
+        return self.calendar(Festival(f"{easter}[{days}]", easter, days, -bool(days)))
+
+    def regressors(self, columns: Mapping[str, Array], component: str, first: int = 0) -> Terms:
+        """Return regressors whose values start at row `first`."""
+        start = self.timeline.label(first) if self.timeline.dated else None
+        stored = tuple(
+            StoredRegressor(name, component, self.timeline.period if start else None, start, tuple(with_nones(values)))
+            for name, values in columns.items()
+        )
+        return Terms(regressors=stored, slots=tuple((name, 1.0) for name in columns))
+
+    def outlier(self, outlier: Outlier, factor: float = 1.0) -> Terms:
+        label = outlier.label(self.timeline)
+        return Terms(outliers=(label,), slots=((label, factor),))
+
+
+def x13_critical(length: int) -> float:
+    return float(np.interp(math.log(max(length, 1)), np.log(list(_X13_CRITICAL)), list(_X13_CRITICAL.values())))

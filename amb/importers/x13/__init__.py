@@ -1,0 +1,1 @@
+"""The spec files and metafiles of X-13ARIMA-SEATS."""

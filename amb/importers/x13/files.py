@@ -1,0 +1,102 @@
+"""Spec files, and the metafiles that list spec files or data files."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from amb.errors import InputError
+from amb.importers.files import find, number, read_text, within
+from amb.importers.settle import Found, Imported, attempt, named, settled
+from amb.importers.x13.spec import translate
+from amb.importers.x13.syntax import Argument, Block, parse
+from amb.io.inputs import as_many
+from amb.names import Data
+from amb.series import Series
+from amb.wording import listing
+
+SPEC_BYTES = 1_000_000
+MOST_LINES = 20_000  # of a metafile
+_OPERATIONS = {"add": np.add, "sub": np.subtract, "mult": np.multiply, "div": np.divide}
+
+
+class Composite:
+    """The total that the series of a metafile build up, by their `comptype` and `compwt`."""
+
+    def __init__(self) -> None:
+        self.parts: list[tuple[str, float, Series]] = []
+        self.is_whole = True
+
+    def join(self, block: Block, series: Series) -> None:
+        with block.one("compwt", "1") as weight:
+            if (operation := block.choice("comptype", "none", *_OPERATIONS)) != "none":
+                self.parts.append((operation, number(weight), series))
+
+    def total(self) -> Series:
+        if not self.is_whole or len({(x.timeline, len(x)) for _, _, x in self.parts}) != 1:
+            raise InputError(
+                "composite{} needs the series with a comptype that come before it in a metafile, all read and with "
+                "the same dates."
+            )
+        values = np.zeros(len(self.parts[0][2]))
+        with np.errstate(all="ignore"):
+            for operation, weight, series in self.parts:
+                values = _OPERATIONS[operation](values, weight * series.values)
+        return Series(np.where(np.isinf(values), np.nan, values), self.parts[0][2].timeline)
+
+
+def read_spec(path: Path, data: Data = None, composite: Composite | None = None, file: Path | None = None) -> Imported:
+    """`data`, or a data `file` in the spec's format, replaces the spec's own."""
+    composite = composite or Composite()
+    with within(f"In '{path}'"):
+        blocks = parse(read_text(path, SPEC_BYTES))
+        head = blocks["composite"] or blocks["series"]
+        if file is not None:
+            head.arguments["file"] = Argument([str(file.absolute())], head.line)
+        with head.one("name", path.stem) as text:
+            name = text
+        setup = translate(blocks, path.parent, composite.total() if blocks["composite"] and data is None else data)
+        composite.join(head, setup.series)
+        if blocks["composite"]:
+            setup.unheeded(
+                ["The indirect adjustment of composite{}"], "This is the direct one; amb.aggregate has both."
+            )
+        setup.series = replace(setup.series, name=setup.series.name or name)
+        return settled(setup)
+
+
+def read_metafile(path: Path, data: Data = None) -> Found:
+    """`data` holds series by the names of the spec files, in place of their own."""
+    entries, composite = _entries(path), Composite()
+    given = {} if data is None else as_many(data, period=None)
+    if given and not given.keys() & {Path(file).stem for file, _ in entries}:
+        raise InputError(f"data= has {listing(given, 3)}, and no spec file of '{path}' has such a name. Rename them.")
+    found = []
+    for written, output in entries:
+        file = find(written if written.lower().endswith(".spc") else f"{written}.spc", path.parent)
+        own = given.get(file.stem)
+        item = own if isinstance(own, InputError) else attempt(read_spec, file, own, composite)
+        composite.is_whole &= not isinstance(item, InputError)
+        found.append((file.stem, output or f"{file.parent.name}/{file.stem}", item))
+    return named(found)
+
+
+def read_data_metafile(path: Path, metafile: Path) -> Found:
+    """Apply one spec to each data file that a metafile lists."""
+    files = [(find(written, metafile.parent), output) for written, output in _entries(metafile)]
+    return named((file.stem, output or file.name, attempt(read_spec, path, None, None, file)) for file, output in files)
+
+
+def _entries(path: Path) -> list[tuple[str, str]]:
+    """Return each line's file, and the name of its output if it has one."""
+    with within(f"In '{path}'"):
+        entries = []
+        for at, line in enumerate(read_text(path, SPEC_BYTES).split("\n"), 1):
+            words = [quoted or plain for quoted, plain in re.findall(r'"([^"]+)"|(\S+)', line.partition("#")[0])]
+            if len(words) > 2 or "{" in line or "\0" in line:
+                raise InputError(f"Line {at} is not the name of a file, with at most that of its output after it.")
+            entries += [(words[0].replace("\\", "/"), "".join(words[1:]))] if words else []
+        if not 0 < len(entries) <= MOST_LINES:
+            raise InputError(f"It lists {len(entries):,} files. It needs one, and the limit is {MOST_LINES:,}.")
+        return entries

@@ -1,0 +1,5 @@
+series{file="drivers.dat" start=1969.1}
+transform{function=log}
+regression{variables=(seasonal ls1983.2)}
+arima{model=(0 1 1)}
+seats{qmax=900 save=s11}

@@ -1,0 +1,5 @@
+series{file="air.dat" start=1949.jan}
+transform{function=log adjust=lom}
+regression{variables=(tdnolpyear)}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

@@ -1,0 +1,5 @@
+series{file="air.dat" start=1949.jan}
+transform{function=log}
+regression{variables=(tdnolpyear lom)}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

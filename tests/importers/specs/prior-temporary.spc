@@ -1,0 +1,4 @@
+series{file="air.dat" start=1949.jan}
+transform{function=log file="prior.dat" type=temporary}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

@@ -1,0 +1,5 @@
+series{file="gas.dat" format=datevalue period=4}
+transform{function=log}
+arima{model=(0 1 1)(0 1 1)}
+outlier{types=all}
+seats{qmax=900 save=s11}

@@ -1,0 +1,5 @@
+series{file="air.dat" start=1949.jan}
+transform{function=log}
+regression{variables=(tdstock1coef[15] sceaster[4])}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

@@ -1,0 +1,4 @@
+series{file="drivers.dat" start=1969.1}
+arima{model=(0 1 1)(0 1 1)}
+force{type=denton usefcst=no save=saa}
+seats{qmax=900 save=s11}

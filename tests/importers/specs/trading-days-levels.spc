@@ -1,0 +1,4 @@
+series{file="drivers.dat" start=1969.1}
+regression{variables=(td easter[15])}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

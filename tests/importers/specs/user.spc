@@ -1,0 +1,5 @@
+series{file="air.dat" start=1949.jan}
+transform{function=log}
+regression{user=(fair strike) file="user.dat" start=1948.1 usertype=(holiday ao) centeruser=seasonal}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

@@ -1,0 +1,194 @@
+"""Workspaces against the same choices made by keyword."""
+
+import re
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import amb
+from tests.importers.workspaces import AIR, Raw, Y, param, params, processing, specification, workspace
+
+PLAIN = {"log": True, "order": (0, 1, 1), "seasonal_order": (0, 1, 1), "mean": False}
+PLAIN |= {"outliers": False, "calendar": False}
+X = np.random.default_rng(0).standard_normal(240).round(3)
+CALENDAR = """<nationalCalendar name="Ours">
+<specialDayEvent><fixedDay><month>July</month><day>14</day></fixedDay></specialDayEvent>
+<specialDayEvent><specialCalendarDay><event>Ascension</event><offset>1</offset></specialCalendarDay></specialDayEvent>
+<specialDayEvent><specialCalendarDay><event>ThanksGiving</event></specialCalendarDay>
+<validityperiod><start>1955-01-01</start><end>1956-12-31</end></validityperiod></specialDayEvent>
+</nationalCalendar>"""
+OURS = amb.Calendar(holidays=["07-14", "easter+40", "1955-11-24", "1956-11-22"])
+AUTOMATIC = {"transform": {"function": "Auto"}, "automdl": {}, "outlier": {"types": ["AO", "LS", "TC"]}}
+
+
+def imported(folder, spec, **more):
+    return amb.import_jdemetra(workspace(folder, {"P": processing(("air", spec, more))}, {"x": X}, CALENDAR))["air"]
+
+
+def days(**items):
+    return {"calendar": {"td": items}}
+
+
+def pulses(decay, first, last):
+    return np.convolve(np.isin(np.arange(144), range(first, last + 1)), decay ** np.arange(144))[:144]
+
+
+CASES = {
+    "version 2 leaves out differences of one, and AR signs are reversed": (
+        specification(arima={"mu": param(), "phi": params(-0.6, kind="Fixed"), "d": 0, "btheta": params(None)}),
+        {"order": (1, 0, 0), "mean": True, "fixed": {"ar1": 0.6}},
+    ),
+    "version 3 leaves out those of zero": (
+        specification(3, arima={"phi": params(None), "bd": 1, "btheta": params(None)}, regression={"mu": param()}),
+        {"order": (1, 0, 0), "mean": True},
+    ),
+    "outliers as text, and an SO held with the other sign": (
+        specification(
+            outlier={"deltatc": 0.5},
+            regression={
+                "outliers": ["TC.1951-05-01", "SO.1955-03-01"],
+                "ramps": ["1953-05-01.1953-11-30"],
+                "fixedcoefficients": {"SO (1955-03-01)": 0.05},
+            },
+        ),
+        {
+            "outliers": ["TC 1951-05", "SO 1955-03", "RP 1953-05..1953-11"],
+            "tc_rate": 0.5,
+            "fixed": {"SO 1955-03": -0.05},
+        },
+    ),
+    "outliers as sets": (
+        specification(
+            3,
+            regression={
+                "outlier1": {"type": "TC", "pos": "1951-05-01", "rate": 0.9, "attribute1": ["regeffect", "Irregular"]},
+                "ramp1": {"start": "1953-05-01", "end": "1953-11-01", "coef": param(-0.1, "Fixed")},
+            },
+        ),
+        {"outliers": ["TC 1951-05", "RP 1953-05..1953-11"], "tc_rate": 0.9, "fixed": {"RP 1953-05..1953-11": -0.1}},
+    ),
+    "a national calendar": (
+        specification(regression=days(option="WorkingDays", leapyear=True, holidays="Ours")),
+        {"calendar": [OURS, "working_days", "leap_year"]},
+    ),
+    "stock days and Easter Monday": (
+        specification(regression={"calendar": {"td": {"stocktd": 15}, "easter": {"type": "IncludeEasterMonday"}}}),
+        {"calendar": ["stock_days[15]", amb.Festival("e", "easter", 4, 1)]},
+    ),
+    "a test keeps what is significant": (
+        specification(3, regression=days(option="TD2", testtype="Joint_F")),
+        {"calendar": ["working_days"]},
+    ),
+    "and drops what is not": (specification(regression=days(user=["own.x"], test=True)), {}),
+    "variables as trading days": (
+        specification(regression=days(user=["own.x"])),
+        {"regressors": X[12:], "regressor_components": "calendar"},
+    ),
+    "lags of a variable": (
+        specification(regression={"user1": {"name": "own.x", "effect": "Trend", "firstlag": 1, "lastlag": 2}}),
+        {"regressors": {"a": X[11:], "b": X[10:]}, "regressor_components": "trend_cycle"},
+    ),
+    "an intervention": (
+        specification(regression={"intervention1": {"sequences": ["1951-01-01.1951-03-31"], "delta": 0.5}}),
+        {"regressors": pulses(0.5, 24, 26)},
+    ),
+    "benchmarking": (
+        specification(rest={"benchmarking": {"enabled": True, "target": "Original"}}),
+        {"annual_totals": True},
+    ),
+    "a search": (
+        specification(outlier={"types": ["AO"], "va": 3.0, "span": Raw("<span><to>1955-12-31</to></span>")}),
+        {"outliers": amb.Search("AO", 3.0, (None, "1955-12"))},
+    ),
+    "the usual automatic specification": (
+        specification(
+            3,
+            **AUTOMATIC,
+            regression={
+                "calendar": {
+                    "td": {"mauto": "FTEST", "option": "TD7", "leapyear": "LeapYear"},
+                    "easter": {"type": "IncludeEaster", "test": True},
+                }
+            },
+        ),
+        dict.fromkeys(PLAIN) | {"outliers": amb.Search("AO LS TC", 3.535), "shocks": "none"},
+    ),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_specification_means_these_keywords(tmp_path, case):
+    spec, keywords = CASES[case]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", amb.AmbWarning)
+        fit = imported(tmp_path, spec)
+    expected = amb.decompose(AIR, **PLAIN | keywords)
+    for column in ("adjusted", "trend_cycle"):
+        assert_allclose(fit.components[column], expected.components[column], rtol=1e-5)
+
+
+def test_grouped_days_are_contrasts_of_their_counts(tmp_path):
+    fit = imported(tmp_path, specification(3, regression=days(option="TD3")))
+    weekdays, saturdays = (np.array(x.values[:2]) for x in fit.spec.regressors)
+    assert (weekdays.tolist(), saturdays.tolist()) == ([21 - 5 * 5, 20 - 5 * 4], [5 - 5, 4 - 4])  # early 1949
+
+
+def test_an_item_that_was_run_keeps_its_results_until_a_review(tmp_path):
+    arima = {"theta": params(-0.2), "btheta": params(-0.7)}
+    point = specification(arima=arima, automdl={"enabled": False}, regression={"outliers": ["AO.1957-07-01"]})
+    fit = imported(tmp_path, specification(**AUTOMATIC), pointspec=point)
+    assert (fit.model, fit.spec.outliers) == (amb.Arima.airline(-0.2, -0.7, 12), ("AO 1957-07",))
+    assert fit.update(AIR).model.ma != fit.model.ma
+    assert "AO 1957-07" not in fit.update(AIR, refit="all").spec.outliers
+
+
+def test_spans_cut_the_series_and_limit_the_estimation(tmp_path):
+    transform = {"function": "Log", "span": Raw("<span><from>1950-01-01</from></span>")}
+    estimate = {"span": Raw("<span><excluding><nfirst>0</nfirst><nlast>24</nlast></excluding></span>")}
+    fit = imported(tmp_path, specification(transform=transform, esimate=estimate, regression=days(option="TD2")))
+    early = amb.decompose(AIR[12:-24], **PLAIN | {"calendar": ["working_days"]})
+    assert_allclose(fit.components["observed"], Y[12:])
+    assert (fit.model, fit.regression["effect"][0]) == (early.model, pytest.approx(early.regression["effect"][0]))
+
+
+def test_an_x13_item_keeps_its_regression_and_that_program_s_conventions(tmp_path):
+    regression = {"tradingdays": {"option": "TradingDays", "leapyear": "LeapYear", "autoadjust": True}}
+    regression["mh1"] = {"type": "Easter", "param": 15}
+    with pytest.warns(amb.AmbWarning, match="amb's method, so x11.henderson=13 cannot"):
+        fit = imported(tmp_path, specification(method="x13", rest={"x11": {"henderson": 13}}, regression=regression))
+    assert fit.spec.fixed == {"leap_year": pytest.approx(np.log(29 / 28))}
+    assert fit.spec.calendar[-1] == amb.Festival("easter[15]", "easter", 15, -1)
+
+
+@pytest.mark.parametrize(
+    ("spec", "named"),
+    [
+        (specification(rest={"seats": {"rmod": 0.7, "method": "KalmanSmoother"}}), "'air': seats.rmod=0.7 is not"),
+        (specification(rest={"benchmarking": {"enabled": True, "rho": 0.9}}), "benchmarking.rho=0.9"),
+        (specification(automdl={"ub1": 0.9}), "tramo.automdl.ub1=0.9"),
+        (specification(regression={"user1": {"name": "own.x"}}), "'undefined' of 'own.x'"),
+        (specification(regression={"fixedcoefficients": {"novel": 1.0}}), "fixedcoefficients.novel=1.0"),
+    ],
+)
+def test_what_is_not_honoured_is_named(tmp_path, spec, named):
+    with pytest.warns(amb.AmbWarning) as caught:
+        imported(tmp_path, spec)
+    assert re.search(re.escape(named), str(caught[0].message))
+
+
+def test_names_keep_their_order_and_a_missing_file_fails_alone(tmp_path):
+    plain, needy = specification(), specification(regression=days(user=["own.x"]))
+    files = {"P": processing(("z", plain), ("a", plain), ("a", plain), ("b", needy)), "Gone": None}
+    batch = amb.import_jdemetra(workspace(tmp_path, files | {"Q": processing(("a", plain))}))
+    assert list(batch) == ["z", "P/a", "P/a (2)", "Q/a"]
+    errors = dict(batch.summary.select("series", "error").drop_nulls().rows())
+    assert list(errors) == ["b", "Gone"]
+    assert "Vars-1.xml" in errors["b"]
+
+
+def test_one_processing_file_finds_the_variables_beside_it(tmp_path):
+    workspace(tmp_path, {"P": processing(("a", specification(regression=days(user=["Vars-1.x"]))))}, {"x": X})
+    fit = amb.import_jdemetra(tmp_path / "ws" / "SAProcessing" / "P.xml")["a"]
+    assert fit.regression["term"].to_list() == ["Vars-1.x"]
