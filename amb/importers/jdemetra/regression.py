@@ -27,7 +27,8 @@ _GROUPS = {
     "td3": "1111120",
     "td3c": "1111220",
     "td4": "1111230",
-    "td4c": "1222230", "td6": "1234500",
+    "td4c": "1222230",
+    "td6": "1234500",
 }
 _LENGTHS = {"true": "leap_year", "leapyear": "leap_year", "lengthofperiod": "length"}
 _COMPONENTS = {"trend": "trend_cycle", "seasonal": "seasonal", "irregular": "irregular", "calendareffect": "calendar"}
