@@ -1,6 +1,6 @@
 # Sourced by the other scripts. `prepare EXTRA` makes sure that .venv holds amb with that extra (or with
 # none), puts it on PATH and moves to the root of the checkout. AMB_VENV names another folder, and PYTHON
-# the interpreter that creates it.
+# the interpreter that creates it. Further arguments go to pip.
 
 ROOT="$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)"
 VENV="${AMB_VENV:-$ROOT/.venv}"
@@ -19,7 +19,7 @@ prepare() {
     # The copy is made last, so an interrupted installation is repeated.
     if ! cmp -s pyproject.toml "$installed"; then
         echo "Installing amb${extra:+[$extra]} in $VENV ..." >&2
-        "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check --editable ".${extra:+[$extra]}" || exit 1
+        "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check --editable ".${extra:+[$extra]}" "${@:2}" || exit 1
         cp pyproject.toml "$installed"
     fi
     export PATH="$VENV/bin:$PATH"
