@@ -12,7 +12,7 @@ from amb.wording import listed
 
 LONGEST_HORIZON = 100_000  # periods
 MOST_TERMS = 2_000
-MOST_TERM_VALUES = 20_000_000  # terms times dates: 160 MB, of which a fit holds several copies
+MOST_TERM_VALUES = 10_000_000  # terms times dates: 80 MB, of which a fit holds several copies
 
 
 def _is_number(value: Any) -> bool:

@@ -17,9 +17,9 @@ REQUESTS = {
     "hp ahead": (lambda: filters.hp(GAS).forecast(10**9), "100,000 periods"),
     "trend_cycle ahead": (lambda: filters.trend_cycle(GAS).forecast(10**9), "100,000 periods"),
     "30 years of days": (lambda: filters.trend_cycle(WALK[:10_957], period=365, seasonal=True), "limit is 1.25"),
-    "a filter's breaks": (lambda: filters.hp(WALK, period=4, breaks=MANY), "limit at this length is 200"),
+    "a filter's breaks": (lambda: filters.hp(WALK, period=4, breaks=MANY), "limit at this length is 100"),
     "lags": (lambda: filters.hamilton(WALK, 8, 30_000), "limit at this length is 2,000"),
-    "a model's breaks": (lambda: amb.decompose(WALK, breaks=MANY, **KNOWN), "limit at this length is 200"),
+    "a model's breaks": (lambda: amb.decompose(WALK, breaks=MANY, **KNOWN), "limit at this length is 100"),
     "autocorrelations": (lambda: CYCLE.autocorrelations(10**9), "limit"),
     "vintages": (lambda: amb.decompose(WALK[:10_000], outliers=False, **KNOWN).history(start=99), "is 2,500"),
 }

@@ -8,6 +8,7 @@ from typing import Any, get_args
 import numpy as np
 import polars as pl
 
+from amb.checks import limit_terms
 from amb.errors import InputError
 from amb.io.frames import from_pandas, from_polars
 from amb.io.inputs import as_series
@@ -97,7 +98,9 @@ def stored_regressors(
     elif isinstance(table, list | tuple) and all(isinstance(item, StoredRegressor) for item in table):
         regressors = list(table)
     else:
-        regressors = [_store(name, series, known or {}) for name, series in _columns(table).items()]
+        columns = _columns(table)
+        limit_terms(len(columns), max(map(len, columns.values()), default=0), "regressors")
+        regressors = [_store(name, series, known or {}) for name, series in columns.items()]
     names = [regressor.name for regressor in regressors]
     chosen = dict.fromkeys(names, components) if isinstance(components, str) else components or {}
     if not isinstance(chosen, Mapping) or not chosen.keys() <= set(names):
