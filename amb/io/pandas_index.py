@@ -20,7 +20,8 @@ def fiscal_year(freq: Any, periods: bool = False) -> FiscalYear | None:
     import pandas as pd
 
     match = freq is not None and abs(freq.n) == 1 and re.fullmatch(r"B?[QYA]([SE]?)-([A-Z]{3})", freq.rule_code)
-    if not match or (match[2] == "OCT" and freq.rule_code == pd.infer_freq(pd.date_range("2000", "2001", freq="QS"))):
+    ordinary = ["2000-01-01", "2000-04-01", "2000-07-01", "2000-10-01"]
+    if not match or (match[2] == "OCT" and freq.rule_code == pd.DatetimeIndex(ordinary, freq="infer").freqstr):
         return None
     month = MONTH_CODES.index(match[2]) + 1
     if match[1] == "S":
