@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.arima.model import FACTORS
-from amb.arima.regression import filled
+from amb.arima.regression import Fit, filled
 from amb.errors import InputError
 from amb.identify.held import identify_holding
 from amb.identify.request import Identified
@@ -80,6 +80,17 @@ def takes_logs(setup: Setup) -> bool:
     return bool(setup.choices["log"])
 
 
+def aicc_in_data_units(setup: Setup) -> float:
+    """Return the AICC of the terms that are given, with the Jacobian of any logarithm."""
+    found = _fitted(setup, sum((trial.given for trial in setup.trials), setup.terms))
+    return _aicc(found.fit) + 2 * found.log * float(np.nansum(found.fit.y[-len(found.fit.residuals) :]))
+
+
+def _aicc(fit: Fit) -> float:
+    k = len(fit.beta) + fit.model.mean + sum(len(getattr(fit.model, x)) for x in FACTORS) + 1 - len(fit.held)
+    return 2 * k * fit.size / max(fit.size - k - 1, 0.5) - 2 * fit.loglik
+
+
 def _spec(setup: Setup, terms: Terms, **changes: Any) -> Spec:
     calendar: Any = [setup.holidays] * bool(setup.holidays and terms.calendar) + list(terms.calendar) or False
     choices: dict[str, Any] = {
@@ -113,10 +124,10 @@ def _best(setup: Setup, trial: Trial, others: Terms) -> Terms:
     criteria = []
     for fit in fits:
         added = len(fit.beta) - len(fit.held) - len(fits[0].beta) + len(fits[0].held)
-        k = len(fit.beta) + fit.model.mean + sum(len(getattr(fit.model, x)) for x in FACTORS) + 1 - len(fit.held)
-        aicc = 2 * k * fit.size / max(fit.size - k - 1, 0.5) + trial.margin * (fit is not fits[0])
-        penalty = aicc if trial.level is None else chi2_limit(added, trial.level) if added > 0 else 0.0
-        criteria.append(penalty - 2 * fit.loglik)
+        if trial.level is None:
+            criteria.append(_aicc(fit) + trial.margin * (fit is not fits[0]))
+        else:
+            criteria.append((chi2_limit(added, trial.level) if added > 0 else 0.0) - 2 * fit.loglik)
     best = options[criteria.index(min(criteria))]
     kept = ", ".join([*map(str, best.calendar), *(x.name for x in best.regressors)]) or "nothing"
     setup.notes.append(f"The test of {trial.name} was made on import, and kept {kept}.")

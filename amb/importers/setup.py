@@ -18,6 +18,7 @@ from amb.regressors.search import Search
 from amb.series import Series, Timeline
 from amb.wording import listed
 
+MOST_REGRESSORS = 1_000
 YEARS_AHEAD = 30  # for which a regressor that is computed here has values
 # X-13's critical values by the number of values, to be joined by straight lines in its log.
 _X13_CRITICAL = {
@@ -48,6 +49,8 @@ class Terms:
     slots: tuple[tuple[str, float], ...] = ()
 
     def __add__(self, other: "Terms") -> "Terms":
+        if len(self.slots) + len(other.slots) > MOST_REGRESSORS:
+            raise InputError(f"There are more than the limit of {MOST_REGRESSORS:,} regressors. Remove some.")
         lists = (self.calendar + other.calendar, self.regressors + other.regressors, self.outliers + other.outliers)
         return Terms(*lists, {**self.fixed, **other.fixed}, self.slots + other.slots)
 

@@ -124,6 +124,12 @@ def test_what_is_not_honoured_is_named(folder, text, named):
     assert fit.model.order == (0, 1, 1)
 
 
+def test_the_scale_is_chosen_by_x13_s_aicc_and_its_margin(folder):
+    """X-13 prints an AICC of 1021.19 for levels, and 987.38 for logs."""
+    text = SERIES + "arima{model=(0 1 1)(0 1 1)} transform{function=auto aicdiff=%s}"
+    assert [amb.import_x13(written(folder, text % margin)).log for margin in (33.7, 33.9)] == [True, False]
+
+
 def test_a_bare_x11_is_multiplicative_and_a_search_has_x13_s_settings(folder):
     fit = amb.import_x13(written(folder, SERIES + "x11{}"))
     assert (fit.log, fit.spec.calendar, fit.spec.outliers) == (True, False, ())

@@ -8,14 +8,13 @@ import numpy as np
 from amb.errors import InputError
 from amb.importers.files import integer, number
 from amb.importers.settle import takes_logs
-from amb.importers.setup import Setup, Terms, Trial
+from amb.importers.setup import MOST_REGRESSORS, Setup, Terms, Trial
 from amb.importers.x13.data import read_table, row_at, row_of
 from amb.importers.x13.syntax import Block
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier
 from amb.wording import quote
 
-MOST_VARIABLES = 1_000
 _DATE = r"\d{1,4}(?:\.\w{1,3})?"
 _EVENT = re.compile(rf"(ao|ls|tc|so|aos|lss|rp|tl|qi|qd)({_DATE})(?:-({_DATE}))?")
 _VARIABLE = re.compile(rf"([a-z1]+)(?:\[([-\d,]*)\])?(?:(//?)({_DATE})(//?))?")
@@ -46,12 +45,11 @@ _TRIED = {
 def translate_regression(block: Block, setup: Setup, folder: Path, start: tuple[int, int] | None, stock: bool) -> None:
     """`start` is that of the series before its span was cut, where the user's regressors start by default."""
     with block.taking("variables") as items:
-        names = [item.lower().replace(" ", "") for item in items if item]
         groups: dict[str, Terms] = {}
-        for name in names:
+        total = Terms()  # it keeps to the limit
+        for name in dict.fromkeys(item.lower().replace(" ", "") for item in items if item):
             groups[name] = _variable(name, setup)
-            if sum(len(terms.slots) for terms in groups.values()) > MOST_VARIABLES:
-                raise InputError(f"It has more than the limit of {MOST_VARIABLES:,} regressors. Remove some.")
+            total += groups[name]
     if "user" in block:
         groups["user"] = _user(block, setup, folder, start)
     with block.taking("b") as items:
@@ -96,7 +94,7 @@ def _variable(name: str, setup: Setup) -> Terms:
 
 def _event(kind: str, first: int, last: int, setup: Setup) -> Terms:
     length = last - first
-    least, most = kind in ("rp", "tl", "qi", "qd"), 0 if kind in ("ao", "ls", "tc", "so") else MOST_VARIABLES
+    least, most = kind in ("rp", "tl", "qi", "qd"), 0 if kind in ("ao", "ls", "tc", "so") else MOST_REGRESSORS
     if not least <= length <= most:
         needs = f"a last date {least:d} to {most:,} periods after its first" if most else "a single date"
         raise InputError(f"The {kind} of {setup.timeline.label(first)} needs {needs}.")
@@ -147,8 +145,8 @@ def _predefined(name: str, window: str, setup: Setup) -> Terms:
 
 def _user(block: Block, setup: Setup, folder: Path, start: tuple[int, int] | None) -> Terms:
     with block.taking("user") as names:
-        if not 0 < len(set(names)) == len(names) <= MOST_VARIABLES:
-            raise InputError(f"It needs from 1 to {MOST_VARIABLES} names, all different.")
+        if not 0 < len(set(names)) == len(names) <= MOST_REGRESSORS:
+            raise InputError(f"It needs from 1 to {MOST_REGRESSORS} names, all different.")
     with block.taking("usertype", "user") as items:
         kinds = [item.lower() for item in items] * (len(names) if len(items) == 1 else 1)
         if len(kinds) != len(names):

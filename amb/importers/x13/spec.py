@@ -1,13 +1,14 @@
 """A spec file's blocks, in amb's terms and with X-13's conventions."""
 
 import re
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
 
 from amb.errors import InputError
 from amb.importers.files import dated, integer, number
-from amb.importers.settle import takes_logs
+from amb.importers.settle import aicc_in_data_units, takes_logs
 from amb.importers.setup import Setup, Terms, x13_critical
 from amb.importers.x13.data import read_table, row_at, span_of, year_and_part
 from amb.importers.x13.regression import held_value, translate_regression
@@ -36,7 +37,6 @@ _PASSED = {
 # Values that ask for what amb does anyway.
 _USUAL = {
     "series": "divpower=0",
-    "transform": "aicdiff=-2",
     "regression": "eastermeans=yes chi2test=no",
     "outlier": "method=addone",
     "estimate": "exact=arma",
@@ -47,7 +47,23 @@ _KEEPS_THE_MODEL = 200  # a Ljung-Box statistic that no usable model reaches
 
 
 def translate(blocks: dict[str, Block], folder: Path, data: Data = None) -> Setup:
-    """`data` replaces the file's own."""
+    """`data` replaces the file's own. For `function=auto`, X-13 fits both scales and compares their AICC."""
+    block = blocks["transform"]
+    with block.one("aicdiff", "-2") as text:
+        margin = number(text)
+    if "function" not in block or [x.lower() for x in block.arguments["function"].items] != ["auto"]:
+        return _in_scale(blocks, folder, data)
+    setups = []
+    for function in ("none", "log"):
+        block.arguments["function"] = block.arguments["function"]._replace(items=[function])
+        setups.append(_in_scale(deepcopy(blocks), folder, data))
+        if not np.fmin.reduce(setups[0].series.values) > 0:
+            return setups[0]
+    levels, logs = setups
+    return levels if aicc_in_data_units(levels) - aicc_in_data_units(logs) < margin else logs
+
+
+def _in_scale(blocks: dict[str, Block], folder: Path, data: Data) -> Setup:
     head = blocks["composite"] or blocks["series"]
     stock = head.choice("type", "flow", "stock") == "stock"
     series, start = _series(head, folder, data)
@@ -124,7 +140,7 @@ def _model(blocks: dict[str, Block], setup: Setup) -> None:
     orders, held = {"": [0, 0, 0], "seasonal_": [0, 0, 0]}, dict[str, float]()
     names: dict[str, list[str]] = {"ar": [], "ma": []}
     with block.one("model") as text:
-        if not text or _FACTOR.sub("", text).strip(" ,"):
+        if not 0 < len(text) < 200 or _FACTOR.sub("", text).strip(" ,"):
             raise InputError(f"{quote(text)} is not a model such as (0 1 1)(0 1 1) or ([1 3] 1 0)(0 1 1)12.")
         steps: list[int] = []
         for ar, d, ma, stated in _FACTOR.findall(text):
