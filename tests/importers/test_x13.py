@@ -124,6 +124,13 @@ def test_what_is_not_honoured_is_named(folder, text, named):
     assert fit.model.order == (0, 1, 1)
 
 
+@pytest.mark.parametrize(("degrees", "days", "warned"), [(125, "td", True), (133, "td", False), (125, "lom", False)])
+def test_roots_that_x13_would_take_for_trading_days_are_named(folder, degrees, days, warned):
+    model = f"arima{{model=(2 1 1)(0 1 1) ar=({0.8 * np.cos(np.radians(degrees))}f -0.16f)}}"
+    fit = amb.import_x13(written(folder, f"{SERIES} {model} regression{{variables={days}}} seats{{}}"))
+    assert ("stochastic trading-day" in " ".join(fit.notes)) == warned
+
+
 def test_the_scale_is_chosen_by_x13_s_aicc_and_its_margin(folder):
     """X-13 prints an AICC of 1021.19 for levels, and 987.38 for logs."""
     text = SERIES + "arima{model=(0 1 1)(0 1 1)} transform{function=auto aicdiff=%s}"

@@ -10,6 +10,7 @@ from amb.errors import InputError
 from amb.importers.files import find, number, read_text, within
 from amb.importers.settle import Found, Imported, attempt, named, settled
 from amb.importers.x13.spec import translate
+from amb.importers.x13.stochastic_days import with_remark
 from amb.importers.x13.syntax import Argument, Block, parse
 from amb.io.inputs import as_many
 from amb.names import Data
@@ -63,7 +64,7 @@ def read_spec(path: Path, data: Data = None, composite: Composite | None = None,
                 ["The indirect adjustment of composite{}"], "This is the direct one; amb.aggregate has both."
             )
         setup.series = replace(setup.series, name=setup.series.name or name)
-        return settled(setup)
+        return with_remark(settled(setup)) if blocks["seats"] else settled(setup)
 
 
 def read_metafile(path: Path, data: Data = None) -> Found:
