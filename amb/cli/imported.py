@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from amb.cli.source import READING
+from amb.cli.source import READING, Source
 from amb.cli.terminal import flag
 from amb.errors import InputError
 from amb.importers.calls import apart, warn_by_cause
 from amb.importers.files import as_path
 from amb.importers.jdemetra.files import read_workspace
-from amb.importers.settle import Found
+from amb.importers.settle import Found, attempt
 from amb.importers.x13.files import read_metafile, read_spec
 from amb.series import Series
 from amb.spec.spec import Spec
@@ -43,6 +43,14 @@ class ImportedSource:
     def many(self) -> dict[str, Series | InputError]:
         warn_by_cause(self.found)
         return apart(self.found)[0]
+
+
+def under_spec_file(source: Source, file: str) -> ImportedSource:
+    """Apply one spec file to each series of a table, in place of its own data."""
+    path, found = as_path(file), source.many() if len(source.names) > 1 else {source.names[0]: source.one()}
+    return ImportedSource(
+        {k: x if isinstance(x, InputError) else attempt(read_spec, path, x) for k, x in found.items()}
+    )
 
 
 def read_imported(file: str, flags: dict[str, Any]) -> ImportedSource:

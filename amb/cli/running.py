@@ -64,6 +64,11 @@ def run(flags: Flags) -> int:
         choices = choices if earlier is not None else {"spec": source.specs} | choices
     else:
         source = read_source(flags["file"], flags)
+        if isinstance(choices.get("spec"), str):
+            from amb.cli.imported import under_spec_file
+
+            source = under_spec_file(source, choices["spec"])
+            choices["spec"] = source.specs
     if isinstance(earlier, Decomposition):
         if flags["summary"] is not None:
             raise InputError("--summary is for a batch, and --update holds one series. Leave it out.")
@@ -100,7 +105,9 @@ def _choices(flags: Flags) -> dict[str, Any]:
     return {name: value for name, value in choices.items() if name not in calendars.FLAGS}
 
 
-def _spec(path: str) -> Spec | dict[str, Spec]:
+def _spec(path: str) -> Spec | dict[str, Spec] | str:
+    if path.lower().endswith(".spc"):  # it is translated for each series
+        return path
 
     saved = amb.load(path)
     return saved.spec if isinstance(saved, Decomposition) else getattr(saved, "specs", saved)

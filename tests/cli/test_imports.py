@@ -24,6 +24,15 @@ def test_a_spec_file_runs_and_flags_override_it(amb_):
     assert "for tables" in amb_("decompose --sheet 1", spec).err
 
 
+def test_a_spec_file_applies_to_the_series_of_a_table(amb_):
+    air = amb.datasets.load("air_passengers")
+    air.with_columns(twice=2 * pl.col("air_passengers")).write_csv("two.csv")
+    theirs = json.loads((SPECS / "adjusted.json").read_text())["trading-days"]
+    for source in ("air_passengers", "two.csv"):
+        assert amb_(f"decompose {source} --out a.csv --spec", str(SPECS / "trading-days.spc")).status == 0
+        assert_allclose(pl.read_csv("a.csv")["adjusted"][:144], theirs, rtol=1e-3)
+
+
 def test_a_metafile_is_a_batch_with_its_warnings_and_failures(amb_):
     shutil.copy(SPECS / "air.dat", ".")
     Path("a.spc").write_text('series{file="air.dat" start=1949.1} x11{}')

@@ -155,7 +155,7 @@ def test_a_metafile_is_a_batch_in_which_a_missing_file_fails_alone(folder):
     errors = dict(batch.summary.select("series", "error").drop_nulls().rows())
     assert (list(batch), list(errors)) == (["a", "c d"], ["b", "lost"])
     assert "gone.dat" in errors["b"]
-    assert amb.import_x13(metafile, {"b": AIR[:100]})["b"].components.height == 100
+    assert amb.import_x13(metafile, {"b": Y[:100]})["b"].components.height == 100
 
 
 def test_a_composite_is_the_weighted_total_of_its_parts(folder):

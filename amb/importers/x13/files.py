@@ -1,6 +1,7 @@
 """Spec files, and the metafiles that list spec files or data files."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -70,9 +71,11 @@ def read_spec(path: Path, data: Data = None, composite: Composite | None = None,
 def read_metafile(path: Path, data: Data = None) -> Found:
     """`data` holds series by the names of the spec files, in place of their own."""
     entries, composite = _entries(path), Composite()
-    given = {} if data is None else as_many(data, period=None)
+    given = dict(data) if isinstance(data, Mapping) else {} if data is None else as_many(data)
     if given and not given.keys() & {Path(file).stem for file, _ in entries}:
-        raise InputError(f"data= has {listing(given, 3)}, and no spec file of '{path}' has such a name. Rename them.")
+        raise InputError(
+            f"data= has {listing(map(str, given), 3)}, and no spec file of '{path}' has such a name. Rename them."
+        )
     found = []
     for written, output in entries:
         file = find(written if written.lower().endswith(".spc") else f"{written}.spc", path.parent)
