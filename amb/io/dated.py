@@ -15,6 +15,7 @@ from amb.io.values import is_pandas
 from amb.names import Array, Data, Log
 from amb.notes import held
 from amb.series.series import Release, Series
+from amb.series.spelling import is_integer, parse
 from amb.series.vintages import Vintages, known_with, releases_of
 
 
@@ -35,9 +36,20 @@ def read_beside(series: Series, data: Data, subject: str) -> Series:
                 column = next((x for x in (series.name, "observed") if x in frame.columns), None)
                 if column is None and len(frame.value_columns()) > 1:
                     raise InputError("Its table has several columns of values. Keep the dates and one.")
-            return as_series(data, column=column, need_period=False, regular=False)
+            found = as_series(data, column=column, need_period=False, regular=False)
+            if len(found) == 1 and found.timeline.dated and series.timeline.unit == "month":
+                _check_only_label(data, series.timeline.step)
+            return found
     except InputError as error:
         raise InputError(f"{subject} cannot be used. {error}") from None
+
+
+def _check_only_label(data: Data, months: int) -> None:
+    """One date has no spacing, so only its spelling can show that it is a year, and not the year's first quarter."""
+    labels = data.row(0) if isinstance(data, pl.DataFrame) else data.index if hasattr(data, "iloc") else ()
+    for label in labels:
+        if not is_integer(label) and (span := parse(label)) and span.months not in (0, months):
+            raise InputError(f"{label} is of another frequency than the series. Give one value for each period.")
 
 
 def laid_on(series: Series, other: Series, subject: str) -> Array:

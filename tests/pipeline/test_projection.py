@@ -88,6 +88,7 @@ def test_it_may_come_in_any_form_and_known_dates_are_passed_over(tmp_path):
         ([LAST, None, LAST], "skips 2010Q2"),
         (pl.DataFrame({"date": ["2010-01", "2010-02", "2010-03"], "x": LAST}), "another frequency.*2010Q1"),
         (pl.DataFrame({"date": ["2010", "2011", "2012"], "x": LAST}), "another frequency.*2010"),
+        (pl.DataFrame({"date": ["2010"], "x": LAST}), "2010 is of another frequency"),
         (GDP.tail(4), "empty beyond the data, which end at 2009Q4"),
         (STAFF.head(0), "2010Q1.*empty"),
         ([], "2010Q1.*empty"),
