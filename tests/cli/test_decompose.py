@@ -13,6 +13,7 @@ from polars.testing import assert_frame_equal
 
 import amb
 from amb.cli import decompose, terminal
+from tests.triangles import triangle
 
 GAS = amb.datasets.load("uk_gas")
 
@@ -202,6 +203,7 @@ def test_the_examples_in_the_help_run(amb_):
     air.rename({"air_passengers": "Spain"}).write_excel("sales.xlsx")
     air.with_columns(twice=2 * pl.col("air_passengers")).write_csv("all.csv")
     amb.datasets.load("us_gdp").with_columns(pl.col("date").dt.offset_by("10y")).write_csv("gdp.csv")
+    triangle(4).write_excel("releases.xlsx")
     for line in decompose.EXAMPLES.splitlines()[2:]:
         assert amb_("", *shlex.split(line)[1:]).status == 0, line
     assert Path("spain.png").read_bytes().startswith(b"\x89PNG") and "<html" in Path("sales.html").read_text("utf-8")

@@ -78,7 +78,7 @@ def test_every_kind_of_result_has_a_report_and_a_notebook_display(name, undrawn)
     assert "The latest figures" in Page(case(name)._repr_html_()).text
 
 
-@pytest.mark.parametrize(("name", "charts"), [("constant", 3), ("12 quarters", 7)])
+@pytest.mark.parametrize(("name", "charts"), [("constant", 3), ("12 quarters", 8)])
 def test_each_chart_that_has_something_to_show_is_drawn_at_two_widths(name, charts):
     assert html.page(case(name)).count("<svg") == 2 * charts
 
