@@ -136,15 +136,15 @@ def test_a_date_that_every_release_leaves_empty_is_a_gap():
         assert amb.read_vintages(table)[NAMES[0]][13, 1] is None
 
 
-@pytest.mark.parametrize("layout", ["long", "long, day first", "real-time periods"])
-def test_a_plain_read_of_a_long_table_points_to_read_vintages(layout, tmp_path):
-    LAYOUTS[layout].write_csv(tmp_path / "x.csv")
+def test_a_plain_read_that_spreads_the_releases_points_to_read_vintages(tmp_path):
+    LAYOUTS["long"].write_csv(tmp_path / "x.csv")
     with pytest.warns(amb.AmbWarning, match="series of its own.*read_vintages"):
         amb.read(tmp_path / "x.csv")
 
 
-def test_a_plain_read_does_not_advise_deleting_a_release(tmp_path):
-    DATED.rename({"vintage": "vintage_date"}).write_csv(tmp_path / "x.csv")
+@pytest.mark.parametrize("layout", ["long, with other titles", "long, day first", "real-time periods"])
+def test_a_plain_read_does_not_advise_deleting_a_release(layout, tmp_path):
+    LAYOUTS[layout].write_csv(tmp_path / "x.csv")
     with pytest.raises(amb.InputError, match="read_vintages") as caught:
         amb.read(tmp_path / "x.csv")
     assert "Delete" not in str(caught.value)
