@@ -37,7 +37,7 @@ from amb.series.transform import transform_of
 def identify_frequent(y: Array, request: Request, decomposable: Decomposable) -> Identified:
     """Settle every choice that is open, as `automatic.identify` does."""
     if request.seasonal is None and moves_in_steps(y, request.seasonal_lag):
-        request = replace(request, seasonal=False, harmonic_candidates=())
+        request = replace(request, seasonal=False, harmonic_candidates=(), calendar_candidates=())
     log, free, is_weekly = request.log is not False, request.model is None, request.design.timeline.fractional
     model = request.model or default_point(request.fixed, request.seasonal is not False).arima(request.seasonal_lag)
     design, fit, notes = estimable(model, transform_of(log).forward(y), request.design, request.design, free)
@@ -116,6 +116,10 @@ def _pruned(fit: Fit, design: Design, columns: list[Column], request: Request) -
     per_wave = SHORT_WAVE_PENALTY if design.timeline.fractional else TERM_PENALTY
     penalties: dict[Term, float] = dict.fromkeys(request.harmonic_candidates, per_wave)
     penalties |= {x: TERM_PENALTY * (1 + x.startswith("day_of_month")) for x in request.calendar_candidates}
+    pulses = {x.row for x in design.outliers if x.kind == "AO"}
+    for x in set(design.outliers) - set(request.design.outliers):
+        if is_exact(fit) or not {x.row - 1, x.row + 1} & pulses:  # a run earns its place as a whole
+            penalties[x] = _outlier_penalty(fit, request)
     weak, surplus = eliminate(fit, [*(x.term for x in columns), *design.outliers], penalties)
     for group in (request.harmonic_candidates, request.calendar_candidates):
         if sum(surplus.get(term, 0.0) for term in group) < FIRST_TERM_PENALTY:
@@ -173,6 +177,10 @@ def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Des
         design = larger.without(*weak)
         fit = refit(trial, design, free)
     return fit, design
+
+
+def _outlier_penalty(fit: Fit, request: Request) -> float:
+    return request.search.critical**2 if request.search.critical else outlier_penalty(len(fit.y))
 
 
 def _peaks(gains: Array, first: int, least: float, room: int) -> list[Outlier]:

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from amb.arima.model import FRACTIONAL_ORDERS
-from amb.errors import InputError
 from amb.names import WEEKS_A_YEAR
 from amb.notes import Notes
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
+from amb.regressors.own import Regressor
 from amb.regressors.year import OF_DAYS, OF_WEEKS
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec, own_choices
-from amb.wording import listed
 
 FEWEST_DAYS = 730  # for a pattern over the year
 
@@ -67,18 +66,14 @@ def harmonic_candidates(series: Series, spec: Spec, rows: slice, notes: Notes) -
     return () if spec.harmonics is not None else OF_DAYS
 
 
-def check_weekdays(series: Series) -> None:
-    """Refuse days of which one in the week never has a value, since the model needs each."""
-    timeline, rows = series.timeline, np.flatnonzero(~np.isnan(series.values))
-    if not timeline.is_daily or len(rows) < 3 * timeline.seasonal_lag:
-        return
-    seen = weekday_of(timeline.days(rows))
-    if absent := [WEEKDAYS[day].title() for day in range(int(timeline.seasonal_lag)) if day not in seen]:
-        way_out = "Drop those rows" if absent == ["Saturday", "Sunday"] else "Aggregate to weeks, or fill those days"
-        raise InputError(
-            f"The series has no value on any {listed(absent, last=' or ')}. Days must run through the week, or from "
-            f"Monday to Friday. {way_out}."
-        )
+def over_holidays(regressor: Regressor, series: Series) -> Regressor:
+    """Bridge a regressor of working days where the series has no value either. No estimate depends on it there."""
+    lacking = np.isnan(regressor.values)
+    if series.timeline.unit != "business_day" or not lacking.any():
+        return regressor
+    is_holiday = np.isin(regressor.first + np.arange(len(lacking)), np.flatnonzero(np.isnan(series.values)))
+    bridged = np.interp(np.arange(len(lacking)), np.flatnonzero(~lacking), regressor.values[~lacking])
+    return replace(regressor, values=np.where(is_holiday, bridged, regressor.values))
 
 
 def note_week_end(series: Series, spec: Spec, notes: Notes) -> None:

@@ -13,7 +13,7 @@ from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
 from amb.names import Array
 from amb.notes import Notes
-from amb.pipeline.frequent import check_weekdays, harmonic_candidates, takes_harmonics
+from amb.pipeline.frequent import harmonic_candidates, over_holidays, takes_harmonics
 from amb.pipeline.held import check_held, held_by_label
 from amb.pipeline.shocks import listed_shocks
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
@@ -50,7 +50,6 @@ def check_values(series: Series, spec: Spec) -> None:
             f"The series has {len(y):,} values, and the limit is {MOST_VALUES:,}. Pass a part of it, or use a "
             "function of amb.filters."
         )
-    check_weekdays(series)
     if not isinstance(spec.log, str):
         check_magnitude(y, "the series")
     elif (largest := float(np.fmax.reduce(np.abs(y)))) > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
@@ -66,7 +65,7 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     if not spec.calendar and timeline.dated:  # a country of which no term was kept still serves the checks
         country = calendar_choices(own_choices(spec), timeline)[0]
     country = country and on_sample(country, timeline, series.extent, spec.conventions == "0.1")
-    regressors = tuple(_centred(regressor.on(timeline), series, spec) for regressor in spec.regressors or ())
+    regressors = tuple(_centred(over_holidays(x.on(timeline), series), series, spec) for x in spec.regressors or ())
     held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
     outliers = _given_outliers(spec, series, notes, dict(held))
     design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held=held, tc_rate=rate)

@@ -12,9 +12,10 @@ from amb.checks import limit_terms
 from amb.errors import InputError
 from amb.io.frames import from_pandas, from_polars
 from amb.io.inputs import as_series
+from amb.io.spacing import skips_holidays
 from amb.io.values import is_pandas, with_nones
 from amb.names import Array, Destination
-from amb.notes import warn
+from amb.notes import held, warn
 from amb.series import Series, Timeline
 from amb.wording import listing
 
@@ -199,7 +200,11 @@ def _with_dummies_as_numbers(data: Any) -> Any:
 def _read(data: Any, column: str | None = None) -> Series:
     """Values without dates need no period, and a single date has none: it falls in a period of the series."""
     is_single = getattr(data, "shape", ())[:1] == (1,)
-    return as_series(data, column=column, need_period=False, regular=not is_single)
+    with held() as notes:
+        series = as_series(data, column=column, need_period=False, regular=not is_single)
+    if not skips_holidays(series.timeline, np.flatnonzero(~np.isnan(series.values))):
+        warn(*notes)
+    return series
 
 
 def _store(name: str, series: Series, known: Mapping[str, str]) -> StoredRegressor:

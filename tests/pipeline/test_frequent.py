@@ -96,6 +96,30 @@ def test_missing_holidays_are_no_gaps(tmp_path):
     assert "of them holidays" in fit.summary()
 
 
+def test_a_regressor_may_lack_the_holidays_too():
+    y = days(200, freq="B")
+    y = y[~is_holiday(y.index)]
+    rain = pd.DataFrame({"rain": np.random.default_rng(1).standard_normal(len(y))}, y.index)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        fit = amb.decompose(
+            y * np.exp(0.02 * rain["rain"]), log=True, regressors=rain, regressor_components="irregular"
+        )
+    assert effects(fit)["rain"] == pytest.approx(0.02, abs=0.003)
+
+
+def test_a_week_of_six_days(daily):
+    y = days()
+    fit = amb.decompose(y.where(y.index.day_of_week < 6), calendar="US")
+    ratio = np.log(column(fit, "adjusted") / column(daily, "adjusted"))[y.index.day_of_week < 6]
+    assert np.std(ratio) < 0.005
+
+
+def test_steps_in_days_are_level_shifts():
+    fit = amb.decompose(0 * days(400) + np.repeat([1.5, 1.25, 2.0, 2.25], 100), calendar="US")
+    assert fit.outliers["kind"].to_list() == ["LS"] * 3
+
+
 def test_gaps_and_outliers_in_days():
     y = days(900, 1)
     truth = y.copy()
@@ -205,7 +229,6 @@ def hours():
         (np.ones(500), {"period": 168}, "Aggregate any other period"),
         (np.ones(500), {"period": 26}, "1 to 24, or 52"),
         (np.ones(500), {"period": 365}, "start="),
-        (days(200).loc[lambda y: y.index.day_of_week != 6].asfreq("D"), {}, "no value on any Sunday"),
         (days(200), {"harmonics": 99}, "beyond 50"),
         (days(200), {"calendar": ["US", "holiday[boxing_day]"]}, "christmas_day"),
         (weeks(200), {"week_ends": "S"}, "day of the week"),
