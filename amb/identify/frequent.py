@@ -4,17 +4,19 @@ One regression holds them all, and is solved few times. Orders and outliers are 
 effects. Then the candidates leave one by one, the weakest first, while Wald's statistic is below their penalty.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, estimate_in_turns, evaluate, require_accurate
+from amb.arima.wide import cholesky
 from amb.identify.elimination import eliminate
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
 from amb.identify.orders import OrderSearch, Point, default_point
-from amb.identify.outliers import is_exact, refit, robust_variance, search_penalty
+from amb.identify.outliers import is_exact, refit, robust_variance, rounding_floor, search_penalty
 from amb.identify.ranking import Decomposable, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.scan import scan
@@ -22,9 +24,10 @@ from amb.identify.seasonality import has_year, is_seasonal, moves_in_steps
 from amb.identify.thresholds import (
     DISTORTED,
     FIRST_TERM_PENALTY,
+    FIRST_WAVE_PENALTY,
+    HARMONIC_PENALTY,
     MOST_OUTLIERS,
     OUTLIER_ROUNDS,
-    SHORT_WAVE_PENALTY,
     TERM_PENALTY,
 )
 from amb.identify.transform import prefers_levels
@@ -63,10 +66,14 @@ def identify_frequent(y: Array, request: Request, decomposable: Decomposable) ->
 
 
 def _search(fit: Fit, request: Request, left_in: Array | float = 0.0) -> OrderSearch:
-    """Seasonal weeks keep the airline's regular orders: AR roots would take the short waves from the seasonal."""
+    """Return a search that keeps the airline's seasonal orders: a seasonal AR root would add noise to the week.
+
+    Seasonal weeks keep its regular orders too, since AR roots would take the short waves from the seasonal.
+    """
     fixed, seasonal = request.fixed, request.seasonal is not False
-    if request.design.timeline.fractional and seasonal and fixed.order is None:
-        fixed = fixed._replace(order=(0, 1, 1))
+    if seasonal:
+        order = fixed.order or ((0, 1, 1) if request.design.timeline.fractional else None)
+        fixed = fixed._replace(order=order, seasonal_order=fixed.seasonal_order or (0, 1, 1))
     return OrderSearch(fit.linearized + left_in, request.seasonal_lag, fixed, seasonal, len(fit.gaps))
 
 
@@ -102,40 +109,54 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
             break
 
     fit, design = _pruned(wide, design, columns, request)
-    if design.timeline.is_daily and design.harmonics and request.harmonic_candidates:
-        # In a few years, 30 harmonics take half of the slow noise with them, and the model then underrates it.
-        fit = evaluate(_best_model(fit, request), fit.y, fit.regressors, fit.held)
-        fit, design = _pruned(fit, design, design.columns(n)[: -len(design.outliers) or None], request)
-        if design.harmonics and request.model is None and not _year_beats_noise(fit, design, request):
-            fit = refit(fit, design := replace(design, harmonics=()), True)
+    is_tested = design.timeline.is_daily and request.harmonic_candidates and request.model is None
+    if is_tested and design.harmonics and not _year_beats_noise(fit, design, request):
+        fit = refit(fit, design := replace(design, harmonics=()), True)
     return fit, design
 
 
 def _pruned(fit: Fit, design: Design, columns: list[Column], request: Request) -> tuple[Fit, Design]:
-    """Keep the candidates that earn their penalty. The year and the calendar must each earn more as a whole."""
-    per_wave = SHORT_WAVE_PENALTY if design.timeline.fractional else TERM_PENALTY
-    penalties: dict[Term, float] = dict.fromkeys(request.harmonic_candidates, per_wave)
-    penalties |= {x: TERM_PENALTY * (1 + x.startswith("day_of_month")) for x in request.calendar_candidates}
+    """Keep the candidates that earn their penalty. The waves of weeks, and the calendar, must earn more as a whole."""
+    waves, calendar = request.harmonic_candidates, request.calendar_candidates
+    penalties: dict[Term, float] = {x: TERM_PENALTY * (1 + x.startswith("day_of_month")) for x in calendar}
+    if design.timeline.fractional:  # BIC's penalty, since the moving seasonal can stand in for them
+        penalties |= dict.fromkeys(waves, 2 * math.log(fit.size))
+    elif waves:
+        penalties |= dict.fromkeys(waves[_harmonics_needed(fit, design) :], math.inf)
     pulses = {x.row for x in design.outliers if x.kind == "AO"}
     for x in set(design.outliers) - set(request.design.outliers):
         if is_exact(fit) or not {x.row - 1, x.row + 1} & pulses:  # a run earns its place as a whole
             penalties[x] = _outlier_penalty(fit, request)
     weak, surplus = eliminate(fit, [*(x.term for x in columns), *design.outliers], penalties)
-    for group in (request.harmonic_candidates, request.calendar_candidates):
-        if sum(surplus.get(term, 0.0) for term in group) < FIRST_TERM_PENALTY:
+    for group, least in ((waves * design.timeline.fractional, FIRST_WAVE_PENALTY), (calendar, FIRST_TERM_PENALTY)):
+        if sum(surplus.get(term, 0.0) for term in group) < least:
             weak += group
     design = design.without(*weak)
     return refit(fit, design, False), design
 
 
+def _harmonics_needed(fit: Fit, design: Design) -> int:
+    """Return after how many harmonics the year of days is cut off.
+
+    A sharp peak spreads thinly over all of them, so to test each alone would leave much of it in the adjusted series.
+    """
+    at, first = design.harmonic_places, fit.first_regressor
+    precision = np.linalg.pinv(fit.unit_covariance[first:, first:][at, at], hermitian=True)
+    gains = ((cholesky(precision) @ fit.beta[at]) ** 2).reshape(-1, 2).sum(axis=1)
+    return int(np.cumsum([0.0, *(gains / (fit.sigma2 + rounding_floor(fit)) - HARMONIC_PENALTY)]).argmax())
+
+
 def _year_beats_noise(fit: Fit, design: Design, request: Request) -> bool:
-    """Say whether the harmonics earn their penalties when the series without them has its own best model."""
+    """Say whether the harmonics earn their penalties when the series without them has its own best model.
+
+    In a few years they take much of the slow noise with them, and a model fitted to the rest underrates it.
+    """
     at = design.harmonic_places
     with_year, without = (
         _search(fit, request, x).ranking(request.seasonal is not False)[0].criterion
         for x in (0.0, fit.beta[at] @ fit.regressors[at])
     )
-    return without - with_year > TERM_PENALTY * len(design.harmonics) + FIRST_TERM_PENALTY
+    return without - with_year > HARMONIC_PENALTY * len(design.harmonics) + FIRST_TERM_PENALTY
 
 
 def _with_candidates(design: Design, request: Request, fit: Fit) -> Design:

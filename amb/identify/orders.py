@@ -141,8 +141,6 @@ class OrderSearch:
             centre = best
             for point in _neighbours(centre.point, self.fixed.mean):
                 if (key := point.key) not in seen and _allowed(key, seasonal, self.fixed, self.size):
-                    if self.period % 1 and (len(point.seasonal_ar), point.seasonal_d) != (0, seasonal):
-                        continue  # a fractional lag takes a difference and an MA factor alone
                     seen[key] = self.score(point, key, best.criterion + margin)
                     best = min(best, seen[key])
         return sorted(seen.values())

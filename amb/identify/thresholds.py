@@ -25,9 +25,10 @@ CALENDAR_ENTRY_PLAIN = 1e-5  # the same without seasons: such data are mostly ad
 HOLIDAYS_MARGIN = 2.0  # deviance by which a country's holidays must beat plain weekdays, at each pass
 
 # Days and weeks test about a hundred terms at once.
-TERM_PENALTY = 6.0  # Wald's statistic for a calendar coefficient (p = 0.014), or a harmonic of the year (p = 0.05)
+TERM_PENALTY = 6.0  # Wald's statistic for a calendar coefficient (p = 0.014)
+HARMONIC_PENALTY = 4.0  # Akaike's, for each further cosine and sine in the year of days
 FIRST_TERM_PENALTY = 12.0  # what the calendar, or the year, must earn beyond those penalties to be there at all
-SHORT_WAVE_PENALTY = 10.0  # for a harmonic of weeks (p = 0.007), which the model's seasonal can stand in for
+FIRST_WAVE_PENALTY = 40.0  # the same for the waves of weeks. Picked by revisions: a faint set comes and goes
 OUTLIER_ROUNDS = 6  # of adding every peak of the scan
 DISTORTED = 0.75  # share of σ² that the outliers leave, below which they are sought again with the new effects
 EPISODE_SPACING = 13  # weeks or days between the outliers of one episode, at most

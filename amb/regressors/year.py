@@ -37,4 +37,7 @@ def year_columns(harmonic: int, timeline: Timeline, count: int, first: int) -> d
 
 @lru_cache(maxsize=4)
 def _yearly_wave(timeline: Timeline, first: int, count: int) -> np.ndarray:
-    return np.exp(2j * np.pi * timeline.days(np.arange(first, first + count)) / DAYS_A_YEAR)
+    # Weekdays are evenly spaced. With a jump over each weekend, a smooth series would shrink the waves to avoid it.
+    units = timeline.origin + timeline.step * np.arange(first, first + count)
+    days = units * 7 / 5 if timeline.unit == "business_day" else units
+    return np.exp(2j * np.pi * days / DAYS_A_YEAR)

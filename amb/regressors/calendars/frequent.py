@@ -8,7 +8,8 @@ bridge_days             a lone working day between a holiday and another day off
 long_weekends           the days of a weekend that a holiday adjoins
 make_up_days            a day of the weekend that is worked
 turn_of_year[MM-DD]     that date, from 22 December to 4 January, if it is a working day; weeks take four of them
-day_of_month[j]         the cosine and sine of 2πj(day - ½)/(days in the month); a week takes its last day
+day_of_month[j]         the cosine and sine of 2πj(day - ½)/(days in the month), in weekdays if the data are; a week
+                        takes its last day
 
 Each is less its mean, so that the adjusted series keeps the level of the raw one.
 """
@@ -82,8 +83,8 @@ def _places(timeline: Timeline, first: int, count: int) -> Integers:
 def _monthly_wave(timeline: Timeline, first: int, count: int) -> np.ndarray:
     days = timeline.last_days(np.arange(first, first + count))
     months = count_units("month", days)
-    start, stop = first_days("month", months), first_days("month", months + 1)
-    return np.exp(2j * np.pi * (days - start + 0.5) / (stop - start))
+    before, last = (count_units(timeline.unit, first_days("month", x) - 1) for x in (months, months + 1))
+    return np.exp(2j * np.pi * (count_units(timeline.unit, days) - before - 0.5) / (last - before))
 
 
 @lru_cache(maxsize=512)
