@@ -25,9 +25,7 @@ def eliminate(
     terms, chosen = list(places), [at for own in places.values() for at in own]
     if not terms or is_exact(fit):
         tiny = 1e-9 * np.abs(fit.linearized).max()
-        return [
-            x for x in terms if penalties[x] == math.inf or np.abs(fit.coefficients[places[x]]).max() <= tiny
-        ], dict.fromkeys(terms, math.inf)
+        return [x for x in terms if np.abs(fit.coefficients[places[x]]).max() <= tiny], dict.fromkeys(terms, math.inf)
     last = np.cumsum([len(own) for own in places.values()]) - 1
     first, cost = np.concatenate(([0], last[:-1] + 1)), np.array([penalties[term] for term in terms])
     variance = fit.sigma2 * fit.size / max(fit.size - len(fit.beta), 1)

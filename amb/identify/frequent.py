@@ -6,6 +6,7 @@ effects. Then the candidates leave one by one, the weakest first, while Wald's s
 
 import math
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -32,7 +33,7 @@ from amb.identify.thresholds import (
 )
 from amb.identify.transform import prefers_levels
 from amb.names import Array
-from amb.regressors.design import Column, Design, Term
+from amb.regressors.design import Design, Term
 from amb.regressors.outliers import DETECTED, Outlier
 from amb.series.transform import transform_of
 
@@ -47,6 +48,10 @@ def identify_frequent(y: Array, request: Request, decomposable: Decomposable) ->
     if request.calendar_candidates or request.harmonic_candidates or request.outliers_from is not None:
         fit, design = _regress(require_accurate(fit), design, request)
     if request.log is None and prefers_levels(y, fit, design, False):
+        if design.outliers == request.design.outliers:  # the logs distorted nothing, so what they dropped stays out
+            calendar = tuple(x for x in request.calendar_candidates if x in design.calendar)
+            waves = tuple(x for x in request.harmonic_candidates if x in design.harmonics)
+            request = replace(request, calendar_candidates=calendar, harmonic_candidates=waves)
         return identify_frequent(y, replace(request, log=False), decomposable)
     if not free:
         design, fit, more = estimable(model, fit.y, design, request.design, False)
@@ -108,42 +113,48 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
         if not is_distorted:
             break
 
-    fit, design = _pruned(wide, design, columns, request)
+    owners = [*(x.term for x in columns), *design.outliers]
+    if request.harmonic_candidates and design.harmonics and (weak := _weak_harmonics(wide, design, owners)):
+        # They made the noise look smaller, so the model is fitted again before it judges the calendar.
+        kept, design = [term not in weak for term in owners], design.without(*weak)
+        owners, wide = (
+            list(compress(owners, kept)),
+            evaluate(wide.model, fit.y, wide.regressors[kept], design.held_at()),
+        )
+        wide = estimate_in_turns(wide, roughly=True) if request.model is None else wide
+    design = design.without(*_weak_terms(wide, design, owners, request))
+    fit = refit(wide, design, False)
     is_tested = design.timeline.is_daily and request.harmonic_candidates and request.model is None
     if is_tested and design.harmonics and not _year_beats_noise(fit, design, request):
         fit = refit(fit, design := replace(design, harmonics=()), True)
     return fit, design
 
 
-def _pruned(fit: Fit, design: Design, columns: list[Column], request: Request) -> tuple[Fit, Design]:
-    """Keep the candidates that earn their penalty. The waves of weeks, and the calendar, must earn more as a whole."""
-    waves, calendar = request.harmonic_candidates, request.calendar_candidates
+def _weak_terms(fit: Fit, design: Design, owners: list[Term], request: Request) -> list[Term]:
+    """Return the calendar terms and outliers that do not earn their penalty. The calendar must earn more as a whole."""
+    calendar, pulses = request.calendar_candidates, {x.row for x in design.outliers if x.kind == "AO"}
     penalties: dict[Term, float] = {x: TERM_PENALTY * (1 + x.startswith("day_of_month")) for x in calendar}
-    if design.timeline.fractional:  # BIC's penalty, since the moving seasonal can stand in for them
-        penalties |= dict.fromkeys(waves, 2 * math.log(fit.size))
-    elif waves:
-        penalties |= dict.fromkeys(waves[_harmonics_needed(fit, design) :], math.inf)
-    pulses = {x.row for x in design.outliers if x.kind == "AO"}
     for x in set(design.outliers) - set(request.design.outliers):
         if is_exact(fit) or not {x.row - 1, x.row + 1} & pulses:  # a run earns its place as a whole
             penalties[x] = _outlier_penalty(fit, request)
-    weak, surplus = eliminate(fit, [*(x.term for x in columns), *design.outliers], penalties)
-    for group, least in ((waves * design.timeline.fractional, FIRST_WAVE_PENALTY), (calendar, FIRST_TERM_PENALTY)):
-        if sum(surplus.get(term, 0.0) for term in group) < least:
-            weak += group
-    design = design.without(*weak)
-    return refit(fit, design, False), design
+    weak, surplus = eliminate(fit, owners, penalties)
+    return [*weak, *calendar] if sum(surplus.get(x, 0.0) for x in calendar) < FIRST_TERM_PENALTY else weak
 
 
-def _harmonics_needed(fit: Fit, design: Design) -> int:
-    """Return after how many harmonics the year of days is cut off.
+def _weak_harmonics(fit: Fit, design: Design, owners: list[Term]) -> list[Term]:
+    """Return the harmonics to drop.
 
-    A sharp peak spreads thinly over all of them, so to test each alone would leave much of it in the adjusted series.
+    The year of days is cut off at the best harmonic: a sharp peak spreads thinly over all of them, so testing each
+    alone would leave much of it in the adjusted series. Weeks pay BIC's penalty for each, since their seasonal
+    can stand in.
     """
+    if design.timeline.fractional:
+        weak, surplus = eliminate(fit, owners, dict.fromkeys(design.harmonics, 2 * math.log(fit.size)))
+        return weak if sum(surplus.values()) > FIRST_WAVE_PENALTY else list(design.harmonics)
     at, first = design.harmonic_places, fit.first_regressor
     precision = np.linalg.pinv(fit.unit_covariance[first:, first:][at, at], hermitian=True)
-    gains = ((cholesky(precision) @ fit.beta[at]) ** 2).reshape(-1, 2).sum(axis=1)
-    return int(np.cumsum([0.0, *(gains / (fit.sigma2 + rounding_floor(fit)) - HARMONIC_PENALTY)]).argmax())
+    gains = ((cholesky(precision) @ fit.beta[at]) ** 2).reshape(-1, 2).sum(axis=1) / (fit.sigma2 + rounding_floor(fit))
+    return list(design.harmonics[np.cumsum([0.0, *(gains - HARMONIC_PENALTY)]).argmax() :])
 
 
 def _year_beats_noise(fit: Fit, design: Design, request: Request) -> bool:

@@ -91,11 +91,10 @@ def replay_amb(data: pl.DataFrame, country: str, final: Array) -> Replay:
 
 
 def autocorrelations(adjusted: Array, lags: tuple[int, ...]) -> list[float]:
-    """Return those of the changes at a week and at a year, taking the largest beside the year's fractional length."""
+    """Return those of the changes at a week and at a year, in absolute value. A year lies between two lags."""
     x = np.diff(np.log(adjusted))
     x -= x.mean()
-    near = [(lag,) if lag < 52 else (lag - 1, lag, lag + 1) for lag in lags]
-    return [max(float(x[lag:] @ x[:-lag] / (x @ x)) for lag in group) for group in near]
+    return [abs(float(x[lag:] @ x[:-lag] / (x @ x))) for lag in (*lags, lags[-1] - 1, lags[-1] + 1)]
 
 
 def against_jdemetra() -> None:

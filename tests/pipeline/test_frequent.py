@@ -71,6 +71,15 @@ def test_a_sharp_peak_of_weeks_needs_the_short_waves():
     assert left[0] < 0.85 * left[1]
 
 
+def test_the_peak_of_a_smooth_stock_on_weekdays_is_removed():
+    index, rng = days(1300, freq="B").index, np.random.default_rng(2)
+    peak = 8 * np.exp(-((((index.day_of_year.to_numpy() + 190) % 365 - 182) / 14) ** 2))
+    walk = np.convolve(0.05 * rng.standard_normal(1300), [1, 0.6])[:1300].cumsum()
+    fit = amb.decompose(pd.Series(200 + walk + peak + WEEK[index.day_of_week], index), log=False, calendar=False)
+    assert np.ptp(fit.table("seasonal_year")["seasonal_year"].to_numpy()) == pytest.approx(8, abs=0.7)
+    assert fit.spec.harmonics == tuple(range(1, len(fit.spec.harmonics) + 1))
+
+
 def test_noise_in_days_has_no_pattern_and_no_calendar():
     fit = amb.decompose(pd.Series(np.exp(noise(1100, 3)), days().index), calendar="US")
     assert (column(fit, "seasonal") == 1).all() and (column(fit, "calendar") == 1).all()
