@@ -136,7 +136,7 @@ def _weak_terms(fit: Fit, design: Design, owners: list[Term], request: Request) 
     penalties: dict[Term, float] = {x: TERM_PENALTY * (1 + x.startswith("day_of_month")) for x in calendar}
     for x in set(design.outliers) - set(request.design.outliers):
         if is_exact(fit) or not {x.row - 1, x.row + 1} & pulses:  # a run earns its place as a whole
-            penalties[x] = _outlier_penalty(fit, request)
+            penalties[x] = search_penalty(design, len(fit.y))
     weak, surplus = eliminate(fit, owners, penalties)
     return [*weak, *calendar] if sum(surplus.get(x, 0.0) for x in calendar) < FIRST_TERM_PENALTY else weak
 
@@ -209,10 +209,6 @@ def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Des
         design = larger.without(*weak)
         fit = refit(trial, design, free)
     return fit, design
-
-
-def _outlier_penalty(fit: Fit, request: Request) -> float:
-    return request.search.critical**2 if request.search.critical else outlier_penalty(len(fit.y))
 
 
 def _peaks(gains: Array, first: int, least: float, room: int) -> list[Outlier]:
