@@ -80,7 +80,8 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
         table, notes = read_with_notes(file, **options, regular=regular, faults=faults)
         columns = columns if len(columns) > 1 else []
     elif given := [name for name in ("sheet", "cells", "encoding", "year_starts") if options[name] is not None]:
-        raise InputError(f"'{file}' is a sample series, not a file. Leave out --{given[0].replace('_', '-')}.")
+        flag = given[0].replace("_", "-")
+        raise InputError(f"'{file}' is a sample series, which has no sheets or cells. Leave out --{flag}.")
     else:
         notes = []
     source = Source(table, tuple(notes), faults, flags["period"], flags["start"], flags["year_starts"])

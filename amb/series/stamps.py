@@ -34,7 +34,7 @@ _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[T ][0-9]{2}[0-9:.+\-Z ]*
 # The Nordic offices put the name of the series before each period: "Index 1990M06".
 LABELLED = re.compile(r"([^\W\d][^;\t|]*) ([0-9]{4}[MKQ][0-9]{1,2})", re.IGNORECASE)
 _CLOCK = re.compile(r"[t ,:]+[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-][0-9:]+)?$")
-_REMARK = re.compile(r"(?<=.)(?: ?\[[^\]]*\]| ?\((?:[0-9]|[^)0-9]*)\)| [0-9]\)| ?[*†]+)+$")
+_REMARK = re.compile(r"(?<=.)(?: ?\[[^\]]*\]| ?\((?:[0-9]|[^)0-9]*)\)| [0-9a-z]\)|(?<=[0-9])[pre]\)| ?[*†]+)+$")
 _SUPERSCRIPTS = dict.fromkeys(map(ord, "¹²³⁴⁵⁶⁷⁸⁹⁾ᵖʳ°ºª"))
 _TOKEN = re.compile(r"[0-9]+|[^\s0-9_./:,'’–-]+")
 _PAIR = re.compile(r"([0-9]{1,2}) ?[-/] ?([0-9]{1,2})\.?")
@@ -141,6 +141,6 @@ def _from_shape(shape: str, values: list[int]) -> Stamp | None:
 
 def _numbered(parts: int, year: int, number: int) -> Stamp | None:
     if (parts, number) in ((1, 0), (1, 1), (2, 3), (4, 5), (12, 13)):
-        # The year as a whole: JJ00 and A01, and the BLS's S03, Q05 and M13.
-        return Stamp(1, year) if year == NO_YEAR or parts in (1, 12) else None
+        # The year as a whole: JJ00 and A01, and the BLS's S03, Q05 and M13, which stand beside their year.
+        return Stamp(1, year) if year == NO_YEAR or parts == 1 else None
     return Stamp(parts, year, number) if 1 <= number <= parts + (parts == 52) else None

@@ -184,8 +184,9 @@ def _first(sheets: list[_Sheet], options: Options, faults: Faults) -> tuple[pl.D
     best = max(one.weight for one in sheets)
     shown = max((one.weight for one in sheets if not one.grid.hidden), default=0)
     best = shown if shown > 3 else best
-    sheets = [one for one in sheets if one.weight >= min(best / 2, max(best / 10, 8))]
-    sheets.sort(key=lambda one: one.grid.hidden)
+    enough = min(best / 2, max(best / 10, 8))
+    sheets = [one for one in sheets if one.weight >= min(enough, 3)]  # a shorter table is at least named
+    sheets.sort(key=lambda one: (one.weight < enough, one.grid.hidden))
     absent: list[InputError] = []
     for at, one in enumerate(sheets):
         try:

@@ -117,7 +117,7 @@ def _own_dates(grid: Grid, axes: list[Axis], name: str | None) -> tuple[Axis, li
         if numeric and not title and at < axis.columns[0]:
             continue
         if set(other.columns) & set(axis.columns):  # its years borrowed the other's months
-            other = replace(other, columns=(at,), stamps=other.stamps * [0, 1, 0, 0] + [1, 0, 1, 1])
+            other = replace(other, columns=(at,), stamps=np.where([0, 1, 0, 0], other.stamps, 1))
         left, right = sorted((axis, other), key=lambda one: one.columns[0])
         between = grid.codes[left.rows, max(left.columns) + 1 : min(right.columns)]
         beyond = grid.codes[right.rows, max(right.columns) + 1 :]
@@ -149,7 +149,7 @@ def _refuse_second_heading(grid: Grid, heading: Heading, axis: Axis, values: Ind
     """A second heading with other titles, or the same in another order, would put values under the wrong name."""
     if heading.row is None:
         return
-    rows = np.setdiff1d(np.arange(axis.rows[0], axis.rows[-1]), axis.rows)
+    rows = np.setdiff1d(np.arange(axis.rows[0], axis.rows[-1]), axis.rows, assume_unique=True)
     titles, cells, date = grid.codes[heading.row], grid.codes[rows][:, values], axis.columns[0]
     moved = (np.isin(cells, titles[titles != 0]) & (cells != titles[values]) & grid.words.other[cells]).any(axis=1)
     renamed = grid.words.other[cells].all(axis=1) & (grid.codes[rows, date] == titles[date]) & (len(values) > 1)

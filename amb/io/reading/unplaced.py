@@ -78,7 +78,7 @@ def _undated_rows(table: Table, columns: Index, others: Index) -> list[str]:
     starts = np.flatnonzero(np.diff(np.where(inside, 0, run), prepend=-1))
     blocks = [
         grid.span(part, np.union1d(wide[grid.codes[part][:, wide].any(axis=0)], label[1:]).astype(np.intp))
-        + "".join(f" beside {grid.cell(part[0], at)}" for at in label[:1] if grid.codes[part[0], at])
+        + "".join([f" beside {grid.cell(part[0], at)}" for at in label if grid.codes[part[0], at]][:1])
         for part in np.split(rows, starts)[1:]
     ]
     if len(blocks) > 5:

@@ -71,5 +71,5 @@ def check_halves(grid: Grid, heading: Heading, rows: Index, values: Index, notes
             doubt = f"{grid.place(both[0], left).capitalize()} has {pairs[0]!r}, which may be one number or two."
             padded = any(re.match(r"0\d", tail) for tail in tails)
             if short or padded or 2 * len(set(heads)) <= len(heads) or (decimal and max(map(len, tails)) == 1):
-                raise InputError(f"{doubt} Put one number in quotation marks, or give each of two a title.")
+                raise InputError(f"{doubt} Put one number in quotation marks. For two, give titles, or decimal='.'.")
             notes.append(f"{doubt} It was read as two.")

@@ -18,7 +18,7 @@ _MISSING = (
 # A flag stands apart from its number. Only p, r, E and marks may touch it: 12k and 1O4 are not numbers.
 _FLAG = (
     r"(?: (?i:[a-fimnprsuvz]|[bcdefiprsuvz][cdefiprsuvz]{1,2})| ?[(\[](?:[A-Za-z,]{1,4}|[0-9])[)\]]|"
-    r" ?[(\[](?i:note) ?[0-9]+[)\]]| [0-9]\)| ?[*†‡¹²³ᵖʳᵉ]+|[pPrRE])$"
+    r" ?[(\[](?i:note) ?[0-9]+[)\]]| [0-9a-z]\)| ?[*†‡¹²³ᵖʳᵉ]+|[pPrRE])$"
 )
 _FLAG_BEFORE = r"^(?:[(\[][A-Za-z][)\]] ?|[pre] )"
 _CURRENCY = r"(?:[A-Z]{1,2}\$|\p{Sc}|(?i:kr|zł|kč)\.?|[円元원]|USD|EUR|GBP|CHF|JPY)"
