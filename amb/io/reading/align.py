@@ -169,7 +169,7 @@ def _layout(table: Table, times: Integers, rows: Index, listed: Mask, options: O
         )
     if options.spacing != "regular" or not skips_holidays(timeline, timeline.rows(span)):
         first = int(count_units("month", span[:1] + 1)[0]) % 12 + 1  # of quarters that begin or end on these days
-        notes.extend(re.sub("pass a pandas series.*", f"give year_starts={first}.", note) for note in layout.notes)
+        notes.extend(note.replace("pass a", f"give year_starts={first}, or pass a") for note in layout.notes)
     return layout._replace(rows=timeline.rows(times))
 
 
