@@ -138,12 +138,21 @@ def impulse_response(numerator: Array, denominator: Array, count: int) -> Array:
 
 
 def continued(x: Array, ar: Array, before: int, after: int) -> Array:
-    """Return x continued forwards by φ(B)x = 0 and backwards by φ(F)x = 0."""
-    backward = np.concatenate((x[::-1], np.zeros(before)))
-    recur(ar, backward, len(x))
-    forward = np.concatenate((backward[::-1], np.zeros(after)))
-    recur(ar, forward, len(backward))
+    """Return x continued forwards by φ(B)x = 0 and backwards by φ(F)x = 0. Several series may be stacked."""
+    end = before + x.shape[-1]
+    backward, forward = np.zeros((*x.shape[:-1], end)), np.zeros((*x.shape[:-1], end + after))
+    backward[..., : x.shape[-1]] = x[..., ::-1]
+    for row in backward.reshape(-1, end):
+        recur(ar, row, x.shape[-1])
+    forward[..., :end] = backward[..., ::-1]
+    for row in forward.reshape(-1, end + after):
+        recur(ar, row, end)
     return forward
+
+
+def applied(polynomial: Array, x: Array) -> Array:
+    """Return p(B)x along the last axis, without the first values, which have no past."""
+    return np.convolve(x.ravel(), polynomial)[: x.size].reshape(x.shape)[..., len(polynomial) - 1 :]
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Symmetric rational filters, applied exactly by the Burman-Wilson algorithm (Burman 1980)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,15 +26,20 @@ class SymmetricFilter:
         """Filter the doubly infinite series that continues x by φ(B)x = 0 and, backwards, φ(F)x = 0.
 
         The filter is g(F)/θ(F) + g(B)/θ(B), and each half is one recursion, so the cost is linear.
-        Filters that share θ and φ can share their `terminal_conditions` as `closure`.
+        Filters that share θ and φ can share their `terminal_conditions` as `closure`. Several series may be stacked.
         """
         if closure is None:
             closure = terminal_conditions(self.ma, ar)
-        half = causal_half(self.numerator, self.ma)
         # Numpy asks for huge pages and numba does not, which tells on a million values.
-        result, work = np.zeros(len(x)), np.empty(len(x) + len(half) - 1)
-        _burman(half, self.ma, ar, closure, np.ascontiguousarray(x), work, result)
-        return result
+        rows = np.ascontiguousarray(x).reshape(-1, x.shape[-1])
+        result, work = np.zeros(rows.shape), np.empty(rows.shape[1] + len(self._half) - 1)
+        for i in range(len(rows)):
+            _burman(self._half, self.ma, ar, closure, rows[i], work, result[i])
+        return result.reshape(x.shape)
+
+    @cached_property
+    def _half(self) -> Array:
+        return causal_half(self.numerator, self.ma)
 
 
 def terminal_conditions(ma: Array, ar: Array) -> Array:

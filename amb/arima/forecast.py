@@ -1,10 +1,11 @@
 """Exact finite-sample forecasts and backcasts."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from amb.algebra.polynomials import recur
+from amb.algebra.polynomials import applied, recur
 from amb.arima import kernels
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
@@ -20,33 +21,37 @@ def mean_path(model: Arima, count: int, first: int = 0) -> Array:
 
 def extend(fit: Fit, before: int, after: int) -> Array:
     """Return the linearised series with its backcasts and forecasts, the mean included."""
-    x = extend_without_mean(fit, before, after)
+    (x,) = extend_without_mean([fit], before, after)
     return x + fit.mean * mean_path(fit.model, len(x), -before) if fit.model.mean else x
 
 
-def extend_without_mean(fit: Fit, before: int, after: int) -> Array:
-    """Return the zero-mean ARIMA process behind a fit, with its backcasts and forecasts.
+def extend_without_mean(fits: Sequence[Fit], before: int, after: int) -> Array:
+    """Return the zero-mean ARIMA process behind each fit of one model and length, with its backcasts and forecasts.
 
     The reversed series has the same model, so its forecasts are the backcasts.
     """
-    x = fit.linearized
+    fit, x = fits[0], np.array([fit.linearized for fit in fits])
     if fit.model.mean:
-        x = x - fit.mean * mean_path(fit.model, len(x))
-    return np.concatenate((_forecasts(fit, x[::-1], before)[::-1], x, _forecasts(fit, x, after)))
+        x -= np.outer([fit.mean for fit in fits], mean_path(fit.model, x.shape[1]))
+    # Once the band has settled, values from twice as far back have no weight left.
+    count = 3 * sum(fit.band.shape) + len(fit.model.polynomials.differences)
+    beyond = _forecasts(fit, np.concatenate((x[:, :count][:, ::-1], x[:, -count:])), max(before, after))
+    return np.concatenate((beyond[: len(x), :before][:, ::-1], x, beyond[len(x) :, :after]), axis=1)
 
 
 def _forecasts(fit: Fit, x: Array, count: int) -> Array:
-    """Carry the last one-step errors forward through the Cholesky band, then undo the AR part and differences."""
+    """Carry each row's last one-step errors on through the Cholesky band, then undo the AR part and differences."""
     stationary, differences, _, _ = fit.model.polynomials
-    # Once the band has settled, values from twice as far back have no weight left.
-    x = x[-(3 * sum(fit.band.shape) + len(differences)) :]
-    w = np.convolve(x, differences, "valid")
-    band, lags = fit.last_band_rows(fit.band.shape[1]), fit.band.shape[1] - 1
-    errors = kernels.whiten(stationary, fit.band, w[None])[0, -len(band) :] * np.sqrt(band[:, 0])
-    lands = np.add.outer(np.arange(len(band)), np.arange(1, lags + 1)).ravel()
-    pushes = np.bincount(lands, (errors[:, None] * band[:, 1:]).ravel(), len(band) + count)
-    w = np.concatenate((w, pushes[len(band) : len(band) + count]))
-    recur(stationary, w, len(w) - count)
-    path = np.concatenate((x, w[len(w) - count :]))
-    recur(differences, path, len(x))
-    return path[len(x) :]
+    w = np.ascontiguousarray(applied(differences, x))
+    band = fit.last_band_rows(width := fit.band.shape[1])
+    errors = kernels.whiten(stationary, fit.band, w)[:, -len(band) :] * np.sqrt(band[:, 0])
+    weights, at = np.zeros((len(band), len(band) + width)), np.arange(len(band))[:, None]
+    weights[at, at + np.arange(width)] = band
+    pushes = errors @ weights[:, len(band) : len(band) + count]
+    w = np.concatenate((w, pushes, np.zeros((len(w), count - pushes.shape[1]))), axis=1)
+    paths = np.concatenate((x, np.empty((len(x), count))), axis=1)
+    for changes, path in zip(w, paths, strict=True):
+        recur(stationary, changes, len(changes) - count)
+        path[x.shape[1] :] = changes[len(changes) - count :]
+        recur(differences, path, x.shape[1])
+    return paths[:, x.shape[1] :]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from amb.algebra.polynomials import (
+    applied,
     continued,
     differences,
     impulse_response,
@@ -63,17 +64,17 @@ class Estimators:
         self.margin = len(ar) + len(ma)
 
     def apply(self, x: Array, *, forecasts: bool = False) -> Array:
-        """Return the rows of a series that its AR polynomial continues beyond both ends.
+        """Return the rows of a series that its AR polynomial continues beyond both ends, or of each in a stack.
 
         If x ends in `margin` exact forecasts and backcasts, its trend-cycle ends in the trend-cycle's own,
         and follows that shorter AR polynomial. Otherwise it keeps a transient that only φθ removes.
         """
         ar, ma = self.model.polynomials.ar, self.model.polynomials.ma
-        parts = np.zeros((len(Row), len(x)))
+        parts = np.zeros((len(Row), *x.shape))
         changes = x
         if self._differences is not None:
             half_width = len(self._differences) // 2
-            changes = np.convolve(continued(x, ar, half_width, half_width), self._differences, "valid")
+            changes = applied(self._differences, continued(x, ar, half_width, half_width))
         for row, estimator in self._filters.items():
             parts[row] = estimator.apply(changes, self._ar, self._closure)
         parts[self.remainder] = x - parts.sum(axis=0)
@@ -81,7 +82,7 @@ class Estimators:
             own = self.trend_cycle.ar
             parts[Row.CYCLE] = self.hp.cycle(parts[Row.TREND], own if forecasts else multiply(own, ma))
             parts[Row.TREND] -= parts[Row.CYCLE]
-        return parts
+        return parts.swapaxes(0, -2)
 
     def response(self, ma: Array, ahead: int, memory: int | None = None) -> Array:
         """Return the rows of the impulse response of ma(B)/φ(B), from `memory` dates before the impulse.

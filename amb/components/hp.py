@@ -3,13 +3,13 @@
 import cmath
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from amb.algebra.polynomials import continued, differences, recur, square
-from amb.algebra.symmetric import SymmetricFilter
+from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
 from amb.checks import positive
 from amb.errors import InputError
 from amb.names import Array
@@ -48,12 +48,15 @@ class HodrickPrescott:
         return SymmetricFilter(self.kc * square(differences(2)), self.ma)
 
     def cycle(self, x: Array, ar: Array) -> Array:
-        """Return the cycle of a series that `ar` continues beyond both ends.
+        """Return the cycle of a series that `ar` continues beyond both ends. Several may be stacked.
 
         The λ of days takes the trend's weights in partial fractions, 2 Re(c·r^|j|): one short recursion each way.
         """
         if self.lamb <= STIFF:
-            return self.cycle_filter.apply(x, ar)
+            cycle_filter, closure = _closed(self, ar.tobytes())
+            return cycle_filter.apply(x, ar, closure)
+        if x.ndim > 1:
+            return np.apply_along_axis(self.cycle, -1, x, ar)
         r, p = self.root, len(ar) - 1
 
         def discounted(x: Array) -> np.ndarray:
@@ -69,6 +72,12 @@ class HodrickPrescott:
     def cycle_gain(self, omega: ArrayLike) -> Array:
         penalty = self.lamb * (2 * np.sin(np.asarray(omega, dtype=np.float64) / 2)) ** 4
         return penalty / (1 + penalty)
+
+
+@lru_cache(maxsize=32)
+def _closed(hp: HodrickPrescott, ar: bytes) -> tuple[SymmetricFilter, Array]:
+    """Return the cycle's filter and its terminal conditions, which all models with the same AR polynomial share."""
+    return hp.cycle_filter, terminal_conditions(hp.ma, np.frombuffer(ar).copy())
 
 
 def lamb_from_cutoff(observations: float) -> float:

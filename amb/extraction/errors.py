@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.algebra.polynomials import ONE, continued, impulse_response
+from amb.algebra.polynomials import ONE, applied, continued, impulse_response
 from amb.arima import kernels
 from amb.arima.model import is_fractional, largest_root
 from amb.components.canonical import ComponentModels, estimators
@@ -123,14 +123,11 @@ class Errors:
         decay = impulse_response(ONE, ma, q + self.length)
         paths = np.array([np.concatenate((np.zeros(at), decay[: len(decay) - at])) for at in pulses])
         # Their precision is that of z's AR model; make them orthonormal under it.
-        changes = np.array([np.convolve(path, differences, "valid") for path in paths])
+        changes = np.ascontiguousarray(applied(differences, paths))
         white = kernels.whiten(stationary, kernels.cholesky_band(stationary, ONE, changes.shape[1]), changes)
         paths = np.linalg.solve(np.transpose(np.linalg.qr(white.T, mode="r")), paths)
-        revisions = np.empty((len(paths), len(Row), count))
-        for i, path in enumerate(paths):
-            x = np.convolve(continued(path, ar, margin, margin + self.horizon), ma, "valid")
-            revisions[i] = filters.apply(x)[:, margin : margin + count]
-        return revisions
+        x = applied(ma, continued(paths, ar, margin, margin + self.horizon))
+        return filters.apply(x)[..., margin : margin + count]
 
     @cached_property
     def _spectra(self) -> dict[int, tuple[Array, Array]]:

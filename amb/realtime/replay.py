@@ -18,7 +18,7 @@ from amb.realtime.releases import Edition, Steps, counterparts, editions, to_tod
 from amb.realtime.windows import BASES, Rerun, Vintage, attempt, first_row, sliding, successes, vintage_of
 from amb.series.series import Series
 from amb.spec.spec import Spec
-from amb.uncertainty.bands import bands, revisions
+from amb.uncertainty.bands import latest_band, revisions
 
 SETTLED_YEARS = 4  # the longest wait for an estimate to count as final
 
@@ -88,15 +88,11 @@ def history(
     selector(component)
     if component == "observed" and not fitted.series.releases:
         raise InputError('The observed series is never revised here. Choose a component, such as "cycle".')
-    bands(fitted, component, level, known_model=known_model, source=source)  # refuses a bad option before the work
+    latest_band(fitted, component, level, known_model, source)  # refuses a bad option before the work
     source = None if source else source  # the first releases have too few before them
 
     def with_band(found: FittedSeries) -> Vintage:
-        _, _, _, lower, upper = bands(found, component, level, known_model=known_model, source=source).row(
-            found.series.extent.stop - 1
-        )
-        band = (np.nan, np.nan) if lower is None or upper is None else (lower, upper)
-        return vintage_of(found, component)._replace(band=band)
+        return vintage_of(found, component)._replace(band=latest_band(found, component, level, known_model, source))
 
     method = Method(lambda found: vintage_of(found, component), with_band, level, is_model=True)
     return replay(fitted, component, {"The series": method}, start, refit)["The series"]

@@ -44,6 +44,16 @@ def bands(
     return view.table({"estimate": figure.estimate, **view.band(figure, *options)})
 
 
+def latest_band(
+    fitted: FittedSeries, component: str, level: float, known_model: bool, source: bool | None
+) -> tuple[float, float]:
+    """Return the limits that `bands` gives at the last value, without its table."""
+    options = *band_options(component, level, "revision", known_model), with_source(fitted, source, known_model)
+    view = outlook(fitted, 0)
+    band = view.band(level_of(view.columns, component, fitted.solution.log), *options)
+    return float(band["lower"][-1]), float(band["upper"][-1])
+
+
 def growth(
     fitted: FittedSeries,
     component: str,

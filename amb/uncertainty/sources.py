@@ -9,7 +9,7 @@ import numpy as np
 from amb.arima.regression import evaluate, reflections
 from amb.components.canonical import estimators
 from amb.components.rows import Row
-from amb.extraction.estimates import extract
+from amb.extraction.estimates import extract_each
 from amb.identify.outliers import outlier_penalty
 from amb.names import Array
 from amb.pipeline.shocks import events
@@ -113,8 +113,7 @@ def _effects(solution: Solution, horizon: int) -> Array:
         keep = fit.estimable
         errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[gaps:]
         blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
-        for shift, error in zip(shifts, errors, strict=True):
-            shift += extract(solution.models, replace(blank, coefficients=error), horizon)
+        shifts += extract_each(solution.models, [replace(blank, coefficients=x) for x in errors], horizon)
         if solution.design:
             shifts += np.tensordot(errors[:, fit.first_regressor :], solution.loadings(horizon), 1)
     return shifts
