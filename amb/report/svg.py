@@ -9,8 +9,11 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from amb.report.plots.chart import WIDTH, Chart
+from amb.report.plots.margins import place
 
 PHONE = 3.7  # inches
+# Text stays text, and titles stay where they are put, which spares measuring the labels around them.
+SETTINGS = {"svg.fonttype": "none", "axes.titley": 1.0, "font.family": "DejaVu Sans"}
 
 
 class Picture(NamedTuple):
@@ -27,9 +30,9 @@ def picture(chart: Chart, key: str) -> Picture:
 
 def _svg(chart: Chart, width: float, salt: str) -> Markup:
     buffer = io.StringIO()
-    # The report looks the same whatever style the caller has set, and its text stays text.
-    with matplotlib.style.context(["default", {"svg.fonttype": "none", "svg.hashsalt": salt}]):
-        figure = chart.fill(Figure(), width)
+    # The report looks the same whatever style the caller has set.
+    with matplotlib.style.context(["default", SETTINGS, {"svg.hashsalt": salt}]):
+        place(figure := chart.fill(Figure(), width))
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     attributes, _, body = buffer.getvalue().partition("<svg")[2].partition(">")
     (box,) = re.findall(r'viewBox="[^"]*"', attributes)

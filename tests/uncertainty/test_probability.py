@@ -52,5 +52,5 @@ def test_the_summary_the_report_and_the_plot_give_the_chance(tmp_path):
     fit.report(tmp_path / "x.html", history=False)
     page = (tmp_path / "x.html").read_text(encoding="utf-8")
     assert words in page and "also covers revisions of the source" in page and "Chance that the cycle" in page
-    bars = sorted(fit.plot("probability").axes[0].patches, key=lambda bar: bar.get_x())
-    assert_allclose([bar.get_y() + bar.get_height() for bar in bars], 100 * chances[-40:])
+    bars = [path.get_extents() for side in fit.plot("probability").axes[0].collections for path in side.get_paths()]
+    assert_allclose([bar.y0 + bar.y1 - 50 for bar in sorted(bars, key=lambda bar: bar.x0)], 100 * chances[-40:])

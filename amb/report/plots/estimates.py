@@ -142,8 +142,10 @@ def probability(
     def draw(ax: Axes) -> None:
         for side, colour, chosen in zip(sides, (BAR, ORANGE), (chances >= 50, chances < 50), strict=True):
             if chosen.any():
-                look: dict[str, Any] = {"bottom": 50, "color": colour, "linewidth": 0, "label": f"More likely {side}"}
-                ax.bar(time.x[chosen], chances[chosen] - 50, 0.74 * time.step, **look)
+                # One shape for all the bars, which draws many times faster than a patch for each.
+                edges = (time.x[chosen, None] + 0.37 * time.step * np.array([-1, 1, np.nan])).ravel()
+                look: dict[str, Any] = {"color": colour, "linewidth": 0, "label": f"More likely {side}"}
+                ax.fill_between(edges, 50, np.repeat(chances[chosen], 3), **look)
         ax.axhline(50, color=GREY, linewidth=0.7)
         ax.set_ylim(0, 100)
 

@@ -30,7 +30,7 @@ COLOURS = {
     "transitory": PURPLE,
     "irregular": GREY,
 }
-FONT = 9.0
+FONT, TITLE_FONT = 9.0, 10.5
 LETTER = 0.56 * FONT / 72  # the mean width of a letter, in inches
 # A name is drawn as it is spelled, never as mathematics or TeX.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -92,7 +92,7 @@ def dress(ax: Axes, name: str | None, title: str, unit: str, x_label: str) -> No
     if name and "\n" in text:
         text = "\n".join(wrapped(part, inches(ax), 1.3) for part in (name, title))
     ax.set_title(
-        text, loc="left", pad=pad, fontsize=FONT + 1.5, fontweight="bold", color=INK, **LITERAL
+        text, loc="left", pad=pad, fontsize=TITLE_FONT, fontweight="bold", color=INK, **LITERAL
     ).set_fontfamily(_families(text))
 
 
