@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from amb.notes import warn
 
@@ -30,7 +31,18 @@ def kernel(function: _Function, *, reorder: bool = False) -> _Function:
         return cast(_Function, numba.njit(**options)(function))
     if store := getattr(compiled, "_cache", None):  # there is none with NUMBA_DISABLE_JIT
         store.save_overload = partial(_save_if_possible, store.save_overload)
+        if hasattr(store, "_load_overload"):
+            store.load_overload = partial(_load, store._load_overload)  # noqa: SLF001
     return cast(_Function, compiled)
+
+
+def _load(load: Callable[..., object], signature: object, context: object) -> object:
+    """Read a kernel from the cache. It needs only numba's runtime, where numba would import its whole compiler."""
+    rtsys.initialize(context)
+    try:
+        return load(signature, context)
+    except OSError:
+        return None
 
 
 def _save_if_possible(save: Callable[..., None], *code: object) -> None:

@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from amb.batch.delivery import sheets, wide_table
 from amb.checks import between
 from amb.cli import values
 from amb.cli.outputs import Flags
@@ -23,6 +22,8 @@ def table_options(flags: Flags) -> tuple[list[str], float | None]:
 
 def write_wide(long: pl.DataFrame, path: str) -> None:
     """A workbook gets a sheet for each column."""
+    from amb.batch.delivery import sheets, wide_table
+
     if path.lower().endswith(".xlsx"):
         write_workbook(sheets(long), path)
     else:

@@ -11,7 +11,6 @@ from amb.cli import flags, values
 from amb.cli.flags import PLAIN, SWITCH, Command, option
 from amb.cli.terminal import announce_compiling
 from amb.errors import InputError
-from amb.filters.result import series_of
 
 EXAMPLES = """\b
 Examples:
@@ -171,6 +170,8 @@ def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, 
 
 def _latest(result: Any) -> str:
     """Spell the components at the last date that has a cycle."""
+    from amb.filters.result import series_of
+
     row = result.components["cycle"].is_not_null().arg_true().max() or 0
     figures = list(result.components.row(row, named=True).items())[1:]
     spelled = ", ".join(f"{name} {value:.6g}" for name, value in figures if value is not None)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import amb
-from amb.batch.delivery import named
 from amb.cli import calendars, values
 from amb.cli.delivery import table_options, write_wide
 from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
@@ -141,6 +140,8 @@ def _one(result: Decomposition, flags: Flags) -> int:
     if flags["out"] is not None:  # last, so that a reader who closes the pipe costs no file
         found = table(fitted_of(result), *table_options(flags))
         if flags["wide"]:
+            from amb.batch.delivery import named
+
             write_wide(named(result.name or "series", found), flags["out"])
         else:
             write_table(found, flags["out"])
