@@ -1,6 +1,8 @@
 """What the sections share: printing a figure beside its target, timing, and simulated series."""
 
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 
@@ -22,6 +24,13 @@ def seconds(run: Callable[[], object], repeat: int = 1) -> float:
         run()
         best = min(best, time.perf_counter() - began)
     return best
+
+
+def import_seconds() -> float:
+    """Show and return the unit of waiting: the time of `import statsmodels.api` in a new process."""
+    unit = seconds(lambda: subprocess.run([sys.executable, "-c", "import statsmodels.api"], check=True), 3)
+    show("import statsmodels.api", f"{unit:.2f} s")
+    return unit
 
 
 def pin_to_one_core() -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import amb
-from scripts.benchmarks._common import airline_series, pin_to_one_core, seconds, show
+from scripts.benchmarks._common import airline_series, import_seconds, pin_to_one_core, seconds, show
 from scripts.benchmarks._m3 import Sample, m3
 from scripts.benchmarks._peers import AUTOMATIC, WITH_CALENDAR, jdemetra_call, x13
 
@@ -109,8 +109,7 @@ def against_length() -> None:
 
 def cold_start() -> None:
     print("`amb decompose` in a new process, against `import statsmodels.api`")
-    yardstick = seconds(lambda: subprocess.run([sys.executable, "-c", "import statsmodels.api"], check=True), 3)
-    show("import statsmodels.api", f"{yardstick:.2f} s")
+    yardstick = import_seconds()
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "gas.csv")
         amb.datasets.load("uk_gas").write_csv(file)
@@ -127,13 +126,13 @@ def cold_start() -> None:
     if failed := [done for done in runs[:-1] if done.returncode]:
         raise SystemExit(f"amb decompose failed:\n{failed[0].stderr}")
     said = ["compiling" in (done.stdout + done.stderr).lower() for done in runs[:-1]]
-    show(
-        f"first run, {first:.1f} s, in imports",
-        f"{first / yardstick:.1f}",
-        "12 at most",
-        first <= 12 * yardstick,
-    )
-    show(f"later runs, {later:.2f} s, in imports", f"{later / yardstick:.2f}", "1 at most", later <= yardstick)
+    for name, time, limit in (("first run", first, 8), ("later runs", later, 0.7)):
+        show(
+            f"{name}, {time:.2f} s, in imports",
+            f"{time / yardstick:.2f}",
+            f"{limit} at most",
+            time <= limit * yardstick,
+        )
     show("runs that say they are compiling", str(sum(said)), "the first only", said[0] and sum(said) == 1)
     show("exit status with no writable folder", str(runs[-1].returncode), "0", runs[-1].returncode == 0)
 
