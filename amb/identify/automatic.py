@@ -12,24 +12,25 @@ from amb.identify.estimable import estimable
 from amb.identify.frequent import identify_frequent
 from amb.identify.orders import Fixed, OrderSearch, default_point
 from amb.identify.outliers import find_outliers, refit
-from amb.identify.ranking import Decomposable, best_decomposed
+from amb.identify.ranking import Admissibility, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.seasonality import is_seasonal, moves_in_steps
 from amb.identify.transform import prefers_levels
 from amb.names import Array
 from amb.regressors.design import Design
+from amb.regressors.outliers import Outlier
 from amb.series.timeline import Timeline
 from amb.series.transform import transform_of
 
 
-def identify(y: Array, request: Request, decomposable: Decomposable = lambda fit: fit) -> Identified:
+def identify(y: Array, request: Request, admissibility: Admissibility) -> Identified:
     """Settle every choice that is open, for a series with a value at both ends.
 
     The default model serves to find the regression effects and to choose the transform. The orders are then
     searched on the series without those effects, which are found anew if another model wins.
     """
     if request.design.timeline.is_frequent:
-        return identify_frequent(y, request, decomposable)
+        return identify_frequent(y, request, admissibility)
     log = request.log is not False
     x = transform_of(log).forward(y)
     if request.leaves_only_coefficients and request.model is None:
@@ -45,23 +46,25 @@ def identify(y: Array, request: Request, decomposable: Decomposable = lambda fit
         model = search.default(seasonal).point.arima(request.seasonal_lag)
     found = _regress(_start(x, model, request, log), request)
     if request.log is None and prefers_levels(y, found.fit, found.design, request.model is None):
-        return identify(y, replace(asked, log=False), decomposable)
+        return identify(y, replace(asked, log=False), admissibility)
     if request.model is not None:
         return found
 
     if found.design:
         search = _search(found.fit.linearized, request, len(found.fit.gaps))
         if request.seasonal is None and is_seasonal(search) != seasonal:  # outliers hid the seasons, or made them up
-            return identify(y, replace(request, seasonal=not seasonal), decomposable)
+            return identify(y, replace(request, seasonal=not seasonal), admissibility)
     return best_decomposed(
-        search.ranking(seasonal), lambda x: _finish(found, x.arima(request.seasonal_lag), request), decomposable
+        search.ranking(seasonal), lambda x: _finish(found, x.arima(request.seasonal_lag), request), admissibility
     )
 
 
 def select_arima(y: Array, period: int, *, seasonal: bool | None = None) -> Fit:
     """Return the fit of the best model for the series as it is, with no regression effects."""
     short = np.count_nonzero(~np.isnan(y)) < 3 * period
-    return identify(y, Request(Design(Timeline(period)), log=False, seasonal=False if short else seasonal)).fit
+    return identify(
+        y, Request(Design(Timeline(period)), log=False, seasonal=False if short else seasonal), Admissibility()
+    ).fit
 
 
 def _search(x: Array, request: Request, gaps: int) -> OrderSearch:
@@ -83,27 +86,38 @@ def _start(x: Array, model: Arima, request: Request, log: bool) -> Identified:
 
 
 def _regress(found: Identified, request: Request) -> Identified:
+    """Choose the calendar and the outliers, and then cover any episodes. A run of AOs, once chosen, stays."""
+    given, earliest = frozenset(request.design.outliers), request.outliers_from
+    found = _in_turns(found, request, given | found.runs, True)
+    if earliest is None or found.runs or not found.design.outliers:
+        return found
+    fit, design = cover_episodes(found.fit, found.design, given, request.model is None, earliest)
+    if design is found.design:
+        return found
+    dates = {x.row for x in design.outliers if x.kind == "AO"}
+    runs = frozenset(x for x in design.outliers if x.row - 1 in dates or (x.kind == "AO" and x.row + 1 in dates))
+    return _in_turns(found._replace(fit=fit, design=design, runs=runs), request, given | runs, False)
+
+
+def _in_turns(found: Identified, request: Request, kept: frozenset[Outlier], must_search: bool) -> Identified:
     """Choose the calendar and the outliers in turn, until the one no longer changes the other."""
-    design, fit, free = found.design, found.fit, request.model is None
-    given = frozenset(request.design.outliers)
+    design, fit, free, candidates = found.design, found.fit, request.model is None, request.calendar_candidates
     for turn in range(3):
-        if request.calendar_candidates:
-            country, calendar = choose_calendar(
-                fit, replace(design, country=request.design.country), request.calendar_candidates
-            )
-            if (country, calendar) != (design.country, design.calendar):
-                design = replace(design, country=country, calendar=calendar)
-                fit = refit(fit, design, free)
-            elif turn:
-                break
+        chosen = design.country, design.calendar
+        if candidates:
+            chosen = choose_calendar(fit, design, request.design.country, candidates)
+        if chosen != (design.country, design.calendar):
+            design = replace(design, country=chosen[0], calendar=chosen[1])
+            fit = refit(fit, design, free)
+        elif turn or not must_search:
+            break
         if request.outliers_from is None:
             break
         before = design.outliers
-        fit, design = find_outliers(fit, design, given, free, request.outliers_from, transform_of(found.log))
-        fit, design = cover_episodes(fit, design, given, free, request.outliers_from)
-        if design.outliers == before or not request.calendar_candidates:
+        fit, design = find_outliers(fit, design, kept, free, request.outliers_from, transform_of(found.log))
+        if design.outliers == before:
             break
-    return Identified(found.log, design, fit, found.notes)
+    return found._replace(design=design, fit=fit)
 
 
 def _finish(found: Identified, model: Arima, request: Request) -> Identified:
@@ -111,7 +125,7 @@ def _finish(found: Identified, model: Arima, request: Request) -> Identified:
     default = found.fit.model
     if (model.order, model.seasonal_order, model.mean) != (default.order, default.seasonal_order, default.mean):
         design, fit, notes = estimable(model, found.fit.y, found.design, request.design, True)
-        found = _regress(Identified(found.log, design, fit, found.notes + notes), request)
+        found = _regress(found._replace(design=design, fit=fit, notes=found.notes + notes), request)
         model = found.fit.model
     fit = found.fit
     # A search has come by way of the neighbouring orders; given orders have had no such start.

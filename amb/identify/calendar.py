@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -13,29 +12,33 @@ from amb.arima.regression import Fit, evaluate, reflections
 from amb.identify.outliers import rounding_floor
 from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_ENTRY_PLAIN, CALENDAR_LEVEL, HOLIDAYS_MARGIN
 from amb.inference.statistics import chi2_limit, likelihood_ratio
+from amb.regressors.calendars.own import Country
 from amb.regressors.design import Design
 
 DAY_COUNTS = ("trading_days", "working_days")
 Option = tuple[str, bool]  # a term, and whether it knows the country
 
 
-def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tuple[Any, tuple[str, ...]]:
+def choose_calendar(
+    fit: Fit, design: Design, country: Country | None, candidates: tuple[str, ...]
+) -> tuple[Country | None, tuple[str, ...]]:
     """Return the country and the terms with the best likelihood, when each term costs its critical value.
 
     The days of the week are tried with the country's holidays and without. One regression holds every candidate,
     each subset is a small regression on its triangle R, and the search changes one term at a time.
     """
-    country, n = design.country, len(fit.y)
-    options = [(term, True) for term in candidates] + [(x, False) for x in candidates if country and x in DAY_COUNTS]
+    n = len(fit.y)
     values = [column.values for column in replace(design, calendar=()).columns(n)]
-    known, place = len(values), {}
-    for term, has_holidays in options:
-        alone = replace(design, regressors=(), outliers=(), country=country if has_holidays else None, calendar=(term,))
-        columns = [column.values for column in alone.columns(n)]
-        place[term, has_holidays] = [len(values) - known + i for i in range(len(columns))]
-        values += columns
+    known, place = len(values), dict[Option, list[int]]()
+    for offered, has_holidays in (
+        (candidates, True),
+        (tuple(x for x in candidates if country and x in DAY_COUNTS), False),
+    ):
+        for column in Design(design.timeline, design.first, (), country if has_holidays else None, offered).columns(n):
+            place.setdefault((str(column.term), has_holidays), []).append(len(values) - known)
+            values.append(column.values)
     full = evaluate(fit.model, fit.y, np.array(values))
-    rows = full.triangle[full.first_regressor + known :, full.first_regressor + known :].T
+    rows = full.triangle[full.first_regressor + known :, full.first_regressor + known :].T.copy()
     freedom, base = full.size - full.model.mean - known - len(reflections(fit.model)), float(rows[-1] @ rows[-1])
     if base <= full.size * rounding_floor(fit):
         return country, ()
@@ -45,14 +48,14 @@ def choose_calendar(fit: Fit, design: Design, candidates: tuple[str, ...]) -> tu
         picked = sorted(i for option in chosen for i in place[option])
         if not picked or 3 * len(picked) > freedom:
             return math.inf if picked else 0.0
-        triangle, _ = kernels.orthogonalize(rows[[*picked, -1]])
+        triangle, _ = kernels.orthogonalize(rows.take([*picked, -1], axis=0))
         gain = likelihood_ratio(base, triangle[-1, -1] ** 2 + 1e-20 * base, len(picked), freedom - len(picked))
         penalty = sum(chi2_limit(len(place[option]), CALENDAR_LEVEL) for option in chosen)
         penalty += HOLIDAYS_MARGIN * any(country and has_holidays and x in DAY_COUNTS for x, has_holidays in chosen)
-        return penalty - gain if triangle.diagonal()[:-1].all() else math.inf
+        return penalty - gain if 0.0 not in triangle.diagonal().tolist()[:-1] else math.inf
 
     chosen: frozenset[Option] = frozenset()
-    while criterion(best := min((_toggled(chosen, x) for x in options), key=criterion)) < criterion(chosen):
+    while criterion(best := min((_toggled(chosen, x) for x in place), key=criterion)) < criterion(chosen):
         chosen = best
     if criterion(chosen) + entry_penalty(fit.model) >= 0:
         return country, ()

@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from amb.arima.regression import Fit, evaluate
+from amb.arima import kernels
+from amb.arima.regression import Fit
 from amb.identify.outliers import is_exact, outlier_penalty, refit
 from amb.identify.thresholds import (
     COLLAPSE,
@@ -87,21 +88,20 @@ def _best_cover(
     run = [Outlier(row, "AO") for row in window if row not in gaps and Outlier(row, "AO") not in given]
     if len(run) < SHORTEST_RUN:
         return fit, design, window.start
-    # The episode has distorted the ARMA coefficients, so they are estimated without the whole window.
-    clean = refit(fit, design.with_outliers(outside | set(run)), free)
-    best = 0.0, fit, design, window.start
+    # The episode has distorted the ARMA coefficients, so they are estimated without the whole window. While its dates
+    # are free, a run can take its level shift at any of them.
+    shift = Outlier(window.start, "LS")
+    whole = design.with_outliers({*outside, *run, shift})
+    clean, best = refit(fit, whole, free), (0.0, fit, design, window.start)
     for is_lasting in (True, False):
-        # While its dates are free, a run can take its level shift at any of them.
-        others = design.with_outliers(outside | ({Outlier(window.start, "LS")} if is_lasting else set()))
-        present = [column.values for column in others.columns(len(fit.y))]
-        length = _best_length(clean, present, [x.row - design.first for x in run])
+        length = _best_length(clean, whole.outliers, outside | ({shift} if is_lasting else set()), run)
         after = run[length - 1].row + 1
         if length < SHORTEST_RUN or (is_lasting and after >= design.first + len(fit.y) - 1):
             continue
         lasting = {Outlier(after, "LS")} if is_lasting else set()
         later = {x for x in design.outliers if x.row > run[length - 1].row}
         alternative = design.with_outliers(outside | lasting | later | set(run[:length]))
-        found = refit(clean, alternative, free)
+        found = refit(clean, alternative, False)
         extra = len(alternative.outliers) - len(design.outliers)
         freedom = fit.size - len(fit.beta) - extra / 2
         gain = freedom * math.log(fit.sigma2 / (found.sigma2 + 1e-20 * fit.sigma2)) + fit.log_det - found.log_det
@@ -112,11 +112,12 @@ def _best_cover(
     return best[1:]
 
 
-def _best_length(clean: Fit, present: list[np.ndarray], dates: list[int]) -> int:
-    """Return how many of the pulses at `dates` BIC would keep. One QR holds every shorter run."""
-    pulses = np.zeros((len(dates), len(clean.y)))
-    pulses[np.arange(len(dates)), dates] = 1.0
-    full = evaluate(clean.model, clean.y, np.array([*present, *pulses]))
-    explained = np.cumsum(full.triangle[-1 - len(dates) : -1, -1] ** 2)
-    variance = full.triangle[-1, -1] ** 2 / (full.size - len(full.beta))
-    return 1 + int(np.argmax(explained - variance * math.log(full.size) * np.arange(len(dates))))
+def _best_length(clean: Fit, outliers: tuple[Outlier, ...], kept: set[Outlier], run: list[Outlier]) -> int:
+    """Return how many AOs of the `run` BIC would keep. With them last, one QR holds every shorter run."""
+    others = len(clean.coefficients) - len(outliers)
+    place = {x: at for at, x in enumerate(outliers)}
+    columns = np.minimum(clean.triangle[others:, others:].T, 1e100)  # a held coefficient's entry would overflow
+    triangle, _ = kernels.orthogonalize(columns.take([*(place[x] for x in (*sorted(kept), *run)), -1], axis=0))
+    explained = np.cumsum(triangle[len(kept) : -1, -1] ** 2)
+    variance = triangle[-1, -1] ** 2 / (clean.size - len(clean.beta))
+    return 1 + int(np.argmax(explained - variance * math.log(clean.size) * np.arange(len(run))))

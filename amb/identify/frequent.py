@@ -18,7 +18,7 @@ from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
 from amb.identify.orders import OrderSearch, Point, default_point
 from amb.identify.outliers import is_exact, refit, robust_variance, rounding_floor, search_penalty
-from amb.identify.ranking import Decomposable, best_decomposed
+from amb.identify.ranking import Admissibility, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.scan import scan
 from amb.identify.seasonality import has_year, is_seasonal, moves_in_steps
@@ -38,7 +38,7 @@ from amb.regressors.outliers import DETECTED, Outlier
 from amb.series.transform import transform_of
 
 
-def identify_frequent(y: Array, request: Request, decomposable: Decomposable) -> Identified:
+def identify_frequent(y: Array, request: Request, admissibility: Admissibility) -> Identified:
     """Settle every choice that is open, as `automatic.identify` does."""
     if request.seasonal is None and moves_in_steps(y, request.seasonal_lag):
         request = replace(request, seasonal=False, harmonic_candidates=(), calendar_candidates=())
@@ -52,7 +52,7 @@ def identify_frequent(y: Array, request: Request, decomposable: Decomposable) ->
             calendar = tuple(x for x in request.calendar_candidates if x in design.calendar)
             waves = tuple(x for x in request.harmonic_candidates if x in design.harmonics)
             request = replace(request, calendar_candidates=calendar, harmonic_candidates=waves)
-        return identify_frequent(y, replace(request, log=False), decomposable)
+        return identify_frequent(y, replace(request, log=False), admissibility)
     if not free:
         design, fit, more = estimable(model, fit.y, design, request.design, False)
         return Identified(log, design, require_accurate(fit), notes + more)
@@ -61,13 +61,13 @@ def identify_frequent(y: Array, request: Request, decomposable: Decomposable) ->
         search = OrderSearch(fit.linearized, request.seasonal_lag, request.fixed, True, len(fit.gaps))
         if not (has_year if is_weekly else is_seasonal)(search):
             waves = () if is_weekly else request.harmonic_candidates
-            return identify_frequent(y, replace(request, seasonal=False, harmonic_candidates=waves), decomposable)
+            return identify_frequent(y, replace(request, seasonal=False, harmonic_candidates=waves), admissibility)
 
     def finish(point: Point) -> Identified:
         kept, found, more = estimable(point.arima(request.seasonal_lag), fit.y, design, request.design, True)
         return Identified(log, kept, estimate_in_turns(found), notes + more)
 
-    return best_decomposed(_search(fit, request).ranking(request.seasonal is not False), finish, decomposable)
+    return best_decomposed(_search(fit, request).ranking(request.seasonal is not False), finish, admissibility)
 
 
 def _search(fit: Fit, request: Request, left_in: Array | float = 0.0) -> OrderSearch:

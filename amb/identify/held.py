@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from amb.arima.held import arma_place, estimate_holding
 from amb.identify.automatic import identify
-from amb.identify.ranking import Decomposable
+from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
 from amb.identify.thresholds import REGRESSOR_LEVEL
 from amb.inference.statistics import chi2_limit
@@ -12,12 +12,12 @@ from amb.names import Array
 from amb.regressors.own import Regressor
 
 
-def identify_holding(y: Array, request: Request, decomposable: Decomposable) -> Identified:
+def identify_holding(y: Array, request: Request, admissibility: Admissibility) -> Identified:
     """Identify, and again without the weakest of the tested regressors until all that are left are significant."""
-    found = _holding(y, request, decomposable)
+    found = _holding(y, request, admissibility)
     while request.tests_regressors and (weakest := _weakest(found)) is not None:
         request = replace(request, design=request.design.without(weakest))
-        found = _holding(y, request, decomposable)
+        found = _holding(y, request, admissibility)
     return found
 
 
@@ -30,25 +30,25 @@ def _weakest(found: Identified) -> Regressor | None:
     return weakest if weakest and squares[weakest] < chi2_limit(1, REGRESSOR_LEVEL) else None
 
 
-def _holding(y: Array, request: Request, decomposable: Decomposable) -> Identified:
+def _holding(y: Array, request: Request, admissibility: Admissibility) -> Identified:
     held = dict(request.design.held)
     arma = {name: value for name, value in held.items() if arma_place(name)}
     if len(arma) < len(held) and (request.log is None or request.calendar_candidates):
-        request = _with_scale_and_calendar(y, request, decomposable)
-    found = identify(y, request, decomposable)
+        request = _with_scale_and_calendar(y, request, admissibility)
+    found = identify(y, request, admissibility)
     if not arma or request.model is not None:
         return found
     fit = estimate_holding(found.fit, arma)
     if request.outliers_from is not None or request.calendar_candidates:  # they were sought under the free model
-        again = identify(y, replace(request, log=found.log, model=fit.model), decomposable)
+        again = identify(y, replace(request, log=found.log, model=fit.model), admissibility)
         return again._replace(fit=estimate_holding(again.fit, arma))
     return found._replace(fit=fit)
 
 
-def _with_scale_and_calendar(y: Array, request: Request, decomposable: Decomposable) -> Request:
+def _with_scale_and_calendar(y: Array, request: Request, admissibility: Admissibility) -> Request:
     """Settle those two with nothing held, since a coefficient suits only one scale. A held term then stays."""
     design, candidates = request.design, request.calendar_candidates
-    free = identify(y, replace(request, design=replace(design, held=())), decomposable)
+    free = identify(y, replace(request, design=replace(design, held=())), admissibility)
     if candidates:
         columns = replace(design, regressors=(), calendar=candidates, outliers=()).columns(len(y))
         held = {x.term for x in columns if x.name in dict(design.held)}

@@ -5,7 +5,7 @@ backward pass then keeps the set with the best likelihood, at a fixed penalty fo
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from statistics import NormalDist
 
 import numpy as np
@@ -70,7 +70,7 @@ def find_outliers(
 ) -> tuple[Fit, Design]:
     """Add and remove outliers from row `earliest` of the series on. Those `given` always stay."""
     floor, moving, limit = fit.size * rounding_floor(fit), _moving_share(fit.y), search_penalty(design, len(fit.y))
-    start, stale = (fit, design), False
+    start, stale, step = (fit, design), False, cache(partial(printed_step, transform.inverse(fit.y)))
     for _ in range(_room(fit, len(set(design.outliers) - given))):
         if (total := fit.sigma2 * fit.size) <= floor:
             break
@@ -78,10 +78,10 @@ def find_outliers(
         variance = robust_variance(fit) if moving > MOVING_SHARE else fit.sigma2 / moving
         if gain <= limit * variance and gain <= (1 - 1e-6) * total:  # the second: it leaves an exact fit
             break
-        larger, is_faint = design.with_outliers({*design.outliers, outlier}), gain < FAINT * limit * fit.sigma2
+        larger, is_faint = design.with_outliers({*design.outliers, outlier}), gain < FAINT * total
         found = refit(fit, larger, free and not is_faint)
         effect = abs(found.beta[larger.outliers.index(outlier) - len(larger.outliers)])
-        if _is_slip(effect, fit, outlier.row - design.first, transform):
+        if _is_slip(effect, step(), fit, outlier.row - design.first, transform):
             break
         fit, design, stale = found, larger, is_faint
     while (dropped := _not_worth_their_penalty(fit, design, given, moving, floor)) or (stale and free):
@@ -111,10 +111,9 @@ def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]
     return Outlier(design.first + at, DETECTED[kind]), gains[kind, at]
 
 
-def _is_slip(effect: float, fit: Fit, at: int, transform: Transform) -> bool:
+def _is_slip(effect: float, step: float, fit: Fit, at: int, transform: Transform) -> bool:
     """Say whether an effect is no more than a slip of the last printed digit."""
-    slope = math.exp(fit.linearized[at]) if transform is LOGS else 1.0
-    return effect * slope < SLIP_SIZE * printed_step(transform.inverse(fit.y))
+    return bool(step) and effect * (math.exp(fit.linearized[at]) if transform is LOGS else 1.0) < SLIP_SIZE * step
 
 
 def printed_step(y: Array) -> float:
@@ -156,7 +155,8 @@ def _not_worth_their_penalty(
     removed: list[Outlier] = []
     criterion, best, keep_from = 0.0, 0.0, 0
     while left:
-        losses = {i: beta[i] ** 2 / covariance[i, i] if covariance[i, i] > 0 else 0.0 for i in left}
+        sizes, variances = beta.tolist(), covariance.diagonal().tolist()
+        losses = {i: sizes[i] ** 2 / variances[i] if variances[i] > 0 else 0.0 for i in left}
         weakest = min(losses, key=losses.__getitem__)
         if design.search.critical:  # the user's own holds for each t-value, whatever set is best
             if fit.size * losses[weakest] >= design.search.critical**2 * total:
@@ -165,7 +165,7 @@ def _not_worth_their_penalty(
         else:
             criterion += moving * freedom * math.log1p(losses[weakest] / total) - outlier_penalty(len(fit.y))
         total, freedom = total + losses[weakest], freedom + 1
-        if covariance[weakest, weakest] > 0:
+        if variances[weakest] > 0 and len(left) > 1:
             pivot = covariance[weakest] / covariance[weakest, weakest]
             beta -= pivot * beta[weakest]
             covariance -= pivot[:, None] * covariance[weakest]

@@ -7,6 +7,7 @@ from amb.arima.model import Arima
 from amb.arima.regression import Fit
 from amb.identify.orders import Fixed
 from amb.regressors.design import Design
+from amb.regressors.outliers import Outlier
 
 
 @dataclass(frozen=True)
@@ -38,3 +39,4 @@ class Identified(NamedTuple):
     design: Design
     fit: Fit
     notes: tuple[str, ...] = ()
+    runs: frozenset[Outlier] = frozenset()  # the outliers that cover episodes

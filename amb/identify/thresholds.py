@@ -10,6 +10,7 @@ SPARE_VALUES = 3  # degrees of freedom that a fit must leave
 LOG_MARGIN = 2.0  # deviance by which levels must beat logs, as in X-13ARIMA-SEATS
 GROWTH_MARGIN = 10.0  # and more for each unit by which the log of the level has moved: growth is read in percent
 VOLATILITY_SPREAD = 1.0  # sd of the log of the variance from block to block
+CLOSE_CALL = 6.0  # deviance by which levels may trail, and still get ARMA coefficients of their own
 BLOCK_YEARS, BLOCK_VALUES = 5, 20  # the least over which growth and volatility are taken as steady
 
 SEASONAL_LEVEL = 0.01  # size of the tests for seasons
@@ -39,7 +40,7 @@ SEASONAL_YEARS = 2  # whole years on either side of an SO, without which it is t
 MOST_OUTLIERS = 60  # that one search adds
 MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series
 MOVING_SHARE = 0.75  # of the dates: where fewer change, the median residual says nothing of σ
-FAINT = 0.75  # of an outlier's penalty: a smaller gain is unlikely to move the ARMA coefficients
+FAINT = 0.15  # of the sum of squares: an outlier that explains less hardly moves the ARMA coefficients
 SLIPS = 5  # dates: fewer equal departures from the usual change are events, and not rounding
 SLIP_SIZE = 1.5  # units of the last printed digit, below which an effect is rounding
 

@@ -5,13 +5,11 @@ would prefer levels only because it became steadier. So each block of years has 
 from a log-normal prior. What is left is whether the seasons and the swings grow with the level.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from amb.arima.regression import Fit, filled
+from amb.arima.regression import Fit, evaluate, filled
 from amb.identify.outliers import is_exact, refit
-from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, GROWTH_MARGIN, LOG_MARGIN, VOLATILITY_SPREAD
+from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, CLOSE_CALL, GROWTH_MARGIN, LOG_MARGIN, VOLATILITY_SPREAD
 from amb.inference.statistics import chi2_limit
 from amb.names import Array
 from amb.regressors.design import Design
@@ -20,18 +18,19 @@ from amb.regressors.outliers import Outlier
 
 def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
     """Say whether levels beat a fit in `logs`. A date that is an outlier on both scales does not count."""
-    levels = refit(replace(logs, y=y), design, free)
+    levels, margin = evaluate(logs.model, y, logs.regressors, logs.held), LOG_MARGIN + GROWTH_MARGIN * _growth(logs.y)
     if is_exact(levels) or is_exact(logs):
         return is_exact(levels)
-    if spurious := _outliers_of_logs_alone(levels, design):
+    if design.outliers and (spurious := _outliers_of_logs_alone(levels, design)):
         design = design.with_outliers(set(design.outliers) - spurious)
-        logs, levels = refit(logs, design, free), refit(levels, design, free)
-    count, weights = len(logs.residuals), _unexplained(logs)
-    blocks = max(round(count / max(BLOCK_YEARS * design.timeline.per_year, BLOCK_VALUES)), 1)
-    starts = np.arange(blocks) * count // blocks
-    jacobian = 2 * float(weights @ filled(logs.y)[-count:])
-    gain = _deviance(logs, weights, starts) + jacobian - _deviance(levels, weights, starts)
-    return gain > LOG_MARGIN + GROWTH_MARGIN * _growth(logs.y)
+        logs, levels = refit(logs, design, False), refit(levels, design, False)
+    weights = _unexplained(logs)
+    blocks = max(round(len(weights) / max(BLOCK_YEARS * design.timeline.per_year, BLOCK_VALUES)), 1)
+    starts = np.arange(blocks) * len(weights) // blocks
+    to_beat = _deviance(logs, weights, starts) + 2 * float(weights @ filled(logs.y)[-len(weights) :]) - margin
+    if to_beat < (deviance := _deviance(levels, weights, starts)) < to_beat + CLOSE_CALL * free:
+        deviance = _deviance(refit(levels, design, True), weights, starts)
+    return deviance < to_beat
 
 
 def _outliers_of_logs_alone(levels: Fit, design: Design) -> set[Outlier]:
@@ -50,11 +49,14 @@ def _deviance(fit: Fit, weights: Array, starts: np.ndarray) -> float:
     counts, sums, squares = np.add.reduceat([_unexplained(fit), fit.residuals, fit.residuals**2], starts, axis=1)
     # The floor keeps a block in which nothing moves from deciding.
     variances = np.maximum((squares - sums**2 / counts) / counts, 1e-4 * fit.sigma2)
-    spread = len(starts) * np.log(variances).var() / VOLATILITY_SPREAD**2
-    return float(np.add.reduceat(weights, starts) @ np.log(variances) + spread) + fit.log_det
+    logs = np.log(variances)
+    spread = (logs @ logs - logs.sum() ** 2 / len(logs)) / VOLATILITY_SPREAD**2
+    return float(np.add.reduceat(weights, starts) @ logs + spread) + fit.log_det
 
 
 def _growth(x: Array) -> float:
     """Return the range of the medians of the four quarters of the sample."""
-    medians = [np.sort(part)[len(part) // 2] for part in np.array_split(x[~np.isnan(x)], 4)]
+    x = x[~np.isnan(x)]
+    size = len(x) // 4
+    medians = np.sort(x[len(x) - 4 * size :].reshape(4, size))[:, size // 2].tolist()
     return float(max(medians) - min(medians))

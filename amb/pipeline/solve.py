@@ -1,6 +1,7 @@
 """From a series and a spec to a fitted, admissible model with its component models."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from amb.arima.regression import Fit, empty_seasons, evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, smoothing, split
 from amb.identify.held import identify_holding
+from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
 from amb.io.spacing import skips_holidays
 from amb.notes import Notes
@@ -17,6 +19,7 @@ from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.frequent import as_spec_counts_weeks, note_week_end
 from amb.pipeline.given import (
     build_request,
+    calendar_choices,
     check_length,
     check_values,
     estimation_rows,
@@ -88,22 +91,20 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
             decompositions[model] = split(model, lamb, cycle_from, spec.seasonal_root)[0]
         return decompositions[model]
 
-    def decomposable(fit: Fit) -> Fit:
-        """Return the fit of the model that would be decomposed."""
-        if components_of(fit.model) is not None:
-            return fit
+    @cache
+    def nearest(fit: Fit) -> Fit:
         near = nearest_admissible(
             fit.model, lambda other: evaluate(other, fit.y, fit.regressors, fit.held).loglik, spec.seasonal_root
         )
         return evaluate(near, fit.y, fit.regressors, fit.held)
 
-    extent = series.extent
+    extent, admissibility = series.extent, Admissibility(lambda model: components_of(model) is not None, nearest)
     if request.model is None and (rows := estimation_rows(series, spec)) != extent:
         part = y[rows.start - extent.start : rows.stop - extent.start]
         check_length(part, request, "span", notes)
         inside = {x for x in request.design.outliers if x.is_within(rows)}
         design = replace(request.design.with_outliers(inside), first=rows.start)
-        chosen = identify_holding(part, replace(request, design=design), decomposable)
+        chosen = identify_holding(part, replace(request, design=design), admissibility)
         design = replace(request.design, harmonics=chosen.design.harmonics)
         if not design.calendar:
             design = replace(design, country=chosen.design.country, calendar=chosen.design.calendar)
@@ -111,12 +112,13 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
             design = replace(design, regressors=chosen.design.regressors)
         request = Request(design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from)
     check_length(y, request, "series", notes)
-    found = identify_holding(y, request, decomposable)
+    found = identify_holding(y, request, admissibility)
 
     fit = found.fit
     if (model := with_accurate_filters(fit.model, notes)) is not fit.model:
         fit = evaluate(model, fit.y, fit.regressors, fit.held)
-    if (fit := decomposable(fit)).model is not model:
+    if not admissibility.holds(model):
+        fit = nearest(fit)
         notes.alert(f"{model} has no admissible decomposition. It was replaced by {fit.model}, which has one.")
     models = components_of(require_accurate(fit).model)
     assert models is not None
@@ -133,6 +135,10 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
     if spec.test_regressors and (weak := [x.name for x in spec.regressors or () if x.name not in kept]):
         notes.add(f"Of the regressors that were tested, these are left out: {listing(weak)}.")
     note_week_end(series, spec, notes)
+    if found.design.calendar and not found.design.country and calendar_choices(spec, timeline)[0]:
+        notes.add(
+            "Plain weekdays fit better than the calendar's holidays, which are left out. List terms to force them."
+        )
     gaps = np.flatnonzero(np.isnan(fit.y))
     if fit.has_empty_seasons:
         empty = empty_seasons(fit.y, timeline.seasonal_lag)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,17 +47,26 @@ class Design:
         return bool(self.regressors or self.harmonics or self.calendar or self.outliers)
 
     def columns(self, count: int) -> list[Column]:
-        """Return the columns for `count` dates: regressors, the harmonics of the year, the calendar, then outliers."""
-        timeline, rows = self.timeline, np.arange(self.first, self.first + count)
-        columns = [Column(x, x.name, x.component, x.column(rows, timeline)) for x in self.regressors]
+        """Return the columns for `count` dates: regressors, the harmonics of the year, the calendar, then outliers.
+
+        Their values must not be written to.
+        """
+        outliers = zip(self.outliers, self._outlier_values(count), strict=True)
+        return self._others(count) + [Column(x, x.kind, self.component_of(x), values) for x, values in outliers]
+
+    def _others(self, count: int) -> list[Column]:
+        timeline, first = self.timeline, self.first
+        columns = [
+            Column(x, x.name, x.component, x.column(first + np.arange(count), timeline)) for x in self.regressors
+        ]
         for j in self.harmonics:
-            named = year_columns(j, timeline, count, self.first)
-            columns += [Column(j, name, "seasonal", values) for name, values in named.items()]
-        for term in self.calendar:
-            named = calendar_columns(term, timeline, count, self.first, self.country)
-            columns += [Column(term, name, "calendar", values) for name, values in named.items()]
-        lag, rate = timeline.seasonal_lag, self.tc_rate
-        return columns + [Column(x, x.kind, self.component_of(x), x.column(rows, lag, rate)) for x in self.outliers]
+            columns += [Column(j, name, "seasonal", x) for name, x in year_columns(j, timeline, count, first).items()]
+        calendar = _calendar if count * len(self.calendar) <= 10_000 else _calendar.__wrapped__
+        return [*columns, *calendar(self.calendar, timeline, count, first, self.country)] if self.calendar else columns
+
+    def _outlier_values(self, count: int) -> list[Array]:
+        first, lag, rate = self.first, self.timeline.seasonal_lag, self.tc_rate
+        return [x.on(first, count, lag, rate) for x in self.outliers]
 
     def component_of(self, outlier: Outlier) -> str:
         return "cycle" if outlier in self.shocks else KINDS[outlier.kind].component
@@ -66,7 +76,7 @@ class Design:
         return slice(len(self.regressors), len(self.regressors) + 2 * len(self.harmonics))
 
     def matrix(self, count: int) -> Array | None:
-        return np.array([column.values for column in self.columns(count)]) if self else None
+        return np.array([x.values for x in self._others(count)] + self._outlier_values(count)) if self else None
 
     def names(self) -> list[str]:
         """Return the name by which `fixed=` knows each column."""
@@ -88,7 +98,8 @@ class Design:
         return column.values
 
     def with_outliers(self, outliers: Iterable[Outlier]) -> "Design":
-        return replace(self, outliers=tuple(sorted(outliers)))
+        vars(design := object.__new__(Design)).update(vars(self), outliers=tuple(sorted(outliers)))  # `replace` is slow
+        return design
 
     def without(self, *terms: Term) -> "Design":
         return replace(
@@ -105,3 +116,11 @@ class Design:
         if isinstance(term, int):
             return f"harmonic {term} of the year"
         return term.label(self.timeline) if isinstance(term, Outlier) else f"calendar term {str(term)!r}"
+
+
+@lru_cache(maxsize=64)
+def _calendar(
+    terms: tuple[CalendarTerm, ...], timeline: Timeline, count: int, first: int, country: Country | None
+) -> list[Column]:
+    named = {term: calendar_columns(term, timeline, count, first, country) for term in terms}
+    return [Column(term, name, "calendar", values) for term in terms for name, values in named[term].items()]

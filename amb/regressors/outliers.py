@@ -13,6 +13,7 @@ from amb.series import Timeline
 from amb.wording import listed
 
 AUTOMATIC = "auto"
+_TABULATED = 2_048  # periods on either side of an event
 LONGEST_RANGE = 1_000
 TC_DECAY = 0.7  # a period
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -85,6 +86,15 @@ class Outlier(NamedTuple):
     def label(self, timeline: Timeline) -> str:
         return f"{self.kind} {self.dates(timeline)}"
 
+    def on(self, first: int, count: int, seasonal_lag: float, tc_rate: float) -> Array:
+        """Return the `column` for `count` rows from `first`. A search asks often, so it is a view of one table."""
+        at = _TABULATED + first - self.row
+        if at < 0 or at + count > 2 * _TABULATED:
+            return self.column(np.arange(first, first + count), seasonal_lag, tc_rate)
+        return _table(self.kind, (self.end - self.row) * KINDS[self.kind].has_end, seasonal_lag, tc_rate)[
+            at : at + count
+        ]
+
     def is_within(self, rows: slice) -> bool:
         return self.row < rows.stop and max(self.row, self.end) >= rows.start
 
@@ -98,6 +108,11 @@ def x13_row(date: str, timeline: Timeline) -> int:
     if not 1 <= number <= timeline.per_year:
         raise InputError(f"{date!r} names none of the {timeline.per_year} periods of a year. Spell it like '{year}.1'.")
     return timeline.locate(year, edge="first") + number - 1
+
+
+@lru_cache(maxsize=64)
+def _table(kind: str, length: int, seasonal_lag: float, tc_rate: float) -> Array:
+    return KINDS[kind].pattern(np.arange(-_TABULATED, _TABULATED), length, seasonal_lag, tc_rate)
 
 
 def parse_outliers(text: str, timeline: Timeline) -> list[Outlier]:
