@@ -62,7 +62,7 @@ class Fit:
         """The number of differenced values, less the gaps."""
         return self.basis.shape[1] - len(self.gaps)
 
-    @property
+    @cached_property
     def sigma2(self) -> float:
         return float(self.triangle[-1, -1]) ** 2 / self.size
 

@@ -1,6 +1,7 @@
 """Every estimate is an array with these rows, in this order, and every named component is a sum of them."""
 
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
 
@@ -42,3 +43,9 @@ def selector(component: str, among: dict[str, list[Row]] = COLUMNS) -> Array:
     if not isinstance(component, str) or component not in among:
         raise InputError(f"There is no component {component!r}. Choose from {', '.join(among)}.")
     return np.bincount(among[component], minlength=len(Row)).astype(np.float64)
+
+
+@cache
+def selectors(components: tuple[str, ...]) -> Array:
+    """Return the `selector` of each. The array is shared: do not write to it."""
+    return np.array([selector(name) for name in components])

@@ -5,6 +5,7 @@ leave is too small to be found date by date, but large enough to bend the season
 """
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -68,15 +69,18 @@ def _cluster(design: Design, shock: int, covered: int, given: frozenset[Outlier]
 def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[int, float]]:
     """Return each row at which the outliers found make a great jump, and its square in outlier penalties.
 
-    The jump is the change in their summed effect. Two kinds can share it, and then neither has a great t-value; and
-    an outlier that only keeps up the level of a run makes none, so that one run does not beget the next.
+    Two kinds can share a date and a jump, and then neither has a great t-value. An outlier that only keeps up the
+    level of a run makes no jump, so that one run does not beget the next.
     """
     found = {at: x.row for at, x in enumerate(design.outliers, -len(design.outliers)) if x not in given}
-    if not found or is_exact(fit):
+    sizes, unit, beta = defaultdict[int, float](float), fit.sigma2 * outlier_penalty(len(fit.y)), fit.beta.tolist()
+    for at, row in found.items():
+        sizes[row] += beta[at]
+    if not (great := [row for row, size in sizes.items() if size**2 > SHOCK * unit]) or is_exact(fit):
         return []
-    effect = fit.beta[list(found)] @ fit.regressors[list(found)]
-    squares = np.diff(effect, prepend=0.0) ** 2 / (fit.sigma2 * outlier_penalty(len(fit.y)))
-    return [(row, size) for row in sorted(set(found.values())) if (size := squares[row - design.first]) > SHOCK]
+    changes = np.diff(fit.beta[list(found)] @ fit.regressors[list(found)], prepend=0.0)
+    squares = [(row, min(sizes[row] ** 2, changes[row - design.first] ** 2) / unit) for row in great]
+    return [(row, size) for row, size in squares if size > SHOCK]
 
 
 def _best_cover(

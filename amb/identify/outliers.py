@@ -21,6 +21,7 @@ from amb.identify.thresholds import (
     MOVING_SHARE,
     ROUNDING,
     SEARCH_PRECISION,
+    SEASONAL_DISCOUNT,
     SLIP_SIZE,
     SLIPS,
 )
@@ -34,10 +35,7 @@ _QUARTILE = NormalDist().inv_cdf(0.75)
 
 @lru_cache(maxsize=1024)
 def outlier_penalty(length: int) -> float:
-    """Return the squared critical value: Bonferroni's, for three two-sided tests at each date.
-
-    The SOs of one season in successive years are so alike that they add little.
-    """
+    """Return the squared critical value: Bonferroni's, for three two-sided tests at each date."""
     return NormalDist().inv_cdf(FALSE_ALARMS / (2 * 3 * length)) ** 2
 
 
@@ -106,6 +104,7 @@ def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]
     """Return the outlier that would explain most, and its fall in the sum of squares."""
     gains = scan(fit, design)
     gains[:, : max(earliest - design.first, 0)] = 0.0
+    gains[DETECTED.index("SO")] *= 1.0 if design.search.critical else SEASONAL_DISCOUNT
     gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least
     kind, at = divmod(int(gains.argmax()), gains.shape[1])
     return Outlier(design.first + at, DETECTED[kind]), gains[kind, at]

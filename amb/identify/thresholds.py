@@ -37,6 +37,7 @@ LONGEST_FREQUENT_RUN = 200  # weeks or days, which bounds the time
 
 FALSE_ALARMS = 0.05  # bound on the share of clean Gaussian series in which an outlier is found
 SEASONAL_YEARS = 2  # whole years on either side of an SO, without which it is two AOs
+SEASONAL_DISCOUNT = 0.8  # on the gain of an SO: it is rare, and a false one bends the factors of every earlier year
 MOST_OUTLIERS = 60  # that one search adds
 MOST_CELLS = 6_000_000  # outliers times values, which bounds time and memory in very long series
 MOVING_SHARE = 0.75  # of the dates: where fewer change, the median residual says nothing of σ

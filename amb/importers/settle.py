@@ -11,6 +11,7 @@ from amb.arima.model import FACTORS
 from amb.arima.regression import Fit, filled
 from amb.errors import InputError
 from amb.identify.held import identify_holding
+from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified
 from amb.importers.setup import Setup, Terms, Trial
 from amb.inference.statistics import chi2_limit
@@ -114,7 +115,7 @@ def _fitted(setup: Setup, terms: Terms) -> Identified:
     check_values(series, spec)
     y = in_data_units(series, spec)
     check_length(y, request := build_request(series, y, spec, Notes()), "series", Notes())
-    return identify_holding(y, request, lambda fit: fit)
+    return identify_holding(y, request, Admissibility())
 
 
 def _best(setup: Setup, trial: Trial, others: Terms) -> Terms:

@@ -1,7 +1,8 @@
 """A solved problem, and the components that follow from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,11 @@ from amb.algebra.polynomials import differences
 from amb.arima.regression import Fit, empty_seasons, evaluate, filled
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.hp import HodrickPrescott
-from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, TREND_CYCLE, Row
+from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, TREND_CYCLE, Row, selectors
 from amb.extraction.estimates import extract
 from amb.names import AnnualTotals, Array
 from amb.pipeline.totals import match_annual_totals
-from amb.regressors.design import Design
+from amb.regressors.design import Column, Design
 from amb.regressors.outliers import Outlier
 from amb.regressors.own import Regressor, further_values
 from amb.series import Series
@@ -65,7 +66,7 @@ class Solution:
         if self.log:
             self._centre(rows)
         if self.design:
-            rows += (self.fit.beta @ self.loadings(horizon).reshape(len(self.fit.beta), -1)).reshape(rows.shape)
+            rows += self._effects(n + horizon)
         if len(self.projection):
             rows += self._projected(max(horizon, len(self.projection)))[:, : n + horizon]
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
@@ -104,17 +105,34 @@ class Solution:
     def loadings(self, horizon: int = 0) -> Array:
         """Return what one unit of each regression coefficient adds to each row, at each date."""
         count = len(self.y) + horizon
-        columns = self.design.columns(count)
-        loadings = np.zeros((len(columns), len(Row), count))
-        for loading, column in zip(loadings, columns, strict=True):
-            if column.term in self.design.shocks:
-                loading[TREND_CYCLE] = self._shock(column.values)
-                continue
-            loading[:] = self.allocated(self.design.known_future(column, count), column.component)[:, :count]
-            if isinstance(column.term, Regressor):
-                loading[Row.CYCLE] -= column.term.centre
-                loading[Row.TREND] += column.term.centre
-        return loadings
+        return np.array([self._placed([x], np.ones(1), count) for x in self.design.columns(count)]).reshape(
+            -1, len(Row), count
+        )
+
+    def _effects(self, count: int) -> Array:
+        """Return the regression effects in their rows. Those that go the same way are summed first."""
+        columns, groups = self.design.columns(count), dict[tuple[str, bool], list[int]]()
+        for at, column in enumerate(columns):
+            groups.setdefault((column.component, column.term in self.design.shocks), []).append(at)
+        return reduce(
+            np.add, (self._placed([columns[i] for i in at], self.fit.beta[at], count) for at in groups.values())
+        )
+
+    def _placed(self, columns: Sequence[Column], beta: Array, count: int) -> Array:
+        """Return the summed effect of some columns of one component, in its rows."""
+        paths = [self.design.known_future(x, count) if x.component == "trend_cycle" else x.values for x in columns]
+        longest = max(map(len, paths))
+        effect = beta @ np.array([x if len(x) == longest else np.pad(x, (0, longest - len(x)), "edge") for x in paths])
+        if columns[0].term in self.design.shocks:
+            rows = np.zeros((len(Row), count))
+            rows[TREND_CYCLE] = self._shock(effect)
+            return rows
+        rows = self.allocated(effect, columns[0].component)[:, :count]
+        if centre := sum(
+            b * x.term.centre for x, b in zip(columns, beta, strict=True) if isinstance(x.term, Regressor)
+        ):
+            rows[TREND_CYCLE] += [[centre], [-centre]]
+        return rows
 
     def allocated(self, effect: Array, component: str) -> Array:
         """Return an effect in the rows of its component. The HP split takes it to be level beyond its ends."""
@@ -129,7 +147,7 @@ class Solution:
     def columns(self, horizon: int = 0) -> dict[str, Array]:
         """Return the `COLUMNS` in the data's units. Beyond the sample, `observed` is the forecast."""
         n, rows, transform = len(self.y), self.rows(horizon), self.transform
-        columns = {name: transform.inverse(rows[chosen].sum(axis=0)) for name, chosen in COLUMNS.items()}
+        columns = dict(zip(COLUMNS, transform.inverse(selectors(tuple(COLUMNS)) @ rows), strict=True))
         observed, trend = columns["observed"], columns["trend"]
         np.copyto(observed[:n], self.y, where=~np.isnan(self.y))
         adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
