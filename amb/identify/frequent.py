@@ -153,7 +153,7 @@ def _weak_harmonics(fit: Fit, design: Design, owners: list[Term]) -> list[Term]:
         return weak if sum(surplus.values()) > FIRST_WAVE_PENALTY else list(design.harmonics)
     at, first = design.harmonic_places, fit.first_regressor
     precision = np.linalg.pinv(fit.unit_covariance[first:, first:][at, at], hermitian=True)
-    gains = ((cholesky(precision) @ fit.beta[at]) ** 2).reshape(-1, 2).sum(axis=1) / (fit.sigma2 + rounding_floor(fit))
+    gains = ((cholesky(precision.astype(np.float64)) @ fit.beta[at]) ** 2).reshape(-1, 2).sum(axis=1) / (fit.sigma2 + rounding_floor(fit))
     return list(design.harmonics[np.cumsum([0.0, *(gains - HARMONIC_PENALTY)]).argmax() :])
 
 
