@@ -23,12 +23,14 @@ from amb.identify.request import Identified, Request
 from amb.identify.scan import scan
 from amb.identify.seasonality import has_year, is_seasonal, moves_in_steps
 from amb.identify.thresholds import (
+    CLEAR_YEAR,
     DISTORTED,
     FIRST_TERM_PENALTY,
     FIRST_WAVE_PENALTY,
     HARMONIC_PENALTY,
     MOST_OUTLIERS,
     OUTLIER_ROUNDS,
+    SCALE_SLACK,
     TERM_PENALTY,
 )
 from amb.identify.transform import prefers_levels
@@ -48,11 +50,9 @@ def identify_frequent(y: Array, request: Request, admissibility: Admissibility) 
     if request.calendar_candidates or request.harmonic_candidates or request.outliers_from is not None:
         fit, design = _regress(require_accurate(fit), design, request)
     if request.log is None and prefers_levels(y, fit, design, False):
-        if design.outliers == request.design.outliers:  # the logs distorted nothing, so what they dropped stays out
-            calendar = tuple(x for x in request.calendar_candidates if x in design.calendar)
-            waves = tuple(x for x in request.harmonic_candidates if x in design.harmonics)
-            request = replace(request, calendar_candidates=calendar, harmonic_candidates=waves)
-        return identify_frequent(y, replace(request, log=False), admissibility)
+        log, request, fit = False, replace(request, log=False), refit(replace(fit, y=y), design, False)
+        if not _has_the_same_outliers(fit, design, request):  # otherwise the logs did no harm, and the terms stand
+            return identify_frequent(y, request, admissibility)
     if not free:
         design, fit, more = estimable(model, fit.y, design, request.design, False)
         return Identified(log, design, require_accurate(fit), notes + more)
@@ -68,6 +68,16 @@ def identify_frequent(y: Array, request: Request, admissibility: Admissibility) 
         return Identified(log, kept, estimate_in_turns(found), notes + more)
 
     return best_decomposed(_search(fit, request).ranking(request.seasonal is not False), finish, admissibility)
+
+
+def _has_the_same_outliers(levels: Fit, design: Design, request: Request) -> bool:
+    """Say whether those found in logs are still significant in levels, and no other is."""
+    if request.outliers_from is None or is_exact(levels):
+        return not is_exact(levels)
+    penalty, found = search_penalty(design, len(levels.y)), set(design.outliers) - set(request.design.outliers)
+    if eliminate(levels, design.outliers, dict.fromkeys(found, penalty / SCALE_SLACK))[0]:
+        return False
+    return bool(scan(replace(levels, basis=levels.basis[-1:]), design).max() < SCALE_SLACK * penalty * levels.sigma2)
 
 
 def _search(fit: Fit, request: Request, left_in: Array | float = 0.0) -> OrderSearch:
@@ -153,7 +163,9 @@ def _weak_harmonics(fit: Fit, design: Design, owners: list[Term]) -> list[Term]:
         return weak if sum(surplus.values()) > FIRST_WAVE_PENALTY else list(design.harmonics)
     at, first = design.harmonic_places, fit.first_regressor
     precision = np.linalg.pinv(fit.unit_covariance[first:, first:][at, at], hermitian=True)
-    gains = ((cholesky(precision.astype(np.float64)) @ fit.beta[at]) ** 2).reshape(-1, 2).sum(axis=1) / (fit.sigma2 + rounding_floor(fit))
+    gains = ((cholesky(precision.astype(np.float64)) @ fit.beta[at]) ** 2).reshape(-1, 2).sum(axis=1) / (
+        fit.sigma2 + rounding_floor(fit)
+    )
     return list(design.harmonics[np.cumsum([0.0, *(gains - HARMONIC_PENALTY)]).argmax() :])
 
 
@@ -162,12 +174,12 @@ def _year_beats_noise(fit: Fit, design: Design, request: Request) -> bool:
 
     In a few years they take much of the slow noise with them, and a model fitted to the rest underrates it.
     """
-    at = design.harmonic_places
-    with_year, without = (
-        _search(fit, request, x).ranking(request.seasonal is not False)[0].criterion
-        for x in (0.0, fit.beta[at] @ fit.regressors[at])
-    )
-    return without - with_year > HARMONIC_PENALTY * len(design.harmonics) + FIRST_TERM_PENALTY
+    at, seasonal = design.harmonic_places, request.seasonal is not False
+    with_year, without = (_search(fit, request, x) for x in (0.0, fit.beta[at] @ fit.regressors[at]))
+    penalty = HARMONIC_PENALTY * len(design.harmonics) + FIRST_TERM_PENALTY
+    if without.default(seasonal).criterion - with_year.default(seasonal).criterion > penalty + CLEAR_YEAR:
+        return True
+    return without.ranking(seasonal)[0].criterion - with_year.ranking(seasonal)[0].criterion > penalty
 
 
 def _with_candidates(design: Design, request: Request, fit: Fit) -> Design:

@@ -30,6 +30,8 @@ TERM_PENALTY = 6.0  # Wald's statistic for a calendar coefficient (p = 0.014)
 HARMONIC_PENALTY = 4.0  # Akaike's, for each further cosine and sine in the year of days
 FIRST_TERM_PENALTY = 12.0  # what the calendar, or the year, must earn beyond those penalties to be there at all
 FIRST_WAVE_PENALTY = 40.0  # the same for the waves of weeks. Picked by revisions: a faint set comes and goes
+CLEAR_YEAR = 200.0  # deviance beyond the penalties, under the default model, at which no other model is tried
+SCALE_SLACK = 1.25  # factor on an outlier's penalty within which logs and levels are taken to agree
 OUTLIER_ROUNDS = 6  # of adding every peak of the scan
 DISTORTED = 0.75  # share of σ² that the outliers leave, below which they are sought again with the new effects
 EPISODE_SPACING = 13  # weeks or days between the outliers of one episode, at most
