@@ -8,22 +8,26 @@ from amb.errors import AmbError
 from amb.io.writing import atomic_write, check_output
 from amb.names import PathLike
 from amb.notes import held
-from amb.realtime.releases import PARTS
+from amb.pipeline.fitted import FittedSeries
+from amb.realtime.releases import PARTS, editions
 from amb.realtime.windows import first_row
 from amb.report import tables, words
 from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render
 from amb.report.plots import estimates, fan, model, others
 from amb.report.script import script
-from amb.report.svg import picture
+from amb.report.svg import collecting_once, picture
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
 
 LATEST_ROWS = 8
-# A replay decomposes the series once for each vintage, so the report's own is short, and of ordinary series only.
+# A replay decomposes the series once for each vintage, so the report's own is short, and left out if it is slow.
 VINTAGES = {12: 60}
 USUAL_VINTAGES = 40
-LONGEST_REPLAYED = 1200
+# The work of a fit grows with its length times the square of its unknowns: the gaps, the regression effects, and
+# the equivalent of so many more for the ARIMA model. The limit, for all vintages, is a few seconds' worth.
+MODEL_UNKNOWNS, MOST_WORK = 40, 3e8
+SLOW = "A replay of this series in real time takes a while. report(path, history=True) includes one."
 
 
 def report(result: Decomposition, path: PathLike, history: bool | None = None) -> None:
@@ -47,12 +51,14 @@ def page(result: Decomposition, history: bool | None = None) -> str:
         "residuals": model.residuals(result),
         "spectra": model.spectra(result),
     }
+    with collecting_once():
+        pictures = {key: picture(chart, key) for key, chart in charts.items() if not chart.is_empty}
     checks, further_checks = tables.checks(found)
     return render(
         "report.html",
         found=found,
         version=amb.__version__,
-        pictures={key: picture(chart, key) for key, chart in charts.items() if not chart.is_empty},
+        pictures=pictures,
         latest=latest_rows(fitted_of(result).series, fitted_of(result).columns, result.log, LATEST_ROWS),
         growth=tables.growth(found),
         turning_points=tables.turning_points(found),
@@ -74,10 +80,12 @@ def _replay(found: Findings, wanted: bool | None) -> tuple[History | None, str]:
         return None, ""
     if found.cycle.is_exact:
         return None, ""
-    if wanted is None and (period > 12 or len(series) > LONGEST_REPLAYED):
-        return None, "A replay of this series in real time takes a while. report(path, history=True) includes one."
+    if wanted is None and period > 12:
+        return None, SLOW
     try:
         first = max(first_row(series, None), series.extent.stop - VINTAGES.get(period, USUAL_VINTAGES))
+        if wanted is None and _work(fitted_of(found.result), first) > MOST_WORK:
+            return None, SLOW
         replay = found.result.history("cycle", series.timeline.label(first))
     except AmbError as error:
         return None, f"There is no replay in real time. {words.plain(str(error))}"
@@ -98,3 +106,10 @@ def _replay(found: Findings, wanted: bool | None) -> tuple[History | None, str]:
             f"the latest estimate at {round(share * count)} of {count}."
         )
     return replay, " ".join([text, *map(words.plain, replay.notes)])
+
+
+def _work(fitted: FittedSeries, first: int) -> int:
+    """Return a measure of the work of a replay from row `first`."""
+    series, fit = fitted.series, fitted.solution.fit
+    vintages = len(editions(fitted, series.timeline.label(first))) if series.releases else series.extent.stop - first
+    return vintages * len(fit.y) * (len(fit.gaps) + len(fit.beta) + MODEL_UNKNOWNS) ** 2

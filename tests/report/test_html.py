@@ -1,3 +1,4 @@
+import itertools
 import re
 from html.parser import HTMLParser
 
@@ -5,12 +6,17 @@ import matplotlib
 import numpy as np
 import polars as pl
 import pytest
+from matplotlib.figure import Figure
 from polars.testing import assert_frame_equal
 
 import amb
 from amb.realtime.methods import FILTERS
 from amb.report import html
+from amb.report.plots import KINDS
+from amb.report.plots.chart import WIDTH
+from amb.report.plots.margins import place
 from amb.report.script import script
+from amb.report.svg import PHONE
 from amb.report.words import METHOD_NAMES
 from tests.report.cases import HOSTILE, MAKERS, SHOWN, case, walk
 
@@ -81,6 +87,29 @@ def test_every_kind_of_result_has_a_report_and_a_notebook_display(name, undrawn)
 @pytest.mark.parametrize(("name", "charts"), [("constant", 3), ("12 quarters", 8)])
 def test_each_chart_that_has_something_to_show_is_drawn_at_two_widths(name, charts):
     assert html.page(case(name)).count("<svg") == 2 * charts
+
+
+def test_gaps_count_towards_the_work_that_leaves_a_replay_out(undrawn, monkeypatch):
+    def replayed(values, **options):
+        fit = amb.decompose(values, period=12, model=amb.Arima.airline(period=12), log=False, outliers=False)
+        return "The replay below" in html.page(fit, **options)
+
+    monkeypatch.setitem(html.VINTAGES, 12, 3)
+    monkeypatch.setattr(html, "MOST_WORK", html.MOST_WORK / 20)
+    values = walk(600)
+    assert replayed(values)
+    values[20:580:7] = np.nan
+    assert not replayed(values) and replayed(values, history=True)
+
+
+@pytest.mark.parametrize("width", [WIDTH, PHONE])
+@pytest.mark.parametrize("kind", ["components", "residuals", "spectra", "growth"])
+def test_the_reports_margins_keep_labels_on_the_page_and_panels_apart(kind, width):
+    gas = amb.datasets.load("uk_gas").with_columns(pl.col("uk_gas") * 1e6)
+    place(figure := KINDS[kind](amb.decompose(gas)).fill(Figure(), width))
+    boxes = [ax.get_tightbbox() for ax in figure.axes]
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
 
 
 def special_runs():

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.figure import Figure
 
 from amb.errors import InputError
-from amb.filters import FilterResult
 from amb.names import Component, ReplayPolicy
-from amb.report.plots import aggregate, estimates, fan, model, others
+from amb.report.plots import estimates, fan, model, others
 from amb.report.plots.chart import Chart
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
 
 if TYPE_CHECKING:
     from amb.aggregates.total import Aggregate
+    from amb.filters import FilterResult
     from amb.results.comparison import Comparison
 
 
@@ -69,7 +69,7 @@ def history_plot(history: History, ax: Any = None) -> Figure:
     return others.history(history).figure(ax)
 
 
-def filter_plot(result: FilterResult, ax: Any = None) -> Figure:
+def filter_plot(result: "FilterResult", ax: Any = None) -> Figure:
     return others.filtered(result).figure(ax)
 
 
@@ -78,4 +78,6 @@ def comparison_plot(comparison: "Comparison", ax: Any = None) -> Figure:
 
 
 def aggregate_plot(found: "Aggregate", ax: Any = None) -> Figure:
-    return aggregate.aggregate(found).figure(ax)
+    from amb.report.plots.aggregate import aggregate
+
+    return aggregate(found).figure(ax)

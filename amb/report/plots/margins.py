@@ -8,8 +8,9 @@ from itertools import groupby
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from amb.report.plots.style import FONT, TITLE_FONT
+from amb.report.plots.style import FONT, MARGINS, TITLE_FONT
 
 # All in points.
 LINE, DIGIT = 1.2 * FONT, 0.64 * FONT
@@ -42,6 +43,20 @@ def place(figure: Figure) -> None:
             # A label whose place is given is not measured again.
             ax.yaxis.set_label_coords(-(beside + GAP) / wide, 0.5)
             ax.xaxis.set_label_coords(0.5, -(LINE + 2.5 * GAP) / (box.height * height))
+            if left > 72 * MARGINS:
+                _keep_heading_within(ax, (i + 1) / len(row) - GAP / width)
+
+
+def _keep_heading_within(ax: Axes, edge: float) -> None:
+    """Where long numbers leave the title or the legend less room than they were fitted to, move them left."""
+    to_figure = ax.figure.transFigure.inverted()
+    for title in ax.get_children():
+        if isinstance(title, Text) and title.get_text() == ax.get_title("left"):
+            excess = title.get_window_extent().transformed(to_figure).x1 - edge
+            title.set_x(-max(excess, 0) / ax.get_position().width)
+    if (legend := ax.get_legend()) and (excess := legend.get_window_extent().transformed(to_figure).x1 - edge) > 0:
+        anchor = legend.get_bbox_to_anchor().transformed(to_figure)
+        legend.set_bbox_to_anchor(anchor.translated(-excess, 0), ax.figure.transFigure)
 
 
 def _above(ax: Axes) -> float:

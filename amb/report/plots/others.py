@@ -8,8 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from amb.filters import FilterResult
-from amb.filters.result import has_bands, series_of
 from amb.report import words
 from amb.report.plots import style
 from amb.report.plots.chart import Chart, Panel
@@ -22,6 +20,7 @@ from amb.results.decomposition import fitted_of
 from amb.results.history import History, replay_of
 
 if TYPE_CHECKING:
+    from amb.filters import FilterResult
     from amb.results.comparison import Comparison
 
 MOST_VINTAGES = 40
@@ -97,7 +96,9 @@ def _parts(found: History, time: TimeAxis) -> Panel:
     return Panel("Where each release's revision came from", draw, "%" * replay.in_percent, time, height=2.6)
 
 
-def filtered(result: FilterResult) -> Chart:
+def filtered(result: "FilterResult") -> Chart:
+    from amb.filters.result import has_bands, series_of
+
     series, table = series_of(result), result.components
     time, units = TimeAxis.of(series), Units.of(series, result.log)
     columns = {name: units.shown(name, table[name])[time.rows] for name in table.columns[1:]}
