@@ -129,7 +129,7 @@ def _judged(tests: dict[str, Statistic | None]) -> list[Check]:
 
 def _is_testable(fitted: FittedSeries) -> bool:
     fit = fitted.solution.fit
-    return len(fit.residuals) - len(fit.coefficients) >= FEWEST_RESIDUALS - 2 and not is_exact(fitted.solution.fit)
+    return fit.freedom >= FEWEST_RESIDUALS - 2 and not is_exact(fitted.solution.fit)
 
 
 def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:

@@ -1,6 +1,7 @@
 """The exact ARMA likelihood and its maximiser, compiled.
 
-The data are `rows` of differenced values: one pulse for each gap, then the regressors, and the series last.
+The data are `rows` of differenced values: the regressors, and the series last. The Cholesky band skips the gaps,
+except for those among the values that differencing uses up, each of which has a pulse among the first rows.
 After an edit to `causal_half`, clear the cache of this file: numba does not see across files.
 """
 
@@ -16,6 +17,10 @@ PATIENCE = 2.0  # a search is given up if this many times the gain that it expec
 LEAST_VARIANCE = 0.999  # only rounding takes a one-step error's variance below 1
 WIDEST_SEARCH = 1e8  # the largest variance of the process at which a search is safely clear of that
 EXACT_FIT = 1e-300  # keeps the logarithm of a zero sum of squares finite
+NEGLIGIBLE_SD = 1e-20  # in σ: what is left of a gap's effect on a prediction when it is dropped
+
+# The places of the gaps among the differenced values, and δ. With `None`, numba compiles nothing for gaps.
+Gaps = tuple[NDArray[np.intp], Array] | None
 
 
 @summing_kernel
@@ -52,6 +57,51 @@ def cholesky_band(ar: Array, ma: Array, count: int) -> Array:
 
 
 @summing_kernel
+def skip_gaps(band: Array, ar: Array, differences: Array, places: NDArray[np.intp], count: int) -> Array:
+    """Return the band that whitens a series with gaps: a square-root Kalman filter, in O(count·r²) at most.
+
+    A gap has an infinite variance and the column φδ, which carries its prediction forward in place of its value.
+    The rows after t hold the Cholesky factor of the errors that the gaps have left in the next r predictions. Each
+    date takes the first column off that factor, and rotations return to it what the date leaves unknown.
+    """
+    width = max(band.shape[1], len(ar) + len(differences) - 1)
+    out, unknown = np.zeros((count + width, width)), np.zeros((2, width))
+    whole, column, passed = np.zeros(width), np.zeros(width), 0
+    for i in range(len(ar)):
+        for j in range(len(differences)):
+            whole[i + j] += ar[i] * differences[j]
+    for t in range(count):
+        if t < len(band):
+            for j in range(band.shape[1]):
+                column[j] = band[t, j]
+        is_gap = passed < len(places) and places[passed] == t
+        error, variance = out[t, 0], column[0] + out[t, 0] ** 2
+        if is_gap:
+            out[t, 0], passed, sd = np.inf, passed + 1, np.sqrt(column[0])
+            for j in range(1, width):
+                unknown[0, j], unknown[1, j] = out[t, j] - error * whole[j], sd * (column[j] - whole[j])
+                out[t, j] = whole[j]
+        else:
+            out[t, 0], gain, shrink = variance, error / variance, np.sqrt(column[0] / variance)
+            for j in range(1, width):
+                surprise = out[t, j] - error * column[j]
+                unknown[0, j], out[t, j] = shrink * surprise, column[j] + gain * surprise
+        if not column[0] > LEAST_VARIANCE:  # for `least_squares` to see
+            out[t, 0] = column[0]
+        for j in range(1, width):
+            row = at(t + j)
+            for k in range(1 + is_gap):
+                pivot, entry = out[row, 0], unknown[k, j]
+                if abs(entry) > NEGLIGIBLE_SD:
+                    scale = 1 / np.sqrt(pivot * pivot + entry * entry)
+                    cosine, sine = pivot * scale, entry * scale
+                    for i in range(width - j):
+                        kept, added = out[row, i], unknown[k, at(j + i)]
+                        out[row, i], unknown[k, at(j + i)] = cosine * kept + sine * added, cosine * added - sine * kept
+    return out[:count]
+
+
+@summing_kernel
 def whiten(ar: Array, band: Array, rows: Array) -> Array:
     """Return the standardised one-step errors of each row."""
     count, width = rows.shape[1], band.shape[1]
@@ -70,6 +120,24 @@ def whiten(ar: Array, band: Array, rows: Array) -> Array:
                 white[i, at(t + j)] -= band[row, at(j)] * error
             white[i, t] = error * scale
     return white
+
+
+@kernel
+def pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Array:
+    """Apply the transpose of differencing and whitening, which carries residuals e to Qe."""
+    count, degree = len(white), len(differences) - 1
+    solved, out = np.zeros(count), np.zeros(count + degree)
+    for t in range(count - 1, -1, -1):
+        row = min(t, len(band) - 1)
+        value = white[t] / np.sqrt(band[row, 0])
+        for j in range(min(band.shape[1], count - t) - 1, 0, -1):
+            value -= band[row, j] * solved[t + j]
+        solved[t] = value
+        for j in range(1, min(len(ar), count - t)):
+            value += ar[j] * solved[t + j]
+        for j in range(degree + 1):
+            out[t + degree - j] += differences[j] * value
+    return out
 
 
 @summing_kernel
@@ -108,26 +176,26 @@ def orthogonalize(rows: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, Array, Array, Array, float]:
-    """Return the Cholesky band, the orthogonalised rows, R, the coefficients and ln|Σ| of a GLS regression.
+def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Array, Array, Array, float]:
+    """Return the orthogonalised rows, R, the coefficients and ln|Σ| of a GLS regression.
 
-    Adding ln|X′Σ⁻¹X| for the pulses of the gaps gives the likelihood of the values that are there.
+    Adding ln|X′Σ⁻¹X| for the first rows, the `pulses` of gaps, gives the likelihood of the values that are there.
     ln|Σ| is NaN where roots crowd so near the unit circle that rounding swamps it, and a search turns back there.
     """
-    band = cholesky_band(ar, ma, rows.shape[1])
     white = whiten(ar, band, rows)
     triangle, beta = orthogonalize(white)
-    log_det, product = (rows.shape[1] - len(band)) * np.log(band[len(band) - 1, 0]), 1.0
+    settled = rows.shape[1] - len(band)
+    log_det, product = settled * np.log(band[len(band) - 1, 0]) if settled else 0.0, 1.0
     for t in range(len(band)):
         if not band[t, 0] > LEAST_VARIANCE:
             log_det = np.nan
-        product *= band[t, 0]
+        product *= band[t, 0] if band[t, 0] < np.inf else 1.0
         if product > 1e100:
             log_det, product = log_det + np.log(product), 1.0
-    for i in range(gaps):
+    for i in range(pulses):
         if triangle[i, i] > 0:
             log_det += 2 * np.log(triangle[i, i])
-    return band, white, triangle, beta, log_det + np.log(product)
+    return white, triangle, beta, log_det + np.log(product)
 
 
 @kernel
@@ -174,18 +242,22 @@ def expand(x: Array, shape: NDArray[np.int64], side: int | np.int64, radius: flo
 
 @summing_kernel
 def _residuals(
-    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, gaps: int, skip: int
+    x: Array, shape: NDArray[np.int64], radii: tuple[float, float], rows: Array, pulses: int, gaps: Gaps, skip: int
 ) -> tuple[Array, Array, float, float]:
     """Return e·|Σ|^(1/2m), whose sum of squares the likelihood minimises, the coefficients, and that sum.
 
     Last comes the same sum for the likelihood of all but the first `skip` values, given those.
     """
     ar, ma = expand(x, shape, np.int64(0), radii[0]), expand(x, shape, np.int64(1), radii[1])
-    band, white, _, beta, log_det = least_squares(ar, ma, rows, gaps)
-    if band[0, 0] > WIDEST_SEARCH:
-        log_det = np.nan
     count, last = rows.shape[1], len(rows) - 1
-    scale, scaled = np.exp(log_det / (2 * (count - gaps))), np.empty(count)
+    band, size = cholesky_band(ar, ma, count), count - pulses
+    is_too_wide = band[0, 0] > WIDEST_SEARCH
+    if gaps is not None:
+        band, size = skip_gaps(band, ar, gaps[1], gaps[0], count), size - len(gaps[0])
+    white, _, beta, log_det = least_squares(ar, band, rows, pulses)
+    if is_too_wide:
+        log_det = np.nan
+    scale, scaled = np.exp(log_det / (2 * size)), np.empty(count)
     head, tail, head_det = 0.0, EXACT_FIT, 1.0
     for t in range(skip):
         scaled[t] = scale * white[last, t]
@@ -193,7 +265,7 @@ def _residuals(
     for t in range(skip, count):
         scaled[at(t)] = scale * white[last, at(t)]
         tail += white[last, at(t)] ** 2
-    tail_scale = np.exp((log_det - np.log(head_det)) / (count - gaps - skip))
+    tail_scale = np.exp((log_det - np.log(head_det)) / (size - skip))
     return scaled, beta, (head + tail) * scale**2, tail * tail_scale
 
 
@@ -226,7 +298,8 @@ def maximize(
     shape: NDArray[np.int64],
     radii: tuple[float, float],
     rows: Array,
-    gaps: int,
+    pulses: int,
+    gaps: Gaps,
     tolerance: float,
     skip: int,
     to_beat: float,
@@ -240,23 +313,25 @@ def maximize(
     The regression is solved anew at each step, but held for the derivatives, which leaves the gradient exact.
     """
     k, count = len(x), rows.shape[1]
-    size = count - gaps
-    held, jacobian, curvature = np.empty((gaps + 1, count)), np.empty((k, count)), np.zeros((k, k))
+    size = count - pulses
+    if gaps is not None:
+        size -= len(gaps[0])
+    held, jacobian, curvature = np.empty((pulses + 1, count)), np.empty((k, count)), np.zeros((k, k))
     gradient, change, moved, trial, pushed = np.zeros(k), np.zeros(k), np.zeros(k), np.zeros(k), np.zeros(k)
-    residuals, beta, total, tail = _residuals(x, shape, radii, rows, gaps, skip)
+    residuals, beta, total, tail = _residuals(x, shape, radii, rows, pulses, gaps, skip)
     gain = np.inf
     for _ in range(100):
         for t in range(count):
             value = rows[len(rows) - 1, t]
-            for i in range(gaps):
+            for i in range(pulses):
                 held[i, t] = rows[i, t]
-            for i in range(gaps, len(beta)):
+            for i in range(pulses, len(beta)):
                 value -= beta[i] * rows[i, t]
-            held[gaps, t] = value
+            held[pulses, t] = value
         for i in range(k):
             kept, nudge, slope = x[i], -1e-7 if x[i] > 0 else 1e-7, 0.0
             x[i] = kept + nudge
-            nudged = _residuals(x, shape, radii, held, gaps, skip)[0]
+            nudged = _residuals(x, shape, radii, held, pulses, gaps, skip)[0]
             x[i] = kept
             for t in range(count):
                 jacobian[i, t] = (nudged[t] - residuals[t]) / nudge
@@ -289,7 +364,7 @@ def maximize(
         while not gain > 0 and length * promise > 0.01 * tolerance:
             for i in range(k):
                 trial[i] = min(max(x[i] + length * step[i], -1.0), 1.0)
-            residuals, beta, reached, reached_tail = _residuals(trial, shape, radii, rows, gaps, skip)
+            residuals, beta, reached, reached_tail = _residuals(trial, shape, radii, rows, pulses, gaps, skip)
             gain, length = 0.5 * size * np.log(total / reached), 0.3 * length
         if not gain > 0:
             break

@@ -1,7 +1,8 @@
 """Regression with ARIMA errors: y = Xβ + x, by exact maximum likelihood.
 
-A gap is filled with any value and given a pulse regressor, whose coefficient corrects the fill
-(Gómez, Maravall and Peña 1999). The mean is the regressor that differences to a constant.
+A gap is filled with any value, which the Cholesky band then skips. One among the first d + sD values has no
+prediction to stand in for it, and gets a pulse regressor whose coefficient corrects the fill (Gómez, Maravall and
+Peña 1999). The mean is the regressor that differences to a constant.
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 from amb.algebra.compiled import at, kernel
 from amb.algebra.polynomials import differences
 from amb.arima import kernels, wide
+from amb.arima.gaps import Skipped
 from amb.arima.model import FACTORS, MA_RADIUS, Arima, is_fractional, unchecked
 from amb.errors import ModelError
 from amb.names import Array
@@ -32,8 +34,9 @@ HeldAt = tuple[tuple[int, float], ...]
 class Fit:
     """A model with its data, and the generalised least squares estimates that follow.
 
-    `coefficients` are those of the gaps, the mean and the regressors, in that order. `basis` is the whitened
-    design made orthonormal, with the residuals as its last row, and `triangle` is the R of that QR.
+    `coefficients` are those of the `pulses`, the mean and the regressors, in that order. `basis` is the design,
+    whitened by `skipping_band` and made orthonormal, with what it leaves of the series as its last row. `triangle` is
+    the R of that QR. `band` is that of a series without gaps, and `skipped` holds the gaps that have no pulse.
     """
 
     model: Arima
@@ -41,6 +44,7 @@ class Fit:
     regressors: Array
     gaps: np.ndarray
     band: Array
+    skipped: Skipped | None
     basis: Array
     triangle: Array
     coefficients: Array
@@ -49,8 +53,29 @@ class Fit:
 
     @property
     def residuals(self) -> Array:
-        """The standardised one-step errors of the differenced series."""
-        return self.basis[-1]
+        """The standardised one-step errors of the differenced series, with its gaps interpolated."""
+        return self.skipped.smoothed(self.basis[-1]) if self.skipped else self.basis[-1]
+
+    @property
+    def residual_shares(self) -> Array:
+        """The share of each residual's variance that the gaps and the regressors leave."""
+        if not self.skipped:
+            return 1 - np.einsum("ij,ij->j", self.basis[:-1], self.basis[:-1])
+        return self.skipped.residual_covariances(0)[0] - sum(self.skipped.smoothed(x) ** 2 for x in self.basis[:-1])
+
+    @property
+    def skipping_band(self) -> Array:
+        return self.skipped.band if self.skipped else self.band
+
+    @property
+    def pulses(self) -> int:
+        """The number of gaps that have a pulse, which are the first."""
+        return len(self.gaps) - len(self.skipped.places) if self.skipped else len(self.gaps)
+
+    @property
+    def freedom(self) -> int:
+        """The number of residuals, less the gaps, the mean and the regressors."""
+        return self.size - self.model.mean - len(self.regressors)
 
     def last_band_rows(self, count: int | None = None) -> Array:
         """Return the Cholesky band's own row for each of the last `count` differenced values, or for all."""
@@ -78,7 +103,7 @@ class Fit:
 
     @property
     def first_regressor(self) -> int:
-        return len(self.gaps) + self.model.mean
+        return self.pulses + self.model.mean
 
     @property
     def beta(self) -> Array:
@@ -86,7 +111,7 @@ class Fit:
 
     @property
     def mean(self) -> float:
-        return float(self.coefficients[len(self.gaps)]) if self.model.mean else 0.0
+        return float(self.coefficients[self.pulses]) if self.model.mean else 0.0
 
     @property
     def estimable(self) -> np.ndarray:
@@ -105,8 +130,13 @@ class Fit:
         """The series less its regression effects, with the mean left in and the gaps interpolated."""
         values = filled(self.y)
         if len(self.gaps):
-            values[self.gaps] -= self.coefficients[: len(self.gaps)]
-        return values - self.beta @ self.regressors if len(self.regressors) else values
+            values[self.gaps[: self.pulses]] -= self.coefficients[: self.pulses]
+        if len(self.regressors):
+            values -= self.beta @ self.regressors
+        if self.skipped:
+            w = np.convolve(values, self.model.polynomials.differences, "valid") - self.mean * _mean_row(self.model)
+            values[self.skipped.dates] += self.skipped.corrections(w)
+        return values
 
 
 def evaluate(model: Arima, y: Array, regressors: Array | None = None, held: HeldAt = ()) -> Fit:
@@ -138,14 +168,18 @@ def estimate(
     AR and MA factors can nearly cancel at either end of the spectrum, which gives the likelihood
     several peaks. With `restarts`, the search also sets out from each of those ridges.
     """
-    y, regressors, gaps, rows = _prepare(model, y, regressors, held)
+    y, regressors, gaps, places, rows = _prepare(model, y, regressors, held)
+    pulses, skipped = len(gaps) - len(places), None
+    if len(places):
+        _bands(model, places, rows)
+        skipped = places, np.array(model.polynomials.differences)
     shape = shape_of(model)
     starts = [reflections(model, radii)]
     if restarts:
         starts += _other_starts(starts[0], shape)
-    totals = [kernels.maximize(x, shape, radii, rows, len(gaps), tolerance, 0, math.inf) for x in starts]
+    totals = [kernels.maximize(x, shape, radii, rows, pulses, skipped, tolerance, 0, math.inf) for x in starts]
     best = min(range(len(starts)), key=lambda i: totals[i] if totals[i] > 0 else math.inf)
-    return _solve(with_reflections(model, starts[best], shape, radii), y, regressors, gaps, rows, held)
+    return _solve(with_reflections(model, starts[best], shape, radii), y, regressors, gaps, places, rows, held)
 
 
 def estimate_in_turns(fit: Fit, *, roughly: bool = False) -> Fit:
@@ -241,36 +275,57 @@ def _difference(polynomial: Array, rows: Array, out: Array) -> None:
                 out[i, t] = 0.0
 
 
-def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> tuple[Array, Array, np.ndarray, Array]:
-    """Return the data, the positions of the gaps, and the differenced rows that the kernels take."""
+def _prepare(
+    model: Arima, y: Array, regressors: Array | None, held: HeldAt
+) -> tuple[Array, Array, np.ndarray, np.ndarray, Array]:
+    """Return the data, the gaps, the places of those to skip, and the differenced rows that the kernels take."""
     y = np.asarray(y, dtype=np.float64)
     regressors = np.empty((0, len(y))) if regressors is None else regressors
     gaps = np.isnan(y).nonzero()[0]
     if len(gaps) and model.seasonal_d:  # 1 - Bˢ cannot see an empty season's level, so one fill may stand for it
         gaps = np.setdiff1d(gaps, empty_seasons(y, model.period or 1))
-    first = len(gaps) + model.mean
+    delta = differences(model.d, model.seasonal_d, model.period or 1)
+    pulses = int(gaps.searchsorted(len(delta) - 1)) if len(gaps) else 0
+    first, places = pulses + model.mean, gaps[pulses:] - (len(delta) - 1) if len(gaps) else gaps
     levels = np.zeros((first + len(regressors) + 1, len(y)))
     levels[first:-1] = regressors
     levels[-1] = filled(y)
-    if len(gaps):
-        levels[np.arange(len(gaps)), gaps] = 1.0
-    rows = difference_rows(differences(model.d, model.seasonal_d, model.period or 1), levels)
-    if model.mean:  # the rows of a fractional model have yet to pass through its seasonal sum
-        rows[len(gaps)] = 1 / (model.period or 1) if is_fractional(model) else 1.0
+    if pulses:
+        levels[np.arange(pulses), gaps[:pulses]] = 1.0
+    rows = difference_rows(delta, levels)
+    if model.mean:
+        rows[pulses] = _mean_row(model)
     for place, value in held:  # its effect leaves the series, and its row is left empty
         if place >= 0 or model.mean:
             rows[-1] -= value * rows[first + place]
             rows[first + place] = 0.0
-    return y, regressors, gaps, rows
+    return y, regressors, gaps, places, rows
 
 
-def _solve(model: Arima, y: Array, regressors: Array, gaps: np.ndarray, rows: Array, held: HeldAt) -> Fit:
-    polynomials = model.polynomials
+def _mean_row(model: Arima) -> float:
+    """Return the differences of a unit mean. Those of a fractional model have yet to pass through its seasonal sum."""
+    return 1 / (model.period or 1) if is_fractional(model) else 1.0
+
+
+def _bands(model: Arima, places: np.ndarray, rows: Array) -> tuple[Array, Skipped | None]:
+    """Return the band without gaps and the gaps to skip, and empty the regressors that those gaps explain."""
+    polynomials, count = model.polynomials, rows.shape[1]
+    band = kernels.cholesky_band(polynomials.stationary, polynomials.ma, count)
+    skipped = Skipped(polynomials, band, places, count) if len(places) else None
+    if skipped:
+        skipped.clear_absorbed(rows[:-1])
+    return band, skipped
+
+
+def _solve(
+    model: Arima, y: Array, regressors: Array, gaps: np.ndarray, places: np.ndarray, rows: Array, held: HeldAt
+) -> Fit:
+    (band, skipped), pulses = _bands(model, places, rows), len(gaps) - len(places)
     least_squares = wide.least_squares if wide.is_wide(rows) else kernels.least_squares
-    solution = least_squares(polynomials.stationary, polynomials.ma, rows, len(gaps))
-    fit = Fit(model, y, regressors, gaps, *solution, held)
+    solution = least_squares(model.polynomials.stationary, skipped.band if skipped else band, rows, pulses)
+    fit = Fit(model, y, regressors, gaps, band, skipped, *solution, held)
     for place, value in held:
-        if (i := fit.first_regressor + place) >= len(gaps):
+        if (i := fit.first_regressor + place) >= pulses:
             fit.coefficients[i], fit.triangle[i, i] = value, _CERTAIN
     return fit
 

@@ -1,4 +1,4 @@
-"""Least squares with hundreds of regressors, as the holidays and gaps of days and weeks bring.
+"""Least squares with hundreds of regressors, as the holidays of days and weeks bring.
 
 R is the Cholesky factor of the whitened cross-products, so the work is in two matrix products. That squares the
 condition number, and Gram-Schmidt takes over where too few digits would be left.
@@ -19,16 +19,16 @@ def is_wide(rows: Array) -> bool:
     return len(rows) > 16 and len(rows) * rows.size > WIDE
 
 
-def least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, Array, Array, Array, float]:
+def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Array, Array, Array, float]:
     """Return what `kernels.least_squares` does."""
-    band, y, _, _, log_det = kernels.least_squares(ar, ma, rows[-1:], 0)
+    y, _, _, log_det = kernels.least_squares(ar, band, rows[-1:], 0)
     white = rows[:-1].T.copy()
     _whiten(ar, band, white)
     products = white.T @ white
     factor = cholesky(products)
     pivots = factor.diagonal()
     if ((pivots > 0) & (pivots**2 < ACCURATE * products.diagonal())).any():
-        return kernels.least_squares(ar, ma, rows, gaps)
+        return kernels.least_squares(ar, band, rows, pulses)
     inverse = np.linalg.inv(factor + np.diag(pivots == 0)) * (pivots > 0)
     basis, triangle = np.empty(rows.shape), np.zeros((len(rows), len(rows)))
     triangle[:-1, :-1] = factor
@@ -39,8 +39,8 @@ def least_squares(ar: Array, ma: Array, rows: Array, gaps: int) -> tuple[Array, 
         basis[-1] -= loadings @ basis[:-1]
         triangle[:-1, -1] += loadings
     triangle[-1, -1] = np.linalg.norm(basis[-1])
-    log_det += 2 * np.log(pivots[:gaps][pivots[:gaps] > 0]).sum()
-    return band, basis, triangle, inverse @ triangle[:-1, -1], float(log_det)
+    log_det += 2 * np.log(pivots[:pulses][pivots[:pulses] > 0]).sum()
+    return basis, triangle, inverse @ triangle[:-1, -1], float(log_det)
 
 
 @summing_kernel

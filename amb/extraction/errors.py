@@ -1,4 +1,4 @@
-"""The exact errors of the estimates, with the model known, in O(n).
+"""The exact errors of the estimates, with the model known, in O(n) and as much again for each gap.
 
 Write the series as θ(B)z, with φ(B)z = a. What the sample leaves unknown is the innovations after it, the
 backward innovations before it, and q starting values of z, with one more value for each gap. The three are
@@ -23,6 +23,7 @@ from amb.components.estimators import Estimators
 from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row
 from amb.names import Array
 
+BLOCK = 64  # starting values and gaps that are worked on at a time
 _PAIRS = np.triu_indices(len(Row), 1)
 
 
@@ -66,10 +67,10 @@ class Errors:
             weights.append(
                 np.concatenate((np.zeros(tap.lag), x)) - np.concatenate((x, np.zeros(tap.lag))) if tap.lag else x
             )
-        starts = through(taps, self.starts)
-        variance = _sum_of_squares(taps, weights, self.length + self.horizon, -1) + np.einsum(
-            "ij,ij->j", starts, starts
-        )
+        variance = _sum_of_squares(taps, weights, self.length + self.horizon, -1)
+        for block in in_blocks(self.starts):
+            starts = through(taps, block)
+            variance += np.einsum("ij,ij->j", starts, starts)
         variance[: max(tap.lag for tap in taps)] = np.nan
         return variance
 
@@ -123,11 +124,15 @@ class Errors:
         decay = impulse_response(ONE, ma, q + self.length)
         paths = np.array([np.concatenate((np.zeros(at), decay[: len(decay) - at])) for at in pulses])
         # Their precision is that of z's AR model; make them orthonormal under it.
-        changes = np.ascontiguousarray(applied(differences, paths))
-        white = kernels.whiten(stationary, kernels.cholesky_band(stationary, ONE, changes.shape[1]), changes)
-        paths = np.linalg.solve(np.transpose(np.linalg.qr(white.T, mode="r")), paths)
-        x = applied(ma, continued(paths, ar, margin, margin + self.horizon))
-        return filters.apply(x)[..., margin : margin + count]
+        band = kernels.cholesky_band(stationary, ONE, len(decay) + 1 - len(differences))
+        white = kernels.whiten(stationary, band, np.ascontiguousarray(applied(differences, paths)))
+        combinations = np.linalg.inv(np.linalg.qr(white.T, mode="r")).T
+        del white
+        revisions = np.empty((len(paths), len(Row), count))
+        for block, out in zip(in_blocks(combinations), in_blocks(revisions), strict=True):
+            x = applied(ma, continued(block @ paths, ar, margin, margin + self.horizon))
+            out[:] = filters.apply(x)[..., margin : margin + count]
+        return revisions
 
     @cached_property
     def _spectra(self) -> dict[int, tuple[Array, Array]]:
@@ -147,6 +152,11 @@ def variance_from_future(taps: Sequence[Tap], response: Array, length: int, hori
 def through(taps: Sequence[Tap], parts: Array) -> Array:
     """Return the sum of the taps, applied to arrays whose last axes are the parts and the dates."""
     return reduce(np.add, [tap.of(parts) for tap in taps])
+
+
+def in_blocks(x: Array) -> list[Array]:
+    """Split x along its first axis, so that thousands of gaps need no large copies. An empty x is one block."""
+    return [x[first : first + BLOCK] for first in range(0, len(x) or 1, BLOCK)]
 
 
 def delayed(x: Array, lag: int, fill: float = 0.0) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 
 from amb.algebra.polynomials import ONE, impulse_response, square
 from amb.algebra.symmetric import SymmetricFilter
+from amb.arima import kernels
 from amb.arima.forecast import mean_path
 from amb.arima.regression import Fit
 from amb.components.canonical import ComponentModels, estimators
@@ -24,21 +25,21 @@ def weights(models: ComponentModels, fit: Fit, selector: Array, position: int, e
     """
     model = fit.model
     plain = _without_regression(models, fit, selector, position)
-    if not len(fit.coefficients):
-        return plain
-    design, gaps = whole_design(fit), len(fit.gaps)
-    mean = selector[Row.TREND] * design[gaps : fit.first_regressor, position]
+    if fit.skipped:
+        plain = fit.skipped.handed_on(plain)
+    design = whole_design(fit)
+    mean = selector[Row.TREND] * design[fit.pulses : fit.first_regressor, position]
     # Each coefficient is taken out of the series before the filter, and put back after it.
-    net = np.concatenate((np.zeros(gaps), mean, effects)) - design @ plain
+    net = np.concatenate((np.zeros(fit.pulses), mean, effects)) - design @ plain
     path = (fit.unit_covariance @ net) @ design
-    total = plain + _as_weights(fit, np.convolve(path, model.polynomials.differences, "valid"))
+    total = plain + _as_weights(fit, fit.skipping_band, np.convolve(path, model.polynomials.differences, "valid"))
     total[fit.gaps] = 0.0
     return total
 
 
 def whole_design(fit: Fit) -> Array:
-    """Return a row for each of a fit's `coefficients`: the pulses of the gaps, the mean's path, the regressors."""
-    pulses = 1.0 * (np.arange(len(fit.y)) == fit.gaps[:, None])
+    """Return a row for each of a fit's `coefficients`: the pulses, the mean's path, the regressors."""
+    pulses = 1.0 * (np.arange(len(fit.y)) == fit.gaps[: fit.pulses, None])
     mean = np.tile(mean_path(fit.model, len(fit.y)), (int(fit.model.mean), 1))
     return np.concatenate((pulses, mean, fit.regressors))
 
@@ -56,16 +57,10 @@ def _without_regression(models: ComponentModels, fit: Fit, selector: Array, posi
     beyond = np.concatenate((before, np.zeros(len(fit.residuals)), after))
     within = (symmetric - np.convolve(beyond, delta[::-1]))[half_width:-half_width]
     covariance = SymmetricFilter(square(ma), stationary).apply(beyond, ONE)[half_width:-half_width]
-    return within + _as_weights(fit, covariance)
+    return within + _as_weights(fit, fit.band, covariance)
 
 
-def _as_weights(fit: Fit, covariance: Array) -> Array:
-    """Return Δ′Σ⁻¹c. The fit holds the band of LDL′ = ΦΣΦ′, where Φ applies the stationary AR polynomial."""
-    from scipy.linalg import cho_solve_banded
-
+def _as_weights(fit: Fit, band: Array, covariance: Array) -> Array:
+    """Return Δ′Σ⁻¹c, where `band` is that of LDL′ = ΦΣΦ′ and Φ applies the stationary AR polynomial."""
     stationary, delta, _, _ = fit.model.polynomials
-    band = fit.last_band_rows()
-    count, scale = len(covariance), np.sqrt(band[:, 0])
-    factor = np.vstack((scale, band[:, 1:].T * scale))[:count]
-    solved = cho_solve_banded((factor, True), np.convolve(covariance, stationary)[:count])
-    return np.convolve(np.convolve(solved[::-1], stationary)[:count][::-1], delta[::-1])
+    return kernels.pull_back(stationary, delta, band, kernels.whiten(stationary, band, np.array([covariance]))[0])

@@ -14,39 +14,24 @@ from amb.filters import penalised
 from amb.filters.sample import Sample
 from amb.names import Array
 
-# Each gap is a regressor, so one likelihood costs gaps² × length, and an estimation takes hundreds of them.
-_MOST_WORK = 2e10
-_LIKELIHOODS = 200
-
 
 def fit_arima(sample: Sample, model: Any, steps: Array | None = None) -> Fit:
     """Fit `model` with its coefficients kept, or for "arima" choose one. The rows of `steps` are regressors."""
     regressors = steps if steps is not None and len(steps) else None
     if isinstance(model, Arima):
-        limit_gaps(sample, estimating=False)
         fit = evaluate(_usable(sample, model, regressors), sample.x, regressors)
     elif isinstance(model, str) and model == "arima":
-        limit_gaps(sample, estimating=True)
         fit = _choose(sample, regressors)
     else:
         raise InputError(f"extend must be 'arima', an amb.Arima or False; got {model!r}.")
-    if len(unknown := np.setdiff1d(sample.gaps, fit.gaps[fit.estimable[: len(fit.gaps)]])):
+    known = np.delete(fit.gaps, np.flatnonzero(~fit.estimable[: fit.pulses]))
+    if len(unknown := np.setdiff1d(sample.gaps, known)):
         raise InputError(
             f"The value at {sample.label(unknown[0])} cannot be interpolated under "
             f"{fit.model}: too many like it are missing. Fill some of the gaps."
         )
     sample.note_gaps("interpolated by the ARIMA model")
     return fit
-
-
-def limit_gaps(sample: Sample, *, estimating: bool) -> None:
-    """Refuse more gaps than an ARIMA model can interpolate in reasonable time."""
-    most = int((_MOST_WORK / (_LIKELIHOODS if estimating else 1) / len(sample.x)) ** 0.5)
-    if len(sample.gaps) > most:
-        raise InputError(
-            f"The series has {len(sample.gaps):,} gaps, from {sample.label(sample.gaps[0])}, and at this "
-            f"length the ARIMA model can take {most:,}. Fill some, or use plain hp, which takes any number."
-        )
 
 
 def _usable(sample: Sample, model: Arima, regressors: Array | None) -> Arima:

@@ -12,7 +12,7 @@ from amb.algebra.polynomials import add
 from amb.arima import Arima, Fit, estimate
 from amb.checks import limit_terms, whole
 from amb.errors import InputError
-from amb.filters.extension import fit_arima, limit_gaps
+from amb.filters.extension import fit_arima
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
 from amb.names import Array, Data, When
@@ -96,7 +96,6 @@ def beveridge_nelson(
             [_of_order(order)] if order is not None else [_of_order((p, 1, q)) for p, q in product(range(3), repeat=2)]
         )
         sample.need_values(sum(candidates[-1].order) + 4, "Use a longer series, or a smaller order")
-        limit_gaps(sample, estimating=True)
         model = min((estimate(candidate, sample.x) for candidate in candidates), key=_bic).model
     elif order is not None:
         raise InputError("order= estimates the coefficients and model= keeps them. Give one of the two.")

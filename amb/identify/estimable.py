@@ -31,8 +31,8 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
         if not columns and not len(fit.gaps):
             break
         known = fit.estimable
-        if not known[: len(fit.gaps)].all():
-            where = design.timeline.spell(design.first + fit.gaps[~known[: len(fit.gaps)]])
+        if not known[: fit.pulses].all():
+            where = design.timeline.spell(design.first + fit.gaps[np.flatnonzero(~known[: fit.pulses])])
             raise InputError(
                 f"The missing value at {where} "
                 "cannot be estimated, because its season has too few values in the other years. Fill in some of "

@@ -113,7 +113,7 @@ class OrderSearch:
         size, penalty = self.size, _penalty(key, self.size)
         rows, (x, shape) = self.rows(point), point.arrays(self.period)
         limit = size * math.exp(min((to_beat - penalty) / size, 600.0))
-        total = kernels.maximize(x, shape, RADII, rows, 0, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
+        total = kernels.maximize(x, shape, RADII, rows, 0, None, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
         deviance = size * math.log(total / size) if total > self.floor else EXACT if total > 0 else math.inf
         p, q, big_p = key[:3]
         at = tuple(x.tolist())

@@ -134,9 +134,9 @@ def printed_step(y: Array) -> float:
 
 def robust_variance(fit: Fit) -> float:
     """Return σ² from the median absolute residual, skipping the residuals that regressors have set to zero."""
-    absorbed = len(fit.coefficients)
-    middle = (len(fit.residuals) + absorbed) // 2
-    robust = (np.partition(np.abs(fit.residuals), middle)[middle] / _QUARTILE) ** 2
+    sizes = np.abs(fit.residuals)
+    middle = (2 * len(sizes) - fit.freedom) // 2
+    robust = (np.partition(sizes, middle)[middle] / _QUARTILE) ** 2
     return min(float(robust), fit.sigma2)
 
 

@@ -5,12 +5,15 @@ numerators are discounted sums of Qe. For the denominators, Q is the inverse of 
 the formula of Gohberg and Semencul (1972) it is A′A - B′B, for two convolutions read off its last column.
 
 Run forwards, each regressor is a pulse through a/(1 - δB) + b/(1 - Bˢ): the SO has b = s/(s - 1) and a = 1 - b, and
-the others b = 0 and a = 1.
+the others b = 0 and a = 1. Gaps leave Q no longer Toeplitz, and the denominators then come from the smoother.
+After an edit to `pull_back`, clear the cache of this file.
 """
 
 import numpy as np
 
 from amb.algebra.compiled import kernel
+from amb.arima.gaps import Skipped
+from amb.arima.kernels import pull_back
 from amb.arima.regression import Fit
 from amb.identify.thresholds import SEASONAL_YEARS
 from amb.names import Array
@@ -20,6 +23,7 @@ from amb.regressors.search import USUAL, searched_rows
 
 _DECAYS, _SO = np.array([KINDS[kind].decay for kind in DETECTED]), DETECTED.index("SO")
 _IS_TC = np.array(DETECTED) == "TC"
+_NO_GAPS = np.empty((0, 0))
 
 
 def scan(fit: Fit, design: Design | None = None) -> Array:
@@ -32,7 +36,8 @@ def scan(fit: Fit, design: Design | None = None) -> Array:
     # seasonal pattern, to shift.
     lag = fit.model.period if fit.model.seasonal_d and isinstance(fit.model.period, int) else 0
     decays = np.where(_IS_TC, design.tc_rate, _DECAYS) if design is not None else _DECAYS
-    gains = _scan(stationary, differences, fit.band, fit.basis, decays, _SO, lag)
+    left = _norms_with_gaps(fit.skipped, decays, lag) if fit.skipped else _NO_GAPS
+    gains = _scan(stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, _SO, lag)
     if len(differences) == 1 and not fit.model.mean:
         gains[DETECTED.index("LS")] = 0.0
     gains[_SO, : SEASONAL_YEARS * lag] = gains[_SO, max(len(fit.y) - SEASONAL_YEARS * lag, 0) :] = 0.0
@@ -43,22 +48,14 @@ def scan(fit: Fit, design: Design | None = None) -> Array:
     return gains
 
 
-@kernel
-def _pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Array:
-    """Apply the transpose of differencing and whitening, which carries residuals e to Qe."""
-    count, degree = len(white), len(differences) - 1
-    solved, out = np.zeros(count), np.zeros(count + degree)
-    for t in range(count - 1, -1, -1):
-        row = min(t, len(band) - 1)
-        value = white[t] / np.sqrt(band[row, 0])
-        for j in range(min(band.shape[1], count - t) - 1, 0, -1):
-            value -= band[row, j] * solved[t + j]
-        solved[t] = value
-        for j in range(1, min(len(ar), count - t)):
-            value += ar[j] * solved[t + j]
-        for j in range(degree + 1):
-            out[t + degree - j] += differences[j] * value
-    return out
+def _norms_with_gaps(skipped: Skipped, decays: Array, lag: int) -> Array:
+    """Return x′Qx for each kind and date. The seasonal difference cancels both denominators of the SO."""
+    ar = skipped.polynomials.ar
+    numerators, decays = np.tile(ar, (len(decays), 1)), decays.copy()
+    if lag:
+        t = np.arange(len(ar))
+        numerators[_SO], decays[_SO] = np.convolve(ar, (lag * (t % lag == 0) - 1) / (lag - 1))[: len(ar)], 0.0
+    return skipped.squared_norms(numerators, decays)
 
 
 @kernel
@@ -74,10 +71,20 @@ def _through(x: Array, decay: float, lag: int, out: Array) -> None:
 
 
 @kernel
-def _scan(ar: Array, differences: Array, band: Array, basis: Array, decays: Array, seasonal: int, lag: int) -> Array:
+def _scan(
+    ar: Array,
+    differences: Array,
+    band: Array,
+    skipping: Array,
+    basis: Array,
+    left: Array,
+    decays: Array,
+    seasonal: int,
+    lag: int,
+) -> Array:
     pulse = np.zeros(basis.shape[1])
     pulse[len(pulse) - 1] = 1.0
-    predictor = _pull_back(ar, differences, band, pulse)  # Q's last column over the root of its last entry
+    predictor = pull_back(ar, differences, band, pulse)  # Q's last column over the root of its last entry
     n = len(predictor)
     norms, room, gains = np.zeros((len(decays), n)), np.zeros((len(decays), n)), np.zeros((len(decays), n))
     mirrored, inner, other = np.zeros(n), np.empty(n), np.empty(n)
@@ -90,9 +97,9 @@ def _scan(ar: Array, differences: Array, band: Array, basis: Array, decays: Arra
             total = 0.0
             for t in range(n - 1, -1, -1):
                 total += inner[t] * inner[t] - other[t] * other[t]
-                norms[kind, t] = room[kind, t] = total
+                norms[kind, t], room[kind, t] = total, left[kind, t] if len(left) else total
     for i in range(len(basis)):
-        pulled = _pull_back(ar, differences, band, basis[i])
+        pulled = pull_back(ar, differences, skipping, basis[i])
         for kind in range(len(decays)):
             if kind != seasonal or lag:
                 _through(pulled, decays[kind], lag * (kind == seasonal), inner)

@@ -70,7 +70,8 @@ def _stable_pattern(search: OrderSearch, point: Point) -> tuple[float, Array]:
     ar, ma = (kernels.expand(x, shape, side, RADII[side]) for side in (0, 1))
     # The differences of a fixed pattern are again one, so the same contrasts serve whatever d is.
     contrasts = _contrasts(search.period, rows.shape[1])
-    _, white, triangle, _, _ = kernels.least_squares(ar, ma, np.concatenate((rows[:-1], contrasts, rows[-1:])), 0)
+    band = kernels.cholesky_band(ar, ma, rows.shape[1])
+    white, triangle, _, _ = kernels.least_squares(ar, band, np.concatenate((rows[:-1], contrasts, rows[-1:])), 0)
     loadings = triangle[point.mean : -1, -1]
     left, explained = triangle[-1, -1] ** 2 + search.floor, loadings @ loadings
     freedom = rows.shape[1] - (search.count - search.size) - len(x) - len(white) + 1

@@ -42,7 +42,7 @@ def _outliers_of_logs_alone(levels: Fit, design: Design) -> set[Outlier]:
 
 def _unexplained(fit: Fit) -> Array:
     """Return the share of each residual's variance that the regressors leave."""
-    return np.maximum(1 - np.einsum("ij,ij->j", fit.basis[:-1], fit.basis[:-1]), 1e-9)
+    return np.maximum(fit.residual_shares, 1e-9)
 
 
 def _deviance(fit: Fit, weights: Array, starts: np.ndarray) -> float:

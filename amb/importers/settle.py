@@ -163,7 +163,7 @@ def _estimated_on(setup: Setup, spec: Spec, rows: slice) -> Spec:
     """Both programs estimate the regression on the model's span too, and amb on the whole series. So hold it."""
     part = run(window(setup.series, rows), replace(spec, span=None, annual_totals=None))
     design, fit = part.solution.design, part.solution.fit
-    effects = dict(zip([MEAN] * fit.model.mean + design.names(), fit.coefficients[len(fit.gaps) :], strict=True))
+    effects = dict(zip([MEAN] * fit.model.mean + design.names(), fit.coefficients[fit.pulses :], strict=True))
     setup.notes += map(Alert, part.notes.urgent)
     setup.notes.append(
         "The regression was estimated on the model's span, and its coefficients are held at those values."

@@ -13,7 +13,7 @@ import numpy as np
 from amb.arima.forecast import mean_path
 from amb.arima.regression import Fit, difference_rows, evaluate
 from amb.components.canonical import ComponentModels, estimators
-from amb.extraction.errors import Errors
+from amb.extraction.errors import Errors, in_blocks
 from amb.extraction.estimates import extract
 from amb.extraction.weights import whole_design
 from amb.names import Array, ModelComponent
@@ -79,37 +79,49 @@ class _Sample:
         self.models, self.length = models, len(fit.y)
         names: tuple[ModelComponent, ...] = ("trend", *VARIANCES)
         self.theory = {name: models.estimator(name) for name in names if getattr(models, name)}
-        self.errors = Errors(models, self.length, fit.gaps[:0])
+        self.errors = Errors(models, self.length, fit.gaps)
         keep, model = fit.estimable, replace(fit.model, mean=False)
-        design = np.linalg.solve(fit.triangle[:-1, :-1][np.ix_(keep, keep)].T, whole_design(fit)[keep])
-        sigma = math.sqrt(fit.sigma2 * fit.size / (len(fit.residuals) - len(design)))
+        design = np.linalg.solve(fit.triangle[:-1, :-1][np.ix_(keep, keep)].T, whole_design(fit)[keep])[fit.pulses :]
+        if fit.skipped:
+            for row in design:
+                row[fit.skipped.dates] += fit.skipped.corrections(
+                    np.convolve(row, model.polynomials.differences, "valid")
+                )
+        sigma = math.sqrt(fit.sigma2 * fit.size / (fit.size - len(design)))
         own = (fit.linearized - fit.mean * mean_path(model, self.length)) / sigma
-        parts = np.array([*(extract(models, evaluate(model, row)) for row in (own, *design)), *self.errors.starts])
-        # The first row of each is the estimate's transform, and the others are what it has lost.
-        self.rows = {
-            name: difference_rows(theory.differencing, estimators(models).selector(name) @ parts)
-            for name, theory in self.theory.items()
-        }
+        parts = np.array([extract(models, evaluate(model, row)) for row in (own, *design)])
+        # For each two transforms and each date: the product of the estimates, and what it has lost.
+        self.observed = self._products(parts[:1])
+        self.lost = sum(map(self._products, in_blocks(self.errors.starts)), self._products(parts[1:]))
 
     def count(self, name: ModelComponent) -> int:
-        return self.rows[name].shape[1]
+        return self.length + 1 - len(self.theory[name].differencing)
 
     def is_usable(self, name: ModelComponent) -> bool:
         """Bartlett's formulas need a sample that spans several waves, and estimates that are mostly final."""
-        theory, n = self.theory[name], self.count(name)
-        if n < FEWEST_VALUES or theory.variance < 1e-20 or not self.rows[name][0].any():
+        theory, n, at = self.theory[name], self.count(name), list(self.theory).index(name)
+        if n < FEWEST_VALUES or theory.variance < 1e-20 or not self.observed[at, at].any():
             return False
         freedom = 2 * (theory.variance / theory.variance_se(n=n)) ** 2
         return freedom >= FEWEST_FREEDOM and bool(self.covariance(name, name, n)[1] > theory.variance / 2)
 
     def covariance(self, x: ModelComponent, y: ModelComponent, n: int) -> Array:
         """Return the mean product of two transforms over the last n dates, and its expectation."""
-        products = np.einsum("ij,ij->i", self.rows[x][:, -n:], self.rows[y][:, -n:])
+        i, j = map(list(self.theory).index, (x, y))
         # A shock j dates beyond either end is unknown to each of the n dates that lie within j of it.
         unknown = self._on_shocks(x, n) * self._on_shocks(y, n)
-        lost = products[1:].sum() + unknown.sum(axis=0) @ np.minimum(np.arange(unknown.shape[1])[::-1], n)
+        lost = self.lost[i, j, -n:].sum() + unknown.sum(axis=0) @ np.minimum(np.arange(unknown.shape[1])[::-1], n)
         final = self.theory[x].correlation(y) * math.sqrt(self.theory[x].variance * self.theory[y].variance)
-        return np.array([products[0] / n, final - lost / n])
+        return np.array([self.observed[i, j, -n:].sum() / n, final - lost / n])
+
+    def _products(self, parts: Array) -> Array:
+        """Return the products of the transforms of some estimates of the rows, summed over those estimates."""
+        rows, filters = np.zeros((len(self.theory), len(parts), self.length)), estimators(self.models)
+        for out, (name, theory) in zip(rows, self.theory.items(), strict=True):
+            out[:, len(theory.differencing) - 1 :] = difference_rows(
+                theory.differencing, filters.selector(name) @ parts
+            )
+        return np.einsum("aij,bij->abj", rows, rows)
 
     def _on_shocks(self, name: ModelComponent, n: int) -> Array:
         """Return a transform's weights on the innovations after the sample and before it, the farthest first."""

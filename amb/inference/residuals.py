@@ -36,7 +36,12 @@ def autocorrelations(fit: Fit, lags: int) -> Array:
     is_missed = len(fit.residuals) * mean**2 > MISSED_MEAN**2 * fit.sigma2 or not np.ptp(fit.residuals)
     residuals = fit.residuals - (0.0 if is_missed else mean)
     covariances = np.correlate(np.concatenate((residuals, padding)), residuals)
-    for direction in fit.basis[: len(fit.gaps)]:
+    pulses = list(fit.basis[: fit.pulses])
+    if fit.skipped:
+        covariances -= fit.sigma2 * fit.skipped.residual_covariances(lags).sum(axis=1)
+        covariances[0] += fit.sigma2 * len(residuals)
+        pulses = [fit.skipped.smoothed(x) for x in pulses]
+    for direction in pulses:
         covariances += fit.sigma2 * np.correlate(np.concatenate((direction, padding)), direction)
     return covariances[1:] / covariances[0]
 
@@ -59,7 +64,7 @@ def ljung_box(fit: Fit, period: int) -> tuple[Statistic | None, Statistic | None
 
 def standardized(fit: Fit) -> Array:
     """Return the residuals on one scale, without those that a gap or an outlier has all but absorbed."""
-    left = 1 - np.einsum("ij,ij->j", fit.basis[:-1], fit.basis[:-1])
+    left = fit.residual_shares
     return fit.residuals[left > 0.5] / np.sqrt(left[left > 0.5])
 
 
@@ -98,10 +103,13 @@ def omitted(fit: Fit, columns: Array) -> Statistic | None:
     Those that the model differences away, or has already, do not count.
     """
     polynomials = fit.model.polynomials
-    white = kernels.whiten(polynomials.stationary, fit.band, difference_rows(polynomials.differences, columns))
+    rows = difference_rows(polynomials.differences, columns)
+    if fit.skipped:
+        fit.skipped.clear_absorbed(rows)
+    white = kernels.whiten(polynomials.stationary, fit.skipping_band, rows)
     triangle = kernels.orthogonalize(np.concatenate((fit.basis[:-1], white, fit.basis[-1:])))[0]
     known, estimable = len(fit.basis) - 1, triangle.diagonal()[:-1] > 0
-    added, left = int(estimable[known:].sum()), len(fit.residuals) - int(estimable.sum())
+    added, left = int(estimable[known:].sum()), fit.size + fit.pulses - int(estimable.sum())
     if not added or left < FEWEST_RESIDUALS:
         return None
     explained = float(triangle[known:-1, -1] @ triangle[known:-1, -1])

@@ -30,8 +30,7 @@ FEWEST_YEARS = 3  # for seasons to be identified
 SHORT_YEARS, SHORT_VALUES = 4, 16
 YEARS_AHEAD = 10  # an outlier dated further beyond the series is a slip
 MOST_VALUES = 1_000_000
-MOST_GAPS = 1_000
-MOST_GAP_WORK = 2e9  # each likelihood costs the length times the square of the number of gaps
+MOST_GAP_CELLS = 50_000_000  # gaps × length: the bands keep the effect of each gap on each date
 _LAST_SHIFT = "is a level shift at the last date, where one value cannot show that it lasts."
 
 
@@ -143,7 +142,7 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
             f"{subject} is too short: it has {count} value{'s' * (count != 1)}, and at least {needed} are "
             f"needed. {way_out}"
         )
-    if gaps > (most := min(MOST_GAPS, int((MOST_GAP_WORK / len(y)) ** 0.5))):
+    if gaps > (most := MOST_GAP_CELLS // len(y)):
         raise InputError(
             f"{subject} has {gaps:,} missing values, and the limit at its length is {most:,}. Pass the part that is "
             "nearly complete, or aggregate to a lower frequency."

@@ -65,9 +65,9 @@ def changes(series: Series, columns: Mapping[str, Array], previous: Previous | N
 
 def _estimates(solution: Solution) -> tuple[Array, Array]:
     """Return the effects and t-values of the mean and the design. An exact fit has no t-values."""
-    fit, gaps = solution.fit, len(solution.fit.gaps)
-    effects = fit.coefficients[gaps:]
-    errors = np.sqrt(fit.sigma2 * fit.unit_covariance.diagonal()[gaps:])
+    fit = solution.fit
+    effects = fit.coefficients[fit.pulses :]
+    errors = np.sqrt(fit.sigma2 * fit.unit_covariance.diagonal()[fit.pulses :])
     return effects, effects / np.where(errors > 0, errors, np.nan)
 
 

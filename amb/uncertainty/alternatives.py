@@ -153,7 +153,8 @@ class _Likelihood:
     def residuals(self, point: Array) -> Array:
         """Return e·|Σ|^(1/2m), whose sum of squares the likelihood minimises."""
         ar, ma = (kernels.expand(point, self.shape, side, RADII[side]) for side in (0, 1))
-        _, white, _, _, log_det = kernels.least_squares(ar, ma, self.rows, len(self.rows) - 1)
+        band = kernels.cholesky_band(ar, ma, self.rows.shape[1])
+        white, _, _, log_det = kernels.least_squares(ar, band, self.rows, len(self.rows) - 1)
         return white[-1] * math.exp(log_det / (2 * self.size))
 
     def at(self, point: Array) -> float:

@@ -107,11 +107,11 @@ def _effects(solution: Solution, horizon: int) -> Array:
 
     Those errors are the columns of R⁻¹, in units of σ. The gaps' own are left out, since the known model has them.
     """
-    fit, gaps = solution.fit, len(solution.fit.gaps)
-    shifts = np.zeros((len(fit.coefficients) - gaps, len(Row), len(fit.y) + horizon))
+    fit = solution.fit
+    shifts = np.zeros((len(fit.coefficients) - fit.pulses, len(Row), len(fit.y) + horizon))
     if len(shifts):
         keep = fit.estimable
-        errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[gaps:]
+        errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[fit.pulses :]
         blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
         shifts += extract_each(solution.models, [replace(blank, coefficients=x) for x in errors], horizon)
         if solution.design:

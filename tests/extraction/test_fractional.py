@@ -69,7 +69,8 @@ def test_a_wide_regression_equals_gram_schmidt():
     rows[7] = rows[2] - rows[5]
     stationary, _, _, ma = MODELS[0].polynomials
     assert wide.is_wide(rows)
-    found, expected = (x.least_squares(stationary, ma, rows, 3) for x in (wide, kernels))
+    band = kernels.cholesky_band(stationary, ma, rows.shape[1])
+    found, expected = (x.least_squares(stationary, band, rows, 3) for x in (wide, kernels))
     for one, other in zip(found, expected, strict=True):
         assert_allclose(one, other, atol=1e-9)
 

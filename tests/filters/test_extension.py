@@ -79,8 +79,6 @@ def test_unusable_models_are_explained():
         filters.hp(walk(10), period=12, extend=Arima.airline())
     with pytest.raises(InputError, match="cannot be interpolated"):
         filters.hp(with_gaps(walk(), *range(1, 80, 4)), period=4, extend=Arima.airline())
-    with pytest.raises(InputError, match="2,000 gaps, from t=500"):
-        filters.hp(with_gaps(walk(3000), *range(500, 2500)), period=12, extend="arima")
     with pytest.raises(ModelError, match="not stationary"):
         filters.hp(walk(), 1600, extend=Arima(ar=(1.0,)))
     with pytest.warns(AmbWarning, match="inside the unit circle"):
