@@ -51,7 +51,7 @@ class Fit:
     log_det: float
     held: HeldAt = ()
 
-    @property
+    @cached_property
     def residuals(self) -> Array:
         """The standardised one-step errors of the differenced series, with its gaps interpolated."""
         return self.skipped.smoothed(self.basis[-1]) if self.skipped else self.basis[-1]
@@ -283,7 +283,7 @@ def _prepare(
     regressors = np.empty((0, len(y))) if regressors is None else regressors
     gaps = np.isnan(y).nonzero()[0]
     if len(gaps) and model.seasonal_d:  # 1 - Bˢ cannot see an empty season's level, so one fill may stand for it
-        gaps = np.setdiff1d(gaps, empty_seasons(y, model.period or 1))
+        gaps = np.delete(gaps, gaps.searchsorted(empty_seasons(y, model.period or 1)))
     delta = differences(model.d, model.seasonal_d, model.period or 1)
     pulses = int(gaps.searchsorted(len(delta) - 1)) if len(gaps) else 0
     first, places = pulses + model.mean, gaps[pulses:] - (len(delta) - 1) if len(gaps) else gaps

@@ -1,4 +1,4 @@
-"""The exact errors of the estimates, with the model known, in O(n) and as much again for each gap.
+"""The exact errors of the estimates, with the model known, in O(n), or O(ng²) with g gaps.
 
 Write the series as θ(B)z, with φ(B)z = a. What the sample leaves unknown is the innovations after it, the
 backward innovations before it, and q starting values of z, with one more value for each gap. The three are
@@ -7,7 +7,7 @@ independent of them all.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import combinations_with_replacement, product
@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.algebra.polynomials import ONE, applied, continued, impulse_response
+from amb.algebra.polynomials import ONE, applied, continued, impulse_response, recur
 from amb.arima import kernels
 from amb.arima.model import is_fractional, largest_root
 from amb.components.canonical import ComponentModels, estimators
@@ -114,25 +114,34 @@ class Errors:
     @cached_property
     def starts(self) -> Array:
         """For each unknown value of z, part and date: the revision that one standard deviation of it causes."""
-        filters = estimators(self.models)
-        stationary, differences, ar, ma = self.models.model.polynomials
-        q, margin, count = len(ma) - 1, 2 * filters.margin, self.length + self.horizon
+        count = len(self.models.model.polynomials.ma) - 1 + len(self.gaps)
+        starts = np.empty((count, len(Row), self.length + self.horizon))
+        for out, block in zip(in_blocks(starts), self.start_blocks(), strict=False):
+            out[:] = block
+        return starts
+
+    def start_blocks(self) -> Iterator[Array]:
+        """Yield `starts` a block at a time, without keeping them."""
+        filters, (_, _, ar, ma) = estimators(self.models), self.models.model.polynomials
+        q, margin = len(ma) - 1, 2 * filters.margin
         # The paths of z that change no observation: θ(B)z is zero on the sample, or a pulse at a gap.
         pulses = np.concatenate((np.arange(q), q + self.gaps))
-        if not len(pulses):
-            return np.zeros((0, len(Row), count))
-        decay = impulse_response(ONE, ma, q + self.length)
-        paths = np.array([np.concatenate((np.zeros(at), decay[: len(decay) - at])) for at in pulses])
-        # Their precision is that of z's AR model; make them orthonormal under it.
-        band = kernels.cholesky_band(stationary, ONE, len(decay) + 1 - len(differences))
-        white = kernels.whiten(stationary, band, np.ascontiguousarray(applied(differences, paths)))
-        combinations = np.linalg.inv(np.linalg.qr(white.T, mode="r")).T
-        del white
-        revisions = np.empty((len(paths), len(Row), count))
-        for block, out in zip(in_blocks(combinations), in_blocks(revisions), strict=True):
-            x = applied(ma, continued(block @ paths, ar, margin, margin + self.horizon))
-            out[:] = filters.apply(x)[..., margin : margin + count]
-        return revisions
+        for combinations in in_blocks(self._orthonormal(pulses)) if len(pulses) else ():
+            paths = np.zeros((len(combinations), q + self.length))
+            paths[:, pulses] = combinations
+            for path in paths:
+                recur(ma, path, 0)
+            x = applied(ma, continued(paths, ar, margin, margin + self.horizon))
+            yield filters.apply(x)[..., margin : margin + self.length + self.horizon]
+
+    def _orthonormal(self, pulses: np.ndarray) -> Array:
+        """Return combinations of some pulses whose paths are orthonormal under the precision of z's AR model."""
+        stationary, differences, _, ma = self.models.model.polynomials
+        length = len(ma) - 1 + self.length
+        change = np.concatenate((np.zeros(length), impulse_response(differences, ma, length)))
+        changes = np.array([change[length - at + len(differences) - 1 : 2 * length - at] for at in pulses])
+        changes = kernels.whiten(stationary, kernels.cholesky_band(stationary, ONE, changes.shape[1]), changes)
+        return np.linalg.inv(np.linalg.qr(changes.T, mode="r")).T
 
     @cached_property
     def _spectra(self) -> dict[int, tuple[Array, Array]]:
@@ -155,8 +164,8 @@ def through(taps: Sequence[Tap], parts: Array) -> Array:
 
 
 def in_blocks(x: Array) -> list[Array]:
-    """Split x along its first axis, so that thousands of gaps need no large copies. An empty x is one block."""
-    return [x[first : first + BLOCK] for first in range(0, len(x) or 1, BLOCK)]
+    """Split x along its first axis, so that thousands of gaps need no large copies."""
+    return [x[first : first + BLOCK] for first in range(0, len(x), BLOCK)]
 
 
 def delayed(x: Array, lag: int, fill: float = 0.0) -> Array:

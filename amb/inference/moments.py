@@ -13,7 +13,7 @@ import numpy as np
 from amb.arima.forecast import mean_path
 from amb.arima.regression import Fit, difference_rows, evaluate
 from amb.components.canonical import ComponentModels, estimators
-from amb.extraction.errors import Errors, in_blocks
+from amb.extraction.errors import Errors
 from amb.extraction.estimates import extract
 from amb.extraction.weights import whole_design
 from amb.names import Array, ModelComponent
@@ -92,7 +92,7 @@ class _Sample:
         parts = np.array([extract(models, evaluate(model, row)) for row in (own, *design)])
         # For each two transforms and each date: the product of the estimates, and what it has lost.
         self.observed = self._products(parts[:1])
-        self.lost = sum(map(self._products, in_blocks(self.errors.starts)), self._products(parts[1:]))
+        self.lost = sum(map(self._products, self.errors.start_blocks()), self._products(parts[1:]))
 
     def count(self, name: ModelComponent) -> int:
         return self.length + 1 - len(self.theory[name].differencing)
