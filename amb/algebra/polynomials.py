@@ -11,7 +11,7 @@ from functools import cache, reduce
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from amb.algebra.compiled import kernel
+from amb.algebra.compiled import at, kernel
 from amb.names import Array
 
 ONE = np.ones(1)
@@ -150,9 +150,29 @@ def continued(x: Array, ar: Array, before: int, after: int) -> Array:
     return forward
 
 
-def applied(polynomial: Array, x: Array) -> Array:
-    """Return p(B)x along the last axis, without the first values, which have no past."""
-    return np.convolve(x.ravel(), polynomial)[: x.size].reshape(x.shape)[..., len(polynomial) - 1 :]
+def applied(polynomial: Array, x: Array, rounding: float = 0.0) -> Array:
+    """Return p(B)x along the last axis, without the first values, which have no past.
+
+    What is less than `rounding` times the first and the last value that it is made from becomes zero.
+    """
+    if x.ndim == 1:
+        return applied(polynomial, x[None], rounding)[0]
+    out = np.zeros((len(x), x.shape[1] - len(polynomial) + 1))
+    _apply(polynomial, np.ascontiguousarray(x), rounding, out)
+    return out
+
+
+@kernel
+def _apply(polynomial: Array, rows: Array, rounding: float, out: Array) -> None:
+    degree = len(polynomial) - 1
+    for i in range(len(rows)):
+        for j in range(degree + 1):
+            if polynomial[j] != 0:
+                for t in range(out.shape[1]):
+                    out[i, t] += polynomial[j] * rows[i, at(t + degree - j)]
+        for t in range(out.shape[1]):
+            if abs(out[i, t]) < rounding * (abs(rows[i, t]) + abs(rows[i, t + degree])):
+                out[i, t] = 0.0
 
 
 @kernel

@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import kernel
+from amb.algebra.compiled import at, kernel
 from amb.algebra.polynomials import causal_half, squared_gain
 from amb.names import Array
+
+BLOCK = 512  # dates that are convolved together, few enough to stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +35,9 @@ class SymmetricFilter:
         # Numpy asks for huge pages and numba does not, which tells on a million values.
         rows = np.ascontiguousarray(x).reshape(-1, x.shape[-1])
         result, work = np.zeros(rows.shape), np.empty(rows.shape[1] + len(self._half) - 1)
+        (lags,) = self.ma.nonzero()  # most of a seasonal θ is zeros
         for i in range(len(rows)):
-            _burman(self._half, self.ma, ar, closure, rows[i], work, result[i])
+            _burman(self._half, self.ma, lags, ar, closure, rows[i], work, result[i])
         return result.reshape(x.shape)
 
     @cached_property
@@ -67,27 +70,35 @@ def _sylvester(ma: Array, ar: Array, system: Array) -> None:
 
 
 @kernel
-def _burman(half: Array, ma: Array, ar: Array, closure: Array, x: Array, y: Array, result: Array) -> None:
+def _burman(
+    half: Array, ma: Array, lags: np.ndarray, ar: Array, closure: Array, x: Array, y: Array, result: Array
+) -> None:
     n, p, q, r = len(x), len(ar) - 1, len(ma) - 1, len(half) - 1
+    block = np.zeros(BLOCK)
     for backwards in range(2):
         for t in range(n):
-            y[t] = x[n - 1 - t] if backwards else x[t]
+            y[t] = x[at(n - 1 - t if backwards else t)]
         for t in range(n, n + r):  # continue the series
-            y[t] = 0.0
-            for j in range(1, p + 1):
-                y[t] -= ar[j] * y[t - j]
-        for t in range(n):  # w = g(F)y
             value = 0.0
+            for j in range(1, p + 1):
+                value -= ar[j] * y[t - j]
+            y[t] = value
+        for first in range(0, n, BLOCK):  # w = g(F)y
+            size = min(BLOCK, n - first)
             for j in range(r + 1):
-                value += half[j] * y[t + j]
-            y[t] = value
+                weight = half[j]
+                for t in range(size):
+                    block[t] += weight * y[at(first + j + t)]
+            for t in range(size):
+                y[at(first + t)], block[t] = block[t], 0.0
         for i in range(q):  # start beyond the end
-            y[n + i] = 0.0
+            value = 0.0
             for j in range(p):
-                y[n + i] += closure[i, j] * y[n - p + j]
+                value += closure[i, j] * y[at(n - p + j)]
+            y[n + i] = value
         for t in range(n - 1, -1, -1):  # θ(F)x = w
-            value = y[t]
-            for j in range(q, 0, -1):
-                value -= ma[j] * y[t + j]
-            y[t] = value
-            result[n - 1 - t if backwards else t] += value
+            value = y[at(t)]
+            for i in range(len(lags) - 1, 0, -1):
+                value -= ma[at(lags[i])] * y[at(t + lags[i])]
+            y[at(t)] = value
+            result[at(n - 1 - t if backwards else t)] += value

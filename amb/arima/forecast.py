@@ -42,7 +42,7 @@ def extend_without_mean(fits: Sequence[Fit], before: int, after: int) -> Array:
 def _forecasts(fit: Fit, x: Array, count: int) -> Array:
     """Carry each row's last one-step errors on through the Cholesky band, then undo the AR part and differences."""
     stationary, differences, _, _ = fit.model.polynomials
-    w = np.ascontiguousarray(applied(differences, x))
+    w = applied(differences, x)
     band = fit.last_band_rows(width := fit.band.shape[1])
     errors = kernels.whiten(stationary, fit.band, w)[:, -len(band) :] * np.sqrt(band[:, 0])
     weights, at = np.zeros((len(band), len(band) + width)), np.arange(len(band))[:, None]

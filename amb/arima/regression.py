@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from amb.algebra.compiled import at, kernel
-from amb.algebra.polynomials import differences
+from amb.algebra.polynomials import applied, differences
 from amb.arima import kernels, wide
 from amb.arima.gaps import Skipped
 from amb.arima.model import FACTORS, MA_RADIUS, Arima, is_fractional, unchecked
@@ -257,22 +256,7 @@ def empty_seasons(y: Array, lag: float) -> np.ndarray:
 
 def difference_rows(polynomial: Array, rows: Array) -> Array:
     """Apply δ(B) to each row, without the first values, which have no past. Mere rounding becomes zero."""
-    out = np.zeros((len(rows), rows.shape[1] - len(polynomial) + 1))
-    _difference(polynomial, rows, out)
-    return out
-
-
-@kernel
-def _difference(polynomial: Array, rows: Array, out: Array) -> None:
-    degree = len(polynomial) - 1
-    for i in range(len(rows)):
-        for j in range(degree + 1):
-            if polynomial[j] != 0:
-                for t in range(out.shape[1]):
-                    out[i, t] += polynomial[j] * rows[i, at(t + degree - j)]
-        for t in range(out.shape[1]):
-            if abs(out[i, t]) < 4e-15 * (abs(rows[i, t]) + abs(rows[i, t + degree])):
-                out[i, t] = 0.0
+    return applied(polynomial, rows, 4e-15)
 
 
 def _prepare(
