@@ -200,7 +200,7 @@ def _response(filters: Estimators, ma: Array, ahead: int) -> Array:
         return filters.response(ma, ahead)
     head = filters.response(ma, ahead, near)
     decay = (-model.seasonal_ma[0]) ** np.arange(math.ceil((filters.memory - near) / period), 0, -1)
-    tail = (decay[:, None] * head[:, None, :period]).reshape(len(Row), -1)
+    tail = np.einsum("i,rj->rij", decay, head[:, :period]).reshape(len(Row), -1)
     return np.concatenate((tail[:, near - filters.memory :], head), axis=1)
 
 

@@ -60,13 +60,9 @@ class Solution:
 
     def rows(self, horizon: int = 0) -> Array:
         """Return the estimates on the model's scale, for the sample and `horizon` more dates."""
-        n, rows = len(self.y), extract(self.models, self.fit, horizon)
-        if self.fit.has_empty_seasons:
-            self._centre_on_known_seasons(rows)
-        if self.log:
-            self._centre(rows)
+        n, rows = len(self.y), self.centred(extract(self.models, self.fit, horizon))
         if self.design:
-            rows += self._effects(n + horizon)
+            rows += self.effects(n + horizon)
         if len(self.projection):
             rows += self._projected(max(horizon, len(self.projection)))[:, : n + horizon]
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
@@ -81,6 +77,14 @@ class Solution:
             rows[FACTOR_ROWS, dates] = kept
             if self.annual_totals:  # a year that is partly kept makes up its total in the rest
                 match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design, dates)
+        return rows
+
+    def centred(self, rows: Array) -> Array:
+        """Centre the seasonal and the irregular in the rows of the linearised series, in place."""
+        if self.fit.has_empty_seasons:
+            self._centre_on_known_seasons(rows)
+        if self.log:
+            self._centre(rows)
         return rows
 
     @cached_property
@@ -109,7 +113,7 @@ class Solution:
             -1, len(Row), count
         )
 
-    def _effects(self, count: int) -> Array:
+    def effects(self, count: int) -> Array:
         """Return the regression effects in their rows. Those that go the same way are summed first."""
         columns, groups = self.design.columns(count), dict[tuple[str, bool], list[int]]()
         for at, column in enumerate(columns):

@@ -16,7 +16,7 @@ from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render
 from amb.report.plots import estimates, fan, model, others
 from amb.report.script import script
-from amb.report.svg import collecting_once, picture
+from amb.report.svg import picture
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
 
@@ -51,14 +51,12 @@ def page(result: Decomposition, history: bool | None = None) -> str:
         "residuals": model.residuals(result),
         "spectra": model.spectra(result),
     }
-    with collecting_once():
-        pictures = {key: picture(chart, key) for key, chart in charts.items() if not chart.is_empty}
     checks, further_checks = tables.checks(found)
     return render(
         "report.html",
         found=found,
         version=amb.__version__,
-        pictures=pictures,
+        pictures={key: picture(chart, key) for key, chart in charts.items() if not chart.is_empty},
         latest=latest_rows(fitted_of(result).series, fitted_of(result).columns, result.log, LATEST_ROWS),
         growth=tables.growth(found),
         turning_points=tables.turning_points(found),

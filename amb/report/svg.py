@@ -1,10 +1,7 @@
 """A chart as SVG to put inside a page: once for a wide screen or paper, and once for a phone."""
 
-import gc
 import io
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import matplotlib.style
@@ -29,18 +26,6 @@ def picture(chart: Chart, key: str) -> Picture:
     """`key` keeps the identifiers of this picture apart from those of others on the page."""
     description = "; ".join(panel.title for panel in chart.panels)
     return Picture(description, _svg(chart, WIDTH, f"{key}-wide"), _svg(chart, PHONE, f"{key}-narrow"))
-
-
-@contextmanager
-def collecting_once() -> Iterator[None]:
-    """Put off the search for garbage, which the many objects of matplotlib's figures would set off again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _svg(chart: Chart, width: float, salt: str) -> Markup:

@@ -12,6 +12,7 @@ from amb.arima.model import Arima, orders_label
 from amb.components.canonical import ComponentModels
 from amb.components.revisions import Revisions
 from amb.diagnostics import diagnostics
+from amb.garbage import collecting_rarely
 from amb.io.pandas_index import components_to_pandas
 from amb.io.writing import write_text
 from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, TableColumn, UpdatePolicy, When
@@ -286,9 +287,10 @@ class Decomposition:
 
         `history` says whether to replay the latest years in real time. By default, that is done if it is quick.
         """
-        from amb.report.html import report
+        with collecting_rarely():
+            from amb.report.html import report
 
-        report(self, path, history)
+            report(self, path, history)
 
     def _repr_html_(self) -> str:
         from amb.report.notebook import decomposition_html

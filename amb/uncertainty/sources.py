@@ -1,7 +1,6 @@
 """The sources of uncertainty in the default bands, from a solution and the choices that the user left open."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from amb.arima.regression import evaluate, reflections
 from amb.components.canonical import estimators
 from amb.components.rows import Row
-from amb.extraction.estimates import extract_each
+from amb.extraction.estimates import extract, extract_each
 from amb.identify.outliers import outlier_penalty
 from amb.names import Array
 from amb.pipeline.shocks import events
@@ -39,14 +38,7 @@ def default_errors(
     if not known.sigma2:
         return known
     solution = replace(solution, annual_totals=False, published=None, projection=np.empty(0))
-    memory, estimates = YEARS_AHEAD * max(per_year, 4), solution.rows(horizon)
-
-    def shifts(groups: Iterable[Group]) -> list[Alternatives]:
-        return [
-            Alternatives(np.array([p for p, _ in group]), np.array([x.rows(horizon) - estimates for _, x in group]))
-            for group in groups
-            if group
-        ]
+    memory, loadings = YEARS_AHEAD * max(per_year, 4), solution.loadings(horizon)
 
     sources = (other_models, other_coefficients, moving_mean) if own.model is None else ()
     models = [group for source in sources for group in source(solution, own)]
@@ -70,18 +62,33 @@ def default_errors(
         jumps.append(Jumps(response, fit.residuals[large], 1 / fit.size))
         residuals = np.where(large, 0.0, residuals)
     ratio, degrees = volatility(residuals, per_year, penalty)
+    # The other models share the design, and the other readings share the model.
+    designs = [solution, *(x for group in readings for _, x in group)]
+    estimates, *by_reading = (
+        x.centred(rows) + (x.effects(rows.shape[1]) if x.design else 0.0)
+        for x, rows in zip(designs, extract_each(solution.models, [x.fit for x in designs], horizon), strict=True)
+    )
+    by_model = [
+        x.centred(extract(x.models, x.fit, horizon)) + np.tensordot(x.fit.beta, loadings, 1) for _, x in members
+    ]
     return DefaultErrors(
         known,
-        shifts(models),
+        _shifts(models, by_model, estimates),
         (np.array(responses), math.sqrt(sum(chance for chance, _ in members) * fit.sigma2) * response),
-        math.sqrt(fit.sigma2) * _effects(solution, horizon),
+        math.sqrt(fit.sigma2) * _effects(solution, loadings, horizon),
         math.sqrt(fit.sigma2) * _lasting_effects(solution, horizon, memory),
-        shifts(readings),
+        _shifts(readings, by_reading, estimates),
         jumps,
         past_scale=fit.size / freedom,
         future_scale=ratio * (1 + increase) * float(residuals @ residuals) / freedom,
         degrees=max(min(degrees, freedom), FEWEST_DEGREES),
     )
+
+
+def _shifts(groups: list[Group], rows: list[Array], estimates: Array) -> list[Alternatives]:
+    """Return how the members of each group, whose `rows` follow each other, would shift the estimates."""
+    shifts = (x - estimates for x in rows)
+    return [Alternatives(np.array([p for p, _ in x]), np.array([next(shifts) for _ in x])) for x in groups if x]
 
 
 def _response(solution: Solution, horizon: int, memory: int) -> Array:
@@ -102,7 +109,7 @@ def _outliers_to_come(solution: Solution, found: list[Outlier], horizon: int, me
     return jumps
 
 
-def _effects(solution: Solution, horizon: int) -> Array:
+def _effects(solution: Solution, loadings: Array, horizon: int) -> Array:
     """Return the shift in the rows from one standard deviation of each independent error in the regression.
 
     Those errors are the columns of R⁻¹, in units of σ. The gaps' own are left out, since the known model has them.
@@ -114,8 +121,7 @@ def _effects(solution: Solution, horizon: int) -> Array:
         errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[fit.pulses :]
         blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
         shifts += extract_each(solution.models, [replace(blank, coefficients=x) for x in errors], horizon)
-        if solution.design:
-            shifts += np.tensordot(errors[:, fit.first_regressor :], solution.loadings(horizon), 1)
+        shifts += np.tensordot(errors[:, fit.first_regressor :], loadings, 1)
     return shifts
 
 
@@ -132,4 +138,5 @@ def _lasting_effects(solution: Solution, horizon: int, memory: int) -> Array:
         return np.zeros((0, len(Row), n + horizon))
     y = np.pad(solution.fit.y, (0, horizon + memory))  # only its gaps matter
     fit = evaluate(replace(solution.fit.model, mean=False), y, design.matrix(len(y)), design.held_at())
-    return _effects(replace(solution, y=y, design=design, fit=fit), 0)[..., : n + horizon]
+    longer = replace(solution, y=y, design=design, fit=fit)
+    return _effects(longer, longer.loadings(), 0)[..., : n + horizon]
