@@ -199,7 +199,7 @@ def _sorted_without_repeats(given: Integers) -> Integers:
         raise InputError(
             f"Duplicate date: {_spell_among(repeated[0], days)} is in rows {first} and {second}, counting "
             "from 0. Keep one value for each date. If the table stacks several series, pick one, or use "
-            "amb.decompose_many with by=."
+            "amb.decompose_many with by=. If it stacks releases, use amb.read_vintages."
         )
     return days
 

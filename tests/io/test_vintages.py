@@ -39,6 +39,9 @@ LAYOUTS = {
     "names without dates": TABLE.select("date", *NAMES[::-1]).rename(dict(zip(NAMES, "uvwxyz", strict=True))),
     "ordinal names": TABLE.rename({x: f"release {y}" for x, y in zip(NAMES, "abcdef", strict=True)}),
     "a row for each release": TABLE.transpose(include_header=True, header_name="Vintage", column_names="date"),
+    "a row for each release, with no such heading": TABLE.transpose(
+        include_header=True, column_names="date"
+    ).with_columns(column=pl.Series(DAYS)),
     "long": long(TABLE).sample(fraction=1, shuffle=True, seed=0),
     "long, with other titles": DATED.select(made="vintage", period="date", gdp="value"),
     "long, day first": DATED.with_columns(pl.col("vintage").dt.strftime("%d/%m/%Y")),
@@ -148,3 +151,14 @@ def test_a_plain_read_does_not_advise_deleting_a_release(layout, tmp_path):
     with pytest.raises(amb.InputError, match="read_vintages") as caught:
         amb.read(tmp_path / "x.csv")
     assert "Delete" not in str(caught.value)
+
+
+def test_a_long_frame_of_releases_is_sent_to_read_vintages():
+    with pytest.raises(amb.InputError, match="read_vintages"):
+        amb.decompose(long(TABLE).select("date", "value"))
+
+
+def test_empty_releases_before_the_first_date_do_not_turn_the_table():
+    table = triangle(24, 30).rename(lambda x: x.removeprefix("GDP"))[20:]
+    with pytest.raises(amb.InputError, match="'1991Q4' is empty"):
+        amb.read_vintages(table)

@@ -122,7 +122,8 @@ class _Table(NamedTuple):
         dated = [at for at in dated if not _END_TITLE.fullmatch(titles[at])]
         named = [at for at, title in enumerate(titles) if _RELEASE_TITLE.fullmatch(title)]
         free = sorted(set(dated) - set(named), key=lambda at: (not _DATE_TITLE.fullmatch(titles[at].lower()), at))
-        if sum(issue_in(x) is not None for x in titles) > 1 and named[:1] == [0] and not free:
+        is_across = _begins_after_headings(grid, head) if free == [0] else named[:1] == [0] and not free
+        if sum(issue_in(x) is not None for x in titles) > 1 and is_across:
             grid = grid.transpose()  # a row for each release
             rows = 1 + np.flatnonzero(grid.codes[1:, head])
             is_release = (np.arange(grid.codes.shape[1]) > head) & grid.codes[1:].any(axis=0)  # and no footnote
@@ -247,6 +248,16 @@ def _stamp(text: str) -> stamps.Stamp | None:
         re.sub(r"^([0-9]{4})([01][0-9])([0-3][0-9])?$", lambda x: "-".join(filter(None, x.groups())), text)
     )
     return found if found and found.year != stamps.NO_YEAR else None
+
+
+def _begins_after_headings(grid: Grid, head: int) -> bool:
+    """No release is years older than its first date. If the headings are, they must be the dates."""
+    body = grid.codes[head + 1 :]
+    across, down = (
+        min((x.year for x in map(_stamp, grid.words.of(codes)) if x), default=0)
+        for codes in (grid.codes[head, grid.words.number[body].any(axis=0)], np.unique(body[:, 0]))
+    )
+    return 1000 < across < down - 1
 
 
 def _are_dates(grid: Grid, codes: Codes) -> np.ndarray:
