@@ -92,6 +92,9 @@ def decompose(
     revise_from: Annotated[Text, option("DATE", "With --update: earlier factors stay as published.")] = None,
     vintages: Annotated[bool, typer.Option("--vintages", help="FILE holds the releases of one series.")] = False,
     as_of: Annotated[Text, option("RELEASE", "With --vintages: use only what was known then.")] = None,
+    source_revisions: Annotated[
+        Text, option(SWITCH, "With --vintages: whether bands and chances allow for the source's revisions.")
+    ] = None,
     projection: Annotated[Text, option("FILE", "Your own forecasts, or their releases.")] = None,
     probability: Annotated[Text, option("FILE", "Write the chances that the cycle is above trend, and rising.")] = None,
     history: Annotated[Text, option("FILE", "Write each real-time estimate of the cycle, and its revision.")] = None,

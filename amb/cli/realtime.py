@@ -1,7 +1,10 @@
 """The flags of `amb decompose` for real time: vintages, a projection, chances, a replay and a comparison."""
 
+from dataclasses import replace
+
 import polars as pl
 
+from amb.checks import switch
 from amb.cli import values
 from amb.cli.outputs import Flags, write_plot
 from amb.cli.terminal import flag
@@ -11,9 +14,10 @@ from amb.io.reading import read
 from amb.io.reading.vintages import read_vintages
 from amb.io.writing import write_table
 from amb.notes import held
-from amb.results.decomposition import Decomposition
+from amb.results.decomposition import Decomposition, fitted_of
 from amb.series.series import Series
 from amb.series.vintages import Vintages
+from amb.uncertainty.bands import with_source
 
 FOR_ONE_SERIES = ("vintages", "projection", "probability", "history", "history_plot", "compare", "reliability")
 
@@ -21,6 +25,8 @@ FOR_ONE_SERIES = ("vintages", "projection", "probability", "history", "history_p
 def check_real_time(flags: Flags) -> None:
     if flags["as_of"] is not None and not flags["vintages"]:
         raise InputError("--as-of needs --vintages, with a file of releases.")
+    if flags["source_revisions"] is not None and not flags["vintages"] and flags["update"] is None:
+        raise InputError("--source-revisions needs --vintages, with a file of releases.")
     if flags["history_from"] is not None and not any(flags[x] for x in FOR_ONE_SERIES[3:]):
         raise InputError("--history-from needs --history, --history-plot, --compare or --reliability.")
     if flags["vintages"] and (unused := [x for x in ("start", "period") if flags[x] is not None]):
@@ -28,7 +34,7 @@ def check_real_time(flags: Flags) -> None:
 
 
 def refuse_batch(flags: Flags) -> None:
-    if given := [name for name in FOR_ONE_SERIES if flags[name]]:
+    if given := [name for name in (*FOR_ONE_SERIES, "source_revisions") if flags[name]]:
         raise InputError(f"{flag(given[0])} is for one series, not a batch. Pick it with --column, and no --summary.")
 
 
@@ -42,6 +48,19 @@ def releases(flags: Flags) -> Series:
         flags["file"], column=column, sheet=flags["sheet"], decimal=flags["decimal"], day_first=day_first
     )
     return as_series(found if flags["as_of"] is None else found.as_of(flags["as_of"]))
+
+
+def as_shown(result: Decomposition, flags: Flags) -> Decomposition:
+    """Return the result to print, draw and write. With --no-source-revisions, it has no earlier releases."""
+    fitted = fitted_of(result)
+    if with_source(fitted, _source_revisions(flags), known_model=False):
+        return result
+    solution = replace(fitted.solution, series=replace(fitted.series, releases=()))
+    return Decomposition(replace(fitted, solution=solution))
+
+
+def _source_revisions(flags: Flags) -> bool | None:
+    return None if (text := flags["source_revisions"]) is None else switch("--source-revisions", values.value(text))
 
 
 def series_or_vintages(path: str) -> pl.DataFrame | Vintages:
@@ -58,7 +77,7 @@ def write_real_time(result: Decomposition, flags: Flags) -> list[str]:
     """Write the tables and the plot that were asked for, and return what there is to say of them."""
     said = []
     if flags["history"] or flags["history_plot"]:
-        history = result.history(start=flags["history_from"])
+        history = result.history(start=flags["history_from"], source_revisions=_source_revisions(flags))
         said.append(_without_tables(repr(history)))
         if flags["history_plot"]:
             write_plot(history, flags["history_plot"])
@@ -74,7 +93,7 @@ def write_real_time(result: Decomposition, flags: Flags) -> list[str]:
         if flags["reliability"]:
             write_table(comparison.reliability, flags["reliability"])
     if flags["probability"]:
-        write_table(result.probability(), flags["probability"])
+        write_table(result.probability(source_revisions=_source_revisions(flags)), flags["probability"])
     return said
 
 

@@ -7,7 +7,7 @@ import amb
 from amb.cli import calendars, values
 from amb.cli.delivery import table_options, write_wide
 from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
-from amb.cli.realtime import check_real_time, refuse_batch, releases, series_or_vintages, write_real_time
+from amb.cli.realtime import as_shown, check_real_time, refuse_batch, releases, series_or_vintages, write_real_time
 from amb.cli.source import Source, read_source
 from amb.cli.terminal import announce_compiling, flag
 from amb.errors import InputError
@@ -130,15 +130,16 @@ def _for_one(choices: dict[str, Any], name: str) -> dict[str, Any]:
 
 def _one(result: Decomposition, flags: Flags) -> int:
     check_flags(flags, [result.name or "series"])
+    shown = as_shown(result, flags)
     if flags["save"] is not None:
         result.save(flags["save"])
     if flags["save_spec"] is not None:
         result.spec.save(flags["save_spec"])
     for files in pages(flags, [result.name or "series"]).values():
-        write_pages(result, files)
+        write_pages(shown, files)
     said = write_real_time(result, flags)
     if flags["out"] is not None:  # last, so that a reader who closes the pipe costs no file
-        found = table(fitted_of(result), *table_options(flags))
+        found = table(fitted_of(shown), *table_options(flags))
         if flags["wide"]:
             from amb.batch.delivery import named
 
@@ -146,5 +147,5 @@ def _one(result: Decomposition, flags: Flags) -> int:
         else:
             write_table(found, flags["out"])
     if not flags["quiet"]:
-        tell("\n\n".join([result.summary(), *said]), flags)
+        tell("\n\n".join([shown.summary(), *said]), flags)
     return 0

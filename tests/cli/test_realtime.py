@@ -30,6 +30,19 @@ def test_the_flags_give_the_librarys_figures(amb_, files, tmp_path):
     assert "24, GDP2004Q2 to GDP2010Q1" in amb_("decompose releases.csv --vintages --update fit.json").out
 
 
+def test_the_sources_revisions_can_be_left_out(amb_, files):
+    run = amb_(
+        "decompose releases.csv --vintages --no-source-revisions --probability p.parquet --table cycle --level 0.9 "
+        "--out t.parquet --history h.parquet --history-from 2009Q3 --save fit.json"
+    )
+    fit = amb.load("fit.json")
+    assert "allow for the source" in fit.summary() and "allow for the source" not in run.out
+    assert_frame_equal(pl.read_parquet("p.parquet"), fit.probability(source_revisions=False))
+    assert_frame_equal(pl.read_parquet("h.parquet"), fit.history(start="2009Q3", source_revisions=False).releases)
+    lower = fit.bands("cycle", 0.9, source_revisions=False)["lower"]
+    assert pl.read_parquet("t.parquet")["cycle_lower"].to_list() == pytest.approx(lower.to_list())
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -37,6 +50,7 @@ def test_the_flags_give_the_librarys_figures(amb_, files, tmp_path):
         ("releases.csv --vintages --as-of 1980", "no release '1980'"),
         ("releases.csv --vintages --summary s.csv", "--vintages is for one series"),
         ("releases.csv --history h.csv", "--history is for one series"),
+        ("gap.csv --source-revisions", "--source-revisions needs --vintages"),
         ("gap.csv --history-from 2009", "--history-from needs"),
         ("releases.csv --vintages --compare x=gap.csv --history gap.csv", "overwrite"),
     ],
