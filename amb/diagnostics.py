@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.polynomials import differences, multiply
-from amb.arima.regression import estimate, evaluate
+from amb.arima.regression import estimate, evaluate, filled
 from amb.components.canonical import stationary_trend
 from amb.identify.outliers import is_exact
 from amb.inference import residuals
@@ -166,6 +166,7 @@ def _adjusted_changes(fitted: FittedSeries) -> Array:
     for beta, column in zip(fit.beta, solution.design.columns(len(adjusted)), strict=True):
         if column.component in ("seasonal", "calendar"):  # it has now been taken out twice
             adjusted += beta * column.values
+    adjusted = filled(np.where(solution.in_empty_season(len(adjusted)), np.nan, adjusted))  # their level is arbitrary
     roots = differences(max(fit.model.d + fit.model.seasonal_d, 1))
     return np.convolve(adjusted, multiply(roots, stationary_trend(solution.models)), "valid")
 

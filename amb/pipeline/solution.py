@@ -93,6 +93,11 @@ class Solution:
         own = replace(self, projection=np.empty(0)).rows(len(self.projection))
         return self.transform.forward(self.projection) - own[:, len(self.y) :].sum(axis=0)
 
+    def in_empty_season(self, count: int) -> np.ndarray:
+        """Say for each of `count` dates whether its season never has a value, and so no known effect."""
+        lag = self.timeline.seasonal_lag
+        return np.isin(np.arange(count) % lag, empty_seasons(self.y, lag) if self.fit.has_empty_seasons else [])
+
     def waves(self) -> Array:
         """Return the effect of the harmonics of the year on the sample."""
         at = self.design.harmonic_places
@@ -199,11 +204,10 @@ class Solution:
         return hp
 
     def _centre_on_known_seasons(self, rows: Array) -> None:
-        """A season that never has a value has no known effect. It gets none, and the others are centred."""
+        """A season that never has a value gets no effect, and the others are centred."""
         lag, n = int(self.timeline.seasonal_lag), len(self.y)
-        unknown = np.isin(np.arange(rows.shape[1]) % lag, empty_seasons(self.y, lag))
-        years = slice(lag * (n // lag) or n)
-        level = rows[Row.SEASONAL, years][~unknown[years]].mean()
+        unknown, years = self.in_empty_season(rows.shape[1]), slice(lag * (n // lag) or n)
+        level = self.transform.forward(self.transform.inverse(rows[Row.SEASONAL, years][~unknown[years]]).mean())
         rows[Row.SEASONAL] = np.where(unknown, 0.0, rows[Row.SEASONAL] - level)
         rows[Row.TREND] += level
 

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 
 from amb.checks import one_of
-from amb.components.rows import COLUMNS, FACTOR_ROWS
+from amb.components.rows import COLUMNS, FACTOR_ROWS, Row
 from amb.errors import InputError
 from amb.identify.outliers import find_outliers
 from amb.io.inputs import as_series
@@ -177,6 +177,7 @@ def _published(old: Solution, columns: dict[str, Array], shift: int, until: int 
     padded = [replace(x, values=np.nan_to_num(np.pad(x.values, (0, horizon)))) for x in design.regressors]
     effects = replace(old, design=replace(design, regressors=tuple(padded))).rows(horizon)[FACTOR_ROWS]
     effects[:, :n] = [old.transform.forward(columns[name][old.series.extent]) for name in ("seasonal", "calendar")]
+    effects[FACTOR_ROWS.index(Row.SEASONAL), old.in_empty_season(n + horizon)] = np.nan
     for regressor in design.regressors:
         if (row := COLUMNS[regressor.component][0]) in FACTOR_ROWS:
             effects[FACTOR_ROWS.index(row), n + len(regressor.known_from(end)) :] = np.nan

@@ -122,7 +122,8 @@ class Findings:
 
     @cached_property
     def in_points(self) -> bool:
-        return is_rate(fitted_of(self.result).series)
+        is_logged = self.result.spec.log in ("already", "percent")  # logs are small and level, like a rate
+        return not is_logged and is_rate(fitted_of(self.result).series)
 
     @property
     def _unit(self) -> str:

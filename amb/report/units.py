@@ -14,9 +14,10 @@ from amb.series import Series
 SWINGS = ("cycle", "seasonal", "calendar", "irregular")
 ROUNDING = 1e-10
 _RATE = re.compile(
-    r"rate(?![a-z])|(?<![a-z])(ratio|share|percent|pct|tas[as]o?|taxa|taux)|quote|inflation|%", re.IGNORECASE
+    r"(?<![a-z])(rates?|ratio|share|percent(age)?|pct|tas[as]o?|taxa|taux)(?![a-z])|(?-i:Rate|UNRATE)|quote|inflation|%",
+    re.IGNORECASE,
 )
-_NO_RATE = re.compile(r"exchange|price|index|temp|sales", re.IGNORECASE)
+_NO_RATE = re.compile(r"exchange|price|index|temp|sales|[mb]illion|[$€£]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -128,7 +128,18 @@ def test_seasons_that_never_have_a_value_leave_the_others_adjusted(log):
     seen = fit.components.drop_nulls("observed")
     assert seen["adjusted"].diff().std() < seen["observed"].diff().std() / 3
     assert seen["adjusted"].mean() == pytest.approx(seen["observed"].mean(), rel=0.002)
-    assert fit.bands("adjusted", horizon=12)["sd"].is_finite().all() and fit.summary()
+    assert fit.bands("adjusted", horizon=12)["sd"].is_finite().all()
+    assert_allclose(fit.forecast(2, None)["seasonal"], float(log), atol=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore:The series has no value at")
+def test_an_empty_season_is_not_seasonality_left_and_has_no_factor_to_keep():
+    t = np.arange(147)
+    smooth = 100 + np.random.default_rng(0).normal(0.2, 0.5, 147).cumsum()
+    y = np.where((t % 12 >= 10) & (t < 142), np.nan, smooth + 10 * np.cos(np.pi * t / 6))
+    fit = amb.decompose(y[:142], **MONTHS)
+    assert "still seasonal" not in fit.summary()
+    assert_allclose(column(fit.update(y, refit="none"), "adjusted")[140:], smooth[140:], atol=3)
 
 
 def test_the_end_of_an_august_closure_is_a_seasonal_break():
@@ -168,6 +179,23 @@ def test_a_rate_is_spoken_of_in_points(log):
         abs(last["trend_cycle"] - last["trend"]), abs=0.006
     )
     assert "% of trend" not in text
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "log", "in_points"),
+    [
+        ("UNRATE", 50, True, True),
+        ("participation_rate", 60, True, True),
+        ("Corporate profits", 60, True, False),
+        ("Shareholders", 60, True, False),
+        ("Starts, millions at an annual rate", 2, True, False),
+        ("gdp", 9, "already", False),
+        ("gdp", 9, "percent", False),
+    ],
+)
+def test_only_rates_are_spoken_of_in_points(name, level, log, in_points):
+    y = pl.Series(name, level + 0.01 * simulate(amb.Arima(d=1), 60, 1))
+    assert (" points" in amb.decompose(y, period=4, log=log, order=(0, 1, 1)).summary()) is in_points
 
 
 def test_holidays_are_kept_only_where_they_beat_plain_weekdays():
