@@ -136,3 +136,19 @@ def test_an_update_keeps_the_record():
     old, whole = (amb.decompose(x, log=True, **MODEL) for x in (releases.as_of(releases.names[-2]), releases))
     for data in (releases, releases[releases.names[-1]]):
         assert_frame_equal(old.update(data, refit="filter").bands("cycle"), whole.bands("cycle"))
+
+
+def test_releases_from_before_the_last_fifteen_settled_years_do_not_count():
+    table = triangle(count=76, length=100)
+    whole, recent, short = (
+        amb.decompose(amb.read_vintages(table.select("date", *table.columns[-count:])), log=True, **MODEL)
+        for count in (76, 68, 67)
+    )
+    assert whole.bands("cycle").equals(recent.bands("cycle")) and not whole.bands("cycle").equals(short.bands("cycle"))
+
+
+def test_a_replayed_release_has_the_band_that_it_had_then():
+    releases = vintages()
+    then = amb.decompose(releases.as_of(name := releases.names[-4]), log=True, **MODEL).bands("cycle")
+    replayed = amb.decompose(releases, log=True, **MODEL).history(start=name).releases
+    assert_allclose(replayed["lower", "upper"].row(0), then["lower", "upper"].row(-1))
