@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from amb.algebra.compiled import at, summing_kernel
 from amb.algebra.polynomials import ONE
@@ -44,7 +43,7 @@ class Skipped:
 
     def smoothed(self, white: Array) -> Array:
         """Turn the standardised one-step errors that skip the gaps into those of the interpolated series."""
-        return self._times_transpose(kernels.pull_back(ONE, ONE, self.band, white))
+        return kernels.smooth(self.complete, self.band, white)
 
     def corrections(self, w: Array) -> Array:
         """Return what interpolation adds at each gap to a series of mean zero, whose differences are w.
@@ -60,9 +59,9 @@ class Skipped:
         """Move the weights of the interpolations to the values that they are made of: `corrections` transposed."""
         (stationary, differences, _, _), at_gaps = self.polynomials, np.zeros(self.count)
         at_gaps[self.places] = weights[self.dates]
-        solved = kernels.pull_back(ONE, ONE, self._unit_band(), at_gaps)
-        white = kernels.whiten(ONE, self.band, self._times_factor(self._times_transpose(solved))[None])[0]
-        change = kernels.pull_back(ONE, ONE, self.band, white) - solved
+        unit = self._unit_band()
+        white = kernels.whiten(ONE, self.band, self._times_factor(kernels.smooth(self.complete, unit, at_gaps))[None])
+        change = kernels.pull_back(ONE, ONE, self.band, white[0]) - kernels.pull_back(ONE, ONE, unit, at_gaps)
         return weights + kernels.pull_back(stationary, differences, ONE[None], change)
 
     def residual_covariances(self, lags: int) -> Array:
@@ -98,10 +97,6 @@ class Skipped:
         for lag, weights in enumerate(self._factor):
             product[lag : lag + self.count] += weights * x
         return product[: self.count]
-
-    def _times_transpose(self, x: Array) -> Array:
-        later = sliding_window_view(np.concatenate((x, np.zeros(len(self._factor) - 1))), self.count)
-        return np.einsum("ji,ji->i", self._factor, later)
 
     @cached_property
     def _factor(self) -> Array:

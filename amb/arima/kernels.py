@@ -141,6 +141,22 @@ def pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Array
 
 
 @summing_kernel
+def smooth(complete: Array, skipping: Array, white: Array) -> Array:
+    """Return √D·L′C⁻ᵀF^(-1/2)·white: from the one-step errors that skip the gaps, those of the interpolated series."""
+    count = len(white)
+    solved, out = np.zeros(count + skipping.shape[1]), np.empty(count)
+    for t in range(count - 1, -1, -1):
+        row, value = min(t, len(complete) - 1), white[t] / np.sqrt(skipping[t, 0])
+        for j in range(1, skipping.shape[1]):
+            value -= skipping[t, at(j)] * solved[at(t + j)]
+        solved[t] = value
+        for j in range(1, complete.shape[1]):
+            value += complete[row, at(j)] * solved[at(t + j)]
+        out[t] = value * np.sqrt(complete[row, 0])
+    return out
+
+
+@summing_kernel
 def orthogonalize(rows: Array) -> tuple[Array, Array]:
     """Regress the last row on the others by modified Gram-Schmidt, in place. Return R and the coefficients.
 
@@ -251,20 +267,23 @@ def _residuals(
     ar, ma = expand(x, shape, np.int64(0), radii[0]), expand(x, shape, np.int64(1), radii[1])
     count, last = rows.shape[1], len(rows) - 1
     band, size = cholesky_band(ar, ma, count), count - pulses
-    is_too_wide = band[0, 0] > WIDEST_SEARCH
-    if gaps is not None:
-        band, size = skip_gaps(band, ar, gaps[1], gaps[0], count), size - len(gaps[0])
-    white, _, beta, log_det = least_squares(ar, band, rows, pulses)
-    if is_too_wide:
+    if gaps is None:
+        white, _, beta, log_det = least_squares(ar, band, rows, pulses)
+        errors = white[last]
+    else:
+        skipping, size = skip_gaps(band, ar, gaps[1], gaps[0], count), size - len(gaps[0])
+        white, _, beta, log_det = least_squares(ar, skipping, rows, pulses)
+        errors = smooth(band, skipping, white[last])
+    if band[0, 0] > WIDEST_SEARCH:
         log_det = np.nan
     scale, scaled = np.exp(log_det / (2 * size)), np.empty(count)
     head, tail, head_det = 0.0, EXACT_FIT, 1.0
     for t in range(skip):
-        scaled[t] = scale * white[last, t]
-        head, head_det = head + white[last, t] ** 2, head_det * band[min(t, len(band) - 1), 0]
+        scaled[t] = scale * errors[t]
+        head, head_det = head + errors[t] ** 2, head_det * band[min(t, len(band) - 1), 0]
     for t in range(skip, count):
-        scaled[at(t)] = scale * white[last, at(t)]
-        tail += white[last, at(t)] ** 2
+        scaled[at(t)] = scale * errors[at(t)]
+        tail += errors[at(t)] ** 2
     tail_scale = np.exp((log_det - np.log(head_det)) / (size - skip))
     return scaled, beta, (head + tail) * scale**2, tail * tail_scale
 
