@@ -41,6 +41,8 @@ def scan(fit: Fit, design: Design | None = None) -> Array:
     if len(differences) == 1 and not fit.model.mean:
         gains[DETECTED.index("LS")] = 0.0
     gains[_SO, : SEASONAL_YEARS * lag] = gains[_SO, max(len(fit.y) - SEASONAL_YEARS * lag, 0) :] = 0.0
+    if design is not None and len(fit.gaps):  # an LS or TC at a gap ties with that at the next value, which shows it
+        gains[np.ix_(np.arange(len(gains)) != _SO, np.isnan(fit.y))] = 0.0
     if design is not None and design.search != USUAL:
         rows = searched_rows(design.search, design.timeline, range(design.first, design.first + len(fit.y)))
         gains[:, : rows.start - design.first] = gains[:, rows.stop - design.first :] = 0.0

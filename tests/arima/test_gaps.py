@@ -48,7 +48,7 @@ def test_skipping_gaps_equals_a_pulse_for_each(model, gaps):
     assert fit.estimable[-3:].tolist() == [True, True, False]
     assert_allclose([fit.mean, *fit.beta], [oracle.mean, *oracle.beta[-3:]], atol=1e-9)
     assert_allclose(fit.unit_covariance[-3:, -3:], oracle.unit_covariance[-3:, -3:], atol=1e-10)
-    assert_allclose(extend(fit, 5, 5), extend(oracle, 5, 5), rtol=1e-8, atol=1e-7)
+    assert_allclose(extend(fit, 5, 5), extend(oracle, 5, 5), atol=1e-8 * np.abs(oracle.linearized).max())
     assert_allclose(fit.residuals, oracle.residuals, atol=1e-8)
     assert_allclose(fit.residual_shares, oracle.residual_shares, atol=1e-8)
     assert_allclose(scan(fit), scan(oracle), rtol=1e-6, atol=1e-7)
@@ -97,6 +97,13 @@ def test_thousands_of_gaps_are_interpolated_as_well_as_by_the_true_model():
     parts = amb.decompose(y, period=12, log=False).components
     filled = (parts["adjusted"] + parts["seasonal"]).to_numpy()
     assert np.std((filled - truth)[gaps]) < 1.02 * np.std((evaluate(model, y).linearized - truth)[gaps])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_shift_during_gaps_is_dated_at_the_first_value_that_shows_it(seed):
+    y = simulate(Arima.airline(period=12), N, seed) + 12 * (np.arange(N) >= 100)
+    y[97:105] = np.nan
+    assert np.datetime64("2008-10-01") in amb.decompose(y, period=12, start=2000, log=False).outliers["date"].to_numpy()
 
 
 def test_more_gaps_than_the_bands_can_hold_are_refused():
