@@ -194,6 +194,17 @@ def _with_candidates(design: Design, request: Request, fit: Fit) -> Design:
         for group in (request.harmonic_candidates * design.timeline.fractional, candidates):
             if 3 * len(design.columns(n)) > fit.size:
                 design = design.without(*group)
+    return _without_twins(design, request)
+
+
+def _without_twins(design: Design, request: Request) -> Design:
+    """Wave j of the month is nearly wave 12j of the year. Together they would take vast effects that cancel."""
+    for harmonic in design.harmonics:
+        if (monthly := f"day_of_month[{harmonic / 12:g}]") in design.calendar:
+            if harmonic in request.harmonic_candidates:
+                design = design.without(harmonic)
+            elif monthly in request.calendar_candidates:
+                design = design.without(monthly)
     return design
 
 

@@ -31,7 +31,8 @@ def summary(found: Aggregate) -> Summary:
     title = f"{name} and its {count(len(parts.members), 'part')}: {timeline.label(rows.start)} to {last}"
     band, growth = found.bands().row(-1, named=True), found.growth().row(-1, named=True)
     latest = (
-        f"In {last} the adjusted total is {level(direct_columns(found)['adjusted'][-1])} directly, and "
+        f"{words.at_date(last, timeline.unit, period)} the adjusted total is "
+        f"{level(direct_columns(found)['adjusted'][-1])} directly, and "
         f"{level(band['estimate'])} from its parts, with a {words.band_name(0.95, 'revision')} of "
         f"{level(band['lower'])} to {level(band['upper'])}. From the parts, the change on the {period} is "
         f"{change(growth['growth'], True)} ({words.band_name(0.95, 'total')} {change(growth['lower'], True)} to "

@@ -182,10 +182,7 @@ class Findings:
     @property
     def _standing(self) -> str:
         cycle = self.cycle
-        unit = fitted_of(self.result).series.timeline.unit
-        when = {"month": "In", "row": "At"}.get(
-            unit, "On" if self.step == "day" else f"In the {self.step} of"
-        ) + f" {self.date}"
+        when = words.at_date(self.date, fitted_of(self.result).series.timeline.unit, self.step)
         if cycle.is_nil:
             return f"{when} the cycle is {'about ' * bool(cycle.value)}zero."
         trend, size = float(fitted_of(self.result).columns["trend"][self._last]), cycle.size

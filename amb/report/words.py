@@ -91,6 +91,11 @@ def period_name(period: int | None) -> str:
     return PERIOD_NAMES.get(period or 0, "period")
 
 
+def at_date(date: str, unit: str, step: str) -> str:
+    """Begin a sentence, as in "In 2024Q1" or "In the week of 2024-02-10"."""
+    return {"month": "In", "row": "At"}.get(unit, "On" if step == "day" else f"In the {step} of") + f" {date}"
+
+
 def duration(periods: float, period: int | None) -> str:
     """Spell a length of time in years, or in periods if it is under a year or the year is unknown."""
     if period and periods >= period:

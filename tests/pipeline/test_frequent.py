@@ -248,3 +248,17 @@ def hours():
 def test_bad_input_says_what_to_do(data, options, message):
     with pytest.raises(amb.InputError, match=message):
         amb.decompose(data, **options)
+
+
+@pytest.mark.parametrize("choices", [{}, {"harmonics": 14}, {"calendar": ["day_of_month[1]"]}])
+def test_a_wave_of_the_month_is_counted_once(choices):
+    y = days()
+    month = 2 * np.pi * (y.index.day - 0.5) / y.index.days_in_month
+    y *= np.exp(0.03 * np.cos(month) + 0.02 * np.sin(2 * np.pi * 14 * y.index.day_of_year / 365.25))
+    spec = amb.decompose(y, log=True, order=(0, 1, 1), outliers=False, **{"calendar": "US"} | choices).spec
+    assert 14 in spec.harmonics
+    assert (12 in spec.harmonics) == ("day_of_month[1]" not in spec.calendar) == ("harmonics" in choices)
+
+
+def test_the_total_of_days_speaks_of_days(daily):
+    assert "On 2019-01-07 the adjusted total" in amb.aggregate({"a": daily}, total=daily).summary()
