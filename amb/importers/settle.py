@@ -13,6 +13,7 @@ from amb.errors import InputError
 from amb.identify.held import identify_holding
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified
+from amb.importers.search import add_one
 from amb.importers.setup import Setup, Terms, Trial
 from amb.inference.statistics import chi2_limit
 from amb.notes import Alert, Notes
@@ -21,6 +22,7 @@ from amb.pipeline.solve import run
 from amb.realtime.windows import window
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier, parse_outliers
+from amb.regressors.search import USUAL
 from amb.series import Series
 from amb.spec.spec import Spec, derived, own_choices
 
@@ -66,7 +68,9 @@ def settled(setup: Setup) -> Imported:
     spec = _spec(setup, sum(chosen, setup.terms))
     tested = tuple(x for trial in setup.trials if trial.name == "user" for x in trial.given.regressors)
     every = tuple(dict.fromkeys((*(spec.regressors or ()), *tested)))  # a fresh identification tries them again
-    spec = derived(spec, replace(spec, regressors=every, test_regressors=True) if tested else spec)
+    own = replace(spec, regressors=every, test_regressors=True) if tested else spec
+    outliers = _with_those_of_x13(setup, sum(chosen, setup.terms)) if setup.critical else spec.outliers
+    spec = derived(spec, own, outliers=outliers)
     if setup.estimation is not None:
         spec = _estimated_on(setup, spec, setup.estimation)
     elif setup.gaps_are_outliers and np.isnan(setup.series.values[setup.series.extent]).any():
@@ -133,6 +137,21 @@ def _best(setup: Setup, trial: Trial, others: Terms) -> Terms:
     kept = ", ".join([*map(str, best.calendar), *(x.name for x in best.regressors)]) or "nothing"
     setup.notes.append(f"The test of {trial.name} was made on import, and kept {kept}.")
     return best
+
+
+def _with_those_of_x13(setup: Setup, terms: Terms) -> tuple[str, ...]:
+    """Return the listed outliers, and those that X-13's search finds."""
+    takes_logs(setup)
+    timeline = window(setup.series, setup.estimation).timeline if setup.estimation else setup.timeline
+
+    def labels(outliers: list[Outlier]) -> tuple[str, ...]:
+        return tuple(x.label(timeline) for x in outliers)
+
+    def fitted(outliers: list[Outlier]) -> Identified:
+        found = _fitted(setup, terms + Terms(outliers=labels(outliers)))
+        return found._replace(design=replace(found.design, search=setup.search or USUAL))
+
+    return terms.outliers + labels(add_one(fitted, setup.critical))
 
 
 def _drop_outliers_beyond(setup: Setup, rows: slice) -> None:

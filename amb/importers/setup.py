@@ -84,6 +84,7 @@ class Setup:
     holidays: Calendar | None = None
     tests_calendar: bool = False  # all of it, by amb's own tests
     search: Search | None = None
+    critical: dict[str, float] = field(default_factory=dict)  # by kind, if the search is to be X-13's own
     estimation: slice | None = None  # the rows on which all coefficients are estimated
     gaps_are_outliers: bool = False  # while the ARMA coefficients are estimated
     notes: list[str] = field(default_factory=list)

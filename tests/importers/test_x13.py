@@ -19,11 +19,9 @@ AIR = amb.datasets.load("air_passengers")
 Y = AIR["air_passengers"].to_numpy()
 SERIES = 'series{file="air.dat" start=1949.1}'
 MODEL = "transform{function=log} arima{model=(0 1 1)(0 1 1)}"
-# Where X-13 goes another way than amb, these keywords put in what it did: it finds other outliers near the critical
-# value, and it decomposes with the plain average of the differenced series in place of its own mean.
+# Where X-13 goes another way than amb, these keywords put in what it did: it decomposes with the plain average of
+# the differenced series in place of its own mean.
 AS_X13 = {
-    "search-critical": {"outliers": ["LS 1983-02"], "order": (0, 1, 1)},
-    "search-span": {"outliers": ["AO 1954-02", "AO 1960-03"], "order": (0, 1, 1)},
     "mean": {"fixed": {"mean": -0.01313}},
     "held-mean": {"fixed": {"mean": 0.00034, "LS 1983-02": -0.2020}},
 }
@@ -112,7 +110,7 @@ def test_data_files_are_read_in_their_format_from_a_path_of_another_machine(fold
         ("seats{qmax=20}", "seats{qmax=20}"),
         ("estimate{exact=none}", "estimate{exact=none}"),
         ("force{type=regress round=yes}", "force{rho=0.9}"),
-        ("outlier{types=all critical=(3, 4, 5)}", "outlier{critical=(3, 4, 5)}"),
+        ("automdl{} outlier{types=all critical=(3, 4, 5)}", "outlier{critical=(3, 4, 5)}"),
         ("regression{novel=1}", "regression{novel=1}"),
         ("x11regression{variables=td}", "x11regression{}"),
     ],

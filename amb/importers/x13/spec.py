@@ -216,9 +216,11 @@ def _search(block: Block, setup: Setup) -> None:
     with block.taking("critical") as items:
         default = x13_critical(rows.stop - rows.start)
         values = [number(item) if item else default for item in (items * 3 if len(items) == 1 else items)]
-        critical = {dict(zip(("AO", "LS", "TC"), values, strict=False)).get(kind, default) for kind in kinds}
-        setup.search_for(kinds, min(critical, default=default), rows)
-    if len(critical) > 1:
+        critical = {kind: dict(zip(("AO", "LS", "TC"), values, strict=False)).get(kind, default) for kind in kinds}
+        setup.search_for(kinds, min(critical.values(), default=default), rows)
+    if "order" in setup.choices:
+        setup.critical = critical
+    elif len(set(critical.values())) > 1:
         setup.unheeded([f"outlier{{critical=({', '.join(items)})}}"], "The least of them serves every kind.")
 
 
