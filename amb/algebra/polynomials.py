@@ -92,7 +92,7 @@ def squared_gain(polynomial: Array, omega: ArrayLike) -> Array:
 
 def square(polynomial: Array) -> Array:
     """Return the symmetric polynomial p(B)p(F)."""
-    return np.convolve(polynomial, polynomial[::-1])[len(polynomial) - 1 :]
+    return np.correlate(polynomial, polynomial, "full")[len(polynomial) - 1 :]
 
 
 def two_sided(symmetric: Array) -> Array:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -90,13 +91,11 @@ def partial_fractions(ma: Array, factors: Sequence[Array]) -> list[Array]:
     sizes = [len(factor) - 1 for factor in factors]
     count = max(sum(sizes) + 1, len(ma))
     sizes[-1] = count - sum(sizes[:-1])
-    system, start = np.empty((count, count)), 0
+    system, starts = np.empty((count, count)), [0, *accumulate(sizes)]
     for i, size in enumerate(sizes):
-        _multiplication_matrix(square(multiply(*factors[:i], *factors[i + 1 :])), system, start, size)
-        start += size
+        _multiplication_matrix(square(multiply(*factors[:i], *factors[i + 1 :])), system, starts[i], size)
     solution = np.asarray(np.linalg.solve(system, add(np.zeros(count), square(ma))), dtype=np.float64)
-    ends = np.cumsum(sizes).tolist()
-    return [solution[end - size : end] for size, end in zip(sizes, ends, strict=True)]
+    return [solution[start:stop] for start, stop in pairwise(starts)]
 
 
 @kernel

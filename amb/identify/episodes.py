@@ -78,8 +78,8 @@ def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[i
         sizes[row] += beta[at]
     if not (great := [row for row, size in sizes.items() if size**2 > SHOCK * unit]) or is_exact(fit):
         return []
-    changes = np.diff(fit.beta[list(found)] @ fit.regressors[list(found)], prepend=0.0)
-    squares = [(row, min(sizes[row] ** 2, changes[row - design.first] ** 2) / unit) for row in great]
+    effect = dict(enumerate((fit.beta[list(found)] @ fit.regressors[list(found)]).tolist(), design.first))
+    squares = [(row, min(sizes[row] ** 2, (effect[row] - effect.get(row - 1, 0.0)) ** 2) / unit) for row in great]
     return [(row, size) for row, size in squares if size > SHOCK]
 
 

@@ -55,10 +55,7 @@ class Point(NamedTuple):
 
     def arrays(self, period: float) -> tuple[Array, np.ndarray]:
         """Return the coefficients and the shape, as the kernels take them."""
-        ar, ma, seasonal_ar, seasonal_ma = self[:4]
-        is_fractional = bool(self.seasonal_d and period % 1)
-        shape = _shape(len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), int(period), is_fractional)
-        return np.array(ar + ma + seasonal_ar + seasonal_ma, dtype=np.float64), shape
+        return np.array(self.ar + self.ma + self.seasonal_ar + self.seasonal_ma), _shape(self.key, period)
 
     def arima(self, period: float) -> Arima:
         factors = factors_at(*self.arrays(period))
@@ -66,8 +63,8 @@ class Point(NamedTuple):
 
 
 @cache
-def _shape(*orders: int) -> np.ndarray:
-    return np.array(orders, dtype=np.int64)
+def _shape(key: Key, period: float) -> np.ndarray:
+    return np.array([*key[:4], period, bool(key[5] and period % 1)], dtype=np.int64)
 
 
 class Scored(NamedTuple):
@@ -100,7 +97,7 @@ class OrderSearch:
         self.floor = self.count * (ROUNDING * float(np.abs(x).max())) ** 2 + kernels.EXACT_FIT
         self.scored: dict[Key, Scored] = {}
         self._twice = np.array((x, x))
-        self._rows: dict[tuple[int, int], Array] = {}
+        self._rows: dict[tuple[int, int, bool], Array] = {}
 
     def default(self, seasonal: bool) -> Scored:
         point = default_point(self.fixed, seasonal)
@@ -111,7 +108,8 @@ class OrderSearch:
         if (scored := self.scored.get(key)) is not None:
             return scored
         size, penalty = self.size, _penalty(key, self.size)
-        rows, (x, shape) = self.rows(point), point.arrays(self.period)
+        rows, shape = self.rows(point), _shape(key, self.period)
+        x = np.array(point.ar + point.ma + point.seasonal_ar + point.seasonal_ma)
         limit = size * math.exp(min((to_beat - penalty) / size, 600.0))
         total = kernels.maximize(x, shape, RADII, rows, 0, None, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
         deviance = size * math.log(total / size) if total > self.floor else EXACT if total > 0 else math.inf
@@ -123,12 +121,11 @@ class OrderSearch:
 
     def rows(self, point: Point) -> Array:
         """Return the differenced series, below a row of ones if the model has a mean."""
-        key = point.d, point.seasonal_d
-        if key not in self._rows:
-            rows = difference_rows(differences(*key, self.period), self._twice)
+        if (key := point[4:]) not in self._rows:
+            rows = difference_rows(differences(point.d, point.seasonal_d, self.period), self._twice)
             rows[0] = 1.0
-            self._rows[key] = rows
-        return self._rows[key][not point.mean :]
+            self._rows[point.d, point.seasonal_d, True], self._rows[point.d, point.seasonal_d, False] = rows, rows[1:]
+        return self._rows[key]
 
     def ranking(self, seasonal: bool, margin: float = 0.0) -> list[Scored]:
         """Walk from the default to the best neighbour until none is better. Return all seen, best first.
@@ -141,8 +138,8 @@ class OrderSearch:
             centre = best
             for point in _neighbours(centre.point, self.fixed.mean):
                 if (key := point.key) not in seen and _allowed(key, seasonal, self.fixed, self.size):
-                    seen[key] = self.score(point, key, best.criterion + margin)
-                    best = min(best, seen[key])
+                    seen[key] = scored = self.score(point, key, best.criterion + margin)
+                    best = scored if scored < best else best
         return sorted(seen.values())
 
 

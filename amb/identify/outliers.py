@@ -5,7 +5,7 @@ backward pass then keeps the set with the best likelihood, at a fixed penalty fo
 """
 
 import math
-from functools import cache, lru_cache, partial
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -68,7 +68,7 @@ def find_outliers(
 ) -> tuple[Fit, Design]:
     """Add and remove outliers from row `earliest` of the series on. Those `given` always stay."""
     floor, moving, limit = fit.size * rounding_floor(fit), _moving_share(fit.y), search_penalty(design, len(fit.y))
-    start, stale, step = (fit, design), False, cache(partial(printed_step, transform.inverse(fit.y)))
+    start, stale, step = (fit, design), False, None
     for _ in range(_room(fit, len(set(design.outliers) - given))):
         if (total := fit.sigma2 * fit.size) <= floor:
             break
@@ -79,7 +79,8 @@ def find_outliers(
         larger, is_faint = design.with_outliers({*design.outliers, outlier}), gain < FAINT * total
         found = refit(fit, larger, free and not is_faint)
         effect = abs(found.beta[larger.outliers.index(outlier) - len(larger.outliers)])
-        if _is_slip(effect, step(), fit, outlier.row - design.first, transform):
+        step = printed_step(transform.inverse(fit.y)) if step is None else step
+        if _is_slip(effect, step, fit, outlier.row - design.first, transform):
             break
         fit, design, stale = found, larger, is_faint
     while (dropped := _not_worth_their_penalty(fit, design, given, moving, floor)) or (stale and free):
@@ -102,12 +103,16 @@ def _room(fit: Fit, found: int) -> int:
 
 def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]:
     """Return the outlier that would explain most, and its fall in the sum of squares."""
-    gains = scan(fit, design)
+    gains = scan(fit, design) * _preferences(1.0 if design.search.critical else SEASONAL_DISCOUNT)
     gains[:, : max(earliest - design.first, 0)] = 0.0
-    gains[DETECTED.index("SO")] *= 1.0 if design.search.critical else SEASONAL_DISCOUNT
-    gains[1:] *= 1 - 1e-7  # at either end the kinds can tie, and an AO claims least
     kind, at = divmod(int(gains.argmax()), gains.shape[1])
     return Outlier(design.first + at, DETECTED[kind]), gains[kind, at]
+
+
+@lru_cache
+def _preferences(seasonal: float) -> Array:
+    """Return a weight on the gain of each kind. At either end the kinds can tie, and an AO claims least."""
+    return np.array([[{"AO": 1.0, "SO": seasonal * (1 - 1e-7)}.get(kind, 1 - 1e-7)] for kind in DETECTED])
 
 
 def _is_slip(effect: float, step: float, fit: Fit, at: int, transform: Transform) -> bool:

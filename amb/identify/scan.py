@@ -9,6 +9,8 @@ the others b = 0 and a = 1. Gaps leave Q no longer Toeplitz, and the denominator
 After an edit to `pull_back`, clear the cache of this file.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from amb.algebra.compiled import kernel
@@ -21,8 +23,7 @@ from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, KINDS
 from amb.regressors.search import USUAL, searched_rows
 
-_DECAYS, _SO = np.array([KINDS[kind].decay for kind in DETECTED]), DETECTED.index("SO")
-_IS_TC = np.array(DETECTED) == "TC"
+_SO = DETECTED.index("SO")
 _NO_GAPS = np.empty((0, 0))
 
 
@@ -35,12 +36,13 @@ def scan(fit: Fit, design: Design | None = None) -> Array:
     # The scan's patterns run forwards and the regressors' backwards. They agree only if the model has a level, or a
     # seasonal pattern, to shift.
     lag = fit.model.period if fit.model.seasonal_d and isinstance(fit.model.period, int) else 0
-    decays = np.where(_IS_TC, design.tc_rate, _DECAYS) if design is not None else _DECAYS
+    decays = _decays(KINDS["TC"].decay if design is None else design.tc_rate)
     left = _norms_with_gaps(fit.skipped, decays, lag) if fit.skipped else _NO_GAPS
     gains = _scan(stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, _SO, lag)
     if len(differences) == 1 and not fit.model.mean:
         gains[DETECTED.index("LS")] = 0.0
-    gains[_SO, : SEASONAL_YEARS * lag] = gains[_SO, max(len(fit.y) - SEASONAL_YEARS * lag, 0) :] = 0.0
+    if lag:
+        gains[_SO, : SEASONAL_YEARS * lag] = gains[_SO, max(len(fit.y) - SEASONAL_YEARS * lag, 0) :] = 0.0
     if design is not None and len(fit.gaps):  # an LS or TC at a gap ties with that at the next value, which shows it
         gains[np.ix_(np.arange(len(gains)) != _SO, np.isnan(fit.y))] = 0.0
     if design is not None and design.search != USUAL:
@@ -58,6 +60,11 @@ def _norms_with_gaps(skipped: Skipped, decays: Array, lag: int) -> Array:
         t = np.arange(len(ar))
         numerators[_SO], decays[_SO] = np.convolve(ar, (lag * (t % lag == 0) - 1) / (lag - 1))[: len(ar)], 0.0
     return skipped.squared_norms(numerators, decays)
+
+
+@lru_cache
+def _decays(tc_rate: float) -> Array:
+    return np.array([tc_rate if kind == "TC" else KINDS[kind].decay for kind in DETECTED])
 
 
 @kernel

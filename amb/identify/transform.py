@@ -5,6 +5,8 @@ would prefer levels only because it became steadier. So each block of years has 
 from a log-normal prior. What is left is whether the seasons and the swings grow with the level.
 """
 
+import math
+
 import numpy as np
 
 from amb.arima.regression import Fit, evaluate, filled
@@ -18,7 +20,7 @@ from amb.regressors.outliers import Outlier
 
 def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
     """Say whether levels beat a fit in `logs`. A date that is an outlier on both scales does not count."""
-    levels, margin = evaluate(logs.model, y, logs.regressors, logs.held), LOG_MARGIN + GROWTH_MARGIN * _growth(logs.y)
+    levels = evaluate(logs.model, y, logs.regressors, logs.held)
     if is_exact(levels) or is_exact(logs):
         return is_exact(levels)
     if design.outliers and (spurious := _outliers_of_logs_alone(levels, design)):
@@ -27,9 +29,11 @@ def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
     weights = _unexplained(logs)
     blocks = max(round(len(weights) / max(BLOCK_YEARS * design.timeline.per_year, BLOCK_VALUES)), 1)
     starts = np.arange(blocks) * len(weights) // blocks
-    to_beat = _deviance(logs, weights, starts) + 2 * float(weights @ filled(logs.y)[-len(weights) :]) - margin
-    if to_beat < (deviance := _deviance(levels, weights, starts)) < to_beat + CLOSE_CALL * free:
-        deviance = _deviance(refit(levels, design, True), weights, starts)
+    jacobian = 2 * float(weights @ filled(logs.y)[-len(weights) :])
+    shares = np.add.reduceat(weights, starts).tolist()
+    to_beat = _deviance(logs, shares, starts) + jacobian - LOG_MARGIN - GROWTH_MARGIN * _growth(logs.y)
+    if to_beat < (deviance := _deviance(levels, shares, starts)) < to_beat + CLOSE_CALL * free:
+        deviance = _deviance(refit(levels, design, True), shares, starts)
     return deviance < to_beat
 
 
@@ -45,13 +49,14 @@ def _unexplained(fit: Fit) -> Array:
     return np.maximum(fit.residual_shares, 1e-9)
 
 
-def _deviance(fit: Fit, weights: Array, starts: np.ndarray) -> float:
-    counts, sums, squares = np.add.reduceat([_unexplained(fit), fit.residuals, fit.residuals**2], starts, axis=1)
+def _deviance(fit: Fit, shares: list[float], starts: np.ndarray) -> float:
+    """Return the deviance with a mean and a variance for each block, which counts for its share of residuals."""
+    blocks = np.add.reduceat((_unexplained(fit), fit.residuals, fit.residuals**2), starts, axis=1).T.tolist()
     # The floor keeps a block in which nothing moves from deciding.
-    variances = np.maximum((squares - sums**2 / counts) / counts, 1e-4 * fit.sigma2)
-    logs = np.log(variances)
-    spread = (logs @ logs - logs.sum() ** 2 / len(logs)) / VOLATILITY_SPREAD**2
-    return float(np.add.reduceat(weights, starts) @ logs + spread) + fit.log_det
+    logs = [math.log(max((squares - total**2 / count) / count, 1e-4 * fit.sigma2)) for count, total, squares in blocks]
+    mean = sum(logs) / len(logs)
+    terms = (share * x + ((x - mean) / VOLATILITY_SPREAD) ** 2 for share, x in zip(shares, logs, strict=True))
+    return sum(terms) + fit.log_det
 
 
 def _growth(x: Array) -> float:

@@ -48,11 +48,11 @@ def stretches(solution: Solution, among: Collection[Outlier]) -> list[Stretch]:
     felt = np.abs(effect) > VISIBLE * np.sqrt(fit.sigma2)
     starts = np.minimum(rows.searchsorted([x.row for x in chosen.values()]), len(rows) - 1)
     felt[starts] = True
-    runs = np.split(at := np.flatnonzero(felt), np.flatnonzero(np.diff(at) > 1) + 1)
-    members = [
-        [x for x, start in zip(chosen.values(), starts, strict=True) if run[0] <= start <= run[-1]] for run in runs
-    ]
-    return [Stretch(found, rows[run], effect[run]) for found, run in zip(members, runs, strict=True) if found]
+    breaks, members = (~felt).cumsum(), dict[int, list[Outlier]]()  # the rows of a stretch share their count
+    for outlier, count in zip(chosen.values(), breaks[starts].tolist(), strict=True):
+        members.setdefault(count, []).append(outlier)
+    runs = {count: felt & (breaks == count) for count in sorted(members)}
+    return [Stretch(members[count], rows[run], effect[run]) for count, run in runs.items()]
 
 
 def events(solution: Solution, among: Collection[Outlier]) -> dict[Outlier, float]:

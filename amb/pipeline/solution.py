@@ -1,5 +1,6 @@
 """A solved problem, and the components that follow from it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
@@ -218,7 +219,7 @@ class Solution:
         """
         n, lag = len(self.y), self.timeline.seasonal_lag
         for chosen, count in (([Row.SEASONAL], round(lag * (n // lag)) or n), (IRREGULAR, n)):
-            bias = np.log(np.exp(rows[chosen, :count].sum(axis=0)).sum() / count)
+            bias = math.log(np.add.reduce(np.exp(reduce(np.add, (rows[row, :count] for row in chosen)))) / count)
             bias += self.waves_bias if chosen is not IRREGULAR else 0.0
             rows[chosen[-1]] -= bias
             rows[Row.TREND] += bias

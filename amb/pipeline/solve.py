@@ -1,7 +1,7 @@
 """From a series and a spec to a fitted, admissible model with its component models."""
 
 from dataclasses import replace
-from functools import cache
+from functools import partial
 
 import numpy as np
 
@@ -85,18 +85,19 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
         request = replace(request, outliers_from=outliers_from)
 
     decompositions: dict[Arima, ComponentModels | None] = {}
+    replacements: dict[Fit, Fit] = {}
 
     def components_of(model: Arima) -> ComponentModels | None:
         if model not in decompositions:
             decompositions[model] = split(model, lamb, cycle_from, spec.seasonal_root)[0]
         return decompositions[model]
 
-    @cache
     def nearest(fit: Fit) -> Fit:
-        near = nearest_admissible(
-            fit.model, lambda other: evaluate(other, fit.y, fit.regressors, fit.held).loglik, spec.seasonal_root
-        )
-        return evaluate(near, fit.y, fit.regressors, fit.held)
+        if fit not in replacements:
+            with_model = partial(evaluate, y=fit.y, regressors=fit.regressors, held=fit.held)
+            near = nearest_admissible(fit.model, lambda other: with_model(other).loglik, spec.seasonal_root)
+            replacements[fit] = with_model(near)
+        return replacements[fit]
 
     extent, admissibility = series.extent, Admissibility(lambda model: components_of(model) is not None, nearest)
     if request.model is None and (rows := estimation_rows(series, spec)) != extent:

@@ -19,6 +19,7 @@ Integers = NDArray[np.int64]
 Unit = Literal["row", "month", "half_month", "ten_days", "day", "business_day", "listed"]
 
 _A_MONDAY = 4  # 5 January 1970
+_SHORT = 5_000  # rows of a table, up to which its fixed costs matter more than its memory
 _ROW = re.compile(r"(?:t\s*=\s*)?(-?\d{1,15})")
 
 
@@ -158,9 +159,14 @@ class Timeline:
 
     def table(self, columns: Mapping[str, NDArray[Any]], first: int = 0) -> pl.DataFrame:
         """Return `date` (or `t`) from row `first`, then `columns` with NaN as null. It may share their memory."""
-        values = [pl.Series(name, items, nan_to_null=True) for name, items in columns.items()]
-        key = _consecutive if len(values[0]) <= 5_000 else _consecutive.__wrapped__
-        return pl.DataFrame([key(self, first, len(values[0])), *values])
+        arrays = list(columns.values())
+        count = len(arrays[0])
+        if count <= _SHORT and all(x.dtype == np.float64 and len(x) == count for x in arrays):
+            joined = pl.Series(np.concatenate(arrays), nan_to_null=True)  # making a Series costs more than copying it
+            values = [joined.slice(i * count, count).alias(name) for i, name in enumerate(columns)]
+        else:
+            values = [pl.Series(name, items, nan_to_null=True) for name, items in columns.items()]
+        return (_consecutive if count <= _SHORT else _consecutive.__wrapped__)(self, first, count).hstack(values)
 
     def dates(self, count: int, first: int = 0) -> NDArray[np.datetime64]:
         """Return the first day of each of `count` rows, from row `first`."""
@@ -266,5 +272,5 @@ class Timeline:
 
 
 @lru_cache(maxsize=512)
-def _consecutive(timeline: Timeline, first: int, count: int) -> pl.Series:
-    return timeline.key_column(np.arange(first, first + count))
+def _consecutive(timeline: Timeline, first: int, count: int) -> pl.DataFrame:
+    return timeline.key_column(np.arange(first, first + count)).to_frame()
