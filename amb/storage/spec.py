@@ -12,20 +12,11 @@ from amb.spec.spec import IDENTIFIED, Spec, derived, is_derived, own_choices
 from amb.storage import files
 
 # The choices that JSON holds as they are.
-_PLAIN: tuple[str, ...] = (
-    "log",
-    "seasonal",
-    "order",
-    "seasonal_order",
-    "mean",
-    "outliers",
-    "breaks",
-    "span",
-    "lamb",
+_PLAIN = (
+    *("log", "seasonal", "order", "seasonal_order", "mean", "outliers", "breaks", "span", "lamb", "cutoff"),
+    *("cycle_from", "annual_totals", "shocks", "conventions", "tc_rate", "test_regressors", "fixed"),
+    *("seasonal_root", "harmonics", "week_ends"),
 )
-_PLAIN += ("cutoff", "cycle_from", "annual_totals", "shocks", "conventions")
-_PLAIN += ("tc_rate", "test_regressors", "fixed", "seasonal_root")
-_PLAIN += ("harmonics", "week_ends")
 KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
 _CALENDAR = ("country", "holidays", "weekend", "bridge_days")

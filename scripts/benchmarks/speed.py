@@ -15,6 +15,7 @@ import numpy as np
 import amb
 from scripts.benchmarks._common import airline_series, import_seconds, pin_to_one_core, seconds, show
 from scripts.benchmarks._m3 import Sample, m3
+from scripts.benchmarks._official import official
 from scripts.benchmarks._peers import AUTOMATIC, WITH_CALENDAR, jdemetra_call, x13
 
 
@@ -25,7 +26,7 @@ def main() -> None:
     against_length()
     cold_start()
     on_m3()
-    with_calendar()
+    on_official_series()
 
 
 def on_m3() -> None:
@@ -34,7 +35,7 @@ def on_m3() -> None:
     ours, theirs = race(samples, AUTOMATIC, calendar=False)
     show("amb, a series", f"{1e3 * ours:.2f} ms")
     show("JDemetra+ (RSA3, bare call, warm JVM)", f"{1e3 * theirs:.2f} ms")
-    show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "2, aiming at 5", theirs >= 2 * ours)
+    show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "5, aiming at 10", theirs >= 5 * ours)
     some = samples[::20]
     ours = each([partial(decompose, sample, calendar=False) for sample in some])
     theirs = float(np.mean([x13(sample)[1] for sample in some]))
@@ -42,22 +43,13 @@ def on_m3() -> None:
     show("times as fast as X-13", f"{theirs / ours:.1f}", "20", theirs >= 20 * ours)
 
 
-def with_calendar() -> None:
-    from amb.io.inputs import as_series
-    from amb.regressors.calendars.regressors import calendar_columns
-
-    print("100 simulated series of 30 years, half with working-day and Easter effects; calendar tested")
-    rng = np.random.default_rng(0)
-    timeline = as_series([1.0], period=12, start=m3()[0].start).timeline
-    effect = sum(
-        size * calendar_columns(term, timeline, 360)[term] for term, size in (("working_days", 0.3), ("easter", 2))
-    )
-    logs = [0.01 * (airline_series(rng, 360) + number % 2 * effect) for number in range(100)]
-    samples = [Sample(str(number), 12, 100 * np.exp(values)) for number, values in enumerate(logs)]
+def on_official_series() -> None:
+    samples = [x.sample() for x in official() if (x.values > 0).all()]
+    print(f"{len(samples)} monthly official series, positive and without gaps, with the calendar tested too")
     ours, theirs = race(samples, WITH_CALENDAR)
     show("amb, a series", f"{1e3 * ours:.2f} ms")
     show("JDemetra+ (RSAfull)", f"{1e3 * theirs:.2f} ms")
-    show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "above 1", theirs > ours)
+    show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "4, aiming at 10", theirs >= 4 * ours)
 
 
 def airline_fit() -> None:
