@@ -10,6 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amb.algebra.polynomials import causal_half, multiply
+from amb.algebra.spectrum import numerator_over
+from amb.components.canonical import ComponentModels
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.solution import Solution
@@ -100,10 +103,12 @@ def _lasts(stretch: Stretch, solution: Solution) -> bool:
     shortest = max(SHORTEST, per_year // 12 + 1)
     if abs(stretch.effect.sum()) <= size.sum() / 2:  # as when sales move from one date to the next
         return bool(dates >= 2 * shortest)
-    return bool(dates >= shortest or (per_year <= 4 and (dates >= 2 or _own_weight(solution) >= FOLLOWS)))
+    return bool(dates >= shortest or (per_year <= 4 and (dates >= 2 or _own_weight(solution.models) >= FOLLOWS)))
 
 
-def _own_weight(solution: Solution) -> float:
-    if solution.models.trend_cycle is None:
+def _own_weight(models: ComponentModels) -> float:
+    """Return the central weight of the trend-cycle's filter, twice the first of its causal half."""
+    if models.trend_cycle is None:
         return 0.0
-    return float(solution.models.estimator("trend_cycle").gain((np.arange(256) + 0.5) * np.pi / 256).mean())
+    others = multiply(*(part.ar for part in (models.seasonal, models.transitory) if part))
+    return 2 * float(causal_half(numerator_over(models.trend_cycle, others), models.model.polynomials.ma)[0])
