@@ -34,7 +34,10 @@ _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[T ][0-9]{2}[0-9:.+\-Z ]*
 # The Nordic offices put the name of the series before each period: "Index 1990M06".
 LABELLED = re.compile(r"([^\W\d][^;\t|]*) ([0-9]{4}[MKQ][0-9]{1,2})", re.IGNORECASE)
 _CLOCK = re.compile(r"[t ,:]+[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-][0-9:]+)?$")
-_REMARK = re.compile(r"(?<=.)(?: ?\[[^\]]*\]| ?\((?:[0-9]|[^)0-9]*)\)| [0-9a-z]\)|(?<=[0-9])[pre]\)| ?[*†]+)+$")
+_REMARK = re.compile(
+    r"(?<=.)(?: ?\[[^\]]*\]| ?\((?:[0-9]|[^)0-9]*)\)| [0-9a-z][)/]|(?<=[0-9])[pre]\)|(?<=^[0-9]{4})[0-9]\)| ?[*†]+)+$|"
+    r"(?<=[0-9]) ?\([^)0-9]*\)(?= [0-9]{4}$)"  # Q1 (Jan to Mar) 2015
+)
 _SUPERSCRIPTS = dict.fromkeys(map(ord, "¹²³⁴⁵⁶⁷⁸⁹⁾ᵖʳ°ºª"))
 _TOKEN = re.compile(r"[0-9]+|[^\s0-9_./:,'’–-]+")
 _PAIR = re.compile(r"([0-9]{1,2}) ?[-/] ?([0-9]{1,2})\.?")
@@ -101,6 +104,8 @@ def _tokens(text: str) -> tuple[str, list[int]]:
 
 def _from_shape(shape: str, values: list[int]) -> Stamp | None:
     """Read tokens: Y a year, N two digits, n one digit or a numeral, M a month, P a word such as "quarter"."""
+    if shape == "MYMY" and values[1] == values[3]:  # Jan 2015 - Mar 2015
+        shape, values = "MMY", [values[0], *values[2:]]
     if shape == "YY":  # a fiscal year
         return Stamp(1, values[0]) if values[1] == values[0] + 1 else None
     year, at = NO_YEAR, shape.find("Y")

@@ -79,7 +79,7 @@ PARTS = {
     word: parts
     for parts, words in {
         1: "a jj annual annually year total totale average avg ann mean jahr insgesamt jahresdurchschnitt "
-        "durchschnitt annee annuel moyenne ano anual media anno annuale jaar totaal",
+        "durchschnitt annee annuel moyenne ano anual media anno annuale jaar totaal sum subtotal summe gesamt",
         2: "h s hj hy half sem semester semestre halbjahr halfjaar",
         4: "q qtr quarter t tr trim trimestre trimester quartal quart qu vj vierteljahr k kw kv kwartaal "
         "kvartal kvartaal kwartał ctvrtleti negyedev trimestrul neljannes ceyrek квартал кв τριμηνο triwulan quy",
@@ -106,8 +106,8 @@ ORDINALS = {
 }
 
 # Ordinal endings, particles, weekdays and status marks: they add nothing to a date.
-_FILLER = """st nd rd th er re e eme o ste de del di do of to d fy cy yr г p r prov provisional preliminary
-revised mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday"""
+_FILLER = """st nd rd th er re e eme o ste de del di do of to d fy cy yr г p r prov provisional preliminary prelim
+est revised mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday"""
 FILLER = frozenset(_FILLER.split())
 
 # The year before each era's first: those of Japan, with the initials that its offices use, and that of Taiwan.

@@ -63,7 +63,10 @@ def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str,
 
     for series, i, j, advice in mixed_scales(words, cells * filled, keys.groups, values, options.decimal is not None):
         odd, beside = (grid.cell(table.rows[at], table.columns[at, series % width]) for at in (i, j))
-        fail(series, InputError(f"{odd} is not on the scale of {beside}. {advice}"))
+        if advice:
+            fail(series, InputError(f"{odd} is not on the scale of {beside}. {advice}"))
+        else:
+            notes.append(f"Numbers such as {beside} were read as percentages, like {odd}.")
 
     listed = np.asarray(asked.any(axis=1))
     times, time = distinct(table.when[rows])

@@ -130,7 +130,8 @@ def _axis(grid: Grid, column: int, period: int | None) -> Axis | None:
     columns = [column]
     if (stamps[known, 0] == 1).mean() > 0.9:
         columns += _complete(grid, stamps, column, first, period)
-    parted = len(columns) > 1 or bool((stamps[known, 0] == 1).all() or (stamps[known, 1] == NO_YEAR).any())
+    parted = len(columns) > 1 or bool((stamps[known & (stamps[:, 0] != 1), 1] == NO_YEAR).any())
+    parted |= bool((stamps[known, 0] == 1).all())
     rows, stamps = _carry_years(stamps)
     keys = ((stamps[:, 1].astype(np.int64) * 400 + stamps[:, 0]) * 100 + stamps[:, 2]) * 100 + stamps[:, 3]
     # A date needs a number beside it: one that stands in a title has none.

@@ -175,6 +175,12 @@ def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
         return yearly & (np.abs(y - np.round(y)) <= tolerance)
 
     forms: list[tuple[str, NDArray[np.bool_], tuple[object, ...]]] = []
+    for scale, parts in ((1, 12), (100, DAILY)):  # 9006 and 900601: years would not stop at 12 in each century
+        months = distinct(whole // scale)[0]
+        if len(months) > 12 and np.median(np.diff(months)) == 1 and np.isin(months % 100, range(1, 13)).all():
+            day = whole % 100 if parts == DAILY else 1
+            fits = integer & (x > 0) & (x < 10_000 * scale) & (day <= 31)
+            forms.append(("number", fits, (parts, whole // scale // 100, whole // scale % 100, day)))
     if (yearly & integer).mean() < 0.7:
         for scale, most in ((10, 4), (100, 12)):  # 1990.2 and 1990.06
             fits = near(share * scale, 1e-6) & (share > 0) & (share * scale < most + 0.5)
@@ -189,7 +195,8 @@ def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
     forms.append(("number", fits & (number % 100 <= 31), (DAILY, year, number // 100, number % 100)))
     if (yearly & integer).mean() < 0.7:
         forms.append(("serial", integer & (x > 60) & (x < 80_000), _counted(whole + _EXCEL)))
-        forms.append(("epoch", integer & (whole % 86_400_000 == 0), _counted(whole // 86_400_000)))
+        for per_day in (86_400_000, 86_400):  # milliseconds, and seconds
+            forms.append(("epoch", integer & (whole % per_day == 0), _counted(whole // per_day)))
     name, fits, fields = max(forms, key=lambda form: round(float(form[1].mean()) + 0.02, 1))
     if fits.mean() < 0.8:
         return None

@@ -9,6 +9,7 @@ from amb.io.reading.dates import Cell, to_days
 from amb.io.reading.options import Options
 from amb.series.spelling import month_of, parse
 from amb.series.stamps import DAILY, NUMBERED, Stamps, names_months
+from amb.series.stamps import parse as parse_stamp
 from amb.series.timeline import Integers, count_units, first_days
 
 _SPAN = r"[0-9]{4} ?[-/–] ?(?:[0-9]{2}){1,2}"
@@ -32,7 +33,7 @@ def dated(
     `texts` are the cells of the first date, its year first, and then their title. `parted` years stand apart.
     """
     first, two_years = options.year_starts, bool(_TWO_YEARS.fullmatch(texts[0])) and parted
-    fiscal, named = two_years or any(map(_FISCAL.search, texts)), any(map(names_months, texts[:-1]))
+    fiscal, named = two_years or any(map(_is_fiscal, texts)), any(map(names_months, texts[:-1]))
     rolled = _rolled(stamps, two_years or first is not None, cell) if parted or fiscal else None
     days, parts = to_days(stamps if rolled is None else rolled, cell, options, notes)
     months, within = count_units("month", days), (parts > 1) & (parts <= 12)
@@ -64,6 +65,14 @@ def dated(
             f"the year in which it ends, add start='{begins - 12}'."
         )
     return first_days("month", months), parts
+
+
+def _is_fiscal(text: str) -> bool:
+    """Say whether a label says so, or gives a quarter other months than the calendar's, as "Q1 (Apr-Jun)" does."""
+    remark = re.search(r"\((\D+)\)", text)
+    months, quarter = (parse_stamp(remark[1]), parse_stamp(text)) if remark else (None, None)
+    differ = months and quarter and months.parts == quarter.parts == 4 and months.number != quarter.number
+    return bool(differ or _FISCAL.search(text))
 
 
 def _rolled(stamps: Stamps, fiscal: bool, cell: Cell) -> Stamps | None:

@@ -23,6 +23,7 @@ KEY_TITLE = re.compile(
     r"(?:.* )?(?:id|code|key|series?|name|country|area|geo|region|state|location|variable|indicator|item|"
     r"sector|industry|measure|unit|ticker|vector|coordinate|group|category|product|store|pais|pays|land)"
 )
+SCALE_TITLE = re.compile(r"unit mult(?:iplier)?|magnitude|scalar id|power ?code code")
 STATUS_TITLE = re.compile(
     r"(?:.* )?(?:status|flags?|conf|footnotes?|notes|comments?|remarks?|decimals|mult|multiplier|magnitude|scalar|"
     r"terminated)(?: codes?| id| factor)?|codes|note|base (?:per|period|year)|power ?code(?: code)?|time format"

@@ -14,6 +14,7 @@ from amb.io.reading.words import Words
 Cell = Callable[[NDArray[np.bool_]], str]  # quotes and places the first cell that holds one of some words
 
 _JUMP = 2  # powers of ten between neighbours
+_ALIKE = 3  # the ratio of medians within which numbers are of one size
 _MISSING_CODES = (-99999.0, -9999.0, -999.0, -999.9, -999.99, -99.99)
 
 
@@ -79,10 +80,11 @@ def _decimal_mark(grid: Grid, present: NDArray[np.bool_], used: NDArray[np.bool_
 
 def mixed_scales(
     words: Words, cells: Codes, groups: Index, values: NDArray[np.float64], sure: bool
-) -> Iterator[tuple[int, int, int, str]]:
+) -> Iterator[tuple[int, int, int, str | None]]:
     """Find the series whose numbers are not all written on one scale. `sure` says that the decimal mark was given.
 
     Yield each with the observations on either side of a change of scale, the odd one first, and the way out.
+    That is None where the sizes show that a percent sign was only left off.
     """
     size, names = np.abs(values), np.array([scale.lower() for scale in words.scales])
     for k, series, rows, codes in _changes(words.scale, cells, groups, size > 0):  # zero is the same on any scale
@@ -91,7 +93,9 @@ def mixed_scales(
         jump = np.isin(one, ("b", "m")) & (np.abs(np.log10(x / y)) > _JUMP)
         odd = (one != other) & ((one == "%") | (other != "") | jump)
         for at in np.flatnonzero(odd)[np.unique(series[odd], return_index=True)[1]]:
-            yield series[at] * cells.shape[1] + k, rows[0, at], rows[1, at], "Write them alike."
+            own = cells[(groups == series[at]) & (size[cells[:, k]] > 0), k]
+            advice = None if _all_percent(size[own], names[words.scale[own]]) else "Write them alike."
+            yield series[at] * cells.shape[1] + k, rows[0, at], rows[1, at], advice
     # Another column may have settled the mark of 1.002, though its own neighbours lie nearer the other reading.
     doubtful = (np.abs(words.point - words.comma) > 0) & (not sure)
     for k, series, rows, codes in _changes(doubtful, cells, groups, size > 0):
@@ -105,6 +109,14 @@ def mixed_scales(
                 rows[1, at],
                 "Give this series' mark with decimal= and column=.",
             )
+
+
+def _all_percent(sizes: NDArray[np.float64], scales: NDArray[np.str_]) -> bool:
+    """Say whether the numbers without a percent sign are as large as those with one, and so are no fractions."""
+    if set(scales) != {"", "%"}:
+        return False
+    bare = sizes[scales == ""]
+    return bool(bare.max() > 1 and 1 / _ALIKE < np.median(bare) / np.median(sizes[scales == "%"]) < _ALIKE)
 
 
 def _changes(

@@ -202,6 +202,7 @@ def _months_across(grid: Grid, first: int, taken: list[int]) -> tuple[int, Index
                 stamps[columns, 0] = len(numbers) if found else NOT_A_DATE
             else:  # M1, M2 and M3 are measures of money, and S1 and S2 any two series
                 found = len(set(numbers)) > parts / 2 + (parts == 4) and (whole or parts == 12)
+                found |= parts == 12 and len(set(numbers)) == 4 and set(np.diff(sorted(set(numbers)))) == {3}
                 found &= parts != 2 or not any(len(t) == 2 and t[0] in "sS" for t in grid.words.of(cells[columns]))
             if found:
                 return row, columns, stamps[columns]
@@ -253,11 +254,19 @@ def sort_columns(
     return np.array(values), np.setdiff1d(np.flatnonzero(numbers + texts), values).tolist()
 
 
-def counts_time(x: NDArray[np.float64]) -> bool:
-    """Say whether whole numbers could be parts of dates, as those under "Part time" could not."""
-    return bool(
-        x.max() <= 53 or (np.ptp(np.log10(np.maximum(x, 1)).astype(int)) == 0 and np.median(np.diff(x) ** 2) <= 1)
-    )
+def titled_as_code(title: str, x: NDArray[np.float64]) -> bool:
+    """Say whether numbers are the codes, flags or parts of dates that their title suggests.
+
+    Those under "Part time" or "Treasury notes" are not: they are large, and seldom repeat.
+    """
+    if (x % 1 != 0).any():
+        return title.lower() == "coordinate"
+    small = x.max(initial=0) <= 53
+    if is_title(lexicon.STATUS_TITLE, title):
+        return bool(small or 2 * len(np.unique(x)) <= len(x))
+    if is_title(lexicon.TIME_TITLE, title):
+        return bool(small or (np.ptp(np.log10(np.maximum(x, 1)).astype(int)) == 0 and np.median(np.diff(x) ** 2) <= 1))
+    return is_title(lexicon.CODE_TITLE, title)
 
 
 def restates(x: NDArray[np.float64], years: NDArray[np.integer]) -> bool:
@@ -271,23 +280,18 @@ def _measures(grid: Grid, titles: list[str], rows: Index, numeric: list[int], ed
     """Return the numeric columns that measure something, as codes and counters do not. Dates begin at `edge`."""
     if official := [at for at in numeric if re.fullmatch(r"(?i)obs[ _]?value(?::.*)?", titles[at])]:
         return official
-    patterns = [lexicon.CODE_TITLE, lexicon.STATUS_TITLE, lexicon.TIME_TITLE, *[lexicon.KEY_TITLE] * long]
 
     def is_code(at: int) -> bool:
-        # To the right of the dates, single letters are those of economics: Y is output, and M money.
-        titled = any(is_title(p, titles[at]) for p in patterns) and (at < edge or len(titles[at]) > 1)
-        if not titled and at >= edge:
-            return False
-        x = grid.words.point[grid.codes[rows, at]]
+        title, x = titles[at], grid.words.point[grid.codes[rows, at]]
         x = x[np.isfinite(x)]
-        if len(x) == 0 or (x % 1 != 0).any():
-            return titles[at].lower() == "coordinate"
-        if at > edge and is_title(lexicon.TIME_TITLE, titles[at]) and not counts_time(x):
-            return False
+        whole, keylike = len(x) > 0 and not (x % 1).any(), long and is_title(lexicon.KEY_TITLE, title)
+        if at >= edge:  # to the right of the dates, single letters are those of economics: Y is output, and M money
+            return len(title) > 1 and len(x) > 0 and (titled_as_code(title, x) or (whole and keylike))
         counts = len(x) > 2 and (np.abs(np.diff(x)) == 1).all() and x.min() in (0, 1)
-        counts = counts and is_title(lexicon.COUNTER_TITLE, titles[at])
-        fixed = len(x) > 2 and np.ptp(x) == 0
-        return bool(titled or counts or fixed or long or (at == 0 and not titles[at] and any(titles)))
+        counts = counts and is_title(lexicon.COUNTER_TITLE, title)
+        fixed, unnamed = len(x) > 2 and np.ptp(x) == 0, at == 0 and not title and any(titles)
+        other = counts or fixed or long or unnamed or is_title(lexicon.TIME_TITLE, title)
+        return len(x) > 0 and (titled_as_code(title, x) or (whole and bool(other)))
 
     return [at for at in numeric if not is_code(at)] or numeric[-1:]
 

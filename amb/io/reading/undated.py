@@ -82,7 +82,7 @@ def _refuse_labels(grid: Grid, heading: Heading, rows: Index, options: Options, 
     places.sort(key=lambda at: parse(grid.text(*at)) is not None or not grid.codes[at])
     cause = f"Its labels, such as {listed(grid.cell(*at) for at in places[:2])}, could not be read as dates."
     rest = np.setdiff1d(numeric, labels)
-    if any(is_cumulative(grid.text(*at)) for at in places):
+    if 2 * sum(is_cumulative(grid.text(*at)) for at in places) > len(places) / max(len(labels), 1):
         raise InputError(f"{cause} {CUMULATIVE}")
     if options.spacing == "any" and options.start is None and options.period is None:
         notes.append(f"{cause} The rows were taken in their order.")

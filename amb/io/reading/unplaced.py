@@ -15,7 +15,7 @@ from amb.io.reading.grid import Index, distinct
 from amb.io.reading.keys import Keys
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
-from amb.io.reading.table import Table, counts_time, restates
+from amb.io.reading.table import Table, restates, titled_as_code
 from amb.io.reading.undated import CUMULATIVE
 from amb.series.stamps import NO_YEAR, is_cumulative, parse
 from amb.wording import listed, quote
@@ -100,23 +100,17 @@ def _other_columns(table: Table, keys: Keys, columns: Index, every: bool) -> lis
         cells, title = grid.codes[rows, column], table.heading.titles[column]
         x, texts = words.point[cells[words.number[cells]]], words.text.gather(cells[words.other[cells]][:100])
         with_unit = 2 * texts.str.contains(_WITH_UNIT).sum() > len(texts) > 0 and not parse(texts[0])
-        varies = np.diff(cells[order])[same].any() or len(rows) < 2
-        if (
-            not (len(x) or with_unit or (every and len(texts)))
-            or not (varies or every)
-            or is_title(lexicon.STATUS_TITLE, title)
-        ):
-            continue
+        varies, whole = np.diff(cells[order])[same].any() or len(rows) < 2, not (x % 1).any()
         if words.other[cells].sum() > len(x):
-            example = grid.cell(rows[np.argmax(words.other[cells])], column)
-            left[textual := textual or f"for holding more text than numbers, such as {example}"].append(column)
-        elif (x % 1 != 0).any() or not (
-            (len(x) > 2 and np.median(np.abs(np.diff(x))) == 1 and np.ptp(np.sign(np.diff(x))) == 0)
-            or restates(x, years[words.number[cells]])
-            or is_title(lexicon.CODE_TITLE, title)
-            or (is_title(lexicon.TIME_TITLE, title) and counts_time(x))
-        ):
-            left[cause].append(column)
+            if (every or (varies and (len(x) or with_unit))) and not is_title(lexicon.STATUS_TITLE, title):
+                example = grid.cell(rows[np.argmax(words.other[cells])], column)
+                left[textual := textual or f"for holding more text than numbers, such as {example}"].append(column)
+        elif len(x) and varies and is_title(lexicon.SCALE_TITLE, title):
+            left["though it changes the scale along a series, whose values were not rescaled"].append(column)
+        elif len(x) and (varies or every or not whole) and not titled_as_code(title, x):
+            counts = len(x) > 2 and np.median(np.abs(np.diff(x))) == 1 and np.ptp(np.sign(np.diff(x))) == 0
+            if not (whole and (counts or restates(x, years[words.number[cells]]))):
+                left[cause].append(column)
 
     def name(column: int) -> str:
         cells = grid.span(rows[grid.codes[rows, column] != 0], [column])
