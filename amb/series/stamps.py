@@ -39,6 +39,7 @@ _REMARK = re.compile(
     r"(?<=[0-9]) ?\([^)0-9]*\)(?= [0-9]{4}$)"  # Q1 (Jan to Mar) 2015
 )
 _SUPERSCRIPTS = dict.fromkeys(map(ord, "¹²³⁴⁵⁶⁷⁸⁹⁾ᵖʳ°ºª"))
+_INITIALS = {"jfm": 3, "amj": 6, "jas": 9, "ond": 12}  # quarters, with their last months
 _TOKEN = re.compile(r"[0-9]+|[^\s0-9_./:,'’–-]+")
 _PAIR = re.compile(r"([0-9]{1,2}) ?[-/] ?([0-9]{1,2})\.?")
 # A change of separator tells a quarter from a day: 2015/1-3 and 2015.1/4.
@@ -87,6 +88,9 @@ def _tokens(text: str) -> tuple[str, list[int]]:
             kind, value = {1: "n", 2: "N", 4: "Y"}.get(len(token), "?"), int(token)
         elif token in MONTHS:
             kind, value = "M", MONTHS[token]
+        elif token in _INITIALS:
+            shape, kind, value = shape + "M", "M", _INITIALS[token]
+            values.append(value - 2)
         elif token in PARTS:
             kind, value = "P", PARTS[token]
         elif token in ROMAN or token in ORDINALS:

@@ -113,9 +113,10 @@ FILLER = frozenset(_FILLER.split())
 # The year before each era's first: those of Japan, with the initials that its offices use, and that of Taiwan.
 _ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911, "民国": 1911}
 _ERAS |= {"S": 1925, "H": 1988, "R": 2018, "": 1911}
+ERA = "明治|大正|昭和|平成|令和|民[國国]"
 # H1 and S2 are halves of a year, and three digits can only count Taiwan's years.
 _ERA_YEAR = re.compile(
-    r"(明治|大正|昭和|平成|令和|民[國国]|^[SHR](?=[0-9元]+(?:年|\.[0-9]+\.))|^(?:R|[SH](?![12]\.))(?=[0-9]+\.[0-9])|"
+    rf"({ERA}|^[SHR](?=[0-9元]+(?:年|\.[0-9]+\.))|^(?:R|[SH](?![12]\.))(?=[0-9]+\.[0-9])|"
     r"^(?=1[0-9]{2} ?(?:年|[MQ][0-9]))) ?([0-9]{1,3}|元)(?![0-9])"
 )
 _NUMERALS = ["一", "二", "三", "四", "五", "六", "七", "八", "九", "十", "十一", "十二"]

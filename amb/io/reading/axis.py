@@ -16,6 +16,7 @@ from amb.io.reading.grid import Grid, Index, distinct
 from amb.io.reading.lexicon import DAY_TITLE, KEY_TITLE, PART_TITLE, RELEASE_TITLE, TIME_TITLE, is_title
 from amb.io.reading.words import Words
 from amb.series.stamps import DAILY, NO_YEAR, NOT_A_DATE, NUMBERED, Stamps, parse
+from amb.series.vocabulary import ERA
 
 _NEAR = 60  # columns in which any kind of date is sought
 _PART = re.compile(rf"(?:{PART_TITLE})(?: (?:no|number|num|code))?")
@@ -99,7 +100,19 @@ def _read_column(words: Words, cells: NDArray[np.int32]) -> tuple[Stamps, str] |
             return None
     stamps[(stamps[:, 0] == NUMBERED) & (stamps[:, 1] == NO_YEAR) & words.number[codes]] = 0
     name_fiscal_years(stamps)
-    return stamps[position], form
+    return _carry_era(words, cells, stamps[position]), form
+
+
+def _carry_era(words: Words, cells: NDArray[np.int32], stamps: Stamps) -> Stamps:
+    """Read a year such as 31年 in the last era named above it, if that puts it next to the year before."""
+    era, year = "", 0
+    for row in np.flatnonzero(words.datelike[cells]) if words.text.gather(cells[:200]).str.contains(ERA).any() else ():
+        if named := re.match(ERA, text := words[cells[row]]):
+            era = named[0]
+        elif "年" in text and (stamp := parse(era + text)) and abs(stamp.year - year) <= 1:
+            stamps[row] = stamp
+        year = max(stamps[row, 1], 0) or year
+    return stamps
 
 
 def titles_above(grid: Grid, row: int, column: int) -> list[str]:
@@ -179,6 +192,7 @@ def _complete(grid: Grid, stamps: Stamps, column: int, first: int, period: int |
         if len(codes) > 150:
             continue
         parts = stamps_of(words, codes)
+        parts[(parts[:, 0] == 12) & np.isin(parts[:, 1], range(28, 32)), 1] = NO_YEAR  # "31 March" beside its year
         parts[(parts[:, 1] != NO_YEAR) | (words.number[codes] & (words.point[codes] % 1 != 0))] = 0
         found = parts[position]
         fine = (found[:, 0] != NOT_A_DATE) & (found[:, 0] != 1)

@@ -14,7 +14,7 @@ TIME_TITLE = re.compile(
     rf"(?:{YEAR_TITLE}|{PART_TITLE}|{DAY_TITLE.pattern})(?: (?:no|number|num|name|code))?|"
     r"(?:\w+ )?(?:dates?|time|period)(?: period| code| label)?|sasdate|ds|datetime|timestamp|datum|fecha|data|"
     r"年月|月份|日期|时间|日付|時間|시점|날짜|дата|период|"
-    r"dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|yyyymm(?:dd)?|ym|yq"
+    r"dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|(?:yy)?yymm(?:dd)?|ym|yq"
 )
 # Dates that say when a figure came out, not which period it measures.
 RELEASE_TITLE = re.compile(r".*(?:releas|updat|vintage|realtime|publi|revis|embargo|stand|base|mise a jour).*")
