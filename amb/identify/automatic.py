@@ -45,15 +45,14 @@ def identify(y: Array, request: Request, admissibility: Admissibility) -> Identi
         seasonal = is_seasonal(search) if request.seasonal is None else request.seasonal
         model = search.default(seasonal).point.arima(request.seasonal_lag)
     found = _regress(_start(x, model, request, log), request)
+    if found.design and request.model is None:
+        search = _search(found.fit.linearized, request, len(found.fit.gaps))
+        if request.seasonal is None and is_seasonal(search) != seasonal:  # outliers hid the seasons, or made them up
+            return identify(y, replace(request, seasonal=not seasonal), admissibility)
     if request.log is None and prefers_levels(y, found.fit, found.design, request.model is None):
         return identify(y, replace(asked, log=False), admissibility)
     if request.model is not None:
         return found
-
-    if found.design:
-        search = _search(found.fit.linearized, request, len(found.fit.gaps))
-        if request.seasonal is None and is_seasonal(search) != seasonal:  # outliers hid the seasons, or made them up
-            return identify(y, replace(request, seasonal=not seasonal), admissibility)
     return best_decomposed(
         search.ranking(seasonal), lambda x: _finish(found, x.arima(request.seasonal_lag), request), admissibility
     )

@@ -103,7 +103,10 @@ def _lasts(stretch: Stretch, solution: Solution) -> bool:
     shortest = max(SHORTEST, per_year // 12 + 1)
     if abs(stretch.effect.sum()) <= size.sum() / 2:  # as when sales move from one date to the next
         return bool(dates >= 2 * shortest)
-    return bool(dates >= shortest or (per_year <= 4 and (dates >= 2 or _own_weight(solution.models) >= FOLLOWS)))
+    is_open = stretch.rows[-1] == solution.design.first + len(solution.y) - 1  # it will be felt at the next date too
+    return bool(
+        dates + is_open >= shortest or (per_year <= 4 and (dates >= 2 or _own_weight(solution.models) >= FOLLOWS))
+    )
 
 
 def _own_weight(models: ComponentModels) -> float:

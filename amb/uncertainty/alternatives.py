@@ -32,7 +32,7 @@ from amb.identify.thresholds import CALENDAR_LEVEL
 from amb.inference.statistics import chi2_limit
 from amb.names import Array
 from amb.pipeline.given import calendar_choices, estimation_rows
-from amb.pipeline.shocks import with_shocks
+from amb.pipeline.shocks import stretches, with_shocks
 from amb.pipeline.solution import Solution
 from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, Outlier
@@ -188,7 +188,8 @@ def _with_root(model: Arima, name: str, root: float) -> list[float]:
 def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Iterator[Group]:
     """Yield the other readings of the dates of the latest outliers `found`, and of recent near misses.
 
-    The odds are the likelihood ratio less the penalty of an outlier, so they are even at the critical value.
+    The odds are the likelihood ratio less the penalty of an outlier, so they are even at the critical value. The
+    readings of one shock exclude each other, but for those of its last date, which say how it ends.
     """
     fit, design, penalty = solution.fit, solution.design, search_penalty(solution.design, len(solution.y))
     start = max(len(fit.y) - 2 * max(solution.timeline.per_year, 4), 0)
@@ -201,10 +202,14 @@ def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Itera
     settled = design.first + len(fit.y) - OPEN_YEARS * max(solution.timeline.per_year, 4)
     events: list[tuple[int, Outlier | None]] = [(x.row, x) for x in found[-MOST_EVENTS:] if x.row >= settled]
     kinds = [kind for kind in design.search.kinds or DETECTED if kind != "SO"]
+    rivals: dict[Outlier | tuple[int, Outlier | None], list[set[Outlier]]] = {}
+    runs = {x: run.outliers[0] for run in stretches(solution, design.shocks) for x in run.outliers[:-1]}
     for row, present in events + [(row, None) for row in sorted(near - taken)]:
         others = set(design.outliers) - {present}
-        readings = [(others | {Outlier(row, kind)}) for kind in kinds if Outlier(row, kind) != present]
+        readings = rivals.setdefault(runs[present] if present in runs else (row, present), [])
+        readings += [(others | {Outlier(row, kind)}) for kind in kinds if Outlier(row, kind) != present]
         readings += [others] * (present is not None)
+    for readings in rivals.values():
         group = _weighed(
             solution, [(design.with_outliers(x), penalty * (len(x) - len(design.outliers))) for x in readings]
         )

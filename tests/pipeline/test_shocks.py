@@ -61,6 +61,23 @@ def test_a_typing_error_stays_in_the_irregular(seed, size):
     assert column(fit, "irregular")[70] == pytest.approx(size, abs=3)
 
 
+def test_a_collapse_is_cycle_from_its_second_month():
+    first, second = (amb.decompose(FALLEN[:end], **MONTHS) for end in (101, 102))
+    assert first.episodes.is_empty() and column(second, "cycle")[-1] < -50
+
+
+def test_the_band_of_an_open_episode_counts_its_shock_once():
+    fall = np.pad(-np.array([20.0, 70, 50, 45, 40, 45, 40, 35, 40, 35]), (170, 0))
+    band = amb.decompose(CALM + fall, **MONTHS).bands("cycle")
+    assert abs(band["upper"][-1]) < 10  # at most, the whole fall turns out to be trend
+
+
+def test_a_typing_error_that_hides_the_seasons_leaves_the_logs():
+    y = np.exp(4 + 0.01 * airline(180, 1))
+    y[100] *= 100
+    assert amb.decompose(y, period=12).log
+
+
 def test_sales_that_move_between_quarters_stay_out_of_the_cycle():
     gas = amb.decompose(amb.datasets.load("uk_gas"))
     assert {"AO 1970Q3", "AO 1970Q4"} <= set(gas.spec.outliers) and gas.episodes.is_empty()
