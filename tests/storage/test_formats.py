@@ -15,6 +15,7 @@ from amb.storage import spec as saved_spec
 
 FOLDER = Path(__file__).parent / "formats"
 RESULTS = ["decomposition-1", "recession-1", "country-1", "weekly-1"]
+RESULTS += ["episode-2", "choices-2", "releases-2", "fiscal-2", "weekly-2", "daily-2"]
 
 
 def content(name):
@@ -29,7 +30,9 @@ def test_a_stored_model_still_gives_its_stored_figures(name):
         assert_allclose(values, fit.components[column], rtol=1e-7, atol=1e-7)
 
 
-@pytest.mark.parametrize("name", RESULTS[1:])
+@pytest.mark.parametrize(
+    "name", ["recession-1", "country-1", "weekly-1", "episode-2", "choices-2", "weekly-2", "daily-2"]
+)
 def test_a_stored_spec_repeats_its_run(name):
     fit = amb.load(FOLDER / f"{name}.json")
     again = amb.decompose(fit.components.select("date", "observed"), spec=fit.spec)
@@ -47,10 +50,25 @@ def test_files_open_whatever_happens_to_the_limits_the_rules_or_the_columns(monk
     assert not fit.changes.is_empty()
 
 
-def test_the_specs_of_a_batch_open_by_name():
-    specs = amb.load(FOLDER / "specs-1.json")
+@pytest.mark.parametrize("name", [name for name in RESULTS if name.endswith("2")] + ["batch-2", "spec-2"])
+def test_a_file_of_the_latest_format_opens_whole(name, tmp_path):
+    amb.load(FOLDER / f"{name}.json").save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text(encoding="utf-8"))["content"] == content(name)
+
+
+def test_what_format_2_added_keeps_its_meaning():
+    episode, releases = (amb.load(FOLDER / f"{name}-2.json") for name in ("episode", "releases"))
+    assert str(episode.episodes["peak"].item()) == "2020-04-01" and not episode.changes.is_empty()
+    assert releases.bands("cycle")["upper"][-9] > releases.bands("cycle", source_revisions=False)["upper"][-9]
+    assert amb.load(FOLDER / "fiscal-2.json").to_pandas().index.freqstr == "Q-MAR"
+    assert amb.load(FOLDER / "spec-2.json").calendar[0] == amb.Calendar("ES", holidays=["12-24"], bridge_days=True)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_specs_of_a_batch_open_by_name(version):
+    specs = amb.load(FOLDER / f"specs-{version}.json")
     assert {name: list(x.outliers) for name, x in specs.items()} == {
-        name: x["outliers"] for name, x in content("specs-1").items()
+        name: x["outliers"] for name, x in content(f"specs-{version}").items()
     }
 
 
