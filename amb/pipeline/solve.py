@@ -13,6 +13,7 @@ from amb.identify.held import identify_holding
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
 from amb.io.spacing import skips_holidays
+from amb.names import WEEKS_A_YEAR
 from amb.notes import Notes
 from amb.pipeline.fiscal import as_spec_dates_it
 from amb.pipeline.fitted import FittedSeries
@@ -144,10 +145,11 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
     if fit.has_empty_seasons:
         empty = empty_seasons(fit.y, timeline.seasonal_lag)
         gaps = gaps[~np.isin(gaps % timeline.seasonal_lag, empty)]
+        turn, seasons = ("week", "days") if timeline.is_daily else ("year", "seasons")
         notes.alert(
-            f"The series has no value at {timeline.spell(found.design.first + empty)}, nor then in any other year. "
-            "Those seasons get no seasonal effect, so their forecasts are of the adjusted series, and the effects of "
-            "the others are centred among themselves."
+            f"The series has no value at {timeline.spell(found.design.first + empty)}, nor then in any other {turn}. "
+            f"Those {seasons} get no seasonal effect, so their forecasts are of the adjusted series, and the effects "
+            "of the others are centred among themselves."
         )
     if len(gaps) and skips_holidays(timeline, np.flatnonzero(~np.isnan(fit.y))):
         notes.add(f"Weekdays without a value are taken as holidays: {timeline.spell(found.design.first + gaps, 3)}.")
@@ -159,7 +161,8 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
             f"The model has no moving {'week' if timeline.is_daily else 'year'}, so the seasonal is the fixed year."
         )
     elif models.seasonal is None:
-        if spec.seasonal is not False and timeline.period != 1:
+        has_fixed_seasons = any(x.component == "seasonal" for x in found.design.regressors)
+        if spec.seasonal is not False and timeline.period != 1 and not has_fixed_seasons:
             was_tested = spec.model is None and spec.seasonal_order is None
             found_or_given = "No seasonality was found" if was_tested else "The model has no seasonality"
             notes.add(f"{found_or_given}, so `adjusted` is the series less any calendar effects.")
@@ -168,3 +171,5 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
             "The seasonal repeats every 52 weeks. A year is a day or two longer, so a 53rd week counts as the "
             "first of the next round, and the pattern is allowed to move with the calendar."
         )
+        if calendar_choices(spec, timeline)[0] and not spec.conventions:
+            notes.add(f"The calendar's holidays are tested only at the period {WEEKS_A_YEAR}, and not at 52.")

@@ -170,3 +170,7 @@ def test_a_data_metafile_applies_one_spec_to_each_file(folder):
     batch = amb.import_x13(spec, written(folder, "air.dat\nhalf.dat\ngone.dat", "all.dta"))
     assert list(batch) == ["air", "half"]
     assert_allclose(adjusted(batch["air"]), 2 * adjusted(batch["half"]), rtol=1e-6)
+
+
+def test_fixed_seasons_are_not_called_no_seasonality():
+    assert "no seasonality" not in " ".join(amb.import_x13(SPECS / "fixed-seasons.spc").notes)

@@ -122,6 +122,7 @@ def test_a_week_of_six_days(daily):
     fit = amb.decompose(y.where(y.index.day_of_week < 6), calendar="US")
     ratio = np.log(column(fit, "adjusted") / column(daily, "adjusted"))[y.index.day_of_week < 6]
     assert np.std(ratio) < 0.005
+    assert "in any other week. Those days" in " ".join(fit.notes)
 
 
 def test_steps_in_days_are_level_shifts():
@@ -262,3 +263,13 @@ def test_a_wave_of_the_month_is_counted_once(choices):
 
 def test_the_total_of_days_speaks_of_days(daily):
     assert "On 2019-01-07 the adjusted total" in amb.aggregate({"a": daily}, total=daily).summary()
+
+
+def test_the_plots_of_days_show_the_week(daily):
+    lines = {x.get_label(): x.get_ydata() for kind in ("forecast", "gains") for x in daily.plot(kind).axes[0].lines}
+    assert len(lines["Forecast"]) <= 29
+    assert np.count_nonzero(lines["Seasonal"] > 0.99) >= 3
+
+
+def test_a_calendar_that_52_weeks_cannot_use_is_named():
+    assert "holidays are tested only" in " ".join(amb.decompose(weeks(160), period=52, calendar="US").notes)

@@ -119,6 +119,8 @@ def _predefined(name: str, window: str, setup: Setup) -> Terms:
         return days + (setup.rescaled("leap_year") if takes_logs(setup) else setup.calendar("leap_year"))
     if name in _PLAIN:
         return setup.calendar(_PLAIN[name])
+    if not window and name in (*_NUMBERED, "easter", "easterstock", "tdstock1coef", "sincos"):
+        raise InputError(f"{name} needs a number in brackets, as in {name}[1].")
     if name in _NUMBERED:
         return setup.calendar(f"{_NUMBERED[name]}[{integer(window, -8, 31)}]")
     if name == "easter":

@@ -16,7 +16,7 @@ from amb.importers.x13.syntax import BLOCKS, Block
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
 from amb.names import Data
-from amb.regressors.outliers import TC_DECAY
+from amb.regressors.outliers import DETECTED, TC_DECAY
 from amb.series import Series
 from amb.wording import listed, quote
 
@@ -213,6 +213,8 @@ def _search(block: Block, setup: Setup) -> None:
         kinds = [
             x for item in map(str.upper, items) for x in {"ALL": ("AO", "LS", "TC"), "NONE": ()}.get(item, (item,))
         ]
+        if unknown := set(kinds) - set(DETECTED):
+            raise InputError(f"{quote(min(unknown).lower())} is none of ao, ls, tc, so, all or none.")
     with block.taking("critical") as items:
         default = x13_critical(rows.stop - rows.start)
         values = [number(item) if item else default for item in (items * 3 if len(items) == 1 else items)]

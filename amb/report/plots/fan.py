@@ -34,6 +34,8 @@ def fan(
 ) -> Chart:
     solution = fitted_of(result).solution
     period = solution.series.timeline.per_year
+    if solution.timeline.is_daily and component in ("observed", "seasonal"):  # years of weeks would run together
+        period = 2 * int(solution.timeline.seasonal_lag)
     remark = ""
     if horizon is None:
         usual = max(2 * period, 3)

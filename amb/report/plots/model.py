@@ -156,6 +156,8 @@ def _frequencies(result: Decomposition) -> tuple[Array, Array]:
     period, lag = timeline.per_year, round(timeline.seasonal_lag)
     points = 2 * lag * math.ceil(max(360 / lag, 30))
     omega = (np.arange(points) + 0.5) * np.pi / points
+    if timeline.is_daily:  # the peaks of a steady week are narrower than that grid
+        omega = np.union1d(omega, 2 * np.pi * np.arange(1, lag // 2 + 1) / lag - 1e-5)
     return omega, omega * period / (2 * np.pi)
 
 
