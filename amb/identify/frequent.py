@@ -194,11 +194,14 @@ def _with_candidates(design: Design, request: Request, fit: Fit) -> Design:
         for group in (request.harmonic_candidates * design.timeline.fractional, candidates):
             if 3 * len(design.columns(n)) > fit.size:
                 design = design.without(*group)
-    return _without_twins(design, request)
+    return _without_twins(design, request) if design.timeline.is_daily else design
 
 
 def _without_twins(design: Design, request: Request) -> Design:
-    """Wave j of the month is nearly wave 12j of the year. Together they would take vast effects that cancel."""
+    """Wave j of the month is nearly wave 12j of the year. Together they would take vast effects that cancel.
+
+    Weeks need no such care, since each of their harmonics must earn its own place.
+    """
     for harmonic in design.harmonics:
         if (monthly := f"day_of_month[{harmonic / 12:g}]") in design.calendar:
             if harmonic in request.harmonic_candidates:
