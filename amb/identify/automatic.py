@@ -31,6 +31,8 @@ def identify(y: Array, request: Request, admissibility: Admissibility) -> Identi
     """
     if request.design.timeline.is_frequent:
         return identify_frequent(y, request, admissibility)
+    if request.design.country and request.calendar_candidates:
+        return _holidays_last(y, request, admissibility)
     log = request.log is not False
     x = transform_of(log).forward(y)
     if request.leaves_only_coefficients and request.model is None:
@@ -82,6 +84,16 @@ def _first_search(x: Array, request: Request) -> OrderSearch:
 def _start(x: Array, model: Arima, request: Request, log: bool) -> Identified:
     design, fit, notes = estimable(model, x, request.design, request.design, request.model is None)
     return Identified(log, design, require_accurate(fit), notes)
+
+
+def _holidays_last(y: Array, request: Request, admissibility: Admissibility) -> Identified:
+    """Identify with plain weekdays, and then let the country's holidays compete: they enter only to improve on that."""
+    plain = identify(y, replace(request, design=replace(request.design, country=None)), admissibility)
+    found = _in_turns(plain, request, frozenset(request.design.outliers) | plain.runs, False)
+    if found.fit is plain.fit or request.model is not None:
+        return found
+    fit = found.fit
+    return found._replace(fit=estimate(fit.model, fit.y, fit.regressors, fit.held, restarts=False))
 
 
 def _regress(found: Identified, request: Request) -> Identified:
