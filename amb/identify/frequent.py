@@ -52,6 +52,7 @@ def identify_frequent(y: Array, request: Request, admissibility: Admissibility) 
     if request.log is None and prefers_levels(y, fit, design, False):
         log, request, fit = False, replace(request, log=False), refit(replace(fit, y=y), design, False)
         if not _has_the_same_outliers(fit, design, request):  # otherwise the logs did no harm, and the terms stand
+            del fit  # a wide fit is most of the memory, so each goes before the next is made
             return identify_frequent(y, request, admissibility)
     if not free:
         design, fit, more = estimable(model, fit.y, design, request.design, False)
@@ -119,7 +120,9 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
             given = frozenset(request.design.outliers)
             found, events = cover_episodes(found, events, given, request.model is None, request.outliers_from)
         design = design.with_outliers(set(events.outliers) - at_gaps)
-        wide = solved(found.model, design)
+        model = found.model
+        del wide, narrow, found
+        wide = solved(model, design)
         if not is_distorted:
             break
 
@@ -132,8 +135,9 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
             evaluate(wide.model, fit.y, wide.regressors[kept], design.held_at()),
         )
         wide = estimate_in_turns(wide, roughly=True) if request.model is None else wide
-    design = design.without(*_weak_terms(wide, design, owners, request))
-    fit = refit(wide, design, False)
+    design, model = design.without(*_weak_terms(wide, design, owners, request)), wide.model
+    del wide
+    fit = evaluate(model, fit.y, design.matrix(n), design.held_at())
     is_tested = design.timeline.is_daily and request.harmonic_candidates and request.model is None
     if is_tested and design.harmonics and not _year_beats_noise(fit, design, request):
         fit = refit(fit, design := replace(design, harmonics=()), True)

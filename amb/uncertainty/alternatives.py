@@ -202,11 +202,11 @@ def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Itera
     settled = design.first + len(fit.y) - OPEN_YEARS * max(solution.timeline.per_year, 4)
     events: list[tuple[int, Outlier | None]] = [(x.row, x) for x in found[-MOST_EVENTS:] if x.row >= settled]
     kinds = [kind for kind in design.search.kinds or DETECTED if kind != "SO"]
-    rivals: dict[Outlier | tuple[int, Outlier | None], list[set[Outlier]]] = {}
+    rivals: dict[Outlier | int, list[set[Outlier]]] = {}
     runs = {x: run.outliers[0] for run in stretches(solution, design.shocks) for x in run.outliers[:-1]}
     for row, present in events + [(row, None) for row in sorted(near - taken)]:
         others = set(design.outliers) - {present}
-        readings = rivals.setdefault(runs[present] if present in runs else (row, present), [])
+        readings = rivals.setdefault(row if present is None else runs.get(present, present), [])
         readings += [(others | {Outlier(row, kind)}) for kind in kinds if Outlier(row, kind) != present]
         readings += [others] * (present is not None)
     for readings in rivals.values():
