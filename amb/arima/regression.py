@@ -266,6 +266,7 @@ def _prepare(
     y = np.asarray(y, dtype=np.float64)
     regressors = np.empty((0, len(y))) if regressors is None else regressors
     gaps = np.isnan(y).nonzero()[0]
+    values = filled(y) if len(gaps) else y
     if len(gaps) and model.seasonal_d:  # 1 - Bˢ cannot see an empty season's level, so one fill may stand for it
         gaps = np.delete(gaps, gaps.searchsorted(empty_seasons(y, model.period or 1)))
     delta = differences(model.d, model.seasonal_d, model.period or 1)
@@ -273,7 +274,7 @@ def _prepare(
     first, places = pulses + model.mean, gaps[pulses:] - (len(delta) - 1) if len(gaps) else gaps
     levels = np.zeros((first + len(regressors) + 1, len(y)))
     levels[first:-1] = regressors
-    levels[-1] = filled(y)
+    levels[-1] = values
     if pulses:
         levels[np.arange(pulses), gaps[:pulses]] = 1.0
     rows = difference_rows(delta, levels)

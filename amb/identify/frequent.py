@@ -130,10 +130,9 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
     if request.harmonic_candidates and design.harmonics and (weak := _weak_harmonics(wide, design, owners)):
         # They made the noise look smaller, so the model is fitted again before it judges the calendar.
         kept, design = [term not in weak for term in owners], design.without(*weak)
-        owners, wide = (
-            list(compress(owners, kept)),
-            evaluate(wide.model, fit.y, wide.regressors[kept], design.held_at()),
-        )
+        owners, regressors = list(compress(owners, kept)), wide.regressors[kept]
+        del wide
+        wide = evaluate(model, fit.y, regressors, design.held_at())
         wide = estimate_in_turns(wide, roughly=True) if request.model is None else wide
     design, model = design.without(*_weak_terms(wide, design, owners, request)), wide.model
     del wide
