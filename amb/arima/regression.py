@@ -117,11 +117,16 @@ class Fit:
         """For each coefficient, whether the columns before it leave it anything to explain."""
         return self.triangle.diagonal()[:-1] > 0
 
+    @property
+    def inverse_triangle(self) -> Array:
+        """R⁻¹, whose columns are the independent errors of `coefficients` in units of σ."""
+        keep = self.estimable
+        return np.linalg.inv(self.triangle[:-1, :-1] + np.diag(~keep)) * keep
+
     @cached_property
     def unit_covariance(self) -> Array:
         """The covariance of `coefficients` over σ², with zeros for any that is not estimable."""
-        keep = self.estimable
-        inverse = np.linalg.inv(self.triangle[:-1, :-1] + np.diag(~keep)) * keep
+        inverse = self.inverse_triangle
         return inverse @ inverse.T
 
     @cached_property

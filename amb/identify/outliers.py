@@ -103,14 +103,14 @@ def _room(fit: Fit, found: int) -> int:
 
 def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]:
     """Return the outlier that would explain most, and its fall in the sum of squares."""
-    gains = scan(fit, design) * _preferences(1.0 if design.search.critical else SEASONAL_DISCOUNT)
+    gains = scan(fit, design) * preferences(1.0 if design.search.critical else SEASONAL_DISCOUNT)
     gains[:, : max(earliest - design.first, 0)] = 0.0
     kind, at = divmod(int(gains.argmax()), gains.shape[1])
     return Outlier(design.first + at, DETECTED[kind]), gains[kind, at]
 
 
 @lru_cache
-def _preferences(seasonal: float) -> Array:
+def preferences(seasonal: float = 1.0) -> Array:
     """Return a weight on the gain of each kind. At either end the kinds can tie, and an AO claims least."""
     return np.array([[{"AO": 1.0, "SO": seasonal * (1 - 1e-7)}.get(kind, 1 - 1e-7)] for kind in DETECTED])
 

@@ -117,8 +117,7 @@ def _effects(solution: Solution, loadings: Array, horizon: int) -> Array:
     fit = solution.fit
     shifts = np.zeros((len(fit.coefficients) - fit.pulses, len(Row), len(fit.y) + horizon))
     if len(shifts):
-        keep = fit.estimable
-        errors = (np.linalg.inv(fit.triangle[:-1, :-1] + np.diag(~keep)) * keep).T[fit.pulses :]
+        errors = fit.inverse_triangle.T[fit.pulses :]
         blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
         shifts += extract_each(solution.models, [replace(blank, coefficients=x) for x in errors], horizon)
         shifts += np.tensordot(errors[:, fit.first_regressor :], loadings, 1)
