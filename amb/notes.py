@@ -38,6 +38,8 @@ class Notes:
 
 def warn(*notes: str) -> None:
     """Warn at the caller's own line, however deep in the package the cause lies."""
+    if not notes:
+        return
     if (kept := _held.get()) is not None:
         kept += notes
         return

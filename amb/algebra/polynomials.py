@@ -4,6 +4,7 @@ A lag polynomial holds its coefficients in rising powers of B, signs as printed:
 A symmetric polynomial c₀ + Σ cⱼ(Bʲ + Fʲ), with F = 1/B, holds c₀, c₁, ...
 """
 
+import cmath
 import math
 from collections.abc import Iterable
 from functools import cache, reduce
@@ -15,12 +16,25 @@ from amb.algebra.compiled import at, kernel
 from amb.names import Array
 
 ONE = np.ones(1)
+FEW_ROOTS = 12  # that can be multiplied out to full precision, wherever they lie
 
 
 def multiply(*factors: Array) -> Array:
     """Return the product of lag polynomials."""
-    proper = [factor for factor in factors if factor is not ONE]
-    return reduce(np.convolve, proper) if proper else ONE
+    product = ONE
+    for factor in factors:
+        if factor is not ONE:
+            product = factor if product is ONE else _convolve(product, factor)
+    return product
+
+
+@kernel
+def _convolve(left: Array, right: Array) -> Array:
+    product = np.zeros(len(left) + len(right) - 1)
+    for i in range(len(left)):
+        for j in range(len(right)):
+            product[i + j] += left[i] * right[j]
+    return product
 
 
 def in_powers_of(coefficients: Iterable[float], step: float) -> Array:
@@ -36,7 +50,8 @@ def in_powers_of(coefficients: Iterable[float], step: float) -> Array:
         return reduce(add, (c * multiply(*[shift] * power) for power, c in enumerate([1.0, *values])))
     polynomial = np.zeros(lag * len(values) + 1)
     polynomial[0] = 1.0
-    polynomial[lag::lag] = values
+    for power, value in enumerate(values, 1):
+        polynomial[lag * power] = value
     return polynomial
 
 
@@ -59,7 +74,7 @@ def differences(d: int, seasonal_d: int = 0, period: float = 1) -> Array:
 def without_unit_roots(polynomial: Array, count: int) -> Array:
     """Divide by (1 - B) to the power `count`, which must be a factor."""
     for _ in range(count):
-        polynomial = polynomial[:-1].cumsum()
+        polynomial = np.add.accumulate(polynomial[:-1])
     return polynomial
 
 
@@ -67,6 +82,10 @@ def inverse_roots(polynomial: Array) -> NDArray[np.complex128]:
     """Return each r in Π(1 - rB): 1 - 0.7B has the root 0.7."""
     if len(polynomial) <= 2:
         return -polynomial[1:].astype(np.complex128)
+    if len(polynomial) == 3 and polynomial[2]:
+        middle, product = -float(polynomial[1]) / 2, float(polynomial[2])
+        larger = middle + math.copysign(1, middle) * cmath.sqrt(middle * middle - product)
+        return np.array([larger, larger.conjugate() if larger.imag else product / larger])
     companion = np.eye(len(polynomial) - 1, k=-1)
     companion[0] = -polynomial[1:]
     return np.linalg.eigvals(companion).astype(np.complex128)
@@ -75,10 +94,16 @@ def inverse_roots(polynomial: Array) -> NDArray[np.complex128]:
 def from_inverse_roots(roots: ArrayLike) -> Array:
     """Return Π(1 - rB) for roots that come in conjugate pairs.
 
-    The product is taken on the unit circle and interpolated. Multiplying the factors out loses every
+    The product of many is taken on the unit circle and interpolated. Multiplying the factors out loses every
     digit when fifty roots lie around the circle, as a weekly seasonal's do.
     """
     roots = np.asarray(roots, dtype=np.complex128)
+    if len(roots) <= FEW_ROOTS:
+        product = [1 + 0j] + [0j] * len(roots)
+        for degree, root in enumerate(roots.tolist(), 1):
+            for j in range(degree, 0, -1):
+                product[j] -= root * product[j - 1]
+        return np.array([c.real for c in product])
     size = len(roots) + 1
     circle = np.exp(-2j * np.pi * np.arange(size) / size)
     polynomial = np.fft.ifft((1 - circle[:, None] * roots).prod(axis=1)).real
@@ -92,7 +117,7 @@ def squared_gain(polynomial: Array, omega: ArrayLike) -> Array:
 
 def square(polynomial: Array) -> Array:
     """Return the symmetric polynomial p(B)p(F)."""
-    return np.correlate(polynomial, polynomial, "full")[len(polynomial) - 1 :]
+    return times_square(ONE, polynomial)
 
 
 def two_sided(symmetric: Array) -> Array:
@@ -100,12 +125,19 @@ def two_sided(symmetric: Array) -> Array:
     return np.concatenate((symmetric[:0:-1], symmetric))
 
 
+@kernel
 def times_square(symmetric: Array, polynomial: Array) -> Array:
     """Return the symmetric polynomial c(B,F)p(B)p(F)."""
-    if len(polynomial) == 1:
-        return symmetric * polynomial[0] ** 2
-    product = np.convolve(two_sided(symmetric), np.convolve(polynomial, polynomial[::-1]))
-    return product[len(product) // 2 :]
+    degree = len(polynomial) - 1
+    product = np.zeros(len(symmetric) + degree)
+    for lag in range(-degree, degree + 1):
+        weight = 0.0
+        for j in range(abs(lag), degree + 1):
+            weight += polynomial[j] * polynomial[j - abs(lag)]
+        for j in range(1 - len(symmetric), len(symmetric)):
+            if lag + j >= 0:
+                product[lag + j] += weight * symmetric[abs(j)]
+    return product
 
 
 def add(left: Array, right: Array) -> Array:
@@ -139,15 +171,23 @@ def impulse_response(numerator: Array, denominator: Array, count: int) -> Array:
 
 def continued(x: Array, ar: Array, before: int, after: int) -> Array:
     """Return x continued forwards by φ(B)x = 0 and backwards by φ(F)x = 0. Several series may be stacked."""
-    end = before + x.shape[-1]
-    backward, forward = np.zeros((*x.shape[:-1], end)), np.zeros((*x.shape[:-1], end + after))
-    backward[..., : x.shape[-1]] = x[..., ::-1]
-    for row in backward.reshape(-1, end):
-        recur(ar, row, x.shape[-1])
-    forward[..., :end] = backward[..., ::-1]
-    for row in forward.reshape(-1, end + after):
-        recur(ar, row, end)
-    return forward
+    count = x.shape[-1]
+    rows = np.zeros((x.size // count, before + count + after))
+    rows[:, before : before + count] = x.reshape(-1, count) if x.ndim > 2 else x
+    _continue(ar, rows, before, before + count)
+    return rows if x.ndim == 2 else rows.reshape((*x.shape[:-1], before + count + after))
+
+
+@kernel
+def _continue(ar: Array, rows: Array, start: int, stop: int) -> None:
+    for i in range(len(rows)):
+        for step in range(rows.shape[1] - stop + start):
+            t, past = (start - 1 - step, 1) if step < start else (stop + step - start, -1)
+            value = 0.0
+            for j in range(len(ar) - 1, 0, -1):
+                if 0 <= t + past * j < rows.shape[1]:
+                    value -= ar[j] * rows[i, at(t + past * j)]
+            rows[i, t] = value
 
 
 def applied(polynomial: Array, x: Array, rounding: float = 0.0) -> Array:

@@ -19,6 +19,7 @@ from amb.algebra.polynomials import (
     squared_gain,
     times_square,
 )
+from amb.algebra.small import solve
 from amb.checks import frequencies
 from amb.names import Array
 
@@ -63,6 +64,11 @@ class Spectrum:
         return factorize(self._numerator)
 
 
+def denominator(spectrum: Spectrum) -> Array:
+    """Return `spectrum.ar` without making a copy."""
+    return spectrum._ar
+
+
 def numerator_over(spectrum: Spectrum, other_ar: Array) -> Array:
     """Return the numerator of a spectrum once its AR polynomial is multiplied by `other_ar`."""
     return times_square(spectrum._numerator, multiply(spectrum._known_ma, other_ar))
@@ -91,10 +97,11 @@ def partial_fractions(ma: Array, factors: Sequence[Array]) -> list[Array]:
     sizes = [len(factor) - 1 for factor in factors]
     count = max(sum(sizes) + 1, len(ma))
     sizes[-1] = count - sum(sizes[:-1])
-    system, starts = np.empty((count, count)), [0, *accumulate(sizes)]
+    system, starts = np.empty((count, count + 1)), [0, *accumulate(sizes)]
     for i, size in enumerate(sizes):
         _multiplication_matrix(square(multiply(*factors[:i], *factors[i + 1 :])), system, starts[i], size)
-    solution = np.asarray(np.linalg.solve(system, add(np.zeros(count), square(ma))), dtype=np.float64)
+    _multiplication_matrix(square(ma), system, count, 1)
+    solution = solve(system).ravel()
     return [solution[start:stop] for start, stop in pairwise(starts)]
 
 

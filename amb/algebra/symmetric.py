@@ -1,24 +1,21 @@
 """Symmetric rational filters, applied exactly by the Burman-Wilson algorithm (Burman 1980)."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from amb.algebra.compiled import at, kernel
 from amb.algebra.polynomials import causal_half, squared_gain
+from amb.algebra.small import solve
 from amb.names import Array
 
 BLOCK = 512  # dates that are convolved together, few enough to stay in the cache
 
 
-@dataclass(frozen=True, eq=False)
 class SymmetricFilter:
     """The filter N(B,F) / (θ(B)θ(F)), for a symmetric `numerator` N and an invertible `ma` θ."""
 
-    numerator: Array
-    ma: Array
+    def __init__(self, numerator: Array, ma: Array) -> None:
+        self.numerator, self.ma, self._half = numerator, ma, causal_half(numerator, ma)
 
     def gain(self, omega: ArrayLike) -> Array:
         cosines = np.cos(np.multiply.outer(np.asarray(omega), np.arange(len(self.numerator))))
@@ -33,16 +30,11 @@ class SymmetricFilter:
         if closure is None:
             closure = terminal_conditions(self.ma, ar)
         # Numpy asks for huge pages and numba does not, which tells on a million values.
-        rows = np.ascontiguousarray(x).reshape(-1, x.shape[-1])
+        rows = np.ascontiguousarray(x if x.ndim == 2 else x.reshape(-1, x.shape[-1]))
         result, work = np.zeros(rows.shape), np.empty(rows.shape[1] + len(self._half) - 1)
         (lags,) = self.ma.nonzero()  # most of a seasonal θ is zeros
-        for i in range(len(rows)):
-            _burman(self._half, self.ma, lags, ar, closure, rows[i], work, result[i])
-        return result.reshape(x.shape)
-
-    @cached_property
-    def _half(self) -> Array:
-        return causal_half(self.numerator, self.ma)
+        _burman(self._half, self.ma, lags, ar, closure, rows, work, result)
+        return result if x.ndim == 2 else result.reshape(x.shape)
 
 
 def terminal_conditions(ma: Array, ar: Array) -> Array:
@@ -53,9 +45,9 @@ def terminal_conditions(ma: Array, ar: Array) -> Array:
     p, q = len(ar) - 1, len(ma) - 1
     if p == 0 or q == 0:
         return np.zeros((q, p))
-    system = np.zeros((p + q, p + q))
+    system = np.zeros((p + q, p + q + p))
     _sylvester(ma, ar, system)
-    return np.ascontiguousarray(np.linalg.solve(system, np.eye(p + q, p))[p:])
+    return solve(system)[p:]
 
 
 @kernel
@@ -64,6 +56,7 @@ def _sylvester(ma: Array, ar: Array, system: Array) -> None:
     for row in range(p):
         for j in range(q + 1):
             system[row, row + j] = ma[j]
+        system[row, p + q + row] = 1.0
     for row in range(p, p + q):
         for j in range(p + 1):
             system[row, row - j] = ar[j]
@@ -73,11 +66,12 @@ def _sylvester(ma: Array, ar: Array, system: Array) -> None:
 def _burman(
     half: Array, ma: Array, lags: np.ndarray, ar: Array, closure: Array, x: Array, y: Array, result: Array
 ) -> None:
-    n, p, q, r = len(x), len(ar) - 1, len(ma) - 1, len(half) - 1
+    n, p, q, r = x.shape[1], len(ar) - 1, len(ma) - 1, len(half) - 1
     block = np.zeros(BLOCK)
-    for backwards in range(2):
+    for turn in range(2 * len(x)):
+        row, backwards = turn >> 1, turn & 1
         for t in range(n):
-            y[t] = x[at(n - 1 - t if backwards else t)]
+            y[t] = x[row, at(n - 1 - t if backwards else t)]
         for t in range(n, n + r):  # continue the series
             value = 0.0
             for j in range(1, p + 1):
@@ -101,4 +95,4 @@ def _burman(
             for i in range(len(lags) - 1, 0, -1):
                 value -= ma[at(lags[i])] * y[at(t + lags[i])]
             y[at(t)] = value
-            result[at(n - 1 - t if backwards else t)] += value
+            result[row, at(n - 1 - t if backwards else t)] += value

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from amb.algebra.polynomials import applied, recur
+from amb.algebra.compiled import at, kernel
+from amb.algebra.polynomials import applied
 from amb.arima import kernels
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
@@ -17,6 +18,11 @@ def mean_path(model: Arima, count: int, first: int = 0) -> Array:
     k = model.d + model.seasonal_d
     scale = math.factorial(k) * (model.period or 1) ** model.seasonal_d
     return np.arange(first, first + count, dtype=np.float64) ** k / scale
+
+
+def mean_paths(fits: Sequence[Fit], count: int) -> Array:
+    """Return the effect of the mean in each fit of one model."""
+    return np.array([[fit.mean] for fit in fits]) * mean_path(fits[0].model, count)
 
 
 def extend(fit: Fit, before: int, after: int) -> Array:
@@ -32,26 +38,34 @@ def extend_without_mean(fits: Sequence[Fit], before: int, after: int) -> Array:
     """
     fit, x = fits[0], np.array([fit.linearized for fit in fits])
     if fit.model.mean:
-        x -= np.outer([fit.mean for fit in fits], mean_path(fit.model, x.shape[1]))
+        x -= mean_paths(fits, x.shape[1])
+    stationary, differences, _, _ = fit.model.polynomials
     # Once the band has settled, values from twice as far back have no weight left.
-    count = 3 * sum(fit.band.shape) + len(fit.model.polynomials.differences)
-    beyond = _forecasts(fit, np.concatenate((x[:, :count][:, ::-1], x[:, -count:])), max(before, after))
+    count = 3 * sum(fit.band.shape) + len(differences)
+    ends = np.concatenate((x[:, count - 1 :: -1], x[:, -count:]))
+    w = applied(differences, ends)
+    beyond = _forecasts(
+        stationary, differences, fit.band, ends, w, kernels.whiten(stationary, fit.band, w), max(before, after)
+    )
     return np.concatenate((beyond[: len(x), :before][:, ::-1], x, beyond[len(x) :, :after]), axis=1)
 
 
-def _forecasts(fit: Fit, x: Array, count: int) -> Array:
+@kernel
+def _forecasts(ar: Array, differences: Array, band: Array, x: Array, w: Array, errors: Array, count: int) -> Array:
     """Carry each row's last one-step errors on through the Cholesky band, then undo the AR part and differences."""
-    stationary, differences, _, _ = fit.model.polynomials
-    w = applied(differences, x)
-    band = fit.last_band_rows(width := fit.band.shape[1])
-    errors = kernels.whiten(stationary, fit.band, w)[:, -len(band) :] * np.sqrt(band[:, 0])
-    weights, at = np.zeros((len(band), len(band) + width)), np.arange(len(band))[:, None]
-    weights[at, at + np.arange(width)] = band
-    pushes = errors @ weights[:, len(band) : len(band) + count]
-    w = np.concatenate((w, pushes, np.zeros((len(w), count - pushes.shape[1]))), axis=1)
-    paths = np.concatenate((x, np.empty((len(x), count))), axis=1)
-    for changes, path in zip(w, paths, strict=True):
-        recur(stationary, changes, len(changes) - count)
-        path[x.shape[1] :] = changes[len(changes) - count :]
-        recur(differences, path, x.shape[1])
-    return paths[:, x.shape[1] :]
+    n, paths, changes = w.shape[1], np.zeros((len(x), count)), np.zeros((len(x), count))
+    for i in range(len(x)):
+        for t in range(max(n - band.shape[1], 0), n):
+            row = min(t, len(band) - 1)
+            error = errors[i, t] * np.sqrt(band[row, 0])
+            for h in range(min(t + band.shape[1] - n, count)):
+                changes[i, h] += band[row, at(n + h - t)] * error
+        for h in range(count):
+            value = changes[i, h]
+            for j in range(min(len(ar) - 1, n + h), 0, -1):
+                value -= ar[j] * (changes[i, h - j] if j <= h else w[i, h - j])
+            changes[i, h] = value
+            for j in range(len(differences) - 1, 0, -1):
+                value -= differences[j] * (paths[i, h - j] if j <= h else x[i, h - j])
+            paths[i, h] = value
+    return paths

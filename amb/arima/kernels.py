@@ -192,6 +192,17 @@ def orthogonalize(rows: Array) -> tuple[Array, Array]:
 
 
 @kernel
+def unexplained(basis: Array) -> Array:
+    """Return one less the leverage of each date, from orthogonalised rows."""
+    shares = np.zeros(basis.shape[1])
+    for t in range(len(shares)):
+        shares[t] = 1.0
+        for i in range(len(basis) - 1):
+            shares[t] -= basis[i, t] * basis[i, t]
+    return shares
+
+
+@kernel
 def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Array, Array, Array, float]:
     """Return the orthogonalised rows, R, the coefficients and ln|Σ| of a GLS regression.
 

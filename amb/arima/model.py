@@ -99,11 +99,13 @@ class Arima:
         if self.period is None and any(self.seasonal_order):
             raise ModelError(f"{self} has seasonal terms but no period. Give it one, such as period=12.")
         period = self.period or 1
-        stationary = multiply(factor(self, "ar"), factor(self, "seasonal_ar", period))
+        stationary = ONE
+        if self.ar or self.seasonal_ar:
+            stationary = multiply(factor(self, "ar"), factor(self, "seasonal_ar", period))
         if is_fractional(self):
             stationary = multiply(stationary, seasonal_sum(period))
         unit_roots = differences(self.d, self.seasonal_d, period)
-        ma = multiply(factor(self, "ma"), factor(self, "seasonal_ma", period))
+        ma = multiply(in_powers_of(self.ma, 1), in_powers_of(self.seasonal_ma, period))
         return Polynomials(stationary, unit_roots, multiply(stationary, unit_roots), ma)
 
     def spectrum(self, omega: ArrayLike) -> Array:
@@ -121,10 +123,11 @@ class Arima:
         return orders_label(self) + (" with " + " and ".join(terms) if terms else "")
 
 
-def unchecked(**fields: Any) -> Arima:
-    """Return a model from all its fields, already of the right types. A search builds many, and checks are slow."""
-    model = object.__new__(Arima)
-    model.__dict__.update(fields)
+def unchecked(factors: Sequence[Sequence[float]], d: int, seasonal_d: int, period: float | None, mean: bool) -> Arima:
+    """Return a model from its four `FACTORS` and the rest, all of the right types. Checks would slow a search."""
+    fields = vars(model := object.__new__(Arima))
+    fields["ar"], fields["ma"], fields["seasonal_ar"], fields["seasonal_ma"] = factors
+    fields["d"], fields["seasonal_d"], fields["period"], fields["mean"] = d, seasonal_d, period, mean
     return model
 
 

@@ -6,16 +6,18 @@ Peña 1999). The mean is the regressor that differences to a constant.
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from amb.algebra.polynomials import applied, differences
+from amb.algebra.small import inverse_upper
 from amb.arima import kernels, wide
 from amb.arima.gaps import Skipped
-from amb.arima.model import FACTORS, MA_RADIUS, Arima, is_fractional, unchecked
+from amb.arima.model import MA_RADIUS, Arima, is_fractional, unchecked
 from amb.errors import ModelError
 from amb.names import Array
 
@@ -29,19 +31,21 @@ _CERTAIN = 1e200  # a held coefficient's entry in R, whose variance then rounds 
 HeldAt = tuple[tuple[int, float], ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Fit:
     """A model with its data, and the generalised least squares estimates that follow.
 
     `coefficients` are those of the `pulses`, the mean and the regressors, in that order. `basis` is the design,
     whitened by `skipping_band` and made orthonormal, with what it leaves of the series as its last row. `triangle` is
     the R of that QR. `band` is that of a series without gaps, and `skipped` holds the gaps that have no pulse.
+    A fit must not be changed. It is not frozen only because a search makes so many.
     """
 
     model: Arima
     y: Array
     regressors: Array
     gaps: np.ndarray
+    missing: int  # the gaps, and one for each season that never has a value
     band: Array
     skipped: Skipped | None
     basis: Array
@@ -49,27 +53,35 @@ class Fit:
     coefficients: Array
     log_det: float
     held: HeldAt = ()
+    size: int = field(init=False)  # the number of differenced values, less the gaps
+    pulses: int = field(init=False)  # the number of gaps that have a pulse, which are the first
+    first_regressor: int = field(init=False)
 
-    @cached_property
+    def __post_init__(self) -> None:
+        self.size = self.basis.shape[1] - len(self.gaps)
+        self.pulses = len(self.gaps) - len(self.skipped.places) if self.skipped else len(self.gaps)
+        self.first_regressor = self.pulses + self.model.mean
+
+    @property
     def residuals(self) -> Array:
         """The standardised one-step errors of the differenced series, with its gaps interpolated."""
-        return self.skipped.smoothed(self.basis[-1]) if self.skipped else self.basis[-1]
+        return self._smoothed if self.skipped else self.basis[-1]
+
+    @cached_property
+    def _smoothed(self) -> Array:
+        assert self.skipped
+        return self.skipped.smoothed(self.basis[-1])
 
     @property
     def residual_shares(self) -> Array:
         """The share of each residual's variance that the gaps and the regressors leave."""
         if not self.skipped:
-            return 1 - np.einsum("ij,ij->j", self.basis[:-1], self.basis[:-1])
+            return kernels.unexplained(self.basis)
         return self.skipped.residual_covariances(0)[0] - sum(self.skipped.smoothed(x) ** 2 for x in self.basis[:-1])
 
     @property
     def skipping_band(self) -> Array:
         return self.skipped.band if self.skipped else self.band
-
-    @property
-    def pulses(self) -> int:
-        """The number of gaps that have a pulse, which are the first."""
-        return len(self.gaps) - len(self.skipped.places) if self.skipped else len(self.gaps)
 
     @property
     def freedom(self) -> int:
@@ -82,13 +94,8 @@ class Fit:
         return self.band[np.minimum(np.arange(max(length - (count or length), 0), length), len(self.band) - 1)]
 
     @property
-    def size(self) -> int:
-        """The number of differenced values, less the gaps."""
-        return self.basis.shape[1] - len(self.gaps)
-
-    @cached_property
     def sigma2(self) -> float:
-        return float(self.triangle[-1, -1]) ** 2 / self.size
+        return self.triangle.item(-1) ** 2 / self.size
 
     @property
     def loglik(self) -> float:
@@ -98,11 +105,7 @@ class Fit:
     @property
     def has_empty_seasons(self) -> bool:
         """Whether some season never has a value, which leaves its level open."""
-        return bool(np.count_nonzero(np.isnan(self.y)) > len(self.gaps))
-
-    @property
-    def first_regressor(self) -> int:
-        return self.pulses + self.model.mean
+        return self.missing > len(self.gaps)
 
     @property
     def beta(self) -> Array:
@@ -110,7 +113,7 @@ class Fit:
 
     @property
     def mean(self) -> float:
-        return float(self.coefficients[self.pulses]) if self.model.mean else 0.0
+        return self.coefficients.item(self.pulses) if self.model.mean else 0.0
 
     @property
     def estimable(self) -> np.ndarray:
@@ -118,34 +121,52 @@ class Fit:
         return self.triangle.diagonal()[:-1] > 0
 
     @property
+    def is_estimable(self) -> bool:
+        return all(pivot > 0 for pivot in self.triangle.diagonal().tolist()[:-1])
+
+    def effect_of(self, places: list[int]) -> Array:
+        """Return the summed effect of some regressors."""
+        return self.beta.take(places).dot(self.regressors.take(places, axis=0))
+
+    @property
     def inverse_triangle(self) -> Array:
         """R⁻¹, whose columns are the independent errors of `coefficients` in units of σ."""
-        keep = self.estimable
-        return np.linalg.inv(self.triangle[:-1, :-1] + np.diag(~keep)) * keep
+        return inverse_upper(self.triangle, len(self.coefficients))
 
     @cached_property
     def unit_covariance(self) -> Array:
         """The covariance of `coefficients` over σ², with zeros for any that is not estimable."""
         inverse = self.inverse_triangle
-        return inverse @ inverse.T
+        return inverse.dot(inverse.T)
 
     @cached_property
     def linearized(self) -> Array:
         """The series less its regression effects, with the mean left in and the gaps interpolated."""
-        values = filled(self.y)
+        values = filled(self.y) if self.missing else self.y.copy()
         if len(self.gaps):
             values[self.gaps[: self.pulses]] -= self.coefficients[: self.pulses]
         if len(self.regressors):
-            values -= self.beta @ self.regressors
+            values -= self.beta.dot(self.regressors)
         if self.skipped:
             w = np.convolve(values, self.model.polynomials.differences, "valid") - self.mean * _mean_row(self.model)
             values[self.skipped.dates] += self.skipped.corrections(w)
         return values
 
 
+class _Data(NamedTuple):
+    """The first fields of a `Fit`, the places of the gaps to skip, and the differenced rows that the kernels take."""
+
+    y: Array
+    regressors: Array
+    gaps: np.ndarray
+    missing: int
+    places: np.ndarray
+    rows: Array
+
+
 def evaluate(model: Arima, y: Array, regressors: Array | None = None, held: HeldAt = ()) -> Fit:
     """Estimate the regression, the mean and σ², keeping the ARMA coefficients. `regressors` has a row each."""
-    return _solve(model, *_prepare(model, y, regressors, held), held)
+    return _solve(model, _prepare(model, y, regressors, held), held)
 
 
 def require_accurate(fit: Fit) -> Fit:
@@ -172,18 +193,17 @@ def estimate(
     AR and MA factors can nearly cancel at either end of the spectrum, which gives the likelihood
     several peaks. With `restarts`, the search also sets out from each of those ridges.
     """
-    y, regressors, gaps, places, rows = _prepare(model, y, regressors, held)
+    data = _, _, gaps, _, places, rows = _prepare(model, y, regressors, held)
     pulses, skipped = len(gaps) - len(places), None
     if len(places):
         _bands(model, places, rows)
         skipped = places, np.array(model.polynomials.differences)
-    shape = shape_of(model)
-    starts = [reflections(model, radii)]
-    if restarts:
-        starts += _other_starts(starts[0], shape)
-    totals = [kernels.maximize(x, shape, radii, rows, pulses, skipped, tolerance, 0, math.inf) for x in starts]
-    best = min(range(len(starts)), key=lambda i: totals[i] if totals[i] > 0 else math.inf)
-    return _solve(with_reflections(model, starts[best], shape, radii), y, regressors, gaps, places, rows, held)
+    shape, least = shape_of(model), math.inf
+    best = start = reflections(model, radii)
+    for x in [start, *_other_starts(start, shape)] if restarts else [start]:
+        if 0 < (total := kernels.maximize(x, shape, radii, rows, pulses, skipped, tolerance, 0, math.inf)) < least:
+            best, least = x, total
+    return _solve(with_reflections(model, best, shape, radii), data, held)
 
 
 def estimate_in_turns(fit: Fit, *, roughly: bool = False) -> Fit:
@@ -203,45 +223,57 @@ def estimate_in_turns(fit: Fit, *, roughly: bool = False) -> Fit:
 
 
 def shape_of(model: Arima) -> np.ndarray:
-    """Return p, q, P, Q and s, as the kernels take them."""
-    orders = [len(getattr(model, name)) for name in FACTORS]
-    return np.array([*orders, int(model.period or 1), is_fractional(model)], dtype=np.int64)
+    orders = len(model.ar), len(model.ma), len(model.seasonal_ar), len(model.seasonal_ma)
+    return kernel_shape(orders, model.seasonal_d, model.period or 1)
+
+
+@cache
+def kernel_shape(orders: tuple[int, ...], seasonal_d: int, period: float) -> np.ndarray:
+    """Return p, q, P, Q and s, as the kernels take them. The array is shared: do not write to it."""
+    return np.array([*orders, period, bool(seasonal_d and period % 1)], dtype=np.int64)
 
 
 def reflections(model: Arima, radii: tuple[float, float] = RADII) -> Array:
     """Return the model's coefficients as a point of the cube in which the likelihood is maximised."""
     point: list[float] = []
-    for i, name in enumerate(FACTORS):
-        sign, radius = (1, radii[1]) if i % 2 else (-1, radii[0])
-        rest = [sign * c / radius**j for j, c in enumerate(getattr(model, name), 1)]
-        first = len(point)
-        while rest:
-            kappa = min(max(rest.pop(), -1.0), 1.0)
-            if (shrink := 1 - kappa**2) > 1e-9:
-                rest = [(low - kappa * high) / shrink for low, high in zip(rest, reversed(rest), strict=True)]
-            else:  # every root is on the bound and the step down is 0/0, so take the derivative (Cohn 1922)
-                rest = [c * (1 - j / (len(rest) + 1)) for j, c in enumerate(rest, 1)]
-            point.insert(first, kappa)
-    return np.array(point, dtype=np.float64)
+    for i, coefficients in enumerate((model.ar, model.ma, model.seasonal_ar, model.seasonal_ma)):
+        if coefficients:
+            point += _stepped_down(coefficients, 1 if i % 2 else -1, radii[i % 2])
+    return np.array(point)
+
+
+def _stepped_down(coefficients: Sequence[float], sign: int, radius: float) -> list[float]:
+    rest, kappas = [sign * c / radius**j for j, c in enumerate(coefficients, 1)], list[float]()
+    while True:
+        kappas.insert(0, kappa := min(max(rest.pop(), -1.0), 1.0))
+        if not rest:
+            return kappas
+        if (shrink := 1 - kappa**2) > 1e-9:
+            rest = [(low - kappa * high) / shrink for low, high in zip(rest, reversed(rest), strict=True)]
+        else:  # every root is on the bound and the step down is 0/0, so take the derivative (Cohn 1922)
+            rest = [c * (1 - j / (len(rest) + 1)) for j, c in enumerate(rest, 1)]
 
 
 def with_reflections(model: Arima, x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> Arima:
     """Return `model` with the ARMA factors of that shape at a point of the cube."""
-    factors = factors_at(x, shape, radii)
-    return unchecked(**factors, d=model.d, seasonal_d=model.seasonal_d, period=model.period, mean=model.mean)
+    return unchecked(factors_at(x, shape, radii), model.d, model.seasonal_d, model.period, model.mean)
 
 
-def factors_at(x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> dict[str, Any]:
+def factors_at(x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> Sequence[Sequence[float]]:
     """Return the coefficients of the four factors at a point of the cube."""
-    factors, start = {}, 0
-    for i, (name, count) in enumerate(zip(FACTORS, shape.tolist(), strict=False)):
-        if count <= 1:
-            tail = [radii[i % 2] * float(x[start])] if count else []
-        else:
-            tail = kernels.from_reflections(x, start, count, radii[i % 2])[1:].tolist()
-        factors[name] = tuple(tail if i % 2 else [-c for c in tail])
-        start += count
-    return factors
+    p, q, seasonal_p, seasonal_q, _, _ = shape.tolist()
+    return (
+        _stepped_up(x, 0, p, -1, radii[0]),
+        _stepped_up(x, p, q, 1, radii[1]),
+        _stepped_up(x, p + q, seasonal_p, -1, radii[0]),
+        _stepped_up(x, p + q + seasonal_p, seasonal_q, 1, radii[1]),
+    )
+
+
+def _stepped_up(x: Array, start: int, count: int, sign: int, radius: float) -> tuple[float, ...]:
+    if count <= 1:
+        return (sign * radius * x.item(start),) if count else ()
+    return tuple([sign * c for c in kernels.from_reflections(x, start, count, radius).tolist()[1:]])
 
 
 def filled(y: Array) -> Array:
@@ -264,22 +296,22 @@ def difference_rows(polynomial: Array, rows: Array) -> Array:
     return applied(polynomial, rows, 4e-15)
 
 
-def _prepare(
-    model: Arima, y: Array, regressors: Array | None, held: HeldAt
-) -> tuple[Array, Array, np.ndarray, np.ndarray, Array]:
-    """Return the data, the gaps, the places of those to skip, and the differenced rows that the kernels take."""
+def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> _Data:
     y = np.asarray(y, dtype=np.float64)
     regressors = np.empty((0, len(y))) if regressors is None else regressors
-    gaps = np.isnan(y).nonzero()[0]
-    values = filled(y) if len(gaps) else y
-    if len(gaps) and model.seasonal_d:  # 1 - Bˢ cannot see an empty season's level, so one fill may stand for it
-        gaps = np.delete(gaps, gaps.searchsorted(empty_seasons(y, model.period or 1)))
     delta = differences(model.d, model.seasonal_d, model.period or 1)
-    pulses = int(gaps.searchsorted(len(delta) - 1)) if len(gaps) else 0
-    first, places = pulses + model.mean, gaps[pulses:] - (len(delta) - 1) if len(gaps) else gaps
+    (gaps,) = np.isnan(y).nonzero()
+    values, missing, pulses, places = y, len(gaps), 0, gaps
+    if missing:
+        if model.seasonal_d:  # 1 - Bˢ cannot see an empty season's level, so one fill may stand for it
+            gaps = np.delete(gaps, gaps.searchsorted(empty_seasons(y, model.period or 1)))
+        values, pulses = filled(y), int(gaps.searchsorted(len(delta) - 1))
+        places = gaps[pulses:] - (len(delta) - 1)
+    first = pulses + model.mean
     levels = np.zeros((first + len(regressors) + 1, len(y)))
-    levels[first:-1] = regressors
     levels[-1] = values
+    if len(regressors):
+        levels[first:-1] = regressors
     if pulses:
         levels[np.arange(pulses), gaps[:pulses]] = 1.0
     rows = difference_rows(delta, levels)
@@ -289,7 +321,7 @@ def _prepare(
         if place >= 0 or model.mean:
             rows[-1] -= value * rows[first + place]
             rows[first + place] = 0.0
-    return y, regressors, gaps, places, rows
+    return _Data(y, regressors, gaps, missing, places, rows)
 
 
 def _mean_row(model: Arima) -> float:
@@ -307,13 +339,12 @@ def _bands(model: Arima, places: np.ndarray, rows: Array) -> tuple[Array, Skippe
     return band, skipped
 
 
-def _solve(
-    model: Arima, y: Array, regressors: Array, gaps: np.ndarray, places: np.ndarray, rows: Array, held: HeldAt
-) -> Fit:
+def _solve(model: Arima, data: _Data, held: HeldAt) -> Fit:
+    y, regressors, gaps, missing, places, rows = data
     (band, skipped), pulses = _bands(model, places, rows), len(gaps) - len(places)
     least_squares = wide.least_squares if wide.is_wide(rows) else kernels.least_squares
     solution = least_squares(model.polynomials.stationary, skipped.band if skipped else band, rows, pulses)
-    fit = Fit(model, y, regressors, gaps, band, skipped, *solution, held)
+    fit = Fit(model, y, regressors, gaps, missing, band, skipped, *solution, held)
     for place, value in held:
         if (i := fit.first_regressor + place) >= pulses:
             fit.coefficients[i], fit.triangle[i, i] = value, _CERTAIN

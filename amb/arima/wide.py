@@ -7,6 +7,7 @@ condition number, and Gram-Schmidt takes over where too few digits would be left
 import numpy as np
 
 from amb.algebra.compiled import summing_kernel
+from amb.algebra.small import inverse_upper
 from amb.arima import kernels
 from amb.names import Array
 
@@ -29,7 +30,7 @@ def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Arr
     pivots = factor.diagonal()
     if ((pivots > 0) & (pivots**2 < ACCURATE * products.diagonal())).any():
         return kernels.least_squares(ar, band, rows, pulses)
-    inverse = np.linalg.inv(factor + np.diag(pivots == 0)) * (pivots > 0)
+    inverse = inverse_upper(factor, len(factor))
     basis, triangle = np.empty(rows.shape), np.zeros((len(rows), len(rows)))
     triangle[:-1, :-1] = factor
     np.matmul(inverse.T, white.T, out=basis[:-1])

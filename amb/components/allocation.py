@@ -21,12 +21,12 @@ def stationary_factors(model: Arima, seasonal_root: float | None = None) -> dict
         if not getattr(model, name):
             continue
         shares: dict[str, list[complex]] = {}
+        has_seasonal = any(model.seasonal_order)
         for power in inverse_roots(factor(model, name)).tolist():
+            modulus, phase = abs(power) ** (1 / step), cmath.phase(power)
             for k in range(step):
-                root = cmath.rect(abs(power) ** (1 / step), (cmath.phase(power) + 2 * math.pi * k) / step)
-                shares.setdefault(_component_of(root, period, any(model.seasonal_order), seasonal_root), []).append(
-                    root
-                )
+                root = cmath.rect(modulus, (phase + 2 * math.pi * k) / step)
+                shares.setdefault(_component_of(root, period, has_seasonal, seasonal_root), []).append(root)
         for component, roots in shares.items():
             share = factor(model, name, step) if len(shares) == 1 else from_inverse_roots(roots)
             factors[component] = multiply(factors[component], share)

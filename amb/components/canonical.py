@@ -12,7 +12,7 @@ from amb.arima.model import Arima, largest_root, require_stationary
 from amb.checks import one_of
 from amb.components.allocation import seasonal_unit_roots, stationary_factors
 from amb.components.estimators import Estimators
-from amb.components.hp import HodrickPrescott, choose_lamb
+from amb.components.hp import HodrickPrescott, choose_lamb, hodrick_prescott
 from amb.components.revisions import Revisions, revisions
 from amb.components.theory import Estimator
 from amb.errors import InputError, ModelError
@@ -20,6 +20,7 @@ from amb.names import Array, CycleSource, ModelComponent
 
 ROUNDING = 1e-10  # an irregular variance this far below zero is zero
 LAMB_RANGE = (1e-4, 1e13)
+CYCLE_SOURCES = get_args(CycleSource)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +70,9 @@ class ComponentModels:
         """Return the model of a component's estimator: its gains, spectrum and correlations."""
         return Estimator(self, self._estimators, self._stationary_trend, component)
 
-    @cached_property
+    @property
     def _hp(self) -> HodrickPrescott | None:
-        return None if self.lamb is None else HodrickPrescott(self.lamb)
+        return None if self.lamb is None else hodrick_prescott(self.lamb)
 
     @cached_property
     def _estimators(self) -> Estimators:
@@ -109,7 +110,7 @@ def canonical(
 
 def smoothing(lamb: float | None, cutoff: float | None, period: float | None, cycle_from: str) -> float | None:
     """Check the choices of the HP split, and return its λ."""
-    one_of("cycle_from", cycle_from, *get_args(CycleSource))
+    one_of("cycle_from", cycle_from, *CYCLE_SOURCES)
     lamb = choose_lamb(lamb, cutoff, period)
     if lamb is not None and not LAMB_RANGE[0] <= lamb <= LAMB_RANGE[1]:
         raise InputError(
@@ -138,10 +139,10 @@ def split(
     parts: dict[str, Spectrum] = {}
     noise = 0.0
     for (name, ar), numerator in zip(factors.items(), numerators, strict=True):
-        is_white = len(numerator) == len(ar) == 1
-        floor = float(numerator[0]) if is_white else minimum(numerator, ar)
-        noise += floor
-        if not is_white:
+        if len(numerator) == len(ar) == 1:
+            noise += numerator.item()
+        else:
+            noise += (floor := minimum(numerator, ar))
             parts[name] = Spectrum(add(numerator, -floor * square(ar)), ar)
     if not noise >= -ROUNDING:
         return None, noise

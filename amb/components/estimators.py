@@ -1,7 +1,7 @@
 """The Wiener-Kolmogorov estimators of the components, and their weights on the innovations."""
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from amb.algebra.polynomials import (
     two_sided,
     without_unit_roots,
 )
-from amb.algebra.spectrum import Spectrum, numerator_over
+from amb.algebra.spectrum import Spectrum, denominator, numerator_over
 from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
 from amb.arima.model import Arima, largest_root
 from amb.components.hp import HodrickPrescott
@@ -51,11 +51,13 @@ class Estimators:
         # differences: rounded inside a numerator, they would let a parabola through where θ(1) is small.
         unit_roots = model.d + model.seasonal_d
         exact = max(unit_roots - 1, 0)
-        self._differences = two_sided(square(differences(exact))) if exact else None
+        self._differences = _central_differences(exact) if exact else None
         self._ar = without_unit_roots(ar, min(2 * exact, unit_roots))
-        ars = {row: without_unit_roots(part.ar, exact * (row == Row.TREND)) for row, part in present.items()}
+        ars = {row: denominator(part) for row, part in present.items()}
+        if trend_cycle is not None:
+            ars[Row.TREND] = without_unit_roots(ars[Row.TREND], exact)
         self._filters = {
-            row: SymmetricFilter(numerator_over(part, multiply(*(x for at, x in ars.items() if at != row))), ma)
+            row: SymmetricFilter(numerator_over(part, multiply(*[x for at, x in ars.items() if at != row])), ma)
             for row, part in present.items()
             if row != self.remainder
         }
@@ -76,12 +78,13 @@ class Estimators:
             half_width = len(self._differences) // 2
             changes = applied(self._differences, continued(x, ar, half_width, half_width))
         for row, estimator in self._filters.items():
-            parts[row] = estimator.apply(changes, self._ar, self._closure)
-        parts[self.remainder] = x - parts.sum(axis=0)
+            parts[row] = part = estimator.apply(changes, self._ar, self._closure)
+            x = x - part
         if self.trend_cycle is not None and self.hp is not None:
-            own = self.trend_cycle.ar
-            parts[Row.CYCLE] = self.hp.cycle(parts[Row.TREND], own if forecasts else multiply(own, ma))
-            parts[Row.TREND] -= parts[Row.CYCLE]
+            own = denominator(self.trend_cycle)
+            parts[Row.CYCLE] = part = self.hp.cycle(x, own if forecasts else multiply(own, ma))
+            x = x - part
+        parts[self.remainder] = x
         return parts.swapaxes(0, -2)
 
     def response(self, ma: Array, ahead: int, memory: int | None = None) -> Array:
@@ -112,3 +115,8 @@ class Estimators:
         if self.hp is None and component in ("trend", "cycle"):
             raise ModelError(f"The {component} needs λ. Give the model a period, or give `canonical` a `lamb`.")
         return selector(component, MODEL_COMPONENTS)
+
+
+@cache
+def _central_differences(order: int) -> Array:
+    return two_sided(square(differences(order)))

@@ -53,7 +53,7 @@ class HodrickPrescott:
         The λ of days takes the trend's weights in partial fractions, 2 Re(c·r^|j|): one short recursion each way.
         """
         if self.lamb <= STIFF:
-            cycle_filter, closure = _closed(self, ar.tobytes())
+            cycle_filter, closure = _closed(self.lamb, ar.tobytes())
             return cycle_filter.apply(x, ar, closure)
         if x.ndim > 1:
             return np.apply_along_axis(self.cycle, -1, x, ar)
@@ -75,8 +75,15 @@ class HodrickPrescott:
 
 
 @lru_cache(maxsize=32)
-def _closed(hp: HodrickPrescott, ar: bytes) -> tuple[SymmetricFilter, Array]:
+def hodrick_prescott(lamb: float) -> HodrickPrescott:
+    """Return the filter that all models with this λ share."""
+    return HodrickPrescott(lamb)
+
+
+@lru_cache(maxsize=32)
+def _closed(lamb: float, ar: bytes) -> tuple[SymmetricFilter, Array]:
     """Return the cycle's filter and its terminal conditions, which all models with the same AR polynomial share."""
+    hp = hodrick_prescott(lamb)
     return hp.cycle_filter, terminal_conditions(hp.ma, np.frombuffer(ar).copy())
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from amb.arima.forecast import extend_without_mean, mean_path
+from amb.arima.forecast import extend_without_mean, mean_paths
 from amb.arima.regression import Fit
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.rows import Row
@@ -25,14 +25,14 @@ def extract_each(models: ComponentModels, fits: Sequence[Fit], horizon: int = 0)
     margin, count = filters.margin, len(fits[0].y) + horizon
     x = extend_without_mean(fits, margin, margin + horizon)
     # The trend's filter passes these lines untouched, and their size would cost digits.
-    unit_roots, line = model.d + model.seasonal_d, np.zeros(1)
-    if unit_roots >= 2:
-        line = x[:, :1] + (x[:, -1:] - x[:, :1]) / (x.shape[1] - 1) * np.arange(x.shape[1])
-    elif unit_roots:
-        line = x[:, margin, None]
+    if (unit_roots := model.d + model.seasonal_d) >= 2:
+        first, length = x[:, :1], x.shape[1]
+        line = first + (x[:, -1:] - first) / (length - 1.0) * np.arange(float(length))
+    else:
+        line = x[:, margin, None] if unit_roots else np.zeros(1)
     parts = filters.apply(x - line, forecasts=True)
     parts[:, Row.TREND] += line
     parts = parts[..., margin : margin + count]
     if model.mean:
-        parts[:, Row.TREND] += np.outer([fit.mean for fit in fits], mean_path(model, count))
+        parts[:, Row.TREND] += mean_paths(fits, count)
     return parts

@@ -45,7 +45,7 @@ def identify(y: Array, request: Request, admissibility: Admissibility) -> Identi
             request = replace(request, seasonal=False)
         search = _first_search(x, request)
         seasonal = is_seasonal(search) if request.seasonal is None else request.seasonal
-        model = search.default(seasonal).point.arima(request.seasonal_lag)
+        model = search.default(seasonal).arima(request.seasonal_lag)
     found = _regress(_start(x, model, request, log), request)
     if found.design and request.model is None:
         search = _search(found.fit.linearized, request, len(found.fit.gaps))

@@ -6,6 +6,7 @@ leave is too small to be found date by date, but large enough to bend the season
 
 import math
 from collections import defaultdict
+from itertools import accumulate
 
 import numpy as np
 
@@ -78,8 +79,10 @@ def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[i
         sizes[row] += beta[at]
     if not (great := [row for row, size in sizes.items() if size**2 > SHOCK * unit]) or is_exact(fit):
         return []
-    effect = dict(enumerate((fit.beta[list(found)] @ fit.regressors[list(found)]).tolist(), design.first))
-    squares = [(row, min(sizes[row] ** 2, (effect[row] - effect.get(row - 1, 0.0)) ** 2) / unit) for row in great]
+    effect, squares = [0.0, *fit.effect_of(list(found)).tolist()], []
+    for row in great:
+        jump = effect[row - design.first + 1] - effect[row - design.first]
+        squares.append((row, min(sizes[row] ** 2, jump**2) / unit))
     return [(row, size) for row, size in squares if size > SHOCK]
 
 
@@ -87,9 +90,10 @@ def _best_cover(
     fit: Fit, design: Design, given: frozenset[Outlier], free: bool, window: range, per_date: float
 ) -> tuple[Fit, Design, int]:
     """Return the best of the present outliers and the runs from the start of `window`, and the last row covered."""
-    penalty, gaps = outlier_penalty(len(fit.y)), set((design.first + np.flatnonzero(np.isnan(fit.y))).tolist())
+    penalty = outlier_penalty(len(fit.y))
     outside = {x for x in design.outliers if x.row not in window or x in given}
-    run = [Outlier(row, "AO") for row in window if row not in gaps and Outlier(row, "AO") not in given]
+    seen = [row for row in window if not math.isnan(fit.y[row - design.first])] if fit.missing else window
+    run = [x for row in seen if (x := Outlier(row, "AO")) not in given]
     if len(run) < SHORTEST_RUN:
         return fit, design, window.start
     # The episode has distorted the ARMA coefficients, so they are estimated without the whole window. While its dates
@@ -111,7 +115,7 @@ def _best_cover(
         gain = freedom * math.log(fit.sigma2 / (found.sigma2 + 1e-20 * fit.sigma2)) + fit.log_det - found.log_det
         criterion = penalty * extra - (penalty - per_date) * (length - 1) - gain
         criterion -= (penalty - math.log(fit.size)) * len(lasting - later)
-        if criterion < best[0] and found.estimable.all():
+        if criterion < best[0] and found.is_estimable:
             best = criterion, found, alternative, run[length - 1].row
     return best[1:]
 
@@ -122,6 +126,7 @@ def _best_length(clean: Fit, outliers: tuple[Outlier, ...], kept: set[Outlier], 
     place = {x: at for at, x in enumerate(outliers)}
     columns = np.minimum(clean.triangle[others:, others:].T, 1e100)  # a held coefficient's entry would overflow
     triangle, _ = kernels.orthogonalize(columns.take([*(place[x] for x in (*sorted(kept), *run)), -1], axis=0))
-    explained = np.cumsum(triangle[len(kept) : -1, -1] ** 2)
-    variance = triangle[-1, -1] ** 2 / (clean.size - len(clean.beta))
-    return 1 + int(np.argmax(explained - variance * math.log(clean.size) * np.arange(len(run))))
+    *loadings, left = triangle[len(kept) :, -1].tolist()
+    cost = left**2 / (clean.size - len(clean.regressors)) * math.log(clean.size)
+    gains = list(accumulate([x**2 - cost for x in loadings]))
+    return 1 + gains.index(max(gains))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from amb.arima.model import FACTORS, Arima
+from amb.arima.model import Arima
 from amb.arima.regression import Fit, evaluate
 from amb.errors import InputError
 from amb.identify.thresholds import SPARE_VALUES
@@ -26,11 +26,10 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
     dropped: dict[str, list[str]] = {}
     spare = SPARE_VALUES + _coefficient_count(model) if free else 1
     while True:
-        columns = design.columns(len(y)) if design else []
-        fit = evaluate(model, y, np.array([column.values for column in columns]) if columns else None, design.held_at())
-        if not columns and not len(fit.gaps):
+        fit = evaluate(model, y, design.matrix(len(y)), design.held_at())
+        if fit.is_estimable and (not design or fit.freedom >= spare):
             break
-        known = fit.estimable
+        columns, known = design.columns(len(y)), fit.estimable
         if not known[: fit.pulses].all():
             where = design.timeline.spell(design.first + fit.gaps[np.flatnonzero(~known[: fit.pulses])])
             raise InputError(
@@ -41,7 +40,7 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
         if len(redundant := np.flatnonzero(~known[fit.first_regressor :])):
             term = columns[redundant[0]].term
             reason = "the data cannot tell its effect from the rest of the model"
-        elif columns and fit.size - model.mean - len(columns) < spare:
+        elif columns and fit.freedom < spare:
             term = (*design.calendar[:1], *design.harmonics[-1:], columns[-1].term)[0]
             reason = "the series is too short to estimate it"
         else:
@@ -59,4 +58,4 @@ def _notes(terms: list[str], reason: str) -> list[str]:
 
 
 def _coefficient_count(model: Arima) -> int:
-    return sum(len(getattr(model, name)) for name in FACTORS)
+    return len(model.ar) + len(model.ma) + len(model.seasonal_ar) + len(model.seasonal_ma)

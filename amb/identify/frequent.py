@@ -96,7 +96,7 @@ def _search(fit: Fit, request: Request, left_in: Array | float = 0.0) -> OrderSe
 def _best_model(fit: Fit, request: Request) -> Arima:
     if request.model is not None:
         return request.model
-    return _search(fit, request).ranking(request.seasonal is not False)[0].point.arima(request.seasonal_lag)
+    return _search(fit, request).ranking(request.seasonal is not False)[0].arima(request.seasonal_lag)
 
 
 def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:

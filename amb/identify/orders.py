@@ -5,16 +5,16 @@ common start makes models comparable whatever their differences.
 """
 
 import math
-from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from amb.algebra.polynomials import differences
+from amb.algebra.small import extremes
 from amb.arima import kernels
 from amb.arima.model import Arima, unchecked
-from amb.arima.regression import RADII, difference_rows, factors_at
+from amb.arima.regression import RADII, difference_rows, factors_at, kernel_shape
 from amb.identify.thresholds import DEPARTURE, DRIFT_PENALTY, LARGEST_SEARCHED, ROUNDING, SEARCH_PRECISION
 from amb.names import Array
 
@@ -31,45 +31,23 @@ class Fixed(NamedTuple):
 
 
 Key = tuple[int, int, int, int, int, int, bool]  # p, q, P, Q, d, D and the mean
+Reflections = tuple[float, ...]
+Start = tuple[Reflections, Reflections, Reflections, Reflections, int, int, bool]  # of the four factors, and as `Key`
 
 
 class Point(NamedTuple):
-    """A model in the search: the reflection coefficients of its four factors, its differences and its mean."""
+    """A model in the search, with the reflection coefficients of its factors in one row. The best sorts first."""
 
-    ar: tuple[float, ...]
-    ma: tuple[float, ...]
-    seasonal_ar: tuple[float, ...]
-    seasonal_ma: tuple[float, ...]
-    d: int
-    seasonal_d: int
-    mean: bool
+    criterion: float
+    key: Key
+    x: Array
 
-    @property
-    def key(self) -> Key:
-        ar, ma, seasonal_ar, seasonal_ma, d, seasonal_d, mean = self
-        return len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), d, seasonal_d, mean
-
-    @property
-    def seasonal(self) -> bool:
-        return bool(self.seasonal_d or self.seasonal_ar or self.seasonal_ma)
-
-    def arrays(self, period: float) -> tuple[Array, np.ndarray]:
-        """Return the coefficients and the shape, as the kernels take them."""
-        return np.array(self.ar + self.ma + self.seasonal_ar + self.seasonal_ma), _shape(self.key, period)
+    def shape(self, period: float) -> np.ndarray:
+        return kernel_shape(self.key[:4], self.key[5], period)
 
     def arima(self, period: float) -> Arima:
-        factors = factors_at(*self.arrays(period))
-        return unchecked(**factors, d=self.d, seasonal_d=self.seasonal_d, period=period, mean=self.mean)
-
-
-@cache
-def _shape(key: Key, period: float) -> np.ndarray:
-    return np.array([*key[:4], period, bool(key[5] and period % 1)], dtype=np.int64)
-
-
-class Scored(NamedTuple):
-    criterion: float
-    point: Point
+        d, seasonal_d, mean = self.key[4:]
+        return unchecked(factors_at(self.x, self.shape(period)), d, seasonal_d, period, mean)
 
 
 @cache
@@ -82,7 +60,8 @@ def default_point(fixed: Fixed, seasonal: bool) -> Point:
     def start(count: int, first: float) -> tuple[float, ...]:
         return (first, *[0.0] * count)[:count]
 
-    return Point(start(p, -0.1), start(q, -0.3), start(big_p, -0.1), start(big_q, -0.6), d, big_d, mean)
+    x = np.array(start(p, -0.1) + start(q, -0.3) + start(big_p, -0.1) + start(big_q, -0.6))
+    return Point(math.inf, (p, q, big_p, big_q, d, big_d, mean), x)
 
 
 class OrderSearch:
@@ -94,52 +73,48 @@ class OrderSearch:
         most_seasonal_d = fixed.seasonal_order[1] if fixed.seasonal_order else may_be_seasonal
         self.count = len(x) - most_d - most_seasonal_d * math.ceil(period)
         self.size = max(self.count - gaps, 2)
-        self.floor = self.count * (ROUNDING * float(np.abs(x).max())) ** 2 + kernels.EXACT_FIT
-        self.scored: dict[Key, Scored] = {}
+        self.floor = self.count * (ROUNDING * extremes(x)[1]) ** 2 + kernels.EXACT_FIT
+        self.scored: dict[Key, Point] = {}
         self._twice = np.array((x, x))
         self._rows: dict[tuple[int, int, bool], Array] = {}
 
-    def default(self, seasonal: bool) -> Scored:
-        point = default_point(self.fixed, seasonal)
-        return self.score(point, point.key)
+    def default(self, seasonal: bool) -> Point:
+        _, key, x = default_point(self.fixed, seasonal)
+        return self.scored.get(key) or self._score(key, x.copy(), math.inf)
 
-    def score(self, point: Point, key: Key, to_beat: float = math.inf) -> Scored:
-        """Fit a model from the coefficients of `point`, only roughly if its criterion cannot beat `to_beat`."""
-        if (scored := self.scored.get(key)) is not None:
-            return scored
-        size, penalty = self.size, _penalty(key, self.size)
-        rows, shape = self.rows(point), _shape(key, self.period)
-        x = np.array(point.ar + point.ma + point.seasonal_ar + point.seasonal_ma)
+    def _score(self, key: Key, x: Array, to_beat: float) -> Point:
+        """Fit a model by moving x, only roughly if its criterion cannot beat `to_beat`."""
+        size, rows, shape = self.size, self.rows(key), kernel_shape(key[:4], key[5], self.period)
+        penalty = _penalty(key, size)
         limit = size * math.exp(min((to_beat - penalty) / size, 600.0))
         total = kernels.maximize(x, shape, RADII, rows, 0, None, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
         deviance = size * math.log(total / size) if total > self.floor else EXACT if total > 0 else math.inf
-        p, q, big_p = key[:3]
-        at = tuple(x.tolist())
-        fitted = Point(at[:p], at[p : p + q], at[p + q : p + q + big_p], at[p + q + big_p :], *key[4:])
-        scored = self.scored[key] = Scored(deviance + penalty, fitted)
-        return scored
+        point = self.scored[key] = Point(deviance + penalty, key, x)
+        return point
 
-    def rows(self, point: Point) -> Array:
+    def rows(self, key: Key) -> Array:
         """Return the differenced series, below a row of ones if the model has a mean."""
-        if (key := point[4:]) not in self._rows:
-            rows = difference_rows(differences(point.d, point.seasonal_d, self.period), self._twice)
+        if (which := key[4:]) not in self._rows:
+            d, seasonal_d, _ = which
+            rows = difference_rows(differences(d, seasonal_d, self.period), self._twice)
             rows[0] = 1.0
-            self._rows[point.d, point.seasonal_d, True], self._rows[point.d, point.seasonal_d, False] = rows, rows[1:]
-        return self._rows[key]
+            self._rows[d, seasonal_d, True], self._rows[d, seasonal_d, False] = rows, rows[1:]
+        return self._rows[which]
 
-    def ranking(self, seasonal: bool, margin: float = 0.0) -> list[Scored]:
+    def ranking(self, seasonal: bool) -> list[Point]:
         """Walk from the default to the best neighbour until none is better. Return all seen, best first.
 
-        Models further than `margin` behind the best may have been fitted only roughly.
+        The others may have been fitted only roughly.
         """
         best, centre = self.default(seasonal), None
-        seen = {best.point.key: best}
+        seen, most = {best.key: best}, self.size // 3
         while best is not centre:
             centre = best
-            for point in _neighbours(centre.point, self.fixed.mean):
-                if (key := point.key) not in seen and _allowed(key, seasonal, self.fixed, self.size):
-                    seen[key] = scored = self.score(point, key, best.criterion + margin)
-                    best = scored if scored < best else best
+            for ar, ma, sar, sma, d, big_d, mean in _neighbours(centre, self.fixed.mean):
+                key = len(ar), len(ma), len(sar), len(sma), d, big_d, mean
+                if key not in seen and _allowed(key, seasonal, self.fixed, most):
+                    point = self.scored.get(key) or self._score(key, np.array(ar + ma + sar + sma), best.criterion)
+                    seen[key], best = point, point if point < best else best
         return sorted(seen.values())
 
 
@@ -155,7 +130,9 @@ def _penalty(key: Key, size: int) -> float:
     return k * math.log(size) + small_sample + DEPARTURE * departures + DRIFT_PENALTY * (mean and not curved)
 
 
-def _allowed(key: Key, seasonal: bool, fixed: Fixed, size: int) -> bool:
+@lru_cache(maxsize=2**16)
+def _allowed(key: Key, seasonal: bool, fixed: Fixed, most: int) -> bool:
+    """Say whether the search may try a model. It can afford `most` coefficients."""
     p, q, big_p, big_q, d, big_d, mean = key
     order, seasonal_order, wanted_mean = fixed
     if wanted_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted
@@ -165,13 +142,14 @@ def _allowed(key: Key, seasonal: bool, fixed: Fixed, size: int) -> bool:
         # A seasonal MA alone has no seasonal component.
         and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else bool(big_p or big_d) == seasonal)
         and mean == wanted_mean
-        and 3 * (p + q + big_p + big_q + mean) <= size
+        and p + q + big_p + big_q + mean <= most
     )
 
 
-def _neighbours(point: Point, fixed_mean: bool | None) -> Iterator[Point]:
-    """Yield the models one step away, each starting from coefficients that keep as much of the fit as they can."""
-    ar, ma, sar, sma, d, big_d, mean = point
+def _neighbours(point: Point, fixed_mean: bool | None) -> list[Start]:
+    """Return the models one step away, each starting from coefficients that keep as much of the fit as they can."""
+    (p, q, big_p, _, d, big_d, mean), x = point.key, tuple(point.x.tolist())
+    ar, ma, sar, sma = x[:p], x[p : p + q], x[p + q : p + q + big_p], x[p + q + big_p :]
     more_ar, more_ma = (*ar, 0.0), (*ma, 0.0)
     regular = [(more_ar, ma), (ar, more_ma)]
     if ar:
@@ -180,25 +158,22 @@ def _neighbours(point: Point, fixed_mean: bool | None) -> Iterator[Point]:
         regular += [(ar, ma[:-1]), (more_ar, ma[:-1])]
     # Single steps do not lead to a pair of complex roots, nor from a long MA part to the short AR one it mimics.
     regular += [((0.0, 0.0), ()), ((*ar, 0.0, 0.0, 0.0)[:LARGEST_SEARCHED], ma)]
-    if len(ar + ma) >= 2:
-        regular += [((0.0, 0.0), (0.0,)), ((0.0,) * len(ar + ma), ()), (ar[:-1], ma[:-1])]
-    for new_ar, new_ma in regular:
-        yield Point(new_ar, new_ma, sar, sma, d, big_d, mean)
-    yield Point(ar, ma, sar, sma, d, big_d, not mean)
+    if p + q >= 2:
+        regular += [((0.0, 0.0), (0.0,)), ((0.0,) * (p + q), ()), (ar[:-1], ma[:-1])]
+    starts: list[Start] = [(new_ar, new_ma, sar, sma, d, big_d, mean) for new_ar, new_ma in regular]
+    starts.append((ar, ma, sar, sma, d, big_d, not mean))
     # A difference trades against an AR root near 1, or cancels with an MA root near 1.
     fewer_mean, more_mean = fixed_mean is not False, fixed_mean is True
     if d:
-        yield Point((PERSISTENT, *ar), ma, sar, sma, d - 1, big_d, fewer_mean)
+        starts.append(((PERSISTENT, *ar), ma, sar, sma, d - 1, big_d, fewer_mean))
         if ma and ma[0] < -0.7:
-            yield Point(ar, ma[1:], sar, sma, d - 1, big_d, fewer_mean)
+            starts.append((ar, ma[1:], sar, sma, d - 1, big_d, fewer_mean))
     if d + big_d < 2 or not d:
-        yield Point(ar, (PERSISTENT, *(-kappa for kappa in ma)), sar, sma, d + 1, big_d, more_mean)
+        starts.append((ar, (PERSISTENT, *[-kappa for kappa in ma]), sar, sma, d + 1, big_d, more_mean))
     if ar and ar[0] < -0.6:
-        yield Point(ar[1:], ma, sar, sma, d + 1, big_d, more_mean)
-    if point.seasonal:
-        yield Point(ar, ma, () if sar else (0.0,), sma, d, big_d, mean)
-        yield Point(ar, ma, sar, () if sma else (0.0,), d, big_d, mean)
-        if big_d:
-            yield Point(ar, ma, (-0.4,), (), d, 0, fewer_mean)
-        else:
-            yield Point(ar, ma, (), (-0.6,), d, 1, more_mean)
+        starts.append((ar[1:], ma, sar, sma, d + 1, big_d, more_mean))
+    if big_d or sar or sma:
+        starts.append((ar, ma, () if sar else (0.0,), sma, d, big_d, mean))
+        starts.append((ar, ma, sar, () if sma else (0.0,), d, big_d, mean))
+        starts.append((ar, ma, (-0.4,), (), d, 0, fewer_mean) if big_d else (ar, ma, (), (-0.6,), d, 1, more_mean))
+    return starts

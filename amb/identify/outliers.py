@@ -10,6 +10,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from amb.algebra.compiled import kernel
+from amb.algebra.small import extremes
 from amb.arima.kernels import EXACT_FIT
 from amb.arima.regression import Fit, estimate, estimate_in_turns, evaluate
 from amb.identify.scan import scan
@@ -46,7 +48,7 @@ def search_penalty(design: Design, length: int) -> float:
 
 def rounding_floor(fit: Fit) -> float:
     """Return the variance that rounding alone would give the residuals."""
-    return (ROUNDING * float(np.abs(fit.linearized).max())) ** 2 + EXACT_FIT
+    return (ROUNDING * extremes(fit.linearized)[1]) ** 2 + EXACT_FIT
 
 
 def is_exact(fit: Fit) -> bool:
@@ -78,7 +80,7 @@ def find_outliers(
             break
         larger, is_faint = design.with_outliers({*design.outliers, outlier}), gain < FAINT * total
         found = refit(fit, larger, free and not is_faint)
-        effect = abs(found.beta[larger.outliers.index(outlier) - len(larger.outliers)])
+        effect = abs(found.coefficients.item(larger.outliers.index(outlier) - len(larger.outliers)))
         step = printed_step(transform.inverse(fit.y)) if step is None else step
         if _is_slip(effect, step, fit, outlier.row - design.first, transform):
             break
@@ -98,15 +100,17 @@ def _moving_share(y: Array) -> float:
 
 def _room(fit: Fit, found: int) -> int:
     """Return how many more outliers may be added: a quarter of the degrees of freedom, within the limits."""
-    return min(min(MOST_OUTLIERS, MOST_CELLS // len(fit.y)) - found, (fit.size - len(fit.beta)) // 4)
+    return min(min(MOST_OUTLIERS, MOST_CELLS // len(fit.y)) - found, (fit.size - len(fit.regressors)) // 4)
 
 
 def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]:
     """Return the outlier that would explain most, and its fall in the sum of squares."""
-    gains = scan(fit, design) * preferences(1.0 if design.search.critical else SEASONAL_DISCOUNT)
-    gains[:, : max(earliest - design.first, 0)] = 0.0
+    gains = scan(fit, design)
+    gains *= preferences(1.0 if design.search.critical else SEASONAL_DISCOUNT)
+    if earliest > design.first:
+        gains[:, : earliest - design.first] = 0.0
     kind, at = divmod(int(gains.argmax()), gains.shape[1])
-    return Outlier(design.first + at, DETECTED[kind]), gains[kind, at]
+    return Outlier(design.first + at, DETECTED[kind]), gains.item(kind, at)
 
 
 @lru_cache
@@ -125,24 +129,24 @@ def printed_step(y: Array) -> float:
 
     A smooth index then rises by the same amount for months, and each slip of that digit would pass for an outlier.
     """
-    changes = np.sort(y[1:] - y[:-1])
-    changes = changes[: np.searchsorted(changes, np.nan)]
-    if len(changes) < SLIPS:
+    changes = y[1:] - y[:-1]
+    changes.sort()
+    if (count := int(changes.searchsorted(np.nan))) < SLIPS:
         return 0.0
-    usual = changes[len(changes) // 2]
-    slips = np.abs(changes - usual)
-    blur = ROUNDING * float(np.fmax.reduce(np.abs(y)))
-    step = float(slips[slips > blur].min(initial=np.inf))
-    within, same = np.count_nonzero(slips < step + blur), np.count_nonzero(slips <= blur)
-    return step if 2 * within > len(changes) and within - same >= SLIPS else 0.0
+    slips, blur = np.abs(changes[:count] - changes.item(count // 2)), ROUNDING * extremes(y)[1]
+    slips.sort()
+    if (same := int(slips.searchsorted(blur, "right"))) == count:
+        return 0.0
+    within = int(slips.searchsorted((step := slips.item(same)) + blur))
+    return step if 2 * within > count and within - same >= SLIPS else 0.0
 
 
 def robust_variance(fit: Fit) -> float:
     """Return σ² from the median absolute residual, skipping the residuals that regressors have set to zero."""
     sizes = np.abs(fit.residuals)
     middle = (2 * len(sizes) - fit.freedom) // 2
-    robust = (np.partition(sizes, middle)[middle] / _QUARTILE) ** 2
-    return min(float(robust), fit.sigma2)
+    sizes.partition(middle)
+    return min((sizes.item(middle) / _QUARTILE) ** 2, fit.sigma2)
 
 
 def _not_worth_their_penalty(
@@ -150,30 +154,48 @@ def _not_worth_their_penalty(
 ) -> set[Outlier]:
     """Remove the weakest outlier until none is left, and return those removed before the best set was met."""
     offset = len(fit.coefficients) - len(design.outliers)
-    left = {offset + i: outlier for i, outlier in enumerate(design.outliers) if outlier not in given}
-    if not left:
+    if not (places := [offset + i for i, outlier in enumerate(design.outliers) if outlier not in given]):
         return set()
-    beta: Array = fit.coefficients.copy()
-    covariance, total = fit.unit_covariance.copy(), fit.sigma2 * fit.size + floor
-    freedom = fit.size - len(fit.beta) - fit.model.mean
-    removed: list[Outlier] = []
+    order, total, freedom = np.array(places), fit.sigma2 * fit.size + floor, fit.freedom
     criterion, best, keep_from = 0.0, 0.0, 0
-    while left:
-        sizes, variances = beta.tolist(), covariance.diagonal().tolist()
-        losses = {i: sizes[i] ** 2 / variances[i] if variances[i] > 0 else 0.0 for i in left}
-        weakest = min(losses, key=losses.__getitem__)
+    for count, loss in enumerate(_weakest_first(order, fit.coefficients.copy(), fit.inverse_triangle).tolist(), 1):
         if design.search.critical:  # the user's own holds for each t-value, whatever set is best
-            if fit.size * losses[weakest] >= design.search.critical**2 * total:
+            if fit.size * loss >= design.search.critical**2 * total:
                 break
             criterion -= 1.0
         else:
-            criterion += moving * freedom * math.log1p(losses[weakest] / total) - outlier_penalty(len(fit.y))
-        total, freedom = total + losses[weakest], freedom + 1
-        if variances[weakest] > 0 and len(left) > 1:
-            pivot = covariance[weakest] / covariance[weakest, weakest]
-            beta -= pivot * beta[weakest]
-            covariance -= pivot[:, None] * covariance[weakest]
-        removed.append(left.pop(weakest))
+            criterion += moving * freedom * math.log1p(loss / total) - outlier_penalty(len(fit.y))
+        total, freedom = total + loss, freedom + 1
         if criterion < best:
-            best, keep_from = criterion, len(removed)
-    return set(removed[:keep_from])
+            best, keep_from = criterion, count
+    return {design.outliers[at - offset] for at in order.tolist()[:keep_from]}
+
+
+@kernel
+def _weakest_first(order: np.ndarray, beta: Array, errors: Array) -> Array:
+    """Put some regressors in the `order` of backward elimination, and return the sum of squares that each one costs.
+
+    `errors` has a row for each coefficient, as R⁻¹ has. Dropping a regressor projects its row out of the others.
+    """
+    losses, width = np.zeros(len(order)), errors.shape[1]
+    for step in range(len(order)):
+        weakest, own = step, 0.0
+        for i in range(step, len(order)):
+            variance = 0.0
+            for j in range(width):
+                variance += errors[order[i], j] * errors[order[i], j]
+            loss = beta[order[i]] * beta[order[i]] / variance if variance > 0 else 0.0
+            if i == step or loss < losses[step]:
+                weakest, own, losses[step] = i, variance, loss
+        dropped = order[weakest]
+        for i in range(weakest, step, -1):
+            order[i] = order[i - 1]
+        order[step] = dropped
+        for i in range(step + 1, len(order) if own > 0 else 0):
+            slope = 0.0
+            for j in range(width):
+                slope += errors[order[i], j] * errors[dropped, j]
+            beta[order[i]] -= slope / own * beta[dropped]
+            for j in range(width):
+                errors[order[i], j] -= slope / own * errors[dropped, j]
+    return losses

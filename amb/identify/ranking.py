@@ -8,7 +8,7 @@ from typing import NamedTuple
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
 from amb.errors import ModelError
-from amb.identify.orders import Point, Scored
+from amb.identify.orders import Point
 from amb.identify.request import Identified
 from amb.identify.thresholds import REPLACEMENT
 
@@ -21,7 +21,7 @@ class Admissibility(NamedTuple):
 
 
 def best_decomposed(
-    ranking: list[Scored], finish: Callable[[Point], Identified], admissibility: Admissibility
+    ranking: list[Point], finish: Callable[[Point], Identified], admissibility: Admissibility
 ) -> Identified:
     """Take the best first. A replacement is sought only when no admissible model is within its least cost."""
     queue: list[tuple[float, int, Identified | None, bool]] = [
@@ -30,7 +30,7 @@ def best_decomposed(
     while True:
         criterion, i, found, is_final = heapq.heappop(queue)
         if found is None:
-            if admissibility.holds((found := finish(ranking[i].point)).fit.model):
+            if admissibility.holds((found := finish(ranking[i])).fit.model):
                 return found
             heapq.heappush(queue, (criterion + REPLACEMENT, i, found, False))
         elif is_final:

@@ -5,10 +5,9 @@ would prefer levels only because it became steadier. So each block of years has 
 from a log-normal prior. What is left is whether the seasons and the swings grow with the level.
 """
 
-import math
-
 import numpy as np
 
+from amb.algebra.compiled import kernel
 from amb.arima.regression import Fit, evaluate, filled
 from amb.identify.outliers import is_exact, refit
 from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, CLOSE_CALL, GROWTH_MARGIN, LOG_MARGIN, VOLATILITY_SPREAD
@@ -26,42 +25,51 @@ def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
     if design.outliers and (spurious := _outliers_of_logs_alone(levels, design)):
         design = design.with_outliers(set(design.outliers) - spurious)
         logs, levels = refit(logs, design, False), refit(levels, design, False)
-    weights = _unexplained(logs)
+    weights = logs.residual_shares
     blocks = max(round(len(weights) / max(BLOCK_YEARS * design.timeline.per_year, BLOCK_VALUES)), 1)
-    starts = np.arange(blocks) * len(weights) // blocks
-    jacobian = 2 * float(weights @ filled(logs.y)[-len(weights) :])
-    shares = np.add.reduceat(weights, starts).tolist()
-    to_beat = _deviance(logs, shares, starts) + jacobian - LOG_MARGIN - GROWTH_MARGIN * _growth(logs.y)
-    if to_beat < (deviance := _deviance(levels, shares, starts)) < to_beat + CLOSE_CALL * free:
-        deviance = _deviance(refit(levels, design, True), shares, starts)
-    return deviance < to_beat
+
+    def deviance(fit: Fit) -> float:
+        shares = weights if fit is logs else fit.residual_shares
+        return _in_blocks(fit.residuals, shares, weights, blocks, fit.sigma2, VOLATILITY_SPREAD) + fit.log_det
+
+    jacobian = 2 * float(weights.dot((filled(logs.y) if logs.missing else logs.y)[-len(weights) :]))
+    if (lead := deviance(logs) + jacobian - LOG_MARGIN - (own := deviance(levels))) < -CLOSE_CALL:
+        return False
+    if -CLOSE_CALL * free < (lead := lead - GROWTH_MARGIN * _growth(logs)) < 0:
+        lead += own - deviance(refit(levels, design, True))
+    return lead > 0
 
 
 def _outliers_of_logs_alone(levels: Fit, design: Design) -> set[Outlier]:
     """Return those that are not even significant at 5% in levels. They may be what the wrong scale makes."""
-    limits = chi2_limit(1, 0.05) * levels.sigma2 * levels.unit_covariance.diagonal()
-    weak = levels.coefficients**2 < limits
-    return {x for at, x in enumerate(design.outliers, -len(design.outliers)) if weak[at]}
+    limit = chi2_limit(1, 0.05) * levels.sigma2
+    beta, variances = levels.coefficients.tolist(), levels.unit_covariance.diagonal().tolist()
+    return {x for at, x in enumerate(design.outliers, -len(design.outliers)) if beta[at] ** 2 < limit * variances[at]}
 
 
-def _unexplained(fit: Fit) -> Array:
-    """Return the share of each residual's variance that the regressors leave."""
-    return np.maximum(fit.residual_shares, 1e-9)
+@kernel
+def _in_blocks(residuals: Array, shares: Array, weights: Array, blocks: int, sigma2: float, spread: float) -> float:
+    """Return the deviance with a mean and a variance for each block, which counts for the sum of its `weights`.
+
+    `shares` are what the regressors leave of each residual's variance.
+    """
+    deviance = sum_of_logs = sum_of_squared_logs = 0.0
+    for block in range(blocks):
+        weight = count = total = squares = 0.0
+        for t in range(block * len(residuals) // blocks, (block + 1) * len(residuals) // blocks):
+            weight, count = weight + weights[t], count + max(shares[t], 1e-9)
+            total, squares = total + residuals[t], squares + residuals[t] * residuals[t]
+        # The floor keeps a block in which nothing moves from deciding.
+        log = np.log(max((squares - total * total / count) / count / sigma2, 1e-4))
+        deviance += weight * (log + np.log(sigma2))
+        sum_of_logs, sum_of_squared_logs = sum_of_logs + log, sum_of_squared_logs + log * log
+    return deviance + (sum_of_squared_logs - sum_of_logs * sum_of_logs / blocks) / (spread * spread)
 
 
-def _deviance(fit: Fit, shares: list[float], starts: np.ndarray) -> float:
-    """Return the deviance with a mean and a variance for each block, which counts for its share of residuals."""
-    blocks = np.add.reduceat((_unexplained(fit), fit.residuals, fit.residuals**2), starts, axis=1).T.tolist()
-    # The floor keeps a block in which nothing moves from deciding.
-    logs = [math.log(max((squares - total**2 / count) / count, 1e-4 * fit.sigma2)) for count, total, squares in blocks]
-    mean = sum(logs) / len(logs)
-    terms = (share * x + ((x - mean) / VOLATILITY_SPREAD) ** 2 for share, x in zip(shares, logs, strict=True))
-    return sum(terms) + fit.log_det
-
-
-def _growth(x: Array) -> float:
+def _growth(logs: Fit) -> float:
     """Return the range of the medians of the four quarters of the sample."""
-    x = x[~np.isnan(x)]
-    size = len(x) // 4
-    medians = np.sort(x[len(x) - 4 * size :].reshape(4, size))[:, size // 2].tolist()
+    x = logs.y[~np.isnan(logs.y)] if logs.missing else logs.y.copy()
+    quarters = x[len(x) % 4 :].reshape(4, -1)
+    quarters.sort()
+    medians = quarters[:, len(x) // 8].tolist()
     return float(max(medians) - min(medians))

@@ -3,6 +3,7 @@
 import math
 from functools import cache
 
+import numpy as np
 from scipy.special import chdtri
 
 from amb.names import Array
@@ -10,10 +11,10 @@ from amb.names import Array
 
 def qs_statistic(x: Array, period: int) -> float:
     """Return the Ljung-Box statistic of lags s and 2s, counting only positive autocorrelations: about χ²(2)."""
-    x = x - x.sum() / len(x)
-    count, variance, total = len(x), float(x @ x), 0.0
+    x = x - np.add.reduce(x) / len(x)
+    count, variance, total = len(x), float(x.dot(x)), 0.0
     for lag in (period, 2 * period):
-        if lag >= count or (covariance := float(x[lag:] @ x[:-lag])) <= 0:
+        if lag >= count or (covariance := float(x[lag:].dot(x[:-lag]))) <= 0:
             break
         total += (covariance / variance) ** 2 / (count - lag)
     return count * (count + 2) * total

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from amb.algebra.small import extremes
 from amb.arima.model import Arima, require_stationary, with_bounded_ma
 from amb.checks import limit_terms
 from amb.errors import InputError
@@ -51,7 +52,7 @@ def check_values(series: Series, spec: Spec) -> None:
         )
     if not isinstance(spec.log, str):
         check_magnitude(y, "the series")
-    elif (largest := float(np.fmax.reduce(np.abs(y)))) > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
+    elif (largest := extremes(y)[1]) > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
         way_out = 'log=True, or log="percent" for 100 times a log' if spec.log == "already" else "log=True"
         raise InputError(f'log="{spec.log}" is for natural logs, but the data reach {largest:g}. Use {way_out}.')
 
@@ -67,10 +68,10 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     regressors = tuple(_centred(over_holidays(x.on(timeline), series), series, spec) for x in spec.regressors or ())
     held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
     outliers = _given_outliers(spec, series, notes, dict(held))
-    design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held=held, tc_rate=rate)
     harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
     search = search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers)
-    return replace(design, search=search, harmonics=harmonics, shocks=listed_shocks(design, spec))
+    design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held, rate, search, harmonics)
+    return replace(design, shocks=listed_shocks(design, spec)) if spec.shocks else design
 
 
 def _centred(regressor: Regressor, series: Series, spec: Spec) -> Regressor:
@@ -155,7 +156,7 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
 
 
 def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
-    if spec.log is False or np.fmin.reduce(y) > 0:
+    if spec.log is False or extremes(y)[0] > 0:
         return None if spec.log is None else bool(spec.log)
     where = series.timeline.spell(series.extent.start + np.flatnonzero(y <= 0))
     if spec.log:

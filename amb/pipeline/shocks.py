@@ -4,6 +4,7 @@ An outlier has two jobs: to protect the model, the seasonal and the trend, and t
 Only the second is settled here. A shock goes to the cycle whole, with no HP split, so the trend does not bend.
 """
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
@@ -46,16 +47,22 @@ def stretches(solution: Solution, among: Collection[Outlier]) -> list[Stretch]:
     chosen = {at: x for at, x in enumerate(design.outliers, -len(design.outliers)) if x in among and x.passes}
     if not chosen:
         return []
-    seen = np.flatnonzero(~np.isnan(solution.y))
-    rows, effect = design.first + seen, (fit.beta[list(chosen)] @ fit.regressors[list(chosen)])[seen]
-    felt = np.abs(effect) > VISIBLE * np.sqrt(fit.sigma2)
-    starts = np.minimum(rows.searchsorted([x.row for x in chosen.values()]), len(rows) - 1)
-    felt[starts] = True
-    breaks, members = (~felt).cumsum(), dict[int, list[Outlier]]()  # the rows of a stretch share their count
-    for outlier, count in zip(chosen.values(), breaks[starts].tolist(), strict=True):
-        members.setdefault(count, []).append(outlier)
-    runs = {count: felt & (breaks == count) for count in sorted(members)}
-    return [Stretch(members[count], rows[run], effect[run]) for count, run in runs.items()]
+    rows, effect = np.arange(design.first, design.first + len(fit.y)), fit.effect_of(list(chosen))
+    if fit.missing:
+        rows, effect = rows[seen := ~np.isnan(fit.y)], effect[seen]
+    felt = [*(np.abs(effect) > VISIBLE * math.sqrt(fit.sigma2)).tolist(), False]
+    starts = [min(at, len(rows) - 1) for at in rows.searchsorted([x.row for x in chosen.values()]).tolist()]
+    for at in starts:
+        felt[at] = True
+    runs = list[tuple[list[Outlier], int, int]]()
+    for outlier, at in zip(chosen.values(), starts, strict=True):
+        if not runs or at >= runs[-1][2]:
+            first, stop = at, felt.index(False, at)
+            while first and felt[first - 1]:
+                first -= 1
+            runs.append(([], first, stop))
+        runs[-1][0].append(outlier)
+    return [Stretch(members, rows[first:stop], effect[first:stop]) for members, first, stop in runs]
 
 
 def events(solution: Solution, among: Collection[Outlier]) -> dict[Outlier, float]:
@@ -94,15 +101,16 @@ def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier]) -> 
         for stretch in stretches(solution, among):
             if any(x not in settled for x in stretch.outliers) and _lasts(stretch, solution):
                 shocks |= set(stretch.outliers)
-    return replace(solution, design=replace(design, shocks=shocks))
+    return solution if shocks == design.shocks else replace(solution, design=replace(design, shocks=shocks))
 
 
 def _lasts(stretch: Stretch, solution: Solution) -> bool:
-    size, per_year = np.abs(stretch.effect), solution.timeline.per_year
-    dates = np.count_nonzero(size >= min(RIPPLE * size.max(), GREAT * np.sqrt(solution.fit.sigma2)))
-    shortest = max(SHORTEST, per_year // 12 + 1)
-    if abs(stretch.effect.sum()) <= size.sum() / 2:  # as when sales move from one date to the next
-        return bool(dates >= 2 * shortest)
+    effect, per_year = stretch.effect.tolist(), solution.timeline.per_year
+    sizes = list(map(abs, effect))
+    least = min(RIPPLE * max(sizes), GREAT * math.sqrt(solution.fit.sigma2))
+    dates, shortest = sum(size >= least for size in sizes), max(SHORTEST, per_year // 12 + 1)
+    if abs(sum(effect)) <= sum(sizes) / 2:  # as when sales move from one date to the next
+        return dates >= 2 * shortest
     is_open = stretch.rows[-1] == solution.design.first + len(solution.y) - 1  # it will be felt at the next date too
     return bool(
         dates + is_open >= shortest or (per_year <= 4 and (dates >= 2 or _own_weight(solution.models) >= FOLLOWS))

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from amb.algebra.polynomials import differences
+from amb.algebra.polynomials import ONE, differences
+from amb.algebra.small import extremes
 from amb.arima.regression import Fit, empty_seasons, evaluate, filled
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.hp import HodrickPrescott
-from amb.components.rows import COLUMNS, FACTOR_ROWS, IRREGULAR, TREND_CYCLE, Row, selectors
+from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selectors
 from amb.extraction.estimates import extract
 from amb.names import AnnualTotals, Array
 from amb.pipeline.totals import match_annual_totals
@@ -115,55 +116,58 @@ class Solution:
     def loadings(self, horizon: int = 0) -> Array:
         """Return what one unit of each regression coefficient adds to each row, at each date."""
         count = len(self.y) + horizon
-        return np.array([self._placed([x], np.ones(1), count) for x in self.design.columns(count)]).reshape(
-            -1, len(Row), count
-        )
+        columns = self.design.columns(count)
+        loadings = np.zeros((len(columns), len(Row), count))
+        for rows, column in zip(loadings, columns, strict=True):
+            self._place(rows, [column], ONE)
+        return loadings
 
     def effects(self, count: int) -> Array:
         """Return the regression effects in their rows. Those that go the same way are summed first."""
         columns, groups = self.design.columns(count), dict[tuple[str, bool], list[int]]()
         for at, column in enumerate(columns):
             groups.setdefault((column.component, column.term in self.design.shocks), []).append(at)
-        return reduce(
-            np.add, (self._placed([columns[i] for i in at], self.fit.beta[at], count) for at in groups.values())
-        )
+        rows = np.zeros((len(Row), count))
+        for places in groups.values():
+            self._place(rows, [columns[at] for at in places], self.fit.beta.take(places))
+        return rows
 
-    def _placed(self, columns: Sequence[Column], beta: Array, count: int) -> Array:
-        """Return the summed effect of some columns of one component, in its rows."""
-        paths = [self.design.known_future(x, count) if x.component == "trend_cycle" else x.values for x in columns]
+    def _place(self, rows: Array, columns: Sequence[Column], beta: Array) -> None:
+        """Add the summed effect of some columns of one component to its rows."""
+        count, component = rows.shape[1], columns[0].component
+        paths = [self.design.known_future(x, count) if component == "trend_cycle" else x.values for x in columns]
         longest = max(map(len, paths))
-        effect = beta @ np.array([x if len(x) == longest else np.pad(x, (0, longest - len(x)), "edge") for x in paths])
+        effect = beta.dot(
+            np.array([x if len(x) == longest else np.pad(x, (0, longest - len(x)), "edge") for x in paths])
+        )
         if columns[0].term in self.design.shocks:
-            rows = np.zeros((len(Row), count))
-            rows[TREND_CYCLE] = self._shock(effect)
-            return rows
-        rows = self.allocated(effect, columns[0].component)[:, :count]
-        if centre := sum(
-            b * x.term.centre for x, b in zip(columns, beta, strict=True) if isinstance(x.term, Regressor)
-        ):
+            rows[TREND_CYCLE] += self._shock(effect)
+            return
+        self.allocate(rows, effect, component)
+        if isinstance(columns[0].term, Regressor):
+            centre = sum(b * x.term.centre for x, b in zip(columns, beta, strict=True) if isinstance(x.term, Regressor))
             rows[TREND_CYCLE] += [[centre], [-centre]]
-        return rows
 
-    def allocated(self, effect: Array, component: str) -> Array:
-        """Return an effect in the rows of its component. The HP split takes it to be level beyond its ends."""
-        rows = np.zeros((len(Row), len(effect)))
+    def allocate(self, rows: Array, effect: Array, component: str) -> None:
+        """Add an effect to the rows of its component. The HP split takes it to be level beyond its ends."""
+        count = rows.shape[1]
         if component == "trend_cycle":
-            rows[Row.CYCLE] = self._hp.cycle(effect, differences(1))
-            rows[Row.TREND] = effect - rows[Row.CYCLE]
+            cycle = self._hp.cycle(effect, differences(1))
+            rows[Row.CYCLE] += cycle[:count]
+            rows[Row.TREND] += (effect - cycle)[:count]
         else:
-            rows[COLUMNS[component][-1]] = effect
-        return rows
+            rows[COLUMNS[component][-1]] += effect[:count]
 
     def columns(self, horizon: int = 0) -> dict[str, Array]:
         """Return the `COLUMNS` in the data's units. Beyond the sample, `observed` is the forecast."""
         n, rows, transform = len(self.y), self.rows(horizon), self.transform
-        columns = dict(zip(COLUMNS, transform.inverse(selectors(tuple(COLUMNS)) @ rows), strict=True))
+        columns = dict(zip(COLUMNS, transform.inverse(selectors(tuple(COLUMNS)).dot(rows)), strict=True))
         observed, trend = columns["observed"], columns["trend"]
-        np.copyto(observed[:n], self.y, where=~np.isnan(self.y))
+        observed[:n] = np.where(np.isnan(self.y), observed[:n], self.y) if self.fit.missing else self.y
         adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
         observed[:n] = self.y
-        deviation = 100 * (adjusted - trend) / np.where(trend > 0, trend, np.nan)
-        return columns | {"adjusted": adjusted, "deviation": deviation}
+        positive = trend if extremes(trend)[0] > 0 else np.where(trend > 0, trend, np.nan)
+        return columns | {"adjusted": adjusted, "deviation": 100.0 * (adjusted - trend) / positive}
 
     def _projected(self, horizon: int) -> Array:
         """Return what the projection adds to the rows. They are linear, so its departure goes through the filters.
@@ -191,7 +195,7 @@ class Solution:
         level. The trend takes that over at the pace at which the HP filter forgets.
         """
         n, shares = len(self.y), np.array([0 * values, values])
-        if np.isnan(self.y).any():
+        if self.fit.missing:
             shares[1, :n] = filled(values[:n] + 0 * self.y)
         if Outlier(self.design.first + n - 1, "AO") in self.design.shocks:
             left = self._hp.kc ** (np.arange(1, len(values) - n + 1) / 2)
@@ -218,11 +222,15 @@ class Solution:
         Their logs average zero, which would leave the adjusted series below the raw one on average.
         """
         n, lag = len(self.y), self.timeline.seasonal_lag
-        for chosen, count in (([Row.SEASONAL], round(lag * (n // lag)) or n), (IRREGULAR, n)):
-            bias = math.log(np.add.reduce(np.exp(reduce(np.add, (rows[row, :count] for row in chosen)))) / count)
-            bias += self.waves_bias if chosen is not IRREGULAR else 0.0
-            rows[chosen[-1]] -= bias
-            rows[Row.TREND] += bias
+        trend, seasonal, noise = rows[Row.TREND], rows[Row.SEASONAL], rows[Row.NOISE]
+        bias = self.waves_bias + _log_mean(seasonal[: round(lag * (n // lag)) or n])
+        seasonal -= bias
+        noise -= (noise_bias := _log_mean((rows[Row.TRANSITORY] + noise)[:n]))
+        trend += bias + noise_bias
+
+
+def _log_mean(logs: Array) -> float:
+    return math.log(np.add.reduce(np.exp(logs)) / len(logs))
 
 
 def _between_zero_and(limit: float, x: Array) -> Array:

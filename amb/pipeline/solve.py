@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from amb.algebra.small import extremes
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, empty_seasons, evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
@@ -45,12 +46,13 @@ def run(
     """Decompose a series that has been read."""
     notes = Notes(series.notes)
     series = as_spec_counts_weeks(as_spec_dates_it(series, spec, notes), spec, notes)
-    solution = placed(replace(solve(series, spec, notes, outliers_from), published=published), spec, notes)
+    solution = solve(series, spec, notes, outliers_from)
+    solution = placed(solution if published is None else replace(solution, published=published), spec, notes)
     remark(solution := projected(solution, spec), notes)
-    fitted, is_count = FittedSeries(solution, spec, notes), np.fmin.reduce(solution.y) >= 0
+    fitted, is_count = FittedSeries(solution, spec, notes), extremes(solution.y)[0] >= 0
     # Only these two can have more to say once the components are known. Otherwise they wait until asked for.
     if solution.annual_totals or (is_count and not solution.log):
-        below = np.flatnonzero(fitted.columns["adjusted"] < 0)
+        (below,) = (fitted.columns["adjusted"] < 0).nonzero()
         if is_count and len(below):
             notes.alert(
                 f"The adjusted series is negative at {series.timeline.spell(below)}, although no value is. For "
@@ -141,7 +143,7 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
         notes.add(
             "Plain weekdays fit better than the calendar's holidays, which are left out. List terms to force them."
         )
-    gaps = np.flatnonzero(np.isnan(fit.y))
+    (gaps,) = np.isnan(fit.y).nonzero()
     if fit.has_empty_seasons:
         empty = empty_seasons(fit.y, timeline.seasonal_lag)
         gaps = gaps[~np.isin(gaps % timeline.seasonal_lag, empty)]

@@ -235,7 +235,7 @@ def other_calendars(solution: Solution, choices: Spec) -> Iterator[Group]:
 def _weighed(solution: Solution, designs: list[tuple[Design, float]]) -> Group:
     """Return the likely ones of some other designs, each given with its extra penalty, in deviance."""
     fits = [(design, refit(solution.fit, design, False), penalty) for design, penalty in designs]
-    fits = [(design, fit, penalty) for design, fit, penalty in fits if fit.estimable.all()]
+    fits = [(design, fit, penalty) for design, fit, penalty in fits if fit.is_estimable]
     scores = [fit.loglik - penalty / 2 for _, fit, penalty in fits] + [solution.fit.loglik]
     odds = [math.exp(score - max(scores)) for score in scores]
     return [
@@ -259,7 +259,7 @@ def _under(solution: Solution, model: Arima) -> Solution | None:
     if (models := split_like(solution.models, model)) is None:
         return None
     fit = evaluate(model, solution.fit.y, solution.fit.regressors, solution.fit.held)
-    return replace(solution, fit=fit, models=models) if fit.estimable.all() and math.isfinite(fit.loglik) else None
+    return replace(solution, fit=fit, models=models) if fit.is_estimable and math.isfinite(fit.loglik) else None
 
 
 def _folded(point: Array) -> Array:

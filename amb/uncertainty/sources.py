@@ -105,7 +105,8 @@ def _outliers_to_come(solution: Solution, found: list[Outlier], horizon: int, me
         t, lag = np.arange(-memory, horizon + 3), round(design.timeline.seasonal_lag)
         now, never = (Outlier(row, kind).column(t, lag, design.tc_rate) for row in (0, t[-1] // lag * lag + lag))
         own = np.array([sizes[x] for x in sizes if (x.kind, design.component_of(x)) == (kind, component)])
-        jumps.append(Jumps(solution.allocated(now - never, component)[:, :-2], own, 1 / len(solution.y)))
+        solution.allocate(response := np.zeros((len(Row), len(t) - 2)), now - never, component)
+        jumps.append(Jumps(response, own, 1 / len(solution.y)))
     return jumps
 
 
