@@ -2,6 +2,7 @@
 
 Numba's cache misses an edit to a kernel that is called from another file, so kernels that call each
 other share a file. Kernels are scalar loops: array expressions and slice assignments cost seconds to compile.
+A short one fills an array that it is given, since numba takes long to hand a new one to Python.
 """
 
 from collections.abc import Callable

@@ -23,27 +23,30 @@ def multiply(*factors: Array) -> Array:
     """Return the product of lag polynomials."""
     product = ONE
     for factor in factors:
-        if factor is not ONE:
-            product = factor if product is ONE else _convolve(product, factor)
+        if product is ONE:
+            product = factor
+        elif factor is not ONE:
+            so_far, product = product, np.zeros(len(product) + len(factor) - 1)
+            _convolve(so_far, factor, product)
     return product
 
 
 @kernel
-def _convolve(left: Array, right: Array) -> Array:
-    product = np.zeros(len(left) + len(right) - 1)
+def _convolve(left: Array, right: Array, product: Array) -> None:
     for i in range(len(left)):
         for j in range(len(right)):
             product[i + j] += left[i] * right[j]
-    return product
 
 
 def in_powers_of(coefficients: Iterable[float], step: float) -> Array:
     """Return 1 + c₁Bˢ + c₂B²ˢ + ..., without trailing zeros. For s = k + a, Bˢ is (1 - a)Bᵏ + aBᵏ⁺¹."""
-    values = list(coefficients)
+    values = [*coefficients]
     while values and values[-1] == 0:
         values.pop()
     if not values:
         return ONE
+    if step == 1:
+        return np.array([1.0, *values])
     lag, fraction = int(step), step % 1
     if fraction:
         shift = np.array([0.0] * lag + [1 - fraction, fraction])
@@ -97,17 +100,22 @@ def from_inverse_roots(roots: ArrayLike) -> Array:
     The product of many is taken on the unit circle and interpolated. Multiplying the factors out loses every
     digit when fifty roots lie around the circle, as a weekly seasonal's do.
     """
-    roots = np.asarray(roots, dtype=np.complex128)
+    roots = np.array(roots, dtype=np.complex128)
     if len(roots) <= FEW_ROOTS:
-        product = [1 + 0j] + [0j] * len(roots)
-        for degree, root in enumerate(roots.tolist(), 1):
-            for j in range(degree, 0, -1):
-                product[j] -= root * product[j - 1]
-        return np.array([c.real for c in product])
+        _multiply_out(roots, product := np.zeros(len(roots) + 1, dtype=np.complex128))
+        return product.real.copy()
     size = len(roots) + 1
     circle = np.exp(-2j * np.pi * np.arange(size) / size)
     polynomial = np.fft.ifft((1 - circle[:, None] * roots).prod(axis=1)).real
     return polynomial / polynomial[0]
+
+
+@kernel
+def _multiply_out(roots: NDArray[np.complex128], product: NDArray[np.complex128]) -> None:
+    product[0] = 1.0
+    for i in range(len(roots)):
+        for j in range(i + 1, 0, -1):
+            product[j] -= roots[i] * product[j - 1]
 
 
 def squared_gain(polynomial: Array, omega: ArrayLike) -> Array:
@@ -125,11 +133,15 @@ def two_sided(symmetric: Array) -> Array:
     return np.concatenate((symmetric[:0:-1], symmetric))
 
 
-@kernel
 def times_square(symmetric: Array, polynomial: Array) -> Array:
     """Return the symmetric polynomial c(B,F)p(B)p(F)."""
+    _times_square(symmetric, polynomial, product := np.zeros(len(symmetric) + len(polynomial) - 1))
+    return product
+
+
+@kernel
+def _times_square(symmetric: Array, polynomial: Array, product: Array) -> None:
     degree = len(polynomial) - 1
-    product = np.zeros(len(symmetric) + degree)
     for lag in range(-degree, degree + 1):
         weight = 0.0
         for j in range(abs(lag), degree + 1):
@@ -137,7 +149,6 @@ def times_square(symmetric: Array, polynomial: Array) -> Array:
         for j in range(1 - len(symmetric), len(symmetric)):
             if lag + j >= 0:
                 product[lag + j] += weight * symmetric[abs(j)]
-    return product
 
 
 def add(left: Array, right: Array) -> Array:
@@ -223,21 +234,22 @@ def causal_half(symmetric: Array, polynomial: Array) -> Array:
     lower, where p̃ is p reversed. That fixes the highest coefficient of g, and the steps are then undone.
     """
     degree = max(len(symmetric), len(polynomial)) - 1
-    g, p, kappa = np.zeros(degree + 1), np.zeros(degree + 1), np.zeros(degree + 1)
+    g, p = np.zeros(degree + 1), np.zeros(len(polynomial))
     for j in range(len(symmetric)):
         g[j] = symmetric[j]
     for j in range(len(polynomial)):
         p[j] = polynomial[j]
     for k in range(degree, 0, -1):
         if k < len(polynomial):
-            kappa[k] = p[k] / p[0]
+            kappa = p[k] / p[0]
             for j in range(k // 2 + 1):
-                p[j], p[k - j] = p[j] - kappa[k] * p[k - j], p[k - j] - kappa[k] * p[j]
+                p[j], p[k - j] = p[j] - kappa * p[k - j], p[k - j] - kappa * p[j]
+            p[k] = kappa  # kept in the place that the step has emptied
         g[k] /= p[0]
         for j in range(1, min(k, len(polynomial))):
             g[k - j] -= p[j] * g[k]
     g[0] /= 2 * p[0]
     for k in range(1, len(polynomial)):
         for j in range(k // 2 + 1):
-            g[j], g[k - j] = g[j] - kappa[k] * g[k - j], g[k - j] - kappa[k] * g[j]
+            g[j], g[k - j] = g[j] - p[k] * g[k - j], g[k - j] - p[k] * g[j]
     return g

@@ -111,6 +111,22 @@ def whiten(ar: Array, band: Array, rows: Array) -> Array:
             for i in range(len(rows)):
                 for t in range(count - j):
                     white[i, at(t + j)] += ar[j] * rows[i, t]
+    if width <= 4:  # what each error passes on to the next three can stay in registers
+        first = second = third = 0.0
+        for i in range(len(rows)):
+            near = middle = far = 0.0
+            for t in range(count):
+                if t < len(band):
+                    scale, first = 1 / np.sqrt(band[t, 0]), band[t, 1] if width > 1 else 0.0
+                    second, third = band[t, 2] if width > 2 else 0.0, band[t, 3] if width > 3 else 0.0
+                error = white[i, t] - near
+                white[i, t], near, middle, far = (
+                    error * scale,
+                    middle + first * error,
+                    far + second * error,
+                    third * error,
+                )
+        return white
     for t in range(count):
         if t < len(band):
             row, scale = at(t), 1 / np.sqrt(band[t, 0])
@@ -126,17 +142,20 @@ def whiten(ar: Array, band: Array, rows: Array) -> Array:
 def pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Array:
     """Apply the transpose of differencing and whitening, which carries residuals e to Qe."""
     count, degree = len(white), len(differences) - 1
-    solved, out = np.zeros(count), np.zeros(count + degree)
+    solved, pulled, out = np.empty(count), np.empty(count), np.zeros(count + degree)
     for t in range(count - 1, -1, -1):
-        row = min(t, len(band) - 1)
+        row = at(min(t, len(band) - 1))
         value = white[t] / np.sqrt(band[row, 0])
         for j in range(min(band.shape[1], count - t) - 1, 0, -1):
-            value -= band[row, j] * solved[t + j]
+            value -= band[row, at(j)] * solved[at(t + j)]
         solved[t] = value
         for j in range(1, min(len(ar), count - t)):
-            value += ar[j] * solved[t + j]
-        for j in range(degree + 1):
-            out[t + degree - j] += differences[j] * value
+            value += ar[at(j)] * solved[at(t + j)]
+        pulled[t] = value
+    for j in range(degree + 1):
+        if differences[j] != 0:
+            for t in range(count):
+                out[at(t + degree - j)] += differences[j] * pulled[t]
     return out
 
 
@@ -225,23 +244,26 @@ def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Arr
     return white, triangle, beta, log_det + np.log(product)
 
 
-@kernel
 def from_reflections(x: Array, start: int, count: int, radius: float) -> Array:
     """Return the polynomial with `count` reflection coefficients from x[start], its roots scaled by `radius`.
 
     The cube [-1, 1]ᵏ maps onto exactly the polynomials with no root beyond the radius (Durbin-Levinson).
     """
-    polynomial = np.zeros(count + 1)
-    polynomial[0] = power = 1.0
+    _step_up(x, start, count, radius, polynomial := np.empty(count + 1), 0)
+    return polynomial
+
+
+@kernel
+def _step_up(x: Array, start: int, count: int, radius: float, out: Array, first: int) -> None:
+    out[first] = power = 1.0
     for k in range(1, count + 1):
-        kappa = x[start + k - 1]
-        for j in range(k // 2 + 1):
-            low, high = polynomial[j], polynomial[k - j]
-            polynomial[j], polynomial[k - j] = low + kappa * high, high + kappa * low
+        kappa = out[first + k] = x[start + k - 1]
+        for j in range(1, k // 2 + 1):
+            low, high = out[first + j], out[first + k - j]
+            out[first + j], out[first + k - j] = low + kappa * high, high + kappa * low
     for k in range(1, count + 1):
         power *= radius
-        polynomial[k] *= power
-    return polynomial
+        out[first + k] *= power
 
 
 @kernel
@@ -250,21 +272,24 @@ def expand(x: Array, shape: NDArray[np.int64], side: int | np.int64, radius: flo
 
     That is p, q, P, Q, the whole part of s, and 1 for a fractional model, whose side 0 holds the seasonal sum.
     """
-    regular = from_reflections(x, shape[0] * side, shape[side], radius)
-    seasonal = from_reflections(x, shape[0] + shape[1] + side * shape[2], shape[2 + side], radius)
-    step = shape[4]
+    order, seasonal_order, step = shape[side], shape[2 + side], shape[4]
+    terms, stride = (step + 1 + side, 1) if shape[5] else (seasonal_order + 1, step)
+    # The two factors lie behind their product, since making an array costs more than filling it.
+    regular = order + 1 + stride * (terms - 1)
+    seasonal = regular + order + 1
+    out = np.zeros(seasonal + terms)
+    _step_up(x, shape[0] * side, order, radius, out, regular)
+    _step_up(x, shape[0] + shape[1] + side * shape[2], seasonal_order, radius, out, seasonal)
     if shape[5]:
-        theta, fraction = seasonal[1] if len(seasonal) > 1 else 0.0, WEEKS_A_YEAR - step
-        seasonal = np.zeros(step + 1 + side)
-        for i in range(1 if side else step):
-            seasonal[i] = 1.0
-        seasonal[step] = theta * (1 - fraction)
-        seasonal[step + side], step = fraction * (theta if side else 1.0), 1
-    product = np.zeros(len(regular) + step * (len(seasonal) - 1))
-    for i in range(len(seasonal)):
-        for j in range(len(regular)):
-            product[step * i + j] += seasonal[i] * regular[j]
-    return product
+        theta, fraction = out[seasonal + 1], WEEKS_A_YEAR - step
+        for i in range(1, step):
+            out[seasonal + i] = 1 - side
+        out[seasonal + step] = theta * (1 - fraction)
+        out[seasonal + step + side] = fraction * (theta if side else 1.0)
+    for i in range(terms):
+        for j in range(order + 1):
+            out[stride * i + j] += out[seasonal + i] * out[regular + j]
+    return out[:regular]
 
 
 @summing_kernel

@@ -243,15 +243,16 @@ def reflections(model: Arima, radii: tuple[float, float] = RADII) -> Array:
 
 
 def _stepped_down(coefficients: Sequence[float], sign: int, radius: float) -> list[float]:
+    if len(coefficients) == 1:
+        return [min(max(sign * coefficients[0] / radius, -1.0), 1.0)]
     rest, kappas = [sign * c / radius**j for j, c in enumerate(coefficients, 1)], list[float]()
-    while True:
+    while rest:
         kappas.insert(0, kappa := min(max(rest.pop(), -1.0), 1.0))
-        if not rest:
-            return kappas
         if (shrink := 1 - kappa**2) > 1e-9:
             rest = [(low - kappa * high) / shrink for low, high in zip(rest, reversed(rest), strict=True)]
         else:  # every root is on the bound and the step down is 0/0, so take the derivative (Cohn 1922)
             rest = [c * (1 - j / (len(rest) + 1)) for j, c in enumerate(rest, 1)]
+    return kappas
 
 
 def with_reflections(model: Arima, x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> Arima:

@@ -2,10 +2,11 @@
 
 import cmath
 import math
-from functools import cache
+from collections import defaultdict
+from functools import cache, lru_cache
 
-from amb.algebra.polynomials import ONE, from_inverse_roots, inverse_roots, multiply, seasonal_sum
-from amb.arima.model import Arima, factor
+from amb.algebra.polynomials import ONE, from_inverse_roots, in_powers_of, inverse_roots, multiply, seasonal_sum
+from amb.arima.model import Arima
 from amb.names import Array
 
 TREND_MODULUS = 0.5
@@ -15,22 +16,25 @@ SEASONAL_ANGLE = math.radians(2)
 
 def stationary_factors(model: Arima, seasonal_root: float | None = None) -> dict[str, Array]:
     """Return the stationary AR polynomials of the trend-cycle, the seasonal and the transitory."""
-    period = model.period or 1
     factors = {"trend_cycle": ONE, "seasonal": ONE, "transitory": ONE}
-    for name, step in (("ar", 1), ("seasonal_ar", int(period))):
-        if not getattr(model, name):
-            continue
-        shares: dict[str, list[complex]] = {}
-        has_seasonal = any(model.seasonal_order)
-        for power in inverse_roots(factor(model, name)).tolist():
-            modulus, phase = abs(power) ** (1 / step), cmath.phase(power)
-            for k in range(step):
-                root = cmath.rect(modulus, (phase + 2 * math.pi * k) / step)
-                shares.setdefault(_component_of(root, period, has_seasonal, seasonal_root), []).append(root)
-        for component, roots in shares.items():
-            share = factor(model, name, step) if len(shares) == 1 else from_inverse_roots(roots)
-            factors[component] = multiply(factors[component], share)
+    for ar, step in ((model.ar, 1), (model.seasonal_ar, int(model.period or 1))):
+        for name, share in _shares(ar, step, model.period or 1, any(model.seasonal_order), seasonal_root) if ar else ():
+            factors[name] = multiply(factors[name], share)
     return factors
+
+
+@lru_cache(maxsize=8)  # a search for an admissible model moves a few factors at a time
+def _shares(
+    ar: tuple[float, ...], step: int, period: float, has_seasonal: bool, least: float | None
+) -> list[tuple[str, Array]]:
+    """Divide an AR factor in B to the power `step` among the components."""
+    tail, roots = [-c for c in ar], defaultdict[str, list[complex]](list)
+    for power in inverse_roots(in_powers_of(tail, 1)).tolist():
+        modulus, phase = abs(power) ** (1 / step), cmath.phase(power)
+        for k in range(step):
+            root = cmath.rect(modulus, (phase + math.tau * k) / step)
+            roots[_component_of(root, period, has_seasonal, least)].append(root)
+    return [(name, in_powers_of(tail, step) if len(roots) == 1 else from_inverse_roots(x)) for name, x in roots.items()]
 
 
 @cache

@@ -120,11 +120,8 @@ def smoothing(lamb: float | None, cutoff: float | None, period: float | None, cy
     return lamb
 
 
-def split(
-    model: Arima, lamb: float | None = None, cycle_from: str = "trend_cycle", seasonal_root: float | None = None
-) -> tuple[ComponentModels | None, float]:
-    """Return the component models, or `None` if there are none, and the irregular's variance."""
-    stationary = stationary_factors(model, seasonal_root)
+def _fractions(model: Arima, stationary: dict[str, Array]) -> tuple[dict[str, tuple[Array, Array, float]], float]:
+    """Return the numerator, the AR polynomial and the minimum of each partial fraction, and the noise that they hold."""
     factors = {
         "trend_cycle": multiply(stationary["trend_cycle"], differences(model.d + model.seasonal_d)),
         "seasonal": multiply(stationary["seasonal"], seasonal_unit_roots(model.seasonal_d, model.period or 1)),
@@ -134,18 +131,31 @@ def split(
     try:
         numerators = partial_fractions(model.polynomials.ma, list(factors.values()))
     except np.linalg.LinAlgError:  # two components share a root
-        return None, -np.inf
-
-    parts: dict[str, Spectrum] = {}
-    noise = 0.0
+        return {}, -np.inf
+    fractions, noise = {}, 0.0
     for (name, ar), numerator in zip(factors.items(), numerators, strict=True):
         if len(numerator) == len(ar) == 1:
             noise += numerator.item()
         else:
             noise += (floor := minimum(numerator, ar))
-            parts[name] = Spectrum(add(numerator, -floor * square(ar)), ar)
+            fractions[name] = numerator, ar, floor
+    return fractions, noise
+
+
+def irregular_variance(model: Arima, seasonal_root: float | None = None) -> float:
+    """Return the most white noise that the model can hold. It is negative if there is no decomposition."""
+    return _fractions(model, stationary_factors(model, seasonal_root))[1]
+
+
+def split(
+    model: Arima, lamb: float | None = None, cycle_from: str = "trend_cycle", seasonal_root: float | None = None
+) -> tuple[ComponentModels | None, float]:
+    """Return the component models, or `None` if there are none, and the irregular's variance."""
+    stationary = stationary_factors(model, seasonal_root)
+    fractions, noise = _fractions(model, stationary)
     if not noise >= -ROUNDING:
         return None, noise
+    parts = {name: Spectrum(add(top, -floor * square(ar)), ar) for name, (top, ar, floor) in fractions.items()}
     parts["irregular"] = Spectrum(np.array([max(noise, 0.0)]))
 
     trend_ar = stationary["trend_cycle"]

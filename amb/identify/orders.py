@@ -5,7 +5,7 @@ common start makes models comparable whatever their differences.
 """
 
 import math
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +43,7 @@ class Point(NamedTuple):
     x: Array
 
     def shape(self, period: float) -> np.ndarray:
-        return kernel_shape(self.key[:4], self.key[5], period)
+        return _terms(self.key, period)[0]
 
     def arima(self, period: float) -> Arima:
         d, seasonal_d, mean = self.key[4:]
@@ -84,8 +84,9 @@ class OrderSearch:
 
     def _score(self, key: Key, x: Array, to_beat: float) -> Point:
         """Fit a model by moving x, only roughly if its criterion cannot beat `to_beat`."""
-        size, rows, shape = self.size, self.rows(key), kernel_shape(key[:4], key[5], self.period)
-        penalty = _penalty(key, size)
+        size, rows, (shape, k, extra) = self.size, self.rows(key), _terms(key, self.period)
+        # The second is AICc's term, for series so short that a few coefficients can fit anything.
+        penalty = k * math.log(size) + 2 * k * (k + 1) / max(size - k - 1, 0.5) + extra
         limit = size * math.exp(min((to_beat - penalty) / size, 600.0))
         total = kernels.maximize(x, shape, RADII, rows, 0, None, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
         deviance = size * math.log(total / size) if total > self.floor else EXACT if total > 0 else math.inf
@@ -112,27 +113,29 @@ class OrderSearch:
             centre = best
             for ar, ma, sar, sma, d, big_d, mean in _neighbours(centre, self.fixed.mean):
                 key = len(ar), len(ma), len(sar), len(sma), d, big_d, mean
-                if key not in seen and _allowed(key, seasonal, self.fixed, most):
-                    point = self.scored.get(key) or self._score(key, np.array(ar + ma + sar + sma), best.criterion)
+                if (
+                    key not in seen
+                    and _allowed(key, seasonal, self.fixed)
+                    and len(x := ar + ma + sar + sma) + mean <= most
+                ):
+                    point = self.scored.get(key) or self._score(key, np.array(x), best.criterion)
                     seen[key], best = point, point if point < best else best
         return sorted(seen.values())
 
 
-@lru_cache(maxsize=2**16)
-def _penalty(key: Key, size: int) -> float:
+@cache
+def _terms(key: Key, period: float) -> tuple[np.ndarray, int, float]:
+    """Return a model's shape, the number of coefficients that BIC counts, and the penalty beyond BIC's."""
     p, q, big_p, big_q, d, big_d, mean = key
     seasonal, curved = bool(big_p or big_d or big_q), mean and d + big_d > 1
-    k = p + q + big_p + big_q + curved
     # Dropping the difference counts twice: where it belongs, an AR root and a mean still gain (Dickey and Fuller).
     departures = (key[:4] != (0, 1, 0, seasonal)) + (d != 1) + (d == 0) + (big_d != seasonal) + curved
-    # AICc's term, for series so short that a few coefficients can fit anything.
-    small_sample = 2 * k * (k + 1) / max(size - k - 1, 0.5)
-    return k * math.log(size) + small_sample + DEPARTURE * departures + DRIFT_PENALTY * (mean and not curved)
+    extra = DEPARTURE * departures + DRIFT_PENALTY * (mean and not curved)
+    return kernel_shape(key[:4], big_d, period), p + q + big_p + big_q + curved, extra
 
 
-@lru_cache(maxsize=2**16)
-def _allowed(key: Key, seasonal: bool, fixed: Fixed, most: int) -> bool:
-    """Say whether the search may try a model. It can afford `most` coefficients."""
+@cache
+def _allowed(key: Key, seasonal: bool, fixed: Fixed) -> bool:
     p, q, big_p, big_q, d, big_d, mean = key
     order, seasonal_order, wanted_mean = fixed
     if wanted_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted
@@ -142,7 +145,6 @@ def _allowed(key: Key, seasonal: bool, fixed: Fixed, most: int) -> bool:
         # A seasonal MA alone has no seasonal component.
         and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else bool(big_p or big_d) == seasonal)
         and mean == wanted_mean
-        and p + q + big_p + big_q + mean <= most
     )
 
 

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from amb.algebra.compiled import kernel
+from amb.algebra.compiled import at, kernel
 from amb.arima.gaps import Skipped
 from amb.arima.kernels import pull_back
 from amb.arima.regression import Fit
@@ -73,10 +73,10 @@ def _through(x: Array, decay: float, lag: int, out: Array) -> None:
     n, share, total = len(x), lag / (lag - 1) if lag else 0.0, 0.0
     if lag:
         for t in range(n - 1, -1, -1):
-            out[t] = share * x[t] + (out[t + lag] if t + lag < n else 0.0)
+            out[at(t)] = share * x[at(t)] + (out[at(t + lag)] if t + lag < n else 0.0)
     for t in range(n - 1, -1, -1):
-        total = decay * total + x[t]
-        out[t] = out[t] + (1 - share) * total if lag else total
+        total = decay * total + x[at(t)]
+        out[at(t)] = out[at(t)] + (1 - share) * total if lag else total
 
 
 @kernel

@@ -87,13 +87,13 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     if request.outliers_from is not None and outliers_from is not None:
         request = replace(request, outliers_from=outliers_from)
 
-    decompositions: dict[Arima, ComponentModels | None] = {}
+    decompositions: dict[Arima, tuple[ComponentModels | None, float]] = {}
     replacements: dict[Fit, Fit] = {}
 
     def components_of(model: Arima) -> ComponentModels | None:
-        if model not in decompositions:
-            decompositions[model] = split(model, lamb, cycle_from, spec.seasonal_root)[0]
-        return decompositions[model]
+        if (found := decompositions.get(model)) is None:
+            found = decompositions[model] = split(model, lamb, cycle_from, spec.seasonal_root)
+        return found[0]
 
     def nearest(fit: Fit) -> Fit:
         if fit not in replacements:

@@ -10,7 +10,7 @@ import numpy as np
 from amb.arima.regression import HeldAt
 from amb.names import Array
 from amb.regressors.calendars import CalendarTerm, Country, calendar_columns
-from amb.regressors.outliers import KINDS, TC_DECAY, Outlier
+from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, outlier_columns
 from amb.regressors.own import Regressor
 from amb.regressors.search import USUAL, Search
 from amb.regressors.year import year_columns
@@ -65,8 +65,7 @@ class Design:
         return [*columns, *calendar(self.calendar, timeline, count, first, self.country)] if self.calendar else columns
 
     def _outlier_values(self, count: int) -> list[Array]:
-        first, lag, rate = self.first, self.timeline.seasonal_lag, self.tc_rate
-        return [x.on(first, count, lag, rate) for x in self.outliers]
+        return outlier_columns(self.outliers, self.first, count, self.timeline.seasonal_lag, self.tc_rate)
 
     def component_of(self, outlier: Outlier) -> str:
         return "cycle" if outlier in self.shocks else KINDS[outlier.kind].component
@@ -76,7 +75,9 @@ class Design:
         return slice(len(self.regressors), len(self.regressors) + 2 * len(self.harmonics))
 
     def matrix(self, count: int) -> Array | None:
-        return np.array([x.values for x in self._others(count)] + self._outlier_values(count)) if self else None
+        if self.regressors or self.harmonics or self.calendar:
+            return np.array([x.values for x in self._others(count)] + self._outlier_values(count))
+        return np.array(self._outlier_values(count)) if self.outliers else None
 
     def names(self) -> list[str]:
         """Return the name by which `fixed=` knows each column."""
@@ -84,8 +85,9 @@ class Design:
 
     def held_at(self) -> HeldAt:
         """Return the held coefficients of the mean and the `matrix`, by their places."""
-        if not (held := dict(self.held)):
+        if not self.held:
             return ()
+        held = dict(self.held)
         return tuple((place, held[name]) for place, name in enumerate([MEAN, *self.names()], -1) if name in held)
 
     def known_future(self, column: Column, count: int) -> Array:

@@ -86,15 +86,6 @@ class Outlier(NamedTuple):
     def label(self, timeline: Timeline) -> str:
         return f"{self.kind} {self.dates(timeline)}"
 
-    def on(self, first: int, count: int, seasonal_lag: float, tc_rate: float) -> Array:
-        """Return the `column` for `count` rows from `first`. A search asks often, so it is a view of one table."""
-        at = _TABULATED + first - self.row
-        if at < 0 or at + count > 2 * _TABULATED:
-            return self.column(np.arange(first, first + count), seasonal_lag, tc_rate)
-        return _table(self.kind, (self.end - self.row) * KINDS[self.kind].has_end, seasonal_lag, tc_rate)[
-            at : at + count
-        ]
-
     def is_within(self, rows: slice) -> bool:
         return self.row < rows.stop and max(self.row, self.end) >= rows.start
 
@@ -108,6 +99,16 @@ def x13_row(date: str, timeline: Timeline) -> int:
     if not 1 <= number <= timeline.per_year:
         raise InputError(f"{date!r} names none of the {timeline.per_year} periods of a year. Spell it like '{year}.1'.")
     return timeline.locate(year, edge="first") + number - 1
+
+
+def outlier_columns(outliers: Iterable[Outlier], first: int, count: int, lag: float, tc_rate: float) -> list[Array]:
+    """Return the `column` of each for `count` rows from `first`. A search asks often, so they are views of tables."""
+    return [
+        _table(kind, end - row if KINDS[kind].has_end else 0, lag, tc_rate)[at : at + count]
+        if 0 <= (at := _TABULATED + first - row) <= 2 * _TABULATED - count
+        else Outlier(row, kind, end).column(np.arange(first, first + count), lag, tc_rate)
+        for row, kind, end in outliers
+    ]
 
 
 @lru_cache(maxsize=64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ class Series:
     def __len__(self) -> int:
         return len(self.values)
 
-    @property
+    @cached_property
     def extent(self) -> slice:
         """The rows from the first value to the last."""
         values = self.values
@@ -73,9 +74,10 @@ class Series:
 
     def on_every_row(self, columns: Mapping[str, Array]) -> dict[str, Array]:
         """Pad columns that begin at the first value with NaN for the empty rows at either end."""
-        first = self.extent.start
-        return {name: _padded(x, first, max(len(self) - first - len(x), 0)) for name, x in columns.items()}
-
-
-def _padded(values: Array, before: int, after: int) -> Array:
-    return np.pad(values, (before, after), constant_values=np.nan) if before or after else values
+        first, stop = self.extent.start, len(self.values)
+        return {
+            name: np.pad(x, (first, max(stop - first - len(x), 0)), constant_values=np.nan)
+            if first or len(x) < stop
+            else x
+            for name, x in columns.items()
+        }
