@@ -221,9 +221,9 @@ def _apply(polynomial: Array, rows: Array, rounding: float, out: Array) -> None:
             if polynomial[j] != 0:
                 for t in range(out.shape[1]):
                     out[i, t] += polynomial[j] * rows[i, at(t + degree - j)]
-        for t in range(out.shape[1]):
-            if abs(out[i, t]) < rounding * (abs(rows[i, t]) + abs(rows[i, t + degree])):
-                out[i, t] = 0.0
+        for t in range(out.shape[1] if rounding else 0):
+            is_rounding = abs(out[i, t]) < rounding * (abs(rows[i, t]) + abs(rows[i, at(t + degree)]))
+            out[i, t] = 0.0 if is_rounding else out[i, t]
 
 
 @kernel

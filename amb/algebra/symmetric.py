@@ -32,7 +32,7 @@ class SymmetricFilter:
         # Numpy asks for huge pages and numba does not, which tells on a million values.
         rows = np.ascontiguousarray(x if x.ndim == 2 else x.reshape(-1, x.shape[-1]))
         result, work = np.zeros(rows.shape), np.empty(rows.shape[1] + len(self._half) - 1)
-        (lags,) = self.ma.nonzero()  # most of a seasonal θ is zeros
+        (lags,) = self.ma[2:].nonzero()  # most of a seasonal θ is zeros
         _burman(self._half, self.ma, lags, ar, closure, rows, work, result)
         return result if x.ndim == 2 else result.reshape(x.shape)
 
@@ -67,7 +67,7 @@ def _burman(
     half: Array, ma: Array, lags: np.ndarray, ar: Array, closure: Array, x: Array, y: Array, result: Array
 ) -> None:
     n, p, q, r = x.shape[1], len(ar) - 1, len(ma) - 1, len(half) - 1
-    block = np.zeros(BLOCK)
+    block = np.zeros(min(BLOCK, n))
     for turn in range(2 * len(x)):
         row, backwards = turn >> 1, turn & 1
         for t in range(n):
@@ -90,9 +90,10 @@ def _burman(
             for j in range(p):
                 value += closure[i, j] * y[at(n - p + j)]
             y[n + i] = value
-        for t in range(n - 1, -1, -1):  # θ(F)x = w
+        first_weight, last = (ma[1], y[n]) if q else (0.0, 0.0)
+        for t in range(n - 1, -1, -1):  # θ(F)x = w. The next step waits only for the first lag
             value = y[at(t)]
-            for i in range(len(lags) - 1, 0, -1):
-                value -= ma[at(lags[i])] * y[at(t + lags[i])]
-            y[at(t)] = value
-            result[row, at(n - 1 - t if backwards else t)] += value
+            for i in range(len(lags) - 1, -1, -1):
+                value -= ma[at(lags[i] + 2)] * y[at(t + lags[i] + 2)]
+            y[at(t)] = last = value - first_weight * last
+            result[row, at(n - 1 - t if backwards else t)] += last

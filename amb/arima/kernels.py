@@ -132,9 +132,10 @@ def whiten(ar: Array, band: Array, rows: Array) -> Array:
             row, scale = at(t), 1 / np.sqrt(band[t, 0])
         for i in range(len(rows)):
             error = white[i, t]
-            for j in range(1, min(width, count - t)):
-                white[i, at(t + j)] -= band[row, at(j)] * error
-            white[i, t] = error * scale
+            if error != 0:  # an outlier's row is zero up to its date
+                for j in range(1, min(width, count - t)):
+                    white[i, at(t + j)] -= band[row, at(j)] * error
+                white[i, t] = error * scale
     return white
 
 

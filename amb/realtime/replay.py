@@ -124,7 +124,8 @@ def replay(
     models: dict[int, tuple[bool, str, int]] = {}
     for at, (row, data, release) in enumerate(known):
         if isinstance(found := attempt(rerun.of, data), FittedSeries):
-            latest, specs[at], solution = found, found.spec, found.solution
+            latest, solution = found, found.solution
+            specs |= {at: found.spec} if series.releases else {}
             models.setdefault(row, (solution.log, orders_label(solution.fit.model), len(solution.design.outliers)))
         elif at == len(known) - 1 or (start is not None and row == first):
             raise type(found)(
@@ -143,7 +144,7 @@ def replay(
                 if not method.is_outside and isinstance(span := attempt(method.read, found), Vintage):
                     spans[name][rows.stop - 1] = span
     steps: dict[str, dict[str, Steps]] = {name: {} for name in methods}
-    for at, spec in specs.items() if series.releases else ():
+    for at, spec in specs.items():
         others = counterparts(known[at], spec, latest)
         for name, method in methods.items():
             if isinstance(made := estimates[name][at], Vintage):

@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from amb.algebra.polynomials import multiply
 from amb.arima import kernels
 from amb.arima.held import is_stationary, with_coefficients
 from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
@@ -152,14 +153,14 @@ class _Likelihood:
 
     def residuals(self, point: Array) -> Array:
         """Return e·|Σ|^(1/2m), whose sum of squares the likelihood minimises."""
-        ar, ma = (kernels.expand(point, self.shape, side, RADII[side]) for side in (0, 1))
+        ar, ma = kernels.expand(point, self.shape, 0, RADII[0]), kernels.expand(point, self.shape, 1, RADII[1])
         band = kernels.cholesky_band(ar, ma, self.rows.shape[1])
         white, _, _, log_det = kernels.least_squares(ar, band, self.rows, len(self.rows) - 1)
         return white[-1] * math.exp(log_det / (2 * self.size))
 
     def at(self, point: Array) -> float:
         errors = self.residuals(point)
-        total = float(errors @ errors) + kernels.EXACT_FIT
+        total = float(errors.dot(errors)) + kernels.EXACT_FIT
         return -self.size * math.log(total) / 2 if total < math.inf else -1e300
 
     def along(self, centre: Array, direction: Array, step: float) -> float:
@@ -171,18 +172,18 @@ def _integral(loglik: Callable[[float], float], unit: float) -> tuple[float, flo
 
     The midpoint rule takes cells that start at half a `unit` and grow, until the likelihood has died away.
     """
-    edge, width, cells = 0.0, unit / 2, list[tuple[float, float]]()
-    while edge < 1 and (not cells or cells[-1][1] > max(height for _, height in cells) + math.log(NEGLIGIBLE)):
+    edge, width, top, cells = 0.0, float(unit) / 2, -math.inf, list[tuple[float, float]]()
+    while edge < 1 and (not cells or cells[-1][1] > top + math.log(NEGLIGIBLE)):
         width = min(width, 1 - edge)
         cells.append((edge + width / 2, loglik(edge + width / 2) + math.log(width)))
-        edge, width = edge + width, 1.3 * width
-    steps, heights = np.array(cells).T
-    masses = np.exp(heights - heights.max())
-    return heights.max() + math.log(masses.sum()), math.sqrt(masses @ steps**2 / masses.sum())
+        edge, width, top = edge + width, 1.3 * width, max(top, cells[-1][1])
+    masses = [(step, math.exp(height - top)) for step, height in cells]
+    whole = sum(mass for _, mass in masses)
+    return top + math.log(whole), math.sqrt(sum(mass * step**2 for step, mass in masses) / whole)
 
 
 def _with_root(model: Arima, name: str, root: float) -> list[float]:
-    return (np.convolve(factor(model, name), [1, -root])[1:] * (-1 if name == "ar" else 1)).tolist()
+    return (multiply(factor(model, name), np.array([1, -root]))[1:] * (-1 if name == "ar" else 1)).tolist()
 
 
 def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Iterator[Group]:
@@ -263,4 +264,4 @@ def _under(solution: Solution, model: Arima) -> Solution | None:
 
 
 def _folded(point: Array) -> Array:
-    return np.where(np.abs(point) > 1, np.copysign(2, point) - point, point)
+    return np.array([math.copysign(2, x) - x if abs(x) > 1 else x for x in point.tolist()])

@@ -68,9 +68,7 @@ def default_errors(
         x.centred(rows) + (x.effects(rows.shape[1]) if x.design else 0.0)
         for x, rows in zip(designs, extract_each(solution.models, [x.fit for x in designs], horizon), strict=True)
     )
-    by_model = [
-        x.centred(extract(x.models, x.fit, horizon)) + np.tensordot(x.fit.beta, loadings, 1) for _, x in members
-    ]
+    by_model = [x.centred(extract(x.models, x.fit, horizon)) + _weighted(x.fit.beta, loadings) for _, x in members]
     return DefaultErrors(
         known,
         _shifts(models, by_model, estimates),
@@ -89,6 +87,12 @@ def _shifts(groups: list[Group], rows: list[Array], estimates: Array) -> list[Al
     """Return how the members of each group, whose `rows` follow each other, would shift the estimates."""
     shifts = (x - estimates for x in rows)
     return [Alternatives(np.array([p for p, _ in x]), np.array([next(shifts) for _ in x])) for x in groups if x]
+
+
+def _weighted(beta: Array, loadings: Array) -> Array:
+    """Return the effect on the rows of one set of coefficients, or of each in a stack."""
+    count, rows, dates = loadings.shape
+    return beta.dot(loadings.reshape(count, rows * dates)).reshape(*beta.shape[:-1], rows, dates)
 
 
 def _response(solution: Solution, horizon: int, memory: int) -> Array:
@@ -121,7 +125,7 @@ def _effects(solution: Solution, loadings: Array, horizon: int) -> Array:
         errors = fit.inverse_triangle.T[fit.pulses :]
         blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
         shifts += extract_each(solution.models, [replace(blank, coefficients=x) for x in errors], horizon)
-        shifts += np.tensordot(errors[:, fit.first_regressor :], loadings, 1)
+        shifts += _weighted(errors[:, fit.first_regressor :], loadings)
     return shifts
 
 
