@@ -166,7 +166,13 @@ class _Data(NamedTuple):
 
 def evaluate(model: Arima, y: Array, regressors: Array | None = None, held: HeldAt = ()) -> Fit:
     """Estimate the regression, the mean and σ², keeping the ARMA coefficients. `regressors` has a row each."""
-    return _solve(model, _prepare(model, y, regressors, held), held)
+    data = _prepare(model, y, regressors, held)
+    return _solve(model, data, held, _band(model, data.rows))
+
+
+def under_same_model(fit: Fit, y: Array, regressors: Array | None, held: HeldAt) -> Fit:
+    """Return `evaluate` for the model of a fit, on other data of the same length. They share its Cholesky band."""
+    return _solve(fit.model, _prepare(fit.model, y, regressors, held), held, fit.band)
 
 
 def require_accurate(fit: Fit) -> Fit:
@@ -196,14 +202,15 @@ def estimate(
     data = _, _, gaps, _, places, rows = _prepare(model, y, regressors, held)
     pulses, skipped = len(gaps) - len(places), None
     if len(places):
-        _bands(model, places, rows)
+        _skipping(model, _band(model, rows), places, rows)
         skipped = places, np.array(model.polynomials.differences)
     shape, least = shape_of(model), math.inf
     best = start = reflections(model, radii)
     for x in [start, *_other_starts(start, shape)] if restarts else [start]:
         if 0 < (total := kernels.maximize(x, shape, radii, rows, pulses, skipped, tolerance, 0, math.inf)) < least:
             best, least = x, total
-    return _solve(with_reflections(model, best, shape, radii), data, held)
+    model = with_reflections(model, best, shape, radii)
+    return _solve(model, data, held, _band(model, rows))
 
 
 def estimate_in_turns(fit: Fit, *, roughly: bool = False) -> Fit:
@@ -330,19 +337,21 @@ def _mean_row(model: Arima) -> float:
     return 1 / (model.period or 1) if is_fractional(model) else 1.0
 
 
-def _bands(model: Arima, places: np.ndarray, rows: Array) -> tuple[Array, Skipped | None]:
-    """Return the band without gaps and the gaps to skip, and empty the regressors that those gaps explain."""
-    polynomials, count = model.polynomials, rows.shape[1]
-    band = kernels.cholesky_band(polynomials.stationary, polynomials.ma, count)
-    skipped = Skipped(polynomials, band, places, count) if len(places) else None
-    if skipped:
-        skipped.clear_absorbed(rows[:-1])
-    return band, skipped
+def _band(model: Arima, rows: Array) -> Array:
+    stationary, _, _, ma = model.polynomials
+    return kernels.cholesky_band(stationary, ma, rows.shape[1])
 
 
-def _solve(model: Arima, data: _Data, held: HeldAt) -> Fit:
+def _skipping(model: Arima, band: Array, places: np.ndarray, rows: Array) -> Skipped:
+    """Return the gaps to skip, and empty the regressors that they explain."""
+    skipped = Skipped(model.polynomials, band, places, rows.shape[1])
+    skipped.clear_absorbed(rows[:-1])
+    return skipped
+
+
+def _solve(model: Arima, data: _Data, held: HeldAt, band: Array) -> Fit:
     y, regressors, gaps, missing, places, rows = data
-    (band, skipped), pulses = _bands(model, places, rows), len(gaps) - len(places)
+    skipped, pulses = _skipping(model, band, places, rows) if len(places) else None, len(gaps) - len(places)
     least_squares = wide.least_squares if wide.is_wide(rows) else kernels.least_squares
     solution = least_squares(model.polynomials.stationary, skipped.band if skipped else band, rows, pulses)
     fit = Fit(model, y, regressors, gaps, missing, band, skipped, *solution, held)

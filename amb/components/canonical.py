@@ -121,7 +121,7 @@ def smoothing(lamb: float | None, cutoff: float | None, period: float | None, cy
 
 
 def _fractions(model: Arima, stationary: dict[str, Array]) -> tuple[dict[str, tuple[Array, Array, float]], float]:
-    """Return the numerator, the AR polynomial and the minimum of each partial fraction, and the noise that they hold."""
+    """Return the numerator, the AR polynomial and the minimum of each partial fraction, and the noise in all."""
     factors = {
         "trend_cycle": multiply(stationary["trend_cycle"], differences(model.d + model.seasonal_d)),
         "seasonal": multiply(stationary["seasonal"], seasonal_unit_roots(model.seasonal_d, model.period or 1)),

@@ -8,7 +8,7 @@ import numpy as np
 
 from amb.arima import kernels
 from amb.arima.model import Arima
-from amb.arima.regression import Fit, evaluate, reflections
+from amb.arima.regression import Fit, reflections, under_same_model
 from amb.identify.outliers import rounding_floor
 from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_ENTRY_PLAIN, CALENDAR_LEVEL, HOLIDAYS_MARGIN
 from amb.inference.statistics import chi2_limit, likelihood_ratio
@@ -37,7 +37,7 @@ def choose_calendar(
         for column in Design(design.timeline, design.first, (), country if has_holidays else None, offered).columns(n):
             place.setdefault((str(column.term), has_holidays), []).append(len(values) - known)
             values.append(column.values)
-    full = evaluate(fit.model, fit.y, np.array(values))
+    full = under_same_model(fit, fit.y, np.array(values), ())
     rows = full.triangle[full.first_regressor + known :, full.first_regressor + known :].T.copy()
     freedom, base = full.size - full.model.mean - known - len(reflections(fit.model)), float(rows[-1] @ rows[-1])
     if base <= full.size * rounding_floor(fit):

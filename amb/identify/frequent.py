@@ -17,7 +17,7 @@ from amb.identify.elimination import eliminate
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
 from amb.identify.orders import OrderSearch, Point, default_point
-from amb.identify.outliers import is_exact, preferences, refit, robust_variance, rounding_floor, search_penalty
+from amb.identify.outliers import is_exact, refit, robust_variance, rounding_floor, search_penalty
 from amb.identify.ranking import Admissibility, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.scan import scan
@@ -226,7 +226,7 @@ def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Des
         room = min(MOST_OUTLIERS - len(set(design.outliers) - given), (fit.size - len(fit.beta)) // 4)
         if request.outliers_from is None or is_exact(fit):
             break
-        gains = scan(fit, design)
+        gains = scan(fit, design, 1.0)
         gains[:, : max(request.outliers_from - design.first, 0)] = 0.0
         if not (peaks := _peaks(gains, design.first, penalty * (robust_variance(fit) or fit.sigma2), room)):
             break
@@ -242,7 +242,6 @@ def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Des
 
 def _peaks(gains: Array, first: int, least: float, room: int) -> list[Outlier]:
     """Return the strongest outlier of each five dates, if it would lower the sum of squares by `least`."""
-    gains *= preferences()
     best, peaks = gains.max(axis=0), list[Outlier]()
     while len(peaks) < room and best[at := int(best.argmax())] > least:
         peaks.append(Outlier(first + at, DETECTED[int(gains[:, at].argmax())]))

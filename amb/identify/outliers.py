@@ -13,7 +13,7 @@ import numpy as np
 from amb.algebra.compiled import kernel
 from amb.algebra.small import extremes
 from amb.arima.kernels import EXACT_FIT
-from amb.arima.regression import Fit, estimate, estimate_in_turns, evaluate
+from amb.arima.regression import Fit, estimate, estimate_in_turns, under_same_model
 from amb.identify.scan import scan
 from amb.identify.thresholds import (
     FAINT,
@@ -59,10 +59,10 @@ def refit(fit: Fit, design: Design, free: bool) -> Fit:
     """Fit the same series and orders with another design, moving the ARMA coefficients if they are `free`."""
     regressors = design.matrix(len(fit.y))
     if free and design.timeline.is_frequent:
-        return estimate_in_turns(evaluate(fit.model, fit.y, regressors, design.held_at()), roughly=True)
+        return estimate_in_turns(under_same_model(fit, fit.y, regressors, design.held_at()), roughly=True)
     if free:
         return estimate(fit.model, fit.y, regressors, design.held_at(), tolerance=SEARCH_PRECISION, restarts=False)
-    return evaluate(fit.model, fit.y, regressors, design.held_at())
+    return under_same_model(fit, fit.y, regressors, design.held_at())
 
 
 def find_outliers(
@@ -105,18 +105,11 @@ def _room(fit: Fit, found: int) -> int:
 
 def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]:
     """Return the outlier that would explain most, and its fall in the sum of squares."""
-    gains = scan(fit, design)
-    gains *= preferences(1.0 if design.search.critical else SEASONAL_DISCOUNT)
+    gains = scan(fit, design, 1.0 if design.search.critical else SEASONAL_DISCOUNT)
     if earliest > design.first:
         gains[:, : earliest - design.first] = 0.0
     kind, at = divmod(int(gains.argmax()), gains.shape[1])
     return Outlier(design.first + at, DETECTED[kind]), gains.item(kind, at)
-
-
-@lru_cache
-def preferences(seasonal: float = 1.0) -> Array:
-    """Return a weight on the gain of each kind. At either end the kinds can tie, and an AO claims least."""
-    return np.array([[{"AO": 1.0, "SO": seasonal * (1 - 1e-7)}.get(kind, 1 - 1e-7)] for kind in DETECTED])
 
 
 def _is_slip(effect: float, step: float, fit: Fit, at: int, transform: Transform) -> bool:

@@ -27,10 +27,11 @@ _SO = DETECTED.index("SO")
 _NO_GAPS = np.empty((0, 0))
 
 
-def scan(fit: Fit, design: Design | None = None) -> Array:
+def scan(fit: Fit, design: Design | None = None, seasonal: float | None = None) -> Array:
     """Return the fall in the sum of squares from adding each kind of outlier (a row) at each date.
 
-    It is zero for the kinds and dates that the search of a `design` leaves out.
+    It is zero for the kinds and dates that the search of a `design` leaves out. To choose among the kinds, give the
+    weight of an SO's gain as `seasonal`. Ties then go to the AO, which claims least: the kinds can tie at either end.
     """
     stationary, differences, _, _ = fit.model.polynomials
     # The scan's patterns run forwards and the regressors' backwards. They agree only if the model has a level, or a
@@ -38,7 +39,9 @@ def scan(fit: Fit, design: Design | None = None) -> Array:
     lag = fit.model.period if fit.model.seasonal_d and isinstance(fit.model.period, int) else 0
     decays = _decays(KINDS["TC"].decay if design is None else design.tc_rate)
     left = _norms_with_gaps(fit.skipped, decays, lag) if fit.skipped else _NO_GAPS
-    gains = _scan(stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, _SO, lag)
+    gains = _scan(
+        stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, _weights(seasonal), _SO, lag
+    )
     if len(differences) == 1 and not fit.model.mean:
         gains[DETECTED.index("LS")] = 0.0
     if lag:
@@ -67,6 +70,13 @@ def _decays(tc_rate: float) -> Array:
     return np.array([tc_rate if kind == "TC" else KINDS[kind].decay for kind in DETECTED])
 
 
+@lru_cache
+def _weights(seasonal: float | None) -> Array:
+    if seasonal is None:
+        return np.ones(len(DETECTED))
+    return np.array([{"AO": 1.0, "SO": seasonal * (1 - 1e-7)}.get(kind, 1 - 1e-7) for kind in DETECTED])
+
+
 @kernel
 def _through(x: Array, decay: float, lag: int, out: Array) -> None:
     """Apply a kind's filter to x from its last date backwards. `lag` is s for the SO, and otherwise zero."""
@@ -88,6 +98,7 @@ def _scan(
     basis: Array,
     left: Array,
     decays: Array,
+    weights: Array,
     seasonal: int,
     lag: int,
 ) -> Array:
@@ -116,5 +127,5 @@ def _scan(
                     if i < len(basis) - 1:  # what the regressors in the model already explain
                         room[kind, t] -= inner[t] * inner[t]
                     elif room[kind, t] > 1e-6 * (norms[kind, t] + norms[kind, n - 1]):
-                        gains[kind, t] = inner[t] * inner[t] / room[kind, t]
+                        gains[kind, t] = inner[t] * inner[t] / room[kind, t] * weights[kind]
     return gains

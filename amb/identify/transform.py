@@ -8,7 +8,7 @@ from a log-normal prior. What is left is whether the seasons and the swings grow
 import numpy as np
 
 from amb.algebra.compiled import kernel
-from amb.arima.regression import Fit, evaluate, filled
+from amb.arima.regression import Fit, filled, under_same_model
 from amb.identify.outliers import is_exact, refit
 from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, CLOSE_CALL, GROWTH_MARGIN, LOG_MARGIN, VOLATILITY_SPREAD
 from amb.inference.statistics import chi2_limit
@@ -19,7 +19,7 @@ from amb.regressors.outliers import Outlier
 
 def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
     """Say whether levels beat a fit in `logs`. A date that is an outlier on both scales does not count."""
-    levels = evaluate(logs.model, y, logs.regressors, logs.held)
+    levels = under_same_model(logs, y, logs.regressors, logs.held)
     if is_exact(levels) or is_exact(logs):
         return is_exact(levels)
     if design.outliers and (spurious := _outliers_of_logs_alone(levels, design)):

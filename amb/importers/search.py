@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from amb.arima.regression import Fit
-from amb.identify.outliers import is_exact, preferences, rounding_floor
+from amb.identify.outliers import is_exact, rounding_floor
 from amb.identify.request import Identified
 from amb.identify.scan import scan
 from amb.regressors.outliers import DETECTED, Outlier
@@ -21,8 +21,7 @@ def add_one(fitted: Callable[[list[Outlier]], Identified], critical: Mapping[str
     limits = np.array([[critical.get(kind, np.inf) ** 2] for kind in DETECTED])
     current = fitted(found)
     while len(found) < min(MOST_FOUND, current.fit.size // 4) and not is_exact(current.fit):
-        squares = scan(current.fit, current.design) / _robust_variance(current.fit)
-        squares *= preferences()
+        squares = scan(current.fit, current.design, 1.0) / _robust_variance(current.fit)
         if not (squares := squares * (squares > limits)).any():
             break
         kind, at = divmod(int(squares.argmax()), squares.shape[1])

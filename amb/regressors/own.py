@@ -8,6 +8,7 @@ from typing import Any, get_args
 import numpy as np
 import polars as pl
 
+from amb.algebra.small import extremes
 from amb.checks import limit_terms
 from amb.errors import InputError
 from amb.io.frames import from_pandas, from_polars
@@ -143,7 +144,7 @@ def extended(
 
 
 def check_magnitude(values: np.ndarray, subject: str) -> None:
-    largest = float(np.fmax.reduce(np.abs(values), initial=0.0))
+    largest = extremes(values)[1]
     if largest and not MAGNITUDES[0] <= largest <= MAGNITUDES[1]:
         raise InputError(
             f"The largest value is {largest:g}, outside {MAGNITUDES[0]:g} to {MAGNITUDES[1]:g}. Rescale {subject}."

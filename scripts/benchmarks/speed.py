@@ -18,6 +18,8 @@ from scripts.benchmarks._m3 import Sample, m3
 from scripts.benchmarks._official import official
 from scripts.benchmarks._peers import AUTOMATIC, WITH_CALENDAR, jdemetra_call, x13
 
+BLOCKS, PASSES = 10, 5
+
 
 def main() -> None:
     pin_to_one_core()
@@ -37,7 +39,7 @@ def on_m3() -> None:
     show("JDemetra+ (RSA3, bare call, warm JVM)", f"{1e3 * theirs:.2f} ms")
     show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "5, aiming at 10", theirs >= 5 * ours)
     some = samples[::20]
-    ours = each([partial(decompose, sample, calendar=False) for sample in some])
+    (ours,) = each([partial(decompose, sample, calendar=False) for sample in some])
     theirs = float(np.mean([x13(sample)[1] for sample in some]))
     show("X-13, on every 20th series", f"{1e3 * theirs:.1f} ms")
     show("times as fast as X-13", f"{theirs / ours:.1f}", "20", theirs >= 20 * ours)
@@ -133,17 +135,21 @@ def decompose(sample: Sample, **choices: object) -> object:
     return amb.decompose(sample.train, period=sample.period, start=sample.start, **choices).components
 
 
-def race(samples: Sequence[Sample], specification: str, **choices: object) -> tuple[float, float]:
+def race(samples: Sequence[Sample], specification: str, **choices: object) -> list[float]:
     """Return the seconds a series that amb and JDemetra+ take."""
-    ours = each([partial(decompose, sample, **choices) for sample in samples])
-    return ours, each([jdemetra_call(sample, specification) for sample in samples])
+    ours = [partial(decompose, sample, **choices) for sample in samples]
+    return each(ours, [jdemetra_call(sample, specification) for sample in samples])
 
 
-def each(calls: Sequence[Callable[[], object]]) -> float:
-    """Return the mean time of a call in the best of three passes; the earlier ones warm either compiler."""
+def each(*sides: Sequence[Callable[[], object]]) -> list[float]:
+    """Return the mean time of a call on each side, with each block at the best of its passes.
 
-    def run_all() -> None:
-        for call in calls:
+    The first passes warm either compiler. The sides take turns block by block, since a machine's speed drifts.
+    """
+
+    def run_block(calls: Sequence[Callable[[], object]], block: int) -> None:
+        for call in calls[block::BLOCKS]:
             call()
 
-    return seconds(run_all, repeat=3) / len(calls)
+    times = [[[seconds(partial(run_block, x, block)) for x in sides] for block in range(BLOCKS)] for _ in range(PASSES)]
+    return list(np.min(times, axis=0).sum(axis=0) / len(sides[0]))
