@@ -2,7 +2,7 @@
 
 Numba's cache misses an edit to a kernel that is called from another file, so kernels that call each
 other share a file. Kernels are scalar loops: array expressions and slice assignments cost seconds to compile.
-A short one fills an array that it is given, since numba takes long to hand a new one to Python.
+Those that run most often fill arrays that they are given: a new one costs more than the work on a short series.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.options import DefaultOptions
 from numba.core.runtime import rtsys
 
 from amb.notes import warn
@@ -23,9 +24,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: _Function, *, reorder: bool = False) -> _Function:
+def kernel(function: _Function, *, reorder: bool = False, allocates: bool = True) -> _Function:
     """Compile `function` on first use, and keep the code on disk if any folder is writable."""
     options = {**_OPTIONS, "fastmath": {"reassoc", "contract"} if reorder else False}
+    if not allocates and hasattr(DefaultOptions, "_nrt"):
+        options["_nrt"] = False
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:
@@ -64,6 +67,11 @@ def _warn_unsaved(cause: str) -> None:
 def summing_kernel(function: _Function) -> _Function:
     """A `kernel` whose sums may be taken in any order, so that they use vector instructions."""
     return kernel(function, reorder=True)
+
+
+def in_place(function: _Function) -> _Function:
+    """A `summing_kernel` that makes no array and calls none that does, so that numba need count no references."""
+    return kernel(function, reorder=True, allocates=False)
 
 
 def on_first_compile(callback: Callable[[], None]) -> None:

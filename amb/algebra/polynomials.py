@@ -12,7 +12,7 @@ from functools import cache, reduce
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from amb.algebra.compiled import at, kernel
+from amb.algebra.compiled import at, in_place, kernel
 from amb.names import Array
 
 ONE = np.ones(1)
@@ -31,7 +31,7 @@ def multiply(*factors: Array) -> Array:
     return product
 
 
-@kernel
+@in_place
 def _convolve(left: Array, right: Array, product: Array) -> None:
     for i in range(len(left)):
         for j in range(len(right)):
@@ -139,7 +139,7 @@ def times_square(symmetric: Array, polynomial: Array) -> Array:
     return product
 
 
-@kernel
+@in_place
 def _times_square(symmetric: Array, polynomial: Array, product: Array) -> None:
     degree = len(polynomial) - 1
     for lag in range(-degree, degree + 1):
@@ -213,7 +213,7 @@ def applied(polynomial: Array, x: Array, rounding: float = 0.0) -> Array:
     return out
 
 
-@kernel
+@in_place
 def _apply(polynomial: Array, rows: Array, rounding: float, out: Array) -> None:
     degree = len(polynomial) - 1
     for i in range(len(rows)):
@@ -226,30 +226,30 @@ def _apply(polynomial: Array, rows: Array, rounding: float, out: Array) -> None:
             out[i, t] = 0.0 if is_rounding else out[i, t]
 
 
-@kernel
 def causal_half(symmetric: Array, polynomial: Array) -> Array:
-    """Return g with c(B,F) / (p(B)p(F)) = g(B)/p(B) + g(F)/p(F), for an invertible p.
+    """Return g with c(B,F) / (p(B)p(F)) = g(B)/p(B) + g(F)/p(F), for an invertible p."""
+    half = symmetric.copy() if len(symmetric) >= len(polynomial) else add(symmetric, np.zeros(len(polynomial)))
+    to_causal_half(half, polynomial.copy())
+    return half
+
+
+@in_place
+def to_causal_half(g: Array, p: Array) -> None:
+    """Turn c, padded to the length of p at least, into its `causal_half`. p is used up.
 
     Euclid's algorithm on g(B)p(F) + g(F)p(B) = c (Wilson 1979): each step takes p to p - κp̃, one degree
     lower, where p̃ is p reversed. That fixes the highest coefficient of g, and the steps are then undone.
     """
-    degree = max(len(symmetric), len(polynomial)) - 1
-    g, p = np.zeros(degree + 1), np.zeros(len(polynomial))
-    for j in range(len(symmetric)):
-        g[j] = symmetric[j]
-    for j in range(len(polynomial)):
-        p[j] = polynomial[j]
-    for k in range(degree, 0, -1):
-        if k < len(polynomial):
+    for k in range(len(g) - 1, 0, -1):
+        if k < len(p):
             kappa = p[k] / p[0]
             for j in range(k // 2 + 1):
                 p[j], p[k - j] = p[j] - kappa * p[k - j], p[k - j] - kappa * p[j]
             p[k] = kappa  # kept in the place that the step has emptied
         g[k] /= p[0]
-        for j in range(1, min(k, len(polynomial))):
+        for j in range(1, min(k, len(p))):
             g[k - j] -= p[j] * g[k]
     g[0] /= 2 * p[0]
-    for k in range(1, len(polynomial)):
+    for k in range(1, len(p)):
         for j in range(k // 2 + 1):
             g[j], g[k - j] = g[j] - p[k] * g[k - j], g[k - j] - p[k] * g[j]
-    return g

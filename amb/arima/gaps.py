@@ -12,7 +12,7 @@ import numpy as np
 
 from amb.algebra.compiled import at, summing_kernel
 from amb.algebra.polynomials import ONE
-from amb.arima import kernels
+from amb.arima import kernels, likelihood
 from amb.arima.model import Polynomials
 from amb.names import Array
 
@@ -39,7 +39,7 @@ class Skipped:
     def clear_absorbed(self, rows: Array) -> None:
         """Empty each differenced row that the gaps explain, such as an outlier at one. It would whiten to rounding."""
         white = kernels.whiten(self.polynomials.stationary, self.band, rows)
-        rows[np.einsum("ij,ij->i", white, white) < kernels.COLLINEAR * np.einsum("ij,ij->i", rows, rows)] = 0.0
+        rows[np.einsum("ij,ij->i", white, white) < likelihood.COLLINEAR * np.einsum("ij,ij->i", rows, rows)] = 0.0
 
     def smoothed(self, white: Array) -> Array:
         """Turn the standardised one-step errors that skip the gaps into those of the interpolated series."""

@@ -15,7 +15,7 @@ import numpy as np
 
 from amb.algebra.polynomials import applied, differences
 from amb.algebra.small import inverse_upper
-from amb.arima import kernels, wide
+from amb.arima import kernels, likelihood, wide
 from amb.arima.gaps import Skipped
 from amb.arima.model import MA_RADIUS, Arima, is_fractional, unchecked
 from amb.errors import ModelError
@@ -99,7 +99,7 @@ class Fit:
 
     @property
     def loglik(self) -> float:
-        variance = self.sigma2 + kernels.EXACT_FIT
+        variance = self.sigma2 + likelihood.EXACT_FIT
         return -0.5 * (self.size * (math.log(2 * math.pi * variance) + 1) + self.log_det)
 
     @property
@@ -207,7 +207,7 @@ def estimate(
     shape, least = shape_of(model), math.inf
     best = start = reflections(model, radii)
     for x in [start, *_other_starts(start, shape)] if restarts else [start]:
-        if 0 < (total := kernels.maximize(x, shape, radii, rows, pulses, skipped, tolerance, 0, math.inf)) < least:
+        if 0 < (total := likelihood.maximize(x, shape, radii, rows, pulses, skipped, tolerance, 0, math.inf)) < least:
             best, least = x, total
     model = with_reflections(model, best, shape, radii)
     return _solve(model, data, held, _band(model, rows))

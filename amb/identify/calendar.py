@@ -48,7 +48,7 @@ def choose_calendar(
         picked = sorted(i for option in chosen for i in place[option])
         if not picked or 3 * len(picked) > freedom:
             return math.inf if picked else 0.0
-        triangle, _ = kernels.orthogonalize(rows.take([*picked, -1], axis=0))
+        triangle = kernels.orthogonalize(rows.take([*picked, -1], axis=0))
         gain = likelihood_ratio(base, triangle[-1, -1] ** 2 + 1e-20 * base, len(picked), freedom - len(picked))
         penalty = sum(chi2_limit(len(place[option]), CALENDAR_LEVEL) for option in chosen)
         penalty += HOLIDAYS_MARGIN * any(country and has_holidays and x in DAY_COUNTS for x, has_holidays in chosen)

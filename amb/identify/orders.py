@@ -13,7 +13,7 @@ import numpy as np
 
 from amb.algebra.polynomials import differences
 from amb.algebra.small import extremes
-from amb.arima import kernels
+from amb.arima import likelihood
 from amb.arima.model import Arima, unchecked
 from amb.arima.regression import RADII, difference_rows, factors_at, kernel_shape
 from amb.identify.thresholds import DEPARTURE, DRIFT_PENALTY, LARGEST_SEARCHED, ROUNDING, SEARCH_PRECISION
@@ -74,7 +74,7 @@ class OrderSearch:
         most_seasonal_d = fixed.seasonal_order[1] if fixed.seasonal_order else may_be_seasonal
         self.count = len(x) - most_d - most_seasonal_d * math.ceil(period)
         self.size = max(self.count - gaps, 2)
-        self.floor = self.count * (ROUNDING * extremes(x)[1]) ** 2 + kernels.EXACT_FIT
+        self.floor = self.count * (ROUNDING * extremes(x)[1]) ** 2 + likelihood.EXACT_FIT
         self.scored: dict[Key, Point] = {}
         self._twice = np.array((x, x))
         self._rows: dict[tuple[int, int, bool], Array] = {}
@@ -89,7 +89,7 @@ class OrderSearch:
         # The second is AICc's term, for series so short that a few coefficients can fit anything.
         penalty = k * math.log(size) + 2 * k * (k + 1) / max(size - k - 1, 0.5) + extra
         limit = size * math.exp(min((to_beat - penalty) / size, 600.0))
-        total = kernels.maximize(x, shape, RADII, rows, 0, None, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
+        total = likelihood.maximize(x, shape, RADII, rows, 0, None, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
         deviance = size * math.log(total / size) if total > self.floor else EXACT if total > 0 else math.inf
         point = self.scored[key] = Point(deviance + penalty, key, x)
         return point

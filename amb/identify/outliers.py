@@ -12,7 +12,7 @@ import numpy as np
 
 from amb.algebra.compiled import kernel
 from amb.algebra.small import extremes
-from amb.arima.kernels import EXACT_FIT
+from amb.arima.likelihood import EXACT_FIT
 from amb.arima.regression import Fit, estimate, estimate_in_turns, under_same_model
 from amb.identify.scan import scan
 from amb.identify.thresholds import (

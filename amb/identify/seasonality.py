@@ -67,7 +67,7 @@ def _shows_seasons(search: OrderSearch, plain: Point, stable: float, residuals: 
 def _stable_pattern(search: OrderSearch, point: Point) -> tuple[float, Array]:
     """Return the χ² statistic of a fixed pattern of seasons under a non-seasonal model, and that model's residuals."""
     rows, x, shape = search.rows(point.key), point.x, point.shape(search.period)
-    ar, ma = kernels.expand(x, shape, 0, RADII[0]), kernels.expand(x, shape, 1, RADII[1])
+    ar, ma = kernels.expand(x, shape, RADII)
     # The differences of a fixed pattern are again one, so the same contrasts serve whatever d is.
     contrasts = _contrasts(search.period, rows.shape[1])
     band = kernels.cholesky_band(ar, ma, rows.shape[1])

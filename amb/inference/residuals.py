@@ -107,7 +107,7 @@ def omitted(fit: Fit, columns: Array) -> Statistic | None:
     if fit.skipped:
         fit.skipped.clear_absorbed(rows)
     white = kernels.whiten(polynomials.stationary, fit.skipping_band, rows)
-    triangle = kernels.orthogonalize(np.concatenate((fit.basis[:-1], white, fit.basis[-1:])))[0]
+    triangle = kernels.orthogonalize(np.concatenate((fit.basis[:-1], white, fit.basis[-1:])))
     known, estimable = len(fit.basis) - 1, triangle.diagonal()[:-1] > 0
     added, left = int(estimable[known:].sum()), fit.size + fit.pulses - int(estimable.sum())
     if not added or left < FEWEST_RESIDUALS:

@@ -14,6 +14,7 @@ import numpy as np
 from amb.algebra.polynomials import multiply
 from amb.arima import kernels
 from amb.arima.held import is_stationary, with_coefficients
+from amb.arima.likelihood import EXACT_FIT
 from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
 from amb.arima.regression import (
     RADII,
@@ -92,7 +93,7 @@ def _neighbours(model: Arima, choices: Spec) -> Iterator[Arima]:
 def _akaike(fit: Fit, count: int) -> float:
     """Return AICc on the last `count` values given those before, which makes any differences comparable."""
     k, errors = len(reflections(fit.model)) + fit.model.mean, fit.residuals[-count:]
-    deviance = count * math.log(errors @ errors + kernels.EXACT_FIT) + np.log(fit.last_band_rows(count)[:, 0]).sum()
+    deviance = count * math.log(errors @ errors + EXACT_FIT) + np.log(fit.last_band_rows(count)[:, 0]).sum()
     return deviance + 2 * k * count / max(count - k - 1, 1)
 
 
@@ -108,7 +109,7 @@ def other_coefficients(solution: Solution, choices: Spec) -> Iterator[Group]:
         return
     at_centre, nudges = likelihood.residuals(centre), np.diag(np.where(centre > 0, -1e-5, 1e-5))
     slopes = np.array([(likelihood.residuals(centre + nudge) - at_centre) / nudge.sum() for nudge in nudges])
-    curvatures, axes = np.linalg.eigh(slopes @ slopes.T / (np.mean(at_centre**2) + kernels.EXACT_FIT))
+    curvatures, axes = np.linalg.eigh(slopes @ slopes.T / (np.mean(at_centre**2) + EXACT_FIT))
     for curvature, axis in zip(curvatures, axes.T, strict=True):
         unit, sides = max(curvature, _LONGEST_STEP**-2) ** -0.5, (axis, -axis)
         moments = [_integral(partial(likelihood.along, centre, side), unit) for side in sides]
@@ -153,14 +154,14 @@ class _Likelihood:
 
     def residuals(self, point: Array) -> Array:
         """Return e·|Σ|^(1/2m), whose sum of squares the likelihood minimises."""
-        ar, ma = kernels.expand(point, self.shape, 0, RADII[0]), kernels.expand(point, self.shape, 1, RADII[1])
+        ar, ma = kernels.expand(point, self.shape, RADII)
         band = kernels.cholesky_band(ar, ma, self.rows.shape[1])
         white, _, _, log_det = kernels.least_squares(ar, band, self.rows, len(self.rows) - 1)
         return white[-1] * math.exp(log_det / (2 * self.size))
 
     def at(self, point: Array) -> float:
         errors = self.residuals(point)
-        total = float(errors.dot(errors)) + kernels.EXACT_FIT
+        total = float(errors.dot(errors)) + EXACT_FIT
         return -self.size * math.log(total) / 2 if total < math.inf else -1e300
 
     def along(self, centre: Array, direction: Array, step: float) -> float:

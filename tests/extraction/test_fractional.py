@@ -41,7 +41,7 @@ def test_the_likelihood_equals_dense_algebra(model):
     loglik = -(len(w) * (np.log(2 * np.pi * sigma2) + 1) + np.linalg.slogdet(covariance)[1]) / 2
     assert evaluate(model, y).loglik == pytest.approx(loglik, abs=1e-6)
     for side, polynomial in enumerate((stationary, ma)):
-        searched = np.trim_zeros(kernels.expand(reflections(model), shape_of(model), side, RADII[side]), "b")
+        searched = np.trim_zeros(kernels.expand(reflections(model), shape_of(model), RADII)[side], "b")
         assert_allclose(searched, polynomial, atol=1e-13)
 
 
