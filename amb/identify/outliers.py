@@ -108,7 +108,9 @@ def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]
     gains = scan(fit, design, 1.0 if design.search.critical else SEASONAL_DISCOUNT)
     if earliest > design.first:
         gains[:, : earliest - design.first] = 0.0
-    kind, at = divmod(int(gains.argmax()), gains.shape[1])
+    # An LS at the date of an AO ties with one at the next date, and so on. Rounding must not choose among them.
+    (tied,) = (gains.ravel() >= (1 - 1e-8) * gains.item(gains.argmax())).nonzero()
+    kind, at = divmod(tied.item(-1), gains.shape[1])
     return Outlier(design.first + at, DETECTED[kind]), gains.item(kind, at)
 
 

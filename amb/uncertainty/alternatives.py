@@ -198,7 +198,7 @@ def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Itera
     gains, taken = scan(fit, design)[:, start:].max(axis=0) / fit.sigma2, {x.row for x in design.outliers}
     near = {
         design.first + start + int(at)
-        for at in np.argsort(-gains)[:2]
+        for at in np.argsort(gains.round(6), kind="stable")[-2:]
         if gains[at] > penalty + 2 * math.log(NEGLIGIBLE)
     }
     settled = design.first + len(fit.y) - OPEN_YEARS * max(solution.timeline.per_year, 4)

@@ -23,7 +23,8 @@ def test_the_causal_half_and_its_mirror_add_up_to_the_filter(seed):
     z = np.exp(-1j * OMEGA)
     response = np.polyval(half[::-1], z) / np.polyval(ma[::-1], z)
     assert_allclose(2 * response.real, SymmetricFilter(numerator, ma).gain(OMEGA), rtol=1e-9, atol=1e-9)
-    assert_allclose(poly.causal_half.py_func(numerator, ma), half, rtol=1e-12)
+    poly.to_causal_half.py_func(uncompiled := poly.add(numerator, 0 * ma), ma.copy())
+    assert_allclose(uncompiled, half, rtol=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -45,9 +46,28 @@ def test_factorisation_recovers_a_polynomial_with_zeros_on_the_circle(circle):
     assert variance == pytest.approx(2.5)
 
 
-def test_fifty_roots_around_the_circle_multiply_out_exactly():
-    roots = np.exp(2j * np.pi * np.arange(1, 52) / 52)
-    assert_allclose(poly.from_inverse_roots(roots), np.ones(52), atol=1e-12)
+@pytest.mark.parametrize("period", [1, 4, 13, 14, 52])
+def test_roots_around_the_circle_multiply_out_exactly(period):
+    roots = np.exp(2j * np.pi * np.arange(1, period) / period)
+    assert_allclose(poly.from_inverse_roots(roots), np.ones(period), atol=1e-12)
+
+
+@pytest.mark.parametrize("roots", [(0.9, -0.2), (-0.9, 1e-12), (0.5, -0.5), (0.3j, -0.3j), (0.6 + 0.7j, 0.6 - 0.7j)])
+def test_the_roots_of_a_quadratic_keep_their_digits(roots):
+    assert_allclose(np.sort(poly.inverse_roots(np.poly(roots))), np.sort(np.array(roots, complex)), rtol=1e-14)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_products_and_continuations_equal_numpys(seed):
+    rng = np.random.default_rng(seed)
+    a, b, x = invertible(rng, seed), rng.normal(size=4), rng.normal(size=(2, 9))
+    assert_allclose(poly.multiply(a, poly.ONE, b), np.convolve(a, b), atol=1e-14)
+    whole = np.convolve(poly.two_sided(b), np.convolve(a, a[::-1]))
+    assert_allclose(poly.two_sided(poly.times_square(b, a)), whole, atol=1e-13)
+    for row, longer in zip(x, poly.continued(x, a, 3, 5), strict=True):
+        assert_allclose(longer[3:-5], row)
+        assert_allclose(np.convolve(longer, a, "valid")[-5:], 0, atol=1e-13)
+        assert_allclose(np.convolve(longer[::-1], a, "valid")[-3:], 0, atol=1e-13)
 
 
 @pytest.mark.parametrize("seed", range(8))

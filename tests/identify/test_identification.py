@@ -39,6 +39,13 @@ def test_a_planted_outlier_of_five_sds_is_found_at_its_date(kind):
     assert share(found, 60) >= 0.9
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_shift_that_ties_at_the_date_of_an_ao_and_the_next_gets_the_next(seed):
+    y = airline(120, seed) + 12 * (np.arange(120) > 60)
+    fit = amb.decompose(y, period=12, start="2000-01", log=False, outliers=["AO 2005-01", "auto"])
+    assert {"LS 2005-01", "LS 2005-02"}.intersection(fit.spec.outliers) == {"LS 2005-02"}
+
+
 def test_clean_series_are_rarely_flagged_and_keep_the_airline_model():
     fits = [amb.decompose(airline(150, seed), period=12) for seed in range(200)]
     assert np.mean([len(fit.outliers) > 0 for fit in fits]) < 0.14
