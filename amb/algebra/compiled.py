@@ -70,7 +70,11 @@ def summing_kernel(function: _Function) -> _Function:
 
 
 def in_place(function: _Function) -> _Function:
-    """A `summing_kernel` that makes no array and calls none that does, so that numba need count no references."""
+    """A `kernel` that makes no array and calls none that does, so that numba need count no references."""
+    return kernel(function, allocates=False)
+
+
+def summing_in_place(function: _Function) -> _Function:
     return kernel(function, reorder=True, allocates=False)
 
 

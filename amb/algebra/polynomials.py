@@ -12,7 +12,7 @@ from functools import cache, reduce
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from amb.algebra.compiled import at, in_place, kernel
+from amb.algebra.compiled import at, in_place
 from amb.names import Array
 
 ONE = np.ones(1)
@@ -110,7 +110,7 @@ def from_inverse_roots(roots: ArrayLike) -> Array:
     return polynomial / polynomial[0]
 
 
-@kernel
+@in_place
 def _multiply_out(roots: NDArray[np.complex128], product: NDArray[np.complex128]) -> None:
     product[0] = 1.0
     for i in range(len(roots)):
@@ -159,7 +159,7 @@ def add(left: Array, right: Array) -> Array:
     return total
 
 
-@kernel
+@in_place
 def recur(polynomial: Array, x: Array, start: int) -> None:
     """Divide x by a polynomial that starts with 1, in place from `start` on, given the values before it.
 
@@ -189,7 +189,7 @@ def continued(x: Array, ar: Array, before: int, after: int) -> Array:
     return rows if x.ndim == 2 else rows.reshape((*x.shape[:-1], before + count + after))
 
 
-@kernel
+@in_place
 def _continue(ar: Array, rows: Array, start: int, stop: int) -> None:
     for i in range(len(rows)):
         for step in range(rows.shape[1] - stop + start):

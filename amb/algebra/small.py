@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from amb.algebra.compiled import at, kernel
+from amb.algebra.compiled import at, in_place, kernel
 from amb.names import Array
 
 
-@kernel
+@in_place
 def extremes(x: Array) -> tuple[float, float]:
     """Return the least value and the largest size, without the NaNs."""
     least, largest = np.inf, 0.0
@@ -22,7 +22,7 @@ def solve(system: Array) -> Array:
     return system[:, len(system) :].copy()
 
 
-@kernel
+@in_place
 def _eliminate(system: Array) -> bool:
     """Gaussian elimination with partial pivoting."""
     count, width = system.shape

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import kernel
+from amb.algebra.compiled import in_place
 from amb.algebra.polynomials import (
     ONE,
     add,
@@ -105,7 +105,7 @@ def partial_fractions(ma: Array, factors: Sequence[Array]) -> list[Array]:
     return [solution[start:stop] for start, stop in pairwise(starts)]
 
 
-@kernel
+@in_place
 def _multiplication_matrix(symmetric: Array, system: Array, start: int, size: int) -> None:
     """Fill `size` columns from `start` with the products of a symmetric polynomial and 1, B + F, B² + F², ..."""
     for row in range(len(system)):
@@ -117,7 +117,7 @@ def _multiplication_matrix(symmetric: Array, system: Array, start: int, size: in
             system[row, start + lag] = value
 
 
-@kernel
+@in_place
 def _ratio(numerator: Array, ar: Array, omega: float) -> float:
     cos, sin = np.cos(omega), np.sin(omega)
     near = far = real = imaginary = 0.0
@@ -129,7 +129,7 @@ def _ratio(numerator: Array, ar: Array, omega: float) -> float:
     return (numerator[0] + cos * near - far) / gain if gain > 1e-26 else np.inf
 
 
-@kernel
+@in_place
 def minimum(numerator: Array, ar: Array) -> float:
     """Return the least value of N(ω)/|φ(ω)|² on [0, π]: a grid, then golden sections of every trough."""
     points = 8 * max(len(numerator), len(ar))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import at, kernel
+from amb.algebra.compiled import at, in_place, kernel
 from amb.algebra.polynomials import causal_half, squared_gain
 from amb.algebra.small import solve
 from amb.names import Array
@@ -50,7 +50,7 @@ def terminal_conditions(ma: Array, ar: Array) -> Array:
     return solve(system)[p:]
 
 
-@kernel
+@in_place
 def _sylvester(ma: Array, ar: Array, system: Array) -> None:
     p, q = len(ar) - 1, len(ma) - 1
     for row in range(p):

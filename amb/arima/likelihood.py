@@ -9,7 +9,7 @@ After an edit to `to_causal_half`, clear the cache of this file: numba does not 
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.algebra.compiled import at, in_place, summing_kernel
+from amb.algebra.compiled import at, in_place, summing_in_place, summing_kernel
 from amb.algebra.polynomials import to_causal_half
 from amb.names import WEEKS_A_YEAR, Array
 
@@ -26,7 +26,7 @@ Gaps = tuple[NDArray[np.intp], Array] | None
 Room = tuple[Array, Array, Array, Array, Array, Array]
 
 
-@in_place
+@summing_in_place
 def factorize(ar: Array, ma: Array, band: Array, work: Array) -> int:
     """Factor the covariance of z = φ(B)w, with zeros before w starts, as LDL′ in O(count·r).
 
@@ -61,7 +61,7 @@ def factorize(ar: Array, ma: Array, band: Array, work: Array) -> int:
     return count
 
 
-@in_place
+@summing_in_place
 def skip_gaps(band: Array, ar: Array, differences: Array, places: NDArray[np.intp], out: Array, work: Array) -> None:
     """Make the band that whitens a series with gaps: a square-root Kalman filter, in O(count·r²) at most.
 
@@ -109,7 +109,7 @@ def skip_gaps(band: Array, ar: Array, differences: Array, places: NDArray[np.int
                         out[row, i], unknown[k, at(j + i)] = cosine * kept + sine * added, cosine * added - sine * kept
 
 
-@in_place
+@summing_in_place
 def whiten(ar: Array, band: Array, rows: Array, white: Array) -> None:
     """Make the standardised one-step errors of each row."""
     count, width, row, scale = rows.shape[1], band.shape[1], at(0), 1.0
@@ -147,7 +147,7 @@ def whiten(ar: Array, band: Array, rows: Array, white: Array) -> None:
                 white[i, t] = error * scale
 
 
-@in_place
+@summing_in_place
 def smooth(complete: Array, skipping: Array, errors: Array) -> None:
     """Apply √D·L′C⁻ᵀF^(-1/2), from the one-step errors that skip the gaps to those of the interpolated series."""
     count = len(errors)
@@ -163,7 +163,7 @@ def smooth(complete: Array, skipping: Array, errors: Array) -> None:
         errors[t] = value * np.sqrt(complete[row, 0])
 
 
-@in_place
+@summing_in_place
 def orthogonalize(rows: Array, triangle: Array) -> None:
     """Regress the last row on the others by modified Gram-Schmidt, and fill the upper `triangle` with R.
 
@@ -266,7 +266,7 @@ def expand(x: Array, shape: NDArray[np.int64], radii: tuple[float, float], work:
                 work[side, step * i + j] += seasonal[i] * regular[j]
 
 
-@in_place
+@summing_in_place
 def _residuals(
     x: Array,
     shape: NDArray[np.int64],

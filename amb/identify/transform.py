@@ -7,7 +7,7 @@ from a log-normal prior. What is left is whether the seasons and the swings grow
 
 import numpy as np
 
-from amb.algebra.compiled import kernel
+from amb.algebra.compiled import in_place
 from amb.arima.regression import Fit, filled, under_same_model
 from amb.identify.outliers import is_exact, refit
 from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, CLOSE_CALL, GROWTH_MARGIN, LOG_MARGIN, VOLATILITY_SPREAD
@@ -47,7 +47,7 @@ def _outliers_of_logs_alone(levels: Fit, design: Design) -> set[Outlier]:
     return {x for at, x in enumerate(design.outliers, -len(design.outliers)) if beta[at] ** 2 < limit * variances[at]}
 
 
-@kernel
+@in_place
 def _in_blocks(residuals: Array, shares: Array, weights: Array, blocks: int, sigma2: float, spread: float) -> float:
     """Return the deviance with a mean and a variance for each block, which counts for the sum of its `weights`.
 
