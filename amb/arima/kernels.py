@@ -16,9 +16,9 @@ def from_reflections(x: Array, start: int, count: int, radius: float) -> Array:
 
 def expand(x: Array, shape: NDArray[np.int64], radii: tuple[float, float]) -> tuple[Array, Array]:
     """Return φ(B)Φ(Bˢ) and θ(B)Θ(Bˢ) at a point of the cube."""
-    p, q = likelihood.degrees(shape)
-    likelihood.expand(x, shape, radii, work := np.empty((4, max(p, q) + 2)))
-    return work[0, : p + 1], work[1, : q + 1]
+    ar, ma = shape.tolist()[6:]
+    likelihood.expand(x, shape, radii, work := np.empty((4, ar + ma)))
+    return work[0, :ar], work[1, :ma]
 
 
 def cholesky_band(ar: Array, ma: Array, count: int) -> Array:
@@ -54,8 +54,8 @@ def orthogonalize(rows: Array) -> Array:
 
 def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Array, Array, Array, float]:
     """Return the orthogonalised rows, R, the coefficients and ln|Σ| of a GLS regression."""
-    white, triangle, beta = np.empty(rows.shape), np.zeros((len(rows), len(rows))), np.empty(len(rows) - 1)
-    return white, triangle, beta, likelihood.regress(ar, band, rows, pulses, white, triangle, beta)
+    triangle, beta = orthogonalize(white := whiten(ar, band, rows)), np.empty(len(rows) - 1)
+    return white, triangle, beta, likelihood.solve_back(band, rows.shape[1], triangle, pulses, beta)
 
 
 @kernel

@@ -22,7 +22,7 @@ NEGLIGIBLE_SD = 1e-20  # in σ: what is left of a gap's effect on a prediction w
 
 # The places of the gaps among the differenced values, and δ. With `None`, numba compiles nothing for gaps.
 Gaps = tuple[NDArray[np.intp], Array] | None
-# What one step of a search fills: rows for polynomials, the band, that which skips gaps, and the results of `regress`.
+# What one step of a search fills: rows for polynomials, the band, that which skips gaps, the rows, R and β.
 Room = tuple[Array, Array, Array, Array, Array, Array]
 
 
@@ -95,7 +95,7 @@ def skip_gaps(band: Array, ar: Array, differences: Array, places: NDArray[np.int
             for j in range(1, width):
                 surprise = out[t, j] - error * column[j]
                 unknown[0, j], out[t, j] = shrink * surprise, column[j] + gain * surprise
-        if not column[0] > LEAST_VARIANCE:  # for `regress` to see
+        if not column[0] > LEAST_VARIANCE:  # for `solve_back` to see
             out[t, 0] = column[0]
         for j in range(1, width):
             row = at(t + j)
@@ -126,8 +126,8 @@ def whiten(ar: Array, band: Array, rows: Array, white: Array) -> None:
             near = middle = far = 0.0
             for t in range(count):
                 if t < len(band):
-                    scale, first = 1 / np.sqrt(band[t, 0]), band[t, 1] if width > 1 else 0.0
-                    second, third = band[t, 2] if width > 2 else 0.0, band[t, 3] if width > 3 else 0.0
+                    scale, first = 1 / np.sqrt(band[t, 0]), band[t, at(min(1, width - 1))] * (width > 1)
+                    second, third = band[t, at(min(2, width - 1))] * (width > 2), band[t, at(width - 1)] * (width > 3)
                 error = white[i, t] - near
                 white[i, t], near, middle, far = (
                     error * scale,
@@ -190,15 +190,13 @@ def orthogonalize(rows: Array, triangle: Array) -> None:
 
 
 @in_place
-def regress(ar: Array, band: Array, rows: Array, pulses: int, white: Array, triangle: Array, beta: Array) -> float:
-    """Make the orthogonalised rows, R and the coefficients of a GLS regression, and return ln|Σ|.
+def solve_back(band: Array, count: int, triangle: Array, pulses: int, beta: Array) -> float:
+    """Make the coefficients of a GLS regression on `count` dates from its R, and return ln|Σ|.
 
     Adding ln|X′Σ⁻¹X| for the first rows, the `pulses` of gaps, gives the likelihood of the values that are there.
     ln|Σ| is NaN where roots crowd so near the unit circle that rounding swamps it, and a search turns back there.
     """
-    k, settled = len(rows) - 1, rows.shape[1] - len(band)
-    whiten(ar, band, rows, white)
-    orthogonalize(white[: k + 1], triangle)
+    k, settled = len(beta), count - len(band)
     for i in range(k - 1, -1, -1):
         value = triangle[i, k]
         for j in range(i + 1, k):
@@ -232,14 +230,6 @@ def step_up(x: Array, start: int, count: int, radius: float, polynomial: Array) 
     for k in range(1, count + 1):
         power *= radius
         polynomial[k] *= power
-
-
-@in_place
-def degrees(shape: NDArray[np.int64]) -> tuple[int, int]:
-    """Return the degrees of the two sides, for p, q, P, Q, the whole part of s, and 1 for a fractional model."""
-    if shape[5]:
-        return shape[0] + shape[4], shape[1] + shape[4] + 1
-    return shape[0] + shape[2] * shape[4], shape[1] + shape[3] * shape[4]
 
 
 @in_place
@@ -282,16 +272,18 @@ def _residuals(
 
     Second comes the same sum for the likelihood of all but the first `skip` values, given those.
     """
-    (work, band, skipping, white, triangle, beta), (p, q), count = room, degrees(shape), rows.shape[1]
+    (work, band, skipping, white, triangle, beta), count, last = room, rows.shape[1], len(rows) - 1
     expand(x, shape, radii, work)
-    ar, errors, size = work[0, : p + 1], white[len(rows) - 1], count - pulses
-    band = band[: factorize(ar, work[1, : q + 1], band, work[2:])]
-    if gaps is None:
-        log_det = regress(ar, band, rows, pulses, white, triangle, beta)
-    else:
+    ar, errors, size = work[0, : shape[6]], white[last], count - pulses
+    band = used = band[: factorize(ar, work[1, : shape[7]], band, work[2:])]
+    if gaps is not None:
         skip_gaps(band, ar, gaps[1], gaps[0], skipping, work[2:])
-        log_det, size = regress(ar, skipping[:count], rows, pulses, white, triangle, beta), size - len(gaps[0])
-        smooth(band, skipping, errors)
+        used, size = skipping[:count], size - len(gaps[0])
+    whiten(ar, used, rows, white)
+    orthogonalize(white[: last + 1], triangle)
+    log_det = solve_back(used, count, triangle, pulses, beta[:last])
+    if gaps is not None:
+        smooth(band, used, errors)
     if band[0, 0] > WIDEST_SEARCH:
         log_det = np.nan
     scale, head, tail, head_det = np.exp(log_det / (2 * size)), 0.0, EXACT_FIT, 1.0
@@ -345,11 +337,11 @@ def maximize(
     determinant matters (Fletcher and Xu 1987). The search stops when a step promises less than `tolerance`.
     The regression is solved anew at each step, but held for the derivatives, which leaves the gradient exact.
     """
-    k, count, (p, q) = len(x), rows.shape[1], degrees(shape)
-    size, width, band = count - pulses, max(p, q) + 1, np.empty((count, max(p, q) + 1))
+    k, count, width = len(x), rows.shape[1], max(shape[6], shape[7])
+    size, band = count - pulses, np.empty((count, width))
     skipping = band
     if gaps is not None:
-        size, width = size - len(gaps[0]), max(width, p + len(gaps[1]))
+        size, width = size - len(gaps[0]), max(width, shape[6] + len(gaps[1]) - 1)
         skipping = np.empty((count + width, width))
     long, short = np.empty((len(rows) + pulses + k + 2, count)), np.zeros((2 * k + 6, k + 1))
     jacobian, residuals, held, white = long[:k], long[k], long[k + 1 : k + pulses + 2], long[k + pulses + 2 :]

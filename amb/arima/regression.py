@@ -236,8 +236,13 @@ def shape_of(model: Arima) -> np.ndarray:
 
 @cache
 def kernel_shape(orders: tuple[int, ...], seasonal_d: int, period: float) -> np.ndarray:
-    """Return p, q, P, Q and s, as the kernels take them. The array is shared: do not write to it."""
-    return np.array([*orders, period, bool(seasonal_d and period % 1)], dtype=np.int64)
+    """Return p, q, P, Q, the whole part of s, 1 for a fractional model, and the lengths of the AR and MA polynomials.
+
+    The array is shared: do not write to it.
+    """
+    (p, q, big_p, big_q), lag, fractional = orders, int(period), bool(seasonal_d and period % 1)
+    lengths = (p + lag + 1, q + lag + 2) if fractional else (p + big_p * lag + 1, q + big_q * lag + 1)
+    return np.array([*orders, lag, fractional, *lengths], dtype=np.int64)
 
 
 def reflections(model: Arima, radii: tuple[float, float] = RADII) -> Array:
@@ -269,7 +274,7 @@ def with_reflections(model: Arima, x: Array, shape: np.ndarray, radii: tuple[flo
 
 def factors_at(x: Array, shape: np.ndarray, radii: tuple[float, float] = RADII) -> Sequence[Sequence[float]]:
     """Return the coefficients of the four factors at a point of the cube."""
-    p, q, seasonal_p, seasonal_q, _, _ = shape.tolist()
+    p, q, seasonal_p, seasonal_q = shape.tolist()[:4]
     return (
         _stepped_up(x, 0, p, -1, radii[0]),
         _stepped_up(x, p, q, 1, radii[1]),
