@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from amb.batch.many import Batch, outcomes_of
 from amb.errors import InputError
+from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -18,6 +18,7 @@ from amb.checks import one_of, switch
 from amb.errors import AmbError, InputError
 from amb.inference.figures import level_of
 from amb.io.inputs import as_series
+from amb.lazy import cached_property
 from amb.names import Array, Data, Error
 from amb.notes import Notes, held
 from amb.pipeline.solve import run

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -21,6 +20,7 @@ from amb.algebra.polynomials import (
 )
 from amb.algebra.small import solve
 from amb.checks import frequencies
+from amb.lazy import cached_property
 from amb.names import Array
 
 

@@ -331,7 +331,7 @@ def maximize(
 ) -> float:
     """Move the reflection coefficients x to a maximum of the likelihood.
 
-    Return the scaled sum of squares after the first `skip` values, and give up if `to_beat` is out of its reach.
+    Return the scaled sum of squares after the first `skip` values, and give up if its log cannot reach `to_beat`.
 
     Gauss-Newton gives the curvature while the steps gain much, and BFGS corrects it near the top, where the
     determinant matters (Fletcher and Xu 1987). The search stops when a step promises less than `tolerance`.
@@ -389,7 +389,7 @@ def maximize(
         promise = longest = 0.0
         for i in range(k):
             promise, longest = promise - 0.5 * gradient[i] * step[i], max(longest, abs(step[i]))
-        if not promise > tolerance or 0.5 * size * np.log(tail / to_beat) > PATIENCE * (promise + 0.5):
+        if not promise > tolerance or 0.5 * size * (np.log(tail) - to_beat) > PATIENCE * (promise + 0.5):
             break
         length, gain = min(1.0, 0.5 / longest), 0.0
         while not gain > 0 and length * promise > 0.01 * tolerance:

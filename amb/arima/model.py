@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ from amb.algebra.polynomials import (
 )
 from amb.checks import frequencies, switch, whole
 from amb.errors import InputError, ModelError
+from amb.lazy import cached_property
 from amb.names import WEEKS_A_YEAR, Array
 
 # An MA root nearer to 1 all but cancels a difference, and the Burman-Wilson filter loses its digits.

@@ -8,8 +8,7 @@ Peña 1999). The mean is the regressor that differences to a constant.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from typing import NamedTuple
+from functools import cache
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from amb.arima import kernels, likelihood, wide
 from amb.arima.gaps import Skipped
 from amb.arima.model import MA_RADIUS, Arima, is_fractional, unchecked
 from amb.errors import ModelError
+from amb.lazy import cached_property
 from amb.names import Array
 
 AR_RADIUS = 0.9999
@@ -29,6 +29,8 @@ _CERTAIN = 1e200  # a held coefficient's entry in R, whose variance then rounds 
 
 # Coefficients that are not estimated: each with its place among the regressors, or with -1 for the mean.
 HeldAt = tuple[tuple[int, float], ...]
+# The data of a `Fit`, from `y` to `missing`; the places of the gaps to skip; and the differenced rows.
+_Data = tuple[Array, Array, np.ndarray, int, np.ndarray, Array]
 
 
 @dataclass(eq=False)
@@ -153,21 +155,10 @@ class Fit:
         return values
 
 
-class _Data(NamedTuple):
-    """The first fields of a `Fit`, the places of the gaps to skip, and the differenced rows that the kernels take."""
-
-    y: Array
-    regressors: Array
-    gaps: np.ndarray
-    missing: int
-    places: np.ndarray
-    rows: Array
-
-
 def evaluate(model: Arima, y: Array, regressors: Array | None = None, held: HeldAt = ()) -> Fit:
     """Estimate the regression, the mean and σ², keeping the ARMA coefficients. `regressors` has a row each."""
     data = _prepare(model, y, regressors, held)
-    return _solve(model, data, held, _band(model, data.rows))
+    return _solve(model, data, held, _band(model, data[-1]))
 
 
 def under_same_model(fit: Fit, y: Array, regressors: Array | None, held: HeldAt) -> Fit:
@@ -334,7 +325,7 @@ def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> 
         if place >= 0 or model.mean:
             rows[-1] -= value * rows[first + place]
             rows[first + place] = 0.0
-    return _Data(y, regressors, gaps, missing, places, rows)
+    return y, regressors, gaps, missing, places, rows
 
 
 def _mean_row(model: Arima) -> float:

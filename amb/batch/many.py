@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
 from operator import methodcaller
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +18,7 @@ from amb.components.rows import COLUMNS
 from amb.errors import AmbError, InputError
 from amb.io.pandas_index import components_to_pandas
 from amb.io.writing import write_text
+from amb.lazy import cached_property
 from amb.names import Data, PathLike, TableColumn, UpdatePolicy, When
 from amb.notes import warn
 from amb.pickles import unpickle

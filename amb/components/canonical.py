@@ -1,7 +1,6 @@
 """The canonical decomposition of a model (Hillmer and Tiao 1982), and the HP split of its trend-cycle."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -16,6 +15,7 @@ from amb.components.hp import HodrickPrescott, choose_lamb, hodrick_prescott
 from amb.components.revisions import Revisions, revisions
 from amb.components.theory import Estimator
 from amb.errors import InputError, ModelError
+from amb.lazy import cached_property
 from amb.names import Array, CycleSource, ModelComponent
 
 ROUNDING = 1e-10  # an irregular variance this far below zero is zero

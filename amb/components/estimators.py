@@ -1,7 +1,7 @@
 """The Wiener-Kolmogorov estimators of the components, and their weights on the innovations."""
 
 import math
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from amb.arima.model import Arima, largest_root
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import MODEL_COMPONENTS, Row, selector
 from amb.errors import ModelError
+from amb.lazy import cached_property
 from amb.names import Array
 
 LONGEST_MEMORY = 2_000_000

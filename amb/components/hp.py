@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from amb.algebra.polynomials import continued, differences, recur, square
 from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
 from amb.checks import positive
 from amb.errors import InputError
+from amb.lazy import cached_property
 from amb.names import Array
 
 QUARTERLY_LAMB = 1600.0

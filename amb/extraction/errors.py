@@ -9,7 +9,7 @@ independent of them all.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from amb.arima.model import is_fractional, largest_root
 from amb.components.canonical import ComponentModels, estimators
 from amb.components.estimators import Estimators
 from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row
+from amb.lazy import cached_property
 from amb.names import Array
 
 BLOCK = 64  # starting values and gaps that are worked on at a time

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from amb.checks import between, frequencies, periods_ahead
 from amb.errors import InputError, ModelError
 from amb.io.pandas_index import to_pandas
+from amb.lazy import cached_property
 from amb.names import Array, FilterComponent
 from amb.series import Series
 from amb.series.transform import transform_of

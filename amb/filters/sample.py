@@ -1,7 +1,6 @@
 """The steps that all filters share: read the series, find its gaps and breaks, and build the result."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from amb.checks import limit_terms, switch
 from amb.errors import InputError
 from amb.filters.result import Columns, FilterResult, Responses
 from amb.io.inputs import as_series
+from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.wording import listed

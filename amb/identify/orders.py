@@ -76,6 +76,7 @@ class OrderSearch:
         self.size = max(self.count - gaps, 2)
         self.floor = self.count * (ROUNDING * extremes(x)[1]) ** 2 + likelihood.EXACT_FIT
         self.scored: dict[Key, Point] = {}
+        self._log_size = math.log(self.size)
         self._twice = np.array((x, x))
         self._rows: dict[tuple[int, int, bool], Array] = {}
 
@@ -87,8 +88,8 @@ class OrderSearch:
         """Fit a model by moving x, only roughly if its criterion cannot beat `to_beat`."""
         size, rows, (shape, k, extra) = self.size, self.rows(key), _terms(key, self.period)
         # The second is AICc's term, for series so short that a few coefficients can fit anything.
-        penalty = k * math.log(size) + 2 * k * (k + 1) / max(size - k - 1, 0.5) + extra
-        limit = size * math.exp(min((to_beat - penalty) / size, 600.0))
+        penalty = k * self._log_size + 2 * k * (k + 1) / (size - k - 1 if size > k + 1 else 0.5) + extra
+        limit = self._log_size + (to_beat - penalty) / size
         total = likelihood.maximize(x, shape, RADII, rows, 0, None, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
         deviance = size * math.log(total / size) if total > self.floor else EXACT if total > 0 else math.inf
         point = self.scored[key] = Point(deviance + penalty, key, x)

@@ -1,10 +1,10 @@
 """`FittedSeries`: all that a run leaves behind. Bands, checks, updates and replays are functions of it."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from amb.components.rows import COLUMNS
+from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.frequent import takes_harmonics, week_end

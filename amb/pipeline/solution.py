@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from amb.components.canonical import ComponentModels, estimators
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selectors
 from amb.extraction.estimates import extract
+from amb.lazy import cached_property
 from amb.names import AnnualTotals, Array
 from amb.pipeline.totals import match_annual_totals
 from amb.regressors.design import Column, Design

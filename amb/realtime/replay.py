@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from amb.arima.model import orders_label
 from amb.components.rows import selector
 from amb.errors import AmbError, InputError
+from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from amb.components.hp import cutoff_from_lamb
 from amb.diagnostics import Quality, quality
 from amb.errors import ModelError
 from amb.io.spacing import skips_holidays
+from amb.lazy import cached_property
 from amb.names import Component, Error
 from amb.pipeline.releases import precedents
 from amb.pipeline.shocks import stretches

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from amb.diagnostics import diagnostics
 from amb.garbage import collecting_rarely
 from amb.io.pandas_index import components_to_pandas
 from amb.io.writing import write_text
+from amb.lazy import cached_property
 from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, TableColumn, UpdatePolicy, When
 from amb.pickles import unpickle
 from amb.pipeline.fitted import FittedSeries

@@ -7,12 +7,12 @@ jump is mostly absent: it holds outliers that are misjudged or yet to come.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from amb.extraction.errors import Tap, delayed, through, variance_from_future
+from amb.lazy import cached_property
 from amb.names import Array
 from amb.uncertainty.known_model import KnownModel, Spread, Spreads, carried
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -12,6 +11,7 @@ from amb.errors import InputError, ModelError
 from amb.extraction.errors import Errors, Tap, delayed
 from amb.identify.outliers import is_exact
 from amb.inference.figures import Figure
+from amb.lazy import cached_property
 from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import Solution, with_regressors

@@ -103,7 +103,6 @@ def against_length() -> None:
 
 def cold_start() -> None:
     print("`amb decompose` in a new process, against `import statsmodels.api`")
-    yardstick = import_seconds()
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "gas.csv")
         amb.datasets.load("uk_gas").write_csv(file)
@@ -113,8 +112,11 @@ def cold_start() -> None:
             command = [Path(sys.executable).with_name("amb"), "decompose", file]
             runs.append(subprocess.run(command, env=os.environ | settings, capture_output=True, text=True))
 
-        cached = partial(run, NUMBA_CACHE_DIR=str(Path(folder, "compiled")))
-        first, later = seconds(cached), seconds(cached, repeat=3)
+        rounds = []
+        for cache in ("one", "two"):
+            cached = partial(run, NUMBA_CACHE_DIR=str(Path(folder, cache)))
+            rounds.append((seconds(cached), import_seconds(), seconds(cached, repeat=3)))
+        first, yardstick, later = np.min(rounds, axis=0)
         # The only place left for compiled code lies under a file, where not even root can write.
         run(NUMBA_CACHE_DIR=str(file / "compiled"), NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator")
     if failed := [done for done in runs[:-1] if done.returncode]:
@@ -127,7 +129,7 @@ def cold_start() -> None:
             f"{limit} at most",
             time <= limit * yardstick,
         )
-    show("runs that say they are compiling", str(sum(said)), "the first only", said[0] and sum(said) == 1)
+    show("runs that say they are compiling", str(sum(said)), "each first only", said == [True, False, False, False] * 2)
     show("exit status with no writable folder", str(runs[-1].returncode), "0", runs[-1].returncode == 0)
 
 

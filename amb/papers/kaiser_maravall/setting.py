@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -11,6 +10,7 @@ from amb import datasets, filters
 from amb.components.canonical import ComponentModels, canonical
 from amb.components.hp import QUARTERLY_LAMB
 from amb.errors import AmbError, InputError
+from amb.lazy import cached_property
 from amb.names import Array
 from amb.papers.examples import is_positive, later_copies, logs_if_positive
 from amb.papers.study import Run
