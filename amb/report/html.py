@@ -24,8 +24,8 @@ LATEST_ROWS = 8
 # A replay decomposes the series once for each vintage, so the report's own is short, and left out if it is slow.
 VINTAGES = {12: 60}
 USUAL_VINTAGES = 40
-# The work of a fit grows with its length times the square of its unknowns: the gaps, the regression effects, and
-# the equivalent of so many more for the ARIMA model. The limit, for all vintages, is a few seconds' worth.
+# The work of a vintage and its band is its length times the square of its unknowns: the gaps, the regression effects,
+# and the equivalent of so many more for the ARIMA model. The limit, for all vintages, is a few seconds' worth.
 MODEL_UNKNOWNS, MOST_WORK = 40, 3e8
 SLOW = "A replay of this series in real time takes a while. report(path, history=True) includes one."
 
