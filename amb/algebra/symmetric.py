@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from amb.algebra.compiled import at, in_place, kernel
 from amb.algebra.polynomials import causal_half, squared_gain
 from amb.algebra.small import solve
+from amb.lazy import cached_property
 from amb.names import Array
 
 BLOCK = 512  # dates that are convolved together, few enough to stay in the cache
@@ -15,7 +16,7 @@ class SymmetricFilter:
     """The filter N(B,F) / (θ(B)θ(F)), for a symmetric `numerator` N and an invertible `ma` θ."""
 
     def __init__(self, numerator: Array, ma: Array) -> None:
-        self.numerator, self.ma, self._half = numerator, ma, causal_half(numerator, ma)
+        self.numerator, self.ma = numerator, ma
 
     def gain(self, omega: ArrayLike) -> Array:
         cosines = np.cos(np.multiply.outer(np.asarray(omega), np.arange(len(self.numerator))))
@@ -35,6 +36,10 @@ class SymmetricFilter:
         (lags,) = self.ma[2:].nonzero()  # most of a seasonal θ is zeros
         _burman(self._half, self.ma, lags, ar, closure, rows, work, result)
         return result if x.ndim == 2 else result.reshape(x.shape)
+
+    @cached_property
+    def _half(self) -> Array:
+        return causal_half(self.numerator, self.ma)
 
 
 def terminal_conditions(ma: Array, ar: Array) -> Array:

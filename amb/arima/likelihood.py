@@ -126,8 +126,8 @@ def whiten(ar: Array, band: Array, rows: Array, white: Array) -> None:
             near = middle = far = 0.0
             for t in range(count):
                 if t < len(band):
-                    scale, first = 1 / np.sqrt(band[t, 0]), band[t, at(min(1, width - 1))] * (width > 1)
-                    second, third = band[t, at(min(2, width - 1))] * (width > 2), band[t, at(width - 1)] * (width > 3)
+                    scale, first = 1 / np.sqrt(band[t, 0]), band[t, 1] if width > 1 else 0.0
+                    second, third = band[t, 2] if width > 2 else 0.0, band[t, 3] if width > 3 else 0.0
                 error = white[i, t] - near
                 white[i, t], near, middle, far = (
                     error * scale,
@@ -343,12 +343,13 @@ def maximize(
     if gaps is not None:
         size, width = size - len(gaps[0]), max(width, shape[6] + len(gaps[1]) - 1)
         skipping = np.empty((count + width, width))
-    long, short = np.empty((len(rows) + pulses + k + 2, count)), np.zeros((2 * k + 6, k + 1))
+    # Making arrays would cost more than a short search, so the rows of a few are shared out.
+    long, short = np.empty((k + 1 + pulses + 1 + len(rows), count)), np.zeros((6 + 2 * k, k + 1))
     jacobian, residuals, held, white = long[:k], long[k], long[k + 1 : k + pulses + 2], long[k + pulses + 2 :]
     gradient, change, moved, pushed, step, trial = short[0], short[1], short[2], short[3], short[4], short[5]
-    curvature, system, solved = short[6:], short[6 + k :], np.empty((len(rows) + 1, len(rows)))
-    beta = solved[len(rows)]
-    room = np.empty((6, width + 1)), band, skipping, white, solved, beta
+    curvature, system, solution = short[6 : 6 + k], short[6 + k :], np.empty((len(rows) + 1, len(rows)))
+    triangle, beta = solution[: len(rows)], solution[len(rows)]
+    room = np.empty((6, width + 1)), band, skipping, white, triangle, beta
     total, tail = _residuals(x, shape, radii, rows, pulses, gaps, skip, room, residuals)
     gain = np.inf
     for _ in range(100):

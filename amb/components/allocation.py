@@ -27,7 +27,7 @@ def stationary_factors(model: Arima, seasonal_root: float | None = None) -> dict
 def _shares(
     ar: tuple[float, ...], step: int, period: float, has_seasonal: bool, least: float | None
 ) -> list[tuple[str, Array]]:
-    """Divide an AR factor in B to the power `step` among the components."""
+    """Divide an AR factor in B to the power `step` among the components. Do not write to the arrays."""
     tail, roots = [-c for c in ar], defaultdict[str, list[complex]](list)
     for power in inverse_roots(in_powers_of(tail, 1)).tolist():
         modulus, phase = abs(power) ** (1 / step), cmath.phase(power)

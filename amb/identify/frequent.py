@@ -20,7 +20,7 @@ from amb.identify.orders import OrderSearch, Point, default_point
 from amb.identify.outliers import is_exact, refit, robust_variance, rounding_floor, search_penalty
 from amb.identify.ranking import Admissibility, best_decomposed
 from amb.identify.request import Identified, Request
-from amb.identify.scan import scan
+from amb.identify.scan import scan, strongest
 from amb.identify.seasonality import has_year, is_seasonal, moves_in_steps
 from amb.identify.thresholds import (
     CLEAR_YEAR,
@@ -226,7 +226,7 @@ def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Des
         room = min(MOST_OUTLIERS - len(set(design.outliers) - given), (fit.size - len(fit.beta)) // 4)
         if request.outliers_from is None or is_exact(fit):
             break
-        gains = scan(fit, design, 1.0)
+        gains = scan(fit, design)
         gains[:, : max(request.outliers_from - design.first, 0)] = 0.0
         if not (peaks := _peaks(gains, design.first, penalty * (robust_variance(fit) or fit.sigma2), room)):
             break
@@ -242,8 +242,9 @@ def _with_outliers(fit: Fit, design: Design, request: Request) -> tuple[Fit, Des
 
 def _peaks(gains: Array, first: int, least: float, room: int) -> list[Outlier]:
     """Return the strongest outlier of each five dates, if it would lower the sum of squares by `least`."""
-    best, peaks = gains.max(axis=0), list[Outlier]()
-    while len(peaks) < room and best[at := int(best.argmax())] > least:
-        peaks.append(Outlier(first + at, DETECTED[int(gains[:, at].argmax())]))
-        best[max(at - 2, 0) : at + 3] = 0.0
+    peaks = list[Outlier]()
+    while len(peaks) < room and gains.max() > least:
+        kind, at = strongest(gains)
+        peaks.append(Outlier(first + at, DETECTED[kind]))
+        gains[:, max(at - 2, 0) : at + 3] = 0.0
     return peaks

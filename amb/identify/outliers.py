@@ -14,7 +14,7 @@ from amb.algebra.compiled import kernel
 from amb.algebra.small import extremes
 from amb.arima.likelihood import EXACT_FIT
 from amb.arima.regression import Fit, estimate, estimate_in_turns, under_same_model
-from amb.identify.scan import scan
+from amb.identify.scan import scan, strongest
 from amb.identify.thresholds import (
     FAINT,
     FALSE_ALARMS,
@@ -108,9 +108,7 @@ def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]
     gains = scan(fit, design, 1.0 if design.search.critical else SEASONAL_DISCOUNT)
     if earliest > design.first:
         gains[:, : earliest - design.first] = 0.0
-    # An LS at the date of an AO ties with one at the next date, and so on. Rounding must not choose among them.
-    (tied,) = (gains.ravel() >= (1 - 1e-8) * gains.item(gains.argmax())).nonzero()
-    kind, at = divmod(tied.item(-1), gains.shape[1])
+    kind, at = strongest(gains)
     return Outlier(design.first + at, DETECTED[kind]), gains.item(kind, at)
 
 

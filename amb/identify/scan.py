@@ -27,11 +27,10 @@ _SO = DETECTED.index("SO")
 _NO_GAPS = np.empty((0, 0))
 
 
-def scan(fit: Fit, design: Design | None = None, seasonal: float | None = None) -> Array:
+def scan(fit: Fit, design: Design | None = None, seasonal: float = 1.0) -> Array:
     """Return the fall in the sum of squares from adding each kind of outlier (a row) at each date.
 
-    It is zero for the kinds and dates that the search of a `design` leaves out. To choose among the kinds, give the
-    weight of an SO's gain as `seasonal`. Ties then go to the AO, which claims least: the kinds can tie at either end.
+    It is zero for the kinds and dates that the search of a `design` leaves out. That of an SO is times `seasonal`.
     """
     stationary, differences, _, _ = fit.model.polynomials
     # The scan's patterns run forwards and the regressors' backwards. They agree only if the model has a level, or a
@@ -39,9 +38,7 @@ def scan(fit: Fit, design: Design | None = None, seasonal: float | None = None) 
     lag = fit.model.period if fit.model.seasonal_d and isinstance(fit.model.period, int) else 0
     decays = _decays(KINDS["TC"].decay if design is None else design.tc_rate)
     left = _norms_with_gaps(fit.skipped, decays, lag) if fit.skipped else _NO_GAPS
-    gains = _scan(
-        stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, _weights(seasonal), _SO, lag
-    )
+    gains = _scan(stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, seasonal, _SO, lag)
     if len(differences) == 1 and not fit.model.mean:
         gains[DETECTED.index("LS")] = 0.0
     if lag:
@@ -53,6 +50,16 @@ def scan(fit: Fit, design: Design | None = None, seasonal: float | None = None) 
         gains[:, : rows.start - design.first] = gains[:, rows.stop - design.first :] = 0.0
         gains[[kind not in (design.search.kinds or DETECTED) for kind in DETECTED]] = 0.0
     return gains
+
+
+def strongest(gains: Array) -> tuple[int, int]:
+    """Return the kind and the date of the greatest gain. A tie goes to the first kind, and then to the later date.
+
+    The kinds tie at either end, and an LS at the date of an AO ties with one at the next. Rounding must not choose.
+    """
+    (tied,), count = (gains.ravel() >= (1 - 1e-7) * gains.item(gains.argmax())).nonzero(), gains.shape[1]
+    last_of_first_kind = tied.searchsorted((tied.item(0) // count + 1) * count) - 1
+    return divmod(tied.item(last_of_first_kind), count)
 
 
 def _norms_with_gaps(skipped: Skipped, decays: Array, lag: int) -> Array:
@@ -68,13 +75,6 @@ def _norms_with_gaps(skipped: Skipped, decays: Array, lag: int) -> Array:
 @lru_cache
 def _decays(tc_rate: float) -> Array:
     return np.array([tc_rate if kind == "TC" else KINDS[kind].decay for kind in DETECTED])
-
-
-@lru_cache
-def _weights(seasonal: float | None) -> Array:
-    if seasonal is None:
-        return np.ones(len(DETECTED))
-    return np.array([{"AO": 1.0, "SO": seasonal * (1 - 1e-7)}.get(kind, 1 - 1e-7) for kind in DETECTED])
 
 
 @in_place
@@ -98,7 +98,7 @@ def _scan(
     basis: Array,
     left: Array,
     decays: Array,
-    weights: Array,
+    discount: float,
     seasonal: int,
     lag: int,
 ) -> Array:
@@ -127,5 +127,5 @@ def _scan(
                     if i < len(basis) - 1:  # what the regressors in the model already explain
                         room[kind, t] -= inner[t] * inner[t]
                     elif room[kind, t] > 1e-6 * (norms[kind, t] + norms[kind, n - 1]):
-                        gains[kind, t] = inner[t] * inner[t] / room[kind, t] * weights[kind]
+                        gains[kind, t] = inner[t] * inner[t] / room[kind, t] * (discount if kind == seasonal else 1.0)
     return gains

@@ -9,7 +9,7 @@ from scipy.linalg import solveh_banded
 from amb.arima.regression import Fit
 from amb.identify.outliers import is_exact, rounding_floor
 from amb.identify.request import Identified
-from amb.identify.scan import scan
+from amb.identify.scan import scan, strongest
 from amb.regressors.outliers import DETECTED, Outlier
 
 MOST_FOUND = 80  # X-13's limit on all regressors
@@ -21,10 +21,10 @@ def add_one(fitted: Callable[[list[Outlier]], Identified], critical: Mapping[str
     limits = np.array([[critical.get(kind, np.inf) ** 2] for kind in DETECTED])
     current = fitted(found)
     while len(found) < min(MOST_FOUND, current.fit.size // 4) and not is_exact(current.fit):
-        squares = scan(current.fit, current.design, 1.0) / _robust_variance(current.fit)
+        squares = scan(current.fit, current.design) / _robust_variance(current.fit)
         if not (squares := squares * (squares > limits)).any():
             break
-        kind, at = divmod(int(squares.argmax()), squares.shape[1])
+        kind, at = strongest(squares)
         found.append(Outlier(current.design.first + at, DETECTED[kind]))
         current = fitted(found)
     while weak := {x: t2 for x, t2 in _squared_t(current).items() if x in found and t2 < critical[x.kind] ** 2}:

@@ -19,6 +19,7 @@ MODELS = {
     "airline": Arima.airline(-0.4, -0.99, 12),
     "mixed": Arima(ar=(0.5, 0.2), d=1, seasonal_ar=(0.3,), seasonal_d=1, seasonal_ma=(-0.5,), period=4, mean=True),
     "stationary": Arima(ar=(0.8,), ma=(0.3, 0.2), period=1, mean=True),
+    "noise": Arima(period=1, mean=True),
     "three roots": Arima(d=3, period=1),
     "weeks": Arima(d=1, ma=(-0.5,), seasonal_d=1, seasonal_ma=(-0.7,), period=WEEKS_A_YEAR, mean=True),
 }

@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -5,7 +7,7 @@ from numpy.testing import assert_allclose
 import amb
 from amb import Arima
 from amb.arima import estimate, evaluate
-from amb.identify.scan import scan
+from amb.identify.scan import scan, strongest
 from amb.regressors.outliers import DETECTED, Outlier
 from amb.results.decomposition import fitted_of
 from tests import dense
@@ -44,6 +46,18 @@ def test_a_shift_that_ties_at_the_date_of_an_ao_and_the_next_gets_the_next(seed)
     y = airline(120, seed) + 12 * (np.arange(120) > 60)
     fit = amb.decompose(y, period=12, start="2000-01", log=False, outliers=["AO 2005-01", "auto"])
     assert {"LS 2005-01", "LS 2005-02"}.intersection(fit.spec.outliers) == {"LS 2005-02"}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tie_in_weeks_goes_to_the_later_date_too(seed):
+    y = np.random.default_rng(seed).normal(size=200).cumsum() + 15 * (np.arange(200) > 150)
+    fit = amb.decompose(y, period=52.1775, start="2015-01-03", seasonal=False, outliers=["AO 2017-11-18", "auto"])
+    assert [t for kind, t in fit.outliers.select("kind", "date").rows() if kind == "LS"] == [date(2017, 11, 25)]
+
+
+def test_a_tie_between_kinds_goes_to_the_first():
+    gains = np.array([[0, 1, 0.5, 0], [2, 0, 2 - 1e-12, 0], [0, 0, 0, 2 + 1e-12]])
+    assert strongest(gains) == (1, 2)
 
 
 def test_clean_series_are_rarely_flagged_and_keep_the_airline_model():

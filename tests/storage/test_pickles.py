@@ -34,6 +34,11 @@ def test_a_result_whose_components_were_never_read_gives_those_of_its_day():
     assert_allclose(released("unread").components["cycle"], FIGURES["unread"], rtol=1e-9)
 
 
+def test_component_models_that_had_been_used_still_give_their_revisions():
+    fresh = amb.canonical(amb.Arima.airline(-0.4, -0.6, period=4))
+    assert released("models").revisions("seasonal").sd == pytest.approx(fresh.revisions("seasonal").sd, rel=1e-9)
+
+
 def test_a_batch_opens_whole():
     batch = released("batch")
     assert type(batch) is amb.Batch
