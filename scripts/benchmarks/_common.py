@@ -26,11 +26,9 @@ def seconds(run: Callable[[], object], repeat: int = 1) -> float:
     return best
 
 
-def import_seconds() -> float:
-    """Show and return the unit of waiting: the time of `import statsmodels.api` in a new process."""
-    unit = seconds(lambda: subprocess.run([sys.executable, "-c", "import statsmodels.api"], check=True), 3)
-    show("import statsmodels.api", f"{unit:.2f} s")
-    return unit
+def import_seconds(repeat: int = 3) -> float:
+    """Return the unit of waiting: the time of `import statsmodels.api` in a new process."""
+    return seconds(lambda: subprocess.run([sys.executable, "-c", "import statsmodels.api"], check=True), repeat)
 
 
 def pin_to_one_core() -> None:

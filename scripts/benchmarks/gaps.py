@@ -16,6 +16,7 @@ def main() -> None:
     pin_to_one_core()
     warnings.simplefilter("ignore", amb.AmbWarning)
     rng, unit = np.random.default_rng(0), import_seconds()
+    show("import statsmodels.api", f"{unit:.2f} s")
     months = with_gaps(rng, 2000 + airline_series(rng, 2000), 900)
     shocked = months + 10.0 * (np.arange(2000) >= 300) - 9.0 * (np.arange(2000) >= 1500)
     shocked[np.flatnonzero(~np.isnan(months))[[400, 600, 800, 900]]] += 12

@@ -122,6 +122,7 @@ def cold_start() -> None:
     if failed := [done for done in runs[:-1] if done.returncode]:
         raise SystemExit(f"amb decompose failed:\n{failed[0].stderr}")
     said = ["compiling" in (done.stdout + done.stderr).lower() for done in runs[:-1]]
+    show("import statsmodels.api", f"{yardstick:.2f} s")
     for name, time, limit in (("first run", first, 8), ("later runs", later, 0.7)):
         show(
             f"{name}, {time:.2f} s, in imports",

@@ -13,7 +13,7 @@ import amb
 from scripts.benchmarks._common import airline_series, import_seconds, pin_to_one_core, seconds, show
 from scripts.benchmarks._official import official
 
-EVERY = 6
+EVERY, ROUNDS = 6, 3
 # A process for each series, so that the report pays for importing matplotlib.
 FIRST_REPORT = """
 import sys, time, amb
@@ -27,21 +27,21 @@ print(time.perf_counter() - began)
 def main() -> None:
     pin_to_one_core()
     warnings.simplefilter("ignore", amb.AmbWarning)
-    unit = import_seconds()
     series = [x for x in official() if len(x.values) == 240 and x.start >= "2001"][::EVERY]
     results = [amb.decompose(x.values, period=12, start=x.start) for x in series]
     print(f"{len(results)} official series of 20 years through 2020, in imports")
     first_report(results[0])  # compiles what is not compiled yet
-    for name, times, limit in (
-        ("history()", [seconds(x.history) for x in results], 1.5),
-        ("report()", [first_report(x) for x in results], 2),
-    ):
-        for which, time in (("median", np.median(times)), ("slowest", max(times))):
-            show(f"{name}, {which}, {time:.2f} s", f"{time / unit:.2f}", f"{limit} at most", time <= limit * unit)
+    # A machine's speed drifts, so the unit is taken beside each call, and a series keeps its median over the rounds.
+    times = [[(seconds(x.history), import_seconds(1), first_report(x)) for x in results] for _ in range(ROUNDS)]
+    history, unit, report = np.transpose(times)
+    show("import statsmodels.api", f"{np.median(unit):.2f} s")
+    for name, ratios, limit in (("history()", history / unit, 1.5), ("report()", report / unit, 2)):
+        by_series = np.median(ratios, axis=1)
+        for which, ratio in (("median", np.median(by_series)), ("slowest", by_series.max())):
+            show(f"{name}, {which}", f"{ratio:.2f}", f"{limit} at most", ratio <= limit)
     print("report() of simulated series whose replay would be slow, in imports")
     for name, result in slow_to_replay().items():
-        time = first_report(result)
-        show(f"{name}, {time:.2f} s", f"{time / unit:.2f}")
+        show(name, f"{np.median([first_report(result) / import_seconds(1) for _ in range(ROUNDS)]):.2f}")
 
 
 def first_report(result: amb.Decomposition) -> float:
