@@ -21,7 +21,7 @@ def is_wide(rows: Array) -> bool:
 
 
 def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Array, Array, Array, float]:
-    """Return what `kernels.least_squares` does."""
+    """Return what `kernels.least_squares` does. The `rows` are overwritten."""
     y, _, _, log_det = kernels.least_squares(ar, band, rows[-1:], 0)
     white = rows[:-1].T.copy()
     _whiten(ar, band, white)
@@ -31,7 +31,7 @@ def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Arr
     if ((pivots > 0) & (pivots**2 < ACCURATE * products.diagonal())).any():
         return kernels.least_squares(ar, band, rows, pulses)
     inverse = inverse_upper(factor, len(factor))
-    basis, triangle = np.empty(rows.shape), np.zeros((len(rows), len(rows)))
+    basis, triangle = rows, np.zeros((len(rows), len(rows)))
     triangle[:-1, :-1] = factor
     np.matmul(inverse.T, white.T, out=basis[:-1])
     basis[-1] = y[0]
