@@ -70,7 +70,7 @@ def test_a_wide_regression_equals_gram_schmidt():
     stationary, _, _, ma = MODELS[0].polynomials
     assert wide.is_wide(rows)
     band = kernels.cholesky_band(stationary, ma, rows.shape[1])
-    found, expected = (x.least_squares(stationary, band, rows, 3) for x in (wide, kernels))
+    found, expected = (x.least_squares(stationary, band, rows.copy(), 3) for x in (wide, kernels))
     for one, other in zip(found, expected, strict=True):
         assert_allclose(one, other, atol=1e-9)
 
