@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from amb.arima.cube import RADII
 from amb.arima.model import FACTORS, Arima, largest_root
-from amb.arima.regression import RADII, Fit, evaluate
+from amb.arima.regression import Fit, evaluate
 from amb.errors import ModelError
 from amb.names import Array
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from amb.algebra.polynomials import in_powers_of, multiply
+from amb.arima.cube import reflections, shape_of, with_reflections
 from amb.arima.model import FACTORS, Arima, unchecked
-from amb.arima.regression import reflections, shape_of, with_reflections
 from amb.components.canonical import irregular_variance
 from amb.errors import ModelError
 

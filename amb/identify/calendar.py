@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 
 from amb.arima import kernels
+from amb.arima.cube import reflections
 from amb.arima.model import Arima
-from amb.arima.regression import Fit, reflections, under_same_model
+from amb.arima.regression import Fit, under_same_model
 from amb.identify.outliers import rounding_floor
 from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_ENTRY_PLAIN, CALENDAR_LEVEL, HOLIDAYS_MARGIN
 from amb.inference.statistics import chi2_limit, likelihood_ratio

@@ -5,8 +5,7 @@ common start makes models comparable whatever their differences.
 """
 
 import math
-from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,9 @@ import numpy as np
 from amb.algebra.polynomials import differences
 from amb.algebra.small import extremes
 from amb.arima import likelihood
+from amb.arima.cube import RADII, factors_at, kernel_shape
 from amb.arima.model import Arima, unchecked
-from amb.arima.regression import RADII, difference_rows, factors_at, kernel_shape
+from amb.arima.regression import difference_rows
 from amb.identify.thresholds import DEPARTURE, DRIFT_PENALTY, LARGEST_SEARCHED, ROUNDING, SEARCH_PRECISION
 from amb.names import Array
 
@@ -110,12 +110,12 @@ class OrderSearch:
         The others may have been fitted only roughly.
         """
         best, centre = self.default(seasonal), None
-        seen, allows, most = {best.key: best}, _rule(seasonal, self.fixed), self.size // 3
+        seen, fixed, most = {best.key: best}, self.fixed, self.size // 3
         while best is not centre:
             centre = best
-            for ar, ma, sar, sma, d, big_d, mean in _neighbours(centre, self.fixed.mean):
+            for ar, ma, sar, sma, d, big_d, mean in _neighbours(centre, fixed.mean):
                 key = len(ar), len(ma), len(sar), len(sma), d, big_d, mean
-                if key not in seen and allows(key) and len(x := ar + ma + sar + sma) + mean <= most:
+                if key not in seen and _allowed(key, seasonal, fixed) and len(x := ar + ma + sar + sma) + mean <= most:
                     point = self.scored.get(key) or self._score(key, np.array(x), best.criterion)
                     seen[key], best = point, point if point < best else best
         return sorted(seen.values())
@@ -133,11 +133,7 @@ def _terms(key: Key, period: float) -> tuple[np.ndarray, int, float]:
 
 
 @cache
-def _rule(seasonal: bool, fixed: Fixed) -> Callable[[Key], bool]:
-    return cache(partial(_allowed, seasonal, fixed))
-
-
-def _allowed(seasonal: bool, fixed: Fixed, key: Key) -> bool:
+def _allowed(key: Key, seasonal: bool, fixed: Fixed) -> bool:
     p, q, big_p, big_q, d, big_d, mean = key
     order, seasonal_order, wanted_mean = fixed
     if wanted_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted

@@ -27,10 +27,10 @@ _SO = DETECTED.index("SO")
 _NO_GAPS = np.empty((0, 0))
 
 
-def scan(fit: Fit, design: Design | None = None, seasonal: float = 1.0) -> Array:
+def scan(fit: Fit, design: Design | None = None, discount: float = 1.0) -> Array:
     """Return the fall in the sum of squares from adding each kind of outlier (a row) at each date.
 
-    It is zero for the kinds and dates that the search of a `design` leaves out. That of an SO is times `seasonal`.
+    It is zero for the kinds and dates that the search of a `design` leaves out. That of an SO is times `discount`.
     """
     stationary, differences, _, _ = fit.model.polynomials
     # The scan's patterns run forwards and the regressors' backwards. They agree only if the model has a level, or a
@@ -38,7 +38,7 @@ def scan(fit: Fit, design: Design | None = None, seasonal: float = 1.0) -> Array
     lag = fit.model.period if fit.model.seasonal_d and isinstance(fit.model.period, int) else 0
     decays = _decays(KINDS["TC"].decay if design is None else design.tc_rate)
     left = _norms_with_gaps(fit.skipped, decays, lag) if fit.skipped else _NO_GAPS
-    gains = _scan(stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, seasonal, _SO, lag)
+    gains = _scan(stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, discount, _SO, lag)
     if len(differences) == 1 and not fit.model.mean:
         gains[DETECTED.index("LS")] = 0.0
     if lag:

@@ -5,7 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from amb.arima import kernels
-from amb.arima.regression import RADII, evaluate
+from amb.arima.cube import RADII
+from amb.arima.regression import evaluate
 from amb.identify.orders import EXACT, OrderSearch, Point
 from amb.identify.thresholds import REGULAR_STEPS, SEASONAL_CERTAIN, SEASONAL_LEVEL, SEASONAL_SUPPORT, SEASONAL_WAVES
 from amb.inference.statistics import chi2_limit, likelihood_ratio, qs_statistic

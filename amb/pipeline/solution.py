@@ -179,7 +179,7 @@ class Solution:
         beyond, recovery, lasting = horizon - len(departure), 0 * departure, departure
         if Outlier(design.first + n - 1, "AO") in design.shocks:
             at = [i for i, x in enumerate(design.outliers, -len(design.outliers)) if x in design.shocks]
-            recovery = _between_zero_and(-float(self.fit.beta[at] @ self.fit.regressors[at, -1]), departure)
+            recovery = _between_zero_and(-self.fit.effect_of(at).item(-1), departure)
             lasting = _between_zero_and(departure[-1] - recovery[-1], departure - recovery)
         alone = evaluate(replace(self.fit.model, mean=False), np.append(0 * self.fit.y, lasting))
         rows = extract(self.models, alone, beyond)

@@ -125,7 +125,8 @@ def replay(
     for at, (row, data, release) in enumerate(known):
         if isinstance(found := attempt(rerun.of, data), FittedSeries):
             latest, solution = found, found.solution
-            specs |= {at: found.spec} if series.releases else {}
+            if series.releases:
+                specs[at] = found.spec
             models.setdefault(row, (solution.log, orders_label(solution.fit.model), len(solution.design.outliers)))
         elif at == len(known) - 1 or (start is not None and row == first):
             raise type(found)(

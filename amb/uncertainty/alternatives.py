@@ -13,19 +13,11 @@ import numpy as np
 
 from amb.algebra.polynomials import multiply
 from amb.arima import kernels
+from amb.arima.cube import RADII, reflections, shape_of, with_reflections
 from amb.arima.held import is_stationary, with_coefficients
 from amb.arima.likelihood import EXACT_FIT
 from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
-from amb.arima.regression import (
-    RADII,
-    Fit,
-    difference_rows,
-    estimate,
-    evaluate,
-    reflections,
-    shape_of,
-    with_reflections,
-)
+from amb.arima.regression import Fit, difference_rows, estimate, evaluate
 from amb.components.canonical import split_like
 from amb.identify.calendar import entry_penalty
 from amb.identify.outliers import refit, search_penalty

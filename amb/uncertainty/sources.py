@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.arima.regression import evaluate, reflections
+from amb.arima.cube import reflections
+from amb.arima.regression import evaluate
 from amb.components.canonical import estimators
 from amb.components.rows import Row
 from amb.extraction.estimates import extract, extract_each

@@ -8,9 +8,9 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import amb
 from amb.arima import Arima, estimate, evaluate, extend
+from amb.arima.cube import reflections, shape_of, with_reflections
 from amb.arima.forecast import mean_path
 from amb.arima.model import FACTORS, largest_root
-from amb.arima.regression import reflections, shape_of, with_reflections
 from tests import dense
 from tests.pipeline.series import simulate
 from tests.reference import AUTOMATIC, table

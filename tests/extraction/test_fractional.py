@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import amb
 from amb import Arima, canonical
 from amb.arima import estimate, evaluate, kernels, wide
-from amb.arima.regression import RADII, reflections, shape_of
+from amb.arima.cube import RADII, reflections, shape_of
 from tests import dense
 from tests.extraction.test_estimates import ours
 from tests.pipeline.series import simulate
