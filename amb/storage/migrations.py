@@ -27,7 +27,31 @@ def _spec_to_2(spec: dict[str, Any], may_be_edited: bool = False) -> dict[str, A
     return spec | {"origin": origin | {key: spec.get(key) for key in kept}}
 
 
-MIGRATIONS: list[Callable[[str, Any], Any]] = [_to_2]
+def _to_3(kind: str, content: Any) -> Any:
+    if kind == "spec":
+        return _spec_to_3(content)
+    if kind == "specs":
+        return {name: _spec_to_3(spec) for name, spec in content.items()}
+    if kind == "batch":
+        return _batch_to_3(content)
+    return _result_to_3(content)
+
+
+def _batch_to_3(batch: dict[str, Any]) -> dict[str, Any]:
+    series = [item | {"result": _result_to_3(item["result"])} if "result" in item else item for item in batch["series"]]
+    return batch | {"series": series, "spec": _spec_to_3(batch["spec"])}
+
+
+def _result_to_3(result: dict[str, Any]) -> dict[str, Any]:
+    """Migrate a result, alone or within a batch."""
+    return result | {"spec": _spec_to_3(result["spec"])}
+
+
+def _spec_to_3(spec: dict[str, Any]) -> dict[str, Any]:
+    return dict(spec)
+
+
+MIGRATIONS: list[Callable[[str, Any], Any]] = [_to_2, _to_3]
 
 
 def migrated(kind: str, version: int, content: Any) -> Any:
