@@ -17,7 +17,8 @@ from amb.checks import switch
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError, InputError
 from amb.io.pandas_index import components_to_pandas
-from amb.io.writing import write_text
+from amb.io.protection import has_content
+from amb.io.writing import write_saved_file
 from amb.lazy import cached_property
 from amb.names import Data, PathLike, TableColumn, UpdatePolicy, When
 from amb.notes import warn
@@ -151,14 +152,22 @@ class Batch:
         return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), self._kept.common, layout))
 
     def save(self, path: PathLike) -> None:
-        """Write the batch as JSON, for `amb.load`. An interrupted save leaves an earlier file whole."""
-        write_text(batch_to_json(self._kept), path)
+        """Write the batch as JSON, for `amb.load`. It replaces only a saved batch, and only once it is complete."""
+        self._check_has_result(path)
+        write_saved_file(batch_to_json(self._kept), path, "batch")
 
     def report(self, path: PathLike) -> None:
         """Write one HTML file that works offline: the series that need a look, and what the last update changed."""
         from amb.report.batch import report
 
         report(self._kept.by_name.items(), path)
+
+    def _check_has_result(self, path: PathLike) -> None:
+        if has_content(path) and not any(outcome.kept for outcome in self._kept.by_name.values()):
+            raise InputError(
+                f"Every series failed, so saving would overwrite '{path}' with a batch that has no result. "
+                "See the batch's `summary` for the causes, or choose another name."
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpickle, (batch_to_json(self._kept),)

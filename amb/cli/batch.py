@@ -14,13 +14,26 @@ from amb.batch.plan import plan_batch, plan_update
 from amb.batch.summary import tally, to_review
 from amb.batch.tasks import checked_jobs
 from amb.cli.delivery import table_options, write_wide
-from amb.cli.outputs import Flags, check_flags, check_outputs, is_batch_report, pages, tell, write_pages
+from amb.cli.outputs import (
+    SAVED_FOR_BATCH,
+    Flags,
+    Output,
+    check_outputs,
+    is_batch_report,
+    is_file,
+    outputs_of,
+    pages,
+    tell,
+    write_pages,
+)
 from amb.cli.source import Source
 from amb.cli.terminal import as_flags, one_line, say
 from amb.errors import InputError
-from amb.io.writing import EXCEL_ROWS, write_table, write_text
+from amb.io.protection import has_content
+from amb.io.writing import EXCEL_ROWS, write_saved_file, write_table
 from amb.notes import held
 from amb.results.decomposition import Decomposition
+from amb.spec.spec import Spec
 from amb.storage.batch import Outcomes
 from amb.storage.spec import specs_to_json
 
@@ -28,6 +41,7 @@ if TYPE_CHECKING:
     from amb.cli.imported import ImportedSource
 
 SHOWN = 10  # series that need a look
+JOURNAL_ENDS = ("", "-wal", "-shm", "-journal")  # SQLite writes and deletes files with these beside it
 
 
 def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlier: Batch | None, flags: Flags) -> int:
@@ -42,19 +56,22 @@ def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlie
     else:
         before, common, _ = outcomes_of(earlier)
         plan = plan_update(found, before, common, choices)
-    check_flags(flags, list(plan))
+    path = _journal_path(flags)
+    journal_files = [] if path is None else [Output(f"{path}{end}", ()) for end in JOURNAL_ENDS]
+    check_outputs([*journal_files, *outputs_of(flags, list(plan), SAVED_FOR_BATCH)])
     with ExitStack() as stack:
         executor = None if flags["scheduler"] is None else stack.enter_context(_cluster(flags["scheduler"]))
-        path = _journal_path(flags)
         place = path or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="amb-")), "journal")
         journal = stack.enter_context(journal_at(place, plan))
         if journal.reused and not flags["quiet"]:
             say(f"amb: resuming: {journal.reused:,} of {len(plan):,} series are already finished.", aside=True)
         try:
             journal.complete(jobs, executor, False if flags["quiet"] else None)
-            if flags["save"] is not None:
-                Batch(Outcomes(dict(journal), common, layout_of(None, None, flags["period"]))).save(flags["save"])
-            summary = _write(journal, flags)
+            summary = journal.summary()
+            if (summary["status"] == "ok").any():
+                _write(journal, summary, common, flags)
+            else:
+                _write_failures(journal, summary, flags)
         except KeyboardInterrupt:
             if path is None:
                 raise
@@ -66,12 +83,8 @@ def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlie
 def _journal_path(flags: Flags) -> Path | None:
     """Return a name beside the first output that is a file. A run without one cannot be resumed."""
     for name in ("out", "save", "summary", "save_spec"):
-        if flags[name] not in (None, "-") and not flags[name].startswith(("/dev/std", "/dev/fd/", "/proc/")):
-            output = Path(flags[name]).expanduser()
-            if output.is_file() or not output.exists():
-                path = output.with_name(f"{output.name}.resume")
-                check_outputs([(str(path), ())], flags["file"])
-                return path
+        if is_file(flags[name]):
+            return Path(f"{flags[name]}.resume").expanduser()
     return None
 
 
@@ -93,30 +106,47 @@ def _cluster(address: str) -> Iterator[Any]:
         yield client
 
 
-def _write(journal: Journal, flags: Flags) -> pl.DataFrame:
-    """Write every output, and return the quality table."""
-    if flags["save_spec"] is not None:
-        write_text(specs_to_json({name: x.kept.spec() for name, x in journal if x.kept}), flags["save_spec"])
-    if is_batch_report(flags, journal.names):
-        from amb.report.batch import report
-
-        report(journal, flags["report"])
+def _write(journal: Journal, summary: pl.DataFrame, common: Spec, flags: Flags) -> None:
+    """Write every output. The round is saved after the other files, as for one series."""
+    _write_review(journal, summary, flags)
     if any((files := pages(flags, journal.names)).values()):
         for name, outcome in journal:
             if outcome.ok and outcome.kept and outcome.series:
                 with held():
                     write_pages(Decomposition(outcome.kept.fitted(outcome.series)), files[name])
-    summary = journal.summary()
+    if is_file(flags["out"]):
+        _deliver(journal, flags)
+    if flags["save_spec"] is not None:
+        specs = {name: x.kept.spec() for name, x in journal if x.kept}
+        write_saved_file(specs_to_json(specs), flags["save_spec"], "specs")
+    if flags["save"] is not None:
+        Batch(Outcomes(dict(journal), common, layout_of(None, None, flags["period"]))).save(flags["save"])
+    if flags["out"] is not None and not is_file(flags["out"]):
+        _deliver(journal, flags)
+
+
+def _write_failures(journal: Journal, summary: pl.DataFrame, flags: Flags) -> None:
+    """Write only the causes, and only where that replaces no file."""
+    say("amb: every series failed, so no earlier file is replaced.", aside=True)
+    taken = [name for name in ("summary", "report") if is_file(flags[name]) and has_content(flags[name])]
+    _write_review(journal, summary, flags | dict.fromkeys(taken))
+
+
+def _write_review(journal: Journal, summary: pl.DataFrame, flags: Flags) -> None:
+    if is_batch_report(flags, journal.names):
+        from amb.report.batch import report
+
+        report(journal, flags["report"])
     if flags["summary"] is not None:
         write_table(summary, flags["summary"])
-    # A run in which every series failed leaves an earlier file as it was.
-    if flags["out"] is not None and (summary["status"] == "ok").any():
-        table = journal.table(*table_options(flags))
-        if flags["wide"]:
-            write_wide(table.collect(), flags["out"])
-        else:
-            write_table(table, flags["out"])
-    return summary
+
+
+def _deliver(journal: Journal, flags: Flags) -> None:
+    table = journal.table(*table_options(flags))
+    if flags["wide"]:
+        write_wide(table.collect(), flags["out"])
+    else:
+        write_table(table, flags["out"])
 
 
 def _report(summary: pl.DataFrame, flags: Flags) -> None:

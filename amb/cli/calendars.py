@@ -7,6 +7,7 @@ from typing import Any
 from amb.cli import values
 from amb.cli.outputs import Flags
 from amb.errors import InputError
+from amb.io.protection import record_read
 from amb.regressors.calendars import Calendar, Festival, parse_calendar
 
 FLAGS = ("holidays", "weekend", "bridge_days", "festival")
@@ -41,6 +42,7 @@ def _days(texts: list[str]) -> list[str]:
         if not os.path.isfile(item):
             days.append(item)
             continue
+        record_read(item)
         with open(item, encoding="utf-8-sig", errors="replace") as lines:
             cells = [cell for line in lines if (cell := re.split(r"[,;\t]", line)[0].strip(' "\r\n'))]
         days += cells[1:] if cells and not re.search(r"\d|easter$", cells[0]) else cells

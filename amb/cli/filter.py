@@ -138,14 +138,14 @@ def _keyword(name: str, text: Any) -> Any:
 
 
 def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, Any]) -> int:
-    from amb.cli.outputs import PICTURES, check_outputs, tell, write_plot
+    from amb.cli.outputs import PICTURES, Output, check_outputs, tell, write_plot
     from amb.cli.source import read_source
     from amb.io.writing import write_table
     from amb.wording import listing
 
     announce_compiling()
-    models = given.get("model"), given.get("extend")
-    check_outputs([(given["out"], None), (given["plot"], PICTURES)], given["file"], *models)
+    outputs = [Output(given["out"]), Output(given["plot"], PICTURES)]
+    check_outputs(outputs)
     if (times := keywords.get("times")) is not None and "," not in times:
         source = read_source(given["file"], given | {"column": None}, regular=False)
         keywords["times"] = source.narrowed([times]).one(regular=False).values
@@ -159,6 +159,7 @@ def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, 
         raise InputError(
             f"A filter takes one series, and the file has {listing(source.names)}. Pick one with --column."
         )
+    check_outputs(outputs)  # now also against the files that were read
     result = method(source.one(regular=False), **keywords)
     if given["plot"] is not None:
         write_plot(result, given["plot"])

@@ -66,13 +66,15 @@ class Command(TyperCommand):
         return super().parse_args(ctx, _with_values(args, metavars))
 
     def invoke(self, ctx: Any) -> Any:
+        from amb.io.protection import recording_reads  # --help needs no numpy
+
         keywords = {parameter.name or "" for parameter in self.params}
 
         def show(message: Any, *_: Any, **__: Any) -> None:
             say(f"amb: warning: {one_line(as_flags(str(message), keywords))}", aside=True)
 
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), recording_reads():
                 warnings.showwarning = show
                 return super().invoke(ctx)
         except AmbError as error:

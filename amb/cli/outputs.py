@@ -2,45 +2,83 @@
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from amb.cli.terminal import flag, say
-from amb.cli.values import items
 from amb.errors import InputError
-from amb.io.writing import atomic_write, check_output
+from amb.io.protection import identity
+from amb.io.writing import HTML, atomic_write, check_output, check_saved_file
 
 Flags = dict[str, Any]
 
 PICTURES = (".png", ".svg", ".pdf")
-OUTPUTS = {"out": None, "summary": None, "save": (), "save_spec": (), "report": (".html", ".htm"), "plot": PICTURES}
-OUTPUTS |= {"probability": None, "history": None, "history_plot": PICTURES, "reliability": None}
-INPUTS = ("file", "regressors", "model", "spec", "update", "projection")
+# The extensions that each output may have. None stands for those of a table.
+OUTPUTS = {
+    "out": None,
+    "summary": None,
+    "report": HTML,
+    "plot": PICTURES,
+    "probability": None,
+    "history": None,
+    "history_plot": PICTURES,
+    "reliability": None,
+}
+SAVED_FOR_ONE = {"save": "decomposition", "save_spec": "spec"}
+SAVED_FOR_BATCH = {"save": "batch", "save_spec": "specs"}
 PLACEHOLDER = "{series}"
 
 
-def check_outputs(outputs: Sequence[tuple[str | None, tuple[str, ...] | None]], *inputs: str | None) -> None:
-    """Refuse an output, given with its extensions, that cannot be written or would overwrite another file."""
-    taken = [path for path in inputs if path != "-"]
-    if [path for path, _ in outputs].count("-") > 1:
-        raise InputError("Only one table can go to standard output. Give the other a file name.")
-    for path, extensions in outputs:
-        if path == "-" and extensions is not None:
-            raise InputError("Only a table can go to standard output. Give a file name in place of '-'.")
-        if path is not None:
-            check_output(path, *taken, extensions=extensions)
-            taken.append(path)
+class Output(NamedTuple):
+    """A file to write, or None. `kind` is that of a saved file."""
+
+    path: str | None
+    extensions: tuple[str, ...] | None = None
+    kind: str | None = None
 
 
-def check_flags(flags: Flags, names: list[str]) -> None:
-    """Check the outputs of `amb decompose`, with the report and plot of each of these series."""
-    outputs = [(flags[name], extensions) for name, extensions in OUTPUTS.items()]
-    each = [(path, OUTPUTS[kind]) for files in pages(flags, names).values() for kind, path in files.items()]
-    inputs = [flags[name] for name in INPUTS] + [x.partition("=")[2] or None for x in items(flags["compare"] or [])]
-    check_outputs(outputs, *inputs)
-    for page in each:
-        check_outputs([page], *inputs)
+def check_outputs(outputs: Iterable[Output]) -> None:
+    """Refuse an output that cannot be written, or that would overwrite a file to keep or another output."""
+    taken: dict[Hashable, str] = {}
+    for path, extensions, kind in outputs:
+        if path is None:
+            continue
+        if path == "-":
+            if extensions is not None:
+                raise InputError("Only a table can go to standard output. Give a file name in place of '-'.")
+            if path in taken:
+                raise InputError("Only one table can go to standard output. Give the other a file name.")
+            taken[path] = path
+            continue
+        if kind is None:
+            check_output(path, extensions)
+        else:
+            check_saved_file(path, kind)
+        if is_file(path):
+            key = identity(Path(path).expanduser())
+            if key in taken:
+                raise InputError(f"Writing '{path}' would overwrite '{taken[key]}'. Choose another output name.")
+            taken[key] = path
+
+
+def is_file(path: str | None) -> bool:
+    """Return whether an output goes to a file, and not to standard output, a device or a pipe."""
+    if path is None or path == "-" or path.startswith(("/dev/std", "/dev/fd/", "/proc/")):
+        return False
+    file = Path(path).expanduser()
+    return file.is_file() or not file.exists()
+
+
+def outputs_of(flags: Flags, names: list[str], saved: Mapping[str, str]) -> list[Output]:
+    """Return every output of `amb decompose` for these series. `saved` maps flags to the kinds that they write."""
+    outputs = [Output(flags[name], (), kind) for name, kind in saved.items()]
+    outputs += [Output(flags[name], OUTPUTS[name]) for name in OUTPUTS if name not in ("report", "plot")]
+    if is_batch_report(flags, names):
+        outputs.append(Output(flags["report"], HTML))
+    for files in pages(flags, names).values():
+        outputs += [Output(path, OUTPUTS[name]) for name, path in files.items()]
+    return outputs
 
 
 def is_batch_report(flags: Flags, names: list[str]) -> bool:
@@ -95,4 +133,4 @@ def write_plot(result: Any, path: str) -> None:
 def tell(text: str, flags: Flags) -> None:
     """Print the answer in words, out of the way of a table on standard output."""
     if not flags["quiet"]:
-        say(text, aside=any(flags.get(name) in ("-", "/dev/stdout") for name in OUTPUTS))
+        say(text, aside=any(flags.get(name) in ("-", "/dev/stdout") for name in (*OUTPUTS, *SAVED_FOR_ONE)))

@@ -1,6 +1,7 @@
 """The flags of `amb decompose` for real time: vintages, a projection, chances, a replay and a comparison."""
 
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
@@ -73,7 +74,13 @@ def series_or_vintages(path: str) -> pl.DataFrame | Vintages:
     return read(path) if is_one else read_vintages(path)
 
 
-def write_real_time(result: Decomposition, flags: Flags) -> list[str]:
+def methods_to_compare(flags: Flags) -> dict[str, Any]:
+    """Return the methods of --compare by name: None for a filter, and the data of an outside cycle."""
+    pairs = [item.partition("=") for item in values.items(flags["compare"] or [])]
+    return {name: series_or_vintages(path) if path else None for name, _, path in pairs}
+
+
+def write_real_time(result: Decomposition, methods: dict[str, Any], flags: Flags) -> list[str]:
     """Write the tables and the plot that were asked for, and return what there is to say of them."""
     said = []
     if flags["history"] or flags["history_plot"]:
@@ -86,8 +93,6 @@ def write_real_time(result: Decomposition, flags: Flags) -> list[str]:
     if flags["compare"] or flags["reliability"]:
         from amb.results.comparison import compare  # it brings in every filter
 
-        pairs = [item.partition("=") for item in values.items(flags["compare"] or [])]
-        methods = {name: series_or_vintages(path) if path else None for name, _, path in pairs}
         comparison = compare(result, methods or None, real_time_from=flags["history_from"])
         said += [_without_tables(repr(comparison)), _as_text(comparison.reliability)]
         if flags["reliability"]:

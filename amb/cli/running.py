@@ -3,18 +3,41 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import polars as pl
+
 import amb
 from amb.cli import calendars, values
 from amb.cli.delivery import table_options, write_wide
-from amb.cli.outputs import Flags, check_flags, pages, tell, write_pages
-from amb.cli.realtime import as_shown, check_real_time, refuse_batch, releases, series_or_vintages, write_real_time
+from amb.cli.outputs import (
+    OUTPUTS,
+    SAVED_FOR_ONE,
+    Flags,
+    Output,
+    check_outputs,
+    is_file,
+    outputs_of,
+    pages,
+    tell,
+    write_pages,
+)
+from amb.cli.realtime import (
+    as_shown,
+    check_real_time,
+    methods_to_compare,
+    refuse_batch,
+    releases,
+    series_or_vintages,
+    write_real_time,
+)
 from amb.cli.source import Source, read_source
 from amb.cli.terminal import announce_compiling, flag
 from amb.errors import InputError
+from amb.io.protection import recording_reads
 from amb.io.writing import write_table
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.delivery import table
+from amb.series import Series
 from amb.spec.spec import CHOICES, Spec
 
 if TYPE_CHECKING:
@@ -41,19 +64,17 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
 def run(flags: Flags) -> int:
     """Return the exit status."""
     announce_compiling()
-    check_flags(flags, [])
+    check_outputs(Output(flags[name], extensions) for name, extensions in OUTPUTS.items())
     check_real_time(flags)
     if flags["jobs"] is not None and flags["jobs"] < 1 and flags["jobs"] != -1:
         raise InputError(f"--jobs {flags['jobs']} must be at least 1, or -1 for every core.")
     table_options(flags)
     choices = _choices(flags)
     earlier = None if flags["update"] is None else _saved(flags["update"])
-    if flags["vintages"] and flags["summary"] is None:
-        if isinstance(earlier, Decomposition):
-            return _one(earlier.update(releases(flags), **choices), flags)
-        if earlier is None:
-            return _one(decompose(series := releases(flags), **_for_one(choices, series.name or "")), flags)
     if flags["vintages"]:
+        if flags["summary"] is None and (earlier is None or isinstance(earlier, Decomposition)):
+            series = releases(flags)
+            return _one(series, _for_one(choices, series.name or ""), earlier, flags)
         refuse_batch(flags)
     source: Source | ImportedSource
     if flags["file"].lower().endswith(IMPORTED):
@@ -72,13 +93,13 @@ def run(flags: Flags) -> int:
         if flags["summary"] is not None:
             raise InputError("--summary is for a batch, and --update holds one series. Leave it out.")
         source = source.narrowed([earlier.name or ""]) if len(source.names) > 1 else source
-        return _one(earlier.update(source.one(), **choices), flags)
+        return _one(source.one(), choices, earlier, flags)
     if len(source.names) > 1 or earlier is not None or flags["summary"] is not None:
         from amb.cli.batch import run_batch
 
         refuse_batch(flags)
         return run_batch(source, choices, earlier, flags)
-    return _one(decompose(source.one(), **_for_one(choices, source.names[0])), flags)
+    return _one(source.one(), _for_one(choices, source.names[0]), None, flags)
 
 
 def _choices(flags: Flags) -> dict[str, Any]:
@@ -113,8 +134,10 @@ def _spec(path: str) -> Spec | dict[str, Spec] | str:
 
 
 def _saved(path: str) -> Any:
-
-    if isinstance(saved := amb.load(path), Spec | dict):
+    """Open the result that an update continues. Like any saved file, only another of its kind may replace it."""
+    with recording_reads():  # apart from the run's own record, so that --save may name it
+        saved = amb.load(path)
+    if isinstance(saved, Spec | dict):
         raise InputError(f"'{path}' holds choices, not a result. Pass it as --spec, or a file from --save here.")
     return saved
 
@@ -128,24 +151,37 @@ def _for_one(choices: dict[str, Any], name: str) -> dict[str, Any]:
     return choices | {"spec": specs[name]}
 
 
-def _one(result: Decomposition, flags: Flags) -> int:
-    check_flags(flags, [result.name or "series"])
+def _one(series: Series, choices: dict[str, Any], earlier: Decomposition | None, flags: Flags) -> int:
+    name = series.name or (earlier and earlier.name) or "series"
+    methods = methods_to_compare(flags)
+    outputs = outputs_of(flags, [name], SAVED_FOR_ONE)
+    check_outputs(outputs)
+    result = decompose(series, **choices) if earlier is None else earlier.update(series, **choices)
+    check_outputs(outputs)  # the run may have read more, such as its regressors
     shown = as_shown(result, flags)
-    if flags["save"] is not None:
-        result.save(flags["save"])
+    delivered = None if flags["out"] is None else table(fitted_of(shown), *table_options(flags))
+    said = write_real_time(result, methods, flags)
+    for files in pages(flags, [name]).values():
+        write_pages(shown, files)
+    # The round is saved after the other files, so that a run that fails can be repeated from the earlier round.
+    # Only a pipe comes later, so that a reader who closes it costs no file.
+    if delivered is not None and is_file(flags["out"]):
+        _deliver(delivered, name, flags)
     if flags["save_spec"] is not None:
         result.spec.save(flags["save_spec"])
-    for files in pages(flags, [result.name or "series"]).values():
-        write_pages(shown, files)
-    said = write_real_time(result, flags)
-    if flags["out"] is not None:  # last, so that a reader who closes the pipe costs no file
-        found = table(fitted_of(shown), *table_options(flags))
-        if flags["wide"]:
-            from amb.batch.delivery import named
-
-            write_wide(named(result.name or "series", found), flags["out"])
-        else:
-            write_table(found, flags["out"])
+    if flags["save"] is not None:
+        result.save(flags["save"])
+    if delivered is not None and not is_file(flags["out"]):
+        _deliver(delivered, name, flags)
     if not flags["quiet"]:
         tell("\n\n".join([shown.summary(), *said]), flags)
     return 0
+
+
+def _deliver(delivered: pl.DataFrame, name: str, flags: Flags) -> None:
+    if flags["wide"]:
+        from amb.batch.delivery import named
+
+        write_wide(named(name, delivered), flags["out"])
+    else:
+        write_table(delivered, flags["out"])

@@ -15,11 +15,13 @@ from amb.cli.values import value
 from amb.errors import InputError
 from amb.io.frames import from_file
 from amb.io.inputs import as_many, as_series
+from amb.io.protection import record_read
 from amb.io.reading import read_with_notes
 from amb.notes import warn
 from amb.series import Series
 from amb.wording import listing
 
+STANDARD_INPUT = 0  # its file descriptor
 READING = ("column", "sheet", "start", "period", "decimal", "day_first", "cells", "encoding", "year_starts")
 
 
@@ -62,6 +64,7 @@ class Source:
 def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> Source:
     """Read a file, standard input, or the sample series of that name if there is no such file."""
     if file == "-":
+        record_read(STANDARD_INPUT)  # the shell may have opened a file there
         with tempfile.TemporaryDirectory(prefix="amb-") as folder:
             with (copy := Path(folder, "standard input")).open("wb") as sink:
                 shutil.copyfileobj(sys.stdin.buffer, sink)

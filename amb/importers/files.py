@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from amb.errors import AmbError, InputError
+from amb.io.protection import record_read
 from amb.names import Array, PathLike
 from amb.series import Series, Timeline
 from amb.wording import quote
@@ -33,6 +34,7 @@ def as_path(path: PathLike) -> Path:
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """Read a regular file. A device or a pipe might never end."""
+    record_read(path)
     if not os.path.isfile(path):
         raise InputError("It is not a file." if os.path.exists(path) else "There is no such file. Check the path.")
     try:

@@ -16,23 +16,38 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.drafts import drafted
+from amb.io.protection import check_replaceable
 from amb.names import PathLike
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_TEXT = 1_048_576, 16_384, 32_767
 # Excel has no dates before 1900, and counts a 29 February 1900 that never was.
 _FIRST_EXCEL_DAY = dt.date(1900, 3, 1)
+HTML = (".html", ".htm")
+# A saved file or a report may have any extension but that of another format.
+_FORMATS = {
+    "JSON": (".json",),
+    "HTML": HTML,
+    "a table": (".csv", ".tsv", ".dat", ".parquet", ".feather", ".arrow", ".dta", ".sav", ".sas7bdat", ".rds", ".h5"),
+    "a workbook": (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    "a document": (".pdf", ".docx", ".doc", ".odt", ".rtf", ".pptx", ".md", ".tex", ".ipynb"),
+    "a picture": (".png", ".svg", ".jpg", ".jpeg", ".gif", ".eps"),
+    "an archive": (".zip", ".gz", ".bz2", ".xz"),
+    "a pickle": (".pkl", ".pickle", ".joblib", ".npy", ".npz"),
+    "another program's settings": (".spc", ".mta", ".xml", ".yaml", ".yml", ".toml"),
+    "a script": (".py", ".r"),
+}
 
 
 @contextmanager
-def atomic_write(path: PathLike) -> Iterator[Path]:
+def atomic_write(path: PathLike, kind: str | None = None) -> Iterator[Path]:
     """Yield a temporary path, with the same extension, whose file replaces `path` only if the block succeeds.
 
     A link is followed and an earlier file's rights are kept. A device or pipe, such as /dev/stdout,
-    cannot be replaced, so the finished file is copied into it.
+    cannot be replaced, so the finished file is copied into it. `kind` is that of a saved file.
     """
     given = Path(path).expanduser()
     try:
-        _check_place(given)
+        _check_place(given, kind)
         if _is_stream(given):
             with tempfile.TemporaryDirectory(prefix="amb-") as folder:
                 yield (draft := Path(folder, given.name))
@@ -47,10 +62,11 @@ def atomic_write(path: PathLike) -> Iterator[Path]:
         raise _unwritable(given, error.strerror or str(error)) from error
 
 
-def check_output(path: PathLike, *inputs: PathLike | None, extensions: tuple[str, ...] | None = None) -> None:
-    """Refuse, before any work, an output of unknown format, in a place that cannot take it, or that is an input.
+def check_output(path: PathLike, extensions: tuple[str, ...] | None = None, kind: str | None = None) -> None:
+    """Refuse, before any work, an output of unknown format, in a place that cannot take it, or over a file to keep.
 
     `extensions` are those allowed (any, if empty); by default the formats of `write_table`, and "-".
+    `kind` is that of a saved file.
     """
     given = Path(path).expanduser()
     try:
@@ -60,12 +76,38 @@ def check_output(path: PathLike, *inputs: PathLike | None, extensions: tuple[str
             _writer(given)
         elif extensions and given.suffix.lower() not in extensions and not _is_stream(given):
             raise InputError(f"Cannot write '{given}': give it a name that ends in {' or '.join(extensions)}.")
-        for source in (Path(source).expanduser() for source in inputs if source is not None):
-            if not _is_stream(given) and _same_file(given, source):
-                raise InputError(f"Writing '{given}' would overwrite '{source}'. Choose another output name.")
-        _check_place(given)
+        _check_place(given, kind)
     except OSError as error:
         raise _unwritable(given, error.strerror or str(error)) from error
+
+
+def check_saved_file(path: PathLike, kind: str) -> None:
+    """Refuse a name of another format than JSON, and an earlier file that is neither empty nor of this kind."""
+    check_output(path, (), kind)
+    _check_extension(path, "A saved file", "JSON")
+
+
+def check_report(path: PathLike) -> None:
+    """Refuse a name of another format than HTML. A file without that extension is replaced only if it is a page."""
+    check_output(path, ())
+    _check_extension(path, "A report", "HTML")
+    given = Path(path).expanduser()
+    if given.suffix.lower() not in HTML and given.is_file() and not _is_stream(given):
+        with given.open("rb") as file:
+            start = file.read(len(b"<!doctype html"))
+        if start.lower() not in (b"", b"<!doctype html"):
+            raise InputError(f"Writing '{given}' would overwrite a file that is no report. End the name in .html.")
+
+
+def _check_extension(path: PathLike, subject: str, written_as: str) -> None:
+    """Refuse the extension of any other format than `written_as`, which is "JSON" or "HTML"."""
+    extension = Path(path).suffix.lower()
+    for name, extensions in _FORMATS.items():
+        if extension in extensions and name != written_as:
+            raise InputError(
+                f"Cannot write '{path}'. {subject} is {written_as}, and {extension} stands for {name}. "
+                f"End the name in {_FORMATS[written_as][0]}."
+            )
 
 
 def write_table(table: pl.DataFrame | pl.LazyFrame, path: PathLike) -> None:
@@ -103,13 +145,7 @@ def _is_stream(path: Path) -> bool:
     return path.exists() and stat.S_IFMT(path.stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR)
 
 
-def _same_file(one: Path, other: Path) -> bool:
-    if one.exists() and other.exists():
-        return one.samefile(other)
-    return os.path.realpath(one) == os.path.realpath(other)
-
-
-def _check_place(path: Path) -> None:
+def _check_place(path: Path, kind: str | None) -> None:
     if _is_stream(path):
         return
     folder = Path(os.path.realpath(path)).parent
@@ -121,6 +157,7 @@ def _check_place(path: Path) -> None:
         raise _unwritable(path, "the file is read-only")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise _unwritable(path, "the folder is read-only")
+    check_replaceable(path, kind)
 
 
 def _writer(path: Path) -> Callable[[pl.LazyFrame, Path], None]:
@@ -147,13 +184,14 @@ def _write_csv(table: pl.LazyFrame, path: Path) -> None:
         _inert(pl.nth(i).cast(pl.String)) if dtype in (pl.String, pl.Categorical, pl.Enum) else pl.nth(i)
         for i, dtype in enumerate(schema.dtypes())
     ]
-    table.select(cell.alias(name) for cell, name in zip(cells, names, strict=True)).sink_csv(
-        path, separator="\t" if path.suffix.lower() == ".tsv" else ","
-    )
+    inert = table.select(cell.alias(name) for cell, name in zip(cells, names, strict=True))
+    with path.open("wb") as file:  # polars takes no path that is not UTF-8
+        inert.sink_csv(file, separator="\t" if path.suffix.lower() == ".tsv" else ",")
 
 
 def _write_parquet(table: pl.LazyFrame, path: Path) -> None:
-    table.sink_parquet(path)
+    with path.open("wb") as file:
+        table.sink_parquet(file)
 
 
 def _write_json(table: pl.LazyFrame, path: Path) -> None:
@@ -231,4 +269,10 @@ _WRITERS = {
 
 def write_text(text: str, path: PathLike) -> None:
     with atomic_write(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_saved_file(text: str, path: PathLike, kind: str) -> None:
+    check_saved_file(path, kind)
+    with atomic_write(path, kind) as draft:
         draft.write_text(text, encoding="utf-8")

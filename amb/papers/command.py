@@ -47,12 +47,11 @@ def run(
     neither a `table` nor `out`, no table is computed. `fetch` first downloads the Spanish series.
     Bad input raises `AmbError`.
     """
-    source = data if isinstance(data, str | os.PathLike) else None
-    if out is not None:
-        check_output(out, source)
-    if manual is not None:
-        check_output(manual, source, out, extensions=(".md",))
     asked = settings(data, lamb, seed, period, start, column)
+    if out is not None:
+        check_output(out)
+    if manual is not None:
+        check_output(manual, (".md",))
     chosen = choose(paper, table, varied(asked))
     stream = sys.stderr if out is not None and os.fspath(out) in ("-", "/dev/stdout") else sys.stdout
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import amb
 from amb.batch.summary import Record, summary_table, tally
-from amb.io.writing import check_output, write_text
+from amb.io.writing import check_report, write_text
 from amb.names import Array, PathLike
 from amb.report import words
 from amb.report.markup import NOTHING, Table, render
@@ -88,7 +88,7 @@ class Entry(NamedTuple):
 
 def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
     """Write the page. The outcomes are read once, one at a time."""
-    check_output(path, extensions=())
+    check_report(path)
     entries = {name: _entry(outcome) for name, outcome in outcomes}
     summary = summary_table([x.row for x in entries.values()])
     ranked = [entries[name] for name in summary["series"]]

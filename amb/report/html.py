@@ -5,7 +5,7 @@ import numpy as np
 import amb
 from amb.checks import switch
 from amb.errors import AmbError
-from amb.io.writing import atomic_write, check_output
+from amb.io.writing import check_report, write_text
 from amb.names import PathLike
 from amb.notes import held
 from amb.pipeline.fitted import FittedSeries
@@ -31,11 +31,10 @@ SLOW = "A replay of this series in real time takes a while. report(path, history
 
 
 def report(result: Decomposition, path: PathLike, history: bool | None = None) -> None:
-    check_output(path, extensions=())
+    check_report(path)
     with held():  # the notes are in the page
         text = page(result, history)
-    with atomic_write(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="\n")
+    write_text(text, path)
 
 
 def page(result: Decomposition, history: bool | None = None) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 from typing import NamedTuple
 
 import matplotlib.style
@@ -14,6 +15,7 @@ from amb.report.plots.margins import place
 PHONE = 3.7  # inches
 # Text stays text, and titles stay where they are put, which spares measuring the labels around them.
 SETTINGS = {"svg.fonttype": "none", "axes.titley": 1.0, "font.family": "DejaVu Sans"}
+_STYLE_LOCK = threading.Lock()  # matplotlib's settings are shared by all threads
 
 
 class Picture(NamedTuple):
@@ -31,7 +33,7 @@ def picture(chart: Chart, key: str) -> Picture:
 def _svg(chart: Chart, width: float, salt: str) -> Markup:
     buffer = io.StringIO()
     # The report looks the same whatever style the caller has set.
-    with matplotlib.style.context(["default", SETTINGS, {"svg.hashsalt": salt}]):
+    with _STYLE_LOCK, matplotlib.style.context(["default", SETTINGS, {"svg.hashsalt": salt}]):
         place(figure := chart.fill(Figure(), width))
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     attributes, _, body = buffer.getvalue().partition("<svg")[2].partition(">")

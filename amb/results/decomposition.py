@@ -13,7 +13,7 @@ from amb.components.revisions import Revisions
 from amb.diagnostics import diagnostics
 from amb.garbage import collecting_rarely
 from amb.io.pandas_index import components_to_pandas
-from amb.io.writing import write_text
+from amb.io.writing import write_saved_file
 from amb.lazy import cached_property
 from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, TableColumn, UpdatePolicy, When
 from amb.pickles import unpickle
@@ -262,8 +262,8 @@ class Decomposition:
         return components_to_pandas(self._fitted.series, self.components)
 
     def save(self, path: PathLike) -> None:
-        """Write the result as JSON, for `amb.load`. An interrupted save leaves an earlier file whole."""
-        write_text(result_to_json(self._fitted), path)
+        """Write the result as JSON, for `amb.load`. It replaces only a saved result, and only once it is complete."""
+        write_saved_file(result_to_json(self._fitted), path, "decomposition")
 
     def summary(self) -> str:
         """Return the answer in plain words, with the model and its checks."""

@@ -11,7 +11,7 @@ from amb.checks import between, one_of, positive, switch, whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.io.pandas_index import fiscal_year
-from amb.io.writing import write_text
+from amb.io.writing import write_saved_file
 from amb.names import (
     AnnualTotals,
     CycleSource,
@@ -171,7 +171,7 @@ class Spec:
 
     def save(self, path: PathLike) -> None:
         """Write the spec as JSON, for `amb.load`."""
-        write_text(self.to_json(), path)
+        write_saved_file(self.to_json(), path, "spec")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return unpickle, (self.to_json(),)

@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from amb.errors import InputError
+from amb.io.protection import record_read
 from amb.names import PathLike
 from amb.storage.migrations import MIGRATIONS, migrated
 
@@ -73,6 +74,7 @@ def read(path: PathLike, readers: Readers) -> Any:
     except (OSError, TypeError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "that is not a path"
         raise InputError(f"Cannot open '{path}': {cause.lower()}. Give the path of a saved file.") from None
+    record_read(Path(path).expanduser())
     return loads(text, readers, f"'{path}'")
 
 

@@ -155,8 +155,8 @@ def test_advice_is_spelled_as_flags_but_quoted_text_is_not():
 
 
 def test_ctrl_c_leaves_the_earlier_file_whole(amb_, monkeypatch):
-    def interrupted(table, path, **_):
-        Path(path).write_text("half")
+    def interrupted(table, file, **_):
+        file.write(b"half")
         raise KeyboardInterrupt
 
     monkeypatch.setattr(pl.LazyFrame, "sink_csv", interrupted)

@@ -11,6 +11,7 @@ import pytest
 
 from amb.errors import InputError
 from amb.io import writing
+from amb.io.protection import record_read, recording_reads
 from amb.io.reading import read
 from amb.io.writing import atomic_write, check_output, write_table
 
@@ -119,11 +120,27 @@ def test_check_output(tmp_path):
         "x" * 300 + ".csv": "Cannot write",
     }
     for name, message in refused.items():
-        with pytest.raises(InputError, match=message):
-            check_output(tmp_path / name, None, source)
+        with recording_reads(), pytest.raises(InputError, match=message):
+            record_read(source)
+            check_output(tmp_path / name)
     with pytest.raises(InputError, match=r"\.html"):
         check_output(tmp_path / "out.csv", extensions=(".html",))
-    check_output("-", source)
-    check_output(tmp_path / "out.csv", source)
-    check_output(tmp_path / "out.html", source, extensions=(".html",))
+    check_output("-")
+    check_output(tmp_path / "out.csv")
+    check_output(tmp_path / "out.html", extensions=(".html",))
     assert len(os.listdir(tmp_path)) == 4
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere every name is Unicode")
+@pytest.mark.parametrize("extension", [".csv", ".parquet"])
+def test_a_folder_whose_name_is_not_utf8_takes_a_table(tmp_path, extension):
+    (folder := tmp_path / os.fsdecode("café".encode("latin-1"))).mkdir()
+    for place in (folder, tmp_path):
+        write_table(table(), place / f"a{extension}")
+    assert (folder / f"a{extension}").read_bytes() == (tmp_path / f"a{extension}").read_bytes()
+
+
+def test_text_that_looks_like_the_markup_of_a_workbook_stays_text(tmp_path):
+    names = pl.DataFrame({"<r>x</r>": ["<r>a & b</r>"]})
+    write_table(names, tmp_path / "a.xlsx")
+    assert pl.read_excel(tmp_path / "a.xlsx").equals(names)

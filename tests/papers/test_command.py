@@ -64,12 +64,10 @@ def test_every_table_with_no_data_at_hand_has_an_example():
             assert statuses != {"needs-data"} or (table.examples and "data" in table.varies)
 
 
-def test_data_come_from_a_file_that_is_never_overwritten(capsys, tmp_path):
+def test_data_come_from_a_file(capsys, tmp_path):
     amb.datasets.load("uk_gas").write_csv(path := tmp_path / "gas.csv")
     assert run(KM, "6.1", data=path) == 0
     assert "Not a reproduction: computed on uk_gas" in capsys.readouterr().out
-    with pytest.raises(amb.InputError, match="overwrite"):
-        run(KM, "6.1", path, data=path)
 
 
 def test_the_manual_is_current(tmp_path):

@@ -15,6 +15,7 @@ from typing import Any
 import polars as pl
 
 from amb.errors import InputError
+from amb.io.protection import record_read
 from amb.io.reading import limits, workbook
 from amb.io.reading.encoding import find_encoding
 from amb.io.reading.grid import Grid, as_text, from_columns, from_rows
@@ -33,6 +34,7 @@ _PERIODS = re.compile(r'(?:period\[|"freq": ?")([DBWMQYA])(?:-([A-Z]{3}))?["\]]'
 
 def tables(path: Path, encoding: str | None = None) -> Loaders:
     """Return a loader for each sheet or archived file, by name. A file that is one table has the name ""."""
+    record_read(path)
     try:
         if path.is_dir():
             raise InputError("It is a folder. Give the path of a file.")
