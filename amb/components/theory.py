@@ -89,6 +89,57 @@ class Estimator:
             split = step ** (8 - 2 * roots) / (1 / models.lamb + step**4) ** 2
         return self._share("trend_cycle", omega) * stationary * split
 
+    def wk_weights(self, lags: int) -> Array:
+        """Return the Wiener-Kolmogorov weights: those of the observations in the final estimate.
+
+        Parameters
+        ----------
+        lags : int
+            The furthest distance, in periods.
+
+        Returns
+        -------
+        numpy.ndarray
+            ν₀, ν₁, ... up to `lags`. The filter is symmetric, so νⱼ weighs the values j periods before and after.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima(d=1))
+        >>> models.estimator("trend_cycle").wk_weights(1).round(2).tolist()
+        [0.5, 0.25]
+        """
+        lags = periods_ahead("lags", lags, 0)
+        centre = lags + 2 * self._filters.margin
+        pulse = np.zeros(2 * centre + 1)
+        pulse[centre] = 1.0
+        weights = self._filters.selector(self.component) @ self._filters.apply(pulse)
+        return weights[centre : centre + lags + 1]
+
+    def xi_weights(self, lags: int) -> Array:
+        """Return the ξ-weights: those of the series' innovations in the final estimate, Σ ξⱼ aₜ₊ⱼ.
+
+        Parameters
+        ----------
+        lags : int
+            The furthest distance, in periods.
+
+        Returns
+        -------
+        numpy.ndarray
+            ξⱼ for j from -`lags` to `lags`: past innovations first, the date's own in the middle, and then the
+            future ones, which make the revision (Kaiser and Maravall 1999, equation 6.15).
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima(d=1))
+        >>> models.estimator("trend_cycle").xi_weights(1).round(2).tolist()
+        [1.0, 0.75, 0.25]
+        """
+        lags = periods_ahead("lags", lags, 0)
+        response = self._filters.response(self._models.model.polynomials.ma, lags, lags + 2 * self._filters.margin)
+        weights = self._filters.selector(self.component) @ response
+        return weights[::-1][: 2 * lags + 1]
+
     def concurrent_gain(self, omega: ArrayLike) -> Array:
         """Return the gain of the filter that gives the latest value of a long series."""
         return np.abs(self._concurrent(frequencies(omega)))

@@ -123,3 +123,18 @@ def test_what_does_not_exist_is_refused():
         models.estimator("trend").dominant_cycle()
     with pytest.raises(amb.InputError, match="finite frequencies"):
         models.estimator("trend").gain("high")
+
+
+@pytest.mark.parametrize("model", MODELS, ids=str)
+def test_the_weights_are_the_fourier_coefficients_of_the_gain_and_its_product_with_psi(model):
+    models, lags, reach = amb.canonical(model), 12, 500
+    omega = (np.arange(2048) + 0.5) * np.pi / 2048
+    psi = lfilter(model.polynomials.ma, model.polynomials.ar, np.eye(1, reach + lags + 1)[0])
+    for name in (name for name in COMPONENTS if getattr(models, name)):
+        estimator = models.estimator(name)
+        nu = estimator.wk_weights(reach)
+        cosines = np.cos(np.outer(np.arange(lags + 1), omega))
+        assert_allclose(estimator.wk_weights(lags), cosines @ estimator.gain(omega) / len(omega), atol=1e-9)
+        expected = [nu[np.abs(np.arange(j, reach))] @ psi[: reach - j] for j in range(-lags, lags + 1)]
+        assert_allclose(estimator.xi_weights(lags), expected, atol=1e-6)
+        assert_allclose(estimator.xi_weights(lags)[lags + 1 :], models.revisions(name).weights[:lags], atol=1e-9)
