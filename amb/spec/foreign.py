@@ -37,16 +37,26 @@ def as_arima(given: Any) -> Arima:
         seasonal_d=seasonal_d,
         seasonal_ma=coefficients("ma.S.L", period or 1),
         period=period if any(model.seasonal_order[:3]) else None,
-        mean=_has_mean(model, d + seasonal_d),
+        mean=_has_mean(given, params, d + seasonal_d),
     )
 
 
-def _has_mean(model: Any, unit_roots: int) -> bool:
+def _has_mean(result: Any, params: dict[str, float], unit_roots: int) -> bool:
     """SARIMAX's trend enters the differenced series, so its mean is degree 0; ARIMA's is one of the levels."""
+    model = result.model
     in_levels = hasattr(model, "_spec_arima")
     specification = model._spec_arima if in_levels else model._spec  # noqa: SLF001
     degrees = np.asarray(specification.trend_terms).tolist()
-    if degrees not in ([], [unit_roots if in_levels else 0]):
+    # The trend's terms are the first parameters. One that is held at zero is not in the model.
+    held = {name: params[name] for name in model.param_names[: len(degrees)] if name in result.fixed_params}
+    estimated = [degree for degree, name in zip(degrees, model.param_names, strict=False) if name not in held]
+    for name, value in held.items():
+        if value != 0:
+            raise InputError(
+                f"The statsmodels model holds its trend term {name!r} at {value:g}, and amb can only estimate a mean "
+                "or leave it out. Fit the model with that term free, or held at zero."
+            )
+    if estimated not in ([], [unit_roots if in_levels else 0]):
         raise InputError(
             "The statsmodels model has a time trend beyond the mean of the differenced series. "
             "Fit it without that trend, or pass the trend in regressors=."
@@ -56,4 +66,4 @@ def _has_mean(model: Any, unit_roots: int) -> bool:
             "The statsmodels model has exogenous regressors, which it holds without dates. Pass its ARMA "
             "coefficients as an amb.Arima, and the regressors in regressors=."
         )
-    return bool(degrees)
+    return bool(estimated)
