@@ -39,17 +39,22 @@ def hp(
     as the period of half gain, in years. `lamb="ml"` or `"moments"` estimates it (Schlicht 2004); the two
     agree unless `printed=True` asks for the paper's own biased criteria.
 
-    `one_sided` uses at each date only the values up to it. `extend="arima"`, or an `amb.Arima`, first
-    continues the series with forecasts and backcasts (HPA, Kaiser and Maravall 1999). `breaks` are the first
-    dates of new levels, whose shifts go wholly to the trend. The result has `bands()` and `forecast(h)`,
-    except for HPA.
+    `one_sided` uses at each date only the values up to it, for the bands too, so λ cannot be estimated.
+    `extend="arima"`, or an `amb.Arima`, first continues the series with forecasts and backcasts (HPA, Kaiser and
+    Maravall 1999). `breaks` are the first dates of new levels, whose shifts go wholly to the trend. The result has
+    `bands()` and `forecast(h)`, except for HPA.
     """
     sample = Sample("hp", y, period, start, column, log)
     dates, steps = sample.steps(breaks)
     sample.need_values(3 + len(steps))
+    if switch("one_sided", one_sided) and isinstance(lamb, str):
+        raise InputError(
+            f"one_sided=True needs a number for lamb, not {lamb!r}: a λ estimated from the whole sample would let "
+            "later values move the past. Leave lamb out, or estimate it on the first years alone and give that number."
+        )
     parameters = _smoothing(sample, lamb, cutoff, switch("printed", printed), steps)
     value, x = parameters["lamb"], sample.x
-    parameters["one_sided"] = switch("one_sided", one_sided)
+    parameters["one_sided"] = bool(one_sided)
     if extend is not False and extend is not None:
         if one_sided or not 0 < value < math.inf:
             raise InputError(
@@ -113,14 +118,20 @@ def concurrent_trend(x: Array, lamb: float, steps: Array | None = None) -> tuple
     trend = level[:, 0].copy()
     if len(z):
         errors, _ = model.innovations(data)
-        moments = np.cumsum(errors[:, 1:, None] * errors[:, None, :], axis=0)[latest]
-        covariance = np.linalg.pinv(moments[..., 1:], rcond=1e-12, hermitian=True)
+        products, covariance = (each[latest] for each in _break_regressions(errors))
         missed = z.T - level[:, 1:]
-        trend += np.einsum("ti,tij,tj->t", missed, covariance, moments[..., 0])
+        trend += np.einsum("ti,tij,tj->t", missed, covariance, products)
         variance = variance + np.einsum("ti,tij,tj->t", missed, covariance, missed)
     # In a gap the past may show no slope yet, or nothing of a break that has begun.
     unknown = np.isnan(x) & ((latest == 0) | (z != data[latest, 1:].T).any(0))
     return np.where(unknown, np.nan, trend), np.where(unknown, np.nan, variance)
+
+
+def _break_regressions(errors: Array) -> tuple[Array, Array]:
+    """Return Z′y and (Z′Z)⁻¹ up to each date. The first column of innovations is y, and those of the steps are Z."""
+    moments = np.cumsum(errors[:, 1:, None] * errors[:, None, :], axis=0)
+    covariance = np.linalg.pinv(moments[..., 1:], rcond=1e-12, hermitian=True)
+    return moments[..., 0], np.asarray(covariance, np.float64)
 
 
 def _observed(x: Array, lamb: float, steps: Array) -> tuple[SmoothTrend, Array]:
@@ -186,22 +197,39 @@ def _response(lamb: float, one_sided: bool, omega: Array) -> Responses:
 
 
 def _errors(x: Array, lamb: float, steps: Array, one_sided: bool, noise: float | None) -> Columns:
-    """Return the roots of the diagonal of σ²(I + λP′P)⁻¹ (Schlicht's (50)), plus what the breaks' sizes add."""
+    """Return the standard errors of trend and cycle. `noise` is the cycle's variance, if it came with λ."""
+    variance = _one_sided_variance(x, lamb, steps) if one_sided else _two_sided_variance(x, lamb, steps, noise)
+    sd = np.sqrt(variance)
+    return {"trend": sd, "cycle": np.where(np.isnan(x), np.nan, sd)}
+
+
+def _two_sided_variance(x: Array, lamb: float, steps: Array, noise: float | None) -> Array:
+    """Return the diagonal of σ²(I + λP′P)⁻¹ (Schlicht's (50)), plus what the breaks' sizes add."""
     model, data = _observed(x, lamb, steps)
     if noise is None:
         squares, _ = schlicht.residual_squares(model, data[:, :1], data[:, 1:].T)
         noise = squares[0] / (len(data) - 2 - len(steps))
-    if one_sided:
-        _, variance = concurrent_trend(x, lamb, steps)
-    else:
-        every = np.arange(len(x), dtype=np.float64)
-        _, variance = model.smooth(data[:, 0]).at(every)
-        if len(steps):
-            missed = steps - [model.smooth(step).at(every)[0] for step in data[:, 1:].T]
-            errors, _ = model.innovations(data[:, 1:])
-            variance += (missed * np.linalg.solve(errors.T @ errors, missed)).sum(0)
-    sd = np.sqrt(noise * variance)
-    return {"trend": sd, "cycle": np.where(np.isnan(x), np.nan, sd)}
+    every = np.arange(len(x), dtype=np.float64)
+    _, variance = model.smooth(data[:, 0]).at(every)
+    if len(steps):
+        missed = steps - [model.smooth(step).at(every)[0] for step in data[:, 1:].T]
+        errors, _ = model.innovations(data[:, 1:])
+        variance += (missed * np.linalg.solve(errors.T @ errors, missed)).sum(0)
+    return noise * variance
+
+
+def _one_sided_variance(x: Array, lamb: float, steps: Array) -> Array:
+    """Return the variance of the concurrent trend, with σ² estimated at each date from the values up to it."""
+    model, data = _observed(x, lamb, steps)
+    errors, _ = model.innovations(data)
+    squares = np.cumsum(errors[:, 0] ** 2)
+    if len(steps):
+        products, covariance = _break_regressions(errors)
+        squares -= np.einsum("ti,tij,tj->t", products, covariance, products)
+    freedom = np.arange(1, len(data) + 1) - 2 - data[:, 1:].sum(axis=1)
+    noise = np.maximum(squares, 0.0) / np.where(freedom > 0, freedom, np.nan)
+    latest = np.cumsum(~np.isnan(x)) - 1
+    return noise[latest] * concurrent_trend(x, lamb, steps)[1]
 
 
 def _forecast(x: Array, lamb: float, steps: Array, h: int, ar_only: bool) -> Columns:

@@ -17,13 +17,15 @@ from amb.names import Array, Data, When
 
 _ANNUAL_LAMB = 7.0  # Tödter's, as Mohr uses it
 _HIGHEST_ORDER = 20  # far beyond what double precision can solve
+_FINEST_FOR_SECOND_ORDER = 5  # observations a year
+_CYCLE_YEARS = 8
 
 
 def trend_cycle(
     y: Data,
     *,
     trend_order: int = 2,
-    cycle_order: int = 2,
+    cycle_order: int | None = None,
     cycle_length: float | None = None,
     damping: float = 0.975,
     seasonal: bool | int = False,
@@ -38,23 +40,25 @@ def trend_cycle(
 ) -> FilterResult:
     """Split `y` at once into a stochastic trend, a damped stochastic cycle and an irregular (Mohr 2005).
 
-    `cycle_length` counts observations, and is 8 years by default. `seasonal=True` adds a seasonal component,
-    and a whole number gives its length, such as 7 for the week in daily data. A trend of order 1 has a drift
-    unless `drift=False`. `breaks` are the first dates of new levels, whose shifts go wholly to the trend.
+    `cycle_length` counts observations, and is 8 years by default. `cycle_order` is by default 2 for annual and
+    quarterly data, as in the paper, and 1 for finer data. `seasonal=True` adds a seasonal component, and a whole
+    number gives its length, such as 7 for the week in daily data. A trend of order 1 has a drift unless
+    `drift=False`. `breaks` are the first dates of new levels, whose shifts go wholly to the trend.
 
     `estimate=True` iterates from the given length and damping until the squares of the changes in frequency
     and damping sum to `tolerance`; `parameters["converged"]` says whether they did. The result has
     `forecast(h)`.
     """
     sample = Sample("trend_cycle", y, period, start, column, log)
+    if cycle_length is None:
+        cycle_length = _CYCLE_YEARS * sample.need_period("cycle_length=")
+    cycle_length = between("cycle_length", cycle_length, 2)
+    if cycle_order is None:
+        cycle_order = _usual_cycle_order(sample.period or cycle_length / _CYCLE_YEARS)
     model = TrendCycle(
         _order("trend_order", trend_order),
         _order("cycle_order", cycle_order),
-        between(
-            "cycle_length",
-            8 * sample.need_period("cycle_length=") if cycle_length is None else cycle_length,
-            2,
-        ),
+        cycle_length,
         between("damping", damping, 0, 1),
         _season(sample, seasonal),
         switch("drift", drift),
@@ -106,6 +110,15 @@ def exponential_smoothing(
     dates, steps = sample.steps(breaks)
     sample.need_values(model.free_values + len(steps) + 1)
     return _result(sample, model, dates, steps, {"lamb": model.lamb})
+
+
+def _usual_cycle_order(per_year: float) -> int:
+    """Return Mohr's order of 2 for the frequencies that he filters, and 1 for finer ones.
+
+    The cycle's starting values are free. At order 2 they include the wave t·ρᵗcos μt, and in monthly data that has
+    died down before one cycle is over. It then fits the first years as a huge cycle, which the trend offsets.
+    """
+    return 2 if per_year <= _FINEST_FOR_SECOND_ORDER else 1
 
 
 def _order(name: str, value: Any) -> int:

@@ -56,8 +56,26 @@ def test_one_sided_is_the_last_value_of_each_stretch(steps):
     result = filters.hp(x, 400_000, one_sided=True, breaks=[20, 55] if steps else None)
     stretches = [dense_hp(x[:n], 400_000, [s[:n] for s in steps if s[n - 1]]) for n in range(3, 81)]
     assert_allclose(column(result, "trend"), [*x[:2], *(trend[-1] for trend, _ in stretches)], atol=1e-5)
-    sd = result.bands()["sd"].to_numpy()
-    assert_allclose((sd[2:] / sd[0]) ** 2, [covariance[-1, -1] for _, covariance in stretches], rtol=1e-6)
+    variances = []
+    for n, (trend, covariance) in enumerate(stretches, 3):
+        begun = [s[:n] for s in steps if s[n - 1]]
+        squares = np.nansum((x[:n] - trend) ** 2) + 400_000 * trend @ penalty(2, n, begun) @ trend
+        variances.append(covariance[-1, -1] * squares / (np.isfinite(x[:n]).sum() - 2 - len(begun)))
+    assert_allclose(result.bands()["sd"].to_numpy() ** 2, [np.nan, np.nan, *variances], rtol=1e-4)
+
+
+@pytest.mark.parametrize("options", [{}, {"cutoff": 8}, {"log": True}, {"breaks": 20}], ids=str)
+def test_later_values_move_nothing_that_is_one_sided(options):
+    x = with_gaps(100 + walk() + 30 * STEPS[1], 10, 38)
+    whole, early = (filters.hp(values, one_sided=True, period=4, **options) for values in (x, x[:40]))
+    assert_allclose(whole.components[:40].to_numpy(), early.components.to_numpy(), atol=1e-9)
+    assert_allclose(whole.bands()[:40].to_numpy(), early.bands().to_numpy(), atol=1e-9)
+
+
+@pytest.mark.parametrize("lamb", ["ml", "moments"])
+def test_a_one_sided_filter_takes_no_lamb_from_the_whole_sample(lamb):
+    with pytest.raises(InputError, match="later values move the past"):
+        filters.hp(walk(), lamb, one_sided=True)
 
 
 def test_one_sided_is_null_where_the_past_says_nothing():

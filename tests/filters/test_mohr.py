@@ -4,7 +4,7 @@ from numpy.polynomial.polynomial import polypow
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
-from amb import filters
+from amb import datasets, filters
 from amb.errors import AmbWarning, InputError, ModelError
 from amb.filters.mohr_model import cycle_shocks
 from tests.filters.oracles import column, measured_gain, penalty, rows_of, walk, with_gaps
@@ -56,6 +56,20 @@ def test_defaults_follow_the_frequency():
     annual, monthly = (filters.exponential_smoothing(walk(), period=period) for period in (1, 12))
     assert_allclose([annual.gain(2 * np.pi / 16.52), monthly.gain(2 * np.pi / 16.52 / 12)], 0.5, atol=1e-3)
     assert filters.trend_cycle(walk(), period=12, seasonal=True).parameters["cycle_length"] == 96
+
+
+@pytest.mark.parametrize(
+    ("options", "order"),
+    [({"period": 1}, 2), ({"period": 4}, 2), ({"period": 12}, 1), ({"cycle_length": 32}, 2), ({"cycle_length": 96}, 1)],
+)
+def test_the_order_of_the_cycle_follows_the_frequency(options, order):
+    assert filters.trend_cycle(walk(200), **options).parameters["cycle_order"] == order
+
+
+@pytest.mark.parametrize("months", [48, 72, 144])
+def test_the_default_cycle_of_monthly_data_is_of_a_business_cycles_size(months):
+    result = filters.trend_cycle(datasets.load("air_passengers")[:months], log=True, seasonal=True)
+    assert np.abs(np.log(column(result, "cycle"))).max() < 0.16
 
 
 def test_drift_leaves_out_the_period_of_a_break():
@@ -167,7 +181,7 @@ def test_inaccurate_settings_are_refused(order, length):
 
 def test_a_cycle_that_the_sample_cannot_separate_from_the_trend_is_flagged():
     with pytest.warns(AmbWarning, match="trend offsets"):
-        filters.trend_cycle(walk(70), cycle_length=416)
+        filters.trend_cycle(walk(70), cycle_order=2, cycle_length=416)
 
 
 def test_a_system_too_large_for_memory_is_refused():
