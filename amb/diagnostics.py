@@ -37,7 +37,6 @@ FAILURES = {
     "outlier_share": "Many values are outliers",
     "normality": "The residuals are not normal",
 }
-_IN_BATCH = [name for name in FAILURES if name != "recent_seasonality"]  # a released table keeps its columns
 
 
 class Check(NamedTuple):
@@ -58,7 +57,7 @@ class Quality:
     def values(self) -> dict[str, str | float | None]:
         """Return one flat row with the same keys for every series, and `None` where a check does not apply."""
         found = {x.test: x.statistic if x.p_value is None else x.p_value for x in self.checks}
-        row = {name if name == "outlier_share" else f"{name}_p": found.get(name) for name in _IN_BATCH}
+        row = {name if name == "outlier_share" else f"{name}_p": found.get(name) for name in FAILURES}
         return {"verdict": self.verdict, "reason": self.reason, **row}
 
 

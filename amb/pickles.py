@@ -5,7 +5,7 @@ fields are the same. For the public classes it has stand-ins, which turn into to
 """
 
 import sys
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -47,13 +47,25 @@ def _spec(state: dict[str, Any]) -> Any:
 
 
 def _decomposition(state: dict[str, Any]) -> Any:
-    fitted, old = _today("pipeline.fitted"), state["_solution"]
+    old, specs = state["_solution"], _today("storage.spec")
     vars(old)["transform"] = _today("series.transform").transform_of(vars(old)["log"])
-    draft = fitted.FittedSeries(old, state["_asked"], _today("notes").Notes(state["notes"]))
-    solution = replace(_today("pipeline.solve").restore(old.series, draft.spec), published=old.published)
-    stored, previous = state["_stored"] or state.get("_columns", {}), state["_previous"]
-    found = replace(draft, solution=solution, stored=stored, previous=previous and fitted.Previous(*previous))
-    return _today("results.decomposition").Decomposition(found)
+    asked = specs.spec_from_dict(state["_asked"].saved)
+    draft = _today("pipeline.fitted").FittedSeries(old, asked, _today("notes").Notes(state["notes"]))
+    first, previous = state["_previous"] or (0, None)
+    saved = {
+        "series": _today("storage.series").series_to_dict(old.series),
+        "spec": specs.spec_to_dict(draft.spec),
+        "notes": list(state["notes"]),
+        "published": old.published and old.published._asdict(),
+        "previous": previous and {"first": first, "components": previous},
+        "estimated": asked.model is None,
+    }
+    saved = _today("storage.migrations").migrated("decomposition", 1, saved)
+    columns = state["_stored"] or state.get("_columns")
+    if not columns:  # they were never read, so the pickle does not hold them
+        solution = _today("pipeline.solve").restore(old.series, specs.spec_from_dict(saved["spec"]), old.published)
+        columns = old.series.on_every_row(solution.columns())
+    return _today("loading").READERS["decomposition"](saved | {"components": columns})
 
 
 def _batch(state: dict[str, Any]) -> Any:

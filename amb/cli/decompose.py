@@ -85,7 +85,6 @@ def decompose(
     annual_totals: Annotated[
         Text, option("[yes|no|calendar_adjusted]", "Make adjusted annual totals equal the raw ones, or those.")
     ] = None,
-    conventions: Annotated[Text, option("0.1", "Keep the shocks, calendars and weeks of that version.")] = None,
     spec: Annotated[Text, option("FILE.json", "Choices from --save-spec or --save. Flags override them.")] = None,
     update: Annotated[Text, option("FILE.json", "Update a result from --save with the data in FILE.")] = None,
     refit: Annotated[Text, option("POLICY", "With --update: none, filter, coefficients (default) or all.")] = None,

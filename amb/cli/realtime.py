@@ -57,7 +57,7 @@ def as_shown(result: Decomposition, flags: Flags) -> Decomposition:
     if with_source(fitted, _source_revisions(flags), known_model=False):
         return result
     solution = replace(fitted.solution, series=replace(fitted.series, releases=()))
-    return Decomposition(replace(fitted, solution=solution))
+    return Decomposition(replace(fitted, source=solution))
 
 
 def _source_revisions(flags: Flags) -> bool | None:

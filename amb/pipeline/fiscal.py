@@ -5,30 +5,21 @@ from dataclasses import replace
 from amb.names import Shocks
 from amb.notes import Notes
 from amb.regressors.outliers import is_automatic, parse_outliers
-from amb.series import Series, Timeline
+from amb.series import Timeline
 from amb.series.spelling import parse
 from amb.spec.spec import Spec, derived, own_choices
 
 
-def as_spec_dates_it(series: Series, spec: Spec, notes: Notes) -> Series:
-    """Return the series, without its fiscal year if the spec is of version 0.1, which knew of none."""
-    timeline = series.timeline
-    if timeline.fiscal is None:
-        return series
-    if spec.conventions:
-        released = timeline.without_fiscal_year()
-        notes.alert(
-            f"The spec keeps the conventions of amb {spec.conventions}, which count in calendar quarters and years: "
-            f"the series begins in {released.label(0)}. update(refit='all') follows the fiscal year of the index."
-        )
-        return replace(series, timeline=released)
-    for x in spec.regressors or () if timeline.fiscal.given_as == "periods" else ():
+def note_calendar_regressors(timeline: Timeline, spec: Spec, notes: Notes) -> None:
+    """Warn of each regressor that is dated by calendar periods where the series has fiscal ones."""
+    if timeline.fiscal is None or timeline.fiscal.given_as != "periods":
+        return
+    for x in spec.regressors or ():
         if x.start and (span := parse(x.start)) and span.months:
             notes.alert(
                 f"The regressor {x.name!r} has calendar dates, so its {x.start} was taken for the fiscal "
                 f"{timeline.label(x.on(timeline).first)}. If it is fiscal too, give it the index of the series."
             )
-    return series
 
 
 def relabelled(spec: Spec, old: Timeline, new: Timeline, shift: int) -> Spec:

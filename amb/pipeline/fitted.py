@@ -1,5 +1,6 @@
 """`FittedSeries`: all that a run leaves behind. Bands, checks, updates and replays are functions of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -8,7 +9,8 @@ from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.frequent import takes_harmonics, week_end
-from amb.pipeline.solution import Solution
+from amb.pipeline.solution import Published, Solution
+from amb.regressors.calendars import days_used
 from amb.regressors.outliers import Outlier, in_ranges, spelled
 from amb.series.series import Series
 from amb.spec.spec import ORDERS, Spec, derived, given_events, own_choices
@@ -21,11 +23,20 @@ class Previous(NamedTuple):
     columns: dict[str, Array]
 
 
+class Saved(NamedTuple):
+    """A run that was saved. Its solution is not computed until it is needed, so its figures open in any case."""
+
+    series: Series
+    spec: Spec
+    published: Published | None
+    restore: Callable[[Series, Spec, Published | None], Solution]
+
+
 @dataclass(frozen=True, eq=False)
 class FittedSeries:
     """`asked` is the spec that the run was given, and `stored` holds any components that were saved with it."""
 
-    solution: Solution
+    source: Solution | Saved
     asked: Spec
     notes: Notes
     stored: dict[str, Array] = field(default_factory=dict)
@@ -34,7 +45,12 @@ class FittedSeries:
 
     @property
     def series(self) -> Series:
-        return self.solution.series
+        return self.source.series
+
+    @cached_property
+    def solution(self) -> Solution:
+        source = self.source
+        return source.restore(source.series, source.spec, source.published) if isinstance(source, Saved) else source
 
     @cached_property
     def columns(self) -> dict[str, Array]:
@@ -56,6 +72,8 @@ class FittedSeries:
     @cached_property
     def spec(self) -> Spec:
         """The choices that were made. Given outliers that lie in the future are kept for when it comes."""
+        if isinstance(self.source, Saved):
+            return self.source.spec
         solution, asked, timeline, own = self.solution, self.asked, self.series.timeline, self.own
         design, model = solution.design, solution.fit.model
         pending = {x for x in given_events(asked, timeline) if x.row >= self.series.extent.stop}
@@ -79,4 +97,5 @@ class FittedSeries:
             cutoff=None,
             cycle_from=solution.models.cycle_from,
             annual_totals=solution.annual_totals,
+            _days=days_used(design.country, timeline, self.series.extent) if design.calendar else None,
         )

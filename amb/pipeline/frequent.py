@@ -21,7 +21,7 @@ def as_spec_counts_weeks(series: Series, spec: Spec, notes: Notes) -> Series:
     timeline, model = series.timeline, spec.model
     if timeline.fractional:
         orders = model.seasonal_order if model else spec.seasonal_order
-        is_whole = bool(spec.conventions or (model and model.period == 52))
+        is_whole = model is not None and model.period == 52
         if not is_whole and orders is not None and orders not in FRACTIONAL_ORDERS:
             is_whole = True
             notes.add(

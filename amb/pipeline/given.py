@@ -20,10 +20,10 @@ from amb.pipeline.shocks import listed_shocks
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
 from amb.regressors.design import MEAN, Design
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, asks_for_search, parse_events
-from amb.regressors.own import MAGNITUDES, Regressor, check_magnitude
+from amb.regressors.own import MAGNITUDES, Regressor, StoredRegressor, check_magnitude
 from amb.regressors.search import search_of
 from amb.series import Series, Timeline
-from amb.spec.spec import Spec, given_events, is_derived, own_choices
+from amb.spec.spec import Spec, days_of_run, given_events, is_derived, own_choices
 
 LOG_UNITS = {"already": 1.0, "percent": 100.0}  # of data that are logs, for each natural one
 FEWEST_VALUES = 8
@@ -60,12 +60,13 @@ def check_values(series: Series, spec: Spec) -> None:
 def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     timeline = series.timeline
     country, forced, _ = calendar_choices(spec, timeline)
-    if country or forced:
-        coverage_notes(country, forced, timeline, series.extent, notes)
+    is_asked = bool(country or forced)
     if not spec.calendar and timeline.dated:  # a country of which no term was kept still serves the checks
         country = calendar_choices(own_choices(spec), timeline)[0]
-    country = country and on_sample(country, timeline, series.extent, spec.conventions == "0.1")
-    regressors = tuple(_centred(over_holidays(x.on(timeline), series), series, spec) for x in spec.regressors or ())
+    country = country and on_sample(country, timeline, series.extent, days_of_run(spec))
+    if is_asked:
+        coverage_notes(country, forced, timeline, series.extent, notes)
+    regressors = tuple(_on_series(stored, series) for stored in spec.regressors or ())
     held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
     outliers = _given_outliers(spec, series, notes, dict(held))
     harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
@@ -74,9 +75,13 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     return replace(design, shocks=listed_shocks(design, spec)) if spec.shocks else design
 
 
-def _centred(regressor: Regressor, series: Series, spec: Spec) -> Regressor:
-    if regressor.component != "cycle" or spec.conventions:
+def _on_series(stored: StoredRegressor, series: Series) -> Regressor:
+    """Align a regressor with the series, and centre it if it goes to the cycle."""
+    regressor = over_holidays(stored.on(series.timeline), series)
+    if regressor.component != "cycle":
         return regressor
+    if stored.centre is not None:
+        return replace(regressor, centre=stored.centre)
     rows = np.arange(series.extent.start, series.extent.stop)
     return replace(regressor, centre=float(regressor.column(rows, series.timeline).mean()))
 
@@ -205,7 +210,7 @@ def calendar_choices(
             f"calendar={spec.calendar!r} needs dates, and the series has none. Give its first period with start=."
         )
     country, terms = (None, []) if spec.calendar in (None, True) else parse_calendar(spec.calendar)
-    return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country, spec.conventions == "0.1"))
+    return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country))
 
 
 def _given_outliers(spec: Spec, series: Series, notes: Notes, held: Container[str]) -> tuple[Outlier, ...]:

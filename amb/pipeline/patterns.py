@@ -24,7 +24,7 @@ def without_year(fitted: FittedSeries) -> FittedSeries:
     design, x = replace(solution.design, harmonics=()), solution.fit.y - solution.waves()
     fit = evaluate(solution.fit.model, x, design.matrix(len(x)), design.held_at())
     solution = replace(solution, y=solution.transform.inverse(x), design=design, fit=fit, published=None)
-    return replace(fitted, solution=solution, stored={})
+    return replace(fitted, source=solution, stored={})
 
 
 def year_sd(fitted: FittedSeries) -> Array:

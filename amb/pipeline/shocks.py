@@ -96,7 +96,7 @@ def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier]) -> 
     if not design.outliers:
         return solution
     shocks = design.shocks.intersection(design.outliers) | listed_shocks(design, own)
-    if own.shocks == "lasting" or not (own.shocks or own.conventions):
+    if own.shocks in (None, "lasting"):
         among = set(design.outliers) - (set() if own.shocks else given_events(own, design.timeline))
         for stretch in stretches(solution, among):
             if any(x not in settled for x in stretch.outliers) and _lasts(stretch, solution):

@@ -10,13 +10,14 @@ from amb.arima.model import Arima
 from amb.arima.regression import Fit, empty_seasons, evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, smoothing, split
+from amb.errors import ModelError
 from amb.identify.held import identify_holding
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
 from amb.io.spacing import skips_holidays
 from amb.names import WEEKS_A_YEAR
 from amb.notes import Notes
-from amb.pipeline.fiscal import as_spec_dates_it
+from amb.pipeline.fiscal import note_calendar_regressors
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.frequent import as_spec_counts_weeks, note_week_end
 from amb.pipeline.given import (
@@ -45,7 +46,8 @@ def run(
 ) -> FittedSeries:
     """Decompose a series that has been read."""
     notes = Notes(series.notes)
-    series = as_spec_counts_weeks(as_spec_dates_it(series, spec, notes), spec, notes)
+    note_calendar_regressors(series.timeline, spec, notes)
+    series = as_spec_counts_weeks(series, spec, notes)
     solution = solve(series, spec, notes, outliers_from)
     solution = placed(solution if published is None else replace(solution, published=published), spec, notes)
     remark(solution := projected(solution, spec), notes)
@@ -67,14 +69,17 @@ def run(
     return fitted
 
 
-def restore(series: Series, spec: Spec) -> Solution:
+def restore(series: Series, spec: Spec, published: Published | None = None) -> Solution:
     """Return the solution that a result's own spec describes. Nothing is chosen, and no limit of a run applies."""
     y, design, transform = in_data_units(series, spec), given_design(series, spec, Notes()), transform_of(spec.log)
     cycle_from = spec.cycle_from or "trend_cycle"
     if spec.model is None or not (models := split(spec.model, spec.lamb, cycle_from, spec.seasonal_root)[0]):
-        raise ValueError("it holds no model that has a decomposition")
+        raise ModelError(
+            f"The saved model, {spec.model}, has no admissible decomposition, so only the saved components can be "
+            "shown. Update the result with its data to estimate the model again."
+        )
     fit = evaluate(spec.model, transform.forward(y), design.matrix(len(y)), design.held_at())
-    return projected(Solution(series, y, transform, design, fit, models, spec.annual_totals or False), spec)
+    return projected(Solution(series, y, transform, design, fit, models, spec.annual_totals or False, published), spec)
 
 
 def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = None) -> Solution:
@@ -173,5 +178,5 @@ def _remark(found: Identified, models: ComponentModels, series: Series, spec: Sp
             "The seasonal repeats every 52 weeks. A year is a day or two longer, so a 53rd week counts as the "
             "first of the next round, and the pattern is allowed to move with the calendar."
         )
-        if calendar_choices(spec, timeline)[0] and not spec.conventions:
+        if calendar_choices(spec, timeline)[0]:
             notes.add(f"The calendar's holidays are tested only at the period {WEEKS_A_YEAR}, and not at 52.")

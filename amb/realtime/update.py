@@ -17,11 +17,12 @@ from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.given import YEARS_AHEAD, refuse_last_shift
 from amb.pipeline.solution import Published, Solution, with_regressors
 from amb.pipeline.solve import run
+from amb.regressors.calendars.workdays import table_changes
 from amb.regressors.outliers import AUTOMATIC, asks_for_search, is_automatic, parse_events
 from amb.regressors.own import StoredRegressor, extended, further_values
 from amb.regressors.search import USUAL, search_of
 from amb.series.series import Release, Series
-from amb.spec.spec import Spec, derived, own_choices
+from amb.spec.spec import Spec, days_of_run, derived, own_choices
 
 POLICIES = get_args(UpdatePolicy)
 PROJECTED_YEARS = 10  # how long a run of refit="none" can live on one projection
@@ -31,7 +32,7 @@ def under_policy(spec: Spec, refit: str) -> Spec:
     """Return a result's spec with the choices that a policy makes again left open."""
     one_of("refit", refit, *POLICIES)
     if refit == "all":
-        own = replace(own_choices(spec), conventions=None)
+        own = own_choices(spec)
         own = own if own.model is None else replace(own, model=None, order=None, seasonal_order=None, mean=None)
         return derived(own, own)
     return replace(spec, model=None) if refit == "coefficients" else spec
@@ -45,19 +46,16 @@ def update(
     regressors: Any = None,
     revise_from: Any = None,
 ) -> FittedSeries:
-    before = old.solution
-    series = _with_releases(before.series, _successor(before.series, data))
+    series = _with_releases(old.series, _successor(old.series, data))
     spec = under_policy(old.spec, refit)
-    if old.spec.conventions and not spec.conventions and series.timeline.period == 52 and series.timeline.dated:
-        series = replace(series, timeline=replace(series.timeline, fractional=True))
-    timeline = series.timeline.without_fiscal_year() if spec.conventions else series.timeline
-    shift = timeline.calendar_row(before.series.timeline.calendar_label(0))  # the new row of the old row 0
-    if series.extent.start >= shift + before.series.extent.stop:
+    timeline = series.timeline
+    shift = timeline.calendar_row(old.series.timeline.calendar_label(0))  # the new row of the old row 0
+    if series.extent.start >= shift + old.series.extent.stop:
         raise InputError(
             f"The new data begin at {timeline.label(series.extent.start)}, after the earlier ones end. "
             "Pass the whole series, with the new values at its end."
         )
-    spec = relabelled(spec, before.series.timeline, timeline, shift)
+    spec = relabelled(spec, old.series.timeline, timeline, shift)
     own = own_choices(spec)
 
     added = Spec(outliers=outliers).outliers or ()
@@ -78,7 +76,6 @@ def update(
         newer = _newer_regressors(regressors, own, series)
         own = replace(own, regressors=extended(own.regressors or (), newer, timeline))
         spec = derived(spec, own, regressors=extended(spec.regressors or (), newer, timeline))
-        before = with_regressors(before, newer)
 
     try:
         until = None if revise_from is None else timeline.locate(revise_from, edge="first")
@@ -86,19 +83,18 @@ def update(
         raise InputError(f"In revise_from: {error}") from None
     published = None
     if refit == "none" or until is not None:
+        before = old.solution if regressors is None else with_regressors(old.solution, newer)
         published = _published(before, old.columns, shift, None if refit == "none" else until, series)
         spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
     searches_all = refit == "all" and asks_for_search(own.outliers)
     last_year = None if searches_all else series.extent.stop - timeline.per_year
     new = run(series, spec, outliers_from=last_year, published=published)
     if not asks_for_search(spec.outliers):
-        _warn_of_outliers(new, shift + before.series.extent.stop)
-    if old.spec.conventions and not spec.conventions:
-        new.notes.alert(
-            f"The earlier result kept the conventions of amb {old.spec.conventions} for shocks, calendars and weeks. "
-            "It was identified afresh under today's, so figures may move for that reason too."
-        )
-    if before.series.projection is not None:
+        _warn_of_outliers(new, shift + old.series.extent.stop)
+    saved_days = days_of_run(old.spec)
+    if refit == "all" and saved_days and (changes := table_changes(saved_days, old.series.timeline, old.series.extent)):
+        new.notes.alert(f"{changes} This update takes today's, so the past may move for that reason too.")
+    if old.series.projection is not None:
         new.notes.alert(
             "The projection was made on the earlier data, and is dropped. To use a new one, pass the data to "
             "amb.decompose with projection= and this result's spec."

@@ -55,13 +55,17 @@ class Regressor:
 
 @dataclass(frozen=True)
 class StoredRegressor:
-    """A regressor with `None` at its gaps. Without a `start`, its first value is the series' first row."""
+    """A regressor with `None` at its gaps. Without a `start`, its first value is the series' first row.
+
+    Of a regressor in the cycle, the `centre` goes to the trend. It is the mean over the sample unless it is given.
+    """
 
     name: str
     component: str
     period: int | None
     start: str | None
     values: tuple[float | None, ...] = field(repr=False)
+    centre: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.component not in DESTINATIONS:
@@ -137,9 +141,7 @@ def extended(
             known = np.flatnonzero(~np.isnan(layer.values))
             values[layer.first - first + known] = layer.values[known]
         start = timeline.calendar_label(first) if timeline.dated else None
-        merged[new.name] = StoredRegressor(
-            new.name, earlier.component, timeline.period, start, tuple(with_nones(values))
-        )
+        merged[new.name] = replace(earlier, period=timeline.period, start=start, values=tuple(with_nones(values)))
     return tuple(merged.values())
 
 

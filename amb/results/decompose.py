@@ -1,7 +1,6 @@
 """`amb.decompose`: the whole job in one call."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal
 
 from amb.arima.model import Arima
 from amb.io.dated import with_projection
@@ -45,7 +44,6 @@ def decompose(
     cutoff: float | None = None,
     cycle_from: CycleSource | None = None,
     annual_totals: AnnualTotals | None = None,
-    conventions: Literal["0.1"] | None = None,
     spec: Spec | None = None,
     projection: Data = None,
 ) -> Decomposition:
@@ -76,7 +74,6 @@ def decompose(
     lamb, cutoff    the HP smoothing, or its half-gain period in years
     cycle_from      "trend_cycle" (the default), or "adjusted"
     annual_totals   True makes the adjusted series' annual totals equal the raw ones; "calendar_adjusted", those
-    conventions     "0.1" for that version's placing of shocks, its calendar regressors and its 52 weeks
     spec            an `amb.Spec` with any of these choices; keywords override it
     projection      your own forecasts, on which the latest estimates then rest. They enter no estimation
     """

@@ -140,7 +140,7 @@ class Timeline:
         return replace(self, origin=origin - self.step * is_late, fiscal=fiscal)
 
     def without_fiscal_year(self) -> "Timeline":
-        """Undo `in_fiscal_year`, which gives the timeline of version 0.1. Periods keep their months."""
+        """Undo `in_fiscal_year`. Periods keep their months."""
         if self.fiscal is None:
             return self
         month = self.origin + (self.step - 1) * (self.fiscal.given_as == "ends")

@@ -9,7 +9,7 @@ from amb.arima.held import arma_place
 from amb.errors import InputError
 from amb.regressors.own import stored_regressors
 from amb.spec.held import as_held
-from amb.spec.spec import ORDERS, Spec, choices_of, derived, is_derived, own_choices
+from amb.spec.spec import ORDERS, Spec, choices_of, days_of_run, derived, is_derived, own_choices
 
 
 def combine(spec: Spec | None, keywords: dict[str, Any]) -> Spec:
@@ -53,6 +53,11 @@ def overridden(spec: Spec, keywords: Mapping[str, Any]) -> Spec:
     if "regressors" in keywords:  # new values keep the components that their names had
         known = {x.name: x.component for x in spec.regressors or ()}
         given = stored_regressors(keywords["regressors"], keywords.get("regressor_components"), known)
+        centres = {x.name: x.centre for x in spec.regressors or () if x.centre is not None}
+        given = tuple(replace(x, centre=centres.get(x.name, x.centre)) for x in given)
         keywords = {**keywords, "regressors": given, "regressor_components": None}
     merged = Spec(**(kept | dict(keywords)))
-    return derived(merged, overridden(own_choices(spec), keywords)) if is_derived(spec) else merged
+    if not is_derived(spec):
+        return merged
+    days = None if "calendar" in keywords else days_of_run(spec)
+    return derived(merged, overridden(own_choices(spec), keywords), _days=days)

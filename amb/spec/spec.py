@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, get_args
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
 
 import numpy as np
 
 from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label
-from amb.checks import between, one_of, positive, switch, whole
+from amb.checks import between, positive, switch, whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.io.pandas_index import fiscal_year
@@ -26,7 +26,7 @@ from amb.names import (
     When,
 )
 from amb.pickles import unpickle
-from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, parse_calendar
+from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, SavedDays, parse_calendar
 from amb.regressors.calendars.days import WEEKDAYS
 from amb.regressors.outliers import Outlier, asks_for_search, parse_events
 from amb.regressors.own import StoredRegressor, stored_regressors
@@ -69,7 +69,6 @@ class Choices(TypedDict, total=False):
     cutoff: float | None
     cycle_from: CycleSource | None
     annual_totals: AnnualTotals | None
-    conventions: Literal["0.1"] | None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -102,10 +101,11 @@ class Spec:
     cutoff: float | None = None
     cycle_from: CycleSource | None = None
     annual_totals: AnnualTotals | None = None
-    conventions: Literal["0.1"] | None = None
     # What the user had given of the `IDENTIFIED` choices, if a run derived this spec.
     _origin: "Spec | None" = field(default=None, compare=False)
-    # Which of those were left to the run. They widen the default bands, so specs that differ in them are not equal.
+    # The days of the calendar's country that the run used. A later run keeps them for the past.
+    _days: SavedDays | None = field(default=None, compare=False)
+    # Which choices were left to the run. They widen the default bands, so specs that differ in them are not equal.
     _automatic: tuple[str, ...] = field(default=(), init=False)
 
     if TYPE_CHECKING:
@@ -193,11 +193,16 @@ def own_choices(spec: Spec) -> Spec:
     """Return the choices that the user made, with all that a run identified left open."""
     if (origin := spec._origin) is None:  # noqa: SLF001
         return spec
-    return replace(spec, **{name: getattr(origin, name) for name in IDENTIFIED}, _origin=None)
+    return replace(spec, **{name: getattr(origin, name) for name in IDENTIFIED}, _origin=None, _days=None)
 
 
 def is_derived(spec: Spec) -> bool:
     return spec._origin is not None  # noqa: SLF001
+
+
+def days_of_run(spec: Spec) -> SavedDays | None:
+    """Return the days of a country that were used by the run from which a spec comes."""
+    return spec._days  # noqa: SLF001
 
 
 def derived(spec: Spec, own: Spec, **changes: Any) -> Spec:
@@ -319,5 +324,4 @@ _TIDY = {
     "lamb": positive,
     "cutoff": positive,
     "annual_totals": _annual_totals,
-    "conventions": lambda name, value: one_of(name, value, "0.1"),
 }

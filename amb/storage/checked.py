@@ -1,10 +1,21 @@
 """Checks on saved values. A checksum finds damage, but not an edit that was given a fresh one."""
 
+import hashlib
+import json
 from typing import Any
 
 from amb.series.spelling import is_integer
 
 _FARTHEST_ROW = 10**7
+
+
+def checksum(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def mark(value: Any) -> str:
+    """Return the short checksum by which a spec tells that one of its choices was edited by hand."""
+    return checksum(value)[:8]
 
 
 def row(saved: Any) -> int:

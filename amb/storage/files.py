@@ -1,6 +1,5 @@
 """Saved files: JSON that names its kind and its format version."""
 
-import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import polars as pl
 from amb.errors import InputError
 from amb.io.protection import record_read
 from amb.names import PathLike
+from amb.storage.checked import checksum
 from amb.storage.migrations import MIGRATIONS, migrated
 
 FORMAT_VERSION = len(MIGRATIONS) + 1
@@ -76,7 +76,3 @@ def read(path: PathLike, readers: Readers) -> Any:
         raise InputError(f"Cannot open '{path}': {cause.lower()}. Give the path of a saved file.") from None
     record_read(Path(path).expanduser())
     return loads(text, readers, f"'{path}'")
-
-
-def checksum(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

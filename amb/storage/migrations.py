@@ -1,7 +1,13 @@
 """From each format version to the next. A migration works on plain JSON, and never changes once it is released."""
 
+import re
 from collections.abc import Callable
 from typing import Any
+
+from amb.storage.checked import mark
+from amb.storage.former_days import former_days
+
+_QUARTER_OR_YEAR = re.compile(r"(?<![\d=-])(\d{4})(?:[- ]?[Qq]([1-4]))?(?=$|\.\.)")
 
 
 def _to_2(kind: str, content: Any) -> Any:
@@ -29,26 +35,80 @@ def _spec_to_2(spec: dict[str, Any], may_be_edited: bool = False) -> dict[str, A
 
 def _to_3(kind: str, content: Any) -> Any:
     if kind == "spec":
-        return _spec_to_3(content)
+        return _bare_spec_to_3(content)
     if kind == "specs":
-        return {name: _spec_to_3(spec) for name, spec in content.items()}
+        return {name: _bare_spec_to_3(spec) for name, spec in content.items()}
     if kind == "batch":
         return _batch_to_3(content)
-    return _result_to_3(content)
+    return _result_to_3(content, content["series"])
 
 
 def _batch_to_3(batch: dict[str, Any]) -> dict[str, Any]:
-    series = [item | {"result": _result_to_3(item["result"])} if "result" in item else item for item in batch["series"]]
+    series = [
+        item | {"result": _result_to_3(item["result"], item["series"])} if "result" in item else item
+        for item in batch["series"]
+    ]
     return batch | {"series": series, "spec": _spec_to_3(batch["spec"])}
 
 
-def _result_to_3(result: dict[str, Any]) -> dict[str, Any]:
+def _result_to_3(result: dict[str, Any], series: dict[str, Any]) -> dict[str, Any]:
     """Migrate a result, alone or within a batch."""
-    return result | {"spec": _spec_to_3(result["spec"])}
+    return result | {"spec": _spec_to_3(result["spec"], series)}
 
 
-def _spec_to_3(spec: dict[str, Any]) -> dict[str, Any]:
-    return dict(spec)
+def _bare_spec_to_3(spec: dict[str, Any]) -> dict[str, Any]:
+    """Migrate a spec that was saved without its series, and may meet one with a fiscal year."""
+    return _spec_to_3(_with_periods_as_days(spec) if spec.get("conventions") else spec)
+
+
+def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Migrate any spec. `series` is the saved series, if the spec is that of a result."""
+    is_of_first_release = bool(spec.get("conventions"))
+    spec = {key: value for key, value in spec.items() if key != "conventions"}
+    if is_of_first_release:
+        spec = _rewritten(spec, "shocks", spec.get("shocks") or "none")
+        spec = _rewritten(spec, "regressors", spec.get("regressors") and list(map(_uncentred, spec["regressors"])))
+    if spec.get("origin") is not None and (days := former_days(spec.get("calendar"), series, is_of_first_release)):
+        spec = spec | {"days": days}
+    return spec
+
+
+def _rewritten(spec: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """Return a spec with another value of one choice, which does not thereby count as edited by hand."""
+    marks = spec.get("as_saved", {})
+    if marks.get(key) == mark(spec.get(key)):
+        return spec | {key: value, "as_saved": marks | {key: mark(value)}}
+    return spec | {key: value}
+
+
+def _uncentred(regressor: dict[str, Any]) -> dict[str, Any]:
+    """Version 0.1 left the mean of a regressor in the cycle."""
+    return regressor | {"centre": 0.0} if regressor["component"] == "cycle" else regressor
+
+
+def _with_periods_as_days(spec: dict[str, Any]) -> dict[str, Any]:
+    """Spell quarters and years as days. Version 0.1 meant those of the calendar, even for a fiscal index."""
+    for key in ("outliers", "breaks", "shocks"):
+        if isinstance(spec.get(key), list | tuple):
+            spec = _rewritten(spec, key, [_as_days(text, "last") for text in spec[key]])
+    if spec.get("span"):
+        first, last = spec["span"]
+        spec = spec | {"span": [_as_days(first, "first"), _as_days(last, "last")]}
+    if spec.get("origin"):
+        spec = spec | {"origin": _with_periods_as_days(spec["origin"])}
+    return spec
+
+
+def _as_days(text: Any, edge: str) -> Any:
+    """Replace each quarter or year in a text by its "first" or "last" day."""
+
+    def day(match: re.Match[str]) -> str:
+        year, quarter = match.groups()
+        if edge == "first":
+            return f"{year}-" + ("01-01", "04-01", "07-01", "10-01")[int(quarter or 1) - 1]
+        return f"{year}-" + ("03-31", "06-30", "09-30", "12-31")[int(quarter or 4) - 1]
+
+    return _QUARTER_OR_YEAR.sub(day, text) if isinstance(text, str) else text
 
 
 MIGRATIONS: list[Callable[[str, Any], Any]] = [_to_2, _to_3]

@@ -9,7 +9,7 @@ import numpy as np
 from amb.io.values import with_nones
 from amb.names import Array
 from amb.notes import Notes
-from amb.pipeline.fitted import FittedSeries, Previous
+from amb.pipeline.fitted import FittedSeries, Previous, Saved
 from amb.pipeline.solution import Published
 from amb.pipeline.solve import restore
 from amb.series.series import Series
@@ -34,7 +34,7 @@ def result_from_dict(saved: Mapping[str, Any]) -> FittedSeries:
 
 def run_to_dict(fitted: FittedSeries) -> dict[str, Any]:
     """Return all but the series and the components."""
-    published = fitted.solution.published
+    published = fitted.source.published
     return {
         "spec": spec_to_dict(fitted.spec),
         "notes": list(fitted.notes.sentences),
@@ -51,13 +51,16 @@ def run_from_dict(saved: Mapping[str, Any], series: Series, columns: Array, befo
         np.abs(np.roots([1, *ma])).max(initial=0) >= 1 for ma in (spec.model.ma, spec.model.seasonal_ma)
     ):
         raise ValueError("its model is not invertible")
-    solution = restore(series, spec)
-    if (published := saved["published"]) is not None:
-        effects = np.array(published["effects"], dtype=np.float64).reshape(2, -1)
-        solution = replace(solution, published=Published(checked.row(published["first"]), effects))
+    if spec.model is None:
+        raise ValueError("it holds no model")
+    published = None
+    if saved["published"] is not None:
+        effects = np.array(saved["published"]["effects"], dtype=np.float64).reshape(2, -1)
+        published = Published(checked.row(saved["published"]["first"]), effects)
     previous = None if before is None else Previous(checked.row(saved["previous"]["first"]), by_name(before))
     asked = replace(spec, model=None) if saved["estimated"] else spec
-    return FittedSeries(solution, asked, Notes(checked.sentences(saved["notes"])), by_name(columns), previous)
+    source = Saved(series, spec, published, restore)
+    return FittedSeries(source, asked, Notes(checked.sentences(saved["notes"])), by_name(columns), previous)
 
 
 def check_columns(series: Series, columns: Array, before: Array | None) -> None:

@@ -8,16 +8,18 @@ from amb.arima.model import Arima
 from amb.regressors.calendars import Calendar, Festival
 from amb.regressors.own import StoredRegressor
 from amb.spec.keywords import overridden
-from amb.spec.spec import IDENTIFIED, Spec, derived, is_derived, own_choices
-from amb.storage import files
+from amb.spec.spec import IDENTIFIED, Spec, days_of_run, derived, is_derived, own_choices
+from amb.storage import checked, files
+from amb.storage.days import days_from_dict, days_to_dict
 
 # The choices that JSON holds as they are.
 _PLAIN = (
     *("log", "seasonal", "order", "seasonal_order", "mean", "outliers", "breaks", "span", "lamb", "cutoff"),
-    *("cycle_from", "annual_totals", "shocks", "conventions", "tc_rate", "test_regressors", "fixed"),
+    *("cycle_from", "annual_totals", "shocks", "tc_rate", "test_regressors", "fixed"),
     *("seasonal_root", "harmonics", "week_ends"),
 )
 KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")
+_RECORDS = ("origin", "as_saved", "days")  # what a run recorded beside the choices
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
 _CALENDAR = ("country", "holidays", "weekend", "bridge_days")
 _FESTIVAL = ("name", "dates", "before", "after")
@@ -28,14 +30,16 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
     saved = {key: getattr(spec, key) for key in _PLAIN}
     saved["calendar"] = _calendar_to_json(spec.calendar)
     saved["model"] = spec.model and {key: getattr(spec.model, key) for key in _MODEL}
-    saved["regressors"] = spec.regressors and [{key: getattr(x, key) for key in _REGRESSOR} for x in spec.regressors]
+    saved["regressors"] = spec.regressors and list(map(_regressor_to_dict, spec.regressors))
     if is_derived(spec):
         saved["origin"] = {key: x for key, x in spec_to_dict(own_choices(spec)).items() if key in IDENTIFIED}
+    if days := days_of_run(spec):
+        saved["days"] = days_to_dict(days)
     return {key: value for key, value in saved.items() if value is not None}
 
 
 def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
-    choices = {key: value for key, value in saved.items() if value is not None and key not in ("origin", "as_saved")}
+    choices = {key: value for key, value in saved.items() if value is not None and key not in _RECORDS}
     if unknown := choices.keys() - set(KEYS):
         raise ValueError(f"{min(unknown)!r} is not a choice")
     if "calendar" in choices:
@@ -48,18 +52,17 @@ def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
     if saved.get("origin") is None:
         return spec
     # A choice that was edited by hand becomes the user's own, as one given by keyword does.
-    edited = [key for key, mark in saved.get("as_saved", {}).items() if mark != _mark(saved.get(key))]
+    edited = [key for key, mark in saved.get("as_saved", {}).items() if mark != checked.mark(saved.get(key))]
     own = spec_from_dict({key: value for key, value in saved["origin"].items() if key not in edited})
-    return derived(spec, overridden(own, {key: choices[key] for key in edited if key in choices}))
+    days = days_from_dict(saved["days"]) if saved.get("days") else None
+    return derived(spec, overridden(own, {key: choices[key] for key in edited if key in choices}), _days=days)
 
 
 def _editable(spec: Spec) -> dict[str, Any]:
     saved = spec_to_dict(spec)
-    return saved | {"as_saved": {key: _mark(saved.get(key)) for key in IDENTIFIED}} if is_derived(spec) else saved
-
-
-def _mark(value: Any) -> str:
-    return files.checksum(value)[:8]
+    return (
+        saved | {"as_saved": {key: checked.mark(saved.get(key)) for key in IDENTIFIED}} if is_derived(spec) else saved
+    )
 
 
 def spec_to_json(spec: Spec) -> str:
@@ -86,6 +89,11 @@ def _calendar(saved: Any) -> Any:
     return list(map(_calendar, saved)) if isinstance(saved, list | tuple) else saved
 
 
+def _regressor_to_dict(regressor: StoredRegressor) -> dict[str, Any]:
+    saved = {key: getattr(regressor, key) for key in _REGRESSOR}
+    return saved if regressor.centre is None else saved | {"centre": regressor.centre}
+
+
 def _regressor(saved: Mapping[str, Any]) -> StoredRegressor:
     name, component, period, start, values = (saved[key] for key in _REGRESSOR)
     values = tuple(None if value is None else float(value) for value in values)
@@ -93,4 +101,5 @@ def _regressor(saved: Mapping[str, Any]) -> StoredRegressor:
         raise ValueError(f"the regressor {name!r} has no finite values")
     if not isinstance(name, str):
         raise ValueError(f"{name!r} is not the name of a regressor")
-    return StoredRegressor(name, component, period, start, values)
+    centre = float(saved["centre"]) if "centre" in saved else None
+    return StoredRegressor(name, component, period, start, values, centre)

@@ -172,15 +172,13 @@ def test_the_day_that_ends_a_week(weekly):
 def test_52_weeks_remain():
     y = weeks(260)
     released = amb.decompose(y.to_numpy(), period=52, outliers=False)
-    for options in ({"period": 52}, {"conventions": "0.1"}, {"model": released.model}):
+    for options in ({"period": 52}, {"model": released.model}):
         fit = amb.decompose(y, calendar=False, outliers=False, **options)
         assert_allclose(column(fit, "adjusted"), column(released, "adjusted"))
         assert fit.update(y).model.period == 52
     fit = amb.decompose(y, order=(0, 1, 1), seasonal_order=(1, 1, 0))
     assert fit.model.period == 52 and any("so the period is 52" in note for note in fit.notes)
     assert amb.decompose(y, order=(1, 1, 0), seasonal_order=(0, 1, 1)).model.period == 52.1775
-    with pytest.warns(amb.AmbWarning, match="conventions"):
-        assert amb.decompose(y, conventions="0.1").update(y, refit="all").model.period == 52.1775
 
 
 def test_a_result_is_repeated_saved_and_updated(case):

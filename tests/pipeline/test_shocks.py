@@ -36,7 +36,6 @@ def test_each_choice_of_shocks_and_the_spec_that_repeats_it(tmp_path):
         ({}, [False, True]),
         ({"shocks": "all"}, [True, True]),
         ({"shocks": "none"}, [False, False]),
-        ({"conventions": "0.1"}, [False, False]),
         ({"shocks": ["AO 2008-05"]}, [True, False]),
         ({"outliers": listed}, [False, False]),
         ({"outliers": listed, "shocks": "lasting"}, [False, True]),

@@ -7,7 +7,7 @@ from scipy.linalg import solve, toeplitz
 from amb.errors import InputError
 from amb.io.inputs import as_series
 from amb.regressors.calendars import calendar_columns, candidate_terms, parse_calendar
-from amb.regressors.calendars.countries import holiday_flags
+from amb.regressors.calendars.countries import national_days
 from amb.regressors.calendars.days import almanac, year_of
 from amb.regressors.calendars.festivals import easter_sundays, festival_days
 from tests import reference
@@ -118,7 +118,8 @@ def test_holidays_count_as_sundays_less_their_seasonal_mean():
 
 def test_regular_holidays_reach_back_before_the_table():
     days = almanac()
-    found = [str(day)[5:] for day in days.day[holiday_flags("DE") & (days.year == 1985)].view("M8[D]")]
+    in_1985 = (national_days("DE").holiday > 0) & (days.year == 1985)
+    found = [str(day)[5:] for day in days.day[in_1985].view("M8[D]")]
     assert found == ["01-01", "04-05", "04-08", "05-01", "05-16", "05-27", "10-03", "12-25", "12-26"]
 
 

@@ -72,18 +72,7 @@ def test_holidays_keep_their_names_outside_the_table():
 def test_holidays_leave_the_level_of_the_sample_alone():
     y = airline(240, 1) + 4 * worked("CN", "1980-01", 240)
     choices = {"start": "1980-01", "calendar": ["CN", "working_days"], **AIRLINE}
-    today, released = amb.decompose(y, **choices), amb.decompose(y, conventions="0.1", **choices)
-    assert abs(column(today, "calendar").mean()) < 0.02 < 1 < column(released, "calendar").mean()
-
-
-def test_the_conventions_of_the_release_know_one_weekend_and_no_carnival():
-    line = timeline(start="2020-01")
-    released = matrix("working_days", line, 24, country=on_sample("CN", line, slice(0, 24), released=True)).ravel()
-    table = holidays.country_holidays("CN", years=[2020, 2021])
-    work = np.busday_count(line.dates(24), line.dates(24, 1), holidays=list(table))
-    assert_allclose(np.delete(by_year(released) - by_year(3.5 * work), 1, axis=1), 0, atol=1e-9)
-    fit = amb.decompose(Path(__file__).with_name("carnival.csv"), calendar="BR", conventions="0.1")
-    assert "carnival" not in fit.regression["term"]
+    assert abs(column(amb.decompose(y, **choices), "calendar").mean()) < 0.02
 
 
 def test_carnival_is_found_for_brazil():

@@ -1,14 +1,18 @@
 """Files of every released format open with their stored figures."""
 
 import json
+import pickle
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import amb
 from amb.components import rows
 from amb.pipeline import given, solve
+from amb.pipeline.solution import Solution
 from amb.results.decomposition import fitted_of
 from amb.spec.spec import CHOICES
 from amb.storage import spec as saved_spec
@@ -22,21 +26,41 @@ def content(name):
     return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))["content"]
 
 
+def data_of(fit):
+    return fit.to_pandas()["observed"] if fitted_of(fit).series.labels else fit.components.select("date", "observed")
+
+
 @pytest.mark.parametrize("name", RESULTS)
-def test_a_stored_model_still_gives_its_stored_figures(name):
-    fit, stored = amb.load(FOLDER / f"{name}.json"), content(name)["components"]
-    assert fit.components.drop("date").to_dict(as_series=False) == stored
-    for column, values in fitted_of(fit).solution.columns().items():
-        assert_allclose(values, fit.components[column], rtol=1e-7, atol=1e-7)
+def test_a_result_opens_with_its_stored_figures_even_if_nothing_can_be_computed(name, monkeypatch, tmp_path):
+    monkeypatch.setattr(solve, "split", None)
+    monkeypatch.setattr(solve, "given_design", None)
+    fit, stored = amb.load(FOLDER / f"{name}.json"), content(name)
+    fit.save(tmp_path / "again.json")
+    for opened in (fit, amb.load(tmp_path / "again.json"), pickle.loads(pickle.dumps(fit))):
+        assert opened.components.drop("date").to_dict(as_series=False) == stored["components"]
+        assert list(opened.notes) == stored["notes"]
+        assert list(opened.spec.model.ma) == stored["spec"]["model"]["ma"]
+        assert opened.changes.equals(fit.changes)
 
 
-@pytest.mark.parametrize(
-    "name", ["recession-1", "country-1", "weekly-1", "episode-2", "choices-2", "weekly-2", "daily-2"]
-)
-def test_a_stored_spec_repeats_its_run(name):
-    fit = amb.load(FOLDER / f"{name}.json")
-    again = amb.decompose(fit.components.select("date", "observed"), spec=fit.spec)
-    assert_allclose(again.components[:, 1:], fit.components[:, 1:], rtol=1e-7, atol=1e-7)
+@pytest.mark.filterwarnings("ignore::amb.AmbWarning")
+@pytest.mark.parametrize("name", RESULTS)
+def test_an_update_shows_each_figure_that_it_moves(name):
+    old = amb.load(FOLDER / f"{name}.json")
+    new = old.update(data_of(old), refit="filter", outliers=False)
+    for component in ("trend", "cycle", "adjusted"):
+        moved = ~np.isclose(new.components[component], old.components[component], rtol=1e-6, equal_nan=True)
+        shown = new.changes.filter(component=component)["date"]
+        assert set(new.components.filter(moved)["date"]) <= set(shown)
+
+
+@pytest.mark.filterwarnings("ignore::amb.AmbWarning")
+def test_a_correction_shows_in_the_changes_of_an_update(monkeypatch):
+    old, columns = amb.load(FOLDER / "recession-1.json"), Solution.columns
+    monkeypatch.setattr(Solution, "columns", lambda self: (found := columns(self)) | {"cycle": 1.01 * found["cycle"]})
+    changes = old.update(data_of(old), refit="filter", outliers=False).changes.filter(component="cycle")
+    assert changes["previous"].to_list() == content("recession-1")["components"]["cycle"]
+    assert_allclose(changes["current"], 1.01 * changes["previous"])
 
 
 def test_files_open_whatever_happens_to_the_limits_the_rules_or_the_columns(monkeypatch):
@@ -51,9 +75,18 @@ def test_files_open_whatever_happens_to_the_limits_the_rules_or_the_columns(monk
 
 
 @pytest.mark.parametrize("name", [name for name in RESULTS if name.endswith("2")] + ["batch-2", "spec-2"])
-def test_a_file_of_the_latest_format_opens_whole(name, tmp_path):
+def test_a_file_of_format_2_opens_whole(name, tmp_path):
     amb.load(FOLDER / f"{name}.json").save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text(encoding="utf-8"))["content"] == content(name)
+    assert holds(json.loads((tmp_path / "again.json").read_text(encoding="utf-8"))["content"], content(name))
+
+
+def holds(new, old):
+    """Say whether `new` has all that `old` has. It may have more keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
 
 
 def test_what_format_2_added_keeps_its_meaning():
@@ -67,8 +100,8 @@ def test_what_format_2_added_keeps_its_meaning():
 @pytest.mark.parametrize("version", [1, 2])
 def test_the_specs_of_a_batch_open_by_name(version):
     specs = amb.load(FOLDER / f"specs-{version}.json")
-    assert {name: list(x.outliers) for name, x in specs.items()} == {
-        name: x["outliers"] for name, x in content(f"specs-{version}").items()
+    assert {name: list(x.model.ma) for name, x in specs.items()} == {
+        name: x["model"]["ma"] for name, x in content(f"specs-{version}").items()
     }
 
 
@@ -76,9 +109,39 @@ def test_every_choice_has_a_key_in_the_format():
     assert set(CHOICES) == set(saved_spec.KEYS)
 
 
-def test_the_earlier_conventions_last_until_a_fresh_identification():
+def test_the_shocks_of_version_0_1_stay_in_the_irregular_until_a_fresh_identification():
     old, data = amb.load(FOLDER / "recession-1.json"), amb.datasets.load("us_gdp")[-48:]
-    assert_allclose(old.update(data, refit="filter").components["cycle"], old.components["cycle"])
-    assert old.update(data).spec.conventions == "0.1"
-    with pytest.warns(amb.AmbWarning, match="conventions of amb 0.1"):
-        assert old.update(data, refit="all").components.equals(amb.decompose(data).components)
+    assert old.spec.shocks == "none" and old.update(data).episodes.is_empty()
+    assert old.update(data, refit="all").components.equals(amb.decompose(data).components)
+
+
+@pytest.mark.filterwarnings("ignore::amb.AmbWarning")
+def test_the_days_of_version_0_1_are_saved_as_days():
+    old = amb.load(FOLDER / "country-1.json")
+    again = amb.decompose(data_of(old), spec=amb.Spec.from_json(old.spec.to_json()))
+    assert_allclose(again.components["calendar"], old.components["calendar"], rtol=1e-7)
+    today = amb.decompose(data_of(old), spec=old.spec, calendar=old.spec.calendar)
+    assert not np.allclose(today.components["calendar"], old.components["calendar"], rtol=1e-4)
+
+
+def of_version_0_1(**choices):
+    return amb.Spec.from_json(json.dumps({"format": "amb.spec", "format_version": 1, "content": choices}))
+
+
+def test_a_regressor_of_version_0_1_keeps_its_mean_in_the_cycle():
+    gas, x = amb.datasets.load("uk_gas")[:40], 5.0 + np.arange(40) % 7
+    regressor = {"name": "x", "component": "cycle", "period": None, "start": None, "values": x.tolist()}
+    old = amb.decompose(gas, spec=of_version_0_1(log=False, outliers=[], regressors=[regressor]))
+    new = amb.decompose(gas, log=False, outliers=False, regressors={"x": x}, regressor_components="cycle")
+    mean_effect = new.regression.filter(term="x")["effect"].item() * x.mean()
+    assert_allclose(old.components["cycle"] - new.components["cycle"], mean_effect)
+    updated = old.update(gas, refit="filter", regressors={"x": x}, outliers=False)
+    assert_allclose(updated.components["cycle"], old.components["cycle"])
+
+
+def test_a_quarter_in_a_spec_of_version_0_1_is_that_of_the_calendar():
+    index = pd.period_range("1991Q1", periods=40, freq="Q-MAR")
+    fiscal = pd.Series(amb.datasets.load("uk_gas")[:40, 1].to_numpy(), index)
+    spec = of_version_0_1(outliers=["AO 1995Q2", "TC 1997-Q1"], span=["1991Q1", "1999"])
+    assert [str(day) for day in amb.decompose(fiscal, spec=spec).outliers["date"]] == ["1995-04-01", "1997-01-01"]
+    assert spec.span == ("1991-01-01", "1999-12-31")

@@ -54,22 +54,15 @@ def national_days(country: str) -> NationalDays:
     Many tables start late (Spain's in 2008). Outside its table a country is taken to keep the regular
     holidays of the nearest tabulated years, so that a regressor means the same throughout a series.
     """
-    table = _tabulated(country)
-    return table._replace(holiday=_carried(table.holiday, *table.years))
-
-
-@cache
-def holiday_flags(country: str) -> Flags:
-    """Flag the holidays of version 0.1: those that are not Sundays, carried over years that have none at all."""
-    holiday = _tabulated(country).holiday
-    return (_carried(holiday, *_years_with(holiday)) > 0) & (almanac().weekday != SUNDAY)
+    table = tabulated(country)
+    return table._replace(holiday=carried(table.holiday, *table.years))
 
 
 @cache
 def observed_festivals(country: str) -> tuple[str, ...]:
     """Return the moving festivals that usually bring a holiday. Names vary; dates do not."""
-    days, holiday = almanac(), _tabulated(country).holiday
-    first, last = _years_with(holiday)
+    days, holiday = almanac(), tabulated(country).holiday
+    first, last = years_with(holiday)
     first, last = max(first, _RECENT_YEARS[0]), min(last, _RECENT_YEARS[1])
     recent, public = days.day[days.within(first, last)], days.day[(holiday > 0) & (days.weekday != SUNDAY)]
     # Brazil's Carnival is no public holiday in law, and stops the country all the same.
@@ -102,7 +95,8 @@ def _day_numbers(dates: Any) -> Integers:
 
 
 @cache
-def _tabulated(country: str) -> NationalDays:
+def tabulated(country: str) -> NationalDays:
+    """Return a country's days as the `holidays` package lists them."""
     days, table, whole = almanac(), _table(country), []
     for year in range(FIRST_YEAR, LAST_YEAR + 1):
         with warnings.catch_warnings(record=True) as lacking:
@@ -119,16 +113,16 @@ def _tabulated(country: str) -> NationalDays:
     if list(map(table.is_weekend, dates[::29].tolist())) != weekend[::29].tolist():  # the weekend has moved
         weekend = np.array(list(map(table.is_weekend, dates.tolist())))
     make_up = np.isin(days.day, _day_numbers(table.weekend_workdays))
-    years = _years_with(holiday * np.isin(days.year, whole))
+    years = years_with(holiday * np.isin(days.year, whole))
     return NationalDays(holiday, tuple(names), weekend, make_up, years)
 
 
-def _years_with(holiday: Integers) -> tuple[int, int]:
+def years_with(holiday: Integers) -> tuple[int, int]:
     years = almanac().year[(holiday > 0) & (almanac().weekday != SUNDAY)]
     return (int(years[0]), int(years[-1])) if len(years) else (FIRST_YEAR, LAST_YEAR)
 
 
-def _carried(holiday: Integers, first: int, last: int) -> Integers:
+def carried(holiday: Integers, first: int, last: int) -> Integers:
     """Add, before the year `first` and after `last`, the regular holidays of the nearest years."""
     days = almanac()
     earlier = _regular(holiday, days.within(first, min(first + _SAMPLE_YEARS - 1, last)))

@@ -23,7 +23,8 @@ import numpy as np
 from amb.errors import InputError
 from amb.names import Array
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, SATURDAY, WEEKDAYS, Flags, almanac, day_number
-from amb.regressors.calendars.own import Calendar, Centred, Country, as_calendar, days_of
+from amb.regressors.calendars.own import Calendar, Centred, Country, as_calendar, days_of, saved_of
+from amb.regressors.calendars.saved import SavedDays
 from amb.regressors.calendars.workdays import LONG_RUN_YEARS, all_days
 from amb.series.timeline import Integers, Timeline, count_units, first_days
 from amb.series.vocabulary import fold
@@ -41,7 +42,7 @@ FREQUENT_TERM = re.compile(
 
 def frequent_terms(timeline: Timeline, country: Country | None) -> list[str]:
     """Return every term of a calendar at this frequency."""
-    terms = _flags(as_calendar(country), timeline.fractional)
+    terms = _flags(as_calendar(country), saved_of(country), timeline.fractional)
     return [*terms, *(f"day_of_month[{j}]" for j in range(1, MONTHLY_HARMONICS + 1))]
 
 
@@ -56,7 +57,7 @@ def frequent_columns(
         wave = _monthly_wave(timeline, first, count) ** int(term[-2])
         return {f"{term} cos": wave.real, f"{term} sin": wave.imag}
     years = country.years if isinstance(country, Centred) else LONG_RUN_YEARS
-    counts, mean = _counts(as_calendar(country), term, timeline.per_year, years)
+    counts, mean = _counts(as_calendar(country), saved_of(country), term, timeline.per_year, years)
     return {term: counts[_places(timeline, first, count)] - mean}
 
 
@@ -88,10 +89,12 @@ def _monthly_wave(timeline: Timeline, first: int, count: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=512)
-def _counts(calendar: Calendar, term: str, per_year: int, years: tuple[int, int]) -> tuple[np.ndarray, float]:
+def _counts(
+    calendar: Calendar, saved: SavedDays | None, term: str, per_year: int, years: tuple[int, int]
+) -> tuple[np.ndarray, float]:
     """Return the term for the day or week that ends on each day of the almanac, and its mean over `years`."""
     is_weekly = per_year == 52
-    if term not in (flags := _flags(calendar, is_weekly)):
+    if term not in (flags := _flags(calendar, saved, is_weekly)):
         known = [name[8:-1] for name in flags if name.startswith("holiday[")]
         raise InputError(
             f"{term!r} is not a term of {'weekly' if is_weekly else 'daily'} data under this calendar ({calendar}). "
@@ -106,9 +109,9 @@ def _counts(calendar: Calendar, term: str, per_year: int, years: tuple[int, int]
 
 
 @lru_cache(maxsize=16)
-def _flags(calendar: Calendar, is_weekly: bool) -> dict[str, Flags]:
+def _flags(calendar: Calendar, saved: SavedDays | None, is_weekly: bool) -> dict[str, Flags]:
     """Return the days of the almanac that each term counts."""
-    days = all_days(calendar)
+    days = all_days(calendar, saved)
     off, worked = (days.holiday > 0) & ~days.weekend, np.flatnonzero(days.working)
     named: dict[str, Flags] = {}
     for name, held in days.holidays.items():

@@ -14,6 +14,7 @@ from amb.names import When
 from amb.regressors.calendars.countries import checked_country
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, WEEKDAYS, almanac
 from amb.regressors.calendars.festivals import festival_days
+from amb.regressors.calendars.saved import SavedDays
 from amb.series.spelling import parse
 from amb.series.timeline import Integers
 from amb.wording import count, listed, quote
@@ -114,11 +115,11 @@ CalendarChoice: TypeAlias = bool | Calendar | CalendarTerm | Iterable[Calendar |
 
 @dataclass(frozen=True)
 class Centred:
-    """A calendar as one run uses it: centred on `years`, and if `released`, with the days of version 0.1."""
+    """A calendar as one run uses it: centred on `years`, and with any days that an earlier run `saved`."""
 
     calendar: Calendar
     years: tuple[int, int]
-    released: bool = False
+    saved: SavedDays | None = None
 
     def __str__(self) -> str:
         return str(self.calendar)
@@ -131,6 +132,10 @@ def as_calendar(country: Country | None) -> Calendar:
     if isinstance(country, Centred):
         return country.calendar
     return country if isinstance(country, Calendar) else Calendar(country)
+
+
+def saved_of(country: Country | None) -> SavedDays | None:
+    return country.saved if isinstance(country, Centred) else None
 
 
 def is_rule(text: str) -> bool:

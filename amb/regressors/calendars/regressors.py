@@ -135,7 +135,7 @@ def _day_counts(edges: Integers, country: Country | None) -> tuple[Array, Flags]
     if not country:
         return counts, np.arange(7) >= SATURDAY
     centred = country if isinstance(country, Centred) else Centred(as_calendar(country), LONG_RUN_YEARS)
-    days, weekday = all_days(centred.calendar, centred.released), almanac().weekday
+    days, weekday = all_days(centred.calendar, centred.saved), almanac().weekday
     last_year = almanac().year == centred.years[1]
     weekend = np.bincount(weekday[last_year], days.weekend[last_year]) > 26
     rest = np.flatnonzero(weekend)[-1]

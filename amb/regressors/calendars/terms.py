@@ -6,7 +6,7 @@ from typing import Any
 from amb.errors import InputError
 from amb.regressors.calendars.countries import observed_festivals
 from amb.regressors.calendars.days import WEEKDAYS
-from amb.regressors.calendars.festivals import LOCAL, WINDOWS
+from amb.regressors.calendars.festivals import WINDOWS
 from amb.regressors.calendars.frequent import FREQUENT_TERM, frequent_terms
 from amb.regressors.calendars.own import Calendar, CalendarTerm, Country, Festival, as_calendar
 from amb.series.timeline import Timeline
@@ -79,12 +79,12 @@ def _plainest(country: Country) -> str | Calendar:
     return calendar.country if calendar.country and calendar == Calendar(calendar.country) else calendar
 
 
-def candidate_terms(timeline: Timeline, country: Country | None = None, released: bool = False) -> list[str]:
-    """Return the terms worth testing, or those that version 0.1 tested. The first two exclude each other."""
+def candidate_terms(timeline: Timeline, country: Country | None = None) -> list[str]:
+    """Return the terms worth testing. The first two exclude each other."""
     if timeline.unit in ("row", "listed") or timeline.period in (None, 1):
         return []
     code = as_calendar(country).country
-    observed = set(observed_festivals(code) if code else ()) - {"ramadan", *LOCAL * released}
+    observed = set(observed_festivals(code) if code else ()) - {"ramadan"}
     if "eid_al_fitr" in observed:
         observed.add("ramadan")
     if "orthodox_easter" not in observed:

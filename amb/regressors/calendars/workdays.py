@@ -1,6 +1,7 @@
 """Which days are worked under a calendar, and what each holiday is called."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.notes import Notes
-from amb.regressors.calendars.countries import NationalDays, holiday_flags, national_days
+from amb.regressors.calendars.countries import NationalDays, national_days
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, SATURDAY, WEEKDAYS, Flags, almanac, year_of
 from amb.regressors.calendars.own import (
     Calendar,
@@ -19,8 +20,12 @@ from amb.regressors.calendars.own import (
     as_calendar,
     days_of,
     is_rule,
+    saved_of,
 )
+from amb.regressors.calendars.saved import SavedDays, former_names, saved_days, table_with
+from amb.series.spelling import spell_day
 from amb.series.timeline import Integers, Timeline
+from amb.wording import count, listed
 
 # Two turns of the 28 years after which dates and weekdays meet again.
 LONG_RUN_YEARS = (1995, 2050)
@@ -43,7 +48,7 @@ class Days(NamedTuple):
 
 def calendar_days(country: Country | None, first: int, stop: int) -> Days:
     """Return the days from `first` to before `stop`, counted from 1970."""
-    days, start = all_days(as_calendar(country)), almanac().day[0]
+    days, start = all_days(as_calendar(country), saved_of(country)), almanac().day[0]
     if first < start or stop > start + len(days.working):
         raise InputError(
             f"Holidays are known only from {FIRST_YEAR} to {LAST_YEAR}. Shorten the series or the forecast, or "
@@ -54,14 +59,12 @@ def calendar_days(country: Country | None, first: int, stop: int) -> Days:
 
 
 @lru_cache(maxsize=64)
-def all_days(calendar: Calendar, released: bool = False) -> Days:
-    """Return every day of the almanac. Version 0.1 knew no make-up days, and one weekend."""
+def all_days(calendar: Calendar, saved: SavedDays | None = None) -> Days:
+    """Return every day of the almanac."""
     day, weekday = almanac().day, almanac().weekday
     table = NationalDays(np.zeros_like(day), ("",), weekday >= SATURDAY, np.zeros(len(day), dtype=bool))
-    if calendar.country and released:
-        table = table._replace(holiday=1 * holiday_flags(calendar.country), names=("", "holiday"))
-    elif calendar.country:
-        table = national_days(calendar.country)
+    if calendar.country:
+        table = table_with(calendar.country, saved)
     holiday, names, weekend = table.holiday.copy(), list(table.names), table.weekend
     if calendar.weekend:
         weekend = np.isin(weekday, [WEEKDAYS.index(name) for name in calendar.weekend])
@@ -79,12 +82,51 @@ def all_days(calendar: Calendar, released: bool = False) -> Days:
     return Days(working, weekend, holiday, tuple(names))
 
 
-def on_sample(country: Country, timeline: Timeline, rows: slice, released: bool = False) -> Centred:
-    """Centre a calendar on the years of `rows`: holidays come and go, so a long-run mean would move the level."""
-    if released:
-        return Centred(as_calendar(country), LONG_RUN_YEARS, released)
-    first, last = np.clip(_years(timeline, rows), FIRST_YEAR, LAST_YEAR).tolist()
-    return Centred(as_calendar(country), (first, last))
+def on_sample(country: Country, timeline: Timeline, rows: slice, saved: SavedDays | None = None) -> Centred:
+    """Centre a calendar on the years of `rows`: holidays come and go, so a long-run mean would move the level.
+
+    The days that an earlier run `saved` are kept for the past. Those of newer data come from today's table.
+    """
+    calendar = as_calendar(country)
+    first, last = years_of(timeline, rows)
+    if saved is None or saved.country != calendar.country:
+        return Centred(calendar, (first, last))
+    if last_date(timeline, rows) > saved.observed_until:
+        saved = replace(saved, last=saved.observed_until)
+    return Centred(calendar, saved.centring_years or (first, last), saved)
+
+
+def days_used(country: Country | None, timeline: Timeline, rows: slice) -> SavedDays | None:
+    """Return a country's days in the years of `rows`, to be saved with the run."""
+    code = as_calendar(country).country
+    if code is None:
+        return None
+    first_year = years_of(timeline, rows)[0]
+    return _days_used(code, saved_of(country), f"{first_year}-01-01", last_date(timeline, rows))
+
+
+@lru_cache(maxsize=256)
+def _days_used(code: str, earlier: SavedDays | None, first: str, observed_until: str) -> SavedDays:
+    if earlier is not None:
+        first = min(first, earlier.first)
+        observed_until = max(observed_until, earlier.observed_until)
+    used = saved_days(code, table_with(code, earlier), first, f"{observed_until[:4]}-12-31", observed_until)
+    return used if earlier is None else replace(used, centring_years=earlier.centring_years)
+
+
+def table_changes(saved: SavedDays, timeline: Timeline, rows: slice) -> str:
+    """Say how today's table of holidays differs from the saved days within `rows`. The text is empty if it does not."""
+    calendar = Calendar(saved.country)
+    then, today = all_days(calendar, saved), all_days(calendar)
+    moved = almanac().day[then.working != today.working]
+    first, stop = timeline.days(np.array([rows.start, rows.stop]))
+    moved = moved[(moved >= first) & (moved < stop)]
+    changes = [f"{old!r} is now called {new!r}" for new, old in former_names(saved).items()]
+    if len(moved):
+        changes.append(f"{count(len(moved), 'day')} off or at work changed, the first on {spell_day(moved[0])}")
+    if not changes:
+        return ""
+    return f"Today's table of holidays for {saved.country} differs from the one that was saved: {listed(changes)}."
 
 
 def festival_dates(festival: Festival) -> tuple[Integers, tuple[int, int]]:
@@ -100,7 +142,9 @@ def coverage_notes(
     country: Country | None, terms: Iterable[CalendarTerm], timeline: Timeline, rows: slice, notes: Notes
 ) -> None:
     """Say where the holidays, or a festival's dates, do not cover the sample."""
-    calendar = as_calendar(country)
+    calendar, saved = as_calendar(country), saved_of(country)
+    if saved and (changes := table_changes(saved, timeline, rows)):
+        notes.alert(f"{changes} The saved days are kept for the past. An update with refit='all' takes today's.")
     if calendar.country and (outside := _outside(national_days(calendar.country).years, timeline, rows)):
         notes.add(
             f"The table of holidays for {calendar.country} does not cover the years {outside}. There the regular "
@@ -116,6 +160,21 @@ def coverage_notes(
             notes.alert(f"The dates of {festival.name!r} do not cover the years {outside}, where it is not removed.")
         elif outside := _outside(years, timeline, slice(rows.start, rows.stop + timeline.per_year)):
             notes.add(f"The dates of {festival.name!r} do not cover the years {outside}, so forecasts leave it out.")
+
+
+def last_date(timeline: Timeline, rows: slice) -> str:
+    """Return the last day of the last of `rows`, or the nearest day that the tables have."""
+    if timeline.is_frequent:
+        last = timeline.last_days(np.array([rows.stop - 1]))
+    else:
+        last = timeline.days(np.array([rows.stop])) - 1
+    return spell_day(int(np.clip(last[0], almanac().day[0], almanac().day[-1])))
+
+
+def years_of(timeline: Timeline, rows: slice) -> tuple[int, int]:
+    """Return the years of the first and the last of `rows`, or the nearest that the tables have."""
+    first, last = np.clip(_years(timeline, rows), FIRST_YEAR, LAST_YEAR).tolist()
+    return first, last
 
 
 def _years(timeline: Timeline, rows: slice) -> Integers:

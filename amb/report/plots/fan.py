@@ -45,7 +45,7 @@ def fan(
     latest = max(20 * period, 60) if component in ("cycle", "deviation") else max(8 * period, 30)
     if solution.series.extent.stop < len(solution.series):  # here the horizon counts from the last value, not row
         fitted, shorter = fitted_of(result), replace(solution, series=solution.series.head(solution.series.extent.stop))
-        result = Decomposition(replace(fitted, solution=shorter, stored=fitted.columns))
+        result = Decomposition(replace(fitted, source=shorter, stored=fitted.columns))
     # This refuses a bad option before anything is made of it.
     result.bands(component, level, error=error, known_model=known_model, horizon=horizon, regressors=regressors)
     levels = [*(x for x in INNER_LEVELS if x < level), level]

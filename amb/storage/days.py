@@ -1,0 +1,25 @@
+"""The saved form of the days of a country that a run used."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from amb.regressors.calendars import SavedDays
+from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR
+
+_TEXTS = ("country", "first", "last", "observed_until", "weekend_changes", "make_up_days")
+
+
+def days_to_dict(days: SavedDays) -> dict[str, Any]:
+    saved = {key: getattr(days, key) for key in _TEXTS} | {"holidays": dict(days.holidays)}
+    return saved if days.centring_years is None else saved | {"centring_years": list(days.centring_years)}
+
+
+def days_from_dict(saved: Mapping[str, Any]) -> SavedDays:
+    centring_years = None
+    if "centring_years" in saved:
+        first, last = map(int, saved["centring_years"])
+        if not FIRST_YEAR <= first <= last <= LAST_YEAR:
+            raise ValueError("the years on which the calendar is centred are not valid")
+        centring_years = first, last
+    texts = {key: saved[key] for key in _TEXTS}
+    return SavedDays(**texts, holidays=tuple(saved["holidays"].items()), centring_years=centring_years)
