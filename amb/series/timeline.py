@@ -226,8 +226,10 @@ class Timeline:
         """Return the row of a label, date or pandas Period; it may lie outside the series.
 
         Something that covers several rows, such as a year of monthly data, is refused unless `edge`
-        says which of them is meant.
+        says which of them is meant. "CY2005Q2" is the calendar's quarter, even where the rows have fiscal names.
         """
+        if isinstance(when, str) and when.startswith("CY"):
+            return self.without_fiscal_year().locate(when.removeprefix("CY"), edge=edge)
         if self.unit == "row":
             if is_integer(when):
                 return int(when)

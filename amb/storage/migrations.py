@@ -7,7 +7,7 @@ from typing import Any
 from amb.storage.checked import mark
 from amb.storage.former_days import former_days
 
-_QUARTER_OR_YEAR = re.compile(r"(?<![\d=-])(\d{4})(?:[- ]?[Qq]([1-4]))?(?=$|\.\.)")
+_QUARTER_OR_YEAR = re.compile(r"(?<![\d=/-])\d{4}(?:[- ]?[Qq][1-4])?(?=$|\s*\.\.)")
 
 
 def _to_2(kind: str, content: Any) -> Any:
@@ -35,9 +35,9 @@ def _spec_to_2(spec: dict[str, Any], may_be_edited: bool = False) -> dict[str, A
 
 def _to_3(kind: str, content: Any) -> Any:
     if kind == "spec":
-        return _bare_spec_to_3(content)
+        return _spec_to_3(content)
     if kind == "specs":
-        return {name: _bare_spec_to_3(spec) for name, spec in content.items()}
+        return {name: _spec_to_3(spec) for name, spec in content.items()}
     if kind == "batch":
         return _batch_to_3(content)
     return _result_to_3(content, content["series"])
@@ -56,16 +56,12 @@ def _result_to_3(result: dict[str, Any], series: dict[str, Any]) -> dict[str, An
     return result | {"spec": _spec_to_3(result["spec"], series)}
 
 
-def _bare_spec_to_3(spec: dict[str, Any]) -> dict[str, Any]:
-    """Migrate a spec that was saved without its series, and may meet one with a fiscal year."""
-    return _spec_to_3(_with_periods_as_days(spec) if spec.get("conventions") else spec)
-
-
 def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> dict[str, Any]:
     """Migrate any spec. `series` is the saved series, if the spec is that of a result."""
     is_of_first_release = bool(spec.get("conventions"))
     spec = {key: value for key, value in spec.items() if key != "conventions"}
     if is_of_first_release:
+        spec = _in_calendar_periods(spec)
         spec = _rewritten(spec, "shocks", spec.get("shocks") or "none")
         spec = _rewritten(spec, "regressors", spec.get("regressors") and list(map(_uncentred, spec["regressors"])))
     if spec.get("origin") is not None and (days := former_days(spec.get("calendar"), series, is_of_first_release)):
@@ -86,29 +82,15 @@ def _uncentred(regressor: dict[str, Any]) -> dict[str, Any]:
     return regressor | {"centre": 0.0} if regressor["component"] == "cycle" else regressor
 
 
-def _with_periods_as_days(spec: dict[str, Any]) -> dict[str, Any]:
-    """Spell quarters and years as days. Version 0.1 meant those of the calendar, even for a fiscal index."""
-    for key in ("outliers", "breaks", "shocks"):
+def _in_calendar_periods(spec: dict[str, Any]) -> dict[str, Any]:
+    """Spell 2005Q2 as CY2005Q2. Version 0.1 meant the calendar's quarters and years, even for a fiscal index."""
+    for key in ("outliers", "breaks", "shocks", "span"):
         if isinstance(spec.get(key), list | tuple):
-            spec = _rewritten(spec, key, [_as_days(text, "last") for text in spec[key]])
-    if spec.get("span"):
-        first, last = spec["span"]
-        spec = spec | {"span": [_as_days(first, "first"), _as_days(last, "last")]}
+            dates = [_QUARTER_OR_YEAR.sub(r"CY\g<0>", x) if isinstance(x, str) else x for x in spec[key]]
+            spec = _rewritten(spec, key, dates)
     if spec.get("origin"):
-        spec = spec | {"origin": _with_periods_as_days(spec["origin"])}
+        spec = spec | {"origin": _in_calendar_periods(spec["origin"])}
     return spec
-
-
-def _as_days(text: Any, edge: str) -> Any:
-    """Replace each quarter or year in a text by its "first" or "last" day."""
-
-    def day(match: re.Match[str]) -> str:
-        year, quarter = match.groups()
-        if edge == "first":
-            return f"{year}-" + ("01-01", "04-01", "07-01", "10-01")[int(quarter or 1) - 1]
-        return f"{year}-" + ("03-31", "06-30", "09-30", "12-31")[int(quarter or 4) - 1]
-
-    return _QUARTER_OR_YEAR.sub(day, text) if isinstance(text, str) else text
 
 
 MIGRATIONS: list[Callable[[str, Any], Any]] = [_to_2, _to_3]

@@ -155,7 +155,7 @@ def test_files_of_format_1_open_whole():
     fit, spec = amb.load(FIXTURES / "decomposition-1.json"), amb.load(FIXTURES / "spec-1.json")
     assert fit.components["adjusted"].to_list() == stored["components"]["adjusted"]
     assert (fit.spec, fit.notes) == (spec, tuple(stored["notes"]))
-    assert (spec.breaks, spec.calendar, spec.regressors[0].component) == (("1964Q1",), ("easter",), "calendar")
+    assert (spec.breaks, spec.calendar, spec.regressors[0].component) == (("CY1964Q1",), ("easter",), "calendar")
     assert not fit.changes.is_empty()
     assert fit.to_pandas().index.freqstr == "Q-DEC"
     repeated = fit.update(fit.components.select("date", "observed"), refit="none")

@@ -144,4 +144,4 @@ def test_a_quarter_in_a_spec_of_version_0_1_is_that_of_the_calendar():
     fiscal = pd.Series(amb.datasets.load("uk_gas")[:40, 1].to_numpy(), index)
     spec = of_version_0_1(outliers=["AO 1995Q2", "TC 1997-Q1"], span=["1991Q1", "1999"])
     assert [str(day) for day in amb.decompose(fiscal, spec=spec).outliers["date"]] == ["1995-04-01", "1997-01-01"]
-    assert spec.span == ("1991-01-01", "1999-12-31")
+    assert spec.span == ("CY1991Q1", "CY1999")

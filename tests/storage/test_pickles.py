@@ -25,8 +25,8 @@ def test_an_updated_result_opens_whole():
     assert type(fit) is amb.Decomposition
     assert fit.components["adjusted"].to_list() == FIGURES["updated"]
     assert_allclose(fit.bands("cycle", known_model=True)["sd"], FIGURES["updated_sd"], rtol=1e-7)
-    assert (fit.changes.height, str(fit.model)) == (FIGURES["changes"], FIGURES["model"])
-    assert fit.model == released("model") == released("spec").model
+    assert (fit.changes.height, fit.spec, str(fit.model)) == (FIGURES["changes"], released("spec"), FIGURES["model"])
+    assert fit.model == released("model")
     assert fit.update(amb.datasets.load("uk_gas")[:48], refit="all").spec.breaks == ("1964Q1",)
 
 
@@ -57,7 +57,7 @@ def test_the_results_of_filters_keep_their_methods():
 
 
 def test_a_pickle_opens_before_amb_is_imported():
-    code = "import pickle, sys; assert pickle.load(open(sys.argv[1], 'rb')).breaks == ('1964-03-31',)"
+    code = "import pickle, sys; assert pickle.load(open(sys.argv[1], 'rb')).breaks == ('CY1964Q1',)"
     assert subprocess.run([sys.executable, "-c", code, FOLDER / "spec.pickle"]).returncode == 0
 
 
