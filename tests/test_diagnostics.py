@@ -147,7 +147,7 @@ def test_every_kind_of_result_has_finite_checks_and_a_verdict(kind):
     table, found = fit.diagnostics, quality(fitted_of(fit))
     assert table["statistic"].is_finite().all() and table["p_value"].drop_nulls().is_between(0, 1).all()
     assert table["test"].is_unique().all() and table["p_value"].null_count() == 1
-    assert found.verdict in ("good", "uncertain", "bad") and len(found.values()) == 9
+    assert found.verdict in ("good", "uncertain", "bad") and len(found.values()) == 10
     assert ("fits exactly" in found.reason) == (kind in ("constant", "zeros", "line"))
 
 
