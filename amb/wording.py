@@ -1,11 +1,26 @@
 """Names, lists and counts as a message shows them."""
 
+import re
 from collections.abc import Iterable
+
+_QUOTED = re.compile(r"(?<!\w)'(.+?)'(?!\w)")
+# A path begins at a root, a home or a drive, or ends in an extension. Names such as "north/tea" and dates do neither.
+_PATH = re.compile(r"(?:[/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\]|file:).*|.*[/\\].*\.[A-Za-z]\w{0,6}")
 
 
 def quote(text: str) -> str:
     """Return a cell's text as a message shows it: short, and without control characters."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def without_folders(message: str) -> str:
+    """Return a message that may be passed on to others: of each path that it quotes, only the file's name is left."""
+    return _QUOTED.sub(lambda quoted: f"'{file_name(quoted[1])}'" if _PATH.fullmatch(quoted[1]) else quoted[0], message)
+
+
+def file_name(path: str) -> str:
+    """Return the last part of a path, whichever system it was written on."""
+    return re.split(r"[/\\]", path.rstrip("/\\"))[-1] or path
 
 
 def listed(items: Iterable[str], most: int | None = None, *, last: str = " and ") -> str:

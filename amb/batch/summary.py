@@ -12,6 +12,7 @@ from amb.diagnostics import Quality, quality
 from amb.pipeline.fitted import FittedSeries
 from amb.storage.batch import Outcome
 from amb.storage.result import STORED
+from amb.wording import without_folders
 
 Record = dict[str, Any]
 
@@ -48,7 +49,7 @@ def ok_row(name: str, fitted: FittedSeries, flag: str | None) -> Record:
 
 
 def failed_row(name: str, error: str) -> Record:
-    return {"series": name, "status": "failed", "error": error}
+    return {"series": name, "status": "failed", "error": without_folders(error)}
 
 
 def summary_table(rows: list[Record]) -> pl.DataFrame:

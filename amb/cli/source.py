@@ -14,11 +14,12 @@ from amb import datasets
 from amb.cli.values import value
 from amb.errors import InputError
 from amb.io.frames import from_file
-from amb.io.inputs import as_many, as_series
+from amb.io.inputs import as_many, as_series, from_input_file
 from amb.io.protection import record_read
 from amb.io.reading import read_with_notes
 from amb.notes import warn
 from amb.series import Series
+from amb.series.series import InputFile
 from amb.wording import listing
 
 STANDARD_INPUT = 0  # its file descriptor
@@ -35,6 +36,7 @@ class Source:
     period: int | None
     start: str | None
     year_starts: int | None = None
+    file: InputFile | None = None
 
     @property
     def names(self) -> list[str]:
@@ -45,7 +47,8 @@ class Source:
             raise InputError(f"There is no series {min(unknown)!r}. Choose from {listing(self.names)}.")
         kept = [self.table.columns[0], *(x for x in dict.fromkeys(columns) if x in self.table)]
         faults = {name: fault for name, fault in self.faults.items() if name in columns}
-        return replace(self, table=self.table[kept], faults=faults)
+        file = self.file and InputFile(self.file.name, self.file.options | {"column": columns[0]})
+        return replace(self, table=self.table[kept], faults=faults, file=file)
 
     def one(self, *, regular: bool = True) -> Series:
         """Return the only series. Filters need no `regular` dates, and no period."""
@@ -53,12 +56,12 @@ class Source:
             raise fault
         frame = from_file(self.table, self.year_starts)
         series = as_series(frame, period=self.period, start=self.start, need_period=regular, regular=regular)
-        return replace(series, notes=self.notes + series.notes)
+        return replace(series, notes=self.notes + series.notes, file=self.file)
 
     def many(self) -> dict[str, Series | InputError]:
         frame = from_file(self.table, self.year_starts)
         found = as_many(frame, period=self.period, start=self.start) if self.table.width > 1 else {}
-        return found | self.faults
+        return (found if self.file is None else from_input_file(found, self.file)) | self.faults
 
 
 def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> Source:
@@ -69,7 +72,7 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
             with (copy := Path(folder, "standard input")).open("wb") as sink:
                 shutil.copyfileobj(sys.stdin.buffer, sink)
             try:
-                return read_source(str(copy), flags, regular=regular)
+                return replace(read_source(str(copy), flags, regular=regular), file=None)
             except InputError as error:
                 raise InputError(str(error).replace(f"'{copy}'", "standard input")) from None
     columns = flags["column"] or []
@@ -79,7 +82,9 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
     sheets = flags["sheet"] or [None]
     options["sheet"] = sheets if len(sheets) > 1 else sheets[0]
     faults: dict[str, InputError] = {}
+    input_file = None
     if (table := sample(file)) is None:
+        input_file = InputFile.of(file, **options)
         table, notes = read_with_notes(file, **options, regular=regular, faults=faults)
         columns = columns if len(columns) > 1 else []
     elif given := [name for name in ("sheet", "cells", "encoding", "year_starts") if options[name] is not None]:
@@ -87,7 +92,7 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
         raise InputError(f"'{file}' is a sample series, which has no sheets or cells. Leave out --{flag}.")
     else:
         notes = []
-    source = Source(table, tuple(notes), faults, flags["period"], flags["start"], flags["year_starts"])
+    source = Source(table, tuple(notes), faults, flags["period"], flags["start"], flags["year_starts"], input_file)
     warn(*notes)
     return source.narrowed(columns) if columns else source
 

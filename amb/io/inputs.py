@@ -14,7 +14,7 @@ from amb.io.frames import Dates, Frame, from_file, from_pandas, from_polars
 from amb.io.spacing import Layout, checked_period, layout_from_dates, layout_from_start
 from amb.io.values import as_array, as_floats, is_missing, is_pandas
 from amb.notes import warn
-from amb.series.series import Labels, Series
+from amb.series.series import InputFile, Labels, Series
 from amb.series.timeline import Timeline
 from amb.series.vintages import Vintages, latest_of, releases_of
 
@@ -76,7 +76,16 @@ def _many_in_file(path: Any, period: float | None, start: Any, column: Any) -> d
     warn(*notes)
     faults = {name: fault for name, fault in faults.items() if several is None or name in several}
     sound = [name for name in several or table.columns[1:] if name not in faults]
-    return (as_many(from_file(table), period=period, start=start, column=sound) if sound else {}) | faults
+    found = as_many(from_file(table), period=period, start=start, column=sound) if sound else {}
+    return from_input_file(found, InputFile.of(path, start=start, period=period)) | faults
+
+
+def from_input_file(found: Mapping[str, Series | InputError], file: InputFile) -> dict[str, Series | InputError]:
+    """Record in each series of a table the file and the column that it came from."""
+    return {
+        name: x if isinstance(x, InputError) else replace(x, file=InputFile(file.name, file.options | {"column": name}))
+        for name, x in found.items()
+    }
 
 
 def _one(
@@ -91,7 +100,10 @@ def _one(
         if column is not None:
             raise InputError(f"column={column!r} needs a table or a file, not a single series. Leave it out.")
         frame = Frame({data.name if isinstance(data, pl.Series) else "": data})
-    return _build(frame, frame.pick(column), period, start, need_period, regular)
+    series = _build(frame, frame.pick(column), period, start, need_period, regular)
+    if isinstance(data, str | os.PathLike):
+        return replace(series, file=InputFile.of(data, column=column, start=start, period=period))
+    return series
 
 
 def _frame(

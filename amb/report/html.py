@@ -30,14 +30,14 @@ MODEL_UNKNOWNS, MOST_WORK = 40, 3e8
 SLOW = "A replay of this series in real time takes a while. report(path, history=True) includes one."
 
 
-def report(result: Decomposition, path: PathLike, history: bool | None = None) -> None:
+def report(result: Decomposition, path: PathLike, history: bool | None = None, data: bool = False) -> None:
     check_report(path)
     with held():  # the notes are in the page
-        text = page(result, history)
+        text = page(result, history, switch("data", data))
     write_text(text, path)
 
 
-def page(result: Decomposition, history: bool | None = None) -> str:
+def page(result: Decomposition, history: bool | None = None, data: bool = False) -> str:
     found = Findings(result)
     replay, replayed = _replay(found, history)
     charts = {
@@ -65,7 +65,8 @@ def page(result: Decomposition, history: bool | None = None) -> str:
         further_checks=further_checks,
         effects=tables.effects(result),
         component_models=tables.component_models(result),
-        script=script(result),
+        script=script(result, data),
+        has_data=data,
         has_published=fitted_of(result).solution.published is not None,
     )
 

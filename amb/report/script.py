@@ -1,6 +1,7 @@
-"""The Python that repeats a run. It carries its own data, and every string in it is a literal."""
+"""The Python that repeats a run. It names its inputs, or on request holds them. Every string in it is a literal."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,10 +12,12 @@ from amb.errors import InputError
 from amb.io.inputs import as_series
 from amb.names import Array
 from amb.pipeline.frequent import week_end
+from amb.regressors.own import StoredRegressor
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series.series import Release, Series
 from amb.series.spelling import MONTH_CODES
-from amb.spec.spec import Spec, choices_of, is_derived
+from amb.spec.spec import Spec, choices_of, derived, is_derived, own_choices
+from amb.wording import count, listing
 
 WIDTH = 88
 
@@ -27,34 +30,88 @@ class Script(NamedTuple):
     call: str
 
 
-def script(result: Decomposition) -> Script:
-    series, asked, explicit = fitted_of(result).series, fitted_of(result).asked, result.spec
-    data, dating = (_vintages("data", series.releases), {}) if series.releases else _data(series)
-    if series.projection is not None:
-        listed = f"projection = {_list(np.append(series.values[: series.extent.stop], series.projection))}"
-        if len(series.projection) < series.extent.stop:  # then values without dates follow the data
-            listed = f"projection = {_list(series.projection)}"
-        data += "\n" + (_vintages("projection", series.projections) if series.projections else listed)
-        dating["projection"] = "projection"
+def script(result: Decomposition, with_data: bool = False) -> Script:
+    """Return the script. Without the data it holds no value of the series, its projection or its regressors."""
+    fitted = fitted_of(result)
+    series, asked, explicit = fitted.series, fitted.asked, result.spec
     # A spec from an earlier result remembers which choices were once open, and the default bands allow for that.
-    is_inherited = is_derived(asked) or fitted_of(result).previous is not None
+    is_inherited = is_derived(asked) or fitted.previous is not None
+    listed = explicit if is_inherited else asked
+    statement, dating = (_vintages("data", series.releases), {}) if series.releases else _data(series)
+    if with_data:
+        inputs = [statement, *_projection(series), *_regressors(listed.regressors or (), series)]
+    else:
+        inputs = _named_inputs(series, listed.regressors or ())
+    if series.projection is not None:
+        dating["projection"] = "projection"
+
+    as_made = _keywords(asked, asked)
+    as_fixed = _keywords(explicit, listed)
     if is_inherited:
-        data += f"\nspec = amb.Spec.from_json({explicit.to_json()!r})"
-    if regressors := (explicit if is_inherited else asked).regressors:
-        data += "\nregressors = {\n"
-        for regressor in (x.on(series.timeline) for x in regressors):
-            aligned = np.pad(regressor.values, (max(regressor.first, 0), 0), constant_values=np.nan)
-            data += f"    {regressor.name!r}: {_list(aligned[max(-regressor.first, 0) :], 4)},\n"
-        data += "}"
-    lines = [
+        spec = explicit if with_data else _without_regressors(explicit)
+        inputs.append(f"spec = amb.Spec.from_json({spec.to_json()!r})")
+        as_made = {"spec": "spec"}
+        if explicit.regressors and not with_data:
+            as_made |= {name: as_fixed[name] for name in ("regressors", "regressor_components")}
+    calls = [
         "# The run as it was made.",
-        _call("fit", dating | ({"spec": "spec"} if is_inherited else _keywords(asked, asked))),
+        _call("fit", dating | as_made),
         "",
         "# The same components, with every choice fixed.",
-        _call("fixed", dating | _keywords(explicit, explicit if is_inherited else asked)),
+        _call("fixed", dating | as_fixed),
     ]
-    library = "pandas as pd" if data.startswith("data = pd.") else "polars as pl"
-    return Script(f"import amb\nimport {library}", data, "\n".join(lines))
+    imports = ["import amb"]
+    if with_data:
+        imports.append("import pandas as pd" if statement.startswith("data = pd.") else "import polars as pl")
+    return Script("\n".join(imports), "\n".join(inputs), "\n".join(calls))
+
+
+def _named_inputs(series: Series, regressors: Sequence[StoredRegressor]) -> list[str]:
+    """Return the statement that reads the series' file, and a comment on each input that the reader must supply."""
+    label, extent = series.timeline.label, series.extent
+    dates = f"from {label(extent.start)} to {label(extent.stop - 1)}"
+    subject = repr(series.name) if series.name else "the series"
+    if series.releases:
+        lines = [f"# Set the variable data to the {count(len(series.releases), 'release')} of {subject}."]
+    elif series.file is None or series.timeline.fiscal:
+        lines = [f"# Set the variable data to {subject}, {dates}."]
+    else:
+        options = [f"{name}={value!r}" for name, value in series.file.options.items()]
+        lines = [f"data = amb.read({', '.join([repr(series.file.name), *options])})  # {dates}"]
+    if series.projection is not None:
+        lines.append(
+            f"# Set the variable projection to your forecasts to {label(extent.stop + len(series.projection) - 1)}."
+        )
+    if regressors:
+        lines.append(
+            f"# Set the variable regressors to a mapping with the series {listing(x.name for x in regressors)}."
+        )
+    return lines
+
+
+def _without_regressors(spec: Spec) -> Spec:
+    own = replace(own_choices(spec), regressors=None, test_regressors=None)
+    return derived(spec, own, regressors=None)
+
+
+def _projection(series: Series) -> list[str]:
+    if series.projection is None:
+        return []
+    if series.projections:
+        return [_vintages("projection", series.projections)]
+    if len(series.projection) < series.extent.stop:  # then values without dates follow the data
+        return [f"projection = {_list(series.projection)}"]
+    return [f"projection = {_list(np.append(series.values[: series.extent.stop], series.projection))}"]
+
+
+def _regressors(regressors: Sequence[StoredRegressor], series: Series) -> list[str]:
+    """Return the statement that makes `regressors`, with each one's values from the first row of the series."""
+    lines = []
+    for stored in regressors:
+        regressor = stored.on(series.timeline)
+        aligned = np.pad(regressor.values, (max(regressor.first, 0), 0), constant_values=np.nan)
+        lines.append(f"    {regressor.name!r}: {_list(aligned[max(-regressor.first, 0) :], 4)},")
+    return ["regressors = {", *lines, "}"] if lines else []
 
 
 def _data(series: Series) -> tuple[str, dict[str, str]]:

@@ -282,15 +282,23 @@ class Decomposition:
 
         return plot(self, kind, ax=ax, **options)
 
-    def report(self, path: PathLike, *, history: bool | None = None) -> None:
-        """Write one HTML file that works offline. It holds the data, so that the run can be repeated.
+    def report(self, path: PathLike, *, history: bool | None = None, data: bool = False) -> None:
+        """Write one HTML file that works offline.
 
-        `history` says whether to replay the latest years in real time. By default, that is done if it is quick.
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        history : bool, optional
+            Whether to replay the latest years in real time. By default, that is done if it is quick.
+        data : bool, default False
+            Whether the script that repeats the run holds the values of the series, its releases, its projection and
+            its regressors. Whoever gets the report then gets them all. By default it only names them.
         """
         with collecting_rarely():
             from amb.report.html import report
 
-            report(self, path, history)
+            report(self, path, history, data)
 
     def _repr_html_(self) -> str:
         from amb.report.notebook import decomposition_html

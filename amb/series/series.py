@@ -1,5 +1,7 @@
 """A series: values on a timeline."""
 
+import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -9,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.names import Array, PathLike
 from amb.series.timeline import Integers, Timeline
 
 
@@ -33,6 +35,19 @@ class Release(NamedTuple):
     series: "Series"
 
 
+class InputFile(NamedTuple):
+    """The file that a series came from: its name without its folder, and the keywords of `amb.read` for it."""
+
+    name: str
+    options: dict[str, Any]
+
+    @classmethod
+    def of(cls, path: PathLike, **options: Any) -> "InputFile":
+        """Keep the options that were given, as values that JSON can hold."""
+        given = {key: value for key, value in options.items() if value is not None}
+        return cls(os.path.basename(path), json.loads(json.dumps(given, default=str)))
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """One float for every row of `timeline` from row 0: NaN at gaps and at empty ends, never infinite.
@@ -52,6 +67,7 @@ class Series:
     releases: tuple[Release, ...] = field(default=(), repr=False)
     projection: Array | None = field(default=None, repr=False)
     projections: tuple[Release, ...] = field(default=(), repr=False)
+    file: InputFile | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.values)

@@ -20,6 +20,7 @@ from amb.storage import checked, files
 from amb.storage.result import STORED, by_name, check_columns, run_from_dict, run_to_dict, stacked
 from amb.storage.series import series_from_dict, series_to_dict
 from amb.storage.spec import spec_from_dict, spec_to_dict
+from amb.wording import without_folders
 
 
 class Kept(NamedTuple):
@@ -93,14 +94,17 @@ def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
 def _outcome(saved: Mapping[str, Any]) -> Outcome:
     if not isinstance(saved["row"]["series"], str) or saved["row"]["status"] not in ("ok", "failed"):
         raise ValueError("a series has no name or no status")
+    row = dict(saved["row"])
+    if row.get("error"):  # earlier releases kept the whole path of a file that could not be read
+        row["error"] = without_folders(row["error"])
     if "result" not in saved:
-        return Outcome(dict(saved["row"]))
+        return Outcome(row)
     columns = from_bytes(base64.b64decode(saved["components"]))
     previous = saved["previous"] and from_bytes(base64.b64decode(saved["previous"]))
     check_columns(series := series_from_dict(saved["series"]), columns, previous)
     if previous is not None:
         checked.row(saved["result"]["previous"]["first"])
-    return Outcome(dict(saved["row"]), series, Kept(columns, previous, json.dumps(saved["result"])))
+    return Outcome(row, series, Kept(columns, previous, json.dumps(saved["result"])))
 
 
 def to_bytes(columns: Array) -> bytes:

@@ -193,7 +193,7 @@ def test_a_result_is_repeated_saved_and_updated(case):
     projected = earlier.update(y, refit="none")
     assert_allclose(column(projected, "seasonal")[-9:], earlier.forecast(9, None)["seasonal"])
     variables = {}
-    exec("\n".join(script(fit)), variables)
+    exec("\n".join(script(fit, with_data=True)), variables)
     for name in ("fit", "fixed"):
         assert_allclose(column(variables[name], "adjusted"), column(fit, "adjusted"))
 

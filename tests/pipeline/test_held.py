@@ -58,7 +58,7 @@ def test_held_values_outlive_automatic_choices_updates_and_storage():
     fixed = {"easter": 0.05, "monday": 0.0, "ma2": 0.1, "ao1955.mar": 0.02}
     fit = amb.decompose(AIR[:-6], outliers=["AO 1955-03", "auto"], fixed=fixed)
     names = {}
-    exec("\n".join(script(fit)), names)
+    exec("\n".join(script(fit, with_data=True)), names)
     results = [fit, pickle.loads(pickle.dumps(fit)), names["fit"], fit.update(AIR), fit.update(AIR, refit="all")]
     for result in results:
         assert (effect(result, "easter"), effect(result, "monday")) == ((0.05, None), (0.0, None))

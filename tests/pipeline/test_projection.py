@@ -137,6 +137,6 @@ def test_a_projection_made_on_older_data_keeps_only_its_growth():
 def test_the_reports_script_repeats_the_run(as_releases):
     data, staff = map(amb.read_vintages, (triangle(), projections())) if as_releases else (GDP, STAFF)
     fit, names = amb.decompose(data, projection=staff), {}
-    exec("\n\n".join(script(fit)), names)
+    exec("\n\n".join(script(fit, with_data=True)), names)
     assert names["fit"].summary() == fit.summary()
     assert_frame_equal(names["fixed"].components, fit.components)

@@ -161,7 +161,7 @@ def test_own_calendars_outlast_updates_files_pickles_and_the_script(tmp_path):
     assert_allclose(fit.regression["effect"], [1, 9], rtol=0.1)
     assert "working days and fair (DE, 2 own holidays, bridge days)" in " ".join(fit.summary().split())
     fit.save(tmp_path / "fit.json")
-    exec("\n".join(script(fit)), names := {})
+    exec("\n".join(script(fit, with_data=True)), names := {})
     for again in (amb.load(tmp_path / "fit.json"), pickle.loads(pickle.dumps(fit)), names["fit"], names["fixed"]):
         assert again.spec.calendar == fit.spec.calendar
         assert_allclose(again.forecast(12)["calendar"], fit.forecast(12)["calendar"])

@@ -51,3 +51,23 @@ def test_those_beyond_the_cards_get_a_row(tmp_path, monkeypatch):
     odd = {"flat": [5.0] * 24, "gap": [1.0, None, *range(22)], "short": [1.0], "none": [None]}
     _, found = read(amb.decompose_many(odd | by_name(quarterly(1)), period=4, spec={"s0": amb.Spec()}), tmp_path)
     assert "3 more that need a look" in found["look"] and "nan" not in found["all"]
+
+
+def test_no_report_or_saved_batch_holds_a_local_path(tmp_path):
+    (folder := tmp_path / "O'Brien private").mkdir()
+    (folder / "bad.csv").write_text("date,x\n2020-01,one\n")
+    (folder / "a.spc").write_text(f'series{{file="{folder}/gone.dat" start=2000.1}}')
+    (folder / "all.mta").write_text(f'a "{folder}/first"\na "{folder}/second"\nmissing\n')
+    files = {"north/tea": folder / "missing.csv", "b": str(folder / "bad.csv"), "c": "O'Brien private/x.xlsx"}
+    for make, name in [
+        (lambda: amb.decompose_many(files), "missing.csv"),
+        (lambda: amb.import_x13(folder / "all.mta"), "gone.dat"),
+    ]:
+        with pytest.warns(amb.AmbWarning):
+            batch = make()
+        batch.report(tmp_path / f"{name}.html")
+        batch.save(tmp_path / f"{name}.json")
+        for extension in ("html", "json"):
+            text = (tmp_path / f"{name}.{extension}").read_text()
+            assert name in text
+            assert "private" not in text and tmp_path.name not in text

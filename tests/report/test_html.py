@@ -1,6 +1,8 @@
 import gc
 import itertools
 import re
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from html.parser import HTMLParser
 
 import matplotlib
@@ -17,7 +19,7 @@ from amb.report.plots import KINDS
 from amb.report.plots.chart import WIDTH
 from amb.report.plots.margins import place
 from amb.report.script import script
-from amb.report.svg import PHONE
+from amb.report.svg import PHONE, picture
 from amb.report.words import METHOD_NAMES
 from tests.report.cases import HOSTILE, MAKERS, SHOWN, case, walk
 
@@ -49,8 +51,7 @@ def undrawn(monkeypatch):
     monkeypatch.setattr(html, "picture", lambda chart, key: {"description": key, "wide": "", "narrow": ""})
 
 
-def assert_repeats(code, fit):
-    names = {}
+def assert_repeats(code, fit, **names):
     exec(code, names)
     assert names["fit"].summary().partition("\nNotes")[0].strip() == fit.summary().partition("\nNotes")[0].strip()
     for again in (names["fit"], names["fixed"]):
@@ -59,7 +60,7 @@ def assert_repeats(code, fit):
 
 def test_the_report_is_one_inert_file_that_repeats_its_run(tmp_path):
     fit, before = case("hostile"), dict(matplotlib.rcParams)
-    fit.report(tmp_path / "gas.html")
+    fit.report(tmp_path / "gas.html", data=True)
     source = (tmp_path / "gas.html").read_text(encoding="utf-8")
     page = Page(source)
     assert [path.name for path in tmp_path.iterdir()] == ["gas.html"] and dict(matplotlib.rcParams) == before
@@ -79,7 +80,9 @@ def test_the_report_is_one_inert_file_that_repeats_its_run(tmp_path):
 
 @pytest.mark.parametrize("name", [name for name in MAKERS if name != "long"])
 def test_every_kind_of_result_has_a_report_and_a_notebook_display(name, undrawn):
-    page = Page(html.page(case(name), history=None if name in ("12 quarters", "weekly", "constant") else False))
+    page = Page(
+        html.page(case(name), history=None if name in ("12 quarters", "weekly", "constant") else False, data=True)
+    )
     assert not re.search(r"\b(nan|None|inf)\b", page.text.removesuffix(page.code))
     assert_repeats(page.code, case(name))
     assert "The latest figures" in Page(case(name)._repr_html_()).text
@@ -139,7 +142,41 @@ def special_runs():
 @pytest.mark.parametrize("name", special_runs())
 def test_the_call_repeats_a_run_with_choices(name):
     fit = special_runs()[name]()
-    assert_repeats("\n\n".join(script(fit)), fit)
+    assert_repeats("\n\n".join(script(fit, with_data=True)), fit)
+
+
+@pytest.mark.parametrize("is_updated", [False, True])
+def test_a_report_holds_its_inputs_only_on_request(is_updated, undrawn):
+    gas = amb.datasets.load("uk_gas").with_columns(pl.col("uk_gas") + 0.123456)
+    inputs = {"data": gas, "regressors": {"price": walk(160) + 0.654321}, "projection": [1444.987654, 620.0]}
+    fit = amb.decompose(**inputs)
+    if is_updated:
+        fit = amb.decompose(gas, spec=fit.update(gas).spec, projection=inputs["projection"])
+    secrets = [repr(float(x)) for x in (gas[5, 1], inputs["regressors"]["price"][5], inputs["projection"][0])]
+    assert all(secret in html.page(fit, False, data=True) for secret in secrets)
+    source = html.page(fit, False)
+    assert not any(secret in source for secret in secrets)
+    assert_repeats(Page(source).code, fit, **inputs)
+
+
+def test_the_script_names_the_file_without_its_folder(tmp_path, monkeypatch):
+    gas = amb.datasets.load("uk_gas")
+    gas.with_columns(other=pl.col("uk_gas") + 9).write_csv(path := tmp_path / "gas.csv")
+    monkeypatch.chdir(tmp_path)
+    for fit in (amb.decompose(path, column="other"), amb.decompose_many(path)["other"]):
+        fit.save("fit.json")
+        code = "\n\n".join(script(amb.load("fit.json")))
+        assert "amb.read('gas.csv', column='other')" in code
+        assert tmp_path.name not in code + (tmp_path / "fit.json").read_text()
+        assert_repeats(code, fit)
+
+
+def test_pictures_that_are_drawn_at_once_are_those_drawn_in_turn():
+    chart, before = KINDS["seasonal"](case("12 quarters")), dict(matplotlib.rcParams)
+    with ThreadPoolExecutor(2) as pool:
+        at_once = list(pool.map(partial(picture, chart), "ab"))
+    assert at_once == [picture(chart, key) for key in "ab"]
+    assert dict(matplotlib.rcParams) == before
 
 
 def test_names_and_notes_stay_text_in_a_notebook(undrawn):

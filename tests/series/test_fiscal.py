@@ -101,7 +101,7 @@ def test_a_fiscal_year_outlasts_saving_updates_and_the_script(freq):
     newer, plain = fit.update(data), fit.update(pl.DataFrame({"date": dates.to_numpy(), "y": SALES}))
     assert outlier_rows(newer) == [SPIKE]
     assert newer.components.equals(plain.components)
-    exec("\n".join(script(fit)), made := {})
+    exec("\n".join(script(fit, with_data=True)), made := {})
     assert made["fit"].spec == fit.spec
     assert made["fit"].components["date"].equals(fit.components["date"])
 

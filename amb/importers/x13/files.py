@@ -16,7 +16,7 @@ from amb.importers.x13.syntax import Argument, Block, parse
 from amb.io.inputs import as_many
 from amb.names import Data
 from amb.series import Series
-from amb.wording import listing
+from amb.wording import file_name, listing
 
 SPEC_BYTES = 1_000_000
 MOST_LINES = 20_000  # of a metafile
@@ -100,7 +100,7 @@ def _entries(path: Path) -> list[tuple[str, str]]:
             words = [quoted or plain for quoted, plain in re.findall(r'"([^"]+)"|(\S+)', line.partition("#")[0])]
             if len(words) > 2 or "{" in line or "\0" in line:
                 raise InputError(f"Line {at} is not the name of a file, with at most that of its output after it.")
-            entries += [(words[0].replace("\\", "/"), "".join(words[1:]))] if words else []
+            entries += [(words[0].replace("\\", "/"), file_name("".join(words[1:])))] if words else []
         if not 0 < len(entries) <= MOST_LINES:
             raise InputError(f"It lists {len(entries):,} files. It needs one, and the limit is {MOST_LINES:,}.")
         return entries
