@@ -94,6 +94,15 @@ def solve(x: Array, parts: Sequence[Part], regressors: Array | None = None) -> S
     return Solution(components, effects, float(error))
 
 
+def hp_trends(rows: Array, lamb: float) -> Array:
+    """Return the HP trend of each of several series without gaps."""
+    means = rows.mean(axis=1, keepdims=True)
+    system = _System([trend_part(2, lamb)], np.ones(rows.shape[1], dtype=bool), len(rows))
+    solutions = system.solve(system.right_side(rows - means))
+    solutions += system.solve(system.residual(rows - means, solutions))
+    return means + system.components(solutions)[:, 0]
+
+
 def _undetermined() -> ModelError:
     return ModelError(
         "The values do not determine the components: the gaps or breaks leave too little to tell them apart. "
