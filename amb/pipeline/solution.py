@@ -16,6 +16,7 @@ from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selector
 from amb.extraction.estimates import extract
 from amb.lazy import cached_property
 from amb.names import AnnualTotals, Array
+from amb.pipeline.sample_trend import has_sample_trend, split_on_sample
 from amb.pipeline.totals import match_annual_totals
 from amb.regressors.design import Column, Design
 from amb.regressors.outliers import Outlier
@@ -62,11 +63,15 @@ class Solution:
 
     def rows(self, horizon: int = 0) -> Array:
         """Return the estimates on the model's scale, for the sample and `horizon` more dates."""
+        if horizon < len(self.projection) and has_sample_trend(self):
+            return self.rows(len(self.projection))[:, : len(self.y) + horizon]
         n, rows = len(self.y), self.centred(extract(self.models, self.fit, horizon))
         if self.design:
             rows += self.effects(n + horizon)
         if len(self.projection):
             rows += self._projected(max(horizon, len(self.projection)))[:, : n + horizon]
+        if has_sample_trend(self):
+            split_on_sample(self, rows)
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
         if self.annual_totals:
             match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design)

@@ -1,0 +1,98 @@
+"""The trend of days, and of a short run of weeks: the HP filter on the sample alone.
+
+The model-based trend is the HP filter on the trend-cycle with its forecasts and backcasts, and at the usual cut-off it
+weighs several years of them. A model of days knows the coming weeks. Its slope is that of the last few, and carried on
+for years it takes the trend far from the data. So here the filter makes its own ends: it minimises
+
+    Σ(p - trend)² + λΣ(∇²trend)²
+
+over the sample of the trend-cycle p. In a sample much shorter than the cut-off, that is the least-squares line.
+"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from amb.components.hp import cutoff_from_lamb
+from amb.components.rows import TREND_CYCLE, Row
+from amb.names import Array
+
+if TYPE_CHECKING:
+    from amb.pipeline.solution import Solution
+
+SHORT_SHARE = 0.3  # of the cut-off, below which a sample cannot part trend from cycle: three years by default
+
+
+def is_too_short(solution: "Solution") -> bool:
+    """Say whether the days or weeks are too few to part the trend from the cycle."""
+    return solution.timeline.is_frequent and len(solution.y) < SHORT_SHARE * cutoff(solution)
+
+
+def has_sample_trend(solution: "Solution") -> bool:
+    """Say whether the filter would look further beyond the sample than the model can."""
+    timeline = solution.timeline
+    return is_too_short(solution) or (timeline.is_daily and cutoff(solution) >= timeline.per_year)
+
+
+def cutoff(solution: "Solution") -> float:
+    """Return the filter's cut-off in dates, or zero if it has none."""
+    lamb = solution.models.lamb
+    return cutoff_from_lamb(lamb) if lamb is not None and lamb >= 1 else 0.0
+
+
+def sample_trend(paths: Array, solution: "Solution", count: int) -> Array:
+    """Return the HP trend of each row of `paths`, continued in a straight line to `count` dates."""
+    from amb.filters.penalised import hp_trends
+
+    assert solution.models.lamb is not None
+    trends = hp_trends(paths, solution.models.lamb)
+    slopes = trends[:, -1:] - trends[:, -2:-1]
+    steps = np.arange(1, count - trends.shape[1] + 1)
+    return np.hstack((trends, trends[:, -1:] + slopes * steps))[:, :count]
+
+
+def split_on_sample(solution: "Solution", rows: Array) -> None:
+    """Part the trend from the cycle again, in place. A projection counts as part of the sample."""
+    count = rows.shape[1]
+    assigned = _assigned_effects(solution, count)
+    known = len(solution.y) + len(solution.projection)
+    shared = (rows - assigned)[TREND_CYCLE].sum(axis=0)
+    trend = sample_trend(shared[None, :known], solution, count)[0]
+    if is_too_short(solution):
+        data = solution.transform.forward(np.append(solution.y, solution.projection))
+        trend = _within_range(trend, assigned[Row.TREND], data)
+    trend += assigned[Row.TREND]
+    rows[Row.CYCLE] += rows[Row.TREND] - trend
+    rows[Row.TREND] = trend
+
+
+def shared_trend_cycle(solution: "Solution") -> Array:
+    """Return the part of the trend-cycle that the filter splits."""
+    return (solution.rows() - _assigned_effects(solution, len(solution.y)))[TREND_CYCLE].sum(axis=0)
+
+
+def is_assigned(solution: "Solution") -> np.ndarray:
+    """Say for each regressor whether its effect belongs wholly to the trend or to the cycle, as a break does."""
+    return np.array([column.component in ("trend", "cycle") for column in solution.design.columns(1)], dtype=bool)
+
+
+def _assigned_effects(solution: "Solution", count: int) -> Array:
+    fit, chosen = solution.fit, is_assigned(solution)
+    if not chosen.any():
+        return np.zeros((len(Row), count))
+    coefficients = np.append(fit.coefficients[: fit.first_regressor], fit.beta * chosen)
+    return replace(solution, fit=replace(fit, coefficients=coefficients)).effects(count)
+
+
+def _within_range(trend: Array, breaks: Array, data: Array) -> Array:
+    """Shrink a trend towards its mean until, with the `breaks`, it stays within the range of the data."""
+    count = len(data)
+    floor = np.nanmin(data) - breaks[:count]
+    ceiling = np.nanmax(data) - breaks[:count]
+    mean = trend[:count].mean()
+    centre = np.clip(mean, floor.max(), ceiling.min())
+    departures = trend[:count] - mean
+    room = np.where(departures > 0, ceiling, floor) - centre
+    shares = np.divide(room, departures, out=np.ones(count), where=departures != 0)
+    return centre + np.clip(shares.min(), 0.0, 1.0) * (trend - mean)
