@@ -19,7 +19,7 @@ from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.shocks import events
 from amb.regressors.calendars import calendar_columns
 from amb.regressors.outliers import asks_for_search
-from amb.wording import p_value
+from amb.wording import listed, p_value
 
 VERDICTS = ("good", "uncertain", "bad", "severe")
 P_LIMITS = (0.05, 0.01, 0.001)
@@ -76,8 +76,17 @@ def quality(fitted: FittedSeries) -> Quality:
         return Quality("good", "The model fits exactly, so there are no residuals to test.", checks)
     if not any(check.test == "ljung_box" for check in checks):
         return Quality("uncertain", "The series is too short for the model to be tested.", checks)
-    is_clean = all(check.verdict in ("good", "uncertain") for check in checks)
-    return Quality("good", "No check fails." if is_clean else "No check that bears on the figures fails.", checks)
+    return Quality("good", _why_good(checks), checks)
+
+
+def _why_good(checks: tuple[Check, ...]) -> str:
+    """Say why the verdict is good, in words that agree with each check's own verdict."""
+    doubtful = [check.verdict for check in checks if check.verdict != "good"]
+    if not doubtful:
+        return "Every check is good."
+    grades = listed([grade for grade in VERDICTS if grade in doubtful], last=" or ")
+    subject = "One check is" if len(doubtful) == 1 else f"{len(doubtful)} checks are"
+    return f"{subject} {grades}, but not so as to cast doubt on the figures."
 
 
 def diagnostics(fitted: FittedSeries) -> pl.DataFrame:

@@ -8,39 +8,42 @@ is √(h′Rh). The same R is taken for every date and every source of error.
 import numpy as np
 
 from amb.aggregates.parts import Part, Parts
-from amb.extraction.errors import Tap
-from amb.inference.figures import Figure, taps_of_part
+from amb.extraction.errors import Tap, latest_weights
+from amb.inference.figures import taps_of_part
 from amb.names import Array
 from amb.results.tables import residuals
-from amb.uncertainty.bands import revisions
-from amb.uncertainty.known_model import Spread
-from amb.uncertainty.outlook import outlook
+from amb.uncertainty.known_model import Spread, Spreads
+from amb.uncertainty.outlook import Outlook
 
 LONGEST_RESPONSE = 2_000  # of the ξ-weights, by which time their correlation has settled
 
 
-def band(
-    parts: Parts, component: str, figure: Figure, level: float, total: bool, known_model: bool
-) -> dict[str, Array]:
-    """Return `sd`, `lower` and `upper` of a figure read off the sum's `component`."""
-    lag = max(tap.lag for tap in figure.taps)
-    matrix = innovation_correlation(parts) * _likeness(parts, component, lag)
+def spreads(parts: Parts, horizon: int, total: bool, known_model: bool, on_sum: list[Tap], component: str) -> Spreads:
+    """Return the distribution of the error of a figure with taps `on_sum` on a `component` and its forecasts."""
+    by_part, responses = [], np.zeros((len(parts.members), LONGEST_RESPONSE))
+    for part, response in zip(parts.members, responses, strict=True):
+        view, dates = part.outlook(horizon)
+        taps = own_taps(view, dates, component, on_sum)
+        by_part.append(view.spreads(taps, total, known_model, False, dates))
+        nearest_first = latest_weights(taps, view.known.errors.future)[-2::-1][:LONGEST_RESPONSE]
+        response[: len(nearest_first)] = nearest_first
+    directions = _unit_rows(responses)
+    matrix = innovation_correlation(parts) * (directions @ directions.T)
     np.fill_diagonal(matrix, 1.0)
-    spreads = np.array([spread_of(x, component, figure.taps, level, total, known_model) for x in parts.members])
-    spreads *= np.array([x.weight for x in parts.members])[:, None, None]
-    sd, half_width = np.sqrt(np.maximum((np.tensordot(matrix, spreads, 1) * spreads).sum(axis=0), 0.0))
-    sd, half_width = (np.where(np.isnan(figure.estimate), np.nan, x) for x in (sd, half_width))
-    return {"sd": figure.slope * sd, "lower": figure.moved(-half_width), "upper": figure.moved(half_width)}
+    weights = np.array([x.weight for x in parts.members])[:, None, None]
+
+    def spread(tail: Array | float) -> Spread:
+        weighted = weights * np.array([own(tail) for own in by_part])
+        return Spread(*np.sqrt(np.maximum((np.tensordot(matrix, weighted, 1) * weighted).sum(axis=0), 0.0)))
+
+    return spread
 
 
-def spread_of(part: Part, component: str, taps: list[Tap], level: float, total: bool, known_model: bool) -> Spread:
-    """Return the error that a part, at a weight of one, brings into a figure with these `taps` on the sum."""
-    view, dates = outlook(part.fitted, 0), part.dates
-    estimate = view.columns[component]
-    around = dates.start, len(estimate) - dates.stop
+def own_taps(view: Outlook, dates: slice, component: str, taps: list[Tap]) -> list[Tap]:
+    """Return the taps on a part, at a weight of one, for a figure with these `taps` on the sum at some of its dates."""
+    around = dates.start, len(view.columns[component]) - dates.stop
     taps = [x._replace(scale=np.pad(x.scale, around, "edge")) if np.ndim(x.scale) else x for x in taps]
-    own = Figure(estimate, taps_of_part(taps, view.columns, component, part.fitted.solution.log), np.asarray)
-    return Spread(*(x[dates] for x in view.spreads(own, total, known_model, False)((1 - level) / 2)))
+    return taps_of_part(taps, view.estimates, component)
 
 
 def innovation_correlation(parts: Parts) -> Array:
@@ -61,16 +64,6 @@ def _innovations(part: Part) -> Array:
     values = residuals(solution)["residual"].to_numpy(writable=True)
     values[[x.row for x in solution.design.outliers if 0 <= x.row < len(values)]] = np.nan
     return values[part.rows]
-
-
-def _likeness(parts: Parts, component: str, lag: int) -> Array:
-    """Return the cosines between the parts' ξ-weights, for the latest value or its change over `lag` dates."""
-    weights = np.zeros((len(parts.members), LONGEST_RESPONSE + lag))
-    for row, part in zip(weights, parts.members, strict=True):
-        found = revisions(part.fitted.solution, component).weights[: len(row)]
-        row[: len(found)] = found
-    weights = _unit_rows(weights[:, :-lag] - weights[:, lag:] if lag else weights)
-    return weights @ weights.T
 
 
 def _unit_rows(matrix: Array) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from amb.batch.many import Batch, outcomes_of
 from amb.errors import InputError
+from amb.inference.units import Estimates
 from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
@@ -17,6 +18,7 @@ from amb.pipeline.fitted import FittedSeries
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec, choices_of
+from amb.uncertainty.outlook import Outlook, outlook
 from amb.wording import listing, quote
 
 SUMMED = ("observed", "adjusted", "trend_cycle")
@@ -39,6 +41,11 @@ class Part(NamedTuple):
         first = self.fitted.series.extent.start
         return slice(self.rows.start - first, self.rows.stop - first)
 
+    def outlook(self, horizon: int) -> tuple[Outlook, slice]:
+        """Return its outlook to `horizon` dates past the shared rows, and the dates of that which the total uses."""
+        dates = slice(self.dates.start, self.dates.stop + horizon)
+        return outlook(self.fitted, max(dates.stop - len(self.fitted.solution.y), 0)), dates
+
 
 @dataclass(frozen=True, eq=False)
 class Parts:
@@ -48,6 +55,14 @@ class Parts:
     def columns(self) -> dict[str, Array]:
         """The weighted sums."""
         return {name: np.sum([x.weight * x.column(name) for x in self.members], axis=0) for name in SUMMED}
+
+    def estimates(self, horizon: int = 0) -> Estimates:
+        """Return the weighted sums with `horizon` forecasts. At a gap, `observed` is the interpolation."""
+        sums = dict.fromkeys(SUMMED, np.zeros(1))
+        for part in self.members:
+            view, dates = part.outlook(horizon)
+            sums = {name: total + part.weight * view.columns[name][dates] for name, total in sums.items()}
+        return Estimates(sums, log=False)
 
     @cached_property
     def series(self) -> Series:

@@ -7,8 +7,8 @@ total as it was. That is the two-way problem of Di Fonzo and Marini (2011), solv
 
 import numpy as np
 
-from amb.aggregates.errors import spread_of
-from amb.aggregates.parts import Parts
+from amb.aggregates.errors import own_taps
+from amb.aggregates.parts import Part, Parts
 from amb.components.rows import selector
 from amb.extraction.errors import Tap
 from amb.names import Array
@@ -30,8 +30,7 @@ def reconcile(parts: Parts, observed: Array, adjusted: Array) -> Array:
     def yearly_mean(x: Array) -> Array:
         return (np.bincount(year, np.nan_to_num(x)) / np.bincount(year))[year]
 
-    taps = [Tap(selector("adjusted"))]
-    sds = weights * np.array([spread_of(x, "adjusted", taps, 0.5, True, True).sd for x in members])
+    sds = weights * np.array([_total_sd(x) for x in members])
     variances = np.array([yearly_mean(x) for x in (sds / (np.abs(sds).max() or 1.0)) ** 2])
     by_error = _shares(variances, _shares(np.array([yearly_mean(x) for x in by_size]), by_size))
     # A whole year's mean discrepancy goes to the parts that keep no annual totals, if there are any.
@@ -40,6 +39,13 @@ def reconcile(parts: Parts, observed: Array, adjusted: Array) -> Array:
     is_free = np.array([[not x.fitted.solution.annual_totals] for x in members])
     values += by_size * gap + by_error * (discrepancy - mean) + _shares(is_free * by_error, by_error) * mean
     return values / weights
+
+
+def _total_sd(part: Part) -> Array:
+    """Return the sd of a part's adjusted values about the true ones, in its own units, with its model known."""
+    view, dates = part.outlook(0)
+    taps = own_taps(view, dates, "adjusted", [Tap(selector("adjusted"))])
+    return view.spreads(taps, total=True, known_model=True, source=False, dates=dates)(0.25).sd
 
 
 def _shares(sizes: Array, otherwise: Array) -> Array:

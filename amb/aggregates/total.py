@@ -9,14 +9,15 @@ import numpy as np
 import polars as pl
 
 from amb.aggregates.comparison import comparison
-from amb.aggregates.errors import band
+from amb.aggregates.errors import spreads
 from amb.aggregates.parts import SUMMED, Parts, shift_between, weighted_parts
 from amb.aggregates.reconcile import reconcile
 from amb.batch.delivery import named
 from amb.batch.many import Batch, outcomes_of
-from amb.checks import one_of, switch
+from amb.checks import one_of
 from amb.errors import AmbError, InputError
 from amb.inference.figures import level_of
+from amb.inference.units import Estimates
 from amb.io.inputs import as_series
 from amb.lazy import cached_property
 from amb.names import Array, Data, Error
@@ -24,7 +25,9 @@ from amb.notes import Notes, held
 from amb.pipeline.solve import run
 from amb.pipeline.totals import whole_years
 from amb.results.decomposition import Decomposition, fitted_of
-from amb.uncertainty.bands import band_options, growth_figure, with_significance
+from amb.uncertainty.bands import band_options
+from amb.uncertainty.growth import Request, Subject, annual_table, finished, growth_columns, years_of
+from amb.uncertainty.outlook import limits
 from amb.wording import count, quote
 
 if TYPE_CHECKING:
@@ -80,9 +83,10 @@ class Aggregate:
 
         They allow for the parts moving together. The options are those of `Decomposition.bands`.
         """
-        options = band_options(one_of("component", component, *SUMMED), level, error, known_model)
-        figure = level_of(self._parts.columns, component, False)
-        return self._table({"estimate": figure.estimate, **band(self._parts, component, figure, *options)})
+        subject = self._subject(component, level, error, known_model)
+        figure = level_of(Estimates(self._parts.columns, log=False), component)
+        band = limits(figure, subject.spreads(figure.taps, component), level)
+        return self._table({"estimate": figure.estimate, **band})
 
     def growth(
         self,
@@ -90,20 +94,47 @@ class Aggregate:
         lag: int = 1,
         level: float = 0.95,
         *,
+        average: int = 1,
+        against: float | None = None,
         error: Error = "total",
         known_model: bool = False,
         percent: bool | None = None,
         annualize: bool = False,
     ) -> pl.DataFrame:
-        """Return `date, growth, sd, lower, upper, significant` for the indirect total, as `Decomposition.growth` does.
+        """Return the growth of the indirect total, with the options and the columns of `Decomposition.growth`.
 
-        It is in percent if the direct total is in logs, unless `percent` says otherwise.
+        By default it has the unit of the direct total's growth.
         """
-        options = band_options(one_of("component", component, *SUMMED), level, error, known_model)
-        percent, parts = self._in_percent if percent is None else switch("percent", percent), self._parts
+        subject = self._subject(component, level, error, known_model)
+        columns, unit = growth_columns(subject, Request(component, level, percent, against), lag, average, annualize)
+        return finished(self._table(columns), unit, against)
+
+    def annual_growth(
+        self,
+        component: Summed = "adjusted",
+        level: float = 0.95,
+        *,
+        years: int = 0,
+        against: float | None = None,
+        error: Error = "revision",
+        known_model: bool = False,
+        percent: bool | None = None,
+    ) -> pl.DataFrame:
+        """Return the annual growth of the indirect total, as `Decomposition.annual_growth` does.
+
+        The parts' forecasts complete the last year.
+        """
+        calendar = years_of(self._parts.series.timeline, self._parts.rows, years)
+        subject = self._subject(component, level, error, known_model, calendar.horizon)
+        return annual_table(subject, Request(component, level, percent, against), calendar)
+
+    def _subject(self, component: str, level: float, error: str, known_model: bool, horizon: int = 0) -> Subject:
+        _, total, known_model = band_options(one_of("component", component, *SUMMED), level, error, known_model)
+        parts = self._parts
+        errors = partial(spreads, parts, horizon, total, known_model)
+        rounding = ROUNDING * float(np.abs(parts.columns["adjusted"]).max())
         timeline, first = parts.series.timeline, parts.rows.start
-        figure = growth_figure(parts.columns, component, False, lag, percent, annualize, timeline, first)
-        return with_significance(self._table({"growth": figure.estimate, **band(parts, component, figure, *options)}))
+        return Subject(parts.estimates(horizon), timeline, first, errors, rounding, self._in_percent)
 
     def summary(self) -> str:
         """Return, in plain words, the latest figures and how the two adjustments differ."""
@@ -132,7 +163,8 @@ class Aggregate:
 
     @property
     def _in_percent(self) -> bool:
-        return self.direct.log and all(self._parts.columns[name].min() > 0 for name in SUMMED[1:])
+        is_positive = all(self._parts.columns[name].min() > 0 for name in SUMMED[1:])
+        return fitted_of(self.direct).growth_in_percent and is_positive
 
     def _table(self, columns: Mapping[str, Array]) -> pl.DataFrame:
         return self._parts.series.table(columns, self._parts.rows.start)

@@ -9,8 +9,7 @@ independent of them all.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +24,7 @@ from amb.lazy import cached_property
 from amb.names import Array
 
 BLOCK = 64  # starting values and gaps that are worked on at a time
+FEW_TAPS = 4  # up to which going through their pairs is always quick
 _PAIRS = np.triu_indices(len(Row), 1)
 
 
@@ -37,11 +37,6 @@ class Tap(NamedTuple):
     selector: Array
     lag: int = 0
     scale: Array | float = 1.0
-
-    def of(self, parts: Array) -> Array:
-        """Apply the tap to arrays whose last axes are the parts and the dates. The first `lag` dates get NaN."""
-        values = self.selector @ parts
-        return self.scale * (values - delayed(values, self.lag, np.nan) if self.lag else values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,45 +57,49 @@ class Errors:
 
     def from_past(self, taps: Sequence[Tap]) -> Array:
         """Return the variance that the innovations before the sample, the starting values and the gaps cause."""
+        longest = max(tap.lag for tap in taps)
         weights = []
-        for tap in taps:  # an earlier date lies nearer to a shock before the sample
-            x = tap.selector @ self.past
-            weights.append(
-                np.concatenate((np.zeros(tap.lag), x)) - np.concatenate((x, np.zeros(tap.lag))) if tap.lag else x
-            )
+        for tap, level in zip(taps, _levels(taps, _padded(self.past, longest)), strict=True):
+            # An earlier date lies nearer to a shock before the sample.
+            weights.append(level - delayed(level[::-1], tap.lag)[::-1] if tap.lag else level)
         variance = _sum_of_squares(taps, weights, self.length + self.horizon, -1)
         for block in in_blocks(self.starts):
             starts = through(taps, block)
             variance += np.einsum("ij,ij->j", starts, starts)
-        variance[: max(tap.lag for tap in taps)] = np.nan
+        variance[:longest] = np.nan
         return variance
 
+    def has_no_final(self, taps: Sequence[Tap]) -> bool:
+        """Say whether the trend and the cycle share a unit root that some tap does not difference away."""
+        unit_roots = self.models.model.d + self.models.model.seasonal_d
+        return any(x.selector[Row.TREND] != x.selector[Row.CYCLE] and unit_roots - bool(x.lag) > 2 for x in taps)
+
     def final(self, taps: Sequence[Tap]) -> Array | float:
-        """Return the variance of the final error of a sum of taps that have one lag, or none.
+        """Return the variance of the final error of a sum of taps.
 
         The errors of two sums a and b of the parts have the cross-spectrum Σ (aᵢ - aⱼ)(bᵢ - bⱼ)gᵢgⱼ/g, i < j.
-        It is infinite if the trend and the cycle share a unit root that the lag does not difference away.
         """
-        model, lag = self.models.model, max(tap.lag for tap in taps)
-        if any(
-            x.selector[Row.TREND] != x.selector[Row.CYCLE] and model.d + model.seasonal_d - bool(x.lag) > 2
-            for x in taps
-        ):
+        if self.has_no_final(taps):
             return math.inf
+        lag = max(tap.lag for tap in taps)
         points = 2 ** math.ceil(math.log2(max(estimators(self.models).memory, 2 * lag, 256)))
         if points not in self._spectra:
             self._spectra[points] = _error_spectra(self.models, points)
         omega, spectra = self._spectra[points]
-        # By how many of the two taps are changes: 1, Re(1 - Bˡ) and |1 - Bˡ|².
-        means = {0: spectra.mean(axis=1)}
-        if lag:
-            means[1] = spectra @ (2 * np.sin(lag * omega / 2) ** 2) / points
-            means[2] = 2 * means[1]
-        contrasts = [tap.selector[_PAIRS[0]] - tap.selector[_PAIRS[1]] for tap in taps]
-        return sum(
-            a.scale * b.scale * float(x * y @ means[bool(a.lag) + bool(b.lag)])
-            for (a, x), (b, y) in product(zip(taps, contrasts, strict=True), repeat=2)
-        )
+        # With V(l) the mean of that spectrum times Re(1 - Bˡ), a change over p dates has a covariance of V(p) with a
+        # level, and of V(p) + V(q) - V(p - q) with a change over q dates.
+        lags = np.array([tap.lag for tap in taps])
+        apart = np.abs(lags[:, None] - lags)
+        needed = np.union1d(lags, apart)
+        variograms = spectra @ (2 * np.sin(np.outer(omega, needed) / 2) ** 2) / points
+        own = variograms[:, needed.searchsorted(lags)]
+        means = own[:, :, None] + own[:, None, :]
+        means -= variograms[:, needed.searchsorted(apart)] * np.outer(lags > 0, lags > 0)
+        means += spectra.mean(axis=1)[:, None, None] * np.outer(lags == 0, lags == 0)
+        contrasts = np.array([tap.selector[_PAIRS[0]] - tap.selector[_PAIRS[1]] for tap in taps])
+        covariance = np.einsum("ik,jk,kij->ij", contrasts, contrasts, means)
+        scales = np.array(np.broadcast_arrays(*(tap.scale for tap in taps)))
+        return (scales * (covariance @ scales)).sum(axis=0)
 
     @cached_property
     def future(self) -> Array:
@@ -154,14 +153,25 @@ def variance_from_future(taps: Sequence[Tap], response: Array, length: int, hori
 
     `response` holds the parts' weights on a shock, up to `horizon` dates after it. Several may be stacked.
     """
-    levels = [tap.selector @ response for tap in taps]
-    weights = [x - delayed(x, tap.lag) if tap.lag else x for tap, x in zip(taps, levels, strict=True)]
-    return _sum_of_squares(taps, weights, length + horizon, 1)
+    return _sum_of_squares(taps, _future_weights(taps, response), length + horizon, 1)
+
+
+def latest_weights(taps: Sequence[Tap], response: Array) -> Array:
+    """Return the taps' joint weights on a shock to come, with their scales at the last date that has an error."""
+    scales = np.array(np.broadcast_arrays(*(np.atleast_1d(tap.scale) for tap in taps)))
+    dates = np.flatnonzero(np.abs(scales).sum(axis=0) > 0)
+    if not len(dates):
+        return np.zeros(response.shape[-1])
+    latest = scales[:, dates[-1]]
+    return latest / np.abs(latest).max() @ np.array(_future_weights(taps, response))
 
 
 def through(taps: Sequence[Tap], parts: Array) -> Array:
     """Return the sum of the taps, applied to arrays whose last axes are the parts and the dates."""
-    return reduce(np.add, [tap.of(parts) for tap in taps])
+    total = np.zeros((*parts.shape[:-2], parts.shape[-1]))
+    for tap, level in zip(taps, _levels(taps, parts), strict=True):
+        total += tap.scale * (level - delayed(level, tap.lag, np.nan) if tap.lag else level)
+    return total
 
 
 def in_blocks(x: Array) -> list[Array]:
@@ -176,20 +186,52 @@ def delayed(x: Array, lag: int, fill: float = 0.0) -> Array:
     return shifted
 
 
+def _levels(taps: Sequence[Tap], parts: Array) -> list[Array]:
+    """Return each tap's sum of the parts. Taps that share a selector share the work."""
+    selectors = {id(tap.selector): tap.selector for tap in taps}
+    sums = {key: selector @ parts for key, selector in selectors.items()}
+    return [sums[id(tap.selector)] for tap in taps]
+
+
+def _future_weights(taps: Sequence[Tap], response: Array) -> list[Array]:
+    levels = zip(taps, _levels(taps, response), strict=True)
+    return [level - delayed(level, tap.lag) if tap.lag else level for tap, level in levels]
+
+
+def _padded(response: Array, count: int) -> Array:
+    return np.concatenate((np.zeros((len(response), count)), response), axis=1) if count else response
+
+
 def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], count: int, direction: int) -> Array:
     """Return the squares of the taps' joint weights, summed up to each of the `count` columns before the last.
 
-    Those columns are the dates, in the order of `direction`.
+    Those columns are the dates, in the order of `direction`. The work is one pass over the weights for each pair of
+    taps or, if that is less, for each date at which the scales are known.
     """
+    if len(taps) > FEW_TAPS:
+        scales = np.array([np.broadcast_to(tap.scale, count) for tap in taps])
+        dates = np.flatnonzero(~np.isnan(scales).any(axis=0))
+        if len(dates) < len(taps) ** 2 / 2:
+            return _squares_by_date(scales, np.array(weights), dates, direction)
     total = np.zeros(count)
+    size = weights[0].shape[-1]
     for i, j in combinations_with_replacement(range(len(taps)), 2):
-        size = min(weights[i].shape[-1], weights[j].shape[-1])
-        products = weights[i][..., -size:-1] * weights[j][..., -size:-1]
+        products = weights[i][..., :-1] * weights[j][..., :-1]
         products = products if products.ndim == 1 else products.sum(axis=0)
         sums = np.zeros(count)
         sums[max(count + 1 - size, 0) :] = products[:-count].sum() + products[-count:].cumsum()
         total += (1 + (i != j)) * taps[i].scale * taps[j].scale * sums[::direction]
     return np.maximum(total, 0.0)
+
+
+def _squares_by_date(scales: Array, weights: Array, dates: np.ndarray, direction: int) -> Array:
+    count, size = scales.shape[1], weights.shape[-1]
+    total = np.full(count, np.nan)
+    for date in dates.tolist():
+        stop = size - count + date if direction > 0 else size - 1 - date
+        joint = scales[:, date] @ weights[..., : max(stop, 0)].swapaxes(0, -2)
+        total[date] = np.vdot(joint, joint)
+    return total
 
 
 def _response(filters: Estimators, ma: Array, ahead: int) -> Array:

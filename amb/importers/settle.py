@@ -24,6 +24,7 @@ from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier, parse_outliers
 from amb.regressors.search import USUAL
 from amb.series import Series
+from amb.spec.held import held_effects
 from amb.spec.spec import Spec, derived, own_choices
 
 
@@ -69,6 +70,8 @@ def settled(setup: Setup) -> Imported:
     tested = tuple(x for trial in setup.trials if trial.name == "user" for x in trial.given.regressors)
     every = tuple(dict.fromkeys((*(spec.regressors or ()), *tested)))  # a fresh identification tries them again
     own = replace(spec, regressors=every, test_regressors=True) if tested else spec
+    if setup.chose_scale and not own.log and not held_effects(own.fixed):  # levels that nobody asked for set no unit
+        own = replace(own, log=None)
     outliers = _with_those_of_x13(setup, sum(chosen, setup.terms)) if setup.critical else spec.outliers
     spec = derived(spec, own, outliers=outliers)
     if setup.estimation is not None:
@@ -82,6 +85,7 @@ def takes_logs(setup: Setup) -> bool:
     """Return the transform, which is chosen now if it was open: the meaning of other options depends on it."""
     if setup.choices.get("log") is None:
         setup.choices["log"] = _fitted(setup, Terms()).log
+        setup.chose_scale = True
     return bool(setup.choices["log"])
 
 

@@ -88,6 +88,7 @@ class Setup:
     estimation: slice | None = None  # the rows on which all coefficients are estimated
     gaps_are_outliers: bool = False  # while the ARMA coefficients are estimated
     notes: list[str] = field(default_factory=list)
+    chose_scale: bool = False  # the file left logs or levels open, and the import settled it
 
     @property
     def timeline(self) -> Timeline:

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from amb.components.rows import COLUMNS
+from amb.inference.units import Estimates
 from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.frequent import takes_harmonics, week_end
 from amb.pipeline.solution import Published, Solution
+from amb.pipeline.units import KeptUnits, stays_clear_of_zero, with_deviation_as_amount
 from amb.regressors.calendars import days_used
 from amb.regressors.outliers import Outlier, in_ranges, spelled
 from amb.series.series import Series
@@ -41,6 +43,7 @@ class FittedSeries:
     notes: Notes
     stored: dict[str, Array] = field(default_factory=dict)
     previous: Previous | None = None
+    kept_units: KeptUnits = field(default_factory=KeptUnits)
     cache: dict[Any, Any] = field(default_factory=dict, init=False)  # what the bands of different components share
 
     @property
@@ -57,7 +60,34 @@ class FittedSeries:
         """The components on every row of the series."""
         if COLUMNS.keys() <= self.stored.keys():
             return self.stored
-        return self.series.on_every_row(self.solution.columns()) | self.stored
+        columns = self.series.on_every_row(self.solution.columns())
+        return (columns if self.deviation_in_percent else with_deviation_as_amount(columns)) | self.stored
+
+    @cached_property
+    def growth_in_percent(self) -> bool:
+        """Whether growth is in percent by default, and not a difference."""
+        if self.kept_units.growth_in_percent is not None:
+            return self.kept_units.growth_in_percent
+        return self.log or (self.own.log is not False and stays_clear_of_zero(self.columns))
+
+    @cached_property
+    def deviation_in_percent(self) -> bool:
+        """Whether the deviation is in percent of the trend, and not in the data's units."""
+        if self.kept_units.deviation_in_percent is not None:
+            return self.kept_units.deviation_in_percent
+        return self.log or not (self.series.values < 0).any()
+
+    @property
+    def units(self) -> KeptUnits:
+        return KeptUnits(self.growth_in_percent, self.deviation_in_percent)
+
+    @property
+    def log(self) -> bool:
+        return self.solution.log if self.asked.log is None else bool(self.asked.log)
+
+    @property
+    def estimates(self) -> Estimates:
+        return Estimates(self.columns, self.log, self.deviation_in_percent)
 
     @cached_property
     def own(self) -> Spec:

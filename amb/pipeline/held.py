@@ -2,15 +2,21 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from amb.arima.held import arma_place, with_coefficients
 from amb.arima.model import Arima
 from amb.errors import InputError
+from amb.identify.request import Identified
 from amb.notes import Notes
 from amb.regressors.design import MEAN, Design
 from amb.regressors.outliers import parse_outliers
 from amb.series import Timeline
+from amb.spec.held import held_effects
 from amb.spec.spec import Spec, given_events, is_derived
 from amb.wording import listing
+
+LARGEST_FACTOR = 10  # beyond which a held effect, if read as a log, was more likely meant in the data's units
 
 
 def held_by_label(spec: Spec, timeline: Timeline) -> tuple[tuple[str, float], ...]:
@@ -43,6 +49,20 @@ def check_held(spec: Spec, design: Design, candidates: tuple[str, ...]) -> None:
                 f"fixed= holds {name!r}, which is no coefficient of the model. Name a listed outlier, an ARMA "
                 f"coefficient such as 'ma1' or 'seasonal_ar1'{', or one of ' * bool(terms)}{listing(terms, 12)}."
             )
+
+
+def check_chosen_scale(spec: Spec, found: Identified, notes: Notes) -> None:
+    """Effects that are held without `log=` get the scale that was chosen. Say which, and refuse an absurd reading."""
+    if spec.log is not None or not (names := held_effects(spec.fixed)):
+        return
+    places = [place for place, _ in found.fit.held if place >= 0]
+    if found.log and places and np.ptp(found.fit.effect_of(places)) > np.log(LARGEST_FACTOR):
+        raise InputError(
+            f"Logs were chosen for the series, and in logs the effect of {listing(names, 3)} in fixed= would multiply "
+            f"it by over {LARGEST_FACTOR}. Give log=False if the effect is in the units of the data, or else log=True."
+        )
+    scale = "logs" if found.log else "the units of the data"
+    notes.alert(f"fixed= holds {listing(names, 3)} in {scale}, since that scale was chosen. Give log= to settle it.")
 
 
 def remark_on_held(model: Arima, design: Design, notes: Notes) -> None:

@@ -30,7 +30,7 @@ from amb.pipeline.given import (
     in_data_units,
     with_accurate_filters,
 )
-from amb.pipeline.held import remark_on_held
+from amb.pipeline.held import check_chosen_scale, remark_on_held
 from amb.pipeline.releases import projected, remark
 from amb.pipeline.shocks import placed
 from amb.pipeline.solution import Published, Solution
@@ -132,6 +132,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     models = components_of(require_accurate(fit).model)
     assert models is not None
     _remark(found, models, series, spec, notes)
+    check_chosen_scale(spec, found, notes)
     remark_on_held(model, found.design, notes)
     return Solution(series, y, transform_of(found.log), found.design, fit, models, spec.annual_totals or False)
 

@@ -76,13 +76,13 @@ class Outside:
     latest: Vintage
 
     @classmethod
-    def of(cls, name: str, data: Data, fitted: FittedSeries) -> "Outside":
+    def of(cls, name: str, data: Data, series: Series, percent: bool) -> "Outside":
         _check_name(name)
         subject, releases = f"The cycle {name!r}", releases_of(data) if isinstance(data, Vintages) else ()
-        other = read_beside(fitted.series, data, subject)
-        if not other.timeline.dated and len(other) != len(fitted.series):
+        other = read_beside(series, data, subject)
+        if not other.timeline.dated and len(other) != len(series):
             raise InputError(f"{subject} has no dates. Give it some, or a value for each row of the series.")
-        return cls(name, releases, _as_cycle(fitted.series, other, subject, fitted.solution.log))
+        return cls(name, releases, _as_cycle(series, other, subject, percent))
 
     def __call__(self, fitted: FittedSeries) -> Vintage:
         if (known := known_with(fitted.series, self.releases)) is None:

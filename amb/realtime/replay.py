@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +10,15 @@ import numpy as np
 from amb.arima.model import orders_label
 from amb.components.rows import selector
 from amb.errors import AmbError, InputError
+from amb.inference.units import BASES, positive
 from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.releases import Edition, Steps, counterparts, editions, to_todays_base
-from amb.realtime.windows import BASES, Rerun, Vintage, attempt, first_row, sliding, successes, vintage_of
+from amb.realtime.windows import Rerun, Vintage, attempt, first_row, sliding, successes, vintage_of
 from amb.series.series import Series
+from amb.series.timeline import Integers
 from amb.spec.spec import Spec
 from amb.uncertainty.bands import latest_band, revisions
 
@@ -28,7 +30,8 @@ class Replay:
     """Each vintage from row `first` on, and each sliding span, by its last row. `level` is that of their bands.
 
     `weights` are the latest model's ξ on the scale of the revisions, and `wait` the periods that settle an estimate.
-    With true `releases`, the `final` one need not be the first to reach its date.
+    With true `releases`, the `final` one need not be the first to reach its date. `log` says whether the
+    estimates that swing are factors, and `percent` whether revisions are in percent.
     """
 
     component: str
@@ -44,6 +47,7 @@ class Replay:
     models: dict[int, tuple[bool, str, int]]
     releases: dict[str, Steps] = field(default_factory=dict)
     final: Vintage | None = None
+    percent: bool | None = None
 
     @property
     def count(self) -> int:
@@ -51,7 +55,7 @@ class Replay:
 
     @property
     def in_percent(self) -> bool:
-        return self.log or self.component == "deviation"
+        return self.log or self.component == "deviation" if self.percent is None else self.percent
 
     @cached_property
     def matrix(self) -> Array:
@@ -78,8 +82,21 @@ class Replay:
                 line[end + 1 - first - len(values) : end + 1 - first] = values
         return matrix
 
-    def scaled(self, x: Array) -> Array:
-        return 100 * np.log(np.where(x > 0, x, np.nan)) if self.log and self.component != "deviation" else x
+    def scaled(self, x: Array, rows: Integers | None = None) -> Array:
+        """Put estimates on the scale of the revisions. Their last axis holds these `rows`, or else the latest."""
+        if not self.in_percent or self.component == "deviation":
+            return x
+        if self.component in BASES and not self.log:
+            rows = np.arange(self.series.extent.stop)[-x.shape[-1] :] if rows is None else rows
+            x = 1 + x / positive(self._base[rows])
+        return 100 * np.log(positive(x))
+
+    @cached_property
+    def _base(self) -> Array:
+        """On each row, the latest estimate of the level of which the component is a share."""
+        base = (self.final or self.vintages[max(self.vintages)]).in_units(self.log).base
+        assert base is not None
+        return np.pad(base, (self.series.extent.stop - len(base), 0), constant_values=np.nan)
 
 
 def history(
@@ -91,10 +108,16 @@ def history(
     latest_band(fitted, component, level, known_model, source)  # refuses a bad option before the work
     source = None if source else source  # the first releases have too few before them
 
+    def in_todays_units(found: FittedSeries) -> FittedSeries:
+        """A vintage from before the first negative value would give its deviation in percent."""
+        is_alike = found.deviation_in_percent == fitted.deviation_in_percent
+        return found if is_alike else replace(found, kept_units=fitted.units)
+
     def with_band(found: FittedSeries) -> Vintage:
+        found = in_todays_units(found)
         return vintage_of(found, component)._replace(band=latest_band(found, component, level, known_model, source))
 
-    method = Method(lambda found: vintage_of(found, component), with_band, level, is_model=True)
+    method = Method(lambda found: vintage_of(in_todays_units(found), component), with_band, level, is_model=True)
     return replay(fitted, component, {"The series": method}, start, refit)["The series"]
 
 
@@ -113,10 +136,21 @@ class Method(NamedTuple):
 
 
 def replay(
-    fitted: FittedSeries, component: str, methods: dict[str, Method], start: Any, refit: str = "all"
+    fitted: FittedSeries,
+    component: str,
+    methods: dict[str, Method],
+    start: Any,
+    refit: str = "all",
+    as_factors: bool = False,
 ) -> dict[str, Replay]:
-    """Return the replay of each method. They share one decomposition of each vintage and of each span."""
-    series, rerun, log = fitted.series, Rerun(fitted, refit), fitted.solution.log
+    """Return the replay of each method. They share one decomposition of each vintage and of each span.
+
+    Components that swing are in the units of the result's own, or `as_factors`.
+    """
+    series, rerun = fitted.series, Rerun(fitted, refit)
+    log = as_factors or fitted.solution.log
+    percent = fitted.deviation_in_percent if component == "deviation" else log or fitted.growth_in_percent
+    has_scale = not (component == "deviation" and percent)
     known = editions(fitted, start)
     first, latest = min(x.row for x in known) if series.releases else first_row(series, start), fitted
     estimates: dict[str, list[Vintage | AmbError]] = {name: [] for name in methods}
@@ -135,7 +169,7 @@ def replay(
             )
         for name, method in methods.items():
             made = found if isinstance(found, AmbError) else attempt(method.with_band or method.read, found)
-            if release and isinstance(made, Vintage) and component != "deviation" and not method.is_outside:
+            if release and isinstance(made, Vintage) and has_scale and not method.is_outside:
                 made = made._replace(rebase=to_todays_base(latest, fitted))
             estimates[name].append(made)
     spans: dict[str, dict[int, Vintage]] = {name: {} for name in methods}
@@ -155,7 +189,7 @@ def replay(
 
     replays = {}
     for name, method in methods.items():
-        notes, final = Notes(), estimates[name][-1]
+        notes, last = Notes(), estimates[name][-1]
         # Of releases that share a last date, the first is the real-time one.
         firsts = {x.row: made for x, made in reversed(list(zip(known, estimates[name], strict=True)))}
         vintages = successes(series, firsts, name, notes)
@@ -165,8 +199,9 @@ def replay(
         if method.is_model and series.projection is not None:
             _note_projections(known, notes)
         head = (component, log, method.level, notes, series, first, vintages, spans[name])
-        weights, wait = _theory(latest, component, log, first) if method.is_model else (None, 1)
-        replays[name] = Replay(*head, weights, wait, models, steps[name], final if isinstance(final, Vintage) else None)
+        weights, wait = _theory(latest, component, percent, first) if method.is_model else (None, 1)
+        final = last if isinstance(last, Vintage) else None
+        replays[name] = Replay(*head, weights, wait, models, steps[name], final, percent)
     return replays
 
 
@@ -177,10 +212,9 @@ def _note_projections(known: list[Edition], notes: Notes) -> None:
         notes.add(f"{lacking} of the {len(known)} vintages had no projection, and rest on the model's forecasts.")
 
 
-def _theory(latest: FittedSeries, component: str, log: bool, first: int) -> tuple[Array, int]:
+def _theory(latest: FittedSeries, component: str, in_percent: bool, first: int) -> tuple[Array, int]:
     """Return the latest model's ξ-weights on the scale of the revisions, and the periods that settle an estimate."""
     found, period = revisions(latest.solution, component), latest.series.timeline.per_year
-    in_percent = log or component == "deviation"
     scale = 100.0 if in_percent else 1.0
     if latest.solution.log != in_percent:  # the typical level of the series converts between amounts and shares
         trend = latest.columns["trend"][first:]

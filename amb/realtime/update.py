@@ -17,11 +17,13 @@ from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.given import YEARS_AHEAD, refuse_last_shift
 from amb.pipeline.solution import Published, Solution, with_regressors
 from amb.pipeline.solve import run
+from amb.pipeline.units import KeptUnits, stays_clear_of_zero
 from amb.regressors.calendars.workdays import table_changes
 from amb.regressors.outliers import AUTOMATIC, asks_for_search, is_automatic, parse_events
 from amb.regressors.own import StoredRegressor, extended, further_values
 from amb.regressors.search import USUAL, search_of
 from amb.series.series import Release, Series
+from amb.spec.held import held_effects
 from amb.spec.spec import Spec, days_of_run, derived, own_choices
 
 POLICIES = get_args(UpdatePolicy)
@@ -34,7 +36,7 @@ def under_policy(spec: Spec, refit: str) -> Spec:
     if refit == "all":
         own = own_choices(spec)
         own = own if own.model is None else replace(own, model=None, order=None, seasonal_order=None, mean=None)
-        return derived(own, own)
+        return derived(own, own, log=spec.log if held_effects(own.fixed) else own.log)
     return replace(spec, model=None) if refit == "coefficients" else spec
 
 
@@ -89,6 +91,7 @@ def update(
     searches_all = refit == "all" and asks_for_search(own.outliers)
     last_year = None if searches_all else series.extent.stop - timeline.per_year
     new = run(series, spec, outliers_from=last_year, published=published)
+    new = _in_units_of(old, new)
     if not asks_for_search(spec.outliers):
         _warn_of_outliers(new, shift + old.series.extent.stop)
     saved_days = days_of_run(old.spec)
@@ -100,6 +103,23 @@ def update(
             "amb.decompose with projection= and this result's spec."
         )
     return replace(new, stored=new.columns, previous=Previous(shift, old.columns))
+
+
+def _in_units_of(old: FittedSeries, new: FittedSeries) -> FittedSeries:
+    """Keep the earlier result's units. Only a deviation in percent gives way, once the series has negative values."""
+    deviation_in_percent = new.log or (old.deviation_in_percent and new.deviation_in_percent)
+    units = KeptUnits(old.growth_in_percent, deviation_in_percent)
+    if old.deviation_in_percent and not deviation_in_percent:
+        new.notes.alert(
+            "The series has negative values, so its deviation is now in the units of the data. The earlier result "
+            "gave it in percent of the trend."
+        )
+    if units.growth_in_percent and not new.log and not stays_clear_of_zero(new.columns):
+        new.notes.alert(
+            "The series is negative or comes near zero, and its growth stays in percent as in the earlier result. "
+            "Pass percent=False to growth for differences."
+        )
+    return new if new.units == units else replace(new, kept_units=units)
 
 
 def _warn_of_outliers(new: FittedSeries, first: int) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from amb.checks import one_of
 from amb.errors import AmbError, InputError
+from amb.inference.units import BASES
 from amb.names import Array, ReplayPolicy
 from amb.notes import Notes, held
 from amb.pipeline.fitted import FittedSeries
@@ -17,6 +18,7 @@ from amb.pipeline.solve import run
 from amb.regressors.outliers import KINDS, Outlier, asks_for_search, spelled
 from amb.regressors.search import search_of
 from amb.series import Series
+from amb.spec.held import held_effects
 from amb.spec.spec import ORDERS, Spec, choices_of, derived, given_events, own_choices
 
 T = TypeVar("T")
@@ -26,13 +28,6 @@ FIRST_WEEKS = 8  # the same, of days
 MOST_VINTAGES, MOST_FREQUENT_VINTAGES = 240, 60  # by default; the second of days and weeks
 MOST_REPLAYED_VALUES = 25_000_000  # vintages times dates, since the estimates of each are kept
 SPANS, SPAN_YEARS, SPAN_VALUES = 4, 11, 30
-# The components that are factors in logs, and those whose sum or product each is a factor of.
-BASES = {
-    "cycle": ("trend",),
-    "irregular": ("trend_cycle",),
-    "calendar": ("adjusted",),
-    "seasonal": ("adjusted", "calendar"),
-}
 
 
 class Vintage(NamedTuple):
@@ -64,10 +59,9 @@ class Vintage(NamedTuple):
 
 
 def vintage_of(fitted: FittedSeries, component: str) -> Vintage:
-    rows, columns = fitted.series.extent, fitted.columns
-    parts = [columns[name][rows] for name in BASES.get(component, ())]
-    base = fitted.solution.transform.combine.reduce(parts) if parts else None
-    return Vintage(columns[component][rows], fitted.solution.log, base)
+    rows = fitted.series.extent
+    base = fitted.estimates.base(component)[rows] if component in BASES else None
+    return Vintage(fitted.columns[component][rows], fitted.solution.log, base)
 
 
 @dataclass
@@ -95,6 +89,8 @@ class Rerun:
             log = self.kept.log if np.nanmin(series.values) > 0 else own.log
             model = self.kept.model if self.refit == "filter" else own.model
             spec = derived(own, own, **choices, log=log, model=model)
+        if spec.log is None and held_effects(spec.fixed):  # they suit only the scale that this result has
+            spec = derived(spec, own, log=self.fitted.log)
         found = run(series, spec)
         if self.kept is None and self.refit in ("coefficients", "filter"):
             self.kept = found.spec

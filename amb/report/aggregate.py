@@ -22,7 +22,7 @@ def summary(found: Aggregate) -> Summary:
     usual, period = measures["roughness"][0], words.period_name(timeline.period)
 
     def change(x: float, signed: bool = False, unit: str = "%") -> str:
-        return words.number(x, usual / 10, signed=signed) + unit * percent
+        return words.number(x, usual / 10, signed=signed) + (unit if percent else " units")
 
     def level(x: float) -> str:
         return words.number(x, usual * abs(x) / 100 if percent else usual)

@@ -7,10 +7,13 @@ import numpy as np
 
 import amb
 from amb.batch.summary import Record, summary_table, tally
+from amb.inference.units import PERCENT
 from amb.io.writing import check_report, write_text
 from amb.names import Array, PathLike
 from amb.report import words
 from amb.report.markup import NOTHING, Table, render
+from amb.report.units import SIGNS, units_of
+from amb.results.decomposition import Decomposition
 from amb.series import Series
 from amb.storage.batch import Kept, Outcome
 from amb.storage.result import by_name
@@ -114,7 +117,7 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
             [(name, *revision.cells) for revision, name in revised[:MOST_REVISIONS]],
         ),
         everything=Table(
-            "The latest adjusted figures. Changes are in percent for a series in logs",
+            "The latest adjusted figures, in the units of each series",
             ("Series", "Date", "Adjusted", "Change", "On the year", "Verdict"),
             [(x.name, *x.latest, x.verdict) for x in entries.values()],
             (0, 5),
@@ -130,47 +133,50 @@ def _remarks(caption: str, entries: list[Entry]) -> Table:
 def _entry(outcome: Outcome) -> Entry:
     if not (outcome.ok and outcome.kept and outcome.series):
         return Entry(outcome.row)
-    series, columns, log = outcome.series, by_name(outcome.kept.columns), outcome.row["log"]
+    series, columns = outcome.series, by_name(outcome.kept.columns)
+    unit = units_of(Decomposition(outcome.kept.fitted(series))).swing
     adjusted, timeline, last = columns["adjusted"], series.timeline, series.extent.stop - 1
-    usual = _usual_change(adjusted, log)
-    changes = (_change(adjusted, last, lag, log, usual) for lag in (1, round(timeline.per_year)))
-    level = words.number(adjusted[last], abs(adjusted[last]) / 100 if log else usual)
+    usual = _usual_change(adjusted, unit)
+    changes = (_change(adjusted, last, lag, unit, usual) for lag in (1, round(timeline.per_year)))
+    level = words.number(adjusted[last], abs(adjusted[last]) / 100 if unit == PERCENT else usual)
     first = max(last + 1 - min(round(YEARS_DRAWN * max(timeline.per_year, 4)), MOST_POINTS), series.extent.start)
     return Entry(
         outcome.row,
         (timeline.label(last), level, *changes),
         (timeline.label(first), timeline.label(last)),
         np.array([columns[name][first : last + 1] for name in ("observed", "adjusted")]),
-        _revision(series, outcome.kept, log, usual),
+        _revision(series, outcome.kept, unit, usual),
     )
 
 
-def _revision(series: Series, kept: Kept, log: bool, usual: float) -> Revision | None:
+def _revision(series: Series, kept: Kept, unit: str, usual: float) -> Revision | None:
     if (previous := kept.before()) is None:
         return None
     new, old = by_name(kept.columns)["adjusted"], np.full(len(series), np.nan)
     rows = np.arange(max(previous.first, 0), min(previous.first + len(previous.columns["adjusted"]), len(series)))
     old[rows] = previous.columns["adjusted"][rows - previous.first]
-    revisions = _difference(new, old, log)
+    revisions = _difference(new, old, unit)
     sizes = np.nan_to_num(np.abs(revisions)) / (usual or 1.0)
     if sizes.max() < 1e-9:
         return None
     at, last = int(sizes.argmax()), int(np.flatnonzero(~np.isnan(old))[-1])
-    changes = (_change(values, last, 1, log, usual) for values in (old, new))
-    return Revision(float(sizes[at]), (series.timeline.label(at), _spelled(revisions[at], log, usual / 10), *changes))
+    changes = (_change(values, last, 1, unit, usual) for values in (old, new))
+    return Revision(float(sizes[at]), (series.timeline.label(at), _spelled(revisions[at], unit, usual / 10), *changes))
 
 
-def _difference(x: Array, base: Array, log: bool) -> Array:
-    return 100 * (x / np.where(base > 0, base, np.nan) - 1) if log else x - base
+def _difference(x: Array, base: Array, unit: str) -> Array:
+    return 100 * (x / np.where(base > 0, base, np.nan) - 1) if unit == PERCENT else x - base
 
 
-def _usual_change(adjusted: Array, log: bool) -> float:
-    return float(np.nanmedian(np.abs(_difference(adjusted[1:], adjusted[:-1], log))))
+def _usual_change(adjusted: Array, unit: str) -> float:
+    return float(np.nanmedian(np.abs(_difference(adjusted[1:], adjusted[:-1], unit))))
 
 
-def _change(values: Array, row: int, lag: int, log: bool, usual: float) -> str:
-    return _spelled(_difference(values[[row]], values[[row - lag]], log)[0] if row >= lag else np.nan, log, usual)
+def _change(values: Array, row: int, lag: int, unit: str, usual: float) -> str:
+    return _spelled(_difference(values[[row]], values[[row - lag]], unit)[0] if row >= lag else np.nan, unit, usual)
 
 
-def _spelled(change: float, log: bool, like: float) -> str:
-    return NOTHING if change != change else words.number(change, 0.1 if log else like, signed=True) + "%" * log
+def _spelled(change: float, unit: str, like: float) -> str:
+    if change != change:
+        return NOTHING
+    return words.number(change, 0.1 if unit == PERCENT else like, signed=True) + SIGNS[unit]

@@ -9,14 +9,17 @@ import numpy as np
 from amb.components.hp import cutoff_from_lamb
 from amb.diagnostics import Quality, quality
 from amb.errors import ModelError
+from amb.inference.units import DATA_UNITS, FACTOR
 from amb.io.spacing import skips_holidays
 from amb.lazy import cached_property
 from amb.names import Component, Error
+from amb.notes import held
 from amb.pipeline.releases import precedents
 from amb.pipeline.shocks import stretches
+from amb.pipeline.units import stays_clear_of_zero
 from amb.regressors.outliers import Outlier, in_ranges
 from amb.report import words
-from amb.report.units import Units, is_rate, units_of
+from amb.report.units import SIGNS, Units, unit_of_differences, units_of
 from amb.report.words import number, plain
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.uncertainty.outlook import outlook
@@ -40,7 +43,7 @@ CHECK_NAMES = {
 
 
 class Latest(NamedTuple):
-    """The last value of a figure with the limits of its band, and the sign of their unit: "%" or nothing."""
+    """The last value of a figure with the limits of its band, and their unit as it follows a number."""
 
     value: float
     lower: float
@@ -73,7 +76,10 @@ class Latest(NamedTuple):
 
     @property
     def band(self) -> str:
-        return f"{self.spell(self.lower, signed=True)} to {self.spell(self.upper, signed=True)}"
+        lower = self.spell(self.lower, signed=True)
+        if self.unit != "%":  # a unit in words is said once
+            lower = lower.removesuffix(self.unit)
+        return f"{lower} to {self.spell(self.upper, signed=True)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,20 +120,8 @@ class Findings:
     @cached_property
     def cycle(self) -> Latest:
         row = self.result.bands("cycle", LEVEL).select("estimate", "lower", "upper").row(self._last)
-        value, lower, upper = self.units.shown("cycle", np.array(row)).tolist()
-        if self.in_points and self.result.log:
-            trend = float(fitted_of(self.result).columns["trend"][self._last])
-            value, lower, upper = (x * trend / 100 for x in (value, lower, upper))
-        return Latest(value, lower, upper, self._unit)
-
-    @cached_property
-    def in_points(self) -> bool:
-        is_logged = self.result.spec.log in ("already", "percent")  # logs are small and level, like a rate
-        return not is_logged and is_rate(fitted_of(self.result).series)
-
-    @property
-    def _unit(self) -> str:
-        return " points" if self.in_points else fitted_of(self.result).solution.transform.unit
+        value, lower, upper = self.units.at(self._last).shown("cycle", np.array(row)).tolist()
+        return Latest(value, lower, upper, self.units.sign)
 
     @cached_property
     def growth(self) -> Latest:
@@ -136,11 +130,6 @@ class Findings:
     @cached_property
     def cycle_change(self) -> Latest:
         return self.change("cycle", error="revision")
-
-    @cached_property
-    def deviation(self) -> float:
-        """The latest deviation in percent, or NaN where the trend is not positive."""
-        return float(self.units.shown("deviation", fitted_of(self.result).columns["deviation"][self._last]))
 
     @cached_property
     def wait(self) -> int:
@@ -169,9 +158,12 @@ class Findings:
         solution = fitted.solution
         (stretch,) = (x for x in stretches(solution, fitted.detected) if last in x.outliers)
         effect, began = float(stretch.effect[-1]), solution.timeline.label(int(stretch.rows[0]))
-        if solution.log:
-            effect = 100 * math.expm1(effect)
-        size = number(abs(effect), effect) + solution.transform.unit
+        value = float(solution.y[-1])
+        path = value * math.exp(-effect) if solution.log else value - effect
+        excess, sign = value - path, SIGNS[unit_of_differences(fitted.series)]
+        if self.units.percent and path > 0:
+            excess, sign = 100 * excess / path, "%"
+        size = number(abs(excess), excess) + sign
         what = "a shock" if len(stretch.rows) == 1 else f"part of a shock that began in {began}"
         place = solution.design.component_of(last)
         return (
@@ -186,7 +178,7 @@ class Findings:
         if cycle.is_nil:
             return f"{when} the cycle is {'about ' * bool(cycle.value)}zero."
         trend, size = float(fitted_of(self.result).columns["trend"][self._last]), cycle.size
-        if not (self.result.log or self.in_points) and trend > 0:
+        if self.units.swing == DATA_UNITS and stays_clear_of_zero(fitted_of(self.result).columns):
             size += f" (or {number(percent := 100 * abs(cycle.value) / trend, percent)}%)"
         return f"{when} the cycle stands {size} {'above' if cycle.value > 0 else 'below'} trend."
 
@@ -209,7 +201,7 @@ class Findings:
     def facts(self) -> dict[str, str]:
         """The choices behind the answer. Those that do not apply are left out."""
         result, solution = self.result, fitted_of(self.result).solution
-        sigma = f"{number(100 * result.sigma)}%" if result.log else number(result.sigma)
+        sigma = number(self.units.from_model_scale(result.sigma)) + self.units.sign
         facts = {
             "Model": str(result.model),
             "Transform": "logs, so the components multiply" if result.log else "none, so the components add",
@@ -246,14 +238,16 @@ class Findings:
         return fitted_of(self.result).series.extent.stop - 1
 
     def change(self, component: Component, lag: int = 1, error: Error = "total") -> Latest:
-        """Return the latest growth of a component, or for a rate its change in points."""
-        percent = self.result.log and not self.in_points
-        table = self.result.growth(component, lag, LEVEL, error=error, percent=percent)
+        """Return the latest growth of a component, or its change in points or in the units of the data."""
+        percent = self.units.percent
+        with held():  # growth from a zero is left out, and needs no warning
+            table = self.result.growth(component, lag, LEVEL, error=error, percent=None if percent else False)
         row = np.array(table.select("growth", "lower", "upper").row(self._last), dtype=np.float64)
-        if self.in_points and self.result.log and component == "cycle":  # the change is that of a factor
+        unit = table["unit"][0]
+        if unit == FACTOR:  # the cycle of a rate in logs
             row *= fitted_of(self.result).columns["trend"][self._last]
         value, lower, upper = self.units.cleaned(row, percent).tolist()
-        return Latest(value, lower, upper, self._unit)
+        return Latest(value, lower, upper, SIGNS[unit] if percent else self.units.sign)
 
     @property
     def _band(self) -> str:
@@ -284,15 +278,11 @@ class Findings:
 
     @property
     def _deviation(self) -> str:
-        subject = "The deviation, which keeps the irregular,"
-        if math.isnan(self.deviation):
-            return "The deviation is undefined, since the trend is not positive."
-        if self.in_points:
-            columns = fitted_of(self.result).columns
-            gap = columns["adjusted"][self._last] - columns["trend"][self._last]
-            return f"{subject} is {self.cycle.spell(gap, signed=True)}."
-        like = (self.cycle.upper - self.cycle.lower) / 2 if self.result.log else 0.5
-        return f"{subject} is {number(self.deviation, like, signed=True)}% of trend."
+        deviation = float(self.units.at(self._last).column("deviation"))
+        side = "above" if deviation > 0 else "below"
+        size = self.cycle.spell(abs(deviation))
+        place = "on trend" if size == self.cycle.spell(0.0) else f"{size} {side} trend"
+        return f"Including short-lived noise, the series is {place}."
 
     @property
     def _growth(self) -> str:

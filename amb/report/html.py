@@ -17,6 +17,7 @@ from amb.report.markup import latest_rows, render
 from amb.report.plots import estimates, fan, model, others
 from amb.report.script import script
 from amb.report.svg import picture
+from amb.report.units import SIGNS, unit_of_revisions
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
 
@@ -56,7 +57,7 @@ def page(result: Decomposition, history: bool | None = None, data: bool = False)
         found=found,
         version=amb.__version__,
         pictures={key: picture(chart, key) for key, chart in charts.items() if not chart.is_empty},
-        latest=latest_rows(fitted_of(result).series, fitted_of(result).columns, result.log, LATEST_ROWS),
+        latest=latest_rows(fitted_of(result).series, fitted_of(result).columns, found.units, LATEST_ROWS),
         growth=tables.growth(found),
         turning_points=tables.turning_points(found),
         revisions=tables.revisions(found),
@@ -92,7 +93,8 @@ def _replay(found: Findings, wanted: bool | None) -> tuple[History | None, str]:
         "with the data up to that date."
     )
     if len(parts := replay.releases[:-1].drop_nulls("source")):
-        size = {x: words.number(np.sqrt((parts[x] ** 2).to_numpy().mean())) + "%" * replay.log for x in PARTS}
+        sign = SIGNS[unit_of_revisions(replay)]
+        size = {x: words.number(np.sqrt((parts[x] ** 2).to_numpy().mean())) + sign for x in PARTS}
         text = (
             f"The replay below decomposes each release since {words.plain(parts['release'][0])} as it was published. "
             f"The RMS revision of their latest cycle is {size['revision']}. Of its parts, which may offset each other, "

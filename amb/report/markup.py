@@ -9,9 +9,10 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from amb.inference.units import SWINGS
 from amb.names import Array
 from amb.report import words
-from amb.report.units import SWINGS, Units
+from amb.report.units import Units
 from amb.series import Series
 
 NOTHING = "–"
@@ -36,17 +37,22 @@ def cells(values: Array, like: float | None = None) -> list[str]:
     return [NOTHING if x != x else words.number(x, like) for x in values.tolist()]
 
 
-def latest_rows(series: Series, columns: dict[str, Array], log: bool, count: int) -> Table:
-    """Return the last rows of the components that are present, with factors in percent."""
-    units, extent = Units.of(series, log), series.extent
+def latest_rows(series: Series, columns: dict[str, Array], units: Units, count: int) -> Table:
+    """Return the last rows of the components that are present, with those that swing in the reader's `units`."""
+    extent = series.extent
     rows = range(max(extent.stop - count, extent.start), extent.stop)
     header, body = [series.timeline.key.replace("date", "Date")], [[series.timeline.label(row) for row in rows]]
     level = float(np.fmax.reduce(np.abs(columns["observed"][rows.start : rows.stop])))
     for name, column in columns.items():
-        values, in_percent = units.shown(name, column[extent]), units.in_percent(name)
-        if np.nan_to_num(values).any() or name in ("observed", "trend", "cycle"):
-            header.append(words.capital(name.replace("_", "-")) + ", %" * in_percent)
-            body.append(cells(values[-len(rows) :], 0.1 if in_percent else None if name in SWINGS else level / 200))
+        values = units.shown(name, column)[extent]
+        if not np.nan_to_num(values).any() and name not in ("observed", "trend", "cycle"):
+            continue
+        title, like = words.capital(name.replace("_", "-")), level / 200
+        if name in SWINGS:
+            title += f", {units.sign.strip()}"
+            like = 0.1 if units.percent else 0.0
+        header.append(title)
+        body.append(cells(values[-len(rows) :], like))
     return Table("The latest figures", header, list(zip(*body, strict=True)))
 
 

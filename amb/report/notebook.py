@@ -5,6 +5,7 @@ from amb.filters.result import series_of, short
 from amb.report import words
 from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render
+from amb.report.units import Units
 from amb.results.decomposition import Decomposition, fitted_of
 
 ROWS = 5
@@ -20,12 +21,13 @@ def decomposition_html(result: Decomposition) -> str:
         paragraphs=found.answer,
         facts=found.facts | {"Checks": f"{found.quality.verdict}. {found.quality.reason}"},
         notes=found.notes,
-        latest=latest_rows(fitted_of(result).series, fitted_of(result).columns, result.log, ROWS),
+        latest=latest_rows(fitted_of(result).series, fitted_of(result).columns, found.units, ROWS),
     )
 
 
 def filter_html(result: FilterResult) -> str:
     series, table = series_of(result), result.components
+    columns = {name: table[name].to_numpy() for name in table.columns[1:]}
     first, last = (series.timeline.label(row) for row in (series.extent.start, series.extent.stop - 1))
     return render(
         "notebook.html",
@@ -35,5 +37,5 @@ def filter_html(result: FilterResult) -> str:
         paragraphs=[],
         facts={name: words.plain(short(value)) for name, value in result.parameters.items()},
         notes=[words.plain(note) for note in result.notes],
-        latest=latest_rows(series, {name: table[name].to_numpy() for name in table.columns[1:]}, result.log, ROWS),
+        latest=latest_rows(series, columns, Units.without_bases(series, result.log), ROWS),
     )

@@ -47,11 +47,9 @@ def revisions(found: Findings) -> Table:
     result, rows = found.result, []
     for component in ("cycle", "trend", "trend_cycle", "adjusted"):
         revision = result.revisions(component)
-        if sd := float(found.units.cleaned(np.array(revision.sd * (100 if result.log else 1)), result.log)):
-            name, wait = words.capital(words.component_name(component)), revision.periods(LEVEL)
-            rows.append(
-                (name, words.number(sd, sd) + fitted_of(result).solution.transform.unit, count(wait, found.step))
-            )
+        if sd := found.units.from_model_scale(revision.sd):
+            name = words.capital(words.component_name(component))
+            rows.append((name, words.number(sd, sd) + found.units.sign, count(revision.periods(LEVEL), found.step)))
     header = ("Component", "Standard deviation", f"{words.share(LEVEL)} of the variance gone in")
     return Table("The revision of the latest estimate, with the model taken as known", header, rows)
 
@@ -79,7 +77,7 @@ def effects(result: Decomposition) -> Table:
         for column in ("effect", "t_value")
     )
     rows = list(zip(names, map(words.number, effect), cells(t, 1.0), strict=True))
-    caption = "Regression effects" + ", in logs" * result.log
+    caption = f"Regression effects, in {'logs' if result.log else 'the units of the data'}"
     if len(rows) > MOST_TERMS:
         caption += f" (the first {MOST_TERMS} of {len(rows):,})"
     return Table(caption, ("Term", "Effect", "t-value"), rows[:MOST_TERMS])

@@ -1,17 +1,26 @@
-"""The units in which a reader sees a component: factors become percent, and rounding errors become zero."""
+"""The units in which a reader sees a component, in summaries, plots and pages. Rounding errors become zero.
+
+The components that swing are shown in percent of their base, in logs and in levels alike. Those of a rate are in
+points, and those of a series whose growth is a difference are in the units of the data.
+"""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
+from amb.inference.units import DATA_UNITS, PERCENT, POINTS, SWINGS, Estimates
 from amb.names import Array
+from amb.pipeline.units import has_positive_levels
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.results.history import History, replay_of
 from amb.series import Series
 
-# The components that swing about zero, or about one in logs. The others are in the data's units.
-SWINGS = ("cycle", "seasonal", "calendar", "irregular")
+# How a unit follows a number in a sentence, and how it labels an axis.
+SIGNS = {PERCENT: "%", POINTS: " points", DATA_UNITS: " units"}
+LABELS = {PERCENT: "%", POINTS: "points", DATA_UNITS: "units of the data"}
 ROUNDING = 1e-10
 _RATE = re.compile(
     r"(?<![a-z])(rates?|ratio|share|percent(age)?|pct|tas[as]o?|taxa|taux)(?![a-z])|(?-i:Rate|UNRATE)|quote|inflation|%",
@@ -22,37 +31,76 @@ _NO_RATE = re.compile(r"exchange|price|index|temp|sales|[mb]illion|[$€£]", re
 
 @dataclass(frozen=True)
 class Units:
-    """`size` is the largest absolute value of the series."""
+    """`swing` is the unit of the components that swing, and `size` the largest absolute value of the series."""
 
-    log: bool
+    estimates: Estimates
+    swing: str
     size: float
 
     @classmethod
-    def of(cls, series: Series, log: bool) -> "Units":
-        return cls(log, float(np.fmax.reduce(np.abs(series.values))))
+    def of(cls, series: Series, estimates: Estimates, percent: bool) -> "Units":
+        size = float(np.fmax.reduce(np.abs(series.values)))
+        return cls(estimates, PERCENT if percent else unit_of_differences(series), size)
 
-    def in_percent(self, component: str) -> bool:
-        return component == "deviation" or (self.log and component in SWINGS)
+    @classmethod
+    def without_bases(cls, series: Series, log: bool) -> "Units":
+        """Return the units of components that are shown as they were estimated: in percent if they are factors."""
+        return cls.of(series, Estimates({}, log), log)
+
+    def at(self, rows: slice | int, columns: Mapping[str, Array] | None = None) -> "Units":
+        """Return the units for values at some rows, of these columns or of the result's own."""
+        chosen = {name: values[rows] for name, values in (columns or self.estimates.columns).items()}
+        return replace(self, estimates=self.estimates._replace(columns=chosen))
+
+    @property
+    def percent(self) -> bool:
+        return self.swing == PERCENT
+
+    @property
+    def sign(self) -> str:
+        return SIGNS[self.swing]
 
     def shown(self, component: str, values: Array | pl.Series) -> Array:
         """Return a column of the components, or a limit of its band, as it is shown."""
         x = np.asarray(values, dtype=np.float64)
-        if component not in (*SWINGS, "deviation"):
+        if component not in SWINGS:
             return x
-        return self.cleaned(100 * (x - 1) if self.log and component in SWINGS else x, self.in_percent(component))
+        convert = self.estimates.in_percent if self.percent else self.estimates.in_data_units
+        return self.cleaned(convert(component, x), self.percent)
+
+    def column(self, component: str) -> Array:
+        return self.shown(component, self.estimates.columns[component])
+
+    def from_model_scale(self, error: float) -> float:
+        """Convert a small error to the unit of the swings, at the latest level of the trend."""
+        trend = self.estimates.columns["trend"]
+        level = float(trend[~np.isnan(trend)][-1])
+        amount = error * level if self.estimates.log else error
+        return float(self.cleaned(np.array(100 * amount / level if self.percent else amount), self.percent))
 
     def cleaned(self, x: Array, percent: bool) -> Array:
         """Return the values with zeros where only rounding is left, so that a flat component is drawn flat."""
         return np.where(np.abs(x) <= ROUNDING * (100 if percent else self.size), 0.0, x)
 
     def label(self, component: str) -> str:
-        if not self.in_percent(component):
-            return "units of the data"
-        return "% of trend" if component in ("cycle", "deviation") else "%"
+        if component not in SWINGS:
+            return LABELS[DATA_UNITS]
+        return "% of trend" if self.percent and component in ("cycle", "deviation") else LABELS[self.swing]
 
 
 def units_of(result: Decomposition) -> Units:
-    return Units.of(fitted_of(result).series, result.log)
+    fitted = fitted_of(result)
+    is_logged = isinstance(fitted.asked.log, str)  # data that are logs are small and level, like a rate
+    percent = is_logged or (fitted.growth_in_percent and not is_rate(fitted.series))
+    return Units.of(fitted.series, fitted.estimates, percent and (result.log or has_positive_levels(fitted.columns)))
+
+
+def unit_of_differences(series: Series) -> str:
+    return POINTS if is_rate(series) else DATA_UNITS
+
+
+def unit_of_revisions(history: History) -> str:
+    return unit_of_differences(replay_of(history).series) if history.unit == DATA_UNITS else PERCENT
 
 
 def is_rate(series: Series) -> bool:

@@ -13,6 +13,7 @@ from amb.errors import AmbError, InputError
 from amb.filters import FilterResult
 from amb.inference import turning
 from amb.inference.reliability import RECORD, correlation, record
+from amb.inference.units import DATA_UNITS, PERCENT
 from amb.io.pandas_index import to_pandas
 from amb.names import Array, Data, Rule, When
 from amb.notes import Notes
@@ -39,9 +40,9 @@ REAL_TIME = ("noise_to_signal", "correlation", "slope", "wrong_sign")
 class Comparison:
     """Several cycles of one series, each under its method's name. That of `amb.decompose` is "model".
 
-    With `log`, cycles and revisions are 100 times a log, so about percent of the trend; otherwise they are in the
-    data's units. `inputs` says whether a method ran on the "observed" or the "adjusted" series, or came from
-    "outside", and `histories` holds each method's replay.
+    Cycles and revisions are in `unit`, which follows that of `growth`. "percent" is 100 times the log of a factor, so
+    about percent of the trend. `log` says whether the model is in logs. `inputs` says whether a method ran on the
+    "observed" or the "adjusted" series, or came from "outside", and `histories` holds each method's replay.
     """
 
     decomposition: Decomposition
@@ -53,6 +54,12 @@ class Comparison:
     _cycles: dict[str, Array]
     _gains: dict[str, Array]
     _rule: str
+    _levels_in_percent: bool = False
+
+    @property
+    def unit(self) -> str:
+        """The unit of the cycles and their revisions: "percent" or "data units"."""
+        return PERCENT if self.log or self._levels_in_percent else DATA_UNITS
 
     @property
     def cycles(self) -> pl.DataFrame:
@@ -129,7 +136,7 @@ class Comparison:
         subject = f" of {series.name!r}" if series.name else ""
         first, last = (series.timeline.label(row) for row in (series.extent.start, series.extent.stop - 1))
         lines = [
-            f"Cycles{subject}, {first} to {last}, in {'percent' if self.log else 'the units of the data'}",
+            f"Cycles{subject}, {first} to {last}, in {PERCENT if self.unit == PERCENT else 'the units of the data'}",
             f"  {'method':{width}}  {'input':8}{'latest':>11}{'sd':>11}{'with model':>12}{'RMS revision':>14}",
         ]
         rms = dict(self.revisions.select("method", "rms").iter_rows()) if self.histories else {}
@@ -159,7 +166,7 @@ def compare(
     methods         names from `amb.filters`, or a mapping from a name to its keywords or to a function. A keyword
                     "method" picks the filter where the name is a label. A function gets a table `date, value`, and
                     returns a filter's result or the cycle in the data's units. A name may also map to an outside
-                    cycle, as a dated series or its vintages: in percent if the model is in logs
+                    cycle, as a dated series or its vintages: in percent if growth is
     real_time       False skips the replay; `real_time_from` is the date of its first vintage
     rule            how turning points are dated
     choices         the keywords of `amb.decompose`
@@ -171,6 +178,7 @@ def compare(
     result = _decomposition(data, choices)
     fitted = fitted_of(result)
     series, notes = fitted.series, Notes(result.notes)
+    percent = result.log or fitted.growth_in_percent
     omega, models = _frequencies(series), result.models
     adjustment = models.estimator("adjusted").gain(omega)
     cycles, inputs = {MODEL: vintage_of(fitted, "cycle")}, {MODEL: "observed"}
@@ -187,7 +195,7 @@ def compare(
             gains[name] = output.gain(omega) * (adjustment if runner.input == "adjusted" else 1.0)
             notes.sentences += [f"{name}: {note}" for note in output.notes]
 
-    outside = {name: Outside.of(name, how, fitted) for name, how in given.items() if is_outside(how)}
+    outside = {name: Outside.of(name, how, fitted.series, percent) for name, how in given.items() if is_outside(how)}
     cycles |= {name: x.latest for name, x in outside.items()}
     inputs |= dict.fromkeys(outside, "outside")
 
@@ -198,11 +206,11 @@ def compare(
         readers = {MODEL: Method(partial(vintage_of, component="cycle"), is_model=True)}
         readers |= {name: Method(runner) for name, runner in runners.items()}
         readers |= {name: Method(x, is_outside=True) for name, x in outside.items() if x.releases}
-        for name, made in replay(fitted, "cycle", readers, real_time_from).items():
+        for name, made in replay(fitted, "cycle", readers, real_time_from, as_factors=percent).items():
             histories[name] = history_of(replace(made, final=cycles[name]) if name in outside else made)
         notes.sentences += dict.fromkeys(note for history in histories.values() for note in history.notes)
-    scaled = {name: _on_common_scale(cycle, result) for name, cycle in cycles.items()}
-    return Comparison(result, result.log, inputs, histories, notes.announce(), series, scaled, gains, rule)
+    scaled = {name: _on_common_scale(cycle, result, percent) for name, cycle in cycles.items()}
+    return Comparison(result, result.log, inputs, histories, notes.announce(), series, scaled, gains, rule, percent)
 
 
 def _decomposition(data: Any, choices: dict[str, Any]) -> Decomposition:
@@ -215,11 +223,11 @@ def _decomposition(data: Any, choices: dict[str, Any]) -> Decomposition:
     return data
 
 
-def _on_common_scale(cycle: Vintage, result: Decomposition) -> Array:
+def _on_common_scale(cycle: Vintage, result: Decomposition, percent: bool) -> Array:
     """Return the cycle in percent or in the data's units. One that is mere rounding is zero, and never turns."""
-    values = cycle.in_units(result.log).values
-    values = 100 * np.log(np.where(values > 0, values, np.nan)) if result.log else values
-    size = 100.0 if result.log else np.nanmax(np.abs(fitted_of(result).solution.y))
+    values = cycle.in_units(percent).values
+    values = 100 * np.log(np.where(values > 0, values, np.nan)) if percent else values
+    size = 100.0 if percent else np.nanmax(np.abs(fitted_of(result).solution.y))
     return values if (np.abs(values) > 1e-11 * size).any() else values * 0.0
 
 

@@ -15,18 +15,17 @@ from amb.garbage import collecting_rarely
 from amb.io.pandas_index import components_to_pandas
 from amb.io.writing import write_saved_file
 from amb.lazy import cached_property
-from amb.names import Component, Data, Error, PathLike, Plot, ReplayPolicy, Rule, TableColumn, UpdatePolicy, When
+from amb.names import Component, Data, PathLike, Plot, ReplayPolicy, TableColumn, UpdatePolicy, When
 from amb.pickles import unpickle
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.replay import history
 from amb.realtime.update import update
 from amb.results import delivery, tables
 from amb.results.history import History, history_of
+from amb.results.with_bands import WithBands
 from amb.spec.spec import Outliers, Spec
 from amb.storage.result import result_to_json
-from amb.uncertainty.bands import bands, forecast, growth, revisions
-from amb.uncertainty.probability import probability
-from amb.uncertainty.turning import turning_points
+from amb.uncertainty.bands import revisions
 
 if TYPE_CHECKING:
     import pandas
@@ -35,7 +34,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Decomposition:
+class Decomposition(WithBands):
     """A series' components, with the model behind them.
 
     Only `history`, `diagnostics` and `update` estimate that model again. The default bands also try its neighbours.
@@ -121,78 +120,6 @@ class Decomposition:
         """Return how the latest estimate of a component will be revised, on the model's scale."""
         return revisions(self._fitted.solution, component)
 
-    def bands(
-        self,
-        component: Component,
-        level: float = 0.95,
-        *,
-        error: Error = "revision",
-        known_model: bool = False,
-        horizon: int = 0,
-        regressors: Data = None,
-        source_revisions: bool | None = None,
-    ) -> pl.DataFrame:
-        """Return `date, estimate, sd, lower, upper`: where each figure will settle.
-
-        `error="total"` adds the error that no future data removes. `known_model=True` is the band of Kaiser
-        and Maravall (1999), which takes the model and its regression effects as known. The default also allows
-        for their estimation, for outliers and for changing volatility. `regressors` gives their future values.
-        With vintages it allows for revisions of the source too, unless `source_revisions` is False.
-        """
-        return bands(self._fitted, component, level, error, known_model, horizon, regressors, source_revisions)
-
-    def growth(
-        self,
-        component: Component,
-        lag: int = 1,
-        level: float = 0.95,
-        *,
-        error: Error = "total",
-        known_model: bool = False,
-        horizon: int = 0,
-        percent: bool | None = None,
-        annualize: bool = False,
-        regressors: Data = None,
-        source_revisions: bool | None = None,
-    ) -> pl.DataFrame:
-        """Return `date, growth, sd, lower, upper, significant` for the change over `lag` periods.
-
-        It is in percent for a series in logs and a difference in levels, unless `percent` says which.
-        `error="revision"` asks only whether later data could reverse its sign.
-        """
-        options = error, known_model, horizon, percent, annualize, regressors, source_revisions
-        return growth(self._fitted, component, lag, level, *options)
-
-    def probability(
-        self,
-        component: Component = "cycle",
-        *,
-        known_model: bool = False,
-        horizon: int = 0,
-        regressors: Data = None,
-        source_revisions: bool | None = None,
-    ) -> pl.DataFrame:
-        """Return `date, above, rising`: the chances that the final estimate lies above trend, and above the one before.
-
-        They come from the distribution behind the revision bands. Only the cycle and the deviation have an `above`.
-        """
-        return probability(self._fitted, component, known_model, source_revisions, horizon, regressors)
-
-    def forecast(
-        self,
-        h: int,
-        level: float | None = 0.95,
-        *,
-        regressors: Data = None,
-        known_model: bool = False,
-        source_revisions: bool | None = None,
-    ) -> pl.DataFrame:
-        """Return the columns of `components` for `h` further periods, with `lower` and `upper` for `observed`.
-
-        `level=None` leaves out the limits, which take most of the time.
-        """
-        return forecast(self._fitted, h, level, regressors, known_model, source_revisions)
-
     def weights(self, component: Component, date: When | None = None) -> pl.DataFrame:
         """Return `date, weight`: the weight of each observation in the estimate for one date, by default the last.
 
@@ -224,21 +151,6 @@ class Decomposition:
     def diagnostics(self) -> pl.DataFrame:
         """`test, statistic, p_value, verdict`."""
         return diagnostics(self._fitted)
-
-    def turning_points(
-        self,
-        component: Component = "cycle",
-        *,
-        rule: Rule = "kaiser-maravall",
-        known_model: bool = False,
-        source_revisions: bool | None = None,
-    ) -> pl.DataFrame:
-        """Return `date, kind` of the peaks and troughs, with the `probability` that each survives revision.
-
-        `rule` is "kaiser-maravall" or "bry-boschan". A turn survives if the final estimate has one of its kind
-        no more than a quarter away.
-        """
-        return turning_points(self._fitted, component, rule, known_model, source_revisions)
 
     def update(
         self,

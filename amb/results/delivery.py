@@ -12,7 +12,7 @@ from amb.errors import InputError
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.patterns import patterns, without_year, year_sd
-from amb.uncertainty.bands import bands
+from amb.uncertainty.bands import bands, warn_of_no_trend
 
 
 class Derived(NamedTuple):
@@ -27,8 +27,7 @@ def _calendar_adjusted(fitted: FittedSeries, calendar: Array) -> Array:
 
 
 def _cycle_percent(fitted: FittedSeries, cycle: Array) -> Array:
-    trend = fitted.columns["trend"]
-    return 100 * (cycle - 1) if fitted.solution.log else 100 * cycle / np.where(trend > 0, trend, np.nan)
+    return fitted.estimates.in_percent("cycle", cycle)
 
 
 DERIVED = {
@@ -71,6 +70,8 @@ def table(fitted: FittedSeries, columns: Sequence[str | Sequence[str]], level: f
             if level is not None:
                 found[f"{name}_lower"], found[f"{name}_upper"] = _pattern_limits(fitted, name, level)
             continue
+        if name == "cycle_percent":
+            warn_of_no_trend(fitted)
         component, convert = DERIVED.get(name, Derived(name, lambda _, values: values))
         found[name] = convert(fitted, fitted.columns[component])
         if level is not None:

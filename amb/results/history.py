@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from amb.inference.reliability import by_horizon, reliability
+from amb.inference.units import DATA_UNITS, PERCENT, SWINGS
 from amb.lazy import cached_property
 from amb.realtime.releases import PARTS, split
 from amb.realtime.replay import Replay
-from amb.realtime.windows import BASES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,8 +24,7 @@ UNSTABLE = 3.0  # percent, between sliding spans (Findley et al. 1990)
 class History:
     """The vintages of one component. "Latest" is the last of them.
 
-    Estimates are in the units of `components`: with `log`, the cycle is a factor near 1. Revisions are then 100
-    times the change in the log, so about percent; otherwise, and for the deviation, they are plain differences.
+    Estimates are in the units of `components`: with `log`, the cycle is a factor near 1. Revisions are in `unit`.
     `level` is that of the real-time band, and `None` where there is no band.
     """
 
@@ -34,6 +33,15 @@ class History:
     level: float | None
     notes: tuple[str, ...]
     _replay: Replay
+
+    @property
+    def unit(self) -> str:
+        """The unit of the revisions, which follows that of `growth`: "percent", or "data units".
+
+        A revision in percent is 100 times the change in the log, of a level or of a factor. That of the deviation is
+        a plain difference in its own unit.
+        """
+        return PERCENT if self._replay.in_percent else DATA_UNITS
 
     @property
     def estimates(self) -> pl.DataFrame:
@@ -51,9 +59,10 @@ class History:
         """
         replay = self._replay
         rows, real_time, lower, upper, *later = np.array(list(replay.releases.values())).reshape(-1, 6).T
-        latest = replay.latest[rows.astype(np.int64) - replay.first]
+        rows = rows.astype(np.int64)
+        latest = replay.latest[rows - replay.first]
         columns = {"real_time": real_time, "lower": lower, "upper": upper, "latest": latest}
-        columns |= split(replay.scaled(np.array([real_time, *later])), replay.scaled(latest))
+        columns |= split(replay.scaled(np.array([real_time, *later]), rows), replay.scaled(latest, rows))
         keys = pl.Series("release", list(replay.releases), dtype=pl.String), replay.series.timeline.key_column(rows)
         return pl.DataFrame([*keys, *(pl.Series(name, x, nan_to_null=True) for name, x in columns.items())])
 
@@ -113,7 +122,7 @@ class History:
         """`statistic, value, se, p_value` of Mohr (2005). A component that trends is judged by its changes."""
         x = self._replay.scaled(self._replay.matrix)
         real_time, latest = x.diagonal(), self._replay.scaled(self._replay.latest)
-        if self.component not in (*BASES, "deviation"):
+        if self.component not in SWINGS:
             real_time, latest = real_time[1:] - x.diagonal(-1), np.diff(latest)
         size = 100.0 if self._replay.in_percent else float(np.nanmax(np.abs(self._replay.series.values)))
         schema = {"statistic": pl.String, **dict.fromkeys(("value", "se", "p_value"), pl.Float64)}
@@ -124,7 +133,7 @@ class History:
     def sliding_spans(self) -> pl.DataFrame:
         """`date, spans, difference, unstable`: the range of the estimates from overlapping spans, a year apart.
 
-        `unstable` marks a range above 3 percent, and is null in levels.
+        `unstable` marks a range above 3 percent, and is null where the revisions are in the data's units.
         """
         values = self._replay.scaled(self._replay.laid_out(self._replay.spans, list(self._replay.spans), 0))
         spans = np.count_nonzero(~np.isnan(values), axis=0)
@@ -147,7 +156,7 @@ class History:
         return history_plot(self, ax=ax)
 
     def __repr__(self) -> str:
-        label, unit = self._replay.series.timeline.label, "%" if self._replay.in_percent else ""
+        label, unit = self._replay.series.timeline.label, "%" if self._replay.in_percent else " units"
         subject = f" of {self._replay.series.name!r}" if self._replay.series.name else ""
         lines = [
             f"History of the {self.component}{subject}: {len(self._replay.vintages)} vintages, "

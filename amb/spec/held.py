@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
+from amb.arima.held import arma_place
 from amb.checks import between
 from amb.errors import InputError
+from amb.wording import listing
 
 
 class Held(dict[str, float]):
@@ -19,3 +21,18 @@ def as_held(name: str, value: object) -> Held:
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
         raise InputError(f'{name}={value!r} must map names to coefficients, as in {{"easter": 0.02, "ma2": 0.0}}.')
     return Held({key: between(f"{name}[{key!r}]", x, -1e100, 1e100) for key, x in value.items()})
+
+
+def held_effects(fixed: Mapping[str, float] | None) -> list[str]:
+    """Return the names of the held coefficients that have a unit: all but zeros and the ARMA coefficients."""
+    return [name for name, value in (fixed or {}).items() if value and not arma_place(name)]
+
+
+def refuse_other_scale(fixed: Mapping[str, float] | None, log: bool) -> None:
+    """Refuse effects that were held on one scale, for a model that is to be on the other: `log`."""
+    if names := held_effects(fixed):
+        before, now = ("the units of the data", "logs") if log else ("logs", "the units of the data")
+        raise InputError(
+            f"The spec holds {listing(names, 3)} in {before}, and log={log} would read that in {now}. Give fixed= "
+            "again on the new scale, or fixed=False to estimate the effects."
+        )

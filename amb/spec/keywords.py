@@ -8,7 +8,7 @@ from typing import Any
 from amb.arima.held import arma_place
 from amb.errors import InputError
 from amb.regressors.own import stored_regressors
-from amb.spec.held import as_held
+from amb.spec.held import as_held, refuse_other_scale
 from amb.spec.spec import ORDERS, Spec, choices_of, days_of_run, derived, is_derived, own_choices
 
 
@@ -30,6 +30,10 @@ def overridden(spec: Spec, keywords: Mapping[str, Any]) -> Spec:
     """Return `spec` with the keywords in place of its own choices, and of those that they would contradict."""
     if not keywords:
         return spec
+    if "log" in keywords and "fixed" not in keywords and spec.log is not None:
+        log = bool(Spec(log=keywords["log"]).log)
+        if log != bool(spec.log):
+            refuse_other_scale(spec.fixed, log)
     kept = choices_of(spec)
     if "model" in keywords:
         kept = {name: value for name, value in kept.items() if name not in ORDERS}

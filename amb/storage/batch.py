@@ -14,10 +14,11 @@ import numpy as np
 
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries, Previous
+from amb.pipeline.units import KeptUnits
 from amb.series import Series
 from amb.spec.spec import Spec
 from amb.storage import checked, files
-from amb.storage.result import STORED, by_name, check_columns, run_from_dict, run_to_dict, stacked
+from amb.storage.result import STORED, by_name, check_columns, run_from_dict, run_to_dict, stacked, units_from_dict
 from amb.storage.series import series_from_dict, series_to_dict
 from amb.storage.spec import spec_from_dict, spec_to_dict
 from amb.wording import without_folders
@@ -42,6 +43,10 @@ class Kept(NamedTuple):
     def spec(self) -> Spec:
         with files.as_damage("The saved batch"):
             return spec_from_dict(json.loads(self.rest)["spec"])
+
+    def units(self) -> KeptUnits:
+        with files.as_damage("The saved batch"):
+            return units_from_dict(json.loads(self.rest)["units"])
 
     def before(self) -> Previous | None:
         if self.previous is None:

@@ -53,7 +53,9 @@ def _batch_to_3(batch: dict[str, Any]) -> dict[str, Any]:
 
 def _result_to_3(result: dict[str, Any], series: dict[str, Any]) -> dict[str, Any]:
     """Migrate a result, alone or within a batch."""
-    return result | {"spec": _spec_to_3(result["spec"], series)}
+    # The stored deviation was always in percent. Growth was not stored, so its unit is left to the data.
+    units = {"growth_in_percent": None, "deviation_in_percent": True}
+    return result | {"spec": _spec_to_3(result["spec"], series), "units": units}
 
 
 def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> dict[str, Any]:

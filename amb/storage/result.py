@@ -12,6 +12,7 @@ from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries, Previous, Saved
 from amb.pipeline.solution import Published
 from amb.pipeline.solve import restore
+from amb.pipeline.units import KeptUnits
 from amb.series.series import Series
 from amb.storage import checked, files
 from amb.storage.series import series_from_dict, series_to_dict
@@ -41,6 +42,7 @@ def run_to_dict(fitted: FittedSeries) -> dict[str, Any]:
         "published": published and {"first": published.first, "effects": list(map(with_nones, published.effects))},
         "previous": fitted.previous and {"first": fitted.previous.first},
         "estimated": fitted.asked.model is None,
+        "units": fitted.units._asdict(),
     }
 
 
@@ -60,7 +62,15 @@ def run_from_dict(saved: Mapping[str, Any], series: Series, columns: Array, befo
     previous = None if before is None else Previous(checked.row(saved["previous"]["first"]), by_name(before))
     asked = replace(spec, model=None) if saved["estimated"] else spec
     source = Saved(series, spec, published, restore)
-    return FittedSeries(source, asked, Notes(checked.sentences(saved["notes"])), by_name(columns), previous)
+    notes = Notes(checked.sentences(saved["notes"]))
+    return FittedSeries(source, asked, notes, by_name(columns), previous, units_from_dict(saved["units"]))
+
+
+def units_from_dict(saved: Mapping[str, Any]) -> KeptUnits:
+    units = KeptUnits(**saved)
+    if not all(isinstance(flag, bool | None) for flag in units):
+        raise ValueError("its units are not valid")
+    return units
 
 
 def check_columns(series: Series, columns: Array, before: Array | None) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from amb.arima.model import Arima
 from amb.regressors.calendars import Calendar, Festival
 from amb.regressors.own import StoredRegressor
+from amb.spec.held import refuse_other_scale
 from amb.spec.keywords import overridden
 from amb.spec.spec import IDENTIFIED, Spec, days_of_run, derived, is_derived, own_choices
 from amb.storage import checked, files
@@ -53,6 +54,8 @@ def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
         return spec
     # A choice that was edited by hand becomes the user's own, as one given by keyword does.
     edited = [key for key, mark in saved.get("as_saved", {}).items() if mark != checked.mark(saved.get(key))]
+    if "log" in edited and "fixed" not in edited and spec.log is not None:
+        refuse_other_scale(spec.fixed, bool(spec.log))
     own = spec_from_dict({key: value for key, value in saved["origin"].items() if key not in edited})
     days = days_from_dict(saved["days"]) if saved.get("days") else None
     return derived(spec, overridden(own, {key: choices[key] for key in edited if key in choices}), _days=days)

@@ -1,24 +1,23 @@
-"""Bands, growth and forecast intervals of a result."""
+"""Bands and forecast intervals of a result."""
 
-from collections.abc import Mapping
 from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
 import polars as pl
 
-from amb.checks import one_of, periods_ahead, switch, whole
+from amb.checks import one_of, periods_ahead, switch
 from amb.components.canonical import estimators
 from amb.components.revisions import Revisions, revisions_of_sum
 from amb.components.rows import selector
 from amb.errors import InputError
-from amb.inference.figures import Figure, growth_of, level_of
+from amb.inference.figures import level_of
+from amb.inference.units import Estimates
 from amb.names import Array, Error
 from amb.notes import warn
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.releases import precedents, too_few
 from amb.pipeline.solution import Solution
-from amb.series import Timeline
 from amb.uncertainty.outlook import outlook
 
 
@@ -38,10 +37,31 @@ def bands(
     regressors: Any = None,
     source: bool | None = None,
 ) -> pl.DataFrame:
-    options = *band_options(component, level, error, known_model), with_source(fitted, source, known_model)
+    column = "cycle" if component == "cycle_percent" else component
+    options = *band_options(column, level, error, known_model), with_source(fitted, source, known_model)
     view = outlook(fitted, beyond_last_row(fitted, horizon), regressors)
-    figure = level_of(view.columns, component, fitted.solution.log)
-    return view.table({"estimate": figure.estimate, **view.band(figure, *options)})
+    figure = level_of(view.estimates, column)
+    band = {"estimate": figure.estimate, **view.band(figure, *options)}
+    if component == "cycle_percent":
+        band = _in_percent(view.estimates, band)
+        warn_of_no_trend(fitted)
+    return view.table(band)
+
+
+def _in_percent(estimates: Estimates, band: dict[str, Array]) -> dict[str, Array]:
+    """Convert the band of the cycle to percent of the trend."""
+    converted = {name: estimates.in_percent("cycle", values) for name, values in band.items()}
+    if estimates.log:
+        converted["sd"] = 100 * band["estimate"] * band["sd"]
+    return converted
+
+
+def warn_of_no_trend(fitted: FittedSeries) -> None:
+    if len(rows := np.flatnonzero(fitted.columns["trend"] <= 0)):
+        warn(
+            f"cycle_percent is null at {fitted.series.timeline.spell(rows)}, where the trend is not positive. "
+            'Use "cycle", which is in the units of the data.'
+        )
 
 
 def latest_band(
@@ -50,60 +70,8 @@ def latest_band(
     """Return the limits that `bands` gives at the last value, without its table."""
     options = *band_options(component, level, "revision", known_model), with_source(fitted, source, known_model)
     view = outlook(fitted, 0)
-    band = view.band(level_of(view.columns, component, fitted.solution.log), *options)
+    band = view.band(level_of(view.estimates, component), *options)
     return float(band["lower"][-1]), float(band["upper"][-1])
-
-
-def growth(
-    fitted: FittedSeries,
-    component: str,
-    lag: int,
-    level: float,
-    error: str,
-    known_model: bool,
-    horizon: int,
-    percent: bool | None,
-    annualize: bool,
-    regressors: Any,
-    source: bool | None = None,
-) -> pl.DataFrame:
-    options = *band_options(component, level, error, known_model), with_source(fitted, source, known_model)
-    view, timeline = outlook(fitted, beyond_last_row(fitted, horizon), regressors), fitted.series.timeline
-    log, first = fitted.solution.log, fitted.solution.design.first
-    # The deviation is in percent already, so its change is in points.
-    percent = log and component != "deviation" if percent is None else switch("percent", percent)
-    figure = growth_figure(view.columns, component, log, lag, percent, annualize, timeline, first)
-    return with_significance(view.table({"growth": figure.estimate, **view.band(figure, *options)}))
-
-
-def growth_figure(
-    columns: Mapping[str, Array],
-    component: str,
-    log: bool,
-    lag: int,
-    percent: bool,
-    annualize: bool,
-    timeline: Timeline,
-    first: int,
-) -> Figure:
-    """Check the options of `growth`, for columns that begin at row `first`."""
-    if (lag := whole("lag", lag, 1)) >= (count := len(columns[component])):
-        raise InputError(f"lag={lag} leaves no growth in a series of {count:,} periods. Use a shorter lag.")
-    times = timeline.per_year / lag if switch("annualize", annualize) else 1.0
-    with np.errstate(over="ignore"):
-        figure = growth_of(columns, component, log, lag, percent, times)
-    if percent and len(lacking := lag + np.flatnonzero(np.isnan(figure.estimate[lag:]))):
-        warn(
-            f"The {component} has no growth rate at {timeline.spell(first + lacking)}, "
-            "since a rate needs positive values. Pass percent=False for differences."
-        )
-    return figure
-
-
-def with_significance(table: pl.DataFrame) -> pl.DataFrame:
-    sd, lower, upper = (table[name] for name in ("sd", "lower", "upper"))
-    significant = (lower > 0) | (upper < 0)
-    return table.with_columns(significant.set((sd == 0).fill_null(False), None).alias("significant"))
 
 
 def forecast(
@@ -114,7 +82,7 @@ def forecast(
     view, solution = outlook(fitted, periods_ahead("h", h, 1), regressors), fitted.solution
     columns = view.columns
     if level is not None:
-        band = view.band(level_of(columns, "observed", fitted.solution.log), level, False, known_model, source)
+        band = view.band(level_of(view.estimates, "observed"), level, False, known_model, source)
         columns = columns | {"lower": band["lower"], "upper": band["upper"]}
     n = len(solution.y)
     return solution.series.table({name: x[n:] for name, x in columns.items()}, solution.design.first + n)

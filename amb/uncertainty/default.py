@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.extraction.errors import Tap, delayed, through, variance_from_future
+from amb.extraction.errors import Tap, latest_weights, through, variance_from_future
 from amb.lazy import cached_property
 from amb.names import Array
 from amb.uncertainty.known_model import KnownModel, Spread, Spreads, carried
@@ -125,7 +125,7 @@ class DefaultErrors:
         for response, sizes, rate in self.jumps:
             second = variance_from_future(taps, response, length, horizon)
             variance += rate * np.sum(sizes**2 / unit) * second
-            crowding = _crowding(taps[0], response, length, horizon)
+            crowding = _crowding(taps, response, length, horizon)
             cumulant += rate * np.sum((sizes**2 / unit) ** 2) * crowding * second**2
         normal = 3 * variance**2 + 1e-300
         return unit * variance, np.maximum(normal / (normal + np.maximum(cumulant, 0.0)), 1e-12)
@@ -135,10 +135,9 @@ def _squares(taps: list[Tap], shifts: Array) -> Array:
     return (through(taps, shifts) ** 2).sum(axis=0)
 
 
-def _crowding(tap: Tap, response: Array, length: int, horizon: int) -> Array:
+def _crowding(taps: list[Tap], response: Array, length: int, horizon: int) -> Array:
     """Return Σw⁴/(Σw²)² for the weights w of future shocks: one over the number of dates that matter."""
-    weights = tap.selector @ response
-    squares = (weights - delayed(weights, tap.lag) if tap.lag else weights) ** 2
+    squares = latest_weights(taps, response) ** 2
     second, fourth = squares.cumsum(), (squares**2).cumsum()
     return (fourth / (second**2 + 1e-300)).take(np.arange(-length - horizon, 0) + len(squares) - 1, mode="clip")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.extraction.errors import Errors, Tap
+from amb.extraction.errors import Errors, Tap, through
 from amb.names import Array
 
 
@@ -48,9 +48,8 @@ class KnownModel:
         errors, dates = self.errors, self.errors.length + self.errors.horizon
         later, earlier = (rng.standard_normal((count, x.shape[1])) for x in (errors.future, errors.past))
         starts = rng.standard_normal((count, len(errors.starts)))
-        paths = np.zeros((count, dates))
+        paths = starts @ through(taps, errors.starts)
         for tap in taps:
-            paths += starts @ tap.of(errors.starts)
             paths += tap.scale * carried(tap.selector @ errors.future, later, dates)
             paths += tap.scale * carried(tap.selector @ errors.past, earlier, dates)[:, ::-1]
         return np.sqrt(self.sigma2) * paths

@@ -1,6 +1,5 @@
 """A result with its forecasts, and the band of any figure in it."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +10,12 @@ from amb.errors import InputError, ModelError
 from amb.extraction.errors import Errors, Tap, delayed
 from amb.identify.outliers import is_exact
 from amb.inference.figures import Figure
+from amb.inference.units import Estimates
 from amb.lazy import cached_property
 from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import Solution, with_regressors
+from amb.pipeline.units import with_deviation_as_amount
 from amb.regressors.outliers import Outlier
 from amb.spec.spec import Spec
 from amb.uncertainty.default import DefaultErrors
@@ -23,19 +24,22 @@ from amb.uncertainty.revised_data import SourceErrors, source_errors
 from amb.uncertainty.sources import default_errors
 
 KEPT_OUTLOOKS = 3
+ROUNDING = 1e-11  # of the series
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
     """A result from its first value to `horizon` dates past its last, with the errors of its figures.
 
-    `own`, `detected` and `stored` are the result's choices, outliers and columns.
+    `own`, `detected` and `stored` are the result's choices, outliers and columns, and `deviation_in_percent` gives
+    the unit of one of those.
     """
 
     solution: Solution
     own: Spec
     detected: list[Outlier]
     stored: dict[str, Array]
+    deviation_in_percent: bool
     horizon: int
 
     @cached_property
@@ -48,12 +52,22 @@ class Outlook:
                 longer = solution.columns(self.horizon)
             if not np.isfinite(longer["adjusted"]).all():
                 raise InputError(f"Forecasts {self.horizon:,} periods ahead overflow. Ask for fewer.")
+            longer = longer if self.deviation_in_percent else with_deviation_as_amount(longer)
             columns = {name: np.concatenate((x, longer[name][len(x) :])) for name, x in columns.items()}
         if len(gaps):
             join = solution.transform.combine
             whole = join(columns["adjusted"], join(columns["seasonal"], columns["calendar"]))
             columns["observed"] = np.where(np.isnan(columns["observed"]), whole, columns["observed"])
         return columns
+
+    @property
+    def estimates(self) -> Estimates:
+        return Estimates(self.columns, self.solution.log, self.deviation_in_percent)
+
+    @property
+    def rounding(self) -> float:
+        """The size of an error, on the model's scale, that is mere rounding."""
+        return ROUNDING * (1.0 if self.solution.log else float(np.fmax.reduce(np.abs(self.solution.y))))
 
     @cached_property
     def known(self) -> KnownModel:
@@ -73,16 +87,13 @@ class Outlook:
         self, figure: Figure, level: float, total: bool, known_model: bool, source: bool = True
     ) -> dict[str, Array]:
         """Return `sd`, `lower` and `upper`. `source` allows for revisions of the data, if there are releases."""
-        spread = self.spreads(figure, total, known_model, source)((1 - level) / 2)
-        sd, half_width = (np.where(np.isnan(figure.estimate), np.nan, x) for x in spread)
-        with np.errstate(over="ignore", invalid="ignore"):  # a limit far into the future may be infinite
-            return {"sd": figure.slope * sd, "lower": figure.moved(-half_width), "upper": figure.moved(half_width)}
+        return limits(figure, self.spreads(figure.taps, total, known_model, source), level)
 
     def spreads(
-        self, figure: Figure, total: bool, known_model: bool, source: bool, dates: slice = slice(None)
+        self, taps: list[Tap], total: bool, known_model: bool, source: bool, dates: slice = slice(None)
     ) -> Spreads:
-        """Return the distribution of a figure's error, from which its bands and its chances both come."""
-        if total and np.any(self.known.errors.final(figure.taps) == math.inf):
+        """Return the distribution of the error of a figure with these taps. Its bands and chances come from that."""
+        if total and self.known.errors.has_no_final(taps):
             model = self.solution.fit.model
             raise ModelError(
                 f"The total error of this figure is undefined: {model} has {model.d + model.seasonal_d} unit roots at "
@@ -91,14 +102,14 @@ class Outlook:
             )
         errors = self.known if known_model else self.default
         # A figure that the data give outright has no error, where its rows' errors would leave their rounding.
-        exact = self.is_given(figure.taps)[dates]
-        inexact = None if exact.all() else errors.spreads(figure.taps, total, dates)
+        exact = self.is_given(taps)[dates]
+        inexact = None if exact.all() else errors.spreads(taps, total, dates)
 
         def spread(tail: Array | float) -> Spread:
             return Spread(*(np.where(exact, 0.0, x) for x in (inexact(tail) if inexact else (0.0, 0.0))))
 
         if source and not known_model and self.source is not None:
-            return self.source.added_to(spread, figure.taps, dates)
+            return self.source.added_to(spread, taps, dates)
         return spread
 
     def is_given(self, taps: list[Tap]) -> np.ndarray:
@@ -120,9 +131,16 @@ class Outlook:
         return np.array([x not in FACTOR_ROWS or (self.columns[x.name.lower()] != neutral).any() for x in Row])
 
 
+def limits(figure: Figure, spreads: Spreads, level: float) -> dict[str, Array]:
+    """Return `sd`, `lower` and `upper` of a figure whose error has these spreads."""
+    sd, half_width = (np.where(np.isnan(figure.estimate), np.nan, x) for x in spreads((1 - level) / 2))
+    with np.errstate(over="ignore", invalid="ignore"):  # a limit far into the future may be infinite
+        return {"sd": figure.slope * sd, "lower": figure.moved(-half_width), "upper": figure.moved(half_width)}
+
+
 def outlook(fitted: FittedSeries, horizon: int, regressors: Data = None) -> Outlook:
     """Return the outlook for `horizon` dates past the last value. The last few are kept on the result."""
-    parts = fitted.own, fitted.detected, fitted.columns, horizon
+    parts = fitted.own, fitted.detected, fitted.columns, fitted.deviation_in_percent, horizon
     if regressors is not None:
         return Outlook(with_regressors(fitted.solution, regressors), *parts)
     if (found := fitted.cache.get(horizon)) is None:

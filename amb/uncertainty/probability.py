@@ -1,11 +1,12 @@
-"""The chance that a figure settles above zero. It is (1 + L)/2 if the band of level L just reaches zero."""
+"""The chance that a figure settles above a threshold. It is (1 + L)/2 if the band of level L just reaches that."""
 
 import numpy as np
 import polars as pl
 
 from amb.checks import switch
 from amb.components.rows import selector
-from amb.inference.figures import Figure, growth_of, level_of
+from amb.inference.figures import Figure, Means, growth_of, growth_unit, level_of
+from amb.inference.units import FACTOR, Estimates
 from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
 from amb.uncertainty.bands import beyond_last_row, with_source
@@ -15,7 +16,6 @@ from amb.uncertainty.outlook import Outlook, outlook
 ABOUT_TREND = ("cycle", "deviation")
 FARTHEST = 8.0  # normal quantiles: beyond it, a chance rounds to one
 HALVINGS = 10  # of the interval of quantiles, before a straight line ends the search
-ROUNDING = 1e-11  # of the series
 
 
 def probability(
@@ -23,36 +23,45 @@ def probability(
 ) -> pl.DataFrame:
     selector(component)
     options = switch("known_model", known_model), with_source(fitted, source, known_model)
-    view, log = outlook(fitted, beyond_last_row(fitted, horizon), regressors), fitted.solution.log
-    x = view.columns[component]
-    above = chance_above(view, component, *options) if component in ABOUT_TREND else np.full(len(x), np.nan)
-    in_logs = log and component != "deviation"
-    change = growth_of(view.columns, component, log, 1, in_logs, 1.0)
-    rising = _chance(view, change, np.log1p(change.estimate / 100) if in_logs else change.estimate, *options)
+    view = outlook(fitted, beyond_last_row(fitted, horizon), regressors)
+    above = np.full(len(view.columns[component]), np.nan)
+    if component in ABOUT_TREND:
+        above = chance_above(view, component, *options)
+    change = _change(view.estimates, component, None, fitted.growth_in_percent)
+    if np.isnan(change.estimate[1:]).any():  # a value without a growth rate can still rise
+        change = _change(view.estimates, component, False, fitted.growth_in_percent)
+    rising = chance(view.spreads(change.taps, False, *options), change.above(0.0), rounding_of(change, view.rounding))
     return view.table({"above": above, "rising": rising})
+
+
+def _change(estimates: Estimates, component: str, percent: bool | None, by_default: bool) -> Figure:
+    return growth_of(estimates, component, growth_unit(estimates, component, percent, by_default), Means.apart(1))
 
 
 def chance_above(view: Outlook, component: str, known_model: bool, source: bool, dates: slice = slice(None)) -> Array:
     """Return the chance that the cycle, or the deviation, settles above trend."""
-    figure = level_of(view.columns, component, view.solution.log)
-    x = figure.estimate
-    if view.solution.log:
-        x = np.log(x) if component == "cycle" else np.log1p(x / 100)
-    return _chance(view, figure, x, known_model, source, dates)
+    figure = level_of(view.estimates, component)
+    on_trend = 1.0 if view.estimates.unit(component) == FACTOR else 0.0
+    spreads = view.spreads(figure.taps, False, known_model, source, dates)
+    return chance(spreads, figure.above(on_trend)[dates], rounding_of(figure, view.rounding)[dates])
 
 
-def _chance(
-    view: Outlook, figure: Figure, distance: Array, known_model: bool, source: bool, dates: slice = slice(None)
-) -> Array:
-    """`distance` is the figure on the scale of its error. One that is zero and has no error has no side."""
+def rounding_of(figure: Figure, in_rows: float) -> Array:
+    """Return, by date, the error of a figure that rounding errors in the rows cause."""
+    return np.broadcast_to(in_rows * sum(np.abs(tap.scale) for tap in figure.taps), figure.estimate.shape)
+
+
+def chance(spreads: Spreads, distance: Array, rounding: Array) -> Array:
+    """Return the chance that a figure settles above a threshold, from which it lies a `distance` on its error's scale.
+
+    One that is on the threshold and has no error has no side, and gets NaN.
+    """
     from scipy.special import ndtr
 
-    size = 1.0 if view.solution.log else np.fmax.reduce(np.abs(view.solution.y))
-    distance = np.where(np.abs(distance) <= ROUNDING * size, 0.0, distance)[dates]
-    spreads = view.spreads(figure, False, known_model, source, dates)
-    chance = ndtr(np.sign(distance) * _quantile(spreads, np.abs(distance)))
-    is_exact = spreads(0.25).half_width <= ROUNDING * size
-    return np.where(is_exact, np.heaviside(distance, np.nan), chance)
+    distance = np.where(np.abs(distance) <= rounding, 0.0, distance)
+    found = ndtr(np.sign(distance) * _quantile(spreads, np.abs(distance)))
+    is_exact = spreads(0.25).half_width <= rounding
+    return np.where(is_exact, np.heaviside(distance, np.nan), found)
 
 
 def _quantile(spreads: Spreads, distance: Array) -> Array:

@@ -43,7 +43,7 @@ def turning_points(
 
 def _settled(fitted: FittedSeries, view: Outlook, component: str, known_model: bool, source: bool) -> Iterator[Array]:
     """Yield paths on which the component may settle. The seed is fixed, so a call can be repeated."""
-    figure, rng = level_of(view.columns, component, fitted.solution.log), np.random.default_rng(SEED)
+    figure, rng = level_of(view.estimates, component), np.random.default_rng(SEED)
     errors, open_dates = view.known if known_model else view.default, ~view.is_given(figure.taps)
     values = _on_scale_of_errors(view, component)
     for _ in range(BATCHES):

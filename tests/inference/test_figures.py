@@ -1,5 +1,7 @@
 """The taps of every figure against its numerical derivative, and their variance against drawn errors."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -8,14 +10,15 @@ import amb
 from amb.components.canonical import estimators
 from amb.components.rows import COLUMNS, Row, selector
 from amb.extraction.errors import Errors, Tap, through
-from amb.inference.figures import growth_of, level_of
+from amb.inference.figures import Means, growth_of, growth_unit, level_of
+from amb.inference.units import Estimates
 from amb.series.transform import transform_of
 from amb.uncertainty.known_model import KnownModel
 
 
-def columns_of(terms, log):
+def estimates_of(terms, log):
     columns = {name: transform_of(log).inverse(selector(name) @ terms) for name in COLUMNS}
-    return columns | {"deviation": 100 * (columns["adjusted"] / columns["trend"] - 1)}
+    return Estimates(columns | {"deviation": 100 * (columns["adjusted"] / columns["trend"] - 1)}, log)
 
 
 @pytest.mark.parametrize("log", [False, True])
@@ -23,15 +26,16 @@ def columns_of(terms, log):
 def test_taps_are_the_derivative_of_the_figure(component, log):
     rng = np.random.default_rng(1)
     terms, error = rng.uniform(0.5, 1, (len(Row), 12)), 1e-7 * rng.standard_normal((len(Row), 12))
-    makers = [lambda x: level_of(x, component, log)]
-    for options in [(1, True, 1), (3, True, 4 / 3), (2, False, 2)]:
-        makers.append(lambda x, options=options: growth_of(x, component, log, *options))
-    for make in makers:
-        figure, true = make(columns_of(terms, log)), make(columns_of(terms + error, log)).estimate
-        moved = figure.moved(through(figure.taps, error))
-        assert_allclose(moved - figure.estimate, true - figure.estimate, rtol=1e-3)
-        if make is not makers[0]:
-            assert_allclose(figure.slope * through(figure.taps, error), true - figure.estimate, rtol=1e-3)
+    estimates, moved_estimates = estimates_of(terms, log), estimates_of(terms + error, log)
+    figure, true = level_of(estimates, component), level_of(moved_estimates, component).estimate
+    assert_allclose(figure.moved(through(figure.taps, error)) - figure.estimate, true - figure.estimate, rtol=1e-3)
+    for percent, means in product([None, True, False], [Means.apart(1), Means.apart(3, 3, 4), Means.apart(1, 4, 2)]):
+        unit = growth_unit(estimates, component, percent, True)
+        figure, true = (growth_of(x, component, unit, means) for x in (estimates, moved_estimates))
+        miss = true.estimate - figure.estimate
+        assert_allclose(figure.moved(through(figure.taps, error)) - figure.estimate, miss, rtol=1e-3)
+        assert_allclose(figure.slope * through(figure.taps, error), miss, rtol=1e-3)
+        assert_allclose(figure.moved(-figure.above(2.0))[6:], 2.0)
 
 
 def test_drawn_revisions_have_the_exact_variance_for_any_sum_of_taps():

@@ -36,8 +36,10 @@ def test_the_words_give_the_figures_of_the_last_value(name):
     assert figures(f"stands #% {side} trend. Its 95% revision band is #% to #%", text) == pytest.approx(
         [abs(100 * (estimate - 1)), 100 * (lower - 1), 100 * (upper - 1)], abs=0.05
     )
-    assert figures("is #% of trend", text) == pytest.approx([fit.components["deviation"].drop_nulls()[-1]], abs=0.05)
-    _, growth, _, lower, upper, significant = fit.growth("trend_cycle").drop_nulls().row(-1)
+    deviation = fit.components["deviation"].drop_nulls()[-1]
+    side = "above" if deviation > 0 else "below"
+    assert figures(f"the series is #% {side} trend", text) == pytest.approx([abs(deviation)], abs=0.05)
+    _, growth, _, lower, upper, significant, _ = fit.growth("trend_cycle").drop_nulls().row(-1)
     verdict = "significant" if significant else "not significant"
     pattern = rf"trend-cycle rose by #% in the latest \w+, which is {verdict} \(95% total-error band #% to #%"
     assert figures(pattern, text) == pytest.approx([growth, lower, upper], abs=0.05)
@@ -47,20 +49,19 @@ def test_the_words_give_the_figures_of_the_last_value(name):
 def test_the_deviation_keeps_the_slump_that_the_cycle_leaves_out():
     gdp = amb.datasets.load("us_gdp")
     fit = amb.decompose(gdp[:202], log=True, seasonal=False, outliers=["AO 2020Q2"])
-    cycle, deviation = figures("In 2020Q2 the cycle stands #% below .* is #% of trend", flowing(fit))
-    assert cycle < 4 and deviation < -7
+    cycle, deviation = figures("In 2020Q2 the cycle stands #% below .* is #% below trend", flowing(fit))
+    assert cycle < 4 and deviation > 7
 
 
 def test_a_cycle_in_levels_is_also_given_in_percent():
     fit = amb.decompose(amb.datasets.load("uk_gas"), log=False)
     cycle, trend = fit.components.select("cycle", "trend").row(-1)
-    assert figures(r"stands # \(or #%\)", flowing(fit)) == pytest.approx(
+    assert figures(r"stands # units \(or #%\)", flowing(fit)) == pytest.approx(
         [abs(cycle), 100 * abs(cycle) / trend], rel=0.1
     )
 
 
-def test_what_is_undefined_or_exact_is_said_so():
-    assert "deviation is undefined" in flowing(case("negative trend"))
+def test_what_is_exact_is_said_so():
     assert "the cycle is zero. It has no revision band" in flowing(case("constant"))
 
 

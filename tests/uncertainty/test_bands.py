@@ -108,7 +108,7 @@ def test_growth_in_each_unit(ragged):
 
 def test_a_rate_needs_a_positive_base():
     with pytest.warns(amb.AmbWarning, match="percent=False"):
-        table = amb.decompose(walk(), period=4, log=False).growth("cycle", percent=True)
+        table = amb.decompose(walk() - 103, period=4, log=False).growth("trend", percent=True)
     assert 10 < table["growth"].null_count() == table["sd"].null_count() < 70
 
 

@@ -7,6 +7,7 @@ import pytest
 from scipy.signal import lfilter
 
 import amb
+from amb.inference.units import BASES
 
 MODEL = amb.Arima.airline(-0.4, -0.6, period=4)
 SEEN, LATER, AHEAD, SIGMA = 120, 60, 4, 0.01
@@ -47,7 +48,9 @@ def test_every_band_has_its_coverage_and_the_growth_test_its_size():
         for error, target in (("revision", final), ("total", true)):
             for name in COMPONENTS:
                 x, options = np.asarray(target[name]), {"error": error, "horizon": AHEAD, "known_model": run % 4 < 2}
-                change = 100 * (x[rows] / x[rows - 1] - 1) if log and name != "deviation" else x[rows] - x[rows - 1]
+                change = x[rows] - x[rows - 1]
+                if log and name != "deviation":
+                    change *= 100 if name in BASES else 100 / x[rows - 1]
                 tables = fit.bands(name, level, **options), fit.growth(name, 1, level, **options)
                 for kind, table, value in zip(("level", "growth"), tables, (x[rows], change), strict=True):
                     # For growth, a miss is a rejection of the true rate.

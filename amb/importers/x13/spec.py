@@ -57,6 +57,7 @@ def translate(blocks: dict[str, Block], folder: Path, data: Data = None) -> Setu
     for function in ("none", "log"):
         block.arguments["function"] = block.arguments["function"]._replace(items=[function])
         setups.append(_in_scale(deepcopy(blocks), folder, data))
+        setups[-1].chose_scale = True
         if not np.fmin.reduce(setups[0].series.values) > 0:
             return setups[0]
     levels, logs = setups

@@ -38,7 +38,7 @@ def aggregate(found: Aggregate) -> Chart:
         band(ax, recent.x, lower, upper, BLUE, f"Its {words.band_name(0.95, 'total')}")
 
     panels = [
-        Panel("Adjusted directly and from its parts", levels, time=time, height=3.1),
+        Panel("Adjusted directly and from its parts", levels, "units of the data", time, height=3.1),
         Panel("Indirect less direct", difference, unit, time, height=2.1),
         Panel(f"Change on the {words.period_name(timeline.period)}", latest, unit, recent, height=2.7),
     ]

@@ -7,13 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from amb.errors import ModelError
+from amb.inference.units import BASES, DATA_UNITS, FACTOR, PERCENT, POINTS, SWINGS
 from amb.names import Array, Component, Error
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.fan import banded, title_of
 from amb.report.plots.style import BLUE, COLOURS, GREY, INK, ORANGE, PALE, band, baseline, line
 from amb.report.plots.time_axis import TimeAxis
-from amb.report.units import SWINGS, Units, units_of
+from amb.report.units import LABELS, Units, unit_of_differences, units_of
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.uncertainty.probability import ABOUT_TREND
 from amb.wording import count
@@ -41,7 +42,7 @@ def series(result: Decomposition, *, start: Any = None) -> Chart:
 
 def components(result: Decomposition, *, start: Any = None) -> Chart:
     time, units = TimeAxis.of(fitted_of(result).series, start), units_of(result)
-    swings = {name: units.shown(name, fitted_of(result).columns[name][time.rows]) for name in SWINGS}
+    swings = {name: units.column(name)[time.rows] for name in BASES}
     swings = {name: x for name, x in swings.items() if x.any() or name == "cycle"}
 
     def together(ax: Axes) -> None:
@@ -74,6 +75,9 @@ def growth(
     annualize: bool = False,
     start: Any = None,
 ) -> Chart:
+    units = units_of(result)
+    if percent is None and not units.percent and component not in SWINGS:  # a rate moves in points
+        percent = False
     options: dict[str, Any] = {"known_model": known_model, "percent": percent, "annualize": annualize}
     kind: Error = "total" if error is None else error
     try:
@@ -82,11 +86,12 @@ def growth(
         if error is not None:
             raise
         table = result.growth(component, lag, level, error=(kind := "revision"), **options)
-    period = fitted_of(result).series.timeline.period
-    time = TimeAxis.of(fitted_of(result).series, start, latest=48 if period == 12 else max(40, min(period or 0, 52)))
-    in_percent = result.log and component != "deviation" if percent is None else percent
+    series = fitted_of(result).series
+    period = series.timeline.period
+    time = TimeAxis.of(series, start, latest=48 if period == 12 else max(40, min(period or 0, 52)))
+    unit = table["unit"][0]
     value, lower, upper = (
-        units_of(result).cleaned(table[name].to_numpy()[time.rows], in_percent or component == "deviation")
+        units.cleaned(table[name].to_numpy()[time.rows], unit in (PERCENT, POINTS))
         for name in ("growth", "lower", "upper")
     )
     verdicts = table["significant"][time.rows]
@@ -113,8 +118,9 @@ def growth(
 
     step = words.period_name(period)
     span = "a year" if lag == period else f"the previous {step}" if lag == 1 else count(lag, step)
-    title = f"{'Growth of' if in_percent else 'Change in'} the {words.component_name(component)} over {span}"
-    unit = "%" if in_percent else "points" if component == "deviation" else "units of the data"
+    title = f"{'Growth of' if unit == PERCENT else 'Change in'} the {words.component_name(component)} over {span}"
+    labels = {PERCENT: "%", POINTS: "percentage points", FACTOR: "factor"}
+    axis = labels.get(unit) or LABELS[unit_of_differences(series)]
     if not np.nan_to_num([value, upper - lower]).any():
         reason = (
             "It has no growth rate, since a rate needs positive values."
@@ -122,7 +128,7 @@ def growth(
             else "It does not change."
         )
         return Chart(result.name, [Panel.empty(title, reason)])
-    return Chart(result.name, [Panel(title, draw, unit + ", annual rate" * bool(annualize), time)])
+    return Chart(result.name, [Panel(title, draw, f"{axis}, annual rate" if annualize else axis, time)])
 
 
 def probability(
@@ -166,4 +172,4 @@ def _series(result: Decomposition, time: TimeAxis) -> Panel:
             line(ax, time.x, adjusted, INK, 1.1, "Adjusted")
         line(ax, time.x, trend, ORANGE, 1.7, "Trend")
 
-    return Panel("Series and trend", draw, time=time, height=2.9)
+    return Panel("Series and trend", draw, LABELS[DATA_UNITS], time, height=2.9)

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from amb.checks import whole
+from amb.inference.units import SWINGS
 from amb.names import Array, Component, Error
 from amb.pipeline.shocks import stretches
 from amb.pipeline.solution import known_horizon
@@ -14,8 +15,9 @@ from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.style import BLUE, COLOURS, FONT, GREY, INK, LITERAL, PALE, band, baseline, line
 from amb.report.plots.time_axis import TimeAxis
-from amb.report.units import SWINGS, units_of
+from amb.report.units import units_of
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.uncertainty.outlook import outlook
 
 INNER_LEVELS = (0.5, 0.8)
 MOST_MARKED = 4
@@ -66,17 +68,20 @@ def banded(
     regressors: Any = None,
 ) -> Panel:
     """Return a component with its bands, and with its forecasts if `time` runs past the last value."""
-    series, units, x = fitted_of(result).series, units_of(result), time.x
+    series, x = fitted_of(result).series, time.x
     horizon, last = time.rows.stop - series.extent.stop, series.extent.stop - 1 - time.rows.start
     options: dict[str, Any] = {"error": error, "known_model": known_model, "regressors": regressors}
     tables = [result.bands(component, level, horizon=horizon, **options)[time.rows] for level in levels]
+    ahead_too = outlook(fitted_of(result), horizon, regressors).columns
+    units = units_of(result).at(time.rows, series.on_every_row(ahead_too))
     estimate = units.shown(component, tables[0]["estimate"])
     limits = [(units.shown(component, table["lower"]), units.shown(component, table["upper"])) for table in tables]
     beside = _companion(result, component, slice(time.rows.start, series.extent.stop))
     inner = "".join(f"{100 * level:g}/" for level in levels[:-1])
     name = words.band_name(levels[-1], "forecast" if component == "observed" and horizon else error, known_model)
     name = f"{inner}{name.replace('band', 'bands')}" if inner else name
-    is_swing, sign = component in (*SWINGS, "deviation"), "%" * units.in_percent(component)
+    is_swing = component in SWINGS
+    sign = units.sign if is_swing else ""
     half_width = (limits[-1][1][last] - limits[-1][0][last]) / 2
     value = words.with_minus_signs(words.number(estimate[last], half_width, signed=is_swing))
     title, date = title_of(component), series.timeline.label(series.extent.stop - 1)
@@ -120,9 +125,7 @@ def banded(
         if component == "cycle" and beside is not None:
             _keep_in_view(ax, x[: last + 1], beside[1], np.concatenate(limits[-1]), sign)
 
-    if np.isnan(estimate).all():
-        return Panel.empty(title_of(component), "The deviation is undefined, since the trend is not positive.")
-    return Panel(title, draw, units.label(component) if is_swing else "", time)
+    return Panel(title, draw, units.label(component), time)
 
 
 def _companion(result: Decomposition, component: str, rows: slice) -> tuple[str, Array] | None:
@@ -130,12 +133,7 @@ def _companion(result: Decomposition, component: str, rows: slice) -> tuple[str,
     columns, units = fitted_of(result).columns, units_of(result)
     if component in ("trend", "trend_cycle"):
         return "Adjusted", columns["adjusted"][rows]
-    if component != "cycle":
-        return None
-    if result.log:
-        return "Deviation", units.shown("deviation", columns["deviation"][rows])
-    # In levels the cycle is in the data's units, so the deviation is drawn in them too.
-    return "Deviation", units.shown("cycle", (columns["adjusted"] - columns["trend"])[rows])
+    return ("Deviation", units.column("deviation")[rows]) if component == "cycle" else None
 
 
 def _keep_in_view(ax: Axes, x: Array, rough: Array, smooth: Array, sign: str) -> None:

@@ -18,7 +18,7 @@ from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.patterns import MONTHS
 from amb.report.plots.style import BLUE, COLOURS, GREY, INK, ORANGE, PALE, band, baseline, inches, line
 from amb.report.plots.time_axis import TimeAxis
-from amb.report.units import Units
+from amb.report.units import units_of
 from amb.results.decomposition import Decomposition, fitted_of
 
 MOST_DOTS = 400
@@ -65,8 +65,8 @@ def by_length(ax: Axes, years: Array) -> None:
 
 def seasonal(result: Decomposition) -> Chart:
     series = fitted_of(result).series
-    timeline, rows, units = series.timeline, series.extent, Units.of(series, result.log)
-    values, period = units.shown("seasonal", fitted_of(result).columns["seasonal"][rows]), timeline.per_year
+    timeline, rows, units = series.timeline, series.extent, units_of(result)
+    values, period = units.column("seasonal")[rows], timeline.per_year
     if not values.any():
         return Chart(result.name, [Panel.empty("Seasonal factors", "The model has no seasonal.")])
     if timeline.is_frequent and timeline.dated:
@@ -78,13 +78,13 @@ def seasonal(result: Decomposition) -> Chart:
 
     draw = partial(patterns.by_season, values=values, seasons=seasons, names=names, label="Year by year")
     step, span = words.period_name(period), f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}"
-    title = f"Seasonal {'factors' if result.log else 'effects'} by {step}, {span}"
+    title = f"Seasonal {'factors' if units.percent else 'effects'} by {step}, {span}"
     return Chart(result.name, [Panel(title, draw, units.label("seasonal"))])
 
 
 def residuals(result: Decomposition) -> Chart:
     fit, series = fitted_of(result).solution.fit, fitted_of(result).series
-    if not Units.of(series, result.log).cleaned(np.ptp(fit.residuals, keepdims=True), result.log).any():
+    if not units_of(result).cleaned(np.ptp(fit.residuals, keepdims=True), result.log).any():
         return Chart(result.name, [Panel.empty("Residuals", "The model fits exactly, so there are no residuals.")])
     time, count = TimeAxis.of(series), len(fit.residuals)
     values = result.residuals["residual"].to_numpy()[time.rows] / result.sigma
@@ -130,14 +130,14 @@ def residuals(result: Decomposition) -> Chart:
 def revisions(result: Decomposition, *, component: Component = "cycle") -> Chart:
     """Show how the error of the latest estimate dies away as data arrive."""
     series, found = fitted_of(result).series, result.revisions(component)
-    name, units, period = words.component_name(component), Units.of(series, result.log), series.timeline.period
-    title, scale = f"How the latest {name} will settle", 100.0 if result.log else 1.0
-    if not units.cleaned(np.array(scale * found.sd), result.log):
+    name, units, period = words.component_name(component), units_of(result), series.timeline.period
+    title = f"How the latest {name} will settle"
+    if not (latest := units.from_model_scale(found.sd)):
         return Chart(result.name, [Panel.empty(title, f"The model expects no revision of the {name}.")])
     wait = found.periods()
     count = max(math.ceil(1.6 * wait), 4) + 1
     left = np.pad(np.cumsum(found.weights[::-1] ** 2)[::-1], (0, count))[:count]
-    sd, later = scale * np.sqrt(left), np.arange(count, dtype=np.float64)
+    sd, later = latest / found.sd * np.sqrt(left), np.arange(count, dtype=np.float64)
 
     def draw(ax: Axes) -> None:
         band(ax, later, 0 * sd, sd, BLUE, None, 0.1)
@@ -146,7 +146,7 @@ def revisions(result: Decomposition, *, component: Component = "cycle") -> Chart
         ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 6, 10], integer=True))
         ax.set(xlim=(0, count - 1), ylim=(0, None))
 
-    unit = "standard deviation" + ", %" * result.log
+    unit = f"standard deviation, {units.sign.strip()}"
     return Chart(result.name, [Panel(title, draw, unit, None, f"further {words.period_name(period)}s", 2.9)])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from amb.inference.units import BASES, PERCENT, SWINGS, Estimates
 from amb.report import words
 from amb.report.plots import style
 from amb.report.plots.chart import Chart, Panel
@@ -15,7 +16,7 @@ from amb.report.plots.estimates import swing_panel
 from amb.report.plots.model import by_length
 from amb.report.plots.style import BLUE, GREY, INK, ORANGE, PALE, band, baseline, line
 from amb.report.plots.time_axis import TimeAxis
-from amb.report.units import SWINGS, Units
+from amb.report.units import LABELS, SIGNS, Units, is_rate, unit_of_revisions
 from amb.results.decomposition import fitted_of
 from amb.results.history import History, replay_of
 
@@ -31,13 +32,17 @@ OTHER_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)))
 def history(found: History) -> Chart:
     replay = replay_of(found)
     series, component, name = replay.series, replay.component, words.component_name(replay.component)
-    units, table = Units.of(series, replay.log), found.estimates
-    time, period = TimeAxis.of(series, latest=len(table)), series.timeline.period
+    time, period = TimeAxis.of(series, latest=replay.count), series.timeline.period
+    is_swing = component in SWINGS
+    as_factors = replay.in_percent and component in BASES and not is_rate(series)
+    shown = replace(replay, log=as_factors) if component in BASES else replay
+    units = Units.without_bases(series, as_factors or (component == "deviation" and replay.in_percent))
+    if component == "deviation":
+        units = replace(units, estimates=Estimates({}, replay.log, replay.in_percent))
     real_time, lower, upper, latest = (
-        units.shown(component, table[column]) for column in ("real_time", "lower", "upper", "latest")
+        units.shown(component, values) for values in (shown.matrix.diagonal(), *shown.bands, shown.latest)
     )
-    paths = units.shown(component, replay.matrix[-2 :: -(len(table) // MOST_VINTAGES + 1)])
-    is_swing = component in (*SWINGS, "deviation")
+    paths = units.shown(component, shown.matrix[-2 :: -(replay.count // MOST_VINTAGES + 1)])
 
     title = f"The {name} in real time and now"
     if np.isnan(real_time).all() and np.isnan(latest).all():
@@ -66,9 +71,10 @@ def history(found: History) -> Chart:
         ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 6, 10], integer=True))
         ax.set(xlim=(0, None), ylim=(0, None))
 
-    unit, later = "RMS" + ", %" * replay.in_percent, f"{words.period_name(period)}s after the first estimate"
+    unit = f"RMS, {SIGNS[unit_of_revisions(found)].strip()}"
+    later = f"{words.period_name(period)}s after the first estimate"
     panels = [
-        Panel(title, vintages, units.label(component) if is_swing else "", time, height=3.6),
+        Panel(title, vintages, units.label(component), time, height=3.6),
         Panel("Size of the revisions", by_horizon, unit, None, later, 2.5),
     ]
     if replay.releases:
@@ -93,14 +99,14 @@ def _parts(found: History, time: TimeAxis) -> Panel:
         line(ax, x, table["revision"].to_numpy(), INK, 0.9, "Total")
         ax.use_sticky_edges = False
 
-    return Panel("Where each release's revision came from", draw, "%" * replay.in_percent, time, height=2.6)
+    return Panel("Where each release's revision came from", draw, LABELS[unit_of_revisions(found)], time, height=2.6)
 
 
 def filtered(result: "FilterResult") -> Chart:
     from amb.filters.result import has_bands, series_of
 
     series, table = series_of(result), result.components
-    time, units = TimeAxis.of(series), Units.of(series, result.log)
+    time, units = TimeAxis.of(series), Units.without_bases(series, result.log)
     columns = {name: units.shown(name, table[name])[time.rows] for name in table.columns[1:]}
 
     def levels(ax: Axes) -> None:
@@ -111,8 +117,8 @@ def filtered(result: "FilterResult") -> Chart:
         line(ax, time.x, columns["trend"], ORANGE, 1.7, "Trend")
 
     method = words.method_name(result.method)
-    swings = {name: swing_panel(name, time, columns[name], units) for name in SWINGS if name in columns}
-    top = Panel(f"Series and trend ({method})", levels, time=time, height=2.9)
+    swings = {name: swing_panel(name, time, columns[name], units) for name in BASES if name in columns}
+    top = Panel(f"Series and trend ({method})", levels, units.label("trend"), time, height=2.9)
     if "cycle" not in swings:
         return Chart(series.name, [top, *swings.values()])
     limits = None if not has_bands(result) else result.bands("cycle")[time.rows]
@@ -131,7 +137,7 @@ def filtered(result: "FilterResult") -> Chart:
 def comparison(found: "Comparison") -> Chart:
     series = fitted_of(found.decomposition).series
     cycles_of = {x.name: x.to_numpy()[series.extent] for x in found.cycles.get_columns()[1:]}
-    time, units = TimeAxis.of(series), Units.of(series, found.log)
+    time, units = TimeAxis.of(series), Units.without_bases(series, found.unit == PERCENT)
     years = found.gains["period"].to_numpy() / series.timeline.per_year
     shown = years >= min(0.5, years.max() / 4)
 
@@ -144,7 +150,7 @@ def comparison(found: "Comparison") -> Chart:
 
     def cycles(ax: Axes) -> None:
         baseline(ax)
-        lines(ax, time.x, {name: units.cleaned(x, found.log) for name, x in cycles_of.items()}, True)
+        lines(ax, time.x, {name: units.cleaned(x, units.percent) for name, x in cycles_of.items()}, True)
 
     def gains(ax: Axes) -> None:
         lines(ax, years[shown], {x.name: x.to_numpy()[shown] for x in found.gains.get_columns()[2:]}, False)

@@ -8,7 +8,7 @@ from amb.pipeline.patterns import patterns
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.style import GREEN, INK, PALE, baseline, inches, line
-from amb.report.units import Units
+from amb.report.units import units_of
 from amb.results.decomposition import Decomposition, fitted_of
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -17,11 +17,11 @@ MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 def seasonal(result: Decomposition) -> Chart:
     series = fitted_of(result).series
-    timeline, rows, units = series.timeline, series.extent, Units.of(series, result.log)
-    week, year = (units.shown("seasonal", x[rows]) for x in patterns(fitted_of(result)).values())
+    timeline, rows, units = series.timeline, series.extent, units_of(result)
+    week, year = (units.shown("seasonal", x)[rows] for x in patterns(fitted_of(result)).values())
     days = timeline.days(np.arange(rows.start, rows.stop))
     kind, span = (
-        "factors" if result.log else "effects",
+        "factors" if units.percent else "effects",
         f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}",
     )
 
