@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from amb.aggregates.total import aggregate
     from amb.arima.model import Arima
     from amb.batch.many import Batch, decompose_many
-    from amb.components.canonical import canonical
     from amb.importers.calls import import_jdemetra, import_x13
     from amb.io.reading import read
     from amb.io.reading.vintages import read_vintages
@@ -22,6 +21,8 @@ if TYPE_CHECKING:
     from amb.results.comparison import compare
     from amb.results.decompose import decompose
     from amb.results.decomposition import Decomposition
+    from amb.results.models import canonical
+    from amb.results.revisions import revisions
     from amb.series.vintages import Vintages
     from amb.spec.spec import Spec
 
@@ -52,6 +53,7 @@ __all__ = [
     "read",
     "read_vintages",
     "reproduce",
+    "revisions",
 ]
 
 # Each name is imported on first use, so a script pays only for what it calls.
@@ -65,7 +67,7 @@ _MODULES = {
     "Spec": "spec.spec",
     "Vintages": "series.vintages",
     "aggregate": "aggregates.total",
-    "canonical": "components.canonical",
+    "canonical": "results.models",
     "compare": "results.comparison",
     "decompose": "results.decompose",
     "decompose_many": "batch.many",
@@ -75,6 +77,7 @@ _MODULES = {
     "read": "io.reading",
     "read_vintages": "io.reading.vintages",
     "reproduce": "papers.reproduce",
+    "revisions": "results.revisions",
 }
 
 

@@ -37,6 +37,18 @@ Component = Literal["observed", Destination, "adjusted", "deviation"]
 TableColumn = Literal[Component, "calendar_adjusted", "cycle_percent", "seasonal_week", "seasonal_year"]
 ModelComponent = Literal["trend", "cycle", "seasonal", "transitory", "irregular", "trend_cycle", "adjusted"]
 FilterComponent = Literal["trend", "cycle", "seasonal", "irregular", "trend_cycle", "adjusted"]
+LinearFilter = Literal[
+    "hp",
+    "generalized_hp",
+    "trend_cycle",
+    "exponential_smoothing",
+    "baxter_king",
+    "christiano_fitzgerald",
+    "butterworth",
+    "hamming",
+    "x11",
+    "hp_x11",
+]
 AnnualTotals = bool | Literal["calendar_adjusted"]
 Log = bool | Literal["already", "percent"]
 Shocks = Literal["lasting", "all", "none"]
@@ -46,4 +58,5 @@ Rule = Literal["kaiser-maravall", "bry-boschan"]
 UpdatePolicy = Literal["none", "filter", "coefficients", "all"]
 ReplayPolicy = Literal["all", "coefficients", "filter", "hindsight"]
 EstimatePlot = Literal["overview", "series", "components", "cycle", "forecast", "growth", "probability", "history"]
+ModelPlot = Literal["spectra", "gains", "phases", "weights", "revisions"]
 Plot = Literal[EstimatePlot, "revisions", "spectra", "gains", "seasonal", "residuals"]

@@ -168,6 +168,14 @@ def require_stationary(model: Arima) -> None:
             )
 
 
+def require_invertible(model: Arima) -> None:
+    if (root := max(largest_root(model, "ma"), largest_root(model, "seasonal_ma"))) >= 1:
+        raise ModelError(
+            f"{model} is not invertible: it has an MA root of modulus {root:.4g}. "
+            "Keep MA roots below 1, or call `amb.decompose`, which pulls them in."
+        )
+
+
 def with_bounded_ma(model: Arima) -> Arima:
     """Return the model with its MA roots where the filters keep their accuracy, or the model itself if they are.
 

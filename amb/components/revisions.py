@@ -30,8 +30,10 @@ class Revisions:
         """Return the fewest further observations that remove that share of the revision variance."""
         if not isinstance(share, Real) or not 0 < share < 1:
             raise InputError(f"share={share!r} must lie between 0 and 1, such as 0.95.")
-        removed = np.concatenate(([0.0], np.cumsum(self.weights**2)))
-        return int(np.searchsorted(removed, share * removed[-1]))
+        is_removed = self._variances <= (1 - share) * self._variances[0]
+        if not is_removed.any():
+            raise InputError(f"share={share!r} takes over {len(is_removed):,} periods. Ask for a smaller share.")
+        return int(is_removed.argmax())
 
     def growth_sd(self, lag: int = 1, *, concurrent: bool = False) -> float:
         """Return the standard deviation of the revision in the latest change over `lag` periods.
@@ -44,6 +46,11 @@ class Revisions:
         older = np.concatenate((self.weights, np.zeros(min(lag, len(self.weights)))))[-len(self.weights) :]
         lacking = self.weights[:lag] if concurrent else np.empty(0)
         return float(np.linalg.norm(np.concatenate((lacking, self.weights - older))))
+
+    @property
+    def _variances(self) -> Array:
+        """The variance of the revision still to come, after 0, 1, 2, ... further observations."""
+        return np.append(np.cumsum(self.weights[::-1] ** 2)[::-1], 0.0)
 
     def __repr__(self) -> str:
         return f"Revisions(sd={self.sd:.4g}, periods(0.95)={self.periods()})"

@@ -151,6 +151,12 @@ def series_of(result: FilterResult) -> Series:
     return result._series  # noqa: SLF001
 
 
+def values_of(result: FilterResult, component: str) -> Array:
+    """Return a component from the first value of the series to its last, on the scale on which the filter ran."""
+    result._require(component)  # noqa: SLF001
+    return result._columns[component]  # noqa: SLF001
+
+
 def has_bands(result: FilterResult) -> bool:
     return result._errors is not None  # noqa: SLF001
 

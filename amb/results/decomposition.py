@@ -8,7 +8,6 @@ import numpy as np
 import polars as pl
 
 from amb.arima.model import Arima, orders_label
-from amb.components.canonical import ComponentModels
 from amb.components.revisions import Revisions
 from amb.diagnostics import diagnostics
 from amb.garbage import collecting_rarely
@@ -22,6 +21,7 @@ from amb.realtime.replay import history
 from amb.realtime.update import update
 from amb.results import delivery, tables
 from amb.results.history import History, history_of
+from amb.results.models import CanonicalModels, public_models
 from amb.results.with_bands import WithBands
 from amb.spec.spec import Outliers, Spec
 from amb.storage.result import result_to_json
@@ -60,9 +60,9 @@ class Decomposition(WithBands):
     def model(self) -> Arima:
         return self._fitted.solution.fit.model
 
-    @property
-    def models(self) -> ComponentModels:
-        return self._fitted.solution.models
+    @cached_property
+    def models(self) -> CanonicalModels:
+        return public_models(self._fitted.solution.models, self.name, self._fitted.series.timeline.per_year)
 
     @property
     def log(self) -> bool:

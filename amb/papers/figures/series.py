@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from amb import filters
 from amb.arima import Arima
-from amb.filters.revisions import hp_revisions
+from amb.filters.hodrick_prescott import hp_split
+from amb.filters.innovations import revision_weights
 from amb.names import Array
 from amb.papers.examples import later_copies, quarterly_pair, seasonal_series
 from amb.papers.figures.panels import COLOURS, panels, with_lamb, zero_line
@@ -79,7 +80,8 @@ def hp_revision_sds(each: Application) -> Array:
     As in the paper the adjusted series is held fixed, so this is the revision of the HP filter alone.
     """
     adjusted, model, n = each.fit.models.adjusted, each.fit.model, len(each.model_based)
-    weights = hp_revisions(Arima(d=model.d + model.seasonal_d, ma=tuple(adjusted.ma[1:])), each.lamb).weights
+    of_adjusted = Arima(d=model.d + model.seasonal_d, ma=tuple(adjusted.ma[1:]))  # it need not be invertible
+    weights = revision_weights(lambda x: hp_split(x, each.lamb)[1], of_adjusted)
     to_come = np.cumsum(np.pad(weights, (0, n))[::-1] ** 2)[-n:]
     return each.fit.sigma * np.sqrt(adjusted.variance * to_come)
 

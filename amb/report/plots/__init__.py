@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 
 from amb.errors import InputError
 from amb.names import Component, ReplayPolicy
-from amb.report.plots import estimates, fan, model, others
+from amb.report.plots import estimates, fan, model, others, theory
 from amb.report.plots.chart import Chart
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
+from amb.results.models import CanonicalModels
 
 if TYPE_CHECKING:
     from amb.aggregates.total import Aggregate
@@ -47,6 +48,13 @@ KINDS: dict[str, Callable[..., Chart]] = {
     "seasonal": model.seasonal,
     "residuals": model.residuals,
 }
+MODEL_KINDS: dict[str, Callable[..., Chart]] = {
+    "spectra": theory.spectra,
+    "gains": theory.gains,
+    "phases": theory.phases,
+    "weights": theory.weights,
+    "revisions": theory.revisions,
+}
 
 
 def plot(
@@ -56,12 +64,26 @@ def plot(
         is_component = isinstance(kind, str) and kind in fitted_of(result).columns
         hint = f' For that component with its bands, use plot("cycle", component="{kind}").' * is_component
         raise InputError(f"There is no plot {kind!r}. Choose from {', '.join(KINDS)}, and give axes as ax=.{hint}")
-    _, *known = inspect.signature(KINDS[kind]).parameters
+    return _drawn(KINDS[kind], kind, result, ax, title, options)
+
+
+def models_plot(models: CanonicalModels, kind: str, *, ax: Any, title: str | None, **options: Any) -> Figure:
+    if not isinstance(kind, str) or kind not in MODEL_KINDS:
+        raise InputError(
+            f"A model without data has no plot {kind!r}. Choose from {', '.join(MODEL_KINDS)}, and give axes as ax=."
+        )
+    return _drawn(MODEL_KINDS[kind], kind, models, ax, title, options)
+
+
+def _drawn(
+    chart_of: Callable[..., Chart], kind: str, subject: Any, ax: Any, title: str | None, options: dict[str, Any]
+) -> Figure:
+    _, *known = inspect.signature(chart_of).parameters
     if unknown := options.keys() - set(known):
         raise InputError(
             f"The {kind} plot has no option {min(unknown)}=. It takes {', '.join(['ax', 'title', *known])}."
         )
-    chart = KINDS[kind](result, **options)
+    chart = chart_of(subject, **options)
     return (chart if title is None else chart.titled(str(title))).figure(ax)
 
 

@@ -13,8 +13,8 @@ from amb.report import words
 from amb.report.plots import style
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.estimates import swing_panel
-from amb.report.plots.model import by_length
 from amb.report.plots.style import BLUE, GREY, INK, ORANGE, PALE, band, baseline, line
+from amb.report.plots.theory import by_length
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import LABELS, SIGNS, Units, is_rate, unit_of_revisions
 from amb.results.decomposition import fitted_of

@@ -1,0 +1,109 @@
+"""The revisions of a filter that meets the end of the sample with its own weights, in place of the best forecasts.
+
+Such an estimate lacks the innovations still to come, and also gives the past ones other weights than the final
+estimate will. The two errors are independent. The second is found by running the filter, on a long sample, on the
+response to each past innovation in turn.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from amb.arima.model import Arima, largest_root
+from amb.checks import periods_ahead
+from amb.components.revisions import Revisions
+from amb.errors import ModelError
+from amb.filters.innovations import Estimate, final_response, psi_weights
+from amb.filters.result import FilterResult
+from amb.lazy import cached_property
+from amb.names import Array
+
+SHORTEST_SAMPLE, LONGEST_SAMPLE = 256, 8192  # the time grows as the square of the length
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EndRevisions(Revisions):
+    """The revisions of an estimate that uses a filter's own end weights.
+
+    `weights` are still those of the innovations to come, but `sd`, `periods` and `growth_sd` also count the
+    revision that corrects the weights of past ones.
+    """
+
+    _model: Arima
+    _estimate: Estimate
+    _length: int
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self._variances[0])
+
+    def growth_sd(self, lag: int = 1, *, concurrent: bool = False) -> float:
+        lag = periods_ahead("lag", lag, 1, self._length // 2)
+        variance = super().growth_sd(lag) ** 2
+        for x, final in self._past_innovations():
+            latest = self._estimate(x)
+            older = self._estimate(x[:-lag])[-1] if concurrent else latest[-1 - lag]
+            variance += ((final[-1] - final[-1 - lag]) - (latest[-1] - older)) ** 2
+        return math.sqrt(variance)
+
+    @cached_property
+    def _variances(self) -> Array:
+        from_past = sum((final - self._estimate(x)) ** 2 for x, final in self._past_innovations())
+        count = self._length // 2
+        from_future = np.pad(super()._variances, (0, count))
+        return from_future[:count] + np.flip(from_past)[:count]
+
+    def _past_innovations(self) -> Iterator[tuple[Array, Array]]:
+        """Yield the sample that each innovation makes, and the final estimates of it, from the latest backwards.
+
+        Some come before the sample, since a Fourier filter joins the first values to the last.
+        """
+        n = self._length
+        count = n + n // 4
+        reach = 4 * n
+        series = np.concatenate((np.zeros(n - 1), psi_weights(self._model, count)))
+        final = final_response(self._estimate, self._model, reach)[reach - (n - 1) :]
+        for age in range(count):
+            yield series[age : age + n], final[age : age + n]
+
+
+def sample_length(extended: Revisions, model: Arima) -> int:
+    """Return a length that stands for a long sample, given the memory of the filter and of the model."""
+    # The second bound serves the ideal bands, whose weights never become negligible.
+    of_filter = min(2 * extended.periods(1 - 1e-8), 32 * extended.periods(0.95))
+    root = max(largest_root(model, "ar"), largest_root(model, "seasonal_ar") ** (1 / (model.period or 1)))
+    length = max(of_filter, math.ceil(8 / (1 - root)), SHORTEST_SAMPLE)
+    if length > LONGEST_SAMPLE:
+        raise ModelError(
+            f"Under {model}, this filter's end weights need a sample of {length:,} periods to settle, and the limit "
+            f"is {LONGEST_SAMPLE:,}. Use extended=True, or a model of a lower frequency."
+        )
+    return length
+
+
+def require_finite_revisions(result: FilterResult, model: Arima) -> None:
+    """Refuse a filter that has no end weights, or whose end weights let a unit root of the model through."""
+    settings = result.parameters
+    match result.method:
+        case "hp" | "generalized_hp":
+            differences = 2
+        case "trend_cycle":
+            differences = settings["trend_order"]
+        case "exponential_smoothing" | "christiano_fitzgerald":
+            differences = 1
+        case "butterworth" | "hamming":  # drift joins the levels of the two ends, and fold their slopes too
+            differences = 0 if not settings["drift"] else 2 if settings["fold"] else 1
+        case _:
+            raise ModelError(
+                f"{result.method} has no end weights of its own: without forecasts its last values are null. "
+                "Use extended=True."
+            )
+    has_seasonal = settings.get("seasonal") == model.period
+    if model.d + model.seasonal_d > differences or model.seasonal_d > has_seasonal:
+        allowed = f"d + D ≤ {differences} and {'D ≤ 1' if has_seasonal else 'no seasonal difference'}"
+        raise ModelError(
+            f"Under {model}, the revisions of {result.method} grow without bound as the sample lengthens: its end "
+            f"weights allow only {allowed}. Use extended=True, or a model with fewer differences."
+        )

@@ -1,0 +1,122 @@
+"""`amb.revisions`: how far a fixed filter's latest estimate will be revised, under a model."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, get_args
+
+import numpy as np
+
+from amb import filters
+from amb.arima.model import Arima, require_invertible, require_stationary
+from amb.checks import one_of, switch
+from amb.components.revisions import Revisions
+from amb.errors import InputError
+from amb.filters.ends import EndRevisions, require_finite_revisions, sample_length
+from amb.filters.innovations import revision_weights
+from amb.filters.result import FilterResult, values_of
+from amb.names import Array, FilterComponent, LinearFilter
+from amb.notes import held
+from amb.spec.foreign import as_arima
+
+_ABOUT_DATA = ("y", "log", "breaks", "times", "start", "column", "extend")
+
+
+def revisions(
+    method: LinearFilter, model: Any, *, component: FilterComponent = "cycle", extended: bool = True, **options: Any
+) -> Revisions:
+    """Return how a linear filter's estimate at the end of a long series will be revised, if a model holds.
+
+    This is section 3 of Kaiser and Maravall (1999), for any filter. The model needs no admissible decomposition.
+
+    Parameters
+    ----------
+    method : str
+        A filter of `amb.filters`, such as "hp", "hp_x11" or "christiano_fitzgerald". Those that estimate a
+        parameter from the series are not linear, and are refused.
+    model : amb.Arima, or a fitted statsmodels ARIMA or SARIMAX
+        The model of the values that are filtered. The filter's defaults follow its period.
+    component : str, default "cycle"
+        Any component that the filter extracts.
+    extended : bool, default True
+        Whether the model's forecasts continue the series before it is filtered, which gives the smallest
+        revisions. If False, the filter's own end weights are used.
+    **options
+        The filter's settings, such as `lamb=400`, and `period=` for a model that has none.
+
+    Returns
+    -------
+    Revisions
+        `weights` (ξ₁, ξ₂, ...), `sd`, `periods(share)` and `growth_sd(lag)`, in standard deviations of the model's
+        innovations.
+
+    Examples
+    --------
+    >>> walk = amb.Arima(d=1, period=4)
+    >>> amb.revisions("hp", walk)
+    Revisions(sd=0.9133, periods(0.95)=8)
+    >>> round(amb.revisions("hp", walk, extended=False).sd, 2)
+    1.21
+    """
+    extended = switch("extended", extended)
+    _require_linear(method, options)
+    model = _with_period(as_arima(model), options.pop("period", None))
+    require_stationary(model)
+    require_invertible(model)
+    run = _filter(method, model, options)
+    found = Revisions(revision_weights(partial(_component, run, component), model))
+    if extended or not found.sd:
+        return found
+    require_finite_revisions(run(np.zeros(2 * len(found.weights))), model)
+    if method in ("trend_cycle", "exponential_smoothing"):
+        # A long series knows its drift. Estimating it would add an error that falls only as 1/n.
+        run = partial(run, drift=False)
+    return EndRevisions(found.weights, model, partial(_component, run, component), sample_length(found, model))
+
+
+def _component(run: Callable[[Array], FilterResult], component: str, x: Array) -> Array:
+    with held():  # the filter's warnings would be about an impulse response
+        return values_of(run(x), component)
+
+
+def _require_linear(method: Any, options: dict[str, Any]) -> None:
+    """Refuse a filter whose weights depend on the series."""
+    if method in ("hamilton", "beveridge_nelson"):
+        estimated, remedy = "its coefficients", "Choose a filter with fixed weights, such as 'hp'"
+    elif one_of("method", method, *get_args(LinearFilter)) == "trend_cycle" and options.get("estimate"):
+        estimated, remedy = "the cycle's length and damping", "Leave out estimate="
+    elif isinstance(options.get("lamb"), str):
+        estimated, remedy = "λ", "Give lamb a number"
+    elif method == "generalized_hp" and options.get("lamb") is None and options.get("cutoff") is None:
+        estimated, remedy = "λ", "Give lamb= or cutoff="
+    elif options.get("cycle") == "ar1" and options.get("rho") is None:
+        estimated, remedy = "the cycle's autocorrelation", "Give rho="
+    else:
+        return
+    raise InputError(
+        f"{method} is not a linear filter here: it estimates {estimated} from the series, so a model alone does not "
+        f"give its revisions. {remedy}, or measure them on data with amb.compare(..., real_time=True)."
+    )
+
+
+def _with_period(model: Arima, period: Any) -> Arima:
+    if period is None:
+        return model
+    if model.period not in (None, period):
+        raise InputError(f"period={period!r} contradicts the model's period of {model.period}. Leave it out.")
+    return replace(model, period=period)
+
+
+def _filter(method: str, model: Arima, options: dict[str, Any]) -> Callable[..., FilterResult]:
+    """Return the filter with its settings, as a function of the values alone."""
+    function = getattr(filters, method)
+    keywords = inspect.signature(function).parameters
+    settings = [name for name in keywords if name not in _ABOUT_DATA]
+    if unknown := options.keys() - set(settings):
+        raise InputError(
+            f"The revisions of {method} take no {min(unknown)}=. The model describes the values as they are filtered, "
+            f"and the settings are component, extended, {', '.join(settings)}."
+        )
+    no_forecasts = {"extend": False} if "extend" in keywords else {}
+    return partial(function, period=model.period and round(model.period), **no_forecasts, **options)
