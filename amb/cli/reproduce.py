@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from amb.cli import flags
+from amb.cli import flags, values
 from amb.cli.flags import option
 from amb.cli.terminal import announce_compiling
 
@@ -12,6 +12,8 @@ EXAMPLES = """\b
 Examples:
   amb reproduce
   amb reproduce kaiser-maravall 3.1
+  amb reproduce kaiser-maravall 3.2 --out table.tex
+  amb reproduce kaiser-maravall 6.3a --model 'airline -0.4,-0.6'
   amb reproduce mohr --out mohr.csv
   amb reproduce kaiser-maravall --fetch --figures figures
 """
@@ -28,6 +30,9 @@ def reproduce(
     figures: Annotated[str | None, option("FOLDER", "Draw the paper's figures.")] = None,
     manual: Annotated[str | None, option("FILE.md", "Write the manual's page on the papers.")] = None,
     data: Annotated[str | None, option("FILE", "Your own series, in place of the paper's.")] = None,
+    model: Annotated[
+        list[str] | None, option("MODEL", f"Your own model, as in '{values.MODEL_EXAMPLE}'. Repeat it for several.")
+    ] = None,
     lamb: Annotated[float | None, option("NUMBER", "Another HP smoothing than the paper's.")] = None,
     seed: Annotated[int | None, option("N", "Start other simulations than the default ones.")] = None,
     column: Annotated[str | None, option("NAME", "The series to read from --data.")] = None,
@@ -36,7 +41,7 @@ def reproduce(
 ) -> None:
     """Compute the papers' tables, and compare each cell with print.
 
-    Without PAPER, all of them. With --data or --lamb the result is no reproduction, and has no verdict.
+    Without PAPER, all of them. With --data, --model or --lamb the result is no reproduction, and has no verdict.
     """
     given = dict(locals())
     from amb.cli.source import sample
@@ -45,4 +50,6 @@ def reproduce(
     announce_compiling()
     if data is not None and (bundled := sample(data)) is not None:
         given["data"] = bundled
+    if texts := given.pop("model"):
+        given["models"] = {text: values.model(text) for text in texts}
     raise typer.Exit(run(**given))

@@ -31,6 +31,7 @@ def run(
     out: PathLike | None = None,
     *,
     data: Any = None,
+    models: Any = None,
     lamb: float | None = None,
     seed: int | None = None,
     period: int | None = None,
@@ -47,7 +48,7 @@ def run(
     neither a `table` nor `out`, no table is computed. `fetch` first downloads the Spanish series.
     Bad input raises `AmbError`.
     """
-    asked = settings(data, lamb, seed, period, start, column)
+    asked = settings(data, models, lamb, seed, period, start, column)
     if out is not None:
         check_output(out)
     if manual is not None:
@@ -108,7 +109,7 @@ def _text(paper: Paper, table: Table, cells: pl.DataFrame, asked: Run) -> str:
     absent = cells.filter(pl.col("computed").is_null())
     if absent["on_copy"].count() and not asked.once(later_copies):
         parts.append(layout.paragraph(HOW_TO_FETCH) + f"\n  {spain.folder()}")
-    if table.examples and not asked.data and absent.height:
+    if table.examples and not asked.has_own_rows and absent.height:
         example = Run(asked.lamb, table.examples(), asked.seed)
         parts.append(f"Not a reproduction: the same computation on amb's own {' and '.join(example.data)}.")
         parts.append(layout.grid(table, compare(paper, table, example)))
@@ -123,8 +124,11 @@ def _target(cell: dict[str, Any]) -> str:
 
 def _conclusion(cells: pl.DataFrame, asked: Run) -> str:
     if varied(asked):
-        changes = [f"on {', '.join(asked.data)}"] * bool(asked.data)
-        changes += [] if asked.lamb is None else [f"with λ = {asked.lamb:g}"]
+        changes = []
+        if asked.has_own_rows:
+            changes.append(f"on {', '.join(asked.data or asked.models)}")
+        if asked.lamb is not None:
+            changes.append(f"with λ = {asked.lamb:g}")
         return layout.paragraph(f"Not a reproduction: computed {' '.join(changes)}, so no cell has a verdict.")
     failures = [
         f"FAILED {cell['paper']} {cell['table']}, {cell['row']}, {cell['column']}: computed {cell['computed']}, "

@@ -13,6 +13,7 @@ from amb.papers.simulation import smooth_trends
 from amb.papers.study import Cells, Paper, Run, row_of, table, tables_in
 
 DRAWS = 4000
+LEAD_IN_YEARS = 10  # inferred: how long before the sample the trend starts from zero
 K = 1 / 8  # the sd of the trend's shocks
 # Observations a year, the customary λ, the true values of λ, and the lengths in years.
 DESIGNS = {
@@ -22,13 +23,15 @@ DESIGNS = {
 }
 
 
-def experiment(run: Run, n: int, lamb: float, default: float, early: int = 0, step: int = 1) -> Mapping[str, float]:
+def experiment(run: Run, design: str, years: int, lamb: float, early: int = 0, step: int = 1) -> Mapping[str, float]:
     """Average the estimates and errors over the draws. Of the `early` dates only every `step`-th is seen.
 
     GHP uses all that is seen, and HP only the later dates, on which both are scored.
     """
+    period, default, _, _ = DESIGNS[design]
+    n = years * period
     random, draws = run.random("iannaccone-otranto", n, lamb, early), run.draws(DRAWS)
-    trend = K * smooth_trends(n, draws, random)
+    trend = K * smooth_trends(LEAD_IN_YEARS * period + n, draws, random)[:, -n:]
     series = trend + K * np.sqrt(lamb) * random.standard_normal(trend.shape)
     seen = np.concatenate((np.arange(0, early, step), np.arange(early, n)))
     times = seen.astype(np.float64)
@@ -65,14 +68,18 @@ def _place(row: str, column: str) -> tuple[str, str]:
 def regular(run: Run) -> Cells:
     """Mean estimates and errors of the trend, on regular series.
 
-    The series follow the discrete HP model, and k = 0 counts as an estimate. The paper neither defines its Theil
-    index nor says where the trend starts: amb divides the RMSE by the root mean square of a trend that starts at
-    zero. The three printed σc for annual λ = 1 are what a fit of the discrete model (7) gives, not (6).
+    The series follow the discrete HP model, and k = 0 counts as an estimate. The three printed σc for annual λ = 1
+    are what a fit of the discrete model (7) gives, not (6).
+
+    The paper does not define its Theil index. Inferred, for both tables: it is the RMSE over the root mean square of
+    the true trend on the scored dates, and the trend starts from zero ten years before the sample. That is the best of
+    20 readings, and puts all 155 means within their tolerance. The 155 printed sds played no part in the choice, and
+    154 of them fit, against 33 with no lead-in. Fitted apart for years, quarters and months, the lead-in is 8 to 11
+    years each time.
     """
     cases = [(name, *case) for name, design in DESIGNS.items() for case in product(*design[2:])]
     for name, lamb, years in run.each(cases):
-        period, default, _, _ = DESIGNS[name]
-        yield from row_of(f"{name}/lambda{lamb}/{years}y", experiment(run, years * period, lamb, default))
+        yield from row_of(f"{name}/lambda{lamb}/{years}y", experiment(run, name, years, lamb))
 
 
 @table("2", place=_place, seconds=15)
@@ -84,8 +91,8 @@ def irregular(run: Run) -> Cells:
     steps = {"quarterly": 4, "monthly": 3}
     cases = [(name, lamb, t) for name in steps for lamb in DESIGNS[name][2] for t in range(1, 6)]
     for name, lamb, t in run.each(cases):
-        period, default, _, _ = DESIGNS[name]
-        results = experiment(run, 10 * period, lamb, default, t * period, steps[name])
+        period, _, _, _ = DESIGNS[name]
+        results = experiment(run, name, 10, lamb, t * period, steps[name])
         yield from row_of(f"{name}/lambda{lamb}/t{t}", results)
 
 
@@ -93,6 +100,12 @@ PAPER = Paper(
     "iannaccone-otranto",
     "Iannaccone and Otranto",
     "signal extraction in continuous time",
+    (
+        "Stands in part: the continuous-time filter, with λ estimated, beats the HP filter by up to a fifth where the "
+        "customary λ is far from the true one. Where it is near, the HP filter is up to 7% better (Table 1).",
+        "Stands: the continuous-time filter gains from years of sparse observations, which the HP filter must drop "
+        "(Table 2).",
+    ),
     tables_in(globals()),
     (
         "The trend of (4) is the integral of a Wiener process, not the process itself.",

@@ -159,6 +159,10 @@ PAPER = Paper(
     "mohr",
     "Mohr (2005)",
     "the trend-cycle filter",
+    (
+        "Not checked: that the trend-cycle filter is more reliable in real time than the HP filter. The paper's data "
+        "are not at hand, though later copies give nearly the slopes of Table 2.",
+    ),
     tables_in(globals()),
     (
         "The penalty of (1) should start at t = 3. The drift term of (7) lacks λ. In (13), Eb stands for Ub.",

@@ -111,6 +111,12 @@ PAPER = Paper(
     "otsu",
     "Otsu",
     "band-pass filters compared on artificial series",
+    (
+        "Stands: the Butterworth filter is the most accurate when the length of the series is a multiple of the "
+        "cycle's periods, though not at 196 values (Table 2).",
+        "Stands in part: the ranking of the Christiano-Fitzgerald filter, which was run with another band than the "
+        "rest.",
+    ),
     tables_in(globals()),
     (
         "(14) and (15) give the neighbouring end point the weight B₁. It should have the end weight (18), -B₀/2.",

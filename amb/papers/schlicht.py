@@ -95,6 +95,10 @@ PAPER = Paper(
     "schlicht",
     "Schlicht (2004)",
     "estimating the smoothing parameter of the HP filter",
+    (
+        "Stands: λ can be estimated from the series. The upward bias that the simulations show is real, but comes "
+        "mostly from a slip in (109), and amb's default estimator is free of it.",
+    ),
     tables_in(globals()),
     (
         "(87) has T + 2 where (74) and (86) lead to T - 2.",

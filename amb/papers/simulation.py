@@ -4,11 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from amb.algebra.polynomials import recur
 from amb.arima import Arima
 from amb.names import Array
-
-BURN_IN = 40
+from amb.results.models import canonical
 
 
 def matrix_of(linear: Callable[[Array], Array], n: int) -> Array:
@@ -16,13 +14,9 @@ def matrix_of(linear: Callable[[Array], Array], n: int) -> Array:
     return np.array([linear(impulse) for impulse in np.eye(n)])
 
 
-def arima_paths(model: Arima, n: int, draws: int, random: np.random.Generator) -> Array:
-    """Return n values of each draw, from unit innovations that begin `BURN_IN` dates earlier."""
-    paths = random.standard_normal((draws, BURN_IN + n))
-    for path in paths:
-        path[:] = np.convolve(path, model.polynomials.ma)[: len(path)]
-        recur(model.polynomials.ar, path, 0)
-    return paths[:, BURN_IN:]
+def simulated_series(model: Arima, n: int, draws: int, random: np.random.Generator) -> Array:
+    """Return the `observed` column of a simulation, with a row for each draw."""
+    return canonical(model).simulate(n, draws=draws, seed=random)["observed"].to_numpy().reshape(draws, n)
 
 
 def smooth_trends(n: int, draws: int, random: np.random.Generator) -> Array:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import polars as pl
 
+from amb.arima import Arima
 from amb.series import Series
 
 T = TypeVar("T")
@@ -19,14 +20,20 @@ Place = Callable[[str, str], tuple[str, str]]  # the row and column at which the
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The settings of one call. `lamb` and `data` are the caller's, and None or empty for the paper's own."""
+    """The settings of one call. `lamb`, `data` and `models` are the caller's, and None or empty for the paper's own."""
 
     lamb: float | None = None
     data: Mapping[str, Series] = field(default_factory=dict)
     seed: int = 0
+    models: Mapping[str, Arima] = field(default_factory=dict)
     effort: float = 1.0  # the share of each simulation's draws to make
     progress: Callable[[float], None] = lambda done: None
     _results: dict[Any, Any] = field(default_factory=dict)
+
+    @property
+    def has_own_rows(self) -> bool:
+        """Whether the caller's series or models take the place of the paper's."""
+        return bool(self.data or self.models)
 
     def draws(self, count: int) -> int:
         return max(round(count * self.effort), 20)
@@ -54,7 +61,7 @@ class Table:
 
     name: str
     compute: Callable[[Run], Cells]
-    varies: tuple[str, ...]  # which of "lamb" and "data" it takes
+    varies: tuple[str, ...]  # which of "lamb", "data" and "models" it takes
     examples: Callable[[], Mapping[str, Series]] | None  # bundled series to show it on, when its data are not at hand
     place: Place
     seconds: float  # a rough cost, to pace the progress bar
@@ -101,6 +108,7 @@ class Paper:
     name: str
     authors: str
     title: str
+    conclusions: tuple[str, ...]  # which of its findings stand, and on what evidence
     tables: tuple[Table, ...]
     errata: tuple[str, ...]  # of the formulas and the prose; those of the cells are in the tables' notes
 

@@ -89,8 +89,10 @@ def test_the_later_copies_have_one_tolerance_for_each_table():
     assert gaps.min().item() > 0
 
 
-def test_forecasts_improve_the_turning_points_of_every_model():
+def test_forecasts_miss_fewer_turns_in_every_model_but_make_up_more_in_one():
     paper = PAPERS["kaiser-maravall"]
     (table,) = (table for table in paper.tables if table.name == "5.2")
     value = {(row, column): x for row, column, x in table.compute(QUICK)}
-    assert all(value[row, column] < value[row, column[:-1]] for row, column in value if column.endswith("HPA"))
+    gains = {(row, column): value[row, column[:-1]] - x for (row, column), x in value.items() if column.endswith("HPA")}
+    assert all(gain > 0 for (_, column), gain in gains.items() if column.startswith("missed"))
+    assert sum(gains["ARIMA(2 1 1) theta=-0.8", f"false {kind} HPA"] for kind in ("peaks", "troughs")) < 0

@@ -88,3 +88,11 @@ def test_the_figures_are_written(monkeypatch, tmp_path):
         run("iannaccone-otranto", figures=tmp_path)
     with pytest.raises(amb.InputError, match="Cannot make the folder"):
         run("otsu", figures=files[0])
+
+
+def test_every_table_lays_out_the_rows_of_a_model_of_ones_own(capsys):
+    for table in PAPERS[KM].tables:
+        if "models" in table.varies and not table.simulated:
+            assert run(KM, table.name, models={"my own model": amb.Arima.airline()}) == 0
+            text = " ".join(capsys.readouterr().out.split())
+            assert "Not a reproduction: computed on my own model" in text and " printed " not in text[:200]

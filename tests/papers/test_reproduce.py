@@ -110,6 +110,48 @@ def test_another_lamb_has_no_verdict():
     assert values(cells)["CR", "sd_ratio"] == amb.canonical(amb.datasets.model("CR"), lamb=400).revisions("cycle").sd
 
 
+@pytest.mark.parametrize(
+    ("table", "row", "model"),
+    [
+        ("3.1", "random walk", amb.Arima(d=1)),
+        ("3.2", "theta1=-0.4 theta4=-0.6", amb.Arima.airline(-0.4, -0.6)),
+        ("6.3a", "CR", amb.datasets.model("CR")),
+        ("B.3", "AP", amb.datasets.model("AP")),
+    ],
+)
+def test_the_papers_model_given_as_ones_own_gives_its_row_and_no_verdict(table, row, model):
+    cells = amb.reproduce(KM, table, models={row: model})
+    assert cells["status"].is_null().all() and cells["published"].is_null().all()
+    printed = values(amb.reproduce(KM, table).filter(row=row).drop_nulls("computed"))
+    assert printed and {key: values(cells)[key] for key in printed} == printed
+    assert set(cells["row"]) == {row}
+
+
+def test_a_monthly_model_gets_the_monthly_filters():
+    model = amb.Arima.airline(period=12)
+    assert values(amb.reproduce(KM, "3.2", models=model))["model", "sd_ratio"] == amb.revisions("hp_x11", model).sd
+
+
+def test_every_table_for_models_takes_awkward_ones():
+    models = {
+        "noise": amb.Arima(period=4),
+        "annual": amb.Arima(ar=(0.6,), d=1, mean=True, period=1),
+        "monthly": amb.Arima(ar=(-0.4,), d=1, seasonal_d=1, seasonal_ma=(-0.6,), period=12),
+    }
+    run = Run(models=models, effort=0.001)
+    for table in (table for table in PAPERS[KM].tables if "models" in table.varies):
+        cells = compare(PAPERS[KM], table, run).drop_nulls("computed")
+        named = {part for name in (*cells["row"], *cells["column"]) for part in name.split("/")}
+        assert {"annual", "monthly"} <= named, table.name
+
+
+def test_an_inadmissible_model_is_refused_by_the_tables_of_components():
+    with pytest.raises(amb.ModelError, match="no admissible decomposition"):
+        amb.reproduce(KM, "6.3a", models={"mine": amb.Arima.airline(-0.6, 0.5, 12)})
+    with pytest.raises(amb.ModelError, match=r"Model 'mine' cannot be used.*not invertible"):
+        amb.reproduce(KM, "3.2", models={"mine": amb.Arima(ma=(1.5,))})
+
+
 def test_a_series_gets_its_own_rows_and_no_verdict():
     cells = amb.reproduce(KM, "3.3", data=GAS.rename({"uk_gas": "CR"}))
     assert cells["status"].is_null().all() and cells["published"].is_null().all()
@@ -192,6 +234,10 @@ def test_the_simulated_ghp_is_the_public_filter():
         ([None, "3.1"], {}, "Name the paper"),
         (["otsu"], {"lamb": 100}, "no lamb to vary in otsu"),
         ([KM, "4.6"], {"data": GAS}, "no data to vary in table 4.6 .* choose from 3.3"),
+        (["mohr"], {"models": amb.Arima()}, "no models to vary in mohr"),
+        ([KM, "3.1"], {"models": {}}, "a name for each model"),
+        ([KM, "3.1"], {"models": {"mine": "airline"}}, "Model 'mine' cannot be used"),
+        ([KM, "6.3a"], {"models": amb.Arima(), "data": GAS}, "Give one of them"),
         ([KM, "3.1"], {"lamb": -1}, "positive"),
         ([KM, "3.1"], {"seed": 1.5}, "whole number"),
         ([KM, "3.3"], {"period": 4}, "Give the data too"),

@@ -14,7 +14,7 @@ from amb.papers.study import Run
 
 
 def _on_models(title: str, source: str, run: Run) -> str:
-    return f"{title}\n{with_lamb(f'Not a reproduction: after {source}' if run.data else source, run)}"
+    return f"{title}\n{with_lamb(f'Not a reproduction: after {source}' if run.has_own_rows else source, run)}"
 
 
 def hp_x11_gain(figure: Figure, run: Run) -> None:

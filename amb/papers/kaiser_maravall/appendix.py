@@ -19,7 +19,7 @@ def burman_wilson(run: Run) -> Cells:
     yield from row_of("lambda=1600", {f"g{lag}": value for lag, value in enumerate(half)})
 
 
-@table("B.3", "lamb", "data", place=transposed)
+@table("B.3", "lamb", "data", "models", place=transposed)
 def components(run: Run) -> Cells:
     """The component models: MA coefficients, roots r of factors 1 - rB, and innovation variances.
 
@@ -27,9 +27,9 @@ def components(run: Run) -> Cells:
     of AP is out in its last digit.
     """
     for name, models in component_models(run).items():
-        assert models.trend_cycle is not None
         yield from row_of(name, coefficients("trendcycle", models.trend_cycle))
-        yield name, "trendcycle_root", inverse_roots(models.trend_cycle.ma).real.max()
+        if models.trend_cycle is not None:
+            yield name, "trendcycle_root", inverse_roots(models.trend_cycle.ma).real.max(initial=-np.inf)
         yield from row_of(name, {**variances(Vp=models.trend_cycle), **coefficients("seasonal", models.seasonal)})
         yield from row_of(name, variances(Vs=models.seasonal, Vu=models.irregular))
         yield from row_of(name, coefficients("sa", models.adjusted))

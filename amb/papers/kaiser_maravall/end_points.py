@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,20 +12,21 @@ from amb.filters.hodrick_prescott import hp_split
 from amb.inference.turning import PEAK, TROUGH, turning_points
 from amb.names import Array
 from amb.papers.examples import quarterly_pair, seasonal_series
-from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
-from amb.papers.simulation import arima_paths, matrix_of
+from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of, period_of
+from amb.papers.simulation import matrix_of, simulated_series
 from amb.papers.study import Cells, Run, row_of, table
 
 LENGTH, DRAWS, FORECASTS = 100, 5000, 16
+THETAS = (-0.8, -0.5, -0.3, 0, 0.3, 0.5, 0.8)
+# What the second block was simulated from (inferred): its AR polynomial is 1 - 0.16B + 0.35B² with -B added, where
+# that should have been multiplied by 1 - B.
 MODELS = {
-    f"{name} theta={theta}": Arima(ar=ar, d=1, ma=(theta,))
-    for name, ar in {"IMA(1 1)": (), "ARIMA(2 1 1)": (0.16, -0.35)}.items()
-    for theta in (-0.8, -0.5, -0.3, 0, 0.3, 0.5, 0.8)
+    **{f"IMA(1 1) theta={theta}": Arima(d=1, ma=(theta,)) for theta in THETAS},
+    **{f"ARIMA(2 1 1) theta={theta}": Arima(ar=(1.16, -0.35), ma=(theta,)) for theta in THETAS},
 }
-# What the second block of Table 5.1 was simulated from (inferred): the AR polynomial is 1 - 0.16B + 0.35B²
-# with -B added, where it should have been multiplied by 1 - B.
-AS_SIMULATED = {row: Arima(ar=(1.16, -0.35), ma=model.ma) if model.ar else model for row, model in MODELS.items()}
 KINDS = {"peaks": PEAK, "troughs": TROUGH}
+RUN_LENGTH = 2  # the successive rises or falls that make a turn
+ROUNDED_TREND_GAIN = 1.005  # at frequency zero, in the algorithm of Appendix A.2
 
 
 def both_cycles(each: Application) -> pl.DataFrame:
@@ -49,19 +51,38 @@ def crossings(run: Run) -> Cells:
         yield "mean of the series", column, float(np.mean(list(counts.values())))
 
 
-def cycles(series: Array, model: Arima, lamb: float) -> Mapping[str, Array]:
-    """Return the HP cycle of each row, with and without 16 forecasts and backcasts from the true model."""
+def hpa_cycles(series: Array, model: Arima, lamb: float, ahead: int = 0) -> Array:
+    """Return the HP cycle of each row once 16 forecasts and backcasts from the true model extend it.
+
+    `ahead` of the cycle's forecasts are kept.
+    """
     n = series.shape[1]
     extension = matrix_of(lambda x: extend(evaluate(model, x), FORECASTS, FORECASTS), n)
-    extended = hp_split(extension, lamb)[1][:, FORECASTS:-FORECASTS]
-    return {"HPA": series @ extended, "HP": hp_split(series, lamb)[1]}
+    return series @ hp_split(extension, lamb)[1][:, FORECASTS : FORECASTS + n + ahead]
+
+
+def hp_cycles(series: Array, lamb: float, ahead: int = 0) -> Array:
+    """Return the plain HP cycle of each row, with `ahead` forecasts as the authors' program would make them.
+
+    In theory they are zero. But the series and its trend go on along the same line, and the program's trend is a
+    little too large, so its cycle is a little of that line with the sign turned.
+    """
+    trend, cycle = hp_split(series, lamb)
+    level, slope = trend[:, -1:], np.diff(trend[:, -2:])
+    line = level + slope * np.arange(1, ahead + 1)
+    return np.hstack((cycle, (1 - ROUNDED_TREND_GAIN) * line))
+
+
+def cycles(series: Array, model: Arima, run: Run, ahead: int = 0) -> Mapping[str, Array]:
+    lamb = lamb_of(run, model)
+    return {"HPA": hpa_cycles(series, model, lamb, ahead), "HP": hp_cycles(series, lamb, ahead)}
 
 
 def _by_model(row: str, column: str) -> tuple[str, str]:
     return row.replace(" theta", "/θ"), column
 
 
-@table("5.1", "lamb", place=_by_model, seconds=5)
+@table("5.1", "lamb", "models", place=_by_model, seconds=5)
 def revision_variances(run: Run) -> Cells:
     """100 times the variance of the revision, with forecasts (HPA) and without (HP).
 
@@ -71,67 +92,87 @@ def revision_variances(run: Run) -> Cells:
     1 - 1.16B + 0.35B² and no difference. That fits all 70 cells of the block. With the stated model, HP's variance
     is about 1.6 times HPA's, not 3 times.
     """
-    for row, model in run.each(list(AS_SIMULATED.items())):
-        series = arima_paths(model, 2 * LENGTH, run.draws(DRAWS), run.random("5.1", row))
-        final = cycles(series, model, lamb_of(run))
+    for row, model in run.each(list((run.models or MODELS).items())):
+        length = LENGTH + 25 * period_of(model)  # the final estimate has 25 more years
+        series = simulated_series(model, length, run.draws(DRAWS), run.random("5.1", row))
+        final = cycles(series, model, run)
         for years in range(5):
-            for name, early in cycles(series[:, : LENGTH + 4 * years], model, lamb_of(run)).items():
+            for name, early in cycles(series[:, : LENGTH + period_of(model) * years], model, run).items():
                 revision = final[name][:, :LENGTH] - early[:, :LENGTH]
                 yield row, f"{f'{years}y' if years else 'concurrent'} {name}", 100 * revision.var(axis=1, ddof=1).mean()
 
 
 def marks(paths: Array) -> Array:
-    """Return `PEAK`, `TROUGH` or 0 at each date of each row."""
+    """Return `PEAK`, `TROUGH` or 0 at each of the first 100 dates of each row."""
     found = np.zeros(paths.shape)
     # A level step in front lets a run that opens the series count as a turn, as the printed counts require.
     for row, path in zip(found, np.pad(paths, ((0, 0), (1, 0)), "edge"), strict=True):
-        turns = turning_points(path)
+        turns = turning_points(path, "kaiser-maravall", period=4)
         row[turns.at - 1] = turns.signs
-    return found
+    return found[:, :LENGTH]
 
 
-def turning_point_counts(run: Run) -> Mapping[str, Mapping[str, Array]]:
-    """For each model and draw, count the series' turns, and those that each cycle misses or makes up."""
-    counts: dict[str, dict[str, Array]] = {}
-    for row, model in run.each(list(MODELS.items())):
-        series = arima_paths(model, LENGTH, run.draws(DRAWS), run.random("5.2", row))
-        original, filtered = marks(series), {k: marks(x) for k, x in cycles(series, model, lamb_of(run)).items()}
+class Counts(NamedTuple):
+    """For each kind of event and each draw, its number in the first and last 8 dates, and in all."""
+
+    at_the_ends: Mapping[str, Array]
+    in_all: Mapping[str, Array]
+
+
+def turning_point_counts(run: Run) -> Mapping[str, Counts]:
+    """For each model, count the series' turns, and those that each cycle misses or makes up."""
+    counts = {}
+    for row, model in run.each(list((run.models or MODELS).items())):
+        # A turn at the last date shows only in two later values: the series' true ones, and each cycle's forecasts.
+        series = simulated_series(model, LENGTH + RUN_LENGTH, run.draws(DRAWS), run.random("5.2", row))
+        original = marks(series)
+        filtered = {name: marks(x) for name, x in cycles(series[:, :LENGTH], model, run, RUN_LENGTH).items()}
         events = {f"original {kind}": original == sign for kind, sign in KINDS.items()}
         for (kind, sign), (name, found) in product(KINDS.items(), filtered.items()):
             events[f"missed {kind} {name}"] = (original == sign) & (found != sign)
             events[f"false {kind} {name}"] = (original != sign) & (found == sign)
-        counts[row] = {name: event[:, np.r_[:8, -8:0]].sum(axis=1) for name, event in events.items()}
-        counts[row] |= {f"all {name}": event.sum(axis=1) for name, event in events.items()}
+        counts[row] = Counts(
+            at_the_ends={name: event[:, np.r_[:8, -8:0]].sum(axis=1) for name, event in events.items()},
+            in_all={name: event.sum(axis=1) for name, event in events.items()},
+        )
     return counts
 
 
-@table("5.2", "lamb", place=_by_model, seconds=8)
+@table("5.2", "lamb", "models", place=_by_model, seconds=8)
 def turning_points_at_the_ends(run: Run) -> Cells:
     """Mean number of turning points in the first and last 8 observations.
 
-    The paper's rule leaves much open. Here a peak is the last date before two successive falls, peaks and troughs
-    alternate, and a turn of the cycle must fall on the very date of the series' own. The paper's conclusion holds:
-    in every model HPA misses fewer turns, and makes up fewer. The model inferred for Table 5.1, scored on the last
-    8 dates at which a turn can be seen, gives the two "original" columns but not the rest, so Tables 5.2 to 5.4
-    keep the design as stated.
+    A peak is the last date before two successive falls, peaks and troughs alternate, and a turn of the cycle must fall
+    on the very date of the series' own. Three things are inferred, for Tables 5.2 to 5.4. The models are those
+    inferred for Table 5.1. Turns at the last two dates are found with two more true values of the series, and with
+    two forecasts of each cycle. And the plain HP cycle's forecasts, which are zero in theory, are -0.005 times the
+    trend's, as the rounded algorithm of Appendix A.2 makes them.
+
+    The evidence: over 30,000 draws, all but one of the 308 cells lie within the rounding of print and three standard
+    errors, and that one within 3.3. Thirteen designs were tried, none with a continuous parameter, and no cell was held
+    out. Only the sign of the last inference matters: by the tolerances of that search, 5 cells missed with it, 33 with
+    a random sign, 81 with the other, and 119 with zeros.
+
+    HPA misses fewer turns in every model, but does not make up fewer in all. In the second model it makes up more with
+    θ = -0.8, as the paper also prints, and as many with θ = -0.5.
     """
     for row, counts in run.once(turning_point_counts).items():
-        yield from row_of(row, {name: x.mean() for name, x in counts.items() if not name.startswith("all")})
+        yield from row_of(row, {name: x.mean() for name, x in counts.at_the_ends.items()})
 
 
 def _which_is_better(run: Run, error: str) -> Cells:
     for (row, counts), kind in product(run.once(turning_point_counts).items(), KINDS):
-        better = np.sign(counts[f"all {error} {kind} HP"] - counts[f"all {error} {kind} HPA"])
+        better = np.sign(counts.in_all[f"{error} {kind} HP"] - counts.in_all[f"{error} {kind} HPA"])
         yield from row_of(row, {f"{kind} F{sign}": (better == sign).mean() for sign in (1, 0, -1)})
 
 
-@table("5.3", "lamb", place=_by_model, seconds=1)
+@table("5.3", "lamb", "models", place=_by_model, seconds=1)
 def captured(run: Run) -> Cells:
     """The share of series in which HPA captures more turning points than HP (F1), as many (F0), or fewer (F-1)."""
     return _which_is_better(run, "missed")
 
 
-@table("5.4", "lamb", place=_by_model, seconds=1)
+@table("5.4", "lamb", "models", place=_by_model, seconds=1)
 def spurious(run: Run) -> Cells:
     """The share of series in which HPA makes up fewer turning points than HP (F1), as many (F0), or more (F-1)."""
     return _which_is_better(run, "false")

@@ -6,14 +6,15 @@ from itertools import combinations
 import numpy as np
 
 from amb.algebra.spectrum import Spectrum
-from amb.components.canonical import ComponentModels, canonical
+from amb.components.canonical import ComponentModels
 from amb.names import Array, ModelComponent
 from amb.papers.examples import seasonal_series
 from amb.papers.kaiser_maravall.setting import applications, component_models, peak_period
-from amb.papers.simulation import arima_paths, correlations
+from amb.papers.simulation import correlations, simulated_series
 from amb.papers.study import Cells, Run, printed_inputs, row_of, table, transposed
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition
+from amb.results.models import canonical
 
 LENGTH, BATCH, BATCHES = 104, 500, 20
 LEVELS = {"m": "trend", "c": "cycle", "s": "seasonal", "u": "irregular"}
@@ -35,14 +36,14 @@ def variances(**models: Spectrum | None) -> Mapping[str, float]:
     return {name: model.variance for name, model in models.items() if model is not None}
 
 
-@table("text6.2", "lamb", "data", place=transposed)
+@table("text6.2", "lamb", "data", "models", place=transposed)
 def complete_model(run: Run) -> Cells:
     """The complete model of CR, with the cycle taken from the trend-cycle, and from the adjusted series (sa).
 
     The seasonal's first coefficient has lost its minus sign and Vc is a digit out. Appendix B.3 has both right.
     """
     for name, models in component_models(run).items():
-        if run.data or name == "CR":
+        if run.has_own_rows or name == "CR":
             noisy = canonical(models.model, lamb=models.lamb, cycle_from="adjusted")
             yield from row_of(name, coefficients("trendcycle", models.trend_cycle))
             yield from row_of(name, coefficients("seasonal", models.seasonal))
@@ -80,7 +81,7 @@ def stationary_estimates(fit: Decomposition) -> Mapping[str, Array]:
 def simulated_correlations(run: Run, models: ComponentModels, n: int, *label: object) -> Mapping[tuple, Array]:
     """Decompose one long path of the model, and cut the middle of its estimates into samples of n."""
     model, draws, edge = models.model, run.draws(BATCH * LENGTH // n), 1000
-    (path,) = arima_paths(model, draws * n + 2 * edge, 1, run.random("6.2", *label))
+    (path,) = simulated_series(model, draws * n + 2 * edge, 1, run.random("6.2", *label))
     fit = decompose(path, period=model.period, model=model, log=False, outliers=False, calendar=False, lamb=models.lamb)
     samples = {key: x[edge : edge + draws * n].reshape(draws, n) for key, x in stationary_estimates(fit).items()}
     return {(x, y): correlations(samples[x], samples[y]) for x, y in PAIRS if x in samples and y in samples}
@@ -89,6 +90,7 @@ def simulated_correlations(run: Run, models: ComponentModels, n: int, *label: ob
 @table(
     "6.2",
     "data",
+    "models",
     "lamb",
     examples=seasonal_series,
     place=lambda row, column: ("/".join(row.rsplit(" ", 1)), column),
@@ -116,7 +118,7 @@ def stationary_correlations(run: Run) -> Cells:
             yield f"{x} {y} se", name, np.concatenate([batch[x, y] for batch in batches]).std()
 
 
-@table("6.3a", "lamb", "data")
+@table("6.3a", "lamb", "data", "models")
 def revision_size(run: Run) -> Cells:
     """Duration and size of the revision in the concurrent estimate of the cycle.
 
@@ -131,24 +133,27 @@ def revision_size(run: Run) -> Cells:
         yield name, "sd_ratio", revisions.sd
 
 
-@table("6.3b", "lamb", "data", place=transposed)
+@table("6.3b", "lamb", "data", "models", place=transposed)
 def significant_growth(run: Run) -> Cells:
     """The growth of the cycle in one period, in percent, beyond which it is significant.
 
     This is the second table numbered 6.3. Inferred: it uses two standard deviations, not the stated 1.96. The
-    innovations' sd is not printed, so it is recovered from the percentages in the first table.
+    innovations' sd is not printed, so it is recovered from the percentages in the first table. For a model of your own
+    the unit is that sd.
     """
     sd_percent = dict(printed_inputs("kaiser-maravall-6.3a").iter_rows())
     for name, models in component_models(run).items():
         if run.data:
             sigma = run.once(applications)[name].sigma_in_percent
+        elif run.models:
+            sigma = 1.0
         else:  # the printed percentages belong to the paper's λ, whatever the caller's
             sigma = sd_percent[name] / canonical(models.model).revisions("cycle").sd
         for column, concurrent in (("concurrent", True), ("revised", False)):
             yield name, column, 2 * sigma * models.revisions("cycle").growth_sd(concurrent=concurrent)
 
 
-@table("text6.4", "lamb", "data")
+@table("text6.4", "lamb", "data", "models")
 def paradox(run: Run) -> Cells:
     """The dominant period of the cycle, and the shorter one of its estimator.
 
@@ -156,7 +161,8 @@ def paradox(run: Run) -> Cells:
     grid of Table 4.5, as amb does here. For the estimators it gives only a range, and amb finds the peak itself.
     """
     for name, models in component_models(run).items():
-        assert models.cycle is not None
+        if models.cycle is None:
+            continue
         year = models.model.period or 1
         yield name, "component_peak_years", peak_period(models.cycle.spectrum, run) / year
         yield name, "estimator_peak_years", models.estimator("cycle").dominant_cycle().period / year

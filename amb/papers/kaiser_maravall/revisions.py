@@ -1,5 +1,6 @@
 """Sections 2 and 3: the HP filter as a model, and how far its latest values are revised."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -7,13 +8,12 @@ import polars as pl
 
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
-from amb.filters.linear_x11 import adjustment_weights
-from amb.filters.revisions import hp_revisions
 from amb.inference import residuals
 from amb.papers.examples import seasonal_series
-from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of
+from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of, period_of
 from amb.papers.study import Cells, Run, row_of, table
 from amb.results.decomposition import fitted_of
+from amb.results.revisions import revisions
 
 
 @table("eq2.7", "lamb")
@@ -23,7 +23,7 @@ def reduced_form(run: Run) -> Cells:
     yield from row_of("lambda=1600", {"theta1": hp.ma[1], "theta2": hp.ma[2], "Vb": 1 / hp.km})
 
 
-@table("3.1", "lamb")
+@table("3.1", "lamb", "models")
 def hp_alone(run: Run) -> Cells:
     """Revisions implied by the HP filter.
 
@@ -35,36 +35,45 @@ def hp_alone(run: Run) -> Cells:
         "random walk": Arima(d=1),
         "HP-IMA(2 2)": Arima(d=2, ma=tuple(HodrickPrescott(lamb_of(run)).ma[1:])),
     }
-    for name, model in models.items():
-        revisions = hp_revisions(model, lamb_of(run))
-        yield from row_of(name, {"sd_percent": 100 * revisions.sd, "periods": 1 + revisions.periods(0.95)})
+    for name, model in (run.models or models).items():
+        found = revisions("hp", model, lamb=lamb_of(run, model))
+        yield from row_of(name, {"sd_percent": 100 * found.sd, "periods": 1 + found.periods(0.95)})
 
 
 def _after_x11(row: str, model: Arima, run: Run) -> Cells:
-    revisions = hp_revisions(model, lamb_of(run), adjustment_weights(4))
-    return row_of(row, {"sd_ratio": revisions.sd, "periods": 1 + revisions.periods(0.95)})
+    has_seasons = period_of(model) > 1
+    found = revisions("hp_x11" if has_seasons else "hp", model, lamb=lamb_of(run, model))
+    return row_of(row, {"sd_ratio": found.sd, "periods": 1 + found.periods(0.95)})
 
 
 @table("text3.1", "lamb")
 def white_noise_after_x11(run: Run) -> Cells:
     """Revisions of the HP-X11 cycle of white noise."""
-    return _after_x11("white noise HP-X11", Arima(), run)
+    return _after_x11("white noise HP-X11", Arima(period=4), run)
 
 
 def _by_thetas(row: str, column: str) -> tuple[str, str]:
-    regular, seasonal = row.replace("theta1", "θ₁").replace("theta4", "θ₄").split()
-    return regular, f"{seasonal} {column.removesuffix('_ratio')}"
+    measure = column.removesuffix("_ratio")
+    if thetas := re.fullmatch(r"theta1=(\S+) theta4=(\S+)", row):
+        return f"θ₁={thetas[1]}", f"θ₄={thetas[2]} {measure}"
+    return row, measure  # a model of the caller's
 
 
-@table("3.2", "lamb", place=_by_thetas)
+@table("3.2", "lamb", "models", place=_by_thetas)
 def airline_after_x11(run: Run) -> Cells:
     """Revisions implied by the HP-X11 filter, for airline models.
 
     With the standard linear X-11 filter the sds are up to 4.6% above print, for no known reason, so the four
     that agree are unresolved too. The four durations that differ are within 0.3 points of the 95% threshold.
+
+    A decimal may have slipped in the authors' filter: with 0.005 in place of 0.051 as its first forward weight, 29 of
+    the 35 sds and 34 durations would agree. But that is the best of 457 single slips tried, with no other evidence for
+    it, so amb does not compute with it.
     """
-    for theta, seasonal in product((0.4, 0.2, 0, -0.2, -0.4, -0.6, -0.8), (0, -0.2, -0.4, -0.6, -0.8)):
-        yield from _after_x11(f"theta1={theta} theta4={seasonal}", Arima.airline(theta, seasonal, 4), run)
+    thetas = product((0.4, 0.2, 0, -0.2, -0.4, -0.6, -0.8), (0, -0.2, -0.4, -0.6, -0.8))
+    models = {f"theta1={theta} theta4={seasonal}": Arima.airline(theta, seasonal, 4) for theta, seasonal in thetas}
+    for name, model in (run.models or models).items():
+        yield from _after_x11(name, model, run)
 
 
 @table("3.3", "data", examples=seasonal_series)

@@ -1,4 +1,4 @@
-"""What the sections share: the paper's λ, and its four series or the caller's in their place."""
+"""What the sections share: the paper's λ, and its four series and their models, or the caller's in their place."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from amb import datasets, filters
-from amb.components.canonical import ComponentModels, canonical
-from amb.components.hp import QUARTERLY_LAMB
+from amb.arima import Arima
+from amb.components.canonical import ComponentModels
+from amb.components.hp import choose_lamb
 from amb.errors import AmbError, InputError
 from amb.lazy import cached_property
 from amb.names import Array
@@ -16,14 +17,23 @@ from amb.papers.examples import is_positive, later_copies, logs_if_positive
 from amb.papers.study import Run
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition
+from amb.results.models import canonical
 from amb.series import Series
 
 FINE_GRID = np.geomspace(1e-4, np.pi, 100_000)
 PAPER_GRID = np.arange(0.05, np.pi, 0.05)  # inferred: the frequencies, in radians, at which the paper sought peaks
 
 
-def lamb_of(run: Run) -> float:
-    return run.lamb or QUARTERLY_LAMB
+def period_of(model: Arima | None) -> int:
+    """Return a model's observations a year. The paper's own models are quarterly."""
+    return round(model.period) if model and model.period else 4
+
+
+def lamb_of(run: Run, model: Arima | None = None) -> float:
+    """Return the caller's λ, or else the paper's 1600, carried over to the frequency of the model."""
+    lamb = choose_lamb(run.lamb, None, period_of(model))
+    assert lamb is not None
+    return lamb
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,17 +107,18 @@ def _application(series: Series, lamb: float | None) -> Application:
 
 
 def component_models(run: Run) -> Mapping[str, ComponentModels]:
-    """Return the decomposition of each printed model, or of the model of each of the caller's series."""
+    """Return the decomposition of each printed model, or of the caller's models or those of the caller's series."""
     if run.data:
         return {name: each.fit.models for name, each in run.once(applications).items()}
-    return {name: canonical(datasets.model(name), lamb=run.lamb) for name in datasets.model_names()}
+    models = run.models or {name: datasets.model(name) for name in datasets.model_names()}
+    return {name: canonical(model, lamb=run.lamb) for name, model in models.items()}
 
 
 def peak_period(spectrum: Callable[[Array], Array], run: Run) -> float:
     """Return the length, in observations, of the wave at which a spectrum is highest.
 
-    A reproduction reads it off the paper's grid. With the caller's λ or series it is the peak itself.
+    A reproduction reads it off the paper's grid. With the caller's λ, series or models it is the peak itself.
     """
-    grid = FINE_GRID if run.data or run.lamb else PAPER_GRID
+    grid = FINE_GRID if run.has_own_rows or run.lamb else PAPER_GRID
     top = int(spectrum(grid).argmax())
     return float(2 * np.pi / grid[top]) if top else np.inf

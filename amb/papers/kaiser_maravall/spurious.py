@@ -7,13 +7,11 @@ from itertools import product
 import numpy as np
 
 from amb import filters
-from amb.algebra.polynomials import recur
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
-from amb.filters import FilterResult
 from amb.names import Array
-from amb.papers.kaiser_maravall.setting import lamb_of, peak_period
-from amb.papers.simulation import correlations
+from amb.papers.kaiser_maravall.setting import lamb_of, peak_period, period_of
+from amb.papers.simulation import correlations, simulated_series
 from amb.papers.study import Cells, Run, row_of, table
 
 LENGTH, BATCH, BATCHES = 100, 2000, 30
@@ -21,45 +19,47 @@ TRUE_CYCLE = Arima(ar=(1.4 * np.cos(np.pi / 8), -0.49))  # (4.1), inferred: modu
 INPUTS = {"white noise": Arima(), "random walk": Arima(d=1), "airline": Arima.airline(-0.4, -0.6, 4)}
 
 
-def hp_x11(series: Array, run: Run) -> FilterResult:
-    return filters.hp_x11(series, lamb_of(run), period=4, extend=False)
-
-
 def hp_x11_gain(omega: Array, run: Run) -> Array:
-    return hp_x11(np.zeros(LENGTH), run).gain(omega)
+    return filters.hp_x11(np.zeros(LENGTH), lamb_of(run), period=4, extend=False).gain(omega)
 
 
 def hp_cycle_spectrum(model: Arima, lamb: float, omega: Array) -> Array:
     return HodrickPrescott(lamb).cycle_gain(omega) ** 2 * model.spectrum(omega)
 
 
-def filtered_samples(run: Run, shocks: Array, model: Arima) -> Mapping[str, Array]:
+def filtered_samples(run: Run, path: Array, model: Arima) -> Mapping[str, Array]:
     """Filter one long path of the model, and cut its middle into samples of 100.
 
     The series and its X-11 adjustment (SA) are differenced until they are stationary.
     """
-    path = np.convolve(shocks, model.polynomials.ma)[: len(shocks)]
-    recur(model.polynomials.ar, path, 0)
-    parts, order = hp_x11(path, run).components, model.d + model.seasonal_d
+    period, lamb = period_of(model), lamb_of(run, model)
+    if period == 1:
+        parts = filters.hp(path, lamb).components.with_columns(adjusted="observed")
+    else:
+        parts = filters.hp_x11(path, lamb, period=period, extend=False).components
+    order = model.d + model.seasonal_d
     paths = {
-        "original": np.convolve(path, model.polynomials.ar)[: len(path)],
+        "original": np.convolve(path, model.polynomials.differences)[: len(path)],
         "SA": np.diff(parts["adjusted"].to_numpy(), order, prepend=np.zeros(order)),
         "cycle": parts["cycle"].to_numpy(),
     }
-    return {kind: x[_edge(run) : -_edge(run)].reshape(-1, LENGTH) for kind, x in paths.items()}
+    edge = _edge(run, model)
+    return {kind: x[edge:-edge].reshape(-1, LENGTH) for kind, x in paths.items()}
 
 
-def _edge(run: Run) -> int:
+def _edge(run: Run, model: Arima) -> int:
     """Return how many dates at each end of a path are too near it for the two-sided filters."""
-    return 20 * round(lamb_of(run) ** 0.25) + 100
+    return 20 * round(lamb_of(run, model) ** 0.25) + 25 * period_of(model)
 
 
 def independent_pairs(run: Run, name: str, batches: int) -> Mapping[str, Array]:
     """Return the correlations of independent pairs of samples of an input, and the AR(4) fitted to a cycle of each."""
+    model = {**INPUTS, **run.models}[name]
+    length = run.draws(BATCH) * LENGTH + 2 * _edge(run, model)
     found: dict[str, list[Array]] = {}
     for batch in range(batches):
-        shocks = run.random("spurious", name, batch).standard_normal((2, run.draws(BATCH) * LENGTH + 2 * _edge(run)))
-        x, y = (filtered_samples(run, row, INPUTS[name]) for row in shocks)
+        pair = simulated_series(model, length, 2, run.random("spurious", name, batch))
+        x, y = (filtered_samples(run, path, model) for path in pair)
         for key, values in {**{k: correlations(x[k], y[k]) for k in x}, **autoregressions(x["cycle"])}.items():
             found.setdefault(key, []).append(values)
     return {key: np.concatenate(values) for key, values in found.items()}
@@ -96,11 +96,16 @@ def white_noise_correlations(run: Run) -> Cells:
     yield from _moments("cycle", run.once(simulation)["white noise cycle"])
 
 
-@table("4.2", "lamb", seconds=1)
+@table("4.2", "lamb", "models", seconds=1)
 def random_walk_correlations(run: Run) -> Cells:
     """The correlation between two independent random walks, differenced, and between their cycles."""
-    yield from _moments("original", run.once(simulation)["random walk original"])
-    yield from _moments("cycle", run.once(simulation)["random walk cycle"])
+    for name in run.each(list(run.models)):
+        found = independent_pairs(run, name, BATCHES)
+        yield from _moments(f"{name}/original", found["original"])
+        yield from _moments(f"{name}/cycle", found["cycle"])
+    if not run.models:
+        yield from _moments("original", run.once(simulation)["random walk original"])
+        yield from _moments("cycle", run.once(simulation)["random walk cycle"])
 
 
 @table("text4.1", "lamb", seconds=1)
@@ -164,7 +169,7 @@ def ar_fit(run: Run) -> Cells:
         yield name, "mean_F", found[f"{name} F"].mean()
 
 
-@table("4.5", "lamb")
+@table("4.5", "lamb", "models")
 def dominant_periods(run: Run) -> Cells:
     """The period, in years, at which the spectrum of the HP cycle peaks.
 
@@ -172,9 +177,12 @@ def dominant_periods(run: Run) -> Cells:
     7.5 years for IMA(1,1) and 9.7 to 9.9 for IMA(2,1), which any given λ shows, 1600 included. For these MA(1) models
     the peak is at the highest frequency, half a year.
     """
-    for (d, row), theta in product(enumerate(("MA(1)", "IMA(1 1)", "IMA(2 1)")), (0, -0.3, -0.6)):
-        spectrum = partial(hp_cycle_spectrum, Arima(d=d, ma=(theta,)), lamb_of(run))
-        yield row, f"theta={theta}", peak_period(spectrum, run) / 4
+    designs = product(enumerate(("MA(1)", "IMA(1 1)", "IMA(2 1)")), (0, -0.3, -0.6))
+    printed = {(row, f"theta={theta}"): Arima(d=d, ma=(theta,)) for (d, row), theta in designs}
+    own = {(name, "years"): model for name, model in run.models.items()}
+    for (row, column), model in (own or printed).items():
+        spectrum = partial(hp_cycle_spectrum, model, lamb_of(run, model))
+        yield row, column, peak_period(spectrum, run) / period_of(model)
 
 
 @table("4.6")
