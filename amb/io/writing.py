@@ -17,12 +17,15 @@ import polars as pl
 from amb.errors import InputError
 from amb.io.drafts import drafted
 from amb.io.protection import check_replaceable
+from amb.io.readable import MOST_CELLS, readable
+from amb.io.typeset import latex, markdown
 from amb.names import PathLike
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_TEXT = 1_048_576, 16_384, 32_767
 # Excel has no dates before 1900, and counts a 29 February 1900 that never was.
 _FIRST_EXCEL_DAY = dt.date(1900, 3, 1)
 HTML = (".html", ".htm")
+FOR_READING = {".tex": latex, ".md": markdown}
 # A saved file or a report may have any extension but that of another format.
 _FORMATS = {
     "JSON": (".json",),
@@ -111,9 +114,9 @@ def _check_extension(path: PathLike, subject: str, written_as: str) -> None:
 
 
 def write_table(table: pl.DataFrame | pl.LazyFrame, path: PathLike) -> None:
-    """Write CSV, TSV, Parquet, Excel or JSON by extension, at full precision; "-" is CSV on standard output.
+    """Write CSV, TSV, Parquet, Excel or JSON at full precision, or LaTeX or Markdown for reading, by extension.
 
-    A LazyFrame is streamed, except into a workbook, which holds a million rows at most.
+    "-" is CSV on standard output. A LazyFrame is streamed, except into a workbook or a table for reading.
     """
     if os.fspath(path) == "-":
         with tempfile.TemporaryDirectory(prefix="amb-") as folder:
@@ -258,12 +261,27 @@ def _fill(sheet: Any, frame: pl.DataFrame, bold: Any) -> None:
                 sheet.write_string(i, j, str(value)[:EXCEL_TEXT])
 
 
-_WRITERS = {
+def is_for_reading(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in FOR_READING
+
+
+def write_for_reading(table: pl.LazyFrame, path: PathLike, decimals: int) -> None:
+    with atomic_write(path) as draft:
+        _write_for_reading(table, draft, decimals)
+
+
+def _write_for_reading(table: pl.LazyFrame, path: Path, decimals: int | None = None) -> None:
+    cells = readable(table.head(MOST_CELLS + 1).collect(), decimals)
+    path.write_text(FOR_READING[path.suffix.lower()](*cells), encoding="utf-8")
+
+
+_WRITERS: dict[str, Callable[[pl.LazyFrame, Path], None]] = {
     ".csv": _write_csv,
     ".tsv": _write_csv,
     ".parquet": _write_parquet,
     ".xlsx": _write_excel,
     ".json": _write_json,
+    **dict.fromkeys(FOR_READING, _write_for_reading),
 }
 
 
