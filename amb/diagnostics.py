@@ -15,8 +15,8 @@ from amb.identify.outliers import is_exact
 from amb.inference import residuals
 from amb.inference.residuals import FEWEST_RESIDUALS, Statistic
 from amb.names import Array
+from amb.pipeline.episodes import events
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.shocks import events
 from amb.regressors.calendars import calendar_columns
 from amb.regressors.outliers import asks_for_search
 from amb.wording import listed, p_value
@@ -105,7 +105,7 @@ def moment_table(fitted: FittedSeries) -> pl.DataFrame:
     from amb.inference.moments import compare_moments
 
     solution = fitted.solution
-    rows = compare_moments(solution.models, solution.fit) if _is_testable(fitted) else []
+    rows = compare_moments(solution.models, solution.fit.whole) if _is_testable(fitted) else []
     schema = {"moment": pl.String, **dict.fromkeys(("estimate", "estimator", "expected", "se", "score"), pl.Float64)}
     return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
 
@@ -144,7 +144,7 @@ def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:
     if not _is_testable(fitted):
         return {}
     solution = fitted.solution
-    fit, design, n = solution.fit, solution.design, len(solution.y)
+    fit, design, n = solution.fit.whole, solution.design, len(solution.y)
     timeline, period = design.timeline, round(design.timeline.seasonal_lag)
     tests = dict(zip(("ljung_box", "seasonal_ljung_box"), residuals.ljung_box(fit, period), strict=True))
     tests["normality"] = residuals.normality(residuals.standardized(fit))
@@ -181,7 +181,9 @@ def _adjusted_changes(fitted: FittedSeries) -> Array:
 
 def _outlier_share(fitted: FittedSeries) -> float:
     """Return the detected events over the values. An episode is one event, and the user's own do not count."""
-    return len(events(fitted.solution, fitted.detected)) / int(np.count_nonzero(~np.isnan(fitted.solution.y)))
+    return len(events(fitted.solution.design, fitted.solution.fit, fitted.detected)) / int(
+        np.count_nonzero(~np.isnan(fitted.solution.y))
+    )
 
 
 def _out_of_sample(fitted: FittedSeries) -> dict[str, Statistic | None]:

@@ -52,6 +52,7 @@ LinearFilter = Literal[
 AnnualTotals = bool | Literal["calendar_adjusted"]
 Log = bool | Literal["already", "percent"]
 Shocks = Literal["lasting", "all", "none"]
+Centring = Literal["year", "sample"]
 CycleSource = Literal["trend_cycle", "adjusted"]
 Error = Literal["revision", "total"]
 Rule = Literal["kaiser-maravall", "bry-boschan"]

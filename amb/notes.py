@@ -30,6 +30,10 @@ class Notes:
     def alert(self, sentence: str) -> None:
         self.add(sentence, urgent=True)
 
+    def extend(self, other: "Notes") -> None:
+        for sentence in other.sentences:
+            self.add(sentence, urgent=sentence in other.urgent)
+
     def announce(self) -> tuple[str, ...]:
         """Warn of the urgent notes, once the work has succeeded, and return them all."""
         warn(*self.urgent)

@@ -7,6 +7,7 @@ Peña 1999). The mean is the regressor that differences to a constant.
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,14 @@ _CERTAIN = 1e200  # a held coefficient's entry in R, whose variance then rounds 
 HeldAt = tuple[tuple[int, float], ...]
 # The data of a `Fit`, from `y` to `missing`; the places of the gaps to skip; and the differenced rows.
 _Data = tuple[Array, Array, np.ndarray, int, np.ndarray, Array]
+
+
+class Span(NamedTuple):
+    """The `dates` that give a fit its mean and σ, with the fit `inside` them, and the `whole` one that they amend."""
+
+    dates: slice
+    inside: "Fit"
+    whole: "Fit"
 
 
 @dataclass(eq=False)
@@ -52,6 +61,7 @@ class Fit:
     coefficients: Array
     log_det: float
     held: HeldAt = ()
+    span: Span | None = None
     size: int = field(init=False)  # the number of differenced values, less the gaps
     pulses: int = field(init=False)  # the number of gaps that have a pulse, which are the first
     first_regressor: int = field(init=False)
@@ -89,11 +99,16 @@ class Fit:
 
     @property
     def sigma2(self) -> float:
-        return self.triangle.item(-1) ** 2 / self.size
+        return self.span.inside.sigma2 if self.span else self.triangle.item(-1) ** 2 / self.size
+
+    @property
+    def whole(self) -> "Fit":
+        """The fit whose mean and σ rest on every date, as tests of the residuals need."""
+        return self.span.whole if self.span else self
 
     @property
     def loglik(self) -> float:
-        variance = self.sigma2 + likelihood.EXACT_FIT
+        variance = self.whole.sigma2 + likelihood.EXACT_FIT
         return -0.5 * (self.size * (math.log(2 * math.pi * variance) + 1) + self.log_det)
 
     @property

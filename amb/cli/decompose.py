@@ -56,7 +56,7 @@ def decompose(
     model: Annotated[Text, option("MODEL", f"Fixed coefficients, as in '{MODEL_EXAMPLE}'.")] = None,
     outliers: Annotated[Texts, option("LIST|no", "Such as 'LS 2008-10,auto'; auto adds detection.")] = None,
     tc_rate: Annotated[float | None, option("NUMBER", "The share of a TC left after a period. Default: 0.7.")] = None,
-    shocks: Annotated[Texts, option("WHICH", "The AOs and TCs in the cycle: lasting, all, none or a list.")] = None,
+    shocks: Annotated[Texts, option("WHICH", "The outliers in the cycle: lasting, all, none or a list.")] = None,
     breaks: Annotated[Texts, option("DATES", "Level shifts that go wholly to the trend.")] = None,
     calendar: Annotated[
         Texts, option("LIST|no", "A country whose terms are tested, or terms to force: ES,easter.")
@@ -82,6 +82,7 @@ def decompose(
     lamb: Annotated[float | None, option("NUMBER", "The HP smoothing. Default: 1600 on quarters.")] = None,
     cutoff: Annotated[float | None, option("YEARS", "The HP filter's half-gain period.")] = None,
     cycle_from: Annotated[Text, option("NAME", "trend_cycle (the default) or adjusted.")] = None,
+    centring: Annotated[Text, option("NAME", "Factors average one over a year (the default) or the sample.")] = None,
     annual_totals: Annotated[
         Text, option("[yes|no|calendar_adjusted]", "Make adjusted annual totals equal the raw ones, or those.")
     ] = None,

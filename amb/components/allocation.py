@@ -3,7 +3,10 @@
 import cmath
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache, lru_cache
+
+import numpy as np
 
 from amb.algebra.polynomials import ONE, from_inverse_roots, in_powers_of, inverse_roots, multiply, seasonal_sum
 from amb.arima.model import Arima
@@ -14,13 +17,35 @@ NYQUIST_MODULUS = 0.8
 SEASONAL_ANGLE = math.radians(2)
 
 
-def stationary_factors(model: Arima, seasonal_root: float | None = None) -> dict[str, Array]:
+def _usual_factors(model: Arima, seasonal_root: float | None = None) -> dict[str, Array]:
     """Return the stationary AR polynomials of the trend-cycle, the seasonal and the transitory."""
     factors = {"trend_cycle": ONE, "seasonal": ONE, "transitory": ONE}
     for ar, step in ((model.ar, 1), (model.seasonal_ar, int(model.period or 1))):
         for name, share in _shares(ar, step, model.period or 1, any(model.seasonal_order), seasonal_root) if ar else ():
             factors[name] = multiply(factors[name], share)
     return factors
+
+
+def allocations(model: Arima, seasonal_root: float | None = None) -> Iterator[dict[str, Array]]:
+    """Yield the components' stationary AR polynomials: as usual, and then with transitory roots in the trend-cycle.
+
+    A weak root can need more variance than the irregular has to give, as that of ARIMA(1,1,0) does for φ from 0.18 to
+    0.5. Inside the trend-cycle it needs none. First move the roots whose waves are longer than two years, then
+    those with waves of over four periods, and then all.
+    """
+    usual = _usual_factors(model, seasonal_root)
+    yield usual
+    if len(usual["transitory"]) == 1:
+        return
+    roots = inverse_roots(usual["transitory"])
+    angles = np.abs(np.angle(roots))
+    moved_before = 0
+    for limit in (math.pi / max(model.period or 1, 2), math.pi / 2, math.inf):
+        moved = angles < limit - 1e-6
+        if moved.sum() > moved_before:
+            moved_before = moved.sum()
+            trend_cycle = multiply(usual["trend_cycle"], from_inverse_roots(roots[moved]))
+            yield usual | {"trend_cycle": trend_cycle, "transitory": from_inverse_roots(roots[~moved])}
 
 
 @lru_cache(maxsize=8)  # a search for an admissible model moves a few factors at a time

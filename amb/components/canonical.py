@@ -1,7 +1,7 @@
 """The canonical decomposition of a model (Hillmer and Tiao 1982), and the HP split of its trend-cycle."""
 
 from dataclasses import dataclass, field
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from amb.algebra.polynomials import add, differences, multiply, square
 from amb.algebra.spectrum import Spectrum, filtered, minimum, partial_fractions, total
 from amb.arima.model import Arima, largest_root, require_stationary
 from amb.checks import one_of
-from amb.components.allocation import seasonal_unit_roots, stationary_factors
+from amb.components.allocation import allocations, seasonal_unit_roots
 from amb.components.estimators import Estimators
 from amb.components.hp import HodrickPrescott, choose_lamb, hodrick_prescott
 from amb.components.revisions import Revisions, revisions
@@ -120,8 +120,26 @@ def smoothing(lamb: float | None, cutoff: float | None, period: float | None, cy
     return lamb
 
 
-def _fractions(model: Arima, stationary: dict[str, Array]) -> tuple[dict[str, tuple[Array, Array, float]], float]:
-    """Return the numerator, the AR polynomial and the minimum of each partial fraction, and the noise in all."""
+class _Fractions(NamedTuple):
+    """A spectrum in partial fractions, under one allocation of the `stationary` AR roots."""
+
+    stationary: dict[str, Array]
+    parts: dict[str, tuple[Array, Array, float]]  # the numerator, the AR polynomial and the minimum of each
+    noise: float  # the sum of the minima
+
+
+def _best_fractions(model: Arima, seasonal_root: float | None) -> _Fractions:
+    """Return the fractions of the first allocation that is admissible, or else of the one that comes nearest."""
+    tried = []
+    for stationary in allocations(model, seasonal_root):
+        fractions = _fractions(model, stationary)
+        if fractions.noise >= -ROUNDING:
+            return fractions
+        tried.append(fractions)
+    return max(tried, key=lambda fractions: fractions.noise)
+
+
+def _fractions(model: Arima, stationary: dict[str, Array]) -> _Fractions:
     factors = {
         "trend_cycle": multiply(stationary["trend_cycle"], differences(model.d + model.seasonal_d)),
         "seasonal": multiply(stationary["seasonal"], seasonal_unit_roots(model.seasonal_d, model.period or 1)),
@@ -131,7 +149,7 @@ def _fractions(model: Arima, stationary: dict[str, Array]) -> tuple[dict[str, tu
     try:
         numerators = partial_fractions(model.polynomials.ma, list(factors.values()))
     except np.linalg.LinAlgError:  # two components share a root
-        return {}, -np.inf
+        return _Fractions(stationary, {}, -np.inf)
     fractions, noise = {}, 0.0
     for (name, ar), numerator in zip(factors.items(), numerators, strict=True):
         if len(numerator) == len(ar) == 1:
@@ -139,20 +157,19 @@ def _fractions(model: Arima, stationary: dict[str, Array]) -> tuple[dict[str, tu
         else:
             noise += (floor := minimum(numerator, ar))
             fractions[name] = numerator, ar, floor
-    return fractions, noise
+    return _Fractions(stationary, fractions, noise)
 
 
 def irregular_variance(model: Arima, seasonal_root: float | None = None) -> float:
     """Return the most white noise that the model can hold. It is negative if there is no decomposition."""
-    return _fractions(model, stationary_factors(model, seasonal_root))[1]
+    return _best_fractions(model, seasonal_root).noise
 
 
 def split(
     model: Arima, lamb: float | None = None, cycle_from: str = "trend_cycle", seasonal_root: float | None = None
 ) -> tuple[ComponentModels | None, float]:
     """Return the component models, or `None` if there are none, and the irregular's variance."""
-    stationary = stationary_factors(model, seasonal_root)
-    fractions, noise = _fractions(model, stationary)
+    stationary, fractions, noise = _best_fractions(model, seasonal_root)
     if not noise >= -ROUNDING:
         return None, noise
     parts = {name: Spectrum(add(top, -floor * square(ar)), ar) for name, (top, ar, floor) in fractions.items()}

@@ -13,6 +13,7 @@ import numpy as np
 from amb.arima import kernels
 from amb.arima.regression import Fit
 from amb.identify.outliers import is_exact, outlier_penalty, refit
+from amb.identify.peaks import is_usual_for_season
 from amb.identify.thresholds import (
     COLLAPSE,
     EPISODE_SPACING,
@@ -71,7 +72,8 @@ def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[i
     """Return each row at which the outliers found make a great jump, and its square in outlier penalties.
 
     Two kinds can share a date and a jump, and then neither has a great t-value. An outlier that only keeps up the
-    level of a run makes no jump, so that one run does not beget the next.
+    level of a run makes no jump, so that the end of a run is not detected as a new shock. Nor is a seasonal peak of
+    uneven size.
     """
     found = {at: x.row for at, x in enumerate(design.outliers, -len(design.outliers)) if x not in given}
     sizes, unit, beta = defaultdict[int, float](float), fit.sigma2 * outlier_penalty(len(fit.y)), fit.beta.tolist()
@@ -82,8 +84,10 @@ def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[i
     effect, squares = [0.0, *fit.effect_of(list(found)).tolist()], []
     for row in great:
         jump = effect[row - design.first + 1] - effect[row - design.first]
-        squares.append((row, min(sizes[row] ** 2, jump**2) / unit))
-    return [(row, size) for row, size in squares if size > SHOCK]
+        size = min(sizes[row] ** 2, jump**2) / unit
+        if size > SHOCK and not is_usual_for_season(fit, design, row, jump):
+            squares.append((row, size))
+    return squares
 
 
 def _best_cover(

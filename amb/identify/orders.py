@@ -81,8 +81,11 @@ class OrderSearch:
         self._rows: dict[tuple[int, int, bool], Array] = {}
 
     def default(self, seasonal: bool) -> Point:
-        _, key, x = default_point(self.fixed, seasonal)
-        return self.scored.get(key) or self._score(key, x.copy(), math.inf)
+        return self.fitted(default_point(self.fixed, seasonal))
+
+    def fitted(self, start: Point) -> Point:
+        """Return the fit of a model with the orders of `start`."""
+        return self.scored.get(start.key) or self._score(start.key, start.x.copy(), math.inf)
 
     def _score(self, key: Key, x: Array, to_beat: float) -> Point:
         """Fit a model by moving x, only roughly if its criterion cannot beat `to_beat`."""
@@ -140,8 +143,8 @@ def _allowed(key: Key, seasonal: bool, fixed: Fixed) -> bool:
         wanted_mean = True if d + big_d == 0 else False if d + big_d > 2 else mean
     return (
         ((p, d, q) == order if order else p <= LARGEST_SEARCHED and q <= LARGEST_SEARCHED and d <= 2)
-        # A seasonal MA alone has no seasonal component.
-        and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else bool(big_p or big_d) == seasonal)
+        # Seasons keep their difference: a seasonal AR root in its place can be so weak that it removes nothing.
+        and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else big_d == seasonal)
         and mean == wanted_mean
     )
 
@@ -172,8 +175,7 @@ def _neighbours(point: Point, fixed_mean: bool | None) -> list[Start]:
         starts.append((ar, (PERSISTENT, *[-kappa for kappa in ma]), sar, sma, d + 1, big_d, more_mean))
     if ar and ar[0] < -0.6:
         starts.append((ar[1:], ma, sar, sma, d + 1, big_d, more_mean))
-    if big_d or sar or sma:
+    if big_d:
         starts.append((ar, ma, () if sar else (0.0,), sma, d, big_d, mean))
         starts.append((ar, ma, sar, () if sma else (0.0,), d, big_d, mean))
-        starts.append((ar, ma, (-0.4,), (), d, 0, fewer_mean) if big_d else (ar, ma, (), (-0.6,), d, 1, more_mean))
     return starts

@@ -93,9 +93,15 @@ def find_outliers(
     return fit, design
 
 
+def moves(y: Array) -> np.ndarray:
+    """Return the places after which a series changes by more than rounding, or has a gap."""
+    rests = np.abs(y[1:] - y[:-1]) <= ROUNDING * extremes(y)[1]
+    return np.flatnonzero(~rests)
+
+
 def _moving_share(y: Array) -> float:
     """Where a series mostly repeats its last value, its changes are all that there is to compare with."""
-    return max(int(np.count_nonzero(y[1:] != y[:-1])), 1) / (len(y) - 1)
+    return max(len(moves(y)), 1) / (len(y) - 1)
 
 
 def _room(fit: Fit, found: int) -> int:

@@ -10,14 +10,19 @@ from amb.arima.regression import Fit
 from amb.errors import ModelError
 from amb.identify.orders import Point
 from amb.identify.request import Identified
-from amb.identify.thresholds import REPLACEMENT
+from amb.identify.thresholds import LASTING_SWING, REPLACEMENT
 
 
 class Admissibility(NamedTuple):
-    """Whether a model has a decomposition, and for a fit whose model has none, the fit of its replacement."""
+    """What identification knows of decompositions.
+
+    `holds` says whether a model has one, and `nearest` gives the fit of the replacement for one that has none.
+    `leaves_swings` says whether a fit's irregular would hold what belongs to the cycle.
+    """
 
     holds: Callable[[Arima], bool] = lambda _: True
     nearest: Callable[[Fit], Fit] = lambda fit: fit
+    leaves_swings: Callable[[Fit], bool] = lambda _: False
 
 
 def best_decomposed(
@@ -30,9 +35,13 @@ def best_decomposed(
     while True:
         criterion, i, found, is_final = heapq.heappop(queue)
         if found is None:
-            if admissibility.holds((found := finish(ranking[i])).fit.model):
+            found = finish(ranking[i])
+            if not admissibility.holds(found.fit.model):
+                heapq.heappush(queue, (criterion + REPLACEMENT, i, found, False))
+            elif admissibility.leaves_swings(found.fit):
+                heapq.heappush(queue, (criterion + LASTING_SWING, i, found, True))
+            else:
                 return found
-            heapq.heappush(queue, (criterion + REPLACEMENT, i, found, False))
         elif is_final:
             return found
         else:

@@ -8,7 +8,14 @@ from amb.arima import kernels
 from amb.arima.cube import RADII
 from amb.arima.regression import evaluate
 from amb.identify.orders import EXACT, OrderSearch, Point
-from amb.identify.thresholds import REGULAR_STEPS, SEASONAL_CERTAIN, SEASONAL_LEVEL, SEASONAL_SUPPORT, SEASONAL_WAVES
+from amb.identify.outliers import moves
+from amb.identify.thresholds import (
+    REGULAR_STEPS,
+    SEASONAL_CERTAIN,
+    SEASONAL_LEVEL,
+    SEASONAL_SUPPORT,
+    SEASONAL_WAVES,
+)
 from amb.inference.statistics import chi2_limit, likelihood_ratio, qs_statistic
 from amb.names import Array
 
@@ -25,10 +32,11 @@ def is_seasonal(search: OrderSearch) -> bool:
     stable, residuals = _stable_pattern(search, plain)
     if stable > chi2_limit(search.period - 1, SEASONAL_CERTAIN):
         return True
-    if not _shows_seasons(search, plain, stable, residuals):
-        return False
-    best = search.ranking(False)[0]
-    return best is plain or _shows_seasons(search, best, *_stable_pattern(search, best))
+    if _shows_seasons(search, plain, stable, residuals):
+        best = search.ranking(False)[0]
+        if best is plain or _shows_seasons(search, best, *_stable_pattern(search, best)):
+            return True
+    return _gain_from_waves(search, 1) > chi2_limit(2, SEASONAL_LEVEL)
 
 
 def has_year(search: OrderSearch) -> bool:
@@ -41,15 +49,25 @@ def has_year(search: OrderSearch) -> bool:
         return False
     if search.default(True).criterion < plain.criterion - chi2_limit(2, SEASONAL_CERTAIN):
         return True
-    best = search.ranking(False)[0]
     for count in SEASONAL_WAVES:
-        wave = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), np.arange(len(search.x))) / search.period)
-        rest = evaluate(plain.arima(search.period), search.x, np.vstack((wave.real, wave.imag))).linearized
-        found = OrderSearch(rest, search.period, search.fixed, True).ranking(False)[0]
-        gain = (best.criterion - found.criterion) * (1 - 2 * count / search.size)
-        if gain > chi2_limit(2 * count, SEASONAL_LEVEL / len(SEASONAL_WAVES)):
+        if _gain_from_waves(search, count) > chi2_limit(2 * count, SEASONAL_LEVEL / len(SEASONAL_WAVES)):
             return True
-    return search.default(True).criterion < best.criterion
+    return search.default(True).criterion < search.ranking(False)[0].criterion
+
+
+def _gain_from_waves(search: OrderSearch, count: int) -> float:
+    """Return the deviance that the year's first `count` harmonics save, with the best non-seasonal model either way.
+
+    ARMA terms can mimic a smooth seasonal pattern, so the orders are searched again without it.
+    """
+    waves = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), np.arange(len(search.x))) / search.period)
+    plain = search.default(False).arima(search.period)
+    rest = evaluate(plain, search.x, np.vstack((waves.real, waves.imag))).linearized
+    without_waves = OrderSearch(rest, search.period, search.fixed, True).ranking(False)[0]
+    # The first search may have missed those orders, and the waves must not get the credit for them.
+    with_waves = min(search.ranking(False)[0], search.fitted(without_waves))
+    gain = with_waves.criterion - without_waves.criterion
+    return gain * (1 - 2 * count / search.size)
 
 
 def _shows_seasons(search: OrderSearch, plain: Point, stable: float, residuals: Array) -> bool:
@@ -88,12 +106,17 @@ def _contrasts(period: int, count: int) -> Array:
 def moves_in_steps(y: Array, lag: float) -> bool:
     """Say whether a series rests for several periods after nearly every change, as a policy rate does.
 
-    Regular steps make the differences periodic, but nobody would call the series seasonal. That is, unless it
-    steps up at one time of year and down at another, as a summer and winter tariff does.
+    Steps at fixed intervals make the differences periodic, but they are no seasons if they go either way. A step in
+    the same direction at the same time of most years is one, as in a fee that rises each September.
     """
-    (changes,) = (y[1:] != y[:-1]).nonzero()
+    changes = moves(y)
     if 3 * len(changes) > len(y) or 4 * int(np.count_nonzero(np.diff(changes) == 1)) > len(changes):
         return False
-    signs, seasons = np.nan_to_num(np.sign(np.diff(y))), (np.arange(len(y) - 1) % lag).astype(int)
+    steps = np.diff(y)[changes]
+    if len(steps) > 1.5 * len(y) / lag and np.allclose(steps, steps[0], atol=0):  # a straight line, coarsely rounded
+        return True
+    signs = np.zeros(len(y) - 1)
+    signs[changes] = np.nan_to_num(np.sign(steps))
+    seasons = (np.arange(len(y) - 1) % lag).astype(int)
     usual = np.bincount(seasons, signs) / np.bincount(seasons)
-    return bool(min(usual.max(), -usual.min()) < REGULAR_STEPS)
+    return bool(np.abs(usual).max() < REGULAR_STEPS)

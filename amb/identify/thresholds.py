@@ -11,13 +11,17 @@ LOG_MARGIN = 2.0  # deviance by which levels must beat logs, as in X-13ARIMA-SEA
 GROWTH_MARGIN = 10.0  # and more for each unit by which the log of the level has moved: growth is read in percent
 VOLATILITY_SPREAD = 1.0  # sd of the log of the variance from block to block
 CLOSE_CALL = 6.0  # deviance by which levels may trail, and still get ARMA coefficients of their own
+LARGEST_RATE = 50.0  # percent: a series that goes higher is not taken for an interest rate
+NEAR_ZERO = 0.1  # share of a rate's high values
+RATE_FALL = 3.0  # factor by which it must have fallen to there, so that growth from a small start does not count
+MAGNIFIED = 1.5  # factor by which its changes in logs must be larger near zero than elsewhere
 BLOCK_YEARS, BLOCK_VALUES = 5, 20  # the least over which growth and volatility are taken as steady
 
 SEASONAL_LEVEL = 0.01  # size of the tests for seasons
 SEASONAL_CERTAIN = 1e-5  # p-value below which no other regular part is tried
 SEASONAL_WAVES = (1, 3, 8)  # harmonics of the year that each test of weeks takes
 SEASONAL_SUPPORT = 0.1  # p-value of a fixed pattern that lets the changes' autocorrelation count
-REGULAR_STEPS = 0.8  # share of the years in which a seasonal step comes at its date
+REGULAR_STEPS = 0.5  # share of the years in which a seasonal step comes at its date
 
 CALENDAR_LEVEL = 0.05  # size of the test of each term
 CALENDAR_ENTRY = 0.01  # size for the first term: once there is one, others are likely
@@ -52,10 +56,16 @@ COLLAPSE = 20.0  # the same, about 17 sds, at which the least error in its shape
 SHORTEST_RUN = 3  # dates: the search for single outliers finds a shorter run
 LONGEST_RUN = 3  # years
 
+UNEVEN = 2.0  # innovation sds by which the changes into a season must vary for its peak to count as uneven
+UNEVEN_YEARS = 3  # other years in which that season must have had outliers
+SLIP_FACTOR = 10**0.5  # by which a value must be off to be a typing error: nearer to tenfold than to no error
+CALM_NEIGHBOUR = 0.1  # share of a fall, in logs, that a neighbour may show if it is a typing error
+
 SEARCH_PRECISION = 0.02  # in the log-likelihood, while models are compared
 LARGEST_SEARCHED = 3  # regular AR or MA order
 # Deviance for leaving the airline model's ARMA orders, its d or its D, beyond what BIC asks. It is "positive
 # evidence" on the scale of Kass and Raftery (1995). A steady choice is revised less.
 DEPARTURE = 3.0
 DRIFT_PENALTY = 2.0  # deviance: only Akaike's, since leaving out a true drift spoils every forecast
+LASTING_SWING = 100.0  # deviance for a model whose irregular holds a swing: almost any other is better
 REPLACEMENT = 6.0  # deviance for a model that must be replaced, whose irregular then has no variance

@@ -8,9 +8,21 @@ from a log-normal prior. What is left is whether the seasons and the swings grow
 import numpy as np
 
 from amb.algebra.compiled import in_place
+from amb.algebra.small import extremes
 from amb.arima.regression import Fit, filled, under_same_model
 from amb.identify.outliers import is_exact, refit
-from amb.identify.thresholds import BLOCK_VALUES, BLOCK_YEARS, CLOSE_CALL, GROWTH_MARGIN, LOG_MARGIN, VOLATILITY_SPREAD
+from amb.identify.thresholds import (
+    BLOCK_VALUES,
+    BLOCK_YEARS,
+    CLOSE_CALL,
+    GROWTH_MARGIN,
+    LARGEST_RATE,
+    LOG_MARGIN,
+    MAGNIFIED,
+    NEAR_ZERO,
+    RATE_FALL,
+    VOLATILITY_SPREAD,
+)
 from amb.inference.statistics import chi2_limit
 from amb.names import Array
 from amb.regressors.design import Design
@@ -22,6 +34,8 @@ def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
     levels = under_same_model(logs, y, logs.regressors, logs.held)
     if is_exact(levels) or is_exact(logs):
         return is_exact(levels)
+    if not any(logs.model.seasonal_order) and is_rate_near_zero(y, design.timeline.per_year):
+        return True
     if design.outliers and (spurious := _outliers_of_logs_alone(levels, design)):
         design = design.with_outliers(set(design.outliers) - spurious)
         logs, levels = refit(logs, design, False), refit(levels, design, False)
@@ -38,6 +52,24 @@ def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
     if -CLOSE_CALL * free < (lead := lead - GROWTH_MARGIN * _growth(logs)) < 0:
         lead += own - deviance(refit(levels, design, True))
     return lead > 0
+
+
+def is_rate_near_zero(y: Array, per_year: int) -> bool:
+    """Say whether a positive series without seasons looks like an interest rate that has spent a year near zero.
+
+    Its likelihood favours logs, since it is calm at the floor. But a move from 0.02 to 0.2 is then a tenfold rise, and
+    the bands allow for as much again from a rate of 5.
+    """
+    if extremes(y)[1] > LARGEST_RATE:
+        return False
+    y = y[~np.isnan(y)]
+    is_low = y < NEAR_ZERO * np.quantile(y, 0.95)
+    has_fallen = is_low & (RATE_FALL * y < np.maximum.accumulate(y))
+    if np.count_nonzero(is_low) < max(per_year, 2) or np.count_nonzero(has_fallen) < 2:
+        return False
+    squares = np.diff(np.log(y)) ** 2
+    at_floor = is_low[1:] | is_low[:-1]
+    return bool(at_floor.all() or squares[at_floor].mean() > MAGNIFIED**2 * squares[~at_floor].mean())
 
 
 def _outliers_of_logs_alone(levels: Fit, design: Design) -> set[Outlier]:

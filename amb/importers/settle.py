@@ -107,6 +107,7 @@ def _spec(setup: Setup, terms: Terms, **changes: Any) -> Spec:
         "outliers": [*terms.outliers, *filter(None, [setup.search])],
         "regressors": terms.regressors or None,
         "shocks": "none",
+        "centring": "sample",
         "fixed": terms.fixed or None,
         "span": setup.estimation and setup.spelled(setup.estimation),
     }

@@ -20,6 +20,11 @@ def qs_statistic(x: Array, period: int) -> float:
     return count * (count + 2) * total
 
 
+def robust_sd(x: Array) -> float:
+    """Return the median absolute deviation, scaled to the sd of a normal sample."""
+    return 1.4826 * float(np.median(np.abs(x - np.median(x))))
+
+
 def likelihood_ratio(without: float, with_them: float, columns: int, freedom: float) -> float:
     """Return the test of some columns of a regression, from the two sums of squares: χ²(columns).
 

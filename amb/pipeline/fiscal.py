@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from amb.names import Shocks
 from amb.notes import Notes
-from amb.regressors.outliers import is_automatic, parse_outliers
+from amb.regressors.outliers import NETTED, is_automatic, parse_outliers
 from amb.series import Timeline
 from amb.series.spelling import parse
 from amb.spec.spec import Spec, derived, own_choices
@@ -35,8 +35,11 @@ def relabelled(spec: Spec, old: Timeline, new: Timeline, shift: int) -> Spec:
     def outliers(of: Spec) -> tuple[str, ...] | None:
         return of.outliers and tuple(text if is_automatic(text) else outlier(text) for text in of.outliers)
 
+    def shock(text: str) -> str:
+        return NETTED + outlier(text.removeprefix(NETTED)) if text.startswith(NETTED) else outlier(text)
+
     def shocks(of: Spec) -> Shocks | tuple[str, ...] | None:
-        return tuple(map(outlier, of.shocks)) if isinstance(of.shocks, tuple) else of.shocks
+        return tuple(map(shock, of.shocks)) if isinstance(of.shocks, tuple) else of.shocks
 
     own = own_choices(spec)
     first, last = spec.span or (None, None)

@@ -10,10 +10,11 @@ from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.frequent import takes_harmonics, week_end
+from amb.pipeline.shocks import spelled_shocks
 from amb.pipeline.solution import Published, Solution
 from amb.pipeline.units import KeptUnits, stays_clear_of_zero, with_deviation_as_amount
 from amb.regressors.calendars import days_used
-from amb.regressors.outliers import Outlier, in_ranges, spelled
+from amb.regressors.outliers import Outlier, spelled
 from amb.series.series import Series
 from amb.spec.spec import ORDERS, Spec, derived, given_events, own_choices
 
@@ -117,7 +118,7 @@ class FittedSeries:
             **{name: getattr(model, name) for name in ORDERS},
             model=model,
             **spelled({*design.outliers, *pending}, timeline),
-            shocks=in_ranges(design.shocks, timeline) if own.shocks != "all" else "all",
+            shocks=spelled_shocks(design) if own.shocks != "all" else "all",
             calendar=[*filter(None, [design.country]), *design.calendar] if design.calendar else False,
             regressors=tuple(x.dated_by(timeline) for x in asked.regressors or () if x.name in kept) or None,
             test_regressors=None,
@@ -126,6 +127,7 @@ class FittedSeries:
             lamb=solution.models.lamb,
             cutoff=None,
             cycle_from=solution.models.cycle_from,
+            centring=solution.centring,
             annual_totals=solution.annual_totals,
             _days=days_used(design.country, timeline, self.series.extent) if design.calendar else None,
         )

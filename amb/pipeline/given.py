@@ -7,6 +7,7 @@ import numpy as np
 
 from amb.algebra.small import extremes
 from amb.arima.model import Arima, require_stationary, with_bounded_ma
+from amb.arima.regression import empty_seasons
 from amb.checks import limit_terms
 from amb.errors import InputError
 from amb.identify.estimable import values_needed
@@ -14,9 +15,10 @@ from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
 from amb.names import Array
 from amb.notes import Notes
+from amb.pipeline.centring import whole_years
 from amb.pipeline.frequent import harmonic_candidates, over_holidays, takes_harmonics
 from amb.pipeline.held import check_held, held_by_label
-from amb.pipeline.shocks import listed_shocks
+from amb.pipeline.shocks import with_listed_shocks
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
 from amb.regressors.design import MEAN, Design
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, asks_for_search, parse_events
@@ -66,24 +68,37 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     country = country and on_sample(country, timeline, series.extent, days_of_run(spec))
     if is_asked:
         coverage_notes(country, forced, timeline, series.extent, notes)
-    regressors = tuple(_on_series(stored, series) for stored in spec.regressors or ())
+    regressors = tuple(_on_series(stored, series, spec) for stored in spec.regressors or ())
     held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
     outliers = _given_outliers(spec, series, notes, dict(held))
     harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
     search = search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers)
     design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held, rate, search, harmonics)
-    return replace(design, shocks=listed_shocks(design, spec)) if spec.shocks else design
+    return with_listed_shocks(design, spec)
 
 
-def _on_series(stored: StoredRegressor, series: Series) -> Regressor:
-    """Align a regressor with the series, and centre it if it goes to the cycle."""
-    regressor = over_holidays(stored.on(series.timeline), series)
-    if regressor.component != "cycle":
+def _on_series(stored: StoredRegressor, series: Series, spec: Spec) -> Regressor:
+    """Align a regressor with the series, and centre it where its mean belongs to the trend."""
+    timeline = series.timeline
+    regressor = over_holidays(stored.on(timeline), series)
+    if regressor.component not in ("cycle", "seasonal", "calendar"):
         return regressor
     if stored.centre is not None:
         return replace(regressor, centre=stored.centre)
-    rows = np.arange(series.extent.start, series.extent.stop)
-    return replace(regressor, centre=float(regressor.column(rows, series.timeline).mean()))
+    values = regressor.column(np.arange(series.extent.start, series.extent.stop), timeline)
+    if regressor.component == "cycle":
+        return replace(regressor, centre=float(values.mean()))
+    if spec.centring == "sample" or regressor.name in (spec.fixed or ()) or not _has_a_level(values, timeline):
+        return regressor
+    return replace(regressor, centre=float(values[whole_years(len(values), timeline)].mean()))
+
+
+def _has_a_level(values: Array, timeline: Timeline) -> bool:
+    """Say whether a regressor keeps one sign and recurs in most years, as a count of days or a dummy does."""
+    if values.min() < 0 < values.max():
+        return False
+    years = np.arange(len(values)) // timeline.per_year
+    return 2 * len(np.unique(years[values != 0])) > years[-1] + 1
 
 
 def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request:
@@ -139,8 +154,9 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
         needed = max(needed, values_needed(request.model))
     elif request.fixed != Fixed():
         needed = max(needed, values_needed(default_point(request.fixed, seasonal).arima(period)) + 2)
-    if seasonal and request.model is None and FEWEST_YEARS * period > needed:
-        needed, way_out = FEWEST_YEARS * period, f"Pass a longer {noun}, or seasonal=False if it has no seasons."
+    a_year = period - len(empty_seasons(y, request.seasonal_lag)) if gaps and len(y) > period else period
+    if seasonal and request.model is None and FEWEST_YEARS * a_year > needed:
+        needed, way_out = FEWEST_YEARS * a_year, f"Pass a longer {noun}, or seasonal=False if it has no seasons."
     elif seasonal and request.model is None:
         needed = max(needed, period + 7)
     if count < needed:
@@ -156,21 +172,29 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
     limit_terms(
         len(request.design.regressors) + len(request.design.outliers), len(y), "regressors, outliers and breaks"
     )
-    if count < max(SHORT_YEARS * period * seasonal, SHORT_VALUES):
+    if count < max(SHORT_YEARS * a_year * seasonal, SHORT_VALUES):
         notes.alert(f"{subject} is short, with {count} values: the model and the components are uncertain.")
+
+
+def has_automatic_logs(spec: Spec) -> bool:
+    """Say whether a spec's logs were chosen by the run that it comes from."""
+    return spec.log is True and is_derived(spec) and own_choices(spec).log is None
 
 
 def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
     if spec.log is False or extremes(y)[0] > 0:
         return None if spec.log is None else bool(spec.log)
     where = series.timeline.spell(series.extent.start + np.flatnonzero(y <= 0))
+    if has_automatic_logs(spec):
+        raise InputError(
+            f"Logs need positive values, and the series is negative at "
+            f"{series.timeline.spell(series.extent.start + np.flatnonzero(y < 0))}. Make those values missing, or "
+            'decompose it with log=False. An update with refit="all" and no revise_from turns to levels by itself.'
+        )
     if spec.log:
-        was_chosen = own_choices(spec).log is None and is_derived(spec)
         raise InputError(
             f"Logs need positive values, and the series is zero or negative at {where}. "
-            "Make those values missing, or decompose it with log=False."
-            + ' An update with refit="all" and no revise_from turns to levels by itself.'
-            * was_chosen
+            "Make those values missing, or leave out log=, so that a closure is recognised, or pass log=False."
         )
     notes.add(f"The series is zero or negative at {where}, so it is modelled in levels, not logs.")
     return False

@@ -1,82 +1,56 @@
-"""Where AOs and TCs go: a shock that lasts belongs to the cycle, and a passing one to the irregular.
+"""Where the passing part of an episode goes: to the cycle if it lasts, and otherwise to the irregular.
 
 An outlier has two jobs: to protect the model, the seasonal and the trend, and to say where the movement belongs.
 Only the second is settled here. A shock goes to the cycle whole, with no HP split, so the trend does not bend.
+The spec records each decision in `shocks`, and the components follow that list alone.
 """
 
 import math
 from collections.abc import Collection
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from amb.algebra.polynomials import causal_half, multiply
 from amb.algebra.spectrum import numerator_over
 from amb.components.canonical import ComponentModels
-from amb.names import Array
+from amb.identify.peaks import is_usual_for_season
+from amb.identify.slips import likely_slips
 from amb.notes import Notes
+from amb.pipeline.episodes import Episode, episodes
 from amb.pipeline.solution import Solution
 from amb.regressors.design import Design
-from amb.regressors.outliers import Outlier, parse_events
+from amb.regressors.outliers import NETTED, Outlier, in_ranges, parse_events
 from amb.spec.spec import Spec, given_events, is_derived, own_choices
 
-VISIBLE = 2.0  # innovation sds, above which a fading effect still counts
-# Ripples beside a typing error make no episode: a date counts from this share of the peak, or from so many sds.
-RIPPLE, GREAT = 0.1, 6.0
-SHORTEST = 3  # dates of a one-sided episode, if they also last over a month. One with both signs needs twice that
+# Ripples beside a typing error make no shock: a date counts from this share of the peak, or from so many sds.
+RIPPLE = 0.1
+GREAT = 6.0
 # The weight that the trend-cycle's filter gives a date's own value. Above this, as for GDP, it follows each quarter.
 FOLLOWS = 0.35
 
 
-class Stretch(NamedTuple):
-    """The rows at which some AOs and TCs stand or are still felt, without a break, and their summed effect there."""
-
-    outliers: list[Outlier]
-    rows: np.ndarray
-    effect: Array
-
-    @property
-    def peak(self) -> int:
-        return int(self.rows[np.abs(self.effect).argmax()])
-
-
-def stretches(solution: Solution, among: Collection[Outlier]) -> list[Stretch]:
-    """Group the AOs and TCs `among` some outliers. A gap breaks no stretch."""
-    design, fit = solution.design, solution.fit
-    chosen = {at: x for at, x in enumerate(design.outliers, -len(design.outliers)) if x in among and x.passes}
-    if not chosen:
-        return []
-    rows, effect = np.arange(design.first, design.first + len(fit.y)), fit.effect_of(list(chosen))
-    if fit.missing:
-        rows, effect = rows[seen := ~np.isnan(fit.y)], effect[seen]
-    felt = [*(np.abs(effect) > VISIBLE * math.sqrt(fit.sigma2)).tolist(), False]
-    starts = [min(at, len(rows) - 1) for at in rows.searchsorted([x.row for x in chosen.values()]).tolist()]
-    for at in starts:
-        felt[at] = True
-    runs = list[tuple[list[Outlier], int, int]]()
-    for outlier, at in zip(chosen.values(), starts, strict=True):
-        if not runs or at >= runs[-1][2]:
-            first, stop = at, felt.index(False, at)
-            while first and felt[first - 1]:
-                first -= 1
-            runs.append(([], first, stop))
-        runs[-1][0].append(outlier)
-    return [Stretch(members, rows[first:stop], effect[first:stop]) for members, first, stop in runs]
+def with_listed_shocks(design: Design, spec: Spec) -> Design:
+    """Return the design with the episodes that a spec itself places."""
+    if spec.shocks == "all":
+        return replace(design, shocks=frozenset(x for x in design.outliers if x.joins_episodes))
+    if not isinstance(spec.shocks, tuple):
+        return design
+    shocks, netted = set(design.shocks), set(design.netted)
+    for text, named in _named(spec.shocks, design).items():
+        (netted if text.startswith(NETTED) else shocks).update(named.intersection(design.outliers))
+    return replace(design, shocks=frozenset(shocks), netted=frozenset(netted - shocks))
 
 
-def events(solution: Solution, among: Collection[Outlier]) -> dict[Outlier, float]:
-    """Return the effects of some outliers, with each stretch counted once, by its largest."""
-    outliers, beta = solution.design.outliers, solution.fit.beta
-    sizes = dict(zip(outliers, beta[len(beta) - len(outliers) :].tolist(), strict=True))
-    largest = [max(x.outliers, key=lambda x: abs(sizes[x])) for x in stretches(solution, among)]
-    return {x: sizes[x] for x in (*largest, *among) if x in largest or not x.passes}
+def spelled_shocks(design: Design) -> list[str]:
+    """Return the `shocks` of a spec that repeats a design's decisions."""
+    netted = [NETTED + text for text in in_ranges(design.netted, design.timeline)]
+    return in_ranges(design.shocks, design.timeline) + netted
 
 
-def listed_shocks(design: Design, spec: Spec) -> frozenset[Outlier]:
-    """Return the outliers that a spec itself puts in the cycle."""
-    named = parse_events(spec.shocks, (), design.timeline).values() if isinstance(spec.shocks, tuple) else ()
-    return frozenset(x for x in design.outliers if x.passes and (spec.shocks == "all" or any(x in y for y in named)))
+def _named(texts: tuple[str, ...], design: Design) -> dict[str, set[Outlier]]:
+    events = {text: parse_events([text.removeprefix(NETTED)], (), design.timeline) for text in texts}
+    return {text: set().union(*found.values()) for text, found in events.items()}
 
 
 def placed(solution: Solution, spec: Spec, notes: Notes) -> Solution:
@@ -84,37 +58,75 @@ def placed(solution: Solution, spec: Spec, notes: Notes) -> Solution:
     settled = given_events(spec, solution.timeline) if spec.shocks not in (None, "lasting") else ()
     solution = with_shocks(solution, own_choices(spec), settled)
     if isinstance(spec.shocks, tuple) and not is_derived(spec):
-        for text, named in parse_events(spec.shocks, (), solution.timeline).items():
-            if solution.design.shocks.isdisjoint(named):
+        for text, named in _named(spec.shocks, solution.design).items():
+            if named.isdisjoint(solution.design.outliers):
                 notes.alert(f"shocks= names {text!r}, which is not among the outliers. Add it to outliers= too.")
     return solution
 
 
-def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier]) -> Solution:
-    """Add to the cycle's shocks as the user's `own` choices ask. A stretch of `settled` outliers stays as it is."""
+def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier], like: Solution | None = None) -> Solution:
+    """Place the episodes as the user's `own` choices ask. One of `settled` outliers stays as it is.
+
+    If the solution is `like` another but for a few outliers, an episode that ended over a year ago keeps its place.
+    """
     design = solution.design
     if not design.outliers:
         return solution
-    shocks = design.shocks.intersection(design.outliers) | listed_shocks(design, own)
-    if own.shocks in (None, "lasting"):
-        among = set(design.outliers) - (set() if own.shocks else given_events(own, design.timeline))
-        for stretch in stretches(solution, among):
-            if any(x not in settled for x in stretch.outliers) and _lasts(stretch, solution):
-                shocks |= set(stretch.outliers)
-    return solution if shocks == design.shocks else replace(solution, design=replace(design, shocks=shocks))
+    present = set(design.outliers)
+    design = with_listed_shocks(replace(design, shocks=design.shocks & present, netted=design.netted & present), own)
+    if own.shocks not in (None, "lasting"):
+        return replace(solution, design=design)
+
+    slips = set(likely_slips(design, solution.fit, solution.transform)).difference(settled)
+    shocks, netted = set(design.shocks - slips), set(design.netted - slips)
+    for episode in episodes(design, solution.fit, present - slips):
+        members = set(episode.outliers)
+        if members.issubset(settled):
+            continue
+        goes_to_cycle = bool(members & shocks) or _goes_to_cycle(episode, solution, like)
+        shocks -= members
+        netted -= members
+        if episode.is_only_a_shift:
+            continue
+        if goes_to_cycle:
+            shocks |= members
+        elif episode.has_shift:
+            netted |= members
+    return replace(solution, design=replace(design, shocks=frozenset(shocks), netted=frozenset(netted)))
 
 
-def _lasts(stretch: Stretch, solution: Solution) -> bool:
-    effect, per_year = stretch.effect.tolist(), solution.timeline.per_year
-    sizes = list(map(abs, effect))
-    least = min(RIPPLE * max(sizes), GREAT * math.sqrt(solution.fit.sigma2))
-    dates, shortest = sum(size >= least for size in sizes), max(SHORTEST, per_year // 12 + 1)
-    if abs(sum(effect)) <= sum(sizes) / 2:  # as when sales move from one date to the next
-        return dates >= 2 * shortest
-    is_open = stretch.rows[-1] == solution.design.first + len(solution.y) - 1  # it will be felt at the next date too
-    return bool(
-        dates + is_open >= shortest or (per_year <= 4 and (dates >= 2 or _own_weight(solution.models) >= FOLLOWS))
-    )
+def _goes_to_cycle(episode: Episode, solution: Solution, like: Solution | None) -> bool:
+    rows = range(episode.rows[0], episode.rows[-1] + 1)
+    if like is not None and rows[-1] < solution.series.extent.stop - solution.timeline.per_year:
+        earlier = [x for x in like.design.outliers if x.passes and x.row in rows]
+        if earlier:
+            return not like.design.shocks.isdisjoint(earlier)
+    if not episode.effect.any():
+        return False
+    peak = episode.effect[np.abs(episode.effect).argmax()]
+    if not _lasts(episode, peak, solution):
+        return False
+    return not is_usual_for_season(solution.fit, solution.design, episode.peak, peak)
+
+
+def _lasts(episode: Episode, peak: float, solution: Solution) -> bool:
+    """Say whether an episode lasts beyond its peak and for over a month, or for a quarter of a smooth series."""
+    per_year, closures = solution.timeline.per_year, solution.closures
+    ends = episode.rows[[0, -1]] - solution.design.first
+    if peak < 0 and closures is not None and closures.adjoins(*ends):
+        return True
+
+    towards_peak = np.sign(peak) * episode.effect
+    least = min(RIPPLE * abs(peak), GREAT * math.sqrt(solution.fit.sigma2))
+    counts = towards_peak >= least
+    at = int(towards_peak.argmax())
+    around_peak = slice(max(at - 1, 0), at + 2)
+    if counts[around_peak].sum() > 1:
+        return bool(counts.sum() > per_year // 12)
+    if per_year > 4:
+        return False
+    is_made_up_for = towards_peak[around_peak].sum() <= abs(peak) / 2  # as when sales move to the next quarter
+    return not is_made_up_for and _own_weight(solution.models) >= FOLLOWS
 
 
 def _own_weight(models: ComponentModels) -> float:

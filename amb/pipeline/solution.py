@@ -1,7 +1,7 @@
 """A solved problem, and the components that follow from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -15,7 +15,10 @@ from amb.components.hp import HodrickPrescott
 from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selectors
 from amb.extraction.estimates import extract
 from amb.lazy import cached_property
-from amb.names import AnnualTotals, Array
+from amb.names import AnnualTotals, Array, Centring
+from amb.pipeline.centring import log_mean, moving_bias, whole_years
+from amb.pipeline.closures import Closures, with_zeros
+from amb.pipeline.episodes import Episode, between_zero_and, episodes, shares
 from amb.pipeline.sample_trend import has_sample_trend, split_on_sample
 from amb.pipeline.totals import match_annual_totals
 from amb.regressors.design import Column, Design
@@ -40,7 +43,8 @@ class Published(NamedTuple):
 class Solution:
     """`y` holds the series from its first value to its last, and every array here starts at that first value.
 
-    `projection` continues `y` with the user's forecasts. They move the estimates, and no coefficient.
+    `projection` continues `y` with the user's forecasts. They move the estimates, and no coefficient. Any zeros of a
+    series in logs are its `closures`, and are gaps in `y`.
     """
 
     series: Series
@@ -52,6 +56,8 @@ class Solution:
     annual_totals: AnnualTotals = False
     published: Published | None = None
     projection: Array = field(default_factory=lambda: np.empty(0))
+    centring: Centring = "year"
+    closures: Closures | None = None
 
     @property
     def timeline(self) -> Timeline:
@@ -65,16 +71,15 @@ class Solution:
         """Return the estimates on the model's scale, for the sample and `horizon` more dates."""
         if horizon < len(self.projection) and has_sample_trend(self):
             return self.rows(len(self.projection))[:, : len(self.y) + horizon]
-        n, rows = len(self.y), self.centred(extract(self.models, self.fit, horizon))
-        if self.design:
-            rows += self.effects(n + horizon)
+        n, rows = len(self.y), extract(self.models, self.fit, horizon)
+        rows = self.completed(rows, self.effects(n + horizon) if self.design else 0.0)
         if len(self.projection):
             rows += self._projected(max(horizon, len(self.projection)))[:, : n + horizon]
         if has_sample_trend(self):
             split_on_sample(self, rows)
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
         if self.annual_totals:
-            match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design)
+            self._match_totals(rows)
         if self.published is not None:
             start = self.published.first - self.design.first
             dates = slice(max(start, 0), max(min(start + self.published.effects.shape[1], n + horizon), 0))
@@ -83,16 +88,30 @@ class Solution:
             rows[Row.NOISE, dates] += (rows[FACTOR_ROWS, dates] - kept).sum(axis=0)
             rows[FACTOR_ROWS, dates] = kept
             if self.annual_totals:  # a year that is partly kept makes up its total in the rest
-                match_annual_totals(rows, self.y, self.annual_totals, self.transform, self.design, dates)
+                self._match_totals(rows, dates)
         return rows
 
-    def centred(self, rows: Array) -> Array:
-        """Centre the seasonal and the irregular in the rows of the linearised series, in place."""
+    def completed(self, rows: Array, effects: Array | float) -> Array:
+        """Return the rows of the linearised series, centred and with the regression `effects`. They change in place."""
         if self.fit.has_empty_seasons:
             self._centre_on_known_seasons(rows)
         if self.log:
-            self._centre(rows)
+            self._centre_on_sample(rows)
+        rows += effects
+        if self.log and self.centring == "year":
+            self._centre_on_moving_year(rows)
         return rows
+
+    @cached_property
+    def data(self) -> Array:
+        """`y` with its zeros."""
+        return self.y if self.closures is None else np.where(self.closures.zeros, 0.0, self.y)
+
+    @cached_property
+    def shifting_episodes(self) -> list[Episode]:
+        """The episodes in the design's lists that hold a level shift, and so a lasting part."""
+        lists = [x for x in (self.design.shocks, self.design.netted) if not all(outlier.passes for outlier in x)]
+        return [x for outliers in lists for x in episodes(self.design, self.fit, outliers) if x.has_shift]
 
     @cached_property
     def departure(self) -> Array:
@@ -102,8 +121,10 @@ class Solution:
 
     def in_empty_season(self, count: int) -> np.ndarray:
         """Say for each of `count` dates whether its season never has a value, and so no known effect."""
+        if not self.fit.has_empty_seasons:
+            return np.zeros(count, dtype=bool)
         lag = self.timeline.seasonal_lag
-        return np.isin(np.arange(count) % lag, empty_seasons(self.y, lag) if self.fit.has_empty_seasons else [])
+        return np.isin(np.arange(count) % lag, empty_seasons(self.y, lag))
 
     def waves(self) -> Array:
         """Return the effect of the harmonics of the year on the sample."""
@@ -118,24 +139,43 @@ class Solution:
         year = self.waves()[: self.timeline.per_year]
         return float(np.log(np.exp(year - year.mean()).mean()))
 
-    def loadings(self, horizon: int = 0) -> Array:
-        """Return what one unit of each regression coefficient adds to each row, at each date."""
+    def loadings(self, horizon: int = 0, like: "Solution | None" = None) -> Array:
+        """Return what one unit of each regression coefficient adds to each row, at each date.
+
+        The episodes are divided as in this solution, or as in one that it is `like`.
+        """
         count = len(self.y) + horizon
-        columns = self.design.columns(count)
-        loadings = np.zeros((len(columns), len(Row), count))
-        for rows, column in zip(loadings, columns, strict=True):
-            self._place(rows, [column], ONE)
+        loadings = np.zeros((len(self.fit.beta), len(Row), count))
+        for at, column in self._columns(count, like or self):
+            self._place(loadings[at], [column], ONE)
         return loadings
 
     def effects(self, count: int) -> Array:
         """Return the regression effects in their rows. Those that go the same way are summed first."""
-        columns, groups = self.design.columns(count), dict[tuple[str, bool], list[int]]()
-        for at, column in enumerate(columns):
-            groups.setdefault((column.component, column.term in self.design.shocks), []).append(at)
+        groups: dict[tuple[str, bool], list[tuple[int, Column]]] = {}
+        for at, column in self._columns(count, self):
+            groups.setdefault((column.component, isinstance(column.term, Outlier)), []).append((at, column))
         rows = np.zeros((len(Row), count))
-        for places in groups.values():
-            self._place(rows, [columns[at] for at in places], self.fit.beta.take(places))
+        for group in groups.values():
+            places, columns = zip(*group, strict=True)
+            self._place(rows, columns, self.fit.beta.take(places))
         return rows
+
+    def _columns(self, count: int, like: "Solution") -> Iterator[tuple[int, Column]]:
+        """Yield each column with the place of its coefficient. An outlier beside a level shift comes in two shares."""
+        design = self.design
+        divided: dict[Outlier, tuple[Array, Array]] = {}
+        for episode in like.shifting_episodes:
+            lasting, passing = shares(episode, design, self.y, count)
+            divided |= dict(zip(episode.outliers, zip(lasting, passing, strict=True), strict=True))
+        for at, column in enumerate(design.columns(count)):
+            if not isinstance(column.term, Outlier) or column.term not in divided:
+                yield at, column
+                continue
+            lasting, passing = divided[column.term]
+            component = "cycle" if column.term in design.shocks else "irregular"
+            yield at, column._replace(component="trend_cycle", values=lasting)
+            yield at, column._replace(component=component, values=passing[:count])
 
     def _place(self, rows: Array, columns: Sequence[Column], beta: Array) -> None:
         """Add the summed effect of some columns of one component to its rows."""
@@ -145,13 +185,14 @@ class Solution:
         effect = beta.dot(
             np.array([x if len(x) == longest else np.pad(x, (0, longest - len(x)), "edge") for x in paths])
         )
-        if columns[0].term in self.design.shocks:
+        if component == "cycle" and isinstance(columns[0].term, Outlier):
             rows[TREND_CYCLE] += self._shock(effect)
             return
         self.allocate(rows, effect, component)
         if isinstance(columns[0].term, Regressor):
             centre = sum(b * x.term.centre for x, b in zip(columns, beta, strict=True) if isinstance(x.term, Regressor))
-            rows[TREND_CYCLE] += [[centre], [-centre]]
+            rows[Row.TREND] += centre
+            rows[COLUMNS[component][-1]] -= centre
 
     def allocate(self, rows: Array, effect: Array, component: str) -> None:
         """Add an effect to the rows of its component. The HP split takes it to be level beyond its ends."""
@@ -172,7 +213,22 @@ class Solution:
         adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
         observed[:n] = self.y
         positive = trend if extremes(trend)[0] > 0 else np.where(trend > 0, trend, np.nan)
-        return columns | {"adjusted": adjusted, "deviation": 100.0 * (adjusted - trend) / positive}
+        columns |= {"adjusted": adjusted, "deviation": 100.0 * (adjusted - trend) / positive}
+        if self.closures is None:
+            return columns
+        return with_zeros(columns, self.closures, self._zeros_in_cycle(self.closures), self.timeline)
+
+    def _zeros_in_cycle(self, closures: Closures) -> np.ndarray:
+        """A closure is part of the cycle if it lasts over a month, or if a shock of the cycle lies beside it."""
+        beside_shock = np.zeros(len(self.y) + 2, dtype=bool)
+        for shock in self.design.shocks:
+            at = shock.row - self.design.first
+            beside_shock[at : at + 3] = True
+        return closures.lasting | (closures.brief & beside_shock[1:-1])
+
+    def _match_totals(self, rows: Array, kept: slice = slice(0)) -> None:
+        closed = self.closures.seasonal if self.closures else np.zeros(len(self.y), dtype=bool)
+        match_annual_totals(rows, self.data, closed, self.annual_totals, self.transform, self.design, kept)
 
     def _projected(self, horizon: int) -> Array:
         """Return what the projection adds to the rows. They are linear, so its departure goes through the filters.
@@ -183,9 +239,9 @@ class Solution:
         n, design, departure = len(self.y), self.design, self.departure
         beyond, recovery, lasting = horizon - len(departure), 0 * departure, departure
         if Outlier(design.first + n - 1, "AO") in design.shocks:
-            at = [i for i, x in enumerate(design.outliers, -len(design.outliers)) if x in design.shocks]
-            recovery = _between_zero_and(-self.fit.effect_of(at).item(-1), departure)
-            lasting = _between_zero_and(departure[-1] - recovery[-1], departure - recovery)
+            shock = episodes(design, self.fit, design.shocks)[-1].effect[-1]
+            recovery = between_zero_and(-shock, departure)
+            lasting = between_zero_and(departure[-1] - recovery[-1], departure - recovery)
         alone = evaluate(replace(self.fit.model, mean=False), np.append(0 * self.fit.y, lasting))
         rows = extract(self.models, alone, beyond)
         rows[Row.CYCLE, n : n + len(departure)] += departure - recovery - lasting
@@ -215,31 +271,41 @@ class Solution:
 
     def _centre_on_known_seasons(self, rows: Array) -> None:
         """A season that never has a value gets no effect, and the others are centred."""
-        lag, n = int(self.timeline.seasonal_lag), len(self.y)
-        unknown, years = self.in_empty_season(rows.shape[1]), slice(lag * (n // lag) or n)
+        unknown, years = self.in_empty_season(rows.shape[1]), whole_years(len(self.y), self.timeline)
         level = self.transform.forward(self.transform.inverse(rows[Row.SEASONAL, years][~unknown[years]]).mean())
         rows[Row.SEASONAL] = np.where(unknown, 0.0, rows[Row.SEASONAL] - level)
         rows[Row.TREND] += level
 
-    def _centre(self, rows: Array) -> None:
-        """Make the seasonal factors of whole years, and the irregular ones, average one. The trend takes the rest.
-
-        Their logs average zero, which would leave the adjusted series below the raw one on average.
-        """
-        n, lag = len(self.y), self.timeline.seasonal_lag
+    def _centre_on_sample(self, rows: Array) -> None:
+        """Make the irregular factors average one, and the seasonal ones too unless they are centred year by year."""
+        n = len(self.y)
         trend, seasonal, noise = rows[Row.TREND], rows[Row.SEASONAL], rows[Row.NOISE]
-        bias = self.waves_bias + _log_mean(seasonal[: round(lag * (n // lag)) or n])
+        bias = 0.0
+        if self.centring == "sample":
+            years = whole_years(n, self.timeline)
+            bias = self.waves_bias + log_mean(seasonal[years])
+            if self.closures is not None:
+                bias += math.log1p(-self.closures.seasonal[years].mean())
+        noise_bias = log_mean((rows[Row.TRANSITORY] + noise)[:n])
         seasonal -= bias
-        noise -= (noise_bias := _log_mean((rows[Row.TRANSITORY] + noise)[:n]))
+        noise -= noise_bias
         trend += bias + noise_bias
 
-
-def _log_mean(logs: Array) -> float:
-    return math.log(np.add.reduce(np.exp(logs)) / len(logs))
-
-
-def _between_zero_and(limit: float, x: Array) -> Array:
-    return np.clip(x, min(limit, 0.0), max(limit, 0.0))
+    def _centre_on_moving_year(self, rows: Array) -> None:
+        """Make the seasonal factors of each year of activity average one. Forecasts keep the last correction."""
+        n, count = len(self.y), rows.shape[1]
+        if not rows[Row.SEASONAL].any():
+            return
+        active, closed = slice(0, n), np.zeros(n, dtype=bool)
+        if self.closures is not None:
+            active, closed = self.closures.active, self.closures.seasonal
+        unknown = self.in_empty_season(count)
+        bias = np.empty(count)
+        bias[active] = moving_bias(rows[Row.SEASONAL, active], self.timeline, unknown[active], closed[active])
+        bias[: active.start] = bias[active.start]
+        bias[active.stop :] = bias[active.stop - 1]
+        rows[Row.SEASONAL] -= np.where(unknown, 0.0, bias)
+        rows[Row.TREND] += bias
 
 
 def with_regressors(solution: Solution, table: Any) -> Solution:

@@ -22,12 +22,12 @@ def whole_years(y: Array, timeline: Timeline, first: int) -> tuple[Integers, Int
 
 
 def match_annual_totals(
-    rows: Array, y: Array, target: AnnualTotals, transform: Transform, design: Design, kept: slice = slice(0)
+    rows: Array, y: Array, closed: np.ndarray, target: AnnualTotals, transform: Transform, design: Design, kept: slice
 ) -> None:
     """Move, from the seasonal to the irregular, the smoothest change that restores each whole year's total.
 
     The change is a ratio in logs and a difference in levels, and is nil at the `kept` dates. `rows` may run on into
-    forecasts, which take its last value.
+    forecasts, which take its last value. In a `closed` season the adjusted value is the model's interpolation.
     """
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
@@ -38,11 +38,14 @@ def match_annual_totals(
     whole, year = whole_years(y, design.timeline, design.first)
     if not free[whole].any() or not removed.any():
         return
-    adjusted = transform.remove(y, transform.inverse(removed))[whole]
+    interpolated = transform.inverse(rows[:, :n].sum(axis=0))
+    adjusted = transform.remove(np.where(closed, interpolated, y), transform.inverse(removed))[whole]
     if target == "calendar_adjusted":
         y = transform.remove(y, transform.inverse(rows[Row.CALENDAR, :n]))
     weights = adjusted if log else np.ones(len(whole))
-    scale, is_open = np.bincount(year, weights), np.bincount(year, free[whole]) > 0
+    scale = np.bincount(year, weights)
+    is_open = np.bincount(year, free[whole] * weights) > 0
+    scale[scale == 0] = 1.0  # a year of zeros
     conditions = sparse.csr_array((weights / scale[year], (year, whole)), shape=(len(scale), n))[is_open][:, free[:n]]
     shortfall = (np.bincount(year, y[whole] - adjusted) / scale)[is_open]
     steps = sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n - 1, n), format="csc")[:, free[:n]]

@@ -41,7 +41,8 @@ class Design:
     tc_rate: float = TC_DECAY
     search: Search = USUAL  # the settings of any search for more outliers
     harmonics: tuple[int, ...] = ()
-    shocks: frozenset[Outlier] = frozenset()  # those of the outliers that go to the cycle
+    shocks: frozenset[Outlier] = frozenset()  # the outliers of episodes whose passing part goes to the cycle
+    netted: frozenset[Outlier] = frozenset()  # those of episodes with a level shift, whose passing part is irregular
 
     def __bool__(self) -> bool:
         return bool(self.regressors or self.harmonics or self.calendar or self.outliers)
@@ -68,7 +69,7 @@ class Design:
         return outlier_columns(self.outliers, self.first, count, self.timeline.seasonal_lag, self.tc_rate)
 
     def component_of(self, outlier: Outlier) -> str:
-        return "cycle" if outlier in self.shocks else KINDS[outlier.kind].component
+        return "cycle" if outlier.passes and outlier in self.shocks else KINDS[outlier.kind].component
 
     @property
     def harmonic_places(self) -> slice:

@@ -13,6 +13,7 @@ from amb.series import Timeline
 from amb.wording import listed
 
 AUTOMATIC = "auto"
+NETTED = "net "  # in `shocks`, before the outliers of an episode whose passing part is irregular
 _TABULATED = 2_048  # periods on either side of an event
 LONGEST_RANGE = 1_000
 TC_DECAY = 0.7  # a period
@@ -79,6 +80,11 @@ class Outlier(NamedTuple):
     def passes(self) -> bool:
         """Whether its effect dies away, so that it may be a shock of the cycle."""
         return KINDS[self.kind].component == "irregular"
+
+    @property
+    def joins_episodes(self) -> bool:
+        """Whether its effect is read together with those of its neighbours."""
+        return self.passes or self.kind == "LS"
 
     def dates(self, timeline: Timeline) -> str:
         return "..".join(map(timeline.label, [self.row, self.end][: 1 + KINDS[self.kind].has_end]))

@@ -14,8 +14,8 @@ from amb.io.spacing import skips_holidays
 from amb.lazy import cached_property
 from amb.names import Component, Error
 from amb.notes import held
+from amb.pipeline.episodes import episodes
 from amb.pipeline.releases import precedents
-from amb.pipeline.shocks import stretches
 from amb.pipeline.units import stays_clear_of_zero
 from amb.regressors.outliers import Outlier, in_ranges
 from amb.report import words
@@ -156,7 +156,7 @@ class Findings:
         if last not in fitted.detected:
             return ""
         solution = fitted.solution
-        (stretch,) = (x for x in stretches(solution, fitted.detected) if last in x.outliers)
+        stretch = episodes(solution.design, solution.fit, [x for x in fitted.detected if x.passes])[-1]
         effect, began = float(stretch.effect[-1]), solution.timeline.label(int(stretch.rows[0]))
         value = float(solution.y[-1])
         path = value * math.exp(-effect) if solution.log else value - effect

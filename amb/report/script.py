@@ -20,6 +20,7 @@ from amb.spec.spec import Spec, choices_of, derived, is_derived, own_choices
 from amb.wording import count, listing
 
 WIDTH = 88
+_DEFAULTS = (("annual_totals", False), ("cycle_from", "trend_cycle"), ("centring", "year"))
 
 
 class Script(NamedTuple):
@@ -177,7 +178,7 @@ def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
             spelled[name] = f"[{', '.join(map(_literal, value))}]" if isinstance(value, tuple) else _literal(value)
         elif name in ("outliers", "harmonics") and not value:
             spelled[name] = "False"
-        elif value != () and (name, value) not in (("annual_totals", False), ("cycle_from", "trend_cycle")):
+        elif value != () and (name, value) not in _DEFAULTS:
             spelled[name] = repr(list(value) if isinstance(value, tuple) and name == "outliers" else value)
     return spelled
 

@@ -6,7 +6,19 @@ from amb.arima.model import Arima
 from amb.io.dated import with_projection
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
-from amb.names import AnnualTotals, CycleSource, Data, Dates, Destination, FittedArima, Log, Order, Shocks, When
+from amb.names import (
+    AnnualTotals,
+    Centring,
+    CycleSource,
+    Data,
+    Dates,
+    Destination,
+    FittedArima,
+    Log,
+    Order,
+    Shocks,
+    When,
+)
 from amb.notes import warn
 from amb.pipeline.solve import run
 from amb.regressors.calendars import CalendarChoice
@@ -43,6 +55,7 @@ def decompose(
     lamb: float | None = None,
     cutoff: float | None = None,
     cycle_from: CycleSource | None = None,
+    centring: Centring | None = None,
     annual_totals: AnnualTotals | None = None,
     spec: Spec | None = None,
     projection: Data = None,
@@ -60,8 +73,7 @@ def decompose(
     outliers        False, or a list such as ["LS 2008-10", "AO 2020-03..2021-06", "auto"]; an `amb.Search` may
                     stand for "auto"
     tc_rate         the share of a TC that is left after each period; 0.7 by default
-    shocks          which AOs and TCs go to the cycle: "lasting", "all", "none", or a list of them. By default, the
-                    lasting ones among those detected
+    shocks          the outliers that go to the cycle: "lasting" (the default), "all", "none", or a list of them
     breaks          dates of level shifts that go wholly to the trend
     calendar        False, a country code or `Calendar` whose terms are tested, or a list of terms to force
     harmonics       for days and weeks: the fixed waves of the year, as their number or a list; 0 for none
@@ -70,9 +82,10 @@ def decompose(
     test_regressors True keeps only those of the `regressors` that are significant
     fixed           coefficients that are held, as in {"easter": 0.02, "AO 2020-04": -0.3, "ma2": 0.0}
     seasonal_root   the least modulus of an AR root that joins the seasonal; X-13's is 0.5
-    span            (first, last): the dates on which the model is chosen and estimated
+    span            (first, last): the dates on which the model is chosen and estimated, with its mean and σ
     lamb, cutoff    the HP smoothing, or its half-gain period in years
     cycle_from      "trend_cycle" (the default), or "adjusted"
+    centring        in logs, seasonal factors average one over a moving "year" (the default), or over the "sample"
     annual_totals   True makes the adjusted series' annual totals equal the raw ones; "calendar_adjusted", those
     spec            an `amb.Spec` with any of these choices; keywords override it
     projection      your own forecasts, on which the latest estimates then rest. They enter no estimation
@@ -82,7 +95,7 @@ def decompose(
     choices = combine(spec, keywords)
     if span is not None and choices.model is not None:
         warn(
-            f"span={span!r} has no effect, because the model's coefficients are given. "
+            f"span={span!r} has no effect on the model's coefficients, which are given. It sets σ and any mean. "
             f"To estimate them on the span, give order={choices.model.order} and no model=."
         )
     if period is None and choices.model is not None and is_bare(data):

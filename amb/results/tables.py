@@ -10,8 +10,8 @@ from amb.components.rows import COLUMNS, selector
 from amb.errors import InputError
 from amb.extraction.weights import weights as observation_weights
 from amb.names import Array
+from amb.pipeline.episodes import shocks_in_cycle
 from amb.pipeline.fitted import Previous
-from amb.pipeline.shocks import stretches
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import Outlier
 from amb.series import Series
@@ -87,7 +87,7 @@ def weights(solution: Solution, component: str, date: Any) -> pl.DataFrame:
 
 
 def episodes(solution: Solution) -> pl.DataFrame:
-    found, key = stretches(solution, solution.design.shocks), solution.timeline.key_column
+    found, key = shocks_in_cycle(solution.design, solution.fit), solution.timeline.key_column
     rows = {"first": [x.rows[0] for x in found], "last": [x.rows[-1] for x in found], "peak": [x.peak for x in found]}
     ended = pl.Series("ended", [bool(x < solution.series.extent.stop - 1) for x in rows["last"]], dtype=pl.Boolean)
     return pl.DataFrame([*(key(at).alias(name) for name, at in rows.items()), ended])

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
 import numpy as np
 
 from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label
-from amb.checks import between, positive, switch, whole
+from amb.checks import between, one_of, positive, switch, whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.io.pandas_index import fiscal_year
 from amb.io.writing import write_saved_file
 from amb.names import (
     AnnualTotals,
+    Centring,
     CycleSource,
     Data,
     Dates,
@@ -28,7 +29,7 @@ from amb.names import (
 from amb.pickles import unpickle
 from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, SavedDays, parse_calendar
 from amb.regressors.calendars.days import WEEKDAYS
-from amb.regressors.outliers import Outlier, asks_for_search, parse_events
+from amb.regressors.outliers import NETTED, Outlier, asks_for_search, parse_events
 from amb.regressors.own import StoredRegressor, stored_regressors
 from amb.regressors.search import Search, search_of
 from amb.regressors.year import harmonics_of
@@ -68,6 +69,7 @@ class Choices(TypedDict, total=False):
     lamb: float | None
     cutoff: float | None
     cycle_from: CycleSource | None
+    centring: Centring | None
     annual_totals: AnnualTotals | None
 
 
@@ -100,6 +102,7 @@ class Spec:
     lamb: float | None = None
     cutoff: float | None = None
     cycle_from: CycleSource | None = None
+    centring: Centring | None = None
     annual_totals: AnnualTotals | None = None
     # What the user had given of the `IDENTIFIED` choices, if a run derived this spec.
     _origin: "Spec | None" = field(default=None, compare=False)
@@ -261,13 +264,17 @@ def _outliers(name: str, value: Any) -> tuple[str, ...]:
 
 def _shocks(name: str, value: Any) -> str | tuple[str, ...]:
     items = [value] if isinstance(value, str) else value
-    if isinstance(items, list | tuple) and all(str(x).strip().upper().startswith(("AO", "TC")) for x in items):
+    if isinstance(items, list | tuple) and all(map(_names_shock, items)):
         return tuple(map(str, items)) or "none"
     if not isinstance(value, str) or value not in get_args(Shocks):
         raise InputError(
             f'{name}={value!r} must be "lasting", "all", "none", or a list such as ["AO 2020-03..2020-06"].'
         )
     return value
+
+
+def _names_shock(text: Any) -> bool:
+    return str(text).removeprefix(NETTED).strip().upper().startswith(("AO", "TC", "LS"))
 
 
 def _when(value: Any, edge: str = "start") -> str | int:
@@ -323,5 +330,6 @@ _TIDY = {
     "span": _span,
     "lamb": positive,
     "cutoff": positive,
+    "centring": lambda name, value: one_of(name, value, *get_args(Centring)),
     "annual_totals": _annual_totals,
 }

@@ -61,7 +61,7 @@ def _result_to_3(result: dict[str, Any], series: dict[str, Any]) -> dict[str, An
 def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> dict[str, Any]:
     """Migrate any spec. `series` is the saved series, if the spec is that of a result."""
     is_of_first_release = bool(spec.get("conventions"))
-    spec = {key: value for key, value in spec.items() if key != "conventions"}
+    spec = {key: value for key, value in spec.items() if key != "conventions"} | {"centring": "sample"}
     if is_of_first_release:
         spec = _in_calendar_periods(spec)
         spec = _rewritten(spec, "shocks", spec.get("shocks") or "none")

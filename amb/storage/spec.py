@@ -16,7 +16,7 @@ from amb.storage.days import days_from_dict, days_to_dict
 # The choices that JSON holds as they are.
 _PLAIN = (
     *("log", "seasonal", "order", "seasonal_order", "mean", "outliers", "breaks", "span", "lamb", "cutoff"),
-    *("cycle_from", "annual_totals", "shocks", "tc_rate", "test_regressors", "fixed"),
+    *("cycle_from", "centring", "annual_totals", "shocks", "tc_rate", "test_regressors", "fixed"),
     *("seasonal_root", "harmonics", "week_ends"),
 )
 KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")

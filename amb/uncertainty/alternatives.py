@@ -18,6 +18,7 @@ from amb.arima.held import is_stationary, with_coefficients
 from amb.arima.likelihood import EXACT_FIT
 from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
 from amb.arima.regression import Fit, difference_rows, estimate, evaluate
+from amb.arima.span import on_same_span
 from amb.components.canonical import split_like
 from amb.identify.calendar import entry_penalty
 from amb.identify.outliers import refit, search_penalty
@@ -25,8 +26,9 @@ from amb.identify.scan import scan
 from amb.identify.thresholds import CALENDAR_LEVEL
 from amb.inference.statistics import chi2_limit
 from amb.names import Array
-from amb.pipeline.given import calendar_choices, estimation_rows
-from amb.pipeline.shocks import stretches, with_shocks
+from amb.pipeline.episodes import episodes
+from amb.pipeline.given import calendar_choices
+from amb.pipeline.shocks import with_shocks
 from amb.pipeline.solution import Solution
 from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, Outlier
@@ -47,7 +49,7 @@ def other_models(solution: Solution, choices: Spec) -> Iterator[Group]:
     The search's penalty is larger than Akaike's, to keep its choice steady. Longer data overcome it, so it says
     little of the model that will be chosen in the end.
     """
-    model, x = solution.fit.model, _estimation_sample(solution, choices)
+    model, x = solution.fit.model, _estimation_sample(solution)
     fits = [evaluate(model, x)]
     for start in _neighbours(model, choices):
         if 3 * (len(reflections(start)) + start.mean) <= len(x) - len(start.polynomials.differences):
@@ -96,7 +98,7 @@ def other_coefficients(solution: Solution, choices: Spec) -> Iterator[Group]:
     curvature says nothing. A step beyond the circle comes back, as an MA root does.
     """
     model = solution.fit.model
-    centre, likelihood = reflections(model), _Likelihood(model, _estimation_sample(solution, choices))
+    centre, likelihood = reflections(model), _Likelihood(model, _estimation_sample(solution))
     if not len(centre):
         return
     at_centre, nudges = likelihood.residuals(centre), np.diag(np.where(centre > 0, -1e-5, 1e-5))
@@ -129,7 +131,7 @@ def moving_mean(solution: Solution, choices: Spec) -> Iterator[Group]:
     def wandering(step: float) -> Arima:
         return replace(model, d=model.d + 1, ma=_with_root(model, "ma", MA_RADIUS - step), mean=False)
 
-    x = _estimation_sample(solution, choices)
+    x = _estimation_sample(solution)
     likelihood = _Likelihood(wandering(0.0), x)
     _, step = _integral(lambda t: likelihood.at(reflections(wandering(t))), 2 / len(x))
     yield [(1.0, found)] if (found := _under(solution, wandering(step))) else []
@@ -197,7 +199,7 @@ def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Itera
     events: list[tuple[int, Outlier | None]] = [(x.row, x) for x in found[-MOST_EVENTS:] if x.row >= settled]
     kinds = [kind for kind in design.search.kinds or DETECTED if kind != "SO"]
     rivals: dict[Outlier | int, list[set[Outlier]]] = {}
-    runs = {x: run.outliers[0] for run in stretches(solution, design.shocks) for x in run.outliers[:-1]}
+    runs = {x: run.outliers[0] for run in episodes(design, fit, design.shocks) for x in run.outliers[:-1]}
     for row, present in events + [(row, None) for row in sorted(near - taken)]:
         others = set(design.outliers) - {present}
         readings = rivals.setdefault(row if present is None else runs.get(present, present), [])
@@ -207,7 +209,7 @@ def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Itera
         group = _weighed(
             solution, [(design.with_outliers(x), penalty * (len(x) - len(design.outliers))) for x in readings]
         )
-        yield [(chance, with_shocks(x, own, design.outliers)) for chance, x in group]
+        yield [(chance, with_shocks(x, own, design.outliers, like=solution)) for chance, x in group]
 
 
 def other_calendars(solution: Solution, choices: Spec) -> Iterator[Group]:
@@ -233,15 +235,17 @@ def _weighed(solution: Solution, designs: list[tuple[Design, float]]) -> Group:
     scores = [fit.loglik - penalty / 2 for _, fit, penalty in fits] + [solution.fit.loglik]
     odds = [math.exp(score - max(scores)) for score in scores]
     return [
-        (odd / sum(odds), replace(solution, design=design, fit=fit))
+        (odd / sum(odds), replace(solution, design=design, fit=on_same_span(fit, solution.fit)))
         for odd, (design, fit, _) in zip(odds, fits, strict=False)
         if odd > NEGLIGIBLE * sum(odds)
     ]
 
 
-def _estimation_sample(solution: Solution, choices: Spec) -> Array:
-    rows, first = estimation_rows(solution.series, choices), solution.design.first
-    return solution.fit.linearized[rows.start - first : rows.stop - first]
+def _estimation_sample(solution: Solution) -> Array:
+    """Return the linearised series on the dates of the span, or else from its first value to its last."""
+    fit = solution.fit
+    first, last = np.flatnonzero(~np.isnan(fit.y))[[0, -1]]
+    return fit.linearized[fit.span.dates if fit.span else slice(first, last + 1)]
 
 
 def _under(solution: Solution, model: Arima) -> Solution | None:
@@ -253,7 +257,9 @@ def _under(solution: Solution, model: Arima) -> Solution | None:
     if (models := split_like(solution.models, model)) is None:
         return None
     fit = evaluate(model, solution.fit.y, solution.fit.regressors, solution.fit.held)
-    return replace(solution, fit=fit, models=models) if fit.is_estimable and math.isfinite(fit.loglik) else None
+    if not fit.is_estimable or not math.isfinite(fit.loglik):
+        return None
+    return replace(solution, fit=on_same_span(fit, solution.fit), models=models)
 
 
 def _folded(point: Array) -> Array:

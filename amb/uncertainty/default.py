@@ -52,24 +52,23 @@ class DefaultErrors:
     degrees: float
 
     def spreads(self, taps: list[Tap], total: bool, dates: slice = slice(None)) -> Spreads:
-        """Return the spread for any tails, which is never less than the known model's."""
+        """Return the spread for any tails."""
         from scipy.special import stdtrit
 
         future, past = self.known.variances(taps, total)
         core = self._core(taps, future, past, total)
         if self.models:
             core += _squares(taps, self._scatter)
-        core, known = core[dates], (future + past)[dates]
+        core = core[dates]
         jump, chance = (x[dates] for x in self._jump(taps)) if self.events or self.jumps else (None, None)
 
         def spread(tail: Array | float) -> Spread:
-            least = self.known.gaussian(known, tail)
             quantile, variance = -stdtrit(self.degrees, tail), core * self.degrees / (self.degrees - 2)
             if jump is not None and chance is not None:
                 sd, half_width = np.sqrt(variance + jump), _half_width(core, jump, chance, tail, quantile)
             else:
                 sd, half_width = np.sqrt(variance), quantile * np.sqrt(core)
-            return Spread(np.maximum(sd, least.sd), np.maximum(half_width, least.half_width))
+            return Spread(sd, half_width)
 
         return spread
 

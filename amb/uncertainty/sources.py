@@ -12,7 +12,7 @@ from amb.components.rows import Row
 from amb.extraction.estimates import extract, extract_each
 from amb.identify.outliers import outlier_penalty
 from amb.names import Array
-from amb.pipeline.shocks import events
+from amb.pipeline.episodes import events
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import DETECTED, Outlier, asks_for_search
 from amb.spec.spec import Spec
@@ -26,7 +26,7 @@ from amb.uncertainty.alternatives import (
 )
 from amb.uncertainty.default import Alternatives, DefaultErrors, Jumps
 from amb.uncertainty.known_model import KnownModel
-from amb.uncertainty.volatility import FEWEST_DEGREES, volatility
+from amb.uncertainty.volatility import FEWEST_DEGREES, Volatility, surprises, volatility
 
 YEARS_AHEAD = 15  # how far the alternative models' revisions are followed, and when an outlier's effect has settled
 
@@ -47,29 +47,36 @@ def default_errors(
     responses = [math.sqrt(chance * x.fit.sigma2) * _response(x, horizon, memory) for chance, x in members]
     response = _response(solution, horizon, memory)
 
+    # What happened before the span says nothing of the shocks to come.
+    start = fit.span.dates.start if fit.span else 0
+    found = [x for x in detected if x.kind in DETECTED and x.row >= solution.design.first + start]
+    errors = surprises(fit, solution.design)[start:]
+    penalty = outlier_penalty(len(fit.y))
+    recent = volatility(errors, per_year, penalty)
+
     readings, jumps = list(other_calendars(solution, own)), []
     if asks_for_search(own.outliers):
-        found = [x for x in detected if x.kind in DETECTED]
         readings += other_outliers(solution, own, found)
-        jumps = _outliers_to_come(solution, found, horizon, memory)
+        jumps = _outliers_to_come(solution, found, recent, horizon, memory)
+    # Residuals as large as outliers may come again, as jumps.
+    large = start + np.flatnonzero(fit.residuals[start:] ** 2 > penalty * fit.sigma2)
+    if len(large):
+        sizes = fit.residuals[large] * recent.since(len(fit.residuals) - large)
+        jumps.append(Jumps(response, sizes, 1 / max(fit.size - start, 1)))
     # Raise σ² by its expected increase over the other outlier sets.
     increase = max(sum(chance * (x.fit.sigma2 / fit.sigma2 - 1) for group in readings for chance, x in group), 0.0)
     estimated = len(fit.beta) - len(fit.held) + fit.model.mean + len(reflections(fit.model)) * (own.model is None)
-    freedom = max(fit.size - estimated, 1)
-    # Residuals as large as outliers count as jumps, and are left out of the variance of the rest.
-    residuals, penalty = fit.residuals / math.sqrt(fit.sigma2), outlier_penalty(len(fit.y))
-    large = residuals**2 > penalty
-    if large.any() and residuals[~large].any():
-        jumps.append(Jumps(response, fit.residuals[large], 1 / fit.size))
-        residuals = np.where(large, 0.0, residuals)
-    ratio, degrees = volatility(residuals, per_year, penalty)
+    size = fit.span.inside.size if fit.span else fit.size
+    freedom = max(size - estimated, 1)
+    mean_square = float(errors @ errors) / max(fit.size - start, 1)
+
     # The other models share the design, and the other readings share the model.
     designs = [solution, *(x for group in readings for _, x in group)]
     estimates, *by_reading = (
-        x.centred(rows) + (x.effects(rows.shape[1]) if x.design else 0.0)
+        x.completed(rows, x.effects(rows.shape[1]) if x.design else 0.0)
         for x, rows in zip(designs, extract_each(solution.models, [x.fit for x in designs], horizon), strict=True)
     )
-    by_model = [x.centred(extract(x.models, x.fit, horizon)) + _weighted(x.fit.beta, loadings) for _, x in members]
+    by_model = [x.completed(extract(x.models, x.fit, horizon), _weighted(x.fit.beta, loadings)) for _, x in members]
     return DefaultErrors(
         known,
         _shifts(models, by_model, estimates),
@@ -78,9 +85,9 @@ def default_errors(
         math.sqrt(fit.sigma2) * _lasting_effects(solution, horizon, memory),
         _shifts(readings, by_reading, estimates),
         jumps,
-        past_scale=fit.size / freedom,
-        future_scale=ratio * (1 + increase) * float(residuals @ residuals) / freedom,
-        degrees=max(min(degrees, freedom), FEWEST_DEGREES),
+        past_scale=size / freedom,
+        future_scale=recent.ratios[-1] * (1 + increase) * mean_square * size / freedom,
+        degrees=max(min(recent.degrees, freedom), FEWEST_DEGREES),
     )
 
 
@@ -100,18 +107,23 @@ def _response(solution: Solution, horizon: int, memory: int) -> Array:
     return estimators(solution.models).response(solution.fit.model.polynomials.ma, horizon, memory)
 
 
-def _outliers_to_come(solution: Solution, found: list[Outlier], horizon: int, memory: int) -> list[Jumps]:
-    """Let outliers come as often, and as large, as they have. An episode counts once, by its largest.
+def _outliers_to_come(
+    solution: Solution, found: list[Outlier], recent: Volatility, horizon: int, memory: int
+) -> list[Jumps]:
+    """Let outliers come as often, and as large, as they have, in proportion to the volatility of their time.
 
-    Only a level shift revises the dates before it.
+    An episode counts once, by its largest. Only a level shift revises the dates before it.
     """
-    design, sizes, jumps = solution.design, events(solution, found), []
+    design, sizes, jumps = solution.design, events(solution.design, solution.fit, found), []
+    stop = design.first + len(solution.y)
+    dates = len(solution.y) - (solution.fit.span.dates.start if solution.fit.span else 0)
     for kind, component in sorted({(x.kind, design.component_of(x)) for x in sizes}):
         t, lag = np.arange(-memory, horizon + 3), round(design.timeline.seasonal_lag)
         now, never = (Outlier(row, kind).column(t, lag, design.tc_rate) for row in (0, t[-1] // lag * lag + lag))
-        own = np.array([sizes[x] for x in sizes if (x.kind, design.component_of(x)) == (kind, component)])
+        alike = [x for x in sizes if (x.kind, design.component_of(x)) == (kind, component)]
+        own = np.array([sizes[x] for x in alike]) * recent.since(np.array([stop - x.row for x in alike]))
         solution.allocate(response := np.zeros((len(Row), len(t) - 2)), now - never, component)
-        jumps.append(Jumps(response, own, 1 / len(solution.y)))
+        jumps.append(Jumps(response, own, 1 / dates))
     return jumps
 
 
@@ -144,4 +156,4 @@ def _lasting_effects(solution: Solution, horizon: int, memory: int) -> Array:
     y = np.pad(solution.fit.y, (0, horizon + memory))  # only its gaps matter
     fit = evaluate(replace(solution.fit.model, mean=False), y, design.matrix(len(y)), design.held_at())
     longer = replace(solution, y=y, design=design, fit=fit)
-    return _effects(longer, longer.loadings(), 0)[..., : n + horizon]
+    return _effects(longer, longer.loadings(like=solution), 0)[..., : n + horizon]

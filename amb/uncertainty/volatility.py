@@ -1,23 +1,52 @@
 """The size of the innovations to come, judged from those that have been."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from amb.algebra.polynomials import recur
+from amb.arima.regression import Fit, under_same_model
 from amb.names import Array
+from amb.regressors.design import Design
+from amb.regressors.outliers import DETECTED
 
 # The years of residuals on which the variance may rest. Half the prior weight is on a variance that never changes.
 MEMORIES = (2, 4, 8)
 PRIOR_COUNT = 4.0
+CAP = 3.0  # innovation sds: an outlier shows that times are volatile, and its size says little more
 FEWEST_DEGREES = 3.0  # Student's t needs more than two for a variance
 
 
 class Volatility(NamedTuple):
-    """The next innovations are Student's t, with `ratio` times the sample's variance as their squared scale."""
+    """The variance that each residual and then the next was expected to have, as a ratio to the sample's.
 
-    ratio: float
+    The next innovations are Student's t, with the last of these `ratios` as their squared scale.
+    """
+
+    ratios: Array
     degrees: float
+
+    def since(self, dates_ago: np.ndarray) -> Array:
+        """Return the factor by which the sd has changed since just before each of some dates. The last is 1 ago."""
+        return np.sqrt(self.ratios[-1] / self.ratios.take(len(self.ratios) - 1 - dates_ago, mode="clip"))
+
+
+def surprises(fit: Fit, design: Design) -> Array:
+    """Return the one-step errors in innovation sds, capped.
+
+    An outlier leaves a residual near zero, which would pass for calm. So its date gets the error of the series with
+    all outliers left in.
+    """
+    errors = fit.residuals.copy()
+    places = [at for at, x in enumerate(design.outliers, -len(design.outliers)) if x.kind in DETECTED]
+    if places:
+        with_outliers = under_same_model(fit, fit.linearized + fit.effect_of(places), None, ((-1, fit.mean),))
+        first_row = design.first + len(fit.y) - len(errors)
+        dates = np.array([design.outliers[at].row - first_row for at in places])
+        dates = dates[(dates >= 0) & (dates < len(errors))]
+        errors[dates] = with_outliers.residuals[dates]
+    return np.clip(errors / math.sqrt(fit.sigma2), -CAP, CAP)
 
 
 def volatility(residuals: Array, period: int, unseen: float = 0.0) -> Volatility:
@@ -42,8 +71,12 @@ def volatility(residuals: Array, period: int, unseen: float = 0.0) -> Volatility
     weights = np.exp(logliks - logliks.max()) * [len(MEMORIES), *[1] * len(MEMORIES)]
     weights /= weights.sum()
     # A variance estimated from heavy-tailed residuals is worth fewer degrees of freedom (Satterthwaite 1946).
+    # Each is judged against the variance of its own time, so that a change in volatility is not taken for heavy tails.
     # A short sample seldom shows its tails, so it is credited with half an outlier more, as by Jeffreys' prior.
-    kurtosis = float(squares @ squares + unseen**2 / 2) / len(squares)
+    ratios = weights @ (sums / counts)
+    local = squares / ratios[1:]
+    local /= local.mean()
+    kurtosis = float(local @ local + unseen**2 / 2) / len(local)
     worth = 2 / max(kurtosis - 1, 2.0)
     degrees = worth / (weights @ (1 / np.minimum(counts[:, -1], len(squares))))
-    return Volatility(float(weights @ (sums[:, -1] / counts[:, -1])), max(float(degrees), FEWEST_DEGREES))
+    return Volatility(ratios, max(float(degrees), FEWEST_DEGREES))

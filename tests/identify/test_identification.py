@@ -138,7 +138,7 @@ def test_us_gdp_is_read_in_percent_with_2020_in_its_cycle():
 def peer_run(name, **choices):
     run = AUTOMATIC[name]
     y = table("series", name)["value"].cast(float)
-    return amb.decompose(y, period=run["period"], start=run["start"].replace("-Q", "Q"), **choices)
+    return amb.decompose(y, period=run["period"], start=run["start"].replace("-Q", "Q"), centring="sample", **choices)
 
 
 def as_given(record):

@@ -25,7 +25,8 @@ def test_the_result_has_the_promised_columns_and_identities():
     observed, trend, cycle, seasonal, calendar, _, both, adjusted, deviation = fit.components[:, 1:].to_numpy().T
     assert_allclose([both, adjusted], [trend * cycle, observed / seasonal / calendar])
     assert_allclose(deviation, 100 * (adjusted / trend - 1), atol=1e-10)
-    assert seasonal.mean() == pytest.approx(1, abs=1e-12)
+    assert_allclose(seasonal.reshape(-1, 12).mean(axis=1), 1, atol=0.003)
+    assert amb.decompose(AIR, centring="sample").components["seasonal"].mean() == pytest.approx(1, abs=1e-12)
     assert pickle.loads(pickle.dumps(fit)).bands("cycle").equals(fit.bands("cycle"))
     with pytest.raises(AttributeError):
         fit.notes = ()
@@ -73,7 +74,7 @@ def test_gaps_are_estimated_and_empty_ends_are_kept():
     ("choice", "effect", "goes_to"),
     [
         ({"outliers": ["AO 2005-01"]}, lambda t: t == 60, ["irregular"]),
-        ({"outliers": ["tc 2005-01"]}, lambda t: (t >= 60) * 0.7 ** (t - 60.0), ["irregular"]),
+        ({"outliers": ["tc 2005-01"], "shocks": "none"}, lambda t: (t >= 60) * 0.7 ** (t - 60.0), ["irregular"]),
         ({"outliers": ["LS 2005-01"]}, lambda t: -1.0 * (t < 60), ["trend", "cycle"]),
         ({"outliers": ["RP 2005-01..2005-11"]}, lambda t: np.clip(t / 10 - 7, -1, 0), ["trend", "cycle"]),
         ({"outliers": ["SO 2005-01"]}, lambda t: (t < 60) * np.where(t % 12, 1 / 11, -1), ["seasonal"]),

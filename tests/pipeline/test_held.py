@@ -122,7 +122,7 @@ def test_a_temporary_level_shift_is_a_step_up_and_down():
 
 
 def test_a_tc_decays_at_its_rate():
-    fit = amb.decompose(AIR, **PLAIN | {"outliers": ["TC 1953-06"]}, tc_rate=0.95)
+    fit = amb.decompose(AIR, **PLAIN | {"outliers": ["TC 1953-06"]}, tc_rate=0.95, shocks="none")
     same = amb.decompose(AIR, **PLAIN, regressors={"x": np.append(np.zeros(53), 0.95 ** np.arange(99))})
     assert_allclose(fit.components["irregular"], same.components["irregular"])
 

@@ -109,9 +109,9 @@ def test_a_very_long_series_and_a_very_smooth_one():
 
 
 @pytest.mark.parametrize("span", [None, (None, "1957-12")])
-def test_a_zero_means_levels_or_an_error_that_names_it(span):
+def test_a_negative_value_means_levels_or_an_error_that_names_it(span):
     y = values("air_passengers")
-    y[130] = 0
+    y[130] = -1
     fit = decompose(y, span=span)
     assert not fit.log
     assert any("1959-11" in note and "levels" in note for note in fit.notes)

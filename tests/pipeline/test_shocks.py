@@ -37,7 +37,8 @@ def test_each_choice_of_shocks_and_the_spec_that_repeats_it(tmp_path):
         ({"shocks": "all"}, [True, True]),
         ({"shocks": "none"}, [False, False]),
         ({"shocks": ["AO 2008-05"]}, [True, False]),
-        ({"outliers": listed}, [False, False]),
+        ({"outliers": listed}, [False, True]),
+        ({"outliers": listed, "shocks": "none"}, [False, False]),
         ({"outliers": listed, "shocks": "lasting"}, [False, True]),
     ]
     for choices, in_cycle in cases:

@@ -112,12 +112,13 @@ def test_an_outlier_at_the_last_date_is_as_likely_to_be_of_each_kind():
 
 @pytest.fixture(scope="module")
 def shifted():
-    """Return a walk with two old level shifts, found and named, and their sizes."""
+    """Return a walk with two old level shifts, found and named, and their sizes at today's volatility."""
     steps = np.resize([1.0, -1.0, -1.0, 1.0], 200)
     steps[[49, 119]] = sizes = np.array([30.0, -20.0])
     found, named = (decompose(walk(steps), model=WALK, outliers=x) for x in (["auto"], ["LS 50", "LS 120"]))
     assert found.outliers["kind"].to_list() == ["LS", "LS"]
-    return found, named, sizes
+    variances = np.minimum(steps**2, 9).cumsum() / np.arange(1, 201)  # each shift counts as three sds
+    return found, named, sizes * np.sqrt(variances[-1] / variances[[48, 118]])
 
 
 def test_level_shifts_come_as_often_and_as_large_as_they_have(shifted):
@@ -130,11 +131,13 @@ def test_level_shifts_come_as_often_and_as_large_as_they_have(shifted):
 
 
 @pytest.mark.parametrize("level", [0.68, 0.95, 0.99])
-def test_the_half_width_is_the_quantile_of_the_core_and_a_rare_jump(shifted, level):
-    found, named, sizes = shifted
+def test_the_half_width_is_the_quantile_of_the_core_and_a_rare_jump(level):
+    steps = np.resize([1.0, -1.0, -1.0, 1.0], 200)
+    steps[49] = 30.0
+    found, named = (decompose(walk(steps), model=WALK, outliers=x) for x in (["auto"], ["LS 50"]))
     h = 4
-    variance, cumulant = (h * np.sum(sizes**power) / 201 for power in (2, 4))
-    chance = 3 * variance**2 / (3 * variance**2 + cumulant)
+    variance = ahead(found, h)[1] - ahead(named, h)[1]
+    chance = 3 / (3 + 201 / h)  # matches the fourth cumulant of one shift in 201 dates
     core = ahead(named, h, level)[2] / stats.norm.isf((1 - level) / 2)
     scales = np.sqrt([core**2, core**2 + variance / chance])
     expected = optimize.brentq(lambda q: 2 * stats.norm.sf(q / scales) @ [1 - chance, chance] - (1 - level), 0, 1e3)
@@ -206,6 +209,8 @@ def test_a_residual_as_large_as_an_outlier_counts_as_a_rare_jump():
     steps = np.resize([1.0, -1.0], 200)
     steps[60] = 40
     fit = decompose(walk(steps), model=WALK)
-    assert ahead(fit, 1)[1] == pytest.approx(np.mean(steps**2), rel=0.01)
-    # The floor hides the middle of the band. Its far tail is that of a jump of 40, and not of a σ of 3.
+    # The jump has its own variance. The rest is that of the other steps, with a trace of the jump capped at 3σ = 9.
+    assert 1 < ahead(fit, 1)[1] - 40**2 / 200 < 1 + 9**2 / 200
+    assert ahead(fit, 1, 0.68)[2] == pytest.approx(1, rel=0.1)
+    # The far tail is that of a jump of 40, and not of a σ of 3.
     assert ahead(fit, 1, 0.999)[2] == pytest.approx(40, rel=0.1)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from amb.checks import whole
 from amb.inference.units import SWINGS
 from amb.names import Array, Component, Error
-from amb.pipeline.shocks import stretches
+from amb.pipeline.episodes import shocks_in_cycle
 from amb.pipeline.solution import known_horizon
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
@@ -94,7 +94,7 @@ def banded(
     solution = fitted_of(result).solution
     shown = (
         found.rows[found.rows >= time.rows.start] - time.rows.start
-        for found in stretches(solution, solution.design.shocks)
+        for found in shocks_in_cycle(solution.design, solution.fit)
     )
     episodes = [
         (x[at[0]] - time.step / 2, x[at[-1]] + time.step / 2) for at in shown if len(at) and component == "cycle"

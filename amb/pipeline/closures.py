@@ -1,0 +1,130 @@
+"""Zeros in a series whose factors multiply: a business that is closed for a while, or in the same season each year.
+
+A zero says nothing of the factors, so the model takes it for a gap. One component then takes the zero itself.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from amb.arima.regression import filled
+from amb.inference.statistics import robust_sd
+from amb.names import Array
+from amb.series import Timeline
+
+Mask = NDArray[np.bool_]
+
+YEARS_CLOSED = 3  # in a row, after which a closure belongs to its season
+STEADY = 0.5  # sd of the noise in logs, above which values come near zero by chance, as rainfall does
+SMALL_COUNT = 10.0  # steps of the last digit, below which a count can be zero by chance
+FEWEST_SPELLS = 3  # of zeros that may be closures
+DATES_A_SPELL = 25  # a longer series may have one spell for so many dates
+
+
+class Closures(NamedTuple):
+    """The zeros of a series, by their kind.
+
+    `seasonal` ones come back each year, and `inactive` ones lie before the opening or after a year of closure at
+    the end. `lasting` ones fill over a month, and `brief` ones are the rest. `is_plausible` is false where the zeros
+    look like chance values instead.
+    """
+
+    seasonal: Mask
+    inactive: Mask
+    lasting: Mask
+    brief: Mask
+    is_plausible: bool
+
+    @property
+    def zeros(self) -> Mask:
+        return self.seasonal | self.inactive | self.lasting | self.brief
+
+    @property
+    def active(self) -> slice:
+        """The dates from the opening until any closure for good."""
+        first, last = np.flatnonzero(~self.inactive)[[0, -1]].tolist()
+        return slice(first, last + 1)
+
+    def adjoins(self, first: int, last: int) -> bool:
+        """Say whether a closure that is not seasonal lies within or beside the dates from `first` to `last`."""
+        return self.is_plausible and bool((self.lasting | self.brief)[max(first - 1, 0) : last + 2].any())
+
+    def seasonal_through(self, count: int, lag: int) -> Mask:
+        """Return the closed seasons for `count` dates. The forecasts repeat those of the last year."""
+        return np.concatenate((self.seasonal, np.resize(self.seasonal[-lag:], count - len(self.seasonal))))
+
+
+def closures_of(y: Array, timeline: Timeline) -> Closures:
+    """Sort the zeros of a series that has positive values and no negative one."""
+    lag, zeros = round(timeline.seasonal_lag), y == 0
+    seasons = np.arange(len(y)) % lag
+    never_open = zeros & ~np.isin(seasons, seasons[y > 0])
+    spells = _run_lengths(zeros)
+    first, last = np.flatnonzero(y > 0)[[0, -1]]
+    before, after = np.arange(len(y)) < first, np.arange(len(y)) > last
+
+    years_in_a_row = np.zeros(len(y), dtype=int)
+    for season in range(lag):
+        years_in_a_row[season::lag] = _run_lengths((zeros & (spells < lag))[season::lag])
+    seasonal = never_open | (years_in_a_row >= YEARS_CLOSED)
+    inactive = zeros & (before | after) & (spells >= max(timeline.per_year, 2))
+    inactive |= zeros & before & ~seasonal
+    seasonal &= ~inactive
+    others = zeros & ~seasonal & ~inactive
+
+    doubtful = zeros & ~never_open & ~inactive
+    separate_spells = np.count_nonzero(np.diff(others.astype(int), prepend=0) == 1)
+    is_rare = separate_spells <= max(FEWEST_SPELLS, len(y) // DATES_A_SPELL)
+    if doubtful.any() and not (is_rare and _is_far_from_zero(y, doubtful, lag)):
+        none = np.zeros(len(y), dtype=bool)
+        return Closures(never_open & ~inactive, inactive, none, doubtful, is_plausible=False)
+    lasting = others & (spells > timeline.per_year // 12)
+    return Closures(seasonal, inactive, lasting, others & ~lasting, is_plausible=True)
+
+
+def _run_lengths(mask: Mask) -> np.ndarray:
+    """Return at each true place the length of the run that holds it, and zero elsewhere."""
+    runs = np.cumsum(~mask)
+    return np.bincount(runs, mask).astype(int)[runs] * mask
+
+
+def _is_far_from_zero(y: Array, zeros: Mask, lag: int) -> bool:
+    """Say whether the same seasons of other years are too large and too steady for chance to give these zeros."""
+    logs = np.log(np.where(y > 0, y, np.nan))
+    yearly_changes = logs[lag:] - logs[:-lag]
+    yearly_changes = yearly_changes[~np.isnan(yearly_changes)]
+    if not len(yearly_changes) or robust_sd(yearly_changes) / np.sqrt(2) > STEADY:
+        return False
+    for season in np.unique(np.flatnonzero(zeros) % lag):
+        logs[season::lag] = filled(logs[season::lag])
+    step = np.diff(np.unique(y[~np.isnan(y)])).min()
+    return bool(np.exp(np.median(logs[zeros])) >= SMALL_COUNT * step)
+
+
+def with_zeros(columns: dict[str, Array], closures: Closures, in_cycle: Mask, timeline: Timeline) -> dict[str, Array]:
+    """Return the components, in the data's units, with each zero in one of them. They may run on into forecasts.
+
+    A closed season has a seasonal factor of zero, and its adjusted value is interpolated. At any other zero the
+    adjusted series is zero too: through the trend while the business is inactive, and otherwise through the cycle
+    at the dates `in_cycle`, or else through the irregular.
+    """
+    count = len(columns["observed"])
+    ahead = (0, count - len(in_cycle))
+    seasonal = closures.seasonal_through(count, round(timeline.seasonal_lag))
+    inactive = np.pad(closures.inactive, ahead, "edge")
+    cycle = np.pad(in_cycle, ahead)
+    irregular = np.pad((closures.lasting | closures.brief) & ~in_cycle, ahead)
+    zeros_of = {
+        "observed": seasonal | inactive | cycle | irregular,
+        "adjusted": inactive | cycle | irregular,
+        "trend_cycle": inactive | cycle,
+        "trend": inactive,
+        "cycle": cycle,
+        "seasonal": seasonal,
+        "irregular": irregular,
+    }
+    columns = columns | {name: np.where(zeros, 0.0, columns[name]) for name, zeros in zeros_of.items()}
+    columns |= {name: np.where(inactive, 1.0, columns[name]) for name in ("cycle", "irregular")}
+    columns["deviation"] = np.select([inactive, cycle | irregular], [0.0, -100.0], columns["deviation"])
+    return columns
