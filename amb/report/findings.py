@@ -8,6 +8,7 @@ import numpy as np
 
 from amb.components.hp import cutoff_from_lamb
 from amb.diagnostics import Quality, quality
+from amb.diagnostics.figures import FIGURE_CHECKS, IN_STANDARD_ERRORS
 from amb.errors import ModelError
 from amb.inference.units import DATA_UNITS, FACTOR
 from amb.io.spacing import skips_holidays
@@ -37,9 +38,20 @@ CHECK_NAMES = {
     "stable_seasonality": "Fixed seasonal pattern left",
     "residual_trading_days": "Trading-day effects left",
     "outlier_share": "Share of outliers",
+    "cumulation": "Years that look cumulated",
+    "negative_share": "Share of negative figures",
+    "trend_distance": "Trend outside the data's range",
+    "annual_level": "Gap in annual totals",
+    "irregular_spike": "Largest spike in the irregular",
+    "irregular_swing": "Lasting swing in the irregular",
     "out_of_sample_mean": "Out-of-sample bias",
     "out_of_sample_variance": "Out-of-sample variance",
 }
+
+
+def size_of_check(test: str, statistic: float) -> str:
+    """Spell the statistic of a check that has no p-value."""
+    return f"{statistic:.1f} sd" if test in IN_STANDARD_ERRORS else f"{statistic:.1%}"
 
 
 class Latest(NamedTuple):
@@ -223,11 +235,17 @@ class Findings:
 
     @property
     def checks(self) -> list[tuple[str, str, str]]:
-        """The name, figure and verdict of each check that needs no refit."""
-        return [
-            (CHECK_NAMES.get(test, test), f"{statistic:.1%}" if p is None else p_value(p), verdict)
-            for test, statistic, p, verdict in self.quality.checks
-        ]
+        """The name, figure and verdict of each check that needs no refit. Good checks of the figures share a line."""
+        lines, good_figures = [], 0
+        for check in self.quality.checks:
+            if check.test in FIGURE_CHECKS and check.verdict == "good":
+                good_figures += 1
+                continue
+            figure = size_of_check(check.test, check.statistic) if check.p_value is None else p_value(check.p_value)
+            lines.append((CHECK_NAMES.get(check.test, check.test), figure, check.verdict))
+        if good_figures:
+            lines.append(("Level and sign of the figures", count(good_figures, "check"), "good"))
+        return lines
 
     @property
     def notes(self) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from amb.regressors.outliers import KINDS
 from amb.report import words
-from amb.report.findings import CHECK_NAMES, LEVEL, Findings
+from amb.report.findings import CHECK_NAMES, LEVEL, Findings, size_of_check
 from amb.report.markup import NOTHING, Table, cells
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.wording import count, listed, p_value
@@ -61,7 +61,10 @@ def checks(found: Findings) -> tuple[Table, Table]:
     behind = {check.test for check in found.quality.checks}
     for test, statistic, p, verdict in found.result.diagnostics.iter_rows():
         name = CHECK_NAMES.get(test) or _moment_name(test)
-        figures = (f"{statistic:.1%}", NOTHING) if p is None else (f"{statistic:,.2f}", p_value(p)[2:].lstrip("= "))
+        if p is None:
+            figures = (size_of_check(test, statistic), NOTHING)
+        else:
+            figures = (f"{statistic:,.2f}", p_value(p)[2:].lstrip("= "))
         (judged if test in behind else further).append((name, *figures, verdict))
     header = ("Check", "Statistic", "p-value", "Verdict")
     caption = "Further checks: the fit out of sample, and the estimates' moments against theory"

@@ -1,0 +1,32 @@
+"""One check, and its grade."""
+
+from typing import NamedTuple
+
+from amb.inference.residuals import Statistic
+
+VERDICTS = ("good", "uncertain", "bad", "severe")
+P_LIMITS = (0.05, 0.01, 0.001)
+
+
+class Check(NamedTuple):
+    """A test with its result. A check that has no p-value says in `finding` what it saw, and where."""
+
+    test: str
+    statistic: float
+    p_value: float | None
+    verdict: str
+    finding: str = ""
+
+
+def by_p_value(tests: dict[str, Statistic | None]) -> list[Check]:
+    """Grade the tests that apply."""
+    return [
+        Check(name, *found, VERDICTS[sum(found.p_value < limit for limit in P_LIMITS)])
+        for name, found in tests.items()
+        if found is not None
+    ]
+
+
+def by_size(test: str, size: float, limits: tuple[float, ...], finding: str) -> Check:
+    """Grade a statistic by the `limits` above which it is uncertain, bad and severe."""
+    return Check(test, float(size), None, VERDICTS[sum(size > limit for limit in limits)], finding)

@@ -1,0 +1,155 @@
+"""Checks of the figures themselves. A model can fit well while its components are absurd."""
+
+import numpy as np
+
+from amb.components.rows import IRREGULAR
+from amb.diagnostics.check import Check, by_size
+from amb.identify.outliers import is_exact
+from amb.identify.seasonality import moves_in_steps
+from amb.inference.statistics import robust_sd
+from amb.names import Array
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.swings import largest_swing
+from amb.pipeline.totals import whole_years
+
+FIGURE_CHECKS = ("cumulation", "negative_share", "trend_distance", "annual_level", "irregular_spike", "irregular_swing")
+IN_STANDARD_ERRORS = ("irregular_spike", "irregular_swing")  # the other statistics are shares
+
+# The sizes above which each check is uncertain, bad and severe.
+CUMULATION_LIMITS = (0.8, 0.8)
+NEGATIVE_LIMITS = (0.0, 0.01, 0.05)
+DISTANCE_LIMITS = (0.1, 0.25, 0.5)
+LEVEL_LIMITS = (0.03, 0.06, 0.12)
+SPIKE_LIMITS = (8.0, 12.0, 20.0)
+SWING_LIMITS = (4.0, 5.0, 7.0)
+
+FEWEST_YEARS = 2  # whole ones, in which values can be seen to restart
+
+
+def figure_checks(fitted: FittedSeries) -> list[Check]:
+    """Return those of the `FIGURE_CHECKS` that apply."""
+    columns = {name: column[fitted.series.extent] for name, column in fitted.columns.items()}
+    checks = [
+        _cumulation(fitted),
+        _sign(fitted, columns),
+        _trend_distance(fitted, columns),
+        _annual_level(fitted, columns),
+        *_irregular(fitted, columns),
+    ]
+    return [check for check in checks if check is not None]
+
+
+def _label(fitted: FittedSeries, at: int | np.integer) -> str:
+    return fitted.series.timeline.label(fitted.series.extent.start + int(at))
+
+
+def _cumulation(fitted: FittedSeries) -> Check | None:
+    """Return the share of years in which the values rise at every date, if they look like year-to-date totals.
+
+    Some seasonal patterns rise through the year too. Totals differ in that their increments are less seasonal
+    than they are themselves.
+    """
+    timeline, data = fitted.series.timeline, fitted.solution.data
+    if timeline.is_frequent or timeline.per_year < 3 or len(data) <= (FEWEST_YEARS + 1) * timeline.per_year:
+        return None
+    period = timeline.per_year
+    falls = np.flatnonzero(np.diff(data) < 0) + 1
+    restart = int(np.bincount(falls % period, minlength=period).argmax())
+    count = (len(data) - restart) // period
+    years = data[restart : restart + count * period].reshape(count, period)
+    years = years[~np.isnan(years).any(axis=1) & (years[:, -1] > 0)]
+    if len(years) < FEWEST_YEARS:
+        return None
+
+    shares = years / years[:, -1:]
+    increments = np.diff(shares, prepend=0.0)
+    looks_cumulated = _seasonal_spread(increments) < _seasonal_spread(shares)
+    rising_years = (increments >= 0).all(axis=1).mean() if looks_cumulated else 0.0
+    finding = (
+        f"The values restart each {_season_name(fitted, restart)} and look cumulative. Take differences within each "
+        "year, and decompose those."
+    )
+    return by_size("cumulation", rising_years, CUMULATION_LIMITS, finding)
+
+
+def _seasonal_spread(years: Array) -> float:
+    """Return the coefficient of variation of the seasons' means."""
+    means = years.mean(axis=0)
+    return float(means.std() / np.abs(means).mean())
+
+
+def _season_name(fitted: FittedSeries, at: int) -> str:
+    timeline = fitted.series.timeline
+    if timeline.unit != "month":
+        return f"year, as at {_label(fitted, at)},"
+    return f"{timeline.dates(1, fitted.series.extent.start + at)[0].item():%B}"
+
+
+def _sign(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:
+    """Return the share of dates with a negative adjusted value or trend, in a series that is never negative."""
+    data = fitted.solution.data
+    if (data < 0).any():
+        return None
+    rounding = 1e-9 * np.nanmax(data)
+    is_negative = (np.fmin(columns["adjusted"], columns["trend"]) < -rounding) & ~np.isnan(data)
+    first = int(is_negative.argmax())
+    subject = "adjusted series" if columns["adjusted"][first] < -rounding else "trend"
+    finding = f"The {subject} is negative at {_label(fitted, first)}, although no value is."
+    return by_size("negative_share", is_negative.mean(), NEGATIVE_LIMITS, finding)
+
+
+def _trend_distance(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:
+    """Return how far the trend leaves the range of the data and the adjusted series, as a share of that range."""
+    values = np.concatenate((fitted.solution.data, columns["adjusted"]))
+    lowest, highest = np.nanmin(values), np.nanmax(values)
+    if is_exact(fitted.solution.fit) or lowest == highest:
+        return None
+    distances = np.maximum(lowest - columns["trend"], columns["trend"] - highest) / (highest - lowest)
+    farthest = distances.argmax()
+    distance = max(distances[farthest], 0.0)
+    finding = f"The trend lies outside the range of the data at {_label(fitted, farthest)}, by {distance:.0%} of it."
+    return by_size("trend_distance", distance, DISTANCE_LIMITS, finding)
+
+
+def _annual_level(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:
+    """Return the gap between the annual totals with and without the seasonal, in the median year.
+
+    One year may differ for a good reason, such as a lockdown in the high season. A lost level shows in most.
+    """
+    solution = fitted.solution
+    whole, year = whole_years(solution.data, solution.timeline, solution.design.first)
+    with_seasonal = solution.transform.remove(solution.data, columns["calendar"])[whole]
+    sizes = np.bincount(year, np.abs(with_seasonal))
+    if solution.timeline.per_year == 1 or not sizes.any():
+        return None
+    gaps = np.bincount(year, columns["adjusted"][whole] - with_seasonal)[sizes > 0] / sizes[sizes > 0]
+    gap = float(np.median(gaps))
+    side = "above" if gap > 0 else "below"
+    finding = f"The annual totals of the adjusted series lie {abs(gap):.1%} {side} the data's, in the median year."
+    return by_size("annual_level", abs(gap), LEVEL_LIMITS, finding)
+
+
+def _irregular(fitted: FittedSeries, columns: dict[str, Array]) -> list[Check]:
+    """Return the largest value and the largest yearly mean of the irregular, without the outliers that it holds."""
+    solution = fitted.solution
+    if is_exact(solution.fit) or moves_in_steps(solution.fit.y, solution.timeline.per_year):
+        return []
+    is_seen = ~np.isnan(solution.y)
+    irregular = solution.transform.forward(np.where(is_seen, columns["irregular"], np.nan))
+    irregular = irregular - solution.effects(len(irregular))[IRREGULAR].sum(axis=0)
+    sd = robust_sd(irregular[is_seen])
+    if sd <= 1e-6 * np.sqrt(solution.fit.sigma2):  # the model has no irregular
+        return []
+
+    scores = np.abs(irregular - np.median(irregular[is_seen])) / sd
+    largest = np.nanargmax(scores)
+    spike = (
+        f"The irregular at {_label(fitted, largest)} is {scores[largest]:.0f} times its usual size. Check that value, "
+        "or list it as an outlier."
+    )
+    swing = largest_swing(np.where(is_seen, irregular, 0.0), solution.timeline.per_year)
+    lasting = "The irregular stays on one side for a year or more, so the trend-cycle misses a lasting movement."
+    return [
+        by_size("irregular_spike", scores[largest], SPIKE_LIMITS, spike),
+        by_size("irregular_swing", swing, SWING_LIMITS, lasting),
+    ]

@@ -1,0 +1,116 @@
+"""Checks of the model: of its residuals, its outliers, its latest forecasts and its estimates' moments."""
+
+import math
+
+import numpy as np
+import polars as pl
+
+from amb.algebra.polynomials import differences, multiply
+from amb.arima.regression import estimate, evaluate, filled
+from amb.components.canonical import stationary_trend
+from amb.diagnostics.check import Check, by_p_value, by_size
+from amb.identify.outliers import is_exact
+from amb.inference import residuals
+from amb.inference.residuals import FEWEST_RESIDUALS, Statistic
+from amb.names import Array
+from amb.pipeline.episodes import events
+from amb.pipeline.fitted import FittedSeries
+from amb.regressors.calendars import calendar_columns
+
+RECENT_YEARS, RECENT_VALUES = 5, 32  # the least on which seasonality is tested a second time
+OUTLIER_LIMITS = (0.03, 0.05, 0.10)
+
+
+def model_checks(fitted: FittedSeries) -> list[Check]:
+    """Return the checks that need no refit."""
+    share = _outlier_share(fitted)
+    outliers = by_size("outlier_share", share, OUTLIER_LIMITS, f"Many values are outliers ({share:.0%}).")
+    return [*by_p_value(_residual_tests(fitted)), outliers]
+
+
+def further_checks(fitted: FittedSeries) -> list[Check]:
+    """Return the checks of the fit out of sample, and of the estimates' moments."""
+    moments = {
+        name.replace(" of ", "_").replace(" and ", "_"): Statistic(score, math.erfc(abs(score) / math.sqrt(2)))
+        for name, score in moment_table(fitted).select("moment", "score").iter_rows()
+    }
+    return by_p_value(_out_of_sample(fitted) | moments)
+
+
+def moment_table(fitted: FittedSeries) -> pl.DataFrame:
+    """Return `moment, estimate, estimator, expected, se, score`, as in Table 6.2 of Kaiser and Maravall (1999)."""
+    from amb.inference.moments import compare_moments
+
+    solution = fitted.solution
+    rows = compare_moments(solution.models, solution.fit.whole) if _is_testable(fitted) else []
+    schema = {"moment": pl.String, **dict.fromkeys(("estimate", "estimator", "expected", "se", "score"), pl.Float64)}
+    return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
+
+
+def _is_testable(fitted: FittedSeries) -> bool:
+    fit = fitted.solution.fit
+    return fit.freedom >= FEWEST_RESIDUALS - 2 and not is_exact(fitted.solution.fit)
+
+
+def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:
+    if not _is_testable(fitted):
+        return {}
+    solution = fitted.solution
+    fit, design, n = solution.fit.whole, solution.design, len(solution.y)
+    timeline, period = design.timeline, round(design.timeline.seasonal_lag)
+    tests = dict(zip(("ljung_box", "seasonal_ljung_box"), residuals.ljung_box(fit, period), strict=True))
+    tests["normality"] = residuals.normality(residuals.standardized(fit))
+    changes, recent = _adjusted_changes(fitted), max(RECENT_YEARS * timeline.per_year, RECENT_VALUES)
+    tests["residual_seasonality"] = residuals.qs(changes, period)
+    if len(changes) > 1.5 * recent:
+        tests["recent_seasonality"] = residuals.qs(changes[-recent:], period)
+    if period > 1 and not fit.model.seasonal_d:
+        season = np.arange(n) % period
+        contrasts = (season == np.arange(1, period)[:, None]) - 1.0 * (season == 0)
+        tests["stable_seasonality"] = residuals.omitted(fit, contrasts)
+    if timeline.unit == "month" and period in (4, 12) and "trading_days" not in design.calendar:
+        days = calendar_columns("trading_days", timeline, n, design.first, design.country)
+        tests["residual_trading_days"] = residuals.omitted(fit, np.array(list(days.values())))
+    return tests
+
+
+def _adjusted_changes(fitted: FittedSeries) -> Array:
+    """Return the adjusted series without its regression effects, and without the trend's AR polynomial.
+
+    A slow swing that was left in would be correlated at the seasonal lags too.
+    """
+    solution = fitted.solution
+    fit, rows = solution.fit, solution.series.extent
+    seasonal, calendar = fitted.columns["seasonal"][rows], fitted.columns["calendar"][rows]
+    factors = solution.transform.combine(seasonal, calendar)
+    if solution.closures is not None:
+        factors = np.where(solution.closures.seasonal, np.nan, factors)
+    adjusted = fit.linearized - solution.transform.forward(factors)
+    for beta, column in zip(fit.beta, solution.design.columns(len(adjusted)), strict=True):
+        if column.component in ("seasonal", "calendar"):  # it has now been taken out twice
+            adjusted += beta * column.values
+    adjusted = filled(np.where(solution.in_empty_season(len(adjusted)), np.nan, adjusted))  # their level is arbitrary
+    roots = differences(max(fit.model.d + fit.model.seasonal_d, 1))
+    return np.convolve(adjusted, multiply(roots, stationary_trend(solution.models)), "valid")
+
+
+def _outlier_share(fitted: FittedSeries) -> float:
+    """Return the detected events over the values. An episode is one event, and the user's own do not count."""
+    solution = fitted.solution
+    detected = events(solution.design, solution.fit, fitted.detected)
+    return len(detected) / int(np.count_nonzero(~np.isnan(solution.y)))
+
+
+def _out_of_sample(fitted: FittedSeries) -> dict[str, Statistic | None]:
+    """Estimate again without the last year and a half, or six values, and test the one-step errors over them."""
+    fit = fitted.solution.fit.whole
+    y = np.where(np.isnan(fit.y), np.nan, fit.linearized)
+    early = y[: -max(math.ceil(1.5 * fitted.series.timeline.per_year), 6)]
+    lost = len(y) - len(fit.residuals) + fit.model.mean + residuals.arma_count(fit)
+    if not _is_testable(fitted) or np.count_nonzero(~np.isnan(early)) - lost < FEWEST_RESIDUALS:
+        return {}
+    early = early[: np.flatnonzero(~np.isnan(early))[-1] + 1]
+    is_given = fitted.own.model is not None
+    before = evaluate(fit.model, early) if is_given else estimate(fit.model, early, restarts=False)
+    tests = residuals.out_of_sample(before, evaluate(before.model, y))
+    return dict(zip(("out_of_sample_mean", "out_of_sample_variance"), tests or (), strict=False))
