@@ -107,14 +107,6 @@ class Setup:
             verb = "is" if len(options) == 1 else "are"
             self.alert(f"{listed(options, 20)} {verb} not honoured, so figures may differ. {instead}".rstrip())
 
-    def cut(self, rows: slice) -> None:
-        """Keep only these rows of the series."""
-        if not len(values := self.series.values[rows]):
-            raise InputError("The span holds none of the series. Correct its dates.")
-        if len(values) < len(self.series):
-            timeline = replace(self.timeline, origin=self.timeline.origin + rows.start * self.timeline.step)
-            self.series = replace(self.series, values=values, timeline=timeline, labels=None)
-
     def search_for(self, kinds: Iterable[str], critical: float, rows: slice) -> None:
         """Ask for a search. An end of `rows` that is the series' own stays open, for the data to come."""
         rows = slice(max(rows.start, (self.estimation or rows).start), min(rows.stop, (self.estimation or rows).stop))

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from amb.errors import InputError
 from amb.lazy import cached_property
 from amb.names import Array, PathLike
 from amb.series.timeline import Integers, Timeline
@@ -48,6 +49,32 @@ class InputFile(NamedTuple):
         return cls(os.path.basename(path), json.loads(json.dumps(given, default=str)))
 
 
+class DataSpan(NamedTuple):
+    """The part of its data that an imported series keeps, at each update too. An end that is None is open.
+
+    It is the rows from `first` to before `stop`, and of those only the `latest` so many, less the last `omitted`.
+    `skipped` rows of the data came before row 0 of the series.
+    """
+
+    first: int | None = None
+    stop: int | None = None
+    latest: int | None = None
+    omitted: int = 0
+    skipped: int = 0
+
+    def moved(self, shift: int) -> "DataSpan":
+        first, stop = (None if row is None else row + shift for row in (self.first, self.stop))
+        return self._replace(first=first, stop=stop)
+
+    def rows(self, length: int) -> slice:
+        """Return the rows that it keeps of so many."""
+        start = max(self.first or 0, 0 if self.latest is None else length - self.latest, 0)
+        stop = min(length - self.omitted, length if self.stop is None else self.stop)
+        if stop <= start:
+            raise InputError("The span holds none of the series. Correct its dates.")
+        return slice(start, stop)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """One float for every row of `timeline` from row 0: NaN at gaps and at empty ends, never infinite.
@@ -68,6 +95,7 @@ class Series:
     projection: Array | None = field(default=None, repr=False)
     projections: tuple[Release, ...] = field(default=(), repr=False)
     file: InputFile | None = field(default=None, repr=False)
+    span: DataSpan | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -84,6 +112,17 @@ class Series:
     def head(self, n: int) -> "Series":
         """Return the first `n` rows."""
         return replace(self, values=self.values[:n])
+
+    def within(self, span: DataSpan) -> "Series":
+        """Return the rows of a span, as a series that remembers it."""
+        if span == DataSpan():
+            return self
+        rows = span.rows(len(self))
+        span = span.moved(-rows.start)._replace(skipped=rows.start)
+        if rows == slice(0, len(self)):
+            return replace(self, span=span)
+        timeline = replace(self.timeline, origin=self.timeline.origin + rows.start * self.timeline.step)
+        return replace(self, values=self.values[rows], timeline=timeline, labels=None, span=span)
 
     def table(self, columns: Mapping[str, NDArray[Any]], first: int = 0) -> pl.DataFrame:
         return self.timeline.table(columns, first)

@@ -8,7 +8,7 @@ import numpy as np
 from amb.io.pandas_index import plain_index
 from amb.io.spacing import MAX_YEARS
 from amb.io.values import with_nones
-from amb.series.series import InputFile, Labels, Release, Series
+from amb.series.series import DataSpan, InputFile, Labels, Release, Series
 from amb.series.spelling import is_integer
 from amb.series.timeline import FiscalYear, Timeline
 from amb.storage import checked
@@ -22,6 +22,7 @@ def series_to_dict(series: Series) -> dict[str, Any]:
         "releases": list(map(_release_to_dict, series.releases)),
         "projection": None if series.projection is None else series.projection.tolist(),
         "projections": list(map(_release_to_dict, series.projections)),
+        "span": series.span and series.span._asdict(),
         "file": series.file and series.file._asdict(),
     }
     return {
@@ -64,7 +65,14 @@ def series_from_dict(saved: Mapping[str, Any]) -> Series:
         projection=np.array(saved["projection"], dtype=np.float64) if "projection" in saved else None,
         projections=tuple(map(_release_from_dict, saved.get("projections", ()))),
         file=_file_from_dict(saved["file"]) if "file" in saved else None,
+        span=_span_from_dict(saved["span"]) if "span" in saved else None,
     )
+
+
+def _span_from_dict(saved: Mapping[str, Any]) -> DataSpan:
+    ends = (None if saved[key] is None else checked.row(saved[key]) for key in ("first", "stop", "latest"))
+    first, stop, latest = ends
+    return DataSpan(first, stop, latest, checked.row(saved["omitted"]), checked.row(saved["skipped"]))
 
 
 def _file_from_dict(saved: Mapping[str, Any]) -> InputFile:

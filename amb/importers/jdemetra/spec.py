@@ -15,6 +15,7 @@ from amb.importers.setup import Setup, Terms, x13_critical
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import TC_DECAY
 from amb.series import Series
+from amb.series.series import DataSpan
 from amb.wording import listed, quote
 
 MA_BOUND = 0.95  # to which JDemetra+ pulls in the MA roots before it decomposes
@@ -32,7 +33,7 @@ def translate(element: Element, series: Series, context: Context, is_estimated: 
     is_tramo, is_third = "tramo" in items, method is not None and method.get("version", "").startswith("3")
     model = items.subset("tramo", "regarima")
     transform, basic, estimate = model.subset("transform"), model.subset("basic"), model.subset("estimate", "esimate")
-    setup.cut(_span(basic if "span" in basic else transform, setup.series))
+    setup.series = setup.series.within(_data_span(basic if "span" in basic else transform, setup.series))
     if (rows := _span(estimate, setup.series)) != slice(0, len(setup.series)):
         setup.estimation = rows
     setup.choices["log"] = {"log": True, "auto": None}.get(transform.word("function"), False)
@@ -56,21 +57,30 @@ def translate(element: Element, series: Series, context: Context, is_estimated: 
 
 def _span(items: Items, series: Series) -> slice:
     """Return the rows that lie wholly within a span."""
-    span, length = items.take("span"), len(series)
-    if span is None:
-        return slice(0, length)
-    ends = {x.tag: (x.text or "").strip() for x in span.iter()} | {k: x for y in span for k, x in y.attrib.items()}
+    return _data_span(items, series).rows(len(series))
+
+
+def _data_span(items: Items, series: Series) -> DataSpan:
+    element = items.take("span")
+    if element is None:
+        return DataSpan()
+    ends = {x.tag: (x.text or "").strip() for x in element.iter()}
+    ends |= {key: value for child in element for key, value in child.attrib.items()}
     counts = {tag: integer(ends[tag], 0, 10**6) for tag in ("first", "last", "nfirst", "nlast") if ends.get(tag)}
-    start = max(counts.get("nfirst", 0), length - counts.get("last", length))
-    stop = min(length - counts.get("nlast", 0), counts.get("first", length), 0 if "none" in ends else length)
+    first, stop = counts.get("nfirst"), 0 if "none" in ends else counts.get("first")
     timeline = series.timeline
     if date := ends.get("from") or ends.get("start"):
-        start = (row := timeline.locate(date[:10])) + (str(timeline.dates(1, row)[0]) < date[:10])
+        first = (row := timeline.locate(date[:10])) + (str(timeline.dates(1, row)[0]) < date[:10])
     if date := ends.get("to") or ends.get("end"):
         stop = (row := timeline.locate(date[:10])) + (str(timeline.dates(1, row + 1)[0] - 1) == date[:10])
-    if min(stop, length) <= max(start, 0):
-        raise InputError(f"The span on line {span.get('line')} holds none of the series. Correct its dates.")
-    return slice(max(start, 0), min(stop, length))
+    span = DataSpan(first, stop, counts.get("last"), counts.get("nlast", 0))
+    try:
+        span.rows(len(series))
+    except InputError:
+        raise InputError(
+            f"The span on line {element.get('line')} holds none of the series. Correct its dates."
+        ) from None
+    return span
 
 
 def _arima(model: Items, regression: Items, setup: Setup, is_third: bool, is_estimated: bool) -> None:

@@ -12,6 +12,7 @@ from amb.importers.x13.syntax import Block
 from amb.names import Array
 from amb.regressors.outliers import MONTHS, x13_row
 from amb.series import Series, Timeline
+from amb.series.series import DataSpan
 from amb.wording import quote
 
 DATA_BYTES = 10_000_000
@@ -49,14 +50,16 @@ def row_at(year: int, part: int, timeline: Timeline) -> int:
 
 
 def span_of(block: Block, name: str, series: Series) -> slice:
+    return data_span(block, name, series).rows(len(series))
+
+
+def data_span(block: Block, name: str, series: Series) -> DataSpan:
     with block.taking(name, "", "") as ends:
         if len(ends) != 2:
             raise InputError("It needs two dates, either of which may be left out, as in (1990.jan, ).")
-        start = max(row_of(ends[0], series), 0) if ends[0] else 0
-        stop = min(row_of(ends[1], series) + 1, len(series)) if ends[1] else len(series)
-        if stop <= start:
-            raise InputError("It holds none of the series. Correct its dates.")
-        return slice(start, stop)
+        span = DataSpan(row_of(ends[0], series) if ends[0] else None, row_of(ends[1], series) + 1 if ends[1] else None)
+        span.rows(len(series))  # an empty span is refused here, where its line is known
+        return span
 
 
 def read_table(block: Block, folder: Path, width: int, period: int) -> Table:

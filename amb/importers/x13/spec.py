@@ -10,7 +10,7 @@ from amb.errors import InputError
 from amb.importers.files import dated, integer, number
 from amb.importers.settle import aicc_in_data_units, takes_logs
 from amb.importers.setup import Setup, Terms, x13_critical
-from amb.importers.x13.data import read_table, row_at, span_of, year_and_part
+from amb.importers.x13.data import data_span, read_table, row_at, span_of, year_and_part
 from amb.importers.x13.regression import held_value, translate_regression
 from amb.importers.x13.syntax import BLOCKS, Block
 from amb.io.inputs import as_series
@@ -69,7 +69,7 @@ def _in_scale(blocks: dict[str, Block], folder: Path, data: Data) -> Setup:
     stock = head.choice("type", "flow", "stock") == "stock"
     series, start = _series(head, folder, data)
     setup = Setup(series, {"seasonal_root": SEASONAL_ROOT}, gaps_are_outliers=True)
-    setup.cut(span_of(head, "span", series))
+    setup.series = series.within(data_span(head, "span", series))
     if (rows := span_of(head, "modelspan", setup.series)) != slice(0, len(setup.series)):
         setup.estimation = rows
     _model(blocks, setup)
