@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from operator import methodcaller
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 
@@ -28,7 +28,7 @@ from amb.results.decomposition import Decomposition
 from amb.results.tables import changes
 from amb.series.spelling import is_integer
 from amb.spec.spec import Outliers, Spec
-from amb.storage.batch import Outcome, Outcomes, batch_to_json
+from amb.storage.batch import Outcome, Outcomes, batch_to_json, specs_of
 from amb.storage.result import by_name
 from amb.wording import listing
 
@@ -59,7 +59,7 @@ class Batch:
     @property
     def specs(self) -> dict[str, Spec]:
         """Each series' `Spec`, by name, for `decompose_many(..., spec=batch.specs)`."""
-        return {name: x.kept.spec() for name, x in self._kept.by_name.items() if x.kept}
+        return specs_of(self._kept.by_name.items(), self._kept.common)
 
     @cached_property
     def changes(self) -> pl.DataFrame:
@@ -125,10 +125,10 @@ class Batch:
         self,
         data: Data,
         *,
-        refit: UpdatePolicy | Mapping[Any, UpdatePolicy] = "coefficients",
+        refit: UpdatePolicy | Mapping[Any, UpdatePolicy] | None = None,
         outliers: Outliers | Mapping[Any, Outliers] = (),
         regressors: Data = None,
-        revise_from: When | Mapping[Any, When] | None = None,
+        revise_from: When | Literal[False] | Mapping[Any, When | Literal[False]] | None = None,
         by: str | Sequence[str] | None = None,
         column: str | Sequence[str] | None = None,
         period: int | Mapping[Any, int] | None = None,
@@ -140,7 +140,8 @@ class Batch:
         """Return the batch on revised or longer data, as `Decomposition.update` does for one series.
 
         `refit`, `outliers` and `revise_from` may map names to values. A new series gets the choices that the whole
-        batch was given, and a flag. One that fails, or is not in the data, keeps its last result for the next update.
+        batch was given, and a flag. One that fails, or is not in the data, keeps its last result and its choices for
+        the next update.
         """
         jobs = checked_jobs(jobs)
         if by is None and _has_columns(data, self._kept.layout["by"]):
@@ -148,8 +149,8 @@ class Batch:
         layout = layout_of(by, column, period or self._kept.layout["period"])
         found = read_many(data, by, period or self._periods(data), start, column)
         policy = {"refit": refit, "outliers": outliers, "regressors": regressors, "revise_from": revise_from}
-        plan = plan_update(found, self._kept.by_name, self._kept.common, policy)
-        return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), self._kept.common, layout))
+        plan, common = plan_update(found, self._kept.by_name, self._kept.common, policy)
+        return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), common, layout))
 
     def save(self, path: PathLike) -> None:
         """Write the batch as JSON, for `amb.load`. It replaces only a saved batch, and only once it is complete."""

@@ -1,4 +1,4 @@
-"""What an update changed in a series, in words, for the batch's report."""
+"""What an update changed in a series, in words, for the batch's table and report."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from amb.arima.model import orders_label
 from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.round import Remark
 from amb.results.tables import residuals
 from amb.wording import listed
 
@@ -14,14 +15,20 @@ MOST_NAMED = 4
 
 
 def news(old: FittedSeries, new: FittedSeries) -> dict[str, Any]:
-    """Return `changed`, a phrase for each choice that differs, and `surprise`, a sentence on an odd new value."""
+    """Return what an update adds to a series' row.
+
+    `changed` has a phrase for each choice that differs. `remarks` has what is odd in the new data, each in a few words
+    and as a sentence, and `flag` has those words.
+    """
     before, after = _choices(old), _choices(new)
     changed = [f"{name}: {before[name]} → {after[name]}" for name in before if before[name] != after[name]]
     were, are = ([x.label(fit.series.timeline) for x in fit.solution.design.outliers] for fit in (old, new))
     for verb, these, others in (("added", are, were), ("dropped", were, are)):
         if only := [label for label in these if label not in others]:
             changed.append(f"{verb} {listed(only, MOST_NAMED)}")
-    return {"changed": changed, "surprise": _surprise(old, new)}
+    remarks = [*new.round.remarks, *([] if new.round.slips else _surprises(old, new))]
+    flag = "; ".join(remark.flag for remark in remarks)
+    return {"changed": changed, "remarks": list(map(list, remarks)), "flag": flag or None}
 
 
 def _choices(fitted: FittedSeries) -> dict[str, str]:
@@ -33,15 +40,27 @@ def _choices(fitted: FittedSeries) -> dict[str, str]:
     }
 
 
-def _surprise(old: FittedSeries, new: FittedSeries) -> str | None:
+def _surprises(old: FittedSeries, new: FittedSeries) -> list[Remark]:
+    """Name the latest outlier at a new or a revised date, or else the new value that is furthest from its forecast."""
     assert new.previous is not None
-    first, label = new.previous.first + old.series.extent.stop, new.series.timeline.label
-    if found := [x for x in new.detected if x.row >= first]:
-        return f"The new data hold an outlier, {found[-1].label(new.series.timeline)}."
+    shift, timeline = new.previous.first, new.series.timeline
+    first = shift + old.series.extent.stop
+    known = {x.row + shift for x in old.solution.design.outliers}
+    found = [x for x in new.detected if x.row >= first or (x.row not in known and _was_revised(new, x.row))]
+    if found:
+        return [Remark("new outlier", f"The new data hold an outlier, {found[-1].label(timeline)}.")]
     errors = np.nan_to_num(residuals(new.solution)["residual"].to_numpy()[first:])
-    sigma = np.sqrt(old.solution.fit.sigma2 if old.solution.log == new.solution.log else new.solution.fit.sigma2)
+    is_same_scale = old.solution.log and new.solution.log  # in levels, the data may have a new base
+    sigma = np.sqrt(old.solution.fit.sigma2 if is_same_scale else new.solution.fit.sigma2)
     if not sigma or np.abs(errors).max(initial=0.0) <= SURPRISE * sigma:
-        return None
+        return []
     at = int(np.abs(errors).argmax())
     side = "above" if errors[at] > 0 else "below"
-    return f"The value for {label(first + at)} is {abs(errors[at]) / sigma:.1f} sd {side} its forecast."
+    sentence = f"The value for {timeline.label(first + at)} is {abs(errors[at]) / sigma:.1f} sd {side} its forecast."
+    return [Remark("odd new value", sentence)]
+
+
+def _was_revised(new: FittedSeries, row: int) -> bool:
+    assert new.previous is not None
+    earlier, at = new.previous.columns["observed"], row - new.previous.first
+    return not 0 <= at < len(earlier) or earlier[at] != new.columns["observed"][row]

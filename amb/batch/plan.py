@@ -1,16 +1,20 @@
 """From the arguments of a batch to a task for each series, or the reason that there is none."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from amb.batch.tasks import Task, failure
+from amb.batch.pending import with_pending
+from amb.batch.tasks import Task, failed_update, failure
 from amb.errors import AmbError, InputError
 from amb.io.dated import with_projection
 from amb.io.inputs import as_many
 from amb.io.values import is_bare
 from amb.notes import held, warn
-from amb.realtime.update import under_policy
+from amb.realtime.additions import OutlierOption, newer_regressors, with_additions
+from amb.realtime.successor import successor
+from amb.realtime.update import check_policy
 from amb.regressors.own import stored_regressors
 from amb.series import Series
 from amb.spec.keywords import combine
@@ -22,6 +26,7 @@ Found = Mapping[str, Series | InputError]
 Plan = dict[str, Task | Outcome]
 
 NO_SPEC, NEW_SERIES = "no spec was given", "new series"
+ABSENT = "It is not in the new data."
 _TABLES = ("regressors", "regressor_components")  # whose mappings name regressors, not series
 
 
@@ -75,14 +80,17 @@ def plan_batch(found: Found, choices: Mapping[str, Any]) -> tuple[Plan, Spec]:
     for name, series in found.items():
         given = spec if specs is None else specs.get(name)
         try:
-            if isinstance(series, InputError):
-                raise series
             chosen = common
             if given is not spec or name in own:
                 chosen = combine(_as_spec(given), shared | own.get(name, {}))
-            plan[name] = Task(name, series, chosen, flag=NO_SPEC if specs is not None and given is None else None)
         except AmbError as error:
-            plan[name] = failure(name, str(error))
+            plan[name] = failure(name, str(series if isinstance(series, InputError) else error))
+            continue
+        if isinstance(series, InputError):
+            has_choices = specs is None or given is not None  # an import that fails has no spec
+            plan[name] = failure(name, str(series), chosen if has_choices else None)
+        else:
+            plan[name] = Task(name, series, chosen, flag=NO_SPEC if specs is not None and given is None else None)
     return plan, common
 
 
@@ -99,36 +107,71 @@ def with_projections(plan: Plan, data: Any) -> Plan:
                     raise projection
                 plan[name] = replace(task, series=with_projection(task.series, projection, task.spec.log))
             except InputError as error:
-                plan[name] = failure(name, str(error))
+                plan[name] = failure(name, str(error), task.spec, task.series)
     return plan
 
 
-def plan_update(found: Found, earlier: Mapping[str, Outcome], common: Spec, policy: Mapping[str, Any]) -> Plan:
-    """Return a plan for every series, old or new. `common` is the spec of a new one."""
+def plan_update(
+    found: Found, earlier: Mapping[str, Outcome], common: Spec, policy: Mapping[str, Any]
+) -> tuple[Plan, Spec]:
+    """Return a plan for every series, old or new, and the spec for a new one, which until now was `common`."""
     shared, own = _split(policy, {**earlier, **found})
-    under_policy(common, shared.get("refit", "coefficients"))
-    Spec(outliers=shared.get("outliers"))
-    if "regressors" in shared:
-        shared["regressors"] = stored_regressors(shared["regressors"], None)
-        if common.regressors:
-            common = combine(common, {"regressors": shared["regressors"]})
+    check_policy(shared.get("refit"))
+    OutlierOption.of(shared.get("outliers"))
     if not found.keys() & earlier.keys():
         raise InputError(
             f"The new data have none of the batch's series: they have {listing(found, 3)}, and the batch "
             f"{listing(earlier, 3)}. Give them the same names."
         )
+    if "regressors" in shared:
+        shared["regressors"] = stored_regressors(shared["regressors"], None)
+        longest = max((x for x in found.values() if isinstance(x, Series)), key=len, default=None)
+        if common.regressors and longest is not None:
+            with suppress(InputError):  # each series reports a fault in the regressors
+                common = with_additions(common, longest, (), newer_regressors(shared["regressors"], common, longest))
     plan: Plan = {}
-    for name in {**earlier, **found}:
-        series, old = found.get(name), earlier.get(name)
-        if series is None:
-            plan[name] = failure(name, "It is not in the new data. Its last result is kept for the next update.", old)
-        elif isinstance(series, InputError):
-            plan[name] = failure(name, str(series), old)
-        elif old is None or old.kept is None:
-            plan[name] = Task(name, series, common, flag=NEW_SERIES)
-        else:
-            plan[name] = Task(name, series, earlier=old, policy=shared | own.get(name, {}))
-    return plan
+    with held():  # each series keeps its notes
+        for name in {**earlier, **found}:
+            series, old, keywords = found.get(name), earlier.get(name), shared | own.get(name, {})
+            if old is not None and old.kept is not None:
+                plan[name] = _continued(name, series, old, keywords)
+            else:
+                plan[name] = _begun(name, series, old or Outcome({}), common, keywords)
+    return plan, common
+
+
+def _continued(name: str, series: Series | InputError | None, old: Outcome, policy: dict[str, Any]) -> Task | Outcome:
+    """Plan the update of a series that has a result."""
+    assert old.kept and old.series
+    try:
+        if old.pending is not None:
+            policy = with_pending(policy, old.pending, old.kept.spec(), old.series)
+    except InputError as error:
+        return replace(failed_update(name, str(error), old, {}), pending=old.pending)
+    try:
+        if not isinstance(series, Series):
+            raise series or InputError(f"{ABSENT} Its last result is kept for the next update.")
+        return Task(name, successor(old.series, series), earlier=old, policy=policy)
+    except InputError as error:
+        return failed_update(name, str(error), old, policy)
+
+
+def _begun(
+    name: str, series: Series | InputError | None, old: Outcome, common: Spec, policy: dict[str, Any]
+) -> Task | Outcome:
+    """Plan the first decomposition of a series: a new one, or one that has always failed."""
+    spec = old.pending and old.pending.spec
+    try:
+        if not isinstance(series, Series):
+            raise series or InputError(ABSENT)
+        if old.series is not None:
+            series = successor(old.series, series)
+        chosen = spec or common
+        regressors = newer_regressors(policy.get("regressors"), chosen, series)
+        chosen = with_additions(chosen, series, OutlierOption.of(policy.get("outliers")).listed, regressors)
+        return Task(name, series, chosen, flag=NEW_SERIES if spec is None else None)
+    except InputError as error:
+        return failure(name, str(error), spec, old.series)
 
 
 def _for(name: Any, value: Any) -> Any:

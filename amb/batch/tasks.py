@@ -1,6 +1,6 @@
 """One series of a batch, as a worker sees it: whatever happens to it, it ends in an outcome."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from multiprocessing import current_process
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from amb.batch.news import news
+from amb.batch.pending import pending_of
 from amb.batch.summary import Record, failed_row, ok_row
 from amb.batch.workers import LocalWorkers, Workers, cores, spread
 from amb.checks import whole
@@ -18,7 +19,7 @@ from amb.realtime.update import update
 from amb.series import Series, Timeline
 from amb.series.spelling import is_integer
 from amb.spec.spec import Spec
-from amb.storage.batch import Kept, Outcome
+from amb.storage.batch import Kept, Outcome, Pending
 
 # With fewer values than this, a batch is done in about the time that workers take to start.
 WORTH_WORKERS = 100_000
@@ -36,9 +37,19 @@ class Task:
     flag: str | None = None
 
 
-def failure(name: str, error: str, earlier: Outcome | None = None) -> Outcome:
-    row = failed_row(name, error)
-    return Outcome(row) if earlier is None else replace(earlier, row=row)
+def failure(name: str, error: str, spec: Spec | None = None, series: Series | None = None) -> Outcome:
+    """Return the outcome of a series that has no result. Its choices, and its releases or span, wait for an update."""
+    has_record = series is not None and series.extent.stop and (series.releases or series.span)
+    return Outcome(
+        failed_row(name, error), series if has_record else None, None, None if spec is None else Pending(spec)
+    )
+
+
+def failed_update(name: str, error: str, earlier: Outcome, policy: Mapping[str, Any]) -> Outcome:
+    """Return the outcome of a series that keeps its last result, with the choices of this round for the next."""
+    assert earlier.kept and earlier.series
+    pending = pending_of(policy, earlier.kept.spec(), earlier.series)
+    return replace(earlier, row=failed_row(name, error), pending=pending)
 
 
 def perform(task: Task) -> tuple[Record, Kept | None, Timeline | None]:
@@ -89,7 +100,9 @@ def _workers(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Workers 
 def rebuilt(task: Task, row: Record, kept: Kept | None, timeline: Timeline | None) -> Outcome:
     """Join what `perform` returned with the series that stayed here."""
     if kept is None or timeline is None:
-        return failure(task.name, row["error"], task.earlier)
+        if task.earlier is None:
+            return failure(task.name, row["error"], task.spec, task.series)
+        return failed_update(task.name, row["error"], task.earlier, task.policy or {})
     series, before = task.series, task.earlier and task.earlier.row.get("verdict", "failed")
     if before not in (None, row["verdict"]):
         row = row | {"verdict_before": before}

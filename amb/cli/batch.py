@@ -34,7 +34,7 @@ from amb.io.writing import EXCEL_ROWS, write_saved_file, write_table
 from amb.notes import held
 from amb.results.decomposition import Decomposition
 from amb.spec.spec import Spec
-from amb.storage.batch import Outcomes
+from amb.storage.batch import Outcomes, specs_of
 from amb.storage.spec import specs_to_json
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlie
         plan, common = plan_batch(found, choices)
     else:
         before, common, _ = outcomes_of(earlier)
-        plan = plan_update(found, before, common, choices)
+        plan, common = plan_update(found, before, common, choices)
     path = _journal_path(flags)
     journal_files = [] if path is None else [Output(f"{path}{end}", ()) for end in JOURNAL_ENDS]
     check_outputs([*journal_files, *outputs_of(flags, list(plan), SAVED_FOR_BATCH)])
@@ -117,8 +117,7 @@ def _write(journal: Journal, summary: pl.DataFrame, common: Spec, flags: Flags) 
     if is_file(flags["out"]):
         _deliver(journal, flags)
     if flags["save_spec"] is not None:
-        specs = {name: x.kept.spec() for name, x in journal if x.kept}
-        write_saved_file(specs_to_json(specs), flags["save_spec"], "specs")
+        write_saved_file(specs_to_json(specs_of(journal, common)), flags["save_spec"], "specs")
     if flags["save"] is not None:
         Batch(Outcomes(dict(journal), common, layout_of(None, None, flags["period"]))).save(flags["save"])
     if flags["out"] is not None and not is_file(flags["out"]):

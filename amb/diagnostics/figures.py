@@ -9,10 +9,14 @@ from amb.identify.seasonality import moves_in_steps
 from amb.inference.statistics import robust_sd
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.round import slip_sentence
 from amb.pipeline.swings import largest_swing
 from amb.pipeline.totals import whole_years
 
-FIGURE_CHECKS = ("cumulation", "negative_share", "trend_distance", "annual_level", "irregular_spike", "irregular_swing")
+FIGURE_CHECKS = (
+    *("slip_share", "cumulation", "negative_share", "trend_distance", "annual_level"),
+    *("irregular_spike", "irregular_swing"),
+)
 IN_STANDARD_ERRORS = ("irregular_spike", "irregular_swing")  # the other statistics are shares
 
 # The sizes above which each check is uncertain, bad and severe.
@@ -30,6 +34,7 @@ def figure_checks(fitted: FittedSeries) -> list[Check]:
     """Return those of the `FIGURE_CHECKS` that apply."""
     columns = {name: column[fitted.series.extent] for name, column in fitted.columns.items()}
     checks = [
+        _slips(fitted),
         _cumulation(fitted),
         _sign(fitted, columns),
         _trend_distance(fitted, columns),
@@ -41,6 +46,14 @@ def figure_checks(fitted: FittedSeries) -> list[Check]:
 
 def _label(fitted: FittedSeries, at: int | np.integer) -> str:
     return fitted.series.timeline.label(fitted.series.extent.start + int(at))
+
+
+def _slips(fitted: FittedSeries) -> Check | None:
+    """Return the share of values that are likely errors of typing or of units, if there are any."""
+    slips = fitted.round.slips
+    if not slips:
+        return None
+    return Check("slip_share", len(slips) / len(fitted.solution.y), None, "bad", slip_sentence(slips, fitted.series))
 
 
 def _cumulation(fitted: FittedSeries) -> Check | None:

@@ -10,6 +10,7 @@ from amb.lazy import cached_property
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.frequent import takes_harmonics, week_end
+from amb.pipeline.round import Round
 from amb.pipeline.shocks import spelled_shocks
 from amb.pipeline.solution import Published, Solution
 from amb.pipeline.units import KeptUnits, stays_clear_of_zero, with_deviation_as_amount
@@ -45,6 +46,7 @@ class FittedSeries:
     stored: dict[str, Array] = field(default_factory=dict)
     previous: Previous | None = None
     kept_units: KeptUnits = field(default_factory=KeptUnits)
+    round: Round = field(default_factory=Round)
     cache: dict[Any, Any] = field(default_factory=dict, init=False)  # what the bands of different components share
 
     @property

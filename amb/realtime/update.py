@@ -1,108 +1,242 @@
 """The production round: the same series again, revised or longer, under an office's revision policy."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
 
 from amb.checks import one_of
-from amb.components.rows import COLUMNS, FACTOR_ROWS, Row
-from amb.errors import InputError
-from amb.identify.outliers import find_outliers
-from amb.io.inputs import as_series
-from amb.io.values import is_bare
-from amb.names import Array, UpdatePolicy
+from amb.errors import InputError, ModelError
+from amb.names import UpdatePolicy
 from amb.pipeline.fiscal import relabelled
 from amb.pipeline.fitted import FittedSeries, Previous
-from amb.pipeline.given import YEARS_AHEAD, refuse_last_shift
-from amb.pipeline.solution import Published, Solution, with_regressors
+from amb.pipeline.given import check_values
+from amb.pipeline.round import Remark, Round, Slip, slip_sentence
+from amb.pipeline.solution import Published, with_regressors
 from amb.pipeline.solve import run
 from amb.pipeline.units import KeptUnits, stays_clear_of_zero
+from amb.realtime.additions import OutlierOption, checked_events, newer_regressors, with_additions, with_listed
+from amb.realtime.frozen import published_factors
+from amb.realtime.overlap import Overlap
+from amb.realtime.search import rows_to_search, run_searching, untreated_rows
+from amb.realtime.slips import Screening, lone_slips, without_episodes
 from amb.regressors.calendars.workdays import table_changes
-from amb.regressors.outliers import AUTOMATIC, asks_for_search, is_automatic, parse_events
-from amb.regressors.own import StoredRegressor, extended, further_values
+from amb.regressors.outliers import Outlier, asks_for_search, in_ranges, is_automatic
+from amb.regressors.own import StoredRegressor
 from amb.regressors.search import USUAL, search_of
-from amb.series.series import Release, Series
+from amb.series import Series
 from amb.spec.held import held_effects
-from amb.spec.spec import Spec, days_of_run, derived, own_choices
+from amb.spec.spec import Spec, days_of_run, derived, given_events, own_choices
+from amb.wording import listed
 
 POLICIES = get_args(UpdatePolicy)
-PROJECTED_YEARS = 10  # how long a run of refit="none" can live on one projection
-
-
-def under_policy(spec: Spec, refit: str) -> Spec:
-    """Return a result's spec with the choices that a policy makes again left open."""
-    one_of("refit", refit, *POLICIES)
-    if refit == "all":
-        own = own_choices(spec)
-        own = own if own.model is None else replace(own, model=None, order=None, seasonal_order=None, mean=None)
-        return derived(own, own, log=spec.log if held_effects(own.fixed) else own.log)
-    return replace(spec, model=None) if refit == "coefficients" else spec
+MOST_NAMED = 6
 
 
 def update(
     old: FittedSeries,
-    data: Any,
-    refit: str = "coefficients",
+    series: Series,
+    refit: str | None = None,
     outliers: Any = (),
     regressors: Any = None,
     revise_from: Any = None,
 ) -> FittedSeries:
-    series = _with_releases(old.series, _successor(old.series, data))
-    spec = under_policy(old.spec, refit)
-    timeline = series.timeline
-    shift = timeline.calendar_row(old.series.timeline.calendar_label(0))  # the new row of the old row 0
-    if series.extent.start >= shift + old.series.extent.stop:
-        raise InputError(
-            f"The new data begin at {timeline.label(series.extent.start)}, after the earlier ones end. "
-            "Pass the whole series, with the new values at its end."
-        )
-    spec = relabelled(spec, old.series.timeline, timeline, shift)
-    own = own_choices(spec)
+    """Continue a result with its `successor`. With no `refit`, coefficients are estimated unless they were given."""
+    check_policy(refit)
+    check_values(series, old.spec)
+    overlap = Overlap(old, series)
+    option = OutlierOption.of(outliers)
+    until = first_revisable_row(revise_from, overlap)
+    is_frozen = refit == "none" or until is not None
+    _refuse_other_data(overlap, refit, is_frozen)
 
-    added = Spec(outliers=outliers).outliers or ()
-    ahead = YEARS_AHEAD * timeline.per_year
-    given = tuple(text for text in added if not is_automatic(text))
-    for text, events in parse_events(given, (), timeline).items():
-        if all(not series.extent.start <= event.row < series.extent.stop + ahead for event in events):
-            raise InputError(f"{text!r} lies outside the series. Correct its date, or leave it out.")
-        refuse_last_shift(text, events, series)
-    if given:  # the user's own outliers outlast a fresh identification
-        own = replace(own, outliers=(*_listed(own), *given))
-    listed = _listed(spec)
-    if asks_for_search(added):  # a plain "auto" keeps the settings of the user's own search
-        search = search_of(added) if search_of(added) != USUAL else search_of(own.outliers)
-        listed, added = tuple(text for text in listed if not is_automatic(text)), (*given, str(search))
-    spec = derived(spec, own, outliers=(*listed, *added))
-    if regressors is not None:
-        newer = _newer_regressors(regressors, own, series)
-        own = replace(own, regressors=extended(own.regressors or (), newer, timeline))
-        spec = derived(spec, own, regressors=extended(spec.regressors or (), newer, timeline))
+    earlier_spec = _with_own_outliers(relabelled(old.spec, old.series.timeline, series.timeline, overlap.shift), series)
+    listed_rows = {x.row for x in checked_events(option.listed, series)}
+    newer = newer_regressors(regressors, earlier_spec, series)
+    spec = with_additions(earlier_spec, series, option.listed, newer)
+    is_repeat = overlap.is_unchanged and _has_same_terms(spec, earlier_spec, series)
+    slips, revised_rows = _screened(overlap, spec, newer, listed_rows)
+    spec = _under_policy(spec, refit, old, is_repeat, option.keeps_list)
 
+    published = None
+    if is_repeat and refit is None and revise_from is None:
+        earlier = old.source.published
+        published = earlier and Published(earlier.first + overlap.shift, earlier.effects)
+    elif is_frozen:
+        published = published_factors(with_regressors(old.solution, newer), overlap, None if refit == "none" else until)
+        spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
+
+    rows = rows_to_search(overlap, {*revised_rows, *listed_rows})
+    new = _run(series, spec, option, rows, slips, published)
+    if is_repeat and old.asked.model is None:  # the coefficients are still those estimated from these data
+        new = replace(new, asked=replace(new.asked, model=None))
+    new = _in_units_of(old, new)
+
+    slips = without_episodes(slips, overlap, new)
+    remarks = (*_slip_remark(slips, new), *overlap.remarks())
+    for remark in remarks:
+        new.notes.alert(remark.sentence)
+    _note_other_causes(overlap, new, refit, is_frozen)
+    previous = Previous(overlap.shift, old.columns)
+    return replace(new, stored=new.columns, previous=previous, round=Round(until, slips, remarks))
+
+
+def check_policy(refit: Any) -> None:
+    if refit is not None:
+        one_of("refit", refit, *POLICIES)
+
+
+def first_revisable_row(revise_from: Any, overlap: Overlap) -> int | None:
+    """Return the row of `revise_from`. None keeps that of the earlier round, and False frees the whole past."""
+    if revise_from is False:
+        return None
+    if revise_from is None:
+        earlier = overlap.old.round.revise_from
+        return None if earlier is None else earlier + overlap.shift
     try:
-        until = None if revise_from is None else timeline.locate(revise_from, edge="first")
+        return overlap.series.timeline.locate(revise_from, edge="first")
     except InputError as error:
         raise InputError(f"In revise_from: {error}") from None
-    published = None
-    if refit == "none" or until is not None:
-        before = old.solution if regressors is None else with_regressors(old.solution, newer)
-        published = _published(before, old.columns, shift, None if refit == "none" else until, series)
-        spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
-    searches_all = refit == "all" and asks_for_search(own.outliers)
-    last_year = None if searches_all else series.extent.stop - timeline.per_year
-    new = run(series, spec, outliers_from=last_year, published=published)
-    new = _in_units_of(old, new)
-    if not asks_for_search(spec.outliers):
-        _warn_of_outliers(new, shift + old.series.extent.stop)
+
+
+def _refuse_other_data(overlap: Overlap, refit: str | None, is_frozen: bool) -> None:
+    """Refuse data to which the choices or the factors that this update keeps do not apply."""
+    old, series = overlap.old, overlap.series
+    if overlap.is_another_series and (refit != "all" or is_frozen):
+        new_name = f", {series.name!r}," if series.name != old.series.name else ""
+        old_name = f", {old.series.name!r}" if old.series.name else ""
+        way_out = 'refit="all" and revise_from=False' if is_frozen and refit != "none" else 'refit="all"'
+        raise InputError(
+            f"The new data{new_name} are another series than the earlier one{old_name}: at the same dates, their "
+            f"changes correlate by only {overlap.correlation:.2f}. Check the file, its column and its dates. If the "
+            f"data are right, pass {way_out} to identify the model afresh."
+        )
+    if old.spec.log or refit == "all":
+        return
+    if (is_frozen or held_effects(old.spec.fixed)) and overlap.scale != 1:
+        kept = "factors that are kept as published" if is_frozen else "effects that are held in fixed="
+        raise InputError(
+            f"The new data have another base: their movements are {overlap.scale:.3g} times the earlier ones. The "
+            f'{kept} are amounts on the earlier base. Pass data on that base, or refit="all".'
+        )
+
+
+def _with_own_outliers(spec: Spec, series: Series) -> Spec:
+    """List again the user's outliers at dates that the earlier round's data lacked."""
+    timeline, present = series.timeline, given_events(spec, series.timeline)
+    own = given_events(replace(own_choices(spec), breaks=None), timeline)
+    lacking = [
+        x.label(timeline) for x in sorted(own - present) if x.row < series.extent.stop and x.is_within(series.extent)
+    ]
+    return replace(spec, outliers=with_listed(spec.outliers, lacking)) if lacking else spec
+
+
+def _has_same_terms(spec: Spec, earlier: Spec, series: Series) -> bool:
+    values, earlier_values = ([x.values for x in each.regressors or ()] for each in (spec, earlier))
+    return values == earlier_values and given_events(spec, series.timeline) == given_events(earlier, series.timeline)
+
+
+def _screened(
+    overlap: Overlap, spec: Spec, newer: Sequence[StoredRegressor], listed_rows: set[int]
+) -> tuple[tuple[Slip, ...], list[int]]:
+    """Return the likely slips, and the rows whose revisions are large enough to be searched."""
+    if overlap.is_another_series:
+        return (), []
+    try:
+        screening = Screening(overlap, with_regressors(overlap.old.solution, newer))
+    except ModelError:  # a saved model that this release cannot decompose is about to be estimated again
+        return (), []
+    own_rows = {x.row for x in given_events(own_choices(spec), overlap.series.timeline)}
+    return screening.slips(listed_rows, own_rows), screening.revised_rows().tolist()
+
+
+def _under_policy(spec: Spec, refit: str | None, old: FittedSeries, is_repeat: bool, keeps_outliers: bool) -> Spec:
+    """Return a result's spec with the choices that a policy makes again left open."""
+    own = own_choices(spec)
+    was_estimated = old.asked.model is None
+    is_given = own.model is not None and not was_estimated
+    if refit in ("none", "filter") or (refit is None and (is_given or is_repeat)):
+        return spec
+    if refit == "coefficients" and is_repeat and was_estimated:
+        return spec
+    if own.model is not None:  # the user has freed it, for later rounds too
+        own = replace(own, model=None, order=None, seasonal_order=None, mean=None)
+    if refit != "all":
+        return derived(spec, own, model=None)
+    afresh = derived(own, own, log=spec.log if held_effects(own.fixed) else own.log)
+    return replace(afresh, outliers=spec.outliers, shocks=spec.shocks) if keeps_outliers else afresh
+
+
+def _run(
+    series: Series,
+    spec: Spec,
+    option: OutlierOption,
+    rows: set[int],
+    slips: Sequence[Slip],
+    published: Published | None,
+) -> FittedSeries:
+    """Run the spec, and treat the outliers at these `rows` if a search is on. Otherwise warn of them."""
+    own, timeline = own_choices(spec), series.timeline
+    if option.keeps_list or not (option.searches or asks_for_search(own.outliers)):
+        new = run(series, spec, published=published)
+        untreated = untreated_rows(new, rows - {slip.row for slip in slips})
+        if untreated:
+            new.notes.alert(
+                f"The new data would have an outlier at {timeline.spell(np.array(untreated))}. This update keeps the "
+                "outliers as they were, so that value is taken as ordinary, and it distorts the figures around it. "
+                "Pass outliers='auto' to treat it."
+            )
+        return new
+
+    treated = [Outlier(slip.row, "AO") for slip in lone_slips(slips)]
+    if treated:
+        spec = replace(spec, outliers=with_listed(spec.outliers, [x.label(timeline) for x in treated]))
+    search = search_of(option.searches)
+    if search == USUAL:  # a plain "auto" keeps the settings of the user's own search
+        search = search_of(own.outliers)
+    if asks_for_search(spec.outliers):  # the identification is a fresh one, and searches every date
+        kept = [text for text in spec.outliers or () if not is_automatic(text)]
+        return run(series, replace(spec, outliers=(*kept, str(search))), published=published)
+    last_year = range(series.extent.stop - timeline.per_year, series.extent.stop) if option.searches else range(0)
+    new = run_searching(series, spec, search, rows, last_year, treated, published)
+    found = set(new.solution.design.outliers) - given_events(spec, timeline)
+    if found and not option.searches:
+        new.notes.add(f"The update found and treated {listed(in_ranges(found, timeline), MOST_NAMED)}.")
+    return new
+
+
+def _slip_remark(slips: tuple[Slip, ...], new: FittedSeries) -> list[Remark]:
+    if not slips:
+        return []
+    timeline = new.series.timeline
+    labels = in_ranges([Outlier(slip.row, "AO") for slip in slips], timeline)[:MOST_NAMED]
+    advice = f"Correct the data, or if they are right, update with outliers={labels!r}."
+    if not {x.row for x in new.solution.design.outliers} & {slip.row for slip in slips}:
+        advice = f"No outlier protects the other figures from it. {advice}"
+    return [Remark("likely slip", f"{slip_sentence(slips, new.series)} {advice}")]
+
+
+def _note_other_causes(overlap: Overlap, new: FittedSeries, refit: str | None, is_frozen: bool) -> None:
+    """Say what else than new values moves the figures."""
+    old = overlap.old
     saved_days = days_of_run(old.spec)
-    if refit == "all" and saved_days and (changes := table_changes(saved_days, old.series.timeline, old.series.extent)):
-        new.notes.alert(f"{changes} This update takes today's, so the past may move for that reason too.")
-    if old.series.projection is not None:
+    if refit == "all" and saved_days:
+        changes = table_changes(saved_days, old.series.timeline, old.series.extent)
+        if changes:
+            new.notes.alert(f"{changes} This update takes today's, so the past may move for that reason too.")
+    if old.series.projection is not None and new.series.projection is None:
         new.notes.alert(
             "The projection was made on the earlier data, and is dropped. To use a new one, pass the data to "
             "amb.decompose with projection= and this result's spec."
         )
-    return replace(new, stored=new.columns, previous=Previous(shift, old.columns))
+    if old.spec.log or not (is_frozen or held_effects(old.spec.fixed)) or overlap.scale == 1:
+        return
+    rebased = f"The new data have another base: their movements are {overlap.scale:.3g} times the earlier ones."
+    if is_frozen:
+        new.notes.alert(f"{rebased} The factors that are kept as published were multiplied by that.")
+    if held_effects(new.spec.fixed):
+        new.notes.alert(f"{rebased} The effects in fixed= are as they were given, so check their units.")
 
 
 def _in_units_of(old: FittedSeries, new: FittedSeries) -> FittedSeries:
@@ -120,81 +254,3 @@ def _in_units_of(old: FittedSeries, new: FittedSeries) -> FittedSeries:
             "Pass percent=False to growth for differences."
         )
     return new if new.units == units else replace(new, kept_units=units)
-
-
-def _warn_of_outliers(new: FittedSeries, first: int) -> None:
-    """Say so if a search from row `first` on would find an outlier, which now bends the figures before it."""
-    solution, design = new.solution, new.solution.design
-    if first >= new.series.extent.stop:
-        return
-    _, searched = find_outliers(solution.fit, design, frozenset(design.outliers), False, first, solution.transform)
-    if rows := sorted({x.row for x in searched.outliers if x not in design.outliers}):
-        new.notes.alert(
-            f"The new data would have an outlier at {design.timeline.spell(np.array(rows))}. This update keeps the "
-            "outliers as they were, so that value is taken as ordinary, and it distorts the figures before it. Pass "
-            "outliers='auto' to search the last year, or refit='all'."
-        )
-
-
-def _listed(spec: Spec) -> tuple[str, ...]:
-    return (AUTOMATIC,) if spec.outliers is None else spec.outliers
-
-
-def _newer_regressors(table: Any, own: Spec, series: Series) -> tuple[StoredRegressor, ...]:
-    newer = further_values(table, [x.name for x in own.regressors or ()])
-    for regressor in newer:
-        if regressor.start is None and len(regressor.values) < series.extent.stop:
-            raise InputError(
-                f"The regressor {regressor.name!r} has no dates, and covers {len(regressor.values):,} of the "
-                f"{series.extent.stop:,} rows of data. Give it dates, or a value for every row."
-            )
-    return tuple(regressor.dated_by(series.timeline) for regressor in newer)
-
-
-def _successor(old: Series, data: Any) -> Series:
-    """Read the new data as the old were read: values without dates begin where the old ones did."""
-    timeline = old.timeline
-    try:
-        start = timeline.label(0) if timeline.is_daily and is_bare(data) else None
-        series = as_series(data, period=timeline.frequency, start=start)
-    except InputError as error:
-        try:  # a table of several series, one of which bears the old name
-            series = as_series(data, period=timeline.frequency, column=old.name)
-        except InputError:
-            raise error from None
-    if timeline.dated and not series.timeline.dated:
-        return replace(series, timeline=timeline, name=series.name or old.name)
-    if series.timeline.dated and not timeline.dated:
-        raise InputError("The new data have dates and the earlier ones had none. Pass the values alone.")
-    return replace(series, timeline=series.timeline.in_fiscal_year(timeline.fiscal), name=series.name or old.name)
-
-
-def _with_releases(old: Series, new: Series) -> Series:
-    """Let plain data that follow vintages be their next release, so that the record lives on."""
-    if new.releases or not old.releases:
-        return new
-    releases, last = old.releases, old.releases[-1].series
-    if last.timeline == new.timeline and np.array_equal(last.values, new.values, equal_nan=True):
-        return replace(new, releases=releases)
-    name = f"update {1 + sum(x.name.startswith('update ') for x in releases)}"
-    own = Release(name, None, Series(new.values, new.timeline, new.name))
-    note = f"The new data were added to the releases, as {name!r}."
-    return replace(new, releases=(*releases, own), notes=(*new.notes, note))
-
-
-def _published(old: Solution, columns: dict[str, Array], shift: int, until: int | None, series: Series) -> Published:
-    """Return the old factors, and their projections, for the rows of `series` before `until`."""
-    first, n = old.design.first + shift, len(old.y)
-    horizon = max(PROJECTED_YEARS * old.timeline.per_year, series.extent.stop - first - n)
-    if until is not None:
-        horizon = min(horizon, max(until - first - n, 0))
-    # A regressor whose future is unknown stops the projection of its own component only.
-    end, design = old.design.first + n, old.design
-    padded = [replace(x, values=np.nan_to_num(np.pad(x.values, (0, horizon)))) for x in design.regressors]
-    effects = replace(old, design=replace(design, regressors=tuple(padded))).rows(horizon)[FACTOR_ROWS]
-    effects[:, :n] = [old.transform.forward(columns[name][old.series.extent]) for name in ("seasonal", "calendar")]
-    effects[FACTOR_ROWS.index(Row.SEASONAL), old.in_empty_season(n + horizon)] = np.nan
-    for regressor in design.regressors:
-        if (row := COLUMNS[regressor.component][0]) in FACTOR_ROWS:
-            effects[FACTOR_ROWS.index(row), n + len(regressor.known_from(end)) :] = np.nan
-    return Published(first, effects if until is None else effects[:, : max(until - first, 0)])

@@ -1,5 +1,6 @@
 """A batch's report: the series that need a look, what the last update changed, and the latest figures of all."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -56,9 +57,18 @@ class Entry(NamedTuple):
     @property
     def remarks(self) -> str:
         row = self.row
-        flag = row.get("flag") and f"The model was chosen automatically: {row['flag']}."
-        reason, notes = None if self.verdict == "good" else row.get("reason"), row.get("warnings") and row["notes"]
-        return words.plain(" ".join(filter(None, [row.get("error"), row.get("surprise"), reason, flag, notes])))
+        sentences = [row.get("error"), row.get("surprise"), *(sentence for _, sentence in row.get("remarks", ()))]
+        if self.verdict != "good":
+            sentences.append(row.get("reason"))
+        if row.get("flag") and not row.get("remarks"):
+            sentences.append(f"The model was chosen automatically: {row['flag']}.")
+        text = ""
+        for sentence in filter(None, sentences):
+            text += "" if sentence in text else f" {sentence}"
+        notes = row["notes"] if row.get("warnings") else ""
+        for _, sentence in row.get("remarks", ()):
+            notes = notes.replace(sentence, "")
+        return words.plain(f"{text} {notes.strip()}".strip())
 
     @property
     def changed(self) -> str:
@@ -104,6 +114,7 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
         version=amb.__version__,
         tally=tally(summary),
         urgent=len(urgent),
+        causes=_causes(urgent),
         cards=urgent[:MOST_DRAWN],
         chart=CHART,
         further=_remarks(f"{len(urgent) - MOST_DRAWN:,} more that need a look", urgent[MOST_DRAWN:]),
@@ -124,6 +135,12 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
         ),
     )
     write_text(page, path)
+
+
+def _causes(entries: list[Entry]) -> str:
+    """Count what an update found in the data, as in "likely slip in 2; unchanged data in 120"."""
+    counts = Counter(flag for entry in entries for flag, _ in entry.row.get("remarks", ()))
+    return "; ".join(f"{flag} in {number:,}" for flag, number in counts.items())
 
 
 def _remarks(caption: str, entries: list[Entry]) -> Table:

@@ -44,6 +44,7 @@ CHECK_NAMES = {
     "annual_level": "Gap in annual totals",
     "irregular_spike": "Largest spike in the irregular",
     "irregular_swing": "Lasting swing in the irregular",
+    "slip_share": "Share of likely slips",
     "out_of_sample_mean": "Out-of-sample bias",
     "out_of_sample_variance": "Out-of-sample variance",
 }
@@ -248,8 +249,13 @@ class Findings:
         return lines
 
     @property
+    def alerts(self) -> list[str]:
+        """What an update found wrong with its data. They stand above all else."""
+        return [plain(remark.sentence) for remark in fitted_of(self.result).round.remarks]
+
+    @property
     def notes(self) -> list[str]:
-        return [plain(note) for note in self.result.notes]
+        return [note for note in map(plain, self.result.notes) if note not in self.alerts]
 
     @property
     def _last(self) -> int:

@@ -30,6 +30,7 @@ def summary(result: Decomposition) -> Summary:
     title = f"{found.name}: {found.sample}"
     blocks = [
         f"{title}\n{'=' * min(len(title), WIDTH)}",
+        *(entry("Warning", alert) for alert in found.alerts),
         *(wrapped(paragraph) for paragraph in (f"{found.headline} {first}", *others)),
         "\n".join(entry(label, text) for label, text in (found.facts | {"Model": _model(result)}).items()),
         "\n".join([entry("Checks", f"{found.quality.verdict}. {found.quality.reason}"), *_checks(found)]),

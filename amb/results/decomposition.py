@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import polars as pl
@@ -18,6 +18,7 @@ from amb.names import Component, Data, PathLike, Plot, ReplayPolicy, TableColumn
 from amb.pickles import unpickle
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.replay import history
+from amb.realtime.successor import successor
 from amb.realtime.update import update
 from amb.results import delivery, tables
 from amb.results.history import History, history_of
@@ -156,18 +157,51 @@ class Decomposition(WithBands):
         self,
         data: Data,
         *,
-        refit: UpdatePolicy = "coefficients",
+        refit: UpdatePolicy | None = None,
         outliers: Outliers = (),
         regressors: Data = None,
-        revise_from: When | None = None,
+        revise_from: When | Literal[False] | None = None,
     ) -> "Decomposition":
-        """Return the result on revised or longer data. Its `changes` lists each revision.
+        """Return the result on revised or longer data, with your own choices kept.
 
-        `refit` is "none" (projected factors), "filter" (coefficients kept), "coefficients" or "all". `outliers`
-        adds to the list, and its "auto" searches the last year. Seasonal and calendar factors before
-        `revise_from` stay as published.
+        Every revised and every new value is tested. A likely slip is named by its date, and makes the verdict bad.
+
+        Parameters
+        ----------
+        data : array, Series, frame, path or Vintages
+            The whole series. Values without dates begin where the earlier ones did.
+        refit : {"none", "filter", "coefficients", "all"}, optional
+            What is estimated again: nothing of the factors, which are projected; the regression effects; also the
+            ARMA coefficients; or every automatic choice. By default "coefficients", but a given `model` is kept.
+        outliers : list of str, "auto" or False, optional
+            Outliers to add to your own. By default the new and the revised dates are searched, if outliers were
+            automatic. "auto" searches them in any case, and the last year too. False keeps the list as it is.
+        regressors : table, optional
+            New or revised values, which are laid over the stored ones.
+        revise_from : date or False, optional
+            Seasonal and calendar factors before this date stay as published, in later updates too. False frees them.
+
+        Returns
+        -------
+        Decomposition
+            Its `changes` lists each figure that was revised.
+
+        Raises
+        ------
+        InputError
+            If the data are another series, or were rebased under additive factors that are kept, unless
+            `refit="all"`.
+
+        Examples
+        --------
+        >>> import amb
+        >>> gas = amb.datasets.load("uk_gas")
+        >>> fit = amb.decompose(gas[:-1]).update(gas, revise_from="1985Q1")
+        >>> print(fit.changes.filter(component="adjusted")["date"].min())
+        1985-01-01
         """
-        return announced(update(self._fitted, data, refit, outliers, regressors, revise_from))
+        series = successor(self._fitted.series, data)
+        return announced(update(self._fitted, series, refit, outliers, regressors, revise_from))
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return `components` on the caller's own index."""

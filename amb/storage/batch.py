@@ -6,9 +6,9 @@ little to receive, and is rebuilt into a result as a saved file is.
 
 import base64
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,16 @@ class Kept(NamedTuple):
         return Previous(json.loads(self.rest)["previous"]["first"], by_name(self.previous))
 
 
+class Pending(NamedTuple):
+    """The choices for a series that failed, which the next update applies.
+
+    Before its first result, `spec` holds them all. Afterwards it holds the outliers and regressors that were added.
+    """
+
+    spec: Spec
+    revise_from: str | Literal[False] | None = None
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A series' row of the quality table, and its result. One that failed an update keeps its last result."""
@@ -61,6 +71,7 @@ class Outcome:
     row: dict[str, Any]
     series: Series | None = None
     kept: Kept | None = None
+    pending: Pending | None = None
 
     @property
     def ok(self) -> bool:
@@ -89,27 +100,48 @@ def batch_from_dict(saved: Mapping[str, Any]) -> Outcomes:
 
 
 def outcome_to_dict(outcome: Outcome) -> dict[str, Any]:
-    if outcome.series is None or outcome.kept is None:
-        return {"row": outcome.row}
-    columns, previous, rest = outcome.kept
-    arrays = {"components": _encoded(columns), "previous": None if previous is None else _encoded(previous)}
-    return {"row": outcome.row, "series": series_to_dict(outcome.series), "result": json.loads(rest)} | arrays
+    saved: dict[str, Any] = {"row": outcome.row}
+    if outcome.series is not None:
+        saved["series"] = series_to_dict(outcome.series)
+    if outcome.kept is not None:
+        columns, previous, rest = outcome.kept
+        saved["result"] = json.loads(rest)
+        saved["components"] = _encoded(columns)
+        saved["previous"] = None if previous is None else _encoded(previous)
+    if outcome.pending is not None:
+        saved["pending"] = {"spec": spec_to_dict(outcome.pending.spec), "revise_from": outcome.pending.revise_from}
+    return saved
 
 
 def _outcome(saved: Mapping[str, Any]) -> Outcome:
-    if not isinstance(saved["row"]["series"], str) or saved["row"]["status"] not in ("ok", "failed"):
-        raise ValueError("a series has no name or no status")
     row = dict(saved["row"])
+    if not isinstance(row["series"], str) or row["status"] not in ("ok", "failed"):
+        raise ValueError("a series has no name or no status")
     if row.get("error"):  # earlier releases kept the whole path of a file that could not be read
         row["error"] = without_folders(row["error"])
+    pending = None
+    if "pending" in saved:
+        pending = Pending(spec_from_dict(saved["pending"]["spec"]), saved["pending"]["revise_from"])
     if "result" not in saved:
-        return Outcome(row)
+        return Outcome(row, series_from_dict(saved["series"]) if "series" in saved else None, None, pending)
+    series = series_from_dict(saved["series"])
     columns = from_bytes(base64.b64decode(saved["components"]))
     previous = saved["previous"] and from_bytes(base64.b64decode(saved["previous"]))
-    check_columns(series := series_from_dict(saved["series"]), columns, previous)
+    check_columns(series, columns, previous)
     if previous is not None:
         checked.row(saved["result"]["previous"]["first"])
-    return Outcome(row, series, Kept(columns, previous, json.dumps(saved["result"])))
+    return Outcome(row, series, Kept(columns, previous, json.dumps(saved["result"])), pending)
+
+
+def specs_of(outcomes: Iterable[tuple[str, Outcome]], common: Spec) -> dict[str, Spec]:
+    """Return the spec of each result, and the choices of each series that has some of its own but no result yet."""
+    specs = {}
+    for name, outcome in outcomes:
+        if outcome.kept is not None:
+            specs[name] = outcome.kept.spec()
+        elif outcome.pending is not None and outcome.pending.spec != common:
+            specs[name] = outcome.pending.spec
+    return specs
 
 
 def to_bytes(columns: Array) -> bytes:

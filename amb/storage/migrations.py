@@ -55,7 +55,15 @@ def _result_to_3(result: dict[str, Any], series: dict[str, Any]) -> dict[str, An
     """Migrate a result, alone or within a batch."""
     # The stored deviation was always in percent. Growth was not stored, so its unit is left to the data.
     units = {"growth_in_percent": None, "deviation_in_percent": True}
-    return result | {"spec": _spec_to_3(result["spec"], series), "units": units}
+    return result | {"spec": _spec_to_3(result["spec"], series), "units": units, "round": _first_round(result, series)}
+
+
+def _first_round(result: dict[str, Any], series: dict[str, Any]) -> dict[str, Any]:
+    """Published factors that end within the series were those before a `revise_from`."""
+    published = result["published"]
+    end = published and published["first"] + len(published["effects"][0])
+    is_frozen = published and end < len(series["values"])
+    return {"revise_from": end if is_frozen else None, "slips": [], "remarks": []}
 
 
 def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from amb.io.values import with_nones
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries, Previous, Saved
+from amb.pipeline.round import Remark, Round, Slip
 from amb.pipeline.solution import Published
 from amb.pipeline.solve import restore
 from amb.pipeline.units import KeptUnits
@@ -43,6 +44,7 @@ def run_to_dict(fitted: FittedSeries) -> dict[str, Any]:
         "previous": fitted.previous and {"first": fitted.previous.first},
         "estimated": fitted.asked.model is None,
         "units": fitted.units._asdict(),
+        "round": _round_to_dict(fitted.round),
     }
 
 
@@ -63,7 +65,26 @@ def run_from_dict(saved: Mapping[str, Any], series: Series, columns: Array, befo
     asked = replace(spec, model=None) if saved["estimated"] else spec
     source = Saved(series, spec, published, restore)
     notes = Notes(checked.sentences(saved["notes"]))
-    return FittedSeries(source, asked, notes, by_name(columns), previous, units_from_dict(saved["units"]))
+    units = units_from_dict(saved["units"])
+    return FittedSeries(
+        source, asked, notes, by_name(columns), previous, units, _round_from_dict(saved["round"], series)
+    )
+
+
+def _round_to_dict(found: Round) -> dict[str, Any]:
+    return {
+        "revise_from": found.revise_from,
+        "slips": [slip._asdict() for slip in found.slips],
+        "remarks": [remark._asdict() for remark in found.remarks],
+    }
+
+
+def _round_from_dict(saved: Mapping[str, Any], series: Series) -> Round:
+    slips = tuple(Slip(checked.row(x["row"]), float(x["expected"]), bool(x["is_revision"])) for x in saved["slips"])
+    if not all(0 <= slip.row < len(series) for slip in slips):
+        raise ValueError("a slip lies outside the series")
+    remarks = tuple(Remark(*checked.sentences([x["flag"], x["sentence"]])) for x in saved["remarks"])
+    return Round(None if saved["revise_from"] is None else checked.row(saved["revise_from"]), slips, remarks)
 
 
 def units_from_dict(saved: Mapping[str, Any]) -> KeptUnits:

@@ -1,9 +1,11 @@
 """Workspaces against the same choices made by keyword."""
 
+import pickle
 import re
 import warnings
 
 import numpy as np
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
@@ -140,7 +142,8 @@ def test_an_item_that_was_run_keeps_its_results_until_a_review(tmp_path):
     point = specification(arima=arima, automdl={"enabled": False}, regression={"outliers": ["AO.1957-07-01"]})
     fit = imported(tmp_path, specification(**AUTOMATIC), pointspec=point)
     assert (fit.model, fit.spec.outliers) == (amb.Arima.airline(-0.2, -0.7, 12), ("AO 1957-07",))
-    assert fit.update(AIR).model.ma != fit.model.ma
+    assert fit.update(AIR).changes.is_empty()
+    assert fit.update(AIR[:-1]).model.ma != fit.model.ma != fit.update(AIR, refit="coefficients").model.ma
     assert "AO 1957-07" not in fit.update(AIR, refit="all").spec.outliers
 
 
@@ -151,6 +154,25 @@ def test_spans_cut_the_series_and_limit_the_estimation(tmp_path):
     early = amb.decompose(AIR[12:-24], **PLAIN | {"calendar": ["working_days"]})
     assert_allclose(fit.components["observed"], Y[12:])
     assert (fit.model, fit.regression["effect"][0]) == (early.model, pytest.approx(early.regression["effect"][0]))
+
+
+@pytest.mark.parametrize(
+    ("span", "kept"),
+    [
+        ("<from>1955-01-01</from>", slice(72, None)),
+        ("<to>1961-02-28</to>", slice(146)),
+        ("<last>96</last>", slice(-96, None)),
+        ("<excluding><nfirst>3</nfirst><nlast>2</nlast></excluding>", slice(3, -2)),
+    ],
+)
+def test_an_update_keeps_the_span_of_the_series(tmp_path, span, kept):
+    fit = imported(tmp_path, specification(transform={"function": "Log", "span": Raw(f"<span>{span}</span>")}))
+    longer = pl.concat(
+        [AIR, fit.forecast(8, None).select("date", air_passengers="observed").filter(pl.col("date") > AIR["date"][-1])]
+    )
+    for data in (longer, longer["air_passengers"].to_numpy()):
+        again = pickle.loads(pickle.dumps(fit)).update(data).update(data, refit="all")
+        assert again.components["date", "observed"].rows() == longer[kept].rows()
 
 
 def test_an_x13_item_keeps_its_regression_and_that_program_s_conventions(tmp_path):

@@ -174,3 +174,13 @@ def test_a_data_metafile_applies_one_spec_to_each_file(folder):
 
 def test_fixed_seasons_are_not_called_no_seasonality():
     assert "no seasonality" not in " ".join(amb.import_x13(SPECS / "fixed-seasons.spc").notes)
+
+
+@pytest.mark.parametrize("start", ["start=1949.1", ""])
+def test_an_update_keeps_the_span_of_the_series(folder, start):
+    year = 1955 if start else 7
+    fit = amb.import_x13(written(folder, f'series{{file="air.dat" {start} span=({year}.1,)}} {MODEL} seats{{}}'))
+    for data in (Y, Y[72:], *([AIR] if start else [])):
+        again = fit.update(data)
+        assert again.changes.is_empty()
+        assert again.components.height == 72

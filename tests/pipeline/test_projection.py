@@ -106,10 +106,11 @@ def test_other_units_are_warned_of():
         amb.decompose(GDP, projection=[0.4, 0.5])
 
 
-def test_an_update_drops_it_and_a_replay_leaves_it_out():
+def test_an_update_on_other_data_drops_it_and_a_replay_leaves_it_out():
     fit, plain = amb.decompose(GDP, projection=STAFF), amb.decompose(GDP)
+    assert fit.update(GDP).changes.is_empty()
     with pytest.warns(amb.AmbWarning, match="projection.*dropped"):
-        assert_frame_equal(fit.update(GDP).components, plain.update(GDP).components)
+        assert_frame_equal(fit.update(GDP[1:]).components, plain.update(GDP[1:]).components)
     history = fit.history(start="2009Q2")
     assert_frame_equal(history.estimates, plain.history(start="2009Q2").estimates)
     assert "leaves out the projection" in history.notes[-1]

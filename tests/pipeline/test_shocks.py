@@ -120,7 +120,7 @@ def test_an_update_warns_of_a_new_outlier_and_its_search_extends_the_episode():
     old = amb.decompose(FALLEN[:100], **MONTHS)
     for refit in ("none", "filter", "coefficients"):
         with pytest.warns(amb.AmbWarning, match="outlier at 2013-05 to 2013-06.*outliers='auto'"):
-            old.update(FALLEN[:102], refit=refit)
+            old.update(FALLEN[:102], refit=refit, outliers=False)
         assert not old.update(CALM[:102], refit=refit).notes
     for count in range(101, 110):
         old = old.update(FALLEN[:count], outliers="auto")

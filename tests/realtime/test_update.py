@@ -74,12 +74,14 @@ def test_a_fresh_identification_keeps_the_users_own_choices():
     assert "AO 1959-05" in new.spec.outliers
 
 
-def test_an_update_searches_only_the_last_year(earlier):
+def test_an_update_searches_the_new_and_the_revised_dates(earlier):
     y = AIR["air_passengers"].to_numpy().astype(float)
     y[[100, 138]] *= 1.3
-    added = set(earlier.update(y, outliers="auto").spec.outliers) - set(earlier.spec.outliers)
-    assert "AO 1960-07" in added
-    assert all("1960" in label for label in added)
+    for outliers in ((), "auto"):
+        added = set(earlier.update(y, outliers=outliers).spec.outliers) - set(earlier.spec.outliers)
+        assert {"AO 1957-05", "AO 1960-07"} <= added
+        assert all("1960" in label for label in added - {"AO 1957-05"})
+    assert earlier.update(y, outliers=False).spec.outliers == earlier.spec.outliers
 
 
 def test_a_range_of_outliers_takes_effect_as_its_dates_arrive():

@@ -1,0 +1,177 @@
+"""The new data beside the old at the same dates: whether they are the same series, on the same base, and complete."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from amb.lazy import cached_property
+from amb.names import Array
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.given import in_data_units
+from amb.pipeline.round import Remark
+from amb.realtime.successor import has_same_values, offset
+from amb.series import Series
+from amb.series.timeline import Integers
+from amb.series.vintages import change_of_base
+from amb.wording import count
+
+FEWEST_CHANGES = 8  # on which two series are compared
+# Rank correlations of the old and the new changes. Successive releases of US GDP never fall below 0.94, and nine
+# in ten pairs of one office's monthly series lie below 0.7.
+WEAKLY_RELATED, RELATED, CLOSELY_RELATED = 0.5, 0.7, 0.9
+CERTAIN = 3.0  # standard errors
+NEW_BASE = 0.01  # the least change in the size of the movements that counts as a new base
+_MAD_TO_SE = 1.86  # the standard error of a median, times √n, over the median absolute deviation
+
+
+@dataclass(frozen=True, eq=False)
+class Overlap:
+    """An earlier result and the series that succeeds it. Arrays have the new rows, and the data's units."""
+
+    old: FittedSeries
+    series: Series
+
+    @cached_property
+    def shift(self) -> int:
+        """The new row of the old row 0."""
+        return offset(self.old.series, self.series)
+
+    @property
+    def old_rows(self) -> range:
+        """The new rows from the old first value to the old last. They may lie outside the series."""
+        extent = self.old.series.extent
+        return range(extent.start + self.shift, extent.stop + self.shift)
+
+    @cached_property
+    def earlier(self) -> Array:
+        return self.placed(in_data_units(self.old.series, self.old.spec), self.old_rows.start)
+
+    @cached_property
+    def later(self) -> Array:
+        return self.placed(in_data_units(self.series, self.old.spec), self.series.extent.start)
+
+    @cached_property
+    def shared(self) -> Integers:
+        """The rows at which both have a value."""
+        return np.flatnonzero(~np.isnan(self.earlier + self.later))
+
+    @cached_property
+    def added(self) -> Integers:
+        """The rows at which only the new data have a value."""
+        return np.flatnonzero(np.isnan(self.earlier) & ~np.isnan(self.later))
+
+    @cached_property
+    def is_unchanged(self) -> bool:
+        return has_same_values(self.old.series, self.series)
+
+    def placed(self, values: Array, first: int) -> Array:
+        """Return values that begin at the new row `first` on all the new rows, with NaN elsewhere."""
+        rows = np.arange(max(first, 0), min(first + len(values), len(self.series)))
+        placed = np.full(len(self.series), np.nan)
+        placed[rows] = values[rows - first]
+        return placed
+
+    @cached_property
+    def scale(self) -> float:
+        """The factor by which a new base has stretched the movements of the series, or exactly 1."""
+        old_changes, new_changes = (np.diff(values[self.shared]) for values in (self.earlier, self.later))
+        if not old_changes.any():
+            return 1.0
+        is_large = np.abs(old_changes) >= np.median(np.abs(old_changes[old_changes != 0]))
+        ratios = new_changes[is_large] / old_changes[is_large]
+        ratio = float(np.median(ratios))
+        error = _MAD_TO_SE * np.median(np.abs(ratios - ratio)) / math.sqrt(len(ratios))
+        return ratio if ratio > 0 and abs(ratio - 1) > max(NEW_BASE, CERTAIN * error) else 1.0
+
+    def rebased(self, values: Array) -> Array:
+        """Return figures of the earlier round on the base of the new data."""
+        earlier, later = self.earlier[self.shared], self.later[self.shared]
+        if self.old.spec.log or not len(self.shared):
+            return values * change_of_base(later, earlier)
+        older_half = slice((len(self.shared) + 1) // 2)
+        return self.scale * values + np.median((later - self.scale * earlier)[older_half])
+
+    @cached_property
+    def correlation(self) -> float:
+        """The rank correlation of the old and the new changes, without the seasons, which many series share."""
+        model = self.old.spec.model
+        lag = round(self.series.timeline.seasonal_lag) if model and any(model.seasonal_order) else 0
+        if lag and len(self._changes(1, lag)[0]) >= FEWEST_CHANGES:
+            return _rank_correlation(*self._changes(1, lag))
+        return _rank_correlation(*self._changes(1))
+
+    @cached_property
+    def is_another_series(self) -> bool:
+        """Whether the changes are unrelated.
+
+        Noisy revisions and a new rounding weaken the relation too. But the two rounds then do not drift apart, as
+        two series do, and their changes on the year still agree.
+        """
+        if self.correlation >= RELATED:
+            return False
+        on_the_year = _rank_correlation(*self._changes(self.series.timeline.per_year))
+        return self._drifts or self.correlation <= 0 or on_the_year < WEAKLY_RELATED
+
+    @property
+    def _drifts(self) -> bool:
+        """Whether the gap between the rounds moves more over the sample than from one date to the next."""
+        earlier, later = self._changes()
+        return bool(np.std(later - earlier) > np.std(np.diff(later - earlier)))
+
+    def remarks(self) -> list[Remark]:
+        """Name data that are unchanged, shorter, or much revised."""
+        label, old_rows, extent = self.series.timeline.label, self.old_rows, self.series.extent
+        if self.is_unchanged:
+            sentence = f"The new data are unchanged: they have the earlier values, and end at {label(extent.stop - 1)}."
+            if self.series.span is not None and self.series.span.stop == extent.stop:
+                sentence += " The imported span ends there. To go beyond it, pass this result's spec to amb.decompose."
+            return [Remark("unchanged data", sentence)]
+        shortfalls = []
+        if extent.start > old_rows.start and extent.stop - extent.start < len(old_rows):
+            shortfalls.append(f"they begin at {label(extent.start)}, and those at {label(old_rows.start)}")
+        if extent.stop < old_rows.stop:
+            shortfalls.append(f"they end at {label(extent.stop - 1)}, and those at {label(old_rows.stop - 1)}")
+        lost = extent.start + np.flatnonzero((np.isnan(self.later) & ~np.isnan(self.earlier))[extent])
+        if len(lost):
+            shortfalls.append(f"they lack {count(len(lost), 'value')}, at {self.series.timeline.spell(lost)}")
+        remarks = []
+        if shortfalls:
+            sentence = f"The new data are shorter than the earlier ones: {'; '.join(shortfalls)}."
+            remarks.append(Remark("shorter data", sentence))
+        if self.correlation < WEAKLY_RELATED or (self.correlation < CLOSELY_RELATED and self._drifts):
+            sentence = (
+                f"The new data differ much from the earlier ones: their changes correlate by {self.correlation:.2f}. "
+                "Check that they are the same series."
+            )
+            remarks.append(Remark("much revised data", sentence))
+        return remarks
+
+    def _changes(self, *lags: int) -> tuple[Array, Array]:
+        """Return the old and the new values, differenced at each lag, where both are known."""
+        values = np.array([self.earlier, self.later])
+        if len(self.shared) and values[:, self.shared].min() > 0:
+            values = np.log(np.where(values > 0, values, np.nan))
+        for lag in lags:
+            values = values[:, lag:] - values[:, :-lag]
+        earlier, later = values[:, ~np.isnan(values).any(axis=0)]
+        return earlier, later
+
+
+def _rank_correlation(earlier: Array, later: Array) -> float:
+    """Return Spearman's correlation. It is 1 where nothing can be told: few changes, or most of them as they were."""
+    rounding = 1e-9 * np.abs(earlier).max(initial=0.0) + 1e-12
+    if len(earlier) < FEWEST_CHANGES or np.ptp(earlier) <= rounding:
+        return 1.0
+    is_moving = np.abs(earlier) > rounding
+    if np.median(np.abs(later - earlier)[is_moving]) <= rounding:
+        return 1.0
+    if not np.ptp(later):
+        return 0.0
+    return float(np.corrcoef(_ranks(earlier), _ranks(later))[0, 1])
+
+
+def _ranks(values: Array) -> Array:
+    """Equal values share their mean rank."""
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")) / 2

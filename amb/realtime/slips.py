@@ -1,0 +1,213 @@
+"""Test each revised value against the earlier round's, and each new one against the earlier round's forecast.
+
+Nothing is estimated from the new data, so a slip cannot hide itself, and every policy finds the same ones.
+"""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from amb.identify.outliers import rounding_floor
+from amb.lazy import cached_property
+from amb.names import Array
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.given import LOG_UNITS
+from amb.pipeline.round import Slip
+from amb.pipeline.solution import Solution, known_horizon
+from amb.realtime.overlap import Overlap
+from amb.series.timeline import Integers
+
+FACTOR = math.sqrt(10)  # from the expected value: nearer to tenfold than to right
+UNUSUAL = 3.5  # innovation sds, which such a value must also lie away
+LONE_REVISION = 6.0  # innovation sds, by which one value is revised more than its neighbours
+STANDS_OUT = 4.0  # times the revisions of the neighbours
+TENFOLD = 0.02  # how near to a power of ten, in log10, a ratio must be to show a misplaced decimal point
+NEIGHBOURS = 3  # dates on either side
+LASTING_FACTOR = 7.0  # from which a slip is named again in later rounds, until it is corrected or listed
+
+
+class Screening:
+    """The departures of the new data from what the earlier `solution` knew or expected, on its scale."""
+
+    def __init__(self, overlap: Overlap, solution: Solution) -> None:
+        self._overlap = overlap
+        self._solution = replace(solution, projection=np.empty(0))
+        sigma = math.sqrt(max(solution.fit.sigma2, rounding_floor(solution.fit)))
+        self._sigma = sigma if solution.log else sigma * overlap.scale
+        self._earlier = overlap.rebased(overlap.earlier)
+        # The revisions at the rows that both rounds have.
+        self._revisions = self._departure(overlap.later, self._earlier)[overlap.shared]
+
+    def revised_rows(self) -> Integers:
+        """Return the rows on either side of each step in the revisions that is large enough to make an outlier."""
+        steps = np.flatnonzero(np.abs(np.diff(self._revisions)) > self._sigma)
+        return self._overlap.shared[np.union1d(steps, steps + 1)]
+
+    def slips(self, listed_now: Collection[int], listed_ever: Collection[int]) -> tuple[Slip, ...]:
+        """Return the likely slips. The rows of outliers that the user lists are taken at their word."""
+        revised = self._among_revised()
+        found = [*self._still_there(), *revised, *self._among_new(listed_ever, revised)]
+        by_row = {slip.row: slip for slip in found if slip.row not in listed_now}
+        return tuple(sorted(by_row.values()))
+
+    def _among_revised(self) -> list[Slip]:
+        rows, revisions = self._overlap.shared, self._revisions
+        if not revisions.any():
+            return []
+        earlier, later = self._earlier[rows], self._overlap.later[rows]
+        # A source revises stretches of dates together, and a slip strikes one.
+        lone = np.abs(revisions - np.median(_windows(revisions, NEIGHBOURS), axis=1))
+        stands_out = lone > STANDS_OUT * np.quantile(_windows(lone, 2 * NEIGHBOURS), 0.6, axis=1)
+        is_large = stands_out & (lone > LONE_REVISION * self._sigma)
+        is_shifted = stands_out & _is_power_of_ten(later, earlier)
+        suspects = rows[is_large | is_shifted | self._is_far(later, earlier)]
+        return [
+            Slip(row, self._as_given(self._earlier[row]), True)
+            for row in suspects.tolist()
+            if not self._is_correction(row)
+        ]
+
+    def _is_correction(self, row: int) -> bool:
+        """Return whether a revision brings a value at least half way to where it should have been."""
+        overlap, combine = self._overlap, self._solution.transform.combine
+        columns, old_row = overlap.old.columns, row - overlap.shift
+        near = [
+            at for at in range(old_row - 2, old_row + 3) if at != old_row and at + overlap.shift in overlap.old_rows
+        ]
+        factors = combine(columns["seasonal"][old_row], columns["calendar"][old_row])
+        expected = combine(np.median(columns["adjusted"][near]), factors)
+        for slip in overlap.old.round.slips:
+            if slip.row == old_row:
+                expected = self._in_data_units(slip.expected)
+        values = np.array([overlap.later[row], self._earlier[row]])
+        now, before = np.abs(self._departure(values, overlap.rebased(np.array([expected]))))
+        return bool(now < before / 2)
+
+    def _among_new(self, listed: Collection[int], revised: Sequence[Slip]) -> list[Slip]:
+        """Follow the new values in order. Each is expected to depart from its forecast as the last sound ones did."""
+        overlap, transform = self._overlap, self._solution.transform
+        if not len(overlap.added):
+            return []
+        forecasts, shock = self._forecasts()
+        departures = self._departure(overlap.later, forecasts)
+        is_sound = ~np.isin(overlap.shared, [slip.row for slip in revised])
+        sound = self._revisions[is_sound][-NEIGHBOURS:].tolist() or [0.0]
+        slips = []
+        for row in overlap.added[~np.isnan(departures[overlap.added])].tolist():
+            is_ahead = row >= overlap.old_rows.stop
+            # The departure may be the usual one, or that of a shock which goes on.
+            usual = [float(np.median(sound[-NEIGHBOURS:])), sound[-1] + shock] if is_ahead else [0.0]
+            expected = transform.combine(forecasts[row], transform.inverse(np.array(usual)))
+            if row not in listed and self._is_far(overlap.later[row], expected).all():
+                slips.append(Slip(row, self._as_given(expected[0]), False))
+            elif is_ahead:
+                sound.append(departures[row])
+                shock = 0.0
+        return slips
+
+    def _forecasts(self) -> tuple[Array, float]:
+        """Return the value to expect at each row without any shock, and the shock at the old last date.
+
+        At a gap that is the interpolation, and before the old series the value of the same season in its first year.
+        """
+        overlap, solution = self._overlap, self._solution
+        design, fit, old_rows = solution.design, solution.fit, overlap.old_rows
+        horizon = known_horizon(solution, max(overlap.series.extent.stop - old_rows.stop, 0))
+        calm = replace(solution, design=replace(design, shocks=frozenset()), annual_totals=False, published=None)
+        path = calm.rows(horizon).sum(axis=0)
+        path[solution.in_empty_season(len(path))] = np.nan
+        year = min(round(solution.timeline.seasonal_lag), len(fit.y))
+        before = np.arange(min(overlap.series.extent.start - old_rows.start, 0), 0)
+        with np.errstate(over="ignore"):
+            values = solution.transform.inverse(np.concatenate((path[before % year], path)))
+        passing = [at for at, outlier in enumerate(design.outliers, -len(design.outliers)) if outlier.passes]
+        shock = float(fit.effect_of(passing)[-1]) * (1.0 if solution.log else overlap.scale) if passing else 0.0
+        return overlap.rebased(overlap.placed(values, old_rows.start - len(before))), shock
+
+    def _still_there(self) -> list[Slip]:
+        """Return the earlier round's slips that were not corrected: the gross ones, or all if no date was added."""
+        overlap, found = self._overlap, []
+        for slip in overlap.old.round.slips:
+            row = slip.row + overlap.shift
+            if row not in overlap.shared or self._is_correction(row):
+                continue
+            expected = overlap.rebased(np.array([self._in_data_units(slip.expected)]))
+            if not len(overlap.added) or _differs_by(LASTING_FACTOR, overlap.later[row], expected).all():
+                found.append(Slip(row, self._as_given(expected[0]), slip.is_revision))
+        return found
+
+    def _is_far(self, values: Array, expected: Array) -> np.ndarray:
+        """Say which values are several times too large or too small, by more than the noise of the series explains."""
+        is_unusual = np.abs(self._departure(values, expected)) > UNUSUAL * self._sigma
+        is_far = _differs_by(FACTOR, values, expected)
+        if is_far.any():
+            is_unusual |= _differs_by(self._unusual_factor, values, expected)
+        return is_far & is_unusual
+
+    @cached_property
+    def _unusual_factor(self) -> float:
+        """The factor that is as unusual for a positive series in levels, where no fall can exceed the value itself."""
+        fit = self._solution.fit
+        values = fit.y[-len(fit.residuals) :]
+        if self._solution.log or not np.nanmin(fit.y) > 0:
+            return math.inf
+        relative_sd = np.nanquantile(np.abs(fit.residuals) / values, 0.95) / 1.96
+        return math.exp(min(UNUSUAL * relative_sd, 700.0))
+
+    def _departure(self, values: Array, expected: Array) -> Array:
+        """Return the difference on the model's scale. In logs, a value that is not positive lies far below."""
+        if not self._solution.log:
+            return values - expected
+        return np.log(np.maximum(values, 1e-200)) - np.log(np.maximum(expected, 1e-200))
+
+    def _in_data_units(self, given: float) -> float:
+        log = self._overlap.old.spec.log
+        return math.exp(given / LOG_UNITS[log]) if isinstance(log, str) else given
+
+    def _as_given(self, value: float) -> float:
+        log = self._overlap.old.spec.log
+        return LOG_UNITS[log] * math.log(value) if isinstance(log, str) else float(value)
+
+
+def lone_slips(slips: Sequence[Slip]) -> list[Slip]:
+    """Return the slips with none beside them. A run of them may be a change of level, which a search can tell."""
+    rows = {slip.row for slip in slips}
+    return [slip for slip in slips if rows.isdisjoint((slip.row - 1, slip.row + 1))]
+
+
+def without_episodes(slips: tuple[Slip, ...], overlap: Overlap, new: FittedSeries) -> tuple[Slip, ...]:
+    """Drop the new values of earlier rounds that have since turned out to be part of a longer shock."""
+    if not len(overlap.added):
+        return slips
+    rows = {outlier.row for outlier in new.solution.design.outliers}
+    return tuple(
+        slip
+        for slip in slips
+        if slip.is_revision or slip.row in overlap.added or rows.isdisjoint((slip.row - 1, slip.row + 1))
+    )
+
+
+def _windows(values: Array, neighbours: int) -> Array:
+    """Return a row for each value with its neighbours. At either end the window is moved inwards."""
+    width = min(2 * neighbours + 1, len(values))
+    starts = np.clip(np.arange(len(values)) - neighbours, 0, len(values) - width)
+    return sliding_window_view(values, width)[starts]
+
+
+def _differs_by(factor: float, values: Array, expected: Array) -> np.ndarray:
+    """Say which values are over `factor` times larger or smaller than expected, or have the other sign."""
+    if factor == math.inf:
+        return np.zeros(np.broadcast(values, expected).shape, dtype=bool)
+    signed = values * np.sign(expected)
+    return (
+        (signed > factor * np.abs(expected)) | (factor * signed < np.abs(expected)) | ((expected == 0) & (values != 0))
+    )
+
+
+def _is_power_of_ten(later: Array, earlier: Array) -> np.ndarray:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        digits = np.log10(later / earlier)
+        return (np.abs(digits) > 0.5) & (np.abs(digits - np.round(digits)) < TENFOLD)
