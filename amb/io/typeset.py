@@ -1,8 +1,14 @@
 """Cells of plain text as a LaTeX or a Markdown table. Whatever a cell holds stays text."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"
+}
+_GREEK |= {letter: _GREEK[letter.lower()].capitalize() for letter in "ΓΔΘΛΞΠΣΦΨΩ"}
 _LATEX = str.maketrans(
     {
         **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -16,16 +22,24 @@ _LATEX = str.maketrans(
         "[": "{[}",
         "*": "{*}",
         "–": "--",
+        # pdfLaTeX has no Greek letters or small digits in text.
+        **{letter: rf"$\{name}$" for letter, name in _GREEK.items()},
+        **{digit: f"$_{value}$" for value, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+        **{digit: f"$^{value}$" for value, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
     }
 )
 _MARKDOWN = re.compile(r"[\\`*_|<>\[\]$&~]")
-_NEGATIVE = re.compile(r"^-(?=[\d.,]+$)")
+_NEGATIVE = re.compile(r"(?:^|(?<=[=(]))-(?=\d|\.\d)")
 
 
 def latex(header: Sequence[str], rows: Sequence[Sequence[str]], align: Sequence[str]) -> str:
     """Return a `tabular` that needs no package. `align` has "left" or "right" for each column."""
-    cells = [[_NEGATIVE.sub("$-$", _one_line(cell).translate(_LATEX)) for cell in row] for row in (header, *rows)]
-    return _laid_out(cells, align, "latex_raw")
+    return _laid_out([list(map(latex_text, row)) for row in (header, *rows)], align, "latex_raw")
+
+
+def latex_text(text: str) -> str:
+    """Return the LaTeX that prints a text as it stands, with a minus sign for each negative number."""
+    return _NEGATIVE.sub("$-$", _one_line(text).translate(_LATEX))
 
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[str]], align: Sequence[str]) -> str:

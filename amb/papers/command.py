@@ -3,6 +3,7 @@
 import os
 import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -10,11 +11,12 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from amb.datasets import spain
-from amb.io.writing import atomic_write, check_output, write_table
+from amb.io.writing import atomic_write, check_output, write_table, write_text
 from amb.names import PathLike
 from amb.papers import layout
 from amb.papers.catalogue import choose
 from amb.papers.examples import later_copies
+from amb.papers.latex import latex_table
 from amb.papers.reproduce import compare, settings, varied
 from amb.papers.study import Paper, Run, Table
 from amb.papers.verdict import COLUMNS, FAILED
@@ -44,6 +46,7 @@ def run(
     """Print the tables with each cell marked, and return the exit status: 1 if a cell failed, or else 0.
 
     `out` takes the table of `amb.reproduce`; with "-" it goes to standard output, and all else to standard error.
+    A name that ends in .tex takes each table in the paper's layout instead.
     `figures` is a folder for the paper's figures, and `manual` a file for the manual page. Given either, and
     neither a `table` nor `out`, no table is computed. `fetch` first downloads the Spanish series.
     Bad input raises `AmbError`.
@@ -75,7 +78,10 @@ def run(
 
     results = _compute(chosen, asked)
     cells = pl.concat(cells for cells, _ in results)
-    if out is not None:
+    if out is not None and Path(out).suffix.lower() == ".tex":
+        tables = [latex_table(*each, found, asked) for each, (found, _) in zip(chosen, results, strict=True)]
+        write_text("\n".join(tables), out)
+    elif out is not None:
         write_table(cells.select(COLUMNS), out)
     print(*(text for _, text in results), _conclusion(cells, asked), sep="\n\n", file=stream)
     return int(FAILED in cells["status"].to_list())
@@ -100,7 +106,7 @@ def _compute(chosen: list[tuple[Paper, Table]], asked: Run) -> list[tuple[pl.Dat
 
 def _text(paper: Paper, table: Table, cells: pl.DataFrame, asked: Run) -> str:
     parts = [layout.paragraph(layout.heading(paper, table))]
-    if (shown := cells.filter(pl.col("published").is_not_null() | pl.col("computed").is_not_null())).height:
+    if (shown := layout.with_figures(cells)).height:
         parts.append(layout.grid(table, shown))
     else:
         parts.append("  - needs-data: amb does not have the data behind it.")
@@ -124,12 +130,7 @@ def _target(cell: dict[str, Any]) -> str:
 
 def _conclusion(cells: pl.DataFrame, asked: Run) -> str:
     if varied(asked):
-        changes = []
-        if asked.has_own_rows:
-            changes.append(f"on {', '.join(asked.data or asked.models)}")
-        if asked.lamb is not None:
-            changes.append(f"with λ = {asked.lamb:g}")
-        return layout.paragraph(f"Not a reproduction: computed {' '.join(changes)}, so no cell has a verdict.")
+        return layout.paragraph(f"Not a reproduction: computed {layout.variation(asked)}, so no cell has a verdict.")
     failures = [
         f"FAILED {cell['paper']} {cell['table']}, {cell['row']}, {cell['column']}: computed {cell['computed']}, "
         f"printed {cell['text']}, {_target(cell)}"

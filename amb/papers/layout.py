@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from amb.papers.study import Paper, Table
+from amb.papers.study import Paper, Run, Table
 from amb.papers.verdict import STATUSES
 
 WIDTH = 100
@@ -25,6 +25,16 @@ def label(name: str) -> str:
     return f"Appendix {name}" if name[0].isalpha() else f"Table {name}"
 
 
+def variation(run: Run) -> str:
+    """Say what the caller has put in place of the paper's own, as in "on uk_gas with λ = 400"."""
+    changes = []
+    if run.has_own_rows:
+        changes.append(f"on {', '.join(run.data or run.models)}")
+    if run.lamb is not None:
+        changes.append(f"with λ = {run.lamb:g}")
+    return " ".join(changes)
+
+
 def paragraph(text: str) -> str:
     return textwrap.fill(text, WIDTH, break_on_hyphens=False)
 
@@ -39,12 +49,27 @@ def legend(statuses: Iterable[str | None]) -> str:
     )
 
 
-def grid(table: Table, cells: pl.DataFrame) -> str:
-    """Return the cells in rows and columns. Rows named "panel/row" are set under their panel."""
+def with_figures(cells: pl.DataFrame) -> pl.DataFrame:
+    """Return the cells that have a printed or a computed value."""
+    return cells.filter(pl.col("published").is_not_null() | pl.col("computed").is_not_null())
+
+
+def arranged(table: Table, cells: pl.DataFrame) -> tuple[list[str], list[str], dict[tuple[str, str], dict[str, Any]]]:
+    """Return the rows and the columns of a table as the paper prints it, and the cell at each place."""
     placed = {table.place(cell["row"], cell["column"]): cell for cell in cells.iter_rows(named=True)}
     rows = list(dict.fromkeys(row for row, _ in placed))
     fullest = Counter(row for row, _ in placed).most_common(1)[0][0]
     columns = list(dict.fromkeys(column for _, column in sorted(placed, key=lambda key: key[0] != fullest)))
+    return rows, columns, placed
+
+
+def printed_decimals(cell: dict[str, Any]) -> int:
+    return len((cell["text"] or "").partition(".")[2].partition(" ")[0])
+
+
+def grid(table: Table, cells: pl.DataFrame) -> str:
+    """Return the cells in rows and columns. Rows named "panel/row" are set under their panel."""
+    rows, columns, placed = arranged(table, cells)
     sources = {"printed": _printed, "amb": _computed} if cells["text"].count() else {"": _computed}
     # Each line of a row: its label, and for each entry the column and how to spell it. One column has room beside it.
     if len(columns) == 1 and len(sources) == 2:
@@ -81,7 +106,7 @@ def _computed(cell: dict[str, Any]) -> str:
     value, mark = cell["computed"], STATUSES[cell["status"]][0] if cell["status"] else " "
     if value is None:
         return f"n/a {mark}"
-    decimals = len((cell["text"] or "").partition(".")[2].partition(" ")[0])
+    decimals = printed_decimals(cell)
     if value.is_integer() and not decimals:
         return f"{value:.0f} {mark}"
     return f"{value:.{decimals + 1}f} {mark}" if cell["text"] else f"{value:#.4g} {mark}"

@@ -49,8 +49,8 @@ amb.canonical(amb.datasets.model("CR")).cycle        # the printed models are "C
 
 With another λ, or your own data or models, the result is no reproduction, and `status` is null. A table whose data are
 not at hand is also shown on bundled series, under the words "Not a reproduction". Simulations are seeded, and `--seed`
-starts others. The LaTeX table holds amb's values to the printed decimals, with the printed value in brackets where it
-differs.
+starts others. The LaTeX table holds amb's values to the printed decimals, with the printed value in brackets under
+each that is not reproduced. It needs no package. Without a table's name, the file holds all the paper's tables.
 
 ## Verdicts
 """

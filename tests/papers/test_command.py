@@ -1,4 +1,6 @@
 import io
+import shutil
+import subprocess
 from pathlib import Path
 
 import polars as pl
@@ -96,3 +98,27 @@ def test_every_table_lays_out_the_rows_of_a_model_of_ones_own(capsys):
             assert run(KM, table.name, models={"my own model": amb.Arima.airline()}) == 0
             text = " ".join(capsys.readouterr().out.split())
             assert "Not a reproduction: computed on my own model" in text and " printed " not in text[:200]
+
+
+def test_latex_has_the_papers_layout_and_what_is_not_reproduced(tmp_path):
+    assert run(KM, "3.2", tmp_path / "table.tex") == 0
+    lines = (tmp_path / "table.tex").read_text().splitlines()
+    assert any(line.startswith(r" & \multicolumn{2}{c}{$\theta$$_4$=0} & \multicolumn{2}") for line in lines)
+    at = lines.index(r"$\theta$$_1$=$-$0.8 & 0.53 & 10 & 0.48 & 9 & 0.44 & 9 & 0.40 & 9 & 0.36 & 12 \\")
+    assert lines[at + 1] == r" & (0.52) & (9) & (0.48) &  & (0.44) &  & (0.40) &  & (0.36) & (9) \\"
+
+
+def test_latex_keeps_the_name_of_a_model_as_text(tmp_path):
+    models = {"R&D_theta 100%/b": amb.Arima.airline(-0.4, -0.6, period=4)}
+    assert run(KM, "6.3a", tmp_path / "table.tex", models=models) == 0
+    text = (tmp_path / "table.tex").read_text()
+    assert r"R\&D\_theta 100\%/b & 17 & 0.511 \\" in text and "brackets" not in text
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_latex_compiles_without_packages(tmp_path):
+    for name, table in {"3.2": "a", "3.4": "b", "B.3": "c"}.items():  # 3.4 has no data
+        assert run(KM, name, tmp_path / f"{table}.tex") == 0
+    inputs = r"\input{a}\input{b}\input{c}"
+    (tmp_path / "paper.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{inputs}\end{{document}}")
+    subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], cwd=tmp_path, check=True, capture_output=True)

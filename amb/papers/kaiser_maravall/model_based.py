@@ -9,7 +9,7 @@ from amb.algebra.spectrum import Spectrum
 from amb.components.canonical import ComponentModels
 from amb.names import Array, ModelComponent
 from amb.papers.examples import seasonal_series
-from amb.papers.kaiser_maravall.setting import applications, component_models, peak_period
+from amb.papers.kaiser_maravall.setting import AS_IN_THE_PAPER, applications, component_models, peak_period
 from amb.papers.simulation import correlations, simulated_series
 from amb.papers.study import Cells, Run, printed_inputs, row_of, table, transposed
 from amb.results.decompose import decompose
@@ -82,7 +82,7 @@ def simulated_correlations(run: Run, models: ComponentModels, n: int, *label: ob
     """Decompose one long path of the model, and cut the middle of its estimates into samples of n."""
     model, draws, edge = models.model, run.draws(BATCH * LENGTH // n), 1000
     (path,) = simulated_series(model, draws * n + 2 * edge, 1, run.random("6.2", *label))
-    fit = decompose(path, period=model.period, model=model, log=False, outliers=False, calendar=False, lamb=models.lamb)
+    fit = decompose(path, period=model.period, model=model, lamb=models.lamb, **AS_IN_THE_PAPER)
     samples = {key: x[edge : edge + draws * n].reshape(draws, n) for key, x in stationary_estimates(fit).items()}
     return {(x, y): correlations(samples[x], samples[y]) for x, y in PAIRS if x in samples and y in samples}
 

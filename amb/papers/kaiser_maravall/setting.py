@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -22,6 +23,8 @@ from amb.series import Series
 
 FINE_GRID = np.geomspace(1e-4, np.pi, 100_000)
 PAPER_GRID = np.arange(0.05, np.pi, 0.05)  # inferred: the frequencies, in radians, at which the paper sought peaks
+# The series come to `decompose` as logs, and the paper's program centres the seasonal over the whole sample.
+AS_IN_THE_PAPER: Mapping[str, Any] = {"log": False, "outliers": False, "calendar": False, "centring": "sample"}
 
 
 def period_of(model: Arima | None) -> int:
@@ -95,13 +98,11 @@ def _application(series: Series, lamb: float | None) -> Application:
     seasons = int(series.timeline.period != 1)  # annual data keep the regular part, with a drift
     fit = decompose(
         standardised,
-        log=False,
         order=(0, 1, 1),
         seasonal_order=(0, seasons, seasons),
         mean=not seasons,
-        outliers=False,
-        calendar=False,
         lamb=lamb,
+        **AS_IN_THE_PAPER,
     )
     return Application(standardised, fit, 100 * scale if is_positive(series) else np.nan)
 
