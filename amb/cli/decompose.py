@@ -89,7 +89,7 @@ def decompose(
     spec: Annotated[Text, option("FILE.json", "Choices from --save-spec or --save. Flags override them.")] = None,
     update: Annotated[Text, option("FILE.json", "Update a result from --save with the data in FILE.")] = None,
     refit: Annotated[Text, option("POLICY", "With --update: none, filter, coefficients (default) or all.")] = None,
-    revise_from: Annotated[Text, option("DATE", "With --update: earlier factors stay as published.")] = None,
+    revise_from: Annotated[Text, option("DATE", "With --update: keep the factors before it; none frees them.")] = None,
     vintages: Annotated[bool, typer.Option("--vintages", help="FILE holds the releases of one series.")] = False,
     as_of: Annotated[Text, option("RELEASE", "With --vintages: use only what was known then.")] = None,
     source_revisions: Annotated[

@@ -118,11 +118,15 @@ def _choices(flags: Flags) -> dict[str, Any]:
                 f"--update keeps the saved choices, so {flag(name)} cannot be given. To change them, pass the "
                 "saved file as --spec."
             )
-    parsers = _PARSERS | {"spec": _spec, "projection": series_or_vintages}
+    parsers = _PARSERS | {"spec": _spec, "projection": series_or_vintages, "revise_from": _revise_from}
     choices = {name: parsers[name](flags[name]) if name in parsers else flags[name] for name in given}
     if any(name in choices for name in calendars.FLAGS):
         choices["calendar"] = calendars.own_calendar(choices.get("calendar"), flags)
     return {name: value for name, value in choices.items() if name not in calendars.FLAGS}
+
+
+def _revise_from(text: str) -> str | bool:
+    return False if text.lower() == "none" else text
 
 
 def _spec(path: str) -> Spec | dict[str, Spec] | str:

@@ -9,7 +9,7 @@ from amb.identify.seasonality import moves_in_steps
 from amb.inference.statistics import robust_sd
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.round import slip_sentence
+from amb.pipeline.slips import slip_sentence
 from amb.pipeline.swings import largest_swing
 from amb.pipeline.totals import whole_years
 

@@ -50,6 +50,14 @@ class Closures(NamedTuple):
         """Say whether a closure that is not seasonal lies within or beside the dates from `first` to `last`."""
         return self.is_plausible and bool((self.lasting | self.brief)[max(first - 1, 0) : last + 2].any())
 
+    def not_seasonal_at(self, dates: Mask, timeline: Timeline) -> "Closures":
+        """Return the closures with the seasonal ones at these `dates` taken as passing."""
+        moved = self.seasonal & dates
+        lasting = moved & (_run_lengths(self.zeros) > timeline.per_year // 12)
+        return self._replace(
+            seasonal=self.seasonal & ~moved, lasting=self.lasting | lasting, brief=self.brief | (moved & ~lasting)
+        )
+
     def seasonal_through(self, count: int, lag: int) -> Mask:
         """Return the closed seasons for `count` dates. The forecasts repeat those of the last year."""
         return np.concatenate((self.seasonal, np.resize(self.seasonal[-lag:], count - len(self.seasonal))))

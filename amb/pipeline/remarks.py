@@ -1,10 +1,9 @@
-"""The notes of a run: what it chose, and what it made of gaps, zeros and typing errors."""
+"""The notes of a run: what it chose, and what it made of gaps and zeros."""
 
 import numpy as np
 
 from amb.components.canonical import ComponentModels
 from amb.identify.request import Identified
-from amb.identify.slips import likely_slips
 from amb.io.spacing import skips_holidays
 from amb.names import WEEKS_A_YEAR
 from amb.notes import Notes
@@ -52,12 +51,6 @@ def remark_on_data(solution: Solution, notes: Notes) -> None:
     _remark_on_gaps(solution, notes)
     if solution.closures is not None:
         _remark_on_closures(solution.closures, solution.series, notes)
-    for slip, factor in likely_slips(solution.design, solution.fit, solution.transform).items():
-        size = f"{factor:,.1f} times" if factor > 1 else f"1/{1 / factor:,.1f} of"
-        notes.alert(
-            f"The value for {solution.timeline.label(slip.row)} is {size} what the dates around it suggest. Check it "
-            "for a typing error."
-        )
 
 
 def _remark_on_gaps(solution: Solution, notes: Notes) -> None:

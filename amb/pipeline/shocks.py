@@ -77,7 +77,7 @@ def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier], lik
     if own.shocks not in (None, "lasting"):
         return replace(solution, design=design)
 
-    slips = set(likely_slips(design, solution.fit, solution.transform)).difference(settled)
+    slips = set(likely_slips(design, solution.fit, solution.transform, solution.data)).difference(settled)
     shocks, netted = set(design.shocks - slips), set(design.netted - slips)
     for episode in episodes(design, solution.fit, present - slips):
         members = set(episode.outliers)

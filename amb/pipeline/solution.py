@@ -216,7 +216,16 @@ class Solution:
         columns |= {"adjusted": adjusted, "deviation": 100.0 * (adjusted - trend) / positive}
         if self.closures is None:
             return columns
-        return with_zeros(columns, self.closures, self._zeros_in_cycle(self.closures), self.timeline)
+        closures = self._as_published(self.closures)
+        return with_zeros(columns, closures, self._zeros_in_cycle(closures), self.timeline)
+
+    def _as_published(self, closures: Closures) -> Closures:
+        """A zero whose seasonal factor was published stays in the adjusted series, though it has since recurred."""
+        if self.published is None:
+            return closures
+        is_known = ~np.isnan(self.published.effects[FACTOR_ROWS.index(Row.SEASONAL)])
+        rows = self.design.first + np.arange(len(self.y))
+        return closures.not_seasonal_at(np.isin(rows, self.published.first + np.flatnonzero(is_known)), self.timeline)
 
     def _zeros_in_cycle(self, closures: Closures) -> np.ndarray:
         """A closure is part of the cycle if it lasts over a month, or if a shock of the cycle lies beside it."""

@@ -31,6 +31,7 @@ from amb.pipeline.held import check_chosen_scale, remark_on_held
 from amb.pipeline.releases import projected, remark
 from amb.pipeline.remarks import remark_on_choices, remark_on_data
 from amb.pipeline.shocks import placed
+from amb.pipeline.slips import with_slips
 from amb.pipeline.solution import Published, Solution
 from amb.pipeline.swings import leaves_swings
 from amb.pipeline.totals import missed_totals
@@ -40,10 +41,15 @@ from amb.series.transform import transform_of
 from amb.spec.spec import Spec
 
 
-def run(
+def run(series: Series, spec: Spec) -> FittedSeries:
+    """Decompose a series that has been read."""
+    return with_slips(run_unscreened(series, spec))
+
+
+def run_unscreened(
     series: Series, spec: Spec, *, outliers_from: int | None = None, published: Published | None = None
 ) -> FittedSeries:
-    """Decompose a series that has been read."""
+    """Decompose a series, and leave it to the caller to name its slips."""
     notes = Notes(series.notes)
     note_calendar_regressors(series.timeline, spec, notes)
     series = as_spec_counts_weeks(series, spec, notes)

@@ -20,8 +20,13 @@ def published_factors(old: Solution, overlap: Overlap, until: int | None) -> Pub
         horizon = min(horizon, max(until - first - length, 0))
     effects = _projected(old, horizon)
     stored = [overlap.old.columns[name][old.series.extent] for name in ("seasonal", "calendar")]
-    effects[:, :length] = old.transform.forward(np.array(stored))
-    effects[FACTOR_ROWS.index(Row.SEASONAL), old.in_empty_season(length + horizon)] = np.nan
+    # A closed season has a factor of zero, which follows from the zero in the data and is not among the effects.
+    effects[:, :length] = old.transform.forward(np.where((np.array(stored) == 0) & old.log, np.nan, stored))
+    seasonal = effects[FACTOR_ROWS.index(Row.SEASONAL)]
+    seasonal[old.in_empty_season(length + horizon)] = np.nan
+    if old.closures is not None:
+        closed = old.closures.seasonal_through(length + horizon, round(old.timeline.seasonal_lag))
+        seasonal[length:][closed[length:]] = np.nan
     if old.published is not None:  # factors at dates that the earlier round's data lacked stay frozen too
         count = old.design.first - old.published.first
         if 0 < count <= old.published.effects.shape[1]:

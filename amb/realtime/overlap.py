@@ -27,7 +27,10 @@ _MAD_TO_SE = 1.86  # the standard error of a median, times √n, over the median
 
 @dataclass(frozen=True, eq=False)
 class Overlap:
-    """An earlier result and the series that succeeds it. Arrays have the new rows, and the data's units."""
+    """An earlier result and the series that succeeds it. Arrays have the new rows, and the data's units.
+
+    Under logs a zero is a closure, and so a gap in `earlier` and `later`.
+    """
 
     old: FittedSeries
     series: Series
@@ -45,11 +48,20 @@ class Overlap:
 
     @cached_property
     def earlier(self) -> Array:
-        return self.placed(in_data_units(self.old.series, self.old.spec), self.old_rows.start)
+        return self.placed(self._modelled(self.old.series), self.old_rows.start)
 
     @cached_property
     def later(self) -> Array:
-        return self.placed(in_data_units(self.series, self.old.spec), self.series.extent.start)
+        return self.placed(self._modelled(self.series), self.series.extent.start)
+
+    def _modelled(self, series: Series) -> Array:
+        values = in_data_units(series, self.old.spec)
+        return np.where(values == 0, np.nan, values) if self.old.spec.log else values
+
+    @cached_property
+    def closed(self) -> Integers:
+        """The rows at which the new data have a closure."""
+        return np.flatnonzero(np.isnan(self.later) & ~np.isnan(self.series.values))
 
     @cached_property
     def shared(self) -> Integers:
@@ -132,7 +144,8 @@ class Overlap:
             shortfalls.append(f"they begin at {label(extent.start)}, and those at {label(old_rows.start)}")
         if extent.stop < old_rows.stop:
             shortfalls.append(f"they end at {label(extent.stop - 1)}, and those at {label(old_rows.stop - 1)}")
-        lost = extent.start + np.flatnonzero((np.isnan(self.later) & ~np.isnan(self.earlier))[extent])
+        had_value = ~np.isnan(self.placed(self.old.series.values, self.shift))
+        lost = extent.start + np.flatnonzero((np.isnan(self.series.values) & had_value)[extent])
         if len(lost):
             shortfalls.append(f"they lack {count(len(lost), 'value')}, at {self.series.timeline.spell(lost)}")
         remarks = []

@@ -13,7 +13,7 @@ from amb.identify.outliers import find_outliers
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.held import held_by_label
 from amb.pipeline.solution import Published
-from amb.pipeline.solve import run
+from amb.pipeline.solve import run_unscreened
 from amb.realtime.overlap import Overlap
 from amb.regressors.outliers import Outlier, parse_events
 from amb.regressors.search import Search, searched_rows
@@ -48,7 +48,7 @@ def run_searching(
     timeline, extent = series.timeline, series.extent
     allowed = searched_rows(search, timeline, range(extent.start, extent.stop))
     if not any(row in allowed for row in (*rows, *further)):
-        return run(series, spec, published=published)
+        return run_unscreened(series, spec, published=published)
     listed = parse_events(spec.outliers or (), (), timeline)
     fixed = {*treated, *given_events(own_choices(spec), timeline)}
     held = dict(held_by_label(spec, timeline))
@@ -60,7 +60,8 @@ def run_searching(
     rows = _with_episodes(rows, detected.values(), timeline)
     kept = [text for text in listed if detected.get(text) not in rows]
     rows.update(further)
-    found = run(series, replace(spec, outliers=(*kept, str(search))), outliers_from=min(rows), published=published)
+    searching = replace(spec, outliers=(*kept, str(search)))
+    found = run_unscreened(series, searching, outliers_from=min(rows), published=published)
 
     # The search ran from the first of the rows to the end. What it found at unchanged dates between is no news.
     known = given_events(replace(spec, outliers=tuple(kept)), timeline)
@@ -69,7 +70,7 @@ def run_searching(
     if all(x.row in rows for x in new):
         return found
     wanted = [x.label(timeline) for x in new if x.row in rows]
-    return run(series, replace(spec, outliers=(*kept, *wanted)), published=published)
+    return run_unscreened(series, replace(spec, outliers=(*kept, *wanted)), published=published)
 
 
 def untreated_rows(fitted: FittedSeries, rows: set[int]) -> list[int]:

@@ -8,19 +8,21 @@ import numpy as np
 
 from amb.checks import one_of
 from amb.errors import InputError, ModelError
+from amb.identify.slips import Slip
 from amb.names import UpdatePolicy
 from amb.pipeline.fiscal import relabelled
 from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.given import check_values
-from amb.pipeline.round import Remark, Round, Slip, slip_sentence
+from amb.pipeline.round import Round
+from amb.pipeline.slips import MOST_NAMED, with_slips
 from amb.pipeline.solution import Published, with_regressors
-from amb.pipeline.solve import run
+from amb.pipeline.solve import run_unscreened
 from amb.pipeline.units import KeptUnits, stays_clear_of_zero
 from amb.realtime.additions import OutlierOption, checked_events, newer_regressors, with_additions, with_listed
 from amb.realtime.frozen import published_factors
 from amb.realtime.overlap import Overlap
+from amb.realtime.screening import Screening, lone_slips, without_episodes
 from amb.realtime.search import rows_to_search, run_searching, untreated_rows
-from amb.realtime.slips import Screening, lone_slips, without_episodes
 from amb.regressors.calendars.workdays import table_changes
 from amb.regressors.outliers import Outlier, asks_for_search, in_ranges, is_automatic
 from amb.regressors.own import StoredRegressor
@@ -31,7 +33,6 @@ from amb.spec.spec import Spec, days_of_run, derived, given_events, own_choices
 from amb.wording import listed
 
 POLICIES = get_args(UpdatePolicy)
-MOST_NAMED = 6
 
 
 def update(
@@ -73,13 +74,13 @@ def update(
         new = replace(new, asked=replace(new.asked, model=None))
     new = _in_units_of(old, new)
 
-    slips = without_episodes(slips, overlap, new)
-    remarks = (*_slip_remark(slips, new), *overlap.remarks())
+    new = with_slips(new, without_episodes(slips, overlap, new))
+    remarks = (*new.round.remarks, *overlap.remarks())
     for remark in remarks:
         new.notes.alert(remark.sentence)
     _note_other_causes(overlap, new, refit, is_frozen)
     previous = Previous(overlap.shift, old.columns)
-    return replace(new, stored=new.columns, previous=previous, round=Round(until, slips, remarks))
+    return replace(new, stored=new.columns, previous=previous, round=Round(until, new.round.slips, remarks))
 
 
 def check_policy(refit: Any) -> None:
@@ -179,7 +180,7 @@ def _run(
     """Run the spec, and treat the outliers at these `rows` if a search is on. Otherwise warn of them."""
     own, timeline = own_choices(spec), series.timeline
     if option.keeps_list or not (option.searches or asks_for_search(own.outliers)):
-        new = run(series, spec, published=published)
+        new = run_unscreened(series, spec, published=published)
         untreated = untreated_rows(new, rows - {slip.row for slip in slips})
         if untreated:
             new.notes.alert(
@@ -189,7 +190,8 @@ def _run(
             )
         return new
 
-    treated = [Outlier(slip.row, "AO") for slip in lone_slips(slips)]
+    is_gap = (series.values == 0) & (spec.log is True or spec.log is None)  # as a closure is in logs
+    treated = [Outlier(slip.row, "AO") for slip in lone_slips(slips) if not is_gap[slip.row]]
     if treated:
         spec = replace(spec, outliers=with_listed(spec.outliers, [x.label(timeline) for x in treated]))
     search = search_of(option.searches)
@@ -197,24 +199,13 @@ def _run(
         search = search_of(own.outliers)
     if asks_for_search(spec.outliers):  # the identification is a fresh one, and searches every date
         kept = [text for text in spec.outliers or () if not is_automatic(text)]
-        return run(series, replace(spec, outliers=(*kept, str(search))), published=published)
+        return run_unscreened(series, replace(spec, outliers=(*kept, str(search))), published=published)
     last_year = range(series.extent.stop - timeline.per_year, series.extent.stop) if option.searches else range(0)
     new = run_searching(series, spec, search, rows, last_year, treated, published)
     found = set(new.solution.design.outliers) - given_events(spec, timeline)
     if found and not option.searches:
         new.notes.add(f"The update found and treated {listed(in_ranges(found, timeline), MOST_NAMED)}.")
     return new
-
-
-def _slip_remark(slips: tuple[Slip, ...], new: FittedSeries) -> list[Remark]:
-    if not slips:
-        return []
-    timeline = new.series.timeline
-    labels = in_ranges([Outlier(slip.row, "AO") for slip in slips], timeline)[:MOST_NAMED]
-    advice = f"Correct the data, or if they are right, update with outliers={labels!r}."
-    if not {x.row for x in new.solution.design.outliers} & {slip.row for slip in slips}:
-        advice = f"No outlier protects the other figures from it. {advice}"
-    return [Remark("likely slip", f"{slip_sentence(slips, new.series)} {advice}")]
 
 
 def _note_other_causes(overlap: Overlap, new: FittedSeries, refit: str | None, is_frozen: bool) -> None:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from amb.identify.slips import Slip
 from amb.io.values import with_nones
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries, Previous, Saved
-from amb.pipeline.round import Remark, Round, Slip
+from amb.pipeline.round import Remark, Round
 from amb.pipeline.solution import Published
 from amb.pipeline.solve import restore
 from amb.pipeline.units import KeptUnits

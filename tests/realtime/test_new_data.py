@@ -187,3 +187,22 @@ def test_all_of_it_reaches_the_table_and_the_report_of_a_batch(tmp_path):
         "shorter than",
     ):
         assert first_section.count(words) == 1
+
+
+@pytest.mark.parametrize("choices", [{}, {"log": False}])
+@pytest.mark.parametrize(("row", "date", "factor"), [(60, "1954-01", 10), (100, "1957-05", 0.1), (143, "1960-12", 100)])
+def test_a_first_decomposition_names_a_misplaced_decimal_point(choices, row, date, factor):
+    data = changed(AIR, row, factor)
+    with pytest.warns(amb.AmbWarning, match=f"{date} is likely a slip"):
+        fit = amb.decompose(data, **MONTHS, **choices)
+    for named in (fit, fit.update(data), fit.update(np.append(data, 450))):
+        assert verdict(named) == "bad"
+        assert named.summary().count("is likely a slip") == 2  # at the top, and as the verdict's reason
+        assert "typing error" not in named.summary()
+    assert "slip" not in fit.update(AIR).summary()
+    assert "slip" not in amb.decompose(data, outliers=["auto", f"AO {date}"], **MONTHS, **choices).summary()
+
+
+def test_a_first_decomposition_only_warns_of_an_extreme_that_may_be_true():
+    with pytest.warns(amb.AmbWarning, match="1954-01 is 4.* times what the dates around it suggest"):
+        assert "slip" not in amb.decompose(changed(AIR, 60, 4.5), **MONTHS).summary()

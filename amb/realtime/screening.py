@@ -11,22 +11,22 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from amb.identify.outliers import rounding_floor
+from amb.identify.slips import GROSS_FACTOR, Slip
+from amb.identify.thresholds import SLIP_FACTOR
 from amb.lazy import cached_property
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.given import LOG_UNITS
-from amb.pipeline.round import Slip
+from amb.pipeline.slips import as_given
 from amb.pipeline.solution import Solution, known_horizon
 from amb.realtime.overlap import Overlap
 from amb.series.timeline import Integers
 
-FACTOR = math.sqrt(10)  # from the expected value: nearer to tenfold than to right
-UNUSUAL = 3.5  # innovation sds, which such a value must also lie away
+UNUSUAL = 3.5  # innovation sds, which a value that is off by `SLIP_FACTOR` must also lie away
 LONE_REVISION = 6.0  # innovation sds, by which one value is revised more than its neighbours
 STANDS_OUT = 4.0  # times the revisions of the neighbours
 TENFOLD = 0.02  # how near to a power of ten, in log10, a ratio must be to show a misplaced decimal point
 NEIGHBOURS = 3  # dates on either side
-LASTING_FACTOR = 7.0  # from which a slip is named again in later rounds, until it is corrected or listed
 
 
 class Screening:
@@ -49,7 +49,7 @@ class Screening:
     def slips(self, listed_now: Collection[int], listed_ever: Collection[int]) -> tuple[Slip, ...]:
         """Return the likely slips. The rows of outliers that the user lists are taken at their word."""
         revised = self._among_revised()
-        found = [*self._still_there(), *revised, *self._among_new(listed_ever, revised)]
+        found = [*self._still_there(), *revised, *self._revised_to_zero(), *self._among_new(listed_ever, revised)]
         by_row = {slip.row: slip for slip in found if slip.row not in listed_now}
         return tuple(sorted(by_row.values()))
 
@@ -62,13 +62,18 @@ class Screening:
         lone = np.abs(revisions - np.median(_windows(revisions, NEIGHBOURS), axis=1))
         stands_out = lone > STANDS_OUT * np.quantile(_windows(lone, 2 * NEIGHBOURS), 0.6, axis=1)
         is_large = stands_out & (lone > LONE_REVISION * self._sigma)
-        is_shifted = stands_out & _is_power_of_ten(later, earlier)
+        is_shifted = stands_out & _moves_decimal_point(later, earlier)
         suspects = rows[is_large | is_shifted | self._is_far(later, earlier)]
         return [
             Slip(row, self._as_given(self._earlier[row]), True)
             for row in suspects.tolist()
             if not self._is_correction(row)
         ]
+
+    def _revised_to_zero(self) -> list[Slip]:
+        """A new zero may be a closure. One that replaces a figure is more likely an empty cell."""
+        rows = [row for row in self._overlap.closed.tolist() if not np.isnan(self._earlier[row])]
+        return [Slip(row, self._as_given(self._earlier[row]), True) for row in rows]
 
     def _is_correction(self, row: int) -> bool:
         """Return whether a revision brings a value at least half way to where it should have been."""
@@ -101,7 +106,8 @@ class Screening:
             # The departure may be the usual one, or that of a shock which goes on.
             usual = [float(np.median(sound[-NEIGHBOURS:])), sound[-1] + shock] if is_ahead else [0.0]
             expected = transform.combine(forecasts[row], transform.inverse(np.array(usual)))
-            if row not in listed and self._is_far(overlap.later[row], expected).all():
+            is_partly_closed = departures[row] < 0 and np.isin([row - 1, row + 1], overlap.closed).any()
+            if row not in listed and not is_partly_closed and self._is_far(overlap.later[row], expected).all():
                 slips.append(Slip(row, self._as_given(expected[0]), False))
             elif is_ahead:
                 sound.append(departures[row])
@@ -132,17 +138,19 @@ class Screening:
         overlap, found = self._overlap, []
         for slip in overlap.old.round.slips:
             row = slip.row + overlap.shift
+            if row in overlap.closed and overlap.is_unchanged:
+                found.append(slip._replace(row=row))
             if row not in overlap.shared or self._is_correction(row):
                 continue
             expected = overlap.rebased(np.array([self._in_data_units(slip.expected)]))
-            if not len(overlap.added) or _differs_by(LASTING_FACTOR, overlap.later[row], expected).all():
+            if not len(overlap.added) or _differs_by(GROSS_FACTOR, overlap.later[row], expected).all():
                 found.append(Slip(row, self._as_given(expected[0]), slip.is_revision))
         return found
 
     def _is_far(self, values: Array, expected: Array) -> np.ndarray:
         """Say which values are several times too large or too small, by more than the noise of the series explains."""
         is_unusual = np.abs(self._departure(values, expected)) > UNUSUAL * self._sigma
-        is_far = _differs_by(FACTOR, values, expected)
+        is_far = _differs_by(SLIP_FACTOR, values, expected)
         if is_far.any():
             is_unusual |= _differs_by(self._unusual_factor, values, expected)
         return is_far & is_unusual
@@ -168,8 +176,7 @@ class Screening:
         return math.exp(given / LOG_UNITS[log]) if isinstance(log, str) else given
 
     def _as_given(self, value: float) -> float:
-        log = self._overlap.old.spec.log
-        return LOG_UNITS[log] * math.log(value) if isinstance(log, str) else float(value)
+        return as_given(value, self._overlap.old.spec)
 
 
 def lone_slips(slips: Sequence[Slip]) -> list[Slip]:
@@ -207,7 +214,7 @@ def _differs_by(factor: float, values: Array, expected: Array) -> np.ndarray:
     )
 
 
-def _is_power_of_ten(later: Array, earlier: Array) -> np.ndarray:
+def _moves_decimal_point(later: Array, earlier: Array) -> np.ndarray:
     with np.errstate(divide="ignore", invalid="ignore"):
         digits = np.log10(later / earlier)
         return (np.abs(digits) > 0.5) & (np.abs(digits - np.round(digits)) < TENFOLD)

@@ -1,0 +1,84 @@
+"""Name the likely slips of a run, whether it is a first decomposition or an update. They make the verdict bad."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from amb.identify.slips import Slip, are_unmistakable, likely_slips
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.given import LOG_UNITS
+from amb.pipeline.round import Remark
+from amb.regressors.outliers import Outlier, in_ranges
+from amb.series import Series
+from amb.spec.spec import Spec
+
+MOST_NAMED = 6
+
+
+def with_slips(fitted: FittedSeries, known: Sequence[Slip] = ()) -> FittedSeries:
+    """Return a run with its slips: those `known` from an earlier round's figures, and those that it shows itself."""
+    by_row = {slip.row: slip for slip in (*_own_slips(fitted, {slip.row for slip in known}), *known)}
+    if not by_row:
+        return fitted
+    slips = tuple(sorted(by_row.values()))
+    remark = Remark("likely slip", f"{slip_sentence(slips, fitted.series)} {_advice(slips, fitted)}")
+    fitted.notes.alert(remark.sentence)
+    return replace(fitted, round=fitted.round._replace(slips=slips, remarks=(remark,)))
+
+
+def _own_slips(fitted: FittedSeries, named: set[int]) -> list[Slip]:
+    """Return the unmistakable slips among the detected outliers, and warn of the doubtful ones."""
+    solution = fitted.solution
+    factors = likely_slips(solution.design, solution.fit, solution.transform, solution.data)
+    factors = {pulse: factor for pulse, factor in factors.items() if pulse in fitted.detected}
+    if are_unmistakable(factors, solution.design, solution.fit, solution.transform):
+        return [
+            Slip(pulse.row, as_given(solution.y[pulse.row - solution.design.first] / factor, fitted.asked), False)
+            for pulse, factor in factors.items()
+        ]
+    for pulse, factor in factors.items():
+        if pulse.row not in named:
+            size = f"{factor:,.1f} times" if factor > 1 else f"1/{1 / factor:,.1f} of"
+            fitted.notes.alert(
+                f"The value for {solution.timeline.label(pulse.row)} is {size} what the dates around it suggest. "
+                "Check it for a typing error."
+            )
+    return []
+
+
+def as_given(value: float, spec: Spec) -> float:
+    """Return a figure in the data's units as the series has it, which may be as a log."""
+    return LOG_UNITS[spec.log] * math.log(value) if isinstance(spec.log, str) else float(value)
+
+
+def slip_sentence(slips: Sequence[Slip], series: Series) -> str:
+    """Name the dates of the slips, with the figures of the first."""
+    first = slips[0]
+    if first.is_revision:
+        comparison = f"the earlier round had {_number(first.expected, 7)}"
+    else:
+        comparison = f"the model expected about {_number(first.expected, 3)}"
+    figures = f"{_number(series.values[first.row], 7)}, where {comparison}"
+    date = series.timeline.label(first.row)
+    if len(slips) == 1:
+        return f"The value for {date} is likely a slip: it is {figures}."
+    dates = series.timeline.spell(np.array([slip.row for slip in slips]))
+    return f"The values for {dates} are likely slips: that for {date} is {figures}."
+
+
+def _advice(slips: Sequence[Slip], fitted: FittedSeries) -> str:
+    rows = {slip.row for slip in slips}
+    labels = in_ranges([Outlier(row, "AO") for row in sorted(rows)], fitted.series.timeline)[:MOST_NAMED]
+    advice = f"Correct the data, or if they are right, add {', '.join(map(repr, labels))} to outliers=."
+    solution = fitted.solution
+    modelled = {row for row in rows if not np.isnan(solution.y[row - solution.design.first])}
+    if modelled and modelled.isdisjoint(outlier.row for outlier in solution.design.outliers):
+        return f"No outlier protects the other figures from it. {advice}"
+    return advice
+
+
+def _number(value: float, digits: int) -> str:
+    """Round to so many significant digits, and write it in full unless it is huge or tiny."""
+    return f"{float(f'{value:.{digits}g}'):,.15g}"
