@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from amb.aggregates.total import aggregate
     from amb.arima.model import Arima
     from amb.batch.many import Batch, decompose_many
+    from amb.cycles.comovement import comovement
     from amb.importers.calls import import_jdemetra, import_x13
     from amb.io.reading import read
     from amb.io.reading.vintages import read_vintages
+    from amb.io.write import write
     from amb.loading import load
     from amb.papers.reproduce import reproduce
     from amb.regressors.calendars import Calendar, Festival
@@ -42,6 +44,7 @@ __all__ = [
     "Vintages",
     "aggregate",
     "canonical",
+    "comovement",
     "compare",
     "datasets",
     "decompose",
@@ -54,6 +57,7 @@ __all__ = [
     "read_vintages",
     "reproduce",
     "revisions",
+    "write",
 ]
 
 # Each name is imported on first use, so a script pays only for what it calls.
@@ -68,6 +72,7 @@ _MODULES = {
     "Vintages": "series.vintages",
     "aggregate": "aggregates.total",
     "canonical": "results.models",
+    "comovement": "cycles.comovement",
     "compare": "results.comparison",
     "decompose": "results.decompose",
     "decompose_many": "batch.many",
@@ -78,6 +83,7 @@ _MODULES = {
     "read_vintages": "io.reading.vintages",
     "reproduce": "papers.reproduce",
     "revisions": "results.revisions",
+    "write": "io.write",
 }
 
 

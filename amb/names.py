@@ -34,7 +34,9 @@ Order: TypeAlias = Sequence[int] | np.ndarray[Any, Any]
 
 Destination = Literal["trend", "cycle", "trend_cycle", "seasonal", "calendar", "irregular"]
 Component = Literal["observed", Destination, "adjusted", "deviation"]
-TableColumn = Literal[Component, "calendar_adjusted", "cycle_percent", "seasonal_week", "seasonal_year"]
+TableColumn = Literal[
+    Component, "calendar_adjusted", "cycle_percent", "cycle_real_time", "seasonal_week", "seasonal_year"
+]
 ModelComponent = Literal["trend", "cycle", "seasonal", "transitory", "irregular", "trend_cycle", "adjusted"]
 FilterComponent = Literal["trend", "cycle", "seasonal", "irregular", "trend_cycle", "adjusted"]
 LinearFilter = Literal[
@@ -55,7 +57,7 @@ Shocks = Literal["lasting", "all", "none"]
 Centring = Literal["year", "sample"]
 CycleSource = Literal["trend_cycle", "adjusted"]
 Error = Literal["revision", "total"]
-Rule = Literal["kaiser-maravall", "bry-boschan"]
+Rule = Literal["amplitude", "kaiser-maravall", "bry-boschan"]
 UpdatePolicy = Literal["none", "filter", "coefficients", "all"]
 ReplayPolicy = Literal["all", "coefficients", "filter", "hindsight"]
 EstimatePlot = Literal["overview", "series", "components", "cycle", "forecast", "growth", "probability", "history"]

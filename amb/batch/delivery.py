@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from operator import methodcaller
+from typing import Any
 
 import polars as pl
 
 from amb.batch.summary import components_table
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError
+from amb.io.pandas_index import components_to_pandas
 from amb.notes import warn
 from amb.results.decomposition import Decomposition
 from amb.results.delivery import checked_columns
@@ -55,6 +57,19 @@ def long_table(
     sides = ("",) if level is None else ("", "_lower", "_upper")
     empty = empty_table(*(name + side for name in names for side in sides))
     return stacked(outcomes, methodcaller("table", *names, level=level), empty)
+
+
+def pandas_table(outcomes: Mapping[str, Outcome], columns: Sequence[str | Sequence[str]], level: float | None) -> Any:
+    """Return `long_table` with each series on the index that it came with."""
+    import pandas as pd
+
+    long, frames = long_table(outcomes, columns, level), {}
+    for (name,), table in long.partition_by("series", as_dict=True, include_key=False).items():
+        series = outcomes[str(name)].series
+        assert series is not None
+        own = table.select(series.timeline.key, pl.exclude(KEYS))
+        frames[name] = components_to_pandas(series, own)
+    return pd.concat(frames, names=["series"]) if frames else pd.DataFrame(columns=long.columns[2:])
 
 
 def sheets(long: pl.DataFrame) -> dict[str, pl.DataFrame]:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 
-from amb.batch.delivery import empty_table, long_table, named, stacked, wide_table
+from amb.batch.delivery import empty_table, long_table, named, pandas_table, stacked, wide_table
+from amb.batch.diffusion import diffusion
 from amb.batch.plan import Found, Plan, periods_of_models, plan_batch, plan_update, read_many, with_projections
 from amb.batch.progress import progress_bar
 from amb.batch.summary import components_table, summary_table, tally
@@ -16,15 +17,15 @@ from amb.batch.tasks import Task, checked_jobs, outcomes
 from amb.checks import switch
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError, InputError
-from amb.io.pandas_index import components_to_pandas
 from amb.io.protection import has_content
 from amb.io.writing import write_saved_file
 from amb.lazy import cached_property
-from amb.names import Data, PathLike, TableColumn, UpdatePolicy, When
+from amb.names import Component, Data, PathLike, TableColumn, UpdatePolicy, When
 from amb.notes import warn
 from amb.pickles import unpickle
 from amb.regressors.own import stored_regressors
 from amb.results.decomposition import Decomposition
+from amb.results.latest import SCHEMA as LATEST
 from amb.results.tables import changes
 from amb.series.spelling import is_integer
 from amb.spec.spec import Outliers, Spec
@@ -94,16 +95,29 @@ class Batch:
         forecast = methodcaller("forecast", h, level, regressors=future, known_model=known_model)
         return stacked(self._kept.by_name, forecast, empty_table(*COLUMNS, *("lower", "upper") * (level is not None)))
 
-    def to_pandas(self) -> "pandas.DataFrame":
-        """Return `components`, indexed by `series` and then by the caller's own index."""
-        import pandas as pd
+    def latest(self, level: float = 0.95) -> pl.DataFrame:
+        """Return a row for each series, with the columns of `Decomposition.latest`. `amb.write` typesets it."""
+        empty = pl.DataFrame(schema={"series": pl.String, "date": pl.Date, **LATEST})
+        return stacked(self._kept.by_name, lambda result: result.latest(level).drop("series"), empty)
 
-        frames = {
-            name: components_to_pandas(x.series, x.series.table(by_name(x.kept.columns)))
-            for name, x in self._kept.by_name.items()
-            if x.ok and x.kept and x.series
-        }
-        return pd.concat(frames, names=["series"]) if frames else pd.DataFrame(columns=list(COLUMNS))
+    def diffusion(self, component: Component = "cycle") -> pl.DataFrame:
+        """Return a diffusion index: the share of the series that can be expected to have risen at each date.
+
+        Parameters
+        ----------
+        component : str, default "cycle"
+            What rises or falls. "trend_cycle" gives the share of the series that grow.
+
+        Returns
+        -------
+        polars.DataFrame
+            `date, rising, count`: the mean of the series' chances of rising, from 0 to 1, and how many have one.
+        """
+        return diffusion(self._kept.by_name, component)
+
+    def to_pandas(self, *columns: TableColumn, level: float | None = None) -> "pandas.DataFrame":
+        """Return the columns of `table`, indexed by `series` and then by the caller's own index."""
+        return pandas_table(self._kept.by_name, columns, level)
 
     def __getitem__(self, name: Any) -> Decomposition:
         if (outcome := self._kept.by_name.get(str(name))) is None:

@@ -13,9 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from amb.checks import between, frequencies, periods_ahead
 from amb.errors import InputError, ModelError
+from amb.inference.phases import phase_table, turn_table, without_rounding
+from amb.inference.turning import Turns, turning_points
+from amb.inference.units import Estimates
 from amb.io.pandas_index import to_pandas
 from amb.lazy import cached_property
-from amb.names import Array, FilterComponent
+from amb.names import Array, FilterComponent, Rule
 from amb.series import Series
 from amb.series.transform import transform_of
 
@@ -106,6 +109,22 @@ class FilterResult:
             raise ModelError(f"{self.method} has a trend only at the series' own dates. Use generalized_hp.")
         key, estimate, sd = self._trend_at(when)
         return pl.DataFrame({key.name: key, **self._band(estimate, sd, level)})
+
+    def turning_points(self, component: FilterComponent = "cycle", *, rule: Rule = "amplitude") -> pl.DataFrame:
+        """Return `date, kind` of the peaks and troughs, by a rule of `Decomposition.turning_points`."""
+        return turn_table(self._turns(component, rule), self._series.timeline, self._extent.start)
+
+    def phases(self, component: FilterComponent = "cycle", *, rule: Rule = "amplitude") -> pl.DataFrame:
+        """Return the expansions and recessions between those turns, as `Decomposition.phases` does."""
+        turns = self._turns(component, rule)
+        estimates = Estimates({component: self._in_units(self._columns[component])}, self.log)
+        return phase_table(turns, self._series.timeline, self._extent.start, estimates, component, self.log)
+
+    def _turns(self, component: str, rule: str) -> Turns:
+        self._require(component)
+        size = 1.0 if self.log else float(np.nanmax(np.abs(self._series.values)))
+        values = without_rounding(self._columns[component], size)
+        return turning_points(values, rule, self._series.timeline.per_year)
 
     def to_pandas(self) -> pandas.DataFrame:
         """Return `components` on the caller's own index."""

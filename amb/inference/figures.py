@@ -11,7 +11,7 @@ import numpy as np
 
 from amb.components.rows import selector
 from amb.extraction.errors import Tap, delayed
-from amb.inference.units import DATA_UNITS, FACTOR, PERCENT, POINTS, SWINGS, Estimates, parts_of_base, positive
+from amb.inference.units import PERCENT, POINTS, SWINGS, Estimates, parts_of_base, positive
 from amb.names import Array
 
 ROUNDING = 1e-12  # a sum of weights, as a share of their summed sizes, that counts as zero
@@ -83,12 +83,16 @@ def growth_unit(estimates: Estimates, component: str, percent: bool | None, by_d
 
 def growth_of(estimates: Estimates, component: str, unit: str, means: Means) -> Figure:
     """Return the growth of a component in a unit that `growth_unit` gave."""
-    if unit in (DATA_UNITS, FACTOR):
-        return _difference(_column(estimates, component), means)
-    path = _index(estimates, component) if component in SWINGS else _column(estimates, component)
-    if unit == POINTS:
+    path = _path(estimates, component, unit)
+    if unit != PERCENT:
         return _difference(path, means)
     return _rate_in_logs(path, means) if estimates.log else _rate_in_levels(path, means)
+
+
+def change_between(estimates: Estimates, component: str, unit: str, before: np.ndarray, after: np.ndarray) -> Array:
+    """Return the growth of a component from some dates to others, in a unit that `growth_unit` gave."""
+    x = _path(estimates, component, unit).values
+    return 100 * (x[after] / positive(x[before]) - 1) if unit == PERCENT else x[after] - x[before]
 
 
 def taps_of_part(taps: list[Tap], estimates: Estimates, component: str) -> list[Tap]:
@@ -98,6 +102,12 @@ def taps_of_part(taps: list[Tap], estimates: Estimates, component: str) -> list[
         if tap.lag:
             kernel[tap.lag] = kernel.get(tap.lag, 0.0) - tap.scale
     return _filtered(_column(estimates, component).taps, kernel)
+
+
+def _path(estimates: Estimates, component: str, unit: str) -> _Path:
+    """Return the values whose rate, or difference, is the growth in that unit."""
+    is_share = component in SWINGS and unit in (PERCENT, POINTS)
+    return _index(estimates, component) if is_share else _column(estimates, component)
 
 
 def _column(estimates: Estimates, component: str) -> _Path:

@@ -41,6 +41,16 @@ class Estimates(NamedTuple):
             return PERCENT
         return FACTOR if self.log and component in BASES else DATA_UNITS
 
+    def swing_unit(self, growth_in_percent: bool) -> str:
+        """Return the unit in which the swings are stated: percent of their base wherever growth is in percent."""
+        return PERCENT if growth_in_percent and (self.log or has_positive_levels(self.columns)) else DATA_UNITS
+
+    def at(self, rows: slice | int) -> "Estimates":
+        return self._replace(columns={name: values[rows] for name, values in self.columns.items()})
+
+    def converted(self, component: str, values: Array, unit: str) -> Array:
+        return self.in_percent(component, values) if unit == PERCENT else self.in_data_units(component, values)
+
     def base(self, component: str) -> Array:
         """Return the level of which a swing is a share."""
         parts = [self.columns[name] for name in parts_of_base(component)]
@@ -58,6 +68,10 @@ class Estimates(NamedTuple):
         if self.unit(component) == DATA_UNITS:
             return values
         return self.in_percent(component, values) * self.base(component) / 100
+
+
+def has_positive_levels(columns: Mapping[str, Array]) -> bool:
+    return all(np.nanmin(columns[name]) > 0 for name in ("adjusted", "trend_cycle", "trend"))
 
 
 def parts_of_base(component: str) -> tuple[str, ...]:

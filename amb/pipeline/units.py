@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amb.inference.units import has_positive_levels
 from amb.names import Array
 
 NEAR_ZERO = 0.1  # a value, as a share of the series' mean, from which growth in percent would mislead
@@ -21,10 +22,6 @@ def stays_clear_of_zero(columns: Mapping[str, Array]) -> bool:
     """Say whether a series in levels, and each level estimated from it, can be the base of a percentage."""
     observed = columns["observed"]
     return has_positive_levels(columns) and bool(np.nanmin(observed) > NEAR_ZERO * np.nanmean(observed))
-
-
-def has_positive_levels(columns: Mapping[str, Array]) -> bool:
-    return all(np.nanmin(columns[name]) > 0 for name in ("adjusted", "trend_cycle", "trend"))
 
 
 def with_deviation_as_amount(columns: dict[str, Array]) -> dict[str, Array]:

@@ -24,7 +24,7 @@ from amb.report.units import SIGNS, Units, unit_of_differences, units_of
 from amb.report.words import number, plain
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.uncertainty.outlook import outlook
-from amb.uncertainty.probability import chance_above
+from amb.uncertainty.probability import ABOUT_TREND, chance_above
 from amb.wording import count, listed, p_value
 
 LEVEL = 0.95
@@ -271,6 +271,8 @@ class Findings:
         if unit == FACTOR:  # the cycle of a rate in logs
             row *= fitted_of(self.result).columns["trend"][self._last]
         value, lower, upper = self.units.cleaned(row, percent).tolist()
+        if percent and component in ABOUT_TREND:  # in a sentence, "points" are kept for a series that is a rate
+            return Latest(value, lower, upper, "% of trend")
         return Latest(value, lower, upper, SIGNS[unit] if percent else self.units.sign)
 
     @property

@@ -13,7 +13,6 @@ import polars as pl
 
 from amb.inference.units import DATA_UNITS, PERCENT, POINTS, SWINGS, Estimates
 from amb.names import Array
-from amb.pipeline.units import has_positive_levels
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History, replay_of
 from amb.series import Series
@@ -49,8 +48,8 @@ class Units:
 
     def at(self, rows: slice | int, columns: Mapping[str, Array] | None = None) -> "Units":
         """Return the units for values at some rows, of these columns or of the result's own."""
-        chosen = {name: values[rows] for name, values in (columns or self.estimates.columns).items()}
-        return replace(self, estimates=self.estimates._replace(columns=chosen))
+        estimates = self.estimates._replace(columns=columns or self.estimates.columns)
+        return replace(self, estimates=estimates.at(rows))
 
     @property
     def percent(self) -> bool:
@@ -65,8 +64,7 @@ class Units:
         x = np.asarray(values, dtype=np.float64)
         if component not in SWINGS:
             return x
-        convert = self.estimates.in_percent if self.percent else self.estimates.in_data_units
-        return self.cleaned(convert(component, x), self.percent)
+        return self.cleaned(self.estimates.converted(component, x, self.swing), self.percent)
 
     def column(self, component: str) -> Array:
         return self.shown(component, self.estimates.columns[component])
@@ -92,7 +90,7 @@ def units_of(result: Decomposition) -> Units:
     fitted = fitted_of(result)
     is_logged = isinstance(fitted.asked.log, str)  # data that are logs are small and level, like a rate
     percent = is_logged or (fitted.growth_in_percent and not is_rate(fitted.series))
-    return Units.of(fitted.series, fitted.estimates, percent and (result.log or has_positive_levels(fitted.columns)))
+    return Units.of(fitted.series, fitted.estimates, fitted.estimates.swing_unit(percent) == PERCENT)
 
 
 def unit_of_differences(series: Series) -> str:

@@ -12,6 +12,7 @@ from amb.checks import one_of, switch
 from amb.errors import AmbError, InputError
 from amb.filters import FilterResult
 from amb.inference import turning
+from amb.inference.phases import turn_table
 from amb.inference.reliability import RECORD, correlation, record
 from amb.inference.units import DATA_UNITS, PERCENT
 from amb.io.pandas_index import to_pandas
@@ -85,9 +86,8 @@ class Comparison:
         timeline, tables = self._series.timeline, []
         for name, cycle in self._cycles.items():
             turns = turning.turning_points(cycle, self._rule, timeline.per_year)
-            method = pl.Series("method", [name] * len(turns.at), dtype=pl.String)
-            dates = timeline.key_column(self._series.extent.start + turns.at)
-            tables.append(pl.DataFrame([method, dates, pl.Series("kind", turns.kinds, dtype=pl.String)]))
+            table = turn_table(turns, timeline, self._series.extent.start)
+            tables.append(table.select(pl.lit(name).alias("method"), pl.all()))
         return pl.concat(tables)
 
     @property
@@ -157,7 +157,7 @@ def compare(
     *,
     real_time: bool = True,
     real_time_from: When | None = None,
-    rule: Rule = "bry-boschan",
+    rule: Rule = "amplitude",
     **choices: Any,
 ) -> Comparison:
     """Run several filters beside the model-based cycle. Those with no seasonal of their own get the adjusted series.

@@ -11,7 +11,6 @@ from amb.arima.model import Arima, orders_label
 from amb.components.revisions import Revisions
 from amb.diagnostics import diagnostics
 from amb.garbage import collecting_rarely
-from amb.io.pandas_index import components_to_pandas
 from amb.io.writing import write_saved_file
 from amb.lazy import cached_property
 from amb.names import Component, Data, PathLike, Plot, ReplayPolicy, TableColumn, UpdatePolicy, When
@@ -113,6 +112,7 @@ class Decomposition(WithBands):
         """Return `date` and the columns named: any of the components, `calendar_adjusted` and `cycle_percent`.
 
         `seasonal_week` and `seasonal_year` are the two patterns in `seasonal`. Only days have the first.
+        `cycle_real_time` is the cycle at each date as it was first estimated, which later data never change.
         With a `level`, each has `_lower` and `_upper` beside it: the limits of its default revision band.
         """
         return delivery.table(self._fitted, columns, level)
@@ -203,9 +203,29 @@ class Decomposition(WithBands):
         series = successor(self._fitted.series, data)
         return announced(update(self._fitted, series, refit, outliers, regressors, revise_from))
 
-    def to_pandas(self) -> "pandas.DataFrame":
-        """Return `components` on the caller's own index."""
-        return components_to_pandas(self._fitted.series, self.components)
+    def to_pandas(self, *columns: TableColumn | pl.DataFrame, level: float | None = None) -> "pandas.DataFrame":
+        """Return columns, or any table of this result, on the caller's own pandas index.
+
+        Parameters
+        ----------
+        *columns : str, or one polars.DataFrame
+            The columns of `table`, by default the components. Or a table that this result gave, such as
+            `fit.growth()`. Its forecast rows continue the index.
+        level : float, optional
+            Adds the limits of the band beside each column that is named, as in `table`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It joins to the data that were passed, whatever their index.
+
+        Examples
+        --------
+        >>> import amb
+        >>> list(amb.decompose(amb.datasets.load("uk_gas")).to_pandas("cycle", level=0.95).columns)
+        ['cycle', 'cycle_lower', 'cycle_upper']
+        """
+        return delivery.on_callers_index(self._fitted, columns, level)
 
     def save(self, path: PathLike) -> None:
         """Write the result as JSON, for `amb.load`. It replaces only a saved result, and only once it is complete."""

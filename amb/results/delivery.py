@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from amb.components.rows import COLUMNS
 from amb.errors import InputError
+from amb.io.pandas_index import components_to_pandas, to_pandas
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.patterns import patterns, without_year, year_sd
+from amb.realtime.first_estimates import first_estimates
 from amb.uncertainty.bands import bands, warn_of_no_trend
 
 
@@ -37,6 +39,8 @@ DERIVED = {
 
 
 PATTERNS = ("seasonal_week", "seasonal_year")
+REAL_TIME = "cycle_real_time"
+NAMES = (*COLUMNS, *DERIVED, *PATTERNS, REAL_TIME)
 
 
 def _pattern_limits(fitted: FittedSeries, name: str, level: float) -> list[Array]:
@@ -57,8 +61,8 @@ def checked_columns(columns: Sequence[str | Sequence[str]]) -> list[str]:
     """Return each name once, or the components if there is none. The names may come as one list."""
     names = [name for x in columns for name in (x if isinstance(x, list | tuple) else [x])]
     for name in names:
-        if not isinstance(name, str) or name not in (*COLUMNS, *DERIVED, *PATTERNS):
-            raise InputError(f"There is no column {name!r}. Choose from {', '.join([*COLUMNS, *DERIVED, *PATTERNS])}.")
+        if not isinstance(name, str) or name not in NAMES:
+            raise InputError(f"There is no column {name!r}. Choose from {', '.join(NAMES)}.")
     return list(dict.fromkeys(map(str, names or COLUMNS)))
 
 
@@ -70,6 +74,11 @@ def table(fitted: FittedSeries, columns: Sequence[str | Sequence[str]], level: f
             if level is not None:
                 found[f"{name}_lower"], found[f"{name}_upper"] = _pattern_limits(fitted, name, level)
             continue
+        if name == REAL_TIME:
+            found[name], *limits = first_estimates(fitted, level)
+            if level is not None:
+                found[f"{name}_lower"], found[f"{name}_upper"] = limits
+            continue
         if name == "cycle_percent":
             warn_of_no_trend(fitted)
         component, convert = DERIVED.get(name, Derived(name, lambda _, values: values))
@@ -79,3 +88,16 @@ def table(fitted: FittedSeries, columns: Sequence[str | Sequence[str]], level: f
             limits = [convert(fitted, band[side].to_numpy()) for side in ("lower", "upper")]
             found[f"{name}_lower"], found[f"{name}_upper"] = np.sort(limits, axis=0)
     return fitted.series.table(found)
+
+
+def on_callers_index(fitted: FittedSeries, columns: Sequence[Any], level: float | None) -> Any:
+    """Return the columns of `table`, or one table that the result gave, in pandas."""
+    if len(columns) != 1 or not isinstance(columns[0], pl.DataFrame):
+        return components_to_pandas(fitted.series, table(fitted, columns, level))
+    if level is not None:
+        raise InputError("level= gives limits to columns that are named. Leave it out when you pass a table.")
+    given, series = columns[0], fitted.series
+    has_every_row = series.timeline.key in given.columns and len(given) == len(series)
+    if has_every_row and given[series.timeline.key].equals(series.timeline.key_column(np.arange(len(series)))):
+        return components_to_pandas(series, given)
+    return to_pandas(series, given)

@@ -6,10 +6,11 @@ import polars as pl
 
 from amb.names import Component, Data, Error, Rule
 from amb.pipeline.fitted import FittedSeries
+from amb.results.latest import latest
 from amb.uncertainty.bands import bands, forecast
 from amb.uncertainty.growth import Request, Uncertainty, annual_growth, growth
 from amb.uncertainty.probability import probability
-from amb.uncertainty.turning import turning_points
+from amb.uncertainty.turning import phases, turning_points
 
 
 class WithBands:
@@ -151,6 +152,32 @@ class WithBands:
         options = Uncertainty(error, known_model, regressors, source_revisions)
         return annual_growth(self._fitted, request, options, years)
 
+    def latest(self, level: float = 0.95) -> pl.DataFrame:
+        """Return one row that says where the series stands at its last date.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The chance that each band holds its figure.
+
+        Returns
+        -------
+        polars.DataFrame
+            `series, date, period`, where `period` spells the date, as in "2024Q2". Then `cycle, cycle_lower,
+            cycle_upper, cycle_unit` with the revision band, in percent of the trend wherever growth is in percent;
+            `above`, the chance of lying above trend; `growth, growth_lower, growth_upper, growth_unit` of the
+            trend-cycle over one period, with the total-error band; and `periods_to_settle`, after which 95% of the
+            cycle's revision variance is gone.
+
+        Examples
+        --------
+        >>> import amb
+        >>> amb.decompose(amb.datasets.load("uk_gas")).latest().select("series", "period", "cycle_unit").row(0)
+        ('uk_gas', '1986Q4', 'percent')
+        """
+        name = pl.Series("series", [self._fitted.series.name], dtype=pl.String)
+        return latest(self._fitted, level).insert_column(0, name)
+
     def probability(
         self,
         component: Component = "cycle",
@@ -185,13 +212,40 @@ class WithBands:
         self,
         component: Component = "cycle",
         *,
-        rule: Rule = "kaiser-maravall",
+        rule: Rule = "amplitude",
         known_model: bool = False,
         source_revisions: bool | None = None,
     ) -> pl.DataFrame:
         """Return `date, kind` of the peaks and troughs, with the `probability` that each survives revision.
 
-        `rule` is "kaiser-maravall" or "bry-boschan". A turn survives if the final estimate has one of its kind
-        no more than a quarter away.
+        `rule` is "amplitude", which keeps a short, deep recession and drops the wiggles, or "bry-boschan" or
+        "kaiser-maravall". A turn survives if the final estimate has one of its kind no more than a quarter away.
         """
         return turning_points(self._fitted, component, rule, known_model, source_revisions)
+
+    def phases(self, component: Component = "cycle", *, rule: Rule = "amplitude") -> pl.DataFrame:
+        """Return the expansions and recessions between the turning points.
+
+        Parameters
+        ----------
+        component : str, default "cycle"
+            "adjusted" gives classical recessions, in which the series itself falls. "cycle" gives those of the
+            growth cycle, in which it falls against its trend.
+        rule : {"amplitude", "bry-boschan", "kaiser-maravall"}, default "amplitude"
+            How the turning points are dated.
+
+        Returns
+        -------
+        polars.DataFrame
+            `first, last, kind, duration, amplitude, unit`. A "recession" runs from the date after a peak to the
+            trough, and an "expansion" on to the next peak. `duration` counts periods. `amplitude` is the change from
+            turn to turn, in the unit of `growth`. The phase that is still under way has no row.
+
+        Examples
+        --------
+        >>> import amb
+        >>> fit = amb.decompose(amb.datasets.load("us_gdp"))
+        >>> fit.phases("adjusted").select("kind", "duration").row(-1)
+        ('recession', 2)
+        """
+        return phases(self._fitted, component, rule)

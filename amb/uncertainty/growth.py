@@ -54,9 +54,9 @@ class Uncertainty(NamedTuple):
     """The options that say which errors a band allows for, as the user gave them."""
 
     error: str
-    known_model: bool
-    regressors: Data
-    source_revisions: bool | None
+    known_model: bool = False
+    regressors: Data = None
+    source_revisions: bool | None = None
 
 
 def growth(

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from amb.checks import one_of, switch
+from amb.checks import switch
 from amb.components.rows import selector
 from amb.inference import turning
 from amb.inference.figures import level_of
+from amb.inference.phases import phase_table, turn_table, without_rounding
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import known_horizon
@@ -17,28 +18,34 @@ from amb.uncertainty.outlook import Outlook, outlook
 
 BATCHES, BATCH = 10, 20  # each draw also serves with its sign reversed
 SEED = 1999
+# A rule looks ahead of a turn, so the paths run on for as long as that can matter.
+YEARS_AHEAD = {"amplitude": 4, "bry-boschan": 2, "kaiser-maravall": 2}
+
+
+def turns_of(fitted: FittedSeries, component: str, rule: str) -> turning.Turns:
+    """Return the turns of a component, counted from the first value."""
+    selector(component)
+    values = _without_rounding(_on_scale_of_errors(outlook(fitted, 0), component), fitted)
+    return turning.turning_points(values, rule, fitted.series.timeline.per_year)
 
 
 def turning_points(
     fitted: FittedSeries, component: str, rule: str, known_model: bool, source: bool | None
 ) -> pl.DataFrame:
-    selector(component)
-    one_of("rule", rule, *turning.RULES)
-    known_model, solution = switch("known_model", known_model), fitted.solution
-    period, source = solution.timeline.per_year, with_source(fitted, source, known_model)
-    values = _on_scale_of_errors(outlook(fitted, 0), component)
-    turns, probability = turning.turning_points(_without_rounding(values, fitted), rule, period), np.empty(0)
+    known_model = switch("known_model", known_model)
+    source = with_source(fitted, source, known_model)
+    turns, series = turns_of(fitted, component, rule), fitted.series
+    period, probability = series.timeline.per_year, np.empty(0)
     if len(turns.at):
-        # The rule looks ahead of a turn, so the paths run on for as long as it can matter.
-        view = outlook(fitted, known_horizon(solution, 2 * period))
+        view = outlook(fitted, known_horizon(fitted.solution, YEARS_AHEAD[rule] * period))
         probability = turning.survival(turns, _settled(fitted, view, component, known_model, source), rule, period)
-    return pl.DataFrame(
-        [
-            solution.series.timeline.key_column(solution.design.first + turns.at),
-            pl.Series("kind", turns.kinds, dtype=pl.String),
-            pl.Series("probability", probability),
-        ]
-    )
+    return turn_table(turns, series.timeline, series.extent.start).with_columns(pl.Series("probability", probability))
+
+
+def phases(fitted: FittedSeries, component: str, rule: str) -> pl.DataFrame:
+    turns, series = turns_of(fitted, component, rule), fitted.series
+    estimates = outlook(fitted, 0).estimates
+    return phase_table(turns, series.timeline, series.extent.start, estimates, component, fitted.growth_in_percent)
 
 
 def _settled(fitted: FittedSeries, view: Outlook, component: str, known_model: bool, source: bool) -> Iterator[Array]:
@@ -56,7 +63,7 @@ def _settled(fitted: FittedSeries, view: Outlook, component: str, known_model: b
 
 
 def _on_scale_of_errors(view: Outlook, component: str) -> Array:
-    """The rules only compare values, so a series in logs turns where its logs do, and no draw can overflow."""
+    """A series in logs turns where its logs do, so that sizes are relative and no draw can overflow."""
     values = view.columns[component]
     if not view.solution.log:
         return values
@@ -64,6 +71,4 @@ def _on_scale_of_errors(view: Outlook, component: str) -> Array:
 
 
 def _without_rounding(values: Array, fitted: FittedSeries) -> Array:
-    """Keep eleven digits of the series, so that a flat component does not turn on its rounding errors."""
-    size = 1.0 if fitted.solution.log else np.fmax.reduce(np.abs(fitted.solution.y)) or 1.0
-    return np.rint(values / (1e-11 * size))
+    return without_rounding(values, 1.0 if fitted.log else np.fmax.reduce(np.abs(fitted.solution.y)))

@@ -142,7 +142,7 @@ def report_outlook(cases: list[Case]) -> None:
         for known in (False, True):
             limits = fit.forecast(period, known_model=known)
             held.append((limits["lower"].to_numpy() <= ahead) & (ahead <= limits["upper"].to_numpy()))
-        at, signs = turning_points(final.components["cycle"], period=period)
+        at, signs = turning_points(np.log(final.components["cycle"]), "amplitude", period)
         for t, kind, chance in fit.turning_points().rows():
             if t >= lengths[0] - 2 * period:
                 turns.append(

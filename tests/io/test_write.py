@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import amb
-from amb.io.write import write
+from amb import write
 
 HOSTILE = ["[1] R&D_spend", "*50% #1 $x^2$ {a|b} ~<\\input>\n"]
 

@@ -44,7 +44,7 @@ def test_the_cycles_come_back_in_pandas(comparison):
 def test_correlations_and_turning_points_are_those_of_the_cycles(comparison):
     shared = comparison.cycles.drop_nulls()
     assert comparison.correlations["hp"][3] == pytest.approx(np.corrcoef(shared["hp"], shared["baxter_king"])[0, 1])
-    at = turning_points(comparison.cycles["hp"].to_numpy(), "bry-boschan").at
+    at = turning_points(comparison.cycles["hp"].to_numpy(), "amplitude").at
     assert comparison.turning_points.filter(method="hp")["date"].equals(GAS["date"].gather(at))
 
 

@@ -110,7 +110,9 @@ def test_default_bands_halve_the_misses_on_seven_years_with_heavy_tails():
         assert 1 - np.mean(hits[name, False]) < (1 - np.mean(hits[name, True])) / 2
 
 
-@pytest.mark.parametrize(("rule", "known_model"), [("kaiser-maravall", False), ("bry-boschan", True)])
+@pytest.mark.parametrize(
+    ("rule", "known_model"), [("kaiser-maravall", False), ("bry-boschan", True), ("amplitude", False)]
+)
 def test_turning_point_probabilities_are_calibrated(rule, known_model):
     from amb.inference.turning import turning_points
 

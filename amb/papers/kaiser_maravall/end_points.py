@@ -9,6 +9,7 @@ import polars as pl
 
 from amb.arima import Arima, evaluate, extend
 from amb.filters.hodrick_prescott import hp_split
+from amb.inference.comovement import cross_correlations
 from amb.inference.turning import PEAK, TROUGH, turning_points
 from amb.names import Array
 from amb.papers.examples import quarterly_pair, seasonal_series
@@ -196,6 +197,9 @@ def comovements(run: Run) -> Cells:
     amb gives them all, for each pair with the same frequency and a dozen common dates. The tolerance on the later
     copies is 0.03, about a third of the sampling error 1/√104 of a correlation.
     """
-    for (pair, both), lag, name in product(_pairs(run.once(applications)), range(-4, 5), ("x11", "seats")):
-        value = both.select(pl.corr(name, pl.col(f"{name}_right").shift(lag))).item() if len(both) >= 12 else np.nan
-        yield f"lag={lag}", f"{pair} {name}", value
+    for pair, both in _pairs(run.once(applications)):
+        found = {name: np.full(9, np.nan) for name in ("x11", "seats")}
+        for name in found if len(both) >= 12 else ():
+            found[name], _ = cross_correlations(both[name].to_numpy(), both[f"{name}_right"].to_numpy(), 4)
+        for lag, name in product(range(-4, 5), found):
+            yield f"lag={lag}", f"{pair} {name}", found[name][4 + lag]

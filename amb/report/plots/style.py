@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.ticker import FixedLocator, MaxNLocator, ScalarFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from amb.names import Array
@@ -79,7 +79,7 @@ def dress(ax: Axes, name: str | None, title: str, unit: str, x_label: str) -> No
     ax.set_axisbelow(True)
     ax.tick_params(which="both", color=PALE, labelcolor=GREY, labelsize=FONT)
     ax.tick_params(axis="y", which="both", length=0)
-    if ax.get_yscale() == "linear":
+    if ax.get_yscale() == "linear" and not isinstance(ax.yaxis.get_major_locator(), FixedLocator):
         ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
         ax.yaxis.set_major_formatter(Thousands())
         low, high = ax.get_ylim()
@@ -117,7 +117,7 @@ def line(ax: Axes, x: Array, y: Array, colour: str, width: float = 1.6, label: s
     """Draw a line. A value between two gaps gets a dot, and a very long line keeps the extremes of each stretch."""
     if len(x) > MOST_POINTS:
         x, y = np.repeat(_stretches(x)[0], 2), np.column_stack(_stretches(y)).ravel()
-    ax.plot(x, y, color=colour, linewidth=width, label=label and _label(label), **look)
+    ax.plot(x, y, color=colour, linewidth=width, label=label and short_label(label), **look)
     missing = np.pad(np.isnan(y), 1, constant_values=True)
     if (alone := ~missing[1:-1] & missing[:-2] & missing[2:]).any():
         ax.plot(x[alone], y[alone], ".", color=colour, markersize=2 + width)
@@ -148,7 +148,7 @@ def _families(text: str) -> list[str]:
     return [*matplotlib.rcParams["font.family"], *(name for name in FALLBACK_FONTS if name in installed)]
 
 
-def _label(text: str) -> str:
+def short_label(text: str) -> str:
     text = plain(text)
     text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
     return " " * text.startswith("_") + text  # matplotlib leaves out labels that start with an underscore

@@ -1,0 +1,1 @@
+"""Many cycles side by side: their volatilities, correlations, concordance and leads."""

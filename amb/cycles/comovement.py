@@ -1,0 +1,224 @@
+"""`amb.comovement`: the stylised facts of many cycles against a reference."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from amb.checks import between, one_of, switch, whole
+from amb.cycles.gather import Cycle, cycle_of, results_of, rows_of_span, series_behind
+from amb.errors import InputError
+from amb.inference.comovement import (
+    Estimate,
+    concordance,
+    cross_correlations,
+    effective_share,
+    interval,
+    lead,
+)
+from amb.names import Array, Data, When
+from amb.notes import Notes
+from amb.series import Series
+from amb.wording import quote
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FEWEST_DATES, FEWEST_YEARS = 12, 3  # that a series must share with the reference
+USUAL_LAGS = (2, 52)  # the least and the most by default, which is otherwise a year
+MOST_LAGS = 400
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comovement:
+    """How many cycles move with a reference. Each is compared over the dates that it shares with that.
+
+    Attributes
+    ----------
+    moments : polars.DataFrame
+        A row for each series, the reference first: `series, sd, relative_sd, autocorrelation, correlation, lower,
+        upper, concordance, concordance_p, lead, lead_p, peak_lag, observations, unit`. `sd` is in `unit`. `lead` is a
+        partial correlation, which is positive if the series leads. `peak_lag` is the lag of the largest correlation,
+        which has no test.
+    correlations : polars.DataFrame
+        `series, lag, correlation, lower, upper`: the series at t + lag with the reference at t. A series that leads
+        has its largest correlation at a negative lag.
+    cycles : polars.DataFrame
+        `series, date, value, used`: each cycle on the dates of the reference, and whether that value counts.
+    """
+
+    reference: str
+    component: str
+    level: float
+    moments: pl.DataFrame
+    correlations: pl.DataFrame
+    cycles: pl.DataFrame
+    notes: tuple[str, ...]
+    _series: Series  # the reference's cycle, on its timeline
+
+    def summary(self) -> str:
+        """Return the table of moments as text, with what each series does in words."""
+        from amb.report.comovement import summary
+
+        return summary(self, self._series)
+
+    def plot(self, series: str | Iterable[str] | None = None, *, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
+        """Draw the cycles, their correlations by lag, and each correlation with its interval.
+
+        `series` picks those to draw. By default, they are those that correlate most with the reference.
+        """
+        from amb.report.plots.comovement import comovement
+
+        return comovement(self, self._series, series).figure(ax)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def comovement(
+    data: Data,
+    reference: str,
+    *,
+    component: Literal["cycle", "deviation"] = "cycle",
+    lags: int | None = None,
+    episodes: bool = False,
+    span: Sequence[When | None] | None = None,
+    level: float = 0.95,
+) -> Comovement:
+    """Compare the volatility and the timing of many cycles with those of a reference.
+
+    Filtered series correlate by chance far more often than the usual limits say (Kaiser and Maravall 1999,
+    section 4). These intervals and tests allow for that.
+
+    Parameters
+    ----------
+    data : Batch, mapping or table
+        A batch; a mapping of names to results of `amb.decompose` or of `amb.filters`; or what `amb.decompose_many`
+        takes, which is then decomposed automatically. All the series must have one frequency.
+    reference : str
+        The name of the series with which the others are compared.
+    component : {"cycle", "deviation"}, default "cycle"
+        It is in percent of the trend where the series grows in percent, and otherwise in the data's units.
+    lags : int, optional
+        The furthest lag of the correlations, either way. By default a year, and 52 periods at most.
+    episodes : bool, default False
+        Whether to keep the dates at which either series has a shock in that component. A shock that they share,
+        such as that of 2020, makes unrelated cycles correlate, and the intervals then fail.
+    span : (first, last), optional
+        The dates to compare. Either may be None. The cycles are still those of the whole series.
+    level : float, default 0.95
+        The chance that an interval holds the true correlation.
+
+    Returns
+    -------
+    Comovement
+        With the tables `moments`, `correlations` and `cycles`, and `summary()` and `plot()`.
+
+    Examples
+    --------
+    >>> import amb
+    >>> gdp = amb.datasets.load("us_gdp")
+    >>> results = {"model": amb.decompose(gdp), "hp": amb.filters.hp(gdp, log=True)}
+    >>> bool(amb.comovement(results, "model").moments["lower"][1] > 0.8)
+    True
+    """
+    one_of("component", component, "cycle", "deviation")
+    episodes, level = switch("episodes", episodes), between("level", level, 0, 1)
+    lags = None if lags is None else whole("lags", lags, 0)
+    reference, notes = str(reference), Notes()
+    results = results_of(data, reference, notes)
+    timeline = series_behind(results[reference]).timeline
+    rows = rows_of_span(series_behind(results[reference]), span)
+    names = [reference, *(name for name in results if name != reference)]
+    cycles = {name: cycle_of(name, results[name], component, episodes, timeline, rows) for name in names}
+
+    fewest = max(FEWEST_DATES, FEWEST_YEARS * timeline.per_year)
+    for name, cycle in cycles.items():
+        if (shared := np.count_nonzero(~np.isnan(cycle.values + cycles[reference].values))) < fewest:
+            raise InputError(
+                f"{quote(name)} has {shared} dates in common with the reference, and at least {fewest} are needed. "
+                "Leave it out, or give a longer span."
+            )
+    count = rows.stop - rows.start
+    if lags is None:
+        lags = int(np.clip(timeline.per_year, *USUAL_LAGS))
+    elif lags > (most := min(MOST_LAGS, count // 2)):
+        raise InputError(f"lags={lags} is too many for {count:,} dates. Give {most} at most.")
+    pairs = {name: _compared(cycle, cycles[reference], lags, level) for name, cycle in cycles.items()}
+
+    if len(shocks := np.flatnonzero(np.isnan(cycles[reference].values) & ~np.isnan(cycles[reference].whole))):
+        notes.add(f"The reference has a shock at {timeline.spell(rows.start + shocks)}. Those dates are left out.")
+    if episodes:
+        notes.add("Shocks are kept. If two series share one, their intervals and tests claim too much.")
+    drawn = Series(np.pad(cycles[reference].whole, (rows.start, 0), constant_values=np.nan), timeline, reference)
+    tables = _moments(pairs), _correlations(pairs, lags), _cycles(cycles, drawn, rows)
+    return Comovement(reference, component, level, *tables, notes.announce(), drawn)
+
+
+class _Pair(NamedTuple):
+    """A cycle against the reference: its row of `moments`, and its correlations by lag with their two limits."""
+
+    moments: dict[str, Any]
+    by_lag: Array
+
+
+def _compared(cycle: Cycle, reference: Cycle, lags: int, level: float) -> _Pair:
+    x, y = cycle.values + 0 * reference.values, reference.values + 0 * cycle.values
+    known = ~np.isnan(x)
+    correlations, pairs = cross_correlations(x, y, lags)
+    lower, upper = interval(correlations, pairs * effective_share(x, y), level)
+    in_phase, leads = concordance(cycle.phase, reference.phase), lead(x, y)
+    if cycle is reference:
+        in_phase = Estimate(in_phase.value)
+    sd, sd_of_reference = (float(values[known].std(ddof=1)) for values in (x, y))
+    moments = {
+        "sd": sd,
+        "relative_sd": sd / sd_of_reference if sd_of_reference else np.nan,
+        "autocorrelation": cross_correlations(x[1:], x[:-1], 0)[0][0],
+        "correlation": correlations[lags],
+        "lower": lower[lags],
+        "upper": upper[lags],
+        "concordance": in_phase.value,
+        "concordance_p": in_phase.p_value,
+        "lead": leads.value,
+        "lead_p": leads.p_value,
+        "peak_lag": int(np.nan_to_num(np.abs(correlations)).argmax()) - lags,
+        "observations": int(known.sum()),
+        "unit": cycle.unit,
+    }
+    return _Pair(moments, np.array([correlations, lower, upper]))
+
+
+def _moments(pairs: dict[str, _Pair]) -> pl.DataFrame:
+    return pl.DataFrame([{"series": name, **pair.moments} for name, pair in pairs.items()]).fill_nan(None)
+
+
+def _correlations(pairs: dict[str, _Pair], lags: int) -> pl.DataFrame:
+    correlation, lower, upper = np.hstack([pair.by_lag for pair in pairs.values()])
+    columns = {
+        "series": _each_repeated(list(pairs), 2 * lags + 1),
+        "lag": np.tile(np.arange(-lags, lags + 1), len(pairs)),
+        "correlation": correlation,
+        "lower": lower,
+        "upper": upper,
+    }
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def _cycles(cycles: dict[str, Cycle], reference: Series, rows: slice) -> pl.DataFrame:
+    dates = np.arange(rows.start, rows.stop)
+    return pl.DataFrame(
+        [
+            _each_repeated(list(cycles), len(dates)),
+            reference.timeline.key_column(np.tile(dates, len(cycles))),
+            pl.Series("value", np.concatenate([cycle.whole for cycle in cycles.values()]), nan_to_null=True),
+            pl.Series("used", np.concatenate([~np.isnan(cycle.values) for cycle in cycles.values()])),
+        ]
+    )
+
+
+def _each_repeated(names: list[str], times: int) -> pl.Series:
+    return pl.Series("series", names).gather(np.repeat(np.arange(len(names)), times))

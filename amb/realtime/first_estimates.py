@@ -1,0 +1,43 @@
+"""The cycle at each date as it was first estimated, in a form that later data never change."""
+
+import numpy as np
+
+from amb.errors import AmbError, InputError
+from amb.names import Array
+from amb.pipeline.fitted import FittedSeries
+from amb.realtime.releases import editions
+from amb.realtime.windows import Rerun, attempt, fewest_values, vintage_of
+from amb.uncertainty.bands import latest_band
+
+MOST_VINTAGES = 2_000
+
+
+def first_estimates(fitted: FittedSeries, level: float | None) -> Array:
+    """Return, for every row, the first estimate of the cycle and the two limits of its band at that time.
+
+    Unlike `history`, this begins at a date that does not depend on the length of the series, and its unit does not
+    depend on the latest transform: it is a factor wherever growth is in percent.
+    """
+    series, as_factor = fitted.series, fitted.growth_in_percent
+    if level is not None:
+        latest_band(fitted, "cycle", level, False, None)  # refuses a bad level before the work
+    first = series.extent.start + fewest_values(series) - 1
+    if series.timeline.is_frequent or not 0 < series.extent.stop - 1 - first <= MOST_VINTAGES:
+        raise InputError(
+            f"cycle_real_time decomposes the series again at each date. It takes {fewest_values(series) + 1} to "
+            f'{MOST_VINTAGES:,} values, and no days or weeks. Use history("cycle", start).estimates for a part.'
+        )
+    start = None if series.releases else series.timeline.label(first)
+    rerun, found = Rerun(fitted), np.full((3, len(series)), np.nan)
+    for edition in editions(fitted, start):
+        if not np.isnan(found[0, edition.row]):  # an earlier release had that date
+            continue
+        then = attempt(rerun.of, edition.series)
+        if isinstance(then, AmbError):
+            continue
+        vintage = vintage_of(then, "cycle")
+        if level is not None:
+            vintage = vintage._replace(band=latest_band(then, "cycle", level, False, None))
+        vintage = vintage.in_units(as_factor)
+        found[:, edition.row] = vintage.values[-1], *vintage.band
+    return found
