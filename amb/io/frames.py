@@ -1,7 +1,9 @@
 """Find the dates and the columns of values in a pandas or polars object."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.io.pandas_index import fiscal_year
-from amb.io.values import as_array, as_floats, is_missing, is_pandas
+from amb.io.values import as_array, as_floats, is_missing, is_number, is_pandas
+from amb.io.zones import UTC_NAMES, clock_of, local_days
 from amb.series import stamps
 from amb.series.spelling import first_day_of, is_integer, parse
 from amb.series.timeline import FiscalYear, Integers
@@ -18,6 +21,7 @@ from amb.wording import listing
 
 _DATE_NAMES = ("date", "dates", "time", "time_period", "period", "timestamp", "month", "quarter", "year")
 _DECIMAL = re.compile(r" *[+-]?[0-9][0-9., ]*[.,][0-9]+ *")
+_WHOLE = re.compile(r" *[+-]?[1-9][0-9]* *")
 _NOT_A_TIME = np.iinfo(np.int64).min
 
 
@@ -27,20 +31,7 @@ class Dates:
 
     stamps: NDArray[np.datetime64]
     period_starts: bool = False
-    in_utc: bool = False
     fiscal: FiscalYear | None = None
-
-    def notes(self) -> tuple[str, ...]:
-        """East of Greenwich, a month begins on the evening before in UTC."""
-        if not self.in_utc or not len(self.stamps):
-            return ()
-        minutes = (self.stamps.astype("M8[M]") + 1 - self.stamps) / np.timedelta64(1, "m")
-        if not np.isin(minutes, range(60, 14 * 60 + 1, 15)).all():
-            return ()
-        return (
-            f"Dates such as {self.stamps[0].astype('M8[m]')} UTC were read as written. If they are midnight in "
-            "another time zone, each is a period early: convert them to that zone.",
-        )
 
     def days(self) -> Integers:
         days = self.stamps.astype("M8[D]", copy=False).view(np.int64)
@@ -145,18 +136,45 @@ def from_pandas(data: Any, period: float | None, keep: tuple[str, ...] = ()) -> 
 
 
 def _undated(columns: dict[str, Any], index: Any, counter: Any, keep: tuple[str, ...]) -> Frame:
-    """Return a frame without dates. Say so if it has texts that look like dates: they may run backwards."""
-    labels = [_first(items) for name, items in columns.items() if name not in keep and len(columns) > 1]
+    """Return a frame without dates. Texts that look like dates must at least show that the rows run forward."""
+    candidates = [items for name, items in columns.items() if name not in keep and len(columns) > 1]
+    if index is not None:
+        candidates.append(index)
     notes = []
-    for text in [*labels, None if index is None else _first(index)]:
-        if isinstance(text, str) and (stamp := stamps.parse(text)) and stamp.year != stamps.NO_YEAR:
-            notes.append(
-                f"Labels such as {text!r} were not read as dates, so the rows were taken in the order given. "
-                "Convert them to a date type, or read the file with amb.read."
-            )
+    for labels in candidates:
+        text = _first(labels)
+        if not _looks_like_date(text):
+            continue
+        remedy = "Convert them to a date type, or read the file with amb.read."
+        if not _run_forward(as_array(labels).tolist()):
+            raise InputError(f"Labels such as {text!r} were not read as dates, and do not run oldest first. {remedy}")
+        notes.append(f"Labels such as {text!r} were not read as dates. They run oldest first, as the rows do. {remedy}")
     counted = counter is not None and "t" not in columns and _is_numeric(counter)
     counts = as_floats(as_array(counter), "Column 't'", "row {}".format) if counted else None
     return Frame(columns, None, index, notes=tuple(notes[:1]), counter=counts)
+
+
+def _looks_like_date(label: Any) -> bool:
+    stamp = stamps.parse(label) if isinstance(label, str) else None
+    return stamp is not None and stamp.year != stamps.NO_YEAR
+
+
+def _run_forward(labels: list[Any]) -> bool:
+    """Say whether labels are dates that mostly rise. Series that stand under one another start again now and then."""
+    if not all(map(_looks_like_date, labels)):
+        return False
+    try:
+        steps = np.diff(_read_together([stamps.parse(label) for label in labels], str))
+    except InputError:
+        return False
+    return bool(len(steps) == 0 or np.mean(steps < 0) < 0.05)
+
+
+def _read_together(found: list[Any], place: Callable[[int], str]) -> Integers:
+    from amb.io.reading.dates import to_days
+    from amb.io.reading.options import Options
+
+    return to_days(np.array(found, dtype=np.int32), place, Options(), [])[0]
 
 
 def _pop_dates(columns: dict[str, Any], keep: tuple[str, ...]) -> Dates | None:
@@ -190,12 +208,13 @@ def _dates(items: Any, subject: str) -> Dates:
             return Dates(items.to_numpy())
         if isinstance(items.dtype, pl.Datetime):
             zone = items.dtype.time_zone
-            return Dates((items.dt.replace_time_zone(None) if zone else items).to_numpy(), in_utc=zone == "UTC")
+            if zone is None or zone in UTC_NAMES:
+                return Dates(_on_local_clock(items.to_numpy(), zone is not None, subject))
+            return Dates(items.dt.replace_time_zone(None).to_numpy())
         return _parsed(items.to_list(), subject)
+    if items.dtype.kind == "M":
+        return _from_timestamps(items, subject)
     array = items.array
-    if items.dtype.kind == "M" and hasattr(array, "tz"):
-        local = np.asarray(array if array.tz is None else array.tz_localize(None))
-        return Dates(local, in_utc=str(array.tz) == "UTC", fiscal=fiscal_year(getattr(items, "freq", None)))
     if _is_periods(items):
         days = array.asfreq("D", "start").asi8
         if len(days) > 1 and days[0] == days[1] and array[0] != array[1]:  # hours or minutes
@@ -204,17 +223,44 @@ def _dates(items: Any, subject: str) -> Dates:
     return _parsed(items.tolist(), subject)
 
 
+def _from_timestamps(items: Any, subject: str) -> Dates:
+    import pandas as pd
+
+    index = items if isinstance(items, pd.DatetimeIndex) else pd.DatetimeIndex(items)
+    clock = index.to_numpy() if index.tz is None else index.tz_localize(None).to_numpy()
+    in_utc = index.tz is not None and np.array_equal(clock, index.tz_convert(None).to_numpy())
+    has_month_ends = index.freq is not None and (index.day == index.days_in_month).all()  # pandas made them so
+    if (in_utc or index.tz is None) and not has_month_ends:
+        clock = _on_local_clock(clock, in_utc, subject)
+    return Dates(clock, fiscal=fiscal_year(index.freq))
+
+
+def _on_local_clock(stamps: NDArray[np.datetime64], in_utc: bool, subject: str) -> NDArray[np.datetime64]:
+    """Move stamps that are local midnights in UTC to their own days."""
+    try:
+        days = local_days(stamps, in_utc)
+    except InputError as error:
+        raise InputError(f"{subject} has dates that are in doubt. {error}") from None
+    return stamps if np.array_equal(days, stamps.astype("M8[D]"), equal_nan=True) else days
+
+
 def _parsed(labels: list[Any], subject: str) -> Dates:
     """Date a column of labels. Texts are read together, as in a file: only all of them show what 1970-2 counts."""
     found = [stamps.parse(x.strip()) if isinstance(x, str) else None for x in labels]
     if found and all(x and x.year >= 1000 and x.parts != stamps.EITHER for x in found):
-        from amb.io.reading.dates import to_days
-        from amb.io.reading.options import Options
 
         def place(row: int) -> str:
             return f"{subject} has {labels[row]!r} in row {row}, counting from 0, which"
 
-        return Dates(to_days(np.array(found, dtype=np.int32), place, Options(), [])[0].view("M8[D]"))
+        written = _read_together(found, place).view("M8[D]")
+        clock = clock_of(pl.Series(labels, dtype=pl.String))
+        if clock is not None:
+            written = _on_local_clock(written + clock.times, clock.in_utc, subject).astype("M8[D]")
+        return Dates(written)
+    if labels and all(_is_utc_or_naive(label) for label in labels):
+        in_utc = labels[0].tzinfo is not None
+        instants = np.array([label.replace(tzinfo=None) for label in labels], "M8[us]")
+        return Dates(_on_local_clock(instants, in_utc, subject))
     days = np.empty(len(labels), dtype=np.int64)
     for row, label in enumerate(labels):
         span = parse(int(label) if isinstance(label, float) and label.is_integer() else label)
@@ -225,6 +271,10 @@ def _parsed(labels: list[Any], subject: str) -> Dates:
             )
         days[row] = _NOT_A_TIME if span is None else span.first
     return Dates(days.view("M8[D]"))
+
+
+def _is_utc_or_naive(label: Any) -> bool:
+    return isinstance(label, datetime) and not is_missing(label) and not label.utcoffset()
 
 
 def _from_parts(years: Any, parts: Any, part: str, months: int) -> Dates:
@@ -265,11 +315,14 @@ def _counts_years(index: Any) -> bool:
 
 
 def _has_numbers(items: Any) -> bool:
-    """Decimals kept as text count too: such a column is to be refused, not passed over for another."""
+    """Durations and numbers kept as text count too: such a column is to be refused, not passed over for another."""
     if _is_numeric(items):
         return True
     cells = as_array(items)
-    spelled = [bool(_DECIMAL.fullmatch(item)) for item in cells[:100] if isinstance(item, str)]
-    return 2 * sum(spelled) > len(spelled) or any(
-        is_integer(item) or (isinstance(item, float) and item == item) for item in cells
-    )
+    texts = [item for item in cells[:100] if isinstance(item, str)]
+    if 2 * sum(bool(_DECIMAL.fullmatch(text)) for text in texts) > len(texts):
+        return True
+    whole_numbers = {text for text in texts if _WHOLE.fullmatch(text)}
+    if len(whole_numbers) > max(len(texts) / 4, 1):  # fewer are codes
+        return True
+    return any(isinstance(item, timedelta | np.timedelta64) or (is_number(item) and item == item) for item in cells)

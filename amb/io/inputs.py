@@ -48,7 +48,7 @@ def as_many(
     """
     period = checked_period(period, True)
     if isinstance(data, str | os.PathLike):
-        return _many_in_file(data, period, start, column)
+        return _many_in_file(data, by, period, start, column)
     found: dict[str, Series | InputError] = {}
     for name, build in _builders(data, by, period, start, column):
         if name in found:
@@ -66,18 +66,20 @@ def as_many(
     return found
 
 
-def _many_in_file(path: Any, period: float | None, start: Any, column: Any) -> dict[str, Series | InputError]:
+def _many_in_file(path: Any, by: Any, period: float | None, start: Any, column: Any) -> dict[str, Series | InputError]:
     """Read a file, in which a bad cell fails only its own series. A long one needs no `by`: the reader spreads it."""
     from amb.io.reading import read_with_notes
 
     faults: dict[str, InputError] = {}
     several = list(map(str, column)) if isinstance(column, list | tuple) else None
-    table, notes = read_with_notes(path, column=None if several else column, start=start, period=period, faults=faults)
+    table, notes = read_with_notes(
+        path, column=None if several else column, by=by, start=start, period=period, faults=faults
+    )
     warn(*notes)
     faults = {name: fault for name, fault in faults.items() if several is None or name in several}
     sound = [name for name in several or table.columns[1:] if name not in faults]
     found = as_many(from_file(table), period=period, start=start, column=sound) if sound else {}
-    return from_input_file(found, InputFile.of(path, start=start, period=period)) | faults
+    return from_input_file(found, InputFile.of(path, by=by, start=start, period=period)) | faults
 
 
 def from_input_file(found: Mapping[str, Series | InputError], file: InputFile) -> dict[str, Series | InputError]:
@@ -114,6 +116,8 @@ def _frame(
         return None
     if isinstance(data, Frame):
         return data
+    if hasattr(data, "column_names") and hasattr(data, "__arrow_c_stream__"):  # a table of pyarrow
+        data = pl.DataFrame(data)
     keep = (*by, column) if isinstance(column, str) else by
     if isinstance(data, pl.DataFrame | pl.LazyFrame):
         return from_polars(data if isinstance(data, pl.DataFrame) else data.collect(), keep)
@@ -146,7 +150,7 @@ def _build(
         given, values = values, np.full(length, np.nan)
         values[rows] = given
     labels = None if frame.index is None else Labels(frame.index, rows, frame.index_is_dates)
-    notes = frame.notes + (frame.dates.notes() if frame.dates else ()) + notes
+    notes = frame.notes + notes
     return Series(values, timeline, name or None, notes, labels)
 
 

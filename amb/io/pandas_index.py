@@ -19,12 +19,12 @@ def fiscal_year(freq: Any, periods: bool = False) -> FiscalYear | None:
     """
     import pandas as pd
 
-    match = freq is not None and abs(freq.n) == 1 and re.fullmatch(r"B?[QYA]([SE]?)-([A-Z]{3})", freq.rule_code)
+    match = re.fullmatch(r"(?:-1)?(B?[QYA]([SE]?)-([A-Z]{3}))", freq.freqstr) if freq is not None else None
     ordinary = ["2000-01-01", "2000-04-01", "2000-07-01", "2000-10-01"]
-    if not match or (match[2] == "OCT" and freq.rule_code == pd.DatetimeIndex(ordinary, freq="infer").freqstr):
+    if not match or (match[3] == "OCT" and match[1] == pd.DatetimeIndex(ordinary, freq="infer").freqstr):
         return None
-    month = MONTH_CODES.index(match[2]) + 1
-    if match[1] == "S":
+    month = MONTH_CODES.index(match[3]) + 1
+    if match[2] == "S":
         return FiscalYear(month, "starts") if month > 1 else None
     return FiscalYear(month + 1, "periods" if periods else "ends") if month < 12 else None
 
@@ -85,6 +85,8 @@ def _continued(
     import pandas as pd
 
     ahead = wanted - rows[nearest]
+    if _has_arrow_stamps(index) and timeline.dated:
+        return _continued_stamps(pd.DatetimeIndex(index), rows, nearest, wanted, timeline).astype(index.dtype)
     if isinstance(index, pd.PeriodIndex) and timeline.dated:
         days = pd.PeriodIndex.from_ordinals(timeline.days(wanted), freq="D", name=index.name)
         return days.asfreq(index.freq)
@@ -117,6 +119,8 @@ def _continued_stamps(index: Any, rows: Integers, nearest: Integers, wanted: Int
     else:
         starts, ends = timeline.days(wanted).view("M8[D]"), timeline.days(wanted + 1).view("M8[D]")
     made = ends - until_end[nearest] if np.ptp(until_end) < np.ptp(since_start) else starts + since_start[nearest]
+    if timeline.unit == "month" and len(set(since_start)) > 1 and len(set(until_end)) > 1:
+        made = _on_business_days(local, starts, ends, made)
     stamps = pd.DatetimeIndex(made.astype(local.dtype), name=index.name)
     stamps = stamps.tz_localize(index.tz, ambiguous=np.ones(len(made), bool), nonexistent="shift_forward")
     if index.freq is not None and index.freq.n > 0:
@@ -126,9 +130,26 @@ def _continued_stamps(index: Any, rows: Integers, nearest: Integers, wanted: Int
     return stamps.where(wanted != rows[nearest], index[nearest])
 
 
+def _on_business_days(given: Any, starts: Any, ends: Any, otherwise: Any) -> Any:
+    """Return the first or the last weekday of each month from `starts` to `ends`, if the `given` stamps are such."""
+    days, months = given.astype("M8[D]"), given.astype("M8[M]")
+    time_of_day = given[0] - days[0]
+    if np.array_equal(days, np.busday_offset(months, 0, "forward")):
+        return np.busday_offset(starts, 0, "forward") + time_of_day
+    if np.array_equal(days, np.busday_offset(months + 1, -1, "forward")):
+        return np.busday_offset(ends, -1, "forward") + time_of_day
+    return otherwise
+
+
+def _has_arrow_stamps(index: Any) -> bool:
+    return str(index.dtype).startswith("timestamp[")
+
+
 def plain_index(index: Any) -> dict[str, Any]:
     import pandas as pd
 
+    if _has_arrow_stamps(index):
+        index = pd.DatetimeIndex(index)
     if isinstance(index, pd.MultiIndex):
         return {
             "kind": "levels",

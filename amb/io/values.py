@@ -24,6 +24,10 @@ def is_missing(item: object) -> bool:
     return item is None or item is np.ma.masked or type(item).__name__ in ("NAType", "NaTType")
 
 
+def is_number(item: object) -> bool:
+    return isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool | np.timedelta64)
+
+
 def as_array(data: Any) -> NDArray[Any]:
     """Return the items of a column in one dimension. They may be of any type, and are not copied."""
     if type(data) is np.ndarray:
@@ -81,7 +85,7 @@ def _objects(items: list[Any]) -> NDArray[Any]:
 
 
 def _number(item: Any, at: int, subject: str, place: Callable[[int], str]) -> float:
-    if isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool | np.timedelta64):
+    if is_number(item):
         try:
             return float(item)
         except OverflowError:

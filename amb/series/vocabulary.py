@@ -107,8 +107,10 @@ ORDINALS = {
 
 # Ordinal endings, particles, weekdays and status marks: they add nothing to a date.
 _FILLER = """st nd rd th er re e eme o ste de del di do of to d fy cy yr г p r prov provisional preliminary prelim
-est revised mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday"""
-FILLER = frozenset(_FILLER.split())
+est revised prel rev estimate estimated forecast projected proj actual final f vorl vorlaufig provisoire provvisorio
+provisorio avance год года рік року р rok roku ar vuosi yil yili metai gads aasta ev godina anul ετος tahun ปี
+mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday"""
+FILLER = frozenset(fold(_FILLER).split())
 
 # The year before each era's first: those of Japan, with the initials that its offices use, and that of Taiwan.
 _ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018, "民國": 1911, "民国": 1911}

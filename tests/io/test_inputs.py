@@ -204,17 +204,10 @@ def test_columns_that_bear_on_the_values_are_not_passed_over_in_silence(frame):
     for t, message in (([0, 1, 3], "3 follows 1"), ([2, 1, 0], "1 follows 2")):
         with pytest.raises(InputError, match=message):
             as_series(frame({"t": t, "y": [1.0, 2.0, 4.0]}), period=4)
-    with pytest.warns(AmbWarning, match="'01/03/2000' were not read as dates"):
+    with pytest.raises(InputError, match="'01/03/2000' were not read as dates"):
         as_series(frame({"when": ["01/03/2000", "01/02/2000"], "y": [1.0, 2.0]}), period=12)
     many = as_many(frame({"y": ["1.163,9", "..", "987,5"], "z": [1.0, 2.0, 4.0], "unit": ["kg"] * 3}), period=4)
     assert list(many) == ["y", "z"] and "'1.163,9'" in str(many["y"])
-
-
-def test_local_midnights_in_utc_get_a_note():
-    local = pd.Series(1.0, pd.date_range("2000", periods=12, freq="MS", tz="Europe/Berlin"))
-    assert not as_series(local).notes
-    with pytest.warns(AmbWarning, match=r"1999-12-31T23:00 UTC.*a period early"):
-        as_series(local.tz_convert("UTC"))
 
 
 def test_neither_pandas_nor_holidays_is_imported():

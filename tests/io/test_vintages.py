@@ -1,9 +1,11 @@
 import datetime
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
 import pytest
+import xlsxwriter
 from polars.testing import assert_frame_equal
 
 import amb
@@ -119,8 +121,10 @@ MONTHS = pl.DataFrame({"date": [f"1990-{i:02}" for i in range(1, 13)], "vintage"
         (TABLE.filter(pl.col("date") != "1993Q2"), "skips 1993Q2"),
         (long(TABLE).filter(~ONE | pl.col("date").str.ends_with("1")), "'GDP1996Q4' has another frequency.*1990-01-01"),
         (pl.concat([long(TABLE).filter(~ONE), MONTHS]), "'GDP1996Q4' has another frequency.*1990Q1 twice"),
-        (TABLE.with_columns(pl.lit(None, pl.Float64).alias(NAMES[2])), "'GDP1996Q4' is empty.*1990-01-01"),
-        (pl.concat([long(TABLE), long(TABLE).head(1)]), "two values for 1990-01-01. Delete one"),
+        (
+            pl.concat([long(TABLE), long(TABLE).head(1).with_columns(value=1.0)]),
+            "two values for 1990-01-01. Delete one",
+        ),
         (TABLE.with_columns(TABLE[NAMES[2]].cast(pl.String).scatter(3, "1O4")), r"'1O4' \(cell D5\) is not a number"),
         (TABLE.with_columns(TABLE["date"].clone().scatter(3, "soon")), r"'soon' \(cell A5\) is not a date"),
         (TABLE.head(0), "empty"),
@@ -160,5 +164,130 @@ def test_a_long_frame_of_releases_is_sent_to_read_vintages():
 
 def test_empty_releases_before_the_first_date_do_not_turn_the_table():
     table = triangle(24, 30).rename(lambda x: x.removeprefix("GDP"))[20:]
-    with pytest.raises(amb.InputError, match="'1991Q4' is empty"):
+    with pytest.warns(amb.AmbWarning, match="without a value were left out: '1991Q4'"):
+        assert amb.read_vintages(table).names == table.columns[15:]
+
+
+LONGER = triangle(12, 60)
+
+
+def only_changes(table):
+    """Empty each cell that repeats the release before."""
+    names = table.columns[1:]
+    changed = (pl.when(pl.col(x).ne_missing(pl.col(old))).then(pl.col(x)) for old, x in pairwise(names))
+    return table.select("date", names[0], *changed)
+
+
+def valid_periods(table):
+    """As the ECB lists them: a value ends at the moment at which the next begins."""
+    stamps = {x: f"{2002 + i // 4}-{3 * (i % 4) + 2:02}-28T15:30:00.000+01:00" for i, x in enumerate(table.columns[1:])}
+    rows = long(only_changes(table)).with_columns(pl.col("vintage").replace_strict(stamps)).sort("date", "vintage")
+    return rows.select(
+        KEY=pl.lit("Q.S0"),
+        TIME_PERIOD="date",
+        OBS_VALUE="value",
+        ACTION=pl.lit("Replace"),
+        VALID_FROM="vintage",
+        VALID_TO=pl.col("vintage").shift(-1).over("date"),
+    )
+
+
+def assert_same(found, table):
+    assert [found[name][:, 1].to_list() for name in found] == [x.drop_nulls().to_list() for x in table[:, 1:]]
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [
+        only_changes,
+        lambda x: only_changes(x).select("date", *x.columns[:0:-1]).reverse(),
+        lambda x: only_changes(x).transpose(include_header=True, header_name="release", column_names="date"),
+        lambda x: long(only_changes(x)),
+        valid_periods,
+        lambda x: valid_periods(x).drop("VALID_TO"),
+        lambda x: valid_periods(x).with_columns(VALID_TO=None).rename(str.lower),
+    ],
+    ids=["triangle", "newest first", "rows", "long", "valid from and to", "valid from", "no ends"],
+)
+def test_a_list_of_changes_gives_whole_releases(listed):
+    assert_same(amb.read_vintages(listed(LONGER)), LONGER)
+
+
+def test_a_withdrawn_value_is_not_carried_on():
+    rows = valid_periods(LONGER)
+    last = rows["VALID_FROM"].max()
+    deleted = rows.head(1).with_columns(OBS_VALUE=None, ACTION=pl.lit("Delete"), VALID_FROM=None, VALID_TO=pl.lit(last))
+    found = amb.read_vintages(pl.concat([rows, deleted], how="vertical_relaxed"))
+    assert [found[name]["date"][0].month for name in found.names[-2:]] == [1, 4]
+
+
+def rebased(table, since):
+    later = (pl.when(pl.int_range(pl.len()) >= 40).then(pl.col(x) * 1.3) for x in table.columns[since:])
+    return table.with_columns(*later)
+
+
+@pytest.mark.parametrize("is_long", [False, True])
+@pytest.mark.parametrize("always_revised", [False, True])
+def test_releases_that_start_later_on_a_new_base_are_whole(is_long, always_revised):
+    table = LONGER.with_columns(pl.col(x) + i * always_revised / 64 for i, x in enumerate(LONGER.columns[1:]))
+    table = rebased(table, 6)
+    assert_same(amb.read_vintages(long(table) if is_long else table), table)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [only_changes(LONGER)[:, :3], only_changes(rebased(LONGER, 6))],
+    ids=["two releases", "a new base among changes"],
+)
+def test_in_doubt_nothing_is_carried_forward(table):
+    with pytest.raises(amb.InputError, match="Fill in the values that did not change"):
         amb.read_vintages(table)
+
+
+def test_moving_windows_are_no_list_of_changes():
+    rows = pl.int_range(pl.len())
+    windows = (pl.when(rows >= 30 + i).then(pl.col(x) + i / 64) for i, x in enumerate(LONGER.columns[1:]))
+    table = LONGER.select("date", *windows)
+    assert_same(amb.read_vintages(table), table)
+
+
+def test_empty_releases_are_left_out():
+    table = TABLE.select("date", pl.lit("#N/A").alias("GDP1995Q4"), *NAMES)
+    with pytest.warns(amb.AmbWarning, match="left out: 'GDP1995Q4'"):
+        assert_whole(amb.read_vintages(table), NAMES)
+
+
+MONTH_NAMES = [f"{day:%b-%y}" for day in DAYS]
+
+
+@pytest.mark.parametrize("remark", ["", " [1995 prices] M1", " 1st"])
+def test_a_corner_that_names_both_publication_and_period(remark):
+    table = TABLE.rename({x: name + remark for x, name in zip(NAMES, MONTH_NAMES, strict=True)})
+    assert_whole(amb.read_vintages(table.rename({"date": "Publication date and time period"})))
+
+
+@pytest.mark.parametrize("corner", ["Relating to Period", "", "Estimate"])
+@pytest.mark.parametrize("first", [0, 23])
+def test_a_row_for_each_release_is_known_by_its_shape(corner, first):
+    table = TABLE[first:].transpose(include_header=True, header_name=corner, column_names="date")
+    assert_same(amb.read_vintages(table.with_columns(pl.Series(corner, MONTH_NAMES))), TABLE[first:])
+
+
+def test_the_options_of_read(tmp_path):
+    rows = TABLE.write_csv(separator=";").replace("date", "čtvrtletí").splitlines()
+    rows[3] += ";break in series"
+    (tmp_path / "x.csv").write_text("\n".join(rows), encoding="cp1250")
+    assert_whole(amb.read_vintages(tmp_path / "x.csv", encoding="cp1250"))
+    assert amb.read_vintages(tmp_path / "x.csv", cells="A:C").names == NAMES[:2]
+    stacked = pl.concat(
+        [DATED.with_columns(geo=k, item=j, value=pl.col("value") * k * j) for k in (1, 2) for j in (1, 3)]
+    )
+    assert_whole(amb.read_vintages(stacked, by=["geo", "item"], column="1/1"))
+
+
+def test_releases_on_several_sheets(tmp_path, unrehearsed):
+    with xlsxwriter.Workbook(tmp_path / "x.xlsx") as book:
+        TABLE.select("date", *NAMES[:2]).write_excel(book, "early")
+        TABLE.select("date", *NAMES[2:]).write_excel(book, "late")
+    assert_whole(amb.read_vintages(tmp_path / "x.xlsx", sheet="all"), NAMES)
+    assert amb.read_vintages(tmp_path / "x.xlsx", sheet=["early"]).names == NAMES[:2]

@@ -7,15 +7,18 @@ import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.io.reading import limits
+from amb.io.reading import lexicon, limits
 from amb.io.reading.grid import Index, distinct
-from amb.io.reading.keys import Keys, find_keys, select
-from amb.io.reading.numbers import mixed_scales, not_a_number, word_values
+from amb.io.reading.keys import Keys, by_advice, find_keys, select
+from amb.io.reading.lexicon import is_title
+from amb.io.reading.numbers import blank_missing_codes, mixed_scales, not_a_number, word_values
 from amb.io.reading.options import Options, Spacing
+from amb.io.reading.release_columns import POINTER, differ_in_release, note_on_releases
 from amb.io.reading.table import Table
+from amb.io.reading.units import changes_of_unit, changing_labels, powers_to_latest
 from amb.io.reading.unplaced import account
-from amb.io.reading.vintages import duplicate_remedy, note_on_releases
 from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
+from amb.names import Array
 from amb.series.stamps import DAILY
 from amb.series.timeline import Integers, Timeline, count_units, first_days
 from amb.wording import listing, quote
@@ -28,13 +31,14 @@ _FREQUENCIES = {1: "annual", 2: "half-yearly", 4: "quarterly", 12: "monthly", 52
 def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str, InputError] | None) -> pl.DataFrame:
     grid, words, cells, width = table.grid, table.grid.words, table.cells(), len(table.names)
     filled = (words.number | words.other)[cells]
-    keys = find_keys(table, filled.any(axis=1), notes)
+    keys = find_keys(table, filled.any(axis=1), bool(options.by), notes)
     notes += note_on_releases(grid, table.heading.titles, table.rows[0], keys.names if keys.groups.any() else [])
     names, wanted = keys.names, np.ones(len(keys.names), bool)
     if options.column is not None:
         chosen = select(table, keys, options.column)
         wanted = np.isin(np.arange(len(names)), chosen)
-        names = [options.column] * len(names) if len(chosen) == 1 and options.column not in ("date", "t") else names
+        if len(chosen) == 1 and options.column not in ("date", "t") and not options.by:
+            names = [options.column] * len(names)
     asked = wanted.reshape(-1, width)[keys.groups]
     account(table, keys, asked, options, notes)
     asked &= _one_frequency(table, (filled & asked).any(axis=1), options.period, notes)[:, None]
@@ -76,6 +80,14 @@ def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str,
     slot = keys.groups[rows] * layout.length + position
     order = np.argsort(slot, kind="stable")
     twice = np.flatnonzero(np.diff(slot[order]) == 0)
+    earlier, later = rows[order[twice]], rows[order[twice + 1]]
+    is_copy = np.isclose(values[cells[earlier]], values[cells[later]], rtol=0, atol=0, equal_nan=True) | ~asked[earlier]
+    if is_copy.all(axis=1).any():
+        copy = later[np.argmax(is_copy.all(axis=1))]
+        place = grid.place(table.rows[copy], table.columns[copy, 0])
+        notes.append(f"Rows that repeat an earlier date and its values, such as that of {place}, were read once.")
+    twice = twice[~is_copy.all(axis=1)]
+    remedy = None
     for at in twice[np.unique(slot[order[twice]] // layout.length, return_index=True)[1]]:
         one, other = rows[order[at : at + 2]]
         label = layout.timeline.label(int(position[order[at]]))
@@ -83,8 +95,16 @@ def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str,
             if wanted[series := keys.groups[one] * width + k]:
                 both = " and ".join(grid.cell(table.rows[i], table.columns[i, k]) for i in (one, other))
                 of = f" of {quote(names[series])}" if len(names) > 1 else ""
-                remedy = duplicate_remedy(grid, table.heading.titles, table.rows[[one, other]])
+                remedy = remedy or _duplicate_remedy(table, keys, filled.any(axis=1), table.rows[[one, other]])
                 fail(series, InputError(f"Duplicate date: {label}{of} has two values, {both}. {remedy}"))
+
+    changing = changing_labels(table, keys, rows)
+    powers = powers_to_latest(table, keys, rows, changing, notes)
+    if changing:
+        for group, error in changes_of_unit(table, keys, rows, changing, _scaled(values[cells[:, 0]], powers)):
+            for series in range(group * width, (group + 1) * width):
+                if wanted[series]:
+                    fail(series, error)
 
     limits.check_length(layout.length)
     limits.check_cells(layout.length, int(wanted.sum()), "Aligned on its dates, the table", limits.CELLS)
@@ -93,18 +113,41 @@ def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str,
     step = max(1_000_000 // width, 1)
     for start in range(0, len(rows), step):
         part = rows[start : start + step]
-        matrix[column_of[keys.groups[part]], position[start : start + step, None]] = values[cells[part]]
+        block = _scaled(values[cells[part]], None if powers is None else powers[part, None])
+        matrix[column_of[keys.groups[part]], position[start : start + step, None]] = block
+    blank_missing_codes(matrix[:-1], values, first_cell, notes)
     kept = [name for name, keep in zip(names, wanted, strict=True) if keep]
-    if layout.timeline.period == 1 and width * (keys.groups.max() + 1) in (12, 13) and _alike(matrix[:12]):
-        notes.append(f"{listing(kept, 3)} were read as annual series. If they are months, name them Jan to Dec.")
+    are_named = options.by or any(is_title(lexicon.KEY_TITLE, table.heading.titles[at]) for at in keys.columns)
+    if layout.timeline.period == 1 and options.period is None and not are_named and _may_be_months(matrix[:-1]):
+        raise InputError(
+            f"{listing(kept, 3)} are {len(kept)} annual series of one size, or the months of one series under names "
+            "that are not known. For annual series, give period=1. For months, name them Jan to Dec."
+        )
     if not any("skip" in note for note in layout.notes):
         _note_skipped(table, keys, listed, layout.timeline, notes)
     return _frame(matrix[:-1], kept, layout.timeline, notes, faults)
 
 
-def _alike(matrix: NDArray[np.float64]) -> bool:
-    """Say whether series are of one size, as the months of a single series would be."""
-    sizes = np.nansum(np.abs(matrix), axis=1)
+def _scaled(values: Array, powers: Array | None) -> Array:
+    """Multiply by powers of ten. Dividing by a whole power keeps 1004 thousand at exactly 1.004 million."""
+    if powers is None:
+        return values
+    return values * 10.0 ** np.maximum(powers, 0) / 10.0 ** np.maximum(-powers, 0)
+
+
+def _duplicate_remedy(table: Table, keys: Keys, valued: Mask, rows: Index) -> str:
+    if differ_in_release(table.grid, table.heading.titles, rows):
+        return f"They are of different releases. {POINTER}"
+    if by := by_advice(table, keys, valued):
+        return f"If they belong to different series, give {by}. Otherwise delete one."
+    return "Delete one."
+
+
+def _may_be_months(matrix: Array) -> bool:
+    """Say whether there are twelve series of one size, with or without a total."""
+    if len(matrix) not in (12, 13):
+        return False
+    sizes = np.nansum(np.abs(matrix[:12]), axis=1)
     return bool(sizes.max() < 10 * sizes.min())
 
 
@@ -129,6 +172,10 @@ def _one_frequency(table: Table, valued: Mask, period: int | None, notes: list[s
             f"The date beside {table.grid.cell(odd, table.columns[0, 0])} is {_spell(finest)}, and the others are "
             "not. Correct it, or choose a frequency with period=."
         )
+    most = max(kinds, key=counts.__getitem__)
+    if period not in kinds and counts[finest] < counts[most]:
+        held = " and ".join(f"{counts[kind]:,} {_spell(kind)}" for kind in (finest, most))
+        raise InputError(f"It has {held} dates. Choose period={finest} or period={most}.")
     if others := [_spell(kind) for kind in kinds if kind != finest]:
         notes.append(
             f"The {_spell(finest)} values were read, and the {' and '.join(others)} ones left out. Choose "
@@ -162,9 +209,14 @@ def _layout(table: Table, times: Integers, rows: Index, listed: Mask, options: O
         span = first_days("month", months - (months + 1 - options.year_starts) % layout.timeline.step)
         layout = layout_from_dates(span, period, need_period=False, regular=True, period_starts=True)
     timeline, start = layout.timeline, options.start
-    if start is not None and not any(
-        timeline.locate(start, edge="first") <= row <= timeline.locate(start, edge="last")
-        for row in (0, *(timeline.rows(every[:1]).tolist() if timeline.unit != "listed" else ()))
+    firsts = np.array([every[0], table.when.min()])  # of the series asked for, and of the whole file
+    if (
+        start is not None
+        and not options.is_part
+        and not any(
+            timeline.locate(start, edge="first") <= row <= timeline.locate(start, edge="last")
+            for row in (0, *(timeline.rows(firsts).tolist() if timeline.unit != "listed" else ()))
+        )
     ):
         raise InputError(
             f"start={start!r} contradicts its dates, which begin at {timeline.label(0)}. It is for files without "
@@ -201,6 +253,8 @@ def _irregular(days: Integers) -> bool:
 
 def _undated(table: Table, times: Integers, options: Options) -> Layout:
     spacing = options.spacing
+    if options.is_part:
+        raise InputError("It has no dates, by which it could be joined with other sheets. Leave it out of sheet=.")
     if options.start is None and (spacing == "natural" or (spacing == "regular" and options.period is None)):
         grid, row = table.grid, table.rows[0]
         raise InputError(

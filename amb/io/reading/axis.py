@@ -15,7 +15,7 @@ from amb.io.reading.fiscal import name_fiscal_years
 from amb.io.reading.grid import Grid, Index, distinct
 from amb.io.reading.lexicon import DAY_TITLE, KEY_TITLE, PART_TITLE, RELEASE_TITLE, TIME_TITLE, is_title
 from amb.io.reading.words import Words
-from amb.series.stamps import DAILY, NO_YEAR, NOT_A_DATE, NUMBERED, Stamps, parse
+from amb.series.stamps import DAILY, EITHER, NO_YEAR, NOT_A_DATE, NUMBERED, Stamps, parse
 from amb.series.vocabulary import ERA
 
 _NEAR = 60  # columns in which any kind of date is sought
@@ -35,7 +35,7 @@ class Axis:
 
 def find_axis(grid: Grid, period: int | None) -> tuple[Grid, list[Axis]]:
     """Return the grid turned so that time runs down, and its columns of dates, the likeliest first."""
-    down, across = _axes(grid, period), _axes(grid.transpose(), period)
+    down, across = axes_down(grid, period), axes_down(grid.transpose(), period)
     if across and (not down or (across[0].weight > 2 * down[0].weight and not _in_order(down[0]))):
         return grid.transpose(), across
     return grid, down
@@ -47,7 +47,8 @@ def _in_order(axis: Axis) -> bool:
     return len(steps) > 7 and bool((axis.stamps[:, 0] != 1).all() and ((steps > 0).all() or (steps < 0).all()))
 
 
-def _axes(grid: Grid, period: int | None) -> list[Axis]:
+def axes_down(grid: Grid, period: int | None) -> list[Axis]:
+    """Return the columns of dates, the likeliest first."""
     if min(grid.codes.shape) < 2:
         return []
     words, codes = grid.words, grid.codes
@@ -71,6 +72,28 @@ def stamps_of(words: Words, codes: NDArray[np.integer]) -> Stamps:
             stamps[at] = stamp
     settle_pairs(stamps)
     return stamps
+
+
+def days_of_year(words: Words, cells: NDArray[np.int32]) -> Stamps | None:
+    """Read cells such as "1 January" or "31.12.", which lack their year, if they hold at least a month of days."""
+    codes, position = distinct(cells)
+    texts = np.flatnonzero(words.other[codes])
+    if not 28 <= len(texts) <= 800:
+        return None
+    stamps = np.zeros((len(codes), 4), np.int32)
+    for at, text in zip(texts, words.of(codes[texts]), strict=True):
+        if (stamp := parse(f"{text} 2000")) and stamp.parts in (DAILY, EITHER):
+            stamps[at] = stamp
+    either = stamps[:, 0] == EITHER
+    if (stamps[either, 2] > 12).any():
+        stamps[either, 2:] = stamps[either, :1:-1]
+    is_day = stamps[:, 0] != NOT_A_DATE
+    stamps[is_day, :2] = DAILY, NO_YEAR
+    stamps = stamps[position]
+    _, _, months, days = stamps[stamps[:, 0] == DAILY].T
+    # "10 January" and "Jan-10" may also be months of 2010, but then the month changes more often than the number.
+    is_daily = np.count_nonzero(np.diff(days)) > 3 * np.count_nonzero(np.diff(months))
+    return stamps if is_daily and len(set(days.tolist())) >= 20 and days.max() in range(28, 32) else None
 
 
 def _read_column(words: Words, cells: NDArray[np.int32]) -> tuple[Stamps, str] | None:
@@ -127,6 +150,8 @@ def _axis(grid: Grid, column: int, period: int | None) -> Axis | None:
     if read is None:
         return None
     stamps, form = read
+    if stamps[:, 1].max() < 100 and days_of_year(grid.words, cells) is not None:
+        return None
     dated = np.flatnonzero((stamps[:, 0] != NOT_A_DATE) & (stamps[:, 1] != NO_YEAR))
     if not len(dated):
         return None
@@ -171,7 +196,9 @@ def _are_dates(stamps: Stamps, form: str, titled: bool) -> bool:
         return False
     if titled:
         return True
-    if not len(steps) or np.mean((years >= 1500) & (years <= 2200)) < 0.9:
+    is_gregorian = (years >= 1500) & (years <= 2200)
+    is_buddhist = (years >= 2400) & (years <= 2600)
+    if not len(steps) or np.mean(is_gregorian | is_buddhist) < 0.9:
         return False
     onward = max(np.mean(steps > 0), np.mean(steps < 0))
     return bool(onward >= 0.7 and np.mean(np.abs(steps) < 370) >= 0.7 and (len(steps) > 1 or not form))
@@ -186,9 +213,11 @@ def _complete(grid: Grid, stamps: Stamps, column: int, first: int, period: int |
     years = stamps[first:, 1][stamps[first:, 0] != NOT_A_DATE]
     for at in others:
         titled, cells = is_title(_PART, titles[at]), grid.codes[first:, at]
-        if is_title(KEY_TITLE, titles[at]) and not titled and "code" not in titles[at].lower():
-            continue
         codes, position = distinct(cells)
+        if (dates := days_of_year(words, cells)) is not None:
+            is_day = (stamps[first:, 0] == 1) & (dates[:, 0] == DAILY)
+            stamps[first:][is_day] = np.where([1, 0, 1, 1], dates, stamps[first:])[is_day]
+            return [at]
         if len(codes) > 150:
             continue
         parts = stamps_of(words, codes)
@@ -199,7 +228,12 @@ def _complete(grid: Grid, stamps: Stamps, column: int, first: int, period: int |
         if fine.sum() < max(2, 0.5 * np.count_nonzero(cells)):
             continue
         numbers = distinct(found[fine, 2])[0].tolist()
-        if words.number[cells[fine]].mean() > 0.5 and not titled:
+        if is_title(KEY_TITLE, titles[at]) and not titled and "code" not in titles[at].lower():
+            # Under a title such as "Name", only words for most periods of the year are periods, and no series' names.
+            kind = int(found[fine, 0].max())
+            if kind < 4 or len(numbers) < min(kind, 7) or fine.sum() < 0.8 * np.count_nonzero(cells):
+                continue
+        elif words.number[cells[fine]].mean() > 0.5 and not titled:
             # Bare numbers, as in X-13's datevalue format, must count through the year.
             if len(titles[at]) > 3 and not period and is_title(TIME_TITLE, grid.text(first - 1, column)):
                 continue  # such as "firm" beside "year"

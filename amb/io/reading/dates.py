@@ -15,8 +15,11 @@ from amb.series.timeline import Integers, count_units, first_days
 
 Cell = Callable[[int], str]  # quotes and places the date of a row
 
-_YEARS_AHEAD = 10  # how far into the future a year of two digits may lie
-_EXCEL = -25_569  # its day 0, counted from 1970
+_YEARS_AHEAD = 10  # up to this far into the future, a year of two digits may be a forecast
+EXCEL_DAY_0 = -25_569  # counted from 1970
+_MONTHS_AS_DAYS = ({*range(12)}, {0, 3, 6, 9}, {2, 5, 8, 11})  # the months or quarters of a year, from 0
+_BUDDHIST_LEAD = 543  # years
+_FIRST_BUDDHIST = 2400
 _EARLIEST = 1500  # a table that ends before this year probably counts from the Hijra
 
 
@@ -40,12 +43,56 @@ def to_days(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> t
     if not valid.all():
         hint = ", or change day_first=" if options.day_first is not None else ""
         raise InputError(f"{cell(int(np.argmin(valid)))} is no date in the calendar. Correct it{hint}.")
-    if year.max() < _EARLIEST or year.min() > datetime.date.today().year + _YEARS_AHEAD:
-        notes.append(
-            f"Years such as {cell(0)} were taken as Gregorian. If they are of another calendar, convert them: a "
-            "Buddhist year is 543 ahead."
-        )
     return days, parts
+
+
+def in_gregorian_years(stamps: Stamps, cell: Cell, options: Options) -> Stamps:
+    """Refuse years that are probably of another calendar, unless `start` confirms them or shows them to be Buddhist."""
+    years = stamps[stamps[:, 1] >= 100, 1]
+    if not len(years) or (years.max() >= _EARLIEST and years.min() < _FIRST_BUDDHIST):
+        return stamps
+    first, start = int(years.min()), parse(options.start)
+    if start is None:
+        advice = "Convert them if they are of the Hijri or the Persian calendar."
+        if first >= _FIRST_BUDDHIST:
+            advice = f"If they are of the Buddhist calendar, give start='{first - _BUDDHIST_LEAD}'."
+        raise InputError(
+            f"Years such as {cell(0)} may not be Gregorian. {advice} If they are Gregorian, give start='{first}'."
+        )
+    if first - int(spell_day(start.first)[:-6]) >= _BUDDHIST_LEAD and first >= _FIRST_BUDDHIST:
+        return (stamps - [0, _BUDDHIST_LEAD, 0, 0]).astype(np.int32)
+    return stamps
+
+
+def refuse_swapped_days(days: Integers, cell: Cell) -> None:
+    """Refuse dates that are in order only once day and month change places wherever both are at most 12.
+
+    A spreadsheet leaves them so when it opens a file of another country's dates, and converts those that it can.
+    """
+    days = days[:100_000]
+    months = count_units("month", days)
+    month, day = months % 12, days - first_days("month", months)
+    swapped = np.where(day < 12, first_days("month", months - month + day) + month, days)
+    turns, turns_if_swapped = _turns(days), _turns(swapped)
+    is_mixed = turns >= 2 and 3 * turns_if_swapped < turns
+    is_january = not month.any() and set(day.tolist()) in _MONTHS_AS_DAYS and np.ptp(months) > 12
+    at = int(np.argmax(swapped != days))
+    if is_mixed:
+        evidence = f"The rows are in order only if {cell(at)} means {spell_day(swapped[at])}"
+    elif is_january:
+        evidence = f"All the dates, such as {cell(at)}, lie in the first twelve days of January"
+    else:
+        return
+    raise InputError(
+        f"{evidence}, so day and month seem to be swapped. A spreadsheet does that to the dates that it converts. Use "
+        "the original file, or write all dates like 1990-06-04."
+    )
+
+
+def _turns(days: Integers) -> int:
+    """Count the steps that go against the way in which most go."""
+    steps = np.diff(days)
+    return min(int(np.count_nonzero(steps > 0)), int(np.count_nonzero(steps < 0)))
 
 
 def settle_pairs(stamps: Stamps) -> None:
@@ -113,10 +160,16 @@ def _add_century(stamps: Stamps, cell: Cell, options: Options, notes: list[str])
         latest = int(np.median(stamps[stamps[:, 1] >= 100, 1])) + 50 - int(elapsed.max()) // 2
     first = latest - (latest - opening) % 100
     stamps[short, 1] = first + elapsed
+    last = first + int(elapsed.max())
+    if start is None and len(short) == len(stamps) and last > datetime.date.today().year + 1:
+        raise InputError(
+            f"Years have two digits, as in {cell(0)}, and may run from {first - 100} to {last - 100}, or from {first} "
+            f"into the future. Give start='{first - 100}' or start='{first}'."
+        )
     if start is None:
         notes.append(
             f"Years have two digits, as in {cell(int(short[0]))}, and were read as {first} to "
-            f"{first + elapsed.max()}. For another century, give the first period with start=."
+            f"{last}. For another century, give the first period with start=."
         )
 
 
@@ -130,10 +183,12 @@ def _name_parts(stamps: Stamps, options: Options) -> None:
     common = values[np.bincount(position) * 10 > np.bincount(position).max()]  # not a slip of the finger
     highest = int(common[-1])
     parts = 12
-    if options.period in (2, 3, 4, 6, 24, 52) and highest <= options.period + (options.period == 52):
+    # Beside dates that spell that frequency out, `period` chooses those, and says nothing of these.
+    period = None if (stamps[:, 0] == options.period).any() else options.period
+    if period in (2, 3, 4, 6, 24, 52) and highest <= period + (period == 52):
         if len(common) > 1 and np.diff(common).min() == 1:
-            parts = options.period
-    elif options.period is None and np.ptp(year) > 0 and common.tolist() == list(range(1, highest + 1)):
+            parts = period
+    elif period is None and np.ptp(year) > 0 and common.tolist() == list(range(1, highest + 1)):
         parts = highest if highest in (2, 3, 4, 6, 24) else 52 if highest in (52, 53) else 12
     stamps[rows, 0] = parts
     for whole in (0, parts + 1) if parts in (4, 12) and number.max() <= parts + 1 else ():
@@ -150,12 +205,26 @@ def _counted(days: NDArray[np.int64]) -> tuple[ArrayLike, ...]:
 def among_dates(x: NDArray[np.float64], years: Stamps) -> Stamps:
     """Read the numbers in a column of dates: years, and Excel's day counts that fall near the other `years`."""
     n = np.where((np.abs(x) < 1e6) & (x % 1 == 0), x, 0).astype(np.int64)
-    stamps = np.column_stack(np.broadcast_arrays(*_counted(n + _EXCEL)))
+    stamps = np.column_stack(np.broadcast_arrays(*_counted(n + EXCEL_DAY_0)))
     stamps[~np.isin(stamps[:, 1], years[:, None] + np.arange(-5, 6)) | (n < 3000)] = 0
     yearly = (n >= 1000) & (n < 3000)
     stamps[yearly] = 1
     stamps[yearly, 1] = n[yearly]
     return stamps.astype(np.int32)
+
+
+def _evenly_spaced_days(years: NDArray[np.float64]) -> Integers | None:
+    """Return the days of fractional years that advance by weeks or days, as R's time() gives them."""
+    if len(years) < 8:
+        return None
+    year, share = divmod(float(years.min()), 1)
+    first = int(first_days("month", np.array([12 * (int(year) - 1970)]))[0]) + int(share * 365.25 + 0.01)
+    for step in (7, 1):
+        for per_year in (365.25, 52.18 * 7):
+            counts = (years - years.min()) * per_year / step
+            if np.abs(counts - np.round(counts)).max() < 0.01 and np.median(np.diff(np.sort(np.round(counts)))) == 1:
+                return first + step * np.round(counts).astype(np.int64)
+    return None
 
 
 def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
@@ -194,9 +263,13 @@ def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
     fits, year, number = digits(10_000, 1231)
     forms.append(("number", fits & (number % 100 <= 31), (DAILY, year, number // 100, number % 100)))
     if (yearly & integer).mean() < 0.7:
-        forms.append(("serial", integer & (x > 60) & (x < 80_000), _counted(whole + _EXCEL)))
+        forms.append(("serial", integer & (x > 60) & (x < 80_000), _counted(whole + EXCEL_DAY_0)))
         for per_day in (86_400_000, 86_400):  # milliseconds, and seconds
-            forms.append(("epoch", integer & (whole % per_day == 0), _counted(whole // per_day)))
+            # Midnight in another zone is on a quarter of an hour, as small numbers may be too.
+            step = per_day // 96 if 1200 < np.abs(whole).max() / per_day < 80_000 else per_day
+            forms.append(("epoch", integer & (whole % step == 0), _counted(whole // per_day)))
+        if yearly.all() and (days := _evenly_spaced_days(x)) is not None:
+            forms.insert(0, ("number", yearly, _counted(days)))
     name, fits, fields = max(forms, key=lambda form: round(float(form[1].mean()) + 0.02, 1))
     if fits.mean() < 0.8:
         return None

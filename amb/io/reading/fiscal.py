@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from amb.errors import InputError
-from amb.io.reading.dates import Cell, to_days
+from amb.io.reading.dates import Cell, in_gregorian_years, to_days
 from amb.io.reading.options import Options
 from amb.series.spelling import month_of, parse
 from amb.series.stamps import DAILY, NUMBERED, Stamps, names_months
@@ -26,24 +26,31 @@ def name_fiscal_years(stamps: Stamps) -> None:
 
 
 def dated(
-    stamps: Stamps, texts: list[str], parted: bool, cell: Cell, options: Options, notes: list[str]
+    stamps: Stamps, texts: list[str], title: str, parted: bool, cell: Cell, options: Options, notes: list[str]
 ) -> tuple[Integers, Stamps]:
     """As `to_days`, in whatever month the year begins.
 
-    `texts` are the cells of the first date, its year first, and then their title. `parted` years stand apart.
+    `texts` are the cells of the first date, its year first. `parted` years stand apart from their months.
     """
-    first, two_years = options.year_starts, bool(_TWO_YEARS.fullmatch(texts[0])) and parted
-    fiscal, named = two_years or any(map(_is_fiscal, texts)), any(map(names_months, texts[:-1]))
+    stamps = in_gregorian_years(stamps, cell, options)
+    first, stated = options.year_starts, _stated_first_month(texts)
+    has_span = any(re.search(_SPAN, text) for text in texts)
+    two_years = bool(_TWO_YEARS.fullmatch(texts[0])) and parted
+    named = any(map(names_months, texts))
+    says_fiscal = any(map(_FISCAL.search, texts)) or (bool(_FISCAL.search(title)) and (parted or not named))
+    fiscal = two_years or says_fiscal or stated is not None
+    if stated is not None and not has_span and (in_calendar := _in_calendar_years(stamps, stated)) is not None:
+        return to_days(in_calendar, cell, options, notes)
+    first = first or stated
     rolled = _rolled(stamps, two_years or first is not None, cell) if parted or fiscal else None
     days, parts = to_days(stamps if rolled is None else rolled, cell, options, notes)
     months, within = count_units("month", days), (parts > 1) & (parts <= 12)
+    # Offices name a fiscal year by its beginning or by its end. One from April that is not called FY has the former.
+    bears_first_year = has_span or "年度" in "".join([*texts, title]) or (stated == 4 and not says_fiscal)
     if rolled is not None:
         notes.append(f"Fiscal years such as {cell(0)} were read as running on into their second calendar year.")
     elif first is None and fiscal and within.any():
-        notes.append(
-            f"Fiscal periods such as {cell(0)} were dated as if the year began in January. Give its first month, "
-            "such as year_starts=4."
-        )
+        raise _no_first_month(cell(0), int(months.min()))
     elif first is None and two_years:
         notes.append(f"Fiscal years such as {cell(0)} are dated by the year in which they begin.")
     elif first and fiscal and named:  # FY2012 Feb
@@ -54,25 +61,50 @@ def dated(
         return days, parts
     if first is None or not (parts <= 12).all():
         return days, parts
-    # Offices name a fiscal year by its beginning or by its end.
-    start = parse(options.start)
-    if start is not None and month_of(start.first) == months.min() - 12:
+    start, earliest = parse(options.start), int(months.min())
+    if options.is_part and start is not None and first > 1 and not bears_first_year:
+        raise InputError(f"Fiscal years such as that of {cell(0)} cannot be joined across sheets. Read each by itself.")
+    if start is not None and month_of(start.first) <= earliest - 12 <= month_of(start.last):
         months -= 12
-    elif start is None and first > 1 and not any(re.search(_SPAN, text) for text in texts[:-1]):
-        begins = np.datetime64(int(months.min()), "M")
-        notes.append(
-            f"A fiscal year was taken to bear the year in which it begins, so the dates begin in {begins}. If it bears "
-            f"the year in which it ends, add start='{begins - 12}'."
+    elif start is None and first > 1 and not bears_first_year:
+        raise InputError(
+            f"A fiscal year such as that of {cell(0)} may bear the year in which it begins, or that in which it ends. "
+            f"For the former, add start='{_month(earliest)}'. For the latter, add start='{_month(earliest - 12)}'."
         )
     return first_days("month", months), parts
 
 
-def _is_fiscal(text: str) -> bool:
-    """Say whether a label says so, or gives a quarter other months than the calendar's, as "Q1 (Apr-Jun)" does."""
-    remark = re.search(r"\((\D+)\)", text)
-    months, quarter = (parse_stamp(remark[1]), parse_stamp(text)) if remark else (None, None)
-    differ = months and quarter and months.parts == quarter.parts == 4 and months.number != quarter.number
-    return bool(differ or _FISCAL.search(text))
+def _month(count: int) -> str:
+    return str(np.datetime64(count, "M"))
+
+
+def _no_first_month(cell: str, earliest: int) -> InputError:
+    """`earliest` is the month in which the dates would begin if the year began in January."""
+    return InputError(
+        f"Fiscal periods such as {cell} do not say when their year begins. Give its first month with year_starts=, and "
+        f"the first period's with start=. For a year that begins in April of the year that it bears, give "
+        f"year_starts=4, start='{_month(earliest + 3)}'."
+    )
+
+
+def _stated_first_month(texts: list[str]) -> int | None:
+    """Return the first month of the year, if a label such as "Q1 (Apr-Jun)" shows that it is not January."""
+    for text in texts:
+        if remark := re.search(r"\((\D+)\)", text):
+            months, quarter = parse_stamp(remark[1]), parse_stamp(text)
+            if months and quarter and months.parts == quarter.parts == 4 and months.number != quarter.number:
+                return (months.number - quarter.number) % 4 * 3 + 1
+    return None
+
+
+def _in_calendar_years(stamps: Stamps, first: int) -> Stamps | None:
+    """Return fiscal quarters as the calendar's, if their order shows that each bears its own calendar year."""
+    quarters = stamps.copy()
+    is_quarter = stamps[:, 0] == 4
+    quarters[is_quarter, 2] = (stamps[is_quarter, 2] - 1 + first // 3) % 4 + 1
+    counts = 4 * quarters[is_quarter, 1] + quarters[is_quarter, 2]
+    steps = np.diff(counts[np.sort(np.unique(counts, return_index=True)[1])])
+    return quarters if len(steps) > 3 and (np.abs(steps) == 1).all() else None
 
 
 def _rolled(stamps: Stamps, fiscal: bool, cell: Cell) -> Stamps | None:

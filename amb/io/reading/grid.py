@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.io.reading import limits
+from amb.io.reading.options import NotFoundError
 from amb.io.reading.words import TYPED, Words, tidy
+from amb.io.zones import UTC_NAMES
 from amb.wording import quote
 
 Codes = NDArray[np.int32]
@@ -31,11 +33,13 @@ class Grid:
     lines: NDArray[np.integer] | None = None  # in a text file, the line of each row
     separator: str | None = None  # in a text file; " " is any run of spaces
     widths: NDArray[np.int32] | None = None  # in a text file, how many cells each line has
+    comments: tuple[int, ...] = ()  # in a text file, the lines that were passed over though they are not empty
     transposed: bool = False
     columns: Index | None = None  # the file's number, from 0, for each column that `cells=` kept
     rows: Index | None = None  # and for each row
     hidden: bool = False  # a workbook does not show this sheet
     year_starts: int | None = None  # where the file itself says so
+    counts_from_1904: bool = False  # a workbook's day 0 is 1 January 1904, and not 30 December 1899
     notes: tuple[str, ...] = ()
 
     def transpose(self) -> "Grid":
@@ -53,12 +57,12 @@ class Grid:
     def place(self, row: int | np.integer, column: int | np.integer) -> str:
         """Name a cell as the user finds it: "line 7, column 2" or "cell B7"."""
         row, column = self._in_file(row, column)
-        return f"cell {_letters(column)}{row}" if self.lines is None else f"line {row}, column {column}"
+        return f"cell {column_letters(column)}{row}" if self.lines is None else f"line {row}, column {column}"
 
     def span(self, rows: Sequence[int] | Index, columns: Sequence[int] | Index) -> str:
         """Spell the rectangle around some rows and columns as `cells=` takes it."""
         corners = (self._in_file(end(rows), end(columns)) for end in (np.min, np.max))
-        return ":".join(dict.fromkeys(f"{_letters(column)}{row}" for row, column in corners))
+        return ":".join(dict.fromkeys(f"{column_letters(column)}{row}" for row, column in corners))
 
     def only(self, cells: str) -> "Grid":
         """Keep the rows and columns of ranges such as "B5:K400", "B5:K", "5:400" or "A:A,F:F"."""
@@ -75,7 +79,7 @@ class Grid:
         codes = np.where(inside, self.codes, 0)[rows][:, columns]
         if not codes.any():
             whole = f" Its cells are {self.span([0, height - 1], [0, width - 1])}." if self.codes.size else ""
-            raise InputError(f"It has nothing in cells={cells!r}.{whole}")
+            raise NotFoundError(f"It has nothing in cells={cells!r}.{whole}")
         widths = None if self.widths is None else np.searchsorted(columns, self.widths[rows]).astype(np.int32)
         kept = None if self.lines is None else lines[rows]
         return replace(self, codes=codes, lines=kept, widths=widths, rows=rows, columns=columns)
@@ -88,8 +92,8 @@ def column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters.upper()[:9][::-1]))
 
 
-def _letters(column: int) -> str:
-    return _letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
+def column_letters(column: int) -> str:
+    return column_letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
 
 
 def _encode(cells: pl.Series) -> tuple[pl.Series, Codes]:
@@ -185,15 +189,40 @@ def from_columns(columns: Iterable[pl.Series], height: int) -> Grid:
     return Grid(cells.reshape(-1, max(height, 1)).T, words)
 
 
+def from_frame(frame: pl.DataFrame) -> Grid:
+    """Make a grid of a table, with its columns' names as the first row."""
+    return from_columns((cells for column in frame for cells in as_cells(column)), len(frame) + 1)
+
+
+def as_cells(column: pl.Series) -> Iterator[pl.Series]:
+    """Spell a typed column as cells under its name. A column of records gives one for each field."""
+    if column.dtype == pl.Struct:
+        for field in column.struct.unnest():
+            yield from as_cells(field.rename(f"{column.name}/{field.name}"))
+    else:
+        yield pl.Series([column.name]).append(as_text(column.rename("")))
+
+
 def as_text(column: pl.Series) -> pl.Series:
     """Spell a typed column as cells. The shortest spelling of a float gives the same float back."""
+    if column.dtype == pl.Duration:  # in days, as a spreadsheet stores it
+        column = column.dt.total_microseconds() / 86_400e6
     if column.dtype.is_float() or column.dtype.is_decimal():
         return TYPED + column.cast(pl.Float64).cast(pl.String).str.strip_suffix(".0")
-    if column.dtype == pl.Datetime:
-        column = column.dt.date()
-    if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object, pl.Duration):
+    if isinstance(column.dtype, pl.Datetime):
+        return _spell_times(column, column.dtype.time_zone)
+    if isinstance(column.dtype, pl.List | pl.Array) and column.dtype.inner.is_numeric():
+        return "[" + column.cast(pl.List(pl.String)).list.join("; ") + "]"
+    if column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
         return pl.repeat("", len(column), eager=True)
     return column.cast(pl.String)
+
+
+def _spell_times(column: pl.Series, zone: str | None) -> pl.Series:
+    if (column.dt.time().to_physical() == 0).all():
+        return column.dt.date().cast(pl.String)
+    suffix = "" if zone is None else "Z" if zone in UTC_NAMES else "%:z"
+    return column.dt.to_string(f"%Y-%m-%d %H:%M:%S{suffix}")
 
 
 def distinct(codes: NDArray[Any]) -> tuple[NDArray[Any], Index]:
@@ -209,3 +238,8 @@ def distinct(codes: NDArray[Any]) -> tuple[NDArray[Any], Index]:
 def usual(counts: NDArray[np.integer]) -> int:
     """Return the commonest of some small whole numbers."""
     return int(np.bincount(counts).argmax())
+
+
+def refine(groups: Index, codes: NDArray[np.integer]) -> Index:
+    """Split groups of rows further by their codes, and number the new groups from 0."""
+    return distinct(groups * (int(codes.max()) + 1) + codes)[1]

@@ -7,7 +7,6 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.reading import limits
-from amb.io.reading.grid import Grid, as_text, from_columns
 from amb.io.reading.heading import unique
 from amb.wording import quote
 
@@ -45,7 +44,3 @@ def join(frames: dict[str, pl.DataFrame]) -> pl.DataFrame:
         dates.to_frame().join(piece, on="date", how="left", maintain_order="left")["value"] for _, piece in series
     ]
     return pl.DataFrame({"date": dates} | dict(zip(names, columns, strict=True)))
-
-
-def as_grid(frame: pl.DataFrame) -> Grid:
-    return from_columns((pl.Series([column.name]).append(as_text(column)) for column in frame), len(frame) + 1)

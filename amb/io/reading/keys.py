@@ -1,5 +1,6 @@
 """Which series a table holds: one for each column of values and, in a long table, for each label."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,16 +9,14 @@ from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.io.reading import lexicon, limits
-from amb.io.reading.grid import Codes, Index, distinct
+from amb.io.reading.columns import may_label
+from amb.io.reading.grid import Codes, Index, distinct, refine
 from amb.io.reading.heading import fill_down, unique
 from amb.io.reading.lexicon import is_title
+from amb.io.reading.options import NotFoundError
 from amb.io.reading.table import Table
 from amb.series.stamps import LABELLED, parse
 from amb.wording import listing, quote
-
-
-class NoSuchColumnError(InputError):
-    """`column=` names nothing in this table, though another sheet may have it."""
 
 
 @dataclass(frozen=True)
@@ -26,45 +25,19 @@ class Keys:
 
     groups: Index
     names: list[str]
+    columns: tuple[int, ...] = ()  # of the labels that make the groups
 
 
-def find_keys(table: Table, valued: NDArray[np.bool_], notes: list[str]) -> Keys:
-    """Split the rows by the fewest labels that leave no date twice in a series."""
-    grid, titles = table.grid, table.heading.titles
-    time = distinct(table.when * 400 + (0 if table.parts is None else table.parts))[1]
-
-    def repeats(groups: Index) -> int:
-        return int(valued.sum()) - len(distinct((groups * len(time) + time)[valued])[0])
-
-    groups = np.zeros(len(time), np.intp)
-    chosen: list[Codes] = []
-    left = repeats(groups)
-    varying = []
-    for at in table.labels[:200]:
-        codes = _label(table, at)
-        if codes.min() == codes.max() or is_title(lexicon.STATUS_TITLE, titles[at]):
-            continue
-        keylike = is_title(lexicon.KEY_TITLE, titles[at])
-        if left == 0 and (chosen or not keylike):
-            varying += [at] if at < table.columns[0, 0] and not chosen else []
-            continue
-        finer = _refine(groups, codes)
-        now = repeats(finer)
-        # A flag that happens to differ between two copies of a date must not hide the duplicate.
-        trusted = keylike or (at < table.columns[0, 0] and codes.all())
-        helps = now < left and (trusted or left - now > max(2, 0.1 * len(time)))
-        apart = left == 0 and codes.all() and np.bincount(finer).min() > 3  # series that share no date
-        if (helps or apart) and 2 * (finer.max() + 1) <= len(time):
-            groups, left = finer, now
-            chosen.append(codes)
-        elif left == 0:
-            varying.append(at)
-    for at in range(len(chosen) - 2, -1, -1):  # an earlier label may say nothing that the later ones do not
-        rest = chosen[:at] + chosen[at + 1 :]
-        if _combine(rest).max() == groups.max():
-            chosen = rest
-    _note_spliced(table, varying, notes)
-
+def find_keys(table: Table, valued: NDArray[np.bool_], by_is_given: bool, notes: list[str]) -> Keys:
+    """Split the rows by the labels that `by=` gives, or else by the fewest that leave no date twice in a series."""
+    grid, time = table.grid, _times(table)
+    if by_is_given:
+        columns = {at: _one_spelling(table, at, time, valued) for at in table.keys}
+    else:
+        columns = _fewest_labels(table, time, valued, notes)
+    chosen = list(columns.values())
+    groups = _combine(chosen, len(time))
+    left = _repeats(groups, time, valued)
     groups, firsts = _by_appearance(groups)
     labels = [grid.words.of(codes[firsts]) for codes in chosen]
     steps = np.diff(time[groups == 0])
@@ -80,7 +53,111 @@ def find_keys(table: Table, valued: NDArray[np.bool_], notes: list[str]) -> Keys
     if labels:
         keys = ["/".join(filter(None, parts)) or "unnamed" for parts in zip(*labels, strict=True)]
         names = keys if len(names) == 1 else [f"{key}/{name}" for key in keys for name in names]
-    return Keys(groups, unique(names, ("date", "t") if table.parts is None else ("date",)))
+    return Keys(groups, unique(names, ("date", "t") if table.parts is None else ("date",)), tuple(columns))
+
+
+def _times(table: Table) -> Index:
+    return distinct(table.when * 400 + (0 if table.parts is None else table.parts))[1]
+
+
+def _repeats(groups: Index, time: Index, valued: NDArray[np.bool_]) -> int:
+    """Count the rows with values whose group and time an earlier one has."""
+    return int(valued.sum()) - len(distinct((groups * (int(time.max()) + 1) + time)[valued])[0])
+
+
+def _fewest_labels(table: Table, time: Index, valued: NDArray[np.bool_], notes: list[str]) -> dict[int, Codes]:
+    titles, first_value = table.heading.titles, table.columns[0, 0]
+    groups = np.zeros(len(time), np.intp)
+    left = _repeats(groups, time, valued)
+    chosen: dict[int, Codes] = {}
+    varying = []
+    # A label that is spelled in two ways comes last: another may name the same series in one way.
+    for at in sorted(_varying_labels(table), key=lambda at: bool(_respellings(table, at))):
+        keylike = is_title(lexicon.KEY_TITLE, titles[at]) or at in table.keys
+        if left == 0 and (chosen or not keylike):
+            if at < first_value and not chosen:
+                varying.append(at)
+            continue
+        codes = _one_spelling(table, at, time, valued)
+        finer = refine(groups, codes)
+        now = _repeats(finer, time, valued)
+        # A flag that happens to differ between two copies of a date must not hide the duplicate.
+        trusted = keylike or (at < first_value and codes.all())
+        helps = now < left and (trusted or left - now > max(2, 0.1 * len(time)))
+        apart = left == 0 and codes.all() and finer.any() and np.bincount(finer).min() > 3  # series that share no date
+        if (helps or apart) and 2 * (finer.max() + 1) <= len(time):
+            groups, left = finer, now
+            chosen[at] = codes
+        elif left == 0 and finer.any():
+            varying.append(at)
+    for at in list(chosen)[-2::-1]:  # an earlier label may say nothing that the later ones do not
+        rest = {other: codes for other, codes in chosen.items() if other != at}
+        if _combine(list(rest.values()), len(time)).max() == groups.max():
+            chosen = rest
+    _note_spliced(table, varying, notes)
+    return dict(sorted(chosen.items()))
+
+
+def _varying_labels(table: Table) -> list[int]:
+    flags = [at for at in table.labels[:200] if is_title(lexicon.STATUS_TITLE, table.heading.titles[at])]
+    return [at for at in table.labels[:200] if at not in flags and np.ptp(_label(table, at))]
+
+
+def _respellings(table: Table, column: int) -> list[list[int]]:
+    """Return the sets of a column's labels that differ only in case, or in how they write a number, as 1 and 01 do."""
+    words, codes = table.grid.words, distinct(_label(table, column))[0]
+    if 2 * len(codes) > len(table.rows):
+        return []
+    spellings = defaultdict[str | float, list[int]](list)
+    for code, text in zip(codes.tolist(), words.of(codes), strict=True):
+        is_whole = words.plain[code] and words.point[code] % 1 == 0 and len(text) < 15
+        spellings[words.point[code] if is_whole else text.casefold()].append(code)
+    return [same for same in spellings.values() if len(same) > 1]
+
+
+def _one_spelling(table: Table, column: int, time: Index, valued: NDArray[np.bool_]) -> Codes:
+    """Return a column's labels, with two spellings as one where the other labels agree and the dates do not overlap."""
+    codes = _label(table, column)
+    respellings = _respellings(table, column)
+    if not respellings:
+        return codes
+    others = [at for at in _varying_labels(table) if at != column and may_label(table.grid, table.rows, at)]
+    others = [at for at in others if not _respellings(table, at) and not _follows_time(_label(table, at), time)]
+    groups = _combine([_label(table, at) for at in others], len(time))
+    merged = codes.copy()
+    for same in respellings:
+        rows = np.flatnonzero(np.isin(codes, same))
+        shared = set.intersection(*(set(groups[rows[codes[rows] == code]].tolist()) for code in same))
+        apart = _repeats(refine(groups[rows], codes[rows]), time[rows], valued[rows])
+        if shared and _repeats(groups[rows], time[rows], valued[rows]) == apart:
+            merged[rows] = codes[rows[0]]
+    return merged
+
+
+def _follows_time(codes: Codes, time: Index) -> bool:
+    """Say whether a label is the same in all the rows of a date, as the name of a source file may be."""
+    return bool(refine(time, codes).max() == time.max())
+
+
+def by_advice(table: Table, keys: Keys, valued: NDArray[np.bool_]) -> str | None:
+    """Return the `by=` under which no series would have a date twice, if there is one."""
+    titles, time = table.heading.titles, _times(table)
+    values = table.columns[0, :20].tolist() if table.across is None and len(table.names) > 1 else []
+    groups, columns = keys.groups, list(keys.columns)
+    for at in sorted({*_varying_labels(table), *values} - set(columns)):
+        finer = refine(groups, _label(table, at))
+        helps = _repeats(finer, time, valued) < _repeats(groups, time, valued)
+        if helps and may_label(table.grid, table.rows, at) and np.median(np.bincount(finer)) > 3:
+            groups = finer
+            columns.append(at)
+    names = [titles[at] for at in columns]
+    if _repeats(groups, time, valued) or not all(names) or (values and set(values) <= set(columns)):
+        return None
+    return spell_by(names)
+
+
+def spell_by(names: list[str]) -> str:
+    return f"by={names[0]!r}" if len(names) == 1 else f"by={names!r}"
 
 
 def _label(table: Table, column: int) -> Codes:
@@ -89,14 +166,10 @@ def _label(table: Table, column: int) -> Codes:
     return fill_down(codes) if merged else codes
 
 
-def _refine(groups: Index, codes: Codes) -> Index:
-    return distinct(groups * (int(codes.max()) + 1) + codes)[1]
-
-
-def _combine(labels: list[Codes]) -> Index:
-    groups = np.zeros(len(labels[0]), np.intp)
+def _combine(labels: list[Codes], length: int) -> Index:
+    groups = np.zeros(length, np.intp)
     for codes in labels:
-        groups = _refine(groups, codes)
+        groups = refine(groups, codes)
     return groups
 
 
@@ -155,6 +228,8 @@ def select(table: Table, keys: Keys, column: str) -> Index:
     if column in keys.names:
         return np.array([keys.names.index(column)])
     grid, width = table.grid, len(table.names)
+    if table.keys and table.names == [column]:  # the column of values, beside labels that name the series
+        return np.arange(len(keys.names))
     if width == 1 and (key := column.removesuffix(f"/{table.names[0]}")) in keys.names:
         return np.array([keys.names.index(key)])
     text, wanted = grid.words.text, column.strip().lower()
@@ -168,7 +243,7 @@ def select(table: Table, keys: Keys, column: str) -> Index:
             return np.flatnonzero(found)
     if close := [at for at, name in enumerate(keys.names) if name.lower() == wanted]:
         return np.array(close)
-    raise NoSuchColumnError(f"It has no series {quote(column)}. Give column= one of {listing(keys.names, 10)}.")
+    raise NotFoundError(f"It has no series {quote(column)}. Give column= one of {listing(keys.names, 10)}.")
 
 
 def _has_part(text: pl.Series, part: str) -> pl.Series:

@@ -17,13 +17,20 @@ TIME_TITLE = re.compile(
     r"dato|zeit|zeitraum|tid|tempo|yearmon|yearqtr|year month|(?:yy)?yymm(?:dd)?|ym|yq"
 )
 # Dates that say when a figure came out, not which period it measures.
-RELEASE_TITLE = re.compile(r".*(?:releas|updat|vintage|realtime|publi|revis|embargo|stand|base|mise a jour).*")
+RELEASE_TITLE = re.compile(
+    r".*(?:releas|updat|vintage|real ?time|valid (?:from|to)|publi|revis|embargo|stand|base|mise a jour).*"
+)
 VALUE_TITLE = re.compile(r"values?|valeur|valore?|wert|waarde|data ?value|observation|obs|total|val")
 KEY_TITLE = re.compile(
     r"(?:.* )?(?:id|code|key|series?|name|country|area|geo|region|state|location|variable|indicator|item|"
     r"sector|industry|measure|unit|ticker|vector|coordinate|group|category|product|store|pais|pays|land)"
 )
-SCALE_TITLE = re.compile(r"unit mult(?:iplier)?|magnitude|scalar id|power ?code code")
+# The power of ten by which values are to be multiplied, and the other things that say what a value means.
+SCALE_TITLE = re.compile(r"(?:unit )?mult(?:iplier)?|magnitude|scalar (?:id|factor)|power ?code(?: code)?|scale")
+UNIT_TITLE = re.compile(
+    r"currency(?: code)?|ccy|wahrung|devise|moneda|valuta|units?(?: of)?(?: measure| code)?|uom(?: id)?|einheit|"
+    r"unite|unidade?|base (?:per|period|year)"
+)
 STATUS_TITLE = re.compile(
     r"(?:.* )?(?:status|flags?|conf|footnotes?|notes|comments?|remarks?|decimals|mult|multiplier|magnitude|scalar|"
     r"terminated)(?: codes?| id| factor)?|codes|note|base (?:per|period|year)|power ?code(?: code)?|time format"

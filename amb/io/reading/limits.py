@@ -4,6 +4,7 @@ from amb.errors import InputError
 
 FILE_BYTES = 500_000_000  # on disk, and again once unpacked
 JSON_BYTES = 100_000_000
+SHEET_TEXT_BYTES = 200_000_000  # with a text counted once for each cell that shows it
 LINE_CHARACTERS = 20_000_000
 CELLS = 50_000_000  # rows × columns, in the file and again with the series aligned on their dates
 SHEET_CELLS = 10_000_000

@@ -15,7 +15,9 @@ Cell = Callable[[NDArray[np.bool_]], str]  # quotes and places the first cell th
 
 _JUMP = 2  # powers of ten between neighbours
 _ALIKE = 3  # the ratio of medians within which numbers are of one size
-_MISSING_CODES = (-99999.0, -9999.0, -999.0, -999.9, -999.99, -99.99)
+_X13_CODE = -99999.0
+_ALSO_RATES = (-99.0, -99.9)  # a fall in percent can be as large
+_ALL_CODES = (_X13_CODE, *_ALSO_RATES, -9999.0, -9999.9, -999.0, -999.9, -999.99, -99.99, 999.9, 9999.9)
 
 
 def word_values(
@@ -39,14 +41,36 @@ def word_values(
         # A dash is zero to some offices, and a spreadsheet's error is a fault that its author should know of.
         if (text in ("-", "–") or text.endswith(("!", "?"))) and used[mark]:
             notes.append(f"{cell(np.arange(len(used)) == mark)} was read as a missing value, wherever it stands.")
-    # -99999 is X-13's own code. The others are taken for codes only among values that are never negative.
-    coded = used & np.isin(values, _MISSING_CODES)
-    if (used & ~coded & (values < 0)).any():
-        coded &= values == _MISSING_CODES[0]
-    if coded.any():
-        notes.append(f"{cell(coded)} was read as a code for a missing value, wherever it stands.")
-        values[coded] = np.nan
     return values, unfit, decimal
+
+
+def blank_missing_codes(series: NDArray[np.float64], values: NDArray[np.float64], cell: Cell, notes: list[str]) -> None:
+    """Make gaps of codes such as -999, judging each row of `series` alone. `values` are those of the file's words."""
+    if not np.isin(values, _ALL_CODES).any():
+        return
+    found = set[float]()
+    for x in (series[at] for at in np.flatnonzero(np.isin(series, _ALL_CODES).any(axis=1))):
+        others = x[~np.isin(x, _ALL_CODES) & ~np.isnan(x)]
+        for code in np.intersect1d(x, _ALL_CODES).tolist():
+            if _is_code(code, others, int(np.count_nonzero(x == code))):
+                x[x == code] = np.nan
+                found.add(code)
+    if found:
+        notes.append(f"{cell(np.isin(values, list(found)))} and its like were read as codes for a missing value.")
+
+
+def _is_code(code: float, others: NDArray[np.float64], times: int) -> bool:
+    """A code has a sign that the series has not, lies far outside its range, or recurs below it."""
+    if code == _X13_CODE or not len(others):
+        return code < 0
+    low, high = others.min(), others.max()
+    if code > 0:
+        return bool(code > 10 * np.abs(others).max() and len(others) > 10)
+    if low >= 0:
+        return True
+    if code in _ALSO_RATES and times < 3:
+        return False
+    return bool(code < low - (high - low) or (code < low and times >= 3))
 
 
 def _decimal_mark(grid: Grid, present: NDArray[np.bool_], used: NDArray[np.bool_], cell: Cell, notes: list[str]) -> str:
@@ -90,7 +114,7 @@ def mixed_scales(
     for k, series, rows, codes in _changes(words.scale, cells, groups, size > 0):  # zero is the same on any scale
         (one, other), (x, y) = names[words.scale[codes]], np.maximum(size[codes], 1)
         # A letter is no flag across a jump, and a currency may be written on the first row only.
-        jump = np.isin(one, ("b", "m")) & (np.abs(np.log10(x / y)) > _JUMP)
+        jump = np.isin(one, ("b", "k", "m")) & (np.abs(np.log10(x / y)) > _JUMP)
         odd = (one != other) & ((one == "%") | (other != "") | jump)
         for at in np.flatnonzero(odd)[np.unique(series[odd], return_index=True)[1]]:
             own = cells[(groups == series[at]) & (size[cells[:, k]] > 0), k]

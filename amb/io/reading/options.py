@@ -1,14 +1,22 @@
 """The keywords of `read`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from amb.errors import InputError
+from amb.io.spacing import checked_period
 from amb.names import When
 from amb.series.spelling import is_integer
 
+Names = str | Sequence[str] | None
+Sheets = str | int | Sequence[str | int] | None
 # Whether dates must be regular, may be as they are, or are made regular unless they are daily or irregular.
 Spacing = Literal["regular", "any", "natural"]
+
+
+class NotFoundError(InputError):
+    """`column=`, `by=` or `cells=` finds nothing in this table, though it may in another sheet."""
 
 
 @dataclass(frozen=True)
@@ -21,8 +29,22 @@ class Options:
     cells: str | None = None
     encoding: str | None = None
     year_starts: int | None = None
+    by: tuple[str, ...] = ()
     spacing: Spacing = "natural"
+    is_part: bool = False  # of a table on several sheets, so that `start` may lie in another
     every_column: bool = False  # each column is meant as a series, so one of plain text is worth a note too
+
+    @classmethod
+    def of(cls, *, column: Any = None, by: Any = None, period: Any = None, **others: Any) -> "Options":
+        """Take the keywords as a caller gives them."""
+        period = checked_period(period, False)
+        labels = () if by is None else by if isinstance(by, list | tuple) else (by,)
+        return cls(
+            column=None if column is None else str(column),
+            by=tuple(map(str, labels)),
+            period=None if period is None else int(period),
+            **others,
+        )
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

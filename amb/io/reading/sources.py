@@ -7,29 +7,38 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-import polars as pl
 
 from amb.errors import InputError
 from amb.io.protection import record_read
 from amb.io.reading import limits, workbook
 from amb.io.reading.encoding import find_encoding
-from amb.io.reading.grid import Grid, as_text, from_columns, from_rows
+from amb.io.reading.grid import Grid, from_rows
+from amb.io.reading.parquet import read_parquet
 from amb.io.reading.text import read_text
-from amb.io.reading.trial import rehearse
 from amb.io.reading.words import TYPED
-from amb.series.spelling import MONTH_CODES
-from amb.series.timeline import first_days
 from amb.wording import quote
 
 Loaders = dict[str, Callable[[], Grid]]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_PERIODS = re.compile(r'(?:period\[|"freq": ?")([DBWMQYA])(?:-([A-Z]{3}))?["\]]')
+# Formats that are not read, by how their first bytes look.
+_FOREIGN = {
+    "a PC-Axis file": rb'(?:\xef\xbb\xbf)?\s*(?:CHARSET|AXIS-VERSION|CODEPAGE|MATRIX)\s*=\s*"',
+    "a gretl data file": rb"(?s).*<(?:!DOCTYPE )?gretldata",
+    "an EViews workfile": rb"New MicroTSP Workfile|EViews File",
+    "a Stata data file": rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01\x00",
+    "an SPSS data file": rb"\$FL[23]",
+    "a SAS data file": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
+    "an R data file": rb"RD[XA][23]\n|X\n\x00\x00\x00[\x02\x03]",
+    "a MATLAB file": rb"MATLAB \d\.\d MAT-file",
+    "an HDF5 or netCDF file": rb"\x89HDF|CDF[\x01\x02\x05]",
+    "an Arrow or Feather file": rb"ARROW1\x00",
+    "a PDF document": rb"%PDF-",
+    "a JSON-stat file": rb'(?s)\s*\{.*"class"\s*:\s*"dataset"',
+}
 
 
 def tables(path: Path, encoding: str | None = None) -> Loaders:
@@ -102,9 +111,12 @@ def _unpack(data: bytes, encoding: str | None) -> Loaders:
 
 
 def _single(data: bytes, encoding: str | None) -> Grid:
+    for kind, signature in _FOREIGN.items():
+        if re.match(signature, data[:1000]):
+            raise InputError(f"It is {kind}, which amb does not read. Export the data as CSV or Excel.")
     if data.startswith(b"PAR1"):
         with _decoding("Parquet file"):
-            return _read_parquet(data)
+            return read_parquet(data)
     opening = b"".join(data[:200].removeprefix(b"\xef\xbb\xbf").split())
     if opening.startswith((b"[{", b'{"', b"[]", b"[[")):
         limits.check_bytes(len(data), "The JSON file", limits.JSON_BYTES)
@@ -113,45 +125,6 @@ def _single(data: bytes, encoding: str | None) -> Grid:
             lines = re.search(r"}\s*\n\s*{", text)  # JSON Lines: a whole document would have a comma there
             return from_rows(_json_rows(json.loads("[" + re.sub(r"\s*\n\s*", ",", text) + "]" if lines else text)))
     return read_text(data, encoding)
-
-
-def _read_parquet(data: bytes) -> Grid:
-    if not data.endswith(b"PAR1"):
-        raise ValueError("its end is missing")
-    rehearse("polars", data)
-    table = pl.scan_parquet(io.BytesIO(data))
-    height, width = table.select(pl.len()).collect().item(), table.collect_schema().len()
-    limits.check_cells(height, width, "The table", limits.CELLS)
-    limits.check_rows(height)
-    step = max(2_000_000 // max(height, 1), 1)
-
-    described = pl.read_parquet_metadata(io.BytesIO(data)).get("pandas", "{}")
-    kinds = {column["field_name"]: str(column.get("numpy_type")) for column in json.loads(described).get("columns", ())}
-    for name, dtype in table.collect_schema().items():
-        kinds[name] = (hasattr(dtype, "ext_metadata") and dtype.ext_metadata()) or kinds.get(name, "")
-    periods = {name: match for name, kind in kinds.items() if (match := _PERIODS.search(kind))}
-
-    def columns() -> Iterator[pl.Series]:
-        for first in range(0, width, step):
-            for column in table.select(pl.nth(range(first, min(first + step, width)))).collect():
-                cells = column.ext.storage() if hasattr(column.dtype, "ext_metadata") else column
-                cells = _from_periods(cells, *periods[column.name].groups()) if column.name in periods else cells
-                yield pl.Series([column.name]).append(as_text(cells.rename("")))
-
-    starts = [(MONTH_CODES.index(match[2]) + 1) % 12 + 1 for match in periods.values() if match[2] in MONTH_CODES]
-    return replace(from_columns(columns(), height + 1), year_starts=starts[0] if starts and starts[0] > 1 else None)
-
-
-def _from_periods(counts: pl.Series, unit: str, end: str | None) -> pl.Series:
-    """pandas stores a PeriodIndex as a count of periods since 1970. Its frequency says when years or weeks `end`."""
-    n = counts.fill_null(0).to_numpy().clip(-(10**7), 10**7)
-    if unit == "W":
-        days = 7 * n + ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"].index(end or "SUN") - 10
-    elif unit in "DB":
-        days = n if unit == "D" else first_days("business_day", n - 2)
-    else:
-        days = first_days("month", n * {"M": 1, "Q": 3}.get(unit, 12) + MONTH_CODES.index(end or "DEC") - 11)
-    return pl.Series(days.view("M8[D]")).set(counts.is_null(), None)
 
 
 def _json_rows(document: Any) -> Iterator[list[str]]:

@@ -160,11 +160,14 @@ def _split_at_spaces(lines: Iterable[str], sample: list[str]) -> Grid:
     full = [line for line, row in zip(sample, tokens, strict=True) if len(row) == width]
     spans = [token.span() for token in _TOKEN.finditer(full[len(full) // 2])] if full else []
     edges = [{span[side]: i for i, span in enumerate(spans)} for side in (1, 0)]
-    numbers = array("i")
+    numbers, comments = array("i"), []
 
     def rows() -> Iterator[list[str]]:
         for number, line in enumerate(lines, start=1):
-            row = [] if _is_comment(line) else _TOKEN.findall(line)
+            if _is_comment(line):
+                comments.append(number)
+                continue
+            row = _TOKEN.findall(line)
             if row and len(row) != width:
                 found = list(_TOKEN.finditer(line)) if len(row) < width and "  " in line else []
                 places = [edges[0].get(token.end(), edges[1].get(token.start())) for token in found]
@@ -176,4 +179,4 @@ def _split_at_spaces(lines: Iterable[str], sample: list[str]) -> Grid:
                 yield row
 
     grid = from_rows(rows())
-    return replace(grid, lines=np.asarray(numbers), separator=" ")
+    return replace(grid, lines=np.asarray(numbers), separator=" ", comments=tuple(comments))

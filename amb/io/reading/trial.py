@@ -28,7 +28,10 @@ _DECODE = {
         table.collect().select(polars.col(polars.Date, polars.Datetime).cast(polars.String))""",
     "fastexcel": """book = fastexcel.read_excel(data)
     for name in book.sheet_names:
-        book.load_sheet(name, header_row=None, dtypes="string")""",
+        try:
+            book.load_sheet(name, header_row=None, dtypes="string")
+        except fastexcel.FastExcelError:
+            pass  # it is raised again if that sheet is read""",
 }
 
 

@@ -6,14 +6,16 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.io.reading import lexicon, limits
+from amb.io.reading.columns import named_labels, sort_columns
 from amb.io.reading.grid import Codes, Grid, Index
 from amb.io.reading.heading import Heading, find_heading
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
-from amb.io.reading.table import Table, sort_columns
+from amb.io.reading.table import Table
 from amb.io.reading.widths import check_halves, check_widths
 from amb.io.reading.words import Words
 from amb.series.stamps import is_cumulative, parse
+from amb.series.timeline import Integers
 from amb.wording import listed
 
 CUMULATIVE = (
@@ -34,33 +36,64 @@ def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
         grid = grid.transpose()
         rows = _body(grid)
     grid, heading = find_heading(grid, int(rows[0]), ())
-    blank = ~grid.codes[rows].any(axis=1)
-    rows = rows[~blank]
+    rows = rows[grid.codes[rows].any(axis=1)]
     if "t" not in heading.titles:
         _refuse_labels(grid, heading, rows, options, notes)
     if _runs_on(grid, heading, rows):
         return _free_format(grid, heading, rows, notes)
-    skipped = grid.lines is not None and not grid.transposed and (np.diff(grid.lines[rows]) > 1).any()
-    if blank.any() or skipped:
-        notes.append("Empty rows among the values were skipped. To keep a period without a value, write NA.")
-
-    if grid.text(rows[0], 0) == "0" and grid.codes.shape[1] == 1 and heading.row is None:
-        notes.append(f"{grid.cell(rows[0], 0)} was read as the first value. If it is a title, delete it.")
-
+    if heading.row is None and options.cells is None:
+        _refuse_title_of_zero(grid, rows)
     if grid.separator == " " and heading.row is None and words.number[grid.codes[rows[0]]].sum() > 1:
         notes.append("Each column was read as a series. If the numbers run on as one series, put one on each line.")
 
-    taken, when = [], np.arange(len(rows))
+    taken, when = [], None
     if "t" in heading.titles and words.number[grid.codes[rows[0]]].sum() > 1:  # as amb writes undated results
         counts = words.point[grid.codes[rows, heading.titles.index("t")]]
         if np.all((counts >= 0) & (counts < limits.LENGTH) & (counts == np.floor(counts))):
             taken, when = [heading.titles.index("t")], (counts - counts.min()).astype(np.int64)
+    if when is None:
+        when = _positions(grid, heading, rows, notes)
     values, labels = sort_columns(grid, heading, rows, taken, options)
     if options.decimal is None:
-        check_halves(grid, heading, rows, values, notes)
+        check_halves(grid, heading, rows, values)
     check_widths(grid, heading, rows, values, ())
     columns = np.broadcast_to(values, (len(rows), len(values)))
-    return Table(grid, heading, rows, columns, heading.names(values), labels, when)
+    keys = tuple(named_labels(heading, options))
+    return Table(grid, heading, rows, columns, heading.names(values), labels, when, keys=keys)
+
+
+def _refuse_title_of_zero(grid: Grid, rows: Index) -> None:
+    """pandas heads a series without a name with 0, which cannot be told from a first value."""
+    if grid.codes.shape[1] > 1 or grid.text(rows[0], 0) != "0" or len(rows) < 2:
+        return
+    if np.nanmin(grid.words.point[grid.codes[rows[1:], 0]], initial=np.inf) > 0:
+        raise InputError(
+            f"{grid.cell(rows[0], 0)} may be a title or the first value. If it is a title, give "
+            f"cells={grid.span(rows[1:], [0])!r}. If it is a value, give cells={grid.span(rows, [0])!r}."
+        )
+
+
+def _positions(grid: Grid, heading: Heading, rows: Index, notes: list[str]) -> Integers:
+    """Return the period of each row with values, from 0. An empty row among them is a gap, as programs write one."""
+    places = np.append(heading.rows[-1:], rows).astype(np.intp)
+    written = places  # a row of empty cells is there on purpose, and an empty line or row of a sheet may not be
+    if grid.lines is not None and not grid.transposed and np.count_nonzero(grid.codes[rows].any(axis=0)) == 1:
+        places = grid.lines[places] - np.searchsorted(grid.comments, grid.lines[places])
+    steps = np.diff(places)
+    empty = np.flatnonzero(steps > 1)
+    if not len(empty) or (len(steps) > 3 and (steps[1:] == 2).all()):  # or an empty line follows every line
+        return np.arange(len(rows))
+    has_heading = heading.row is not None
+    row = rows[empty[0] + (not has_heading)]
+    if grid.lines is None or not np.array_equal(steps, np.diff(written)):
+        is_layout = empty[0] == 0 or (len(empty) > 1 and np.ptp(np.diff(empty, prepend=0)) == 0)
+        if is_layout or not has_heading:
+            raise InputError(
+                f"The empty row before {grid.cell(row, np.argmax(grid.codes[row] != 0))} may be a period without a "
+                "value, or only layout. Write NA in each such row that is a period, and delete the others."
+            )
+    notes.append(f"Empty rows, such as that before {grid.place(row, 0)}, were read as periods without a value.")
+    return (places[1:] - places[0] - 1 if has_heading else places - places[0]).astype(np.int64)
 
 
 def _refuse_labels(grid: Grid, heading: Heading, rows: Index, options: Options, notes: list[str]) -> None:
@@ -90,10 +123,13 @@ def _refuse_labels(grid: Grid, heading: Heading, rows: Index, options: Options, 
     cells = (
         "" if across or not len(rest) else grid.span([rows[0] if heading.row is None else heading.row, rows[-1]], rest)
     )
-    raise InputError(
-        f"{cause} Spell them like 1990-06 or 1990Q2, or give encoding= if they are garbled."
-        + f" Only if the rows run oldest first, one for each period, leave them out with cells={cells!r}." * bool(cells)
-    )
+    advice = ["Spell them like 1990-06 or 1990Q2, or give encoding= if they are garbled."]
+    if cells:
+        advice.append(
+            f"Only if the rows run oldest first, one for each period, leave them out with cells={cells!r}, and give "
+            "start= and period=."
+        )
+    raise InputError(" ".join([cause, *advice]))
 
 
 def _labels_rows(words: Words, cells: Codes, title: str, column: int, numeric: int) -> bool:

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.io.reading import lexicon
+from amb.io.reading.columns import restates, titled_as_code
 from amb.io.reading.grid import Index, distinct
 from amb.io.reading.keys import Keys
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
-from amb.io.reading.table import Table, restates, titled_as_code
+from amb.io.reading.table import Table
 from amb.io.reading.undated import CUMULATIVE
 from amb.series.stamps import NO_YEAR, is_cumulative, parse
 from amb.wording import listed, quote
@@ -35,15 +36,36 @@ def account(table: Table, keys: Keys, asked: Mask, options: Options, notes: list
     columns = distinct(table.columns[asked] if spread else table.columns[0, asked.any(axis=0)])[0]
     others = np.setdiff1d(np.arange(grid.codes.shape[1]), table.columns if spread else table.columns[0])
     others = np.setdiff1d(others, table.dates).astype(np.intp)
-    said = _undated_rows(table, columns, others if everything else others[:0])
+    said = undated_rows(table, columns, others if everything else others[:0])
     if everything or keys.groups.any() or table.across is not None:  # else the other columns are other series
         said += _other_columns(table, keys, others, options.every_column)
     if said and asked.shape[1] == 1 and (grid.words.point[table.cells()[:, 0]] == np.arange(len(asked)) + 1).all():
         raise InputError(f"The numbers beside its dates only count them. {said[0]} Put the dates beside their values.")
-    notes += said
+    notes += said + _flags_between(table, columns) + _durations(table)
 
 
-def _undated_rows(table: Table, columns: Index, others: Index) -> list[str]:
+def _flags_between(table: Table, columns: Index) -> list[str]:
+    """Name the flags that stand in cells of their own, each after its value, where periods run across."""
+    grid = table.grid
+    after = np.setdiff1d(table.rows + 1, table.rows)
+    after = after[after < len(grid.codes)]
+    if not grid.transposed or len(after) < len(table.rows) - 1:
+        return []
+    rows, places = np.nonzero(grid.words.other[grid.codes[np.ix_(after, columns)]])
+    if not len(rows):
+        return []
+    return [f"Values with a flag beside them, such as {grid.cell(after[rows[0]], columns[places[0]])}, were kept."]
+
+
+def _durations(table: Table) -> list[str]:
+    """Name a column that a workbook shows as hours and minutes, and that reads as times around 1900."""
+    grid, first = table.grid, table.rows[0]
+    columns = [at for at in table.dates[1:] if re.match(r"(?:1899|190[0-4])-\S+ \d\d:", grid.text(first, at))]
+    names = [f"{quote(table.heading.titles[at])} ({grid.span(table.rows, [at])})" for at in columns]
+    return [f"Left out for holding durations: {listed(names)}. Format them as numbers."] if names else []
+
+
+def undated_rows(table: Table, columns: Index, others: Index) -> list[str]:
     """Name the blocks of numbers in rows that are no period. Refuse a value among the periods, or labelled like one."""
     grid, words, heading = table.grid, table.grid.words, table.heading
     first, last, label = int(table.rows[0]), int(table.rows[-1]), list(table.dates) or [0]
@@ -105,8 +127,8 @@ def _other_columns(table: Table, keys: Keys, columns: Index, every: bool) -> lis
             if (every or (varies and (len(x) or with_unit))) and not is_title(lexicon.STATUS_TITLE, title):
                 example = grid.cell(rows[np.argmax(words.other[cells])], column)
                 left[textual := textual or f"for holding more text than numbers, such as {example}"].append(column)
-        elif len(x) and varies and is_title(lexicon.SCALE_TITLE, title):
-            left["though it changes the scale along a series, whose values were not rescaled"].append(column)
+        elif is_title(lexicon.SCALE_TITLE, title):
+            continue
         elif len(x) and (varies or every or not whole) and not titled_as_code(title, x):
             counts = len(x) > 2 and np.median(np.abs(np.diff(x))) == 1 and np.ptp(np.sign(np.diff(x))) == 0
             if not (whole and (counts or restates(x, years[words.number[cells]]))):

@@ -1,273 +1,368 @@
-"""Tables of releases: a triangle with a column or a row for each, or a long table with a row for each value."""
+"""Tables of releases: a triangle with a column or a row for each, or a long table with a row for each value.
 
+The table is found as `read` finds any. What is particular here is which way it runs, and which cells name releases.
+"""
+
+import datetime
 import os
 import re
-from pathlib import Path
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from amb.errors import InputError
+from amb.io.reading import lexicon, limits
+from amb.io.reading.axis import Axis, axes_down, titles_above
 from amb.io.reading.dates import to_days
-from amb.io.reading.grid import Codes, Grid, as_text, from_columns
-from amb.io.reading.numbers import not_a_number, word_values
-from amb.io.reading.options import Options
-from amb.io.reading.sources import tables
+from amb.io.reading.grid import Grid, Index, from_frame
+from amb.io.reading.heading import unique
+from amb.io.reading.lexicon import is_title
+from amb.io.reading.numbers import blank_missing_codes, not_a_number, word_values
+from amb.io.reading.options import Names, NotFoundError, Options, Sheets
+from amb.io.reading.release_columns import END_TITLE, RELEASE_TITLE, START_TITLE, is_date
+from amb.io.reading.sheets import Sheet, failing_as, open_sheets
+from amb.io.reading.table import Table, dated_table
+from amb.io.reading.unplaced import undated_rows
 from amb.io.releases import Entries, assemble, issue_in
 from amb.io.values import is_missing, is_pandas
-from amb.names import Array, Data
+from amb.names import Array, Data, When
 from amb.notes import warn
 from amb.series import stamps
 from amb.series.timeline import Integers
 from amb.series.vintages import Vintages
 from amb.wording import listing, quote
 
-_RELEASE_TITLE = re.compile(r"\D*(vintage|release|real.?time.?start|edition|publi|issued|as.?of)\D*", re.I)
-_POINTER = "Read the file with amb.read_vintages, or the flag --vintages."
-_END_TITLE = re.compile(r"real.?time.?end\D*", re.I)
-_DATE_TITLE = re.compile(
-    r"((obs|observation|ref|reference|time|period.?start).?)?(date|period|time|quarter|month|year)"
-)
-_VALUE_TITLE = re.compile(r"(obs.?)?value")
+_VALUE_TITLE = re.compile(r"(?i)(obs.?)?value")
+_NEVER = np.iinfo(np.int64).max
 
 
 def read_vintages(
     data: Data,
     *,
     column: str | None = None,
-    sheet: str | int | None = None,
+    by: Names = None,
+    sheet: Sheets = None,
+    start: When | None = None,
+    period: int | None = None,
     decimal: str | None = None,
     day_first: bool | None = None,
+    cells: str | None = None,
+    encoding: str | None = None,
+    year_starts: int | None = None,
 ) -> Vintages:
     """Read the releases of one series from a file, or from a pandas or polars frame.
 
-    The table has a column for each release, a row for each date and release, or rows with `realtime_start` and
-    `realtime_end`. `column` picks one of several series, by its heading or label. The rest is as in `read`.
+    Parameters
+    ----------
+    data : path, pandas.DataFrame or polars.DataFrame
+        A table with a column or a row for each release, a row for each date and release, or rows with the start and
+        the end of each value's validity. It may list whole releases, or only what each one changed.
+    column : str, optional
+        One of several series: its heading, its label in the rows, or the start of its releases' names.
+    by : str or list of str, optional
+        The columns whose labels name the series. With several, `column` joins the labels with "/".
+    sheet : str, int or list, optional
+        A workbook's sheet, by name or by number from 1. By default the fullest. A list, or "all", joins the releases.
+    start, period, decimal, day_first, cells, encoding, year_starts : optional
+        As in `read`.
+
+    Returns
+    -------
+    Vintages
+        Whole releases, oldest first.
+
+    Examples
+    --------
+    >>> import amb, polars as pl
+    >>> table = pl.DataFrame({"date": ["2024Q1", "2024Q2", "2024Q3"], "2024-08": [100.0, 101.0, None],
+    ...                       "2024-11": [100.0, 101.5, 102.0]})
+    >>> amb.read_vintages(table).names
+    ['2024-08', '2024-11']
     """
-    options, is_file = Options(None, None, None, decimal, day_first), isinstance(data, str | os.PathLike)
-    where = f"'{os.fspath(data)}'"[:300] if is_file else "the table"
-    try:
-        loaders = tables(Path(os.path.expanduser(data))) if is_file else {"": lambda: _grid_of(data)}
-        names = [x for x in loaders if sheet is None or str(sheet).lower() == x.lower()]
-        names = names or [x for at, x in enumerate(loaders, 1) if x and str(sheet) == str(at)]
-        if not names:
-            remedy = f"Give one of {listing(loaders, 12)}, or a number from 1." if any(loaders) else "Leave it out."
-            raise InputError(f"It has no sheet {sheet!r}. {remedy}")
-        grids = {name: loaders[name]() for name in names}
-        for name, grid in sorted(grids.items(), key=lambda item: -np.count_nonzero(item[1].codes)):
-            notes = [f"Sheet {quote(name)} was read. Choose another with sheet=: {listing(grids)}."] * (len(grids) > 1)
-            if (table := _Table.of(grid, options, notes)) is not None:
-                found = assemble(table.entries(None if column is None else str(column)), notes)
-                warn(*notes)
-                return found
-        raise InputError("It is empty, or has no column of dates under a row of headings.")
-    except InputError as error:
-        raise InputError(f"Cannot read the vintages in {where}. {error}") from error.__cause__
+    options = Options.of(
+        column=column,
+        by=by,
+        start=start,
+        period=period,
+        decimal=decimal,
+        day_first=day_first,
+        cells=cells,
+        encoding=encoding,
+        year_starts=year_starts,
+    )
+    notes: list[str] = []
+    is_file = isinstance(data, str | os.PathLike)
+    with failing_as("the vintages in " + (f"'{os.fspath(data)}'"[:300] if is_file else "the table")):
+        if is_file:
+            sheets = open_sheets(data, sheet, options, notes, _find_dates)
+        elif sheet is not None:
+            raise InputError(f"It has no sheets, so sheet={sheet!r} cannot be used. Leave it out.")
+        else:
+            grid = _grid_of(data)
+            sheets = [Sheet("", *_find_dates(grid if cells is None else grid.only(cells), options.period))]
+        sheets = [one for one in sheets if one.axes]
+        if not sheets:
+            raise InputError("It is empty, or has no column of dates under a row of headings.")
+        if sheet is None:
+            found = _read_fullest(sheets, options, notes)
+        else:
+            found = assemble(Entries.joined([_entries(one, options, notes) for one in sheets]), options.period, notes)
+    warn(*notes)
+    return found
 
 
-def duplicate_remedy(grid: Grid, titles: list[str], rows: Integers) -> str:
-    """Say what to do with two rows for one date. If they are of different releases, neither is a mistake."""
-    for at in np.flatnonzero(np.ptp(grid.codes[rows, : len(titles)], axis=0)).tolist():
-        recurs = 2 * len(np.unique(grid.codes[:, at])) < len(grid.codes)
-        if _RELEASE_TITLE.fullmatch(titles[at]) or (recurs and _holds_dates(grid, grid.codes[rows, at], "", at)):
-            return f"They are of different releases. {_POINTER}"
-    return "Delete one."
-
-
-def note_on_releases(grid: Grid, titles: list[str], row: int, names: list[str]) -> list[str]:
-    """Say so if the series of a long table, which has this `row`, are named by their release."""
-    labels = [grid.text(row, at) for at, title in enumerate(titles) if _RELEASE_TITLE.fullmatch(title)]
-    is_spread = len(names) > 1 and any(label and label in name for label in labels for name in names)
-    return [f"Each release was read as a series of its own. {_POINTER}"] * is_spread
+def _read_fullest(sheets: list[Sheet], options: Options, notes: list[str]) -> Vintages:
+    """Read the sheet with the most numbers that has the series asked for."""
+    sheets = sorted(sheets, key=lambda one: -int(one.grid.words.number[one.grid.codes].sum()))
+    absent = []
+    for one in sheets:
+        try:
+            entries = _entries(one, options, notes)
+        except NotFoundError as error:
+            absent.append(error)
+            continue
+        if others := [other.name for other in sheets if other is not one]:
+            choice = f"Choose another with sheet=: {listing(others)}. sheet='all' joins their releases."
+            notes.append(f"Sheet {quote(one.name)} was read. {choice}")
+        with one.named_in_errors():
+            return assemble(entries, options.period, notes)
+    raise absent[0]
 
 
 def _grid_of(frame: Data) -> Grid:
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
-        columns = frame.lazy().collect().get_columns()
-    elif is_pandas(frame, "DataFrame", "Series"):
-        is_counted = frame.ndim == 2 and frame.index.names == [None] and frame.index.dtype.kind == "i"
-        is_counted = is_counted and not (len(frame) and frame.index.min() >= 1000)
-        columns = [
-            pl.Series(str(name), items.to_numpy(dtype=float, na_value=np.nan))
-            if items.dtype.kind in "iuf"
-            else pl.Series(str(name), [None if is_missing(x) else str(x) for x in items], dtype=pl.String)
-            for name, items in (frame if is_counted else frame.reset_index()).items()
-        ]
-    else:
+        return from_frame(frame.lazy().collect())
+    if not is_pandas(frame, "DataFrame", "Series"):
         raise InputError(f"A {type(frame).__name__} is no table. Pass a pandas or polars frame, or a file's path.")
-    cells = [pl.Series([x.name]).append(as_text(x.rename(""))) for x in columns]
-    return from_columns(cells, len(cells[0]) if cells else 1)
+    is_counted = frame.ndim == 2 and frame.index.names == [None] and frame.index.dtype.kind == "i"
+    if not is_counted or (len(frame) and frame.index.min() >= 1000):
+        frame = frame.reset_index()
+    columns = []
+    for name, (_, items) in zip(unique(map(str, frame.columns), ()), frame.items(), strict=True):
+        if items.dtype.kind in "iuf":
+            columns.append(pl.Series(name, items.to_numpy(dtype=float, na_value=np.nan)))
+        else:
+            columns.append(pl.Series(name, [None if is_missing(x) else str(x) for x in items], dtype=pl.String))
+    return from_frame(pl.DataFrame(columns))
 
 
-class _Table(NamedTuple):
-    """The `rows` under the headings that have a date, and the columns that hold dates."""
+def _find_dates(grid: Grid, period: int | None) -> tuple[Grid, list[Axis]]:
+    """Return the grid turned so that the periods run down, and its columns of dates, that of the periods first."""
+    down = sorted(axes_down(grid, period), key=lambda axis: _names_releases(_title(grid, axis)))
+    turned = grid.transpose()
+    across = axes_down(turned, period)[:1]
+    if not down:
+        return turned, across
+    is_triangle = across and across[0].columns[0] < down[0].rows[0] and across[0].rows[-1] > max(down[0].columns)
+    if is_triangle and _periods_run_across(grid, down[0], across[0]):
+        return turned, across
+    return grid, down
 
-    grid: Grid
-    titles: list[str]
-    rows: Integers
-    dates: int
-    release: int | None
+
+def _title(grid: Grid, axis: Axis) -> str:
+    return next(iter(titles_above(grid, int(axis.rows[0]), axis.columns[0])), "")
+
+
+def _names_releases(title: str) -> bool:
+    """A corner such as "Publication date and time period" names both ways at once."""
+    return bool(END_TITLE.fullmatch(title) or (RELEASE_TITLE.fullmatch(title) and "period" not in title.lower()))
+
+
+def _periods_run_across(grid: Grid, down: Axis, across: Axis) -> bool:
+    """Tell the periods from the releases in a triangle that has dates both ways."""
+    filled = grid.words.number[grid.codes[np.ix_(down.rows, across.rows)]]
+    if not filled.any():
+        return False
+    years_down, years_across = down.stamps[filled.any(axis=1), 1], across.stamps[filled.any(axis=0), 1]
+    known = max(years_down.max(), years_across.max())
+    first_down, first_across = _first_year(years_down, known), _first_year(years_across, known)
+    if abs(first_down - first_across) > 1:  # no release is years older than its first period
+        return bool(first_across < first_down)
+    title = _title(grid, down)
+    if _names_releases(title) or is_title(lexicon.TIME_TITLE, title):
+        return _names_releases(title)
+    # Releases mostly share their first period, and differ in their last.
+    filled = filled[np.lexsort(down.stamps.T[:0:-1])][:, filled.any(axis=0)]
+    return len(set(filled.argmax(axis=0))) > len(set(filled[::-1].argmax(axis=0)))
+
+
+def _first_year(years: stamps.Stamps, known: int) -> int:
+    """A year of two digits lies at most 20 years after the latest that is `known` in full, or after this one."""
+    latest = 20 + (known if known >= 100 else datetime.date.today().year)
+    return int(np.where(years < 100, latest - (latest - years) % 100, years).min())
+
+
+def _entries(sheet: Sheet, options: Options, notes: list[str]) -> Entries:
+    own = list(sheet.grid.notes)
+    options = replace(options, year_starts=options.year_starts or sheet.grid.year_starts)
+    with sheet.named_in_errors():
+        table = dated_table(sheet.grid, sheet.axes[:1], replace(options, column=None), own)
+        if table.heading.row is None or table.across is not None:
+            raise InputError("It has no column of dates under a row of headings that name the releases.")
+        releases = _Releases(table, _of_one_frequency(table, options.period), options, own)
+        release = releases.column_of_releases([axis.columns[0] for axis in sheet.axes[1:]])
+        entries = releases.triangle() if release is None else releases.long(release)
+    limits.check_cells(len(np.unique(entries.days)), len(entries.names), "With whole releases, it", limits.CELLS)
+    notes += own
+    return entries
+
+
+def _of_one_frequency(table: Table, period: int | None) -> Index:
+    """Return the observations of the frequency `period`, if the dates are spelled in several."""
+    assert table.parts is not None
+    if period is not None and period in table.parts:
+        return np.flatnonzero(table.parts == period)
+    return np.arange(len(table.rows))
+
+
+@dataclass(frozen=True)
+class _Releases:
+    """Some observations of a table, to be read as releases."""
+
+    table: Table
+    kept: Index
     options: Options
     notes: list[str]
 
-    @classmethod
-    def of(cls, grid: Grid, options: Options, notes: list[str]) -> "_Table | None":
-        filled = np.count_nonzero(grid.codes[:, 1:], axis=1)
-        if len(filled) < 2:
-            return None
-        head = int(filled.argmax())
-        titles, body = grid.words.of(grid.codes[head]), grid.codes[head + 1 :]
-        dated = [at for at in range(min(len(titles), 30)) if _holds_dates(grid, body[:, at], titles[at], at)]
-        dated = [at for at in dated if not _END_TITLE.fullmatch(titles[at])]
-        named = [at for at, title in enumerate(titles) if _RELEASE_TITLE.fullmatch(title)]
-        free = sorted(set(dated) - set(named), key=lambda at: (not _DATE_TITLE.fullmatch(titles[at].lower()), at))
-        is_across = _begins_after_headings(grid, head) if free == [0] else named[:1] == [0] and not free
-        if sum(issue_in(x) is not None for x in titles) > 1 and is_across:
-            grid = grid.transpose()  # a row for each release
-            rows = 1 + np.flatnonzero(grid.codes[1:, head])
-            is_release = (np.arange(grid.codes.shape[1]) > head) & grid.codes[1:].any(axis=0)  # and no footnote
-            titles = grid.words.of(grid.codes[0] * is_release)
-            return cls(grid, titles, rows[_are_dates(grid, grid.codes[rows, head])], head, None, options, notes)
-        if not free:
-            return None
-        rows = head + 1 + np.arange(len(body))
-        has_number = grid.words.number[np.delete(body, free[0], axis=1)].any(axis=1)
-        rows = rows[has_number | _are_dates(grid, body[:, free[0]])]
+    @property
+    def titles(self) -> list[str]:
+        return self.table.heading.titles
+
+    def codes(self, column: int) -> Integers:
+        return self.table.grid.codes[self.table.rows[self.kept], column]
+
+    def column_of_releases(self, dated: list[int]) -> int | None:
+        """Return the column that names each row's release, if the table is long."""
+        grid = self.table.grid
+        dated = [at for at in dated if not END_TITLE.fullmatch(self.titles[at]) and at not in self.table.dates]
+        titled = [at for at, title in enumerate(self.titles) if RELEASE_TITLE.fullmatch(title)]
         # In a triangle, "first release" heads values, and none need recur.
-        named = [at for at in named if at in dated or 2 * len(np.unique(grid.codes[rows, at])) <= len(rows)]
-        release = min(named + free[1:2], key=lambda at: (at not in dated, at not in named), default=None)
-        return cls(grid, titles, rows, free[0], release, options, notes)
+        titled = [at for at in titled if at in dated or 0 < 2 * len(set(self.codes(at)) - {0}) <= len(self.kept)]
+        is_filled = grid.words.number | grid.words.other
+        titled = [at for at in titled if at not in self.table.dates and is_filled[self.codes(at)].any()]
+        dates_repeat = len(np.unique(self.table.when)) < len(self.table.when)
+        untitled = [at for at in dated if dates_repeat and grid.words.other[self.codes(at)].any()]
+        return min(titled + untitled, key=lambda at: (at not in dated, at not in titled), default=None)
 
-    def entries(self, column: str | None) -> Entries:
-        words, titles = self.grid.words, self.titles
-        ends = [at for at, title in enumerate(titles) if _END_TITLE.fullmatch(title)]
-        rest = [at for at, title in enumerate(titles) if title and at not in (self.dates, self.release, *ends)]
-        cells = self.grid.codes[self.rows]
-        labels = [at for at in rest if words.other[cells[:, at]].sum() > words.number[cells[:, at]].sum()]
-        labels = [at for at in labels if self.release is not None or issue_in(titles[at]) is None]
-        numeric = [at for at in rest if at not in labels]
-        table = self
-        if matching := [at for at in labels if column in words.of(np.unique(cells[:, at]))]:
-            table = self._replace(rows=self.rows[np.array(words.of(cells[:, matching[0]])) == column])
-        choices = [
-            text
-            for at in labels
-            if len(kinds := np.unique(self.grid.codes[table.rows, at])) > 1
-            for text in words.of(kinds)
-        ]
-        if self.release is None:
-            return table.triangle(numeric, column, bool(matching), choices)
-        chosen = [at for at in numeric if titles[at] == column]
-        if column is not None and not matching and not chosen:
-            known = choices or [titles[at] for at in numeric]
-            raise InputError(f"It has no series {quote(column)}. Give column= one of {listing(known, 10)}.")
-        chosen = chosen or [at for at in numeric if _VALUE_TITLE.fullmatch(titles[at].lower())] or numeric
-        if len(chosen) != 1:
-            found = f"Pick one with column=: {listing(titles[at] for at in chosen)}." if chosen else "Add one."
-            raise InputError(f"It has {len(chosen) or 'no'} columns of values. {found}")
-        return table.long(chosen[0], ends[0] if ends else None, column or titles[chosen[0]], choices)
+    def of_series(self, labels: list[int]) -> tuple["_Releases", list[str] | None]:
+        """Keep the rows whose label is `column`. If there are none, keep all, and return the labels to choose from."""
+        words = self.table.grid.words
+        if self.options.by:
+            columns = [words.of(self.codes(at)) for at in self.table.keys]
+            candidates = [np.array(["/".join(parts) for parts in zip(*columns, strict=True)])]
+        else:
+            candidates = [np.array(words.of(self.codes(at))) for at in labels]
+        for names in candidates:
+            if self.options.column is not None and (names == self.options.column).any():
+                return replace(self, kept=self.kept[names == self.options.column]), None
+        varying = [np.unique(names).tolist() for names in candidates if (names != names[0]).any()]
+        return self, [name for names in varying for name in names]
 
-    def triangle(self, numeric: list[int], column: str | None, is_label: bool, choices: list[str]) -> Entries:
-        stems = {at: issue.stem if (issue := issue_in(self.titles[at])) else "" for at in numeric}
-        series = [x for x in dict.fromkeys(stems.values()) if x]
+    def triangle(self) -> Entries:
+        table, titles, column = self.table, self.titles, self.options.column
+        dated = [at for at, title in enumerate(titles) if at not in table.dates and issue_in(title)]
+        columns = sorted({*table.columns[0].tolist(), *dated} - set(table.keys))
+        if untitled := [at for at in columns if not titles[at]]:
+            self.notes.append(f"Left out for having no name: the numbers in {table.grid.span(table.rows, untitled)}.")
+        columns = [at for at in columns if titles[at]]
+        if table.grid.transposed and len(dated) > len(columns) / 2 and len(dated) < len(columns):
+            undated = [titles[at] for at in columns if at not in dated]
+            self.notes.append(f"Left out for naming no date of release: {listing(undated)}.")
+            columns = [at for at in columns if at in dated]
+        part, choices = self.of_series([at for at in table.labels if at not in columns and titles[at]])
+        stems = {at: issue.stem if (issue := issue_in(titles[at])) else "" for at in columns}
+        series = [stem for stem in dict.fromkeys(stems.values()) if stem]
         if column in series:
-            numeric = [at for at in numeric if stems[at] == column]
-        elif len(series) > 1 or (column is not None and not is_label and (series or choices)):
+            columns = [at for at in columns if stems[at] == column]
+        elif len(series) > 1 or (column is not None and choices is not None and (series or choices)):
             cause = "holds several series" if column is None else f"has no series {quote(column)}"
-            raise InputError(f"It {cause}. Give column= one of {listing(choices or series, 10)}.")
-        if not numeric:
+            error = InputError if column is None else NotFoundError
+            raise error(f"It {cause}. Give column= one of {listing(choices or series, 10)}.")
+        if not columns:
             raise InputError("It has no column of values. Give a column for each release, or a column `vintage`.")
-        values = self._values(np.array(numeric))
-        days, release = np.meshgrid(self.days_of(self.dates), np.arange(len(numeric)), indexing="ij")
-        names = [self.titles[at] for at in numeric]
+        values = part.values(columns)
+        days, release = np.meshgrid(table.when[part.kept], np.arange(len(columns)), indexing="ij")
+        names = [titles[at] for at in columns]
+        if 10 * len(set(names)) > 9 * len(names):  # now and then, two releases came in one month
+            names = unique(names, ())
+        issued = self.issued([titles[at] for at in columns])
         name = column or next(iter(series), None)
-        return Entries(name, names, self._issued(names), release.ravel(), days.ravel(), values.ravel(), choices)
+        return Entries(name, names, issued, release.ravel(), days.ravel(), values.ravel(), choices or [])
 
-    def long(self, at: int, end: int | None, name: str, choices: list[str]) -> Entries:
-        assert self.release is not None
-        values, days = self._values(np.array([at]))[:, 0], self.days_of(self.dates)
-        codes = self.grid.codes[self.rows, self.release]
+    def long(self, release: int) -> Entries:
+        table, titles, column = self.table, self.titles, self.options.column
+        end = next((at for at, title in enumerate(titles) if END_TITLE.fullmatch(title)), None)
+        labels = [at for at in table.labels if at not in (release, end) and titles[at]]
+        labels = [at for at in labels if at in table.keys or table.grid.words.other[self.codes(at)].any()]
+        part, choices = self.of_series(labels)
+        numeric = [at for at in table.columns[0].tolist() if at not in (release, end)]
+        chosen = [at for at in (*numeric, *table.labels) if titles[at] == column and at not in labels]
+        if column is not None and choices is not None and not chosen:
+            known = choices or [titles[at] for at in numeric]
+            raise NotFoundError(f"It has no series {quote(column)}. Give column= one of {listing(known, 10)}.")
+        chosen = chosen or [at for at in numeric if _VALUE_TITLE.fullmatch(titles[at])] or numeric
+        if len(chosen) != 1:
+            remedy = f"Pick one with column=: {listing(titles[at] for at in chosen)}." if chosen else "Add one."
+            raise InputError(f"It has {len(chosen) or 'no'} columns of values. {remedy}")
+        return part.rows_as_entries(chosen[0], release, end)._replace(choices=choices or [])
+
+    def rows_as_entries(self, value: int, release: int, end: int | None) -> Entries:
+        grid, values, codes = self.table.grid, self.values([value])[:, 0], self.codes(release)
+        if end is not None:  # a row with only an end withdraws the value of its date
+            values[codes == 0] = np.nan
+            codes = np.where(codes == 0, self.codes(end), codes)
         if not codes.all():
-            raise InputError(f"There is no release at {self.grid.place(self.rows[codes.argmin()], self.release)}.")
-        kinds, firsts, release = np.unique(codes, return_index=True, return_inverse=True)
-        names, release = self.grid.words.of(kinds[np.argsort(firsts)]), np.argsort(np.argsort(firsts))[release]
-        issued = self._issued(names)
-        if "start" not in self.titles[self.release].lower():
-            return Entries(name, names, issued, release, days, values, choices)
-        starts, until = self.days_of(self.release), np.full(len(days), np.iinfo(np.int64).max)
-        if end is not None:  # an open end is empty, or in the year 9999
-            closed = _are_dates(self.grid, self.grid.codes[self.rows, end])
-            until[closed] = self._replace(rows=self.rows[closed]).days_of(end)
-        else:  # a value holds until the next for its date
-            order = np.lexsort((starts, days))
-            followed = (np.diff(days[order]) == 0) & (np.diff(starts[order]) > 0)
-            until[order[:-1][followed]] = starts[order[1:][followed]] - 1
-        each = starts[np.sort(firsts)]
-        row, release = np.nonzero((starts[:, None] <= each) & (each <= until[:, None]))
-        return Entries(name, names, issued, release, days[row], values[row], choices)
+            row = self.table.rows[self.kept[codes.argmin()]]
+            raise InputError(f"There is no release at {grid.place(row, release)}. Fill it in, or delete its row.")
+        kinds, firsts, position = np.unique(codes, return_index=True, return_inverse=True)
+        names = grid.words.of(kinds[np.argsort(firsts)])
+        position = np.argsort(np.argsort(firsts))[position]
+        name = self.options.column or self.titles[value]
+        entries = Entries(name, names, self.issued(names), position, self.table.when[self.kept], values, [])
+        if not START_TITLE.fullmatch(self.titles[release]):
+            return entries
+        return entries._replace(has_starts=True, last_days=None if end is None else self.last_days(end))
 
-    def _values(self, columns: Integers) -> Array:
-        grid, cells = self.grid, self.grid.codes[np.ix_(self.rows, columns)]
+    def last_days(self, end: int) -> Integers:
+        """Return the last day on which each value stood. An open end is empty, or in the year 9999."""
+        kinds, position = np.unique(self.codes(end), return_inverse=True)
+        texts = [_with_dashes(text) for text in self.table.grid.words.of(kinds)]
+        closed = [at for at, text in enumerate(texts) if is_date(text)]
+        days = np.full(len(kinds), _NEVER)
+        if closed:
+            found = np.array([stamps.parse(texts[at]) for at in closed], dtype=np.int32)
+            days[closed] = to_days(found, lambda at: quote(texts[closed[at]]), self.options, self.notes)[0]
+        is_exclusive = self.titles[end].lower().startswith("valid")  # the moment at which the next value came
+        return days[position] - is_exclusive
+
+    def values(self, columns: list[int]) -> Array:
+        grid, rows = self.table.grid, self.table.rows[self.kept]
+        self.notes.extend(undated_rows(self.table, np.array(columns), np.zeros(0, np.intp)))
+        cells = grid.codes[rows][:, columns]
 
         def first_cell(among: np.ndarray) -> str:
             row, at = divmod(int(np.argmax(among[cells])), len(columns))
-            return grid.cell(self.rows[row], columns[at])
+            return grid.cell(rows[row], columns[at])
 
-        values, unfit, decimal = word_values(grid, cells, cells, self.options.decimal, first_cell, self.notes)
+        of_words, unfit, decimal = word_values(grid, cells, cells, self.options.decimal, first_cell, self.notes)
         if len(bad := cells[unfit[cells]]):
             raise not_a_number(first_cell(unfit), bool(grid.words.number[bad[0]]), decimal)
-        return values[cells]
+        values = of_words[cells].reshape(1, -1)
+        blank_missing_codes(values, of_words, first_cell, self.notes)
+        return values.reshape(cells.shape)
 
-    def days_of(self, column: int) -> Integers:
-        kinds, firsts, position = np.unique(self.grid.codes[self.rows, column], return_index=True, return_inverse=True)
-        order = np.argsort(firsts)
-        found = [_stamp(text) for text in self.grid.words.of(kinds[order])]
-
-        def cell(at: int) -> str:
-            return self.grid.cell(self.rows[firsts[order[at]]], column)
-
-        if None in found:
-            raise InputError(f"{cell(found.index(None))} is not a date. Correct it, or delete its row.")
-        days = to_days(np.array(found, dtype=np.int32).reshape(-1, 4), cell, self.options, self.notes)[0]
-        return days[np.argsort(order)[position]]
-
-    def _issued(self, names: list[str]) -> list[stamps.Stamp] | None:
+    def issued(self, names: list[str]) -> list[stamps.Stamp] | None:
         """Return the date in each name, with its day and month in order, if all have one."""
         found = [issue.stamp for issue in map(issue_in, names) if issue]
         if len(found) < len(names):
             return None
         if any(x.parts == stamps.EITHER for x in found):
-            days = to_days(np.array(found, dtype=np.int32), lambda at: quote(names[at]), self.options, self.notes)[0]
+            options = replace(self.options, start=None)
+            days = to_days(np.array(found, dtype=np.int32), lambda at: quote(names[at]), options, self.notes)[0]
             return [stamps.Stamp(stamps.DAILY, x.year, x.month, x.day) for x in days.view("M8[D]").tolist()]
         return found
 
 
-def _stamp(text: str) -> stamps.Stamp | None:
-    found = stamps.parse(
-        re.sub(r"^([0-9]{4})([01][0-9])([0-3][0-9])?$", lambda x: "-".join(filter(None, x.groups())), text)
-    )
-    return found if found and found.year != stamps.NO_YEAR else None
-
-
-def _begins_after_headings(grid: Grid, head: int) -> bool:
-    """No release is years older than its first date. If the headings are, they must be the dates."""
-    body = grid.codes[head + 1 :]
-    across, down = (
-        min((x.year for x in map(_stamp, grid.words.of(codes)) if x), default=0)
-        for codes in (grid.codes[head, grid.words.number[body].any(axis=0)], np.unique(body[:, 0]))
-    )
-    return 1000 < across < down - 1
-
-
-def _are_dates(grid: Grid, codes: Codes) -> np.ndarray:
-    kinds, position = np.unique(codes, return_inverse=True)
-    return np.array([_stamp(text) is not None for text in grid.words.of(kinds)], dtype=bool)[position]
-
-
-def _holds_dates(grid: Grid, codes: Codes, title: str, at: int) -> bool:
-    """Numbers, such as years, are dates only in the first column or under a heading that says so."""
-    codes = codes[codes > 0][:200]
-    if 2 * grid.words.plain[codes].sum() > len(codes) and at and not _DATE_TITLE.fullmatch(title.lower()):
-        return False
-    return 2 * _are_dates(grid, codes).sum() > len(codes)
+def _with_dashes(text: str) -> str:
+    return re.sub(r"^([0-9]{4})([01][0-9])([0-3][0-9])$", r"\1-\2-\3", text)

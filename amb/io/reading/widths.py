@@ -54,8 +54,8 @@ def check_widths(
             )
 
 
-def check_halves(grid: Grid, heading: Heading, rows: Index, values: Index, notes: list[str]) -> None:
-    """Doubt two columns that may be the halves of one number, as in 12 100 or 101,5, where a title is lacking."""
+def check_halves(grid: Grid, heading: Heading, rows: Index, values: Index) -> None:
+    """Refuse two columns that may be the halves of one number, as in 12 100 or 101,5, where a title is lacking."""
     if grid.separator not in (" ", ",") or grid.transposed or grid.widths is None or len(values) > 8:
         return
     short = heading.row is not None and np.count_nonzero(grid.codes[heading.row]) < grid.widths[rows].max()
@@ -68,8 +68,7 @@ def check_halves(grid: Grid, heading: Heading, rows: Index, values: Index, notes
         grouped = all(re.fullmatch(r"-?\d{1,3}[ ,]\d{3}(?:[.,]\d+)?", pair) for pair in pairs)
         decimal = all(re.fullmatch(r"-?\d+,\d{1,2}", pair) for pair in pairs)
         if len(pairs) and (grouped or decimal):
-            doubt = f"{grid.place(both[0], left).capitalize()} has {pairs[0]!r}, which may be one number or two."
-            padded = any(re.match(r"0\d", tail) for tail in tails)
-            if short or padded or 2 * len(set(heads)) <= len(heads) or (decimal and max(map(len, tails)) == 1):
-                raise InputError(f"{doubt} Put one number in quotation marks. For two, give titles, or decimal='.'.")
-            notes.append(f"{doubt} It was read as two.")
+            raise InputError(
+                f"{grid.place(both[0], left).capitalize()} has {pairs[0]!r}, which may be one number or two. Put one "
+                "number in quotation marks. For two, give titles, or decimal='.'."
+            )

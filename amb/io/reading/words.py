@@ -18,7 +18,8 @@ _MISSING = (
 # A flag stands apart from its number. Only p, r, E and marks may touch it: 12k and 1O4 are not numbers.
 _FLAG = (
     r"(?: (?i:[a-fimnprsuvz]|[bcdefiprsuvz][cdefiprsuvz]{1,2})| ?[(\[](?:[A-Za-z,]{1,4}|[0-9])[)\]]|"
-    r" ?[(\[](?i:note) ?[0-9]+[)\]]| [0-9a-z]\)| ?[*†‡¹²³ᵖʳᵉ]+|[pPrRE])$"
+    r" ?[(\[](?i:note) ?[0-9]+[)\]]| [0-9a-z]\)| ?[*#†‡§¹²³⁴ᵃᵇᵖʳᵉ]+|[pPrRE]|"
+    r" [(\[]?(?i:prov(?:isional)?|prel(?:im(?:inary)?)?|rev(?:ised)?|est(?:imated?)?|forecast)\.?[)\]]?)$"
 )
 _FLAG_BEFORE = r"^(?:[(\[][A-Za-z][)\]] ?|[pre] )"
 _CURRENCY = r"(?:[A-Z]{1,2}\$|\p{Sc}|(?i:kr|zł|kč)\.?|[円元원]|USD|EUR|GBP|CHF|JPY)"
@@ -26,6 +27,9 @@ _UNIT = rf"^([+-]?)(?:{_CURRENCY}|R[sp]\.?) ?| ?(?:%|{_CURRENCY})$"
 _SIGN_IN_WORDS = r" [DC][Rr]$"  # debit and credit: which is negative depends on whose books they are
 # What says how large a number is meant to be. b and m are also flags.
 _SCALE = rf"(%|{_CURRENCY}| [BbMm]$)"
+# Thousands, millions and billions, as in 51.25K. Without decimals, 3M may be a maturity.
+_ABBREVIATED = r"^([+-]?[0-9]+[.,][0-9]+)([KMB])$"
+_EXPONENTS = {"K": "e3", "M": "e6", "B": "e9"}
 _WIDE = dict(
     zip("０１２３４５６７８９．，－＋％▲△", "0123456789.,-+%--", strict=True)
 )  # a triangle is a minus in Japan
@@ -84,6 +88,9 @@ class Words:
         priced = text.str.replace(_SIGN_IN_WORDS, "?").str.replace_all(_UNIT, "$1")
         unflagged = priced.str.replace(_FLAG, "").str.replace(_FLAG_BEFORE, "")
         bare = unflagged.str.replace("^[−–‐‑-] ?", "-").str.replace_all(_UNIT, "$1")
+        is_abbreviated = text.str.contains(_ABBREVIATED)
+        bare = pl.when(is_abbreviated).then(text.str.replace_many(_EXPONENTS)).otherwise(bare)
+        scale = pl.when(is_abbreviated).then(pl.lit("K")).otherwise(text.str.extract(_SCALE))
         found = (
             pl.DataFrame({"text": self.text.gather(codes).str.replace_many(_WIDE)})
             .with_columns(bare=bare, flagged=unflagged != priced)
@@ -91,7 +98,7 @@ class Words:
                 "flagged",
                 point=_number(pl.col("bare"), "."),
                 comma=_number(pl.col("bare"), ","),
-                scale=text.str.extract(_SCALE).str.strip_chars(" .").fill_null(""),
+                scale=scale.str.strip_chars(" .").fill_null(""),
                 missing=text.str.contains(_MISSING),
                 datelike=text.str.contains(f"{_YEAR}|{_SHORT_YEAR}") & (text.str.len_chars() < 200),
             )

@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, Literal
 
 import polars as pl
 
+from amb.errors import InputError
 from amb.io.reading import limits
-from amb.io.reading.grid import Grid, as_text, from_columns
-from amb.io.reading.lost import Lost, lost_cells
+from amb.io.reading.grid import Grid, as_text, column_letters, from_columns
+from amb.io.reading.lost import OLD_ERRORS, Lost, counts_from_1904, lost_cells
 from amb.io.reading.text import read_text
 from amb.io.reading.trial import rehearse
+from amb.io.reading.words import TYPED
+from amb.wording import quote
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader
@@ -24,9 +27,22 @@ def sheets(data: bytes) -> dict[str, Callable[[], Grid]]:
     lost = lost_cells(data)
     rehearse("fastexcel", data)
     book = fastexcel.read_excel(data)
-    return {
-        name: partial(_load, book, name, lost.get(name, lost.get(at, {}))) for at, name in enumerate(book.sheet_names)
-    }
+    from_1904 = counts_from_1904(data)
+
+    def load(name: str, lost_here: Lost) -> Grid:
+        _refuse_new_errors(lost_here)
+        return replace(_load(book, name, lost_here), counts_from_1904=from_1904)
+
+    return {name: partial(load, name, lost.get(name, lost.get(at, {}))) for at, name in enumerate(book.sheet_names)}
+
+
+def _refuse_new_errors(lost: Lost) -> None:
+    """The library fails on a sheet with an error of recent versions of Excel, such as #SPILL!."""
+    for (row, column), text in lost.items():
+        if text.startswith("#") and text not in (*OLD_ERRORS, "#ERROR!"):
+            raise InputError(
+                f"Cell {column_letters(column + 1)}{row + 1} holds the error {quote(text)}. Correct or delete it."
+            )
 
 
 def _load(book: "ExcelReader", name: str, lost: Lost) -> Grid:
@@ -56,4 +72,8 @@ def _load(book: "ExcelReader", name: str, lost: Lost) -> Grid:
     blank = pl.repeat("", height, eager=True)
     columns = (text.slice(start, height) for start in range(0, len(text), max(height, 1)))
     hidden = book.load_sheet(name, header_row=None, n_rows=0).visible != "visible"
-    return replace(from_columns([*[blank] * margin, *columns], height), hidden=hidden)
+    grid = replace(from_columns([*[blank] * margin, *columns], height), hidden=hidden)
+    if durations := [place for place, cell in lost.items() if cell.startswith(TYPED)]:
+        note = f"Durations, such as that in {grid.place(*durations[0])}, were read in days, as Excel stores them."
+        return replace(grid, notes=(note,))
+    return grid

@@ -289,13 +289,13 @@ def test_a_decoder_that_aborts_takes_only_its_own_process(tmp_path, monkeypatch)
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("date,x\n1989-12-31T23:00:00Z,1\n1990-01-31T23:00:00Z,2\n", "a day early"),
+        ("date,x\n1989-12-31T23:00:00Z,1\n1990-01-31T23:00:00Z,2\n", "local midnight"),
         ("date,x,y\n" + lines("{d},{v},{v} kg", Q), "more text than numbers.*'y'"),
         (with_value("-"), "'-' .line 7.*missing"),
         (with_value("#DIV/0!"), "'#DIV/0!' .line 7.*missing"),
         (with_value("-999"), "'-999' .line 7.*missing"),
         ("date,x\n2020Q1,1.234\n2020Q2,1.300\n", "'1.234' .line 2.*decimal="),
-        ("geo,date,x\n" + lines("GB,{d},{v}", Q).replace("GB", "gb", 1), "read as one series"),
+        ("geo,date,x\n" + lines("GB,{d},{v}", Q).replace("GB", "UK", 1), "read as one series"),
     ],
     ids=lambda item: item[:20],
 )

@@ -1,0 +1,104 @@
+"""Timestamps that are local midnights, stored in UTC. East of Greenwich they fall on the evening before their date."""
+
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from amb.errors import InputError
+
+Instants = NDArray[np.datetime64]
+
+UTC_NAMES = ("UTC", "Etc/UTC", "GMT", "Etc/GMT", "Z", "+00:00")
+_TIME = (
+    r"[T ](?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(?::(?<second>[0-9]{2})(?:\.[0-9]+)?)? ?"
+    r"(?<utc>(?i)Z|UTC|GMT|\+00(?::?00)?)?$"
+)
+_DAY = 86_400  # seconds
+_NOON = _DAY // 2  # a common convention for a whole day, and midnight in few places
+_EARLIEST_MIDNIGHT = 11 * 3600  # in UTC, that of New Zealand's summer
+_TRIED = 400  # of the stamps, evenly spread, against each zone
+_SECONDS = (-62_000_000_000, 253_000_000_000)  # from 1970, within Python's years 1 to 9999
+
+
+class Clock(NamedTuple):
+    """The time of day of some dates, and whether they say that it is in UTC."""
+
+    times: NDArray[np.timedelta64]
+    in_utc: bool
+
+
+def clock_of(texts: pl.Series) -> Clock | None:
+    """Return the times that end some dates, unless one has none or states an offset from UTC."""
+    if texts.is_empty() or not texts[:1].str.contains(_TIME).all():
+        return None
+    parts = texts.str.extract_groups(_TIME).struct.unnest()
+    if parts["hour"].has_nulls():
+        return None
+    seconds = parts.select(
+        3600 * pl.col("hour").cast(pl.Int64)
+        + 60 * pl.col("minute").cast(pl.Int64)
+        + pl.col("second").cast(pl.Int64).fill_null(0)
+    )
+    return Clock(seconds.to_series().to_numpy().astype("m8[s]") % np.timedelta64(1, "D"), not parts["utc"].has_nulls())
+
+
+def local_days(stamps: Instants, in_utc: bool) -> Instants:
+    """Return the day that each stamp means. Stamps without a zone may have lost it, so they are examined too.
+
+    A stamp in the evening means the next day if all the stamps are midnight in one time zone, and they also follow that
+    zone's daylight saving, or then begin months or fall on weekdays. If they only may be midnights, that is an error.
+    """
+    days = stamps.astype("M8[D]", copy=False)
+    if (days == stamps).all() or np.isnat(stamps).any():
+        return days
+    seconds = stamps.astype("M8[s]").view(np.int64)
+    clock = seconds % _DAY
+    is_evening = clock >= _EARLIEST_MIDNIGHT
+    if not is_evening.any() or (clock == _NOON).all() or not _are_midnights(seconds):
+        return days
+    next_days = days + is_evening
+    if _in_even_months(days) and not _in_even_months(next_days):  # such as the close of each month's last weekday
+        return days
+    if np.ptp(clock) > 0:
+        return next_days
+    months = np.unique(days).astype("M8[M]")
+    if len(np.unique(months)) == len(months):  # at most one date in a month
+        if (next_days != next_days.astype("M8[M]")).any():
+            return days
+        if in_utc:
+            return next_days
+    elif not in_utc or np.is_busday(days).all():
+        return days
+    elif np.is_busday(next_days).all() and len(np.unique(days.view(np.int64) % 7)) > 1:
+        return next_days
+    zone_advice = "Give them in their local time zone" if in_utc else "Give them their time zone"
+    raise InputError(
+        f"A time such as {str(stamps[0].astype('M8[m]')).replace('T', ' ')} may belong to that day, or be midnight of "
+        f"{next_days[0]} in a zone east of Greenwich, stored in UTC. {zone_advice}, or give dates without a time."
+    )
+
+
+def _in_even_months(days: Instants) -> bool:
+    """Say whether the days lie one in each month, quarter or year."""
+    steps = np.diff(np.unique(days).astype("M8[M]").view(np.int64))
+    return bool(len(steps) > 1 and steps.min() == steps.max() > 0)
+
+
+def _are_midnights(seconds: NDArray[np.int64]) -> bool:
+    """Say whether there is a time zone in which these instants are all midnight."""
+    if len(np.unique(seconds % _DAY)) > 8 or seconds.min() < _SECONDS[0] or seconds.max() > _SECONDS[1]:
+        return False
+    tried = seconds[:: len(seconds) // _TRIED + 1].tolist()
+    start = datetime.fromtimestamp(0, UTC)
+    moments = [start + timedelta(seconds=second) for second in tried]
+    return any(all(moment.astimezone(zone).time() == start.time() for moment in moments) for zone in _zones())
+
+
+@cache
+def _zones() -> list[ZoneInfo]:
+    return [ZoneInfo(name) for name in available_timezones()]
