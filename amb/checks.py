@@ -12,6 +12,7 @@ from amb.wording import listed
 
 LONGEST_HORIZON = 100_000  # periods
 MOST_TERMS = 2_000
+MOST_ARIMA_TERMS = 1_000  # fewer, since a model is fitted many times while it is identified
 MOST_TERM_VALUES = 10_000_000  # terms times dates: 80 MB, of which a fit holds several copies
 
 
@@ -41,9 +42,9 @@ def periods_ahead(name: str, value: Any, least: int, most: int = LONGEST_HORIZON
     return horizon
 
 
-def limit_terms(count: int, dates: int, what: str) -> None:
-    """Refuse a regression whose matrix would not fit in memory."""
-    if count > (most := min(MOST_TERMS, MOST_TERM_VALUES // max(dates, 1))):
+def limit_terms(count: int, dates: int, what: str, ceiling: int = MOST_TERMS) -> None:
+    """Refuse a regression that would take minutes, or whose matrix would not fit in memory."""
+    if count > (most := min(ceiling, MOST_TERM_VALUES // max(dates, 1))):
         raise InputError(f"There are {count:,} {what}, and the limit at this length is {most:,}. Give fewer.")
 
 

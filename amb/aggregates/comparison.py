@@ -5,6 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from amb.algebra.polynomials import differences, multiply
+from amb.components.canonical import ComponentModels, stationary_trend
 from amb.inference.residuals import qs
 from amb.names import Array
 from amb.series import Timeline
@@ -19,9 +21,16 @@ def changes(x: Array, percent: bool) -> Array:
 
 
 def comparison(
-    direct: Mapping[str, Array], indirect: Mapping[str, Array], timeline: Timeline, percent: bool
+    direct: Mapping[str, Array],
+    indirect: Mapping[str, Array],
+    timeline: Timeline,
+    percent: bool,
+    models: ComponentModels,
 ) -> pl.DataFrame:
-    """Return `measure, direct, indirect, difference`. A measure of their disagreement has only a `difference`."""
+    """Return `measure, direct, indirect, difference`. A measure of their disagreement has only a `difference`.
+
+    `models` are those of the direct total.
+    """
 
     def excess(x: Array, base: Array) -> Array:
         return 100 * (x / base - 1) if percent else x - base
@@ -45,12 +54,18 @@ def comparison(
         "largest_level_difference": levels.max(),
     }
     first, second = measures(direct, one), measures(indirect, other)
-    tests = [qs(_clipped(growth), round(timeline.seasonal_lag)) for growth in (one, other)]
+    tests = [qs(_without_swings(_clipped(growth), models), round(timeline.seasonal_lag)) for growth in (one, other)]
     rows: list[tuple[str | float | None, ...]] = [(x, first[x], second[x], second[x] - first[x]) for x in first]
     rows.append(("residual_seasonality_p", *(test and test.p_value for test in tests), None))
     rows += [(name, None, None, x) for name, x in apart.items()]
     schema = {"measure": pl.String, **dict.fromkeys(("direct", "indirect", "difference"), pl.Float64)}
     return pl.DataFrame(rows, schema, orient="row")
+
+
+def _without_swings(growth: Array, models: ComponentModels) -> Array:
+    """Apply the rest of the trend's AR polynomial. Growth that persists is correlated at the seasonal lags too."""
+    further_roots = differences(max(models.model.d + models.model.seasonal_d - 1, 0))
+    return np.convolve(growth, multiply(further_roots, stationary_trend(models)), "valid")
 
 
 def _clipped(growth: Array) -> Array:

@@ -17,7 +17,6 @@ from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Series, Timeline
-from amb.spec.spec import Spec, choices_of
 from amb.uncertainty.outlook import Outlook, outlook
 from amb.wording import listing, quote
 
@@ -42,9 +41,13 @@ class Part(NamedTuple):
         return slice(self.rows.start - first, self.rows.stop - first)
 
     def outlook(self, horizon: int) -> tuple[Outlook, slice]:
-        """Return its outlook to `horizon` dates past the shared rows, and the dates of that which the total uses."""
+        """Return its outlook to `horizon` dates past the shared rows, and the dates of that which the total uses.
+
+        It is made from a copy of the result, so that its errors, which take megabytes, are not kept for every part.
+        """
         dates = slice(self.dates.start, self.dates.stop + horizon)
-        return outlook(self.fitted, max(dates.stop - len(self.fitted.solution.y), 0)), dates
+        beyond = self.rows.stop + horizon - self.fitted.series.extent.stop
+        return outlook(replace(self.fitted), max(beyond, 0)), dates
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,16 +83,6 @@ class Parts:
     def rows(self) -> slice:
         """The shared rows, on the timeline of `series`."""
         return slice(len(self.series) - len(self.columns["observed"]), len(self.series))
-
-    def shared_choices(self) -> Spec:
-        """Return the choices that the user made alike for every part, and the annual totals asked of any."""
-        first, *others = (choices_of(x.fitted.own) for x in self.members)
-        choices = {name: x for name, x in first.items() if all(other.get(name) == x for other in others)}
-        if "log" in choices:  # the components are in the data's units, whatever the parts were given in
-            choices["log"] = bool(choices["log"]) and (bool(np.nanmin(self.series.values) > 0) or None)
-        totals = (x.fitted.solution.annual_totals for x in self.members)
-        choices["annual_totals"] = next(filter(None, totals), None)
-        return Spec(**choices)
 
 
 def weighted_parts(batch: Any, weights: Any, total: str | None, notes: Notes) -> Parts:
@@ -143,7 +136,8 @@ def _weights(weights: Any, names: list[str]) -> dict[str, float]:
         pairs = list(zip(names, weights, strict=True))
     else:
         raise InputError(f"weights= must map names to numbers, or list a number for each of {listing(names)}.")
-    if unknown := [name for name, _ in pairs if name not in names]:
+    known = set(names)
+    if unknown := [name for name, _ in pairs if name not in known]:
         raise InputError(f"weights= names {listing(unknown, 3)}, which is no part. The parts are {listing(names)}.")
     for name, weight in pairs:
         if not isinstance(weight, Real) or not math.isfinite(weight):

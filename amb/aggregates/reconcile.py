@@ -36,7 +36,7 @@ def reconcile(parts: Parts, observed: Array, adjusted: Array) -> Array:
     # A whole year's mean discrepancy goes to the parts that keep no annual totals, if there are any.
     mean, (whole, _) = np.zeros(len(year)), whole_years(parts.columns["observed"], timeline, rows.start)
     mean[whole] = yearly_mean(discrepancy)[whole]
-    is_free = np.array([[not x.fitted.solution.annual_totals] for x in members])
+    is_free = np.array([[not x.fitted.spec.annual_totals] for x in members])
     values += by_size * gap + by_error * (discrepancy - mean) + _shares(is_free * by_error, by_error) * mean
     return values / weights
 

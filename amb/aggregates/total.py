@@ -10,8 +10,10 @@ import polars as pl
 
 from amb.aggregates.comparison import comparison
 from amb.aggregates.errors import spreads
+from amb.aggregates.inherited import shared_choices, summed_series
 from amb.aggregates.parts import SUMMED, Parts, shift_between, weighted_parts
 from amb.aggregates.reconcile import reconcile
+from amb.aggregates.remarks import ROUNDING, remark_on_gaps, remark_on_parts, total_among
 from amb.batch.delivery import named
 from amb.batch.many import Batch, outcomes_of
 from amb.checks import one_of
@@ -23,7 +25,6 @@ from amb.lazy import cached_property
 from amb.names import Array, Data, Error
 from amb.notes import Notes, held
 from amb.pipeline.solve import run
-from amb.pipeline.totals import whole_years
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.uncertainty.bands import band_options
 from amb.uncertainty.growth import Request, Subject, annual_table, finished, growth_columns, years_of
@@ -35,10 +36,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Summed = Literal["observed", "adjusted", "trend_cycle"]
-
-ROUNDING = 1e-9  # as a share of the parts' summed sizes
-SAME = 1e-3  # figures that differ only as published ones do, in the same unit
-LARGE_GAP = 0.01  # between the raw total and the sum of its parts, in the same unit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +58,8 @@ class Aggregate:
     @cached_property
     def comparison(self) -> pl.DataFrame:
         """`measure, direct, indirect, difference`: growth, smoothness and residual seasonality."""
-        return comparison(self._direct, self._parts.columns, self._parts.series.timeline, self._in_percent)
+        timeline, models = self._parts.series.timeline, fitted_of(self.direct).solution.models
+        return comparison(self._direct, self._parts.columns, timeline, self._in_percent, models)
 
     @cached_property
     def reconciled(self) -> pl.DataFrame:
@@ -186,18 +184,46 @@ def aggregate(
 ) -> Aggregate:
     """Adjust a total directly and from its parts, compare the two, and reconcile the parts with the total.
 
-    batch    the adjusted parts
-    weights  the weight of each part by name, negative for a balance; by default 1 for every series but the total
-    total    the name of its series in the batch, its `Decomposition`, or its data; by default the weighted sum.
-             Data are decomposed with the choices that all the parts were given
+    Parameters
+    ----------
+    batch : Batch, or mapping of names to Decomposition
+        The adjusted parts.
+    weights : mapping of names to numbers, or list of numbers, optional
+        The weight of each part, negative for a balance. By default 1 for every series but the total.
+    total : str, Decomposition or data, optional
+        The name of the total's series in the batch, its result, or its data. By default the weighted sum, with the
+        parts' releases and projections. Data are decomposed with the choices that all the parts were given.
+
+    Returns
+    -------
+    Aggregate
+
+    Raises
+    ------
+    InputError
+        If a part has failed, or is the sum of the others and so would count twice.
+
+    Examples
+    --------
+    >>> import amb
+    >>> gas = amb.datasets.load("uk_gas")
+    >>> batch = amb.decompose_many(gas.with_columns(squared=gas["uk_gas"] ** 2))
+    >>> amb.aggregate(batch).indirect.columns
+    ['date', 'observed', 'adjusted', 'trend_cycle']
     """
     notes = Notes()
     names = outcomes_of(batch).by_name if isinstance(batch, Batch) else batch if isinstance(batch, Mapping) else ()
     name = total if isinstance(total, str) and total in names else None
     parts = weighted_parts(batch, weights, name, notes)
+    if twice := total_among(parts):
+        sentence = f"{quote(twice)} is the sum of the other parts, so it would count twice. Pass total={quote(twice)}."
+        if weights is None or total is None:
+            raise InputError(f"{sentence} If it is a part after all, give both weights= and total=.")
+        notes.alert(sentence)
+    remark_on_parts(parts, notes)
     direct = batch[name] if name is not None else total if isinstance(total, Decomposition) else None
     found = Aggregate(direct or _decomposed(total, parts, notes), (), parts)
-    _remark(parts, direct_columns(found), notes)
+    remark_on_gaps(parts, direct_columns(found), notes)
     return replace(found, notes=notes.announce())
 
 
@@ -214,44 +240,24 @@ def in_percent(found: Aggregate) -> bool:
 
 
 def _decomposed(data: Data, parts: Parts, notes: Notes) -> Decomposition:
-    series = parts.series
+    timeline = parts.series.timeline
     try:
-        if data is not None:
+        if data is None:
+            series = summed_series(parts, notes)
+        else:
             with held():  # its notes stay with the series
-                given = as_series(data, period=series.timeline.frequency)
-            series = given if given.timeline.dated else replace(given, timeline=series.timeline)
-        fitted = run(series, parts.shared_choices())
+                given = as_series(data, period=timeline.frequency)
+            series = given if given.timeline.dated else replace(given, timeline=timeline)
+        fitted = run(series, shared_choices(parts, series, notes))
     except AmbError as error:
         raise type(error)(
             f"In the total: {error} total= may also name a series of the batch, or be a result."
         ) from None
     for sentence in fitted.notes.urgent:
         notes.alert(f"In the direct adjustment: {sentence}")
-    return Decomposition(fitted)
-
-
-def _remark(parts: Parts, direct: Mapping[str, Array], notes: Notes) -> None:
-    """Say where the total and its parts do not fit together."""
-    size = np.sum([abs(x.weight * x.column("adjusted")) for x in parts.members], axis=0) + 1e-300
-    timeline, first = parts.series.timeline, parts.rows.start
-    for x in parts.members if len(parts.members) > 2 else ():
-        if np.nanmax(np.abs(2 * x.weight * x.column("observed") - parts.columns["observed"]) / size) < SAME:
-            notes.alert(
-                f"{quote(x.name)} is the sum of the other parts, so it counts twice. Pass total={quote(x.name)}."
-            )
-    gaps = np.nan_to_num(np.abs(direct["observed"] - parts.columns["observed"]) / size)
-    if gaps.max() > ROUNDING:
-        notes.add(
-            f"The raw total differs from the weighted sum of its parts, by up to {100 * gaps.max():.2g}% in "
-            f"{timeline.label(first + int(gaps.argmax()))}. `reconciled` shares that among them by their sizes.",
-            urgent=bool(gaps.max() > LARGE_GAP),
+    if any(x.fitted.source.published is not None for x in parts.members):
+        notes.alert(
+            "The parts keep factors as published, but the direct total was decomposed afresh. To keep its factors "
+            "too, update it in the batch, and name it in total=."
         )
-    elif all(x.fitted.solution.annual_totals for x in parts.members):
-        whole, year = whole_years(parts.columns["observed"], timeline, first)
-        apart = (direct["adjusted"] - parts.columns["adjusted"])[whole]
-        if (most := np.abs(np.bincount(year, apart) / np.bincount(year, size[whole])).max(initial=0.0)) > ROUNDING:
-            notes.alert(
-                f"The annual totals of the direct and the indirect adjustment differ, by up to {100 * most:.2g}%, so "
-                "those of the reconciled parts must move. They agree if the total and every part have "
-                "annual_totals=True."
-            )
+    return Decomposition(fitted)

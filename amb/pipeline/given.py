@@ -8,7 +8,7 @@ import numpy as np
 from amb.algebra.small import extremes
 from amb.arima.model import Arima, require_stationary, with_bounded_ma
 from amb.arima.regression import empty_seasons
-from amb.checks import limit_terms
+from amb.checks import MOST_ARIMA_TERMS, limit_terms
 from amb.errors import InputError
 from amb.identify.estimable import values_needed
 from amb.identify.orders import Fixed, default_point
@@ -169,9 +169,8 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
             f"{subject} has {gaps:,} missing values, and the limit at its length is {most:,}. Pass the part that is "
             "nearly complete, or aggregate to a lower frequency."
         )
-    limit_terms(
-        len(request.design.regressors) + len(request.design.outliers), len(y), "regressors, outliers and breaks"
-    )
+    terms = len(request.design.regressors) + len(request.design.outliers)
+    limit_terms(terms, len(y), "regressors, outliers and breaks", MOST_ARIMA_TERMS)
     if count < max(SHORT_YEARS * a_year * seasonal, SHORT_VALUES):
         notes.alert(f"{subject} is short, with {count} values: the model and the components are uncertain.")
 

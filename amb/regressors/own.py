@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.small import extremes
-from amb.checks import limit_terms
+from amb.checks import MOST_ARIMA_TERMS, limit_terms
 from amb.errors import InputError
 from amb.io.frames import from_pandas, from_polars
 from amb.io.inputs import as_series
@@ -105,7 +105,7 @@ def stored_regressors(
         regressors = list(table)
     else:
         columns = _columns(table)
-        limit_terms(len(columns), max(map(len, columns.values()), default=0), "regressors")
+        limit_terms(len(columns), max(map(len, columns.values()), default=0), "regressors", MOST_ARIMA_TERMS)
         regressors = [_store(name, series, known or {}) for name, series in columns.items()]
     names = [regressor.name for regressor in regressors]
     chosen = dict.fromkeys(names, components) if isinstance(components, str) else components or {}
@@ -167,8 +167,11 @@ def _columns(table: Any) -> dict[str, Series]:
             names = frame.value_columns()
             if texts := [name for name in frame.columns if name not in names]:
                 warn(f"Left out of the regressors for holding no numbers: {listing(texts)}. Write a dummy as 1 and 0.")
-            return {name: _read(table, name) for name in names}
-        return {str(name): _read(_with_dummies_as_numbers(item)) for name, item in _named(table)}
+            limit_terms(len(names), len(table), "regressors", MOST_ARIMA_TERMS)
+            return {name: _read(frame, name, len(table) == 1) for name in names}
+        named = _named(table)
+        limit_terms(len(named), 1, "regressors", MOST_ARIMA_TERMS)
+        return {str(name): _read_one(_with_dummies_as_numbers(item)) for name, item in named}
     except InputError as error:
         raise InputError(f"The regressors cannot be used. {error}") from None
 
@@ -200,9 +203,12 @@ def _with_dummies_as_numbers(data: Any) -> Any:
     return data.astype(float) if getattr(getattr(data, "dtype", None), "kind", None) == "b" else data
 
 
-def _read(data: Any, column: str | None = None) -> Series:
+def _read_one(data: Any) -> Series:
+    return _read(data, None, getattr(data, "shape", ())[:1] == (1,))
+
+
+def _read(data: Any, column: str | None, is_single: bool) -> Series:
     """Values without dates need no period, and a single date has none: it falls in a period of the series."""
-    is_single = getattr(data, "shape", ())[:1] == (1,)
     with held() as notes:
         series = as_series(data, column=column, need_period=False, regular=not is_single)
     if not skips_holidays(series.timeline, np.flatnonzero(~np.isnan(series.values))):

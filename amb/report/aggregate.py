@@ -65,7 +65,7 @@ def _verdict(tests: list[float | None], roughness: list[float]) -> str:
         return "Both are still seasonal, so review the models."
     if seasonal:
         return f"The {seasonal[0]} total is still seasonal, so prefer the other."
-    start = "Neither was tested for seasonality" if None in tests else "Neither is still seasonal"
+    start = "Neither was tested for seasonality" if None in tests else "Neither has any seasonality left"
     if min(roughness) >= (1 - SMOOTHER) * max(roughness):
         return f"{start}, and they are about as smooth."
     return f"{start}, and the {names[roughness.index(min(roughness))]} total is the smoother."

@@ -62,8 +62,10 @@ class DefaultErrors:
         core = core[dates]
         jump, chance = (x[dates] for x in self._jump(taps)) if self.events or self.jumps else (None, None)
 
+        degrees = self.degrees  # a total keeps `spread` for each part, so it must not hold `self`
+
         def spread(tail: Array | float) -> Spread:
-            quantile, variance = -stdtrit(self.degrees, tail), core * self.degrees / (self.degrees - 2)
+            quantile, variance = -stdtrit(degrees, tail), core * degrees / (degrees - 2)
             if jump is not None and chance is not None:
                 sd, half_width = np.sqrt(variance + jump), _half_width(core, jump, chance, tail, quantile)
             else:

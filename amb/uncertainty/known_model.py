@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ class KnownModel:
 
     def spreads(self, taps: list[Tap], total: bool, dates: slice = slice(None)) -> Spreads:
         future, rest = self.variances(taps, total)
-        return lambda tail: self.gaussian((future + rest)[dates], tail)
+        return partial(self.gaussian, (future + rest)[dates])
 
     def variances(self, taps: list[Tap], total: bool) -> tuple[Array, Array]:
         """Return the variance from the innovations to come, and all the rest."""

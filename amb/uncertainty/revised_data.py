@@ -17,7 +17,7 @@ from amb.pipeline.given import in_data_units
 from amb.pipeline.releases import precedents
 from amb.pipeline.solution import Solution
 from amb.series.series import Series
-from amb.series.vintages import revision, shared
+from amb.series.vintages import last_row, revision, shared
 from amb.spec.spec import Spec
 from amb.uncertainty.known_model import Spread, Spreads
 from amb.uncertainty.volatility import FEWEST_DEGREES
@@ -25,26 +25,33 @@ from amb.uncertainty.volatility import FEWEST_DEGREES
 
 @dataclass(frozen=True, eq=False)
 class SourceErrors:
-    """`shifts` has an axis for the earlier releases, one for the rows and one for the dates."""
+    """`shifts` has an axis for the earlier releases, one for the rows and one for the dates.
+
+    `ages` says how many dates before the series each of those releases ends.
+    """
 
     shifts: Array
+    ages: list[int]
     degrees: float
 
     def added_to(self, others: Spreads, taps: list[Tap], dates: slice) -> Spreads:
-        from scipy.special import stdtrit
-
-        rms = np.sqrt(np.mean(through(taps, self.shifts) ** 2, axis=0))[dates]
-
-        def spread(tail: Array | float) -> Spread:
-            sd, half_width = others(tail)
-            return Spread(np.hypot(sd, rms), np.hypot(half_width, stdtrit(self.degrees, tail) * rms))
-
-        return spread
+        return widened(others, np.sqrt(np.mean(through(taps, self.shifts) ** 2, axis=0))[dates], self.degrees)
 
     def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
         """Return `count` draws at every date, with the releases' own correlations between dates."""
         paths = rng.standard_normal((count, len(self.shifts))) @ through(taps, self.shifts)
         return paths * np.sqrt(self.degrees / rng.chisquare(self.degrees, (count, 1)) / len(self.shifts))
+
+
+def widened(others: Spreads, rms: Array, degrees: float) -> Spreads:
+    """Add revisions of the source, which have this `rms` at each date, to the other errors."""
+    from scipy.special import stdtrit
+
+    def spread(tail: Array | float) -> Spread:
+        sd, half_width = others(tail)
+        return Spread(np.hypot(sd, rms), np.hypot(half_width, stdtrit(degrees, tail) * rms))
+
+    return spread
 
 
 def source_errors(solution: Solution, own: Spec, horizon: int) -> SourceErrors | None:
@@ -54,12 +61,13 @@ def source_errors(solution: Solution, own: Spec, horizon: int) -> SourceErrors |
     def modelled(release: Series) -> Series:
         return replace(release, values=np.append(np.full(release.extent.start, np.nan), in_data_units(release, own)))
 
-    paths = []
+    paths, ages = [], []
     for earlier in precedents(series):
         path = revision(*shared(modelled(series), modelled(earlier.series)), solution.log)
         if len(known := np.flatnonzero(~np.isnan(path))):  # level before its first date, and straight across gaps
             paths.append(np.interp(np.arange(len(path) - n, len(path)), known, path[known]))
+            ages.append(series.extent.stop - 1 - last_row(earlier.series, series))
     if not np.any(paths):
         return None
     shifts = np.array([extract(solution.models, evaluate(solution.fit.model, path), horizon) for path in paths])
-    return SourceErrors(shifts, max(len(paths) / series.timeline.per_year, FEWEST_DEGREES))
+    return SourceErrors(shifts, ages, max(len(paths) / series.timeline.per_year, FEWEST_DEGREES))

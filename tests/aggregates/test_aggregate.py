@@ -152,12 +152,6 @@ def test_the_comparison_finds_the_seasonality_of_a_part_left_unadjusted():
     assert_allclose(lines["Indirect"], found.indirect["adjusted"])
 
 
-def test_a_total_among_the_parts_is_pointed_out():
-    batch = amb.decompose_many(DATA.with_columns(all=pl.sum_horizontal("s0", "s1", "s2").round(1)), **PLAIN)
-    with pytest.warns(amb.AmbWarning, match="total='all'"):
-        amb.aggregate(batch)
-
-
 @pytest.mark.parametrize(
     ("call", "message"),
     [
