@@ -13,12 +13,21 @@ import numpy as np
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, estimate_in_turns, evaluate, require_accurate
 from amb.arima.wide import cholesky
+from amb.identify.candidates import (
+    false_shutdowns,
+    searches_dates,
+    term_penalty,
+    with_candidates,
+    with_terms,
+    with_whole_holidays,
+)
 from amb.identify.elimination import eliminate
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
 from amb.identify.orders import OrderSearch, Point, default_point
 from amb.identify.outliers import is_exact, refit, robust_variance, rounding_floor, search_penalty
 from amb.identify.ranking import Admissibility, best_decomposed
+from amb.identify.recurring import recurring_days, shutdowns
 from amb.identify.request import Identified, Request
 from amb.identify.scan import scan, strongest
 from amb.identify.seasonality import has_year, is_seasonal, moves_in_steps
@@ -30,8 +39,8 @@ from amb.identify.thresholds import (
     HARMONIC_PENALTY,
     MOST_OUTLIERS,
     OUTLIER_ROUNDS,
+    RECURRING_ROUNDS,
     SCALE_SLACK,
-    TERM_PENALTY,
 )
 from amb.identify.transform import prefers_levels
 from amb.names import Array
@@ -47,7 +56,8 @@ def identify_frequent(y: Array, request: Request, admissibility: Admissibility) 
     log, free, is_weekly = request.log is not False, request.model is None, request.design.timeline.fractional
     model = request.model or default_point(request.fixed, request.seasonal is not False).arima(request.seasonal_lag)
     design, fit, notes = estimable(model, transform_of(log).forward(y), request.design, request.design, free)
-    if request.calendar_candidates or request.harmonic_candidates or request.outliers_from is not None:
+    has_candidates = request.calendar_candidates or request.festival_candidates or request.harmonic_candidates
+    if has_candidates or request.outliers_from is not None:
         fit, design = _regress(require_accurate(fit), design, request)
     if request.log is None and prefers_levels(y, fit, design, False):
         log, request, fit = False, replace(request, log=False), refit(replace(fit, y=y), design, False)
@@ -101,7 +111,8 @@ def _best_model(fit: Fit, request: Request) -> Arima:
 
 def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
     """Add the candidates and the outliers, and keep those that earn their penalty."""
-    design, n = _with_candidates(design, request, fit), len(fit.y)
+    wide, design = _with_every_term(fit, design, request)
+    n = len(fit.y)
     columns = design.columns(n)[: -len(design.outliers) or None]
     terms, bare = np.array([x.values for x in columns]).reshape(-1, n), _bare(design)
     at_gaps = {Outlier(design.first + at, "AO") for at in fit.gaps.tolist()} - set(design.outliers)
@@ -110,7 +121,6 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
         outliers = _bare(design).matrix(n)
         return evaluate(model, fit.y, terms if outliers is None else np.vstack((terms, outliers)), design.held_at())
 
-    wide = solved(_best_model(fit, request), design)
     for may_be_distorted in (True, False):  # by a great shock, and then the outliers are sought again
         x = wide.linearized + wide.beta[len(terms) :] @ wide.regressors[len(terms) :]
         narrow = evaluate(_best_model(wide, request), x, bare.matrix(n), bare.held_at())
@@ -134,6 +144,11 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
         del wide
         wide = evaluate(model, fit.y, regressors, design.held_at())
         wide = estimate_in_turns(wide, roughly=True) if request.model is None else wide
+    if (whole := with_whole_holidays(wide, design, request)).calendar != design.calendar:
+        design, model = whole, wide.model
+        del wide
+        wide = evaluate(model, fit.y, design.matrix(n), design.held_at())
+        owners = [x.term for x in design.columns(n)]
     design, model = design.without(*_weak_terms(wide, design, owners, request)), wide.model
     del wide
     fit = evaluate(model, fit.y, design.matrix(n), design.held_at())
@@ -143,10 +158,35 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
     return fit, design
 
 
+def _with_every_term(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
+    """Return the regression on the candidates, and on the shutdowns and recurring days that are worth testing."""
+    design, n = with_candidates(design, request, fit), len(fit.y)
+    model, searches = _best_model(fit, request), searches_dates(design, request)
+
+    def solved(design: Design) -> Fit:
+        return evaluate(model, fit.y, design.matrix(n), design.held_at())
+
+    runs = shutdowns(fit.linearized + 0 * fit.y, design) if searches and design.timeline.is_daily else []
+    design = with_terms(design, runs, n)
+    wide = solved(design)
+    if runs and (rejected := false_shutdowns(wide, design, runs, request)):
+        design = design.without(*rejected)
+        del wide
+        wide = solved(design)
+    for _ in range(RECURRING_ROUNDS if searches else 0):
+        if not (found := recurring_days(wide, design)):
+            break
+        design = with_terms(design, found, n)
+        del wide
+        wide = solved(design)
+    return wide, design
+
+
 def _weak_terms(fit: Fit, design: Design, owners: list[Term], request: Request) -> list[Term]:
     """Return the calendar terms and outliers that do not earn their penalty. The calendar must earn more as a whole."""
-    calendar, pulses = request.calendar_candidates, {x.row for x in design.outliers if x.kind == "AO"}
-    penalties: dict[Term, float] = {x: TERM_PENALTY * (1 + x.startswith("day_of_month")) for x in calendar}
+    calendar = [x for x in design.calendar if x not in request.design.calendar]
+    penalties: dict[Term, float] = {x: term_penalty(x, request) for x in calendar}
+    pulses = {x.row for x in design.outliers if x.kind == "AO"}
     for x in set(design.outliers) - set(request.design.outliers):
         if is_exact(fit) or not {x.row - 1, x.row + 1} & pulses:  # a run earns its place as a whole
             penalties[x] = search_penalty(design, len(fit.y))
@@ -183,35 +223,6 @@ def _year_beats_noise(fit: Fit, design: Design, request: Request) -> bool:
     if without.default(seasonal).criterion - with_year.default(seasonal).criterion > penalty + CLEAR_YEAR:
         return True
     return without.ranking(seasonal)[0].criterion - with_year.ranking(seasonal)[0].criterion > penalty
-
-
-def _with_candidates(design: Design, request: Request, fit: Fit) -> Design:
-    """Add the candidates. A series too short for all tests only the days that came, or no calendar at all."""
-    candidates, n = request.calendar_candidates, len(fit.y)
-    design = replace(
-        design, calendar=design.calendar or candidates, harmonics=design.harmonics or request.harmonic_candidates
-    )
-    if 6 * len(design.calendar + design.harmonics) > fit.size:
-        columns = [x for x in design.columns(n) if x.term in candidates]
-        design = design.without(*(x.term for x in columns if not np.ptp(x.values) or x.name.endswith("cos")))
-        for group in (request.harmonic_candidates * design.timeline.fractional, candidates):
-            if 3 * len(design.columns(n)) > fit.size:
-                design = design.without(*group)
-    return _without_twins(design, request) if design.timeline.is_daily else design
-
-
-def _without_twins(design: Design, request: Request) -> Design:
-    """Wave j of the month is nearly wave 12j of the year. Together they would take vast effects that cancel.
-
-    Weeks need no such care, since each of their harmonics must earn its own place.
-    """
-    for harmonic in design.harmonics:
-        if (monthly := f"day_of_month[{harmonic / 12:g}]") in design.calendar:
-            if harmonic in request.harmonic_candidates:
-                design = design.without(harmonic)
-            elif monthly in request.calendar_candidates:
-                design = design.without(monthly)
-    return design
 
 
 def _bare(design: Design) -> Design:

@@ -54,5 +54,7 @@ def _with_scale_and_calendar(y: Array, request: Request, admissibility: Admissib
         held = {x.term for x in columns if x.name in dict(design.held)}
         days = {"trading_days", "working_days"}
         terms = held | (set(free.design.calendar) - (days if held & days else set()))
-        design = replace(design, country=free.design.country, calendar=tuple(x for x in candidates if x in terms))
+        offered = dict.fromkeys([*candidates, *free.design.calendar])
+        kept = tuple(x for x in offered if x in terms and (x in held or str(x).partition(":")[0] not in held))
+        design = replace(design, country=free.design.country, calendar=kept)
     return replace(request, design=design, log=free.log, calendar_candidates=())

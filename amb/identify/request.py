@@ -6,6 +6,7 @@ from typing import NamedTuple
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
 from amb.identify.orders import Fixed
+from amb.regressors.calendars import Festival
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
 
@@ -23,6 +24,7 @@ class Request:
     outliers_from: int | None = None  # the first row to search, or None for no search
     tests_regressors: bool = False
     harmonic_candidates: tuple[int, ...] = ()
+    festival_candidates: tuple[Festival, ...] = ()  # the user's festivals on each day of the week
 
     @property
     def seasonal_lag(self) -> float:

@@ -34,6 +34,18 @@ TERM_PENALTY = 6.0  # Wald's statistic for a calendar coefficient (p = 0.014)
 HARMONIC_PENALTY = 4.0  # Akaike's, for each further cosine and sine in the year of days
 FIRST_TERM_PENALTY = 12.0  # what the calendar, or the year, must earn beyond those penalties to be there at all
 FIRST_WAVE_PENALTY = 40.0  # the same for the waves of weeks. Picked by revisions: a faint set comes and goes
+RECURRING_PENALTY = 25.0  # Wald's statistic for a day that a search found among some 4,000: p = 6e-7
+RECURRING_SCORE = 12.0  # the score at which the search proposes one. The terms already there take part of it
+RECURRING_SHARE = 0.75  # of its days, on which it must pass one sd on the same side
+FEWEST_FOR_SCALE = 26  # values around a date from which that sd is taken, if they cover over two months
+MOST_RECURRING, RECURRING_ROUNDS = 30, 3  # that one search proposes; and searches, each with the last one's terms
+SHUTDOWN_PENALTY = 50.0  # the same for a run of days, which is one of 200,000 and must not be a mere wave of the year
+SHORTEST_SHUTDOWN, LONGEST_SHUTDOWN = 4, 63  # days
+SHUTDOWN_SIZE = 2.0  # robust sds by which half of its days must depart from the level
+SHUTDOWN_YEARS = 0.7  # share of the years in which it must show
+MOST_SHUTDOWNS = 4
+LEVEL_WEEKS = 21  # of the running median from which a shutdown departs: over twice the longest
+VALUES_A_TERM = 3  # that a regression of days or weeks needs; twice as many before the waves of the month enter
 CLEAR_YEAR = 200.0  # deviance beyond the penalties, under the default model, at which no other model is tried
 SCALE_SLACK = 1.25  # factor on an outlier's penalty within which logs and levels are taken to agree
 OUTLIER_ROUNDS = 6  # of adding every peak of the scan

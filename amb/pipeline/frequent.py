@@ -7,11 +7,15 @@ import numpy as np
 from amb.arima.model import FRACTIONAL_ORDERS
 from amb.names import WEEKS_A_YEAR
 from amb.notes import Notes
+from amb.regressors.calendars import CalendarTerm, Country, Festival, calendar_columns
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
+from amb.regressors.calendars.frequent import FREQUENT_TERM, is_known
+from amb.regressors.design import Design
 from amb.regressors.own import Regressor
 from amb.regressors.year import OF_DAYS, OF_WEEKS
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec, own_choices
+from amb.wording import listed
 
 FEWEST_DAYS = 730  # for a pattern over the year
 
@@ -64,6 +68,52 @@ def harmonic_candidates(series: Series, spec: Spec, rows: slice, notes: Notes) -
         notes.add("Under two years of days cannot show a pattern over the year, so the seasonal is the week alone.")
         return ()
     return () if spec.harmonics is not None else OF_DAYS
+
+
+def is_settled(spec: Spec) -> bool:
+    """Say whether a spec holds what a run identified, and not only the user's own choices."""
+    own = own_choices(spec)
+    return (spec.calendar, spec.harmonics, spec.model) != (own.calendar, own.harmonics, own.model)
+
+
+def festival_candidates(spec: Spec, design: Design) -> tuple[Festival, ...]:
+    """Return each of the user's festivals on each day of the week, for a test of whether the week changes during it.
+
+    A spec from a run has settled that. Midweek comes last, since the last is left to the festival's own term.
+    """
+    if not design.timeline.is_daily or is_settled(spec):
+        return ()
+    festivals = [x for x in design.calendar if isinstance(x, Festival) and x.weekday is None]
+    names = [str(term) for term in design.calendar]
+    weekdays = ("sunday", "saturday", "monday", "friday", "thursday", "tuesday", "wednesday")
+    parts = [replace(x, name=f"{x.name}:{weekday}", weekday=weekday) for x in festivals for weekday in weekdays]
+    return tuple(part for part in parts if part.name not in names)
+
+
+def known_terms(
+    terms: tuple[CalendarTerm, ...], country: Country | None, series: Series, notes: Notes
+) -> tuple[CalendarTerm, ...]:
+    """Return those calendar terms of a spec from a run that have a day in the series.
+
+    A spec that was saved without its days may name a holiday that the `holidays` package has since renamed.
+    """
+    timeline, rows = series.timeline, series.extent
+    if not takes_harmonics(timeline):
+        return terms
+    kept, gone = [], []
+    for term in terms:
+        if isinstance(term, Festival) or not FREQUENT_TERM.fullmatch(term):
+            kept.append(term)
+        elif not is_known(term, timeline.fractional, country):
+            gone.append(term)
+        elif any(map(np.ptp, calendar_columns(term, timeline, rows.stop - rows.start, rows.start, country).values())):
+            kept.append(term)
+    if gone:
+        notes.alert(
+            f"Today's table of holidays for {country} has no days for {listed(gone)}, so their effects stay in the "
+            "adjusted series. An update with refit='all' tests today's holidays."
+        )
+    return tuple(kept)
 
 
 def over_holidays(regressor: Regressor, series: Series) -> Regressor:

@@ -16,7 +16,14 @@ from amb.identify.request import Request
 from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.centring import whole_years
-from amb.pipeline.frequent import harmonic_candidates, over_holidays, takes_harmonics
+from amb.pipeline.frequent import (
+    festival_candidates,
+    harmonic_candidates,
+    is_settled,
+    known_terms,
+    over_holidays,
+    takes_harmonics,
+)
 from amb.pipeline.held import check_held, held_by_label
 from amb.pipeline.shocks import with_listed_shocks
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
@@ -66,6 +73,8 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     if not spec.calendar and timeline.dated:  # a country of which no term was kept still serves the checks
         country = calendar_choices(own_choices(spec), timeline)[0]
     country = country and on_sample(country, timeline, series.extent, days_of_run(spec))
+    if is_settled(spec):
+        forced = known_terms(forced, country, series, notes)
     if is_asked:
         coverage_notes(country, forced, timeline, series.extent, notes)
     regressors = tuple(_on_series(stored, series, spec) for stored in spec.regressors or ())
@@ -118,6 +127,7 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
         model,
         candidates,
         extent.start if asks_for_search(spec.outliers) else None,
+        festival_candidates=festival_candidates(spec, design),
         tests_regressors=bool(spec.test_regressors),
         harmonic_candidates=harmonic_candidates(
             series, spec, extent if model else estimation_rows(series, spec), notes

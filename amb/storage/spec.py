@@ -81,6 +81,8 @@ def specs_to_json(specs: Mapping[str, Spec]) -> str:
 
 
 def _calendar_to_json(value: Any) -> Any:
+    if isinstance(value, Festival) and value.weekday is not None:
+        return {key: getattr(value, key) for key in (*_FESTIVAL, "weekday")}
     if isinstance(value, Calendar | Festival):
         return {key: getattr(value, key) for key in (_CALENDAR if isinstance(value, Calendar) else _FESTIVAL)}
     return tuple(map(_calendar_to_json, value)) if isinstance(value, tuple) else value

@@ -66,7 +66,7 @@ def test_own_holidays_and_bridge_days_are_days_off():
 
 def test_holidays_keep_their_names_outside_the_table():
     found = calendar_days(Calendar("DE", holidays="12-24"), 0, 365).holidays
-    assert [int(found[name].argmax()) for name in ("New Year's Day", "Easter Monday", "12-24")] == [0, 88, 357]
+    assert [int(found[name].argmax()) for name in ("new_years_day", "easter_monday", "12-24")] == [0, 88, 357]
 
 
 def test_holidays_leave_the_level_of_the_sample_alone():

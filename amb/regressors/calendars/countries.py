@@ -17,7 +17,12 @@ from amb.series.timeline import Integers
 _SAMPLE_YEARS = 14
 _USUALLY = 0.8
 _RECENT_YEARS = (2012, 2030)
-_REMARK = re.compile(r" \((?:observed|estimated|substituted)[^)]*\)")
+_REMARK = re.compile(r" \((?:estimated|substituted)[^)]*\)|, estimated(?=\))")
+SUBSTITUTE = " (observed)"  # ends the name of a day that is given off for a holiday in the weekend
+# The table of these countries has only the days common to all regions. These regions have over half of the people.
+_LARGEST_REGIONS = {"GB": ("ENG",), "CH": ("ZH", "BE", "VD", "AG", "SG", "GE")}
+_LARGEST_REGIONS["UK"] = _LARGEST_REGIONS["GBR"] = _LARGEST_REGIONS["GB"]
+_LARGEST_REGIONS["CHE"] = _LARGEST_REGIONS["CH"]
 
 
 class NationalDays(NamedTuple):
@@ -55,7 +60,20 @@ def national_days(country: str) -> NationalDays:
     holidays of the nearest tabulated years, so that a regressor means the same throughout a series.
     """
     table = tabulated(country)
+    if regions := _LARGEST_REGIONS.get(country):
+        table = _with_usual_days(table, [tabulated(f"{country}-{region}") for region in regions])
     return table._replace(holiday=carried(table.holiday, *table.years))
+
+
+def _with_usual_days(table: NationalDays, regions: list[NationalDays]) -> NationalDays:
+    """Add the holidays that most of the `regions` keep."""
+    is_usual = np.mean([region.holiday > 0 for region in regions], axis=0) > 0.5
+    holiday, names = table.holiday.copy(), list(table.names)
+    for region in regions:
+        names += [name for name in region.names if name not in names]
+        places = np.array([names.index(name) for name in region.names])
+        holiday = np.where(is_usual & (holiday == 0), places[region.holiday], holiday)
+    return table._replace(holiday=holiday, names=tuple(names))
 
 
 @cache
@@ -113,8 +131,10 @@ def tabulated(country: str) -> NationalDays:
     if list(map(table.is_weekend, dates[::29].tolist())) != weekend[::29].tolist():  # the weekend has moved
         weekend = np.array(list(map(table.is_weekend, dates.tolist())))
     make_up = np.isin(days.day, _day_numbers(table.weekend_workdays))
-    years = years_with(holiday * np.isin(days.year, whole))
-    return NationalDays(holiday, tuple(names), weekend, make_up, years)
+    # Late years without holidays are meant so, as Ukraine's are under martial law.
+    first_year, last_year = years_with(holiday * np.isin(days.year, whole))
+    last_year = max([year for year in whole if year <= table.end_year], default=last_year)
+    return NationalDays(holiday, tuple(names), weekend, make_up, (first_year, last_year))
 
 
 def years_with(holiday: Integers) -> tuple[int, int]:

@@ -1,7 +1,8 @@
 """The dates of the moving festivals, and the days on which each is taken to act."""
 
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from importlib.resources import files
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, almanac, day_nu
 from amb.series.timeline import Integers
 
 RELIGIOUS = ("easter", "orthodox_easter", "chinese_new_year", "ramadan", "eid_al_fitr", "eid_al_adha", "diwali")
+ISLAMIC = ("ramadan", "eid_al_fitr", "eid_al_adha")  # whose dates differ by country, with the sighting of the moon
 LOCAL = ("carnival", "thanksgiving", "labor_day")
 
 # The first and last day of each window, counted from the festival.
@@ -51,22 +53,9 @@ def festival_days(name: str) -> Integers:
         from dateutil.easter import EASTER_ORTHODOX, easter
 
         return np.array([easter(year, EASTER_ORTHODOX) for year in years.tolist()], "M8[D]").view(np.int64)
-
-    from holidays.calendars import _ChineseLunisolar, _HinduLunisolar, _IslamicLunar
-
-    if name == "diwali":
-        # The long table is sometimes a lunar month late: India keeps the new moon before 16 November.
-        days = _listed(_HinduLunisolar.DIWALI_DATES)
-        days -= 30 * (days >= day_number(year_of(days), 11, 16))
-        official = _listed(_HinduLunisolar.DIWALI_INDIA_DATES)
-        return np.union1d(days[~np.isin(year_of(days), year_of(official))], official)
-    tables: dict[str, Any] = {
-        "chinese_new_year": _ChineseLunisolar.LUNAR_NEW_YEAR_DATES,
-        "ramadan": _IslamicLunar.RAMADAN_BEGINNING_DATES,
-        "eid_al_fitr": _IslamicLunar.EID_AL_FITR_DATES,
-        "eid_al_adha": _IslamicLunar.EID_AL_ADHA_DATES,
-    }
-    return _listed(tables[name])
+    lines = files(__package__).joinpath("lunar_festivals.csv").read_text(encoding="utf-8").splitlines()
+    dates = [line.removeprefix(f"{name},") for line in lines if line.startswith(f"{name},")]
+    return np.array(dates, "M8[D]").view(np.int64)
 
 
 def known_years(name: str) -> tuple[int, int]:
@@ -74,12 +63,18 @@ def known_years(name: str) -> tuple[int, int]:
     return max(first, FIRST_YEAR), min(last, LAST_YEAR)
 
 
-def window(name: str, days: int | None = None) -> tuple[Integers, Integers]:
-    """Return the first day of each of a festival's windows, and the day after its last. `days` is the N of name[N]."""
-    dates, (first, last) = festival_days(name), WINDOWS[name]
+def window(
+    name: str, days: int | None = None, dates_of: Callable[[str], Integers] = festival_days
+) -> tuple[Integers, Integers]:
+    """Return the first day of each of a festival's windows, and the day after its last.
+
+    `days` is the N of name[N], and `dates_of` gives the dates of a festival.
+    """
+    dates = dates_of(name)
+    first, last = WINDOWS[name]
     starts, stops = dates + (first if days is None else (name == "easter") - days), dates + last + 1
     if name == "ramadan":
-        stops -= np.isin(stops - 1, festival_days("eid_al_fitr"))
+        stops -= np.isin(stops - 1, dates_of("eid_al_fitr"))
     return starts, day_number(year_of(dates), 12, 25) if name == "thanksgiving" else stops
 
 
@@ -91,9 +86,3 @@ def daily_shares(starts: Integers, stops: Integers) -> Array:
         begun, ended = (np.searchsorted(x[lengths == length], days, side="right") for x in (starts, stops))
         shares += (begun - ended) / length
     return shares
-
-
-def _listed(table: dict[int, Any]) -> Integers:
-    """Flatten {year: (month, day)}, where a year with two such festivals has two pairs."""
-    dates = [(year, *pair) for year, pairs in table.items() for pair in np.reshape(pairs, (-1, 2)).tolist()]
-    return np.unique(day_number(*np.transpose(dates)))

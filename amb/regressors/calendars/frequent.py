@@ -1,7 +1,8 @@
 """The calendar terms of days and weeks.
 
-holiday[name]           a holiday that falls outside the weekend; in weekly data, the number of such days
-before_holiday[name]    the last working day before it, or the week before
+holiday[name]           the holiday itself; in weekly data, the number of days off outside the weekend that it brings
+substitute[name]        the day that is given off for it when it falls in the weekend
+before_holiday[name]    the last working day before a day off that it brings, or the week before
 after_holiday[name]     the first working day after it, or the week after
 weekend_holiday[day]    any holiday on that day of the weekend
 bridge_days             a lone working day between a holiday and another day off
@@ -10,6 +11,9 @@ make_up_days            a day of the weekend that is worked
 turn_of_year[MM-DD]     that date, from 22 December to 4 January, if it is a working day; weeks take four of them
 day_of_month[j]         the cosine and sine of 2πj(day - ½)/(days in the month), in weekdays if the data are; a week
                         takes its last day
+
+`recurring.py` has those that recur by date. For days, term:saturday is a term on that day of the week alone, and
+term:weekdays outside the weekend.
 
 Each is less its mean, so that the adjusted series keeps the level of the raw one.
 """
@@ -23,27 +27,62 @@ import numpy as np
 from amb.errors import InputError
 from amb.names import Array
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, SATURDAY, WEEKDAYS, Flags, almanac, day_number
-from amb.regressors.calendars.own import Calendar, Centred, Country, as_calendar, days_of, saved_of
-from amb.regressors.calendars.saved import SavedDays
-from amb.regressors.calendars.workdays import LONG_RUN_YEARS, all_days
+from amb.regressors.calendars.own import Centred, Country, as_calendar, days_of, saved_of
+from amb.regressors.calendars.recurring import RECURRING_TERM, recurring_flags
+from amb.regressors.calendars.workdays import LONG_RUN_YEARS, Days, all_days
 from amb.series.timeline import Integers, Timeline, count_units, first_days
-from amb.series.vocabulary import fold
 from amb.wording import listed
 
 MONTHLY_HARMONICS = 8
 TURN_OF_YEAR = (*(f"12-{day}" for day in range(22, 32)), *(f"01-0{day}" for day in range(1, 5)))
-TURN_BY_WEEK = ("12-24", "12-25", "12-31", "01-01")
+MAIN_TURN_OF_YEAR = ("12-24", "12-25", "12-31", "01-01")
 POOLED = ("bridge_days", "long_weekends", "make_up_days")
+# Others are tested only once they stand out.
+MONTH_EDGES = tuple(f"month_{edge}[{rank}]" for edge in ("start", "end") for rank in (1, 2, 3))
+WORKING_MONTH_EDGES = tuple(f"{edge}_working_day[{rank}]" for edge in ("first", "last") for rank in (1, 2))
 FREQUENT_TERM = re.compile(
-    rf"(?:before_|after_)?holiday\[[^\]]+\]|weekend_holiday\[(?:{'|'.join(WEEKDAYS)})\]|{'|'.join(POOLED)}"
-    rf"|turn_of_year\[(?:{'|'.join(TURN_OF_YEAR)})\]|day_of_month\[[1-{MONTHLY_HARMONICS}]\]"
+    rf"(?:(?:holiday|before_holiday|after_holiday|substitute)\[[^\]]+\]|weekend_holiday\[(?:{'|'.join(WEEKDAYS)})\]"
+    rf"|{'|'.join(POOLED)}|turn_of_year\[(?:{'|'.join(TURN_OF_YEAR)})\]|{RECURRING_TERM})"
+    rf"(?::(?:{'|'.join(WEEKDAYS)}|weekdays))?|day_of_month\[[1-{MONTHLY_HARMONICS}]\]"
 )
 
 
 def frequent_terms(timeline: Timeline, country: Country | None) -> list[str]:
-    """Return every term of a calendar at this frequency."""
-    terms = _flags(as_calendar(country), saved_of(country), timeline.fractional)
-    return [*terms, *(f"day_of_month[{j}]" for j in range(1, MONTHLY_HARMONICS + 1))]
+    """Return the terms of a calendar that are always tested at this frequency."""
+    terms = [term for term in _flags(_days_of(country), timeline.fractional) if not term.startswith("weekend_holiday")]
+    terms += [f"day_of_month[{j}]" for j in range(1, MONTHLY_HARMONICS + 1)]
+    if timeline.is_daily:
+        terms += WORKING_MONTH_EDGES
+    if _has_weekends(timeline):
+        terms += MONTH_EDGES
+    return terms
+
+
+def _has_weekends(timeline: Timeline) -> bool:
+    return timeline.is_daily and timeline.unit == "day"
+
+
+def by_part_of_week(term: str, timeline: Timeline, country: Country | None) -> list[str]:
+    """Split a holiday or a yearly date into its days outside the weekend, and those on each day of it.
+
+    The main days of the turn of the year count working days only, so they gain the others. Other terms stay whole.
+    """
+    if not _has_weekends(timeline):
+        return [term]
+    if term.startswith("turn_of_year") and (date := term[-6:-1]) in MAIN_TURN_OF_YEAR:
+        return [term, *by_part_of_week(f"yearly[{date}]", timeline, country)[1:]]
+    calendar = _days_of(country)
+    if not term.startswith(("holiday[", "yearly[")) or (held := _term_flags(calendar, term, False)) is None:
+        return [term]
+    parts = [WEEKDAYS[day] for day in np.unique(almanac().weekday[held & calendar.weekend])]
+    if (held & ~calendar.weekend).any():
+        parts.insert(0, "weekdays")
+    return [f"{term}:{part}" for part in parts] if len(parts) > 1 else [term]
+
+
+def is_known(term: str, is_weekly: bool, country: Country | None) -> bool:
+    """Say whether a calendar has the days that a term of days or weeks names."""
+    return term.startswith("day_of_month") or _term_flags(_days_of(country), term, is_weekly) is not None
 
 
 def frequent_columns(
@@ -56,8 +95,15 @@ def frequent_columns(
     if term.startswith("day_of_month"):
         wave = _monthly_wave(timeline, first, count) ** int(term[-2])
         return {f"{term} cos": wave.real, f"{term} sin": wave.imag}
+    if not is_known(term, timeline.fractional, country):
+        known = list(_days_of(country).holidays)
+        raise InputError(
+            f"{term!r} is not a term of {'weekly' if timeline.fractional else 'daily'} data under this calendar "
+            f"({as_calendar(country)}). "
+            + (f"Its holidays are {listed(known)}." if known else "Name the country or the amb.Calendar beside it.")
+        )
     years = country.years if isinstance(country, Centred) else LONG_RUN_YEARS
-    counts, mean = _counts(as_calendar(country), saved_of(country), term, timeline.per_year, years)
+    counts, mean = _counts(_days_of(country), term, timeline.per_year, years)
     return {term: counts[_places(timeline, first, count)] - mean}
 
 
@@ -88,19 +134,15 @@ def _monthly_wave(timeline: Timeline, first: int, count: int) -> np.ndarray:
     return np.exp(2j * np.pi * (count_units(timeline.unit, days) - before - 0.5) / (last - before))
 
 
+def _days_of(country: Country | None) -> Days:
+    return all_days(as_calendar(country), saved_of(country))
+
+
 @lru_cache(maxsize=512)
-def _counts(
-    calendar: Calendar, saved: SavedDays | None, term: str, per_year: int, years: tuple[int, int]
-) -> tuple[np.ndarray, float]:
+def _counts(calendar: Days, term: str, per_year: int, years: tuple[int, int]) -> tuple[np.ndarray, float]:
     """Return the term for the day or week that ends on each day of the almanac, and its mean over `years`."""
     is_weekly = per_year == 52
-    if term not in (flags := _flags(calendar, saved, is_weekly)):
-        known = [name[8:-1] for name in flags if name.startswith("holiday[")]
-        raise InputError(
-            f"{term!r} is not a term of {'weekly' if is_weekly else 'daily'} data under this calendar ({calendar}). "
-            + (f"Its holidays are {listed(known)}." if known else "Name the country or the amb.Calendar beside it.")
-        )
-    counts = flags[term].astype(np.int8)
+    counts = np.array(_term_flags(calendar, term, is_weekly), dtype=np.int8)
     if is_weekly:
         counts = sum((np.roll(counts, lag) for lag in range(1, 7)), counts)
     sample = slice(*(day_number([years[0], years[1] + 1]) - almanac().day[0]))
@@ -108,15 +150,24 @@ def _counts(
     return counts, float(counts[sample][is_row].mean())
 
 
+@lru_cache(maxsize=256)
+def _term_flags(calendar: Days, term: str, is_weekly: bool) -> Flags | None:
+    """Return the days of the almanac that a term counts, or None if the calendar has no such term."""
+    whole, _, part = term.partition(":")
+    flags = _flags(calendar, is_weekly).get(whole)
+    if flags is None:
+        flags = recurring_flags(whole, calendar)
+    if flags is None or not part:
+        return flags
+    return flags & (~calendar.weekend if part == "weekdays" else almanac().weekday == WEEKDAYS.index(part))
+
+
 @lru_cache(maxsize=16)
-def _flags(calendar: Calendar, saved: SavedDays | None, is_weekly: bool) -> dict[str, Flags]:
-    """Return the days of the almanac that each term counts."""
-    days = all_days(calendar, saved)
+def _flags(days: Days, is_weekly: bool) -> dict[str, Flags]:
+    """Return the days of the almanac that each term of the holidays counts."""
     off, worked = (days.holiday > 0) & ~days.weekend, np.flatnonzero(days.working)
-    named: dict[str, Flags] = {}
-    for name, held in days.holidays.items():
-        if (held & off).any():
-            named[_spelled(name)] = named.get(_spelled(name), False) | (held & off)
+    names = dict.fromkeys([*days.holidays, *days.substitutes])
+    days_off = {name: off & (days.holidays.get(name, False) | days.substitutes.get(name, False)) for name in names}
 
     def beside(held: Flags, side: int) -> Flags:
         if is_weekly:
@@ -125,22 +176,18 @@ def _flags(calendar: Calendar, saved: SavedDays | None, is_weekly: bool) -> dict
         nearest[worked.take(worked.searchsorted(np.flatnonzero(held)) - (side < 0), mode="clip")] = True
         return nearest
 
-    flags = {f"holiday[{name}]": held for name, held in named.items()}
+    flags = {f"holiday[{name}]": held for name, held in (days_off if is_weekly else days.holidays).items()}
     for side, word in ((-1, "before"), (1, "after")):
-        flags |= {f"{word}_holiday[{name}]": beside(held, side) for name, held in named.items()}
+        flags |= {f"{word}_holiday[{name}]": beside(held, side) for name, held in days_off.items()}
     flags["make_up_days"] = days.working & days.weekend
     adjoining = np.roll(off, 1) | np.roll(off, -1)
     flags["bridge_days"] = days.working & adjoining & ~np.roll(days.working, 1) & ~np.roll(days.working, -1)
     if not is_weekly:
+        flags |= {f"substitute[{name}]": held & off for name, held in days.substitutes.items()}
         at_weekend = (days.holiday > 0) & days.weekend
         flags |= {f"weekend_holiday[{day}]": at_weekend & (almanac().weekday == i) for i, day in enumerate(WEEKDAYS)}
         adjoining &= days.weekend
         flags["long_weekends"] = days.weekend & (adjoining | np.roll(adjoining, 1) | np.roll(adjoining, -1))
-    for date in TURN_BY_WEEK if is_weekly else TURN_OF_YEAR:
+    for date in MAIN_TURN_OF_YEAR if is_weekly else TURN_OF_YEAR:
         flags[f"turn_of_year[{date}]"] = days.working & np.isin(almanac().day, days_of(date))
     return {term: held for term, held in flags.items() if held.any()}
-
-
-def _spelled(name: str) -> str:
-    """Spell "New Year's Day" as new_years_day. The user's own rules, such as easter-2, stay as they are."""
-    return "_".join(re.findall(r"(?:\w|[+-](?=\d))+", re.sub("['’]", "", fold(name))))

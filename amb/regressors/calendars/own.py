@@ -80,17 +80,27 @@ class Calendar:
 class Festival:
     """A calendar term: each period's share of a window from `before` days before each date to `after` days after.
 
-    `dates` are written as a `Calendar`'s holidays are. `after=-1` ends the window on the eve.
+    `dates` are written as a `Calendar`'s holidays are. `after=-1` ends the window on the eve. With a `weekday`, only
+    that day of the week counts. For daily data, amb tests such a term for each day of a window, and keeps those needed.
     """
 
     name: str
     dates: tuple[str, ...]
     before: int = 0
     after: int = 0
+    weekday: str | None = field(default=None, kw_only=True)
 
     if TYPE_CHECKING:
 
-        def __init__(self, name: str, dates: When | Iterable[When], before: int = 0, after: int = 0) -> None: ...
+        def __init__(
+            self,
+            name: str,
+            dates: When | Iterable[When],
+            before: int = 0,
+            after: int = 0,
+            *,
+            weekday: str | None = None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -102,6 +112,8 @@ class Festival:
                 f"within {MOST_DAYS} days of the date."
             )
         vars(self).update(dates=_spelled_days("dates", self.dates), before=before, after=after)
+        if self.weekday not in (None, *WEEKDAYS):
+            raise InputError(f"weekday={self.weekday!r} must be the name of a day in lower case, such as 'saturday'.")
         if not self.dates:
             raise InputError(f"The festival {self.name!r} has no dates. Give one for each year, the coming ones too.")
 

@@ -1,6 +1,6 @@
 """The values of the calendar terms. Days, leap years and Easter are defined as in JDemetra+."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +20,11 @@ from amb.regressors.calendars.days import (
     weekday_of,
     year_of,
 )
-from amb.regressors.calendars.festivals import daily_shares, easter_sundays, known_years, window
+from amb.regressors.calendars.festivals import ISLAMIC, daily_shares, easter_sundays, known_years, window
 from amb.regressors.calendars.frequent import FREQUENT_TERM, frequent_columns, from_first_days
 from amb.regressors.calendars.own import CalendarTerm, Centred, Country, Festival, as_calendar
 from amb.regressors.calendars.terms import DAY_TERMS, split_term
-from amb.regressors.calendars.workdays import LONG_RUN_YEARS, all_days, festival_dates
+from amb.regressors.calendars.workdays import LONG_RUN_YEARS, all_days, festival_dates, local_festival_days
 from amb.series.timeline import Integers, Timeline, Unit, count_units, first_days
 
 _WORKED = ("trading_days", "working_days")  # the terms that holidays change
@@ -57,7 +57,7 @@ def calendar_columns(
     """
     if isinstance(term, str) and FREQUENT_TERM.fullmatch(term):
         return frequent_columns(term, timeline, count, first, country)
-    country = country if term in _WORKED else None
+    country = country if term in (*_WORKED, *ISLAMIC) else None
     shift, phase = divmod(from_first_days(timeline).origin, timeline.step)
     table = _table(term, timeline.unit, timeline.step, phase, country)
     start = shift + first
@@ -65,7 +65,7 @@ def calendar_columns(
         rows = slice(start - table.first, start - table.first + count)
         return {name: column[rows].copy() for name, column in table.columns.items()}
     if table.years is not None:
-        what = f"holidays of {country}" if country else f"dates of {str(term)!r}"
+        what = f"holidays of {country}" if country and term in _WORKED else f"dates of {str(term)!r}"
         beyond = first if start < table.first else first + count - 1
         raise InputError(
             f"The {what} are known only from {table.years[0]} to {table.years[1]}, and "
@@ -112,7 +112,8 @@ def _columns(term: CalendarTerm, unit: Unit, edges: Integers, country: Country |
     if name == "easter" and unit == "month":
         return {term: _easter(edges, days or 0)}
     if name not in DAY_TERMS:
-        return {term: centred_sums(daily_shares(*window(name, days)), edges, *known_years(name))}
+        windows = window(name, days, partial(local_festival_days, country=country))
+        return {term: centred_sums(daily_shares(*windows), edges, *known_years(name))}
     if days is not None:
         counted = np.minimum(first_days("month", count_units("month", edges[1:] - 1)) + days, edges[1:]) - 1
         counts = 1.0 * (weekday_of(counted) == np.arange(7)[:, None])
@@ -156,6 +157,10 @@ def _own_festival(festival: Festival, unit: Unit, edges: Integers) -> Array:
     """
     dates, years = festival_dates(festival)
     shares = daily_shares(dates - festival.before, dates + festival.after + 1)
+    if festival.weekday is not None:
+        shares *= almanac().weekday == WEEKDAYS.index(festival.weekday)
+    if unit == "business_day":  # Friday's period runs on to Monday, and its value is of Friday alone
+        shares *= almanac().weekday < SATURDAY
     edges = np.clip(edges, *day_number([years[0], years[1] + 1]))
     if unit in ("month", "half_month"):
         return centred_sums(shares, edges, *years)

@@ -1,16 +1,18 @@
 """Which days are worked under a calendar, and what each holiday is called."""
 
+import re
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from amb.errors import InputError
+from amb.lazy import cached_property
 from amb.notes import Notes
-from amb.regressors.calendars.countries import NationalDays, national_days
+from amb.regressors.calendars.countries import SUBSTITUTE, NationalDays, national_days
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, SATURDAY, WEEKDAYS, Flags, almanac, year_of
+from amb.regressors.calendars.festivals import ISLAMIC, festival_days
 from amb.regressors.calendars.own import (
     Calendar,
     CalendarTerm,
@@ -25,14 +27,17 @@ from amb.regressors.calendars.own import (
 from amb.regressors.calendars.saved import SavedDays, former_names, saved_days, table_with
 from amb.series.spelling import spell_day
 from amb.series.timeline import Integers, Timeline
+from amb.series.vocabulary import fold
 from amb.wording import count, listed
 
 # Two turns of the 28 years after which dates and weekdays meet again.
 LONG_RUN_YEARS = (1995, 2050)
+SIGHTING_DAYS = 2  # by which the new moon is seen sooner or later in one country than in the table
 YEARLY_GAP = 400  # days: a festival whose dates are usually nearer than this is held every year
 
 
-class Days(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Days:
     """A run of days. `holiday` is 0, or a place in `names`. A make-up day is both `weekend` and `working`."""
 
     working: Flags
@@ -40,10 +45,28 @@ class Days(NamedTuple):
     holiday: Integers
     names: tuple[str, ...]
 
-    @property
+    @cached_property
     def holidays(self) -> dict[str, Flags]:
-        """The days of each holiday, those in a weekend too."""
-        return {self.names[i]: self.holiday == i for i in np.unique(self.holiday) if i}
+        """The days of each holiday, those in a weekend too, by its name as a term spells it."""
+        return self._by_name(substitutes=False)
+
+    @cached_property
+    def substitutes(self) -> dict[str, Flags]:
+        """The days that are given off for each holiday when it falls in the weekend."""
+        return self._by_name(substitutes=True)
+
+    def _by_name(self, substitutes: bool) -> dict[str, Flags]:
+        found: dict[str, Flags] = {}
+        for place in np.unique(self.holiday[self.holiday > 0]):
+            if self.names[place].endswith(SUBSTITUTE) == substitutes:
+                name = _spelled(self.names[place].removesuffix(SUBSTITUTE))
+                found[name] = found.get(name, False) | (self.holiday == place)
+        return found
+
+
+def _spelled(name: str) -> str:
+    """Spell "New Year's Day" as new_years_day. The user's own rules, such as easter-2, stay as they are."""
+    return "_".join(re.findall(r"(?:\w|[+-](?=\d))+", re.sub("['’]", "", fold(name))))
 
 
 def calendar_days(country: Country | None, first: int, stop: int) -> Days:
@@ -59,7 +82,7 @@ def calendar_days(country: Country | None, first: int, stop: int) -> Days:
 
 
 @lru_cache(maxsize=64)
-def all_days(calendar: Calendar, saved: SavedDays | None = None) -> Days:
+def all_days(calendar: Calendar, saved: SavedDays | None) -> Days:
     """Return every day of the almanac."""
     day, weekday = almanac().day, almanac().weekday
     table = NationalDays(np.zeros_like(day), ("",), weekday >= SATURDAY, np.zeros(len(day), dtype=bool))
@@ -117,7 +140,7 @@ def _days_used(code: str, earlier: SavedDays | None, first: str, observed_until:
 def table_changes(saved: SavedDays, timeline: Timeline, rows: slice) -> str:
     """Say how today's table of holidays differs from the saved days within `rows`. The text is empty if it does not."""
     calendar = Calendar(saved.country)
-    then, today = all_days(calendar, saved), all_days(calendar)
+    then, today = all_days(calendar, saved), all_days(calendar, None)
     moved = almanac().day[then.working != today.working]
     first, stop = timeline.days(np.array([rows.start, rows.stop]))
     moved = moved[(moved >= first) & (moved < stop)]
@@ -127,6 +150,18 @@ def table_changes(saved: SavedDays, timeline: Timeline, rows: slice) -> str:
     if not changes:
         return ""
     return f"Today's table of holidays for {saved.country} differs from the one that was saved: {listed(changes)}."
+
+
+def local_festival_days(name: str, country: Country | None) -> Integers:
+    """Return the dates of a moving festival. An Eid falls on the country's own first day, and Ramadan moves with it."""
+    dates = festival_days(name)
+    eid = "eid_al_fitr" if name == "ramadan" else name
+    if name not in ISLAMIC or (held := all_days(as_calendar(country), saved_of(country)).holidays.get(eid)) is None:
+        return dates
+    own = almanac().day[held & ~np.roll(held, 1)]
+    usual = festival_days(eid).take(festival_days(eid).searchsorted(dates), mode="clip")
+    shifts = own.take(own.searchsorted(usual - SIGHTING_DAYS), mode="clip") - usual
+    return dates + np.where(np.abs(shifts) <= SIGHTING_DAYS, shifts, 0)
 
 
 def festival_dates(festival: Festival) -> tuple[Integers, tuple[int, int]]:
