@@ -26,7 +26,7 @@ from amb.names import Array
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
 from amb.regressors.calendars.frequent import by_part_of_week
 from amb.regressors.calendars.own import as_calendar, saved_of
-from amb.regressors.calendars.recurring import Family, lasting, monthly_families, yearly_families
+from amb.regressors.calendars.recurring import Family, lasting, monthly_families, places_of, yearly_families
 from amb.regressors.calendars.workdays import all_days, calendar_days, years_of
 from amb.regressors.design import Design
 from amb.series.timeline import Integers
@@ -49,7 +49,7 @@ def recurring_days(fit: Fit, design: Design) -> list[str]:
     z = np.append(z / np.maximum(local_scale, scale), np.nan)  # the last stands for any day that the sample lacks
 
     families = _families(design, len(fit.y), monthly=design.timeline.is_daily)
-    places = [_places(family.days, design, len(fit.y)) for family in families]
+    places = [places_of(family.days, design.timeline, design.first, len(fit.y)) for family in families]
     if design.timeline.is_daily:  # a day off shows only outside the weekend
         days = design.timeline.days(design.first + np.array([0, len(fit.y) - 1]))
         weekends = days[0] + np.flatnonzero(calendar_days(design.country, days[0], days[1] + 1).weekend)
@@ -178,14 +178,6 @@ def _families(design: Design, count: int, monthly: bool) -> list[Family]:
     years = years_of(design.timeline, slice(design.first, design.first + count))
     families = yearly_families(calendar, *years, by_weekday=design.timeline.is_daily)
     return [*families, *monthly_families(calendar, *years)] if monthly else families
-
-
-def _places(days: Integers, design: Design, count: int) -> Integers:
-    """Return the place in the sample of the day or week that holds each of `days`, or `count` if none does."""
-    last_days = design.timeline.last_days(design.first + np.arange(count))
-    places = last_days.searchsorted(days)
-    is_held = last_days.take(places, mode="clip") - days < design.timeline.step
-    return np.where(is_held, places, count)
 
 
 def _robust_sd(x: Array) -> float:

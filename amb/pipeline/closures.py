@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 from amb.arima.regression import filled
 from amb.inference.statistics import robust_sd
 from amb.names import Array
-from amb.series import Timeline
+from amb.pipeline.closed_days import closed_by_date
+from amb.regressors.calendars import Country
+from amb.series import Series, Timeline
+from amb.series.timeline import Integers
 
 Mask = NDArray[np.bool_]
 
@@ -27,7 +30,8 @@ class Closures(NamedTuple):
 
     `seasonal` ones come back each year, and `inactive` ones lie before the opening or after a year of closure at
     the end. `lasting` ones fill over a month, and `brief` ones are the rest. `is_plausible` is false where the zeros
-    look like chance values instead.
+    look like chance values instead. Of days and weeks, `by_date` lists the seasonal ones that follow the calendar and
+    not the seasonal lag, with those to come.
     """
 
     seasonal: Mask
@@ -35,6 +39,7 @@ class Closures(NamedTuple):
     lasting: Mask
     brief: Mask
     is_plausible: bool
+    by_date: Integers
 
     @property
     def zeros(self) -> Mask:
@@ -59,12 +64,15 @@ class Closures(NamedTuple):
         )
 
     def seasonal_through(self, count: int, lag: int) -> Mask:
-        """Return the closed seasons for `count` dates. The forecasts repeat those of the last year."""
-        return np.concatenate((self.seasonal, np.resize(self.seasonal[-lag:], count - len(self.seasonal))))
+        """Return the closed seasons for `count` dates. The forecasts repeat those of the last year, or week."""
+        is_dated = np.isin(np.arange(count), self.by_date)
+        last = (self.seasonal & ~is_dated[: len(self.seasonal)])[-lag:]
+        return np.concatenate((self.seasonal, np.resize(last, count - len(self.seasonal)))) | is_dated
 
 
-def closures_of(y: Array, timeline: Timeline) -> Closures:
+def closures_of(series: Series, country: Country | None) -> Closures:
     """Sort the zeros of a series that has positive values and no negative one."""
+    y, timeline = series.values[series.extent], series.timeline
     lag, zeros = round(timeline.seasonal_lag), y == 0
     seasons = np.arange(len(y)) % lag
     never_open = zeros & ~np.isin(seasons, seasons[y > 0])
@@ -76,8 +84,13 @@ def closures_of(y: Array, timeline: Timeline) -> Closures:
     for season in range(lag):
         years_in_a_row[season::lag] = _run_lengths((zeros & (spells < lag))[season::lag])
     seasonal = never_open | (years_in_a_row >= YEARS_CLOSED)
+    by_date = np.empty(0, dtype=np.int64)
+    if timeline.is_frequent and timeline.dated:
+        by_date = closed_by_date(series, country, seasonal & timeline.is_daily)
+        seasonal[by_date[by_date < len(y)]] = True
     inactive = zeros & (before | after) & (spells >= max(timeline.per_year, 2))
-    inactive |= zeros & before & ~seasonal
+    is_long = spells > timeline.per_year // 12
+    inactive |= zeros & before & ~seasonal & (is_long | (not timeline.is_frequent))
     seasonal &= ~inactive
     others = zeros & ~seasonal & ~inactive
 
@@ -86,9 +99,9 @@ def closures_of(y: Array, timeline: Timeline) -> Closures:
     is_rare = separate_spells <= max(FEWEST_SPELLS, len(y) // DATES_A_SPELL)
     if doubtful.any() and not (is_rare and _is_far_from_zero(y, doubtful, lag)):
         none = np.zeros(len(y), dtype=bool)
-        return Closures(never_open & ~inactive, inactive, none, doubtful, is_plausible=False)
-    lasting = others & (spells > timeline.per_year // 12)
-    return Closures(seasonal, inactive, lasting, others & ~lasting, is_plausible=True)
+        return Closures(never_open & ~inactive, inactive, none, doubtful, False, by_date[:0])
+    lasting = others & is_long
+    return Closures(seasonal, inactive, lasting, others & ~lasting, True, by_date)
 
 
 def _run_lengths(mask: Mask) -> np.ndarray:

@@ -60,14 +60,22 @@ def harmonic_candidates(series: Series, spec: Spec, rows: slice, notes: Notes) -
     if timeline.fractional:  # they are fixed dates in the year, and are tested with the rest of the calendar
         is_tested = spec.harmonics is None and spec.calendar is not False and not isinstance(spec.calendar, tuple)
         orders = spec.model.seasonal_order if spec.model else spec.seasonal_order
-        return OF_WEEKS if is_tested and orders != (0, 0, 0) else ()
+        return _bridging(OF_WEEKS, series, rows) if is_tested and orders != (0, 0, 0) else ()
     if own_choices(spec).harmonics is not None:
         return ()
     # Weekends and holidays at the ends may be missing from two whole years.
     if np.ptp(timeline.days(np.array([rows.start, rows.stop]))) < FEWEST_DAYS - 5 * (timeline.unit != "day"):
         notes.add("Under two years of days cannot show a pattern over the year, so the seasonal is the week alone.")
         return ()
-    return () if spec.harmonics is not None else OF_DAYS
+    return () if spec.harmonics is not None else _bridging(OF_DAYS, series, rows)
+
+
+def _bridging(harmonics: tuple[int, ...], series: Series, rows: slice) -> tuple[int, ...]:
+    """Return the waves longer than any part of the year without values, in which shorter ones would swing freely."""
+    seen = rows.start + np.flatnonzero(~np.isnan(series.values[rows]))
+    places = np.sort(series.timeline.days(seen) / (7 * WEEKS_A_YEAR) % 1)
+    longest_gap = np.diff(places, append=places[0] + 1).max()
+    return tuple(harmonic for harmonic in harmonics if harmonic * longest_gap <= 1)
 
 
 def is_settled(spec: Spec) -> bool:

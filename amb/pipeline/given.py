@@ -70,9 +70,7 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     timeline = series.timeline
     country, forced, _ = calendar_choices(spec, timeline)
     is_asked = bool(country or forced)
-    if not spec.calendar and timeline.dated:  # a country of which no term was kept still serves the checks
-        country = calendar_choices(own_choices(spec), timeline)[0]
-    country = country and on_sample(country, timeline, series.extent, days_of_run(spec))
+    country = country_of(series, spec)
     if is_settled(spec):
         forced = known_terms(forced, country, series, notes)
     if is_asked:
@@ -84,6 +82,13 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     search = search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers)
     design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held, rate, search, harmonics)
     return with_listed_shocks(design, spec)
+
+
+def country_of(series: Series, spec: Spec) -> Country | None:
+    """Return the calendar of days off, on the sample. One of which no term was kept still serves the checks."""
+    timeline = series.timeline
+    country = calendar_choices(spec if spec.calendar or not timeline.dated else own_choices(spec), timeline)[0]
+    return country and on_sample(country, timeline, series.extent, days_of_run(spec))
 
 
 def _on_series(stored: StoredRegressor, series: Series, spec: Spec) -> Regressor:

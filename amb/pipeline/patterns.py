@@ -15,6 +15,11 @@ def patterns(fitted: FittedSeries) -> dict[str, Array]:
     transform, year = solution.transform, seasonal
     if solution.timeline.is_daily:
         year = fitted.series.on_every_row({"year": transform.inverse(solution.waves() - solution.waves_bias)})["year"]
+        if (closures := solution.closures) is not None:  # a closure by date belongs to the year
+            closed = fitted.series.extent.start + closures.by_date[closures.by_date < len(solution.y)]
+            week = transform.remove(seasonal, year)
+            week[closed], year[closed] = 1.0, 0.0
+            return {"seasonal_week": week, "seasonal_year": year}
     return {"seasonal_week": transform.remove(seasonal, year), "seasonal_year": year}
 
 

@@ -10,6 +10,7 @@ from amb.notes import Notes
 from amb.pipeline.closures import Closures
 from amb.pipeline.frequent import note_week_end
 from amb.pipeline.given import calendar_choices
+from amb.pipeline.sample_trend import cutoff, is_too_short
 from amb.pipeline.solution import Solution
 from amb.series import Series
 from amb.spec.spec import Spec
@@ -49,6 +50,13 @@ def remark_on_choices(found: Identified, models: ComponentModels, series: Series
 
 def remark_on_data(solution: Solution, notes: Notes) -> None:
     _remark_on_gaps(solution, notes)
+    if is_too_short(solution):
+        per_year = solution.timeline.per_year
+        notes.add(
+            f"A sample of {len(solution.y) / per_year:.1f} years cannot part trend from cycle at a cut-off of "
+            f"{cutoff(solution) / per_year:.1f} years. The trend is a straight line through the trend-cycle, kept "
+            "within the data's range. Read the adjusted series and the trend-cycle, or give a shorter cutoff=."
+        )
     if solution.closures is not None:
         _remark_on_closures(solution.closures, solution.series, notes)
 

@@ -9,8 +9,8 @@ from amb.arima.regression import evaluate
 from amb.arima.span import on_span
 from amb.errors import AmbError
 from amb.notes import Notes
-from amb.pipeline.closures import closures_of
-from amb.pipeline.given import has_automatic_logs
+from amb.pipeline.closures import Closures, closures_of
+from amb.pipeline.given import country_of, has_automatic_logs
 from amb.pipeline.solution import Solution
 from amb.series import Series
 from amb.spec.spec import Spec
@@ -37,7 +37,7 @@ def with_or_without_logs(series: Series, spec: Spec, notes: Notes, solve: Solve)
     if spec.log is not None:  # logs refuse the zeros, unless the data are logs already
         return solve(series, spec, notes)
 
-    closures = closures_of(series.values[series.extent], series.timeline)
+    closures = _closures(series, spec)
     may_have_seasons = spec.seasonal is not False and series.timeline.period != 1
     if closures.is_plausible and may_have_seasons:
         leaves_seasons_open = spec.seasonal_order is None and spec.model is None
@@ -55,6 +55,10 @@ def with_or_without_logs(series: Series, spec: Spec, notes: Notes, solve: Solve)
             found, said = logs, said_of_logs
     notes.extend(said)
     return found
+
+
+def _closures(series: Series, spec: Spec) -> Closures:
+    return closures_of(series, country_of(series, spec))
 
 
 def _tried(series: Series, spec: Spec, solve: Solve) -> tuple[Solution | None, Notes]:
@@ -78,7 +82,7 @@ def in_logs(series: Series, spec: Spec, notes: Notes, solve: Solve) -> Solution:
     """Solve the series from its first positive value to its last, and then extend that to the zeros at its ends."""
     positive = replace(series, values=np.where(series.values == 0, np.nan, series.values))
     found, extent = solve(positive, spec, notes), series.extent
-    closures = closures_of(series.values[extent], series.timeline)
+    closures = _closures(series, spec)
     found = replace(found, series=series, closures=closures)
     if positive.extent == extent:
         return found

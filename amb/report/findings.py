@@ -17,6 +17,7 @@ from amb.names import Component, Error
 from amb.notes import held
 from amb.pipeline.episodes import episodes
 from amb.pipeline.releases import precedents
+from amb.pipeline.sample_trend import is_too_short
 from amb.pipeline.units import stays_clear_of_zero
 from amb.regressors.outliers import Outlier, in_ranges
 from amb.report import words
@@ -159,8 +160,24 @@ class Findings:
 
     @property
     def headline(self) -> str:
-        """Where the cycle stands, after a warning if the latest value is a shock."""
-        return " ".join(filter(None, [self._shock, self._standing]))
+        """Where the cycle stands, or a short sample's adjusted series, after a warning of a shock at the end."""
+        return " ".join(filter(None, [self._shock, self._standing if self.has_cycle else self._adjusted]))
+
+    @property
+    def has_cycle(self) -> bool:
+        """Whether the sample is long enough to part the cycle from the trend."""
+        return not is_too_short(fitted_of(self.result).solution)
+
+    @property
+    def _adjusted(self) -> str:
+        fitted = fitted_of(self.result)
+        when = words.at_date(self.date, fitted.series.timeline.unit, self.step)
+        adjusted, trend_cycle = (float(fitted.columns[name][self._last]) for name in ("adjusted", "trend_cycle"))
+        spread = float(np.nanstd(fitted.columns["adjusted"])) / 10
+        return (
+            f"{when} the adjusted series stands at {number(adjusted, spread)}, and its trend-cycle at "
+            f"{number(trend_cycle, spread)}."
+        )
 
     @property
     def _shock(self) -> str:
@@ -198,6 +215,8 @@ class Findings:
     @property
     def answer(self) -> list[str]:
         """The paragraphs that follow the headline."""
+        if not self.has_cycle:
+            return [self._growth, "The sample is too short to part the trend from the cycle."]
         return [f"{self._band} {self._deviation}", self._growth, self.settling]
 
     @property
@@ -318,7 +337,7 @@ class Findings:
         else:
             text = f"The trend-cycle {_moved(growth)} in the latest {self.step}"
             text += "." if growth.is_exact else f", {_judged(growth, 'total')}."
-        if change.value and not change.is_exact:
+        if self.has_cycle and change.value and not change.is_exact:
             text += f" The cycle {_moved(change)}, {_judged(change, 'revision')}."
         return text
 
@@ -352,7 +371,7 @@ class Findings:
 
     @property
     def _dominant_period(self) -> str:
-        if self.cycle.is_exact:
+        if self.cycle.is_exact or not self.has_cycle:
             return ""
         try:
             own, walk, _ = self.result.models.estimator("cycle").dominant_cycle()

@@ -33,11 +33,15 @@ METHOD_NAMES = {
 }
 _CALENDAR_KINDS = {
     "holiday": "",
+    "substitute": "substitute days",
+    "yearly": "dates that stand out each year",
+    **dict.fromkeys(("month_start", "month_end", "first_working_day", "last_working_day"), "the day of the month"),
     **dict.fromkeys(("before_holiday", "after_holiday"), "dates beside holidays"),
     "weekend_holiday": "holidays at weekends",
     "turn_of_year": "the turn of the year",
     "day_of_month": "the day of the month",
 }
+_PART_OF_WEEK = re.compile(r":(?:[a-z]+day|weekdays)$")
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some scripts
 
 
@@ -109,7 +113,8 @@ def component_name(component: str) -> str:
 
 def calendar_names(terms: Iterable[str]) -> list[str]:
     """Name calendar terms. Days and weeks have dozens, which go by their kind."""
-    kinds = Counter(x.partition("[")[0] if x.startswith(tuple(_CALENDAR_KINDS)) else x for x in terms)
+    whole = dict.fromkeys(_PART_OF_WEEK.sub("", term).replace("day_off[", "holiday[") for term in terms)
+    kinds = Counter(x.partition("[")[0] if x.startswith(tuple(_CALENDAR_KINDS)) else x for x in whole)
     names = [_CALENDAR_KINDS.get(kind, kind.replace("_", " ")) for kind in kinds if kind != "holiday"]
     return [count(kinds["holiday"], "holiday")] * ("holiday" in kinds) + list(dict.fromkeys(names))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from amb.regressors.calendars.countries import NationalDays, carried, national_days, tabulated, years_with
+from amb.regressors.calendars.countries import NationalDays, carried, tabulated, years_with
 from amb.regressors.calendars.days import FIRST_YEAR, SATURDAY, SUNDAY, almanac
 from amb.regressors.calendars.saved import SavedDays, saved_days
 from amb.regressors.calendars.workdays import last_date, years_of
@@ -53,5 +53,9 @@ def _of_first_release(country: str, first_year: int) -> SavedDays:
 
 @lru_cache(maxsize=256)
 def _of_second_release(country: str, first_year: int, observed_until: str) -> SavedDays:
+    """Format 2 gave a country only the days of all its regions, and carried holidays over late years without any."""
+    listed = tabulated(country)
+    years = years_with(listed.holiday * almanac().within(*listed.years))
+    table = listed._replace(holiday=carried(listed.holiday, *years))
     last = f"{observed_until[:4]}-12-31"
-    return saved_days(country, national_days(country), f"{first_year}-01-01", last, observed_until)
+    return saved_days(country, table, f"{first_year}-01-01", last, observed_until)

@@ -6,6 +6,7 @@ from typing import Any
 
 from amb.storage.checked import mark
 from amb.storage.former_days import former_days
+from amb.storage.former_terms import Rename, as_day_off, under_todays_names
 
 _QUARTER_OR_YEAR = re.compile(r"(?<![\d=/-])\d{4}(?:[- ]?[Qq][1-4])?(?=$|\s*\.\.)")
 
@@ -55,7 +56,8 @@ def _result_to_3(result: dict[str, Any], series: dict[str, Any]) -> dict[str, An
     """Migrate a result, alone or within a batch."""
     # The stored deviation was always in percent. Growth was not stored, so its unit is left to the data.
     units = {"growth_in_percent": None, "deviation_in_percent": True}
-    return result | {"spec": _spec_to_3(result["spec"], series), "units": units, "round": _first_round(result, series)}
+    spec = _with_terms_renamed(result["spec"], under_todays_names(result, series))
+    return result | {"spec": _spec_to_3(spec, series), "units": units, "round": _first_round(result, series)}
 
 
 def _first_round(result: dict[str, Any], series: dict[str, Any]) -> dict[str, Any]:
@@ -74,8 +76,27 @@ def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> di
         spec = _in_calendar_periods(spec)
         spec = _rewritten(spec, "shocks", spec.get("shocks") or "none")
         spec = _rewritten(spec, "regressors", spec.get("regressors") and list(map(_uncentred, spec["regressors"])))
+    if not _is_of_weeks(spec):
+        spec = _with_terms_renamed(spec, as_day_off)
     if spec.get("origin") is not None and (days := former_days(spec.get("calendar"), series, is_of_first_release)):
         spec = spec | {"days": days}
+    return spec
+
+
+def _is_of_weeks(spec: dict[str, Any]) -> bool:
+    return bool(spec.get("week_ends"))
+
+
+def _with_terms_renamed(spec: dict[str, Any], rename: Rename) -> dict[str, Any]:
+    """Rename the calendar terms, wherever a spec lists them or holds their coefficients."""
+    if isinstance(terms := spec.get("calendar"), list | tuple):
+        spec = _rewritten(spec, "calendar", [rename(term) if isinstance(term, str) else term for term in terms])
+    elif isinstance(terms, str):
+        spec = _rewritten(spec, "calendar", ",".join(map(rename, terms.split(","))))
+    if isinstance(held := spec.get("fixed"), dict):
+        spec = _rewritten(spec, "fixed", {rename(name): value for name, value in held.items()})
+    if spec.get("origin"):
+        spec = spec | {"origin": _with_terms_renamed(spec["origin"], rename)}
     return spec
 
 

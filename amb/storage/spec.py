@@ -44,7 +44,7 @@ def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
     if unknown := choices.keys() - set(KEYS):
         raise ValueError(f"{min(unknown)!r} is not a choice")
     if "calendar" in choices:
-        choices["calendar"] = _calendar(choices["calendar"])
+        choices["calendar"] = calendar_from_json(choices["calendar"])
     if "model" in choices:
         choices["model"] = Arima(**choices["model"])
     if "regressors" in choices:
@@ -88,10 +88,10 @@ def _calendar_to_json(value: Any) -> Any:
     return tuple(map(_calendar_to_json, value)) if isinstance(value, tuple) else value
 
 
-def _calendar(saved: Any) -> Any:
+def calendar_from_json(saved: Any) -> Any:
     if isinstance(saved, Mapping):
         return Festival(**saved) if "dates" in saved else Calendar(**saved)
-    return list(map(_calendar, saved)) if isinstance(saved, list | tuple) else saved
+    return list(map(calendar_from_json, saved)) if isinstance(saved, list | tuple) else saved
 
 
 def _regressor_to_dict(regressor: StoredRegressor) -> dict[str, Any]:

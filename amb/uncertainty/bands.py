@@ -9,7 +9,7 @@ import polars as pl
 from amb.checks import one_of, periods_ahead, switch
 from amb.components.canonical import estimators
 from amb.components.revisions import Revisions, revisions_of_sum
-from amb.components.rows import selector
+from amb.components.rows import Row, selector
 from amb.errors import InputError
 from amb.inference.figures import level_of
 from amb.inference.units import Estimates
@@ -17,14 +17,17 @@ from amb.names import Array, Error
 from amb.notes import warn
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.releases import precedents, too_few
+from amb.pipeline.sample_trend import has_sample_trend
 from amb.pipeline.solution import Solution
 from amb.uncertainty.outlook import outlook
+from amb.uncertainty.sample_trend import revision_weights
 
 
 def revisions(solution: Solution, component: str) -> Revisions:
-    return Revisions(
-        revisions_of_sum(estimators(solution.models), selector(component)).weights * np.sqrt(solution.fit.sigma2)
-    )
+    rows = selector(component)
+    if has_sample_trend(solution) and (share := rows[Row.TREND] - rows[Row.CYCLE]):
+        return Revisions(share * revision_weights(solution))
+    return Revisions(revisions_of_sum(estimators(solution.models), rows).weights * np.sqrt(solution.fit.sigma2))
 
 
 def bands(

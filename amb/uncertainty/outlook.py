@@ -14,6 +14,7 @@ from amb.inference.units import Estimates
 from amb.lazy import cached_property
 from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.sample_trend import has_sample_trend
 from amb.pipeline.solution import Solution, with_regressors
 from amb.pipeline.units import with_deviation_as_amount
 from amb.regressors.outliers import Outlier
@@ -21,6 +22,7 @@ from amb.spec.spec import Spec
 from amb.uncertainty.default import DefaultErrors
 from amb.uncertainty.known_model import KnownModel, Spread, Spreads
 from amb.uncertainty.revised_data import SourceErrors, source_errors
+from amb.uncertainty.sample_trend import TrendErrors, feels_split, trend_errors, unsplit
 from amb.uncertainty.sources import default_errors
 
 KEPT_OUTLOOKS = 3
@@ -83,6 +85,10 @@ class Outlook:
     def source(self) -> SourceErrors | None:
         return source_errors(self.solution, self.own, self.horizon)
 
+    @cached_property
+    def trend(self) -> TrendErrors:
+        return trend_errors(self.solution, self.horizon)
+
     def band(
         self, figure: Figure, level: float, total: bool, known_model: bool, source: bool = True
     ) -> dict[str, Array]:
@@ -93,6 +99,9 @@ class Outlook:
         self, taps: list[Tap], total: bool, known_model: bool, source: bool, dates: slice = slice(None)
     ) -> Spreads:
         """Return the distribution of the error of a figure with these taps. Its bands and chances come from that."""
+        if self._rests_on_sample_trend(taps):
+            others = self.spreads(unsplit(taps), total, known_model, source, dates)
+            return self.trend.added_to(others, taps, total, dates)
         if total and self.known.errors.has_no_final(taps):
             model = self.solution.fit.model
             raise ModelError(
@@ -111,6 +120,16 @@ class Outlook:
         if source and not known_model and self.source is not None:
             return self.source.added_to(spread, taps, dates)
         return spread
+
+    def revisions(self, taps: list[Tap], known_model: bool, rng: np.random.Generator, count: int) -> Array:
+        """Return `count` draws of the revisions that further dates bring, for taps without lags."""
+        if self._rests_on_sample_trend(taps):
+            return self.revisions(unsplit(taps), known_model, rng, count) + self.trend.revisions(taps, rng, count)
+        errors = self.known if known_model else self.default
+        return errors.revisions(taps, rng, count) * ~self.is_given(taps)
+
+    def _rests_on_sample_trend(self, taps: list[Tap]) -> bool:
+        return has_sample_trend(self.solution) and feels_split(taps)
 
     def is_given(self, taps: list[Tap]) -> np.ndarray:
         """Say at each date whether a figure holds only absent rows, or all the others and so the data."""

@@ -2,6 +2,7 @@
 
 holiday[name]           the holiday itself; in weekly data, the number of days off outside the weekend that it brings
 substitute[name]        the day that is given off for it when it falls in the weekend
+day_off[name]           whichever of the two falls outside the weekend
 before_holiday[name]    the last working day before a day off that it brings, or the week before
 after_holiday[name]     the first working day after it, or the week after
 weekend_holiday[day]    any holiday on that day of the weekend
@@ -40,8 +41,9 @@ POOLED = ("bridge_days", "long_weekends", "make_up_days")
 # Others are tested only once they stand out.
 MONTH_EDGES = tuple(f"month_{edge}[{rank}]" for edge in ("start", "end") for rank in (1, 2, 3))
 WORKING_MONTH_EDGES = tuple(f"{edge}_working_day[{rank}]" for edge in ("first", "last") for rank in (1, 2))
+_UNTESTED = ("weekend_holiday", "day_off")  # the terms of each holiday tell these days apart
 FREQUENT_TERM = re.compile(
-    rf"(?:(?:holiday|before_holiday|after_holiday|substitute)\[[^\]]+\]|weekend_holiday\[(?:{'|'.join(WEEKDAYS)})\]"
+    rf"(?:(?:holiday|before_holiday|after_holiday|substitute|day_off)\[[^\]]+\]|weekend_holiday\[(?:{'|'.join(WEEKDAYS)})\]"
     rf"|{'|'.join(POOLED)}|turn_of_year\[(?:{'|'.join(TURN_OF_YEAR)})\]|{RECURRING_TERM})"
     rf"(?::(?:{'|'.join(WEEKDAYS)}|weekdays))?|day_of_month\[[1-{MONTHLY_HARMONICS}]\]"
 )
@@ -49,7 +51,7 @@ FREQUENT_TERM = re.compile(
 
 def frequent_terms(timeline: Timeline, country: Country | None) -> list[str]:
     """Return the terms of a calendar that are always tested at this frequency."""
-    terms = [term for term in _flags(_days_of(country), timeline.fractional) if not term.startswith("weekend_holiday")]
+    terms = [term for term in _flags(_days_of(country), timeline.fractional) if not term.startswith(_UNTESTED)]
     terms += [f"day_of_month[{j}]" for j in range(1, MONTHLY_HARMONICS + 1)]
     if timeline.is_daily:
         terms += WORKING_MONTH_EDGES
@@ -177,6 +179,7 @@ def _flags(days: Days, is_weekly: bool) -> dict[str, Flags]:
         return nearest
 
     flags = {f"holiday[{name}]": held for name, held in (days_off if is_weekly else days.holidays).items()}
+    flags |= {f"day_off[{name}]": held for name, held in days_off.items()}
     for side, word in ((-1, "before"), (1, "after")):
         flags |= {f"{word}_holiday[{name}]": beside(held, side) for name, held in days_off.items()}
     flags["make_up_days"] = days.working & days.weekend

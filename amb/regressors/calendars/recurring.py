@@ -19,7 +19,7 @@ from amb.regressors.calendars.days import WEEKDAYS, Flags, almanac, day_number, 
 from amb.regressors.calendars.festivals import festival_days
 from amb.regressors.calendars.own import days_of, is_rule
 from amb.regressors.calendars.workdays import Days
-from amb.series.timeline import Integers
+from amb.series.timeline import Integers, Timeline
 
 MONTHLY_KINDS = ("month_start", "month_end", "first_working_day", "last_working_day")
 EASTERS = ("easter", "orthodox_easter")
@@ -87,6 +87,14 @@ def monthly_families(calendar: Days, first_year: int, last_year: int) -> list[Fa
         days = _monthly_days(kind, ranks, calendar)[:, months]
         families.append(Family([f"{kind}[{rank}]" for rank in ranks], days))
     return families
+
+
+def places_of(days: Integers, timeline: Timeline, first: int, count: int) -> Integers:
+    """Return which of `count` days or weeks from row `first` holds each of `days`, or `count` if none does."""
+    last_days = timeline.last_days(first + np.arange(count))
+    places = last_days.searchsorted(days)
+    is_held = last_days.take(places, mode="clip") - days < timeline.step
+    return np.where(is_held, places, count)
 
 
 def _monthly_days(kind: str, ranks: Integers, calendar: Days) -> Integers:
