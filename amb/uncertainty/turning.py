@@ -51,10 +51,9 @@ def phases(fitted: FittedSeries, component: str, rule: str) -> pl.DataFrame:
 def _settled(fitted: FittedSeries, view: Outlook, component: str, known_model: bool, source: bool) -> Iterator[Array]:
     """Yield paths on which the component may settle. The seed is fixed, so a call can be repeated."""
     figure, rng = level_of(view.estimates, component), np.random.default_rng(SEED)
-    errors, open_dates = view.known if known_model else view.default, ~view.is_given(figure.taps)
     values = _on_scale_of_errors(view, component)
     for _ in range(BATCHES):
-        revisions = errors.revisions(figure.taps, rng, BATCH) * open_dates
+        revisions = view.revisions(figure.taps, known_model, rng, BATCH)
         if source and view.source is not None:
             revisions += view.source.revisions(figure.taps, rng, BATCH)
         for revision in revisions:
