@@ -1,12 +1,28 @@
-"""The saved form of the days of a country that a run used."""
+"""The saved form of a calendar, and of the days of a country that a run used."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from amb.regressors.calendars import SavedDays
+from amb.regressors.calendars import Calendar, Festival, SavedDays
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR
 
+_CALENDAR = ("country", "holidays", "weekend", "bridge_days")
+_FESTIVAL = ("name", "dates", "before", "after")
 _TEXTS = ("country", "first", "last", "observed_until", "weekend_changes", "make_up_days")
+
+
+def calendar_to_json(value: Any) -> Any:
+    if isinstance(value, Festival) and value.weekday is not None:
+        return {key: getattr(value, key) for key in (*_FESTIVAL, "weekday")}
+    if isinstance(value, Calendar | Festival):
+        return {key: getattr(value, key) for key in (_CALENDAR if isinstance(value, Calendar) else _FESTIVAL)}
+    return tuple(map(calendar_to_json, value)) if isinstance(value, tuple) else value
+
+
+def calendar_from_json(saved: Any) -> Any:
+    if isinstance(saved, Mapping):
+        return Festival(**saved) if "dates" in saved else Calendar(**saved)
+    return list(map(calendar_from_json, saved)) if isinstance(saved, list | tuple) else saved
 
 
 def days_to_dict(days: SavedDays) -> dict[str, Any]:

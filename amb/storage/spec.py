@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from amb.arima.model import Arima
-from amb.regressors.calendars import Calendar, Festival
 from amb.regressors.own import StoredRegressor
 from amb.spec.held import refuse_other_scale
 from amb.spec.keywords import overridden
 from amb.spec.spec import IDENTIFIED, Spec, days_of_run, derived, is_derived, own_choices
 from amb.storage import checked, files
-from amb.storage.days import days_from_dict, days_to_dict
+from amb.storage.days import calendar_from_json, calendar_to_json, days_from_dict, days_to_dict
 
 # The choices that JSON holds as they are.
 _PLAIN = (
@@ -22,14 +21,12 @@ _PLAIN = (
 KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")
 _RECORDS = ("origin", "as_saved", "days")  # what a run recorded beside the choices
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
-_CALENDAR = ("country", "holidays", "weekend", "bridge_days")
-_FESTIVAL = ("name", "dates", "before", "after")
 _REGRESSOR = ("name", "component", "period", "start", "values")
 
 
 def spec_to_dict(spec: Spec) -> dict[str, Any]:
     saved = {key: getattr(spec, key) for key in _PLAIN}
-    saved["calendar"] = _calendar_to_json(spec.calendar)
+    saved["calendar"] = calendar_to_json(spec.calendar)
     saved["model"] = spec.model and {key: getattr(spec.model, key) for key in _MODEL}
     saved["regressors"] = spec.regressors and list(map(_regressor_to_dict, spec.regressors))
     if is_derived(spec):
@@ -78,20 +75,6 @@ def spec_from_json(text: str) -> Spec:
 
 def specs_to_json(specs: Mapping[str, Spec]) -> str:
     return files.dumps("specs", {name: _editable(spec) for name, spec in specs.items()})
-
-
-def _calendar_to_json(value: Any) -> Any:
-    if isinstance(value, Festival) and value.weekday is not None:
-        return {key: getattr(value, key) for key in (*_FESTIVAL, "weekday")}
-    if isinstance(value, Calendar | Festival):
-        return {key: getattr(value, key) for key in (_CALENDAR if isinstance(value, Calendar) else _FESTIVAL)}
-    return tuple(map(_calendar_to_json, value)) if isinstance(value, tuple) else value
-
-
-def calendar_from_json(saved: Any) -> Any:
-    if isinstance(saved, Mapping):
-        return Festival(**saved) if "dates" in saved else Calendar(**saved)
-    return list(map(calendar_from_json, saved)) if isinstance(saved, list | tuple) else saved
 
 
 def _regressor_to_dict(regressor: StoredRegressor) -> dict[str, Any]:
