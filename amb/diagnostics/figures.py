@@ -6,7 +6,6 @@ from amb.components.rows import IRREGULAR
 from amb.diagnostics.check import Check, by_size
 from amb.identify.outliers import is_exact
 from amb.identify.seasonality import moves_in_steps
-from amb.inference.statistics import robust_sd
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.slips import slip_sentence
@@ -24,7 +23,7 @@ CUMULATION_LIMITS = (0.8, 0.8)
 NEGATIVE_LIMITS = (0.0, 0.01, 0.05)
 DISTANCE_LIMITS = (0.1, 0.25, 0.5)
 LEVEL_LIMITS = (0.03, 0.06, 0.12)
-SPIKE_LIMITS = (8.0, 12.0, 20.0)
+SPIKE_LIMITS = (7.0, 10.0, 20.0)
 SWING_LIMITS = (4.0, 5.0, 7.0)
 
 FEWEST_YEARS = 2  # whole ones, in which values can be seen to restart
@@ -150,11 +149,12 @@ def _irregular(fitted: FittedSeries, columns: dict[str, Array]) -> list[Check]:
     is_seen = ~np.isnan(solution.y)
     irregular = solution.transform.forward(np.where(is_seen, columns["irregular"], np.nan))
     irregular = irregular - solution.effects(len(irregular))[IRREGULAR].sum(axis=0)
-    sd = robust_sd(irregular[is_seen])
+    distances = np.abs(irregular - np.nanmedian(irregular))
+    sd = np.nanquantile(distances, 0.9) / 1.645  # unlike the median, this allows for some noisier years
     if sd <= 1e-6 * np.sqrt(solution.fit.sigma2):  # the model has no irregular
         return []
 
-    scores = np.abs(irregular - np.median(irregular[is_seen])) / sd
+    scores = distances / sd
     largest = np.nanargmax(scores)
     spike = (
         f"The irregular at {_label(fitted, largest)} is {scores[largest]:.0f} times its usual size. Check that value, "

@@ -117,12 +117,14 @@ def _lasts(episode: Episode, peak: float, solution: Solution) -> bool:
         return True
 
     towards_peak = np.sign(peak) * episode.effect
-    least = min(RIPPLE * abs(peak), GREAT * math.sqrt(solution.fit.sigma2))
-    counts = towards_peak >= least
     at = int(towards_peak.argmax())
     around_peak = slice(max(at - 1, 0), at + 2)
-    if counts[around_peak].sum() > 1:
-        return bool(counts.sum() > per_year // 12)
+    great = GREAT * math.sqrt(solution.fit.sigma2)
+    is_felt = towards_peak >= min(RIPPLE * abs(peak), great)
+    has_neighbour = is_felt[around_peak].sum() > 1
+    has_second_wave = (towards_peak >= great).sum() > 1
+    if has_neighbour or has_second_wave:
+        return bool(is_felt.sum() > per_year // 12)
     if per_year > 4:
         return False
     is_made_up_for = towards_peak[around_peak].sum() <= abs(peak) / 2  # as when sales move to the next quarter
