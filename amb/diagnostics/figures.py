@@ -13,7 +13,7 @@ from amb.pipeline.swings import largest_swing
 from amb.pipeline.totals import whole_years
 
 FIGURE_CHECKS = (
-    *("slip_share", "cumulation", "negative_share", "trend_distance", "annual_level"),
+    *("slip_share", "cumulation", "negative_share", "trend_distance", "cycle_size", "annual_level"),
     *("irregular_spike", "irregular_swing"),
 )
 IN_STANDARD_ERRORS = ("irregular_spike", "irregular_swing")  # the other statistics are shares
@@ -22,10 +22,12 @@ IN_STANDARD_ERRORS = ("irregular_spike", "irregular_swing")  # the other statist
 CUMULATION_LIMITS = (0.8, 0.8)
 NEGATIVE_LIMITS = (0.0, 0.01, 0.05)
 DISTANCE_LIMITS = (0.1, 0.25, 0.5)
+CYCLE_LIMITS = (0.6, 1.0, 2.0)
 LEVEL_LIMITS = (0.03, 0.06, 0.12)
 SPIKE_LIMITS = (7.0, 10.0, 20.0)
 SWING_LIMITS = (4.0, 5.0, 7.0)
 
+NEGLIGIBLE = 0.01  # share of the mean by which a figure may be negative, as a rate near zero can be
 FEWEST_YEARS = 2  # whole ones, in which values can be seen to restart
 
 
@@ -37,6 +39,7 @@ def figure_checks(fitted: FittedSeries) -> list[Check]:
         _cumulation(fitted),
         _sign(fitted, columns),
         _trend_distance(fitted, columns),
+        _cycle_size(fitted, columns),
         _annual_level(fitted, columns),
         *_irregular(fitted, columns),
     ]
@@ -102,10 +105,10 @@ def _sign(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:
     data = fitted.solution.data
     if (data < 0).any():
         return None
-    rounding = 1e-9 * np.nanmax(data)
-    is_negative = (np.fmin(columns["adjusted"], columns["trend"]) < -rounding) & ~np.isnan(data)
+    floor = -NEGLIGIBLE * np.nanmean(data) - 1e-12
+    is_negative = (np.fmin(columns["adjusted"], columns["trend"]) < floor) & ~np.isnan(data)
     first = int(is_negative.argmax())
-    subject = "adjusted series" if columns["adjusted"][first] < -rounding else "trend"
+    subject = "adjusted series" if columns["adjusted"][first] < floor else "trend"
     finding = f"The {subject} is negative at {_label(fitted, first)}, although no value is."
     return by_size("negative_share", is_negative.mean(), NEGATIVE_LIMITS, finding)
 
@@ -121,6 +124,23 @@ def _trend_distance(fitted: FittedSeries, columns: dict[str, Array]) -> Check | 
     distance = max(distances[farthest], 0.0)
     finding = f"The trend lies outside the range of the data at {_label(fitted, farthest)}, by {distance:.0%} of it."
     return by_size("trend_distance", distance, DISTANCE_LIMITS, finding)
+
+
+def _cycle_size(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:
+    """Return by how much the larger of the trend-cycle and the trend exceeds the other, at the median date.
+
+    The HP filter spreads a level shift over years on either side. After a shift by a factor of 100 that leaves the
+    trend far from all the data.
+    """
+    if not fitted.solution.log:
+        return None
+    cycle = columns["cycle"][columns["cycle"] > 0]
+    size = float(np.median(np.fmax(cycle, 1 / cycle))) - 1
+    finding = (
+        f"At half of the dates the trend and the trend-cycle differ by a factor of {1 + size:.1f} or more, which no "
+        "business cycle explains. If the series has a break, decompose the dates after it."
+    )
+    return by_size("cycle_size", size, CYCLE_LIMITS, finding)
 
 
 def _annual_level(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:

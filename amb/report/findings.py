@@ -42,6 +42,7 @@ CHECK_NAMES = {
     "cumulation": "Years that look cumulated",
     "negative_share": "Share of negative figures",
     "trend_distance": "Trend outside the data's range",
+    "cycle_size": "Median size of the cycle",
     "annual_level": "Gap in annual totals",
     "irregular_spike": "Largest spike in the irregular",
     "irregular_swing": "Lasting swing in the irregular",
