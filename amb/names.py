@@ -35,7 +35,14 @@ Order: TypeAlias = Sequence[int] | np.ndarray[Any, Any]
 Destination = Literal["trend", "cycle", "trend_cycle", "seasonal", "calendar", "irregular"]
 Component = Literal["observed", Destination, "adjusted", "deviation"]
 TableColumn = Literal[
-    Component, "calendar_adjusted", "cycle_percent", "cycle_real_time", "seasonal_week", "seasonal_year"
+    Component,
+    "seasonal_calendar",
+    "calendar_adjusted",
+    "adjusted_change",
+    "cycle_percent",
+    "cycle_real_time",
+    "seasonal_week",
+    "seasonal_year",
 ]
 ModelComponent = Literal["trend", "cycle", "seasonal", "transitory", "irregular", "trend_cycle", "adjusted"]
 FilterComponent = Literal["trend", "cycle", "seasonal", "irregular", "trend_cycle", "adjusted"]

@@ -7,12 +7,14 @@ from typing import Any
 import polars as pl
 
 from amb.batch.summary import components_table
+from amb.checks import periods_ahead
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError
 from amb.io.pandas_index import components_to_pandas
+from amb.names import Data
 from amb.notes import warn
 from amb.results.decomposition import Decomposition
-from amb.results.delivery import checked_columns
+from amb.results.delivery import SIDES, checked_columns
 from amb.storage.batch import Outcome
 from amb.wording import listing
 
@@ -49,14 +51,19 @@ def empty_table(*numbers: str) -> pl.DataFrame:
 
 
 def long_table(
-    outcomes: Mapping[str, Outcome], columns: Sequence[str | Sequence[str]] = (), level: float | None = None
+    outcomes: Mapping[str, Outcome],
+    columns: Sequence[str | Sequence[str]] = (),
+    level: float | None = None,
+    horizon: int = 0,
+    regressors: Data = None,
 ) -> pl.DataFrame:
     names = checked_columns(columns)
-    if level is None and COLUMNS.keys() >= set(names):  # these are stored, so no result need be rebuilt
+    horizon = periods_ahead("horizon", horizon, 0)
+    if level is None and not horizon and COLUMNS.keys() >= set(names):  # these are stored, so no result need be rebuilt
         return components_table(outcomes).select(pl.exclude(list(COLUMNS)), *names)
-    sides = ("",) if level is None else ("", "_lower", "_upper")
+    sides = SIDES[:1] if level is None else SIDES
     empty = empty_table(*(name + side for name in names for side in sides))
-    return stacked(outcomes, methodcaller("table", *names, level=level), empty)
+    return stacked(outcomes, methodcaller("table", *names, level=level, horizon=horizon, regressors=regressors), empty)
 
 
 def pandas_table(outcomes: Mapping[str, Outcome], columns: Sequence[str | Sequence[str]], level: float | None) -> Any:

@@ -72,11 +72,11 @@ class Journal:
             yield name, rebuilt(task, json.loads(row), kept, _timeline(timeline))
 
     def summary(self) -> pl.DataFrame:
-        """Return the quality table, made a thousand rows at a time."""
+        """Return the summary, made a thousand rows at a time."""
         pieces = (self.names[at : at + 1000] for at in range(0, len(self.names), 1000))
         return urgent_first(pl.concat(summary_table(list(map(self._row, names))) for names in pieces))
 
-    def table(self, columns: Sequence[str], level: float | None) -> pl.LazyFrame:
+    def table(self, columns: Sequence[str], level: float | None, horizon: int) -> pl.LazyFrame:
         """Return a long table that is read from the journal a piece at a time, while it is written.
 
         It is for writing whole: it takes no filter. A scan of files would read ahead of the writer without bound.
@@ -87,7 +87,7 @@ class Journal:
             for name, outcome in self:
                 group[name], rows = outcome, rows + len(outcome.series or ())
                 if rows >= ROWS_AT_ONCE or name == self.names[-1]:
-                    if (piece := long_table(group, columns, level)).height:
+                    if (piece := long_table(group, columns, level, horizon)).height:
                         yield piece.select(wanted or pl.all())
                     group, rows = {}, 0
 

@@ -12,6 +12,7 @@ from amb.batch.delivery import empty_table, long_table, named, pandas_table, sta
 from amb.batch.diffusion import diffusion
 from amb.batch.plan import Found, Plan, periods_of_models, plan_batch, plan_update, read_many, with_projections
 from amb.batch.progress import progress_bar
+from amb.batch.review import Workforce, history_table, quality_table
 from amb.batch.summary import components_table, summary_table, tally
 from amb.batch.tasks import Task, checked_jobs, outcomes
 from amb.checks import switch
@@ -20,7 +21,7 @@ from amb.errors import AmbError, InputError
 from amb.io.protection import has_content
 from amb.io.writing import write_saved_file
 from amb.lazy import cached_property
-from amb.names import Component, Data, PathLike, TableColumn, UpdatePolicy, When
+from amb.names import Component, Data, PathLike, ReplayPolicy, TableColumn, UpdatePolicy, When
 from amb.notes import warn
 from amb.pickles import unpickle
 from amb.regressors.own import stored_regressors
@@ -79,12 +80,78 @@ class Batch:
         empty = empty_table("kind", "effect", "t_value").cast({"kind": pl.String})
         return stacked(self._kept.by_name, lambda result: result.outliers, empty)
 
-    def table(self, *columns: TableColumn, level: float | None = None, wide: bool = False) -> pl.DataFrame:
+    @cached_property
+    def quality(self) -> pl.DataFrame:
+        """Every row of each series' `diagnostics` as a column, with a row for each series in the batch's order.
+
+        `series` and `verdict` come first. Then each check has its statistic under its own name, such as `m7`, and any
+        p-value under that name and `_p`. A check that does not apply is null. `error` says why a series has none.
+        """
+        return quality_table(self._kept.by_name, Workforce())
+
+    def history(
+        self,
+        component: Component = "adjusted",
+        start: When | None = None,
+        *,
+        span_years: int | None = None,
+        refit: ReplayPolicy = "all",
+        jobs: int | None = None,
+        executor: Any = None,
+        progress: bool | None = None,
+    ) -> pl.DataFrame:
+        """Replay every series, and return how far its estimates were revised and how stable they are.
+
+        Parameters
+        ----------
+        component : str, default "adjusted"
+            A column of `components`.
+        start : date or str, optional
+            The end of the first vintage. By default it has six years of data, and there are at most 240 vintages.
+        span_years : int, optional
+            The length of the sliding spans. By default 11 years, or the most that leaves room for four spans.
+        refit : {"all", "coefficients", "filter", "hindsight"}, default "all"
+            What each vintage and each span chooses afresh, as in `Decomposition.history`.
+        jobs, executor, progress : optional
+            As in `amb.decompose_many`.
+
+        Returns
+        -------
+        polars.DataFrame
+            A row for each series: `series, start, vintages, unit`; the `mean_revision` and `mean_absolute_revision`
+            from the first estimate to the latest, and the `mean_absolute_change_revision` of the change from the
+            period before; the number of sliding `spans` and their `span_years`; `unstable_share` and
+            `change_unstable_share`, the shares of dates at which the spans differ by over 3%; `notes` and `error`.
+
+        Examples
+        --------
+        >>> import amb
+        >>> batch = amb.decompose_many(amb.datasets.load("uk_gas"))
+        >>> batch.history(start="1984Q1", span_years=8).select("vintages", "spans", "span_years").row(0)
+        (12, 4, 8.0)
+
+        References
+        ----------
+        Findley, Monsell, Shulman and Pugh (1990), on sliding spans.
+        """
+        workforce = Workforce(jobs, executor, progress)
+        return history_table(self._kept.by_name, component, start, refit, span_years, workforce)
+
+    def table(
+        self,
+        *columns: TableColumn,
+        level: float | None = None,
+        horizon: int = 0,
+        regressors: Data = None,
+        wide: bool = False,
+    ) -> pl.DataFrame:
         """Return `series`, then the columns of `Decomposition.table`.
 
         `wide=True` puts the series across: by their names for one column, and as `series/column` for several.
         """
-        wide, long = switch("wide", wide), long_table(self._kept.by_name, columns, level)
+        wide = switch("wide", wide)
+        future = None if regressors is None else stored_regressors(regressors, None)  # read once
+        long = long_table(self._kept.by_name, columns, level, horizon, future)
         return wide_table(long) if wide else long
 
     def forecast(

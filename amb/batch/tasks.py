@@ -53,7 +53,7 @@ def failed_update(name: str, error: str, earlier: Outcome, policy: Mapping[str, 
 
 
 def perform(task: Task) -> tuple[Record, Kept | None, Timeline | None]:
-    """Return the row of the quality table, the result, and its timeline. The parent has the values already."""
+    """Return the row of the summary, the result, and its timeline. The parent has the values already."""
     try:
         if task.earlier is None:
             fitted, changes = run(task.series, task.spec or Spec()), {}
@@ -65,19 +65,22 @@ def perform(task: Task) -> tuple[Record, Kept | None, Timeline | None]:
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a panic in polars is no `Exception`
-        cause = str(error) if isinstance(error, AmbError) else f"Unexpected {type(error).__name__}: {error}"
-        return failed_row(task.name, cause), None, None
+        return failed_row(task.name, cause_of(error)), None, None
+
+
+def cause_of(error: BaseException) -> str:
+    return str(error) if isinstance(error, AmbError) else f"Unexpected {type(error).__name__}: {error}"
 
 
 def outcomes(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Generator[list[tuple[Task, Outcome]]]:
     """Yield the tasks with their outcomes, a few at a time, as they finish."""
     if not tasks:
         return
-    workers = _workers(tasks, jobs, executor)
+    workers = workers_for(len(tasks), sum(len(task.series) for task in tasks), jobs, executor)
     if workers is None:
         yield from ([(task, rebuilt(task, *perform(task)))] for task in tasks)
         return
-    with closing(spread(perform, list(map(_light, tasks)), workers, warm_up=_warm_up, lost=_lost)) as chunks:
+    with closing(spread(perform, list(map(_light, tasks)), workers, warm_up=warm_up, lost=_lost)) as chunks:
         for chunk in chunks:
             yield [(tasks[at], rebuilt(tasks[at], *answer)) for at, answer in chunk]
 
@@ -87,14 +90,15 @@ def checked_jobs(jobs: Any) -> int | None:
     return None if jobs is None else cores() if is_integer(jobs) and jobs == -1 else whole("jobs", jobs, 1)
 
 
-def _workers(tasks: Sequence[Task], jobs: int | None, executor: Any) -> Workers | None:
+def workers_for(count: int, values: int, jobs: int | None, executor: Any) -> Workers | None:
+    """Return the workers for `count` tasks that decompose so many `values` in all, or None to do them here."""
     if executor is not None:
         return Workers(executor, jobs)
     if jobs is None:
         # A daemon, such as another pool's worker, may not start processes.
-        is_worth_it = sum(len(task.series) for task in tasks) >= WORTH_WORKERS and not current_process().daemon
+        is_worth_it = values >= WORTH_WORKERS and not current_process().daemon
         jobs = cores() if is_worth_it else 1
-    return None if jobs == 1 else LocalWorkers.of(min(jobs, len(tasks)))
+    return None if jobs == 1 else LocalWorkers.of(min(jobs, count))
 
 
 def rebuilt(task: Task, row: Record, kept: Kept | None, timeline: Timeline | None) -> Outcome:
@@ -124,7 +128,7 @@ def _lost(task: Task, cause: str) -> tuple[Record, None, None]:
     return failed_row(task.name, error), None, None
 
 
-def _warm_up() -> None:
+def warm_up() -> None:
     """Decompose a made-up series, so that on a first run the kernels are compiled here, and not by every worker."""
     months = np.arange(96)
     values = 100 + 10 * np.sin(months * np.pi / 6) + np.random.default_rng(0).standard_normal(96).cumsum()

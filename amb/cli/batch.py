@@ -26,6 +26,7 @@ from amb.cli.outputs import (
     tell,
     write_pages,
 )
+from amb.cli.review import write_reviews
 from amb.cli.source import Source
 from amb.cli.terminal import as_flags, one_line, say
 from amb.errors import InputError
@@ -48,6 +49,7 @@ def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlie
     """Return the exit status: 1 if any series failed."""
     jobs, found = checked_jobs(flags["jobs"]), source.many()
     lengths = [len(series) for series in found.values() if not isinstance(series, InputError)]
+    lengths = [length + (flags["horizon"] or 0) for length in lengths]
     rows = max(lengths, default=0) if flags["wide"] else sum(lengths)
     if (flags["out"] or "").lower().endswith(".xlsx") and rows >= EXCEL_ROWS:
         raise InputError(f"The result would pass the {EXCEL_ROWS:,} rows of a sheet. Write a .parquet or .csv file.")
@@ -69,7 +71,7 @@ def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlie
             journal.complete(jobs, executor, False if flags["quiet"] else None)
             summary = journal.summary()
             if (summary["status"] == "ok").any():
-                _write(journal, summary, common, flags)
+                _write(journal, summary, common, flags, executor)
             else:
                 _write_failures(journal, summary, flags)
         except KeyboardInterrupt:
@@ -106,9 +108,11 @@ def _cluster(address: str) -> Iterator[Any]:
         yield client
 
 
-def _write(journal: Journal, summary: pl.DataFrame, common: Spec, flags: Flags) -> None:
+def _write(journal: Journal, summary: pl.DataFrame, common: Spec, flags: Flags, executor: Any) -> None:
     """Write every output. The round is saved after the other files, as for one series."""
     _write_review(journal, summary, flags)
+    if flags["quality"] is not None or flags["stability"] is not None:
+        write_reviews(dict(journal), flags, executor)
     if any((files := pages(flags, journal.names)).values()):
         for name, outcome in journal:
             if outcome.ok and outcome.kept and outcome.series:
@@ -161,7 +165,7 @@ def _report(summary: pl.DataFrame, flags: Flags) -> None:
     if doubtful.height > SHOWN:
         lines.append(f"  and {doubtful.height - SHOWN:,} more that need a look.")
     if warned := int((summary["warnings"] > 0).sum()):
-        lines.append(f"{warned:,} series {'has' if warned == 1 else 'have'} warnings in the quality table's notes.")
+        lines.append(f"{warned:,} series {'has' if warned == 1 else 'have'} warnings in the summary's notes.")
     if flags["summary"] is None:
-        lines.append("--summary FILE writes the quality table, with a row for each series.")
+        lines.append("--summary FILE writes the summary, with a row for each series.")
     tell("\n".join(lines), flags)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from amb.checks import between
+from amb.checks import between, periods_ahead
 from amb.cli import values
 from amb.cli.outputs import Flags
 from amb.cli.terminal import flag
@@ -11,13 +11,14 @@ from amb.io.writing import write_table, write_workbook
 from amb.results.delivery import checked_columns
 
 
-def table_options(flags: Flags) -> tuple[list[str], float | None]:
-    """Return the columns and the level, checked."""
-    for name in ("table", "level", "wide"):
+def table_options(flags: Flags) -> tuple[list[str], float | None, int]:
+    """Return the columns, the level and the horizon, checked."""
+    for name in ("table", "level", "horizon", "wide"):
         if flags[name] and flags["out"] is None:
             raise InputError(f"{flag(name)} shapes the table of --out. Give --out too, with a file or -.")
     columns = checked_columns([name.replace("-", "_") for name in values.items(flags["table"] or [])])
-    return columns, None if flags["level"] is None else between("level", flags["level"], 0, 1)
+    level = None if flags["level"] is None else between("level", flags["level"], 0, 1)
+    return columns, level, periods_ahead("horizon", flags["horizon"] or 0, 0)
 
 
 def write_wide(long: pl.DataFrame, path: str) -> None:

@@ -18,6 +18,8 @@ PICTURES = (".png", ".svg", ".pdf")
 OUTPUTS = {
     "out": None,
     "summary": None,
+    "quality": None,
+    "stability": None,
     "report": HTML,
     "plot": PICTURES,
     "probability": None,

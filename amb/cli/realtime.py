@@ -15,6 +15,7 @@ from amb.io.reading import read
 from amb.io.reading.vintages import read_vintages
 from amb.io.writing import write_table
 from amb.notes import held
+from amb.realtime.windows import checked_span_years
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series.series import Series
 from amb.series.vintages import Vintages
@@ -28,8 +29,10 @@ def check_real_time(flags: Flags) -> None:
         raise InputError("--as-of needs --vintages, with a file of releases.")
     if flags["source_revisions"] is not None and not flags["vintages"] and flags["update"] is None:
         raise InputError("--source-revisions needs --vintages, with a file of releases.")
-    if flags["history_from"] is not None and not any(flags[x] for x in FOR_ONE_SERIES[3:]):
-        raise InputError("--history-from needs --history, --history-plot, --compare or --reliability.")
+    if flags["history_from"] is not None and not any(flags[x] for x in (*FOR_ONE_SERIES[3:], "stability")):
+        raise InputError("--history-from needs --history, --history-plot, --stability, --compare or --reliability.")
+    if checked_span_years(flags["span_years"]) is not None and flags["stability"] is None:
+        raise InputError("--span-years needs --stability, with a file for the table.")
     if flags["vintages"] and (unused := [x for x in ("start", "period") if flags[x] is not None]):
         raise InputError(f"Vintages have their own dates. Leave out {flag(unused[0])}.")
 

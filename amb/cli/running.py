@@ -165,6 +165,10 @@ def _one(series: Series, choices: dict[str, Any], earlier: Decomposition | None,
     shown = as_shown(result, flags)
     delivered = None if flags["out"] is None else table(fitted_of(shown), *table_options(flags))
     said = write_real_time(result, methods, flags)
+    if flags["quality"] is not None or flags["stability"] is not None:
+        from amb.cli.review import outcome_of, write_reviews
+
+        write_reviews({name: outcome_of(name, result)}, flags)
     for files in pages(flags, [name]).values():
         write_pages(shown, files)
     # The round is saved after the other files, so that a run that fails can be repeated from the earlier round.

@@ -69,6 +69,13 @@ def level_of(estimates: Estimates, component: str) -> Figure:
     )
 
 
+def sum_of_rows(x: Array, rows: Array, log: bool) -> Figure:
+    """Return a figure whose values `x` are the sum of the `rows` that a selector picks, or in logs their product."""
+    if not log:
+        return Figure(x, [Tap(rows)], lambda error: x + error, lambda threshold: x - threshold)
+    return Figure(x, [Tap(rows)], lambda error: x * np.exp(error), lambda threshold: _log_ratio(x, threshold))
+
+
 def growth_unit(estimates: Estimates, component: str, percent: bool | None, by_default: bool) -> str:
     """Return the unit of a component's growth. `by_default` says whether the series' own growth is in percent."""
     if percent:

@@ -16,7 +16,17 @@ from amb.names import Array
 from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.releases import Edition, Steps, counterparts, editions, to_todays_base
-from amb.realtime.windows import Rerun, Vintage, attempt, first_row, sliding, successes, vintage_of
+from amb.realtime.windows import (
+    Rerun,
+    Vintage,
+    attempt,
+    checked_span_years,
+    first_row,
+    sliding,
+    span_length,
+    successes,
+    vintage_of,
+)
 from amb.series.series import Series
 from amb.series.timeline import Integers
 from amb.spec.spec import Spec
@@ -31,7 +41,8 @@ class Replay:
 
     `weights` are the latest model's ξ on the scale of the revisions, and `wait` the periods that settle an estimate.
     With true `releases`, the `final` one need not be the first to reach its date. `log` says whether the
-    estimates that swing are factors, and `percent` whether revisions are in percent.
+    estimates that swing are factors, and `percent` whether revisions are in percent. Each sliding span has
+    `span_length` dates.
     """
 
     component: str
@@ -48,6 +59,7 @@ class Replay:
     releases: dict[str, Steps] = field(default_factory=dict)
     final: Vintage | None = None
     percent: bool | None = None
+    span_length: int = 0
 
     @property
     def count(self) -> int:
@@ -100,12 +112,22 @@ class Replay:
 
 
 def history(
-    fitted: FittedSeries, component: str, start: Any, refit: str, level: float, known_model: bool, source: bool | None
+    fitted: FittedSeries,
+    component: str,
+    start: Any,
+    refit: str,
+    level: float | None,
+    known_model: bool = False,
+    source: bool | None = None,
+    span_years: int | None = None,
 ) -> Replay:
+    """Replay one component of a result. With no `level`, the vintages get no bands."""
     selector(component)
+    span_years = checked_span_years(span_years)
     if component == "observed" and not fitted.series.releases:
         raise InputError('The observed series is never revised here. Choose a component, such as "cycle".')
-    latest_band(fitted, component, level, known_model, source)  # refuses a bad option before the work
+    if level is not None:
+        latest_band(fitted, component, level, known_model, source)  # refuses a bad option before the work
     source = None if source else source  # the first releases have too few before them
 
     def in_todays_units(found: FittedSeries) -> FittedSeries:
@@ -115,10 +137,13 @@ def history(
 
     def with_band(found: FittedSeries) -> Vintage:
         found = in_todays_units(found)
-        return vintage_of(found, component)._replace(band=latest_band(found, component, level, known_model, source))
+        vintage = vintage_of(found, component)
+        if level is None:
+            return vintage
+        return vintage._replace(band=latest_band(found, component, level, known_model, source))
 
     method = Method(lambda found: vintage_of(in_todays_units(found), component), with_band, level, is_model=True)
-    return replay(fitted, component, {"The series": method}, start, refit)["The series"]
+    return replay(fitted, component, {"The series": method}, start, refit, span_years=span_years)["The series"]
 
 
 class Method(NamedTuple):
@@ -142,6 +167,7 @@ def replay(
     start: Any,
     refit: str = "all",
     as_factors: bool = False,
+    span_years: int | None = None,
 ) -> dict[str, Replay]:
     """Return the replay of each method. They share one decomposition of each vintage and of each span.
 
@@ -173,7 +199,8 @@ def replay(
                 made = made._replace(rebase=to_todays_base(latest, fitted))
             estimates[name].append(made)
     spans: dict[str, dict[int, Vintage]] = {name: {} for name in methods}
-    for rows in sliding(series):
+    length = span_length(series, span_years)
+    for rows in sliding(series, length):
         if isinstance(found := attempt(rerun, rows), FittedSeries):
             for name, method in methods.items():
                 if not method.is_outside and isinstance(span := attempt(method.read, found), Vintage):
@@ -198,10 +225,12 @@ def replay(
             notes.add(f"{count} of the {len(vintages)} vintages were modelled in {units}.")
         if method.is_model and series.projection is not None:
             _note_projections(known, notes)
+        if span_years is not None and len(spans[name]) < 2:
+            notes.add(f"The series does not give two sliding spans of {span_years} years. Lower span_years.")
         head = (component, log, method.level, notes, series, first, vintages, spans[name])
         weights, wait = _theory(latest, component, percent, first) if method.is_model else (None, 1)
         final = last if isinstance(last, Vintage) else None
-        replays[name] = Replay(*head, weights, wait, models, steps[name], final, percent)
+        replays[name] = Replay(*head, weights, wait, models, steps[name], final, percent, length)
     return replays
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar, get_args
 
 import numpy as np
 
-from amb.checks import one_of
+from amb.checks import one_of, whole
 from amb.errors import AmbError, InputError
 from amb.inference.units import BASES
 from amb.names import Array, ReplayPolicy
@@ -175,11 +175,23 @@ def growing(series: Series, first: int) -> list[slice]:
     return [slice(extent.start, row + 1) for row in range(first, extent.stop) if not np.isnan(series.values[row])]
 
 
-def sliding(series: Series) -> list[slice]:
+def checked_span_years(years: Any) -> int | None:
+    return None if years is None else whole("span_years", years, FEWEST_YEARS)
+
+
+def span_length(series: Series, years: int | None) -> int:
+    """Return the dates in each sliding span. By default it is 11 years, or the most that leaves room for four spans."""
+    period = series.timeline.per_year
+    if years is not None:
+        return years * period
+    room = series.extent.stop - series.extent.start - (SPANS - 1) * period
+    return max(min(room, max(SPAN_YEARS * period, SPAN_VALUES)), fewest_values(series))
+
+
+def sliding(series: Series, length: int) -> list[slice]:
     """Return up to four windows of one length, a year apart, the last ending with the series (Findley et al. 1990)."""
     extent, period = series.extent, series.timeline.per_year
     n = extent.stop - extent.start
-    length = max(min(n - (SPANS - 1) * period, max(SPAN_YEARS * period, SPAN_VALUES)), fewest_values(series))
     stops = [extent.stop - years * period for years in reversed(range(SPANS)) if n - years * period >= length]
     windows = [window(series, slice(stop - length, stop)).extent for stop in stops]
     return [rows for rows in windows if rows.stop]

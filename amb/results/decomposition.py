@@ -108,14 +108,42 @@ class Decomposition(WithBands):
         """`date, component, previous, current, revision` for each figure that `update` revised."""
         return tables.changes(self._fitted.series, self._fitted.columns, self._fitted.previous)
 
-    def table(self, *columns: TableColumn, level: float | None = None) -> pl.DataFrame:
-        """Return `date` and the columns named: any of the components, `calendar_adjusted` and `cycle_percent`.
+    def table(
+        self, *columns: TableColumn, level: float | None = None, horizon: int = 0, regressors: Data = None
+    ) -> pl.DataFrame:
+        """Return the columns that an office delivers, with their limits and their projections.
 
-        `seasonal_week` and `seasonal_year` are the two patterns in `seasonal`. Only days have the first.
-        `cycle_real_time` is the cycle at each date as it was first estimated, which later data never change.
-        With a `level`, each has `_lower` and `_upper` beside it: the limits of its default revision band.
+        Parameters
+        ----------
+        *columns : str
+            Any of the components, which are the default, or of these:
+
+            - `seasonal_calendar`: the seasonal and the calendar effect together, X-11's table D16.
+            - `calendar_adjusted`: the series without its calendar effect.
+            - `adjusted_change`: the growth of the adjusted series from the period before, in the unit of `growth`.
+            - `cycle_percent`: the cycle in percent of the trend.
+            - `cycle_real_time`: the cycle at each date as it was first estimated, which later data never change.
+            - `seasonal_week` and `seasonal_year`: the two patterns in `seasonal`. Only days have the first.
+        level : float, optional
+            Adds `_lower` and `_upper` beside each column: the limits of its default revision band, such as 0.95.
+        horizon : int, default 0
+            The periods to project, such as 12 for next year's monthly factors. `observed` is then the forecast.
+        regressors : table, optional
+            The future values of your own regressors.
+
+        Returns
+        -------
+        polars.DataFrame
+            `date`, and the columns in the order named.
+
+        Examples
+        --------
+        >>> import amb
+        >>> fit = amb.decompose(amb.datasets.load("air_passengers"))
+        >>> fit.table("seasonal_calendar", "adjusted_change", horizon=12).shape
+        (156, 3)
         """
-        return delivery.table(self._fitted, columns, level)
+        return delivery.table(self._fitted, columns, level, horizon, regressors)
 
     def revisions(self, component: Component) -> Revisions:
         """Return how the latest estimate of a component will be revised, on the model's scale."""
@@ -134,19 +162,23 @@ class Decomposition(WithBands):
         start: When | None = None,
         *,
         refit: ReplayPolicy = "all",
-        level: float = 0.95,
+        level: float | None = 0.95,
         known_model: bool = False,
         source_revisions: bool | None = None,
+        span_years: int | None = None,
     ) -> History:
         """Replay the series as it would have been seen from `start` on, and compare real-time with latest estimates.
 
         `refit="all"` makes every automatic choice afresh at each date. "coefficients" keeps the transform, orders
         and calendar of the first vintage, and "filter" its coefficients too. Only "hindsight" uses later data: it
-        keeps this result's own model and outliers. `level` and `known_model` set the real-time band.
+        keeps this result's own model and outliers. `level` and `known_model` set the real-time band, and
+        `level=None` leaves it out. `span_years` is the length of the sliding spans: by default 11, or in a shorter
+        series the most that leaves room for four spans.
 
         With vintages, it replays each release as it was published, and `start` may name one.
         """
-        return history_of(history(self._fitted, component, start, refit, level, known_model, source_revisions))
+        replay = history(self._fitted, component, start, refit, level, known_model, source_revisions, span_years)
+        return history_of(replay)
 
     @cached_property
     def diagnostics(self) -> pl.DataFrame:

@@ -1,92 +1,171 @@
 """`table`: the columns that an office delivers, each with its limits."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from amb.components.rows import COLUMNS
+from amb.components.rows import COLUMNS, FACTOR_ROWS, Row, selector
 from amb.errors import InputError
+from amb.inference.figures import Figure, Means, growth_of, growth_unit, level_of, sum_of_rows
 from amb.io.pandas_index import components_to_pandas, to_pandas
-from amb.names import Array
+from amb.lazy import cached_property
+from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.patterns import patterns, without_year, year_sd
 from amb.realtime.first_estimates import first_estimates
-from amb.uncertainty.bands import bands, warn_of_no_trend
+from amb.uncertainty.bands import bands, beyond_last_row, checked_level, warn_of_no_trend
+from amb.uncertainty.outlook import Outlook, outlook
 
-
-class Derived(NamedTuple):
-    """A column that is a monotone function of a component, and so has the limits of that component."""
-
-    component: str
-    convert: Callable[[FittedSeries, Array], Array]
-
-
-def _calendar_adjusted(fitted: FittedSeries, calendar: Array) -> Array:
-    return fitted.solution.transform.remove(fitted.columns["observed"], calendar)
-
-
-def _cycle_percent(fitted: FittedSeries, cycle: Array) -> Array:
-    return fitted.estimates.in_percent("cycle", cycle)
-
-
-DERIVED = {
-    "calendar_adjusted": Derived("calendar", _calendar_adjusted),
-    "cycle_percent": Derived("cycle", _cycle_percent),
+SIDES = ("", "_lower", "_upper")
+# The sums of rows that are not among the components.
+SUMS: dict[str, list[Row]] = {
+    "seasonal_calendar": FACTOR_ROWS,
+    "calendar_adjusted": [row for row in Row if row != Row.CALENDAR],
 }
 
 
-PATTERNS = ("seasonal_week", "seasonal_year")
-REAL_TIME = "cycle_real_time"
-NAMES = (*COLUMNS, *DERIVED, *PATTERNS, REAL_TIME)
+@dataclass(frozen=True, eq=False)
+class Delivery:
+    """A result to deliver, with any `level` of its limits, and `ahead` dates beyond its last value."""
+
+    fitted: FittedSeries
+    level: float | None
+    ahead: int
+    regressors: Data
+
+    @cached_property
+    def view(self) -> Outlook:
+        return outlook(self.fitted, self.ahead, self.regressors)
+
+    @cached_property
+    def columns(self) -> dict[str, Array]:
+        """The components on every row. `observed` is null at a gap, and the forecast beyond the last value."""
+        if not self.ahead:
+            return self.fitted.columns
+        stop = self.fitted.series.extent.stop
+        return {
+            name: np.concatenate((values[:stop], self.view.columns[name][-self.ahead :]))
+            for name, values in self.fitted.columns.items()
+        }
+
+    def limits(self, figure: Callable[[Outlook], Figure]) -> list[Array]:
+        """Return the limits of a figure's default revision band on every row, or nothing without a `level`."""
+        if self.level is None:
+            return []
+        band = self.view.band(figure(self.view), self.level, total=False, known_model=False)
+        return [self.on_every_row(band[side]) for side in ("lower", "upper")]
+
+    def on_every_row(self, values: Array) -> Array:
+        return self.fitted.series.on_every_row({"values": values})["values"]
 
 
-def _pattern_limits(fitted: FittedSeries, name: str, level: float) -> list[Array]:
-    """Return the limits of a pattern. The week's are those of the seasonal once the year is known."""
-    transform, values, is_week = fitted.solution.transform, patterns(fitted)[name], name == "seasonal_week"
-    if not fitted.series.timeline.is_daily:
-        band = bands(fitted, "seasonal", level)
-        return [values if is_week else band[side].to_numpy() for side in ("lower", "upper")]
-    band = bands(without_year(fitted), "seasonal", level)
-    if is_week:
+def _component(name: str, asked: Delivery) -> list[Array]:
+    return [asked.columns[name], *asked.limits(lambda view: level_of(view.estimates, name))]
+
+
+def _sum(name: str, values: Array, asked: Delivery) -> list[Array]:
+    rows, first = selector(name, SUMS), asked.fitted.series.extent.start
+    own = values[first : asked.fitted.series.extent.stop + asked.ahead]
+    return [values, *asked.limits(lambda view: sum_of_rows(own, rows, view.solution.log))]
+
+
+def _seasonal_calendar(asked: Delivery) -> list[Array]:
+    combined = asked.fitted.solution.transform.combine(asked.columns["seasonal"], asked.columns["calendar"])
+    return _sum("seasonal_calendar", combined, asked)
+
+
+def _calendar_adjusted(asked: Delivery) -> list[Array]:
+    without = asked.fitted.solution.transform.remove(asked.columns["observed"], asked.columns["calendar"])
+    return _sum("calendar_adjusted", without, asked)
+
+
+def _adjusted_change(asked: Delivery) -> list[Array]:
+    estimates = asked.view.estimates
+    unit = growth_unit(estimates, "adjusted", None, asked.fitted.growth_in_percent)
+    change = growth_of(estimates, "adjusted", unit, Means.apart(1))
+    return [asked.on_every_row(change.estimate), *asked.limits(lambda _: change)]
+
+
+def _cycle_percent(asked: Delivery) -> list[Array]:
+    warn_of_no_trend(asked.fitted)
+    estimates = asked.fitted.estimates._replace(columns=asked.columns)
+    return [estimates.in_percent("cycle", values) for values in _component("cycle", asked)]
+
+
+def _cycle_real_time(asked: Delivery) -> list[Array]:
+    """A projected date has no estimate of its own yet."""
+    found = first_estimates(asked.fitted, asked.level)[: 1 if asked.level is None else 3]
+    projected = len(asked.columns["cycle"]) - len(asked.fitted.series)
+    return [np.pad(values, (0, projected), constant_values=np.nan) for values in found]
+
+
+def _pattern(name: str, asked: Delivery) -> list[Array]:
+    """Return one of the two patterns in the seasonal. Other series than days have only the year."""
+    fitted, is_week = asked.fitted, name == "seasonal_week"
+    if fitted.series.timeline.is_daily:
+        return _pattern_of_days(name, asked)
+    if not is_week:
+        return _component("seasonal", asked)
+    neutral = np.where(np.isnan(asked.columns["seasonal"]), np.nan, fitted.solution.transform.neutral)
+    return [neutral] if asked.level is None else [neutral, neutral, neutral]
+
+
+def _pattern_of_days(name: str, asked: Delivery) -> list[Array]:
+    """The limits of the week are those of the seasonal once the year is known."""
+    if asked.ahead:
+        raise InputError(f'{name} of days is not projected. Ask for "seasonal", or leave out horizon=.')
+    fitted, level = asked.fitted, asked.level
+    transform, values = fitted.solution.transform, patterns(fitted)[name]
+    if level is None:
+        return [values]
+    if name == "seasonal_week":
+        band = bands(without_year(fitted), "seasonal", level)
         moves = [transform.remove(band[side].to_numpy(), band["estimate"].to_numpy()) for side in ("lower", "upper")]
     else:
         moves = [transform.inverse(NormalDist().inv_cdf(p / 2) * year_sd(fitted)) for p in (1 - level, 1 + level)]
-    return [transform.combine(values, move) for move in moves]
+    return [values, *(transform.combine(values, move) for move in moves)]
+
+
+# Each gives the values of its column, and then any lower and upper limits.
+MAKERS: dict[str, Callable[[Delivery], list[Array]]] = {
+    **{name: partial(_component, name) for name in COLUMNS},
+    "seasonal_calendar": _seasonal_calendar,
+    "calendar_adjusted": _calendar_adjusted,
+    "adjusted_change": _adjusted_change,
+    "cycle_percent": _cycle_percent,
+    "cycle_real_time": _cycle_real_time,
+    **{name: partial(_pattern, name) for name in ("seasonal_week", "seasonal_year")},
+}
 
 
 def checked_columns(columns: Sequence[str | Sequence[str]]) -> list[str]:
     """Return each name once, or the components if there is none. The names may come as one list."""
     names = [name for x in columns for name in (x if isinstance(x, list | tuple) else [x])]
     for name in names:
-        if not isinstance(name, str) or name not in NAMES:
-            raise InputError(f"There is no column {name!r}. Choose from {', '.join(NAMES)}.")
+        if not isinstance(name, str) or name not in MAKERS:
+            raise InputError(f"There is no column {name!r}. Choose from {', '.join(MAKERS)}.")
     return list(dict.fromkeys(map(str, names or COLUMNS)))
 
 
-def table(fitted: FittedSeries, columns: Sequence[str | Sequence[str]], level: float | None) -> pl.DataFrame:
-    found = {}
-    for name in checked_columns(columns):
-        if name in PATTERNS:
-            found[name] = patterns(fitted)[name]
-            if level is not None:
-                found[f"{name}_lower"], found[f"{name}_upper"] = _pattern_limits(fitted, name, level)
-            continue
-        if name == REAL_TIME:
-            found[name], *limits = first_estimates(fitted, level)
-            if level is not None:
-                found[f"{name}_lower"], found[f"{name}_upper"] = limits
-            continue
-        if name == "cycle_percent":
-            warn_of_no_trend(fitted)
-        component, convert = DERIVED.get(name, Derived(name, lambda _, values: values))
-        found[name] = convert(fitted, fitted.columns[component])
-        if level is not None:
-            band = bands(fitted, component, level)
-            limits = [convert(fitted, band[side].to_numpy()) for side in ("lower", "upper")]
-            found[f"{name}_lower"], found[f"{name}_upper"] = np.sort(limits, axis=0)
+def table(
+    fitted: FittedSeries,
+    columns: Sequence[str | Sequence[str]],
+    level: float | None,
+    horizon: int = 0,
+    regressors: Data = None,
+) -> pl.DataFrame:
+    names = checked_columns(columns)
+    asked = Delivery(
+        fitted, None if level is None else checked_level(level), beyond_last_row(fitted, horizon), regressors
+    )
+    found: dict[str, Array] = {}
+    for name in names:
+        found |= {name + side: values for side, values in zip(SIDES, MAKERS[name](asked), strict=False)}
     return fitted.series.table(found)
 
 

@@ -9,6 +9,7 @@ import polars as pl
 from amb.inference.reliability import by_horizon, reliability
 from amb.inference.units import DATA_UNITS, PERCENT, SWINGS
 from amb.lazy import cached_property
+from amb.names import Array
 from amb.realtime.releases import PARTS, split
 from amb.realtime.replay import Replay
 
@@ -130,24 +131,29 @@ class History:
         return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
 
     @property
+    def span_years(self) -> float:
+        """The length of each of the sliding spans, in years."""
+        return self._replay.span_length / self._replay.series.timeline.per_year
+
+    @property
     def sliding_spans(self) -> pl.DataFrame:
         """`date, spans, difference, unstable`: the range of the estimates from overlapping spans, a year apart.
 
         `unstable` marks a range above 3 percent, and is null where the revisions are in the data's units.
+        `change_difference` and `change_unstable` are the same for the change from the period before.
         """
-        values = self._replay.scaled(self._replay.laid_out(self._replay.spans, list(self._replay.spans), 0))
+        replay = self._replay
+        values = replay.scaled(replay.laid_out(replay.spans, list(replay.spans), 0))
         spans = np.count_nonzero(~np.isnan(values), axis=0)
-        shared = values[:, spans > 1]
-        difference = np.fmax.reduce(shared, initial=-np.inf) - np.fmin.reduce(shared, initial=np.inf)
-        unstable = (difference > UNSTABLE).tolist() if self._replay.in_percent else [None] * len(difference)
-        return pl.DataFrame(
-            [
-                self._replay.series.timeline.key_column(np.flatnonzero(spans > 1)),
-                pl.Series("spans", spans[spans > 1], dtype=pl.Int64),
-                pl.Series("difference", difference),
-                pl.Series("unstable", unstable, dtype=pl.Boolean),
-            ]
-        )
+        shared = np.flatnonzero(spans > 1)
+        columns = [replay.series.timeline.key_column(shared), pl.Series("spans", spans[shared], dtype=pl.Int64)]
+        for prefix, estimates in {"": values, "change_": np.diff(values, prepend=np.nan)}.items():
+            difference = pl.Series(f"{prefix}difference", _ranges(estimates[:, shared]), nan_to_null=True)
+            unstable = difference > UNSTABLE
+            if not replay.in_percent:
+                unstable = unstable.clear(len(unstable))
+            columns += [difference, unstable.alias(f"{prefix}unstable")]
+        return pl.DataFrame(columns)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the real-time estimates with their band, against the latest."""
@@ -178,10 +184,22 @@ class History:
             lines.append(
                 f"  the {100 * level:g}% band held the latest estimate at {share:.0%} of {count} settled dates"
             )
+        if (unstable := self.sliding_spans["unstable"]).count():
+            lines.append(
+                f"  {len(self._replay.spans)} sliding spans of {self.span_years:.3g} years differ by over "
+                f"{UNSTABLE:g}% at {unstable.sum()} of {len(unstable)} dates"
+            )
         lines += [f"  note: {note}" for note in self.notes]
         lines.append("  tables: estimates, vintages, models, revisions, coverage, reliability, sliding_spans")
         lines[-1] += ", releases" * bool(self._replay.releases)
         return "\n".join(lines)
+
+
+def _ranges(estimates: Array) -> Array:
+    """Return the range of each column, or NaN where it has under two values."""
+    highest = np.fmax.reduce(estimates, initial=-np.inf)
+    lowest = np.fmin.reduce(estimates, initial=np.inf)
+    return np.where(np.count_nonzero(~np.isnan(estimates), axis=0) > 1, highest - lowest, np.nan)
 
 
 def history_of(replay: Replay) -> History:

@@ -66,7 +66,7 @@ class Pending(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """A series' row of the quality table, and its result. One that failed an update keeps its last result."""
+    """A series' row of the summary, and its result. One that failed an update keeps its last result."""
 
     row: dict[str, Any]
     series: Series | None = None

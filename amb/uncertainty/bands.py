@@ -81,7 +81,7 @@ def forecast(
     fitted: FittedSeries, h: int, level: float | None, regressors: Any, known_model: bool, source: bool | None = None
 ) -> pl.DataFrame:
     source = with_source(fitted, source, known_model)
-    level, known_model = None if level is None else _level(level), switch("known_model", known_model)
+    level, known_model = None if level is None else checked_level(level), switch("known_model", known_model)
     view, solution = outlook(fitted, periods_ahead("h", h, 1), regressors), fitted.solution
     columns = view.columns
     if level is not None:
@@ -106,10 +106,10 @@ def with_source(fitted: FittedSeries, asked: bool | None, known_model: bool) -> 
 
 def band_options(component: str, level: float, error: str, known_model: bool) -> tuple[float, bool, bool]:
     selector(component)
-    return _level(level), one_of("error", error, *get_args(Error)) == "total", switch("known_model", known_model)
+    return checked_level(level), one_of("error", error, *get_args(Error)) == "total", switch("known_model", known_model)
 
 
-def _level(level: Any) -> float:
+def checked_level(level: Any) -> float:
     if not isinstance(level, Real) or not 0 < 1 - float(level) < 1:  # the tails, as they will be rounded
         raise InputError(f"level={level!r} must lie between 0 and 1, such as 0.95.")
     return float(level)

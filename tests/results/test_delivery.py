@@ -51,3 +51,45 @@ def test_totals_hold_with_factors_kept_to_mid_year(log, choice, target, tmp_path
 def test_a_note_names_the_years_whose_totals_cannot_hold():
     old = amb.decompose(AIR[:-3], annual_totals=True, **FIXED)
     assert "do not hold from 1960-01 to 1960-12" in old.update(AIR, refit="none").notes[-1]
+
+
+@pytest.mark.parametrize("log", [True, False])
+def test_the_combined_factor_and_the_change_follow_from_the_adjusted_series(log):
+    fit = amb.decompose(AIR, log=log, **FIXED)
+    found = fit.table("seasonal_calendar", "adjusted_change", level=0.9)
+    remove, adjusted = np.divide if log else np.subtract, fit.bands("adjusted", 0.9)
+    for side, opposite in {"": "estimate", "_lower": "upper", "_upper": "lower"}.items():
+        expected = remove(column(fit, "observed"), adjusted[opposite].to_numpy())
+        assert_allclose(found[f"seasonal_calendar{side}"], expected, rtol=1e-6)
+    growth = fit.growth("adjusted", level=0.9, error="revision")
+    assert_array_equal(found.select(pl.col("^adjusted_change.*$")), growth["growth", "lower", "upper"])
+
+
+@pytest.mark.parametrize("log", [True, False])
+def test_next_years_factors_are_those_that_a_frozen_update_applies(log):
+    fit = amb.decompose(AIR[:-12], log=log, **FIXED)
+    names = ["seasonal_calendar", "seasonal_year", "calendar_adjusted", "adjusted_change", "cycle_percent", "observed"]
+    found = fit.table(*names, level=0.95, horizon=12)
+    assert found["date"].equals(AIR["date"])
+    assert_frame_equal(found[:-12].select(names), fit.table(*names)[names])
+    assert_allclose(found["seasonal_calendar"], fit.update(AIR, refit="none").table("seasonal_calendar")[:, 1])
+    assert_allclose(found[-12:]["observed", "observed_lower"], fit.forecast(12)["observed", "lower"])
+    widths = {name: (found[f"{name}_upper"] - found[f"{name}_lower"])[-12:] for name in names}
+    assert all((width > 0).all() for width in widths.values())
+    # Little of the forecast's error is in the factor, but without a calendar all is in the calendar-adjusted series.
+    assert (widths["seasonal_calendar"] < widths["observed"] / (found["observed"][-12:] if log else 1)).all()
+    plain = amb.decompose(AIR, log=log, **FIXED | {"calendar": False})
+    both = plain.table("calendar_adjusted", "observed", level=0.95, horizon=12)
+    assert_allclose(both[:, 1:4], both[:, 4:])
+
+
+def test_projected_rows_fill_empty_ones_and_need_the_regressors_future():
+    strikes = AIR.select("date", strike=np.random.default_rng(0).standard_normal(len(AIR)))
+    values = [None, *AIR["air_passengers"][:130], None, None]
+    fit = amb.decompose(values, start="1948-12", regressors=strikes[:130], regressor_components="calendar", **FIXED)
+    found = fit.table("seasonal_calendar", "adjusted_change", horizon=3, regressors=strikes, level=0.9)
+    assert len(found) == len(values) + 3 and found.null_count().row(0) == (0, 1, 1, 1, 2, 2, 2)
+    with pytest.raises(amb.InputError, match="strike"):
+        fit.table("seasonal_calendar", horizon=3)
+    with pytest.raises(amb.InputError, match="horizon"):
+        fit.table(horizon=-1)
