@@ -9,7 +9,6 @@ from amb.algebra.polynomials import (
     applied,
     continued,
     differences,
-    impulse_response,
     multiply,
     square,
     two_sided,
@@ -17,9 +16,10 @@ from amb.algebra.polynomials import (
 )
 from amb.algebra.spectrum import Spectrum, denominator, numerator_over
 from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
-from amb.arima.model import Arima, largest_root
+from amb.arima.model import Arima, is_fractional, largest_root
+from amb.components.filters import Filters
 from amb.components.hp import HodrickPrescott
-from amb.components.rows import MODEL_COMPONENTS, Row, selector
+from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row, selector
 from amb.errors import ModelError
 from amb.lazy import cached_property
 from amb.names import Array
@@ -27,7 +27,7 @@ from amb.names import Array
 LONGEST_MEMORY = 2_000_000
 
 
-class Estimators:
+class Estimators(Filters):
     """The filters ν = g_component / g_series, which give the estimates from a doubly infinite series.
 
     The trend-cycle is what the others leave, so the estimates add up exactly. The cycle's filter is the HP
@@ -46,6 +46,7 @@ class Estimators:
         self.model, self.trend_cycle, self.hp = model, trend_cycle, hp
         rows = {Row.TREND: trend_cycle, Row.SEASONAL: seasonal, Row.TRANSITORY: transitory, Row.NOISE: irregular}
         present = {row: part for row, part in rows.items() if part is not None}
+        self._parts = present
         self.remainder = min(present)
         ar, ma = model.polynomials.ar, model.polynomials.ma
         # Each filter has a zero for every unit root of the trend. All but one are applied first, as plain
@@ -88,19 +89,29 @@ class Estimators:
         parts[self.remainder] = x
         return parts.swapaxes(0, -2)
 
-    def response(self, ma: Array, ahead: int, memory: int | None = None) -> Array:
-        """Return the rows of the impulse response of ma(B)/φ(B), from `memory` dates before the impulse.
+    def whole_response(self, ma: Array, ahead: int) -> Array:
+        """A seasonal MA root near 1 leaves a long tail that only shrinks by -Θ a year."""
+        model, period = self.model, int(self.model.period or 1)
+        root = max(largest_root(model, "ma"), math.sqrt(self.hp.kc) if self.hp else 0.0)
+        near = 2 * self.margin + math.ceil(28 / (1 - root))
+        if len(model.seasonal_ma) != 1 or is_fractional(model) or near >= self.memory:
+            return self.response(ma, ahead)
+        head = self.response(ma, ahead, near)
+        decay = (-model.seasonal_ma[0]) ** np.arange(math.ceil((self.memory - near) / period), 0, -1)
+        tail = np.einsum("i,rj->rij", decay, head[:, :period]).reshape(len(Row), -1)
+        return np.concatenate((tail[:, near - self.memory :], head), axis=1)
 
-        With the model's own θ these are the ξ-weights: column memory - j holds ξⱼ, the weight of the
-        innovation j dates later, from j = memory down to -`ahead`.
-        """
-        impulse = impulse_response(ma, self.model.polynomials.ar, ahead + 1 + 2 * self.margin)
-        memory = self.memory if memory is None else memory
-        return self.apply(np.concatenate((np.zeros(memory), impulse)))[:, : memory + ahead + 1]
+    def spectra(self, omega: Array) -> Array:
+        spectra = np.zeros((len(Row), len(omega)))
+        for row, part in self._parts.items():
+            spectra[row] = part.spectrum(omega)
+        if self.hp is not None:
+            gain = self.hp.cycle_gain(omega)
+            spectra[TREND_CYCLE] = np.array([1 - gain, gain]) * spectra[Row.TREND]
+        return spectra
 
     @cached_property
     def memory(self) -> int:
-        """The lag beyond which every weight is below a millionth of the first, so its square is lost."""
         seasonal_root = largest_root(self.model, "seasonal_ma") ** (1 / (self.model.period or 1))
         root = max(largest_root(self.model, "ma"), seasonal_root, math.sqrt(self.hp.kc) if self.hp else 0.0)
         memory = 2 * self.margin + math.ceil(14 / (1 - root))

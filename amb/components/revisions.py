@@ -7,6 +7,7 @@ import numpy as np
 
 from amb.checks import whole
 from amb.components.estimators import Estimators
+from amb.components.filters import Filters
 from amb.errors import InputError
 from amb.names import Array
 
@@ -60,7 +61,7 @@ def revisions(estimators: Estimators, component: str) -> Revisions:
     return revisions_of_sum(estimators, estimators.selector(component))
 
 
-def revisions_of_sum(estimators: Estimators, selector: Array) -> Revisions:
-    if selector[estimators.remainder]:  # the series is not revised, so spare the rounding of what is left of it
+def revisions_of_sum(filters: Filters, selector: Array) -> Revisions:
+    if selector[filters.remainder]:  # the series is not revised, so spare the rounding of what is left of it
         selector = selector - 1
-    return Revisions((selector @ estimators.response(estimators.model.polynomials.ma, 0))[-2::-1])
+    return Revisions((selector @ filters.response(filters.model.polynomials.ma, 0))[-2::-1])

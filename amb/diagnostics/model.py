@@ -7,7 +7,6 @@ import polars as pl
 
 from amb.algebra.polynomials import differences, multiply
 from amb.arima.regression import estimate, evaluate, filled
-from amb.components.canonical import stationary_trend
 from amb.diagnostics.check import Check, by_p_value, by_size
 from amb.identify.outliers import is_exact
 from amb.inference import residuals
@@ -91,7 +90,7 @@ def _adjusted_changes(fitted: FittedSeries) -> Array:
             adjusted += beta * column.values
     adjusted = filled(np.where(solution.in_empty_season(len(adjusted)), np.nan, adjusted))  # their level is arbitrary
     roots = differences(max(fit.model.d + fit.model.seasonal_d, 1))
-    return np.convolve(adjusted, multiply(roots, stationary_trend(solution.models)), "valid")
+    return np.convolve(adjusted, multiply(roots, solution.method.stationary_trend), "valid")
 
 
 def _outlier_share(fitted: FittedSeries) -> float:

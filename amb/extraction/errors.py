@@ -16,10 +16,8 @@ import numpy as np
 
 from amb.algebra.polynomials import ONE, applied, continued, impulse_response, recur
 from amb.arima import kernels
-from amb.arima.model import is_fractional, largest_root
-from amb.components.canonical import ComponentModels, estimators
-from amb.components.estimators import Estimators
-from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row
+from amb.components.filters import Filters
+from amb.components.rows import Row
 from amb.lazy import cached_property
 from amb.names import Array
 
@@ -46,7 +44,7 @@ class Errors:
     The variance of the revision is `from_future` plus `from_past`, and the total error adds `final`.
     """
 
-    models: ComponentModels
+    filters: Filters
     length: int
     gaps: np.ndarray
     horizon: int = 0
@@ -71,7 +69,7 @@ class Errors:
 
     def has_no_final(self, taps: Sequence[Tap]) -> bool:
         """Say whether the trend and the cycle share a unit root that some tap does not difference away."""
-        unit_roots = self.models.model.d + self.models.model.seasonal_d
+        unit_roots = self.filters.model.d + self.filters.model.seasonal_d
         return any(x.selector[Row.TREND] != x.selector[Row.CYCLE] and unit_roots - bool(x.lag) > 2 for x in taps)
 
     def final(self, taps: Sequence[Tap]) -> Array | float:
@@ -82,9 +80,9 @@ class Errors:
         if self.has_no_final(taps):
             return math.inf
         lag = max(tap.lag for tap in taps)
-        points = 2 ** math.ceil(math.log2(max(estimators(self.models).memory, 2 * lag, 256)))
+        points = 2 ** math.ceil(math.log2(max(self.filters.memory, 2 * lag, 256)))
         if points not in self._spectra:
-            self._spectra[points] = _error_spectra(self.models, points)
+            self._spectra[points] = _error_spectra(self.filters, points)
         omega, spectra = self._spectra[points]
         # With V(l) the mean of that spectrum times Re(1 - Bˡ), a change over p dates has a covariance of V(p) with a
         # level, and of V(p) + V(q) - V(p - q) with a change over q dates.
@@ -103,18 +101,18 @@ class Errors:
 
     @cached_property
     def future(self) -> Array:
-        """The ξ-weights of each part, laid out as in `Estimators.response`."""
-        return _response(estimators(self.models), self.models.model.polynomials.ma, self.horizon)
+        """The ξ-weights of each part, laid out as in `Filters.response`."""
+        return self.filters.whole_response(self.filters.model.polynomials.ma, self.horizon)
 
     @cached_property
     def past(self) -> Array:
         """The weights of the backward innovations of z, which reach the series through θ reversed."""
-        return _response(estimators(self.models), self.models.model.polynomials.ma[::-1].copy(), 0)
+        return self.filters.whole_response(self.filters.model.polynomials.ma[::-1].copy(), 0)
 
     @cached_property
     def starts(self) -> Array:
         """For each unknown value of z, part and date: the revision that one standard deviation of it causes."""
-        count = len(self.models.model.polynomials.ma) - 1 + len(self.gaps)
+        count = len(self.filters.model.polynomials.ma) - 1 + len(self.gaps)
         starts = np.empty((count, len(Row), self.length + self.horizon))
         for out, block in zip(in_blocks(starts), self.start_blocks(), strict=False):
             out[:] = block
@@ -122,7 +120,7 @@ class Errors:
 
     def start_blocks(self) -> Iterator[Array]:
         """Yield `starts` a block at a time, without keeping them."""
-        filters, (_, _, ar, ma) = estimators(self.models), self.models.model.polynomials
+        filters, (_, _, ar, ma) = self.filters, self.filters.model.polynomials
         q, margin = len(ma) - 1, 2 * filters.margin
         # The paths of z that change no observation: θ(B)z is zero on the sample, or a pulse at a gap.
         pulses = np.concatenate((np.arange(q), q + self.gaps))
@@ -136,7 +134,7 @@ class Errors:
 
     def _orthonormal(self, pulses: np.ndarray) -> Array:
         """Return combinations of some pulses whose paths are orthonormal under the precision of z's AR model."""
-        stationary, differences, _, ma = self.models.model.polynomials
+        stationary, differences, _, ma = self.filters.model.polynomials
         length = len(ma) - 1 + self.length
         change = np.concatenate((np.zeros(length), impulse_response(differences, ma, length)))
         changes = np.array([change[length - at + len(differences) - 1 : 2 * length - at] for at in pulses])
@@ -234,27 +232,8 @@ def _squares_by_date(scales: Array, weights: Array, dates: np.ndarray, direction
     return total
 
 
-def _response(filters: Estimators, ma: Array, ahead: int) -> Array:
-    """Return `filters.response`. A seasonal MA root near 1 leaves a long tail that only shrinks by -Θ a year."""
-    model, period = filters.model, int(filters.model.period or 1)
-    root = max(largest_root(model, "ma"), math.sqrt(filters.hp.kc) if filters.hp else 0.0)
-    near = 2 * filters.margin + math.ceil(28 / (1 - root))
-    if len(model.seasonal_ma) != 1 or is_fractional(model) or near >= filters.memory:
-        return filters.response(ma, ahead)
-    head = filters.response(ma, ahead, near)
-    decay = (-model.seasonal_ma[0]) ** np.arange(math.ceil((filters.memory - near) / period), 0, -1)
-    tail = np.einsum("i,rj->rij", decay, head[:, :period]).reshape(len(Row), -1)
-    return np.concatenate((tail[:, near - filters.memory :], head), axis=1)
-
-
-def _error_spectra(models: ComponentModels, points: int) -> tuple[Array, Array]:
+def _error_spectra(filters: Filters, points: int) -> tuple[Array, Array]:
     """Return a grid that avoids the poles, and gᵢgⱼ/g on it for each pair of parts."""
     omega = (np.arange(points) + 0.5) * np.pi / points
-    spectra = np.zeros((len(Row), points))
-    for name in ("trend_cycle", "seasonal", "transitory", "irregular"):
-        if (part := getattr(models, name)) is not None:
-            spectra[MODEL_COMPONENTS[name][0]] = part.spectrum(omega)
-    if (hp := estimators(models).hp) is not None:
-        gain = hp.cycle_gain(omega)
-        spectra[TREND_CYCLE] = np.array([1 - gain, gain]) * spectra[Row.TREND]
+    spectra = filters.spectra(omega)
     return omega, spectra[_PAIRS[0]] * (spectra / spectra.sum(axis=0))[_PAIRS[1]]

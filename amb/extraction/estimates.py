@@ -6,22 +6,22 @@ import numpy as np
 
 from amb.arima.forecast import extend_without_mean, mean_paths
 from amb.arima.regression import Fit
-from amb.components.canonical import ComponentModels, estimators
+from amb.components.filters import Filters
 from amb.components.rows import Row
 from amb.names import Array
 
 
-def extract(models: ComponentModels, fit: Fit, horizon: int = 0) -> Array:
+def extract(filters: Filters, fit: Fit, horizon: int = 0) -> Array:
     """Return the rows of the linearised series, over the sample and `horizon` more dates.
 
     These are the exact finite-sample estimates. The mean belongs to the trend.
     """
-    return extract_each(models, [fit], horizon)[0]
+    return extract_each(filters, [fit], horizon)[0]
 
 
-def extract_each(models: ComponentModels, fits: Sequence[Fit], horizon: int = 0) -> Array:
+def extract_each(filters: Filters, fits: Sequence[Fit], horizon: int = 0) -> Array:
     """Return the rows of several fits of one model and length, at little more than the cost of one."""
-    filters, model = estimators(models), fits[0].model
+    model = fits[0].model
     margin, count = filters.margin, len(fits[0].y) + horizon
     x = extend_without_mean(fits, margin, margin + horizon)
     # The trend's filter passes these lines untouched, and their size would cost digits.

@@ -1,6 +1,6 @@
 """The linear X-11 filter, additive and without the treatment of extreme values, and the HP filter after it."""
 
-from functools import partial, reduce
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +15,9 @@ from amb.filters.hodrick_prescott import fixed_lamb, hp_split
 from amb.filters.result import FilterResult, Responses
 from amb.filters.sample import Sample
 from amb.names import Array, Data, When
+from amb.x11 import linear
+from amb.x11.passes import Chosen
+from amb.x11.trend import henderson_weights
 
 
 def x11(
@@ -57,32 +60,10 @@ def hp_x11(
     return _x11(Sample("hp_x11", y, period, start, column, log), "adjusted", extend, henderson, lamb, cutoff)
 
 
-def henderson_weights(length: int) -> Array:
-    """Return the moving average that keeps cubics and has the smoothest third differences."""
-    j, m = np.arange(length) - length // 2, length // 2 + 2.0
-    weights = ((m - 1) ** 2 - j**2) * (m**2 - j**2) * ((m + 1) ** 2 - j**2) * (3 * m**2 - 16 - 11 * j**2)
-    return weights / weights.sum()
-
-
 def adjustment_weights(period: int, henderson: int | None = None) -> Array:
-    """Return the symmetric weights of 1 - (1 - M) S₃ₓ₅ [1 - H (1 - (1 - M)² S₃ₓ₃)]: 57 quarterly, 169 monthly.
-
-    M is the centred average of a year, H is Henderson's, and each S averages the same season of nearby years.
-    """
-
-    def rest(weights: Array) -> Array:
-        return 1.0 * (np.arange(len(weights)) == len(weights) // 2) - weights
-
-    def across_years(years: int) -> Array:
-        weights = np.zeros((years + 1) * period + 1)
-        weights[::period] = np.convolve(np.ones(3), np.ones(years)) / (3 * years)
-        return weights
-
-    year = np.ones(period) / period
-    detrend = rest(year if period % 2 else np.convolve(year, [0.5, 0.5]))
-    first = rest(reduce(np.convolve, [detrend, detrend, across_years(3)]))
-    trend = np.convolve(henderson_weights(henderson or _usual_henderson(period)), first)
-    return rest(reduce(np.convolve, [detrend, across_years(5), rest(trend)]))
+    """Return the symmetric weights under the 3x3 and 3x5 seasonal filters: 57 quarterly, 169 monthly."""
+    length = henderson or _usual_henderson(period)
+    return linear.adjustment_weights(period, Chosen(("3x3",), length, ("3x5",), length))
 
 
 def _usual_henderson(period: int) -> int:

@@ -79,7 +79,7 @@ class _Sample:
         self.models, self.length = models, len(fit.y)
         names: tuple[ModelComponent, ...] = ("trend", *VARIANCES)
         self.theory = {name: models.estimator(name) for name in names if getattr(models, name)}
-        self.errors = Errors(models, self.length, fit.gaps)
+        self.errors = Errors(estimators(models), self.length, fit.gaps)
         keep, model = fit.estimable, replace(fit.model, mean=False)
         design = np.linalg.solve(fit.triangle[:-1, :-1][np.ix_(keep, keep)].T, whole_design(fit)[keep])[fit.pulses :]
         if fit.skipped:
@@ -89,7 +89,7 @@ class _Sample:
                 )
         sigma = math.sqrt(fit.sigma2 * fit.size / (fit.size - len(design)))
         own = (fit.linearized - fit.mean * mean_path(model, self.length)) / sigma
-        parts = np.array([extract(models, evaluate(model, row)) for row in (own, *design)])
+        parts = np.array([extract(estimators(models), evaluate(model, row)) for row in (own, *design)])
         # For each two transforms and each date: the product of the estimates, and what it has lost.
         self.observed = self._products(parts[:1])
         self.lost = sum(map(self._products, self.errors.start_blocks()), self._products(parts[1:]))

@@ -6,11 +6,16 @@ their size. The cycle and the deviation are the same either way.
 """
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from amb.components.rows import Row
 from amb.names import Array
 from amb.series import Timeline
+
+if TYPE_CHECKING:
+    from amb.pipeline.solution import Solution
 
 
 def log_mean(logs: Array) -> float:
@@ -47,3 +52,44 @@ def moving_bias(seasonal: Array, timeline: Timeline, unknown: np.ndarray, closed
     if unknown.any():
         return np.log(mean_factor / moving_year(1.0 * (closed | ~unknown), timeline))
     return np.log(mean_factor) - moving_year(seasonal, timeline)
+
+
+def centre_on_known_seasons(solution: "Solution", rows: Array) -> None:
+    """A season that never has a value gets no effect, and the others are centred."""
+    unknown, years = solution.in_empty_season(rows.shape[1]), whole_years(len(solution.y), solution.timeline)
+    level = solution.transform.forward(solution.transform.inverse(rows[Row.SEASONAL, years][~unknown[years]]).mean())
+    rows[Row.SEASONAL] = np.where(unknown, 0.0, rows[Row.SEASONAL] - level)
+    rows[Row.TREND] += level
+
+
+def centre_on_sample(solution: "Solution", rows: Array) -> None:
+    """Make the irregular factors average one, and the seasonal ones too unless they are centred year by year."""
+    n = len(solution.y)
+    trend, seasonal, noise = rows[Row.TREND], rows[Row.SEASONAL], rows[Row.NOISE]
+    bias = 0.0
+    if solution.centring == "sample":
+        years = whole_years(n, solution.timeline)
+        bias = solution.waves_bias + log_mean(seasonal[years])
+        if solution.closures is not None:
+            bias += math.log1p(-solution.closures.seasonal[years].mean())
+    noise_bias = log_mean((rows[Row.TRANSITORY] + noise)[:n])
+    seasonal -= bias
+    noise -= noise_bias
+    trend += bias + noise_bias
+
+
+def centre_on_moving_year(solution: "Solution", rows: Array) -> None:
+    """Make the seasonal factors of each year of activity average one. Forecasts keep the last correction."""
+    n, count = len(solution.y), rows.shape[1]
+    if not rows[Row.SEASONAL].any():
+        return
+    active, closed = slice(0, n), np.zeros(n, dtype=bool)
+    if solution.closures is not None:
+        active, closed = solution.closures.active, solution.closures.seasonal
+    unknown = solution.in_empty_season(count)
+    bias = np.empty(count)
+    bias[active] = moving_bias(rows[Row.SEASONAL, active], solution.timeline, unknown[active], closed[active])
+    bias[: active.start] = bias[active.start]
+    bias[active.stop :] = bias[active.stop - 1]
+    rows[Row.SEASONAL] -= np.where(unknown, 0.0, bias)
+    rows[Row.TREND] += bias

@@ -37,16 +37,15 @@ def has_sample_trend(solution: "Solution") -> bool:
 
 def cutoff(solution: "Solution") -> float:
     """Return the filter's cut-off in dates, or zero if it has none."""
-    lamb = solution.models.lamb
-    return cutoff_from_lamb(lamb) if lamb is not None and lamb >= 1 else 0.0
+    lamb = solution.hp.lamb
+    return cutoff_from_lamb(lamb) if lamb >= 1 else 0.0
 
 
 def sample_trend(paths: Array, solution: "Solution", count: int) -> Array:
     """Return the HP trend of each row of `paths`, continued in a straight line to `count` dates."""
     from amb.filters.penalised import hp_trends
 
-    assert solution.models.lamb is not None
-    trends = hp_trends(paths, solution.models.lamb)
+    trends = hp_trends(paths, solution.hp.lamb)
     slopes = trends[:, -1:] - trends[:, -2:-1]
     steps = np.arange(1, count - trends.shape[1] + 1)
     return np.hstack((trends, trends[:, -1:] + slopes * steps))[:, :count]

@@ -1,6 +1,5 @@
 """A solved problem, and the components that follow from it."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -10,15 +9,16 @@ import numpy as np
 from amb.algebra.polynomials import ONE, differences
 from amb.algebra.small import extremes
 from amb.arima.regression import Fit, empty_seasons, evaluate, filled
-from amb.components.canonical import ComponentModels, estimators
+from amb.components.canonical import ComponentModels
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selectors
+from amb.errors import ModelError
 from amb.extraction.estimates import extract
 from amb.lazy import cached_property
 from amb.names import AnnualTotals, Array, Centring
-from amb.pipeline.centring import log_mean, moving_bias, whole_years
 from amb.pipeline.closures import Closures, with_zeros
 from amb.pipeline.episodes import Episode, between_zero_and, episodes, shares
+from amb.pipeline.method import Method, ModelBased
 from amb.pipeline.sample_trend import has_sample_trend, split_on_sample
 from amb.pipeline.totals import match_annual_totals
 from amb.regressors.design import Column, Design
@@ -52,7 +52,7 @@ class Solution:
     transform: Transform
     design: Design
     fit: Fit
-    models: ComponentModels
+    method: Method
     annual_totals: AnnualTotals = False
     published: Published | None = None
     projection: Array = field(default_factory=lambda: np.empty(0))
@@ -67,12 +67,22 @@ class Solution:
     def log(self) -> bool:
         return self.transform is LOGS
 
+    @property
+    def models(self) -> ComponentModels:
+        """The models of the components, which only the model-based method has."""
+        if not isinstance(self.method, ModelBased):
+            raise ModelError(
+                "X-11 has no models of the components, and so nothing that follows from them, such as their spectra, "
+                'weights, moments and error analysis. Decompose with method="model" for those.'
+            )
+        return self.method.models
+
     def rows(self, horizon: int = 0) -> Array:
         """Return the estimates on the model's scale, for the sample and `horizon` more dates."""
         if horizon < len(self.projection) and has_sample_trend(self):
             return self.rows(len(self.projection))[:, : len(self.y) + horizon]
-        n, rows = len(self.y), extract(self.models, self.fit, horizon)
-        rows = self.completed(rows, self.effects(n + horizon) if self.design else 0.0)
+        n = len(self.y)
+        rows = self.method.estimate(self, horizon)
         if len(self.projection):
             rows += self._projected(max(horizon, len(self.projection)))[:, : n + horizon]
         if has_sample_trend(self):
@@ -89,17 +99,6 @@ class Solution:
             rows[FACTOR_ROWS, dates] = kept
             if self.annual_totals:  # a year that is partly kept makes up its total in the rest
                 self._match_totals(rows, dates)
-        return rows
-
-    def completed(self, rows: Array, effects: Array | float) -> Array:
-        """Return the rows of the linearised series, centred and with the regression `effects`. They change in place."""
-        if self.fit.has_empty_seasons:
-            self._centre_on_known_seasons(rows)
-        if self.log:
-            self._centre_on_sample(rows)
-        rows += effects
-        if self.log and self.centring == "year":
-            self._centre_on_moving_year(rows)
         return rows
 
     @cached_property
@@ -198,7 +197,7 @@ class Solution:
         """Add an effect to the rows of its component. The HP split takes it to be level beyond its ends."""
         count = rows.shape[1]
         if component == "trend_cycle":
-            cycle = self._hp.cycle(effect, differences(1))
+            cycle = self.hp.cycle(effect, differences(1))
             rows[Row.CYCLE] += cycle[:count]
             rows[Row.TREND] += (effect - cycle)[:count]
         else:
@@ -212,6 +211,7 @@ class Solution:
         observed[:n] = np.where(np.isnan(self.y), observed[:n], self.y) if self.fit.missing else self.y
         adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
         observed[:n] = self.y
+        columns["seasonal"] = self.method.shown_seasonal(self, columns["seasonal"])
         positive = trend if extremes(trend)[0] > 0 else np.where(trend > 0, trend, np.nan)
         columns |= {"adjusted": adjusted, "deviation": 100.0 * (adjusted - trend) / positive}
         if self.closures is None:
@@ -252,7 +252,7 @@ class Solution:
             recovery = between_zero_and(-shock, departure)
             lasting = between_zero_and(departure[-1] - recovery[-1], departure - recovery)
         alone = evaluate(replace(self.fit.model, mean=False), np.append(0 * self.fit.y, lasting))
-        rows = extract(self.models, alone, beyond)
+        rows = extract(self.method.filters, alone, beyond)
         rows[Row.CYCLE, n : n + len(departure)] += departure - recovery - lasting
         if recovery.any():
             rows[TREND_CYCLE, n:] += self._shock(np.ones(n + horizon))[:, n:] * np.pad(recovery, (0, beyond), "edge")
@@ -268,53 +268,16 @@ class Solution:
         if self.fit.missing:
             shares[1, :n] = filled(values[:n] + 0 * self.y)
         if Outlier(self.design.first + n - 1, "AO") in self.design.shocks:
-            left = self._hp.kc ** (np.arange(1, len(values) - n + 1) / 2)
+            left = self.hp.kc ** (np.arange(1, len(values) - n + 1) / 2)
             shares[:, n:] = values[n - 1] * np.array([1 - left, left])
         return shares
 
     @property
-    def _hp(self) -> HodrickPrescott:
-        hp = estimators(self.models).hp
+    def hp(self) -> HodrickPrescott:
+        """The filter that parts the trend from the cycle."""
+        hp = self.method.filters.hp
         assert hp is not None
         return hp
-
-    def _centre_on_known_seasons(self, rows: Array) -> None:
-        """A season that never has a value gets no effect, and the others are centred."""
-        unknown, years = self.in_empty_season(rows.shape[1]), whole_years(len(self.y), self.timeline)
-        level = self.transform.forward(self.transform.inverse(rows[Row.SEASONAL, years][~unknown[years]]).mean())
-        rows[Row.SEASONAL] = np.where(unknown, 0.0, rows[Row.SEASONAL] - level)
-        rows[Row.TREND] += level
-
-    def _centre_on_sample(self, rows: Array) -> None:
-        """Make the irregular factors average one, and the seasonal ones too unless they are centred year by year."""
-        n = len(self.y)
-        trend, seasonal, noise = rows[Row.TREND], rows[Row.SEASONAL], rows[Row.NOISE]
-        bias = 0.0
-        if self.centring == "sample":
-            years = whole_years(n, self.timeline)
-            bias = self.waves_bias + log_mean(seasonal[years])
-            if self.closures is not None:
-                bias += math.log1p(-self.closures.seasonal[years].mean())
-        noise_bias = log_mean((rows[Row.TRANSITORY] + noise)[:n])
-        seasonal -= bias
-        noise -= noise_bias
-        trend += bias + noise_bias
-
-    def _centre_on_moving_year(self, rows: Array) -> None:
-        """Make the seasonal factors of each year of activity average one. Forecasts keep the last correction."""
-        n, count = len(self.y), rows.shape[1]
-        if not rows[Row.SEASONAL].any():
-            return
-        active, closed = slice(0, n), np.zeros(n, dtype=bool)
-        if self.closures is not None:
-            active, closed = self.closures.active, self.closures.seasonal
-        unknown = self.in_empty_season(count)
-        bias = np.empty(count)
-        bias[active] = moving_bias(rows[Row.SEASONAL, active], self.timeline, unknown[active], closed[active])
-        bias[: active.start] = bias[active.start]
-        bias[active.stop :] = bias[active.stop - 1]
-        rows[Row.SEASONAL] -= np.where(unknown, 0.0, bias)
-        rows[Row.TREND] += bias
 
 
 def with_regressors(solution: Solution, table: Any) -> Solution:

@@ -28,6 +28,7 @@ from amb.pipeline.given import (
     with_accurate_filters,
 )
 from amb.pipeline.held import check_chosen_scale, remark_on_held
+from amb.pipeline.method import ModelBased
 from amb.pipeline.releases import projected, remark
 from amb.pipeline.remarks import remark_on_choices, remark_on_data
 from amb.pipeline.shocks import placed
@@ -104,7 +105,9 @@ def _solution(series: Series, y: Array, spec: Spec, found: Identified, models: C
     rows, first = estimation_rows(series, spec), series.extent.start
     fit = on_span(found.fit, slice(rows.start - first, rows.stop - first))
     totals, centring = spec.annual_totals or False, spec.centring or "year"
-    return Solution(series, y, transform_of(found.log), found.design, fit, models, totals, centring=centring)
+    return Solution(
+        series, y, transform_of(found.log), found.design, fit, ModelBased(models), totals, centring=centring
+    )
 
 
 def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = None) -> Solution:

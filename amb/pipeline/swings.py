@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from amb.arima.regression import Fit
-from amb.components.canonical import ComponentModels
+from amb.components.canonical import ComponentModels, estimators
 from amb.components.rows import IRREGULAR
 from amb.extraction.estimates import extract
 from amb.identify.outliers import outlier_penalty
@@ -35,5 +35,5 @@ def leaves_swings(models: ComponentModels, fit: Fit, per_year: int) -> bool:
     """
     if models.transitory is None:
         return False
-    irregular = extract(models, fit)[IRREGULAR].sum(axis=0)
+    irregular = extract(estimators(models), fit)[IRREGULAR].sum(axis=0)
     return largest_swing(irregular, per_year) ** 2 > outlier_penalty(len(irregular))

@@ -19,7 +19,6 @@ from amb.arima.likelihood import EXACT_FIT
 from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
 from amb.arima.regression import Fit, difference_rows, estimate, evaluate
 from amb.arima.span import on_same_span
-from amb.components.canonical import split_like
 from amb.identify.calendar import entry_penalty
 from amb.identify.outliers import refit, search_penalty
 from amb.identify.scan import scan
@@ -254,12 +253,12 @@ def _under(solution: Solution, model: Arima) -> Solution | None:
         model = with_coefficients(model, held)
         if not is_stationary(model) or with_bounded_ma(model) is not model:
             return None
-    if (models := split_like(solution.models, model)) is None:
+    if (method := solution.method.for_model(model)) is None:
         return None
     fit = evaluate(model, solution.fit.y, solution.fit.regressors, solution.fit.held)
     if not fit.is_estimable or not math.isfinite(fit.loglik):
         return None
-    return replace(solution, fit=on_same_span(fit, solution.fit), models=models)
+    return replace(solution, fit=on_same_span(fit, solution.fit), method=method)
 
 
 def _folded(point: Array) -> Array:

@@ -74,7 +74,7 @@ class Outlook:
     @cached_property
     def known(self) -> KnownModel:
         fit = self.solution.fit
-        errors = Errors(self.solution.models, len(fit.y), fit.gaps, self.horizon)
+        errors = Errors(self.solution.method.filters, len(fit.y), fit.gaps, self.horizon)
         return KnownModel(errors, 0.0 if is_exact(fit) else fit.sigma2)
 
     @cached_property

@@ -69,5 +69,5 @@ def source_errors(solution: Solution, own: Spec, horizon: int) -> SourceErrors |
             ages.append(series.extent.stop - 1 - last_row(earlier.series, series))
     if not np.any(paths):
         return None
-    shifts = np.array([extract(solution.models, evaluate(solution.fit.model, path), horizon) for path in paths])
+    shifts = np.array([extract(solution.method.filters, evaluate(solution.fit.model, path), horizon) for path in paths])
     return SourceErrors(shifts, ages, max(len(paths) / series.timeline.per_year, FEWEST_DEGREES))

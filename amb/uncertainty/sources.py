@@ -7,7 +7,6 @@ import numpy as np
 
 from amb.arima.cube import reflections
 from amb.arima.regression import evaluate
-from amb.components.canonical import estimators
 from amb.components.rows import Row
 from amb.extraction.estimates import extract, extract_each
 from amb.identify.outliers import outlier_penalty
@@ -71,12 +70,16 @@ def default_errors(
     mean_square = float(errors @ errors) / max(fit.size - start, 1)
 
     # The other models share the design, and the other readings share the model.
+    method = solution.method
     designs = [solution, *(x for group in readings for _, x in group)]
     estimates, *by_reading = (
-        x.completed(rows, x.effects(rows.shape[1]) if x.design else 0.0)
-        for x, rows in zip(designs, extract_each(solution.models, [x.fit for x in designs], horizon), strict=True)
+        method.completed(x, rows, x.effects(rows.shape[1]) if x.design else 0.0)
+        for x, rows in zip(designs, extract_each(method.filters, [x.fit for x in designs], horizon), strict=True)
     )
-    by_model = [x.completed(extract(x.models, x.fit, horizon), _weighted(x.fit.beta, loadings)) for _, x in members]
+    by_model = [
+        x.method.completed(x, extract(x.method.filters, x.fit, horizon), _weighted(x.fit.beta, loadings))
+        for _, x in members
+    ]
     return DefaultErrors(
         known,
         _shifts(models, by_model, estimates),
@@ -104,7 +107,7 @@ def _weighted(beta: Array, loadings: Array) -> Array:
 
 
 def _response(solution: Solution, horizon: int, memory: int) -> Array:
-    return estimators(solution.models).response(solution.fit.model.polynomials.ma, horizon, memory)
+    return solution.method.filters.response(solution.fit.model.polynomials.ma, horizon, memory)
 
 
 def _outliers_to_come(
@@ -137,7 +140,7 @@ def _effects(solution: Solution, loadings: Array, horizon: int) -> Array:
     if len(shifts):
         errors = fit.inverse_triangle.T[fit.pulses :]
         blank = replace(fit, y=0 * fit.y)  # the estimates are linear, so the data drop out
-        shifts += extract_each(solution.models, [replace(blank, coefficients=x) for x in errors], horizon)
+        shifts += extract_each(solution.method.filters, [replace(blank, coefficients=x) for x in errors], horizon)
         shifts += _weighted(errors[:, fit.first_regressor :], loadings)
     return shifts
 

@@ -20,7 +20,7 @@ from amb.x11.trend import Henderson, henderson_for, noise_ratio, trend, usual_he
 AUTOMATIC = ("msr", "x11default")  # the seasonal filters that start with 3x3 and go on with 3x5
 
 
-class Filters(NamedTuple):
+class Chosen(NamedTuple):
     """The filters of pass D. The seasonal ones are named for each season, from the first of the year."""
 
     first_seasonal: tuple[str, ...]  # of D5
@@ -42,7 +42,7 @@ class Tables:
     weights: Array  # C17, the irregular's
     seasonal_irregular: Array  # D8, in logs if the mode is log-additive
     modified: Array  # D8 without its extreme values, which is what D10 smooths
-    filters: Filters
+    filters: Chosen
     noise_ratio: float  # I/C, behind D12
     ratio_is_undecided: bool  # "msr" took 3x5 for want of years
 
@@ -81,7 +81,7 @@ def x11(series: Array, span: Span, mode: Mode, options: X11, *, last_filters: tu
         weights=pass_c.weights,
         seasonal_irregular=d8,
         modified=modified,
-        filters=Filters(steps.first_filters, first_trend, filters, steps.henderson.length),
+        filters=Chosen(steps.first_filters, first_trend, filters, steps.henderson.length),
         noise_ratio=noise_ratio(smoothed, span, mode),
         ratio_is_undecided=is_undecided,
     )

@@ -36,9 +36,11 @@ _END_ROWS = {
 }
 
 
+@lru_cache(maxsize=16)
 def year_weights(period: int) -> Array:
     """Return the centred average of one year, which removes any fixed seasonal pattern."""
-    return np.array([0.5, *[1.0] * (period - 1), 0.5]) / period
+    year = np.ones(period) / period
+    return year if period % 2 else np.convolve(year, [0.5, 0.5])
 
 
 def year_average(x: Array, period: int) -> Array:

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import amb
 from amb.arima import Arima, estimate, evaluate, extend, wide
+from amb.components.canonical import estimators
 from amb.errors import InputError
 from amb.extraction.errors import BLOCK, Errors, Tap
 from amb.identify.scan import scan
@@ -85,9 +86,11 @@ def test_the_errors_of_more_gaps_than_a_block_equal_dense_algebra():
     models, y = amb.canonical(Arima.airline(period=4)), np.zeros(N)
     y[gaps := GAPS["scattered"]] = np.nan
     assert len(gaps) > BLOCK
-    taps = [Tap(np.ones(len(Errors(models, N, gaps).future)))]
+    taps = [Tap(np.ones(len(Errors(estimators(models), N, gaps).future)))]
     precision = dense.series_precision(models.model, N)[np.ix_(gaps, gaps)]
-    assert_allclose(Errors(models, N, gaps).from_past(taps)[gaps], np.linalg.inv(precision).diagonal(), rtol=1e-7)
+    assert_allclose(
+        Errors(estimators(models), N, gaps).from_past(taps)[gaps], np.linalg.inv(precision).diagonal(), rtol=1e-7
+    )
 
 
 def test_thousands_of_gaps_are_interpolated_as_well_as_by_the_true_model():

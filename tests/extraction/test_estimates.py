@@ -20,9 +20,9 @@ EXTREME = [Arima.airline(-0.99, -0.99, 12), Arima.airline(-0.4, -0.99, 12), Arim
 def ours(models, component, y, horizon=0, lag=0):
     """Return the estimate and its total error variance."""
     fit, selector = evaluate(models.model, y), estimators(models).selector(component)
-    errors, taps = Errors(models, len(y), fit.gaps, horizon), [Tap(selector, lag)]
+    errors, taps = Errors(estimators(models), len(y), fit.gaps, horizon), [Tap(selector, lag)]
     variance = errors.from_future(taps) + errors.from_past(taps) + errors.final(taps)
-    return selector @ extract(models, fit, horizon), variance
+    return selector @ extract(estimators(models), fit, horizon), variance
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -36,7 +36,9 @@ def test_estimates_errors_and_likelihood_equal_the_peers(name):
     model = model_of(case.get("decomposed_model", case["model"]), case["period"])
     fit = amb.decompose(y, model=model, log=False, outliers=False, calendar=False)
     assert_allclose(column(fit, "irregular"), peer["transitory"] + peer["irregular"], atol=1e-6, rtol=0)
-    assert_allclose(extract(fit.models, evaluate(model, y))[Row.TRANSITORY], peer["transitory"], atol=1e-6, rtol=0)
+    assert_allclose(
+        extract(estimators(fit.models), evaluate(model, y))[Row.TRANSITORY], peer["transitory"], atol=1e-6, rtol=0
+    )
     for component in ("trend_cycle", "seasonal"):
         assert_allclose(column(fit, component), peer[component], atol=1e-6, rtol=0)
         sd = fit.bands(component, error="total", known_model=True)["sd"].to_numpy()
@@ -110,7 +112,7 @@ def test_with_three_unit_roots_the_cycle_is_hp_on_the_extended_trend_cycle():
     # The revision is the final filter applied to the errors of the forecasts and backcasts.
     final = hp @ np.array([ours(models, "trend_cycle", pulse)[0] for pulse in np.eye(size)]).T[:, unknown]
     errors = np.linalg.inv(dense.series_precision(model, size)[unknown][:, unknown])
-    exact, cycle = Errors(models, n, np.empty(0, int)), [Tap(estimators(models).selector("cycle"))]
+    exact, cycle = Errors(estimators(models), n, np.empty(0, int)), [Tap(estimators(models).selector("cycle"))]
     assert_allclose(exact.from_future(cycle) + exact.from_past(cycle), (final @ errors @ final.T).diagonal(), rtol=1e-3)
     assert exact.final(cycle) == np.inf
 
@@ -118,15 +120,15 @@ def test_with_three_unit_roots_the_cycle_is_hp_on_the_extended_trend_cycle():
 @pytest.mark.parametrize("model", [*map(dense.random_model, range(30, 60)), *EXTREME], ids=str)
 def test_components_sum_to_the_series_and_reverse_with_it(model):
     models, y = canonical(model), simulate(model, 150, 2, level=1000)
-    parts = extract(models, evaluate(model, y))
+    parts = extract(estimators(models), evaluate(model, y))
     assert_allclose(parts.sum(axis=0), y, rtol=1e-11)
-    reversed_parts = extract(models, evaluate(model, y[::-1].copy()))
+    reversed_parts = extract(estimators(models), evaluate(model, y[::-1].copy()))
     assert_allclose(reversed_parts[:, ::-1], parts, atol=1e-7 * np.ptp(y))
 
 
 def test_a_mean_goes_to_the_trend_and_leaves_no_staircase():
     model, t = Arima(ma=(0.3,), seasonal_d=1, seasonal_ma=(-0.5,), period=4, mean=True), np.arange(60)
     y = simulate(model, 60, 0)
-    flat, sloped = (extract(canonical(model), evaluate(model, x), 8) for x in (y, y + 3 * t))
+    flat, sloped = (extract(estimators(canonical(model)), evaluate(model, x), 8) for x in (y, y + 3 * t))
     assert_allclose(sloped[0] - flat[0], 3 * np.arange(68), atol=1e-9)
     assert_allclose(sloped[1:], flat[1:], atol=1e-9)

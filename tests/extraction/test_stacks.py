@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 import amb
 from amb.arima.regression import evaluate
+from amb.components.canonical import estimators
 from amb.extraction.estimates import extract, extract_each
 
 
@@ -16,5 +17,5 @@ from amb.extraction.estimates import extract, extract_each
 def test_series_in_a_stack_do_not_touch_each_other(model, lamb):
     series = np.random.default_rng(0).standard_normal((3, 40)).cumsum(axis=1) * [[1], [1e6], [1]]
     models, fits = amb.canonical(model, lamb=lamb), [evaluate(model, y) for y in series]
-    for stacked, fit in zip(extract_each(models, fits, 5), fits, strict=True):
-        assert_allclose(stacked, extract(models, fit, 5), atol=1e-7 * np.ptp(fit.y))
+    for stacked, fit in zip(extract_each(estimators(models), fits, 5), fits, strict=True):
+        assert_allclose(stacked, extract(estimators(models), fit, 5), atol=1e-7 * np.ptp(fit.y))

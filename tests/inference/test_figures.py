@@ -40,7 +40,7 @@ def test_taps_are_the_derivative_of_the_figure(component, log):
 
 def test_drawn_revisions_have_the_exact_variance_for_any_sum_of_taps():
     rng = np.random.default_rng(2)
-    known = KnownModel(Errors(amb.canonical(amb.Arima.airline(-0.3, -0.7, 4)), 24, np.array([9]), 4), 2.0)
+    known = KnownModel(Errors(estimators(amb.canonical(amb.Arima.airline(-0.3, -0.7, 4))), 24, np.array([9]), 4), 2.0)
     # One seed gives each term the same shocks.
     terms = np.stack([known.revisions([Tap(x)], np.random.default_rng(3), 6000) for x in np.eye(len(Row))], axis=1)
     scales = rng.uniform(-1, 1, (3, 28))
@@ -53,7 +53,10 @@ def test_drawn_revisions_have_the_exact_variance_for_any_sum_of_taps():
 
 
 def test_the_final_error_of_an_earlier_date_is_that_of_any_other():
-    errors, cycle = Errors(amb.canonical(amb.Arima.airline(period=4)), 24, np.array([], dtype=int)), selector("cycle")
+    errors, cycle = (
+        Errors(estimators(amb.canonical(amb.Arima.airline(period=4))), 24, np.array([], dtype=int)),
+        selector("cycle"),
+    )
     earlier = [Tap(cycle), Tap(cycle, 3, -1.0)]
     assert errors.final(earlier) == pytest.approx(errors.final([Tap(cycle)]))
 
@@ -62,4 +65,4 @@ def test_the_final_error_of_an_earlier_date_is_that_of_any_other():
 def test_the_geometric_tail_of_the_weights_is_the_filters_own(period):
     models = amb.canonical(amb.Arima.airline(-0.5, -0.99, period))
     direct = estimators(models).response(models.model.polynomials.ma, 5)
-    assert_allclose(Errors(models, 50, np.array([], dtype=int), 5).future, direct, atol=1e-9)
+    assert_allclose(Errors(estimators(models), 50, np.array([], dtype=int), 5).future, direct, atol=1e-9)

@@ -1,0 +1,130 @@
+"""A method turns the regARIMA fit into components. This is what any must supply, and the model's own.
+
+Whatever the method, its errors come from linear `filters`, so there is one theory of bands.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from amb.algebra.polynomials import causal_half, multiply
+from amb.algebra.spectrum import numerator_over
+from amb.arima.model import Arima
+from amb.components.canonical import ComponentModels, estimators, split_like, stationary_trend
+from amb.components.filters import Filters
+from amb.components.rows import IRREGULAR, Row
+from amb.extraction.estimates import extract
+from amb.names import Array
+from amb.pipeline.centring import centre_on_known_seasons, centre_on_moving_year, centre_on_sample
+
+if TYPE_CHECKING:
+    from amb.pipeline.solution import Solution
+
+
+class Method(ABC):
+    """Rows are those of `components/rows.py`, on the model's scale."""
+
+    @property
+    @abstractmethod
+    def filters(self) -> Filters:
+        """The linear filters behind the errors."""
+
+    @property
+    @abstractmethod
+    def cycle_from(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def has_seasonal_model(self) -> bool:
+        """Whether the ARIMA model has a seasonal."""
+
+    @property
+    @abstractmethod
+    def stationary_trend(self) -> Array:
+        """The AR polynomial of the slow swings in the adjusted series, without its unit roots."""
+
+    @property
+    @abstractmethod
+    def own_weight(self) -> float:
+        """The weight of a date's own value in its trend-cycle."""
+
+    @abstractmethod
+    def for_model(self, model: Arima) -> "Method | None":
+        """Return the method with its filters for another model, or `None` if that has none."""
+
+    @abstractmethod
+    def estimate(self, solution: "Solution", horizon: int) -> Array:
+        """Return the rows with their regression effects, for the sample and `horizon` more dates."""
+
+    @abstractmethod
+    def completed(self, solution: "Solution", rows: Array, effects: Array | float) -> Array:
+        """Return the rows that the `filters` gave, centred and with the regression `effects`. They change in place."""
+
+    @abstractmethod
+    def seasonal_irregular(self, solution: "Solution") -> Array:
+        """Return the sample without its trend-cycle and regression effects, as factors in logs. Gaps are NaN."""
+
+    def shown_seasonal(self, solution: "Solution", seasonal: Array) -> Array:
+        """Return the column `seasonal`, given the factors or amounts that adjustment removes."""
+        return seasonal
+
+    def further_revisions(self, solution: "Solution", horizon: int) -> Array:
+        """Return the shifts in the rows that the `filters` do not account for. Each is one standard deviation."""
+        return np.zeros((0, len(Row), len(solution.y) + horizon))
+
+
+@dataclass(frozen=True, eq=False)
+class ModelBased(Method):
+    """The Wiener-Kolmogorov filters of the canonical component `models`."""
+
+    models: ComponentModels
+
+    @property
+    def filters(self) -> Filters:
+        return estimators(self.models)
+
+    @property
+    def cycle_from(self) -> str:
+        return self.models.cycle_from
+
+    @property
+    def has_seasonal_model(self) -> bool:
+        return self.models.seasonal is not None
+
+    @property
+    def stationary_trend(self) -> Array:
+        return stationary_trend(self.models)
+
+    @property
+    def own_weight(self) -> float:
+        models = self.models
+        if models.trend_cycle is None:
+            return 0.0
+        others = multiply(*(part.ar for part in (models.seasonal, models.transitory) if part))
+        half = causal_half(numerator_over(models.trend_cycle, others), models.model.polynomials.ma)
+        return 2 * float(half[0])
+
+    def for_model(self, model: Arima) -> Method | None:
+        models = split_like(self.models, model)
+        return None if models is None else ModelBased(models)
+
+    def estimate(self, solution: "Solution", horizon: int) -> Array:
+        rows = extract(self.filters, solution.fit, horizon)
+        return self.completed(solution, rows, solution.effects(rows.shape[1]) if solution.design else 0.0)
+
+    def completed(self, solution: "Solution", rows: Array, effects: Array | float) -> Array:
+        if solution.fit.has_empty_seasons:
+            centre_on_known_seasons(solution, rows)
+        if solution.log:
+            centre_on_sample(solution, rows)
+        rows += effects
+        if solution.log and solution.centring == "year":
+            centre_on_moving_year(solution, rows)
+        return rows
+
+    def seasonal_irregular(self, solution: "Solution") -> Array:
+        rows = self.completed(solution, extract(self.filters, solution.fit), 0.0)
+        both = rows[[Row.SEASONAL, *IRREGULAR]].sum(axis=0)
+        return solution.transform.inverse(np.where(np.isnan(solution.y), np.nan, both))
