@@ -9,10 +9,10 @@ from amb.arima.regression import Fit
 from amb.identify.elimination import eliminate
 from amb.identify.recurring import usual_week
 from amb.identify.request import Request
-from amb.identify.thresholds import RECURRING_PENALTY, SHUTDOWN_PENALTY, TERM_PENALTY, VALUES_A_TERM
+from amb.identify.thresholds import CUSTOMARY_PENALTY, RECURRING_PENALTY, SHUTDOWN_PENALTY, TERM_PENALTY, VALUES_A_TERM
 from amb.regressors.calendars import CalendarTerm, Festival, calendar_days
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
-from amb.regressors.calendars.frequent import by_part_of_week
+from amb.regressors.calendars.frequent import CUSTOMARY, by_part_of_week
 from amb.regressors.design import Design
 
 
@@ -47,6 +47,8 @@ def searches_dates(design: Design, request: Request) -> bool:
 
 def term_penalty(term: CalendarTerm, request: Request) -> float:
     """Return the Wald statistic that a term needs. One that a search found among thousands needs more."""
+    if str(term).partition(":")[0] in CUSTOMARY:
+        return CUSTOMARY_PENALTY
     if isinstance(term, Festival) or term.endswith(WEEKDAYS) or term.startswith("holiday"):
         return TERM_PENALTY
     if term.startswith("day_of_month"):  # a cosine and a sine

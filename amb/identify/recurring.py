@@ -21,6 +21,7 @@ from amb.identify.thresholds import (
     SHORTEST_SHUTDOWN,
     SHUTDOWN_SIZE,
     SHUTDOWN_YEARS,
+    YEARLY_SIZE,
 )
 from amb.names import Array
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
@@ -59,7 +60,7 @@ def recurring_days(fit: Fit, design: Design) -> list[str]:
         (term, own)
         for family, rows in zip(families, places, strict=True)
         for term, own, score in zip(family.terms, rows, _scores(z[rows]), strict=True)
-        if score > RECURRING_SCORE
+        if score > RECURRING_SCORE and (not term.startswith("yearly") or abs(np.nanmean(z[own])) > YEARLY_SIZE)
     ]
     found: list[str] = []
     while proposed and len(found) < MOST_RECURRING:

@@ -34,8 +34,10 @@ TERM_PENALTY = 6.0  # Wald's statistic for a calendar coefficient (p = 0.014)
 HARMONIC_PENALTY = 4.0  # Akaike's, for each further cosine and sine in the year of days
 FIRST_TERM_PENALTY = 12.0  # what the calendar, or the year, must earn beyond those penalties to be there at all
 FIRST_WAVE_PENALTY = 40.0  # the same for the waves of weeks. Picked by revisions: a faint set comes and goes
+CUSTOMARY_PENALTY = 12.0  # Wald's statistic for one of a dozen days that are kept by custom: p = 0.0005
 RECURRING_PENALTY = 25.0  # Wald's statistic for a day that a search found among some 4,000: p = 6e-7
 RECURRING_SCORE = 12.0  # the score at which the search proposes one. The terms already there take part of it
+YEARLY_SIZE = 2.0  # sds by which a yearly day must stand out on average. Fainter ones come and go between runs
 RECURRING_SHARE = 0.75  # of its days, on which it must pass one sd on the same side
 FEWEST_FOR_SCALE = 26  # values around a date from which that sd is taken, if they cover over two months
 MOST_RECURRING, RECURRING_ROUNDS = 30, 3  # that one search proposes; and searches, each with the last one's terms

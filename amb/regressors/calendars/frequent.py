@@ -38,9 +38,13 @@ MONTHLY_HARMONICS = 8
 TURN_OF_YEAR = (*(f"12-{day}" for day in range(22, 32)), *(f"01-0{day}" for day in range(1, 5)))
 MAIN_TURN_OF_YEAR = ("12-24", "12-25", "12-31", "01-01")
 POOLED = ("bridge_days", "long_weekends", "make_up_days")
-# Others are tested only once they stand out.
-MONTH_EDGES = tuple(f"month_{edge}[{rank}]" for edge in ("start", "end") for rank in (1, 2, 3))
-WORKING_MONTH_EDGES = tuple(f"{edge}_working_day[{rank}]" for edge in ("first", "last") for rank in (1, 2))
+# Days that are often kept without being national holidays. Any other is tested only once it stands out.
+CUSTOMARY = (
+    *("yearly[01-06]", "yearly[easter+60]", "yearly[08-15]", "yearly[11-01]"),  # the feasts of Catholic regions
+    *("yearly[02-14]", "yearly[easter-48]", "yearly[10-31]"),  # Valentine's Day, Carnival Monday and Halloween
+    *("yearly[sunday_from_03-25]", "yearly[sunday_from_10-25]"),  # Europe's days of 23 and 25 hours
+    *("yearly[sunday_from_03-08]", "yearly[sunday_from_11-01]"),  # North America's
+)
 _UNTESTED = ("weekend_holiday", "day_off")  # the terms of each holiday tell these days apart
 FREQUENT_TERM = re.compile(
     rf"(?:(?:holiday|before_holiday|after_holiday|substitute|day_off)\[[^\]]+\]|weekend_holiday\[(?:{'|'.join(WEEKDAYS)})\]"
@@ -51,13 +55,16 @@ FREQUENT_TERM = re.compile(
 
 def frequent_terms(timeline: Timeline, country: Country | None) -> list[str]:
     """Return the terms of a calendar that are always tested at this frequency."""
-    terms = [term for term in _flags(_days_of(country), timeline.fractional) if not term.startswith(_UNTESTED)]
-    terms += [f"day_of_month[{j}]" for j in range(1, MONTHLY_HARMONICS + 1)]
-    if timeline.is_daily:
-        terms += WORKING_MONTH_EDGES
-    if _has_weekends(timeline):
-        terms += MONTH_EDGES
-    return terms
+    calendar = _days_of(country)
+    terms = [term for term in _flags(calendar, timeline.fractional) if not term.startswith(_UNTESTED)]
+    if timeline.is_daily and as_calendar(country).country:
+        terms += [term for term in CUSTOMARY if not _is_holiday(term, calendar)]
+    return [*terms, *(f"day_of_month[{j}]" for j in range(1, MONTHLY_HARMONICS + 1))]
+
+
+def _is_holiday(term: str, calendar: Days) -> bool:
+    """Say whether most days of a term are holidays."""
+    return bool(np.mean(calendar.holiday[_term_flags(calendar, term, False)] > 0) > 0.5)
 
 
 def _has_weekends(timeline: Timeline) -> bool:
