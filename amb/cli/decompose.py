@@ -86,6 +86,9 @@ def decompose(
     lamb: Annotated[float | None, option("NUMBER", "The HP smoothing. Default: 1600 on quarters.")] = None,
     cutoff: Annotated[float | None, option("YEARS", "The HP filter's half-gain period.")] = None,
     cycle_from: Annotated[Text, option("NAME", "trend_cycle (the default) or adjusted.")] = None,
+    long_run_growth: Annotated[
+        float | None, option("PERCENT", "The growth a year to which the forecasts behind the trend's end return.")
+    ] = None,
     centring: Annotated[Text, option("NAME", "Factors average one over a year (the default) or the sample.")] = None,
     annual_totals: Annotated[
         Text, option("[yes|no|calendar_adjusted]", "Make adjusted annual totals equal the raw ones, or those.")

@@ -16,6 +16,7 @@ from amb.errors import ModelError
 from amb.extraction.estimates import extract
 from amb.lazy import cached_property
 from amb.names import AnnualTotals, Array, Centring
+from amb.pipeline import long_run
 from amb.pipeline.closures import Closures, with_zeros
 from amb.pipeline.episodes import Episode, between_zero_and, episodes, shares
 from amb.pipeline.method import Method, ModelBased
@@ -58,6 +59,7 @@ class Solution:
     projection: Array = field(default_factory=lambda: np.empty(0))
     centring: Centring = "year"
     closures: Closures | None = None
+    long_run_growth: float | None = None
 
     @property
     def timeline(self) -> Timeline:
@@ -84,7 +86,9 @@ class Solution:
         n = len(self.y)
         rows = self.method.estimate(self, horizon)
         if len(self.projection):
-            rows += self._projected(max(horizon, len(self.projection)))[:, : n + horizon]
+            rows += self.projected(max(horizon, len(self.projection)))[:, : n + horizon]
+        if self.long_run_growth is not None:
+            self.allocate(rows, long_run.departure(self, self.long_run_growth, n + horizon), "trend_cycle")
         if has_sample_trend(self):
             split_on_sample(self, rows)
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
@@ -115,7 +119,7 @@ class Solution:
     @cached_property
     def departure(self) -> Array:
         """The projection less the model's own forecasts, on the model's scale."""
-        own = replace(self, projection=np.empty(0)).rows(len(self.projection))
+        own = replace(self, projection=np.empty(0), long_run_growth=None).rows(len(self.projection))
         return self.transform.forward(self.projection) - own[:, len(self.y) :].sum(axis=0)
 
     def in_empty_season(self, count: int) -> np.ndarray:
@@ -239,7 +243,7 @@ class Solution:
         closed = self.closures.seasonal if self.closures else np.zeros(len(self.y), dtype=bool)
         match_annual_totals(rows, self.data, closed, self.annual_totals, self.transform, self.design, kept)
 
-    def _projected(self, horizon: int) -> Array:
+    def projected(self, horizon: int) -> Array:
         """Return what the projection adds to the rows. They are linear, so its departure goes through the filters.
 
         During an open episode it also says how the shock ends. A recovery takes back the shock, and what passes by

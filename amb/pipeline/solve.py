@@ -62,6 +62,8 @@ def run_unscreened(
     solution = placed(solution if published is None else replace(solution, published=published), spec, notes)
     remark(solution := projected(solution, spec), notes)
     fitted, is_count = FittedSeries(solution, spec, notes), extremes(solution.y)[0] >= 0
+    if spec.long_run_growth is not None:
+        solution.rows()  # refuses a rate that this series cannot have
     # Only these two can have more to say once the components are known. Otherwise they wait until asked for.
     if solution.annual_totals or (is_count and not solution.log):
         (below,) = (fitted.columns["adjusted"] < 0).nonzero()
@@ -105,9 +107,9 @@ def _solution(series: Series, y: Array, spec: Spec, found: Identified, models: C
     rows, first = estimation_rows(series, spec), series.extent.start
     fit = on_span(found.fit, slice(rows.start - first, rows.stop - first))
     totals, centring = spec.annual_totals or False, spec.centring or "year"
-    return Solution(
-        series, y, transform_of(found.log), found.design, fit, ModelBased(models), totals, centring=centring
-    )
+    method, transform = ModelBased(models), transform_of(found.log)
+    solution = Solution(series, y, transform, found.design, fit, method, totals, centring=centring)
+    return replace(solution, long_run_growth=spec.long_run_growth)
 
 
 def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = None) -> Solution:

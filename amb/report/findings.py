@@ -21,6 +21,7 @@ from amb.pipeline.sample_trend import is_too_short
 from amb.pipeline.units import stays_clear_of_zero
 from amb.regressors.outliers import Outlier, in_ranges
 from amb.report import words
+from amb.report.long_run import long_run
 from amb.report.units import SIGNS, Units, unit_of_differences, units_of
 from amb.report.words import number, plain
 from amb.results.decomposition import Decomposition, fitted_of
@@ -250,6 +251,7 @@ class Findings:
             "Releases": self._releases,
             "Projection": self._projection,
             "Trend": self._split,
+            "Long run": long_run(self.result, self.units),
             "Cycle": self._dominant_period,
         }
         return {name: text for name, text in facts.items() if text}

@@ -55,6 +55,7 @@ def decompose(
     lamb: float | None = None,
     cutoff: float | None = None,
     cycle_from: CycleSource | None = None,
+    long_run_growth: float | None = None,
     centring: Centring | None = None,
     annual_totals: AnnualTotals | None = None,
     spec: Spec | None = None,
@@ -85,6 +86,7 @@ def decompose(
     span            (first, last): the dates on which the model is chosen and estimated, with its mean and σ
     lamb, cutoff    the HP smoothing, or its half-gain period in years
     cycle_from      "trend_cycle" (the default), or "adjusted"
+    long_run_growth the growth, in percent a year, to which the forecasts behind the end of the trend return
     centring        in logs, seasonal factors average one over a moving "year" (the default), or over the "sample"
     annual_totals   True makes the adjusted series' annual totals equal the raw ones; "calendar_adjusted", those
     spec            an `amb.Spec` with any of these choices; keywords override it

@@ -69,6 +69,7 @@ class Choices(TypedDict, total=False):
     lamb: float | None
     cutoff: float | None
     cycle_from: CycleSource | None
+    long_run_growth: float | None
     centring: Centring | None
     annual_totals: AnnualTotals | None
 
@@ -102,6 +103,7 @@ class Spec:
     lamb: float | None = None
     cutoff: float | None = None
     cycle_from: CycleSource | None = None
+    long_run_growth: float | None = None
     centring: Centring | None = None
     annual_totals: AnnualTotals | None = None
     # What the user had given of the `IDENTIFIED` choices, if a run derived this spec.
@@ -330,6 +332,7 @@ _TIDY = {
     "span": _span,
     "lamb": positive,
     "cutoff": positive,
+    "long_run_growth": lambda name, value: between(name, value, -100, 10_000),
     "centring": lambda name, value: one_of(name, value, *get_args(Centring)),
     "annual_totals": _annual_totals,
 }

@@ -16,7 +16,7 @@ from amb.storage.days import calendar_from_json, calendar_to_json, days_from_dic
 _PLAIN = (
     *("log", "seasonal", "order", "seasonal_order", "mean", "outliers", "breaks", "span", "lamb", "cutoff"),
     *("cycle_from", "centring", "annual_totals", "shocks", "tc_rate", "test_regressors", "fixed"),
-    *("seasonal_root", "harmonics", "week_ends"),
+    *("long_run_growth", "seasonal_root", "harmonics", "week_ends"),
 )
 KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")
 _RECORDS = ("origin", "as_saved", "days")  # what a run recorded beside the choices
