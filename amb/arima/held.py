@@ -26,6 +26,11 @@ def arma_place(name: str) -> tuple[str, int] | None:
     return (match[1], int(match[2])) if (match := _NAME.fullmatch(name)) else None
 
 
+def named_coefficients(model: Arima) -> dict[str, float]:
+    """Return the ARMA coefficients by the names that `fixed=` takes."""
+    return {f"{name}{lag}": x for name in FACTORS for lag, x in enumerate(getattr(model, name), 1)}
+
+
 def with_coefficients(model: Arima, values: Mapping[str, float]) -> Arima:
     """Return the model with the named coefficients set. A factor that is too short gains the lags that it lacks."""
     factors: dict[str, Any] = {name: list(getattr(model, name)) for name in FACTORS}
@@ -45,7 +50,7 @@ def estimate_holding(fit: Fit, held: Mapping[str, float]) -> Fit:
     from scipy.optimize import minimize
 
     model = with_coefficients(fit.model, held)
-    every = {f"{name}{lag}": x for name in FACTORS for lag, x in enumerate(getattr(model, name), 1)}
+    every = named_coefficients(model)
     free = [name for name in every if name not in held]
     radii = {name: RADII[i % 2] for i, name in enumerate(FACTORS) if any(x.startswith(name) for x in free)}
 

@@ -76,8 +76,8 @@ class Batch:
 
     @cached_property
     def outliers(self) -> pl.DataFrame:
-        """`series, date, kind, effect, t_value`, with effects on each model's scale."""
-        empty = empty_table("kind", "effect", "t_value").cast({"kind": pl.String})
+        """`series, date, kind, effect, t_value, se`, with effects on each model's scale."""
+        empty = empty_table("kind", "effect", "t_value", "se").cast({"kind": pl.String})
         return stacked(self._kept.by_name, lambda result: result.outliers, empty)
 
     @cached_property

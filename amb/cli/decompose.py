@@ -40,6 +40,7 @@ def decompose(
     span_years: Annotated[int | None, option("N", "The length of the sliding spans. Default: up to 11.")] = None,
     save: Annotated[Text, option("FILE.json", "Save the result, for --update and amb.load.")] = None,
     save_spec: Annotated[Text, option("FILE.json", "Save every choice that was made, for --spec.")] = None,
+    analysis: Annotated[bool, typer.Option("--analysis", help="Also print SEATS's error analysis.")] = False,
     quiet: flags.Quiet = False,
     column: flags.Columns = None,
     sheet: flags.Sheet = None,

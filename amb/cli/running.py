@@ -98,6 +98,8 @@ def run(flags: Flags) -> int:
         from amb.cli.batch import run_batch
 
         refuse_batch(flags)
+        if flags["analysis"]:
+            raise InputError("--analysis is for one series. Pick it with --column.")
         return run_batch(source, choices, earlier, flags)
     return _one(source.one(), _for_one(choices, source.names[0]), None, flags)
 
@@ -169,6 +171,7 @@ def _one(series: Series, choices: dict[str, Any], earlier: Decomposition | None,
         from amb.cli.review import outcome_of, write_reviews
 
         write_reviews({name: outcome_of(name, result)}, flags)
+    analysis = [str(result.analysis)] if flags["analysis"] else []
     for files in pages(flags, [name]).values():
         write_pages(shown, files)
     # The round is saved after the other files, so that a run that fails can be repeated from the earlier round.
@@ -182,7 +185,7 @@ def _one(series: Series, choices: dict[str, Any], earlier: Decomposition | None,
     if delivered is not None and not is_file(flags["out"]):
         _deliver(delivered, name, flags)
     if not flags["quiet"]:
-        tell("\n\n".join([shown.summary(), *said]), flags)
+        tell("\n\n".join([shown.summary(), *said, *analysis]), flags)
     return 0
 
 

@@ -34,7 +34,8 @@ def has_drift(model: Arima) -> bool:
 
 def own_growth(solution: "Solution") -> float:
     """Return the growth of the model's long run over its first year, in percent. It is NaN without a positive level."""
-    return _percent(solution, *_long_run(solution)(np.array([0, _year(solution)])), years=1)
+    path = _long_run(solution)
+    return _percent(solution, path(0), path(_year(solution)), years=1)
 
 
 def recent_growth(solution: "Solution") -> float:

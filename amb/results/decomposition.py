@@ -20,6 +20,7 @@ from amb.realtime.replay import history
 from amb.realtime.successor import successor
 from amb.realtime.update import update
 from amb.results import delivery, tables
+from amb.results.analysis import Analysis
 from amb.results.history import History, history_of
 from amb.results.models import CanonicalModels, public_models
 from amb.results.with_bands import WithBands
@@ -79,8 +80,28 @@ class Decomposition(WithBands):
         return self._fitted.solution.fit.loglik
 
     @property
+    def aic(self) -> float:
+        """Akaike's criterion, -2·`loglik` + 2k, where k counts σ and the estimated coefficients."""
+        return tables.criteria(self._fitted)[0]
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, -2·`loglik` + k·log(n), where n counts the differenced values."""
+        return tables.criteria(self._fitted)[1]
+
+    @cached_property
+    def coefficients(self) -> pl.DataFrame:
+        """`term, estimate, se, t_value` of the ARMA coefficients. One that was given or held has no error."""
+        return tables.coefficients(self._fitted)
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """SEATS's error analysis: the tables `errors`, `rates` and `moments`, which it prints as one page."""
+        return Analysis(self._fitted)
+
+    @property
     def outliers(self) -> pl.DataFrame:
-        """`date, kind, effect, t_value`, with effects on the model's scale."""
+        """`date, kind, effect, t_value, se`, with effects on the model's scale."""
         return tables.outliers(self._fitted.solution)
 
     @property
@@ -90,7 +111,7 @@ class Decomposition(WithBands):
 
     @property
     def regression(self) -> pl.DataFrame:
-        """`term, component, effect, t_value` for the mean, the regressors and the calendar."""
+        """`term, component, effect, t_value, se` for the mean, the regressors and the calendar."""
         return tables.regression(self._fitted.solution)
 
     @property

@@ -1,17 +1,21 @@
 """The small tables that a result reads off its solution."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from amb.arima.held import named_coefficients
+from amb.arima.information import standard_errors
 from amb.components.rows import COLUMNS, selector
 from amb.errors import InputError
 from amb.extraction.weights import weights as observation_weights
+from amb.identify.outliers import is_exact
 from amb.names import Array
 from amb.pipeline.episodes import shocks_in_cycle
-from amb.pipeline.fitted import Previous
+from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import Outlier
 from amb.series import Series
@@ -19,13 +23,12 @@ from amb.series import Series
 
 def outliers(solution: Solution) -> pl.DataFrame:
     found = solution.design.outliers
-    effects, t_values = (values[len(values) - len(found) :] for values in _estimates(solution))
+    effects, errors = (values[len(values) - len(found) :] for values in _estimates(solution))
     return pl.DataFrame(
         [
             solution.series.timeline.key_column([outlier.row for outlier in found]),
             pl.Series("kind", [outlier.kind for outlier in found], dtype=pl.String),
-            pl.Series("effect", effects),
-            pl.Series("t_value", t_values, nan_to_null=True),
+            *_with_errors("effect", effects, errors),
         ]
     )
 
@@ -33,9 +36,38 @@ def outliers(solution: Solution) -> pl.DataFrame:
 def regression(solution: Solution) -> pl.DataFrame:
     columns = [x for x in solution.design.columns(len(solution.y)) if not isinstance(x.term, Outlier)]
     terms = [("mean", "trend")] * solution.fit.model.mean + [(x.name, x.component) for x in columns]
-    effects, t_values = (values[: len(terms)] for values in _estimates(solution))
+    effects, errors = (values[: len(terms)] for values in _estimates(solution))
     named = pl.DataFrame(terms, schema={"term": pl.String, "component": pl.String}, orient="row")
-    return named.with_columns(pl.Series("effect", effects), pl.Series("t_value", t_values, nan_to_null=True))
+    return named.with_columns(_with_errors("effect", effects, errors))
+
+
+def coefficients(fitted: FittedSeries) -> pl.DataFrame:
+    fit, free = fitted.solution.fit, _estimated_arma(fitted)
+    every = named_coefficients(fit.model)
+    errors = {} if is_exact(fit) else dict(zip(free, standard_errors(fit, free), strict=True))
+    estimate, t_value, se = _with_errors(
+        "estimate", np.array([*every.values()]), np.array([errors.get(name, np.nan) for name in every])
+    )
+    return pl.DataFrame([pl.Series("term", list(every), dtype=pl.String), estimate, se, t_value])
+
+
+def criteria(fitted: FittedSeries) -> tuple[float, float]:
+    """Return the AIC and the BIC. They count σ, and every coefficient that was estimated."""
+    fit = fitted.solution.fit
+    effects = np.count_nonzero(fit.unit_covariance.diagonal()[fit.pulses :])
+    count = len(_estimated_arma(fitted)) + int(effects) + 1
+    return 2 * count - 2 * fit.loglik, count * math.log(fit.size) - 2 * fit.loglik
+
+
+def _estimated_arma(fitted: FittedSeries) -> list[str]:
+    if fitted.own.model is not None:
+        return []
+    return [name for name in named_coefficients(fitted.solution.fit.model) if name not in (fitted.own.fixed or {})]
+
+
+def _with_errors(name: str, values: Array, errors: Array) -> list[pl.Series]:
+    columns = {name: values, "t_value": values / errors, "se": errors}
+    return [pl.Series(title, x, nan_to_null=True) for title, x in columns.items()]
 
 
 def residuals(solution: Solution) -> pl.DataFrame:
@@ -64,11 +96,11 @@ def changes(series: Series, columns: Mapping[str, Array], previous: Previous | N
 
 
 def _estimates(solution: Solution) -> tuple[Array, Array]:
-    """Return the effects and t-values of the mean and the design. An exact fit has no t-values."""
+    """Return the effects of the mean and the design, and their standard errors. An exact fit has none."""
     fit = solution.fit
     effects = fit.coefficients[fit.pulses :]
     errors = np.sqrt(fit.sigma2 * fit.unit_covariance.diagonal()[fit.pulses :])
-    return effects, effects / np.where(errors > 0, errors, np.nan)
+    return effects, np.where(errors > 0, errors, np.nan)
 
 
 def weights(solution: Solution, component: str, date: Any) -> pl.DataFrame:

@@ -207,3 +207,10 @@ def test_the_examples_in_the_help_run(amb_):
     for line in decompose.EXAMPLES.splitlines()[2:]:
         assert amb_("", *shlex.split(line)[1:]).status == 0, line
     assert Path("spain.png").read_bytes().startswith(b"\x89PNG") and "<html" in Path("sales.html").read_text("utf-8")
+
+
+def test_the_analysis_follows_the_summary(amb_):
+    shown = amb_("decompose uk_gas --analysis --long-run-growth 2")
+    assert shown.status == 0
+    assert "the growth that you gave, 2% a year" in shown.out
+    assert str(amb.decompose(GAS, long_run_growth=2).analysis) in shown.out

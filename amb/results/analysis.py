@@ -1,0 +1,205 @@
+"""`Decomposition.analysis`: the tables of SEATS's listing, with the model taken as known."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from amb.components import error_analysis
+from amb.components.canonical import ComponentModels, estimators
+from amb.components.rows import MODEL_COMPONENTS, selector
+from amb.errors import InputError, ModelError
+from amb.extraction.errors import Errors, Tap
+from amb.extraction.estimates import extract
+from amb.identify.outliers import is_exact
+from amb.inference.comovement import autocorrelations, cross_correlations
+from amb.lazy import cached_property
+from amb.names import Array, ModelComponent
+from amb.notes import held
+from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.solution import known_horizon
+from amb.uncertainty.growth import Request, Uncertainty, growth
+
+WITH_ERRORS: tuple[ModelComponent, ...] = ("trend_cycle", "adjusted", "seasonal", "trend", "cycle")
+WITH_MOMENTS: tuple[ModelComponent, ...] = ("trend_cycle", "adjusted", "seasonal", "transitory", "irregular", "cycle")
+WITH_RATES = ("observed", "trend_cycle", "adjusted")
+YEARS = 5  # over which the revision is followed
+PAST_YEARS = 3  # before the end, where the seasonal is read as final
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """The error analysis of SEATS. Printing it gives the tables as one page.
+
+    The model, σ and the regression effects count as known, so these errors are smaller than those of the default
+    bands. Variances are in units of the innovation variance.
+    """
+
+    _fitted: FittedSeries
+
+    def __post_init__(self) -> None:
+        if self._fitted.series.timeline.is_frequent:
+            raise InputError(
+                "SEATS's analysis is for months, quarters and years. For weeks and days, use "
+                "bands(known_model=True) and models.estimator()."
+            )
+        _ = self._models  # X-11 has none
+        if is_exact(self._fitted.solution.fit):
+            raise ModelError("The model fits the series exactly, so its estimates have no errors to analyse.")
+
+    @cached_property
+    def errors(self) -> pl.DataFrame:
+        """`component, later, final, revision, total, reduction`: the variances of each estimate's error.
+
+        `later` counts the values that have come since its date: 0 is the concurrent estimate, and a negative number
+        a forecast. `reduction` is the percentage of the concurrent revision's standard error that has gone by then.
+        """
+        later = np.concatenate((np.arange(-self._year, 0), self._year * np.arange(YEARS + 1)))
+        tables = []
+        for name in self._present(WITH_ERRORS):
+            revision = error_analysis.revision_variances(self._models, name, later)
+            final = self._final_covariances(name, 0)[0]
+            concurrent = revision[self._year] or np.nan
+            reduction = np.where(later > 0, 100 * (1 - np.sqrt(revision / concurrent)), np.nan)
+            columns = {"final": final, "revision": revision, "total": final + revision, "reduction": reduction}
+            tables.append(pl.DataFrame({"component": name, "later": later, **columns}).fill_nan(None))
+        return pl.concat(tables)
+
+    @cached_property
+    def error_correlations(self) -> pl.DataFrame:
+        """`component, lag, final, revision, total`: the autocorrelations of the concurrent estimate's errors."""
+        tables = []
+        for name in self._present(WITH_ERRORS):
+            final = self._final_covariances(name, self._year)
+            revision = error_analysis.revision_covariances(self._models, name, self._year)
+            covariances = {"final": final, "revision": revision, "total": final + revision}
+            columns = {kind: x[1:] / (x[0] or np.nan) for kind, x in covariances.items()}
+            tables.append(pl.DataFrame({"component": name, "lag": np.arange(1, self._year + 1), **columns}))
+        return pl.concat(tables).fill_nan(None)
+
+    @property
+    def concurrent_gain(self) -> float | None:
+        """By what percentage the seasonal's revision is smaller than with factors that are projected once a year."""
+        if self._models.seasonal is None:
+            return None
+        variances = error_analysis.revision_variances(self._models, "seasonal", -np.arange(self._year))
+        return 100 * (1 - math.sqrt(variances[0] / variances.mean()))
+
+    @cached_property
+    def seasonality(self) -> pl.DataFrame:
+        """`year, level, seasons`: how many seasons of a "past" year, the "last" and the "next" differ from zero."""
+        schema = {"year": pl.String, "level": pl.Float64, "seasons": pl.Int64}
+        if self._models.seasonal is None:
+            return pl.DataFrame(schema=schema)
+        fit, year, rows = self._fitted.solution.fit, self._year, []
+        n, seasonal = len(fit.y), self._estimate("seasonal", year)
+        final = self._final_covariances("seasonal", 0)[0]
+        for name, start in {"past": max(n - PAST_YEARS * year, 0), "last": n - year, "next": n}.items():
+            dates = start + np.arange(year)
+            revision = (
+                0 if name == "past" else error_analysis.revision_variances(self._models, "seasonal", n - 1 - dates)
+            )
+            t_values = np.abs(seasonal[dates]) / np.sqrt(fit.sigma2 * (final + revision))
+            rows += [(name, x, int((t_values > NormalDist().inv_cdf((1 + x) / 2)).sum())) for x in (0.9, 0.95)]
+        return pl.DataFrame(rows, schema, orient="row")
+
+    @cached_property
+    def rates(self) -> pl.DataFrame:
+        """`rate, component, growth, revision_sd, total_sd, unit`: the rates of growth at the last date.
+
+        `rate` is "period", "year_to_date", "annual", "centred_annual", "next_period" or "next_year". A rate whose
+        forecasts would need unknown values of a regressor is left out.
+        """
+        series, year, rows = self._fitted.series, self._year, []
+        last = series.extent.stop - 1
+        lags_and_horizons = {
+            "period": (1, 0),
+            "year_to_date": (series.timeline.season(last) + 1, 0),
+            "annual": (year, 0),
+            "centred_annual": (year, year // 2),
+            "next_period": (1, 1),
+            "next_year": (year, year),
+        }
+        for rate, (lag, ahead) in lags_and_horizons.items():
+            for name in WITH_RATES if known_horizon(self._fitted.solution, ahead) == ahead else ():
+                revision, total = (self._growth(name, kind, lag, last + ahead) for kind in ("revision", "total"))
+                rows.append((rate, name, revision["growth"], revision["sd"], total["sd"], total["unit"]))
+        numbers = dict.fromkeys(("growth", "revision_sd", "total_sd"), pl.Float64)
+        return pl.DataFrame(
+            rows, {"rate": pl.String, "component": pl.String, **numbers, "unit": pl.String}, orient="row"
+        )
+
+    @cached_property
+    def moments(self) -> pl.DataFrame:
+        """`component, moment, other, lag, model, estimator, estimate, se`, of the stationary transforms.
+
+        `moment` is "variance", "autocorrelation" at a `lag`, or "correlation" with an `other` component. `model` is
+        that of the true component, `estimator` what the model implies for its final estimate, and `estimate` what
+        this sample gave. The last two should agree within about twice `se`.
+        """
+        stationary = {
+            name: np.convolve(self._estimate(name), self._models.estimator(name).differencing, "valid")
+            for name in self._present(WITH_MOMENTS)
+            if self._models.estimator(name).variance > 0
+        }
+        rows = [row for name, x in stationary.items() for row in self._own_moments(name, x)]
+        n = min(map(len, stationary.values()))  # the dates that they all have
+        for name, other in combinations([x for x in stationary if x not in ("adjusted", "cycle")], 2):
+            x, y, estimator = stationary[name], stationary[other], self._models.estimator(name)
+            estimate = cross_correlations(x[-n:], y[-n:], 0)[0].item()
+            se = estimator.correlation_se(other, n=n)
+            rows.append((name, "correlation", other, 0, 0.0, estimator.correlation(other), estimate, se))
+        labels = dict.fromkeys(("component", "moment", "other"), pl.String)
+        numbers = dict.fromkeys(("model", "estimator", "estimate", "se"), pl.Float64)
+        return pl.DataFrame(rows, {**labels, "lag": pl.Int64, **numbers}, orient="row").fill_nan(None)
+
+    def __repr__(self) -> str:
+        from amb.report.analysis import page
+
+        return page(self, self._fitted)
+
+    @property
+    def _models(self) -> ComponentModels:
+        return self._fitted.solution.models
+
+    @property
+    def _year(self) -> int:
+        return self._fitted.series.timeline.per_year
+
+    def _present(self, names: tuple[ModelComponent, ...]) -> list[ModelComponent]:
+        """Without a seasonal, the adjusted series is the series itself."""
+        return [name for name in names if getattr(self._models, "seasonal" if name == "adjusted" else name) is not None]
+
+    def _estimate(self, name: str, horizon: int = 0) -> Array:
+        """Return a component of the linearised series, on the model's scale and before any factors are centred."""
+        return selector(name, MODEL_COMPONENTS) @ extract(estimators(self._models), self._fitted.solution.fit, horizon)
+
+    def _final_covariances(self, name: str, lags: int) -> Array:
+        """The error of a change over k dates has the variance 2(γ₀ - γₖ). It is NaN where γ₀ is infinite."""
+        errors, rows = Errors(estimators(self._models), 1, np.arange(0)), selector(name, MODEL_COMPONENTS)
+        if errors.has_no_final([Tap(rows)]):
+            return np.full(lags + 1, np.nan)
+        of_changes = [0.0, *(errors.final([Tap(rows, lag)]) for lag in range(1, lags + 1))]
+        return errors.final([Tap(rows)]) - np.array(of_changes) / 2
+
+    def _growth(self, name: str, error: str, lag: int, row: int) -> dict[str, Any]:
+        horizon = max(row + 1 - len(self._fitted.series), int(row >= self._fitted.series.extent.stop))
+        request, options = Request(name, 0.95, None, None), Uncertainty(error, known_model=True)
+        with held():  # earlier dates without a growth rate are of no concern
+            table = growth(self._fitted, request, options, horizon, lag, 1, False)
+        return table.row(row, named=True)
+
+    def _own_moments(self, name: ModelComponent, x: Array) -> Iterator[tuple[Any, ...]]:
+        estimator, n = self._models.estimator(name), len(x)
+        covariances = error_analysis.component_covariances(self._models, name, self._year)
+        variance = x.var() / self._fitted.solution.fit.sigma2
+        yield name, "variance", None, 0, covariances[0], estimator.variance, variance, estimator.variance_se(n=n)
+        by_lag = zip(estimator.autocorrelations(self._year)[1:], autocorrelations(x, self._year), strict=True)
+        for lag, (expected, estimate) in enumerate(by_lag, 1):
+            se = estimator.correlation_se(name, lag, n=n)
+            yield name, "autocorrelation", None, lag, covariances[lag] / covariances[0], expected, estimate, se
