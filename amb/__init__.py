@@ -27,9 +27,11 @@ if TYPE_CHECKING:
     from amb.results.revisions import revisions
     from amb.series.vintages import Vintages
     from amb.spec.spec import Spec
+    from amb.x11.options import X11
 
 __version__ = "0.2.0"
 __all__ = [
+    "X11",
     "AmbError",
     "AmbWarning",
     "Arima",
@@ -70,6 +72,7 @@ _MODULES = {
     "Search": "regressors.search",
     "Spec": "spec.spec",
     "Vintages": "series.vintages",
+    "X11": "x11.options",
     "aggregate": "aggregates.total",
     "canonical": "results.models",
     "comovement": "cycles.comovement",

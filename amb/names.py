@@ -59,6 +59,7 @@ LinearFilter = Literal[
     "hp_x11",
 ]
 AnnualTotals = bool | Literal["calendar_adjusted"]
+MethodName = Literal["model", "x11"]
 Log = bool | Literal["already", "percent"]
 Shocks = Literal["lasting", "all", "none"]
 Centring = Literal["year", "sample"]

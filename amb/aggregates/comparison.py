@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.polynomials import differences, multiply
-from amb.components.canonical import ComponentModels, stationary_trend
 from amb.inference.residuals import qs
 from amb.names import Array
+from amb.pipeline.method import Method
 from amb.series import Timeline
 
 RECENT_YEARS = 3
@@ -25,11 +25,11 @@ def comparison(
     indirect: Mapping[str, Array],
     timeline: Timeline,
     percent: bool,
-    models: ComponentModels,
+    method: Method,
 ) -> pl.DataFrame:
     """Return `measure, direct, indirect, difference`. A measure of their disagreement has only a `difference`.
 
-    `models` are those of the direct total.
+    The `method` is that of the direct total.
     """
 
     def excess(x: Array, base: Array) -> Array:
@@ -54,7 +54,7 @@ def comparison(
         "largest_level_difference": levels.max(),
     }
     first, second = measures(direct, one), measures(indirect, other)
-    tests = [qs(_without_swings(_clipped(growth), models), round(timeline.seasonal_lag)) for growth in (one, other)]
+    tests = [qs(_without_swings(_clipped(growth), method), round(timeline.seasonal_lag)) for growth in (one, other)]
     rows: list[tuple[str | float | None, ...]] = [(x, first[x], second[x], second[x] - first[x]) for x in first]
     rows.append(("residual_seasonality_p", *(test and test.p_value for test in tests), None))
     rows += [(name, None, None, x) for name, x in apart.items()]
@@ -62,10 +62,11 @@ def comparison(
     return pl.DataFrame(rows, schema, orient="row")
 
 
-def _without_swings(growth: Array, models: ComponentModels) -> Array:
+def _without_swings(growth: Array, method: Method) -> Array:
     """Apply the rest of the trend's AR polynomial. Growth that persists is correlated at the seasonal lags too."""
-    further_roots = differences(max(models.model.d + models.model.seasonal_d - 1, 0))
-    return np.convolve(growth, multiply(further_roots, stationary_trend(models)), "valid")
+    model = method.filters.model
+    further_roots = differences(max(model.d + model.seasonal_d - 1, 0))
+    return np.convolve(growth, multiply(further_roots, method.stationary_trend), "valid")
 
 
 def _clipped(growth: Array) -> Array:

@@ -19,6 +19,7 @@ from amb.series.vintages import change_of_base, offset
 from amb.spec.held import held_effects
 from amb.spec.spec import Spec, choices_of, given_events
 from amb.wording import listing
+from amb.x11.options import X11
 
 
 def shared_choices(parts: Parts, total: Series, notes: Notes) -> Spec:
@@ -26,6 +27,8 @@ def shared_choices(parts: Parts, total: Series, notes: Notes) -> Spec:
     first, *others = (choices_of(x.fitted.own) for x in parts.members)
     choices = {name: x for name, x in first.items() if all(other.get(name) == x for other in others)}
     choices.pop("fixed", None)
+    if "method" not in choices and all(isinstance(x.fitted.own.method, X11) for x in parts.members):
+        choices["method"] = X11()
     is_positive = bool(np.nanmin(total.values) > 0)
     if "log" in choices:  # the components are in the data's units, whatever the parts were given in
         choices["log"] = bool(choices["log"]) and (is_positive or None)

@@ -58,8 +58,8 @@ class Aggregate:
     @cached_property
     def comparison(self) -> pl.DataFrame:
         """`measure, direct, indirect, difference`: growth, smoothness and residual seasonality."""
-        timeline, models = self._parts.series.timeline, fitted_of(self.direct).solution.models
-        return comparison(self._direct, self._parts.columns, timeline, self._in_percent, models)
+        timeline, method = self._parts.series.timeline, fitted_of(self.direct).solution.method
+        return comparison(self._direct, self._parts.columns, timeline, self._in_percent, method)
 
     @cached_property
     def reconciled(self) -> pl.DataFrame:
@@ -94,15 +94,18 @@ class Aggregate:
         *,
         average: int = 1,
         against: float | None = None,
-        error: Error = "total",
+        error: Error | None = None,
         known_model: bool = False,
         percent: bool | None = None,
         annualize: bool = False,
     ) -> pl.DataFrame:
         """Return the growth of the indirect total, with the options and the columns of `Decomposition.growth`.
 
-        By default it has the unit of the direct total's growth.
+        By default it has the unit of the direct total's growth, and the total error unless a part is under X-11.
         """
+        if error is None:
+            has_total = all(x.fitted.solution.method.fullest_error == "total" for x in self._parts.members)
+            error = "total" if has_total else "revision"
         subject = self._subject(component, level, error, known_model)
         columns, unit = growth_columns(subject, Request(component, level, percent, against), lag, average, annualize)
         return finished(self._table(columns), unit, against)

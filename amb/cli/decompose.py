@@ -6,7 +6,7 @@ import typer
 
 from amb.cli import flags
 from amb.cli.flags import SWITCH, option
-from amb.cli.values import MODEL_EXAMPLE
+from amb.cli.values import MODEL_EXAMPLE, X11_EXAMPLE
 
 Text = str | None
 Texts = list[str] | None
@@ -51,6 +51,7 @@ def decompose(
     cells: flags.Cells = None,
     encoding: flags.Encoding = None,
     year_starts: flags.YearStarts = None,
+    method: Annotated[Text, option("METHOD", f"model (the default), x11, or '{X11_EXAMPLE}'.")] = None,
     log: Annotated[
         Text, option("[yes|no|already|percent]", "Model the logs, or say that the data are logs, or 100 logs.")
     ] = None,

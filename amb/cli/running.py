@@ -45,6 +45,7 @@ if TYPE_CHECKING:
 
 IMPORTED = (".spc", ".mta", ".xml")
 _PARSERS: dict[str, Callable[[Any], Any]] = {
+    "method": values.method,
     "model": values.model,
     "outliers": values.switch_or_items,
     "shocks": lambda texts: found[0] if len(found := values.items(texts)) == 1 else found,

@@ -2,12 +2,14 @@
 
 import os
 import re
+from dataclasses import fields
 from typing import Any
 
 from amb.errors import InputError
 
 TRUTH = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False, "none": False}
 MODEL_EXAMPLE = "d=1 ma=-0.4 seasonal_d=1 seasonal_ma=-0.6"
+X11_EXAMPLE = "x11 seasonal_filter=3x9 sigma_limits=1.8,2.8"
 _COEFFICIENTS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
@@ -97,6 +99,28 @@ def model(text: str) -> Any:
         f"{text!r} is not a model. Give its terms, from ar, d, ma, seasonal_ar, seasonal_d, seasonal_ma and "
         f"mean, as in '{MODEL_EXAMPLE}'; or 'airline -0.4,-0.6'; or a saved result."
     )
+
+
+def method(text: str) -> Any:
+    """Return "model", or the `X11` with the settings that follow its name."""
+    from amb.x11.options import X11
+
+    name, *parts = re.split(r"([A-Za-z_][\w-]*)\s*=", text.strip())
+    name = name.strip(" ,:(").lower().replace("-", "")
+    given = {key.replace("-", "_"): part.strip(" ,;()") for key, part in zip(parts[::2], parts[1::2], strict=True)}
+    if name == "model" and not given:
+        return name
+    known = [field.name for field in fields(X11)]
+    if name != "x11" or not given.keys() <= set(known):
+        raise InputError(
+            f"--method {text!r} must be model, or x11 with any of the settings {', '.join(known)}, as in "
+            f"'{X11_EXAMPLE}'."
+        )
+    settings = {key: value(part) for key, part in given.items()}
+    settings |= {key: items([given[key]]) for key in ("seasonal_filter", "final") if key in given}
+    if "mode" in given:
+        settings["mode"] = given["mode"].replace("-", "_")
+    return X11(**settings)
 
 
 def _numbers(text: str) -> tuple[float, ...]:

@@ -26,6 +26,11 @@ def _usual_factors(model: Arima, seasonal_root: float | None = None) -> dict[str
     return factors
 
 
+def slow_roots(model: Arima) -> Array:
+    """Return the stationary AR polynomial of the waves that are longer than two years."""
+    return _usual_factors(model)["trend_cycle"]
+
+
 def allocations(model: Arima, seasonal_root: float | None = None) -> Iterator[dict[str, Array]]:
     """Yield the components' stationary AR polynomials: as usual, and then with transitory roots in the trend-cycle.
 

@@ -14,6 +14,7 @@ from amb.inference.residuals import FEWEST_RESIDUALS, Statistic
 from amb.names import Array
 from amb.pipeline.episodes import events
 from amb.pipeline.fitted import FittedSeries
+from amb.pipeline.method import ModelBased
 from amb.regressors.calendars import calendar_columns
 
 RECENT_YEARS, RECENT_VALUES = 5, 32  # the least on which seasonality is tested a second time
@@ -41,7 +42,8 @@ def moment_table(fitted: FittedSeries) -> pl.DataFrame:
     from amb.inference.moments import compare_moments
 
     solution = fitted.solution
-    rows = compare_moments(solution.models, solution.fit.whole) if _is_testable(fitted) else []
+    has_moments = isinstance(solution.method, ModelBased) and _is_testable(fitted)
+    rows = compare_moments(solution.models, solution.fit.whole) if has_moments else []
     schema = {"moment": pl.String, **dict.fromkeys(("estimate", "estimator", "expected", "se", "score"), pl.Float64)}
     return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
 

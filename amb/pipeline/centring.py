@@ -42,14 +42,16 @@ def moving_year(x: Array, timeline: Timeline) -> Array:
     return (means[earlier : earlier + len(x)] + means[later : later + len(x)]) / 2
 
 
-def moving_bias(seasonal: Array, timeline: Timeline, unknown: np.ndarray, closed: np.ndarray) -> Array:
+def moving_bias(
+    seasonal: Array, timeline: Timeline, unknown: np.ndarray, closed: np.ndarray, moves_level: bool
+) -> Array:
     """Return b for the log of a seasonal. A `closed` date has a factor of zero, and an `unknown` one does not count.
 
-    Where some season is never seen, nothing ties the level of the others, so M(s) moves too.
+    M(s) moves too if asked, or where some season is never seen, since then nothing ties the level of the others.
     """
     factors = np.where(unknown | closed, 0.0, np.exp(seasonal))
     mean_factor = moving_year(factors, timeline)
-    if unknown.any():
+    if moves_level or unknown.any():
         return np.log(mean_factor / moving_year(1.0 * (closed | ~unknown), timeline))
     return np.log(mean_factor) - moving_year(seasonal, timeline)
 
@@ -78,8 +80,11 @@ def centre_on_sample(solution: "Solution", rows: Array) -> None:
     trend += bias + noise_bias
 
 
-def centre_on_moving_year(solution: "Solution", rows: Array) -> None:
-    """Make the seasonal factors of each year of activity average one. Forecasts keep the last correction."""
+def centre_on_moving_year(solution: "Solution", rows: Array, *, moves_level: bool = False) -> None:
+    """Make the seasonal factors of each year of activity average one. Forecasts keep the last correction.
+
+    `moves_level` is for a seasonal whose logs do not average zero.
+    """
     n, count = len(solution.y), rows.shape[1]
     if not rows[Row.SEASONAL].any():
         return
@@ -88,7 +93,8 @@ def centre_on_moving_year(solution: "Solution", rows: Array) -> None:
         active, closed = solution.closures.active, solution.closures.seasonal
     unknown = solution.in_empty_season(count)
     bias = np.empty(count)
-    bias[active] = moving_bias(rows[Row.SEASONAL, active], solution.timeline, unknown[active], closed[active])
+    seasonal = rows[Row.SEASONAL, active]
+    bias[active] = moving_bias(seasonal, solution.timeline, unknown[active], closed[active], moves_level)
     bias[: active.start] = bias[active.start]
     bias[active.stop :] = bias[active.stop - 1]
     rows[Row.SEASONAL] -= np.where(unknown, 0.0, bias)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from amb.algebra.small import extremes
-from amb.arima.model import Arima, require_stationary, with_bounded_ma
+from amb.arima.model import Arima, largest_root, require_stationary, with_bounded_ma
 from amb.arima.regression import empty_seasons
 from amb.checks import MOST_ARIMA_TERMS, limit_terms
 from amb.errors import InputError
@@ -33,6 +33,7 @@ from amb.regressors.own import MAGNITUDES, Regressor, StoredRegressor, check_mag
 from amb.regressors.search import search_of
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec, days_of_run, given_events, is_derived, own_choices
+from amb.x11.options import X11, removed_kinds
 
 LOG_UNITS = {"already": 1.0, "percent": 100.0}  # of data that are logs, for each natural one
 FEWEST_VALUES = 8
@@ -81,6 +82,8 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
     search = search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers)
     design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held, rate, search, harmonics)
+    if isinstance(spec.method, X11):
+        design = replace(design, removed=removed_kinds(spec.method))
     return with_listed_shocks(design, spec)
 
 
@@ -225,7 +228,13 @@ def _given_model(spec: Spec, timeline: Timeline, notes: Notes) -> Arima | None:
             "Leave the model's period out, or give it that of the series."
         )
     require_stationary(model)
-    return with_accurate_filters(model, notes)
+    return with_invertible_ma(model, notes) if isinstance(spec.method, X11) else with_accurate_filters(model, notes)
+
+
+def with_invertible_ma(model: Arima, notes: Notes) -> Arima:
+    """Return a model that serves only to forecast. Its MA roots may lie on the unit circle, but not beyond it."""
+    is_invertible = max(largest_root(model, "ma"), largest_root(model, "seasonal_ma")) <= 1 + 1e-4
+    return model if is_invertible else with_accurate_filters(model, notes)
 
 
 def with_accurate_filters(model: Arima, notes: Notes) -> Arima:

@@ -5,7 +5,7 @@ Whatever the method, its errors come from linear `filters`, so there is one theo
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from amb.components.canonical import ComponentModels, estimators, split_like, st
 from amb.components.filters import Filters
 from amb.components.rows import IRREGULAR, Row
 from amb.extraction.estimates import extract
-from amb.names import Array
+from amb.names import Array, Error
 from amb.pipeline.centring import centre_on_known_seasons, centre_on_moving_year, centre_on_sample
 
 if TYPE_CHECKING:
@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 
 
 class Method(ABC):
-    """Rows are those of `components/rows.py`, on the model's scale."""
+    """Rows are those of `components/rows.py`, on the model's scale. `fullest_error` is the default for growth."""
+
+    fullest_error: ClassVar[Error]
 
     @property
     @abstractmethod
@@ -51,6 +53,10 @@ class Method(ABC):
         """The weight of a date's own value in its trend-cycle."""
 
     @abstractmethod
+    def gain(self, component: Literal["adjusted", "cycle"], omega: Array) -> Array:
+        """Return the share of a wave of each frequency that the `filters` pass to a component."""
+
+    @abstractmethod
     def for_model(self, model: Arima) -> "Method | None":
         """Return the method with its filters for another model, or `None` if that has none."""
 
@@ -66,9 +72,9 @@ class Method(ABC):
     def seasonal_irregular(self, solution: "Solution") -> Array:
         """Return the sample without its trend-cycle and regression effects, as factors in logs. Gaps are NaN."""
 
-    def shown_seasonal(self, solution: "Solution", seasonal: Array) -> Array:
-        """Return the column `seasonal`, given the factors or amounts that adjustment removes."""
-        return seasonal
+    def shown_ratio(self, solution: "Solution", count: int) -> Array | float:
+        """Return, for `count` dates, the column `seasonal` over the seasonal that adjustment removes."""
+        return 1.0
 
     def further_revisions(self, solution: "Solution", horizon: int) -> Array:
         """Return the shifts in the rows that the `filters` do not account for. Each is one standard deviation."""
@@ -79,6 +85,7 @@ class Method(ABC):
 class ModelBased(Method):
     """The Wiener-Kolmogorov filters of the canonical component `models`."""
 
+    fullest_error = "total"
     models: ComponentModels
 
     @property
@@ -105,6 +112,11 @@ class ModelBased(Method):
         others = multiply(*(part.ar for part in (models.seasonal, models.transitory) if part))
         half = causal_half(numerator_over(models.trend_cycle, others), models.model.polynomials.ma)
         return 2 * float(half[0])
+
+    def gain(self, component: Literal["adjusted", "cycle"], omega: Array) -> Array:
+        if component == "cycle" and self.models.cycle is None:
+            return np.zeros(len(omega))
+        return self.models.estimator(component).gain(omega)
 
     def for_model(self, model: Arima) -> Method | None:
         models = split_like(self.models, model)

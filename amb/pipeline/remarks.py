@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from amb.components.canonical import ComponentModels
 from amb.identify.request import Identified
 from amb.io.spacing import skips_holidays
 from amb.names import WEEKS_A_YEAR
@@ -10,14 +9,17 @@ from amb.notes import Notes
 from amb.pipeline.closures import Closures
 from amb.pipeline.frequent import note_week_end
 from amb.pipeline.given import calendar_choices
+from amb.pipeline.method import Method
 from amb.pipeline.sample_trend import cutoff, is_too_short
 from amb.pipeline.solution import Solution
+from amb.pipeline.x11_method import X11Method
 from amb.series import Series
+from amb.series.transform import LOGS
 from amb.spec.spec import Spec
 from amb.wording import listing
 
 
-def remark_on_choices(found: Identified, models: ComponentModels, series: Series, spec: Spec, notes: Notes) -> None:
+def remark_on_choices(found: Identified, method: Method, series: Series, spec: Spec, notes: Notes) -> None:
     timeline = series.timeline
     for sentence in found.notes:
         notes.alert(sentence)
@@ -29,11 +31,13 @@ def remark_on_choices(found: Identified, models: ComponentModels, series: Series
         notes.add(
             "Plain weekdays fit better than the calendar's holidays, which are left out. List terms to force them."
         )
-    if models.seasonal is None and found.design.harmonics:
+    if isinstance(method, X11Method):
+        _remark_on_x11(method, spec, notes)
+    elif not method.has_seasonal_model and found.design.harmonics:
         notes.add(
             f"The model has no moving {'week' if timeline.is_daily else 'year'}, so the seasonal is the fixed year."
         )
-    elif models.seasonal is None:
+    elif not method.has_seasonal_model:
         has_fixed_seasons = any(x.component == "seasonal" for x in found.design.regressors)
         if spec.seasonal is not False and timeline.period != 1 and not has_fixed_seasons:
             was_tested = spec.model is None and spec.seasonal_order is None
@@ -46,6 +50,16 @@ def remark_on_choices(found: Identified, models: ComponentModels, series: Series
         )
         if calendar_choices(spec, timeline)[0]:
             notes.add(f"The calendar's holidays are tested only at the period {WEEKS_A_YEAR}, and not at 52.")
+
+
+def _remark_on_x11(method: X11Method, spec: Spec, notes: Notes) -> None:
+    run = method.run
+    if not method.has_seasonal_model and spec.model is None and spec.seasonal_order is None:
+        notes.add("The model found no seasonality. X-11 adjusts the series all the same, so check M7 in `diagnostics`.")
+    if not run.shares_scale:
+        scale, unit = ("logs", "factors") if run.transform is LOGS else ("levels", "amounts")
+        mode = run.tables.mode.name.replace("_", "-")
+        notes.add(f"X-11 is {mode} and the model is in {scale}, so the seasonal and the irregular are given as {unit}.")
 
 
 def remark_on_data(solution: Solution, notes: Notes) -> None:

@@ -11,9 +11,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.algebra.polynomials import causal_half, multiply
-from amb.algebra.spectrum import numerator_over
-from amb.components.canonical import ComponentModels
 from amb.identify.peaks import is_usual_for_season
 from amb.identify.slips import likely_slips
 from amb.notes import Notes
@@ -33,12 +30,12 @@ FOLLOWS = 0.35
 def with_listed_shocks(design: Design, spec: Spec) -> Design:
     """Return the design with the episodes that a spec itself places."""
     if spec.shocks == "all":
-        return replace(design, shocks=frozenset(x for x in design.outliers if x.joins_episodes))
+        return replace(design, shocks=frozenset(x for x in design.outliers_kept if x.joins_episodes))
     if not isinstance(spec.shocks, tuple):
         return design
     shocks, netted = set(design.shocks), set(design.netted)
     for text, named in _named(spec.shocks, design).items():
-        (netted if text.startswith(NETTED) else shocks).update(named.intersection(design.outliers))
+        (netted if text.startswith(NETTED) else shocks).update(named.intersection(design.outliers_kept))
     return replace(design, shocks=frozenset(shocks), netted=frozenset(netted - shocks))
 
 
@@ -72,7 +69,7 @@ def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier], lik
     design = solution.design
     if not design.outliers:
         return solution
-    present = set(design.outliers)
+    present = set(design.outliers_kept)
     design = with_listed_shocks(replace(design, shocks=design.shocks & present, netted=design.netted & present), own)
     if own.shocks not in (None, "lasting"):
         return replace(solution, design=design)
@@ -128,12 +125,4 @@ def _lasts(episode: Episode, peak: float, solution: Solution) -> bool:
     if per_year > 4:
         return False
     is_made_up_for = towards_peak[around_peak].sum() <= abs(peak) / 2  # as when sales move to the next quarter
-    return not is_made_up_for and _own_weight(solution.models) >= FOLLOWS
-
-
-def _own_weight(models: ComponentModels) -> float:
-    """Return the central weight of the trend-cycle's filter, twice the first of its causal half."""
-    if models.trend_cycle is None:
-        return 0.0
-    others = multiply(*(part.ar for part in (models.seasonal, models.transitory) if part))
-    return 2 * float(causal_half(numerator_over(models.trend_cycle, others), models.model.polynomials.ma)[0])
+    return not is_made_up_for and solution.method.own_weight >= FOLLOWS

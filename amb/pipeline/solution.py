@@ -215,7 +215,7 @@ class Solution:
         observed[:n] = np.where(np.isnan(self.y), observed[:n], self.y) if self.fit.missing else self.y
         adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
         observed[:n] = self.y
-        columns["seasonal"] = self.method.shown_seasonal(self, columns["seasonal"])
+        columns["seasonal"] *= self.method.shown_ratio(self, n + horizon)
         positive = trend if extremes(trend)[0] > 0 else np.where(trend > 0, trend, np.nan)
         columns |= {"adjusted": adjusted, "deviation": 100.0 * (adjusted - trend) / positive}
         if self.closures is None:

@@ -1,4 +1,4 @@
-"""From a series and a spec to a fitted, admissible model with its component models."""
+"""From a series and a spec to a fitted model, with the method that turns it into components."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,14 +7,14 @@ from amb.algebra.small import extremes
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, evaluate, require_accurate
 from amb.arima.span import on_span
-from amb.components.admissible import nearest_admissible
-from amb.components.canonical import ComponentModels, smoothing, split
+from amb.components.canonical import smoothing, split
 from amb.errors import ModelError
 from amb.identify.held import identify_holding
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
 from amb.names import Array
 from amb.notes import Notes
+from amb.pipeline.admissible import Decompositions
 from amb.pipeline.fiscal import note_calendar_regressors
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.frequent import as_spec_counts_weeks
@@ -25,21 +25,22 @@ from amb.pipeline.given import (
     estimation_rows,
     given_design,
     in_data_units,
-    with_accurate_filters,
 )
 from amb.pipeline.held import check_chosen_scale, remark_on_held
-from amb.pipeline.method import ModelBased
+from amb.pipeline.method import Method, ModelBased
 from amb.pipeline.releases import projected, remark
 from amb.pipeline.remarks import remark_on_choices, remark_on_data
 from amb.pipeline.shocks import placed
 from amb.pipeline.slips import with_slips
 from amb.pipeline.solution import Published, Solution
-from amb.pipeline.swings import leaves_swings
 from amb.pipeline.totals import missed_totals
+from amb.pipeline.x11_method import X11Method
+from amb.pipeline.x11_run import check_for_x11, on_scale_of_mode, run_x11
 from amb.pipeline.zeros import in_logs, may_be_closed, with_or_without_logs
 from amb.series import Series
 from amb.series.transform import transform_of
 from amb.spec.spec import Spec
+from amb.x11.options import X11
 
 
 def run(series: Series, spec: Spec) -> FittedSeries:
@@ -54,10 +55,11 @@ def run_unscreened(
     notes = Notes(series.notes)
     note_calendar_regressors(series.timeline, spec, notes)
     series = as_spec_counts_weeks(series, spec, notes)
+    scaled = on_scale_of_mode(series, spec)
     if may_be_closed(series):
-        solution = with_or_without_logs(series, spec, notes, partial(solve, outliers_from=outliers_from))
+        solution = with_or_without_logs(series, scaled, notes, partial(solve, outliers_from=outliers_from))
     else:
-        solution = solve(series, spec, notes, outliers_from)
+        solution = solve(series, scaled, notes, outliers_from)
     remark_on_data(solution, notes)
     solution = placed(solution if published is None else replace(solution, published=published), spec, notes)
     remark(solution := projected(solution, spec), notes)
@@ -94,21 +96,36 @@ def restore(series: Series, spec: Spec, published: Published | None = None) -> S
 def _as_specified(series: Series, spec: Spec, notes: Notes) -> Solution:
     y, design, transform = in_data_units(series, spec), given_design(series, spec, notes), transform_of(spec.log)
     cycle_from = spec.cycle_from or "trend_cycle"
+
+    def fitted(model: Arima) -> Identified:
+        fit = evaluate(model, transform.forward(y), design.matrix(len(y)), design.held_at())
+        return Identified(bool(spec.log), design, _on_span(series, spec, fit))
+
+    if spec.model is not None and isinstance(spec.method, X11):
+        found = fitted(spec.model)
+        lamb = smoothing(spec.lamb, spec.cutoff, series.timeline.frequency, cycle_from)
+        return _solution(series, y, spec, found, _x11(spec.method, found, lamb, cycle_from))
     if spec.model is None or not (models := split(spec.model, spec.lamb, cycle_from, spec.seasonal_root)[0]):
         raise ModelError(
             f"The saved model, {spec.model}, has no admissible decomposition, so only the saved components can be "
             "shown. Update the result with its data to estimate the model again."
         )
-    fit = evaluate(spec.model, transform.forward(y), design.matrix(len(y)), design.held_at())
-    return _solution(series, y, spec, Identified(bool(spec.log), design, fit), models)
+    return _solution(series, y, spec, fitted(spec.model), ModelBased(models))
 
 
-def _solution(series: Series, y: Array, spec: Spec, found: Identified, models: ComponentModels) -> Solution:
+def _on_span(series: Series, spec: Spec, fit: Fit) -> Fit:
     rows, first = estimation_rows(series, spec), series.extent.start
-    fit = on_span(found.fit, slice(rows.start - first, rows.stop - first))
+    return on_span(fit, slice(rows.start - first, rows.stop - first))
+
+
+def _x11(options: X11, found: Identified, lamb: float | None, cycle_from: str) -> X11Method:
+    assert lamb is not None  # months and quarters always have one
+    return X11Method.of(run_x11(options, found.design, found.fit, transform_of(found.log)), lamb, cycle_from)
+
+
+def _solution(series: Series, y: Array, spec: Spec, found: Identified, method: Method) -> Solution:
     totals, centring = spec.annual_totals or False, spec.centring or "year"
-    method, transform = ModelBased(models), transform_of(found.log)
-    solution = Solution(series, y, transform, found.design, fit, method, totals, centring=centring)
+    solution = Solution(series, y, transform_of(found.log), found.design, found.fit, method, totals, centring=centring)
     return replace(solution, long_run_growth=spec.long_run_growth)
 
 
@@ -117,31 +134,16 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     cycle_from = spec.cycle_from or "trend_cycle"
     lamb = smoothing(spec.lamb, spec.cutoff, series.timeline.frequency, cycle_from)
     check_values(series, spec)
+    if isinstance(spec.method, X11):
+        check_for_x11(series, spec.method)
     y = in_data_units(series, spec)
     request = build_request(series, y, spec, notes)
     if request.outliers_from is not None and outliers_from is not None:
         request = replace(request, outliers_from=outliers_from)
 
-    decompositions: dict[Arima, tuple[ComponentModels | None, float]] = {}
-    replacements: dict[Fit, Fit] = {}
-
-    def components_of(model: Arima) -> ComponentModels | None:
-        if (found := decompositions.get(model)) is None:
-            found = decompositions[model] = split(model, lamb, cycle_from, spec.seasonal_root)
-        return found[0]
-
-    def nearest(fit: Fit) -> Fit:
-        if fit not in replacements:
-            with_model = partial(evaluate, y=fit.y, regressors=fit.regressors, held=fit.held)
-            near = nearest_admissible(fit.model, lambda other: with_model(other).loglik, spec.seasonal_root)
-            replacements[fit] = with_model(near)
-        return replacements[fit]
-
-    def has_swings(fit: Fit) -> bool:
-        models, timeline = components_of(fit.model), series.timeline
-        return models is not None and not timeline.is_frequent and leaves_swings(models, fit, timeline.per_year)
-
-    admissibility = Admissibility(lambda model: components_of(model) is not None, nearest, has_swings)
+    decompositions = Decompositions(series.timeline, lamb, cycle_from, spec.seasonal_root)
+    # X-11 needs only forecasts, so any model will do.
+    admissibility = Admissibility() if isinstance(spec.method, X11) else decompositions.admissibility
     extent, rows = series.extent, estimation_rows(series, spec)
     part = y[rows.start - extent.start : rows.stop - extent.start]
     if rows != extent:
@@ -159,15 +161,14 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     check_length(y, request, "series", notes)
     found = identify_holding(y, request, admissibility)
 
-    fit = found.fit
-    if (model := with_accurate_filters(fit.model, notes)) is not fit.model:
-        fit = evaluate(model, fit.y, fit.regressors, fit.held)
-    if not admissibility.holds(model):
-        fit = nearest(fit)
-        notes.alert(f"{model} has no admissible decomposition. It was replaced by {fit.model}, which has one.")
-    models = components_of(require_accurate(fit).model)
-    assert models is not None
-    remark_on_choices(found, models, series, spec, notes)
+    method: Method
+    if isinstance(spec.method, X11):
+        fit = _on_span(series, spec, require_accurate(found.fit))
+        method = _x11(spec.method, found._replace(fit=fit), lamb, cycle_from)
+    else:
+        fit, models = decompositions.decomposed(found.fit, notes)
+        fit, method = _on_span(series, spec, fit), ModelBased(models)
+    remark_on_choices(found, method, series, spec, notes)
     check_chosen_scale(spec, found, notes)
-    remark_on_held(model, found.design, notes)
-    return _solution(series, y, spec, found._replace(fit=fit), models)
+    remark_on_held(fit.model, found.design, notes)
+    return _solution(series, y, spec, found._replace(fit=fit), method)

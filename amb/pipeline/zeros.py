@@ -43,7 +43,7 @@ def with_or_without_logs(series: Series, spec: Spec, notes: Notes, solve: Solve)
         leaves_seasons_open = spec.seasonal_order is None and spec.model is None
         seasonal = True if closures.seasonal.any() and leaves_seasons_open else spec.seasonal
         found, said = _tried(series, replace(spec, log=True, seasonal=seasonal), solve)
-        if found is not None and (found.models.seasonal is not None or found.design.harmonics):
+        if found is not None and (found.method.has_seasonal_model or found.design.harmonics):
             notes.extend(said)
             return found
 

@@ -19,7 +19,8 @@ def published_factors(old: Solution, overlap: Overlap, until: int | None) -> Pub
     if until is not None:
         horizon = min(horizon, max(until - first - length, 0))
     effects = _projected(old, horizon)
-    stored = [overlap.old.columns[name][old.series.extent] for name in ("seasonal", "calendar")]
+    seasonal, calendar = (overlap.old.columns[name][old.series.extent] for name in ("seasonal", "calendar"))
+    stored = [seasonal / old.method.shown_ratio(old, length), calendar]
     # A closed season has a factor of zero, which follows from the zero in the data and is not among the effects.
     effects[:, :length] = old.transform.forward(np.where((np.array(stored) == 0) & old.log, np.nan, stored))
     seasonal = effects[FACTOR_ROWS.index(Row.SEASONAL)]

@@ -43,6 +43,7 @@ class Design:
     harmonics: tuple[int, ...] = ()
     shocks: frozenset[Outlier] = frozenset()  # the outliers of episodes whose passing part goes to the cycle
     netted: frozenset[Outlier] = frozenset()  # those of episodes with a level shift, whose passing part is irregular
+    removed: tuple[str, ...] = ()  # the kinds of outlier that adjustment takes out, with the calendar
 
     def __bool__(self) -> bool:
         return bool(self.regressors or self.harmonics or self.calendar or self.outliers)
@@ -69,7 +70,14 @@ class Design:
         return outlier_columns(self.outliers, self.first, count, self.timeline.seasonal_lag, self.tc_rate)
 
     def component_of(self, outlier: Outlier) -> str:
+        if outlier.kind in self.removed:
+            return "calendar"
         return "cycle" if outlier.passes and outlier in self.shocks else KINDS[outlier.kind].component
+
+    @property
+    def outliers_kept(self) -> list[Outlier]:
+        """The outliers that are not `removed`."""
+        return [x for x in self.outliers if x.kind not in self.removed]
 
     @property
     def harmonic_places(self) -> slice:

@@ -19,11 +19,13 @@ from amb.pipeline.episodes import episodes
 from amb.pipeline.releases import precedents
 from amb.pipeline.sample_trend import is_too_short
 from amb.pipeline.units import stays_clear_of_zero
+from amb.pipeline.x11_method import X11Method
 from amb.regressors.outliers import Outlier, in_ranges
 from amb.report import words
 from amb.report.long_run import long_run
 from amb.report.units import SIGNS, Units, unit_of_differences, units_of
 from amb.report.words import number, plain
+from amb.report.x11 import x11_facts
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.uncertainty.outlook import outlook
 from amb.uncertainty.probability import ABOUT_TREND, chance_above
@@ -128,6 +130,15 @@ class Findings:
     @property
     def step(self) -> str:
         return words.period_name(self.period)
+
+    @property
+    def error(self) -> Error:
+        """The error in the bands of growth."""
+        return fitted_of(self.result).solution.method.fullest_error
+
+    @property
+    def is_x11(self) -> bool:
+        return isinstance(fitted_of(self.result).solution.method, X11Method)
 
     @cached_property
     def units(self) -> Units:
@@ -237,6 +248,7 @@ class Findings:
         result, solution = self.result, fitted_of(self.result).solution
         sigma = number(self.units.from_model_scale(result.sigma)) + self.units.sign
         facts = {
+            **x11_facts(solution),
             "Model": str(result.model),
             "Transform": "logs, so the components multiply" if result.log else "none, so the components add",
             "Innovations": f"standard deviation {sigma}",
@@ -283,7 +295,7 @@ class Findings:
     def _last(self) -> int:
         return fitted_of(self.result).series.extent.stop - 1
 
-    def change(self, component: Component, lag: int = 1, error: Error = "total") -> Latest:
+    def change(self, component: Component, lag: int = 1, error: Error | None = None) -> Latest:
         """Return the latest growth of a component, or its change in points or in the units of the data."""
         percent = self.units.percent
         with held():  # growth from a zero is left out, and needs no warning
@@ -339,7 +351,7 @@ class Findings:
             text = f"The trend-cycle did not change in the latest {self.step}."
         else:
             text = f"The trend-cycle {_moved(growth)} in the latest {self.step}"
-            text += "." if growth.is_exact else f", {_judged(growth, 'total')}."
+            text += "." if growth.is_exact else f", {_judged(growth, self.error)}."
         if self.has_cycle and change.value and not change.is_exact:
             text += f" The cycle {_moved(change)}, {_judged(change, 'revision')}."
         return text
@@ -357,20 +369,20 @@ class Findings:
 
     @property
     def _patterns(self) -> str:
-        design, moves = fitted_of(self.result).solution.design, self.result.models.seasonal is not None
+        solution = fitted_of(self.result).solution
+        design, moves = solution.design, solution.method.has_seasonal_model
         parts = [f"a moving pattern over the {'week' if design.timeline.is_daily else 'year'}"] * moves
         parts += [f"{count(len(design.harmonics), 'fixed wave')} of the year"] * bool(design.harmonics)
         return ", and ".join(parts) if design.timeline.is_frequent else ""
 
     @property
     def _split(self) -> str:
-        models = self.result.models
-        if models.lamb is None:
-            return ""
-        text = f"HP split of the {words.component_name(models.cycle_from)}, lambda {words.setting(models.lamb)}"
-        if models.lamb < 1 / 16:  # the trend then keeps more than half of every wave
+        solution = fitted_of(self.result).solution
+        lamb = solution.hp.lamb
+        text = f"HP split of the {words.component_name(solution.method.cycle_from)}, lambda {words.setting(lamb)}"
+        if lamb < 1 / 16:  # the trend then keeps more than half of every wave
             return text
-        return f"{text} (cut-off {words.duration(cutoff_from_lamb(models.lamb), self.period)})"
+        return f"{text} (cut-off {words.duration(cutoff_from_lamb(lamb), self.period)})"
 
     @property
     def _dominant_period(self) -> str:
@@ -378,7 +390,7 @@ class Findings:
             return ""
         try:
             own, walk, _ = self.result.models.estimator("cycle").dominant_cycle()
-        except ModelError:  # no cycle, or one that is not stationary
+        except ModelError:  # no model of the cycle, or one that is not stationary
             return ""
         if not math.isfinite(own + walk):
             return ""

@@ -49,8 +49,9 @@ def page(result: Decomposition, history: bool | None = None, data: bool = False)
         "growth": estimates.growth(result),
         "revisions": others.history(replay) if replay else model.revisions(result),
         "residuals": model.residuals(result),
-        "spectra": model.spectra(result),
     }
+    if not found.is_x11:
+        charts["spectra"] = model.spectra(result)
     checks, further_checks = tables.checks(found)
     return render(
         "report.html",
@@ -65,7 +66,7 @@ def page(result: Decomposition, history: bool | None = None, data: bool = False)
         checks=checks,
         further_checks=further_checks,
         effects=tables.effects(result),
-        component_models=tables.component_models(result),
+        component_models=None if found.is_x11 else tables.component_models(result),
         script=script(result, data),
         has_data=data,
         has_published=fitted_of(result).solution.published is not None,

@@ -174,6 +174,8 @@ def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
             is_all = names == [x.name for x in listed.regressors or ()]
             spelled[name] = "regressors" if is_all else f"{{name: regressors[name] for name in {names!r}}}"
             spelled["regressor_components"] = repr({x.name: x.component for x in value})
+        elif name == "method":
+            spelled[name] = _literal(value)
         elif name == "calendar":
             spelled[name] = f"[{', '.join(map(_literal, value))}]" if isinstance(value, tuple) else _literal(value)
         elif name in ("outliers", "harmonics") and not value:

@@ -28,7 +28,7 @@ def growth(found: Findings) -> Table:
                     (NOTHING,) * 2 if change.is_exact else (change.band, ("no", "yes")[change.is_significant])
                 )
                 rows.append((name, change.signed, band, verdict))
-    header = ("Component", "Growth", words.band_name(LEVEL, "total"), "Significant")
+    header = ("Component", "Growth", words.band_name(LEVEL, found.error), "Significant")
     return Table(f"Growth to {found.date}", header, rows, (0, 3))
 
 

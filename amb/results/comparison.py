@@ -179,10 +179,10 @@ def compare(
     fitted = fitted_of(result)
     series, notes = fitted.series, Notes(result.notes)
     percent = result.log or fitted.growth_in_percent
-    omega, models = _frequencies(series), result.models
-    adjustment = models.estimator("adjusted").gain(omega)
+    omega, own_method = _frequencies(series), fitted.solution.method
+    adjustment = own_method.gain("adjusted", omega)
     cycles, inputs = {MODEL: vintage_of(fitted, "cycle")}, {MODEL: "observed"}
-    gains = {MODEL: models.estimator("cycle").gain(omega) if models.cycle else np.zeros(len(omega))}
+    gains = {MODEL: own_method.gain("cycle", omega)}
     for name, runner in list(runners.items()):
         if isinstance(output := attempt(runner.run, fitted), AmbError):
             if methods is not None:

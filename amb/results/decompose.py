@@ -15,6 +15,7 @@ from amb.names import (
     Destination,
     FittedArima,
     Log,
+    MethodName,
     Order,
     Shocks,
     When,
@@ -25,6 +26,7 @@ from amb.regressors.calendars import CalendarChoice
 from amb.results.decomposition import Decomposition, announced
 from amb.spec.keywords import combine
 from amb.spec.spec import CHOICES, Outliers, Spec
+from amb.x11.options import X11
 
 
 def decompose(
@@ -33,6 +35,7 @@ def decompose(
     period: float | None = None,
     start: When | None = None,
     column: str | None = None,
+    method: MethodName | X11 | None = None,
     log: Log | None = None,
     seasonal: bool | None = None,
     order: Order | None = None,
@@ -66,6 +69,8 @@ def decompose(
     data            a list or array (with `period`, and `start` if it has dates), a pandas or polars Series or
                     frame, or the path of a file; `column` picks one of several series. With `amb.Vintages`, it
                     is the latest release, and the bands allow for the source's revisions
+    method          "model" (the default) derives the filters from the ARIMA model; "x11", or an `amb.X11` with
+                    your settings, runs X-11 on months or quarters that the model has corrected and extended
     log             True, False, "already" for data in natural logs, or "percent" for 100 times those
     seasonal        False if the data are already adjusted; True to insist on a seasonal
     order, seasonal_order, mean

@@ -28,7 +28,7 @@ def latest(fitted: FittedSeries, level: float) -> pl.DataFrame:
     cycle = fitted.estimates.at(last).converted("cycle", cycle, unit)
     (above,) = chance_above(outlook(fitted, 0), "cycle", False, True, slice(-1, None))
     with held():  # earlier dates without a growth rate are of no concern
-        table = growth(fitted, Request("trend_cycle", level, None, None), Uncertainty("total"), 0, 1, 1, False)
+        table = growth(fitted, Request("trend_cycle", level, None, None), Uncertainty(None), 0, 1, 1, False)
     change = table.select("growth", "lower", "upper", "unit").row(last)
     wait = revisions(fitted.solution, "cycle").periods(SETTLED)
     row = (timeline.label(last), *cycle, unit, above, *change, wait)

@@ -45,7 +45,7 @@ class WithBands:
         *,
         average: int = 1,
         against: float | None = None,
-        error: Error = "total",
+        error: Error | None = None,
         known_model: bool = False,
         horizon: int = 0,
         percent: bool | None = None,
@@ -67,8 +67,9 @@ class WithBands:
             The dates in each mean. Three months on three months is ``lag=3, average=3``.
         against : float, optional
             A threshold, in the unit of the growth, which `significant` then tests in place of zero.
-        error : {"total", "revision"}, default "total"
-            Whether the band holds the true growth, or only the estimate on which later data will settle.
+        error : {"total", "revision"}, optional
+            Whether the band holds the true growth, or only the estimate on which later data will settle. The default
+            is "total", except under X-11, which has only "revision".
         known_model : bool, default False
             Take the model and its regression effects as known, as Kaiser and Maravall (1999) do.
         horizon : int, default 0

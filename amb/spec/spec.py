@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, get_args
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from amb.names import (
     Destination,
     FittedArima,
     Log,
+    MethodName,
     Order,
     PathLike,
     Shocks,
@@ -36,6 +37,7 @@ from amb.regressors.year import harmonics_of
 from amb.series.timeline import Timeline
 from amb.spec.foreign import as_arima
 from amb.spec.held import as_held
+from amb.x11.options import X11
 
 ORDERS = ("order", "seasonal_order", "mean")
 # What a run may fill in or change. Any other choice has one value, which is the user's.
@@ -47,6 +49,7 @@ Outliers = bool | str | Search | Iterable[str | Search]
 class Choices(TypedDict, total=False):
     """The choices as they may be given. A `Spec` holds them as plain values."""
 
+    method: MethodName | X11 | None
     log: Log | None
     seasonal: bool | None
     order: Order | None
@@ -81,6 +84,7 @@ class Spec:
     A result's `spec` has every choice made explicit, so `decompose(y, spec=fit.spec)` repeats the run.
     """
 
+    method: Literal["model"] | X11 | None = None
     log: Log | None = None
     seasonal: bool | None = None
     order: tuple[int, int, int] | None = None
@@ -148,6 +152,11 @@ class Spec:
         if self.seasonal is not None and seasonal_order is not None and any(seasonal_order) != self.seasonal:
             given = orders_label(model) if model is not None else f"seasonal_order={seasonal_order}"
             raise InputError(f"seasonal={self.seasonal} contradicts {given}. Leave one of them out.")
+        if self.seasonal is False and isinstance(self.method, X11):
+            raise InputError(
+                "seasonal=False says that the data are already adjusted, but X-11 would adjust them. Leave one of "
+                "them out. For X-11 on a model without seasons, give seasonal_order=(0, 0, 0)."
+            )
         if self.seasonal is False and self.calendar:
             raise InputError(
                 f"seasonal=False says that the data are already adjusted, which contradicts "
@@ -218,6 +227,14 @@ def derived(spec: Spec, own: Spec, **changes: Any) -> Spec:
 def given_events(spec: Spec, timeline: Timeline) -> set[Outlier]:
     """Return the outliers and breaks that a spec lists."""
     return set().union(*parse_events(spec.outliers or (), spec.breaks or (), timeline).values())
+
+
+def _method(name: str, value: Any) -> str | X11:
+    if isinstance(value, X11):
+        return value
+    if not isinstance(value, str) or value not in get_args(MethodName):
+        raise InputError(f'{name}={value!r} must be "model", "x11", or an amb.X11 with your settings.')
+    return X11() if value == "x11" else value
 
 
 def _log(name: str, value: Any) -> bool | str:
@@ -313,6 +330,7 @@ def _weekday(name: str, value: Any) -> str:
 
 
 _TIDY = {
+    "method": _method,
     "log": _log,
     "seasonal": switch,
     "order": _order,

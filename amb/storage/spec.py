@@ -11,6 +11,7 @@ from amb.spec.keywords import overridden
 from amb.spec.spec import IDENTIFIED, Spec, days_of_run, derived, is_derived, own_choices
 from amb.storage import checked, files
 from amb.storage.days import calendar_from_json, calendar_to_json, days_from_dict, days_to_dict
+from amb.x11.options import X11
 
 # The choices that JSON holds as they are.
 _PLAIN = (
@@ -18,14 +19,16 @@ _PLAIN = (
     *("cycle_from", "centring", "annual_totals", "shocks", "tc_rate", "test_regressors", "fixed"),
     *("long_run_growth", "seasonal_root", "harmonics", "week_ends"),
 )
-KEYS = (*_PLAIN, "calendar", "model", "regressors", "regressor_components")
+KEYS = (*_PLAIN, "method", "calendar", "model", "regressors", "regressor_components")
 _RECORDS = ("origin", "as_saved", "days")  # what a run recorded beside the choices
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
+_X11 = ("mode", "seasonal_filter", "henderson", "sigma_limits", "sigma_by_season", "forecasts", "backcasts", "final")
 _REGRESSOR = ("name", "component", "period", "start", "values")
 
 
 def spec_to_dict(spec: Spec) -> dict[str, Any]:
     saved = {key: getattr(spec, key) for key in _PLAIN}
+    saved["method"] = _method_to_json(spec.method)
     saved["calendar"] = calendar_to_json(spec.calendar)
     saved["model"] = spec.model and {key: getattr(spec.model, key) for key in _MODEL}
     saved["regressors"] = spec.regressors and list(map(_regressor_to_dict, spec.regressors))
@@ -40,6 +43,8 @@ def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
     choices = {key: value for key, value in saved.items() if value is not None and key not in _RECORDS}
     if unknown := choices.keys() - set(KEYS):
         raise ValueError(f"{min(unknown)!r} is not a choice")
+    if isinstance(choices.get("method"), Mapping):
+        choices["method"] = X11(**choices["method"]["x11"])
     if "calendar" in choices:
         choices["calendar"] = calendar_from_json(choices["calendar"])
     if "model" in choices:
@@ -75,6 +80,10 @@ def spec_from_json(text: str) -> Spec:
 
 def specs_to_json(specs: Mapping[str, Spec]) -> str:
     return files.dumps("specs", {name: _editable(spec) for name, spec in specs.items()})
+
+
+def _method_to_json(method: str | X11 | None) -> Any:
+    return {"x11": {key: getattr(method, key) for key in _X11}} if isinstance(method, X11) else method
 
 
 def _regressor_to_dict(regressor: StoredRegressor) -> dict[str, Any]:

@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from amb.checks import one_of, periods_ahead, switch
-from amb.components.canonical import estimators
 from amb.components.revisions import Revisions, revisions_of_sum
 from amb.components.rows import Row, selector
 from amb.errors import InputError
@@ -27,7 +26,7 @@ def revisions(solution: Solution, component: str) -> Revisions:
     rows = selector(component)
     if has_sample_trend(solution) and (share := rows[Row.TREND] - rows[Row.CYCLE]):
         return Revisions(share * revision_weights(solution))
-    return Revisions(revisions_of_sum(estimators(solution.models), rows).weights * np.sqrt(solution.fit.sigma2))
+    return Revisions(revisions_of_sum(solution.method.filters, rows).weights * np.sqrt(solution.fit.sigma2))
 
 
 def bands(

@@ -46,6 +46,8 @@ class DefaultErrors:
     lasting_effects: Array
     events: list[Alternatives]
     jumps: list[Jumps]
+    # Shifts by one standard deviation of any revision that the method's linear filters leave out.
+    further: Array
     # Factors on σ² for the sample and for the shocks to come, and the degrees of freedom of that estimate.
     past_scale: float
     future_scale: float
@@ -59,6 +61,8 @@ class DefaultErrors:
         core = self._core(taps, future, past, total)
         if self.models:
             core += _squares(taps, self._scatter)
+        if len(self.further):
+            core += _squares(taps, self.further)
         core = core[dates]
         jump, chance = (x[dates] for x in self._jump(taps)) if self.events or self.jumps else (None, None)
 
@@ -88,6 +92,7 @@ class DefaultErrors:
                 paths += tap.scale * carried(tap.selector @ response, innovations, paths.shape[1])
             drawn += variance_from_future(taps, response, errors.length, errors.horizon)
         paths *= np.sqrt(self._core(taps, future, past, False) / np.where(drawn > 0, drawn, 1.0))
+        paths += rng.standard_normal((count, len(self.further))) @ through(taps, self.further)
         paths *= np.sqrt(self.degrees / rng.chisquare(self.degrees, (count, 1)))
         for chances, shifts in (*self.models, *self.events):
             picks = np.cumsum(chances).searchsorted(rng.random(count))

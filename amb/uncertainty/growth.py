@@ -51,9 +51,9 @@ class Request(NamedTuple):
 
 
 class Uncertainty(NamedTuple):
-    """The options that say which errors a band allows for, as the user gave them."""
+    """The options that say which errors a band allows for, as the user gave them. No `error` means the fullest."""
 
-    error: str
+    error: str | None
     known_model: bool = False
     regressors: Data = None
     source_revisions: bool | None = None
@@ -73,7 +73,8 @@ def annual_growth(fitted: FittedSeries, request: Request, options: Uncertainty, 
 
 
 def _subject(fitted: FittedSeries, request: Request, options: Uncertainty, horizon: int) -> Subject:
-    _, total, known_model = band_options(request.component, request.level, options.error, options.known_model)
+    error = fitted.solution.method.fullest_error if options.error is None else options.error
+    _, total, known_model = band_options(request.component, request.level, error, options.known_model)
     source = with_source(fitted, options.source_revisions, known_model)
     view = outlook(fitted, horizon, options.regressors)
 

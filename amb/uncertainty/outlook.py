@@ -99,6 +99,11 @@ class Outlook:
         self, taps: list[Tap], total: bool, known_model: bool, source: bool, dates: slice = slice(None)
     ) -> Spreads:
         """Return the distribution of the error of a figure with these taps. Its bands and chances come from that."""
+        if total and self.solution.method.fullest_error != "total":
+            raise ModelError(
+                "X-11 defines no true components, so its figures have no total error. "
+                'Ask for error="revision", or decompose with method="model".'
+            )
         if self._rests_on_sample_trend(taps):
             others = self.spreads(unsplit(taps), total, known_model, source, dates)
             return self.trend.added_to(others, taps, total, dates)

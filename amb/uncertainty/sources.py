@@ -88,6 +88,7 @@ def default_errors(
         math.sqrt(fit.sigma2) * _lasting_effects(solution, horizon, memory),
         _shifts(readings, by_reading, estimates),
         jumps,
+        method.further_revisions(solution, horizon),
         past_scale=size / freedom,
         future_scale=recent.ratios[-1] * (1 + increase) * mean_square * size / freedom,
         degrees=max(min(recent.degrees, freedom), FEWEST_DEGREES),

@@ -18,7 +18,6 @@ from amb.arima.model import Arima
 from amb.components.filters import Filters
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import Row
-from amb.errors import ModelError
 from amb.names import Array
 from amb.x11.passes import Chosen
 from amb.x11.seasonal import STABLE, symmetric_weights, year_weights
@@ -107,8 +106,9 @@ class LinearX11(Filters):
         """The weight of a date's own value in its trend-cycle."""
         return float(self._trend_cycle[len(self._trend_cycle) // 2])
 
-    def spectra(self, omega: Array) -> Array:
-        raise ModelError(
-            "X-11 defines no true components, so its figures have no total error. "
-            'Ask for error="revision", or decompose with method="model".'
-        )
+    def gain(self, component: str, omega: Array) -> Array:
+        """Return the gain of the filter for "adjusted" or for "cycle"."""
+        weights = self._adjusted if component == "adjusted" else self._trend_cycle
+        lags = np.arange(len(weights)) - len(weights) // 2
+        gain = np.abs(np.cos(np.outer(omega, lags)).dot(weights))
+        return gain if component == "adjusted" else gain * self.hp.cycle_gain(omega)

@@ -86,6 +86,11 @@ def changed_settings(options: X11) -> dict[str, Any]:
     return {x.name: getattr(options, x.name) for x in fields(options) if getattr(options, x.name) != x.default}
 
 
+def removed_kinds(options: X11) -> tuple[str, ...]:
+    """Return the kinds of outlier that `final` takes out. Ramps and temporary shifts count as level shifts."""
+    return (*options.final, "RP", "TL") if "LS" in options.final else tuple(options.final)
+
+
 def filters_by_season(options: X11, period: int) -> tuple[str, ...]:
     """Return the seasonal filter that was asked for in each season, from the first of the year."""
     asked = options.seasonal_filter

@@ -35,6 +35,7 @@ class Tables:
 
     span: Span
     mode: Mode
+    series: Array  # B1
     seasonal: Array  # D10
     adjusted: Array  # D11
     trend_cycle: Array  # D12
@@ -74,6 +75,7 @@ def x11(series: Array, span: Span, mode: Mode, options: X11, *, last_filters: tu
     tables = Tables(
         span,
         mode,
+        series=series,
         seasonal=d10,
         adjusted=d11,
         trend_cycle=d12,
@@ -85,7 +87,7 @@ def x11(series: Array, span: Span, mode: Mode, options: X11, *, last_filters: tu
         noise_ratio=noise_ratio(smoothed, span, mode),
         ratio_is_undecided=is_undecided,
     )
-    return _from_logs(tables, series, pass_c.irregular) if mode is LOG_ADDITIVE else tables
+    return _from_logs(tables, pass_c.irregular) if mode is LOG_ADDITIVE else tables
 
 
 class _Extremes(NamedTuple):
@@ -166,7 +168,7 @@ class _Steps:
         return tuple(chosen if chosen and asked == "msr" else usual for asked, usual in pairs), chosen is None
 
 
-def _from_logs(logs: Tables, series: Array, irregular: Array) -> Tables:
+def _from_logs(logs: Tables, irregular: Array) -> Tables:
     """Return the tables of the log-additive mode as factors and levels.
 
     The trend of the logs is a geometric mean, which lies below the series. The mean levels of the irregular and of
@@ -176,7 +178,7 @@ def _from_logs(logs: Tables, series: Array, irregular: Array) -> Tables:
     factors = np.exp(logs.seasonal)
     seasonal_level = trend(factors, Henderson(2 * span.period - 1, 4.5), span, logs.mode)
     trend_cycle = np.exp(logs.trend_cycle + np.mean(irregular**2) / 2) * seasonal_level
-    adjusted = series / factors
+    adjusted = logs.series / factors
     return replace(logs, seasonal=factors, adjusted=adjusted, trend_cycle=trend_cycle, irregular=adjusted / trend_cycle)
 
 

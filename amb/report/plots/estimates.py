@@ -79,7 +79,7 @@ def growth(
     if percent is None and not units.percent and component not in SWINGS:  # a rate moves in points
         percent = False
     options: dict[str, Any] = {"known_model": known_model, "percent": percent, "annualize": annualize}
-    kind: Error = "total" if error is None else error
+    kind = fitted_of(result).solution.method.fullest_error if error is None else error
     try:
         table = result.growth(component, lag, level, error=kind, **options)
     except ModelError:  # three unit roots leave the total error undefined

@@ -97,4 +97,5 @@ def residuals(result: Decomposition) -> Chart:
 def revisions(result: Decomposition, *, component: Component = "cycle") -> Chart:
     found, units = result.revisions(component), units_of(result)
     unit = f"standard deviation, {units.sign.strip()}"
-    return theory.settling(result.models, component, found, units.from_model_scale(found.sd), unit)
+    step = words.period_name(fitted_of(result).series.timeline.per_year)
+    return theory.settling(result.name, step, component, found, units.from_model_scale(found.sd), unit)

@@ -103,15 +103,15 @@ def revisions(models: CanonicalModels, *, component: ModelComponent | None = Non
     component = component or _main_component(models)
     found = models.revisions(component)
     latest = found.sd if found.sd > NO_REVISION else 0.0
-    return settling(models, component, found, latest, "sd, in innovation sds")
+    return settling(name_of(models), _step(models), component, found, latest, "sd, in innovation sds")
 
 
-def settling(models: CanonicalModels, component: str, found: Revisions, latest: float, unit: str) -> Chart:
+def settling(subject: str | None, step: str, component: str, found: Revisions, latest: float, unit: str) -> Chart:
     """Show how the error of the latest estimate dies away as data arrive. `latest` is its sd in `unit`."""
     name = words.component_name(component)
     title = f"How the latest {name} will settle"
     if not latest:
-        return Chart(name_of(models), [Panel.empty(title, f"The model expects no revision of the {name}.")])
+        return Chart(subject, [Panel.empty(title, f"The model expects no revision of the {name}.")])
     wait = found.periods()
     count = max(math.ceil(1.6 * wait), 4) + 1
     left = np.pad(np.cumsum(found.weights[::-1] ** 2)[::-1], (0, count))[:count]
@@ -124,7 +124,7 @@ def settling(models: CanonicalModels, component: str, found: Revisions, latest: 
         ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 6, 10], integer=True))
         ax.set(xlim=(0, count - 1), ylim=(0, None))
 
-    return Chart(name_of(models), [Panel(title, draw, unit, None, f"further {_step(models)}s", 2.9)])
+    return Chart(subject, [Panel(title, draw, unit, None, f"further {step}s", 2.9)])
 
 
 def by_length(ax: Axes, years: Array) -> None:

@@ -1,0 +1,56 @@
+"""The model-based method's say in the choice of a model: it needs one that has a canonical decomposition."""
+
+from functools import partial
+
+from amb.arima.model import Arima
+from amb.arima.regression import Fit, evaluate, require_accurate
+from amb.components.admissible import nearest_admissible
+from amb.components.canonical import ComponentModels, split
+from amb.identify.ranking import Admissibility
+from amb.notes import Notes
+from amb.pipeline.given import with_accurate_filters
+from amb.pipeline.swings import leaves_swings
+from amb.series import Timeline
+
+
+class Decompositions:
+    """The component models and the replacements that one run has tried, so that none is computed twice."""
+
+    def __init__(self, timeline: Timeline, lamb: float | None, cycle_from: str, seasonal_root: float | None) -> None:
+        self._timeline = timeline
+        self._seasonal_root = seasonal_root
+        self._split = partial(split, lamb=lamb, cycle_from=cycle_from, seasonal_root=seasonal_root)
+        self._models: dict[Arima, ComponentModels | None] = {}
+        self._replacements: dict[Fit, Fit] = {}
+
+    @property
+    def admissibility(self) -> Admissibility:
+        return Admissibility(lambda model: self._of(model) is not None, self._nearest, self._has_swings)
+
+    def decomposed(self, fit: Fit, notes: Notes) -> tuple[Fit, ComponentModels]:
+        """Return a fit with its component models. A model that has none is replaced by the nearest that has."""
+        model = with_accurate_filters(fit.model, notes)
+        if model is not fit.model:
+            fit = evaluate(model, fit.y, fit.regressors, fit.held)
+        if self._of(model) is None:
+            fit = self._nearest(fit)
+            notes.alert(f"{model} has no admissible decomposition. It was replaced by {fit.model}, which has one.")
+        models = self._of(require_accurate(fit).model)
+        assert models is not None
+        return fit, models
+
+    def _of(self, model: Arima) -> ComponentModels | None:
+        if model not in self._models:
+            self._models[model] = self._split(model)[0]
+        return self._models[model]
+
+    def _nearest(self, fit: Fit) -> Fit:
+        if fit not in self._replacements:
+            with_model = partial(evaluate, y=fit.y, regressors=fit.regressors, held=fit.held)
+            near = nearest_admissible(fit.model, lambda other: with_model(other).loglik, self._seasonal_root)
+            self._replacements[fit] = with_model(near)
+        return self._replacements[fit]
+
+    def _has_swings(self, fit: Fit) -> bool:
+        models, timeline = self._of(fit.model), self._timeline
+        return models is not None and not timeline.is_frequent and leaves_swings(models, fit, timeline.per_year)
