@@ -3,6 +3,7 @@
 import tracemalloc
 
 import numpy as np
+import polars as pl
 import pytest
 
 import amb
@@ -20,6 +21,7 @@ REQUESTS = {
     "a filter's breaks": (lambda: filters.hp(WALK, period=4, breaks=MANY), "limit at this length is 100"),
     "lags": (lambda: filters.hamilton(WALK, 8, 30_000), "limit at this length is 2,000"),
     "a model's breaks": (lambda: amb.decompose(WALK, breaks=MANY, **KNOWN), "limit at this length is 100"),
+    "regressors": (lambda: amb.Spec(regressors=pl.DataFrame(np.ones((60, 1001)))), "limit at this length is 1,000"),
     "autocorrelations": (lambda: CYCLE.autocorrelations(10**9), "limit"),
     "vintages": (lambda: amb.decompose(WALK[:10_000], outliers=False, **KNOWN).history(start=99), "is 2,500"),
 }

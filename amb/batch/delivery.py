@@ -1,4 +1,4 @@
-"""A batch's tables for delivery: one of each result under the next, or with the series across."""
+"""A batch's tables for delivery, with that of each result under the next."""
 
 from collections.abc import Callable, Mapping, Sequence
 from operator import methodcaller
@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from amb.batch.summary import components_table
+from amb.batch.units import with_units
 from amb.checks import periods_ahead
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError
@@ -60,10 +61,11 @@ def long_table(
     names = checked_columns(columns)
     horizon = periods_ahead("horizon", horizon, 0)
     if level is None and not horizon and COLUMNS.keys() >= set(names):  # these are stored, so no result need be rebuilt
-        return components_table(outcomes).select(pl.exclude(list(COLUMNS)), *names)
+        return with_units(components_table(outcomes).select(pl.exclude(list(COLUMNS)), *names), outcomes)
     sides = SIDES[:1] if level is None else SIDES
     empty = empty_table(*(name + side for name in names for side in sides))
-    return stacked(outcomes, methodcaller("table", *names, level=level, horizon=horizon, regressors=regressors), empty)
+    table_of = methodcaller("table", *names, level=level, horizon=horizon, regressors=regressors)
+    return with_units(stacked(outcomes, table_of, empty), outcomes)
 
 
 def pandas_table(outcomes: Mapping[str, Outcome], columns: Sequence[str | Sequence[str]], level: float | None) -> Any:
@@ -77,28 +79,3 @@ def pandas_table(outcomes: Mapping[str, Outcome], columns: Sequence[str | Sequen
         own = table.select(series.timeline.key, pl.exclude(KEYS))
         frames[name] = components_to_pandas(series, own)
     return pd.concat(frames, names=["series"]) if frames else pd.DataFrame(columns=long.columns[2:])
-
-
-def sheets(long: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    """Return a table for each column, with the series across. One that is called `date` becomes `date/column`."""
-    keys, names = [key for key in KEYS if key in long.columns], long["series"].unique(maintain_order=True)
-    numbered = long.with_columns(pl.col("series").cast(pl.Enum(names)).to_physical())
-    found = {}
-    for column in long.drop("series", *keys).columns:
-        found[column] = numbered.pivot("series", index=keys, values=column).sort(keys, nulls_last=True)
-        found[column].columns = [*keys, *(f"{name}/{column}" if name in keys else name for name in names)]
-    return found
-
-
-def wide_table(long: pl.DataFrame) -> pl.DataFrame:
-    """Return the series across: by their names for one column, and as `series/column` for several."""
-    (_, first), *others = (tables := sheets(long)).items()
-    if not others:
-        return first
-    keys, names = [key for key in KEYS if key in long.columns], long["series"].unique(maintain_order=True)
-    across = [
-        table.to_series(place).alias(f"{name}/{column}")
-        for place, name in enumerate(names, len(keys))
-        for column, table in tables.items()
-    ]
-    return first.select(keys).hstack(across)

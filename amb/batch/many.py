@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 
-from amb.batch.delivery import empty_table, long_table, named, pandas_table, stacked, wide_table
+from amb.batch.delivery import empty_table, long_table, named, pandas_table, stacked
 from amb.batch.diffusion import diffusion
 from amb.batch.plan import Found, Plan, periods_of_models, plan_batch, plan_update, read_many, with_projections
 from amb.batch.progress import progress_bar
 from amb.batch.review import Workforce, history_table, quality_table
 from amb.batch.summary import components_table, summary_table, tally
 from amb.batch.tasks import Task, checked_jobs, outcomes
+from amb.batch.units import with_unit_of_component, with_units
+from amb.batch.wide import wide_table
 from amb.checks import switch
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError, InputError
@@ -50,8 +52,8 @@ class Batch:
 
     @cached_property
     def components(self) -> pl.DataFrame:
-        """`series`, then the columns of `Decomposition.components`, for every series that did not fail."""
-        return components_table(self._kept.by_name)
+        """`series`, the columns of `Decomposition.components` and their units, for every series that did not fail."""
+        return with_units(components_table(self._kept.by_name), self._kept.by_name)
 
     @cached_property
     def summary(self) -> pl.DataFrame:
@@ -65,20 +67,21 @@ class Batch:
 
     @cached_property
     def changes(self) -> pl.DataFrame:
-        """`series, date, component, previous, current, revision` for each figure that `update` revised."""
+        """`series, date, component, previous, current, revision, unit` for each figure that `update` revised."""
         parts = [
-            named(name, changes(x.series, by_name(x.kept.columns), x.kept.before()))
+            named(name, with_unit_of_component(changes(x.series, by_name(x.kept.columns), x.kept.before()), x))
             for name, x in self._kept.by_name.items()
             if x.ok and x.kept and x.series
         ]
-        empty = empty_table("component", "previous", "current", "revision").cast({"component": pl.String})
+        empty = empty_table("component", "previous", "current", "revision", "unit")
+        empty = empty.cast({"component": pl.String, "unit": pl.String})
         return pl.concat(parts, how="diagonal") if parts else empty
 
     @cached_property
     def outliers(self) -> pl.DataFrame:
-        """`series, date, kind, effect, t_value, se`, with effects on each model's scale."""
+        """`series, date, kind, effect, t_value, se, unit`, with effects on each model's scale."""
         empty = empty_table("kind", "effect", "t_value", "se").cast({"kind": pl.String})
-        return stacked(self._kept.by_name, lambda result: result.outliers, empty)
+        return with_units(stacked(self._kept.by_name, lambda result: result.outliers, empty), self._kept.by_name)
 
     @cached_property
     def quality(self) -> pl.DataFrame:
@@ -152,7 +155,7 @@ class Batch:
         wide = switch("wide", wide)
         future = None if regressors is None else stored_regressors(regressors, None)  # read once
         long = long_table(self._kept.by_name, columns, level, horizon, future)
-        return wide_table(long) if wide else long
+        return wide_table(long, list(self._kept.by_name)) if wide else long
 
     def forecast(
         self, h: int, level: float | None = 0.95, *, regressors: Data = None, known_model: bool = False
@@ -160,7 +163,8 @@ class Batch:
         """Return `series`, then the columns of `Decomposition.forecast`."""
         future = None if regressors is None else stored_regressors(regressors, None)  # read once
         forecast = methodcaller("forecast", h, level, regressors=future, known_model=known_model)
-        return stacked(self._kept.by_name, forecast, empty_table(*COLUMNS, *("lower", "upper") * (level is not None)))
+        empty = empty_table(*COLUMNS) if level is None else empty_table(*COLUMNS, "lower", "upper")
+        return with_units(stacked(self._kept.by_name, forecast, empty), self._kept.by_name)
 
     def latest(self, level: float = 0.95) -> pl.DataFrame:
         """Return a row for each series, with the columns of `Decomposition.latest`. `amb.write` typesets it."""

@@ -13,7 +13,7 @@ from amb.batch.many import Batch, layout_of, outcomes_of
 from amb.batch.plan import plan_batch, plan_update
 from amb.batch.summary import tally, to_review
 from amb.batch.tasks import checked_jobs
-from amb.cli.delivery import table_options, write_wide
+from amb.cli.delivery import check_fits_workbook, table_options, write_wide
 from amb.cli.outputs import (
     SAVED_FOR_BATCH,
     Flags,
@@ -31,7 +31,7 @@ from amb.cli.source import Source
 from amb.cli.terminal import as_flags, one_line, say
 from amb.errors import InputError
 from amb.io.protection import has_content
-from amb.io.writing import EXCEL_ROWS, write_saved_file, write_table
+from amb.io.writing import write_saved_file, write_table
 from amb.notes import held
 from amb.results.decomposition import Decomposition
 from amb.spec.spec import Spec
@@ -49,15 +49,12 @@ def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlie
     """Return the exit status: 1 if any series failed."""
     jobs, found = checked_jobs(flags["jobs"]), source.many()
     lengths = [len(series) for series in found.values() if not isinstance(series, InputError)]
-    lengths = [length + (flags["horizon"] or 0) for length in lengths]
-    rows = max(lengths, default=0) if flags["wide"] else sum(lengths)
-    if (flags["out"] or "").lower().endswith(".xlsx") and rows >= EXCEL_ROWS:
-        raise InputError(f"The result would pass the {EXCEL_ROWS:,} rows of a sheet. Write a .parquet or .csv file.")
     if earlier is None:
         plan, common = plan_batch(found, choices)
     else:
         before, common, _ = outcomes_of(earlier)
         plan, common = plan_update(found, before, common, choices)
+    check_fits_workbook(len(plan), lengths, flags)
     path = _journal_path(flags)
     journal_files = [] if path is None else [Output(f"{path}{end}", ()) for end in JOURNAL_ENDS]
     check_outputs([*journal_files, *outputs_of(flags, list(plan), SAVED_FOR_BATCH)])
@@ -147,7 +144,7 @@ def _write_review(journal: Journal, summary: pl.DataFrame, flags: Flags) -> None
 def _deliver(journal: Journal, flags: Flags) -> None:
     table = journal.table(*table_options(flags))
     if flags["wide"]:
-        write_wide(table.collect(), flags["out"])
+        write_wide(table.collect(), journal.names, flags["out"])
     else:
         write_table(table, flags["out"])
 

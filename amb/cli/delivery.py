@@ -1,5 +1,7 @@
 """What --out holds: the columns of --table, with the limits of --level, and with --wide the series across."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from amb.checks import between, periods_ahead
@@ -7,7 +9,7 @@ from amb.cli import values
 from amb.cli.outputs import Flags
 from amb.cli.terminal import flag
 from amb.errors import InputError
-from amb.io.writing import write_table, write_workbook
+from amb.io.writing import EXCEL_COLUMNS, EXCEL_ROWS, write_table, write_workbook
 from amb.results.delivery import checked_columns
 
 
@@ -21,11 +23,26 @@ def table_options(flags: Flags) -> tuple[list[str], float | None, int]:
     return columns, level, periods_ahead("horizon", flags["horizon"] or 0, 0)
 
 
-def write_wide(long: pl.DataFrame, path: str) -> None:
+def check_fits_workbook(count: int, lengths: Sequence[int], flags: Flags) -> None:
+    """Refuse, before any work, a table of `count` series that a sheet cannot hold."""
+    if not (flags["out"] or "").lower().endswith(".xlsx"):
+        return
+    lengths = [length + (flags["horizon"] or 0) for length in lengths]
+    rows = max(lengths, default=0) if flags["wide"] else sum(lengths)
+    if rows >= EXCEL_ROWS:
+        raise InputError(f"The result would pass the {EXCEL_ROWS:,} rows of a sheet. Write a .parquet or .csv file.")
+    if flags["wide"] and count >= EXCEL_COLUMNS:
+        raise InputError(
+            f"With the dates, {count:,} series would pass the {EXCEL_COLUMNS:,} columns of a sheet. Write a .parquet "
+            "or .csv file, or leave out --wide."
+        )
+
+
+def write_wide(long: pl.DataFrame, names: Sequence[str], path: str) -> None:
     """A workbook gets a sheet for each column."""
-    from amb.batch.delivery import sheets, wide_table
+    from amb.batch.wide import sheets, wide_table
 
     if path.lower().endswith(".xlsx"):
-        write_workbook(sheets(long), path)
+        write_workbook(sheets(long, names), path)
     else:
-        write_table(wide_table(long), path)
+        write_table(wide_table(long, names), path)

@@ -194,6 +194,6 @@ def _deliver(delivered: pl.DataFrame, name: str, flags: Flags) -> None:
     if flags["wide"]:
         from amb.batch.delivery import named
 
-        write_wide(named(name, delivered), flags["out"])
+        write_wide(named(name, delivered), [name], flags["out"])
     else:
         write_table(delivered, flags["out"])

@@ -33,6 +33,7 @@ from amb.spec.spec import Spec, days_of_run, derived, given_events, own_choices
 from amb.wording import listed
 
 POLICIES = get_args(UpdatePolicy)
+CORRECTION = 1e-6  # as a share of a component, the least change that is more than rounding
 
 
 def update(
@@ -79,6 +80,8 @@ def update(
     for remark in remarks:
         new.notes.alert(remark.sentence)
     _note_other_causes(overlap, new, refit, is_frozen)
+    if is_repeat and refit is None and revise_from is None:
+        _note_corrections(old, new)
     previous = Previous(overlap.shift, old.columns)
     return replace(new, stored=new.columns, previous=previous, round=Round(until, new.round.slips, remarks))
 
@@ -228,6 +231,17 @@ def _note_other_causes(overlap: Overlap, new: FittedSeries, refit: str | None, i
         new.notes.alert(f"{rebased} The factors that are kept as published were multiplied by that.")
     if held_effects(new.spec.fixed):
         new.notes.alert(f"{rebased} The effects in fixed= are as they were given, so check their units.")
+
+
+def _note_corrections(old: FittedSeries, new: FittedSeries) -> None:
+    """With the same data and choices, only a release that computes them differently can move saved figures."""
+    for name in ("adjusted", "trend", "cycle"):
+        before, after = (x.columns[name][x.series.extent] for x in (old, new))
+        if np.abs(after - before).max() > CORRECTION * np.abs(before).max():
+            new.notes.alert(
+                "The saved figures were computed by an earlier release of amb, and a correction since then moves "
+                "them. See `changes`."
+            )
 
 
 def _in_units_of(old: FittedSeries, new: FittedSeries) -> FittedSeries:

@@ -31,7 +31,7 @@ def test_each_series_gets_the_result_that_it_gets_alone(batch):
     assert list(batch) == ["s0", "s1", "s2", "s3"] and len(batch) == 4
     for name in batch:
         alone, result, row = amb.decompose(WIDE, column=name), batch[name], rows(batch)[name]
-        assert batch.components.filter(series=name).drop("series").equals(alone.components)
+        assert batch.components.filter(series=name)[:, 1:-2].equals(alone.components)
         assert result.components.equals(alone.components)
         assert (result.name, result.model, result.notes) == (name, alone.model, alone.notes)
         assert batch.specs[name] == alone.spec
@@ -159,7 +159,7 @@ def test_the_monthly_round_equals_each_series_own(batch, tmp_path, policy):
     for name in ("s0", "s3"):
         alone = amb.decompose(WIDE, column=name).update(LONGER.select("date", name), **policy)
         assert_frame_equal(new[name].components, alone.components, rel_tol=1e-9)
-        assert_frame_equal(new.changes.filter(series=name).drop("series"), alone.changes, abs_tol=1e-7)
+        assert_frame_equal(new.changes.filter(series=name).drop("series", "unit"), alone.changes, abs_tol=1e-7)
         assert new[name].changes.height == alone.changes.height > 0
 
 

@@ -27,6 +27,30 @@ def test_table_level_and_wide_shape_the_output_of_a_batch(amb_):
         assert b"<f>" not in book.read("xl/worksheets/sheet1.xml")
 
 
+def test_a_failed_series_keeps_its_column_and_a_long_table_reads_back(amb_):
+    quarterly(3).with_columns(s1=-pl.col("s1")).write_csv("all.csv")
+    assert amb_("decompose all.csv --log --table adjusted --wide --out wide.csv").status == 1
+    assert pl.read_csv("wide.csv").columns == ["date", "s0", "s1", "s2"]
+    assert amb_("decompose all.csv --out long.csv").status == 0
+    assert pl.read_csv("long.csv")["unit"].unique().is_in(["factor", "data units"]).all()
+    assert amb.read("long.csv", column="adjusted").columns == ["date", "s0", "s1", "s2"]
+
+
+def test_too_many_series_for_a_sheet_are_refused_before_the_work(amb_, monkeypatch):
+    monkeypatch.setattr("amb.cli.delivery.EXCEL_COLUMNS", 2)
+    monkeypatch.setattr("amb.cli.batch.journal_at", None)
+    WIDE.write_csv("all.csv")
+    assert "would pass the 2 columns of a sheet" in amb_("decompose all.csv --wide --out all.xlsx").err
+
+
+def test_a_frozen_past_stays_until_the_flag_frees_it(amb_):
+    gas = amb.datasets.load("uk_gas")
+    amb.decompose(gas[:-2]).update(gas[:-1], revise_from="1980Q1").save("round.json")
+    for flag, first_year in [("", 1980), ("--revise-from none", 1960)]:
+        assert amb_(f"decompose uk_gas --update round.json --save new.json {flag}").status == 0
+        assert amb.load("new.json").changes.filter(component="adjusted")["date"].min().year == first_year
+
+
 def test_one_series_takes_the_same_flags(amb_):
     found = amb_("decompose uk_gas --annual-totals calendar-adjusted --table calendar_adjusted --wide --out -")
     expected = amb.decompose(amb.datasets.load("uk_gas"), annual_totals="calendar_adjusted").table("calendar_adjusted")

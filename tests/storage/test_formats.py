@@ -61,6 +61,7 @@ def test_a_correction_shows_in_the_changes_of_an_update(monkeypatch):
     changes = old.update(data_of(old), refit="filter", outliers=False).changes.filter(component="cycle")
     assert changes["previous"].to_list() == content("recession-1")["components"]["cycle"]
     assert_allclose(changes["current"], 1.01 * changes["previous"])
+    assert "a correction since then moves them" in old.update(data_of(old)).notes[-1]
 
 
 def test_files_open_whatever_happens_to_the_limits_the_rules_or_the_columns(monkeypatch):
