@@ -1,0 +1,24 @@
+"""The default band follows the volatility of the latest years, both ways."""
+
+import numpy as np
+
+import amb
+
+
+def half_width(shocks, **choices):
+    band = amb.decompose(500 + np.cumsum(shocks), period=4, log=False, **choices).bands("cycle").row(-1, named=True)
+    return band["upper"] - band["estimate"]
+
+
+def test_the_band_narrows_after_25_calm_years():
+    widths = [half_width(np.random.default_rng(seed).normal(size=200) * np.repeat([5, 1], 100)) for seed in range(21)]
+    assert widths[1] < 2.5
+    assert 1.6 < np.median(widths) < 2.5  # 1.6 is the truth
+
+
+def test_outliers_at_the_end_widen_the_band_as_volatility_does():
+    shocks = np.random.default_rng(0).normal(size=120)
+    listed = ["LS t=114", "LS t=115", "LS t=117", "LS t=118"]
+    stormy = shocks.copy()
+    stormy[[114, 115, 117, 118]] = [-15, 12, -9, 10]
+    assert half_width(stormy, outliers=listed) > 1.1 * half_width(shocks, outliers=listed)
