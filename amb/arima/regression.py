@@ -74,6 +74,8 @@ class Fit:
     @cached_property
     def residuals(self) -> Array:
         """The standardised one-step errors of the differenced series, with its gaps interpolated."""
+        if self.span and self.model.mean:  # `basis` has the mean of all dates taken out
+            return under_same_model(self, self.linearized, None, ((-1, self.mean),)).residuals
         return self.skipped.smoothed(self.basis[-1]) if self.skipped else self.basis[-1]
 
     @property

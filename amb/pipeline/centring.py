@@ -2,7 +2,7 @@
 
 With s the log of the seasonal and M a centred moving year, b = log M(exp s) - M(s) moves from the seasonal to the
 trend. SEATS moves one constant for the whole sample instead, which misses the annual totals where seasons change
-their size. The cycle and the deviation are the same either way.
+their size. Apart from a seasonal break, the cycle and the deviation are the same either way.
 """
 
 import math
@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from amb.components.rows import Row
+from amb.components.rows import COLUMNS, Row
 from amb.names import Array
+from amb.pipeline.episodes import between_zero_and
 from amb.series import Timeline
 
 if TYPE_CHECKING:
@@ -97,5 +98,36 @@ def centre_on_moving_year(solution: "Solution", rows: Array, *, moves_level: boo
     bias[active] = moving_bias(seasonal, solution.timeline, unknown[active], closed[active], moves_level)
     bias[: active.start] = bias[active.start]
     bias[active.stop :] = bias[active.stop - 1]
-    rows[Row.SEASONAL] -= np.where(unknown, 0.0, bias)
+    bias, steps = _with_steps_at_breaks(bias, solution, rows)
+    rows[Row.SEASONAL] -= np.where(unknown, 0.0, bias + steps)
     rows[Row.TREND] += bias
+    if steps.any():
+        solution.allocate(rows, steps, "trend_cycle")
+
+
+def _with_steps_at_breaks(bias: Array, solution: "Solution", rows: Array) -> tuple[Array, Array]:
+    """Split the bias into a smooth part, and a level shift at the start of the year of each seasonal break.
+
+    When one season grows for good, so does the mean of the year. An SO leaves that rise to the trend at its own
+    date, and the moving year would act half a year earlier. The year of the break would then miss its total.
+    """
+    design, timeline = solution.design, solution.timeline
+    year = timeline.per_year
+    bias, steps = bias.copy(), np.zeros(len(bias))
+    for place, outlier in enumerate(design.outliers, -len(design.outliers)):
+        at = outlier.row - design.first
+        if outlier.kind != "SO" or timeline.is_frequent or not year <= at < len(solution.y) - year:
+            continue
+        quarter = max(year // 4, 1)
+        adjusted = rows[COLUMNS["adjusted"]].sum(axis=0)
+        seen_rise = adjusted[at : at + quarter].mean() - adjusted[at - quarter : at].mean()
+        rise = between_zero_and(solution.fit.beta[place] / (year - 1), seen_rise)
+
+        years = timeline.years(np.arange(outlier.row - year, outlier.row + 1))
+        new_year = at - year + int(np.argmax(years == years[-1]))
+        change = bias[at + year] - bias[at - year]
+        bias[at - year : at + year] = bias[at - year]
+        bias[at + year :] -= change
+        steps[new_year:] += change
+        steps[new_year:at] += rise
+    return bias, steps

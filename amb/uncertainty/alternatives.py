@@ -57,7 +57,7 @@ def other_models(solution: Solution, choices: Spec) -> Iterator[Group]:
     criteria = np.array([_akaike(fit, count) for fit in fits])
     odds = np.exp((np.nanmin(criteria) - criteria) / 2)
     likely = [(float(odd), fit.model) for odd, fit in zip(odds[1:], fits[1:], strict=True) if odd > NEGLIGIBLE]
-    group = [(odd, found) for odd, alternative in likely if (found := _under(solution, alternative)) is not None]
+    group = [(odd, found) for odd, alternative in likely if (found := under_model(solution, alternative)) is not None]
     yield [(odd / (odds[0] + sum(odd for odd, _ in group)), found) for odd, found in group]
 
 
@@ -110,7 +110,7 @@ def other_coefficients(solution: Solution, choices: Spec) -> Iterator[Group]:
         for side, (mass, step) in zip(sides, moments, strict=True):
             # Where a model has no decomposition, `decompose` too falls back on a near one that has.
             points = (_folded(centre + share * step * side) for share in (1.0, 0.5))
-            alternatives = (_under(solution, with_reflections(model, point, likelihood.shape)) for point in points)
+            alternatives = (under_model(solution, with_reflections(model, point, likelihood.shape)) for point in points)
             if (chance := math.exp(mass - whole)) > NEGLIGIBLE and (found := next(filter(None, alternatives), None)):
                 group.append((chance, found))
         yield group
@@ -133,7 +133,7 @@ def moving_mean(solution: Solution, choices: Spec) -> Iterator[Group]:
     x = _estimation_sample(solution)
     likelihood = _Likelihood(wandering(0.0), x)
     _, step = _integral(lambda t: likelihood.at(reflections(wandering(t))), 2 / len(x))
-    yield [(1.0, found)] if (found := _under(solution, wandering(step))) else []
+    yield [(1.0, found)] if (found := under_model(solution, wandering(step))) else []
 
 
 class _Likelihood:
@@ -247,7 +247,7 @@ def _estimation_sample(solution: Solution) -> Array:
     return fit.linearized[fit.span.dates if fit.span else slice(first, last + 1)]
 
 
-def _under(solution: Solution, model: Arima) -> Solution | None:
+def under_model(solution: Solution, model: Arima) -> Solution | None:
     """Return the solution under another model, if that has a decomposition and can estimate every effect."""
     if held := dict(solution.design.held):
         model = with_coefficients(model, held)

@@ -19,11 +19,11 @@ from amb.pipeline.solution import Solution, with_regressors
 from amb.pipeline.units import with_deviation_as_amount
 from amb.regressors.outliers import Outlier
 from amb.spec.spec import Spec
+from amb.uncertainty.calm_years import errors_of_latest_regime
 from amb.uncertainty.default import DefaultErrors
 from amb.uncertainty.known_model import KnownModel, Spread, Spreads
 from amb.uncertainty.revised_data import SourceErrors, source_errors
 from amb.uncertainty.sample_trend import TrendErrors, feels_split, trend_errors, unsplit
-from amb.uncertainty.sources import default_errors
 
 KEPT_OUTLOOKS = 3
 ROUNDING = 1e-11  # of the series
@@ -79,7 +79,7 @@ class Outlook:
 
     @cached_property
     def default(self) -> KnownModel | DefaultErrors:
-        return default_errors(self.solution, self.own, self.detected, self.known)
+        return errors_of_latest_regime(self.solution, self.own, self.detected, self.known)
 
     @cached_property
     def source(self) -> SourceErrors | None:

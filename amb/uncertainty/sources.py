@@ -43,8 +43,8 @@ def default_errors(
     sources = (other_models, other_coefficients, moving_mean) if own.model is None else ()
     models = [group for source in sources for group in source(solution, own)]
     members = [member for group in models for member in group]
-    responses = [math.sqrt(chance * x.fit.sigma2) * _response(x, horizon, memory) for chance, x in members]
-    response = _response(solution, horizon, memory)
+    responses = [math.sqrt(chance * x.fit.sigma2) * response_to_shock(x, horizon, memory) for chance, x in members]
+    response = response_to_shock(solution, horizon, memory)
 
     # What happened before the span says nothing of the shocks to come.
     start = fit.span.dates.start if fit.span else 0
@@ -107,7 +107,7 @@ def _weighted(beta: Array, loadings: Array) -> Array:
     return beta.dot(loadings.reshape(count, rows * dates)).reshape(*beta.shape[:-1], rows, dates)
 
 
-def _response(solution: Solution, horizon: int, memory: int) -> Array:
+def response_to_shock(solution: Solution, horizon: int, memory: int) -> Array:
     return solution.method.filters.response(solution.fit.model.polynomials.ma, horizon, memory)
 
 

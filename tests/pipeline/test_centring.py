@@ -24,9 +24,10 @@ def test_a_seasonal_regressor_leaves_the_annual_totals(wave):
     assert_rebuilds(fit)
 
 
-def test_a_seasonal_break_leaves_the_annual_totals():
-    august = np.where(T % 12 == 7, np.where(T < 96, 0.3, 0.7), 1)
-    fit = amb.decompose(sales(180, 0, season=0)[0] * august, period=12, log=True)
+@pytest.mark.parametrize(("month", "before", "after"), [(8, 0.3, 0.7), (12, 2, 1.4), (1, 0.5, 0.9)])
+def test_a_seasonal_break_leaves_the_annual_totals(month, before, after):
+    factors = np.where(month == T % 12 + 1, np.where(T < 96, before, after), 1)
+    fit = amb.decompose(sales(180, 0, season=0)[0] * factors, period=12, log=True)
     assert "SO" in fit.outliers["kind"]
     assert_allclose(annual_ratios(fit), 1, atol=0.015)
 
@@ -34,7 +35,7 @@ def test_a_seasonal_break_leaves_the_annual_totals():
 def test_growing_seasons_move_no_distant_value():
     gas = amb.datasets.load("uk_gas")
     fit = amb.decompose(gas)
-    early = amb.decompose(gas[:60], log=True, model=fit.model, outliers=fit.spec.outliers)
+    early = amb.decompose(gas[:60], log=True, model=fit.model, outliers=fit.spec.outliers, calendar=fit.spec.calendar)
     assert_allclose(column(early, "adjusted")[:30], column(fit, "adjusted")[:30], rtol=1e-3)
     assert fit.history("adjusted").coverage["coverage"][0] >= 0.85
 

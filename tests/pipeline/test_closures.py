@@ -86,7 +86,7 @@ def test_closures_work_with_everything_else(name, tmp_path):
     assert np.isfinite(fit.annual_growth()["growth"][-1])
     assert fit.turning_points().height < 40
     assert np.isfinite(fit.diagnostics["statistic"].to_numpy()).all()
-    assert np.isfinite(fit.history("adjusted", start=table["date"][-4]).coverage["coverage"][0])
+    assert np.isfinite(fit.history("adjusted", start=table["date"][-52]).coverage["coverage"][0])
     fit.report(tmp_path / "report.html")
 
     fit.save(tmp_path / "fit.json")
@@ -100,5 +100,5 @@ def test_closures_work_with_everything_else(name, tmp_path):
 
     parts = table.with_columns(other=sales(table.height, 0, period=4 if name == "closed-seasons" else 12)[0])
     total = amb.aggregate(amb.decompose_many(parts))
-    assert (total.components["adjusted"] > 0).all()
+    assert (total.bands("adjusted")["estimate"] > 0).all()
     assert np.isfinite(total.bands("adjusted")["upper"].to_numpy()).all()

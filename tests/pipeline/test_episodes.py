@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from numpy.testing import assert_allclose
+from statsmodels.tsa.filters.hp_filter import hpfilter
 
 import amb
 from tests.pipeline.series import assert_rebuilds, column, cycle_percent, made_up, output, sales, verdict
@@ -17,11 +18,15 @@ def with_shock(y, first, log_effects):
 
 def test_a_shift_that_a_temporary_change_offsets_makes_no_boom(tmp_path):
     calm, _ = sales(100, 0, period=4, season=0.05, noise=0.004)
-    y = with_shock(calm, 60, -0.08 + 0.08 * 0.343 ** np.arange(40) * (np.arange(40) < 20))
-    fit = amb.decompose(y, period=4, log=True, outliers=["LS t=60", "TC t=60"])
-    later = amb.decompose(with_shock(calm, 61, np.full(39, -0.08)), period=4, log=True, outliers=["LS t=61"])
-    assert abs(cycle_percent(fit)[60] - cycle_percent(later)[60]) < 1
-    assert abs(column(fit, "irregular")[60] - 1) < 0.015
+    path = -0.08 + 0.08 * 0.7 ** np.arange(40)
+    y = with_shock(calm, 60, path)
+    choices = {"period": 4, "log": True, "model": amb.Arima.airline(-0.4, -0.6, 4), "tc_rate": 0.7}
+    fit = amb.decompose(y, outliers=["LS t=60", "TC t=60"], fixed={"LS t=60": -0.08, "TC t=60": 0.08}, **choices)
+    without = amb.decompose(calm, outliers=False, **choices)
+    level = np.concatenate((np.zeros(260), path, np.full(200, -0.08)))
+    added = np.log(column(fit, "cycle") / column(without, "cycle"))
+    assert_allclose(added, hpfilter(level, 1600)[0][200:300], atol=1e-7)
+    assert_allclose(column(fit, "irregular"), column(without, "irregular"), rtol=1e-8)
     assert_rebuilds(fit)
     fit.save(tmp_path / "a.json")
     for again in (amb.decompose(y, period=4, spec=fit.spec), amb.load(tmp_path / "a.json").update(y, refit="none")):

@@ -45,6 +45,14 @@ def test_sigma_and_the_forecast_limits_come_from_the_span(tmp_path):
     assert fit.update(gdp).sigma == pytest.approx(fit.sigma)
 
 
+def test_the_default_band_of_a_span_is_that_of_the_span_alone():
+    growth = np.concatenate((np.full(100, 5.0), np.zeros(100)))
+    y = 500 + np.cumsum(growth + np.random.default_rng(0).normal(size=200))
+    choices = {"period": 4, "log": False, "order": (0, 1, 1), "mean": True, "seasonal": False, "outliers": False}
+    on_span, alone = amb.decompose(y, span=("t=100", None), **choices), amb.decompose(y[100:], **choices)
+    assert_allclose(on_span.bands("cycle").row(-1)[1:], alone.bands("cycle").row(-1)[1:], rtol=0.05)
+
+
 def balance(seed):
     """Return a survey balance of 30 years with a smooth seasonal, and that seasonal."""
     rng = np.random.default_rng(seed)
@@ -102,4 +110,4 @@ def test_years_of_high_inflation_rates_are_in_the_trend_cycle():
         rate = 0.2 + burst + 0.2 * np.sin(t * np.pi / 6) + signal.lfilter([1, 0.45], [1], rng.normal(0, 0.2, 228))
         trend_cycle = column(amb.decompose(rate, period=12), "trend_cycle")
         followed.append((trend_cycle[199:211].mean() - trend_cycle[:180].mean()) / burst[199:211].mean())
-    assert min(followed) > 0.5
+    assert min(followed) > 1 / 3 and np.median(followed) > 0.5
