@@ -23,7 +23,6 @@ def weights(models: ComponentModels, fit: Fit, selector: Array, position: int, e
     The regression is linear in the data too. `effects` holds what one unit of each regressor's coefficient
     adds to the estimate; the mean goes to the trend.
     """
-    model = fit.model
     plain = _without_regression(models, fit, selector, position)
     if fit.skipped:
         plain = fit.skipped.handed_on(plain)
@@ -31,10 +30,26 @@ def weights(models: ComponentModels, fit: Fit, selector: Array, position: int, e
     mean = selector[Row.TREND] * design[fit.pulses : fit.first_regressor, position]
     # Each coefficient is taken out of the series before the filter, and put back after it.
     net = np.concatenate((np.zeros(fit.pulses), mean, effects)) - design @ plain
-    path = (fit.unit_covariance @ net) @ design
-    total = plain + _as_weights(fit, fit.skipping_band, np.convolve(path, model.polynomials.differences, "valid"))
+    if fit.span and fit.model.mean:  # the mean is that of the span, after the effects are taken out
+        inside = fit.span.inside
+        on_mean = np.zeros(len(inside.coefficients))
+        on_mean[-1] = net[fit.pulses]
+        through_mean = np.zeros(len(fit.y))
+        through_mean[fit.span.dates] = _through_coefficients(inside, on_mean)
+        plain = plain + through_mean
+        net[fit.pulses] = 0.0
+        net[fit.first_regressor :] -= fit.regressors @ through_mean
+    total = plain + _through_coefficients(fit.whole, net)
     total[fit.gaps] = 0.0
     return total
+
+
+def _through_coefficients(fit: Fit, multipliers: Array) -> Array:
+    """Return the weights of `fit.y` in a linear combination of the fit's `coefficients`."""
+    path = (fit.unit_covariance @ multipliers) @ whole_design(fit)
+    found = _as_weights(fit, fit.skipping_band, np.convolve(path, fit.model.polynomials.differences, "valid"))
+    found[fit.gaps] = 0.0
+    return found
 
 
 def whole_design(fit: Fit) -> Array:

@@ -53,6 +53,14 @@ def test_the_default_band_of_a_span_is_that_of_the_span_alone():
     assert_allclose(on_span.bands("cycle").row(-1)[1:], alone.bands("cycle").row(-1)[1:], rtol=0.05)
 
 
+def test_the_weights_of_a_fit_with_a_span_give_its_estimate():
+    y = 100 + np.cumsum(np.random.default_rng(0).normal(size=120) + np.repeat([2, 0], 60))
+    y[[30, 90]] = np.nan
+    choices = {"log": False, "order": (0, 1, 1), "mean": True, "seasonal": False, "outliers": ["LS t=100"]}
+    fit = amb.decompose(y, period=4, span=("t=60", None), **choices)
+    assert np.nansum(fit.weights("cycle")["weight"].to_numpy() * y) == pytest.approx(column(fit, "cycle")[-1])
+
+
 def balance(seed):
     """Return a survey balance of 30 years with a smooth seasonal, and that seasonal."""
     rng = np.random.default_rng(seed)
