@@ -7,6 +7,8 @@ from scipy.signal import lfilter
 
 import amb
 from amb.diagnostics import moment_table, quality
+from amb.diagnostics.figures import FIGURE_CHECKS
+from amb.diagnostics.seasonal import PEAKS, SEASONALITY_TESTS
 from amb.inference import residuals
 from amb.io.inputs import as_series
 from amb.regressors.calendars import calendar_columns
@@ -66,7 +68,8 @@ def test_right_models_pass(model, n, gaps):
         fit = amb.decompose(y, period=model.period, start="2000-01", **choices)
         verdicts.append(quality(fitted_of(fit)).verdict)
         for name, _, p, _ in fit.diagnostics.drop_nulls().iter_rows():
-            p_values[name].append(p)
+            if name not in SEASONALITY_TESTS:  # they test the seasons, which are there
+                p_values[name].append(p)
     assert verdicts.count("good") >= 68 and verdicts.count("bad") <= 3
     assert len(p_values) >= 12
     for name, p in p_values.items():
@@ -146,8 +149,9 @@ def test_every_kind_of_result_has_finite_checks_and_a_verdict(kind):
     fit = amb.decompose(KINDS[kind][0], **KINDS[kind][1])
     table, found = fit.diagnostics, quality(fitted_of(fit))
     assert table["statistic"].is_finite().all() and table["p_value"].drop_nulls().is_between(0, 1).all()
-    assert table["test"].is_unique().all() and table["p_value"].null_count() == 1
-    assert found.verdict in ("good", "uncertain", "bad") and len(found.values()) == 10
+    by_size = table["test"].is_in(["outlier_share", *FIGURE_CHECKS, "identifiable_seasonality", *PEAKS])
+    assert table["test"].is_unique().all() and (table["p_value"].is_null() == by_size).all()
+    assert found.verdict in ("good", "uncertain", "bad") and len(found.values()) == 10 + len(FIGURE_CHECKS)
     assert ("fits exactly" in found.reason) == (kind in ("constant", "zeros", "line"))
 
 

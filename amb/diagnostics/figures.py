@@ -41,7 +41,7 @@ def figure_checks(fitted: FittedSeries) -> list[Check]:
         _trend_distance(fitted, columns),
         _cycle_size(fitted, columns),
         _annual_level(fitted, columns),
-        *_irregular(fitted, columns),
+        *_irregular(fitted),
     ]
     return [check for check in checks if check is not None]
 
@@ -161,14 +161,20 @@ def _annual_level(fitted: FittedSeries, columns: dict[str, Array]) -> Check | No
     return by_size("annual_level", abs(gap), LEVEL_LIMITS, finding)
 
 
-def _irregular(fitted: FittedSeries, columns: dict[str, Array]) -> list[Check]:
+def linearized_irregular(fitted: FittedSeries) -> Array:
+    """Return the irregular without its regression effects, on the model's scale. Gaps are NaN."""
+    solution = fitted.solution
+    seen = np.where(np.isnan(solution.y), np.nan, fitted.columns["irregular"][fitted.series.extent])
+    return solution.transform.forward(seen) - solution.effects(len(seen))[IRREGULAR].sum(axis=0)
+
+
+def _irregular(fitted: FittedSeries) -> list[Check]:
     """Return the largest value and the largest yearly mean of the irregular, without the outliers that it holds."""
     solution = fitted.solution
     if is_exact(solution.fit) or moves_in_steps(solution.fit.y, solution.timeline.per_year):
         return []
     is_seen = ~np.isnan(solution.y)
-    irregular = solution.transform.forward(np.where(is_seen, columns["irregular"], np.nan))
-    irregular = irregular - solution.effects(len(irregular))[IRREGULAR].sum(axis=0)
+    irregular = linearized_irregular(fitted)
     distances = np.abs(irregular - np.nanmedian(irregular))
     sd = np.nanquantile(distances, 0.9) / 1.645  # unlike the median, this allows for some noisier years
     if sd <= 1e-6 * np.sqrt(solution.fit.sigma2):  # the model has no irregular

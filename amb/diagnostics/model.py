@@ -42,19 +42,19 @@ def moment_table(fitted: FittedSeries) -> pl.DataFrame:
     from amb.inference.moments import compare_moments
 
     solution = fitted.solution
-    has_moments = isinstance(solution.method, ModelBased) and _is_testable(fitted)
+    has_moments = isinstance(solution.method, ModelBased) and is_testable(fitted)
     rows = compare_moments(solution.models, solution.fit.whole) if has_moments else []
     schema = {"moment": pl.String, **dict.fromkeys(("estimate", "estimator", "expected", "se", "score"), pl.Float64)}
     return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
 
 
-def _is_testable(fitted: FittedSeries) -> bool:
+def is_testable(fitted: FittedSeries) -> bool:
     fit = fitted.solution.fit
     return fit.freedom >= FEWEST_RESIDUALS - 2 and not is_exact(fitted.solution.fit)
 
 
 def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:
-    if not _is_testable(fitted):
+    if not is_testable(fitted):
         return {}
     solution = fitted.solution
     fit, design, n = solution.fit.whole, solution.design, len(solution.y)
@@ -80,6 +80,13 @@ def _adjusted_changes(fitted: FittedSeries) -> Array:
 
     A slow swing that was left in would be correlated at the seasonal lags too.
     """
+    solution, model = fitted.solution, fitted.solution.fit.model
+    roots = differences(max(model.d + model.seasonal_d, 1))
+    return np.convolve(linearized_adjusted(fitted), multiply(roots, solution.method.stationary_trend), "valid")
+
+
+def linearized_adjusted(fitted: FittedSeries) -> Array:
+    """Return the adjusted series without its regression effects or gaps, on the model's scale."""
     solution = fitted.solution
     fit, rows = solution.fit, solution.series.extent
     seasonal, calendar = fitted.columns["seasonal"][rows], fitted.columns["calendar"][rows]
@@ -90,9 +97,7 @@ def _adjusted_changes(fitted: FittedSeries) -> Array:
     for beta, column in zip(fit.beta, solution.design.columns(len(adjusted)), strict=True):
         if column.component in ("seasonal", "calendar"):  # it has now been taken out twice
             adjusted += beta * column.values
-    adjusted = filled(np.where(solution.in_empty_season(len(adjusted)), np.nan, adjusted))  # their level is arbitrary
-    roots = differences(max(fit.model.d + fit.model.seasonal_d, 1))
-    return np.convolve(adjusted, multiply(roots, solution.method.stationary_trend), "valid")
+    return filled(np.where(solution.in_empty_season(len(adjusted)), np.nan, adjusted))  # their level is arbitrary
 
 
 def _outlier_share(fitted: FittedSeries) -> float:
@@ -108,7 +113,7 @@ def _out_of_sample(fitted: FittedSeries) -> dict[str, Statistic | None]:
     y = np.where(np.isnan(fit.y), np.nan, fit.linearized)
     early = y[: -max(math.ceil(1.5 * fitted.series.timeline.per_year), 6)]
     lost = len(y) - len(fit.residuals) + fit.model.mean + residuals.arma_count(fit)
-    if not _is_testable(fitted) or np.count_nonzero(~np.isnan(early)) - lost < FEWEST_RESIDUALS:
+    if not is_testable(fitted) or np.count_nonzero(~np.isnan(early)) - lost < FEWEST_RESIDUALS:
         return {}
     early = early[: np.flatnonzero(~np.isnan(early))[-1] + 1]
     is_given = fitted.own.model is not None

@@ -18,6 +18,7 @@ from amb.components.rows import IRREGULAR, Row
 from amb.extraction.estimates import extract
 from amb.names import Array, Error
 from amb.pipeline.centring import centre_on_known_seasons, centre_on_moving_year, centre_on_sample
+from amb.x11.seasonality import SeasonalityTests, seasonality_tests
 
 if TYPE_CHECKING:
     from amb.pipeline.solution import Solution
@@ -71,6 +72,17 @@ class Method(ABC):
     @abstractmethod
     def seasonal_irregular(self, solution: "Solution") -> Array:
         """Return the sample without its trend-cycle and regression effects, as factors in logs. Gaps are NaN."""
+
+    def seasonality(self, solution: "Solution") -> SeasonalityTests:
+        """Return X-11's tests of seasonality, on the `seasonal_irregular`."""
+        timeline = solution.timeline
+        first_season = int(timeline.season(solution.design.first))
+        values = self.seasonal_irregular(solution)
+        return seasonality_tests(values, timeline.per_year, first_season, solution.transform.neutral)
+
+    def extremes(self, solution: "Solution") -> np.ndarray:
+        """Say at each date of the sample whether the method gave its irregular no weight."""
+        return np.zeros(len(solution.y), dtype=bool)
 
     def shown_ratio(self, solution: "Solution", count: int) -> Array | float:
         """Return, for `count` dates, the column `seasonal` over the seasonal that adjustment removes."""

@@ -13,8 +13,12 @@ class Remark(NamedTuple):
 
 
 class Round(NamedTuple):
-    """`revise_from` is the first row whose factors may be revised, or None if all may."""
+    """`revise_from` is the first row whose factors may be revised, or None if all may.
+
+    `refit` is the policy that the update followed. A first run has none, and an earlier release recorded none.
+    """
 
     revise_from: int | None = None
     slips: tuple[Slip, ...] = ()
     remarks: tuple[Remark, ...] = ()
+    refit: str | None = None

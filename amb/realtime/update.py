@@ -61,8 +61,10 @@ def update(
     slips, revised_rows = _screened(overlap, spec, newer, listed_rows)
     spec = _under_policy(spec, refit, old, is_repeat, option.keeps_list)
 
+    policy = refit or ("filter" if _has_given_model(old) else "coefficients")
     published = None
     if is_repeat and refit is None and revise_from is None:
+        policy = old.round.refit or policy
         earlier = old.source.published
         published = earlier and Published(earlier.first + overlap.shift, earlier.effects)
     elif is_frozen:
@@ -83,7 +85,7 @@ def update(
     if is_repeat and refit is None and revise_from is None:
         _note_corrections(old, new)
     previous = Previous(overlap.shift, old.columns)
-    return replace(new, stored=new.columns, previous=previous, round=Round(until, new.round.slips, remarks))
+    return replace(new, stored=new.columns, previous=previous, round=Round(until, new.round.slips, remarks, policy))
 
 
 def check_policy(refit: Any) -> None:
@@ -155,12 +157,15 @@ def _screened(
     return screening.slips(listed_rows, own_rows), screening.revised_rows().tolist()
 
 
+def _has_given_model(old: FittedSeries) -> bool:
+    return own_choices(old.spec).model is not None and old.asked.model is not None
+
+
 def _under_policy(spec: Spec, refit: str | None, old: FittedSeries, is_repeat: bool, keeps_outliers: bool) -> Spec:
     """Return a result's spec with the choices that a policy makes again left open."""
     own = own_choices(spec)
     was_estimated = old.asked.model is None
-    is_given = own.model is not None and not was_estimated
-    if refit in ("none", "filter") or (refit is None and (is_given or is_repeat)):
+    if refit in ("none", "filter") or (refit is None and (_has_given_model(old) or is_repeat)):
         return spec
     if refit == "coefficients" and is_repeat and was_estimated:
         return spec

@@ -13,15 +13,17 @@ from amb.io.writing import check_report, write_text
 from amb.names import Array, PathLike
 from amb.report import words
 from amb.report.markup import NOTHING, Table, render
+from amb.report.rounds import round_facts
 from amb.report.units import SIGNS, units_of
 from amb.results.decomposition import Decomposition
 from amb.series import Series
 from amb.storage.batch import Kept, Outcome
 from amb.storage.result import by_name
-from amb.wording import count
+from amb.wording import count, listed
 
 MOST_DRAWN = 24  # series that get a card and a chart; the others get a row
 MOST_REVISIONS = 20
+MOST_RECORDED = 5  # different inputs, or policies
 YEARS_DRAWN, MOST_POINTS = 6, 400
 CHART = (320, 70)  # the width and height of its own coordinates
 
@@ -41,6 +43,7 @@ class Entry(NamedTuple):
     dates: tuple[str, ...] = ()
     recent: Array | None = None
     revision: Revision | None = None
+    record: tuple[tuple[str, str], ...] = ()  # its input and its policy
 
     @property
     def name(self) -> str:
@@ -113,6 +116,7 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
         "batch.html",
         version=amb.__version__,
         tally=tally(summary),
+        record=_record(list(entries.values())),
         urgent=len(urgent),
         causes=_causes(urgent),
         cards=urgent[:MOST_DRAWN],
@@ -137,6 +141,15 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
     write_text(page, path)
 
 
+def _record(entries: list[Entry]) -> dict[str, str]:
+    """Return the round's inputs and policies. Where the series differ, each text has the number that share it."""
+    made = [entry for entry in entries if entry.dates]
+    texts: dict[str, list[str]] = {}
+    for (label, text), number in Counter(fact for entry in made for fact in entry.record).most_common():
+        texts.setdefault(label, []).append(text if number == len(made) else f"{text} ({number:,} series)")
+    return {label: listed(found, MOST_RECORDED) for label, found in texts.items()}
+
+
 def _causes(entries: list[Entry]) -> str:
     """Count what an update found in the data, as in "likely slip in 2; unchanged data in 120"."""
     counts = Counter(flag for entry in entries for flag, _ in entry.row.get("remarks", ()))
@@ -151,7 +164,8 @@ def _entry(outcome: Outcome) -> Entry:
     if not (outcome.ok and outcome.kept and outcome.series):
         return Entry(outcome.row)
     series, columns = outcome.series, by_name(outcome.kept.columns)
-    unit = units_of(Decomposition(outcome.kept.fitted(series))).swing
+    fitted = outcome.kept.fitted(series)
+    unit = units_of(Decomposition(fitted)).swing
     adjusted, timeline, last = columns["adjusted"], series.timeline, series.extent.stop - 1
     usual = _usual_change(adjusted, unit)
     changes = (_change(adjusted, last, lag, unit, usual) for lag in (1, round(timeline.per_year)))
@@ -163,6 +177,7 @@ def _entry(outcome: Outcome) -> Entry:
         (timeline.label(first), timeline.label(last)),
         np.array([columns[name][first : last + 1] for name in ("observed", "adjusted")]),
         _revision(series, outcome.kept, unit, usual),
+        tuple(round_facts(fitted).items()),
     )
 
 

@@ -1,6 +1,7 @@
 """What a decomposition says, in plain words. The summary, the notebook and the report all print these."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from amb.components.hp import cutoff_from_lamb
 from amb.diagnostics import Quality, quality
-from amb.diagnostics.figures import FIGURE_CHECKS, IN_STANDARD_ERRORS
+from amb.diagnostics.figures import FIGURE_CHECKS
+from amb.diagnostics.seasonal import has_seasonal
 from amb.errors import ModelError
 from amb.inference.units import DATA_UNITS, FACTOR
 from amb.io.spacing import skips_holidays
@@ -22,6 +24,7 @@ from amb.pipeline.units import stays_clear_of_zero
 from amb.pipeline.x11_method import X11Method
 from amb.regressors.outliers import Outlier, in_ranges
 from amb.report import words
+from amb.report.checks import check_name, size_of_check
 from amb.report.long_run import long_run
 from amb.report.units import SIGNS, Units, unit_of_differences, units_of
 from amb.report.words import number, plain
@@ -33,31 +36,6 @@ from amb.wording import count, listed, p_value
 
 LEVEL = 0.95
 MOST_LISTED = 12
-CHECK_NAMES = {
-    "ljung_box": "Autocorrelation (Ljung-Box)",
-    "seasonal_ljung_box": "Autocorrelation at seasonal lags",
-    "normality": "Normality",
-    "residual_seasonality": "Seasonality left (QS)",
-    "recent_seasonality": "The same in the latest years",
-    "stable_seasonality": "Fixed seasonal pattern left",
-    "residual_trading_days": "Trading-day effects left",
-    "outlier_share": "Share of outliers",
-    "cumulation": "Years that look cumulated",
-    "negative_share": "Share of negative figures",
-    "trend_distance": "Trend outside the data's range",
-    "cycle_size": "Median size of the cycle",
-    "annual_level": "Gap in annual totals",
-    "irregular_spike": "Largest spike in the irregular",
-    "irregular_swing": "Lasting swing in the irregular",
-    "slip_share": "Share of likely slips",
-    "out_of_sample_mean": "Out-of-sample bias",
-    "out_of_sample_variance": "Out-of-sample variance",
-}
-
-
-def size_of_check(test: str, statistic: float) -> str:
-    """Spell the statistic of a check that has no p-value."""
-    return f"{statistic:.1f} sd" if test in IN_STANDARD_ERRORS else f"{statistic:.1%}"
 
 
 class Latest(NamedTuple):
@@ -228,9 +206,25 @@ class Findings:
     @property
     def answer(self) -> list[str]:
         """The paragraphs that follow the headline."""
+        growth = filter(None, [self._adjusted_change, self._growth])
         if not self.has_cycle:
-            return [self._growth, "The sample is too short to part the trend from the cycle."]
-        return [f"{self._band} {self._deviation}", self._growth, self.settling]
+            return [*growth, "The sample is too short to part the trend from the cycle."]
+        return [f"{self._band} {self._deviation}", *growth, self.settling]
+
+    @cached_property
+    def has_seasons(self) -> bool:
+        return has_seasonal(fitted_of(self.result))
+
+    @property
+    def _adjusted_change(self) -> str:
+        """The figure that an office publishes, for a series with seasons."""
+        if not self.has_seasons:
+            return ""
+        change = self.change("adjusted", error="revision")
+        if not math.isfinite(change.value):  # there is no rate from a zero
+            return ""
+        text = f"The adjusted series {_moved(change)} in the latest {self.step}"
+        return f"{text}." if change.is_exact else f"{text}, {_judged(change, 'revision')}."
 
     @property
     def settling(self) -> str:
@@ -277,7 +271,7 @@ class Findings:
                 good_figures += 1
                 continue
             figure = size_of_check(check.test, check.statistic) if check.p_value is None else p_value(check.p_value)
-            lines.append((CHECK_NAMES.get(check.test, check.test), figure, check.verdict))
+            lines.append((check_name(check.test), figure, check.verdict))
         if good_figures:
             lines.append(("Level and sign of the figures", count(good_figures, "check"), "good"))
         return lines
@@ -297,17 +291,24 @@ class Findings:
 
     def change(self, component: Component, lag: int = 1, error: Error | None = None) -> Latest:
         """Return the latest growth of a component, or its change in points or in the units of the data."""
+        return self.changes(component, [self._last], lag, error)[0]
+
+    def changes(
+        self, component: Component, rows: Sequence[int], lag: int = 1, error: Error | None = None
+    ) -> list[Latest]:
+        """Return the same at each of some rows."""
         percent = self.units.percent
         with held():  # growth from a zero is left out, and needs no warning
             table = self.result.growth(component, lag, LEVEL, error=error, percent=None if percent else False)
-        row = np.array(table.select("growth", "lower", "upper").row(self._last), dtype=np.float64)
+        figures = table.select("growth", "lower", "upper")[list(rows)].to_numpy(writable=True)
         unit = table["unit"][0]
         if unit == FACTOR:  # the cycle of a rate in logs
-            row *= fitted_of(self.result).columns["trend"][self._last]
-        value, lower, upper = self.units.cleaned(row, percent).tolist()
+            figures *= fitted_of(self.result).columns["trend"][list(rows), None]
+        sign = SIGNS[unit] if percent else self.units.sign
         if percent and component in ABOUT_TREND:  # in a sentence, "points" are kept for a series that is a rate
-            return Latest(value, lower, upper, "% of trend")
-        return Latest(value, lower, upper, SIGNS[unit] if percent else self.units.sign)
+            sign = "% of trend"
+        cleaned = self.units.cleaned(figures, percent).tolist()
+        return [Latest(value, lower, upper, sign) for value, lower, upper in cleaned]
 
     @property
     def _band(self) -> str:

@@ -11,10 +11,11 @@ from amb.notes import held
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.releases import PARTS, editions
 from amb.realtime.windows import first_row
-from amb.report import tables, words
+from amb.report import adjustment, tables, words
 from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render
 from amb.report.plots import estimates, fan, model, others
+from amb.report.rounds import round_facts
 from amb.report.script import script
 from amb.report.svg import picture
 from amb.report.units import SIGNS, unit_of_revisions
@@ -52,7 +53,7 @@ def page(result: Decomposition, history: bool | None = None, data: bool = False)
     }
     if not found.is_x11:
         charts["spectra"] = model.spectra(result)
-    checks, further_checks = tables.checks(found)
+    checks, quality_statistics, further_checks = tables.checks(found)
     return render(
         "report.html",
         found=found,
@@ -64,7 +65,12 @@ def page(result: Decomposition, history: bool | None = None, data: bool = False)
         revisions=tables.revisions(found),
         replayed=replayed,
         checks=checks,
+        quality_statistics=quality_statistics,
+        adjusted=adjustment.latest(found) if found.has_seasons else None,
+        ratios=adjustment.by_season(found) if found.has_seasons else None,
+        quality_key=adjustment.key(result.diagnostics["test"].to_list()),
         further_checks=further_checks,
+        facts=found.facts | round_facts(fitted_of(result)),
         effects=tables.effects(result),
         component_models=None if found.is_x11 else tables.component_models(result),
         script=script(result, data),

@@ -4,10 +4,11 @@ import numpy as np
 
 from amb.regressors.outliers import KINDS
 from amb.report import words
-from amb.report.findings import CHECK_NAMES, LEVEL, Findings, size_of_check
+from amb.report.checks import ADJUSTMENT_NAMES, check_name, size_of_check
+from amb.report.findings import LEVEL, Findings
 from amb.report.markup import NOTHING, Table, cells
 from amb.results.decomposition import Decomposition, fitted_of
-from amb.wording import count, listed, p_value
+from amb.wording import count, p_value
 
 MOST_TURNS = 6
 MOST_TERMS = 60
@@ -54,21 +55,26 @@ def revisions(found: Findings) -> Table:
     return Table("The revision of the latest estimate, with the model taken as known", header, rows)
 
 
-def checks(found: Findings) -> tuple[Table, Table]:
-    """Return the checks behind the verdict, and the further ones."""
-    judged: list[tuple[str, ...]] = []
-    further: list[tuple[str, ...]] = []
-    behind = {check.test for check in found.quality.checks}
+def checks(found: Findings) -> tuple[Table, Table, Table]:
+    """Return the checks behind the verdict, the quality statistics of the adjustment, and the further checks."""
+    rows = {}
     for test, statistic, p, verdict in found.result.diagnostics.iter_rows():
-        name = CHECK_NAMES.get(test) or _moment_name(test)
         if p is None:
             figures = (size_of_check(test, statistic), NOTHING)
         else:
             figures = (f"{statistic:,.2f}", p_value(p)[2:].lstrip("= "))
-        (judged if test in behind else further).append((name, *figures, verdict))
+        rows[test] = (check_name(test), *figures, verdict)
+    judged = [rows.pop(check.test) for check in found.quality.checks]
+    adjustment = [rows.pop(test) for test in ADJUSTMENT_NAMES if test in rows]
     header = ("Check", "Statistic", "p-value", "Verdict")
-    caption = "Further checks: the fit out of sample, and the estimates' moments against theory"
-    return Table("The checks behind the verdict", header, judged, (0, 3)), Table(caption, header, further, (0, 3))
+    further = "Further checks: the fit out of sample"
+    if any(test.startswith("variance") for test in rows):
+        further += ", and the estimates' moments against theory"
+    return (
+        Table("The checks behind the verdict", header, judged, (0, 3)),
+        Table("Quality statistics of the adjustment, which do not count in the verdict", header, adjustment, (0, 3)),
+        Table(further, header, list(rows.values()), (0, 3)),
+    )
 
 
 def effects(result: Decomposition) -> Table:
@@ -99,9 +105,3 @@ def component_models(result: Decomposition) -> Table:
     ]
     caption = "The components' models, with variances relative to the series' own"
     return Table(caption, ("Component", "AR order, with unit roots", "MA order", "Innovation variance"), rows)
-
-
-def _moment_name(test: str) -> str:
-    """Spell "correlation_cycle_seasonal" as "Correlation of cycle and seasonal"."""
-    moment, *parts = test.replace("trend_cycle", "trend-cycle").split("_")
-    return f"{words.capital(moment)} of {listed(parts)}" if parts else words.capital(moment)

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from amb.wording import count
 
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 PERIOD_NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week"}
 PERIOD_NAMES |= dict.fromkeys((250, 252, 260, 261, 365, 366), "day")
 COMPONENT_NAMES = {
@@ -93,6 +94,14 @@ def chance(p: float) -> str:
 
 def period_name(period: int | None) -> str:
     return PERIOD_NAMES.get(period or 0, "period")
+
+
+def season_names(period: int, dated: bool) -> list[str]:
+    """Name the seasons of a year, from its first."""
+    if dated and period == 12:
+        return list(MONTHS)
+    prefix = "Q" if dated and period == 4 else ""
+    return [f"{prefix}{season + 1}" for season in range(period)]
 
 
 def at_date(date: str, unit: str, step: str) -> str:

@@ -65,7 +65,7 @@ def _first_round(result: dict[str, Any], series: dict[str, Any]) -> dict[str, An
     published = result["published"]
     end = published and published["first"] + len(published["effects"][0])
     is_frozen = published and end < len(series["values"])
-    return {"revise_from": end if is_frozen else None, "slips": [], "remarks": []}
+    return {"refit": None, "revise_from": end if is_frozen else None, "slips": [], "remarks": []}
 
 
 def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> dict[str, Any]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from amb.identify.slips import Slip
 from amb.io.values import with_nones
-from amb.names import Array
+from amb.names import Array, UpdatePolicy
 from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries, Previous, Saved
 from amb.pipeline.round import Remark, Round
@@ -74,6 +74,7 @@ def run_from_dict(saved: Mapping[str, Any], series: Series, columns: Array, befo
 
 def _round_to_dict(found: Round) -> dict[str, Any]:
     return {
+        "refit": found.refit,
         "revise_from": found.revise_from,
         "slips": [slip._asdict() for slip in found.slips],
         "remarks": [remark._asdict() for remark in found.remarks],
@@ -85,7 +86,10 @@ def _round_from_dict(saved: Mapping[str, Any], series: Series) -> Round:
     if not all(0 <= slip.row < len(series) for slip in slips):
         raise ValueError("a slip lies outside the series")
     remarks = tuple(Remark(*checked.sentences([x["flag"], x["sentence"]])) for x in saved["remarks"])
-    return Round(None if saved["revise_from"] is None else checked.row(saved["revise_from"]), slips, remarks)
+    if saved["refit"] not in (None, *get_args(UpdatePolicy)):
+        raise ValueError("its policy is not valid")
+    revise_from = None if saved["revise_from"] is None else checked.row(saved["revise_from"])
+    return Round(revise_from, slips, remarks, saved["refit"])
 
 
 def units_from_dict(saved: Mapping[str, Any]) -> KeptUnits:

@@ -1,7 +1,6 @@
 """Charts of a fitted model: its seasonal pattern and its residuals, and those of `theory` for it."""
 
 import math
-from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,10 +8,10 @@ from scipy.special import ndtri
 
 from amb.inference.residuals import autocorrelations, standardized
 from amb.names import Component
+from amb.pipeline.patterns import seasonal_irregular
 from amb.report import words
 from amb.report.plots import patterns, theory
 from amb.report.plots.chart import Chart, Panel
-from amb.report.plots.patterns import MONTHS
 from amb.report.plots.style import BLUE, INK, ORANGE, PALE, baseline, inches, line
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import units_of
@@ -40,10 +39,12 @@ def seasonal(result: Decomposition) -> Chart:
         return patterns.seasonal(result)
     # The model's seasons count rows, so a 53rd week is the first of the next round.
     seasons = (timeline.season(rows.start) + np.arange(len(values))) % period
-    names = [f"Q{i + 1}" if period == 4 else MONTHS[i] if period == 12 else str(i + 1) for i in range(period)]
-    names = names if timeline.dated else [str(i + 1) for i in range(period)]
+    names = words.season_names(period, timeline.dated)
+    ratios = None if timeline.is_frequent else units.shown("seasonal", seasonal_irregular(fitted_of(result)))[rows]
 
-    draw = partial(patterns.by_season, values=values, seasons=seasons, names=names, label="Year by year")
+    def draw(ax: Axes) -> None:
+        patterns.by_season(ax, values, seasons, names, "Year by year", ratios)
+
     step, span = words.period_name(period), f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}"
     title = f"Seasonal {'factors' if units.percent else 'effects'} by {step}, {span}"
     return Chart(result.name, [Panel(title, draw, units.label("seasonal"))])

@@ -7,11 +7,11 @@ from amb.names import Array
 from amb.pipeline.patterns import patterns
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
 from amb.report.plots.chart import Chart, Panel
-from amb.report.plots.style import GREEN, INK, PALE, baseline, inches, line
+from amb.report.plots.style import GREEN, GREY, INK, PALE, baseline, inches, line
 from amb.report.units import units_of
+from amb.report.words import MONTHS
 from amb.results.decomposition import Decomposition, fitted_of
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
@@ -58,8 +58,10 @@ def seasonal(result: Decomposition) -> Chart:
     return Chart(result.name, panels)
 
 
-def by_season(ax: Axes, values: Array, seasons: np.ndarray, names: list[str], label: str) -> None:
-    """Draw each season's values in their order, beside those of the next, with their mean."""
+def by_season(
+    ax: Axes, values: Array, seasons: np.ndarray, names: list[str], label: str, ratios: Array | None = None
+) -> None:
+    """Draw each season's values in their order, beside those of the next, with their mean and any `ratios` as dots."""
     baseline(ax)
     for season in range(period := len(names)):
         if len(at := np.flatnonzero(seasons == season)):
@@ -67,6 +69,9 @@ def by_season(ax: Axes, values: Array, seasons: np.ndarray, names: list[str], la
             line(ax, x, values[at], GREEN, 1.5, None if season else label, zorder=3)
             mean = np.full(2, values[at].mean())
             line(ax, season + np.array([-0.44, 0.44]), mean, INK, 0.8, None if season else "Mean")
+    if ratios is not None:
+        x = seasons - 0.4 + 0.8 * np.arange(len(values)) / len(values)
+        ax.plot(x, ratios, "o", color=GREY, markersize=2.4, markeredgewidth=0, label="Seasonal-irregular")
     room = inches(ax) / period
     every = 1 if room > 0.2 else int(np.ceil(0.35 / room))
     labels = [name[0] if room < 0.33 and name in MONTHS else name for name in names]
