@@ -43,6 +43,7 @@ def decompose(
     analysis: Annotated[bool, typer.Option("--analysis", help="Also print SEATS's error analysis.")] = False,
     quiet: flags.Quiet = False,
     column: flags.Columns = None,
+    by: flags.By = None,
     sheet: flags.Sheet = None,
     start: flags.Start = None,
     period: flags.Period = None,

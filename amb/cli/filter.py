@@ -27,6 +27,7 @@ _SHARED = {
     "plot": Annotated[str | None, option("FILE.png", "Draw the trend and the cycle, as .png, .svg or .pdf.")],
     "quiet": flags.Quiet,
     "column": flags.Columns,
+    "by": flags.By,
     "sheet": flags.Sheet,
     "start": flags.Start,
     "period": flags.Period,

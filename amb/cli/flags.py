@@ -48,6 +48,7 @@ Out = Annotated[
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
 Columns = Annotated[list[str] | None, option("NAME", "The series to read. Repeat it for several.")]
+By = Annotated[list[str] | None, option("NAME", "A column whose labels name the series. Repeat it for several.")]
 Sheet = Annotated[list[str] | None, option("NAME", "A sheet, by name or number. Repeat it, or say all, to join.")]
 Cells = Annotated[str | None, option("RANGE", "The only cells to read, such as B5:K400.")]
 Encoding = Annotated[str | None, option("NAME", "A text file's encoding, such as cp1250 or shift_jis.")]

@@ -8,10 +8,12 @@ import polars as pl
 from amb.checks import switch
 from amb.cli import values
 from amb.cli.outputs import Flags, write_plot
+from amb.cli.source import as_path, reading_options
 from amb.cli.terminal import flag
 from amb.errors import InputError
 from amb.io.inputs import as_series
 from amb.io.reading import read
+from amb.io.reading.release_columns import HoldsReleasesError
 from amb.io.reading.vintages import read_vintages
 from amb.io.writing import write_table
 from amb.notes import held
@@ -33,8 +35,6 @@ def check_real_time(flags: Flags) -> None:
         raise InputError("--history-from needs --history, --history-plot, --stability, --compare or --reliability.")
     if checked_span_years(flags["span_years"]) is not None and flags["stability"] is None:
         raise InputError("--span-years needs --stability, with a file for the table.")
-    if flags["vintages"] and (unused := [x for x in ("start", "period") if flags[x] is not None]):
-        raise InputError(f"Vintages have their own dates. Leave out {flag(unused[0])}.")
 
 
 def refuse_batch(flags: Flags) -> None:
@@ -44,13 +44,10 @@ def refuse_batch(flags: Flags) -> None:
 
 def releases(flags: Flags) -> Series:
     """Return the latest release in FILE, or that of --as-of, with those before it."""
-    column, *others = flags["column"] or [None]
-    if others:
+    if len(flags["column"] or []) > 1:
         refuse_batch(flags)
-    day_first = flags["day_first"] and values.value(flags["day_first"])
-    found = read_vintages(
-        flags["file"], column=column, sheet=flags["sheet"], decimal=flags["decimal"], day_first=day_first
-    )
+    with as_path(flags["file"]) as path:
+        found = read_vintages(path, **reading_options(flags))
     return as_series(found if flags["as_of"] is None else found.as_of(flags["as_of"]))
 
 
@@ -72,8 +69,8 @@ def series_or_vintages(path: str) -> pl.DataFrame | Vintages:
     try:
         with held():
             is_one = read(path).width == 2
-    except InputError as error:
-        is_one = "read_vintages" not in str(error)
+    except HoldsReleasesError:
+        is_one = False
     return read(path) if is_one else read_vintages(path)
 
 

@@ -4,6 +4,8 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -64,30 +66,49 @@ class Source:
         return (found if self.file is None else from_input_file(found, self.file)) | self.faults
 
 
+def reading_options(flags: dict[str, Any]) -> dict[str, Any]:
+    """Return the flags as keywords of `amb.read`. With several of --column, all series are read."""
+    options = {name: flags[name] for name in (*READING, "by")}
+    columns = flags["column"] or []
+    options["column"] = columns[0] if len(columns) == 1 else None
+    sheets = flags["sheet"] or [None]
+    options["sheet"] = sheets if len(sheets) > 1 else sheets[0]
+    if options["day_first"] is not None:
+        options["day_first"] = value(options["day_first"])
+    return options
+
+
+@contextmanager
+def as_path(file: str) -> Iterator[str]:
+    """Give the path of a file, or for "-" that of a temporary copy of standard input."""
+    if file != "-":
+        yield file
+        return
+    record_read(STANDARD_INPUT)  # the shell may have opened a file there
+    with tempfile.TemporaryDirectory(prefix="amb-") as folder:
+        copy = Path(folder, "standard input")
+        with copy.open("wb") as sink:
+            shutil.copyfileobj(sys.stdin.buffer, sink)
+        try:
+            yield str(copy)
+        except InputError as error:
+            raise InputError(str(error).replace(f"'{copy}'", "standard input")) from None
+
+
 def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> Source:
     """Read a file, standard input, or the sample series of that name if there is no such file."""
     if file == "-":
-        record_read(STANDARD_INPUT)  # the shell may have opened a file there
-        with tempfile.TemporaryDirectory(prefix="amb-") as folder:
-            with (copy := Path(folder, "standard input")).open("wb") as sink:
-                shutil.copyfileobj(sys.stdin.buffer, sink)
-            try:
-                return replace(read_source(str(copy), flags, regular=regular), file=None)
-            except InputError as error:
-                raise InputError(str(error).replace(f"'{copy}'", "standard input")) from None
+        with as_path(file) as copy:
+            return replace(read_source(copy, flags, regular=regular), file=None)
     columns = flags["column"] or []
-    options = {name: flags[name] for name in READING} | {"column": columns[0] if len(columns) == 1 else None}
-    if options["day_first"] is not None:
-        options["day_first"] = value(options["day_first"])
-    sheets = flags["sheet"] or [None]
-    options["sheet"] = sheets if len(sheets) > 1 else sheets[0]
+    options = reading_options(flags)
     faults: dict[str, InputError] = {}
     input_file = None
     if (table := sample(file)) is None:
         input_file = InputFile.of(file, **options)
         table, notes = read_with_notes(file, **options, regular=regular, faults=faults)
         columns = columns if len(columns) > 1 else []
-    elif given := [name for name in ("sheet", "cells", "encoding", "year_starts") if options[name] is not None]:
+    elif given := [name for name in ("by", "sheet", "cells", "encoding", "year_starts") if options[name] is not None]:
         flag = given[0].replace("_", "-")
         raise InputError(f"'{file}' is a sample series, which has no sheets or cells. Leave out --{flag}.")
     else:

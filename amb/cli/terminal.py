@@ -66,7 +66,10 @@ def as_flags(message: str, keywords: Collection[str]) -> str:
             return match[0]
         return flag(f"no_{name}" if value == "False" else name) + " " * (value == "")
 
-    return _KEYWORD.sub(respell, message)
+    def repeat(match: re.Match[str]) -> str:
+        return " ".join(f"by={name}" for name in re.findall(r"""'[^']*'|"[^"]*\"""", match[1]))
+
+    return _KEYWORD.sub(respell, re.sub(r"\bby=\[(.*?['\"])\]", repeat, message))
 
 
 def announce_compiling() -> None:

@@ -232,7 +232,8 @@ def _from_timestamps(items: Any, subject: str) -> Dates:
     has_month_ends = index.freq is not None and (index.day == index.days_in_month).all()  # pandas made them so
     if (in_utc or index.tz is None) and not has_month_ends:
         clock = _on_local_clock(clock, in_utc, subject)
-    return Dates(clock, fiscal=fiscal_year(index.freq))
+    are_starts = index.freqstr in ("2MS", "4MS", "6MS")
+    return Dates(clock, period_starts=are_starts, fiscal=fiscal_year(index.freq))
 
 
 def _on_local_clock(stamps: NDArray[np.datetime64], in_utc: bool, subject: str) -> NDArray[np.datetime64]:

@@ -11,7 +11,7 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.frames import Dates, Frame, from_file, from_pandas, from_polars
-from amb.io.spacing import Layout, checked_period, layout_from_dates, layout_from_start
+from amb.io.spacing import Layout, checked_period, layout_from_dates, layout_from_start, on_half_months
 from amb.io.values import as_array, as_floats, is_missing, is_pandas
 from amb.notes import warn
 from amb.series.series import InputFile, Labels, Series
@@ -167,7 +167,7 @@ def _layout(
             )
         return Layout(Timeline(int(period) if period else None), length)
     layout = layout_from_dates(
-        dates.days(),
+        on_half_months(dates.days()) if regular else dates.days(),
         period,
         need_period=need_period,
         regular=regular,

@@ -240,8 +240,30 @@ def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> T
         )
     origin = int(counts[0])
     if unit == "month" and not starts:
-        origin -= origin % step
+        origin = _first_month(days, origin, step)
     return Timeline(period or found, unit, origin, step)
+
+
+def _first_month(days: Integers, month: int, step: int) -> int:
+    """Return the month that begins the first period of `step` months, whose date lies in `month`.
+
+    Quarters and years are the calendar's, as offices date them by any of their days. Other periods begin on dates
+    that all begin a month, and end on dates that all end one. But the last month of a half or a third of the
+    calendar year, such as June, names that period.
+    """
+    if step in (2, 4, 6):
+        if (first_days("month", count_units("month", days + 1)) == days + 1).all():
+            return month + 1 - step
+        is_last_of_period = step > 2 and (month + 1) % step == 0
+        if (first_days("month", count_units("month", days)) == days).all() and not is_last_of_period:
+            return month
+    return month - month % step
+
+
+def on_half_months(days: Integers) -> Integers:
+    """Where the dates are the 1st and the 15th of months, move the 15th into the second half, which it begins."""
+    since_start = days - first_days("month", count_units("month", days))
+    return days + (since_start == 14) if np.array_equal(np.unique(since_start), [0, 14]) else days
 
 
 def _unit(days: Integers, exact: bool) -> Unit:

@@ -9,7 +9,7 @@ from amb.notes import Notes
 from amb.pipeline.given import in_data_units
 from amb.pipeline.solution import Solution
 from amb.series.series import Release, Series
-from amb.series.vintages import last_row
+from amb.series.vintages import last_row, revision, shared
 from amb.spec.spec import Spec
 from amb.wording import count
 
@@ -20,11 +20,13 @@ FAR = 10.0  # innovation sds between a projection's first value and the model's 
 
 
 def precedents(series: Series) -> list[Release]:
-    """Return the earlier releases whose revisions stand for those of the latest, or none if there are too few.
+    """Return the earlier releases whose revisions stand for those of the latest, or none if they show too little.
 
     There is one for each last date: a first estimate for a first estimate, and a second for a second. Those of a
     short record need be only half as old as the record.
     """
+    if is_never_revised(series):
+        return []
     by_age: dict[int, list[Release]] = {}
     for release in series.releases:
         by_age.setdefault(series.extent.stop - 1 - last_row(release.series, series), []).append(release)
@@ -36,7 +38,19 @@ def precedents(series: Series) -> list[Release]:
     return found if len(found) >= FEWEST_RELEASES else []
 
 
+def is_never_revised(series: Series) -> bool:
+    """Say whether there are earlier releases, and the latest repeats every value of each."""
+    revisions = (revision(*shared(series, release.series), False) for release in series.releases)
+    return bool(series.releases) and not any(np.nan_to_num(x).any() for x in revisions)
+
+
 def too_few(series: Series) -> str:
+    """Say why the releases show too little of the source's revisions."""
+    if is_never_revised(series):
+        return (
+            "No release revises any value, so the table does not show the source's revisions. It may hold only the "
+            "first release of each value."
+        )
     return (
         f"There are too few releases to judge the source's revisions: {len(series.releases):,}, where it takes "
         f"{2 * FEWEST_RELEASES - 1} that end at successive dates."

@@ -166,7 +166,7 @@ def _columns(table: Any) -> dict[str, Series]:
             frame = from_polars(table) if isinstance(table, pl.DataFrame) else from_pandas(table, None, ())
             names = frame.value_columns()
             if texts := [name for name in frame.columns if name not in names]:
-                warn(f"Left out of the regressors for holding no numbers: {listing(texts)}. Write a dummy as 1 and 0.")
+                raise InputError(f"There are no numbers in {listing(texts)}. Write a dummy as 1 and 0, or drop it.")
             limit_terms(len(names), len(table), "regressors", MOST_ARIMA_TERMS)
             return {name: _read(frame, name, len(table) == 1) for name in names}
         named = _named(table)

@@ -1,8 +1,10 @@
 import polars as pl
 import pytest
+import xlsxwriter
 from polars.testing import assert_frame_equal
 
 import amb
+from amb.cli.realtime import series_or_vintages
 from tests.pipeline.test_projection import projections
 from tests.triangles import long, triangle
 
@@ -58,3 +60,21 @@ def test_the_sources_revisions_can_be_left_out(amb_, files):
 def test_misuse_is_named(amb_, files, line, message):
     run = amb_(f"decompose {line}")
     assert run.status == 2 and message in run.err
+
+
+def test_releases_take_every_flag_of_the_reader(amb_):
+    table = triangle(6, 30)
+    with xlsxwriter.Workbook("two.xlsx") as book:
+        table.write_excel(book, "output")
+        table[:, :4].write_excel(book, "jobs")
+    last = table.columns[3]
+    for flags in ("--sheet jobs", "--sheet 2", "--sheet output --cells A:D --period 4"):
+        assert f"to {last}" in amb_(f"decompose two.xlsx --vintages {flags}").out
+    assert "--encoding 'nonsense' is unknown" in amb_("decompose two.xlsx --vintages --encoding nonsense").err
+
+
+def test_a_long_table_of_projections_is_read_as_releases(amb_, files):
+    rows = long(triangle(6, 30))
+    days = {name: f"{1996 + i}-05-15" for i, name in enumerate(rows["vintage"].unique(maintain_order=True))}
+    rows.select("date", "value", came=pl.col("vintage").replace_strict(days)).write_csv("long.csv")
+    assert series_or_vintages("long.csv").names == list(days.values())

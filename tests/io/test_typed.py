@@ -19,6 +19,7 @@ from amb.errors import InputError
 from amb.io.inputs import as_many, as_series
 from amb.io.pandas_index import plain_index, to_pandas
 from amb.io.reading import limits, lost, read_with_notes
+from amb.regressors.own import stored_regressors
 
 pytestmark = pytest.mark.usefixtures("unrehearsed")
 
@@ -246,3 +247,46 @@ def test_a_text_counts_against_the_limit_for_each_cell_that_shows_it(tmp_path, m
     monkeypatch.setattr(limits, "SHEET_TEXT_BYTES", 100_000)
     with pytest.raises(InputError, match="text in the cells of a sheet is larger than the limit"):
         amb.read(workbook(tmp_path, lambda book, sheet: sheet.write_column(1, 2, ["lorem " * 1000] * 24)))
+
+
+@pytest.mark.parametrize(
+    ("first", "frequency", "begins"),
+    [
+        ("2006-02-01", "2MS", "2006-02-01"),
+        ("2006-01-31", "2ME", "2005-12-01"),
+        ("2006-02-28", "2ME", "2006-01-01"),
+        ("2006-02-01", "4MS", "2006-02-01"),
+        ("2006-04-01", "6MS", "2006-04-01"),
+        ("2006-09-30", "6ME", "2006-04-01"),
+        ("2006-12-31", "6ME", "2006-07-01"),
+    ],
+)
+def test_periods_that_do_not_begin_in_january_keep_their_months(tmp_path, first, frequency, begins):
+    series = pd.Series(VALUES, pd.date_range(first, periods=24, freq=frequency), name="x")
+    path = saved(tmp_path, series, "csv")
+    for data in (series, pl.from_pandas(series.reset_index()), path, amb.read(path)):
+        assert str(dates_of(data)[0]) == begins
+
+
+def test_june_names_the_first_half_unless_pandas_says_that_it_begins_one(tmp_path):
+    series = pd.Series(VALUES, pd.date_range("2006-06-01", periods=24, freq="6MS"), name="x")
+    assert [dates_of(data)[0].month for data in (series, saved(tmp_path, series, "csv"))] == [6, 1]
+
+
+@pytest.mark.parametrize("first", ["2000-01-01", "2000-01-15"])
+def test_the_first_and_the_fifteenth_are_half_months(tmp_path, first):
+    index = pd.date_range(first, periods=25, freq="SMS")
+    given = pd.Series(VALUES, index[:24], name="x")
+    for data in (saved(tmp_path, given, "csv"), given):
+        series = as_series(data)
+        assert (series.timeline.period, series.values.tolist()) == (24, VALUES.tolist())
+    assert to_pandas(series, series.timeline.table({"x": np.ones(25)})).index.tolist() == index.tolist()
+
+
+@pytest.mark.parametrize("cells", [("yes", "no"), ("strike", ""), ("Y", "N"), ("", "")])
+@pytest.mark.parametrize("order", [["strike", "x"], ["x", "strike"]])
+def test_a_regressor_without_numbers_is_refused_by_name(tmp_path, cells, order):
+    frame = pd.DataFrame({"strike": np.where(np.arange(24) == 9, *cells), "x": VALUES}, MONTHS)[order]
+    for given in (frame, saved(tmp_path, frame, "csv"), saved(tmp_path, frame, "parquet")):
+        with pytest.raises(InputError, match="'strike'"):
+            stored_regressors(given, None)

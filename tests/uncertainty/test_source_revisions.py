@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 from scipy import stats
 
 import amb
-from tests.triangles import triangle, vintages
+from tests.triangles import long, triangle, vintages
 
 MODEL = {"model": amb.Arima(ar=(0.5,), d=1, mean=True), "outliers": False}
 
@@ -152,3 +152,11 @@ def test_a_replayed_release_has_the_band_that_it_had_then():
     then = amb.decompose(releases.as_of(name := releases.names[-4]), log=True, **MODEL).bands("cycle")
     replayed = amb.decompose(releases, log=True, **MODEL).history(start=name).releases
     assert_allclose(replayed["lower", "upper"].row(0), then["lower", "upper"].row(-1))
+
+
+def test_first_releases_alone_say_that_they_show_no_revisions():
+    rows = long(triangle()).unique("date", keep="first", maintain_order=True).rename({"vintage": "realtime_start"})
+    with pytest.warns(amb.AmbWarning, match="No release revises any value.*The bands leave them out"):
+        fit = amb.decompose(amb.read_vintages(rows))
+    with pytest.raises(amb.InputError, match="No release revises any value"):
+        fit.bands("cycle", source_revisions=True)

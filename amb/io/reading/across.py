@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amb.errors import InputError
 from amb.io.reading.axis import days_of_year, stamps_of
 from amb.io.reading.grid import Grid, Index, distinct
 from amb.io.reading.heading import Heading, fill_down
-from amb.series.stamps import NO_YEAR, NOT_A_DATE, NUMBERED, Stamps
+from amb.series.stamps import NO_YEAR, NOT_A_DATE, NUMBERED, Stamps, parse
 
 _INITIALS = "JFMAMJJASOND"
 
@@ -49,6 +50,27 @@ def find_across(grid: Grid, first: int, taken: list[int]) -> Across | None:
             if found:
                 return Across(row, columns, stamps[columns])
     return None
+
+
+def refuse_unread_period(grid: Grid, across: Across, rows: Index, taken: list[int]) -> None:
+    """Refuse a column of numbers that stands where a period is lacking, as its title is mistyped or garbled."""
+    parts = int(across.stamps[0, 0])
+    if parts > 12:
+        return
+    numbers = across.stamps[:, 2]
+    direction = 1 if np.median(np.diff(numbers)) > 0 else -1
+    for step in (1, -1):
+        for column, number in zip(across.columns + step, numbers + step * direction, strict=True):
+            is_lacking = 1 <= number <= parts and number not in numbers
+            is_unread = column < grid.codes.shape[1] and column not in (-1, *across.columns, *taken)
+            if not (is_lacking and is_unread and grid.words.number[grid.codes[rows, column]].any()):
+                continue
+            is_total = (stamp := parse(grid.text(across.row, column))) is not None and stamp.parts == 1
+            if not is_total and np.abs(np.diff(numbers)).min() == 1:
+                raise InputError(
+                    f"{grid.cell(across.row, column)} stands where a period is lacking, and is not read as one. Spell "
+                    f"it like {grid.cell(across.row, column - step)}, or delete its numbers."
+                )
 
 
 def series_across(heading: Heading, across: Across) -> tuple[Index, Stamps, list[str]]:

@@ -13,7 +13,7 @@ from amb.io.reading.keys import Keys, by_advice, find_keys, select
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.numbers import blank_missing_codes, mixed_scales, not_a_number, word_values
 from amb.io.reading.options import Options, Spacing
-from amb.io.reading.release_columns import POINTER, differ_in_release, note_on_releases
+from amb.io.reading.release_columns import POINTER, HoldsReleasesError, differ_in_release, note_on_releases
 from amb.io.reading.table import Table
 from amb.io.reading.units import changes_of_unit, changing_labels, powers_to_latest
 from amb.io.reading.unplaced import account
@@ -96,7 +96,7 @@ def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str,
                 both = " and ".join(grid.cell(table.rows[i], table.columns[i, k]) for i in (one, other))
                 of = f" of {quote(names[series])}" if len(names) > 1 else ""
                 remedy = remedy or _duplicate_remedy(table, keys, filled.any(axis=1), table.rows[[one, other]])
-                fail(series, InputError(f"Duplicate date: {label}{of} has two values, {both}. {remedy}"))
+                fail(series, type(remedy)(f"Duplicate date: {label}{of} has two values, {both}. {remedy}"))
 
     changing = changing_labels(table, keys, rows)
     powers = powers_to_latest(table, keys, rows, changing, notes)
@@ -135,12 +135,12 @@ def _scaled(values: Array, powers: Array | None) -> Array:
     return values * 10.0 ** np.maximum(powers, 0) / 10.0 ** np.maximum(-powers, 0)
 
 
-def _duplicate_remedy(table: Table, keys: Keys, valued: Mask, rows: Index) -> str:
+def _duplicate_remedy(table: Table, keys: Keys, valued: Mask, rows: Index) -> InputError:
     if differ_in_release(table.grid, table.heading.titles, rows):
-        return f"They are of different releases. {POINTER}"
+        return HoldsReleasesError(f"They are of different releases. {POINTER}")
     if by := by_advice(table, keys, valued):
-        return f"If they belong to different series, give {by}. Otherwise delete one."
-    return "Delete one."
+        return InputError(f"If they belong to different series, give {by}. Otherwise delete one.")
+    return InputError("Delete one.")
 
 
 def _may_be_months(matrix: Array) -> bool:

@@ -41,6 +41,7 @@ class Grid:
     year_starts: int | None = None  # where the file itself says so
     counts_from_1904: bool = False  # a workbook's day 0 is 1 January 1904, and not 30 December 1899
     notes: tuple[str, ...] = ()
+    encoding_note: str | None = None  # if the encoding is a guess, which may be the cause of any error
 
     def transpose(self) -> "Grid":
         return replace(self, codes=self.codes.T, transposed=not self.transposed)

@@ -32,7 +32,7 @@ class Options:
     by: tuple[str, ...] = ()
     spacing: Spacing = "natural"
     is_part: bool = False  # of a table on several sheets, so that `start` may lie in another
-    every_column: bool = False  # each column is meant as a series, so one of plain text is worth a note too
+    every_column: bool = False  # each column is meant as a series, so one without numbers is an error
 
     @classmethod
     def of(cls, *, column: Any = None, by: Any = None, period: Any = None, **others: Any) -> "Options":

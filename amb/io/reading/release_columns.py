@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from amb.errors import InputError
 from amb.io.reading.grid import Grid, Index
 from amb.series.stamps import NO_YEAR, parse
 
@@ -11,6 +12,10 @@ RELEASE_TITLE = re.compile(r"(?i)\D*(vintage|release|real.?time.?start|valid.?fr
 START_TITLE = re.compile(r"(?i).*(start|valid.?from).*")
 END_TITLE = re.compile(r"(?i)real.?time.?end\D*|valid.?(to|until)\D*")
 POINTER = "Read the file with amb.read_vintages, or the flag --vintages."
+
+
+class HoldsReleasesError(InputError):
+    """A table has a date twice because it holds several releases."""
 
 
 def differ_in_release(grid: Grid, titles: list[str], rows: Index) -> bool:

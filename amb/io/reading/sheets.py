@@ -18,6 +18,7 @@ from amb.io.reading.axis import Axis, find_axis
 from amb.io.reading.grid import Grid, from_frame
 from amb.io.reading.join import join
 from amb.io.reading.options import NotFoundError, Options
+from amb.io.reading.release_columns import HoldsReleasesError
 from amb.io.reading.table import dated_table
 from amb.io.reading.undated import undated_table
 from amb.names import PathLike
@@ -46,19 +47,25 @@ class Sheet:
         numbers = int(self.grid.words.number.sum())
         return _FEW_DATES * numbers / (numbers + 20)
 
+    def notes(self) -> list[str]:
+        """Return what there is to say of its cells, whatever table they hold."""
+        return list(filter(None, (self.grid.encoding_note, *self.grid.notes)))
+
     @contextmanager
     def named_in_errors(self) -> Iterator[None]:
-        """Give an error this sheet's name, also in its advice: other options may lead to another sheet."""
+        """Give an error this sheet's name, also in its advice, and say if the encoding is a guess."""
         try:
             yield
         except InputError as error:
             if self.is_one_of_several and re.search(r"\w=", str(error)) and not isinstance(error, NotFoundError):
                 error.args = (f"{error} Also give sheet={self.name!r}.",)
+            if self.grid.encoding_note:
+                error.args = (f"{error} {self.grid.encoding_note}",)
             error.add_note(self.name)
             raise
 
     def read(self, options: Options, faults: Faults) -> tuple[pl.DataFrame, list[str]]:
-        notes = list(self.grid.notes)
+        notes = self.notes()
         options = replace(options, year_starts=options.year_starts or self.grid.year_starts)
         with self.named_in_errors():
             if self.axes:
@@ -75,7 +82,8 @@ def failing_as(subject: str) -> Iterator[None]:
         yield
     except InputError as error:
         subject += "".join(f", sheet {quote(name)}" for name in getattr(error, "__notes__", ()) if name)
-        raise InputError(f"Cannot read {subject}. {error}") from error.__cause__
+        kind = HoldsReleasesError if isinstance(error, HoldsReleasesError) else InputError
+        raise kind(f"Cannot read {subject}. {error}") from error.__cause__
     except MemoryError:
         raise InputError(f"Cannot read {subject}. It does not fit in memory. Split the file.") from None
 

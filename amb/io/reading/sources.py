@@ -14,10 +14,9 @@ from typing import Any
 from amb.errors import InputError
 from amb.io.protection import record_read
 from amb.io.reading import limits, workbook
-from amb.io.reading.encoding import find_encoding
 from amb.io.reading.grid import Grid, from_rows
 from amb.io.reading.parquet import read_parquet
-from amb.io.reading.text import read_text
+from amb.io.reading.text import decoded, read_text
 from amb.io.reading.words import TYPED
 from amb.wording import quote
 
@@ -121,10 +120,15 @@ def _single(data: bytes, encoding: str | None) -> Grid:
     if opening.startswith((b"[{", b'{"', b"[]", b"[[")):
         limits.check_bytes(len(data), "The JSON file", limits.JSON_BYTES)
         with _decoding("JSON file"):
-            text = data.decode(find_encoding(data, encoding)[0]).lstrip("\ufeff").strip()
-            lines = re.search(r"}\s*\n\s*{", text)  # JSON Lines: a whole document would have a comma there
-            return from_rows(_json_rows(json.loads("[" + re.sub(r"\s*\n\s*", ",", text) + "]" if lines else text)))
-    return read_text(data, encoding)
+            return decoded(data, encoding, _read_json)
+    return decoded(data, encoding, read_text)
+
+
+def _read_json(data: bytes, encoding: str) -> Grid:
+    text = data.decode(encoding).lstrip("\ufeff").strip()
+    if re.search(r"}\s*\n\s*{", text):  # JSON Lines: a whole document would have a comma there
+        text = "[" + re.sub(r"\s*\n\s*", ",", text) + "]"
+    return from_rows(_json_rows(json.loads(text)))
 
 
 def _json_rows(document: Any) -> Iterator[list[str]]:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.io.reading import lexicon
-from amb.io.reading.across import find_across, series_across
+from amb.io.reading.across import find_across, refuse_unread_period, series_across
 from amb.io.reading.axis import Axis, titles_above
 from amb.io.reading.beside import own_dates
 from amb.io.reading.columns import named_labels, numbers_as_labels, sort_columns
@@ -18,6 +18,7 @@ from amb.io.reading.heading import Heading, find_heading
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
 from amb.io.reading.widths import check_halves, check_widths
+from amb.io.spacing import on_half_months
 from amb.io.zones import clock_of, local_days
 from amb.series.stamps import DAILY, Stamps
 from amb.series.timeline import Integers, first_days
@@ -68,6 +69,7 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
         columns = np.broadcast_to(values, (len(rows), len(values)))
         names = heading.names(values)
     else:  # unfold a row for each year into a row for each period
+        refuse_unread_period(grid, across, rows, taken)
         labels = [at for at in labels if at not in across.columns]
         periods, parts, names = series_across(heading, across)
         columns = np.tile(periods, (len(rows), 1))
@@ -91,6 +93,8 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
     days, spelled = dated(stamps, texts, heading.titles[axis.columns[0]], axis.parted, cell, options, notes)
     if across is None and len(axis.columns) == 1 and (spelled == DAILY).any():
         days = _as_meant(grid, grid.codes[rows, axis.columns[0]], days, spelled == DAILY, cell, notes)
+    if options.spacing == "regular":
+        days = on_half_months(days)
     top = None if across is None else across.row
     return Table(grid, heading, rows, columns, names, labels, days, dates, spelled, top, tuple(keys))
 

@@ -5,28 +5,55 @@ import io
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice, pairwise
 
 import numpy as np
 import polars as pl
+from charset_normalizer import from_bytes
 
 from amb.errors import InputError
 from amb.io.reading import limits
-from amb.io.reading.encoding import find_encoding
 from amb.io.reading.grid import Batch, Grid, batches, from_batches, from_rows
 from amb.series.stamps import parse
+from amb.wording import quote
 
 _SEPARATORS = "\t;|,"  # a tie goes to the earlier, which is less likely to be mere punctuation
 _NUMBER = re.compile(r"[+−-]?(?:\d{1,3}(?:[.,\xa0\u202f ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?: ?[a-z%]{1,2})?")
 _TOKEN = re.compile(r'"[^"]*"|[^ \t\r\n]+')
 _END = "\0end"
+# A table has too few words to tell code pages apart: each further page would win many files from Windows-1252.
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_DISORDER = 0.8  # the most that charset-normalizer is to allow. Its default is for prose, and refuses many tables
+_OTHER_PAGES = "such as 'cp1250' for Central Europe, 'cp1251' for Cyrillic, 'cp932' for Japanese or 'gbk' for Chinese"
 
 
-def read_text(data: bytes, encoding: str | None = None) -> Grid:
-    encoding, notes = find_encoding(data, encoding)
+def decoded(data: bytes, encoding: str | None, read: Callable[[bytes, str], Grid]) -> Grid:
+    """Let `read` make a grid of a text, in its given encoding or in the one that charset-normalizer finds."""
+    is_guess = False
+    if encoding is None:
+        found = from_bytes(data, threshold=_DISORDER, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
+        if found is None:
+            raise InputError(
+                "It is no workbook or Parquet file, and no text in UTF-8, UTF-16 or Windows-1252. Save it again as "
+                f"CSV or Excel, or give its encoding=, {_OTHER_PAGES}."
+            )
+        encoding = found.encoding
+        is_guess = not found.bom and encoding not in ("ascii", "utf_8")
+    try:
+        grid = read(data, encoding)
+    except UnicodeError:
+        raise InputError(f"It is not written in {encoding!r}. Give another encoding=, {_OTHER_PAGES}.") from None
+    if not is_guess:
+        return grid
+    accented = grid.words.text.filter(grid.words.text.str.contains(r"[^\x00-\x7f]"))
+    example = f", which spells {quote(accented[0])}" if len(accented) else ""
+    note = f"Its encoding was guessed to be {encoding}{example}. If its text is garbled, give encoding=."
+    return replace(grid, encoding_note=note)
 
+
+def read_text(data: bytes, encoding: str) -> Grid:
     def lines() -> Iterator[str]:
         return _lines(_blocks(data, encoding))
 
@@ -37,17 +64,17 @@ def read_text(data: bytes, encoding: str | None = None) -> Grid:
         raise InputError("It is a web page or XML, not a table. Download it again as CSV or Excel.")
     separator = _separator(sample)
     if separator == " ":
-        return replace(_split_at_spaces(lines(), sample), notes=notes)
+        return _split_at_spaces(lines(), sample)
     if height:
         limits.check_cells(height, data.count(separator.encode()) // height + 1, "The table", limits.CELLS)
     numbers = array("i")
     grid = from_batches(_cut(_blocks(data, encoding), separator, numbers))
-    return replace(grid, lines=np.asarray(numbers), separator=separator, notes=notes)
+    return replace(grid, lines=np.asarray(numbers), separator=separator)
 
 
 def _blocks(data: bytes, encoding: str) -> Iterator[str]:
     """Decode whole lines, about a megabyte at a time."""
-    stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding)
     while block := stream.read(min(1 << 20, limits.LINE_CHARACTERS)):
         rest = stream.readline(limits.LINE_CHARACTERS)
         if len(rest) + len(block) - block.rfind("\n") > limits.LINE_CHARACTERS:
@@ -57,7 +84,7 @@ def _blocks(data: bytes, encoding: str) -> Iterator[str]:
                 "It has NUL bytes, so it is not plain text, nor is it a workbook or Parquet file. "
                 "Save it again as CSV or Excel."
             )
-        yield block + rest
+        yield block.removeprefix("\ufeff") + rest  # without a byte-order mark
 
 
 def _lines(blocks: Iterable[str]) -> Iterator[str]:

@@ -123,12 +123,9 @@ def _refuse_labels(grid: Grid, heading: Heading, rows: Index, options: Options, 
     cells = (
         "" if across or not len(rest) else grid.span([rows[0] if heading.row is None else heading.row, rows[-1]], rest)
     )
-    advice = ["Spell them like 1990-06 or 1990Q2, or give encoding= if they are garbled."]
+    advice = ["Spell them like 1990-06 or 1990Q2."]
     if cells:
-        advice.append(
-            f"Only if the rows run oldest first, one for each period, leave them out with cells={cells!r}, and give "
-            "start= and period=."
-        )
+        advice.append(f"Only if the rows run oldest first, one for each period, leave them out with cells={cells!r}.")
     raise InputError(" ".join([cause, *advice]))
 
 

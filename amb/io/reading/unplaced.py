@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from amb.errors import InputError
 from amb.io.reading import lexicon
 from amb.io.reading.columns import restates, titled_as_code
-from amb.io.reading.grid import Index, distinct
+from amb.io.reading.grid import Index, distinct, refine
 from amb.io.reading.keys import Keys
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
@@ -32,6 +32,8 @@ _CODES = (lexicon.CODE_TITLE, lexicon.STATUS_TITLE, lexicon.TIME_TITLE, lexicon.
 def account(table: Table, keys: Keys, asked: Mask, options: Options, notes: list[str]) -> None:
     """Refuse or note the numbers outside the table, in the rows and columns of its `asked` observations."""
     grid, everything = table.grid, options.column is None
+    if options.every_column and table.across is None:
+        _refuse_columns_without_numbers(table, keys)
     spread = table.across is not None or table.columns.shape[1] == 1  # a series may then take several columns
     columns = distinct(table.columns[asked] if spread else table.columns[0, asked.any(axis=0)])[0]
     others = np.setdiff1d(np.arange(grid.codes.shape[1]), table.columns if spread else table.columns[0])
@@ -42,6 +44,23 @@ def account(table: Table, keys: Keys, asked: Mask, options: Options, notes: list
     if said and asked.shape[1] == 1 and (grid.words.point[table.cells()[:, 0]] == np.arange(len(asked)) + 1).all():
         raise InputError(f"The numbers beside its dates only count them. {said[0]} Put the dates beside their values.")
     notes += said + _flags_between(table, columns) + _durations(table)
+
+
+def _refuse_columns_without_numbers(table: Table, keys: Keys) -> None:
+    """Refuse a titled column that is empty, or whose texts change along a series, as those of a dummy would."""
+    grid, words = table.grid, table.grid.words
+    for column, title in enumerate(table.heading.titles):
+        cells = grid.codes[table.rows, column]
+        is_label = column in table.dates or column in keys.columns or is_title(lexicon.STATUS_TITLE, title)
+        if not title or is_label or words.number[cells].sum() > words.other[cells].sum():
+            continue
+        if not words.other[cells].any():
+            raise InputError(f"{quote(title)} ({grid.span(table.rows, [column])}) is empty. Fill it in, or delete it.")
+        if refine(keys.groups, cells).max() > keys.groups.max():
+            example = grid.cell(table.rows[np.argmax(words.other[cells])], column)
+            raise InputError(
+                f"{quote(title)} holds text, such as {example}. Write a dummy as 1 and 0, or delete the column."
+            )
 
 
 def _flags_between(table: Table, columns: Index) -> list[str]:

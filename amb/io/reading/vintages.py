@@ -194,7 +194,7 @@ def _first_year(years: stamps.Stamps, known: int) -> int:
 
 
 def _entries(sheet: Sheet, options: Options, notes: list[str]) -> Entries:
-    own = list(sheet.grid.notes)
+    own = sheet.notes()
     options = replace(options, year_starts=options.year_starts or sheet.grid.year_starts)
     with sheet.named_in_errors():
         table = dated_table(sheet.grid, sheet.axes[:1], replace(options, column=None), own)

@@ -56,7 +56,7 @@ def _load(book: "ExcelReader", name: str, lost: Lost) -> Grid:
 
     text, height, margin = cells("string")
     if len(text) == height > 2 and (text.str.count_matches(r"[0-9][,;]|[,;].*[0-9]") > 0).sum() > 0.6 * height:
-        return read_text("\n".join(text.fill_null("")).encode())  # a CSV file that Excel opened in one column
+        return read_text("\n".join(text.fill_null("")).encode(), "utf-8")  # a CSV file that Excel opened in one column
     # As text, numbers come rounded to nine decimals, and 1.234 looks as if someone had typed it.
     if text.str.contains(r"^-?(?:[0-9]+\.[0-9]+|0)$").any():
         numbers = cells("float")[0]

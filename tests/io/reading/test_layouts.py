@@ -207,7 +207,8 @@ def test_layouts_in_a_workbook(tmp_path, name):
 def test_encodings_separators_and_line_ends(tmp_path, encoding, separator, end):
     text = "Période;Consommation €\n" + lines("{d};{c}", Q)
     path = save(tmp_path, text.replace(";", separator).replace("\n", end), encoding=encoding)
-    assert check(path, Q, "Consommation €") == ""
+    check(path, Q, "Consommation €")
+    assert check(path, Q, "Consommation €", encoding=encoding) == ""
 
 
 def test_a_printed_series_may_begin_and_end_within_a_year(tmp_path):
@@ -379,7 +380,7 @@ def test_parquet_json_and_packed_files(tmp_path):
 )
 def test_a_heading_of_months_in_other_languages_and_code_pages(tmp_path, names, encoding):
     text = ";".join(["", *names.split()]) + "\n" + by_year(M, "{}", ";")
-    assert not check(save(tmp_path, text, encoding=encoding), M)
+    assert not check(save(tmp_path, text, encoding=encoding), M, encoding=encoding)
 
 
 @pytest.mark.parametrize("spelling", ["{0}-{2:02}", "{0}/{1}"])

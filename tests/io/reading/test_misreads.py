@@ -437,3 +437,16 @@ def test_fractional_years_of_weeks_and_days(tmp_path, step):
 def test_a_format_that_is_not_read_is_named(tmp_path, content, name):
     with pytest.raises(InputError, match=name):
         read(save(tmp_path, content))
+
+
+@pytest.mark.parametrize("month", [0, 5, 11])
+@pytest.mark.parametrize("shape", ["across", "down", "backwards", "with a total"])
+def test_a_mistyped_month_is_no_gap(tmp_path, month, shape):
+    names = [*MONTHS[:month], "Mnoth", *MONTHS[month + 1 :]]
+    rows = [["Year", *names], *([year, *(v for y, _, v in M if y == year)] for year in range(1995, 2002))]
+    if shape == "backwards":
+        rows = [[row[0], *row[:0:-1]] for row in rows]
+    if shape == "with a total":
+        rows = [[*row, "Total" if row[0] == "Year" else 9999.5] for row in rows]
+    with pytest.raises(InputError, match="'Mnoth'"):
+        read(save(tmp_path, text(zip(*rows, strict=True) if shape == "down" else rows)))
