@@ -38,12 +38,21 @@ class Outcome:
 
 def jdemetra_call(sample: Sample, specification: str = AUTOMATIC) -> Callable[[], Any]:
     """Return the bare Java call, its input already converted. It gives None where JDemetra+ fails."""
+    return _call("jdplus.tramoseats.base.r.TramoSeats", sample, specification)
+
+
+def jdemetra_x13_call(sample: Sample) -> Callable[[], Any]:
+    """Return the same for JDemetra+'s X-13, with every choice automatic."""
+    return _call("jdplus.x13.base.r.X13", sample, "rsa5c")
+
+
+def _call(program: str, sample: Sample, specification: str) -> Callable[[], Any]:
     jpype = _java()
     year, month = map(int, sample.start.split("-"))
     series = jpype.JClass("jdplus.toolkit.base.r.timeseries.TsUtility").of(
         sample.period, year, (month - 1) * sample.period // 12 + 1, jpype.JArray(jpype.JDouble)(sample.train)
     )
-    process = jpype.JClass("jdplus.tramoseats.base.r.TramoSeats").process
+    process = jpype.JClass(program).process
 
     def call() -> Any:
         try:

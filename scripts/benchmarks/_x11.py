@@ -14,7 +14,7 @@ import numpy as np
 
 from amb import datasets
 from amb.x11.modes import MODES
-from amb.x11.options import X11, changed_settings, filters_by_season
+from amb.x11.options import X11, changed_settings
 from scripts.benchmarks._m3 import Array
 from scripts.benchmarks._peers import _installed
 
@@ -26,7 +26,8 @@ STATISTICS |= {"q": "f3.q", "q2": "f3.qm2", "stable": "f2.fsd8", "moving": "f2.m
 
 def spec_text(values: Array, period: int, first: int, options: X11, regression: str) -> str:
     """Write a spec file for a series that starts in season `first` of 1950. The airline model extends it."""
-    filters = " ".join(f"s{x}" if x[0] == "3" else x for x in filters_by_season(options, period))
+    names = [options.seasonal_filter] if isinstance(options.seasonal_filter, str) else options.seasonal_filter
+    filters = " ".join(f"s{name}" if name.startswith("3x") else name for name in names)
     settings = f"mode={X13_MODES[options.mode]} sigmalim=({options.sigma_limits[0]} {options.sigma_limits[1]})\n"
     settings += f"seasonalma=({filters})\n"
     if options.henderson:
