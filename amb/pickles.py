@@ -49,6 +49,7 @@ def _spec(state: dict[str, Any]) -> Any:
 def _decomposition(state: dict[str, Any]) -> Any:
     old, specs = state["_solution"], _today("storage.spec")
     vars(old)["transform"] = _today("series.transform").transform_of(vars(old)["log"])
+    vars(old)["method"] = _today("pipeline.method").ModelBased(vars(old)["models"])
     asked = specs.spec_from_dict(state["_asked"].saved)
     draft = _today("pipeline.fitted").FittedSeries(old, asked, _today("notes").Notes(state["notes"]))
     first, previous = state["_previous"] or (0, None)

@@ -30,7 +30,8 @@ def reconcile(parts: Parts, observed: Array, adjusted: Array) -> Array:
     def yearly_mean(x: Array) -> Array:
         return (np.bincount(year, np.nan_to_num(x)) / np.bincount(year))[year]
 
-    sds = weights * np.array([_total_sd(x) for x in members])
+    has_total_errors = all(x.fitted.solution.method.fullest_error == "total" for x in members)
+    sds = weights * np.array([_total_sd(x) if has_total_errors else _first_revision_sd(x) for x in members])
     variances = np.array([yearly_mean(x) for x in (sds / (np.abs(sds).max() or 1.0)) ** 2])
     by_error = _shares(variances, _shares(np.array([yearly_mean(x) for x in by_size]), by_size))
     # A whole year's mean discrepancy goes to the parts that keep no annual totals, if there are any.
@@ -46,6 +47,14 @@ def _total_sd(part: Part) -> Array:
     view, dates = part.outlook(0)
     taps = own_taps(view, dates, "adjusted", [Tap(selector("adjusted"))])
     return view.spreads(taps, total=True, known_model=True, source=False, dates=dates)(0.25).sd
+
+
+def _first_revision_sd(part: Part) -> Array:
+    """Return the sd by which a first estimate is revised, at each date's level. X-11 defines no other error."""
+    view, _ = part.outlook(0)
+    sd = view.spreads([Tap(selector("adjusted"))], total=False, known_model=True, source=False)(0.25).sd[-1]
+    adjusted = part.column("adjusted")
+    return sd * (adjusted if part.fitted.log else np.ones(len(adjusted)))
 
 
 def _shares(sizes: Array, otherwise: Array) -> Array:

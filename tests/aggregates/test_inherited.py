@@ -96,6 +96,17 @@ def test_a_part_that_is_merely_as_large_as_the_others_is_a_part():
     assert len(amb.aggregate(batch).weights) == 3
 
 
+def test_parts_of_x11_are_reconciled_by_their_revisions():
+    noisy = AIR * np.exp(np.random.default_rng(0).normal(0, 0.1, 144))
+    batch = amb.decompose_many({"calm": AIR, "noisy": noisy}, method="x11", log=True, **MONTHS)
+    total = amb.aggregate(batch)
+    calm, rough = (total.reconciled.filter(series=x)["adjusted"] - batch[x].components["adjusted"] for x in batch)
+    assert_allclose(calm + rough, total.direct.components["adjusted"] - total.indirect["adjusted"], atol=1e-9)
+    sds = [batch[x].bands("adjusted", known_model=True)["sd"][-1] for x in batch]
+    squares = [(batch[x].components["adjusted"][-12:] ** 2).mean() for x in batch]
+    assert rough[-1] / calm[-1] == pytest.approx((sds[1] / sds[0]) ** 2 * squares[1] / squares[0])
+
+
 def test_growth_that_persists_is_not_taken_for_seasons():
     t, alarms = np.arange(240), 0
     for seed in range(12):

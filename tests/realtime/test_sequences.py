@@ -22,6 +22,7 @@ CHOICES = [
     {"model": amb.Arima.airline(-0.3, -0.5, 4)},
     {"span": ("2001Q1", "2012Q4")},
     {"lamb": 800.0},
+    {"method": amb.X11(seasonal_filter="3x5")},
     {"breaks": ("2005Q1",)},
     {"annual_totals": True},
     {"centring": "sample"},
