@@ -300,7 +300,7 @@ def decompose_many(
     jobs = checked_jobs(jobs)
     if period is None and isinstance(data, Mapping):
         period = periods_of_models(data, choices)
-    plan, common = plan_batch(read_many(data, by, period, start, column), choices)
+    plan, common = plan_batch(read_many(data, by, period, start, column, choices.get("week_ends")), choices)
     plan = plan if projection is None else with_projections(plan, projection)
     return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), common, layout_of(by, column, period)))
 

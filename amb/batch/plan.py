@@ -30,12 +30,19 @@ ABSENT = "It is not in the new data."
 _TABLES = ("regressors", "regressor_components")  # whose mappings name regressors, not series
 
 
-def read_many(data: Any, by: Any, period: Any, start: Any, column: Any) -> Found:
+def read_many(data: Any, by: Any, period: Any, start: Any, column: Any, week_ends: Any = None) -> Found:
     """As `as_many`, but for a mapping of series, `period` and `start` may be mappings too."""
     if isinstance(data, Mapping) and not data:
         return as_many(data)  # which says that they are empty
     if not isinstance(period, Mapping) and not isinstance(start, Mapping):
-        return as_many(data, by=by, period=period, start=start, column=column)
+        return as_many(
+            data,
+            by=by,
+            period=period,
+            start=start,
+            column=column,
+            week_ends=week_ends if isinstance(week_ends, str) else None,
+        )
     if not isinstance(data, Mapping):
         raise InputError("A period= or start= for each series needs the series as a mapping of names to values.")
     found: dict[str, Series | InputError] = {}

@@ -68,7 +68,7 @@ class Source:
 
 def reading_options(flags: dict[str, Any]) -> dict[str, Any]:
     """Return the flags as keywords of `amb.read`. With several of --column, all series are read."""
-    options = {name: flags[name] for name in (*READING, "by")}
+    options = {name: flags[name] for name in (*READING, "by")} | {"week_ends": flags.get("week_ends")}
     columns = flags["column"] or []
     options["column"] = columns[0] if len(columns) == 1 else None
     sheets = flags["sheet"] or [None]

@@ -97,10 +97,12 @@ class Frame:
 
 
 def from_file(table: pl.DataFrame, year_starts: int | None = None) -> Frame:
-    """Split a table that the reader made. Its dates begin their periods, which may be those of a fiscal year."""
+    """Split a table that the reader made. Its months begin their periods, which may be those of a fiscal year."""
     frame = from_polars(table)
+    if frame.dates is None or (frame.dates.stamps != frame.dates.stamps.astype("M8[M]")).any():
+        return frame
     fiscal = FiscalYear(year_starts) if year_starts and year_starts > 1 else None
-    return replace(frame, dates=frame.dates and replace(frame.dates, period_starts=True, fiscal=fiscal))
+    return replace(frame, dates=replace(frame.dates, period_starts=True, fiscal=fiscal))
 
 
 def from_polars(data: pl.DataFrame, keep: tuple[str, ...] = ()) -> Frame:

@@ -11,8 +11,10 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.frames import Dates, Frame, from_file, from_pandas, from_polars
+from amb.io.nearly_regular import made_regular
 from amb.io.spacing import Layout, checked_period, layout_from_dates, layout_from_start, on_half_months
 from amb.io.values import as_array, as_floats, is_missing, is_pandas
+from amb.io.zones import are_within_days
 from amb.notes import warn
 from amb.series.series import InputFile, Labels, Series
 from amb.series.timeline import Timeline
@@ -27,20 +29,28 @@ def as_series(
     column: str | None = None,
     need_period: bool = True,
     regular: bool = True,
+    week_ends: str | None = None,
 ) -> Series:
     """Return `data` as a Series: a list, an array, a pandas or polars Series or frame, or a path.
 
     `need_period=False` allows any frequency, or none. `regular=False` allows irregular dates, and
     inserts no skipped period. What was filled in is in `notes`, and is also an `AmbWarning`.
+    `week_ends` says how a file's weeks are numbered.
     """
-    series = _one(data, checked_period(period, need_period), start, column, need_period, regular)
+    series = _one(data, checked_period(period, need_period), start, column, need_period, regular, week_ends)
     if series is not data:
         warn(*series.notes)
     return series
 
 
 def as_many(
-    data: Any, *, by: Any = None, period: float | None = None, start: Any = None, column: Any = None
+    data: Any,
+    *,
+    by: Any = None,
+    period: float | None = None,
+    start: Any = None,
+    column: Any = None,
+    week_ends: str | None = None,
 ) -> dict[str, Series | InputError]:
     """Return the series of a wide table, a long table with `by`, a mapping or a file, by name.
 
@@ -48,7 +58,7 @@ def as_many(
     """
     period = checked_period(period, True)
     if isinstance(data, str | os.PathLike):
-        return _many_in_file(data, by, period, start, column)
+        return _many_in_file(data, by, period, start, column, week_ends)
     found: dict[str, Series | InputError] = {}
     for name, build in _builders(data, by, period, start, column):
         if name in found:
@@ -66,20 +76,22 @@ def as_many(
     return found
 
 
-def _many_in_file(path: Any, by: Any, period: float | None, start: Any, column: Any) -> dict[str, Series | InputError]:
+def _many_in_file(
+    path: Any, by: Any, period: float | None, start: Any, column: Any, week_ends: str | None
+) -> dict[str, Series | InputError]:
     """Read a file, in which a bad cell fails only its own series. A long one needs no `by`: the reader spreads it."""
     from amb.io.reading import read_with_notes
 
     faults: dict[str, InputError] = {}
     several = list(map(str, column)) if isinstance(column, list | tuple) else None
     table, notes = read_with_notes(
-        path, column=None if several else column, by=by, start=start, period=period, faults=faults
+        path, column=None if several else column, by=by, start=start, period=period, week_ends=week_ends, faults=faults
     )
     warn(*notes)
     faults = {name: fault for name, fault in faults.items() if several is None or name in several}
     sound = [name for name in several or table.columns[1:] if name not in faults]
     found = as_many(from_file(table), period=period, start=start, column=sound) if sound else {}
-    return from_input_file(found, InputFile.of(path, by=by, start=start, period=period)) | faults
+    return from_input_file(found, InputFile.of(path, by=by, start=start, period=period, week_ends=week_ends)) | faults
 
 
 def from_input_file(found: Mapping[str, Series | InputError], file: InputFile) -> dict[str, Series | InputError]:
@@ -91,25 +103,37 @@ def from_input_file(found: Mapping[str, Series | InputError], file: InputFile) -
 
 
 def _one(
-    data: Any, period: float | None, start: Any, column: Any, need_period: bool = True, regular: bool = True
+    data: Any,
+    period: float | None,
+    start: Any,
+    column: Any,
+    need_period: bool = True,
+    regular: bool = True,
+    week_ends: str | None = None,
 ) -> Series:
     if isinstance(data, Vintages):
         data = latest_of(releases_of(data))
     if isinstance(data, Series):
         return _confirmed(data, period, start, need_period, regular)
-    frame = _frame(data, period, start, column, any_dates=not (need_period and regular))
+    frame = _frame(data, period, start, column, any_dates=not (need_period and regular), week_ends=week_ends)
     if frame is None:
         if column is not None:
             raise InputError(f"column={column!r} needs a table or a file, not a single series. Leave it out.")
         frame = Frame({data.name if isinstance(data, pl.Series) else "": data})
     series = _build(frame, frame.pick(column), period, start, need_period, regular)
     if isinstance(data, str | os.PathLike):
-        return replace(series, file=InputFile.of(data, column=column, start=start, period=period))
+        return replace(series, file=InputFile.of(data, column=column, start=start, period=period, week_ends=week_ends))
     return series
 
 
 def _frame(
-    data: Any, period: float | None, start: Any, column: Any, any_dates: bool = False, by: tuple[str, ...] = ()
+    data: Any,
+    period: float | None,
+    start: Any,
+    column: Any,
+    any_dates: bool = False,
+    by: tuple[str, ...] = (),
+    week_ends: str | None = None,
 ) -> Frame | None:
     """Return `data` as a Frame, or None if it is a bare run of values."""
     if type(data) is np.ndarray:
@@ -126,7 +150,9 @@ def _frame(
     if isinstance(data, str | os.PathLike):
         from amb.io.reading import read_with_notes
 
-        table, notes = read_with_notes(data, column=column, start=start, period=period, regular=not any_dates)
+        table, notes = read_with_notes(
+            data, column=column, start=start, period=period, week_ends=week_ends, regular=not any_dates
+        )
         return replace(from_file(table), notes=tuple(notes))
     return None
 
@@ -159,13 +185,15 @@ def _layout(
 ) -> Layout:
     if dates is None:
         return layout_from_start(length, period, start, need_period)
-    if _within_days(dates):
+    if are_within_days(dates.stamps):  # such rows are counted, not dated
         if need_period:
             raise InputError(
                 f"The series has several values a day, from {dates.stamps[0]}. Aggregate to days or weeks "
                 "first, or pass the values without dates and with period=."
             )
         return Layout(Timeline(int(period) if period else None), length)
+    days, moved = made_regular(dates.days(), period, start) if regular else (dates.days(), ())
+    dates = replace(dates, stamps=days.view("M8[D]"))
     layout = layout_from_dates(
         on_half_months(dates.days()) if regular else dates.days(),
         period,
@@ -175,15 +203,7 @@ def _layout(
         fiscal=dates.fiscal,
     )
     _check_start(layout.timeline, start)
-    return layout
-
-
-def _within_days(dates: Dates) -> bool:
-    """Say whether the stamps rise by one step of less than a day. Such rows are counted, not dated."""
-    stamps = dates.stamps
-    if len(stamps) < 2 or not np.timedelta64(0, "h") < stamps[1] - stamps[0] < np.timedelta64(23, "h"):
-        return False
-    return bool((np.diff(stamps) == stamps[1] - stamps[0]).all())
+    return layout._replace(notes=moved + layout.notes)
 
 
 def _check_start(timeline: Timeline, start: Any) -> None:
@@ -197,7 +217,7 @@ def _check_start(timeline: Timeline, start: Any) -> None:
 def _confirmed(series: Series, period: float | None, start: Any, need_period: bool, regular: bool) -> Series:
     """Return a Series that is passed again, once it is known to fit what is asked now."""
     timeline = series.timeline
-    if timeline.period == 52 and period and int(period) == 52:
+    if timeline.period == 52 and timeline.unit != "week_of_year" and period and int(period) == 52:
         series = replace(series, timeline=(timeline := replace(timeline, fractional=period != 52)))
     elif period is not None and timeline.period is not None and period not in (timeline.period, timeline.seasonal_lag):
         raise InputError(f"period={period} contradicts the series' period of {timeline.period}. Leave it out.")

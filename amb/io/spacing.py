@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.errors import InputError
+from amb.io.nearly_regular import keeps_weekdays, restarts_each_year
 from amb.names import WEEKS_A_YEAR
 from amb.series.spelling import MONTH_CODES, Span, is_integer, parse, spell_day
 from amb.series.timeline import FiscalYear, Integers, Timeline, Unit, count_units, first_days
@@ -93,7 +94,7 @@ def layout_from_start(length: int, period: float | None, start: Any, need_period
 
 def _as_weeks(timeline: Timeline, period: float | None, starts: bool) -> Timeline:
     """Make weeks fractional unless `period` is whole. If each date `starts` its week, the day before ends one."""
-    if timeline.period != 52 or period == 52:
+    if timeline.period != 52 or period == 52 or timeline.unit == "week_of_year":
         return timeline
     return replace(timeline, fractional=True, week_ends=(timeline.origin + 2) % 7 if starts else None)
 
@@ -164,7 +165,14 @@ def _arrange(
         return Layout(timeline, length, None if in_order else rows, notes)
     if need_period and skips_holidays(timeline, np.sort(rows)):
         return Layout(timeline, length, rows)
+    if timeline.is_daily and _has_only_empty_weekdays(np.sort(rows), int(timeline.seasonal_lag)):
+        return Layout(timeline, length, rows)
     return Layout(timeline, length, rows, (*notes, _note_on_skipped(timeline, np.sort(rows))))
+
+
+def _has_only_empty_weekdays(rows: Integers, week: int) -> bool:
+    """Say whether the rising `rows` skip only days of the week that never have a row."""
+    return len(rows) > week and np.isin(np.arange(rows[-1] + 1) % week, rows % week).sum() == len(rows)
 
 
 def skips_holidays(timeline: Timeline, rows: Integers) -> bool:
@@ -222,13 +230,16 @@ def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> T
                 f"The series has only one date, {spell_day(days[0])}: too short to have a frequency. Give more values."
             )
         return _starting(Span(int(days[0]), int(days[0]), 0), period)
+    if period == 52 and restarts_each_year(days):
+        return Timeline(52, "week_of_year", int(count_units("week_of_year", days)[0]))
     unit = _unit(days, exact)
     counts = count_units(unit, days)
     steps = counts[1:] - counts[:-1]
     step = int(np.gcd.reduce(steps))
     found = _PERIOD_OF.get((unit, step))
     # One stray date must not turn a quarterly series into a monthly one that is mostly gaps.
-    if found is None or (period is None and 2 * np.count_nonzero(steps == step) < len(steps)):
+    is_sparse = 2 * np.count_nonzero(steps == step) < len(steps)
+    if found is None or (period is None and is_sparse and not keeps_weekdays(days)):
         _refuse_stray_date(days, steps, found)
     assert found is not None
     if _WEEK_OF_DAYS.get(period or 0) == found:
@@ -311,6 +322,10 @@ def _refuse_stray_date(days: Integers, steps: Integers, found: int | None) -> No
     odd = np.flatnonzero(steps % usual)
     at = odd[0] if len(odd) else 0
     sparse = f" If it is {_GRIDS[found][2]} with many gaps, say period={found}." if found and found < 53 else ""
+    if restarts_each_year(days):
+        sparse = " If its weeks restart each January, say period=52."
+    elif set(np.diff(days).tolist()) <= {28, 35, 42}:
+        sparse = " If they are months of four or five weeks, say period=12."
     raise InputError(
         f"The dates have no regular frequency: {spell_day(days[at])} is followed by "
         f"{spell_day(days[at + 1])}. Correct the date, or pass the values without dates and with period=."

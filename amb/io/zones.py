@@ -1,7 +1,7 @@
 """Timestamps that are local midnights, stored in UTC. East of Greenwich they fall on the evening before their date."""
 
 from datetime import UTC, datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -19,6 +19,7 @@ _TIME = (
     r"(?<utc>(?i)Z|UTC|GMT|\+00(?::?00)?)?$"
 )
 _DAY = 86_400  # seconds
+_HOUR = 3_600_000_000  # microseconds
 _NOON = _DAY // 2  # a common convention for a whole day, and midnight in few places
 _EARLIEST_MIDNIGHT = 11 * 3600  # in UTC, that of New Zealand's summer
 _TRIED = 400  # of the stamps, evenly spread, against each zone
@@ -45,6 +46,12 @@ def clock_of(texts: pl.Series) -> Clock | None:
         + pl.col("second").cast(pl.Int64).fill_null(0)
     )
     return Clock(seconds.to_series().to_numpy().astype("m8[s]") % np.timedelta64(1, "D"), not parts["utc"].has_nulls())
+
+
+def on_wall_clock(texts: pl.Series) -> NDArray[np.timedelta64] | None:
+    """Return the times that end some dates, whatever their offsets from UTC, unless one has none."""
+    clock = clock_of(texts.str.replace(r"(:[0-9]{2}(?:\.[0-9]+)?) ?[+-][0-9]{2}(?::?[0-9]{2})?$", "${1}"))
+    return None if clock is None else clock.times
 
 
 def local_days(stamps: Instants, in_utc: bool) -> Instants:
@@ -81,6 +88,25 @@ def local_days(stamps: Instants, in_utc: bool) -> Instants:
         f"A time such as {str(stamps[0].astype('M8[m]')).replace('T', ' ')} may belong to that day, or be midnight of "
         f"{next_days[0]} in a zone east of Greenwich, stored in UTC. {zone_advice}, or give dates without a time."
     )
+
+
+def are_within_days(stamps: Instants) -> bool:
+    """Say whether local times rise by one step of less than a day, but for the changes of some zone's clock."""
+    steps = np.diff(stamps.astype("M8[us]")).view(np.int64)
+    if not len(steps) or not 0 < (step := int(np.sort(steps)[len(steps) // 2])) < 23 * _HOUR:
+        return False
+    (odd,) = np.nonzero(steps != step)
+    if not len(odd):
+        return True
+    if len(odd) > 2 + 4 * len(steps) * step / (365 * 24 * _HOUR) or np.abs(steps[odd] - step).max() > _HOUR:
+        return False
+    before, after = (stamps[places].astype("M8[us]").tolist() for places in (odd, odd + 1))
+
+    def is_one_step(zone: ZoneInfo, earlier: datetime, later: datetime) -> bool:
+        first, second = earlier.replace(tzinfo=zone), later.replace(tzinfo=zone, fold=1)
+        return second.astimezone(UTC) - first.astimezone(UTC) == timedelta(microseconds=step)
+
+    return any(all(map(partial(is_one_step, zone), before, after)) for zone in _zones())
 
 
 def _in_even_months(days: Instants) -> bool:

@@ -17,7 +17,7 @@ from amb.series import Series, Timeline
 from amb.spec.spec import Spec, own_choices
 from amb.wording import listed
 
-FEWEST_DAYS = 730  # for a pattern over the year
+FEWEST_DAYS, FEWEST_WEEKS = 730, 156  # for a pattern over the year
 
 
 def as_spec_counts_weeks(series: Series, spec: Spec, notes: Notes) -> Series:
@@ -52,10 +52,19 @@ def week_end(timeline: Timeline) -> str | None:
     return WEEKDAYS[int(weekday_of(timeline.last_days(np.zeros(1, dtype=np.int64)))[0])][:3].title()
 
 
+def lacks_years_of_weeks(series: Series, spec: Spec, rows: slice) -> bool:
+    """Say whether the user left the seasons of weeks open, and these rows are too few to show them."""
+    is_open = spec.seasonal is None and spec.seasonal_order is None and spec.model is None
+    count = int(np.count_nonzero(~np.isnan(series.values[rows])))
+    return series.timeline.fractional and is_open and count < FEWEST_WEEKS
+
+
 def harmonic_candidates(series: Series, spec: Spec, rows: slice, notes: Notes) -> tuple[int, ...]:
     """Return the waves of the year that are to be tested on these rows."""
     timeline = series.timeline
     if not takes_harmonics(timeline) or spec.seasonal is False or spec.harmonics:
+        return ()
+    if lacks_years_of_weeks(series, spec, rows):
         return ()
     if timeline.fractional:  # they are fixed dates in the year, and are tested with the rest of the calendar
         is_tested = spec.harmonics is None and spec.calendar is not False and not isinstance(spec.calendar, tuple)

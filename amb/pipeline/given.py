@@ -21,6 +21,7 @@ from amb.pipeline.frequent import (
     harmonic_candidates,
     is_settled,
     known_terms,
+    lacks_years_of_weeks,
     over_holidays,
     takes_harmonics,
 )
@@ -123,6 +124,9 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
     model = _given_model(spec, timeline, notes)
     seasonal_order = model.seasonal_order if model else spec.seasonal_order
     seasonal = spec.seasonal if seasonal_order is None else any(seasonal_order)
+    if lacks_years_of_weeks(series, spec, estimation_rows(series, spec)):
+        seasonal = False
+        notes.add("Under three years of weeks cannot show a pattern over the year, so `adjusted` still holds any.")
     if timeline.period == 1 and seasonal:
         raise InputError("Annual data have no seasons. Leave out `seasonal` and `seasonal_order`.")
     design, candidates = given_design(series, spec, notes), calendar_choices(spec, timeline)[2]

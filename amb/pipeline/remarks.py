@@ -7,8 +7,8 @@ from amb.io.spacing import skips_holidays
 from amb.names import WEEKS_A_YEAR
 from amb.notes import Notes
 from amb.pipeline.closures import Closures
-from amb.pipeline.frequent import note_week_end
-from amb.pipeline.given import calendar_choices
+from amb.pipeline.frequent import lacks_years_of_weeks, note_week_end
+from amb.pipeline.given import calendar_choices, estimation_rows
 from amb.pipeline.method import Method
 from amb.pipeline.sample_trend import cutoff, is_too_short
 from amb.pipeline.solution import Solution
@@ -39,11 +39,12 @@ def remark_on_choices(found: Identified, method: Method, series: Series, spec: S
         )
     elif not method.has_seasonal_model:
         has_fixed_seasons = any(x.component == "seasonal" for x in found.design.regressors)
-        if spec.seasonal is not False and timeline.period != 1 and not has_fixed_seasons:
+        is_short = lacks_years_of_weeks(series, spec, estimation_rows(series, spec))
+        if spec.seasonal is not False and timeline.period != 1 and not has_fixed_seasons and not is_short:
             was_tested = spec.model is None and spec.seasonal_order is None
             found_or_given = "No seasonality was found" if was_tested else "The model has no seasonality"
             notes.add(f"{found_or_given}, so `adjusted` is the series less any calendar effects.")
-    elif timeline.seasonal_lag == 52 and timeline.dated:
+    elif timeline.seasonal_lag == 52 and timeline.unit == "day":
         notes.add(
             "The seasonal repeats every 52 weeks. A year is a day or two longer, so a 53rd week counts as the "
             "first of the next round, and the pattern is allowed to move with the calendar."

@@ -8,6 +8,8 @@ import numpy as np
 from amb.errors import InputError
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
+from amb.pipeline.frequent import week_end
+from amb.regressors.calendars.days import SUNDAY, weekday_of
 from amb.series.series import Release, Series
 
 
@@ -43,20 +45,32 @@ def has_same_values(old: Series, new: Series) -> bool:
 
 def _read_like(old: Series, data: Any) -> Series:
     timeline = old.timeline
+    week_ends = week_end(timeline)
     try:
         start = timeline.label(0) if timeline.is_daily and is_bare(data) else None
-        new = as_series(data, period=timeline.frequency, start=start)
+        new = as_series(data, period=timeline.frequency, start=start, week_ends=week_ends)
     except InputError as error:
         try:  # a table of several series, one of which bears the old name
-            new = as_series(data, period=timeline.frequency, column=old.name)
+            new = as_series(data, period=timeline.frequency, column=old.name, week_ends=week_ends)
         except InputError:
             raise error from None
     if new.timeline.dated and not timeline.dated:
         raise InputError("The new data have dates and the earlier ones had none. Pass the values alone.")
+    if _is_dated_by_sundays(new, old):
+        new = replace(new, timeline=replace(timeline, origin=new.timeline.origin - 6))
     if new.timeline.dated:
         return replace(new, timeline=new.timeline.in_fiscal_year(timeline.fiscal))
     earlier_rows = _rows_before(old, new)
     return replace(new, timeline=replace(timeline, origin=timeline.origin - earlier_rows * timeline.step))
+
+
+def _is_dated_by_sundays(new: Series, old: Series) -> bool:
+    """Say whether the new weeks are dated by their Sundays, and the old ones by their Mondays."""
+    if any((x.timeline.unit, x.timeline.step) != ("day", 7) for x in (new, old)):
+        return False
+    old_day, new_day = weekday_of(np.array([old.timeline.origin, new.timeline.origin]))
+    ends_on_sunday = old.timeline.week_ends == SUNDAY or not old.timeline.fractional
+    return bool(old_day == 0 and new_day == SUNDAY and ends_on_sunday)
 
 
 def _rows_before(old: Series, bare: Series) -> int:

@@ -107,5 +107,5 @@ def decompose(
         )
     if period is None and choices.model is not None and is_bare(data):
         period = choices.model.period
-    series = as_series(data, period=period, start=start, column=column)
+    series = as_series(data, period=period, start=start, column=column, week_ends=choices.week_ends)
     return announced(run(series if projection is None else with_projection(series, projection, choices.log), choices))

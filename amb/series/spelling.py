@@ -10,9 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from amb.errors import InputError
 from amb.series import stamps
 
 MONTH_CODES = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")  # pandas' anchors
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SATURDAY, SUNDAY = 5, 6
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _YEAR = re.compile(r"\d{4,6}(?=\D)|\d{4}$")
 
@@ -35,6 +38,14 @@ def first_day_of(month: int) -> int:
 
 def spell_day(day: int) -> str:
     return str(np.datetime64(int(day), "D"))
+
+
+def weekday_number(name: str, value: Any) -> int:
+    """Return 0 for Monday to 6 for Sunday, from the keyword `name`, whose value has two or more of a day's letters."""
+    start = value.strip().lower() if isinstance(value, str) else ""
+    if len(start) < 2 or not (found := [day for day in WEEKDAYS if day.startswith(start)]):
+        raise InputError(f'{name}={value!r} must name a day of the week, such as "Sat".')
+    return WEEKDAYS.index(found[0])
 
 
 def is_integer(value: object) -> bool:

@@ -16,7 +16,7 @@ from amb.series.spelling import is_integer, month_of, parse, spell_day
 from amb.wording import listed
 
 Integers = NDArray[np.int64]
-Unit = Literal["row", "month", "half_month", "ten_days", "day", "business_day", "listed"]
+Unit = Literal["row", "month", "half_month", "ten_days", "week_of_year", "day", "business_day", "listed"]
 
 _A_MONDAY = 4  # 5 January 1970
 _SHORT = 5_000  # rows of a table, up to which its fixed costs matter more than its memory
@@ -24,10 +24,13 @@ _ROW = re.compile(r"(?:t\s*=\s*)?(-?\d{1,15})")
 
 
 def count_units(unit: Unit, days: Integers) -> Integers:
-    """Return the number, counted from 1970, of the month, part of a month or business day of each day."""
+    """Return the number, counted from 1970, of the month, part of a month or year, or business day of each day."""
     if unit == "business_day":
         weeks, weekday = np.divmod(days - _A_MONDAY, 7)
         return 5 * weeks + np.minimum(weekday, 4)
+    if unit == "week_of_year":  # from each 1 January, and the 52nd has 8 or 9 days
+        years = count_units("month", days) // 12
+        return 52 * years + np.minimum((days - first_days("month", 12 * years)) // 7, 51)
     if unit not in ("month", "half_month", "ten_days"):
         return days
     months = days.view("M8[D]").astype("M8[M]").view(np.int64)
@@ -40,6 +43,8 @@ def first_days(unit: Unit, counts: Integers) -> Integers:
     """Return the day on which each unit begins: the inverse of `count_units`."""
     if unit == "month":
         return counts.view("M8[M]").astype("M8[D]").view(np.int64)
+    if unit == "week_of_year":
+        return first_days("month", 12 * (counts // 52)) + 7 * (counts % 52)
     if unit == "ten_days":
         return first_days("month", counts // 3) + 10 * (counts % 3)
     if unit == "half_month":
@@ -247,6 +252,8 @@ class Timeline:
             return month_of(span.first) // self.step - self.origin // self.step
         if self.unit == "day" and span.last - span.first + 1 == self.step:
             return -((self.origin - span.first) // self.step)
+        if self.fractional and span.first == span.last:  # the week that holds the day
+            return -((self.last_days(np.zeros(1, dtype=np.int64)).item() - span.first) // 7)
         first, last = self.rows(np.array([span.first, span.last], dtype=np.int64)).tolist()
         if is_name and span.months >= self.step:
             first, last = (month_of(day) // self.step - self._first_label for day in (span.first, span.last))
@@ -266,7 +273,7 @@ class Timeline:
         period = self.per_year
         if self.unit == "row":
             return row % period
-        if self.unit in ("month", "half_month", "ten_days"):
+        if self.unit in ("month", "half_month", "ten_days", "week_of_year"):
             return (self._first_label + row) % period
         date = self.dates(1, row)[0]
         elapsed = int((date - date.astype("M8[Y]")).astype(np.int64))

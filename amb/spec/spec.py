@@ -34,6 +34,7 @@ from amb.regressors.outliers import NETTED, Outlier, asks_for_search, parse_even
 from amb.regressors.own import StoredRegressor, stored_regressors
 from amb.regressors.search import Search, search_of
 from amb.regressors.year import harmonics_of
+from amb.series.spelling import weekday_number
 from amb.series.timeline import Timeline
 from amb.spec.foreign import as_arima
 from amb.spec.held import as_held
@@ -323,10 +324,7 @@ def _calendar(_: str, value: Any) -> bool | str | Calendar | tuple[Calendar | Ca
 
 
 def _weekday(name: str, value: Any) -> str:
-    start = value.strip().lower() if isinstance(value, str) else ""
-    if len(start) < 2 or not (found := [day for day in WEEKDAYS if day.startswith(start)]):
-        raise InputError(f'{name}={value!r} must name a day of the week, such as "Sat".')
-    return found[0][:3].title()
+    return WEEKDAYS[weekday_number(name, value)][:3].title()
 
 
 _TIDY = {

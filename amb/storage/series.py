@@ -13,7 +13,7 @@ from amb.series.spelling import is_integer
 from amb.series.timeline import FiscalYear, Timeline
 from amb.storage import checked
 
-_UNITS = ("row", "month", "half_month", "ten_days", "day", "business_day", "listed")
+_UNITS = ("row", "month", "half_month", "ten_days", "week_of_year", "day", "business_day", "listed")
 
 
 def series_to_dict(series: Series) -> dict[str, Any]:

@@ -32,6 +32,7 @@ def read(
     cells: str | None = None,
     encoding: str | None = None,
     year_starts: int | None = None,
+    week_ends: str | None = None,
 ) -> pl.DataFrame:
     """Read the series in a CSV, TSV, text, Excel, Parquet or JSON file, as it was downloaded.
 
@@ -50,7 +51,8 @@ def read(
     start : str or date, optional
         The first period of a file without dates, such as "1990-01". It also settles years that are in doubt.
     period : int, optional
-        Observations a year, for a file without dates or with several frequencies.
+        Observations a year, for a file without dates or with several frequencies. It also settles months of whole
+        weeks (12), and weeks that restart each January (52).
     decimal : {".", ","}, optional
         The decimal mark, where the numbers do not show it.
     day_first : bool, optional
@@ -61,12 +63,15 @@ def read(
         That of a text file, such as "cp1250" or "shift_jis".
     year_starts : int, optional
         The first month of the fiscal year whose quarters the labels count, such as 4.
+    week_ends : str, optional
+        The day that ends a numbered week: "Sun" for ISO weeks, or "Sat" for those of American health data. By
+        default, the one that leaves no gap and has the file's weeks 53, and otherwise "Sun".
 
     Returns
     -------
     polars.DataFrame
         `date`, the first day of each period and oldest first, and a Float64 column for each series, with nulls at
-        gaps. Daily and irregular dates are kept.
+        gaps. A numbered week is dated by its last day. Weekly, daily and irregular dates are kept.
 
     Examples
     --------
@@ -87,6 +92,7 @@ def read(
         cells=cells,
         encoding=encoding,
         year_starts=year_starts,
+        week_ends=week_ends,
     )
     table, notes = _read(path, sheet, options, None)
     warn(*notes)

@@ -1,12 +1,14 @@
 """From a table's observations to a frame: one frequency, no date twice, and a column for each series."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
+from amb.io.nearly_regular import made_regular
 from amb.io.reading import lexicon, limits
 from amb.io.reading.grid import Index, distinct
 from amb.io.reading.keys import Keys, by_advice, find_keys, select
@@ -19,6 +21,7 @@ from amb.io.reading.units import changes_of_unit, changing_labels, powers_to_lat
 from amb.io.reading.unplaced import account
 from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
 from amb.names import Array
+from amb.series.spelling import parse
 from amb.series.stamps import DAILY
 from amb.series.timeline import Integers, Timeline, count_units, first_days
 from amb.wording import listing, quote
@@ -73,6 +76,8 @@ def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str,
             notes.append(f"Numbers such as {beside} were read as percentages, like {odd}.")
 
     listed = np.asarray(asked.any(axis=1))
+    if table.parts is not None and options.spacing != "any":
+        table = _with_regular_dates(table, listed, options, notes)
     times, time = distinct(table.when[rows])
     layout = _layout(table, times, rows, listed, options, notes)
     position = (np.arange(len(times)) if layout.rows is None else layout.rows)[time]
@@ -126,6 +131,13 @@ def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str,
     if not any("skip" in note for note in layout.notes):
         _note_skipped(table, keys, listed, layout.timeline, notes)
     return _frame(matrix[:-1], kept, layout.timeline, notes, faults)
+
+
+def _with_regular_dates(table: Table, listed: Mask, options: Options, notes: list[str]) -> Table:
+    when = table.when.copy()
+    when[listed], moved = made_regular(when[listed], options.period, options.start)
+    notes.extend(moved)
+    return replace(table, when=when)
 
 
 def _scaled(values: Array, powers: Array | None) -> Array:
@@ -263,7 +275,10 @@ def _undated(table: Table, times: Integers, options: Options) -> Layout:
         )
     length = int(table.when.max()) + 1  # empty ends stay, since `start` is the date of the first row
     limits.check_length(length)
-    return layout_from_start(length, options.period, options.start, False)._replace(rows=times)
+    timeline = layout_from_start(length, options.period, options.start, False).timeline
+    if (span := parse(options.start)) and timeline.period == 52 and span.last - span.first == 6:
+        timeline = replace(timeline, origin=span.last)  # a numbered week is dated by its last day
+    return Layout(timeline, length, times)
 
 
 def _note_skipped(table: Table, keys: Keys, listed: Mask, timeline: Timeline, notes: list[str]) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
+from amb.io import weeks
 from amb.io.reading.grid import distinct
 from amb.io.reading.options import Options
-from amb.series.spelling import parse, spell_day
+from amb.series.spelling import SATURDAY, parse, spell_day, weekday_number
 from amb.series.stamps import DAILY, EITHER, NO_YEAR, NUMBERED, PAIR, Stamps
 from amb.series.timeline import Integers, count_units, first_days
 
@@ -37,13 +38,29 @@ def to_days(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> t
     days = first_days("month", months) + np.where(halves, 15 * ((number - 1) % 2), day - 1)
     valid = (number >= 1) & (number <= np.where(daily, 12, parts + weekly))
     valid &= count_units("month", days) == months
-    if weekly.any():  # ISO weeks: the first has 4 January, and each belongs to the year of its Thursday
-        days[weekly] += 3 - (days[weekly] + 6) % 7 + 7 * (number[weekly] - 1)
-        valid[weekly] &= count_units("month", days[weekly] + 3) // 12 == year[weekly] - 1970
+    if weekly.any():
+        years, numbers = year[weekly].astype(np.int64), number[weekly].astype(np.int64)
+        week_ends = _end_of_weeks(years, numbers, options, notes)
+        days[weekly] = weeks.last_days(years, numbers, week_ends)
+        valid[weekly] &= numbers <= weeks.weeks_in(years, week_ends)
     if not valid.all():
         hint = ", or change day_first=" if options.day_first is not None else ""
+        if weekly[np.argmin(valid)]:
+            hint = ", or give the day that ends its weeks with week_ends="
         raise InputError(f"{cell(int(np.argmin(valid)))} is no date in the calendar. Correct it{hint}.")
     return days, parts
+
+
+def _end_of_weeks(years: Integers, numbers: Integers, options: Options, notes: list[str]) -> int:
+    if options.week_ends is not None:
+        return weekday_number("week_ends", options.week_ends)
+    week_ends = weeks.likeliest_end(years, numbers)
+    if week_ends == SATURDAY:
+        notes.append(
+            "The weeks were read as running from Sunday to Saturday, since ISO weeks have their 53rd in other years. "
+            "For ISO weeks, give week_ends='Sun'."
+        )
+    return week_ends
 
 
 def in_gregorian_years(stamps: Stamps, cell: Cell, options: Options) -> Stamps:

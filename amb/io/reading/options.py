@@ -7,7 +7,7 @@ from typing import Any, Literal
 from amb.errors import InputError
 from amb.io.spacing import checked_period
 from amb.names import When
-from amb.series.spelling import is_integer
+from amb.series.spelling import is_integer, weekday_number
 
 Names = str | Sequence[str] | None
 Sheets = str | int | Sequence[str | int] | None
@@ -29,6 +29,7 @@ class Options:
     cells: str | None = None
     encoding: str | None = None
     year_starts: int | None = None
+    week_ends: str | None = None
     by: tuple[str, ...] = ()
     spacing: Spacing = "natural"
     is_part: bool = False  # of a table on several sheets, so that `start` may lie in another
@@ -55,6 +56,8 @@ class Options:
             raise InputError(f"cells={self.cells!r} is no range. Spell it like 'B5:K400'.")
         if self.year_starts is not None and not (is_integer(self.year_starts) and 1 <= self.year_starts <= 12):
             raise InputError(f"year_starts={self.year_starts!r} is no month. Give its number, such as 4 for April.")
+        if self.week_ends is not None:
+            weekday_number("week_ends", self.week_ends)
         try:
             " ".encode("utf-8" if self.encoding is None else self.encoding)
         except (LookupError, TypeError, ValueError):

@@ -19,9 +19,11 @@ from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
 from amb.io.reading.widths import check_halves, check_widths
 from amb.io.spacing import on_half_months
-from amb.io.zones import clock_of, local_days
+from amb.io.zones import are_within_days, clock_of, local_days, on_wall_clock
 from amb.series.stamps import DAILY, Stamps
 from amb.series.timeline import Integers, first_days
+
+Times = NDArray[np.timedelta64]
 
 _DAYS_TO_1904 = 1462  # from Excel's usual day 0
 
@@ -52,7 +54,8 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
     grid, heading = find_heading(grid, int(rows[0]), axis.columns)
     taken = [*axis.columns, *copies, *foreign]
     across = find_across(grid, int(rows[0]), taken) if (stamps[:, 0] == 1).all() else None
-    long = _has_repeats(stamps)
+    clock = _times_of_day(grid, axis)
+    long = _has_repeats(stamps, clock)
     values, labels = sort_columns(grid, heading, rows, taken, options, long, stamps[:, 1])
     if across is None and options.decimal is None:
         check_halves(grid, heading, rows, values)
@@ -91,6 +94,13 @@ def dated_table(grid: Grid, axes: list[Axis], options: Options, notes: list[str]
     if across is not None:
         texts.append(grid.text(across.row, columns[0, 0]))
     days, spelled = dated(stamps, texts, heading.titles[axis.columns[0]], axis.parted, cell, options, notes)
+    if clock is not None and (places := _places_of_times(days, clock)) is not None:
+        if options.spacing != "any":
+            raise InputError(
+                f"It has several values a day, from {cell(0)}. Aggregate to days or weeks first. The functions of "
+                "amb.filters take such a file as it is."
+            )
+        return Table(grid, heading, rows, columns, names, labels, places, dates, keys=tuple(keys))
     if across is None and len(axis.columns) == 1 and (spelled == DAILY).any():
         days = _as_meant(grid, grid.codes[rows, axis.columns[0]], days, spelled == DAILY, cell, notes)
     if options.spacing == "regular":
@@ -109,8 +119,30 @@ def _without_labels(grid: Grid, axes: list[Axis], options: Options) -> list[Axis
     return [axis for axis in axes if not is_label(axis)] or axes
 
 
-def _has_repeats(stamps: Stamps) -> bool:
-    return 10 * len(distinct(stamps.astype(np.int64) @ [10**10, 10**4, 100, 1])[0]) < 7 * len(stamps)
+def _has_repeats(stamps: Stamps, clock: Times | None) -> bool:
+    moments = stamps.astype(np.int64) @ [10**10, 10**4, 100, 1]
+    if clock is not None:
+        moments = 86_400 * moments + clock.view(np.int64)
+    return 10 * len(distinct(moments)[0]) < 7 * len(stamps)
+
+
+def _times_of_day(grid: Grid, axis: Axis) -> Times | None:
+    """Return the time of each date, if some day has several."""
+    if len(axis.columns) > 1 or not _has_repeats(axis.stamps, None):
+        return None
+    kinds, position = distinct(grid.codes[axis.rows, axis.columns[0]])
+    times = on_wall_clock(grid.words.text.gather(kinds))
+    return None if times is None or not np.ptp(times) else times[position]
+
+
+def _places_of_times(days: Integers, clock: Times) -> Integers | None:
+    """Count the rows from the earliest, if they are evenly spaced within days. An hour may come twice in autumn."""
+    instants, places = days.view("M8[D]") + clock, np.arange(len(days))
+    for order in (places, places[::-1]):
+        if are_within_days(instants[order]):
+            return order
+    moments, places = np.unique(instants, return_inverse=True)
+    return places if are_within_days(moments) else None
 
 
 def _column_of_days(grid: Grid, heading: Heading, rows: Index, stamps: Stamps, labels: list[int]) -> int | None:

@@ -50,6 +50,7 @@ def read_vintages(
     cells: str | None = None,
     encoding: str | None = None,
     year_starts: int | None = None,
+    week_ends: str | None = None,
 ) -> Vintages:
     """Read the releases of one series from a file, or from a pandas or polars frame.
 
@@ -64,7 +65,7 @@ def read_vintages(
         The columns whose labels name the series. With several, `column` joins the labels with "/".
     sheet : str, int or list, optional
         A workbook's sheet, by name or by number from 1. By default the fullest. A list, or "all", joins the releases.
-    start, period, decimal, day_first, cells, encoding, year_starts : optional
+    start, period, decimal, day_first, cells, encoding, year_starts, week_ends : optional
         As in `read`.
 
     Returns
@@ -90,6 +91,7 @@ def read_vintages(
         cells=cells,
         encoding=encoding,
         year_starts=year_starts,
+        week_ends=week_ends,
     )
     notes: list[str] = []
     is_file = isinstance(data, str | os.PathLike)

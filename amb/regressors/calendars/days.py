@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from amb.names import Array
+from amb.series.spelling import SATURDAY as SATURDAY
+from amb.series.spelling import SUNDAY as SUNDAY
+from amb.series.spelling import WEEKDAYS as WEEKDAYS
 from amb.series.timeline import Integers, count_units, first_days
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-SATURDAY, SUNDAY = 5, 6
 
 Flags = NDArray[np.bool_]
 

@@ -81,7 +81,7 @@ def _plainest(country: Country) -> str | Calendar:
 
 def candidate_terms(timeline: Timeline, country: Country | None = None) -> list[str]:
     """Return the terms worth testing. The first two exclude each other."""
-    if timeline.unit in ("row", "listed") or timeline.period in (None, 1):
+    if timeline.unit in ("row", "listed", "week_of_year") or timeline.period in (None, 1):
         return []
     code = as_calendar(country).country
     observed = set(observed_festivals(code) if code else ()) - {"ramadan"}

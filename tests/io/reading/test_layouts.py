@@ -323,7 +323,9 @@ def test_undated_values_take_their_dates_from_start(tmp_path, text):
 def test_weekly_daily_and_irregular_dates(tmp_path):
     first = dt.date(2020, 12, 7)
     weeks = [first + dt.timedelta(7 * t) for t in range(30)]
-    assert read(save(tmp_path, "".join(f"{d:%G-W%V},1.5\n" for d in weeks)))["date"].to_list() == weeks
+    assert read(save(tmp_path, "".join(f"{d:%G-W%V},1.5\n" for d in weeks)))["date"].to_list() == [
+        d + dt.timedelta(6) for d in weeks
+    ]
     for offsets in (range(40), [t for t in range(60) if t % 7 < 5], [0, 3, 4, 17, 45, 46, 90, 200, 211]):
         days = [first + dt.timedelta(t) for t in offsets]
         path = save(tmp_path, "".join(f"{d:%d/%m/%Y},1.5\n" for d in days))
