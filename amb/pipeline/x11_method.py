@@ -21,7 +21,9 @@ from amb.pipeline.centring import centre_on_known_seasons, centre_on_moving_year
 from amb.pipeline.method import Method
 from amb.pipeline.x11_run import X11Run
 from amb.x11.linear import LinearX11
-from amb.x11.modes import LOG_ADDITIVE, PSEUDO_ADDITIVE
+from amb.x11.modes import PSEUDO_ADDITIVE
+from amb.x11.quality import seasonality_of
+from amb.x11.seasonality import SeasonalityTests
 
 if TYPE_CHECKING:
     from amb.pipeline.solution import Solution
@@ -91,11 +93,15 @@ class X11Method(Method):
         return np.array([self._rows(settled, solution, horizon) - self._rows(self.run, solution, horizon)])
 
     def seasonal_irregular(self, solution: "Solution") -> Array:
-        """Return table D8. Its unit is that of the mode."""
-        tables = self.run.tables
-        d8 = tables.seasonal_irregular[tables.span.observed]
-        values = self.on_sample(solution, np.exp(d8) if tables.mode is LOG_ADDITIVE else d8, np.nan)
+        values = self._on_sample(solution, self.run.seasonal_irregular(), np.nan)
         return np.where(np.isnan(solution.y), np.nan, values)
+
+    def seasonality(self, solution: "Solution") -> SeasonalityTests:
+        return seasonality_of(self.run.tables)
+
+    def extremes(self, solution: "Solution") -> np.ndarray:
+        tables = self.run.tables
+        return self._on_sample(solution, tables.weights[tables.span.observed], 1.0) == 0
 
     def shown_ratio(self, solution: "Solution", count: int) -> Array | float:
         """The pseudo-additive factor scales the trend, and so is not the ratio of the series to the adjusted one.
@@ -106,13 +112,13 @@ class X11Method(Method):
         if tables.mode is not PSEUDO_ADDITIVE or not solution.log:
             return 1.0
         to_d10 = (tables.seasonal * tables.adjusted / tables.series)[tables.span.backcasts :]
-        to_d10 = self.on_sample(solution, to_d10, 1.0, count)
+        to_d10 = self._on_sample(solution, to_d10, 1.0, count)
         if solution.published is not None:
             start = solution.published.first - solution.design.first
             to_d10[max(start, 0) : max(start + solution.published.effects.shape[1], 0)] = 1.0
         return to_d10
 
-    def on_sample(self, solution: "Solution", values: Array, fill: float, count: int | None = None) -> Array:
+    def _on_sample(self, solution: "Solution", values: Array, fill: float, count: int | None = None) -> Array:
         """Place values that start with the run's first date on the solution's dates. It may have zeros at its ends."""
         count = len(solution.y) if count is None else count
         return np.pad(values, (self._offset(solution), count), constant_values=fill)[:count]

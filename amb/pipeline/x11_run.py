@@ -15,7 +15,7 @@ from amb.regressors.own import Regressor
 from amb.series import Series
 from amb.series.transform import LOGS, Transform
 from amb.spec.spec import Spec
-from amb.x11.modes import ADDITIVE, MODES, MULTIPLICATIVE, PSEUDO_ADDITIVE, Mode, Span
+from amb.x11.modes import ADDITIVE, LOG_ADDITIVE, MODES, MULTIPLICATIVE, PSEUDO_ADDITIVE, Span
 from amb.x11.options import X11, filters_by_season
 from amb.x11.passes import Tables, next_factors, x11
 from amb.x11.quality import Effects
@@ -103,6 +103,18 @@ class X11Run:
         smooth = tables.adjusted if cycle_from == "adjusted" else tables.trend_cycle
         return Estimates(seasonal, forward(smooth[span.observed]))
 
+    def seasonal_irregular(self) -> Array:
+        """Return table D8 on the observed dates: as factors if the model is in logs, and otherwise as amounts."""
+        tables, observed = self.tables, self.tables.span.observed
+        series, d8 = tables.series[observed], tables.seasonal_irregular[observed]
+        if tables.mode is LOG_ADDITIVE:
+            d8 = np.exp(d8)
+        if self.shares_scale:
+            return d8
+        if tables.mode is ADDITIVE:
+            return series / (series - d8)
+        return tables.trend_cycle[observed] * (d8 - 1)
+
     def settled(self) -> "X11Run | None":
         """Return the run without extreme values and end filters, or `None` if its long forecasts turn negative."""
         forecasts = max(SETTLED_YEARS * self.tables.span.period, self.tables.span.forecasts)
@@ -120,10 +132,14 @@ class X11Run:
             component = KINDS[column.term.kind].component if isinstance(column.term, Outlier) else column.component
             if component in sums:
                 sums[component] += beta * column.values
-        remove = np.subtract if self.tables.mode is ADDITIVE else np.divide
+        b1 = self.tables.series[self.tables.span.observed]
 
         def in_mode(effect: Array) -> Array:
-            return remove(inverse(fit.linearized + effect), inverse(fit.linearized))
+            if self.shares_scale:
+                return inverse(effect)
+            if self.tables.mode is ADDITIVE:
+                return b1 * np.expm1(effect)
+            return 1 + effect / np.where(b1 > 0, b1, np.inf)
 
         return Effects(
             calendar=in_mode(sums["calendar"]),
@@ -150,7 +166,7 @@ def run_x11(
             where = timeline.spell(design.first + dates[~(values > 0)])
             raise InputError(f'With mode="{mode.name}", {subject} is not positive at {where}. {way_out}')
 
-    if _needs_positive_values(mode):
+    if mode in (MULTIPLICATIVE, LOG_ADDITIVE):
         require_positive(b1, "the series that the model extends and corrects", 'Pass log=True, or mode="additive".')
     with np.errstate(divide="ignore", invalid="ignore"):
         tables = x11(b1, span, mode, options, last_filters=last_filters)
@@ -163,10 +179,6 @@ def run_x11(
         lowest = np.minimum(tables.adjusted, tables.trend_cycle)
         require_positive(lowest, "the adjusted series or its trend", "Pass log=False, or leave out the mode.")
     return X11Run(options, design, fit, transform, tables)
-
-
-def _needs_positive_values(mode: Mode) -> bool:
-    return mode is not ADDITIVE and mode is not PSEUDO_ADDITIVE
 
 
 def _fixed_seasons(design: Design, fit: Fit, dates: np.ndarray) -> Array:

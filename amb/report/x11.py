@@ -4,11 +4,13 @@ from itertools import groupby
 
 from amb.pipeline.solution import Solution
 from amb.pipeline.x11_method import X11Method
+from amb.pipeline.x11_run import X11Run
 from amb.regressors.outliers import KINDS, MONTHS
 from amb.report import words
 from amb.wording import count, listed
 from amb.x11.options import filters_by_season
 from amb.x11.passes import Tables
+from amb.x11.quality import quality
 
 
 def x11_facts(solution: Solution) -> dict[str, str]:
@@ -37,7 +39,15 @@ def x11_facts(solution: Solution) -> dict[str, str]:
         "Filters": f"{seasonal}; {trend}",
         "Extremes": f"{count(int((weights < 1).sum()), 'value')} with less than full weight ({limits})",
         "Also removed": listed(removed),
+        "Quality": _quality(solution.method.run),
     }
+
+
+def _quality(run: X11Run) -> str:
+    statistics = quality(run.tables, run.effects())
+    failed = [name.upper() for name, value in statistics.items() if value >= 1 and name.startswith("m")]
+    each = f"1 or more for {listed(failed)}" if failed else "every M is below 1"
+    return f"Q {statistics['q']:.2f} and M7 {statistics['m7']:.2f}, which pass below 1; {each}"
 
 
 def _seasonal_filters(tables: Tables) -> str:

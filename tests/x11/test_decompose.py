@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 import amb
 from amb import X11, Arima
 from amb.components.hp import HodrickPrescott
+from amb.report.script import script
 from amb.results.decomposition import fitted_of
 
 AIR = amb.datasets.load("air_passengers")
@@ -56,6 +57,44 @@ def test_outliers_and_the_calendar_return_as_in_x13():
     fit = as_x13_ran(record, outliers=outliers, calendar=calendar, tc_rate=0.343, shocks="none")
     assert_allclose(column(fit, "adjusted"), record["d11"], rtol=1e-6)
     assert_allclose(column(fit, "trend_cycle"), record["d12"], rtol=1e-6)
+    assert_statistics_are_printed(fit, record)
+
+
+@pytest.mark.parametrize(
+    "name", ["air multiplicative", "gas log_additive", "backcasts additive", "12 quarters", "36 months"]
+)
+def test_the_diagnostics_have_the_statistics_of_x13(name):
+    (record,) = (x for x in RECORDS if x["name"] == name)
+    assert_statistics_are_printed(as_x13_ran(record), record)
+
+
+def assert_statistics_are_printed(fit, record):
+    rows = dict(fit.diagnostics.select("test", "statistic").iter_rows())
+    for name, printed in record["statistics"].items():
+        digits = len(printed.partition(".")[2])
+        assert f"{rows[name + '_f' if name in ('stable', 'moving') else name]:.{digits}f}" == printed
+
+
+def test_a_series_without_seasons_fails_the_quality_statistics():
+    fit = amb.decompose(100 + np.random.default_rng(0).standard_normal(120), period=12, method="x11")
+    verdicts = dict(fit.diagnostics.select("test", "verdict").iter_rows())
+    assert (verdicts["m7"], verdicts["q"], verdicts["m3"]) == ("bad", "bad", "uncertain")
+    assert "found no seasonality" in fit.notes[0]
+    assert "m7" not in amb.decompose(GAS).diagnostics["test"]
+
+
+def test_the_summary_and_the_report_name_the_settings_and_repeat_the_run(tmp_path):
+    fit = amb.decompose(GAS, method=X11(seasonal_filter=["3x3", "3x9", "3x3", "3x3"]))
+    q = fit.diagnostics.filter(test="q")["statistic"][0]
+    summary = " ".join(fit.summary().split())
+    assert "seasonal 3x3 in Q1, Q3 and Q4, 3x9 in Q2; Henderson of 5 terms" in summary
+    assert f"Q {q:.2f} and M7" in summary
+    assert "total-error" not in summary
+    fit.report(tmp_path / "gas.html", history=False)
+    assert "M7: moving against stable" in (tmp_path / "gas.html").read_text(encoding="utf-8")
+    names = {}
+    exec("\n".join(script(fit, with_data=True)), names)
+    assert_allclose(column(names["fixed"], "adjusted"), column(fit, "adjusted"), rtol=1e-8)
 
 
 @pytest.mark.parametrize("log", [True, False])
@@ -145,6 +184,8 @@ def test_a_mode_on_another_scale_than_the_model_gives_the_same_adjusted_series(m
     fit, usual = amb.decompose(AIR, method=options, log=log, **PLAIN), amb.decompose(AIR, method=options, **PLAIN)
     assert usual.log != log
     assert_allclose(column(fit, "adjusted"), column(usual, "adjusted"))
+    ratios = fitted_of(fit).solution.method.seasonal_irregular(fitted_of(fit).solution)
+    assert np.abs(ratios - column(fit, "seasonal")).mean() < 0.2 * column(fit, "seasonal").std()
     assert any("so the seasonal and the irregular are given as" in note for note in fit.notes)
 
 
@@ -190,6 +231,7 @@ def test_growth_has_revision_errors_and_what_needs_models_points_to_them():
     assert fit.latest()["growth_lower"][0] == fit.growth("trend_cycle")["lower"][-1]
     refused = [
         lambda: fit.models,
+        lambda: fit.analysis.errors,
         lambda: fit.weights("cycle"),
         lambda: fit.bands("cycle", error="total"),
         lambda: fit.growth("adjusted", error="total"),
@@ -242,6 +284,7 @@ def test_batches_and_their_totals_use_x11():
     batch = amb.decompose_many(parts, method={"gas": "x11", "other": X11(henderson=7)}, jobs=1)
     assert_allclose(column(batch["gas"], "adjusted"), column(amb.decompose(GAS, method="x11"), "adjusted"))
     total = amb.aggregate(batch)
+    assert batch.quality["q"][0] == batch["gas"].diagnostics.filter(test="q")["statistic"][0]
     assert total.direct.spec.method == X11()
     assert total.growth().equals(total.growth(error="revision"))
     assert total.bands()["sd"][-1] > 0
