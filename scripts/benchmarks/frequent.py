@@ -4,6 +4,7 @@ It reads the folder `frequent` under the one that AMB_DATA names. docs/frequent.
 """
 
 import datetime
+import itertools
 import os
 import tracemalloc
 import warnings
@@ -32,6 +33,8 @@ DAILY = [
     ("de-electricity-daily", "DE", 2015, 2020),
     ("de-currency-weekdays", "DE", 2011, 2020),
 ]
+SHORT_LENGTHS, SHORT_WINDOWS = (90, 180, 365, 600, 700), 6
+PLANTED_RISE = 0.3  # in logs, over the whole series
 # JDemetra+'s θ and Θ, in 1 - θB and 1 - ΘBˢ, and its log-likelihood.
 JDEMETRA = {
     "claims": (0.6938387668652382, 0.4502977388153663, 1647.403318),
@@ -135,6 +138,27 @@ def against_published() -> None:
         show(f"fitted on {first} to {last}, from {since[:7]}", f"{apart:.2f}%", f"{target}%", apart <= target)
 
 
+def short_trends() -> None:
+    print("The trend of 90 to 700 days")
+    beyond, slips = [], []
+    for name, country, first, last in DAILY:
+        data = read(name, first, last)
+        for length in SHORT_LENGTHS:
+            for start in np.linspace(0, len(data) - length, SHORT_WINDOWS).astype(int).tolist():
+                found = amb.decompose(data[start : start + length], calendar=country).components
+                values, trend = (found[column].drop_nulls().to_numpy() for column in ("observed", "trend"))
+                beyond.append(max(trend.max() - values.max(), values.min() - trend.min(), 0.0) / np.ptp(values))
+    show(f"beyond the data's range, at most, in {len(beyond)} windows", f"{max(beyond):.1%}", "10%", max(beyond) <= 0.1)
+
+    for length, seed in itertools.product(SHORT_LENGTHS, range(SHORT_WINDOWS)):
+        t, shocks = np.arange(length), np.random.default_rng(seed).standard_normal((2, length))
+        slope = (-1) ** seed * PLANTED_RISE / length
+        x = slope * t - 0.2 * (t % 7 > 4) + 0.02 * shocks[0] + 0.0005 * shocks[1].cumsum()
+        trend = amb.decompose(100 * np.exp(x), start="2020-01-06", period=365).components["trend"].to_numpy()
+        slips.append(abs(np.diff(np.log(trend)).mean() / slope - 1))
+    show(f"error of a planted slope, at most, in {len(slips)} series", f"{max(slips):.1%}", "20%", max(slips) <= 0.2)
+
+
 def speed() -> None:
     print("Time to the components, with the calendar")
 
@@ -176,4 +200,5 @@ def main() -> None:
     against_jdemetra()
     against_published()
     replays()
+    short_trends()
     speed()
