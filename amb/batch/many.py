@@ -232,7 +232,7 @@ class Batch:
         if by is None and _has_columns(data, self._kept.layout["by"]):
             by, column = self._kept.layout["by"], column or self._kept.layout["column"]
         layout = layout_of(by, column, period or self._kept.layout["period"])
-        found = read_many(data, by, period or self._periods(data), start, column)
+        found = read_many(data, by, period or self._periods(data), start, column, self._kept.common.week_ends)
         policy = {"refit": refit, "outliers": outliers, "regressors": regressors, "revise_from": revise_from}
         plan, common = plan_update(found, self._kept.by_name, self._kept.common, policy)
         return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), common, layout))

@@ -9,8 +9,9 @@ from amb.errors import InputError
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
 from amb.pipeline.frequent import week_end
-from amb.regressors.calendars.days import SUNDAY, weekday_of
+from amb.regressors.calendars.days import SUNDAY, WEEKDAYS, weekday_of
 from amb.series.series import Release, Series
+from amb.series.timeline import Timeline
 
 
 def successor(old: Series, data: Any) -> Series:
@@ -56,21 +57,26 @@ def _read_like(old: Series, data: Any) -> Series:
             raise error from None
     if new.timeline.dated and not timeline.dated:
         raise InputError("The new data have dates and the earlier ones had none. Pass the values alone.")
-    if _is_dated_by_sundays(new, old):
-        new = replace(new, timeline=replace(timeline, origin=new.timeline.origin - 6))
+    if (new.timeline.unit, new.timeline.step) == (timeline.unit, timeline.step) == ("day", 7):
+        new = replace(new, timeline=_on_the_same_weekday(new.timeline, timeline))
     if new.timeline.dated:
         return replace(new, timeline=new.timeline.in_fiscal_year(timeline.fiscal))
     earlier_rows = _rows_before(old, new)
     return replace(new, timeline=replace(timeline, origin=timeline.origin - earlier_rows * timeline.step))
 
 
-def _is_dated_by_sundays(new: Series, old: Series) -> bool:
-    """Say whether the new weeks are dated by their Sundays, and the old ones by their Mondays."""
-    if any((x.timeline.unit, x.timeline.step) != ("day", 7) for x in (new, old)):
-        return False
-    old_day, new_day = weekday_of(np.array([old.timeline.origin, new.timeline.origin]))
-    ends_on_sunday = old.timeline.week_ends == SUNDAY or not old.timeline.fractional
-    return bool(old_day == 0 and new_day == SUNDAY and ends_on_sunday)
+def _on_the_same_weekday(new: Timeline, old: Timeline) -> Timeline:
+    """Keep the Mondays of weeks that now come dated by their Sundays, and refuse any other change of the day."""
+    old_day, new_day = weekday_of(np.array([old.origin, new.origin])).tolist()
+    if old_day == new_day:
+        return new
+    if (old_day, new_day) == (0, SUNDAY) and (old.week_ends == SUNDAY or not old.fractional):
+        return replace(old, origin=new.origin - 6)
+    old_name, new_name = WEEKDAYS[old_day].title(), WEEKDAYS[new_day].title()
+    raise InputError(
+        f"The new weeks are dated by {new_name}s, and the earlier ones by {old_name}s. Date them as before. For "
+        f"numbered weeks, read the file with week_ends='{old_name[:3]}'."
+    )
 
 
 def _rows_before(old: Series, bare: Series) -> int:

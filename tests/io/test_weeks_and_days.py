@@ -68,8 +68,10 @@ def test_week_ends_overrules_the_numbering(tmp_path):
     path = numbered(tmp_path, {2016: range(1, 53), 2017: range(1, 20)})
     assert span(amb.read(path, week_ends="Sat"))[0] == "2016-01-09"
     fit = amb.decompose(path, week_ends="Sat")
-    for found in (fit, fit.update(path), amb.decompose_many(path, week_ends="Sat")["calls"]):
+    for found in (fit, fit.update(path), amb.decompose_many(path, week_ends="Sat").update(path)["calls"]):
         assert found.components["date"][0] == dt.date(2016, 1, 9)
+    with pytest.raises(amb.InputError, match="dated by Sundays, and the earlier ones by Saturdays"):
+        fit.update(amb.read(path))
     with pytest.raises(amb.InputError, match="week_ends="):
         amb.read(numbered(tmp_path, {2014: range(1, 54), 2015: range(1, 9)}), week_ends="Sun")
 
