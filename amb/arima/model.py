@@ -182,13 +182,13 @@ def with_bounded_ma(model: Arima) -> Arima:
     That is within `MA_RADIUS`, and further in where several roots crowd at one frequency.
     """
     for radius in (MA_RADIUS, 0.97, 0.95, 0.9):
-        model = _within(model, radius)
+        model = with_ma_within(model, radius)
         if not _is_crowded(model):
             break
     return model
 
 
-def _within(model: Arima, radius: float) -> Arima:
+def with_ma_within(model: Arima, radius: float) -> Arima:
     """Pull in the MA roots. One beyond 1 is first replaced by its reciprocal, which only rescales the spectrum."""
     for name in ("ma", "seasonal_ma"):
         if largest_root(model, name) > radius + 1e-4:  # a multiple root on the bound is found to 1e-5

@@ -1,6 +1,6 @@
 """`amb.decompose_many`, and the `Batch` that it returns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from operator import methodcaller
@@ -305,10 +305,14 @@ def decompose_many(
     return Batch(Outcomes(_carry_out(plan, jobs, executor, progress), common, layout_of(by, column, period)))
 
 
-def batch_of(found: Found, choices: Mapping[str, Any]) -> Batch:
-    """Decompose series that have been read already."""
+def batch_of(found: Found, choices: Mapping[str, Any], reword: Callable[[str], str]) -> Batch:
+    """Decompose series that have been read already. `reword` puts each error in the terms of their source."""
     plan, common = plan_batch(found, choices)
-    return Batch(Outcomes(_carry_out(plan, None, None, None), common, layout_of(None, None, None)))
+    done = _carry_out(plan, None, None, None)
+    for outcome in done.values():
+        if error := outcome.row.get("error"):
+            outcome.row["error"] = reword(error)
+    return Batch(Outcomes(done, common, layout_of(None, None, None)))
 
 
 def layout_of(by: Any, column: Any, period: Any) -> dict[str, Any]:

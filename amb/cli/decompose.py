@@ -97,6 +97,7 @@ def decompose(
         Text, option("[yes|no|calendar_adjusted]", "Make adjusted annual totals equal the raw ones, or those.")
     ] = None,
     spec: Annotated[Text, option("FILE.json", "Choices from --save-spec or --save. Flags override them.")] = None,
+    ignore: Annotated[Texts, option("LIST|all", "An imported file's settings that may be passed over.")] = None,
     update: Annotated[Text, option("FILE.json", "Update a result from --save with the data in FILE.")] = None,
     refit: Annotated[Text, option("POLICY", "With --update: none, filter, coefficients (default) or all.")] = None,
     revise_from: Annotated[Text, option("DATE", "With --update: keep the factors before it; none frees them.")] = None,

@@ -1,19 +1,23 @@
 """The files of X-13ARIMA-SEATS and JDemetra+ as the source of `amb decompose`."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from amb.cli import values
 from amb.cli.source import READING, Source
 from amb.cli.terminal import flag
 from amb.errors import InputError
 from amb.importers.calls import apart, warn_by_cause
 from amb.importers.files import as_path
 from amb.importers.jdemetra.files import read_workspace
+from amb.importers.overrides import Overrides, overrides_of
 from amb.importers.settle import Found, attempt
 from amb.importers.x13.files import read_metafile, read_spec
 from amb.series import Series
 from amb.spec.spec import Spec
 from amb.wording import listing
+from amb.x11.options import X11
 
 
 @dataclass(frozen=True)
@@ -45,12 +49,11 @@ class ImportedSource:
         return apart(self.found)[0]
 
 
-def under_spec_file(source: Source, file: str) -> ImportedSource:
+def under_spec_file(source: Source, file: str, flags: dict[str, Any]) -> ImportedSource:
     """Apply one spec file to each series of a table, in place of its own data."""
-    path, found = as_path(file), source.many() if len(source.names) > 1 else {source.names[0]: source.one()}
-    return ImportedSource(
-        {k: x if isinstance(x, InputError) else attempt(read_spec, path, x) for k, x in found.items()}
-    )
+    found = source.many() if len(source.names) > 1 else {source.names[0]: source.one()}
+    translated = partial(attempt, read_spec, as_path(file), _overrides(flags))
+    return ImportedSource({name: x if isinstance(x, InputError) else translated(x) for name, x in found.items()})
 
 
 def read_imported(file: str, flags: dict[str, Any]) -> ImportedSource:
@@ -59,9 +62,19 @@ def read_imported(file: str, flags: dict[str, Any]) -> ImportedSource:
             f"{flag(given[0])} is for tables, and '{file}' says itself how its data are read. Leave it out."
         )
     path = as_path(file)
+    overrides = _overrides(flags)
     if path.suffix.lower() == ".spc":
-        item = read_spec(path)
+        item = read_spec(path, overrides)
         source = ImportedSource({item.series.name or path.stem: item})
     else:
-        source = ImportedSource(read_metafile(path) if path.suffix.lower() == ".mta" else read_workspace(path))
+        read = read_metafile if path.suffix.lower() == ".mta" else read_workspace
+        source = ImportedSource(read(path, overrides))
     return source.narrowed(flags["column"]) if flags["column"] else source
+
+
+def _overrides(flags: dict[str, Any]) -> Overrides:
+    """An update takes only the file's data, so none of its settings matters."""
+    if flags["update"] is not None:
+        return overrides_of("all")
+    method = None if flags["method"] is None else values.method(flags["method"])
+    return overrides_of(",".join(flags["ignore"] or ()), "x11" if method == X11() else method)

@@ -88,8 +88,12 @@ def run(flags: Flags) -> int:
         if isinstance(choices.get("spec"), str):
             from amb.cli.imported import under_spec_file
 
-            source = under_spec_file(source, choices["spec"])
+            source = under_spec_file(source, choices["spec"], flags)
             choices["spec"] = source.specs
+        elif flags["ignore"] is not None:
+            raise InputError("--ignore is for the files of X-13 and JDemetra+, and none is given. Leave it out.")
+    if not isinstance(source, Source):
+        choices.pop("method", None)  # the import has applied it, and keeps the file's own settings of X-11
     if isinstance(earlier, Decomposition):
         if flags["summary"] is not None:
             raise InputError("--summary is for a batch, and --update holds one series. Leave it out.")

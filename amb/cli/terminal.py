@@ -10,7 +10,8 @@ from collections.abc import Collection
 from amb.report.words import plain
 
 _KEYWORD = re.compile(
-    r"""(?P<quoted>(?<!\w)'[^'\n]*'|"[^"\n]*")|(?<![\w-])(?P<name>[a-z_]+)=(?P<value>True|False|(?=[\w'"(\[-]))?"""
+    r"""(?P<quoted>(?<!\w)'[^'\n]*'|"[^"\n]*"|\w+\{[^{}]*\})"""
+    r"""|(?<![\w.-])(?P<name>[a-z_]+)=(?P<value>True|False|(?=[\w'"(\[-]))?"""
 )
 _SIGNS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "±": "+/-", "×": "x", "→": "->", "≈": "~", "’": "'"}
 
@@ -54,7 +55,7 @@ def flag(keyword: str) -> str:
 
 
 def as_flags(message: str, keywords: Collection[str]) -> str:
-    """Respell the library's advice for the command line, leaving quoted text alone.
+    """Respell the library's advice for the command line, leaving quoted text and a spec file's options alone.
 
     >>> as_flags("Pass log=False, or give start=.", {"log", "start"})
     'Pass --no-log, or give --start.'

@@ -27,13 +27,13 @@ def add_one(fitted: Callable[[list[Outlier]], Identified], critical: Mapping[str
         kind, at = strongest(squares)
         found.append(Outlier(current.design.first + at, DETECTED[kind]))
         current = fitted(found)
-    while weak := {x: t2 for x, t2 in _squared_t(current).items() if x in found and t2 < critical[x.kind] ** 2}:
+    while weak := {x: t2 for x, t2 in squared_t(current).items() if x in found and t2 < critical[x.kind] ** 2}:
         found.remove(min(weak, key=weak.__getitem__))
         current = fitted(found)
     return found
 
 
-def _squared_t(current: Identified) -> dict[Outlier, float]:
+def squared_t(current: Identified) -> dict[Outlier, float]:
     fit, outliers = current.fit, current.design.outliers
     variances = (fit.sigma2 + rounding_floor(fit)) * fit.unit_covariance.diagonal()
     places = enumerate(outliers, -len(outliers))

@@ -1,22 +1,21 @@
 """What a program's file asks for, gathered in amb's terms. `settle.py` turns it into a spec."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from amb.errors import InputError
+from amb.importers.overrides import Overrides, Unhonoured
 from amb.io.values import with_nones
 from amb.names import Array
-from amb.notes import Alert
-from amb.regressors.calendars import Calendar, CalendarTerm, Festival, calendar_columns, parse_calendar
+from amb.regressors.calendars import CalendarTerm, Festival, calendar_columns, parse_calendar
 from amb.regressors.outliers import Outlier
 from amb.regressors.own import StoredRegressor
 from amb.regressors.search import Search
 from amb.series import Series, Timeline
-from amb.wording import listed
 
 MOST_REGRESSORS = 1_000
 YEARS_AHEAD = 30  # for which a regressor that is computed here has values
@@ -59,6 +58,16 @@ class Terms:
         held = {name: factor * x for (name, factor), x in zip(self.slots, values, strict=False) if x is not None}
         return replace(self, fixed={**self.fixed, **held})
 
+    def without(self, names: Container[str]) -> "Terms":
+        """Return the terms without these outliers and regressors."""
+        return Terms(
+            self.calendar,
+            tuple(x for x in self.regressors if x.name not in names),
+            tuple(label for label in self.outliers if label not in names),
+            {name: value for name, value in self.fixed.items() if name not in names},
+            tuple(slot for slot in self.slots if slot[0] not in names),
+        )
+
 
 class Trial(NamedTuple):
     """A choice between no terms and each of the `options`.
@@ -78,15 +87,19 @@ class Setup:
     """`choices` are keywords of a spec. Calendars, outliers, regressors and held coefficients gather in `terms`."""
 
     series: Series
+    overrides: Overrides
     choices: dict[str, Any] = field(default_factory=dict)
     terms: Terms = field(default_factory=Terms)
     trials: list[Trial] = field(default_factory=list)
-    holidays: Calendar | None = None
     tests_calendar: bool = False  # all of it, by amb's own tests
     search: Search | None = None
     critical: dict[str, float] = field(default_factory=dict)  # by kind, if the search is to be X-13's own
     estimation: slice | None = None  # the rows on which all coefficients are estimated
     gaps_are_outliers: bool = False  # while the ARMA coefficients are estimated
+    least_t: dict[str, float] = field(default_factory=dict)  # of the listed outliers that are dropped when weak
+    ma_bound: float | None = None  # to which the MA roots are pulled in after estimation
+    frees_mean: bool = False  # a fixed mean serves the estimation only
+    unhonoured: list[Unhonoured] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     chose_scale: bool = False  # the file left logs or levels open, and the import settled it
 
@@ -99,13 +112,12 @@ class Setup:
         """The rows for which a regressor is computed."""
         return np.arange(len(self.series) + YEARS_AHEAD * self.timeline.per_year)
 
-    def alert(self, sentence: str) -> None:
-        self.notes.append(Alert(sentence))
+    @property
+    def model_rows(self) -> slice:
+        return self.estimation or slice(0, len(self.series))
 
-    def unheeded(self, options: Iterable[str], instead: str = "") -> None:
-        if options := list(options):
-            verb = "is" if len(options) == 1 else "are"
-            self.alert(f"{listed(options, 20)} {verb} not honoured, so figures may differ. {instead}".rstrip())
+    def cannot_honour(self, name: str, as_written: str, instead: str = "") -> None:
+        self.unhonoured.append(Unhonoured(name, as_written, instead))
 
     def search_for(self, kinds: Iterable[str], critical: float, rows: slice) -> None:
         """Ask for a search. An end of `rows` that is the series' own stays open, for the data to come."""
@@ -118,7 +130,7 @@ class Setup:
         return label(rows.start) if rows.start else None, label(rows.stop - 1) if rows.stop < len(self.series) else None
 
     def columns(self, term: CalendarTerm) -> dict[str, Array]:
-        return calendar_columns(term, self.timeline, len(self.rows), 0, self.holidays)
+        return calendar_columns(term, self.timeline, len(self.rows))
 
     def calendar(self, *terms: CalendarTerm) -> Terms:
         plain = tuple(parse_calendar([term])[1][0] for term in terms)
@@ -131,6 +143,12 @@ class Setup:
         """
         days = 365 // self.timeline.per_year if self.timeline.per_year < 4 else 28 + 62 * (self.timeline.per_year == 4)
         return Terms((term,), fixed={term: math.log1p(1 / days)})
+
+    def log_length(self, term: str) -> Array:
+        """Return the log of each period's days over their mean: for "leap_year" in its season, else in all."""
+        excess = self.columns(term)[term]
+        mean_days = 365.25 / self.timeline.per_year + self.columns("length")["length"] - excess
+        return np.log1p(excess / mean_days)
 
     def before_easter(self, days: int, easter: str = "easter") -> Terms:
         """X-13's window ends on the eve of Easter, and one of no days is the Sunday itself."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from amb.arima.forecast import extend
 from amb.arima.regression import Fit
+from amb.arima.span import from_start_of_span
 from amb.errors import InputError
 from amb.names import Array
 from amb.regressors.design import Design
@@ -157,7 +158,10 @@ def run_x11(
     period, backcasts = timeline.per_year, options.backcasts
     forecasts = period if options.forecasts is None else options.forecasts
     dates = np.arange(-backcasts, len(fit.y) + forecasts)
-    b1 = transform.inverse(extend(fit, backcasts, forecasts) + _fixed_seasons(design, fit, dates))
+    extended = extend(fit, backcasts, forecasts)
+    if options.forecasts_from_span and forecasts and fit.span is not None:
+        extended[-forecasts:] = extend(from_start_of_span(fit), 0, forecasts)[-forecasts:]
+    b1 = transform.inverse(extended + _fixed_seasons(design, fit, dates))
     span = Span(period, timeline.season(design.first - backcasts), len(b1), backcasts, forecasts)
     mode = MODES[options.mode] if options.mode else MULTIPLICATIVE if transform is LOGS else ADDITIVE
 

@@ -22,7 +22,17 @@ _PLAIN = (
 KEYS = (*_PLAIN, "method", "calendar", "model", "regressors", "regressor_components")
 _RECORDS = ("origin", "as_saved", "days")  # what a run recorded beside the choices
 _MODEL = ("ar", "d", "ma", "seasonal_ar", "seasonal_d", "seasonal_ma", "period", "mean")
-_X11 = ("mode", "seasonal_filter", "henderson", "sigma_limits", "sigma_by_season", "forecasts", "backcasts", "final")
+_X11 = (
+    "mode",
+    "seasonal_filter",
+    "henderson",
+    "sigma_limits",
+    "sigma_by_season",
+    "forecasts",
+    "backcasts",
+    "final",
+    "forecasts_from_span",
+)
 _REGRESSOR = ("name", "component", "period", "start", "values")
 
 

@@ -43,6 +43,8 @@ class X11:
         The periods of backcasts.
     final : sequence of {"AO", "LS", "TC"}, default ()
         The kinds of outlier that are also taken out of the adjusted series. Their effects join `calendar`.
+    forecasts_from_span : bool, default False
+        Make the forecasts without the values that precede `span`, as X-13 does with its `modelspan`.
 
     References
     ----------
@@ -62,6 +64,7 @@ class X11:
     forecasts: int | None = None
     backcasts: int = 0
     final: FinalKind | Sequence[FinalKind] = ()
+    forecasts_from_span: bool = False
 
     def __post_init__(self) -> None:
         checked = {
@@ -73,6 +76,7 @@ class X11:
             "forecasts": None if self.forecasts is None else _extension("forecasts", self.forecasts),
             "backcasts": _extension("backcasts", self.backcasts),
             "final": _final(self.final),
+            "forecasts_from_span": switch("forecasts_from_span", self.forecasts_from_span),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -33,13 +34,12 @@ def test_a_spec_file_applies_to_the_series_of_a_table(amb_):
         assert_allclose(pl.read_csv("a.csv")["adjusted"][:144], theirs, rtol=1e-3)
 
 
-def test_a_metafile_is_a_batch_with_its_warnings_and_failures(amb_):
+def test_a_metafile_is_a_batch_with_its_failures(amb_):
     shutil.copy(SPECS / "air.dat", ".")
     Path("a.spc").write_text('series{file="air.dat" start=1949.1} x11{}')
     Path("all.mta").write_text("a\nlost\n")
     run = amb_("decompose all.mta --out all.csv")
     assert (run.status, pl.read_csv("all.csv")["series"].unique().to_list()) == (1, ["a"])
-    assert "X-11" in run.err
     assert "'lost' failed" in run.err
 
 
@@ -49,3 +49,23 @@ def test_a_workspace_is_a_batch_from_which_a_column_can_be_picked(amb_):
         amb_("decompose ws.xml --save all.json").status == amb_("decompose ws.xml --column b --save b.json").status == 0
     )
     assert (amb.load("all.json")["a"].log, amb.load("b.json").log) == (True, False)
+
+
+def test_the_advice_to_ignore_a_setting_works_as_printed(amb_):
+    shutil.copy(SPECS / "air.dat", ".")
+    Path("a.spc").write_text('series{file="air.dat" start=1949.1} seats{xl=0.9} force{start=jul usefcst=no}')
+    for command in ("decompose a.spc", "decompose air_passengers --spec a.spc"):
+        error = amb_(command).err
+        assert "force{start=jul}" in error
+        assert amb_(command, "--ignore", re.search(r'--ignore "(.*?)"', error)[1]).status == 0
+    assert amb_("decompose a.spc --ignore force --ignore seats.xl --save a.json").status == 0
+    assert amb_("decompose a.spc --update a.json").status == 0
+    assert "--ignore is for the files of X-13" in amb_("decompose air_passengers --ignore all").err
+
+
+def test_the_method_flag_overrides_a_spec_file(amb_):
+    spec = str(SPECS / "x11" / "calendar.spc")
+    own = amb.X11(seasonal_filter="3x5", forecasts=24)
+    for flag, method in (("x11", own), ("model", "model"), ("x11 henderson=9", amb.X11(henderson=9))):
+        assert amb_("decompose --save a.json", spec, "--method", flag).status == 0
+        assert amb.load("a.json").spec.method == method

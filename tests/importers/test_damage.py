@@ -11,7 +11,7 @@ import pytest
 
 import amb
 from amb.importers.jdemetra import xml
-from tests.importers.test_jdemetra import CALENDAR, CASES, X
+from tests.importers.test_jdemetra import CALENDAR, CASES, X, days
 from tests.importers.workspaces import processing, specification, workspace
 
 SPECS = Path(__file__).parent / "specs"
@@ -105,6 +105,7 @@ def test_no_damage_to_a_spec_raises_anything_else(tmp_path):
 
 def test_no_damage_to_a_workspace_raises_anything_else(tmp_path):
     rng, texts = random.Random(0), [processing(("a", spec)) for spec, _ in CASES.values()]
+    texts.append(processing(("a", specification(regression=days(option="TD7", holidays="Ours")))))
     for _ in range(ROUNDS):
         text = damaged(rng.choice(texts), rng.choice([r"(?<=>)[^<\n]{1,30}(?=<)", r"[A-Za-z]+|[<>]"]), rng)
         calendar = damaged(CALENDAR, r"(?<=>)[^<\n]+", rng) if "Ours" in text else CALENDAR

@@ -1,8 +1,9 @@
-"""Workspaces against the same choices made by keyword."""
+"""Workspaces against JDemetra+'s own figures, and against the same choices made by keyword."""
 
+import json
 import pickle
-import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -10,18 +11,19 @@ import pytest
 from numpy.testing import assert_allclose
 
 import amb
-from tests.importers.workspaces import AIR, Raw, Y, param, params, processing, specification, workspace
+from tests.importers import jdemetra_cases
+from tests.importers.workspaces import AIR, Raw, Y, imported_case, param, params, processing, specification, workspace
 
+JDEMETRA = json.loads((Path(__file__).parent / "recorded" / "jdemetra.json").read_text())
 PLAIN = {"log": True, "order": (0, 1, 1), "seasonal_order": (0, 1, 1), "mean": False}
-PLAIN |= {"outliers": False, "calendar": False}
+PLAIN |= {"outliers": False, "calendar": False, "shocks": "none", "centring": "sample"}
 X = np.random.default_rng(0).standard_normal(240).round(3)
 CALENDAR = """<nationalCalendar name="Ours">
 <specialDayEvent><fixedDay><month>July</month><day>14</day></fixedDay></specialDayEvent>
 <specialDayEvent><specialCalendarDay><event>Ascension</event><offset>1</offset></specialCalendarDay></specialDayEvent>
 <specialDayEvent><specialCalendarDay><event>ThanksGiving</event></specialCalendarDay>
-<validityperiod><start>1955-01-01</start><end>1956-12-31</end></validityperiod></specialDayEvent>
+<validityperiod start="1955-01-01" end="1956-12-31"/></specialDayEvent>
 </nationalCalendar>"""
-OURS = amb.Calendar(holidays=["07-14", "easter+40", "1955-11-24", "1956-11-22"])
 AUTOMATIC = {"transform": {"function": "Auto"}, "automdl": {}, "outlier": {"types": ["AO", "LS", "TC"]}}
 
 
@@ -56,7 +58,7 @@ CASES = {
             },
         ),
         {
-            "outliers": ["TC 1951-05", "SO 1955-03", "RP 1953-05..1953-11"],
+            "outliers": ["TC 1951-05", "SO 1955-03", "RP 1953-04..1953-12"],
             "tc_rate": 0.5,
             "fixed": {"SO 1955-03": -0.05},
         },
@@ -64,16 +66,13 @@ CASES = {
     "outliers as sets": (
         specification(
             3,
+            outlier={"deltatc": 0.9},
             regression={
                 "outlier1": {"type": "TC", "pos": "1951-05-01", "rate": 0.9, "attribute1": ["regeffect", "Irregular"]},
                 "ramp1": {"start": "1953-05-01", "end": "1953-11-01", "coef": param(-0.1, "Fixed")},
             },
         ),
         {"outliers": ["TC 1951-05", "RP 1953-05..1953-11"], "tc_rate": 0.9, "fixed": {"RP 1953-05..1953-11": -0.1}},
-    ),
-    "a national calendar": (
-        specification(regression=days(option="WorkingDays", leapyear=True, holidays="Ours")),
-        {"calendar": [OURS, "working_days", "leap_year"]},
     ),
     "stock days and Easter Monday": (
         specification(regression={"calendar": {"td": {"stocktd": 15}, "easter": {"type": "IncludeEasterMonday"}}}),
@@ -115,7 +114,7 @@ CASES = {
                 }
             },
         ),
-        dict.fromkeys(PLAIN) | {"outliers": amb.Search("AO LS TC", 3.535), "shocks": "none"},
+        dict.fromkeys(PLAIN) | {"outliers": amb.Search("AO LS TC", 3.535), "shocks": "none", "centring": "sample"},
     ),
 }
 
@@ -129,6 +128,25 @@ def test_a_specification_means_these_keywords(tmp_path, case):
     expected = amb.decompose(AIR, **PLAIN | keywords)
     for column in ("adjusted", "trend_cycle"):
         assert_allclose(fit.components[column], expected.components[column], rtol=1e-5)
+
+
+@pytest.mark.parametrize("name", jdemetra_cases.CASES)
+def test_the_figures_are_those_of_jdemetra(tmp_path, name):
+    fit = imported_case(tmp_path, jdemetra_cases.CASES[name])
+    for column, theirs in JDEMETRA[name].items():
+        assert_allclose(fit.components[column], theirs, rtol=2e-4)
+
+
+def test_a_calendar_s_terms_keep_their_names_and_reach_new_data(tmp_path):
+    fit = imported(tmp_path, specification(regression=days(option="WorkingDays", leapyear=True, holidays="Ours")))
+    longer = pickle.loads(pickle.dumps(fit)).update(np.append(Y, Y[-12:] * 1.1))
+    assert longer.regression["term"].to_list() == ["working_days", "leap_year"]
+
+
+def test_a_calendar_that_holds_itself_is_refused(tmp_path):
+    calendars = '<compositeCalendar name="C"><wCalendar item="C" weight="1"/></compositeCalendar>'
+    with pytest.raises(amb.AmbError, match="'C' holds itself"):
+        imported_case(tmp_path, jdemetra_cases.on_calendar(calendars, None))
 
 
 def test_grouped_days_are_contrasts_of_their_counts(tmp_path):
@@ -173,31 +191,6 @@ def test_an_update_keeps_the_span_of_the_series(tmp_path, span, kept):
     for data in (longer, longer["air_passengers"].to_numpy()):
         again = pickle.loads(pickle.dumps(fit)).update(data).update(data, refit="all")
         assert again.components["date", "observed"].rows() == longer[kept].rows()
-
-
-def test_an_x13_item_keeps_its_regression_and_that_program_s_conventions(tmp_path):
-    regression = {"tradingdays": {"option": "TradingDays", "leapyear": "LeapYear", "autoadjust": True}}
-    regression["mh1"] = {"type": "Easter", "param": 15}
-    with pytest.warns(amb.AmbWarning, match="amb's method, so x11.henderson=13 cannot"):
-        fit = imported(tmp_path, specification(method="x13", rest={"x11": {"henderson": 13}}, regression=regression))
-    assert fit.spec.fixed == {"leap_year": pytest.approx(np.log(29 / 28))}
-    assert fit.spec.calendar[-1] == amb.Festival("easter[15]", "easter", 15, -1)
-
-
-@pytest.mark.parametrize(
-    ("spec", "named"),
-    [
-        (specification(rest={"seats": {"rmod": 0.7, "method": "KalmanSmoother"}}), "'air': seats.rmod=0.7 is not"),
-        (specification(rest={"benchmarking": {"enabled": True, "rho": 0.9}}), "benchmarking.rho=0.9"),
-        (specification(automdl={"ub1": 0.9}), "tramo.automdl.ub1=0.9"),
-        (specification(regression={"user1": {"name": "own.x"}}), "'undefined' of 'own.x'"),
-        (specification(regression={"fixedcoefficients": {"novel": 1.0}}), "fixedcoefficients.novel=1.0"),
-    ],
-)
-def test_what_is_not_honoured_is_named(tmp_path, spec, named):
-    with pytest.warns(amb.AmbWarning) as caught:
-        imported(tmp_path, spec)
-    assert re.search(re.escape(named), str(caught[0].message))
 
 
 def test_names_keep_their_order_and_a_missing_file_fails_alone(tmp_path):

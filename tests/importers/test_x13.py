@@ -2,7 +2,6 @@
 
 import json
 import pickle
-import re
 import shutil
 import warnings
 from pathlib import Path
@@ -102,26 +101,6 @@ def test_data_files_are_read_in_their_format_from_a_path_of_another_machine(fold
     assert fit.components.select("date", "observed").rows() == AIR.rows()
 
 
-@pytest.mark.parametrize(
-    ("text", "named"),
-    [
-        ("x11{seasonalma=s3x9 save=d11}", "decomposed by amb's method, so x11{seasonalma=s3x9} cannot"),
-        ("seats{xl=0.9 print=all}", "seats{xl=0.9} is not"),
-        ("seats{qmax=20}", "seats{qmax=20}"),
-        ("estimate{exact=none}", "estimate{exact=none}"),
-        ("force{type=regress round=yes}", "force{rho=0.9}"),
-        ("automdl{} outlier{types=all critical=(3, 4, 5)}", "outlier{critical=(3, 4, 5)}"),
-        ("regression{novel=1}", "regression{novel=1}"),
-        ("x11regression{variables=td}", "x11regression{}"),
-    ],
-)
-def test_what_is_not_honoured_is_named(folder, text, named):
-    with pytest.warns(amb.AmbWarning, match=re.escape(named)):
-        fit = amb.import_x13(written(folder, SERIES + MODEL + text))
-    assert named in " ".join(fit.notes)
-    assert fit.model.order == (0, 1, 1)
-
-
 @pytest.mark.parametrize(("degrees", "days", "warned"), [(125, "td", True), (133, "td", False), (125, "lom", False)])
 def test_roots_that_x13_would_take_for_trading_days_are_named(folder, degrees, days, warned):
     model = f"arima{{model=(2 1 1)(0 1 1) ar=({0.8 * np.cos(np.radians(degrees))}f -0.16f)}}"
@@ -143,13 +122,13 @@ def test_a_bare_x11_is_multiplicative_and_a_search_has_x13_s_settings(folder):
 
 
 def test_a_metafile_is_a_batch_in_which_a_missing_file_fails_alone(folder):
-    written(folder, SERIES + MODEL + "x11{}")
+    written(folder, SERIES.replace("1949", "2049") + MODEL + "x11{}")
     written(folder, 'series{file="gone.dat"}', "b.spc")
     written(folder, SERIES + MODEL, "c d.spc")
     metafile = written(folder, 'a  out\n\nb\nlost\n"c d"\n', "all.mta")
     with pytest.warns(amb.AmbWarning) as caught:
         batch = amb.import_x13(metafile)
-    assert "'a': x11{} asks" in str(caught[0].message)
+    assert "'a': The series starts in 2049, as X-13 reads it" in str(caught[0].message)
     errors = dict(batch.summary.select("series", "error").drop_nulls().rows())
     assert (list(batch), list(errors)) == (["a", "c d"], ["b", "lost"])
     assert "gone.dat" in errors["b"]

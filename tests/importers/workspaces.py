@@ -7,6 +7,7 @@ import amb
 
 AIR = amb.datasets.load("air_passengers")
 Y = AIR["air_passengers"].to_numpy()
+GAS = amb.datasets.load("uk_gas")["uk_gas"].to_numpy()
 
 
 class Raw(NamedTuple):
@@ -21,9 +22,9 @@ def params(*values, kind="Estimated"):
     return Raw(f"<params>{''.join(param(value, kind, 'coef').text for value in values)}</params>")
 
 
-def data(values, year=1949):
+def data(values, year=1949, period=12):
     text = " ".join(map(str, values))
-    return f"<freq>12</freq><firstYear>{year}</firstYear><firstPeriod>1</firstPeriod>\n<data>{text}</data>"
+    return f"<freq>{period}</freq><firstYear>{year}</firstYear><firstPeriod>1</firstPeriod>\n<data>{text}</data>"
 
 
 def items(mapping):
@@ -83,3 +84,10 @@ def workspace(folder, processings, variables=None, calendars=""):
     )
     (folder / "ws.xml").write_text(index)
     return folder / "ws.xml"
+
+
+def imported_case(folder, case, **options):
+    """Import one of `jdemetra_cases`."""
+    more = {"ts": Raw(f'<ts name="a">{data(GAS, 1960, 4)}</ts>')} if case.quarterly else {}
+    index = workspace(folder, {"P": processing(("a", case.item, more))}, calendars=case.calendars)
+    return amb.import_jdemetra(index, **options)["a"]

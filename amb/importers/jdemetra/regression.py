@@ -1,195 +1,150 @@
-"""The regression of a specification: calendars, outliers, ramps, interventions and the user's variables.
+"""The regression of a specification: outliers, ramps, interventions and the user's variables.
 
-Version 2 lists outliers and ramps as text, and keeps held coefficients apart by name. Version 3 has a set for each.
+Version 2 lists outliers and ramps as text. Version 3 has a set of items for each.
 """
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
 from amb.algebra.polynomials import in_powers_of, multiply, recur
 from amb.errors import InputError
-from amb.importers.files import number
+from amb.importers.jdemetra.coefficients import Coefficients
 from amb.importers.jdemetra.context import Context
-from amb.importers.jdemetra.xml import Items
-from amb.importers.settle import takes_logs
-from amb.importers.setup import Setup, Terms, Trial
-from amb.regressors.calendars import Festival
-from amb.regressors.outliers import TC_DECAY, Outlier
-from amb.wording import quote
+from amb.importers.jdemetra.xml import Items, day_of
+from amb.importers.setup import Setup, Terms
+from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, parse_outliers
+from amb.series.spelling import spell_day
+from amb.wording import listed, quote
 
-TEST_LEVEL, CHOICE_LEVEL = 0.05, 0.01  # of a term that is tested, and of the automatic choice of trading days
-_DAYS = {"tradingdays": "trading_days", "td7": "trading_days", "workingdays": "working_days", "td2": "working_days"}
-# The group of each day from Monday. Every other group is contrasted with group 0.
-_GROUPS = {
-    "td2c": "1111110",
-    "td2d": "1111000",
-    "td3": "1111120",
-    "td3c": "1111220",
-    "td4": "1111230",
-    "td4c": "1222230",
-    "td6": "1234500",
+LASTING_DELTA = 0.8  # above which an intervention joins the trend
+_DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_COMPONENTS = {
+    "trend": "trend_cycle",
+    "seasonal": "seasonal",
+    "irregular": "irregular",
+    "calendareffect": "calendar",
+    "series": "calendar",
+    "seasonallyadjusted": "irregular",
 }
-_LENGTHS = {"true": "leap_year", "leapyear": "leap_year", "lengthofperiod": "length"}
-_COMPONENTS = {"trend": "trend_cycle", "seasonal": "seasonal", "irregular": "irregular", "calendareffect": "calendar"}
-_COMPONENTS |= {"series": "calendar", "seasonallyadjusted": "irregular"}
 
 
+@dataclass
 class Regression:
-    """Adds the terms of one specification to a set-up."""
+    """Adds these terms of one specification to a set-up."""
 
-    def __init__(self, items: Items, setup: Setup, context: Context, is_tramo: bool) -> None:
-        self.items, self.setup, self.context, self.is_tramo = items, setup, context, is_tramo
-        self.fixed = items.subset("fixedcoefficients")
+    setup: Setup
+    context: Context
+    coefficients: Coefficients
 
-    def translate(self) -> None:
-        items, setup = self.items, self.setup
-        items.skip("coefficients", "checkmu", aicdiff="0.0")
-        calendar = items.subset("calendar") if self.is_tramo else items
-        is_automatic = self._days(calendar.subset("td", "tradingdays"))
-        for easter in filter(None, (calendar.subset("easter"), *calendar.numbered("mh"))):
-            self._easter(easter)
-        if is_automatic and [trial.options[0].calendar for trial in setup.trials[1:]] == [("easter",)]:
-            setup.trials, setup.tests_calendar = [], True  # the usual tests, which are amb's own too
+    def translate(self, items: Items) -> None:
+        setup = self.setup
         for text in items.text("outliers").split():
-            setup.terms += self._outlier(text[:2], text, self._held(text.removesuffix(".f")))
+            setup.terms += self._event(text[:2], self._rows(text), self.coefficients.held(text.removesuffix(".f")))
         for item in items.numbered("outlier"):
-            kind = item.text("type")
-            if kind.upper() == "TC" and (rate := item.number("rate", TC_DECAY)) != setup.choices.setdefault(
-                "tc_rate", rate
-            ):
-                setup.unheeded([f"{item.path}rate={rate}"], "All TCs decay at one rate.")
-            setup.terms += self._outlier(kind, item.text("pos"), item.held("coef"))
-            self._component(item)
-            item.skip("name", "period", "zeroended")
+            setup.terms += self._event(item.text("type"), self._rows(item.text("pos")), item.held("coef"), item)
+            item.skip("name", "period", "zeroended", "rate")  # JDemetra+ gives every TC the rate of the search
         for text in items.text("ramps").split():
-            setup.terms += self._outlier("RP", text, self._held(text, f"rp{text}"))
+            # Version 2's ramp moves from its first day to its last, so it is flat on the days beside them.
+            flat = [spell_day(day + step) for day, step in zip(_days(text), (-1, 1), strict=False)]
+            setup.terms += self._event("RP", self._rows(" ".join(flat)), self.coefficients.held(text, f"rp{text}"))
         for item in items.numbered("ramp"):
-            setup.terms += self._outlier("RP", " ".join(map(item.text, ("range", "start", "end"))), item.held("coef"))
-            self._component(item)
+            rows = self._rows(" ".join(map(item.text, ("range", "start", "end"))))
+            setup.terms += self._event("RP", rows, item.held("coef"), item)
             item.skip("name")
         for item in (*items.numbered("intervention"), *items.numbered("user")):
             setup.terms += self._intervention(item) if "sequences" in item else self._user(item)
-
-    def _held(self, *names: str) -> list[float | None]:
-        """Return version 2's held coefficients of a variable, whose name it spells with various marks."""
-        wanted = {re.sub(r"[\W_]", "", name).lower() for name in names}
-        keys = [key for key in self.fixed.left if re.sub(r"[\W_]", "", key).lower() in wanted]
-        return [number(word) for key in keys[:1] for word in self.fixed.text(key).split()]
+        self._drop_outliers_outside()
 
     def _rows(self, text: str) -> list[int]:
-        return [self.setup.timeline.locate(date) for date in re.findall(r"\d{4}-\d\d-\d\d", text)]
+        return [self.setup.timeline.locate(date) for date in _DATE.findall(text)]
 
-    def _days(self, items: Items) -> bool:
-        """Add the trading days, and say whether their kind is to be chosen."""
+    def _event(self, kind: str, rows: list[int], held: list[float | None], item: Items | None = None) -> Terms:
+        """Return an outlier or a ramp. One that goes to another component than its kind's becomes a regressor."""
         setup = self.setup
-        if (name := items.text("holidays", "Default")) != "Default":
-            setup.holidays = self.context.calendar(name, setup)
-        option, users, stock = items.word("option", "none"), items.text("user").split(), items.integer("stocktd", 0)
-        is_automatic = items.word("mauto", "unused") != "unused" or items.word("auto") == "true"
-        tests = {items.word("test", "none"), items.word("testtype", "none")} - {"none", "false"}
-        if users:
-            days = sum((self._variable(x, x, "calendar").holding(self._held(f"td{x}")) for x in users), Terms())
-        elif stock:
-            days = setup.calendar(f"stock_days[{stock}]")
-        else:
-            days = setup.calendar(_DAYS[option]) if option in _DAYS else self._grouped(option)
-        days, length = days.holding(items.held("tdcoef") or self._held("td")), Terms()
-        adjusts = items.word("autoadjust") == "true"
-        if (term := _LENGTHS.get(items.word("leapyear"))) and not (users or stock):
-            length = setup.rescaled(term) if adjusts and takes_logs(setup) else setup.calendar(term)
-        length = length.holding(items.held("lpcoef") or self._held("lp"))
-        level = items.number("pftd", CHOICE_LEVEL)
-        if is_automatic:
-            options = [setup.calendar(term) + length for term in ("trading_days", "working_days")]
-            setup.trials.append(Trial("trading days", options, level=min(max(level, 1e-9), 0.5)))
-        elif tests and days.slots:
-            setup.trials.append(
-                Trial("user" if users else "trading days", [days + length], days + length, level=TEST_LEVEL)
-            )
-        else:
-            setup.terms += days + length
-        return is_automatic
+        kind = kind.upper()
+        if kind not in ("AO", "LS", "TC", "SO", "RP") or len(rows) != (2 if kind == "RP" else 1):
+            raise InputError(f"{quote(kind)} is not an AO, LS, TC or SO with a date, or a ramp with two.")
+        event = Outlier(rows[0], kind, *rows[1:])
+        label = event.label(setup.timeline)
+        if kind == "RP" and rows[1] <= rows[0]:
+            raise InputError(f"The ramp {label} does not end after it starts. Correct its dates.")
+        sign = -1 if kind == "SO" else 1
+        effect = _effect(item) if item else ""
+        component = self._component(effect, label) if effect else KINDS[kind].component
+        if component == KINDS[kind].component:
+            return setup.outlier(event, sign).holding(held)
+        column = event.column(setup.rows, setup.timeline.seasonal_lag, setup.choices.get("tc_rate", TC_DECAY))
+        return setup.regressors({f"{kind} ({event.dates(setup.timeline)})": sign * column}, component).holding(held)
 
-    def _grouped(self, option: str) -> Terms:
-        if option == "none":
-            return Terms()
-        if option not in _GROUPS:
-            raise InputError(f"{quote(option)} is not a kind of trading days that is known here.")
-        group = np.array(list(map(int, _GROUPS[option])))
-        contrasts = np.array(list(self.setup.columns("trading_days").values()))
-        weights = {
-            g: (group == g) - (group == 0) * (group == g).sum() / (group == 0).sum() for g in range(1, max(group) + 1)
-        }
-        return self.setup.regressors({f"{option} {g}": x[:6] @ contrasts for g, x in weights.items()}, "calendar")
-
-    def _easter(self, items: Items) -> None:
-        kind, setup = items.word("type", "unused" if self.is_tramo else "easter"), self.setup
-        days = items.integer("param" if "param" in items else "duration", 6 if self.is_tramo else 8, 1, 25)
-        easter = "orthodox_easter" if items.word("julian") == "true" or kind == "julianeaster" else "easter"
-        test, held = items.word("test", "none"), items.held("coefficient") or self._held("easter", f"easter{days}")
-        if kind in ("unused", "none"):
-            return
-        if kind in ("includeeaster", "sceaster") and easter == "easter":
-            terms = setup.calendar(f"easter[{days}]")
-        elif kind.startswith("includeeaster"):
-            after = int(kind.endswith("monday"))
-            terms = setup.calendar(Festival(f"{easter}[{days}]", easter, days - 1 - after, after))
-        else:
-            terms = setup.before_easter(days, easter)
-        if test in ("none", "false"):
-            setup.terms += terms.holding(held)
-        elif test == "add":
-            setup.trials.append(Trial("Easter", [setup.before_easter(window, easter) for window in (1, 8, 15)]))
-        else:
-            setup.trials.append(Trial("Easter", [terms], terms, level=TEST_LEVEL))
-
-    def _outlier(self, kind: str, dates: str, held: list[float | None]) -> Terms:
-        kind, rows = kind.upper(), self._rows(dates)
-        if kind not in ("AO", "LS", "TC", "SO", "RP") or len(rows) != 1 + (kind == "RP"):
-            raise InputError(f"{quote(f'{kind} {dates}')} is not an AO, LS, TC or SO with a date, or a ramp with two.")
-        return self.setup.outlier(Outlier(rows[0], kind, *rows[1:]), -1 if kind == "SO" else 1).holding(held)
-
-    def _component(self, item: Items) -> str:
-        attributes = [item.word(name).split() for name in list(item.left) if name.startswith("attribute")]
-        return next((x[-1] for x in attributes if x[:1] == ["regeffect"]), item.word("effect", "undefined"))
+    def _component(self, effect: str, name: str) -> str:
+        """JDemetra+ estimates a variable without a component, and then leaves its effect in the series."""
+        if effect not in _COMPONENTS:
+            written = f"The effect {quote(effect.title())} of {quote(name)}"
+            self.setup.cannot_honour("regression.effect", written, "Such an effect then goes to the irregular.")
+        return _COMPONENTS.get(effect, "irregular")
 
     def _intervention(self, item: Items) -> Terms:
-        """Ones over the sequences, through 1/(1 - δB)(1 - δₛBˢ)."""
-        setup, text = self.setup, item.text("sequences")
-        delta, seasonal_delta = item.number("delta", 0.0), item.number("deltas", 0.0)
+        """The number of sequences that hold each date, through 1/(1 - δB)(1 - δₛBˢ)."""
+        setup = self.setup
+        text = item.text("sequences")
+        delta = item.number("delta", 0.0)
+        seasonal_delta = item.number("deltas", 0.0)
         sequences = [rows for rows in map(self._rows, text.split()) if rows]
-        first = min([0, *(rows[0] for rows in sequences)])
         if not sequences or max(abs(delta), abs(seasonal_delta)) > 1:
             raise InputError(f"In {item.path[:-1]}: an intervention needs dates, and deltas from -1 to 1.")
+        first = min(0, *(rows[0] for rows in sequences))
         values = np.zeros(len(setup.rows) - first)
         for rows in sequences:
-            values[rows[0] - first : max(rows[-1] - first + 1, 0)] = 1.0
+            values[rows[0] - first : max(rows[-1] - first + 1, 0)] += 1.0
         filters = multiply(in_powers_of([-delta], 1), in_powers_of([-seasonal_delta], setup.timeline.per_year))
         values = np.pad(values, (len(filters), 0))
         recur(filters, values, len(filters))
-        usual = "seasonal" if seasonal_delta else "trend_cycle" if delta == 1 else "irregular"
+        longest = max(days[-1] - days[0] for days in map(_days, text.split()) if days)
         name = item.text("name", f"intervention {text}")
-        terms = setup.regressors({name: values[len(filters) - first :]}, _COMPONENTS.get(self._component(item), usual))
-        return terms.holding(item.held("coef") or self._held(name))
+        component = self._component(_effect(item) or _usual_effect(delta, seasonal_delta, longest >= 365), name)
+        terms = setup.regressors({name: values[len(filters) - first :]}, component)
+        return terms.holding(item.held("coef") or self.coefficients.held(name))
 
     def _user(self, item: Items) -> Terms:
-        name = item.text("name")
-        identifier, effect = item.text("id", name), self._component(item)
-        if effect not in _COMPONENTS:
-            self.setup.unheeded([f"The effect {quote(effect)} of {quote(identifier)}"], "It goes to the irregular.")
+        identifier = item.text("id", item.text("name"))
+        component = self._component(_effect(item) or "undefined", identifier)
         first = item.integer("lag" if "lag" in item else "firstlag", 0, -99)
         terms = Terms()
         for lag in range(first, max(item.integer("lastlag", first, -99), first) + 1):
-            label = f"{identifier} lag {lag}" if lag else identifier
-            terms += self._variable(identifier, label, _COMPONENTS.get(effect, "irregular"), lag)
-        return terms.holding(item.held("coef") or self._held(identifier))
+            terms += self.context.regressor(identifier, self.setup, component, lag)
+        return terms.holding(item.held("coef") or self.coefficients.held(identifier))
 
-    def _variable(self, identifier: str, name: str, component: str, lag: int = 0) -> Terms:
-        series, timeline = self.context.variable(identifier), self.setup.timeline
-        if series.timeline.period != timeline.period:
-            raise InputError(
-                f"The variable {quote(identifier)} has {series.timeline.period} values a year, and the series "
-                f"{timeline.period}. Convert it to the frequency of the series."
-            )
-        return self.setup.regressors({name: series.values}, component, timeline.locate(series.timeline.label(lag)))
+    def _drop_outliers_outside(self) -> None:
+        """An effect cannot be estimated outside the model's span. One that is dated ahead waits for its data."""
+        setup = self.setup
+        outside = []
+        for label in setup.terms.outliers:
+            event = parse_outliers(label, setup.timeline)[0]
+            is_ahead = event.row >= len(setup.series)
+            is_held = label in setup.terms.fixed and event.is_within(slice(0, len(setup.series)))
+            if not (is_ahead or is_held or event.is_within(setup.model_rows)):
+                outside.append(label)
+        if outside:
+            setup.notes.append(f"What lies outside the model's span is left out: {listed(outside, 20)}.")
+            setup.terms = setup.terms.without(outside)
+
+
+def _days(text: str) -> list[int]:
+    return [day_of(date) for date in _DATE.findall(text)]
+
+
+def _effect(item: Items) -> str:
+    """Take the component that an item names, if it names one."""
+    attributes = [item.word(name).split() for name in list(item.left) if name.startswith("attribute")]
+    return next((words[-1] for words in attributes if words[:1] == ["regeffect"]), item.word("effect"))
+
+
+def _usual_effect(delta: float, seasonal_delta: float, lasts_a_year: bool) -> str:
+    """Return the component of an intervention that names none."""
+    if (delta > 0 and seasonal_delta > 0) or (lasts_a_year and seasonal_delta != 0):
+        return "undefined"
+    if seasonal_delta > 0:
+        return "seasonal"
+    return "trend" if lasts_a_year or delta > LASTING_DELTA else "irregular"

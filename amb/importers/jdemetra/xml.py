@@ -1,5 +1,6 @@
 """JDemetra+'s XML: read without entities and within limits, as nested sets of named items."""
 
+import datetime
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ from amb.errors import InputError
 from amb.importers.files import dated, integer, number, read_bytes, within
 from amb.io.reading import limits
 from amb.series import Series
+from amb.wording import quote
 
 FILE_BYTES = 200_000_000
 MOST_TAGS = 4_000_000  # about 20,000 series with their estimates
@@ -67,6 +69,14 @@ def read_xml(path: Path) -> Element:
 
 def text_of(element: Element, path: str, default: str = "") -> str:
     return (element.findtext(path) or "").strip() or default
+
+
+def day_of(date: str) -> int:
+    """Return the days from 1970 to a date."""
+    try:
+        return (datetime.date.fromisoformat(date[:10]) - datetime.date(1970, 1, 1)).days
+    except ValueError:
+        raise InputError(f"{quote(date)} is not a date such as 2008-01-01.") from None
 
 
 def series_of(element: Element) -> Series:
@@ -140,10 +150,11 @@ class Items:
             if name in names or (self.left[name].text or "").strip().lower() == usual[name]:
                 del self.left[name]
 
-    def untaken(self) -> Iterator[str]:
+    def untaken(self) -> Iterator[tuple[str, str]]:
+        """Yield the path and the value of each item that was not translated."""
         for name, element in self.left.items():
             value = " ".join(" ".join(element.itertext()).split())
             if value:
-                yield f"{self.path}{name[:40]}={value[:40]}"
+                yield f"{self.path}{name[:40]}", value[:40]
         for subset in self.subsets:
             yield from subset.untaken()

@@ -9,11 +9,14 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.importers.files import find, number, read_text, within
+from amb.importers.messages import X13_OPTIONS, in_terms_of
+from amb.importers.overrides import Overrides
 from amb.importers.settle import Found, Imported, attempt, named, settled
-from amb.importers.x13.spec import translate
+from amb.importers.x13.spec import stated_period, translate
 from amb.importers.x13.stochastic_days import with_remark
 from amb.importers.x13.syntax import Argument, Block, parse
-from amb.io.inputs import as_many
+from amb.io.inputs import as_many, as_series
+from amb.io.values import is_bare
 from amb.names import Data
 from amb.series import Series
 from amb.wording import file_name, listing
@@ -48,7 +51,9 @@ class Composite:
         return Series(np.where(np.isinf(values), np.nan, values), self.parts[0][2].timeline)
 
 
-def read_spec(path: Path, data: Data = None, composite: Composite | None = None, file: Path | None = None) -> Imported:
+def read_spec(
+    path: Path, overrides: Overrides, data: Data = None, composite: Composite | None = None, file: Path | None = None
+) -> Imported:
     """`data`, or a data `file` in the spec's format, replaces the spec's own."""
     composite = composite or Composite()
     with within(f"In '{path}'"):
@@ -56,19 +61,22 @@ def read_spec(path: Path, data: Data = None, composite: Composite | None = None,
         head = blocks["composite"] or blocks["series"]
         if file is not None:
             head.arguments["file"] = Argument([str(file.absolute())], head.line)
-        with head.one("name", path.stem) as text:
-            name = text
-        setup = translate(blocks, path.parent, composite.total() if blocks["composite"] and data is None else data)
-        composite.join(head, setup.series)
-        if blocks["composite"]:
-            setup.unheeded(
-                ["The indirect adjustment of composite{}"], "This is the direct one; amb.aggregate has both."
-            )
-        setup.series = replace(setup.series, name=setup.series.name or name)
-        return with_remark(settled(setup)) if blocks["seats"] else settled(setup)
+        name = "".join(head.items("name")[:1]) or path.stem
+        if data is not None:  # a fault in these is the caller's, and may name amb's keywords
+            data = data if is_bare(data) else as_series(data, period=stated_period(head))
+        elif blocks["composite"]:
+            data = composite.total()
+        with in_terms_of(X13_OPTIONS):
+            setup = translate(blocks, path.parent, overrides, data)
+            composite.join(head, setup.series)
+            if blocks["composite"]:
+                setup.notes.append("composite{} was adjusted directly. For the indirect adjustment, see amb.aggregate.")
+            setup.series = replace(setup.series, name=setup.series.name or name)
+            imported = settled(setup)
+            return with_remark(imported) if blocks["seats"] and not overrides.runs_x11(False) else imported
 
 
-def read_metafile(path: Path, data: Data = None) -> Found:
+def read_metafile(path: Path, overrides: Overrides, data: Data = None) -> Found:
     """`data` holds series by the names of the spec files, in place of their own."""
     entries, composite = _entries(path), Composite()
     given = dict(data) if isinstance(data, Mapping) else {} if data is None else as_many(data)
@@ -80,16 +88,16 @@ def read_metafile(path: Path, data: Data = None) -> Found:
     for written, output in entries:
         file = find(written if written.lower().endswith(".spc") else f"{written}.spc", path.parent)
         own = given.get(file.stem)
-        item = own if isinstance(own, InputError) else attempt(read_spec, file, own, composite)
+        item = own if isinstance(own, InputError) else attempt(read_spec, file, overrides, own, composite)
         composite.is_whole &= not isinstance(item, InputError)
         found.append((file.stem, output or f"{file.parent.name}/{file.stem}", item))
     return named(found)
 
 
-def read_data_metafile(path: Path, metafile: Path) -> Found:
+def read_data_metafile(path: Path, metafile: Path, overrides: Overrides) -> Found:
     """Apply one spec to each data file that a metafile lists."""
     files = [(find(written, metafile.parent), output) for written, output in _entries(metafile)]
-    return named((file.stem, output or file.name, attempt(read_spec, path, None, None, file)) for file, output in files)
+    return named((file.stem, name or file.name, attempt(read_spec, path, overrides, file=file)) for file, name in files)
 
 
 def _entries(path: Path) -> list[tuple[str, str]]:

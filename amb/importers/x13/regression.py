@@ -1,26 +1,35 @@
 """The block `regression`: X-13's variables, the user's own, their held coefficients and their tests."""
 
+import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from amb.errors import InputError
 from amb.importers.files import integer, number
-from amb.importers.settle import takes_logs
+from amb.importers.pretests import takes_logs
 from amb.importers.setup import MOST_REGRESSORS, Setup, Terms, Trial
-from amb.importers.x13.data import read_table, row_at, row_of
-from amb.importers.x13.syntax import Block
+from amb.importers.x13.data import read_table
+from amb.importers.x13.dates import Date, row_at, row_of
+from amb.importers.x13.model import held_value
+from amb.importers.x13.syntax import Argument, Block
+from amb.names import Array
+from amb.regressors.calendars.days import day_number, year_of
+from amb.regressors.calendars.festivals import easter_sundays
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier
-from amb.wording import quote
+from amb.wording import listed, quote
 
 _DATE = r"\d{1,4}(?:\.\w{1,3})?"
 _EVENT = re.compile(rf"(ao|ls|tc|so|aos|lss|rp|tl|qi|qd)({_DATE})(?:-({_DATE}))?")
 _VARIABLE = re.compile(rf"([a-z1]+)(?:\[([-\d,]*)\])?(?:(//?)({_DATE})(//?))?")
+_CALENDAR_FAMILIES = {"td", "easter", "labor", "thank"}
+_RAMPS = ("rp", "qi", "qd")
 _DAYS = {"td": "trading_days", "td1coef": "working_days", "tdnolpyear": "trading_days", "td1nolpyear": "working_days"}
 _PLAIN = {"lpyear": "leap_year", "lom": "length", "loq": "length"}
-_NUMBERED = {"tdstock": "stock_days", "labor": "labor_day", "thank": "thanksgiving", "sceaster": "easter"}
+_NUMBERED = {"tdstock": "stock_days", "labor": "labor_day", "thank": "thanksgiving"}
 _STOCK_WEIGHTS = (-0.6, -0.2, 0.2, 0.6, 1.0, 0.0)  # of Monday to Saturday (Findley and Monsell 2009)
 _COMPONENTS = {
     **dict.fromkeys(("td", "lom", "loq", "lpyear", "holiday", *(f"holiday{n}" for n in range(2, 6))), "calendar"),
@@ -42,8 +51,14 @@ _TRIED = {
 }
 
 
-def translate_regression(block: Block, setup: Setup, folder: Path, start: tuple[int, int] | None, stock: bool) -> None:
-    """`start` is that of the series before its span was cut, where the user's regressors start by default."""
+def translate_regression(
+    blocks: dict[str, Block], setup: Setup, folder: Path, start: Date | None, is_stock: bool, final: list[str]
+) -> None:
+    """`start` is that of the series before its span was cut, where the user's regressors start by default.
+
+    `final` lists the types of effect that X-11 also takes out of the adjusted series.
+    """
+    block = blocks["regression"]
     with block.taking("variables") as items:
         groups: dict[str, Terms] = {}
         total = Terms()  # it keeps to the limit
@@ -51,23 +66,77 @@ def translate_regression(block: Block, setup: Setup, folder: Path, start: tuple[
             groups[name] = _variable(name, setup)
             total += groups[name]
     if "user" in block:
-        groups["user"] = _user(block, setup, folder, start)
-    with block.taking("b") as items:
-        if (values := [held_value(item) for item in items]) and any(x is not None for x in values):
-            if len(values) != (count := sum(len(terms.slots) for terms in groups.values())):
-                raise InputError(
-                    f"It has {len(values)} values for {count} regressors. Give one each, or an empty place."
-                )
-            rest = iter(values)
-            groups = {name: terms.holding([next(rest) for _ in terms.slots]) for name, terms in groups.items()}
-    _tests(block, setup, groups, stock)
+        groups["user"] = _user(block, setup, folder, start, final)
+    groups = _with_held_coefficients(block, groups)
+    groups = _within_model_span(groups, setup)
+    with block.one("tlimit") as text:
+        runs = [terms for name, terms in groups.items() if name.startswith(("aos", "lss"))]
+        setup.least_t = {label: number(text) for terms in runs for label in terms.outliers} if text else {}
+    _tests(block, setup, groups, is_stock)
+    if blocks["x11regression"]:
+        _from_x11regression(blocks["x11regression"], setup, groups, is_stock)
     setup.terms = sum(groups.values(), setup.terms)
 
 
-def held_value(item: str) -> float | None:
-    """Return a coefficient that ends in f. Any other is only a starting value."""
-    value = number(re.sub("[fFeE]$", "", item)) if item else None
-    return value if item.lower().endswith("f") else None
+def _from_x11regression(block: Block, setup: Setup, groups: dict[str, Terms], is_stock: bool) -> None:
+    """X-13 estimates this block on X-11's irregular. If it is ignored, its calendar joins the regARIMA model."""
+    setup.cannot_honour(
+        "x11regression", "x11regression{}", "Its weekday and holiday terms then go into the regARIMA model."
+    )
+    present = {_family(name) for name in (*groups, *(trial.name for trial in setup.trials))}
+
+    def is_moved(name: str) -> bool:
+        return _family(name) in _CALENDAR_FAMILIES - present
+
+    with block.taking("variables") as items:
+        names = [item.lower().replace(" ", "") for item in items]
+        groups |= {name: _variable(name, setup) for name in names if is_moved(name)}
+    tested = [name for name in block.items("aictest") if is_moved(name.lower())]
+    block.arguments = {"aictest": Argument(tested, block.line)}
+    _tests(block, setup, groups, is_stock)
+
+
+def _family(name: str) -> str:
+    """Return "td" for any kind of trading days, and "easter" for any kind of Easter."""
+    return next((family for family in _CALENDAR_FAMILIES if name.removeprefix("sc").startswith(family)), name)
+
+
+def _with_held_coefficients(block: Block, groups: dict[str, Terms]) -> dict[str, Terms]:
+    with block.taking("b") as items:
+        values = [held_value(item) for item in items]
+        if all(value is None for value in values):
+            return groups
+        count = sum(len(terms.slots) for terms in groups.values())
+        if len(values) != count:
+            raise InputError(f"It has {len(values)} values for {count} regressors. Give one each, or an empty place.")
+    rest = iter(values)
+    return {name: terms.holding([next(rest) for _ in terms.slots]) for name, terms in groups.items()}
+
+
+def _within_model_span(groups: dict[str, Terms], setup: Setup) -> dict[str, Terms]:
+    """Drop the events that X-13 drops, held ones too. One that is dated ahead of the series waits for its data."""
+    rows = setup.model_rows
+    kept = {}
+    dropped = []
+    for name, terms in groups.items():
+        if not (event := _EVENT.fullmatch(name)):
+            kept[name] = terms
+            continue
+        kind = event[1]
+        first, last = (row_of(date, setup.series) for date in (event[2], event[3] or event[2]))
+        earliest = rows.start + 1 if kind in ("ls", "lss") else rows.start  # a shift needs a value before it
+        latest = rows.stop - 1 if rows.stop < len(setup.series) else math.inf
+        if kind in ("aos", "lss"):
+            members = zip(range(first, last + 1), terms.outliers, strict=True)
+            outside = [label for row, label in members if not earliest <= row <= latest]
+        else:
+            is_inside = earliest <= first and (last if kind in _RAMPS else first) <= latest
+            outside = [] if is_inside else [label for label, _ in terms.slots]
+        kept[name] = terms.without(outside)
+        dropped += outside
+    if dropped:
+        setup.notes.append(f"As in X-13, what lies outside the model's span is left out: {listed(dropped, 20)}.")
+    return kept
 
 
 def _variable(name: str, setup: Setup) -> Terms:
@@ -79,24 +148,39 @@ def _variable(name: str, setup: Setup) -> Terms:
     terms = _predefined(match[1], match[2] or "", setup)
     if not match[4]:
         return terms
-    # A change of regime: x/date/ adds an effect before the date, x/date// has it only before, and x//date/ from then.
+    return _in_regimes(terms, row_of(match[4], setup.series), f"{match[3]}date{match[5]}", setup)
+
+
+def _in_regimes(terms: Terms, row: int, form: str, setup: Setup) -> Terms:
+    """A change of regime: x/date/ adds an effect before the date, x/date// has it only before, x//date/ from then.
+
+    February is rescaled only where the effect holds.
+    """
     columns = {k: x for term in terms.calendar if term not in terms.fixed for k, x in setup.columns(term).items()}
     columns |= {x.name: np.array(x.values) for x in terms.regressors}
     component = terms.regressors[0].component if terms.regressors else "calendar"
-    row, marks = row_of(match[4], setup.series), (match[3], match[5])
-    whole = terms if marks == ("/", "/") else Terms(tuple(terms.fixed), fixed=terms.fixed)
-    regimes = {"before": setup.rows < row} if marks != ("//", "/") else {}
-    regimes |= {"from": setup.rows >= row} if marks[0] == "//" else {}
     label = setup.timeline.label(row)
-    parts = {f"{k} {word} {label}": x * inside for word, inside in regimes.items() for k, x in columns.items()}
-    return whole + setup.regressors(parts, component)
+    regimes = {}
+    if form != "//date/":
+        regimes[f"before {label}"] = setup.rows < row
+    if form.startswith("//"):
+        regimes[f"from {label}"] = setup.rows >= row
+    parts = {f"{name} {regime}": x * inside for regime, inside in regimes.items() for name, x in columns.items()}
+    if form == "/date/":
+        return terms + setup.regressors(parts, component)
+    if not terms.fixed:
+        return setup.regressors(parts, component)
+    factor = setup.log_length("leap_year") * np.any(list(regimes.values()), axis=0)
+    rescaled = setup.regressors({f"leap_year {' and '.join(regimes)}": factor}, "calendar").holding([1.0])
+    return replace(rescaled, slots=()) + setup.regressors(parts, component)
 
 
 def _event(kind: str, first: int, last: int, setup: Setup) -> Terms:
     length = last - first
-    least, most = kind in ("rp", "tl", "qi", "qd"), 0 if kind in ("ao", "ls", "tc", "so") else MOST_REGRESSORS
+    least = 1 if kind in (*_RAMPS, "tl") else 0
+    most = 0 if kind in ("ao", "ls", "tc", "so") else MOST_REGRESSORS
     if not least <= length <= most:
-        needs = f"a last date {least:d} to {most:,} periods after its first" if most else "a single date"
+        needs = f"a last date {least} to {most:,} periods after its first" if most else "a single date"
         raise InputError(f"The {kind} of {setup.timeline.label(first)} needs {needs}.")
     if kind in ("qi", "qd"):
         t = np.clip(setup.rows - first, 0, length).astype(np.float64)
@@ -119,12 +203,14 @@ def _predefined(name: str, window: str, setup: Setup) -> Terms:
         return days + (setup.rescaled("leap_year") if takes_logs(setup) else setup.calendar("leap_year"))
     if name in _PLAIN:
         return setup.calendar(_PLAIN[name])
-    if not window and name in (*_NUMBERED, "easter", "easterstock", "tdstock1coef", "sincos"):
+    if not window and name in (*_NUMBERED, "easter", "sceaster", "easterstock", "tdstock1coef", "sincos"):
         raise InputError(f"{name} needs a number in brackets, as in {name}[1].")
     if name in _NUMBERED:
         return setup.calendar(f"{_NUMBERED[name]}[{integer(window, -8, 31)}]")
     if name == "easter":
         return setup.before_easter(integer(window, 0, 25))
+    if name == "sceaster":
+        return setup.regressors({f"sceaster[{window}]": _canadian_easter(integer(window, 1, 24), setup)}, "calendar")
     if name == "easterstock":  # the flow's running total, which is back at zero from April
         (flow,) = setup.columns(setup.before_easter(integer(window, 1, 25)).calendar[0]).values()
         total = np.cumsum(flow)
@@ -145,7 +231,23 @@ def _predefined(name: str, window: str, setup: Setup) -> Terms:
     raise InputError(f"{quote(name)} is not one of X-13's variables.")
 
 
-def _user(block: Block, setup: Setup, folder: Path, start: tuple[int, int] | None) -> Terms:
+def _canadian_easter(days: int, setup: Setup) -> Array:
+    """Return the share of the days up to Easter Sunday that precede April: plus in March, and minus in April."""
+    if not setup.timeline.dated:
+        raise InputError("sceaster needs dates, and the series has none. Give series{start}.")
+    edges = setup.timeline.days(np.append(setup.rows, len(setup.rows)))
+    years = year_of(edges[:-1])
+    march = day_number(years, 3)
+    april = day_number(years, 4)
+    easter = easter_sundays(years)
+    share = 1 - np.clip((easter - april + 1) / days, 0, 1)
+    column = share * (1.0 * (edges[1:] == april) - (edges[:-1] == april))
+    # X-13 treats a February that the window reaches as it does April: minus the share that lies in other months.
+    reaches_february = (edges[1:] == march) & (easter - days + 1 < march)
+    return np.where(reaches_february, -(easter - march + 1) / days, column)
+
+
+def _user(block: Block, setup: Setup, folder: Path, start: Date | None, final: list[str]) -> Terms:
     with block.taking("user") as names:
         if not 0 < len(set(names)) == len(names) <= MOST_REGRESSORS:
             raise InputError(f"It needs from 1 to {MOST_REGRESSORS} names, all different.")
@@ -153,38 +255,45 @@ def _user(block: Block, setup: Setup, folder: Path, start: tuple[int, int] | Non
         kinds = [item.lower() for item in items] * (len(names) if len(items) == 1 else 1)
         if len(kinds) != len(names):
             raise InputError(f"It has {len(kinds)} types for {len(names)} regressors. Give one, or one for each.")
-    others = sorted(set(kinds) - _COMPONENTS.keys())
-    setup.unheeded([f"regression{{usertype={x[:20]}}}" for x in others], "Such a regressor goes to the irregular.")
+    for kind in sorted(set(kinds) - _COMPONENTS.keys()):
+        instead = "Such a regressor then goes to the irregular."
+        setup.cannot_honour("regression.usertype", f"regression{{usertype={kind[:20]}}}", instead)
     period = setup.timeline.per_year
-    values, own_start = read_table(block, folder, len(names), period)
-    if (centre := block.choice("centeruser", "", "mean", "seasonal")) != "":
+    table = read_table(block, folder, len(names), period, trims=False)
+    values = table.values
+    if centre := block.choice("centeruser", "", "mean", "seasonal"):
         step = period if centre == "seasonal" else 1
         for season in range(min(step, len(values))):
             values[season::step] -= values[season::step].mean(axis=0)
-    first = row_at(*at, setup.timeline) if (at := own_start or start) else 0
-    columns = zip(names, values.T, kinds, strict=True)
-    return sum(
-        (setup.regressors({name: x}, _COMPONENTS.get(kind, "irregular"), first) for name, x, kind in columns), Terms()
-    )
+    first = row_at(*date, setup.timeline) if (date := table.start or start) else 0
+    terms = Terms()
+    for name, column, kind in zip(names, values.T, kinds, strict=True):
+        component = "calendar" if kind in final else _COMPONENTS.get(kind, "irregular")
+        terms += setup.regressors({name: column}, component, first)
+    return terms
 
 
-def _tests(block: Block, setup: Setup, groups: dict[str, Terms], stock: bool) -> None:
+def _tests(block: Block, setup: Setup, groups: dict[str, Terms], is_stock: bool) -> None:
     """Move the variables that `aictest` names from `groups` to the trials."""
     with block.taking("aicdiff") as items:
         margins = [number(item or "0") for item in items]
     with block.one("pvaictest") as text:
-        level = min(max(min(number(text), 1 - number(text)), 1e-9), 0.5) if text else None
-    with block.taking("aictest") as items:
-        asked = [item.lower() for item in items]
-        if unknown := set(asked) - _TRIED.keys():
-            raise InputError(f"{quote(min(unknown))} is none of {', '.join(_TRIED)}.")
-        margin_of = dict(zip(asked, margins * len(asked) if len(margins) == 1 else margins, strict=False))
+        level = number(text) if text else None
+        if level is not None and not 0 < level < 1:
+            raise InputError("It must lie between 0 and 1.")
+    asked = block.words("aictest", *_TRIED)
+    margin_of = dict(zip(asked, margins * len(asked) if len(margins) == 1 else margins, strict=False))
+    with block.taking("aictest"):
         for name in (name for name in _TRIED if name in asked):
-            family = "td" if name.startswith("td") else name.removesuffix("stock")
-            given = {key: groups.pop(key) for key in list(groups) if key.startswith(family)}
-            if given or name == "user":
-                options = list(given.values())
-            else:
-                options = [_variable(key, setup) for key in _TRIED.get(f"{name}stock" * stock) or _TRIED[name]]
-            if options:
+            given = {key: groups.pop(key) for key in list(groups) if key.removeprefix("sc").startswith(_family(name))}
+            if options := _options(name, given, setup, is_stock):
                 setup.trials.append(Trial(name, options, sum(given.values(), Terms()), margin_of.get(name, 0.0), level))
+
+
+def _options(name: str, given: dict[str, Terms], setup: Setup, is_stock: bool) -> list[Terms]:
+    """Return what a test chooses from: the variables of its family that are given, or else the usual ones."""
+    if given or name == "user":
+        simpler = [key.replace("tdstock", "tdstock1coef") for key in given if key.startswith("tdstock[")]
+        return [*given.values(), *(_variable(key, setup) for key in simpler)]
+    usual = _TRIED.get(f"{name}stock", _TRIED[name]) if is_stock else _TRIED[name]
+    return [_variable(key, setup) for key in usual]

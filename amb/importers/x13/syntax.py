@@ -12,9 +12,9 @@ from amb.wording import listed, quote
 
 BLOCKS = (
     *("series", "composite", "transform", "regression", "arima", "automdl", "pickmdl", "outlier", "estimate"),
-    *("seats", "x11", "x11regression", "force"),
+    *("forecast", "seats", "x11", "x11regression", "force"),
 )
-PRINTING = ("check", "identify", "forecast", "history", "slidingspans", "spectrum", "metadata")
+PRINTING = ("check", "identify", "history", "slidingspans", "spectrum", "metadata")
 
 _TOKEN = re.compile(
     r"""(?P<skip>[^\S\n]+|\#.*)|(?P<newline>\n)|(?P<mark>[{}()=,])|"(?P<text>[^"\n]*)"|'(?P<also>[^'\n]*)'"""
@@ -42,12 +42,17 @@ class Block:
     name: str
     line: int = 0  # of a block that the file does not have, 0
     arguments: dict[str, Argument] = field(default_factory=dict)
+    century: int = 2000  # of the years that a datevalue or tramo file gives with two digits
 
     def __bool__(self) -> bool:
         return self.line > 0
 
     def __contains__(self, name: str) -> bool:
         return name in self.arguments
+
+    def items(self, name: str) -> list[str]:
+        """Return an argument's items without taking it."""
+        return self.arguments[name].items if name in self else []
 
     @contextmanager
     def taking(self, name: str, *default: str) -> Iterator[list[str]]:
@@ -68,6 +73,14 @@ class Block:
             if word.lower() not in (default, *others):
                 raise InputError(f"{quote(word)} is none of {listed(filter(None, (default, *others)), last=' or ')}.")
             return word.lower()
+
+    def words(self, name: str, *known: str) -> list[str]:
+        """Take a list of some of the `known` words."""
+        with self.taking(name) as items:
+            words = [item.lower() for item in items if item]
+            if unknown := set(words) - set(known):
+                raise InputError(f"{quote(min(unknown))} is none of {listed(known, last=' or ')}.")
+            return words
 
     def spelled(self, name: str) -> str:
         items = self.arguments[name].items

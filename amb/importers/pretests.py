@@ -1,0 +1,121 @@
+"""The tests of X-13 and JDemetra+ that a `Spec` cannot express. They are made on import, by fitting the model."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from amb.arima.model import FACTORS
+from amb.arima.regression import Fit
+from amb.identify.held import identify_holding
+from amb.identify.ranking import Admissibility
+from amb.identify.request import Identified
+from amb.importers.search import add_one, squared_t
+from amb.importers.setup import Setup, Terms, Trial
+from amb.inference.statistics import chi2_limit
+from amb.notes import Notes
+from amb.pipeline.given import build_request, check_length, check_values, in_data_units
+from amb.realtime.windows import window
+from amb.regressors.outliers import Outlier
+from amb.regressors.search import USUAL
+from amb.series import Series
+from amb.spec.spec import Spec, derived
+
+
+def spec_of(setup: Setup, terms: Terms, **changes: Any) -> Spec:
+    choices: dict[str, Any] = {
+        "calendar": setup.tests_calendar or list(terms.calendar) or False,
+        "outliers": [*terms.outliers, *filter(None, [setup.search])],
+        "regressors": terms.regressors or None,
+        "method": setup.overrides.method,
+        "shocks": "none",
+        "centring": "sample",
+        "fixed": terms.fixed or None,
+        "span": setup.estimation and setup.spelled(setup.estimation),
+    }
+    return Spec(**choices | setup.choices | changes)
+
+
+def takes_logs(setup: Setup) -> bool:
+    """Return the transform, which is chosen now if it was open: the meaning of other options depends on it."""
+    if setup.choices.get("log") is None:
+        setup.choices["log"] = _fitted(setup, Terms()).log
+        setup.chose_scale = True
+    return bool(setup.choices["log"])
+
+
+def aicc_in_data_units(setup: Setup) -> float:
+    """Return the AICC of the terms that are given, with the Jacobian of any logarithm."""
+    found = _fitted(setup, sum((trial.given for trial in setup.trials), setup.terms))
+    jacobian = float(np.nansum(found.fit.y[-len(found.fit.residuals) :])) if found.log else 0.0
+    return _aicc(found.fit) + 2 * jacobian
+
+
+def tested_terms(setup: Setup) -> Terms:
+    """Return the given terms with the winner of each trial. The trials are made in order."""
+    chosen = [trial.given for trial in setup.trials]
+    for i, trial in enumerate(setup.trials):
+        chosen[i] = _best(setup, trial, sum(chosen[:i] + chosen[i + 1 :], setup.terms))
+    return sum(chosen, setup.terms)
+
+
+def found_by_x13(setup: Setup, terms: Terms) -> tuple[str, ...]:
+    """Return the outliers that X-13's search adds to the listed ones."""
+    takes_logs(setup)
+    timeline = model_series(setup).timeline
+
+    def labels(outliers: list[Outlier]) -> tuple[str, ...]:
+        return tuple(x.label(timeline) for x in outliers)
+
+    def fitted(outliers: list[Outlier]) -> Identified:
+        found = _fitted(setup, terms + Terms(outliers=labels(outliers)))
+        return found._replace(design=replace(found.design, search=setup.search or USUAL))
+
+    return labels(add_one(fitted, setup.critical))
+
+
+def weak_outliers(setup: Setup, terms: Terms) -> set[str]:
+    """Return the listed outliers whose |t| is below their limit. X-13 drops them all at once."""
+    found = _fitted(setup, terms)
+    squares = {x.label(found.design.timeline): square for x, square in squared_t(found).items()}
+    return {label for label, least in setup.least_t.items() if squares.get(label, np.inf) < least**2}
+
+
+def model_series(setup: Setup) -> Series:
+    return window(setup.series, setup.estimation) if setup.estimation else setup.series
+
+
+def _aicc(fit: Fit) -> float:
+    k = len(fit.beta) + fit.model.mean + sum(len(getattr(fit.model, x)) for x in FACTORS) + 1 - len(fit.held)
+    return 2 * k * fit.size / max(fit.size - k - 1, 0.5) - 2 * fit.loglik
+
+
+def _fitted(setup: Setup, terms: Terms) -> Identified:
+    """Fit the given orders, or else the airline model, with no search: so both programs make their first tests."""
+    series = model_series(setup)
+    airline = {"order": (0, 1, 1), "seasonal_order": (0, 1, 1) if series.timeline.per_year > 1 else (0, 0, 0)}
+    orders = {} if "order" in setup.choices else airline | {"mean": bool(setup.choices.get("mean"))}
+    spec = spec_of(setup, terms, outliers=terms.outliers, **orders)
+    spec = derived(spec, spec)
+    check_values(series, spec)
+    y = in_data_units(series, spec)
+    request = build_request(series, y, spec, Notes())
+    check_length(y, request, "series", Notes())
+    return identify_holding(y, request, Admissibility())
+
+
+def _best(setup: Setup, trial: Trial, others: Terms) -> Terms:
+    takes_logs(setup)
+    options = [Terms(), *trial.options]
+    fits = [_fitted(setup, others + terms).fit for terms in options]
+    criteria = []
+    for fit in fits:
+        added = len(fit.beta) - len(fit.held) - len(fits[0].beta) + len(fits[0].held)
+        if trial.level is None:
+            criteria.append(_aicc(fit) + (0.0 if fit is fits[0] else trial.margin))
+        else:
+            criteria.append((chi2_limit(added, trial.level) if added > 0 else 0.0) - 2 * fit.loglik)
+    best = options[criteria.index(min(criteria))]
+    kept = ", ".join([*map(str, best.calendar), *(x.name for x in best.regressors)]) or "nothing"
+    setup.notes.append(f"The test of {trial.name} was made on import, and kept {kept}.")
+    return best

@@ -1,0 +1,5 @@
+series{file="air.dat" start=1949.1}
+transform{function=log adjust=lpyear}
+regression{variables=easter[8]}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

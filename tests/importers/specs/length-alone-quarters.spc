@@ -1,0 +1,4 @@
+series{file="gas.dat" format=datevalue period=4}
+transform{function=log adjust=loq}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

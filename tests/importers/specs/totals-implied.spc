@@ -1,0 +1,4 @@
+series{file="air.dat" start=1949.1}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}
+force{target=original usefcst=no save=saa}

@@ -1,0 +1,5 @@
+series{file="air.dat" start=1949.1}
+transform{function=log}
+regression{variables=lss1953.4-1954.3 tlimit=1.5}
+arima{model=(0 1 1)(0 1 1)}
+seats{qmax=900 save=s11}

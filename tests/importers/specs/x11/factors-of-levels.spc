@@ -1,0 +1,3 @@
+series{file="../air.dat" start=1949.1}
+arima{model=(0 1 1)(0 1 1)}
+x11{save=(d11 d12 d16) appendfcst=yes}
