@@ -79,3 +79,28 @@ def test_only_the_checks_that_apply_have_rows():
     assert not rows(amb.decompose(amb.datasets.load("uk_gas"))).keys() & PEAKS
     undated = rows(amb.decompose(AIR["air_passengers"], period=12, **AIRLINE))
     assert list(undated) == [name for name in SEASONAL_CHECKS if "trading_day" not in name]
+
+
+# What X-13ARIMA-SEATS 1.1 prints: the three tests of table D8.A, the irregular's QS, and the four peaks.
+X13 = [
+    ("air_passengers", slice(144), "multiplicative", {}, "190.773 131.856 2.869 0.00000 5.7 12.9 0.0 11.4"),
+    (
+        "uk_driver_deaths",
+        slice(4, 187),
+        "log_additive",
+        {"calendar": ["trading_days"], "outliers": ["AO 1981-12", "LS 1983-02"], "shocks": "none"},
+        "56.463 124.113 0.249 14.34760 0.6 0.0 18.5 0.0",
+    ),
+    ("nottingham_temperature", slice(85), "additive", {}, "106.365 75.972 1.168 0.00000 0.0 0.0 0.0 0.0"),
+    ("us_accidental_deaths", slice(72), "pseudo_additive", {}, "119.437 67.237 0.332 0.00000 0.0 12.0 0.0 10.2"),
+]
+
+
+@pytest.mark.parametrize(("name", "dates", "mode", "effects", "printed"), X13, ids=[case[2] for case in X13])
+def test_under_x11_the_statistics_are_those_that_x13_prints(name, dates, mode, effects, printed):
+    choices = {"model": amb.Arima.airline(-0.4, -0.6, 12), "outliers": False, "calendar": False} | effects
+    found = rows(amb.decompose(amb.datasets.load(name)[dates], method=amb.X11(mode=mode), **choices))
+    assert found.pop("identifiable_seasonality")["verdict"] == "good"
+    found.pop("recent_trading_days", None)
+    for (test, row), text in zip(found.items(), printed.split(), strict=True):
+        assert f"{row['statistic']:.{len(text.partition('.')[2])}f}" == text, test

@@ -90,7 +90,8 @@ def linearized_adjusted(fitted: FittedSeries) -> Array:
     solution = fitted.solution
     fit, rows = solution.fit, solution.series.extent
     seasonal, calendar = fitted.columns["seasonal"][rows], fitted.columns["calendar"][rows]
-    factors = solution.transform.combine(seasonal, calendar)
+    removed = seasonal / solution.method.shown_ratio(solution, len(seasonal))
+    factors = solution.transform.combine(removed, calendar)
     if solution.closures is not None:
         factors = np.where(solution.closures.seasonal, np.nan, factors)
     adjusted = fit.linearized - solution.transform.forward(factors)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from amb.components.rows import Row
 from amb.diagnostics.check import Check, by_p_value
 from amb.diagnostics.figures import linearized_irregular
 from amb.diagnostics.model import is_testable, linearized_adjusted
@@ -37,7 +38,8 @@ def seasonal_checks(fitted: FittedSeries) -> list[Check]:
     checks += _peaks("adjusted", np.diff(adjusted[-RECENT_VALUES:]), fitted)
     if np.ptp(irregular[-RECENT_VALUES:]) > ROUNDING * np.sqrt(solution.fit.sigma2):
         factors = solution.transform.inverse(irregular)
-        checks += by_p_value({"irregular_seasonality": residuals.qs(factors, solution.timeline.per_year)})
+        seasonality = residuals.qs(factors, solution.timeline.per_year, solution.transform.neutral)
+        checks += by_p_value({"irregular_seasonality": seasonality})
         checks += _peaks("irregular", factors[-RECENT_VALUES:], fitted)
     return sorted(checks, key=lambda check: SEASONAL_CHECKS.index(check.test))
 
@@ -45,6 +47,20 @@ def seasonal_checks(fitted: FittedSeries) -> list[Check]:
 def has_seasonal(fitted: FittedSeries) -> bool:
     """Say whether adjustment removes a seasonal."""
     return bool((fitted.columns["seasonal"][fitted.series.extent] != fitted.solution.transform.neutral).any())
+
+
+def seasonal_irregular(fitted: FittedSeries) -> Array:
+    """Return, on every row, the values that the seasonal smooths (X-11's table D8), with its own regression effects.
+
+    Where seasons are closed or never seen, the seasonal has been centred on the others, so they are formed from it.
+    """
+    solution, transform = fitted.solution, fitted.solution.transform
+    if solution.closures is not None or solution.fit.has_empty_seasons:
+        parts = fitted.columns["seasonal"][fitted.series.extent], transform.inverse(linearized_irregular(fitted))
+    else:
+        effects = solution.effects(len(solution.y))[Row.SEASONAL]
+        parts = solution.method.seasonal_irregular(solution), transform.inverse(effects)
+    return fitted.series.on_every_row({"both": transform.combine(*parts)})["both"]
 
 
 def _seasonality(tests: SeasonalityTests) -> list[Check]:

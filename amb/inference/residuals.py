@@ -90,11 +90,11 @@ def normality(x: Array) -> Statistic | None:
     return _chi_square(z1 * z1 + z2 * z2, 2)
 
 
-def qs(x: Array, period: int) -> Statistic | None:
+def qs(x: Array, period: int, mean: float | None = None) -> Statistic | None:
     """Return the QS test for positive autocorrelation at the seasonal lags."""
     if period == 1 or len(x) < period + FEWEST_RESIDUALS // 2:
         return None
-    return _chi_square(qs_statistic(x, period), 2)
+    return _chi_square(qs_statistic(x, period, mean), 2)
 
 
 def omitted(fit: Fit, columns: Array) -> Statistic | None:

@@ -9,9 +9,12 @@ from scipy.special import chdtri
 from amb.names import Array
 
 
-def qs_statistic(x: Array, period: int) -> float:
-    """Return the Ljung-Box statistic of lags s and 2s, counting only positive autocorrelations: about χ²(2)."""
-    x = x - np.add.reduce(x) / len(x)
+def qs_statistic(x: Array, period: int, mean: float | None = None) -> float:
+    """Return the Ljung-Box statistic of lags s and 2s, counting only positive autocorrelations: about χ²(2).
+
+    They are taken around a known `mean`, or else around that of the sample.
+    """
+    x = x - (np.add.reduce(x) / len(x) if mean is None else mean)
     count, variance, total = len(x), float(x.dot(x)), 0.0
     for lag in (period, 2 * period):
         if lag >= count or (covariance := float(x[lag:].dot(x[:-lag]))) <= 0:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from amb.arima.regression import evaluate
-from amb.components.rows import Row
 from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 
@@ -22,14 +21,6 @@ def patterns(fitted: FittedSeries) -> dict[str, Array]:
             week[closed], year[closed] = 1.0, 0.0
             return {"seasonal_week": week, "seasonal_year": year}
     return {"seasonal_week": transform.remove(seasonal, year), "seasonal_year": year}
-
-
-def seasonal_irregular(fitted: FittedSeries) -> Array:
-    """Return, on every row, the values that the seasonal smooths (X-11's table D8), with its own regression effects."""
-    solution = fitted.solution
-    effects = solution.transform.inverse(solution.effects(len(solution.y))[Row.SEASONAL])
-    both = solution.transform.combine(solution.method.seasonal_irregular(solution), effects)
-    return fitted.series.on_every_row({"both": both})["both"]
 
 
 def without_year(fitted: FittedSeries) -> FittedSeries:

@@ -4,9 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from amb.diagnostics.seasonal import PEAKS
+from amb.diagnostics.seasonal import PEAKS, seasonal_irregular
 from amb.inference.spectral_peaks import SIGNIFICANT
-from amb.pipeline.patterns import seasonal_irregular
 from amb.pipeline.solution import known_horizon
 from amb.report import words
 from amb.report.findings import LEVEL, Findings
@@ -16,6 +15,7 @@ from amb.uncertainty.outlook import outlook
 
 LATEST_ROWS = 6
 RATIO_YEARS = 4
+MOST_SEASONS = 36  # rows in the table of ratios
 
 
 def latest(found: Findings) -> Table:
@@ -51,7 +51,7 @@ def by_season(found: Findings) -> Table:
     fitted, units = fitted_of(found.result), found.units
     timeline, extent = fitted.series.timeline, fitted.series.extent
     period = timeline.per_year
-    if timeline.is_frequent or not 1 < period <= extent.stop - extent.start:
+    if not 1 < period <= min(extent.stop - extent.start, MOST_SEASONS):
         return Table("", (), [])
     # The latest row of each season, from the first season of the year.
     last_rows = np.arange(extent.stop - period, extent.stop)

@@ -144,10 +144,10 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
 def _record(entries: list[Entry]) -> dict[str, str]:
     """Return the round's inputs and policies. Where the series differ, each text has the number that share it."""
     made = [entry for entry in entries if entry.dates]
-    texts: dict[str, list[str]] = {}
+    texts: dict[str, list[str]] = {label: [] for entry in made for label, _ in entry.record}
     for (label, text), number in Counter(fact for entry in made for fact in entry.record).most_common():
-        texts.setdefault(label, []).append(text if number == len(made) else f"{text} ({number:,} series)")
-    return {label: listed(found, MOST_RECORDED) for label, found in texts.items()}
+        texts[label].append(text if number == len(made) else f"{text} in {number:,} series")
+    return {label: listed(found, MOST_RECORDED, last=", and ") for label, found in texts.items()}
 
 
 def _causes(entries: list[Entry]) -> str:

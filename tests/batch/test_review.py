@@ -90,5 +90,5 @@ def test_bad_options_are_refused(batch, options, message):
 
 
 def test_a_batch_delivers_next_years_factors(batch):
-    table = batch.table("seasonal", horizon=4)
+    table = batch.table("seasonal", horizon=4).drop("unit")
     assert_frame_equal(table.filter(series="early").drop("series"), batch["early"].table("seasonal", horizon=4))

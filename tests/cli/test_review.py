@@ -15,7 +15,8 @@ def test_the_tables_of_a_review_are_those_of_a_batch(amb_, data):
     batch = amb.decompose_many("gas.csv")
     assert_frame_equal(pl.read_parquet("q.parquet"), batch.quality)
     assert_frame_equal(pl.read_parquet("s.parquet"), batch.history(start="1971Q1", span_years=6))
-    assert_frame_equal(pl.read_parquet("t.parquet")[:, -2:], batch.table("seasonal_calendar", horizon=4)[:, -2:])
+    expected = batch.table("seasonal_calendar", horizon=4)["date", "seasonal_calendar"]
+    assert_frame_equal(pl.read_parquet("t.parquet")["date", "seasonal_calendar"], expected)
 
 
 @pytest.mark.parametrize(("flags", "message"), [("--span-years 8", "--stability"), ("--horizon 4", "--out")])

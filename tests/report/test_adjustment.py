@@ -68,4 +68,12 @@ def test_a_saved_round_and_its_reports_record_the_input_and_the_policy(tmp_path)
     for text in (page(amb.load(tmp_path / "round.json"), history=False), (tmp_path / "batch.html").read_text()):
         assert "&lt;second&gt;.csv" in text and "refit=&#34;filter&#34;" in text and "1984Q1; earlier" in text
         assert str(tmp_path) not in text
-    assert "refit=&#34;coefficients&#34;) (1 series)" in text
+    assert "refit=&#34;coefficients&#34;) in 1 series" in text
+
+
+@pytest.mark.parametrize("method", ["model", "x11"])
+def test_the_ratios_lie_around_the_seasonal_of_a_business_that_closes_each_december(method):
+    values = np.where(np.arange(144) % 12 == 11, 0, AIR["air_passengers"])
+    rows = adjustment.by_season(Findings(amb.decompose(values, start="1949-01", method=method))).rows
+    gaps = [float(row[5]) - float(row[6]) for row in rows[:11]]
+    assert abs(np.mean(gaps)) < 1 and rows[11][5:7] == ("–", "-100.00")

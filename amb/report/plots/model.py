@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
+from amb.diagnostics.seasonal import seasonal_irregular
 from amb.inference.residuals import autocorrelations, standardized
 from amb.names import Component
-from amb.pipeline.patterns import seasonal_irregular
 from amb.report import words
 from amb.report.plots import patterns, theory
 from amb.report.plots.chart import Chart, Panel
