@@ -62,6 +62,9 @@ def _header(columns: Sequence[str], run: Run) -> Iterator[str]:
 
 def _body(rows: Sequence[str], columns: Sequence[str], placed: dict[tuple[str, str], Cell], run: Run) -> Iterator[str]:
     """Yield the rows. Those named "panel/row" are set under their panel."""
+    decimals = dict.fromkeys(columns, 0)
+    for (_, column), cell in placed.items():
+        decimals[column] = max(decimals[column], layout.printed_decimals(cell))
     current_panel = ""
     for row in rows:
         panel, _, name = ("", "", row) if row in (*run.data, *run.models) else row.rpartition("/")
@@ -70,7 +73,8 @@ def _body(rows: Sequence[str], columns: Sequence[str], placed: dict[tuple[str, s
             yield rf"\multicolumn{{{len(columns) + 1}}}{{l}}{{\emph{{{_label(panel, run)}}}}} \\"
         cells = [placed.get((row, column)) for column in columns]
         indent = r"\quad " if panel else ""
-        yield _line(indent + _label(name, run), [latex_text(_value(cell)) if cell else "" for cell in cells])
+        values = [_value(cell, decimals[column]) if cell else "" for cell, column in zip(cells, columns, strict=True)]
+        yield _line(indent + _label(name, run), list(map(latex_text, values)))
         in_print = [latex_text(f"({cell['text']})") if cell and _disputed(cell) else "" for cell in cells]
         if any(in_print):
             yield _line("", in_print)
@@ -97,13 +101,13 @@ def _disputed(cell: Cell) -> bool:
     return bool(cell["text"]) and cell["status"] not in (None, *AGREEING)
 
 
-def _value(cell: Cell) -> str:
-    """Spell amb's value to the decimals of print, or else to `DIGITS` digits."""
+def _value(cell: Cell, printed_decimals: int) -> str:
+    """Spell amb's value to the most decimals that its column has in print, or else to `DIGITS` digits."""
     value = cell["computed"]
     if value is None:
         return "–"
     if cell["text"]:
-        decimals = layout.printed_decimals(cell)
+        decimals = printed_decimals
     elif value.is_integer():
         decimals = 0
     else:
