@@ -25,7 +25,7 @@ from amb.series.series import InputFile
 from amb.wording import listing
 
 STANDARD_INPUT = 0  # its file descriptor
-READING = ("column", "sheet", "start", "period", "decimal", "day_first", "cells", "encoding", "year_starts")
+READING = ("column", "by", "sheet", "start", "period", "decimal", "day_first", "cells", "encoding", "year_starts")
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Source:
 
 def reading_options(flags: dict[str, Any]) -> dict[str, Any]:
     """Return the flags as keywords of `amb.read`. With several of --column, all series are read."""
-    options = {name: flags[name] for name in (*READING, "by")} | {"week_ends": flags.get("week_ends")}
+    options = {name: flags[name] for name in READING} | {"week_ends": flags.get("week_ends")}
     columns = flags["column"] or []
     options["column"] = columns[0] if len(columns) == 1 else None
     sheets = flags["sheet"] or [None]

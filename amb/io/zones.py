@@ -15,11 +15,12 @@ Instants = NDArray[np.datetime64]
 
 UTC_NAMES = ("UTC", "Etc/UTC", "GMT", "Etc/GMT", "Z", "+00:00")
 _TIME = (
-    r"[T ](?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(?::(?<second>[0-9]{2})(?:\.[0-9]+)?)? ?"
-    r"(?<utc>(?i)Z|UTC|GMT|\+00(?::?00)?)?$"
+    r"[Tt ](?<hour>[0-9]{1,2}):(?<minute>[0-9]{2})(?::(?<second>[0-9]{2})(?:\.[0-9]+)?)? ?"
+    r"(?<half>(?i)[ap]m)? ?(?<utc>(?i)Z|UTC|GMT|\+00(?::?00)?)?$"
 )
 _DAY = 86_400  # seconds
 _HOUR = 3_600_000_000  # microseconds
+_QUARTER_HOUR = 900  # seconds; every zone is a whole number of them from UTC
 _NOON = _DAY // 2  # a common convention for a whole day, and midnight in few places
 _EARLIEST_MIDNIGHT = 11 * 3600  # in UTC, that of New Zealand's summer
 _TRIED = 400  # of the stamps, evenly spread, against each zone
@@ -40,8 +41,10 @@ def clock_of(texts: pl.Series) -> Clock | None:
     parts = texts.str.extract_groups(_TIME).struct.unnest()
     if parts["hour"].has_nulls():
         return None
+    hour = pl.col("hour").cast(pl.Int64)
+    is_afternoon = pl.col("half").str.to_lowercase() == "pm"
     seconds = parts.select(
-        3600 * pl.col("hour").cast(pl.Int64)
+        3600 * (hour % 12 + 12 * is_afternoon).fill_null(hour)
         + 60 * pl.col("minute").cast(pl.Int64)
         + pl.col("second").cast(pl.Int64).fill_null(0)
     )
@@ -66,16 +69,21 @@ def local_days(stamps: Instants, in_utc: bool) -> Instants:
     seconds = stamps.astype("M8[s]").view(np.int64)
     clock = seconds % _DAY
     is_evening = clock >= _EARLIEST_MIDNIGHT
-    if not is_evening.any() or (clock == _NOON).all() or not _are_midnights(seconds):
+    if not is_evening.any() or (clock == _NOON).all():
         return days
     next_days = days + is_evening
+    begin_months = (next_days == next_days.astype("M8[M]")).all()
+    if not _are_midnights(seconds):
+        if in_utc and begin_months and np.ptp(clock) > 0 and not (clock % _QUARTER_HOUR).any():  # of several zones
+            raise _in_doubt(stamps[is_evening][0], in_utc)
+        return days
     if _in_even_months(days) and not _in_even_months(next_days):  # such as the close of each month's last weekday
         return days
     if np.ptp(clock) > 0:
         return next_days
     months = np.unique(days).astype("M8[M]")
     if len(np.unique(months)) == len(months):  # at most one date in a month
-        if (next_days != next_days.astype("M8[M]")).any():
+        if not begin_months:
             return days
         if in_utc:
             return next_days
@@ -83,10 +91,15 @@ def local_days(stamps: Instants, in_utc: bool) -> Instants:
         return days
     elif np.is_busday(next_days).all() and len(np.unique(days.view(np.int64) % 7)) > 1:
         return next_days
+    raise _in_doubt(stamps[0], in_utc)
+
+
+def _in_doubt(stamp: np.datetime64, in_utc: bool) -> InputError:
+    next_day = stamp.astype("M8[D]") + 1
     zone_advice = "Give them in their local time zone" if in_utc else "Give them their time zone"
-    raise InputError(
-        f"A time such as {str(stamps[0].astype('M8[m]')).replace('T', ' ')} may belong to that day, or be midnight of "
-        f"{next_days[0]} in a zone east of Greenwich, stored in UTC. {zone_advice}, or give dates without a time."
+    return InputError(
+        f"A time such as {str(stamp.astype('M8[m]')).replace('T', ' ')} may belong to that day, or be midnight of "
+        f"{next_day} in a zone east of Greenwich, stored in UTC. {zone_advice}, or give dates without a time."
     )
 
 

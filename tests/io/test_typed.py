@@ -18,7 +18,7 @@ import amb
 from amb.errors import InputError
 from amb.io.inputs import as_many, as_series
 from amb.io.pandas_index import plain_index, to_pandas
-from amb.io.reading import limits, lost, read_with_notes
+from amb.io.reading import limits, lost, parquet, read_with_notes, trial
 from amb.regressors.own import stored_regressors
 
 pytestmark = pytest.mark.usefixtures("unrehearsed")
@@ -46,11 +46,13 @@ def in_every_form(folder, stamps):
     yield series.tz_convert(tz.tzutc())
     yield series.set_axis(series.index.astype("timestamp[us, tz=UTC][pyarrow]"))
     yield frame.astype({"time": str})
+    yield frame.assign(time=stamps.strftime("%Y-%m-%dt%H:%Mz"))
     yield frame.astype({"time": object})
     yield pl.from_pandas(frame)
     yield pa.table(frame)
     yield saved(folder, frame, "csv", index=False)
     yield saved(folder, frame, "json", orient="records", date_format="iso")
+    yield saved(folder, frame, "csv", index=False, date_format="%m/%d/%Y %I:%M:%S %p UTC")
     (folder / "epoch.csv").write_text(frame.assign(time=stamps.as_unit("ms").asi8).to_csv(index=False))
     yield folder / "epoch.csv"
     yield saved(folder, frame, "parquet")
@@ -75,6 +77,13 @@ def test_local_midnights_in_utc_keep_their_month(tmp_path, zone):
 )
 def test_and_other_periods_their_days(days, zone):
     assert dates_of(pd.Series(VALUES, days.tz_localize(zone).tz_convert("UTC"))) == days.date.tolist()
+
+
+def test_midnights_of_several_zones_in_one_table_are_refused(tmp_path):
+    zones = ("Europe/Paris", "Asia/Tokyo")
+    parts = [pd.DataFrame({"date": MONTHS.tz_localize(x).tz_convert("UTC"), "geo": x, "x": VALUES}) for x in zones]
+    with pytest.raises(InputError, match="may belong to that day"):
+        amb.read(saved(tmp_path, pd.concat(parts), "csv", index=False))
 
 
 def test_midnights_that_lost_their_zone_are_known_by_daylight_saving_or_refused(tmp_path):
@@ -180,6 +189,16 @@ def test_durations_and_records_in_parquet_are_numbers(tmp_path):
         "hours": 100.5,
         "s/a": 100.5,
     }
+
+
+def test_what_polars_does_not_support_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(parquet, "rehearse", trial.rehearse)
+    with pytest.raises(InputError, match="named zone"):
+        amb.read(saved(tmp_path, pd.DataFrame({"x": VALUES}, MONTHS.tz_localize("+05:30")), "parquet"))
+    long_decimals = pa.array([Decimal(x) for x in VALUES], pa.decimal256(50, 4))
+    pq.write_table(pa.table({"date": MONTHS, "x": long_decimals}), tmp_path / "y.parquet")
+    with pytest.raises(InputError, match="more than 38 digits"):
+        amb.read(tmp_path / "y.parquet")
 
 
 def workbook(folder, write, **options):

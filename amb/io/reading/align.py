@@ -178,13 +178,13 @@ def _one_frequency(table: Table, valued: Mask, period: int | None, notes: list[s
             parts, kinds = np.where(parts == DAILY, as_kind, parts), sorted({*kinds[:-1], as_kind})
     counts = {kind: len(distinct(table.when[valued & (parts == kind)])[0]) for kind in kinds}
     finest = period if period is not None and period in kinds else kinds[-1]
+    most = max(kinds, key=counts.__getitem__)
     if len(kinds) > 1 and period not in kinds and counts[finest] < 3 < max(counts.values()):
         odd = table.rows[np.argmax(valued & (parts == finest))]
         raise InputError(
             f"The date beside {table.grid.cell(odd, table.columns[0, 0])} is {_spell(finest)}, and the others are "
-            "not. Correct it, or choose a frequency with period=."
+            f"not. Correct it, or leave it out with period={most}."
         )
-    most = max(kinds, key=counts.__getitem__)
     if period not in kinds and counts[finest] < counts[most]:
         held = " and ".join(f"{counts[kind]:,} {_spell(kind)}" for kind in (finest, most))
         raise InputError(f"It has {held} dates. Choose period={finest} or period={most}.")

@@ -12,6 +12,7 @@ from amb.io.reading.axis import Axis, titles_above
 from amb.io.reading.grid import Grid, usual
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
+from amb.series.stamps import DAILY, EITHER, NUMBERED, parse
 from amb.wording import listed
 
 
@@ -63,7 +64,9 @@ def _choose(grid: Grid, tables: list[Axis], parts: list[np.ndarray], longest: in
 
 
 def _periods_a_year(axis: Axis) -> int:
-    return usual(np.abs(axis.stamps[:, 0]))
+    parts, _, numbers, _ = axis.stamps.T
+    parts = np.where(parts == NUMBERED, numbers.max(), parts)  # as in 1990-06
+    return usual(np.where(parts == EITHER, DAILY, parts))
 
 
 def _title(grid: Grid, axis: Axis) -> str:
@@ -96,7 +99,8 @@ def _holds_dates(grid: Grid, other: Axis, axis: Axis) -> bool:
     steps = np.abs(np.diff(other.stamps[:, 1]))
     in_a_row = np.mean(steps <= 1) > 0.8 and steps.any()
     is_amid = at > axis.columns[0] and np.array_equal(other.rows, axis.rows) and grid.codes[axis.rows, at - 1].any()
-    return bool(in_a_row and not is_amid)
+    names_years = (stamp := parse(_title(grid, other))) is not None and stamp.parts == 1  # such as "Annual"
+    return bool(in_a_row and (names_years or not is_amid))
 
 
 def _agree(grid: Grid, axis: Axis, other: Axis) -> bool:

@@ -22,7 +22,7 @@ _CELLS_AT_ONCE = 2_000_000
 # What polars does not support, by a word of its error.
 _UNSUPPORTED = {
     "zone": "Its time zone is an offset that is not in whole hours. Save the dates in a named zone, or without one.",
-    "decimal": "It has decimals of more than 38 digits. Save them as floats.",
+    "precision": "It has decimals of more than 38 digits. Save them as floats.",
 }
 
 

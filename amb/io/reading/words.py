@@ -28,8 +28,8 @@ _SIGN_IN_WORDS = r" [DC][Rr]$"  # debit and credit: which is negative depends on
 # What says how large a number is meant to be. b and m are also flags.
 _SCALE = rf"(%|{_CURRENCY}| [BbMm]$)"
 # Thousands, millions and billions, as in 51.25K. Without decimals, 3M may be a maturity.
-_ABBREVIATED = r"^([+-]?[0-9]+[.,][0-9]+)([KMB])$"
-_EXPONENTS = {"K": "e3", "M": "e6", "B": "e9"}
+_ABBREVIATED = r"^([+-]?[0-9]+[.,][0-9]+)([kKMB])$"
+_EXPONENTS = {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}
 _WIDE = dict(
     zip("０１２３４５６７８９．，－＋％▲△", "0123456789.,-+%--", strict=True)
 )  # a triangle is a minus in Japan

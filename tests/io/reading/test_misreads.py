@@ -54,6 +54,12 @@ def test_years_beside_quarters_keep_their_own_dates(tmp_path, title, shape):
         check(path, ANNUAL, period=1)
 
 
+@pytest.mark.parametrize("title", ["Annual", "Year"])
+def test_as_many_years_to_the_right_of_months_keep_their_own_dates(tmp_path, title):
+    rows = [[f"{y}-{n:02}", v, 1900 + i, i + 0.5] for i, (y, n, v) in enumerate(M)]
+    assert "'a'" in check(save(tmp_path, text([["date", "x", title, "a"], *rows])), M, period=12)
+
+
 def test_a_series_that_looks_like_years_stays_a_series(tmp_path):
     rows = [[f"{y}Q{n}", v, 1990 + i, v + 1] for i, (y, n, v) in enumerate(Q)]
     assert read(save(tmp_path, text([["date", "a", "b", "c"], *rows]))).columns == ["date", "a", "b", "c"]
@@ -411,7 +417,7 @@ def test_a_month_that_comes_again_under_another_subheading(tmp_path):
 
 
 def test_thousands_and_millions_in_letters(tmp_path):
-    content = "date,volume\n2020Q1,950.50K\n2020Q2,1.25M\n2020Q3,2.00B\n"
+    content = "date,volume\n2020Q1,950.50k\n2020Q2,1.25M\n2020Q3,2.00B\n"
     assert read(save(tmp_path, content))["volume"].to_list() == [950_500, 1_250_000, 2e9]
     with pytest.raises(InputError, match="not on the scale"):
         read(save(tmp_path, content.replace("1.25M", "1.25")))
