@@ -22,6 +22,7 @@ REQUESTS = {
     "lags": (lambda: filters.hamilton(WALK, 8, 30_000), "limit at this length is 2,000"),
     "a model's breaks": (lambda: amb.decompose(WALK, breaks=MANY, **KNOWN), "limit at this length is 100"),
     "regressors": (lambda: amb.Spec(regressors=pl.DataFrame(np.ones((60, 1001)))), "limit at this length is 1,000"),
+    "crowded": (lambda: amb.decompose(WALK[:450], period=12, regressors=WALK[:90_000].reshape(450, -1)), "is 150"),
     "autocorrelations": (lambda: CYCLE.autocorrelations(10**9), "limit"),
     "vintages": (lambda: amb.decompose(WALK[:10_000], outliers=False, **KNOWN).history(start=99), "is 2,500"),
 }

@@ -42,6 +42,8 @@ FEWEST_YEARS = 3  # for seasons to be identified
 SHORT_YEARS, SHORT_VALUES = 4, 16
 YEARS_AHEAD = 10  # an outlier dated further beyond the series is a slip
 MOST_VALUES = 1_000_000
+# Beyond a few regressors, a search for the orders needs so many values for each. With fewer it fits noise, for minutes.
+FEW_REGRESSORS, VALUES_A_REGRESSOR = 50, 3
 MOST_GAP_CELLS = 50_000_000  # gaps × length: the bands keep the effect of each gap on each date
 _LAST_SHIFT = "is a level shift at the last date, where one value cannot show that it lasts."
 
@@ -193,6 +195,12 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
         )
     terms = len(request.design.regressors) + len(request.design.outliers)
     limit_terms(terms, len(y), "regressors, outliers and breaks", MOST_ARIMA_TERMS)
+    regressors, most = len(request.design.regressors), max(FEW_REGRESSORS, count // VALUES_A_REGRESSOR)
+    if request.model is None and request.fixed.order is None and regressors > most:
+        raise InputError(
+            f"There are {regressors:,} regressors, and with {count:,} values the limit for an automatic model is "
+            f"{most:,}. Give fewer, or give order= and seasonal_order=."
+        )
     if count < max(SHORT_YEARS * a_year * seasonal, SHORT_VALUES):
         notes.alert(f"{subject} is short, with {count} values: the model and the components are uncertain.")
 
