@@ -9,7 +9,14 @@ from amb.arima.regression import Fit
 from amb.identify.elimination import eliminate
 from amb.identify.recurring import usual_week
 from amb.identify.request import Request
-from amb.identify.thresholds import CUSTOMARY_PENALTY, RECURRING_PENALTY, SHUTDOWN_PENALTY, TERM_PENALTY, VALUES_A_TERM
+from amb.identify.thresholds import (
+    CUSTOMARY_PENALTY,
+    RECURRING_PENALTY,
+    SHUTDOWN_PENALTY,
+    TERM_PENALTY,
+    VALUES_A_TERM,
+    WEEKLY_RECURRING_PENALTY,
+)
 from amb.regressors.calendars import CalendarTerm, Festival, calendar_days
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
 from amb.regressors.calendars.frequent import CUSTOMARY, by_part_of_week
@@ -55,6 +62,8 @@ def term_penalty(term: CalendarTerm, request: Request) -> float:
         return 2 * TERM_PENALTY
     if term in request.calendar_candidates:
         return TERM_PENALTY
+    if request.design.timeline.fractional:
+        return WEEKLY_RECURRING_PENALTY
     return 0.0 if ".." in term else RECURRING_PENALTY  # a shutdown has passed a test of its own
 
 

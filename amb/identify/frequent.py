@@ -173,7 +173,8 @@ def _with_every_term(fit: Fit, design: Design, request: Request) -> tuple[Fit, D
         design = design.without(*rejected)
         del wide
         wide = solved(design)
-    for _ in range(RECURRING_ROUNDS if searches else 0):
+    rounds = RECURRING_ROUNDS if design.timeline.is_daily else 1  # the search of weeks does not see the terms
+    for _ in range(rounds if searches else 0):
         if not (found := recurring_days(wide, design)):
             break
         design = with_terms(design, found, n)

@@ -42,8 +42,7 @@ def recurring_days(fit: Fit, design: Design) -> list[str]:
     So one great outlier makes no term. Nor does a volatile season, since z is measured against the weeks around it.
     The days of a term that is taken count for no other.
     """
-    stationary, differences, _, _ = fit.model.polynomials
-    z = pull_back(stationary, differences, fit.skipping_band, fit.basis[-1]) + 0 * fit.y
+    z = _pulses(fit, design)
     if not (scale := _robust_sd(z)):
         return []
     local_scale = MAD_TO_SD * _running_median(np.abs(z), max(design.timeline.per_year // 6, FEWEST_FOR_SCALE))
@@ -71,6 +70,19 @@ def recurring_days(fit: Fit, design: Design) -> list[str]:
         proposed = [(other, rows) for other, rows in proposed if _scores(z[rows]) > RECURRING_SCORE]
     parts = [part for term in found for part in by_part_of_week(term, design.timeline, design.country)]
     return [part for part in parts if part not in design.calendar]
+
+
+def _pulses(fit: Fit, design: Design) -> Array:
+    """Return the size of an AO at each date, up to a factor.
+
+    The seasonal of weeks takes part of a yearly day and spreads it over the weeks around, so a week is compared with
+    the median of its neighbours instead.
+    """
+    if design.timeline.is_daily:
+        stationary, differences, _, _ = fit.model.polynomials
+        return pull_back(stationary, differences, fit.skipping_band, fit.basis[-1]) + 0 * fit.y
+    around = sliding_window_view(np.pad(filled(fit.y), 2, "reflect"), 5)
+    return fit.y - np.median(around[:, [0, 1, 3, 4]], axis=1)
 
 
 def _scores(z: Array) -> Array:

@@ -36,6 +36,7 @@ FIRST_TERM_PENALTY = 12.0  # what the calendar, or the year, must earn beyond th
 FIRST_WAVE_PENALTY = 40.0  # the same for the waves of weeks. Picked by revisions: a faint set comes and goes
 CUSTOMARY_PENALTY = 12.0  # Wald's statistic for one of a dozen days that are kept by custom: p = 0.0005
 RECURRING_PENALTY = 25.0  # Wald's statistic for a day that a search found among some 4,000: p = 6e-7
+WEEKLY_RECURRING_PENALTY = 50.0  # the same in weeks, whose seasonal can stand in for a faint one
 RECURRING_SCORE = 12.0  # the score at which the search proposes one. The terms already there take part of it
 YEARLY_SIZE = 2.0  # sds by which a yearly day must stand out on average. Fainter ones come and go between runs
 RECURRING_SHARE = 0.75  # of its days, on which it must pass one sd on the same side

@@ -73,6 +73,13 @@ def test_a_day_at_one_distance_from_a_holiday_is_a_calendar_term():
     assert largest_error(fit.update(y)) < 0.06
 
 
+def test_the_week_that_holds_a_yearly_date_is_a_calendar_term():
+    factor = pd.Series(np.where(DATE == "02-14", 3.0, 1.0), INDEX).resample("W-SAT").mean()[1:-1]
+    level = 100 * np.exp(noise(len(factor), 1))
+    fit = amb.decompose(level * factor, calendar="US")
+    assert "yearly[02-14]" in fit.spec.calendar and largest_error(fit, level) < 0.03
+
+
 def test_one_great_outlier_makes_no_yearly_term():
     fit = amb.decompose(LEVEL * WEEK * np.where(INDEX == "2019-03-17", 3.0, 1.0), calendar="US")
     assert fit.spec.calendar is False and len(fit.outliers) == 1
