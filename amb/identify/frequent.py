@@ -173,14 +173,28 @@ def _with_every_term(fit: Fit, design: Design, request: Request) -> tuple[Fit, D
         design = design.without(*rejected)
         del wide
         wide = solved(design)
-    rounds = RECURRING_ROUNDS if design.timeline.is_daily else 1  # the search of weeks does not see the terms
-    for _ in range(rounds if searches else 0):
+    if searches and design.timeline.fractional:
+        return _with_recurring_weeks(wide, design, request)
+    for _ in range(RECURRING_ROUNDS if searches else 0):
         if not (found := recurring_days(wide, design)):
             break
         design = with_terms(design, found, n)
         del wide
         wide = solved(design)
     return wide, design
+
+
+def _with_recurring_weeks(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
+    """Add the yearly days that earn their penalty at once. Any sharp season of weeks is proposed, and most do not."""
+    if not (proposed := recurring_days(fit, design)):
+        return fit, design
+    n, larger = len(fit.y), with_terms(design, proposed, len(fit.y))
+    trial = evaluate(fit.model, fit.y, larger.matrix(n), larger.held_at())
+    owners = [column.term for column in larger.columns(1)]
+    weak = eliminate(trial, owners, {term: term_penalty(term, request) for term in proposed})[0]
+    if (kept := larger.without(*weak)).calendar == design.calendar:
+        return fit, design
+    return evaluate(fit.model, fit.y, kept.matrix(n), kept.held_at()), kept
 
 
 def _weak_terms(fit: Fit, design: Design, owners: list[Term], request: Request) -> list[Term]:

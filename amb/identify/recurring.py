@@ -4,6 +4,7 @@ There are thousands of such terms, so these searches only propose. The regressio
 """
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -55,21 +56,29 @@ def recurring_days(fit: Fit, design: Design) -> list[str]:
         weekends = days[0] + np.flatnonzero(calendar_days(design.country, days[0], days[1] + 1).weekend)
         families.append(families[0])
         places.append(np.where(np.isin(families[0].days, weekends), len(fit.y), places[0]))
-    proposed = [
-        (term, own)
-        for family, rows in zip(families, places, strict=True)
-        for term, own, score in zip(family.terms, rows, _scores(z[rows]), strict=True)
-        if score > RECURRING_SCORE and (not term.startswith("yearly") or abs(np.nanmean(z[own])) > YEARLY_SIZE)
-    ]
+    terms, rows = _proposed(families, places, z)
     found: list[str] = []
-    while proposed and len(found) < MOST_RECURRING:
-        scores = [float(_scores(z[own])) for _, own in proposed]
-        term, own = proposed[int(np.argmax(scores))]
-        found.append(term)
-        z[own] *= 0.0
-        proposed = [(other, rows) for other, rows in proposed if _scores(z[rows]) > RECURRING_SCORE]
+    while terms and len(found) < MOST_RECURRING and (scores := _scores(z[rows])).max() > RECURRING_SCORE:
+        best = scores.argmax()
+        found.append(terms[best])
+        z[rows[best]] *= 0.0
     parts = [part for term in found for part in by_part_of_week(term, design.timeline, design.country)]
     return [part for part in parts if part not in design.calendar]
+
+
+def _proposed(families: list[Family], places: list[Integers], z: Array) -> tuple[list[str], Integers]:
+    """Return the terms that pass alone, and a row of places for each. The last place of `z` fills the short rows."""
+    terms: list[str] = []
+    blocks = []
+    width = max(rows.shape[1] for rows in places)
+    for family, rows in zip(families, places, strict=True):
+        passes = _scores(values := z[rows]) > RECURRING_SCORE
+        if family.terms[0].startswith("yearly"):
+            passes &= np.abs(np.nansum(values, axis=1)) > YEARLY_SIZE * (~np.isnan(values)).sum(axis=1)
+        terms += compress(family.terms, passes)
+        blocks.append(np.full((passes.sum(), width), len(z) - 1))
+        blocks[-1][:, : rows.shape[1]] = rows[passes]
+    return terms, np.vstack(blocks)
 
 
 def _pulses(fit: Fit, design: Design) -> Array:

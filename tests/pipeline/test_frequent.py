@@ -205,7 +205,7 @@ def test_history_batches_and_words(case):
     assert len(history.estimates) == 2 and f"after 1 {step}" in repr(history)
     assert f"latest {step}" in fit.summary() and "Autocorrelation" in fit.summary()
     batch = amb.decompose_many({"one": y}, calendar="US", jobs=1)
-    assert batch.table("seasonal_year").drop("series").equals(fit.table("seasonal_year"))
+    assert batch.table("seasonal_year").drop("series", "unit").equals(fit.table("seasonal_year"))
     assert batch.update({"one": y}, jobs=1)["one"].model.period == fit.model.period
 
 
