@@ -22,9 +22,15 @@ def note_calendar_regressors(timeline: Timeline, spec: Spec, notes: Notes) -> No
             )
 
 
+def straddle(old: Timeline, new: Timeline) -> bool:
+    """Say whether periods of two, four or six months begin in other months on one timeline than on the other."""
+    is_alike = old.unit == new.unit == "month" and old.step == new.step
+    return is_alike and old.step in (2, 4, 6) and (old.origin - new.origin) % old.step != 0
+
+
 def relabelled(spec: Spec, old: Timeline, new: Timeline, shift: int) -> Spec:
     """Return a result's spec with its dates as `new` names them. The old row 0 is the new row `shift`."""
-    if old.fiscal == new.fiscal:
+    if old.fiscal == new.fiscal and not straddle(old, new):
         return spec
 
     def outlier(text: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from amb.lazy import cached_property
 from amb.names import Array
+from amb.pipeline.fiscal import straddle
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.given import in_data_units
 from amb.pipeline.round import Remark
@@ -37,8 +38,12 @@ class Overlap:
 
     @cached_property
     def shift(self) -> int:
-        """The new row of the old row 0."""
-        return offset(self.old.series, self.series)
+        """The new row of the old row 0. If that period straddles two new ones, it is the one with the closer values."""
+        old, new = self.old.series, self.series
+        first = offset(old, new)
+        if not straddle(old.timeline, new.timeline):
+            return first
+        return min(first, first + 1, key=lambda row: np.nanmean(np.abs(self.placed(old.values, row) - new.values)))
 
     @property
     def old_rows(self) -> range:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from numpy.testing import assert_allclose
@@ -185,3 +186,12 @@ def test_factors_are_projected_however_far_the_new_data_reach():
     gas = amb.datasets.load("uk_gas")
     old = amb.decompose(gas[:40])
     assert_allclose(column(old.update(gas, refit="none"), "seasonal")[40:], old.forecast(68, None)["seasonal"])
+
+
+@pytest.mark.parametrize(("first", "frequency"), [("2006-02-01", "2MS"), ("2006-01-31", "2ME")])
+def test_periods_that_were_counted_from_january_keep_their_values_and_outliers(first, frequency):
+    values = 100 + np.random.default_rng(0).standard_normal(61).cumsum()
+    values[30] += 20
+    old = amb.decompose(values[:60], start="2006-01", period=6, outliers=["AO 2011-01"], calendar=False, log=False)
+    new = old.update(pd.Series(values, pd.date_range(first, periods=61, freq=frequency)))
+    assert new.outliers["date"].to_list() == [new.components["date"][30]]

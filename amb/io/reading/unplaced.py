@@ -66,9 +66,11 @@ def _refuse_columns_without_numbers(table: Table, keys: Keys) -> None:
 def _flags_between(table: Table, columns: Index) -> list[str]:
     """Name the flags that stand in cells of their own, each after its value, where periods run across."""
     grid = table.grid
+    if not grid.transposed:
+        return []
     after = np.setdiff1d(table.rows + 1, table.rows)
     after = after[after < len(grid.codes)]
-    if not grid.transposed or len(after) < len(table.rows) - 1:
+    if len(after) < len(table.rows) - 1:
         return []
     rows, places = np.nonzero(grid.words.other[grid.codes[np.ix_(after, columns)]])
     if not len(rows):
