@@ -21,7 +21,7 @@ _TITLES = {
         *("series", "date", "period", "year", "first", "last", "kind", "duration", "amplitude", "probability", "unit"),
         *("observed", "adjusted", "trend", "cycle", "seasonal", "calendar", "irregular", "deviation", "estimate"),
         *("growth", "lower", "upper", "significant", "observations", "correlation", "autocorrelation", "concordance"),
-        *("lead", "lag", "term", "effect", "component", "periods_to_settle", "cycle_unit", "growth_unit"),
+        *("lead", "lag", "peak_lag", "term", "effect", "component", "periods_to_settle", "cycle_unit", "growth_unit"),
     )
 } | {
     "sd": "SD",
@@ -35,9 +35,8 @@ _TITLES = {
     "carry_over": "Carry-over",
     "above": "Chance above",
     "rising": "Chance rising",
-    **{
-        f"{name}_{side}": side.capitalize() for name in ("cycle", "growth", "carry_over") for side in ("lower", "upper")
-    },
+    **{f"carry_over_{side}": f"Carry-over, {side}" for side in ("lower", "upper")},
+    **{f"{name}_{side}": side.capitalize() for name in ("cycle", "growth") for side in ("lower", "upper")},
 }
 # The columns that each column of units speaks of. The first that a table has bears the unit in its heading.
 _GROWTH = ("growth", "sd", "lower", "upper", "carry_over", "carry_over_lower", "carry_over_upper")

@@ -91,7 +91,8 @@ class Findings:
     @property
     def sample(self) -> str:
         solution = fitted_of(self.result).solution
-        gaps = f", {len(solution.fit.gaps):,} missing" if len(solution.fit.gaps) else ""
+        missing = np.count_nonzero(np.isnan(solution.data))  # the zeros of a closure are values
+        gaps = f", {missing:,} missing" if missing else ""
         if skips_holidays(solution.timeline, np.flatnonzero(~np.isnan(solution.y))):
             gaps = gaps.replace("missing", "of them holidays")
         first = solution.series.timeline.label(solution.design.first)
@@ -348,6 +349,8 @@ class Findings:
     @property
     def _growth(self) -> str:
         growth, change = self.growth, self.cycle_change
+        if math.isnan(growth.value):
+            return f"The trend-cycle has no growth rate in the latest {self.step}, since it was zero before."
         if not growth.value:
             text = f"The trend-cycle did not change in the latest {self.step}."
         else:

@@ -14,7 +14,7 @@ from amb.realtime.windows import first_row
 from amb.report import adjustment, tables, words
 from amb.report.findings import Findings
 from amb.report.markup import latest_rows, render
-from amb.report.plots import estimates, fan, model, others
+from amb.report.plots import estimates, fan, growth, model, others
 from amb.report.rounds import round_facts
 from amb.report.script import script
 from amb.report.svg import picture
@@ -47,7 +47,7 @@ def page(result: Decomposition, history: bool | None = None, data: bool = False)
         "probability": estimates.probability(result),
         "components": estimates.components(result),
         "seasonal": model.seasonal(result),
-        "growth": estimates.growth(result),
+        "growth": growth.growth(result),
         "revisions": others.history(replay) if replay else model.revisions(result),
         "residuals": model.residuals(result),
     }

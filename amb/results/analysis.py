@@ -148,10 +148,11 @@ class Analysis:
             if self._models.estimator(name).variance > 0
         }
         rows = [row for name, x in stationary.items() for row in self._own_moments(name, x)]
-        n = min(map(len, stationary.values()))  # the dates that they all have
+        n = min(map(len, stationary.values()))  # SEATS gives every pair the errors of the shortest transform
         for name, other in combinations([x for x in stationary if x not in ("adjusted", "cycle")], 2):
             x, y, estimator = stationary[name], stationary[other], self._models.estimator(name)
-            estimate = cross_correlations(x[-n:], y[-n:], 0)[0].item()
+            shared = min(len(x), len(y))
+            estimate = cross_correlations(x[-shared:], y[-shared:], 0)[0].item()
             se = estimator.correlation_se(other, n=n)
             rows.append((name, "correlation", other, 0, 0.0, estimator.correlation(other), estimate, se))
         labels = dict.fromkeys(("component", "moment", "other"), pl.String)

@@ -295,7 +295,9 @@ class Decomposition(WithBands):
 
         `kind` is "overview", "series", "components", "cycle", "forecast", "growth", "revisions", "history",
         "spectra", "gains", "seasonal" or "residuals". The options are those of the method behind the plot, as in
-        `plot("cycle", component="trend", level=0.9, horizon=4)`; `start`, the first date to show; and `title`.
+        `plot("cycle", component="trend", level=0.9, horizon=4)`; `start` and `end`, the dates to show; `title`;
+        `color` and `label`, with which several results share one `ax`; and `shade`, pairs of dates or a table of
+        `phases` to mark with grey bars.
         """
         from amb.report.plots import plot
 

@@ -188,6 +188,6 @@ def _with_band(subject: Subject, request: Request, figure: Figure) -> dict[str, 
 
 def _warn_of_no_base(component: str, dates: str) -> None:
     warn(
-        f"The {component} has no growth rate at {dates}, since a rate needs positive values. "
+        f"The column {component!r} has no growth rate at {dates}, since a rate needs positive values. "
         "Pass percent=False for differences."
     )

@@ -143,6 +143,9 @@ class Outlook:
         for tap in taps:
             if (weights := tap.selector[self._present]).any():
                 exact &= seen & (delayed(seen, tap.lag, 1.0) > 0) & weights.all()
+        closures = self.solution.closures
+        if closures is not None and not any(tap.lag for tap in taps):  # a business that is not open has no components
+            exact |= np.pad(closures.inactive, (0, self.horizon), "edge")
         return exact
 
     def table(self, columns: dict[str, Array]) -> pl.DataFrame:

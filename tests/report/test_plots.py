@@ -98,7 +98,7 @@ def test_nothing_is_forecast_beyond_a_regressor():
 
 
 def test_growth_marks_what_is_significant():
-    table = case("us_gdp").growth("trend_cycle", 4).tail(23)
+    table = case("us_gdp").growth("trend_cycle", 4).tail(72)
     ax = drawn(case("us_gdp"), "growth", lag=4, start=table["date"][0])
     bars = {bars.get_label(): bars.datavalues for bars in ax.containers}
     assert_allclose(bars["Significant"], table.filter("significant")["growth"])

@@ -86,3 +86,38 @@ def test_later_data_never_change_the_real_time_cycle():
     first = short.bands("cycle_percent", 0.9).select("estimate", "lower", "upper").row(-1)
     assert_allclose(100 * (np.array(late.row(23)[1:]) - 1), first)
     assert late["cycle_real_time"].null_count() < 20
+
+
+def closed_at(rows):
+    t, noise = np.arange(120), np.random.default_rng(0).normal(0, 0.01, 120).cumsum()
+    y = 1000 * np.exp(0.003 * t + 0.3 * np.sin(2 * np.pi * t / 12) + noise)
+    y[rows] = 0
+    return y, amb.decompose(y, period=12, start="2012-01")
+
+
+def test_a_closure_counts_as_zero_in_growth_and_as_a_recession():
+    y, fit = closed_at(slice(99, 102))
+    totals = y.reshape(-1, 12).sum(axis=1)
+    assert_allclose(fit.annual_growth("observed")["growth"], 100 * (totals[1:] / totals[:-1] - 1))
+    with pytest.warns(amb.AmbWarning, match="no growth rate at 2020-05 to 2020-07"):
+        assert fit.growth("adjusted")["growth"][99:103].to_list() == [-100, None, None, None]
+    assert (date(2020, 6, 1), "recession", -100) in fit.phases("adjusted").select("last", "kind", "amplitude").rows()
+    assert "missing" not in fit.summary().splitlines()[0]
+
+
+def test_a_series_that_is_closed_has_no_growth_rate_and_one_not_yet_open_no_band():
+    summary = closed_at(slice(-2, None))[1].summary()
+    assert "nan" not in summary.split("Model")[0].replace("dominant", "")
+    assert "no growth rate in the latest month" in summary
+    sd = closed_at(slice(0, 30))[1].bands("cycle")["sd"]
+    assert sd[:30].max() == 0 < sd[30:].min()
+
+
+def test_the_published_figures_work_under_x11():
+    fit = amb.decompose(GAS, method="x11", long_run_growth=2)
+    assert fit.latest()["growth"].item() == fit.growth("trend_cycle")["growth"][-1]
+    trend = fit.forecast(300, level=None)["trend"]
+    assert trend[-1] / trend[-5] == pytest.approx(1.02)
+    assert amb.comovement({"x11": fit, "model": amb.decompose(GAS)}, "model").moments["correlation"][1] > 0.5
+    with pytest.raises(amb.ModelError, match="X-11 has no models"):
+        _ = fit.analysis

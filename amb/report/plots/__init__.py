@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from amb.errors import InputError
 from amb.names import Component, ReplayPolicy
-from amb.report.plots import estimates, fan, model, others, theory
+from amb.report.plots import estimates, fan, growth, model, others, theory
 from amb.report.plots.chart import Chart
+from amb.report.plots.time_axis import stretches
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
 from amb.results.models import CanonicalModels
@@ -39,7 +40,7 @@ KINDS: dict[str, Callable[..., Chart]] = {
     "components": estimates.components,
     "cycle": fan.fan,
     "forecast": partial(fan.fan, component="observed"),
-    "growth": estimates.growth,
+    "growth": growth.growth,
     "probability": estimates.probability,
     "revisions": model.revisions,
     "history": _history,
@@ -79,11 +80,14 @@ def _drawn(
     chart_of: Callable[..., Chart], kind: str, subject: Any, ax: Any, title: str | None, options: dict[str, Any]
 ) -> Figure:
     _, *known = inspect.signature(chart_of).parameters
+    shade = options.pop("shade", None)
     if unknown := options.keys() - set(known):
         raise InputError(
             f"The {kind} plot has no option {min(unknown)}=. It takes {', '.join(['ax', 'title', *known])}."
         )
     chart = chart_of(subject, **options)
+    if shade is not None:
+        chart = chart.shading(stretches(shade))
     return (chart if title is None else chart.titled(str(title))).figure(ax)
 
 

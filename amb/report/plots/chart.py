@@ -29,17 +29,27 @@ class Panel:
     height: float = 3.4
     half: bool = False
     is_empty: bool = False
+    log: bool = False
+    shaded: Sequence[tuple[float, float]] = ()
 
     @classmethod
     def empty(cls, title: str, reason: str) -> "Panel":
         return cls(title, lambda ax: style.note(ax, reason), height=1.6, is_empty=True)
 
     def on(self, ax: Axes, name: str | None = None, *, is_last: bool = True) -> None:
+        earlier = (ax.dataLim.x0, ax.dataLim.x1) if ax.has_data() else None
+        if self.log:
+            style.log_axis(ax)
         self.draw(ax)
+        for left, right in self.shaded:
+            ax.axvspan(left, right, color=style.PALE, alpha=0.3, linewidth=0, zorder=0)
         if self.time is not None:
-            self.time.mark(ax)
+            self.time.mark(ax, earlier)
+        unit = f"{self.unit}, log scale" if self.log else self.unit
+        if earlier is not None and ax.get_ylabel() not in ("", unit):  # the lines that were there have their own
+            unit = "; ".join(dict.fromkeys([*ax.get_ylabel().split("; "), unit]))
         x_label = self.x_label or (self.time.label if self.time and is_last else "")
-        style.dress(ax, name, self.title, self.unit, x_label)
+        style.dress(ax, name, self.title, unit, x_label)
 
 
 @dataclass(frozen=True)
@@ -59,6 +69,19 @@ class Chart:
         first, *others = self.panels
         return Chart(None, [replace(first, title=title), *others], self.main and replace(self.main, title=title))
 
+    def shading(self, stretches: Sequence[tuple[Any, Any]]) -> "Chart":
+        """Return the chart with a grey bar from the first to the last date of each stretch, in every panel of time."""
+
+        def shaded(panel: Panel) -> Panel:
+            if panel.time is None:
+                return panel
+            places = (panel.time.between(first, last) for first, last in stretches)
+            return replace(panel, shaded=[place for place in places if place])
+
+        if not any(panel.time or panel.is_empty for panel in self.panels):
+            raise InputError("shade= marks dates, and this plot has no axis of time. Leave it out.")
+        return Chart(self.name, list(map(shaded, self.panels)), self.main and shaded(self.main))
+
     def figure(self, ax: Any = None) -> Figure:
         """Draw on the caller's axes, or on a new figure that `pyplot.show` knows of."""
         if ax is None:
@@ -71,6 +94,11 @@ class Chart:
             given = f"{len(axes)} of them" if all(isinstance(x, Axes) for x in axes) else f"a {type(ax).__name__}"
             raise InputError(f"ax= takes one matplotlib Axes{several}; got {given}.")
         panels = self.panels if len(axes) > 1 else [self.main or self.panels[0]]
+        if any(getattr(axis, "freq", None) is not None for axis in axes):
+            raise InputError(
+                "pandas made these axes count periods in place of dates, so its line and this plot cannot share "
+                "them. Draw yours with y.plot(x_compat=True)."
+            )
         for i, (panel, axis) in enumerate(zip(panels, axes, strict=True)):
             panel.on(axis, None if i else self.name)
         return axes[0].figure.figure  # the second step leaves a subfigure

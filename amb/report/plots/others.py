@@ -117,8 +117,9 @@ def filtered(result: "FilterResult") -> Chart:
         line(ax, time.x, columns["trend"], ORANGE, 1.7, "Trend")
 
     method = words.method_name(result.method)
-    swings = {name: swing_panel(name, time, columns[name], units) for name in BASES if name in columns}
-    top = Panel(f"Series and trend ({method})", levels, units.label("trend"), time, height=2.9)
+    swings = {name: swing_panel(name, time, columns[name], units, style.Look()) for name in BASES if name in columns}
+    log = style.needs_log_axis(columns["trend"], columns["observed"])
+    top = Panel(f"Series and trend ({method})", levels, units.label("trend"), time, height=2.9, log=log)
     if "cycle" not in swings:
         return Chart(series.name, [top, *swings.values()])
     limits = None if not has_bands(result) else result.bands("cycle")[time.rows]

@@ -2,22 +2,25 @@
 
 import math
 import textwrap
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import is_color_like, to_hex
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import FixedLocator, MaxNLocator, ScalarFormatter
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 from matplotlib.transforms import ScaledTranslation
 
+from amb.errors import InputError
 from amb.names import Array
 from amb.report.words import plain
 
 # Hues that readers with a colour-vision deficiency can tell apart (after Okabe and Ito 2008).
 BLUE, ORANGE, GREEN, PURPLE, YELLOW, SKY = "#0b5c9e", "#d55e00", "#00876c", "#b0558f", "#d69a00", "#56b4e9"
 INK, GREY, PALE, RULE = "#1c2430", "#626c7a", "#aab2bd", "#e4e7eb"
+BAR = "#5c9bd1"  # light enough for a band to show through
 COLOURS = {
     "observed": INK,
     "adjusted": INK,
@@ -42,6 +45,24 @@ FALLBACK_FONTS = (
 MARGINS = 0.8  # the inches that a panel's labels take from its width
 MOST_POINTS = 4000
 LONGEST_LABEL = 40
+HUNDREDFOLD = 100.0  # the ratio of a series' highest level to its lowest, from which it gets a log axis
+
+
+class Look(NamedTuple):
+    """The caller's colour and label for a plot's main line. With a label, the plot is one of several on its axes."""
+
+    colour: str | None = None
+    label: str | None = None
+
+    @classmethod
+    def of(cls, colour: Any, label: Any) -> "Look":
+        if colour is not None and not is_color_like(colour):
+            raise InputError(f'color={colour!r} is no colour of matplotlib. Give one such as "C1", "red" or "#d55e00".')
+        return cls(None if colour is None else to_hex(colour), None if label is None else str(label))
+
+    def subject(self, name: str | None) -> str | None:
+        """Return the name for the title, which several series cannot share."""
+        return name if self.label is None else None
 
 
 class Thousands(ScalarFormatter):
@@ -94,6 +115,19 @@ def dress(ax: Axes, name: str | None, title: str, unit: str, x_label: str) -> No
     ax.set_title(
         text, loc="left", pad=pad, fontsize=TITLE_FONT, fontweight="bold", color=INK, **LITERAL
     ).set_fontfamily(_families(text))
+
+
+def needs_log_axis(level: Array, *others: Array) -> bool:
+    """Say whether a smooth level rises or falls a hundredfold, and nothing drawn with it reaches zero."""
+    lowest = np.fmin.reduce(np.concatenate((level, *others)))
+    return bool(lowest > 0 and np.fmax.reduce(level) >= HUNDREDFOLD * np.fmin.reduce(level))
+
+
+def log_axis(ax: Axes) -> None:
+    ax.set_yscale("log")
+    ax.yaxis.set_major_locator(LogLocator(numticks=7))
+    ax.yaxis.set_major_formatter(lambda y, _: f"{y:,.10g}")
+    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def wrapped(text: str, width: float, scale: float = 1.0) -> str:
@@ -156,9 +190,12 @@ def short_label(text: str) -> str:
 
 def _legend(ax: Axes) -> int:
     """Put the legend above the panel, in as few rows as fit, and return their number."""
-    handles, labels = ax.get_legend_handles_labels()
-    if not handles:
+    entries: dict[str, Any] = {}
+    for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+        entries.setdefault(label, handle)  # plots that share the axes name their bands once
+    if not entries:
         return 0
+    labels, handles = list(entries), list(entries.values())
     font = FontProperties(family=_families("".join(labels)), size=FONT)
     # Each entry also takes a key and two gaps, of 3.2 letter heights in all, and the last needs no gap after it.
     widths = [text_to_path.get_text_width_height_descent(x, font, ismath=False)[0] + 3.2 * FONT for x in labels]

@@ -8,10 +8,11 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from amb.checks import periods_ahead
 from amb.errors import InputError
 from amb.names import Array
 from amb.report.plots.style import Thousands, inches
-from amb.series import Series
+from amb.series import Series, Timeline
 
 # Python's dates run from the year 1 to 9999, and ticks may fall outside the data. Beyond these, years are numbers.
 SAFE_DATES = np.array(["0500", "9000"], dtype="M8[D]")
@@ -24,24 +25,46 @@ class TimeAxis:
     rows: slice
     x: Array
     scale: str
+    timeline: Timeline
+    horizon: int  # the dates that lie past the last value
+    is_cut: tuple[bool, bool]  # whether the caller chose its start, and its end
 
     @classmethod
-    def of(cls, series: Series, start: Any = None, horizon: int = 0, *, latest: int | None = None) -> "TimeAxis":
-        """Run from `start` to `horizon` periods past the last value. Without one, show all, or the `latest` rows."""
+    def of(
+        cls, series: Series, start: Any = None, horizon: int = 0, *, end: Any = None, latest: int | None = None
+    ) -> "TimeAxis":
+        """Run from `start` to `horizon` periods past the last value, or to an earlier `end`.
+
+        Without a start, show all, or the `latest` rows that have data.
+        """
         timeline, extent = series.timeline, series.extent
-        first = extent.stop - (latest or len(series)) if start is None else timeline.locate(start, edge="first")
-        if start is not None and first >= extent.stop - 1:
+        stop = extent.stop + periods_ahead("horizon", horizon, 0)
+        if end is not None:
+            stop = min(timeline.locate(end, edge="last") + 1, stop)
+        last = min(stop, extent.stop) - 1
+        first = last + 1 - (latest or len(series)) if start is None else timeline.locate(start, edge="first")
+        first = max(first, extent.start)
+        if first >= last and (start is not None or end is not None):
+            given = " with ".join(f"{name}={x!r}" for name, x in (("start", start), ("end", end)) if x is not None)
             raise InputError(
-                f"start={start!r} leaves nothing to draw, since the series ends in "
-                f"{timeline.label(extent.stop - 1)}. Give an earlier one."
+                f"{given} leaves nothing to draw, since the series begins in {timeline.label(extent.start)} and ends "
+                f"in {timeline.label(extent.stop - 1)}. Give dates that hold two of its values or more."
             )
-        rows = slice(max(first, extent.start), extent.stop + horizon)
-        if not timeline.dated:
-            return cls(rows, np.arange(rows.start, rows.stop, dtype=np.float64), "rows")
-        days = timeline.dates(rows.stop - rows.start, rows.start)
-        if SAFE_DATES[0] <= days[0] and days[-1] <= SAFE_DATES[1]:
-            return cls(rows, dates.date2num(days), "dates")
-        return cls(rows, 1970 + days.view(np.int64) / 365.2425, "years")
+        rows = slice(first, stop)
+        return cls(rows, *_positions(timeline, rows), timeline, stop - 1 - last, (start is not None, end is not None))
+
+    def between(self, first: Any, last: Any) -> tuple[float, float] | None:
+        """Return the positions that enclose two dates, or None if those lie off the axis."""
+        start, end = self.timeline.locate(first, edge="first"), self.timeline.locate(last, edge="last")
+        if start > end:
+            raise InputError(f"shade= holds a stretch from {first} back to {last}. Give the earlier date first.")
+        shown = self.x[max(start - self.rows.start, 0) : max(end + 1 - self.rows.start, 0)]
+        return (shown[0] - self.step / 2, shown[-1] + self.step / 2) if len(shown) else None
+
+    @property
+    def last(self) -> int:
+        """The place of the last date that is no forecast."""
+        return len(self.x) - 1 - self.horizon
 
     @property
     def step(self) -> float:
@@ -51,12 +74,17 @@ class TimeAxis:
     def label(self) -> str:
         return "t" if self.scale == "rows" else ""
 
-    def mark(self, ax: Axes) -> None:
-        """Put as many round ticks on the axes as its width holds."""
+    def mark(self, ax: Axes, earlier: tuple[float, float] | None = None) -> None:
+        """Put as many round ticks on the axes as its width holds. What was drawn `earlier` stays in view."""
         most = int(np.clip(inches(ax) / 0.55, 4, 10))
-        margin = max(0.012 * (self.x[-1] - self.x[0]), 0.6 * self.step)
+        left, right = self.x[0], self.x[-1]
+        if earlier is not None:
+            left = left if self.is_cut[0] else min(left, earlier[0])
+            right = right if self.is_cut[1] else max(right, earlier[1])
+        margin = max(0.012 * (right - left), 0.6 * self.step)
         if self.scale == "dates":
-            ax.xaxis_date()
+            if not ax.xaxis.have_units():
+                ax.xaxis_date()
             locator = dates.AutoDateLocator(minticks=2, maxticks=most)
             locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 25, 50, 100, 200, 500, 1000, 2000, 5000]
             ax.xaxis.set_major_locator(locator)
@@ -65,4 +93,27 @@ class TimeAxis:
             ax.xaxis.set_major_locator(MaxNLocator(most - 1, steps=[1, 2, 5, 10], integer=True))
             if self.scale == "rows":
                 ax.xaxis.set_major_formatter(Thousands())
-        ax.set_xlim(self.x[0] - margin, self.x[-1] + margin)
+        ax.set_xlim(left - margin, right + margin)
+
+
+def _positions(timeline: Timeline, rows: slice) -> tuple[Array, str]:
+    if not timeline.dated:
+        return np.arange(rows.start, rows.stop, dtype=np.float64), "rows"
+    days = timeline.dates(rows.stop - rows.start, rows.start)
+    if SAFE_DATES[0] <= days[0] and days[-1] <= SAFE_DATES[1]:
+        return dates.date2num(days), "dates"
+    return 1970 + days.view(np.int64) / 365.2425, "years"
+
+
+def stretches(shade: Any) -> list[tuple[Any, Any]]:
+    """Return the first and last date of each stretch in `shade=`: pairs, or the recessions in a table of phases."""
+    if {"first", "last"} <= {*getattr(shade, "columns", ())}:
+        kinds = shade["kind"] if "kind" in shade.columns else ["recession"] * len(shade)
+        rows = zip(shade["first"], shade["last"], kinds, strict=True)
+        return [(first, last) for first, last, kind in rows if kind == "recession"]
+    if isinstance(shade, list | tuple):
+        if len(shade) == 2 and not any(isinstance(x, list | tuple) for x in shade):
+            return [(shade[0], shade[1])]
+        if all(isinstance(x, list | tuple) and len(x) == 2 for x in shade):
+            return [(first, last) for first, last in shade]
+    raise InputError('shade= takes pairs of dates, such as [("2008Q1", "2009Q2")], or the table of phases().')
