@@ -40,7 +40,7 @@ def latest(found: Findings) -> Table:
         )
     band = words.band_name(LEVEL, "revision")
     header = (series.timeline.key.replace("date", "Date"), "Adjusted", band, f"Change on the {found.step}", band)
-    return Table("The latest adjusted figures", header, body)
+    return Table("The latest adjusted figures", header, body, text=())  # as a figure, a date is never broken
 
 
 def by_season(found: Findings) -> Table:
@@ -71,7 +71,7 @@ def by_season(found: Findings) -> Table:
     rows = list(zip(names, dates, *(cells(values, like) for values in columns.values()), strict=True))
     caption = f"Seasonal-irregular values by {found.step}, with the latest and the projected seasonal"
     header = (words.capital(found.step), "Latest date", *columns)
-    return Table(f"{caption}, in {units.label('seasonal')}", header, rows, (0, 1))
+    return Table(f"{caption}, in {units.label('seasonal')}", header, rows)
 
 
 def _years_before(back: int) -> str:
