@@ -82,7 +82,11 @@ def _adjusted_changes(fitted: FittedSeries) -> Array:
     """
     solution, model = fitted.solution, fitted.solution.fit.model
     roots = differences(max(model.d + model.seasonal_d, 1))
-    return np.convolve(linearized_adjusted(fitted), multiply(roots, solution.method.stationary_trend), "valid")
+    changes = np.convolve(linearized_adjusted(fitted), multiply(roots, solution.method.stationary_trend), "valid")
+    # A whole week of days, or year of months, without a value holds only interpolations, and would count as evidence.
+    turns = np.arange(len(changes)) // round(solution.timeline.seasonal_lag)
+    has_value = np.bincount(turns, ~np.isnan(solution.y[-len(changes) :])) > 0
+    return changes[has_value[turns]]
 
 
 def linearized_adjusted(fitted: FittedSeries) -> Array:

@@ -114,6 +114,7 @@ def test_a_closure_that_follows_the_calendar_is_seasonal(name):
     assert fit.log and largest_error(fit, np.exp(noise(len(y), 0))) < 0.06
     assert ((fit.components["seasonal"] == 0).to_numpy() == is_closed).all()
     assert fit.components["adjusted"].sum() == pytest.approx(fit.components["observed"].sum(), rel=0.015)
+    assert fit.diagnostics.filter(test="residual_seasonality")["p_value"].item() > 0.01
     patterns = fit.table("seasonal", "seasonal_week", "seasonal_year")
     assert_allclose(patterns["seasonal_week"] * patterns["seasonal_year"], patterns["seasonal"])
 

@@ -48,7 +48,7 @@ def test_the_words_give_the_figures_of_the_last_value(name):
 
 def test_the_deviation_keeps_the_slump_that_the_cycle_leaves_out():
     gdp = amb.datasets.load("us_gdp")
-    fit = amb.decompose(gdp[:202], log=True, seasonal=False, outliers=["AO 2020Q2"])
+    fit = amb.decompose(gdp[:202], log=True, seasonal=False, outliers=["AO 2020Q2"], shocks="none")
     cycle, deviation = figures("In 2020Q2 the cycle stands #% below .* is #% below trend", flowing(fit))
     assert cycle < 4 and deviation > 7
 

@@ -26,7 +26,7 @@ def term(fit, name):
 
 
 def outlier_rows(fit):
-    return np.flatnonzero(np.abs(np.log(fit.components["irregular"].to_numpy())) > 0.15).tolist()
+    return np.flatnonzero(np.abs(fit.components["deviation"].to_numpy()) > 15).tolist()
 
 
 @pytest.mark.parametrize("letter", "QY")
@@ -62,7 +62,7 @@ def test_the_frequency_that_pandas_infers_for_calendar_quarters_is_no_fiscal_yea
 
 
 def test_outliers_breaks_and_spans_are_on_the_rows_so_labelled():
-    fit = amb.decompose(FISCAL, outliers=["AO 2006Q1"], log=True)
+    fit = amb.decompose(FISCAL, outliers=["AO 2006Q1"], log=True, shocks="none")
     assert np.log(fit.components["irregular"][SPIKE]) == pytest.approx(0.25, abs=0.03)
     assert outlier_rows(fit) == [SPIKE]
     assert "AO 2006Q1" in amb.decompose(FISCAL).spec.outliers
