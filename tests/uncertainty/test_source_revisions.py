@@ -131,6 +131,14 @@ def test_a_result_with_vintages_saves_and_loads_whole(tmp_path):
     assert_frame_equal(*(x.history(start=releases.names[-3]).releases for x in (again, fit)))
 
 
+def test_the_update_of_a_batch_keeps_the_record_as_a_single_one_does():
+    releases = vintages()
+    old, new = releases.as_of(releases.names[-2]), releases[releases.names[-1]]
+    alone = amb.decompose(old, log=True, **MODEL).update(new)
+    in_batch = amb.decompose_many({"a": old}, log=True, **MODEL).update({"a": new})["a"]
+    assert_frame_equal(in_batch.bands("trend_cycle"), alone.bands("trend_cycle", source_revisions=True))
+
+
 def test_an_update_keeps_the_record():
     releases = vintages()
     old, whole = (amb.decompose(x, log=True, **MODEL) for x in (releases.as_of(releases.names[-2]), releases))
