@@ -26,9 +26,3 @@ def on_span(fit: Fit, dates: slice) -> Fit:
 
 def on_same_span(fit: Fit, like: Fit) -> Fit:
     return fit if like.span is None else on_span(fit, like.span.dates)
-
-
-def from_start_of_span(fit: Fit) -> Fit:
-    """Return the same model and mean on the linearised series, without the dates that precede the span."""
-    first = 0 if fit.span is None else fit.span.dates.start
-    return evaluate(fit.model, fit.linearized[first:], None, ((-1, fit.mean),) if fit.model.mean else ())

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from amb.arima.model import FACTORS
+from amb.arima.model import FACTORS, Arima
 from amb.arima.regression import Fit
 from amb.identify.held import identify_holding
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified
+from amb.importers.estimation import coefficients_of, from_starting_values
 from amb.importers.search import add_one, squared_t
 from amb.importers.setup import Setup, Terms, Trial
 from amb.inference.statistics import chi2_limit
@@ -69,6 +70,8 @@ def found_by_x13(setup: Setup, terms: Terms) -> tuple[str, ...]:
 
     def fitted(outliers: list[Outlier]) -> Identified:
         found = _fitted(setup, terms + Terms(outliers=labels(outliers)))
+        if setup.starting_values:  # X-13 goes on from its last estimates
+            setup.starting_values = coefficients_of(found.fit.model, setup.starting_values)
         return found._replace(design=replace(found.design, search=setup.search or USUAL))
 
     return labels(add_one(fitted, setup.critical))
@@ -79,6 +82,11 @@ def weak_outliers(setup: Setup, terms: Terms) -> set[str]:
     found = _fitted(setup, terms)
     squares = {x.label(found.design.timeline): square for x, square in squared_t(found).items()}
     return {label for label, least in setup.least_t.items() if squares.get(label, np.inf) < least**2}
+
+
+def x13_model(setup: Setup, terms: Terms) -> Arima:
+    """Return the model as X-13's own steps estimate it."""
+    return _fitted(setup, terms).fit.model
 
 
 def model_series(setup: Setup) -> Series:
@@ -101,7 +109,10 @@ def _fitted(setup: Setup, terms: Terms) -> Identified:
     y = in_data_units(series, spec)
     request = build_request(series, y, spec, Notes())
     check_length(y, request, "series", Notes())
-    return identify_holding(y, request, Admissibility())
+    found = identify_holding(y, request, Admissibility())
+    if setup.starting_values is None:
+        return found
+    return found._replace(fit=from_starting_values(found.fit, setup.starting_values))
 
 
 def _best(setup: Setup, trial: Trial, others: Terms) -> Terms:

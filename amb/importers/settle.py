@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.arima.held import arma_place
-from amb.arima.model import with_ma_within
+from amb.arima.model import with_bounded_ma, with_ma_within
 from amb.arima.regression import filled
 from amb.errors import InputError
-from amb.importers.pretests import found_by_x13, model_series, spec_of, tested_terms, weak_outliers
+from amb.importers.pretests import found_by_x13, model_series, spec_of, tested_terms, weak_outliers, x13_model
 from amb.importers.setup import Setup, Terms
 from amb.notes import Alert, Notes
 from amb.pipeline.fitted import FittedSeries
@@ -65,6 +65,9 @@ def settled(setup: Setup) -> Imported:
     spec = spec_of(setup, terms)
     spec = derived(spec, _left_open(setup, spec), outliers=_outliers(setup, terms))
     _check(setup.series, spec)
+    if setup.starting_values:
+        model = x13_model(setup, replace(terms, outliers=spec.outliers or ()))
+        spec = replace(spec, model=model if isinstance(spec.method, X11) else with_bounded_ma(model))
     if setup.gaps_are_outliers:
         spec = _with_gaps_as_outliers(model_series(setup), spec)
     if setup.estimation is not None:

@@ -21,16 +21,26 @@ MOST_REGRESSORS = 1_000
 YEARS_AHEAD = 30  # for which a regressor that is computed here has values
 # X-13's critical values by the number of values, to be joined by straight lines in its log.
 _X13_CRITICAL = {
-    12: 3.16,
-    24: 3.42,
-    36: 3.55,
-    48: 3.63,
-    72: 3.73,
-    120: 3.85,
-    144: 3.89,
-    240: 3.99,
-    360: 4.07,
-    780: 4.24,
+    1: 1.960,
+    2: 2.236,
+    3: 2.445,
+    4: 2.618,
+    6: 2.843,
+    9: 3.040,
+    12: 3.164,
+    18: 3.320,
+    24: 3.419,
+    36: 3.546,
+    48: 3.627,
+    72: 3.732,
+    96: 3.801,
+    120: 3.851,
+    144: 3.890,
+    180: 3.936,
+    240: 3.992,
+    360: 4.065,
+    520: 4.127,
+    780: 4.191,
 }
 
 
@@ -96,6 +106,7 @@ class Setup:
     critical: dict[str, float] = field(default_factory=dict)  # by kind, if the search is to be X-13's own
     estimation: slice | None = None  # the rows on which all coefficients are estimated
     gaps_are_outliers: bool = False  # while the ARMA coefficients are estimated
+    starting_values: dict[str, float] | None = None  # of the free ARMA coefficients, if X-13's steps estimate them
     least_t: dict[str, float] = field(default_factory=dict)  # of the listed outliers that are dropped when weak
     ma_bound: float | None = None  # to which the MA roots are pulled in after estimation
     frees_mean: bool = False  # a fixed mean serves the estimation only

@@ -7,7 +7,7 @@ import numpy as np
 
 from amb.arima.forecast import extend
 from amb.arima.regression import Fit
-from amb.arima.span import from_start_of_span
+from amb.arima.x13_forecasts import extend_as_x13
 from amb.errors import InputError
 from amb.names import Array
 from amb.regressors.design import Design
@@ -158,9 +158,7 @@ def run_x11(
     period, backcasts = timeline.per_year, options.backcasts
     forecasts = period if options.forecasts is None else options.forecasts
     dates = np.arange(-backcasts, len(fit.y) + forecasts)
-    extended = extend(fit, backcasts, forecasts)
-    if options.forecasts_from_span and forecasts and fit.span is not None:
-        extended[-forecasts:] = extend(from_start_of_span(fit), 0, forecasts)[-forecasts:]
+    extended = (extend_as_x13 if options.x13_forecasts else extend)(fit, backcasts, forecasts)
     b1 = transform.inverse(extended + _fixed_seasons(design, fit, dates))
     span = Span(period, timeline.season(design.first - backcasts), len(b1), backcasts, forecasts)
     mode = MODES[options.mode] if options.mode else MULTIPLICATIVE if transform is LOGS else ADDITIVE

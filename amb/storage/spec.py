@@ -31,7 +31,7 @@ _X11 = (
     "forecasts",
     "backcasts",
     "final",
-    "forecasts_from_span",
+    "x13_forecasts",
 )
 _REGRESSOR = ("name", "component", "period", "start", "values")
 

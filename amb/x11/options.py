@@ -43,8 +43,9 @@ class X11:
         The periods of backcasts.
     final : sequence of {"AO", "LS", "TC"}, default ()
         The kinds of outlier that are also taken out of the adjusted series. Their effects join `calendar`.
-    forecasts_from_span : bool, default False
-        Make the forecasts without the values that precede `span`, as X-13 does with its `modelspan`.
+    x13_forecasts : bool, default False
+        Extend the series by X-13's forecasts, which an import of its spec files does. They ignore the values before
+        `span`, and are a little less exact than amb's where an MA root is near 1.
 
     References
     ----------
@@ -64,7 +65,7 @@ class X11:
     forecasts: int | None = None
     backcasts: int = 0
     final: FinalKind | Sequence[FinalKind] = ()
-    forecasts_from_span: bool = False
+    x13_forecasts: bool = False
 
     def __post_init__(self) -> None:
         checked = {
@@ -76,7 +77,7 @@ class X11:
             "forecasts": None if self.forecasts is None else _extension("forecasts", self.forecasts),
             "backcasts": _extension("backcasts", self.backcasts),
             "final": _final(self.final),
-            "forecasts_from_span": switch("forecasts_from_span", self.forecasts_from_span),
+            "x13_forecasts": switch("x13_forecasts", self.x13_forecasts),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)

@@ -110,7 +110,7 @@ def workspaces(folder: Path) -> None:
     for file in sorted([*folder.glob("v[23]-*.xml"), *folder.glob("*/SAProcessing/*.xml")]):
         batch, worst = amb.import_jdemetra(file, ignore="benchmarking"), 0.0
         for name, effects in zip(batch, stored_effects(file), strict=True):
-            ours = {f"{kind} ({date})": effect for date, kind, effect, _ in batch[name].outliers.iter_rows()}
+            ours = {f"{kind} ({date})": effect for date, kind, effect, *_ in batch[name].outliers.iter_rows()}
             worst = max([worst, *(abs(ours[key] / effect - 1) for key, effect in effects.items())])
         show(f"{file.relative_to(folder)}, {len(batch)} items", f"{worst:.3%}", "outlier effects, 3%", worst < 0.03)
     batch = amb.import_jdemetra(folder / "variables.xml", ignore="benchmarking")

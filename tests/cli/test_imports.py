@@ -65,7 +65,7 @@ def test_the_advice_to_ignore_a_setting_works_as_printed(amb_):
 
 def test_the_method_flag_overrides_a_spec_file(amb_):
     spec = str(SPECS / "x11" / "calendar.spc")
-    own = amb.X11(seasonal_filter="3x5", forecasts=24)
+    own = amb.X11(seasonal_filter="3x5", forecasts=24, x13_forecasts=True)
     for flag, method in (("x11", own), ("model", "model"), ("x11 henderson=9", amb.X11(henderson=9))):
         assert amb_("decompose --save a.json", spec, "--method", flag).status == 0
         assert amb.load("a.json").spec.method == method

@@ -11,6 +11,7 @@ import pytest
 
 import amb
 from amb.importers.jdemetra import xml
+from tests.importers.jdemetra_cases import X11
 from tests.importers.test_jdemetra import CALENDAR, CASES, X, days
 from tests.importers.workspaces import processing, specification, workspace
 
@@ -93,7 +94,8 @@ def damaged(text, pattern, rng):
 
 def test_no_damage_to_a_spec_raises_anything_else(tmp_path):
     rng, folder = random.Random(0), Path(shutil.copytree(SPECS, tmp_path / "specs"))
-    texts, refused = [path.read_text() for path in sorted(SPECS.glob("*.spc"))], 0
+    texts, refused = [path.read_text() for path in sorted(SPECS.rglob("*.spc"))], 0
+    texts = [text.replace("../", "") for text in texts]
     for _ in range(ROUNDS):
         (folder / "a.spc").write_text(damaged(rng.choice(texts), rng.choice([r"\d+", r"\w+|\S"]), rng), "utf-8")
         try:
@@ -105,6 +107,7 @@ def test_no_damage_to_a_spec_raises_anything_else(tmp_path):
 
 def test_no_damage_to_a_workspace_raises_anything_else(tmp_path):
     rng, texts = random.Random(0), [processing(("a", spec)) for spec, _ in CASES.values()]
+    texts += [processing(("a", case.item)) for case in X11.values()]
     texts.append(processing(("a", specification(regression=days(option="TD7", holidays="Ours")))))
     for _ in range(ROUNDS):
         text = damaged(rng.choice(texts), rng.choice([r"(?<=>)[^<\n]{1,30}(?=<)", r"[A-Za-z]+|[<>]"]), rng)

@@ -41,6 +41,7 @@ def advised(message):
         (MODEL + "regression{variables=td noapply=td}", "regression{noapply=td}"),
         (MODEL + "regression{user=u file='prior.dat' usertype=constant}", "regression{usertype=constant}"),
         (MODEL + "x11regression{variables=td}", "x11regression{}"),
+        (MODEL + "regression{variables=seasonal/1955.1//} x11{}", "regression{variables=seasonal/1955.1//}"),
         (ORDERS + "transform{function=sqrt}", "transform{function=sqrt}"),
         (ORDERS + "transform{power=0.25}", "transform{power=0.25}"),
         (ORDERS + "transform{adjust=lom}", "transform{adjust=lom}"),

@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import amb
+from amb.arima.model import largest_root
 from tests.importers.jdemetra_cases import X11, Case
 from tests.importers.test_x13 import AIR, MODEL, SERIES, SPECS, adjusted, written
 from tests.importers.workspaces import imported_case, specification
@@ -45,6 +46,13 @@ def test_an_import_is_saved_and_updated_with_its_settings(name):
     shorter = pickle.loads(pickle.dumps(fit)).update(data[:-1])
     assert shorter.spec.method == fit.spec.method
     assert_allclose(adjusted(shorter.update(data)), adjusted(fit), rtol=1e-5)
+
+
+def test_an_ma_root_may_reach_one_as_in_x13_and_the_model_method_bounds_it():
+    spec = SPECS / "x11" / "unit-root.spc"
+    by_x11, by_model = (amb.import_x13(spec, method=method).model for method in (None, "model"))
+    assert largest_root(by_x11, "ma") > 0.999
+    assert largest_root(by_model, "ma") < 0.9901
 
 
 def test_a_method_overrides_the_file(folder):

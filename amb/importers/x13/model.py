@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from amb.errors import InputError
 from amb.importers.files import integer, number
 from amb.importers.setup import Setup, Terms, x13_critical
@@ -21,12 +23,14 @@ def has_model(blocks: dict[str, Block]) -> bool:
     return bool(blocks["arima"] or blocks["automdl"] or blocks["pickmdl"])
 
 
-def held_value(item: str, holds_all: bool = False) -> float | None:
-    """Return a coefficient that ends in f. Any other is only a starting value, unless estimate{} `holds_all`."""
-    if not item:
-        return None
-    value = number(re.sub("[fFeE]$", "", item))
-    return value if holds_all or item.lower().endswith("f") else None
+def coefficient(item: str) -> float:
+    return number(re.sub("[fFeE]$", "", item))
+
+
+def held_value(item: str) -> float | None:
+    """Return a coefficient that ends in f. Any other is only a starting value."""
+    value = coefficient(item) if item else None
+    return value if item.lower().endswith("f") else None
 
 
 def translate_model(blocks: dict[str, Block], setup: Setup) -> None:
@@ -42,6 +46,7 @@ def translate_model(blocks: dict[str, Block], setup: Setup) -> None:
     with block.one("model") as text:
         factors = _factors(text, setup.timeline.per_year)
     held: dict[str, float] = {}
+    free: dict[str, float] = {}
     names: dict[str, list[str]] = {"ar": [], "ma": []}
     setup.choices |= {"order": (0, 0, 0), "seasonal_order": (0, 0, 0), "mean": False}
     for prefix, (ar_lags, differences, ma_lags) in factors.items():
@@ -54,8 +59,11 @@ def translate_model(blocks: dict[str, Block], setup: Setup) -> None:
             if len(items) != len(names[side]):
                 raise InputError(f"It has {len(items)} values, and the model {len(names[side])} such coefficients.")
             for name, item in zip(names[side], items, strict=True):
-                if (value := held_value(item or str(STARTING_VALUE), holds_all)) is not None:
-                    held[name] = sign * value + 0.0
+                item = item or str(STARTING_VALUE)
+                is_held = holds_all or held_value(item) is not None
+                (held if is_held else free)[name] = sign * coefficient(item) + 0.0
+    if blocks["x11"] and not np.isnan(setup.series.values[setup.series.extent]).any():
+        setup.starting_values = free
     if not names["ar"] and [word.lower() for word in blocks["estimate"].items("exact")] == ["ma"]:
         del blocks["estimate"].arguments["exact"]  # the likelihood is then exact throughout
     setup.terms += Terms(fixed=held)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -65,6 +66,8 @@ def translate_regression(
         for name in dict.fromkeys(item.lower().replace(" ", "") for item in items if item):
             groups[name] = _variable(name, setup)
             total += groups[name]
+    if setup.overrides.runs_x11(bool(blocks["x11"])):
+        _refuse_changing_seasons(groups, setup)
     if "user" in block:
         groups["user"] = _user(block, setup, folder, start, final)
     groups = _with_held_coefficients(block, groups)
@@ -76,6 +79,14 @@ def translate_regression(
     if blocks["x11regression"]:
         _from_x11regression(blocks["x11regression"], setup, groups, is_stock)
     setup.terms = sum(groups.values(), setup.terms)
+
+
+def _refuse_changing_seasons(names: Iterable[str], setup: Setup) -> None:
+    """X-13 leaves fixed seasons in the series for X-11 to find. amb does so only if they repeat in every year."""
+    for name in names:
+        if name.startswith(("seasonal", "sincos")) and "/" in name:
+            instead = "That change of regime is then taken out before X-11, and joins its seasonal factors."
+            setup.cannot_honour("regression.variables", f"regression{{variables={name[:60]}}}", instead)
 
 
 def _from_x11regression(block: Block, setup: Setup, groups: dict[str, Terms], is_stock: bool) -> None:

@@ -59,12 +59,12 @@ def _seasonal_filters(items: list[str], period: int) -> list[str]:
 
 
 def _extension(block: Block, setup: Setup) -> dict[str, Any]:
-    extension: dict[str, Any] = {}
+    extension: dict[str, Any] = {"x13_forecasts": True}
     for name, argument, usual in (("forecasts", "maxlead", None), ("backcasts", "maxback", 0)):
         with block.one(argument) as text:
             extension[name] = integer(text, 0, LONGEST_EXTENSION) if text else usual
     if setup.model_rows.start > 0:  # X-13's model then knows nothing of the earlier dates
-        extension |= {"forecasts_from_span": True, "backcasts": 0}
+        extension["backcasts"] = 0
     if block.choice("lognormal", "no", "yes") == "yes" and setup.choices["log"]:
         instead = "The forecasts behind X-11 then have no correction for the log."
         setup.cannot_honour("forecast.lognormal", "forecast{lognormal=yes}", instead)
