@@ -72,7 +72,8 @@ class Units:
     def from_model_scale(self, error: float) -> float:
         """Convert a small error to the unit of the swings, at the latest level of the trend."""
         trend = self.estimates.columns["trend"]
-        level = float(trend[~np.isnan(trend)][-1])
+        levels = trend[np.abs(trend) > 0]  # a business that has closed for good has a trend of zero
+        level = float(levels[-1]) if len(levels) else 1.0
         amount = error * level if self.estimates.log else error
         return float(self.cleaned(np.array(100 * amount / level if self.percent else amount), self.percent))
 
