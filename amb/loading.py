@@ -3,12 +3,12 @@
 from typing import Any
 
 from amb.batch.many import Batch
-from amb.names import PathLike
 from amb.results.decomposition import Decomposition
 from amb.storage import files
 from amb.storage.batch import batch_from_dict
 from amb.storage.result import result_from_dict
 from amb.storage.spec import spec_from_dict
+from amb.support.types import PathLike
 
 
 def _batch(saved: Any) -> Batch:

@@ -11,9 +11,10 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-_GONE = ("amb.filters.structural", "amb.series.labels", "amb.identify.design")
+_GONE = ("amb.notes", "amb.filters.structural", "amb.series.labels", "amb.identify.design")
 _GONE_PACKAGES = tuple(f"amb.pipeline.{name}" for name in ("result", "choices", "batch", "replay"))
 _MOVED = {
+    "support.notes": ("Notes",),
     "filters.mohr": ("_forecast", "_response"),
     "series.series": ("Labels",),
     "regressors.design": ("Design", "Outlier", "Regressor"),
@@ -51,7 +52,7 @@ def _decomposition(state: dict[str, Any]) -> Any:
     vars(old)["transform"] = _today("series.transform").transform_of(vars(old)["log"])
     vars(old)["method"] = _today("pipeline.method").ModelBased(vars(old)["models"])
     asked = specs.spec_from_dict(state["_asked"].saved)
-    draft = _today("pipeline.fitted").FittedSeries(old, asked, _today("notes").Notes(state["notes"]))
+    draft = _today("pipeline.fitted").FittedSeries(old, asked, _today("support.notes").Notes(state["notes"]))
     first, previous = state["_previous"] or (0, None)
     saved = {
         "series": _today("storage.series").series_to_dict(old.series),
@@ -76,7 +77,7 @@ def _batch(state: dict[str, Any]) -> Any:
 
 def _history(state: dict[str, Any]) -> Any:
     kept = ("component", "log", "level", "_series", "_first", "_vintages", "_spans", "_weights", "_wait", "_models")
-    fields = {name.lstrip("_"): state[name] for name in kept} | {"notes": _today("notes").Notes(state["notes"])}
+    fields = {name.lstrip("_"): state[name] for name in kept} | {"notes": _today("support.notes").Notes(state["notes"])}
     return _today("results.history").history_of(_today("realtime.replay").Replay(**fields))
 
 

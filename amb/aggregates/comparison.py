@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.polynomials import differences, multiply
-from amb.inference.residuals import qs
-from amb.names import Array
+from amb.diagnostics.residuals import qs
 from amb.pipeline.method import Method
 from amb.series import Timeline
+from amb.support.types import Array
 
 RECENT_YEARS = 3
 CLIP = 4.5  # a change, in median absolute deviations (3 sds), beyond which it would hide seasonality from the test

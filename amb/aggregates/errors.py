@@ -13,10 +13,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from amb.aggregates.parts import Part, Parts
-from amb.extraction.errors import Tap, latest_weights, through
-from amb.inference.figures import taps_of_part
-from amb.names import Array
+from amb.components.errors import Tap, latest_weights, through
+from amb.components.figures import taps_of_part
 from amb.results.tables import residuals
+from amb.support.types import Array
 from amb.uncertainty.known_model import Spread, Spreads
 from amb.uncertainty.outlook import Outlook
 from amb.uncertainty.revised_data import SourceErrors, widened

@@ -8,17 +8,17 @@ import numpy as np
 from amb.aggregates.parts import Part, Parts
 from amb.arima.held import arma_place
 from amb.errors import InputError
-from amb.names import Array
-from amb.notes import Notes
-from amb.pipeline.given import in_data_units
 from amb.pipeline.held import held_by_label
+from amb.pipeline.validate import in_data_units
 from amb.regressors.design import MEAN
 from amb.series import Series
 from amb.series.series import Release
 from amb.series.vintages import change_of_base, offset
 from amb.spec.held import held_effects
 from amb.spec.spec import Spec, choices_of, given_events
-from amb.wording import listing
+from amb.support.notes import Notes
+from amb.support.types import Array
+from amb.support.wording import listing
 from amb.x11.options import X11
 
 

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.batch.many import Batch, outcomes_of
+from amb.components.units import Estimates
 from amb.errors import InputError
-from amb.inference.units import Estimates
 from amb.lazy import cached_property
-from amb.names import Array
-from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Series, Timeline
+from amb.support.notes import Notes
+from amb.support.types import Array
+from amb.support.wording import listing, quote
 from amb.uncertainty.outlook import Outlook, outlook
-from amb.wording import listing, quote
 
 SUMMED = ("observed", "adjusted", "trend_cycle")
 

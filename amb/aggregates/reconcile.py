@@ -9,10 +9,10 @@ import numpy as np
 
 from amb.aggregates.errors import own_taps
 from amb.aggregates.parts import Part, Parts
+from amb.components.errors import Tap
 from amb.components.rows import selector
-from amb.extraction.errors import Tap
-from amb.names import Array
 from amb.pipeline.totals import whole_years
+from amb.support.types import Array
 
 
 def reconcile(parts: Parts, observed: Array, adjusted: Array) -> Array:

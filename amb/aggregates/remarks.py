@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from amb.aggregates.parts import Parts
-from amb.names import Array
-from amb.notes import Notes
 from amb.pipeline.totals import whole_years
-from amb.wording import listing
+from amb.support.notes import Notes
+from amb.support.types import Array
+from amb.support.wording import listing
 
 # As shares of the parts' summed sizes.
 ROUNDING = 1e-9

@@ -16,20 +16,20 @@ from amb.aggregates.reconcile import reconcile
 from amb.aggregates.remarks import ROUNDING, remark_on_gaps, remark_on_parts, total_among
 from amb.batch.delivery import named
 from amb.batch.many import Batch, outcomes_of
-from amb.checks import one_of
+from amb.components.figures import level_of
+from amb.components.units import Estimates
 from amb.errors import AmbError, InputError
-from amb.inference.figures import level_of
-from amb.inference.units import Estimates
 from amb.io.inputs import as_series
 from amb.lazy import cached_property
-from amb.names import Array, Data, Error
-from amb.notes import Notes, held
 from amb.pipeline.solve import run
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.support.checks import one_of
+from amb.support.notes import Notes, held
+from amb.support.types import Array, Data, Error
+from amb.support.wording import count, quote
 from amb.uncertainty.bands import band_options
 from amb.uncertainty.growth import Request, Subject, annual_table, finished, growth_columns, years_of
 from amb.uncertainty.outlook import limits
-from amb.wording import count, quote
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

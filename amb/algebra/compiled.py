@@ -15,7 +15,7 @@ from numba.core import event
 from numba.core.options import DefaultOptions
 from numba.core.runtime import rtsys
 
-from amb.notes import warn
+from amb.support.notes import warn
 
 # Indexing by `at(i)` spares numba's test for a negative index, which doubles the cost of a short inner loop.
 at = np.uint64

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from amb.algebra.compiled import at, in_place
-from amb.names import Array
+from amb.support.types import Array
 
 ONE = np.ones(1)
 FEW_ROOTS = 12  # that can be multiplied out to full precision, wherever they lie

@@ -3,7 +3,7 @@
 import numpy as np
 
 from amb.algebra.compiled import at, in_place, kernel
-from amb.names import Array
+from amb.support.types import Array
 
 
 @in_place

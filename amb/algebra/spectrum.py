@@ -19,9 +19,9 @@ from amb.algebra.polynomials import (
     times_square,
 )
 from amb.algebra.small import solve
-from amb.checks import frequencies
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.support.checks import frequencies
+from amb.support.types import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,7 +7,7 @@ from amb.algebra.compiled import at, in_place, kernel
 from amb.algebra.polynomials import causal_half, squared_gain
 from amb.algebra.small import solve
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.support.types import Array
 
 BLOCK = 512  # dates that are convolved together, few enough to stay in the cache
 

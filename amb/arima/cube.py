@@ -7,7 +7,7 @@ import numpy as np
 
 from amb.arima import kernels
 from amb.arima.model import MA_RADIUS, Arima, unchecked
-from amb.names import Array
+from amb.support.types import Array
 
 AR_RADIUS = 0.9999
 RADII = (AR_RADIUS, MA_RADIUS)

@@ -10,7 +10,7 @@ from amb.algebra.polynomials import applied
 from amb.arima import kernels
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
-from amb.names import Array
+from amb.support.types import Array
 
 
 def mean_path(model: Arima, count: int, first: int = 0) -> Array:

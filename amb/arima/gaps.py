@@ -14,7 +14,7 @@ from amb.algebra.polynomials import ONE
 from amb.arima import kernels, likelihood
 from amb.arima.model import Polynomials
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.support.types import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from amb.arima.cube import RADII
 from amb.arima.model import FACTORS, Arima, largest_root
 from amb.arima.regression import Fit, evaluate
 from amb.errors import ModelError
-from amb.names import Array
+from amb.support.types import Array
 
 _NAME = re.compile(rf"({'|'.join(FACTORS)})([1-9]\d?)")
 _FAR = 1e6  # a deviance for each value that no model within the bounds reaches

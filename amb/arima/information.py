@@ -7,7 +7,7 @@ import numpy as np
 
 from amb.arima.held import is_stationary, named_coefficients, with_coefficients
 from amb.arima.regression import Fit, evaluate
-from amb.names import Array
+from amb.support.types import Array
 
 STEP = 1e-4  # in a coefficient, for the second differences
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from amb.algebra.compiled import at, in_place, kernel
 from amb.arima import likelihood
-from amb.names import Array
+from amb.support.types import Array
 
 
 def from_reflections(x: Array, start: int, count: int, radius: float) -> Array:

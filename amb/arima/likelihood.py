@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from amb.algebra.compiled import at, in_place, summing_in_place, summing_kernel
 from amb.algebra.polynomials import to_causal_half
-from amb.names import WEEKS_A_YEAR, Array
+from amb.support.types import WEEKS_A_YEAR, Array
 
 COLLINEAR = 1e-18  # share of a regressor's sum of squares below which the others explain it
 PATIENCE = 2.0  # a search is given up if this many times the gain that it expects would not be enough

@@ -18,10 +18,10 @@ from amb.algebra.polynomials import (
     seasonal_sum,
     squared_gain,
 )
-from amb.checks import frequencies, switch, whole
 from amb.errors import InputError, ModelError
 from amb.lazy import cached_property
-from amb.names import WEEKS_A_YEAR, Array
+from amb.support.checks import frequencies, switch, whole
+from amb.support.types import WEEKS_A_YEAR, Array
 
 # An MA root nearer to 1 all but cancels a difference, and the Burman-Wilson filter loses its digits.
 MA_RADIUS = 0.99

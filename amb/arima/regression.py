@@ -19,7 +19,7 @@ from amb.arima.gaps import Skipped
 from amb.arima.model import Arima, is_fractional
 from amb.errors import ModelError
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.support.types import Array
 
 FULL_PRECISION = 1e-9  # in the log-likelihood
 TURN_PRECISION, MOST_TURNS = 1e-5, 20

@@ -9,7 +9,7 @@ import numpy as np
 from amb.algebra.compiled import summing_kernel
 from amb.algebra.small import inverse_upper
 from amb.arima import kernels
-from amb.names import Array
+from amb.support.types import Array
 
 WIDE = 2_000_000  # rows² × values, beyond which the matrix products are the quicker
 # Shares of a regressor's sum of squares that the earlier ones leave.

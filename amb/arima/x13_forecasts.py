@@ -11,7 +11,7 @@ from amb.algebra.polynomials import recur
 from amb.arima.forecast import mean_path
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
-from amb.names import Array
+from amb.support.types import Array
 
 
 def extend_as_x13(fit: Fit, before: int, after: int) -> Array:

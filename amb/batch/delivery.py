@@ -8,16 +8,16 @@ import polars as pl
 
 from amb.batch.summary import components_table
 from amb.batch.units import with_units
-from amb.checks import periods_ahead
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError
 from amb.io.pandas_index import components_to_pandas
-from amb.names import Data
-from amb.notes import warn
 from amb.results.decomposition import Decomposition
 from amb.results.delivery import SIDES, checked_columns
 from amb.storage.batch import Outcome
-from amb.wording import listing
+from amb.support.checks import periods_ahead
+from amb.support.notes import warn
+from amb.support.types import Data
+from amb.support.wording import listing
 
 KEYS = ("date", "t")
 

@@ -7,9 +7,9 @@ import polars as pl
 from amb.batch.delivery import empty_table, stacked
 from amb.components.rows import selector
 from amb.errors import InputError
-from amb.names import Component
 from amb.storage.batch import Outcome
-from amb.wording import quote
+from amb.support.types import Component
+from amb.support.wording import quote
 
 
 def diffusion(outcomes: Mapping[str, Outcome], component: Component) -> pl.DataFrame:

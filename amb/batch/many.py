@@ -17,14 +17,11 @@ from amb.batch.summary import components_table, summary_table, tally
 from amb.batch.tasks import Task, checked_jobs, outcomes
 from amb.batch.units import with_unit_of_component, with_units
 from amb.batch.wide import wide_table
-from amb.checks import switch
 from amb.components.rows import COLUMNS
 from amb.errors import AmbError, InputError
 from amb.io.protection import has_content
 from amb.io.writing import write_saved_file
 from amb.lazy import cached_property
-from amb.names import Component, Data, PathLike, ReplayPolicy, TableColumn, UpdatePolicy, When
-from amb.notes import warn
 from amb.pickles import unpickle
 from amb.regressors.own import stored_regressors
 from amb.results.decomposition import Decomposition
@@ -34,7 +31,10 @@ from amb.series.spelling import is_integer
 from amb.spec.spec import Outliers, Spec
 from amb.storage.batch import Outcome, Outcomes, batch_to_json, specs_of
 from amb.storage.result import by_name
-from amb.wording import listing
+from amb.support.checks import switch
+from amb.support.notes import warn
+from amb.support.types import Component, Data, PathLike, ReplayPolicy, TableColumn, UpdatePolicy, When
+from amb.support.wording import listing
 
 if TYPE_CHECKING:
     import pandas

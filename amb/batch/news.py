@@ -8,7 +8,7 @@ from amb.arima.model import orders_label
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.round import Remark
 from amb.results.tables import residuals
-from amb.wording import listed
+from amb.support.wording import listed
 
 SURPRISE = 3.5  # a new value's one-step error, in innovation sds, that is worth a look
 MOST_NAMED = 4

@@ -11,7 +11,6 @@ from amb.errors import AmbError, InputError
 from amb.io.dated import with_projection
 from amb.io.inputs import as_many
 from amb.io.values import is_bare
-from amb.notes import held, warn
 from amb.realtime.additions import OutlierOption, newer_regressors, with_additions
 from amb.realtime.successor import successor
 from amb.realtime.update import check_policy
@@ -20,7 +19,8 @@ from amb.series import Series
 from amb.spec.keywords import combine
 from amb.spec.spec import CHOICES, Spec
 from amb.storage.batch import Outcome
-from amb.wording import listing
+from amb.support.notes import held, warn
+from amb.support.wording import listing
 
 Found = Mapping[str, Series | InputError]
 Plan = dict[str, Task | Outcome]

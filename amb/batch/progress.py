@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from amb.checks import switch
+from amb.support.checks import switch
 
 REFRESH_SECONDS = 0.2
 

@@ -13,19 +13,19 @@ from amb.batch.progress import progress_bar
 from amb.batch.summary import Record
 from amb.batch.tasks import cause_of, checked_jobs, warm_up, workers_for
 from amb.batch.workers import spread
-from amb.checks import one_of
 from amb.components.rows import selector
 from amb.diagnostics import diagnostics
 from amb.errors import InputError
-from amb.names import Array
-from amb.notes import held, warn
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.replay import history
 from amb.realtime.windows import POLICIES, checked_span_years
 from amb.results.history import history_of
 from amb.series import Series
 from amb.storage.batch import Kept, Outcome
-from amb.wording import listing
+from amb.support.checks import one_of
+from amb.support.notes import held, warn
+from amb.support.types import Array
+from amb.support.wording import listing
 
 USUAL_VINTAGES = 100  # in a replay, to judge whether workers are worth starting
 HISTORY_COLUMNS = {

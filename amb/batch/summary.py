@@ -12,7 +12,7 @@ from amb.diagnostics import Quality, quality
 from amb.pipeline.fitted import FittedSeries
 from amb.storage.batch import Outcome
 from amb.storage.result import STORED
-from amb.wording import without_folders
+from amb.support.wording import without_folders
 
 Record = dict[str, Any]
 

@@ -12,7 +12,6 @@ from amb.batch.news import news
 from amb.batch.pending import pending_of
 from amb.batch.summary import Record, failed_row, ok_row
 from amb.batch.workers import LocalWorkers, Workers, cores, spread
-from amb.checks import whole
 from amb.errors import AmbError
 from amb.pipeline.solve import run
 from amb.realtime.update import update
@@ -20,6 +19,7 @@ from amb.series import Series, Timeline
 from amb.series.spelling import is_integer
 from amb.spec.spec import Spec
 from amb.storage.batch import Kept, Outcome, Pending
+from amb.support.checks import whole
 
 # With fewer values than this, a batch is done in about the time that workers take to start.
 WORTH_WORKERS = 100_000

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import polars as pl
 
-from amb.inference.units import BASES, DATA_UNITS, FACTOR, PERCENT
+from amb.components.units import BASES, DATA_UNITS, FACTOR, PERCENT
 from amb.storage.batch import Outcome
 
 LOGS = "logs"

@@ -20,7 +20,7 @@ from typing import Any, TypeVar
 
 from amb import __version__
 from amb.errors import AmbError, InputError
-from amb.notes import warn
+from amb.support.notes import warn
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

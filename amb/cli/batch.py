@@ -32,11 +32,11 @@ from amb.cli.terminal import as_flags, one_line, say
 from amb.errors import InputError
 from amb.io.protection import has_content
 from amb.io.writing import write_saved_file, write_table
-from amb.notes import held
 from amb.results.decomposition import Decomposition
 from amb.spec.spec import Spec
 from amb.storage.batch import Outcomes, specs_of
 from amb.storage.spec import specs_to_json
+from amb.support.notes import held
 
 if TYPE_CHECKING:
     from amb.cli.imported import ImportedSource

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from amb.checks import between, periods_ahead
 from amb.cli import values
 from amb.cli.outputs import Flags
 from amb.cli.terminal import flag
 from amb.errors import InputError
 from amb.io.writing import EXCEL_COLUMNS, EXCEL_ROWS, write_table, write_workbook
 from amb.results.delivery import checked_columns
+from amb.support.checks import between, periods_ahead
 
 
 def table_options(flags: Flags) -> tuple[list[str], float | None, int]:

@@ -142,7 +142,7 @@ def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, 
     from amb.cli.outputs import PICTURES, Output, check_outputs, tell, write_plot
     from amb.cli.source import read_source
     from amb.io.writing import write_table
-    from amb.wording import listing
+    from amb.support.wording import listing
 
     announce_compiling()
     outputs = [Output(given["out"]), Output(given["plot"], PICTURES)]

@@ -16,7 +16,7 @@ from amb.importers.settle import Found, attempt
 from amb.importers.x13.files import read_metafile, read_spec
 from amb.series import Series
 from amb.spec.spec import Spec
-from amb.wording import listing
+from amb.support.wording import listing
 from amb.x11.options import X11
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import polars as pl
 
-from amb.checks import switch
 from amb.cli import values
 from amb.cli.outputs import Flags, write_plot
 from amb.cli.source import as_path, reading_options
@@ -16,11 +15,12 @@ from amb.io.reading import read
 from amb.io.reading.release_columns import HoldsReleasesError
 from amb.io.reading.vintages import read_vintages
 from amb.io.writing import write_table
-from amb.notes import held
 from amb.realtime.windows import checked_span_years
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series.series import Series
 from amb.series.vintages import Vintages
+from amb.support.checks import switch
+from amb.support.notes import held
 from amb.uncertainty.bands import with_source
 
 FOR_ONE_SERIES = ("vintages", "projection", "probability", "history", "history_plot", "compare", "reliability")

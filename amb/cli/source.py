@@ -19,10 +19,10 @@ from amb.io.frames import from_file
 from amb.io.inputs import as_many, as_series, from_input_file
 from amb.io.protection import record_read
 from amb.io.reading import read_with_notes
-from amb.notes import warn
 from amb.series import Series
 from amb.series.series import InputFile
-from amb.wording import listing
+from amb.support.notes import warn
+from amb.support.wording import listing
 
 STANDARD_INPUT = 0  # its file descriptor
 READING = ("column", "by", "sheet", "start", "period", "decimal", "day_first", "cells", "encoding", "year_starts")

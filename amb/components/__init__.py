@@ -1,1 +1,1 @@
-"""Model in; component models, their estimators and ξ-weights out. No data."""
+"""The component models of an ARIMA model, their estimators, and the estimates and errors that those give."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from amb.algebra.polynomials import ONE, from_inverse_roots, in_powers_of, inverse_roots, multiply, seasonal_sum
 from amb.arima.model import Arima
-from amb.names import Array
+from amb.support.types import Array
 
 TREND_MODULUS = 0.5
 NYQUIST_MODULUS = 0.8

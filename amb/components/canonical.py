@@ -8,7 +8,6 @@ import numpy as np
 from amb.algebra.polynomials import add, differences, multiply, square
 from amb.algebra.spectrum import Spectrum, filtered, minimum, partial_fractions, total
 from amb.arima.model import Arima, largest_root, require_stationary
-from amb.checks import one_of
 from amb.components.allocation import allocations, seasonal_unit_roots
 from amb.components.estimators import Estimators
 from amb.components.hp import HodrickPrescott, choose_lamb, hodrick_prescott
@@ -16,7 +15,8 @@ from amb.components.revisions import Revisions, revisions
 from amb.components.theory import Estimator
 from amb.errors import InputError, ModelError
 from amb.lazy import cached_property
-from amb.names import Array, CycleSource, ModelComponent
+from amb.support.checks import one_of
+from amb.support.types import Array, CycleSource, ModelComponent
 
 ROUNDING = 1e-10  # an irregular variance this far below zero is zero
 LAMB_RANGE = (1e-4, 1e13)

@@ -8,7 +8,7 @@ import numpy as np
 
 from amb.algebra.polynomials import squared_gain
 from amb.components.canonical import ComponentModels, estimators
-from amb.names import Array, ModelComponent
+from amb.support.types import Array, ModelComponent
 
 FEWEST_FREQUENCIES = 4096
 

@@ -22,7 +22,7 @@ from amb.components.hp import HodrickPrescott
 from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row, selector
 from amb.errors import ModelError
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.support.types import Array
 
 LONGEST_MEMORY = 2_000_000
 

@@ -8,7 +8,7 @@ from amb.algebra.polynomials import impulse_response
 from amb.arima.model import Arima
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import Row
-from amb.names import Array
+from amb.support.types import Array
 
 
 class Filters(ABC):

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from amb.algebra.polynomials import continued, differences, recur, square
 from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
-from amb.checks import positive
 from amb.errors import InputError
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.support.checks import positive
+from amb.support.types import Array
 
 QUARTERLY_LAMB = 1600.0
 STIFF = 1e10  # the λ beyond which H(B), multiplied out, leaves the cycle under six digits

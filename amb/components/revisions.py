@@ -5,11 +5,11 @@ from numbers import Real
 
 import numpy as np
 
-from amb.checks import whole
 from amb.components.estimators import Estimators
 from amb.components.filters import Filters
 from amb.errors import InputError
-from amb.names import Array
+from amb.support.checks import whole
+from amb.support.types import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

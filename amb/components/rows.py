@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from amb.errors import InputError
-from amb.names import Array
+from amb.support.types import Array
 
 
 class Row(IntEnum):

@@ -7,7 +7,7 @@ from amb.algebra.spectrum import Spectrum
 from amb.components.allocation import seasonal_unit_roots
 from amb.components.canonical import ComponentModels
 from amb.components.rows import MODEL_COMPONENTS
-from amb.names import Array
+from amb.support.types import Array
 
 
 def simulate(models: ComponentModels, n: int, draws: int, random: np.random.Generator) -> dict[str, Array]:

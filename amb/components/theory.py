@@ -14,13 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 from amb.algebra.polynomials import ONE, differences, multiply, seasonal_sum, squared_gain
 from amb.algebra.spectrum import Spectrum
 from amb.arima.model import is_fractional, largest_root
-from amb.checks import frequencies, periods_ahead, whole
 from amb.components.allocation import seasonal_unit_roots
 from amb.components.estimators import Estimators
 from amb.components.rows import MODEL_COMPONENTS
 from amb.errors import ModelError
 from amb.lazy import cached_property
-from amb.names import Array, ModelComponent
+from amb.support.checks import frequencies, periods_ahead, whole
+from amb.support.types import Array, ModelComponent
 
 if TYPE_CHECKING:
     from amb.components.canonical import ComponentModels

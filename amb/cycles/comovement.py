@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 import polars as pl
 
-from amb.checks import between, one_of, switch, whole
 from amb.cycles.gather import Cycle, cycle_of, results_of, rows_of_span, series_behind
-from amb.errors import InputError
-from amb.inference.comovement import (
+from amb.diagnostics.correlations import (
     Estimate,
     concordance,
     cross_correlations,
@@ -18,10 +16,12 @@ from amb.inference.comovement import (
     interval,
     lead,
 )
-from amb.names import Array, Data, When
-from amb.notes import Notes
+from amb.errors import InputError
 from amb.series import Series
-from amb.wording import quote
+from amb.support.checks import between, one_of, switch, whole
+from amb.support.notes import Notes
+from amb.support.types import Array, Data, When
+from amb.support.wording import quote
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

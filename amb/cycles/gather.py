@@ -8,18 +8,18 @@ import numpy as np
 
 from amb.arima.regression import filled
 from amb.batch.many import Batch, decompose_many, outcomes_of
+from amb.components.units import DATA_UNITS, PERCENT, Estimates
 from amb.errors import InputError
 from amb.filters.result import FilterResult, series_of
-from amb.inference.phases import without_rounding
-from amb.inference.turning import turning_points
-from amb.inference.units import DATA_UNITS, PERCENT, Estimates
-from amb.names import Array, Data
-from amb.notes import Notes
 from amb.pipeline.episodes import episodes as episodes_among
 from amb.pipeline.fitted import FittedSeries
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Series, Timeline
-from amb.wording import listing, quote
+from amb.support.notes import Notes
+from amb.support.types import Array, Data
+from amb.support.wording import listing, quote
+from amb.turning.phases import without_rounding
+from amb.turning.rules import turning_points
 
 Result = Decomposition | FilterResult
 

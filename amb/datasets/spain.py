@@ -15,8 +15,8 @@ import polars as pl
 
 from amb.arima import Arima, estimate, extend
 from amb.errors import InputError
-from amb.names import Array
-from amb.notes import warn
+from amb.support.notes import warn
+from amb.support.types import Array
 
 FIRST_YEAR, LAST_YEAR = 1972, 1997
 _HOST = "https://raw.githubusercontent.com"

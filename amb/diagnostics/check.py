@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from amb.inference.residuals import Statistic
+from amb.algebra.statistics import Statistic
 
 VERDICTS = ("good", "uncertain", "bad", "severe")
 P_LIMITS = (0.05, 0.01, 0.001)

@@ -6,11 +6,11 @@ from amb.components.rows import IRREGULAR
 from amb.diagnostics.check import Check, by_size
 from amb.identify.outliers import is_exact
 from amb.identify.seasonality import moves_in_steps
-from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.slips import slip_sentence
 from amb.pipeline.swings import largest_swing
 from amb.pipeline.totals import whole_years
+from amb.support.types import Array
 
 FIGURE_CHECKS = (
     *("slip_share", "cumulation", "negative_share", "trend_distance", "cycle_size", "annual_level"),

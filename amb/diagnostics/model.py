@@ -6,16 +6,17 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.polynomials import differences, multiply
+from amb.algebra.statistics import Statistic
 from amb.arima.regression import estimate, evaluate, filled
+from amb.diagnostics import residuals
 from amb.diagnostics.check import Check, by_p_value, by_size
+from amb.diagnostics.residuals import FEWEST_RESIDUALS
 from amb.identify.outliers import is_exact
-from amb.inference import residuals
-from amb.inference.residuals import FEWEST_RESIDUALS, Statistic
-from amb.names import Array
 from amb.pipeline.episodes import events
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.method import ModelBased
 from amb.regressors.calendars import calendar_columns
+from amb.support.types import Array
 
 RECENT_YEARS, RECENT_VALUES = 5, 32  # the least on which seasonality is tested a second time
 OUTLIER_LIMITS = (0.03, 0.05, 0.10)
@@ -39,7 +40,7 @@ def further_checks(fitted: FittedSeries) -> list[Check]:
 
 def moment_table(fitted: FittedSeries) -> pl.DataFrame:
     """Return `moment, estimate, estimator, expected, se, score`, as in Table 6.2 of Kaiser and Maravall (1999)."""
-    from amb.inference.moments import compare_moments
+    from amb.diagnostics.moments import compare_moments
 
     solution = fitted.solution
     has_moments = isinstance(solution.method, ModelBased) and is_testable(fitted)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from amb.algebra.statistics import Statistic
 from amb.components.rows import Row
+from amb.diagnostics import residuals, spectral_peaks
 from amb.diagnostics.check import Check, by_p_value
 from amb.diagnostics.figures import linearized_irregular
 from amb.diagnostics.model import is_testable, linearized_adjusted
-from amb.inference import residuals, spectral_peaks
-from amb.inference.residuals import Statistic
-from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 from amb.regressors.calendars import calendar_columns
+from amb.support.types import Array
 from amb.x11.seasonality import SeasonalityTests
 
 SEASONALITY_TESTS = ("stable_f", "kruskal_wallis", "moving_f", "identifiable_seasonality")

@@ -8,7 +8,7 @@ from amb.diagnostics.model import model_checks
 from amb.identify.outliers import is_exact
 from amb.pipeline.fitted import FittedSeries
 from amb.regressors.outliers import asks_for_search
-from amb.wording import listed, p_value
+from amb.support.wording import listed, p_value
 
 GROSS = 0.25  # sum of the residuals' squared autocorrelations, above which the model is too wrong for its filters
 # What it means when a test with a p-value fails.

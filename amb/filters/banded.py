@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.names import Array
+from amb.support.types import Array
 
 Diagonals = Callable[[], Iterable[tuple[slice, slice, float | Array]]]  # runs of entries: rows, columns and values
 

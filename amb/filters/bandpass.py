@@ -11,13 +11,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from amb.checks import between, one_of, switch, whole
 from amb.errors import InputError
 from amb.filters import ideal_band
 from amb.filters.ideal_band import Butterworth, HammingWindow, LowPass
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
-from amb.names import Array, Data, When
+from amb.support.checks import between, one_of, switch, whole
+from amb.support.types import Array, Data, When
 
 
 def baxter_king(

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.names import Array
 from amb.series import Timeline
 from amb.series.spelling import parse
 from amb.series.timeline import count_units, first_days
+from amb.support.types import Array
 
 Days = NDArray[np.int64]
 _DAYS_A_YEAR = 365.25

@@ -10,7 +10,6 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.polynomials import squared_gain
-from amb.checks import between, one_of
 from amb.components.hp import choose_lamb
 from amb.errors import InputError
 from amb.filters import schlicht
@@ -20,7 +19,8 @@ from amb.filters.level_slope import SmoothTrend
 from amb.filters.result import Columns, FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
 from amb.io.inputs import as_series
-from amb.names import Array, Data, When
+from amb.support.checks import between, one_of
+from amb.support.types import Array, Data, When
 
 _LARGEST_RHO = 0.995
 

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from amb.arima.model import Arima, largest_root
-from amb.checks import periods_ahead
 from amb.components.revisions import Revisions
 from amb.errors import ModelError
 from amb.filters.innovations import Estimate, final_response, psi_weights
 from amb.filters.result import FilterResult
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.support.checks import periods_ahead
+from amb.support.types import Array
 
 SHORTEST_SAMPLE, LONGEST_SAMPLE = 256, 8192  # the time grows as the square of the length
 

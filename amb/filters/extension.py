@@ -12,7 +12,7 @@ from amb.components.hp import HodrickPrescott
 from amb.errors import InputError
 from amb.filters import penalised
 from amb.filters.sample import Sample
-from amb.names import Array
+from amb.support.types import Array
 
 
 def fit_arima(sample: Sample, model: Any, steps: Array | None = None) -> Fit:

@@ -10,12 +10,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from amb.algebra.polynomials import add
 from amb.arima import Arima, Fit, estimate
-from amb.checks import limit_terms, whole
 from amb.errors import InputError
 from amb.filters.extension import fit_arima
 from amb.filters.result import FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
-from amb.names import Array, Data, When
+from amb.support.checks import limit_terms, whole
+from amb.support.types import Array, Data, When
 
 _BLOCK = 4096
 

@@ -8,7 +8,6 @@ from typing import Any, Literal
 import numpy as np
 
 from amb.arima import Arima
-from amb.checks import between, one_of, switch
 from amb.components.hp import HodrickPrescott, choose_lamb
 from amb.errors import InputError, ModelError
 from amb.filters import penalised, schlicht
@@ -16,7 +15,8 @@ from amb.filters.extension import fit_arima, hpa_cycle
 from amb.filters.level_slope import SmoothTrend, hp_into
 from amb.filters.result import Columns, FilterResult, Responses, trend_and_cycle
 from amb.filters.sample import Sample
-from amb.names import Array, Data, When
+from amb.support.checks import between, one_of, switch
+from amb.support.types import Array, Data, When
 
 
 def hp(

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from amb.names import Array
+from amb.support.types import Array
 
 
 def remove_drift(x: Array) -> Array:

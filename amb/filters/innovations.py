@@ -11,7 +11,7 @@ import numpy as np
 from amb.algebra.polynomials import impulse_response
 from amb.arima import Arima
 from amb.errors import ModelError
-from amb.names import Array
+from amb.support.types import Array
 
 Estimate = Callable[[Array], Array]  # one component of a series, by a linear filter
 

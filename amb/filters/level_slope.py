@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from amb.algebra.compiled import kernel
-from amb.names import Array
+from amb.support.types import Array
 
 Matrix = tuple[float, float, float, float]
 

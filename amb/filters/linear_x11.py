@@ -7,14 +7,14 @@ import numpy as np
 
 from amb import arima
 from amb.arima import Arima
-from amb.checks import whole
 from amb.components.hp import HodrickPrescott
 from amb.errors import InputError
 from amb.filters.extension import continued_hp_cycle, fit_arima, margin
 from amb.filters.hodrick_prescott import fixed_lamb, hp_split
 from amb.filters.result import FilterResult, Responses
 from amb.filters.sample import Sample
-from amb.names import Array, Data, When
+from amb.support.checks import whole
+from amb.support.types import Array, Data, When
 from amb.x11 import linear
 from amb.x11.passes import Chosen
 from amb.x11.trend import henderson_weights

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from amb.checks import between, switch, whole
 from amb.errors import InputError, ModelError
 from amb.filters import penalised
 from amb.filters.mohr_model import TrendCycle, estimate_cycle
 from amb.filters.result import Columns, FilterResult, Responses
 from amb.filters.sample import Sample
-from amb.names import Array, Data, When
+from amb.support.checks import between, switch, whole
+from amb.support.types import Array, Data, When
 
 _ANNUAL_LAMB = 7.0  # Tödter's, as Mohr uses it
 _HIGHEST_ORDER = 20  # far beyond what double precision can solve

@@ -9,7 +9,7 @@ from amb.algebra.polynomials import continued, multiply, recur
 from amb.errors import ModelError
 from amb.filters import penalised
 from amb.filters.penalised import Part
-from amb.names import Array
+from amb.support.types import Array
 
 ACCURACY = 1e-6  # the largest rounding error accepted, relative to the size of the data
 DAMPING_RANGE = (0.05, 0.999)

@@ -21,7 +21,7 @@ import numpy as np
 from amb.algebra.polynomials import ONE, differences, square, squared_gain
 from amb.errors import ModelError
 from amb.filters.banded import BandedLU
-from amb.names import Array
+from amb.support.types import Array
 
 _MOST_GIGABYTES = 1.25  # held at once
 _LARGEST_BAND = 12  # gigabytes of factors in all, which bounds the time

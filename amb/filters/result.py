@@ -11,16 +11,16 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
-from amb.checks import between, frequencies, periods_ahead
+from amb.components.units import Estimates
 from amb.errors import InputError, ModelError
-from amb.inference.phases import phase_table, turn_table, without_rounding
-from amb.inference.turning import Turns, turning_points
-from amb.inference.units import Estimates
 from amb.io.pandas_index import to_pandas
 from amb.lazy import cached_property
-from amb.names import Array, FilterComponent, Rule
 from amb.series import Series
 from amb.series.transform import transform_of
+from amb.support.checks import between, frequencies, periods_ahead
+from amb.support.types import Array, FilterComponent, Rule
+from amb.turning.phases import phase_table, turn_table, without_rounding
+from amb.turning.rules import Turns, turning_points
 
 if TYPE_CHECKING:
     import pandas

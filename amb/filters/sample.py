@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.checks import limit_terms, switch
 from amb.errors import InputError
 from amb.filters.result import Columns, FilterResult, Responses
 from amb.io.inputs import as_series
 from amb.lazy import cached_property
-from amb.names import Array
-from amb.notes import Notes
-from amb.wording import listed
+from amb.support.checks import limit_terms, switch
+from amb.support.notes import Notes
+from amb.support.types import Array
+from amb.support.wording import listed
 
 
 class Sample:

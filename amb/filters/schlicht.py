@@ -16,7 +16,7 @@ import numpy as np
 
 from amb.errors import ModelError
 from amb.filters.level_slope import SmoothTrend
-from amb.names import Array
+from amb.support.types import Array
 
 # m - n and p - n
 CRITERIA = {"diffuse": (-2, -2), "profile": (0, -2), "printed-ml": (0, 2), "printed-moments": (0, 0)}

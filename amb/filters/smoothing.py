@@ -5,9 +5,9 @@ dominant period is the peak in the spectrum of the HP cycle of a random walk: λ
 Lengths are in years of `period` observations, so `period=1` counts observations.
 """
 
-from amb.checks import between
 from amb.components import hp
 from amb.errors import InputError
+from amb.support.checks import between
 
 
 def lamb_from_cutoff(years: float, *, period: float) -> float:

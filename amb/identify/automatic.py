@@ -16,11 +16,11 @@ from amb.identify.ranking import Admissibility, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.seasonality import is_seasonal, moves_in_steps
 from amb.identify.transform import prefers_levels
-from amb.names import Array
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
 from amb.series.timeline import Timeline
 from amb.series.transform import transform_of
+from amb.support.types import Array
 
 
 def identify(y: Array, request: Request, admissibility: Admissibility) -> Identified:

@@ -6,13 +6,13 @@ from functools import cache
 
 import numpy as np
 
+from amb.algebra.statistics import chi2_limit, likelihood_ratio
 from amb.arima import kernels
 from amb.arima.cube import reflections
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, under_same_model
 from amb.identify.outliers import rounding_floor
 from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_ENTRY_PLAIN, CALENDAR_LEVEL, HOLIDAYS_MARGIN
-from amb.inference.statistics import chi2_limit, likelihood_ratio
 from amb.regressors.calendars.own import Country
 from amb.regressors.design import Design
 

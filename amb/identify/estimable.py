@@ -6,8 +6,8 @@ from amb.arima.model import Arima
 from amb.arima.regression import Fit, evaluate
 from amb.errors import InputError
 from amb.identify.thresholds import SPARE_VALUES
-from amb.names import Array
 from amb.regressors.design import Design
+from amb.support.types import Array
 
 MOST_NOTES = 3  # a range of outliers can lose dozens at once
 

@@ -43,10 +43,10 @@ from amb.identify.thresholds import (
     SCALE_SLACK,
 )
 from amb.identify.transform import prefers_levels
-from amb.names import Array
 from amb.regressors.design import Design, Term
 from amb.regressors.outliers import DETECTED, Outlier
 from amb.series.transform import transform_of
+from amb.support.types import Array
 
 
 def identify_frequent(y: Array, request: Request, admissibility: Admissibility) -> Identified:

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+from amb.algebra.statistics import chi2_limit
 from amb.arima.held import arma_place, estimate_holding
 from amb.identify.automatic import identify
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
 from amb.identify.thresholds import REGRESSOR_LEVEL
-from amb.inference.statistics import chi2_limit
-from amb.names import Array
 from amb.regressors.own import Regressor
+from amb.support.types import Array
 
 
 def identify_holding(y: Array, request: Request, admissibility: Admissibility) -> Identified:

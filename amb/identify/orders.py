@@ -17,7 +17,7 @@ from amb.arima.cube import RADII, factors_at, kernel_shape
 from amb.arima.model import Arima, unchecked
 from amb.arima.regression import difference_rows
 from amb.identify.thresholds import DEPARTURE, DRIFT_PENALTY, LARGEST_SEARCHED, ROUNDING, SEARCH_PRECISION
-from amb.names import Array
+from amb.support.types import Array
 
 EXACT = -1e12  # the deviance of any model that leaves only rounding errors
 PERSISTENT = -0.9  # the reflection coefficient of a root that stands in for a difference

@@ -27,10 +27,10 @@ from amb.identify.thresholds import (
     SLIP_SIZE,
     SLIPS,
 )
-from amb.names import Array
 from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, Outlier
 from amb.series.transform import LOGS, Transform
+from amb.support.types import Array
 
 _QUARTILE = NormalDist().inv_cdf(0.75)
 

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
+from amb.algebra.statistics import robust_sd
 from amb.arima.regression import Fit
 from amb.identify.outliers import outlier_penalty
 from amb.identify.thresholds import UNEVEN, UNEVEN_YEARS
-from amb.inference.statistics import robust_sd
 from amb.regressors.design import Design
 
 

@@ -24,7 +24,6 @@ from amb.identify.thresholds import (
     SHUTDOWN_YEARS,
     YEARLY_SIZE,
 )
-from amb.names import Array
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
 from amb.regressors.calendars.frequent import by_part_of_week
 from amb.regressors.calendars.own import as_calendar, saved_of
@@ -32,6 +31,7 @@ from amb.regressors.calendars.recurring import Family, lasting, monthly_families
 from amb.regressors.calendars.workdays import all_days, calendar_days, years_of
 from amb.regressors.design import Design
 from amb.series.timeline import Integers
+from amb.support.types import Array
 
 MAD_TO_SD = 1.4826
 

@@ -18,10 +18,10 @@ from amb.arima.gaps import Skipped
 from amb.arima.kernels import pull_back
 from amb.arima.regression import Fit
 from amb.identify.thresholds import SEASONAL_YEARS
-from amb.names import Array
 from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, KINDS
 from amb.regressors.search import USUAL, searched_rows
+from amb.support.types import Array
 
 _SO = DETECTED.index("SO")
 _NO_GAPS = np.empty((0, 0))

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from amb.algebra.statistics import chi2_limit, likelihood_ratio, qs_statistic
 from amb.arima import kernels
 from amb.arima.cube import RADII
 from amb.arima.regression import evaluate
@@ -16,8 +17,7 @@ from amb.identify.thresholds import (
     SEASONAL_SUPPORT,
     SEASONAL_WAVES,
 )
-from amb.inference.statistics import chi2_limit, likelihood_ratio, qs_statistic
-from amb.names import Array
+from amb.support.types import Array
 
 
 def is_seasonal(search: OrderSearch) -> bool:

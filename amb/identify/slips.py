@@ -13,10 +13,10 @@ import numpy as np
 from amb.arima.regression import Fit
 from amb.identify.outliers import outlier_penalty
 from amb.identify.thresholds import CALM_NEIGHBOUR, SLIP_FACTOR
-from amb.names import Array
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
 from amb.series.transform import Transform
+from amb.support.types import Array
 
 GROSS_FACTOR = 7.0  # from which a value is off as by a misplaced decimal point
 ROUNDING = 1e-3  # the least sd of a value's log, in a series that has no noise

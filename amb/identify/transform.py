@@ -9,6 +9,7 @@ import numpy as np
 
 from amb.algebra.compiled import in_place
 from amb.algebra.small import extremes
+from amb.algebra.statistics import chi2_limit
 from amb.arima.regression import Fit, filled, under_same_model
 from amb.identify.outliers import is_exact, refit
 from amb.identify.thresholds import (
@@ -23,10 +24,9 @@ from amb.identify.thresholds import (
     RATE_FALL,
     VOLATILITY_SPREAD,
 )
-from amb.inference.statistics import chi2_limit
-from amb.names import Array
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
+from amb.support.types import Array
 
 
 def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:

@@ -13,13 +13,13 @@ from amb.importers.messages import JDEMETRA_OPTIONS, X13_OPTIONS, in_terms_of, r
 from amb.importers.overrides import Ignored, overrides_of
 from amb.importers.settle import Found
 from amb.importers.x13.files import read_data_metafile, read_metafile, read_spec
-from amb.names import Data, MethodName, PathLike
-from amb.notes import Alert, warn
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition
 from amb.series import Series
 from amb.spec.spec import Spec
-from amb.wording import listing
+from amb.support.notes import Alert, warn
+from amb.support.types import Data, MethodName, PathLike
+from amb.support.wording import listing
 from amb.x11.options import X11
 
 MOST_WARNINGS = 20  # of one batch; the rest stay in the notes of their series

@@ -13,7 +13,7 @@ from amb.arima.model import Arima, with_ma_within
 from amb.arima.regression import Fit, evaluate
 from amb.errors import AmbError
 from amb.identify.outliers import is_exact
-from amb.names import Array
+from amb.support.types import Array
 
 LARGEST_MA_ROOT = 0.9998  # one beyond 1 is replaced by its reciprocal, which has the same likelihood
 SAME_PEAK = 1e-3  # the largest difference in a coefficient between two estimates of one peak

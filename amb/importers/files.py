@@ -10,9 +10,9 @@ import numpy as np
 
 from amb.errors import AmbError, InputError
 from amb.io.protection import record_read
-from amb.names import Array, PathLike
 from amb.series import Series, Timeline
-from amb.wording import quote
+from amb.support.types import Array, PathLike
+from amb.support.wording import quote
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 

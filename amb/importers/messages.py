@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from amb.errors import AmbError, InputError
-from amb.notes import held, warn
 from amb.spec.spec import CHOICES
+from amb.support.notes import held, warn
 
 # What each program calls a keyword, or a keyword with a value.
 X13_OPTIONS = {

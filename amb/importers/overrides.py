@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from amb.errors import InputError
-from amb.names import MethodName
 from amb.spec.spec import Spec
-from amb.wording import listed
+from amb.support.types import MethodName
+from amb.support.wording import listed
 from amb.x11.options import X11
 
 EVERYTHING = "all"

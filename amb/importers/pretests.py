@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from amb.algebra.statistics import chi2_limit
 from amb.arima.model import FACTORS, Arima
 from amb.arima.regression import Fit
 from amb.identify.held import identify_holding
@@ -13,14 +14,13 @@ from amb.identify.request import Identified
 from amb.importers.estimation import coefficients_of, from_starting_values
 from amb.importers.search import add_one, squared_t
 from amb.importers.setup import Setup, Terms, Trial
-from amb.inference.statistics import chi2_limit
-from amb.notes import Notes
-from amb.pipeline.given import build_request, check_length, check_values, in_data_units
+from amb.pipeline.validate import build_request, check_length, check_values, in_data_units
 from amb.realtime.windows import window
 from amb.regressors.outliers import Outlier
 from amb.regressors.search import USUAL
 from amb.series import Series
 from amb.spec.spec import Spec, derived
+from amb.support.notes import Notes
 
 
 def spec_of(setup: Setup, terms: Terms, **changes: Any) -> Spec:

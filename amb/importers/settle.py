@@ -13,16 +13,16 @@ from amb.arima.regression import filled
 from amb.errors import InputError
 from amb.importers.pretests import found_by_x13, model_series, spec_of, tested_terms, weak_outliers, x13_model
 from amb.importers.setup import Setup, Terms
-from amb.notes import Alert, Notes
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.given import build_request, check_length, check_values, in_data_units
 from amb.pipeline.solve import run
+from amb.pipeline.validate import build_request, check_length, check_values, in_data_units
 from amb.pipeline.x11_run import check_for_x11, on_scale_of_mode
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier
 from amb.series import Series
 from amb.spec.held import held_effects
 from amb.spec.spec import Spec, derived, own_choices
+from amb.support.notes import Alert, Notes
 from amb.x11.options import X11
 
 

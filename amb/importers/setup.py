@@ -10,12 +10,12 @@ import numpy as np
 from amb.errors import InputError
 from amb.importers.overrides import Overrides, Unhonoured
 from amb.io.values import with_nones
-from amb.names import Array
 from amb.regressors.calendars import CalendarTerm, Festival, calendar_columns, parse_calendar
 from amb.regressors.outliers import Outlier
 from amb.regressors.own import StoredRegressor
 from amb.regressors.search import Search
 from amb.series import Series, Timeline
+from amb.support.types import Array
 
 MOST_REGRESSORS = 1_000
 YEARS_AHEAD = 30  # for which a regressor that is computed here has values

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.names import Array
 from amb.series.timeline import Integers
-from amb.wording import quote
+from amb.support.types import Array
+from amb.support.wording import quote
 
 _FEW_REPEATS = 0.1  # the share of values that a list of changes may repeat, as when only a flag changed
 _WINDOW = 8  # releases of one length that are at least this long are moving windows

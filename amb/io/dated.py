@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 
 from amb.errors import InputError
+from amb.io.assemble_vintages import rows_on
 from amb.io.frames import from_pandas, from_polars
 from amb.io.inputs import as_series
-from amb.io.releases import rows_on
 from amb.io.values import is_pandas
-from amb.names import Array, Data, Log
-from amb.notes import held
 from amb.series.series import Release, Series
 from amb.series.spelling import is_integer, parse
 from amb.series.vintages import Vintages, known_with, releases_of
+from amb.support.notes import held
+from amb.support.types import Array, Data, Log
 
 
 def read_beside(series: Series, data: Data, subject: str) -> Series:

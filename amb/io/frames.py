@@ -17,7 +17,7 @@ from amb.io.zones import UTC_NAMES, clock_of, local_days
 from amb.series import stamps
 from amb.series.spelling import first_day_of, is_integer, parse
 from amb.series.timeline import FiscalYear, Integers
-from amb.wording import listing
+from amb.support.wording import listing
 
 _DATE_NAMES = ("date", "dates", "time", "time_period", "period", "timestamp", "month", "quarter", "year")
 _DECIMAL = re.compile(r" *[+-]?[0-9][0-9., ]*[.,][0-9]+ *")

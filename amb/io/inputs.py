@@ -15,10 +15,10 @@ from amb.io.nearly_regular import made_regular
 from amb.io.spacing import Layout, checked_period, layout_from_dates, layout_from_start, on_half_months
 from amb.io.values import as_array, as_floats, is_missing, is_pandas
 from amb.io.zones import are_within_days
-from amb.notes import warn
 from amb.series.series import InputFile, Labels, Series
 from amb.series.timeline import Timeline
 from amb.series.vintages import Vintages, latest_of, releases_of
+from amb.support.notes import warn
 
 
 def as_series(

@@ -6,7 +6,7 @@ import numpy as np
 
 from amb.series.spelling import month_of, parse, spell_day
 from amb.series.timeline import Integers, count_units, first_days
-from amb.wording import count
+from amb.support.wording import count
 
 USUAL_SHARE = 0.8  # of the dates, which must follow the rule
 FARTHEST_MOVE = 2  # days by which a holiday moves the date of a week

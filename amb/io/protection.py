@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from amb.errors import InputError
-from amb.names import PathLike
+from amb.support.types import PathLike
 
 SAVED_KINDS = {
     "decomposition": "a saved result",

@@ -8,9 +8,9 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.io.nearly_regular import keeps_weekdays, restarts_each_year
-from amb.names import WEEKS_A_YEAR
 from amb.series.spelling import MONTH_CODES, Span, is_integer, parse, spell_day
 from amb.series.timeline import FiscalYear, Integers, Timeline, Unit, count_units, first_days
+from amb.support.types import WEEKS_A_YEAR
 
 # Skipped periods become gaps up to the larger of these, so a mistyped year cannot exhaust memory.
 MAX_SKIPPED = 2_000

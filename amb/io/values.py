@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.names import Array
+from amb.support.types import Array
 
 
 def is_pandas(data: object, *kinds: str) -> bool:

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from amb.checks import whole
 from amb.errors import InputError
 from amb.io.readable import MOST_DECIMALS
 from amb.io.writing import FOR_READING, is_for_reading, write_for_reading, write_table
-from amb.names import Data, PathLike
+from amb.support.checks import whole
+from amb.support.types import Data, PathLike
 
 
 def write(table: Data, path: PathLike, *, decimals: int | None = None) -> None:

@@ -19,7 +19,7 @@ from amb.io.drafts import drafted
 from amb.io.protection import check_replaceable
 from amb.io.readable import MOST_CELLS, readable
 from amb.io.typeset import latex, markdown
-from amb.names import PathLike
+from amb.support.types import PathLike
 
 EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_TEXT = 1_048_576, 16_384, 32_767
 # Excel has no dates before 1900, and counts a 29 February 1900 that never was.

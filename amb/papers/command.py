@@ -12,7 +12,6 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedCo
 
 from amb.datasets import spain
 from amb.io.writing import atomic_write, check_output, write_table, write_text
-from amb.names import PathLike
 from amb.papers import layout
 from amb.papers.catalogue import choose
 from amb.papers.examples import later_copies
@@ -20,6 +19,7 @@ from amb.papers.latex import latex_table
 from amb.papers.reproduce import compare, settings, varied
 from amb.papers.study import Paper, Run, Table
 from amb.papers.verdict import COLUMNS, FAILED
+from amb.support.types import PathLike
 
 HOW_TO_FETCH = (
     "The cells marked n/a need the paper's Spanish series. To download later copies, install amb[data] and run "

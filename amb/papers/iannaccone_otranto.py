@@ -8,9 +8,9 @@ import numpy as np
 from amb.filters.hodrick_prescott import hp_split
 from amb.filters.level_slope import SmoothTrend
 from amb.filters.schlicht import estimate_variances, usable
-from amb.names import Array
 from amb.papers.simulation import smooth_trends
 from amb.papers.study import Cells, Paper, Run, row_of, table, tables_in
+from amb.support.types import Array
 
 DRAWS = 4000
 LEAD_IN_YEARS = 10  # inferred: how long before the sample the trend starts from zero

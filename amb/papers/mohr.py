@@ -15,13 +15,13 @@ from amb import filters
 from amb.algebra.polynomials import inverse_roots
 from amb.errors import InputError
 from amb.filters import FilterResult
-from amb.inference.accuracy import forecast_accuracy
-from amb.inference.reliability import FEWEST_PAIRS, reliability
-from amb.names import Array
-from amb.notes import held
 from amb.papers.examples import annual_gdp, is_positive
 from amb.papers.study import Cells, Paper, Run, printed_inputs, row_of, table, tables_in, transposed
+from amb.realtime.accuracy import forecast_accuracy
+from amb.realtime.reliability import FEWEST_PAIRS, reliability
 from amb.series import Series
+from amb.support.notes import held
+from amb.support.types import Array
 
 SHORTEST_VINTAGE = 9
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from amb import filters
-from amb.names import Array
 from amb.papers.study import Cells, Paper, Run, printed_inputs, table, tables_in
+from amb.support.types import Array
 
 # The length, whether the series is folded, and the longest period kept.
 PANELS = {

@@ -8,17 +8,17 @@ from typing import Any
 import polars as pl
 
 from amb.arima.model import Arima, require_invertible, require_stationary
-from amb.checks import whole
 from amb.components.canonical import smoothing
 from amb.errors import AmbError, InputError
 from amb.io.inputs import as_many, as_series
-from amb.names import Data, When
 from amb.papers.catalogue import choose
 from amb.papers.examples import later_copies
 from amb.papers.study import Paper, Run, Table
 from amb.papers.verdict import COLUMNS, KEYS, judge, printed_cells
 from amb.series import Series
 from amb.spec.foreign import as_arima
+from amb.support.checks import whole
+from amb.support.types import Data, When
 
 
 def reproduce(

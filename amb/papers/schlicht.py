@@ -7,10 +7,10 @@ import numpy as np
 from amb import filters
 from amb.errors import ModelError
 from amb.filters.schlicht import estimate_variances
-from amb.names import Array
 from amb.papers.examples import annual_gdp, logs_if_positive
 from amb.papers.simulation import smooth_trends
 from amb.papers.study import Cells, Paper, Run, row_of, table, tables_in
+from amb.support.types import Array
 
 DRAWS = 10_000
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from amb.arima import Arima
-from amb.names import Array
 from amb.results.models import canonical
+from amb.support.types import Array
 
 
 def matrix_of(linear: Callable[[Array], Array], n: int) -> Array:

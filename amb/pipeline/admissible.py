@@ -7,10 +7,10 @@ from amb.arima.regression import Fit, evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, split
 from amb.identify.ranking import Admissibility
-from amb.notes import Notes
-from amb.pipeline.given import with_accurate_filters
 from amb.pipeline.swings import leaves_swings
+from amb.pipeline.validate import with_accurate_filters
 from amb.series import Timeline
+from amb.support.notes import Notes
 
 
 class Decompositions:

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from amb.components.rows import COLUMNS, Row
-from amb.names import Array
 from amb.pipeline.episodes import between_zero_and
 from amb.series import Timeline
+from amb.support.types import Array
 
 if TYPE_CHECKING:
     from amb.pipeline.solution import Solution

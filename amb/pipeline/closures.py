@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from amb.algebra.statistics import robust_sd
 from amb.arima.regression import filled
-from amb.inference.statistics import robust_sd
-from amb.names import Array
 from amb.pipeline.closed_days import closed_by_date
 from amb.regressors.calendars import Country
 from amb.series import Series, Timeline
 from amb.series.timeline import Integers
+from amb.support.types import Array
 
 Mask = NDArray[np.bool_]
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amb.arima.regression import Fit, filled
-from amb.names import Array
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
+from amb.support.types import Array
 
 VISIBLE = 2.0  # innovation sds, above which the fading effect of a TC keeps its episode going
 FADED = 1e-9  # share of a TC at which its path is cut off

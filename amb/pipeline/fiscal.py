@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from amb.names import Shocks
-from amb.notes import Notes
 from amb.regressors.outliers import NETTED, is_automatic, parse_outliers
 from amb.series import Timeline
 from amb.series.spelling import parse
 from amb.spec.spec import Spec, derived, own_choices
+from amb.support.notes import Notes
+from amb.support.types import Shocks
 
 
 def note_calendar_regressors(timeline: Timeline, spec: Spec, notes: Notes) -> None:

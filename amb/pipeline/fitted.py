@@ -5,10 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from amb.components.rows import COLUMNS
-from amb.inference.units import Estimates
+from amb.components.units import Estimates
 from amb.lazy import cached_property
-from amb.names import Array
-from amb.notes import Notes
 from amb.pipeline.frequent import takes_harmonics, week_end
 from amb.pipeline.round import Round
 from amb.pipeline.shocks import spelled_shocks
@@ -18,6 +16,8 @@ from amb.regressors.calendars import days_used
 from amb.regressors.outliers import Outlier, spelled
 from amb.series.series import Series
 from amb.spec.spec import ORDERS, Spec, derived, given_events, own_choices
+from amb.support.notes import Notes
+from amb.support.types import Array
 
 
 class Previous(NamedTuple):

@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from amb.arima.model import FRACTIONAL_ORDERS
-from amb.names import WEEKS_A_YEAR
-from amb.notes import Notes
 from amb.regressors.calendars import CalendarTerm, Country, Festival, calendar_columns
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
 from amb.regressors.calendars.frequent import FREQUENT_TERM, is_known
@@ -15,7 +13,9 @@ from amb.regressors.own import Regressor
 from amb.regressors.year import OF_DAYS, OF_WEEKS
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec, own_choices
-from amb.wording import listed
+from amb.support.notes import Notes
+from amb.support.types import WEEKS_A_YEAR
+from amb.support.wording import listed
 
 FEWEST_DAYS, FEWEST_WEEKS = 730, 156  # for a pattern over the year
 

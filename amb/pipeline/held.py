@@ -8,13 +8,13 @@ from amb.arima.held import arma_place, with_coefficients
 from amb.arima.model import Arima
 from amb.errors import InputError
 from amb.identify.request import Identified
-from amb.notes import Notes
 from amb.regressors.design import MEAN, Design
 from amb.regressors.outliers import parse_outliers
 from amb.series import Timeline
 from amb.spec.held import held_effects
 from amb.spec.spec import Spec, given_events, is_derived
-from amb.wording import listing
+from amb.support.notes import Notes
+from amb.support.wording import listing
 
 LARGEST_FACTOR = 10  # beyond which a held effect, if read as a log, was more likely meant in the data's units
 

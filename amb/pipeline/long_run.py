@@ -16,8 +16,8 @@ from amb.arima.forecast import extend
 from amb.arima.model import Arima, factor, largest_root
 from amb.components.rows import TREND_CYCLE
 from amb.errors import InputError
-from amb.names import Array
 from amb.pipeline.sample_trend import has_sample_trend
+from amb.support.types import Array
 
 if TYPE_CHECKING:
     from amb.pipeline.solution import Solution

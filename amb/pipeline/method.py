@@ -13,11 +13,11 @@ from amb.algebra.polynomials import causal_half, multiply
 from amb.algebra.spectrum import numerator_over
 from amb.arima.model import Arima
 from amb.components.canonical import ComponentModels, estimators, split_like, stationary_trend
+from amb.components.estimates import extract
 from amb.components.filters import Filters
 from amb.components.rows import IRREGULAR, Row
-from amb.extraction.estimates import extract
-from amb.names import Array, Error
 from amb.pipeline.centring import centre_on_known_seasons, centre_on_moving_year, centre_on_sample
+from amb.support.types import Array, Error
 from amb.x11.seasonality import SeasonalityTests, seasonality_tests
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from amb.arima.regression import evaluate
-from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
+from amb.support.types import Array
 
 
 def patterns(fitted: FittedSeries) -> dict[str, Array]:

@@ -4,19 +4,19 @@ import numpy as np
 
 from amb.identify.request import Identified
 from amb.io.spacing import skips_holidays
-from amb.names import WEEKS_A_YEAR
-from amb.notes import Notes
 from amb.pipeline.closures import Closures
 from amb.pipeline.frequent import lacks_years_of_weeks, note_week_end
-from amb.pipeline.given import calendar_choices, estimation_rows
 from amb.pipeline.method import Method
 from amb.pipeline.sample_trend import cutoff, is_too_short
 from amb.pipeline.solution import Solution
+from amb.pipeline.validate import calendar_choices, estimation_rows
 from amb.pipeline.x11_method import X11Method
 from amb.series import Series
 from amb.series.transform import LOGS
 from amb.spec.spec import Spec
-from amb.wording import listing
+from amb.support.notes import Notes
+from amb.support.types import WEEKS_A_YEAR
+from amb.support.wording import listing
 
 
 def remark_on_choices(found: Identified, method: Method, series: Series, spec: Spec, notes: Notes) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 
 from amb.components.hp import cutoff_from_lamb
 from amb.components.rows import TREND_CYCLE, Row
-from amb.names import Array
+from amb.support.types import Array
 
 if TYPE_CHECKING:
     from amb.pipeline.solution import Solution

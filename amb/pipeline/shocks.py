@@ -13,12 +13,12 @@ import numpy as np
 
 from amb.identify.peaks import is_usual_for_season
 from amb.identify.slips import likely_slips
-from amb.notes import Notes
 from amb.pipeline.episodes import Episode, episodes
 from amb.pipeline.solution import Solution
 from amb.regressors.design import Design
 from amb.regressors.outliers import NETTED, Outlier, in_ranges, parse_events
 from amb.spec.spec import Spec, given_events, is_derived, own_choices
+from amb.support.notes import Notes
 
 # Ripples beside a typing error make no shock: a date counts from this share of the peak, or from so many sds.
 RIPPLE = 0.1

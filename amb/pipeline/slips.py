@@ -8,8 +8,8 @@ import numpy as np
 
 from amb.identify.slips import Slip, are_unmistakable, likely_slips
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.given import LOG_UNITS
 from amb.pipeline.round import Remark
+from amb.pipeline.validate import LOG_UNITS
 from amb.regressors.outliers import Outlier, in_ranges
 from amb.series import Series
 from amb.spec.spec import Spec

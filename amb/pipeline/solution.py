@@ -10,12 +10,11 @@ from amb.algebra.polynomials import ONE, differences
 from amb.algebra.small import extremes
 from amb.arima.regression import Fit, empty_seasons, evaluate, filled
 from amb.components.canonical import ComponentModels
+from amb.components.estimates import extract
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selectors
 from amb.errors import ModelError
-from amb.extraction.estimates import extract
 from amb.lazy import cached_property
-from amb.names import AnnualTotals, Array, Centring
 from amb.pipeline import long_run
 from amb.pipeline.closures import Closures, with_zeros
 from amb.pipeline.episodes import Episode, between_zero_and, episodes, shares
@@ -28,6 +27,7 @@ from amb.regressors.own import Regressor, further_values
 from amb.series import Series
 from amb.series.timeline import Timeline
 from amb.series.transform import LOGS, Transform
+from amb.support.types import AnnualTotals, Array, Centring
 
 
 class Published(NamedTuple):

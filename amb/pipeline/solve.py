@@ -12,13 +12,19 @@ from amb.errors import ModelError
 from amb.identify.held import identify_holding
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
-from amb.names import Array
-from amb.notes import Notes
 from amb.pipeline.admissible import Decompositions
 from amb.pipeline.fiscal import note_calendar_regressors
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.frequent import as_spec_counts_weeks
-from amb.pipeline.given import (
+from amb.pipeline.held import check_chosen_scale, remark_on_held
+from amb.pipeline.method import Method, ModelBased
+from amb.pipeline.projection import projected, remark
+from amb.pipeline.remarks import remark_on_choices, remark_on_data
+from amb.pipeline.shocks import placed
+from amb.pipeline.slips import with_slips
+from amb.pipeline.solution import Published, Solution
+from amb.pipeline.totals import missed_totals
+from amb.pipeline.validate import (
     build_request,
     check_length,
     check_values,
@@ -26,20 +32,14 @@ from amb.pipeline.given import (
     given_design,
     in_data_units,
 )
-from amb.pipeline.held import check_chosen_scale, remark_on_held
-from amb.pipeline.method import Method, ModelBased
-from amb.pipeline.releases import projected, remark
-from amb.pipeline.remarks import remark_on_choices, remark_on_data
-from amb.pipeline.shocks import placed
-from amb.pipeline.slips import with_slips
-from amb.pipeline.solution import Published, Solution
-from amb.pipeline.totals import missed_totals
 from amb.pipeline.x11_method import X11Method
 from amb.pipeline.x11_run import check_for_x11, on_scale_of_mode, run_x11
 from amb.pipeline.zeros import in_logs, may_be_closed, with_or_without_logs
 from amb.series import Series
 from amb.series.transform import transform_of
 from amb.spec.spec import Spec
+from amb.support.notes import Notes
+from amb.support.types import Array
 from amb.x11.options import X11
 
 

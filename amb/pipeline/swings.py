@@ -6,10 +6,10 @@ import numpy as np
 
 from amb.arima.regression import Fit
 from amb.components.canonical import ComponentModels, estimators
+from amb.components.estimates import extract
 from amb.components.rows import IRREGULAR
-from amb.extraction.estimates import extract
 from amb.identify.outliers import outlier_penalty
-from amb.names import Array
+from amb.support.types import Array
 
 WINDOWS = (1, 2)  # years over which the irregular is averaged
 FEWEST_DATES = 4  # in a year, for data less frequent than quarters

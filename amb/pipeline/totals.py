@@ -6,11 +6,11 @@ import numpy as np
 
 from amb.components.rows import FACTOR_ROWS, Row
 from amb.errors import InputError
-from amb.names import AnnualTotals, Array
 from amb.regressors.design import Design
 from amb.series import Series
 from amb.series.timeline import Integers, Timeline
 from amb.series.transform import LOGS, Transform
+from amb.support.types import AnnualTotals, Array
 
 
 def whole_years(y: Array, timeline: Timeline, first: int) -> tuple[Integers, Integers]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.inference.units import has_positive_levels
-from amb.names import Array
+from amb.components.units import has_positive_levels
+from amb.support.types import Array
 
 NEAR_ZERO = 0.1  # a value, as a share of the series' mean, from which growth in percent would mislead
 

@@ -13,13 +13,13 @@ import numpy as np
 from amb.algebra.polynomials import differences
 from amb.arima.model import Arima, with_bounded_ma
 from amb.components.allocation import slow_roots
+from amb.components.estimates import extract
 from amb.components.hp import hodrick_prescott
 from amb.components.rows import TREND_CYCLE, Row
-from amb.extraction.estimates import extract
-from amb.names import Array
 from amb.pipeline.centring import centre_on_known_seasons, centre_on_moving_year
 from amb.pipeline.method import Method
 from amb.pipeline.x11_run import X11Run
+from amb.support.types import Array
 from amb.x11.linear import LinearX11
 from amb.x11.modes import PSEUDO_ADDITIVE
 from amb.x11.quality import seasonality_of

@@ -9,13 +9,13 @@ from amb.arima.forecast import extend
 from amb.arima.regression import Fit
 from amb.arima.x13_forecasts import extend_as_x13
 from amb.errors import InputError
-from amb.names import Array
 from amb.regressors.design import Design
 from amb.regressors.outliers import KINDS, Outlier
 from amb.regressors.own import Regressor
 from amb.series import Series
 from amb.series.transform import LOGS, Transform
 from amb.spec.spec import Spec
+from amb.support.types import Array
 from amb.x11.modes import ADDITIVE, LOG_ADDITIVE, MODES, MULTIPLICATIVE, PSEUDO_ADDITIVE, Span
 from amb.x11.options import X11, filters_by_season
 from amb.x11.passes import Tables, next_factors, x11

@@ -8,12 +8,12 @@ import numpy as np
 from amb.arima.regression import evaluate
 from amb.arima.span import on_span
 from amb.errors import AmbError
-from amb.notes import Notes
 from amb.pipeline.closures import Closures, closures_of
-from amb.pipeline.given import country_of, has_automatic_logs
 from amb.pipeline.solution import Solution
+from amb.pipeline.validate import country_of, has_automatic_logs
 from amb.series import Series
 from amb.spec.spec import Spec
+from amb.support.notes import Notes
 
 MANY_OUTLIERS = 0.1  # share of the values, above which levels do not describe the series
 WIDE_RANGE = 100.0  # the largest value over the least positive one

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.errors import InputError
-from amb.pipeline.given import YEARS_AHEAD, refuse_last_shift
+from amb.pipeline.validate import YEARS_AHEAD, refuse_last_shift
 from amb.regressors.outliers import AUTOMATIC, Outlier, is_automatic, parse_events
 from amb.regressors.own import StoredRegressor, extended, further_values
 from amb.series import Series

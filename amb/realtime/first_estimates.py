@@ -3,10 +3,10 @@
 import numpy as np
 
 from amb.errors import AmbError, InputError
-from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
-from amb.realtime.releases import editions
+from amb.realtime.revision_sources import editions
 from amb.realtime.windows import Rerun, attempt, fewest_values, vintage_of
+from amb.support.types import Array
 from amb.uncertainty.bands import latest_band
 
 MOST_VINTAGES = 2_000

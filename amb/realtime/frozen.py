@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from amb.components.rows import COLUMNS, FACTOR_ROWS, Row
-from amb.names import Array
 from amb.pipeline.solution import Published, Solution
 from amb.realtime.overlap import Overlap
+from amb.support.types import Array
 
 PROJECTED_YEARS = 10  # how long a run of refit="none" can live on one projection
 

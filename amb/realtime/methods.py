@@ -13,11 +13,11 @@ from amb import filters
 from amb.errors import InputError
 from amb.filters import FilterResult
 from amb.io.dated import laid_on, read_beside
-from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.windows import Vintage
 from amb.series.series import Release, Series
 from amb.series.vintages import Vintages, known_with, releases_of
+from amb.support.types import Array, Data
 
 MODEL = "model"
 DEFAULT_METHODS = ("hp", "christiano_fitzgerald", "baxter_king", "hamilton", "beveridge_nelson")

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from amb.lazy import cached_property
-from amb.names import Array
 from amb.pipeline.fiscal import straddle
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.given import in_data_units
 from amb.pipeline.round import Remark
+from amb.pipeline.validate import in_data_units
 from amb.realtime.successor import has_same_values, offset
 from amb.series import Series
 from amb.series.timeline import Integers
 from amb.series.vintages import change_of_base
-from amb.wording import count
+from amb.support.types import Array
+from amb.support.wording import count
 
 FEWEST_CHANGES = 8  # on which two series are compared
 # Rank correlations of the old and the new changes. Successive releases of US GDP never fall below 0.94, and nine

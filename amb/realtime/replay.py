@@ -9,13 +9,11 @@ import numpy as np
 
 from amb.arima.model import orders_label
 from amb.components.rows import selector
+from amb.components.units import BASES, positive
 from amb.errors import AmbError, InputError
-from amb.inference.units import BASES, positive
 from amb.lazy import cached_property
-from amb.names import Array
-from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries
-from amb.realtime.releases import Edition, Steps, counterparts, editions, to_todays_base
+from amb.realtime.revision_sources import Edition, Steps, counterparts, editions, to_todays_base
 from amb.realtime.windows import (
     Rerun,
     Vintage,
@@ -30,6 +28,8 @@ from amb.realtime.windows import (
 from amb.series.series import Series
 from amb.series.timeline import Integers
 from amb.spec.spec import Spec
+from amb.support.notes import Notes
+from amb.support.types import Array
 from amb.uncertainty.bands import latest_band, revisions
 
 SETTLED_YEARS = 4  # the longest wait for an estimate to count as final

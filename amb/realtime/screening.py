@@ -14,13 +14,13 @@ from amb.identify.outliers import rounding_floor
 from amb.identify.slips import GROSS_FACTOR, Slip
 from amb.identify.thresholds import SLIP_FACTOR
 from amb.lazy import cached_property
-from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.given import LOG_UNITS
 from amb.pipeline.slips import as_given
 from amb.pipeline.solution import Solution, known_horizon
+from amb.pipeline.validate import LOG_UNITS
 from amb.realtime.overlap import Overlap
 from amb.series.timeline import Integers
+from amb.support.types import Array
 
 UNUSUAL = 3.5  # innovation sds, which a value that is off by `SLIP_FACTOR` must also lie away
 LONE_REVISION = 6.0  # innovation sds, by which one value is revised more than its neighbours

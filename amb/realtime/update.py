@@ -6,18 +6,16 @@ from typing import Any, get_args
 
 import numpy as np
 
-from amb.checks import one_of
 from amb.errors import InputError, ModelError
 from amb.identify.slips import Slip
-from amb.names import UpdatePolicy
 from amb.pipeline.fiscal import relabelled
 from amb.pipeline.fitted import FittedSeries, Previous
-from amb.pipeline.given import check_values
 from amb.pipeline.round import Round
 from amb.pipeline.slips import MOST_NAMED, with_slips
 from amb.pipeline.solution import Published, with_regressors
 from amb.pipeline.solve import run_unscreened
 from amb.pipeline.units import KeptUnits, stays_clear_of_zero
+from amb.pipeline.validate import check_values
 from amb.realtime.additions import OutlierOption, checked_events, newer_regressors, with_additions, with_listed
 from amb.realtime.frozen import published_factors
 from amb.realtime.overlap import Overlap
@@ -30,7 +28,9 @@ from amb.regressors.search import USUAL, search_of
 from amb.series import Series
 from amb.spec.held import held_effects
 from amb.spec.spec import Spec, days_of_run, derived, given_events, own_choices
-from amb.wording import listed
+from amb.support.checks import one_of
+from amb.support.types import UpdatePolicy
+from amb.support.wording import listed
 
 POLICIES = get_args(UpdatePolicy)
 CORRECTION = 1e-6  # as a share of a component, the least change that is more than rounding

@@ -6,20 +6,20 @@ from typing import Any, NamedTuple, TypeVar, get_args
 
 import numpy as np
 
-from amb.checks import one_of, whole
+from amb.components.units import BASES
 from amb.errors import AmbError, InputError
-from amb.inference.units import BASES
-from amb.names import Array, ReplayPolicy
-from amb.notes import Notes, held
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.given import FEWEST_VALUES, FEWEST_YEARS, SHORT_VALUES
 from amb.pipeline.held import held_by_label
 from amb.pipeline.solve import run
+from amb.pipeline.validate import FEWEST_VALUES, FEWEST_YEARS, SHORT_VALUES
 from amb.regressors.outliers import KINDS, Outlier, asks_for_search, spelled
 from amb.regressors.search import search_of
 from amb.series import Series
 from amb.spec.held import held_effects
 from amb.spec.spec import ORDERS, Spec, choices_of, derived, given_events, own_choices
+from amb.support.checks import one_of, whole
+from amb.support.notes import Notes, held
+from amb.support.types import Array, ReplayPolicy
 
 T = TypeVar("T")
 POLICIES = get_args(ReplayPolicy)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from amb.arima.regression import HeldAt
-from amb.names import Array
 from amb.regressors.calendars import CalendarTerm, Country, calendar_columns
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, outlier_columns
 from amb.regressors.own import Regressor
 from amb.regressors.search import USUAL, Search
 from amb.regressors.year import year_columns
 from amb.series.timeline import Timeline
+from amb.support.types import Array
 
 Term = Regressor | int | CalendarTerm | Outlier  # a number is a harmonic of the year
 MEAN = "mean"

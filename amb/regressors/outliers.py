@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.errors import InputError
-from amb.names import Array
 from amb.series import Timeline
-from amb.wording import listed
+from amb.support.types import Array
+from amb.support.wording import listed
 
 AUTOMATIC = "auto"
 NETTED = "net "  # in `shocks`, before the outliers of an episode whose passing part is irregular

@@ -9,16 +9,16 @@ import numpy as np
 import polars as pl
 
 from amb.algebra.small import extremes
-from amb.checks import MOST_ARIMA_TERMS, limit_terms
 from amb.errors import InputError
 from amb.io.frames import from_pandas, from_polars
 from amb.io.inputs import as_series
 from amb.io.spacing import skips_holidays
 from amb.io.values import is_pandas, with_nones
-from amb.names import Array, Destination
-from amb.notes import held, warn
 from amb.series import Series, Timeline
-from amb.wording import listing
+from amb.support.checks import MOST_ARIMA_TERMS, limit_terms
+from amb.support.notes import held, warn
+from amb.support.types import Array, Destination
+from amb.support.wording import listing
 
 DESTINATIONS = get_args(Destination)
 DEFAULT_DESTINATION = "irregular"  # the effect stays in the adjusted series, and out of the trend and the cycle

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from amb.checks import between
 from amb.errors import InputError
-from amb.names import When
 from amb.regressors.outliers import AUTOMATIC, DETECTED, is_automatic
 from amb.series import Timeline
+from amb.support.checks import between
+from amb.support.types import When
 
 
 @dataclass(frozen=True)

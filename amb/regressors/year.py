@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from amb.checks import whole
 from amb.errors import InputError
-from amb.names import DAYS_A_YEAR, Array
 from amb.series.timeline import Timeline
+from amb.support.checks import whole
+from amb.support.types import DAYS_A_YEAR, Array
 
 OF_DAYS = tuple(range(1, 31))  # down to waves of 12 days
 OF_WEEKS = tuple(range(5, 27))  # from waves of ten weeks down to the shortest

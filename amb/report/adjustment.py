@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from amb.diagnostics.seasonal import PEAKS, seasonal_irregular
-from amb.inference.spectral_peaks import SIGNIFICANT
+from amb.diagnostics.spectral_peaks import SIGNIFICANT
 from amb.pipeline.solution import known_horizon
 from amb.report import words
 from amb.report.findings import LEVEL, Findings

@@ -3,7 +3,7 @@
 from amb.aggregates.total import Aggregate, direct_columns, in_percent, parts_of
 from amb.report import words
 from amb.report.text import WIDTH, Summary, entry, wrapped
-from amb.wording import count, p_value
+from amb.support.wording import count, p_value
 
 SEASONAL_P = 0.01  # below it, an adjusted series counts as still seasonal
 SMOOTHER = 0.05  # the share by which one roughness must be the lower to count

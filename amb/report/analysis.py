@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from amb.inference.units import DATA_UNITS
+from amb.components.units import DATA_UNITS
 from amb.pipeline.fitted import FittedSeries
 from amb.report import words
 from amb.report.text import WIDTH, wrapped

@@ -8,9 +8,8 @@ import numpy as np
 
 import amb
 from amb.batch.summary import Record, summary_table, tally
-from amb.inference.units import PERCENT
+from amb.components.units import PERCENT
 from amb.io.writing import check_report, write_text
-from amb.names import Array, PathLike
 from amb.report import words
 from amb.report.markup import NOTHING, Table, render
 from amb.report.rounds import round_facts
@@ -19,7 +18,8 @@ from amb.results.decomposition import Decomposition
 from amb.series import Series
 from amb.storage.batch import Kept, Outcome
 from amb.storage.result import by_name
-from amb.wording import count, listed
+from amb.support.types import Array, PathLike
+from amb.support.wording import count, listed
 
 MOST_DRAWN = 24  # series that get a card and a chart; the others get a row
 MOST_REVISIONS = 20

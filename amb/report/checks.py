@@ -3,7 +3,7 @@
 from amb.diagnostics.figures import IN_STANDARD_ERRORS
 from amb.diagnostics.seasonal import PEAKS
 from amb.report import words
-from amb.wording import listed
+from amb.support.wording import listed
 
 CHECK_NAMES = {
     "ljung_box": "Autocorrelation (Ljung-Box)",

@@ -8,8 +8,8 @@ import numpy as np
 from amb.algebra.polynomials import differences, impulse_response, inverse_roots, seasonal_sum
 from amb.algebra.spectrum import Spectrum
 from amb.components.canonical import ComponentModels
-from amb.names import Array
 from amb.report import words
+from amb.support.types import Array
 
 WIDTH = 100
 # The letters of Kaiser and Maravall (1999), who have no transitory.

@@ -8,17 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from amb.components.hp import cutoff_from_lamb
+from amb.components.units import DATA_UNITS, FACTOR
 from amb.diagnostics import Quality, quality
 from amb.diagnostics.figures import FIGURE_CHECKS
 from amb.diagnostics.seasonal import has_seasonal
 from amb.errors import ModelError
-from amb.inference.units import DATA_UNITS, FACTOR
 from amb.io.spacing import skips_holidays
 from amb.lazy import cached_property
-from amb.names import Component, Error
-from amb.notes import held
 from amb.pipeline.episodes import episodes
-from amb.pipeline.releases import precedents
+from amb.pipeline.projection import precedents
 from amb.pipeline.sample_trend import is_too_short
 from amb.pipeline.units import stays_clear_of_zero
 from amb.pipeline.x11_method import X11Method
@@ -30,9 +28,11 @@ from amb.report.units import SIGNS, Units, unit_of_differences, units_of
 from amb.report.words import number, plain
 from amb.report.x11 import x11_facts
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.support.notes import held
+from amb.support.types import Component, Error
+from amb.support.wording import count, listed, p_value
 from amb.uncertainty.outlook import outlook
 from amb.uncertainty.probability import ABOUT_TREND, chance_above
-from amb.wording import count, listed, p_value
 
 LEVEL = 0.95
 MOST_LISTED = 12

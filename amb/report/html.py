@@ -3,13 +3,10 @@
 import numpy as np
 
 import amb
-from amb.checks import switch
 from amb.errors import AmbError
 from amb.io.writing import check_report, write_text
-from amb.names import PathLike
-from amb.notes import held
 from amb.pipeline.fitted import FittedSeries
-from amb.realtime.releases import PARTS, editions
+from amb.realtime.revision_sources import PARTS, editions
 from amb.realtime.windows import first_row
 from amb.report import adjustment, tables, words
 from amb.report.findings import Findings
@@ -21,6 +18,9 @@ from amb.report.svg import picture
 from amb.report.units import SIGNS, unit_of_revisions
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
+from amb.support.checks import switch
+from amb.support.notes import held
+from amb.support.types import PathLike
 
 LATEST_ROWS = 8
 # A replay decomposes the series once for each vintage, so the report's own is short, and left out if it is slow.

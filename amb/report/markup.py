@@ -9,11 +9,11 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from amb.inference.units import SWINGS
-from amb.names import Array
+from amb.components.units import SWINGS
 from amb.report import words
 from amb.report.units import Units
 from amb.series import Series
+from amb.support.types import Array
 
 NOTHING = "–"
 

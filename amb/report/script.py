@@ -10,14 +10,14 @@ import numpy as np
 from amb.arima.model import Arima
 from amb.errors import InputError
 from amb.io.inputs import as_series
-from amb.names import Array
 from amb.pipeline.frequent import week_end
 from amb.regressors.own import StoredRegressor
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series.series import Release, Series
 from amb.series.spelling import MONTH_CODES
 from amb.spec.spec import Spec, choices_of, derived, is_derived, own_choices
-from amb.wording import count, listing
+from amb.support.types import Array
+from amb.support.wording import count, listing
 
 WIDTH = 88
 _DEFAULTS = (("annual_totals", False), ("cycle_from", "trend_cycle"), ("centring", "year"))

@@ -8,7 +8,7 @@ from amb.report.checks import ADJUSTMENT_NAMES, check_name, size_of_check
 from amb.report.findings import LEVEL, Findings
 from amb.report.markup import NOTHING, Table, cells
 from amb.results.decomposition import Decomposition, fitted_of
-from amb.wording import count, p_value
+from amb.support.wording import count, p_value
 
 MOST_TURNS = 6
 MOST_TERMS = 60

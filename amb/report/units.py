@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from amb.inference.units import DATA_UNITS, PERCENT, POINTS, SWINGS, Estimates
-from amb.names import Array
+from amb.components.units import DATA_UNITS, PERCENT, POINTS, SWINGS, Estimates
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History, replay_of
 from amb.series import Series
+from amb.support.types import Array
 
 # How a unit follows a number in a sentence, and how it labels an axis.
 SIGNS = {PERCENT: "%", POINTS: " points", DATA_UNITS: " units"}

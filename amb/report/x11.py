@@ -7,7 +7,7 @@ from amb.pipeline.x11_method import X11Method
 from amb.pipeline.x11_run import X11Run
 from amb.regressors.outliers import KINDS, MONTHS
 from amb.report import words
-from amb.wording import count, listed
+from amb.support.wording import count, listed
 from amb.x11.options import filters_by_season
 from amb.x11.passes import Tables
 from amb.x11.quality import quality

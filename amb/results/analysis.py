@@ -12,17 +12,17 @@ import polars as pl
 
 from amb.components import error_analysis
 from amb.components.canonical import ComponentModels, estimators
+from amb.components.errors import Errors, Tap
+from amb.components.estimates import extract
 from amb.components.rows import MODEL_COMPONENTS, selector
+from amb.diagnostics.correlations import autocorrelations, cross_correlations
 from amb.errors import InputError, ModelError
-from amb.extraction.errors import Errors, Tap
-from amb.extraction.estimates import extract
 from amb.identify.outliers import is_exact
-from amb.inference.comovement import autocorrelations, cross_correlations
 from amb.lazy import cached_property
-from amb.names import Array, ModelComponent
-from amb.notes import held
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import known_horizon
+from amb.support.notes import held
+from amb.support.types import Array, ModelComponent
 from amb.uncertainty.growth import Request, Uncertainty, growth
 
 WITH_ERRORS: tuple[ModelComponent, ...] = ("trend_cycle", "adjusted", "seasonal", "trend", "cycle")

@@ -8,25 +8,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from amb.checks import one_of, switch
+from amb.components.units import DATA_UNITS, PERCENT
 from amb.errors import AmbError, InputError
 from amb.filters import FilterResult
-from amb.inference import turning
-from amb.inference.phases import turn_table
-from amb.inference.reliability import RECORD, correlation, record
-from amb.inference.units import DATA_UNITS, PERCENT
 from amb.io.pandas_index import to_pandas
-from amb.names import Array, Data, Rule, When
-from amb.notes import Notes
 from amb.realtime.methods import MODEL, Outside, is_outside, make_runner, named
-from amb.realtime.releases import editions
+from amb.realtime.reliability import RECORD, correlation, record
 from amb.realtime.replay import Method, replay
+from amb.realtime.revision_sources import editions
 from amb.realtime.windows import Vintage, attempt, vintage_of
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History, history_of, replay_of
 from amb.series import Series
 from amb.spec.spec import CHOICES
+from amb.support.checks import one_of, switch
+from amb.support.notes import Notes
+from amb.support.types import Array, Data, Rule, When
+from amb.turning import rules as turning
+from amb.turning.phases import turn_table
 
 if TYPE_CHECKING:
     import pandas

@@ -6,7 +6,13 @@ from amb.arima.model import Arima
 from amb.io.dated import with_projection
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
-from amb.names import (
+from amb.pipeline.solve import run
+from amb.regressors.calendars import CalendarChoice
+from amb.results.decomposition import Decomposition, announced
+from amb.spec.keywords import combine
+from amb.spec.spec import CHOICES, Outliers, Spec
+from amb.support.notes import warn
+from amb.support.types import (
     AnnualTotals,
     Centring,
     CycleSource,
@@ -20,12 +26,6 @@ from amb.names import (
     Shocks,
     When,
 )
-from amb.notes import warn
-from amb.pipeline.solve import run
-from amb.regressors.calendars import CalendarChoice
-from amb.results.decomposition import Decomposition, announced
-from amb.spec.keywords import combine
-from amb.spec.spec import CHOICES, Outliers, Spec
 from amb.x11.options import X11
 
 

@@ -13,7 +13,6 @@ from amb.diagnostics import diagnostics
 from amb.garbage import collecting_rarely
 from amb.io.writing import write_saved_file
 from amb.lazy import cached_property
-from amb.names import Component, Data, PathLike, Plot, ReplayPolicy, TableColumn, UpdatePolicy, When
 from amb.pickles import unpickle
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.replay import history
@@ -26,6 +25,7 @@ from amb.results.models import CanonicalModels, public_models
 from amb.results.with_bands import WithBands
 from amb.spec.spec import Outliers, Spec
 from amb.storage.result import result_to_json
+from amb.support.types import Component, Data, PathLike, Plot, ReplayPolicy, TableColumn, UpdatePolicy, When
 from amb.uncertainty.bands import revisions
 
 if TYPE_CHECKING:

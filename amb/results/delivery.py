@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from amb.components.figures import Figure, Means, growth_of, growth_unit, level_of, sum_of_rows
 from amb.components.rows import COLUMNS, FACTOR_ROWS, Row, selector
 from amb.errors import InputError
-from amb.inference.figures import Figure, Means, growth_of, growth_unit, level_of, sum_of_rows
 from amb.io.pandas_index import components_to_pandas, to_pandas
 from amb.lazy import cached_property
-from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.patterns import patterns, without_year, year_sd
 from amb.realtime.first_estimates import first_estimates
+from amb.support.types import Array, Data
 from amb.uncertainty.bands import bands, beyond_last_row, checked_level, warn_of_no_trend
 from amb.uncertainty.outlook import Outlook, outlook
 

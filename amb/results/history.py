@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from amb.inference.reliability import by_horizon, reliability
-from amb.inference.units import DATA_UNITS, PERCENT, SWINGS
+from amb.components.units import DATA_UNITS, PERCENT, SWINGS
 from amb.lazy import cached_property
-from amb.names import Array
-from amb.realtime.releases import PARTS, split
+from amb.realtime.reliability import by_horizon, reliability
 from amb.realtime.replay import Replay
+from amb.realtime.revision_sources import PARTS, split
+from amb.support.types import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from amb.notes import held
 from amb.pipeline.fitted import FittedSeries
+from amb.support.notes import held
 from amb.uncertainty.bands import bands, revisions
 from amb.uncertainty.growth import Request, Uncertainty, growth
 from amb.uncertainty.outlook import outlook

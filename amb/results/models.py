@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from amb.arima.model import require_invertible, require_stationary
-from amb.checks import whole
 from amb.components import simulation
 from amb.components.canonical import ComponentModels, smoothing, split
 from amb.errors import InputError, ModelError
-from amb.names import CycleSource, ModelPlot
 from amb.spec.foreign import as_arima
+from amb.support.checks import whole
+from amb.support.types import CycleSource, ModelPlot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

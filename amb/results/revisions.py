@@ -10,15 +10,15 @@ import numpy as np
 
 from amb import filters
 from amb.arima.model import Arima, require_invertible, require_stationary
-from amb.checks import one_of, switch
 from amb.components.revisions import Revisions
 from amb.errors import InputError
 from amb.filters.ends import EndRevisions, require_finite_revisions, sample_length
 from amb.filters.innovations import revision_weights
 from amb.filters.result import FilterResult, values_of
-from amb.names import Array, FilterComponent, LinearFilter
-from amb.notes import held
 from amb.spec.foreign import as_arima
+from amb.support.checks import one_of, switch
+from amb.support.notes import held
+from amb.support.types import Array, FilterComponent, LinearFilter
 
 _ABOUT_DATA = ("y", "log", "breaks", "times", "start", "column", "extend")
 

@@ -10,15 +10,15 @@ import polars as pl
 from amb.arima.held import named_coefficients
 from amb.arima.information import standard_errors
 from amb.components.rows import COLUMNS, selector
+from amb.components.weights import weights as observation_weights
 from amb.errors import InputError
-from amb.extraction.weights import weights as observation_weights
 from amb.identify.outliers import is_exact
-from amb.names import Array
 from amb.pipeline.episodes import shocks_in_cycle
 from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import Outlier
 from amb.series import Series
+from amb.support.types import Array
 
 
 def outliers(solution: Solution) -> pl.DataFrame:

@@ -4,9 +4,9 @@ from typing import Literal
 
 import polars as pl
 
-from amb.names import Component, Data, Error, Rule
 from amb.pipeline.fitted import FittedSeries
 from amb.results.latest import latest
+from amb.support.types import Component, Data, Error, Rule
 from amb.uncertainty.bands import bands, forecast
 from amb.uncertainty.growth import Request, Uncertainty, annual_growth, growth
 from amb.uncertainty.probability import probability

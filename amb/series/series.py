@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.lazy import cached_property
-from amb.names import Array, PathLike
 from amb.series.timeline import Integers, Timeline
+from amb.support.types import Array, PathLike
 
 
 @dataclass(frozen=True, eq=False)

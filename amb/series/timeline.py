@@ -11,9 +11,9 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
-from amb.names import WEEKS_A_YEAR
 from amb.series.spelling import is_integer, month_of, parse, spell_day
-from amb.wording import listed
+from amb.support.types import WEEKS_A_YEAR
+from amb.support.wording import listed
 
 Integers = NDArray[np.int64]
 Unit = Literal["row", "month", "half_month", "ten_days", "week_of_year", "day", "business_day", "listed"]

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from amb.errors import InputError
-from amb.names import Array, When
 from amb.series.series import Release, Series
 from amb.series.spelling import parse
-from amb.wording import count
+from amb.support.types import Array, When
+from amb.support.wording import count
 
 OLDEST_YEARS = 5  # the greatest age in the table of revisions
 ROUNDING = 1e-11  # of the largest value: a smaller difference between two releases is none

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from amb.arima.held import arma_place
-from amb.checks import between
 from amb.errors import InputError
-from amb.wording import listing
+from amb.support.checks import between
+from amb.support.wording import listing
 
 
 class Held(dict[str, float]):

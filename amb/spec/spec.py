@@ -7,12 +7,23 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, get_args
 import numpy as np
 
 from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label
-from amb.checks import between, one_of, positive, switch, whole
 from amb.components.canonical import smoothing
 from amb.errors import InputError
 from amb.io.pandas_index import fiscal_year
 from amb.io.writing import write_saved_file
-from amb.names import (
+from amb.pickles import unpickle
+from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, SavedDays, parse_calendar
+from amb.regressors.calendars.days import WEEKDAYS
+from amb.regressors.outliers import NETTED, Outlier, asks_for_search, parse_events
+from amb.regressors.own import StoredRegressor, stored_regressors
+from amb.regressors.search import Search, search_of
+from amb.regressors.year import harmonics_of
+from amb.series.spelling import weekday_number
+from amb.series.timeline import Timeline
+from amb.spec.foreign import as_arima
+from amb.spec.held import as_held
+from amb.support.checks import between, one_of, positive, switch, whole
+from amb.support.types import (
     AnnualTotals,
     Centring,
     CycleSource,
@@ -27,17 +38,6 @@ from amb.names import (
     Shocks,
     When,
 )
-from amb.pickles import unpickle
-from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, SavedDays, parse_calendar
-from amb.regressors.calendars.days import WEEKDAYS
-from amb.regressors.outliers import NETTED, Outlier, asks_for_search, parse_events
-from amb.regressors.own import StoredRegressor, stored_regressors
-from amb.regressors.search import Search, search_of
-from amb.regressors.year import harmonics_of
-from amb.series.spelling import weekday_number
-from amb.series.timeline import Timeline
-from amb.spec.foreign import as_arima
-from amb.spec.held import as_held
 from amb.x11.options import X11
 
 ORDERS = ("order", "seasonal_order", "mean")

@@ -12,7 +12,6 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from amb.names import Array
 from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.units import KeptUnits
 from amb.series import Series
@@ -21,7 +20,8 @@ from amb.storage import checked, files
 from amb.storage.result import STORED, by_name, check_columns, run_from_dict, run_to_dict, stacked, units_from_dict
 from amb.storage.series import series_from_dict, series_to_dict
 from amb.storage.spec import spec_from_dict, spec_to_dict
-from amb.wording import without_folders
+from amb.support.types import Array
+from amb.support.wording import without_folders
 
 
 class Kept(NamedTuple):

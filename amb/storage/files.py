@@ -10,9 +10,9 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.protection import record_read
-from amb.names import PathLike
 from amb.storage.checked import checksum
 from amb.storage.migrations import MIGRATIONS, migrated
+from amb.support.types import PathLike
 
 FORMAT_VERSION = len(MIGRATIONS) + 1
 _EDITABLE = ("spec", "specs")  # kinds that people change by hand, and that therefore carry no checksum

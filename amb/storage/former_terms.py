@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from amb.names import Array
 from amb.regressors.calendars import calendar_columns
 from amb.regressors.calendars.frequent import is_known
 from amb.regressors.calendars.own import as_calendar
@@ -14,6 +13,7 @@ from amb.regressors.calendars.terms import parse_calendar
 from amb.regressors.calendars.workdays import all_days, on_sample
 from amb.storage.days import calendar_from_json
 from amb.storage.series import timeline_from_dict
+from amb.support.types import Array
 
 LEAST_SHARE = 0.1  # of the unexplained calendar effect, which a holiday must explain to be taken for one that has gone
 

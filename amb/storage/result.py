@@ -8,8 +8,6 @@ import numpy as np
 
 from amb.identify.slips import Slip
 from amb.io.values import with_nones
-from amb.names import Array, UpdatePolicy
-from amb.notes import Notes
 from amb.pipeline.fitted import FittedSeries, Previous, Saved
 from amb.pipeline.round import Remark, Round
 from amb.pipeline.solution import Published
@@ -19,6 +17,8 @@ from amb.series.series import Series
 from amb.storage import checked, files
 from amb.storage.series import series_from_dict, series_to_dict
 from amb.storage.spec import spec_from_dict, spec_to_dict
+from amb.support.notes import Notes
+from amb.support.types import Array, UpdatePolicy
 
 STORED = ("observed", "trend", "cycle", "seasonal", "calendar", "irregular", "trend_cycle", "adjusted", "deviation")
 

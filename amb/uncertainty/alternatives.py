@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from amb.algebra.polynomials import multiply
+from amb.algebra.statistics import chi2_limit
 from amb.arima import kernels
 from amb.arima.cube import RADII, reflections, shape_of, with_reflections
 from amb.arima.held import is_stationary, with_coefficients
@@ -23,15 +24,14 @@ from amb.identify.calendar import entry_penalty
 from amb.identify.outliers import refit, search_penalty
 from amb.identify.scan import scan
 from amb.identify.thresholds import CALENDAR_LEVEL
-from amb.inference.statistics import chi2_limit
-from amb.names import Array
 from amb.pipeline.episodes import episodes
-from amb.pipeline.given import calendar_choices
 from amb.pipeline.shocks import with_shocks
 from amb.pipeline.solution import Solution
+from amb.pipeline.validate import calendar_choices
 from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, Outlier
 from amb.spec.spec import Spec
+from amb.support.types import Array
 
 Group = list[tuple[float, Solution]]
 

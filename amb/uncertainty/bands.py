@@ -6,18 +6,18 @@ from typing import Any, get_args
 import numpy as np
 import polars as pl
 
-from amb.checks import one_of, periods_ahead, switch
+from amb.components.figures import level_of
 from amb.components.revisions import Revisions, revisions_of_sum
 from amb.components.rows import Row, selector
+from amb.components.units import Estimates
 from amb.errors import InputError
-from amb.inference.figures import level_of
-from amb.inference.units import Estimates
-from amb.names import Array, Error
-from amb.notes import warn
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.releases import precedents, too_few
+from amb.pipeline.projection import precedents, too_few
 from amb.pipeline.sample_trend import has_sample_trend
 from amb.pipeline.solution import Solution
+from amb.support.checks import one_of, periods_ahead, switch
+from amb.support.notes import warn
+from amb.support.types import Array, Error
 from amb.uncertainty.outlook import outlook
 from amb.uncertainty.sample_trend import revision_weights
 

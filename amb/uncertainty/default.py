@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.extraction.errors import Tap, latest_weights, through, variance_from_future
+from amb.components.errors import Tap, latest_weights, through, variance_from_future
 from amb.lazy import cached_property
-from amb.names import Array
+from amb.support.types import Array
 from amb.uncertainty.known_model import KnownModel, Spread, Spreads, carried
 
 

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from amb.checks import between, switch, whole
+from amb.components.errors import Tap
+from amb.components.figures import Figure, Means, growth_of, growth_unit
+from amb.components.units import PERCENT, SWINGS, Estimates
 from amb.errors import InputError
-from amb.extraction.errors import Tap
-from amb.inference.annual import Years
-from amb.inference.figures import Figure, Means, growth_of, growth_unit
-from amb.inference.units import PERCENT, SWINGS, Estimates
-from amb.names import Array, Data
-from amb.notes import warn
 from amb.pipeline.fitted import FittedSeries
 from amb.series import Timeline
+from amb.support.checks import between, switch, whole
+from amb.support.notes import warn
+from amb.support.types import Array, Data
+from amb.uncertainty.annual import Years
 from amb.uncertainty.bands import band_options, beyond_last_row, with_source
 from amb.uncertainty.known_model import Spreads
 from amb.uncertainty.outlook import limits, outlook

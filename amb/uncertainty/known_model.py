@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.extraction.errors import Errors, Tap, through
-from amb.names import Array
+from amb.components.errors import Errors, Tap, through
+from amb.support.types import Array
 
 
 class Spread(NamedTuple):

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from amb.components.errors import Errors, Tap, delayed
+from amb.components.figures import Figure
 from amb.components.rows import FACTOR_ROWS, Row
+from amb.components.units import Estimates
 from amb.errors import InputError, ModelError
-from amb.extraction.errors import Errors, Tap, delayed
 from amb.identify.outliers import is_exact
-from amb.inference.figures import Figure
-from amb.inference.units import Estimates
 from amb.lazy import cached_property
-from amb.names import Array, Data
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.sample_trend import has_sample_trend
 from amb.pipeline.solution import Solution, with_regressors
 from amb.pipeline.units import with_deviation_as_amount
 from amb.regressors.outliers import Outlier
 from amb.spec.spec import Spec
+from amb.support.types import Array, Data
 from amb.uncertainty.calm_years import errors_of_latest_regime
 from amb.uncertainty.default import DefaultErrors
 from amb.uncertainty.known_model import KnownModel, Spread, Spreads

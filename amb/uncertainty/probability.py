@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
-from amb.checks import switch
+from amb.components.figures import Figure, Means, growth_of, growth_unit, level_of
 from amb.components.rows import selector
-from amb.inference.figures import Figure, Means, growth_of, growth_unit, level_of
-from amb.inference.units import FACTOR, Estimates
-from amb.names import Array, Data
+from amb.components.units import FACTOR, Estimates
 from amb.pipeline.fitted import FittedSeries
+from amb.support.checks import switch
+from amb.support.types import Array, Data
 from amb.uncertainty.bands import beyond_last_row, with_source
 from amb.uncertainty.known_model import Spreads
 from amb.uncertainty.outlook import Outlook, outlook

@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from amb.arima.regression import evaluate
-from amb.extraction.errors import Tap, through
-from amb.extraction.estimates import extract
-from amb.names import Array
-from amb.pipeline.given import in_data_units
-from amb.pipeline.releases import precedents
+from amb.components.errors import Tap, through
+from amb.components.estimates import extract
+from amb.pipeline.projection import precedents
 from amb.pipeline.solution import Solution
+from amb.pipeline.validate import in_data_units
 from amb.series.series import Series
 from amb.series.vintages import last_row, revision, shared
 from amb.spec.spec import Spec
+from amb.support.types import Array
 from amb.uncertainty.known_model import Spread, Spreads
 from amb.uncertainty.volatility import FEWEST_DEGREES
 

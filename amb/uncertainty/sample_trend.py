@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from amb.components.errors import Tap, through
 from amb.components.hp import hodrick_prescott
 from amb.components.rows import Row
-from amb.extraction.errors import Tap, through
-from amb.names import Array
 from amb.pipeline.sample_trend import cutoff, sample_trend, shared_trend_cycle
 from amb.pipeline.solution import Solution
+from amb.support.types import Array
 from amb.uncertainty.known_model import Spread, Spreads
 
 FREQUENCIES = 48

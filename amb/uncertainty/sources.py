@@ -7,14 +7,14 @@ import numpy as np
 
 from amb.arima.cube import reflections
 from amb.arima.regression import evaluate
+from amb.components.estimates import extract, extract_each
 from amb.components.rows import Row
-from amb.extraction.estimates import extract, extract_each
 from amb.identify.outliers import outlier_penalty
-from amb.names import Array
 from amb.pipeline.episodes import events
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import DETECTED, Outlier, asks_for_search
 from amb.spec.spec import Spec
+from amb.support.types import Array
 from amb.uncertainty.alternatives import (
     Group,
     moving_mean,

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from amb.checks import switch
+from amb.components.figures import level_of
 from amb.components.rows import selector
-from amb.inference import turning
-from amb.inference.figures import level_of
-from amb.inference.phases import phase_table, turn_table, without_rounding
-from amb.names import Array
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import known_horizon
+from amb.support.checks import switch
+from amb.support.types import Array
+from amb.turning import rules as turning
+from amb.turning.phases import phase_table, turn_table, without_rounding
 from amb.uncertainty.bands import with_source
 from amb.uncertainty.outlook import Outlook, outlook
 

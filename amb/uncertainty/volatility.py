@@ -7,9 +7,9 @@ import numpy as np
 
 from amb.algebra.polynomials import recur
 from amb.arima.regression import Fit, under_same_model
-from amb.names import Array
 from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED
+from amb.support.types import Array
 
 # The years of residuals on which the variance may rest. Half the prior weight is on a variance that never changes.
 MEMORIES = (2, 4, 8)

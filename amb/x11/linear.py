@@ -18,7 +18,7 @@ from amb.arima.model import Arima
 from amb.components.filters import Filters
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import Row
-from amb.names import Array
+from amb.support.types import Array
 from amb.x11.passes import Chosen
 from amb.x11.seasonal import STABLE, symmetric_weights, year_weights
 from amb.x11.trend import henderson_weights

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.names import Array
+from amb.support.types import Array
 
 
 @dataclass(frozen=True)

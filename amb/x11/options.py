@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal, get_args
 
-from amb.checks import one_of, positive, switch, whole
 from amb.errors import InputError
+from amb.support.checks import one_of, positive, switch, whole
 
 ModeName = Literal["multiplicative", "additive", "log_additive", "pseudo_additive"]
 SeasonalFilter = Literal["msr", "x11default", "3x1", "3x3", "3x5", "3x9", "3x15", "stable"]

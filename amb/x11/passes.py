@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.names import Array
+from amb.support.types import Array
 from amb.x11 import extremes
 from amb.x11.modes import LOG_ADDITIVE, PSEUDO_ADDITIVE, Mode, Span
 from amb.x11.options import X11, filters_by_season

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.names import Array
+from amb.support.types import Array
 from amb.x11.modes import LOG_ADDITIVE, MULTIPLICATIVE, Mode
 from amb.x11.passes import Tables
 from amb.x11.seasonal import STABLE, moving_seasonality_ratio

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from amb.names import Array
+from amb.support.types import Array
 from amb.x11.modes import Mode, Span
 
 STABLE = "stable"  # the mean of all years

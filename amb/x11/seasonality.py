@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from amb.inference.residuals import Statistic
-from amb.inference.seasonal_tests import kruskal_wallis, moving_f, stable_f
-from amb.names import Array
+from amb.algebra.statistics import Statistic
+from amb.support.types import Array
+from amb.x11.seasonal_tests import kruskal_wallis, moving_f, stable_f
 
 
 class SeasonalityTests(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.names import Array
+from amb.support.types import Array
 from amb.x11.modes import Mode, Span
 
 NO_SLOPE = 999.0  # the I/C ratio of a series whose trend never moves

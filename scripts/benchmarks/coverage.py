@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 import amb
-from amb.inference.turning import PEAK, TROUGH, turning_points
+from amb.turning.rules import PEAK, TROUGH, turning_points
 from scripts.benchmarks._common import airline_series, seconds, show
 from scripts.benchmarks._m3 import Array, Sample, m3
 

@@ -12,7 +12,7 @@ from statsmodels.tsa.filters.hp_filter import hpfilter
 from amb import filters
 from amb.arima import Arima
 from amb.errors import AmbWarning
-from amb.names import Array
+from amb.support.types import Array
 from scripts.benchmarks._common import pin_to_one_core, seconds, show
 from tests.filters.oracles import exact_trend, walk
 

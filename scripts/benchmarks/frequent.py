@@ -17,7 +17,7 @@ import numpy as np
 import polars as pl
 
 import amb
-from amb.names import Array
+from amb.support.types import Array
 from scripts.benchmarks._common import pin_to_one_core, seconds, show
 
 # The file, its country, and the first and last year.

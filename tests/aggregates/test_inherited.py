@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import amb
-from amb.extraction.errors import Errors
+from amb.components.errors import Errors
 from tests.pipeline.series import values
 
 AIR = values("air_passengers").astype(float)

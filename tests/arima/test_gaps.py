@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 import amb
 from amb.arima import Arima, estimate, evaluate, extend, wide
 from amb.components.canonical import estimators
+from amb.components.errors import BLOCK, Errors, Tap
+from amb.diagnostics.residuals import autocorrelations, omitted
 from amb.errors import InputError
-from amb.extraction.errors import BLOCK, Errors, Tap
 from amb.identify.scan import scan
-from amb.inference.residuals import autocorrelations, omitted
-from amb.names import WEEKS_A_YEAR
+from amb.support.types import WEEKS_A_YEAR
 from tests import dense
 from tests.pipeline.series import simulate
 

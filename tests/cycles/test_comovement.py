@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import amb
-from amb.inference.comovement import concordance, cross_correlations, effective_share, interval, lead
-from amb.inference.turning import turning_points
+from amb.diagnostics.correlations import concordance, cross_correlations, effective_share, interval, lead
+from amb.turning.rules import turning_points
 
 
 def quarterly(logs, start="1980Q1", **choices):

@@ -18,7 +18,8 @@ import amb
 from amb.errors import InputError
 from amb.io.inputs import as_many, as_series
 from amb.io.pandas_index import plain_index, to_pandas
-from amb.io.reading import limits, lost, parquet, read_with_notes, trial
+from amb.io.reading import excel_errors as lost
+from amb.io.reading import limits, parquet, read_with_notes, trial
 from amb.regressors.own import stored_regressors
 
 pytestmark = pytest.mark.usefixtures("unrehearsed")

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 
 import amb
-from amb.inference.turning import turning_points
 from amb.realtime.methods import FILTERS
+from amb.turning.rules import turning_points
 
 GAS = amb.datasets.load("uk_gas")
 TABLES = ("cycles", "gains", "correlations", "turning_points", "revisions")

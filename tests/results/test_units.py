@@ -11,7 +11,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 
 import amb
-from amb.inference.units import Estimates
+from amb.components.units import Estimates
 from amb.results.decomposition import fitted_of
 from amb.uncertainty.growth import Request, Subject, growth_columns
 from amb.uncertainty.outlook import outlook

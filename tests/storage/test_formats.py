@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 
 import amb
 from amb.components import rows
-from amb.pipeline import given, solve
+from amb.pipeline import solve
+from amb.pipeline import validate as given
 from amb.pipeline.solution import Solution
 from amb.results.decomposition import fitted_of
 from amb.spec.spec import CHOICES

@@ -7,7 +7,7 @@ import pytest
 from scipy.signal import lfilter
 
 import amb
-from amb.inference.units import BASES
+from amb.components.units import BASES
 
 MODEL = amb.Arima.airline(-0.4, -0.6, period=4)
 SEEN, LATER, AHEAD, SIGMA = 120, 60, 4, 0.01
@@ -114,7 +114,7 @@ def test_default_bands_halve_the_misses_on_seven_years_with_heavy_tails():
     ("rule", "known_model"), [("kaiser-maravall", False), ("bry-boschan", True), ("amplitude", False)]
 )
 def test_turning_point_probabilities_are_calibrated(rule, known_model):
-    from amb.inference.turning import turning_points
+    from amb.turning.rules import turning_points
 
     rng, chances, outcomes = np.random.default_rng(3), [], []
     for _ in range(130):

@@ -11,10 +11,10 @@ from amb.importers.jdemetra.holidays import DEFAULT, Holidays
 from amb.importers.jdemetra.xml import Items
 from amb.importers.pretests import takes_logs
 from amb.importers.setup import Setup, Terms, Trial
-from amb.names import Array
 from amb.regressors.calendars import Festival
 from amb.regressors.calendars.days import SUNDAY, WEEKDAYS
-from amb.wording import quote
+from amb.support.types import Array
+from amb.support.wording import quote
 
 TEST_LEVEL = 0.05  # of a term that TRAMO tests
 CHOICE_LEVEL = 0.01  # of the automatic choice of trading days

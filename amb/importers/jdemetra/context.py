@@ -10,7 +10,7 @@ from amb.importers.files import find
 from amb.importers.jdemetra.xml import read_xml, series_of
 from amb.importers.setup import Setup, Terms
 from amb.series import Series
-from amb.wording import quote
+from amb.support.wording import quote
 
 
 class Dialect(NamedTuple):

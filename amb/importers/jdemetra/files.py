@@ -13,9 +13,9 @@ from amb.importers.jdemetra.xml import Items, read_xml, series_of, text_of
 from amb.importers.messages import JDEMETRA_OPTIONS, in_terms_of
 from amb.importers.overrides import Overrides
 from amb.importers.settle import Found, Imported, attempt, named, settled
-from amb.notes import warn
 from amb.spec.spec import derived, own_choices
-from amb.wording import listing
+from amb.support.notes import warn
+from amb.support.wording import listing
 
 Entry = tuple[str, str, Imported | InputError]
 

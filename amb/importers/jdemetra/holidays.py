@@ -12,12 +12,12 @@ from amb.errors import InputError
 from amb.importers.files import integer, number
 from amb.importers.jdemetra.xml import day_of, text_of
 from amb.importers.setup import Setup
-from amb.names import Array
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, WEEKDAYS, day_number, weekday_of
 from amb.regressors.calendars.festivals import festival_days
 from amb.regressors.outliers import MONTHS
 from amb.series.timeline import Integers, count_units
-from amb.wording import quote
+from amb.support.types import Array
+from amb.support.wording import quote
 
 DEFAULT = "Default"  # the calendar without holidays
 MOST_PARTS = 200  # of a chained or composite calendar, with those of its parts

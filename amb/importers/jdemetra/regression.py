@@ -16,7 +16,7 @@ from amb.importers.jdemetra.xml import Items, day_of
 from amb.importers.setup import Setup, Terms
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, parse_outliers
 from amb.series.spelling import spell_day
-from amb.wording import listed, quote
+from amb.support.wording import listed, quote
 
 LASTING_DELTA = 0.8  # above which an intervention joins the trend
 _DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)

@@ -20,7 +20,7 @@ from amb.regressors.outliers import TC_DECAY
 from amb.series import Series
 from amb.series.series import DataSpan
 from amb.series.spelling import spell_day
-from amb.wording import quote
+from amb.support.wording import quote
 
 # JDemetra+ writes every factor as 1 + cB.
 _FACTORS = {"ar": ("phi", -1), "ma": ("theta", 1), "seasonal_ar": ("bphi", -1), "seasonal_ma": ("btheta", 1)}

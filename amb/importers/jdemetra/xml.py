@@ -14,7 +14,7 @@ from amb.errors import InputError
 from amb.importers.files import dated, integer, number, read_bytes, within
 from amb.io.reading import limits
 from amb.series import Series
-from amb.wording import quote
+from amb.support.wording import quote
 
 FILE_BYTES = 200_000_000
 MOST_TAGS = 4_000_000  # about 20,000 series with their estimates

@@ -10,8 +10,8 @@ from amb.importers.files import find, integer, number, read_text, within
 from amb.importers.x13.dates import Date, full_year, start_of
 from amb.importers.x13.fortran import MOST_VALUES, read_items, read_numbers
 from amb.importers.x13.syntax import Block
-from amb.names import Array
-from amb.wording import listing, quote
+from amb.support.types import Array
+from amb.support.wording import listing, quote
 
 DATA_BYTES = 10_000_000
 PADDED_YEARS = 2  # of zeros at the end of a file of fixed widths, which X-13 takes for filling

@@ -8,7 +8,7 @@ from amb.importers.x13.syntax import Block
 from amb.regressors.outliers import MONTHS, x13_row
 from amb.series import Series, Timeline
 from amb.series.series import DataSpan
-from amb.wording import quote
+from amb.support.wording import quote
 
 Date = tuple[int, int]  # a year, and a period of it from 1
 

@@ -4,7 +4,7 @@ from amb.importers.files import number
 from amb.importers.pretests import takes_logs
 from amb.importers.setup import Setup
 from amb.importers.x13.syntax import Block
-from amb.wording import listed
+from amb.support.wording import listed
 
 USUAL_QMAX = 50  # the Ljung-Box statistic above which X-13's SEATS may try another model
 _NEAREST_TOTALS = (

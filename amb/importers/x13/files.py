@@ -17,9 +17,9 @@ from amb.importers.x13.stochastic_days import with_remark
 from amb.importers.x13.syntax import Argument, Block, parse
 from amb.io.inputs import as_many, as_series
 from amb.io.values import is_bare
-from amb.names import Data
 from amb.series import Series
-from amb.wording import file_name, listing
+from amb.support.types import Data
+from amb.support.wording import file_name, listing
 
 SPEC_BYTES = 1_000_000
 MOST_LINES = 20_000  # of a metafile

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from amb.errors import InputError
 from amb.importers.files import number, within
-from amb.wording import quote
+from amb.support.wording import quote
 
 MOST_DESCRIPTORS = 1_000  # once repeats and groups are written out
 MOST_VALUES = 2_000_000  # blank fields count, so a small file can hold many

@@ -10,7 +10,7 @@ from amb.importers.setup import Setup, Terms, x13_critical
 from amb.importers.x13.dates import span_of
 from amb.importers.x13.syntax import Block
 from amb.regressors.outliers import TC_DECAY
-from amb.wording import quote
+from amb.support.wording import quote
 
 STARTING_VALUE = 0.1  # of an ARMA coefficient for which the file gives none
 _LAGS = r"(\d{1,2}|\[[\d ,]*\])"

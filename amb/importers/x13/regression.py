@@ -16,12 +16,12 @@ from amb.importers.x13.data import read_table
 from amb.importers.x13.dates import Date, row_at, row_of
 from amb.importers.x13.model import held_value
 from amb.importers.x13.syntax import Argument, Block
-from amb.names import Array
 from amb.regressors.calendars.days import day_number, year_of
 from amb.regressors.calendars.festivals import easter_sundays
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier
-from amb.wording import listed, quote
+from amb.support.types import Array
+from amb.support.wording import listed, quote
 
 _DATE = r"\d{1,4}(?:\.\w{1,3})?"
 _EVENT = re.compile(rf"(ao|ls|tc|so|aos|lss|rp|tl|qi|qd)({_DATE})(?:-({_DATE}))?")

@@ -21,9 +21,9 @@ from amb.importers.x13.transform import translate_transform
 from amb.importers.x13.x11 import asks_for_x11, mode_of, x11_options
 from amb.io.inputs import as_series
 from amb.io.values import is_bare
-from amb.names import Data
-from amb.notes import Alert
 from amb.series import Series
+from amb.support.notes import Alert
+from amb.support.types import Data
 
 SEASONAL_ROOT = 0.5  # the modulus from which X-13 gives the seasonal a root of its frequencies
 # Arguments that change no figure: they print, steer an optimiser, or decide what amb warns of by itself.

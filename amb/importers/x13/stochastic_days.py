@@ -8,8 +8,8 @@ from amb.algebra.polynomials import inverse_roots
 from amb.arima.model import factor
 from amb.components.allocation import SEASONAL_ANGLE
 from amb.importers.settle import Imported
-from amb.notes import Alert, Notes
 from amb.pipeline.solve import solve
+from amb.support.notes import Alert, Notes
 
 # In radians a month: 6 degrees around the frequency of a week, without those that belong to the seasons' 120.
 _ANGLES = (np.radians(120) + SEASONAL_ANGLE, 2 * np.pi * (365.25 / 12 / 7 % 1) + np.radians(6))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from amb.errors import InputError
 from amb.importers.files import within
-from amb.wording import listed, quote
+from amb.support.wording import listed, quote
 
 BLOCKS = (
     *("series", "composite", "transform", "regression", "arima", "automdl", "pickmdl", "outlier", "estimate"),

@@ -12,7 +12,7 @@ from amb.importers.x13.data import read_table
 from amb.importers.x13.dates import Date, row_at
 from amb.importers.x13.model import has_model
 from amb.importers.x13.syntax import Block
-from amb.names import Array
+from amb.support.types import Array
 
 
 def translate_transform(

@@ -7,7 +7,7 @@ from amb.importers.files import integer, number, within
 from amb.importers.setup import Setup
 from amb.importers.x13.model import has_model
 from amb.importers.x13.syntax import Block
-from amb.wording import listed, quote
+from amb.support.wording import listed, quote
 from amb.x11.options import LONGEST_EXTENSION, X11
 
 _MODES = {"mult": "multiplicative", "add": "additive", "logadd": "log_additive", "pseudoadd": "pseudo_additive"}

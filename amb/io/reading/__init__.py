@@ -13,8 +13,8 @@ from amb.errors import InputError
 from amb.io.reading.axis import find_axis
 from amb.io.reading.options import Names, Options, Sheets
 from amb.io.reading.sheets import Faults, failing_as, open_sheets, read_first, read_joined
-from amb.names import PathLike, When
-from amb.notes import warn
+from amb.support.notes import warn
+from amb.support.types import PathLike, When
 
 __all__ = ["read", "read_with_notes"]
 

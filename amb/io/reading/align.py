@@ -20,11 +20,11 @@ from amb.io.reading.table import Table
 from amb.io.reading.units import changes_of_unit, changing_labels, powers_to_latest
 from amb.io.reading.unplaced import account
 from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
-from amb.names import Array
 from amb.series.spelling import parse
 from amb.series.stamps import DAILY
 from amb.series.timeline import Integers, Timeline, count_units, first_days
-from amb.wording import listing, quote
+from amb.support.types import Array
+from amb.support.wording import listing, quote
 
 Mask = NDArray[np.bool_]
 

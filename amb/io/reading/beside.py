@@ -13,7 +13,7 @@ from amb.io.reading.grid import Grid, usual
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
 from amb.series.stamps import DAILY, EITHER, NUMBERED, parse
-from amb.wording import listed
+from amb.support.wording import listed
 
 
 class OwnDates(NamedTuple):

@@ -12,7 +12,7 @@ from amb.io.reading.heading import Heading
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import NotFoundError, Options
 from amb.series.stamps import Stamps
-from amb.wording import listing, quote
+from amb.support.wording import listing, quote
 
 _FILLED_PANEL = 0.5  # the share of all pairs of a series and a date that have a row, if numbers are to be labels
 

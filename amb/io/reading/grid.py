@@ -16,7 +16,7 @@ from amb.io.reading import limits
 from amb.io.reading.options import NotFoundError
 from amb.io.reading.words import TYPED, Words, tidy
 from amb.io.zones import UTC_NAMES
-from amb.wording import quote
+from amb.support.wording import quote
 
 Codes = NDArray[np.int32]
 Index = NDArray[np.intp]

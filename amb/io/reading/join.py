@@ -8,7 +8,7 @@ import polars as pl
 from amb.errors import InputError
 from amb.io.reading import limits
 from amb.io.reading.heading import unique
-from amb.wording import quote
+from amb.support.wording import quote
 
 
 def join(frames: dict[str, pl.DataFrame]) -> pl.DataFrame:

@@ -16,7 +16,7 @@ from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import NotFoundError
 from amb.io.reading.table import Table
 from amb.series.stamps import LABELLED, parse
-from amb.wording import listing, quote
+from amb.support.wording import listing, quote
 
 
 @dataclass(frozen=True)

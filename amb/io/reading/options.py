@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from amb.errors import InputError
 from amb.io.spacing import checked_period
-from amb.names import When
 from amb.series.spelling import is_integer, weekday_number
+from amb.support.types import When
 
 Names = str | Sequence[str] | None
 Sheets = str | int | Sequence[str | int] | None

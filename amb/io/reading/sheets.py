@@ -21,10 +21,10 @@ from amb.io.reading.options import NotFoundError, Options
 from amb.io.reading.release_columns import HoldsReleasesError
 from amb.io.reading.table import dated_table
 from amb.io.reading.undated import undated_table
-from amb.names import PathLike
 from amb.series.spelling import is_integer
 from amb.series.stamps import DAILY
-from amb.wording import listing, quote
+from amb.support.types import PathLike
+from amb.support.wording import listing, quote
 
 Faults = dict[str, InputError] | None
 Finder = Callable[[Grid, int | None], tuple[Grid, list[Axis]]]

@@ -18,7 +18,7 @@ from amb.io.reading.grid import Grid, from_rows
 from amb.io.reading.parquet import read_parquet
 from amb.io.reading.text import decoded, read_text
 from amb.io.reading.words import TYPED
-from amb.wording import quote
+from amb.support.wording import quote
 
 Loaders = dict[str, Callable[[], Grid]]
 

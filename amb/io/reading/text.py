@@ -17,7 +17,7 @@ from amb.errors import InputError
 from amb.io.reading import limits
 from amb.io.reading.grid import Batch, Grid, batches, from_batches, from_rows
 from amb.series.stamps import parse
-from amb.wording import quote
+from amb.support.wording import quote
 
 _SEPARATORS = "\t;|,"  # a tie goes to the earlier, which is less likely to be mere punctuation
 _NUMBER = re.compile(r"[+−-]?(?:\d{1,3}(?:[.,\xa0\u202f ']\d{3})+|\d*)(?:[.,]\d+)?(?:[eE][+-]?\d+)?(?: ?[a-z%]{1,2})?")

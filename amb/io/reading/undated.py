@@ -16,7 +16,7 @@ from amb.io.reading.widths import check_halves, check_widths
 from amb.io.reading.words import Words
 from amb.series.stamps import is_cumulative, parse
 from amb.series.timeline import Integers
-from amb.wording import listed
+from amb.support.wording import listed
 
 CUMULATIVE = (
     "Periods that run from January make the values cumulative. Label each by its last month, and take differences "

@@ -13,7 +13,7 @@ from amb.io.reading.grid import Index, distinct
 from amb.io.reading.keys import Keys, spell_by
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.table import Table
-from amb.names import Array
+from amb.support.types import Array
 
 _LARGEST_POWER = 15  # of ten
 _WORDS = {"unit": 0, "ten": 1, "hundred": 2, "thousand": 3, "million": 6, "billion": 9, "trillion": 12}

@@ -19,7 +19,7 @@ from amb.io.reading.options import Options
 from amb.io.reading.table import Table
 from amb.io.reading.undated import CUMULATIVE
 from amb.series.stamps import NO_YEAR, is_cumulative, parse
-from amb.wording import listed, quote
+from amb.support.wording import listed, quote
 
 Mask = NDArray[np.bool_]
 

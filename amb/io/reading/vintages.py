@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from amb.errors import InputError
+from amb.io.assemble_vintages import Entries, assemble, issue_in
 from amb.io.reading import lexicon, limits
 from amb.io.reading.axis import Axis, axes_down, titles_above
 from amb.io.reading.dates import to_days
@@ -24,14 +25,13 @@ from amb.io.reading.release_columns import END_TITLE, RELEASE_TITLE, START_TITLE
 from amb.io.reading.sheets import Sheet, failing_as, open_sheets
 from amb.io.reading.table import Table, dated_table
 from amb.io.reading.unplaced import undated_rows
-from amb.io.releases import Entries, assemble, issue_in
 from amb.io.values import is_missing, is_pandas
-from amb.names import Array, Data, When
-from amb.notes import warn
 from amb.series import stamps
 from amb.series.timeline import Integers
 from amb.series.vintages import Vintages
-from amb.wording import listing, quote
+from amb.support.notes import warn
+from amb.support.types import Array, Data, When
+from amb.support.wording import listing, quote
 
 _VALUE_TITLE = re.compile(r"(?i)(obs.?)?value")
 _NEVER = np.iinfo(np.int64).max

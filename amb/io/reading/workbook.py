@@ -9,12 +9,12 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.reading import limits
+from amb.io.reading.excel_errors import OLD_ERRORS, Lost, counts_from_1904, lost_cells
 from amb.io.reading.grid import Grid, as_text, column_letters, from_columns
-from amb.io.reading.lost import OLD_ERRORS, Lost, counts_from_1904, lost_cells
 from amb.io.reading.text import read_text
 from amb.io.reading.trial import rehearse
 from amb.io.reading.words import TYPED
-from amb.wording import quote
+from amb.support.wording import quote
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader

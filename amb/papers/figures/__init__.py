@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from amb.errors import InputError
 from amb.io.writing import atomic_write
-from amb.names import PathLike
 from amb.papers.figures import companions, models, series
 from amb.papers.study import Run
+from amb.support.types import PathLike
 
 FIGURES: Mapping[str, tuple[Callable[[Figure, Run], None], ...]] = {
     "kaiser-maravall": (

@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
-from amb.names import ModelComponent
 from amb.papers.figures.panels import COLOURS, OMEGA, panels, with_lamb
 from amb.papers.kaiser_maravall import setting, spurious
 from amb.papers.study import Run
+from amb.support.types import ModelComponent
 
 
 def _on_models(title: str, source: str, run: Run) -> str:

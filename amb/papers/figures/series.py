@@ -11,7 +11,6 @@ from amb import filters
 from amb.arima import Arima
 from amb.filters.hodrick_prescott import hp_split
 from amb.filters.innovations import revision_weights
-from amb.names import Array
 from amb.papers.examples import later_copies, quarterly_pair, seasonal_series
 from amb.papers.figures.panels import COLOURS, panels, with_lamb, zero_line
 from amb.papers.kaiser_maravall.end_points import both_cycles, zero_crossings
@@ -19,6 +18,7 @@ from amb.papers.kaiser_maravall.revisions import chosen_dates
 from amb.papers.kaiser_maravall.setting import Application, applications
 from amb.papers.study import Run
 from amb.series import Series
+from amb.support.types import Array
 
 UNITS = "Standardised series"
 BLUE = COLOURS["cycle"]

@@ -8,14 +8,14 @@ import numpy as np
 import polars as pl
 
 from amb.arima import Arima, evaluate, extend
+from amb.diagnostics.correlations import cross_correlations
 from amb.filters.hodrick_prescott import hp_split
-from amb.inference.comovement import cross_correlations
-from amb.inference.turning import PEAK, TROUGH, turning_points
-from amb.names import Array
 from amb.papers.examples import quarterly_pair, seasonal_series
 from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of, period_of
 from amb.papers.simulation import matrix_of, simulated_series
 from amb.papers.study import Cells, Run, row_of, table
+from amb.support.types import Array
+from amb.turning.rules import PEAK, TROUGH, turning_points
 
 LENGTH, DRAWS, FORECASTS = 100, 5000, 16
 THETAS = (-0.8, -0.5, -0.3, 0, 0.3, 0.5, 0.8)

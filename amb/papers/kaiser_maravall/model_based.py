@@ -7,7 +7,6 @@ import numpy as np
 
 from amb.algebra.spectrum import Spectrum
 from amb.components.canonical import ComponentModels
-from amb.names import Array, ModelComponent
 from amb.papers.examples import seasonal_series
 from amb.papers.kaiser_maravall.setting import AS_IN_THE_PAPER, applications, component_models, peak_period
 from amb.papers.simulation import correlations, simulated_series
@@ -15,6 +14,7 @@ from amb.papers.study import Cells, Run, printed_inputs, row_of, table, transpos
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition
 from amb.results.models import canonical
+from amb.support.types import Array, ModelComponent
 
 LENGTH, BATCH, BATCHES = 104, 500, 20
 LEVELS = {"m": "trend", "c": "cycle", "s": "seasonal", "u": "irregular"}

@@ -8,7 +8,7 @@ import polars as pl
 
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
-from amb.inference import residuals
+from amb.diagnostics import residuals
 from amb.papers.examples import seasonal_series
 from amb.papers.kaiser_maravall.setting import Application, applications, lamb_of, period_of
 from amb.papers.study import Cells, Run, row_of, table

@@ -13,13 +13,13 @@ from amb.components.canonical import ComponentModels
 from amb.components.hp import choose_lamb
 from amb.errors import AmbError, InputError
 from amb.lazy import cached_property
-from amb.names import Array
 from amb.papers.examples import is_positive, later_copies, logs_if_positive
 from amb.papers.study import Run
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition
 from amb.results.models import canonical
 from amb.series import Series
+from amb.support.types import Array
 
 FINE_GRID = np.geomspace(1e-4, np.pi, 100_000)
 PAPER_GRID = np.arange(0.05, np.pi, 0.05)  # inferred: the frequencies, in radians, at which the paper sought peaks

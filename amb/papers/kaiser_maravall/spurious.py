@@ -9,10 +9,10 @@ import numpy as np
 from amb import filters
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott
-from amb.names import Array
 from amb.papers.kaiser_maravall.setting import lamb_of, peak_period, period_of
 from amb.papers.simulation import correlations, simulated_series
 from amb.papers.study import Cells, Run, row_of, table
+from amb.support.types import Array
 
 LENGTH, BATCH, BATCHES = 100, 2000, 30
 TRUE_CYCLE = Arima(ar=(1.4 * np.cos(np.pi / 8), -0.49))  # (4.1), inferred: modulus 0.7 and period 16

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from amb.names import Array
 from amb.series.spelling import SATURDAY as SATURDAY
 from amb.series.spelling import SUNDAY as SUNDAY
 from amb.series.spelling import WEEKDAYS as WEEKDAYS
 from amb.series.timeline import Integers, count_units, first_days
+from amb.support.types import Array
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 

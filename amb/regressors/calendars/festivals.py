@@ -6,9 +6,9 @@ from importlib.resources import files
 
 import numpy as np
 
-from amb.names import Array
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, almanac, day_number, weekday_of, year_of
 from amb.series.timeline import Integers
+from amb.support.types import Array
 
 RELIGIOUS = ("easter", "orthodox_easter", "chinese_new_year", "ramadan", "eid_al_fitr", "eid_al_adha", "diwali")
 ISLAMIC = ("ramadan", "eid_al_fitr", "eid_al_adha")  # whose dates differ by country, with the sighting of the moon

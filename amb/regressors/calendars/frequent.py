@@ -26,13 +26,13 @@ from functools import lru_cache
 import numpy as np
 
 from amb.errors import InputError
-from amb.names import Array
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, SATURDAY, WEEKDAYS, Flags, almanac, day_number
 from amb.regressors.calendars.own import Centred, Country, as_calendar, days_of, saved_of
 from amb.regressors.calendars.recurring import RECURRING_TERM, recurring_flags
 from amb.regressors.calendars.workdays import LONG_RUN_YEARS, Days, all_days
 from amb.series.timeline import Integers, Timeline, count_units, first_days
-from amb.wording import listed
+from amb.support.types import Array
+from amb.support.wording import listed
 
 MONTHLY_HARMONICS = 8
 TURN_OF_YEAR = (*(f"12-{day}" for day in range(22, 32)), *(f"01-0{day}" for day in range(1, 5)))

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from amb.checks import switch, whole
 from amb.errors import InputError
-from amb.names import When
 from amb.regressors.calendars.countries import checked_country
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, WEEKDAYS, almanac
 from amb.regressors.calendars.festivals import festival_days
 from amb.regressors.calendars.saved import SavedDays
 from amb.series.spelling import parse
 from amb.series.timeline import Integers
-from amb.wording import count, listed, quote
+from amb.support.checks import switch, whole
+from amb.support.types import When
+from amb.support.wording import count, listed, quote
 
 MOST_DAYS = 366  # between a festival and either end of its window
 

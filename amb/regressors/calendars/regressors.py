@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from amb.errors import InputError
-from amb.names import Array
 from amb.regressors.calendars.days import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -26,6 +25,7 @@ from amb.regressors.calendars.own import CalendarTerm, Centred, Country, Festiva
 from amb.regressors.calendars.terms import DAY_TERMS, split_term
 from amb.regressors.calendars.workdays import LONG_RUN_YEARS, all_days, festival_dates, local_festival_days
 from amb.series.timeline import Integers, Timeline, Unit, count_units, first_days
+from amb.support.types import Array
 
 _WORKED = ("trading_days", "working_days")  # the terms that holidays change
 _MONTH_DAYS = 365.25 / 12

@@ -9,7 +9,6 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.lazy import cached_property
-from amb.notes import Notes
 from amb.regressors.calendars.countries import SUBSTITUTE, NationalDays, national_days
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, SATURDAY, WEEKDAYS, Flags, almanac, year_of
 from amb.regressors.calendars.festivals import ISLAMIC, festival_days
@@ -28,7 +27,8 @@ from amb.regressors.calendars.saved import SavedDays, former_names, saved_days, 
 from amb.series.spelling import spell_day
 from amb.series.timeline import Integers, Timeline
 from amb.series.vocabulary import fold
-from amb.wording import count, listed
+from amb.support.notes import Notes
+from amb.support.wording import count, listed
 
 # Two turns of the 28 years after which dates and weekdays meet again.
 LONG_RUN_YEARS = (1995, 2050)

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.figure import Figure
 
 from amb.errors import InputError
-from amb.names import Component, ReplayPolicy
 from amb.report.plots import estimates, fan, growth, model, others, theory
 from amb.report.plots.chart import Chart
 from amb.report.plots.time_axis import stretches
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
 from amb.results.models import CanonicalModels
+from amb.support.types import Component, ReplayPolicy
 
 if TYPE_CHECKING:
     from amb.aggregates.total import Aggregate

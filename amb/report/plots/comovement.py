@@ -8,8 +8,8 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from amb.components.units import PERCENT
 from amb.errors import InputError
-from amb.inference.units import PERCENT
 from amb.report import words
 from amb.report.plots import style
 from amb.report.plots.chart import Chart, Panel
@@ -17,7 +17,7 @@ from amb.report.plots.others import OTHER_COLOURS
 from amb.report.plots.style import BLUE, GREY, INK, baseline, line
 from amb.report.plots.time_axis import TimeAxis
 from amb.series import Series
-from amb.wording import listing
+from amb.support.wording import listing
 
 if TYPE_CHECKING:
     from amb.cycles.comovement import Comovement

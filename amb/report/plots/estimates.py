@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from amb.inference.units import BASES, DATA_UNITS
-from amb.names import Array, Component, Error
+from amb.components.units import BASES, DATA_UNITS
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.fan import banded, mark_last_value, title_of
@@ -27,6 +26,7 @@ from amb.report.plots.style import (
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import LABELS, Units, units_of
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.support.types import Array, Component, Error
 from amb.uncertainty.growth import Uncertainty
 from amb.uncertainty.outlook import outlook
 from amb.uncertainty.probability import ABOUT_TREND

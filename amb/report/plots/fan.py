@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from amb.checks import whole
-from amb.inference.units import SWINGS
-from amb.names import Array, Component, Error
+from amb.components.units import SWINGS
 from amb.pipeline.episodes import shocks_in_cycle
 from amb.pipeline.solution import known_horizon
 from amb.report import words
@@ -31,6 +29,8 @@ from amb.report.plots.style import (
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import units_of
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.support.checks import whole
+from amb.support.types import Array, Component, Error
 from amb.uncertainty.growth import Uncertainty
 from amb.uncertainty.outlook import outlook
 

@@ -6,9 +6,8 @@ import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 
+from amb.components.units import FACTOR, PERCENT, POINTS, SWINGS
 from amb.errors import ModelError
-from amb.inference.units import FACTOR, PERCENT, POINTS, SWINGS
-from amb.names import Array, Component, Error
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.fan import bands_name, draw_bands, draw_path, fan_levels
@@ -16,7 +15,8 @@ from amb.report.plots.style import BAR, BLUE, GREY, INK, ORANGE, PALE, Look, ban
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import LABELS, unit_of_differences, units_of
 from amb.results.decomposition import Decomposition, fitted_of
-from amb.wording import count
+from amb.support.types import Array, Component, Error
+from amb.support.wording import count
 
 MOST_BARS = 120
 AXES = {PERCENT: "%", POINTS: "percentage points", FACTOR: "factor"}

@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
+from amb.diagnostics.residuals import autocorrelations, standardized
 from amb.diagnostics.seasonal import seasonal_irregular
-from amb.inference.residuals import autocorrelations, standardized
-from amb.names import Component
 from amb.report import words
 from amb.report.plots import patterns, theory
 from amb.report.plots.chart import Chart, Panel
@@ -16,6 +15,7 @@ from amb.report.plots.style import BLUE, INK, ORANGE, PALE, baseline, inches, li
 from amb.report.plots.time_axis import TimeAxis
 from amb.report.units import units_of
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.support.types import Component
 
 MOST_DOTS = 400
 Z = float(ndtri(0.975))

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from amb.inference.units import BASES, PERCENT, SWINGS, Estimates
+from amb.components.units import BASES, PERCENT, SWINGS, Estimates
 from amb.report import words
 from amb.report.plots import style
 from amb.report.plots.chart import Chart, Panel

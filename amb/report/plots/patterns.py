@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from amb.names import Array
 from amb.pipeline.patterns import patterns
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
 from amb.report.plots.chart import Chart, Panel
@@ -11,6 +10,7 @@ from amb.report.plots.style import GREEN, GREY, INK, PALE, baseline, inches, lin
 from amb.report.units import units_of
 from amb.report.words import MONTHS
 from amb.results.decomposition import Decomposition, fitted_of
+from amb.support.types import Array
 
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 

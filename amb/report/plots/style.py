@@ -14,8 +14,8 @@ from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatt
 from matplotlib.transforms import ScaledTranslation
 
 from amb.errors import InputError
-from amb.names import Array
 from amb.report.words import plain
+from amb.support.types import Array
 
 # Hues that readers with a colour-vision deficiency can tell apart (after Okabe and Ito 2008).
 BLUE, ORANGE, GREEN, PURPLE, YELLOW, SKY = "#0b5c9e", "#d55e00", "#00876c", "#b0558f", "#d69a00", "#56b4e9"

@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from amb.checks import periods_ahead
 from amb.components.revisions import Revisions
 from amb.components.theory import CANONICAL
-from amb.names import Array, ModelComponent
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.style import BLUE, COLOURS, GREY, ORANGE, PALE, band, baseline, inches, line
 from amb.results.models import CanonicalModels, name_of, per_year_of
+from amb.support.checks import periods_ahead
+from amb.support.types import Array, ModelComponent
 
 MOST_BARS = 200  # more weights than this are drawn as an area
 BUSINESS_CYCLES = (1.5, 12.0)  # the lengths of their waves, in years

@@ -8,11 +8,11 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from amb.checks import periods_ahead
 from amb.errors import InputError
-from amb.names import Array
 from amb.report.plots.style import Thousands, inches
 from amb.series import Series, Timeline
+from amb.support.checks import periods_ahead
+from amb.support.types import Array
 
 # Python's dates run from the year 1 to 9999, and ticks may fall outside the data. Beyond these, years are numbers.
 SAFE_DATES = np.array(["0500", "9000"], dtype="M8[D]")

@@ -1,1 +1,0 @@
-"""Component models and data in, estimates out."""

@@ -1,1 +1,0 @@
-"""Error variances, bands, growth tests, diagnostics and turning points. Fits nothing."""

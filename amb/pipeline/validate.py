@@ -1,0 +1,319 @@
+"""Hold a spec against a series, and turn the two into a request for identification."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+import numpy as np
+
+from amb.algebra.small import extremes
+from amb.arima.model import Arima, largest_root, require_stationary, with_bounded_ma
+from amb.arima.regression import empty_seasons
+from amb.errors import InputError
+from amb.identify.estimable import values_needed
+from amb.identify.orders import Fixed, default_point
+from amb.identify.request import Request
+from amb.pipeline.centring import whole_years
+from amb.pipeline.frequent import (
+    festival_candidates,
+    harmonic_candidates,
+    is_settled,
+    known_terms,
+    lacks_years_of_weeks,
+    over_holidays,
+    takes_harmonics,
+)
+from amb.pipeline.held import check_held, held_by_label
+from amb.pipeline.shocks import with_listed_shocks
+from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
+from amb.regressors.design import MEAN, Design
+from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, asks_for_search, parse_events
+from amb.regressors.own import MAGNITUDES, Regressor, StoredRegressor, check_magnitude
+from amb.regressors.search import search_of
+from amb.series import Series, Timeline
+from amb.spec.spec import Spec, days_of_run, given_events, is_derived, own_choices
+from amb.support.checks import MOST_ARIMA_TERMS, limit_terms
+from amb.support.notes import Notes
+from amb.support.types import Array
+from amb.x11.options import X11, removed_kinds
+
+LOG_UNITS = {"already": 1.0, "percent": 100.0}  # of data that are logs, for each natural one
+FEWEST_VALUES = 8
+FEWEST_YEARS = 3  # for seasons to be identified
+SHORT_YEARS, SHORT_VALUES = 4, 16
+YEARS_AHEAD = 10  # an outlier dated further beyond the series is a slip
+MOST_VALUES = 1_000_000
+# Beyond a few regressors, a search for the orders needs so many values for each. With fewer it fits noise, for minutes.
+FEW_REGRESSORS, VALUES_A_REGRESSOR = 50, 3
+MOST_GAP_CELLS = 50_000_000  # gaps × length: the bands keep the effect of each gap on each date
+_LAST_SHIFT = "is a level shift at the last date, where one value cannot show that it lasts."
+
+
+def in_data_units(series: Series, spec: Spec) -> Array:
+    """Return the values from the first to the last."""
+    y = series.values[series.extent]
+    return np.exp(y / LOG_UNITS[spec.log]) if isinstance(spec.log, str) else y
+
+
+def check_values(series: Series, spec: Spec) -> None:
+    y = series.values[series.extent]
+    if not len(y):
+        raise InputError("The series is empty: all its values are missing. Pass a series with values.")
+    if len(y) > MOST_VALUES:
+        raise InputError(
+            f"The series has {len(y):,} values, and the limit is {MOST_VALUES:,}. Pass a part of it, or use a "
+            "function of amb.filters."
+        )
+    if not isinstance(spec.log, str):
+        check_magnitude(y, "the series")
+    elif (largest := extremes(y)[1]) > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
+        way_out = 'log=True, or log="percent" for 100 times a log' if spec.log == "already" else "log=True"
+        raise InputError(f'log="{spec.log}" is for natural logs, but the data reach {largest:g}. Use {way_out}.')
+
+
+def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
+    timeline = series.timeline
+    country, forced, _ = calendar_choices(spec, timeline)
+    is_asked = bool(country or forced)
+    country = country_of(series, spec)
+    if is_settled(spec):
+        forced = known_terms(forced, country, series, notes)
+    if is_asked:
+        coverage_notes(country, forced, timeline, series.extent, notes)
+    regressors = tuple(_on_series(stored, series, spec) for stored in spec.regressors or ())
+    held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
+    outliers = _given_outliers(spec, series, notes, dict(held))
+    harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
+    search = search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers)
+    design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held, rate, search, harmonics)
+    if isinstance(spec.method, X11):
+        design = replace(design, removed=removed_kinds(spec.method))
+    return with_listed_shocks(design, spec)
+
+
+def country_of(series: Series, spec: Spec) -> Country | None:
+    """Return the calendar of days off, on the sample. One of which no term was kept still serves the checks."""
+    timeline = series.timeline
+    country = calendar_choices(spec if spec.calendar or not timeline.dated else own_choices(spec), timeline)[0]
+    return country and on_sample(country, timeline, series.extent, days_of_run(spec))
+
+
+def _on_series(stored: StoredRegressor, series: Series, spec: Spec) -> Regressor:
+    """Align a regressor with the series, and centre it where its mean belongs to the trend."""
+    timeline = series.timeline
+    regressor = over_holidays(stored.on(timeline), series)
+    if regressor.component not in ("cycle", "seasonal", "calendar"):
+        return regressor
+    if stored.centre is not None:
+        return replace(regressor, centre=stored.centre)
+    values = regressor.column(np.arange(series.extent.start, series.extent.stop), timeline)
+    if regressor.component == "cycle":
+        return replace(regressor, centre=float(values.mean()))
+    if spec.centring == "sample" or regressor.name in (spec.fixed or ()) or not _has_a_level(values, timeline):
+        return regressor
+    return replace(regressor, centre=float(values[whole_years(len(values), timeline)].mean()))
+
+
+def _has_a_level(values: Array, timeline: Timeline) -> bool:
+    """Say whether a regressor keeps one sign and recurs in most years, as a count of days or a dummy does."""
+    if values.min() < 0 < values.max():
+        return False
+    years = np.arange(len(values)) // timeline.per_year
+    return 2 * len(np.unique(years[values != 0])) > years[-1] + 1
+
+
+def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request:
+    timeline, extent = series.timeline, series.extent
+    model = _given_model(spec, timeline, notes)
+    seasonal_order = model.seasonal_order if model else spec.seasonal_order
+    seasonal = spec.seasonal if seasonal_order is None else any(seasonal_order)
+    if lacks_years_of_weeks(series, spec, estimation_rows(series, spec)):
+        seasonal = False
+        notes.add("Under three years of weeks cannot show a pattern over the year, so `adjusted` still holds any.")
+    if timeline.period == 1 and seasonal:
+        raise InputError("Annual data have no seasons. Leave out `seasonal` and `seasonal_order`.")
+    design, candidates = given_design(series, spec, notes), calendar_choices(spec, timeline)[2]
+    check_held(spec, design, candidates)
+    return Request(
+        design,
+        _log(y, spec, series, notes),
+        seasonal,
+        Fixed(spec.order, spec.seasonal_order, True if MEAN in (spec.fixed or ()) else spec.mean),
+        model,
+        candidates,
+        extent.start if asks_for_search(spec.outliers) else None,
+        festival_candidates=festival_candidates(spec, design),
+        tests_regressors=bool(spec.test_regressors),
+        harmonic_candidates=harmonic_candidates(
+            series, spec, extent if model else estimation_rows(series, spec), notes
+        ),
+    )
+
+
+def estimation_rows(series: Series, spec: Spec) -> slice:
+    """Return the rows of `span`, from its first value to its last."""
+    if spec.span is None:
+        return series.extent
+    timeline, (first, last) = series.timeline, spec.span
+    try:
+        start = 0 if first is None else max(timeline.locate(first, edge="first"), 0)
+        stop = len(series) if last is None else max(timeline.locate(last, edge="last") + 1, 0)
+    except InputError as error:
+        raise InputError(f"In span: {error}") from None
+    present = np.flatnonzero(~np.isnan(series.values[start:stop]))
+    if not len(present):
+        raise InputError(
+            f"span={spec.span!r} holds none of the series, which runs from {_dates(timeline, series.extent)}. "
+            "Give (first, last) within those dates."
+        )
+    return slice(start + int(present[0]), start + int(present[-1]) + 1)
+
+
+def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
+    """Refuse too few values or too many gaps, and warn of few. `noun` is "series" or "span"."""
+    subject = f"The {noun}"
+    period, gaps = round(request.seasonal_lag), int(np.count_nonzero(np.isnan(y)))
+    count, seasonal = len(y) - gaps, request.seasonal is not False and period > 1
+    needed, way_out = FEWEST_VALUES, f"Pass a longer {noun}."
+    if request.model is not None:
+        needed = max(needed, values_needed(request.model))
+    elif request.fixed != Fixed():
+        needed = max(needed, values_needed(default_point(request.fixed, seasonal).arima(period)) + 2)
+    a_year = period - len(empty_seasons(y, request.seasonal_lag)) if gaps and len(y) > period else period
+    if seasonal and request.model is None and FEWEST_YEARS * a_year > needed:
+        needed, way_out = FEWEST_YEARS * a_year, f"Pass a longer {noun}, or seasonal=False if it has no seasons."
+    elif seasonal and request.model is None:
+        needed = max(needed, period + 7)
+    if count < needed:
+        raise InputError(
+            f"{subject} is too short: it has {count} value{'s' * (count != 1)}, and at least {needed} are "
+            f"needed. {way_out}"
+        )
+    if gaps > (most := MOST_GAP_CELLS // len(y)):
+        raise InputError(
+            f"{subject} has {gaps:,} missing values, and the limit at its length is {most:,}. Pass the part that is "
+            "nearly complete, or aggregate to a lower frequency."
+        )
+    terms = len(request.design.regressors) + len(request.design.outliers)
+    limit_terms(terms, len(y), "regressors, outliers and breaks", MOST_ARIMA_TERMS)
+    regressors, most = len(request.design.regressors), max(FEW_REGRESSORS, count // VALUES_A_REGRESSOR)
+    if request.model is None and request.fixed.order is None and regressors > most:
+        raise InputError(
+            f"There are {regressors:,} regressors, and with {count:,} values the limit for an automatic model is "
+            f"{most:,}. Give fewer, or give order= and seasonal_order=."
+        )
+    if count < max(SHORT_YEARS * a_year * seasonal, SHORT_VALUES):
+        notes.alert(f"{subject} is short, with {count} values: the model and the components are uncertain.")
+
+
+def has_automatic_logs(spec: Spec) -> bool:
+    """Say whether a spec's logs were chosen by the run that it comes from."""
+    return spec.log is True and is_derived(spec) and own_choices(spec).log is None
+
+
+def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
+    if spec.log is False or extremes(y)[0] > 0:
+        return None if spec.log is None else bool(spec.log)
+    where = series.timeline.spell(series.extent.start + np.flatnonzero(y <= 0))
+    if has_automatic_logs(spec):
+        raise InputError(
+            f"Logs need positive values, and the series is negative at "
+            f"{series.timeline.spell(series.extent.start + np.flatnonzero(y < 0))}. Make those values missing, or "
+            'decompose it with log=False. An update with refit="all" and no revise_from turns to levels by itself.'
+        )
+    if spec.log:
+        raise InputError(
+            f"Logs need positive values, and the series is zero or negative at {where}. "
+            "Make those values missing, or leave out log=, so that a closure is recognised, or pass log=False."
+        )
+    notes.add(f"The series is zero or negative at {where}, so it is modelled in levels, not logs.")
+    return False
+
+
+def _given_model(spec: Spec, timeline: Timeline, notes: Notes) -> Arima | None:
+    if (model := spec.model) is None:
+        return None
+    if model.period is None:
+        model = replace(model, period=timeline.seasonal_lag)
+    elif model.period != timeline.seasonal_lag:
+        raise InputError(
+            f"The model has period {model.period} and the series {timeline.seasonal_lag}. "
+            "Leave the model's period out, or give it that of the series."
+        )
+    require_stationary(model)
+    return with_invertible_ma(model, notes) if isinstance(spec.method, X11) else with_accurate_filters(model, notes)
+
+
+def with_invertible_ma(model: Arima, notes: Notes) -> Arima:
+    """Return a model that serves only to forecast. Its MA roots may lie on the unit circle, but not beyond it."""
+    is_invertible = max(largest_root(model, "ma"), largest_root(model, "seasonal_ma")) <= 1 + 1e-4
+    return model if is_invertible else with_accurate_filters(model, notes)
+
+
+def with_accurate_filters(model: Arima, notes: Notes) -> Arima:
+    if (bounded := with_bounded_ma(model)) is not model:
+        notes.alert(
+            f"{model} has MA roots so near or beyond the unit circle that the filters would lose their accuracy. "
+            f"It was replaced by {bounded}."
+        )
+    return bounded
+
+
+def calendar_choices(
+    spec: Spec, timeline: Timeline
+) -> tuple[Country | None, tuple[CalendarTerm, ...], tuple[str, ...]]:
+    """Return the country, the terms that are forced and those to be tested."""
+    if spec.calendar is False or spec.seasonal is False:
+        return None, (), ()
+    if spec.calendar is not None and not timeline.dated:
+        raise InputError(
+            f"calendar={spec.calendar!r} needs dates, and the series has none. Give its first period with start=."
+        )
+    country, terms = (None, []) if spec.calendar in (None, True) else parse_calendar(spec.calendar)
+    return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country))
+
+
+def _given_outliers(spec: Spec, series: Series, notes: Notes, held: Container[str]) -> tuple[Outlier, ...]:
+    """Return the given outliers and breaks that fall within the series, or ahead of it with a `held` coefficient.
+
+    Others that are dated ahead wait for their data, and a spec from a fit may outlive some of its dates.
+    """
+    if not spec.outliers and not spec.breaks:
+        return ()
+    timeline, extent, kept = series.timeline, series.extent, set[Outlier]()
+    for text, outliers in parse_events(spec.outliers or (), spec.breaks or (), timeline).items():
+        inside = [outlier for outlier in outliers if outlier.is_within(extent)]
+        ahead = [x for x in outliers if 0 <= x.row - extent.stop < YEARS_AHEAD * timeline.per_year]
+        kept.update(x for x in ahead if x.label(timeline) in held)
+        if not inside and not ahead and not is_derived(spec):
+            raise InputError(
+                f"{text!r} lies outside the series, which runs from {_dates(timeline, extent)}. "
+                "Correct its date, or leave it out."
+            )
+        if ahead and not inside:
+            if not kept.issuperset(ahead):
+                notes.add(f"{text!r} is dated ahead of the series. It will be estimated once the data reach it.")
+        elif len(inside) < len(outliers):
+            notes.add(f"{text!r} lies {'partly ' if inside else ''}outside the series, where it has no effect.")
+        if not is_derived(spec):
+            refuse_last_shift(text, inside, series)
+        # In a spec from a fit, the user's own shift was dated ahead, and is taken at their word.
+        elif _ends_in_shift(inside, extent) and inside[-1] not in given_events(own_choices(spec), timeline):
+            inside = [Outlier(extent.stop - 1, "AO")]
+            notes.alert(f"{text!r} {_LAST_SHIFT} It was replaced by {inside[0].label(timeline)!r}.")
+        kept.update(inside)
+    breaks = {x.row for x in kept if x.kind == "break"}
+    return tuple(sorted(x for x in kept if not (x.kind == "LS" and x.row in breaks)))
+
+
+def _ends_in_shift(events: list[Outlier], extent: slice) -> bool:
+    return any(KINDS[x.kind].needs_later_data and x.row == extent.stop - 1 for x in events)
+
+
+def refuse_last_shift(text: str, events: list[Outlier], series: Series) -> None:
+    if _ends_in_shift(events, series.extent):
+        pulse = Outlier(series.extent.stop - 1, "AO").label(series.timeline)
+        raise InputError(f"{text!r} {_LAST_SHIFT} Give it as an additive outlier, {pulse!r}, until more data arrive.")
+
+
+def _dates(timeline: Timeline, rows: slice) -> str:
+    return f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}"
