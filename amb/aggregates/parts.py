@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,7 +12,6 @@ import numpy as np
 from amb.batch.many import Batch, outcomes_of
 from amb.components.units import Estimates
 from amb.errors import InputError
-from amb.lazy import cached_property
 from amb.pipeline.fitted import FittedSeries
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Series, Timeline

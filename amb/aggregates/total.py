@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -20,7 +20,6 @@ from amb.components.figures import level_of
 from amb.components.units import Estimates
 from amb.errors import AmbError, InputError
 from amb.io.inputs import as_series
-from amb.lazy import cached_property
 from amb.pipeline.solve import run
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.support.checks import one_of

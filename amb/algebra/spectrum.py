@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -19,7 +20,6 @@ from amb.algebra.polynomials import (
     times_square,
 )
 from amb.algebra.small import solve
-from amb.lazy import cached_property
 from amb.support.checks import frequencies
 from amb.support.types import Array
 

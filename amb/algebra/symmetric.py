@@ -1,12 +1,13 @@
 """Symmetric rational filters, applied exactly by the Burman-Wilson algorithm (Burman 1980)."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from amb.algebra.compiled import at, in_place, kernel
 from amb.algebra.polynomials import causal_half, squared_gain
 from amb.algebra.small import solve
-from amb.lazy import cached_property
 from amb.support.types import Array
 
 BLOCK = 512  # dates that are convolved together, few enough to stay in the cache

@@ -6,6 +6,7 @@ for the band (F, C) of `kernels.skip_gaps`. That precision times z is the κ of 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from amb.algebra.compiled import at, summing_kernel
 from amb.algebra.polynomials import ONE
 from amb.arima import kernels, likelihood
 from amb.arima.model import Polynomials
-from amb.lazy import cached_property
 from amb.support.types import Array
 
 

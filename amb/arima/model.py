@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,6 @@ from amb.algebra.polynomials import (
     squared_gain,
 )
 from amb.errors import InputError, ModelError
-from amb.lazy import cached_property
 from amb.support.checks import frequencies, switch, whole
 from amb.support.types import WEEKS_A_YEAR, Array
 

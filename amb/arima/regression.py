@@ -7,6 +7,7 @@ Peña 1999). The mean is the regressor that differences to a constant.
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,6 @@ from amb.arima.cube import RADII, reflections, shape_of, with_reflections
 from amb.arima.gaps import Skipped
 from amb.arima.model import Arima, is_fractional
 from amb.errors import ModelError
-from amb.lazy import cached_property
 from amb.support.types import Array
 
 FULL_PRECISION = 1e-9  # in the log-likelihood

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cached_property
 from operator import methodcaller
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -21,7 +22,6 @@ from amb.components.rows import COLUMNS
 from amb.errors import AmbError, InputError
 from amb.io.protection import has_content
 from amb.io.writing import write_saved_file
-from amb.lazy import cached_property
 from amb.pickles import unpickle
 from amb.regressors.own import stored_regressors
 from amb.results.decomposition import Decomposition

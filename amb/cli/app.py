@@ -11,7 +11,6 @@ from amb import __version__
 from amb.cli import decompose, filter, reproduce
 from amb.cli.flags import PLAIN, Command
 from amb.cli.terminal import say, spell_out_what_cannot_be_encoded
-from amb.garbage import OBJECTS
 
 EXAMPLES = """\b
 Examples:
@@ -54,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         # The process is ours. Searching the libraries' objects for garbage, as they are imported and again at
         # exit, would take a quarter of a short run.
-        gc.set_threshold(OBJECTS)
+        gc.set_threshold(200_000)  # new objects between two searches
         atexit.register(gc.freeze)
     spell_out_what_cannot_be_encoded()
     app(arguments, prog_name="amb")

@@ -1,6 +1,7 @@
 """The canonical decomposition of a model (Hillmer and Tiao 1982), and the HP split of its trend-cycle."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -14,7 +15,6 @@ from amb.components.hp import HodrickPrescott, choose_lamb, hodrick_prescott
 from amb.components.revisions import Revisions, revisions
 from amb.components.theory import Estimator
 from amb.errors import InputError, ModelError
-from amb.lazy import cached_property
 from amb.support.checks import one_of
 from amb.support.types import Array, CycleSource, ModelComponent
 

@@ -9,6 +9,7 @@ independent of them all.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -18,7 +19,6 @@ from amb.algebra.polynomials import ONE, applied, continued, impulse_response, r
 from amb.arima import kernels
 from amb.components.filters import Filters
 from amb.components.rows import Row
-from amb.lazy import cached_property
 from amb.support.types import Array
 
 BLOCK = 64  # starting values and gaps that are worked on at a time

@@ -1,7 +1,7 @@
 """The Wiener-Kolmogorov estimators of the components, and their weights on the innovations."""
 
 import math
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from amb.components.filters import Filters
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row, selector
 from amb.errors import ModelError
-from amb.lazy import cached_property
 from amb.support.types import Array
 
 LONGEST_MEMORY = 2_000_000

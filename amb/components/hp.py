@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from amb.algebra.polynomials import continued, differences, recur, square
 from amb.algebra.symmetric import SymmetricFilter, terminal_conditions
 from amb.errors import InputError
-from amb.lazy import cached_property
 from amb.support.checks import positive
 from amb.support.types import Array
 

@@ -6,6 +6,7 @@ The final estimator is ν(B,F)x with ν = g_component / g_series, so in terms of
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,7 +19,6 @@ from amb.components.allocation import seasonal_unit_roots
 from amb.components.estimators import Estimators
 from amb.components.rows import MODEL_COMPONENTS
 from amb.errors import ModelError
-from amb.lazy import cached_property
 from amb.support.checks import frequencies, periods_ahead, whole
 from amb.support.types import Array, ModelComponent
 

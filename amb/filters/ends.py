@@ -8,6 +8,7 @@ response to each past innovation in turn.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from amb.components.revisions import Revisions
 from amb.errors import ModelError
 from amb.filters.innovations import Estimate, final_response, psi_weights
 from amb.filters.result import FilterResult
-from amb.lazy import cached_property
 from amb.support.checks import periods_ahead
 from amb.support.types import Array
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,6 @@ from numpy.typing import ArrayLike, NDArray
 from amb.components.units import Estimates
 from amb.errors import InputError, ModelError
 from amb.io.pandas_index import to_pandas
-from amb.lazy import cached_property
 from amb.series import Series
 from amb.series.transform import transform_of
 from amb.support.checks import between, frequencies, periods_ahead

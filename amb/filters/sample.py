@@ -1,6 +1,7 @@
 """The steps that all filters share: read the series, find its gaps and breaks, and build the result."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 from amb.errors import InputError
 from amb.filters.result import Columns, FilterResult, Responses
 from amb.io.inputs import as_series
-from amb.lazy import cached_property
 from amb.support.checks import limit_terms, switch
 from amb.support.notes import Notes
 from amb.support.types import Array

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from amb.components.rows import COLUMNS
 from amb.components.units import Estimates
-from amb.lazy import cached_property
 from amb.pipeline.frequent import takes_harmonics, week_end
 from amb.pipeline.round import Round
 from amb.pipeline.shocks import spelled_shocks

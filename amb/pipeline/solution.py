@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ from amb.components.estimates import extract
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selectors
 from amb.errors import ModelError
-from amb.lazy import cached_property
 from amb.pipeline import long_run
 from amb.pipeline.closures import Closures, with_zeros
 from amb.pipeline.episodes import Episode, between_zero_and, episodes, shares

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from amb.lazy import cached_property
 from amb.pipeline.fiscal import straddle
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.round import Remark

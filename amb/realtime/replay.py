@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from amb.arima.model import orders_label
 from amb.components.rows import selector
 from amb.components.units import BASES, positive
 from amb.errors import AmbError, InputError
-from amb.lazy import cached_property
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.revision_sources import Edition, Steps, counterparts, editions, to_todays_base
 from amb.realtime.windows import (

@@ -6,6 +6,7 @@ Nothing is estimated from the new data, so a slip cannot hide itself, and every 
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,7 +14,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from amb.identify.outliers import rounding_floor
 from amb.identify.slips import GROSS_FACTOR, Slip
 from amb.identify.thresholds import SLIP_FACTOR
-from amb.lazy import cached_property
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.slips import as_given
 from amb.pipeline.solution import Solution, known_horizon

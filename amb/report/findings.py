@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ from amb.diagnostics.figures import FIGURE_CHECKS
 from amb.diagnostics.seasonal import has_seasonal
 from amb.errors import ModelError
 from amb.io.spacing import skips_holidays
-from amb.lazy import cached_property
 from amb.pipeline.episodes import episodes
 from amb.pipeline.projection import precedents
 from amb.pipeline.sample_trend import is_too_short

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from statistics import NormalDist
 from typing import Any
@@ -18,7 +19,6 @@ from amb.components.rows import MODEL_COMPONENTS, selector
 from amb.diagnostics.correlations import autocorrelations, cross_correlations
 from amb.errors import InputError, ModelError
 from amb.identify.outliers import is_exact
-from amb.lazy import cached_property
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import known_horizon
 from amb.support.notes import held

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -10,9 +11,7 @@ import polars as pl
 from amb.arima.model import Arima, orders_label
 from amb.components.revisions import Revisions
 from amb.diagnostics import diagnostics
-from amb.garbage import collecting_rarely
 from amb.io.writing import write_saved_file
-from amb.lazy import cached_property
 from amb.pickles import unpickle
 from amb.pipeline.fitted import FittedSeries
 from amb.realtime.replay import history
@@ -316,10 +315,9 @@ class Decomposition(WithBands):
             Whether the script that repeats the run holds the values of the series, its releases, its projection and
             its regressors. Whoever gets the report then gets them all. By default it only names them.
         """
-        with collecting_rarely():
-            from amb.report.html import report
+        from amb.report.html import report
 
-            report(self, path, history, data)
+        report(self, path, history, data)
 
     def _repr_html_(self) -> str:
         from amb.report.notebook import decomposition_html

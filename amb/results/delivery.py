@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from statistics import NormalDist
 from typing import Any
 
@@ -13,7 +13,6 @@ from amb.components.figures import Figure, Means, growth_of, growth_unit, level_
 from amb.components.rows import COLUMNS, FACTOR_ROWS, Row, selector
 from amb.errors import InputError
 from amb.io.pandas_index import components_to_pandas, to_pandas
-from amb.lazy import cached_property
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.patterns import patterns, without_year, year_sd
 from amb.realtime.first_estimates import first_estimates

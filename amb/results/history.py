@@ -1,13 +1,13 @@
 """`History`: a series replayed as it would have been seen, and how its estimates were then revised."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
 from amb.components.units import DATA_UNITS, PERCENT, SWINGS
-from amb.lazy import cached_property
 from amb.realtime.reliability import by_horizon, reliability
 from amb.realtime.replay import Replay
 from amb.realtime.revision_sources import PARTS, split

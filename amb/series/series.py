@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.lazy import cached_property
 from amb.series.timeline import Integers, Timeline
 from amb.support.types import Array, PathLike
 

@@ -7,12 +7,12 @@ jump is mostly absent: it holds outliers that are misjudged or yet to come.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from amb.components.errors import Tap, latest_weights, through, variance_from_future
-from amb.lazy import cached_property
 from amb.support.types import Array
 from amb.uncertainty.known_model import KnownModel, Spread, Spreads, carried
 

@@ -1,6 +1,7 @@
 """A result with its forecasts, and the band of any figure in it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -11,7 +12,6 @@ from amb.components.rows import FACTOR_ROWS, Row
 from amb.components.units import Estimates
 from amb.errors import InputError, ModelError
 from amb.identify.outliers import is_exact
-from amb.lazy import cached_property
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.sample_trend import has_sample_trend
 from amb.pipeline.solution import Solution, with_regressors

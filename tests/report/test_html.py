@@ -1,4 +1,3 @@
-import gc
 import itertools
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -114,12 +113,6 @@ def test_the_reports_margins_keep_labels_on_the_page_and_panels_apart(kind, widt
     boxes = [ax.get_tightbbox() for ax in figure.axes]
     assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
     assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
-
-
-def test_a_report_leaves_the_garbage_collector_as_it_was(tmp_path, undrawn):
-    before = gc.get_threshold()
-    case("constant").report(tmp_path / "a.html")
-    assert gc.get_threshold() == before
 
 
 def special_runs():

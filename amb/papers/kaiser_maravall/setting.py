@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from amb.arima import Arima
 from amb.components.canonical import ComponentModels
 from amb.components.hp import choose_lamb
 from amb.errors import AmbError, InputError
-from amb.lazy import cached_property
 from amb.papers.examples import is_positive, later_copies, logs_if_positive
 from amb.papers.study import Run
 from amb.results.decompose import decompose

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from amb.errors import InputError
-from amb.lazy import cached_property
 from amb.regressors.calendars.countries import SUBSTITUTE, NationalDays, national_days
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, SATURDAY, WEEKDAYS, Flags, almanac, year_of
 from amb.regressors.calendars.festivals import ISLAMIC, festival_days
