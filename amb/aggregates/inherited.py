@@ -8,13 +8,13 @@ import numpy as np
 from amb.aggregates.parts import Part, Parts
 from amb.arima.held import arma_place
 from amb.errors import InputError
-from amb.pipeline.held import held_by_label
+from amb.pipeline.fixed import fixed_by_label
 from amb.pipeline.validate import in_data_units
 from amb.regressors.design import MEAN
 from amb.series import Series
 from amb.series.series import Release
 from amb.series.vintages import change_of_base, offset
-from amb.spec.held import held_effects
+from amb.spec.fixed import fixed_effects
 from amb.spec.spec import Spec, choices_of, given_events
 from amb.support.notes import Notes
 from amb.support.types import Array
@@ -42,7 +42,7 @@ def _held_choices(parts: Parts, shared: Spec, is_positive: bool, notes: Notes) -
 
     Effects in levels add up by the weights. One in logs carries over only if it is the same share of every part.
     """
-    held = [dict(held_by_label(x.fitted.own, x.fitted.series.timeline)) for x in parts.members]
+    held = [dict(fixed_by_label(x.fitted.own, x.fitted.series.timeline)) for x in parts.members]
     weights = np.array([x.weight for x in parts.members])
     in_logs = [x.fitted.log for x in parts.members]
     fixed, estimated = {}, []
@@ -63,7 +63,7 @@ def _held_choices(parts: Parts, shared: Spec, is_positive: bool, notes: Notes) -
             f"The direct total does not hold {listing(estimated, 3)}, since what the parts hold in fixed= gives no "
             "one value for their sum. To hold it, decompose the total and pass that as total=."
         )
-    scale = {"log": all(in_logs)} if held_effects(fixed) else {}
+    scale = {"log": all(in_logs)} if fixed_effects(fixed) else {}
     return {"fixed": fixed or None, **scale}
 
 

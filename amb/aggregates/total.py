@@ -23,7 +23,7 @@ from amb.io.inputs import as_series
 from amb.pipeline.solve import run
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.support.checks import one_of
-from amb.support.notes import Notes, held
+from amb.support.notes import Notes, captured_warnings
 from amb.support.types import Array, Data, Error
 from amb.support.wording import count, quote
 from amb.uncertainty.bands import band_options
@@ -247,7 +247,7 @@ def _decomposed(data: Data, parts: Parts, notes: Notes) -> Decomposition:
         if data is None:
             series = summed_series(parts, notes)
         else:
-            with held():  # its notes stay with the series
+            with captured_warnings():  # its notes stay with the series
                 given = as_series(data, period=timeline.frequency)
             series = given if given.timeline.dated else replace(given, timeline=timeline)
         fitted = run(series, shared_choices(parts, series, notes))

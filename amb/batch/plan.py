@@ -19,7 +19,7 @@ from amb.series import Series
 from amb.spec.keywords import combine
 from amb.spec.spec import CHOICES, Spec
 from amb.storage.batch import Outcome
-from amb.support.notes import held, warn
+from amb.support.notes import captured_warnings, warn
 from amb.support.wording import listing
 
 Found = Mapping[str, Series | InputError]
@@ -46,7 +46,7 @@ def read_many(data: Any, by: Any, period: Any, start: Any, column: Any, week_end
     if not isinstance(data, Mapping):
         raise InputError("A period= or start= for each series needs the series as a mapping of names to values.")
     found: dict[str, Series | InputError] = {}
-    with held():  # each series keeps its notes
+    with captured_warnings():  # each series keeps its notes
         for name, item in data.items():
             if str(name) in found:
                 raise InputError(f"Two series are named {str(name)!r}. Rename one.")
@@ -137,7 +137,7 @@ def plan_update(
             with suppress(InputError):  # each series reports a fault in the regressors
                 common = with_additions(common, longest, (), newer_regressors(shared["regressors"], common, longest))
     plan: Plan = {}
-    with held():  # each series keeps its notes
+    with captured_warnings():  # each series keeps its notes
         for name in {**earlier, **found}:
             series, old, keywords = found.get(name), earlier.get(name), shared | own.get(name, {})
             if old is not None and old.kept is not None:

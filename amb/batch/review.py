@@ -23,7 +23,7 @@ from amb.results.history import history_of
 from amb.series import Series
 from amb.storage.batch import Kept, Outcome
 from amb.support.checks import one_of
-from amb.support.notes import held, warn
+from amb.support.notes import captured_warnings, warn
 from amb.support.types import Array
 from amb.support.wording import listing
 
@@ -158,7 +158,7 @@ def _answers(
 def _attempt(row_of: Callable[[FittedSeries], Record], result: tuple[Kept, Series]) -> Record:
     kept, series = result
     try:
-        with held():
+        with captured_warnings():
             return row_of(kept.fitted(series))
     except Exception as error:
         return {"error": cause_of(error)}

@@ -36,7 +36,7 @@ from amb.results.decomposition import Decomposition
 from amb.spec.spec import Spec
 from amb.storage.batch import Outcomes, specs_of
 from amb.storage.spec import specs_to_json
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 
 if TYPE_CHECKING:
     from amb.cli.imported import ImportedSource
@@ -113,7 +113,7 @@ def _write(journal: Journal, summary: pl.DataFrame, common: Spec, flags: Flags, 
     if any((files := pages(flags, journal.names)).values()):
         for name, outcome in journal:
             if outcome.ok and outcome.kept and outcome.series:
-                with held():
+                with captured_warnings():
                     write_pages(Decomposition(outcome.kept.fitted(outcome.series)), files[name])
     if is_file(flags["out"]):
         _deliver(journal, flags)

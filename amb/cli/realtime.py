@@ -20,7 +20,7 @@ from amb.results.decomposition import Decomposition, fitted_of
 from amb.series.series import Series
 from amb.series.vintages import Vintages
 from amb.support.checks import switch
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 from amb.uncertainty.bands import with_source
 
 FOR_ONE_SERIES = ("vintages", "projection", "probability", "history", "history_plot", "compare", "reliability")
@@ -67,7 +67,7 @@ def _source_revisions(flags: Flags) -> bool | None:
 def series_or_vintages(path: str) -> pl.DataFrame | Vintages:
     """Read a projection or an outside cycle: one series, or else its releases."""
     try:
-        with held():
+        with captured_warnings():
             is_one = read(path).width == 2
     except HoldsReleasesError:
         is_one = False

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from amb.errors import AmbError, InputError
 from amb.spec.spec import CHOICES
-from amb.support.notes import held, warn
+from amb.support.notes import captured_warnings, warn
 
 # What each program calls a keyword, or a keyword with a value.
 X13_OPTIONS = {
@@ -87,7 +87,7 @@ def respelled(message: str, options: Mapping[str, str]) -> str:
 def in_terms_of(options: Mapping[str, str]) -> Iterator[None]:
     """Respell the errors and the warnings of a block of code."""
     try:
-        with held() as warnings:
+        with captured_warnings() as warnings:
             yield
     except AmbError as error:
         raise InputError(respelled(str(error), options)) from None

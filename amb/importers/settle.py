@@ -20,7 +20,7 @@ from amb.pipeline.x11_run import check_for_x11, on_scale_of_mode
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier
 from amb.series import Series
-from amb.spec.held import held_effects
+from amb.spec.fixed import fixed_effects
 from amb.spec.spec import Spec, derived, own_choices
 from amb.support.notes import Alert, Notes
 from amb.x11.options import X11
@@ -82,7 +82,7 @@ def _left_open(setup: Setup, spec: Spec) -> Spec:
     own = spec
     if tested := [x for trial in setup.trials if trial.name == "user" for x in trial.given.regressors]:
         own = replace(own, regressors=tuple(dict.fromkeys((*(spec.regressors or ()), *tested))), test_regressors=True)
-    if setup.chose_scale and not own.log and not held_effects(own.fixed):  # levels that nobody asked for set no unit
+    if setup.chose_scale and not own.log and not fixed_effects(own.fixed):  # levels that nobody asked for set no unit
         own = replace(own, log=None)
     return own
 

@@ -15,14 +15,14 @@ from amb.io.values import is_pandas
 from amb.series.series import Release, Series
 from amb.series.spelling import is_integer, parse
 from amb.series.vintages import Vintages, known_with, releases_of
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 from amb.support.types import Array, Data, Log
 
 
 def read_beside(series: Series, data: Data, subject: str) -> Series:
     """Read one more series: the only one in its table, or else that with the name of `series`, or `observed`."""
     try:
-        with held():  # a skipped date is for the caller to judge
+        with captured_warnings():  # a skipped date is for the caller to judge
             if isinstance(data, str | os.PathLike):
                 from amb.io.reading import read
 

@@ -20,7 +20,7 @@ from amb.papers.study import Cells, Paper, Run, printed_inputs, row_of, table, t
 from amb.realtime.accuracy import forecast_accuracy
 from amb.realtime.reliability import FEWEST_PAIRS, reliability
 from amb.series import Series
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 from amb.support.types import Array
 
 SHORTEST_VINTAGE = 9
@@ -48,7 +48,7 @@ def replay(series: Series, method: Callable[[Series], FilterResult]) -> Replay:
     x, seen = series.values, np.flatnonzero(~np.isnan(series.values))
     final = method(series).components["cycle"].to_numpy()
     real_time, full, trend = np.full((3, len(x)), np.nan)
-    with held():  # the whole series has spoken for its vintages
+    with captured_warnings():  # the whole series has spoken for its vintages
         for t in seen[max(round(len(seen) * 9 / 34), SHORTEST_VINTAGE) - 1 :].tolist():
             vintage = method(series.head(t + 1))
             now, then = vintage.components.row(-1, named=True), vintage.forecast(1, ar_only=True).row(0, named=True)
@@ -147,7 +147,7 @@ def estimated_cycles(run: Run) -> Cells:
             yield from row_of(row, {"cycle-length": 2 * np.pi / abs(np.angle(root)), "rho": abs(root)})
     for name, series in run.data.items():
         for order in (1, 2):
-            with held():  # it is in the table
+            with captured_warnings():  # it is in the table
                 found = filters.trend_cycle(series, trend_order=order, estimate=True).parameters
             length, rho = found["cycle_length"], found["damping"]
             cells = {"cycle-length": length / series.timeline.per_year, "rho": rho}

@@ -20,7 +20,7 @@ from amb.support.wording import listed
 FEWEST_DAYS, FEWEST_WEEKS = 730, 156  # for a pattern over the year
 
 
-def as_spec_counts_weeks(series: Series, spec: Spec, notes: Notes) -> Series:
+def apply_weekly_convention(series: Series, spec: Spec, notes: Notes) -> Series:
     """Return the series with the seasonal lag and the end of the week that the spec calls for."""
     timeline, model = series.timeline, spec.model
     if timeline.fractional:

@@ -15,8 +15,8 @@ from amb.identify.request import Identified, Request
 from amb.pipeline.admissible import Decompositions
 from amb.pipeline.fiscal import note_calendar_regressors
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.frequent import as_spec_counts_weeks
-from amb.pipeline.held import check_chosen_scale, remark_on_held
+from amb.pipeline.fixed import check_chosen_scale, warn_of_changed_coefficients
+from amb.pipeline.frequent import apply_weekly_convention
 from amb.pipeline.method import Method, ModelBased
 from amb.pipeline.projection import projected, remark
 from amb.pipeline.remarks import remark_on_choices, remark_on_data
@@ -54,7 +54,7 @@ def run_unscreened(
     """Decompose a series, and leave it to the caller to name its slips."""
     notes = Notes(series.notes)
     note_calendar_regressors(series.timeline, spec, notes)
-    series = as_spec_counts_weeks(series, spec, notes)
+    series = apply_weekly_convention(series, spec, notes)
     scaled = on_scale_of_mode(series, spec)
     if may_be_closed(series):
         solution = with_or_without_logs(series, scaled, notes, partial(solve, outliers_from=outliers_from))
@@ -170,5 +170,5 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
         fit, method = _on_span(series, spec, fit), ModelBased(models)
     remark_on_choices(found, method, series, spec, notes)
     check_chosen_scale(spec, found, notes)
-    remark_on_held(fit.model, found.design, notes)
+    warn_of_changed_coefficients(fit.model, found.design, notes)
     return _solution(series, y, spec, found._replace(fit=fit), method)

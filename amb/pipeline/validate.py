@@ -13,6 +13,7 @@ from amb.identify.estimable import values_needed
 from amb.identify.orders import Fixed, default_point
 from amb.identify.request import Request
 from amb.pipeline.centring import whole_years
+from amb.pipeline.fixed import check_fixed_names, fixed_by_label
 from amb.pipeline.frequent import (
     festival_candidates,
     harmonic_candidates,
@@ -22,7 +23,6 @@ from amb.pipeline.frequent import (
     over_holidays,
     takes_harmonics,
 )
-from amb.pipeline.held import check_held, held_by_label
 from amb.pipeline.shocks import with_listed_shocks
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
 from amb.regressors.design import MEAN, Design
@@ -80,7 +80,7 @@ def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
     if is_asked:
         coverage_notes(country, forced, timeline, series.extent, notes)
     regressors = tuple(_on_series(stored, series, spec) for stored in spec.regressors or ())
-    held, rate = held_by_label(spec, timeline), spec.tc_rate or TC_DECAY
+    held, rate = fixed_by_label(spec, timeline), spec.tc_rate or TC_DECAY
     outliers = _given_outliers(spec, series, notes, dict(held))
     harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
     search = search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers)
@@ -132,7 +132,7 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
     if timeline.period == 1 and seasonal:
         raise InputError("Annual data have no seasons. Leave out `seasonal` and `seasonal_order`.")
     design, candidates = given_design(series, spec, notes), calendar_choices(spec, timeline)[2]
-    check_held(spec, design, candidates)
+    check_fixed_names(spec, design, candidates)
     return Request(
         design,
         _log(y, spec, series, notes),

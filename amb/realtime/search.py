@@ -11,7 +11,7 @@ import numpy as np
 
 from amb.identify.outliers import find_outliers
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.held import held_by_label
+from amb.pipeline.fixed import fixed_by_label
 from amb.pipeline.solution import Published
 from amb.pipeline.solve import run_unscreened
 from amb.realtime.overlap import Overlap
@@ -51,7 +51,7 @@ def run_searching(
         return run_unscreened(series, spec, published=published)
     listed = parse_events(spec.outliers or (), (), timeline)
     fixed = {*treated, *given_events(own_choices(spec), timeline)}
-    held = dict(held_by_label(spec, timeline))
+    held = dict(fixed_by_label(spec, timeline))
     detected = {
         text: x.row
         for text, (x, *_) in listed.items()

@@ -26,7 +26,7 @@ from amb.regressors.outliers import Outlier, asks_for_search, in_ranges, is_auto
 from amb.regressors.own import StoredRegressor
 from amb.regressors.search import USUAL, search_of
 from amb.series import Series
-from amb.spec.held import held_effects
+from amb.spec.fixed import fixed_effects
 from amb.spec.spec import Spec, days_of_run, derived, given_events, own_choices
 from amb.support.checks import one_of
 from amb.support.types import UpdatePolicy
@@ -120,7 +120,7 @@ def _refuse_other_data(overlap: Overlap, refit: str | None, is_frozen: bool) -> 
         )
     if old.spec.log or refit == "all":
         return
-    if (is_frozen or held_effects(old.spec.fixed)) and overlap.scale != 1:
+    if (is_frozen or fixed_effects(old.spec.fixed)) and overlap.scale != 1:
         kept = "factors that are kept as published" if is_frozen else "effects that are held in fixed="
         raise InputError(
             f"The new data have another base: their movements are {overlap.scale:.3g} times the earlier ones. The "
@@ -173,7 +173,7 @@ def _under_policy(spec: Spec, refit: str | None, old: FittedSeries, is_repeat: b
         own = replace(own, model=None, order=None, seasonal_order=None, mean=None)
     if refit != "all":
         return derived(spec, own, model=None)
-    afresh = derived(own, own, log=spec.log if held_effects(own.fixed) else own.log)
+    afresh = derived(own, own, log=spec.log if fixed_effects(own.fixed) else own.log)
     return replace(afresh, outliers=spec.outliers, shocks=spec.shocks) if keeps_outliers else afresh
 
 
@@ -229,12 +229,12 @@ def _note_other_causes(overlap: Overlap, new: FittedSeries, refit: str | None, i
             "The projection was made on the earlier data, and is dropped. To use a new one, pass the data to "
             "amb.decompose with projection= and this result's spec."
         )
-    if old.spec.log or not (is_frozen or held_effects(old.spec.fixed)) or overlap.scale == 1:
+    if old.spec.log or not (is_frozen or fixed_effects(old.spec.fixed)) or overlap.scale == 1:
         return
     rebased = f"The new data have another base: their movements are {overlap.scale:.3g} times the earlier ones."
     if is_frozen:
         new.notes.alert(f"{rebased} The factors that are kept as published were multiplied by that.")
-    if held_effects(new.spec.fixed):
+    if fixed_effects(new.spec.fixed):
         new.notes.alert(f"{rebased} The effects in fixed= are as they were given, so check their units.")
 
 

@@ -9,16 +9,16 @@ import numpy as np
 from amb.components.units import BASES
 from amb.errors import AmbError, InputError
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.held import held_by_label
+from amb.pipeline.fixed import fixed_by_label
 from amb.pipeline.solve import run
 from amb.pipeline.validate import FEWEST_VALUES, FEWEST_YEARS, SHORT_VALUES
 from amb.regressors.outliers import KINDS, Outlier, asks_for_search, spelled
 from amb.regressors.search import search_of
 from amb.series import Series
-from amb.spec.held import held_effects
+from amb.spec.fixed import fixed_effects
 from amb.spec.spec import ORDERS, Spec, choices_of, derived, given_events, own_choices
 from amb.support.checks import one_of, whole
-from amb.support.notes import Notes, held
+from amb.support.notes import Notes, captured_warnings
 from amb.support.types import Array, ReplayPolicy
 
 T = TypeVar("T")
@@ -89,7 +89,7 @@ class Rerun:
             log = self.kept.log if np.nanmin(series.values) > 0 else own.log
             model = self.kept.model if self.refit == "filter" else own.model
             spec = derived(own, own, **choices, log=log, model=model)
-        if spec.log is None and held_effects(spec.fixed):  # they suit only the scale that this result has
+        if spec.log is None and fixed_effects(spec.fixed):  # they suit only the scale that this result has
             spec = derived(spec, own, log=self.fitted.log)
         found = run(series, spec)
         if self.kept is None and self.refit in ("coefficients", "filter"):
@@ -110,7 +110,7 @@ def as_known(spec: Spec, series: Series) -> Spec:
     events = spelled({_so_far(x, rows.stop - 1) for x in given_events(spec, timeline) if _has_begun(x, rows)}, timeline)
     if spec.fixed:  # what is held of the events goes with them
         to_come = {x.label(timeline) for x in given_events(spec, timeline)} - set(events["outliers"])
-        events["fixed"] = {name: x for name, x in held_by_label(spec, timeline) if name not in to_come}
+        events["fixed"] = {name: x for name, x in fixed_by_label(spec, timeline) if name not in to_come}
     events["outliers"] += [str(search_of(spec.outliers))] * asks_for_search(spec.outliers)
     regressors = [
         replace(x, values=x.values[: max(rows.stop - x.on(timeline).first, 0)]) for x in spec.regressors or ()
@@ -199,7 +199,7 @@ def sliding(series: Series, length: int) -> list[slice]:
 
 def attempt(estimate: Callable[[Any], T], data: Any) -> T | AmbError:
     """Return an estimate or the error that stopped it. The warnings of a vintage are nobody's concern now."""
-    with held():
+    with captured_warnings():
         try:
             return estimate(data)
         except AmbError as error:

@@ -16,7 +16,7 @@ from amb.io.spacing import skips_holidays
 from amb.io.values import is_pandas, with_nones
 from amb.series import Series, Timeline
 from amb.support.checks import MOST_ARIMA_TERMS, limit_terms
-from amb.support.notes import held, warn
+from amb.support.notes import captured_warnings, warn
 from amb.support.types import Array, Destination
 from amb.support.wording import listing
 
@@ -209,7 +209,7 @@ def _read_one(data: Any) -> Series:
 
 def _read(data: Any, column: str | None, is_single: bool) -> Series:
     """Values without dates need no period, and a single date has none: it falls in a period of the series."""
-    with held() as notes:
+    with captured_warnings() as notes:
         series = as_series(data, column=column, need_period=False, regular=not is_single)
     if not skips_holidays(series.timeline, np.flatnonzero(~np.isnan(series.values))):
         warn(*notes)

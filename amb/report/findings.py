@@ -28,7 +28,7 @@ from amb.report.units import SIGNS, Units, unit_of_differences, units_of
 from amb.report.words import number, plain
 from amb.report.x11 import x11_facts
 from amb.results.decomposition import Decomposition, fitted_of
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 from amb.support.types import Component, Error
 from amb.support.wording import count, listed, p_value
 from amb.uncertainty.outlook import outlook
@@ -299,7 +299,7 @@ class Findings:
     ) -> list[Latest]:
         """Return the same at each of some rows."""
         percent = self.units.percent
-        with held():  # growth from a zero is left out, and needs no warning
+        with captured_warnings():  # growth from a zero is left out, and needs no warning
             table = self.result.growth(component, lag, LEVEL, error=error, percent=None if percent else False)
         figures = table.select("growth", "lower", "upper")[list(rows)].to_numpy(writable=True)
         unit = table["unit"][0]

@@ -19,7 +19,7 @@ from amb.report.units import SIGNS, unit_of_revisions
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.results.history import History
 from amb.support.checks import switch
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 from amb.support.types import PathLike
 
 LATEST_ROWS = 8
@@ -34,7 +34,7 @@ SLOW = "A replay of this series in real time takes a while. report(path, history
 
 def report(result: Decomposition, path: PathLike, history: bool | None = None, data: bool = False) -> None:
     check_report(path)
-    with held():  # the notes are in the page
+    with captured_warnings():  # the notes are in the page
         text = page(result, history, switch("data", data))
     write_text(text, path)
 

@@ -21,7 +21,7 @@ from amb.errors import InputError, ModelError
 from amb.identify.outliers import is_exact
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import known_horizon
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 from amb.support.types import Array, ModelComponent
 from amb.uncertainty.growth import Request, Uncertainty, growth
 
@@ -191,7 +191,7 @@ class Analysis:
     def _growth(self, name: str, error: str, lag: int, row: int) -> dict[str, Any]:
         horizon = max(row + 1 - len(self._fitted.series), int(row >= self._fitted.series.extent.stop))
         request, options = Request(name, 0.95, None, None), Uncertainty(error, known_model=True)
-        with held():  # earlier dates without a growth rate are of no concern
+        with captured_warnings():  # earlier dates without a growth rate are of no concern
             table = growth(self._fitted, request, options, horizon, lag, 1, False)
         return table.row(row, named=True)
 

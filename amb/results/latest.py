@@ -3,7 +3,7 @@
 import polars as pl
 
 from amb.pipeline.fitted import FittedSeries
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 from amb.uncertainty.bands import bands, revisions
 from amb.uncertainty.growth import Request, Uncertainty, growth
 from amb.uncertainty.outlook import outlook
@@ -27,7 +27,7 @@ def latest(fitted: FittedSeries, level: float) -> pl.DataFrame:
     unit = fitted.estimates.swing_unit(fitted.growth_in_percent)
     cycle = fitted.estimates.at(last).converted("cycle", cycle, unit)
     (above,) = chance_above(outlook(fitted, 0), "cycle", False, True, slice(-1, None))
-    with held():  # earlier dates without a growth rate are of no concern
+    with captured_warnings():  # earlier dates without a growth rate are of no concern
         table = growth(fitted, Request("trend_cycle", level, None, None), Uncertainty(None), 0, 1, 1, False)
     change = table.select("growth", "lower", "upper", "unit").row(last)
     wait = revisions(fitted.solution, "cycle").periods(SETTLED)

@@ -17,7 +17,7 @@ from amb.filters.innovations import revision_weights
 from amb.filters.result import FilterResult, values_of
 from amb.spec.foreign import as_arima
 from amb.support.checks import one_of, switch
-from amb.support.notes import held
+from amb.support.notes import captured_warnings
 from amb.support.types import Array, FilterComponent, LinearFilter
 
 _ABOUT_DATA = ("y", "log", "breaks", "times", "start", "column", "extend")
@@ -76,7 +76,7 @@ def revisions(
 
 
 def _component(run: Callable[[Array], FilterResult], component: str, x: Array) -> Array:
-    with held():  # the filter's warnings would be about an impulse response
+    with captured_warnings():  # the filter's warnings would be about an impulse response
         return values_of(run(x), component)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from amb.arima.held import arma_place
 from amb.errors import InputError
 from amb.regressors.own import stored_regressors
-from amb.spec.held import as_held, refuse_other_scale
+from amb.spec.fixed import as_fixed, refuse_other_scale
 from amb.spec.spec import ORDERS, Spec, choices_of, days_of_run, derived, is_derived, own_choices
 
 
@@ -39,7 +39,7 @@ def overridden(spec: Spec, keywords: Mapping[str, Any]) -> Spec:
         kept = {name: value for name, value in kept.items() if name not in ORDERS}
     elif spec.model is not None:
         kept |= {name: getattr(spec.model, name) for name in ORDERS}
-        holds_arma = any(map(arma_place, as_held("fixed", keywords.get("fixed", {}))))
+        holds_arma = any(map(arma_place, as_fixed("fixed", keywords.get("fixed", {}))))
         if "order" in keywords or "seasonal_order" in keywords or holds_arma:
             del kept["model"]
         elif "mean" in keywords:

@@ -20,8 +20,8 @@ from amb.regressors.search import Search, search_of
 from amb.regressors.year import harmonics_of
 from amb.series.spelling import weekday_number
 from amb.series.timeline import Timeline
+from amb.spec.fixed import as_fixed
 from amb.spec.foreign import as_arima
-from amb.spec.held import as_held
 from amb.support.checks import between, one_of, positive, switch, whole
 from amb.support.types import (
     AnnualTotals,
@@ -340,7 +340,7 @@ _TIDY = {
     "breaks": _breaks,
     "calendar": _calendar,
     "test_regressors": switch,
-    "fixed": as_held,
+    "fixed": as_fixed,
     "tc_rate": lambda name, value: between(name, value, 0, 0.9999),
     "seasonal_root": lambda name, value: between(name, value, 0, 1),
     "harmonics": harmonics_of,

@@ -6,7 +6,7 @@ from typing import Any
 
 from amb.arima.model import Arima
 from amb.regressors.own import StoredRegressor
-from amb.spec.held import refuse_other_scale
+from amb.spec.fixed import refuse_other_scale
 from amb.spec.keywords import overridden
 from amb.spec.spec import IDENTIFIED, Spec, days_of_run, derived, is_derived, own_choices
 from amb.storage import checked, files

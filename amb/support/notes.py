@@ -8,7 +8,7 @@ from contextvars import ContextVar
 
 from amb.errors import AmbWarning
 
-_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+_captured: ContextVar[list[str] | None] = ContextVar("captured", default=None)
 
 
 class Alert(str):
@@ -44,7 +44,7 @@ def warn(*notes: str) -> None:
     """Warn at the caller's own line, however deep in the package the cause lies."""
     if not notes:
         return
-    if (kept := _held.get()) is not None:
+    if (kept := _captured.get()) is not None:
         kept += notes
         return
     level, caller = 1, sys._getframe()  # noqa: SLF001
@@ -55,11 +55,11 @@ def warn(*notes: str) -> None:
 
 
 @contextmanager
-def held() -> Iterator[list[str]]:
+def captured_warnings() -> Iterator[list[str]]:
     """Keep the warnings of public functions that amb itself calls. `catch_warnings` would act on every thread."""
     kept: list[str] = []
-    token = _held.set(kept)
+    token = _captured.set(kept)
     try:
         yield kept
     finally:
-        _held.reset(token)
+        _captured.reset(token)

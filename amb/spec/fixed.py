@@ -15,7 +15,7 @@ class Held(dict[str, float]):
         return hash(frozenset(self.items()))
 
 
-def as_held(name: str, value: object) -> Held:
+def as_fixed(name: str, value: object) -> Held:
     """Check the names and the values. `False` clears those of a spec."""
     value = {} if value is False else value
     if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
@@ -23,14 +23,14 @@ def as_held(name: str, value: object) -> Held:
     return Held({key: between(f"{name}[{key!r}]", x, -1e100, 1e100) for key, x in value.items()})
 
 
-def held_effects(fixed: Mapping[str, float] | None) -> list[str]:
+def fixed_effects(fixed: Mapping[str, float] | None) -> list[str]:
     """Return the names of the held coefficients that have a unit: all but zeros and the ARMA coefficients."""
     return [name for name, value in (fixed or {}).items() if value and not arma_place(name)]
 
 
 def refuse_other_scale(fixed: Mapping[str, float] | None, log: bool) -> None:
     """Refuse effects that were held on one scale, for a model that is to be on the other: `log`."""
-    if names := held_effects(fixed):
+    if names := fixed_effects(fixed):
         before, now = ("the units of the data", "logs") if log else ("logs", "the units of the data")
         raise InputError(
             f"The spec holds {listing(names, 3)} in {before}, and log={log} would read that in {now}. Give fixed= "

@@ -11,7 +11,7 @@ from amb.identify.request import Identified
 from amb.regressors.design import MEAN, Design
 from amb.regressors.outliers import parse_outliers
 from amb.series import Timeline
-from amb.spec.held import held_effects
+from amb.spec.fixed import fixed_effects
 from amb.spec.spec import Spec, given_events, is_derived
 from amb.support.notes import Notes
 from amb.support.wording import listing
@@ -19,7 +19,7 @@ from amb.support.wording import listing
 LARGEST_FACTOR = 10  # beyond which a held effect, if read as a log, was more likely meant in the data's units
 
 
-def held_by_label(spec: Spec, timeline: Timeline) -> tuple[tuple[str, float], ...]:
+def fixed_by_label(spec: Spec, timeline: Timeline) -> tuple[tuple[str, float], ...]:
     """Return the held coefficients, with any outlier spelled as its label is."""
     held, own = dict[str, float](), {x.name for x in spec.regressors or ()}
     for name, value in (spec.fixed or {}).items():
@@ -30,7 +30,7 @@ def held_by_label(spec: Spec, timeline: Timeline) -> tuple[tuple[str, float], ..
     return tuple(held.items())
 
 
-def check_held(spec: Spec, design: Design, candidates: tuple[str, ...]) -> None:
+def check_fixed_names(spec: Spec, design: Design, candidates: tuple[str, ...]) -> None:
     """Refuse a name that belongs to no coefficient."""
     if not design.held:
         return
@@ -53,7 +53,7 @@ def check_held(spec: Spec, design: Design, candidates: tuple[str, ...]) -> None:
 
 def check_chosen_scale(spec: Spec, found: Identified, notes: Notes) -> None:
     """Effects that are held without `log=` get the scale that was chosen. Say which, and refuse an absurd reading."""
-    if spec.log is not None or not (names := held_effects(spec.fixed)):
+    if spec.log is not None or not (names := fixed_effects(spec.fixed)):
         return
     places = [place for place, _ in found.fit.held if place >= 0]
     if found.log and places and np.ptp(found.fit.effect_of(places)) > np.log(LARGEST_FACTOR):
@@ -65,7 +65,7 @@ def check_chosen_scale(spec: Spec, found: Identified, notes: Notes) -> None:
     notes.alert(f"fixed= holds {listing(names, 3)} in {scale}, since that scale was chosen. Give log= to settle it.")
 
 
-def remark_on_held(model: Arima, design: Design, notes: Notes) -> None:
+def warn_of_changed_coefficients(model: Arima, design: Design, notes: Notes) -> None:
     """Say so if a model that was given, or one that replaced the fitted one, departs from what was to be held."""
     lost = [name for name, x in design.held if arma_place(name) and with_coefficients(model, {name: x}) != model]
     if lost:
