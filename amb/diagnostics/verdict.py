@@ -75,9 +75,7 @@ def _weight(check: Check, fitted: FittedSeries) -> int:
 def _why_not_good(worst: Check, fitted: FittedSeries) -> str:
     if worst.p_value is None:
         return worst.finding
-    failure = FAILURES[worst.test]
-    if fitted.series.timeline.is_daily:
-        failure = failure.replace("year", "week")
+    failure = FAILURES[worst.test].replace("year", fitted.series.timeline.sampling.seasonal_cycle)
     return f"{failure} ({p_value(worst.p_value)})."
 
 

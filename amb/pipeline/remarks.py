@@ -34,9 +34,7 @@ def remark_on_choices(found: Identified, method: Method, series: Series, spec: S
     if isinstance(method, X11Method):
         _remark_on_x11(method, spec, notes)
     elif not method.has_seasonal_model and found.design.harmonics:
-        notes.add(
-            f"The model has no moving {'week' if timeline.is_daily else 'year'}, so the seasonal is the fixed year."
-        )
+        notes.add(f"The model has no moving {timeline.sampling.seasonal_cycle}, so the seasonal is the fixed year.")
     elif not method.has_seasonal_model:
         has_fixed_seasons = any(x.component == "seasonal" for x in found.design.regressors)
         is_short = lacks_years_of_weeks(series, spec, estimation_rows(series, spec))
@@ -84,11 +82,11 @@ def _remark_on_gaps(solution: Solution, notes: Notes) -> None:
     is_in_empty_season = solution.in_empty_season(len(is_missing)) & is_missing
     if is_in_empty_season.any():
         empty = np.flatnonzero(is_in_empty_season[: round(timeline.seasonal_lag)])
-        turn, seasons = ("week", "days") if timeline.is_daily else ("year", "seasons")
+        sampling = timeline.sampling
         notes.alert(
-            f"The series has no value at {timeline.spell(first + empty)}, nor then in any other {turn}. "
-            f"Those {seasons} get no seasonal effect, so their forecasts are of the adjusted series, and the effects "
-            "of the others are centred among themselves."
+            f"The series has no value at {timeline.spell(first + empty)}, nor then in any other "
+            f"{sampling.seasonal_cycle}. Those {sampling.seasons} get no seasonal effect, so their forecasts are of "
+            "the adjusted series, and the effects of the others are centred among themselves."
         )
     gaps = first + np.flatnonzero(is_missing & ~is_in_empty_season)
     if len(gaps) and skips_holidays(timeline, np.flatnonzero(~is_missing)):

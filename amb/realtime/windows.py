@@ -25,7 +25,6 @@ T = TypeVar("T")
 POLICIES = get_args(ReplayPolicy)
 FIRST_YEARS = 6  # of data in the first vintage, by default
 FIRST_WEEKS = 8  # the same, of days
-MOST_VINTAGES, MOST_FREQUENT_VINTAGES = 240, 60  # by default; the second of days and weeks
 MOST_REPLAYED_VALUES = 25_000_000  # vintages times dates, since the estimates of each are kept
 SPANS, SPAN_YEARS, SPAN_VALUES = 4, 11, 30
 
@@ -165,7 +164,7 @@ def first_row(series: Series, start: Any) -> int:
             f"The series is too short to replay: the first vintage takes {count} values, and it has "
             f"{extent.stop - extent.start}. Pass a longer series."
         )
-    most = MOST_FREQUENT_VINTAGES if timeline.is_frequent else MOST_VINTAGES
+    most = timeline.sampling.replay_vintages
     return max(row, extent.stop - min(most, MOST_REPLAYED_VALUES // len(series)))
 
 

@@ -375,7 +375,7 @@ class Findings:
     def _patterns(self) -> str:
         solution = fitted_of(self.result).solution
         design, moves = solution.design, solution.method.has_seasonal_model
-        parts = [f"a moving pattern over the {'week' if design.timeline.is_daily else 'year'}"] * moves
+        parts = [f"a moving pattern over the {design.timeline.sampling.seasonal_cycle}"] * moves
         parts += [f"{count(len(design.harmonics), 'fixed wave')} of the year"] * bool(design.harmonics)
         return ", and ".join(parts) if design.timeline.is_frequent else ""
 

@@ -6,11 +6,10 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
+from amb.series.frequencies import sampling_of
 from amb.support.wording import count
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-PERIOD_NAMES = {1: "year", 2: "half-year", 4: "quarter", 12: "month", 52: "week"}
-PERIOD_NAMES |= dict.fromkeys((250, 252, 260, 261, 365, 366), "day")
 COMPONENT_NAMES = {
     "observed": "observed series",
     "trend_cycle": "trend-cycle",
@@ -93,7 +92,7 @@ def chance(p: float) -> str:
 
 
 def period_name(period: int | None) -> str:
-    return PERIOD_NAMES.get(period or 0, "period")
+    return sampling_of(period).step
 
 
 def season_names(period: int, dated: bool) -> list[str]:

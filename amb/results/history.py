@@ -172,7 +172,7 @@ class History:
             if horizon in (1, *((self._replay.series.timeline.per_year) * years for years in (1, 3))):
                 expected = "" if theory is None else f" (model: {theory:.3g}{unit})"
                 timeline = self._replay.series.timeline
-                step = "day" if timeline.is_daily else "week" if timeline.fractional else "period"
+                step = timeline.sampling.step
                 periods = f"{horizon} {step}{'s' * (horizon > 1)}"
                 lines.append(f"  revision after {periods}: mean {mean:.2g}{unit}, RMS {rms:.3g}{unit}{expected}")
         if len(parts := self.releases[:-1].select(PARTS).drop_nulls()):

@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
+from amb.series.frequencies import DAYS, WEEKS, Sampling, sampling_of
 from amb.series.spelling import is_integer, month_of, parse, spell_day
 from amb.support.types import WEEKS_A_YEAR
 from amb.support.wording import listed
@@ -121,6 +122,13 @@ class Timeline:
     def is_frequent(self) -> bool:
         """Whether the rows are days or fractional weeks, which have calendars and an identification of their own."""
         return self.is_daily or self.fractional
+
+    @property
+    def sampling(self) -> Sampling:
+        """The words and default limits of this frequency."""
+        if self.is_daily:
+            return DAYS
+        return WEEKS if self.fractional else sampling_of(self.period)
 
     def last_days(self, rows: Integers) -> Integers:
         """Return the day that ends each of these days or weeks."""

@@ -20,6 +20,7 @@ from amb.io.reading.table import Table
 from amb.io.reading.units import changes_of_unit, changing_labels, powers_to_latest
 from amb.io.reading.unplaced import account
 from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
+from amb.series.frequencies import sampling_of
 from amb.series.spelling import parse
 from amb.series.stamps import DAILY
 from amb.series.timeline import Integers, Timeline, count_units, first_days
@@ -27,8 +28,6 @@ from amb.support.types import Array
 from amb.support.wording import listing, quote
 
 Mask = NDArray[np.bool_]
-
-_FREQUENCIES = {1: "annual", 2: "half-yearly", 4: "quarterly", 12: "monthly", 52: "weekly", DAILY: "daily"}
 
 
 def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str, InputError] | None) -> pl.DataFrame:
@@ -197,7 +196,7 @@ def _one_frequency(table: Table, valued: Mask, period: int | None, notes: list[s
 
 
 def _spell(parts: int) -> str:
-    return _FREQUENCIES.get(parts, f"{parts}-a-year")
+    return sampling_of(parts).adjective
 
 
 def _layout(table: Table, times: Integers, rows: Index, listed: Mask, options: Options, notes: list[str]) -> Layout:

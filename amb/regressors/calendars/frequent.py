@@ -107,7 +107,7 @@ def frequent_columns(
     if not is_known(term, timeline.fractional, country):
         known = list(_days_of(country).holidays)
         raise InputError(
-            f"{term!r} is not a term of {'weekly' if timeline.fractional else 'daily'} data under this calendar "
+            f"{term!r} is not a term of {timeline.sampling.adjective} data under this calendar "
             f"({as_calendar(country)}). "
             + (f"Its holidays are {listed(known)}." if known else "Name the country or the amb.Calendar beside it.")
         )
