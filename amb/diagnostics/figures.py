@@ -4,7 +4,7 @@ import numpy as np
 
 from amb.components.rows import IRREGULAR
 from amb.diagnostics.check import Check, by_size
-from amb.identify.outliers import is_exact
+from amb.identify.fits import is_exact
 from amb.identify.seasonality import moves_in_steps
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.slips import slip_sentence

@@ -11,7 +11,7 @@ from amb.arima.regression import estimate, evaluate, filled
 from amb.diagnostics import residuals
 from amb.diagnostics.check import Check, by_p_value, by_size
 from amb.diagnostics.residuals import FEWEST_RESIDUALS
-from amb.identify.outliers import is_exact
+from amb.identify.fits import is_exact
 from amb.pipeline.episodes import events
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.method import ModelBased

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from amb.diagnostics.check import VERDICTS, Check
 from amb.diagnostics.figures import FIGURE_CHECKS, figure_checks
 from amb.diagnostics.model import model_checks
-from amb.identify.outliers import is_exact
+from amb.identify.fits import is_exact
 from amb.pipeline.fitted import FittedSeries
 from amb.regressors.outliers import asks_for_search
 from amb.support.wording import listed, p_value

@@ -9,9 +9,10 @@ from amb.arima.regression import Fit, estimate, require_accurate
 from amb.identify.calendar import choose_calendar
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
+from amb.identify.fits import refit
 from amb.identify.frequent import identify_frequent
-from amb.identify.orders import Fixed, OrderSearch, default_point
-from amb.identify.outliers import find_outliers, refit
+from amb.identify.orders import GivenOrders, OrderSearch, default_point
+from amb.identify.outliers import find_outliers
 from amb.identify.ranking import Admissibility, best_decomposed
 from amb.identify.request import Identified, Request
 from amb.identify.seasonality import is_seasonal, moves_in_steps
@@ -36,7 +37,7 @@ def identify(y: Array, request: Request, admissibility: Admissibility) -> Identi
     log = request.log is not False
     x = transform_of(log).forward(y)
     if request.leaves_only_coefficients and request.model is None:
-        start = default_point(request.fixed, True).arima(request.seasonal_lag)
+        start = default_point(request.orders, True).arima(request.seasonal_lag)
         return _finish(_start(x, start, request, log), start, request)
 
     asked, model, seasonal = request, request.model, bool(request.seasonal)
@@ -69,14 +70,14 @@ def select_arima(y: Array, period: int, *, seasonal: bool | None = None) -> Fit:
 
 
 def _search(x: Array, request: Request, gaps: int) -> OrderSearch:
-    return OrderSearch(x, request.seasonal_lag, request.fixed, request.seasonal is not False, gaps)
+    return OrderSearch(x, request.seasonal_lag, request.orders, request.seasonal is not False, gaps)
 
 
 def _first_search(x: Array, request: Request) -> OrderSearch:
     """Return the search before any model is fitted. Starting values fill the gaps and remove the given effects."""
     gaps = int(np.count_nonzero(np.isnan(x)))
     if gaps or request.design:
-        model = default_point(request.fixed, request.seasonal is not False).arima(request.seasonal_lag)
+        model = default_point(request.orders, request.seasonal is not False).arima(request.seasonal_lag)
         x = _start(x, model, request, False).fit.linearized
     return _search(x, request, gaps)
 
@@ -140,4 +141,6 @@ def _finish(found: Identified, model: Arima, request: Request) -> Identified:
         model = found.fit.model
     fit = found.fit
     # A search has come by way of the neighbouring orders; given orders have had no such start.
-    return found._replace(fit=estimate(model, fit.y, fit.regressors, fit.held, restarts=request.fixed != Fixed()))
+    return found._replace(
+        fit=estimate(model, fit.y, fit.regressors, fit.held, restarts=request.orders != GivenOrders())
+    )

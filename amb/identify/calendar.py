@@ -11,7 +11,7 @@ from amb.arima import kernels
 from amb.arima.cube import reflections
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, under_same_model
-from amb.identify.outliers import rounding_floor
+from amb.identify.fits import rounding_floor
 from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_ENTRY_PLAIN, CALENDAR_LEVEL, HOLIDAYS_MARGIN
 from amb.regressors.calendars.own import Country
 from amb.regressors.design import Design

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from amb.arima.regression import Fit
-from amb.identify.outliers import is_exact
+from amb.identify.fits import is_exact
 from amb.regressors.design import Term
 
 

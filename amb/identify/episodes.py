@@ -12,7 +12,8 @@ import numpy as np
 
 from amb.arima import kernels
 from amb.arima.regression import Fit
-from amb.identify.outliers import is_exact, outlier_penalty, refit
+from amb.identify.fits import is_exact, refit
+from amb.identify.outliers import outlier_penalty
 from amb.identify.peaks import is_usual_for_season
 from amb.identify.thresholds import (
     COLLAPSE,

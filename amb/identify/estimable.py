@@ -26,7 +26,7 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
     dropped: dict[str, list[str]] = {}
     spare = SPARE_VALUES + _coefficient_count(model) if free else 1
     while True:
-        fit = evaluate(model, y, design.matrix(len(y)), design.held_at())
+        fit = evaluate(model, y, design.matrix(len(y)), design.fixed_at())
         if fit.is_estimable and (not design or fit.freedom >= spare):
             break
         columns, known = design.columns(len(y)), fit.estimable

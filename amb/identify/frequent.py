@@ -24,8 +24,9 @@ from amb.identify.candidates import (
 from amb.identify.elimination import eliminate
 from amb.identify.episodes import cover_episodes
 from amb.identify.estimable import estimable
+from amb.identify.fits import is_exact, refit, rounding_floor
 from amb.identify.orders import OrderSearch, Point, default_point
-from amb.identify.outliers import is_exact, refit, robust_variance, rounding_floor, search_penalty
+from amb.identify.outliers import robust_variance, search_penalty
 from amb.identify.ranking import Admissibility, best_decomposed
 from amb.identify.recurring import recurring_days, shutdowns
 from amb.identify.request import Identified, Request
@@ -54,7 +55,7 @@ def identify_frequent(y: Array, request: Request, admissibility: Admissibility) 
     if request.seasonal is None and moves_in_steps(y, request.seasonal_lag):
         request = replace(request, seasonal=False, harmonic_candidates=(), calendar_candidates=())
     log, free, is_weekly = request.log is not False, request.model is None, request.design.timeline.fractional
-    model = request.model or default_point(request.fixed, request.seasonal is not False).arima(request.seasonal_lag)
+    model = request.model or default_point(request.orders, request.seasonal is not False).arima(request.seasonal_lag)
     design, fit, notes = estimable(model, transform_of(log).forward(y), request.design, request.design, free)
     has_candidates = request.calendar_candidates or request.festival_candidates or request.harmonic_candidates
     if has_candidates or request.outliers_from is not None:
@@ -69,7 +70,7 @@ def identify_frequent(y: Array, request: Request, admissibility: Admissibility) 
         return Identified(log, design, require_accurate(fit), notes + more)
 
     if request.seasonal is None and not (is_weekly and design.harmonics):
-        search = OrderSearch(fit.linearized, request.seasonal_lag, request.fixed, True, len(fit.gaps))
+        search = OrderSearch(fit.linearized, request.seasonal_lag, request.orders, True, len(fit.gaps))
         if not (has_year if is_weekly else is_seasonal)(search):
             waves = () if is_weekly else request.harmonic_candidates
             return identify_frequent(y, replace(request, seasonal=False, harmonic_candidates=waves), admissibility)
@@ -96,7 +97,7 @@ def _search(fit: Fit, request: Request, left_in: Array | float = 0.0) -> OrderSe
 
     Seasonal weeks keep its regular orders too, since AR roots would take the short waves from the seasonal.
     """
-    fixed, seasonal = request.fixed, request.seasonal is not False
+    fixed, seasonal = request.orders, request.seasonal is not False
     if seasonal:
         order = fixed.order or ((0, 1, 1) if request.design.timeline.fractional else None)
         fixed = fixed._replace(order=order, seasonal_order=fixed.seasonal_order or (0, 1, 1))
@@ -119,11 +120,11 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
 
     def solved(model: Arima, design: Design) -> Fit:
         outliers = _bare(design).matrix(n)
-        return evaluate(model, fit.y, terms if outliers is None else np.vstack((terms, outliers)), design.held_at())
+        return evaluate(model, fit.y, terms if outliers is None else np.vstack((terms, outliers)), design.fixed_at())
 
     for may_be_distorted in (True, False):  # by a great shock, and then the outliers are sought again
         x = wide.linearized + wide.beta[len(terms) :] @ wide.regressors[len(terms) :]
-        narrow = evaluate(_best_model(wide, request), x, bare.matrix(n), bare.held_at())
+        narrow = evaluate(_best_model(wide, request), x, bare.matrix(n), bare.fixed_at())
         found, events = _with_outliers(narrow, bare, request)
         is_distorted = may_be_distorted and found.sigma2 < DISTORTED * narrow.sigma2
         if not is_distorted and request.outliers_from is not None:
@@ -142,16 +143,16 @@ def _regress(fit: Fit, design: Design, request: Request) -> tuple[Fit, Design]:
         kept, design = [term not in weak for term in owners], design.without(*weak)
         owners, regressors = list(compress(owners, kept)), wide.regressors[kept]
         del wide
-        wide = evaluate(model, fit.y, regressors, design.held_at())
+        wide = evaluate(model, fit.y, regressors, design.fixed_at())
         wide = estimate_in_turns(wide, roughly=True) if request.model is None else wide
     if (whole := with_whole_holidays(wide, design, request)).calendar != design.calendar:
         design, model = whole, wide.model
         del wide
-        wide = evaluate(model, fit.y, design.matrix(n), design.held_at())
+        wide = evaluate(model, fit.y, design.matrix(n), design.fixed_at())
         owners = [x.term for x in design.columns(n)]
     design, model = design.without(*_weak_terms(wide, design, owners, request)), wide.model
     del wide
-    fit = evaluate(model, fit.y, design.matrix(n), design.held_at())
+    fit = evaluate(model, fit.y, design.matrix(n), design.fixed_at())
     is_tested = design.timeline.is_daily and request.harmonic_candidates and request.model is None
     if is_tested and design.harmonics and not _year_beats_noise(fit, design, request):
         fit = refit(fit, design := replace(design, harmonics=()), True)
@@ -164,7 +165,7 @@ def _with_every_term(fit: Fit, design: Design, request: Request) -> tuple[Fit, D
     model, searches = _best_model(fit, request), searches_dates(design, request)
 
     def solved(design: Design) -> Fit:
-        return evaluate(model, fit.y, design.matrix(n), design.held_at())
+        return evaluate(model, fit.y, design.matrix(n), design.fixed_at())
 
     runs = shutdowns(fit.linearized + 0 * fit.y, design) if searches and design.timeline.is_daily else []
     design = with_terms(design, runs, n)
@@ -189,12 +190,12 @@ def _with_recurring_weeks(fit: Fit, design: Design, request: Request) -> tuple[F
     if not (proposed := recurring_days(fit, design)):
         return fit, design
     n, larger = len(fit.y), with_terms(design, proposed, len(fit.y))
-    trial = evaluate(fit.model, fit.y, larger.matrix(n), larger.held_at())
+    trial = evaluate(fit.model, fit.y, larger.matrix(n), larger.fixed_at())
     owners = [column.term for column in larger.columns(1)]
     weak = eliminate(trial, owners, {term: term_penalty(term, request) for term in proposed})[0]
     if (kept := larger.without(*weak)).calendar == design.calendar:
         return fit, design
-    return evaluate(fit.model, fit.y, kept.matrix(n), kept.held_at()), kept
+    return evaluate(fit.model, fit.y, kept.matrix(n), kept.fixed_at()), kept
 
 
 def _weak_terms(fit: Fit, design: Design, owners: list[Term], request: Request) -> list[Term]:

@@ -23,7 +23,7 @@ EXACT = -1e12  # the deviance of any model that leaves only rounding errors
 PERSISTENT = -0.9  # the reflection coefficient of a root that stands in for a difference
 
 
-class Fixed(NamedTuple):
+class GivenOrders(NamedTuple):
     """The parts of a model that the user has chosen; `None` leaves one to the search."""
 
     order: tuple[int, int, int] | None = None
@@ -52,7 +52,7 @@ class Point(NamedTuple):
 
 
 @cache
-def default_point(fixed: Fixed, seasonal: bool) -> Point:
+def default_point(fixed: GivenOrders, seasonal: bool) -> Point:
     """Return the airline model, or the IMA(1,1) with drift if there are no seasons, within what is fixed."""
     p, d, q = fixed.order or (0, 1, 1)
     big_p, big_d, big_q = fixed.seasonal_order or ((0, 1, 1) if seasonal else (0, 0, 0))
@@ -68,7 +68,7 @@ def default_point(fixed: Fixed, seasonal: bool) -> Point:
 class OrderSearch:
     """Fits and scores models of a series that has no regression effects or gaps left in it."""
 
-    def __init__(self, x: Array, period: float, fixed: Fixed, may_be_seasonal: bool, gaps: int = 0) -> None:
+    def __init__(self, x: Array, period: float, fixed: GivenOrders, may_be_seasonal: bool, gaps: int = 0) -> None:
         self.x, self.period, self.fixed = x, period, fixed
         most_d = fixed.order[1] if fixed.order else 2
         most_seasonal_d = fixed.seasonal_order[1] if fixed.seasonal_order else may_be_seasonal
@@ -136,7 +136,7 @@ def _terms(key: Key, period: float) -> tuple[np.ndarray, int, float]:
 
 
 @cache
-def _allowed(key: Key, seasonal: bool, fixed: Fixed) -> bool:
+def _allowed(key: Key, seasonal: bool, fixed: GivenOrders) -> bool:
     p, q, big_p, big_q, d, big_d, mean = key
     order, seasonal_order, wanted_mean = fixed
     if wanted_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted

@@ -12,8 +12,8 @@ import numpy as np
 
 from amb.algebra.compiled import kernel
 from amb.algebra.small import extremes
-from amb.arima.likelihood import EXACT_FIT
-from amb.arima.regression import Fit, estimate, estimate_in_turns, under_same_model
+from amb.arima.regression import Fit
+from amb.identify.fits import refit, rounding_floor
 from amb.identify.scan import scan, strongest
 from amb.identify.thresholds import (
     FAINT,
@@ -22,7 +22,6 @@ from amb.identify.thresholds import (
     MOST_OUTLIERS,
     MOVING_SHARE,
     ROUNDING,
-    SEARCH_PRECISION,
     SEASONAL_DISCOUNT,
     SLIP_SIZE,
     SLIPS,
@@ -44,25 +43,6 @@ def outlier_penalty(length: int) -> float:
 def search_penalty(design: Design, length: int) -> float:
     """Return the squared critical value of a design's own search."""
     return design.search.critical**2 if design.search.critical else outlier_penalty(length)
-
-
-def rounding_floor(fit: Fit) -> float:
-    """Return the variance that rounding alone would give the residuals."""
-    return (ROUNDING * extremes(fit.linearized)[1]) ** 2 + EXACT_FIT
-
-
-def is_exact(fit: Fit) -> bool:
-    return fit.sigma2 <= rounding_floor(fit)
-
-
-def refit(fit: Fit, design: Design, free: bool) -> Fit:
-    """Fit the same series and orders with another design, moving the ARMA coefficients if they are `free`."""
-    regressors = design.matrix(len(fit.y))
-    if free and design.timeline.is_frequent:
-        return estimate_in_turns(under_same_model(fit, fit.y, regressors, design.held_at()), roughly=True)
-    if free:
-        return estimate(fit.model, fit.y, regressors, design.held_at(), tolerance=SEARCH_PRECISION, restarts=False)
-    return under_same_model(fit, fit.y, regressors, design.held_at())
 
 
 def find_outliers(

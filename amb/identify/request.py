@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from amb.arima.model import Arima
 from amb.arima.regression import Fit
-from amb.identify.orders import Fixed
+from amb.identify.orders import GivenOrders
 from amb.regressors.calendars import Festival
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
@@ -18,7 +18,7 @@ class Request:
     design: Design
     log: bool | None = None
     seasonal: bool | None = None
-    fixed: Fixed = field(default_factory=Fixed)
+    orders: GivenOrders = field(default_factory=GivenOrders)
     model: Arima | None = None
     calendar_candidates: tuple[str, ...] = ()
     outliers_from: int | None = None  # the first row to search, or None for no search
@@ -33,7 +33,7 @@ class Request:
     @property
     def leaves_only_coefficients(self) -> bool:
         searches = self.calendar_candidates or self.outliers_from is not None
-        return not searches and None not in (self.log, *self.fixed)
+        return not searches and None not in (self.log, *self.orders)
 
 
 class Identified(NamedTuple):

@@ -11,7 +11,7 @@ from amb.algebra.compiled import in_place
 from amb.algebra.small import extremes
 from amb.algebra.statistics import chi2_limit
 from amb.arima.regression import Fit, filled, under_same_model
-from amb.identify.outliers import is_exact, refit
+from amb.identify.fits import is_exact, refit
 from amb.identify.thresholds import (
     BLOCK_VALUES,
     BLOCK_YEARS,

@@ -12,7 +12,7 @@ from amb.arima.held import arma_place, is_stationary, with_coefficients
 from amb.arima.model import Arima, with_ma_within
 from amb.arima.regression import Fit, evaluate
 from amb.errors import AmbError
-from amb.identify.outliers import is_exact
+from amb.identify.fits import is_exact
 from amb.support.types import Array
 
 LARGEST_MA_ROOT = 0.9998  # one beyond 1 is replaced by its reciprocal, which has the same likelihood

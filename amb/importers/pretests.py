@@ -8,7 +8,7 @@ import numpy as np
 from amb.algebra.statistics import chi2_limit
 from amb.arima.model import FACTORS, Arima
 from amb.arima.regression import Fit
-from amb.identify.held import identify_holding
+from amb.identify.fixed import identify_with_fixed
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified
 from amb.importers.estimation import coefficients_of, from_starting_values
@@ -109,7 +109,7 @@ def _fitted(setup: Setup, terms: Terms) -> Identified:
     y = in_data_units(series, spec)
     request = build_request(series, y, spec, Notes())
     check_length(y, request, "series", Notes())
-    found = identify_holding(y, request, Admissibility())
+    found = identify_with_fixed(y, request, Admissibility())
     if setup.starting_values is None:
         return found
     return found._replace(fit=from_starting_values(found.fit, setup.starting_values))

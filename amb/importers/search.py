@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from amb.arima.regression import Fit
-from amb.identify.outliers import is_exact, rounding_floor
+from amb.identify.fits import is_exact, rounding_floor
 from amb.identify.request import Identified
 from amb.identify.scan import scan, strongest
 from amb.regressors.outliers import DETECTED, Outlier

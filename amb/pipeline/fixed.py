@@ -32,12 +32,12 @@ def fixed_by_label(spec: Spec, timeline: Timeline) -> tuple[tuple[str, float], .
 
 def check_fixed_names(spec: Spec, design: Design, candidates: tuple[str, ...]) -> None:
     """Refuse a name that belongs to no coefficient."""
-    if not design.held:
+    if not design.fixed:
         return
     columns = replace(design, regressors=(), calendar=design.calendar or candidates, outliers=()).columns(1)
     terms = [x.name for x in design.regressors] + [x.name for x in columns] + [MEAN] * (spec.mean is not False)
     events = [x.label(design.timeline) for x in given_events(spec, design.timeline)]
-    for name, _ in design.held:
+    for name, _ in design.fixed:
         if place := arma_place(name):
             order = spec.seasonal_order if place[0].startswith("seasonal") else spec.order
             if spec.seasonal is False or design.timeline.period == 1:
@@ -67,6 +67,6 @@ def check_chosen_scale(spec: Spec, found: Identified, notes: Notes) -> None:
 
 def warn_of_changed_coefficients(model: Arima, design: Design, notes: Notes) -> None:
     """Say so if a model that was given, or one that replaced the fitted one, departs from what was to be held."""
-    lost = [name for name, x in design.held if arma_place(name) and with_coefficients(model, {name: x}) != model]
+    lost = [name for name, x in design.fixed if arma_place(name) and with_coefficients(model, {name: x}) != model]
     if lost:
         notes.alert(f"The model that was decomposed, {model}, does not keep the value of {listing(lost)} in fixed=.")

@@ -27,7 +27,7 @@ def without_year(fitted: FittedSeries) -> FittedSeries:
     """Return the result on days from which the year has been removed, so that its seasonal is the week."""
     solution = fitted.solution
     design, x = replace(solution.design, harmonics=()), solution.fit.y - solution.waves()
-    fit = evaluate(solution.fit.model, x, design.matrix(len(x)), design.held_at())
+    fit = evaluate(solution.fit.model, x, design.matrix(len(x)), design.fixed_at())
     solution = replace(solution, y=solution.transform.inverse(x), design=design, fit=fit, published=None)
     return replace(fitted, source=solution, stored={})
 

@@ -9,7 +9,7 @@ from amb.arima.regression import Fit, evaluate, require_accurate
 from amb.arima.span import on_span
 from amb.components.canonical import smoothing, split
 from amb.errors import ModelError
-from amb.identify.held import identify_holding
+from amb.identify.fixed import identify_with_fixed
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
 from amb.pipeline.admissible import Decompositions
@@ -98,7 +98,7 @@ def _as_specified(series: Series, spec: Spec, notes: Notes) -> Solution:
     cycle_from = spec.cycle_from or "trend_cycle"
 
     def fitted(model: Arima) -> Identified:
-        fit = evaluate(model, transform.forward(y), design.matrix(len(y)), design.held_at())
+        fit = evaluate(model, transform.forward(y), design.matrix(len(y)), design.fixed_at())
         return Identified(bool(spec.log), design, _on_span(series, spec, fit))
 
     if spec.model is not None and isinstance(spec.method, X11):
@@ -151,7 +151,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     if rows != extent and request.model is None:
         inside = {x for x in request.design.outliers if x.is_within(rows)}
         design = replace(request.design.with_outliers(inside), first=rows.start)
-        chosen = identify_holding(part, replace(request, design=design), admissibility)
+        chosen = identify_with_fixed(part, replace(request, design=design), admissibility)
         design = replace(request.design, harmonics=chosen.design.harmonics)
         if not design.calendar:
             design = replace(design, country=chosen.design.country, calendar=chosen.design.calendar)
@@ -159,7 +159,7 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
             design = replace(design, regressors=chosen.design.regressors)
         request = Request(design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from)
     check_length(y, request, "series", notes)
-    found = identify_holding(y, request, admissibility)
+    found = identify_with_fixed(y, request, admissibility)
 
     method: Method
     if isinstance(spec.method, X11):

@@ -10,7 +10,7 @@ from amb.arima.model import Arima, largest_root, require_stationary, with_bounde
 from amb.arima.regression import empty_seasons
 from amb.errors import InputError
 from amb.identify.estimable import values_needed
-from amb.identify.orders import Fixed, default_point
+from amb.identify.orders import GivenOrders, default_point
 from amb.identify.request import Request
 from amb.pipeline.centring import whole_years
 from amb.pipeline.fixed import check_fixed_names, fixed_by_label
@@ -137,7 +137,7 @@ def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request
         design,
         _log(y, spec, series, notes),
         seasonal,
-        Fixed(spec.order, spec.seasonal_order, True if MEAN in (spec.fixed or ()) else spec.mean),
+        GivenOrders(spec.order, spec.seasonal_order, True if MEAN in (spec.fixed or ()) else spec.mean),
         model,
         candidates,
         extent.start if asks_for_search(spec.outliers) else None,
@@ -176,8 +176,8 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
     needed, way_out = FEWEST_VALUES, f"Pass a longer {noun}."
     if request.model is not None:
         needed = max(needed, values_needed(request.model))
-    elif request.fixed != Fixed():
-        needed = max(needed, values_needed(default_point(request.fixed, seasonal).arima(period)) + 2)
+    elif request.orders != GivenOrders():
+        needed = max(needed, values_needed(default_point(request.orders, seasonal).arima(period)) + 2)
     a_year = period - len(empty_seasons(y, request.seasonal_lag)) if gaps and len(y) > period else period
     if seasonal and request.model is None and FEWEST_YEARS * a_year > needed:
         needed, way_out = FEWEST_YEARS * a_year, f"Pass a longer {noun}, or seasonal=False if it has no seasons."
@@ -196,7 +196,7 @@ def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
     terms = len(request.design.regressors) + len(request.design.outliers)
     limit_terms(terms, len(y), "regressors, outliers and breaks", MOST_ARIMA_TERMS)
     regressors, most = len(request.design.regressors), max(FEW_REGRESSORS, count // VALUES_A_REGRESSOR)
-    if request.model is None and request.fixed.order is None and regressors > most:
+    if request.model is None and request.orders.order is None and regressors > most:
         raise InputError(
             f"There are {regressors:,} regressors, and with {count:,} values the limit for an automatic model is "
             f"{most:,}. Give fewer, or give order= and seasonal_order=."

@@ -87,7 +87,7 @@ def in_logs(series: Series, spec: Spec, notes: Notes, solve: Solve) -> Solution:
     if positive.extent == extent:
         return found
     y, design = positive.values[extent], replace(found.design, first=extent.start)
-    fit = evaluate(found.fit.model, found.transform.forward(y), design.matrix(len(y)), design.held_at())
+    fit = evaluate(found.fit.model, found.transform.forward(y), design.matrix(len(y)), design.fixed_at())
     if span := found.fit.span:
         shift = positive.extent.start - extent.start
         fit = on_span(fit, slice(span.dates.start + shift, span.dates.stop + shift))

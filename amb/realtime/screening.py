@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from amb.identify.outliers import rounding_floor
+from amb.identify.fits import rounding_floor
 from amb.identify.slips import GROSS_FACTOR, Slip
 from amb.identify.thresholds import SLIP_FACTOR
 from amb.pipeline.fitted import FittedSeries

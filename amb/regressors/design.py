@@ -37,7 +37,7 @@ class Design:
     country: Country | None = None
     calendar: tuple[CalendarTerm, ...] = ()
     outliers: tuple[Outlier, ...] = ()
-    held: tuple[tuple[str, float], ...] = ()
+    fixed: tuple[tuple[str, float], ...] = ()
     tc_rate: float = TC_DECAY
     search: Search = USUAL  # the settings of any search for more outliers
     harmonics: tuple[int, ...] = ()
@@ -92,11 +92,11 @@ class Design:
         """Return the name by which `fixed=` knows each column."""
         return [x.term.label(self.timeline) if isinstance(x.term, Outlier) else x.name for x in self.columns(1)]
 
-    def held_at(self) -> HeldAt:
+    def fixed_at(self) -> HeldAt:
         """Return the held coefficients of the mean and the `matrix`, by their places."""
-        if not self.held:
+        if not self.fixed:
             return ()
-        held = dict(self.held)
+        held = dict(self.fixed)
         return tuple((place, held[name]) for place, name in enumerate([MEAN, *self.names()], -1) if name in held)
 
     def known_future(self, column: Column, count: int) -> Array:

@@ -18,7 +18,7 @@ from amb.components.estimates import extract
 from amb.components.rows import MODEL_COMPONENTS, selector
 from amb.diagnostics.correlations import autocorrelations, cross_correlations
 from amb.errors import InputError, ModelError
-from amb.identify.outliers import is_exact
+from amb.identify.fits import is_exact
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import known_horizon
 from amb.support.notes import captured_warnings

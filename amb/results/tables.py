@@ -12,7 +12,7 @@ from amb.arima.information import standard_errors
 from amb.components.rows import COLUMNS, selector
 from amb.components.weights import weights as observation_weights
 from amb.errors import InputError
-from amb.identify.outliers import is_exact
+from amb.identify.fits import is_exact
 from amb.pipeline.episodes import shocks_in_cycle
 from amb.pipeline.fitted import FittedSeries, Previous
 from amb.pipeline.solution import Solution

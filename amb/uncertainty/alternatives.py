@@ -21,7 +21,8 @@ from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
 from amb.arima.regression import Fit, difference_rows, estimate, evaluate
 from amb.arima.span import on_same_span
 from amb.identify.calendar import entry_penalty
-from amb.identify.outliers import refit, search_penalty
+from amb.identify.fits import refit
+from amb.identify.outliers import search_penalty
 from amb.identify.scan import scan
 from amb.identify.thresholds import CALENDAR_LEVEL
 from amb.pipeline.episodes import episodes
@@ -249,7 +250,7 @@ def _estimation_sample(solution: Solution) -> Array:
 
 def under_model(solution: Solution, model: Arima) -> Solution | None:
     """Return the solution under another model, if that has a decomposition and can estimate every effect."""
-    if held := dict(solution.design.held):
+    if held := dict(solution.design.fixed):
         model = with_coefficients(model, held)
         if not is_stationary(model) or with_bounded_ma(model) is not model:
             return None

@@ -11,7 +11,7 @@ from amb.components.figures import Figure
 from amb.components.rows import FACTOR_ROWS, Row
 from amb.components.units import Estimates
 from amb.errors import InputError, ModelError
-from amb.identify.outliers import is_exact
+from amb.identify.fits import is_exact
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.sample_trend import has_sample_trend
 from amb.pipeline.solution import Solution, with_regressors

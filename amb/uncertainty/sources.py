@@ -158,6 +158,6 @@ def _lasting_effects(solution: Solution, horizon: int, memory: int) -> Array:
     if not design:
         return np.zeros((0, len(Row), n + horizon))
     y = np.pad(solution.fit.y, (0, horizon + memory))  # only its gaps matter
-    fit = evaluate(replace(solution.fit.model, mean=False), y, design.matrix(len(y)), design.held_at())
+    fit = evaluate(replace(solution.fit.model, mean=False), y, design.matrix(len(y)), design.fixed_at())
     longer = replace(solution, y=y, design=design, fit=fit)
     return _effects(longer, longer.loadings(like=solution), 0)[..., : n + horizon]

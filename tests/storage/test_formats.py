@@ -68,7 +68,7 @@ def test_a_correction_shows_in_the_changes_of_an_update(monkeypatch):
 def test_files_open_whatever_happens_to_the_limits_the_rules_or_the_columns(monkeypatch):
     monkeypatch.setattr(given, "FEWEST_VALUES", 10_000)
     monkeypatch.setattr(given, "MOST_VALUES", 1)
-    monkeypatch.setattr(solve, "identify_holding", None)
+    monkeypatch.setattr(solve, "identify_with_fixed", None)
     monkeypatch.setitem(rows.COLUMNS, "noise", [rows.Row.NOISE])
     fit, batch = amb.load(FOLDER / "decomposition-1.json"), amb.load(FOLDER / "batch-1.json")
     assert fit.components["adjusted"].to_list() == content("decomposition-1")["components"]["adjusted"]

@@ -12,7 +12,7 @@ from amb.regressors.own import Regressor
 from amb.support.types import Array
 
 
-def identify_holding(y: Array, request: Request, admissibility: Admissibility) -> Identified:
+def identify_with_fixed(y: Array, request: Request, admissibility: Admissibility) -> Identified:
     """Identify, and again without the weakest of the tested regressors until all that are left are significant."""
     found = _holding(y, request, admissibility)
     while request.tests_regressors and (weakest := _weakest(found)) is not None:
@@ -31,7 +31,7 @@ def _weakest(found: Identified) -> Regressor | None:
 
 
 def _holding(y: Array, request: Request, admissibility: Admissibility) -> Identified:
-    held = dict(request.design.held)
+    held = dict(request.design.fixed)
     arma = {name: value for name, value in held.items() if arma_place(name)}
     if len(arma) < len(held) and (request.log is None or request.calendar_candidates):
         request = _with_scale_and_calendar(y, request, admissibility)
@@ -48,10 +48,10 @@ def _holding(y: Array, request: Request, admissibility: Admissibility) -> Identi
 def _with_scale_and_calendar(y: Array, request: Request, admissibility: Admissibility) -> Request:
     """Settle those two with nothing held, since a coefficient suits only one scale. A held term then stays."""
     design, candidates = request.design, request.calendar_candidates
-    free = identify(y, replace(request, design=replace(design, held=())), admissibility)
+    free = identify(y, replace(request, design=replace(design, fixed=())), admissibility)
     if candidates:
         columns = replace(design, regressors=(), calendar=candidates, outliers=()).columns(len(y))
-        held = {x.term for x in columns if x.name in dict(design.held)}
+        held = {x.term for x in columns if x.name in dict(design.fixed)}
         days = {"trading_days", "working_days"}
         terms = held | (set(free.design.calendar) - (days if held & days else set()))
         offered = dict.fromkeys([*candidates, *free.design.calendar])
