@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from amb.aggregates.parts import Part, Parts
-from amb.arima.held import arma_place
+from amb.arima.fixed import arma_place
 from amb.errors import InputError
 from amb.pipeline.fixed import fixed_by_label
 from amb.pipeline.validate import in_data_units

@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from amb.arima.held import is_stationary, named_coefficients, with_coefficients
+from amb.arima.fixed import is_stationary, named_coefficients, with_coefficients
 from amb.arima.regression import Fit, evaluate
 from amb.support.types import Array
 
@@ -15,15 +15,15 @@ STEP = 1e-4  # in a coefficient, for the second differences
 def standard_errors(fit: Fit, free: Sequence[str]) -> Array:
     """Return those of the `free` coefficients, or NaN if the likelihood does not curve down in every direction.
 
-    The regression effects are held, since in large samples their estimates are independent of these.
+    The regression effects are fixed, since in large samples their estimates are independent of these.
     """
     x = np.where(np.isnan(fit.y), np.nan, fit.linearized)[fit.span.dates if fit.span else slice(None)]
-    held_mean = tuple(pair for pair in fit.held if pair[0] < 0)
+    fixed_mean = tuple(pair for pair in fit.fixed if pair[0] < 0)
     centre = np.array([named_coefficients(fit.model)[name] for name in free])
 
     def loglik(shift: Array) -> float:
         model = with_coefficients(fit.model, dict(zip(free, (centre + shift).tolist(), strict=True)))
-        return evaluate(model, x, None, held_mean).loglik if is_stationary(model) else np.nan
+        return evaluate(model, x, None, fixed_mean).loglik if is_stationary(model) else np.nan
 
     steps = STEP * np.eye(len(free))
     information = np.zeros(steps.shape)

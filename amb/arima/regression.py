@@ -23,10 +23,9 @@ from amb.support.types import Array
 
 FULL_PRECISION = 1e-9  # in the log-likelihood
 TURN_PRECISION, MOST_TURNS = 1e-5, 20
-_CERTAIN = 1e200  # a held coefficient's entry in R, whose variance then rounds to zero
 
 # Coefficients that are not estimated: each with its place among the regressors, or with -1 for the mean.
-HeldAt = tuple[tuple[int, float], ...]
+FixedAt = tuple[tuple[int, float], ...]
 # The data of a `Fit`, from `y` to `missing`; the places of the gaps to skip; and the differenced rows.
 _Data = tuple[Array, Array, np.ndarray, int, np.ndarray, Array]
 
@@ -60,7 +59,7 @@ class Fit:
     triangle: Array
     coefficients: Array
     log_det: float
-    held: HeldAt = ()
+    fixed: FixedAt = ()
     span: Span | None = None
     size: int = field(init=False)  # the number of differenced values, less the gaps
     pulses: int = field(init=False)  # the number of gaps that have a pulse, which are the first
@@ -127,13 +126,21 @@ class Fit:
         return self.coefficients.item(self.pulses) if self.model.mean else 0.0
 
     @property
+    def is_fixed(self) -> np.ndarray:
+        """For each coefficient, whether its value was given. Its row and its column of R are then zero."""
+        mask = np.zeros(len(self.coefficients), dtype=bool)
+        mask[[self.first_regressor + place for place, _ in self.fixed if place >= 0 or self.model.mean]] = True
+        return mask
+
+    @property
     def estimable(self) -> np.ndarray:
-        """For each coefficient, whether the columns before it leave it anything to explain."""
-        return self.triangle.diagonal()[:-1] > 0
+        """For each coefficient, whether it is fixed or the columns before it leave it anything to explain."""
+        has_pivot = self.triangle.diagonal()[:-1] > 0
+        return has_pivot | self.is_fixed if self.fixed else has_pivot
 
     @property
     def is_estimable(self) -> bool:
-        return all(pivot > 0 for pivot in self.triangle.diagonal().tolist()[:-1])
+        return all(self.estimable.tolist())
 
     def effect_of(self, places: list[int]) -> Array:
         """Return the summed effect of some regressors."""
@@ -164,15 +171,15 @@ class Fit:
         return values
 
 
-def evaluate(model: Arima, y: Array, regressors: Array | None = None, held: HeldAt = ()) -> Fit:
+def evaluate(model: Arima, y: Array, regressors: Array | None = None, fixed: FixedAt = ()) -> Fit:
     """Estimate the regression, the mean and σ², keeping the ARMA coefficients. `regressors` has a row each."""
-    data = _prepare(model, y, regressors, held)
-    return _solve(model, data, held, _band(model, data[-1]))
+    data = _prepare(model, y, regressors, fixed)
+    return _solve(model, data, fixed, _band(model, data[-1]))
 
 
-def under_same_model(fit: Fit, y: Array, regressors: Array | None, held: HeldAt) -> Fit:
+def under_same_model(fit: Fit, y: Array, regressors: Array | None, fixed: FixedAt) -> Fit:
     """Return `evaluate` for the model of a fit, on other data of the same length. They share its Cholesky band."""
-    return _solve(fit.model, _prepare(fit.model, y, regressors, held), held, fit.band)
+    return _solve(fit.model, _prepare(fit.model, y, regressors, fixed), fixed, fit.band)
 
 
 def require_accurate(fit: Fit) -> Fit:
@@ -188,7 +195,7 @@ def estimate(
     model: Arima,
     y: Array,
     regressors: Array | None = None,
-    held: HeldAt = (),
+    fixed: FixedAt = (),
     *,
     tolerance: float = FULL_PRECISION,
     restarts: bool = True,
@@ -199,7 +206,7 @@ def estimate(
     AR and MA factors can nearly cancel at either end of the spectrum, which gives the likelihood
     several peaks. With `restarts`, the search also sets out from each of those ridges.
     """
-    data = _, _, gaps, _, places, rows = _prepare(model, y, regressors, held)
+    data = _, _, gaps, _, places, rows = _prepare(model, y, regressors, fixed)
     pulses, skipped = len(gaps) - len(places), None
     if len(places):
         _skipping(model, _band(model, rows), places, rows)
@@ -210,22 +217,22 @@ def estimate(
         if 0 < (total := likelihood.maximize(x, shape, radii, rows, pulses, skipped, tolerance, 0, math.inf)) < least:
             best, least = x, total
     model = with_reflections(model, best, shape, radii)
-    return _solve(model, data, held, _band(model, rows))
+    return _solve(model, data, fixed, _band(model, rows))
 
 
 def estimate_in_turns(fit: Fit, *, roughly: bool = False) -> Fit:
-    """Estimate everything by turns: the ARMA coefficients with the regression held, and then the regression.
+    """Estimate everything by turns: the ARMA coefficients with the regression fixed, and then the regression.
 
     The two are nearly independent, so this reaches the maximum of `estimate` with few solutions of a wide regression.
-    One turn is made if it is done `roughly`, and the gaps are then held too.
+    One turn is made if it is done `roughly`, and the gaps are then fixed too.
     """
-    mean = tuple(pair for pair in fit.held if pair[0] < 0)
+    mean = tuple(pair for pair in fit.fixed if pair[0] < 0)
     for _ in range(1 if roughly else MOST_TURNS):
         x = fit.linearized if roughly else np.where(np.isnan(fit.y), np.nan, fit.linearized)
         found = estimate(fit.model, x, None, mean, tolerance=TURN_PRECISION / 100, restarts=False)
         if found.loglik - evaluate(fit.model, x, None, mean).loglik < (0.1 if roughly else TURN_PRECISION):
             break
-        fit = evaluate(found.model, fit.y, fit.regressors, fit.held)
+        fit = evaluate(found.model, fit.y, fit.regressors, fit.fixed)
     return fit
 
 
@@ -249,7 +256,7 @@ def difference_rows(polynomial: Array, rows: Array) -> Array:
     return applied(polynomial, rows, 4e-15)
 
 
-def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> _Data:
+def _prepare(model: Arima, y: Array, regressors: Array | None, fixed: FixedAt) -> _Data:
     y = np.asarray(y, dtype=np.float64)
     regressors = np.empty((0, len(y))) if regressors is None else regressors
     delta = differences(model.d, model.seasonal_d, model.period or 1)
@@ -270,7 +277,7 @@ def _prepare(model: Arima, y: Array, regressors: Array | None, held: HeldAt) -> 
     rows = difference_rows(delta, levels)
     if model.mean:
         rows[pulses] = _mean_row(model)
-    for place, value in held:  # its effect leaves the series, and its row is left empty
+    for place, value in fixed:  # its effect leaves the series, and its row is left empty
         if place >= 0 or model.mean:
             rows[-1] -= value * rows[first + place]
             rows[first + place] = 0.0
@@ -294,15 +301,15 @@ def _skipping(model: Arima, band: Array, places: np.ndarray, rows: Array) -> Ski
     return skipped
 
 
-def _solve(model: Arima, data: _Data, held: HeldAt, band: Array) -> Fit:
+def _solve(model: Arima, data: _Data, fixed: FixedAt, band: Array) -> Fit:
     y, regressors, gaps, missing, places, rows = data
     skipped, pulses = _skipping(model, band, places, rows) if len(places) else None, len(gaps) - len(places)
     least_squares = wide.least_squares if wide.is_wide(rows) else kernels.least_squares
     solution = least_squares(model.polynomials.stationary, skipped.band if skipped else band, rows, pulses)
-    fit = Fit(model, y, regressors, gaps, missing, band, skipped, *solution, held)
-    for place, value in held:
+    fit = Fit(model, y, regressors, gaps, missing, band, skipped, *solution, fixed)
+    for place, value in fixed:
         if (i := fit.first_regressor + place) >= pulses:
-            fit.coefficients[i], fit.triangle[i, i] = value, _CERTAIN
+            fit.coefficients[i] = value
     return fit
 
 

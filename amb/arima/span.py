@@ -13,10 +13,10 @@ def on_span(fit: Fit, dates: slice) -> Fit:
     if (dates.start, dates.stop) == (0, len(fit.y)):
         return fit
     linearized = np.where(np.isnan(fit.y), np.nan, fit.linearized)
-    held_mean = tuple((place, value) for place, value in fit.held if place < 0)
-    inside = evaluate(fit.model, linearized[dates], None, held_mean)
+    fixed_mean = tuple((place, value) for place, value in fit.fixed if place < 0)
+    inside = evaluate(fit.model, linearized[dates], None, fixed_mean)
     coefficients, triangle = fit.coefficients.copy(), fit.triangle.copy()
-    if fit.model.mean and not held_mean:
+    if fit.model.mean and not fixed_mean:
         at = fit.pulses
         coefficients[at] = inside.mean
         # The pivot scales the mean's row of R⁻¹, and so gives it the variance of the shorter sample.

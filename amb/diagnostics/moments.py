@@ -80,7 +80,7 @@ class _Sample:
         names: tuple[ModelComponent, ...] = ("trend", *VARIANCES)
         self.theory = {name: models.estimator(name) for name in names if getattr(models, name)}
         self.errors = Errors(estimators(models), self.length, fit.gaps)
-        keep, model = fit.estimable, replace(fit.model, mean=False)
+        keep, model = fit.estimable & ~fit.is_fixed, replace(fit.model, mean=False)
         design = np.linalg.solve(fit.triangle[:-1, :-1][np.ix_(keep, keep)].T, whole_design(fit)[keep])[fit.pulses :]
         if fit.skipped:
             for row in design:

@@ -94,7 +94,7 @@ def _holidays_last(y: Array, request: Request, admissibility: Admissibility) -> 
     if found.fit is plain.fit or request.model is not None:
         return found
     fit = found.fit
-    return found._replace(fit=estimate(fit.model, fit.y, fit.regressors, fit.held, restarts=False))
+    return found._replace(fit=estimate(fit.model, fit.y, fit.regressors, fit.fixed, restarts=False))
 
 
 def _regress(found: Identified, request: Request) -> Identified:
@@ -142,5 +142,5 @@ def _finish(found: Identified, model: Arima, request: Request) -> Identified:
     fit = found.fit
     # A search has come by way of the neighbouring orders; given orders have had no such start.
     return found._replace(
-        fit=estimate(model, fit.y, fit.regressors, fit.held, restarts=request.orders != GivenOrders())
+        fit=estimate(model, fit.y, fit.regressors, fit.fixed, restarts=request.orders != GivenOrders())
     )

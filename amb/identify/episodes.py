@@ -129,7 +129,7 @@ def _best_length(clean: Fit, outliers: tuple[Outlier, ...], kept: set[Outlier], 
     """Return how many AOs of the `run` BIC would keep. With them last, one QR holds every shorter run."""
     others = len(clean.coefficients) - len(outliers)
     place = {x: at for at, x in enumerate(outliers)}
-    columns = np.minimum(clean.triangle[others:, others:].T, 1e100)  # a held coefficient's entry would overflow
+    columns = clean.triangle[others:, others:].T
     triangle = kernels.orthogonalize(columns.take([*(place[x] for x in (*sorted(kept), *run)), -1], axis=0))
     *loadings, left = triangle[len(kept) :, -1].tolist()
     cost = left**2 / (clean.size - len(clean.regressors)) * math.log(clean.size)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from amb.algebra.statistics import chi2_limit
-from amb.arima.held import arma_place, estimate_holding
+from amb.arima.fixed import arma_place, estimate_with_fixed
 from amb.identify.automatic import identify
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
@@ -38,10 +38,10 @@ def _holding(y: Array, request: Request, admissibility: Admissibility) -> Identi
     found = identify(y, request, admissibility)
     if not arma or request.model is not None:
         return found
-    fit = estimate_holding(found.fit, arma)
+    fit = estimate_with_fixed(found.fit, arma)
     if request.outliers_from is not None or request.calendar_candidates:  # they were sought under the free model
         again = identify(y, replace(request, log=found.log, model=fit.model), admissibility)
-        return again._replace(fit=estimate_holding(again.fit, arma))
+        return again._replace(fit=estimate_with_fixed(again.fit, arma))
     return found._replace(fit=fit)
 
 

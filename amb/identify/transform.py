@@ -31,7 +31,7 @@ from amb.support.types import Array
 
 def prefers_levels(y: Array, logs: Fit, design: Design, free: bool) -> bool:
     """Say whether levels beat a fit in `logs`. A date that is an outlier on both scales does not count."""
-    levels = under_same_model(logs, y, logs.regressors, logs.held)
+    levels = under_same_model(logs, y, logs.regressors, logs.fixed)
     if is_exact(levels) or is_exact(logs):
         return is_exact(levels)
     if not any(logs.model.seasonal_order) and is_rate_near_zero(y, design.timeline.per_year):

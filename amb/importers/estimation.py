@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from amb.arima.held import arma_place, is_stationary, with_coefficients
+from amb.arima.fixed import arma_place, is_stationary, with_coefficients
 from amb.arima.model import Arima, with_ma_within
 from amb.arima.regression import Fit, evaluate
 from amb.errors import AmbError
@@ -35,7 +35,7 @@ def from_starting_values(fit: Fit, start: Mapping[str, float]) -> Fit:
         if not is_stationary(model):
             return None
         try:
-            return evaluate(with_ma_within(model, LARGEST_MA_ROOT), fit.y, fit.regressors, fit.held)
+            return evaluate(with_ma_within(model, LARGEST_MA_ROOT), fit.y, fit.regressors, fit.fixed)
         except AmbError:
             return None
 

@@ -94,7 +94,7 @@ def model_series(setup: Setup) -> Series:
 
 
 def _aicc(fit: Fit) -> float:
-    k = len(fit.beta) + fit.model.mean + sum(len(getattr(fit.model, x)) for x in FACTORS) + 1 - len(fit.held)
+    k = len(fit.beta) + fit.model.mean + sum(len(getattr(fit.model, x)) for x in FACTORS) + 1 - len(fit.fixed)
     return 2 * k * fit.size / max(fit.size - k - 1, 0.5) - 2 * fit.loglik
 
 
@@ -121,7 +121,7 @@ def _best(setup: Setup, trial: Trial, others: Terms) -> Terms:
     fits = [_fitted(setup, others + terms).fit for terms in options]
     criteria = []
     for fit in fits:
-        added = len(fit.beta) - len(fit.held) - len(fits[0].beta) + len(fits[0].held)
+        added = len(fit.beta) - len(fit.fixed) - len(fits[0].beta) + len(fits[0].fixed)
         if trial.level is None:
             criteria.append(_aicc(fit) + (0.0 if fit is fits[0] else trial.margin))
         else:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from amb.arima.held import arma_place
+from amb.arima.fixed import arma_place
 from amb.arima.model import with_bounded_ma, with_ma_within
 from amb.arima.regression import filled
 from amb.errors import InputError

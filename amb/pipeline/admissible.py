@@ -31,7 +31,7 @@ class Decompositions:
         """Return a fit with its component models. A model that has none is replaced by the nearest that has."""
         model = with_accurate_filters(fit.model, notes)
         if model is not fit.model:
-            fit = evaluate(model, fit.y, fit.regressors, fit.held)
+            fit = evaluate(model, fit.y, fit.regressors, fit.fixed)
         if self._of(model) is None:
             fit = self._nearest(fit)
             notes.alert(f"{model} has no admissible decomposition. It was replaced by {fit.model}, which has one.")
@@ -46,7 +46,7 @@ class Decompositions:
 
     def _nearest(self, fit: Fit) -> Fit:
         if fit not in self._replacements:
-            with_model = partial(evaluate, y=fit.y, regressors=fit.regressors, held=fit.held)
+            with_model = partial(evaluate, y=fit.y, regressors=fit.regressors, fixed=fit.fixed)
             near = nearest_admissible(fit.model, lambda other: with_model(other).loglik, self._seasonal_root)
             self._replacements[fit] = with_model(near)
         return self._replacements[fit]

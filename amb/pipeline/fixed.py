@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.arima.held import arma_place, with_coefficients
+from amb.arima.fixed import arma_place, with_coefficients
 from amb.arima.model import Arima
 from amb.errors import InputError
 from amb.identify.request import Identified
@@ -55,7 +55,7 @@ def check_chosen_scale(spec: Spec, found: Identified, notes: Notes) -> None:
     """Effects that are held without `log=` get the scale that was chosen. Say which, and refuse an absurd reading."""
     if spec.log is not None or not (names := fixed_effects(spec.fixed)):
         return
-    places = [place for place, _ in found.fit.held if place >= 0]
+    places = [place for place, _ in found.fit.fixed if place >= 0]
     if found.log and places and np.ptp(found.fit.effect_of(places)) > np.log(LARGEST_FACTOR):
         raise InputError(
             f"Logs were chosen for the series, and in logs the effect of {listing(names, 3)} in fixed= would multiply "

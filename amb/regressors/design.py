@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.arima.regression import HeldAt
+from amb.arima.regression import FixedAt
 from amb.regressors.calendars import CalendarTerm, Country, calendar_columns
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, outlier_columns
 from amb.regressors.own import Regressor
@@ -92,7 +92,7 @@ class Design:
         """Return the name by which `fixed=` knows each column."""
         return [x.term.label(self.timeline) if isinstance(x.term, Outlier) else x.name for x in self.columns(1)]
 
-    def fixed_at(self) -> HeldAt:
+    def fixed_at(self) -> FixedAt:
         """Return the held coefficients of the mean and the `matrix`, by their places."""
         if not self.fixed:
             return ()

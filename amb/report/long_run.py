@@ -24,7 +24,7 @@ def long_run(result: Decomposition, units: Units) -> str:
     text = "forecasts return to no growth"
     if has_drift(model):
         dates = "the span" if solution.fit.span else "the whole sample"
-        source = "set by fixed=" if any(place < 0 for place, _ in solution.fit.held) else f"the mean of {dates}"
+        source = "set by fixed=" if any(place < 0 for place, _ in solution.fit.fixed) else f"the mean of {dates}"
         text = f"forecasts return to growth of {own:z,.1f}% a year, {source}"
     if len(solution.y) < FEWEST_YEARS * solution.timeline.per_year:
         return text

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from amb.arima.held import named_coefficients
+from amb.arima.fixed import named_coefficients
 from amb.arima.information import standard_errors
 from amb.components.rows import COLUMNS, selector
 from amb.components.weights import weights as observation_weights

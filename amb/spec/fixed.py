@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from amb.arima.held import arma_place
+from amb.arima.fixed import arma_place
 from amb.errors import InputError
 from amb.support.checks import between
 from amb.support.wording import listing

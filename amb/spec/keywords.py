@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from amb.arima.held import arma_place
+from amb.arima.fixed import arma_place
 from amb.errors import InputError
 from amb.regressors.own import stored_regressors
 from amb.spec.fixed import as_fixed, refuse_other_scale

@@ -15,7 +15,7 @@ from amb.algebra.polynomials import multiply
 from amb.algebra.statistics import chi2_limit
 from amb.arima import kernels
 from amb.arima.cube import RADII, reflections, shape_of, with_reflections
-from amb.arima.held import is_stationary, with_coefficients
+from amb.arima.fixed import is_stationary, with_coefficients
 from amb.arima.likelihood import EXACT_FIT
 from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
 from amb.arima.regression import Fit, difference_rows, estimate, evaluate
@@ -256,7 +256,7 @@ def under_model(solution: Solution, model: Arima) -> Solution | None:
             return None
     if (method := solution.method.for_model(model)) is None:
         return None
-    fit = evaluate(model, solution.fit.y, solution.fit.regressors, solution.fit.held)
+    fit = evaluate(model, solution.fit.y, solution.fit.regressors, solution.fit.fixed)
     if not fit.is_estimable or not math.isfinite(fit.loglik):
         return None
     return replace(solution, fit=on_same_span(fit, solution.fit), method=method)

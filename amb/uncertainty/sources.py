@@ -64,7 +64,7 @@ def default_errors(
         jumps.append(Jumps(response, sizes, 1 / max(fit.size - start, 1)))
     # Raise σ² by its expected increase over the other outlier sets.
     increase = max(sum(chance * (x.fit.sigma2 / fit.sigma2 - 1) for group in readings for chance, x in group), 0.0)
-    estimated = len(fit.beta) - len(fit.held) + fit.model.mean + len(reflections(fit.model)) * (own.model is None)
+    estimated = len(fit.beta) - len(fit.fixed) + fit.model.mean + len(reflections(fit.model)) * (own.model is None)
     size = fit.span.inside.size if fit.span else fit.size
     freedom = max(size - estimated, 1)
     mean_square = float(errors @ errors) / max(fit.size - start, 1)

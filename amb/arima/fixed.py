@@ -45,7 +45,7 @@ def is_stationary(model: Arima) -> bool:
     return max(largest_root(model, "ar"), largest_root(model, "seasonal_ar")) < 1 - 1e-9
 
 
-def estimate_holding(fit: Fit, held: Mapping[str, float]) -> Fit:
+def estimate_with_fixed(fit: Fit, held: Mapping[str, float]) -> Fit:
     """Estimate the ARMA coefficients that are not `held`, both from those of `fit` and from zero."""
     from scipy.optimize import minimize
 
@@ -60,7 +60,7 @@ def estimate_holding(fit: Fit, held: Mapping[str, float]) -> Fit:
     def deviance(x: Array) -> float:
         if not np.isfinite(x).all() or not is_stationary(trial := at(x)):
             return _FAR
-        return float(np.nan_to_num(-2 * evaluate(trial, fit.y, fit.regressors, fit.held).loglik / fit.size, nan=_FAR))
+        return float(np.nan_to_num(-2 * evaluate(trial, fit.y, fit.regressors, fit.fixed).loglik / fit.size, nan=_FAR))
 
     def room(x: Array) -> Array:
         trial = at(np.nan_to_num(x))
@@ -76,4 +76,4 @@ def estimate_holding(fit: Fit, held: Mapping[str, float]) -> Fit:
             f"No stationary model was found with the coefficients of fixed=: the nearest is {model}. Give a unit root "
             "as a difference, or hold other values."
         )
-    return evaluate(model, fit.y, fit.regressors, fit.held)
+    return evaluate(model, fit.y, fit.regressors, fit.fixed)
