@@ -1,5 +1,7 @@
 """`amb.comovement`: the stylised facts of many cycles against a reference."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -34,20 +36,45 @@ MOST_LAGS = 400
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comovement:
-    """How many cycles move with a reference. Each is compared over the dates that it shares with that.
+    """How the cycles of several series move with that of a reference, from ``amb.comovement``.
+
+    Each series is compared over the dates that it shares with the reference.
 
     Attributes
     ----------
+    reference : str
+        The name of the reference series.
+    component : str
+        What was compared: "cycle" or "deviation".
+    level : float
+        The coverage of the intervals.
     moments : polars.DataFrame
-        A row for each series, the reference first: `series, sd, relative_sd, autocorrelation, correlation, lower,
-        upper, concordance, concordance_p, lead, lead_p, peak_lag, observations, unit`. `sd` is in `unit`. `lead` is a
-        partial correlation, which is positive if the series leads. `peak_lag` is the lag of the largest correlation,
-        which has no test.
+        A row for each series, with the reference first:
+
+        - ``series``, the number of ``observations``, and the ``unit`` of its cycle.
+        - ``sd``, ``relative_sd`` and ``autocorrelation``: its standard deviation, that over the reference's, and its
+          first autocorrelation.
+        - ``correlation``, ``lower`` and ``upper``: its correlation with the reference, and the interval.
+        - ``concordance`` and ``concordance_p``: the share of dates at which both are in an expansion or both in a
+          recession, and its p-value.
+        - ``lead`` and ``lead_p``: a partial correlation that is positive if the series leads, and its p-value.
+        - ``peak_lag``: the lag of the largest correlation, in periods. It has no test.
     correlations : polars.DataFrame
-        `series, lag, correlation, lower, upper`: the series at t + lag with the reference at t. A series that leads
-        has its largest correlation at a negative lag.
+        ``series``, ``lag``, ``correlation``, ``lower`` and ``upper``: the series at t + lag with the reference at t.
+        A series that leads has its largest correlation at a negative lag.
     cycles : polars.DataFrame
-        `series, date, value, used`: each cycle on the dates of the reference, and whether that value counts.
+        ``series``, ``date``, ``value`` and ``used``: each cycle on the dates of the reference, and whether that value
+        counts in the figures.
+    notes : tuple of str
+        Sentences on the series and dates that were left out.
+
+    Examples
+    --------
+    >>> gdp = amb.datasets.load("us_gdp")
+    >>> results = {"model": amb.decompose(gdp), "hp": amb.filters.hp(gdp, log=True)}
+    >>> facts = amb.comovement(results, "model")
+    >>> round(facts.moments["correlation"][1], 1)
+    1.0
     """
 
     reference: str
@@ -60,15 +87,45 @@ class Comovement:
     _series: Series  # the reference's cycle, on its timeline
 
     def summary(self) -> str:
-        """Return the table of moments as text, with what each series does in words."""
+        """Return the table of moments as text, with a key to its columns.
+
+        Returns
+        -------
+        str
+            The text that printing the result shows.
+
+        Examples
+        --------
+        >>> gdp = amb.datasets.load("us_gdp")
+        >>> results = {"model": amb.decompose(gdp), "hp": amb.filters.hp(gdp, log=True)}
+        >>> facts = amb.comovement(results, "model")
+        >>> print(facts.summary().splitlines()[0])
+        The cycle of model and 1 more: 1970Q1 to 2025Q3
+        """
         from amb.report.comovement import summary
 
         return summary(self, self._series)
 
-    def plot(self, series: str | Iterable[str] | None = None, *, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
+    def plot(self, series: str | Iterable[str] | None = None, *, ax: Axes | Iterable[Axes] | None = None) -> Figure:
         """Draw the cycles, their correlations by lag, and each correlation with its interval.
 
-        `series` picks those to draw. By default, they are those that correlate most with the reference.
+        Parameters
+        ----------
+        series : str or list of str, optional
+            The series to draw. By default those that correlate most with the reference.
+        ax : matplotlib Axes, or one for each panel, optional
+            Where to draw. A single Axes gets the first panel. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> gdp = amb.datasets.load("us_gdp")
+        >>> results = {"model": amb.decompose(gdp), "hp": amb.filters.hp(gdp, log=True)}
+        >>> facts = amb.comovement(results, "model")
+        >>> facts.plot().savefig("comovement.png")
         """
         from amb.report.plots.comovement import comovement
 
@@ -96,8 +153,8 @@ def comovement(
     Parameters
     ----------
     data : Batch, mapping or table
-        A batch; a mapping of names to results of `amb.decompose` or of `amb.filters`; or what `amb.decompose_many`
-        takes, which is then decomposed automatically. All the series must have one frequency.
+        A batch; a mapping of names to results of ``amb.decompose`` or of ``amb.filters``; or what
+        ``amb.decompose_many`` takes, which is then decomposed automatically. All the series must have one frequency.
     reference : str
         The name of the series with which the others are compared.
     component : {"cycle", "deviation"}, default "cycle"
@@ -115,11 +172,14 @@ def comovement(
     Returns
     -------
     Comovement
-        With the tables `moments`, `correlations` and `cycles`, and `summary()` and `plot()`.
+        With the tables ``moments``, ``correlations`` and ``cycles``, and ``summary()`` and ``plot()``.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 4. Harding and Pagan (2002), for concordance.
 
     Examples
     --------
-    >>> import amb
     >>> gdp = amb.datasets.load("us_gdp")
     >>> results = {"model": amb.decompose(gdp), "hp": amb.filters.hp(gdp, log=True)}
     >>> bool(amb.comovement(results, "model").moments["lower"][1] > 0.8)

@@ -34,10 +34,21 @@ PAST_YEARS = 3  # before the end, where the seasonal is read as final
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """The error analysis of SEATS. Printing it gives the tables as one page.
+    """The error analysis of SEATS, from ``Decomposition.analysis``. Printing it shows the tables on one page.
 
     The model, σ and the regression effects count as known, so these errors are smaller than those of the default
-    bands. Variances are in units of the innovation variance.
+    bands. Variances are those of a long series, in units of the innovation variance: multiply by ``fit.sigma ** 2``.
+    A concurrent estimate is one that is made when its date is the last of the series.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 6.
+
+    Examples
+    --------
+    >>> fit = amb.decompose(amb.datasets.load("air_passengers"))
+    >>> fit.analysis.errors["component"].unique(maintain_order=True).to_list()
+    ['trend_cycle', 'adjusted', 'seasonal', 'trend', 'cycle']
     """
 
     _fitted: FittedSeries
@@ -54,10 +65,24 @@ class Analysis:
 
     @cached_property
     def errors(self) -> pl.DataFrame:
-        """`component, later, final, revision, total, reduction`: the variances of each estimate's error.
+        """The table of the variances of each estimate's error, as further values arrive.
 
-        `later` counts the values that have come since its date: 0 is the concurrent estimate, and a negative number
-        a forecast. `reduction` is the percentage of the concurrent revision's standard error that has gone by then.
+        Returns
+        -------
+        polars.DataFrame
+            - ``component``.
+            - ``later``: the number of values that have come since the estimate's date. 0 is the concurrent estimate,
+              and a negative number is a forecast.
+            - ``final``: the variance of the error that no data remove.
+            - ``revision``: the variance of the revision still to come.
+            - ``total``: their sum.
+            - ``reduction``: the percentage of the concurrent revision's standard error that has gone by then.
+
+        Examples
+        --------
+        >>> analysis = amb.decompose(amb.datasets.load("air_passengers")).analysis
+        >>> round(analysis.errors.filter(component="adjusted", later=12)["reduction"].item(), -1)
+        50.0
         """
         later = np.concatenate((np.arange(-self._year, 0), self._year * np.arange(YEARS + 1)))
         tables = []
@@ -72,7 +97,20 @@ class Analysis:
 
     @cached_property
     def error_correlations(self) -> pl.DataFrame:
-        """`component, lag, final, revision, total`: the autocorrelations of the concurrent estimate's errors."""
+        """The table of the autocorrelations of the concurrent estimate's errors, up to a lag of one year.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``component``, ``lag`` in periods, and the autocorrelation of the ``final`` error, of the ``revision`` and
+            of the ``total`` error.
+
+        Examples
+        --------
+        >>> analysis = amb.decompose(amb.datasets.load("air_passengers")).analysis
+        >>> round(analysis.error_correlations.filter(component="adjusted", lag=12)["total"].item(), 1)
+        0.5
+        """
         tables = []
         for name in self._present(WITH_ERRORS):
             final = self._final_covariances(name, self._year)
@@ -84,7 +122,16 @@ class Analysis:
 
     @property
     def concurrent_gain(self) -> float | None:
-        """By what percentage the seasonal's revision is smaller than with factors that are projected once a year."""
+        """The gain from adjusting at every date, rather than with seasonal factors that are projected once a year.
+
+        It is the percentage by which the standard error of the seasonal's revision falls, or None without a seasonal.
+
+        Examples
+        --------
+        >>> analysis = amb.decompose(amb.datasets.load("air_passengers")).analysis
+        >>> round(analysis.concurrent_gain)
+        20
+        """
         if self._models.seasonal is None:
             return None
         variances = error_analysis.revision_variances(self._models, "seasonal", -np.arange(self._year))
@@ -92,7 +139,20 @@ class Analysis:
 
     @cached_property
     def seasonality(self) -> pl.DataFrame:
-        """`year, level, seasons`: how many seasons of a "past" year, the "last" and the "next" differ from zero."""
+        """The table of how many seasons have a significant seasonal effect.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``year``, which is "past" (three years before the end), "last" or "next"; the confidence ``level``, 0.9 or
+            0.95; and the number of ``seasons``.
+
+        Examples
+        --------
+        >>> analysis = amb.decompose(amb.datasets.load("air_passengers")).analysis
+        >>> analysis.seasonality.row(-1)
+        ('next', 0.95, 10)
+        """
         schema = {"year": pl.String, "level": pl.Float64, "seasons": pl.Int64}
         if self._models.seasonal is None:
             return pl.DataFrame(schema=schema)
@@ -110,10 +170,20 @@ class Analysis:
 
     @cached_property
     def rates(self) -> pl.DataFrame:
-        """`rate, component, growth, revision_sd, total_sd, unit`: the rates of growth at the last date.
+        """The table of the rates of growth at the last date, for the series, its trend-cycle and its adjusted values.
 
-        `rate` is "period", "year_to_date", "annual", "centred_annual", "next_period" or "next_year". A rate whose
-        forecasts would need unknown values of a regressor is left out.
+        Returns
+        -------
+        polars.DataFrame
+            ``rate``, ``component``, ``growth``, ``revision_sd``, ``total_sd`` and ``unit``. The rate is "period",
+            "year_to_date", "annual", "centred_annual", "next_period" or "next_year". A rate whose forecasts would
+            need unknown values of a regressor is left out.
+
+        Examples
+        --------
+        >>> analysis = amb.decompose(amb.datasets.load("air_passengers")).analysis
+        >>> round(analysis.rates.filter(rate="annual", component="observed")["growth"].item(), 1)
+        6.7
         """
         series, year, rows = self._fitted.series, self._year, []
         last = series.extent.stop - 1
@@ -136,11 +206,27 @@ class Analysis:
 
     @cached_property
     def moments(self) -> pl.DataFrame:
-        """`component, moment, other, lag, model, estimator, estimate, se`, of the stationary transforms.
+        """The table that compares the moments of the estimates with those that the model implies.
 
-        `moment` is "variance", "autocorrelation" at a `lag`, or "correlation" with an `other` component. `model` is
-        that of the true component, `estimator` what the model implies for its final estimate, and `estimate` what
-        this sample gave. The last two should agree within about twice `se`.
+        Each component is first differenced until it is stationary.
+
+        Returns
+        -------
+        polars.DataFrame
+            - ``component``.
+            - ``moment``, ``other`` and ``lag``: a "variance", an "autocorrelation" at a lag, or a "correlation" with
+              another component.
+            - ``model``: the moment of the true component.
+            - ``estimator``: what the model implies for its final estimate.
+            - ``estimate`` and ``se``: what this sample gave, and Bartlett's standard error. The estimate should lie
+              within about two standard errors of ``estimator``.
+
+        Examples
+        --------
+        >>> analysis = amb.decompose(amb.datasets.load("air_passengers")).analysis
+        >>> row = analysis.moments.filter(component="irregular", moment="variance").row(0, named=True)
+        >>> round(row["estimator"], 1), round(row["estimate"], 1)
+        (0.1, 0.1)
         """
         stationary = {
             name: np.convolve(self._estimate(name), self._models.estimator(name).differencing, "valid")

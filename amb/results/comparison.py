@@ -1,5 +1,7 @@
 """`amb.compare`: the cycles of several filters beside the model-based one."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -39,11 +41,29 @@ REAL_TIME = ("noise_to_signal", "correlation", "slope", "wrong_sign")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Several cycles of one series, each under its method's name. That of `amb.decompose` is "model".
+    """Several estimates of the cycle of one series, from ``amb.compare``. Printing it shows them side by side.
 
-    Cycles and revisions are in `unit`, which follows that of `growth`. "percent" is 100 times the log of a factor, so
-    about percent of the trend. `log` says whether the model is in logs. `inputs` says whether a method ran on the
-    "observed" or the "adjusted" series, or came from "outside", and `histories` holds each method's replay.
+    Each cycle goes by the name of its method. That of ``amb.decompose`` is "model". Cycles and revisions are in
+    ``unit``.
+
+    Attributes
+    ----------
+    decomposition : Decomposition
+        The model's result.
+    log : bool
+        Whether the model is in logs.
+    inputs : mapping
+        For each method, the series that it ran on: "observed" or "adjusted". A cycle that you supplied is "outside".
+    histories : mapping
+        The ``History`` of each method. It is empty with ``real_time=False``.
+    notes : tuple of str
+        Sentences on the model, the filters and the replay.
+
+    Examples
+    --------
+    >>> comparison = amb.compare(amb.datasets.load("us_gdp"), ["hp", "hamilton"], real_time=False)
+    >>> comparison.inputs
+    {'model': 'observed', 'hp': 'adjusted', 'hamilton': 'adjusted'}
     """
 
     decomposition: Decomposition
@@ -59,30 +79,89 @@ class Comparison:
 
     @property
     def unit(self) -> str:
-        """The unit of the cycles and their revisions: "percent" or "data units"."""
+        """The unit of the cycles and their revisions: "percent" wherever ``growth`` is in percent, or "data units".
+
+        "percent" is 100 times the log of a factor, which is close to percent of the trend.
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("us_gdp"), ["hp", "hamilton"], real_time=False)
+        >>> comparison.unit
+        'percent'
+        """
         return PERCENT if self.log or self._levels_in_percent else DATA_UNITS
 
     @property
     def cycles(self) -> pl.DataFrame:
-        """`date`, and a column for each method: null where the method leaves the cycle undefined."""
+        """The table of the cycles, in ``unit``.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``date``, and a column for each method. It is null where the method gives no estimate.
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("us_gdp"), ["hp", "hamilton"], real_time=False)
+        >>> comparison.cycles.columns
+        ['date', 'model', 'hp', 'hamilton']
+        """
         return self._series.table(self._series.on_every_row(self._cycles))
 
     @property
     def gains(self) -> pl.DataFrame:
-        """`omega, period`, and the gain from the observed series to each cycle, seasonal adjustment included."""
+        """The table of the gains: the share of a wave in the observed series that each method passes to its cycle.
+
+        The gains include any seasonal adjustment.
+
+        Returns
+        -------
+        polars.DataFrame
+            The frequency ``omega`` in radians, the wave's ``period`` in observations, and a column for each filter.
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("us_gdp"), ["hp", "hamilton"], real_time=False)
+        >>> round(comparison.gains["hp"][-1], 2)
+        1.0
+        """
         omega = _frequencies(self._series)
         return pl.DataFrame({"omega": omega, "period": 2 * np.pi / omega, **self._gains})
 
     @property
     def correlations(self) -> pl.DataFrame:
-        """`method`, and its correlation with each method, over the dates that the two share."""
+        """The table of the correlations between the cycles, each over the dates that the two share.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``method``, and a column for each method.
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("us_gdp"), ["hp", "hamilton"], real_time=False)
+        >>> round(comparison.correlations.filter(method="hp")["hamilton"].item(), 1)
+        0.7
+        """
         cycles = self._cycles
         columns = {name: [correlation(x, y) for y in cycles.values()] for name, x in cycles.items()}
         return pl.DataFrame({"method": list(cycles), **columns}, schema_overrides=dict.fromkeys(cycles, pl.Float64))
 
     @property
     def turning_points(self) -> pl.DataFrame:
-        """`method, date, kind`, by one rule for all."""
+        """The table of the peaks and troughs of each cycle, all dated by the ``rule`` of ``amb.compare``.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``method``, ``date``, and ``kind``, which is "peak" or "trough".
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("us_gdp"), ["hp", "hamilton"], real_time=False)
+        >>> print(comparison.turning_points.filter(method="hp", kind="trough")["date"][-1])
+        2020-04-01
+        """
         timeline, tables = self._series.timeline, []
         for name, cycle in self._cycles.items():
             turns = turning.turning_points(cycle, self._rule, timeline.per_year)
@@ -92,7 +171,21 @@ class Comparison:
 
     @property
     def revisions(self) -> pl.DataFrame:
-        """`method, count, mean, rms` of the latest less the real-time estimates, and the main reliability figures."""
+        """The table of how far each method's real-time estimates were revised.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``method``; the ``count``, ``mean`` and root mean square ``rms`` of the latest less the real-time
+            estimates, in ``unit``; and ``noise_to_signal``, ``correlation``, ``slope`` and ``wrong_sign``, as in
+            ``History.reliability``. A filter with no estimate at the last date, such as Baxter-King, has nulls.
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("uk_gas"), ["hp"], real_time_from="1984Q1")
+        >>> comparison.revisions.select("method", "count").rows()
+        [('model', 11), ('hp', 11)]
+        """
         rows = []
         for name, history in self.histories.items():
             revision = history.estimates["revision"][:-1].drop_nulls().to_numpy()
@@ -104,11 +197,50 @@ class Comparison:
 
     @property
     def reliability(self) -> pl.DataFrame:
-        """`method, count, mean, sd, rms, min, max, ar, cor, ns, nsr, opsign, xsize` of Orphanides and van Norden."""
+        """The table of Orphanides and van Norden, which sets each method's real-time estimates against its final ones.
+
+        Returns
+        -------
+        polars.DataFrame
+            - ``method``.
+            - ``count``, ``mean``, ``sd``, ``rms``, ``min`` and ``max`` of the revisions, in ``unit``, and ``ar``, their
+              first autocorrelation.
+            - ``cor``: the correlation of the real-time and the final estimates.
+            - ``ns`` and ``nsr``: the ``sd`` and the ``rms`` of the revisions, over the final estimates' sd.
+            - ``opsign``: the share of dates at which the two estimates have opposite signs.
+            - ``xsize``: the share at which the revision is larger than the final estimate.
+
+        References
+        ----------
+        Orphanides and van Norden (2002).
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("uk_gas"), ["hp"], real_time_from="1984Q1")
+        >>> comparison.reliability["method"].to_list()
+        ['model', 'hp']
+        """
         return self._record(None)
 
     def against(self, name: str) -> pl.DataFrame:
-        """Return `reliability` with one cycle, such as an official output gap, as the final estimate of them all."""
+        """Return ``reliability`` with one cycle, such as an official output gap, as the final estimate of every method.
+
+        Parameters
+        ----------
+        name : str
+            The method whose latest cycle counts as final.
+
+        Returns
+        -------
+        polars.DataFrame
+            The columns of ``reliability``.
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("uk_gas"), ["hp"], real_time_from="1984Q1")
+        >>> comparison.against("model").select("method", "count").rows()
+        [('model', 12), ('hp', 12)]
+        """
         return self._record(self._cycles[one_of("name", name, *self._cycles)])
 
     def _record(self, final: Array | None) -> pl.DataFrame:
@@ -121,12 +253,39 @@ class Comparison:
         schema = {"method": pl.String, "count": pl.Int64, **dict.fromkeys(RECORD, pl.Float64)}
         return pl.DataFrame(rows, schema=schema).fill_nan(None)
 
-    def to_pandas(self) -> "pandas.DataFrame":
-        """Return `cycles` on the caller's own index."""
+    def to_pandas(self) -> pandas.DataFrame:
+        """Return ``cycles`` on the pandas index of your data.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each method.
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("us_gdp"), ["hp", "hamilton"], real_time=False)
+        >>> list(comparison.to_pandas().columns)
+        ['model', 'hp', 'hamilton']
+        """
         return to_pandas(self._series, self.cycles)
 
-    def plot(self, ax: "Axes | None" = None) -> "Figure":
-        """Draw the cycles together."""
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """Draw the cycles together.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> comparison = amb.compare(amb.datasets.load("us_gdp"), ["hp", "hamilton"], real_time=False)
+        >>> comparison.plot().savefig("cycles.png")
+        """
         from amb.report.plots import comparison_plot
 
         return comparison_plot(self, ax=ax)
@@ -160,16 +319,47 @@ def compare(
     rule: Rule = "amplitude",
     **choices: Any,
 ) -> Comparison:
-    """Run several filters beside the model-based cycle. Those with no seasonal of their own get the adjusted series.
+    """Estimate the cycle of a series by several filters and by the model, and compare their revisions.
 
-    data            a series, its `amb.Vintages`, or a result of `amb.decompose`
-    methods         names from `amb.filters`, or a mapping from a name to its keywords or to a function. A keyword
-                    "method" picks the filter where the name is a label. A function gets a table `date, value`, and
-                    returns a filter's result or the cycle in the data's units. A name may also map to an outside
-                    cycle, as a dated series or its vintages: in percent if growth is
-    real_time       False skips the replay; `real_time_from` is the date of its first vintage
-    rule            how turning points are dated
-    choices         the keywords of `amb.decompose`
+    A filter with no seasonal of its own runs on the model's adjusted series. Named filters run in logs if the model is
+    in logs.
+
+    Parameters
+    ----------
+    data : Series, frame, path, amb.Vintages or Decomposition
+        What ``amb.decompose`` takes, or its result.
+    methods : list of str, or mapping, optional
+        Names from ``amb.filters``. The default is "hp", "christiano_fitzgerald", "baxter_king", "hamilton" and
+        "beveridge_nelson". A mapping gives each name one of these:
+
+        - The filter's keywords, or None. The keyword "method" picks the filter if the name is a label of your own.
+        - A function. It gets a table of ``date`` and ``value``, and returns a filter's result or the cycle in the
+          units of the data.
+        - An outside cycle, such as an official output gap, as a dated series or as ``amb.Vintages``. It is in percent
+          wherever growth is.
+    real_time : bool, default True
+        Whether to replay each method in real time, which takes most of the time.
+    real_time_from : str or date, optional
+        The last date of the replay's first vintage. The default is that of ``Decomposition.history``.
+    rule : {"amplitude", "bry-boschan", "kaiser-maravall"}, default "amplitude"
+        How turning points are dated, as in ``Decomposition.turning_points``.
+    **choices
+        The keywords of ``amb.decompose``.
+
+    Returns
+    -------
+    Comparison
+        Print it for the main figures. Its tables include ``cycles``, ``correlations`` and ``reliability``.
+
+    References
+    ----------
+    Orphanides and van Norden (2002). Mohr (2005).
+
+    Examples
+    --------
+    >>> methods = {"hp": None, "smooth": {"method": "hp", "lamb": 400_000}}
+    >>> amb.compare(amb.datasets.load("us_gdp"), methods, real_time=False).cycles.columns
+    ['date', 'model', 'hp', 'smooth']
     """
     one_of("rule", rule, *turning.RULES)
     real_time = switch("real_time", real_time)

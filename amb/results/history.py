@@ -23,10 +23,29 @@ UNSTABLE = 3.0  # percent, between sliding spans (Findley et al. 1990)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History:
-    """The vintages of one component. "Latest" is the last of them.
+    """The real-time record of one component, from ``Decomposition.history``. Printing it shows the main figures.
 
-    Estimates are in the units of `components`: with `log`, the cycle is a factor near 1. Revisions are in `unit`.
-    `level` is that of the real-time band, and `None` where there is no band.
+    A vintage is the decomposition of the data up to one date. The real-time estimate for a date is that of the vintage
+    that ends there, and the latest estimate is that of the last vintage. Estimates are in the units of ``components``,
+    and revisions are in ``unit``.
+
+    Attributes
+    ----------
+    component : str
+        The component that was replayed.
+    log : bool
+        Whether the estimates are those of a model in logs, so that the cycle is a factor near 1.
+    level : float or None
+        The coverage of the real-time band, or None if there is no band.
+    notes : tuple of str
+        Sentences on the replay, such as vintages that could not be decomposed.
+
+    Examples
+    --------
+    >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+    >>> history = fit.history(start="1984Q1", level=None)
+    >>> history.component, len(history.estimates)
+    ('cycle', 12)
     """
 
     component: str
@@ -37,16 +56,39 @@ class History:
 
     @property
     def unit(self) -> str:
-        """The unit of the revisions, which follows that of `growth`: "percent", or "data units".
+        """The unit of the revisions: "percent" wherever ``growth`` is in percent, and otherwise "data units".
 
         A revision in percent is 100 times the change in the log, of a level or of a factor. That of the deviation is
         a plain difference in its own unit.
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> history.unit
+        'percent'
         """
         return PERCENT if self._replay.in_percent else DATA_UNITS
 
     @property
     def estimates(self) -> pl.DataFrame:
-        """`date, real_time, lower, upper, latest, revision`: each first estimate with its band, and what it became."""
+        """The table of each first estimate, with its band, beside what it became.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``date``; ``real_time``, with its limits ``lower`` and ``upper``; ``latest``; and ``revision``, which is
+            the latest less the real-time estimate, in ``unit``.
+
+        Examples
+        --------
+        The last date has had no revision yet:
+
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> abs(history.estimates["revision"][-1])
+        0.0
+        """
         real_time, latest, (lower, upper) = self._replay.matrix.diagonal(), self._replay.latest, self._replay.bands
         revision = self._replay.scaled(latest) - self._replay.scaled(real_time)
         columns = {"real_time": real_time, "lower": lower, "upper": upper, "latest": latest, "revision": revision}
@@ -54,9 +96,24 @@ class History:
 
     @property
     def releases(self) -> pl.DataFrame:
-        """`release`, the columns of `estimates` for its last date, and the revision's parts: `source, new_data, model`.
+        """The table that splits the revision of each release's last estimate by its cause.
 
-        Without true releases it has no rows.
+        It has rows only if the series came from ``amb.Vintages``.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``release``, the columns of ``estimates`` for its last date, and three parts that add up to ``revision``:
+
+            - ``source``: from revisions of the data up to that date.
+            - ``new_data``: from the dates that were added since.
+            - ``model``: from changes in the transform, the coefficients and the outliers.
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.read_vintages("gdp_releases.csv").as_of("2005Q4"), log=True)
+        >>> fit.history(start="2004Q4", level=None).releases.columns[-4:]
+        ['revision', 'source', 'new_data', 'model']
         """
         replay = self._replay
         rows, real_time, lower, upper, *later = np.array(list(replay.releases.values())).reshape(-1, 6).T
@@ -69,7 +126,21 @@ class History:
 
     @cached_property
     def vintages(self) -> pl.DataFrame:
-        """`vintage, date, estimate, as_published`: all that each vintage said, in common units and in its own."""
+        """The table of every estimate of every vintage.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``vintage``, which is its last date; ``date``; ``estimate``; and ``as_published``. The last two differ
+            where a vintage chose the other of logs and levels: ``estimate`` is then converted to the common units.
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> history.vintages["vintage"].n_unique()
+        12
+        """
         made, timeline = self._replay.vintages, self._replay.series.timeline
         rows = np.concatenate([np.arange(row + 1 - len(x.values), row + 1) for row, x in made.items()])
         common = np.concatenate([x.in_units(self.log).values for x in made.values()])
@@ -84,7 +155,20 @@ class History:
 
     @property
     def models(self) -> pl.DataFrame:
-        """`vintage, log, model, outliers`: what each vintage chose, and how many outliers it had."""
+        """The table of the model that each vintage chose.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``vintage``, which is its last date; ``log``; ``model``, as text; and the number of ``outliers``.
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> history.models["log"].all()
+        True
+        """
         schema = {"log": pl.Boolean, "model": pl.String, "outliers": pl.Int64}
         table = pl.DataFrame(list(self._replay.models.values()), schema=schema, orient="row")
         return table.insert_column(
@@ -93,7 +177,21 @@ class History:
 
     @property
     def revisions(self) -> pl.DataFrame:
-        """`horizon, count, mean, rms, theoretical`: the revision after that many periods, and the model's RMS."""
+        """The table of the size of the revisions after 1, 2, ... periods, for up to five years.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``horizon`` in periods; the ``count`` of revisions; their ``mean`` and their root mean square ``rms``; and
+            the root mean square that the latest model implies, ``theoretical``. The last three are in ``unit``.
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> history.revisions.select("horizon", "count").row(3)
+        (4, 8)
+        """
         found = by_horizon(
             self._replay.scaled(self._replay.matrix), max(HORIZON_YEARS * self._replay.series.timeline.per_year, 8)
         )
@@ -104,9 +202,22 @@ class History:
 
     @property
     def coverage(self) -> pl.DataFrame:
-        """`level, count, coverage`: the share of the real-time bands that hold the latest estimate.
+        """The table of how often the real-time band held the latest estimate.
 
-        It counts the dates that have had time to settle, and has no row if there are none with a band.
+        It counts the dates that have had time to settle: 95% of the revision variance has gone, or four years have
+        passed. It has no row if none of them has a band. Revisions are strongly correlated from date to date, so the
+        share for one series can lie far from the level.
+
+        Returns
+        -------
+        polars.DataFrame
+            The band's ``level``, the ``count`` of dates, and the ``coverage``, as a share from 0 to 1.
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> fit.history(start="1982Q1", known_model=True).coverage.select("level", "count").row(0)
+        (0.95, 4)
         """
         (lower, upper), latest = self._replay.bands, self._replay.latest
         judged = (
@@ -120,7 +231,33 @@ class History:
 
     @cached_property
     def reliability(self) -> pl.DataFrame:
-        """`statistic, value, se, p_value` of Mohr (2005). A component that trends is judged by its changes."""
+        """The table of the measures of how well the real-time estimates foretold the latest ones.
+
+        The trend, the trend-cycle and the adjusted series are judged by their changes. It needs eight dates.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``statistic``, ``value``, ``se`` and ``p_value``. The statistics are:
+
+            - "noise_to_signal": the root mean square revision, over the standard deviation of the latest estimates.
+            - "correlation": that of the two estimates.
+            - "constant", "slope" and "joint_test": the regression of real-time on latest estimates, with Newey-West
+              errors. The p-values test for a constant of 0 and a slope of 1.
+            - "wrong_sign": the share of dates at which the two signs differ.
+            - "information" and "sign_test": how much one sign says of the other, from -1 to 1, and its χ² test.
+
+        References
+        ----------
+        Mohr (2005), section 4.3.
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> history.reliability["statistic"].to_list()[:2]
+        ['noise_to_signal', 'correlation']
+        """
         x = self._replay.scaled(self._replay.matrix)
         real_time, latest = x.diagonal(), self._replay.scaled(self._replay.latest)
         if self.component not in SWINGS:
@@ -132,15 +269,38 @@ class History:
 
     @property
     def span_years(self) -> float:
-        """The length of each of the sliding spans, in years."""
+        """The length of each of the sliding spans, in years.
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> history.span_years
+        11.0
+        """
         return self._replay.span_length / self._replay.series.timeline.per_year
 
     @property
     def sliding_spans(self) -> pl.DataFrame:
-        """`date, spans, difference, unstable`: the range of the estimates from overlapping spans, a year apart.
+        """The table of how much the estimates differ between up to four overlapping samples, which start a year apart.
 
-        `unstable` marks a range above 3 percent, and is null where the revisions are in the data's units.
-        `change_difference` and `change_unstable` are the same for the change from the period before.
+        Returns
+        -------
+        polars.DataFrame
+            ``date``; the number of ``spans`` that hold it; ``difference``, the range of their estimates, in ``unit``;
+            and ``unstable``, whether that is above 3%, or null if the unit is not percent. ``change_difference`` and
+            ``change_unstable`` are the same for the change from the period before.
+
+        References
+        ----------
+        Findley et al. (1990).
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> history.sliding_spans["spans"].max()
+        4
         """
         replay = self._replay
         values = replay.scaled(replay.laid_out(replay.spans, list(replay.spans), 0))
@@ -156,7 +316,23 @@ class History:
         return pl.DataFrame(columns)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
-        """Draw the real-time estimates with their band, against the latest."""
+        """Draw the real-time estimates with their band against the latest ones, and the revisions by horizon.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw the first panel. By default a new figure gets all the panels.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> fit = amb.decompose(amb.datasets.load("uk_gas"))
+        >>> history = fit.history(start="1984Q1", level=None)
+        >>> history.plot().savefig("history.png")
+        """
         from amb.report.plots import history_plot
 
         return history_plot(self, ax=ax)

@@ -1,5 +1,7 @@
 """`amb.canonical`: the components of a model without data, to print, plot and simulate."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
@@ -22,9 +24,38 @@ MOST_SIMULATED = 20_000_000  # dates times draws: 160 MB for each column
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CanonicalModels(ComponentModels):
-    """The models of a series' components, from `amb.canonical` or `Decomposition.models`.
+    """The models of a series' components, from ``amb.canonical`` or ``Decomposition.models``.
 
-    Printing it shows each component's equation in factors.
+    Printing it shows each component's equation in factors. A component's model is a ``Spectrum``, with ``ar``, ``ma``,
+    ``variance`` and ``spectrum(omega)``, or None if the component is absent. Variances are in units of the variance of
+    the series' innovations. ``adjusted``, ``trend`` and ``cycle`` are derived from the attributes below.
+
+    Attributes
+    ----------
+    model : amb.Arima
+        The model that was decomposed.
+    trend_cycle : Spectrum or None
+        The movements of low frequency. With ``cycle_from="adjusted"``, it is the whole adjusted series.
+    seasonal : Spectrum or None
+        The movements at the seasonal frequencies.
+    transitory : Spectrum or None
+        Short-lived dynamics that belong to neither of those. With ``cycle_from="adjusted"`` there is none.
+    irregular : Spectrum or None
+        White noise. With ``cycle_from="adjusted"`` there is none.
+    lamb : float or None
+        The λ of the HP filter that parts the trend from the cycle. Without it, both are None.
+    cycle_from : str
+        What that filter splits: "trend_cycle" or "adjusted".
+
+    References
+    ----------
+    Hillmer and Tiao (1982). Kaiser and Maravall (1999), section 6.2.
+
+    Examples
+    --------
+    >>> models = amb.canonical(amb.Arima.airline(-0.4, -0.6, period=4))
+    >>> round(models.irregular.variance, 3), models.transitory, models.lamb
+    (0.305, None, 1600.0)
     """
 
     # The name of the series, if there is one, and its observations a year, which for days are not the model's period.
@@ -49,9 +80,9 @@ class CanonicalModels(ComponentModels):
         Returns
         -------
         polars.DataFrame
-            `draw` and `t`, which count from 0, `observed`, and those of `trend`, `cycle`, `seasonal`, `transitory`,
-            `irregular`, `trend_cycle` and `adjusted` that the model has. The first five add up to `observed`. The
-            unit is the standard deviation of the series' innovations.
+            ``draw`` and ``t``, which count from 0, ``observed``, and those of ``trend``, ``cycle``, ``seasonal``,
+            ``transitory``, ``irregular``, ``trend_cycle`` and ``adjusted`` that the model has. The first five add up to
+            ``observed``. The unit is the standard deviation of the series' innovations.
 
         Examples
         --------
@@ -72,9 +103,7 @@ class CanonicalModels(ComponentModels):
         keys = {"draw": np.repeat(np.arange(draws), n), "t": np.tile(np.arange(n), draws)}
         return pl.DataFrame(keys | {name: values.ravel() for name, values in paths.items()})
 
-    def plot(
-        self, kind: ModelPlot = "spectra", *, ax: Any = None, title: str | None = None, **options: Any
-    ) -> "Figure":
+    def plot(self, kind: ModelPlot = "spectra", *, ax: Any = None, title: str | None = None, **options: Any) -> Figure:
         """Draw what the model implies, with no data.
 
         Parameters
@@ -87,12 +116,17 @@ class CanonicalModels(ComponentModels):
         title : str, optional
             Words in place of the first title.
         **options
-            `component` for the last three kinds: by default the cycle, or the trend-cycle if λ is unknown.
-            `lags` for the weights: by default those over which 95% of the revision is made, and at least four years.
+            ``component`` for the last three kinds: by default the cycle, or the trend-cycle if λ is unknown.
+            ``lags`` for the weights: by default those over which 95% of the revision is made, and at least four years.
 
         Returns
         -------
         matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.4, -0.6, period=4))
+        >>> models.plot("weights", component="cycle").savefig("weights.png")
         """
         from amb.report.plots import models_plot
 
@@ -107,7 +141,10 @@ class CanonicalModels(ComponentModels):
 def canonical(
     model: Any, *, lamb: float | None = None, cutoff: float | None = None, cycle_from: CycleSource = "trend_cycle"
 ) -> CanonicalModels:
-    """Split a model into component models that hold no white noise, and the irregular that holds it all.
+    """Split an ARIMA model into the models of its components, with no data.
+
+    The decomposition is canonical: the irregular takes all the white noise, so that the other components are as
+    smooth as the model allows.
 
     Parameters
     ----------
@@ -115,21 +152,26 @@ def canonical(
         The model of the series.
     lamb : float, optional
         The λ of the HP filter that parts the trend from the cycle. By default 1600 for a period of 4, and the same
-        cut-off for any other. A model without a period has no default.
+        cut-off for any other. A model without a period has no default, and its AR roots are allocated to the
+        components as those of annual data are.
     cutoff : float, optional
-        That filter's period of half gain in years, in place of `lamb`.
+        In place of ``lamb``: the length, in years, of a wave that goes half to the trend and half to the cycle.
     cycle_from : {"trend_cycle", "adjusted"}, default "trend_cycle"
         What the HP filter splits.
 
     Returns
     -------
     CanonicalModels
-        The model of each component, with `revisions`, `estimator`, `simulate` and `plot`.
+        The model of each component, with ``revisions``, ``estimator``, ``simulate`` and ``plot``.
 
     Raises
     ------
     amb.ModelError
-        If the model has no admissible decomposition (Hillmer and Tiao 1982).
+        If the model has no admissible decomposition.
+
+    References
+    ----------
+    Hillmer and Tiao (1982). Kaiser and Maravall (1999), section 6.2.
 
     Examples
     --------

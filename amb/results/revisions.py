@@ -1,5 +1,7 @@
 """`amb.revisions`: how far a fixed filter's latest estimate will be revised, under a model."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,12 +30,12 @@ def revisions(
 ) -> Revisions:
     """Return how a linear filter's estimate at the end of a long series will be revised, if a model holds.
 
-    This is section 3 of Kaiser and Maravall (1999), for any filter. The model needs no admissible decomposition.
+    It needs no data, and the model needs no admissible decomposition.
 
     Parameters
     ----------
     method : str
-        A filter of `amb.filters`, such as "hp", "hp_x11" or "christiano_fitzgerald". Those that estimate a
+        A filter of ``amb.filters``, such as "hp", "hp_x11" or "christiano_fitzgerald". Those that estimate a
         parameter from the series are not linear, and are refused.
     model : amb.Arima, or a fitted statsmodels ARIMA or SARIMAX
         The model of the values that are filtered. The filter's defaults follow its period.
@@ -43,13 +45,17 @@ def revisions(
         Whether the model's forecasts continue the series before it is filtered, which gives the smallest
         revisions. If False, the filter's own end weights are used.
     **options
-        The filter's settings, such as `lamb=400`, and `period=` for a model that has none.
+        The filter's settings, such as ``lamb=400``, and ``period=`` for a model that has none.
 
     Returns
     -------
     Revisions
-        `weights` (ξ₁, ξ₂, ...), `sd`, `periods(share)` and `growth_sd(lag)`, in standard deviations of the model's
-        innovations.
+        ``weights`` (ξ₁, ξ₂, ...), ``sd``, ``periods(share)`` and ``growth_sd(lag)``, in standard deviations of the
+        model's innovations.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 3.
 
     Examples
     --------

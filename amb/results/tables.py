@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -51,12 +51,17 @@ def coefficients(fitted: FittedSeries) -> pl.DataFrame:
     return pl.DataFrame([pl.Series("term", list(every), dtype=pl.String), estimate, se, t_value])
 
 
-def criteria(fitted: FittedSeries) -> tuple[float, float]:
+class Criteria(NamedTuple):
+    aic: float
+    bic: float
+
+
+def criteria(fitted: FittedSeries) -> Criteria:
     """Return the AIC and the BIC. They count σ, and every coefficient that was estimated."""
     fit = fitted.solution.fit
     effects = np.count_nonzero(fit.unit_covariance.diagonal()[fit.pulses :])
     count = len(_estimated_arma(fitted)) + int(effects) + 1
-    return 2 * count - 2 * fit.loglik, count * math.log(fit.size) - 2 * fit.loglik
+    return Criteria(aic=2 * count - 2 * fit.loglik, bic=count * math.log(fit.size) - 2 * fit.loglik)
 
 
 def _estimated_arma(fitted: FittedSeries) -> list[str]:
