@@ -7,7 +7,7 @@ The final estimator is ν(B,F)x with ν = g_component / g_series, so in terms of
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -66,6 +66,10 @@ class Estimator:
         self._filters.selector(self.component)
         if not self._parts:
             raise ModelError(f"{self._models.model} has no {self.component}, so there is no estimator of it.")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Open an old pickle. One of version 0.1 holds only the models and the component."""
+        vars(self).update(vars(state["_models"].estimator(state["component"])))
 
     def gain(self, omega: ArrayLike) -> Array:
         """Return ν(ω), the gain of the final estimator. Its filter is symmetric, and shifts no phase."""

@@ -59,7 +59,12 @@ class Replay:
     releases: dict[str, Steps] = field(default_factory=dict)
     final: Vintage | None = None
     percent: bool | None = None
-    span_length: int = 0
+    asked_span_length: int | None = None
+
+    @property
+    def span_length(self) -> int:
+        """The number of dates in each sliding span."""
+        return self.asked_span_length or span_length(self.series, None)
 
     @property
     def count(self) -> int:
