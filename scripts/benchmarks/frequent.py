@@ -1,6 +1,6 @@
 """Weeks and days: against JDemetra+'s fractional airline model, statsmodels' MSTL and a published adjustment.
 
-It reads the folder `frequent` under the one that AMB_DATA names. docs/frequent.md says what the files hold.
+It reads the folder `frequent` under the one that AMB_DATA names. docs/frequent-reference.md says what the files hold.
 """
 
 import datetime

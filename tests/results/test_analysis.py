@@ -1,4 +1,4 @@
-"""`analysis` against the listing of X-13ARIMA-SEATS, to its printed digits. docs/migrating.md names what differs."""
+"""`analysis` against the listing of X-13ARIMA-SEATS, to its printed digits. docs/equivalents.md names what differs."""
 
 import json
 from decimal import Decimal
