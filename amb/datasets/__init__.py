@@ -1,4 +1,8 @@
-"""Sample series, and the papers' models and series, by name."""
+"""Series to try amb on, and the models and series of Kaiser and Maravall (1999).
+
+``names``, ``load`` and ``describe`` serve the series that come with amb. ``model_names`` and ``model`` serve the
+paper's four models, and ``fetch`` downloads its four series.
+"""
 
 from amb.datasets.models import model, model_names
 from amb.datasets.samples import describe, load, names

@@ -13,18 +13,46 @@ _AIRLINE = {
 
 
 def model_names() -> list[str]:
-    """Return the names that `model` takes."""
+    """Return the names of the four models of Kaiser and Maravall (1999).
+
+    Returns
+    -------
+    list of str
+        The names that ``model`` takes.
+
+    Examples
+    --------
+    >>> amb.datasets.model_names()
+    ['CC', 'IPI', 'CR', 'AP']
+    """
     return list(_AIRLINE)
 
 
 def model(name: str) -> Arima:
-    """Return a model of Kaiser and Maravall (1999, Table 3.3), for `amb.canonical` or `amb.decompose`.
+    """Return the model that Kaiser and Maravall fitted to one of four Spanish series.
 
-    "CC" is cement consumption, "IPI" industrial production, "CR" car registrations and "AP" airline passengers.
+    Each is an airline model for the logs of quarterly data from 1972 to 1997.
 
-    >>> print(model("CR"))
+    Parameters
+    ----------
+    name : {"CC", "IPI", "CR", "AP"}
+        Cement consumption, industrial production, car registrations or airline passengers.
+
+    Returns
+    -------
+    amb.Arima
+        The model, for use in ``amb.canonical``, ``amb.revisions`` or ``amb.decompose``.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), Table 3.3.
+
+    Examples
+    --------
+    >>> print(amb.datasets.model("CR"))
     ARIMA(0,1,1)(0,1,1)[4] with MA (1 - 0.387B)(1 - 0.76B⁴)
     """
-    if (key := str(name).upper()) not in _AIRLINE:
+    key = str(name).upper()
+    if key not in _AIRLINE:
         raise InputError(f"There is no model {name!r}. Choose from {', '.join(_AIRLINE)}.")
     return Arima.airline(*_AIRLINE[key], period=4)

@@ -23,6 +23,8 @@ _HOST = "https://raw.githubusercontent.com"
 
 
 class Source(NamedTuple):
+    """Where the file of one monthly series is published, and how to read it."""
+
     url: str
     sha256: str
     first_year: int  # the values start in its January
@@ -81,11 +83,40 @@ SOURCES = {
 
 
 def fetch(name: str) -> pl.DataFrame:
-    """Return a dataset that does not ship with amb, and download whichever of its files are missing.
+    """Return the four Spanish series of Kaiser and Maravall, and download them if they are not yet stored.
 
-    "spain" is `date, CC, IPI, CR, AP`, the quarterly table of Kaiser and Maravall (1999), from later copies of their
-    series. The files are kept in the folder `spain` of `AMB_DATA`, or else of the user's cache. Those already there
-    are used as they are. A download needs the extra `amb[data]`, and is kept only if its checksum is right.
+    The authors' own files are not published. These are later copies that others keep on GitHub. Their terms are
+    unknown, so they do not come with amb. A download needs ``pip install 'amb[data]'``, and is kept only if its
+    SHA-256 checksum is right.
+
+    The files are stored in the folder ``spain`` under the environment variable ``AMB_DATA``, or else under your
+    cache (``~/.cache/amb`` on Linux). Files that are already there are used as they are, without the network, and
+    with a warning if their checksum differs.
+
+    Parameters
+    ----------
+    name : {"spain"}
+        The dataset.
+
+    Returns
+    -------
+    polars.DataFrame
+        ``date, CC, IPI, CR, AP``: cement consumption, industrial production, car registrations and airline
+        passengers, from 1972Q1 to 1997Q4. Each value is the last month of its quarter. The first 12 quarters of
+        ``IPI`` are backcasts.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 3.2.
+
+    Examples
+    --------
+    >>> spain = amb.datasets.fetch("spain")  # doctest: +SKIP
+
+    The paper's models of these series need no download:
+
+    >>> print(amb.datasets.model("IPI"))
+    ARIMA(0,1,1)(0,1,1)[4] with MA (1 - 0.299B)(1 - 0.721B⁴)
     """
     if str(name).strip().lower() != "spain":
         raise InputError(f"There is no dataset {name!r} to fetch. Choose 'spain', or use load for a bundled series.")
@@ -100,7 +131,9 @@ def stored() -> pl.DataFrame | None:
 
 
 def folder() -> Path:
-    if given := os.environ.get("AMB_DATA"):
+    """Return the folder in which the four files are stored."""
+    given = os.environ.get("AMB_DATA")
+    if given:
         return Path(given).expanduser() / "spain"
     from platformdirs import user_cache_path
 
@@ -144,16 +177,20 @@ def _table() -> pl.DataFrame:
 def _quarters(source: Source) -> Array:
     """Return the last month of each quarter. Quarters before the file's first are backcast, as in section 3.2."""
     values = _months(source)[2::3]
-    if not (absent := 4 * (LAST_YEAR + 1 - FIRST_YEAR) - len(values)):
+    absent = 4 * (LAST_YEAR + 1 - FIRST_YEAR) - len(values)
+    if not absent:
         return values
-    backcasts = extend(estimate(Arima.airline(period=4), np.log(values)), absent, 0)[:absent]
+    fit = estimate(Arima.airline(period=4), np.log(values))
+    backcasts = extend(fit, absent, 0)[:absent]
     return np.concatenate((np.exp(backcasts), values))
 
 
 def _months(source: Source) -> Array:
     """Return the file's values within the paper's years."""
-    path, first = folder() / source.file, max(source.first_year, FIRST_YEAR)
-    start, stop = (12 * (year - source.first_year) for year in (first, LAST_YEAR + 1))
+    path = folder() / source.file
+    first = max(source.first_year, FIRST_YEAR)
+    start = 12 * (first - source.first_year)
+    stop = 12 * (LAST_YEAR + 1 - source.first_year)
     try:
         content = path.read_bytes()
         values = source.read(content)[start:stop].str.strip_chars().cast(pl.Float64, strict=False).to_numpy()

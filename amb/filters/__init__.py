@@ -1,7 +1,14 @@
-"""Fixed filters and penalised trends. Each takes a series and returns a `FilterResult`.
+"""Fixed filters and penalised trends, with which a model-based cycle is usually compared.
 
-Every filter also takes `log=True`, to run on natural logs, and `period=`, `start=` and `column=`, which say
-how to read the series. Lengths count observations, and their defaults follow the frequency.
+Each filter takes one series and returns a ``FilterResult``, whose ``components`` hold the trend and the cycle.
+
+- Penalised trends: ``hp``, ``generalized_hp``, ``trend_cycle`` and ``exponential_smoothing``.
+- Band-pass filters: ``baxter_king``, ``christiano_fitzgerald``, ``butterworth`` and ``hamming``.
+- Seasonal adjustment followed by the HP filter: ``x11`` and ``hp_x11``.
+- Trends that are forecasts: ``hamilton`` and ``beveridge_nelson``.
+
+Filters work on the data as given, unless you pass ``log=True``. Lengths count observations, except ``cutoff``, which
+is in years. Their defaults follow the frequency of the series.
 """
 
 from amb.filters.bandpass import baxter_king, butterworth, christiano_fitzgerald, hamming

@@ -20,7 +20,8 @@ from amb.filters.result import FilterResult
 from amb.support.checks import periods_ahead
 from amb.support.types import Array
 
-SHORTEST_SAMPLE, LONGEST_SAMPLE = 256, 8192  # the time grows as the square of the length
+SHORTEST_SAMPLE = 256  # observations
+LONGEST_SAMPLE = 8192  # the time grows as the square of the length
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,11 +46,14 @@ class EndRevisions(Revisions):
         for x, final in self._past_innovations():
             latest = self._estimate(x)
             older = self._estimate(x[:-lag])[-1] if concurrent else latest[-1 - lag]
-            variance += ((final[-1] - final[-1 - lag]) - (latest[-1] - older)) ** 2
+            final_growth = final[-1] - final[-1 - lag]
+            first_growth = latest[-1] - older
+            variance += (final_growth - first_growth) ** 2
         return math.sqrt(variance)
 
     @cached_property
     def _variances(self) -> Array:
+        """The variance of the revision still to come after 0, 1, 2, ... further observations."""
         from_past = sum((final - self._estimate(x)) ** 2 for x, final in self._past_innovations())
         count = self._length // 2
         from_future = np.pad(super()._variances, (0, count))
@@ -62,9 +66,9 @@ class EndRevisions(Revisions):
         """
         n = self._length
         count = n + n // 4
-        reach = 4 * n
+        half_width = 4 * n
         series = np.concatenate((np.zeros(n - 1), psi_weights(self._model, count)))
-        final = final_response(self._estimate, self._model, reach)[reach - (n - 1) :]
+        final = final_response(self._estimate, self._model, half_width)[half_width - (n - 1) :]
         for age in range(count):
             yield series[age : age + n], final[age : age + n]
 
@@ -73,8 +77,10 @@ def sample_length(extended: Revisions, model: Arima) -> int:
     """Return a length that stands for a long sample, given the memory of the filter and of the model."""
     # The second bound serves the ideal bands, whose weights never become negligible.
     of_filter = min(2 * extended.periods(1 - 1e-8), 32 * extended.periods(0.95))
-    root = max(largest_root(model, "ar"), largest_root(model, "seasonal_ar") ** (1 / (model.period or 1)))
-    length = max(of_filter, math.ceil(8 / (1 - root)), SHORTEST_SAMPLE)
+    seasonal_root = largest_root(model, "seasonal_ar") ** (1 / (model.period or 1))
+    root = max(largest_root(model, "ar"), seasonal_root)
+    of_model = math.ceil(8 / (1 - root))  # by then the effect of an innovation has shrunk by a factor of e⁸
+    length = max(of_filter, of_model, SHORTEST_SAMPLE)
     if length > LONGEST_SAMPLE:
         raise ModelError(
             f"Under {model}, this filter's end weights need a sample of {length:,} periods to settle, and the limit "
@@ -85,25 +91,32 @@ def sample_length(extended: Revisions, model: Arima) -> int:
 
 def require_finite_revisions(result: FilterResult, model: Arima) -> None:
     """Refuse a filter that has no end weights, or whose end weights let a unit root of the model through."""
+    most_differences = _differences_removed(result)
+    has_seasonal = result.parameters.get("seasonal") == model.period
+    most_seasonal_differences = 1 if has_seasonal else 0
+    if model.d + model.seasonal_d > most_differences or model.seasonal_d > most_seasonal_differences:
+        seasonal_limit = "D ≤ 1" if has_seasonal else "no seasonal difference"
+        raise ModelError(
+            f"Under {model}, the revisions of {result.method} grow without bound as the sample lengthens: its end "
+            f"weights allow only d + D ≤ {most_differences} and {seasonal_limit}. Use extended=True, or a model with "
+            "fewer differences."
+        )
+
+
+def _differences_removed(result: FilterResult) -> int:
+    """Return the number of unit roots at frequency zero that the filter's end weights keep out of the cycle."""
     settings = result.parameters
     match result.method:
         case "hp" | "generalized_hp":
-            differences = 2
+            return 2
         case "trend_cycle":
-            differences = settings["trend_order"]
+            return settings["trend_order"]
         case "exponential_smoothing" | "christiano_fitzgerald":
-            differences = 1
-        case "butterworth" | "hamming":  # drift joins the levels of the two ends, and fold their slopes too
-            differences = 0 if not settings["drift"] else 2 if settings["fold"] else 1
-        case _:
-            raise ModelError(
-                f"{result.method} has no end weights of its own: without forecasts its last values are null. "
-                "Use extended=True."
-            )
-    has_seasonal = settings.get("seasonal") == model.period
-    if model.d + model.seasonal_d > differences or model.seasonal_d > has_seasonal:
-        allowed = f"d + D ≤ {differences} and {'D ≤ 1' if has_seasonal else 'no seasonal difference'}"
-        raise ModelError(
-            f"Under {model}, the revisions of {result.method} grow without bound as the sample lengthens: its end "
-            f"weights allow only {allowed}. Use extended=True, or a model with fewer differences."
-        )
+            return 1
+        case "butterworth" | "hamming":  # drift joins the levels of the two ends, and fold joins their slopes too
+            if not settings["drift"]:
+                return 0
+            return 2 if settings["fold"] else 1
+    raise ModelError(
+        f"{result.method} has no end weights of its own: without forecasts its last values are null. Use extended=True."
+    )

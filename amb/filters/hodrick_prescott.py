@@ -1,4 +1,7 @@
-"""The Hodrick-Prescott filter: two-sided, one-sided, extended by an ARIMA model (HPA), or with λ estimated."""
+"""The Hodrick-Prescott filter: two-sided, one-sided, extended by an ARIMA model (HPA), or with λ estimated.
+
+Throughout, `x` is the series with NaN at its gaps, and `steps` has a row of zeros and ones for each break.
+"""
 
 import math
 from collections.abc import Iterable
@@ -10,7 +13,7 @@ import numpy as np
 from amb.arima import Arima
 from amb.components.hp import HodrickPrescott, choose_lamb
 from amb.errors import InputError, ModelError
-from amb.filters import penalised, schlicht
+from amb.filters import hp_kalman, penalised, schlicht
 from amb.filters.extension import fit_arima, hpa_cycle
 from amb.filters.level_slope import SmoothTrend, hp_into
 from amb.filters.result import Columns, FilterResult, Responses, trend_and_cycle
@@ -33,114 +36,155 @@ def hp(
     start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
-    """Split `y` by the Hodrick-Prescott filter, whose trend g minimises Σ(y - g)² + λΣ((1 - B)²g)².
+    """Split a series into trend and cycle by the Hodrick-Prescott (HP) filter.
 
-    `lamb` is λ: by default 1600 on quarters, and the same cut-off at any other frequency. `cutoff` gives it
-    as the period of half gain, in years. `lamb="ml"` or `"moments"` estimates it (Schlicht 2004); the two
-    agree unless `printed=True` asks for the paper's own biased criteria.
+    The trend g minimises Σ(y - g)² + λΣ(Δ²g)², and the cycle is the series less the trend. The filter does not
+    remove seasonality. At a missing value the trend is estimated, and the cycle is null.
 
-    `one_sided` uses at each date only the values up to it, for the bands too, so λ cannot be estimated.
-    `extend="arima"`, or an `amb.Arima`, first continues the series with forecasts and backcasts (HPA, Kaiser and
-    Maravall 1999). `breaks` are the first dates of new levels, whose shifts go wholly to the trend. The result has
-    `bands()` and `forecast(h)`, except for HPA.
+    Parameters
+    ----------
+    y : series or path
+        One series: a list, an array, a pandas or polars object, or the path of a file.
+    lamb : float or {"ml", "moments"}, optional
+        The smoothing parameter λ. The default is 1600 for quarterly data, and at any other frequency the λ with
+        the same cut-off of 9.9 years. ``"ml"`` estimates λ by maximising the exact diffuse likelihood, and
+        ``"moments"`` gives the same estimate (Schlicht 2004). An estimate of 0 or infinity brings a warning.
+    cutoff : float, optional
+        In place of ``lamb``: the length in years of the wave that goes half to the trend and half to the cycle.
+    one_sided : bool, default False
+        Use at each date only the values up to that date, for the band too. λ cannot then be estimated. At the
+        first two dates the cycle is zero, and has no band.
+    extend : "arima", amb.Arima or False, default False
+        First extend the series by forecasts and backcasts, which reduces the revisions of the latest values. This
+        is the HPA filter of Kaiser and Maravall (1999). ``"arima"`` chooses and estimates a model, and an
+        ``amb.Arima`` is used with its coefficients as given. The model also interpolates missing values.
+    breaks : date or list of dates, optional
+        The first dates of new levels. The shifts are estimated, and go wholly to the trend.
+    printed : bool, default False
+        Estimate λ by the criteria (87) and (114) as Schlicht printed them. They overestimate λ, and may have no
+        maximum.
+    log : bool, default False
+        Filter the natural logs. The trend is then in the units of the data, and the other components are factors
+        near 1: a cycle of 1.02 is 2% above trend.
+    period : int, optional
+        Observations a year. By default it is read from the dates.
+    start : str or date, optional
+        The first date of a series that has no dates, such as ``"1990Q1"``.
+    column : str, optional
+        The column to filter, if the table has several.
+
+    Returns
+    -------
+    FilterResult
+        Its ``components`` are ``date, observed, trend, cycle``. Without ``extend`` it has ``bands`` and
+        ``forecast``. Its ``parameters`` hold ``lamb`` and ``one_sided``, the size of each of the ``breaks``, and
+        the ``model`` of ``extend``. An estimated λ adds ``noise_variance``, ``trend_variance``, ``loglik``,
+        ``criterion``, and ``boundary``, which is true if the estimate is 0 or infinite.
+
+    References
+    ----------
+    Hodrick and Prescott (1997); Kaiser and Maravall (1999); Schlicht (2004).
+
+    Examples
+    --------
+    US GDP in the first quarter of 1983, in percent of its trend:
+
+    >>> gdp = amb.datasets.load("us_gdp")
+    >>> cycle = amb.filters.hp(gdp, log=True).components["cycle"]
+    >>> round(100 * (cycle[52] - 1), 1)
+    -4.2
     """
     sample = Sample("hp", y, period, start, column, log)
-    dates, steps = sample.steps(breaks)
+    break_dates, steps = sample.level_shifts(breaks)
     sample.need_values(3 + len(steps))
-    if switch("one_sided", one_sided) and isinstance(lamb, str):
+    one_sided = switch("one_sided", one_sided)
+    if one_sided and isinstance(lamb, str):
         raise InputError(
             f"one_sided=True needs a number for lamb, not {lamb!r}: a λ estimated from the whole sample would let "
             "later values move the past. Leave lamb out, or estimate it on the first years alone and give that number."
         )
     parameters = _smoothing(sample, lamb, cutoff, switch("printed", printed), steps)
-    value, x = parameters["lamb"], sample.x
     parameters["one_sided"] = bool(one_sided)
-    if extend is not False and extend is not None:
-        if one_sided or not 0 < value < math.inf:
-            raise InputError(
-                "extend= contradicts one_sided=True: at the last date HPA is already one-sided. Give one of them."
-                if one_sided
-                else f"λ is estimated at {value:g}, and extend= needs a positive, finite one. Give lamb a number."
-            )
-        fit = fit_arima(sample, extend, steps)
-        cycle = hpa_cycle(fit, value)
-        trend = fit.linearized + fit.beta @ steps - cycle
-        parameters |= {"model": fit.model, **_sizes(dates, fit.beta)}
-        return sample.result({"trend": trend, "cycle": cycle}, parameters, partial(_response, value, False))
+    if extend is False or extend is None:
+        return _plain_hp(sample, parameters, break_dates, steps)
+    return _extended_hp(sample, extend, parameters, break_dates, steps)
 
+
+def _plain_hp(sample: Sample, parameters: dict[str, Any], break_dates: list[str], steps: Array) -> FilterResult:
+    """Filter the series as it is, without forecasts."""
     sample.note_gaps("the trend is estimated there, and the cycle is null")
-    value = value or schlicht.usable(value, np.arange(2.0))
+    x = sample.x
+    one_sided = parameters["one_sided"]
+    lamb = parameters["lamb"]
+    if lamb == 0:
+        lamb = schlicht.NEAR_ZERO_LAMB
+
     if one_sided:
-        trend, _ = concurrent_trend(x, value, steps)
+        trend, _ = hp_kalman.concurrent_trend(x, lamb, steps)
         cycle = x - trend
-        parameters |= (
-            _sizes(dates, penalised.solve(x, [penalised.trend_part(2, value)], steps).effects) if dates else {}
-        )
-    elif len(steps) or len(sample.gaps):
-        solution = penalised.solve(x, [penalised.trend_part(2, value)], steps)
-        trend, cycle = solution.components[0], x - solution.components[0]
-        parameters |= _sizes(dates, solution.effects)
+        if break_dates:
+            parameters |= _break_sizes(break_dates, _penalised_trend(x, lamb, steps).effects)
+    elif break_dates or len(sample.gaps):
+        solution = _penalised_trend(x, lamb, steps)
+        trend = solution.components[0]
+        cycle = x - trend
+        parameters |= _break_sizes(break_dates, solution.effects)
     else:
-        trend, cycle = hp_split(x, value)
+        trend, cycle = hp_split(x, lamb)
+
+    noise_variance = parameters.get("noise_variance") or None
     return sample.result(
         {"trend": trend, "cycle": cycle},
         parameters,
-        partial(_response, value, one_sided),
-        errors=partial(_errors, x, value, steps, one_sided, parameters.get("noise_variance") or None),
-        forecast=partial(_forecast, x, value, steps),
+        partial(_response, lamb, one_sided),
+        errors=partial(_errors, x, lamb, steps, one_sided, noise_variance),
+        forecast=partial(_forecast, x, lamb, steps),
     )
+
+
+def _extended_hp(
+    sample: Sample, model: Any, parameters: dict[str, Any], break_dates: list[str], steps: Array
+) -> FilterResult:
+    """Filter the series once the forecasts and backcasts of an ARIMA model have extended it (HPA)."""
+    lamb = parameters["lamb"]
+    if parameters["one_sided"]:
+        raise InputError(
+            "extend= contradicts one_sided=True: at the last date the extended filter is already one-sided. "
+            "Give one of them."
+        )
+    if not 0 < lamb < math.inf:
+        raise InputError(f"λ is estimated at {lamb:g}, and extend= needs a positive, finite one. Give lamb a number.")
+    fit = fit_arima(sample, model, steps)
+    cycle = hpa_cycle(fit, lamb)
+    trend = fit.linearized + fit.beta @ steps - cycle
+    parameters |= {"model": fit.model, **_break_sizes(break_dates, fit.beta)}
+    return sample.result({"trend": trend, "cycle": cycle}, parameters, partial(_response, lamb, False))
 
 
 def hp_split(x: Array, lamb: float) -> tuple[Array, Array]:
     """Return the HP trend and cycle of a series without gaps, or of each row of a matrix."""
     x = np.ascontiguousarray(x, np.float64)
-    trend, cycle = np.empty(x.shape), np.empty(x.shape)
-    for row in np.ndindex(x.shape[:-1]) if x.ndim > 1 else [()]:
+    trend = np.empty(x.shape)
+    cycle = np.empty(x.shape)
+    for row in np.ndindex(x.shape[:-1]):
         hp_into(x[row], float(lamb), trend[row], cycle[row])
     return trend, cycle
 
 
-def concurrent_trend(x: Array, lamb: float, steps: Array | None = None) -> tuple[Array, Array]:
-    """Return the last value of the HP trend of each first stretch of `x`, and its variance over the cycle's.
-
-    That is the Kalman filter's level. The breaks are estimated anew at each date, from the innovations so
-    far.
-    """
-    z = np.empty((0, len(x))) if steps is None else steps
-    model, data = _observed(x, lamb, z)
-    states, variances = model.filter(data)
-    level, variance = states[:, 0], variances[:, 0, 0]
-    latest = np.cumsum(~np.isnan(x)) - 1
-    if len(data) < len(x):  # a gap continues the last state along its slope
-        ahead = np.arange(len(x)) - model.times[latest]
-        level = level[latest] + ahead[:, None] * states[latest, 1]
-        variance = model.variance_ahead(variances[latest], ahead)
-    trend = level[:, 0].copy()
-    if len(z):
-        errors, _ = model.innovations(data)
-        products, covariance = (each[latest] for each in _break_regressions(errors))
-        missed = z.T - level[:, 1:]
-        trend += np.einsum("ti,tij,tj->t", missed, covariance, products)
-        variance = variance + np.einsum("ti,tij,tj->t", missed, covariance, missed)
-    # In a gap the past may show no slope yet, or nothing of a break that has begun.
-    unknown = np.isnan(x) & ((latest == 0) | (z != data[latest, 1:].T).any(0))
-    return np.where(unknown, np.nan, trend), np.where(unknown, np.nan, variance)
+def _penalised_trend(x: Array, lamb: float, steps: Array) -> penalised.Solution:
+    """Solve the HP problem in its general form, which allows gaps and breaks."""
+    return penalised.solve(x, [penalised.trend_part(2, lamb)], steps)
 
 
-def _break_regressions(errors: Array) -> tuple[Array, Array]:
-    """Return Z′y and (Z′Z)⁻¹ up to each date. The first column of innovations is y, and those of the steps are Z."""
-    moments = np.cumsum(errors[:, 1:, None] * errors[:, None, :], axis=0)
-    covariance = np.linalg.pinv(moments[..., 1:], rcond=1e-12, hermitian=True)
-    return moments[..., 0], np.asarray(covariance, np.float64)
-
-
-def _observed(x: Array, lamb: float, steps: Array) -> tuple[SmoothTrend, Array]:
-    """Return the model at the dates that have values, and those values with the steps as further columns."""
-    seen = np.flatnonzero(~np.isnan(x))
-    return SmoothTrend(seen.astype(np.float64), lamb, discrete=True), np.column_stack([x, steps.T])[seen]
+def _break_sizes(dates: list[str], effects: Array) -> dict[str, Any]:
+    """Return the entry of `parameters` for the breaks, which is absent if there are none."""
+    if not dates:
+        return {}
+    return {"breaks": dict(zip(dates, effects.tolist(), strict=True))}
 
 
 def _smoothing(sample: Sample, lamb: Any, cutoff: float | None, printed: bool, steps: Array) -> dict[str, Any]:
+    """Return the entries of `parameters` for λ, whether it is given or estimated."""
     if not isinstance(lamb, str):
         if printed:
             raise InputError("printed=True chooses how λ is estimated. Give it with lamb='ml' or lamb='moments'.")
@@ -149,91 +193,68 @@ def _smoothing(sample: Sample, lamb: Any, cutoff: float | None, printed: bool, s
     if cutoff is not None:
         raise InputError(f"lamb={lamb!r} and cutoff={cutoff!r} both set the HP smoothing. Give one of them.")
     sample.need_values(5 + len(steps))
-    model, data = _observed(sample.x, math.inf, steps)
+    model, data = hp_kalman.model_and_data(sample.x, math.inf, steps)
     criterion = f"printed-{method}" if printed else "diffuse"
     return {**estimated_lamb(sample, model, data, criterion), "criterion": criterion}
 
 
 def fixed_lamb(sample: Sample, lamb: float | None, cutoff: float | None) -> float:
     """Return the λ given, or that of the cut-off, or the default for the frequency."""
-    value = choose_lamb(lamb, cutoff, sample.need_period("lamb=") if lamb is None else sample.period)
-    return between("lamb", value, 1e-13, 1e60)
+    period = sample.need_period("lamb=") if lamb is None else sample.period
+    return between("lamb", choose_lamb(lamb, cutoff, period), 1e-13, 1e60)
 
 
 def estimated_lamb(sample: Sample, model: SmoothTrend, data: Array, criterion: str = "diffuse") -> dict[str, Any]:
-    """Estimate the λ of `model` from the first column of `data`, the others being regressors; and report on it."""
-    x, regressors = data[:, 0], data[:, 1:].T
+    """Estimate the λ of `model`, and return the entries of `parameters` that report it.
+
+    The first column of `data` is the series, and the others are regressors.
+    """
+    x = data[:, 0]
+    regressors = data[:, 1:].T
     schlicht.require_variation(model, x, regressors)
-    found = schlicht.estimate_variances(
+    variances = schlicht.estimate_variances(
         x, criterion, times=model.times, discrete=model.discrete, rho=model.rho, regressors=regressors
     )
-    lamb = float(found.lamb[0])
+    lamb = float(variances.lamb[0])
     if math.isnan(lamb):
         raise ModelError(
             f"Schlicht's {criterion} criterion has no interior maximum for this series. Leave out "
             "printed=True: the exact likelihood always has a maximum."
         )
-    if boundary := lamb in (0, math.inf):
-        outcome = "the trend is a straight line" if lamb else "the trend is the series itself, and the cycle zero"
+    on_boundary = lamb in (0, math.inf)
+    if on_boundary:
+        outcome = "the trend is the series itself, and the cycle zero" if lamb == 0 else "the trend is a straight line"
         sample.notes.alert(f"The likelihood is highest on the boundary, at λ = {lamb:g}: {outcome}.")
-    report = {"noise_variance": float(found.noise[0]), "trend_variance": float(found.trend[0])}
+    entries = {"lamb": lamb, "noise_variance": float(variances.noise[0]), "trend_variance": float(variances.trend[0])}
     if criterion == "diffuse":
-        report["loglik"] = schlicht.loglik(float(found.score[0]), len(x) - 2 - len(regressors))
-    return {"lamb": lamb, **report, "boundary": boundary}
-
-
-def _sizes(dates: list[str], effects: Array) -> dict[str, Any]:
-    return {"breaks": dict(zip(dates, effects.tolist(), strict=True))} if dates else {}
+        entries["loglik"] = schlicht.loglik(float(variances.score[0]), len(x) - 2 - len(regressors))
+    return {**entries, "boundary": on_boundary}
 
 
 def _response(lamb: float, one_sided: bool, omega: Array) -> Responses:
-    """Return λ|1 - B|⁴/(1 + λ|1 - B|⁴) for the cycle, or kc(1 - B)²/H(B) when it is one-sided."""
-    if lamb == math.inf:
-        return trend_and_cycle(1.0 * (np.sin(omega / 2) != 0))
-    model, lag = HodrickPrescott(lamb), np.exp(-1j * omega)
+    """Return the frequency responses. The cycle's is λ|1 - B|⁴/(1 + λ|1 - B|⁴), or kc(1 - B)²/H(B) if one-sided."""
+    if lamb == math.inf:  # the trend is a line, so the cycle keeps every frequency but zero
+        return trend_and_cycle(np.where(np.sin(omega / 2) == 0, 0.0, 1.0))
+    model = HodrickPrescott(lamb)
     if one_sided:
+        lag = np.exp(-1j * omega)
         return trend_and_cycle(model.kc * (1 - lag) ** 2 / np.polyval(model.ma[::-1], lag))
     return trend_and_cycle(model.cycle_gain(omega))
 
 
 def _errors(x: Array, lamb: float, steps: Array, one_sided: bool, noise: float | None) -> Columns:
-    """Return the standard errors of trend and cycle. `noise` is the cycle's variance, if it came with λ."""
-    variance = _one_sided_variance(x, lamb, steps) if one_sided else _two_sided_variance(x, lamb, steps, noise)
+    """Return the standard errors of trend and cycle. `noise` is the cycle's variance, if it was estimated with λ."""
+    if one_sided:
+        variance = hp_kalman.one_sided_variance(x, lamb, steps)
+    else:
+        variance = hp_kalman.two_sided_variance(x, lamb, steps, noise)
     sd = np.sqrt(variance)
     return {"trend": sd, "cycle": np.where(np.isnan(x), np.nan, sd)}
 
 
-def _two_sided_variance(x: Array, lamb: float, steps: Array, noise: float | None) -> Array:
-    """Return the diagonal of σ²(I + λP′P)⁻¹ (Schlicht's (50)), plus what the breaks' sizes add."""
-    model, data = _observed(x, lamb, steps)
-    if noise is None:
-        squares, _ = schlicht.residual_squares(model, data[:, :1], data[:, 1:].T)
-        noise = squares[0] / (len(data) - 2 - len(steps))
-    every = np.arange(len(x), dtype=np.float64)
-    _, variance = model.smooth(data[:, 0]).at(every)
-    if len(steps):
-        missed = steps - [model.smooth(step).at(every)[0] for step in data[:, 1:].T]
-        errors, _ = model.innovations(data[:, 1:])
-        variance += (missed * np.linalg.solve(errors.T @ errors, missed)).sum(0)
-    return noise * variance
-
-
-def _one_sided_variance(x: Array, lamb: float, steps: Array) -> Array:
-    """Return the variance of the concurrent trend, with σ² estimated at each date from the values up to it."""
-    model, data = _observed(x, lamb, steps)
-    errors, _ = model.innovations(data)
-    squares = np.cumsum(errors[:, 0] ** 2)
-    if len(steps):
-        products, covariance = _break_regressions(errors)
-        squares -= np.einsum("ti,tij,tj->t", products, covariance, products)
-    freedom = np.arange(1, len(data) + 1) - 2 - data[:, 1:].sum(axis=1)
-    noise = np.maximum(squares, 0.0) / np.where(freedom > 0, freedom, np.nan)
-    latest = np.cumsum(~np.isnan(x)) - 1
-    return noise[latest] * concurrent_trend(x, lamb, steps)[1]
-
-
 def _forecast(x: Array, lamb: float, steps: Array, h: int, ar_only: bool) -> Columns:
     """Continue the trend along its last slope. There are no MA terms, so `ar_only` changes nothing."""
-    future = np.pad(x, (0, h), constant_values=np.nan), np.pad(steps, ((0, 0), (0, h)), constant_values=1.0)
-    trend = penalised.solve(future[0], [penalised.trend_part(2, lamb)], future[1]).components[0]
+    with_future = np.pad(x, (0, h), constant_values=np.nan)
+    longer_steps = np.pad(steps, ((0, 0), (0, h)), constant_values=1.0)
+    trend = _penalised_trend(with_future, lamb, longer_steps).components[0]
     return {"trend": trend[len(x) :], "cycle": np.zeros(h)}

@@ -50,24 +50,32 @@ def baxter_king_cycle(x: Array, low: float, high: float, lags: int) -> Array:
 def christiano_fitzgerald_cycle(x: Array, low: float, high: float) -> Array:
     """Apply the ideal filter to `x` continued by its end values, the forecasts of a random walk (13).
 
-    The ideal weights sum to zero, so the weight of all lags beyond k is -B₀/2 - B₁ - ... - Bₖ (18).
-    Measuring from the first value removes its term.
+    The series is measured from its first value, so that the backcasts are zero and drop out.
     """
     from scipy.fft import irfft, next_fast_len, rfft
 
-    n, rise = len(x), x - x[0]
+    n = len(x)
+    rise = x - x[0]
     ideal = ideal_weights(low, high, n - 1)
     size = next_fast_len(2 * n - 1, real=True)
     spectrum = rfft(rise, size)
-    spectrum *= 2 * rfft(ideal, size).real - ideal[0]
-    beyond = ideal[0] / 2 - np.cumsum(ideal)
-    return irfft(spectrum, size, overwrite_x=True)[:n] + rise[-1] * beyond[::-1]
+    spectrum *= 2 * rfft(ideal, size).real - ideal[0]  # the transform of the symmetric weights
+    from_sample = irfft(spectrum, size, overwrite_x=True)[:n]
+    return from_sample + rise[-1] * _weights_beyond(ideal)[::-1]
+
+
+def _weights_beyond(ideal: Array) -> Array:
+    """Return for each k the sum of the ideal weights of all lags beyond k.
+
+    The ideal weights sum to zero, so that is -B₀/2 - B₁ - ... - Bₖ (18).
+    """
+    return ideal[0] / 2 - np.cumsum(ideal)
 
 
 def christiano_fitzgerald_weights(low: float, high: float, n: int, date: int) -> Array:
     """Return the weights of n observations in the estimate for position `date`."""
     ideal = ideal_weights(low, high, n - 1)
-    beyond = ideal[0] / 2 - np.cumsum(ideal)
+    beyond = _weights_beyond(ideal)
     weights = ideal[np.abs(np.arange(n) - date)]
     weights[0] += beyond[date]
     weights[-1] += beyond[n - 1 - date]
@@ -79,7 +87,8 @@ def fourier_cycle(x: Array, gain: Callable[[Array], Array]) -> Array:
     from scipy.fft import irfft, rfft
 
     spectrum = rfft(x - x[0])
-    spectrum *= gain(np.linspace(0, 2 * np.pi * (len(x) // 2) / len(x), len(spectrum), dtype=np.float64))
+    highest_frequency = 2 * np.pi * (len(x) // 2) / len(x)
+    spectrum *= gain(np.linspace(0, highest_frequency, len(spectrum), dtype=np.float64))
     return irfft(spectrum, len(x), overwrite_x=True)
 
 
@@ -100,9 +109,11 @@ class HammingWindow:
         return np.where(k == 0, 0.0, gain)
 
     def _ideal(self, k: Array) -> Array:
+        """Return H(k): 1 if a wave with k cycles in the sample lies in the band, and 0 if not."""
+        k = np.abs(k - self.n * np.rint(k / self.n))  # the gain is even, and has period n
         # Both edges belong to the band, and may fall on a Fourier frequency but for rounding.
-        k = np.abs(k - self.n * np.rint(k / self.n))
-        return 1.0 * ((k >= self.n / self.high - 1e-7) & (k <= self.n / self.low + 1e-7))
+        in_band = (k >= self.n / self.high - 1e-7) & (k <= self.n / self.low + 1e-7)
+        return in_band.astype(np.float64)
 
 
 @dataclass(frozen=True)
@@ -124,16 +135,18 @@ class LowPass:
 
         The order that solves (31) and (32) is rounded up, and the cut-off then solves (32).
         """
-        shape, inverse = (math.tan, math.atan) if kind == "tangent" else (math.sin, math.asin)
-        near, far = shape(math.pi / passed), shape(math.pi / stopped)
-        keep, reject = (1 / delta - 1 for delta in tolerance)
-        order = math.ceil(math.log(keep * reject) / (2 * math.log(far / near)))
-        return cls(order, math.pi / inverse(far / reject ** (0.5 / order)), kind)
+        f, inverse = (math.tan, math.atan) if kind == "tangent" else (math.sin, math.asin)
+        at_passed = f(math.pi / passed)
+        at_stopped = f(math.pi / stopped)
+        pass_odds, stop_odds = (1 / delta - 1 for delta in tolerance)
+        order = math.ceil(math.log(pass_odds * stop_odds) / (2 * math.log(at_stopped / at_passed)))
+        cutoff = math.pi / inverse(at_stopped / stop_odds ** (0.5 / order))
+        return cls(order, cutoff, kind)
 
     def __call__(self, omega: Array) -> Array:
         """Return the gain."""
-        shape = np.tan if self.kind == "tangent" else np.sin
-        ratio = np.abs(shape(omega / 2)) / shape(np.pi / self.cutoff)
+        f = np.tan if self.kind == "tangent" else np.sin
+        ratio = np.abs(f(omega / 2)) / f(np.pi / self.cutoff)
         # Orders reach the hundreds, so the power is taken in logs, and kept from overflowing.
         exponent = 2 * self.order * np.log(np.maximum(ratio, 1e-300))
         return 1 / (1 + np.exp(np.clip(exponent, -700, 700)))
@@ -162,4 +175,6 @@ class Butterworth:
 
     def __call__(self, omega: Array) -> Array:
         """Return the gain."""
-        return (self.short(omega) if self.short else 1.0) - self.long(omega)
+        if self.short is None:
+            return 1.0 - self.long(omega)
+        return self.short(omega) - self.long(omega)

@@ -15,23 +15,29 @@ from amb.support.types import Array
 
 Estimate = Callable[[Array], Array]  # one component of a series, by a linear filter
 
-FIRST_LEADS, SLOW_LEADS, MOST_LEADS = 2**10, 2**15, 2**20
-NEGLIGIBLE_SHARE, SMALL_SHARE = 1e-10, 1e-4  # of the revision variance
+# Numbers of weights: the first try, from where a filter counts as slow to converge, and the limit.
+FIRST_LEADS = 2**10
+SLOW_LEADS = 2**15
+MOST_LEADS = 2**20
+# Shares of the revision variance.
+NEGLIGIBLE_SHARE = 1e-10
+SMALL_SHARE = 1e-4
 
 
 def psi_weights(model: Arima, count: int) -> Array:
+    """Return ψ₀, ψ₁, ...: the response of the series to one innovation."""
     return impulse_response(model.polynomials.ma, model.polynomials.ar, count)
 
 
-def final_response(estimate: Estimate, model: Arima, reach: int) -> Array:
-    """Return the final estimate from `reach` dates before an innovation to `reach` dates after it.
+def final_response(estimate: Estimate, model: Arima, half_width: int) -> Array:
+    """Return the final estimate from `half_width` dates before an innovation to `half_width` dates after it.
 
     Beyond that the impulse response fades smoothly to zero, so that the ends of the sample do not matter.
     """
-    dates = np.arange(2 * reach)
-    fading = (1 - np.tanh(36 * (dates / reach - 1.5))) / 2  # from 1 to 0, to 15 digits, over the second half
-    x = np.concatenate((np.zeros(2 * reach), psi_weights(model, 2 * reach) * fading))
-    return estimate(x)[reach : 3 * reach + 1]
+    dates = np.arange(2 * half_width)
+    fading = (1 - np.tanh(36 * (dates / half_width - 1.5))) / 2  # from 1 to 0, to 15 digits, over the second half
+    x = np.concatenate((np.zeros(2 * half_width), psi_weights(model, 2 * half_width) * fading))
+    return estimate(x)[half_width : 3 * half_width + 1]
 
 
 def revision_weights(estimate: Estimate, model: Arima) -> Array:

@@ -32,13 +32,57 @@ def x11(
     start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
-    """Split `y` by the linear X-11 filter into `trend_cycle`, `seasonal` and `irregular`, with `adjusted`.
+    """Adjust a series by the linear X-11 filter, and split its trend-cycle by the HP filter.
 
-    The HP filter, set by `lamb` or `cutoff`, splits the trend-cycle into `trend` and `cycle`. The ends come
-    from the forecasts and backcasts of an automatic ARIMA model, or of the `amb.Arima` in `extend`; with
-    `extend=False` they are null. `henderson` is the length of the trend's average: 5 quarters, or 13 months.
+    This is X-11 as a fixed additive filter, with 3×3 and then 3×5 seasonal averages, and without the treatment of
+    extreme values. For the full X-11 of the statistical offices, use ``amb.decompose(..., method="x11")``.
+
+    Parameters
+    ----------
+    y : series or path
+        One series: a list, an array, a pandas or polars object, or the path of a file.
+    extend : "arima", amb.Arima or False, default "arima"
+        The model whose forecasts and backcasts extend the series, and which interpolates missing values.
+        ``"arima"`` chooses and estimates one, and an ``amb.Arima`` is used with its coefficients as given. With
+        False, about seven years at each end have no estimate, and missing values are filled by a straight line.
+    henderson : int, optional
+        The length of Henderson's moving average for the trend-cycle: an odd number of observations, at least 5.
+        The default is 5 quarters, or 13 months.
+    lamb : float, optional
+        The HP parameter λ. The default is 1600 for quarterly data, and has the same cut-off at other frequencies.
+    cutoff : float, optional
+        In place of ``lamb``: the length in years of the wave that goes half to the trend and half to the cycle.
+    log : bool, default False
+        Filter the natural logs. The trend is then in the units of the data, and the other components are factors
+        near 1: a cycle of 1.02 is 2% above trend.
+    period : int, optional
+        Observations a year. By default it is read from the dates.
+    start : str or date, optional
+        The first date of a series that has no dates, such as ``"1990Q1"``.
+    column : str, optional
+        The column to filter, if the table has several.
+
+    Returns
+    -------
+    FilterResult
+        Its ``components`` are ``date, observed, trend, cycle, seasonal, irregular, trend_cycle, adjusted``. Its
+        ``parameters`` hold the ``model`` that extended the series.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 2.
+
+    Examples
+    --------
+    The seasonal factors of the last four quarters:
+
+    >>> gas = amb.datasets.load("uk_gas")
+    >>> result = amb.filters.x11(gas, extend=amb.Arima.airline(), log=True)
+    >>> result.components["seasonal"].tail(4).round(2).to_list()
+    [1.84, 0.92, 0.47, 1.25]
     """
-    return _x11(Sample("x11", y, period, start, column, log), "trend_cycle", extend, henderson, lamb, cutoff)
+    sample = Sample("x11", y, period, start, column, log)
+    return _x11_then_hp(sample, "trend_cycle", extend, henderson, lamb, cutoff)
 
 
 def hp_x11(
@@ -53,11 +97,55 @@ def hp_x11(
     start: When | None = None,
     column: str | None = None,
 ) -> FilterResult:
-    """Apply the HP filter to the series as `x11` adjusts it (Kaiser and Maravall 1999, section 2).
+    """Adjust a series by the linear X-11 filter, and apply the HP filter to the adjusted series.
 
-    The cycle keeps the noise, so there is no `irregular`. The keywords are those of `x11`.
+    This is the standard business cycle, which Kaiser and Maravall call HP-X11. Unlike the cycle of ``x11``, it keeps
+    the short-lived noise, so there is no irregular.
+
+    Parameters
+    ----------
+    y : series or path
+        One series: a list, an array, a pandas or polars object, or the path of a file.
+    lamb : float, optional
+        The HP parameter λ. The default is 1600 for quarterly data, and has the same cut-off at other frequencies.
+    cutoff : float, optional
+        In place of ``lamb``: the length in years of the wave that goes half to the trend and half to the cycle.
+    extend : "arima", amb.Arima or False, default "arima"
+        The model whose forecasts and backcasts extend the series, and which interpolates missing values.
+        ``"arima"`` chooses and estimates one, and an ``amb.Arima`` is used with its coefficients as given. With
+        False, about seven years at each end have no estimate, and missing values are filled by a straight line.
+    henderson : int, optional
+        The length of Henderson's moving average for the trend-cycle: an odd number of observations, at least 5.
+        The default is 5 quarters, or 13 months.
+    log : bool, default False
+        Filter the natural logs. The trend is then in the units of the data, and the other components are factors
+        near 1: a cycle of 1.02 is 2% above trend.
+    period : int, optional
+        Observations a year. By default it is read from the dates.
+    start : str or date, optional
+        The first date of a series that has no dates, such as ``"1990Q1"``.
+    column : str, optional
+        The column to filter, if the table has several.
+
+    Returns
+    -------
+    FilterResult
+        Its ``components`` are ``date, observed, trend, cycle, seasonal, adjusted``. Its ``parameters`` hold the
+        ``model`` that extended the series.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 2.
+
+    Examples
+    --------
+    >>> gas = amb.datasets.load("uk_gas")
+    >>> result = amb.filters.hp_x11(gas, extend=amb.Arima.airline(), log=True)
+    >>> result.components["cycle"].tail(4).round(2).to_list()
+    [1.01, 1.05, 1.14, 0.95]
     """
-    return _x11(Sample("hp_x11", y, period, start, column, log), "adjusted", extend, henderson, lamb, cutoff)
+    sample = Sample("hp_x11", y, period, start, column, log)
+    return _x11_then_hp(sample, "adjusted", extend, henderson, lamb, cutoff)
 
 
 def adjustment_weights(period: int, henderson: int | None = None) -> Array:
@@ -70,58 +158,79 @@ def _usual_henderson(period: int) -> int:
     return max(5, period // 2 * 2 + 1)
 
 
-def _x11(sample: Sample, source: str, extend: Any, henderson: int | None, lamb: Any, cutoff: Any) -> FilterResult:
-    if sample.period is None or sample.period == 1:
+def _x11_then_hp(
+    sample: Sample, hp_input: str, extend: Any, henderson: int | None, lamb: Any, cutoff: Any
+) -> FilterResult:
+    """Run X-11, and then the HP filter on its `hp_input`, which is "adjusted" or "trend_cycle"."""
+    period = sample.period
+    if period is None or period == 1:
         raise InputError(
             f"{sample.method} needs seasons, and this series shows none. Give period= (observations a year) "
             "if it has them, or use hp."
         )
-    length = _usual_henderson(sample.period) if henderson is None else whole("henderson", henderson, 5)
-    if length % 2 == 0 or length > len(sample.x):
-        raise InputError(f"henderson must be odd, and no longer than the {len(sample.x)} dates; got {length}.")
-    value = fixed_lamb(sample, lamb, cutoff)
-    parameters: dict[str, Any] = {"period": sample.period, "henderson": length, "lamb": value}
-    weights = {"adjusted": adjustment_weights(sample.period, length)}
-    if source == "trend_cycle":
-        weights[source] = np.convolve(weights["adjusted"], henderson_weights(length))
-    half_width = len(weights[source]) // 2
+    henderson = _usual_henderson(period) if henderson is None else whole("henderson", henderson, 5)
+    if henderson % 2 == 0 or henderson > len(sample.x):
+        raise InputError(f"henderson must be odd, and no longer than the {len(sample.x)} dates; got {henderson}.")
+    lamb = fixed_lamb(sample, lamb, cutoff)
+    parameters: dict[str, Any] = {"period": period, "henderson": henderson, "lamb": lamb}
+
+    weights = {"adjusted": adjustment_weights(period, henderson)}
+    if hp_input == "trend_cycle":
+        weights["trend_cycle"] = np.convolve(weights["adjusted"], henderson_weights(henderson))
+    half_width = len(weights[hp_input]) // 2
 
     if extend is False or extend is None:
         sample.need_values(2 * half_width + 3, "Use a longer series, or extend='arima'")
-        x, fit, ends = sample.bridged(), None, 0
+        model = None
+        added = 0
+        x = sample.interpolated()
     else:
-        if isinstance(extend, str) and sample.period > arima.model.LARGEST_PERIOD:
-            raise InputError(f"No seasonal ARIMA model has a period of {sample.period}. Use extend=False.")
+        if isinstance(extend, str) and period > arima.model.LARGEST_PERIOD:
+            raise InputError(f"No seasonal ARIMA model has a period of {period}. Use extend=False.")
         fit = fit_arima(sample, extend)
-        # The filtered forecasts follow the AR recursion only once the filter has left the data behind.
-        parameters["model"], ends = fit.model, 2 * half_width + margin(fit.model)
-        x = arima.extend(fit, ends, ends)
-    parts = {name: _moving_average(x, w) for name, w in weights.items()}
-    inner, cycle = parts[source][half_width:-half_width], np.full(len(x), np.nan)
-    cycle[half_width:-half_width] = continued_hp_cycle(inner, fit.model, value) if fit else hp_split(inner, value)[1]
-    columns = {name: part[ends : len(x) - ends] for name, part in _components(x, parts, cycle).items()}
-    return sample.result(columns, parameters, partial(_response, weights, value))
+        model = fit.model
+        parameters["model"] = model
+        # The filtered forecasts follow the AR recursion only once the filter no longer reaches the data.
+        added = 2 * half_width + margin(model)
+        x = arima.extend(fit, added, added)
+
+    filtered = {name: _moving_average(x, each) for name, each in weights.items()}
+    defined = slice(half_width, -half_width)
+    cycle = np.full(len(x), np.nan)
+    if model is None:
+        _, cycle[defined] = hp_split(filtered[hp_input][defined], lamb)
+    else:
+        cycle[defined] = continued_hp_cycle(filtered[hp_input][defined], model, lamb)
+    columns = {name: values[added : len(x) - added] for name, values in _components(x, filtered, cycle).items()}
+    return sample.result(columns, parameters, partial(_response, weights, lamb))
 
 
 def _moving_average(x: Array, weights: Array) -> Array:
+    """Apply symmetric weights. The dates at each end that they cannot reach get NaN."""
     return np.pad(np.convolve(x, weights, "valid"), len(weights) // 2, constant_values=np.nan)
 
 
-def _components(whole: Array, parts: dict[str, Array], cycle: Array) -> dict[str, Array]:
-    """Return every component as a difference of the filtered ones, for values and for gains alike."""
-    adjusted, smooth = parts["adjusted"], parts.get("trend_cycle")
-    columns = {
-        "trend": (adjusted if smooth is None else smooth) - cycle,
+def _components(series: Array, filtered: dict[str, Array], cycle: Array) -> dict[str, Array]:
+    """Return every component as a difference of the filtered ones. This holds for values and for gains alike."""
+    adjusted = filtered["adjusted"]
+    seasonal = series - adjusted
+    if "trend_cycle" not in filtered:
+        return {"trend": adjusted - cycle, "cycle": cycle, "seasonal": seasonal, "adjusted": adjusted}
+    trend_cycle = filtered["trend_cycle"]
+    return {
+        "trend": trend_cycle - cycle,
         "cycle": cycle,
-        "seasonal": whole - adjusted,
+        "seasonal": seasonal,
+        "irregular": adjusted - trend_cycle,
+        "trend_cycle": trend_cycle,
+        "adjusted": adjusted,
     }
-    if smooth is not None:
-        columns |= {"irregular": adjusted - smooth, "trend_cycle": smooth}
-    return columns | {"adjusted": adjusted}
 
 
 def _response(weights: dict[str, Array], lamb: float, omega: Array) -> Responses:
+    """Return the frequency responses of all components, from the symmetric weights of X-11 and the HP gain."""
     lag = np.exp(-1j * omega)
-    gains = {name: (np.polyval(w, lag) / lag ** (len(w) // 2)).real for name, w in weights.items()}
-    cycle = HodrickPrescott(lamb).cycle_gain(omega) * gains.get("trend_cycle", gains["adjusted"])
+    gains = {name: (np.polyval(each, lag) / lag ** (len(each) // 2)).real for name, each in weights.items()}
+    hp_input = gains.get("trend_cycle", gains["adjusted"])
+    cycle = HodrickPrescott(lamb).cycle_gain(omega) * hp_input
     return _components(np.ones(len(omega)), gains, cycle)

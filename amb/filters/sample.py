@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from amb.errors import InputError
@@ -17,7 +19,10 @@ from amb.support.wording import listed
 
 
 class Sample:
-    """The stretch of a series from its first value to its last, in logs if asked. `x` has NaN at gaps."""
+    """The input of the filter named `method`.
+
+    `x` holds the series from its first value to its last, in logs if asked, with NaN at the gaps (missing values).
+    """
 
     def __init__(
         self,
@@ -38,12 +43,17 @@ class Sample:
         self.log = switch("log", log)
         self.x = self.series.values[self.extent]
         if self.log:
-            if (bad := np.flatnonzero(self.x <= 0)).size:
-                raise InputError(
-                    f"log=True needs positive values, but the series is {self.x[bad[0]]:g} at "
-                    f"{self.label(bad[0])}. Use log=False."
-                )
+            self._require_positive()
             self.x = np.log(self.x)
+
+    def _require_positive(self) -> None:
+        not_positive = np.flatnonzero(self.x <= 0)
+        if not_positive.size:
+            first = not_positive[0]
+            raise InputError(
+                f"log=True needs positive values, but the series is {self.x[first]:g} at "
+                f"{self.label(first)}. Use log=False."
+            )
 
     @cached_property
     def gaps(self) -> NDArray[np.intp]:
@@ -51,56 +61,58 @@ class Sample:
         return np.flatnonzero(np.isnan(self.x))
 
     def label(self, position: Any) -> str:
-        """Spell the date of a position in `x`."""
+        """Return the date of a position in `x`, as text."""
         return self.series.timeline.label(self.extent.start + int(position))
 
     def need_period(self, keywords: str) -> int:
-        """Return the observations a year, for a default that follows the frequency."""
+        """Return the observations a year, for a default. If they are unknown, ask the user for `keywords` instead."""
         if self.period is None:
             raise InputError(
-                f"The defaults of {self.method} follow the frequency, which this series does not show. "
+                f"The defaults of {self.method} depend on the frequency, which this series does not show. "
                 f"Give period= (observations a year), or give {keywords}."
             )
         return self.period
 
     def need_values(self, least: int, remedy: str = "Use a longer series") -> None:
         """Refuse a series with fewer than `least` values."""
-        if (count := len(self.x) - len(self.gaps)) < least:
+        count = len(self.x) - len(self.gaps)
+        if count < least:
             raise InputError(
                 f"{self.method} needs at least {least} values with these settings, and the series has "
                 f"{count}. {remedy}."
             )
 
     def note_gaps(self, treatment: str) -> None:
-        """Name the gaps, if any, and say what was done about them."""
+        """Warn of the gaps, if any, and say what was done about them."""
         if len(self.gaps):
-            self.notes.alert(f"No value at {listed(map(self.label, self.gaps), 5, last=', ')}: {treatment}.")
+            dates = listed(map(self.label, self.gaps), 5, last=", ")
+            self.notes.alert(f"No value at {dates}: {treatment}.")
 
-    def bridged(self) -> Array:
-        """Return `x` with each gap filled by a straight line, the best guess for a random walk."""
+    def interpolated(self) -> Array:
+        """Return `x` with each gap filled by a straight line, which is the best estimate for a random walk."""
         if not len(self.gaps):
             return self.x
         self.note_gaps("filled by a straight line between the neighbours")
-        seen = np.flatnonzero(~np.isnan(self.x))
-        return np.interp(np.arange(len(self.x)), seen, self.x[seen])
+        observed = np.flatnonzero(~np.isnan(self.x))
+        return np.interp(np.arange(len(self.x)), observed, self.x[observed])
 
-    def steps(self, breaks: Any) -> tuple[list[str], Array]:
-        """Return the dates of `breaks`, and a row for each that is 0 before it and 1 from it on."""
+    def level_shifts(self, breaks: Any) -> tuple[list[str], Array]:
+        """Return the dates of `breaks`, and for each a row that is 0 before the break and 1 from it on."""
         if breaks is None:
             return [], np.empty((0, len(self.x)))
-        several = isinstance(breaks, Iterable) and not isinstance(breaks, str)
-        locate = self.series.timeline.locate
-        positions = sorted(locate(when) - self.extent.start for when in (breaks if several else [breaks]))
+        if isinstance(breaks, str) or not isinstance(breaks, Iterable):
+            breaks = [breaks]
+        positions = sorted(self.series.timeline.locate(when) - self.extent.start for when in breaks)
         limit_terms(len(positions), len(self.x), "breaks")
-        for before, position in zip([0, *positions], positions, strict=False):
+        for previous, position in pairwise([0, *positions]):
             if not 0 < position < len(self.x):
                 raise InputError(
                     f"The break at {self.label(position)} needs values on both sides. Give the first date of "
                     f"the new level, from {self.label(1)} to {self.label(len(self.x) - 1)}."
                 )
-            if np.isnan(self.x[before:position]).all():
+            if np.isnan(self.x[previous:position]).all():
                 raise InputError(
-                    f"No value lies between the breaks at {self.label(before)} and {self.label(position)}, "
+                    f"No value lies between the breaks at {self.label(previous)} and {self.label(position)}, "
                     "so their sizes cannot be told apart. Keep one of them."
                 )
         steps = np.arange(len(self.x)) >= np.array(positions, dtype=int)[:, None]
@@ -111,9 +123,22 @@ class Sample:
         columns: Columns,
         parameters: Mapping[str, Any],
         response: Callable[[Array], Responses],
-        **abilities: Any,
+        *,
+        errors: Callable[[], Columns] | None = None,
+        forecast: Callable[[int, bool], Columns] | None = None,
+        trend_at: Callable[[Any], tuple[pl.Series, Array, Array]] | None = None,
     ) -> FilterResult:
-        """Wrap the estimates. `abilities` are the optional callables of `FilterResult`."""
-        head = (self.method, parameters, self.notes.announce(), self.log)
-        optional = {f"_{name}": ability for name, ability in abilities.items()}
-        return FilterResult(*head, self.series, self.extent, columns, response, **optional)
+        """Issue the warnings, and return the result. The functions serve its methods, which call them on demand."""
+        return FilterResult(
+            method=self.method,
+            parameters=parameters,
+            notes=self.notes.announce(),
+            log=self.log,
+            _series=self.series,
+            _extent=self.extent,
+            _columns=columns,
+            _response=response,
+            _errors=errors,
+            _forecast=forecast,
+            _trend_at=trend_at,
+        )

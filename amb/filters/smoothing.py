@@ -11,9 +11,30 @@ from amb.support.checks import between
 
 
 def lamb_from_cutoff(years: float, *, period: float) -> float:
-    """Return the λ whose gain is one half for waves of that many years.
+    """Return the HP parameter λ that has a given cut-off.
 
-    >>> round(lamb_from_cutoff(8, period=4))
+    The cut-off is the length of the wave that goes half to the trend and half to the cycle. Longer waves go mostly
+    to the trend. At its frequency ω, λ = 1 / (2 sin(ω/2))⁴.
+
+    Parameters
+    ----------
+    years : float
+        The cut-off, in years. It must span at least two observations.
+    period : float
+        Observations a year. With 1, lengths count observations.
+
+    Returns
+    -------
+    float
+        λ.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 4.3.
+
+    Examples
+    --------
+    >>> round(amb.filters.lamb_from_cutoff(8, period=4))
     677
     """
     observations = between("years", years, 0) * between("period", period, 0)
@@ -23,28 +44,108 @@ def lamb_from_cutoff(years: float, *, period: float) -> float:
 
 
 def cutoff_from_lamb(lamb: float, *, period: float) -> float:
-    """Return the length in years of the wave whose gain is one half."""
+    """Return the cut-off of the HP filter: the length of the wave that goes half to the trend and half to the cycle.
+
+    Parameters
+    ----------
+    lamb : float
+        The HP parameter λ, above 1/16.
+    period : float
+        Observations a year. With 1, lengths count observations.
+
+    Returns
+    -------
+    float
+        The cut-off, in years.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 4.3.
+
+    Examples
+    --------
+    >>> round(amb.filters.cutoff_from_lamb(1600, period=4), 1)
+    9.9
+    """
     return hp.cutoff_from_lamb(between("lamb", lamb, 1 / 16)) / between("period", period, 0)
 
 
 def lamb_from_dominant(years: float, *, period: float) -> float:
-    """Return the λ at which the HP cycle of a random walk has its spectral peak at that many years."""
+    """Return the HP parameter λ at which waves of a given length dominate the cycle of a random walk.
+
+    Parameters
+    ----------
+    years : float
+        The period, in years, at which the spectrum of that cycle should peak.
+    period : float
+        Observations a year. With 1, lengths count observations.
+
+    Returns
+    -------
+    float
+        λ.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 4.3.
+
+    Examples
+    --------
+    >>> round(amb.filters.lamb_from_dominant(8, period=4))
+    2031
+    """
     return 3 * lamb_from_cutoff(years, period=period)
 
 
 def dominant_from_lamb(lamb: float, *, period: float) -> float:
-    """Return the length in years of the wave that dominates the HP cycle of a random walk.
+    """Return the length of the wave that dominates the HP cycle of a random walk.
 
-    >>> round(dominant_from_lamb(1600, period=4), 1)
+    Parameters
+    ----------
+    lamb : float
+        The HP parameter λ, above 3/16.
+    period : float
+        Observations a year. With 1, lengths count observations.
+
+    Returns
+    -------
+    float
+        The period, in years, at which the spectrum of that cycle peaks.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 4.3.
+
+    Examples
+    --------
+    >>> round(amb.filters.dominant_from_lamb(1600, period=4), 1)
     7.5
     """
     return cutoff_from_lamb(between("lamb", lamb, 3 / 16) / 3, period=period)
 
 
 def convert_lamb(lamb: float, *, period: float, to: float) -> float:
-    """Return the λ with the same cut-off in years, for `to` observations a year instead of `period`.
+    """Convert the HP parameter λ to another frequency, so that its cut-off in years stays the same.
 
-    >>> int(convert_lamb(1600, period=4, to=12))
+    Parameters
+    ----------
+    lamb : float
+        λ at the original frequency, above 1/16.
+    period : float
+        Observations a year at the original frequency.
+    to : float
+        Observations a year at the new frequency.
+
+    Returns
+    -------
+    float
+        λ at the new frequency.
+
+    Examples
+    --------
+    The monthly equivalent of the quarterly 1600:
+
+    >>> int(amb.filters.convert_lamb(1600, period=4, to=12))
     129119
     """
     return lamb_from_cutoff(cutoff_from_lamb(lamb, period=period), period=between("to", to, 0))
