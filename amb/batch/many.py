@@ -13,7 +13,7 @@ from amb.batch.delivery import empty_table, long_table, named, pandas_table, sta
 from amb.batch.diffusion import diffusion
 from amb.batch.plan import Found, Plan, periods_of_models, plan_batch, plan_update, read_many, with_projections
 from amb.batch.progress import progress_bar
-from amb.batch.review import Workforce, history_table, quality_table
+from amb.batch.review import WorkerOptions, history_table, quality_table
 from amb.batch.summary import components_table, summary_table, tally
 from amb.batch.tasks import Task, checked_jobs, outcomes
 from amb.batch.units import with_unit_of_component, with_units
@@ -90,7 +90,7 @@ class Batch:
         `series` and `verdict` come first. Then each check has its statistic under its own name, such as `m7`, and any
         p-value under that name and `_p`. A check that does not apply is null. `error` says why a series has none.
         """
-        return quality_table(self._kept.by_name, Workforce())
+        return quality_table(self._kept.by_name, WorkerOptions())
 
     def history(
         self,
@@ -137,8 +137,8 @@ class Batch:
         ----------
         Findley, Monsell, Shulman and Pugh (1990), on sliding spans.
         """
-        workforce = Workforce(jobs, executor, progress)
-        return history_table(self._kept.by_name, component, start, refit, span_years, workforce)
+        worker_options = WorkerOptions(jobs, executor, progress)
+        return history_table(self._kept.by_name, component, start, refit, span_years, worker_options)
 
     def table(
         self,

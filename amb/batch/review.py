@@ -45,7 +45,7 @@ HISTORY_COLUMNS = {
 }
 
 
-class Workforce(NamedTuple):
+class WorkerOptions(NamedTuple):
     """The keywords of `decompose_many` that say who does the work, and whether to show it."""
 
     jobs: int | None = None
@@ -53,9 +53,9 @@ class Workforce(NamedTuple):
     progress: bool | None = None
 
 
-def quality_table(outcomes: Mapping[str, Outcome], workforce: Workforce) -> pl.DataFrame:
+def quality_table(outcomes: Mapping[str, Outcome], worker_options: WorkerOptions) -> pl.DataFrame:
     """Return `series, verdict`, the statistic and any p-value of each check that some series has, and `error`."""
-    rows = _rows(outcomes, _diagnostics_row, 1, workforce)
+    rows = _rows(outcomes, _diagnostics_row, 1, worker_options)
     checks = dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row)
     schema = {name: pl.Float64 for name in checks if name not in ("series", "error")}
     table = pl.from_dicts(rows, {"series": pl.String, **schema, "error": pl.String})
@@ -73,13 +73,18 @@ def _diagnostics_row(fitted: FittedSeries) -> Record:
 
 
 def history_table(
-    outcomes: Mapping[str, Outcome], component: str, start: Any, refit: str, span_years: Any, workforce: Workforce
+    outcomes: Mapping[str, Outcome],
+    component: str,
+    start: Any,
+    refit: str,
+    span_years: Any,
+    worker_options: WorkerOptions,
 ) -> pl.DataFrame:
     """Return the `HISTORY_COLUMNS`."""
     selector(component)
     one_of("refit", refit, *POLICIES)
     row_of = partial(_history_row, component, start, refit, checked_span_years(span_years))
-    return pl.from_dicts(_rows(outcomes, row_of, USUAL_VINTAGES, workforce), HISTORY_COLUMNS)
+    return pl.from_dicts(_rows(outcomes, row_of, USUAL_VINTAGES, worker_options), HISTORY_COLUMNS)
 
 
 def _history_row(component: str, start: Any, refit: str, span_years: int | None, fitted: FittedSeries) -> Record:
@@ -111,7 +116,7 @@ def _mean(x: Array) -> float | None:
 
 
 def _rows(
-    outcomes: Mapping[str, Outcome], row_of: Callable[[FittedSeries], Record], fits: int, workforce: Workforce
+    outcomes: Mapping[str, Outcome], row_of: Callable[[FittedSeries], Record], fits: int, worker_options: WorkerOptions
 ) -> list[Record]:
     """Return a row for each series, in the batch's order. `row_of` costs about so many `fits` of its series.
 
@@ -122,8 +127,8 @@ def _rows(
         name: (x.kept, replace(x.series, labels=None)) for name, x in outcomes.items() if x.ok and x.kept and x.series
     }
     names, found = list(results), {}
-    with progress_bar(len(names), 0, workforce.progress) as advance:
-        for at, row in _answers(partial(_attempt, row_of), list(results.values()), fits, workforce):
+    with progress_bar(len(names), 0, worker_options.progress) as advance:
+        for at, row in _answers(partial(_attempt, row_of), list(results.values()), fits, worker_options):
             found[names[at]] = row
             advance(1)
     errors = {name: found[name]["error"] for name in names if "error" in found[name]}
@@ -141,12 +146,12 @@ def _answers(
     function: Callable[[tuple[Kept, Series]], Record],
     results: list[tuple[Kept, Series]],
     fits: int,
-    workforce: Workforce,
+    worker_options: WorkerOptions,
 ) -> Iterator[tuple[int, Record]]:
     """Yield the position of each result with its row, as they finish."""
-    jobs = checked_jobs(workforce.jobs)
+    jobs = checked_jobs(worker_options.jobs)
     values = fits * sum(len(series) for _, series in results)
-    workers = workers_for(len(results), values, jobs, workforce.executor) if results else None
+    workers = workers_for(len(results), values, jobs, worker_options.executor) if results else None
     if workers is None:
         yield from enumerate(map(function, results))
         return

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from amb.batch.review import Workforce, history_table, quality_table
+from amb.batch.review import WorkerOptions, history_table, quality_table
 from amb.batch.summary import ok_row
 from amb.cli.outputs import Flags
 from amb.io.writing import write_table
@@ -12,11 +12,11 @@ from amb.storage.batch import Kept, Outcome
 
 
 def write_reviews(outcomes: Mapping[str, Outcome], flags: Flags, executor: Any = None) -> None:
-    workforce = Workforce(flags["jobs"], executor, False if flags["quiet"] else None)
+    worker_options = WorkerOptions(flags["jobs"], executor, False if flags["quiet"] else None)
     if flags["quality"] is not None:
-        write_table(quality_table(outcomes, workforce), flags["quality"])
+        write_table(quality_table(outcomes, worker_options), flags["quality"])
     if flags["stability"] is not None:
-        table = history_table(outcomes, "adjusted", flags["history_from"], "all", flags["span_years"], workforce)
+        table = history_table(outcomes, "adjusted", flags["history_from"], "all", flags["span_years"], worker_options)
         write_table(table, flags["stability"])
 
 

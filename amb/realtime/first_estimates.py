@@ -4,7 +4,7 @@ import numpy as np
 
 from amb.errors import AmbError, InputError
 from amb.pipeline.fitted import FittedSeries
-from amb.realtime.revision_sources import editions
+from amb.realtime.revision_sources import data_vintages
 from amb.realtime.windows import Rerun, attempt, fewest_values, vintage_of
 from amb.support.types import Array
 from amb.uncertainty.bands import latest_band
@@ -29,15 +29,15 @@ def first_estimates(fitted: FittedSeries, level: float | None) -> Array:
         )
     start = None if series.releases else series.timeline.label(first)
     rerun, found = Rerun(fitted), np.full((3, len(series)), np.nan)
-    for edition in editions(fitted, start):
-        if not np.isnan(found[0, edition.row]):  # an earlier release had that date
+    for data_vintage in data_vintages(fitted, start):
+        if not np.isnan(found[0, data_vintage.row]):  # an earlier release had that date
             continue
-        then = attempt(rerun.of, edition.series)
+        then = attempt(rerun.of, data_vintage.series)
         if isinstance(then, AmbError):
             continue
         vintage = vintage_of(then, "cycle")
         if level is not None:
             vintage = vintage._replace(band=latest_band(then, "cycle", level, False, None))
         vintage = vintage.in_units(as_factor)
-        found[:, edition.row] = vintage.values[-1], *vintage.band
+        found[:, data_vintage.row] = vintage.values[-1], *vintage.band
     return found

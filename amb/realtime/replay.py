@@ -13,7 +13,7 @@ from amb.components.rows import selector
 from amb.components.units import BASES, positive
 from amb.errors import AmbError, InputError
 from amb.pipeline.fitted import FittedSeries
-from amb.realtime.revision_sources import Edition, Steps, counterparts, editions, to_todays_base
+from amb.realtime.revision_sources import DataVintage, Steps, counterparts, data_vintages, to_todays_base
 from amb.realtime.windows import (
     Rerun,
     Vintage,
@@ -182,7 +182,7 @@ def replay(
     log = as_factors or fitted.solution.log
     percent = fitted.deviation_in_percent if component == "deviation" else log or fitted.growth_in_percent
     has_scale = not (component == "deviation" and percent)
-    known = editions(fitted, start)
+    known = data_vintages(fitted, start)
     first, latest = min(x.row for x in known) if series.releases else first_row(series, start), fitted
     estimates: dict[str, list[Vintage | AmbError]] = {name: [] for name in methods}
     specs: dict[int, Spec] = {}
@@ -239,7 +239,7 @@ def replay(
     return replays
 
 
-def _note_projections(known: list[Edition], notes: Notes) -> None:
+def _note_projections(known: list[DataVintage], notes: Notes) -> None:
     if not known[-1].series.projections:
         notes.add("The replay leaves out the projection, which earlier vintages did not have. Give it as vintages.")
     elif lacking := sum(x.series.projection is None for x in known):

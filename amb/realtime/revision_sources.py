@@ -22,7 +22,7 @@ from amb.support.types import Array
 PARTS = ("revision", "source", "new_data", "model")  # the whole, and its three parts
 
 
-class Edition(NamedTuple):
+class DataVintage(NamedTuple):
     """The data that were known at one time, with the row of their last date, and the name of their release."""
 
     row: int
@@ -41,11 +41,11 @@ class Steps(NamedTuple):
     with_todays_model: float
 
 
-def editions(fitted: FittedSeries, start: Any) -> list[Edition]:
+def data_vintages(fitted: FittedSeries, start: Any) -> list[DataVintage]:
     """Return each release from `start` on, or without releases the series cut at each date."""
     series = fitted.series
     if not series.releases:
-        found = [Edition(rows.stop - 1, window(series, rows)) for rows in growing(series, first_row(series, start))]
+        found = [DataVintage(rows.stop - 1, window(series, rows)) for rows in growing(series, first_row(series, start))]
     else:
         releases, names = series.releases, [x.name for x in series.releases]
         since, first = 0, series.extent.start
@@ -54,13 +54,13 @@ def editions(fitted: FittedSeries, start: Any) -> list[Edition]:
         elif start is not None:
             first = first_row(series, start)
         found = [
-            Edition(row, latest_of(releases[: at + 1]), x.name)
+            DataVintage(row, latest_of(releases[: at + 1]), x.name)
             for at, x in enumerate(releases[:-1])
             if at >= since and first <= (row := last_row(x.series, series)) < series.extent.stop
         ]
         if not found:
             raise InputError(f"There is no release to replay before {names[-1]!r}. Give more, or an earlier start.")
-        found.append(Edition(series.extent.stop - 1, replace(series, notes=()), names[-1]))
+        found.append(DataVintage(series.extent.stop - 1, replace(series, notes=()), names[-1]))
     return [x._replace(series=as_projected(x.series, series.projections, fitted.asked.log)) for x in found]
 
 
@@ -69,11 +69,11 @@ def to_todays_base(found: FittedSeries, today: FittedSeries) -> float:
     return change_of_base(*shared(later, earlier))
 
 
-def counterparts(edition: Edition, spec: Spec, latest: FittedSeries) -> list[FittedSeries | AmbError]:
+def counterparts(data_vintage: DataVintage, spec: Spec, latest: FittedSeries) -> list[FittedSeries | AmbError]:
     """Decompose today's data up to a release's last date: by that release's `spec`, and by today's."""
-    series, then = latest.series, edition.series
-    cut = window(series, slice(series.extent.start, edition.row + 1))
-    if cut.extent.stop <= edition.row:
+    series, then = latest.series, data_vintage.series
+    cut = window(series, slice(series.extent.start, data_vintage.row + 1))
+    if cut.extent.stop <= data_vintage.row:
         return [InputError("Today's data have no value for that date.")] * 2
     if then.projection is not None:
         cut = replace(cut, projection=linked(then.projection, then.values[then.extent.stop - 1], cut, spec.log))

@@ -6,7 +6,7 @@ import amb
 from amb.errors import AmbError
 from amb.io.writing import check_report, write_text
 from amb.pipeline.fitted import FittedSeries
-from amb.realtime.revision_sources import PARTS, editions
+from amb.realtime.revision_sources import PARTS, data_vintages
 from amb.realtime.windows import first_row
 from amb.report import adjustment, tables, words
 from amb.report.findings import Findings
@@ -118,5 +118,7 @@ def _replay(found: Findings, wanted: bool | None) -> tuple[History | None, str]:
 def _work(fitted: FittedSeries, first: int) -> int:
     """Return a measure of the work of a replay from row `first`."""
     series, fit = fitted.series, fitted.solution.fit
-    vintages = len(editions(fitted, series.timeline.label(first))) if series.releases else series.extent.stop - first
+    vintages = (
+        len(data_vintages(fitted, series.timeline.label(first))) if series.releases else series.extent.stop - first
+    )
     return vintages * len(fit.y) * (len(fit.gaps) + len(fit.beta) + MODEL_UNKNOWNS) ** 2

@@ -17,7 +17,7 @@ from amb.io.pandas_index import to_pandas
 from amb.realtime.methods import MODEL, Outside, is_outside, make_runner, named
 from amb.realtime.reliability import RECORD, correlation, record
 from amb.realtime.replay import Method, replay
-from amb.realtime.revision_sources import editions
+from amb.realtime.revision_sources import data_vintages
 from amb.realtime.windows import Vintage, attempt, vintage_of
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition, fitted_of
@@ -390,7 +390,11 @@ def compare(
     inputs |= dict.fromkeys(outside, "outside")
 
     histories: dict[str, History] = {}
-    if real_time and real_time_from is None and isinstance(short := attempt(partial(editions, fitted), None), AmbError):
+    if (
+        real_time
+        and real_time_from is None
+        and isinstance(short := attempt(partial(data_vintages, fitted), None), AmbError)
+    ):
         notes.add(f"There are no real-time revisions. {short}")
     elif real_time:
         readers = {MODEL: Method(partial(vintage_of, component="cycle"), is_model=True)}
