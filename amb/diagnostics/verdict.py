@@ -8,7 +8,7 @@ from amb.diagnostics.model import model_checks
 from amb.identify.fits import is_exact
 from amb.pipeline.fitted import FittedSeries
 from amb.regressors.outliers import asks_for_search
-from amb.support.wording import listed, p_value
+from amb.support.wording import p_value
 
 GROSS = 0.25  # sum of the residuals' squared autocorrelations, above which the model is too wrong for its filters
 # What it means when a test with a p-value fails.
@@ -81,9 +81,17 @@ def _why_not_good(worst: Check, fitted: FittedSeries) -> str:
 
 def _why_good(checks: tuple[Check, ...]) -> str:
     """Say why the verdict is good, in words that agree with each check's own verdict."""
-    doubtful = [check.verdict for check in checks if check.verdict != "good"]
-    if not doubtful:
+    failed = [check for check in checks if check.verdict != "good"]
+    if not failed:
         return "Every check is good."
-    grades = listed([grade for grade in VERDICTS if grade in doubtful], last=" or ")
-    subject = "One check is" if len(doubtful) == 1 else f"{len(doubtful)} checks are"
-    return f"{subject} {grades}, but not so as to cast doubt on the figures."
+    sentences = []
+    # Any other check that is worse than uncertain would have lowered the verdict.
+    uncertain = sum(check.verdict == "uncertain" for check in failed)
+    if uncertain < len(failed):
+        sentences.append(
+            "The residuals are not normal, but that biases no estimate, and the default bands allow for it."
+        )
+    if uncertain:
+        subject = "One check is" if uncertain == 1 else f"{uncertain} checks are"
+        sentences.append(f"{subject} uncertain, as often happens by chance among so many.")
+    return " ".join(sentences)

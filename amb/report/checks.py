@@ -1,16 +1,17 @@
 """How the rows of `diagnostics` are named and spelled."""
 
-from amb.diagnostics.figures import IN_STANDARD_ERRORS
+from amb.diagnostics import Quality
+from amb.diagnostics.figures import FIGURE_CHECKS, IN_STANDARD_ERRORS
 from amb.diagnostics.seasonal import PEAKS
 from amb.report import words
-from amb.support.wording import listed
+from amb.support.wording import count, listed, p_value
 
 CHECK_NAMES = {
     "ljung_box": "Autocorrelation (Ljung-Box)",
     "seasonal_ljung_box": "Autocorrelation at seasonal lags",
-    "normality": "Normality",
+    "normality": "Normality of the residuals",
     "residual_seasonality": "Seasonality left (QS)",
-    "recent_seasonality": "The same in the latest years",
+    "recent_seasonality": "Seasonality left in recent years",
     "stable_seasonality": "Fixed seasonal pattern left",
     "residual_trading_days": "Trading-day effects left",
     "outlier_share": "Share of outliers",
@@ -53,10 +54,27 @@ ADJUSTMENT_NAMES = {
 }
 
 
+def check_lines(quality: Quality) -> list[tuple[str, str, str]]:
+    """Return the name, figure and verdict of each check behind the verdict. Good checks of the figures share a line."""
+    lines = []
+    good_figures = 0
+    for check in quality.checks:
+        if check.test in FIGURE_CHECKS and check.verdict == "good":
+            good_figures += 1
+            continue
+        figure = size_of_check(check.test, check.statistic) if check.p_value is None else p_value(check.p_value)
+        lines.append((check_name(check.test), figure, check.verdict))
+    if good_figures:
+        lines.append(("Plausibility of the components", count(good_figures, "check"), "good"))
+    return lines
+
+
 def check_name(test: str) -> str:
     """Name a check. That of a moment, as "correlation_cycle_seasonal", is "Correlation of cycle and seasonal"."""
-    if name := CHECK_NAMES.get(test) or ADJUSTMENT_NAMES.get(test):
-        return name
+    if test in CHECK_NAMES:
+        return CHECK_NAMES[test]
+    if test in ADJUSTMENT_NAMES:
+        return ADJUSTMENT_NAMES[test]
     moment, *parts = test.replace("trend_cycle", "trend-cycle").split("_")
     return f"{words.capital(moment)} of {listed(parts)}" if parts else words.capital(moment)
 

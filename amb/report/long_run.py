@@ -4,6 +4,7 @@ import math
 
 from amb.pipeline.long_run import RECENT_YEARS, has_drift, own_growth, recent_growth
 from amb.pipeline.sample_trend import has_sample_trend
+from amb.pipeline.solution import Solution
 from amb.report.units import Units
 from amb.results.decomposition import Decomposition, fitted_of
 
@@ -14,24 +15,38 @@ FEWEST_YEARS = 15  # in a sample whose last ten can be set against the whole
 def long_run(result: Decomposition, units: Units) -> str:
     """Return the rate to which the forecasts return, or nothing where growth is not spoken of in percent."""
     solution = fitted_of(result).solution
-    if (given := solution.long_run_growth) is not None:
-        return f"forecasts return to the growth that you gave, {given:g}% a year"
-    if not units.percent or has_sample_trend(solution) or not math.isfinite(own := own_growth(solution)):
+    if solution.long_run_growth is not None:
+        return f"forecasts return to the growth that you gave, {solution.long_run_growth:g}% a year"
+    if not units.percent or has_sample_trend(solution):
+        return ""
+    growth = own_growth(solution)
+    if not math.isfinite(growth):
         return ""
     model = solution.fit.model
     if model.d + model.seasonal_d > 1:
-        return f"forecasts carry on the latest underlying growth, {own:z,.1f}% a year"
-    text = "forecasts return to no growth"
+        return f"forecasts continue at the latest underlying growth, {growth:z,.1f}% a year"
+    text = "forecasts level off, with no growth"
     if has_drift(model):
-        dates = "the span" if solution.fit.span else "the whole sample"
-        source = "set by fixed=" if any(place < 0 for place, _ in solution.fit.fixed) else f"the mean of {dates}"
-        text = f"forecasts return to growth of {own:z,.1f}% a year, {source}"
+        text = f"forecasts return to growth of {growth:z,.1f}% a year, {_source_of_drift(solution)}"
+    return text + _recent_contrast(solution, growth)
+
+
+def _source_of_drift(solution: Solution) -> str:
+    is_mean_fixed = any(place < 0 for place, _ in solution.fit.fixed)
+    if is_mean_fixed:
+        return "set by fixed="
+    return "the mean of the span" if solution.fit.span else "the mean of the whole sample"
+
+
+def _recent_contrast(solution: Solution, growth: float) -> str:
+    """Warn if the latest years grew at another rate than the forecasts will, since that biases the latest cycle."""
     if len(solution.y) < FEWEST_YEARS * solution.timeline.per_year:
-        return text
+        return ""
     recent = round(recent_growth(solution), 1)
-    if not abs(recent - own) >= DIFFERS:
-        return text
+    if math.isnan(recent) or abs(recent - growth) < DIFFERS:
+        return ""
+    bias = "low" if recent < growth else "high"
     return (
-        f"{text}. The last {RECENT_YEARS} years averaged {recent:z,.1f}% a year. If that lasts, the latest cycle is "
-        f"too {'low' if recent < own else 'high'}: try long_run_growth={recent:zg}"
+        f". The last {RECENT_YEARS} years averaged {recent:z,.1f}% a year. If that lasts, the latest cycle is "
+        f"too {bias}: try long_run_growth={recent:zg}"
     )

@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable
 
 from amb.series.frequencies import sampling_of
@@ -32,7 +31,6 @@ METHOD_NAMES = {
     "beveridge_nelson": "Beveridge-Nelson",
 }
 _CALENDAR_KINDS = {
-    "holiday": "",
     "substitute": "substitute days",
     "yearly": "dates that stand out each year",
     **dict.fromkeys(("month_start", "month_end", "first_working_day", "last_working_day"), "the day of the month"),
@@ -40,6 +38,18 @@ _CALENDAR_KINDS = {
     "weekend_holiday": "holidays at weekends",
     "turn_of_year": "the turn of the year",
     "day_of_month": "the day of the month",
+}
+_FESTIVALS = {
+    "easter": "Easter",
+    "orthodox_easter": "Orthodox Easter",
+    "chinese_new_year": "Chinese New Year",
+    "ramadan": "Ramadan",
+    "eid_al_fitr": "Eid al-Fitr",
+    "eid_al_adha": "Eid al-Adha",
+    "diwali": "Diwali",
+    "carnival": "Carnival",
+    "thanksgiving": "Thanksgiving",
+    "labor_day": "Labor Day",
 }
 _PART_OF_WEEK = re.compile(r":(?:[a-z]+day|weekdays)$")
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some scripts
@@ -51,9 +61,17 @@ def plain(text: str) -> str:
     >>> print(plain("a\x1b[2Jb"))
     a\x1b[2Jb
     """
-    return "".join(
-        c if c.isprintable() or c in _JOINERS or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text
-    )
+    return "".join(character if _is_harmless(character) else ascii(character)[1:-1] for character in text)
+
+
+def _is_harmless(character: str) -> bool:
+    is_space = unicodedata.category(character) == "Zs"
+    return character.isprintable() or is_space or character in _JOINERS
+
+
+def sentences(*texts: str) -> str:
+    """Join the sentences that are not empty into a paragraph."""
+    return " ".join(text for text in texts if text)
 
 
 def number(value: float, like: float | None = None, *, signed: bool = False) -> str:
@@ -62,14 +80,29 @@ def number(value: float, like: float | None = None, *, signed: bool = False) -> 
     >>> number(1234.567, like=0.52), number(-0.004, like=3.1), number(0.012345, signed=True)
     ('1,234.57', '0.0', '+0.0123')
     """
-    like = abs(value) / 10 if not like or not math.isfinite(like) else abs(like)
+    if not like or not math.isfinite(like):
+        like = value / 10
     if not math.isfinite(value) or not like:
         return f"{value:g}"
-    decimals, sign = 1 - math.floor(math.log10(like)), "+" * signed
+    decimals = max(1 - math.floor(math.log10(abs(like))), 0)
+    sign = "+" if signed else ""
     if decimals > 7 or abs(value) >= 1e13:
         return f"{value:{sign}.2e}"
-    rounded = round(value, max(decimals, 0))
-    return f"{rounded or 0.0:{sign if rounded else ''},.{max(decimals, 0)}f}"
+    rounded = round(value, decimals)
+    if not rounded:  # zero has no sign
+        return f"{0:.{decimals}f}"
+    return f"{rounded:{sign},.{decimals}f}"
+
+
+def with_unit(digits: str, unit: str) -> str:
+    """Put a unit such as "%" or " points" after a number, in the singular after a one.
+
+    >>> with_unit("+1", " points"), with_unit("1.0", " points")
+    ('+1 point', '1.0 points')
+    """
+    if digits.lstrip("+-") == "1":
+        unit = unit.removesuffix("s")
+    return digits + unit
 
 
 def with_minus_signs(text: str) -> str:
@@ -83,6 +116,7 @@ def setting(value: float) -> str:
 
 
 def share(level: float) -> str:
+    """Spell a share such as 0.95 as "95%"."""
     return f"{100 * level:g}%"
 
 
@@ -105,7 +139,13 @@ def season_names(period: int, dated: bool) -> list[str]:
 
 def at_date(date: str, unit: str, step: str) -> str:
     """Begin a sentence, as in "In 2024Q1" or "In the week of 2024-02-10"."""
-    return {"month": "In", "row": "At"}.get(unit, "On" if step == "day" else f"In the {step} of") + f" {date}"
+    if unit == "month":  # months, quarters and years
+        return f"In {date}"
+    if unit == "row":  # a series without dates
+        return f"At {date}"
+    if step == "day":
+        return f"On {date}"
+    return f"In the {step} of {date}"
 
 
 def duration(periods: float, period: int | None) -> str:
@@ -120,11 +160,23 @@ def component_name(component: str) -> str:
 
 
 def calendar_names(terms: Iterable[str]) -> list[str]:
-    """Name calendar terms. Days and weeks have dozens, which go by their kind."""
-    whole = dict.fromkeys(_PART_OF_WEEK.sub("", term).replace("day_off[", "holiday[") for term in terms)
-    kinds = Counter(x.partition("[")[0] if x.startswith(tuple(_CALENDAR_KINDS)) else x for x in whole)
-    names = [_CALENDAR_KINDS.get(kind, kind.replace("_", " ")) for kind in kinds if kind != "holiday"]
-    return [count(kinds["holiday"], "holiday")] * ("holiday" in kinds) + list(dict.fromkeys(names))
+    """Name calendar terms. Days and weeks have dozens, so holidays are counted, and the others go by their kind."""
+    holidays = set()
+    names = []
+    for term in terms:
+        event = _PART_OF_WEEK.sub("", term).replace("day_off[", "holiday[")
+        kind = event.partition("[")[0]
+        if kind == "holiday":
+            holidays.add(event)
+        elif kind in _CALENDAR_KINDS:
+            names.append(_CALENDAR_KINDS[kind])
+        elif kind in _FESTIVALS:
+            names.append(event.replace(kind, _FESTIVALS[kind], 1))
+        else:
+            names.append(event.replace("_", " "))
+    if holidays:
+        names.insert(0, count(len(holidays), "holiday"))
+    return list(dict.fromkeys(names))
 
 
 def method_name(method: str) -> str:
@@ -132,9 +184,12 @@ def method_name(method: str) -> str:
 
 
 def capital(text: str) -> str:
+    """Return a text with a capital first letter, and the others as they are."""
     return text[:1].upper() + text[1:]
 
 
 def band_name(level: float, error: str, known_model: bool = False) -> str:
     """Name a kind of band, as in "95% revision band"."""
-    return f"{share(level)} {error.replace('total', 'total-error')} band" + ", known model" * known_model
+    kind = "total-error" if error == "total" else error
+    name = f"{share(level)} {kind} band"
+    return f"{name}, known model" if known_model else name

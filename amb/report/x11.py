@@ -17,37 +17,55 @@ def x11_facts(solution: Solution) -> dict[str, str]:
     """Return X-11's settings and choices under their labels, or nothing for another method."""
     if not isinstance(solution.method, X11Method):
         return {}
-    options, tables = solution.method.run.options, solution.method.run.tables
-    span, step = tables.span, words.period_name(tables.span.period)
+    run = solution.method.run
+    return {
+        "Method": _method(run.tables),
+        "Filters": _filters(run),
+        "Extremes": _extreme_values(run),
+        "Also removed": listed(f"{KINDS[kind].title.lower()}s" for kind in run.options.final),
+        "Quality": _quality(run),
+    }
 
+
+def _method(tables: Tables) -> str:
+    span = tables.span
+    step = words.period_name(span.period)
+    extensions = []
+    if span.forecasts:
+        extensions.append(f"{count(span.forecasts, step)} of forecasts")
+    if span.backcasts:
+        extensions.append(f"{count(span.backcasts, step)} of backcasts")
+    return f"X-11, {tables.mode.name.replace('_', '-')}, with {listed(extensions) or 'no forecasts'}"
+
+
+def _filters(run: X11Run) -> str:
+    tables = run.tables
     seasonal = f"seasonal {_seasonal_filters(tables)}"
-    if "msr" in filters_by_season(options, span.period) and not tables.ratio_is_undecided:
+    if "msr" in filters_by_season(run.options, tables.span.period) and not tables.ratio_is_undecided:
         seasonal += " (chosen by the moving seasonality ratio)"
     trend = f"Henderson of {tables.filters.trend} terms"
-    if options.henderson is None:
-        trend += " (chosen by the noise)"
+    if run.options.henderson is None:
+        trend += " (chosen by the I/C ratio)"
+    return f"{seasonal}; {trend}"
 
-    lower, upper = options.sigma_limits
-    weights = tables.weights[span.observed]
-    limits = f"sigma limits {lower:g} and {upper:g}" + (f", by {step}" if options.sigma_by_season else "")
-    extension = [
-        f"{count(n, step)} of {kind}" for n, kind in ((span.forecasts, "forecasts"), (span.backcasts, "backcasts")) if n
-    ]
-    removed = [f"{KINDS[kind].title.lower()}s" for kind in options.final]
-    return {
-        "Method": f"X-11, {tables.mode.name.replace('_', '-')}, with {listed(extension) or 'no forecasts'}",
-        "Filters": f"{seasonal}; {trend}",
-        "Extremes": f"{count(int((weights < 1).sum()), 'value')} with less than full weight ({limits})",
-        "Also removed": listed(removed),
-        "Quality": _quality(solution.method.run),
-    }
+
+def _extreme_values(run: X11Run) -> str:
+    span = run.tables.span
+    lower, upper = run.options.sigma_limits
+    limits = f"sigma limits {lower:g} and {upper:g}"
+    if run.options.sigma_by_season:
+        limits += f", by {words.period_name(span.period)}"
+    extremes = int((run.tables.weights[span.observed] < 1).sum())
+    return f"{count(extremes, 'value')} with less than full weight ({limits})"
 
 
 def _quality(run: X11Run) -> str:
     statistics = quality(run.tables, run.effects())
     failed = [name.upper() for name, value in statistics.items() if value >= 1 and name.startswith("m")]
-    each = f"1 or more for {listed(failed)}" if failed else "every M is below 1"
-    return f"Q {statistics['q']:.2f} and M7 {statistics['m7']:.2f}, which pass below 1; {each}"
+    text = f"Q {statistics['q']:.2f} and M7 {statistics['m7']:.2f} (below 1 is a pass)"
+    if not failed:
+        return f"{text}; every M statistic passes"
+    return f"{text}; {listed(failed)} {'fails' if len(failed) == 1 else 'fail'}"
 
 
 def _seasonal_filters(tables: Tables) -> str:

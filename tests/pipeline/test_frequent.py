@@ -203,7 +203,7 @@ def test_history_batches_and_words(case):
     history = fit.history("adjusted", y.index[-2], refit="filter", known_model=True)
     step = "day" if fit.model.period == 7 else "week"
     assert len(history.estimates) == 2 and f"after 1 {step}" in repr(history)
-    assert f"latest {step}" in fit.summary() and "Autocorrelation" in fit.summary()
+    assert f"latest {step}" in " ".join(fit.summary().split()) and "Autocorrelation" in fit.summary()
     batch = amb.decompose_many({"one": y}, calendar="US", jobs=1)
     assert batch.table("seasonal_year").drop("series", "unit").equals(fit.table("seasonal_year"))
     assert batch.update({"one": y}, jobs=1)["one"].model.period == fit.model.period

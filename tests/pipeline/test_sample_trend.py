@@ -24,7 +24,9 @@ def test_the_trend_stays_with_the_data_after_a_collapse_and_the_summary_says_why
     assert y.min() <= fit.components["trend"].min() and fit.components["trend"].max() <= y.max()
     assert any("cannot part trend from cycle" in note for note in fit.notes)
     opening = " ".join(fit.summary().split("\n\n")[1].split())
-    assert "the adjusted series stands at" in opening and "above trend" not in opening
+    assert "after adjustment for seasonal" in opening and "trend" not in opening
+    titles = [ax.get_title("left") for ax in fit.plot().axes]
+    assert "Adjusted series" in titles[0] and titles[1] == "Series and trend-cycle"
 
 
 @pytest.mark.parametrize("shut", [0.0, np.nan], ids=["zeros", "gaps in levels"])

@@ -97,9 +97,8 @@ def test_an_open_episode_is_forecast_from_its_latest_level():
     assert ahead["lower"][11] < 225  # the band holds a recovery too
     assert ahead["cycle"][-1] == pytest.approx(1, abs=0.001)
     assert fit.episodes["ended"].to_list() == [False]
-    assert " ".join(fit.summary().split("\n\n")[1].split()).startswith(
-        "The latest value, for 2023-12, is part of a shock"
-    )
+    opening = " ".join(fit.summary().split("\n\n")[1].split())
+    assert opening.startswith(f"The latest value of {fit.name}, for 2023-12, is part of a shock")
     assert "not yet known" in " ".join(fit.summary().split())
     assert amb.decompose(FAULTS / "inflation-burst.csv", spec=fit.spec).forecast(240).equals(ahead)
 

@@ -22,10 +22,12 @@ def numbers(cells):
 
 def test_the_summary_gives_the_latest_adjusted_change_only_where_there_are_seasons():
     fit = amb.decompose(AIR, log=True, **GIVEN)
-    sentence = re.search(r"The adjusted series rose by (\S+) .*? band (.*?)\)", " ".join(fit.summary().split()))
+    sentence = re.search(
+        r"The seasonally adjusted series rose by (\S+) .*? band (.*?)\)", " ".join(fit.summary().split())
+    )
     expected = fit.growth("adjusted", error="revision").select("growth", "lower", "upper").row(-1)
     assert numbers(sentence.groups()) == pytest.approx(expected, abs=0.05)
-    assert "The adjusted series" not in amb.decompose(amb.datasets.load("us_gdp"), seasonal=False).summary()
+    assert "The seasonally adjusted series" not in amb.decompose(amb.datasets.load("us_gdp"), seasonal=False).summary()
 
 
 @pytest.mark.parametrize("log", [True, False])

@@ -72,7 +72,7 @@ def test_the_report_is_one_inert_file_that_repeats_its_run(tmp_path):
 
     sections = re.findall(r'<section id="(\w+)"', source)
     assert sections == ["answer", "components", "growth", "revisions", "diagnostics", "model", "repeat"]
-    assert source.index("the cycle stands") < source.index("<svg") < source.index('id="components"')
+    assert source.index("its long-run trend") < source.index("<svg") < source.index('id="components"')
     assert "50/80/95% revision bands" in page.text and "Real-time 95% revision band" in page.text
     assert_repeats(page.code, fit)
 

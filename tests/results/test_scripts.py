@@ -108,7 +108,7 @@ def test_a_closure_counts_as_zero_in_growth_and_as_a_recession():
 def test_a_series_that_is_closed_has_no_growth_rate_and_one_not_yet_open_no_band():
     summary = closed_at(slice(-2, None))[1].summary()
     assert "nan" not in summary.split("Model")[0].replace("dominant", "")
-    assert "no growth rate in the latest month" in summary
+    assert "no growth rate in the latest month" in " ".join(summary.split())
     sd = closed_at(slice(0, 30))[1].bands("cycle")["sd"]
     assert sd[:30].max() == 0 < sd[30:].min()
 

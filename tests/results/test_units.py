@@ -99,7 +99,7 @@ def test_the_deviation_of_a_balance_is_in_its_own_units(shift):
     assert_allclose(in_units, in_percent * raised.components["trend"] / 100, rtol=0.01)
     assert unit(fit, "deviation") == "data units"
     assert fit.probability("deviation").null_count().row(0) == (0, 0, 1)
-    assert "%" not in flowing(fit).split("Its 95%")[0] and " units " in flowing(fit)
+    assert "%" not in flowing(fit).split("with 95%")[0] and " units " in flowing(fit)
 
 
 def test_an_update_and_a_saved_file_keep_the_unit(tmp_path):
@@ -154,10 +154,10 @@ def test_a_total_and_the_page_of_a_batch_follow_the_same_rule(tmp_path):
 
 def test_sentences_and_plots_give_percent_in_levels_and_points_for_a_rate():
     cycle = in_levels().table("cycle_percent")["cycle_percent"][-1]
-    stands = re.search(r"stands ([\d.]+)% (above|below) trend", flowing(in_levels()))
+    stands = re.search(r"stands ([\d.]+)% (above|below) its long-run trend", flowing(in_levels()))
     assert float(stands[1]) == pytest.approx(abs(cycle), abs=0.01)
     rate = amb.decompose(5 * np.exp(balance() / 30), log=True, **DATES)
-    assert re.search(r"stands [\d.]+ points", flowing(rate)) and "% above" not in flowing(rate)
+    assert re.search(r"stands [\d.]+ (percentage )?points", flowing(rate)) and "% above" not in flowing(rate)
     for fit, label, expected in [
         (in_levels(), "% of trend", cycle),
         (rate, "points", column(rate, "trend_cycle")[-1] - column(rate, "trend")[-1]),
@@ -233,6 +233,10 @@ def test_the_reason_of_a_good_verdict_agrees_with_the_checks():
         verdict, checks = text.split("Checks ")[1].split(" Autocorrelation (Ljung-Box)")
         if verdict.startswith("good"):
             doubtful = len(re.findall(r"\b(uncertain|bad|severe)\b", checks))
-            assert verdict.split()[1] == {0: "Every", 1: "One"}.get(doubtful, str(doubtful))
+            uncertain = checks.count("uncertain")
+            assert ("Every check is good" in verdict) == (doubtful == 0)
+            assert ("not normal" in verdict) == (doubtful > uncertain)
+            assert ("One check is uncertain" in verdict) == (uncertain == 1)
+            assert (f"{uncertain} checks are uncertain" in verdict) == (uncertain > 1)
             reasons.add(doubtful > 0)
     assert reasons == {False, True}

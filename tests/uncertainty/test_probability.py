@@ -47,7 +47,7 @@ def test_the_summary_the_report_and_the_plot_give_the_chance(tmp_path):
     fit = amb.decompose(vintages())
     chances = fit.probability()["above"].to_numpy()
     side, chance = ("above", chances[-1]) if chances[-1] > 0.5 else ("below", 1 - chances[-1])
-    words = f"The chance that it is {side} trend is {chance:.0%}."
+    words = f"The chance that it settles {side} trend is {chance:.0%}."
     assert words in " ".join(fit.summary().split())
     fit.report(tmp_path / "x.html", history=False)
     page = (tmp_path / "x.html").read_text(encoding="utf-8")

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from amb.components.units import BASES, DATA_UNITS
+from amb.pipeline.sample_trend import is_too_short
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
 from amb.report.plots.fan import banded, mark_last_value, title_of
@@ -44,9 +45,16 @@ def overview(
     color: Any = None,
     label: str | None = None,
 ) -> Chart:
-    time, look = TimeAxis.of(fitted_of(result).series, start, horizon, end=end), Look.of(color, label)
-    cycle = banded(result, "cycle", time, [level], Uncertainty(error, known_model), look)
-    return Chart(look.subject(result.name), [_series(result, time, look), replace(cycle, height=3.2)], cycle)
+    """Chart the series with its trend, and the cycle with its band. A short sample leads with the adjusted series."""
+    fitted = fitted_of(result)
+    time = TimeAxis.of(fitted.series, start, horizon, end=end)
+    look = Look.of(color, label)
+    options = Uncertainty(error, known_model)
+    if is_too_short(fitted.solution):  # the sample cannot part trend from cycle
+        adjusted = banded(result, "adjusted", time, [level], options, look)
+        return Chart(look.subject(result.name), [adjusted, _series(result, time, look, "trend_cycle")])
+    cycle = banded(result, "cycle", time, [level], options, look)
+    return Chart(look.subject(result.name), [_series(result, time, look), replace(cycle, height=3.2)], main=cycle)
 
 
 def series(
@@ -150,22 +158,26 @@ def _with_forecasts(result: Decomposition, time: TimeAxis) -> dict[str, Array]:
     return columns | {"observed": np.concatenate((sample, columns["observed"][len(sample) :]))}
 
 
-def _series(result: Decomposition, time: TimeAxis, look: Look) -> Panel:
+def _series(result: Decomposition, time: TimeAxis, look: Look, smooth: Component = "trend") -> Panel:
+    """Return the observed and the adjusted series, with a `smooth` component through them."""
     columns = _with_forecasts(result, time)
-    observed, adjusted, trend = (columns[name][time.rows] for name in ("observed", "adjusted", "trend"))
+    observed, adjusted, path = (columns[name][time.rows] for name in ("observed", "adjusted", smooth))
     is_adjusted = not np.array_equal(observed, adjusted, equal_nan=True)
+    name = title_of(smooth)
 
     def draw(ax: Axes) -> None:
         if look.label is not None:  # one of several results on these axes
             colour = look.colour or BLUE
             line(ax, time.x, adjusted, colour, 1.1, look.label)
-            line(ax, time.x, trend, colour, 1.7, "Trend", alpha=0.55)
+            line(ax, time.x, path, colour, 1.7, name, alpha=0.55)
         else:
-            line(ax, time.x, observed, PALE if is_adjusted else INK, 0.9 if is_adjusted else 1.1, "Observed")
             if is_adjusted:
+                line(ax, time.x, observed, PALE, 0.9, "Observed")
                 line(ax, time.x, adjusted, INK, 1.1, "Adjusted")
-            line(ax, time.x, trend, look.colour or ORANGE, 1.7, "Trend")
+            else:
+                line(ax, time.x, observed, INK, 1.1, "Observed")
+            line(ax, time.x, path, look.colour or ORANGE, 1.7, name)
         mark_last_value(ax, time)
 
-    log = needs_log_axis(trend, observed, adjusted)
-    return Panel("Series and trend", draw, LABELS[DATA_UNITS], time, height=2.9, log=log)
+    log = needs_log_axis(path, observed, adjusted)
+    return Panel(f"Series and {name.lower()}", draw, LABELS[DATA_UNITS], time, height=2.9, log=log)
