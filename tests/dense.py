@@ -5,7 +5,7 @@ import numpy as np
 
 from amb import Arima, ModelError, canonical
 from amb.algebra.polynomials import differences
-from amb.arima.kernels import from_reflections
+from amb.arima.cube import from_reflections
 
 PARTS = ("trend", "cycle", "seasonal", "transitory", "irregular")
 

@@ -12,7 +12,7 @@ from functools import cache, reduce
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from amb.algebra.compiled import at, in_place
+from amb.algebra.compiled import at, kernel
 from amb.support.types import Array
 
 ONE = np.ones(1)
@@ -26,16 +26,8 @@ def multiply(*factors: Array) -> Array:
         if product is ONE:
             product = factor
         elif factor is not ONE:
-            so_far, product = product, np.zeros(len(product) + len(factor) - 1)
-            _convolve(so_far, factor, product)
+            product = np.correlate(product, factor[::-1], "full")  # `np.convolve` without its checks
     return product
-
-
-@in_place
-def _convolve(left: Array, right: Array, product: Array) -> None:
-    for i in range(len(left)):
-        for j in range(len(right)):
-            product[i + j] += left[i] * right[j]
 
 
 def in_powers_of(coefficients: Iterable[float], step: float) -> Array:
@@ -47,7 +39,8 @@ def in_powers_of(coefficients: Iterable[float], step: float) -> Array:
         return ONE
     if step == 1:
         return np.array([1.0, *values])
-    lag, fraction = int(step), step % 1
+    lag = int(step)
+    fraction = step % 1
     if fraction:
         shift = np.array([0.0] * lag + [1 - fraction, fraction])
         return reduce(add, (c * multiply(*[shift] * power) for power, c in enumerate([1.0, *values])))
@@ -86,7 +79,8 @@ def inverse_roots(polynomial: Array) -> NDArray[np.complex128]:
     if len(polynomial) <= 2:
         return -polynomial[1:].astype(np.complex128)
     if len(polynomial) == 3 and polynomial[2]:
-        middle, product = -float(polynomial[1]) / 2, float(polynomial[2])
+        middle = -float(polynomial[1]) / 2
+        product = float(polynomial[2])
         larger = middle + math.copysign(1, middle) * cmath.sqrt(middle * middle - product)
         return np.array([larger, larger.conjugate() if larger.imag else product / larger])
     companion = np.eye(len(polynomial) - 1, k=-1)
@@ -102,20 +96,14 @@ def from_inverse_roots(roots: ArrayLike) -> Array:
     """
     roots = np.array(roots, dtype=np.complex128)
     if len(roots) <= FEW_ROOTS:
-        _multiply_out(roots, product := np.zeros(len(roots) + 1, dtype=np.complex128))
-        return product.real.copy()
+        product = [1 + 0j]
+        for root in roots.tolist():
+            product = [a - root * b for a, b in zip([*product, 0], [0, *product], strict=True)]
+        return np.array([c.real for c in product])
     size = len(roots) + 1
     circle = np.exp(-2j * np.pi * np.arange(size) / size)
     polynomial = np.fft.ifft((1 - circle[:, None] * roots).prod(axis=1)).real
     return polynomial / polynomial[0]
-
-
-@in_place
-def _multiply_out(roots: NDArray[np.complex128], product: NDArray[np.complex128]) -> None:
-    product[0] = 1.0
-    for i in range(len(roots)):
-        for j in range(i + 1, 0, -1):
-            product[j] -= roots[i] * product[j - 1]
 
 
 def squared_gain(polynomial: Array, omega: ArrayLike) -> Array:
@@ -135,15 +123,16 @@ def two_sided(symmetric: Array) -> Array:
 
 def times_square(symmetric: Array, polynomial: Array) -> Array:
     """Return the symmetric polynomial c(B,F)p(B)p(F)."""
-    _times_square(symmetric, polynomial, product := np.zeros(len(symmetric) + len(polynomial) - 1))
+    product = np.zeros(len(symmetric) + len(polynomial) - 1)
+    _times_square(symmetric, polynomial, product)
     return product
 
 
-@in_place
+@kernel
 def _times_square(symmetric: Array, polynomial: Array, product: Array) -> None:
     degree = len(polynomial) - 1
     for lag in range(-degree, degree + 1):
-        weight = 0.0
+        weight = 0.0  # of Bˡᵃᵍ in p(B)p(F)
         for j in range(abs(lag), degree + 1):
             weight += polynomial[j] * polynomial[j - abs(lag)]
         for j in range(1 - len(symmetric), len(symmetric)):
@@ -159,7 +148,7 @@ def add(left: Array, right: Array) -> Array:
     return total
 
 
-@in_place
+@kernel
 def recur(polynomial: Array, x: Array, start: int) -> None:
     """Divide x by a polynomial that starts with 1, in place from `start` on, given the values before it.
 
@@ -189,15 +178,20 @@ def continued(x: Array, ar: Array, before: int, after: int) -> Array:
     return rows if x.ndim == 2 else rows.reshape((*x.shape[:-1], before + count + after))
 
 
-@in_place
+@kernel
 def _continue(ar: Array, rows: Array, start: int, stop: int) -> None:
+    """Fill the columns of each row before `start`, and from `stop` on."""
+    length = rows.shape[1]
     for i in range(len(rows)):
-        for step in range(rows.shape[1] - stop + start):
-            t, past = (start - 1 - step, 1) if step < start else (stop + step - start, -1)
+        for t in range(start - 1, -1, -1):
             value = 0.0
-            for j in range(len(ar) - 1, 0, -1):
-                if 0 <= t + past * j < rows.shape[1]:
-                    value -= ar[j] * rows[i, at(t + past * j)]
+            for j in range(min(len(ar) - 1, length - 1 - t), 0, -1):
+                value -= ar[j] * rows[i, at(t + j)]
+            rows[i, t] = value
+        for t in range(stop, length):
+            value = 0.0
+            for j in range(min(len(ar) - 1, t), 0, -1):
+                value -= ar[j] * rows[i, at(t - j)]
             rows[i, t] = value
 
 
@@ -213,7 +207,7 @@ def applied(polynomial: Array, x: Array, rounding: float = 0.0) -> Array:
     return out
 
 
-@in_place
+@kernel
 def _apply(polynomial: Array, rows: Array, rounding: float, out: Array) -> None:
     degree = len(polynomial) - 1
     for i in range(len(rows)):
@@ -221,9 +215,10 @@ def _apply(polynomial: Array, rows: Array, rounding: float, out: Array) -> None:
             if polynomial[j] != 0:
                 for t in range(out.shape[1]):
                     out[i, t] += polynomial[j] * rows[i, at(t + degree - j)]
-        for t in range(out.shape[1] if rounding else 0):
-            is_rounding = abs(out[i, t]) < rounding * (abs(rows[i, t]) + abs(rows[i, at(t + degree)]))
-            out[i, t] = 0.0 if is_rounding else out[i, t]
+        if rounding:
+            for t in range(out.shape[1]):
+                is_rounding = abs(out[i, t]) < rounding * (abs(rows[i, t]) + abs(rows[i, at(t + degree)]))
+                out[i, t] = 0.0 if is_rounding else out[i, t]
 
 
 def causal_half(symmetric: Array, polynomial: Array) -> Array:
@@ -233,9 +228,9 @@ def causal_half(symmetric: Array, polynomial: Array) -> Array:
     return half
 
 
-@in_place
+@kernel
 def to_causal_half(g: Array, p: Array) -> None:
-    """Turn c, padded to the length of p at least, into its `causal_half`. p is used up.
+    """Turn c, padded to the length of p at least, into its `causal_half`. p is overwritten.
 
     Euclid's algorithm on g(B)p(F) + g(F)p(B) = c (Wilson 1979): each step takes p to p - κp̃, one degree
     lower, where p̃ is p reversed. That fixes the highest coefficient of g, and the steps are then undone.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import in_place
+from amb.algebra.compiled import inlined, kernel
 from amb.algebra.polynomials import (
     ONE,
     add,
@@ -19,16 +19,29 @@ from amb.algebra.polynomials import (
     squared_gain,
     times_square,
 )
-from amb.algebra.small import solve
 from amb.support.checks import frequencies
 from amb.support.types import Array
+
+GOLDEN_SECTION = 0.3819660112501051  # (3 - √5)/2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum:
-    """The ARIMA model ar(B)x = ma(B)e, held as its pseudo-spectrum and factorised only on demand.
+    """The ARIMA model ar(B)x = ma(B)e of a component, with its pseudo-spectrum.
 
-    `ar` and `ma` are whole polynomials in rising powers of B, unit roots included, and `variance` is that of e.
+    ``amb.canonical`` and ``Decomposition.models`` give one for each component. The MA polynomial and the variance
+    are found by factorising the spectrum when they are first read.
+
+    References
+    ----------
+    Hillmer and Tiao (1982).
+
+    Examples
+    --------
+    The trend-cycle of a random walk is (1 - B)x = (1 + B)e, where e has a quarter of the series' innovation variance.
+
+    >>> amb.canonical(amb.Arima(d=1)).trend_cycle
+    Spectrum(ar=[1.0, -1.0], ma=[1.0, 1.0], variance=0.25)
     """
 
     _numerator: Array
@@ -38,18 +51,58 @@ class Spectrum:
 
     @property
     def ar(self) -> Array:
+        """The whole AR polynomial, unit roots included, in rising powers of B: [1, -0.6] is 1 - 0.6B.
+
+        Examples
+        --------
+        >>> amb.canonical(amb.Arima.airline(period=4)).seasonal.ar.tolist()
+        [1.0, 1.0, 1.0, 1.0]
+        """
         return self._ar.copy()
 
     @property
     def ma(self) -> Array:
-        return np.convolve(self._factors[0], self._known_ma)
+        """The whole MA polynomial, in rising powers of B: [1, -0.6] is 1 - 0.6B.
+
+        Examples
+        --------
+        >>> amb.canonical(amb.Arima(d=1)).trend_cycle.ma.round(3).tolist()
+        [1.0, 1.0]
+        """
+        ma, _ = self._factors
+        return np.convolve(ma, self._known_ma)
 
     @property
     def variance(self) -> float:
-        return self._factors[1]
+        """The variance of the component's innovations e, as a multiple of the series' innovation variance.
+
+        Examples
+        --------
+        >>> round(amb.canonical(amb.Arima(d=1)).irregular.variance, 3)
+        0.25
+        """
+        _, variance = self._factors
+        return variance
 
     def spectrum(self, omega: ArrayLike) -> Array:
-        """Return variance·|ma|²/|ar|² at the frequencies ω, in radians: 2π times the spectral density."""
+        """Return the pseudo-spectrum at some frequencies.
+
+        Parameters
+        ----------
+        omega : float or array_like
+            Frequencies in radians, from 0 to π. A wave of n periods has the frequency 2π/n.
+
+        Returns
+        -------
+        numpy.ndarray
+            The variance times the squared gain of ``ma`` over that of ``ar``, which is 2π times the spectral density.
+            It is a multiple of the series' innovation variance, and is infinite at a unit root.
+
+        Examples
+        --------
+        >>> amb.canonical(amb.Arima(d=1)).trend_cycle.spectrum([1.0, 2.0]).round(3).tolist()
+        [0.838, 0.103]
+        """
         omega = frequencies(omega)
         numerator = np.maximum(chebyshev.chebval(np.cos(omega), _in_cosines(self._numerator)), 0.0)
         with np.errstate(divide="ignore"):  # infinite at a unit root
@@ -97,59 +150,80 @@ def partial_fractions(ma: Array, factors: Sequence[Array]) -> list[Array]:
     sizes = [len(factor) - 1 for factor in factors]
     count = max(sum(sizes) + 1, len(ma))
     sizes[-1] = count - sum(sizes[:-1])
-    system, starts = np.empty((count, count + 1)), [0, *accumulate(sizes)]
+    starts = [0, *accumulate(sizes)]
+    # Equating the coefficients of |ma|² = Σ Nᵢ Π|φⱼ|², over j other than i, gives a linear system.
+    system = np.empty((count, count))
     for i, size in enumerate(sizes):
-        _multiplication_matrix(square(multiply(*factors[:i], *factors[i + 1 :])), system, starts[i], size)
-    _multiplication_matrix(square(ma), system, count, 1)
-    solution = solve(system).ravel()
+        others = multiply(*factors[:i], *factors[i + 1 :])
+        _multiplication_matrix(square(others), system, starts[i], size)
+    solution = np.linalg.solve(system, add(square(ma), np.zeros(count))).astype(np.float64)
     return [solution[start:stop] for start, stop in pairwise(starts)]
 
 
-@in_place
+@kernel
 def _multiplication_matrix(symmetric: Array, system: Array, start: int, size: int) -> None:
     """Fill `size` columns from `start` with the products of a symmetric polynomial and 1, B + F, B² + F², ..."""
     for row in range(len(system)):
         for lag in range(size):
-            near, far = abs(row - lag), row + lag
+            near = abs(row - lag)
+            far = row + lag
             value = symmetric[near] if near < len(symmetric) else 0.0
             if lag > 0 and far < len(symmetric):
                 value += symmetric[far]
             system[row, start + lag] = value
 
 
-@in_place
+@kernel
 def _ratio(numerator: Array, ar: Array, omega: float) -> float:
-    cos, sin = np.cos(omega), np.sin(omega)
-    near = far = real = imaginary = 0.0
-    for j in range(len(numerator) - 1, 0, -1):  # Clenshaw
-        near, far = 2 * (numerator[j] + cos * near) - far, near
-    for j in range(len(ar) - 1, -1, -1):  # Horner
+    """Return N(ω)/|φ(ω)|², by Clenshaw's recursion for N and Horner's rule for φ."""
+    cos = np.cos(omega)
+    sin = np.sin(omega)
+    latest = previous = 0.0
+    for j in range(len(numerator) - 1, 0, -1):
+        latest, previous = 2 * (numerator[j] + cos * latest) - previous, latest
+    real = imaginary = 0.0
+    for j in range(len(ar) - 1, -1, -1):
         real, imaginary = real * cos - imaginary * sin + ar[j], real * sin + imaginary * cos
     gain = real * real + imaginary * imaginary
-    return (numerator[0] + cos * near - far) / gain if gain > 1e-26 else np.inf
+    return (numerator[0] + cos * latest - previous) / gain if gain > 1e-26 else np.inf
 
 
-@in_place
+@kernel
 def minimum(numerator: Array, ar: Array) -> float:
-    """Return the least value of N(ω)/|φ(ω)|² on [0, π]: a grid, then golden sections of every trough."""
+    """Return the least value of N(ω)/|φ(ω)|² on [0, π], by refining every local minimum on a grid."""
     points = 8 * max(len(numerator), len(ar))
-    step, golden = np.pi / points, 0.3819660112501051
-    lowest, before, here = np.inf, np.inf, _ratio(numerator, ar, 0.0)
+    step = np.pi / points
+    lowest = np.inf
+    before = np.inf
+    here = _ratio(numerator, ar, 0.0)
     for i in range(points + 1):
         after = _ratio(numerator, ar, (i + 1) * step) if i < points else np.inf
         if here <= before and here <= after:
-            best, value = i * step, here
-            low, high = max(best - step, 0.0), min(best + step, np.pi)
-            while high - low > 1e-8:
-                far = high if high - best > best - low else low
-                trial = best + golden * (far - best)
-                height = _ratio(numerator, ar, trial)
-                if height < value:
-                    best, trial, value = trial, best, height
-                low, high = (trial, high) if trial < best else (low, trial)
-            lowest = min(lowest, value)
-        before, here = here, after
+            lowest = min(lowest, _local_minimum(numerator, ar, i * step, here, step))
+        before = here
+        here = after
     return lowest
+
+
+@inlined
+def _local_minimum(numerator: Array, ar: Array, omega: float, value: float, step: float) -> float:
+    """Return the least ratio within a `step` of ω, where it has that `value`, by golden sections."""
+    low = max(omega - step, 0.0)
+    high = min(omega + step, np.pi)
+    best = omega
+    least = value
+    while high - low > 1e-8:
+        far_end = high if high - best > best - low else low
+        other = best + GOLDEN_SECTION * (far_end - best)
+        height = _ratio(numerator, ar, other)
+        if height < least:
+            least = height
+            best, other = other, best
+        if other < best:
+            low = other
+        else:
+            high = other
+    return least
 
 
 def factorize(symmetric: Array) -> tuple[Array, float]:
@@ -162,18 +236,25 @@ def factorize(symmetric: Array) -> tuple[Array, float]:
         return ONE, 0.0
     cosines = chebyshev.chebtrim(_in_cosines(symmetric), 1e-14 * symmetric[0])
     roots = chebyshev.chebroots(cosines).astype(np.complex128)
-    is_zero = (np.abs(roots.imag) <= 2e-6 * (1 - roots.real**2).clip(0)) & (np.abs(roots.real) <= 1 + 1e-10)
-    zeros = sorted(roots[is_zero].real)
+    is_real = np.abs(roots.imag) <= 2e-6 * (1 - roots.real**2).clip(0)
+    is_zero = is_real & (np.abs(roots.real) <= 1 + 1e-10)
+    others = roots[~is_zero]
+    inside = 1 / (others + np.sqrt(others - 1) * np.sqrt(others + 1))
+    ma = from_inverse_roots(np.concatenate((_unit_roots(sorted(roots[is_zero].real)), inside)))
+    return ma, float(symmetric[0] / (ma @ ma))
+
+
+def _unit_roots(zeros: list[float]) -> np.ndarray:
+    """Return the roots of θ on the unit circle, from the cosines of the spectrum's zeros in rising order."""
     ends = []
     if zeros and zeros[0] < -1 + 1e-10:
         ends.append(np.sign(zeros.pop(0)))
-    if len(zeros) % 2:
-        ends.append(np.sign(zeros.pop(-1 if zeros[-1] > -zeros[0] else 0)))
-    circle = np.exp(1j * np.arccos(np.clip(np.reshape(zeros, (-1, 2)).mean(axis=1), -1, 1)))
-    others = roots[~is_zero]
-    inside = 1 / (others + np.sqrt(others - 1) * np.sqrt(others + 1))
-    ma = from_inverse_roots(np.concatenate((ends, circle, circle.conj(), inside)))
-    return ma, float(symmetric[0] / (ma @ ma))
+    if len(zeros) % 2:  # the zero without a partner is the one nearest to an end
+        outermost = -1 if zeros[-1] > -zeros[0] else 0
+        ends.append(np.sign(zeros.pop(outermost)))
+    pairs = np.reshape(zeros, (-1, 2))
+    circle = np.exp(1j * np.arccos(np.clip(pairs.mean(axis=1), -1, 1)))
+    return np.concatenate((ends, circle, circle.conj()))
 
 
 def _in_cosines(symmetric: Array) -> Array:

@@ -23,12 +23,20 @@ def qs_statistic(x: Array, period: int, mean: float | None = None) -> float:
     They are taken around a known `mean`, or else around that of the sample.
     """
     x = x - (np.add.reduce(x) / len(x) if mean is None else mean)
-    count, variance, total = len(x), float(x.dot(x)), 0.0
+    count = len(x)
+    squares = float(x.dot(x))
+    total = 0.0
     for lag in (period, 2 * period):
-        if lag >= count or (covariance := float(x[lag:].dot(x[:-lag]))) <= 0:
+        products = float(x[lag:].dot(x[:-lag])) if lag < count else 0.0
+        if products <= 0:
             break
-        total += (covariance / variance) ** 2 / (count - lag)
+        total += (products / squares) ** 2 / (count - lag)
     return count * (count + 2) * total
+
+
+def largest_size(x: Array) -> float:
+    """Return the largest absolute value, without the NaNs. It is zero if there are no others."""
+    return float(np.fmax.reduce(np.abs(x), initial=0.0))
 
 
 def robust_sd(x: Array) -> float:

@@ -5,19 +5,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from amb.algebra.compiled import at, in_place, kernel
+from amb.algebra.compiled import at, inlined, kernel
 from amb.algebra.polynomials import causal_half, squared_gain
-from amb.algebra.small import solve
 from amb.support.types import Array
 
-BLOCK = 512  # dates that are convolved together, few enough to stay in the cache
+BLOCK = 512  # dates that are convolved together, few enough to stay in the processor's cache
 
 
 class SymmetricFilter:
     """The filter N(B,F) / (θ(B)θ(F)), for a symmetric `numerator` N and an invertible `ma` θ."""
 
     def __init__(self, numerator: Array, ma: Array) -> None:
-        self.numerator, self.ma = numerator, ma
+        self.numerator = numerator
+        self.ma = ma
 
     def gain(self, omega: ArrayLike) -> Array:
         cosines = np.cos(np.multiply.outer(np.asarray(omega), np.arange(len(self.numerator))))
@@ -31,11 +31,12 @@ class SymmetricFilter:
         """
         if closure is None:
             closure = terminal_conditions(self.ma, ar)
-        # Numpy asks for huge pages and numba does not, which tells on a million values.
         rows = np.ascontiguousarray(x if x.ndim == 2 else x.reshape(-1, x.shape[-1]))
-        result, work = np.zeros(rows.shape), np.empty(rows.shape[1] + len(self._half) - 1)
-        (lags,) = self.ma[2:].nonzero()  # most of a seasonal θ is zeros
-        _burman(self._half, self.ma, lags, ar, closure, rows, work, result)
+        # These are made here because numpy asks for huge pages and numba does not, which matters at a million values.
+        result = np.zeros(rows.shape)
+        work = np.empty(rows.shape[1] + len(self._half) - 1)
+        (nonzero,) = self.ma[2:].nonzero()  # most of a seasonal θ is zeros
+        _burman(self._half, self.ma, nonzero, ar, closure, rows, work, result)
         return result if x.ndim == 2 else result.reshape(x.shape)
 
     @cached_property
@@ -48,58 +49,93 @@ def terminal_conditions(ma: Array, ar: Array) -> Array:
 
     Those p + q values of x obey θ(F)x = w on the last p dates, and φ(B)x = 0 on the next q.
     """
-    p, q = len(ar) - 1, len(ma) - 1
+    p = len(ar) - 1
+    q = len(ma) - 1
     if p == 0 or q == 0:
         return np.zeros((q, p))
-    system = np.zeros((p + q, p + q + p))
+    system = np.zeros((p + q, p + q))
     _sylvester(ma, ar, system)
-    return solve(system)[p:]
+    return np.linalg.solve(system, np.eye(p + q, p))[p:].astype(np.float64)
 
 
-@in_place
+@kernel
 def _sylvester(ma: Array, ar: Array, system: Array) -> None:
-    p, q = len(ar) - 1, len(ma) - 1
+    """Fill the matrix of the equations of `terminal_conditions`."""
+    p = len(ar) - 1
     for row in range(p):
-        for j in range(q + 1):
+        for j in range(len(ma)):
             system[row, row + j] = ma[j]
-        system[row, p + q + row] = 1.0
-    for row in range(p, p + q):
-        for j in range(p + 1):
+    for row in range(p, len(system)):
+        for j in range(len(ar)):
             system[row, row - j] = ar[j]
 
 
 @kernel
 def _burman(
-    half: Array, ma: Array, lags: np.ndarray, ar: Array, closure: Array, x: Array, y: Array, result: Array
+    half: Array, ma: Array, nonzero: np.ndarray, ar: Array, closure: Array, x: Array, y: Array, result: Array
 ) -> None:
-    n, p, q, r = x.shape[1], len(ar) - 1, len(ma) - 1, len(half) - 1
+    """Add g(F)/θ(F) of each row of x to `result`, and then the same of the reversed row. y is room for one row."""
+    n = x.shape[1]
     block = np.zeros(min(BLOCK, n))
-    for turn in range(2 * len(x)):
-        row, backwards = turn >> 1, turn & 1
-        for t in range(n):
-            y[t] = x[row, at(n - 1 - t if backwards else t)]
-        for t in range(n, n + r):  # continue the series
-            value = 0.0
-            for j in range(1, p + 1):
-                value -= ar[j] * y[t - j]
-            y[t] = value
-        for first in range(0, n, BLOCK):  # w = g(F)y
-            size = min(BLOCK, n - first)
-            for j in range(r + 1):
-                weight = half[j]
-                for t in range(size):
-                    block[t] += weight * y[at(first + j + t)]
+    for row in range(len(x)):
+        for backwards in range(2):
+            for t in range(n):
+                y[t] = x[row, at(n - 1 - t if backwards else t)]
+            _forecast(ar, y, n)
+            _apply_numerator(half, y, n, block)
+            _start_beyond_end(closure, y, n)
+            _divide_backwards(ma, nonzero, y, n)
+            for t in range(n):
+                result[row, at(n - 1 - t if backwards else t)] += y[t]
+
+
+@inlined
+def _forecast(ar: Array, y: Array, n: int) -> None:
+    """Continue the first n values of y by φ(B)y = 0."""
+    for t in range(n, len(y)):
+        value = 0.0
+        for j in range(1, len(ar)):
+            value -= ar[j] * y[t - j]
+        y[t] = value
+
+
+@inlined
+def _apply_numerator(half: Array, y: Array, n: int, block: Array) -> None:
+    """Replace the first n values of y by w = g(F)y. `block` holds zeros before and after."""
+    for first in range(0, n, BLOCK):
+        size = min(BLOCK, n - first)
+        for j in range(len(half)):
+            weight = half[j]
             for t in range(size):
-                y[at(first + t)], block[t] = block[t], 0.0
-        for i in range(q):  # start beyond the end
-            value = 0.0
-            for j in range(p):
-                value += closure[i, j] * y[at(n - p + j)]
-            y[n + i] = value
-        first_weight, last = (ma[1], y[n]) if q else (0.0, 0.0)
-        for t in range(n - 1, -1, -1):  # θ(F)x = w. The next step waits only for the first lag
-            value = y[at(t)]
-            for i in range(len(lags) - 1, -1, -1):
-                value -= ma[at(lags[i] + 2)] * y[at(t + lags[i] + 2)]
-            y[at(t)] = last = value - first_weight * last
-            result[row, at(n - 1 - t if backwards else t)] += last
+                block[t] += weight * y[at(first + j + t)]
+        for t in range(size):
+            y[at(first + t)] = block[t]
+            block[t] = 0.0
+
+
+@inlined
+def _start_beyond_end(closure: Array, w: Array, n: int) -> None:
+    """Put after the first n values of w the q values of w/θ(F) that follow them."""
+    q, p = closure.shape
+    for i in range(q):
+        value = 0.0
+        for j in range(p):
+            value += closure[i, j] * w[at(n - p + j)]
+        w[n + i] = value
+
+
+@inlined
+def _divide_backwards(ma: Array, nonzero: np.ndarray, w: Array, n: int) -> None:
+    """Replace the first n values of w by w/θ(F). `nonzero` holds the places of the nonzero coefficients in ma[2:].
+
+    The first lag comes last, so that each step can begin before the previous one has ended.
+    """
+    first_weight = ma[1] if len(ma) > 1 else 0.0
+    following = w[n] if len(ma) > 1 else 0.0
+    for t in range(n - 1, -1, -1):
+        value = w[at(t)]
+        for i in range(len(nonzero) - 1, -1, -1):
+            lag = nonzero[i] + 2
+            value -= ma[at(lag)] * w[at(t + lag)]
+        following = value - first_weight * following
+        w[at(t)] = following

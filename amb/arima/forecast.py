@@ -36,36 +36,45 @@ def extend_without_mean(fits: Sequence[Fit], before: int, after: int) -> Array:
 
     The reversed series has the same model, so its forecasts are the backcasts.
     """
-    fit, x = fits[0], np.array([fit.linearized for fit in fits])
+    x = np.array([fit.linearized for fit in fits])
+    fit = fits[0]
     if fit.model.mean:
         x -= mean_paths(fits, x.shape[1])
     stationary, differences, _, _ = fit.model.polynomials
     # Once the band has settled, values from twice as far back have no weight left.
     count = 3 * sum(fit.band.shape) + len(differences)
-    ends = np.concatenate((x[:, count - 1 :: -1], x[:, -count:]))
+    reversed_starts = x[:, count - 1 :: -1]
+    ends = np.concatenate((reversed_starts, x[:, -count:]))
     w = applied(differences, ends)
-    beyond = _forecasts(
-        stationary, differences, fit.band, ends, w, kernels.whiten(stationary, fit.band, w), max(before, after)
-    )
-    return np.concatenate((beyond[: len(x), :before][:, ::-1], x, beyond[len(x) :, :after]), axis=1)
+    errors = kernels.whiten(stationary, fit.band, w)
+    beyond = _forecasts(stationary, differences, fit.band, ends, w, errors, max(before, after))
+    backcasts = beyond[: len(x), :before][:, ::-1]
+    forecasts = beyond[len(x) :, :after]
+    return np.concatenate((backcasts, x, forecasts), axis=1)
 
 
 @kernel
 def _forecasts(ar: Array, differences: Array, band: Array, x: Array, w: Array, errors: Array, count: int) -> Array:
-    """Carry each row's last one-step errors on through the Cholesky band, then undo the AR part and differences."""
-    n, paths, changes = w.shape[1], np.zeros((len(x), count)), np.zeros((len(x), count))
+    """Return `count` forecasts of each row of x, from its differences w and their standardised one-step `errors`.
+
+    The last errors give the forecasts of φ(B)w through the Cholesky band. Dividing by φ and then by δ gives those of x.
+    """
+    n = w.shape[1]
+    width = band.shape[1]
+    future_w = np.zeros((len(x), count))
+    future_x = np.zeros((len(x), count))
     for i in range(len(x)):
-        for t in range(max(n - band.shape[1], 0), n):
+        for t in range(max(n - width, 0), n):
             row = min(t, len(band) - 1)
             error = errors[i, t] * np.sqrt(band[row, 0])
-            for h in range(min(t + band.shape[1] - n, count)):
-                changes[i, h] += band[row, at(n + h - t)] * error
-        for h in range(count):
-            value = changes[i, h]
+            for h in range(min(t + width - n, count)):
+                future_w[i, h] += band[row, at(n + h - t)] * error
+        for h in range(count):  # a negative index below counts back from the end of the sample
+            value = future_w[i, h]
             for j in range(min(len(ar) - 1, n + h), 0, -1):
-                value -= ar[j] * (changes[i, h - j] if j <= h else w[i, h - j])
-            changes[i, h] = value
+                value -= ar[j] * (future_w[i, h - j] if j <= h else w[i, h - j])
+            future_w[i, h] = value
             for j in range(len(differences) - 1, 0, -1):
-                value -= differences[j] * (paths[i, h - j] if j <= h else x[i, h - j])
-            paths[i, h] = value
-    return paths
+                value -= differences[j] * (future_x[i, h - j] if j <= h else x[i, h - j])
+            future_x[i, h] = value
+    return future_x

@@ -2,7 +2,7 @@
 
 Let z = φ(B)δ(B)y have the covariance Ω = LDL′. With the values at the gaps left free, its precision is C⁻ᵀF⁻¹C⁻¹,
 for the band (F, C) of `kernels.skip_gaps`. That precision times z is the κ of the disturbance smoother
-(de Jong 1989), and is also its covariance. The interpolated series has z = Ωκ, and the residuals √D·L′κ.
+(de Jong 1989), whose covariance is that precision too. The interpolated series has z = Ωκ, and the residuals √D·L′κ.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ import numpy as np
 
 from amb.algebra.compiled import at, summing_kernel
 from amb.algebra.polynomials import ONE
-from amb.arima import kernels, likelihood
+from amb.algebra.triangles import COLLINEAR
+from amb.arima import kernels
 from amb.arima.model import Polynomials
 from amb.support.types import Array
 
@@ -39,7 +40,9 @@ class Skipped:
     def clear_absorbed(self, rows: Array) -> None:
         """Empty each differenced row that the gaps explain, such as an outlier at one. It would whiten to rounding."""
         white = kernels.whiten(self.polynomials.stationary, self.band, rows)
-        rows[np.einsum("ij,ij->i", white, white) < likelihood.COLLINEAR * np.einsum("ij,ij->i", rows, rows)] = 0.0
+        squares = np.einsum("ij,ij->i", rows, rows)
+        white_squares = np.einsum("ij,ij->i", white, white)
+        rows[white_squares < COLLINEAR * squares] = 0.0
 
     def smoothed(self, white: Array) -> Array:
         """Turn the standardised one-step errors that skip the gaps into those of the interpolated series."""
@@ -55,21 +58,25 @@ class Skipped:
         change = self._times_factor(residuals) - np.convolve(w, stationary)[: self.count]
         return kernels.whiten(ONE, self._unit_band(), change[None])[0, self.places]
 
-    def handed_on(self, weights: Array) -> Array:
-        """Move the weights of the interpolations to the values that they are made of: `corrections` transposed."""
-        (stationary, differences, _, _), at_gaps = self.polynomials, np.zeros(self.count)
+    def onto_observations(self, weights: Array) -> Array:
+        """Move the weights of the interpolations onto the observations behind them: `corrections` transposed."""
+        stationary, differences, _, _ = self.polynomials
+        at_gaps = np.zeros(self.count)
         at_gaps[self.places] = weights[self.dates]
         unit = self._unit_band()
-        white = kernels.whiten(ONE, self.band, self._times_factor(kernels.smooth(self.complete, unit, at_gaps))[None])
+        covariances = self._times_factor(kernels.smooth(self.complete, unit, at_gaps))
+        white = kernels.whiten(ONE, self.band, covariances[None])
         change = kernels.pull_back(ONE, ONE, self.band, white[0]) - kernels.pull_back(ONE, ONE, unit, at_gaps)
         return weights + kernels.pull_back(stationary, differences, ONE[None], change)
 
     def residual_covariances(self, lags: int) -> Array:
         """Return the covariance over σ² of each `smoothed` error with the one 0 to `lags` dates later, a row a lag."""
-        order, count = len(self._factor) - 1, self.count
+        order = len(self._factor) - 1
+        count = self.count
         width = max(order + lags, self.band.shape[1] - 1)
-        precision, factor = _precision(self.band, width), np.pad(self._factor, ((0, 0), (0, lags)))
-        with_kappa = np.zeros((count, width + 1))
+        precision = _precision(self.band, width)
+        factor = np.pad(self._factor, ((0, 0), (0, lags)))
+        with_kappa = np.zeros((count, width + 1))  # the covariances of each error with κ from its date on
         for i in np.flatnonzero(factor.any(axis=1)):
             with_kappa += factor[i, :count, None] * precision[i : i + count, width - i : 2 * width + 1 - i]
         return np.array(
@@ -84,15 +91,18 @@ class Skipped:
         stationary, differences, _, _ = self.polynomials
         # Before the first differenced value, κ goes on by φ(F)κ = 0.
         before = np.zeros((len(differences) - 1, self.band.shape[1]))
-        before[:, 0], before[:, 1 : len(stationary)] = np.inf, stationary[1:]
+        before[:, 0] = np.inf
+        before[:, 1 : len(stationary)] = stationary[1:]
         band = np.concatenate((before, self.band))
         precision = _precision(band, band.shape[1] - 1)
         return np.array([_variances(band, precision, *shape) for shape in zip(numerators, decays, strict=True)])
 
     def _unit_band(self) -> Array:
+        """Return the band of C alone, with variances of 1."""
         return np.column_stack((np.ones(self.count), self.band[:, 1:]))
 
     def _times_factor(self, x: Array) -> Array:
+        """Return L√D·x."""
         product = np.zeros(self.count + len(self._factor))
         for lag, weights in enumerate(self._factor):
             product[lag : lag + self.count] += weights * x
@@ -110,7 +120,8 @@ class Skipped:
 @summing_kernel
 def _precision(band: Array, width: int) -> Array:
     """Return the covariances of κ at t with κ from t - width to t + width, in row t (Takahashi et al. 1973)."""
-    count, order = len(band), band.shape[1] - 1
+    count = len(band)
+    order = band.shape[1] - 1
     precision = np.zeros((count + width, 2 * width + 1))
     for t in range(count - 1, -1, -1):
         for i in range(1, order + 1):
@@ -127,15 +138,18 @@ def _precision(band: Array, width: int) -> Array:
 
 @summing_kernel
 def _variances(band: Array, precision: Array, numerator: Array, decay: float) -> Array:
-    """Return the variance of s = numerator(F)κ + decay·Fs at each date. `cross` is its covariance with κ from there."""
+    """Return the variance of s = numerator(F)κ + decay·Fs at each date."""
     order = band.shape[1] - 1
-    variances, cross, variance = np.empty(len(band)), np.zeros(order + 1), 0.0
+    variances = np.empty(len(band))
+    cross = np.zeros(order + 1)  # the covariances of s with κ from its date on
+    variance = 0.0
     for t in range(len(band) - 1, -1, -1):
         first = 0.0
         for j in range(order, 0, -1):
             cross[at(j)] = decay * cross[at(j - 1)]
             first -= band[t, at(j)] * cross[at(j)]
-        cross[0], variance = first, decay * decay * variance
+        cross[0] = first
+        variance *= decay * decay
         for i in range(len(numerator)):
             variance += numerator[i] * cross[i]
         for i in range(len(numerator)):

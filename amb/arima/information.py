@@ -15,20 +15,22 @@ STEP = 1e-4  # in a coefficient, for the second differences
 def standard_errors(fit: Fit, free: Sequence[str]) -> Array:
     """Return those of the `free` coefficients, or NaN if the likelihood does not curve down in every direction.
 
-    The regression effects are fixed, since in large samples their estimates are independent of these.
+    The regression effects are taken as known, since in large samples their estimates are independent of these.
     """
-    x = np.where(np.isnan(fit.y), np.nan, fit.linearized)[fit.span.dates if fit.span else slice(None)]
-    fixed_mean = tuple(pair for pair in fit.fixed if pair[0] < 0)
+    x = fit.linearized_with_gaps
+    if fit.span:
+        x = x[fit.span.dates]
     centre = np.array([named_coefficients(fit.model)[name] for name in free])
 
     def loglik(shift: Array) -> float:
         model = with_coefficients(fit.model, dict(zip(free, (centre + shift).tolist(), strict=True)))
-        return evaluate(model, x, None, fixed_mean).loglik if is_stationary(model) else np.nan
+        return evaluate(model, x, None, fit.fixed_mean).loglik if is_stationary(model) else np.nan
 
     steps = STEP * np.eye(len(free))
     information = np.zeros(steps.shape)
     for i, j in combinations_with_replacement(range(len(free)), 2):
-        along, across = steps[i] + steps[j], steps[i] - steps[j]
+        along = steps[i] + steps[j]
+        across = steps[i] - steps[j]
         curvature = loglik(along) + loglik(-along) - loglik(across) - loglik(-across)
         information[i, j] = information[j, i] = -curvature / (2 * STEP) ** 2
     if not np.isfinite(information).all() or (np.linalg.eigvalsh(information) <= 0).any():

@@ -1,327 +1,73 @@
 """The exact ARMA likelihood and its maximiser, compiled.
 
+With σ² and the regression concentrated out, the likelihood of m values is highest where the sum of squares of
+e·|Σ|^(1/2m) is least, for the standardised one-step errors e (Ansley 1979). So it is a problem of least squares.
+
 The data are `rows` of differenced values: the regressors, and the series last. The Cholesky band skips the gaps,
-except for those among the values that differencing uses up, each of which has a pulse among the first rows.
-A search takes these steps thousands of times, so each fills arrays that it is given; `kernels` calls them singly.
-After an edit to `to_causal_half`, clear the cache of this file: numba does not see across files.
+except for those among the values that differencing uses up. Each of these has a pulse among the first rows.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.algebra.compiled import at, in_place, summing_in_place, summing_kernel
-from amb.algebra.polynomials import to_causal_half
-from amb.support.types import WEEKS_A_YEAR, Array
+from amb.algebra.compiled import at, inlined, kernel, summing_kernel
+from amb.algebra.triangles import orthogonalize
+from amb.arima.band import LEAST_VARIANCE, factorize, skip_gaps, smooth, whiten
+from amb.arima.cube import Orders, Radii, expand
+from amb.support.types import Array
 
-COLLINEAR = 1e-18  # share of a regressor's sum of squares below which the others explain it
-PATIENCE = 2.0  # a search is given up if this many times the gain that it expects would not be enough
-LEAST_VARIANCE = 0.999  # only rounding takes a one-step error's variance below 1
-WIDEST_SEARCH = 1e8  # the largest variance of the process at which a search is safely clear of that
 EXACT_FIT = 1e-300  # keeps the logarithm of a zero sum of squares finite
-NEGLIGIBLE_SD = 1e-20  # in σ: what is left of a gap's effect on a prediction when it is dropped
+LARGEST_VARIANCE = 1e8  # in σ²: a search turns back from a process with more, whose likelihood rounding could spoil
+MOST_STEPS = 100
+LONGEST_STEP = 0.5  # in a reflection coefficient
+NUDGE = 1e-7  # in a reflection coefficient, for the derivatives
+RIDGE = 1e-3  # added to the curvature, which is singular where an AR and an MA factor cancel
+LARGE_GAIN = 2.0  # in the log-likelihood: after a step that gains more, the maximum is taken to be far off
+PATIENCE = 2.0  # a search is given up if this many times the gain that it expects would not be enough
 
 # The places of the gaps among the differenced values, and δ. With `None`, numba compiles nothing for gaps.
 Gaps = tuple[NDArray[np.intp], Array] | None
-# What one step of a search fills: rows for polynomials, the band, that which skips gaps, the rows, R and β.
-Room = tuple[Array, Array, Array, Array, Array, Array]
 
 
-@summing_in_place
-def factorize(ar: Array, ma: Array, band: Array, work: Array) -> int:
-    """Factor the covariance of z = φ(B)w, with zeros before w starts, as LDL′ in O(count·r).
+class _Problem(NamedTuple):
+    """What stays the same throughout a search."""
 
-    Row t holds D[t] and then L[t+1, t], ..., L[t+r, t]. With g/φ the causal half of the autocovariances,
-    the matrix has displacement rank two, with generators g ± g₀φ, so Schur's recursion gives its columns.
-    Return the number of rows up to the steady state: the last of them stands for all that follow.
-    """
-    (count, width), u, v = band.shape, work[0], work[1]
-    for j in range(width + 1):
-        u[j], v[j], work[2, j] = 0.0, 0.0, ar[j] if j < len(ar) else 0.0
-    for lag in range(len(ma)):
-        if ma[lag] != 0:
-            for j in range(lag + 1):
-                u[at(lag - j)] += ma[j] * ma[lag]
-    to_causal_half(u[:width], work[2, : len(ar)])
-    g0 = u[0]
-    for j in range(width):
-        shift = g0 * ar[j] if j < len(ar) else 0.0
-        u[j], v[j] = u[j] + shift, u[j] - shift
-    unsettled = 1.0
-    for t in range(count):
-        if unsettled < 1e-19:
-            return t
-        variance, unsettled = u[0], 0.0
-        scale = 1 / variance
-        reflection = v[1] * scale
-        for j in range(width):
-            upper, lower = u[j], v[at(j + 1)]
-            band[t, j], unsettled = upper * scale, unsettled + lower * lower
-            u[j], v[j] = upper - reflection * lower, lower - reflection * upper
-        band[t, 0] = variance
-    return count
+    orders: Orders
+    radii: Radii
+    pulses: int  # the number of rows that are pulses
+    skip: int  # the number of first values on which the conditional likelihood is conditioned
+    size: int  # the number of differenced values, less the gaps
 
 
-@summing_in_place
-def skip_gaps(band: Array, ar: Array, differences: Array, places: NDArray[np.intp], out: Array, work: Array) -> None:
-    """Make the band that whitens a series with gaps: a square-root Kalman filter, in O(count·r²) at most.
+class _Workspace(NamedTuple):
+    """The arrays that each evaluation of the likelihood fills."""
 
-    A gap has an infinite variance and the column φδ, which carries its prediction forward in place of its value.
-    The rows after t hold the Cholesky factor of the errors that the gaps have left in the next r predictions. Each
-    date takes the first column off that factor, and rotations return to it what the date leaves unknown.
-    So `out` needs a row for each date, and as many more as it has columns.
-    """
-    width, unknown, whole, column, passed = out.shape[1], work, work[2], work[3], 0
-    for t in range(len(out)):
-        for j in range(width):
-            out[t, j] = 0.0
-    for j in range(width):
-        whole[j] = column[j] = 0.0
-    for i in range(len(ar)):
-        for j in range(len(differences)):
-            whole[i + j] += ar[i] * differences[j]
-    for t in range(len(out) - width):
-        if t < len(band):
-            for j in range(band.shape[1]):
-                column[j] = band[t, j]
-        is_gap = passed < len(places) and places[passed] == t
-        error, variance = out[t, 0], column[0] + out[t, 0] ** 2
-        if is_gap:
-            out[t, 0], passed, sd = np.inf, passed + 1, np.sqrt(column[0])
-            for j in range(1, width):
-                unknown[0, j], unknown[1, j] = out[t, j] - error * whole[j], sd * (column[j] - whole[j])
-                out[t, j] = whole[j]
-        else:
-            out[t, 0], gain, shrink = variance, error / variance, np.sqrt(column[0] / variance)
-            for j in range(1, width):
-                surprise = out[t, j] - error * column[j]
-                unknown[0, j], out[t, j] = shrink * surprise, column[j] + gain * surprise
-        if not column[0] > LEAST_VARIANCE:  # for `solve_back` to see
-            out[t, 0] = column[0]
-        for j in range(1, width):
-            row = at(t + j)
-            for k in range(1 + is_gap):
-                pivot, entry = out[row, 0], unknown[k, j]
-                if abs(entry) > NEGLIGIBLE_SD:
-                    scale = 1 / np.sqrt(pivot * pivot + entry * entry)
-                    cosine, sine = pivot * scale, entry * scale
-                    for i in range(width - j):
-                        kept, added = out[row, i], unknown[k, at(j + i)]
-                        out[row, i], unknown[k, at(j + i)] = cosine * kept + sine * added, cosine * added - sine * kept
+    polynomials: Array  # the AR and the MA polynomial
+    band: Array
+    skipping_band: Array
+    white: Array  # the whitened rows
+    triangle: Array  # their R
+    beta: Array  # the coefficients of the regression
+    scratch: Array
 
 
-@summing_in_place
-def whiten(ar: Array, band: Array, rows: Array, white: Array) -> None:
-    """Make the standardised one-step errors of each row."""
-    count, width, row, scale = rows.shape[1], band.shape[1], at(0), 1.0
-    for i in range(len(rows)):
-        for t in range(count):
-            white[i, t] = rows[i, t]
-        for j in range(1, len(ar)):
-            if ar[j] != 0:
-                for t in range(count - j):
-                    white[i, at(t + j)] += ar[j] * rows[i, t]
-    if width <= 4:  # what each error passes on to the next three can stay in registers
-        first = second = third = 0.0
-        for i in range(len(rows)):
-            near = middle = far = 0.0
-            for t in range(count):
-                if t < len(band):
-                    scale, first = 1 / np.sqrt(band[t, 0]), band[t, 1] if width > 1 else 0.0
-                    second, third = band[t, 2] if width > 2 else 0.0, band[t, 3] if width > 3 else 0.0
-                error = white[i, t] - near
-                white[i, t], near, middle, far = (
-                    error * scale,
-                    middle + first * error,
-                    far + second * error,
-                    third * error,
-                )
-        return
-    for t in range(count):
-        if t < len(band):
-            row, scale = at(t), 1 / np.sqrt(band[t, 0])
-        for i in range(len(rows)):
-            error = white[i, t]
-            if error != 0:  # an outlier's row is zero up to its date
-                for j in range(1, min(width, count - t)):
-                    white[i, at(t + j)] -= band[row, at(j)] * error
-                white[i, t] = error * scale
+class _Quadratic(NamedTuple):
+    """The quadratic approximation to minus the log-likelihood, with what the last step showed of it."""
 
-
-@summing_in_place
-def smooth(complete: Array, skipping: Array, errors: Array) -> None:
-    """Apply √D·L′C⁻ᵀF^(-1/2), from the one-step errors that skip the gaps to those of the interpolated series."""
-    count = len(errors)
-    for t in range(count - 1, -1, -1):
-        value = errors[t] / np.sqrt(skipping[t, 0])
-        for j in range(1, min(skipping.shape[1], count - t)):
-            value -= skipping[t, at(j)] * errors[at(t + j)]
-        errors[t] = value
-    for t in range(count):
-        row, value = min(t, len(complete) - 1), errors[t]
-        for j in range(1, min(complete.shape[1], count - t)):
-            value += complete[row, at(j)] * errors[at(t + j)]
-        errors[t] = value * np.sqrt(complete[row, 0])
-
-
-@summing_in_place
-def orthogonalize(rows: Array, triangle: Array) -> None:
-    """Regress the last row on the others by modified Gram-Schmidt, and fill the upper `triangle` with R.
-
-    The last row becomes the residuals. A row that the earlier ones explain gets zero on the diagonal.
-    """
-    k, count = len(rows) - 1, rows.shape[1]
-    for i in range(k + 1):
-        explained = left = 0.0
-        for j in range(i):
-            dot = 0.0
-            for t in range(count):
-                dot += rows[j, t] * rows[i, t]
-            for t in range(count):
-                rows[i, t] -= dot * rows[j, t]
-            triangle[j, i] = dot
-            explained += dot * dot
-        for t in range(count):
-            left += rows[i, t] * rows[i, t]
-        triangle[i, i] = np.sqrt(left) if i == k or left > COLLINEAR * explained else 0.0
-        if i < k:
-            scale = 1 / triangle[i, i] if triangle[i, i] > 0 else 0.0
-            for t in range(count):
-                rows[i, t] *= scale
-
-
-@in_place
-def solve_back(band: Array, count: int, triangle: Array, pulses: int, beta: Array) -> float:
-    """Make the coefficients of a GLS regression on `count` dates from its R, and return ln|Σ|.
-
-    Adding ln|X′Σ⁻¹X| for the first rows, the `pulses` of gaps, gives the likelihood of the values that are there.
-    ln|Σ| is NaN where roots crowd so near the unit circle that rounding swamps it, and a search turns back there.
-    """
-    k, settled = len(beta), count - len(band)
-    for i in range(k - 1, -1, -1):
-        value = triangle[i, k]
-        for j in range(i + 1, k):
-            value -= triangle[i, j] * beta[j]
-        beta[i] = value / triangle[i, i] if triangle[i, i] > 0 else 0.0
-    log_det, product = settled * np.log(band[len(band) - 1, 0]) if settled else 0.0, 1.0
-    for t in range(len(band)):
-        if not band[t, 0] > LEAST_VARIANCE:
-            log_det = np.nan
-        product *= band[t, 0] if band[t, 0] < np.inf else 1.0
-        if product > 1e100:
-            log_det, product = log_det + np.log(product), 1.0
-    for i in range(pulses):
-        if triangle[i, i] > 0:
-            log_det += 2 * np.log(triangle[i, i])
-    return log_det + np.log(product)
-
-
-@in_place
-def step_up(x: Array, start: int, count: int, radius: float, polynomial: Array) -> None:
-    """Make the polynomial with `count` reflection coefficients from x[start], its roots scaled by `radius`.
-
-    The cube [-1, 1]ᵏ maps onto exactly the polynomials with no root beyond the radius (Durbin-Levinson).
-    """
-    polynomial[0] = power = 1.0
-    for k in range(1, count + 1):
-        kappa = polynomial[k] = x[start + k - 1]
-        for j in range(1, k // 2 + 1):
-            low, high = polynomial[j], polynomial[k - j]
-            polynomial[j], polynomial[k - j] = low + kappa * high, high + kappa * low
-    for k in range(1, count + 1):
-        power *= radius
-        polynomial[k] *= power
-
-
-@in_place
-def expand(x: Array, shape: NDArray[np.int64], radii: tuple[float, float], work: Array) -> None:
-    """Put φ(B)Φ(Bˢ) in the first row of `work`, and θ(B)Θ(Bˢ) in the second. x is in the order of `shape`.
-
-    The AR side of a fractional model holds the seasonal sum.
-    """
-    regular, seasonal = work[2], work[3]
-    for side in range(2):
-        terms, step, seasonal[1] = shape[2 + side] + 1, shape[4], 0.0
-        step_up(x, shape[0] * side, shape[side], radii[side], regular)
-        step_up(x, shape[0] + shape[1] + side * shape[2], shape[2 + side], radii[side], seasonal)
-        if shape[5]:
-            theta, fraction = seasonal[1], WEEKS_A_YEAR - step
-            for i in range(1, step):
-                seasonal[i] = 1 - side
-            seasonal[step] = theta * (1 - fraction)
-            seasonal[step + side], terms, step = fraction * (theta if side else 1.0), step + 1 + side, 1
-        for j in range(work.shape[1]):
-            work[side, j] = 0.0
-        for i in range(terms):
-            for j in range(shape[side] + 1):
-                work[side, step * i + j] += seasonal[i] * regular[j]
-
-
-@summing_in_place
-def _residuals(
-    x: Array,
-    shape: NDArray[np.int64],
-    radii: tuple[float, float],
-    rows: Array,
-    pulses: int,
-    gaps: Gaps,
-    skip: int,
-    room: Room,
-    scaled: Array,
-) -> tuple[float, float]:
-    """Make e·|Σ|^(1/2m), and return its sum of squares, which the likelihood minimises.
-
-    Second comes the same sum for the likelihood of all but the first `skip` values, given those.
-    """
-    (work, band, skipping, white, triangle, beta), count, last = room, rows.shape[1], len(rows) - 1
-    expand(x, shape, radii, work)
-    ar, errors, size = work[0, : shape[6]], white[last], count - pulses
-    band = used = band[: factorize(ar, work[1, : shape[7]], band, work[2:])]
-    if gaps is not None:
-        skip_gaps(band, ar, gaps[1], gaps[0], skipping, work[2:])
-        used, size = skipping[:count], size - len(gaps[0])
-    whiten(ar, used, rows, white)
-    orthogonalize(white[: last + 1], triangle)
-    log_det = solve_back(used, count, triangle, pulses, beta[:last])
-    if gaps is not None:
-        smooth(band, used, errors)
-    if band[0, 0] > WIDEST_SEARCH:
-        log_det = np.nan
-    scale, head, tail, head_det = np.exp(log_det / (2 * size)), 0.0, EXACT_FIT, 1.0
-    for t in range(skip):
-        head, head_det = head + errors[t] * errors[t], head_det * band[min(t, len(band) - 1), 0]
-    for t in range(skip, count):
-        tail += errors[at(t)] * errors[at(t)]
-    for t in range(count):
-        scaled[t] = scale * errors[t]
-    tail_scale = np.exp((log_det - np.log(head_det)) / (size - skip))
-    return (head + tail) * scale * scale, tail * tail_scale
-
-
-@in_place
-def _newton_step(curvature: Array, gradient: Array, x: Array, system: Array, step: Array) -> None:
-    """Solve H·step = -gradient by elimination, holding each coordinate that presses on its bound."""
-    k = len(x)
-    for i in range(k):
-        is_free = abs(x[i]) < 1 or x[i] * gradient[i] > 0
-        for j in range(k):
-            system[i, j] = curvature[i, j] if is_free else 0.0
-        system[i, i] += 1e-3  # an AR and an MA factor that cancel leave H singular
-        system[i, k] = -gradient[i] if is_free else 0.0
-    for i in range(k):
-        for row in range(k):
-            if row != i:
-                ratio = system[row, i] / system[i, i]
-                for j in range(i, k + 1):
-                    system[row, j] -= ratio * system[i, j]
-    for i in range(k):
-        step[i] = system[i, k] / system[i, i]
+    gradient: Array
+    curvature: Array
+    last_step: Array
+    gradient_change: Array  # over the last step
+    expected_change: Array  # what the curvature had predicted for that change
 
 
 @summing_kernel
 def maximize(
     x: Array,
-    shape: NDArray[np.int64],
-    radii: tuple[float, float],
+    orders: Orders,
+    radii: Radii,
     rows: Array,
     pulses: int,
     gaps: Gaps,
@@ -331,76 +77,273 @@ def maximize(
 ) -> float:
     """Move the reflection coefficients x to a maximum of the likelihood.
 
-    Return the scaled sum of squares after the first `skip` values, and give up if its log cannot reach `to_beat`.
+    Return the scaled sum of squares of the likelihood conditional on the first `skip` values. The search stops when
+    a step is expected to gain less than `tolerance`, or when the log of that sum is not expected to reach `to_beat`.
 
     Gauss-Newton gives the curvature while the steps gain much, and BFGS corrects it near the top, where the
-    determinant matters (Fletcher and Xu 1987). The search stops when a step promises less than `tolerance`.
-    The regression is solved anew at each step, but held for the derivatives, which leaves the gradient exact.
+    determinant matters (Fletcher and Xu 1987).
     """
-    k, count, width = len(x), rows.shape[1], max(shape[6], shape[7])
-    size, band = count - pulses, np.empty((count, width))
-    skipping = band
+    k = len(x)
+    count = rows.shape[1]
+    size = count - pulses
+    width = max(orders.ar_length, orders.ma_length)
+    band = np.empty((count, width))
+    skipping_band = band
     if gaps is not None:
-        size, width = size - len(gaps[0]), max(width, shape[6] + len(gaps[1]) - 1)
-        skipping = np.empty((count + width, width))
-    # Making arrays would cost more than a short search, so the rows of a few are shared out.
-    long, short = np.empty((k + 1 + pulses + 1 + len(rows), count)), np.zeros((6 + 2 * k, k + 1))
-    jacobian, residuals, held, white = long[:k], long[k], long[k + 1 : k + pulses + 2], long[k + pulses + 2 :]
-    gradient, change, moved, pushed, step, trial = short[0], short[1], short[2], short[3], short[4], short[5]
-    curvature, system, solution = short[6 : 6 + k], short[6 + k :], np.empty((len(rows) + 1, len(rows)))
-    triangle, beta = solution[: len(rows)], solution[len(rows)]
-    room = np.empty((6, width + 1)), band, skipping, white, triangle, beta
-    total, tail = _residuals(x, shape, radii, rows, pulses, gaps, skip, room, residuals)
+        places, differences = gaps
+        size -= len(places)
+        width = max(width, orders.ar_length + len(differences) - 1)
+        skipping_band = np.empty((count + width, width))
+    problem = _Problem(orders, radii, pulses, skip, size)
+    space = _Workspace(
+        polynomials=np.empty((2, width + 1)),
+        band=band,
+        skipping_band=skipping_band,
+        white=np.empty(rows.shape),
+        triangle=np.empty((len(rows), len(rows))),
+        beta=np.empty(len(rows) - 1),
+        scratch=np.empty((4, width + 1)),
+    )
+    quadratic = _Quadratic(np.zeros(k), np.zeros((k, k)), np.zeros(k), np.empty(k), np.empty(k))
+    residuals = np.empty(count)
+    net_rows = np.empty((pulses + 1, count))
+    jacobian = np.empty((k, count))
+    system = np.empty((k, k + 1))
+    step = np.empty(k)
+    trial = np.empty(k)
+
+    total, conditional = _residuals(x, problem, rows, gaps, space, residuals)
     gain = np.inf
-    for _ in range(100):
-        for t in range(count):
-            value = rows[len(rows) - 1, t]
-            for i in range(pulses):
-                held[i, t] = rows[i, t]
-            for i in range(pulses, len(rows) - 1):
-                value -= beta[i] * rows[i, t]
-            held[pulses, t] = value
-        for i in range(k):
-            kept, nudge, slope = x[i], -1e-7 if x[i] > 0 else 1e-7, 0.0
-            x[i] = kept + nudge
-            _residuals(x, shape, radii, held, pulses, gaps, skip, room, jacobian[i])
-            x[i] = kept
-            for t in range(count):
-                jacobian[i, t] = (jacobian[i, t] - residuals[t]) / nudge
-                slope += jacobian[i, t] * residuals[t]
-            change[i], gradient[i] = slope * size / total - gradient[i], slope * size / total
-        secant = modelled = 0.0
-        for i in range(k):
-            pushed[i] = 0.0
-            for j in range(k):
-                pushed[i] += curvature[i, j] * moved[j]
-            secant, modelled = secant + change[i] * moved[i], modelled + pushed[i] * moved[i]
-        for i in range(k):
-            for j in range(k):
-                if gain > 2:
-                    dot = 0.0
-                    for t in range(count):
-                        dot += jacobian[i, t] * jacobian[j, t]
-                    curvature[i, j] = dot * size / total
-                elif secant > 0.05 * modelled > 0:
-                    curvature[i, j] += change[i] * change[j] / secant - pushed[i] * pushed[j] / modelled
-                else:  # the likelihood is flatter than the model of it: take longer steps
-                    curvature[i, j] *= 0.3
-        _newton_step(curvature, gradient, x, system, step)
-        promise = longest = 0.0
-        for i in range(k):
-            promise, longest = promise - 0.5 * gradient[i] * step[i], max(longest, abs(step[i]))
-        if not promise > tolerance or 0.5 * size * (np.log(tail) - to_beat) > PATIENCE * (promise + 0.5):
+    for _ in range(MOST_STEPS):
+        _subtract_regression(rows, space.beta, net_rows)
+        _differentiate(x, problem, net_rows, gaps, space, residuals, jacobian)
+        _update_gradient(quadratic, jacobian, residuals, size, total)
+        if gain > LARGE_GAIN:
+            _gauss_newton_curvature(quadratic.curvature, jacobian, size, total)
+        else:
+            _bfgs_update(quadratic)
+        expected_gain = _newton_step(quadratic, x, system, step)
+        shortfall = 0.5 * size * (np.log(conditional) - to_beat)
+        if not expected_gain > tolerance or shortfall > PATIENCE * (expected_gain + 0.5):
             break
-        length, gain = min(1.0, 0.5 / longest), 0.0
-        while not gain > 0 and length * promise > 0.01 * tolerance:
-            for i in range(k):
-                trial[i] = min(max(x[i] + length * step[i], -1.0), 1.0)
-            reached, reached_tail = _residuals(trial, shape, radii, rows, pulses, gaps, skip, room, residuals)
-            gain, length = 0.5 * size * np.log(total / reached), 0.3 * length
+        least_share = 0.01 * tolerance / expected_gain
+        gain, sums = _line_search(x, step, least_share, total, problem, rows, gaps, space, residuals, trial)
         if not gain > 0:
             break
-        total, tail = reached, reached_tail
+        total, conditional = sums
         for i in range(k):
-            moved[i], x[i] = trial[i] - x[i], trial[i]
-    return tail
+            quadratic.last_step[i] = trial[i] - x[i]
+            x[i] = trial[i]
+    return conditional
+
+
+@inlined
+def _subtract_regression(rows: Array, beta: Array, net_rows: Array) -> None:
+    """Fill `net_rows` with the pulses, and then the series less the effects of the other regressors.
+
+    The derivatives are taken with those effects unchanged. That is quicker, and the gradient is still exact.
+    """
+    pulses = len(net_rows) - 1
+    last = len(rows) - 1
+    for t in range(rows.shape[1]):
+        for i in range(pulses):
+            net_rows[i, t] = rows[i, t]
+        value = rows[last, t]
+        for i in range(pulses, last):
+            value -= beta[i] * rows[i, t]
+        net_rows[pulses, t] = value
+
+
+@inlined
+def _differentiate(
+    x: Array, problem: _Problem, rows: Array, gaps: Gaps, space: _Workspace, residuals: Array, jacobian: Array
+) -> None:
+    """Fill a row of the `jacobian` with the derivative of the `residuals` by each coordinate of x."""
+    for i in range(len(x)):
+        coordinate = x[i]
+        nudge = -NUDGE if coordinate > 0 else NUDGE  # towards the centre, so as to stay in the cube
+        x[i] = coordinate + nudge
+        _residuals(x, problem, rows, gaps, space, jacobian[i])
+        x[i] = coordinate
+        for t in range(len(residuals)):
+            jacobian[i, t] = (jacobian[i, t] - residuals[t]) / nudge
+
+
+@inlined
+def _update_gradient(quadratic: _Quadratic, jacobian: Array, residuals: Array, size: int, total: float) -> None:
+    """Set the gradient to Je/σ², where σ² is the `total` sum of squares over `size`, and record its change."""
+    for i in range(len(jacobian)):
+        product = 0.0
+        for t in range(len(residuals)):
+            product += jacobian[i, t] * residuals[t]
+        slope = product * size / total
+        quadratic.gradient_change[i] = slope - quadratic.gradient[i]
+        quadratic.gradient[i] = slope
+
+
+@inlined
+def _gauss_newton_curvature(curvature: Array, jacobian: Array, size: int, total: float) -> None:
+    """Set the curvature to JJ′/σ²."""
+    for i in range(len(jacobian)):
+        for j in range(len(jacobian)):
+            product = 0.0
+            for t in range(jacobian.shape[1]):
+                product += jacobian[i, t] * jacobian[j, t]
+            curvature[i, j] = product * size / total
+
+
+@inlined
+def _bfgs_update(quadratic: _Quadratic) -> None:
+    """Correct the curvature so that it predicts the change of the gradient over the last step."""
+    _, curvature, step, change, expected = quadratic
+    k = len(step)
+    observed_along = 0.0
+    expected_along = 0.0
+    for i in range(k):
+        expected[i] = 0.0
+        for j in range(k):
+            expected[i] += curvature[i, j] * step[j]
+        observed_along += change[i] * step[i]
+        expected_along += expected[i] * step[i]
+    is_curved = observed_along > 0.05 * expected_along > 0
+    for i in range(k):
+        for j in range(k):
+            if is_curved:
+                curvature[i, j] += change[i] * change[j] / observed_along - expected[i] * expected[j] / expected_along
+            else:  # the likelihood is much flatter than its approximation, so take longer steps
+                curvature[i, j] *= 0.3
+
+
+@inlined
+def _newton_step(quadratic: _Quadratic, x: Array, system: Array, step: Array) -> float:
+    """Solve curvature·step = -gradient by elimination, and return the gain in the log-likelihood to be expected.
+
+    A coordinate that presses on its bound does not move.
+    """
+    k = len(x)
+    gradient = quadratic.gradient
+    for i in range(k):
+        is_free = abs(x[i]) < 1 or x[i] * gradient[i] > 0
+        for j in range(k):
+            system[i, j] = quadratic.curvature[i, j] if is_free else 0.0
+        system[i, i] += RIDGE
+        system[i, k] = -gradient[i] if is_free else 0.0
+    for i in range(k):
+        for row in range(k):
+            if row != i:
+                ratio = system[row, i] / system[i, i]
+                for j in range(i, k + 1):
+                    system[row, j] -= ratio * system[i, j]
+    expected_gain = 0.0
+    for i in range(k):
+        step[i] = system[i, k] / system[i, i]
+        expected_gain -= 0.5 * gradient[i] * step[i]
+    return expected_gain
+
+
+@inlined
+def _line_search(
+    x: Array,
+    step: Array,
+    least_share: float,
+    total: float,
+    problem: _Problem,
+    rows: Array,
+    gaps: Gaps,
+    space: _Workspace,
+    residuals: Array,
+    trial: Array,
+) -> tuple[float, tuple[float, float]]:
+    """Try ever smaller shares of a step from x, until one lowers the `total` sum of squares.
+
+    Return the gain in the log-likelihood and the two sums of `_residuals` at the last point, which is left in `trial`.
+    """
+    longest = 0.0
+    for i in range(len(x)):
+        longest = max(longest, abs(step[i]))
+    share = min(1.0, LONGEST_STEP / longest)
+    gain = 0.0
+    sums = (total, total)
+    while not gain > 0 and share > least_share:
+        for i in range(len(x)):
+            trial[i] = min(max(x[i] + share * step[i], -1.0), 1.0)
+        sums = _residuals(trial, problem, rows, gaps, space, residuals)
+        gain = 0.5 * problem.size * np.log(total / sums[0])
+        share *= 0.3
+    return gain, sums
+
+
+@summing_kernel
+def _residuals(
+    x: Array, problem: _Problem, rows: Array, gaps: Gaps, space: _Workspace, scaled: Array
+) -> tuple[float, float]:
+    """Fill `scaled` with e·|Σ|^(1/2m) at a point of the cube, and return its sum of squares.
+
+    Second comes the same sum for the likelihood of all but the first `skip` values, given those.
+    """
+    orders, radii, pulses, skip, size = problem
+    count = rows.shape[1]
+    last = len(rows) - 1
+    expand(x, orders, radii, space.polynomials, space.scratch)
+    ar = space.polynomials[0, : orders.ar_length]
+    ma = space.polynomials[1, : orders.ma_length]
+    band = space.band[: factorize(ar, ma, space.band, space.scratch)]
+    whitening_band = band
+    if gaps is not None:
+        places, differences = gaps
+        skip_gaps(band, ar, differences, places, space.skipping_band, space.scratch)
+        whitening_band = space.skipping_band[:count]
+    whiten(ar, whitening_band, rows, space.white)
+    orthogonalize(space.white[: last + 1], space.triangle)
+    log_det = solve_back(whitening_band, count, space.triangle, pulses, space.beta[:last])
+    errors = space.white[last]
+    if gaps is not None:
+        smooth(band, whitening_band, errors)
+    if band[0, 0] > LARGEST_VARIANCE:
+        log_det = np.nan
+
+    first_squares = 0.0
+    first_det = 1.0
+    for t in range(skip):
+        first_squares += errors[t] * errors[t]
+        first_det *= band[min(t, len(band) - 1), 0]
+    later_squares = EXACT_FIT
+    for t in range(skip, count):
+        later_squares += errors[at(t)] * errors[at(t)]
+    scale = np.exp(log_det / (2 * size))
+    for t in range(count):
+        scaled[t] = scale * errors[t]
+    later_scale = np.exp((log_det - np.log(first_det)) / (size - skip))
+    return (first_squares + later_squares) * scale * scale, later_squares * later_scale
+
+
+@kernel
+def solve_back(band: Array, count: int, triangle: Array, pulses: int, beta: Array) -> float:
+    """Fill `beta` with the coefficients of a GLS regression on `count` dates from its R, and return ln|Σ|.
+
+    Adding ln|X′Σ⁻¹X| for the first rows, the `pulses` of gaps, gives the likelihood of the values that are there.
+    ln|Σ| is NaN where roots lie so near the unit circle that it is lost in rounding, and a search turns back there.
+    """
+    k = len(beta)
+    for i in range(k - 1, -1, -1):
+        value = triangle[i, k]
+        for j in range(i + 1, k):
+            value -= triangle[i, j] * beta[j]
+        beta[i] = value / triangle[i, i] if triangle[i, i] > 0 else 0.0
+
+    steady_dates = count - len(band)
+    log_det = steady_dates * np.log(band[len(band) - 1, 0]) if steady_dates else 0.0
+    product = 1.0  # of the variances, which spares a logarithm at each date
+    for t in range(len(band)):
+        variance = band[t, 0]
+        if not variance > LEAST_VARIANCE:
+            log_det = np.nan
+        if variance < np.inf:  # it is infinite at a gap
+            product *= variance
+        if product > 1e100:
+            log_det += np.log(product)
+            product = 1.0
+    for i in range(pulses):
+        if triangle[i, i] > 0:
+            log_det += 2 * np.log(triangle[i, i])
+    return log_det + np.log(product)

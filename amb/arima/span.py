@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from amb.arima.regression import Fit, Span, evaluate
 
 
@@ -12,12 +10,11 @@ def on_span(fit: Fit, dates: slice) -> Fit:
     """Return the fit with the mean and σ of some dates. The regression effects stay those of the whole series."""
     if (dates.start, dates.stop) == (0, len(fit.y)):
         return fit
-    linearized = np.where(np.isnan(fit.y), np.nan, fit.linearized)
-    fixed_mean = tuple((place, value) for place, value in fit.fixed if place < 0)
-    inside = evaluate(fit.model, linearized[dates], None, fixed_mean)
-    coefficients, triangle = fit.coefficients.copy(), fit.triangle.copy()
-    if fit.model.mean and not fixed_mean:
-        at = fit.pulses
+    inside = evaluate(fit.model, fit.linearized_with_gaps[dates], None, fit.fixed_mean)
+    coefficients = fit.coefficients.copy()
+    triangle = fit.triangle.copy()
+    if fit.model.mean and not fit.fixed_mean:
+        at = fit.pulses  # the mean's place
         coefficients[at] = inside.mean
         # The pivot scales the mean's row of R⁻¹, and so gives it the variance of the shorter sample.
         triangle[at, at] *= math.sqrt(fit.unit_covariance[at, at] / inside.unit_covariance[-1, -1])
@@ -25,4 +22,5 @@ def on_span(fit: Fit, dates: slice) -> Fit:
 
 
 def on_same_span(fit: Fit, like: Fit) -> Fit:
+    """Return the fit on the span of another, if that has one."""
     return fit if like.span is None else on_span(fit, like.span.dates)

@@ -7,13 +7,14 @@ condition number, and Gram-Schmidt takes over where too few digits would be left
 import numpy as np
 
 from amb.algebra.compiled import summing_kernel
-from amb.algebra.small import inverse_upper
+from amb.algebra.triangles import inverse_upper
 from amb.arima import kernels
 from amb.support.types import Array
 
 WIDE = 2_000_000  # rows² × values, beyond which the matrix products are the quicker
 # Shares of a regressor's sum of squares that the earlier ones leave.
-COLLINEAR, ACCURATE = 1e-13, 1e-6
+COLLINEAR = 1e-13  # below this, they explain it
+ACCURATE = 1e-6  # above this, the cross-products keep enough digits
 
 
 def is_wide(rows: Array) -> bool:
@@ -31,7 +32,8 @@ def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Arr
     if ((pivots > 0) & (pivots**2 < ACCURATE * products.diagonal())).any():
         return kernels.least_squares(ar, band, rows, pulses)
     inverse = inverse_upper(factor, len(factor))
-    basis, triangle = rows, np.zeros((len(rows), len(rows)))
+    basis = rows
+    triangle = np.zeros((len(rows), len(rows)))
     triangle[:-1, :-1] = factor
     np.matmul(inverse.T, white.T, out=basis[:-1])
     basis[-1] = y[0]
@@ -47,7 +49,9 @@ def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Arr
 @summing_kernel
 def _whiten(ar: Array, band: Array, columns: Array) -> None:
     """Do as `kernels.whiten`, in place and with the dates down, so that each step works on every regressor at once."""
-    count, last, weights = len(columns), len(band) - 1, np.zeros(band.shape[1])
+    count = len(columns)
+    last = len(band) - 1
+    weights = np.zeros(band.shape[1])
     for t in range(count - 1, 0, -1):
         _add_lags(columns, t, ar)
     for t in range(1, count):
@@ -63,7 +67,9 @@ def _whiten(ar: Array, band: Array, columns: Array) -> None:
 @summing_kernel
 def _add_lags(columns: Array, t: int, weights: Array) -> None:
     """Add weights[j] times row t - j to row t, from j = 1. Four lags at a time spare most of the writing."""
-    row, j, stop = columns[t], 1, min(len(weights), t + 1)
+    row = columns[t]
+    stop = min(len(weights), t + 1)
+    j = 1
     while j + 4 <= stop:
         a, b, c, d = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
         first, second, third, fourth = columns[t - j], columns[t - j - 1], columns[t - j - 2], columns[t - j - 3]
@@ -71,9 +77,10 @@ def _add_lags(columns: Array, t: int, weights: Array) -> None:
             row[i] += a * first[i] + b * second[i] + c * third[i] + d * fourth[i]
         j += 4
     for lag in range(j, stop):
-        a, first = weights[lag], columns[t - lag]
+        weight = weights[lag]
+        earlier = columns[t - lag]
         for i in range(len(row)):
-            row[i] += a * first[i]
+            row[i] += weight * earlier[i]
 
 
 def cholesky(products: Array) -> Array:

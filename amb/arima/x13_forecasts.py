@@ -30,8 +30,8 @@ def _forecasts(model: Arima, x: Array, count: int, estimated_on: int) -> Array:
     """Forecast φ(B)x = θ(B)a, with φ holding the differences, from a model that was `estimated_on` so many values."""
     _, _, ar, ma = model.polynomials
     innovations = _innovations(ma, np.convolve(x, ar, "valid"), len(x) - estimated_on)
-    still_felt = np.convolve(np.pad(innovations, (0, count)), ma)[len(innovations) :][:count]
-    path = np.append(x, still_felt)
+    future_ma_part = np.convolve(np.pad(innovations, (0, count)), ma)[len(innovations) :][:count]
+    path = np.append(x, future_ma_part)
     recur(ar, path, len(x))
     return path[len(x) :]
 

@@ -75,14 +75,10 @@ def as_flags(message: str, keywords: Collection[str]) -> str:
 
 def announce_compiling() -> None:
     """Arrange to say why a first run is slow."""
-    from amb.algebra.compiled import on_first_compile
+    from amb.algebra.compiled import has_cache_folder, on_first_compile
 
     def announce() -> None:
-        from numba.core.caching import FunctionCache
-
-        try:
-            FunctionCache(on_first_compile)  # numba's own search for a folder, as for a kernel beside it
-        except RuntimeError:
+        if not has_cache_folder():
             say(
                 "amb: compiling. No folder is writable for the compiled code, so every run will do this. "
                 "Set NUMBA_CACHE_DIR to a writable folder to keep it.",

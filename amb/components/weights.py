@@ -25,7 +25,7 @@ def weights(models: ComponentModels, fit: Fit, selector: Array, position: int, e
     """
     plain = _without_regression(models, fit, selector, position)
     if fit.skipped:
-        plain = fit.skipped.handed_on(plain)
+        plain = fit.skipped.onto_observations(plain)
     design = whole_design(fit)
     mean = selector[Row.TREND] * design[fit.pulses : fit.first_regressor, position]
     # Each coefficient is taken out of the series before the filter, and put back after it.

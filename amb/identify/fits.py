@@ -1,6 +1,6 @@
 """Fit a series again with other regressors, and tell when a fit is exact."""
 
-from amb.algebra.small import extremes
+from amb.algebra.statistics import largest_size
 from amb.arima.likelihood import EXACT_FIT
 from amb.arima.regression import Fit, estimate, estimate_in_turns, under_same_model
 from amb.identify.thresholds import ROUNDING, SEARCH_PRECISION
@@ -9,7 +9,7 @@ from amb.regressors.design import Design
 
 def rounding_floor(fit: Fit) -> float:
     """Return the variance that rounding alone would give the residuals."""
-    return (ROUNDING * extremes(fit.linearized)[1]) ** 2 + EXACT_FIT
+    return (ROUNDING * largest_size(fit.linearized)) ** 2 + EXACT_FIT
 
 
 def is_exact(fit: Fit) -> bool:

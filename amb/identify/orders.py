@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from amb.algebra.polynomials import differences
-from amb.algebra.small import extremes
+from amb.algebra.statistics import largest_size
 from amb.arima import likelihood
-from amb.arima.cube import RADII, factors_at, kernel_shape
+from amb.arima.cube import RADII, Orders, factors_at, kernel_shape
 from amb.arima.model import Arima, unchecked
 from amb.arima.regression import difference_rows
 from amb.identify.thresholds import DEPARTURE, DRIFT_PENALTY, LARGEST_SEARCHED, ROUNDING, SEARCH_PRECISION
@@ -43,7 +43,7 @@ class Point(NamedTuple):
     key: Key
     x: Array
 
-    def shape(self, period: float) -> np.ndarray:
+    def shape(self, period: float) -> Orders:
         return _terms(self.key, period)[0]
 
     def arima(self, period: float) -> Arima:
@@ -74,7 +74,7 @@ class OrderSearch:
         most_seasonal_d = fixed.seasonal_order[1] if fixed.seasonal_order else may_be_seasonal
         self.count = len(x) - most_d - most_seasonal_d * math.ceil(period)
         self.size = max(self.count - gaps, 2)
-        self.floor = self.count * (ROUNDING * extremes(x)[1]) ** 2 + likelihood.EXACT_FIT
+        self.floor = self.count * (ROUNDING * largest_size(x)) ** 2 + likelihood.EXACT_FIT
         self.scored: dict[Key, Point] = {}
         self._log_size = math.log(self.size)
         self._twice = np.array((x, x))
@@ -125,7 +125,7 @@ class OrderSearch:
 
 
 @cache
-def _terms(key: Key, period: float) -> tuple[np.ndarray, int, float]:
+def _terms(key: Key, period: float) -> tuple[Orders, int, float]:
     """Return a model's shape, the number of coefficients that BIC counts, and the penalty beyond BIC's."""
     p, q, big_p, big_q, d, big_d, mean = key
     seasonal, curved = bool(big_p or big_d or big_q), mean and d + big_d > 1

@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from amb.algebra.compiled import kernel
-from amb.algebra.small import extremes
+from amb.algebra.statistics import largest_size
 from amb.arima.regression import Fit
 from amb.identify.fits import refit, rounding_floor
 from amb.identify.scan import scan, strongest
@@ -75,7 +75,7 @@ def find_outliers(
 
 def moves(y: Array) -> np.ndarray:
     """Return the places after which a series changes by more than rounding, or has a gap."""
-    rests = np.abs(y[1:] - y[:-1]) <= ROUNDING * extremes(y)[1]
+    rests = np.abs(y[1:] - y[:-1]) <= ROUNDING * largest_size(y)
     return np.flatnonzero(~rests)
 
 
@@ -112,7 +112,7 @@ def printed_step(y: Array) -> float:
     changes.sort()
     if (count := int(changes.searchsorted(np.nan))) < SLIPS:
         return 0.0
-    slips, blur = np.abs(changes[:count] - changes.item(count // 2)), ROUNDING * extremes(y)[1]
+    slips, blur = np.abs(changes[:count] - changes.item(count // 2)), ROUNDING * largest_size(y)
     slips.sort()
     if (same := int(slips.searchsorted(blur, "right"))) == count:
         return 0.0

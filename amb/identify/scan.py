@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from amb.algebra.compiled import at, in_place, kernel
+from amb.algebra.compiled import at, kernel
 from amb.arima.gaps import Skipped
 from amb.arima.kernels import pull_back
 from amb.arima.regression import Fit
@@ -77,7 +77,7 @@ def _decays(tc_rate: float) -> Array:
     return np.array([tc_rate if kind == "TC" else KINDS[kind].decay for kind in DETECTED])
 
 
-@in_place
+@kernel
 def _through(x: Array, decay: float, lag: int, out: Array) -> None:
     """Apply a kind's filter to x from its last date backwards. `lag` is s for the SO, and otherwise zero."""
     n, share, total = len(x), lag / (lag - 1) if lag else 0.0, 0.0

@@ -7,9 +7,8 @@ from a log-normal prior. What is left is whether the seasons and the swings grow
 
 import numpy as np
 
-from amb.algebra.compiled import in_place
-from amb.algebra.small import extremes
-from amb.algebra.statistics import chi2_limit
+from amb.algebra.compiled import kernel
+from amb.algebra.statistics import chi2_limit, largest_size
 from amb.arima.regression import Fit, filled, under_same_model
 from amb.identify.fits import is_exact, refit
 from amb.identify.thresholds import (
@@ -60,7 +59,7 @@ def is_rate_near_zero(y: Array, per_year: int) -> bool:
     Its likelihood favours logs, since it is calm at the floor. But a move from 0.02 to 0.2 is then a tenfold rise, and
     the bands allow for as much again from a rate of 5.
     """
-    if extremes(y)[1] > LARGEST_RATE:
+    if largest_size(y) > LARGEST_RATE:
         return False
     y = y[~np.isnan(y)]
     is_low = y < NEAR_ZERO * np.quantile(y, 0.95)
@@ -79,7 +78,7 @@ def _outliers_of_logs_alone(levels: Fit, design: Design) -> set[Outlier]:
     return {x for at, x in enumerate(design.outliers, -len(design.outliers)) if beta[at] ** 2 < limit * variances[at]}
 
 
-@in_place
+@kernel
 def _in_blocks(residuals: Array, shares: Array, weights: Array, blocks: int, sigma2: float, spread: float) -> float:
     """Return the deviance with a mean and a variance for each block, which counts for the sum of its `weights`.
 

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amb.algebra.polynomials import ONE, differences
-from amb.algebra.small import extremes
 from amb.arima.regression import Fit, empty_seasons, evaluate, filled
 from amb.components.canonical import ComponentModels
 from amb.components.estimates import extract
@@ -216,7 +215,7 @@ class Solution:
         adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
         observed[:n] = self.y
         columns["seasonal"] *= self.method.shown_ratio(self, n + horizon)
-        positive = trend if extremes(trend)[0] > 0 else np.where(trend > 0, trend, np.nan)
+        positive = trend if np.fmin.reduce(trend) > 0 else np.where(trend > 0, trend, np.nan)
         columns |= {"adjusted": adjusted, "deviation": 100.0 * (adjusted - trend) / positive}
         if self.closures is None:
             return columns

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from amb.algebra.small import extremes
+import numpy as np
+
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, evaluate, require_accurate
 from amb.arima.span import on_span
@@ -63,7 +64,7 @@ def run_unscreened(
     remark_on_data(solution, notes)
     solution = placed(solution if published is None else replace(solution, published=published), spec, notes)
     remark(solution := projected(solution, spec), notes)
-    fitted, is_count = FittedSeries(solution, spec, notes), extremes(solution.y)[0] >= 0
+    fitted, is_count = FittedSeries(solution, spec, notes), np.fmin.reduce(solution.y) >= 0
     if spec.long_run_growth is not None:
         solution.rows()  # refuses a rate that this series cannot have
     # Only these two can have more to say once the components are known. Otherwise they wait until asked for.

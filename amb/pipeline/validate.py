@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.algebra.small import extremes
+from amb.algebra.statistics import largest_size
 from amb.arima.model import Arima, largest_root, require_stationary, with_bounded_ma
 from amb.arima.regression import empty_seasons
 from amb.errors import InputError
@@ -65,7 +65,7 @@ def check_values(series: Series, spec: Spec) -> None:
         )
     if not isinstance(spec.log, str):
         check_magnitude(y, "the series")
-    elif (largest := extremes(y)[1]) > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
+    elif (largest := largest_size(y)) > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
         way_out = 'log=True, or log="percent" for 100 times a log' if spec.log == "already" else "log=True"
         raise InputError(f'log="{spec.log}" is for natural logs, but the data reach {largest:g}. Use {way_out}.')
 
@@ -211,7 +211,7 @@ def has_automatic_logs(spec: Spec) -> bool:
 
 
 def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
-    if spec.log is False or extremes(y)[0] > 0:
+    if spec.log is False or np.fmin.reduce(y) > 0:
         return None if spec.log is None else bool(spec.log)
     where = series.timeline.spell(series.extent.start + np.flatnonzero(y <= 0))
     if has_automatic_logs(spec):

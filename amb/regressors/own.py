@@ -8,7 +8,7 @@ from typing import Any, get_args
 import numpy as np
 import polars as pl
 
-from amb.algebra.small import extremes
+from amb.algebra.statistics import largest_size
 from amb.errors import InputError
 from amb.io.frames import from_pandas, from_polars
 from amb.io.inputs import as_series
@@ -146,7 +146,7 @@ def extended(
 
 
 def check_magnitude(values: np.ndarray, subject: str) -> None:
-    largest = extremes(values)[1]
+    largest = largest_size(values)
     if largest and not MAGNITUDES[0] <= largest <= MAGNITUDES[1]:
         raise InputError(
             f"The largest value is {largest:g}, outside {MAGNITUDES[0]:g} to {MAGNITUDES[1]:g}. Rescale {subject}."

@@ -5,8 +5,9 @@ from scipy.signal import lfilter
 
 from amb.algebra import polynomials as poly
 from amb.algebra.spectrum import Spectrum, factorize, minimum, partial_fractions
+from amb.algebra.statistics import largest_size
 from amb.algebra.symmetric import SymmetricFilter
-from amb.arima.kernels import from_reflections
+from amb.arima.cube import from_reflections
 
 OMEGA = np.linspace(0.05, 3.1, 41)
 
@@ -81,3 +82,8 @@ def test_partial_fractions_add_up_and_their_minimum_is_that_of_a_fine_grid(seed)
     grid = (np.arange(20_000) + 0.5) * np.pi / 20_000
     for fraction in fractions:
         assert minimum(fraction.numerator, fraction.ma) == pytest.approx(fraction.gain(grid).min(), rel=1e-6, abs=1e-7)
+
+
+def test_the_largest_size_skips_gaps():
+    assert largest_size(np.array([np.nan, 2, -5, np.nan, 3])) == 5
+    assert largest_size(np.array([np.nan])) == 0

@@ -179,14 +179,10 @@ def test_a_closed_pipe_ends_the_run_quietly_and_slow_libraries_stay_out():
 @pytest.mark.parametrize(("writable", "message"), [(True, "compiling once"), (False, "No folder is writable")])
 def test_compiling_is_announced_once(capsys, monkeypatch, writable, message):
     import numba
-    from numba.core import caching, event
-
-    def no_folder(_):
-        raise RuntimeError("no locator available")
+    from numba.core import event
 
     monkeypatch.setattr(event, "_registered", type(event._registered)(list))
-    if not writable:
-        monkeypatch.setattr(caching, "FunctionCache", no_folder)
+    monkeypatch.setattr("amb.algebra.compiled.has_cache_folder", lambda: writable)
     terminal.announce_compiling()
     assert capsys.readouterr().err == ""
     assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
