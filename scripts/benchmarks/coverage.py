@@ -36,7 +36,7 @@ def latest_band(fit: amb.Decomposition, figure: str, level: float, known_model: 
     """Return the limits of the latest value, in logs."""
     component, _, growth = figure.partition(" ")
     if growth:
-        table = fit.growth(component, level=level, error="revision", known_model=known_model)
+        table = fit.growth(component, level=level, error="revision", known_model=known_model, percent=True)
         return np.log1p(table["lower"][-1] / 100), np.log1p(table["upper"][-1] / 100)
     table = fit.bands(component, level, known_model=known_model)
     return np.log(table["lower"][-1]), np.log(table["upper"][-1])
