@@ -1,67 +1,78 @@
-"""Keep the calendar terms that are significant."""
+"""Keep the calendar terms of months and quarters that are significant.
+
+One regression holds every candidate. Each subset of them is then a small regression on the columns of its triangle R,
+and a stepwise search adds or drops one term at a time.
+"""
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from amb.algebra.statistics import chi2_limit, likelihood_ratio
 from amb.arima import kernels
-from amb.arima.cube import reflections
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, under_same_model
-from amb.identify.fits import rounding_floor
+from amb.identify.fits import arma_count, rounding_floor
 from amb.identify.thresholds import CALENDAR_ENTRY, CALENDAR_ENTRY_PLAIN, CALENDAR_LEVEL, HOLIDAYS_MARGIN
 from amb.regressors.calendars.own import Country
 from amb.regressors.design import Design
+from amb.series.timeline import Timeline
+from amb.support.types import Array
 
-DAY_COUNTS = ("trading_days", "working_days")
-Option = tuple[str, bool]  # a term, and whether it knows the country
+DAY_COUNTS = ("trading_days", "working_days")  # a model has at most one of them
+
+
+class _Option(NamedTuple):
+    """A term that the search may add."""
+
+    term: str
+    uses_country: bool  # a count of days is offered both with the country's holidays and without
+    columns: tuple[int, ...]  # its rows in the matrix of all options
+    penalty: float  # deviance
+
+
+Subset = tuple[int, ...]  # places in the list of options, in order
 
 
 def choose_calendar(
     fit: Fit, design: Design, country: Country | None, candidates: tuple[str, ...]
 ) -> tuple[Country | None, tuple[str, ...]]:
-    """Return the country and the terms with the best likelihood, when each term costs its critical value.
+    """Return the country and the terms with the best likelihood, when each term costs its critical value."""
+    options, calendar_matrix = _options(design.timeline, design.first, len(fit.y), country, candidates)
+    others = replace(design, calendar=()).matrix(len(fit.y))
+    matrix = calendar_matrix if others is None else np.concatenate((others, calendar_matrix))
+    full = under_same_model(fit, fit.y, matrix, ())
+    other_count = len(matrix) - len(calendar_matrix)
 
-    The days of the week are tried with the country's holidays and without. One regression holds every candidate,
-    each subset is a small regression on its triangle R, and the search changes one term at a time.
-    """
-    n = len(fit.y)
-    values = [column.values for column in replace(design, calendar=()).columns(n)]
-    known, place = len(values), dict[Option, list[int]]()
-    for offered, has_holidays in (
-        (candidates, True),
-        (tuple(x for x in candidates if country and x in DAY_COUNTS), False),
-    ):
-        for column in Design(design.timeline, design.first, (), country if has_holidays else None, offered).columns(n):
-            place.setdefault((str(column.term), has_holidays), []).append(len(values) - known)
-            values.append(column.values)
-    full = under_same_model(fit, fit.y, np.array(values), ())
-    rows = full.triangle[full.first_regressor + known :, full.first_regressor + known :].T.copy()
-    freedom, base = full.size - full.model.mean - known - len(reflections(fit.model)), float(rows[-1] @ rows[-1])
-    if base <= full.size * rounding_floor(fit):
+    # What the other regressors leave of each option's columns, and last of the series, in an orthonormal basis.
+    first = full.first_regressor + other_count
+    columns = full.triangle[first:, first:].T.copy()
+    total = float(columns[-1] @ columns[-1])
+    if total <= full.size * rounding_floor(fit):
         return country, ()
+    freedom = full.size - full.model.mean - other_count - arma_count(fit.model)
 
-    @cache
-    def criterion(chosen: frozenset[Option]) -> float:
-        picked = sorted(i for option in chosen for i in place[option])
-        if not picked or 3 * len(picked) > freedom:
-            return math.inf if picked else 0.0
-        triangle = kernels.orthogonalize(rows.take([*picked, -1], axis=0))
-        gain = likelihood_ratio(base, triangle[-1, -1] ** 2 + 1e-20 * base, len(picked), freedom - len(picked))
-        penalty = sum(chi2_limit(len(place[option]), CALENDAR_LEVEL) for option in chosen)
-        penalty += HOLIDAYS_MARGIN * any(country and has_holidays and x in DAY_COUNTS for x, has_holidays in chosen)
-        return penalty - gain if 0.0 not in triangle.diagonal().tolist()[:-1] else math.inf
-
-    chosen: frozenset[Option] = frozenset()
-    while criterion(best := min((_toggled(chosen, x) for x in place), key=criterion)) < criterion(chosen):
+    criteria: dict[Subset, float] = {(): 0.0}
+    chosen: Subset = ()
+    while True:
+        neighbours = [_toggled(chosen, place, options) for place in range(len(options))]
+        for subset in neighbours:
+            if subset not in criteria:
+                criteria[subset] = _criterion([options[place] for place in subset], columns, total, freedom)
+        best = min(neighbours, key=criteria.__getitem__)
+        if not criteria[best] < criteria[chosen]:
+            break
         chosen = best
-    if criterion(chosen) + entry_penalty(fit.model) >= 0:
+
+    if criteria[chosen] + entry_penalty(fit.model) >= 0:
         return country, ()
-    terms = tuple(term for term in candidates if any(term == x for x, _ in chosen))
-    return country if all(has_holidays for _, has_holidays in chosen) else None, terms
+    terms = {options[place].term for place in chosen}
+    if not all(options[place].uses_country for place in chosen):
+        country = None
+    return country, tuple(term for term in candidates if term in terms)
 
 
 def entry_penalty(model: Arima) -> float:
@@ -70,8 +81,46 @@ def entry_penalty(model: Arima) -> float:
     return chi2_limit(1, level) - chi2_limit(1, CALENDAR_LEVEL)
 
 
-def _toggled(chosen: frozenset[Option], option: Option) -> frozenset[Option]:
-    """Drop an option, or add it. One count of the days replaces another."""
-    if option in chosen:
-        return chosen - {option}
-    return frozenset(x for x in chosen if not {x[0], option[0]} <= set(DAY_COUNTS)) | {option}
+@lru_cache(maxsize=16)
+def _options(
+    timeline: Timeline, first: int, count: int, country: Country | None, candidates: tuple[str, ...]
+) -> tuple[list[_Option], Array]:
+    """Return the options, and the matrix of all their columns for `count` dates from row `first`."""
+    offers = [(term, True) for term in candidates]
+    if country:
+        offers += [(term, False) for term in candidates if term in DAY_COUNTS]
+    options = []
+    values: list[Array] = []
+    for term, uses_country in offers:
+        own = Design(timeline, first, country=country if uses_country else None, calendar=(term,)).columns(count)
+        penalty = chi2_limit(len(own), CALENDAR_LEVEL)
+        if country and uses_country and term in DAY_COUNTS:
+            penalty += HOLIDAYS_MARGIN
+        options.append(_Option(term, uses_country, tuple(range(len(values), len(values) + len(own))), penalty))
+        values += [column.values for column in own]
+    return options, np.array(values)
+
+
+def _criterion(options: list[_Option], columns: Array, total: float, freedom: int) -> float:
+    """Return the penalties of some options less the deviance that they save. `total` is the sum of squares without."""
+    picked: list[int] = []
+    penalty = 0.0
+    for option in options:
+        picked += option.columns
+        penalty += option.penalty
+    if 3 * len(picked) > freedom:
+        return math.inf
+    *pivots, residual_norm = kernels.orthogonalize(columns.take([*picked, -1], axis=0)).diagonal().tolist()
+    if 0.0 in pivots:  # the columns are collinear
+        return math.inf
+    unexplained = residual_norm**2 + 1e-20 * total  # never zero, for the log
+    return penalty - likelihood_ratio(total, unexplained, len(picked), freedom - len(picked))
+
+
+def _toggled(chosen: Subset, place: int, options: list[_Option]) -> Subset:
+    """Drop an option if it is chosen, and otherwise add it. One count of the days replaces another."""
+    if place in chosen:
+        return tuple([other for other in chosen if other != place])
+    if options[place].term in DAY_COUNTS:
+        chosen = tuple([other for other in chosen if options[other].term not in DAY_COUNTS])
+    return tuple(sorted((*chosen, place)))

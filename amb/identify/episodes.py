@@ -7,16 +7,19 @@ leave is too small to be found date by date, but large enough to bend the season
 import math
 from collections import defaultdict
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
 from amb.arima import kernels
 from amb.arima.regression import Fit
 from amb.identify.fits import is_exact, refit
+from amb.identify.noise import smooth_dates
 from amb.identify.outliers import outlier_penalty
-from amb.identify.peaks import is_usual_for_season
+from amb.identify.peaks import usual_for_season
 from amb.identify.thresholds import (
     COLLAPSE,
+    COLLAPSE_DATE_PENALTY,
     EPISODE_SPACING,
     LONGEST_FREQUENT_RUN,
     LONGEST_RUN,
@@ -29,10 +32,18 @@ from amb.regressors.outliers import Outlier
 from amb.regressors.search import searched_rows
 
 
+class _Cover(NamedTuple):
+    """One description of an episode."""
+
+    fit: Fit
+    design: Design
+    last_row: int
+
+
 def cover_episodes(
     fit: Fit, design: Design, given: frozenset[Outlier], free: bool, earliest: int
 ) -> tuple[Fit, Design]:
-    """After each great shock, replace the outliers by a run of AOs if that fits better.
+    """After each great shock from row `earliest` on, replace the outliers by a run of AOs if that fits better.
 
     A run costs one outlier's penalty for its place, and then only BIC's for each further date, or Akaike's after a
     collapse. It may end in a level shift, which costs BIC's: where the old level does not return, that closes it.
@@ -40,98 +51,132 @@ def cover_episodes(
     """
     if design.search.kinds or design.search.critical:
         return fit, design
-    stop = searched_rows(design.search, design.timeline, range(design.first, design.first + len(fit.y))).stop
-    covered = earliest - 1
-    while shocks := {row: size for row, size in _shocks(fit, design, given) if row > covered}:
-        period, shock = design.timeline.per_year, min(shocks)
-        lead = range(max(shock - max(period // 4, 1), covered + 1), shock + 1)
-        first = min(x.row for x in design.outliers if x.row in lead and x not in given)
-        room = min(LONGEST_RUN * period, (fit.size - len(fit.beta)) // 3, MOST_CELLS // len(fit.y))
-        if design.timeline.is_frequent:
-            near = _cluster(design, shock, covered, given)
-            first, shock = near[0], near[-1]
-            room = min(room, 2 * (shock - first + EPISODE_SPACING), LONGEST_FREQUENT_RUN) * (len(near) >= SHORTEST_RUN)
-        window = range(first, min(first + room, stop))
+    covered = earliest - 1  # the last row that has been dealt with
+    while True:
+        shocks = _shocks(fit, design, given, covered)
+        if not shocks or smooth_dates(fit.y) is not None:  # beside a curve without noise, any jump looks great
+            return fit, design
+        detected_rows = [x.row for x in design.outliers if x.row > covered and x not in given]
+        window, last_shock = _window(fit, design, detected_rows, min(shocks))
         is_collapse = any(size > COLLAPSE for row, size in shocks.items() if row in window)
-        fit, design, covered = _best_cover(fit, design, given, free, window, 2 if is_collapse else math.log(fit.size))
-        covered = max(covered, shock)
-    return fit, design
+        date_penalty = COLLAPSE_DATE_PENALTY if is_collapse else math.log(fit.size)
+        fit, design, last_row = _best_cover(fit, design, given, free, window, date_penalty)
+        covered = max(last_row, last_shock)
 
 
-def _cluster(design: Design, shock: int, covered: int, given: frozenset[Outlier]) -> list[int]:
-    """Return the rows of the outliers that follow each other closely from a shock in days or weeks.
-
-    Years of such pulses are costly, and most shocks are a storm or a strike that one outlier describes. So a run is
-    tried only in such a cluster, and for up to twice as long as they last.
-    """
-    rows = np.array([x.row for x in design.outliers if x.row > covered and x not in given])
-    near = next(x for x in np.split(rows, np.flatnonzero(np.diff(rows) > EPISODE_SPACING) + 1) if shock in x)
-    return near[near >= shock - EPISODE_SPACING].tolist()
-
-
-def _shocks(fit: Fit, design: Design, given: frozenset[Outlier]) -> list[tuple[int, float]]:
-    """Return each row at which the outliers found make a great jump, and its square in outlier penalties.
+def _shocks(fit: Fit, design: Design, given: frozenset[Outlier], after: int) -> dict[int, float]:
+    """Return the rows `after` one at which the outliers found make a great jump, with its square in outlier penalties.
 
     Two kinds can share a date and a jump, and then neither has a great t-value. An outlier that only keeps up the
     level of a run makes no jump, so that the end of a run is not detected as a new shock. Nor is a seasonal peak of
-    uneven size.
+    uneven size a shock.
     """
-    found = {at: x.row for at, x in enumerate(design.outliers, -len(design.outliers)) if x not in given}
-    sizes, unit, beta = defaultdict[int, float](float), fit.sigma2 * outlier_penalty(len(fit.y)), fit.beta.tolist()
-    for at, row in found.items():
-        sizes[row] += beta[at]
-    if not (great := [row for row, size in sizes.items() if size**2 > SHOCK * unit]) or is_exact(fit):
-        return []
-    effect, squares = [0.0, *fit.effect_of(list(found)).tolist()], []
-    for row in great:
-        jump = effect[row - design.first + 1] - effect[row - design.first]
-        size = min(sizes[row] ** 2, jump**2) / unit
-        if size > SHOCK and not is_usual_for_season(fit, design, row, jump):
-            squares.append((row, size))
-    return squares
+    places = {outlier: place for outlier, place in design.outlier_places().items() if outlier not in given}
+    beta = fit.beta.tolist()
+    impacts: dict[int, float] = defaultdict(float)
+    for outlier, place in places.items():
+        if outlier.row > after:
+            impacts[outlier.row] += beta[place]
+    unit = fit.sigma2 * outlier_penalty(len(fit.y))
+    great = [row for row, impact in impacts.items() if impact**2 > SHOCK * unit]
+    if not great or is_exact(fit):
+        return {}
+
+    effect = [0.0, *fit.effect_of(list(places.values())).tolist()]  # from the date before the first
+    jumps = {row: effect[row - design.first + 1] - effect[row - design.first] for row in great}
+    jumps = {row: jump for row, jump in jumps.items() if jump**2 > SHOCK * unit}
+    usual = usual_for_season(fit, design, jumps) if jumps else set()
+    return {row: min(impacts[row] ** 2, jump**2) / unit for row, jump in jumps.items() if row not in usual}
+
+
+def _window(fit: Fit, design: Design, detected_rows: list[int], shock: int) -> tuple[range, int]:
+    """Return the rows that a run for a shock may cover, and the last row that counts as the same shock.
+
+    The run may begin at an outlier up to a quarter before the shock. In days and weeks, years of AOs are costly, and
+    most shocks are a storm or a strike that one outlier describes. So a run is tried only in a cluster of outliers,
+    and for up to twice as long as that lasts.
+    """
+    per_year = design.timeline.per_year
+    length = min(LONGEST_RUN * per_year, (fit.size - len(fit.beta)) // 3, MOST_CELLS // len(fit.y))
+    if design.timeline.is_frequent:
+        cluster = _cluster(detected_rows, shock)
+        first = cluster[0]
+        shock = cluster[-1]
+        length = min(length, 2 * (shock - first + EPISODE_SPACING), LONGEST_FREQUENT_RUN)
+        if len(cluster) < SHORTEST_RUN:
+            length = 0
+    else:
+        quarter = max(per_year // 4, 1)
+        first = min(row for row in detected_rows if row >= shock - quarter)
+    searched = searched_rows(design.search, design.timeline, range(design.first, design.first + len(fit.y)))
+    return range(first, min(first + length, searched.stop)), shock
+
+
+def _cluster(detected_rows: list[int], shock: int) -> list[int]:
+    """Return the rows of the outliers that follow each other closely, from just before a shock."""
+    rows = np.array(detected_rows)
+    clusters = np.split(rows, np.flatnonzero(np.diff(rows) > EPISODE_SPACING) + 1)
+    own = next(cluster for cluster in clusters if shock in cluster)
+    return own[own >= shock - EPISODE_SPACING].tolist()
 
 
 def _best_cover(
-    fit: Fit, design: Design, given: frozenset[Outlier], free: bool, window: range, per_date: float
-) -> tuple[Fit, Design, int]:
-    """Return the best of the present outliers and the runs from the start of `window`, and the last row covered."""
-    penalty = outlier_penalty(len(fit.y))
-    outside = {x for x in design.outliers if x.row not in window or x in given}
-    seen = [row for row in window if not math.isnan(fit.y[row - design.first])] if fit.missing else window
-    run = [x for row in seen if (x := Outlier(row, "AO")) not in given]
-    if len(run) < SHORTEST_RUN:
-        return fit, design, window.start
+    fit: Fit, design: Design, given: frozenset[Outlier], free: bool, window: range, date_penalty: float
+) -> _Cover:
+    """Return the best of the present outliers and the runs from the start of `window`, with or without a shift."""
+    best = _Cover(fit, design, window.start)
+    observed = [row for row in window if not math.isnan(fit.y[row - design.first])] if fit.missing else window
+    longest_run = [x for x in (Outlier(row, "AO") for row in observed) if x not in given]
+    if len(longest_run) < SHORTEST_RUN:
+        return best
+
     # The episode has distorted the ARMA coefficients, so they are estimated without the whole window. While its dates
     # are free, a run can take its level shift at any of them.
+    outside = {x for x in design.outliers if x.row not in window or x in given}
     shift = Outlier(window.start, "LS")
-    whole = design.with_outliers({*outside, *run, shift})
-    clean, best = refit(fit, whole, free), (0.0, fit, design, window.start)
-    for is_lasting in (True, False):
-        length = _best_length(clean, whole.outliers, outside | ({shift} if is_lasting else set()), run)
-        after = run[length - 1].row + 1
-        if length < SHORTEST_RUN or (is_lasting and after >= design.first + len(fit.y) - 1):
+    whole = design.with_outliers({*outside, *longest_run, shift})
+    clean = refit(fit, whole, free)
+
+    penalty = outlier_penalty(len(fit.y))
+    last_row = design.first + len(fit.y) - 1
+    best_criterion = 0.0
+    for ends_in_shift in (True, False):
+        kept = outside | {shift} if ends_in_shift else outside
+        run = longest_run[: _best_length(clean, whole, kept, longest_run)]
+        end = run[-1].row
+        if len(run) < SHORTEST_RUN or (ends_in_shift and end + 1 >= last_row):
             continue
-        lasting = {Outlier(after, "LS")} if is_lasting else set()
-        later = {x for x in design.outliers if x.row > run[length - 1].row}
-        alternative = design.with_outliers(outside | lasting | later | set(run[:length]))
-        found = refit(clean, alternative, False)
-        extra = len(alternative.outliers) - len(design.outliers)
-        freedom = fit.size - len(fit.beta) - extra / 2
-        gain = freedom * math.log(fit.sigma2 / (found.sigma2 + 1e-20 * fit.sigma2)) + fit.log_det - found.log_det
-        criterion = penalty * extra - (penalty - per_date) * (length - 1) - gain
-        criterion -= (penalty - math.log(fit.size)) * len(lasting - later)
-        if criterion < best[0] and found.is_estimable:
-            best = criterion, found, alternative, run[length - 1].row
-    return best[1:]
+        later = {x for x in design.outliers if x.row > end}
+        new_shift = {Outlier(end + 1, "LS")} - later if ends_in_shift else set()
+        alternative = design.with_outliers({*outside, *new_shift, *later, *run})
+        trial = refit(clean, alternative, free=False)
+
+        # Each added outlier costs the full penalty, less a rebate for the run's further dates and for its shift.
+        added = len(alternative.outliers) - len(design.outliers)
+        rebate = (penalty - date_penalty) * (len(run) - 1) + (penalty - math.log(fit.size)) * len(new_shift)
+        criterion = penalty * added - rebate - _deviance_saved(fit, trial, added)
+        if criterion < best_criterion and trial.is_estimable:
+            best_criterion = criterion
+            best = _Cover(trial, alternative, end)
+    return best
 
 
-def _best_length(clean: Fit, outliers: tuple[Outlier, ...], kept: set[Outlier], run: list[Outlier]) -> int:
-    """Return how many AOs of the `run` BIC would keep. With them last, one QR holds every shorter run."""
-    others = len(clean.coefficients) - len(outliers)
-    place = {x: at for at, x in enumerate(outliers)}
-    columns = clean.triangle[others:, others:].T
-    triangle = kernels.orthogonalize(columns.take([*(place[x] for x in (*sorted(kept), *run)), -1], axis=0))
-    *loadings, left = triangle[len(kept) :, -1].tolist()
-    cost = left**2 / (clean.size - len(clean.regressors)) * math.log(clean.size)
-    gains = list(accumulate([x**2 - cost for x in loadings]))
+def _deviance_saved(fit: Fit, trial: Fit, added: int) -> float:
+    """Return how much better a trial with `added` regressors fits, with Bartlett's correction for short series."""
+    freedom = fit.size - len(fit.beta) - added / 2
+    variance = trial.sigma2 + 1e-20 * fit.sigma2  # never zero, for the log
+    return freedom * math.log(fit.sigma2 / variance) + fit.log_det - trial.log_det
+
+
+def _best_length(clean: Fit, design: Design, kept: set[Outlier], run: list[Outlier]) -> int:
+    """Return how many AOs of the `run` BIC would keep. With them last, one QR decomposition holds every shorter run."""
+    first = len(clean.coefficients) - len(design.outliers)
+    columns = clean.triangle[first:, first:].T  # of the outliers, and last of the series
+    places = {outlier: place for place, outlier in enumerate(design.outliers)}
+    order = [places[outlier] for outlier in (*sorted(kept), *run)]
+    triangle = kernels.orthogonalize(columns.take([*order, -1], axis=0))
+    *loadings, residual_norm = triangle[len(kept) :, -1].tolist()
+    variance = residual_norm**2 / (clean.size - len(clean.regressors))
+    cost = variance * math.log(clean.size)
+    gains = list(accumulate([loading**2 - cost for loading in loadings]))
     return 1 + gains.index(max(gains))

@@ -3,47 +3,51 @@
 import numpy as np
 
 from amb.arima.model import Arima
-from amb.arima.regression import Fit, evaluate
+from amb.arima.regression import Fit, require_accurate
 from amb.errors import InputError
+from amb.identify.fits import arma_count, fit_design
+from amb.identify.request import Identified, Request
 from amb.identify.thresholds import SPARE_VALUES
-from amb.regressors.design import Design
+from amb.regressors.design import Design, Term
 from amb.support.types import Array
 
-MOST_NOTES = 3  # a range of outliers can lose dozens at once
+MOST_NOTES = 3  # dropped terms that get a note each. A range of outliers can lose dozens at once
 
 
 def values_needed(model: Arima) -> int:
     """Return the fewest values from which a model's coefficients can be estimated."""
-    lost = model.d + model.seasonal_d * round(model.period or 1)
-    return lost + _coefficient_count(model) + model.mean + SPARE_VALUES
+    lost_to_differences = model.d + model.seasonal_d * round(model.period or 1)
+    return lost_to_differences + arma_count(model) + model.mean + SPARE_VALUES
 
 
-def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool) -> tuple[Design, Fit, tuple[str, ...]]:
-    """Return the design that is left, its fit, and a note on each dropped term that the user had `given`.
+def fit_given_terms(model: Arima, x: Array, request: Request, log: bool) -> Identified:
+    """Fit the transformed series x with those of the given terms that can be estimated."""
+    design, fit, notes = _estimable(model, x, request.design, request)
+    return Identified(log, design, require_accurate(fit), notes)
 
-    Room is left for the ARMA coefficients if they are `free`.
-    """
+
+def with_model(found: Identified, model: Arima, request: Request) -> Identified:
+    """Fit the series under another model, with those of the terms that can still be estimated."""
+    design, fit, notes = _estimable(model, found.fit.y, found.design, request)
+    return found._replace(design=design, fit=fit, notes=found.notes + notes)
+
+
+def _estimable(model: Arima, y: Array, design: Design, request: Request) -> tuple[Design, Fit, tuple[str, ...]]:
+    """Return the design that is left, its fit, and a note on each dropped term that the user had given."""
+    given = request.design
+    least_freedom = SPARE_VALUES + arma_count(model) if request.estimates_arma else 1
     dropped: dict[str, list[str]] = {}
-    spare = SPARE_VALUES + _coefficient_count(model) if free else 1
     while True:
-        fit = evaluate(model, y, design.matrix(len(y)), design.fixed_at())
-        if fit.is_estimable and (not design or fit.freedom >= spare):
-            break
-        columns, known = design.columns(len(y)), fit.estimable
-        if not known[: fit.pulses].all():
-            where = design.timeline.spell(design.first + fit.gaps[np.flatnonzero(~known[: fit.pulses])])
-            raise InputError(
-                f"The missing value at {where} "
-                "cannot be estimated, because its season has too few values in the other years. Fill in some of "
-                "that season's gaps, or pass seasonal=False."
-            )
-        if len(redundant := np.flatnonzero(~known[fit.first_regressor :])):
-            term = columns[redundant[0]].term
+        fit = fit_design(model, y, design)
+        if not fit.is_estimable:
+            term = _first_redundant_term(fit, design)
             reason = "the data cannot tell its effect from the rest of the model"
-        elif columns and fit.freedom < spare:
-            term = (*design.calendar[:1], *design.harmonics[-1:], columns[-1].term)[0]
+        elif fit.freedom < least_freedom:
+            term = _most_expendable_term(design)
             reason = "the series is too short to estimate it"
         else:
+            break
+        if term is None:
             break
         if term in (*given.regressors, *given.harmonics, *given.calendar, *given.outliers):
             dropped.setdefault(reason, []).append(design.describe(term))
@@ -51,11 +55,29 @@ def estimable(model: Arima, y: Array, design: Design, given: Design, free: bool)
     return design, fit, tuple(note for reason, terms in dropped.items() for note in _notes(terms, reason))
 
 
+def _first_redundant_term(fit: Fit, design: Design) -> Term | None:
+    """Return the first term that the columns before it explain. A missing value that they explain is an error."""
+    unknown_gaps = np.flatnonzero(~fit.estimable[: fit.pulses])
+    if len(unknown_gaps):
+        dates = design.timeline.spell(design.first + fit.gaps[unknown_gaps])
+        raise InputError(
+            f"The missing value at {dates} cannot be estimated, because its season has too few values in the other "
+            "years. Fill in some of that season's gaps, or pass seasonal=False."
+        )
+    redundant = np.flatnonzero(~fit.estimable[fit.first_regressor :])
+    return design.column_terms()[redundant[0]] if len(redundant) else None
+
+
+def _most_expendable_term(design: Design) -> Term | None:
+    """Return the term that a short series gives up first: a calendar term, the shortest harmonic, or the last term."""
+    if design.calendar:
+        return design.calendar[0]
+    if design.harmonics:
+        return design.harmonics[-1]
+    return design.column_terms()[-1] if design else None
+
+
 def _notes(terms: list[str], reason: str) -> list[str]:
     if len(terms) <= MOST_NOTES:
         return [f"The {term} was dropped: {reason}." for term in terms]
     return [f"These terms were dropped: {', '.join(terms)}. For each, {reason}."]
-
-
-def _coefficient_count(model: Arima) -> int:
-    return len(model.ar) + len(model.ma) + len(model.seasonal_ar) + len(model.seasonal_ma)

@@ -1,60 +1,74 @@
-"""Identification with coefficients that are held, and with the user's regressors on trial."""
+"""Identification where the user has fixed some coefficients, or has asked for a test of their own regressors."""
 
 from dataclasses import replace
 
 from amb.algebra.statistics import chi2_limit
 from amb.arima.fixed import arma_place, estimate_with_fixed
 from amb.identify.automatic import identify
+from amb.identify.calendar import DAY_COUNTS
+from amb.identify.elimination import eliminate_by_refitting
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified, Request
 from amb.identify.thresholds import REGRESSOR_LEVEL
-from amb.regressors.own import Regressor
+from amb.regressors.calendars import CalendarTerm
+from amb.regressors.design import Design, Term
 from amb.support.types import Array
 
 
 def identify_with_fixed(y: Array, request: Request, admissibility: Admissibility) -> Identified:
     """Identify, and again without the weakest of the tested regressors until all that are left are significant."""
-    found = _holding(y, request, admissibility)
-    while request.tests_regressors and (weakest := _weakest(found)) is not None:
-        request = replace(request, design=request.design.without(weakest))
-        found = _holding(y, request, admissibility)
+
+    def identify_without(dropped: list[Term]) -> Identified:
+        return _identify_once(y, replace(request, design=request.design.without(*dropped)), admissibility)
+
+    found = _identify_once(y, request, admissibility)
+    if request.tests_regressors:
+        penalties: dict[Term, float] = dict.fromkeys(request.design.regressors, chi2_limit(1, REGRESSOR_LEVEL))
+        found, _ = eliminate_by_refitting(found, penalties, identify_without)
     return found
 
 
-def _weakest(found: Identified) -> Regressor | None:
-    """Return the regressor with the least t², if that is not significant. Held ones have no variance, and stay."""
-    fit = found.fit
-    variances = fit.sigma2 * fit.unit_covariance.diagonal()[fit.first_regressor :]
-    squares = {x: fit.beta[i] ** 2 / variances[i] for i, x in enumerate(found.design.regressors) if variances[i] > 0}
-    weakest = min(squares, key=squares.__getitem__, default=None)
-    return weakest if weakest and squares[weakest] < chi2_limit(1, REGRESSOR_LEVEL) else None
-
-
-def _holding(y: Array, request: Request, admissibility: Admissibility) -> Identified:
-    held = dict(request.design.fixed)
-    arma = {name: value for name, value in held.items() if arma_place(name)}
-    if len(arma) < len(held) and (request.log is None or request.calendar_candidates):
-        request = _with_scale_and_calendar(y, request, admissibility)
+def _identify_once(y: Array, request: Request, admissibility: Admissibility) -> Identified:
+    fixed = dict(request.design.fixed)
+    fixed_arma = {name: value for name, value in fixed.items() if arma_place(name)}
+    fixes_effects = len(fixed_arma) < len(fixed)
+    if fixes_effects and (request.log is None or request.calendar_candidates):
+        request = _settle_transform_and_calendar(y, request, admissibility)
     found = identify(y, request, admissibility)
-    if not arma or request.model is not None:
+    if not fixed_arma or not request.estimates_arma:
         return found
-    fit = estimate_with_fixed(found.fit, arma)
-    if request.outliers_from is not None or request.calendar_candidates:  # they were sought under the free model
-        again = identify(y, replace(request, log=found.log, model=fit.model), admissibility)
-        return again._replace(fit=estimate_with_fixed(again.fit, arma))
-    return found._replace(fit=fit)
+
+    fit = estimate_with_fixed(found.fit, fixed_arma)
+    if request.outliers_from is None and not request.calendar_candidates:
+        return found._replace(fit=fit)
+    # The outliers and the calendar were chosen with every ARMA coefficient free, so they are chosen again.
+    found = identify(y, replace(request, log=found.log, model=fit.model), admissibility)
+    return found._replace(fit=estimate_with_fixed(found.fit, fixed_arma))
 
 
-def _with_scale_and_calendar(y: Array, request: Request, admissibility: Admissibility) -> Request:
-    """Settle those two with nothing held, since a coefficient suits only one scale. A held term then stays."""
-    design, candidates = request.design, request.calendar_candidates
+def _settle_transform_and_calendar(y: Array, request: Request, admissibility: Admissibility) -> Request:
+    """Choose those two with nothing fixed, since the value of an effect suits only one scale."""
+    design = request.design
     free = identify(y, replace(request, design=replace(design, fixed=())), admissibility)
-    if candidates:
-        columns = replace(design, regressors=(), calendar=candidates, outliers=()).columns(len(y))
-        held = {x.term for x in columns if x.name in dict(design.fixed)}
-        days = {"trading_days", "working_days"}
-        terms = held | (set(free.design.calendar) - (days if held & days else set()))
-        offered = dict.fromkeys([*candidates, *free.design.calendar])
-        kept = tuple(x for x in offered if x in terms and (x in held or str(x).partition(":")[0] not in held))
-        design = replace(design, country=free.design.country, calendar=kept)
+    if request.calendar_candidates:
+        calendar = _with_fixed_terms(free.design.calendar, design, request.calendar_candidates)
+        design = replace(design, country=free.design.country, calendar=calendar)
     return replace(request, design=design, log=free.log, calendar_candidates=())
+
+
+def _with_fixed_terms(
+    chosen: tuple[CalendarTerm, ...], design: Design, candidates: tuple[str, ...]
+) -> tuple[CalendarTerm, ...]:
+    """Return the `chosen` calendar terms and the candidates with a fixed coefficient, which displace any like them."""
+    fixed_names = dict(design.fixed)
+    columns = replace(design, regressors=(), calendar=candidates, outliers=()).columns(1)
+    fixed = {column.term for column in columns if column.name in fixed_names}
+
+    def is_displaced(term: CalendarTerm) -> bool:
+        if term in DAY_COUNTS and not fixed.isdisjoint(DAY_COUNTS):
+            return True
+        whole_term = str(term).partition(":")[0]  # of a term for a part of the week, such as "holidays:weekdays"
+        return whole_term in fixed
+
+    offered = dict.fromkeys([*candidates, *chosen])
+    return tuple(term for term in offered if term in fixed or (term in chosen and not is_displaced(term)))

@@ -1,7 +1,8 @@
 """Choose the differences, the mean and the ARMA orders by one stepwise search under one criterion.
 
 The criterion is BIC on the likelihood of the same last values, given the first 2 + s. Conditioning on a
-common start makes models comparable whatever their differences.
+common start makes models comparable whatever their differences. Each ARMA factor is represented by its reflection
+coefficients, which keep it stationary or invertible, and to which a lag can be added without changing the others.
 """
 
 import math
@@ -19,8 +20,15 @@ from amb.arima.regression import difference_rows
 from amb.identify.thresholds import DEPARTURE, DRIFT_PENALTY, LARGEST_SEARCHED, ROUNDING, SEARCH_PRECISION
 from amb.support.types import Array
 
+AIRLINE = (0, 1, 1)  # the regular and the seasonal order of the airline model
 EXACT = -1e12  # the deviance of any model that leaves only rounding errors
-PERSISTENT = -0.9  # the reflection coefficient of a root that stands in for a difference
+
+# First reflection coefficients, of which -1 is a unit root.
+_PERSISTENT = -0.9  # of a root that stands in for a difference
+_MA_CANCELS_BELOW = -0.7  # of an MA root that may cancel a difference
+_AR_IS_DIFFERENCE_BELOW = -0.6  # of an AR root that may be a difference
+
+Reflections = tuple[float, ...]
 
 
 class GivenOrders(NamedTuple):
@@ -31,151 +39,251 @@ class GivenOrders(NamedTuple):
     mean: bool | None = None
 
 
-Key = tuple[int, int, int, int, int, int, bool]  # p, q, P, Q, d, D and the mean
-Reflections = tuple[float, ...]
-Start = tuple[Reflections, Reflections, Reflections, Reflections, int, int, bool]  # of the four factors, and as `Key`
+class ModelOrders(NamedTuple):
+    """The orders of a model, and whether it has a mean."""
+
+    p: int
+    q: int
+    seasonal_p: int
+    seasonal_q: int
+    d: int
+    seasonal_d: int
+    mean: bool
+
+    @property
+    def arma(self) -> tuple[int, int, int, int]:
+        return self.p, self.q, self.seasonal_p, self.seasonal_q
 
 
 class Point(NamedTuple):
     """A model in the search, with the reflection coefficients of its factors in one row. The best sorts first."""
 
     criterion: float
-    key: Key
-    x: Array
+    orders: ModelOrders
+    reflections: Array
+
+    @property
+    def is_exact(self) -> bool:
+        return self.criterion < EXACT / 2
 
     def shape(self, period: float) -> Orders:
-        return _terms(self.key, period)[0]
+        return _shape(self.orders, period)
 
     def arima(self, period: float) -> Arima:
-        d, seasonal_d, mean = self.key[4:]
-        return unchecked(factors_at(self.x, self.shape(period)), d, seasonal_d, period, mean)
+        factors = factors_at(self.reflections, self.shape(period))
+        return unchecked(factors, self.orders.d, self.orders.seasonal_d, period, self.orders.mean)
+
+
+class _Start(NamedTuple):
+    """A model that is yet to be fitted, with starting values for its four factors."""
+
+    ar: Reflections
+    ma: Reflections
+    seasonal_ar: Reflections
+    seasonal_ma: Reflections
+    d: int
+    seasonal_d: int
+    mean: bool
+
+    @property
+    def orders(self) -> ModelOrders:
+        ar, ma, seasonal_ar, seasonal_ma, d, seasonal_d, mean = self
+        return ModelOrders(len(ar), len(ma), len(seasonal_ar), len(seasonal_ma), d, seasonal_d, mean)
+
+    @property
+    def reflections(self) -> Array:
+        return np.array(self.ar + self.ma + self.seasonal_ar + self.seasonal_ma)
 
 
 @cache
-def default_point(fixed: GivenOrders, seasonal: bool) -> Point:
-    """Return the airline model, or the IMA(1,1) with drift if there are no seasons, within what is fixed."""
-    p, d, q = fixed.order or (0, 1, 1)
-    big_p, big_d, big_q = fixed.seasonal_order or ((0, 1, 1) if seasonal else (0, 0, 0))
-    mean = d + big_d < 2 if fixed.mean is None else fixed.mean
+def default_point(given: GivenOrders, seasonal: bool) -> Point:
+    """Return the airline model, or the IMA(1,1) with drift if there are no seasons, within what is given."""
+    p, d, q = given.order or AIRLINE
+    seasonal_p, seasonal_d, seasonal_q = given.seasonal_order or (AIRLINE if seasonal else (0, 0, 0))
+    mean = d + seasonal_d < 2 if given.mean is None else given.mean
 
-    def start(count: int, first: float) -> tuple[float, ...]:
-        return (first, *[0.0] * count)[:count]
+    def factor(order: int, first: float) -> Reflections:
+        return tuple(first if lag == 0 else 0.0 for lag in range(order))
 
-    x = np.array(start(p, -0.1) + start(q, -0.3) + start(big_p, -0.1) + start(big_q, -0.6))
-    return Point(math.inf, (p, q, big_p, big_q, d, big_d, mean), x)
+    start = _Start(
+        factor(p, -0.1), factor(q, -0.3), factor(seasonal_p, -0.1), factor(seasonal_q, -0.6), d, seasonal_d, mean
+    )
+    return Point(math.inf, start.orders, start.reflections)
 
 
 class OrderSearch:
-    """Fits and scores models of a series that has no regression effects or gaps left in it."""
+    """Fits and scores models of a series x that has no regression effects left in it, and whose `gaps` are filled."""
 
-    def __init__(self, x: Array, period: float, fixed: GivenOrders, may_be_seasonal: bool, gaps: int = 0) -> None:
-        self.x, self.period, self.fixed = x, period, fixed
-        most_d = fixed.order[1] if fixed.order else 2
-        most_seasonal_d = fixed.seasonal_order[1] if fixed.seasonal_order else may_be_seasonal
-        self.count = len(x) - most_d - most_seasonal_d * math.ceil(period)
-        self.size = max(self.count - gaps, 2)
-        self.floor = self.count * (ROUNDING * largest_size(x)) ** 2 + likelihood.EXACT_FIT
-        self.scored: dict[Key, Point] = {}
-        self._log_size = math.log(self.size)
-        self._twice = np.array((x, x))
-        self._rows: dict[tuple[int, int, bool], Array] = {}
+    def __init__(self, x: Array, period: float, given: GivenOrders, may_be_seasonal: bool, gaps: int = 0) -> None:
+        self.x = x
+        self.period = period
+        self.given = given
+        most_d = given.order[1] if given.order else 2
+        most_seasonal_d = given.seasonal_order[1] if given.seasonal_order else int(may_be_seasonal)
+        self.count = len(x) - most_d - most_seasonal_d * math.ceil(period)  # the last values, which every model scores
+        self.size = max(self.count - gaps, 2)  # those of them that were observed
+        # The sum of squares below which a fit is exact.
+        self.exact_total = self.count * (ROUNDING * largest_size(x)) ** 2 + likelihood.EXACT_FIT
+        self._scored: dict[ModelOrders, Point] = {}
+        self._differenced: dict[tuple[int, int], Array] = {}
 
     def default(self, seasonal: bool) -> Point:
-        return self.fitted(default_point(self.fixed, seasonal))
+        """Return the fit of the default model."""
+        return self.fitted(default_point(self.given, seasonal))
 
     def fitted(self, start: Point) -> Point:
         """Return the fit of a model with the orders of `start`."""
-        return self.scored.get(start.key) or self._score(start.key, start.x.copy(), math.inf)
-
-    def _score(self, key: Key, x: Array, to_beat: float) -> Point:
-        """Fit a model by moving x, only roughly if its criterion cannot beat `to_beat`."""
-        size, rows, (shape, k, extra) = self.size, self.rows(key), _terms(key, self.period)
-        # The second is AICc's term, for series so short that a few coefficients can fit anything.
-        penalty = k * self._log_size + 2 * k * (k + 1) / (size - k - 1 if size > k + 1 else 0.5) + extra
-        limit = self._log_size + (to_beat - penalty) / size
-        total = likelihood.maximize(x, shape, RADII, rows, 0, None, SEARCH_PRECISION, rows.shape[1] - self.count, limit)
-        deviance = size * math.log(total / size) if total > self.floor else EXACT if total > 0 else math.inf
-        point = self.scored[key] = Point(deviance + penalty, key, x)
-        return point
-
-    def rows(self, key: Key) -> Array:
-        """Return the differenced series, below a row of ones if the model has a mean."""
-        if (which := key[4:]) not in self._rows:
-            d, seasonal_d, _ = which
-            rows = difference_rows(differences(d, seasonal_d, self.period), self._twice)
-            rows[0] = 1.0
-            self._rows[d, seasonal_d, True], self._rows[d, seasonal_d, False] = rows, rows[1:]
-        return self._rows[which]
+        return self._scored.get(start.orders) or self._score(start.orders, start.reflections.copy(), math.inf)
 
     def ranking(self, seasonal: bool) -> list[Point]:
-        """Walk from the default to the best neighbour until none is better. Return all seen, best first.
+        """Walk from the default to the best neighbour until none is better. Return all that were seen, best first.
 
         The others may have been fitted only roughly.
         """
-        best, centre = self.default(seasonal), None
-        seen, fixed, most = {best.key: best}, self.fixed, self.size // 3
+        best = self.default(seasonal)
+        seen = {best.orders: best}
+        most_coefficients = self.size // 3
+        centre = None
         while best is not centre:
             centre = best
-            for ar, ma, sar, sma, d, big_d, mean in _neighbours(centre, fixed.mean):
-                key = len(ar), len(ma), len(sar), len(sma), d, big_d, mean
-                if key not in seen and _allowed(key, seasonal, fixed) and len(x := ar + ma + sar + sma) + mean <= most:
-                    point = self.scored.get(key) or self._score(key, np.array(x), best.criterion)
-                    seen[key], best = point, point if point < best else best
+            for start in _neighbours(centre, self.given.mean):
+                orders = start.orders
+                if orders in seen or not _is_allowed(orders, seasonal, self.given, most_coefficients):
+                    continue
+                point = self._scored.get(orders) or self._score(orders, start.reflections, best.criterion)
+                seen[orders] = point
+                best = min(best, point)
         return sorted(seen.values())
 
+    def rows(self, orders: ModelOrders) -> Array:
+        """Return the differenced series, below a row of ones if the model has a mean."""
+        key = orders.d, orders.seasonal_d
+        if key not in self._differenced:
+            rows = difference_rows(differences(*key, self.period), np.array((self.x, self.x)))
+            rows[0] = 1.0
+            self._differenced[key] = rows
+        return self._differenced[key] if orders.mean else self._differenced[key][1:]
+
+    def _score(self, orders: ModelOrders, reflections: Array, to_beat: float) -> Point:
+        """Fit a model by moving its `reflections`, only roughly if its criterion cannot beat `to_beat`."""
+        size = self.size
+        penalty = _penalty(orders, size)
+        rows = self.rows(orders)
+        unscored = rows.shape[1] - self.count
+        log_total_to_beat = math.log(size) + (to_beat - penalty) / size
+        shape = _shape(orders, self.period)
+        total = likelihood.maximize(
+            reflections, shape, RADII, rows, 0, None, SEARCH_PRECISION, unscored, log_total_to_beat
+        )
+        if total > self.exact_total:
+            deviance = size * math.log(total / size)
+        elif total > 0:
+            deviance = EXACT
+        else:  # the likelihood was lost in rounding
+            deviance = math.inf
+        self._scored[orders] = Point(deviance + penalty, orders, reflections)
+        return self._scored[orders]
+
 
 @cache
-def _terms(key: Key, period: float) -> tuple[Orders, int, float]:
-    """Return a model's shape, the number of coefficients that BIC counts, and the penalty beyond BIC's."""
-    p, q, big_p, big_q, d, big_d, mean = key
-    seasonal, curved = bool(big_p or big_d or big_q), mean and d + big_d > 1
-    # Dropping the difference counts twice: where it belongs, an AR root and a mean still gain (Dickey and Fuller).
-    departures = (key[:4] != (0, 1, 0, seasonal)) + (d != 1) + (d == 0) + (big_d != seasonal) + curved
-    extra = DEPARTURE * departures + DRIFT_PENALTY * (mean and not curved)
-    return kernel_shape(key[:4], big_d, period), p + q + big_p + big_q + curved, extra
+def _shape(orders: ModelOrders, period: float) -> Orders:
+    return kernel_shape(orders.arma, orders.seasonal_d, period)
+
+
+def _penalty(orders: ModelOrders, size: int) -> float:
+    """Return what a model's criterion adds to its deviance."""
+    count, beyond_bic = _complexity(orders)
+    # AICc's term, for series so short that a few coefficients can fit anything.
+    small_sample = 2 * count * (count + 1) / max(size - count - 1, 0.5)
+    return count * math.log(size) + small_sample + beyond_bic
 
 
 @cache
-def _allowed(key: Key, seasonal: bool, fixed: GivenOrders) -> bool:
-    p, q, big_p, big_q, d, big_d, mean = key
-    order, seasonal_order, wanted_mean = fixed
-    if wanted_mean is None:  # a stationary series needs its mean, and a cubic trend is never wanted
-        wanted_mean = True if d + big_d == 0 else False if d + big_d > 2 else mean
-    return (
-        ((p, d, q) == order if order else p <= LARGEST_SEARCHED and q <= LARGEST_SEARCHED and d <= 2)
-        # Seasons keep their difference: a seasonal AR root in its place can be so weak that it removes nothing.
-        and ((big_p, big_d, big_q) == seasonal_order if seasonal_order else big_d == seasonal)
-        and mean == wanted_mean
-    )
+def _complexity(orders: ModelOrders) -> tuple[int, float]:
+    """Return the number of coefficients that BIC counts, and the penalty for departing from the default model."""
+    is_seasonal = bool(orders.seasonal_p or orders.seasonal_d or orders.seasonal_q)
+    has_curved_trend = orders.mean and orders.d + orders.seasonal_d > 1
+    departures = [
+        orders.arma != (0, 1, 0, int(is_seasonal)),
+        orders.d != 1,
+        orders.d == 0,  # counted again: even with a unit root, an AR root and a mean gain (Dickey and Fuller 1979)
+        orders.seasonal_d != int(is_seasonal),
+        has_curved_trend,
+    ]
+    penalty = DEPARTURE * sum(departures)
+    if has_curved_trend:
+        return sum(orders.arma) + 1, penalty
+    return sum(orders.arma), penalty + (DRIFT_PENALTY if orders.mean else 0.0)
 
 
-def _neighbours(point: Point, fixed_mean: bool | None) -> list[Start]:
+def _is_allowed(orders: ModelOrders, seasonal: bool, given: GivenOrders, most_coefficients: int) -> bool:
+    """Say whether the search may try a model."""
+    p, q, seasonal_p, seasonal_q, d, seasonal_d, mean = orders
+    if p + q + seasonal_p + seasonal_q + mean > most_coefficients:
+        return False
+    if given.order:
+        regular_is_allowed = (p, d, q) == given.order
+    else:
+        regular_is_allowed = p <= LARGEST_SEARCHED and q <= LARGEST_SEARCHED and d <= 2
+    if given.seasonal_order:
+        seasonal_is_allowed = (seasonal_p, seasonal_d, seasonal_q) == given.seasonal_order
+    else:  # seasons keep their difference: a seasonal AR root in its place can be so weak that it removes nothing
+        seasonal_is_allowed = seasonal_d == int(seasonal)
+    if given.mean is not None:
+        mean_is_allowed = mean == given.mean
+    elif mean:
+        mean_is_allowed = d + seasonal_d <= 2  # a cubic trend is never wanted
+    else:
+        mean_is_allowed = d + seasonal_d > 0  # a stationary series needs its mean
+    return regular_is_allowed and seasonal_is_allowed and mean_is_allowed
+
+
+def _neighbours(point: Point, given_mean: bool | None) -> list[_Start]:
     """Return the models one step away, each starting from coefficients that keep as much of the fit as they can."""
-    (p, q, big_p, _, d, big_d, mean), x = point.key, tuple(point.x.tolist())
-    ar, ma, sar, sma = x[:p], x[p : p + q], x[p + q : p + q + big_p], x[p + q + big_p :]
-    more_ar, more_ma = (*ar, 0.0), (*ma, 0.0)
-    regular = [(more_ar, ma), (ar, more_ma)]
-    if ar:
-        regular += [(ar[:-1], ma), (ar[:-1], more_ma)]
-    if ma:
-        regular += [(ar, ma[:-1]), (more_ar, ma[:-1])]
-    # Single steps do not lead to a pair of complex roots, nor from a long MA part to the short AR one it mimics.
-    regular += [((0.0, 0.0), ()), ((*ar, 0.0, 0.0, 0.0)[:LARGEST_SEARCHED], ma)]
-    if p + q >= 2:
-        regular += [((0.0, 0.0), (0.0,)), ((0.0,) * (p + q), ()), (ar[:-1], ma[:-1])]
-    starts: list[Start] = [(new_ar, new_ma, sar, sma, d, big_d, mean) for new_ar, new_ma in regular]
-    starts.append((ar, ma, sar, sma, d, big_d, not mean))
+    p, q, seasonal_p, _, d, seasonal_d, mean = point.orders
+    x = tuple(point.reflections.tolist())
+    ar = x[:p]
+    ma = x[p : p + q]
+    seasonal_ar = x[p + q : p + q + seasonal_p]
+    seasonal_ma = x[p + q + seasonal_p :]
+
+    def regular(ar: Reflections, ma: Reflections, d: int = d, mean: bool = mean) -> _Start:
+        return _Start(ar, ma, seasonal_ar, seasonal_ma, d, seasonal_d, mean)
+
+    starts = [regular(*factors) for factors in _other_regular_factors(ar, ma)]
+    starts.append(regular(ar, ma, mean=not mean))
+
     # A difference trades against an AR root near 1, or cancels with an MA root near 1.
-    fewer_mean, more_mean = fixed_mean is not False, fixed_mean is True
+    mean_with_fewer = given_mean is not False
+    mean_with_more = given_mean is True
     if d:
-        starts.append(((PERSISTENT, *ar), ma, sar, sma, d - 1, big_d, fewer_mean))
-        if ma and ma[0] < -0.7:
-            starts.append((ar, ma[1:], sar, sma, d - 1, big_d, fewer_mean))
-    if d + big_d < 2 or not d:
-        starts.append((ar, (PERSISTENT, *[-kappa for kappa in ma]), sar, sma, d + 1, big_d, more_mean))
-    if ar and ar[0] < -0.6:
-        starts.append((ar[1:], ma, sar, sma, d + 1, big_d, more_mean))
-    if big_d:
-        starts.append((ar, ma, () if sar else (0.0,), sma, d, big_d, mean))
-        starts.append((ar, ma, sar, () if sma else (0.0,), d, big_d, mean))
+        starts.append(regular((_PERSISTENT, *ar), ma, d - 1, mean_with_fewer))
+        if ma and ma[0] < _MA_CANCELS_BELOW:
+            starts.append(regular(ar, ma[1:], d - 1, mean_with_fewer))
+    if d + seasonal_d < 2 or not d:
+        starts.append(regular(ar, (_PERSISTENT, *[-kappa for kappa in ma]), d + 1, mean_with_more))
+    if ar and ar[0] < _AR_IS_DIFFERENCE_BELOW:
+        starts.append(regular(ar[1:], ma, d + 1, mean_with_more))
+
+    if seasonal_d:  # each seasonal factor is either absent or of order 1
+        starts.append(_Start(ar, ma, () if seasonal_ar else (0.0,), seasonal_ma, d, seasonal_d, mean))
+        starts.append(_Start(ar, ma, seasonal_ar, () if seasonal_ma else (0.0,), d, seasonal_d, mean))
     return starts
+
+
+def _other_regular_factors(ar: Reflections, ma: Reflections) -> list[tuple[Reflections, Reflections]]:
+    """Return the regular AR and MA factors of the neighbours that have the same differences and mean."""
+    longer_ar = (*ar, 0.0)
+    longer_ma = (*ma, 0.0)
+    factors = [(longer_ar, ma), (ar, longer_ma)]
+    if ar:
+        factors += [(ar[:-1], ma), (ar[:-1], longer_ma)]
+    if ma:
+        factors += [(ar, ma[:-1]), (longer_ar, ma[:-1])]
+    # Single steps do not lead to a pair of complex roots, nor from a long MA part to the short AR one it mimics.
+    longest_ar = (*ar, 0.0, 0.0, 0.0)[:LARGEST_SEARCHED]
+    factors += [((0.0, 0.0), ()), (longest_ar, ma)]
+    if len(ar) + len(ma) >= 2:
+        pure_ar = (0.0,) * (len(ar) + len(ma))
+        factors += [((0.0, 0.0), (0.0,)), (pure_ar, ()), (ar[:-1], ma[:-1])]
+    return factors

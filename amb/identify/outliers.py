@@ -1,37 +1,39 @@
 """Find additive outliers, level shifts, transitory changes and seasonal breaks.
 
-A forward pass adds what stands out against a robust scale, so that outliers cannot hide each other. A
-backward pass then keeps the set with the best likelihood, at a fixed penalty for each outlier.
+A forward pass adds what stands out against a robust estimate of σ, so that outliers cannot hide each other. A
+backward pass then removes those that the others have made needless.
+
+Most series get one outlier a round, and one backward pass at the end, which keeps the set with the best likelihood at
+a fixed penalty for each outlier. Days and weeks are long and have dozens. They get every local peak of the scan in a
+round, and the insignificant ones are removed at once.
 """
 
 import math
 from functools import lru_cache
 from statistics import NormalDist
 
-import numpy as np
-
-from amb.algebra.compiled import kernel
-from amb.algebra.statistics import largest_size
 from amb.arima.regression import Fit
-from amb.identify.fits import refit, rounding_floor
+from amb.identify.elimination import eliminate, remove_weakest_first
+from amb.identify.fits import refit, robust_variance, rounding_floor
+from amb.identify.noise import changing_share, printed_step, smooth_dates
 from amb.identify.scan import scan, strongest
 from amb.identify.thresholds import (
+    CHANGING_SHARE,
     FAINT,
     FALSE_ALARMS,
     MOST_CELLS,
     MOST_OUTLIERS,
-    MOVING_SHARE,
-    ROUNDING,
+    OUTLIER_ROUNDS,
+    PEAK_SPACING,
+    ROUNDING_STEPS,
     SEASONAL_DISCOUNT,
-    SLIP_SIZE,
-    SLIPS,
 )
-from amb.regressors.design import Design
+from amb.regressors.design import Design, Term
 from amb.regressors.outliers import DETECTED, Outlier
-from amb.series.transform import LOGS, Transform
+from amb.series.transform import Transform
 from amb.support.types import Array
 
-_QUARTILE = NormalDist().inv_cdf(0.75)
+_NEARLY_ALL = 1 - 1e-6  # of the sum of squares: an outlier that explains this much leaves an exact fit
 
 
 @lru_cache(maxsize=1024)
@@ -41,140 +43,166 @@ def outlier_penalty(length: int) -> float:
 
 
 def search_penalty(design: Design, length: int) -> float:
-    """Return the squared critical value of a design's own search."""
+    """Return the squared critical value of a design's search, which the user may have given."""
     return design.search.critical**2 if design.search.critical else outlier_penalty(length)
 
 
 def find_outliers(
-    fit: Fit, design: Design, given: frozenset[Outlier], free: bool, earliest: int, transform: Transform
+    fit: Fit,
+    design: Design,
+    given: frozenset[Outlier],
+    free: bool,
+    earliest: int,
+    transform: Transform,
+    observed: Array | None = None,
 ) -> tuple[Fit, Design]:
-    """Add and remove outliers from row `earliest` of the series on. Those `given` always stay."""
-    floor, moving, limit = fit.size * rounding_floor(fit), _moving_share(fit.y), search_penalty(design, len(fit.y))
-    start, stale, step = (fit, design), False, None
-    for _ in range(_room(fit, len(set(design.outliers) - given))):
-        if (total := fit.sigma2 * fit.size) <= floor:
-            break
-        outlier, gain = _strongest(fit, design, earliest)
-        variance = robust_variance(fit) if moving > MOVING_SHARE else fit.sigma2 / moving
-        if gain <= limit * variance and gain <= (1 - 1e-6) * total:  # the second: it leaves an exact fit
-            break
-        larger, is_faint = design.with_outliers({*design.outliers, outlier}), gain < FAINT * total
-        found = refit(fit, larger, free and not is_faint)
-        effect = abs(found.coefficients.item(larger.outliers.index(outlier) - len(larger.outliers)))
-        step = printed_step(transform.inverse(fit.y)) if step is None else step
-        if _is_slip(effect, step, fit, outlier.row - design.first, transform):
-            break
-        fit, design, stale = found, larger, is_faint
-    while (dropped := _not_worth_their_penalty(fit, design, given, moving, floor)) or (stale and free):
-        design, stale = design.with_outliers(set(design.outliers) - dropped), False
-        if design.outliers == start[1].outliers and dropped:
-            return start
-        fit = refit(fit, design, free)
-    return fit, design
+    """Add and remove outliers from row `earliest` of the series on. Those `given` always stay.
 
-
-def moves(y: Array) -> np.ndarray:
-    """Return the places after which a series changes by more than rounding, or has a gap."""
-    rests = np.abs(y[1:] - y[:-1]) <= ROUNDING * largest_size(y)
-    return np.flatnonzero(~rests)
-
-
-def _moving_share(y: Array) -> float:
-    """Where a series mostly repeats its last value, its changes are all that there is to compare with."""
-    return max(len(moves(y)), 1) / (len(y) - 1)
-
-
-def _room(fit: Fit, found: int) -> int:
-    """Return how many more outliers may be added: a quarter of the degrees of freedom, within the limits."""
-    return min(min(MOST_OUTLIERS, MOST_CELLS // len(fit.y)) - found, (fit.size - len(fit.regressors)) // 4)
-
-
-def _strongest(fit: Fit, design: Design, earliest: int) -> tuple[Outlier, float]:
-    """Return the outlier that would explain most, and its fall in the sum of squares."""
-    gains = scan(fit, design, 1.0 if design.search.critical else SEASONAL_DISCOUNT)
-    if earliest > design.first:
-        gains[:, : earliest - design.first] = 0.0
-    kind, at = strongest(gains)
-    return Outlier(design.first + at, DETECTED[kind]), gains.item(kind, at)
-
-
-def _is_slip(effect: float, step: float, fit: Fit, at: int, transform: Transform) -> bool:
-    """Say whether an effect is no more than a slip of the last printed digit."""
-    return bool(step) and effect * (math.exp(fit.linearized[at]) if transform is LOGS else 1.0) < SLIP_SIZE * step
-
-
-def printed_step(y: Array) -> float:
-    """Return the unit of the last printed digit if most changes differ by no more than it, and otherwise zero.
-
-    A smooth index then rises by the same amount for months, and each slip of that digit would pass for an outlier.
+    The ARMA coefficients are estimated again if they are `free`. `observed` is the transformed series as the user gave
+    it, and is needed only if `fit` is of that series less some effects.
     """
-    changes = y[1:] - y[:-1]
-    changes.sort()
-    if (count := int(changes.searchsorted(np.nan))) < SLIPS:
-        return 0.0
-    slips, blur = np.abs(changes[:count] - changes.item(count // 2)), ROUNDING * largest_size(y)
-    slips.sort()
-    if (same := int(slips.searchsorted(blur, "right"))) == count:
-        return 0.0
-    within = int(slips.searchsorted((step := slips.item(same)) + blur))
-    return step if 2 * within > count and within - same >= SLIPS else 0.0
+    search = _OutlierSearch(fit, design, given, free, earliest, transform, fit.y if observed is None else observed)
+    search.add_outliers()
+    if not search.adds_many:
+        search.keep_best_set()
+    return search.fit, search.design
 
 
-def robust_variance(fit: Fit) -> float:
-    """Return σ² from the median absolute residual, skipping the residuals that regressors have set to zero."""
-    sizes = np.abs(fit.residuals)
-    middle = (2 * len(sizes) - fit.freedom) // 2
-    sizes.partition(middle)
-    return min((sizes.item(middle) / _QUARTILE) ** 2, fit.sigma2)
+class _OutlierSearch:
+    """One search. `fit` and `design` hold the outliers that it has so far."""
 
+    def __init__(
+        self,
+        fit: Fit,
+        design: Design,
+        given: frozenset[Outlier],
+        free: bool,
+        earliest: int,
+        transform: Transform,
+        observed: Array,
+    ) -> None:
+        self.fit = self.first_fit = fit
+        self.design = self.first_design = design
+        self.given = given
+        self.free = free
+        self.earliest = earliest
+        self.transform = transform
+        self.observed = observed
+        self.adds_many = design.timeline.is_frequent
+        self.penalty = search_penalty(design, len(fit.y))
+        self.exact_total = fit.size * rounding_floor(fit)  # the sum of squares of an exact fit
+        self.changing_share = changing_share(fit.y)
+        self.printed_step = printed_step(transform.inverse(observed))
+        self.smooth_dates = smooth_dates(observed)
+        self.arma_is_stale = False  # whether an outlier was added since the ARMA coefficients were estimated
 
-def _not_worth_their_penalty(
-    fit: Fit, design: Design, given: frozenset[Outlier], moving: float, floor: float
-) -> set[Outlier]:
-    """Remove the weakest outlier until none is left, and return those removed before the best set was met."""
-    offset = len(fit.coefficients) - len(design.outliers)
-    if not (places := [offset + i for i, outlier in enumerate(design.outliers) if outlier not in given]):
-        return set()
-    order, total, freedom = np.array(places), fit.sigma2 * fit.size + floor, fit.freedom
-    criterion, best, keep_from = 0.0, 0.0, 0
-    for count, loss in enumerate(_weakest_first(order, fit.coefficients.copy(), fit.inverse_triangle).tolist(), 1):
-        if design.search.critical:  # the user's own holds for each t-value, whatever set is best
-            if fit.size * loss >= design.search.critical**2 * total:
+    def add_outliers(self) -> None:
+        """The forward pass: add the peaks of the scan until none is significant, or the limit is reached."""
+        room = self._room()
+        most = len(self.design.outliers) + room
+        for _ in range(OUTLIER_ROUNDS if self.adds_many else room):
+            total = self.fit.sigma2 * self.fit.size
+            if total <= self.exact_total:
+                return
+            peaks = self._peaks(most - len(self.design.outliers) if self.adds_many else 1)
+            if not peaks:
+                return
+            larger = self.design.with_outliers({*self.design.outliers, *peaks})
+            is_faint = max(peaks.values()) < FAINT * total
+            trial = refit(self.fit, larger, self.free and not self.adds_many and not is_faint)
+            rejected = self._rounding_errors(list(peaks), trial, larger)
+            if self.adds_many:
+                penalties: dict[Term, float] = {x: self.penalty for x in larger.outliers if x not in self.given}
+                rejected.update(eliminate(trial, larger.outliers, penalties).dropped)
+            if rejected.issuperset(peaks):
+                return
+            if self.adds_many:
+                self.design = larger.without(*rejected)
+                self.fit = refit(trial, self.design, self.free)
+            else:
+                self.design = larger
+                self.fit = trial
+                self.arma_is_stale = self.free and is_faint
+
+    def keep_best_set(self) -> None:
+        """The backward pass: remove the outliers that are not worth their penalty, until a new fit shows no more."""
+        while True:
+            needless = self._not_worth_their_penalty()
+            if not needless and not self.arma_is_stale:
+                return
+            self.design = self.design.with_outliers(set(self.design.outliers).difference(needless))
+            if needless and self.design.outliers == self.first_design.outliers:
+                self.fit = self.first_fit
+                self.design = self.first_design
+                return
+            self.fit = refit(self.fit, self.design, self.free)
+            self.arma_is_stale = False
+
+    def _room(self) -> int:
+        """Return how many more outliers may be added: a quarter of the degrees of freedom, within the limits."""
+        limit = min(MOST_OUTLIERS, MOST_CELLS // len(self.fit.y))
+        found = len(set(self.design.outliers) - self.given)
+        return min(limit - found, (self.fit.size - len(self.fit.regressors)) // 4)
+
+    def _peaks(self, most: int) -> dict[Outlier, float]:
+        """Return the strongest significant outliers, a few dates apart, each with the sum of squares it explains."""
+        fit, design = self.fit, self.design
+        gains = scan(fit, design, 1.0 if design.search.critical else SEASONAL_DISCOUNT)
+        if self.earliest > design.first:
+            gains[:, : self.earliest - design.first] = 0.0
+        if self.smooth_dates is not None:
+            gains[:, self.smooth_dates] = 0.0
+        least = min(self.penalty * self._noise_variance(), _NEARLY_ALL * fit.sigma2 * fit.size)
+        peaks: dict[Outlier, float] = {}
+        while len(peaks) < most:
+            kind, at = strongest(gains)
+            if gains.item(kind, at) <= least:
                 break
-            criterion -= 1.0
-        else:
-            criterion += moving * freedom * math.log1p(loss / total) - outlier_penalty(len(fit.y))
-        total, freedom = total + loss, freedom + 1
-        if criterion < best:
-            best, keep_from = criterion, count
-    return {design.outliers[at - offset] for at in order.tolist()[:keep_from]}
+            peaks[Outlier(design.first + at, DETECTED[kind])] = gains.item(kind, at)
+            gains[:, max(at - PEAK_SPACING, 0) : at + PEAK_SPACING + 1] = 0.0
+        return peaks
 
+    def _noise_variance(self) -> float:
+        """Return the σ² against which outliers are judged. If a series seldom changes, it is that of the changes."""
+        if self.changing_share > CHANGING_SHARE:
+            return robust_variance(self.fit)
+        return self.fit.sigma2 / self.changing_share
 
-@kernel
-def _weakest_first(order: np.ndarray, beta: Array, errors: Array) -> Array:
-    """Put some regressors in the `order` of backward elimination, and return the sum of squares that each one costs.
+    def _rounding_errors(self, outliers: list[Outlier], fit: Fit, design: Design) -> set[Term]:
+        """Return the outliers whose effect is no more than a rounding of the series' last printed digit."""
+        if not self.printed_step:
+            return set()
+        places = design.outlier_places()
+        raised = self.transform.inverse(self.observed) + ROUNDING_STEPS * self.printed_step
+        least_effects = self.transform.forward(raised) - self.observed
+        return {x for x in outliers if abs(fit.coefficients[places[x]]) < least_effects[x.row - design.first]}
 
-    `errors` has a row for each coefficient, as R⁻¹ has. Dropping a regressor projects its row out of the others.
-    """
-    losses, width = np.zeros(len(order)), errors.shape[1]
-    for step in range(len(order)):
-        weakest, own = step, 0.0
-        for i in range(step, len(order)):
-            variance = 0.0
-            for j in range(width):
-                variance += errors[order[i], j] * errors[order[i], j]
-            loss = beta[order[i]] * beta[order[i]] / variance if variance > 0 else 0.0
-            if i == step or loss < losses[step]:
-                weakest, own, losses[step] = i, variance, loss
-        dropped = order[weakest]
-        for i in range(weakest, step, -1):
-            order[i] = order[i - 1]
-        order[step] = dropped
-        for i in range(step + 1, len(order) if own > 0 else 0):
-            slope = 0.0
-            for j in range(width):
-                slope += errors[order[i], j] * errors[dropped, j]
-            beta[order[i]] -= slope / own * beta[dropped]
-            for j in range(width):
-                errors[order[i], j] -= slope / own * errors[dropped, j]
-    return losses
+    def _not_worth_their_penalty(self) -> list[Term]:
+        """Remove the weakest outlier until none is left, and return those removed before the best set was met.
+
+        A critical value that the user gave holds for each t-value instead, whichever set has the best likelihood.
+        """
+        fit = self.fit
+        places: dict[Term, list[int]] = {
+            outlier: [place] for outlier, place in self.design.outlier_places().items() if outlier not in self.given
+        }
+        if not places:
+            return []
+        losses = remove_weakest_first(fit, places).removed
+        total = fit.sigma2 * fit.size + self.exact_total
+        freedom = fit.freedom
+        criterion = best_criterion = 0.0
+        best_count = 0
+        for count, loss in enumerate(losses.values(), 1):
+            if self.design.search.critical:
+                if fit.size * loss >= self.penalty * total:
+                    break
+                best_count = count
+            else:
+                criterion += self.changing_share * freedom * math.log1p(loss / total) - self.penalty
+                if criterion < best_criterion:
+                    best_criterion = criterion
+                    best_count = count
+            total += loss
+            freedom += 1
+        return list(losses)[:best_count]

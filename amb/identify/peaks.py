@@ -5,6 +5,7 @@ Decembers are outliers, and none of them is news about the cycle.
 """
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -17,25 +18,36 @@ from amb.regressors.design import Design
 
 def is_usual_for_season(fit: Fit, design: Design, row: int, jump: float) -> bool:
     """Say whether a jump at a row is no greater than those that its season sees in other years."""
+    return bool(usual_for_season(fit, design, {row: jump}))
+
+
+def usual_for_season(fit: Fit, design: Design, jumps: Mapping[int, float]) -> set[int]:
+    """Return those rows of `jumps` whose jump is no greater than those that their season sees in other years."""
     lag = round(design.timeline.seasonal_lag)
-    if lag == 1 or design.timeline.is_frequent:
-        return False
-    places = [at for at, x in enumerate(design.outliers, -len(design.outliers)) if x.joins_episodes]
+    if lag == 1 or design.timeline.is_frequent or len(design.outliers) <= UNEVEN_YEARS:
+        return set()
+    places = [place for outlier, place in design.outlier_places().items() if outlier.joins_episodes]
     if len(places) <= UNEVEN_YEARS:
-        return False
-    path = fit.effect_of(places)
-    changes = np.diff(fit.linearized + path)
-    jumps = np.diff(path)
+        return set()
+    effect = fit.effect_of(places)
     least = UNEVEN * math.sqrt(fit.sigma2)
     critical = math.sqrt(outlier_penalty(len(fit.y)))
+    outlying_changes = (np.abs(effect[1:] - effect[:-1]) > least).nonzero()[0].tolist()
+    outlying_seasons = [at % lag for at in outlying_changes]
+    spreads: dict[int, float] = {}
 
-    into_season = row - design.first - 1
-    for at in (into_season, into_season + 1):
-        other_years = np.arange(at % lag, len(changes), lag)
-        other_years = other_years[other_years != at]
-        if np.count_nonzero(np.abs(jumps[other_years]) > least) < UNEVEN_YEARS:
-            continue
-        spread = robust_sd(changes[at % lag :: lag])
-        if spread > least and abs(jump) < critical * spread:
-            return True
-    return False
+    def spread_of(season: int) -> float:
+        """Return the sd of the series' changes in a season, with the outliers left in."""
+        if season not in spreads:
+            x = fit.linearized + effect
+            spreads[season] = robust_sd((x[1:] - x[:-1])[season::lag])
+        return spreads[season]
+
+    usual = set()
+    for row, jump in jumps.items():
+        change_into_row = row - design.first - 1
+        for at in (change_into_row, change_into_row + 1):
+            other_years = outlying_seasons.count(at % lag) - outlying_changes.count(at)
+            if other_years >= UNEVEN_YEARS and spread_of(at % lag) > max(least, abs(jump) / critical):
+                usual.add(row)
+    return usual

@@ -1,4 +1,4 @@
-"""Rank the models by what would be decomposed: one that is not admissible loses what its replacement does."""
+"""Rank the models by what would be decomposed: one that is not admissible is charged for its replacement."""
 
 import heapq
 import math
@@ -14,10 +14,10 @@ from amb.identify.thresholds import LASTING_SWING, REPLACEMENT
 
 
 class Admissibility(NamedTuple):
-    """What identification knows of decompositions.
+    """What identification knows of decompositions. By default every model passes.
 
     `holds` says whether a model has one, and `nearest` gives the fit of the replacement for one that has none.
-    `leaves_swings` says whether a fit's irregular would hold what belongs to the cycle.
+    `leaves_swings` says whether a fit's irregular would hold long swings, which belong to the cycle.
     """
 
     holds: Callable[[Arima], bool] = lambda _: True
@@ -25,28 +25,43 @@ class Admissibility(NamedTuple):
     leaves_swings: Callable[[Fit], bool] = lambda _: False
 
 
+class _Candidate(NamedTuple):
+    """A model in the queue. Its criterion only rises as more is learnt of it."""
+
+    criterion: float
+    rank: int  # in the search for orders
+    found: Identified | None = None  # its full estimate, once that is made
+    is_fully_charged: bool = False
+
+
 def best_decomposed(
     ranking: list[Point], finish: Callable[[Point], Identified], admissibility: Admissibility
 ) -> Identified:
-    """Take the best first. A replacement is sought only when no admissible model is within its least cost."""
-    queue: list[tuple[float, int, Identified | None, bool]] = [
-        (x.criterion, i, None, False) for i, x in enumerate(ranking)
-    ]
+    """Return the full estimate of the model with the best criterion after all charges. `finish` makes an estimate.
+
+    Estimates and replacements are costly, so each is made only when its model comes to the head of the queue.
+    """
+    queue = [_Candidate(point.criterion, rank) for rank, point in enumerate(ranking)]
     while True:
-        criterion, i, found, is_final = heapq.heappop(queue)
+        criterion, rank, found, is_fully_charged = heapq.heappop(queue)
         if found is None:
-            found = finish(ranking[i])
+            found = finish(ranking[rank])
             if not admissibility.holds(found.fit.model):
-                heapq.heappush(queue, (criterion + REPLACEMENT, i, found, False))
+                heapq.heappush(queue, _Candidate(criterion + REPLACEMENT, rank, found))
             elif admissibility.leaves_swings(found.fit):
-                heapq.heappush(queue, (criterion + LASTING_SWING, i, found, True))
+                heapq.heappush(queue, _Candidate(criterion + LASTING_SWING, rank, found, is_fully_charged=True))
             else:
                 return found
-        elif is_final:
+        elif is_fully_charged:
             return found
         else:
-            try:
-                loss = max(2 * (found.fit.loglik - admissibility.nearest(found.fit).loglik), 0.0)
-            except ModelError:
-                loss = math.inf
-            heapq.heappush(queue, (criterion + loss, i, found, True))
+            loss = _loss_from_replacement(found.fit, admissibility)
+            heapq.heappush(queue, _Candidate(criterion + loss, rank, found, is_fully_charged=True))
+
+
+def _loss_from_replacement(fit: Fit, admissibility: Admissibility) -> float:
+    """Return the deviance by which the nearest admissible model fits worse."""
+    try:
+        return max(2 * (fit.loglik - admissibility.nearest(fit).loglik), 0.0)
+    except ModelError:
+        return math.inf

@@ -6,7 +6,6 @@ the formula of Gohberg and Semencul (1972) it is A′A - B′B, for two convolut
 
 Run forwards, each regressor is a pulse through a/(1 - δB) + b/(1 - Bˢ): the SO has b = s/(s - 1) and a = 1 - b, and
 the others b = 0 and a = 1. Gaps leave Q no longer Toeplitz, and the denominators then come from the smoother.
-After an edit to `pull_back`, clear the cache of this file.
 """
 
 from functools import lru_cache
@@ -20,7 +19,7 @@ from amb.arima.regression import Fit
 from amb.identify.thresholds import SEASONAL_YEARS
 from amb.regressors.design import Design
 from amb.regressors.outliers import DETECTED, KINDS
-from amb.regressors.search import USUAL, searched_rows
+from amb.regressors.search import searched_rows
 from amb.support.types import Array
 
 _SO = DETECTED.index("SO")
@@ -35,20 +34,28 @@ def scan(fit: Fit, design: Design | None = None, discount: float = 1.0) -> Array
     stationary, differences, _, _ = fit.model.polynomials
     # The scan's patterns run forwards and the regressors' backwards. They agree only if the model has a level, or a
     # seasonal pattern, to shift.
+    has_level = len(differences) > 1 or fit.model.mean
     lag = fit.model.period if fit.model.seasonal_d and isinstance(fit.model.period, int) else 0
     decays = _decays(KINDS["TC"].decay if design is None else design.tc_rate)
-    left = _norms_with_gaps(fit.skipped, decays, lag) if fit.skipped else _NO_GAPS
-    gains = _scan(stationary, differences, fit.band, fit.skipping_band, fit.basis, left, decays, discount, _SO, lag)
-    if len(differences) == 1 and not fit.model.mean:
+    norms = _norms_with_gaps(fit.skipped, decays, lag) if fit.skipped else _NO_GAPS
+    gains = _scan(stationary, differences, fit.band, fit.skipping_band, fit.basis, norms, decays, discount, _SO, lag)
+    if not has_level:
         gains[DETECTED.index("LS")] = 0.0
     if lag:
-        gains[_SO, : SEASONAL_YEARS * lag] = gains[_SO, max(len(fit.y) - SEASONAL_YEARS * lag, 0) :] = 0.0
-    if design is not None and len(fit.gaps):  # an LS or TC at a gap ties with that at the next value, which shows it
+        margin = SEASONAL_YEARS * lag
+        gains[_SO, :margin] = 0.0
+        gains[_SO, -margin:] = 0.0
+    if design is None:
+        return gains
+
+    if len(fit.gaps):  # an LS or TC at a gap ties with that at the next value, which shows it
         gains[np.ix_(np.arange(len(gains)) != _SO, np.isnan(fit.y))] = 0.0
-    if design is not None and design.search != USUAL:
+    if design.search.span:
         rows = searched_rows(design.search, design.timeline, range(design.first, design.first + len(fit.y)))
-        gains[:, : rows.start - design.first] = gains[:, rows.stop - design.first :] = 0.0
-        gains[[kind not in (design.search.kinds or DETECTED) for kind in DETECTED]] = 0.0
+        gains[:, : rows.start - design.first] = 0.0
+        gains[:, rows.stop - design.first :] = 0.0
+    if design.search.kinds:
+        gains[[kind not in design.search.kinds for kind in DETECTED]] = 0.0
     return gains
 
 
@@ -57,18 +64,22 @@ def strongest(gains: Array) -> tuple[int, int]:
 
     The kinds tie at either end, and an LS at the date of an AO ties with one at the next. Rounding must not choose.
     """
-    (tied,), count = (gains.ravel() >= (1 - 1e-7) * gains.item(gains.argmax())).nonzero(), gains.shape[1]
-    last_of_first_kind = tied.searchsorted((tied.item(0) // count + 1) * count) - 1
-    return divmod(tied.item(last_of_first_kind), count)
+    dates = gains.shape[1]
+    is_tied = gains >= (1 - 1e-7) * gains.item(gains.argmax())
+    kind = int(is_tied.argmax()) // dates
+    return kind, dates - 1 - int(is_tied[kind, ::-1].argmax())
 
 
 def _norms_with_gaps(skipped: Skipped, decays: Array, lag: int) -> Array:
     """Return x′Qx for each kind and date. The seasonal difference cancels both denominators of the SO."""
     ar = skipped.polynomials.ar
-    numerators, decays = np.tile(ar, (len(decays), 1)), decays.copy()
+    numerators = np.tile(ar, (len(decays), 1))
+    decays = decays.copy()
     if lag:
         t = np.arange(len(ar))
-        numerators[_SO], decays[_SO] = np.convolve(ar, (lag * (t % lag == 0) - 1) / (lag - 1))[: len(ar)], 0.0
+        seasonal_pattern = np.where(t % lag == 0, 1.0, -1 / (lag - 1))
+        numerators[_SO] = np.convolve(ar, seasonal_pattern)[: len(ar)]
+        decays[_SO] = 0.0
     return skipped.squared_norms(numerators, decays)
 
 
@@ -78,15 +89,22 @@ def _decays(tc_rate: float) -> Array:
 
 
 @kernel
-def _through(x: Array, decay: float, lag: int, out: Array) -> None:
-    """Apply a kind's filter to x from its last date backwards. `lag` is s for the SO, and otherwise zero."""
-    n, share, total = len(x), lag / (lag - 1) if lag else 0.0, 0.0
-    if lag:
-        for t in range(n - 1, -1, -1):
-            out[at(t)] = share * x[at(t)] + (out[at(t + lag)] if t + lag < n else 0.0)
+def _products(x: Array, decays: Array, seasonal: int, lag: int, out: Array) -> None:
+    """Put in out[kind, t] the product of x with the regressor of that kind at date t, by sums from the last date back.
+
+    `out` has a last column of zeros. `seasonal` is the row of the SO, and `lag` is zero if it is not sought.
+    """
+    n = len(x)
     for t in range(n - 1, -1, -1):
-        total = decay * total + x[at(t)]
-        out[at(t)] = out[at(t)] + (1 - share) * total if lag else total
+        for kind in range(len(decays)):
+            out[at(kind), at(t)] = decays[at(kind)] * out[at(kind), at(t + 1)] + x[at(t)]
+    if lag:
+        share = lag / (lag - 1)
+        for last in range(n - 1, max(n - 1 - lag, -1), -1):
+            in_season = 0.0
+            for t in range(last, -1, -lag):
+                in_season += share * x[at(t)]
+                out[at(seasonal), at(t)] = in_season + (1 - share) * out[at(seasonal), at(t)]
 
 
 @kernel
@@ -94,38 +112,52 @@ def _scan(
     ar: Array,
     differences: Array,
     band: Array,
-    skipping: Array,
+    skipping_band: Array,
     basis: Array,
-    left: Array,
+    norms_with_gaps: Array,
     decays: Array,
     discount: float,
     seasonal: int,
     lag: int,
 ) -> Array:
+    """Return the gains. The rows of `basis` are the whitened, orthonormal regressors, and last the residuals."""
     pulse = np.zeros(basis.shape[1])
     pulse[len(pulse) - 1] = 1.0
     predictor = pull_back(ar, differences, band, pulse)  # Q's last column over the root of its last entry
     n = len(predictor)
-    norms, room, gains = np.zeros((len(decays), n)), np.zeros((len(decays), n)), np.zeros((len(decays), n))
-    mirrored, inner, other = np.zeros(n), np.empty(n), np.empty(n)
+    kinds = len(decays)
+    mirrored = np.zeros(n)
     for t in range(n - 1):
         mirrored[t] = predictor[n - 2 - t]
-    for kind in range(len(decays)):
-        if kind != seasonal or lag:
-            _through(predictor, decays[kind], lag * (kind == seasonal), inner)
-            _through(mirrored, decays[kind], lag * (kind == seasonal), other)
-            total = 0.0
-            for t in range(n - 1, -1, -1):
-                total += inner[t] * inner[t] - other[t] * other[t]
-                norms[kind, t], room[kind, t] = total, left[kind, t] if len(left) else total
-    for i in range(len(basis)):
-        pulled = pull_back(ar, differences, skipping, basis[i])
-        for kind in range(len(decays)):
-            if kind != seasonal or lag:
-                _through(pulled, decays[kind], lag * (kind == seasonal), inner)
-                for t in range(n):
-                    if i < len(basis) - 1:  # what the regressors in the model already explain
-                        room[kind, t] -= inner[t] * inner[t]
-                    elif room[kind, t] > 1e-6 * (norms[kind, t] + norms[kind, n - 1]):
-                        gains[kind, t] = inner[t] * inner[t] / room[kind, t] * (discount if kind == seasonal else 1.0)
+
+    # x′Qx = |Ax|² - |Bx|², where A convolves with the predictor and B with its mirror image.
+    products = np.zeros((kinds, n + 1))
+    mirrored_products = np.zeros((kinds, n + 1))
+    _products(predictor, decays, seasonal, lag, products)
+    _products(mirrored, decays, seasonal, lag, mirrored_products)
+    norms = np.zeros((kinds, n))
+    unexplained = np.zeros((kinds, n))
+    for kind in range(kinds):
+        norm = 0.0
+        for t in range(n - 1, -1, -1):
+            norm += products[kind, t] * products[kind, t] - mirrored_products[kind, t] * mirrored_products[kind, t]
+            norms[kind, t] = norm
+            unexplained[kind, t] = norms_with_gaps[kind, t] if len(norms_with_gaps) else norm
+
+    # Take off what the regressors in the model already explain of x.
+    for i in range(len(basis) - 1):
+        _products(pull_back(ar, differences, skipping_band, basis[i]), decays, seasonal, lag, products)
+        for kind in range(kinds):
+            for t in range(n):
+                unexplained[kind, t] -= products[kind, t] * products[kind, t]
+
+    _products(pull_back(ar, differences, skipping_band, basis[len(basis) - 1]), decays, seasonal, lag, products)
+    gains = np.zeros((kinds, n))
+    for kind in range(kinds):
+        if kind == seasonal and not lag:
+            continue
+        factor = discount if kind == seasonal else 1.0
+        for t in range(n):
+            if unexplained[kind, t] > 1e-6 * (norms[kind, t] + norms[kind, n - 1]):  # otherwise x is collinear
+                gains[kind, t] = products[kind, t] * products[kind, t] / unexplained[kind, t] * factor
     return gains

@@ -1,4 +1,4 @@
-"""Tell a typing error from a shock, by its size.
+"""Tell a typing error, or "slip", from a shock, by its size.
 
 A misplaced decimal point multiplies one value by ten or more, or divides it. No boom does that, and a collapse of that
 size is seen at a neighbouring date too.
@@ -15,11 +15,13 @@ from amb.identify.outliers import outlier_penalty
 from amb.identify.thresholds import CALM_NEIGHBOUR, SLIP_FACTOR
 from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
-from amb.series.transform import Transform
+from amb.regressors.own import MAGNITUDES
+from amb.series.transform import LOGS, Transform
 from amb.support.types import Array
 
 GROSS_FACTOR = 7.0  # from which a value is off as by a misplaced decimal point
-ROUNDING = 1e-3  # the least sd of a value's log, in a series that has no noise
+_LEAST_SD = 1e-3  # of a value's log, in a series that has no noise
+_LEAST_LOG_FACTOR = math.log(SLIP_FACTOR)
 
 
 class Slip(NamedTuple):
@@ -35,41 +37,70 @@ def likely_slips(design: Design, fit: Fit, transform: Transform, data: Array) ->
 
     `data` are the values with their zeros, which a fit in logs lacks.
     """
-    places = {x: at for at, x in enumerate(design.outliers, -len(design.outliers)) if x.joins_episodes}
+    places = {outlier: place for outlier, place in design.outlier_places().items() if outlier.joins_episodes}
     pulses = [x for x in places if x.kind == "AO" and x.row - design.first < len(fit.y)]
     if not pulses:
         return {}
-    path = fit.effect_of(list(places.values()))
-    seen = np.flatnonzero(~np.isnan(fit.y))
-    slips = {}
+    effect = fit.effect_of(list(places.values()))
+    if not _may_hold_a_slip(fit.y, effect, transform):
+        return {}
+    factors = {}
     for pulse in pulses:
-        at = pulse.row - design.first
-        rank = int(seen.searchsorted(at))
-        neighbours = [seen[i] for i in (rank - 1, rank + 1) if 0 <= i < len(seen)]
-        # What the value would be with the outliers' effect at each neighbour in place of its own.
-        expected = transform.inverse(fit.y[at] - path[at] + path[neighbours])
-        value = float(transform.inverse(fit.y[at]))
-        if not (value > 0 and (expected > 0).all()):
-            continue
-        log_factors = np.log(value / expected)
-        log_factor = float(log_factors[np.abs(log_factors).argmin()])
-        if abs(log_factor) < math.log(SLIP_FACTOR) or (log_factors * log_factor < 0).any():
-            continue
-        if log_factor < 0 and (data[max(at - 1, 0) : at + 2] == 0).any():  # a closure took part of this period too
-            continue
-        without_pulse = float(transform.inverse(fit.y[at] - fit.beta[places[pulse]]))
-        if without_pulse <= 0:
-            continue
-        own_size = math.log(value / without_pulse)
-        if log_factor > 0:
-            is_slip = own_size > math.log(SLIP_FACTOR)
-        elif len(neighbours) == 2:
-            is_slip = np.abs(log_factors - own_size).max() < CALM_NEIGHBOUR * abs(own_size)
-        else:  # at an end of the series, a collapse looks the same unless the factor is a power of ten
-            is_slip = _is_power_of_ten(log_factor, without_pulse, fit, transform)
-        if is_slip:
-            slips[pulse] = math.exp(log_factor)
-    return slips
+        log_factor = _log_factor(pulse.row - design.first, fit.beta[places[pulse]], effect, fit, transform, data)
+        if log_factor is not None:
+            factors[pulse] = math.exp(log_factor)
+    return factors
+
+
+def _may_hold_a_slip(x: Array, effect: Array, transform: Transform) -> bool:
+    """A quick test, which most series fail: whether the outliers' effect changes enough between two values."""
+    is_observed = ~np.isnan(x)
+    x = x[is_observed]
+    effect = effect[is_observed]
+    largest_change = np.abs(effect[1:] - effect[:-1]).max()
+    if transform is LOGS:
+        return bool(largest_change >= _LEAST_LOG_FACTOR)
+    return bool(largest_change >= (1 - 1 / SLIP_FACTOR) * x.min())
+
+
+def _log_factor(at: int, own_effect: float, effect: Array, fit: Fit, transform: Transform, data: Array) -> float | None:
+    """Return the log of the factor by which the value of an AO is off, or None if it is no typing error.
+
+    `effect` is that of all the outliers at each date, and `own_effect` that of this AO alone.
+    """
+    observed = np.flatnonzero(~np.isnan(fit.y))
+    rank = int(observed.searchsorted(at))
+    neighbours = [observed[i] for i in (rank - 1, rank + 1) if 0 <= i < len(observed)]
+
+    # The value is compared with what it would be under the outliers' effect at each neighbour, in place of its own.
+    against_neighbours = [_log_ratio(fit.y[at], effect[at] - effect[other], transform) for other in neighbours]
+    against_model = _log_ratio(fit.y[at], own_effect, transform)
+    if np.isnan([against_model, *against_neighbours]).any():
+        return None
+    log_factor = min(against_neighbours, key=abs)
+    sides_disagree = min(against_neighbours) < 0 < max(against_neighbours)
+    if sides_disagree or not _LEAST_LOG_FACTOR <= abs(log_factor) < math.log(MAGNITUDES[1]):
+        return None
+
+    if log_factor > 0:
+        is_slip = against_model > _LEAST_LOG_FACTOR
+    elif (data[max(at - 1, 0) : at + 2] == 0).any():  # a closure took part of this period too
+        is_slip = False
+    elif len(neighbours) == 2:  # a true collapse shows at a neighbour as well
+        is_slip = all(abs(x - against_model) < CALM_NEIGHBOUR * abs(against_model) for x in against_neighbours)
+    else:  # at an end of the series, a collapse looks the same unless the factor is a power of ten
+        is_slip = _is_power_of_ten(log_factor, fit.y[at] - own_effect, fit, transform)
+    return log_factor if is_slip else None
+
+
+def _log_ratio(x: float, effect: float, transform: Transform) -> float:
+    """Return the log of a value over what it would be without an effect. It is NaN unless both are positive.
+
+    The value x and the effect are on the scale of the model.
+    """
+    if transform is LOGS:
+        return math.nan if math.isnan(x) else float(effect)
+    return math.log(x / (x - effect)) if x > 0 and x - effect > 0 else math.nan
 
 
 def are_unmistakable(factors: Mapping[Outlier, float], design: Design, fit: Fit, transform: Transform) -> bool:
@@ -78,7 +109,8 @@ def are_unmistakable(factors: Mapping[Outlier, float], design: Design, fit: Fit,
     If one is not, the series has true extremes of that size, such as holidays among days, and the rest may be such too.
     """
     for pulse, factor in factors.items():
-        expected = float(transform.inverse(fit.y[pulse.row - design.first])) / factor
+        value = transform.inverse(fit.y[pulse.row - design.first])
+        expected = float(transform.forward(value / factor))
         is_gross = max(factor, 1 / factor) > GROSS_FACTOR
         if not (is_gross and _is_power_of_ten(math.log(factor), expected, fit, transform)):
             return False
@@ -86,8 +118,11 @@ def are_unmistakable(factors: Mapping[Outlier, float], design: Design, fit: Fit,
 
 
 def _is_power_of_ten(log_factor: float, expected: float, fit: Fit, transform: Transform) -> bool:
-    """Say whether a factor on the `expected` value is a power of ten, within the outliers' critical value."""
-    one_sd_above = float(transform.inverse(transform.forward(np.array(expected)) + math.sqrt(fit.sigma2)))
-    sd_of_log = math.log(one_sd_above / expected)
+    """Say whether a factor is a power of ten, within the outliers' critical value.
+
+    `expected` is the value without that factor, on the scale of the model.
+    """
+    sigma = math.sqrt(fit.sigma2)
+    sd_of_log = _log_ratio(expected + sigma, sigma, transform)
     distance = abs(math.remainder(log_factor, math.log(10)))
-    return distance < math.sqrt(outlier_penalty(len(fit.y))) * max(sd_of_log, ROUNDING)
+    return distance < math.sqrt(outlier_penalty(len(fit.y))) * max(sd_of_log, _LEAST_SD)

@@ -9,7 +9,7 @@ import numpy as np
 
 from amb.arima.regression import FixedAt
 from amb.regressors.calendars import CalendarTerm, Country, calendar_columns
-from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, outlier_columns
+from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, outlier_matrix
 from amb.regressors.own import Regressor
 from amb.regressors.search import USUAL, Search
 from amb.regressors.year import year_columns
@@ -18,61 +18,87 @@ from amb.support.types import Array
 
 Term = Regressor | int | CalendarTerm | Outlier  # a number is a harmonic of the year
 MEAN = "mean"
+_MOST_CACHED = 10_000  # dates times terms of a calendar whose columns are kept for the next fit
 
 
 class Column(NamedTuple):
+    """One column of the regression. A term can have several, such as the six of the trading days."""
+
     term: Term
     name: str
-    component: str
+    component: str  # that its effect goes to
     values: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The terms of a regression whose first date is row `first` of `timeline`. `held` has the values of `fixed=`."""
+    """The terms of a regression whose first date is row `first` of `timeline`.
+
+    Its columns come in this order: the user's regressors, the harmonics of the year, the calendar, and the outliers.
+    A design without any is false.
+    """
 
     timeline: Timeline
     first: int = 0
     regressors: tuple[Regressor, ...] = ()
     country: Country | None = None
     calendar: tuple[CalendarTerm, ...] = ()
-    outliers: tuple[Outlier, ...] = ()
-    fixed: tuple[tuple[str, float], ...] = ()
+    outliers: tuple[Outlier, ...] = ()  # in the order of their dates
+    fixed: tuple[tuple[str, float], ...] = ()  # the names and values of `fixed=`
     tc_rate: float = TC_DECAY
     search: Search = USUAL  # the settings of any search for more outliers
     harmonics: tuple[int, ...] = ()
-    shocks: frozenset[Outlier] = frozenset()  # the outliers of episodes whose passing part goes to the cycle
-    netted: frozenset[Outlier] = frozenset()  # those of episodes with a level shift, whose passing part is irregular
+    shocks: frozenset[Outlier] = frozenset()  # the outliers of episodes whose transitory part goes to the cycle
+    netted: frozenset[Outlier] = frozenset()  # those of episodes with a level shift, whose transitory part is irregular
     removed: tuple[str, ...] = ()  # the kinds of outlier that adjustment takes out, with the calendar
 
     def __bool__(self) -> bool:
         return bool(self.regressors or self.harmonics or self.calendar or self.outliers)
 
     def columns(self, count: int) -> list[Column]:
-        """Return the columns for `count` dates: regressors, the harmonics of the year, the calendar, then outliers.
+        """Return the columns for `count` dates. Their values must not be written to."""
+        outliers = zip(self.outliers, self._outlier_matrix(count), strict=True)
+        outlier_columns = [Column(x, x.kind, self.component_of(x), values) for x, values in outliers]
+        return self._columns_before_outliers(count) + outlier_columns
 
-        Their values must not be written to.
-        """
-        outliers = zip(self.outliers, self._outlier_values(count), strict=True)
-        return self._others(count) + [Column(x, x.kind, self.component_of(x), values) for x, values in outliers]
+    def matrix(self, count: int) -> Array | None:
+        """Return the values of the columns for `count` dates, a row for each column. None if there are no terms."""
+        if self.regressors or self.harmonics or self.calendar:
+            others = [column.values[None] for column in self._columns_before_outliers(count)]
+            return np.concatenate([*others, self._outlier_matrix(count)])
+        return self._outlier_matrix(count) if self.outliers else None
 
-    def _others(self, count: int) -> list[Column]:
-        timeline, first = self.timeline, self.first
-        columns = [
-            Column(x, x.name, x.component, x.column(first + np.arange(count), timeline)) for x in self.regressors
-        ]
-        for j in self.harmonics:
-            columns += [Column(j, name, "seasonal", x) for name, x in year_columns(j, timeline, count, first).items()]
-        calendar = _calendar if count * len(self.calendar) <= 10_000 else _calendar.__wrapped__
-        return [*columns, *calendar(self.calendar, timeline, count, first, self.country)] if self.calendar else columns
+    def _columns_before_outliers(self, count: int) -> list[Column]:
+        columns = []
+        for regressor in self.regressors:
+            values = regressor.column(self.first + np.arange(count), self.timeline)
+            columns.append(Column(regressor, regressor.name, regressor.component, values))
+        for harmonic in self.harmonics:
+            waves = year_columns(harmonic, self.timeline, count, self.first)
+            columns += [Column(harmonic, name, "seasonal", values) for name, values in waves.items()]
+        if self.calendar:
+            build = _cached_calendar if count * len(self.calendar) <= _MOST_CACHED else _calendar
+            columns += build(self.calendar, self.timeline, count, self.first, self.country)
+        return columns
 
-    def _outlier_values(self, count: int) -> list[Array]:
-        return outlier_columns(self.outliers, self.first, count, self.timeline.seasonal_lag, self.tc_rate)
+    def _outlier_matrix(self, count: int) -> Array:
+        return outlier_matrix(self.outliers, self.first, count, self.timeline.seasonal_lag, self.tc_rate)
+
+    def column_terms(self) -> list[Term]:
+        """Return the term of each column."""
+        return [column.term for column in self.columns(1)]
+
+    def outlier_places(self) -> dict[Outlier, int]:
+        """Return the place of each outlier among a fit's coefficients. They come last, so it counts from the end."""
+        return dict(zip(self.outliers, range(-len(self.outliers), 0), strict=True))
 
     def component_of(self, outlier: Outlier) -> str:
+        """Return the component that gets an outlier's effect."""
         if outlier.kind in self.removed:
             return "calendar"
-        return "cycle" if outlier.passes and outlier in self.shocks else KINDS[outlier.kind].component
+        if outlier in self.shocks and outlier.passes:
+            return "cycle"
+        return KINDS[outlier.kind].component
 
     @property
     def outliers_kept(self) -> list[Outlier]:
@@ -81,36 +107,34 @@ class Design:
 
     @property
     def harmonic_places(self) -> slice:
+        """The places of the harmonics among the columns: a cosine and a sine for each."""
         return slice(len(self.regressors), len(self.regressors) + 2 * len(self.harmonics))
-
-    def matrix(self, count: int) -> Array | None:
-        if self.regressors or self.harmonics or self.calendar:
-            return np.array([x.values for x in self._others(count)] + self._outlier_values(count))
-        return np.array(self._outlier_values(count)) if self.outliers else None
 
     def names(self) -> list[str]:
         """Return the name by which `fixed=` knows each column."""
         return [x.term.label(self.timeline) if isinstance(x.term, Outlier) else x.name for x in self.columns(1)]
 
     def fixed_at(self) -> FixedAt:
-        """Return the held coefficients of the mean and the `matrix`, by their places."""
+        """Return the place and the value of each fixed coefficient. The mean has place -1."""
         if not self.fixed:
             return ()
-        held = dict(self.fixed)
-        return tuple((place, held[name]) for place, name in enumerate([MEAN, *self.names()], -1) if name in held)
+        values = dict(self.fixed)
+        return tuple((place, values[name]) for place, name in enumerate([MEAN, *self.names()], -1) if name in values)
 
     def known_future(self, column: Column, count: int) -> Array:
         """Return a column up to where its term stops changing or is no longer known, `count` dates at least."""
         term = column.term
-        if isinstance(term, Outlier) and (rest := max(term.row, term.end + 1)) >= self.first + count:
-            return term.column(np.arange(self.first, rest + 1), self.timeline.seasonal_lag, self.tc_rate)
         if isinstance(term, Regressor):
             return np.concatenate((column.values, term.known_from(self.first + count)))
+        if isinstance(term, Outlier):
+            last_change = max(term.row, term.end + 1)
+            if last_change >= self.first + count:
+                return term.column(np.arange(self.first, last_change + 1), self.timeline.seasonal_lag, self.tc_rate)
         return column.values
 
     def with_outliers(self, outliers: Iterable[Outlier]) -> "Design":
-        vars(design := object.__new__(Design)).update(vars(self), outliers=tuple(sorted(outliers)))  # `replace` is slow
-        return design
+        """Return the design with these outliers in place of its own."""
+        return replace(self, outliers=tuple(sorted(outliers)))
 
     def without(self, *terms: Term) -> "Design":
         return replace(
@@ -122,16 +146,24 @@ class Design:
         )
 
     def describe(self, term: Term) -> str:
+        """Name a term for a message."""
         if isinstance(term, Regressor):
             return f"regressor {term.name!r}"
         if isinstance(term, int):
             return f"harmonic {term} of the year"
-        return term.label(self.timeline) if isinstance(term, Outlier) else f"calendar term {str(term)!r}"
+        if isinstance(term, Outlier):
+            return term.label(self.timeline)
+        return f"calendar term {str(term)!r}"
 
 
-@lru_cache(maxsize=64)
 def _calendar(
     terms: tuple[CalendarTerm, ...], timeline: Timeline, count: int, first: int, country: Country | None
 ) -> list[Column]:
-    named = {term: calendar_columns(term, timeline, count, first, country) for term in terms}
-    return [Column(term, name, "calendar", values) for term in terms for name, values in named[term].items()]
+    columns = []
+    for term in terms:
+        for name, values in calendar_columns(term, timeline, count, first, country).items():
+            columns.append(Column(term, name, "calendar", values))
+    return columns
+
+
+_cached_calendar = lru_cache(maxsize=64)(_calendar)

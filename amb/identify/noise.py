@@ -1,0 +1,60 @@
+"""Recognise series whose residuals are not noise, and so give no yardstick for outliers.
+
+There are three kinds: a series that is constant between occasional jumps, a smooth one that is printed with too few
+digits, and a curve that was computed from a formula.
+"""
+
+import numpy as np
+
+from amb.algebra.statistics import largest_size
+from amb.identify.thresholds import FEWEST_ROUNDINGS, JUMP_RATIO, ROUNDING, SMOOTH_RATIO
+from amb.support.types import Array
+
+
+def change_points(y: Array) -> np.ndarray:
+    """Return the places after which a series changes by more than floating-point rounding, or has a gap."""
+    is_constant = np.abs(y[1:] - y[:-1]) <= ROUNDING * largest_size(y)
+    return (~is_constant).nonzero()[0]
+
+
+def changing_share(y: Array) -> float:
+    """Return the share of the dates at which a series changes."""
+    return max(len(change_points(y)), 1) / (len(y) - 1)
+
+
+def printed_step(y: Array) -> float:
+    """Return the unit of the last printed digit if most changes differ by no more than it, and otherwise zero.
+
+    A smooth index then rises by the same amount for months, and each rounding up or down would pass for an outlier.
+    """
+    changes = y[1:] - y[:-1]
+    changes.sort()
+    count = int(changes.searchsorted(np.nan))  # gaps sort last
+    if count < FEWEST_ROUNDINGS:
+        return 0.0
+    departures = np.abs(changes[:count] - changes.item(count // 2))  # from the median change
+    departures.sort()
+    tolerance = ROUNDING * largest_size(y)
+    equal_to_median = int(departures.searchsorted(tolerance, "right"))
+    if equal_to_median == count:
+        return 0.0
+    step = departures.item(equal_to_median)
+    within_one_step = int(departures.searchsorted(step + tolerance))
+    if 2 * within_one_step > count and within_one_step - equal_to_median >= FEWEST_ROUNDINGS:
+        return step
+    return 0.0
+
+
+def smooth_dates(x: Array) -> np.ndarray | None:
+    """Mark the dates at which a curve without noise has no jump. Return None for a series with noise.
+
+    The residuals of such a curve, as of a straight line in logs, are its curvature, and outliers would be found
+    wherever that is greatest. Differencing shrinks a smooth curve, and magnifies both noise and jumps.
+    """
+    second = x[2:] - 2 * x[1:-1] + x[:-2]
+    fourth = np.abs(second[2:] - 2 * second[1:-1] + second[:-2])
+    second = np.abs(second)
+    if 2 * np.count_nonzero(fourth < SMOOTH_RATIO * second[1:-1]) <= len(fourth):
+        return None
+    curvature = np.maximum.reduce([second[:-2], second[1:-1], second[2:]])
+    return np.pad(fourth < JUMP_RATIO * curvature, 2, "edge")
