@@ -8,7 +8,7 @@ import numpy as np
 from amb.arima.regression import Fit
 from amb.identify.elimination import eliminate
 from amb.identify.request import Request
-from amb.identify.shutdowns import usual_week, without_effects
+from amb.identify.shutdowns import usual_week
 from amb.identify.thresholds import (
     CUSTOMARY_PENALTY,
     RECURRING_PENALTY,
@@ -99,7 +99,7 @@ def with_whole_holidays(fit: Fit, design: Design, request: Request) -> Design:
 
 def _weekend_effect(fit: Fit, design: Design) -> float:
     """Return the mean of the usual weekend less that of the other days, or zero if either has no values."""
-    week = usual_week(without_effects(fit), design)
+    week = usual_week(fit.linearized_with_gaps, design)
     stop = int(design.timeline.days(np.array([design.first + len(fit.y)]))[0])
     is_weekend = calendar_days(design.country, stop - 7, stop).weekend
     last_week = week[weekday_of(np.arange(stop - 7, stop))]

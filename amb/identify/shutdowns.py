@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.arima.regression import Fit
 from amb.identify.recurring import day_families, running_median, sd_around_zero
 from amb.identify.thresholds import (
     LEVEL_WEEKS,
@@ -31,11 +30,6 @@ class _Run(NamedTuple):
     first_term: str  # the calendar term of its first day
     starts: Integers  # the place of that day in each year, among all days of the sample
     length: int
-
-
-def without_effects(fit: Fit) -> Array:
-    """Return a fit's series less its regression effects, with NaN at its gaps."""
-    return np.where(np.isnan(fit.y), np.nan, fit.linearized)
 
 
 def shutdowns(x: Array, design: Design) -> list[str]:

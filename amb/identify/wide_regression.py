@@ -28,7 +28,7 @@ from amb.identify.orders import AIRLINE, OrderSearch
 from amb.identify.outliers import find_outliers, search_penalty
 from amb.identify.recurring import recurring_days
 from amb.identify.request import Request
-from amb.identify.shutdowns import shutdowns, without_effects
+from amb.identify.shutdowns import shutdowns
 from amb.identify.thresholds import (
     CLEAR_YEAR,
     DISTORTED,
@@ -113,7 +113,7 @@ def _with_every_candidate(fit: Fit, design: Design, request: Request) -> tuple[F
     if design.timeline.fractional:
         return _with_recurring_weeks(fit_design(model, y, design), design, request)
 
-    proposed = shutdowns(without_effects(fit), design)
+    proposed = shutdowns(fit.linearized_with_gaps, design)
     design = with_terms(design, proposed, len(y))
     wide = fit_design(model, y, design)
     rejected = false_shutdowns(wide, design, proposed, request)

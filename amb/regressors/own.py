@@ -37,10 +37,12 @@ class Regressor:
     centre: float = 0.0  # the part of it that goes to the trend, so that the cycle keeps a mean of zero
 
     def column(self, rows: np.ndarray, timeline: Timeline) -> Array:
+        """Return the values at some rows of the series, all of which must have one."""
         at = rows - self.first
         inside = (at >= 0) & (at < len(self.values))
         column = np.where(inside, self.values[np.where(inside, at, 0)], np.nan)
-        if len(lacking := rows[np.isnan(column)]):
+        lacking = rows[np.isnan(column)]
+        if len(lacking):
             raise InputError(
                 f"The regressor {self.name!r} has no value for {timeline.spell(lacking)}. "
                 "Pass `regressors=` with values for those dates."
@@ -131,7 +133,8 @@ def extended(
     """Return the regressors with the `newer` values laid over their own. New names are added."""
     merged = {regressor.name: regressor for regressor in old}
     for new in newer:
-        if (earlier := merged.get(new.name)) is None:
+        earlier = merged.get(new.name)
+        if earlier is None:
             merged[new.name] = new
             continue
         layers = [earlier.on(timeline), new.on(timeline)]
@@ -146,6 +149,7 @@ def extended(
 
 
 def check_magnitude(values: np.ndarray, subject: str) -> None:
+    """Refuse values so large or so small that their squares cannot be summed."""
     largest = largest_size(values)
     if largest and not MAGNITUDES[0] <= largest <= MAGNITUDES[1]:
         raise InputError(
@@ -165,7 +169,8 @@ def _columns(table: Any) -> dict[str, Series]:
             table = _with_dummies_as_numbers(table)
             frame = from_polars(table) if isinstance(table, pl.DataFrame) else from_pandas(table, None, ())
             names = frame.value_columns()
-            if texts := [name for name in frame.columns if name not in names]:
+            texts = [name for name in frame.columns if name not in names]
+            if texts:
                 raise InputError(f"There are no numbers in {listing(texts)}. Write a dummy as 1 and 0, or drop it.")
             limit_terms(len(names), len(table), "regressors", MOST_ARIMA_TERMS)
             return {name: _read(frame, name, len(table) == 1) for name in names}
@@ -218,6 +223,7 @@ def _read(data: Any, column: str | None, is_single: bool) -> Series:
 
 def _store(name: str, series: Series, known: Mapping[str, str]) -> StoredRegressor:
     check_magnitude(series.values, f"the regressor {name!r}")
-    dated = series.timeline.dated
-    period, start = (series.timeline.period, series.timeline.calendar_label(0)) if dated else (None, None)
+    timeline = series.timeline
+    period = timeline.period if timeline.dated else None
+    start = timeline.calendar_label(0) if timeline.dated else None
     return StoredRegressor(name, known.get(name, DEFAULT_DESTINATION), period, start, tuple(with_nones(series.values)))

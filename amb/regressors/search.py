@@ -13,14 +13,35 @@ from amb.support.types import When
 
 @dataclass(frozen=True)
 class Search:
-    """In the list of `outliers`, a search with its own settings in place of "auto".
+    """A search for outliers with its own settings.
 
-    kinds      some of "AO", "LS", "TC" and "SO"
-    critical   the least |t| of an outlier
-    span       (first, last), either `None`: the dates that are searched
+    Give it to ``decompose(outliers=...)``, alone or in a list with given outliers, in place of ``"auto"``. With its
+    own kinds or critical value, a search finds single outliers only, and no runs of them.
 
-    >>> print(Search(kinds=["ao", "ls"], critical=3.5, span=("2015-01", None)))
+    Parameters
+    ----------
+    kinds : str or iterable of str, optional
+        The kinds to look for: ``"AO"`` (additive outlier), ``"LS"`` (level shift), ``"TC"`` (temporary change) and
+        ``"SO"`` (seasonal outlier). By default, all four.
+    critical : float, optional
+        The least absolute t-value of an outlier, above 1. By default it grows with the length of the series, from 3.7
+        for 80 values to 4.0 for 300.
+    span : (first, last), optional
+        The first and the last date to search. ``None`` leaves that end open. By default, the whole series.
+
+    References
+    ----------
+    Chang, Tiao and Chen (1988), Estimation of time series parameters in the presence of outliers.
+
+    Examples
+    --------
+    Its text is how a spec stores it, and how the command line takes it.
+
+    >>> import amb
+    >>> print(amb.Search(kinds=["ao", "ls"], critical=3.5, span=("2015-01", None)))
     auto AO LS critical=3.5 span=2015-01..
+    >>> amb.decompose(amb.datasets.load("uk_gas"), outliers=amb.Search("AO", critical=5)).spec.outliers
+    ('AO 1970Q3', 'AO 1970Q4')
     """
 
     kinds: str | Iterable[str] | None = None
@@ -28,27 +49,40 @@ class Search:
     span: Sequence[When | None] | None = None
 
     def __post_init__(self) -> None:
-        if (kinds := self.kinds) is not None:
-            listed = kinds.replace(",", " ").split() if isinstance(kinds, str) else kinds
-            asked = {str(kind).upper() for kind in listed} if isinstance(listed, Iterable) else set()
-            if not asked or not asked <= set(DETECTED):
-                raise InputError(f"kinds={kinds!r} must list some of {', '.join(DETECTED)}.")
-            object.__setattr__(self, "kinds", tuple(kind for kind in DETECTED if kind in asked))
+        if self.kinds is not None:
+            object.__setattr__(self, "kinds", _checked_kinds(self.kinds))
         if self.critical is not None:
             object.__setattr__(self, "critical", between("critical", self.critical, 1, 1e6))
-        if (span := self.span) is not None:
-            if not isinstance(span, list | tuple) or len(span) != 2:
-                raise InputError(f'span={span!r} must be (first, last), such as ("2015-01", None).')
-            ends = tuple(None if end is None else str(end).removesuffix(" 00:00:00").replace(" ", "") for end in span)
-            object.__setattr__(self, "span", ends if any(ends) else None)
+        if self.span is not None:
+            object.__setattr__(self, "span", _checked_span(self.span))
 
     def __str__(self) -> str:
-        critical = [f"critical={self.critical!r}"] * (self.critical is not None)
-        span = ["span=" + "..".join(str(end or "") for end in self.span)] if self.span else []
-        return " ".join([AUTOMATIC, *(self.kinds or ()), *critical, *span])
+        words = [AUTOMATIC, *(self.kinds or ())]
+        if self.critical is not None:
+            words.append(f"critical={self.critical!r}")
+        if self.span:
+            first, last = self.span
+            words.append(f"span={first or ''}..{last or ''}")
+        return " ".join(words)
 
 
-USUAL = Search()
+def _checked_kinds(kinds: Any) -> tuple[str, ...]:
+    listed = kinds.replace(",", " ").split() if isinstance(kinds, str) else kinds
+    asked = {str(kind).upper() for kind in listed} if isinstance(listed, Iterable) else set()
+    if not asked or not asked <= set(DETECTED):
+        raise InputError(f"kinds={kinds!r} must list some of {', '.join(DETECTED)}.")
+    return tuple(kind for kind in DETECTED if kind in asked)
+
+
+def _checked_span(span: Any) -> tuple[str | None, ...] | None:
+    """Return both ends as texts without spaces, or None if both are open."""
+    if not isinstance(span, list | tuple) or len(span) != 2:
+        raise InputError(f'span={span!r} must be (first, last), such as ("2015-01", None).')
+    ends = tuple(None if end is None else str(end).removesuffix(" 00:00:00").replace(" ", "") for end in span)
+    return ends if any(ends) else None
+
+
+USUAL = Search()  # the search of "auto"
 
 
 def parse_search(text: str) -> Search:

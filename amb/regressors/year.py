@@ -4,6 +4,7 @@ They are the whole pattern of days over the year. Weeks need only the short ones
 which damps them, so the model's seasonal would leave much of a sharp peak in the adjusted series.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -23,14 +24,20 @@ def harmonics_of(name: str, value: Any) -> tuple[int, ...]:
     """Return the harmonics that a count, a list or False stands for."""
     if value is True:
         raise InputError(f"{name}=True does not say which. Leave it out to have them tested, or give their number.")
-    several = hasattr(value, "__iter__") and not isinstance(value, str)
-    numbers = [whole(name, j, 1) for j in value] if several else [0 if value is False else whole(name, value, 0)]
-    if max(numbers, default=0) > MOST_HARMONICS:
+    if value is False:
+        return ()
+    harmonics: Sequence[int]
+    if hasattr(value, "__iter__") and not isinstance(value, str):
+        harmonics = sorted({whole(name, j, 1) for j in value})
+    else:
+        harmonics = range(1, whole(name, value, 0) + 1)
+    if harmonics and harmonics[-1] > MOST_HARMONICS:
         raise InputError(f"{name}={value!r} goes beyond {MOST_HARMONICS} waves a year. Give fewer.")
-    return tuple(sorted(set(numbers)) if several else range(1, numbers[0] + 1))
+    return tuple(harmonics)
 
 
 def year_columns(harmonic: int, timeline: Timeline, count: int, first: int) -> dict[str, Array]:
+    """Return the cosine and the sine of a harmonic, by name, for `count` rows from row `first`."""
     wave = _yearly_wave(timeline, first, count) ** harmonic
     return {f"year[{harmonic}] cos": wave.real, f"year[{harmonic}] sin": wave.imag}
 

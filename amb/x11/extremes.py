@@ -21,9 +21,11 @@ def weights(irregular: Array, span: Span, mode: Mode, options: X11) -> Array:
     lower, upper = options.sigma_limits
     distance = np.abs(irregular - mode.neutral)
     if options.sigma_by_season:
-        groups, windows = span.seasons, np.eye(span.period)
+        groups = span.seasons
+        windows = np.eye(span.period)
     else:
-        groups, windows = span.years, _windows(span)
+        groups = span.years
+        windows = _windows(span)
 
     def sigma(counts: np.ndarray) -> Array:
         squares = windows.dot(np.bincount(groups, counts * distance**2))

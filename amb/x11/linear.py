@@ -81,7 +81,8 @@ class LinearX11(Filters):
         self._adjusted, self._trend_cycle = _weights(self.period, self.chosen, self.cycle_from)
 
     def apply(self, x: Array, *, forecasts: bool = False) -> Array:
-        ar, length = self.model.polynomials.ar, x.shape[-1]
+        ar = self.model.polynomials.ar
+        length = x.shape[-1]
         half_width = len(self._adjusted) // 2
         # The filtered series obeys the AR polynomial too, once the filter has left the given values behind.
         beyond = half_width + len(ar)

@@ -17,13 +17,13 @@ LONGEST_EXTENSION = 120  # periods of forecasts or of backcasts, as in X-13
 
 @dataclass(frozen=True, repr=False)
 class X11:
-    """The settings of X-11, for `decompose(method=...)`. The defaults are those of X-13ARIMA-SEATS.
+    """The settings of X-11, for ``decompose(method=...)``. The defaults are those of X-13ARIMA-SEATS.
 
     Parameters
     ----------
     mode : {"multiplicative", "additive", "log_additive", "pseudo_additive"}, optional
         How the components combine. By default it is multiplicative for a model in logs, and otherwise additive.
-        A given mode also settles `log`, unless that is given too.
+        A given mode also settles ``log``, unless that is given too.
     seasonal_filter : str or sequence of str, default "msr"
         The average across years behind the seasonal factors: "3x1", "3x3", "3x5", "3x9", "3x15" or "stable".
         "msr" chooses 3x3, 3x5 or 3x9 by the moving seasonality ratio. "x11default" is 3x3 for the first estimate
@@ -35,17 +35,17 @@ class X11:
         In standard deviations of the irregular. A value keeps its full weight within the first limit, and has none
         beyond the second.
     sigma_by_season : bool, default False
-        Give each month or quarter its own standard deviation, as X-13's `calendarsigma=all` does. By default each
+        Give each month or quarter its own standard deviation, as X-13's ``calendarsigma=all`` does. By default each
         year has one, from the five years around it.
     forecasts : int, optional
         The periods of ARIMA forecasts that extend the series, a year by default. With 0, X-11 uses its own end filters.
     backcasts : int, default 0
         The periods of backcasts.
     final : sequence of {"AO", "LS", "TC"}, default ()
-        The kinds of outlier that are also taken out of the adjusted series. Their effects join `calendar`.
+        The kinds of outlier that are also taken out of the adjusted series. Their effects join ``calendar``.
     x13_forecasts : bool, default False
         Extend the series by X-13's forecasts, which an import of its spec files does. They ignore the values before
-        `span`, and are a little less exact than amb's where an MA root is near 1.
+        ``span``, and are a little less exact than amb's where an MA root is near 1.
 
     References
     ----------
@@ -53,7 +53,8 @@ class X11:
 
     Examples
     --------
-    >>> X11(seasonal_filter="3x9", sigma_limits=(1.8, 2.8))
+    >>> import amb
+    >>> amb.X11(seasonal_filter="3x9", sigma_limits=(1.8, 2.8))
     X11(seasonal_filter='3x9', sigma_limits=(1.8, 2.8))
     """
 

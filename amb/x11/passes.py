@@ -115,7 +115,9 @@ class _Steps:
 
     def preliminary_trend(self, x: Array, *, is_first: bool = False) -> Array:
         """Return table 7 of a pass: the trend of what a first seasonal leaves."""
-        mode, period, half = self.mode, self.span.period, self.span.period // 2
+        mode = self.mode
+        period = self.span.period
+        half = period // 2
         inner = slice(half, -half)
         average = year_average(x, period)
         factors = self.seasonal(mode.remove(x[inner], average), self.span.part(inner), self.first_filters, is_first)
@@ -185,7 +187,8 @@ def _from_logs(logs: Tables, irregular: Array) -> Tables:
 def next_factors(tables: Tables) -> Array:
     """Return the seasonal for the year after the span: the last year's, plus half of its change on the year before."""
     period = tables.span.period
-    last, before = tables.seasonal[-period:], tables.seasonal[-2 * period : -period]
+    last = tables.seasonal[-period:]
+    before = tables.seasonal[-2 * period : -period]
     if tables.mode is LOG_ADDITIVE:
         return last * np.sqrt(last / before)
     return last + (last - before) / 2

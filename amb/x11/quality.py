@@ -134,8 +134,8 @@ def _cyclical_dominance(irregular: Array, trend: Array, period: int, mode: Mode)
     if lag == 1:
         fall = ratios[1] - ratios[2]
         crossing = min(max(1 + (ratios[1] - 1) / fall, 0.5), 1.0) if fall else 0.5
-    elif (fall := ratios[lag - 1] - ratios[lag]) > 0:
-        crossing = lag + (ratios[lag] - 1) / fall
+    elif ratios[lag - 1] > ratios[lag]:
+        crossing = lag + (ratios[lag] - 1) / (ratios[lag - 1] - ratios[lag])
     else:
         return WORST
     return (12 * crossing / period - 0.5) / 5

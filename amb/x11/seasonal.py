@@ -67,7 +67,8 @@ def seasonal(seasonal_irregular: Array, span: Span, filters: tuple[str, ...], mo
 
 def _level(smooth: Array, span: Span, filters: tuple[str, ...]) -> Array:
     """Return the year average at every date. Its ends repeat the nearest value, or a stable season's a year away."""
-    period, half = span.period, span.period // 2
+    period = span.period
+    half = period // 2
     level = np.empty(span.length)
     level[half:-half] = year_average(smooth, period)
     level[:half] = level[half]

@@ -2,8 +2,12 @@
 
 import datetime
 import re
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,9 +24,11 @@ _RECENT_YEARS = (2012, 2030)
 _REMARK = re.compile(r" \((?:estimated|substituted)[^)]*\)|, estimated(?=\))")
 SUBSTITUTE = " (observed)"  # ends the name of a day that is given off for a holiday in the weekend
 # The table of these countries has only the days common to all regions. These regions have over half of the people.
-_LARGEST_REGIONS = {"GB": ("ENG",), "CH": ("ZH", "BE", "VD", "AG", "SG", "GE")}
-_LARGEST_REGIONS["UK"] = _LARGEST_REGIONS["GBR"] = _LARGEST_REGIONS["GB"]
-_LARGEST_REGIONS["CHE"] = _LARGEST_REGIONS["CH"]
+_LARGEST_REGIONS = {
+    **dict.fromkeys(("GB", "GBR", "UK"), ("ENG",)),
+    **dict.fromkeys(("CH", "CHE"), ("ZH", "BE", "VD", "AG", "SG", "GE")),
+}
+_WARNINGS_LOCK = threading.Lock()
 
 
 class NationalDays(NamedTuple):
@@ -40,16 +46,21 @@ def checked_country(code: str) -> str:
     """Return an ISO 3166 code as the tables spell it, once it is known. It may name a region, as in "DE-BY"."""
     import holidays
 
-    country, _, region = code.strip().upper().partition("-")
+    country, _, region = code.strip().partition("-")
+    country = country.upper()
     if country not in holidays.registry.EntityLoader.get_country_codes():
         raise InputError(f"No holidays are known for {code!r}. Give an ISO 3166 country code, such as 'ES' or 'US'.")
     if not region:
         return country
     table = _table(country)
-    for known in (*table.subdivisions, *table.subdivisions_aliases, *getattr(table, "_deprecated_subdivisions", ())):
-        if known.upper() == region:
-            return f"{country}-{known}"
-    raise InputError(f"{country} has no region {region!r}. Its regions are: {', '.join(table.subdivisions) or 'none'}.")
+    current = [known for known in (*table.subdivisions, *table.subdivisions_aliases) if known.upper() == region.upper()]
+    # The package also takes a region's former codes, which it does not list.
+    for spelling in (*current, region, region.upper(), region.title()):
+        with suppress(NotImplementedError):
+            _table(f"{country}-{spelling}")
+            return f"{country}-{spelling}"
+    regions = ", ".join(table.subdivisions) or "none"
+    raise InputError(f"{country} has no region {region.upper()!r}. Its regions are: {regions}.")
 
 
 @cache
@@ -60,15 +71,16 @@ def national_days(country: str) -> NationalDays:
     holidays of the nearest tabulated years, so that a regressor means the same throughout a series.
     """
     table = tabulated(country)
-    if regions := _LARGEST_REGIONS.get(country):
-        table = _with_usual_days(table, [tabulated(f"{country}-{region}") for region in regions])
+    if country in _LARGEST_REGIONS:
+        table = _with_usual_days(table, [tabulated(f"{country}-{region}") for region in _LARGEST_REGIONS[country]])
     return table._replace(holiday=carried(table.holiday, *table.years))
 
 
 def _with_usual_days(table: NationalDays, regions: list[NationalDays]) -> NationalDays:
     """Add the holidays that most of the `regions` keep."""
     is_usual = np.mean([region.holiday > 0 for region in regions], axis=0) > 0.5
-    holiday, names = table.holiday.copy(), list(table.names)
+    holiday = table.holiday.copy()
+    names = list(table.names)
     for region in regions:
         names += [name for name in region.names if name not in names]
         places = np.array([names.index(name) for name in region.names])
@@ -79,10 +91,13 @@ def _with_usual_days(table: NationalDays, regions: list[NationalDays]) -> Nation
 @cache
 def observed_festivals(country: str) -> tuple[str, ...]:
     """Return the moving festivals that usually bring a holiday. Names vary; dates do not."""
-    days, holiday = almanac(), tabulated(country).holiday
+    days = almanac()
+    holiday = tabulated(country).holiday
     first, last = years_with(holiday)
-    first, last = max(first, _RECENT_YEARS[0]), min(last, _RECENT_YEARS[1])
-    recent, public = days.day[days.within(first, last)], days.day[(holiday > 0) & (days.weekday != SUNDAY)]
+    first = max(first, _RECENT_YEARS[0])
+    last = min(last, _RECENT_YEARS[1])
+    recent = days.day[days.within(first, last)]
+    public = days.day[(holiday > 0) & (days.weekday != SUNDAY)]
     # Brazil's Carnival is no public holiday in law, and stops the country all the same.
     kinds = {"public", "optional", "bank"} & {*_table(country).supported_categories}
     customary = _day_numbers(_table(country, years=range(first, last + 1), categories=kinds))
@@ -93,18 +108,39 @@ def observed_festivals(country: str) -> tuple[str, ...]:
             dates = np.setdiff1d(dates, festival_days("orthodox_easter" if name == "easter" else "easter"))
         else:
             dates = dates[weekday_of(dates) != SUNDAY]
-        distances, holidays = (np.arange(-1, 1), customary) if name in LOCAL else (np.arange(-2, 3), public)
-        if len(dates) and np.isin(dates[:, None] + distances, holidays).any(axis=1).mean() >= _USUALLY:
+        if name in LOCAL:  # a holiday on its eve or on the day itself
+            brings_holiday = np.isin(dates[:, None] + np.arange(-1, 1), customary).any(axis=1)
+        else:  # within two days
+            brings_holiday = np.isin(dates[:, None] + np.arange(-2, 3), public).any(axis=1)
+        if len(dates) and brings_holiday.mean() >= _USUALLY:
             found.append(name)
     return tuple(found)
 
 
+@contextmanager
+def _warnings_of_holidays() -> Iterator[list[Warning]]:
+    """Collect the warnings of the `holidays` package, and show those that other threads give meanwhile.
+
+    `catch_warnings` swaps the filters of the whole process. Two threads in it at once would restore each other's.
+    """
+    own: list[Warning] = []
+    with _WARNINGS_LOCK:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.filterwarnings("always", module=r"holidays\b")
+            yield own
+        for record in caught:
+            if "holidays" in Path(record.filename).parts[-3:-1]:
+                own.append(Warning(record.message))
+            else:
+                warnings.showwarning(record.message, record.category, record.filename, record.lineno)
+
+
 def _table(code: str, **options: Any) -> Any:
+    """Return the table of the `holidays` package for a country or a region."""
     import holidays
 
     country, _, region = code.partition("-")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with _warnings_of_holidays():
         return holidays.country_holidays(country, subdiv=region or None, language="en_US", **options)
 
 
@@ -115,29 +151,47 @@ def _day_numbers(dates: Any) -> Integers:
 @cache
 def tabulated(country: str) -> NationalDays:
     """Return a country's days as the `holidays` package lists them."""
-    days, table, whole = almanac(), _table(country), []
-    for year in range(FIRST_YEAR, LAST_YEAR + 1):
-        with warnings.catch_warnings(record=True) as lacking:
-            warnings.simplefilter("always")  # a table warns of each year in which some of its holidays are unknown
-            table.get(datetime.date(year, 6, 1))
-        whole += [year] * (not lacking)
-    table.expand = False
-    names, holiday = {"": 0}, np.zeros(len(days.day), dtype=np.int64)
+    days = almanac()
+    table = _table(country)
+    complete_years = _fill(table)
+
+    places = {"": 0}
+    holiday = np.zeros(len(days.day), dtype=np.int64)
     for row, text in zip((_day_numbers(table) - days.day[0]).tolist(), table.values(), strict=True):
         name = next((x for x in _REMARK.sub("", text).split("; ") if x != "Sunday"), "")  # Sweden lists every Sunday
         if 0 <= row < len(holiday):
-            holiday[row] = names.setdefault(name, len(names))
-    weekend, dates = np.isin(days.weekday, list(table.weekend)), days.day.view("M8[D]")
-    if list(map(table.is_weekend, dates[::29].tolist())) != weekend[::29].tolist():  # the weekend has moved
-        weekend = np.array(list(map(table.is_weekend, dates.tolist())))
+            holiday[row] = places.setdefault(name, len(places))
     make_up = np.isin(days.day, _day_numbers(table.weekend_workdays))
+
+    first_year, last_year = years_with(np.where(np.isin(days.year, complete_years), holiday, 0))
     # Late years without holidays are meant so, as Ukraine's are under martial law.
-    first_year, last_year = years_with(holiday * np.isin(days.year, whole))
-    last_year = max([year for year in whole if year <= table.end_year], default=last_year)
-    return NationalDays(holiday, tuple(names), weekend, make_up, (first_year, last_year))
+    last_year = max([year for year in complete_years if year <= table.end_year], default=last_year)
+    return NationalDays(holiday, tuple(places), _weekends(table), make_up, (first_year, last_year))
+
+
+def _fill(table: Any) -> list[int]:
+    """Make a table list every year of the almanac. Return the years for which it knows all the holidays."""
+    complete_years = []
+    for year in range(FIRST_YEAR, LAST_YEAR + 1):
+        with _warnings_of_holidays() as about_unknown_holidays:
+            table.get(datetime.date(year, 6, 1))
+        if not about_unknown_holidays:
+            complete_years.append(year)
+    table.expand = False
+    return complete_years
+
+
+def _weekends(table: Any) -> Flags:
+    """Flag the days of a table's weekend. Asking about each day is slow, so a sample first shows if it ever moved."""
+    dates = almanac().day.view("M8[D]")
+    todays = np.isin(almanac().weekday, list(table.weekend))
+    if [table.is_weekend(date) for date in dates[::29].tolist()] == todays[::29].tolist():
+        return todays
+    return np.array([table.is_weekend(date) for date in dates.tolist()])
 
 
 def years_with(holiday: Integers) -> tuple[int, int]:
+    """Return the first and the last year that have a holiday outside Sundays."""
     years = almanac().year[(holiday > 0) & (almanac().weekday != SUNDAY)]
     return (int(years[0]), int(years[-1])) if len(years) else (FIRST_YEAR, LAST_YEAR)
 
@@ -147,19 +201,22 @@ def carried(holiday: Integers, first: int, last: int) -> Integers:
     days = almanac()
     earlier = _regular(holiday, days.within(first, min(first + _SAMPLE_YEARS - 1, last)))
     later = _regular(holiday, days.within(max(last - _SAMPLE_YEARS + 1, first), last))
-    return np.where(holiday > 0, holiday, earlier * (days.year < first) + later * (days.year > last))
+    return np.select([holiday > 0, days.year < first, days.year > last], [holiday, earlier, later])
 
 
 def _regular(holiday: Integers, sample: Flags) -> Integers:
     """Name every day that follows a rule which the holidays of the `sample` days usually follow."""
     sample = sample & (almanac().weekday != SUNDAY)
-    found, held = np.zeros_like(holiday), sample & (holiday > 0)
-    for code in _rules():
-        size = int(code.max()) + 1
-        seen, kept = np.bincount(code[sample], minlength=size), np.bincount(code[held], minlength=size)
-        name = np.zeros(size, dtype=np.int64)
-        name[code[held]] = holiday[held]
-        found = np.where(found > 0, found, (name * ((seen >= 4) & (kept >= _USUALLY * seen)))[code])
+    sample_holidays = sample & (holiday > 0)
+    found = np.zeros_like(holiday)
+    for codes in _rules():
+        size = int(codes.max()) + 1
+        days_by_code = np.bincount(codes[sample], minlength=size)
+        holidays_by_code = np.bincount(codes[sample_holidays], minlength=size)
+        is_regular = (days_by_code >= 4) & (holidays_by_code >= _USUALLY * days_by_code)
+        name_by_code = np.zeros(size, dtype=np.int64)
+        name_by_code[codes[sample_holidays]] = holiday[sample_holidays]
+        found = np.where((found == 0) & is_regular[codes], name_by_code[codes], found)
     return found
 
 
@@ -172,7 +229,7 @@ def _rules() -> list[Integers]:
     rules = [
         days.anniversary,
         5 * weekday_in_month + days.day_of_month // 7,
-        is_last * (1 + weekday_in_month),
+        np.where(is_last, 1 + weekday_in_month, 0),
     ]
     for name in RELIGIOUS:
         half_width = 70 if name.endswith("easter") else 7  # Carnival to Corpus Christi

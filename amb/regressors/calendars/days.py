@@ -18,6 +18,7 @@ Flags = NDArray[np.bool_]
 
 
 def day_number(year: ArrayLike, month: ArrayLike = 1, day: ArrayLike = 1) -> Integers:
+    """Return the number of each date. Months and days count from 1."""
     months = 12 * (np.atleast_1d(year).astype(np.int64) - 1970) + np.asarray(month) - 1
     return first_days("month", months) + np.asarray(day) - 1
 
@@ -31,7 +32,14 @@ def weekday_of(days: Integers) -> Integers:
     return (days + 3) % 7
 
 
+def next_weekday(name: str, days: Integers) -> Integers:
+    """Return the first day of that name, such as "monday", on or after each of `days`."""
+    return days + (WEEKDAYS.index(name) - weekday_of(days)) % 7
+
+
 class Almanac(NamedTuple):
+    """Every day from `FIRST_YEAR` to `LAST_YEAR`, with the parts of its date."""
+
     day: Integers
     year: Integers
     month: Integers  # from 0
@@ -60,7 +68,8 @@ def centred_sums(daily: Array, edges: Integers, first_year: int, last_year: int)
     What is left has no fixed seasonal pattern and no level, whatever the length of the periods.
     """
     days = almanac()
-    sample, date = days.within(first_year, last_year), days.anniversary
+    sample = days.within(first_year, last_year)
+    date = days.anniversary
     mean = np.bincount(date[sample], daily[sample]) / np.maximum(np.bincount(date[sample]), 1)
     total = np.concatenate([[0.0], np.cumsum(daily - mean[date])])
     sums = np.diff(total[np.clip(edges - days.day[0], 0, len(daily))])

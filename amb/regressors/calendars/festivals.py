@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, almanac, day_number, weekday_of, year_of
+from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, almanac, day_number, next_weekday, year_of
 from amb.series.timeline import Integers
 from amb.support.types import Array
 
@@ -31,7 +31,8 @@ WINDOWS = {
 
 def easter_sundays(years: Integers) -> Integers:
     """Return the Western Easter of any years, by the Gregorian computus."""
-    golden, century = years % 19, years // 100
+    golden = years % 19
+    century = years // 100
     full_moon = (19 * golden + 15 + century - century // 4 - (8 * century + 13) // 25) % 30
     full_moon -= (full_moon == 29) | ((full_moon == 28) & (golden > 10))
     day = day_number(years, 3, 21) + full_moon
@@ -46,9 +47,10 @@ def festival_days(name: str) -> Integers:
         return easter_sundays(years)
     if name == "carnival":
         return easter_sundays(years) - 47
-    if name in ("thanksgiving", "labor_day"):  # the fourth Thursday of November; the first Monday of September
-        earliest, weekday = (day_number(years, 11, 22), 3) if name == "thanksgiving" else (day_number(years, 9), 0)
-        return earliest + (weekday - weekday_of(earliest)) % 7
+    if name == "thanksgiving":  # the fourth Thursday of November
+        return next_weekday("thursday", day_number(years, 11, 22))
+    if name == "labor_day":  # the first Monday of September
+        return next_weekday("monday", day_number(years, 9, 1))
     if name == "orthodox_easter":
         from dateutil.easter import EASTER_ORTHODOX, easter
 
@@ -59,6 +61,7 @@ def festival_days(name: str) -> Integers:
 
 
 def known_years(name: str) -> tuple[int, int]:
+    """Return the first and the last year for which a festival's date is known."""
     first, last = year_of(festival_days(name)[[0, -1]]).tolist()
     return max(first, FIRST_YEAR), min(last, LAST_YEAR)
 
@@ -72,17 +75,23 @@ def window(
     """
     dates = dates_of(name)
     first, last = WINDOWS[name]
-    starts, stops = dates + (first if days is None else (name == "easter") - days), dates + last + 1
+    if days is not None:
+        first = 1 - days if name == "easter" else -days  # Easter's N days include the Sunday
+    stops = dates + last + 1
     if name == "ramadan":
         stops -= np.isin(stops - 1, dates_of("eid_al_fitr"))
-    return starts, day_number(year_of(dates), 12, 25) if name == "thanksgiving" else stops
+    elif name == "thanksgiving":
+        stops = day_number(year_of(dates), 12, 25)
+    return dates + first, stops
 
 
 def daily_shares(starts: Integers, stops: Integers) -> Array:
     """Return, for each day of the almanac, its share of each window that it lies in."""
-    days, lengths = almanac().day, stops - starts
+    days = almanac().day
+    lengths = stops - starts
     shares = np.zeros(len(days))
     for length in np.unique(lengths):
-        begun, ended = (np.searchsorted(x[lengths == length], days, side="right") for x in (starts, stops))
+        begun = np.searchsorted(starts[lengths == length], days, side="right")
+        ended = np.searchsorted(stops[lengths == length], days, side="right")
         shares += (begun - ended) / length
     return shares

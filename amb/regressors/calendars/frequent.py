@@ -78,13 +78,15 @@ def by_part_of_week(term: str, timeline: Timeline, country: Country | None) -> l
     """
     if not _has_weekends(timeline):
         return [term]
-    if term.startswith("turn_of_year") and (date := term[-6:-1]) in MAIN_TURN_OF_YEAR:
-        return [term, *by_part_of_week(f"yearly[{date}]", timeline, country)[1:]]
+    kind, _, argument = term.removesuffix("]").partition("[")
+    if kind == "turn_of_year" and argument in MAIN_TURN_OF_YEAR:
+        return [term, *by_part_of_week(f"yearly[{argument}]", timeline, country)[1:]]
     calendar = _days_of(country)
-    if not term.startswith(("holiday[", "yearly[")) or (held := _term_flags(calendar, term, False)) is None:
+    flagged = _term_flags(calendar, term, False) if kind in ("holiday", "yearly") else None
+    if flagged is None:
         return [term]
-    parts = [WEEKDAYS[day] for day in np.unique(almanac().weekday[held & calendar.weekend])]
-    if (held & ~calendar.weekend).any():
+    parts = [WEEKDAYS[day] for day in np.unique(almanac().weekday[flagged & calendar.weekend])]
+    if (flagged & ~calendar.weekend).any():
         parts.insert(0, "weekdays")
     return [f"{term}:{part}" for part in parts] if len(parts) > 1 else [term]
 
@@ -97,6 +99,7 @@ def is_known(term: str, is_weekly: bool, country: Country | None) -> bool:
 def frequent_columns(
     term: str, timeline: Timeline, count: int, first: int, country: Country | None
 ) -> dict[str, Array]:
+    """Return the columns of a term of days or weeks, by name, for `count` rows from row `first`."""
     if not timeline.is_frequent or not timeline.dated:
         raise InputError(
             f"The calendar term {term!r} is for dated days or weeks, without period=52. Leave it out of calendar=."
@@ -106,10 +109,10 @@ def frequent_columns(
         return {f"{term} cos": wave.real, f"{term} sin": wave.imag}
     if not is_known(term, timeline.fractional, country):
         known = list(_days_of(country).holidays)
+        advice = f"Its holidays are {listed(known)}." if known else "Name the country or the amb.Calendar beside it."
         raise InputError(
             f"{term!r} is not a term of {timeline.sampling.adjective} data under this calendar "
-            f"({as_calendar(country)}). "
-            + (f"Its holidays are {listed(known)}." if known else "Name the country or the amb.Calendar beside it.")
+            f"({as_calendar(country)}). {advice}"
         )
     years = country.years if isinstance(country, Centred) else LONG_RUN_YEARS
     counts, mean = _counts(_days_of(country), term, timeline.per_year, years)
@@ -137,10 +140,13 @@ def _places(timeline: Timeline, first: int, count: int) -> Integers:
 
 @lru_cache(maxsize=4)
 def _monthly_wave(timeline: Timeline, first: int, count: int) -> np.ndarray:
+    """Return exp(2πi × the share of its month that has passed) at each row."""
     days = timeline.last_days(np.arange(first, first + count))
     months = count_units("month", days)
-    before, last = (count_units(timeline.unit, first_days("month", x) - 1) for x in (months, months + 1))
-    return np.exp(2j * np.pi * (count_units(timeline.unit, days) - before - 0.5) / (last - before))
+    end_of_previous = count_units(timeline.unit, first_days("month", months) - 1)
+    end_of_own = count_units(timeline.unit, first_days("month", months + 1) - 1)
+    passed = count_units(timeline.unit, days) - end_of_previous - 0.5
+    return np.exp(2j * np.pi * passed / (end_of_own - end_of_previous))
 
 
 def _days_of(country: Country | None) -> Days:
@@ -174,30 +180,33 @@ def _term_flags(calendar: Days, term: str, is_weekly: bool) -> Flags | None:
 @lru_cache(maxsize=16)
 def _flags(days: Days, is_weekly: bool) -> dict[str, Flags]:
     """Return the days of the almanac that each term of the holidays counts."""
-    off, worked = (days.holiday > 0) & ~days.weekend, np.flatnonzero(days.working)
+    off = (days.holiday > 0) & ~days.weekend
+    worked = np.flatnonzero(days.working)
     names = dict.fromkeys([*days.holidays, *days.substitutes])
     days_off = {name: off & (days.holidays.get(name, False) | days.substitutes.get(name, False)) for name in names}
 
-    def beside(held: Flags, side: int) -> Flags:
+    def beside(flagged: Flags, side: int) -> Flags:
+        """Flag the working day, or the week, before (-1) or after (1) each flagged day."""
         if is_weekly:
-            return np.roll(held, 7 * side)
-        nearest = np.zeros(len(held), dtype=bool)
-        nearest[worked.take(worked.searchsorted(np.flatnonzero(held)) - (side < 0), mode="clip")] = True
+            return np.roll(flagged, 7 * side)
+        nearest = np.zeros(len(flagged), dtype=bool)
+        next_worked = worked.searchsorted(np.flatnonzero(flagged))
+        nearest[worked.take(next_worked if side > 0 else next_worked - 1, mode="clip")] = True
         return nearest
 
-    flags = {f"holiday[{name}]": held for name, held in (days_off if is_weekly else days.holidays).items()}
-    flags |= {f"day_off[{name}]": held for name, held in days_off.items()}
+    flags = {f"holiday[{name}]": flagged for name, flagged in (days_off if is_weekly else days.holidays).items()}
+    flags |= {f"day_off[{name}]": flagged for name, flagged in days_off.items()}
     for side, word in ((-1, "before"), (1, "after")):
-        flags |= {f"{word}_holiday[{name}]": beside(held, side) for name, held in days_off.items()}
+        flags |= {f"{word}_holiday[{name}]": beside(flagged, side) for name, flagged in days_off.items()}
     flags["make_up_days"] = days.working & days.weekend
     adjoining = np.roll(off, 1) | np.roll(off, -1)
     flags["bridge_days"] = days.working & adjoining & ~np.roll(days.working, 1) & ~np.roll(days.working, -1)
     if not is_weekly:
-        flags |= {f"substitute[{name}]": held & off for name, held in days.substitutes.items()}
+        flags |= {f"substitute[{name}]": flagged & off for name, flagged in days.substitutes.items()}
         at_weekend = (days.holiday > 0) & days.weekend
         flags |= {f"weekend_holiday[{day}]": at_weekend & (almanac().weekday == i) for i, day in enumerate(WEEKDAYS)}
         adjoining &= days.weekend
         flags["long_weekends"] = days.weekend & (adjoining | np.roll(adjoining, 1) | np.roll(adjoining, -1))
     for date in MAIN_TURN_OF_YEAR if is_weekly else TURN_OF_YEAR:
         flags[f"turn_of_year[{date}]"] = days.working & np.isin(almanac().day, days_of(date))
-    return {term: held for term, held in flags.items() if held.any()}
+    return {term: flagged for term, flagged in flags.items() if flagged.any()}

@@ -15,18 +15,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amb.regressors.calendars.days import WEEKDAYS, Flags, almanac, day_number, weekday_of
+from amb.regressors.calendars.days import FIRST_YEAR, WEEKDAYS, Flags, almanac, day_number, next_weekday
 from amb.regressors.calendars.festivals import festival_days
 from amb.regressors.calendars.own import days_of, is_rule
-from amb.regressors.calendars.workdays import Days
+from amb.regressors.calendars.workdays import Days, first_days_of
 from amb.series.timeline import Integers, Timeline
 
 MONTHLY_KINDS = ("month_start", "month_end", "first_working_day", "last_working_day")
 EASTERS = ("easter", "orthodox_easter")
 # How far from a moving holiday a recurring day is sought, in days. Carnival and Corpus Christi are tied to Easter.
-HOLIDAY_DISTANCE, EASTER_DISTANCE = 31, 70
+HOLIDAY_DISTANCE = 31
+EASTER_DISTANCE = 70
 # How far from the end of the month one is sought. Every earlier day is counted from its start.
-DAYS_FROM_START, DAYS_FROM_END, WORKING_DAYS = 28, 10, 10
+FARTHEST_RANK = {"month_start": 28, "month_end": 10, "first_working_day": 10, "last_working_day": 10}
 
 _MONTHLY = re.compile(rf"({'|'.join(MONTHLY_KINDS)})\[([1-9]|[12]\d|3[01])\]")
 _YEARLY = re.compile(r"yearly\[([^\]]+?)(?:\.\.\+(\d{1,3}))?\]")
@@ -44,12 +45,15 @@ class Family(NamedTuple):
 
 def recurring_flags(term: str, calendar: Days) -> Flags | None:
     """Flag the days of the almanac that a term names. Return None if it names none under this calendar."""
-    days = None
     if match := _MONTHLY.fullmatch(term):
-        days = _monthly_days(match[1], np.array([int(match[2])]), calendar)[0]
-    elif (match := _YEARLY.fullmatch(term)) and (starts := _yearly_days(match[1], calendar)) is not None:
-        days = starts[:, None] + np.arange(int(match[2] or 0) + 1)
-    return None if days is None or not days.size else np.isin(almanac().day, days)
+        kind, rank = match.groups()
+        return np.isin(almanac().day, _monthly_days(kind, np.array([int(rank)]), calendar)[0])
+    if match := _YEARLY.fullmatch(term):
+        first_day, further_days = match.groups(default="0")
+        starts = _yearly_days(first_day, calendar)
+        if starts is not None and len(starts):
+            return np.isin(almanac().day, starts[:, None] + np.arange(int(further_days) + 1))
+    return None
 
 
 def lasting(term: str, length: int) -> str:
@@ -59,7 +63,8 @@ def lasting(term: str, length: int) -> str:
 
 def yearly_families(calendar: Days, first_year: int, last_year: int, by_weekday: bool) -> list[Family]:
     """Return the yearly terms that are worth a search in those years, the plainest first."""
-    dates, years = _dates(), np.arange(first_year, last_year + 1)
+    dates = _dates()
+    years = np.arange(first_year, last_year + 1)
     months, days_of_month = np.array([date.split("-") for date in dates], dtype=np.int64).T
     on_date = np.array([day_number(year, months, days_of_month) for year in years]).T
     families = [Family([f"yearly[{date}]" for date in dates], on_date)]
@@ -72,17 +77,17 @@ def yearly_families(calendar: Days, first_year: int, last_year: int, by_weekday:
     if by_weekday:
         # Such as "the second Sunday of May" come before any other that has the same days in these years.
         order = np.argsort(days_of_month % 7 != 1, kind="stable")
-        for weekday, name in enumerate(WEEKDAYS):
+        for name in WEEKDAYS:
             terms = [f"yearly[{name}_from_{dates[at]}]" for at in order]
-            families.append(Family(terms, _next(weekday, on_date[order])))
+            families.append(Family(terms, next_weekday(name, on_date[order])))
     return families
 
 
 def monthly_families(calendar: Days, first_year: int, last_year: int) -> list[Family]:
     """Return the monthly terms that are worth a search in those years."""
-    months = slice(*(12 * (np.array([first_year, last_year + 1]) - almanac().year[0])))
+    months = slice(12 * (first_year - FIRST_YEAR), 12 * (last_year + 1 - FIRST_YEAR))
     families = []
-    for kind, farthest in zip(MONTHLY_KINDS, (DAYS_FROM_START, DAYS_FROM_END, WORKING_DAYS, WORKING_DAYS), strict=True):
+    for kind, farthest in FARTHEST_RANK.items():
         ranks = np.arange(1, farthest + 1)
         days = _monthly_days(kind, ranks, calendar)[:, months]
         families.append(Family([f"{kind}[{rank}]" for rank in ranks], days))
@@ -93,8 +98,8 @@ def places_of(days: Integers, timeline: Timeline, first: int, count: int) -> Int
     """Return which of `count` days or weeks from row `first` holds each of `days`, or `count` if none does."""
     last_days = timeline.last_days(first + np.arange(count))
     places = last_days.searchsorted(days)
-    is_held = last_days.take(places, mode="clip") - days < timeline.step
-    return np.where(is_held, places, count)
+    is_inside = last_days.take(places, mode="clip") - days < timeline.step
+    return np.where(is_inside, places, count)
 
 
 def _monthly_days(kind: str, ranks: Integers, calendar: Days) -> Integers:
@@ -111,35 +116,28 @@ def _monthly_days(kind: str, ranks: Integers, calendar: Days) -> Integers:
 
 
 def _yearly_days(text: str, calendar: Days) -> Integers | None:
+    """Return the days that the text in yearly[...] names, or None if the calendar has no such holiday."""
     if match := _FROM_DATE.fullmatch(text):
         days = days_of(match[2])
-        return days if match[1] is None else _next(WEEKDAYS.index(match[1]), days)
+        return days if match[1] is None else next_weekday(match[1], days)
     match = _FROM_HOLIDAY.fullmatch(text)
     assert match is not None
-    name, distance = match[1], int(match[2] or 0)
+    name = match[1]
+    distance = int(match[2] or 0)
     if name in EASTERS:
         return festival_days(name) + distance
-    held = calendar.holidays.get(name)
-    return None if held is None else _first_days(held) + distance
+    flagged = calendar.holidays.get(name)
+    return None if flagged is None else first_days_of(flagged) + distance
 
 
 def _moving_days(calendar: Days) -> dict[str, Integers]:
     """Return the first days of Easter, and of each holiday whose date changes from year to year."""
     moving = {"easter": festival_days("easter")}
-    for name, held in calendar.holidays.items():
-        days = _first_days(held)
+    for name, flagged in calendar.holidays.items():
+        days = first_days_of(flagged)
         if not is_rule(name) and len(np.unique(almanac().anniversary[days - almanac().day[0]])) >= 7:
             moving[name] = days
     return moving
-
-
-def _first_days(held: Flags) -> Integers:
-    return almanac().day[held & ~np.roll(held, 1)]
-
-
-def _next(weekday: int, days: Integers) -> Integers:
-    """Return the first day of that weekday on or after each of `days`."""
-    return days + (weekday - weekday_of(days)) % 7
 
 
 @cache

@@ -108,13 +108,14 @@ def _columns(term: CalendarTerm, unit: Unit, edges: Integers, country: Country |
     if name == "leap_year":
         return {term: _leap_year(edges)}
     if name == "length":
-        return {term: np.diff(edges) - np.diff(count_units(unit, edges)) * _MONTH_DAYS / (1 if unit == "month" else 2)}
+        mean_days = _MONTH_DAYS if unit == "month" else _MONTH_DAYS / 2
+        return {term: np.diff(edges) - np.diff(count_units(unit, edges)) * mean_days}
     if name == "easter" and unit == "month":
         return {term: _easter(edges, days or 0)}
     if name not in DAY_TERMS:
         windows = window(name, days, partial(local_festival_days, country=country))
         return {term: centred_sums(daily_shares(*windows), edges, *known_years(name))}
-    if days is not None:
+    if days is not None:  # stock_days
         counted = np.minimum(first_days("month", count_units("month", edges[1:] - 1)) + days, edges[1:]) - 1
         counts = 1.0 * (weekday_of(counted) == np.arange(7)[:, None])
     else:
@@ -136,17 +137,26 @@ def _day_counts(edges: Integers, country: Country | None) -> tuple[Array, Flags]
     if not country:
         return counts, np.arange(7) >= SATURDAY
     centred = country if isinstance(country, Centred) else Centred(as_calendar(country), LONG_RUN_YEARS)
-    days, weekday = all_days(centred.calendar, centred.saved), almanac().weekday
+    days = all_days(centred.calendar, centred.saved)
+    weekday = almanac().weekday
     last_year = almanac().year == centred.years[1]
     weekend = np.bincount(weekday[last_year], days.weekend[last_year]) > 26
-    rest = np.flatnonzero(weekend)[-1]
+    rest_day = np.flatnonzero(weekend)[-1]
+
+    def recount(day: int, flagged: Flags, as_days: Flags) -> None:
+        """Count the flagged dates that fall on a day of the week as other days, in equal shares."""
+        moved = flagged & (weekday == day)
+        if moved.any():
+            number = centred_sums(moved.astype(np.float64), edges, *centred.years)
+            counts[day] -= number
+            counts[as_days] += number / as_days.sum()
+
     for day in range(7):
-        off = (days.holiday > 0) if weekend[day] else ~days.working
-        for moved, target in ((off & (day != rest), np.arange(7) == rest), (days.working & weekend[day], ~weekend)):
-            if (moved := moved & (weekday == day)).any():
-                number = centred_sums(1.0 * moved, edges, *centred.years)
-                counts[day] -= number
-                counts[target] += number / target.sum()
+        if day != rest_day:
+            days_off = days.holiday > 0 if weekend[day] else ~days.working
+            recount(day, days_off, np.arange(7) == rest_day)
+        if weekend[day]:
+            recount(day, days.working, ~weekend)
     return counts, weekend
 
 
@@ -164,8 +174,9 @@ def _own_festival(festival: Festival, unit: Unit, edges: Integers) -> Array:
     edges = np.clip(edges, *day_number([years[0], years[1] + 1]))
     if unit in ("month", "half_month"):
         return centred_sums(shares, edges, *years)
-    sums, within = np.diff(np.append(0.0, shares.cumsum())[edges - almanac().day[0]]), np.diff(edges) > 0
-    return sums - within * sums.sum() / max(within.sum(), 1)
+    sums = np.diff(np.append(0.0, shares.cumsum())[edges - almanac().day[0]])
+    is_covered = np.diff(edges) > 0
+    return np.where(is_covered, sums - sums.sum() / max(is_covered.sum(), 1), sums)
 
 
 def _leap_year(edges: Integers) -> Array:
@@ -175,6 +186,7 @@ def _leap_year(edges: Integers) -> Array:
 
 
 def _easter(edges: Integers, length: int) -> Array:
+    """Give April the share of the window that falls in it, less a half, and March the opposite."""
     years = _years_around(edges)
     april = day_number(years, 4)
     excess = np.clip((easter_sundays(years) - april + 1) / length, 0, 1) - 0.5
@@ -187,4 +199,5 @@ def _years_around(edges: Integers) -> Integers:
 
 
 def _sum_by_period(edges: Integers, days: Integers, amounts: Array) -> Array:
+    """Return the total of the amounts whose days fall in each period."""
     return np.bincount(np.searchsorted(edges, days, side="right"), amounts, len(edges) + 1)[1:-1].astype(float)

@@ -46,7 +46,7 @@ def saved_days(country: str, table: NationalDays, first: str, last: str, observe
     """Return the days of `table` from the date `first` to `last`."""
     covered = np.zeros(len(table.holiday), dtype=bool)
     covered[_rows(first).item() : _rows(last).item() + 1] = True
-    holiday = table.holiday * covered
+    holiday = np.where(covered, table.holiday, 0)
     holidays = sorted((table.names[place], _dates(holiday == place)) for place in np.unique(holiday) if place)
     weekend = table.weekend & covered
     weekend_changes = covered & (weekend != np.append(np.zeros(7, dtype=bool), weekend[:-7]))
@@ -110,10 +110,12 @@ def _distance(days: Integers, others: Integers) -> float:
 
 
 def _dates(flags: Flags) -> str:
+    """Spell the flagged days of the almanac as one text."""
     return " ".join(np.datetime_as_string(almanac().day[flags].view("M8[D]")))
 
 
 def _rows(dates: str) -> Integers:
+    """Return the rows of the almanac for the dates in a text."""
     rows = np.array(dates.split(), "M8[D]").view(np.int64) - almanac().day[0]
     if len(rows) and not 0 <= rows.min() <= rows.max() < len(almanac().day):
         raise ValueError("a saved day of the calendar lies outside the years of the tables")

@@ -1,7 +1,7 @@
 """The names of the calendar terms: which a user asked for, and which are worth testing."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from amb.errors import InputError
 from amb.regressors.calendars.countries import observed_festivals
@@ -13,8 +13,32 @@ from amb.series.timeline import Timeline
 
 DAY_TERMS = ("trading_days", "working_days", "stock_days", "leap_year", "length")
 TERMS = (*DAY_TERMS, *WINDOWS)
-# The least, the usual and the largest N of name[N], in days. A longer Easter could reach February.
-RANGES = {"easter": (1, 6, 22), "stock_days": (1, 31, 31), "thanksgiving": (-8, -1, 17), "labor_day": (1, 8, 25)}
+
+
+class DayRange(NamedTuple):
+    """The values that the N of name[N] may take, in days."""
+
+    least: int
+    usual: int
+    most: int
+
+
+RANGES = {
+    "easter": DayRange(1, 6, 22),  # a longer window could reach February
+    "stock_days": DayRange(1, 31, 31),
+    "thanksgiving": DayRange(-8, -1, 17),
+    "labor_day": DayRange(1, 8, 25),
+}
+# The month, from 0, across whose start each festival moves from year to year.
+_CROSSED_MONTH = {
+    "chinese_new_year": 1,
+    "carnival": 2,
+    "easter": 3,
+    "orthodox_easter": 4,
+    "labor_day": 8,
+    "diwali": 10,
+    "thanksgiving": 11,
+}
 _EXCLUSIVE = (("trading_days", "working_days", "stock_days"), ("leap_year", "length"))
 
 _NUMBERED = re.compile(rf"({'|'.join(RANGES)})\s*\[(-?\d{{1,9}})\]")
@@ -33,7 +57,7 @@ def split_term(term: str) -> tuple[str, int | None]:
             f"{term!r} is not a calendar term. Choose from {', '.join(TERMS)}, easter[N] for a window of "
             "N days, an amb.Festival, or a country code such as 'ES'."
         )
-    return term, RANGES[term][1] if term in RANGES else None
+    return term, RANGES[term].usual if term in RANGES else None
 
 
 def parse_calendar(calendar: Any) -> tuple[str | Calendar | None, list[CalendarTerm]]:
@@ -49,28 +73,49 @@ def parse_calendar(calendar: Any) -> tuple[str | Calendar | None, list[CalendarT
             f"calendar={calendar!r} cannot be used. Give False, a country code such as 'ES', an amb.Calendar, or a "
             "list such as ['ES', 'working_days', 'easter']."
         )
-    country, terms = None, dict[str, str]()
-    for item in (x.strip() if isinstance(x, str) else x for x in items if not isinstance(x, Festival)):
-        spelled = re.sub(r"[- ](?=[a-z])", "_", str(item).lower())
-        if not isinstance(item, str) or (_COUNTRY.fullmatch(item) and spelled not in TERMS):
-            if country not in (None, found := _plainest(item)):
-                raise InputError(f"The calendar names two countries, {country!r} and {found!r}. Keep one.")
-            country = found
+    country = None
+    terms: dict[str, str] = {}  # by their names without [N]
+    for item in items:
+        if isinstance(item, Festival):
             continue
-        name, days = split_term(spelled)
-        term = name if days == split_term(name)[1] else f"{name}[{days}]"
-        if terms.setdefault(name, term) != term:
-            what = "Easter windows" if name == "easter" else f"kinds of {name}"
-            raise InputError(f"The calendar has two {what}, {terms[name]!r} and {term!r}. Keep one.")
-    for group in _EXCLUSIVE:
-        if len(both := [name for name in group if name in terms]) > 1:
-            raise InputError(f"The calendar has both {both[0]!r} and {both[1]!r}, which overlap. Keep one.")
+        item = item.strip() if isinstance(item, str) else item
+        spelled = re.sub(r"[- ](?=[a-z])", "_", str(item).lower())
+        is_country = not isinstance(item, str) or (_COUNTRY.fullmatch(item) and spelled not in TERMS)
+        if not is_country:
+            _add_term(spelled, terms)
+        elif country in (None, _plainest(item)):
+            country = _plainest(item)
+        else:
+            raise InputError(f"The calendar names two countries, {country!r} and {_plainest(item)!r}. Keep one.")
     festivals = sorted({item for item in items if isinstance(item, Festival)}, key=str)
-    taken = [*terms.values(), *WEEKDAYS * bool({"trading_days", "stock_days"} & terms.keys()), *map(str, festivals)]
-    if twice := [x.name for x in festivals if taken.count(x.name) > 1]:
-        raise InputError(f"The calendar has two terms called {twice[0]!r}. Give the festival another name.")
-    by_day = sorted(name for name in terms if name not in TERMS)
-    return country, [*(terms[name] for name in TERMS if name in terms), *by_day, *festivals]
+    _refuse_overlaps(terms, festivals)
+    of_all_frequencies = [terms[name] for name in TERMS if name in terms]
+    of_days_and_weeks = sorted(name for name in terms if name not in TERMS)
+    return country, [*of_all_frequencies, *of_days_and_weeks, *festivals]
+
+
+def _add_term(spelled: str, terms: dict[str, str]) -> None:
+    """Add a term under its name. Its number of days is left out if it is the usual one."""
+    name, days = split_term(spelled)
+    _, usual_days = split_term(name)
+    term = name if days == usual_days else f"{name}[{days}]"
+    if terms.setdefault(name, term) != term:
+        what = "Easter windows" if name == "easter" else f"kinds of {name}"
+        raise InputError(f"The calendar has two {what}, {terms[name]!r} and {term!r}. Keep one.")
+
+
+def _refuse_overlaps(terms: dict[str, str], festivals: list[Festival]) -> None:
+    """Refuse two terms for the same effect, and a festival that has the name of another column."""
+    for group in _EXCLUSIVE:
+        both = [name for name in group if name in terms]
+        if len(both) > 1:
+            raise InputError(f"The calendar has both {both[0]!r} and {both[1]!r}, which overlap. Keep one.")
+    names = [*terms.values(), *map(str, festivals)]
+    if "trading_days" in terms or "stock_days" in terms:
+        names += WEEKDAYS
+    for festival in festivals:
+        if names.count(festival.name) > 1:
+            raise InputError(f"The calendar has two terms called {festival.name!r}. Give the festival another name.")
 
 
 def _plainest(country: Country) -> str | Calendar:
@@ -97,7 +142,6 @@ def candidate_terms(timeline: Timeline, country: Country | None = None) -> list[
 
 def _moves(festival: str, timeline: Timeline) -> bool:
     """Say whether a festival falls in different periods in different years."""
-    # The month, from 0, into whose start each festival's range of dates runs.
-    months = {"easter": 3, "orthodox_easter": 4, "chinese_new_year": 1, "diwali": 10}
-    crossing = (months | {"carnival": 2, "labor_day": 8, "thanksgiving": 11}).get(festival)
-    return timeline.unit != "month" or crossing is None or (crossing - timeline.origin) % timeline.step == 0
+    if timeline.unit != "month" or festival not in _CROSSED_MONTH:
+        return True
+    return (_CROSSED_MONTH[festival] - timeline.origin) % timeline.step == 0

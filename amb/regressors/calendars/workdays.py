@@ -32,7 +32,7 @@ from amb.support.wording import count, listed
 # Two turns of the 28 years after which dates and weekdays meet again.
 LONG_RUN_YEARS = (1995, 2050)
 SIGHTING_DAYS = 2  # by which the new moon is seen sooner or later in one country than in the table
-YEARLY_GAP = 400  # days: a festival whose dates are usually nearer than this is held every year
+YEARLY_GAP = 400  # days: a festival whose dates are usually nearer than this recurs every year
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,8 @@ def _spelled(name: str) -> str:
 
 def calendar_days(country: Country | None, first: int, stop: int) -> Days:
     """Return the days from `first` to before `stop`, counted from 1970."""
-    days, start = all_days(as_calendar(country), saved_of(country)), almanac().day[0]
+    days = all_days(as_calendar(country), saved_of(country))
+    start = almanac().day[0]
     if first < start or stop > start + len(days.working):
         raise InputError(
             f"Holidays are known only from {FIRST_YEAR} to {LAST_YEAR}. Shorten the series or the forecast, or "
@@ -83,11 +84,14 @@ def calendar_days(country: Country | None, first: int, stop: int) -> Days:
 @lru_cache(maxsize=64)
 def all_days(calendar: Calendar, saved: SavedDays | None) -> Days:
     """Return every day of the almanac."""
-    day, weekday = almanac().day, almanac().weekday
+    day = almanac().day
+    weekday = almanac().weekday
     table = NationalDays(np.zeros_like(day), ("",), weekday >= SATURDAY, np.zeros(len(day), dtype=bool))
     if calendar.country:
         table = table_with(calendar.country, saved)
-    holiday, names, weekend = table.holiday.copy(), list(table.names), table.weekend
+    holiday = table.holiday.copy()
+    names = list(table.names)
+    weekend = table.weekend
     if calendar.weekend:
         weekend = np.isin(weekday, [WEEKDAYS.index(name) for name in calendar.weekend])
     own = {text: days_of(text) for text in calendar.holidays if is_rule(text)}
@@ -99,9 +103,15 @@ def all_days(calendar: Calendar, saved: SavedDays | None) -> Days:
     if calendar.bridge_days:
         beside_holiday = (np.roll(holiday, 1) > 0) | (np.roll(holiday, -1) > 0)
         bridge = working & ~weekend & beside_holiday & ~np.roll(working, 1) & ~np.roll(working, -1)
-        holiday[bridge], working = len(names), working & ~bridge
+        holiday[bridge] = len(names)
+        working = working & ~bridge
         names.append("bridge day")
     return Days(working, weekend, holiday, tuple(names))
+
+
+def first_days_of(flags: Flags) -> Integers:
+    """Return the first day of each run of flagged days."""
+    return almanac().day[flags & ~np.roll(flags, 1)]
 
 
 def on_sample(country: Country, timeline: Timeline, rows: slice, saved: SavedDays | None = None) -> Centred:
@@ -139,7 +149,8 @@ def _days_used(code: str, earlier: SavedDays | None, first: str, observed_until:
 def table_changes(saved: SavedDays, timeline: Timeline, rows: slice) -> str:
     """Say how today's table of holidays differs from the saved days within `rows`. The text is empty if it does not."""
     calendar = Calendar(saved.country)
-    then, today = all_days(calendar, saved), all_days(calendar, None)
+    then = all_days(calendar, saved)
+    today = all_days(calendar, None)
     moved = almanac().day[then.working != today.working]
     first, stop = timeline.days(np.array([rows.start, rows.stop]))
     moved = moved[(moved >= first) & (moved < stop)]
@@ -154,10 +165,13 @@ def table_changes(saved: SavedDays, timeline: Timeline, rows: slice) -> str:
 def local_festival_days(name: str, country: Country | None) -> Integers:
     """Return the dates of a moving festival. An Eid falls on the country's own first day, and Ramadan moves with it."""
     dates = festival_days(name)
-    eid = "eid_al_fitr" if name == "ramadan" else name
-    if name not in ISLAMIC or (held := all_days(as_calendar(country), saved_of(country)).holidays.get(eid)) is None:
+    if name not in ISLAMIC:
         return dates
-    own = almanac().day[held & ~np.roll(held, 1)]
+    eid = "eid_al_fitr" if name == "ramadan" else name
+    holidays = all_days(as_calendar(country), saved_of(country)).holidays
+    if eid not in holidays:
+        return dates
+    own = first_days_of(holidays[eid])
     usual = festival_days(eid).take(festival_days(eid).searchsorted(dates), mode="clip")
     shifts = own.take(own.searchsorted(usual - SIGHTING_DAYS), mode="clip") - usual
     return dates + np.where(np.abs(shifts) <= SIGHTING_DAYS, shifts, 0)
@@ -176,24 +190,32 @@ def coverage_notes(
     country: Country | None, terms: Iterable[CalendarTerm], timeline: Timeline, rows: slice, notes: Notes
 ) -> None:
     """Say where the holidays, or a festival's dates, do not cover the sample."""
-    calendar, saved = as_calendar(country), saved_of(country)
-    if saved and (changes := table_changes(saved, timeline, rows)):
+    calendar = as_calendar(country)
+    saved = saved_of(country)
+    changes = table_changes(saved, timeline, rows) if saved else ""
+    if changes:
         notes.alert(f"{changes} The saved days are kept for the past. An update with refit='all' takes today's.")
-    if calendar.country and (outside := _outside(national_days(calendar.country).years, timeline, rows)):
-        notes.add(
-            f"The table of holidays for {calendar.country} does not cover the years {outside}. There the regular "
-            "holidays of the nearest years are assumed. Add any others with amb.Calendar."
-        )
-    elif not calendar.country and calendar.holidays and not any(map(is_rule, calendar.holidays)):
-        years = int(calendar.holidays[0][:4]), int(calendar.holidays[-1][:4])
-        if outside := _outside(years, timeline, rows):
+    if calendar.country:
+        outside = _outside(national_days(calendar.country).years, timeline, rows)
+        if outside:
+            notes.add(
+                f"The table of holidays for {calendar.country} does not cover the years {outside}. There the regular "
+                "holidays of the nearest years are assumed. Add any others with amb.Calendar."
+            )
+    elif calendar.holidays and not any(map(is_rule, calendar.holidays)):
+        listed_years = int(calendar.holidays[0][:4]), int(calendar.holidays[-1][:4])
+        outside = _outside(listed_years, timeline, rows)
+        if outside:
             notes.add(f"The calendar lists no holidays {outside}, so those years are taken to have none.")
     for festival in (term for term in terms if isinstance(term, Festival)):
-        years = festival_dates(festival)[1]
-        if outside := _outside(years, timeline, rows):
-            notes.alert(f"The dates of {festival.name!r} do not cover the years {outside}, where it is not removed.")
-        elif outside := _outside(years, timeline, slice(rows.start, rows.stop + timeline.per_year)):
-            notes.add(f"The dates of {festival.name!r} do not cover the years {outside}, so forecasts leave it out.")
+        _, years = festival_dates(festival)
+        outside = _outside(years, timeline, rows)
+        outside_next_year = _outside(years, timeline, slice(rows.start, rows.stop + timeline.per_year))
+        uncovered = f"The dates of {festival.name!r} do not cover the years"
+        if outside:
+            notes.alert(f"{uncovered} {outside}, where it is not removed.")
+        elif outside_next_year:
+            notes.add(f"{uncovered} {outside_next_year}, so forecasts leave it out.")
 
 
 def last_date(timeline: Timeline, rows: slice) -> str:
@@ -216,5 +238,12 @@ def _years(timeline: Timeline, rows: slice) -> Integers:
 
 
 def _outside(known: tuple[int, int], timeline: Timeline, rows: slice) -> str:
+    """Say which years of `rows` lie outside the `known` ones, as in "before 2008". The text is empty if none does."""
     first, last = _years(timeline, rows)
-    return " or ".join([f"before {known[0]}"] * int(first < known[0]) + [f"after {known[1]}"] * int(last > known[1]))
+    first_known, last_known = known
+    sides = []
+    if first < first_known:
+        sides.append(f"before {first_known}")
+    if last > last_known:
+        sides.append(f"after {last_known}")
+    return " or ".join(sides)
