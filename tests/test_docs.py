@@ -64,7 +64,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_site_builds_without_a_warning_and_loads_nothing_from_a_network(tmp_path):
-    built = subprocess.run([sys.executable, "-m", "scripts.build_site", tmp_path], cwd=ROOT, capture_output=True, text=True)
+    built = subprocess.run(
+        [sys.executable, "-m", "scripts.build_site", tmp_path], cwd=ROOT, capture_output=True, text=True
+    )
     assert built.returncode == 0, built.stderr
     pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.rglob("*.html")}
     assert "annual_growth" in pages["amb.Decomposition.html"]
