@@ -57,7 +57,8 @@ def run(
     if manual is not None:
         check_output(manual, (".md",))
     chosen = choose(paper, table, varied(asked))
-    stream = sys.stderr if out is not None and os.fspath(out) in ("-", "/dev/stdout") else sys.stdout
+    cells_go_to_stdout = out is not None and os.fspath(out) in ("-", "/dev/stdout")
+    stream = sys.stderr if cells_go_to_stdout else sys.stdout
 
     if fetch:
         spain.fetch("spain")
@@ -76,37 +77,43 @@ def run(
     if (manual is not None or figures is not None) and table is None and out is None:
         return 0
 
-    results = _compute(chosen, asked)
-    cells = pl.concat(cells for cells, _ in results)
+    tables, texts = _compute(chosen, asked)
+    cells = pl.concat(tables)
     if out is not None and Path(out).suffix.lower() == ".tex":
-        tables = [latex_table(*each, found, asked) for each, (found, _) in zip(chosen, results, strict=True)]
-        write_text("\n".join(tables), out)
+        typeset = [latex_table(each, one, found, asked) for (each, one), found in zip(chosen, tables, strict=True)]
+        write_text("\n".join(typeset), out)
     elif out is not None:
         write_table(cells.select(COLUMNS), out)
-    print(*(text for _, text in results), _conclusion(cells, asked), sep="\n\n", file=stream)
-    return int(FAILED in cells["status"].to_list())
+    print(*texts, _conclusion(cells, asked), sep="\n\n", file=stream)
+    return 1 if FAILED in cells["status"].to_list() else 0
 
 
-def _compute(chosen: list[tuple[Paper, Table]], asked: Run) -> list[tuple[pl.DataFrame, str]]:
+def _compute(chosen: list[tuple[Paper, Table]], asked: Run) -> tuple[list[pl.DataFrame], list[str]]:
     """Return the cells and the text of each table, with a progress bar if there is a simulation among them."""
-    total, done, results = sum(table.seconds for _, table in chosen), 0.0, []
+    total = sum(table.seconds for _, table in chosen)
+    done = 0.0
+    tables = []
+    texts = []
     columns = "{task.description:<28}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     quick = not any(table.simulated for _, table in chosen)
     with Progress(*columns, console=Console(stderr=True), disable=quick, redirect_stdout=False) as bar:
         task = bar.add_task("", total=total)
-        watched = replace(asked, progress=lambda share: bar.update(task, completed=done + share * table.seconds))
+        with_progress = replace(asked, progress=lambda share: bar.update(task, completed=done + share * table.seconds))
         for paper, table in chosen:
             bar.update(task, completed=done, description=f"{paper.name} {table.name}")
-            cells = compare(paper, table, watched)
-            results.append((cells, _text(paper, table, cells, watched)))
+            cells = compare(paper, table, with_progress)
+            tables.append(cells)
+            texts.append(_text(paper, table, cells, with_progress))
             done += table.seconds
         bar.update(task, completed=total, description="Computed")
-    return results
+    return tables, texts
 
 
 def _text(paper: Paper, table: Table, cells: pl.DataFrame, asked: Run) -> str:
+    """Return a table with its heading and note. If its data are not at hand, add the same table on bundled series."""
     parts = [layout.paragraph(layout.heading(paper, table))]
-    if (shown := layout.with_figures(cells)).height:
+    shown = layout.with_figures(cells)
+    if shown.height:
         parts.append(layout.grid(table, shown))
     else:
         parts.append("  - needs-data: amb does not have the data behind it.")
@@ -123,12 +130,15 @@ def _text(paper: Paper, table: Table, cells: pl.DataFrame, asked: Run) -> str:
 
 
 def _target(cell: dict[str, Any]) -> str:
+    """Say what the value of a failed cell should have been."""
     if cell["last"] is not None:
         return f"last computed {cell['last']}"
-    return f"expected {cell['text'] if cell['expected'] is None else cell['expected']} ± {cell['tolerance']}"
+    expected = cell["text"] if cell["expected"] is None else cell["expected"]
+    return f"expected {expected} ± {cell['tolerance']}"
 
 
 def _conclusion(cells: pl.DataFrame, asked: Run) -> str:
+    """Return the closing lines: the number of cells of each status, and each cell that failed."""
     if varied(asked):
         return layout.paragraph(f"Not a reproduction: computed {layout.variation(asked)}, so no cell has a verdict.")
     failures = [

@@ -15,7 +15,8 @@ from amb.series import Series
 
 def later_copies(run: Run) -> Mapping[str, Series]:
     """Return the four Spanish series, if they were fetched and the caller gave no series or models."""
-    if run.has_own_rows or (table := spain.stored()) is None:
+    table = None if run.has_own_rows else spain.stored()
+    if table is None:
         return {}
     return {name: as_series(table, column=name) for name in spain.SOURCES}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +16,19 @@ from amb.support.types import Array
 DRAWS = 4000
 LEAD_IN_YEARS = 10  # inferred: how long before the sample the trend starts from zero
 K = 1 / 8  # the sd of the trend's shocks
-# Observations a year, the customary λ, the true values of λ, and the lengths in years.
+
+
+class Design(NamedTuple):
+    period: int  # observations a year
+    customary_lamb: int
+    true_lambs: tuple[int, ...]
+    years: tuple[int, ...]  # the lengths of the samples
+
+
 DESIGNS = {
-    "annual": (1, 10, (1, 7, 25), (20, 30, 40)),
-    "quarterly": (4, 1600, (179, 1600, 6199), (10, 20, 30)),
-    "monthly": (12, 14400, (14400, 129119, 501208), (5, 10, 20)),
+    "annual": Design(1, 10, true_lambs=(1, 7, 25), years=(20, 30, 40)),
+    "quarterly": Design(4, 1600, true_lambs=(179, 1600, 6199), years=(10, 20, 30)),
+    "monthly": Design(12, 14400, true_lambs=(14400, 129119, 501208), years=(5, 10, 20)),
 }
 
 
@@ -28,9 +37,10 @@ def experiment(run: Run, design: str, years: int, lamb: float, early: int = 0, s
 
     GHP uses all that is seen, and HP only the later dates, on which both are scored.
     """
-    period, default, _, _ = DESIGNS[design]
+    period = DESIGNS[design].period
     n = years * period
-    random, draws = run.random("iannaccone-otranto", n, lamb, early), run.draws(DRAWS)
+    random = run.random("iannaccone-otranto", n, lamb, early)
+    draws = run.draws(DRAWS)
     trend = K * smooth_trends(LEAD_IN_YEARS * period + n, draws, random)[:, -n:]
     series = trend + K * np.sqrt(lamb) * random.standard_normal(trend.shape)
     seen = np.concatenate((np.arange(0, early, step), np.arange(early, n)))
@@ -39,7 +49,7 @@ def experiment(run: Run, design: str, years: int, lamb: float, early: int = 0, s
     estimates = {
         "ghp": splines(series[:, seen], times, found.lamb)[:, early - n :],
         "hp-true": hp_split(series[:, early:], lamb)[0],
-        "hp-default": hp_split(series[:, early:], default)[0],
+        "hp-default": hp_split(series[:, early:], DESIGNS[design].customary_lamb)[0],
     }
     results = {"ghp-sigma_c": np.sqrt(found.noise).mean(), "ghp-k": np.sqrt(found.trend).mean()}
     for name, estimate in estimates.items():
@@ -73,11 +83,11 @@ def regular(run: Run) -> Cells:
 
     The paper does not define its Theil index. Inferred, for both tables: it is the RMSE over the root mean square of
     the true trend on the scored dates, and the trend starts from zero ten years before the sample. That is the best of
-    20 readings, and puts all 155 means within their tolerance. The 155 printed sds played no part in the choice, and
-    154 of them fit, against 33 with no lead-in. Fitted apart for years, quarters and months, the lead-in is 8 to 11
-    years each time.
+    20 definitions tried, and puts all 155 means within their tolerance. The 155 printed sds played no part in the
+    choice, and 154 of them fit, against 33 with no lead-in. Fitted apart for years, quarters and months, the lead-in is
+    8 to 11 years each time.
     """
-    cases = [(name, *case) for name, design in DESIGNS.items() for case in product(*design[2:])]
+    cases = [(name, *case) for name, design in DESIGNS.items() for case in product(design.true_lambs, design.years)]
     for name, lamb, years in run.each(cases):
         yield from row_of(f"{name}/lambda{lamb}/{years}y", experiment(run, name, years, lamb))
 
@@ -89,25 +99,24 @@ def irregular(run: Run) -> Cells:
     Inferred: the monthly series also last ten years. The last λ is printed as 501218, for 501208.
     """
     steps = {"quarterly": 4, "monthly": 3}
-    cases = [(name, lamb, t) for name in steps for lamb in DESIGNS[name][2] for t in range(1, 6)]
+    cases = [(name, lamb, t) for name in steps for lamb in DESIGNS[name].true_lambs for t in range(1, 6)]
     for name, lamb, t in run.each(cases):
-        period, _, _, _ = DESIGNS[name]
-        results = experiment(run, name, 10, lamb, t * period, steps[name])
+        results = experiment(run, name, 10, lamb, early=t * DESIGNS[name].period, step=steps[name])
         yield from row_of(f"{name}/lambda{lamb}/t{t}", results)
 
 
 PAPER = Paper(
-    "iannaccone-otranto",
-    "Iannaccone and Otranto",
-    "signal extraction in continuous time",
-    (
+    name="iannaccone-otranto",
+    authors="Iannaccone and Otranto",
+    title="signal extraction in continuous time",
+    conclusions=(
         "Stands in part: the continuous-time filter, with λ estimated, beats the HP filter by up to a fifth where the "
         "customary λ is far from the true one. Where it is near, the HP filter is up to 7% better (Table 1).",
         "Stands: the continuous-time filter gains from years of sparse observations, which the HP filter must drop "
         "(Table 2).",
     ),
-    tables_in(globals()),
-    (
+    tables=tables_in(globals()),
+    errata=(
         "The trend of (4) is the integral of a Wiener process, not the process itself.",
         "At equal spacing the filter of (6) is the cubic smoothing spline. That is near the HP filter for large λ, "
         "but not the same.",

@@ -5,18 +5,17 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
-from typing import Any
 
 import polars as pl
 
 from amb.io.typeset import latex_text
 from amb.papers import layout
+from amb.papers.layout import Cell
 from amb.papers.study import Paper, Run, Table
 
-Cell = dict[str, Any]
-
 SYMBOLS = {"theta1": "θ₁", "theta2": "θ₂", "theta4": "θ₄", "theta": "θ", "lambda": "λ", "rho": "ρ", "sigma": "σ"}
-MOST_COLUMNS, MOST_LINES = 5, 36  # that a page holds in normal type
+MOST_COLUMNS = 5  # that a page holds in normal type
+MOST_LINES = 36
 DIGITS = 3  # of a value that the paper does not print
 AGREEING = ("exact", "monte-carlo", "later-copy")
 
@@ -67,7 +66,10 @@ def _body(rows: Sequence[str], columns: Sequence[str], placed: dict[tuple[str, s
         decimals[column] = max(decimals[column], layout.printed_decimals(cell))
     current_panel = ""
     for row in rows:
-        panel, _, name = ("", "", row) if row in (*run.data, *run.models) else row.rpartition("/")
+        panel, _, name = row.rpartition("/")
+        if row in run.data or row in run.models:  # the user's own name, in which a slash means nothing
+            panel = ""
+            name = row
         if panel != current_panel:
             current_panel = panel
             yield rf"\multicolumn{{{len(columns) + 1}}}{{l}}{{\emph{{{_label(panel, run)}}}}} \\"
@@ -90,7 +92,7 @@ def _is_own(label: str, run: Run) -> bool:
 
 
 def _label(label: str, run: Run) -> str:
-    """Spell a row or column with the paper's symbols, as "IMA(1,1) θ=0" for "IMA(1 1) theta=0"."""
+    """Write a row or column with the paper's symbols, as "IMA(1,1) θ=0" for "IMA(1 1) theta=0"."""
     if _is_own(label, run):
         return latex_text(label)
     with_commas = re.sub(r"(?<=\d) (?=[\d ]+\))", ",", label.replace("_", " "))
@@ -98,11 +100,12 @@ def _label(label: str, run: Run) -> str:
 
 
 def _disputed(cell: Cell) -> bool:
+    """Say whether the cell has a printed value that amb does not reproduce."""
     return bool(cell["text"]) and cell["status"] not in (None, *AGREEING)
 
 
 def _value(cell: Cell, printed_decimals: int) -> str:
-    """Spell amb's value to the most decimals that its column has in print, or else to `DIGITS` digits."""
+    """Write amb's value to the most decimals that its column has in print, or else to `DIGITS` digits."""
     value = cell["computed"]
     if value is None:
         return "–"

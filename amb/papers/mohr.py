@@ -45,24 +45,30 @@ def methods(period: int, lamb: float | None) -> Mapping[str, Callable[[Series], 
 
 def replay(series: Series, method: Callable[[Series], FilterResult]) -> Replay:
     """Filter ever longer stretches of the series. As in the paper, the first holds 9/34 of it."""
-    x, seen = series.values, np.flatnonzero(~np.isnan(series.values))
+    x = series.values
+    observed = np.flatnonzero(~np.isnan(x))
+    first_length = max(round(len(observed) * 9 / 34), SHORTEST_VINTAGE)
     final = method(series).components["cycle"].to_numpy()
     real_time, full, trend = np.full((3, len(x)), np.nan)
-    with captured_warnings():  # the whole series has spoken for its vintages
-        for t in seen[max(round(len(seen) * 9 / 34), SHORTEST_VINTAGE) - 1 :].tolist():
+    with captured_warnings():  # the run on the whole series has already given them
+        for t in observed[first_length - 1 :].tolist():
             vintage = method(series.head(t + 1))
-            now, then = vintage.components.row(-1, named=True), vintage.forecast(1, ar_only=True).row(0, named=True)
-            real_time[t] = now["cycle"]
-            trend[t] = then["trend"] - now["trend"]
-            full[t] = trend[t] + then["cycle"] - now["cycle"]
+            latest = vintage.components.row(-1, named=True)
+            forecast = vintage.forecast(1, ar_only=True).row(0, named=True)
+            real_time[t] = latest["cycle"]
+            trend[t] = forecast["trend"] - latest["trend"]
+            full[t] = trend[t] + forecast["cycle"] - latest["cycle"]
     level = x if is_positive(series) else 1
     return Replay(real_time, final, np.append(np.diff(x), np.nan) / level, full / level, trend / level)
 
 
 def replays(run: Run) -> Mapping[str, Replay]:
+    """Replay each of the user's series with each of the paper's filters, under the key "series/filter"."""
+    least = SHORTEST_VINTAGE + FEWEST_PAIRS
     found = {}
     for name, series in run.data.items():
-        if (count := np.count_nonzero(~np.isnan(series.values))) < (least := SHORTEST_VINTAGE + FEWEST_PAIRS):
+        count = np.count_nonzero(~np.isnan(series.values))
+        if count < least:
             raise InputError(f"Series {name!r} has {count} values, and a replay needs {least}. Use a longer series.")
         for label, method in methods(series.timeline.per_year, run.lamb).items():
             found[f"{name}/{label}"] = replay(series, method)
@@ -76,15 +82,22 @@ def regression(y: Array, x: Array) -> Mapping[str, float]:
     for name in ("constant", "slope"):
         if name in measures:
             cells |= {name: measures[name].value, f"{name}-se": measures[name].se or np.nan}
-    if (joint := measures.get("joint_test")) and joint.p_value is not None:
+    joint = measures.get("joint_test")
+    if joint and joint.p_value is not None:
         cells["p-value"] = joint.p_value
-    return cells | ({"correlation": measures["correlation"].value} if measures else {})
+    if measures:
+        cells["correlation"] = measures["correlation"].value
+    return cells
 
 
 def _by_kind(row: str, column: str) -> tuple[str, str]:
+    """Place a cell in a panel for its series and kind of forecast, with a column for each filter."""
     series, _, method = row.rpartition("/")
+    if not series:
+        return transposed(row, column)
     kind, _, statistic = column.rpartition(" ")
-    return (f"{series} {kind}".strip() + f"/{statistic}", method) if series else transposed(row, column)
+    panel = f"{series} {kind}".strip()
+    return f"{panel}/{statistic}", method
 
 
 @table("1", "data", "lamb", examples=annual_gdp, place=_by_kind)
@@ -147,24 +160,25 @@ def estimated_cycles(run: Run) -> Cells:
             yield from row_of(row, {"cycle-length": 2 * np.pi / abs(np.angle(root)), "rho": abs(root)})
     for name, series in run.data.items():
         for order in (1, 2):
-            with captured_warnings():  # it is in the table
+            with captured_warnings():  # the table says whether it converged
                 found = filters.trend_cycle(series, trend_order=order, estimate=True).parameters
-            length, rho = found["cycle_length"], found["damping"]
+            length = found["cycle_length"]
+            rho = found["damping"]
             cells = {"cycle-length": length / series.timeline.per_year, "rho": rho}
             cells |= {"w1": 2 * rho * np.cos(2 * np.pi / length), "w2": rho**2}
             yield from row_of(f"{name}/tc{order}2", cells | {key: found[key] for key in ("iterations", "converged")})
 
 
 PAPER = Paper(
-    "mohr",
-    "Mohr (2005)",
-    "the trend-cycle filter",
-    (
+    name="mohr",
+    authors="Mohr (2005)",
+    title="the trend-cycle filter",
+    conclusions=(
         "Not checked: that the trend-cycle filter is more reliable in real time than the HP filter. The paper's data "
         "are not at hand, though later copies give nearly the slopes of Table 2.",
     ),
-    tables_in(globals()),
-    (
+    tables=tables_in(globals()),
+    errata=(
         "The penalty of (1) should start at t = 3. The drift term of (7) lacks λ. In (13), Eb stands for Ub.",
         "In section 4.1 the HP forecast should be made of trend values. In section 4.2 the cycle's forecast needs a "
         "minus sign, if its coefficients are those of the matrix A.",

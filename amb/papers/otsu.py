@@ -36,6 +36,7 @@ def artificial(n: int, ratio: float) -> dict[str, tuple[Array, Array]]:
 
 
 def band_passes(series: Array, fold: bool, longest: int) -> dict[str, filters.FilterResult]:
+    """Run the four filters as the paper does."""
     return {
         "butterworth": filters.butterworth(series, 6, longest, fold=fold),
         "hamming": filters.hamming(series, 6, longest, fold=fold),
@@ -45,7 +46,7 @@ def band_passes(series: Array, fold: bool, longest: int) -> dict[str, filters.Fi
 
 
 def discrepancy(true: Array, estimate: Array) -> float:
-    """Equation (60)."""
+    """Return the size of the error relative to that of the true component (60)."""
     return float(np.linalg.norm(true - estimate) / np.linalg.norm(true))
 
 
@@ -54,6 +55,7 @@ def correlation(true: Array, estimate: Array) -> float:
 
 
 def scores(component: str, ratio: float, score: Callable[[Array, Array], Any]) -> Cells:
+    """Score each filter's estimate of a component, on each artificial series."""
     for panel, (n, fold, longest) in PANELS.items():
         for kind, (trend, cycle) in artificial(n, ratio).items():
             true = trend if component == "trend" else cycle
@@ -108,17 +110,17 @@ def weak_trend_correlation(run: Run) -> Cells:
 
 
 PAPER = Paper(
-    "otsu",
-    "Otsu",
-    "band-pass filters compared on artificial series",
-    (
+    name="otsu",
+    authors="Otsu",
+    title="band-pass filters compared on artificial series",
+    conclusions=(
         "Stands: the Butterworth filter is the most accurate when the length of the series is a multiple of the "
         "cycle's periods, though not at 196 values (Table 2).",
         "Stands in part: the ranking of the Christiano-Fitzgerald filter, which was run with another band than the "
         "rest.",
     ),
-    tables_in(globals()),
-    (
+    tables=tables_in(globals()),
+    errata=(
         "(14) and (15) give the neighbouring end point the weight B₁. It should have the end weight (18), -B₀/2.",
         "The denominator of (24) should end in (1 - 1/L)ⁿ.",
         "In (42), the exponent of the second sum has lost its minus sign.",

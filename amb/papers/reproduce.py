@@ -1,6 +1,7 @@
 """`amb.reproduce`: the papers' printed cells beside amb's own, computed on the spot."""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -33,51 +34,71 @@ def reproduce(
     start: When | None = None,
     column: str | None = None,
 ) -> pl.DataFrame:
-    """Compute the papers' tables, and set each cell beside its printed value. Nothing is downloaded.
+    """Compute the tables of the papers behind amb, and set each cell beside its printed value.
 
-    With `data`, `models` or `lamb` the result is no reproduction: `status` is null, and it holds only the tables
-    that take them.
+    Give ``data``, ``models`` or ``lamb`` to extend a table to your own case. The result is then no reproduction, so
+    ``status`` is null, and it holds only the tables that can take what you gave. Nothing is downloaded.
 
     Parameters
     ----------
     paper : str, optional
-        "kaiser-maravall", "mohr", "schlicht", "otsu" or "iannaccone-otranto". By default, all of them.
+        ``"kaiser-maravall"``, ``"mohr"``, ``"schlicht"``, ``"otsu"`` or ``"iannaccone-otranto"``. By default, all of
+        them, with their simulations.
     table : str, optional
-        One of the paper's tables, such as "6.3a". By default, all of them.
-    data : series or table, optional
+        One of the paper's tables, such as ``"6.3a"``. By default, all of them.
+    data : series, table or path, optional
         One or several series in place of the paper's.
     models : mapping, optional
-        Models in place of the paper's, each under the name of its row: an `amb.Arima`, or a fitted statsmodels
-        ARIMA or SARIMAX. One without a period is taken as quarterly. A single model needs no name.
+        Models in place of the paper's, each under the name of its row: an ``amb.Arima``, or a fitted statsmodels
+        ARIMA or SARIMAX. A model without a period is taken as quarterly. A single model needs no name.
     lamb : float, optional
-        The HP parameter in place of the paper's.
+        The HP parameter λ in place of the paper's, which for Kaiser and Maravall is 1600 on quarterly data.
     seed : int, optional
-        Starts other simulations than the default ones.
-    period, start, column : optional
-        How to read `data`, as in `amb.decompose`.
+        The seed of the simulations. The default is 0, so that every run gives the same figures.
+    period : int, optional
+        Observations a year in ``data``. By default it is read from the dates.
+    start : str or date, optional
+        The first date of ``data``, if it has no dates.
+    column : str, optional
+        The column of ``data`` to use. By default, every series in it.
 
     Returns
     -------
     polars.DataFrame
-        `paper, table, row, column, published, computed, status`. `status` is "exact" or "monte-carlo" where amb
-        agrees with print, "later-copy" where it does so on the series that `amb.datasets.fetch("spain")` has stored,
-        "misprint", "unresolved", "needs-data" (`computed` is then null), or "failed" where amb's value is not what
-        it should be.
+        ``paper, table, row, column, published, computed, status``, with a row for each cell. ``status`` is one of:
+
+        - ``"exact"``: amb agrees with print, but for rounding.
+        - ``"monte-carlo"``: it agrees within the error of the authors' simulation.
+        - ``"later-copy"``: it agrees on the series that ``amb.datasets.fetch("spain")`` has stored.
+        - ``"misprint"``: the print is wrong, and ``computed`` is the corrected value.
+        - ``"unresolved"``: amb does not reproduce the cell.
+        - ``"needs-data"``: the data are not at hand, so ``computed`` is null.
+        - ``"failed"``: amb's value is not what it should be, which points to a fault in amb.
+
+    References
+    ----------
+    Kaiser and Maravall (1999); Mohr (2005); Schlicht (2004); Otsu; Iannaccone and Otranto.
 
     Examples
     --------
-    >>> reproduce("kaiser-maravall", "3.1")["computed"].round(1).to_list()
+    >>> amb.reproduce("kaiser-maravall", "3.1")["computed"].round(1).to_list()
     [13.9, 12.0, 91.3, 9.0, 34.0, 9.0]
-    >>> reproduce("kaiser-maravall", "6.3a", models={"mine": amb.Arima.airline()})["computed"].round(2).to_list()
+
+    The duration and the size of the cycle's revision, under a model of your own:
+
+    >>> cells = amb.reproduce("kaiser-maravall", "6.3a", models={"mine": amb.Arima.airline()})
+    >>> cells["computed"].round(2).to_list()
     [17.0, 0.51]
     """
     run = settings(data, models, lamb, seed, period, start, column)
-    return pl.concat(compare(*chosen, run) for chosen in choose(paper, table, varied(run))).select(COLUMNS)
+    tables = [compare(each, one, run) for each, one in choose(paper, table, varied(run))]
+    return pl.concat(tables).select(COLUMNS)
 
 
 def settings(
     data: Any, models: Any, lamb: float | None, seed: int | None, period: Any, start: Any, column: str | None
 ) -> Run:
+    """Check the arguments of `reproduce`, and read the data and the models."""
     if data is None and (period, start, column) != (None, None, None):
         raise InputError("period, start and column say how to read the data. Give the data too, or leave them out.")
     if data is not None and models is not None:
@@ -104,7 +125,8 @@ def compare(paper: Paper, table: Table, run: Run) -> pl.DataFrame:
         orient="row",
     )
     printed = printed_cells(paper.name).filter(table=table.name)
-    if printed["on_copy"].count() and run.once(later_copies):
+    needs_spanish_series = printed["on_copy"].count() > 0
+    if needs_spanish_series and run.once(later_copies):
         printed = printed_cells(paper.name, copies=True).filter(table=table.name)
     if run.has_own_rows:  # a series or model of the caller's may bear the name of one of the paper's
         cells = computed.join(printed.clear(), KEYS, "left", maintain_order="left")
@@ -117,8 +139,9 @@ def compare(paper: Paper, table: Table, run: Run) -> pl.DataFrame:
 
 
 def _read(data: Any, **reading: Any) -> Mapping[str, Series]:
-    several = isinstance(data, Mapping | str) or hasattr(data, "columns") or hasattr(data, "__fspath__")
-    if not several:
+    """Return the user's series by name."""
+    may_hold_several = isinstance(data, Mapping | str | os.PathLike) or hasattr(data, "columns")
+    if not may_hold_several:
         one = as_series(data, **reading)
         return {one.name or "series": one}
     found = {}
@@ -130,10 +153,13 @@ def _read(data: Any, **reading: Any) -> Mapping[str, Series]:
 
 
 def _named_models(models: Any) -> Mapping[str, Arima]:
+    """Return the user's models by name, checked, and quarterly unless they have a period."""
     if isinstance(models, list | tuple) or (isinstance(models, Mapping) and not models):
         raise InputError('models= takes a name for each model, as in models={"mine": amb.Arima.airline(period=4)}.')
+    if not isinstance(models, Mapping):
+        models = {"model": models}
     found = {}
-    for name, given in (models if isinstance(models, Mapping) else {"model": models}).items():
+    for name, given in models.items():
         try:
             model = as_arima(given)
             require_stationary(model)

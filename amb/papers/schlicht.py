@@ -17,7 +17,8 @@ DRAWS = 10_000
 
 def log_estimates(run: Run, n: int, alpha: float, criterion: str = "printed-moments", scale: float = 1.0) -> Array:
     """Return log₁₀ of the α estimated from each draw, or NaN where the criterion has no interior maximum."""
-    random, draws = run.random("schlicht", n, alpha, scale), run.draws(DRAWS)
+    random = run.random("schlicht", n, alpha, scale)
+    draws = run.draws(DRAWS)
     series = smooth_trends(n, draws, random) + np.sqrt(alpha) * random.standard_normal((draws, n))
     return np.log10(estimate_variances(np.sqrt(scale) * series, criterion).lamb)
 
@@ -92,15 +93,15 @@ def by_ratio(run: Run) -> Cells:
 
 
 PAPER = Paper(
-    "schlicht",
-    "Schlicht (2004)",
-    "estimating the smoothing parameter of the HP filter",
-    (
+    name="schlicht",
+    authors="Schlicht (2004)",
+    title="estimating the smoothing parameter of the HP filter",
+    conclusions=(
         "Stands: λ can be estimated from the series. The upward bias that the simulations show is real, but comes "
         "mostly from a slip in (109), and amb's default estimator is free of it.",
     ),
-    tables_in(globals()),
-    (
+    tables=tables_in(globals()),
+    errata=(
         "(87) has T + 2 where (74) and (86) lead to T - 2.",
         "(109) counts T elements in v, which has T - 2. Mended, the moments estimator is the exact maximum-likelihood "
         "estimator, and most of the reported bias goes.",

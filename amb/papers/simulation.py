@@ -26,5 +26,6 @@ def smooth_trends(n: int, draws: int, random: np.random.Generator) -> Array:
 
 def correlations(x: Array, y: Array) -> Array:
     """Return the sample correlation of each row of x with the same row of y."""
-    x, y = x - x.mean(axis=-1, keepdims=True), y - y.mean(axis=-1, keepdims=True)
+    x = x - x.mean(axis=-1, keepdims=True)
+    y = y - y.mean(axis=-1, keepdims=True)
     return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x) * np.vecdot(y, y))

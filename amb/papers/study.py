@@ -36,6 +36,7 @@ class Run:
         return bool(self.data or self.models)
 
     def draws(self, count: int) -> int:
+        """Return the number of draws to make, where the full simulation makes `count`."""
         return max(round(count * self.effort), 20)
 
     def random(self, *label: object) -> np.random.Generator:
@@ -49,7 +50,7 @@ class Run:
             yield step
 
     def once(self, study: "Callable[[Run], T]") -> T:
-        """Return the result of a study on which several tables draw."""
+        """Return `study(self)`, computed only on the first call, since several tables need it."""
         if study not in self._results:
             self._results[study] = study(self)
         return self._results[study]
@@ -68,6 +69,7 @@ class Table:
 
     @property
     def simulated(self) -> bool:
+        """Whether the table draws random numbers. Only such tables are declared to take a second or more."""
         return self.seconds >= 1
 
     @property
@@ -95,16 +97,20 @@ def table(
 
 
 def transposed(row: str, column: str) -> tuple[str, str]:
+    """The `Place` for a table whose rows are printed as columns."""
     return column, row
 
 
 def row_of(row: str, values: Mapping[str, Any]) -> Cells:
+    """Yield the cells of one row, from its values by column."""
     for column, value in values.items():
         yield row, column, value
 
 
 @dataclass(frozen=True, eq=False)
 class Paper:
+    """A paper: its tables, and what the manual says about it. `name` is what `amb.reproduce` takes."""
+
     name: str
     authors: str
     title: str
@@ -114,7 +120,7 @@ class Paper:
 
 
 def tables_in(*modules: Mapping[str, Any]) -> tuple[Table, ...]:
-    """Collect the tables that modules declare."""
+    """Collect the tables that modules declare, in their order. Each module is given as its `vars`."""
     found: Iterable[Any] = (value for module in modules for value in module.values())
     return tuple(value for value in found if isinstance(value, Table))
 

@@ -19,7 +19,8 @@ STATUSES = {
 }
 # How far an unresolved cell may move from its last value: a share of that value, for the optimisers, and a constant,
 # for the two or three of 5,000 draws that other rounding may tip over a threshold.
-DRIFT_SHARE, DRIFT_CONSTANT = 0.001, 0.0005
+DRIFT_SHARE = 0.001
+DRIFT_CONSTANT = 0.0005
 
 
 def printed_cells(paper: str, *, copies: bool = False) -> pl.DataFrame:
@@ -43,9 +44,13 @@ def judge(cells: pl.DataFrame, *, other_draws: bool = False) -> pl.DataFrame:
 
     With `other_draws` than the default ones, an unresolved cell need only be near its long-run value.
     """
-    computed, status, last = pl.col("computed"), pl.col("status"), pl.col("last")
+    computed = pl.col("computed")
+    status = pl.col("status")
+    last = pl.col("last")
     tolerance = pl.col("tolerance") * (1 + 1e-9)
-    low, high = (pl.col("text").str.split(" to ").list.get(end).cast(pl.Float64) for end in (0, -1))
+    printed_range = pl.col("text").str.split(" to ")  # a single number is both its ends
+    low = printed_range.list.first().cast(pl.Float64)
+    high = printed_range.list.last().cast(pl.Float64)
     as_printed = computed.is_between(low - tolerance, high + tolerance)
     as_expected = (computed - pl.col("expected")).abs() <= tolerance
     as_last = (computed - last).abs() <= DRIFT_SHARE * last.abs() + DRIFT_CONSTANT

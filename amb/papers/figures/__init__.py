@@ -35,7 +35,8 @@ FIGURES: Mapping[str, tuple[Callable[[Figure, Run], None], ...]] = {
 
 def save_figures(papers: Collection[str], run: Run, folder: PathLike) -> list[Path]:
     """Write each figure of the papers as a PNG file, and return the paths."""
-    if not (chosen := [(paper, draw) for paper, draws in FIGURES.items() if paper in papers for draw in draws]):
+    chosen = [(paper, draw) for paper, draws in FIGURES.items() if paper in papers for draw in draws]
+    if not chosen:
         raise InputError(f"{' and '.join(papers)} has no figures. Choose from {', '.join(FIGURES)}.")
     place = Path(folder).expanduser()
     try:
@@ -49,7 +50,8 @@ def save_figures(papers: Collection[str], run: Run, folder: PathLike) -> list[Pa
         entries = figure.axes[0].get_legend_handles_labels()
         for text in figure.legend(*entries, loc="outside lower center", ncols=6, frameon=False).get_texts():
             text.set_parse_math(False)
-        paths.append(place / f"{paper}-{draw.__name__.replace('_', '-')}.png")
-        with atomic_write(paths[-1]) as draft:
+        path = place / f"{paper}-{draw.__name__.replace('_', '-')}.png"
+        with atomic_write(path) as draft:
             figure.savefig(draft, dpi=130)
+        paths.append(path)
     return paths

@@ -18,14 +18,18 @@ def gains(figure: Figure, run: Run) -> None:
     series = annual_gdp()["us_gdp"]  # a gain does not depend on the data
     for ax, method in panels(figure, title, mohr.methods(1, run.lamb), "Frequency", "Squared gain"):
         result = method(series)
-        for name in filter(result.components.columns.__contains__, COLOURS):
-            ax.plot(OMEGA, result.gain(OMEGA, name) ** 2, color=COLOURS[name], label=name)
+        for name, colour in COLOURS.items():
+            if name in result.components.columns:
+                ax.plot(OMEGA, result.gain(OMEGA, name) ** 2, color=colour, label=name)
 
 
 def real_time(figure: Figure, run: Run) -> None:
     title = f"Real-time and final cycles\nNot a reproduction: {with_lamb('after Figure D.1', run)}"
     data = run.data or annual_gdp()
-    found = {row: (data[row.rpartition("/")[0]], x) for row, x in mohr.replays(replace(run, data=data)).items()}
+    found = {}
+    for row, replay in mohr.replays(replace(run, data=data)).items():
+        name, _, _ = row.rpartition("/")
+        found[row] = data[name], replay
     for ax, (series, replay) in panels(figure, title, found, "", "Cycle"):
         dates = series.table({"cycle": replay.final}).to_series()
         zero_line(ax)
@@ -44,6 +48,7 @@ def estimates_of_alpha(figure: Figure, run: Run) -> None:
 
 
 def _band_passes() -> tuple[np.ndarray, Mapping[str, filters.FilterResult]]:
+    """Return the true cycle of one of Otsu's artificial series, and the results of the four filters on it."""
     trend, cycle = otsu.artificial(192, 16)["type4"]
     results = otsu.band_passes(trend + cycle, False, 32).values()
     names = "Butterworth", "Hamming window", "Baxter-King", "Christiano-Fitzgerald, from period 2"
@@ -51,7 +56,8 @@ def _band_passes() -> tuple[np.ndarray, Mapping[str, filters.FilterResult]]:
 
 
 def band_pass_gains(figure: Figure, run: Run) -> None:
-    for ax, result in panels(figure, "Gains of the filters of Tables 2 to 5", _band_passes()[1], "Frequency", "Gain"):
+    _, results = _band_passes()
+    for ax, result in panels(figure, "Gains of the filters of Tables 2 to 5", results, "Frequency", "Gain"):
         ax.plot(OMEGA, (np.pi / 16 <= OMEGA) & (np.pi / 3 >= OMEGA), ":", color="0.2", label="ideal, periods 6 to 32")
         ax.plot(OMEGA, result.gain(OMEGA), color=COLOURS["cycle"], label="filter, in the middle of the sample")
 

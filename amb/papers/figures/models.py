@@ -14,16 +14,19 @@ from amb.support.types import ModelComponent
 
 
 def _on_models(title: str, source: str, run: Run) -> str:
-    return f"{title}\n{with_lamb(f'Not a reproduction: after {source}' if run.has_own_rows else source, run)}"
+    if run.has_own_rows:
+        source = f"Not a reproduction: after {source}"
+    return f"{title}\n{with_lamb(source, run)}"
 
 
 def hp_x11_gain(figure: Figure, run: Run) -> None:
     title = f"The spectrum of the cycle that a fixed filter finds\n{with_lamb('Figures 4.1 and 4.7', run)}"
     inputs = {"White noise: the squared gain": Arima(), "Random walk": Arima(d=1)}
-    alone, both = HodrickPrescott(setting.lamb_of(run)).cycle_gain(OMEGA), spurious.hp_x11_gain(OMEGA, run)
+    hp_gain = HodrickPrescott(setting.lamb_of(run)).cycle_gain(OMEGA)
+    combined_gain = spurious.hp_x11_gain(OMEGA, run)
     for ax, model in panels(figure, title, inputs, "Frequency", "Spectrum"):
-        ax.plot(OMEGA, alone**2 * model.spectrum(OMEGA), "--", color="0.4", label="HP")
-        ax.plot(OMEGA, both**2 * model.spectrum(OMEGA), color=COLOURS["cycle"], label="HP after X-11")
+        ax.plot(OMEGA, hp_gain**2 * model.spectrum(OMEGA), "--", color="0.4", label="HP")
+        ax.plot(OMEGA, combined_gain**2 * model.spectrum(OMEGA), color=COLOURS["cycle"], label="HP after X-11")
 
 
 def spurious_correlations(figure: Figure, run: Run) -> None:
@@ -50,7 +53,8 @@ def component_spectra(figure: Figure, run: Run) -> None:
     for ax, models in panels(figure, title, setting.component_models(run), "Frequency", "Spectrum"):
         ax.plot(OMEGA, models.model.spectrum(OMEGA), ":", color="black", label="series")
         for name, colour in COLOURS.items():
-            if (component := getattr(models, name)) is not None:
+            component = getattr(models, name)
+            if component is not None:
                 ax.plot(OMEGA, component.spectrum(OMEGA), color=colour, label=name)
         ax.set(yscale="log", ylim=(1e-3, 1e3))
 
@@ -67,12 +71,13 @@ def estimator_spectra(figure: Figure, run: Run) -> None:
     title = _on_models("The cycle's estimator varies less, and peaks at a shorter period", "Figures 6.1 and 6.16", run)
     for ax, models in panels(figure, title, setting.component_models(run), "Cycles a year", "Spectrum"):
         assert models.cycle is not None
-        year = (models.model.period or 1) / (2 * np.pi)
-        omega = OMEGA / max(2 * np.pi * year, 1)  # up to half a cycle a year
+        period = models.model.period or 1
+        omega = OMEGA / period  # up to half a cycle a year
+        cycles_a_year = omega * period / (2 * np.pi)
         for style, name, part in ((":", "trend_cycle", models.trend_cycle), ("-", "cycle", models.cycle)):
             assert part is not None
             label = name.replace("_", "-")
-            ax.plot(omega * year, part.spectrum(omega), style, color="0.3", label=label)
+            ax.plot(cycles_a_year, part.spectrum(omega), style, color="0.3", label=label)
             estimator = models.estimator(cast(ModelComponent, name)).spectrum(omega)
-            ax.plot(omega * year, estimator, style, color=COLOURS["cycle"], label=f"estimator of the {label}")
+            ax.plot(cycles_a_year, estimator, style, color=COLOURS["cycle"], label=f"estimator of the {label}")
         ax.set(xlim=(0, 0.5), ylim=(0, 1.5 * models.cycle.spectrum(omega).max()))

@@ -1,5 +1,6 @@
 """What the figures share: a grid of panels, the frequencies and the colours."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
@@ -19,11 +20,13 @@ MOST_ROWS = 4
 def panels(
     figure: Figure, title: str, items: Mapping[str, T], x: str, y: str, abreast: int = 2
 ) -> Iterator[tuple[Axes, T]]:
-    """Give each of the first few items its own axes."""
+    """Yield each of the first few items with axes of its own, `abreast` to a row. `x` and `y` label the axes."""
     shown = list(items.items())[: MOST_ROWS * abreast]
-    rows = -(-len(shown) // abreast)
+    rows = math.ceil(len(shown) / abreast)
     figure.set_size_inches(max(10, 3.5 * abreast), 1.4 + 2.7 * rows)
-    figure.suptitle(title + f" (the first {len(shown)} panels of {len(items)})" * (len(items) > len(shown)))
+    if len(shown) < len(items):
+        title += f" (the first {len(shown)} panels of {len(items)})"
+    figure.suptitle(title)
     for i, (name, item) in enumerate(shown, 1):
         ax = figure.add_subplot(rows, min(len(shown), abreast), i, xlabel=x, ylabel=y)
         ax.set_title(name, loc="left", fontsize="medium", parse_math=False)

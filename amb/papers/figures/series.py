@@ -29,6 +29,7 @@ MOST_LINES = 6
 def _applications(
     run: Run, examples: Callable[[], Mapping[str, Series]] = seasonal_series
 ) -> Mapping[str, Application]:
+    """Return the user's series or the paper's, or if there are none, the bundled `examples`."""
     return run.once(applications) or applications(replace(run, data=examples()))
 
 
@@ -79,7 +80,9 @@ def hp_revision_sds(each: Application) -> Array:
 
     As in the paper the adjusted series is held fixed, so this is the revision of the HP filter alone.
     """
-    adjusted, model, n = each.fit.models.adjusted, each.fit.model, len(each.model_based)
+    adjusted = each.fit.models.adjusted
+    model = each.fit.model
+    n = len(each.model_based)
     of_adjusted = Arima(d=model.d + model.seasonal_d, ma=tuple(adjusted.ma[1:]))  # it need not be invertible
     weights = revision_weights(lambda x: hp_split(x, each.lamb)[1], of_adjusted)
     to_come = np.cumsum(np.pad(weights, (0, n))[::-1] ** 2)[-n:]
@@ -89,8 +92,10 @@ def hp_revision_sds(each: Application) -> Array:
 def hp_x11_band(figure: Figure, run: Run) -> None:
     title = _title("The HP-X11 cycle, and how far its latest values will be revised", "Figure 3.7", run)
     for ax, each in panels(figure, title, _applications(run), "", UNITS):
-        parts, half_width = each.hp_x11(), 1.96 * hp_revision_sds(each)
-        dates, cycle = parts.to_series(), parts["cycle"].to_numpy()
+        parts = each.hp_x11()
+        half_width = 1.96 * hp_revision_sds(each)
+        dates = parts.to_series()
+        cycle = parts["cycle"].to_numpy()
         zero_line(ax)
         ax.plot(dates, cycle, color=BLUE, linewidth=1, label="cycle")
         label = "95% band for the revision"
@@ -112,8 +117,13 @@ def comovements(figure: Figure, run: Run) -> None:
     """Overlay the first few series that share a kind of time axis. The paper leaves out AP, whose cycle is small."""
     found = {name: both_cycles(each) for name, each in _applications(run, quarterly_pair).items()}
     axis = next(iter(found.values()))["key"].dtype
-    shown = [name for name in found if found[name]["key"].dtype == axis and (run.data or name != "AP")][:MOST_LINES]
-    subject = "Cycles of several series" + f" ({len(shown)} of {len(found)})" * (len(shown) < len(run.data))
+    shown = [name for name in found if found[name]["key"].dtype == axis]
+    if not run.data:
+        shown = [name for name in shown if name != "AP"]
+    shown = shown[:MOST_LINES]
+    subject = "Cycles of several series"
+    if len(shown) < len(run.data):
+        subject += f" ({len(shown)} of {len(found)})"
     columns = {label: column for column, label in CYCLES.items()}
     for ax, column in panels(figure, _title(subject, "Figures 5.7 and 5.8", run), columns, "", UNITS, abreast=1):
         ax.sharey(figure.axes[0])
@@ -126,7 +136,8 @@ def two_decompositions(figure: Figure, run: Run) -> None:
     title = _title("The standard and the model-based decomposition", "Figures 6.12 to 6.15", run)
     cases = {f"{name}: {part}": (each, part) for (name, each), part in product(_applications(run).items(), COLOURS)}
     for ax, (each, part) in panels(figure, title, cases, "", "", abreast=len(COLOURS)):
-        standard, dates = each.hp_x11(), each.model_based.to_series()
+        standard = each.hp_x11()
+        dates = each.model_based.to_series()
         if part in standard.columns:  # it has no irregular
             ax.plot(dates, standard[part], color=COLOURS["trend"], linewidth=1, label="HP-X11")
         ax.plot(dates, each.model_based[part], color=BLUE, linewidth=1, label="model-based")
@@ -138,7 +149,8 @@ def cycle_with_band(figure: Figure, run: Run) -> None:
     title = _title("The model-based cycle and its forecast", "Figure 5.10", run)
     for ax, each in panels(figure, title, _applications(run), "", UNITS):
         band = each.fit.bands("cycle", known_model=True, horizon=2 * each.period).drop_nulls("estimate")
-        dates, last = band.to_series(), len(each.model_based) - 1
+        dates = band.to_series()
+        last = len(each.model_based) - 1
         zero_line(ax)
         ax.plot(dates[: last + 1], band["estimate"][: last + 1], color=BLUE, label="cycle")
         ax.plot(dates[last:], band["estimate"][last:], "--", color=BLUE, label="forecast")

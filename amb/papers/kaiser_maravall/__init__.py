@@ -4,22 +4,22 @@ from amb.papers.kaiser_maravall import appendix, end_points, model_based, revisi
 from amb.papers.study import Paper, tables_in
 
 PAPER = Paper(
-    "kaiser-maravall",
-    "Kaiser and Maravall (1999)",
-    "the modified Hodrick-Prescott filter",
-    (
+    name="kaiser-maravall",
+    authors="Kaiser and Maravall (1999)",
+    title="the modified Hodrick-Prescott filter",
+    conclusions=(
         "Stands: the latest HP cycle is revised heavily, for two to three years (Tables 3.1 and 3.2), and the filter "
-        "makes up little correlation between independent series (4.1 and 4.2).",
+        "creates little spurious correlation between independent series (4.1 and 4.2).",
         "Stands in part: extending the series with forecasts (HPA) cuts the revisions in every model (5.1). But the "
         "threefold gain belongs to another model than the stated one, for which the gain is 1.6 times.",
-        "Stands in part: HPA misses fewer turning points in every model, but does not make up fewer in all of them "
-        "(5.2 to 5.4).",
+        "Stands in part: HPA misses fewer turning points in every model, but does not find fewer false ones in all of "
+        "them (5.2 to 5.4).",
         "Stands: the cycle of the trend-cycle is cleaner than that of the adjusted series, and is the best estimate of "
         "a component of one complete model (sections 5 and 6).",
         "Not confirmed: the autocorrelations by which section 4 judges the HP-X11 cycle (4.3).",
     ),
-    tables_in(*map(vars, (revisions, spurious, end_points, model_based, appendix))),
-    (
+    tables=tables_in(*map(vars, (revisions, spurious, end_points, model_based, appendix))),
+    errata=(
         "Section 3.2 calls the series quarterly. Inferred: each value is the last month of its quarter, as sums do "
         "not fit the tables.",
         "Section 4.3.3: the gain is one half at ω₀ when λ = (4 sin²(ω₀/2))⁻².",

@@ -17,7 +17,9 @@ from amb.papers.study import Cells, Run, row_of, table
 from amb.support.types import Array
 from amb.turning.rules import PEAK, TROUGH, turning_points
 
-LENGTH, DRAWS, FORECASTS = 100, 5000, 16
+LENGTH = 100  # observations in a sample
+DRAWS = 5000
+FORECASTS = 16  # that HPA adds at each end
 THETAS = (-0.8, -0.5, -0.3, 0, 0.3, 0.5, 0.8)
 # What the second block was simulated from (inferred): its AR polynomial is 1 - 0.16B + 0.35B² with -B added, where
 # that should have been multiplied by 1 - B.
@@ -46,7 +48,9 @@ def crossings(run: Run) -> Cells:
     The paper prints only the mean of x11 over its four series. On the later copies the tolerance is its rounding, 0.5.
     """
     found = {name: both_cycles(each) for name, each in run.once(applications).items()}
-    for column in ("x11", "seats") if found else ():
+    if not found:
+        return
+    for column in ("x11", "seats"):
         counts = {name: zero_crossings(both[column]) for name, both in found.items()}
         yield from ((name, column, count) for name, count in counts.items())
         yield "mean of the series", column, float(np.mean(list(counts.values())))
@@ -59,7 +63,8 @@ def hpa_cycles(series: Array, model: Arima, lamb: float, ahead: int = 0) -> Arra
     """
     n = series.shape[1]
     extension = matrix_of(lambda x: extend(evaluate(model, x), FORECASTS, FORECASTS), n)
-    return series @ hp_split(extension, lamb)[1][:, FORECASTS : FORECASTS + n + ahead]
+    _, cycle_weights = hp_split(extension, lamb)
+    return series @ cycle_weights[:, FORECASTS : FORECASTS + n + ahead]
 
 
 def hp_cycles(series: Array, lamb: float, ahead: int = 0) -> Array:
@@ -69,17 +74,20 @@ def hp_cycles(series: Array, lamb: float, ahead: int = 0) -> Array:
     little too large, so its cycle is a little of that line with the sign turned.
     """
     trend, cycle = hp_split(series, lamb)
-    level, slope = trend[:, -1:], np.diff(trend[:, -2:])
+    level = trend[:, -1:]
+    slope = np.diff(trend[:, -2:])
     line = level + slope * np.arange(1, ahead + 1)
     return np.hstack((cycle, (1 - ROUNDED_TREND_GAIN) * line))
 
 
 def cycles(series: Array, model: Arima, run: Run, ahead: int = 0) -> Mapping[str, Array]:
+    """Return the cycle of each row with forecasts (HPA) and without (HP)."""
     lamb = lamb_of(run, model)
     return {"HPA": hpa_cycles(series, model, lamb, ahead), "HP": hp_cycles(series, lamb, ahead)}
 
 
 def _by_model(row: str, column: str) -> tuple[str, str]:
+    """Place a cell in a panel for its kind of model, with a row for each θ."""
     return row.replace(" theta", "/θ"), column
 
 
@@ -98,9 +106,10 @@ def revision_variances(run: Run) -> Cells:
         series = simulated_series(model, length, run.draws(DRAWS), run.random("5.1", row))
         final = cycles(series, model, run)
         for years in range(5):
+            age = f"{years}y" if years else "concurrent"
             for name, early in cycles(series[:, : LENGTH + period_of(model) * years], model, run).items():
                 revision = final[name][:, :LENGTH] - early[:, :LENGTH]
-                yield row, f"{f'{years}y' if years else 'concurrent'} {name}", 100 * revision.var(axis=1, ddof=1).mean()
+                yield row, f"{age} {name}", 100 * revision.var(axis=1, ddof=1).mean()
 
 
 def marks(paths: Array) -> Array:
@@ -121,7 +130,7 @@ class Counts(NamedTuple):
 
 
 def turning_point_counts(run: Run) -> Mapping[str, Counts]:
-    """For each model, count the series' turns, and those that each cycle misses or makes up."""
+    """For each model, count the series' turns, and the missed and the false turns of each cycle."""
     counts = {}
     for row, model in run.each(list((run.models or MODELS).items())):
         # A turn at the last date shows only in two later values: the series' true ones, and each cycle's forecasts.
@@ -154,14 +163,15 @@ def turning_points_at_the_ends(run: Run) -> Cells:
     out. Only the sign of the last inference matters: by the tolerances of that search, 5 cells missed with it, 33 with
     a random sign, 81 with the other, and 119 with zeros.
 
-    HPA misses fewer turns in every model, but does not make up fewer in all. In the second model it makes up more with
-    θ = -0.8, as the paper also prints, and as many with θ = -0.5.
+    HPA misses fewer turns in every model, but does not find fewer false ones in all. In the second model it finds more
+    with θ = -0.8, as the paper also prints, and as many with θ = -0.5.
     """
     for row, counts in run.once(turning_point_counts).items():
         yield from row_of(row, {name: x.mean() for name, x in counts.at_the_ends.items()})
 
 
 def _which_is_better(run: Run, error: str) -> Cells:
+    """Yield the shares of series in which HPA has fewer "missed" or "false" turns than HP, as many, or more."""
     for (row, counts), kind in product(run.once(turning_point_counts).items(), KINDS):
         better = np.sign(counts.in_all[f"{error} {kind} HP"] - counts.in_all[f"{error} {kind} HPA"])
         yield from row_of(row, {f"{kind} F{sign}": (better == sign).mean() for sign in (1, 0, -1)})
@@ -175,17 +185,19 @@ def captured(run: Run) -> Cells:
 
 @table("5.4", "lamb", "models", place=_by_model, seconds=1)
 def spurious(run: Run) -> Cells:
-    """The share of series in which HPA makes up fewer turning points than HP (F1), as many (F0), or more (F-1)."""
+    """The share of series in which HPA finds fewer false turning points than HP (F1), as many (F0), or more (F-1)."""
     return _which_is_better(run, "false")
 
 
 def _pairs(found: Mapping[str, Application]) -> Iterator[tuple[str, pl.DataFrame]]:
     """Yield the cycles of each pair of series on their common dates. A series alone is paired with itself."""
-    for a, b in list(combinations(found, 2)) or [(name, name) for name in found]:
-        x, y = both_cycles(found[a]), both_cycles(found[b])
-        alike = found[a].period == found[b].period and x["key"].dtype == y["key"].dtype
-        both = x.join(y, "key", maintain_order="left") if alike else x.clear()
-        # Series that cannot be compared have nulls, so that they do not stop the other pairs.
+    pairs = list(combinations(found, 2)) or [(name, name) for name in found]
+    for a, b in pairs:
+        x = both_cycles(found[a])
+        y = both_cycles(found[b])
+        comparable = found[a].period == found[b].period and x["key"].dtype == y["key"].dtype
+        # A pair that cannot be compared has no rows, so that it does not stop the other pairs.
+        both = x.join(y, "key", maintain_order="left") if comparable else x.clear()
         yield f"{a}-{b}", both
 
 
@@ -199,7 +211,8 @@ def comovements(run: Run) -> Cells:
     """
     for pair, both in _pairs(run.once(applications)):
         found = {name: np.full(9, np.nan) for name in ("x11", "seats")}
-        for name in found if len(both) >= 12 else ():
-            found[name], _ = cross_correlations(both[name].to_numpy(), both[f"{name}_right"].to_numpy(), 4)
+        if len(both) >= 12:
+            for name in found:
+                found[name], _ = cross_correlations(both[name].to_numpy(), both[f"{name}_right"].to_numpy(), 4)
         for lag, name in product(range(-4, 5), found):
             yield f"lag={lag}", f"{pair} {name}", found[name][4 + lag]

@@ -16,7 +16,11 @@ from amb.results.decomposition import Decomposition
 from amb.results.models import canonical
 from amb.support.types import Array, ModelComponent
 
-LENGTH, BATCH, BATCHES = 104, 500, 20
+LENGTH = 104  # quarters in the paper's sample
+BATCH = 500  # samples of that length cut from one simulated path
+BATCHES = 20
+EDGE = 1000  # dates left out at each end of a path, where the estimates are not final
+# The paper's symbols for the components, and for their stationary transformations.
 LEVELS = {"m": "trend", "c": "cycle", "s": "seasonal", "u": "irregular"}
 STATIONARY: dict[str, ModelComponent] = {
     "d2m": "trend",
@@ -29,7 +33,10 @@ PAIRS = [*combinations(("d2m", "c", "Ss", "u"), 2), ("d2p", "u")]
 
 
 def coefficients(name: str, model: Spectrum | None) -> Mapping[str, float]:
-    return {} if model is None else {f"{name}_ma{lag}": value for lag, value in enumerate(model.ma[1:], 1)}
+    """Return a component's MA coefficients as columns, or none if the model lacks that component."""
+    if model is None:
+        return {}
+    return {f"{name}_ma{lag}": value for lag, value in enumerate(model.ma[1:], 1)}
 
 
 def variances(**models: Spectrum | None) -> Mapping[str, float]:
@@ -62,7 +69,8 @@ def level_correlations(run: Run) -> Cells:
     """
     for name, each in run.once(applications).items():
         parts = each.model_based
-        for x, y in combinations([key for key, part in LEVELS.items() if getattr(each.fit.models, part)], 2):
+        present = [symbol for symbol, part in LEVELS.items() if getattr(each.fit.models, part)]
+        for x, y in combinations(present, 2):
             yield f"{x} {y}", name, float(correlations(parts[LEVELS[x]].to_numpy(), parts[LEVELS[y]].to_numpy()))
 
 
@@ -80,10 +88,11 @@ def stationary_estimates(fit: Decomposition) -> Mapping[str, Array]:
 
 def simulated_correlations(run: Run, models: ComponentModels, n: int, *label: object) -> Mapping[tuple, Array]:
     """Decompose one long path of the model, and cut the middle of its estimates into samples of n."""
-    model, draws, edge = models.model, run.draws(BATCH * LENGTH // n), 1000
-    (path,) = simulated_series(model, draws * n + 2 * edge, 1, run.random("6.2", *label))
+    model = models.model
+    draws = run.draws(BATCH * LENGTH // n)
+    (path,) = simulated_series(model, draws * n + 2 * EDGE, 1, run.random("6.2", *label))
     fit = decompose(path, period=model.period, model=model, lamb=models.lamb, **AS_IN_THE_PAPER)
-    samples = {key: x[edge : edge + draws * n].reshape(draws, n) for key, x in stationary_estimates(fit).items()}
+    samples = {key: x[EDGE : EDGE + draws * n].reshape(draws, n) for key, x in stationary_estimates(fit).items()}
     return {(x, y): correlations(samples[x], samples[y]) for x, y in PAIRS if x in samples and y in samples}
 
 
@@ -128,7 +137,8 @@ def revision_size(run: Run) -> Cells:
     for name, models in component_models(run).items():
         revisions = models.revisions("cycle")
         yield name, "periods", 1 + revisions.periods(0.95)
-        if each := run.once(applications).get(name):
+        each = run.once(applications).get(name)
+        if each:
             yield name, "sd_percent", each.fit.models.revisions("cycle").sd * each.sigma_in_percent
         yield name, "sd_ratio", revisions.sd
 

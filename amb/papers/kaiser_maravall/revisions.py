@@ -41,6 +41,7 @@ def hp_alone(run: Run) -> Cells:
 
 
 def _after_x11(row: str, model: Arima, run: Run) -> Cells:
+    """Return the size and duration of the revisions of the HP-X11 cycle under a model, as one row."""
     has_seasons = period_of(model) > 1
     found = revisions("hp_x11" if has_seasons else "hp", model, lamb=lamb_of(run, model))
     return row_of(row, {"sd_ratio": found.sd, "periods": 1 + found.periods(0.95)})
@@ -53,8 +54,10 @@ def white_noise_after_x11(run: Run) -> Cells:
 
 
 def _by_thetas(row: str, column: str) -> tuple[str, str]:
+    """Place a cell as Table 3.2 does, with a row for each θ₁ and two columns for each θ₄."""
     measure = column.removesuffix("_ratio")
-    if thetas := re.fullmatch(r"theta1=(\S+) theta4=(\S+)", row):
+    thetas = re.fullmatch(r"theta1=(\S+) theta4=(\S+)", row)
+    if thetas:
         return f"θ₁={thetas[1]}", f"θ₄={thetas[2]} {measure}"
     return row, measure  # a model of the caller's
 
@@ -117,8 +120,10 @@ def loss(run: Run) -> Cells:
     """
     for name, each in run.once(applications).items():
         for column, parts in concurrent_and_final(each).items():
-            trend, cycle = parts["trend"].to_numpy(), parts["cycle"].to_numpy()
-            central = slice(edge := round(len(trend) * 22 / 104), -edge)
+            trend = parts["trend"].to_numpy()
+            cycle = parts["cycle"].to_numpy()
+            left_out = round(len(trend) * 22 / 104)
+            central = slice(left_out, -left_out)
             roughness = np.nansum(np.diff(trend[central], 2) ** 2)
             yield name, column, np.nansum(cycle[central] ** 2) + each.lamb * roughness
 

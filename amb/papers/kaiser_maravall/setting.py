@@ -62,6 +62,7 @@ class Application:
 
     @cached_property
     def x11_adjusted(self) -> Series:
+        """The series adjusted by the linear X-11 filter. Annual data stay as they are."""
         if self.period == 1:
             return self.standardised
         adjusted = filters.x11(self.standardised, extend=self.fit.model).components["adjusted"]
@@ -92,15 +93,16 @@ def applications(run: Run) -> Mapping[str, Application]:
 
 def _application(series: Series, lamb: float | None) -> Application:
     values = logs_if_positive(series).values
-    if not (scale := float(np.nanstd(values))) > 1e-12 * np.nanmax(np.abs(values)):
+    scale = float(np.nanstd(values))
+    if not scale > 1e-12 * np.nanmax(np.abs(values)):
         raise InputError("It is constant, so it cannot be standardised. Give a series that varies.")
     standardised = replace(series, values=(values - np.nanmean(values)) / scale)
-    seasons = int(series.timeline.period != 1)  # annual data keep the regular part, with a drift
+    is_annual = series.timeline.period == 1  # the model then keeps its regular part, with a drift
     fit = decompose(
         standardised,
         order=(0, 1, 1),
-        seasonal_order=(0, seasons, seasons),
-        mean=not seasons,
+        seasonal_order=(0, 0, 0) if is_annual else (0, 1, 1),
+        mean=is_annual,
         lamb=lamb,
         **AS_IN_THE_PAPER,
     )
@@ -122,4 +124,4 @@ def peak_period(spectrum: Callable[[Array], Array], run: Run) -> float:
     """
     grid = FINE_GRID if run.has_own_rows or run.lamb else PAPER_GRID
     top = int(spectrum(grid).argmax())
-    return float(2 * np.pi / grid[top]) if top else np.inf
+    return float(2 * np.pi / grid[top]) if top else np.inf  # a peak at the grid's start stands for frequency zero

@@ -1,4 +1,4 @@
-"""Section 4: the correlations and cycles that the HP-X11 filter makes up."""
+"""Section 4: the spurious correlations and cycles that the HP-X11 filter creates."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -14,7 +14,9 @@ from amb.papers.simulation import correlations, simulated_series
 from amb.papers.study import Cells, Run, row_of, table
 from amb.support.types import Array
 
-LENGTH, BATCH, BATCHES = 100, 2000, 30
+LENGTH = 100  # observations in a sample
+BATCH = 2000  # samples cut from one simulated path
+BATCHES = 30
 TRUE_CYCLE = Arima(ar=(1.4 * np.cos(np.pi / 8), -0.49))  # (4.1), inferred: modulus 0.7 and period 16
 INPUTS = {"white noise": Arima(), "random walk": Arima(d=1), "airline": Arima.airline(-0.4, -0.6, 4)}
 
@@ -32,7 +34,8 @@ def filtered_samples(run: Run, path: Array, model: Arima) -> Mapping[str, Array]
 
     The series and its X-11 adjustment (SA) are differenced until they are stationary.
     """
-    period, lamb = period_of(model), lamb_of(run, model)
+    period = period_of(model)
+    lamb = lamb_of(run, model)
     if period == 1:
         parts = filters.hp(path, lamb).components.with_columns(adjusted="observed")
     else:
@@ -60,12 +63,15 @@ def independent_pairs(run: Run, name: str, batches: int) -> Mapping[str, Array]:
     for batch in range(batches):
         pair = simulated_series(model, length, 2, run.random("spurious", name, batch))
         x, y = (filtered_samples(run, path, model) for path in pair)
-        for key, values in {**{k: correlations(x[k], y[k]) for k in x}, **autoregressions(x["cycle"])}.items():
+        statistics = {kind: correlations(x[kind], y[kind]) for kind in x}
+        statistics |= autoregressions(x["cycle"])
+        for key, values in statistics.items():
             found.setdefault(key, []).append(values)
     return {key: np.concatenate(values) for key, values in found.items()}
 
 
 def simulation(run: Run) -> Mapping[str, Array]:
+    """Return the draws behind the section's tables, under keys such as "random walk cycle" or "white noise F"."""
     found = {name: independent_pairs(run, name, BATCHES) for name in run.each(("white noise", "random walk"))}
     return {f"{name} {key}": values for name, results in found.items() for key, values in results.items()}
 
@@ -76,7 +82,8 @@ def autoregressions(samples: Array) -> Mapping[str, Array]:
     moments = np.einsum("dti,dtj->dij", windows, windows)
     ar = np.linalg.solve(moments[:, 1:, 1:], moments[:, 1:, :1])[..., 0]
     explained = np.vecdot(ar, moments[:, 1:, 0])
-    return {"ar": ar, "F": explained / 4 / ((moments[:, 0, 0] - explained) / (windows.shape[1] - 4))}
+    residual_variance = (moments[:, 0, 0] - explained) / (windows.shape[1] - 4)
+    return {"ar": ar, "F": explained / 4 / residual_variance}
 
 
 def _moments(row: str, sample: Array) -> Cells:
@@ -132,8 +139,10 @@ def autocorrelations(run: Run) -> Cells:
     remove.
     """
     omega = (np.arange(8192) + 0.5) * np.pi / 8192
-    cycle, gain = TRUE_CYCLE.spectrum(omega), hp_x11_gain(omega, run)
-    trend, seasonal = Arima(d=1).spectrum(omega), (np.sin(omega / 2) / np.sin(2 * omega)) ** 2
+    cycle = TRUE_CYCLE.spectrum(omega)
+    gain = hp_x11_gain(omega, run)
+    trend = Arima(d=1).spectrum(omega)
+    seasonal = (np.sin(omega / 2) / np.sin(2 * omega)) ** 2
     spectra = {"true": cycle}
     for vp, vs in ((0.1, 0.1), (0.1, 1), (1, 1)):
         spectra[f"x11hp Vp={vp} Vs={vs}"] = gain**2 * (cycle + vp * trend + vs * seasonal)
@@ -154,7 +163,7 @@ def ar_roots(run: Run) -> Cells:
     companions[:, 0] = ar
     roots = np.linalg.eigvals(companions)
     roots = roots[(roots.imag != 0).all(axis=1)]
-    upper = np.take_along_axis(roots, np.angle(roots).argsort(axis=1), axis=1)[:, 2:]
+    upper = np.take_along_axis(roots, np.angle(roots).argsort(axis=1), axis=1)[:, 2:]  # one of each conjugate pair
     for row, root in zip(("first root", "second root"), upper.T, strict=True):
         for name, sample in (("modulus", np.abs(root)), ("period", 2 * np.pi / np.angle(root))):
             yield from row_of(row, {name: sample.mean(), f"{name}_sd": sample.std()})
@@ -177,8 +186,10 @@ def dominant_periods(run: Run) -> Cells:
     7.5 years for IMA(1,1) and 9.7 to 9.9 for IMA(2,1), which any given λ shows, 1600 included. For these MA(1) models
     the peak is at the highest frequency, half a year.
     """
-    designs = product(enumerate(("MA(1)", "IMA(1 1)", "IMA(2 1)")), (0, -0.3, -0.6))
-    printed = {(row, f"theta={theta}"): Arima(d=d, ma=(theta,)) for (d, row), theta in designs}
+    differences = {"MA(1)": 0, "IMA(1 1)": 1, "IMA(2 1)": 2}
+    printed = {
+        (row, f"theta={theta}"): Arima(d=d, ma=(theta,)) for row, d in differences.items() for theta in (0, -0.3, -0.6)
+    }
     own = {(name, "years"): model for name, model in run.models.items()}
     for (row, column), model in (own or printed).items():
         spectrum = partial(hp_cycle_spectrum, model, lamb_of(run, model))
