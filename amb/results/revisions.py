@@ -53,6 +53,21 @@ def revisions(
         ``weights`` (ξ₁, ξ₂, ...), ``sd``, ``periods(share)`` and ``growth_sd(lag)``, in standard deviations of the
         model's innovations.
 
+    Notes
+    -----
+    With ``extended=False``, ``weights`` are still those of the innovations to come. The other members also count the
+    revision that corrects the weights of past innovations. To find it, the filter is run once for each innovation on
+    a sample of 256 to 8,192 dates, which can take some twenty seconds for a monthly ``trend_cycle``.
+
+    A filter's own end weights allow only so many differences in the model. With more, the revisions would grow with
+    the length of the sample, and ``ModelError`` is raised. The limits are:
+
+    - ``hp`` and ``generalized_hp``: d ≤ 2.
+    - ``trend_cycle``: d + D ≤ ``trend_order``, and D = 1 only with ``seasonal=True``.
+    - ``exponential_smoothing`` and ``christiano_fitzgerald``: d ≤ 1.
+    - ``butterworth`` and ``hamming``: d ≤ 1; or 2 with ``fold=True``; or 0 with ``drift=False``.
+    - ``baxter_king``, ``x11`` and ``hp_x11`` have no end weights, so they need ``extended=True``.
+
     References
     ----------
     Kaiser and Maravall (1999), section 3.
