@@ -122,3 +122,11 @@ def test_latex_compiles_without_packages(tmp_path):
     inputs = r"\input{a}\input{b}\input{c}"
     (tmp_path / "paper.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{inputs}\end{{document}}")
     subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_the_guide_shows_the_table_that_the_command_prints(capsys):
+    guide = (Path(__file__).parents[2] / "docs" / "kaiser-maravall.md").read_text("utf-8")
+    shown = guide.split("```text\n")[1].split("```")[0]
+    assert run(KM, "6.3a") == 0
+    assert "sd_ratio" in shown
+    assert shown in capsys.readouterr().out
