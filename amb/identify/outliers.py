@@ -91,7 +91,8 @@ class _OutlierSearch:
         self.adds_many = design.timeline.is_frequent
         self.penalty = search_penalty(design, len(fit.y))
         self.exact_total = fit.size * rounding_floor(fit)  # the sum of squares of an exact fit
-        self.changing_share = changing_share(fit.y)
+        # A series that seldom changes has its jumps judged against each other. Among days or weeks each is an event.
+        self.changing_share = 1.0 if design.timeline.is_frequent else changing_share(fit.y)
         self.printed_step = printed_step(transform.inverse(observed))
         self.smooth_dates = smooth_dates(observed)
         self.arma_is_stale = False  # whether an outlier was added since the ARMA coefficients were estimated

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,21 +117,25 @@ def observed_festivals(country: str) -> tuple[str, ...]:
 
 
 @contextmanager
-def _warnings_of_holidays() -> Iterator[list[Warning]]:
-    """Collect the warnings of the `holidays` package, and show those that other threads give meanwhile.
+def _warnings_of_holidays() -> Iterator[list[str]]:
+    """Collect the warnings of this thread, and show those that other threads give meanwhile.
 
     `catch_warnings` swaps the filters of the whole process. Two threads in it at once would restore each other's.
     """
-    own: list[Warning] = []
-    with _WARNINGS_LOCK:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.filterwarnings("always", module=r"holidays\b")
-            yield own
-        for record in caught:
-            if "holidays" in Path(record.filename).parts[-3:-1]:
-                own.append(Warning(record.message))
+    own: list[str] = []
+    thread = threading.get_ident()
+    with _WARNINGS_LOCK, warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def collect_or_show(message: Warning | str, *details: Any, **named_details: Any) -> None:
+            if threading.get_ident() == thread:
+                own.append(str(message))
             else:
-                warnings.showwarning(record.message, record.category, record.filename, record.lineno)
+                show(message, *details, **named_details)
+
+        warnings.simplefilter("always")
+        warnings.showwarning = collect_or_show
+        yield own
 
 
 def _table(code: str, **options: Any) -> Any:
