@@ -19,14 +19,17 @@ class Check(NamedTuple):
 
 
 def by_p_value(tests: dict[str, Statistic | None]) -> list[Check]:
-    """Grade the tests that apply."""
-    return [
-        Check(name, *found, VERDICTS[sum(found.p_value < limit for limit in P_LIMITS)])
-        for name, found in tests.items()
-        if found is not None
-    ]
+    """Grade the tests that apply. Each of the `P_LIMITS` that a p-value falls below makes it one grade worse."""
+    checks = []
+    for name, found in tests.items():
+        if found is not None:
+            grade = sum(found.p_value < limit for limit in P_LIMITS)
+            checks.append(Check(name, found.value, found.p_value, VERDICTS[grade]))
+    return checks
 
 
 def by_size(test: str, size: float, limits: tuple[float, ...], finding: str) -> Check:
     """Grade a statistic by the `limits` above which it is uncertain, bad and severe."""
-    return Check(test, float(size), None, VERDICTS[sum(size > limit for limit in limits)], finding)
+    size = float(size)
+    grade = sum(size > limit for limit in limits)
+    return Check(test, size, None, VERDICTS[grade], finding)

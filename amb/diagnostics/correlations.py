@@ -34,7 +34,8 @@ def cross_correlations(x: Array, y: Array, lags: int) -> tuple[Array, Array]:
         known = np.where(both, values, 0.0)
         return both * (known - known.sum(axis=1, keepdims=True) / np.maximum(pairs, 1)[:, None])
 
-    one, other = centred(shifted), centred(y)
+    one = centred(shifted)
+    other = centred(y)
     scale = np.sqrt(np.vecdot(one, one)) * np.sqrt(np.vecdot(other, other))
     correlations = np.vecdot(one, other) / np.where((scale > 0) & (pairs > 2), scale, np.nan)
     return np.clip(correlations, -1.0, 1.0), pairs
@@ -70,7 +71,8 @@ def concordance(x: Array, y: Array) -> Estimate:
     x and y are 1 in an expansion and 0 in a recession. The test is of no correlation between them.
     """
     x, y = _on_shared_dates(x, y)
-    if not (count := np.count_nonzero(~np.isnan(x))):
+    count = np.count_nonzero(~np.isnan(x))
+    if not count:
         return Estimate()
     share = np.count_nonzero(x == y) / count
     r, effective = _correlation(x, y)
@@ -86,20 +88,21 @@ def lead(x: Array, y: Array) -> Estimate:
     """
     from scipy.special import stdtr
 
-    slope = y[2:] - y[:-2]
-    left_out = 0 * (x[1:-1] + y[1:-1] + slope)
-    if np.count_nonzero(left_out == 0) <= FEWEST_EFFECTIVE:
+    x, level, slope = _on_shared_dates(x[1:-1], y[1:-1], y[2:] - y[:-2])
+    if np.count_nonzero(~np.isnan(x)) <= FEWEST_EFFECTIVE:
         return Estimate()
-    level = y[1:-1] + left_out
-    r, effective = _correlation(_residuals(x[1:-1] + left_out, level), _residuals(slope + left_out, level))
+    r, effective = _correlation(_residuals(x, level), _residuals(slope, level))
     if not abs(r) < 1:
         return Estimate()
     freedom = effective - 3
-    return Estimate(r, 2 * float(stdtr(freedom, -abs(r) * math.sqrt(freedom / (1 - r * r)))))
+    t = abs(r) * math.sqrt(freedom / (1 - r * r))
+    return Estimate(r, 2 * float(stdtr(freedom, -t)))
 
 
-def _on_shared_dates(x: Array, y: Array) -> tuple[Array, Array]:
-    return x + 0 * y, y + 0 * x
+def _on_shared_dates(*series: Array) -> list[Array]:
+    """Return some series with a gap wherever any of them has one."""
+    is_shared = np.isfinite(series).all(axis=0)
+    return [np.where(is_shared, x, np.nan) for x in series]
 
 
 def _correlation(x: Array, y: Array) -> tuple[float, float]:
@@ -109,8 +112,11 @@ def _correlation(x: Array, y: Array) -> tuple[float, float]:
 
 
 def _residuals(x: Array, on: Array) -> Array:
-    """Return what a constant and another series, with the same gaps, leave of x. Mere rounding becomes zero."""
+    """Return the residuals of x on a constant and another series with the same gaps. Mere rounding becomes zero."""
     known = ~np.isnan(x)
-    x, on = x - x[known].mean(), on - on[known].mean()
-    left = x - on * (x[known] @ on[known]) / (on[known] @ on[known] or 1.0)
-    return left if np.abs(left[known]).max() > 1e-9 * np.abs(x[known]).max() else 0 * left
+    x = x - x[known].mean()
+    on = on - on[known].mean()
+    residuals = x - on * (x[known] @ on[known]) / (on[known] @ on[known] or 1.0)
+    if np.abs(residuals[known]).max() > 1e-9 * np.abs(x[known]).max():
+        return residuals
+    return np.where(known, 0.0, np.nan)

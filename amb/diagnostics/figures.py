@@ -13,8 +13,14 @@ from amb.pipeline.totals import whole_years
 from amb.support.types import Array
 
 FIGURE_CHECKS = (
-    *("slip_share", "cumulation", "negative_share", "trend_distance", "cycle_size", "annual_level"),
-    *("irregular_spike", "irregular_swing"),
+    "slip_share",
+    "cumulation",
+    "negative_share",
+    "trend_distance",
+    "cycle_size",
+    "annual_level",
+    "irregular_spike",
+    "irregular_swing",
 )
 IN_STANDARD_ERRORS = ("irregular_spike", "irregular_swing")  # the other statistics are shares
 
@@ -64,12 +70,13 @@ def _cumulation(fitted: FittedSeries) -> Check | None:
     Some seasonal patterns rise through the year too. Totals differ in that their increments are less seasonal
     than they are themselves.
     """
-    timeline, data = fitted.series.timeline, fitted.solution.data
-    if timeline.is_frequent or timeline.per_year < 3 or len(data) <= (FEWEST_YEARS + 1) * timeline.per_year:
-        return None
+    timeline = fitted.series.timeline
+    data = fitted.solution.data
     period = timeline.per_year
-    falls = np.flatnonzero(np.diff(data) < 0) + 1
-    restart = int(np.bincount(falls % period, minlength=period).argmax())
+    if timeline.is_frequent or period < 3 or len(data) <= (FEWEST_YEARS + 1) * period:
+        return None
+    falls = np.flatnonzero(data[1:] < data[:-1]) + 1
+    restart = int(np.bincount(falls % period, minlength=period).argmax())  # the season with the most falls
     count = (len(data) - restart) // period
     years = data[restart : restart + count * period].reshape(count, period)
     years = years[~np.isnan(years).any(axis=1) & (years[:, -1] > 0)]
@@ -77,14 +84,16 @@ def _cumulation(fitted: FittedSeries) -> Check | None:
         return None
 
     shares = years / years[:, -1:]
-    increments = np.diff(shares, prepend=0.0)
-    looks_cumulated = _seasonal_spread(increments) < _seasonal_spread(shares)
-    rising_years = (increments >= 0).all(axis=1).mean() if looks_cumulated else 0.0
+    increments = shares.copy()
+    increments[:, 1:] -= shares[:, :-1]
+    rising_years = np.count_nonzero((increments >= 0).all(axis=1))
+    if not rising_years or _seasonal_spread(increments) >= _seasonal_spread(shares):
+        return Check("cumulation", 0.0, None, "good")
     finding = (
         f"The values restart each {_season_name(fitted, restart)} and look cumulative. Take differences within each "
         "year, and decompose those."
     )
-    return by_size("cumulation", rising_years, CUMULATION_LIMITS, finding)
+    return by_size("cumulation", rising_years / len(years), CUMULATION_LIMITS, finding)
 
 
 def _seasonal_spread(years: Array) -> float:
@@ -94,6 +103,7 @@ def _seasonal_spread(years: Array) -> float:
 
 
 def _season_name(fitted: FittedSeries, at: int) -> str:
+    """Name the season of a date, to follow the words "restart each"."""
     timeline = fitted.series.timeline
     if timeline.unit != "month":
         return f"year, as at {_label(fitted, at)},"
@@ -105,8 +115,11 @@ def _sign(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:
     data = fitted.solution.data
     if (data < 0).any():
         return None
+    lowest = np.fmin(columns["adjusted"], columns["trend"])
+    if not (lowest < 0).any():
+        return Check("negative_share", 0.0, None, "good")
     floor = -NEGLIGIBLE * np.nanmean(data) - 1e-12
-    is_negative = (np.fmin(columns["adjusted"], columns["trend"]) < floor) & ~np.isnan(data)
+    is_negative = (lowest < floor) & ~np.isnan(data)
     first = int(is_negative.argmax())
     subject = "adjusted series" if columns["adjusted"][first] < floor else "trend"
     finding = f"The {subject} is negative at {_label(fitted, first)}, although no value is."
@@ -116,7 +129,8 @@ def _sign(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:
 def _trend_distance(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:
     """Return how far the trend leaves the range of the data and the adjusted series, as a share of that range."""
     values = np.concatenate((fitted.solution.data, columns["adjusted"]))
-    lowest, highest = np.nanmin(values), np.nanmax(values)
+    lowest = np.fmin.reduce(values)
+    highest = np.fmax.reduce(values)
     if is_exact(fitted.solution.fit) or lowest == highest:
         return None
     distances = np.maximum(lowest - columns["trend"], columns["trend"] - highest) / (highest - lowest)
@@ -135,7 +149,7 @@ def _cycle_size(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None
     if not fitted.solution.log:
         return None
     cycle = columns["cycle"][columns["cycle"] > 0]
-    size = float(np.median(np.fmax(cycle, 1 / cycle))) - 1
+    size = _quantile(np.fmax(cycle, 1 / cycle), 0.5) - 1
     finding = (
         f"At half of the dates the trend and the trend-cycle differ by a factor of {1 + size:.1f} or more, which no "
         "business cycle explains. If the series has a break, decompose the dates after it."
@@ -155,7 +169,7 @@ def _annual_level(fitted: FittedSeries, columns: dict[str, Array]) -> Check | No
     if solution.timeline.per_year == 1 or not sizes.any():
         return None
     gaps = np.bincount(year, columns["adjusted"][whole] - with_seasonal)[sizes > 0] / sizes[sizes > 0]
-    gap = float(np.median(gaps))
+    gap = _quantile(gaps, 0.5)
     side = "above" if gap > 0 else "below"
     finding = f"The annual totals of the adjusted series lie {abs(gap):.1%} {side} the data's, in the median year."
     return by_size("annual_level", abs(gap), LEVEL_LIMITS, finding)
@@ -169,26 +183,36 @@ def linearized_irregular(fitted: FittedSeries) -> Array:
 
 
 def _irregular(fitted: FittedSeries) -> list[Check]:
-    """Return the largest value and the largest yearly mean of the irregular, without the outliers that it holds."""
+    """Return the largest value and the largest yearly mean of the irregular, without the outliers that it holds.
+
+    X-11 leaves its extreme values in the irregular by design, and they move no other figure, so they are no spikes.
+    """
     solution = fitted.solution
-    if is_exact(solution.fit) or moves_in_steps(solution.fit.y, solution.timeline.per_year):
+    per_year = solution.timeline.per_year
+    if is_exact(solution.fit) or moves_in_steps(solution.fit.y, per_year):
         return []
-    is_seen = ~np.isnan(solution.y)
     irregular = linearized_irregular(fitted)
-    distances = np.abs(irregular - np.nanmedian(irregular))
-    sd = np.nanquantile(distances, 0.9) / 1.645  # unlike the median, this allows for some noisier years
+    is_seen = ~np.isnan(irregular)
+    distances = np.abs(irregular - _quantile(irregular[is_seen], 0.5))
+    sd = _quantile(distances[is_seen], 0.9) / 1.645  # unlike the median, this allows for some noisier years
     if sd <= 1e-6 * np.sqrt(solution.fit.sigma2):  # the model has no irregular
         return []
 
-    scores = distances / sd
-    largest = np.nanargmax(scores)
+    scores = np.where(is_seen & ~solution.method.extremes(solution), distances / sd, 0.0)
+    largest = scores.argmax()
     spike = (
         f"The irregular at {_label(fitted, largest)} is {scores[largest]:.0f} times its usual size. Check that value, "
         "or list it as an outlier."
     )
-    swing = largest_swing(np.where(is_seen, irregular, 0.0), solution.timeline.per_year)
+    swing = largest_swing(np.where(is_seen, irregular, 0.0), per_year)
     lasting = "The irregular stays on one side for a year or more, so the trend-cycle misses a lasting movement."
     return [
         by_size("irregular_spike", scores[largest], SPIKE_LIMITS, spike),
         by_size("irregular_swing", swing, SWING_LIMITS, lasting),
     ]
+
+
+def _quantile(values: Array, share: float) -> float:
+    """Return `np.quantile(values, share)`, at a tenth of its cost on a few hundred values."""
+    places = np.arange(len(values))
+    return float(np.interp(share * places[-1], places, np.sort(values)))

@@ -18,8 +18,10 @@ from amb.pipeline.method import ModelBased
 from amb.regressors.calendars import calendar_columns
 from amb.support.types import Array
 
-RECENT_YEARS, RECENT_VALUES = 5, 32  # the least on which seasonality is tested a second time
-OUTLIER_LIMITS = (0.03, 0.05, 0.10)
+# Seasonality is tested a second time on the latest years, or on the latest values if those are more.
+RECENT_YEARS = 5
+RECENT_VALUES = 32
+OUTLIER_LIMITS = (0.03, 0.05, 0.10)  # shares of the values, above which the check is uncertain, bad and severe
 
 
 def model_checks(fitted: FittedSeries) -> list[Check]:
@@ -50,26 +52,35 @@ def moment_table(fitted: FittedSeries) -> pl.DataFrame:
 
 
 def is_testable(fitted: FittedSeries) -> bool:
+    """Say whether there are enough residuals to test, and they are more than rounding errors."""
     fit = fitted.solution.fit
     return fit.freedom >= FEWEST_RESIDUALS - 2 and not is_exact(fitted.solution.fit)
 
 
 def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:
+    """Return the tests of the residuals, and those for seasonality and trading days that adjustment has left."""
     if not is_testable(fitted):
         return {}
     solution = fitted.solution
-    fit, design, n = solution.fit.whole, solution.design, len(solution.y)
-    timeline, period = design.timeline, round(design.timeline.seasonal_lag)
-    tests = dict(zip(("ljung_box", "seasonal_ljung_box"), residuals.ljung_box(fit, period), strict=True))
+    fit = solution.fit.whole
+    design = solution.design
+    timeline = design.timeline
+    period = round(timeline.seasonal_lag)
+    n = len(solution.y)
+
+    tests: dict[str, Statistic | None] = {}
+    tests["ljung_box"], tests["seasonal_ljung_box"] = residuals.ljung_box(fit, period)
     tests["normality"] = residuals.normality(residuals.standardized(fit))
-    changes, recent = _adjusted_changes(fitted), max(RECENT_YEARS * timeline.per_year, RECENT_VALUES)
+
+    changes = _adjusted_changes(fitted)
     tests["residual_seasonality"] = residuals.qs(changes, period)
+    recent = max(RECENT_YEARS * timeline.per_year, RECENT_VALUES)
     if len(changes) > 1.5 * recent:
         tests["recent_seasonality"] = residuals.qs(changes[-recent:], period)
+
     if period > 1 and not fit.model.seasonal_d:
-        season = np.arange(n) % period
-        contrasts = (season == np.arange(1, period)[:, None]) - 1.0 * (season == 0)
-        tests["stable_seasonality"] = residuals.omitted(fit, contrasts)
+        dummies = (np.arange(n) % period == np.arange(period)[:, None]).astype(float)
+        tests["stable_seasonality"] = residuals.omitted(fit, dummies[1:] - dummies[0])
     if timeline.unit == "month" and period in (4, 12) and "trading_days" not in design.calendar:
         days = calendar_columns("trading_days", timeline, n, design.first, design.country)
         tests["residual_trading_days"] = residuals.omitted(fit, np.array(list(days.values())))
@@ -77,24 +88,28 @@ def _residual_tests(fitted: FittedSeries) -> dict[str, Statistic | None]:
 
 
 def _adjusted_changes(fitted: FittedSeries) -> Array:
-    """Return the adjusted series without its regression effects, and without the trend's AR polynomial.
+    """Return the adjusted series without its regression effects, and filtered by the trend's AR polynomial.
 
     A slow swing that was left in would be correlated at the seasonal lags too.
     """
-    solution, model = fitted.solution, fitted.solution.fit.model
-    roots = differences(max(model.d + model.seasonal_d, 1))
-    changes = np.convolve(linearized_adjusted(fitted), multiply(roots, solution.method.stationary_trend), "valid")
+    solution = fitted.solution
+    model = solution.fit.model
+    unit_roots = differences(max(model.d + model.seasonal_d, 1))
+    changes = np.convolve(linearized_adjusted(fitted), multiply(unit_roots, solution.method.stationary_trend), "valid")
+    if not solution.fit.missing:
+        return changes
     # A whole week of days, or year of months, without a value holds only interpolations, and would count as evidence.
-    turns = np.arange(len(changes)) // round(solution.timeline.seasonal_lag)
-    has_value = np.bincount(turns, ~np.isnan(solution.y[-len(changes) :])) > 0
-    return changes[has_value[turns]]
+    cycles = np.arange(len(changes)) // round(solution.timeline.seasonal_lag)
+    has_value = np.bincount(cycles, ~np.isnan(solution.y[-len(changes) :])) > 0
+    return changes[has_value[cycles]]
 
 
 def linearized_adjusted(fitted: FittedSeries) -> Array:
     """Return the adjusted series without its regression effects or gaps, on the model's scale."""
     solution = fitted.solution
-    fit, rows = solution.fit, solution.series.extent
-    seasonal, calendar = fitted.columns["seasonal"][rows], fitted.columns["calendar"][rows]
+    fit = solution.fit
+    seasonal = fitted.columns["seasonal"][solution.series.extent]
+    calendar = fitted.columns["calendar"][solution.series.extent]
     removed = seasonal / solution.method.shown_ratio(solution, len(seasonal))
     factors = solution.transform.combine(removed, calendar)
     if solution.closures is not None:
@@ -117,12 +132,16 @@ def _out_of_sample(fitted: FittedSeries) -> dict[str, Statistic | None]:
     """Estimate again without the last year and a half, or six values, and test the one-step errors over them."""
     fit = fitted.solution.fit.whole
     y = np.where(np.isnan(fit.y), np.nan, fit.linearized)
-    early = y[: -max(math.ceil(1.5 * fitted.series.timeline.per_year), 6)]
-    lost = len(y) - len(fit.residuals) + fit.model.mean + residuals.arma_count(fit)
-    if not is_testable(fitted) or np.count_nonzero(~np.isnan(early)) - lost < FEWEST_RESIDUALS:
+    left_out = max(math.ceil(1.5 * fitted.series.timeline.per_year), 6)
+    seen = np.flatnonzero(~np.isnan(y[:-left_out]))
+    lost_degrees = len(y) - len(fit.residuals) + fit.model.mean + residuals.arma_count(fit)
+    if not is_testable(fitted) or len(seen) - lost_degrees < FEWEST_RESIDUALS:
         return {}
-    early = early[: np.flatnonzero(~np.isnan(early))[-1] + 1]
+    early = y[: seen[-1] + 1]
     is_given = fitted.own.model is not None
     before = evaluate(fit.model, early) if is_given else estimate(fit.model, early, restarts=False)
     tests = residuals.out_of_sample(before, evaluate(before.model, y))
-    return dict(zip(("out_of_sample_mean", "out_of_sample_variance"), tests or (), strict=False))
+    if tests is None:
+        return {}
+    mean, variance = tests
+    return {"out_of_sample_mean": mean, "out_of_sample_variance": variance}

@@ -47,25 +47,46 @@ class Comparison(NamedTuple):
 
 def compare_moments(models: ComponentModels, fit: Fit) -> list[Comparison]:
     """Compare the moments of the stationary transforms, where the sample is long enough to show them."""
-    sample, found = _Sample(models, fit), []
+    sample = _Sample(models, fit)
     usable = {name for name in sample.theory if sample.is_usable(name)}
-    for name in (name for name in VARIANCES if name in usable):
-        theory, n = sample.theory[name], sample.count(name)
-        observed, expected = sample.covariance(name, name, n)
-        relative = theory.variance_se(n=n, estimated_sigma=True) / theory.variance
-        if relative > 1e-6:  # otherwise the transform is the innovation itself
-            # The cube root makes a sum of squares nearly normal (Wilson and Hilferty 1931).
-            score = ((observed / expected) ** (1 / 3) - 1) * 3 / relative + relative / 3
-            found.append(
-                Comparison(f"variance of {name}", observed, theory.variance, expected, relative * expected, score)
-            )
-    for x, y in (pair for pair in PAIRS if usable.issuperset(pair)):
-        theory, n = sample.theory[x], min(sample.count(x), sample.count(y))
-        scales = np.sqrt(sample.covariance(x, x, n) * sample.covariance(y, y, n))
-        observed, expected = sample.covariance(x, y, n) / scales
-        se, label = theory.correlation_se(y, n=n), f"correlation of {x} and {y}"
-        found.append(Comparison(label, observed, theory.correlation(y), expected, se, (observed - expected) / se))
-    return found
+    variances = [_compare_variance(sample, name) for name in VARIANCES if name in usable]
+    correlations = [_compare_correlation(sample, x, y) for x, y in PAIRS if x in usable and y in usable]
+    return [x for x in (*variances, *correlations) if x is not None]
+
+
+def _compare_variance(sample: "_Sample", name: ModelComponent) -> Comparison | None:
+    """Return `None` for a transform that is the innovation itself, whose variance is one by construction."""
+    theory = sample.theory[name]
+    n = sample.count(name)
+    observed, expected = sample.covariance(name, name, n)
+    relative_se = theory.variance_se(n=n, estimated_sigma=True) / theory.variance
+    if not relative_se > 1e-6:
+        return None
+    # The cube root makes a sum of squares nearly normal (Wilson and Hilferty 1931).
+    score = ((observed / expected) ** (1 / 3) - 1) * 3 / relative_se + relative_se / 3
+    return Comparison(f"variance of {name}", observed, theory.variance, expected, relative_se * expected, score)
+
+
+def _compare_correlation(sample: "_Sample", x: ModelComponent, y: ModelComponent) -> Comparison:
+    theory = sample.theory[x]
+    n = min(sample.count(x), sample.count(y))
+    scales = np.sqrt(sample.covariance(x, x, n) * sample.covariance(y, y, n))
+    observed, expected = sample.covariance(x, y, n) / scales
+    se = theory.correlation_se(y, n=n)
+    score = (observed - expected) / se
+    return Comparison(f"correlation of {x} and {y}", observed, theory.correlation(y), expected, se, score)
+
+
+def _orthonormal_design(fit: Fit) -> Array:
+    """Return the estimated regressors in combinations that are orthonormal once whitened, without the gaps' own."""
+    estimated = fit.estimable & ~fit.is_fixed
+    triangle = fit.triangle[:-1, :-1][np.ix_(estimated, estimated)]
+    design = np.linalg.solve(triangle.T, whole_design(fit)[estimated])[fit.pulses :]
+    if fit.skipped:
+        for row in design:
+            differenced = np.convolve(row, fit.model.polynomials.differences, "valid")
+            row[fit.skipped.dates] += fit.skipped.corrections(differenced)
+    return design
 
 
 class _Sample:
@@ -76,56 +97,63 @@ class _Sample:
     """
 
     def __init__(self, models: ComponentModels, fit: Fit) -> None:
-        self.models, self.length = models, len(fit.y)
+        self.filters = estimators(models)
+        self.length = len(fit.y)
         names: tuple[ModelComponent, ...] = ("trend", *VARIANCES)
         self.theory = {name: models.estimator(name) for name in names if getattr(models, name)}
-        self.errors = Errors(estimators(models), self.length, fit.gaps)
-        keep, model = fit.estimable & ~fit.is_fixed, replace(fit.model, mean=False)
-        design = np.linalg.solve(fit.triangle[:-1, :-1][np.ix_(keep, keep)].T, whole_design(fit)[keep])[fit.pulses :]
-        if fit.skipped:
-            for row in design:
-                row[fit.skipped.dates] += fit.skipped.corrections(
-                    np.convolve(row, model.polynomials.differences, "valid")
-                )
+        self.place = {name: place for place, name in enumerate(self.theory)}
+        self.errors = Errors(self.filters, self.length, fit.gaps)
+
+        model = replace(fit.model, mean=False)
+        design = _orthonormal_design(fit)
         sigma = math.sqrt(fit.sigma2 * fit.size / (fit.size - len(design)))
-        own = (fit.linearized - fit.mean * mean_path(model, self.length)) / sigma
-        parts = np.array([extract(estimators(models), evaluate(model, row)) for row in (own, *design)])
+        standardized = (fit.linearized - fit.mean * mean_path(model, self.length)) / sigma
+        estimates = np.array([extract(self.filters, evaluate(model, row)) for row in (standardized, *design)])
         # For each two transforms and each date: the product of the estimates, and what it has lost.
-        self.observed = self._products(parts[:1])
-        self.lost = sum(map(self._products, self.errors.start_blocks()), self._products(parts[1:]))
+        self.observed = self._products(estimates[:1])
+        self.lost = self._products(estimates[1:])
+        for block in self.errors.start_blocks():
+            self.lost += self._products(block)
 
     def count(self, name: ModelComponent) -> int:
+        """Return the number of values of a component's stationary transform."""
         return self.length + 1 - len(self.theory[name].differencing)
 
     def is_usable(self, name: ModelComponent) -> bool:
         """Bartlett's formulas need a sample that spans several waves, and estimates that are mostly final."""
-        theory, n, at = self.theory[name], self.count(name), list(self.theory).index(name)
+        theory = self.theory[name]
+        n = self.count(name)
+        at = self.place[name]
         if n < FEWEST_VALUES or theory.variance < 1e-20 or not self.observed[at, at].any():
             return False
         freedom = 2 * (theory.variance / theory.variance_se(n=n)) ** 2
-        return freedom >= FEWEST_FREEDOM and bool(self.covariance(name, name, n)[1] > theory.variance / 2)
+        _, expected = self.covariance(name, name, n)
+        return freedom >= FEWEST_FREEDOM and bool(expected > theory.variance / 2)
 
     def covariance(self, x: ModelComponent, y: ModelComponent, n: int) -> Array:
         """Return the mean product of two transforms over the last n dates, and its expectation."""
-        i, j = map(list(self.theory).index, (x, y))
+        pair = (self.place[x], self.place[y])
         # A shock j dates beyond either end is unknown to each of the n dates that lie within j of it.
-        unknown = self._on_shocks(x, n) * self._on_shocks(y, n)
-        lost = self.lost[i, j, -n:].sum() + unknown.sum(axis=0) @ np.minimum(np.arange(unknown.shape[1])[::-1], n)
+        unknown = (self._on_shocks(x, n) * self._on_shocks(y, n)).sum(axis=0)
+        dates_affected = np.minimum(np.arange(len(unknown))[::-1], n)
+        lost = self.lost[pair][-n:].sum() + unknown @ dates_affected
         final = self.theory[x].correlation(y) * math.sqrt(self.theory[x].variance * self.theory[y].variance)
-        return np.array([self.observed[i, j, -n:].sum() / n, final - lost / n])
+        return np.array([self.observed[pair][-n:].sum() / n, final - lost / n])
 
-    def _products(self, parts: Array) -> Array:
+    def _products(self, estimates: Array) -> Array:
         """Return the products of the transforms of some estimates of the rows, summed over those estimates."""
-        rows, filters = np.zeros((len(self.theory), len(parts), self.length)), estimators(self.models)
-        for out, (name, theory) in zip(rows, self.theory.items(), strict=True):
-            out[:, len(theory.differencing) - 1 :] = difference_rows(
-                theory.differencing, filters.selector(name) @ parts
-            )
-        return np.einsum("aij,bij->abj", rows, rows)
+        transforms = np.zeros((len(self.theory), len(estimates), self.length))
+        for transform, (name, theory) in zip(transforms, self.theory.items(), strict=True):
+            component = self.filters.selector(name) @ estimates
+            transform[:, len(theory.differencing) - 1 :] = difference_rows(theory.differencing, component)
+        return np.einsum("aij,bij->abj", transforms, transforms)
 
     def _on_shocks(self, name: ModelComponent, n: int) -> Array:
         """Return a transform's weights on the innovations after the sample and before it, the farthest first."""
-        selector, polynomial = estimators(self.models).selector(name), self.theory[name].differencing
-        polynomial = np.pad(polynomial, (0, self.count(name) - n))
-        pairs = (selector @ self.errors.future, polynomial), (selector @ self.errors.past, polynomial[::-1])
-        return np.array([np.convolve(weights, step)[: len(weights)] for weights, step in pairs])
+        selector = self.filters.selector(name)
+        polynomial = np.pad(self.theory[name].differencing, (0, self.count(name) - n))
+        future = selector @ self.errors.future
+        past = selector @ self.errors.past
+        on_future = np.convolve(future, polynomial)[: len(future)]
+        on_past = np.convolve(past, polynomial[::-1])[: len(past)]
+        return np.array([on_future, on_past])

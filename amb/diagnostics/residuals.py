@@ -26,27 +26,32 @@ def autocorrelations(fit: Fit, lags: int) -> Array:
     true model. What those directions would have added, on average, is put back. A mean that the model lacks is
     left in, so that it shows.
     """
-    mean, padding = fit.residuals.sum() / len(fit.residuals), np.zeros(lags)
-    is_missed = len(fit.residuals) * mean**2 > MISSED_MEAN**2 * fit.sigma2 or not np.ptp(fit.residuals)
-    residuals = fit.residuals - (0.0 if is_missed else mean)
-    covariances = np.correlate(np.concatenate((residuals, padding)), residuals)
-    pulses = list(fit.basis[: fit.pulses])
+    count = len(fit.residuals)
+    mean = fit.residuals.sum() / count
+    lacks_mean = count * mean**2 > MISSED_MEAN**2 * fit.sigma2 or not np.ptp(fit.residuals)
+    covariances = _lagged_products(fit.residuals if lacks_mean else fit.residuals - mean, lags)
+    directions = list(fit.basis[: fit.pulses])
     if fit.skipped:
         covariances -= fit.sigma2 * fit.skipped.residual_covariances(lags).sum(axis=1)
-        covariances[0] += fit.sigma2 * len(residuals)
-        pulses = [fit.skipped.smoothed(x) for x in pulses]
-    for direction in pulses:
-        covariances += fit.sigma2 * np.correlate(np.concatenate((direction, padding)), direction)
+        covariances[0] += fit.sigma2 * count
+        directions = [fit.skipped.smoothed(x) for x in directions]
+    for direction in directions:
+        covariances += fit.sigma2 * _lagged_products(direction, lags)
     return covariances[1:] / covariances[0]
+
+
+def _lagged_products(x: Array, lags: int) -> Array:
+    """Return Σxₜxₜ₊ₖ for k from 0 to `lags`."""
+    return np.correlate(np.concatenate((x, np.zeros(lags))), x)
 
 
 def ljung_box(fit: Fit, period: int) -> tuple[Statistic | None, Statistic | None]:
     """Return Q = m(m + 2)Σρₖ²/(m - k) (Ljung and Box 1978) over the first lags, and over lags s and 2s.
 
-    The first lags are 8 of annual data, 24 of monthly, and otherwise four years, up to half the residuals.
+    The first lags are no more than half the m residuals.
     """
     m = len(fit.residuals)
-    lags = min({1: 8, 12: 24}.get(period, min(4 * period, max(2 * period, 24))), m // 2)
+    lags = min(_usual_lags(period), m // 2)
     seasonal_lags = [lag for lag in (period, 2 * period) if period > 1 and lag <= m - FEWEST_RESIDUALS // 2]
     longest = max([lags, *seasonal_lags])
     terms = m * (m + 2) * autocorrelations(fit, longest) ** 2 / (m - np.arange(1, longest + 1))
@@ -56,10 +61,16 @@ def ljung_box(fit: Fit, period: int) -> tuple[Statistic | None, Statistic | None
     )
 
 
+def _usual_lags(period: int) -> int:
+    """Return 8 for annual data, and otherwise the number nearest to 24 that is between two and four years."""
+    return 8 if period == 1 else min(4 * period, max(2 * period, 24))
+
+
 def standardized(fit: Fit) -> Array:
     """Return the residuals on one scale, without those that a gap or an outlier has all but absorbed."""
-    left = fit.residual_shares
-    return fit.residuals[left > 0.5] / np.sqrt(left[left > 0.5])
+    shares = fit.residual_shares
+    is_kept = shares > 0.5
+    return fit.residuals[is_kept] / np.sqrt(shares[is_kept])
 
 
 def normality(x: Array) -> Statistic | None:
@@ -70,13 +81,16 @@ def normality(x: Array) -> Statistic | None:
     z = x - x.sum() / n
     z /= math.sqrt(z @ z / n)
     squares = z * z
-    skewness, kurtosis = float(squares @ z) / n, float(squares @ squares) / n
+    skewness = float(squares @ z) / n
+    kurtosis = float(squares @ squares) / n
 
+    # z1 is D'Agostino's transform of the skewness. The symbols are the paper's.
     beta = 3 * (n * n + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
     w2 = math.sqrt(2 * (beta - 1)) - 1
     y = skewness * math.sqrt((w2 - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
     z1 = math.asinh(y) / math.sqrt(math.log(w2) / 2)
 
+    # Given the skewness, the kurtosis is taken as gamma, and z2 is the Wilson-Hilferty cube root of that.
     scale = (n + 5) * (n + 7) / (6 * (n - 3) * (n + 1) * (n * n + 15 * n - 4))
     alpha = scale * ((n - 2) * (n * n + 27 * n - 70) + skewness**2 * (n - 7) * (n * n + 2 * n - 5))
     chi = scale * (n**3 + 37 * n * n + 11 * n - 313) * max(kurtosis - 1 - skewness**2, 0.0)
@@ -101,13 +115,17 @@ def omitted(fit: Fit, columns: Array) -> Statistic | None:
     if fit.skipped:
         fit.skipped.clear_absorbed(rows)
     white = kernels.whiten(polynomials.stationary, fit.skipping_band, rows)
+    # The R of a QR decomposition of the fit's regressors, the further ones, and the residuals.
     triangle = kernels.orthogonalize(np.concatenate((fit.basis[:-1], white, fit.basis[-1:])))
-    known, estimable = len(fit.basis) - 1, triangle.diagonal()[:-1] > 0
-    added, left = int(estimable[known:].sum()), fit.size + fit.pulses - int(estimable.sum())
-    if not added or left < FEWEST_RESIDUALS:
+    present = len(fit.basis) - 1
+    is_estimable = triangle.diagonal()[:-1] > 0
+    added = int(is_estimable[present:].sum())
+    freedom = fit.size + fit.pulses - int(is_estimable.sum())
+    if not added or freedom < FEWEST_RESIDUALS:
         return None
-    explained = float(triangle[known:-1, -1] @ triangle[known:-1, -1])
-    return _variance_ratio(explained, added, max(float(triangle[-1, -1]) ** 2, 1e-30 * explained), left)
+    explained = float(triangle[present:-1, -1] @ triangle[present:-1, -1])
+    unexplained = max(float(triangle[-1, -1]) ** 2, 1e-30 * explained)
+    return _variance_ratio(explained, added, unexplained, freedom)
 
 
 def out_of_sample(early: Fit, whole: Fit) -> tuple[Statistic, Statistic] | None:
@@ -115,7 +133,8 @@ def out_of_sample(early: Fit, whole: Fit) -> tuple[Statistic, Statistic] | None:
 
     With the coefficients fixed, the growth of the sum of squares is that of those errors (Chow 1960).
     """
-    count, freedom = whole.size - early.size, early.size - early.model.mean - arma_count(early)
+    count = whole.size - early.size
+    freedom = early.size - early.model.mean - arma_count(early)
     if count < 2 or not early.sigma2 > 1e-20 * whole.sigma2:
         return None
     before = early.sigma2 * early.size
@@ -130,5 +149,6 @@ def _chi_square(value: float, freedom: int) -> Statistic | None:
 
 
 def _variance_ratio(top: float, top_freedom: int, bottom: float, bottom_freedom: int) -> Statistic:
+    """Return the F-test of two sums of squares."""
     ratio = float(top / top_freedom / (bottom / bottom_freedom))
     return Statistic(ratio, float(fdtrc(top_freedom, bottom_freedom, ratio)))

@@ -34,7 +34,8 @@ def seasonal_checks(fitted: FittedSeries) -> list[Check]:
     # X-13's tables E2 and E3: the adjusted series and the irregular without their extreme values.
     whole = np.nan_to_num(linearized_irregular(fitted))
     extreme = np.where(solution.method.extremes(solution), whole, 0.0)
-    adjusted, irregular = linearized_adjusted(fitted) - extreme, whole - extreme
+    adjusted = linearized_adjusted(fitted) - extreme
+    irregular = whole - extreme
     checks += _peaks("adjusted", np.diff(adjusted[-RECENT_VALUES:]), fitted)
     if np.ptp(irregular[-RECENT_VALUES:]) > ROUNDING * np.sqrt(solution.fit.sigma2):
         factors = solution.transform.inverse(irregular)
@@ -54,7 +55,8 @@ def seasonal_irregular(fitted: FittedSeries) -> Array:
 
     Where seasons are closed or never seen, the seasonal has been centred on the others, so they are formed from it.
     """
-    solution, transform = fitted.solution, fitted.solution.transform
+    solution = fitted.solution
+    transform = solution.transform
     if solution.closures is not None or solution.fit.has_empty_seasons:
         parts = fitted.columns["seasonal"][fitted.series.extent], transform.inverse(linearized_irregular(fitted))
     else:
@@ -78,8 +80,13 @@ def _seasonality(tests: SeasonalityTests) -> list[Check]:
         checks.append(Check("moving_f", *moving, "uncertain" if moves_much and moving.p_value <= 0.05 else "good"))
 
     # X-13's combined test: identifiable seasonality is present, probably not present, or not present.
-    verdict = "good" if stable.value > 7 and ranks_differ and not moves_much else "uncertain"
-    return [*checks, Check("identifiable_seasonality", tests.m7, None, verdict if tests.is_identifiable else "bad")]
+    if not tests.is_identifiable:
+        verdict = "bad"
+    elif stable.value > 7 and ranks_differ and not moves_much:
+        verdict = "good"
+    else:
+        verdict = "uncertain"
+    return [*checks, Check("identifiable_seasonality", tests.m7, None, verdict)]
 
 
 def _peaks(series: str, x: Array, fitted: FittedSeries) -> list[Check]:
@@ -104,7 +111,8 @@ def _recent_trading_days(fitted: FittedSeries) -> Statistic | None:
     What they explain is left in the irregular. The test is by GLS on the model, since one by least squares on the
     estimated irregular, which is autocorrelated, raises twice the false alarms that it should.
     """
-    design, n = fitted.solution.design, len(fitted.solution.y)
+    design = fitted.solution.design
+    n = len(fitted.solution.y)
     if design.timeline.unit != "month" or design.timeline.per_year not in (4, 12) or n <= RECENT_VALUES:
         return None
     days = np.array(list(calendar_columns("trading_days", design.timeline, n, design.first, design.country).values()))

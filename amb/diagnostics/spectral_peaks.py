@@ -31,7 +31,8 @@ def peaks(x: Array) -> Peaks:
     """Return the peaks of a stationary series that varies, has no gaps, and is longer than the AR order."""
     phi = _yule_walker(x)
     spectrum = _decibels(phi, _grid())
-    star, median = np.ptp(spectrum) / STARS, np.median(spectrum)
+    star = np.ptp(spectrum) / STARS
+    median = np.median(spectrum)
 
     def height(frequency: float) -> float:
         below, at, above = _decibels(phi, frequency + AROUND)

@@ -10,6 +10,7 @@ from amb.pipeline.fitted import FittedSeries
 from amb.regressors.outliers import asks_for_search
 from amb.support.wording import p_value
 
+GOOD, UNCERTAIN, BAD = range(3)  # positions in `VERDICTS`
 GROSS = 0.25  # sum of the residuals' squared autocorrelations, above which the model is too wrong for its filters
 # What it means when a test with a p-value fails.
 FAILURES = {
@@ -22,7 +23,7 @@ FAILURES = {
     "normality": "The residuals are not normal",
 }
 # The checks behind the verdict. Of two that weigh the same, the earlier gives the reason.
-GRAVEST_FIRST = (*FIGURE_CHECKS, *list(FAILURES)[:-1], "outlier_share", "normality")
+GRAVEST_FIRST = (*FIGURE_CHECKS, *(test for test in FAILURES if test != "normality"), "outlier_share", "normality")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Quality:
     def values(self) -> dict[str, str | float | None]:
         """Return one flat row with the same keys for every series, and `None` where a check does not apply."""
         found = {x.test: x.statistic if x.p_value is None else x.p_value for x in self.checks}
-        names = sorted(GRAVEST_FIRST, key=lambda name: name in FIGURE_CHECKS)
+        names = [*(name for name in GRAVEST_FIRST if name not in FIGURE_CHECKS), *FIGURE_CHECKS]
         row = {f"{name}_p" if name in FAILURES else name: found.get(name) for name in names}
         return {"verdict": self.verdict, "reason": self.reason, **row}
 
@@ -46,7 +47,7 @@ def quality(fitted: FittedSeries) -> Quality:
     checks = (*model_checks(fitted), *figure_checks(fitted))
     worst = max(checks, key=lambda check: (_weight(check, fitted), -GRAVEST_FIRST.index(check.test)))
     weight = _weight(worst, fitted)
-    if weight:
+    if weight > GOOD:
         return Quality(VERDICTS[weight], _why_not_good(worst, fitted), checks)
     if is_exact(fitted.solution.fit):
         return Quality("good", "The model fits exactly, so there are no residuals to test.", checks)
@@ -63,13 +64,15 @@ def _weight(check: Check, fitted: FittedSeries) -> int:
     the default bands allow for them, so they count only where no search has looked for outliers.
     """
     grade = VERDICTS.index(check.verdict)
+    if grade == GOOD:
+        return GOOD
     if check.test in (*FIGURE_CHECKS, "residual_seasonality", "recent_seasonality"):
-        return min(grade, 2)
+        return min(grade, BAD)
     if check.test == "normality":
-        return int(grade >= 2 and not asks_for_search(fitted.own.outliers))
+        return UNCERTAIN if grade >= BAD and not asks_for_search(fitted.own.outliers) else GOOD
     if check.test.endswith("ljung_box") and check.statistic < GROSS * len(fitted.solution.fit.residuals):
-        return int(grade >= 2)
-    return max(grade - 1, 0)
+        return UNCERTAIN if grade >= BAD else GOOD
+    return grade - 1
 
 
 def _why_not_good(worst: Check, fitted: FittedSeries) -> str:

@@ -1,4 +1,4 @@
-"""The model-based method's say in the choice of a model: it needs one that has a canonical decomposition."""
+"""Find the canonical decomposition of a fitted model, and replace a model that has none by the nearest that has."""
 
 from functools import partial
 
@@ -25,6 +25,7 @@ class Decompositions:
 
     @property
     def admissibility(self) -> Admissibility:
+        """The tests by which identification tells whether a model can be decomposed."""
         return Admissibility(lambda model: self._of(model) is not None, self._nearest, self._has_swings)
 
     def decomposed(self, fit: Fit, notes: Notes) -> tuple[Fit, ComponentModels]:
@@ -40,11 +41,13 @@ class Decompositions:
         return fit, models
 
     def _of(self, model: Arima) -> ComponentModels | None:
+        """Return a model's component models, or `None` if it has no admissible decomposition."""
         if model not in self._models:
             self._models[model] = self._split(model)[0]
         return self._models[model]
 
     def _nearest(self, fit: Fit) -> Fit:
+        """Return the fit under the nearest model that has an admissible decomposition."""
         if fit not in self._replacements:
             with_model = partial(evaluate, y=fit.y, regressors=fit.regressors, fixed=fit.fixed)
             near = nearest_admissible(fit.model, lambda other: with_model(other).loglik, self._seasonal_root)
@@ -52,5 +55,8 @@ class Decompositions:
         return self._replacements[fit]
 
     def _has_swings(self, fit: Fit) -> bool:
-        models, timeline = self._of(fit.model), self._timeline
-        return models is not None and not timeline.is_frequent and leaves_swings(models, fit, timeline.per_year)
+        """Say whether the model would leave lasting swings in the irregular."""
+        models = self._of(fit.model)
+        if models is None or self._timeline.is_frequent:
+            return False
+        return leaves_swings(models, fit, self._timeline.per_year)

@@ -31,15 +31,17 @@ def whole_years(count: int, timeline: Timeline) -> slice:
 
 
 def moving_year(x: Array, timeline: Timeline) -> Array:
-    """Return the centred mean over a year, or over a shorter series. Each end repeats its own year.
+    """Return the centred mean over a year, or over a shorter series. Each end is extended by its own year.
 
     The year of days is 52 weeks, so that each day of the week counts equally.
     """
     lag = round(timeline.seasonal_lag)
     year = lag * min(timeline.per_year // lag, len(x) // lag) or len(x)
     sums = np.concatenate(([0.0], x[:year], x, x[-year:])).cumsum()
-    means = (sums[year:] - sums[:-year]) / year  # of the year that begins at each place of the longer series
-    earlier, later = year - year // 2, year - (year - 1) // 2
+    means = (sums[year:] - sums[:-year]) / year  # of the year that begins at each place of the extended series
+    # An even year has no middle date, so two neighbouring years are averaged. For an odd one they are the same.
+    earlier = year - year // 2
+    later = year - (year - 1) // 2
     return (means[earlier : earlier + len(x)] + means[later : later + len(x)]) / 2
 
 
@@ -53,14 +55,18 @@ def moving_bias(
     factors = np.where(unknown | closed, 0.0, np.exp(seasonal))
     mean_factor = moving_year(factors, timeline)
     if moves_level or unknown.any():
-        return np.log(mean_factor / moving_year(1.0 * (closed | ~unknown), timeline))
+        counted_share = moving_year((closed | ~unknown).astype(float), timeline)
+        return np.log(mean_factor / counted_share)
     return np.log(mean_factor) - moving_year(seasonal, timeline)
 
 
 def centre_on_known_seasons(solution: "Solution", rows: Array) -> None:
-    """A season that never has a value gets no effect, and the others are centred."""
-    unknown, years = solution.in_empty_season(rows.shape[1]), whole_years(len(solution.y), solution.timeline)
-    level = solution.transform.forward(solution.transform.inverse(rows[Row.SEASONAL, years][~unknown[years]]).mean())
+    """Give no effect to a season that never has a value, and centre the others among themselves."""
+    transform = solution.transform
+    unknown = solution.in_empty_season(rows.shape[1])
+    years = whole_years(len(solution.y), solution.timeline)
+    known_factors = transform.inverse(rows[Row.SEASONAL, years][~unknown[years]])
+    level = transform.forward(known_factors.mean())
     rows[Row.SEASONAL] = np.where(unknown, 0.0, rows[Row.SEASONAL] - level)
     rows[Row.TREND] += level
 
@@ -68,17 +74,16 @@ def centre_on_known_seasons(solution: "Solution", rows: Array) -> None:
 def centre_on_sample(solution: "Solution", rows: Array) -> None:
     """Make the irregular factors average one, and the seasonal ones too unless they are centred year by year."""
     n = len(solution.y)
-    trend, seasonal, noise = rows[Row.TREND], rows[Row.SEASONAL], rows[Row.NOISE]
-    bias = 0.0
+    seasonal_bias = 0.0
     if solution.centring == "sample":
         years = whole_years(n, solution.timeline)
-        bias = solution.waves_bias + log_mean(seasonal[years])
+        seasonal_bias = solution.waves_bias + log_mean(rows[Row.SEASONAL, years])
         if solution.closures is not None:
-            bias += math.log1p(-solution.closures.seasonal[years].mean())
-    noise_bias = log_mean((rows[Row.TRANSITORY] + noise)[:n])
-    seasonal -= bias
-    noise -= noise_bias
-    trend += bias + noise_bias
+            seasonal_bias += math.log1p(-solution.closures.seasonal[years].mean())
+        rows[Row.SEASONAL] -= seasonal_bias
+    irregular_bias = log_mean(rows[Row.TRANSITORY, :n] + rows[Row.NOISE, :n])
+    rows[Row.NOISE] -= irregular_bias
+    rows[Row.TREND] += seasonal_bias + irregular_bias
 
 
 def centre_on_moving_year(solution: "Solution", rows: Array, *, moves_level: bool = False) -> None:
@@ -86,39 +91,45 @@ def centre_on_moving_year(solution: "Solution", rows: Array, *, moves_level: boo
 
     `moves_level` is for a seasonal whose logs do not average zero.
     """
-    n, count = len(solution.y), rows.shape[1]
     if not rows[Row.SEASONAL].any():
         return
-    active, closed = slice(0, n), np.zeros(n, dtype=bool)
-    if solution.closures is not None:
-        active, closed = solution.closures.active, solution.closures.seasonal
+    n = len(solution.y)
+    count = rows.shape[1]
+    closures = solution.closures
+    active = slice(0, n) if closures is None else closures.active
+    closed = np.zeros(n, dtype=bool) if closures is None else closures.seasonal
     unknown = solution.in_empty_season(count)
+
     bias = np.empty(count)
     seasonal = rows[Row.SEASONAL, active]
     bias[active] = moving_bias(seasonal, solution.timeline, unknown[active], closed[active], moves_level)
     bias[: active.start] = bias[active.start]
     bias[active.stop :] = bias[active.stop - 1]
-    bias, steps = _with_steps_at_breaks(bias, solution, rows)
+
+    steps = _take_steps_at_breaks(bias, solution, rows)
     rows[Row.SEASONAL] -= np.where(unknown, 0.0, bias + steps)
     rows[Row.TREND] += bias
     if steps.any():
         solution.allocate(rows, steps, "trend_cycle")
 
 
-def _with_steps_at_breaks(bias: Array, solution: "Solution", rows: Array) -> tuple[Array, Array]:
-    """Split the bias into a smooth part, and a level shift at the start of the year of each seasonal break.
+def _take_steps_at_breaks(bias: Array, solution: "Solution", rows: Array) -> Array:
+    """Take from the `bias`, in place, a level shift at the start of the year of each seasonal break, and return those.
 
     When one season grows for good, so does the mean of the year. An SO leaves that rise to the trend at its own
     date, and the moving year would act half a year earlier. The year of the break would then miss its total.
     """
-    design, timeline = solution.design, solution.timeline
+    design = solution.design
+    timeline = solution.timeline
     year = timeline.per_year
-    bias, steps = bias.copy(), np.zeros(len(bias))
+    quarter = max(year // 4, 1)
+    steps = np.zeros(len(bias))
     for place, outlier in enumerate(design.outliers, -len(design.outliers)):
-        at = outlier.row - design.first
-        if outlier.kind != "SO" or timeline.is_frequent or not year <= at < len(solution.y) - year:
+        if outlier.kind != "SO" or timeline.is_frequent:
             continue
-        quarter = max(year // 4, 1)
+        at = outlier.row - design.first
+        if not year <= at < len(solution.y) - year:
+            continue
         adjusted = rows[COLUMNS["adjusted"]].sum(axis=0)
         seen_rise = adjusted[at : at + quarter].mean() - adjusted[at - quarter : at].mean()
         rise = between_zero_and(solution.fit.beta[place] / (year - 1), seen_rise)
@@ -130,4 +141,4 @@ def _with_steps_at_breaks(bias: Array, solution: "Solution", rows: Array) -> tup
         bias[at + year :] -= change
         steps[new_year:] += change
         steps[new_year:at] += rise
-    return bias, steps
+    return steps

@@ -21,8 +21,8 @@ Mask = NDArray[np.bool_]
 YEARS_CLOSED = 3  # in a row, after which a closure belongs to its season
 STEADY = 0.5  # sd of the noise in logs, above which values come near zero by chance, as rainfall does
 SMALL_COUNT = 10.0  # steps of the last digit, below which a count can be zero by chance
-FEWEST_SPELLS = 3  # of zeros that may be closures
-DATES_A_SPELL = 25  # a longer series may have one spell for so many dates
+MOST_RUNS = 3  # of zeros, beyond which they look like chance values and not closures
+DATES_A_RUN = 25  # a longer series may have one run for so many dates
 
 
 class Closures(NamedTuple):
@@ -71,37 +71,56 @@ class Closures(NamedTuple):
 
 
 def closures_of(series: Series, country: Country | None) -> Closures:
-    """Sort the zeros of a series that has positive values and no negative one."""
-    y, timeline = series.values[series.extent], series.timeline
-    lag, zeros = round(timeline.seasonal_lag), y == 0
+    """Classify the zeros of a series that has positive values and no negative one."""
+    timeline = series.timeline
+    y = series.values[series.extent]
+    lag = round(timeline.seasonal_lag)
+    zeros = y == 0
+    run_lengths = _run_lengths(zeros)
+    is_over_a_month = run_lengths > timeline.per_year // 12
+
     seasons = np.arange(len(y)) % lag
     never_open = zeros & ~np.isin(seasons, seasons[y > 0])
-    spells = _run_lengths(zeros)
-    first, last = np.flatnonzero(y > 0)[[0, -1]]
-    before, after = np.arange(len(y)) < first, np.arange(len(y)) > last
-
-    years_in_a_row = np.zeros(len(y), dtype=int)
-    for season in range(lag):
-        years_in_a_row[season::lag] = _run_lengths((zeros & (spells < lag))[season::lag])
-    seasonal = never_open | (years_in_a_row >= YEARS_CLOSED)
+    seasonal = never_open | (_years_in_a_row(zeros & (run_lengths < lag), lag) >= YEARS_CLOSED)
     by_date = np.empty(0, dtype=np.int64)
     if timeline.is_frequent and timeline.dated:
-        by_date = closed_by_date(series, country, seasonal & timeline.is_daily)
+        by_date = closed_by_date(series, country, weekly=seasonal & timeline.is_daily)
         seasonal[by_date[by_date < len(y)]] = True
-    inactive = zeros & (before | after) & (spells >= max(timeline.per_year, 2))
-    is_long = spells > timeline.per_year // 12
-    inactive |= zeros & before & ~seasonal & (is_long | (not timeline.is_frequent))
+
+    first_open, last_open = np.flatnonzero(y > 0)[[0, -1]]
+    before = np.arange(len(y)) < first_open
+    after = np.arange(len(y)) > last_open
+    inactive = zeros & (before | after) & (run_lengths >= max(timeline.per_year, 2))
+    inactive |= zeros & before & ~seasonal & (is_over_a_month | (not timeline.is_frequent))
     seasonal &= ~inactive
     others = zeros & ~seasonal & ~inactive
 
-    doubtful = zeros & ~never_open & ~inactive
-    separate_spells = np.count_nonzero(np.diff(others.astype(int), prepend=0) == 1)
-    is_rare = separate_spells <= max(FEWEST_SPELLS, len(y) // DATES_A_SPELL)
-    if doubtful.any() and not (is_rare and _is_far_from_zero(y, doubtful, lag)):
-        none = np.zeros(len(y), dtype=bool)
-        return Closures(never_open & ~inactive, inactive, none, doubtful, False, by_date[:0])
-    lasting = others & is_long
-    return Closures(seasonal, inactive, lasting, others & ~lasting, True, by_date)
+    maybe_chance = zeros & ~never_open & ~inactive
+    if maybe_chance.any() and not (_are_rare(others) and _is_far_from_zero(y, maybe_chance, lag)):
+        return Closures(
+            seasonal=never_open & ~inactive,
+            inactive=inactive,
+            lasting=np.zeros(len(y), dtype=bool),
+            brief=maybe_chance,
+            is_plausible=False,
+            by_date=by_date[:0],
+        )
+    lasting = others & is_over_a_month
+    return Closures(seasonal, inactive, lasting, brief=others & ~lasting, is_plausible=True, by_date=by_date)
+
+
+def _years_in_a_row(zeros: Mask, lag: int) -> np.ndarray:
+    """Return at each zero the number of successive years in which its season is zero."""
+    years = np.zeros(len(zeros), dtype=int)
+    for season in range(lag):
+        years[season::lag] = _run_lengths(zeros[season::lag])
+    return years
+
+
+def _are_rare(zeros: Mask) -> bool:
+    """Say whether the runs of zeros are few enough to be closures."""
+    runs = np.count_nonzero(np.diff(zeros.astype(int), prepend=0) == 1)
+    return bool(runs <= max(MOST_RUNS, len(zeros) // DATES_A_RUN))
 
 
 def _run_lengths(mask: Mask) -> np.ndarray:
@@ -119,8 +138,9 @@ def _is_far_from_zero(y: Array, zeros: Mask, lag: int) -> bool:
         return False
     for season in np.unique(np.flatnonzero(zeros) % lag):
         logs[season::lag] = filled(logs[season::lag])
-    step = np.diff(np.unique(y[~np.isnan(y)])).min()
-    return bool(np.exp(np.median(logs[zeros])) >= SMALL_COUNT * step)
+    last_digit = np.diff(np.unique(y[~np.isnan(y)])).min()
+    usual_value = np.exp(np.median(logs[zeros]))
+    return bool(usual_value >= SMALL_COUNT * last_digit)
 
 
 def with_zeros(columns: dict[str, Array], closures: Closures, in_cycle: Mask, timeline: Timeline) -> dict[str, Array]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from amb.arima.regression import Fit, filled
 from amb.regressors.design import Design
-from amb.regressors.outliers import Outlier
+from amb.regressors.outliers import Outlier, outlier_columns
 from amb.support.types import Array
 
 VISIBLE = 2.0  # innovation sds, above which the fading effect of a TC keeps its episode going
@@ -50,30 +50,46 @@ class Episode(NamedTuple):
 
 def episodes(design: Design, fit: Fit, among: Collection[Outlier]) -> list[Episode]:
     """Group the AOs, TCs and level shifts `among` some outliers. A gap breaks no episode."""
-    places = {x: at for at, x in enumerate(design.outliers, -len(design.outliers)) if x in among and x.joins_episodes}
+    places = _places(design, among)
+    last_row = design.first + len(fit.y) - 1
+    found = []
+    for outliers, dates in _groups(design, fit, places):
+        own_places = [places[x] for x in outliers]
+        sizes = fit.beta.take(own_places)
+        steps = fit.regressors.take(own_places, axis=0).take(dates, axis=1)
+        if all(x.passes for x in outliers):
+            passing = sizes.dot(steps)
+        else:
+            path = sizes.dot(steps + _is_shift(outliers))
+            passing = path - between_zero_and(_shift(outliers, sizes), path)
+        open_at = last_row if Outlier(last_row, "AO") in outliers else None
+        found.append(Episode(outliers, sizes, design.first + dates, passing, open_at))
+    return found
+
+
+def _places(design: Design, among: Collection[Outlier]) -> dict[Outlier, int]:
+    """Return where the coefficient is, counted from the end, of each outlier that can be part of an episode."""
+    return {x: at for at, x in enumerate(design.outliers, -len(design.outliers)) if x in among and x.joins_episodes}
+
+
+def _groups(design: Design, fit: Fit, places: dict[Outlier, int]) -> list[tuple[list[Outlier], np.ndarray]]:
+    """Return the outliers of each episode, and its dates with a value, counted from the first of the fit.
+
+    An episode ends at a calm date: one at which no outlier starts, and the effects of earlier TCs have faded.
+    """
     if not places:
         return []
-    seen = ~np.isnan(fit.y)
-    rows = design.first + np.flatnonzero(seen)
-    fading = fit.effect_of([at for x, at in places.items() if x.passes])[seen]
-    felt = np.abs(fading) > VISIBLE * math.sqrt(fit.sigma2)
-    starts = np.minimum(rows.searchsorted([x.row for x in places]), len(rows) - 1)
-    felt[starts] = True
-    calm = np.concatenate(([-1], np.flatnonzero(~felt), [len(rows)]))
+    (seen,) = (~np.isnan(fit.y)).nonzero()
+    passing = fit.effect_of([at for x, at in places.items() if x.passes]).take(seen)
+    is_calm = np.abs(passing) <= VISIBLE * math.sqrt(fit.sigma2)
+    starts = np.minimum(seen.searchsorted([x.row - design.first for x in places]), len(seen) - 1)
+    is_calm[starts] = False
+    calm = np.concatenate(([-1], is_calm.nonzero()[0], [len(seen)]))
 
-    members: dict[int, list[Outlier]] = {}
+    by_next_calm: dict[int, list[Outlier]] = {}
     for outlier, next_calm in zip(places, calm.searchsorted(starts).tolist(), strict=True):
-        members.setdefault(next_calm, []).append(outlier)
-    found = []
-    last_row = design.first + len(fit.y) - 1
-    for next_calm, outliers in members.items():
-        own_rows = rows[calm[next_calm - 1] + 1 : calm[next_calm]]
-        sizes = fit.beta.take([places[x] for x in outliers])
-        path = sizes.dot(_steps(outliers, own_rows, design))
-        passing = path - between_zero_and(_shift(outliers, sizes), path)
-        open_at = last_row if Outlier(last_row, "AO") in outliers else None
-        found.append(Episode(outliers, sizes, own_rows, passing, open_at))
-    return found
+        by_next_calm.setdefault(next_calm, []).append(outlier)
+    return [(outliers, seen[calm[at - 1] + 1 : calm[at]]) for at, outliers in by_next_calm.items()]
 
 
 def shares(episode: Episode, design: Design, y: Array, count: int) -> tuple[Array, Array]:
@@ -83,10 +99,15 @@ def shares(episode: Episode, design: Design, y: Array, count: int) -> tuple[Arra
     on until any TC has died, because the HP split looks ahead. At a gap in `y` the path lies between its neighbours,
     and an open episode in the cycle stays at its latest level.
     """
-    n, outliers = len(y), episode.outliers
+    n = len(y)
+    outliers = episode.outliers
     if any(x.kind == "TC" for x in outliers):
         count = max(count, n + math.ceil(math.log(FADED) / math.log(design.tc_rate)))
-    steps = _steps(outliers, design.first + np.arange(count), design)
+    is_shift = _is_shift(outliers)
+    steps = np.array(
+        outlier_columns(tuple(outliers), design.first, count, design.timeline.seasonal_lag, design.tc_rate)
+    )
+    steps += is_shift
     gaps = np.isnan(y)
     if gaps.any():
         steps[:, :n] = [filled(np.where(gaps, np.nan, step[:n])) for step in steps]
@@ -96,24 +117,25 @@ def shares(episode: Episode, design: Design, y: Array, count: int) -> tuple[Arra
 
     path = episode.sizes.dot(steps)
     shift = _shift(outliers, episode.sizes)
-    is_shift = np.array([[float(not x.passes)] for x in outliers])
     has_begun = path * shift > 0
     is_complete = has_begun & (np.abs(path) >= abs(shift))
     lasting = np.where(is_complete, is_shift, steps * has_begun)
     return lasting - is_shift, steps - lasting
 
 
-def _steps(outliers: list[Outlier], rows: np.ndarray, design: Design) -> Array:
-    """Return each outlier's pattern from the level before it. A level shift's regressor runs from -1 to 0 instead."""
-    return np.array([x.column(rows, tc_rate=design.tc_rate) + (not x.passes) for x in outliers])
+def _is_shift(outliers: list[Outlier]) -> Array:
+    """Return a column with 1 for each level shift. Added to its regressor, that makes it run from 0 to 1."""
+    return np.array([[0.0 if x.passes else 1.0] for x in outliers])
 
 
 def _shift(outliers: list[Outlier], sizes: Array) -> float:
+    """Return L, the sum of the level shifts."""
     return float(sum(size for x, size in zip(outliers, sizes, strict=True) if not x.passes))
 
 
 def between_zero_and(limit: float, x: Array) -> Array:
-    return np.clip(x, min(limit, 0.0), max(limit, 0.0))
+    """Clip x to the interval from zero to a `limit` of either sign."""
+    return np.minimum(np.maximum(x, min(limit, 0.0)), max(limit, 0.0))
 
 
 def shocks_in_cycle(design: Design, fit: Fit) -> list[Episode]:
@@ -125,8 +147,6 @@ def events(design: Design, fit: Fit, among: Collection[Outlier]) -> dict[Outlier
     """Return the effects of some outliers. The AOs and TCs of one episode count once, by the largest."""
     sizes = dict(zip(design.outliers, fit.beta[len(fit.beta) - len(design.outliers) :].tolist(), strict=True))
     lasting = [x for x in among if not x.passes]
-    largest = [
-        max(episode.outliers, key=lambda x: abs(sizes[x]))
-        for episode in episodes(design, fit, [x for x in among if x.passes])
-    ]
+    groups = _groups(design, fit, _places(design, {x for x in among if x.passes}))
+    largest = [max(outliers, key=lambda x: abs(sizes[x])) for outliers, _ in groups]
     return {x: sizes[x] for x in (*largest, *lasting)}

@@ -15,7 +15,8 @@ def note_calendar_regressors(timeline: Timeline, spec: Spec, notes: Notes) -> No
     if timeline.fiscal is None or timeline.fiscal.given_as != "periods":
         return
     for x in spec.regressors or ():
-        if x.start and (span := parse(x.start)) and span.months:
+        period = parse(x.start) if x.start else None
+        if period and period.months:
             notes.alert(
                 f"The regressor {x.name!r} has calendar dates, so its {x.start} was taken for the fiscal "
                 f"{timeline.label(x.on(timeline).first)}. If it is fiscal too, give it the index of the series."
@@ -35,6 +36,7 @@ def relabelled(spec: Spec, old: Timeline, new: Timeline, shift: int) -> Spec:
 
     def outlier(text: str) -> str:
         first, *rest = parse_outliers(text, old)
+        # A range such as "AO 2020-03..2020-06" is several outliers, and a ramp is one with an end.
         last = rest[-1].row if rest else max(first.row, first.end or first.row)
         return f"{first.kind} " + "..".join(new.label(row + shift) for row in sorted({first.row, last}))
 

@@ -55,16 +55,19 @@ class FittedSeries:
 
     @cached_property
     def solution(self) -> Solution:
+        """The fitted model with its method. That of a saved run is restored on first use."""
         source = self.source
         return source.restore(source.series, source.spec, source.published) if isinstance(source, Saved) else source
 
     @cached_property
     def columns(self) -> dict[str, Array]:
-        """The components on every row of the series."""
+        """The components on every row of the series. Those that were stored are not computed again."""
         if COLUMNS.keys() <= self.stored.keys():
             return self.stored
         columns = self.series.on_every_row(self.solution.columns())
-        return (columns if self.deviation_in_percent else with_deviation_as_amount(columns)) | self.stored
+        if not self.deviation_in_percent:
+            columns = with_deviation_as_amount(columns)
+        return columns | self.stored
 
     @cached_property
     def growth_in_percent(self) -> bool:
@@ -94,6 +97,7 @@ class FittedSeries:
 
     @cached_property
     def own(self) -> Spec:
+        """The choices that the user made, without those that a run identified."""
         return own_choices(self.asked)
 
     @cached_property
@@ -107,8 +111,13 @@ class FittedSeries:
         """The choices that were made. Given outliers that lie in the future are kept for when it comes."""
         if isinstance(self.source, Saved):
             return self.source.spec
-        solution, asked, timeline, own = self.solution, self.asked, self.series.timeline, self.own
-        design, model = solution.design, solution.fit.model
+        solution = self.solution
+        design = solution.design
+        model = solution.fit.model
+        timeline = self.series.timeline
+        asked = self.asked
+        own = self.own
+        calendar = [design.country, *design.calendar] if design.country else design.calendar
         pending = {x for x in given_events(asked, timeline) if x.row >= self.series.extent.stop}
         kept = {regressor.name for regressor in design.regressors}
         if own.regressors:
@@ -121,7 +130,7 @@ class FittedSeries:
             model=model,
             **spelled({*design.outliers, *pending}, timeline),
             shocks=spelled_shocks(design) if own.shocks != "all" else "all",
-            calendar=[*filter(None, [design.country]), *design.calendar] if design.calendar else False,
+            calendar=calendar if design.calendar else False,
             regressors=tuple(x.dated_by(timeline) for x in asked.regressors or () if x.name in kept) or None,
             test_regressors=None,
             harmonics=design.harmonics if takes_harmonics(timeline) else None,

@@ -1,4 +1,4 @@
-"""Hold a spec against a series of days or weeks: the seasonal lag, the day that ends a week, and what to say."""
+"""Apply a spec to a series of days or weeks: its seasonal lag, the day that ends a week, and the terms to test."""
 
 from dataclasses import replace
 
@@ -9,31 +9,26 @@ from amb.regressors.calendars import CalendarTerm, Country, Festival, calendar_c
 from amb.regressors.calendars.days import WEEKDAYS, weekday_of
 from amb.regressors.calendars.frequent import FREQUENT_TERM, is_known
 from amb.regressors.design import Design
-from amb.regressors.own import Regressor
 from amb.regressors.year import OF_DAYS, OF_WEEKS
 from amb.series import Series, Timeline
-from amb.spec.spec import Spec, own_choices
+from amb.spec.spec import Spec, given_seasonal_order, own_choices, tests_calendar
 from amb.support.notes import Notes
 from amb.support.types import WEEKS_A_YEAR
 from amb.support.wording import listed
 
-FEWEST_DAYS, FEWEST_WEEKS = 730, 156  # for a pattern over the year
+# The shortest samples that can show a pattern over the year.
+FEWEST_DAYS = 730
+FEWEST_WEEKS = 156
+DAYS_OFF_AT_ENDS = 5  # weekends and holidays, which two whole years of working days may lack at their ends
 
 
 def apply_weekly_convention(series: Series, spec: Spec, notes: Notes) -> Series:
-    """Return the series with the seasonal lag and the end of the week that the spec calls for."""
-    timeline, model = series.timeline, spec.model
-    if timeline.fractional:
-        orders = model.seasonal_order if model else spec.seasonal_order
-        is_whole = model is not None and model.period == 52
-        if not is_whole and orders is not None and orders not in FRACTIONAL_ORDERS:
-            is_whole = True
-            notes.add(
-                f"A seasonal lag of {WEEKS_A_YEAR} weeks cannot take the seasonal orders {orders}, so the period is "
-                "52. The pattern then slips against the calendar. (0, 1, 1) does not."
-            )
-        week_ends = timeline.week_ends if spec.week_ends is None else _weekday(spec.week_ends)
-        timeline = replace(timeline, fractional=not is_whole, week_ends=None if is_whole else week_ends)
+    """Return the series with the seasonal lag, 52 or 52.1775, and the end of the week that the spec calls for."""
+    timeline = series.timeline
+    if timeline.fractional and _needs_whole_weeks(spec, notes):
+        timeline = replace(timeline, fractional=False, week_ends=None)
+    elif timeline.fractional and spec.week_ends is not None:
+        timeline = replace(timeline, week_ends=_weekday(spec.week_ends))
     if spec.week_ends is not None and not (timeline.fractional and timeline.dated):
         notes.alert(f"week_ends={spec.week_ends!r} has no effect: it is for dated weeks at the period {WEEKS_A_YEAR}.")
     if spec.harmonics and not takes_harmonics(timeline):
@@ -41,46 +36,64 @@ def apply_weekly_convention(series: Series, spec: Spec, notes: Notes) -> Series:
     return series if timeline is series.timeline else replace(series, timeline=timeline)
 
 
+def _needs_whole_weeks(spec: Spec, notes: Notes) -> bool:
+    """Say whether the spec's model or seasonal orders call for a seasonal lag of exactly 52."""
+    if spec.model is not None and spec.model.period == 52:
+        return True
+    orders = given_seasonal_order(spec)
+    if orders is None or orders in FRACTIONAL_ORDERS:
+        return False
+    notes.add(
+        f"A seasonal lag of {WEEKS_A_YEAR} weeks cannot take the seasonal orders {orders}, so the period is "
+        "52. The seasonal pattern then drifts against the calendar. With seasonal_order=(0, 1, 1) it does not."
+    )
+    return True
+
+
 def takes_harmonics(timeline: Timeline) -> bool:
+    """Say whether the pattern over the year can be modelled by sines and cosines, as for dated days and weeks."""
     return timeline.is_frequent and timeline.dated
 
 
 def week_end(timeline: Timeline) -> str | None:
-    """Return the day that ends a week, as `week_ends` spells it."""
+    """Return the day that ends a week, as `week_ends` spells it, or `None` for other data than dated weeks."""
     if not timeline.fractional or not timeline.dated:
         return None
-    return WEEKDAYS[int(weekday_of(timeline.last_days(np.zeros(1, dtype=np.int64)))[0])][:3].title()
+    (weekday,) = weekday_of(timeline.last_days(np.zeros(1, dtype=np.int64)))
+    return WEEKDAYS[weekday][:3].title()
 
 
 def lacks_years_of_weeks(series: Series, spec: Spec, rows: slice) -> bool:
     """Say whether the user left the seasons of weeks open, and these rows are too few to show them."""
-    is_open = spec.seasonal is None and spec.seasonal_order is None and spec.model is None
-    count = int(np.count_nonzero(~np.isnan(series.values[rows])))
-    return series.timeline.fractional and is_open and count < FEWEST_WEEKS
+    if not series.timeline.fractional or spec.seasonal is not None or given_seasonal_order(spec) is not None:
+        return False
+    return bool(np.count_nonzero(~np.isnan(series.values[rows])) < FEWEST_WEEKS)
 
 
 def harmonic_candidates(series: Series, spec: Spec, rows: slice, notes: Notes) -> tuple[int, ...]:
-    """Return the waves of the year that are to be tested on these rows."""
+    """Return the harmonics of the year that are to be tested on these rows."""
     timeline = series.timeline
     if not takes_harmonics(timeline) or spec.seasonal is False or spec.harmonics:
         return ()
     if lacks_years_of_weeks(series, spec, rows):
         return ()
     if timeline.fractional:  # they are fixed dates in the year, and are tested with the rest of the calendar
-        is_tested = spec.harmonics is None and spec.calendar is not False and not isinstance(spec.calendar, tuple)
-        orders = spec.model.seasonal_order if spec.model else spec.seasonal_order
-        return _bridging(OF_WEEKS, series, rows) if is_tested and orders != (0, 0, 0) else ()
+        is_tested = spec.harmonics is None and tests_calendar(spec)
+        return _estimable(OF_WEEKS, series, rows) if is_tested and given_seasonal_order(spec) != (0, 0, 0) else ()
     if own_choices(spec).harmonics is not None:
         return ()
-    # Weekends and holidays at the ends may be missing from two whole years.
-    if np.ptp(timeline.days(np.array([rows.start, rows.stop]))) < FEWEST_DAYS - 5 * (timeline.unit != "day"):
+    fewest = FEWEST_DAYS if timeline.unit == "day" else FEWEST_DAYS - DAYS_OFF_AT_ENDS
+    if np.ptp(timeline.days(np.array([rows.start, rows.stop]))) < fewest:
         notes.add("Under two years of days cannot show a pattern over the year, so the seasonal is the week alone.")
         return ()
-    return () if spec.harmonics is not None else _bridging(OF_DAYS, series, rows)
+    return _estimable(OF_DAYS, series, rows) if spec.harmonics is None else ()
 
 
-def _bridging(harmonics: tuple[int, ...], series: Series, rows: slice) -> tuple[int, ...]:
-    """Return the waves longer than any part of the year without values, in which shorter ones would swing freely."""
+def _estimable(harmonics: tuple[int, ...], series: Series, rows: slice) -> tuple[int, ...]:
+    """Return the harmonics whose period exceeds the longest part of the year without values.
+
+    A shorter one could swing freely within that part.
+    """
     seen = rows.start + np.flatnonzero(~np.isnan(series.values[rows]))
     places = np.sort(series.timeline.days(seen) / (7 * WEEKS_A_YEAR) % 1)
     longest_gap = np.diff(places, append=places[0] + 1).max()
@@ -114,7 +127,8 @@ def known_terms(
 
     A spec that was saved without its days may name a holiday that the `holidays` package has since renamed.
     """
-    timeline, rows = series.timeline, series.extent
+    timeline = series.timeline
+    rows = series.extent
     if not takes_harmonics(timeline):
         return terms
     kept, gone = [], []
@@ -123,8 +137,10 @@ def known_terms(
             kept.append(term)
         elif not is_known(term, timeline.fractional, country):
             gone.append(term)
-        elif any(map(np.ptp, calendar_columns(term, timeline, rows.stop - rows.start, rows.start, country).values())):
-            kept.append(term)
+        else:
+            columns = calendar_columns(term, timeline, rows.stop - rows.start, rows.start, country)
+            if any(np.ptp(column) > 0 for column in columns.values()):
+                kept.append(term)
     if gone:
         notes.alert(
             f"Today's table of holidays for {country} has no days for {listed(gone)}, so their effects stay in the "
@@ -133,25 +149,21 @@ def known_terms(
     return tuple(kept)
 
 
-def over_holidays(regressor: Regressor, series: Series) -> Regressor:
-    """Bridge a regressor of working days where the series has no value either. No estimate depends on it there."""
-    lacking = np.isnan(regressor.values)
-    if series.timeline.unit != "business_day" or not lacking.any():
-        return regressor
-    is_holiday = np.isin(regressor.first + np.arange(len(lacking)), np.flatnonzero(np.isnan(series.values)))
-    bridged = np.interp(np.arange(len(lacking)), np.flatnonzero(~lacking), regressor.values[~lacking])
-    return replace(regressor, values=np.where(is_holiday, bridged, regressor.values))
-
-
 def note_week_end(series: Series, spec: Spec, notes: Notes) -> None:
-    if (day := week_end(series.timeline)) and spec.calendar is not False and spec.seasonal is not False:
-        timeline, last = series.timeline, series.extent.stop - 1
-        stop = timeline.last_days(np.array([last])).view("M8[D]")[0]
-        way_out = " If it does not, give week_ends=." * (own_choices(spec).week_ends is None)
-        notes.add(
-            f"A week is taken to end on {WEEKDAYS[_weekday(day)].title()}: {timeline.label(last)} stands for "
-            f"{stop - 6} to {stop}.{way_out}"
-        )
+    """Say which days a week is taken to cover, since the effects of holidays depend on that."""
+    timeline = series.timeline
+    day = week_end(timeline)
+    if day is None or spec.calendar is False or spec.seasonal is False:
+        return
+    last_row = series.extent.stop - 1
+    (last_day,) = timeline.last_days(np.array([last_row])).view("M8[D]")
+    note = (
+        f"A week is taken to end on {WEEKDAYS[_weekday(day)].title()}: {timeline.label(last_row)} stands for "
+        f"{last_day - 6} to {last_day}."
+    )
+    if own_choices(spec).week_ends is None:
+        note += " If it does not, give week_ends=."
+    notes.add(note)
 
 
 def _weekday(name: str) -> int:

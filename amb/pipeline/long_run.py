@@ -40,37 +40,36 @@ def own_growth(solution: "Solution") -> float:
 
 def recent_growth(solution: "Solution") -> float:
     """Return the growth of the last ten years in percent a year, without outliers, as the drift is estimated."""
-    year, x = solution.timeline.per_year, solution.fit.linearized
-    slope = (x[-year:].mean() - x[-(RECENT_YEARS + 1) * year :][:year].mean()) / RECENT_YEARS
+    year = solution.timeline.per_year
+    x = solution.fit.linearized[-(RECENT_YEARS + 1) * year :]
+    slope = (x[-year:].mean() - x[:year].mean()) / RECENT_YEARS
     level = _long_run(solution)(0)
     return _percent(solution, level - RECENT_YEARS * slope, level, RECENT_YEARS)
 
 
 def departure(solution: "Solution", growth: float, count: int) -> Array:
-    """Return what a long-run `growth` adds to the trend-cycle: at `count` dates, and on until the HP filter forgets."""
-    forgetting = -math.log(solution.hp.kc) / 2  # the log of the decay over one date
+    """Return what a long-run `growth` adds to the trend-cycle: at `count` dates, and on until the HP weights vanish."""
+    hp_decay = -math.log(solution.hp.kc) / 2  # the fall in the log of the HP weights, over one date
     known = len(solution.y) + len(solution.projection)
-    steps = np.arange(max(count - known, 0) + min(math.ceil(FADED / forgetting), FARTHEST) + 1)
-    own = _long_run(solution)(steps)
+    ahead = max(count - known, 0) + min(math.ceil(FADED / hp_decay), FARTHEST)
+    own = _long_run(solution)(np.arange(ahead + 1))
     rate = math.log1p(growth / 100) / _year(solution)
-    _check(solution, growth, float(own[0]), rate < forgetting / 2)
+    _check(solution, growth, float(own[0]), is_moderate=rate < hp_decay / 2)
 
     first_rate = own[1] - own[0] if solution.log else (own[1] - own[0]) / own[0]
-    shares = _shares(solution.fit.model, forgetting, len(steps) - 1)
-    rise = np.cumsum(first_rate + shares * (rate - first_rate))
-    if solution.log:
-        return np.pad(own[0] + rise - own[1:], (known, 0))
-    return np.pad(own[0] * np.exp(rise) - own[1:], (known, 0))
+    rates = first_rate + _shares(solution.fit.model, hp_decay, ahead) * (rate - first_rate)
+    path = own[0] + rates.cumsum() if solution.log else own[0] * np.exp(rates.cumsum())
+    return np.pad(path - own[1:], (known, 0))
 
 
-def _shares(model: Arima, forgetting: float, count: int) -> Array:
+def _shares(model: Arima, hp_decay: float, count: int) -> Array:
     """Return how far growth has gone from the model's long-run rate to the user's, at each date ahead.
 
-    A new drift takes hold as the AR part lets it. A model with two differences has no pace of its own, since it keeps
-    its latest growth for ever, and gets the pace at which the HP filter forgets.
+    A new drift acts through the AR part. A model with two differences has no speed of adjustment, since it keeps its
+    latest growth for ever, and gets the rate at which the HP weights decay.
     """
     if model.d + model.seasonal_d > 1:
-        return -np.expm1(-forgetting * np.arange(1, count + 1))
+        return -np.expm1(-hp_decay * np.arange(1, count + 1))
     ar = factor(model, "ar")
     return ar.sum() * impulse_response(ONE, ar, count).cumsum()
 
@@ -80,7 +79,8 @@ def _long_run(solution: "Solution") -> Polynomial:
 
     It is read off the yearly means of forecasts so far ahead that nothing else is left in them.
     """
-    model, n, year = solution.fit.model, len(solution.y), solution.timeline.per_year
+    model = solution.fit.model
+    year = solution.timeline.per_year
     degree = max(model.d + model.seasonal_d + model.mean - 1, 0)
     root = max(largest_root(model, "ar"), largest_root(model, "seasonal_ar") ** (1 / (model.period or 1)))
     settled = len(model.polynomials.ma) + min(math.ceil(FADED / (1 - root)), FARTHEST)
@@ -90,22 +90,25 @@ def _long_run(solution: "Solution") -> Polynomial:
     if len(solution.projection):
         forecasts = forecasts + solution.projected(ahead)[TREND_CYCLE].sum(axis=0)
     if solution.design and not solution.log:  # a percentage needs the whole level
-        forecasts = forecasts + solution.effects(n)[TREND_CYCLE, -1].sum()
+        forecasts = forecasts + solution.effects(len(solution.y))[TREND_CYCLE, -1].sum()
     dates, means = (x[-len(steps) :].reshape(-1, year).mean(axis=1) for x in (steps, forecasts))
     return Polynomial.fit(dates, means, degree, domain=[settled, steps[-1]])
 
 
 def _year(solution: "Solution") -> float:
+    """Return the dates in a year, which is a fraction for weeks and days."""
     return solution.timeline.frequency or solution.timeline.per_year
 
 
 def _percent(solution: "Solution", before: float, after: float, years: int) -> float:
+    """Return the growth between two levels on the model's scale, in percent a year."""
     if solution.log:
         return 100 * float(np.expm1((after - before) / years))
     return 100 * float((after / before) ** (1 / years) - 1) if min(before, after) > 0 else math.nan
 
 
 def _check(solution: "Solution", growth: float, level: float, is_moderate: bool) -> None:
+    """Refuse a growth that the series cannot have. One that `is_moderate` is slower than the HP weights decay."""
     given = f"long_run_growth={growth:g}"
     if has_sample_trend(solution):
         raise InputError(

@@ -1,4 +1,4 @@
-"""A method turns the regARIMA fit into components. This is what any must supply, and the model's own.
+"""A method turns the regARIMA fit into components. Here are the interface of a method, and the model-based one.
 
 Whatever the method, its errors come from linear `filters`, so there is one theory of bands.
 """
@@ -36,7 +36,8 @@ class Method(ABC):
 
     @property
     @abstractmethod
-    def cycle_from(self) -> str: ...
+    def cycle_from(self) -> str:
+        """The series that the HP filter splits: "trend_cycle" or "adjusted"."""
 
     @property
     @abstractmethod
@@ -136,7 +137,7 @@ class ModelBased(Method):
 
     def estimate(self, solution: "Solution", horizon: int) -> Array:
         rows = extract(self.filters, solution.fit, horizon)
-        return self.completed(solution, rows, solution.effects(rows.shape[1]) if solution.design else 0.0)
+        return self.completed(solution, rows, solution.effects(rows.shape[1]))
 
     def completed(self, solution: "Solution", rows: Array, effects: Array | float) -> Array:
         if solution.fit.has_empty_seasons:

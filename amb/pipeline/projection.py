@@ -14,28 +14,34 @@ from amb.support.notes import Notes
 from amb.support.wording import count
 
 SETTLING_YEARS = 2  # a release shows its revisions once it is this old
-RECORD_YEARS = 15  # of releases that stand for today's
+RECORD_YEARS = 15  # of past releases that are used
 FEWEST_RELEASES = 5
 FAR = 10.0  # innovation sds between a projection's first value and the model's forecast
 
 
 def precedents(series: Series) -> list[Release]:
-    """Return the earlier releases whose revisions stand for those of the latest, or none if they show too little.
+    """Return the past releases used to estimate future data revisions, or none if they are too few.
 
-    There is one for each last date: a first estimate for a first estimate, and a second for a second. Those of a
-    short record need be only half as old as the record.
+    There is one for each last date, at the latest release's stage: a first estimate if that is a first estimate, and
+    a second if it is a second. Those of a short record need be only half as old as the record.
     """
     if is_never_revised(series):
         return []
     by_age: dict[int, list[Release]] = {}
     for release in series.releases:
-        by_age.setdefault(series.extent.stop - 1 - last_row(release.series, series), []).append(release)
+        by_age.setdefault(_age(release, series), []).append(release)
     per_year = series.timeline.per_year
     youngest = max(min(SETTLING_YEARS * per_year, max(by_age, default=0) // 2), 1)
     ages = sorted(age for age in by_age if age >= youngest)[: RECORD_YEARS * per_year]
-    found = [by_age[age][: len(by_age[0])][-1] for age in ages]
+    stage = len(by_age.get(0, ()))  # the number of releases that end at the latest date
+    found = [by_age[age][:stage][-1] for age in ages]
     found = [x for x in found if last_row(x.series, series) > series.extent.start]
     return found if len(found) >= FEWEST_RELEASES else []
+
+
+def _age(release: Release, series: Series) -> int:
+    """Return by how many dates a release ends before the series."""
+    return series.extent.stop - 1 - last_row(release.series, series)
 
 
 def is_never_revised(series: Series) -> bool:
@@ -58,24 +64,33 @@ def too_few(series: Series) -> str:
 
 
 def projected(solution: Solution, spec: Spec) -> Solution:
-    if (values := solution.series.projection) is None:
+    """Return the solution with the user's projection, if the series has one."""
+    values = solution.series.projection
+    if values is None:
         return solution
     return replace(solution, projection=in_data_units(replace(solution.series, values=values), spec))
 
 
-def remark(solution: Solution, notes: Notes) -> None:
-    """Say what the releases are too few for, and refuse a projection that the model cannot take."""
-    series, per_year = solution.series, solution.timeline.per_year
-    if series.releases and not (used := precedents(series)):
+def warn_of_few_releases(series: Series, notes: Notes) -> None:
+    """Warn if the releases are too few, or too recent, to show how the source revises its data."""
+    if not series.releases:
+        return
+    used = precedents(series)
+    if not used:
         notes.alert(f"{too_few(series)} The bands leave them out.")
-    elif series.releases and series.extent.stop - 1 - last_row(used[0].series, series) < SETTLING_YEARS * per_year:
+    elif _age(used[0], series) < SETTLING_YEARS * series.timeline.per_year:
         notes.alert(
             f"With {count(len(series.releases), 'release')}, too few are old enough to show all their revisions, "
             "so the bands may allow too little for them."
         )
-    if series.projection is None:
+
+
+def check_projection(solution: Solution, notes: Notes) -> None:
+    """Refuse a projection that the model cannot take, and warn of one that starts far from its forecast."""
+    if solution.series.projection is None:
         return
-    end, label = series.extent.stop, series.timeline.label
+    end = solution.series.extent.stop
+    label = solution.timeline.label
     if solution.log and (solution.projection <= 0).any():
         raise InputError(
             f"The projection is not positive at {label(end + int(np.argmax(solution.projection <= 0)))}, and the "

@@ -5,50 +5,75 @@ import numpy as np
 from amb.identify.request import Identified
 from amb.io.spacing import skips_holidays
 from amb.pipeline.closures import Closures
+from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.frequent import lacks_years_of_weeks, note_week_end
 from amb.pipeline.method import Method
 from amb.pipeline.sample_trend import cutoff, is_too_short
 from amb.pipeline.solution import Solution
+from amb.pipeline.totals import missed_totals
 from amb.pipeline.validate import calendar_choices, estimation_rows
 from amb.pipeline.x11_method import X11Method
 from amb.series import Series
 from amb.series.transform import LOGS
-from amb.spec.spec import Spec
+from amb.spec.spec import Spec, given_seasonal_order
 from amb.support.notes import Notes
 from amb.support.types import WEEKS_A_YEAR
 from amb.support.wording import listing
 
 
 def remark_on_choices(found: Identified, method: Method, series: Series, spec: Spec, notes: Notes) -> None:
-    timeline = series.timeline
+    """Note the automatic choices that a user may not expect."""
     for sentence in found.notes:
         notes.alert(sentence)
-    kept = {x.name for x in found.design.regressors}
-    if spec.test_regressors and (weak := [x.name for x in spec.regressors or () if x.name not in kept]):
-        notes.add(f"Of the regressors that were tested, these are left out: {listing(weak)}.")
+    design = found.design
+    if spec.test_regressors:
+        kept = {x.name for x in design.regressors}
+        dropped = [x.name for x in spec.regressors or () if x.name not in kept]
+        if dropped:
+            notes.add(f"Of the regressors that were tested, these are left out: {listing(dropped)}.")
     note_week_end(series, spec, notes)
-    if found.design.calendar and not found.design.country and calendar_choices(spec, timeline)[0]:
+    if design.calendar and not design.country and calendar_choices(spec, series.timeline).country:
         notes.add(
-            "Plain weekdays fit better than the calendar's holidays, which are left out. List terms to force them."
+            "The calendar's holidays did not improve the fit, so only weekdays are used. To include them anyway, "
+            'list the terms, as in calendar=["US", "working_days"].'
         )
     if isinstance(method, X11Method):
         _remark_on_x11(method, spec, notes)
-    elif not method.has_seasonal_model and found.design.harmonics:
-        notes.add(f"The model has no moving {timeline.sampling.seasonal_cycle}, so the seasonal is the fixed year.")
     elif not method.has_seasonal_model:
-        has_fixed_seasons = any(x.component == "seasonal" for x in found.design.regressors)
-        is_short = lacks_years_of_weeks(series, spec, estimation_rows(series, spec))
-        if spec.seasonal is not False and timeline.period != 1 and not has_fixed_seasons and not is_short:
-            was_tested = spec.model is None and spec.seasonal_order is None
-            found_or_given = "No seasonality was found" if was_tested else "The model has no seasonality"
-            notes.add(f"{found_or_given}, so `adjusted` is the series less any calendar effects.")
-    elif timeline.seasonal_lag == 52 and timeline.unit == "day":
+        _remark_on_no_seasonal(found, series, spec, notes)
+    else:
+        _remark_on_52_weeks(series, spec, notes)
+
+
+def _remark_on_no_seasonal(found: Identified, series: Series, spec: Spec, notes: Notes) -> None:
+    """Say what adjustment does under a model without a seasonal part, unless the user knows that there is none."""
+    timeline = series.timeline
+    if found.design.harmonics:
         notes.add(
-            "The seasonal repeats every 52 weeks. A year is a day or two longer, so a 53rd week counts as the "
-            "first of the next round, and the pattern is allowed to move with the calendar."
+            f"The model has no moving seasonal pattern over the {timeline.sampling.seasonal_cycle}, so the seasonal "
+            "holds only a fixed annual pattern."
         )
-        if calendar_choices(spec, timeline)[0]:
-            notes.add(f"The calendar's holidays are tested only at the period {WEEKS_A_YEAR}, and not at 52.")
+        return
+    if spec.seasonal is False or timeline.period == 1:
+        return
+    if any(x.component == "seasonal" for x in found.design.regressors):
+        return
+    if lacks_years_of_weeks(series, spec, estimation_rows(series, spec)):  # that has its own note
+        return
+    finding = "No seasonality was found" if given_seasonal_order(spec) is None else "The model has no seasonality"
+    notes.add(f"{finding}, so `adjusted` is the series less any calendar effects.")
+
+
+def _remark_on_52_weeks(series: Series, spec: Spec, notes: Notes) -> None:
+    timeline = series.timeline
+    if timeline.seasonal_lag != 52 or timeline.unit != "day":
+        return
+    notes.add(
+        "The seasonal repeats every 52 weeks. A year is a day or two longer, so a 53rd week counts as the "
+        "first of the next round, and the pattern is allowed to move with the calendar."
+    )
+    if calendar_choices(spec, timeline).country:
+        notes.add(f"The calendar's holidays are tested only at the period {WEEKS_A_YEAR}, and not at 52.")
 
 
 def _remark_on_x11(method: X11Method, spec: Spec, notes: Notes) -> None:
@@ -62,11 +87,12 @@ def _remark_on_x11(method: X11Method, spec: Spec, notes: Notes) -> None:
 
 
 def remark_on_data(solution: Solution, notes: Notes) -> None:
+    """Note the gaps and zeros of a series, and a sample that is too short for its trend."""
     _remark_on_gaps(solution, notes)
     if is_too_short(solution):
         per_year = solution.timeline.per_year
         notes.add(
-            f"A sample of {len(solution.y) / per_year:.1f} years cannot part trend from cycle at a cut-off of "
+            f"A sample of {len(solution.y) / per_year:.1f} years cannot separate trend from cycle at a cut-off of "
             f"{cutoff(solution) / per_year:.1f} years. The trend is a straight line through the trend-cycle, kept "
             "within the data's range. Read the adjusted series and the trend-cycle, or give a shorter cutoff=."
         )
@@ -75,7 +101,8 @@ def remark_on_data(solution: Solution, notes: Notes) -> None:
 
 
 def _remark_on_gaps(solution: Solution, notes: Notes) -> None:
-    timeline, first = solution.timeline, solution.design.first
+    timeline = solution.timeline
+    first = solution.design.first
     is_missing = np.isnan(solution.data)
     if not is_missing.any():
         return
@@ -97,18 +124,51 @@ def _remark_on_gaps(solution: Solution, notes: Notes) -> None:
 
 
 def _remark_on_closures(closures: Closures, series: Series, notes: Notes) -> None:
-    """Say what was made of each kind of zero."""
-    passing = closures.lasting | closures.brief
-    sentences = {
-        "The series is zero in the same season of successive years, at {}. The seasonal factor is zero there, and "
-        "the adjusted series is interpolated.": closures.seasonal,
-        "The series is zero at {}, before it began or after it ended. The trend is zero there.": closures.inactive,
-        "The series is zero at {}. The model in logs rests on the other dates, and the adjusted series keeps those "
-        "zeros. If a zero stands for a missing value, leave it empty.": passing,
-    }
-    for sentence, dates in sentences.items():
-        if dates.any():
-            where = series.timeline.spell(series.extent.start + np.flatnonzero(dates))
-            notes.add(sentence.format(where), urgent=dates is passing)
-    if passing[-1] and closures.is_plausible:
+    """Say how each kind of zero was treated."""
+
+    def dates(zeros: np.ndarray) -> str:
+        return series.timeline.spell(series.extent.start + np.flatnonzero(zeros))
+
+    if closures.seasonal.any():
+        notes.add(
+            f"The series is zero in the same season of successive years, at {dates(closures.seasonal)}. The seasonal "
+            "factor is zero there, and the adjusted series is interpolated."
+        )
+    if closures.inactive.any():
+        notes.add(
+            f"The series is zero at {dates(closures.inactive)}, before it began or after it ended. The trend is zero "
+            "there."
+        )
+    temporary = closures.lasting | closures.brief
+    if temporary.any():
+        notes.alert(
+            f"The series is zero at {dates(temporary)}. The model in logs rests on the other dates, and the adjusted "
+            "series keeps those zeros. If a zero stands for a missing value, leave it empty."
+        )
+    if temporary[-1] and closures.is_plausible:
         notes.alert("The latest value is zero. The forecasts assume that the closure ends with it.")
+
+
+def remark_on_components(fitted: FittedSeries, notes: Notes) -> None:
+    """Note negative adjusted values, and annual totals that are missed.
+
+    The components are computed only where either can happen. Otherwise they wait until they are asked for.
+    """
+    solution = fitted.solution
+    series = fitted.series
+    can_turn_negative = solution.annual_totals or not solution.log
+    if can_turn_negative and not (solution.y < 0).any():
+        negative = np.flatnonzero(fitted.columns["adjusted"] < 0)
+        if len(negative):
+            notes.alert(
+                f"The adjusted series is negative at {series.timeline.spell(negative)}, although no value is. For "
+                "small counts, aggregate to a lower frequency, or add a constant and pass log=True. For a closure, "
+                "make the zeros missing."
+            )
+    if solution.annual_totals and solution.published is not None:
+        missed = missed_totals(series, fitted.columns, solution.annual_totals, solution.transform)
+        if len(missed):
+            notes.add(
+                f"The annual totals do not hold from {series.timeline.spell(missed)}, where the factors are kept as "
+                "published. An update that revises some date of each such year restores them."
+            )

@@ -15,7 +15,7 @@ class Remark(NamedTuple):
 class Round(NamedTuple):
     """`revise_from` is the first row whose factors may be revised, or None if all may.
 
-    `refit` is the policy that the update followed. A first run has none, and an earlier release recorded none.
+    `refit` is the policy that the update followed. It is None for a first run, and in older saved files.
     """
 
     revise_from: int | None = None

@@ -1,8 +1,8 @@
 """The trend of days, and of a short run of weeks: the HP filter on the sample alone.
 
 The model-based trend is the HP filter on the trend-cycle with its forecasts and backcasts, and at the usual cut-off it
-weighs several years of them. A model of days knows the coming weeks. Its slope is that of the last few, and carried on
-for years it takes the trend far from the data. So here the filter makes its own ends: it minimises
+weighs several years of them. The slope of a model of days is that of the last few weeks, and carried on for years it
+takes the trend far from the data. So the filter here uses no forecasts: it minimises
 
     Σ(p - trend)² + λΣ(∇²trend)²
 
@@ -21,11 +21,11 @@ from amb.support.types import Array
 if TYPE_CHECKING:
     from amb.pipeline.solution import Solution
 
-SHORT_SHARE = 0.3  # of the cut-off, below which a sample cannot part trend from cycle: three years by default
+SHORT_SHARE = 0.3  # of the cut-off, below which a sample cannot separate trend from cycle: three years by default
 
 
 def is_too_short(solution: "Solution") -> bool:
-    """Say whether the days or weeks are too few to part the trend from the cycle."""
+    """Say whether the days or weeks are too few to separate the trend from the cycle."""
     return solution.timeline.is_frequent and len(solution.y) < SHORT_SHARE * cutoff(solution)
 
 
@@ -52,7 +52,7 @@ def sample_trend(paths: Array, solution: "Solution", count: int) -> Array:
 
 
 def split_on_sample(solution: "Solution", rows: Array) -> None:
-    """Part the trend from the cycle again, in place. A projection counts as part of the sample."""
+    """Split the trend-cycle again, in place, by the HP filter on the sample and any projection."""
     count = rows.shape[1]
     assigned = _assigned_effects(solution, count)
     known = len(solution.y) + len(solution.projection)
@@ -77,7 +77,9 @@ def is_assigned(solution: "Solution") -> np.ndarray:
 
 
 def _assigned_effects(solution: "Solution", count: int) -> Array:
-    fit, chosen = solution.fit, is_assigned(solution)
+    """Return the rows of the effects that belong wholly to the trend or to the cycle."""
+    fit = solution.fit
+    chosen = is_assigned(solution)
     if not chosen.any():
         return np.zeros((len(Row), count))
     coefficients = np.append(fit.coefficients[: fit.first_regressor], fit.beta * chosen)

@@ -20,9 +20,9 @@ from amb.regressors.outliers import NETTED, Outlier, in_ranges, parse_events
 from amb.spec.spec import Spec, given_events, is_derived, own_choices
 from amb.support.notes import Notes
 
-# Ripples beside a typing error make no shock: a date counts from this share of the peak, or from so many sds.
-RIPPLE = 0.1
-GREAT = 6.0
+# Small outliers beside a typing error make no shock. A date counts only if its effect reaches one of these two sizes.
+SHARE_OF_PEAK = 0.1
+GREAT = 6.0  # innovation sds
 # The weight that the trend-cycle's filter gives a date's own value. Above this, as for GDP, it follows each quarter.
 FOLLOWS = 0.35
 
@@ -33,9 +33,14 @@ def with_listed_shocks(design: Design, spec: Spec) -> Design:
         return replace(design, shocks=frozenset(x for x in design.outliers_kept if x.joins_episodes))
     if not isinstance(spec.shocks, tuple):
         return design
-    shocks, netted = set(design.shocks), set(design.netted)
+    shocks = set(design.shocks)
+    netted = set(design.netted)
     for text, named in _named(spec.shocks, design).items():
-        (netted if text.startswith(NETTED) else shocks).update(named.intersection(design.outliers_kept))
+        present = named.intersection(design.outliers_kept)
+        if text.startswith(NETTED):
+            netted |= present
+        else:
+            shocks |= present
     return replace(design, shocks=frozenset(shocks), netted=frozenset(netted - shocks))
 
 
@@ -46,6 +51,7 @@ def spelled_shocks(design: Design) -> list[str]:
 
 
 def _named(texts: tuple[str, ...], design: Design) -> dict[str, set[Outlier]]:
+    """Return the outliers that each entry of `shocks` names."""
     events = {text: parse_events([text.removeprefix(NETTED)], (), design.timeline) for text in texts}
     return {text: set().union(*found.values()) for text, found in events.items()}
 
@@ -62,7 +68,7 @@ def placed(solution: Solution, spec: Spec, notes: Notes) -> Solution:
 
 
 def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier], like: Solution | None = None) -> Solution:
-    """Place the episodes as the user's `own` choices ask. One of `settled` outliers stays as it is.
+    """Place the episodes as the user's `own` choices ask. One that has only `settled` outliers stays as it is.
 
     If the solution is `like` another but for a few outliers, an episode that ended over a year ago keeps its place.
     """
@@ -70,59 +76,64 @@ def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier], lik
     if not design.outliers:
         return solution
     present = set(design.outliers_kept)
-    design = with_listed_shocks(replace(design, shocks=design.shocks & present, netted=design.netted & present), own)
+    shocks = design.shocks & present
+    netted = design.netted & present
     if own.shocks not in (None, "lasting"):
-        return replace(solution, design=design)
+        return replace(solution, design=with_listed_shocks(replace(design, shocks=shocks, netted=netted), own))
 
+    # A typing error stays in the irregular, and joins no episode.
     slips = set(likely_slips(design, solution.fit, solution.transform, solution.data)).difference(settled)
-    shocks, netted = set(design.shocks - slips), set(design.netted - slips)
+    shocks -= slips
+    netted -= slips
     for episode in episodes(design, solution.fit, present - slips):
         members = set(episode.outliers)
         if members.issubset(settled):
             continue
-        goes_to_cycle = bool(members & shocks) or _goes_to_cycle(episode, solution, like)
+        was_in_cycle = not shocks.isdisjoint(members)
         shocks -= members
         netted -= members
         if episode.is_only_a_shift:
             continue
-        if goes_to_cycle:
+        if was_in_cycle or _goes_to_cycle(episode, solution, like):
             shocks |= members
         elif episode.has_shift:
             netted |= members
-    return replace(solution, design=replace(design, shocks=frozenset(shocks), netted=frozenset(netted)))
+    if shocks == design.shocks and netted == design.netted:
+        return solution
+    return replace(solution, design=replace(design, shocks=shocks, netted=netted))
 
 
 def _goes_to_cycle(episode: Episode, solution: Solution, like: Solution | None) -> bool:
+    """Say whether an episode is a shock of the cycle: one that lasts, and is not usual for its season."""
     rows = range(episode.rows[0], episode.rows[-1] + 1)
     if like is not None and rows[-1] < solution.series.extent.stop - solution.timeline.per_year:
         earlier = [x for x in like.design.outliers if x.passes and x.row in rows]
         if earlier:
             return not like.design.shocks.isdisjoint(earlier)
-    if not episode.effect.any():
-        return False
     peak = episode.effect[np.abs(episode.effect).argmax()]
-    if not _lasts(episode, peak, solution):
+    if peak == 0 or not _lasts(episode, peak, solution):
         return False
     return not is_usual_for_season(solution.fit, solution.design, episode.peak, peak)
 
 
 def _lasts(episode: Episode, peak: float, solution: Solution) -> bool:
     """Say whether an episode lasts beyond its peak and for over a month, or for a quarter of a smooth series."""
-    per_year, closures = solution.timeline.per_year, solution.closures
-    ends = episode.rows[[0, -1]] - solution.design.first
-    if peak < 0 and closures is not None and closures.adjoins(*ends):
-        return True
+    per_year = solution.timeline.per_year
+    if peak < 0 and solution.closures is not None:
+        first, last = episode.rows[[0, -1]] - solution.design.first
+        if solution.closures.adjoins(first, last):
+            return True
 
-    towards_peak = np.sign(peak) * episode.effect
-    at = int(towards_peak.argmax())
-    around_peak = slice(max(at - 1, 0), at + 2)
+    sizes = (np.sign(peak) * episode.effect).tolist()  # positive on the side of the peak
+    at = sizes.index(max(sizes))
+    around_peak = sizes[max(at - 1, 0) : at + 2]
     great = GREAT * math.sqrt(solution.fit.sigma2)
-    is_felt = towards_peak >= min(RIPPLE * abs(peak), great)
-    has_neighbour = is_felt[around_peak].sum() > 1
-    has_second_wave = (towards_peak >= great).sum() > 1
+    least = min(SHARE_OF_PEAK * abs(peak), great)
+    has_neighbour = sum(size >= least for size in around_peak) > 1
+    has_second_wave = sum(size >= great for size in sizes) > 1
     if has_neighbour or has_second_wave:
-        return bool(is_felt.sum() > per_year // 12)
+        return sum(size >= least for size in sizes) > per_year // 12
     if per_year > 4:
         return False
-    is_made_up_for = towards_peak[around_peak].sum() <= abs(peak) / 2  # as when sales move to the next quarter
+    is_made_up_for = sum(around_peak) <= abs(peak) / 2  # as when sales move to the next quarter
     return not is_made_up_for and solution.method.own_weight >= FOLLOWS

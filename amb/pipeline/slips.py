@@ -1,4 +1,4 @@
-"""Name the likely slips of a run, whether it is a first decomposition or an update. They make the verdict bad."""
+"""Report a run's likely slips: values that look like errors of typing or of units. They make the verdict bad."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from amb.regressors.outliers import Outlier, in_ranges
 from amb.series import Series
 from amb.spec.spec import Spec
 
-MOST_NAMED = 6
+MOST_NAMED = 6  # dates in a message
 
 
 def with_slips(fitted: FittedSeries, known: Sequence[Slip] = ()) -> FittedSeries:
@@ -29,20 +29,21 @@ def with_slips(fitted: FittedSeries, known: Sequence[Slip] = ()) -> FittedSeries
 
 
 def _own_slips(fitted: FittedSeries, named: set[int]) -> list[Slip]:
-    """Return the unmistakable slips among the detected outliers, and warn of the doubtful ones."""
+    """Return the unmistakable slips among the detected outliers. Of the others, warn unless their rows are `named`."""
     solution = fitted.solution
     factors = likely_slips(solution.design, solution.fit, solution.transform, solution.data)
-    factors = {pulse: factor for pulse, factor in factors.items() if pulse in fitted.detected}
+    factors = {outlier: factor for outlier, factor in factors.items() if outlier in fitted.detected}
     if are_unmistakable(factors, solution.design, solution.fit, solution.transform):
-        return [
-            Slip(pulse.row, as_given(solution.y[pulse.row - solution.design.first] / factor, fitted.asked), False)
-            for pulse, factor in factors.items()
-        ]
-    for pulse, factor in factors.items():
-        if pulse.row not in named:
+        slips = []
+        for outlier, factor in factors.items():
+            expected = solution.y[outlier.row - solution.design.first] / factor
+            slips.append(Slip(outlier.row, as_given(expected, fitted.asked), False))
+        return slips
+    for outlier, factor in factors.items():
+        if outlier.row not in named:
             size = f"{factor:,.1f} times" if factor > 1 else f"1/{1 / factor:,.1f} of"
             fitted.notes.alert(
-                f"The value for {solution.timeline.label(pulse.row)} is {size} what the dates around it suggest. "
+                f"The value for {solution.timeline.label(outlier.row)} is {size} what the dates around it suggest. "
                 "Check it for a typing error."
             )
     return []
@@ -69,6 +70,7 @@ def slip_sentence(slips: Sequence[Slip], series: Series) -> str:
 
 
 def _advice(slips: Sequence[Slip], fitted: FittedSeries) -> str:
+    """Say what to do about the slips, and whether they distort the other figures."""
     rows = {slip.row for slip in slips}
     labels = in_ranges([Outlier(row, "AO") for row in sorted(rows)], fitted.series.timeline)[:MOST_NAMED]
     advice = f"Correct the data, or if they are right, add {', '.join(map(repr, labels))} to outliers=."

@@ -1,14 +1,13 @@
 """A solved problem, and the components that follow from it."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from amb.algebra.polynomials import ONE, differences
-from amb.arima.regression import Fit, empty_seasons, evaluate, filled
+from amb.algebra.polynomials import differences
+from amb.arima.regression import Fit, empty_seasons, evaluate
 from amb.components.canonical import ComponentModels
 from amb.components.estimates import extract
 from amb.components.hp import HodrickPrescott
@@ -16,11 +15,12 @@ from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selector
 from amb.errors import ModelError
 from amb.pipeline import long_run
 from amb.pipeline.closures import Closures, with_zeros
-from amb.pipeline.episodes import Episode, between_zero_and, episodes, shares
+from amb.pipeline.effects import shock_in_trend_and_cycle, summed_effects, unit_effects
+from amb.pipeline.episodes import Episode, between_zero_and, episodes
 from amb.pipeline.method import Method, ModelBased
 from amb.pipeline.sample_trend import has_sample_trend, split_on_sample
 from amb.pipeline.totals import match_annual_totals
-from amb.regressors.design import Column, Design
+from amb.regressors.design import Design
 from amb.regressors.outliers import Outlier
 from amb.regressors.own import Regressor, further_values
 from amb.series import Series
@@ -80,29 +80,36 @@ class Solution:
 
     def rows(self, horizon: int = 0) -> Array:
         """Return the estimates on the model's scale, for the sample and `horizon` more dates."""
-        if horizon < len(self.projection) and has_sample_trend(self):
-            return self.rows(len(self.projection))[:, : len(self.y) + horizon]
-        n = len(self.y)
+        count = len(self.y) + horizon
+        on_sample_alone = has_sample_trend(self)
+        if on_sample_alone and horizon < len(self.projection):
+            return self.rows(len(self.projection))[:, :count]
         rows = self.method.estimate(self, horizon)
         if len(self.projection):
-            rows += self.projected(max(horizon, len(self.projection)))[:, : n + horizon]
+            rows += self.projected(max(horizon, len(self.projection)))[:, :count]
         if self.long_run_growth is not None:
-            self.allocate(rows, long_run.departure(self, self.long_run_growth, n + horizon), "trend_cycle")
-        if has_sample_trend(self):
+            self.allocate(rows, long_run.departure(self, self.long_run_growth, count), "trend_cycle")
+        if on_sample_alone:
             split_on_sample(self, rows)
         # What changes the seasonal afterwards comes out of the irregular, so the rows keep their sum.
         if self.annual_totals:
             self._match_totals(rows)
         if self.published is not None:
-            start = self.published.first - self.design.first
-            dates = slice(max(start, 0), max(min(start + self.published.effects.shape[1], n + horizon), 0))
-            kept = self.published.effects[:, dates.start - start : max(dates.stop - start, 0)]
-            kept = np.where(np.isnan(kept), rows[FACTOR_ROWS, dates], kept)
-            rows[Row.NOISE, dates] += (rows[FACTOR_ROWS, dates] - kept).sum(axis=0)
-            rows[FACTOR_ROWS, dates] = kept
-            if self.annual_totals:  # a year that is partly kept makes up its total in the rest
-                self._match_totals(rows, dates)
+            self._keep_published(rows, self.published)
         return rows
+
+    def _keep_published(self, rows: Array, published: Published) -> None:
+        """Put the published factors in place of the estimated ones."""
+        offset = published.first - self.design.first
+        start = max(offset, 0)
+        stop = max(min(offset + published.effects.shape[1], rows.shape[1]), start)
+        dates = slice(start, stop)
+        kept = published.effects[:, start - offset : stop - offset]
+        kept = np.where(np.isnan(kept), rows[FACTOR_ROWS, dates], kept)
+        rows[Row.NOISE, dates] += (rows[FACTOR_ROWS, dates] - kept).sum(axis=0)
+        rows[FACTOR_ROWS, dates] = kept
+        if self.annual_totals:  # a year that is partly kept makes up its total in the rest
+            self._match_totals(rows, dates)
 
     @cached_property
     def data(self) -> Array:
@@ -112,8 +119,16 @@ class Solution:
     @cached_property
     def shifting_episodes(self) -> list[Episode]:
         """The episodes in the design's lists that hold a level shift, and so a lasting part."""
-        lists = [x for x in (self.design.shocks, self.design.netted) if not all(outlier.passes for outlier in x)]
-        return [x for outliers in lists for x in episodes(self.design, self.fit, outliers) if x.has_shift]
+        found = []
+        for outliers in (self.design.shocks, self.design.netted):
+            if not all(x.passes for x in outliers):
+                found += [x for x in episodes(self.design, self.fit, outliers) if x.has_shift]
+        return found
+
+    @property
+    def ends_in_shock(self) -> bool:
+        """Whether a shock of the cycle has an AO at the last date, so that its end is unknown."""
+        return Outlier(self.design.first + len(self.y) - 1, "AO") in self.design.shocks
 
     @cached_property
     def departure(self) -> Array:
@@ -135,7 +150,7 @@ class Solution:
 
     @property
     def waves_bias(self) -> float:
-        """The log of their mean factor over the first year, which the trend takes from them."""
+        """The log of the harmonics' mean factor over the first year, which goes to the trend."""
         if not self.log or not self.design.harmonics:
             return 0.0
         year = self.waves()[: self.timeline.per_year]
@@ -146,55 +161,18 @@ class Solution:
 
         The episodes are divided as in this solution, or as in one that it is `like`.
         """
-        count = len(self.y) + horizon
-        loadings = np.zeros((len(self.fit.beta), len(Row), count))
-        for at, column in self._columns(count, like or self):
-            self._place(loadings[at], [column], ONE)
-        return loadings
+        return unit_effects(self, len(self.y) + horizon, like or self)
 
     def effects(self, count: int) -> Array:
-        """Return the regression effects in their rows. Those that go the same way are summed first."""
-        groups: dict[tuple[str, bool], list[tuple[int, Column]]] = {}
-        for at, column in self._columns(count, self):
-            groups.setdefault((column.component, isinstance(column.term, Outlier)), []).append((at, column))
-        rows = np.zeros((len(Row), count))
-        for group in groups.values():
-            places, columns = zip(*group, strict=True)
-            self._place(rows, columns, self.fit.beta.take(places))
-        return rows
+        """Return the regression effects in their rows, for `count` dates. They must not be written to."""
+        return self._effects_in_sample if count == len(self.y) else summed_effects(self, count)
 
-    def _columns(self, count: int, like: "Solution") -> Iterator[tuple[int, Column]]:
-        """Yield each column with the place of its coefficient. An outlier beside a level shift comes in two shares."""
-        design = self.design
-        divided: dict[Outlier, tuple[Array, Array]] = {}
-        for episode in like.shifting_episodes:
-            lasting, passing = shares(episode, design, self.y, count)
-            divided |= dict(zip(episode.outliers, zip(lasting, passing, strict=True), strict=True))
-        for at, column in enumerate(design.columns(count)):
-            if not isinstance(column.term, Outlier) or column.term not in divided:
-                yield at, column
-                continue
-            lasting, passing = divided[column.term]
-            component = "cycle" if column.term in design.shocks else "irregular"
-            yield at, column._replace(component="trend_cycle", values=lasting)
-            yield at, column._replace(component=component, values=passing[:count])
-
-    def _place(self, rows: Array, columns: Sequence[Column], beta: Array) -> None:
-        """Add the summed effect of some columns of one component to its rows."""
-        count, component = rows.shape[1], columns[0].component
-        paths = [self.design.known_future(x, count) if component == "trend_cycle" else x.values for x in columns]
-        longest = max(map(len, paths))
-        effect = beta.dot(
-            np.array([x if len(x) == longest else np.pad(x, (0, longest - len(x)), "edge") for x in paths])
-        )
-        if component == "cycle" and isinstance(columns[0].term, Outlier):
-            rows[TREND_CYCLE] += self._shock(effect)
-            return
-        self.allocate(rows, effect, component)
-        if isinstance(columns[0].term, Regressor):
-            centre = sum(b * x.term.centre for x, b in zip(columns, beta, strict=True) if isinstance(x.term, Regressor))
-            rows[Row.TREND] += centre
-            rows[COLUMNS[component][-1]] -= centre
+    @cached_property
+    def _effects_in_sample(self) -> Array:
+        """The components, the checks and the bands all need these."""
+        effects = summed_effects(self, len(self.y))
+        effects.flags.writeable = False
+        return effects
 
     def allocate(self, rows: Array, effect: Array, component: str) -> None:
         """Add an effect to the rows of its component. The HP split takes it to be level beyond its ends."""
@@ -208,15 +186,20 @@ class Solution:
 
     def columns(self, horizon: int = 0) -> dict[str, Array]:
         """Return the `COLUMNS` in the data's units. Beyond the sample, `observed` is the forecast."""
-        n, rows, transform = len(self.y), self.rows(horizon), self.transform
-        columns = dict(zip(COLUMNS, transform.inverse(selectors(tuple(COLUMNS)).dot(rows)), strict=True))
-        observed, trend = columns["observed"], columns["trend"]
-        observed[:n] = np.where(np.isnan(self.y), observed[:n], self.y) if self.fit.missing else self.y
-        adjusted = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
+        n = len(self.y)
+        transform = self.transform
+        sums = selectors(tuple(COLUMNS)).dot(self.rows(horizon))
+        columns = dict(zip(COLUMNS, transform.inverse(sums), strict=True))
+
+        # The adjusted series comes from the data themselves, and at a gap from their interpolation.
+        observed = columns["observed"]
+        observed[:n] = np.where(np.isnan(self.y), observed[:n], self.y)
+        columns["adjusted"] = transform.remove(observed, transform.combine(columns["seasonal"], columns["calendar"]))
         observed[:n] = self.y
         columns["seasonal"] *= self.method.shown_ratio(self, n + horizon)
-        positive = trend if np.fmin.reduce(trend) > 0 else np.where(trend > 0, trend, np.nan)
-        columns |= {"adjusted": adjusted, "deviation": 100.0 * (adjusted - trend) / positive}
+
+        trend = columns["trend"]
+        columns["deviation"] = 100.0 * (columns["adjusted"] - trend) / np.where(trend > 0, trend, np.nan)
         if self.closures is None:
             return columns
         closures = self._as_published(self.closures)
@@ -239,6 +222,7 @@ class Solution:
         return closures.lasting | (closures.brief & beside_shock[1:-1])
 
     def _match_totals(self, rows: Array, kept: slice = slice(0)) -> None:
+        """Make the adjusted series meet the annual totals, without a change at the `kept` dates."""
         closed = self.closures.seasonal if self.closures else np.zeros(len(self.y), dtype=bool)
         match_annual_totals(rows, self.data, closed, self.annual_totals, self.transform, self.design, kept)
 
@@ -248,36 +232,28 @@ class Solution:
         During an open episode it also says how the shock ends. A recovery takes back the shock, and what passes by
         the projection's end is cycle. Only the rest may bend the trend.
         """
-        n, design, departure = len(self.y), self.design, self.departure
-        beyond, recovery, lasting = horizon - len(departure), 0 * departure, departure
-        if Outlier(design.first + n - 1, "AO") in design.shocks:
-            shock = episodes(design, self.fit, design.shocks)[-1].effect[-1]
-            recovery = between_zero_and(-shock, departure)
+        n = len(self.y)
+        departure = self.departure
+        beyond = horizon - len(departure)
+        recovery = np.zeros(len(departure))
+        lasting = departure
+        if self.ends_in_shock:
+            latest_shock = episodes(self.design, self.fit, self.design.shocks)[-1].effect[-1]
+            recovery = between_zero_and(-latest_shock, departure)
             lasting = between_zero_and(departure[-1] - recovery[-1], departure - recovery)
-        alone = evaluate(replace(self.fit.model, mean=False), np.append(0 * self.fit.y, lasting))
+
+        zeros_with_gaps = 0 * self.fit.y
+        alone = evaluate(replace(self.fit.model, mean=False), np.append(zeros_with_gaps, lasting))
         rows = extract(self.method.filters, alone, beyond)
         rows[Row.CYCLE, n : n + len(departure)] += departure - recovery - lasting
         if recovery.any():
-            rows[TREND_CYCLE, n:] += self._shock(np.ones(n + horizon))[:, n:] * np.pad(recovery, (0, beyond), "edge")
+            shares_of_shock = shock_in_trend_and_cycle(self, np.ones(n + horizon))[:, n:]
+            rows[TREND_CYCLE, n:] += shares_of_shock * np.pad(recovery, (0, beyond), "edge")
         return rows
-
-    def _shock(self, values: Array) -> Array:
-        """Return a shock's shares of the trend and the cycle. At a gap it lies between its neighbours.
-
-        Nothing shows that an episode with an AO at the last date will pass, so its forecast stays at the latest
-        level. The trend takes that over at the pace at which the HP filter forgets.
-        """
-        n, shares = len(self.y), np.array([0 * values, values])
-        if self.fit.missing:
-            shares[1, :n] = filled(values[:n] + 0 * self.y)
-        if Outlier(self.design.first + n - 1, "AO") in self.design.shocks:
-            left = self.hp.kc ** (np.arange(1, len(values) - n + 1) / 2)
-            shares[:, n:] = values[n - 1] * np.array([1 - left, left])
-        return shares
 
     @property
     def hp(self) -> HodrickPrescott:
-        """The filter that parts the trend from the cycle."""
+        """The filter that separates the trend from the cycle."""
         hp = self.method.filters.hp
         assert hp is not None
         return hp
@@ -288,23 +264,25 @@ def with_regressors(solution: Solution, table: Any) -> Solution:
 
     Values without dates begin with the series or, if they are too few to reach its end, after it.
     """
-    design, timeline = solution.design, solution.series.timeline
+    design = solution.design
     end = design.first + len(solution.y)
     newer = {}
     for stored in further_values(table, [x.name for x in design.regressors]):
-        follows = stored.start is None and len(stored.values) < end
-        newer[stored.name] = replace(stored.on(timeline), first=end) if follows else stored.on(timeline)
-    longer = []
-    for regressor in design.regressors:
-        values = regressor.values
-        if (new := newer.get(regressor.name)) is not None:
-            rows = new.first + np.flatnonzero(~np.isnan(new.values))
-            rows = rows[rows >= end]
-            extra = max(int(rows.max(initial=0)) + 1 - regressor.first - len(values), 0)
-            values = np.pad(values, (0, extra), constant_values=np.nan)
-            values[rows - regressor.first] = new.values[rows - new.first]
-        longer.append(replace(regressor, values=values))
-    return replace(solution, design=replace(design, regressors=tuple(longer)))
+        regressor = stored.on(solution.timeline)
+        begins_after_series = stored.start is None and len(stored.values) < end
+        newer[stored.name] = replace(regressor, first=end) if begins_after_series else regressor
+    longer = tuple(_continued(x, newer[x.name], end) if x.name in newer else x for x in design.regressors)
+    return replace(solution, design=replace(design, regressors=longer))
+
+
+def _continued(regressor: Regressor, newer: Regressor, end: int) -> Regressor:
+    """Return a regressor with the values that a `newer` one has from row `end` on."""
+    rows = newer.first + np.flatnonzero(~np.isnan(newer.values))
+    rows = rows[rows >= end]
+    extra = max(int(rows.max(initial=0)) + 1 - regressor.first - len(regressor.values), 0)
+    values = np.pad(regressor.values, (0, extra), constant_values=np.nan)
+    values[rows - regressor.first] = newer.values[rows - newer.first]
+    return replace(regressor, values=values)
 
 
 def known_horizon(solution: Solution, horizon: int) -> int:

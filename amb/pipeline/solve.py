@@ -3,8 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from amb.arima.model import Arima
 from amb.arima.regression import Fit, evaluate, require_accurate
 from amb.arima.span import on_span
@@ -19,12 +17,11 @@ from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.fixed import check_chosen_scale, warn_of_changed_coefficients
 from amb.pipeline.frequent import apply_weekly_convention
 from amb.pipeline.method import Method, ModelBased
-from amb.pipeline.projection import projected, remark
-from amb.pipeline.remarks import remark_on_choices, remark_on_data
+from amb.pipeline.projection import check_projection, projected, warn_of_few_releases
+from amb.pipeline.remarks import remark_on_choices, remark_on_components, remark_on_data
 from amb.pipeline.shocks import placed
 from amb.pipeline.slips import with_slips
 from amb.pipeline.solution import Published, Solution
-from amb.pipeline.totals import missed_totals
 from amb.pipeline.validate import (
     build_request,
     check_length,
@@ -52,7 +49,10 @@ def run(series: Series, spec: Spec) -> FittedSeries:
 def run_unscreened(
     series: Series, spec: Spec, *, outliers_from: int | None = None, published: Published | None = None
 ) -> FittedSeries:
-    """Decompose a series, and leave it to the caller to name its slips."""
+    """Decompose a series, and leave it to the caller to look for typing errors.
+
+    `outliers_from` is the first row that is searched for outliers, and `published` holds any factors to keep.
+    """
     notes = Notes(series.notes)
     note_calendar_regressors(series.timeline, spec, notes)
     series = apply_weekly_convention(series, spec, notes)
@@ -62,26 +62,18 @@ def run_unscreened(
     else:
         solution = solve(series, scaled, notes, outliers_from)
     remark_on_data(solution, notes)
-    solution = placed(solution if published is None else replace(solution, published=published), spec, notes)
-    remark(solution := projected(solution, spec), notes)
-    fitted, is_count = FittedSeries(solution, spec, notes), np.fmin.reduce(solution.y) >= 0
+
+    if published is not None:
+        solution = replace(solution, published=published)
+    solution = placed(solution, spec, notes)
+    solution = projected(solution, spec)
+    warn_of_few_releases(series, notes)
+    check_projection(solution, notes)
     if spec.long_run_growth is not None:
         solution.rows()  # refuses a rate that this series cannot have
-    # Only these two can have more to say once the components are known. Otherwise they wait until asked for.
-    if solution.annual_totals or (is_count and not solution.log):
-        (below,) = (fitted.columns["adjusted"] < 0).nonzero()
-        if is_count and len(below):
-            notes.alert(
-                f"The adjusted series is negative at {series.timeline.spell(below)}, although no value is. For "
-                "small counts, aggregate to a lower frequency, or add a constant and pass log=True. For a closure, "
-                "make the zeros missing."
-            )
-    target = published is not None and solution.annual_totals
-    if target and len(missed := missed_totals(series, fitted.columns, target, solution.transform)):
-        notes.add(
-            f"The annual totals do not hold from {series.timeline.spell(missed)}, where the factors are kept as "
-            "published. An update that revises some date of each such year restores them."
-        )
+
+    fitted = FittedSeries(solution, spec, notes)
+    remark_on_components(fitted, notes)
     return fitted
 
 
@@ -95,28 +87,38 @@ def restore(series: Series, spec: Spec, published: Published | None = None) -> S
 
 
 def _as_specified(series: Series, spec: Spec, notes: Notes) -> Solution:
-    y, design, transform = in_data_units(series, spec), given_design(series, spec, notes), transform_of(spec.log)
+    """Return the solution of a spec that leaves nothing open. Only the regression is estimated."""
+    y = in_data_units(series, spec)
+    design = given_design(series, spec, notes)
     cycle_from = spec.cycle_from or "trend_cycle"
 
     def fitted(model: Arima) -> Identified:
-        fit = evaluate(model, transform.forward(y), design.matrix(len(y)), design.fixed_at())
+        fit = evaluate(model, transform_of(spec.log).forward(y), design.matrix(len(y)), design.fixed_at())
         return Identified(bool(spec.log), design, _on_span(series, spec, fit))
 
     if spec.model is not None and isinstance(spec.method, X11):
         found = fitted(spec.model)
         lamb = smoothing(spec.lamb, spec.cutoff, series.timeline.frequency, cycle_from)
         return _solution(series, y, spec, found, _x11(spec.method, found, lamb, cycle_from))
-    if spec.model is None or not (models := split(spec.model, spec.lamb, cycle_from, spec.seasonal_root)[0]):
-        raise ModelError(
-            f"The saved model, {spec.model}, has no admissible decomposition, so only the saved components can be "
-            "shown. Update the result with its data to estimate the model again."
-        )
-    return _solution(series, y, spec, fitted(spec.model), ModelBased(models))
+    if spec.model is not None:
+        models, _ = split(spec.model, spec.lamb, cycle_from, spec.seasonal_root)
+        if models is not None:
+            return _solution(series, y, spec, fitted(spec.model), ModelBased(models))
+    raise ModelError(
+        f"The saved model, {spec.model}, has no admissible decomposition, so only the saved components can be "
+        "shown. Update the result with its data to estimate the model again."
+    )
 
 
 def _on_span(series: Series, spec: Spec, fit: Fit) -> Fit:
-    rows, first = estimation_rows(series, spec), series.extent.start
-    return on_span(fit, slice(rows.start - first, rows.stop - first))
+    """Return the fit with its mean and σ estimated on the spec's span."""
+    return on_span(fit, _dates_of_span(series, spec))
+
+
+def _dates_of_span(series: Series, spec: Spec) -> slice:
+    """Return the dates of the span, counted from the first value of the series."""
+    rows = estimation_rows(series, spec)
+    return slice(rows.start - series.extent.start, rows.stop - series.extent.start)
 
 
 def _x11(options: X11, found: Identified, lamb: float | None, cycle_from: str) -> X11Method:
@@ -125,9 +127,17 @@ def _x11(options: X11, found: Identified, lamb: float | None, cycle_from: str) -
 
 
 def _solution(series: Series, y: Array, spec: Spec, found: Identified, method: Method) -> Solution:
-    totals, centring = spec.annual_totals or False, spec.centring or "year"
-    solution = Solution(series, y, transform_of(found.log), found.design, found.fit, method, totals, centring=centring)
-    return replace(solution, long_run_growth=spec.long_run_growth)
+    return Solution(
+        series=series,
+        y=y,
+        transform=transform_of(found.log),
+        design=found.design,
+        fit=found.fit,
+        method=method,
+        annual_totals=spec.annual_totals or False,
+        centring=spec.centring or "year",
+        long_run_growth=spec.long_run_growth,
+    )
 
 
 def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = None) -> Solution:
@@ -145,20 +155,12 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
     decompositions = Decompositions(series.timeline, lamb, cycle_from, spec.seasonal_root)
     # X-11 needs only forecasts, so any model will do.
     admissibility = Admissibility() if isinstance(spec.method, X11) else decompositions.admissibility
-    extent, rows = series.extent, estimation_rows(series, spec)
-    part = y[rows.start - extent.start : rows.stop - extent.start]
-    if rows != extent:
-        check_length(part, request, "span", notes)
-    if rows != extent and request.model is None:
-        inside = {x for x in request.design.outliers if x.is_within(rows)}
-        design = replace(request.design.with_outliers(inside), first=rows.start)
-        chosen = identify_with_fixed(part, replace(request, design=design), admissibility)
-        design = replace(request.design, harmonics=chosen.design.harmonics)
-        if not design.calendar:
-            design = replace(design, country=chosen.design.country, calendar=chosen.design.calendar)
-        if request.tests_regressors:
-            design = replace(design, regressors=chosen.design.regressors)
-        request = Request(design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from)
+    rows = estimation_rows(series, spec)
+    if rows != series.extent:
+        in_span = y[_dates_of_span(series, spec)]
+        check_length(in_span, request, "span", notes)
+        if request.model is None:
+            request = _with_choices_of_span(request, in_span, rows, admissibility)
     check_length(y, request, "series", notes)
     found = identify_with_fixed(y, request, admissibility)
 
@@ -168,8 +170,23 @@ def solve(series: Series, spec: Spec, notes: Notes, outliers_from: int | None = 
         method = _x11(spec.method, found._replace(fit=fit), lamb, cycle_from)
     else:
         fit, models = decompositions.decomposed(found.fit, notes)
-        fit, method = _on_span(series, spec, fit), ModelBased(models)
+        fit = _on_span(series, spec, fit)
+        method = ModelBased(models)
     remark_on_choices(found, method, series, spec, notes)
     check_chosen_scale(spec, found, notes)
     warn_of_changed_coefficients(fit.model, found.design, notes)
     return _solution(series, y, spec, found._replace(fit=fit), method)
+
+
+def _with_choices_of_span(request: Request, y: Array, rows: slice, admissibility: Admissibility) -> Request:
+    """Identify the values `y` of the span's `rows`, and return a request that leaves only the outliers open."""
+    inside = {x for x in request.design.outliers if x.is_within(rows)}
+    design_of_span = replace(request.design.with_outliers(inside), first=rows.start)
+    chosen = identify_with_fixed(y, replace(request, design=design_of_span), admissibility)
+
+    design = replace(request.design, harmonics=chosen.design.harmonics)
+    if not design.calendar:
+        design = replace(design, country=chosen.design.country, calendar=chosen.design.calendar)
+    if request.tests_regressors:
+        design = replace(design, regressors=chosen.design.regressors)
+    return Request(design, chosen.log, model=chosen.fit.model, outliers_from=request.outliers_from)

@@ -17,7 +17,7 @@ FEWEST_DATES = 4  # in a year, for data less frequent than quarters
 
 def largest_swing(irregular: Array, per_year: int) -> float:
     """Return the largest mean over a year or two, in the standard errors that white noise would give it."""
-    irregular = irregular - irregular.mean()
+    irregular = irregular - irregular.sum() / len(irregular)
     sd = math.sqrt(float(irregular @ irregular) / len(irregular))
     sums = np.concatenate(([0.0], irregular.cumsum()))
     largest = 0.0
@@ -31,7 +31,7 @@ def largest_swing(irregular: Array, per_year: int) -> float:
 def leaves_swings(models: ComponentModels, fit: Fit, per_year: int) -> bool:
     """Say whether a model's transitory would carry a lasting swing into the irregular.
 
-    A short-memory model can fit such a series best, and yet its trend-cycle passes by years of high inflation.
+    A short-memory model can fit such a series best, and yet its trend-cycle misses years of high inflation.
     """
     if models.transitory is None:
         return False

@@ -1,18 +1,18 @@
-"""Hold a spec against a series, and turn the two into a request for identification."""
+"""Validate a spec for a series, and turn the two into a request for identification."""
 
 from collections.abc import Container
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from amb.algebra.statistics import largest_size
 from amb.arima.model import Arima, largest_root, require_stationary, with_bounded_ma
 from amb.arima.regression import empty_seasons
 from amb.errors import InputError
 from amb.identify.estimable import values_needed
 from amb.identify.orders import GivenOrders, default_point
 from amb.identify.request import Request
-from amb.pipeline.centring import whole_years
+from amb.pipeline.alignment import aligned
 from amb.pipeline.fixed import check_fixed_names, fixed_by_label
 from amb.pipeline.frequent import (
     festival_candidates,
@@ -20,30 +20,32 @@ from amb.pipeline.frequent import (
     is_settled,
     known_terms,
     lacks_years_of_weeks,
-    over_holidays,
     takes_harmonics,
 )
 from amb.pipeline.shocks import with_listed_shocks
 from amb.regressors.calendars import CalendarTerm, Country, candidate_terms, coverage_notes, on_sample, parse_calendar
 from amb.regressors.design import MEAN, Design
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, asks_for_search, parse_events
-from amb.regressors.own import MAGNITUDES, Regressor, StoredRegressor, check_magnitude
+from amb.regressors.own import MAGNITUDES, check_magnitude
 from amb.regressors.search import search_of
 from amb.series import Series, Timeline
-from amb.spec.spec import Spec, days_of_run, given_events, is_derived, own_choices
+from amb.spec.spec import Spec, days_of_run, given_events, given_seasonal_order, is_derived, own_choices
 from amb.support.checks import MOST_ARIMA_TERMS, limit_terms
 from amb.support.notes import Notes
 from amb.support.types import Array
+from amb.support.wording import count
 from amb.x11.options import X11, removed_kinds
 
 LOG_UNITS = {"already": 1.0, "percent": 100.0}  # of data that are logs, for each natural one
 FEWEST_VALUES = 8
 FEWEST_YEARS = 3  # for seasons to be identified
-SHORT_YEARS, SHORT_VALUES = 4, 16
-YEARS_AHEAD = 10  # an outlier dated further beyond the series is a slip
+SHORT_YEARS = 4  # under which a seasonal series gets a warning
+SHORT_VALUES = 16  # under which any series does
+YEARS_AHEAD = 10  # an outlier dated further beyond the series is taken for a typing error
 MOST_VALUES = 1_000_000
 # Beyond a few regressors, a search for the orders needs so many values for each. With fewer it fits noise, for minutes.
-FEW_REGRESSORS, VALUES_A_REGRESSOR = 50, 3
+FEW_REGRESSORS = 50
+VALUES_A_REGRESSOR = 3
 MOST_GAP_CELLS = 50_000_000  # gaps × length: the bands keep the effect of each gap on each date
 _LAST_SHIFT = "is a level shift at the last date, where one value cannot show that it lasts."
 
@@ -55,6 +57,7 @@ def in_data_units(series: Series, spec: Spec) -> Array:
 
 
 def check_values(series: Series, spec: Spec) -> None:
+    """Refuse a series that is empty or too long, or whose values are too large to compute with."""
     y = series.values[series.extent]
     if not len(y):
         raise InputError("The series is empty: all its values are missing. Pass a series with values.")
@@ -65,87 +68,75 @@ def check_values(series: Series, spec: Spec) -> None:
         )
     if not isinstance(spec.log, str):
         check_magnitude(y, "the series")
-    elif (largest := largest_size(y)) > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
+        return
+    largest = np.nanmax(np.abs(y))
+    if largest > LOG_UNITS[spec.log] * np.log(MAGNITUDES[1]):
         way_out = 'log=True, or log="percent" for 100 times a log' if spec.log == "already" else "log=True"
         raise InputError(f'log="{spec.log}" is for natural logs, but the data reach {largest:g}. Use {way_out}.')
 
 
 def given_design(series: Series, spec: Spec, notes: Notes) -> Design:
+    """Return the regression terms that the spec gives, before any is searched for or tested."""
     timeline = series.timeline
-    country, forced, _ = calendar_choices(spec, timeline)
-    is_asked = bool(country or forced)
+    asked = calendar_choices(spec, timeline)
     country = country_of(series, spec)
-    if is_settled(spec):
-        forced = known_terms(forced, country, series, notes)
-    if is_asked:
+    forced = known_terms(asked.forced, country, series, notes) if is_settled(spec) else asked.forced
+    if asked.country or asked.forced:
         coverage_notes(country, forced, timeline, series.extent, notes)
-    regressors = tuple(_on_series(stored, series, spec) for stored in spec.regressors or ())
-    held, rate = fixed_by_label(spec, timeline), spec.tc_rate or TC_DECAY
-    outliers = _given_outliers(spec, series, notes, dict(held))
-    harmonics = spec.harmonics if spec.harmonics and takes_harmonics(timeline) else ()
-    search = search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers)
-    design = Design(timeline, series.extent.start, regressors, country, forced, outliers, held, rate, search, harmonics)
-    if isinstance(spec.method, X11):
-        design = replace(design, removed=removed_kinds(spec.method))
+    regressors = tuple(aligned(stored, series, spec) for stored in spec.regressors or ())
+    fixed = fixed_by_label(spec, timeline)
+    design = Design(
+        timeline=timeline,
+        first=series.extent.start,
+        regressors=regressors,
+        country=country,
+        calendar=forced,
+        outliers=_given_outliers(spec, series, notes, dict(fixed)),
+        fixed=fixed,
+        tc_rate=spec.tc_rate or TC_DECAY,
+        search=search_of(spec.outliers if asks_for_search(spec.outliers) else own_choices(spec).outliers),
+        harmonics=spec.harmonics if spec.harmonics and takes_harmonics(timeline) else (),
+        removed=removed_kinds(spec.method) if isinstance(spec.method, X11) else (),
+    )
     return with_listed_shocks(design, spec)
 
 
 def country_of(series: Series, spec: Spec) -> Country | None:
     """Return the calendar of days off, on the sample. One of which no term was kept still serves the checks."""
     timeline = series.timeline
-    country = calendar_choices(spec if spec.calendar or not timeline.dated else own_choices(spec), timeline)[0]
-    return country and on_sample(country, timeline, series.extent, days_of_run(spec))
-
-
-def _on_series(stored: StoredRegressor, series: Series, spec: Spec) -> Regressor:
-    """Align a regressor with the series, and centre it where its mean belongs to the trend."""
-    timeline = series.timeline
-    regressor = over_holidays(stored.on(timeline), series)
-    if regressor.component not in ("cycle", "seasonal", "calendar"):
-        return regressor
-    if stored.centre is not None:
-        return replace(regressor, centre=stored.centre)
-    values = regressor.column(np.arange(series.extent.start, series.extent.stop), timeline)
-    if regressor.component == "cycle":
-        return replace(regressor, centre=float(values.mean()))
-    if spec.centring == "sample" or regressor.name in (spec.fixed or ()) or not _has_a_level(values, timeline):
-        return regressor
-    return replace(regressor, centre=float(values[whole_years(len(values), timeline)].mean()))
-
-
-def _has_a_level(values: Array, timeline: Timeline) -> bool:
-    """Say whether a regressor keeps one sign and recurs in most years, as a count of days or a dummy does."""
-    if values.min() < 0 < values.max():
-        return False
-    years = np.arange(len(values)) // timeline.per_year
-    return 2 * len(np.unique(years[values != 0])) > years[-1] + 1
+    naming_spec = spec if spec.calendar or not timeline.dated else own_choices(spec)
+    country = calendar_choices(naming_spec, timeline).country
+    return on_sample(country, timeline, series.extent, days_of_run(spec)) if country else None
 
 
 def build_request(series: Series, y: Array, spec: Spec, notes: Notes) -> Request:
-    timeline, extent = series.timeline, series.extent
+    """Return what identification is to take as given, and what it is to choose."""
+    timeline = series.timeline
     model = _given_model(spec, timeline, notes)
-    seasonal_order = model.seasonal_order if model else spec.seasonal_order
+    seasonal_order = given_seasonal_order(spec)
     seasonal = spec.seasonal if seasonal_order is None else any(seasonal_order)
-    if lacks_years_of_weeks(series, spec, estimation_rows(series, spec)):
+    span = estimation_rows(series, spec)
+    if lacks_years_of_weeks(series, spec, span):
         seasonal = False
         notes.add("Under three years of weeks cannot show a pattern over the year, so `adjusted` still holds any.")
     if timeline.period == 1 and seasonal:
         raise InputError("Annual data have no seasons. Leave out `seasonal` and `seasonal_order`.")
-    design, candidates = given_design(series, spec, notes), calendar_choices(spec, timeline)[2]
+
+    design = given_design(series, spec, notes)
+    candidates = calendar_choices(spec, timeline).candidates
     check_fixed_names(spec, design, candidates)
+    mean = True if MEAN in (spec.fixed or ()) else spec.mean
     return Request(
         design,
         _log(y, spec, series, notes),
         seasonal,
-        GivenOrders(spec.order, spec.seasonal_order, True if MEAN in (spec.fixed or ()) else spec.mean),
+        GivenOrders(spec.order, spec.seasonal_order, mean),
         model,
         candidates,
-        extent.start if asks_for_search(spec.outliers) else None,
+        outliers_from=series.extent.start if asks_for_search(spec.outliers) else None,
         festival_candidates=festival_candidates(spec, design),
         tests_regressors=bool(spec.test_regressors),
-        harmonic_candidates=harmonic_candidates(
-            series, spec, extent if model else estimation_rows(series, spec), notes
-        ),
+        harmonic_candidates=harmonic_candidates(series, spec, series.extent if model else span, notes),
     )
 
 
@@ -153,7 +144,8 @@ def estimation_rows(series: Series, spec: Spec) -> slice:
     """Return the rows of `span`, from its first value to its last."""
     if spec.span is None:
         return series.extent
-    timeline, (first, last) = series.timeline, spec.span
+    timeline = series.timeline
+    first, last = spec.span
     try:
         start = 0 if first is None else max(timeline.locate(first, edge="first"), 0)
         stop = len(series) if last is None else max(timeline.locate(last, edge="last") + 1, 0)
@@ -170,39 +162,58 @@ def estimation_rows(series: Series, spec: Spec) -> slice:
 
 def check_length(y: Array, request: Request, noun: str, notes: Notes) -> None:
     """Refuse too few values or too many gaps, and warn of few. `noun` is "series" or "span"."""
-    subject = f"The {noun}"
-    period, gaps = round(request.seasonal_lag), int(np.count_nonzero(np.isnan(y)))
-    count, seasonal = len(y) - gaps, request.seasonal is not False and period > 1
-    needed, way_out = FEWEST_VALUES, f"Pass a longer {noun}."
+    period = round(request.seasonal_lag)
+    gaps = int(np.count_nonzero(np.isnan(y)))
+    values = len(y) - gaps
+    is_seasonal = request.seasonal is not False and period > 1
+    seasons = period  # those that ever have a value
+    if gaps and len(y) > period:
+        seasons -= len(empty_seasons(y, request.seasonal_lag))
+
+    needed = _values_for_model(request, is_seasonal)
+    way_out = f"Pass a longer {noun}."
+    if is_seasonal and request.model is None:
+        if FEWEST_YEARS * seasons > needed:
+            needed = FEWEST_YEARS * seasons
+            way_out = f"Pass a longer {noun}, or seasonal=False if it has no seasons."
+        else:
+            needed = max(needed, period + 7)
+    if values < needed:
+        raise InputError(
+            f"The {noun} is too short: it has {count(values, 'value')}, and at least {needed} are needed. {way_out}"
+        )
+
+    most_gaps = MOST_GAP_CELLS // len(y)
+    if gaps > most_gaps:
+        raise InputError(
+            f"The {noun} has {gaps:,} missing values, and the limit at its length is {most_gaps:,}. Pass the part that "
+            "is nearly complete, or aggregate to a lower frequency."
+        )
+    _check_term_count(request, len(y), values)
+    if values < SHORT_VALUES or (is_seasonal and values < SHORT_YEARS * seasons):
+        notes.alert(f"The {noun} is short, with {values} values: the model and the components are uncertain.")
+
+
+def _values_for_model(request: Request, is_seasonal: bool) -> int:
+    """Return the fewest values that the given model or orders need."""
     if request.model is not None:
-        needed = max(needed, values_needed(request.model))
-    elif request.orders != GivenOrders():
-        needed = max(needed, values_needed(default_point(request.orders, seasonal).arima(period)) + 2)
-    a_year = period - len(empty_seasons(y, request.seasonal_lag)) if gaps and len(y) > period else period
-    if seasonal and request.model is None and FEWEST_YEARS * a_year > needed:
-        needed, way_out = FEWEST_YEARS * a_year, f"Pass a longer {noun}, or seasonal=False if it has no seasons."
-    elif seasonal and request.model is None:
-        needed = max(needed, period + 7)
-    if count < needed:
-        raise InputError(
-            f"{subject} is too short: it has {count} value{'s' * (count != 1)}, and at least {needed} are "
-            f"needed. {way_out}"
-        )
-    if gaps > (most := MOST_GAP_CELLS // len(y)):
-        raise InputError(
-            f"{subject} has {gaps:,} missing values, and the limit at its length is {most:,}. Pass the part that is "
-            "nearly complete, or aggregate to a lower frequency."
-        )
-    terms = len(request.design.regressors) + len(request.design.outliers)
-    limit_terms(terms, len(y), "regressors, outliers and breaks", MOST_ARIMA_TERMS)
-    regressors, most = len(request.design.regressors), max(FEW_REGRESSORS, count // VALUES_A_REGRESSOR)
+        return max(FEWEST_VALUES, values_needed(request.model))
+    if request.orders == GivenOrders():
+        return FEWEST_VALUES
+    model = default_point(request.orders, is_seasonal).arima(round(request.seasonal_lag))
+    return max(FEWEST_VALUES, values_needed(model) + 2)
+
+
+def _check_term_count(request: Request, dates: int, values: int) -> None:
+    """Refuse more regression terms than can be estimated in reasonable time."""
+    regressors = len(request.design.regressors)
+    limit_terms(regressors + len(request.design.outliers), dates, "regressors, outliers and breaks", MOST_ARIMA_TERMS)
+    most = max(FEW_REGRESSORS, values // VALUES_A_REGRESSOR)
     if request.model is None and request.orders.order is None and regressors > most:
         raise InputError(
-            f"There are {regressors:,} regressors, and with {count:,} values the limit for an automatic model is "
+            f"There are {regressors:,} regressors, and with {values:,} values the limit for an automatic model is "
             f"{most:,}. Give fewer, or give order= and seasonal_order=."
         )
-    if count < max(SHORT_YEARS * a_year * seasonal, SHORT_VALUES):
-        notes.alert(f"{subject} is short, with {count} values: the model and the components are uncertain.")
 
 
 def has_automatic_logs(spec: Spec) -> bool:
@@ -211,26 +222,31 @@ def has_automatic_logs(spec: Spec) -> bool:
 
 
 def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
-    if spec.log is False or np.fmin.reduce(y) > 0:
+    """Return whether to take logs, or `None` to leave that to a test. They need positive values."""
+    if spec.log is False or not (y <= 0).any():
         return None if spec.log is None else bool(spec.log)
-    where = series.timeline.spell(series.extent.start + np.flatnonzero(y <= 0))
+
+    def dates(where: np.ndarray) -> str:
+        return series.timeline.spell(series.extent.start + np.flatnonzero(where))
+
     if has_automatic_logs(spec):
         raise InputError(
-            f"Logs need positive values, and the series is negative at "
-            f"{series.timeline.spell(series.extent.start + np.flatnonzero(y < 0))}. Make those values missing, or "
+            f"Logs need positive values, and the series is negative at {dates(y < 0)}. Make those values missing, or "
             'decompose it with log=False. An update with refit="all" and no revise_from turns to levels by itself.'
         )
     if spec.log:
         raise InputError(
-            f"Logs need positive values, and the series is zero or negative at {where}. "
+            f"Logs need positive values, and the series is zero or negative at {dates(y <= 0)}. "
             "Make those values missing, or leave out log=, so that a closure is recognised, or pass log=False."
         )
-    notes.add(f"The series is zero or negative at {where}, so it is modelled in levels, not logs.")
+    notes.add(f"The series is zero or negative at {dates(y <= 0)}, so it is modelled in levels, not logs.")
     return False
 
 
 def _given_model(spec: Spec, timeline: Timeline, notes: Notes) -> Arima | None:
-    if (model := spec.model) is None:
+    """Return the spec's model with the period of the series, or `None` if it is to be identified."""
+    model = spec.model
+    if model is None:
         return None
     if model.period is None:
         model = replace(model, period=timeline.seasonal_lag)
@@ -250,7 +266,9 @@ def with_invertible_ma(model: Arima, notes: Notes) -> Arima:
 
 
 def with_accurate_filters(model: Arima, notes: Notes) -> Arima:
-    if (bounded := with_bounded_ma(model)) is not model:
+    """Return the model with its MA roots far enough from the unit circle for the filters, and note any change."""
+    bounded = with_bounded_ma(model)
+    if bounded is not model:
         notes.alert(
             f"{model} has MA roots so near or beyond the unit circle that the filters would lose their accuracy. "
             f"It was replaced by {bounded}."
@@ -258,32 +276,42 @@ def with_accurate_filters(model: Arima, notes: Notes) -> Arima:
     return bounded
 
 
-def calendar_choices(
-    spec: Spec, timeline: Timeline
-) -> tuple[Country | None, tuple[CalendarTerm, ...], tuple[str, ...]]:
-    """Return the country, the terms that are forced and those to be tested."""
+class CalendarChoices(NamedTuple):
+    """What a spec says of the calendar: its country, the terms that are forced, and those to be tested."""
+
+    country: Country | None = None
+    forced: tuple[CalendarTerm, ...] = ()
+    candidates: tuple[str, ...] = ()
+
+
+def calendar_choices(spec: Spec, timeline: Timeline) -> CalendarChoices:
+    """Return the spec's calendar for a timeline. Terms are tested only if none is forced."""
     if spec.calendar is False or spec.seasonal is False:
-        return None, (), ()
+        return CalendarChoices()
     if spec.calendar is not None and not timeline.dated:
         raise InputError(
             f"calendar={spec.calendar!r} needs dates, and the series has none. Give its first period with start=."
         )
     country, terms = (None, []) if spec.calendar in (None, True) else parse_calendar(spec.calendar)
-    return country, tuple(terms), () if terms else tuple(candidate_terms(timeline, country))
+    if terms:
+        return CalendarChoices(country, forced=tuple(terms))
+    return CalendarChoices(country, candidates=tuple(candidate_terms(timeline, country)))
 
 
-def _given_outliers(spec: Spec, series: Series, notes: Notes, held: Container[str]) -> tuple[Outlier, ...]:
-    """Return the given outliers and breaks that fall within the series, or ahead of it with a `held` coefficient.
+def _given_outliers(spec: Spec, series: Series, notes: Notes, fixed: Container[str]) -> tuple[Outlier, ...]:
+    """Return the given outliers and breaks that fall within the series, or ahead of it with a `fixed` coefficient.
 
     Others that are dated ahead wait for their data, and a spec from a fit may outlive some of its dates.
     """
     if not spec.outliers and not spec.breaks:
         return ()
-    timeline, extent, kept = series.timeline, series.extent, set[Outlier]()
+    timeline = series.timeline
+    extent = series.extent
+    kept: set[Outlier] = set()
     for text, outliers in parse_events(spec.outliers or (), spec.breaks or (), timeline).items():
         inside = [outlier for outlier in outliers if outlier.is_within(extent)]
         ahead = [x for x in outliers if 0 <= x.row - extent.stop < YEARS_AHEAD * timeline.per_year]
-        kept.update(x for x in ahead if x.label(timeline) in held)
+        kept.update(x for x in ahead if x.label(timeline) in fixed)
         if not inside and not ahead and not is_derived(spec):
             raise InputError(
                 f"{text!r} lies outside the series, which runs from {_dates(timeline, extent)}. "
@@ -310,6 +338,7 @@ def _ends_in_shift(events: list[Outlier], extent: slice) -> bool:
 
 
 def refuse_last_shift(text: str, events: list[Outlier], series: Series) -> None:
+    """Refuse a level shift or a break at the last date, where it cannot be told from an additive outlier."""
     if _ends_in_shift(events, series.extent):
         pulse = Outlier(series.extent.stop - 1, "AO").label(series.timeline)
         raise InputError(f"{text!r} {_LAST_SHIFT} Give it as an additive outlier, {pulse!r}, until more data arrive.")

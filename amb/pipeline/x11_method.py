@@ -40,9 +40,8 @@ class X11Method(Method):
     @classmethod
     def of(cls, run: X11Run, lamb: float, cycle_from: str) -> "X11Method":
         model = with_bounded_ma(run.fit.model)  # the errors of a root on the unit circle are those of one near it
-        return cls(
-            run, LinearX11(model, hodrick_prescott(lamb), run.tables.span.period, run.tables.filters, cycle_from)
-        )
+        linear = LinearX11(model, hodrick_prescott(lamb), run.tables.span.period, run.tables.filters, cycle_from)
+        return cls(run, linear)
 
     @property
     def filters(self) -> LinearX11:
@@ -72,7 +71,7 @@ class X11Method(Method):
 
     def estimate(self, solution: "Solution", horizon: int) -> Array:
         rows = self._rows(self.run, solution, horizon)
-        rows = self.completed(solution, rows, solution.effects(rows.shape[1]) if solution.design else 0.0)
+        rows = self.completed(solution, rows, solution.effects(rows.shape[1]))
         # X-11 has centred the factors on values that were interpolated, where the true ones are zero or unknown.
         is_closed = solution.closures is not None and solution.closures.seasonal.any()
         if solution.log and (is_closed or solution.fit.has_empty_seasons):
@@ -124,32 +123,39 @@ class X11Method(Method):
         return np.pad(values, (self._offset(solution), count), constant_values=fill)[:count]
 
     def _offset(self, solution: "Solution") -> int:
+        """Return the date of the solution at which the run starts, which is after any leading zeros."""
         return self.run.design.first - solution.design.first
 
     def _rows(self, run: X11Run, solution: "Solution", horizon: int) -> Array:
-        """Return the rows of the linearised series."""
-        estimates, first = run.estimates(self.cycle_from), self._offset(solution)
-        count, period = len(solution.y), run.tables.span.period
+        """Return the rows of the linearised series: those of the linear filters, plus the run's departure from them."""
+        estimates = run.estimates(self.cycle_from)
+        first = self._offset(solution)
+        period = run.tables.span.period
         rows = extract(self.linear, solution.fit, max(horizon, run.tables.span.forecasts, period))
+        count = rows.shape[1]
 
         seasonal = estimates.seasonal - rows[Row.SEASONAL, first : first + len(estimates.seasonal)]
         # Beyond the tables, only the level departs: factors that average one have logs that average below zero.
-        levels = np.array([seasonal[:period].mean(), seasonal[-period:].mean()])
-        seasonal = _continued(seasonal, levels, first, rows.shape[1])
-        trend_cycle = estimates.trend_cycle - rows[TREND_CYCLE, first : first + len(estimates.trend_cycle)].sum(axis=0)
-        fading = np.linspace(trend_cycle[-1], -levels[1], period + 1)[1:]
-        trend_cycle = _continued(np.append(trend_cycle, fading), -levels, first, rows.shape[1])
+        level_before = seasonal[:period].mean()
+        level_after = seasonal[-period:].mean()
+        seasonal = _continued(seasonal, level_before, level_after, first, count)
+
         if self.cycle_from == "adjusted":
             trend_cycle = -seasonal
+        else:
+            linear = rows[TREND_CYCLE, first : first + len(estimates.trend_cycle)].sum(axis=0)
+            in_sample = estimates.trend_cycle - linear
+            fading = np.linspace(in_sample[-1], -level_after, period + 1)[1:]
+            trend_cycle = _continued(np.append(in_sample, fading), -level_before, -level_after, first, count)
         cycle = self.linear.hp.cycle(trend_cycle, differences(1))
 
         rows[Row.SEASONAL] += seasonal[1:-1]
         rows[Row.CYCLE] += cycle[1:-1]
         rows[Row.TREND] += (trend_cycle - cycle)[1:-1]
         rows[Row.NOISE] -= (seasonal + trend_cycle)[1:-1]
-        return rows[:, : count + horizon]
+        return rows[:, : len(solution.y) + horizon]
 
 
-def _continued(values: Array, levels: Array, first: int, count: int) -> Array:
-    """Return `count` dates and one more at each end, with the `values` from `first` on and the `levels` around them."""
-    return np.concatenate((np.full(first + 1, levels[0]), values, np.full(count + 1 - first - len(values), levels[1])))
+def _continued(values: Array, before: float, after: float, first: int, count: int) -> Array:
+    """Return `count` dates and one more at each end, with the `values` from `first` on, and constants around them."""
+    return np.concatenate((np.full(first + 1, before), values, np.full(count + 1 - first - len(values), after)))

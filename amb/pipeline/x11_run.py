@@ -15,8 +15,9 @@ from amb.regressors.own import Regressor
 from amb.series import Series
 from amb.series.transform import LOGS, Transform
 from amb.spec.spec import Spec
+from amb.support import wording
 from amb.support.types import Array
-from amb.x11.modes import ADDITIVE, LOG_ADDITIVE, MODES, MULTIPLICATIVE, PSEUDO_ADDITIVE, Span
+from amb.x11.modes import ADDITIVE, LOG_ADDITIVE, MODES, MULTIPLICATIVE, PSEUDO_ADDITIVE, Mode, Span
 from amb.x11.options import X11, filters_by_season
 from amb.x11.passes import Tables, next_factors, x11
 from amb.x11.quality import Effects
@@ -29,12 +30,13 @@ NO_EXTREMES = (1e6, 2e6)  # sigma limits that no value reaches
 
 def check_for_x11(series: Series, options: X11) -> None:
     """Refuse a series of the wrong frequency or length."""
-    timeline, count = series.timeline, series.extent.stop - series.extent.start
+    timeline = series.timeline
+    count = series.extent.stop - series.extent.start
     period = timeline.per_year
     if period not in (4, 12):
-        found = "is daily" if timeline.is_daily else f"has {period} value{'' if period == 1 else 's'} a year"
+        found = "is daily" if timeline.is_daily else f"has {wording.count(period, 'value')} a year"
         raise InputError(f'X-11 adjusts months and quarters, and this series {found}. Use method="model".')
-    filters_by_season(options, period)
+    filters_by_season(options, period)  # refuses a list of the wrong length
     if count < FEWEST_YEARS * period:
         raise InputError(
             f"X-11 needs three years of data, which is {FEWEST_YEARS * period} values, and the series has {count}. "
@@ -94,8 +96,11 @@ class X11Run:
         return (self.tables.mode is not ADDITIVE) == (self.transform is LOGS)
 
     def estimates(self, cycle_from: str) -> Estimates:
-        tables, forward = self.tables, self.transform.forward
-        span, dates = tables.span, slice(tables.span.backcasts, None)
+        """Return the seasonal, and the series that the HP filter is to split: table D12, or D11 for "adjusted"."""
+        tables = self.tables
+        span = tables.span
+        forward = self.transform.forward
+        dates = slice(span.backcasts, None)
         seasonal = forward(tables.series[dates]) - forward(tables.adjusted[dates])
         projected = next_factors(tables)[: max(span.period - span.forecasts, 0)]
         if self.shares_scale and (self.transform is not LOGS or (projected > 0).all()):
@@ -106,8 +111,10 @@ class X11Run:
 
     def seasonal_irregular(self) -> Array:
         """Return table D8 on the observed dates: as factors if the model is in logs, and otherwise as amounts."""
-        tables, observed = self.tables, self.tables.span.observed
-        series, d8 = tables.series[observed], tables.seasonal_irregular[observed]
+        tables = self.tables
+        observed = tables.span.observed
+        series = tables.series[observed]
+        d8 = tables.seasonal_irregular[observed]
         if tables.mode is LOG_ADDITIVE:
             d8 = np.exp(d8)
         if self.shares_scale:
@@ -127,7 +134,8 @@ class X11Run:
 
     def effects(self) -> Effects:
         """Return the regression effects as the quality statistics take them."""
-        fit, inverse = self.fit, self.transform.inverse
+        fit = self.fit
+        inverse = self.transform.inverse
         sums = {name: np.zeros(len(fit.y)) for name in ("calendar", "irregular", "trend_cycle", "trend")}
         for beta, column in zip(fit.beta, self.design.columns(len(fit.y)), strict=True):
             component = KINDS[column.term.kind].component if isinstance(column.term, Outlier) else column.component
@@ -155,13 +163,14 @@ def run_x11(
 ) -> X11Run:
     """Run X-11 on B1: the linearised series with its mean and its fixed seasons, extended by the model."""
     timeline = design.timeline
-    period, backcasts = timeline.per_year, options.backcasts
+    period = timeline.per_year
+    backcasts = options.backcasts
     forecasts = period if options.forecasts is None else options.forecasts
     dates = np.arange(-backcasts, len(fit.y) + forecasts)
-    extended = (extend_as_x13 if options.x13_forecasts else extend)(fit, backcasts, forecasts)
-    b1 = transform.inverse(extended + _fixed_seasons(design, fit, dates))
+    extended = extend_as_x13 if options.x13_forecasts else extend
+    b1 = transform.inverse(extended(fit, backcasts, forecasts) + _fixed_seasons(design, fit, dates))
     span = Span(period, timeline.season(design.first - backcasts), len(b1), backcasts, forecasts)
-    mode = MODES[options.mode] if options.mode else MULTIPLICATIVE if transform is LOGS else ADDITIVE
+    mode = _mode(options, transform)
 
     def require_positive(values: Array, subject: str, way_out: str) -> None:
         if not values.min() > 0:
@@ -196,3 +205,10 @@ def _fixed_seasons(design: Design, fit: Fit, dates: np.ndarray) -> Array:
 def _repeats_every_year(regressor: Regressor, values: Array, period: int) -> bool:
     changes = np.abs(values[period:] - values[:-period])
     return regressor.component == "seasonal" and bool(changes.max() <= 1e-9 * np.abs(values).max())
+
+
+def _mode(options: X11, transform: Transform) -> Mode:
+    """Return the mode that was asked for, or else the one that matches the model's scale."""
+    if options.mode:
+        return MODES[options.mode]
+    return MULTIPLICATIVE if transform is LOGS else ADDITIVE

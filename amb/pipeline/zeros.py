@@ -12,7 +12,7 @@ from amb.pipeline.closures import Closures, closures_of
 from amb.pipeline.solution import Solution
 from amb.pipeline.validate import country_of, has_automatic_logs
 from amb.series import Series
-from amb.spec.spec import Spec
+from amb.spec.spec import Spec, given_seasonal_order
 from amb.support.notes import Notes
 
 MANY_OUTLIERS = 0.1  # share of the values, above which levels do not describe the series
@@ -40,28 +40,29 @@ def with_or_without_logs(series: Series, spec: Spec, notes: Notes, solve: Solve)
     closures = _closures(series, spec)
     may_have_seasons = spec.seasonal is not False and series.timeline.period != 1
     if closures.is_plausible and may_have_seasons:
-        leaves_seasons_open = spec.seasonal_order is None and spec.model is None
-        seasonal = True if closures.seasonal.any() and leaves_seasons_open else spec.seasonal
-        found, said = _tried(series, replace(spec, log=True, seasonal=seasonal), solve)
-        if found is not None and (found.method.has_seasonal_model or found.design.harmonics):
-            notes.extend(said)
-            return found
+        must_be_seasonal = closures.seasonal.any() and given_seasonal_order(spec) is None
+        seasonal = True if must_be_seasonal else spec.seasonal
+        logs, notes_of_logs = _try_without_zeros(series, replace(spec, log=True, seasonal=seasonal), solve)
+        if logs is not None and (logs.method.has_seasonal_model or logs.design.harmonics):
+            notes.extend(notes_of_logs)
+            return logs
 
-    said = Notes()
-    found = solve(series, spec, said)
-    if _levels_fail(found):
-        logs, said_of_logs = _tried(series, spec, solve)
+    notes_of_levels = Notes()
+    levels = solve(series, spec, notes_of_levels)
+    if _levels_fail(levels):
+        logs, notes_of_logs = _try_without_zeros(series, spec, solve)
         if logs is not None and logs.log:
-            found, said = logs, said_of_logs
-    notes.extend(said)
-    return found
+            notes.extend(notes_of_logs)
+            return logs
+    notes.extend(notes_of_levels)
+    return levels
 
 
 def _closures(series: Series, spec: Spec) -> Closures:
     return closures_of(series, country_of(series, spec))
 
 
-def _tried(series: Series, spec: Spec, solve: Solve) -> tuple[Solution | None, Notes]:
+def _try_without_zeros(series: Series, spec: Spec, solve: Solve) -> tuple[Solution | None, Notes]:
     """Return the solution without the zeros and its notes, or `None` if the other values are too few for one."""
     notes = Notes()
     try:
@@ -71,6 +72,7 @@ def _tried(series: Series, spec: Spec, solve: Solve) -> tuple[Solution | None, N
 
 
 def _levels_fail(levels: Solution) -> bool:
+    """Say whether a series of a wide range gets many outliers, or a negative trend, when it is modelled in levels."""
     y = levels.y
     if np.nanmax(y) < WIDE_RANGE * y[y > 0].min():
         return False
@@ -81,14 +83,16 @@ def _levels_fail(levels: Solution) -> bool:
 def in_logs(series: Series, spec: Spec, notes: Notes, solve: Solve) -> Solution:
     """Solve the series from its first positive value to its last, and then extend that to the zeros at its ends."""
     positive = replace(series, values=np.where(series.values == 0, np.nan, series.values))
-    found, extent = solve(positive, spec, notes), series.extent
-    closures = _closures(series, spec)
-    found = replace(found, series=series, closures=closures)
+    found = replace(solve(positive, spec, notes), series=series, closures=_closures(series, spec))
+    extent = series.extent
     if positive.extent == extent:
         return found
-    y, design = positive.values[extent], replace(found.design, first=extent.start)
+
+    y = positive.values[extent]
+    design = replace(found.design, first=extent.start)
     fit = evaluate(found.fit.model, found.transform.forward(y), design.matrix(len(y)), design.fixed_at())
-    if span := found.fit.span:
+    if found.fit.span:
+        dates = found.fit.span.dates
         shift = positive.extent.start - extent.start
-        fit = on_span(fit, slice(span.dates.start + shift, span.dates.stop + shift))
+        fit = on_span(fit, slice(dates.start + shift, dates.stop + shift))
     return replace(found, y=y, design=design, fit=fit)

@@ -9,6 +9,7 @@ from amb.errors import InputError
 
 
 def as_arima(given: Any) -> Arima:
+    """Return the value of `model=` as an `Arima`."""
     if isinstance(given, Arima):
         return given
     model = getattr(given, "model", None)
@@ -26,6 +27,7 @@ def as_arima(given: Any) -> Arima:
     params = dict(zip(model.param_names, np.asarray(given.params), strict=True))
 
     def coefficients(prefix: str, step: int) -> list[float]:
+        """Return those of one polynomial, with a zero for each lag that the model leaves out."""
         lags = [int(name.removeprefix(prefix)) for name in params if name.startswith(prefix)]
         return [params.get(f"{prefix}{lag}", 0.0) for lag in range(step, max(lags, default=0) + 1, step)]
 
@@ -42,19 +44,22 @@ def as_arima(given: Any) -> Arima:
 
 
 def _has_mean(result: Any, params: dict[str, float], unit_roots: int) -> bool:
-    """SARIMAX's trend enters the differenced series, so its mean is degree 0; ARIMA's is one of the levels."""
+    """Say whether the model's trend is a mean of the differenced series, and refuse any other trend or regressor.
+
+    SARIMAX puts its trend in the differenced series, where a mean has degree 0. ARIMA regresses the levels on it, and
+    counts its terms among the exogenous regressors.
+    """
     model = result.model
-    in_levels = hasattr(model, "_spec_arima")
-    specification = model._spec_arima if in_levels else model._spec  # noqa: SLF001
-    degrees = np.asarray(specification.trend_terms).tolist()
-    # The trend's terms are the first parameters. One that is held at zero is not in the model.
-    held = {name: params[name] for name in model.param_names[: len(degrees)] if name in result.fixed_params}
-    estimated = [degree for degree, name in zip(degrees, model.param_names, strict=False) if name not in held]
-    for name, value in held.items():
-        if value != 0:
+    degrees = _trend_degrees(model.trend)
+    in_levels = not np.size(model.polynomial_trend)
+    estimated = []
+    for degree, name in zip(degrees, model.param_names, strict=False):  # the trend's terms are the first parameters
+        if name not in result.fixed_params:
+            estimated.append(degree)
+        elif params[name] != 0:
             raise InputError(
-                f"The statsmodels model holds its trend term {name!r} at {value:g}, and amb can only estimate a mean "
-                "or leave it out. Fit the model with that term free, or held at zero."
+                f"The statsmodels model holds its trend term {name!r} at {params[name]:g}, and amb can only estimate "
+                "a mean or leave it out. Fit the model with that term free, or fixed at zero."
             )
     if estimated not in ([], [unit_roots if in_levels else 0]):
         raise InputError(
@@ -67,3 +72,10 @@ def _has_mean(result: Any, params: dict[str, float], unit_roots: int) -> bool:
             "coefficients as an amb.Arima, and the regressors in regressors=."
         )
     return bool(estimated)
+
+
+def _trend_degrees(trend: Any) -> list[int]:
+    """Return the powers of time in statsmodels' `trend`: a name such as "ct", or a flag for each power."""
+    if trend is None or isinstance(trend, str):
+        return {"c": [0], "t": [1], "ct": [0, 1], "ctt": [0, 1, 2]}.get(trend or "n", [])
+    return np.flatnonzero(trend).tolist()

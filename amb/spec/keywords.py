@@ -1,4 +1,4 @@
-"""Keywords laid over a spec."""
+"""Combine a spec with the keywords that override its choices."""
 
 import os
 from collections.abc import Mapping
@@ -7,17 +7,18 @@ from typing import Any
 
 from amb.arima.fixed import arma_place
 from amb.errors import InputError
-from amb.regressors.own import stored_regressors
+from amb.regressors.own import StoredRegressor, stored_regressors
 from amb.spec.fixed import as_fixed, refuse_other_scale
 from amb.spec.spec import ORDERS, Spec, choices_of, days_of_run, derived, is_derived, own_choices
 
 
 def combine(spec: Spec | None, keywords: dict[str, Any]) -> Spec:
     """Return one spec from a spec and the keywords that override it."""
-    if "model" in keywords and (clash := {"order", "seasonal_order"} & keywords.keys()):
-        raise InputError(
-            f"model= keeps its coefficients and {min(clash)}= asks for them to be estimated. Give one of them."
-        )
+    for orders in ("order", "seasonal_order"):
+        if "model" in keywords and orders in keywords:
+            raise InputError(
+                f"model= keeps its coefficients and {orders}= asks for them to be estimated. Give one of them."
+            )
     if spec is None:
         return Spec(**keywords)
     if not isinstance(spec, Spec):
@@ -34,34 +35,50 @@ def overridden(spec: Spec, keywords: Mapping[str, Any]) -> Spec:
         log = bool(Spec(log=keywords["log"]).log)
         if log != bool(spec.log):
             refuse_other_scale(spec.fixed, log)
-    kept = choices_of(spec)
-    if "model" in keywords:
-        kept = {name: value for name, value in kept.items() if name not in ORDERS}
-    elif spec.model is not None:
-        kept |= {name: getattr(spec.model, name) for name in ORDERS}
-        holds_arma = any(map(arma_place, as_fixed("fixed", keywords.get("fixed", {}))))
-        if "order" in keywords or "seasonal_order" in keywords or holds_arma:
-            del kept["model"]
-        elif "mean" in keywords:
-            kept["model"] = replace(spec.model, mean=keywords["mean"])
-    if "seasonal" in keywords and any(kept.get("seasonal_order", ())) != keywords["seasonal"]:
-        kept = {name: value for name, value in kept.items() if name not in ("model", *ORDERS)}
-    if keywords.get("seasonal") is False:
-        kept = {name: value for name, value in kept.items() if name not in ("calendar", "harmonics")}
-    if {"model", "seasonal_order"} & keywords.keys() or keywords.get("calendar"):
-        kept.pop("seasonal", None)
-    if "outliers" in keywords and own_choices(spec).shocks is None:  # those were the places of the outliers found
-        kept.pop("shocks", None)
-    if "lamb" in keywords or "cutoff" in keywords:
-        kept = {name: value for name, value in kept.items() if name not in ("lamb", "cutoff")}
-    if "regressors" in keywords:  # new values keep the components that their names had
-        known = {x.name: x.component for x in spec.regressors or ()}
-        given = stored_regressors(keywords["regressors"], keywords.get("regressor_components"), known)
-        centres = {x.name: x.centre for x in spec.regressors or () if x.centre is not None}
-        given = tuple(replace(x, centre=centres.get(x.name, x.centre)) for x in given)
-        keywords = {**keywords, "regressors": given, "regressor_components": None}
-    merged = Spec(**(kept | dict(keywords)))
+    if "regressors" in keywords:
+        keywords = {**keywords, "regressors": _new_regressors(spec, keywords), "regressor_components": None}
+    merged = Spec(**(_compatible_choices(spec, keywords) | dict(keywords)))
     if not is_derived(spec):
         return merged
     days = None if "calendar" in keywords else days_of_run(spec)
     return derived(merged, overridden(own_choices(spec), keywords), _days=days)
+
+
+def _compatible_choices(spec: Spec, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the choices of a spec, without those that the keywords would contradict."""
+    kept = choices_of(spec)
+
+    def drop(*names: str) -> None:
+        for name in names:
+            kept.pop(name, None)
+
+    if "model" in keywords:
+        drop(*ORDERS)
+    elif spec.model is not None:
+        kept |= {name: getattr(spec.model, name) for name in ORDERS}
+        fixes_arma = any(map(arma_place, as_fixed("fixed", keywords.get("fixed", {}))))
+        if "order" in keywords or "seasonal_order" in keywords or fixes_arma:
+            drop("model")
+        elif "mean" in keywords:
+            kept["model"] = replace(spec.model, mean=keywords["mean"])
+
+    if "seasonal" in keywords and any(kept.get("seasonal_order", ())) != keywords["seasonal"]:
+        drop("model", *ORDERS)
+    if keywords.get("seasonal") is False:
+        drop("calendar", "harmonics")
+    if "model" in keywords or "seasonal_order" in keywords or keywords.get("calendar"):
+        drop("seasonal")
+    if "outliers" in keywords and own_choices(spec).shocks is None:  # a run chose them, among its own outliers
+        drop("shocks")
+    if "lamb" in keywords or "cutoff" in keywords:
+        drop("lamb", "cutoff")
+    return kept
+
+
+def _new_regressors(spec: Spec, keywords: Mapping[str, Any]) -> tuple[StoredRegressor, ...]:
+    """Return the regressors of the keywords. Each keeps the component and the centre that its name had in the spec."""
+    earlier = spec.regressors or ()
+    components = {x.name: x.component for x in earlier}
+    centres = {x.name: x.centre for x in earlier if x.centre is not None}
+    given = stored_regressors(keywords["regressors"], keywords.get("regressor_components"), components)
+    return tuple(replace(x, centre=centres.get(x.name, x.centre)) for x in given)

@@ -2,27 +2,19 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
-import numpy as np
-
-from amb.arima.model import LARGEST_ORDER, Arima, check_order, orders_label
+from amb.arima.model import Arima, orders_label
 from amb.components.canonical import smoothing
 from amb.errors import InputError
-from amb.io.pandas_index import fiscal_year
 from amb.io.writing import write_saved_file
 from amb.pickles import unpickle
-from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, SavedDays, parse_calendar
-from amb.regressors.calendars.days import WEEKDAYS
-from amb.regressors.outliers import NETTED, Outlier, asks_for_search, parse_events
+from amb.regressors.calendars import Calendar, CalendarChoice, CalendarTerm, SavedDays
+from amb.regressors.outliers import Outlier, asks_for_search, parse_events
 from amb.regressors.own import StoredRegressor, stored_regressors
-from amb.regressors.search import Search, search_of
-from amb.regressors.year import harmonics_of
-from amb.series.spelling import weekday_number
+from amb.regressors.search import Search
 from amb.series.timeline import Timeline
-from amb.spec.fixed import as_fixed
-from amb.spec.foreign import as_arima
-from amb.support.checks import between, one_of, positive, switch, whole
+from amb.spec.values import CHECKS
 from amb.support.types import (
     AnnualTotals,
     Centring,
@@ -42,8 +34,19 @@ from amb.x11.options import X11
 
 ORDERS = ("order", "seasonal_order", "mean")
 # What a run may fill in or change. Any other choice has one value, which is the user's.
-IDENTIFIED: tuple[str, ...] = ("log", *ORDERS, "model", "outliers", "shocks", "calendar", "regressors")
-IDENTIFIED += ("test_regressors", "fixed", "harmonics", "week_ends")
+IDENTIFIED = (
+    "log",
+    *ORDERS,
+    "model",
+    "outliers",
+    "shocks",
+    "calendar",
+    "regressors",
+    "test_regressors",
+    "fixed",
+    "harmonics",
+    "week_ends",
+)
 Outliers = bool | str | Search | Iterable[str | Search]
 
 
@@ -80,9 +83,73 @@ class Choices(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Spec:
-    """The choices of `amb.decompose`, each automatic where it is `None`.
+    """The choices of ``amb.decompose``, in one value that can be saved and used again.
 
-    A result's `spec` has every choice made explicit, so `decompose(y, spec=fit.spec)` repeats the run.
+    Each choice is automatic, or has its usual value, where it is ``None``, which is the default. A result's ``spec``
+    has every choice made explicit, so ``amb.decompose(y, spec=fit.spec)`` repeats the run. That spec also remembers
+    which choices were automatic: the default bands allow for those, and ``update(refit="all")`` makes them again.
+
+    Parameters
+    ----------
+    method : {"model", "x11"} or X11, default "model"
+        Whether the filters come from the ARIMA model, or are those of X-11.
+    log : bool or {"already", "percent"}, optional
+        Whether to model the logs. "already" is for data in natural logs, and "percent" for 100 times those.
+    seasonal : bool, optional
+        False if the data are already adjusted, and True to insist on a seasonal.
+    order, seasonal_order : tuple of three ints, optional
+        The orders (p, d, q) and (P, D, Q) of the ARIMA model.
+    mean : bool, optional
+        Whether the differenced series has a mean.
+    model : Arima, optional
+        A model whose coefficients are kept. A fitted statsmodels ARIMA or SARIMAX is converted.
+    outliers : bool, str, Search or list, optional
+        False for none, or a list such as ``["LS 2008-10", "auto"]``, in which "auto" searches for more.
+    tc_rate : float, default 0.7
+        The share of a temporary change that is left after each period.
+    shocks : {"lasting", "all", "none"} or list of str, default "lasting"
+        The outliers whose temporary effects go to the cycle, and not to the irregular.
+    breaks : date or list of dates, optional
+        The dates of level shifts that go wholly to the trend.
+    calendar : bool, str, Calendar or list, optional
+        False for no calendar effects, a country whose terms are tested, or a list of terms to force.
+    harmonics : int or list of int, optional
+        For days and weeks, the number or the list of the sine waves that model the year. 0 means none.
+    week_ends : str, optional
+        For weeks, the day that ends each, such as "Sat". By default it is that of the dates.
+    regressors : table, optional
+        Your own regressors, with their dates. The spec stores their values.
+    regressor_components : str or mapping, optional
+        The component that takes the effects of all regressors, or of each by name. It is stored with the regressors,
+        so the attribute is always ``None``.
+    test_regressors : bool, default False
+        Whether to keep only the significant regressors.
+    fixed : mapping, optional
+        Coefficients that are not estimated, as in ``{"easter": 0.02, "ma2": 0.0}``. Effects are on the model's scale.
+    seasonal_root : float, optional
+        The least modulus, between 0 and 1, of an AR root that joins the seasonal. That of X-13 is 0.5.
+    span : (first, last), optional
+        The dates on which the model is chosen and estimated. ``None`` stands for an end of the series.
+    lamb : float, optional
+        The λ of the Hodrick-Prescott filter: by default 1600 for quarters, and its equivalent at other frequencies.
+    cutoff : float, optional
+        In place of ``lamb``, the period in years at which that filter's gain is one half.
+    cycle_from : {"trend_cycle", "adjusted"}, default "trend_cycle"
+        The series that is split into trend and cycle.
+    long_run_growth : float, optional
+        The growth, in percent a year, to which the forecasts behind the end of the trend return.
+    centring : {"year", "sample"}, default "year"
+        In logs, whether the seasonal factors average one over a moving year or over the sample.
+    annual_totals : bool or "calendar_adjusted", default False
+        True makes the annual totals of the adjusted series equal those of the data. "calendar_adjusted" matches
+        the totals of the calendar-adjusted series instead.
+
+    Examples
+    --------
+    >>> spec = amb.Spec(log=True, order=(0, 1, 1), seasonal_order=(0, 1, 1))
+    >>> fit = amb.decompose(amb.datasets.load("air_passengers"), spec=spec)
+    >>> fit.spec.order, fit.spec.log
+    ((0, 1, 1), True)
     """
 
     method: Literal["model"] | X11 | None = None
@@ -123,69 +190,110 @@ class Spec:
         def __init__(self, **choices: Unpack[Choices]) -> None: ...
 
     def __post_init__(self) -> None:
-        for name, tidy in _TIDY.items():
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, tidy(name, value))
+        for name, checked in CHECKS.items():
+            value = getattr(self, name)
+            if value is not None:
+                object.__setattr__(self, name, checked(name, value))
         if self.regressors is not None or self.regressor_components is not None:
             object.__setattr__(self, "regressors", stored_regressors(self.regressors, self.regressor_components))
             object.__setattr__(self, "regressor_components", None)
-        # A cut-off alone is checked once the period is known.
-        smoothing(
-            self.lamb, self.lamb and self.cutoff, None, "trend_cycle" if self.cycle_from is None else self.cycle_from
-        )
+        # This refuses both lamb and cutoff, or an unknown cycle_from. A cut-off alone is checked with the period.
+        cutoff = None if self.lamb is None else self.cutoff
+        smoothing(self.lamb, cutoff, None, "trend_cycle" if self.cycle_from is None else self.cycle_from)
         self._refuse_contradictions()
-        if own := self._origin:
-            left = [name for name in ("log", *ORDERS, "model") if getattr(own, name) is None]
-            left += ["outliers"] * asks_for_search(own.outliers) + ["calendar"] * (
-                not isinstance(own.calendar, tuple) and own.calendar is not False
-            )
-            object.__setattr__(self, "_automatic", tuple(left))
+        if self._origin is not None:
+            object.__setattr__(self, "_automatic", _automatic_choices(self._origin))
 
     def _refuse_contradictions(self) -> None:
         model = self.model
-        for name in ORDERS if model is not None else ():
-            if getattr(self, name) not in (None, getattr(model, name)):
-                raise InputError(
-                    f"{name}={getattr(self, name)!r} contradicts the model {model}. Give `model` to keep "
-                    "coefficients, or the orders to estimate them."
-                )
-        seasonal_order = model.seasonal_order if model is not None else self.seasonal_order
+        if model is not None:
+            for name in ORDERS:
+                if getattr(self, name) not in (None, getattr(model, name)):
+                    raise InputError(
+                        f"{name}={getattr(self, name)!r} contradicts the model {model}. Give `model` to keep "
+                        "coefficients, or the orders to estimate them."
+                    )
+        seasonal_order = given_seasonal_order(self)
         if self.seasonal is not None and seasonal_order is not None and any(seasonal_order) != self.seasonal:
             given = orders_label(model) if model is not None else f"seasonal_order={seasonal_order}"
             raise InputError(f"seasonal={self.seasonal} contradicts {given}. Leave one of them out.")
-        if self.seasonal is False and isinstance(self.method, X11):
-            raise InputError(
-                "seasonal=False says that the data are already adjusted, but X-11 would adjust them. Leave one of "
-                "them out. For X-11 on a model without seasons, give seasonal_order=(0, 0, 0)."
-            )
-        if self.seasonal is False and self.calendar:
-            raise InputError(
-                f"seasonal=False says that the data are already adjusted, which contradicts "
-                f"calendar={self.calendar!r}. For a calendar without seasons, give seasonal_order=(0, 0, 0)."
-            )
         if self.seasonal is False:
-            adjusting = [x.name for x in self.regressors or () if x.component in ("seasonal", "calendar")]
-            adjusting += [text for text in self.outliers or () if text.upper().startswith("SO")]
-            adjusting += ["harmonics"] * bool(self.harmonics)
-            if adjusting:
-                raise InputError(
-                    f"seasonal=False says that the data are already adjusted, but {adjusting[0]!r} would adjust "
-                    "them. Leave one of them out."
-                )
+            self._refuse_adjustment()
+
+    def _refuse_adjustment(self) -> None:
+        """Refuse any choice that would adjust data which the user says are adjusted."""
+        claim = "seasonal=False says that the data are already adjusted"
+        if isinstance(self.method, X11):
+            raise InputError(
+                f"{claim}, but X-11 would adjust them. Leave one of them out. For X-11 on a model without seasons, "
+                "give seasonal_order=(0, 0, 0)."
+            )
+        if self.calendar:
+            raise InputError(
+                f"{claim}, which contradicts calendar={self.calendar!r}. For a calendar without seasons, give "
+                "seasonal_order=(0, 0, 0)."
+            )
+        adjusting = [x.name for x in self.regressors or () if x.component in ("seasonal", "calendar")]
+        adjusting += [text for text in self.outliers or () if text.upper().startswith("SO")]
+        if self.harmonics:
+            adjusting.append("harmonics")
+        if adjusting:
+            raise InputError(f"{claim}, but {adjusting[0]!r} would adjust them. Leave one of them out.")
 
     def to_json(self) -> str:
+        """Return the spec as JSON, in the form that ``save`` writes.
+
+        Returns
+        -------
+        str
+            Text that ``Spec.from_json`` reads, in this and every later version of amb.
+
+        Examples
+        --------
+        >>> '"log": true' in amb.Spec(log=True).to_json()
+        True
+        """
         from amb.storage.spec import spec_to_json
 
         return spec_to_json(self)
 
     @classmethod
     def from_json(cls, text: str) -> "Spec":
+        """Read a spec from JSON.
+
+        Parameters
+        ----------
+        text : str
+            What ``to_json`` returned, or ``save`` wrote, in this or an earlier version of amb.
+
+        Returns
+        -------
+        Spec
+            The same choices.
+
+        Examples
+        --------
+        >>> amb.Spec.from_json(amb.Spec(log=True, cutoff=8).to_json())
+        Spec(log=True, cutoff=8.0)
+        """
         from amb.storage.spec import spec_from_json
 
         return spec_from_json(text)
 
     def save(self, path: PathLike) -> None:
-        """Write the spec as JSON, for `amb.load`."""
+        """Write the spec to a JSON file, which ``amb.load`` opens.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write, such as "sales-spec.json".
+
+        Examples
+        --------
+        >>> amb.Spec(log=True, calendar=False).save("sales-spec.json")
+        >>> amb.load("sales-spec.json")
+        Spec(log=True, calendar=False)
+        """
         write_saved_file(self.to_json(), path, "spec")
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -199,19 +307,41 @@ class Spec:
 CHOICES = tuple(Choices.__annotations__)
 
 
+def _automatic_choices(own: Spec) -> tuple[str, ...]:
+    """Return the names of the choices that the user's `own` spec leaves to the run."""
+    names = [name for name in ("log", *ORDERS, "model") if getattr(own, name) is None]
+    if asks_for_search(own.outliers):
+        names.append("outliers")
+    if tests_calendar(own):
+        names.append("calendar")
+    return tuple(names)
+
+
 def choices_of(spec: Spec) -> dict[str, Any]:
     """Return the choices that are not left automatic."""
-    return {name: value for name in CHOICES if (value := getattr(spec, name)) is not None}
+    return {name: getattr(spec, name) for name in CHOICES if getattr(spec, name) is not None}
 
 
 def own_choices(spec: Spec) -> Spec:
     """Return the choices that the user made, with all that a run identified left open."""
-    if (origin := spec._origin) is None:  # noqa: SLF001
+    origin = spec._origin  # noqa: SLF001
+    if origin is None:
         return spec
     return replace(spec, **{name: getattr(origin, name) for name in IDENTIFIED}, _origin=None, _days=None)
 
 
+def given_seasonal_order(spec: Spec) -> tuple[int, int, int] | None:
+    """Return the seasonal orders that a spec gives, by themselves or in a model."""
+    return spec.seasonal_order if spec.model is None else spec.model.seasonal_order
+
+
+def tests_calendar(spec: Spec) -> bool:
+    """Say whether a spec leaves the calendar's terms to be tested. A list forces its terms, and False has none."""
+    return spec.calendar is not False and not isinstance(spec.calendar, tuple)
+
+
 def is_derived(spec: Spec) -> bool:
+    """Say whether a spec comes from a run, and not straight from the user."""
     return spec._origin is not None  # noqa: SLF001
 
 
@@ -228,127 +358,3 @@ def derived(spec: Spec, own: Spec, **changes: Any) -> Spec:
 def given_events(spec: Spec, timeline: Timeline) -> set[Outlier]:
     """Return the outliers and breaks that a spec lists."""
     return set().union(*parse_events(spec.outliers or (), spec.breaks or (), timeline).values())
-
-
-def _method(name: str, value: Any) -> str | X11:
-    if isinstance(value, X11):
-        return value
-    if not isinstance(value, str) or value not in get_args(MethodName):
-        raise InputError(f'{name}={value!r} must be "model", "x11", or an amb.X11 with your settings.')
-    return X11() if value == "x11" else value
-
-
-def _log(name: str, value: Any) -> bool | str:
-    if isinstance(value, bool | np.bool_):
-        return bool(value)
-    if not isinstance(value, str) or value not in ("already", "percent"):
-        raise InputError(
-            f'{name}={value!r} must be True, False, "already" for natural logs, or "percent" for 100 times those.'
-        )
-    return value
-
-
-def _annual_totals(name: str, value: Any) -> bool | str:
-    if isinstance(value, bool | np.bool_):
-        return bool(value)
-    if not isinstance(value, str) or value != "calendar_adjusted":
-        raise InputError(f'{name}={value!r} must be True or False, or "calendar_adjusted" to follow those totals.')
-    return value
-
-
-def _order(name: str, value: Any) -> tuple[int, ...]:
-    prefix, letters = ("seasonal_", "(P, D, Q)") if name == "seasonal_order" else ("", "(p, d, q)")
-    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 3:
-        raise InputError(
-            f"{name}={value!r} must be three whole numbers {letters}, such as (0, 1, 1). "
-            "The period is that of the data."
-        )
-    order = tuple(whole(name, number, 0) for number in value)
-    for part, number in zip(("ar", "d", "ma"), order, strict=True):
-        check_order(prefix + part, number, LARGEST_ORDER[prefix + part])
-    return order
-
-
-def _outliers(name: str, value: Any) -> tuple[str, ...]:
-    if isinstance(value, bool | np.bool_):
-        return ("auto",) if value else ()
-    items = (
-        [value] if isinstance(value, str | Search) else np.asarray(value).tolist() if hasattr(value, "dtype") else value
-    )
-    if not isinstance(items, list | tuple | set | frozenset) or not all(isinstance(x, str | Search) for x in items):
-        raise InputError(f'{name}={value!r} must be False, or a list such as ["LS 2008-10", "auto"].')
-    texts = tuple(sorted(map(str, items)) if isinstance(items, set | frozenset) else map(str, items))
-    search_of(texts)
-    return texts
-
-
-def _shocks(name: str, value: Any) -> str | tuple[str, ...]:
-    items = [value] if isinstance(value, str) else value
-    if isinstance(items, list | tuple) and all(map(_names_shock, items)):
-        return tuple(map(str, items)) or "none"
-    if not isinstance(value, str) or value not in get_args(Shocks):
-        raise InputError(
-            f'{name}={value!r} must be "lasting", "all", "none", or a list such as ["AO 2020-03..2020-06"].'
-        )
-    return value
-
-
-def _names_shock(text: Any) -> bool:
-    return str(text).removeprefix(NETTED).strip().upper().startswith(("AO", "TC", "LS"))
-
-
-def _when(value: Any, edge: str = "start") -> str | int:
-    """Spell a date, so that a spec holds only plain values. A fiscal Period's name would not say which days it has."""
-    if hasattr(value, "asfreq") and fiscal_year(value.freq):
-        return str(value.asfreq("D", edge))
-    return int(value) if isinstance(value, int | np.integer) and not isinstance(value, bool) else str(value)
-
-
-def _breaks(_: str, value: Any) -> tuple[str | int, ...]:
-    several = hasattr(value, "__iter__") and not isinstance(value, str)
-    return () if value is False else tuple(map(_when, value if several else [value]))
-
-
-def _span(name: str, value: Any) -> tuple[str | int | None, ...]:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise InputError(f'{name}={value!r} must be (first, last), such as (None, "2019-12").')
-    return tuple(None if end is None else _when(end, edge) for end, edge in zip(value, ("start", "end"), strict=True))
-
-
-def _calendar(_: str, value: Any) -> bool | str | Calendar | tuple[Calendar | CalendarTerm, ...]:
-    """Return a switch, a country whose terms are to be tested, or the terms to force."""
-    if isinstance(value, bool | np.bool_):
-        return bool(value)
-    country, terms = parse_calendar(value)
-    return (*([country] if country else []), *terms) if terms else country or False
-
-
-def _weekday(name: str, value: Any) -> str:
-    return WEEKDAYS[weekday_number(name, value)][:3].title()
-
-
-_TIDY = {
-    "method": _method,
-    "log": _log,
-    "seasonal": switch,
-    "order": _order,
-    "seasonal_order": _order,
-    "mean": switch,
-    "model": lambda _, value: as_arima(value),
-    "outliers": _outliers,
-    "shocks": _shocks,
-    "breaks": _breaks,
-    "calendar": _calendar,
-    "test_regressors": switch,
-    "fixed": as_fixed,
-    "tc_rate": lambda name, value: between(name, value, 0, 0.9999),
-    "seasonal_root": lambda name, value: between(name, value, 0, 1),
-    "harmonics": harmonics_of,
-    "week_ends": _weekday,
-    "span": _span,
-    "lamb": positive,
-    "cutoff": positive,
-    "long_run_growth": lambda name, value: between(name, value, -100, 10_000),
-    "centring": lambda name, value: one_of(name, value, *get_args(Centring)),
-    "annual_totals": _annual_totals,
-}

@@ -37,14 +37,16 @@ def whole(name: str, value: Any, least: int) -> int:
 
 def periods_ahead(name: str, value: Any, least: int, most: int = LONGEST_HORIZON) -> int:
     """Require a horizon of at least `least`, and within the limit."""
-    if (horizon := whole(name, value, least)) > most:
+    horizon = whole(name, value, least)
+    if horizon > most:
         raise InputError(f"{name}={value!r} is beyond the limit of {most:,} periods. Ask for fewer.")
     return horizon
 
 
 def limit_terms(count: int, dates: int, what: str, ceiling: int = MOST_TERMS) -> None:
     """Refuse a regression that would take minutes, or whose matrix would not fit in memory."""
-    if count > (most := min(ceiling, MOST_TERM_VALUES // max(dates, 1))):
+    most = min(ceiling, MOST_TERM_VALUES // max(dates, 1))
+    if count > most:
         raise InputError(f"There are {count:,} {what}, and the limit at this length is {most:,}. Give fewer.")
 
 
@@ -63,12 +65,14 @@ def one_of(name: str, value: Any, *choices: str) -> str:
 
 
 def positive(name: str, value: Any) -> float:
+    """Require a finite number above zero."""
     if not (_is_number(value) and value > 0):
         raise InputError(f"{name}={value!r} must be a positive, finite number.")
     return float(value)
 
 
 def frequencies(omega: ArrayLike) -> NDArray[np.float64]:
+    """Require finite frequencies."""
     try:
         values = np.asarray(omega, dtype=np.float64)
     except (TypeError, ValueError):

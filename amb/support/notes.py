@@ -25,9 +25,11 @@ class Notes:
     def add(self, sentence: str, *, urgent: bool = False) -> None:
         if sentence not in self.sentences:
             self.sentences.append(sentence)
-            self.urgent += [sentence] * urgent
+            if urgent:
+                self.urgent.append(sentence)
 
     def alert(self, sentence: str) -> None:
+        """Add a note that is also to be raised as a warning."""
         self.add(sentence, urgent=True)
 
     def extend(self, other: "Notes") -> None:
@@ -44,19 +46,25 @@ def warn(*notes: str) -> None:
     """Warn at the caller's own line, however deep in the package the cause lies."""
     if not notes:
         return
-    if (kept := _captured.get()) is not None:
-        kept += notes
+    captured = _captured.get()
+    if captured is not None:
+        captured.extend(notes)
         return
-    level, caller = 1, sys._getframe()  # noqa: SLF001
-    while caller.f_back is not None and caller.f_globals.get("__name__", "").partition(".")[0] == "amb":
-        level, caller = level + 1, caller.f_back
+    level = 1
+    frame = sys._getframe()  # noqa: SLF001
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "amb":
+        frame = frame.f_back
+        level += 1
     for note in notes:
         warnings.warn(note, AmbWarning, stacklevel=level)
 
 
 @contextmanager
 def captured_warnings() -> Iterator[list[str]]:
-    """Keep the warnings of public functions that amb itself calls. `catch_warnings` would act on every thread."""
+    """Collect, and do not raise, the warnings of public functions that amb itself calls.
+
+    Unlike `warnings.catch_warnings`, this acts on the present thread alone.
+    """
     kept: list[str] = []
     token = _captured.set(kept)
     try:

@@ -15,7 +15,12 @@ def quote(text: str) -> str:
 
 def without_folders(message: str) -> str:
     """Return a message that may be passed on to others: of each path that it quotes, only the file's name is left."""
-    return _QUOTED.sub(lambda quoted: f"'{file_name(quoted[1])}'" if _PATH.fullmatch(quoted[1]) else quoted[0], message)
+
+    def shortened(quoted: re.Match[str]) -> str:
+        text = quoted[1]
+        return f"'{file_name(text)}'" if _PATH.fullmatch(text) else f"'{text}'"
+
+    return _QUOTED.sub(shortened, message)
 
 
 def file_name(path: str) -> str:
@@ -27,8 +32,10 @@ def listed(items: Iterable[str], most: int | None = None, *, last: str = " and "
     """Join items with commas, and `last` before the last. Beyond `most`, the rest are counted."""
     items = list(items)
     if most is not None and len(items) > most:
-        items, last = [*items[:most], f"{len(items) - most:,} more"], " and "
-    return last.join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+        return listed([*items[:most], f"{len(items) - most:,} more"])
+    if len(items) < 2:
+        return "".join(items)
+    return ", ".join(items[:-1]) + last + items[-1]
 
 
 def listing(names: Iterable[str], most: int = 6) -> str:
@@ -37,7 +44,8 @@ def listing(names: Iterable[str], most: int = 6) -> str:
 
 
 def count(how_many: int, noun: str) -> str:
-    return f"{how_many:,} {noun}{'s' * (how_many != 1)}"
+    """Return a number with its noun, as in "1 value" and "1,200 values"."""
+    return f"1 {noun}" if how_many == 1 else f"{how_many:,} {noun}s"
 
 
 def p_value(p: float) -> str:

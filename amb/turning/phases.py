@@ -26,7 +26,8 @@ def phase_table(
     turns: Turns, timeline: Timeline, first: int, estimates: Estimates, component: str, in_percent: bool
 ) -> pl.DataFrame:
     """Return `first, last, kind, duration, amplitude, unit`. A phase runs from the date after a turn to the next."""
-    before, after = turns.at[:-1], turns.at[1:]
+    before = turns.at[:-1]
+    after = turns.at[1:]
     unit = growth_unit(estimates, component, None, in_percent)
     kinds = ["recession" if sign == PEAK else "expansion" for sign in turns.signs[:-1]]
     return pl.DataFrame(

@@ -31,8 +31,10 @@ class Years(NamedTuple):
                 "Aggregate the series to months, or use growth() with lag= and average=."
             )
         length = rows.stop - rows.start
-        first = -timeline.season(rows.start) % period + 2 * period - 1
-        last = length - 1 + (period - 1 - timeline.season(rows.stop - 1)) + ahead * period
+        before_first_year = -timeline.season(rows.start) % period
+        rest_of_last_year = period - 1 - timeline.season(rows.stop - 1)
+        first = before_first_year + 2 * period - 1
+        last = length - 1 + rest_of_last_year + ahead * period
         ends = np.arange(first, last + 1, period)
         if not len(ends):
             raise InputError("The series holds no whole year with another after it. Pass a longer series.")
@@ -61,9 +63,12 @@ class Years(NamedTuple):
 
     def means_at_last_value(self) -> Means:
         """Return the same for the years that are not over, with the last value in place of every forecast."""
-        return Means(self._held(range(self.period)), self._held(range(self.period, 2 * self.period)))
+        this_year = self._with_last_value(range(self.period))
+        year_before = self._with_last_value(range(self.period, 2 * self.period))
+        return Means(this_year, year_before)
 
-    def _held(self, lags: range) -> Kernel:
+    def _with_last_value(self, lags: range) -> Kernel:
+        """Return the weights of a mean over these lags, with those of the forecasts moved to the last value."""
         open_ends = self.ends[self.ends >= self.length]
         kernel: dict[int, Array] = defaultdict(lambda: self._at(open_ends, 0.0))
         for end in open_ends.tolist():

@@ -23,9 +23,11 @@ from amb.uncertainty.sample_trend import revision_weights
 
 
 def revisions(solution: Solution, component: str) -> Revisions:
+    """Return how the innovations to come will revise the latest estimate of a component, on the model's scale."""
     rows = selector(component)
-    if has_sample_trend(solution) and (share := rows[Row.TREND] - rows[Row.CYCLE]):
-        return Revisions(share * revision_weights(solution))
+    sign_of_trend = rows[Row.TREND] - rows[Row.CYCLE]  # zero for a component that has both or neither
+    if sign_of_trend and has_sample_trend(solution):
+        return Revisions(sign_of_trend * revision_weights(solution))
     return Revisions(revisions_of_sum(solution.method.filters, rows).weights * np.sqrt(solution.fit.sigma2))
 
 
@@ -39,11 +41,13 @@ def bands(
     regressors: Any = None,
     source: bool | None = None,
 ) -> pl.DataFrame:
+    """Return the table of `Decomposition.bands`."""
     column = "cycle" if component == "cycle_percent" else component
-    options = *band_options(column, level, error, known_model), with_source(fitted, source, known_model)
+    level, total, known_model = band_options(column, level, error, known_model)
+    source = with_source(fitted, source, known_model)
     view = outlook(fitted, beyond_last_row(fitted, horizon), regressors)
     figure = level_of(view.estimates, column)
-    band = {"estimate": figure.estimate, **view.band(figure, *options)}
+    band = {"estimate": figure.estimate, **view.band(figure, level, total, known_model, source)}
     if component == "cycle_percent":
         band = _in_percent(view.estimates, band)
         warn_of_no_trend(fitted)
@@ -59,7 +63,9 @@ def _in_percent(estimates: Estimates, band: dict[str, Array]) -> dict[str, Array
 
 
 def warn_of_no_trend(fitted: FittedSeries) -> None:
-    if len(rows := np.flatnonzero(fitted.columns["trend"] <= 0)):
+    """Warn of the dates at which the cycle cannot be given in percent of the trend."""
+    rows = np.flatnonzero(fitted.columns["trend"] <= 0)
+    if len(rows):
         warn(
             f"cycle_percent is null at {fitted.series.timeline.spell(rows)}, where the trend is not positive. "
             'Use "cycle", which is in the units of the data.'
@@ -70,30 +76,36 @@ def latest_band(
     fitted: FittedSeries, component: str, level: float, known_model: bool, source: bool | None
 ) -> tuple[float, float]:
     """Return the limits that `bands` gives at the last value, without its table."""
-    options = *band_options(component, level, "revision", known_model), with_source(fitted, source, known_model)
+    level, total, known_model = band_options(component, level, "revision", known_model)
+    source = with_source(fitted, source, known_model)
     view = outlook(fitted, 0)
-    band = view.band(level_of(view.estimates, component), *options)
+    band = view.band(level_of(view.estimates, component), level, total, known_model, source)
     return float(band["lower"][-1]), float(band["upper"][-1])
 
 
 def forecast(
     fitted: FittedSeries, h: int, level: float | None, regressors: Any, known_model: bool, source: bool | None = None
 ) -> pl.DataFrame:
+    """Return the table of `Decomposition.forecast`. Without a `level` it has no interval."""
     source = with_source(fitted, source, known_model)
-    level, known_model = None if level is None else checked_level(level), switch("known_model", known_model)
-    view, solution = outlook(fitted, periods_ahead("h", h, 1), regressors), fitted.solution
+    if level is not None:
+        level = checked_level(level)
+    known_model = switch("known_model", known_model)
+    view = outlook(fitted, periods_ahead("h", h, 1), regressors)
     columns = view.columns
     if level is not None:
         band = view.band(level_of(view.estimates, "observed"), level, False, known_model, source)
         columns = columns | {"lower": band["lower"], "upper": band["upper"]}
-    n = len(solution.y)
-    return solution.series.table({name: x[n:] for name, x in columns.items()}, solution.design.first + n)
+    n = len(fitted.solution.y)
+    return fitted.series.table({name: x[n:] for name, x in columns.items()}, fitted.solution.design.first + n)
 
 
 def with_source(fitted: FittedSeries, asked: bool | None, known_model: bool) -> bool:
-    """Say whether to allow for revisions of the source. A request that cannot be met is refused."""
-    if asked is None or not switch("source_revisions", asked):
-        return asked is None and not known_model
+    """Say whether to allow for revisions of the source data. A request that cannot be met is refused."""
+    if asked is None:
+        return not known_model
+    if not switch("source_revisions", asked):
+        return False
     if not fitted.series.releases:
         raise InputError("source_revisions=True needs the source's releases. Decompose what amb.read_vintages returns.")
     if known_model:
@@ -104,8 +116,11 @@ def with_source(fitted: FittedSeries, asked: bool | None, known_model: bool) -> 
 
 
 def band_options(component: str, level: float, error: str, known_model: bool) -> tuple[float, bool, bool]:
-    selector(component)
-    return checked_level(level), one_of("error", error, *get_args(Error)) == "total", switch("known_model", known_model)
+    """Check the options of a band. Return its level, whether its error is the total one, and `known_model`."""
+    selector(component)  # refuses an unknown name
+    level = checked_level(level)
+    is_total = one_of("error", error, *get_args(Error)) == "total"
+    return level, is_total, switch("known_model", known_model)
 
 
 def checked_level(level: Any) -> float:
@@ -116,5 +131,6 @@ def checked_level(level: Any) -> float:
 
 def beyond_last_row(fitted: FittedSeries, horizon: Any) -> int:
     """Count a horizon from the last value, so that forecasts also fill any empty rows after it."""
-    series, horizon = fitted.series, periods_ahead("horizon", horizon, 0)
-    return horizon and horizon + len(series) - series.extent.stop
+    horizon = periods_ahead("horizon", horizon, 0)
+    empty_rows = len(fitted.series) - fitted.series.extent.stop
+    return horizon + empty_rows if horizon else 0

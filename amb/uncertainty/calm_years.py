@@ -42,9 +42,9 @@ def errors_of_latest_regime(
     shift = calm.rows(horizon) - solution.rows(horizon)
     shift[:, : len(solution.y) - CALM_YEARS * year] = 0.0  # the calm model says nothing of earlier dates
 
-    calm_response, own_response = (
-        math.sqrt(x.fit.sigma2) * response_to_shock(x, horizon, YEARS_AHEAD * year) for x in (calm, solution)
-    )
+    memory = YEARS_AHEAD * year
+    calm_response = math.sqrt(calm.fit.sigma2) * response_to_shock(calm, horizon, memory)
+    own_response = math.sqrt(solution.fit.sigma2) * response_to_shock(solution, horizon, memory)
     added, replaced = errors.responses
     return replace(
         errors,
@@ -55,7 +55,8 @@ def errors_of_latest_regime(
 
 def _under_calm_model(solution: Solution, own: Spec) -> Solution | None:
     """Return the solution under the model of the calm years. Orders or a span that the user chose are respected."""
-    fit, timeline = solution.fit, solution.timeline
+    fit = solution.fit
+    timeline = solution.timeline
     if own.model is not None or own.order is not None or fit.span or timeline.is_frequent:
         return None
     count = _calm_dates(surprises(fit, solution.design) ** 2, CALM_YEARS * max(timeline.per_year, 4))
@@ -72,13 +73,17 @@ def _under_calm_model(solution: Solution, own: Spec) -> Solution | None:
 
 
 def _calm_dates(squares: np.ndarray, fewest: int) -> int | None:
-    """Return the number of dates since the likeliest break in the variance, if that fell by enough."""
+    """Return the number of dates since the likeliest break in the variance, if the variance fell by enough.
+
+    `squares` are the squared residuals, and `fewest` is the least number of dates after a break.
+    """
     later_counts = np.arange(fewest, len(squares) - fewest // 2)
     if not len(later_counts):
         return None
     earlier_counts = len(squares) - later_counts
     later_sums = squares[::-1].cumsum()[later_counts - 1]
-    later = later_sums / later_counts + 1e-12
-    earlier = np.maximum(squares.sum() - later_sums, 0.0) / earlier_counts + 1e-12
-    best = np.argmin(later_counts * np.log(later) + earlier_counts * np.log(earlier))
-    return int(later_counts[best]) if earlier[best] > CALMER**2 * later[best] else None
+    later_variances = later_sums / later_counts + 1e-12
+    earlier_variances = np.maximum(squares.sum() - later_sums, 0.0) / earlier_counts + 1e-12
+    deviances = later_counts * np.log(later_variances) + earlier_counts * np.log(earlier_variances)
+    best = np.argmin(deviances)
+    return int(later_counts[best]) if earlier_variances[best] > CALMER**2 * later_variances[best] else None

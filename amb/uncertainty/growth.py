@@ -62,17 +62,20 @@ class Uncertainty(NamedTuple):
 def growth(
     fitted: FittedSeries, request: Request, options: Uncertainty, horizon: int, lag: int, average: int, annualize: bool
 ) -> pl.DataFrame:
+    """Return the table of `Decomposition.growth`."""
     subject = _subject(fitted, request, options, beyond_last_row(fitted, horizon))
     columns, unit = growth_columns(subject, request, lag, average, annualize)
     return finished(fitted.series.table(fitted.series.on_every_row(columns)), unit, request.against)
 
 
 def annual_growth(fitted: FittedSeries, request: Request, options: Uncertainty, years: int) -> pl.DataFrame:
+    """Return the table of `Decomposition.annual_growth`."""
     calendar = years_of(fitted.series.timeline, fitted.series.extent, years)
     return annual_table(_subject(fitted, request, options, calendar.horizon), request, calendar)
 
 
 def _subject(fitted: FittedSeries, request: Request, options: Uncertainty, horizon: int) -> Subject:
+    """Check the options, and return one series with its forecasts and the errors that they ask for."""
     error = fitted.solution.method.fullest_error if options.error is None else options.error
     _, total, known_model = band_options(request.component, request.level, error, options.known_model)
     source = with_source(fitted, options.source_revisions, known_model)
@@ -108,7 +111,8 @@ def growth_columns(
     with np.errstate(over="ignore"):
         figure = growth_of(subject.estimates, request.component, unit, Means.apart(lag, average, times))
     dates = np.arange(lag + average - 1, count)
-    if len(lacking := dates[np.isnan(figure.estimate[dates])]):
+    lacking = dates[np.isnan(figure.estimate[dates])]
+    if len(lacking):
         _warn_of_no_base(request.component, subject.timeline.spell(subject.first + lacking))
     return _with_band(subject, request, figure), unit
 
@@ -131,7 +135,8 @@ def annual_table(subject: Subject, request: Request, years: Years) -> pl.DataFra
         )
     unit = _unit(subject, request)
     figure = growth_of(subject.estimates, component, unit, years.means())
-    if len(lacking := years.numbers[np.isnan(figure.estimate[years.ends])]):
+    lacking = years.numbers[np.isnan(figure.estimate[years.ends])]
+    if len(lacking):
         _warn_of_no_base(component, ", ".join(map(str, lacking)))
     columns = {name: values[years.ends] for name, values in _with_band(subject, request, figure).items()}
 
@@ -163,13 +168,14 @@ def annual_table(subject: Subject, request: Request, years: Years) -> pl.DataFra
 def finished(table: pl.DataFrame, unit: str, against: float | None) -> pl.DataFrame:
     """Add `significant` and `unit` to a table of growth, before any `above`."""
     threshold = float(against or 0.0)
-    excludes = (pl.col("lower") > threshold) | (pl.col("upper") < threshold)
-    significant = pl.when(pl.col("sd") != 0).then(excludes).alias("significant")
+    excludes_threshold = (pl.col("lower") > threshold) | (pl.col("upper") < threshold)
+    significant = pl.when(pl.col("sd") != 0).then(excludes_threshold).alias("significant")
     chances = [] if against is None else ["above"]
     return table.select(pl.exclude("above"), significant, pl.lit(unit).alias("unit"), *chances)
 
 
 def _unit(subject: Subject, request: Request) -> str:
+    """Return the unit of the growth, and refuse a threshold that it cannot have."""
     percent = None if request.percent is None else switch("percent", request.percent)
     unit = growth_unit(subject.estimates, request.component, percent, subject.in_percent)
     if request.against is not None:
@@ -178,6 +184,7 @@ def _unit(subject: Subject, request: Request) -> str:
 
 
 def _with_band(subject: Subject, request: Request, figure: Figure) -> dict[str, Array]:
+    """Return a growth figure with its band, and with its chance of being above any threshold."""
     spreads = subject.spreads(figure.taps, request.component)
     columns = {"growth": figure.estimate, **limits(figure, spreads, request.level)}
     if request.against is not None:

@@ -29,12 +29,15 @@ class KnownModel:
     sigma2: float
 
     def spreads(self, taps: list[Tap], total: bool, dates: slice = slice(None)) -> Spreads:
+        """Return the distribution of a figure's error at some dates. The `total` error includes the final one."""
         future, rest = self.variances(taps, total)
         return partial(self.gaussian, (future + rest)[dates])
 
     def variances(self, taps: list[Tap], total: bool) -> tuple[Array, Array]:
         """Return the variance from the innovations to come, and all the rest."""
-        rest = self.errors.from_past(taps) + (np.maximum(self.errors.final(taps), 0.0) if total else 0.0)
+        rest = self.errors.from_past(taps)
+        if total:
+            rest = rest + np.maximum(self.errors.final(taps), 0.0)
         return self.sigma2 * self.errors.from_future(taps), self.sigma2 * rest
 
     @staticmethod
@@ -46,8 +49,10 @@ class KnownModel:
 
     def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
         """Return `count` draws of the revisions at every date, for taps without lags."""
-        errors, dates = self.errors, self.errors.length + self.errors.horizon
-        later, earlier = (rng.standard_normal((count, x.shape[1])) for x in (errors.future, errors.past))
+        errors = self.errors
+        dates = errors.length + errors.horizon
+        later = rng.standard_normal((count, errors.future.shape[1]))
+        earlier = rng.standard_normal((count, errors.past.shape[1]))
         starts = rng.standard_normal((count, len(errors.starts)))
         paths = starts @ through(taps, errors.starts)
         for tap in taps:
@@ -62,7 +67,7 @@ def carried(weights: Array, shocks: Array, dates: int) -> Array:
     `weights` is laid out as in `Estimators.response`, whose last column is reached by no date.
     """
     weights = weights[:-1]
-    size = 1 << (2 * len(weights) - 1).bit_length()
+    size = 1 << (2 * len(weights) - 1).bit_length()  # the convolution is by FFT, whose length is a power of two
     spectrum = np.fft.rfft(shocks[:, : len(weights)], size) * np.fft.rfft(weights, size)
     paths = np.fft.irfft(spectrum, size)[:, max(len(weights) - dates, 0) : len(weights)]
     return np.pad(paths, ((0, 0), (dates - paths.shape[1], 0)))

@@ -25,8 +25,8 @@ from amb.uncertainty.known_model import KnownModel, Spread, Spreads
 from amb.uncertainty.revised_data import SourceErrors, source_errors
 from amb.uncertainty.sample_trend import TrendErrors, feels_split, trend_errors, unsplit
 
-KEPT_OUTLOOKS = 3
-ROUNDING = 1e-11  # of the series
+KEPT_OUTLOOKS = 3  # horizons whose errors a result keeps in memory
+ROUNDING = 1e-11  # an error that counts as none, as a share of the series
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +47,20 @@ class Outlook:
     @cached_property
     def columns(self) -> dict[str, Array]:
         """The components with their forecasts. At a gap, `observed` is the interpolation."""
-        solution, gaps = self.solution, np.flatnonzero(np.isnan(self.solution.y))
+        solution = self.solution
         columns = {name: values[solution.series.extent] for name, values in self.stored.items()}
         if self.horizon:
             with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
                 longer = solution.columns(self.horizon)
             if not np.isfinite(longer["adjusted"]).all():
                 raise InputError(f"Forecasts {self.horizon:,} periods ahead overflow. Ask for fewer.")
-            longer = longer if self.deviation_in_percent else with_deviation_as_amount(longer)
+            if not self.deviation_in_percent:
+                longer = with_deviation_as_amount(longer)
             columns = {name: np.concatenate((x, longer[name][len(x) :])) for name, x in columns.items()}
-        if len(gaps):
-            join = solution.transform.combine
-            whole = join(columns["adjusted"], join(columns["seasonal"], columns["calendar"]))
-            columns["observed"] = np.where(np.isnan(columns["observed"]), whole, columns["observed"])
+        if np.isnan(solution.y).any():
+            combine = solution.transform.combine
+            interpolated = combine(columns["adjusted"], combine(columns["seasonal"], columns["calendar"]))
+            columns["observed"] = np.where(np.isnan(columns["observed"]), interpolated, columns["observed"])
         return columns
 
     @property
@@ -73,20 +74,24 @@ class Outlook:
 
     @cached_property
     def known(self) -> KnownModel:
+        """The errors with the model and the regression effects taken as known."""
         fit = self.solution.fit
         errors = Errors(self.solution.method.filters, len(fit.y), fit.gaps, self.horizon)
         return KnownModel(errors, 0.0 if is_exact(fit) else fit.sigma2)
 
     @cached_property
     def default(self) -> KnownModel | DefaultErrors:
+        """The errors that also allow for other models, for outliers and for changing volatility."""
         return errors_of_latest_regime(self.solution, self.own, self.detected, self.known)
 
     @cached_property
     def source(self) -> SourceErrors | None:
+        """The errors from revisions of the data, if the series has enough releases."""
         return source_errors(self.solution, self.own, self.horizon)
 
     @cached_property
     def trend(self) -> TrendErrors:
+        """The errors of a trend that was estimated on the sample alone, as that of days is."""
         return trend_errors(self.solution, self.horizon)
 
     def band(
@@ -120,7 +125,8 @@ class Outlook:
         inexact = None if exact.all() else errors.spreads(taps, total, dates)
 
         def spread(tail: Array | float) -> Spread:
-            return Spread(*(np.where(exact, 0.0, x) for x in (inexact(tail) if inexact else (0.0, 0.0))))
+            sd, half_width = (0.0, 0.0) if inexact is None else inexact(tail)
+            return Spread(np.where(exact, 0.0, sd), np.where(exact, 0.0, half_width))
 
         if source and not known_model and self.source is not None:
             return self.source.added_to(spread, taps, dates)
@@ -137,12 +143,17 @@ class Outlook:
         return has_sample_trend(self.solution) and feels_split(taps)
 
     def is_given(self, taps: list[Tap]) -> np.ndarray:
-        """Say at each date whether a figure holds only absent rows, or all the others and so the data."""
-        seen = np.concatenate((~np.isnan(self.solution.y), np.zeros(self.horizon, dtype=bool)))
-        exact = np.ones(len(seen), dtype=bool)
+        """Say at each date whether the data give a figure exactly.
+
+        They do if it sums only components that the series lacks, or all that it has at dates with a value.
+        """
+        has_value = np.concatenate((~np.isnan(self.solution.y), np.zeros(self.horizon, dtype=bool)))
+        exact = np.ones(len(has_value), dtype=bool)
         for tap in taps:
-            if (weights := tap.selector[self._present]).any():
-                exact &= seen & (delayed(seen, tap.lag, 1.0) > 0) & weights.all()
+            weights = tap.selector[self._present]
+            if weights.any():
+                has_lagged_value = delayed(has_value, tap.lag, 1.0) > 0
+                exact &= has_value & has_lagged_value & weights.all()
         closures = self.solution.closures
         if closures is not None and not any(tap.lag for tap in taps):  # a business that is not open has no components
             exact |= np.pad(closures.inactive, (0, self.horizon), "edge")
@@ -154,6 +165,7 @@ class Outlook:
 
     @cached_property
     def _present(self) -> np.ndarray:
+        """Whether the series has each row. It may lack the seasonal and the calendar."""
         neutral = self.solution.transform.neutral
         return np.array([x not in FACTOR_ROWS or (self.columns[x.name.lower()] != neutral).any() for x in Row])
 
@@ -167,11 +179,16 @@ def limits(figure: Figure, spreads: Spreads, level: float) -> dict[str, Array]:
 
 def outlook(fitted: FittedSeries, horizon: int, regressors: Data = None) -> Outlook:
     """Return the outlook for `horizon` dates past the last value. The last few are kept on the result."""
-    parts = fitted.own, fitted.detected, fitted.columns, fitted.deviation_in_percent, horizon
+
+    def of(solution: Solution) -> Outlook:
+        return Outlook(solution, fitted.own, fitted.detected, fitted.columns, fitted.deviation_in_percent, horizon)
+
     if regressors is not None:
-        return Outlook(with_regressors(fitted.solution, regressors), *parts)
-    if (found := fitted.cache.get(horizon)) is None:
+        return of(with_regressors(fitted.solution, regressors))
+    found = fitted.cache.get(horizon)
+    if found is None:
         if len(fitted.cache) >= KEPT_OUTLOOKS:
             fitted.cache.clear()
-        found = fitted.cache[horizon] = Outlook(fitted.solution, *parts)
+        found = of(fitted.solution)
+        fitted.cache[horizon] = found
     return found

@@ -21,20 +21,26 @@ HALVINGS = 10  # of the interval of quantiles, before a straight line ends the s
 def probability(
     fitted: FittedSeries, component: str, known_model: bool, source: bool | None, horizon: int, regressors: Data
 ) -> pl.DataFrame:
-    selector(component)
-    options = switch("known_model", known_model), with_source(fitted, source, known_model)
+    """Return the table of `Decomposition.probability`: the chances of being above trend, and of rising."""
+    selector(component)  # refuses an unknown name
+    known_model = switch("known_model", known_model)
+    source = with_source(fitted, source, known_model)
     view = outlook(fitted, beyond_last_row(fitted, horizon), regressors)
+
     above = np.full(len(view.columns[component]), np.nan)
     if component in ABOUT_TREND:
-        above = chance_above(view, component, *options)
+        above = chance_above(view, component, known_model, source)
+
     change = _change(view.estimates, component, None, fitted.growth_in_percent)
     if np.isnan(change.estimate[1:]).any():  # a value without a growth rate can still rise
         change = _change(view.estimates, component, False, fitted.growth_in_percent)
-    rising = chance(view.spreads(change.taps, False, *options), change.above(0.0), rounding_of(change, view.rounding))
+    spreads = view.spreads(change.taps, False, known_model, source)
+    rising = chance(spreads, change.above(0.0), rounding_of(change, view.rounding))
     return view.table({"above": above, "rising": rising})
 
 
 def _change(estimates: Estimates, component: str, percent: bool | None, by_default: bool) -> Figure:
+    """Return a component's change from one date to the next."""
     return growth_of(estimates, component, growth_unit(estimates, component, percent, by_default), Means.apart(1))
 
 
@@ -68,11 +74,17 @@ def _quantile(spreads: Spreads, distance: Array) -> Array:
     """Return the z at which the band with tails of Φ(-z) has a half-width of `distance`, by bisection."""
     from scipy.special import ndtr
 
-    low, width, below = np.zeros(len(distance)), FARTHEST, np.zeros(len(distance))
-    above = spreads(ndtr(-FARTHEST)).half_width
+    # At each date z lies between `low` and `low + width`, where the half-widths are `at_low` and `at_high`.
+    low = np.zeros(len(distance))
+    width = FARTHEST
+    at_low = np.zeros(len(distance))
+    at_high = spreads(ndtr(-FARTHEST)).half_width
     for _ in range(HALVINGS):
         width /= 2
-        middle = spreads(ndtr(-low - width)).half_width
-        short = middle < distance
-        low, below, above = low + width * short, np.where(short, middle, below), np.where(short, above, middle)
-    return low + width * np.minimum((distance - below) / np.where(above > below, above - below, np.inf), 1.0)
+        at_middle = spreads(ndtr(-low - width)).half_width
+        is_short = at_middle < distance
+        low = np.where(is_short, low + width, low)
+        at_low = np.where(is_short, at_middle, at_low)
+        at_high = np.where(is_short, at_high, at_middle)
+    share = (distance - at_low) / np.where(at_high > at_low, at_high - at_low, np.inf)
+    return low + width * np.minimum(share, 1.0)

@@ -1,8 +1,8 @@
-"""Revisions of the source: what the latest release made of each earlier one stands for what awaits it.
+"""The errors from revisions of the source data. Past data revisions are taken as a sample of future ones.
 
-Each such revision is moved to the end of today's sample and passed through today's filters. The RMS of the results
-is the scale of a Student's t, with a degree of freedom for each year of releases, since those of a year share their
-revisions. It is taken as independent of the errors that further dates remove.
+The revision of each earlier release, up to the latest, is moved to the end of today's sample and passed through
+today's filters. The RMS of the results is the scale of a Student's t, with a degree of freedom for each year of
+releases, since those of a year share their revisions. It is taken as independent of the errors that new dates remove.
 """
 
 from dataclasses import dataclass, replace
@@ -35,6 +35,7 @@ class SourceErrors:
     degrees: float
 
     def added_to(self, others: Spreads, taps: list[Tap], dates: slice) -> Spreads:
+        """Return the `others` errors of a figure, widened by the revisions of the data."""
         return widened(others, np.sqrt(np.mean(through(taps, self.shifts) ** 2, axis=0))[dates], self.degrees)
 
     def revisions(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
@@ -56,7 +57,8 @@ def widened(others: Spreads, rms: Array, degrees: float) -> Spreads:
 
 def source_errors(solution: Solution, own: Spec, horizon: int) -> SourceErrors | None:
     """Return the errors, or None if the releases are too few or were never revised."""
-    series, n = solution.series, len(solution.y)
+    series = solution.series
+    n = len(solution.y)
 
     def modelled(release: Series) -> Series:
         return replace(release, values=np.append(np.full(release.extent.start, np.nan), in_data_units(release, own)))
@@ -64,7 +66,8 @@ def source_errors(solution: Solution, own: Spec, horizon: int) -> SourceErrors |
     paths, ages = [], []
     for earlier in precedents(series):
         path = revision(*shared(modelled(series), modelled(earlier.series)), solution.log)
-        if len(known := np.flatnonzero(~np.isnan(path))):  # level before its first date, and straight across gaps
+        known = np.flatnonzero(~np.isnan(path))
+        if len(known):  # the revision is taken as constant before its first date, and as linear across gaps
             paths.append(np.interp(np.arange(len(path) - n, len(path)), known, path[known]))
             ages.append(series.extent.stop - 1 - last_row(earlier.series, series))
     if not np.any(paths):

@@ -59,13 +59,15 @@ def unsplit(taps: list[Tap]) -> list[Tap]:
 
 
 def feels_split(taps: list[Tap]) -> bool:
+    """Say whether a figure depends on how the trend-cycle is split into trend and cycle."""
     return any(tap.selector[Row.TREND] != tap.selector[Row.CYCLE] for tap in taps)
 
 
 def trend_errors(solution: Solution, horizon: int) -> TrendErrors:
     """Return the errors of the trend over the sample and `horizon` more dates."""
     assert solution.models.lamb is not None
-    n, length = len(solution.y), cutoff(solution)
+    n = len(solution.y)
+    length = cutoff(solution)
     lowest = 2 * np.pi / length / BREADTH
     highest = min(2 * np.pi / min(length, n) * BREADTH, np.pi)
     edges = np.geomspace(lowest, highest, FREQUENCIES + 1)

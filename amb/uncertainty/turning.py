@@ -16,7 +16,8 @@ from amb.turning.phases import phase_table, turn_table, without_rounding
 from amb.uncertainty.bands import with_source
 from amb.uncertainty.outlook import Outlook, outlook
 
-BATCHES, BATCH = 10, 20  # each draw also serves with its sign reversed
+BATCHES = 10
+DRAWS_A_BATCH = 20  # each draw also serves with its sign reversed
 SEED = 1999
 # A rule looks ahead of a turn, so the paths run on for as long as that can matter.
 YEARS_AHEAD = {"amplitude": 4, "bry-boschan": 2, "kaiser-maravall": 2}
@@ -32,30 +33,39 @@ def turns_of(fitted: FittedSeries, component: str, rule: str) -> turning.Turns:
 def turning_points(
     fitted: FittedSeries, component: str, rule: str, known_model: bool, source: bool | None
 ) -> pl.DataFrame:
+    """Return the table of `Decomposition.turning_points`."""
     known_model = switch("known_model", known_model)
     source = with_source(fitted, source, known_model)
-    turns, series = turns_of(fitted, component, rule), fitted.series
-    period, probability = series.timeline.per_year, np.empty(0)
+    turns = turns_of(fitted, component, rule)
+    series = fitted.series
+    per_year = series.timeline.per_year
+    probability = np.empty(0)
     if len(turns.at):
-        view = outlook(fitted, known_horizon(fitted.solution, YEARS_AHEAD[rule] * period))
-        probability = turning.survival(turns, _settled(fitted, view, component, known_model, source), rule, period)
+        view = outlook(fitted, known_horizon(fitted.solution, YEARS_AHEAD[rule] * per_year))
+        paths = _revised_paths(fitted, view, component, known_model, source)
+        probability = turning.survival(turns, paths, rule, per_year)
     return turn_table(turns, series.timeline, series.extent.start).with_columns(pl.Series("probability", probability))
 
 
 def phases(fitted: FittedSeries, component: str, rule: str) -> pl.DataFrame:
-    turns, series = turns_of(fitted, component, rule), fitted.series
+    """Return the table of `Decomposition.phases`."""
+    turns = turns_of(fitted, component, rule)
+    series = fitted.series
     estimates = outlook(fitted, 0).estimates
     return phase_table(turns, series.timeline, series.extent.start, estimates, component, fitted.growth_in_percent)
 
 
-def _settled(fitted: FittedSeries, view: Outlook, component: str, known_model: bool, source: bool) -> Iterator[Array]:
-    """Yield paths on which the component may settle. The seed is fixed, so a call can be repeated."""
-    figure, rng = level_of(view.estimates, component), np.random.default_rng(SEED)
+def _revised_paths(
+    fitted: FittedSeries, view: Outlook, component: str, known_model: bool, source: bool
+) -> Iterator[Array]:
+    """Yield random paths of the component after all its revisions. The seed is fixed, so a call can be repeated."""
+    taps = level_of(view.estimates, component).taps
     values = _on_scale_of_errors(view, component)
+    rng = np.random.default_rng(SEED)
     for _ in range(BATCHES):
-        revisions = view.revisions(figure.taps, known_model, rng, BATCH)
+        revisions = view.revisions(taps, known_model, rng, DRAWS_A_BATCH)
         if source and view.source is not None:
-            revisions += view.source.revisions(figure.taps, rng, BATCH)
+            revisions += view.source.revisions(taps, rng, DRAWS_A_BATCH)
         for revision in revisions:
             for sign in (1, -1):
                 yield _without_rounding(values + sign * revision, fitted)
@@ -66,7 +76,9 @@ def _on_scale_of_errors(view: Outlook, component: str) -> Array:
     values = view.columns[component]
     if not view.solution.log:
         return values
-    return np.log(np.maximum(values + 100 * (component == "deviation"), np.finfo(float).tiny))
+    if component == "deviation":  # it is in percent of the trend
+        values = values + 100
+    return np.log(np.maximum(values, np.finfo(float).tiny))
 
 
 def _without_rounding(values: Array, fitted: FittedSeries) -> Array:

@@ -13,7 +13,7 @@ from amb.support.types import Array
 
 # The years of residuals on which the variance may rest. Half the prior weight is on a variance that never changes.
 MEMORIES = (2, 4, 8)
-PRIOR_COUNT = 4.0
+PRIOR_COUNT = 4.0  # residuals of the sample's variance, with which each estimate starts
 CAP = 3.0  # innovation sds: an outlier shows that times are volatile, and its size says little more
 FEWEST_DEGREES = 3.0  # Student's t needs more than two for a variance
 
@@ -50,33 +50,57 @@ def surprises(fit: Fit, design: Design) -> Array:
 
 
 def volatility(residuals: Array, period: int, unseen: float = 0.0) -> Volatility:
-    """Average discounted estimates of the variance, each by how well it foresaw the residuals.
+    """Average discounted estimates of the variance, each weighted by how well it predicted the residuals.
 
     With discount δ, nₜ = δnₜ₋₁ + 1 and dₜ = δdₜ₋₁ + eₜ², and eₜ is t with δnₜ₋₁ degrees of freedom and squared
     scale dₜ₋₁/nₜ₋₁ (West and Harrison 1997). `unseen` is the square of an outlier's standardised size.
     """
-    from scipy.special import gammaln
-
     squares = residuals**2 / np.mean(residuals**2)
     discounts = np.array([1.0, *(1 - 1 / (years * max(period, 4)) for years in MEMORIES)])
-    counts, sums = np.ones((2, len(discounts), len(squares) + 1))
-    counts[:, 0], sums[:, 0], sums[:, 1:] = PRIOR_COUNT, PRIOR_COUNT, squares
-    for discount, count, total in zip(discounts, counts, sums, strict=True):
-        recur(np.array([1.0, -discount]), count, 1)
-        recur(np.array([1.0, -discount]), total, 1)
-    sums += 1e-9  # a long run of exact zeros would end in a division by zero
-    half, spread = discounts[:, None] * counts[:, :-1] / 2, discounts[:, None] * sums[:, :-1]
-    fits = gammaln(half + 0.5) - gammaln(half) - np.log(spread) / 2 - (half + 0.5) * np.log1p(squares / spread)
-    logliks = fits.sum(axis=1)
-    weights = np.exp(logliks - logliks.max()) * [len(MEMORIES), *[1] * len(MEMORIES)]
-    weights /= weights.sum()
-    # A variance estimated from heavy-tailed residuals is worth fewer degrees of freedom (Satterthwaite 1946).
-    # Each is judged against the variance of its own time, so that a change in volatility is not taken for heavy tails.
-    # A short sample seldom shows its tails, so it is credited with half an outlier more, as by Jeffreys' prior.
+    counts = _discounted_sums(np.ones(len(squares)), discounts)
+    sums = _discounted_sums(squares, discounts) + 1e-9  # a long run of exact zeros would end in a division by zero
+    weights = _posterior_weights(squares, discounts, counts, sums)
     ratios = weights @ (sums / counts)
-    local = squares / ratios[1:]
-    local /= local.mean()
-    kurtosis = float(local @ local + unseen**2 / 2) / len(local)
-    worth = 2 / max(kurtosis - 1, 2.0)
-    degrees = worth / (weights @ (1 / np.minimum(counts[:, -1], len(squares))))
+
+    inverse_count = weights @ (1 / np.minimum(counts[:, -1], len(squares)))
+    degrees = _degrees_per_residual(squares / ratios[1:], unseen) / inverse_count
     return Volatility(ratios, max(float(degrees), FEWEST_DEGREES))
+
+
+def _discounted_sums(terms: Array, discounts: Array) -> Array:
+    """Return sₜ = δsₜ₋₁ + termₜ from s₀ = `PRIOR_COUNT` on, in a row for each discount δ."""
+    sums = np.empty((len(discounts), len(terms) + 1))
+    sums[:, 0] = PRIOR_COUNT
+    sums[:, 1:] = terms
+    for discount, row in zip(discounts, sums, strict=True):
+        recur(np.array([1.0, -discount]), row, 1)
+    return sums
+
+
+def _posterior_weights(squares: Array, discounts: Array, counts: Array, sums: Array) -> Array:
+    """Return the probability of each discount, from the t density of each residual given those before."""
+    from scipy.special import gammaln
+
+    half_degrees = discounts[:, None] * counts[:, :-1] / 2
+    scales = discounts[:, None] * sums[:, :-1]
+    log_densities = (
+        gammaln(half_degrees + 0.5)
+        - gammaln(half_degrees)
+        - np.log(scales) / 2
+        - (half_degrees + 0.5) * np.log1p(squares / scales)
+    )
+    logliks = log_densities.sum(axis=1)
+    prior = np.where(discounts == 1, len(MEMORIES), 1)
+    weights = np.exp(logliks - logliks.max()) * prior
+    return weights / weights.sum()
+
+
+def _degrees_per_residual(squares: Array, unseen: float) -> float:
+    """Return the degrees of freedom that a residual gives a variance: below one for heavy tails (Satterthwaite 1946).
+
+    The `squares` are over the variance of their own time, so that a change in volatility is not taken for heavy tails.
+    A short sample seldom shows its tails, so it is credited with half an outlier more, as by Jeffreys' prior.
+    """
+    squares = squares / squares.mean()
+    kurtosis = float(squares @ squares + unseen**2 / 2) / len(squares)
+    return 2 / max(kurtosis - 1, 2.0)

@@ -19,7 +19,7 @@ NOISE = np.random.default_rng(1).standard_normal((2, 200))
 
 
 def effect(fit, term):
-    return fit.regression.filter(pl.col("term") == term).row(0)[2:]
+    return fit.regression.filter(pl.col("term") == term).row(0)[2:4]
 
 
 @pytest.mark.parametrize(

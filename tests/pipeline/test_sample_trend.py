@@ -22,7 +22,7 @@ def test_the_trend_stays_with_the_data_after_a_collapse_and_the_summary_says_why
     y *= np.interp(np.arange(640), [0, 14, 30, 640], [1.0, 1.0, 0.06, 0.6])
     fit = amb.decompose(y)
     assert y.min() <= fit.components["trend"].min() and fit.components["trend"].max() <= y.max()
-    assert any("cannot part trend from cycle" in note for note in fit.notes)
+    assert any("cannot separate trend from cycle" in note for note in fit.notes)
     opening = " ".join(fit.summary().split("\n\n")[1].split())
     assert "after adjustment for seasonal" in opening and "trend" not in opening
     titles = [ax.get_title("left") for ax in fit.plot().axes]
