@@ -124,7 +124,7 @@ def _take_steps_at_breaks(bias: Array, solution: "Solution", rows: Array) -> Arr
     year = timeline.per_year
     quarter = max(year // 4, 1)
     steps = np.zeros(len(bias))
-    for place, outlier in enumerate(design.outliers, -len(design.outliers)):
+    for outlier, place in design.outlier_places().items():
         if outlier.kind != "SO" or timeline.is_frequent:
             continue
         at = outlier.row - design.first

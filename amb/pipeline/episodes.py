@@ -13,7 +13,7 @@ import numpy as np
 
 from amb.arima.regression import Fit, filled
 from amb.regressors.design import Design
-from amb.regressors.outliers import Outlier, outlier_columns
+from amb.regressors.outliers import Outlier, outlier_matrix
 from amb.support.types import Array
 
 VISIBLE = 2.0  # innovation sds, above which the fading effect of a TC keeps its episode going
@@ -69,7 +69,7 @@ def episodes(design: Design, fit: Fit, among: Collection[Outlier]) -> list[Episo
 
 def _places(design: Design, among: Collection[Outlier]) -> dict[Outlier, int]:
     """Return where the coefficient is, counted from the end, of each outlier that can be part of an episode."""
-    return {x: at for at, x in enumerate(design.outliers, -len(design.outliers)) if x in among and x.joins_episodes}
+    return {x: at for x, at in design.outlier_places().items() if x in among and x.joins_episodes}
 
 
 def _groups(design: Design, fit: Fit, places: dict[Outlier, int]) -> list[tuple[list[Outlier], np.ndarray]]:
@@ -104,10 +104,7 @@ def shares(episode: Episode, design: Design, y: Array, count: int) -> tuple[Arra
     if any(x.kind == "TC" for x in outliers):
         count = max(count, n + math.ceil(math.log(FADED) / math.log(design.tc_rate)))
     is_shift = _is_shift(outliers)
-    steps = np.array(
-        outlier_columns(tuple(outliers), design.first, count, design.timeline.seasonal_lag, design.tc_rate)
-    )
-    steps += is_shift
+    steps = outlier_matrix(outliers, design.first, count, design.timeline.seasonal_lag, design.tc_rate) + is_shift
     gaps = np.isnan(y)
     if gaps.any():
         steps[:, :n] = [filled(np.where(gaps, np.nan, step[:n])) for step in steps]

@@ -39,7 +39,7 @@ def surprises(fit: Fit, design: Design) -> Array:
     all outliers left in.
     """
     errors = fit.residuals.copy()
-    places = [at for at, x in enumerate(design.outliers, -len(design.outliers)) if x.kind in DETECTED]
+    places = [at for x, at in design.outlier_places().items() if x.kind in DETECTED]
     if places:
         with_outliers = under_same_model(fit, fit.linearized + fit.effect_of(places), None, ((-1, fit.mean),))
         first_row = design.first + len(fit.y) - len(errors)
