@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from amb.components.rows import COLUMNS, FACTOR_ROWS, Row
+from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import Published, Solution
 from amb.realtime.overlap import Overlap
 from amb.support.types import Array
@@ -49,3 +50,45 @@ def _projected(old: Solution, horizon: int) -> Array:
             known = len(regressor.known_from(design.first + length))
             effects[FACTOR_ROWS.index(row), length + known :] = np.nan
     return effects
+
+
+def with_published_interpolations(new: FittedSeries, overlap: Overlap) -> FittedSeries:
+    """Keep the adjusted values that were published for closed seasons and gaps, wherever the factors are kept.
+
+    No factor ties those values to the data, so the new model would interpolate them afresh. The irregular takes the
+    difference.
+    """
+    published = new.source.published
+    if published is None:
+        return new
+    old = overlap.old
+    rows = np.arange(len(new.series))
+    stop = published.first + published.effects.shape[1]
+    is_kept = _is_interpolated(new) & (overlap.placed(_is_interpolated(old).astype(float), overlap.shift) == 1)
+    is_kept &= rows < stop
+    if new.asked.annual_totals:  # a year that is partly revised has met its total with the new interpolations
+        years = new.series.timeline.years(np.append(rows, stop))
+        is_kept &= years[:-1] < years[-1]
+    if not is_kept.any():
+        return new
+
+    columns = dict(new.columns)
+    transform = new.solution.transform
+    earlier = overlap.placed(old.columns["adjusted"], overlap.shift)
+    if overlap.scale != 1:
+        earlier = overlap.rebased(earlier)
+    change = np.where(is_kept, transform.remove(earlier, columns["adjusted"]), transform.neutral)
+    columns["adjusted"] = np.where(is_kept, earlier, columns["adjusted"])
+    columns["irregular"] = transform.combine(columns["irregular"], change)
+    deviation = columns["adjusted"] - columns["trend"]
+    if new.deviation_in_percent:
+        deviation = 100 * deviation / np.where(columns["trend"] > 0, columns["trend"], np.nan)
+    columns["deviation"] = np.where(is_kept, deviation, columns["deviation"])
+    return replace(new, stored=columns)
+
+
+def _is_interpolated(fitted: FittedSeries) -> np.ndarray:
+    """Say at each row whether the adjusted value comes from the model alone: at a gap, or in a closed season."""
+    columns = fitted.columns
+    is_closed = (columns["seasonal"] == 0) & fitted.log
+    return (np.isnan(columns["observed"]) | is_closed) & ~np.isnan(columns["adjusted"])

@@ -17,7 +17,7 @@ from amb.pipeline.solve import run_unscreened
 from amb.pipeline.units import KeptUnits, stays_clear_of_zero
 from amb.pipeline.validate import check_values
 from amb.realtime.additions import OutlierOption, checked_events, newer_regressors, with_additions, with_listed
-from amb.realtime.frozen import published_factors
+from amb.realtime.frozen import published_factors, with_published_interpolations
 from amb.realtime.overlap import Overlap
 from amb.realtime.screening import Screening, lone_slips, without_episodes
 from amb.realtime.search import rows_to_search, run_searching, untreated_rows
@@ -75,7 +75,7 @@ def update(
     new = _run(series, spec, option, rows, slips, published)
     if is_repeat and old.asked.model is None:  # the coefficients are still those estimated from these data
         new = replace(new, asked=replace(new.asked, model=None))
-    new = _in_units_of(old, new)
+    new = with_published_interpolations(_in_units_of(old, new), overlap)
 
     new = with_slips(new, without_episodes(slips, overlap, new))
     remarks = (*new.round.remarks, *overlap.remarks())

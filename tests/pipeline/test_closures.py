@@ -102,3 +102,24 @@ def test_closures_work_with_everything_else(name, tmp_path):
     total = amb.aggregate(amb.decompose_many(parts))
     assert (total.bands("adjusted")["estimate"] > 0).all()
     assert np.isfinite(total.bands("adjusted")["upper"].to_numpy()).all()
+
+
+@pytest.mark.parametrize("zero", [0.0, np.nan], ids=["closed", "missing"])
+def test_frozen_factors_keep_the_interpolated_adjusted_values(zero, tmp_path):
+    y = sales(132, 1)[0]
+    y[1::12] = zero
+    first = amb.decompose(y[:120], period=12, start="2010-01")
+    published = column(first, "adjusted")
+
+    frozen = first.update(y[:126], refit="none")
+    frozen.save(tmp_path / "frozen.json")
+    later = amb.load(tmp_path / "frozen.json").update(y, refit="none")
+    assert_allclose(column(later, "adjusted")[:120], published, rtol=1e-12)
+    product = column(later, "trend") * column(later, "cycle") * column(later, "irregular")
+    assert_allclose(product, column(later, "adjusted"), rtol=1e-10)
+    assert_allclose(column(later, "deviation"), 100 * (product / column(later, "trend") - 1), atol=1e-8)
+
+    partly = column(first.update(y, revise_from="2019-01"), "adjusted")
+    assert_allclose(partly[:108], published[:108], rtol=1e-12)
+    assert partly[109] != published[109]
+    assert_allclose(column(first.update(2 * y, refit="none"), "adjusted")[:120], 2 * published, rtol=1e-9)
