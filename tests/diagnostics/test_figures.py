@@ -78,3 +78,15 @@ def test_a_lasting_swing_in_the_irregular_is_bad():
     fit = amb.decompose(y, period=12, model=amb.Arima(ma=(0.4,), mean=True), outliers=False)
     assert grade(fit, "irregular_swing") in ("bad", "severe")
     assert "one side for a year" in verdict(fit).reason
+
+
+def test_an_extreme_value_of_x11_is_no_spike():
+    y = sales(144, 0)[0]
+    y[70] *= 1.25
+
+    def spike(method):
+        fit = amb.decompose(y, period=12, method=method, outliers=False)
+        return fit.diagnostics.filter(test="irregular_spike")["verdict"].item()
+
+    assert spike("model") != "good"
+    assert spike("x11") == "good"

@@ -40,3 +40,12 @@ def test_a_mean_held_at_zero_is_no_mean_and_one_held_elsewhere_is_refused(kind, 
 
 def test_a_time_trend_held_at_zero_leaves_the_mean():
     assert amb.Spec(model=with_held(SARIMAX, "ct", [None, 0.0])).model.mean
+
+
+@pytest.mark.parametrize(
+    ("kind", "d", "trend", "mean"),
+    [(ARIMA, 0, None, True), (ARIMA, 1, None, False), (ARIMA, 2, [0, 0, 1], True), (SARIMAX, 1, [1], True)],
+)
+def test_the_trend_is_read_in_each_of_its_forms(kind, d, trend, mean):
+    model = kind(GAS, order=(1, d, 0), trend=trend)
+    assert amb.Spec(model=model.filter([0.1] * len(model.param_names))).model.mean is mean
