@@ -7,25 +7,29 @@ import polars as pl
 from amb.batch.delivery import empty_table, stacked
 from amb.components.rows import selector
 from amb.errors import InputError
-from amb.storage.batch import Outcome
+from amb.storage.batch import Outcome, successful
 from amb.support.types import Component
 from amb.support.wording import quote
 
 
 def diffusion(outcomes: Mapping[str, Outcome], component: Component) -> pl.DataFrame:
-    selector(component)
-    kinds = {}
-    for name, outcome in outcomes.items():
-        if outcome.ok and outcome.series:
-            timeline = outcome.series.timeline
-            kinds[timeline.period, timeline.unit, timeline.origin % timeline.step] = name
-    if len(kinds) > 1:
-        one, other, *_ = map(quote, kinds.values())
+    """Return, at each date, the mean of the series' probabilities that the component rose, and their count."""
+    selector(component)  # refuses an unknown component
+    _require_common_dates(outcomes)
+    probabilities = stacked(outcomes, lambda result: result.probability(component), empty_table("rising"))
+    date = probabilities.columns[1]
+    rising = pl.col("rising")
+    return probabilities.group_by(date).agg(rising.mean(), count=rising.count().cast(pl.Int64)).sort(date)
+
+
+def _require_common_dates(outcomes: Mapping[str, Outcome]) -> None:
+    name_by_kind = {}
+    for name, result in successful(outcomes).items():
+        timeline = result.series.timeline
+        name_by_kind[timeline.period, timeline.unit, timeline.origin % timeline.step] = name
+    if len(name_by_kind) > 1:
+        one, other, *_ = map(quote, name_by_kind.values())
         raise InputError(
             f"A diffusion index needs series of one frequency and one kind of dates, and {one} and {other} differ. "
             "Decompose a batch of each frequency."
         )
-    chances = stacked(outcomes, lambda result: result.probability(component), empty_table("rising"))
-    key = chances.columns[1]
-    index = chances.group_by(key).agg(pl.col("rising").mean(), count=pl.col("rising").count().cast(pl.Int64))
-    return index.sort(key)

@@ -1,18 +1,17 @@
 """The tables by which an office judges a whole batch: every diagnostic, and the stability of the estimates."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from amb.batch.progress import progress_bar
+from amb.batch.schedule import Work, WorkerOptions, answers, checked_jobs
 from amb.batch.summary import Record
-from amb.batch.tasks import cause_of, checked_jobs, warm_up, workers_for
-from amb.batch.workers import spread
+from amb.batch.tasks import cause_of, warm_up, without_index
 from amb.components.rows import selector
 from amb.diagnostics import diagnostics
 from amb.errors import InputError
@@ -20,14 +19,12 @@ from amb.pipeline.fitted import FittedSeries
 from amb.realtime.replay import history
 from amb.realtime.windows import POLICIES, checked_span_years
 from amb.results.history import history_of
-from amb.series import Series
-from amb.storage.batch import Kept, Outcome
+from amb.storage.batch import KeptResult, Outcome, successful
 from amb.support.checks import one_of
 from amb.support.notes import captured_warnings, warn
 from amb.support.types import Array
 from amb.support.wording import listing
 
-USUAL_VINTAGES = 100  # in a replay, to judge whether workers are worth starting
 HISTORY_COLUMNS = {
     "series": pl.String,
     "start": pl.String,
@@ -45,18 +42,11 @@ HISTORY_COLUMNS = {
 }
 
 
-class WorkerOptions(NamedTuple):
-    """The keywords of `decompose_many` that say who does the work, and whether to show it."""
-
-    jobs: int | None = None
-    executor: Any = None
-    progress: bool | None = None
-
-
 def quality_table(outcomes: Mapping[str, Outcome], worker_options: WorkerOptions) -> pl.DataFrame:
     """Return `series, verdict`, the statistic and any p-value of each check that some series has, and `error`."""
-    rows = _rows(outcomes, _diagnostics_row, 1, worker_options)
-    checks = dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row)
+    rows = _rows(outcomes, _diagnostics_row, worker_options)
+    fullest_first = sorted(rows, key=len, reverse=True)  # the series with the most checks sets their order
+    checks = dict.fromkeys(name for row in fullest_first for name in row)
     schema = {name: pl.Float64 for name in checks if name not in ("series", "error")}
     table = pl.from_dicts(rows, {"series": pl.String, **schema, "error": pl.String})
     verdicts = [outcome.row.get("verdict") for outcome in outcomes.values()]
@@ -80,20 +70,23 @@ def history_table(
     span_years: Any,
     worker_options: WorkerOptions,
 ) -> pl.DataFrame:
-    """Return the `HISTORY_COLUMNS`."""
-    selector(component)
+    """Replay each series, and return a row of the `HISTORY_COLUMNS` for it."""
+    selector(component)  # refuses an unknown component
     one_of("refit", refit, *POLICIES)
     row_of = partial(_history_row, component, start, refit, checked_span_years(span_years))
-    return pl.from_dicts(_rows(outcomes, row_of, USUAL_VINTAGES, worker_options), HISTORY_COLUMNS)
+    return pl.from_dicts(_rows(outcomes, row_of, worker_options), HISTORY_COLUMNS)
 
 
 def _history_row(component: str, start: Any, refit: str, span_years: int | None, fitted: FittedSeries) -> Record:
     replay = history(fitted, component, start, refit, None, span_years=span_years)
     found = history_of(replay)
-    estimates, latest = replay.scaled(replay.matrix), replay.scaled(replay.latest)
+    estimates = replay.scaled(replay.matrix)
+    latest = replay.scaled(replay.latest)
+    first_estimates = estimates.diagonal()
+    first_changes = first_estimates[1:] - estimates.diagonal(-1)
     # The last date has not yet been revised.
-    revisions = (latest - estimates.diagonal())[:-1]
-    change_revisions = (np.diff(latest) - (estimates.diagonal()[1:] - estimates.diagonal(-1)))[:-1]
+    revisions = (latest - first_estimates)[:-1]
+    change_revisions = (np.diff(latest) - first_changes)[:-1]
     spans = found.sliding_spans
     return {
         "start": replay.series.timeline.label(replay.first),
@@ -116,58 +109,45 @@ def _mean(x: Array) -> float | None:
 
 
 def _rows(
-    outcomes: Mapping[str, Outcome], row_of: Callable[[FittedSeries], Record], fits: int, worker_options: WorkerOptions
+    outcomes: Mapping[str, Outcome], row_of: Callable[[FittedSeries], Record], options: WorkerOptions
 ) -> list[Record]:
-    """Return a row for each series, in the batch's order. `row_of` costs about so many `fits` of its series.
+    """Return a row for each series, in the batch's order.
 
-    A series that has failed, or cannot give its row, has an `error` in its place.
+    A series that has failed, or cannot give its row, has an `error` in place of its figures.
     """
-    # Without the caller's index, no worker imports pandas.
-    results = {
-        name: (x.kept, replace(x.series, labels=None)) for name, x in outcomes.items() if x.ok and x.kept and x.series
-    }
-    names, found = list(results), {}
-    with progress_bar(len(names), 0, worker_options.progress) as advance:
-        for at, row in _answers(partial(_attempt, row_of), list(results.values()), fits, worker_options):
-            found[names[at]] = row
-            advance(1)
-    errors = {name: found[name]["error"] for name in names if "error" in found[name]}
+    computed = _computed_rows(successful(outcomes), row_of, options)
+    errors = {name: row["error"] for name, row in computed.items() if "error" in row}
     if errors:
         name, error = next(iter(errors.items()))
-        if len(errors) == len(names):
+        if len(errors) == len(computed):
             raise InputError(f"No series gives this table. {name!r}: {error}")
         warn(f"The table has no figures for {listing(errors, 3)}. {error}")
-    failures = {name: {"error": x.row["error"]} for name, x in outcomes.items() if name not in found}
-    rows = found | failures
+    failed = {name: {"error": outcome.row["error"]} for name, outcome in outcomes.items() if name not in computed}
+    rows = computed | failed
     return [{"series": name} | rows[name] for name in outcomes]
 
 
-def _answers(
-    function: Callable[[tuple[Kept, Series]], Record],
-    results: list[tuple[Kept, Series]],
-    fits: int,
-    worker_options: WorkerOptions,
-) -> Iterator[tuple[int, Record]]:
-    """Yield the position of each result with its row, as they finish."""
-    jobs = checked_jobs(worker_options.jobs)
-    values = fits * sum(len(series) for _, series in results)
-    workers = workers_for(len(results), values, jobs, worker_options.executor) if results else None
-    if workers is None:
-        yield from enumerate(map(function, results))
-        return
-    with closing(spread(function, results, workers, warm_up=warm_up, lost=_lost)) as chunks:
+def _computed_rows(
+    results: Mapping[str, KeptResult], row_of: Callable[[FittedSeries], Record], options: WorkerOptions
+) -> dict[str, Record]:
+    items = [KeptResult(without_index(series), kept) for series, kept in results.values()]
+    work = Work(partial(_row_or_error, row_of), items, give_up=_crash_row, warm_up=warm_up)
+    chunks = answers(work, checked_jobs(options.jobs), options.executor)
+    rows: dict[int, Record] = {}
+    with progress_bar(len(items), 0, options.progress) as bar, closing(chunks):
         for chunk in chunks:
-            yield from chunk
+            rows.update(chunk)
+            bar.update(len(chunk))
+    return {name: rows[position] for position, name in enumerate(results)}
 
 
-def _attempt(row_of: Callable[[FittedSeries], Record], result: tuple[Kept, Series]) -> Record:
-    kept, series = result
+def _row_or_error(row_of: Callable[[FittedSeries], Record], result: KeptResult) -> Record:
     try:
         with captured_warnings():
-            return row_of(kept.fitted(series))
+            return row_of(result.fitted())
     except Exception as error:
         return {"error": cause_of(error)}
 
 
-def _lost(_: tuple[Kept, Series], cause: str) -> Record:
+def _crash_row(_: KeptResult, cause: str) -> Record:
     return {"error": f"Its worker failed each time it ran ({cause}). Try it alone, as batch[name], to see why."}

@@ -10,7 +10,8 @@ import polars as pl
 from amb.arima.model import orders_label
 from amb.diagnostics import Quality, quality
 from amb.pipeline.fitted import FittedSeries
-from amb.storage.batch import Outcome
+from amb.series import Timeline
+from amb.storage.batch import Outcome, successful
 from amb.storage.result import STORED
 from amb.support.wording import without_folders
 
@@ -18,18 +19,30 @@ Record = dict[str, Any]
 
 _CHECKS = [name for name in Quality("", "", ()).values() if name not in ("verdict", "reason")]
 _SCHEMA = {
-    **dict.fromkeys(("series", "status", "error", "verdict", "reason", "flag", "model"), pl.String),
-    **dict.fromkeys(("log", "mean"), pl.Boolean),
+    "series": pl.String,
+    "status": pl.String,
+    "error": pl.String,
+    "verdict": pl.String,
+    "reason": pl.String,
+    "flag": pl.String,
+    "model": pl.String,
+    "log": pl.Boolean,
+    "mean": pl.Boolean,
     "calendar": pl.String,
-    **dict.fromkeys(("outliers", "observations"), pl.Int64),
-    **dict.fromkeys(("sigma", "loglik", *_CHECKS), pl.Float64),
+    "outliers": pl.Int64,
+    "observations": pl.Int64,
+    "sigma": pl.Float64,
+    "loglik": pl.Float64,
+    **dict.fromkeys(_CHECKS, pl.Float64),
     "warnings": pl.Int64,
     "notes": pl.String,
 }
 
 
 def ok_row(name: str, fitted: FittedSeries, flag: str | None) -> Record:
-    solution, fit = fitted.solution, fitted.solution.fit
+    """Return the summary's row for a series that has a result."""
+    solution = fitted.solution
+    fit = solution.fit
     return {
         "series": name,
         "status": "ok",
@@ -59,8 +72,14 @@ def summary_table(rows: list[Record]) -> pl.DataFrame:
 def urgent_first(table: pl.DataFrame) -> pl.DataFrame:
     """Order the rows: failed, bad, flagged, uncertain, warned of, and the rest. Equals keep their order."""
     verdict = pl.col("verdict")
-    tests = [pl.col("status") != "ok", verdict == "bad", pl.col("flag").is_not_null(), verdict == "uncertain"]
-    return table.sort([*tests, pl.col("warnings") > 0], descending=True, nulls_last=True, maintain_order=True)
+    priorities = [
+        pl.col("status") != "ok",
+        verdict == "bad",
+        pl.col("flag").is_not_null(),
+        verdict == "uncertain",
+        pl.col("warnings") > 0,
+    ]
+    return table.sort(priorities, descending=True, nulls_last=True, maintain_order=True)
 
 
 def to_review(summary: pl.DataFrame) -> pl.DataFrame:
@@ -70,26 +89,38 @@ def to_review(summary: pl.DataFrame) -> pl.DataFrame:
 
 def tally(summary: pl.DataFrame) -> str:
     """Spell the counts, as in "12 series: 9 good, 2 uncertain, 1 failed"."""
-    found = summary["verdict"].fill_null("failed")
-    counts = {word: int((found == word).sum()) for word in ("good", "uncertain", "bad", "failed")}
+    verdicts = summary["verdict"].fill_null("failed")
+    counts = {word: int((verdicts == word).sum()) for word in ("good", "uncertain", "bad", "failed")}
     return f"{summary.height:,} series: " + ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
 
 
 def components_table(outcomes: Mapping[str, Outcome]) -> pl.DataFrame:
-    """Return `series`, then `date` or `t` (both, if some series have dates and some none), then the `STORED`."""
-    parts = [(name, x.series.timeline, x.kept.columns) for name, x in outcomes.items() if x.ok and x.series and x.kept]
-    owners = np.repeat(np.arange(len(parts)), [columns.shape[1] for _, _, columns in parts])
-    dated = np.array([timeline.dated for _, timeline, _ in parts], dtype=bool)[owners]
-    stamps_of = cache(lambda timeline, n: timeline.days(np.arange(n)) if timeline.dated else np.arange(n))
-    stamps = np.concatenate([np.arange(0), *(stamps_of(timeline, x.shape[1]) for _, timeline, x in parts)])
-    values = np.hstack([np.empty((len(STORED), 0)), *(columns for _, _, columns in parts)])
+    """Return `series`, then `date` or `t` (both, if some series have dates and some none), then the `STORED`.
+
+    It is built from whole arrays, since a table for each series would take many times as long.
+    """
+    results = successful(outcomes)
+    timelines = [result.series.timeline for result in results.values()]
+    blocks = [result.kept.columns for result in results.values()]
+    lengths = [block.shape[1] for block in blocks]
+
+    series_of_row = np.repeat(np.arange(len(results)), lengths)
+    is_dated = np.array([timeline.dated for timeline in timelines], dtype=bool)[series_of_row]
+    # The empty first pieces serve a batch with no result. The cache serves series that share their dates.
+    keys = np.concatenate([np.arange(0), *map(cache(_days_or_rows), timelines, lengths)])
+    values = np.hstack([np.empty((len(STORED), 0)), *blocks])
     table = pl.DataFrame(
         [
-            pl.Series("series", [name for name, _, _ in parts], dtype=pl.String).gather(owners),
-            pl.Series("date", stamps).set(pl.Series(~dated), None).cast(pl.Date),
-            pl.Series("t", stamps).set(pl.Series(dated), None),
-            *(pl.Series(name, row, nan_to_null=True) for name, row in zip(STORED, values, strict=True)),
+            pl.Series("series", list(results), dtype=pl.String).gather(series_of_row),
+            pl.Series("date", keys).set(pl.Series(~is_dated), None).cast(pl.Date),
+            pl.Series("t", keys).set(pl.Series(is_dated), None),
+            *(pl.Series(name, column, nan_to_null=True) for name, column in zip(STORED, values, strict=True)),
         ]
     )
-    keys = sorted({timeline.key for _, timeline, _ in parts}) or ["date"]
-    return table.select("series", *keys, *STORED)
+    key_names = sorted({timeline.key for timeline in timelines}) or ["date"]
+    return table.select("series", *key_names, *STORED)
+
+
+def _days_or_rows(timeline: Timeline, length: int) -> np.ndarray:
+    rows = np.arange(length)
+    return timeline.days(rows) if timeline.dated else rows

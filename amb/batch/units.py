@@ -22,13 +22,12 @@ def _of_effects(outcome: Outcome) -> str:
 
 
 def _of_deviation(outcome: Outcome) -> str:
-    assert outcome.kept
-    return PERCENT if outcome.row["log"] or outcome.kept.units().deviation_in_percent else DATA_UNITS
+    in_percent = outcome.row["log"] or outcome.result.kept.units().deviation_in_percent
+    return PERCENT if in_percent else DATA_UNITS
 
 
 def _of_growth(outcome: Outcome) -> str:
-    assert outcome.kept and outcome.series
-    return PERCENT if outcome.kept.fitted(outcome.series).growth_in_percent else DATA_UNITS
+    return PERCENT if outcome.result.fitted().growth_in_percent else DATA_UNITS
 
 
 def _of_first_estimates(outcome: Outcome) -> str:
@@ -46,7 +45,10 @@ _UNITS: dict[str, UnitOf] = {
 
 
 def with_units(long: pl.DataFrame, outcomes: Mapping[str, Outcome]) -> pl.DataFrame:
-    """Add `unit` to a table that has one of the `_UNITS`. A further one with another unit gets `NAME_unit`."""
+    """Add a column of units for each kind of column in `_UNITS` that the table has.
+
+    The first is called `unit`. Any other is named after the column that it describes, such as `deviation_unit`.
+    """
     headers: dict[UnitOf, str] = {}
     for column, unit_of in _UNITS.items():
         if column in long.columns:

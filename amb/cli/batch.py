@@ -11,8 +11,8 @@ import polars as pl
 from amb.batch.journal import Journal, journal_at
 from amb.batch.many import Batch, layout_of, outcomes_of
 from amb.batch.plan import plan_batch, plan_update
+from amb.batch.schedule import checked_jobs
 from amb.batch.summary import tally, to_review
-from amb.batch.tasks import checked_jobs
 from amb.cli.delivery import check_fits_workbook, table_options, write_wide
 from amb.cli.outputs import (
     SAVED_FOR_BATCH,

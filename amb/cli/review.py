@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from amb.batch.review import WorkerOptions, history_table, quality_table
+from amb.batch.review import history_table, quality_table
+from amb.batch.schedule import WorkerOptions
 from amb.batch.summary import ok_row
 from amb.cli.outputs import Flags
 from amb.io.writing import write_table

@@ -1,7 +1,7 @@
 """What a batch keeps of each series, and its saved form.
 
-A whole `Decomposition` is four times the size, and many objects. An outcome is a few, so that it costs the parent
-little to receive, and is rebuilt into a result as a saved file is.
+A whole `Decomposition` is four times the size of an outcome, and slow to send between processes. So a batch keeps
+outcomes, and rebuilds a result from one when it is asked for, in the same way as from a saved file.
 """
 
 import base64
@@ -25,7 +25,11 @@ from amb.support.wording import without_folders
 
 
 class Kept(NamedTuple):
-    """A result without its series: the `STORED` columns as rows, those before an update, and the rest as JSON."""
+    """A result in compact form, without its series.
+
+    `columns` has a row for each of the `STORED` components, and `previous` has the same from before the last update.
+    `rest` is the JSON of everything else: the spec, the notes and the record of the update.
+    """
 
     columns: Array
     previous: Array | None
@@ -33,8 +37,8 @@ class Kept(NamedTuple):
 
     @classmethod
     def of(cls, fitted: FittedSeries) -> "Kept":
-        before = stacked(fitted.previous.columns) if fitted.previous else None
-        return cls(stacked(fitted.columns), before, json.dumps(run_to_dict(fitted)))
+        previous = stacked(fitted.previous.columns) if fitted.previous else None
+        return cls(stacked(fitted.columns), previous, json.dumps(run_to_dict(fitted)))
 
     def fitted(self, series: Series) -> FittedSeries:
         with files.as_damage("The saved batch"):  # its results are not rebuilt until they are asked for
@@ -49,9 +53,20 @@ class Kept(NamedTuple):
             return units_from_dict(json.loads(self.rest)["units"])
 
     def before(self) -> Previous | None:
+        """Return the components from before the last update, if there was one."""
         if self.previous is None:
             return None
         return Previous(json.loads(self.rest)["previous"]["first"], by_name(self.previous))
+
+
+class KeptResult(NamedTuple):
+    """A compact result with its series, which is all that is needed to rebuild it."""
+
+    series: Series
+    kept: Kept
+
+    def fitted(self) -> FittedSeries:
+        return self.kept.fitted(self.series)
 
 
 class Pending(NamedTuple):
@@ -77,6 +92,13 @@ class Outcome:
     def ok(self) -> bool:
         return self.row["status"] == "ok"
 
+    @property
+    def result(self) -> KeptResult:
+        """The last result of a series that has one."""
+        assert self.series is not None
+        assert self.kept is not None
+        return KeptResult(self.series, self.kept)
+
 
 class Outcomes(NamedTuple):
     """A batch: its series by name, the spec of one that joins in an update, and how the data were read."""
@@ -84,6 +106,11 @@ class Outcomes(NamedTuple):
     by_name: dict[str, Outcome]
     common: Spec
     layout: dict[str, Any]
+
+
+def successful(outcomes: Mapping[str, Outcome]) -> dict[str, KeptResult]:
+    """Return the result of each series that did not fail."""
+    return {name: outcome.result for name, outcome in outcomes.items() if outcome.ok and outcome.kept is not None}
 
 
 def batch_to_json(batch: Outcomes) -> str:
@@ -123,10 +150,12 @@ def _outcome(saved: Mapping[str, Any]) -> Outcome:
     if "pending" in saved:
         pending = Pending(spec_from_dict(saved["pending"]["spec"]), saved["pending"]["revise_from"])
     if "result" not in saved:
-        return Outcome(row, series_from_dict(saved["series"]) if "series" in saved else None, None, pending)
+        unfitted = series_from_dict(saved["series"]) if "series" in saved else None
+        return Outcome(row, unfitted, None, pending)
+
     series = series_from_dict(saved["series"])
-    columns = from_bytes(base64.b64decode(saved["components"]))
-    previous = saved["previous"] and from_bytes(base64.b64decode(saved["previous"]))
+    columns = _decoded(saved["components"])
+    previous = None if saved["previous"] is None else _decoded(saved["previous"])
     check_columns(series, columns, previous)
     if previous is not None:
         checked.row(saved["result"]["previous"]["first"])
@@ -155,3 +184,7 @@ def from_bytes(stored: bytes) -> Array:
 def _encoded(columns: Array) -> str:
     """Spell numbers in base 64: exact, half the size of decimals, and many times as quick to write and read."""
     return base64.b64encode(to_bytes(columns)).decode()
+
+
+def _decoded(text: str) -> Array:
+    return from_bytes(base64.b64decode(text))

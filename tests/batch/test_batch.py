@@ -1,12 +1,14 @@
 import json
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
+from tqdm import tqdm
 
 import amb
 from amb.batch import tasks
@@ -211,7 +213,7 @@ def test_format_version_1_still_loads():
 
 
 def test_progress_shows_only_on_a_terminal(capsys, monkeypatch):
-    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("tqdm.auto.tqdm", partial(tqdm, mininterval=0))
     amb.decompose_many(WIDE)
     assert capsys.readouterr() == ("", "")
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)

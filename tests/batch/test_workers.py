@@ -4,13 +4,14 @@ import struct
 import subprocess
 import sys
 import warnings
+from collections import deque
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import polars as pl
 import pytest
 
 import amb
-from amb.batch import workers
+from amb.batch import schedule, workers
 from tests.batch.batches import by_name, killer, quarterly
 
 WIDE = quarterly(24)
@@ -29,7 +30,8 @@ def assert_same(batch, serial, failed=()):
 
 
 def spread(function, items, pool):
-    chunks = workers.spread(function, items, pool, warm_up=lambda: None, lost=lambda item, cause: cause)
+    work = schedule.Work(function, items, give_up=lambda item, cause: cause, warm_up=lambda: None)
+    chunks = schedule.on_workers(work, deque(range(len(items))), pool)
     return [answer for _, answer in sorted(pair for chunk in chunks for pair in chunk)]
 
 
@@ -41,14 +43,14 @@ def test_local_workers_give_the_same_results_and_updates(serial):
 
 
 def test_a_worker_that_dies_costs_only_the_series_that_killed_it(serial, monkeypatch):
-    monkeypatch.setattr(workers, "STRIKES", 1)  # each restart takes a second
+    monkeypatch.setattr(schedule, "MOST_CRASHES", 1)  # each restart takes a second
     batch = amb.decompose_many(WITH_KILLER, jobs=2)
     assert_same(batch, serial, ["killer"])
     assert "worker process died" in batch.summary["error"][0]
 
 
 def test_local_workers_have_one_thread_each():
-    assert spread(os.getenv, ["OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"], workers.LocalWorkers.of(1)) == ["1", "1"]
+    assert spread(os.getenv, ["OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"], workers.LocalWorkers(1)) == ["1", "1"]
 
 
 def test_a_death_in_the_middle_of_an_answer_costs_nothing(tmp_path):
@@ -62,16 +64,54 @@ def test_a_death_in_the_middle_of_an_answer_costs_nothing(tmp_path):
             os._exit(1)
         return -number
 
-    assert spread(die_once, range(9), workers.LocalWorkers.of(1)) == [-number for number in range(9)]
+    assert spread(die_once, range(9), workers.LocalWorkers(1)) == [-number for number in range(9)]
     assert (tmp_path / "died").exists()
 
 
-def test_no_workers_start_for_a_small_batch_or_in_a_daemon(monkeypatch):
-    monkeypatch.setattr(workers.LocalWorkers, "of", lambda count: pytest.fail("workers were started"))
-    assert len(amb.decompose_many(WIDE)) == 24
-    monkeypatch.setattr("amb.batch.tasks.WORTH_WORKERS", 1)
+def moved_to_workers(monkeypatch, seconds, cores=2):
+    """Run items that take these times by a made-up clock, and return how many went to workers."""
+    clock, moved = [0.0], []
+
+    def take(time):
+        clock[0] += time
+
+    monkeypatch.setattr(schedule, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(schedule, "cores", lambda: cores)
+    monkeypatch.setattr(schedule, "LocalWorkers", lambda count: None)
+    monkeypatch.setattr(schedule, "on_workers", lambda work, waiting, pool: moved.extend(waiting) or ())
+    done_here = list(schedule.answers(schedule.Work(take, seconds, None, None), None, None))
+    assert len(done_here) + len(moved) == len(seconds)
+    return len(moved)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "cores", "expected"),
+    [
+        ([0.01] * 290, 2, 0),
+        ([0.01] * 320, 2, 317),
+        ([0.01] * 200, 16, 197),
+        ([0.01] * 2000, 1, 0),
+        ([20.0] + [0.01] * 100, 2, 0),  # the first item compiles the kernels
+        ([0.001] * 100 + [0.1] * 100, 2, 92),
+    ],
+)
+def test_workers_start_only_if_the_batch_then_ends_sooner(monkeypatch, seconds, cores, expected):
+    assert moved_to_workers(monkeypatch, seconds, cores) == expected
+
+
+def test_no_workers_start_in_a_daemon(monkeypatch):
     monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
-    assert len(amb.decompose_many(WIDE)) == 24
+    assert moved_to_workers(monkeypatch, [1.0] * 100) == 0
+
+
+def test_a_batch_that_moves_to_workers_gives_the_same_results(serial, monkeypatch):
+    monkeypatch.setattr(schedule, "_workers_save_time", lambda timings, remaining: remaining == 20)
+    assert_same(amb.decompose_many(WIDE), serial)
+
+
+def test_the_next_batch_uses_the_same_workers():
+    first, second = (spread(lambda _: os.getpid(), [0], workers.LocalWorkers(1)) for _ in range(2))
+    assert first == second != [os.getpid()]
 
 
 def test_threads_give_the_same_results_and_stay_open(serial):
@@ -100,12 +140,12 @@ def test_work_goes_in_chunks_with_a_bounded_number_in_flight():
             return future
 
     in_flight = []
-    assert spread(abs, range(-5000, 0), Counting(ThreadPoolExecutor(2), None)) == list(range(5000, 0, -1))
+    assert spread(abs, range(-5000, 0), Counting(ThreadPoolExecutor(2), 2)) == list(range(5000, 0, -1))
     assert max(in_flight) == 4 and len(in_flight) < 250
 
 
 def test_local_workers_finish_what_a_broken_executor_leaves(serial, monkeypatch):
-    monkeypatch.setattr(workers, "STRIKES", 1)
+    monkeypatch.setattr(schedule, "MOST_CRASHES", 1)
     with (
         ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor,
         pytest.warns(amb.AmbWarning) as caught,
