@@ -550,7 +550,7 @@ def decompose_many(
         Whether to show a progress bar. By default it shows on a terminal, and in a notebook that has ipywidgets.
     projection : table or mapping, optional
         Your own forecasts, as in ``amb.decompose``, with a column or an entry for each series that has some.
-    **choices
+    **choices : optional
         The keywords of ``amb.decompose``, which apply to all series. Each but ``regressors`` and
         ``regressor_components`` may instead map names to values. ``spec`` may map names to specs, or to dicts of
         keywords. A series that then has none is automatic, and flagged.

@@ -13,10 +13,12 @@ def forecast_accuracy(actual: Array, forecast: Array) -> dict[str, float]:
     left out, and a measure that would divide by zero is NaN or infinite.
     """
     both = ~np.isnan(actual + forecast)
-    actual, forecast = actual[both], forecast[both]
+    actual = actual[both]
+    forecast = forecast[both]
     with np.errstate(divide="ignore", invalid="ignore"):
         mse = np.mean((actual - forecast) ** 2)
-        bias, variance = (actual.mean() - forecast.mean()) ** 2 / mse, (actual.std() - forecast.std()) ** 2 / mse
+        bias = (actual.mean() - forecast.mean()) ** 2 / mse
+        variance = (actual.std() - forecast.std()) ** 2 / mse
         return {
             "rmse": np.sqrt(mse),
             "mape": np.mean(np.abs(1 - forecast / actual)),

@@ -15,7 +15,11 @@ from amb.spec.spec import Spec, derived, is_derived, own_choices
 
 
 class OutlierOption(NamedTuple):
-    """What the `outliers` of an update ask for: to list some, to search the last year, or to keep the list."""
+    """The `outliers=` of an update, taken apart.
+
+    `listed` are the outliers to add. `searches` are texts such as "auto", which ask for a search of the last year.
+    `keeps_list` is true for `outliers=False`, which forbids any search.
+    """
 
     listed: tuple[str, ...]
     searches: tuple[str, ...]
@@ -33,7 +37,8 @@ class OutlierOption(NamedTuple):
 
 def with_additions(spec: Spec, series: Series, outliers: Sequence[str], regressors: Sequence[StoredRegressor]) -> Spec:
     """Return a spec with more listed outliers, and with the newer values laid over those of its regressors."""
-    own, changes = own_choices(spec), dict[str, Any]()
+    own = own_choices(spec)
+    changes: dict[str, Any] = {}
     if outliers:
         own = replace(own, outliers=with_listed(own.outliers, outliers))
         changes["outliers"] = with_listed(spec.outliers, outliers)
@@ -45,7 +50,8 @@ def with_additions(spec: Spec, series: Series, outliers: Sequence[str], regresso
 
 def with_listed(outliers: Sequence[str] | None, more: Sequence[str]) -> tuple[str, ...]:
     """Return the `outliers` of a spec with some more. A search that was on stays on."""
-    return tuple(dict.fromkeys((*((AUTOMATIC,) if outliers is None else outliers), *more)))
+    present = [AUTOMATIC] if outliers is None else outliers
+    return tuple(dict.fromkeys([*present, *more]))
 
 
 def checked_events(outliers: Sequence[str], series: Series) -> set[Outlier]:
@@ -58,10 +64,10 @@ def checked_events(outliers: Sequence[str], series: Series) -> set[Outlier]:
 
 def events_in_reach(outliers: Sequence[str], series: Series) -> dict[str, list[Outlier]]:
     """Return the outliers by the text that lists them. Each must lie in the series, or not far ahead of it."""
-    reach = range(series.extent.start, series.extent.stop + YEARS_AHEAD * series.timeline.per_year)
+    allowed_rows = range(series.extent.start, series.extent.stop + YEARS_AHEAD * series.timeline.per_year)
     found = parse_events(outliers, (), series.timeline)
     for text, events in found.items():
-        if all(event.row not in reach for event in events):
+        if all(event.row not in allowed_rows for event in events):
             raise InputError(f"{text!r} lies outside the series. Correct its date, or leave it out.")
     return found
 

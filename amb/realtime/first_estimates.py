@@ -18,26 +18,29 @@ def first_estimates(fitted: FittedSeries, level: float | None) -> Array:
     Unlike `history`, this begins at a date that does not depend on the length of the series, and its unit does not
     depend on the latest transform: it is a factor wherever growth is in percent.
     """
-    series, as_factor = fitted.series, fitted.growth_in_percent
+    series = fitted.series
     if level is not None:
         latest_band(fitted, "cycle", level, False, None)  # refuses a bad level before the work
     first = series.extent.start + fewest_values(series) - 1
-    if series.timeline.is_frequent or not 0 < series.extent.stop - 1 - first <= MOST_VINTAGES:
+    later_dates = series.extent.stop - 1 - first
+    if series.timeline.is_frequent or not 0 < later_dates <= MOST_VINTAGES:
         raise InputError(
             f"cycle_real_time decomposes the series again at each date. It takes {fewest_values(series) + 1} to "
             f'{MOST_VINTAGES:,} values, and no days or weeks. Use history("cycle", start).estimates for a part.'
         )
+
     start = None if series.releases else series.timeline.label(first)
-    rerun, found = Rerun(fitted), np.full((3, len(series)), np.nan)
-    for data_vintage in data_vintages(fitted, start):
-        if not np.isnan(found[0, data_vintage.row]):  # an earlier release had that date
+    rerun = Rerun(fitted)
+    estimates = np.full((3, len(series)), np.nan)
+    for data in data_vintages(fitted, start):
+        if not np.isnan(estimates[0, data.row]):  # an earlier release had that date
             continue
-        then = attempt(rerun.of, data_vintage.series)
-        if isinstance(then, AmbError):
+        result = attempt(rerun.of, data.series)
+        if isinstance(result, AmbError):
             continue
-        vintage = vintage_of(then, "cycle")
+        vintage = vintage_of(result, "cycle")
         if level is not None:
-            vintage = vintage._replace(band=latest_band(then, "cycle", level, False, None))
-        vintage = vintage.in_units(as_factor)
-        found[:, data_vintage.row] = vintage.values[-1], *vintage.band
-    return found
+            vintage = vintage._replace(band=latest_band(result, "cycle", level, False, None))
+        vintage = vintage.in_units(log=fitted.growth_in_percent)
+        estimates[:, data.row] = (vintage.values[-1], *vintage.band)
+    return estimates

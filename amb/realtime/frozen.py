@@ -10,38 +10,69 @@ from amb.pipeline.solution import Published, Solution
 from amb.realtime.overlap import Overlap
 from amb.support.types import Array
 
-PROJECTED_YEARS = 10  # how long a run of refit="none" can live on one projection
+PROJECTED_YEARS = 10  # for which factors are projected, and so for which rounds with refit="none" can go on
 
 
 def published_factors(old: Solution, overlap: Overlap, until: int | None) -> Published:
     """Return the old factors, and their projections, for the new rows before `until`, or with None for all."""
-    first, length = overlap.old_rows.start, len(old.y)
-    horizon = max(PROJECTED_YEARS * old.timeline.per_year, overlap.series.extent.stop - first - length)
+    first = overlap.old_rows.start
+    end = first + len(old.y)
+    horizon = max(PROJECTED_YEARS * old.timeline.per_year, overlap.series.extent.stop - end)
     if until is not None:
-        horizon = min(horizon, max(until - first - length, 0))
+        horizon = min(horizon, max(until - end, 0))
+
     effects = _projected(old, horizon)
-    seasonal, calendar = (overlap.old.columns[name][old.series.extent] for name in ("seasonal", "calendar"))
-    stored = [seasonal / old.method.shown_ratio(old, length), calendar]
-    # A closed season has a factor of zero, which follows from the zero in the data and is not among the effects.
-    effects[:, :length] = old.transform.forward(np.where((np.array(stored) == 0) & old.log, np.nan, stored))
-    seasonal = effects[FACTOR_ROWS.index(Row.SEASONAL)]
-    seasonal[old.in_empty_season(length + horizon)] = np.nan
-    if old.closures is not None:
-        closed = old.closures.seasonal_through(length + horizon, round(old.timeline.seasonal_lag))
-        seasonal[length:][closed[length:]] = np.nan
-    if old.published is not None:  # factors at dates that the earlier round's data lacked stay frozen too
-        count = old.design.first - old.published.first
-        if 0 < count <= old.published.effects.shape[1]:
-            effects = np.hstack((old.published.effects[:, :count], effects))
-            first -= count
+    effects[:, : len(old.y)] = _stored_effects(old, overlap)
+    effects[FACTOR_ROWS.index(Row.SEASONAL), _has_no_seasonal(old, horizon)] = np.nan
+    leading = _effects_before_data(old)
+    effects = np.hstack((leading, effects))
+    first -= leading.shape[1]
+
     if not old.log:
         effects *= overlap.scale
-    return Published(first, effects if until is None else effects[:, : max(until - first, 0)])
+    if until is not None:
+        effects = effects[:, : max(until - first, 0)]
+    return Published(first, effects)
+
+
+def _stored_effects(old: Solution, overlap: Overlap) -> Array:
+    """Return the seasonal and the calendar component as they were published, on the model's scale."""
+    seasonal = overlap.old.columns["seasonal"][old.series.extent]
+    calendar = overlap.old.columns["calendar"][old.series.extent]
+    factors = np.array([seasonal / old.method.shown_ratio(old, len(old.y)), calendar])
+    if old.log:
+        # A closed season has a factor of zero, which follows from the zero in the data and is not among the effects.
+        factors[factors == 0] = np.nan
+    return old.transform.forward(factors)
+
+
+def _has_no_seasonal(old: Solution, horizon: int) -> np.ndarray:
+    """Mark the dates whose season was never observed, and the future dates of a season that is regularly closed."""
+    length = len(old.y)
+    is_unknown = np.zeros(length + horizon, dtype=bool)
+    is_unknown[old.in_empty_season(length + horizon)] = True
+    if old.closures is not None:
+        is_closed = old.closures.seasonal_through(length + horizon, round(old.timeline.seasonal_lag))
+        is_unknown[length:] |= is_closed[length:]
+    return is_unknown
+
+
+def _effects_before_data(old: Solution) -> Array:
+    """Return the effects that were published for dates before the earlier round's data began. They stay frozen too."""
+    if old.published is not None:
+        count = old.design.first - old.published.first
+        if 0 < count <= old.published.effects.shape[1]:
+            return old.published.effects[:, :count]
+    return np.empty((len(FACTOR_ROWS), 0))
 
 
 def _projected(old: Solution, horizon: int) -> Array:
-    """A regressor whose future is unknown stops the projection of its own component only."""
-    design, length = old.design, len(old.y)
+    """Return the seasonal and the calendar effects, with `horizon` forecasts.
+
+    A regressor whose future is unknown stops the projection of its own component only.
+    """
+    design = old.design
+    length = len(old.y)
     padded = [replace(x, values=np.nan_to_num(np.pad(x.values, (0, horizon)))) for x in design.regressors]
     effects = replace(old, design=replace(design, regressors=tuple(padded))).rows(horizon)[FACTOR_ROWS]
     for regressor in design.regressors:

@@ -20,8 +20,10 @@ from amb.support.wording import count
 FEWEST_CHANGES = 8  # on which two series are compared
 # Rank correlations of the old and the new changes. Successive releases of US GDP never fall below 0.94, and nine
 # in ten pairs of one office's monthly series lie below 0.7.
-WEAKLY_RELATED, RELATED, CLOSELY_RELATED = 0.5, 0.7, 0.9
-CERTAIN = 3.0  # standard errors
+WEAKLY_RELATED = 0.5
+RELATED = 0.7
+CLOSELY_RELATED = 0.9
+CERTAIN = 3.0  # standard errors, by which the ratio of the movements must differ from 1 for a new base
 NEW_BASE = 0.01  # the least change in the size of the movements that counts as a new base
 _MAD_TO_SE = 1.86  # the standard error of a median, times √n, over the median absolute deviation
 
@@ -30,7 +32,7 @@ _MAD_TO_SE = 1.86  # the standard error of a median, times √n, over the median
 class Overlap:
     """An earlier result and the series that succeeds it. Arrays have the new rows, and the data's units.
 
-    Under logs a zero is a closure, and so a gap in `earlier` and `later`.
+    `earlier` holds the old values and `later` the new. In logs a zero is a closure, and so a gap in both.
     """
 
     old: FittedSeries
@@ -39,11 +41,16 @@ class Overlap:
     @cached_property
     def shift(self) -> int:
         """The new row of the old row 0. If that period straddles two new ones, it is the one with the closer values."""
-        old, new = self.old.series, self.series
+        old = self.old.series
+        new = self.series
         first = offset(old, new)
         if not straddle(old.timeline, new.timeline):
             return first
-        return min(first, first + 1, key=lambda row: np.nanmean(np.abs(self.placed(old.values, row) - new.values)))
+
+        def mismatch(row: int) -> float:
+            return np.nanmean(np.abs(self.placed(old.values, row) - new.values))
+
+        return min(first, first + 1, key=mismatch)
 
     @property
     def old_rows(self) -> range:
@@ -92,20 +99,24 @@ class Overlap:
     @cached_property
     def scale(self) -> float:
         """The factor by which a new base has stretched the movements of the series, or exactly 1."""
-        old_changes, new_changes = (np.diff(values[self.shared]) for values in (self.earlier, self.later))
+        old_changes = np.diff(self.earlier[self.shared])
+        new_changes = np.diff(self.later[self.shared])
         if not old_changes.any():
             return 1.0
         is_large = np.abs(old_changes) >= np.median(np.abs(old_changes[old_changes != 0]))
         ratios = new_changes[is_large] / old_changes[is_large]
         ratio = float(np.median(ratios))
         error = _MAD_TO_SE * np.median(np.abs(ratios - ratio)) / math.sqrt(len(ratios))
-        return ratio if ratio > 0 and abs(ratio - 1) > max(NEW_BASE, CERTAIN * error) else 1.0
+        has_new_base = ratio > 0 and abs(ratio - 1) > max(NEW_BASE, CERTAIN * error)
+        return ratio if has_new_base else 1.0
 
     def rebased(self, values: Array) -> Array:
         """Return figures of the earlier round on the base of the new data."""
-        earlier, later = self.earlier[self.shared], self.later[self.shared]
+        earlier = self.earlier[self.shared]
+        later = self.later[self.shared]
         if self.old.spec.log or not len(self.shared):
             return values * change_of_base(later, earlier)
+        # In levels the origin may have moved too. The older dates show that best, since they are revised least.
         older_half = slice((len(self.shared) + 1) // 2)
         return self.scale * values + np.median((later - self.scale * earlier)[older_half])
 
@@ -113,9 +124,12 @@ class Overlap:
     def correlation(self) -> float:
         """The rank correlation of the old and the new changes, without the seasons, which many series share."""
         model = self.old.spec.model
-        lag = round(self.series.timeline.seasonal_lag) if model and any(model.seasonal_order) else 0
-        if lag and len(self._changes(1, lag)[0]) >= FEWEST_CHANGES:
-            return _rank_correlation(*self._changes(1, lag))
+        is_seasonal = model is not None and any(model.seasonal_order)
+        seasonal_lag = round(self.series.timeline.seasonal_lag)
+        if is_seasonal and seasonal_lag:
+            earlier, later = self._changes(1, seasonal_lag)
+            if len(earlier) >= FEWEST_CHANGES:
+                return _rank_correlation(earlier, later)
         return _rank_correlation(*self._changes(1))
 
     @cached_property
@@ -138,22 +152,10 @@ class Overlap:
 
     def remarks(self) -> list[Remark]:
         """Name data that are unchanged, shorter, or much revised."""
-        label, old_rows, extent = self.series.timeline.label, self.old_rows, self.series.extent
         if self.is_unchanged:
-            sentence = f"The new data are unchanged: they have the earlier values, and end at {label(extent.stop - 1)}."
-            if self.series.span is not None and self.series.span.stop == extent.stop:
-                sentence += " The imported span ends there. To go beyond it, pass this result's spec to amb.decompose."
-            return [Remark("unchanged data", sentence)]
-        shortfalls = []
-        if extent.start > old_rows.start and extent.stop - extent.start < len(old_rows):
-            shortfalls.append(f"they begin at {label(extent.start)}, and those at {label(old_rows.start)}")
-        if extent.stop < old_rows.stop:
-            shortfalls.append(f"they end at {label(extent.stop - 1)}, and those at {label(old_rows.stop - 1)}")
-        had_value = ~np.isnan(self.placed(self.old.series.values, self.shift))
-        lost = extent.start + np.flatnonzero((np.isnan(self.series.values) & had_value)[extent])
-        if len(lost):
-            shortfalls.append(f"they lack {count(len(lost), 'value')}, at {self.series.timeline.spell(lost)}")
+            return [self._remark_on_same_data()]
         remarks = []
+        shortfalls = self._shortfalls()
         if shortfalls:
             sentence = f"The new data are shorter than the earlier ones: {'; '.join(shortfalls)}."
             remarks.append(Remark("shorter data", sentence))
@@ -165,8 +167,32 @@ class Overlap:
             remarks.append(Remark("much revised data", sentence))
         return remarks
 
+    def _remark_on_same_data(self) -> Remark:
+        series = self.series
+        last_date = series.timeline.label(series.extent.stop - 1)
+        sentence = f"The new data are unchanged: they have the earlier values, and end at {last_date}."
+        if series.span is not None and series.span.stop == series.extent.stop:
+            sentence += " The imported span ends there. To go beyond it, pass this result's spec to amb.decompose."
+        return Remark("unchanged data", sentence)
+
+    def _shortfalls(self) -> list[str]:
+        """Return a phrase for each place at which the new data lack values that the old had."""
+        label = self.series.timeline.label
+        old = self.old_rows
+        new = self.series.extent
+        phrases = []
+        if new.start > old.start and new.stop - new.start < len(old):  # a moving window of one length is usual
+            phrases.append(f"they begin at {label(new.start)}, and those at {label(old.start)}")
+        if new.stop < old.stop:
+            phrases.append(f"they end at {label(new.stop - 1)}, and those at {label(old.stop - 1)}")
+        had_value = ~np.isnan(self.placed(self.old.series.values, self.shift))
+        lost = new.start + np.flatnonzero((np.isnan(self.series.values) & had_value)[new])
+        if len(lost):
+            phrases.append(f"they lack {count(len(lost), 'value')}, at {self.series.timeline.spell(lost)}")
+        return phrases
+
     def _changes(self, *lags: int) -> tuple[Array, Array]:
-        """Return the old and the new values, differenced at each lag, where both are known."""
+        """Return the old and the new values, in logs if positive, differenced at each lag, where both are known."""
         values = np.array([self.earlier, self.later])
         if len(self.shared) and values[:, self.shared].min() > 0:
             values = np.log(np.where(values > 0, values, np.nan))
@@ -190,6 +216,6 @@ def _rank_correlation(earlier: Array, later: Array) -> float:
 
 
 def _ranks(values: Array) -> Array:
-    """Equal values share their mean rank."""
+    """Return the rank of each value. Equal values share their mean rank."""
     ordered = np.sort(values)
     return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")) / 2

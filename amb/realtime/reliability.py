@@ -8,10 +8,12 @@ from scipy.special import chdtrc
 
 from amb.support.types import Array
 
-FEWEST_PAIRS = 8
+FEWEST_PAIRS = 8  # of a real-time and a final estimate
 
 
 class Measure(NamedTuple):
+    """A row of the table of reliability."""
+
     statistic: str
     value: float
     se: float | None = None
@@ -26,18 +28,25 @@ def by_horizon(vintages: Array, longest: int) -> list[tuple[int, int, float, flo
     rows = []
     for horizon in range(1, min(longest, len(vintages) - 1) + 1):
         revisions = vintages.diagonal(-horizon) - vintages.diagonal()[:-horizon]
-        if len(revisions := revisions[~np.isnan(revisions)]):
+        revisions = revisions[~np.isnan(revisions)]
+        if len(revisions):
             rows.append((horizon, len(revisions), float(revisions.mean()), math.sqrt(np.mean(revisions**2))))
     return rows
 
 
 def reliability(real_time: Array, final: Array, rounding: float = 0.0) -> list[Measure]:
-    """Return the measures that apply to two estimates of something that swings about zero."""
+    """Return the measures that apply to two estimates of something that swings about zero.
+
+    There are none if either estimate varies by no more than `rounding`.
+    """
     both = ~np.isnan(real_time + final)
-    real_time, final = real_time[both], final[both]
+    real_time = real_time[both]
+    final = final[both]
     if len(final) < FEWEST_PAIRS or min(real_time.std(), final.std()) <= rounding:
         return []
-    real_time, final, unit = real_time / final.std(), final / final.std(), float(final.std())
+    unit = float(final.std())
+    real_time = real_time / unit
+    final = final / unit
     return [
         Measure("noise_to_signal", math.sqrt(np.mean((final - real_time) ** 2))),
         Measure("correlation", float(np.corrcoef(real_time, final)[0, 1])),
@@ -60,24 +69,36 @@ def record(real_time: Array, final: Array) -> dict[str, float]:
     both = ~np.isnan(revision)
     if np.count_nonzero(both) < 2:
         return {"count": int(both.sum()), **dict.fromkeys(RECORD, math.nan)}
-    real_time, final, known = real_time[both], final[both], revision[both]
-    sd, rms, signal = known.std(ddof=1), math.sqrt(np.mean(known**2)), final.std(ddof=1) or math.nan
-    figures = (
-        *(known.mean(), sd, rms, known.min(), known.max()),
-        *(correlation(revision[1:], revision[:-1]), correlation(real_time, final), sd / signal, rms / signal),
-        *(np.mean(real_time * final < 0), np.mean(np.abs(known) > np.abs(final))),
-    )
-    return {
-        "count": len(known),
-        **{name: math.nan if x is None else float(x) for name, x in zip(RECORD, figures, strict=True)},
+    real_time = real_time[both]
+    final = final[both]
+    known = revision[both]
+    sd = known.std(ddof=1)
+    rms = math.sqrt(np.mean(known**2))
+    final_sd = final.std(ddof=1) or math.nan
+    figures = {
+        "mean": known.mean(),
+        "sd": sd,
+        "rms": rms,
+        "min": known.min(),
+        "max": known.max(),
+        "ar": correlation(revision[1:], revision[:-1]),
+        "cor": correlation(real_time, final),
+        "ns": sd / final_sd,
+        "nsr": rms / final_sd,
+        "opsign": np.mean(real_time * final < 0),
+        "xsize": np.mean(np.abs(known) > np.abs(final)),
     }
+    return {"count": len(known)} | {name: math.nan if x is None else float(x) for name, x in figures.items()}
 
 
 def correlation(x: Array, y: Array) -> float | None:
+    """Return the correlation at the dates that both have, or None if there are under three or either is constant."""
     both = ~np.isnan(x + y)
-    if np.count_nonzero(both) < 3 or not (np.ptp(x[both]) and np.ptp(y[both])):
+    x = x[both]
+    y = y[both]
+    if len(x) < 3 or np.ptp(x) == 0 or np.ptp(y) == 0:
         return None
-    return float(np.corrcoef(x[both] / np.ptp(x[both]), y[both] / np.ptp(y[both]))[0, 1])
+    return float(np.corrcoef(x / np.ptp(x), y / np.ptp(y))[0, 1])  # scaled, so that no square overflows
 
 
 def signs(real_time: Array, final: Array) -> list[Measure]:
@@ -85,27 +106,33 @@ def signs(real_time: Array, final: Array) -> list[Measure]:
 
     The test takes the dates as independent, as the paper does.
     """
+    # The counts of dates: a row for each real-time sign, and a column for each final sign.
     table = np.bincount(2 * (real_time > 0) + (final > 0), minlength=4).reshape(2, 2)
-    found = [Measure("wrong_sign", float(1 - table.trace() / len(final)))]
-    if table.sum(axis=0).all():
-        found.append(Measure("information", float((table.diagonal() / table.sum(axis=0)).sum() - 1)))
-    if (expected := np.outer(table.sum(axis=1), table.sum(axis=0)) / len(final)).all():
-        statistic = float(((table - expected) ** 2 / expected).sum())
-        found.append(Measure("sign_test", statistic, None, float(chdtrc(1, statistic))))
-    return found
+    by_real_time_sign = table.sum(axis=1)
+    by_final_sign = table.sum(axis=0)
+    measures = [Measure("wrong_sign", float(1 - table.trace() / len(final)))]
+    if by_final_sign.all():
+        measures.append(Measure("information", float((table.diagonal() / by_final_sign).sum() - 1)))
+    expected = np.outer(by_real_time_sign, by_final_sign) / len(final)
+    if expected.all():
+        chi_squared = float(((table - expected) ** 2 / expected).sum())
+        measures.append(Measure("sign_test", chi_squared, p_value=float(chdtrc(1, chi_squared))))
+    return measures
 
 
 def _regression(real_time: Array, final: Array, unit: float) -> list[Measure]:
     """Fit real time = constant + slope·final (21), and test constant = 0 and slope = 1 with Newey-West errors.
 
-    Regressing the difference leaves the same residuals, and makes both null values zero.
+    Regressing the difference leaves the same residuals, and makes both null values zero. The estimates come
+    divided by `unit`, and the constant is scaled back.
     """
     from statsmodels.regression.linear_model import OLS
 
     lags = int(4 * (len(final) / 100) ** (2 / 9))  # Newey and West (1994)
     design = np.column_stack((np.ones(len(final)), final))
     fit = OLS(real_time - final, design).fit(cov_type="HAC", cov_kwds={"maxlags": lags}, use_t=True)
-    constant, slope = unit * float(fit.params[0]), 1 + float(fit.params[1])
+    constant = unit * float(fit.params[0])
+    slope = 1 + float(fit.params[1])
     if np.linalg.eigvalsh(fit.cov_params())[0] < 1e-12:  # a line through all the points has no errors to test with
         return [Measure("constant", constant), Measure("slope", slope)]
     joint = fit.f_test(np.eye(2))

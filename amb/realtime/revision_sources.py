@@ -7,8 +7,6 @@ what the source changed. Today's model on those data shows what the model change
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from amb.errors import AmbError, InputError
 from amb.io.dated import as_projected, linked
 from amb.pipeline.fitted import FittedSeries
@@ -31,7 +29,11 @@ class DataVintage(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """A release's estimate for its last date with its band, then on today's data, and then with today's model too."""
+    """The steps from a release's estimate for its last date towards the latest estimate of that date.
+
+    `real_time` is the release's own, with its band. `on_todays_data` is that of the same model on today's data up to
+    that date, and `with_todays_model` that of today's model on them.
+    """
 
     row: int
     real_time: float
@@ -44,45 +46,65 @@ class Steps(NamedTuple):
 def data_vintages(fitted: FittedSeries, start: Any) -> list[DataVintage]:
     """Return each release from `start` on, or without releases the series cut at each date."""
     series = fitted.series
-    if not series.releases:
-        found = [DataVintage(rows.stop - 1, window(series, rows)) for rows in growing(series, first_row(series, start))]
+    if series.releases:
+        vintages = _releases_from(series, start)
     else:
-        releases, names = series.releases, [x.name for x in series.releases]
-        since, first = 0, series.extent.start
-        if str(start) in names:
-            since = names.index(str(start))
-        elif start is not None:
-            first = first_row(series, start)
-        found = [
-            DataVintage(row, latest_of(releases[: at + 1]), x.name)
-            for at, x in enumerate(releases[:-1])
-            if at >= since and first <= (row := last_row(x.series, series)) < series.extent.stop
-        ]
-        if not found:
-            raise InputError(f"There is no release to replay before {names[-1]!r}. Give more, or an earlier start.")
-        found.append(DataVintage(series.extent.stop - 1, replace(series, notes=()), names[-1]))
-    return [x._replace(series=as_projected(x.series, series.projections, fitted.asked.log)) for x in found]
+        windows = growing(series, first_row(series, start))
+        vintages = [DataVintage(rows.stop - 1, window(series, rows)) for rows in windows]
+    return [x._replace(series=as_projected(x.series, series.projections, fitted.asked.log)) for x in vintages]
 
 
-def to_todays_base(found: FittedSeries, today: FittedSeries) -> float:
-    later, earlier = (replace(x.series, values=x.columns["observed"]) for x in (today, found))
+def _releases_from(series: Series, start: Any) -> list[DataVintage]:
+    """Return the releases from the one named `start`, or those that reach the date `start`."""
+    releases = series.releases
+    names = [release.name for release in releases]
+    first_release = 0
+    earliest_row = series.extent.start
+    if str(start) in names:
+        first_release = names.index(str(start))
+    elif start is not None:
+        earliest_row = first_row(series, start)
+
+    vintages = []
+    for position in range(first_release, len(releases) - 1):
+        row = last_row(releases[position].series, series)
+        if earliest_row <= row < series.extent.stop:
+            vintages.append(DataVintage(row, latest_of(releases[: position + 1]), names[position]))
+    if not vintages:
+        raise InputError(f"There is no release to replay before {names[-1]!r}. Give more, or an earlier start.")
+    return [*vintages, DataVintage(series.extent.stop - 1, replace(series, notes=()), names[-1])]
+
+
+def to_todays_base(then: FittedSeries, today: FittedSeries) -> float:
+    """Return the factor that puts an earlier release on today's base year."""
+    later = replace(today.series, values=today.columns["observed"])
+    earlier = replace(then.series, values=then.columns["observed"])
     return change_of_base(*shared(later, earlier))
 
 
-def counterparts(data_vintage: DataVintage, spec: Spec, latest: FittedSeries) -> list[FittedSeries | AmbError]:
+def counterparts(release: DataVintage, spec: Spec, latest: FittedSeries) -> list[FittedSeries | AmbError]:
     """Decompose today's data up to a release's last date: by that release's `spec`, and by today's."""
-    series, then = latest.series, data_vintage.series
-    cut = window(series, slice(series.extent.start, data_vintage.row + 1))
-    if cut.extent.stop <= data_vintage.row:
+    today = latest.series
+    then = release.series
+    cut = window(today, slice(today.extent.start, release.row + 1))
+    if cut.extent.stop <= release.row:
         return [InputError("Today's data have no value for that date.")] * 2
     if then.projection is not None:
-        cut = replace(cut, projection=linked(then.projection, then.values[then.extent.stop - 1], cut, spec.log))
-    is_whole = cut.extent == series.extent  # then nothing in today's spec is still to come
-    today = (lambda x: run(x, latest.spec)) if is_whole else Rerun(latest, "hindsight").of
-    return [attempt(lambda x: run(x, spec), cut), attempt(today, cut)]
+        last_value = then.values[then.extent.stop - 1]
+        cut = replace(cut, projection=linked(then.projection, last_value, cut, spec.log))
+
+    by_own_spec = attempt(lambda series: run(series, spec), cut)
+    if cut.extent == today.extent:  # then nothing in today's spec is still to come
+        return [by_own_spec, attempt(lambda series: run(series, latest.spec), cut)]
+    return [by_own_spec, attempt(Rerun(latest, "hindsight").of, cut)]
 
 
 def split(steps: Array, latest: Array) -> dict[str, Array]:
     """Return the parts of the revision, from the three estimates of `Steps` on the scale of revisions."""
-    source, model, new_data = np.diff([*steps, latest], axis=0)
-    return dict(zip(PARTS, (latest - steps[0], source, new_data, model), strict=True))
+    real_time, on_todays_data, with_todays_model = steps
+    return {
+        "revision": latest - real_time,
+        "source": on_todays_data - real_time,
+        "new_data": latest - with_todays_model,
+        "model": with_todays_model - on_todays_data,
+    }

@@ -1,6 +1,7 @@
 """Test each revised value against the earlier round's, and each new one against the earlier round's forecast.
 
-Nothing is estimated from the new data, so a slip cannot hide itself, and every policy finds the same ones.
+The aim is to find slips: errors of data entry, such as a misplaced decimal point. Nothing is estimated from the new
+data, so a slip cannot mask itself, and every policy finds the same ones.
 """
 
 import math
@@ -47,21 +48,28 @@ class Screening:
         return self._overlap.shared[np.union1d(steps, steps + 1)]
 
     def slips(self, listed_now: Collection[int], listed_ever: Collection[int]) -> tuple[Slip, ...]:
-        """Return the likely slips. The rows of outliers that the user lists are taken at their word."""
+        """Return the likely slips. A value is no slip where the user lists an outlier.
+
+        `listed_now` are the rows listed in this update. `listed_ever` has those of earlier rounds too, which excuse
+        only a new value.
+        """
         revised = self._among_revised()
         found = [*self._still_there(), *revised, *self._revised_to_zero(), *self._among_new(listed_ever, revised)]
         by_row = {slip.row: slip for slip in found if slip.row not in listed_now}
         return tuple(sorted(by_row.values()))
 
     def _among_revised(self) -> list[Slip]:
-        rows, revisions = self._overlap.shared, self._revisions
+        """Return the revised values that stand out from their neighbours, or are far from the earlier ones."""
+        rows = self._overlap.shared
+        revisions = self._revisions
         if not revisions.any():
             return []
-        earlier, later = self._earlier[rows], self._overlap.later[rows]
-        # A source revises stretches of dates together, and a slip strikes one.
-        lone = np.abs(revisions - np.median(_windows(revisions, NEIGHBOURS), axis=1))
-        stands_out = lone > STANDS_OUT * np.quantile(_windows(lone, 2 * NEIGHBOURS), 0.6, axis=1)
-        is_large = stands_out & (lone > LONE_REVISION * self._sigma)
+        earlier = self._earlier[rows]
+        later = self._overlap.later[rows]
+        # A source revises stretches of dates together, and a slip affects one date.
+        excess = np.abs(revisions - np.median(_windows(revisions, NEIGHBOURS), axis=1))
+        stands_out = excess > STANDS_OUT * np.quantile(_windows(excess, 2 * NEIGHBOURS), 0.6, axis=1)
+        is_large = stands_out & (excess > LONE_REVISION * self._sigma)
         is_shifted = stands_out & _moves_decimal_point(later, earlier)
         suspects = rows[is_large | is_shifted | self._is_far(later, earlier)]
         return [
@@ -71,29 +79,38 @@ class Screening:
         ]
 
     def _revised_to_zero(self) -> list[Slip]:
-        """A new zero may be a closure. One that replaces a figure is more likely an empty cell."""
+        """Return the zeros that replace a figure. A new zero may be a closure, but these are likely empty cells."""
         rows = [row for row in self._overlap.closed.tolist() if not np.isnan(self._earlier[row])]
         return [Slip(row, self._as_given(self._earlier[row]), True) for row in rows]
 
     def _is_correction(self, row: int) -> bool:
         """Return whether a revision brings a value at least half way to where it should have been."""
-        overlap, combine = self._overlap, self._solution.transform.combine
-        columns, old_row = overlap.old.columns, row - overlap.shift
-        near = [
-            at for at in range(old_row - 2, old_row + 3) if at != old_row and at + overlap.shift in overlap.old_rows
-        ]
-        factors = combine(columns["seasonal"][old_row], columns["calendar"][old_row])
-        expected = combine(np.median(columns["adjusted"][near]), factors)
-        for slip in overlap.old.round.slips:
-            if slip.row == old_row:
-                expected = self._in_data_units(slip.expected)
+        overlap = self._overlap
+        expected = overlap.rebased(np.array([self._expected_in_earlier_round(row - overlap.shift)]))
         values = np.array([overlap.later[row], self._earlier[row]])
-        now, before = np.abs(self._departure(values, overlap.rebased(np.array([expected]))))
-        return bool(now < before / 2)
+        distance_now, distance_before = np.abs(self._departure(values, expected))
+        return bool(distance_now < distance_before / 2)
+
+    def _expected_in_earlier_round(self, old_row: int) -> float:
+        """Return what that round expected if it found a slip there, and else what the neighbouring values suggest."""
+        old = self._overlap.old
+        for slip in old.round.slips:
+            if slip.row == old_row:
+                return self._in_data_units(slip.expected)
+        extent = old.series.extent
+        neighbours = [row for row in range(old_row - 2, old_row + 3) if row != old_row]
+        neighbours = [row for row in neighbours if extent.start <= row < extent.stop]
+        combine = self._solution.transform.combine
+        factors = combine(old.columns["seasonal"][old_row], old.columns["calendar"][old_row])
+        return float(combine(np.median(old.columns["adjusted"][neighbours]), factors))
 
     def _among_new(self, listed: Collection[int], revised: Sequence[Slip]) -> list[Slip]:
-        """Follow the new values in order. Each is expected to depart from its forecast as the last sound ones did."""
-        overlap, transform = self._overlap, self._solution.transform
+        """Return the slips among the new values.
+
+        They are taken in order. Each is expected to depart from its forecast as the last sound values did.
+        """
+        overlap = self._overlap
+        transform = self._solution.transform
         if not len(overlap.added):
             return []
         forecasts, shock = self._forecasts()
@@ -119,23 +136,34 @@ class Screening:
 
         At a gap that is the interpolation, and before the old series the value of the same season in its first year.
         """
-        overlap, solution = self._overlap, self._solution
-        design, fit, old_rows = solution.design, solution.fit, overlap.old_rows
+        overlap = self._overlap
+        solution = self._solution
+        old_rows = overlap.old_rows
         horizon = known_horizon(solution, max(overlap.series.extent.stop - old_rows.stop, 0))
-        calm = replace(solution, design=replace(design, shocks=frozenset()), annual_totals=False, published=None)
-        path = calm.rows(horizon).sum(axis=0)
+        design = replace(solution.design, shocks=frozenset())
+        without_shocks = replace(solution, design=design, annual_totals=False, published=None)
+        path = without_shocks.rows(horizon).sum(axis=0)
         path[solution.in_empty_season(len(path))] = np.nan
-        year = min(round(solution.timeline.seasonal_lag), len(fit.y))
+        year = min(round(solution.timeline.seasonal_lag), len(solution.fit.y))
         before = np.arange(min(overlap.series.extent.start - old_rows.start, 0), 0)
         with np.errstate(over="ignore"):
             values = solution.transform.inverse(np.concatenate((path[before % year], path)))
-        passing = [at for at, outlier in enumerate(design.outliers, -len(design.outliers)) if outlier.passes]
-        shock = float(fit.effect_of(passing)[-1]) * (1.0 if solution.log else overlap.scale) if passing else 0.0
-        return overlap.rebased(overlap.placed(values, old_rows.start - len(before))), shock
+        return overlap.rebased(overlap.placed(values, old_rows.start - len(before))), self._latest_shock()
+
+    def _latest_shock(self) -> float:
+        """Return the effect of the temporary outliers at the old last date, on the model's scale and the new base."""
+        outliers = self._solution.design.outliers
+        # The outliers are the last terms of the regression, so they are counted from its end.
+        temporary = [term for term, outlier in enumerate(outliers, -len(outliers)) if outlier.passes]
+        if not temporary:
+            return 0.0
+        effect = float(self._solution.fit.effect_of(temporary)[-1])
+        return effect if self._solution.log else effect * self._overlap.scale
 
     def _still_there(self) -> list[Slip]:
         """Return the earlier round's slips that were not corrected: the gross ones, or all if no date was added."""
-        overlap, found = self._overlap, []
+        overlap = self._overlap
+        found = []
         for slip in overlap.old.round.slips:
             row = slip.row + overlap.shift
             if row in overlap.closed and overlap.is_unchanged:
@@ -157,13 +185,16 @@ class Screening:
 
     @cached_property
     def _unusual_factor(self) -> float:
-        """The factor that is as unusual for a positive series in levels, where no fall can exceed the value itself."""
+        """The ratio to the expected value that counts as unusual for a positive series in levels.
+
+        A test in sds alone would miss a fall to near zero, since no fall can exceed the value itself.
+        """
         fit = self._solution.fit
         values = fit.y[-len(fit.residuals) :]
         if self._solution.log or not np.nanmin(fit.y) > 0:
             return math.inf
         relative_sd = np.nanquantile(np.abs(fit.residuals) / values, 0.95) / 1.96
-        return math.exp(min(UNUSUAL * relative_sd, 700.0))
+        return math.exp(min(UNUSUAL * relative_sd, 700.0))  # beyond which exp overflows
 
     def _departure(self, values: Array, expected: Array) -> Array:
         """Return the difference on the model's scale. In logs, a value that is not positive lies far below."""
@@ -209,12 +240,13 @@ def _differs_by(factor: float, values: Array, expected: Array) -> np.ndarray:
     if factor == math.inf:
         return np.zeros(np.broadcast(values, expected).shape, dtype=bool)
     signed = values * np.sign(expected)
-    return (
-        (signed > factor * np.abs(expected)) | (factor * signed < np.abs(expected)) | ((expected == 0) & (values != 0))
-    )
+    is_too_large = signed > factor * np.abs(expected)
+    is_too_small = factor * signed < np.abs(expected)
+    return is_too_large | is_too_small | ((expected == 0) & (values != 0))
 
 
 def _moves_decimal_point(later: Array, earlier: Array) -> np.ndarray:
+    """Say which values are the earlier ones times a power of ten."""
     with np.errstate(divide="ignore", invalid="ignore"):
         digits = np.log10(later / earlier)
         return (np.abs(digits) > 0.5) & (np.abs(digits - np.round(digits)) < TENFOLD)

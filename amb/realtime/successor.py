@@ -15,6 +15,7 @@ from amb.series.timeline import Timeline
 
 
 def successor(old: Series, data: Any) -> Series:
+    """Return the new `data` as the series that follows the `old` one in an update."""
     new = _read_like(old, data)
     if not new.extent.stop:
         raise InputError("The new data are empty: all their values are missing. Pass the whole series.")
@@ -45,6 +46,7 @@ def has_same_values(old: Series, new: Series) -> bool:
 
 
 def _read_like(old: Series, data: Any) -> Series:
+    """Read the data with the frequency, the kind of weeks and the fiscal year of the old series."""
     timeline = old.timeline
     week_ends = week_end(timeline)
     try:
@@ -57,7 +59,7 @@ def _read_like(old: Series, data: Any) -> Series:
             raise error from None
     if new.timeline.dated and not timeline.dated:
         raise InputError("The new data have dates and the earlier ones had none. Pass the values alone.")
-    if (new.timeline.unit, new.timeline.step) == (timeline.unit, timeline.step) == ("day", 7):
+    if _is_dated_weekly(timeline) and _is_dated_weekly(new.timeline):
         new = replace(new, timeline=_on_the_same_weekday(new.timeline, timeline))
     if new.timeline.dated:
         return replace(new, timeline=new.timeline.in_fiscal_year(timeline.fiscal))
@@ -65,14 +67,20 @@ def _read_like(old: Series, data: Any) -> Series:
     return replace(new, timeline=replace(timeline, origin=timeline.origin - earlier_rows * timeline.step))
 
 
+def _is_dated_weekly(timeline: Timeline) -> bool:
+    return timeline.unit == "day" and timeline.step == 7
+
+
 def _on_the_same_weekday(new: Timeline, old: Timeline) -> Timeline:
     """Keep the Mondays of weeks that now come dated by their Sundays, and refuse any other change of the day."""
     old_day, new_day = weekday_of(np.array([old.origin, new.origin])).tolist()
     if old_day == new_day:
         return new
-    if (old_day, new_day) == (0, SUNDAY) and (old.week_ends == SUNDAY or not old.fractional):
+    from_mondays_to_sundays = old_day == 0 and new_day == SUNDAY
+    if from_mondays_to_sundays and (old.week_ends == SUNDAY or not old.fractional):
         return replace(old, origin=new.origin - 6)
-    old_name, new_name = WEEKDAYS[old_day].title(), WEEKDAYS[new_day].title()
+    old_name = WEEKDAYS[old_day].title()
+    new_name = WEEKDAYS[new_day].title()
     raise InputError(
         f"The new weeks are dated by {new_name}s, and the earlier ones by {old_name}s. Date them as before. For "
         f"numbered weeks, read the file with week_ends='{old_name[:3]}'."
@@ -105,7 +113,8 @@ def _with_releases(old: Series, new: Series) -> Series:
         return replace(new, releases=(*older, *new.releases))
     if has_same_values(old, new):
         return replace(new, releases=old.releases)
-    name = f"update {1 + sum(x.name.startswith('update ') for x in old.releases)}"
+    earlier_updates = sum(release.name.startswith("update ") for release in old.releases)
+    name = f"update {earlier_updates + 1}"
     own = Release(name, None, Series(new.values, new.timeline, new.name))
     note = f"The new data were added to the releases, as {name!r}."
     return replace(new, releases=(*old.releases, own), notes=(*new.notes, note))

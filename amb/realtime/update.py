@@ -18,22 +18,21 @@ from amb.pipeline.units import KeptUnits, stays_clear_of_zero
 from amb.pipeline.validate import check_values
 from amb.realtime.additions import OutlierOption, checked_events, newer_regressors, with_additions, with_listed
 from amb.realtime.frozen import published_factors, with_published_interpolations
+from amb.realtime.other_causes import note_corrections, note_other_causes
 from amb.realtime.overlap import Overlap
 from amb.realtime.screening import Screening, lone_slips, without_episodes
 from amb.realtime.search import rows_to_search, run_searching, untreated_rows
-from amb.regressors.calendars.workdays import table_changes
 from amb.regressors.outliers import Outlier, asks_for_search, in_ranges, is_automatic
 from amb.regressors.own import StoredRegressor
 from amb.regressors.search import USUAL, search_of
 from amb.series import Series
 from amb.spec.fixed import fixed_effects
-from amb.spec.spec import Spec, days_of_run, derived, given_events, own_choices
+from amb.spec.spec import Spec, derived, given_events, own_choices
 from amb.support.checks import one_of
 from amb.support.types import UpdatePolicy
 from amb.support.wording import listed
 
 POLICIES = get_args(UpdatePolicy)
-CORRECTION = 1e-6  # as a share of a component, the least change that is more than rounding
 
 
 def update(
@@ -44,36 +43,44 @@ def update(
     regressors: Any = None,
     revise_from: Any = None,
 ) -> FittedSeries:
-    """Continue a result with its `successor`. With no `refit`, coefficients are estimated unless they were given."""
+    """Update a result with the `series` that follows it. The keywords are those of `Decomposition.update`."""
     check_policy(refit)
     check_values(series, old.spec)
     overlap = Overlap(old, series)
     option = OutlierOption.of(outliers)
-    until = first_revisable_row(revise_from, overlap)
-    is_frozen = refit == "none" or until is not None
-    _refuse_other_data(overlap, refit, is_frozen)
+    first_revisable = first_revisable_row(revise_from, overlap)
+    is_frozen = refit == "none" or first_revisable is not None
+    _refuse_other_series(overlap, refit, is_frozen)
+    _refuse_other_base(overlap, refit, is_frozen)
 
-    earlier_spec = _with_own_outliers(relabelled(old.spec, old.series.timeline, series.timeline, overlap.shift), series)
-    listed_rows = {x.row for x in checked_events(option.listed, series)}
+    # The earlier choices, on the new dates, with what the user adds now.
+    earlier_spec = relabelled(old.spec, old.series.timeline, series.timeline, overlap.shift)
+    earlier_spec = _with_own_outliers(earlier_spec, series)
+    listed_rows = {outlier.row for outlier in checked_events(option.listed, series)}
     newer = newer_regressors(regressors, earlier_spec, series)
     spec = with_additions(earlier_spec, series, option.listed, newer)
-    is_repeat = overlap.is_unchanged and _has_same_terms(spec, earlier_spec, series)
     slips, revised_rows = _screened(overlap, spec, newer, listed_rows)
-    spec = _under_policy(spec, refit, old, is_repeat, option.keeps_list)
 
-    policy = refit or ("filter" if _has_given_model(old) else "coefficients")
+    # With the same data and no keywords, the last round is repeated exactly, whatever its policy was.
+    has_same_inputs = overlap.is_unchanged and _has_same_terms(spec, earlier_spec, series)
+    repeats_last_round = has_same_inputs and refit is None and revise_from is None
+    spec = _under_policy(spec, refit, old, has_same_inputs, option.keeps_list)
+    policy = refit or _default_policy(old)
     published = None
-    if is_repeat and refit is None and revise_from is None:
+    if repeats_last_round:
         policy = old.round.refit or policy
-        earlier = old.source.published
-        published = earlier and Published(earlier.first + overlap.shift, earlier.effects)
+        published = _moved(old.source.published, overlap.shift)
     elif is_frozen:
-        published = published_factors(with_regressors(old.solution, newer), overlap, None if refit == "none" else until)
+        frozen_until = None if refit == "none" else first_revisable
+        published = published_factors(with_regressors(old.solution, newer), overlap, frozen_until)
         spec = replace(spec, log=old.spec.log)  # published factors mean nothing on another scale
 
-    rows = rows_to_search(overlap, {*revised_rows, *listed_rows})
-    new = _run(series, spec, option, rows, slips, published)
-    if is_repeat and old.asked.model is None:  # the coefficients are still those estimated from these data
+    search_rows = rows_to_search(overlap, {*revised_rows, *listed_rows})
+    if _searches(spec, option):
+        new = _run_with_search(series, spec, option, search_rows, slips, published)
+    else:
+        new = _run_without_search(series, spec, search_rows, slips, published)
+    if has_same_inputs and old.asked.model is None:  # the coefficients are still those estimated from these data
         new = replace(new, asked=replace(new.asked, model=None))
     new = with_published_interpolations(_in_units_of(old, new), overlap)
 
@@ -81,11 +88,20 @@ def update(
     remarks = (*new.round.remarks, *overlap.remarks())
     for remark in remarks:
         new.notes.alert(remark.sentence)
-    _note_other_causes(overlap, new, refit, is_frozen)
-    if is_repeat and refit is None and revise_from is None:
-        _note_corrections(old, new)
-    previous = Previous(overlap.shift, old.columns)
-    return replace(new, stored=new.columns, previous=previous, round=Round(until, new.round.slips, remarks, policy))
+    note_other_causes(overlap, new, refit, is_frozen)
+    if repeats_last_round:
+        note_corrections(old, new)
+    return replace(
+        new,
+        stored=new.columns,
+        previous=Previous(overlap.shift, old.columns),
+        round=Round(first_revisable, new.round.slips, remarks, policy),
+    )
+
+
+def _moved(published: Published | None, shift: int) -> Published | None:
+    """Return the earlier round's published factors on the rows of the new series."""
+    return None if published is None else Published(published.first + shift, published.effects)
 
 
 def check_policy(refit: Any) -> None:
@@ -106,9 +122,10 @@ def first_revisable_row(revise_from: Any, overlap: Overlap) -> int | None:
         raise InputError(f"In revise_from: {error}") from None
 
 
-def _refuse_other_data(overlap: Overlap, refit: str | None, is_frozen: bool) -> None:
-    """Refuse data to which the choices or the factors that this update keeps do not apply."""
-    old, series = overlap.old, overlap.series
+def _refuse_other_series(overlap: Overlap, refit: str | None, is_frozen: bool) -> None:
+    """Refuse an unrelated series, unless the update keeps neither the earlier choices nor the earlier factors."""
+    old = overlap.old
+    series = overlap.series
     if overlap.is_another_series and (refit != "all" or is_frozen):
         new_name = f", {series.name!r}," if series.name != old.series.name else ""
         old_name = f", {old.series.name!r}" if old.series.name else ""
@@ -118,10 +135,15 @@ def _refuse_other_data(overlap: Overlap, refit: str | None, is_frozen: bool) -> 
             f"changes correlate by only {overlap.correlation:.2f}. Check the file, its column and its dates. If the "
             f"data are right, pass {way_out} to identify the model afresh."
         )
+
+
+def _refuse_other_base(overlap: Overlap, refit: str | None, is_frozen: bool) -> None:
+    """Refuse data on a new base if the update keeps amounts that are on the earlier one."""
+    old = overlap.old
     if old.spec.log or refit == "all":
         return
     if (is_frozen or fixed_effects(old.spec.fixed)) and overlap.scale != 1:
-        kept = "factors that are kept as published" if is_frozen else "effects that are held in fixed="
+        kept = "factors that are kept as published" if is_frozen else "effects in fixed="
         raise InputError(
             f"The new data have another base: their movements are {overlap.scale:.3g} times the earlier ones. The "
             f'{kept} are amounts on the earlier base. Pass data on that base, or refit="all".'
@@ -130,16 +152,17 @@ def _refuse_other_data(overlap: Overlap, refit: str | None, is_frozen: bool) -> 
 
 def _with_own_outliers(spec: Spec, series: Series) -> Spec:
     """List again the user's outliers at dates that the earlier round's data lacked."""
-    timeline, present = series.timeline, given_events(spec, series.timeline)
+    timeline = series.timeline
     own = given_events(replace(own_choices(spec), breaks=None), timeline)
-    lacking = [
-        x.label(timeline) for x in sorted(own - present) if x.row < series.extent.stop and x.is_within(series.extent)
-    ]
+    unlisted = sorted(own - given_events(spec, timeline))
+    lacking = [x.label(timeline) for x in unlisted if x.row < series.extent.stop and x.is_within(series.extent)]
     return replace(spec, outliers=with_listed(spec.outliers, lacking)) if lacking else spec
 
 
 def _has_same_terms(spec: Spec, earlier: Spec, series: Series) -> bool:
-    values, earlier_values = ([x.values for x in each.regressors or ()] for each in (spec, earlier))
+    """Say whether two specs have the same values of regressors, and the same outliers and breaks."""
+    values = [regressor.values for regressor in spec.regressors or ()]
+    earlier_values = [regressor.values for regressor in earlier.regressors or ()]
     return values == earlier_values and given_events(spec, series.timeline) == given_events(earlier, series.timeline)
 
 
@@ -157,27 +180,55 @@ def _screened(
     return screening.slips(listed_rows, own_rows), screening.revised_rows().tolist()
 
 
-def _has_given_model(old: FittedSeries) -> bool:
-    return own_choices(old.spec).model is not None and old.asked.model is not None
+def _default_policy(old: FittedSeries) -> str:
+    """Keep a model that the user gave. Otherwise estimate the coefficients again."""
+    has_given_model = own_choices(old.spec).model is not None and old.asked.model is not None
+    return "filter" if has_given_model else "coefficients"
 
 
-def _under_policy(spec: Spec, refit: str | None, old: FittedSeries, is_repeat: bool, keeps_outliers: bool) -> Spec:
-    """Return a result's spec with the choices that a policy makes again left open."""
-    own = own_choices(spec)
+def _under_policy(
+    spec: Spec, refit: str | None, old: FittedSeries, has_same_inputs: bool, keeps_outliers: bool
+) -> Spec:
+    """Return a result's spec without the choices that the policy makes again."""
+    policy = refit or _default_policy(old)
+    if policy in ("none", "filter"):
+        return spec
     was_estimated = old.asked.model is None
-    if refit in ("none", "filter") or (refit is None and (_has_given_model(old) or is_repeat)):
-        return spec
-    if refit == "coefficients" and is_repeat and was_estimated:
-        return spec
+    if has_same_inputs and policy == "coefficients" and (was_estimated or refit is None):
+        return spec  # to estimate again would only change the last digits
+
+    own = own_choices(spec)
     if own.model is not None:  # the user has freed it, for later rounds too
         own = replace(own, model=None, order=None, seasonal_order=None, mean=None)
-    if refit != "all":
+    if policy == "coefficients":
         return derived(spec, own, model=None)
     afresh = derived(own, own, log=spec.log if fixed_effects(own.fixed) else own.log)
     return replace(afresh, outliers=spec.outliers, shocks=spec.shocks) if keeps_outliers else afresh
 
 
-def _run(
+def _searches(spec: Spec, option: OutlierOption) -> bool:
+    """Say whether the update searches for outliers: if it is asked to now, or the user's own choices do."""
+    if option.keeps_list:
+        return False
+    return bool(option.searches) or asks_for_search(own_choices(spec).outliers)
+
+
+def _run_without_search(
+    series: Series, spec: Spec, rows: set[int], slips: Sequence[Slip], published: Published | None
+) -> FittedSeries:
+    """Run the spec as it is, and warn of any outlier that a search would have found at these `rows`."""
+    new = run_unscreened(series, spec, published=published)
+    untreated = untreated_rows(new, rows - {slip.row for slip in slips})
+    if untreated:
+        new.notes.alert(
+            f"The new data would have an outlier at {series.timeline.spell(np.array(untreated))}. This update keeps "
+            "the outliers as they were, so that value is taken as ordinary, and it distorts the figures around it. "
+            "Pass outliers='auto' to treat it."
+        )
+    return new
+
+
+def _run_with_search(
     series: Series,
     spec: Spec,
     option: OutlierOption,
@@ -185,20 +236,11 @@ def _run(
     slips: Sequence[Slip],
     published: Published | None,
 ) -> FittedSeries:
-    """Run the spec, and treat the outliers at these `rows` if a search is on. Otherwise warn of them."""
-    own, timeline = own_choices(spec), series.timeline
-    if option.keeps_list or not (option.searches or asks_for_search(own.outliers)):
-        new = run_unscreened(series, spec, published=published)
-        untreated = untreated_rows(new, rows - {slip.row for slip in slips})
-        if untreated:
-            new.notes.alert(
-                f"The new data would have an outlier at {timeline.spell(np.array(untreated))}. This update keeps the "
-                "outliers as they were, so that value is taken as ordinary, and it distorts the figures around it. "
-                "Pass outliers='auto' to treat it."
-            )
-        return new
-
-    is_gap = (series.values == 0) & (spec.log is True or spec.log is None)  # as a closure is in logs
+    """Run the spec with an AO at each isolated slip, and a search for outliers at these `rows`."""
+    own = own_choices(spec)
+    timeline = series.timeline
+    may_be_in_logs = spec.log is True or spec.log is None
+    is_gap = (series.values == 0) & may_be_in_logs  # a zero is then a closure, which needs no outlier
     treated = [Outlier(slip.row, "AO") for slip in lone_slips(slips) if not is_gap[slip.row]]
     if treated:
         spec = replace(spec, outliers=with_listed(spec.outliers, [x.label(timeline) for x in treated]))
@@ -214,39 +256,6 @@ def _run(
     if found and not option.searches:
         new.notes.add(f"The update found and treated {listed(in_ranges(found, timeline), MOST_NAMED)}.")
     return new
-
-
-def _note_other_causes(overlap: Overlap, new: FittedSeries, refit: str | None, is_frozen: bool) -> None:
-    """Say what else than new values moves the figures."""
-    old = overlap.old
-    saved_days = days_of_run(old.spec)
-    if refit == "all" and saved_days:
-        changes = table_changes(saved_days, old.series.timeline, old.series.extent)
-        if changes:
-            new.notes.alert(f"{changes} This update takes today's, so the past may move for that reason too.")
-    if old.series.projection is not None and new.series.projection is None:
-        new.notes.alert(
-            "The projection was made on the earlier data, and is dropped. To use a new one, pass the data to "
-            "amb.decompose with projection= and this result's spec."
-        )
-    if old.spec.log or not (is_frozen or fixed_effects(old.spec.fixed)) or overlap.scale == 1:
-        return
-    rebased = f"The new data have another base: their movements are {overlap.scale:.3g} times the earlier ones."
-    if is_frozen:
-        new.notes.alert(f"{rebased} The factors that are kept as published were multiplied by that.")
-    if fixed_effects(new.spec.fixed):
-        new.notes.alert(f"{rebased} The effects in fixed= are as they were given, so check their units.")
-
-
-def _note_corrections(old: FittedSeries, new: FittedSeries) -> None:
-    """With the same data and choices, only a release that computes them differently can move saved figures."""
-    for name in ("adjusted", "trend", "cycle"):
-        before, after = (x.columns[name][x.series.extent] for x in (old, new))
-        if np.abs(after - before).max() > CORRECTION * np.abs(before).max():
-            new.notes.alert(
-                "The saved figures were computed by an earlier release of amb, and a correction since then moves "
-                "them. See `changes`."
-            )
 
 
 def _in_units_of(old: FittedSeries, new: FittedSeries) -> FittedSeries:

@@ -16,8 +16,9 @@ from amb.filters import FilterResult
 from amb.io.pandas_index import to_pandas
 from amb.realtime.methods import MODEL, Outside, is_outside, make_runner, named
 from amb.realtime.reliability import RECORD, correlation, record
-from amb.realtime.replay import Method, replay
+from amb.realtime.replay import replay
 from amb.realtime.revision_sources import data_vintages
+from amb.realtime.run_vintages import Method
 from amb.realtime.windows import Vintage, attempt, vintage_of
 from amb.results.decompose import decompose
 from amb.results.decomposition import Decomposition, fitted_of
