@@ -25,50 +25,61 @@ from amb.x11.options import X11
 def shared_choices(parts: Parts, total: Series, notes: Notes) -> Spec:
     """Return the choices that the user made alike for every part, and the annual totals asked of any."""
     first, *others = (choices_of(x.fitted.own) for x in parts.members)
-    choices = {name: x for name, x in first.items() if all(other.get(name) == x for other in others)}
+    choices = {name: value for name, value in first.items() if all(other.get(name) == value for other in others)}
     choices.pop("fixed", None)
     if "method" not in choices and all(isinstance(x.fitted.own.method, X11) for x in parts.members):
         choices["method"] = X11()
     is_positive = bool(np.nanmin(total.values) > 0)
     if "log" in choices:  # the components are in the data's units, whatever the parts were given in
-        choices["log"] = bool(choices["log"]) and (is_positive or None)
+        choices["log"] = bool(choices["log"])
+        if choices["log"] and not is_positive:
+            choices["log"] = None
     totals = (x.fitted.spec.annual_totals for x in parts.members)
     choices["annual_totals"] = next(filter(None, totals), None)
-    return Spec(**choices | _held_choices(parts, Spec(**choices), is_positive, notes))
+    return Spec(**choices | _fixed_choices(parts, Spec(**choices), is_positive, notes))
 
 
-def _held_choices(parts: Parts, shared: Spec, is_positive: bool, notes: Notes) -> dict[str, Any]:
+def _fixed_choices(parts: Parts, shared: Spec, is_positive: bool, notes: Notes) -> dict[str, Any]:
     """Return `fixed` for the total, with the `log` that it needs.
 
     Effects in levels add up by the weights. One in logs carries over only if it is the same share of every part.
     """
-    held = [dict(fixed_by_label(x.fitted.own, x.fitted.series.timeline)) for x in parts.members]
-    weights = np.array([x.weight for x in parts.members])
-    in_logs = [x.fitted.log for x in parts.members]
-    fixed, estimated = {}, []
-    for name in dict.fromkeys(name for own in held for name in own):
-        values = np.array([own.get(name, np.nan) for own in held])
-        is_alike = bool((values == values[0]).all())
-        is_unitless = bool(arma_place(name)) or not values.any()
-        if np.isnan(values).any() or not _has_term(shared, name, parts):
+    by_part = [dict(fixed_by_label(part.fitted.own, part.fitted.series.timeline)) for part in parts.members]
+    fixed = {}
+    estimated = []
+    for name in dict.fromkeys(name for own in by_part for name in own):
+        value = None
+        if all(name in own for own in by_part) and _has_term(shared, name, parts):
+            value = _value_for_total(name, np.array([own[name] for own in by_part]), parts, is_positive)
+        if value is None:
             estimated.append(name)
-        elif is_alike and (is_unitless or (all(in_logs) and is_positive)):
-            fixed[name] = float(values[0])
-        elif not is_unitless and not any(in_logs):
-            fixed[name] = float(weights @ values)
         else:
-            estimated.append(name)
+            fixed[name] = value
     if estimated:
         notes.add(
-            f"The direct total does not hold {listing(estimated, 3)}, since what the parts hold in fixed= gives no "
-            "one value for their sum. To hold it, decompose the total and pass that as total=."
+            f"The direct total does not fix {listing(estimated, 3)}, since the parts' values in fixed= give no single "
+            "value for their sum. To fix it, decompose the total yourself and pass the result as total=."
         )
-    scale = {"log": all(in_logs)} if fixed_effects(fixed) else {}
-    return {"fixed": fixed or None, **scale}
+    choices: dict[str, Any] = {"fixed": fixed or None}
+    if fixed_effects(fixed):
+        choices["log"] = all(part.fitted.log for part in parts.members)
+    return choices
+
+
+def _value_for_total(name: str, values: Array, parts: Parts, is_positive: bool) -> float | None:
+    """Return the total's value of a coefficient that is fixed at these `values` in the parts, if they imply one."""
+    in_logs = [part.fitted.log for part in parts.members]
+    is_alike = bool((values == values[0]).all())
+    is_unitless = bool(arma_place(name)) or not values.any()
+    if is_alike and (is_unitless or (all(in_logs) and is_positive)):
+        return float(values[0])
+    if not is_unitless and not any(in_logs):
+        return float(np.array([part.weight for part in parts.members]) @ values)
+    return None
 
 
 def _has_term(shared: Spec, name: str, parts: Parts) -> bool:
-    """Say whether a coefficient that every part holds has the same meaning under their `shared` choices."""
+    """Say whether a coefficient that is fixed in every part has the same meaning under their `shared` choices."""
     first = parts.members[0].fitted
     timeline = first.series.timeline
     if name == MEAN:  # that of the differences, which the orders settle
@@ -89,8 +100,10 @@ def _releases(parts: Parts) -> tuple[Release, ...]:
     """Sum the releases that the revised parts have under one name. A part that has none counts as never revised."""
     by_name = [{release.name: release for release in x.fitted.series.releases} for x in parts.members]
     records = [record for record in by_name if record]
+    if not records:
+        return ()
     summed = []
-    for name, release in records[0].items() if records else ():
+    for name, release in records[0].items():
         if not all(name in record for record in records):
             continue
         values = sum(x.weight * _as_released(x, own.get(name)) for x, own in zip(parts.members, by_name, strict=True))
@@ -108,19 +121,20 @@ def _as_released(part: Part, release: Release | None) -> Array:
     values = in_data_units(release.series, part.fitted.spec)
     rows = offset(release.series, part.fitted.series) + release.series.extent.start + np.arange(len(values))
     is_shared = (rows >= part.rows.start) & (rows < part.rows.stop)
-    values, at = values[is_shared], rows[is_shared] - part.rows.start
+    values = values[is_shared]
+    positions = rows[is_shared] - part.rows.start
     released = np.full(len(today), np.nan)
-    released[at] = values * change_of_base(today[at], values)
+    released[positions] = values * change_of_base(today[positions], values)
     return released
 
 
 def _projection(parts: Parts, notes: Notes) -> Array | None:
-    """Sum the projections. Where a part has none, its own forecasts stand in."""
-    horizons = [
-        x.fitted.series.extent.stop - x.rows.stop + len(projection)
-        for x in parts.members
-        if (projection := x.fitted.series.projection) is not None
-    ]
+    """Sum the projections. Where a part has none, its own forecasts are used."""
+    horizons = []
+    for part in parts.members:
+        series = part.fitted.series
+        if series.projection is not None:
+            horizons.append(series.extent.stop - part.rows.stop + len(series.projection))
     if not horizons:
         return None
     try:

@@ -24,7 +24,7 @@ SUMMED = ("observed", "adjusted", "trend_cycle")
 
 
 class Part(NamedTuple):
-    """`rows` are the rows of its own series that all the parts have."""
+    """One part of a total. `rows` are the rows of its own series that all the parts have."""
 
     name: str
     weight: float
@@ -52,6 +52,8 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Parts:
+    """All the parts of a total, and their weighted sums."""
+
     members: tuple[Part, ...]
 
     @cached_property
@@ -63,21 +65,27 @@ class Parts:
         """Return the weighted sums with `horizon` forecasts. At a gap, `observed` is the interpolation."""
         sums = dict.fromkeys(SUMMED, np.zeros(1))
         for part in self.members:
-            view, dates = part.outlook(horizon)
-            sums = {name: total + part.weight * view.columns[name][dates] for name, total in sums.items()}
+            ahead, dates = part.outlook(horizon)
+            sums = {name: total + part.weight * ahead.columns[name][dates] for name, total in sums.items()}
         return Estimates(sums, log=False)
 
     @cached_property
     def series(self) -> Series:
         """The weighted sum of the data, on the timeline of the first part."""
         first = self.members[0]
-        series, values = first.fitted.series, self.columns["observed"]
+        series = first.fitted.series
+        values = self.columns["observed"]
         if len(values) == len(series):
             return Series(values, series.timeline, "total", labels=series.labels)
-        if series.timeline.unit in ("row", "listed"):
+        if series.timeline.unit in ("row", "listed"):  # such a timeline has no origin to move
             return Series(np.pad(values, (first.rows.start, 0), constant_values=np.nan), series.timeline, "total")
         origin = series.timeline.origin + first.rows.start * series.timeline.step
         return Series(values, replace(series.timeline, origin=origin), "total")
+
+    @property
+    def have_total_errors(self) -> bool:
+        """Whether every part's method defines the error about the true component. X-11 defines only the revision."""
+        return all(part.fitted.solution.method.fullest_error == "total" for part in self.members)
 
     @property
     def rows(self) -> slice:
@@ -87,33 +95,44 @@ class Parts:
 
 def weighted_parts(batch: Any, weights: Any, total: str | None, notes: Notes) -> Parts:
     """Return the parts that `weights` names; by default every series but the `total`."""
-    if isinstance(batch, Batch):
-        names, results = list(outcomes_of(batch).by_name), batch
-    elif isinstance(batch, Mapping) and all(isinstance(x, Decomposition) for x in batch.values()):
-        names, results = list(map(str, batch)), {str(name): x for name, x in batch.items()}  # type: ignore[assignment]
-    else:
-        raise InputError(
-            f"The parts must be an amb.Batch, not a {type(batch).__name__}. Call amb.decompose_many first."
-        )
-    by_name = _weights(weights, [name for name in names if name != total])
-    if failed := [name for name in by_name if name not in results]:
+    names, results = _names_and_results(batch)
+    weight_of = _weights(weights, [name for name in names if name != total])
+    failed = [name for name in weight_of if name not in results]
+    if failed:
         raise InputError(
             f"The total needs {listing(failed, 3)}, which failed. See the batch's `summary`, and mend each or leave "
             "it out of weights=."
         )
-    fits = {name: fitted_of(results[name]) for name in by_name}
-    base = next(iter(fits.values())).series.timeline
-    shifts = {name: shift_between(base, x.series.timeline, name) for name, x in fits.items()}
-    extents = {(x.series.extent.start + shifts[name], x.series.extent.stop + shifts[name]) for name, x in fits.items()}
-    first, stop = max(start for start, _ in extents), min(end for _, end in extents)
+    fits = {name: fitted_of(results[name]) for name in weight_of}
+    rows = _shared_rows({name: fitted.series for name, fitted in fits.items()}, notes)
+    return Parts(tuple(Part(name, weight, fits[name], rows[name]) for name, weight in weight_of.items()))
+
+
+def _names_and_results(batch: Any) -> tuple[list[str], Batch | dict[str, Decomposition]]:
+    """Return the names of all the series, failed ones included, and the results by name."""
+    if isinstance(batch, Batch):
+        return list(outcomes_of(batch).by_name), batch
+    if isinstance(batch, Mapping) and all(isinstance(result, Decomposition) for result in batch.values()):
+        return [str(name) for name in batch], {str(name): result for name, result in batch.items()}
+    raise InputError(f"The parts must be an amb.Batch, not a {type(batch).__name__}. Call amb.decompose_many first.")
+
+
+def _shared_rows(parts: Mapping[str, Series], notes: Notes) -> dict[str, slice]:
+    """Return each series' own rows at the dates that all of them have."""
+    base = next(iter(parts.values())).timeline
+    shifts = {name: shift_between(base, series.timeline, name) for name, series in parts.items()}
+    starts = {series.extent.start + shifts[name] for name, series in parts.items()}
+    stops = {series.extent.stop + shifts[name] for name, series in parts.items()}
+    first = max(starts)
+    stop = min(stops)
     if stop - first < 2:
         raise InputError("The parts have no dates in common. Leave those of other years out of weights=.")
-    if len(extents) > 1:
+    if len(starts) > 1 or len(stops) > 1:
         notes.alert(
             f"The parts begin or end at different dates. The total runs from {base.label(first)} to "
             f"{base.label(stop - 1)}, where all have values."
         )
-    return Parts(tuple(Part(x, by_name[x], fits[x], slice(first - shifts[x], stop - shifts[x])) for x in by_name))
+    return {name: slice(first - shift, stop - shift) for name, shift in shifts.items()}
 
 
 def shift_between(base: Timeline, other: Timeline, name: str) -> int:
@@ -128,6 +147,7 @@ def shift_between(base: Timeline, other: Timeline, name: str) -> int:
 
 
 def _weights(weights: Any, names: list[str]) -> dict[str, float]:
+    """Return the weight of each part that has one other than zero."""
     if weights is None:
         pairs = [(name, 1.0) for name in names]
     elif hasattr(weights, "items"):
@@ -137,11 +157,13 @@ def _weights(weights: Any, names: list[str]) -> dict[str, float]:
     else:
         raise InputError(f"weights= must map names to numbers, or list a number for each of {listing(names)}.")
     known = set(names)
-    if unknown := [name for name, _ in pairs if name not in known]:
+    unknown = [name for name, _ in pairs if name not in known]
+    if unknown:
         raise InputError(f"weights= names {listing(unknown, 3)}, which is no part. The parts are {listing(names)}.")
     for name, weight in pairs:
         if not isinstance(weight, Real) or not math.isfinite(weight):
             raise InputError(f"The weight of {quote(name)} must be one finite number, not a {weight!r:.40}.")
-    if not (found := {name: float(weight) for name, weight in pairs if weight}):
+    nonzero = {name: float(weight) for name, weight in pairs if weight}
+    if not nonzero:
         raise InputError("The total has no parts. Give at least one series a weight other than zero.")
-    return found
+    return nonzero

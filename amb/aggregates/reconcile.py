@@ -17,42 +17,55 @@ from amb.support.types import Array
 
 def reconcile(parts: Parts, observed: Array, adjusted: Array) -> Array:
     """Return a row for each part, given the total's `observed` and `adjusted` values on the parts' dates."""
-    members, rows, timeline = parts.members, parts.rows, parts.series.timeline
-    weights = np.array([[x.weight] for x in members])
-    values = weights * np.array([x.column("adjusted") for x in members])
-    by_size = _shares(np.abs(values), np.full(values.shape, 1 / len(members)))
-    # What the raw total has beyond the sum of its parts is no error of adjustment, and goes by their sizes.
-    gap = np.nan_to_num(observed - parts.columns["observed"])
-    discrepancy = adjusted - parts.columns["adjusted"] - gap
-
-    _, year = np.unique(timeline.years(np.arange(rows.start, rows.stop)), return_inverse=True)
+    members = parts.members
+    timeline = parts.series.timeline
+    weights = np.array([[part.weight] for part in members])
+    values = weights * np.array([part.column("adjusted") for part in members])
+    _, year_of_date = np.unique(timeline.years(np.arange(parts.rows.start, parts.rows.stop)), return_inverse=True)
 
     def yearly_mean(x: Array) -> Array:
-        return (np.bincount(year, np.nan_to_num(x)) / np.bincount(year))[year]
+        """Replace each value by the mean of its year."""
+        return (np.bincount(year_of_date, np.nan_to_num(x)) / np.bincount(year_of_date))[year_of_date]
 
-    has_total_errors = all(x.fitted.solution.method.fullest_error == "total" for x in members)
-    sds = weights * np.array([_total_sd(x) if has_total_errors else _first_revision_sd(x) for x in members])
+    # What the raw total has beyond the sum of its parts is no error of adjustment, and is shared by their sizes.
+    raw_gap = np.nan_to_num(observed - parts.columns["observed"])
+    by_size = _shares(np.abs(values), otherwise=np.full(values.shape, 1 / len(members)))
+
+    # The discrepancy D is shared by the error variances. If no part has any error, it is shared by size.
+    discrepancy = adjusted - parts.columns["adjusted"] - raw_gap
+    sds = weights * _error_sds(parts)
     variances = np.array([yearly_mean(x) for x in (sds / (np.abs(sds).max() or 1.0)) ** 2])
-    by_error = _shares(variances, _shares(np.array([yearly_mean(x) for x in by_size]), by_size))
-    # A whole year's mean discrepancy goes to the parts that keep no annual totals, if there are any.
-    mean, (whole, _) = np.zeros(len(year)), whole_years(parts.columns["observed"], timeline, rows.start)
-    mean[whole] = yearly_mean(discrepancy)[whole]
-    is_free = np.array([[not x.fitted.spec.annual_totals] for x in members])
-    values += by_size * gap + by_error * (discrepancy - mean) + _shares(is_free * by_error, by_error) * mean
+    by_yearly_size = _shares(np.array([yearly_mean(x) for x in by_size]), otherwise=by_size)
+    by_variance = _shares(variances, otherwise=by_yearly_size)
+
+    # A whole year's mean of D goes to the parts that keep no annual totals, if there are any.
+    in_whole_year, _ = whole_years(parts.columns["observed"], timeline, parts.rows.start)
+    annual = np.zeros(len(year_of_date))
+    annual[in_whole_year] = yearly_mean(discrepancy)[in_whole_year]
+    keeps_totals = np.array([[bool(part.fitted.spec.annual_totals)] for part in members])
+    by_variance_if_free = _shares(np.where(keeps_totals, 0.0, by_variance), otherwise=by_variance)
+
+    values += by_size * raw_gap + by_variance * (discrepancy - annual) + by_variance_if_free * annual
     return values / weights
+
+
+def _error_sds(parts: Parts) -> Array:
+    """Return the sd of each part's adjusted value at each date, by one measure of error for all parts."""
+    sd_of = _total_sd if parts.have_total_errors else _first_revision_sd
+    return np.array([sd_of(part) for part in parts.members])
 
 
 def _total_sd(part: Part) -> Array:
     """Return the sd of a part's adjusted values about the true ones, in its own units, with its model known."""
-    view, dates = part.outlook(0)
-    taps = own_taps(view, dates, "adjusted", [Tap(selector("adjusted"))])
-    return view.spreads(taps, total=True, known_model=True, source=False, dates=dates)(0.25).sd
+    outlook, dates = part.outlook(0)
+    taps = own_taps(outlook, dates, "adjusted", [Tap(selector("adjusted"))])
+    return outlook.spreads(taps, total=True, known_model=True, source=False, dates=dates)(0.25).sd
 
 
 def _first_revision_sd(part: Part) -> Array:
     """Return the sd by which a first estimate is revised, at each date's level. X-11 defines no other error."""
-    view, _ = part.outlook(0)
-    sd = view.spreads([Tap(selector("adjusted"))], total=False, known_model=True, source=False)(0.25).sd[-1]
+    outlook, _ = part.outlook(0)
+    sd = outlook.spreads([Tap(selector("adjusted"))], total=False, known_model=True, source=False)(0.25).sd[-1]
     adjusted = part.column("adjusted")
     return sd * (adjusted if part.fitted.log else np.ones(len(adjusted)))
 

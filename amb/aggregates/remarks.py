@@ -26,39 +26,48 @@ def total_among(parts: Parts) -> str | None:
     sizes = _sizes(parts)[is_seen]
     for part in parts.members:
         own = part.weight * part.column("observed")[is_seen]
-        gaps = 2 * own - parts.columns["observed"][is_seen]
+        gaps = 2 * own - parts.columns["observed"][is_seen]  # this part less all the others
         usual_gap = np.quantile(np.abs(gaps) / sizes, 0.9)
-        follows = np.abs(np.diff(gaps)).mean() < FOLLOWS * np.abs(np.diff(own)).mean()
-        if own.any() and usual_gap < (LARGE_GAP if follows else SAME):
+        moves_with_others = np.abs(np.diff(gaps)).mean() < FOLLOWS * np.abs(np.diff(own)).mean()
+        if own.any() and usual_gap < (LARGE_GAP if moves_with_others else SAME):
             return part.name
     return None
 
 
 def remark_on_parts(parts: Parts, notes: Notes) -> None:
-    if slipped := [x.name for x in parts.members if x.fitted.round.slips]:
-        notes.alert(f"The total takes in a likely slip of {listing(slipped, 3)}. See the notes of each.")
+    """Warn if a part has a value that is likely to be an error of data entry."""
+    with_slips = [part.name for part in parts.members if part.fitted.round.slips]
+    if with_slips:
+        notes.alert(f"The total includes a likely slip of {listing(with_slips, 3)}. See the notes of each.")
 
 
 def remark_on_gaps(parts: Parts, direct: Mapping[str, Array], notes: Notes) -> None:
     """Say where the raw figures, or the annual totals, of the `direct` total differ from the parts'."""
-    sizes, timeline, first = _sizes(parts), parts.series.timeline, parts.rows.start
-    gaps = np.nan_to_num(np.abs(direct["observed"] - parts.columns["observed"]) / sizes)
+    gaps = np.nan_to_num(np.abs(direct["observed"] - parts.columns["observed"]) / _sizes(parts))
     if gaps.max() > ROUNDING:
+        date = parts.series.timeline.label(parts.rows.start + int(gaps.argmax()))
         notes.add(
             f"The raw total differs from the weighted sum of its parts, by up to {100 * gaps.max():.2g}% in "
-            f"{timeline.label(first + int(gaps.argmax()))}. `reconciled` shares that among them by their sizes.",
+            f"{date}. `reconciled` shares that among them by their sizes.",
             urgent=bool(gaps.max() > LARGE_GAP),
         )
-    elif all(x.fitted.spec.annual_totals for x in parts.members):
-        whole, year = whole_years(parts.columns["observed"], timeline, first)
-        apart = (direct["adjusted"] - parts.columns["adjusted"])[whole]
-        if (most := np.abs(np.bincount(year, apart) / np.bincount(year, sizes[whole])).max(initial=0.0)) > ROUNDING:
-            notes.alert(
-                f"The annual totals of the direct and the indirect adjustment differ, by up to {100 * most:.2g}%, so "
-                "those of the reconciled parts must move. They agree if the total and every part have "
-                "annual_totals=True."
-            )
+    elif all(part.fitted.spec.annual_totals for part in parts.members):
+        _remark_on_annual_totals(parts, direct, notes)
+
+
+def _remark_on_annual_totals(parts: Parts, direct: Mapping[str, Array], notes: Notes) -> None:
+    in_whole_year, year = whole_years(parts.columns["observed"], parts.series.timeline, parts.rows.start)
+    differences = (direct["adjusted"] - parts.columns["adjusted"])[in_whole_year]
+    shares_by_year = np.bincount(year, differences) / np.bincount(year, _sizes(parts)[in_whole_year])
+    largest = np.abs(shares_by_year).max(initial=0.0)
+    if largest > ROUNDING:
+        notes.alert(
+            f"The annual totals of the direct and the indirect adjustment differ, by up to {100 * largest:.2g}%, so "
+            "those of the reconciled parts must move. They agree if the total and every part have "
+            "annual_totals=True."
+        )
 
 
 def _sizes(parts: Parts) -> Array:
+    """Return the sum of the parts' absolute values at each date. Unlike a balance, it is never zero."""
     return np.sum([abs(x.weight * x.column("adjusted")) for x in parts.members], axis=0) + 1e-300

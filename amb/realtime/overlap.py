@@ -48,7 +48,7 @@ class Overlap:
             return first
 
         def mismatch(row: int) -> float:
-            return np.nanmean(np.abs(self.placed(old.values, row) - new.values))
+            return float(np.nanmean(np.abs(self.placed(old.values, row) - new.values)))
 
         return min(first, first + 1, key=mismatch)
 

@@ -19,12 +19,18 @@ def mark(value: Any) -> str:
 
 
 def row(saved: Any) -> int:
+    """Return a saved row number, once it is known to be one."""
     if not is_integer(saved) or abs(saved) > _FARTHEST_ROW:
         raise ValueError(f"{saved!r} is not a row")
     return saved
 
 
+def optional_row(saved: Any) -> int | None:
+    return None if saved is None else row(saved)
+
+
 def sentences(saved: Any) -> tuple[str, ...]:
+    """Return saved notes, once they are known to be texts."""
     if not isinstance(saved, list | tuple) or not all(isinstance(text, str) for text in saved):
         raise ValueError("the notes are not a list of texts")
     return tuple(saved)

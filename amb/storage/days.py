@@ -12,17 +12,23 @@ _TEXTS = ("country", "first", "last", "observed_until", "weekend_changes", "make
 
 
 def calendar_to_json(value: Any) -> Any:
-    if isinstance(value, Festival) and value.weekday is not None:
-        return {key: getattr(value, key) for key in (*_FESTIVAL, "weekday")}
-    if isinstance(value, Calendar | Festival):
-        return {key: getattr(value, key) for key in (_CALENDAR if isinstance(value, Calendar) else _FESTIVAL)}
-    return tuple(map(calendar_to_json, value)) if isinstance(value, tuple) else value
+    """Return the saved form of a spec's `calendar`, or of one item in it. A term or a country is saved as it is."""
+    if isinstance(value, tuple):
+        return tuple(calendar_to_json(item) for item in value)
+    if isinstance(value, Calendar):
+        return {key: getattr(value, key) for key in _CALENDAR}
+    if isinstance(value, Festival):
+        keys = _FESTIVAL if value.weekday is None else (*_FESTIVAL, "weekday")
+        return {key: getattr(value, key) for key in keys}
+    return value
 
 
 def calendar_from_json(saved: Any) -> Any:
+    if isinstance(saved, list | tuple):
+        return [calendar_from_json(item) for item in saved]
     if isinstance(saved, Mapping):
         return Festival(**saved) if "dates" in saved else Calendar(**saved)
-    return list(map(calendar_from_json, saved)) if isinstance(saved, list | tuple) else saved
+    return saved
 
 
 def days_to_dict(days: SavedDays) -> dict[str, Any]:

@@ -17,10 +17,11 @@ from amb.support.types import PathLike
 FORMAT_VERSION = len(MIGRATIONS) + 1
 _EDITABLE = ("spec", "specs")  # kinds that people change by hand, and that therefore carry no checksum
 
-Readers = Mapping[str, Callable[[Any], Any]]
+Readers = Mapping[str, Callable[[Any], Any]]  # for each kind of file, what rebuilds its content
 
 
 def dumps(kind: str, content: Mapping[str, Any]) -> str:
+    """Return the text of a saved file of this kind."""
     document: dict[str, Any] = {"format": f"amb.{kind}", "format_version": FORMAT_VERSION}
     if kind in _EDITABLE:
         return json.dumps(document | {"content": content}, indent=1, allow_nan=False) + "\n"
@@ -33,10 +34,25 @@ def loads(text: str | bytes, readers: Readers, source: str) -> Any:
         document = json.loads(text)
     except (ValueError, TypeError, RecursionError) as error:
         raise _damaged(source, f"it is not valid JSON ({error})") from None
+    kind = _kind_of(document, source)
+    version = _version_of(document, source)
+    if kind not in readers:
+        raise InputError(f"{source} holds a {kind}, not a {' or '.join(readers)}. Open it with `amb.load`.")
+    with as_damage(source):
+        if kind not in _EDITABLE and document["sha256"] != checksum(document["content"]):
+            raise ValueError("its content does not match its checksum")
+        return readers[kind](migrated(kind, version, document["content"]))
+
+
+def _kind_of(document: Any, source: str) -> str:
     label = document.get("format") if isinstance(document, dict) else None
     if not isinstance(label, str) or not label.startswith("amb."):
         raise _damaged(source, 'it has no "format" of amb\'s')
-    kind, version = label.removeprefix("amb."), document.get("format_version")
+    return label.removeprefix("amb.")
+
+
+def _version_of(document: Mapping[str, Any], source: str) -> int:
+    version = document.get("format_version")
     if type(version) is not int or version < 1:
         raise _damaged(source, f"its format version is {version!r}")
     if version > FORMAT_VERSION:
@@ -44,12 +60,7 @@ def loads(text: str | bytes, readers: Readers, source: str) -> Any:
             f"{source} has format version {version}, which is newer than this amb reads "
             f"({FORMAT_VERSION}). Upgrade amb to open it."
         )
-    if kind not in readers:
-        raise InputError(f"{source} holds a {kind}, not a {' or '.join(readers)}. Open it with `amb.load`.")
-    with as_damage(source):
-        if kind not in _EDITABLE and document["sha256"] != checksum(document["content"]):
-            raise ValueError("its content does not match its checksum")
-        return readers[kind](migrated(kind, version, document["content"]))
+    return version
 
 
 def _damaged(source: str, cause: str) -> InputError:
@@ -69,6 +80,7 @@ def as_damage(source: str) -> Iterator[None]:
 
 
 def read(path: PathLike, readers: Readers) -> Any:
+    """Open a saved file, with the reader for its kind."""
     try:
         text = Path(path).expanduser().read_bytes()
     except (OSError, TypeError, ValueError) as error:

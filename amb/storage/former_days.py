@@ -22,10 +22,13 @@ def former_days(calendar: Any, series: dict[str, Any] | None, is_of_first_releas
     country = _country(calendar)
     if country is None:
         return None
-    first_year, observed_until = FIRST_YEAR, _END_OF_FORMAT_2
+    first_year = FIRST_YEAR
+    observed_until = _END_OF_FORMAT_2
     if series is not None:
-        timeline, rows = timeline_from_dict(series["timeline"]), slice(0, len(series["values"]))
-        first_year, observed_until = years_of(timeline, rows)[0], last_date(timeline, rows)
+        timeline = timeline_from_dict(series["timeline"])
+        rows = slice(0, len(series["values"]))
+        first_year, _ = years_of(timeline, rows)
+        observed_until = last_date(timeline, rows)
     if is_of_first_release:
         return days_to_dict(_of_first_release(country, min(first_year, _CENTRING_YEARS[0])))
     return days_to_dict(_of_second_release(country, first_year, observed_until))
@@ -44,7 +47,8 @@ def _country(calendar: Any) -> str | None:
 @lru_cache(maxsize=256)
 def _of_first_release(country: str, first_year: int) -> SavedDays:
     """Version 0.1 knew one weekend and no make-up days. It carried holidays only over years that had none at all."""
-    listed, weekday = tabulated(country), almanac().weekday
+    listed = tabulated(country)
+    weekday = almanac().weekday
     holiday = carried(listed.holiday, *years_with(listed.holiday)) * (weekday != SUNDAY)
     table = NationalDays(holiday, listed.names, weekend=weekday >= SATURDAY, make_up=np.zeros(len(holiday), dtype=bool))
     last = f"{_CENTRING_YEARS[1]}-12-31"

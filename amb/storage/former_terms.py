@@ -35,14 +35,15 @@ def under_todays_names(result: dict[str, Any], series: dict[str, Any]) -> Rename
     spec = result["spec"]
     listed = spec.get("calendar") or ()
     if not any(isinstance(term, str) and _HOLIDAY_TERM.fullmatch(term) for term in listed):
-        return str
+        return _unchanged
     country, terms = parse_calendar(calendar_from_json(listed))
     timeline = timeline_from_dict(series["timeline"])
-    names = {term: match[2] for term in map(str, terms) if (match := _HOLIDAY_TERM.fullmatch(term))}
+    matches = [_HOLIDAY_TERM.fullmatch(str(term)) for term in terms]
+    saved_names = {match[2] for match in matches if match}
     todays = all_days(as_calendar(country), None).holidays
-    gone = set(names.values()) - todays.keys()
+    gone = saved_names - todays.keys()
     if not gone or country is None:
-        return str
+        return _unchanged
 
     stored = np.array(result["components"]["calendar"], dtype=np.float64)
     rows = np.flatnonzero(~np.isnan(stored))
@@ -50,6 +51,7 @@ def under_todays_names(result: dict[str, Any], series: dict[str, Any]) -> Rename
     centred = on_sample(country, timeline, slice(rows[0], rows[-1] + 1))
 
     def unexplained(new_names: dict[str, str]) -> float:
+        """Return the sum of squares of the stored effect that the terms, so renamed, cannot explain."""
         columns: list[Array] = [np.ones(len(stored))]
         for term in terms:
             term = _renamed(term, new_names) if isinstance(term, str) else term
@@ -59,8 +61,9 @@ def under_todays_names(result: dict[str, Any], series: dict[str, Any]) -> Rename
         residuals = effect - matrix @ np.linalg.lstsq(matrix, effect)[0]
         return float(residuals @ residuals)
 
+    # Match the names one at a time, each time taking the pair that explains the most.
     found: dict[str, str] = {}
-    unused = todays.keys() - set(names.values())
+    unused = todays.keys() - saved_names
     while gone and unused:
         least, old, new = min((unexplained(found | {old: new}), old, new) for old in gone for new in unused)
         if least > (1 - LEAST_SHARE) * unexplained(found):
@@ -69,6 +72,10 @@ def under_todays_names(result: dict[str, Any], series: dict[str, Any]) -> Rename
         gone.remove(old)
         unused.remove(new)
     return lambda term: _renamed(term, found)
+
+
+def _unchanged(term: str) -> str:
+    return term
 
 
 def _renamed(term: str, new_names: dict[str, str]) -> str:

@@ -26,11 +26,16 @@ def _to_2(kind: str, content: Any) -> Any:
 
 def _spec_to_2(spec: dict[str, Any], may_be_edited: bool = False) -> dict[str, Any]:
     """Format 1 has no marks of what was saved, but a choice that was given and now differs must have been edited."""
-    spec = spec | {"conventions": "0.1"} | ({"shocks": "none"} if spec.get("origin") is not None else {})
-    if not may_be_edited or not (origin := spec.get("origin")):
+    spec = spec | {"conventions": "0.1"}
+    origin = spec.get("origin")
+    if origin is not None:
+        spec["shocks"] = "none"
+    if not may_be_edited or not origin:
         return spec
     kept = [key for key in ("log", "order", "seasonal_order", "mean") if key in origin and "model" not in origin]
-    kept += ["outliers"] * ("auto" not in [text.strip().lower() for text in origin.get("outliers", ["auto"])])
+    searched_for_outliers = any(text.strip().lower() == "auto" for text in origin.get("outliers", ["auto"]))
+    if not searched_for_outliers:
+        kept.append("outliers")
     return spec | {"origin": origin | {key: spec.get(key) for key in kept}}
 
 
@@ -62,10 +67,13 @@ def _result_to_3(result: dict[str, Any], series: dict[str, Any]) -> dict[str, An
 
 def _first_round(result: dict[str, Any], series: dict[str, Any]) -> dict[str, Any]:
     """Published factors that end within the series were those before a `revise_from`."""
+    revise_from = None
     published = result["published"]
-    end = published and published["first"] + len(published["effects"][0])
-    is_frozen = published and end < len(series["values"])
-    return {"refit": None, "revise_from": end if is_frozen else None, "slips": [], "remarks": []}
+    if published:
+        end = published["first"] + len(published["effects"][0])
+        if end < len(series["values"]):
+            revise_from = end
+    return {"refit": None, "revise_from": revise_from, "slips": [], "remarks": []}
 
 
 def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -78,8 +86,10 @@ def _spec_to_3(spec: dict[str, Any], series: dict[str, Any] | None = None) -> di
         spec = _rewritten(spec, "regressors", spec.get("regressors") and list(map(_uncentred, spec["regressors"])))
     if not _is_of_weeks(spec):
         spec = _with_terms_renamed(spec, as_day_off)
-    if spec.get("origin") is not None and (days := former_days(spec.get("calendar"), series, is_of_first_release)):
-        spec = spec | {"days": days}
+    if spec.get("origin") is not None:  # it is the spec of a run
+        days = former_days(spec.get("calendar"), series, is_of_first_release)
+        if days:
+            spec = spec | {"days": days}
     return spec
 
 
@@ -88,13 +98,14 @@ def _is_of_weeks(spec: dict[str, Any]) -> bool:
 
 
 def _with_terms_renamed(spec: dict[str, Any], rename: Rename) -> dict[str, Any]:
-    """Rename the calendar terms, wherever a spec lists them or holds their coefficients."""
-    if isinstance(terms := spec.get("calendar"), list | tuple):
+    """Rename the calendar terms, wherever a spec lists them or fixes their coefficients."""
+    terms = spec.get("calendar")
+    if isinstance(terms, list | tuple):
         spec = _rewritten(spec, "calendar", [rename(term) if isinstance(term, str) else term for term in terms])
     elif isinstance(terms, str):
         spec = _rewritten(spec, "calendar", ",".join(map(rename, terms.split(","))))
-    if isinstance(held := spec.get("fixed"), dict):
-        spec = _rewritten(spec, "fixed", {rename(name): value for name, value in held.items()})
+    if isinstance(spec.get("fixed"), dict):
+        spec = _rewritten(spec, "fixed", {rename(name): value for name, value in spec["fixed"].items()})
     if spec.get("origin"):
         spec = spec | {"origin": _with_terms_renamed(spec["origin"], rename)}
     return spec
@@ -128,6 +139,7 @@ MIGRATIONS: list[Callable[[str, Any], Any]] = [_to_2, _to_3]
 
 
 def migrated(kind: str, version: int, content: Any) -> Any:
+    """Bring the content of a file from its format `version` to today's."""
     for migrate in MIGRATIONS[version - 1 :]:
         content = migrate(kind, content)
     return content

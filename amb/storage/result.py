@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from amb.arima.model import Arima
 from amb.identify.slips import Slip
 from amb.io.values import with_nones
 from amb.pipeline.fitted import FittedSeries, Previous, Saved
@@ -31,18 +32,17 @@ def result_to_json(fitted: FittedSeries) -> str:
 
 
 def result_from_dict(saved: Mapping[str, Any]) -> FittedSeries:
-    before = saved["previous"] and stacked(saved["previous"]["components"])
+    before = None if saved["previous"] is None else stacked(saved["previous"]["components"])
     return run_from_dict(saved, series_from_dict(saved["series"]), stacked(saved["components"]), before)
 
 
 def run_to_dict(fitted: FittedSeries) -> dict[str, Any]:
     """Return all but the series and the components."""
-    published = fitted.source.published
     return {
         "spec": spec_to_dict(fitted.spec),
         "notes": list(fitted.notes.sentences),
-        "published": published and {"first": published.first, "effects": list(map(with_nones, published.effects))},
-        "previous": fitted.previous and {"first": fitted.previous.first},
+        "published": _published_to_dict(fitted.source.published),
+        "previous": None if fitted.previous is None else {"first": fitted.previous.first},
         "estimated": fitted.asked.model is None,
         "units": fitted.units._asdict(),
         "round": _round_to_dict(fitted.round),
@@ -50,26 +50,38 @@ def run_to_dict(fitted: FittedSeries) -> dict[str, Any]:
 
 
 def run_from_dict(saved: Mapping[str, Any], series: Series, columns: Array, before: Array | None) -> FittedSeries:
+    """Rebuild a result from what `run_to_dict` gave, its components, and those from `before` its last update."""
     check_columns(series, columns, before)
     spec = spec_from_dict(saved["spec"])
-    if spec.model and any(
-        np.abs(np.roots([1, *ma])).max(initial=0) >= 1 for ma in (spec.model.ma, spec.model.seasonal_ma)
-    ):
-        raise ValueError("its model is not invertible")
-    if spec.model is None:
-        raise ValueError("it holds no model")
-    published = None
-    if saved["published"] is not None:
-        effects = np.array(saved["published"]["effects"], dtype=np.float64).reshape(2, -1)
-        published = Published(checked.row(saved["published"]["first"]), effects)
+    _check_model(spec.model)
+    source = Saved(series, spec, _published_from_dict(saved["published"]), restore)
     previous = None if before is None else Previous(checked.row(saved["previous"]["first"]), by_name(before))
     asked = replace(spec, model=None) if saved["estimated"] else spec
-    source = Saved(series, spec, published, restore)
     notes = Notes(checked.sentences(saved["notes"]))
     units = units_from_dict(saved["units"])
-    return FittedSeries(
-        source, asked, notes, by_name(columns), previous, units, _round_from_dict(saved["round"], series)
-    )
+    last_round = _round_from_dict(saved["round"], series)
+    return FittedSeries(source, asked, notes, by_name(columns), previous, units, last_round)
+
+
+def _check_model(model: Arima | None) -> None:
+    if model is None:
+        raise ValueError("it holds no model")
+    for ma in (model.ma, model.seasonal_ma):
+        if np.abs(np.roots([1, *ma])).max(initial=0) >= 1:
+            raise ValueError("its model is not invertible")
+
+
+def _published_to_dict(published: Published | None) -> dict[str, Any] | None:
+    if published is None:
+        return None
+    return {"first": published.first, "effects": [with_nones(effect) for effect in published.effects]}
+
+
+def _published_from_dict(saved: Mapping[str, Any] | None) -> Published | None:
+    if saved is None:
+        return None
+    seasonal_and_calendar = np.array(saved["effects"], dtype=np.float64).reshape(2, -1)
+    return Published(checked.row(saved["first"]), seasonal_and_calendar)
 
 
 def _round_to_dict(found: Round) -> dict[str, Any]:
@@ -88,8 +100,7 @@ def _round_from_dict(saved: Mapping[str, Any], series: Series) -> Round:
     remarks = tuple(Remark(*checked.sentences([x["flag"], x["sentence"]])) for x in saved["remarks"])
     if saved["refit"] not in (None, *get_args(UpdatePolicy)):
         raise ValueError("its policy is not valid")
-    revise_from = None if saved["revise_from"] is None else checked.row(saved["revise_from"])
-    return Round(revise_from, slips, remarks, saved["refit"])
+    return Round(checked.optional_row(saved["revise_from"]), slips, remarks, saved["refit"])
 
 
 def units_from_dict(saved: Mapping[str, Any]) -> KeptUnits:
@@ -105,6 +116,7 @@ def check_columns(series: Series, columns: Array, before: Array | None) -> None:
 
 
 def stacked(columns: Mapping[str, Any]) -> Array:
+    """Return a matrix with a row for each of the `STORED` columns. `by_name` undoes it."""
     return np.array([columns[name] for name in STORED], dtype=np.float64)
 
 

@@ -17,39 +17,28 @@ _UNITS = ("row", "month", "half_month", "ten_days", "week_of_year", "day", "busi
 
 
 def series_to_dict(series: Series) -> dict[str, Any]:
-    labels = series.labels
-    further = {
-        "releases": list(map(_release_to_dict, series.releases)),
-        "projection": None if series.projection is None else series.projection.tolist(),
-        "projections": list(map(_release_to_dict, series.projections)),
-        "span": series.span and series.span._asdict(),
-        "file": series.file and series.file._asdict(),
-    }
-    return {
+    saved = {
         "name": series.name,
         "values": with_nones(series.values),
         "timeline": timeline_to_dict(series.timeline),
         "notes": list(series.notes),
-        "labels": labels
-        and {
-            "index": labels.index if isinstance(labels.index, dict) else plain_index(labels.index),
-            "rows": None if labels.rows is None else labels.rows.tolist(),
-            "are_dates": labels.are_dates,
-        },
-    } | {key: value for key, value in further.items() if value}
+        "labels": None if series.labels is None else _labels_to_dict(series.labels),
+    }
+    optional = {
+        "releases": [_release_to_dict(release) for release in series.releases],
+        "projection": None if series.projection is None else series.projection.tolist(),
+        "projections": [_release_to_dict(release) for release in series.projections],
+        "span": None if series.span is None else series.span._asdict(),
+        "file": None if series.file is None else series.file._asdict(),
+    }
+    return saved | {key: value for key, value in optional.items() if value}
 
 
 def series_from_dict(saved: Mapping[str, Any]) -> Series:
     values = np.array(saved["values"], dtype=np.float64)
     if values.ndim != 1 or np.isinf(values).any() or np.isnan(values).all():
         raise ValueError("the values are not a list of finite numbers")
-    if (labels := saved["labels"]) is not None:
-        rows = None if labels["rows"] is None else np.array(labels["rows"], dtype=np.int64)
-        if rows is not None and not (rows.ndim == 1 and len(rows) and 0 <= rows.min() <= rows.max() < len(values)):
-            raise ValueError("the rows of the pandas index are not those of the series")
-        if _length(labels["index"]) != len(values if rows is None else rows):
-            raise ValueError("the pandas index does not have one label for each value")
-        labels = Labels(dict(labels["index"]), rows, bool(labels["are_dates"]))
+    labels = None if saved["labels"] is None else _labels_from_dict(saved["labels"], len(values))
     if not isinstance(saved["name"], str | None):
         raise ValueError("the name is not a text")
     timeline = timeline_from_dict(saved["timeline"])
@@ -69,10 +58,34 @@ def series_from_dict(saved: Mapping[str, Any]) -> Series:
     )
 
 
+def _labels_to_dict(labels: Labels) -> dict[str, Any]:
+    """Return the saved form of the caller's pandas index."""
+    return {
+        "index": labels.index if isinstance(labels.index, dict) else plain_index(labels.index),
+        "rows": None if labels.rows is None else labels.rows.tolist(),
+        "are_dates": labels.are_dates,
+    }
+
+
+def _labels_from_dict(saved: Mapping[str, Any], length: int) -> Labels:
+    rows = None
+    if saved["rows"] is not None:
+        rows = np.array(saved["rows"], dtype=np.int64)
+        if rows.ndim != 1 or not len(rows) or rows.min() < 0 or rows.max() >= length:
+            raise ValueError("the rows of the pandas index are not those of the series")
+    if _index_length(saved["index"]) != (length if rows is None else len(rows)):
+        raise ValueError("the pandas index does not have one label for each value")
+    return Labels(dict(saved["index"]), rows, bool(saved["are_dates"]))
+
+
 def _span_from_dict(saved: Mapping[str, Any]) -> DataSpan:
-    ends = (None if saved[key] is None else checked.row(saved[key]) for key in ("first", "stop", "latest"))
-    first, stop, latest = ends
-    return DataSpan(first, stop, latest, checked.row(saved["omitted"]), checked.row(saved["skipped"]))
+    return DataSpan(
+        first=checked.optional_row(saved["first"]),
+        stop=checked.optional_row(saved["stop"]),
+        latest=checked.optional_row(saved["latest"]),
+        omitted=checked.row(saved["omitted"]),
+        skipped=checked.row(saved["skipped"]),
+    )
 
 
 def _file_from_dict(saved: Mapping[str, Any]) -> InputFile:
@@ -89,29 +102,39 @@ def _release_from_dict(saved: Mapping[str, Any]) -> Release:
     return Release(saved["name"], saved["issued"], series_from_dict(saved["series"]))
 
 
-def _length(index: Mapping[str, Any]) -> int:
+def _index_length(index: Mapping[str, Any]) -> int:
     labels = index["values"]
     if index["kind"] == "levels":
-        return _length(labels[0])
+        return _index_length(labels[0])
     return len(range(*labels)) if index["kind"] == "range" else len(labels)
 
 
 def timeline_to_dict(timeline: Timeline) -> dict[str, Any]:
     saved = {key: getattr(timeline, key) for key in ("period", "unit", "origin", "step", "listed")}
-    saved |= {"fractional": True, "week_ends": timeline.week_ends} if timeline.fractional else {}
-    return saved | ({"fiscal": timeline.fiscal._asdict()} if timeline.fiscal else {})
+    if timeline.fractional:
+        saved |= {"fractional": True, "week_ends": timeline.week_ends}
+    if timeline.fiscal:
+        saved["fiscal"] = timeline.fiscal._asdict()
+    return saved
 
 
 def timeline_from_dict(saved: Mapping[str, Any]) -> Timeline:
-    period, unit, origin, step = (saved[key] for key in ("period", "unit", "origin", "step"))
-    counts, days = (1 if period is None else period, step), tuple(saved["listed"])
-    are_whole = all(is_integer(number) and abs(number) < 10**8 for number in (origin, *counts, *days))
-    if unit not in _UNITS or not are_whole or min(counts) < 1 or (unit == "month" and step * counts[0] != 12):
+    period = saved["period"]
+    unit = saved["unit"]
+    origin = saved["origin"]
+    step = saved["step"]
+    days = tuple(saved["listed"])
+    per_year = 1 if period is None else period
+    are_whole = all(is_integer(number) and abs(number) < 10**8 for number in (origin, per_year, step, *days))
+    if unit not in _UNITS or not are_whole or min(per_year, step) < 1 or (unit == "month" and step * per_year != 12):
         raise ValueError("the dates are not valid")
+
     fiscal = FiscalYear(**saved["fiscal"]) if "fiscal" in saved else None
     if fiscal and (fiscal.starts not in range(2, 13) or fiscal.given_as not in ("periods", "starts", "ends")):
         raise ValueError("the fiscal year is not valid")
-    fractional, week_ends = bool(saved.get("fractional")), saved.get("week_ends")
+
+    fractional = bool(saved.get("fractional"))
+    week_ends = saved.get("week_ends")
     if (fractional and period != 52) or week_ends not in (None, *range(7)):
         raise ValueError("the weeks are not valid")
     return Timeline(period, unit, origin, step, days, fiscal, fractional, week_ends)

@@ -15,9 +15,27 @@ from amb.x11.options import X11
 
 # The choices that JSON holds as they are.
 _PLAIN = (
-    *("log", "seasonal", "order", "seasonal_order", "mean", "outliers", "breaks", "span", "lamb", "cutoff"),
-    *("cycle_from", "centring", "annual_totals", "shocks", "tc_rate", "test_regressors", "fixed"),
-    *("long_run_growth", "seasonal_root", "harmonics", "week_ends"),
+    "log",
+    "seasonal",
+    "order",
+    "seasonal_order",
+    "mean",
+    "outliers",
+    "breaks",
+    "span",
+    "lamb",
+    "cutoff",
+    "cycle_from",
+    "centring",
+    "annual_totals",
+    "shocks",
+    "tc_rate",
+    "test_regressors",
+    "fixed",
+    "long_run_growth",
+    "seasonal_root",
+    "harmonics",
+    "week_ends",
 )
 KEYS = (*_PLAIN, "method", "calendar", "model", "regressors", "regressor_components")
 _RECORDS = ("origin", "as_saved", "days")  # what a run recorded beside the choices
@@ -44,14 +62,16 @@ def spec_to_dict(spec: Spec) -> dict[str, Any]:
     saved["regressors"] = spec.regressors and list(map(_regressor_to_dict, spec.regressors))
     if is_derived(spec):
         saved["origin"] = {key: x for key, x in spec_to_dict(own_choices(spec)).items() if key in IDENTIFIED}
-    if days := days_of_run(spec):
+    days = days_of_run(spec)
+    if days:
         saved["days"] = days_to_dict(days)
     return {key: value for key, value in saved.items() if value is not None}
 
 
 def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
     choices = {key: value for key, value in saved.items() if value is not None and key not in _RECORDS}
-    if unknown := choices.keys() - set(KEYS):
+    unknown = choices.keys() - set(KEYS)
+    if unknown:
         raise ValueError(f"{min(unknown)!r} is not a choice")
     if isinstance(choices.get("method"), Mapping):
         choices["method"] = X11(**choices["method"]["x11"])
@@ -74,10 +94,11 @@ def spec_from_dict(saved: Mapping[str, Any]) -> Spec:
 
 
 def _editable(spec: Spec) -> dict[str, Any]:
+    """Return the saved form, with a checksum of each automatic choice, by which a later edit by hand is known."""
     saved = spec_to_dict(spec)
-    return (
-        saved | {"as_saved": {key: checked.mark(saved.get(key)) for key in IDENTIFIED}} if is_derived(spec) else saved
-    )
+    if is_derived(spec):
+        saved["as_saved"] = {key: checked.mark(saved.get(key)) for key in IDENTIFIED}
+    return saved
 
 
 def spec_to_json(spec: Spec) -> str:

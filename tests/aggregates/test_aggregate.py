@@ -171,3 +171,16 @@ def test_the_comparison_finds_the_seasonality_of_a_part_left_unadjusted():
 def test_bad_input_is_explained(batch, call, message):
     with pytest.raises(amb.InputError, match=message):
         call(batch)
+
+
+def test_errors_are_refused_at_once_for_too_many_parts_but_sums_are_not(monkeypatch):
+    gas = amb.datasets.load("uk_gas")[:40]
+    total = amb.aggregate(amb.decompose_many(gas.with_columns(other=gas["uk_gas"].reverse())))
+    monkeypatch.setattr("amb.aggregates.errors.MOST_PARTS", 2)
+    assert total.bands(known_model=True).height == 40
+    monkeypatch.setattr("amb.aggregates.errors.MOST_PARTS", 1)
+    assert total.indirect.height == 40 and total.reconciled.height == 80 and total.comparison.height
+    monkeypatch.setattr("amb.aggregates.parts.outlook", None)
+    for method in (total.bands, total.growth, total.annual_growth, total.summary):
+        with pytest.raises(amb.InputError, match=r"has 2 parts.*limit is 1 parts"):
+            method()

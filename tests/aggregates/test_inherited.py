@@ -37,7 +37,7 @@ def test_held_effects_add_up_in_levels_and_carry_over_in_logs(log, held, weights
     specs = {name: {"fixed": {PULSE: x, "ma1": -0.3}} for name, x in zip(PARTS, held, strict=True)}
     total = amb.aggregate(amb.decompose_many(PARTS, spec=specs, log=log, outliers=[PULSE], **MONTHS), weights)
     assert total.direct.spec.fixed == {"ma1": -0.3} | ({} if expected is None else {PULSE: expected})
-    assert any("does not hold" in note for note in total.notes) == (expected is None)
+    assert any("does not fix" in note for note in total.notes) == (expected is None)
     assert expected is None or total.direct.outliers["effect"].item() == pytest.approx(expected)
 
 
