@@ -21,7 +21,7 @@ from .papers.reproduce import reproduce as reproduce
 from .regressors.calendars import Calendar as Calendar
 from .regressors.calendars import Festival as Festival
 from .regressors.search import Search as Search
-from .results.comparison import compare as compare
+from .results.compare import compare as compare
 from .results.decompose import decompose as decompose
 from .results.decomposition import Decomposition as Decomposition
 from .results.models import canonical as canonical

@@ -29,7 +29,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-FEWEST_DATES, FEWEST_YEARS = 12, 3  # that a series must share with the reference
+# The least that a series must share with the reference.
+FEWEST_DATES = 12
+FEWEST_YEARS = 3
 USUAL_LAGS = (2, 52)  # the least and the most by default, which is otherwise a year
 MOST_LAGS = 400
 
@@ -114,7 +116,7 @@ class Comovement:
         series : str or list of str, optional
             The series to draw. By default those that correlate most with the reference.
         ax : matplotlib Axes, or one for each panel, optional
-            Where to draw. A single Axes gets the first panel. By default a new figure is made.
+            Where to draw. A single Axes gets the correlations by lag. By default a new figure is made.
 
         Returns
         -------
@@ -186,36 +188,62 @@ def comovement(
     True
     """
     one_of("component", component, "cycle", "deviation")
-    episodes, level = switch("episodes", episodes), between("level", level, 0, 1)
-    lags = None if lags is None else whole("lags", lags, 0)
-    reference, notes = str(reference), Notes()
+    episodes = switch("episodes", episodes)
+    level = between("level", level, 0, 1)
+    if lags is not None:
+        lags = whole("lags", lags, 0)
+    reference = str(reference)
+    notes = Notes()
+
     results = results_of(data, reference, notes)
     timeline = series_behind(results[reference]).timeline
     rows = rows_of_span(series_behind(results[reference]), span)
     names = [reference, *(name for name in results if name != reference)]
     cycles = {name: cycle_of(name, results[name], component, episodes, timeline, rows) for name in names}
+    base = cycles[reference]
+    _require_shared_dates(cycles, base, timeline.per_year)
+    lags = _furthest_lag(lags, rows.stop - rows.start, timeline.per_year)
+    pairs = {name: _compared(cycle, base, lags, level) for name, cycle in cycles.items()}
 
-    fewest = max(FEWEST_DATES, FEWEST_YEARS * timeline.per_year)
+    shocks = np.flatnonzero(np.isnan(base.values) & ~np.isnan(base.with_shocks))
+    if len(shocks):
+        notes.add(f"The reference has a shock at {timeline.spell(rows.start + shocks)}. Those dates are left out.")
+    if episodes:
+        notes.add(
+            "Shocks are kept. If two series share one, their intervals are too narrow and their p-values too low."
+        )
+    series = Series(np.pad(base.with_shocks, (rows.start, 0), constant_values=np.nan), timeline, reference)
+    return Comovement(
+        reference=reference,
+        component=component,
+        level=level,
+        moments=_moments(pairs),
+        correlations=_correlations(pairs, lags),
+        cycles=_cycles(cycles, series, rows),
+        notes=notes.announce(),
+        _series=series,
+    )
+
+
+def _require_shared_dates(cycles: dict[str, Cycle], reference: Cycle, per_year: int) -> None:
+    fewest = max(FEWEST_DATES, FEWEST_YEARS * per_year)
     for name, cycle in cycles.items():
-        if (shared := np.count_nonzero(~np.isnan(cycle.values + cycles[reference].values))) < fewest:
+        shared = np.count_nonzero(~np.isnan(cycle.values) & ~np.isnan(reference.values))
+        if shared < fewest:
             raise InputError(
                 f"{quote(name)} has {shared} dates in common with the reference, and at least {fewest} are needed. "
                 "Leave it out, or give a longer span."
             )
-    count = rows.stop - rows.start
-    if lags is None:
-        lags = int(np.clip(timeline.per_year, *USUAL_LAGS))
-    elif lags > (most := min(MOST_LAGS, count // 2)):
-        raise InputError(f"lags={lags} is too many for {count:,} dates. Give {most} at most.")
-    pairs = {name: _compared(cycle, cycles[reference], lags, level) for name, cycle in cycles.items()}
 
-    if len(shocks := np.flatnonzero(np.isnan(cycles[reference].values) & ~np.isnan(cycles[reference].whole))):
-        notes.add(f"The reference has a shock at {timeline.spell(rows.start + shocks)}. Those dates are left out.")
-    if episodes:
-        notes.add("Shocks are kept. If two series share one, their intervals and tests claim too much.")
-    drawn = Series(np.pad(cycles[reference].whole, (rows.start, 0), constant_values=np.nan), timeline, reference)
-    tables = _moments(pairs), _correlations(pairs, lags), _cycles(cycles, drawn, rows)
-    return Comovement(reference, component, level, *tables, notes.announce(), drawn)
+
+def _furthest_lag(lags: int | None, dates: int, per_year: int) -> int:
+    """Return the default of `lags`, or check the caller's."""
+    if lags is None:
+        return int(np.clip(per_year, *USUAL_LAGS))
+    most = min(MOST_LAGS, dates // 2)
+    if lags > most:
+        raise InputError(f"lags={lags} is too many for {dates:,} dates. Give {most} at most.")
+    return lags
 
 
 class _Pair(NamedTuple):
@@ -226,18 +254,22 @@ class _Pair(NamedTuple):
 
 
 def _compared(cycle: Cycle, reference: Cycle, lags: int, level: float) -> _Pair:
-    x, y = cycle.values + 0 * reference.values, reference.values + 0 * cycle.values
-    known = ~np.isnan(x)
+    """Compare a cycle with the reference, over the dates at which both have a value."""
+    known = ~np.isnan(cycle.values) & ~np.isnan(reference.values)
+    x = np.where(known, cycle.values, np.nan)
+    y = np.where(known, reference.values, np.nan)
     correlations, pairs = cross_correlations(x, y, lags)
     lower, upper = interval(correlations, pairs * effective_share(x, y), level)
-    in_phase, leads = concordance(cycle.phase, reference.phase), lead(x, y)
-    if cycle is reference:
+    leads = lead(x, y)
+    (autocorrelation,), _ = cross_correlations(x[1:], x[:-1], 0)
+    in_phase = concordance(cycle.phase, reference.phase)
+    if cycle is reference:  # there is nothing to test
         in_phase = Estimate(in_phase.value)
     sd, sd_of_reference = (float(values[known].std(ddof=1)) for values in (x, y))
     moments = {
         "sd": sd,
         "relative_sd": sd / sd_of_reference if sd_of_reference else np.nan,
-        "autocorrelation": cross_correlations(x[1:], x[:-1], 0)[0][0],
+        "autocorrelation": autocorrelation,
         "correlation": correlations[lags],
         "lower": lower[lags],
         "upper": upper[lags],
@@ -274,7 +306,7 @@ def _cycles(cycles: dict[str, Cycle], reference: Series, rows: slice) -> pl.Data
         [
             _each_repeated(list(cycles), len(dates)),
             reference.timeline.key_column(np.tile(dates, len(cycles))),
-            pl.Series("value", np.concatenate([cycle.whole for cycle in cycles.values()]), nan_to_null=True),
+            pl.Series("value", np.concatenate([cycle.with_shocks for cycle in cycles.values()]), nan_to_null=True),
             pl.Series("used", np.concatenate([~np.isnan(cycle.values) for cycle in cycles.values()])),
         ]
     )

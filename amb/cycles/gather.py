@@ -27,12 +27,12 @@ Result = Decomposition | FilterResult
 class Cycle(NamedTuple):
     """A cycle in its `unit`, and its phase: 1 in an expansion and 0 in a recession. Both are NaN where left out.
 
-    `whole` is the cycle with its shocks.
+    `with_shocks` is the cycle before the dates of its shocks were left out.
     """
 
     values: Array
     phase: Array
-    whole: Array
+    with_shocks: Array
     unit: str
 
 
@@ -41,9 +41,11 @@ def results_of(data: Data, reference: str, notes: Notes) -> Mapping[str, Result]
     if isinstance(data, Result):
         raise InputError('comovement needs several series. Pass a mapping, as in {"gdp": fit, "hours": other}.')
     if isinstance(data, Mapping) and any(isinstance(item, Result) for item in data.values()):
-        if others := [str(name) for name, item in data.items() if not isinstance(item, Result)]:
-            raise InputError(f"{listing(others, 3)} is no result, as the others are. Decompose it first.")
-        results, failed = {str(name): item for name, item in data.items()}, {}
+        raw = [str(name) for name, item in data.items() if not isinstance(item, Result)]
+        if raw:
+            raise InputError(f"The mapping mixes results with plain data: {listing(raw, 3)}. Decompose those first.")
+        results = {str(name): item for name, item in data.items()}
+        failed = {}
     else:
         batch = data if isinstance(data, Batch) else decompose_many(data)
         results = {name: batch[name] for name in batch}
@@ -67,13 +69,15 @@ def series_behind(result: Result) -> Series:
 
 def rows_of_span(series: Series, span: Any) -> slice:
     """Return the rows of a series that lie within (first, last)."""
-    rows, timeline = series.extent, series.timeline
+    rows = series.extent
+    timeline = series.timeline
     if span is None:
         return rows
     if not isinstance(span, list | tuple) or len(span) != 2:
         raise InputError(f'span={span!r} must be (first, last), such as ("1985", None).')
-    start = rows.start if span[0] is None else max(timeline.locate(span[0], edge="first"), rows.start)
-    stop = rows.stop if span[1] is None else min(timeline.locate(span[1], edge="last") + 1, rows.stop)
+    first, last = span
+    start = rows.start if first is None else max(timeline.locate(first, edge="first"), rows.start)
+    stop = rows.stop if last is None else min(timeline.locate(last, edge="last") + 1, rows.stop)
     if start >= stop:
         raise InputError(
             f"span={span!r} holds no date of the reference, which runs from {timeline.label(rows.start)} to "
@@ -87,23 +91,29 @@ def cycle_of(name: str, result: Result, component: str, episodes: bool, timeline
     series = series_behind(result)
     shift = _shift(name, series.timeline, timeline)
     if isinstance(result, FilterResult):
-        whole, unit = _of_filter(name, result, component)
-        shocks = np.arange(0)
+        with_shocks, unit = _of_filter(name, result, component)
     else:
-        whole, unit = _of_model(fitted_of(result), component)
-        shocks = np.arange(0) if episodes else _rows_of_shocks(fitted_of(result), component)
+        with_shocks, unit = _of_model(fitted_of(result), component)
     size = 100.0 if unit == PERCENT else float(np.nanmax(np.abs(series.values)))
-    if not np.nan_to_num(without_rounding(whole, size)).any():
+    if not np.nan_to_num(without_rounding(with_shocks, size)).any():
         raise InputError(f"The {component} of {quote(name)} is zero at every date, so it moves with nothing. Drop it.")
-    values = whole.copy()
-    values[shocks] = np.nan
+
+    values = with_shocks.copy()
+    if isinstance(result, Decomposition) and not episodes:
+        values[_rows_of_shocks(fitted_of(result), component)] = np.nan
     # A shock that two series share would give both the same turns, so the phases are dated without it.
-    bridged = np.where(np.isnan(whole), np.nan, filled(values))
-    phase = turning_points(bridged, "amplitude", timeline.per_year).rising(len(values)) + 0 * values
+    interpolated = np.where(np.isnan(with_shocks), np.nan, filled(values))
+    rising = turning_points(interpolated, "amplitude", timeline.per_year).rising(len(values))
+    phase = np.where(np.isnan(values), np.nan, rising)
+
     own_rows = np.arange(rows.start, rows.stop) - shift
-    inside = (own_rows >= 0) & (own_rows < len(values))
-    values, phase, whole = (np.where(inside, x.take(own_rows, mode="clip"), np.nan) for x in (values, phase, whole))
-    return Cycle(values, phase, whole, unit)
+    return Cycle(_at(values, own_rows), _at(phase, own_rows), _at(with_shocks, own_rows), unit)
+
+
+def _at(values: Array, rows: np.ndarray) -> Array:
+    """Return the values at some rows, with NaN for the rows that lie outside them."""
+    is_inside = (rows >= 0) & (rows < len(values))
+    return np.where(is_inside, values.take(rows, mode="clip"), np.nan)
 
 
 def _shift(name: str, own: Timeline, reference: Timeline) -> int:
@@ -123,15 +133,19 @@ def _shift(name: str, own: Timeline, reference: Timeline) -> int:
 
 
 def _of_model(fitted: FittedSeries, component: str) -> tuple[Array, str]:
+    """Return a decomposition's cycle or deviation, and its unit."""
     unit = fitted.estimates.swing_unit(fitted.growth_in_percent)
     return fitted.estimates.converted(component, fitted.columns[component], unit), unit
 
 
 def _of_filter(name: str, result: FilterResult, component: str) -> tuple[Array, str]:
+    """Return a filter's cycle or deviation, and its unit."""
     if component not in result.components.columns:
         raise InputError(f"{quote(name)} comes from {result.method}, which gives no {component}. Choose another.")
     values = result.components[component].to_numpy()
-    return (Estimates({}, True).in_percent(component, values), PERCENT) if result.log else (values, DATA_UNITS)
+    if not result.log:
+        return values, DATA_UNITS
+    return Estimates({}, log=True).in_percent(component, values), PERCENT
 
 
 def _rows_of_shocks(fitted: FittedSeries, component: str) -> np.ndarray:
@@ -139,6 +153,7 @@ def _rows_of_shocks(fitted: FittedSeries, component: str) -> np.ndarray:
     closed = np.flatnonzero((fitted.columns["adjusted"] == 0) & fitted.log)
     if not fitted.spec.outliers:  # a saved result then need not be computed again
         return closed
-    design, fit = fitted.solution.design, fitted.solution.fit
-    found = episodes_among(design, fit, design.shocks if component == "cycle" else design.outliers)
+    design = fitted.solution.design
+    outliers = design.shocks if component == "cycle" else design.outliers
+    found = episodes_among(design, fitted.solution.fit, outliers)
     return np.concatenate([closed, *(episode.rows for episode in found if episode.effect.any())])

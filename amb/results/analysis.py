@@ -59,7 +59,7 @@ class Analysis:
                 "SEATS's analysis is for months, quarters and years. For weeks and days, use "
                 "bands(known_model=True) and models.estimator()."
             )
-        _ = self._models  # X-11 has none
+        _ = self._models  # this raises under X-11, which has no component models
         if is_exact(self._fitted.solution.fit):
             raise ModelError("The model fits the series exactly, so its estimates have no errors to analyse.")
 
@@ -84,12 +84,13 @@ class Analysis:
         >>> round(analysis.errors.filter(component="adjusted", later=12)["reduction"].item(), -1)
         50.0
         """
-        later = np.concatenate((np.arange(-self._year, 0), self._year * np.arange(YEARS + 1)))
+        forecasts = np.arange(-self._year, 0)
+        later = np.concatenate((forecasts, self._year * np.arange(YEARS + 1)))
         tables = []
         for name in self._present(WITH_ERRORS):
             revision = error_analysis.revision_variances(self._models, name, later)
             final = self._final_covariances(name, 0)[0]
-            concurrent = revision[self._year] or np.nan
+            concurrent = revision[len(forecasts)] or np.nan
             reduction = np.where(later > 0, 100 * (1 - np.sqrt(revision / concurrent)), np.nan)
             columns = {"final": final, "revision": revision, "total": final + revision, "reduction": reduction}
             tables.append(pl.DataFrame({"component": name, "later": later, **columns}).fill_nan(None))
@@ -156,16 +157,21 @@ class Analysis:
         schema = {"year": pl.String, "level": pl.Float64, "seasons": pl.Int64}
         if self._models.seasonal is None:
             return pl.DataFrame(schema=schema)
-        fit, year, rows = self._fitted.solution.fit, self._year, []
-        n, seasonal = len(fit.y), self._estimate("seasonal", year)
+        fit = self._fitted.solution.fit
+        n = len(fit.y)
+        seasonal = self._estimate("seasonal", horizon=self._year)
         final = self._final_covariances("seasonal", 0)[0]
-        for name, start in {"past": max(n - PAST_YEARS * year, 0), "last": n - year, "next": n}.items():
-            dates = start + np.arange(year)
-            revision = (
-                0 if name == "past" else error_analysis.revision_variances(self._models, "seasonal", n - 1 - dates)
-            )
-            t_values = np.abs(seasonal[dates]) / np.sqrt(fit.sigma2 * (final + revision))
-            rows += [(name, x, int((t_values > NormalDist().inv_cdf((1 + x) / 2)).sum())) for x in (0.9, 0.95)]
+        starts = {"past": max(n - PAST_YEARS * self._year, 0), "last": n - self._year, "next": n}
+        rows = []
+        for year, start in starts.items():
+            dates = start + np.arange(self._year)
+            variance = final
+            if year != "past":
+                variance = final + error_analysis.revision_variances(self._models, "seasonal", n - 1 - dates)
+            t_values = np.abs(seasonal[dates]) / np.sqrt(fit.sigma2 * variance)
+            for level in (0.9, 0.95):
+                critical = NormalDist().inv_cdf((1 + level) / 2)
+                rows.append((year, level, int((t_values > critical).sum())))
         return pl.DataFrame(rows, schema, orient="row")
 
     @cached_property
@@ -185,7 +191,8 @@ class Analysis:
         >>> round(analysis.rates.filter(rate="annual", component="observed")["growth"].item(), 1)
         6.7
         """
-        series, year, rows = self._fitted.series, self._year, []
+        series = self._fitted.series
+        year = self._year
         last = series.extent.stop - 1
         lags_and_horizons = {
             "period": (1, 0),
@@ -195,14 +202,17 @@ class Analysis:
             "next_period": (1, 1),
             "next_year": (year, year),
         }
+        rows = []
         for rate, (lag, ahead) in lags_and_horizons.items():
-            for name in WITH_RATES if known_horizon(self._fitted.solution, ahead) == ahead else ():
-                revision, total = (self._growth(name, kind, lag, last + ahead) for kind in ("revision", "total"))
+            if known_horizon(self._fitted.solution, ahead) < ahead:
+                continue
+            for name in WITH_RATES:
+                revision = self._growth(name, "revision", lag, last + ahead)
+                total = self._growth(name, "total", lag, last + ahead)
                 rows.append((rate, name, revision["growth"], revision["sd"], total["sd"], total["unit"]))
         numbers = dict.fromkeys(("growth", "revision_sd", "total_sd"), pl.Float64)
-        return pl.DataFrame(
-            rows, {"rate": pl.String, "component": pl.String, **numbers, "unit": pl.String}, orient="row"
-        )
+        schema = {"rate": pl.String, "component": pl.String, **numbers, "unit": pl.String}
+        return pl.DataFrame(rows, schema, orient="row")
 
     @cached_property
     def moments(self) -> pl.DataFrame:
@@ -235,10 +245,12 @@ class Analysis:
         }
         rows = [row for name, x in stationary.items() for row in self._own_moments(name, x)]
         n = min(map(len, stationary.values()))  # SEATS gives every pair the errors of the shortest transform
-        for name, other in combinations([x for x in stationary if x not in ("adjusted", "cycle")], 2):
-            x, y, estimator = stationary[name], stationary[other], self._models.estimator(name)
-            shared = min(len(x), len(y))
-            estimate = cross_correlations(x[-shared:], y[-shared:], 0)[0].item()
+        canonical = [name for name in stationary if name not in ("adjusted", "cycle")]
+        for name, other in combinations(canonical, 2):
+            estimator = self._models.estimator(name)
+            shared = min(len(stationary[name]), len(stationary[other]))
+            correlations, _ = cross_correlations(stationary[name][-shared:], stationary[other][-shared:], 0)
+            estimate = correlations.item()
             se = estimator.correlation_se(other, n=n)
             rows.append((name, "correlation", other, 0, 0.0, estimator.correlation(other), estimate, se))
         labels = dict.fromkeys(("component", "moment", "other"), pl.String)
@@ -256,33 +268,47 @@ class Analysis:
 
     @property
     def _year(self) -> int:
+        """The number of values in a year."""
         return self._fitted.series.timeline.per_year
 
     def _present(self, names: tuple[ModelComponent, ...]) -> list[ModelComponent]:
-        """Without a seasonal, the adjusted series is the series itself."""
-        return [name for name in names if getattr(self._models, "seasonal" if name == "adjusted" else name) is not None]
+        """Return the components that the model has. Without a seasonal, the adjusted series is the series itself."""
+        if self._models.seasonal is None:
+            names = tuple(name for name in names if name != "adjusted")
+        return [name for name in names if getattr(self._models, name) is not None]
 
     def _estimate(self, name: str, horizon: int = 0) -> Array:
         """Return a component of the linearised series, on the model's scale and before any factors are centred."""
         return selector(name, MODEL_COMPONENTS) @ extract(estimators(self._models), self._fitted.solution.fit, horizon)
 
     def _final_covariances(self, name: str, lags: int) -> Array:
-        """The error of a change over k dates has the variance 2(γ₀ - γₖ). It is NaN where γ₀ is infinite."""
-        errors, rows = Errors(estimators(self._models), 1, np.arange(0)), selector(name, MODEL_COMPONENTS)
+        """Return the autocovariances γ₀ to γ_lags of a component's final error, or NaN if γ₀ is infinite.
+
+        They follow from the error of a change over k dates, whose variance is 2(γ₀ - γₖ).
+        """
+        errors = Errors(estimators(self._models), 1, np.arange(0))
+        rows = selector(name, MODEL_COMPONENTS)
         if errors.has_no_final([Tap(rows)]):
             return np.full(lags + 1, np.nan)
         of_changes = [0.0, *(errors.final([Tap(rows, lag)]) for lag in range(1, lags + 1))]
         return errors.final([Tap(rows)]) - np.array(of_changes) / 2
 
     def _growth(self, name: str, error: str, lag: int, row: int) -> dict[str, Any]:
-        horizon = max(row + 1 - len(self._fitted.series), int(row >= self._fitted.series.extent.stop))
-        request, options = Request(name, 0.95, None, None), Uncertainty(error, known_model=True)
+        """Return one row of the table of growth, with the model taken as known."""
+        series = self._fitted.series
+        horizon = 0
+        if row >= series.extent.stop:  # any horizon also fills the empty rows after the last value
+            horizon = max(row + 1 - len(series), 1)
+        request = Request(name, level=0.95, percent=None, against=None)
+        options = Uncertainty(error, known_model=True)
         with captured_warnings():  # earlier dates without a growth rate are of no concern
-            table = growth(self._fitted, request, options, horizon, lag, 1, False)
+            table = growth(self._fitted, request, options, horizon, lag, average=1, annualize=False)
         return table.row(row, named=True)
 
     def _own_moments(self, name: ModelComponent, x: Array) -> Iterator[tuple[Any, ...]]:
-        estimator, n = self._models.estimator(name), len(x)
+        """Yield the rows of `moments` for the variance and the autocorrelations of a stationary estimate `x`."""
+        estimator = self._models.estimator(name)
+        n = len(x)
         covariances = error_analysis.component_covariances(self._models, name, self._year)
         variance = x.var() / self._fitted.solution.fit.sigma2
         yield name, "variance", None, 0, covariances[0], estimator.variance, variance, estimator.variance_se(n=n)

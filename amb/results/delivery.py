@@ -30,7 +30,7 @@ SUMS: dict[str, list[Row]] = {
 
 @dataclass(frozen=True, eq=False)
 class Delivery:
-    """A result to deliver, with any `level` of its limits, and `ahead` dates beyond its last value."""
+    """A request for columns: the `level` of their limits, if any, and the periods `ahead` of the last value."""
 
     fitted: FittedSeries
     level: float | None
@@ -39,6 +39,7 @@ class Delivery:
 
     @cached_property
     def view(self) -> Outlook:
+        """The estimates and their errors, with the forecasts."""
         return outlook(self.fitted, self.ahead, self.regressors)
 
     @cached_property
@@ -68,9 +69,11 @@ def _component(name: str, asked: Delivery) -> list[Array]:
 
 
 def _sum(name: str, values: Array, asked: Delivery) -> list[Array]:
-    rows, first = selector(name, SUMS), asked.fitted.series.extent.start
-    own = values[first : asked.fitted.series.extent.stop + asked.ahead]
-    return [values, *asked.limits(lambda view: sum_of_rows(own, rows, view.solution.log))]
+    """Return the values of one of `SUMS`, with their limits."""
+    extent = asked.fitted.series.extent
+    in_sample = values[extent.start : extent.stop + asked.ahead]
+    rows = selector(name, SUMS)
+    return [values, *asked.limits(lambda view: sum_of_rows(in_sample, rows, view.solution.log))]
 
 
 def _seasonal_calendar(asked: Delivery) -> list[Array]:
@@ -97,37 +100,41 @@ def _cycle_percent(asked: Delivery) -> list[Array]:
 
 
 def _cycle_real_time(asked: Delivery) -> list[Array]:
-    """A projected date has no estimate of its own yet."""
-    found = first_estimates(asked.fitted, asked.level)[: 1 if asked.level is None else 3]
+    """Return the cycle as it was first estimated at each date. A projected date has no such estimate yet."""
+    columns = first_estimates(asked.fitted, asked.level)
+    if asked.level is None:
+        columns = columns[:1]
     projected = len(asked.columns["cycle"]) - len(asked.fitted.series)
-    return [np.pad(values, (0, projected), constant_values=np.nan) for values in found]
+    return [np.pad(values, (0, projected), constant_values=np.nan) for values in columns]
 
 
 def _pattern(name: str, asked: Delivery) -> list[Array]:
     """Return one of the two patterns in the seasonal. Other series than days have only the year."""
-    fitted, is_week = asked.fitted, name == "seasonal_week"
-    if fitted.series.timeline.is_daily:
+    if asked.fitted.series.timeline.is_daily:
         return _pattern_of_days(name, asked)
-    if not is_week:
+    if name == "seasonal_year":
         return _component("seasonal", asked)
-    neutral = np.where(np.isnan(asked.columns["seasonal"]), np.nan, fitted.solution.transform.neutral)
+    neutral = np.where(np.isnan(asked.columns["seasonal"]), np.nan, asked.fitted.solution.transform.neutral)
     return [neutral] if asked.level is None else [neutral, neutral, neutral]
 
 
 def _pattern_of_days(name: str, asked: Delivery) -> list[Array]:
-    """The limits of the week are those of the seasonal once the year is known."""
+    """Return the weekly or the annual pattern of days. The weekly one's limits take the annual one as known."""
     if asked.ahead:
-        raise InputError(f'{name} of days is not projected. Ask for "seasonal", or leave out horizon=.')
-    fitted, level = asked.fitted, asked.level
-    transform, values = fitted.solution.transform, patterns(fitted)[name]
-    if level is None:
+        raise InputError(f'{name} is not projected for daily data. Ask for "seasonal", or leave out horizon=.')
+    fitted = asked.fitted
+    transform = fitted.solution.transform
+    values = patterns(fitted)[name]
+    if asked.level is None:
         return [values]
     if name == "seasonal_week":
-        band = bands(without_year(fitted), "seasonal", level)
-        moves = [transform.remove(band[side].to_numpy(), band["estimate"].to_numpy()) for side in ("lower", "upper")]
+        band = bands(without_year(fitted), "seasonal", asked.level)
+        estimate = band["estimate"].to_numpy()
+        margins = [transform.remove(band[side].to_numpy(), estimate) for side in ("lower", "upper")]
     else:
-        moves = [transform.inverse(NormalDist().inv_cdf(p / 2) * year_sd(fitted)) for p in (1 - level, 1 + level)]
-    return [values, *(transform.combine(values, move) for move in moves)]
+        half_width = NormalDist().inv_cdf((1 + asked.level) / 2) * year_sd(fitted)
+        margins = [transform.inverse(-half_width), transform.inverse(half_width)]
+    return [values, *(transform.combine(values, margin) for margin in margins)]
 
 
 # Each gives the values of its column, and then any lower and upper limits.
@@ -144,7 +151,9 @@ MAKERS: dict[str, Callable[[Delivery], list[Array]]] = {
 
 def checked_columns(columns: Sequence[str | Sequence[str]]) -> list[str]:
     """Return each name once, or the components if there is none. The names may come as one list."""
-    names = [name for x in columns for name in (x if isinstance(x, list | tuple) else [x])]
+    names: list[Any] = []
+    for item in columns:
+        names += item if isinstance(item, list | tuple) else [item]
     for name in names:
         if not isinstance(name, str) or name not in MAKERS:
             raise InputError(f"There is no column {name!r}. Choose from {', '.join(MAKERS)}.")
@@ -158,14 +167,16 @@ def table(
     horizon: int = 0,
     regressors: Data = None,
 ) -> pl.DataFrame:
+    """Return the table of `Decomposition.table`."""
     names = checked_columns(columns)
-    asked = Delivery(
-        fitted, None if level is None else checked_level(level), beyond_last_row(fitted, horizon), regressors
-    )
-    found: dict[str, Array] = {}
+    if level is not None:
+        level = checked_level(level)
+    asked = Delivery(fitted, level, beyond_last_row(fitted, horizon), regressors)
+    delivered = {}
     for name in names:
-        found |= {name + side: values for side, values in zip(SIDES, MAKERS[name](asked), strict=False)}
-    return fitted.series.table(found)
+        for suffix, values in zip(SIDES, MAKERS[name](asked), strict=False):
+            delivered[name + suffix] = values
+    return fitted.series.table(delivered)
 
 
 def on_callers_index(fitted: FittedSeries, columns: Sequence[Any], level: float | None) -> Any:
@@ -174,8 +185,9 @@ def on_callers_index(fitted: FittedSeries, columns: Sequence[Any], level: float 
         return components_to_pandas(fitted.series, table(fitted, columns, level))
     if level is not None:
         raise InputError("level= gives limits to columns that are named. Leave it out when you pass a table.")
-    given, series = columns[0], fitted.series
-    has_every_row = series.timeline.key in given.columns and len(given) == len(series)
-    if has_every_row and given[series.timeline.key].equals(series.timeline.key_column(np.arange(len(series)))):
+    (given,) = columns
+    series = fitted.series
+    dates = series.timeline.key_column(np.arange(len(series)))
+    if dates.name in given.columns and given[dates.name].equals(dates):
         return components_to_pandas(series, given)
     return to_pandas(series, given)

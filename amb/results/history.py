@@ -10,7 +10,7 @@ import polars as pl
 from amb.components.units import DATA_UNITS, PERCENT, SWINGS
 from amb.realtime.reliability import by_horizon, reliability
 from amb.realtime.replay import Replay
-from amb.realtime.revision_sources import PARTS, split
+from amb.realtime.revision_sources import split
 from amb.support.types import Array
 
 if TYPE_CHECKING:
@@ -89,10 +89,18 @@ class History:
         >>> abs(history.estimates["revision"][-1])
         0.0
         """
-        real_time, latest, (lower, upper) = self._replay.matrix.diagonal(), self._replay.latest, self._replay.bands
-        revision = self._replay.scaled(latest) - self._replay.scaled(real_time)
-        columns = {"real_time": real_time, "lower": lower, "upper": upper, "latest": latest, "revision": revision}
-        return self._replay.series.table({name: x.copy() for name, x in columns.items()}, self._replay.first)
+        replay = self._replay
+        real_time = replay.matrix.diagonal()
+        lower, upper = replay.bands
+        revision = replay.scaled(replay.latest) - replay.scaled(real_time)
+        columns = {
+            "real_time": real_time,
+            "lower": lower,
+            "upper": upper,
+            "latest": replay.latest,
+            "revision": revision,
+        }
+        return replay.series.table({name: values.copy() for name, values in columns.items()}, replay.first)
 
     @property
     def releases(self) -> pl.DataFrame:
@@ -121,8 +129,13 @@ class History:
         latest = replay.latest[rows - replay.first]
         columns = {"real_time": real_time, "lower": lower, "upper": upper, "latest": latest}
         columns |= split(replay.scaled(np.array([real_time, *later]), rows), replay.scaled(latest, rows))
-        keys = pl.Series("release", list(replay.releases), dtype=pl.String), replay.series.timeline.key_column(rows)
-        return pl.DataFrame([*keys, *(pl.Series(name, x, nan_to_null=True) for name, x in columns.items())])
+        return pl.DataFrame(
+            [
+                pl.Series("release", list(replay.releases), dtype=pl.String),
+                replay.series.timeline.key_column(rows),
+                *(pl.Series(name, values, nan_to_null=True) for name, values in columns.items()),
+            ]
+        )
 
     @cached_property
     def vintages(self) -> pl.DataFrame:
@@ -141,15 +154,18 @@ class History:
         >>> history.vintages["vintage"].n_unique()
         12
         """
-        made, timeline = self._replay.vintages, self._replay.series.timeline
-        rows = np.concatenate([np.arange(row + 1 - len(x.values), row + 1) for row, x in made.items()])
-        common = np.concatenate([x.in_units(self.log).values for x in made.values()])
+        dates = self._replay.series.timeline.key_column
+        vintages = self._replay.vintages
+        last_rows = np.repeat(list(vintages), [len(vintage.values) for vintage in vintages.values()])
+        rows = np.concatenate([np.arange(last + 1 - len(x.values), last + 1) for last, x in vintages.items()])
+        in_common_units = np.concatenate([vintage.in_units(self.log).values for vintage in vintages.values()])
+        as_published = np.concatenate([vintage.values for vintage in vintages.values()])
         return pl.DataFrame(
             [
-                timeline.key_column(np.repeat(list(made), [len(x.values) for x in made.values()])).alias("vintage"),
-                timeline.key_column(rows),
-                pl.Series("estimate", common, nan_to_null=True),
-                pl.Series("as_published", np.concatenate([x.values for x in made.values()]), nan_to_null=True),
+                dates(last_rows).alias("vintage"),
+                dates(rows),
+                pl.Series("estimate", in_common_units, nan_to_null=True),
+                pl.Series("as_published", as_published, nan_to_null=True),
             ]
         )
 
@@ -169,11 +185,11 @@ class History:
         >>> history.models["log"].all()
         True
         """
+        models = self._replay.models
         schema = {"log": pl.Boolean, "model": pl.String, "outliers": pl.Int64}
-        table = pl.DataFrame(list(self._replay.models.values()), schema=schema, orient="row")
-        return table.insert_column(
-            0, self._replay.series.timeline.key_column(list(self._replay.models)).alias("vintage")
-        )
+        table = pl.DataFrame(list(models.values()), schema=schema, orient="row")
+        vintages = self._replay.series.timeline.key_column(list(models)).alias("vintage")
+        return table.insert_column(0, vintages)
 
     @property
     def revisions(self) -> pl.DataFrame:
@@ -192,11 +208,12 @@ class History:
         >>> history.revisions.select("horizon", "count").row(3)
         (4, 8)
         """
-        found = by_horizon(
-            self._replay.scaled(self._replay.matrix), max(HORIZON_YEARS * self._replay.series.timeline.per_year, 8)
-        )
-        weights = self._replay.weights
-        rows = [(*row, None if weights is None else np.linalg.norm(weights[: row[0]])) for row in found]
+        replay = self._replay
+        longest = max(HORIZON_YEARS * replay.series.timeline.per_year, 8)
+        rows = []
+        for horizon, count, mean, rms in by_horizon(replay.scaled(replay.matrix), longest):
+            theoretical = None if replay.weights is None else np.linalg.norm(replay.weights[:horizon])
+            rows.append((horizon, count, mean, rms, theoretical))
         schema = {"horizon": pl.Int64, "count": pl.Int64, **dict.fromkeys(("mean", "rms", "theoretical"), pl.Float64)}
         return pl.DataFrame(rows, schema=schema, orient="row").fill_nan(None)
 
@@ -219,14 +236,13 @@ class History:
         >>> fit.history(start="1982Q1", known_model=True).coverage.select("level", "count").row(0)
         (0.95, 4)
         """
-        (lower, upper), latest = self._replay.bands, self._replay.latest
-        judged = (
-            (upper > lower)
-            & ~np.isnan(latest)
-            & (np.arange(self._replay.count) < self._replay.count - self._replay.wait)
-        )
-        inside = ((lower <= latest) & (latest <= upper))[judged]
-        rows = [(self.level, len(inside), float(inside.mean()))] if len(inside) else []
+        replay = self._replay
+        lower, upper = replay.bands
+        latest = replay.latest
+        has_band = (upper > lower) & ~np.isnan(latest)
+        has_settled = np.arange(replay.count) < replay.count - replay.wait
+        is_inside = ((lower <= latest) & (latest <= upper))[has_band & has_settled]
+        rows = [(self.level, len(is_inside), float(is_inside.mean()))] if len(is_inside) else []
         return pl.DataFrame(rows, schema={"level": pl.Float64, "count": pl.Int64, "coverage": pl.Float64}, orient="row")
 
     @cached_property
@@ -258,13 +274,16 @@ class History:
         >>> history.reliability["statistic"].to_list()[:2]
         ['noise_to_signal', 'correlation']
         """
-        x = self._replay.scaled(self._replay.matrix)
-        real_time, latest = x.diagonal(), self._replay.scaled(self._replay.latest)
-        if self.component not in SWINGS:
-            real_time, latest = real_time[1:] - x.diagonal(-1), np.diff(latest)
-        size = 100.0 if self._replay.in_percent else float(np.nanmax(np.abs(self._replay.series.values)))
-        schema = {"statistic": pl.String, **dict.fromkeys(("value", "se", "p_value"), pl.Float64)}
+        replay = self._replay
+        vintages = replay.scaled(replay.matrix)
+        real_time = vintages.diagonal()
+        latest = replay.scaled(replay.latest)
+        if self.component not in SWINGS:  # each vintage's own latest change
+            real_time = real_time[1:] - vintages.diagonal(-1)
+            latest = np.diff(latest)
+        size = 100.0 if replay.in_percent else float(np.nanmax(np.abs(replay.series.values)))
         rows = reliability(real_time, latest, rounding=1e-11 * size)
+        schema = {"statistic": pl.String, **dict.fromkeys(("value", "se", "p_value"), pl.Float64)}
         return pl.DataFrame([tuple(row) for row in rows], schema=schema, orient="row")
 
     @property
@@ -338,37 +357,9 @@ class History:
         return history_plot(self, ax=ax)
 
     def __repr__(self) -> str:
-        label, unit = self._replay.series.timeline.label, "%" if self._replay.in_percent else " units"
-        subject = f" of {self._replay.series.name!r}" if self._replay.series.name else ""
-        lines = [
-            f"History of the {self.component}{subject}: {len(self._replay.vintages)} vintages, "
-            f"{label(self._replay.first)} to {label(self._replay.first + self._replay.count - 1)}"
-        ]
-        for horizon, _, mean, rms, theory in self.revisions.iter_rows():
-            if horizon in (1, *((self._replay.series.timeline.per_year) * years for years in (1, 3))):
-                expected = "" if theory is None else f" (model: {theory:.3g}{unit})"
-                timeline = self._replay.series.timeline
-                step = timeline.sampling.step
-                periods = f"{horizon} {step}{'s' * (horizon > 1)}"
-                lines.append(f"  revision after {periods}: mean {mean:.2g}{unit}, RMS {rms:.3g}{unit}{expected}")
-        if len(parts := self.releases[:-1].select(PARTS).drop_nulls()):
-            total, source, new_data, model = (f"{np.sqrt((x**2).mean()):.3g}{unit}" for x in parts.to_numpy().T)
-            lines.append(
-                f"  RMS over {len(parts)} releases: {total} (source {source}, new data {new_data}, model {model})"
-            )
-        for level, count, share in self.coverage.iter_rows():
-            lines.append(
-                f"  the {100 * level:g}% band held the latest estimate at {share:.0%} of {count} settled dates"
-            )
-        if (unstable := self.sliding_spans["unstable"]).count():
-            lines.append(
-                f"  {len(self._replay.spans)} sliding spans of {self.span_years:.3g} years differ by over "
-                f"{UNSTABLE:g}% at {unstable.sum()} of {len(unstable)} dates"
-            )
-        lines += [f"  note: {note}" for note in self.notes]
-        lines.append("  tables: estimates, vintages, models, revisions, coverage, reliability, sliding_spans")
-        lines[-1] += ", releases" * bool(self._replay.releases)
-        return "\n".join(lines)
+        from amb.report.printed import history_text
+
+        return history_text(self)
 
 
 def _ranges(estimates: Array) -> Array:
@@ -379,6 +370,7 @@ def _ranges(estimates: Array) -> Array:
 
 
 def history_of(replay: Replay) -> History:
+    """Issue the warnings of a replay, and return it as users get it."""
     return History(replay.component, replay.log, replay.level, replay.notes.announce(), replay)
 
 

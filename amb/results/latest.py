@@ -22,14 +22,20 @@ SCHEMA = {
 
 def latest(fitted: FittedSeries, level: float) -> pl.DataFrame:
     """Return `date` and the columns of `SCHEMA`."""
-    timeline, last = fitted.series.timeline, fitted.series.extent.stop - 1
+    timeline = fitted.series.timeline
+    last = fitted.series.extent.stop - 1
+
+    cycle_unit = fitted.estimates.swing_unit(fitted.growth_in_percent)
     cycle = bands(fitted, "cycle", level).select("estimate", "lower", "upper")[last].to_numpy()[0]
-    unit = fitted.estimates.swing_unit(fitted.growth_in_percent)
-    cycle = fitted.estimates.at(last).converted("cycle", cycle, unit)
+    cycle = fitted.estimates.at(last).converted("cycle", cycle, cycle_unit)
     (above,) = chance_above(outlook(fitted, 0), "cycle", False, True, slice(-1, None))
+
+    request = Request("trend_cycle", level, percent=None, against=None)
     with captured_warnings():  # earlier dates without a growth rate are of no concern
-        table = growth(fitted, Request("trend_cycle", level, None, None), Uncertainty(None), 0, 1, 1, False)
-    change = table.select("growth", "lower", "upper", "unit").row(last)
-    wait = revisions(fitted.solution, "cycle").periods(SETTLED)
-    row = (timeline.label(last), *cycle, unit, above, *change, wait)
-    return pl.DataFrame([row], SCHEMA, orient="row").fill_nan(None).insert_column(0, timeline.key_column([last]))
+        rates = growth(fitted, request, Uncertainty(error=None), horizon=0, lag=1, average=1, annualize=False)
+    latest_growth = rates.select("growth", "lower", "upper", "unit").row(last)
+    periods_to_settle = revisions(fitted.solution, "cycle").periods(SETTLED)
+
+    row = (timeline.label(last), *cycle, cycle_unit, above, *latest_growth, periods_to_settle)
+    table = pl.DataFrame([row], SCHEMA, orient="row").fill_nan(None)
+    return table.insert_column(0, timeline.key_column([last]))

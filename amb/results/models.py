@@ -182,12 +182,12 @@ def canonical(
     lamb = smoothing(lamb, cutoff, model.period, cycle_from)
     require_stationary(model)
     require_invertible(model)
-    models, noise = split(model, lamb, cycle_from)
+    models, irregular_variance = split(model, lamb, cycle_from)
     if models is None:
         raise ModelError(
-            f"{model} has no admissible decomposition: the irregular variance would be {noise:.3g} times the "
-            "innovation variance. Choose another model, or call `amb.decompose`, which replaces it by a near "
-            "admissible one."
+            f"{model} has no admissible decomposition: the irregular variance would be {irregular_variance:.3g} "
+            "times the innovation variance. Choose another model, or call `amb.decompose`, which replaces it by a "
+            "near admissible one."
         )
     return public_models(models, None, model.period)
 

@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, get_args
+from typing import Any, NoReturn, get_args
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from amb.support.checks import one_of, switch
 from amb.support.notes import captured_warnings
 from amb.support.types import Array, FilterComponent, LinearFilter
 
+# The keywords of a filter that describe its data, and so have no meaning for a model.
 _ABOUT_DATA = ("y", "log", "breaks", "times", "start", "column", "extend")
 
 
@@ -86,39 +87,44 @@ def revisions(
     require_stationary(model)
     require_invertible(model)
     run = _filter(method, model, options)
-    found = Revisions(revision_weights(partial(_component, run, component), model))
-    if extended or not found.sd:
-        return found
-    require_finite_revisions(run(np.zeros(2 * len(found.weights))), model)
+    with_forecasts = Revisions(revision_weights(partial(_component, run, component), model))
+    if extended or not with_forecasts.sd:
+        return with_forecasts
+
+    weights = with_forecasts.weights
+    require_finite_revisions(run(np.zeros(2 * len(weights))), model)
     if method in ("trend_cycle", "exponential_smoothing"):
         # A long series knows its drift. Estimating it would add an error that falls only as 1/n.
         run = partial(run, drift=False)
-    return EndRevisions(found.weights, model, partial(_component, run, component), sample_length(found, model))
+    return EndRevisions(weights, model, partial(_component, run, component), sample_length(with_forecasts, model))
 
 
 def _component(run: Callable[[Array], FilterResult], component: str, x: Array) -> Array:
+    """Run a filter on some values, and return one component."""
     with captured_warnings():  # the filter's warnings would be about an impulse response
         return values_of(run(x), component)
 
 
 def _require_linear(method: Any, options: dict[str, Any]) -> None:
     """Refuse a filter whose weights depend on the series."""
+
+    def refuse(estimated: str, remedy: str) -> NoReturn:
+        raise InputError(
+            f"{method} is not a linear filter here: it estimates {estimated} from the series, so a model alone does "
+            f"not give its revisions. {remedy}, or measure them on data with amb.compare(..., real_time=True)."
+        )
+
     if method in ("hamilton", "beveridge_nelson"):
-        estimated, remedy = "its coefficients", "Choose a filter with fixed weights, such as 'hp'"
-    elif one_of("method", method, *get_args(LinearFilter)) == "trend_cycle" and options.get("estimate"):
-        estimated, remedy = "the cycle's length and damping", "Leave out estimate="
-    elif isinstance(options.get("lamb"), str):
-        estimated, remedy = "λ", "Give lamb a number"
-    elif method == "generalized_hp" and options.get("lamb") is None and options.get("cutoff") is None:
-        estimated, remedy = "λ", "Give lamb= or cutoff="
-    elif options.get("cycle") == "ar1" and options.get("rho") is None:
-        estimated, remedy = "the cycle's autocorrelation", "Give rho="
-    else:
-        return
-    raise InputError(
-        f"{method} is not a linear filter here: it estimates {estimated} from the series, so a model alone does not "
-        f"give its revisions. {remedy}, or measure them on data with amb.compare(..., real_time=True)."
-    )
+        refuse("its coefficients", "Choose a filter with fixed weights, such as 'hp'")
+    one_of("method", method, *get_args(LinearFilter))
+    if method == "trend_cycle" and options.get("estimate"):
+        refuse("the cycle's length and damping", "Leave out estimate=")
+    if isinstance(options.get("lamb"), str):
+        refuse("λ", "Give lamb a number")
+    if method == "generalized_hp" and options.get("lamb") is None and options.get("cutoff") is None:
+        refuse("λ", "Give lamb= or cutoff=")
+    if options.get("cycle") == "ar1" and options.get("rho") is None:
+        refuse("the cycle's autocorrelation", "Give rho=")
 
 
 def _with_period(model: Arima, period: Any) -> Arima:
@@ -139,5 +145,6 @@ def _filter(method: str, model: Arima, options: dict[str, Any]) -> Callable[...,
             f"The revisions of {method} take no {min(unknown)}=. The model describes the values as they are filtered, "
             f"and the settings are component, extended, {', '.join(settings)}."
         )
+    period = None if model.period is None else round(model.period)
     no_forecasts = {"extend": False} if "extend" in keywords else {}
-    return partial(function, period=model.period and round(model.period), **no_forecasts, **options)
+    return partial(function, period=period, **no_forecasts, **options)
