@@ -91,7 +91,7 @@ def write_real_time(result: Decomposition, methods: dict[str, Any], flags: Flags
         if flags["history"]:
             write_table(history.releases if len(history.releases) else history.estimates, flags["history"])
     if flags["compare"] or flags["reliability"]:
-        from amb.results.comparison import compare  # it brings in every filter
+        from amb.results.compare import compare  # it brings in every filter
 
         comparison = compare(result, methods or None, real_time_from=flags["history_from"])
         said += [_without_tables(repr(comparison)), _as_text(comparison.reliability)]

@@ -10,7 +10,6 @@ from amb.pipeline.solution import known_horizon
 from amb.report import words
 from amb.report.findings import LEVEL, Findings
 from amb.report.markup import NOTHING, Table, cells
-from amb.results.decomposition import fitted_of
 from amb.uncertainty.outlook import outlook
 
 LATEST_ROWS = 6
@@ -20,26 +19,29 @@ MOST_SEASONS = 36  # rows in the table of ratios
 
 def latest(found: Findings) -> Table:
     """Return the last adjusted values and their changes, each with its revision band."""
-    series = fitted_of(found.result).series
-    rows = range(max(series.extent.stop - LATEST_ROWS, series.extent.start + 1), series.extent.stop)
-    bands = found.result.bands("adjusted", LEVEL).select("estimate", "lower", "upper")
-    levels = bands[rows.start : rows.stop].to_numpy()
-    like = float(np.nanmax(levels[:, 2] - levels[:, 1])) / 2 or float(np.nanmax(np.abs(levels))) / 100
+    extent = found.fitted.series.extent
+    rows = range(max(extent.stop - LATEST_ROWS, extent.start + 1), extent.stop)
+    bands = found.result.bands("adjusted", LEVEL)[rows.start : rows.stop]
+    levels = bands.select("estimate", "lower", "upper").to_numpy()
+    half_width = float(np.nanmax((bands["upper"] - bands["lower"]).to_numpy())) / 2
+    precision = half_width or float(np.nanmax(np.abs(levels))) / 100
+
     body = []
     for row, values, change in zip(rows, levels, found.changes("adjusted", rows, error="revision"), strict=True):
-        level, lower, upper = cells(values, like)
+        level, lower, upper = cells(values, precision)
+        has_band = values[1] != values[2]
         has_change = bool(np.isfinite(change.value))
         body.append(
             (
-                series.timeline.label(row),
+                found.timeline.label(row),
                 level,
-                NOTHING if values[1] == values[2] else f"{lower} to {upper}",
+                f"{lower} to {upper}" if has_band else NOTHING,
                 change.signed if has_change else NOTHING,
                 change.band if has_change and not change.is_exact else NOTHING,
             )
         )
     band = words.band_name(LEVEL, "revision")
-    header = (series.timeline.key.replace("date", "Date"), "Adjusted", band, f"Change on the {found.step}", band)
+    header = (found.timeline.key.replace("date", "Date"), "Adjusted", band, f"Change on the {found.step}", band)
     return Table("The latest adjusted figures", header, body, text=())  # as a figure, a date is never broken
 
 
@@ -48,14 +50,18 @@ def by_season(found: Findings) -> Table:
 
     Weeks and days have too many seasons for a table, so theirs has no rows.
     """
-    fitted, units = fitted_of(found.result), found.units
-    timeline, extent = fitted.series.timeline, fitted.series.extent
+    fitted = found.fitted
+    units = found.units
+    timeline = found.timeline
+    extent = fitted.series.extent
     period = timeline.per_year
     if not 1 < period <= min(extent.stop - extent.start, MOST_SEASONS):
         return Table("", (), [])
     # The latest row of each season, from the first season of the year.
     last_rows = np.arange(extent.stop - period, extent.stop)
-    last_rows = last_rows[np.argsort((timeline.season(extent.start) + last_rows - extent.start) % period)]
+    seasons = (timeline.season(extent.start) + last_rows - extent.start) % period
+    last_rows = last_rows[np.argsort(seasons)]
+
     years = min(RATIO_YEARS, (extent.stop - extent.start) // period)
     ratios = units.shown("seasonal", seasonal_irregular(fitted))
     columns = {_years_before(back): ratios[last_rows - back * period] for back in reversed(range(years))}
@@ -85,12 +91,12 @@ def key(tests: Collection[str]) -> str:
         sentences.append("Each M, Q and Q2 lies between 0 and 3, and passes below 1.")
     if "identifiable_seasonality" in tests:
         sentences.append(
-            "Moving seasonality does harm only where it rivals the stable. The combined test sets one against the "
-            "other, and should be below 1."
+            "Moving seasonality does harm only if it is large beside the stable seasonality. The combined test "
+            "compares the two, and should be below 1."
         )
     if any(test in PEAKS for test in tests):
         sentences.append(
-            f"A peak is measured in the spectrum of the last eight years, and stands out from {SIGNIFICANT:g} stars "
-            "on. A star is a 52nd of the spectrum's range."
+            f"A peak is measured in the spectrum of the last eight years, and counts from {SIGNIFICANT:g} stars "
+            "upwards. A star is X-13's unit: 1/52 of the spectrum's range."
         )
     return " ".join(sentences)

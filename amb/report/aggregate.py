@@ -1,8 +1,10 @@
 """`Aggregate.summary()`: the latest figures of a total, and how its two adjustments differ."""
 
+from typing import Any, NamedTuple
+
 from amb.aggregates.total import Aggregate, direct_columns, in_percent, parts_of
 from amb.report import words
-from amb.report.text import WIDTH, Summary, entry, wrapped
+from amb.report.text import Summary, heading, joined, notes_block, wrapped
 from amb.support.wording import count, p_value
 
 SEASONAL_P = 0.01  # below it, an adjusted series counts as still seasonal
@@ -15,57 +17,94 @@ _LABELS = {
 }
 
 
+class _Measure(NamedTuple):
+    """A row of `Aggregate.comparison`. A figure that does not apply is None."""
+
+    direct: Any
+    indirect: Any
+    difference: Any
+
+
+class _Speller(NamedTuple):
+    """Spells figures to a precision that suits the total's `usual` change, in percent or in the data's units."""
+
+    usual: float
+    percent: bool
+
+    def change(self, x: float, *, signed: bool = False, percent_as: str = "%") -> str:
+        unit = percent_as if self.percent else " units"
+        return words.with_unit(words.number(x, self.usual / 10, signed=signed), unit)
+
+    def level(self, x: float) -> str:
+        return words.number(x, self.usual * abs(x) / 100 if self.percent else self.usual)
+
+
 def summary(found: Aggregate) -> Summary:
-    parts, percent = parts_of(found), in_percent(found)
-    timeline, rows = parts.series.timeline, parts.rows
-    measures = {name: figures for name, *figures in found.comparison.iter_rows()}
-    usual, period = measures["roughness"][0], words.period_name(timeline.period)
-
-    def change(x: float, signed: bool = False, unit: str = "%") -> str:
-        return words.number(x, usual / 10, signed=signed) + (unit if percent else " units")
-
-    def level(x: float) -> str:
-        return words.number(x, usual * abs(x) / 100 if percent else usual)
-
-    name, last = words.plain(found.direct.name or "total"), timeline.label(rows.stop - 1)
-    title = f"{name} and its {count(len(parts.members), 'part')}: {timeline.label(rows.start)} to {last}"
-    band, growth = found.bands().row(-1, named=True), found.growth().row(-1, named=True)
-    latest = (
-        f"{words.at_date(last, timeline.unit, period)} the adjusted total is "
-        f"{level(direct_columns(found)['adjusted'][-1])} directly, and "
-        f"{level(band['estimate'])} from its parts, with a {words.band_name(0.95, 'revision')} of "
-        f"{level(band['lower'])} to {level(band['upper'])}. From the parts, the change on the {period} is "
-        f"{change(growth['growth'], True)} ({words.band_name(0.95, 'total')} {change(growth['lower'], True)} to "
-        f"{change(growth['upper'], True)})."
+    parts = parts_of(found)
+    timeline = parts.series.timeline
+    measures = {name: _Measure(*figures) for name, *figures in found.comparison.iter_rows()}
+    spell = _Speller(measures["roughness"].direct, in_percent(found))
+    name = words.plain(found.direct.name or "total")
+    dates = f"{timeline.label(parts.rows.start)} to {timeline.label(parts.rows.stop - 1)}"
+    differences = _differences(measures, spell, words.period_name(timeline.period))
+    return joined(
+        heading(f"{name} and its {count(len(parts.members), 'part')}: {dates}"),
+        wrapped(_latest(found, spell)),
+        wrapped(f"{differences} {_verdict(measures)}"),
+        _table(measures, spell),
+        notes_block(found.notes),
     )
-    mean, most = (measures[f"{x}_growth_difference"][2] for x in ("mean_absolute", "largest"))
-    apart = (
-        f"Their changes differ by {change(mean, unit=' points')} on average and {change(most, unit=' points')} at "
-        f"most, and have opposite signs in {measures['share_of_opposite_signs'][2]:.0%} of {period}s."
+
+
+def _latest(found: Aggregate, spell: _Speller) -> str:
+    parts = parts_of(found)
+    timeline = parts.series.timeline
+    step = words.period_name(timeline.period)
+    when = words.at_date(timeline.label(parts.rows.stop - 1), timeline.unit, step)
+    direct = spell.level(direct_columns(found)["adjusted"][-1])
+    indirect, lowest, highest = map(spell.level, found.bands().select("estimate", "lower", "upper").row(-1))
+    growth = found.growth().select("growth", "lower", "upper").row(-1)
+    change, lower, upper = (spell.change(x, signed=True) for x in growth)
+    return (
+        f"{when} the adjusted total is {direct} if the total itself is adjusted (direct), and {indirect} if it is "
+        f"built from its adjusted parts (indirect). The indirect figure has a {words.band_name(0.95, 'revision')} of "
+        f"{lowest} to {highest}. Its change on the {step} is {change} ({words.band_name(0.95, 'total')} {lower} to "
+        f"{upper})."
     )
-    table: list[tuple[str, ...]] = [("", "Direct", "Indirect")]
-    table += [(text, *(change(x, key == "latest_growth") for x in measures[key][:2])) for key, text in _LABELS.items()]
-    if None not in (tests := measures["residual_seasonality_p"][:2]):
-        table.append(("Residual seasonality", p_value(tests[0]), p_value(tests[1])))
-    blocks = [
-        f"{title}\n{'=' * min(len(title), WIDTH)}",
-        wrapped(latest),
-        wrapped(f"{apart} {_verdict(tests, measures['roughness'][:2])}"),
-        "\n".join(f"{text:32}{direct:>14}{indirect:>14}" for text, direct, indirect in table),
-        "\n".join(entry("" if i else "Notes", words.plain(note), "- ") for i, note in enumerate(found.notes)),
-    ]
-    return Summary("\n\n".join(filter(None, blocks)))
 
 
-def _verdict(tests: list[float | None], roughness: list[float]) -> str:
-    """Residual seasonality decides first, as in the ESS guidelines, and then smoothness."""
-    names = ("direct", "indirect")
-    seasonal = [name for name, p in zip(names, tests, strict=True) if p is not None and p < SEASONAL_P]
+def _differences(measures: dict[str, _Measure], spell: _Speller, step: str) -> str:
+    mean = spell.change(measures["mean_absolute_growth_difference"].difference, percent_as=" points")
+    largest = spell.change(measures["largest_growth_difference"].difference, percent_as=" points")
+    opposite = measures["share_of_opposite_signs"].difference
+    return (
+        f"The direct and indirect changes differ by {mean} on average and {largest} at most, and have opposite signs "
+        f"in {opposite:.0%} of {step}s."
+    )
+
+
+def _table(measures: dict[str, _Measure], spell: _Speller) -> str:
+    rows = [("", "Direct", "Indirect")]
+    for name, label in _LABELS.items():
+        direct, indirect = (spell.change(x, signed=name == "latest_growth") for x in measures[name][:2])
+        rows.append((label, direct, indirect))
+    tests = measures["residual_seasonality_p"]
+    if tests.direct is not None and tests.indirect is not None:
+        rows.append(("Residual seasonality", p_value(tests.direct), p_value(tests.indirect)))
+    return "\n".join(f"{label:32}{direct:>14}{indirect:>14}" for label, direct, indirect in rows)
+
+
+def _verdict(measures: dict[str, _Measure]) -> str:
+    """Say which total to prefer. Residual seasonality decides first, as in the ESS guidelines, and then smoothness."""
+    tests = measures["residual_seasonality_p"]
+    p_values = {"direct": tests.direct, "indirect": tests.indirect}
+    seasonal = [name for name, p in p_values.items() if p is not None and p < SEASONAL_P]
     if len(seasonal) == 2:
         return "Both are still seasonal, so review the models."
     if seasonal:
         return f"The {seasonal[0]} total is still seasonal, so prefer the other."
-    start = "Neither was tested for seasonality" if None in tests else "Neither has any seasonality left"
-    if min(roughness) >= (1 - SMOOTHER) * max(roughness):
-        return f"{start}, and they are about as smooth."
-    return f"{start}, and the {names[roughness.index(min(roughness))]} total is the smoother."
+    start = "Neither was tested for seasonality" if None in p_values.values() else "Neither has any seasonality left"
+    direct, indirect, _ = measures["roughness"]
+    if min(direct, indirect) >= (1 - SMOOTHER) * max(direct, indirect):
+        return f"{start}, and they are about equally smooth."
+    return f"{start}, and the {'direct' if direct < indirect else 'indirect'} total is the smoother."

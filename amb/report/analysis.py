@@ -8,7 +8,7 @@ import polars as pl
 from amb.components.units import DATA_UNITS
 from amb.pipeline.fitted import FittedSeries
 from amb.report import words
-from amb.report.text import WIDTH, wrapped
+from amb.report.text import heading, joined, wrapped
 from amb.report.units import LABELS
 from amb.results import tables
 
@@ -28,25 +28,25 @@ FLAGGED = 2.0  # standard errors
 
 def page(analysis: "Analysis", fitted: FittedSeries) -> str:
     series = fitted.series
-    title = (
-        f"{words.plain(series.name or 'The series')}: error analysis at {series.timeline.label(series.extent.stop - 1)}"
-    )
-    blocks = [
-        f"{title}\n{'=' * min(len(title), WIDTH)}",
+    name = words.plain(series.name or "The series")
+    date = series.timeline.label(series.extent.stop - 1)
+    return joined(
+        heading(f"{name}: error analysis at {date}"),
         wrapped("These errors take the model and the regression effects as known. The default bands do not."),
         _coefficients(fitted),
         _errors(analysis, series.timeline.per_year),
         _seasonality(analysis),
         _rates(analysis),
         _moments(analysis, series.timeline.per_year),
-    ]
-    return "\n\n".join(filter(None, blocks))
+    )
 
 
 def _section(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Lay out a table under its title, or return nothing if it has no rows."""
     from tabulate import tabulate
 
-    if not (cells := list(rows)):
+    cells = list(rows)
+    if not cells:
         return ""
     align = ("left", *["right"] * (len(header) - 1))
     return f"{wrapped(title)}\n{tabulate(cells, header, 'simple', colalign=align, disable_numparse=True)}"
@@ -61,15 +61,17 @@ def _name(component: str) -> str:
 
 
 def _coefficients(fitted: FittedSeries) -> str:
-    solution, columns = fitted.solution, ("effect", "se", "t_value")
-    outliers = [x.label(solution.timeline) for x in solution.design.outliers]
-    found = [
+    solution = fitted.solution
+    figures = ("effect", "se", "t_value")
+    labels = pl.Series("term", [x.label(solution.timeline) for x in solution.design.outliers], dtype=pl.String)
+    terms = [
         *tables.coefficients(fitted).rows(),
-        *tables.regression(solution).select("term", *columns).rows(),
-        *((name, *row) for name, row in zip(outliers, tables.outliers(solution).select(columns).rows(), strict=True)),
+        *tables.regression(solution).select("term", *figures).rows(),
+        *tables.outliers(solution).with_columns(labels).select("term", *figures).rows(),
     ]
     rows = [
-        (words.plain(term), _spelled(x, "z.4g"), _spelled(se, ".3g"), _spelled(t, "z.1f")) for term, x, se, t in found
+        (words.plain(term), _spelled(estimate, "z.4g"), _spelled(se, ".3g"), _spelled(t_value, "z.1f"))
+        for term, estimate, se, t_value in terms
     ]
     aic, bic = tables.criteria(fitted)
     title = f"Coefficients, in {'logs' if fitted.log else 'levels'}. AIC {aic:,.1f}, BIC {bic:,.1f}"
@@ -124,8 +126,12 @@ def _rates(analysis: "Analysis") -> str:
 def _moments(analysis: "Analysis", year: int) -> str:
     rows = []
     for row in analysis.moments.filter(pl.col("lag").is_in([0, 1, year])).iter_rows(named=True):
-        what = f"lag {row['lag']}" if row["lag"] else "variance"
-        what = f"with {words.component_name(row['other'])}" if row["other"] else what
+        if row["moment"] == "correlation":
+            what = f"with {words.component_name(row['other'])}"
+        elif row["moment"] == "autocorrelation":
+            what = f"lag {row['lag']}"
+        else:
+            what = "variance"
         form = "z.3g" if row["moment"] == "variance" else "z.3f"
         is_far = row["estimate"] is not None and abs(row["estimate"] - row["estimator"]) > FLAGGED * row["se"]
         numbers = (_spelled(row[name], form) for name in ("model", "estimator", "estimate", "se"))

@@ -24,8 +24,10 @@ from amb.support.wording import count, listed
 MOST_DRAWN = 24  # series that get a card and a chart; the others get a row
 MOST_REVISIONS = 20
 MOST_RECORDED = 5  # different inputs, or policies
-YEARS_DRAWN, MOST_POINTS = 6, 400
-CHART = (320, 70)  # the width and height of its own coordinates
+YEARS_DRAWN = 6
+MOST_POINTS = 400
+CHART_WIDTH = 320  # in the chart's own coordinates
+CHART_HEIGHT = 70
 
 
 class Revision(NamedTuple):
@@ -36,7 +38,11 @@ class Revision(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """What the page says of a series. `recent` holds the observed and adjusted values from `dates[0]` to `dates[1]`."""
+    """What the page says of a series.
+
+    `row` is its row of the batch's summary. `latest` holds the cells for its last date, adjusted value and two changes.
+    `recent` holds the observed and adjusted values between the two `dates`.
+    """
 
     row: Record
     latest: tuple[str, ...] = (NOTHING,) * 4
@@ -59,24 +65,30 @@ class Entry(NamedTuple):
 
     @property
     def remarks(self) -> str:
+        """Why the series needs a look: its error, what an update found, the verdict's reason and its warnings."""
         row = self.row
-        sentences = [row.get("error"), row.get("surprise"), *(sentence for _, sentence in row.get("remarks", ()))]
+        findings = [sentence for _, sentence in row.get("remarks", ())]
+        sentences = [row.get("error"), row.get("surprise"), *findings]
         if self.verdict != "good":
             sentences.append(row.get("reason"))
-        if row.get("flag") and not row.get("remarks"):
+        if row.get("flag") and not findings:
             sentences.append(f"The model was chosen automatically: {row['flag']}.")
         text = ""
-        for sentence in filter(None, sentences):
-            text += "" if sentence in text else f" {sentence}"
+        for sentence in sentences:
+            if sentence and sentence not in text:
+                text += f" {sentence}"
         notes = row["notes"] if row.get("warnings") else ""
-        for _, sentence in row.get("remarks", ()):
-            notes = notes.replace(sentence, "")
+        for finding in findings:
+            notes = notes.replace(finding, "")
         return words.plain(f"{text} {notes.strip()}".strip())
 
     @property
     def changed(self) -> str:
-        verdict = (before := self.row.get("verdict_before")) and f"verdict: {before} → {self.verdict}"
-        return words.plain("; ".join(filter(None, [*self.row.get("changed", ()), verdict])))
+        """What an update changed in the model and the verdict."""
+        changes = list(self.row.get("changed", ()))
+        if self.row.get("verdict_before"):
+            changes.append(f"verdict: {self.row['verdict_before']} → {self.verdict}")
+        return words.plain("; ".join(changes))
 
     @property
     def model(self) -> str:
@@ -90,16 +102,22 @@ class Entry(NamedTuple):
         """The SVG paths of the observed and the adjusted values, broken at gaps."""
         if self.recent is None:
             return []
-        low, high = np.nanmin(self.recent), np.nanmax(self.recent)
-        heights = CHART[1] * ((high - self.recent) / (high - low) if high > low else 0 * self.recent + 0.5)
-        places = np.linspace(0, CHART[0], heights.shape[1])
-        return [
-            "".join(
-                f"{'L' if i and y[i - 1] == y[i - 1] else 'M'}{places[i]:.1f} {y[i]:.1f}"
-                for i in np.flatnonzero(~np.isnan(y))
-            )
-            for y in heights
-        ]
+        low = np.nanmin(self.recent)
+        high = np.nanmax(self.recent)
+        # In SVG, y runs downwards. A constant is drawn half way.
+        depths = (high - self.recent) / (high - low) if high > low else 0 * self.recent + 0.5
+        x = np.linspace(0, CHART_WIDTH, depths.shape[1])
+        return [_svg_path(x, CHART_HEIGHT * depth) for depth in depths]
+
+
+def _svg_path(x: Array, y: Array) -> str:
+    """Draw a line (L) to each point, but move (M) to one that follows a gap."""
+    is_known = ~np.isnan(y)
+    steps = []
+    for i in np.flatnonzero(is_known):
+        command = "L" if i and is_known[i - 1] else "M"
+        steps.append(f"{command}{x[i]:.1f} {y[i]:.1f}")
+    return "".join(steps)
 
 
 def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
@@ -111,7 +129,8 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
     urgent = [x for x in ranked if x.needs_a_look]
     doubtful = [x for x in ranked if not x.needs_a_look and x.remarks]
     changed = [(x.name, x.changed) for x in entries.values() if x.changed]
-    revised = sorted(((x.revision, x.name) for x in entries.values() if x.revision), key=lambda x: -x[0].size)
+    revised = [(x.name, x.revision) for x in entries.values() if x.revision]
+    revised.sort(key=lambda pair: pair[1].size, reverse=True)
     page = render(
         "batch.html",
         version=amb.__version__,
@@ -120,16 +139,17 @@ def report(outcomes: Iterable[tuple[str, Outcome]], path: PathLike) -> None:
         urgent=len(urgent),
         causes=_causes(urgent),
         cards=urgent[:MOST_DRAWN],
-        chart=CHART,
+        chart_width=CHART_WIDTH,
+        chart_height=CHART_HEIGHT,
         further=_remarks(f"{len(urgent) - MOST_DRAWN:,} more that need a look", urgent[MOST_DRAWN:]),
         doubtful=_remarks(f"{len(doubtful):,} with an uncertain check or a warning", doubtful),
         updated=sum("changed" in x.row or bool(x.revision) for x in entries.values()),
         changed=Table(f"{len(changed):,} with another model or verdict", ("Series", "Change"), changed, (0, 1)),
         revised=len(revised),
         revisions=Table(
-            "The largest revisions, for each series' usual change",
+            "The largest revisions, ranked by their size relative to each series' usual change",
             ("Series", "Date", "Revision", "Change then", "Change now"),
-            [(name, *revision.cells) for revision, name in revised[:MOST_REVISIONS]],
+            [(name, *revision.cells) for name, revision in revised[:MOST_REVISIONS]],
         ),
         everything=Table(
             "The latest adjusted figures, in the units of each series",
@@ -163,40 +183,59 @@ def _remarks(caption: str, entries: list[Entry]) -> Table:
 def _entry(outcome: Outcome) -> Entry:
     if not (outcome.ok and outcome.kept and outcome.series):
         return Entry(outcome.row)
-    series, columns = outcome.series, by_name(outcome.kept.columns)
+    series = outcome.series
+    timeline = series.timeline
+    last = series.extent.stop - 1
+    columns = by_name(outcome.kept.columns)
     fitted = outcome.kept.fitted(series)
     unit = units_of(Decomposition(fitted)).swing
-    adjusted, timeline, last = columns["adjusted"], series.timeline, series.extent.stop - 1
+
+    adjusted = columns["adjusted"]
     usual = _usual_change(adjusted, unit)
-    changes = (_change(adjusted, last, lag, unit, usual) for lag in (1, round(timeline.per_year)))
     level = words.number(adjusted[last], abs(adjusted[last]) / 100 if unit == PERCENT else usual)
-    first = max(last + 1 - min(round(YEARS_DRAWN * max(timeline.per_year, 4)), MOST_POINTS), series.extent.start)
+    on_the_period = _change(adjusted, last, 1, unit, usual)
+    on_the_year = _change(adjusted, last, round(timeline.per_year), unit, usual)
+
+    drawn = min(round(YEARS_DRAWN * max(timeline.per_year, 4)), MOST_POINTS)
+    first = max(last + 1 - drawn, series.extent.start)
     return Entry(
         outcome.row,
-        (timeline.label(last), level, *changes),
-        (timeline.label(first), timeline.label(last)),
-        np.array([columns[name][first : last + 1] for name in ("observed", "adjusted")]),
-        _revision(series, outcome.kept, unit, usual),
-        tuple(round_facts(fitted).items()),
+        latest=(timeline.label(last), level, on_the_period, on_the_year),
+        dates=(timeline.label(first), timeline.label(last)),
+        recent=np.array([columns[name][first : last + 1] for name in ("observed", "adjusted")]),
+        revision=_revision(series, outcome.kept, unit, usual),
+        record=tuple(round_facts(fitted).items()),
     )
 
 
 def _revision(series: Series, kept: Kept, unit: str, usual: float) -> Revision | None:
-    if (previous := kept.before()) is None:
+    """Return the largest revision of the adjusted series in the last update, if there was any."""
+    previous = kept.before()
+    if previous is None:
         return None
-    new, old = by_name(kept.columns)["adjusted"], np.full(len(series), np.nan)
-    rows = np.arange(max(previous.first, 0), min(previous.first + len(previous.columns["adjusted"]), len(series)))
-    old[rows] = previous.columns["adjusted"][rows - previous.first]
+    new = by_name(kept.columns)["adjusted"]
+    published = previous.columns["adjusted"]
+    shared = np.arange(max(previous.first, 0), min(previous.first + len(published), len(series)))
+    old = np.full(len(series), np.nan)
+    old[shared] = published[shared - previous.first]
+
     revisions = _difference(new, old, unit)
     sizes = np.nan_to_num(np.abs(revisions)) / (usual or 1.0)
-    if sizes.max() < 1e-9:
+    largest = int(sizes.argmax())
+    if sizes[largest] < 1e-9:
         return None
-    at, last = int(sizes.argmax()), int(np.flatnonzero(~np.isnan(old))[-1])
-    changes = (_change(values, last, 1, unit, usual) for values in (old, new))
-    return Revision(float(sizes[at]), (series.timeline.label(at), _spelled(revisions[at], unit, usual / 10), *changes))
+    last_published = int(np.flatnonzero(~np.isnan(old))[-1])
+    cells = (
+        series.timeline.label(largest),
+        _spelled(revisions[largest], unit, usual / 10),
+        _change(old, last_published, 1, unit, usual),
+        _change(new, last_published, 1, unit, usual),
+    )
+    return Revision(float(sizes[largest]), cells)
 
 
 def _difference(x: Array, base: Array, unit: str) -> Array:
+    """Return the excess of `x` over a base, in percent of it or as a plain difference."""
     return 100 * (x / np.where(base > 0, base, np.nan) - 1) if unit == PERCENT else x - base
 
 
@@ -205,10 +244,14 @@ def _usual_change(adjusted: Array, unit: str) -> float:
 
 
 def _change(values: Array, row: int, lag: int, unit: str, usual: float) -> str:
-    return _spelled(_difference(values[[row]], values[[row - lag]], unit)[0] if row >= lag else np.nan, unit, usual)
+    """Spell the change over `lag` periods up to a row."""
+    if row < lag:
+        return NOTHING
+    (change,) = _difference(values[[row]], values[[row - lag]], unit)
+    return _spelled(change, unit, usual)
 
 
 def _spelled(change: float, unit: str, like: float) -> str:
-    if change != change:
+    if np.isnan(change):
         return NOTHING
-    return words.number(change, 0.1 if unit == PERCENT else like, signed=True) + SIGNS[unit]
+    return words.with_unit(words.number(change, 0.1 if unit == PERCENT else like, signed=True), SIGNS[unit])

@@ -32,7 +32,8 @@ def equations(models: ComponentModels) -> str:
     lamb = "" if models.lamb is None else f", and λ = {models.lamb:,.7g}"
     lines = [f"Components of {models.model}{lamb}", ""]
     for name, letter in LETTERS.items():
-        if (spectrum := getattr(models, name)) is not None:
+        spectrum = getattr(models, name)
+        if spectrum is not None:
             lines.append(_equation(words.component_name(name), letter, spectrum, period))
     lines += ["", "Each e is a white noise of its own, with V times the variance of the series' innovations."]
     if any("S(B)" in line for line in lines):
@@ -69,7 +70,7 @@ def factors(polynomial: Array, period: float = 1) -> list[str]:
             powers[_spelled(-2 * root.real, abs(root) ** 2)] += 1
         elif root.imag == 0:
             powers[_spelled(-root.real)] += 1
-    del powers["(1)"]
+    del powers["(1)"]  # roots that round to zero
     return [name if power == 1 else name + str(power).translate(RAISED) for name, power in powers.items()]
 
 

@@ -1,5 +1,6 @@
 """The templates, in which every value is escaped, and the tables that they lay out."""
 
+import math
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -32,27 +33,30 @@ def render(template: str, **values: Any) -> str:
 
 
 def cells(values: Array, like: float | None = None) -> list[str]:
-    """Spell a column to one precision: by default, four digits of its largest value."""
+    """Spell a column to the precision at which `like` shows two digits: by default, four of its largest value."""
     like = like or float(np.fmax.reduce(np.abs(values), initial=0.0)) / 100
-    return [NOTHING if x != x else words.number(x, like) for x in values.tolist()]
+    return [NOTHING if math.isnan(x) else words.number(x, like) for x in values.tolist()]
 
 
 def latest_rows(series: Series, columns: dict[str, Array], units: Units, count: int) -> Table:
     """Return the last rows of the components that are present, with those that swing in the reader's `units`."""
     extent = series.extent
     rows = range(max(extent.stop - count, extent.start), extent.stop)
-    header, body = [series.timeline.key.replace("date", "Date")], [[series.timeline.label(row) for row in rows]]
     level = float(np.fmax.reduce(np.abs(columns["observed"][rows.start : rows.stop])))
+    header = [series.timeline.key.replace("date", "Date")]
+    body = [[series.timeline.label(row) for row in rows]]
     for name, column in columns.items():
         values = units.shown(name, column)[extent]
-        if not np.nan_to_num(values).any() and name not in ("observed", "trend", "cycle"):
+        is_absent = not np.nan_to_num(values).any()
+        if is_absent and name not in ("observed", "trend", "cycle"):
             continue
-        title, like = words.capital(name.replace("_", "-")), level / 200
+        title = words.capital(name.replace("_", "-"))
+        precision: float | None = level / 200
         if name in SWINGS:
             title += f", {units.sign.strip()}"
-            like = 0.1 if units.percent else 0.0
+            precision = 0.1 if units.percent else None
         header.append(title)
-        body.append(cells(values[-len(rows) :], like))
+        body.append(cells(values[-len(rows) :], precision))
     return Table("The latest figures", header, list(zip(*body, strict=True)))
 
 

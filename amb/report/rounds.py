@@ -13,7 +13,9 @@ POLICIES = {
 
 def round_facts(fitted: FittedSeries) -> dict[str, str]:
     """Return the facts that are known, by their labels."""
-    series, record, facts = fitted.series, fitted.round, {}
+    series = fitted.series
+    record = fitted.round
+    facts = {}
     if series.file is not None:
         facts["Input"] = plain(series.file.name)
     if record.refit is not None:

@@ -1,5 +1,6 @@
 """The Python that repeats a run. It names its inputs, or on request holds them. Every string in it is a literal."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import fields, is_dataclass, replace
@@ -34,11 +35,13 @@ class Script(NamedTuple):
 def script(result: Decomposition, with_data: bool = False) -> Script:
     """Return the script. Without the data it holds no value of the series, its projection or its regressors."""
     fitted = fitted_of(result)
-    series, asked, explicit = fitted.series, fitted.asked, result.spec
+    series = fitted.series
+    asked = fitted.asked
+    explicit = result.spec
     # A spec from an earlier result remembers which choices were once open, and the default bands allow for that.
     is_inherited = is_derived(asked) or fitted.previous is not None
     listed = explicit if is_inherited else asked
-    statement, dating = (_vintages("data", series.releases), {}) if series.releases else _data(series)
+    statement, dating = _data(series)
     if with_data:
         inputs = [statement, *_projection(series), *_regressors(listed.regressors or (), series)]
     else:
@@ -69,7 +72,8 @@ def script(result: Decomposition, with_data: bool = False) -> Script:
 
 def _named_inputs(series: Series, regressors: Sequence[StoredRegressor]) -> list[str]:
     """Return the statement that reads the series' file, and a comment on each input that the reader must supply."""
-    label, extent = series.timeline.label, series.extent
+    label = series.timeline.label
+    extent = series.extent
     dates = f"from {label(extent.start)} to {label(extent.stop - 1)}"
     subject = repr(series.name) if series.name else "the series"
     if series.releases:
@@ -91,11 +95,13 @@ def _named_inputs(series: Series, regressors: Sequence[StoredRegressor]) -> list
 
 
 def _without_regressors(spec: Spec) -> Spec:
+    """Return a spec without the values of its regressors, which a report must not pass on."""
     own = replace(own_choices(spec), regressors=None, test_regressors=None)
     return derived(spec, own, regressors=None)
 
 
 def _projection(series: Series) -> list[str]:
+    """Return the statement that makes `projection`, if there is one."""
     if series.projection is None:
         return []
     if series.projections:
@@ -117,28 +123,37 @@ def _regressors(regressors: Sequence[StoredRegressor], series: Series) -> list[s
 
 def _data(series: Series) -> tuple[str, dict[str, str]]:
     """Return the statement that makes `data`, and the keywords that date it."""
-    timeline, values = series.timeline, f"pl.Series({series.name or ''!r}, {_list(series.values)})"
-    period = {"period": repr(timeline.frequency)}
+    if series.releases:
+        return _vintages("data", series.releases), {}
+    timeline = series.timeline
+    values = f"pl.Series({series.name or ''!r}, {_list(series.values)})"
+    keywords = {"period": repr(timeline.frequency)}
     if timeline.week_ends is not None:
-        period["week_ends"], timeline = repr(week_end(timeline)), replace(timeline, week_ends=None)
+        keywords["week_ends"] = repr(week_end(timeline))
+        timeline = replace(timeline, week_ends=None)
     if not timeline.dated:
-        return f"data = {values}", period
-    if timeline.unit == "month" and timeline.step in (3, 12) and (timeline.fiscal or timeline.origin % timeline.step):
-        return f"data = pd.Series({_list(series.values)}, {_fiscal_index(series)}, float, {series.name!r})", period
+        return f"data = {values}", keywords
+
+    is_quarters_or_years = timeline.unit == "month" and timeline.step in (3, 12)
+    if is_quarters_or_years and (timeline.fiscal or timeline.origin % timeline.step):
+        return f"data = pd.Series({_list(series.values)}, {_fiscal_index(series)}, float, {series.name!r})", keywords
+    # Use start= if some spelling of the first date gives these dates, and list them all otherwise.
     for start in (timeline.label(0), str(timeline.dates(1)[0])):
         try:
-            if as_series(np.zeros(len(series)), period=timeline.frequency, start=start).timeline == timeline:
-                return f"data = {values}", period | {"start": repr(start)}
+            dated = as_series(np.zeros(len(series)), period=timeline.frequency, start=start)
         except InputError:
             continue
+        if dated.timeline == timeline:
+            return f"data = {values}", keywords | {"start": repr(start)}
     dates = _wrapped([repr(str(day)) for day in timeline.dates(len(series))], 0)
-    return f"dates = pl.Series('date', {dates}).str.to_date()\ndata = pl.DataFrame([dates, {values}])", period
+    return f"dates = pl.Series('date', {dates}).str.to_date()\ndata = pl.DataFrame([dates, {values}])", keywords
 
 
 def _vintages(target: str, releases: tuple[Release, ...]) -> str:
     """Return the statements that read the releases again, as a long table."""
     dates = [x.series.timeline.dates(len(x.series)) for x in releases]
-    days, name = np.unique(np.concatenate(dates)), releases[-1].series.name
+    days = np.unique(np.concatenate(dates))
+    name = releases[-1].series.name
     items = "".join(
         f"    {x.name!r}: ({days.searchsorted(own[0])}, {_list(x.series.values, 4)}),\n"
         for x, own in zip(releases, dates, strict=True)
@@ -153,11 +168,15 @@ def _vintages(target: str, releases: tuple[Release, ...]) -> str:
 
 
 def _fiscal_index(series: Series) -> str:
+    """Return the call that makes the pandas index of fiscal quarters or years."""
     timeline = series.timeline
-    starts, given_as = timeline.fiscal or (timeline.origin % 12 + 1, "periods")
-    maker, edge = {"periods": ("period", ""), "starts": ("date", "S"), "ends": ("date", "E")}[given_as]
-    freq = f"{'Q' if timeline.step == 3 else 'Y'}{edge}-{MONTH_CODES[starts - 1 - (edge != 'S')]}"
-    return f"pd.{maker}_range('{timeline.dates(1)[0]}', periods={len(series)}, freq='{freq}')"
+    first_month, given_as = timeline.fiscal or (timeline.origin % 12 + 1, "periods")
+    maker = "period_range" if given_as == "periods" else "date_range"
+    length = "Q" if timeline.step == 3 else "Y"
+    edge = {"periods": "", "starts": "S", "ends": "E"}[given_as]
+    # pandas names a frequency of starts by the year's first month, and the others by its last.
+    anchor = MONTH_CODES[first_month - 1] if given_as == "starts" else MONTH_CODES[first_month - 2]
+    return f"pd.{maker}('{timeline.dates(1)[0]}', periods={len(series)}, freq='{length}{edge}-{anchor}')"
 
 
 def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
@@ -186,15 +205,18 @@ def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
 
 
 def _literal(value: Any) -> str:
-    return "amb." * is_dataclass(value) + repr(value)
+    """Spell a value as Python. One of amb's own, such as a `Calendar`, needs the package's name."""
+    return f"amb.{value!r}" if is_dataclass(value) else repr(value)
 
 
 def _model(model: Arima) -> str:
-    given = [f"{item.name}={value!r}" for item in fields(model) if (value := getattr(model, item.name))]
+    values = {field.name: getattr(model, field.name) for field in fields(model)}
+    given = [f"{name}={value!r}" for name, value in values.items() if value]
     return "amb.Arima(\n" + "".join(f"        {text},\n" for text in given) + "    )"
 
 
 def _call(target: str, keywords: dict[str, str]) -> str:
+    """Return the statement that calls `amb.decompose`, on one line if it fits."""
     arguments = ["data", *(f"{name}={text}" for name, text in keywords.items())]
     line = f"{target} = amb.decompose({', '.join(arguments)})"
     if len(line) <= WIDTH and "\n" not in line:
@@ -203,10 +225,11 @@ def _call(target: str, keywords: dict[str, str]) -> str:
 
 
 def _list(values: Array, indent: int = 0) -> str:
-    return _wrapped([repr(x) if x == x else "None" for x in values.tolist()], indent)
+    return _wrapped(["None" if math.isnan(x) else repr(x) for x in values.tolist()], indent)
 
 
 def _wrapped(items: list[str], indent: int) -> str:
+    """Spell a list of literals over several lines."""
     margin = " " * (indent + 4)
     body = textwrap.fill(
         ", ".join(items), WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False

@@ -25,7 +25,7 @@ class Picture(NamedTuple):
 
 
 def picture(chart: Chart, key: str) -> Picture:
-    """`key` keeps the identifiers of this picture apart from those of others on the page."""
+    """Draw a chart at both widths. `key` keeps its identifiers apart from those of other pictures on the page."""
     description = "; ".join(panel.title for panel in chart.panels)
     return Picture(description, _svg(chart, WIDTH, f"{key}-wide"), _svg(chart, PHONE, f"{key}-narrow"))
 
@@ -34,12 +34,18 @@ def _svg(chart: Chart, width: float, salt: str) -> Markup:
     buffer = io.StringIO()
     # The report looks the same whatever style the caller has set.
     with _STYLE_LOCK, matplotlib.style.context(["default", SETTINGS, {"svg.hashsalt": salt}]):
-        place(figure := chart.fill(Figure(), width))
+        figure = chart.fill(Figure(), width)
+        place(figure)
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    attributes, _, body = buffer.getvalue().partition("<svg")[2].partition(">")
-    (box,) = re.findall(r'viewBox="[^"]*"', attributes)
+    _, _, element = buffer.getvalue().partition("<svg")
+    attributes, _, body = element.partition(">")
+    (view_box,) = re.findall(r'viewBox="[^"]*"', attributes)  # without a width and height, it scales to the page
+    return Markup(f"<svg {view_box}>{_compact(body)}")  # matplotlib has escaped the text
+
+
+def _compact(body: str) -> str:
+    """Drop what a page does not need: the names of groups, decimals past the second, fonts and white space."""
     body = re.sub(r'<g id="[^"]*"', "<g", body)
     body = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), body)
     body = re.sub(r" ?font-family: [^;\"]*;?", "", body)
-    # matplotlib has escaped the text.
-    return Markup(f"<svg {box}>" + re.sub(r"\s+", " ", body).replace("> <", "><"))
+    return re.sub(r"\s+", " ", body).replace("> <", "><")

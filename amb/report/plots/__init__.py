@@ -62,9 +62,10 @@ def plot(
     result: Decomposition, kind: str = "overview", *, ax: Any = None, title: str | None = None, **options: Any
 ) -> Figure:
     if not isinstance(kind, str) or kind not in KINDS:
-        is_component = isinstance(kind, str) and kind in fitted_of(result).columns
-        hint = f' For that component with its bands, use plot("cycle", component="{kind}").' * is_component
-        raise InputError(f"There is no plot {kind!r}. Choose from {', '.join(KINDS)}, and give axes as ax=.{hint}")
+        message = f"There is no plot {kind!r}. Choose from {', '.join(KINDS)}, and give axes as ax=."
+        if isinstance(kind, str) and kind in fitted_of(result).columns:
+            message += f' For that component with its bands, use plot("cycle", component="{kind}").'
+        raise InputError(message)
     return _drawn(KINDS[kind], kind, result, ax, title, options)
 
 
@@ -79,6 +80,7 @@ def models_plot(models: CanonicalModels, kind: str, *, ax: Any, title: str | Non
 def _drawn(
     chart_of: Callable[..., Chart], kind: str, subject: Any, ax: Any, title: str | None, options: dict[str, Any]
 ) -> Figure:
+    """Check the caller's options against those that `chart_of` takes, and draw its chart of a result or a model."""
     _, *known = inspect.signature(chart_of).parameters
     shade = options.pop("shade", None)
     if unknown := options.keys() - set(known):
@@ -88,7 +90,9 @@ def _drawn(
     chart = chart_of(subject, **options)
     if shade is not None:
         chart = chart.shading(stretches(shade))
-    return (chart if title is None else chart.titled(str(title))).figure(ax)
+    if title is not None:
+        chart = chart.titled(str(title))
+    return chart.figure(ax)
 
 
 def history_plot(history: History, ax: Any = None) -> Figure:

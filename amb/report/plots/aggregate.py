@@ -15,11 +15,17 @@ LATEST = 24  # periods of growth
 
 
 def aggregate(found: Aggregate) -> Chart:
-    parts, direct, percent = parts_of(found), direct_columns(found)["adjusted"], in_percent(found)
-    indirect, timeline = parts.columns["adjusted"], parts.series.timeline
+    """Chart the two adjusted totals, their difference, and their latest changes."""
+    parts = parts_of(found)
+    timeline = parts.series.timeline
+    direct = direct_columns(found)["adjusted"]
+    indirect = parts.columns["adjusted"]
+    percent = in_percent(found)
+    unit = "%" if percent else "units of the data"
     drawn = Series(np.pad(indirect, (parts.rows.start, 0), constant_values=np.nan), timeline)
-    time, recent = TimeAxis.of(drawn), TimeAxis.of(drawn, latest=LATEST)
-    growth, unit = found.growth()[-len(recent.x) :], "%" if percent else "units of the data"
+    time = TimeAxis.of(drawn)
+    recent = TimeAxis.of(drawn, latest=LATEST)
+    growth = found.growth()[-len(recent.x) :]
 
     def levels(ax: Axes) -> None:
         line(ax, time.x, parts.columns["observed"], PALE, 0.8, "Observed")

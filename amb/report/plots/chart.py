@@ -14,12 +14,17 @@ from amb.report.plots import style
 from amb.report.plots.time_axis import TimeAxis
 
 WIDTH = 7.6  # inches
+HEADING = 0.8  # the inches of a panel's height that its title, legend and labels take
 NARROW = 5.0  # below this width, no panels stand side by side
 
 
 @dataclass(frozen=True)
 class Panel:
-    """`height` is in inches. Two `half` panels in succession share a row, and panels of one `time` share that axis."""
+    """One set of axes: its labels, and the function that draws its data.
+
+    `unit` labels the vertical axis, which is logarithmic if `log` is set. `height` is in inches. Two `half` panels in
+    succession share a row, and panels with the same `time` share that axis. `shaded` holds the edges of grey bars.
+    """
 
     title: str
     draw: Callable[[Axes], None]
@@ -37,6 +42,7 @@ class Panel:
         return cls(title, lambda ax: style.note(ax, reason), height=1.6, is_empty=True)
 
     def on(self, ax: Axes, name: str | None = None, *, is_last: bool = True) -> None:
+        """Draw the panel on some axes. Of panels that share an axis of time, only the last labels it."""
         earlier = (ax.dataLim.x0, ax.dataLim.x1) if ax.has_data() else None
         if self.log:
             style.log_axis(ax)
@@ -48,7 +54,9 @@ class Panel:
         unit = f"{self.unit}, log scale" if self.log else self.unit
         if earlier is not None and ax.get_ylabel() not in ("", unit):  # the lines that were there have their own
             unit = "; ".join(dict.fromkeys([*ax.get_ylabel().split("; "), unit]))
-        x_label = self.x_label or (self.time.label if self.time and is_last else "")
+        x_label = self.x_label
+        if not x_label and self.time is not None and is_last:
+            x_label = self.time.label
         style.dress(ax, name, self.title, unit, x_label)
 
 
@@ -89,10 +97,13 @@ class Chart:
 
             return self.fill(pyplot.figure(FigureClass=ShownOnce), WIDTH, self.name)
         axes = list(np.ravel(np.array(ax, dtype=object)))
-        if not all(isinstance(item, Axes) for item in axes) or len(axes) not in (1, len(self.panels)):
-            several = f", or {len(self.panels)} for all the panels of this plot" * (len(self.panels) > 1)
-            given = f"{len(axes)} of them" if all(isinstance(x, Axes) for x in axes) else f"a {type(ax).__name__}"
-            raise InputError(f"ax= takes one matplotlib Axes{several}; got {given}.")
+        are_axes = all(isinstance(item, Axes) for item in axes)
+        if not are_axes or len(axes) not in (1, len(self.panels)):
+            wanted = "one matplotlib Axes"
+            if len(self.panels) > 1:
+                wanted += f", or {len(self.panels)} for all the panels of this plot"
+            given = f"{len(axes)} of them" if are_axes else f"a {type(ax).__name__}"
+            raise InputError(f"ax= takes {wanted}; got {given}.")
         panels = self.panels if len(axes) > 1 else [self.main or self.panels[0]]
         if any(getattr(axis, "freq", None) is not None for axis in axes):
             raise InputError(
@@ -105,17 +116,12 @@ class Chart:
 
     def fill(self, figure: Figure, width: float, name: str | None = None) -> Figure:
         """Lay the panels out on an empty figure, `width` inches wide."""
-        rows: list[list[Panel]] = []
-        for panel in self.panels:
-            if panel.half and width >= NARROW and rows and len(rows[-1]) == 1 and rows[-1][0].half:
-                rows[-1].append(panel)
-            else:
-                rows.append([panel])
+        rows = self._rows(side_by_side=width >= NARROW)
         heights = [row[0].height for row in rows]
         figure.set_facecolor("white")
         figure.set_size_inches(width, sum(heights))
         figure.set_layout_engine("constrained", h_pad=0.09, w_pad=0.06, hspace=0.03, wspace=0.04)
-        grid = figure.add_gridspec(len(rows), max(map(len, rows)), height_ratios=[x - 0.8 for x in heights])
+        grid = figure.add_gridspec(len(rows), max(map(len, rows)), height_ratios=[x - HEADING for x in heights])
         shared: dict[TimeAxis | None, Axes] = {}
         for i, row in enumerate(rows):
             for j, panel in enumerate(row):
@@ -127,6 +133,19 @@ class Chart:
                 panel.on(ax, None if i or j else name, is_last=is_last)
         figure.align_ylabels()
         return figure
+
+    def _rows(self, side_by_side: bool) -> list[list[Panel]]:
+        """Give each panel a row, except that two `half` panels in succession may share one."""
+        rows: list[list[Panel]] = []
+        has_room = False
+        for panel in self.panels:
+            if has_room and panel.half:
+                rows[-1].append(panel)
+                has_room = False
+            else:
+                rows.append([panel])
+                has_room = side_by_side and panel.half
+        return rows
 
 
 class ShownOnce(Figure):

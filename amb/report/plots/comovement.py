@@ -29,8 +29,8 @@ MOST_INTERVALS = 30
 def comovement(found: "Comovement", reference: Series, series: str | Iterable[str] | None) -> Chart:
     moments = _chosen(found, series)
     colours = dict(zip(moments["series"].head(MOST_LINES), OTHER_COLOURS, strict=False))
-    panels = [_cycles(found, reference, colours), _by_lag(found, reference, colours), _intervals(found, moments)]
-    return Chart(None, panels, panels[1])
+    by_lag = _by_lag(found, reference, colours)
+    return Chart(None, [_cycles(found, reference, colours), by_lag, _intervals(found, moments)], main=by_lag)
 
 
 def _chosen(found: "Comovement", series: str | Iterable[str] | None) -> pl.DataFrame:
@@ -46,6 +46,7 @@ def _chosen(found: "Comovement", series: str | Iterable[str] | None) -> pl.DataF
 
 
 def _cycles(found: "Comovement", reference: Series, colours: dict[str, str]) -> Panel:
+    """Return the cycles over time: in percent if all are, and otherwise each in its own standard deviations."""
     time = TimeAxis.of(reference)
     drawn = found.moments.filter(pl.col("series").is_in([found.reference, *colours]))
     in_percent = bool((drawn["unit"] == PERCENT).all())
@@ -79,13 +80,17 @@ def _by_lag(found: "Comovement", reference: Series, colours: dict[str, str]) -> 
 
     step = words.period_name(reference.timeline.period)
     label = f"lag of the series, in {step}s: a peak on the left is a lead"
-    return Panel(f"Correlation with {words.plain(found.reference)}, by lag", draw, "correlation", None, label, 3.1)
+    return Panel(
+        f"Correlation with {words.plain(found.reference)}, by lag", draw, "correlation", x_label=label, height=3.1
+    )
 
 
 def _intervals(found: "Comovement", moments: pl.DataFrame) -> Panel:
     ranked = moments.sort("correlation")
     correlation, lower, upper = ranked.select("correlation", "lower", "upper").to_numpy().T
-    places, colours = np.arange(len(ranked)), np.where(lower * upper > 0, BLUE, GREY)
+    places = np.arange(len(ranked))
+    is_significant = lower * upper > 0
+    colours = np.where(is_significant, BLUE, GREY)
 
     def draw(ax: Axes) -> None:
         ax.axvline(0, color=GREY, linewidth=0.7)
@@ -95,4 +100,4 @@ def _intervals(found: "Comovement", moments: pl.DataFrame) -> Panel:
         ax.set(xlim=(-1.03, 1.03), ylim=(-0.7, len(places) - 0.3))
 
     title = f"Correlation at the same date, with its {words.share(found.level)} interval"
-    return Panel(title, draw, "", None, "correlation", 1.3 + 0.22 * len(places))
+    return Panel(title, draw, "", x_label="correlation", height=1.3 + 0.22 * len(places))

@@ -15,7 +15,6 @@ from amb.report.plots.style import (
     BAR,
     BLUE,
     COLOURS,
-    GREY,
     INK,
     ORANGE,
     PALE,
@@ -31,6 +30,9 @@ from amb.support.types import Array, Component, Error
 from amb.uncertainty.growth import Uncertainty
 from amb.uncertainty.outlook import outlook
 from amb.uncertainty.probability import ABOUT_TREND
+
+# What each column of `probability` is the chance of, and its opposite.
+EVENTS = {"above": ("above trend", "below trend"), "rising": ("rising", "falling")}
 
 
 def overview(
@@ -66,7 +68,9 @@ def series(
     color: Any = None,
     label: str | None = None,
 ) -> Chart:
-    time, look = TimeAxis.of(fitted_of(result).series, start, horizon, end=end), Look.of(color, label)
+    """Chart the observed and the adjusted series, with the trend."""
+    time = TimeAxis.of(fitted_of(result).series, start, horizon, end=end)
+    look = Look.of(color, label)
     return Chart(look.subject(result.name), [replace(_series(result, time, look), height=3.6)])
 
 
@@ -79,7 +83,9 @@ def components(
     color: Any = None,
     label: str | None = None,
 ) -> Chart:
-    time, look = TimeAxis.of(fitted_of(result).series, start, horizon, end=end), Look.of(color, label)
+    """Chart each component that is present in a panel of its own. A single axes gets all but the trend together."""
+    time = TimeAxis.of(fitted_of(result).series, start, horizon, end=end)
+    look = Look.of(color, label)
     units = units_of(result).at(time.rows, _with_forecasts(result, time))
     swings = {name: units.column(name) for name in BASES}
     swings = {name: x for name, x in swings.items() if x.any() or name == "cycle"}
@@ -96,6 +102,8 @@ def components(
 
 
 def swing_panel(name: str, time: TimeAxis, values: Array, units: Units, look: Look) -> Panel:
+    """Return the panel of a component that swings about zero, such as the cycle or the seasonal."""
+
     def draw(ax: Axes) -> None:
         baseline(ax)
         line(ax, time.x, values, look.colour or COLOURS[name], 1.6 if name == "cycle" else 0.9, look.label)
@@ -116,35 +124,37 @@ def probability(
     label: str | None = None,
 ) -> Chart:
     """Draw the chance of lying above trend or, where that has no meaning, of rising."""
-    series, name = fitted_of(result).series, words.component_name(component)
+    series = fitted_of(result).series
     time = TimeAxis.of(series, start, horizon, end=end, latest=max(10 * series.timeline.per_year, 20))
     look = Look.of(color, label)
-    column, sides = (
-        ("above", ("above trend", "below trend")) if component in ABOUT_TREND else ("rising", ("rising", "falling"))
-    )
-    chances = (
-        100 * result.probability(component, known_model=known_model, horizon=time.horizon)[column].to_numpy()[time.rows]
-    )
-    title = f"Chance that the {name} is {sides[0]}"
+    name = words.component_name(component)
+    column = "above" if component in ABOUT_TREND else "rising"
+    event, opposite = EVENTS[column]
+    table = result.probability(component, known_model=known_model, horizon=time.horizon)
+    chances = 100 * table[column].to_numpy()[time.rows]
+    title = f"Chance that the {name} is {event}"
     if np.isnan(chances).all():
-        return Chart(result.name, [Panel.empty(title, f"The {name} is neither {sides[0]} nor {sides[1]}.")])
+        return Chart(result.name, [Panel.empty(title, f"The {name} is neither {event} nor {opposite}.")])
+
+    def bars(ax: Axes, chosen: np.ndarray, colour: str, label: str) -> None:
+        """Draw bars from 50% as one shape, which is many times faster than a patch for each."""
+        if chosen.any():
+            edges = (time.x[chosen, None] + 0.37 * time.step * np.array([-1, 1, np.nan])).ravel()
+            ax.fill_between(edges, 50, np.repeat(chances[chosen], 3), color=colour, linewidth=0, label=label)
 
     def draw(ax: Axes) -> None:
-        if look.label is not None:  # the bars of several results would hide each other
+        if look.label is None:
+            bars(ax, chances >= 50, look.colour or BAR, f"More likely {event}")
+            bars(ax, chances < 50, ORANGE, f"More likely {opposite}")
+        else:  # the bars of several results would hide each other
             line(ax, time.x, chances, look.colour or BLUE, 1.6, look.label)
-        colours = look.colour or BAR, ORANGE
-        for side, colour, chosen in zip(sides, colours, (chances >= 50, chances < 50), strict=True):
-            if chosen.any() and look.label is None:
-                # One shape for all the bars, which draws many times faster than a patch for each.
-                edges = (time.x[chosen, None] + 0.37 * time.step * np.array([-1, 1, np.nan])).ravel()
-                bars: dict[str, Any] = {"color": colour, "linewidth": 0, "label": f"More likely {side}"}
-                ax.fill_between(edges, 50, np.repeat(chances[chosen], 3), **bars)
-        ax.axhline(50, color=GREY, linewidth=0.7)
+        baseline(ax, 50)
         ax.set_ylim(0, 100)
         mark_last_value(ax, time)
 
-    if look.label is None and not np.isnan(latest := chances[time.last]):
-        title += f", {np.clip(latest, 1, 99):.0f}% at {series.timeline.label(time.rows.start + time.last)}"
+    latest = chances[time.last]
+    if look.label is None and not np.isnan(latest):
+        title += f", {np.clip(latest, 1, 99):.0f}% {time.at_last_date}"
     return Chart(look.subject(result.name), [Panel(title, draw, "%", time, height=2.6)])
 
 

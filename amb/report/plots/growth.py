@@ -1,5 +1,6 @@
 """Growth with its band: as bars that show where it is significant, or as a fan that runs into the forecasts."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,28 +42,44 @@ def growth(
     color: Any = None,
     label: str | None = None,
 ) -> Chart:
-    series, units, look = fitted_of(result).series, units_of(result), Look.of(color, label)
-    period = series.timeline.period
-    time = TimeAxis.of(series, start, horizon, end=end, latest=48 if period == 12 else max(40, min(period or 0, 52)))
+    """Chart the growth of a component. The options are those of `Decomposition.growth` and `Decomposition.plot`."""
+    fitted = fitted_of(result)
+    period = fitted.series.timeline.period
+    units = units_of(result)
+    look = Look.of(color, label)
+    periods_shown = 48 if period == 12 else int(np.clip(period or 0, 40, 52))
+    time = TimeAxis.of(fitted.series, start, horizon, end=end, latest=periods_shown)
     if percent is None and not units.percent and component not in SWINGS:  # a rate moves in points
         percent = False
-    options: dict[str, Any] = {"average": average, "percent": percent, "annualize": annualize, "against": against}
-    options |= {"known_model": known_model, "horizon": time.horizon, "regressors": regressors}
-    kind = fitted_of(result).solution.method.fullest_error if error is None else error
+    table_at = partial(
+        result.growth,
+        component,
+        lag,
+        average=average,
+        percent=percent,
+        annualize=annualize,
+        against=against,
+        known_model=known_model,
+        horizon=time.horizon,
+        regressors=regressors,
+    )
+    kind = fitted.solution.method.fullest_error if error is None else error
     try:
-        table = result.growth(component, lag, level, error=kind, **options)
+        table = table_at(level, error=kind)
     except ModelError:  # three unit roots leave the total error undefined
         if error is not None:
             raise
-        table = result.growth(component, lag, level, error=(kind := "revision"), **options)
+        kind = "revision"
+        table = table_at(level, error=kind)
     unit = table["unit"][0]
 
     def shown(table: pl.DataFrame, column: str) -> Array:
         return units.cleaned(table[column].to_numpy()[time.rows], unit in (PERCENT, POINTS))
 
     levels = fan_levels(level) if time.horizon else [level]
-    tables = [*(result.growth(component, lag, inner, error=kind, **options) for inner in levels[:-1]), table]
-    value, limits = shown(table, "growth"), [(shown(x, "lower"), shown(x, "upper")) for x in tables]
+    tables = [*(table_at(inner, error=kind) for inner in levels[:-1]), table]
+    value = shown(table, "growth")
+    limits = [(shown(x, "lower"), shown(x, "upper")) for x in tables]
     name = bands_name(levels, "forecast" if component == "observed" and time.horizon else kind, known_model)
 
     def draw(ax: Axes) -> None:
@@ -77,12 +94,15 @@ def growth(
             ax.axhline(against, color=ORANGE, linewidth=1.0, label=words.with_minus_signs(threshold))
 
     title = _title(component, unit, lag, average, period)
-    if not np.nan_to_num([value, limits[-1][1] - limits[-1][0]]).any():
+    lower, upper = limits[-1]
+    if not np.nan_to_num([value, upper - lower]).any():
         has_none = np.isnan(value).all()
         reason = "It has no growth rate, since a rate needs positive values." if has_none else "It does not change."
         return Chart(result.name, [Panel.empty(title, reason)])
-    axis = AXES.get(unit) or LABELS[unit_of_differences(series)]
-    return Chart(look.subject(result.name), [Panel(title, draw, f"{axis}, annual rate" if annualize else axis, time)])
+    axis = AXES.get(unit) or LABELS[unit_of_differences(fitted.series)]
+    if annualize:
+        axis += ", annual rate"
+    return Chart(look.subject(result.name), [Panel(title, draw, axis, time)])
 
 
 def _by_significance(
@@ -94,7 +114,9 @@ def _by_significance(
     colour: str | None,
     name: str,
 ) -> None:
-    (lower, upper), significant = limits, verdicts.fill_null(False).to_numpy()
+    """Draw growth as bars that are coloured where it is significant, or as a line if there are too many dates."""
+    lower, upper = limits
+    significant = verdicts.fill_null(False).to_numpy()
     if len(value) > MOST_BARS:
         line(ax, time.x, value, PALE, 1.0, "Growth")
         line(ax, time.x, np.where(significant, value, np.nan), colour or BLUE, 1.5, "Significant")
@@ -118,5 +140,10 @@ def _title(component: str, unit: str, lag: int, average: int, period: int | None
     subject = f"{'Growth of' if unit == PERCENT else 'Change in'} the {words.component_name(component)}"
     if average == lag > 1:
         return f"{subject}, {count(average, step)} on {average}"
-    span = "a year" if lag == period else f"the previous {step}" if lag == 1 else count(lag, step)
-    return f"{subject} over {span}" if average == 1 else f"{subject} over {span}, in means of {count(average, step)}"
+    if lag == period:
+        title = f"{subject} over a year"
+    elif lag == 1:
+        title = f"{subject} over the previous {step}"
+    else:
+        title = f"{subject} over {count(lag, step)}"
+    return title if average == 1 else f"{title}, in means of {count(average, step)}"

@@ -30,9 +30,13 @@ def gains(result: Decomposition) -> Chart:
 
 
 def seasonal(result: Decomposition) -> Chart:
+    """Chart the seasonal of each month or quarter, year by year. Days and weeks have charts of their own."""
     series = fitted_of(result).series
-    timeline, rows, units = series.timeline, series.extent, units_of(result)
-    values, period = units.column("seasonal")[rows], timeline.per_year
+    timeline = series.timeline
+    period = timeline.per_year
+    rows = series.extent
+    units = units_of(result)
+    values = units.column("seasonal")[rows]
     if not values.any():
         return Chart(result.name, [Panel.empty("Seasonal factors", "The model has no seasonal.")])
     if timeline.is_frequent and timeline.dated:
@@ -45,58 +49,81 @@ def seasonal(result: Decomposition) -> Chart:
     def draw(ax: Axes) -> None:
         patterns.by_season(ax, values, seasons, names, "Year by year", ratios)
 
-    step, span = words.period_name(period), f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}"
+    step = words.period_name(period)
+    span = f"{timeline.label(rows.start)} to {timeline.label(rows.stop - 1)}"
     title = f"Seasonal {'factors' if units.percent else 'effects'} by {step}, {span}"
     return Chart(result.name, [Panel(title, draw, units.label("seasonal"))])
 
 
 def residuals(result: Decomposition) -> Chart:
-    fit, series = fitted_of(result).solution.fit, fitted_of(result).series
+    fit = fitted_of(result).solution.fit
     if not units_of(result).cleaned(np.ptp(fit.residuals, keepdims=True), result.log).any():
         return Chart(result.name, [Panel.empty("Residuals", "The model fits exactly, so there are no residuals.")])
-    time, count = TimeAxis.of(series), len(fit.residuals)
-    values = result.residuals["residual"].to_numpy()[time.rows] / result.sigma
-    period = 2 * int(series.timeline.seasonal_lag) if series.timeline.is_daily else series.timeline.per_year
-    lags = np.arange(1, max(min(max(2 * period + 1, 12), count // 2), 1) + 1)
-    correlations, limit = autocorrelations(fit, len(lags)), Z / math.sqrt(count)
-    ordered = np.sort(standardized(fit)) / result.sigma
-    expected = ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
-    # In a long series the middle of the plot is a solid line, so dots are kept evenly along it.
-    if len(ordered) > MOST_DOTS:
-        kept = np.unique(np.searchsorted(expected, np.linspace(expected[0], expected[-1], MOST_DOTS)))
-        ordered, expected = ordered[kept], expected[kept]
+    return Chart(result.name, [_residuals_over_time(result), _correlogram(result), _quantiles(result)])
 
-    def over_time(ax: Axes) -> None:
+
+def _residuals_over_time(result: Decomposition) -> Panel:
+    time = TimeAxis.of(fitted_of(result).series)
+    values = result.residuals["residual"].to_numpy()[time.rows] / result.sigma
+
+    def draw(ax: Axes) -> None:
         baseline(ax)
         line(ax, time.x, values, INK, 0.8)
         ax.axhspan(-Z, Z, color=BLUE, alpha=0.1, linewidth=0, label="95% of a normal distribution")
 
-    def correlogram(ax: Axes) -> None:
+    return Panel("Residuals", draw, "standard deviations", time, height=2.6)
+
+
+def _correlogram(result: Decomposition) -> Panel:
+    """Return the residuals' autocorrelations over two years, or four weeks of days."""
+    fit = fitted_of(result).solution.fit
+    timeline = fitted_of(result).series.timeline
+    period = 2 * int(timeline.seasonal_lag) if timeline.is_daily else timeline.per_year
+    wanted = max(2 * period + 1, 12)
+    longest = max(min(wanted, len(fit.residuals) // 2), 1)
+    lags = np.arange(1, longest + 1)
+    correlations = autocorrelations(fit, longest)
+    limit = Z / math.sqrt(len(fit.residuals))
+    if longest <= 6:
+        tick = 1
+    elif longest <= 12:
+        tick = 2
+    else:
+        tick = max(period // 2, 1)
+
+    def draw(ax: Axes) -> None:
         baseline(ax)
         ax.axhspan(-limit, limit, color=BLUE, alpha=0.1, linewidth=0, label="95% of white noise")
-        width = min(3.5, 40 * inches(ax) / len(lags))
-        ax.vlines(
-            lags, 0, correlations, colors=[ORANGE if abs(x) > limit else BLUE for x in correlations], linewidth=width
-        )
-        ax.set_ylim(*np.array([-1.25, 1.25]) * max(limit, np.abs(correlations).max()))
-        ax.set_xlim(0, len(lags) + 1)
-        every = 1 if len(lags) <= 6 else 2 if len(lags) <= 12 else max(period // 2, 1)
-        ax.set_xticks(lags[every - 1 :: every])
+        colours = [ORANGE if abs(x) > limit else BLUE for x in correlations]
+        ax.vlines(lags, 0, correlations, colors=colours, linewidth=min(3.5, 40 * inches(ax) / longest))
+        top = 1.25 * max(limit, np.abs(correlations).max())
+        ax.set_ylim(-top, top)
+        ax.set_xlim(0, longest + 1)
+        ax.set_xticks(lags[tick - 1 :: tick])
 
-    def quantiles(ax: Axes) -> None:
+    return Panel("Autocorrelations", draw, x_label="lag", height=2.7, half=True)
+
+
+def _quantiles(result: Decomposition) -> Panel:
+    """Return the residuals' quantiles against those of a normal distribution."""
+    ordered = np.sort(standardized(fitted_of(result).solution.fit)) / result.sigma
+    expected = ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
+    if len(ordered) > MOST_DOTS:  # the middle is then a solid line, so dots are kept evenly along it
+        kept = np.unique(np.searchsorted(expected, np.linspace(expected[0], expected[-1], MOST_DOTS)))
+        ordered = ordered[kept]
+        expected = expected[kept]
+
+    def draw(ax: Axes) -> None:
         ax.axline((0, 0), slope=1, color=PALE, linewidth=1, label="Normal")
         ax.plot(expected, ordered, "o", color=BLUE, markersize=2.6, markeredgewidth=0)
 
-    panels = [
-        Panel("Residuals", over_time, "standard deviations", time, height=2.6),
-        Panel("Autocorrelations", correlogram, "", None, "lag", 2.7, half=True),
-        Panel("Quantiles", quantiles, "residuals", None, "normal quantiles", 2.7, half=True),
-    ]
-    return Chart(result.name, panels)
+    return Panel("Quantiles", draw, "residuals", x_label="normal quantiles", height=2.7, half=True)
 
 
 def revisions(result: Decomposition, *, component: Component = "cycle") -> Chart:
-    found, units = result.revisions(component), units_of(result)
+    """Chart how the revision of the latest estimate dies away."""
+    found = result.revisions(component)
+    units = units_of(result)
     unit = f"standard deviation, {units.sign.strip()}"
     step = words.period_name(fitted_of(result).series.timeline.per_year)
     return theory.settling(result.name, step, component, found, units.from_model_scale(found.sd), unit)

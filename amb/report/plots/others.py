@@ -1,14 +1,15 @@
 """Charts of the other results: a history, a filter's components, and a comparison of filters."""
 
 from dataclasses import replace
-from itertools import cycle
-from typing import TYPE_CHECKING
+from itertools import cycle, product
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from amb.components.units import BASES, PERCENT, SWINGS, Estimates
+from amb.realtime.replay import Replay
 from amb.report import words
 from amb.report.plots import style
 from amb.report.plots.chart import Chart, Panel
@@ -30,26 +31,46 @@ OTHER_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)))
 
 
 def history(found: History) -> Chart:
+    """Chart the real-time and the latest estimates, the causes of any releases' revisions, and the revisions' size."""
     replay = replay_of(found)
-    series, component, name = replay.series, replay.component, words.component_name(replay.component)
-    time, period = TimeAxis.of(series, latest=replay.count), series.timeline.period
-    is_swing = component in SWINGS
-    as_factors = replay.in_percent and component in BASES and not is_rate(series)
-    shown = replace(replay, log=as_factors) if component in BASES else replay
-    units = Units.without_bases(series, as_factors or (component == "deviation" and replay.in_percent))
-    if component == "deviation":
-        units = replace(units, estimates=Estimates({}, replay.log, replay.in_percent))
-    real_time, lower, upper, latest = (
-        units.shown(component, values) for values in (shown.matrix.diagonal(), *shown.bands, shown.latest)
-    )
-    paths = units.shown(component, shown.matrix[-2 :: -(replay.count // MOST_VINTAGES + 1)])
+    time = TimeAxis.of(replay.series, latest=replay.count)
+    panels = [_vintages(found, time)]
+    if panels[0].is_empty:
+        return Chart(replay.series.name, panels)
+    if replay.releases:
+        panels.append(_parts(found, time))
+    if not found.revisions.is_empty():
+        panels.append(_size_of_revisions(found))
+    return Chart(replay.series.name, panels)
 
+
+def _as_shown(replay: Replay) -> tuple[Replay, Units]:
+    """Return a replay and its units, with the swings as factors wherever they are shown in percent."""
+    if replay.component == "deviation":
+        units = Units.without_bases(replay.series, replay.in_percent)
+        return replay, replace(units, estimates=Estimates({}, replay.log, replay.in_percent))
+    if replay.component not in BASES:
+        return replay, Units.without_bases(replay.series, log=False)
+    as_factors = replay.in_percent and not is_rate(replay.series)
+    return replace(replay, log=as_factors), Units.without_bases(replay.series, as_factors)
+
+
+def _vintages(found: History, time: TimeAxis) -> Panel:
+    replay, units = _as_shown(replay_of(found))
+    component = replay.component
+    real_time = units.shown(component, replay.matrix.diagonal())
+    latest = units.shown(component, replay.latest)
+    lower, upper = (units.shown(component, limit) for limit in replay.bands)
+    every = replay.count // MOST_VINTAGES + 1
+    paths = units.shown(component, replay.matrix[-2::-every])
+
+    name = words.component_name(component)
     title = f"The {name} in real time and now"
     if np.isnan(real_time).all() and np.isnan(latest).all():
-        return Chart(series.name, [Panel.empty(title, f"The {name} is undefined at every date of the replay.")])
+        return Panel.empty(title, f"The {name} is undefined at every date of the replay.")
 
-    def vintages(ax: Axes) -> None:
-        if is_swing:
+    def draw(ax: Axes) -> None:
+        if component in SWINGS:
             baseline(ax)
         line(ax, time.x, latest, BLUE, 1.9, "Latest", zorder=4)
         line(ax, time.x, real_time, ORANGE, 1.4, "Real time", zorder=3)
@@ -60,32 +81,34 @@ def history(found: History) -> Chart:
         if replay.level is not None:
             band(ax, time.x, lower, upper, ORANGE, f"Real-time {words.band_name(replay.level, 'revision')}", 0.13)
 
-    revised = found.revisions
-    horizons = revised["horizon"].to_numpy().astype(np.float64)
-    rms, theory = (units.cleaned(revised[column].to_numpy(), replay.in_percent) for column in ("rms", "theoretical"))
+    return Panel(title, draw, units.label(component), time, height=3.6)
 
-    def by_horizon(ax: Axes) -> None:
+
+def _size_of_revisions(found: History) -> Panel:
+    replay, units = _as_shown(replay_of(found))
+    table = found.revisions
+    in_percent = found.unit == PERCENT
+    horizons = table["horizon"].to_numpy().astype(np.float64)
+    rms = units.cleaned(table["rms"].to_numpy(), in_percent)
+    expected = units.cleaned(table["theoretical"].to_numpy(), in_percent)
+
+    def draw(ax: Axes) -> None:
         line(ax, horizons, rms, INK, 1.6, "In this replay")
-        if not np.isnan(theory).all():
-            line(ax, horizons, theory, GREY, 1.3, "Expected by the model", linestyle=(0, (3, 1.5)))
+        if not np.isnan(expected).all():
+            line(ax, horizons, expected, GREY, 1.3, "Expected by the model", linestyle=style.DASHED)
         ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 6, 10], integer=True))
         ax.set(xlim=(0, None), ylim=(0, None))
 
     unit = f"RMS, {SIGNS[unit_of_revisions(found)].strip()}"
-    later = f"{words.period_name(period)}s after the first estimate"
-    panels = [
-        Panel(title, vintages, units.label(component), time, height=3.6),
-        Panel("Size of the revisions", by_horizon, unit, None, later, 2.5),
-    ]
-    if replay.releases:
-        panels.insert(1, _parts(found, time))
-    return Chart(series.name, panels if len(horizons) else panels[:-1])
+    x_label = f"{words.period_name(replay.series.timeline.period)}s after the first estimate"
+    return Panel("Size of the revisions", draw, unit, x_label=x_label, height=2.5)
 
 
 def _parts(found: History, time: TimeAxis) -> Panel:
     """Return the revision of each date's first release, with its parts stacked on either side of zero."""
-    replay, table = replay_of(found), found.releases.unique("date", keep="first", maintain_order=True)
-    x = time.x[replay.series.timeline.rows(table["date"].to_numpy().view(np.int64)) - time.rows.start]
+    table = found.releases.unique("date", keep="first", maintain_order=True)
+    rows = time.timeline.rows(table["date"].to_numpy().view(np.int64))
+    x = time.x[rows - time.rows.start]
     parts = {"source": ("Source", style.GREEN), "new_data": ("New data", style.SKY), "model": ("Model", style.PURPLE)}
 
     def draw(ax: Axes) -> None:
@@ -95,7 +118,8 @@ def _parts(found: History, time: TimeAxis) -> Panel:
             part = table[column].fill_null(0.0).to_numpy()
             start = np.where(part > 0, above, below)
             ax.bar(x, part, 0.85 * time.step, start, color=colour, linewidth=0, label=label)
-            above, below = above + np.maximum(part, 0), below + np.minimum(part, 0)
+            above = above + np.maximum(part, 0)
+            below = below + np.minimum(part, 0)
         line(ax, x, table["revision"].to_numpy(), INK, 0.9, "Total")
         ax.use_sticky_edges = False
 
@@ -103,10 +127,13 @@ def _parts(found: History, time: TimeAxis) -> Panel:
 
 
 def filtered(result: "FilterResult") -> Chart:
+    """Chart a filter's trend and its other components, with the cycle's band if it has one."""
     from amb.filters.result import has_bands, series_of
 
-    series, table = series_of(result), result.components
-    time, units = TimeAxis.of(series), Units.without_bases(series, result.log)
+    series = series_of(result)
+    table = result.components
+    time = TimeAxis.of(series)
+    units = Units.without_bases(series, result.log)
     columns = {name: units.shown(name, table[name])[time.rows] for name in table.columns[1:]}
 
     def levels(ax: Axes) -> None:
@@ -122,7 +149,7 @@ def filtered(result: "FilterResult") -> Chart:
     top = Panel(f"Series and trend ({method})", levels, units.label("trend"), time, height=2.9, log=log)
     if "cycle" not in swings:
         return Chart(series.name, [top, *swings.values()])
-    limits = None if not has_bands(result) else result.bands("cycle")[time.rows]
+    limits = result.bands("cycle")[time.rows] if has_bands(result) else None
 
     def with_band(ax: Axes) -> None:
         baseline(ax)
@@ -136,29 +163,34 @@ def filtered(result: "FilterResult") -> Chart:
 
 
 def comparison(found: "Comparison") -> Chart:
+    """Chart the cycle of each method, and the gain of each filter. The model comes first, and stands out."""
     series = fitted_of(found.decomposition).series
-    cycles_of = {x.name: x.to_numpy()[series.extent] for x in found.cycles.get_columns()[1:]}
-    time, units = TimeAxis.of(series), Units.without_bases(series, found.unit == PERCENT)
+    time = TimeAxis.of(series)
+    units = Units.without_bases(series, found.unit == PERCENT)
+    cycles = {x.name: units.cleaned(x.to_numpy()[series.extent], units.percent) for x in found.cycles.get_columns()[1:]}
     years = found.gains["period"].to_numpy() / series.timeline.per_year
-    shown = years >= min(0.5, years.max() / 4)
+    is_shown = years >= min(0.5, years.max() / 4)
+    gains = {x.name: x.to_numpy()[is_shown] for x in found.gains.drop("omega", "period")}
 
-    def lines(ax: Axes, x: np.ndarray, curves: dict[str, np.ndarray], labelled: bool) -> None:
-        looks = cycle([(colour, dashes) for dashes in OTHER_DASHES for colour in OTHER_COLOURS])
-        for i, name in enumerate(cycles_of):
-            (colour, dashes), label = next(looks) if i else (BLUE, "-"), words.method_name(name) if labelled else None
-            if name in curves:
-                line(ax, x, curves[name], colour, 1.0 if i else 2.3, label, linestyle=dashes, zorder=2 if i else 3)
+    model, *filters = cycles
+    looks: dict[str, dict[str, Any]] = {}
+    looks[model] = {"colour": BLUE, "width": 2.3, "linestyle": "-", "zorder": 3}
+    for name, (dashes, colour) in zip(filters, cycle(product(OTHER_DASHES, OTHER_COLOURS))):
+        looks[name] = {"colour": colour, "width": 1.0, "linestyle": dashes, "zorder": 2}
 
-    def cycles(ax: Axes) -> None:
+    def draw_cycles(ax: Axes) -> None:
         baseline(ax)
-        lines(ax, time.x, {name: units.cleaned(x, units.percent) for name, x in cycles_of.items()}, True)
+        for name, values in cycles.items():
+            line(ax, time.x, values, label=words.method_name(name), **looks[name])
 
-    def gains(ax: Axes) -> None:
-        lines(ax, years[shown], {x.name: x.to_numpy()[shown] for x in found.gains.get_columns()[2:]}, False)
-        by_length(ax, years[shown])
+    def draw_gains(ax: Axes) -> None:
+        for name, values in gains.items():
+            line(ax, years[is_shown], values, **looks[name])
+        by_length(ax, years[is_shown])
 
+    x_label = "length of the wave, in years"
     panels = [
-        Panel("The cycle by each method", cycles, units.label("cycle"), time, height=3.9),
-        Panel("Gain from the series to each cycle", gains, "gain", None, "length of the wave, in years", 2.5),
+        Panel("The cycle by each method", draw_cycles, units.label("cycle"), time, height=3.9),
+        Panel("Gain from the series to each cycle", draw_gains, "gain", x_label=x_label, height=2.5),
     ]
     return Chart(series.name, panels)

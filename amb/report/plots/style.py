@@ -1,6 +1,7 @@
 """The look of a panel. It is set on each artist, so matplotlib's global settings are never touched."""
 
 import math
+import re
 import textwrap
 from typing import Any, NamedTuple
 
@@ -18,8 +19,17 @@ from amb.report.words import plain
 from amb.support.types import Array
 
 # Hues that readers with a colour-vision deficiency can tell apart (after Okabe and Ito 2008).
-BLUE, ORANGE, GREEN, PURPLE, YELLOW, SKY = "#0b5c9e", "#d55e00", "#00876c", "#b0558f", "#d69a00", "#56b4e9"
-INK, GREY, PALE, RULE = "#1c2430", "#626c7a", "#aab2bd", "#e4e7eb"
+BLUE = "#0b5c9e"
+ORANGE = "#d55e00"
+GREEN = "#00876c"
+PURPLE = "#b0558f"
+YELLOW = "#d69a00"
+SKY = "#56b4e9"
+# Greys, from dark to light.
+INK = "#1c2430"
+GREY = "#626c7a"
+PALE = "#aab2bd"
+RULE = "#e4e7eb"
 BAR = "#5c9bd1"  # light enough for a band to show through
 COLOURS = {
     "observed": INK,
@@ -33,7 +43,9 @@ COLOURS = {
     "transitory": PURPLE,
     "irregular": GREY,
 }
-FONT, TITLE_FONT = 9.0, 10.5
+DASHED = (0, (3, 1.5))
+FONT = 9.0  # points
+TITLE_FONT = 10.5
 LETTER = 0.56 * FONT / 72  # the mean width of a letter, in inches
 # A name is drawn as it is spelled, never as mathematics or TeX.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -43,8 +55,8 @@ FALLBACK_FONTS = (
     *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI"),
 )
 MARGINS = 0.8  # the inches that a panel's labels take from its width
-MOST_POINTS = 4000
-LONGEST_LABEL = 40
+MOST_POINTS = 4000  # in a line, beyond which it is thinned
+LONGEST_LABEL = 40  # characters
 HUNDREDFOLD = 100.0  # the ratio of a series' highest level to its lowest, from which it gets a log axis
 
 
@@ -74,21 +86,18 @@ class Thousands(ScalarFormatter):
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         text = super().__call__(x, pos)
-        whole, point, decimals = text.lstrip("−-").partition(".")
-        return (
-            f"{text[: len(text) - len(whole + point + decimals)]}{int(whole):,}{point}{decimals}"
-            if whole.isdigit()
-            else text
-        )
+        return re.sub(r"^([−-]?)(\d+)(?=\.|$)", lambda whole: f"{whole[1]}{int(whole[2]):,}", text)
 
 
 def inches(ax: Axes) -> float:
     """Return the width of the axes or, if a layout engine has yet to place them, the width that they will have."""
-    figure, place = ax.figure, ax.get_subplotspec()
+    figure = ax.figure
+    place = ax.get_subplotspec()
     if place is None or figure.figure.get_layout_engine() is None or place.get_topmost_subplotspec() is not place:
         return ax.bbox.width / figure.dpi
     ratios = np.array(place.get_gridspec().get_width_ratios())
-    return max(figure.bbox.width / figure.dpi * ratios[place.colspan].sum() / ratios.sum() - MARGINS, 0.5)
+    share = ratios[place.colspan].sum() / ratios.sum()
+    return max(figure.bbox.width / figure.dpi * share - MARGINS, 0.5)
 
 
 def dress(ax: Axes, name: str | None, title: str, unit: str, x_label: str) -> None:
@@ -108,13 +117,13 @@ def dress(ax: Axes, name: str | None, title: str, unit: str, x_label: str) -> No
             ax.set_ylim(high - abs(high) / 10, high + abs(high) / 10)
     ax.set_ylabel(unit, color=GREY, fontsize=FONT, **LITERAL)
     ax.set_xlabel(x_label, color=GREY, fontsize=FONT, **LITERAL)
-    pad = 8 + 1.45 * FONT * _legend(ax)
+    legend_rows = _legend(ax)
+    pad = 8 + 1.45 * FONT * legend_rows
     text = wrapped(f"{name}: {title}" if name else title, inches(ax), 1.3)
     if name and "\n" in text:
         text = "\n".join(wrapped(part, inches(ax), 1.3) for part in (name, title))
-    ax.set_title(
-        text, loc="left", pad=pad, fontsize=TITLE_FONT, fontweight="bold", color=INK, **LITERAL
-    ).set_fontfamily(_families(text))
+    heading = ax.set_title(text, loc="left", pad=pad, fontsize=TITLE_FONT, fontweight="bold", color=INK, **LITERAL)
+    heading.set_fontfamily(_families(text))
 
 
 def needs_log_axis(level: Array, *others: Array) -> bool:
@@ -144,16 +153,19 @@ def note(ax: Axes, text: str) -> None:
 
 
 def baseline(ax: Axes, y: float = 0.0) -> None:
+    """Draw a horizontal rule at zero, or at `y`."""
     ax.axhline(y, color=GREY, linewidth=0.7, zorder=1.5)
 
 
 def line(ax: Axes, x: Array, y: Array, colour: str, width: float = 1.6, label: str | None = None, **look: Any) -> None:
     """Draw a line. A value between two gaps gets a dot, and a very long line keeps the extremes of each stretch."""
     if len(x) > MOST_POINTS:
-        x, y = np.repeat(_stretches(x)[0], 2), np.column_stack(_stretches(y)).ravel()
+        x = np.repeat(_extremes(x).least, 2)
+        y = np.column_stack(_extremes(y)).ravel()
     ax.plot(x, y, color=colour, linewidth=width, label=label and short_label(label), **look)
     missing = np.pad(np.isnan(y), 1, constant_values=True)
-    if (alone := ~missing[1:-1] & missing[:-2] & missing[2:]).any():
+    alone = ~missing[1:-1] & missing[:-2] & missing[2:]
+    if alone.any():
         ax.plot(x[alone], y[alone], ".", color=colour, markersize=2 + width)
 
 
@@ -162,30 +174,41 @@ def band(ax: Axes, x: Array, lower: Array, upper: Array, colour: str, label: str
     if not (upper > lower).any():
         return
     if len(x) > MOST_POINTS:
-        x, lower, upper = _stretches(x)[0], _stretches(lower)[0], _stretches(upper)[1]
+        x = _extremes(x).least
+        lower = _extremes(lower).least
+        upper = _extremes(upper).greatest
     ax.fill_between(x, lower, upper, color=colour, alpha=alpha, linewidth=0, label=label)
 
 
-def _stretches(values: Array) -> tuple[Array, Array]:
-    """Return the least and the greatest value of each of more stretches than a figure has pixels."""
-    starts = np.unique(
-        np.append(np.linspace(0, len(values), MOST_POINTS // 2, endpoint=False).astype(int), len(values) - 1)
-    )
-    return np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+class _Extremes(NamedTuple):
+    least: Array
+    greatest: Array
+
+
+def _extremes(values: Array) -> _Extremes:
+    """Cut values into more stretches than a figure has pixels, and return the extremes of each."""
+    starts = np.linspace(0, len(values), MOST_POINTS // 2, endpoint=False).astype(int)
+    starts = np.union1d(starts, [len(values) - 1])  # the last value stands alone, so that a line ends on it
+    return _Extremes(np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts))
 
 
 def _families(text: str) -> list[str]:
     """Return the caller's fonts, then for text beyond the European and Middle Eastern scripts any that may have it."""
-    installed = (
-        {font.name for font in fontManager.ttflist} if max(text.replace("−", "-"), default="") >= "\u0900" else ()
-    )
-    return [*matplotlib.rcParams["font.family"], *(name for name in FALLBACK_FONTS if name in installed)]
+    families = list(matplotlib.rcParams["font.family"])
+    if max(text.replace("−", "-"), default="") >= "\u0900":
+        installed = {font.name for font in fontManager.ttflist}
+        families += [name for name in FALLBACK_FONTS if name in installed]
+    return families
 
 
 def short_label(text: str) -> str:
+    """Return a user's text as a label for a legend or a tick."""
     text = plain(text)
-    text = text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
-    return " " * text.startswith("_") + text  # matplotlib leaves out labels that start with an underscore
+    if len(text) > LONGEST_LABEL:
+        text = text[: LONGEST_LABEL - 1] + "…"
+    if text.startswith("_"):  # matplotlib leaves such labels out of a legend
+        text = " " + text
+    return text
 
 
 def _legend(ax: Axes) -> int:
@@ -195,7 +218,8 @@ def _legend(ax: Axes) -> int:
         entries.setdefault(label, handle)  # plots that share the axes name their bands once
     if not entries:
         return 0
-    labels, handles = list(entries), list(entries.values())
+    labels = list(entries)
+    handles = list(entries.values())
     font = FontProperties(family=_families("".join(labels)), size=FONT)
     # Each entry also takes a key and two gaps, of 3.2 letter heights in all, and the last needs no gap after it.
     widths = [text_to_path.get_text_width_height_descent(x, font, ismath=False)[0] + 3.2 * FONT for x in labels]

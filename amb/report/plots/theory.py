@@ -11,7 +11,7 @@ from amb.components.revisions import Revisions
 from amb.components.theory import CANONICAL
 from amb.report import words
 from amb.report.plots.chart import Chart, Panel
-from amb.report.plots.style import BLUE, COLOURS, GREY, ORANGE, PALE, band, baseline, inches, line
+from amb.report.plots.style import BLUE, COLOURS, DASHED, GREY, ORANGE, PALE, band, baseline, inches, line
 from amb.results.models import CanonicalModels, name_of, per_year_of
 from amb.support.checks import periods_ahead
 from amb.support.types import Array, ModelComponent
@@ -23,9 +23,10 @@ NO_REVISION = 1e-10  # in innovation sds
 
 
 def spectra(models: CanonicalModels) -> Chart:
+    """Chart the spectrum of the series and of each component, with the gains below."""
     omega, frequency = _frequencies(models)
     whole = models.model.spectrum(omega)
-    parts = {name: part.spectrum(omega) for name in CANONICAL if (part := getattr(models, name)) is not None}
+    parts = {name: getattr(models, name).spectrum(omega) for name in _present(models)}
 
     def draw(ax: Axes) -> None:
         line(ax, frequency, whole, PALE, 3.2, "Series")
@@ -38,18 +39,21 @@ def spectra(models: CanonicalModels) -> Chart:
         ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,.10g}"))
         ax.yaxis.set_minor_locator(NullLocator())
 
-    panel = Panel("Spectra of the components", draw, "innovation variances", None, f"cycles a {_span(models)}", 3.0)
+    panel = Panel(
+        "Spectra of the components", draw, "innovation variances", x_label=f"cycles a {_span(models)}", height=3.0
+    )
     return Chart(name_of(models), [panel, *gains(models).panels])
 
 
 def gains(models: CanonicalModels) -> Chart:
+    """Chart the gain of each component's filter by frequency, and that of the cycle's by the length of the wave."""
     omega, frequency = _frequencies(models)
-    shares = {name: models.estimator(name).gain(omega) for name in CANONICAL if getattr(models, name) is not None}
+    shares = {name: models.estimator(name).gain(omega) for name in _present(models)}
 
     def draw(ax: Axes) -> None:
         _by_frequency(ax, frequency, shares)
 
-    panel = Panel("Gains of the filters", draw, "gain", None, f"cycles a {_span(models)}", 2.8)
+    panel = Panel("Gains of the filters", draw, "gain", x_label=f"cycles a {_span(models)}", height=2.8)
     if models.cycle is None:
         reason = "The cycle needs λ: give canonical a lamb." if models.lamb is None else "The model has no cycle."
         return Chart(name_of(models), [panel, Panel.empty("Gain of the cycle's filter", reason)])
@@ -69,19 +73,21 @@ def phases(models: CanonicalModels, *, component: ModelComponent | None = None) 
         by_length(ax, lengths)
 
     title = f"Delay of the latest estimate of the {words.component_name(component)}"
-    panel = Panel(title, draw, f"{_step(models)}s", None, f"length of the wave, in {_span(models)}s", 2.8)
+    panel = Panel(title, draw, f"{_step(models)}s", x_label=f"length of the wave, in {_span(models)}s", height=2.8)
     return Chart(name_of(models), [panel, _gain_by_length(models, component, BUSINESS_CYCLES)])
 
 
 def weights(models: CanonicalModels, *, component: ModelComponent | None = None, lags: int | None = None) -> Chart:
     """Show the weights of the observations in the final estimate, and those of the innovations."""
     component = component or _main_component(models)
-    estimator, name = models.estimator(component), words.component_name(component)
+    estimator = models.estimator(component)
+    name = words.component_name(component)
     if lags is None:
         lags = max(models.revisions(component).periods(), 4 * round(models.model.period or 1), 12)
     lags = periods_ahead("lags", lags, 1)
     distance = np.arange(-lags, lags + 1)
-    nu, xi = estimator.wk_weights(lags)[np.abs(distance)], estimator.xi_weights(lags)
+    nu = estimator.wk_weights(lags)[np.abs(distance)]
+    xi = estimator.xi_weights(lags)
     is_future = distance > 0
 
     def of_observations(ax: Axes) -> None:
@@ -96,7 +102,9 @@ def weights(models: CanonicalModels, *, component: ModelComponent | None = None,
         f"Weights of the observations in the {name} (Wiener-Kolmogorov)": of_observations,
         f"Weights of the innovations in the {name} (ξ)": of_innovations,
     }
-    return Chart(name_of(models), [Panel(title, draw, "weight", None, x_label, 2.8) for title, draw in drawn.items()])
+    return Chart(
+        name_of(models), [Panel(title, draw, "weight", x_label=x_label, height=2.8) for title, draw in drawn.items()]
+    )
 
 
 def revisions(models: CanonicalModels, *, component: ModelComponent | None = None) -> Chart:
@@ -114,8 +122,9 @@ def settling(subject: str | None, step: str, component: str, found: Revisions, l
         return Chart(subject, [Panel.empty(title, f"The model expects no revision of the {name}.")])
     wait = found.periods()
     count = max(math.ceil(1.6 * wait), 4) + 1
-    left = np.pad(np.cumsum(found.weights[::-1] ** 2)[::-1], (0, count))[:count]
-    sd, later = latest / found.sd * np.sqrt(left), np.arange(count, dtype=np.float64)
+    later = np.arange(count, dtype=np.float64)
+    variance_to_come = np.cumsum(found.weights[::-1] ** 2)[::-1]
+    sd = latest / found.sd * np.sqrt(np.pad(variance_to_come, (0, count))[:count])
 
     def draw(ax: Axes) -> None:
         band(ax, later, 0 * sd, sd, BLUE, None, 0.1)
@@ -124,7 +133,7 @@ def settling(subject: str | None, step: str, component: str, found: Revisions, l
         ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 4, 6, 10], integer=True))
         ax.set(xlim=(0, count - 1), ylim=(0, None))
 
-    return Chart(subject, [Panel(title, draw, unit, None, f"further {step}s", 2.9)])
+    return Chart(subject, [Panel(title, draw, unit, x_label=f"further {step}s", height=2.9)])
 
 
 def by_length(ax: Axes, years: Array) -> None:
@@ -136,7 +145,12 @@ def by_length(ax: Axes, years: Array) -> None:
     ax.set_xlim(years.min(), years.max())
 
 
+def _present(models: CanonicalModels) -> list[ModelComponent]:
+    return [name for name in CANONICAL if getattr(models, name) is not None]
+
+
 def _main_component(models: CanonicalModels) -> ModelComponent:
+    """Return the component that is drawn by default."""
     if models.cycle is not None:
         return "cycle"
     return "adjusted" if models.trend_cycle is None else "trend_cycle"
@@ -148,6 +162,7 @@ def _span(models: CanonicalModels) -> str:
 
 
 def _step(models: CanonicalModels) -> str:
+    """Name the time between two values."""
     return words.period_name(round(per_year_of(models) or 0))
 
 
@@ -177,17 +192,19 @@ def _by_frequency(ax: Axes, frequency: Array, curves: Mapping[ModelComponent, Ar
 
 
 def _gain_by_length(models: CanonicalModels, component: ModelComponent, years: tuple[float, float]) -> Panel:
+    """Return the gains of a component's final and latest estimates, for waves whose lengths lie within `years`."""
     lengths, omega = _waves(models, years)
     estimator = models.estimator(component)
-    final, concurrent = estimator.gain(omega), estimator.concurrent_gain(omega)
+    final = estimator.gain(omega)
+    concurrent = estimator.concurrent_gain(omega)
 
     def draw(ax: Axes) -> None:
         line(ax, lengths, final, BLUE, 1.9, "Final estimate")
-        line(ax, lengths, concurrent, GREY, 1.3, "Latest estimate", linestyle=(0, (3, 1.5)))
+        line(ax, lengths, concurrent, GREY, 1.3, "Latest estimate", linestyle=DASHED)
         by_length(ax, lengths)
 
     title = f"Gain of the {words.component_name(component)}'s filter"
-    return Panel(title, draw, "gain", None, f"length of the wave, in {_span(models)}s", 2.8)
+    return Panel(title, draw, "gain", x_label=f"length of the wave, in {_span(models)}s", height=2.8)
 
 
 def _bars(ax: Axes, distance: np.ndarray, values: Array, colour: str, label: str, lags: int) -> None:

@@ -37,7 +37,8 @@ class TimeAxis:
 
         Without a start, show all, or the `latest` rows that have data.
         """
-        timeline, extent = series.timeline, series.extent
+        timeline = series.timeline
+        extent = series.extent
         stop = extent.stop + periods_ahead("horizon", horizon, 0)
         if end is not None:
             stop = min(timeline.locate(end, edge="last") + 1, stop)
@@ -51,11 +52,13 @@ class TimeAxis:
                 f"in {timeline.label(extent.stop - 1)}. Give dates that hold two of its values or more."
             )
         rows = slice(first, stop)
-        return cls(rows, *_positions(timeline, rows), timeline, stop - 1 - last, (start is not None, end is not None))
+        x, scale = _positions(timeline, rows)
+        return cls(rows, x, scale, timeline, horizon=stop - 1 - last, is_cut=(start is not None, end is not None))
 
     def between(self, first: Any, last: Any) -> tuple[float, float] | None:
         """Return the positions that enclose two dates, or None if those lie off the axis."""
-        start, end = self.timeline.locate(first, edge="first"), self.timeline.locate(last, edge="last")
+        start = self.timeline.locate(first, edge="first")
+        end = self.timeline.locate(last, edge="last")
         if start > end:
             raise InputError(f"shade= holds a stretch from {first} back to {last}. Give the earlier date first.")
         shown = self.x[max(start - self.rows.start, 0) : max(end + 1 - self.rows.start, 0)]
@@ -67,7 +70,14 @@ class TimeAxis:
         return len(self.x) - 1 - self.horizon
 
     @property
+    def at_last_date(self) -> str:
+        """That date as a title gives it, as in "in 2024Q2"."""
+        date = self.timeline.label(self.rows.start + self.last)
+        return f"in {date}" if self.timeline.unit == "month" else f"at {date}"
+
+    @property
     def step(self) -> float:
+        """The distance between two positions."""
         return float(self.x[-1] - self.x[0]) / (len(self.x) - 1) if len(self.x) > 1 else 1.0
 
     @property
@@ -79,8 +89,11 @@ class TimeAxis:
         most = int(np.clip(inches(ax) / 0.55, 4, 10))
         left, right = self.x[0], self.x[-1]
         if earlier is not None:
-            left = left if self.is_cut[0] else min(left, earlier[0])
-            right = right if self.is_cut[1] else max(right, earlier[1])
+            has_start, has_end = self.is_cut
+            if not has_start:
+                left = min(left, earlier[0])
+            if not has_end:
+                right = max(right, earlier[1])
         margin = max(0.012 * (right - left), 0.6 * self.step)
         if self.scale == "dates":
             if not ax.xaxis.have_units():
@@ -97,6 +110,7 @@ class TimeAxis:
 
 
 def _positions(timeline: Timeline, rows: slice) -> tuple[Array, str]:
+    """Return the positions of some rows on the axis, and the scale that they are on."""
     if not timeline.dated:
         return np.arange(rows.start, rows.stop, dtype=np.float64), "rows"
     days = timeline.dates(rows.stop - rows.start, rows.start)
