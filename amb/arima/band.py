@@ -17,6 +17,7 @@ from amb.support.types import Array
 LEAST_VARIANCE = 0.999  # in σ²: only rounding takes a one-step error's variance below 1
 NEGLIGIBLE_SD = 1e-20  # in σ: what is left of a gap's effect on a prediction when it is dropped
 STEADY = 1e-19  # the sum of squares of the second generator, below which the rows no longer change
+STEADY_TEST_INTERVAL = 8  # dates; a test at every date would take a fifth longer
 
 
 @summing_kernel
@@ -48,21 +49,28 @@ def factorize(ar: Array, ma: Array, band: Array, work: Array) -> int:
         u[j] = u[j] + shift
 
     for t in range(count):
+        is_steady = t % STEADY_TEST_INTERVAL == 0 and _sum_of_squares(v[1 : width + 1]) < STEADY
         variance = u[0]
         scale = 1 / variance
         reflection = v[1] * scale
-        size_of_v = 0.0
         for j in range(width):
             upper = u[j]
             lower = v[at(j + 1)]
             band[t, j] = upper * scale
-            size_of_v += lower * lower
             u[j] = upper - reflection * lower
             v[j] = lower - reflection * upper
         band[t, 0] = variance
-        if size_of_v < STEADY:
+        if is_steady:
             return t + 1
     return count
+
+
+@inlined
+def _sum_of_squares(x: Array) -> float:
+    total = 0.0
+    for j in range(len(x)):
+        total += x[j] * x[j]
+    return total
 
 
 @summing_kernel

@@ -10,61 +10,84 @@ from amb.arima.model import FACTORS, Arima, unchecked
 from amb.components.canonical import irregular_variance
 from amb.errors import ModelError
 
-_ROUTES = (("seasonal_ma",), ("seasonal_ar", "seasonal_ma"), ("ar", "ma"), FACTORS)
-_SLACK = 1e-3  # the search ends within this irregular variance of the boundary
-_ANCHOR_ROOT = 0.6
+# The sets of factors that are tried, each moving together.
+_FACTOR_SETS = (("seasonal_ma",), ("seasonal_ar", "seasonal_ma"), ("ar", "ma"), FACTORS)
+_SAFE_MA_ROOT = 0.6
+# Irregular variances, as multiples of the innovation variance.
+_NEAR_BOUNDARY = 1e-3  # the search ends at a model with less than this
+_LOWEST_VARIANCE = -1e3  # stands for any lower one, which may be infinite
 
 
 def nearest_admissible(model: Arima, loglik: Callable[[Arima], float], seasonal_root: float | None = None) -> Arima:
     """Return the likeliest of the models reached by moving some factors just far enough towards a safe model.
 
-    The safe model has no AR part, and an MA root to soften each difference. The orders stay as they are, unless
+    The safe model has no AR part, and an MA root of 0.6 for each difference. The orders stay as they are, unless
     the model has too few MA terms for any decomposition.
     """
-    routes = dict.fromkeys(tuple(name for name in route if getattr(model, name)) for route in _ROUTES)
-    noise = partial(irregular_variance, seasonal_root=seasonal_root)
-    own = noise(model)
-    found = [near for route in routes if route and (near := _boundary(model, own, route, noise)) is not None]
-    if not found:
-        ma, seasonal_ma = _padded(model.ma, model.d), _padded(model.seasonal_ma, model.seasonal_d)
-        longer = replace(model, ma=ma, seasonal_ma=seasonal_ma)
-        found = list(filter(None, [_boundary(longer, own, FACTORS, noise)]))
-    if not found:
+    variance_of = partial(irregular_variance, seasonal_root=seasonal_root)
+    own_variance = variance_of(model)
+    factor_sets = dict.fromkeys(tuple(name for name in names if getattr(model, name)) for names in _FACTOR_SETS)
+    reached = [_on_boundary(model, own_variance, names, variance_of) for names in factor_sets if names]
+    found = [near for near in reached if near is not None]
+    if found:
+        return found[0] if len(found) == 1 else max(found, key=loglik)
+    longer = replace(model, ma=_padded(model.ma, model.d), seasonal_ma=_padded(model.seasonal_ma, model.seasonal_d))
+    near = _on_boundary(longer, own_variance, FACTORS, variance_of)
+    if near is None:
         raise ModelError(f"{model} has no admissible decomposition, nor has any model near it. Use fewer differences.")
-    return found[0] if len(found) == 1 else max(found, key=loglik)
+    return near
 
 
-def _boundary(model: Arima, own: float, names: Sequence[str], noise_of: Callable[[Arima], float]) -> Arima | None:
-    """Find where the irregular variance, the model's `own` at first, crosses zero on the way to the safe model.
+def _on_boundary(
+    model: Arima, own_variance: float, names: Sequence[str], variance_of: Callable[[Arima], float]
+) -> Arima | None:
+    """Return the model at which the irregular variance falls to zero, on the line from the safe model to `model`.
 
-    The method is false position (Illinois).
+    Only the named factors move, and the result is `None` if they cannot make the model admissible. The method is false
+    position, which halves the value at an end that has stayed twice in a row (the Illinois rule).
     """
-    best = _anchor(model, names)
-    if (slack := noise_of(best)) < 0:
+    best = _safe_model(model, names)
+    best_variance = variance_of(best)
+    if best_variance < 0:
         return None
-    safe, shape = reflections(best), shape_of(model)
-    step = reflections(model) - safe
-    inside, outside, above, below, last_side = 0.0, 1.0, slack, max(own, -1e3), 0
-    while slack > _SLACK and outside - inside > 1e-4:
-        share = inside + (outside - inside) * min(max((above - _SLACK / 2) / (above - below), 0.05), 0.95)
-        trial = with_reflections(model, safe + share * step, shape)
-        if (noise := noise_of(trial)) >= 0:
-            inside, above, slack, best = share, noise, noise, trial
-            below, last_side = below / 2 if last_side > 0 else below, 1
+    orders = shape_of(model)
+    start = reflections(best)
+    step = reflections(model) - start
+    # Two shares of that step between which the boundary lies, each with its irregular variance.
+    inside, above = 0.0, best_variance
+    outside, below = 1.0, max(own_variance, _LOWEST_VARIANCE)
+    last_moved = None
+    while best_variance > _NEAR_BOUNDARY and outside - inside > 1e-4:
+        crossing = (above - _NEAR_BOUNDARY / 2) / (above - below)
+        share = inside + (outside - inside) * min(max(crossing, 0.05), 0.95)
+        trial = with_reflections(model, start + share * step, orders)
+        variance = variance_of(trial)
+        if variance >= 0:
+            best, best_variance = trial, variance
+            inside, above = share, variance
+            if last_moved == "inside":
+                below /= 2
+            last_moved = "inside"
         else:
-            outside, below = share, max(-1e3, noise)
-            above, last_side = above / 2 if last_side < 0 else above, -1
+            outside, below = share, max(_LOWEST_VARIANCE, variance)
+            if last_moved == "outside":
+                above /= 2
+            last_moved = "outside"
     return best
 
 
-def _anchor(model: Arima, names: Sequence[str]) -> Arima:
+def _safe_model(model: Arima, names: Sequence[str]) -> Arima:
+    """Return the model with the named factors replaced by those of the safe model, at the same orders."""
     factors = {name: getattr(model, name) for name in FACTORS}
+    differences = {"ma": model.d, "seasonal_ma": model.seasonal_d}
     for name in names:
         order = len(factors[name])
-        roots = min({"ma": model.d, "seasonal_ma": model.seasonal_d}.get(name, 0), order)
-        factors[name] = _padded(multiply(*[in_powers_of([-_ANCHOR_ROOT], 1)] * roots)[1:].tolist(), order)
+        roots = min(differences.get(name, 0), order)
+        polynomial = multiply(*[in_powers_of([-_SAFE_MA_ROOT], 1)] * roots)
+        factors[name] = _padded(polynomial[1:].tolist(), order)
     return unchecked(list(factors.values()), model.d, model.seasonal_d, model.period, model.mean)
 
 
 def _padded(coefficients: Sequence[float], order: int) -> tuple[float, ...]:
+    """Return the coefficients with zeros added, up to that order."""
     return (*coefficients, *[0.0] * (order - len(coefficients)))

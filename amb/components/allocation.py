@@ -12,17 +12,19 @@ from amb.algebra.polynomials import ONE, from_inverse_roots, in_powers_of, inver
 from amb.arima.model import Arima
 from amb.support.types import Array
 
-TREND_MODULUS = 0.5
-NYQUIST_MODULUS = 0.8
-SEASONAL_ANGLE = math.radians(2)
+TREND_MODULUS = 0.5  # the least modulus of a low-frequency root that goes to the trend-cycle
+NYQUIST_MODULUS = 0.8  # a negative real root goes to the seasonal only above this modulus
+SEASONAL_ANGLE = math.radians(2)  # how near to a seasonal frequency a seasonal root lies
 
 
 def _usual_factors(model: Arima, seasonal_root: float | None = None) -> dict[str, Array]:
     """Return the stationary AR polynomials of the trend-cycle, the seasonal and the transitory."""
     factors = {"trend_cycle": ONE, "seasonal": ONE, "transitory": ONE}
-    for ar, step in ((model.ar, 1), (model.seasonal_ar, int(model.period or 1))):
-        for name, share in _shares(ar, step, model.period or 1, any(model.seasonal_order), seasonal_root) if ar else ():
-            factors[name] = multiply(factors[name], share)
+    period = model.period or 1
+    for ar, step in ((model.ar, 1), (model.seasonal_ar, int(period))):
+        if ar:
+            for name, share in _shares(ar, step, period, any(model.seasonal_order), seasonal_root):
+                factors[name] = multiply(factors[name], share)
     return factors
 
 
@@ -55,16 +57,20 @@ def allocations(model: Arima, seasonal_root: float | None = None) -> Iterator[di
 
 @lru_cache(maxsize=8)  # a search for an admissible model moves a few factors at a time
 def _shares(
-    ar: tuple[float, ...], step: int, period: float, has_seasonal: bool, least: float | None
+    ar: tuple[float, ...], step: int, period: float, has_seasonal: bool, seasonal_root: float | None
 ) -> list[tuple[str, Array]]:
     """Divide an AR factor in B to the power `step` among the components. Do not write to the arrays."""
-    tail, roots = [-c for c in ar], defaultdict[str, list[complex]](list)
-    for power in inverse_roots(in_powers_of(tail, 1)).tolist():
-        modulus, phase = abs(power) ** (1 / step), cmath.phase(power)
+    coefficients = [-c for c in ar]
+    roots = defaultdict[str, list[complex]](list)
+    for root_of_power in inverse_roots(in_powers_of(coefficients, 1)).tolist():
+        modulus = abs(root_of_power) ** (1 / step)
+        phase = cmath.phase(root_of_power)
         for k in range(step):
             root = cmath.rect(modulus, (phase + math.tau * k) / step)
-            roots[_component_of(root, period, has_seasonal, least)].append(root)
-    return [(name, in_powers_of(tail, step) if len(roots) == 1 else from_inverse_roots(x)) for name, x in roots.items()]
+            roots[_component_of(root, period, has_seasonal, seasonal_root)].append(root)
+    if len(roots) == 1:  # the factor stays whole, free of rounding
+        return [(name, in_powers_of(coefficients, step)) for name in roots]
+    return [(name, from_inverse_roots(own)) for name, own in roots.items()]
 
 
 @cache
@@ -73,15 +79,17 @@ def seasonal_unit_roots(seasonal_d: int, period: float) -> Array:
     return multiply(*[seasonal_sum(period)] * seasonal_d)
 
 
-def _component_of(root: complex, period: float, has_seasonal: bool, least: float | None) -> str:
-    """Place a root by the thresholds of JDemetra+, or as X-13 does by the `least` modulus of any seasonal root.
+def _component_of(root: complex, period: float, has_seasonal: bool, seasonal_root: float | None) -> str:
+    """Place a root by the thresholds of JDemetra+, or as X-13 does, if given the least modulus of a `seasonal_root`.
 
     A model without seasonal terms has no seasonal.
     """
-    modulus, angle = abs(root) + 1e-12, abs(cmath.phase(root))
+    modulus = abs(root) + 1e-12
+    angle = abs(cmath.phase(root))
     if angle < math.pi / period - 1e-9:  # no wave, or one longer than two years
         return "trend_cycle" if modulus >= TREND_MODULUS else "transitory"
     harmonic = 2 * math.pi / period
     near_season = has_seasonal and abs(angle - harmonic * round(angle / harmonic)) <= SEASONAL_ANGLE
-    is_weak = modulus < least if least else angle > math.pi - 1e-9 and modulus <= NYQUIST_MODULUS + 2e-12
+    is_weak_at_nyquist = angle > math.pi - 1e-9 and modulus <= NYQUIST_MODULUS + 2e-12
+    is_weak = modulus < seasonal_root if seasonal_root else is_weak_at_nyquist
     return "seasonal" if near_season and not is_weak else "transitory"

@@ -8,13 +8,13 @@ import numpy as np
 
 from amb.algebra.polynomials import add, differences, multiply, square
 from amb.algebra.spectrum import Spectrum, filtered, minimum, partial_fractions, total
-from amb.arima.model import Arima, largest_root, require_stationary
+from amb.arima.model import Arima
 from amb.components.allocation import allocations, seasonal_unit_roots
 from amb.components.estimators import Estimators
 from amb.components.hp import HodrickPrescott, choose_lamb, hodrick_prescott
 from amb.components.revisions import Revisions, revisions
 from amb.components.theory import Estimator
-from amb.errors import InputError, ModelError
+from amb.errors import InputError
 from amb.support.checks import one_of
 from amb.support.types import Array, CycleSource, ModelComponent
 
@@ -40,34 +40,115 @@ class ComponentModels:
     cycle_from: str
     # The trend-cycle's AR polynomial without its d + D unit roots.
     _stationary_trend: Array = field(repr=False)
+    # The least modulus of an AR root that goes to the seasonal, if X-13's rule is followed.
     _seasonal_root: float | None = field(default=None, repr=False)
 
     @cached_property
     def adjusted(self) -> Spectrum:
+        """The model of the seasonally adjusted series: the sum of the trend-cycle, transitory and irregular.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> models.adjusted.ar.tolist()
+        [1.0, -2.0, 1.0]
+        """
         return total([part for part in (self.trend_cycle, self.transitory, self.irregular) if part])
 
     @cached_property
     def trend(self) -> Spectrum | None:
-        """H(B)φₚ(B)m = P(B)e, with variance km·Vₚ (Kaiser and Maravall 1999, section 6.2)."""
+        """The model of the trend that the HP filter takes from the trend-cycle, or None without λ or a trend-cycle.
+
+        For the trend-cycle φ(B)p = P(B)e, it is H(B)φ(B)m = P(B)e with the variance of e scaled by km. H and km are the
+        polynomial and the constant of the HP trend filter.
+
+        References
+        ----------
+        Kaiser and Maravall (1999), section 6.2.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> models.trend.ar.round(2).tolist()
+        [1.0, -3.78, 5.35, -3.38, 0.8]
+        """
         if self.trend_cycle is None or self._hp is None:
             return None
         return filtered(self.trend_cycle, self._hp.km, multiply(self._hp.ma, self.trend_cycle.ar))
 
     @cached_property
     def cycle(self) -> Spectrum | None:
-        """H(B)φₚ(B)c = (1 - B)²P(B)e, with variance kc·Vₚ, and the common unit roots cancelled."""
+        """The model of the cycle that the HP filter takes from the trend-cycle, or None without λ or a trend-cycle.
+
+        For the trend-cycle φ(B)p = P(B)e, it is H(B)φ(B)c = (1 - B)²P(B)e with the variance of e scaled by kc, and the
+        common unit roots cancelled. H and kc are the polynomial and the constant of the HP cycle filter.
+
+        References
+        ----------
+        Kaiser and Maravall (1999), section 6.2.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> models.cycle.ar.round(2).tolist()
+        [1.0, -1.78, 0.8]
+        """
         if self.trend_cycle is None or self._hp is None:
             return None
-        spare = self.model.d + self.model.seasonal_d - 2
+        spare = self.model.d + self.model.seasonal_d - 2  # the unit roots that (1 - B)² does not cancel
         ar = multiply(self._hp.ma, self._stationary_trend, differences(max(spare, 0)))
         return filtered(self.trend_cycle, self._hp.kc, ar, differences(max(-spare, 0)))
 
     def revisions(self, component: ModelComponent) -> Revisions:
-        """Return how the latest estimate of a component will be revised, in innovation standard deviations."""
+        """Return how the latest estimate of a component will be revised, at the end of a long series.
+
+        Parameters
+        ----------
+        component : str
+            "trend", "cycle", "trend_cycle", "seasonal", "transitory", "irregular" or "adjusted". The irregular is the
+            white noise alone.
+
+        Returns
+        -------
+        Revisions
+            The size and the duration of the revisions, in standard deviations of the series' innovations.
+
+        References
+        ----------
+        Kaiser and Maravall (1999), section 6.3.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> round(models.revisions("cycle").sd, 3)
+        0.489
+        """
         return revisions(self._estimators, component)
 
     def estimator(self, component: ModelComponent) -> Estimator:
-        """Return the model of a component's estimator: its gains, spectrum and correlations."""
+        """Return the model of a component's estimator, which differs from that of the component.
+
+        Parameters
+        ----------
+        component : str
+            "trend", "cycle", "trend_cycle", "seasonal", "transitory", "irregular" or "adjusted". The irregular is the
+            white noise alone.
+
+        Returns
+        -------
+        Estimator
+            Its gain, weights, spectrum and moments.
+
+        References
+        ----------
+        Kaiser and Maravall (1999), section 6.4.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> round(models.estimator("cycle").correlation("trend"), 2)
+        -0.59
+        """
         return Estimator(self, self._estimators, self._stationary_trend, component)
 
     @property
@@ -77,35 +158,6 @@ class ComponentModels:
     @cached_property
     def _estimators(self) -> Estimators:
         return Estimators(self.model, self.trend_cycle, self.seasonal, self.transitory, self.irregular, self._hp)
-
-
-def canonical(
-    model: Arima, *, lamb: float | None = None, cutoff: float | None = None, cycle_from: CycleSource = "trend_cycle"
-) -> ComponentModels:
-    """Split a model into component models that hold no white noise, and the irregular that holds it all.
-
-    `lamb`, or `cutoff` in years, sets the HP filter that parts the trend from the cycle.
-
-    >>> round(canonical(Arima.airline(-0.387, -0.760, period=4)).revisions("cycle").sd, 3)
-    0.489
-    """
-    if not isinstance(model, Arima):
-        raise InputError(f"canonical needs an amb.Arima, not {model!r}. Try amb.Arima.airline(period=12).")
-    lamb = smoothing(lamb, cutoff, model.period, cycle_from)
-    require_stationary(model)
-    if (root := max(largest_root(model, "ma"), largest_root(model, "seasonal_ma"))) >= 1:
-        raise ModelError(
-            f"{model} is not invertible: it has an MA root of modulus {root:.4g}. "
-            "Keep MA roots below 1, or call `amb.decompose`, which pulls them in."
-        )
-    models, noise = split(model, lamb, cycle_from)
-    if models is None:
-        raise ModelError(
-            f"{model} has no admissible decomposition: the irregular variance would be {noise:.3g} times the "
-            "innovation variance. Choose another model, or call `amb.decompose`, which replaces it by a near "
-            "admissible one."
-        )
-    return models
 
 
 def smoothing(lamb: float | None, cutoff: float | None, period: float | None, cycle_from: str) -> float | None:
@@ -120,11 +172,22 @@ def smoothing(lamb: float | None, cutoff: float | None, period: float | None, cy
     return lamb
 
 
+class _Fraction(NamedTuple):
+    """One component's part of the spectrum, N/|φ|², before its white noise is taken out."""
+
+    numerator: Array
+    ar: Array
+    minimum: float
+
+    def without_noise(self) -> Spectrum:
+        return Spectrum(add(self.numerator, -self.minimum * square(self.ar)), self.ar)
+
+
 class _Fractions(NamedTuple):
     """A spectrum in partial fractions, under one allocation of the `stationary` AR roots."""
 
     stationary: dict[str, Array]
-    parts: dict[str, tuple[Array, Array, float]]  # the numerator, the AR polynomial and the minimum of each
+    parts: dict[str, _Fraction]
     noise: float  # the sum of the minima
 
 
@@ -150,13 +213,14 @@ def _fractions(model: Arima, stationary: dict[str, Array]) -> _Fractions:
         numerators = partial_fractions(model.polynomials.ma, list(factors.values()))
     except np.linalg.LinAlgError:  # two components share a root
         return _Fractions(stationary, {}, -np.inf)
-    fractions, noise = {}, 0.0
+    fractions = {}
+    noise = 0.0
     for (name, ar), numerator in zip(factors.items(), numerators, strict=True):
-        if len(numerator) == len(ar) == 1:
+        if len(numerator) == len(ar) == 1:  # the fraction is only white noise
             noise += numerator.item()
         else:
-            noise += (floor := minimum(numerator, ar))
-            fractions[name] = numerator, ar, floor
+            fractions[name] = _Fraction(numerator, ar, minimum(numerator, ar))
+            noise += fractions[name].minimum
     return _Fractions(stationary, fractions, noise)
 
 
@@ -172,7 +236,7 @@ def split(
     stationary, fractions, noise = _best_fractions(model, seasonal_root)
     if not noise >= -ROUNDING:
         return None, noise
-    parts = {name: Spectrum(add(top, -floor * square(ar)), ar) for name, (top, ar, floor) in fractions.items()}
+    parts = {name: fraction.without_noise() for name, fraction in fractions.items()}
     parts["irregular"] = Spectrum(np.array([max(noise, 0.0)]))
 
     trend_ar = stationary["trend_cycle"]
@@ -180,11 +244,16 @@ def split(
         absorbed = [parts.pop(name) for name in ("trend_cycle", "transitory", "irregular") if name in parts]
         parts["trend_cycle"] = total(absorbed)
         trend_ar = multiply(trend_ar, stationary["transitory"])
-    trend_cycle, seasonal, transitory, irregular = map(
-        parts.get, ("trend_cycle", "seasonal", "transitory", "irregular")
-    )
     models = ComponentModels(
-        model, trend_cycle, seasonal, transitory, irregular, lamb, cycle_from, trend_ar, seasonal_root
+        model=model,
+        trend_cycle=parts.get("trend_cycle"),
+        seasonal=parts.get("seasonal"),
+        transitory=parts.get("transitory"),
+        irregular=parts.get("irregular"),
+        lamb=lamb,
+        cycle_from=cycle_from,
+        _stationary_trend=trend_ar,
+        _seasonal_root=seasonal_root,
     )
     return models, noise
 
@@ -200,4 +269,5 @@ def estimators(models: ComponentModels) -> Estimators:
 
 
 def stationary_trend(models: ComponentModels) -> Array:
+    """Return the trend-cycle's AR polynomial without its unit roots."""
     return models._stationary_trend  # noqa: SLF001

@@ -32,7 +32,6 @@ def component_covariances(models: ComponentModels, component: ModelComponent, la
     """Return the autocovariances of the component itself, made stationary as its estimator is."""
     points = max(estimators(models).memory, FEWEST_FREQUENCIES)
     omega = (np.arange(points) + 0.5) * np.pi / points  # midpoints avoid the poles
-    spectrum = getattr(models, component).spectrum(omega) * squared_gain(
-        models.estimator(component).differencing, omega
-    )
+    differencing = models.estimator(component).differencing
+    spectrum = getattr(models, component).spectrum(omega) * squared_gain(differencing, omega)
     return np.cos(np.outer(np.arange(lags + 1), omega)) @ spectrum / points

@@ -22,14 +22,15 @@ from amb.components.rows import Row
 from amb.support.types import Array
 
 BLOCK = 64  # starting values and gaps that are worked on at a time
-FEW_TAPS = 4  # up to which going through their pairs is always quick
+FEW_TAPS = 4  # up to this many, a pass for each pair of taps is always the quicker
 _PAIRS = np.triu_indices(len(Row), 1)
 
 
 class Tap(NamedTuple):
     """`scale` times a sum of the rows, or times its change over `lag` dates. `scale` may differ by date.
 
-    To first order, the error of any figure read off the components is a sum of a few taps.
+    A tap is one term of a linear filter. To first order, the error of any figure that is computed from the components
+    is a sum of a few taps on their errors.
     """
 
     selector: Array
@@ -60,7 +61,7 @@ class Errors:
         for tap, level in zip(taps, _levels(taps, _padded(self.past, longest)), strict=True):
             # An earlier date lies nearer to a shock before the sample.
             weights.append(level - delayed(level[::-1], tap.lag)[::-1] if tap.lag else level)
-        variance = _sum_of_squares(taps, weights, self.length + self.horizon, -1)
+        variance = _sum_of_squares(taps, weights, self.length + self.horizon, backwards=True)
         for block in in_blocks(self.starts):
             starts = through(taps, block)
             variance += np.einsum("ij,ij->j", starts, starts)
@@ -70,7 +71,9 @@ class Errors:
     def has_no_final(self, taps: Sequence[Tap]) -> bool:
         """Say whether the trend and the cycle share a unit root that some tap does not difference away."""
         unit_roots = self.filters.model.d + self.filters.model.seasonal_d
-        return any(x.selector[Row.TREND] != x.selector[Row.CYCLE] and unit_roots - bool(x.lag) > 2 for x in taps)
+        separating = [tap for tap in taps if tap.selector[Row.TREND] != tap.selector[Row.CYCLE]]
+        # The HP filter takes two unit roots out of the cycle, and a change takes out one more.
+        return any(unit_roots > (3 if tap.lag else 2) for tap in separating)
 
     def final(self, taps: Sequence[Tap]) -> Array | float:
         """Return the variance of the final error of a sum of taps.
@@ -120,17 +123,20 @@ class Errors:
 
     def start_blocks(self) -> Iterator[Array]:
         """Yield `starts` a block at a time, without keeping them."""
-        filters, (_, _, ar, ma) = self.filters, self.filters.model.polynomials
-        q, margin = len(ma) - 1, 2 * filters.margin
+        _, _, ar, ma = self.filters.model.polynomials
+        q = len(ma) - 1
+        margin = 2 * self.filters.margin
         # The paths of z that change no observation: θ(B)z is zero on the sample, or a pulse at a gap.
         pulses = np.concatenate((np.arange(q), q + self.gaps))
-        for combinations in in_blocks(self._orthonormal(pulses)) if len(pulses) else ():
+        if not len(pulses):
+            return
+        for combinations in in_blocks(self._orthonormal(pulses)):
             paths = np.zeros((len(combinations), q + self.length))
             paths[:, pulses] = combinations
             for path in paths:
                 recur(ma, path, 0)
             x = applied(ma, continued(paths, ar, margin, margin + self.horizon))
-            yield filters.apply(x)[..., margin : margin + self.length + self.horizon]
+            yield self.filters.apply(x)[..., margin : margin + self.length + self.horizon]
 
     def _orthonormal(self, pulses: np.ndarray) -> Array:
         """Return combinations of some pulses whose paths are orthonormal under the precision of z's AR model."""
@@ -143,6 +149,7 @@ class Errors:
 
     @cached_property
     def _spectra(self) -> dict[int, tuple[Array, Array]]:
+        """The `_error_spectra` computed so far, by the size of their grid."""
         return {}
 
 
@@ -151,7 +158,7 @@ def variance_from_future(taps: Sequence[Tap], response: Array, length: int, hori
 
     `response` holds the parts' weights on a shock, up to `horizon` dates after it. Several may be stacked.
     """
-    return _sum_of_squares(taps, _future_weights(taps, response), length + horizon, 1)
+    return _sum_of_squares(taps, _future_weights(taps, response), length + horizon, backwards=False)
 
 
 def latest_weights(taps: Sequence[Tap], response: Array) -> Array:
@@ -192,25 +199,27 @@ def _levels(taps: Sequence[Tap], parts: Array) -> list[Array]:
 
 
 def _future_weights(taps: Sequence[Tap], response: Array) -> list[Array]:
+    """Return each tap's weights on a shock after the sample, before its scale."""
     levels = zip(taps, _levels(taps, response), strict=True)
     return [level - delayed(level, tap.lag) if tap.lag else level for tap, level in levels]
 
 
 def _padded(response: Array, count: int) -> Array:
+    """Return the response with `count` columns of zeros before it."""
     return np.concatenate((np.zeros((len(response), count)), response), axis=1) if count else response
 
 
-def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], count: int, direction: int) -> Array:
+def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], count: int, *, backwards: bool) -> Array:
     """Return the squares of the taps' joint weights, summed up to each of the `count` columns before the last.
 
-    Those columns are the dates, in the order of `direction`. The work is one pass over the weights for each pair of
+    Those columns are the dates, from the last if `backwards`. The work is one pass over the weights for each pair of
     taps or, if that is less, for each date at which the scales are known.
     """
     if len(taps) > FEW_TAPS:
         scales = np.array([np.broadcast_to(tap.scale, count) for tap in taps])
         dates = np.flatnonzero(~np.isnan(scales).any(axis=0))
         if len(dates) < len(taps) ** 2 / 2:
-            return _squares_by_date(scales, np.array(weights), dates, direction)
+            return _squares_by_date(scales, np.array(weights), dates, backwards)
     total = np.zeros(count)
     size = weights[0].shape[-1]
     for i, j in combinations_with_replacement(range(len(taps)), 2):
@@ -218,15 +227,18 @@ def _sum_of_squares(taps: Sequence[Tap], weights: Sequence[Array], count: int, d
         products = products if products.ndim == 1 else products.sum(axis=0)
         sums = np.zeros(count)
         sums[max(count + 1 - size, 0) :] = products[:-count].sum() + products[-count:].cumsum()
-        total += (1 + (i != j)) * taps[i].scale * taps[j].scale * sums[::direction]
+        times = 1 if i == j else 2
+        total += times * taps[i].scale * taps[j].scale * (sums[::-1] if backwards else sums)
     return np.maximum(total, 0.0)
 
 
-def _squares_by_date(scales: Array, weights: Array, dates: np.ndarray, direction: int) -> Array:
-    count, size = scales.shape[1], weights.shape[-1]
+def _squares_by_date(scales: Array, weights: Array, dates: np.ndarray, backwards: bool) -> Array:
+    """Return `_sum_of_squares` at some dates, and NaN at the others."""
+    count = scales.shape[1]
+    size = weights.shape[-1]
     total = np.full(count, np.nan)
     for date in dates.tolist():
-        stop = size - count + date if direction > 0 else size - 1 - date
+        stop = size - 1 - date if backwards else size - count + date
         joint = scales[:, date] @ weights[..., : max(stop, 0)].swapaxes(0, -2)
         total[date] = np.vdot(joint, joint)
     return total

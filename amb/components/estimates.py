@@ -22,17 +22,24 @@ def extract(filters: Filters, fit: Fit, horizon: int = 0) -> Array:
 def extract_each(filters: Filters, fits: Sequence[Fit], horizon: int = 0) -> Array:
     """Return the rows of several fits of one model and length, at little more than the cost of one."""
     model = fits[0].model
-    margin, count = filters.margin, len(fits[0].y) + horizon
+    margin = filters.margin
+    count = len(fits[0].y) + horizon
     x = extend_without_mean(fits, margin, margin + horizon)
-    # The trend's filter passes these lines untouched, and their size would cost digits.
-    if (unit_roots := model.d + model.seasonal_d) >= 2:
-        first, length = x[:, :1], x.shape[1]
-        line = first + (x[:, -1:] - first) / (length - 1.0) * np.arange(float(length))
-    else:
-        line = x[:, margin, None] if unit_roots else np.zeros(1)
+    line = _line_in_trend(x, model.d + model.seasonal_d, margin)
     parts = filters.apply(x - line, forecasts=True)
     parts[:, Row.TREND] += line
     parts = parts[..., margin : margin + count]
     if model.mean:
         parts[:, Row.TREND] += mean_paths(fits, count)
     return parts
+
+
+def _line_in_trend(x: Array, unit_roots: int, margin: int) -> Array:
+    """Return a line near each series that the trend's filter passes unchanged. Filtering it would only cost digits."""
+    if unit_roots == 0:
+        return np.zeros(1)
+    if unit_roots == 1:
+        return x[:, margin, None]  # the first observation
+    length = x.shape[1]
+    slope = (x[:, -1:] - x[:, :1]) / (length - 1.0)
+    return x[:, :1] + slope * np.arange(float(length))

@@ -23,7 +23,7 @@ from amb.components.rows import MODEL_COMPONENTS, TREND_CYCLE, Row, selector
 from amb.errors import ModelError
 from amb.support.types import Array
 
-LONGEST_MEMORY = 2_000_000
+LONGEST_MEMORY = 2_000_000  # periods
 
 
 class Estimators(Filters):
@@ -42,12 +42,14 @@ class Estimators(Filters):
         irregular: Spectrum | None,
         hp: HodrickPrescott | None,
     ) -> None:
-        self.model, self.trend_cycle, self.hp = model, trend_cycle, hp
+        self.model = model
+        self.trend_cycle = trend_cycle
+        self.hp = hp
         rows = {Row.TREND: trend_cycle, Row.SEASONAL: seasonal, Row.TRANSITORY: transitory, Row.NOISE: irregular}
         present = {row: part for row, part in rows.items() if part is not None}
         self._parts = present
-        self.remainder = min(present)
-        ar, ma = model.polynomials.ar, model.polynomials.ma
+        self.remainder = min(present)  # the trend-cycle, if there is one
+        _, _, ar, ma = model.polynomials
         # Each filter has a zero for every unit root of the trend. All but one are applied first, as plain
         # differences: rounded inside a numerator, they would let a parabola through where θ(1) is small.
         unit_roots = model.d + model.seasonal_d
@@ -57,11 +59,11 @@ class Estimators(Filters):
         ars = {row: denominator(part) for row, part in present.items()}
         if trend_cycle is not None:
             ars[Row.TREND] = without_unit_roots(ars[Row.TREND], exact)
-        self._filters = {
-            row: SymmetricFilter(numerator_over(part, multiply(*[x for at, x in ars.items() if at != row])), ma)
-            for row, part in present.items()
-            if row != self.remainder
-        }
+        self._filters = {}
+        for row, part in present.items():
+            if row != self.remainder:
+                others_ar = multiply(*[own for other, own in ars.items() if other != row])
+                self._filters[row] = SymmetricFilter(numerator_over(part, others_ar), ma)
         self._closure = terminal_conditions(ma, self._ar)
         # Dates beyond the sample after which forecasts of the series, and of every component, obey their AR parts.
         self.margin = len(ar) + len(ma)
@@ -72,27 +74,31 @@ class Estimators(Filters):
         If x ends in `margin` exact forecasts and backcasts, its trend-cycle ends in the trend-cycle's own,
         and follows that shorter AR polynomial. Otherwise it keeps a transient that only φθ removes.
         """
-        ar, ma = self.model.polynomials.ar, self.model.polynomials.ma
+        _, _, ar, ma = self.model.polynomials
         parts = np.zeros((len(Row), *x.shape))
         changes = x
         if self._differences is not None:
             half_width = len(self._differences) // 2
             changes = applied(self._differences, continued(x, ar, half_width, half_width))
+        rest = x
         for row, estimator in self._filters.items():
-            parts[row] = part = estimator.apply(changes, self._ar, self._closure)
-            x = x - part
+            parts[row] = estimator.apply(changes, self._ar, self._closure)
+            rest = rest - parts[row]
         if self.trend_cycle is not None and self.hp is not None:
-            own = denominator(self.trend_cycle)
-            parts[Row.CYCLE] = part = self.hp.cycle(x, own if forecasts else multiply(own, ma))
-            x = x - part
-        parts[self.remainder] = x
+            own_ar = denominator(self.trend_cycle)
+            parts[Row.CYCLE] = self.hp.cycle(rest, own_ar if forecasts else multiply(own_ar, ma))
+            rest = rest - parts[Row.CYCLE]
+        parts[self.remainder] = rest
         return parts.swapaxes(0, -2)
 
     def whole_response(self, ma: Array, ahead: int) -> Array:
-        """A seasonal MA root near 1 leaves a long tail that only shrinks by -Θ a year."""
-        model, period = self.model, int(self.model.period or 1)
-        root = max(largest_root(model, "ma"), math.sqrt(self.hp.kc) if self.hp else 0.0)
-        near = 2 * self.margin + math.ceil(28 / (1 - root))
+        """Return the `response` over the whole memory, with its far tail in closed form.
+
+        A seasonal MA root near 1 leaves a long tail, which shrinks by -Θ a year once the other roots have died out.
+        """
+        model = self.model
+        period = int(model.period or 1)
+        near = 2 * self.margin + math.ceil(28 / (1 - self._regular_root))
         if len(model.seasonal_ma) != 1 or is_fractional(model) or near >= self.memory:
             return self.response(ma, ahead)
         head = self.response(ma, ahead, near)
@@ -112,14 +118,20 @@ class Estimators(Filters):
     @cached_property
     def memory(self) -> int:
         seasonal_root = largest_root(self.model, "seasonal_ma") ** (1 / (self.model.period or 1))
-        root = max(largest_root(self.model, "ma"), seasonal_root, math.sqrt(self.hp.kc) if self.hp else 0.0)
-        memory = 2 * self.margin + math.ceil(14 / (1 - root))
+        root = max(self._regular_root, seasonal_root)
+        memory = 2 * self.margin + math.ceil(14 / (1 - root))  # e⁻¹⁴ is below a millionth
         if memory > LONGEST_MEMORY:
             raise ModelError(
                 f"The revisions of {self.model} last over {LONGEST_MEMORY:,} periods, because an MA root is so "
                 "near 1. Keep MA roots at 0.99 or below, as `amb.decompose` does."
             )
         return memory
+
+    @property
+    def _regular_root(self) -> float:
+        """The largest modulus among the roots of the regular MA factor and of the HP filter."""
+        hp_root = math.sqrt(self.hp.kc) if self.hp else 0.0
+        return max(largest_root(self.model, "ma"), hp_root)
 
     def selector(self, component: str) -> Array:
         """Return the row of zeros and ones that sums the rows into a named component."""
@@ -130,4 +142,5 @@ class Estimators(Filters):
 
 @cache
 def _central_differences(order: int) -> Array:
+    """Return (1 - B)(1 - F) to that power."""
     return two_sided(square(differences(order)))

@@ -118,6 +118,7 @@ def _path(estimates: Estimates, component: str, unit: str) -> _Path:
 
 
 def _column(estimates: Estimates, component: str) -> _Path:
+    """Return a column of the components, in its own unit."""
     x = estimates.columns[component]
     if estimates.unit(component) == PERCENT:
         return _Path(x, _index(estimates, component).taps)
@@ -125,7 +126,7 @@ def _column(estimates: Estimates, component: str) -> _Path:
 
 
 def _index(estimates: Estimates, component: str) -> _Path:
-    """Return a swing as an index, which is 100 where the swing adds nothing to its base."""
+    """Return a fluctuating component as an index, which is 100 where it adds nothing to its base."""
     share = estimates.in_percent(component, estimates.columns[component])
     if estimates.log:
         return _Path(100 + share, [Tap(selector(component), 0, 100 + share)])
@@ -138,6 +139,7 @@ def _index(estimates: Estimates, component: str) -> _Path:
 
 
 def _difference(path: _Path, means: Means) -> Figure:
+    """Return the change A - B."""
     change = _mean(path.values, means.later) - _mean(path.values, means.earlier)
     times = means.times
     return Figure(
@@ -155,7 +157,8 @@ def _rate_in_logs(path: _Path, means: Means) -> Figure:
     earlier = positive(_mean(path.values, means.earlier))
     times = means.times
     factor = (later / earlier) ** times
-    kernel = _contrast(means, 1 / np.where(later > 0, later, np.inf), (later > 0) / earlier)
+    has_error = later > 0
+    kernel = _contrast(means, 1 / np.where(has_error, later, np.inf), np.where(has_error, 1.0, 0.0) / earlier)
     return Figure(
         100 * (factor - 1),
         _filtered(path.taps, kernel),
@@ -174,7 +177,8 @@ def _rate_in_levels(path: _Path, means: Means) -> Figure:
         ratio = positive(ratio)
 
     def rate(error: Array | float) -> Array:
-        return 100 * ((ratio + error if times == 1 else np.maximum(ratio + error, 0.0) ** times) - 1)
+        factor = ratio + error if times == 1 else np.maximum(ratio + error, 0.0) ** times
+        return 100 * (factor - 1)
 
     def above(threshold: float) -> Array:
         factor = 1 + threshold / 100

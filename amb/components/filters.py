@@ -1,4 +1,7 @@
-"""What the errors need of a method: linear filters that split a series which an ARIMA model extends."""
+"""The linear filters by which a method splits a series, once an ARIMA model has extended it.
+
+The model's own estimators and X-11's moving averages both take this form, so their errors are found in one way.
+"""
 
 from abc import ABC, abstractmethod
 

@@ -15,7 +15,7 @@ from amb.support.checks import positive
 from amb.support.types import Array
 
 QUARTERLY_LAMB = 1600.0
-STIFF = 1e10  # the λ beyond which H(B), multiplied out, leaves the cycle under six digits
+LARGE_LAMB = 1e10  # beyond this λ, H(B) multiplied out leaves the cycle under six digits
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,12 @@ class HodrickPrescott:
 
     @property
     def kc(self) -> float:
+        """The constant of the cycle's filter."""
         return float(self.ma[2])
 
     @property
     def km(self) -> float:
+        """The constant of the trend's filter."""
         return self.kc / self.lamb
 
     @cached_property
@@ -48,26 +50,28 @@ class HodrickPrescott:
         return SymmetricFilter(self.kc * square(differences(2)), self.ma)
 
     def cycle(self, x: Array, ar: Array) -> Array:
-        """Return the cycle of a series that `ar` continues beyond both ends. Several may be stacked.
+        """Return the cycle of a series that `ar` continues beyond both ends. Several may be stacked."""
+        if self.lamb > LARGE_LAMB:
+            return np.apply_along_axis(self._cycle_by_fractions, -1, x, ar)
+        cycle_filter, closure = _filter_and_closure(self.lamb, ar.tobytes())
+        return cycle_filter.apply(x, ar, closure)
 
-        The λ of days takes the trend's weights in partial fractions, 2 Re(c·r^|j|): one short recursion each way.
-        """
-        if self.lamb <= STIFF:
-            cycle_filter, closure = _closed(self.lamb, ar.tobytes())
-            return cycle_filter.apply(x, ar, closure)
-        if x.ndim > 1:
-            return np.apply_along_axis(self.cycle, -1, x, ar)
-        r, p = self.root, len(ar) - 1
+    def _cycle_by_fractions(self, x: Array, ar: Array) -> Array:
+        """Return the cycle from the trend's weights in partial fractions, 2 Re(c·r^|j|), as daily data need."""
+        r = self.root
+        p = len(ar) - 1
 
         def discounted(x: Array) -> np.ndarray:
             """Return Σ rʲxₜ₊ⱼ. Beyond the end it is the value at r of the rational function that generates x."""
             numerator = np.convolve(continued(x, ar, 0, p + 1)[len(x) :], ar)[:p]
-            sums = np.append(x, np.polyval(numerator[::-1], r) / np.polyval(ar[::-1], r))[::-1].copy()
+            beyond_end = np.polyval(numerator[::-1], r) / np.polyval(ar[::-1], r)
+            sums = np.append(x, beyond_end)[::-1].copy()
             recur(np.array([1, -r]), sums, 0)
             return sums[:0:-1]
 
         c = self.km * r / (2j * r.imag * (1 - r * r) * (1 - self.kc))
-        return x - 2 * (c * (discounted(x) + discounted(x[::-1])[::-1] - x)).real
+        both_sides = discounted(x) + discounted(x[::-1])[::-1] - x
+        return x - 2 * (c * both_sides).real
 
     def cycle_gain(self, omega: ArrayLike) -> Array:
         penalty = self.lamb * (2 * np.sin(np.asarray(omega, dtype=np.float64) / 2)) ** 4
@@ -81,7 +85,7 @@ def hodrick_prescott(lamb: float) -> HodrickPrescott:
 
 
 @lru_cache(maxsize=32)
-def _closed(lamb: float, ar: bytes) -> tuple[SymmetricFilter, Array]:
+def _filter_and_closure(lamb: float, ar: bytes) -> tuple[SymmetricFilter, Array]:
     """Return the cycle's filter and its terminal conditions, which all models with the same AR polynomial share."""
     hp = hodrick_prescott(lamb)
     return hp.cycle_filter, terminal_conditions(hp.ma, np.frombuffer(ar).copy())

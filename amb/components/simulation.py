@@ -12,11 +12,11 @@ from amb.support.types import Array
 
 def simulate(models: ComponentModels, n: int, draws: int, random: np.random.Generator) -> dict[str, Array]:
     """Return the series and every component that the model has, with a row for each draw of n dates."""
-    paths = {
-        name: component_paths(spectrum, unit_roots, n, draws, random)
-        for name, unit_roots in _independent_components(models).items()
-        if (spectrum := getattr(models, name)) is not None
-    }
+    paths = {}
+    for name, unit_roots in _independent_components(models).items():
+        spectrum = getattr(models, name)
+        if spectrum is not None:
+            paths[name] = component_paths(spectrum, unit_roots, n, draws, random)
     if "trend" in paths:
         paths["trend_cycle"] = paths["trend"] + paths["cycle"]
     not_seasonal = [paths[name] for name in ("trend_cycle", "transitory", "irregular") if name in paths]
@@ -59,7 +59,8 @@ def _autoregression(ar: Array, n: int, draws: int, random: np.random.Generator) 
     recursion, run backwards from φ, gives those predictions and the variances of their errors.
     """
     order = len(ar) - 1
-    predictors, variances = [ar], [1.0]
+    predictors = [ar]
+    variances = [1.0]
     for _ in range(order):
         longer = predictors[0]
         reflection = longer[-1]

@@ -52,9 +52,28 @@ class DominantCycle(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimator:
-    """The estimator of one component. Frequencies are in radians, and variances in units of the innovations'.
+    """The model of a component's estimator: its filter, spectrum and moments.
 
-    Moments are those of the stationary transform: `differencing` applied to the final estimator.
+    ``models.estimator(component)`` returns it. An estimate does not behave like the component that it estimates: it is
+    smoother, and it is correlated with the other estimates. The final estimator is the one in the middle of a long
+    series, and the concurrent one is that of the latest date. Moments are those of the final estimator once
+    ``differencing`` has made it stationary. Variances are multiples of the series' innovation variance.
+
+    Attributes
+    ----------
+    component : str
+        The name of the component that is estimated.
+
+    References
+    ----------
+    Kaiser and Maravall (1999), section 6.4.
+
+    Examples
+    --------
+    >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+    >>> estimator = models.estimator("cycle")
+    >>> round(estimator.correlation("trend"), 2)
+    -0.59
     """
 
     _models: "ComponentModels"
@@ -72,7 +91,25 @@ class Estimator:
         vars(self).update(vars(state["_models"].estimator(state["component"])))
 
     def gain(self, omega: ArrayLike) -> Array:
-        """Return ν(ω), the gain of the final estimator. Its filter is symmetric, and shifts no phase."""
+        """Return the gain of the final estimator. Its filter is symmetric, so it delays no wave.
+
+        Parameters
+        ----------
+        omega : float or array_like
+            Frequencies in radians, from 0 to π. A wave of n periods has the frequency 2π/n.
+
+        Returns
+        -------
+        numpy.ndarray
+            The share of a wave's amplitude that passes into the estimate, from 0 to 1.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("trend_cycle")
+        >>> estimator.gain([0.0, 1.0]).round(2).tolist()
+        [1.0, 0.39]
+        """
         omega = frequencies(omega)
         gain = sum((self._share(name, omega) for name in self._parts), np.zeros(omega.shape))
         if self.component not in ("trend", "cycle"):
@@ -81,16 +118,37 @@ class Estimator:
         return gain * (penalty if self.component == "cycle" else 1.0) / (1 + penalty)
 
     def spectrum(self, omega: ArrayLike) -> Array:
-        """Return ν²·g_series = ν·g_component. It has dips that the component's own spectrum lacks."""
-        omega, models = frequencies(omega), self._models
+        """Return the pseudo-spectrum of the final estimator. It has dips that the component's own spectrum lacks.
+
+        Parameters
+        ----------
+        omega : float or array_like
+            Frequencies in radians, from 0 to π. A wave of n periods has the frequency 2π/n.
+
+        Returns
+        -------
+        numpy.ndarray
+            The squared gain times the spectrum of the series, as a multiple of the innovation variance, with no factor
+            of 2π.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("cycle")
+        >>> estimator.spectrum([0.2, 1.0]).round(2).tolist()
+        [3.95, 0.1]
+        """
+        omega = frequencies(omega)
+        models = self._models
         if self.component != "cycle":
             return self.gain(omega) * getattr(models, self.component).spectrum(omega)
         # The HP filter's zeros cancel the unit roots by hand, which leaves no 0·∞ at frequency zero.
         assert models.trend_cycle is not None and models.lamb is not None
-        step, roots = 2 * np.abs(np.sin(omega / 2)), models.model.d + models.model.seasonal_d
+        difference_gain = 2 * np.abs(np.sin(omega / 2))
+        unit_roots = models.model.d + models.model.seasonal_d
         stationary = replace(models.trend_cycle, _ar=self._stationary_trend).spectrum(omega)
         with np.errstate(divide="ignore"):
-            split = step ** (8 - 2 * roots) / (1 / models.lamb + step**4) ** 2
+            split = difference_gain ** (8 - 2 * unit_roots) / (1 / models.lamb + difference_gain**4) ** 2
         return self._share("trend_cycle", omega) * stationary * split
 
     def wk_weights(self, lags: int) -> Array:
@@ -104,7 +162,7 @@ class Estimator:
         Returns
         -------
         numpy.ndarray
-            ν₀, ν₁, ... up to `lags`. The filter is symmetric, so νⱼ weighs the values j periods before and after.
+            ν₀, ν₁, ... up to ``lags``. The filter is symmetric, so νⱼ weighs the values j periods before and after.
 
         Examples
         --------
@@ -130,7 +188,7 @@ class Estimator:
         Returns
         -------
         numpy.ndarray
-            ξⱼ for j from -`lags` to `lags`: past innovations first, the date's own in the middle, and then the
+            ξⱼ for j from ``-lags`` to ``lags``: past innovations first, the date's own in the middle, and then the
             future ones, which make the revision (Kaiser and Maravall 1999, equation 6.15).
 
         Examples
@@ -145,14 +203,47 @@ class Estimator:
         return weights[::-1][: 2 * lags + 1]
 
     def concurrent_gain(self, omega: ArrayLike) -> Array:
-        """Return the gain of the filter that gives the latest value of a long series."""
+        """Return the gain of the filter that gives the estimate at the latest date of a long series.
+
+        Parameters
+        ----------
+        omega : float or array_like
+            Frequencies in radians, from 0 to π. A wave of n periods has the frequency 2π/n.
+
+        Returns
+        -------
+        numpy.ndarray
+            The factor by which the filter multiplies a wave's amplitude. It can exceed 1.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("cycle")
+        >>> estimator.concurrent_gain([0.2, 1.0]).round(2).tolist()
+        [0.31, 0.2]
+        """
         return np.abs(self._concurrent(frequencies(omega)))
 
     def phase_delay(self, omega: ArrayLike) -> Array:
-        """Return the periods by which the concurrent filter delays a wave: negative if it leads.
+        """Return by how much the estimate at the latest date lags behind a wave in the data.
 
-        The delay is known only up to whole waves, so it lies within half a wave of zero. It is NaN where
-        the filter removes the wave.
+        Parameters
+        ----------
+        omega : float or array_like
+            Frequencies in radians, from 0 to π. A wave of n periods has the frequency 2π/n.
+
+        Returns
+        -------
+        numpy.ndarray
+            The delay in periods, negative for a lead. A delay is known only up to whole waves, so it is given within
+            half a wave of zero. It is NaN where the filter removes the wave.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("cycle")
+        >>> estimator.phase_delay([0.2, 1.0]).round(1).tolist()
+        [-3.6, 0.8]
         """
         omega = np.abs(frequencies(omega))
         positive = np.maximum(omega, NEAR_ZERO)
@@ -161,44 +252,174 @@ class Estimator:
 
     @property
     def differencing(self) -> Array:
-        """The polynomial that makes the estimator stationary, in rising powers of B."""
+        """The polynomial that makes the estimator stationary, in rising powers of B.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("trend_cycle")
+        >>> estimator.differencing.tolist()
+        [1.0, -2.0, 1.0]
+        """
         regular, seasonal = self._unit_roots
         return multiply(differences(regular), seasonal_unit_roots(seasonal, self._period)).copy()
 
     @property
     def variance(self) -> float:
+        """The variance of the estimator after ``differencing``, as a multiple of the innovation variance.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("irregular")
+        >>> round(estimator.variance, 3)
+        0.225
+        """
         return float(np.mean(np.abs(self._response) ** 2))
 
     def autocorrelations(self, lags: int) -> Array:
-        """Return the autocorrelations at lags 0 to `lags`."""
+        """Return the autocorrelations of the estimator after ``differencing``.
+
+        Parameters
+        ----------
+        lags : int
+            The longest lag, in periods.
+
+        Returns
+        -------
+        numpy.ndarray
+            The autocorrelations at lags 0 to ``lags``.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("irregular")
+        >>> estimator.autocorrelations(2).round(2).tolist()
+        [1.0, -0.3, -0.1]
+        """
         self._require_variance()
         count = len(self._omega)
         power = np.abs(self._response) ** 2
-        k = np.arange(min(periods_ahead("lags", lags, 0, FINEST_GRID) + 1, count))  # beyond the grid, nothing is left
+        lags = periods_ahead("lags", lags, 0, FINEST_GRID)
+        k = np.arange(min(lags + 1, count))  # at lags beyond the size of the grid, no correlation is left
         covariances = (np.fft.fft(power, 2 * count)[k] * np.exp(-0.5j * np.pi * k / count)).real
         return np.pad(covariances / covariances[0], (0, lags + 1 - len(k)))
 
     def correlation(self, other: ModelComponent, lag: int = 0) -> float:
-        """Return the correlation with another component's estimator `lag` periods earlier (Table 6.2).
+        """Return the correlation with another component's estimator, each after its ``differencing``.
 
         The components are independent, but their estimators are not.
+
+        Parameters
+        ----------
+        other : str
+            The other component: "trend", "cycle", "trend_cycle", "seasonal", "transitory", "irregular" or "adjusted".
+        lag : int, default 0
+            The number of periods by which the other estimator is the earlier. It may be negative.
+
+        Returns
+        -------
+        float
+            The theoretical correlation.
+
+        References
+        ----------
+        Kaiser and Maravall (1999), Table 6.2.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("cycle")
+        >>> round(estimator.correlation("trend"), 2)
+        -0.59
         """
         return self._correlation(other, lag, 1).value
 
     def correlation_se(self, other: ModelComponent, lag: int = 0, *, n: int) -> float:
-        """Return Bartlett's standard error of `correlation` in n values. `other` may be the component itself."""
+        """Return the standard error of a sample's estimate of ``correlation``.
+
+        Parameters
+        ----------
+        other : str
+            The other component: "trend", "cycle", "trend_cycle", "seasonal", "transitory", "irregular" or "adjusted".
+            The component's own name gives the standard error of an autocorrelation.
+        lag : int, default 0
+            The number of periods by which the other estimator is the earlier. It may be negative.
+        n : int
+            The number of values in the sample.
+
+        Returns
+        -------
+        float
+            Bartlett's large-sample standard error.
+
+        References
+        ----------
+        Bartlett (1946).
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("irregular")
+        >>> round(estimator.correlation_se("irregular", lag=1, n=100), 3)
+        0.087
+        """
         return self._correlation(other, lag, whole("n", n, 1)).se
 
     def variance_se(self, *, n: int, estimated_sigma: bool = False) -> float:
-        """Return Bartlett's standard error of the variance in n values.
+        """Return the standard error of a sample's estimate of ``variance``.
 
-        With `estimated_sigma`, it is that of the variance over the innovation variance of the same sample.
+        Parameters
+        ----------
+        n : int
+            The number of values in the sample.
+        estimated_sigma : bool, default False
+            Whether the sample's variance is divided by an innovation variance estimated on the same sample.
+
+        Returns
+        -------
+        float
+            Bartlett's large-sample standard error, as a multiple of the innovation variance.
+
+        References
+        ----------
+        Bartlett (1946).
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("irregular")
+        >>> round(estimator.variance_se(n=100), 3)
+        0.036
         """
         power = np.abs(self._response) ** 2
-        return _bartlett(power - power.mean() * estimated_sigma, whole("n", n, 1))
+        weights = power - power.mean() if estimated_sigma else power
+        return _bartlett(weights, whole("n", n, 1))
 
     def dominant_cycle(self) -> DominantCycle:
-        """Return the cycle's dominant period, and how much of it the filter would make up (section 4)."""
+        """Return the typical length of the estimated cycle's waves, and how far the filter alone explains it.
+
+        Only the estimator of the cycle has one, in a model with at most four differences.
+
+        Returns
+        -------
+        DominantCycle
+            A named tuple. ``period`` is the length of the wave at the peak of the estimator's spectrum, in
+            observations. ``random_walk_period`` is the same for the filter applied to a random walk.
+            ``random_walk_share`` is the area that the two spectra share, once each is scaled to an area of 1. A share
+            near 1 is usual, and means that the length of the waves comes from λ, not from the data.
+
+        References
+        ----------
+        Kaiser and Maravall (1999), section 4.
+
+        Examples
+        --------
+        >>> models = amb.canonical(amb.Arima.airline(-0.387, -0.760, period=4))
+        >>> estimator = models.estimator("cycle")
+        >>> round(estimator.dominant_cycle().period, 1)
+        31.8
+        """
         if self.component != "cycle" or self._unit_roots[0]:
             raise ModelError(
                 f"Only a stationary cycle has a dominant period, and this is the {self.component} of "
@@ -206,7 +427,8 @@ class Estimator:
             )
         self._require_variance()
         omega = self._omega
-        own, walk = self.spectrum(omega), (self.gain(omega) / (2 * np.sin(omega / 2))) ** 2
+        own = self.spectrum(omega)
+        walk = (self.gain(omega) / (2 * np.sin(omega / 2))) ** 2
         share = float(np.minimum(own / own.sum(), walk / walk.sum()).sum())
         return DominantCycle(_peak_period(omega, own), _peak_period(omega, walk), share)
 
@@ -228,7 +450,8 @@ class Estimator:
         part: Spectrum = getattr(self._models, name)
         share = replace(part, _ar=ONE).spectrum(omega) / squared_gain(self._models.model.polynomials.ma, omega)
         for other in CANONICAL:
-            if other != name and (spectrum := getattr(self._models, other)) is not None:
+            spectrum = getattr(self._models, other)
+            if other != name and spectrum is not None:
                 share = share * squared_gain(spectrum.ar, omega)
         return share
 
@@ -246,7 +469,9 @@ class Estimator:
         regular = model.d + model.seasonal_d
         if self.component == "cycle":
             return max(regular - 4, 0), 0
-        return regular * ("trend_cycle" in self._parts), model.seasonal_d * (self.component == "seasonal")
+        if self.component == "seasonal":
+            return 0, model.seasonal_d
+        return (regular if "trend_cycle" in self._parts else 0), 0
 
     @cached_property
     def _omega(self) -> Array:
@@ -260,22 +485,29 @@ class Estimator:
     @cached_property
     def _response(self) -> Complex:
         """The response of the stationary transform to the innovations, on the grid."""
-        model, omega = self._models.model, self._omega
-        (regular, seasonal), back = self._unit_roots, np.exp(-1j * omega)
+        model = self._models.model
+        omega = self._omega
+        regular, seasonal = self._unit_roots
+        back = np.exp(-1j * omega)  # the response of B
         response = self.gain(omega) * _at(model.polynomials.ma, back) / _at(model.polynomials.stationary, back)
         response *= (1 - back) ** (regular - model.d - model.seasonal_d)
-        return response * _at(seasonal_sum(self._period), back) ** (seasonal - model.seasonal_d + is_fractional(model))
+        sums_in_model = 0 if is_fractional(model) else model.seasonal_d  # a fractional one is in `stationary`
+        return response * _at(seasonal_sum(self._period), back) ** (seasonal - sums_in_model)
 
     def _correlation(self, component: ModelComponent, lag: int, n: int) -> Moment:
+        """Return the correlation with another estimator, and its standard error in n values."""
         other = self._models.estimator(component)
         lag = whole("lag", lag, -FINEST_GRID)
-        x, y = self._standardized, other._standardized  # noqa: SLF001
-        cross = (x * y.conj() * np.exp(1j * self._omega * lag)).real * (abs(lag) < len(x))
+        x = self._standardized
+        y = other._standardized  # noqa: SLF001
+        is_within_grid = abs(lag) < len(x)  # at longer lags, no correlation is left
+        cross = (x * y.conj() * np.exp(1j * self._omega * lag)).real if is_within_grid else np.zeros(len(x))
         value = float(cross.mean())
         return Moment(value, _bartlett(cross - value * (np.abs(x) ** 2 + np.abs(y) ** 2) / 2, n))
 
     @property
     def _standardized(self) -> Complex:
+        """The `_response`, scaled to a variance of 1."""
         self._require_variance()
         return self._response / math.sqrt(self.variance)
 
@@ -293,6 +525,7 @@ def _bartlett(weights: Array, n: int) -> float:
 
 
 def _at(polynomial: Array, z: Complex) -> Complex:
+    """Return the values of a lag polynomial at B = z."""
     return np.polyval(polynomial[::-1], z)
 
 

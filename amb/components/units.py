@@ -24,7 +24,7 @@ BASES = {
     "calendar": ("adjusted",),
     "irregular": ("trend_cycle",),
 }
-# The components that swing about zero or one. The others are levels, in the data's units.
+# The swings: the components that fluctuate around zero or one. The others are levels, in the data's units.
 SWINGS = (*BASES, "deviation")
 
 
@@ -46,9 +46,11 @@ class Estimates(NamedTuple):
         return PERCENT if growth_in_percent and (self.log or has_positive_levels(self.columns)) else DATA_UNITS
 
     def at(self, rows: slice | int) -> "Estimates":
+        """Return the estimates at some dates."""
         return self._replace(columns={name: values[rows] for name, values in self.columns.items()})
 
     def converted(self, component: str, values: Array, unit: str) -> Array:
+        """Convert a swing to percent of its base or to the data's units, as `unit` says."""
         return self.in_percent(component, values) if unit == PERCENT else self.in_data_units(component, values)
 
     def base(self, component: str) -> Array:
@@ -75,6 +77,7 @@ def has_positive_levels(columns: Mapping[str, Array]) -> bool:
 
 
 def parts_of_base(component: str) -> tuple[str, ...]:
+    """Return the columns that make up the base of a swing."""
     return ("trend",) if component == "deviation" else BASES[component]
 
 

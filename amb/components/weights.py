@@ -54,13 +54,17 @@ def _through_coefficients(fit: Fit, multipliers: Array) -> Array:
 
 def whole_design(fit: Fit) -> Array:
     """Return a row for each of a fit's `coefficients`: the pulses, the mean's path, the regressors."""
-    pulses = 1.0 * (np.arange(len(fit.y)) == fit.gaps[: fit.pulses, None])
-    mean = np.tile(mean_path(fit.model, len(fit.y)), (int(fit.model.mean), 1))
+    n = len(fit.y)
+    pulses = np.zeros((fit.pulses, n))
+    pulses[np.arange(fit.pulses), fit.gaps[: fit.pulses]] = 1.0
+    mean = mean_path(fit.model, n)[None] if fit.model.mean else np.empty((0, n))
     return np.concatenate((pulses, mean, fit.regressors))
 
 
 def _without_regression(models: ComponentModels, fit: Fit, selector: Array, position: int) -> Array:
-    filters, n = estimators(models), len(fit.y)
+    """Return w + Δ′Σ⁻¹c: the weights in a series with no gaps, mean or regressors."""
+    filters = estimators(models)
+    n = len(fit.y)
     stationary, delta, _, ma = fit.model.polynomials
     half_width = 2 * filters.memory
     pulse = np.zeros(n + 2 * half_width)

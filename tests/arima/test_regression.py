@@ -32,6 +32,14 @@ def test_the_likelihood_is_that_of_statsmodels(seed):
     assert evaluate(model, y).loglik == pytest.approx(oracle.loglike(parameters), abs=1e-7)
 
 
+@pytest.mark.parametrize("order", range(1, 11))
+def test_the_likelihood_of_an_autoregression_is_exact_although_its_band_ends_early(order):
+    model = Arima(ar=[0.05] * (order - 1) + [0.5], period=12)
+    y = simulate(model, 40, order)
+    oracle = statsmodels_of(model, y)
+    assert evaluate(model, y).loglik == pytest.approx(oracle.loglike(np.array(model.ar)), abs=1e-7)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_the_maximum_is_no_lower_than_that_of_statsmodels(seed):
     model = dense.random_model(101 + seed, periods=(4,), radius=0.7)
