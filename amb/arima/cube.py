@@ -35,13 +35,13 @@ class Orders(NamedTuple):
     ma_length: int  # and in θ(B)Θ(Bˢ)
 
 
-def shape_of(model: Arima) -> Orders:
+def orders_of(model: Arima) -> Orders:
     arma_orders = len(model.ar), len(model.ma), len(model.seasonal_ar), len(model.seasonal_ma)
-    return kernel_shape(arma_orders, model.seasonal_d, model.period or 1)
+    return kernel_orders(arma_orders, model.seasonal_d, model.period or 1)
 
 
 @cache
-def kernel_shape(arma_orders: tuple[int, ...], seasonal_d: int, period: float) -> Orders:
+def kernel_orders(arma_orders: tuple[int, ...], seasonal_d: int, period: float) -> Orders:
     """Return the `Orders` of a model whose `arma_orders` are p, q, P and Q."""
     p, q, seasonal_p, seasonal_q = map(int, arma_orders)
     lag = int(period)

@@ -15,7 +15,7 @@ import numpy as np
 from amb.algebra.polynomials import applied, differences
 from amb.algebra.triangles import inverse_upper
 from amb.arima import kernels, likelihood, wide
-from amb.arima.cube import RADII, Orders, Radii, reflections, shape_of, with_reflections
+from amb.arima.cube import RADII, Orders, Radii, orders_of, reflections, with_reflections
 from amb.arima.gaps import Skipped
 from amb.arima.model import Arima, is_fractional
 from amb.errors import ModelError
@@ -239,7 +239,7 @@ def estimate(
     if len(data.skipped_places):
         _skip_gaps(model, data, _band(model, data))
         gaps = data.skipped_places, np.array(model.polynomials.differences)
-    orders = shape_of(model)
+    orders = orders_of(model)
     starts = [reflections(model, radii)]
     if restarts:
         starts += _cancelling_starts(starts[0], orders)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from amb.algebra.polynomials import in_powers_of, multiply
-from amb.arima.cube import reflections, shape_of, with_reflections
+from amb.arima.cube import orders_of, reflections, with_reflections
 from amb.arima.model import FACTORS, Arima, unchecked
 from amb.components.canonical import irregular_variance
 from amb.errors import ModelError
@@ -50,7 +50,7 @@ def _on_boundary(
     best_variance = variance_of(best)
     if best_variance < 0:
         return None
-    orders = shape_of(model)
+    orders = orders_of(model)
     start = reflections(best)
     step = reflections(model) - start
     # Two shares of that step between which the boundary lies, each with its irregular variance.

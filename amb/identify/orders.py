@@ -14,7 +14,7 @@ import numpy as np
 from amb.algebra.polynomials import differences
 from amb.algebra.statistics import largest_size
 from amb.arima import likelihood
-from amb.arima.cube import RADII, Orders, factors_at, kernel_shape
+from amb.arima.cube import RADII, Orders, factors_at, kernel_orders
 from amb.arima.model import Arima, unchecked
 from amb.arima.regression import difference_rows
 from amb.identify.thresholds import DEPARTURE, DRIFT_PENALTY, LARGEST_SEARCHED, ROUNDING, SEARCH_PRECISION
@@ -187,7 +187,7 @@ class OrderSearch:
 
 @cache
 def _shape(orders: ModelOrders, period: float) -> Orders:
-    return kernel_shape(orders.arma, orders.seasonal_d, period)
+    return kernel_orders(orders.arma, orders.seasonal_d, period)
 
 
 def _penalty(orders: ModelOrders, size: int) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 
 from amb.algebra.polynomials import multiply
 from amb.arima import kernels
-from amb.arima.cube import RADII, reflections, shape_of, with_reflections
+from amb.arima.cube import RADII, orders_of, reflections, with_reflections
 from amb.arima.fixed import is_stationary, with_coefficients
 from amb.arima.likelihood import EXACT_FIT
 from amb.arima.model import MA_RADIUS, Arima, factor, with_bounded_ma
@@ -158,7 +158,7 @@ class _Likelihood:
     """The likelihood of a model's reflection coefficients, with the mean integrated out."""
 
     def __init__(self, model: Arima, x: Array) -> None:
-        self.shape = shape_of(model)
+        self.shape = orders_of(model)
         differenced = difference_rows(model.polynomials.differences, np.array([x]))
         # The regressor of any mean, and then the series.
         self.rows = np.vstack((np.ones_like(differenced), differenced)) if model.mean else differenced

@@ -8,7 +8,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import amb
 from amb.arima import Arima, estimate, evaluate, extend
-from amb.arima.cube import reflections, shape_of, with_reflections
+from amb.arima.cube import orders_of, reflections, with_reflections
 from amb.arima.forecast import mean_path
 from amb.arima.model import FACTORS, largest_root
 from tests import dense
@@ -94,14 +94,14 @@ def test_the_likelihood_with_gaps_is_that_of_a_kalman_filter_that_skips_them():
 @pytest.mark.parametrize("seed", range(6))
 def test_reflection_coefficients_round_trip(seed):
     model = dense.random_model(seed)
-    back = with_reflections(model, reflections(model), shape_of(model))
+    back = with_reflections(model, reflections(model), orders_of(model))
     for name in FACTORS:
         assert_allclose(getattr(back, name), getattr(model, name), atol=1e-12)
 
 
 @pytest.mark.parametrize("point", [(-0.99, 1.0), (0.3, -1.0), (-0.9, 0.8, -1.0), (0.5, 1.0, -0.4), (-1.0, 1.0, -1.0)])
 def test_reflection_coefficients_round_trip_on_the_bound(point):
-    shape = shape_of(blank := Arima(ma=(0.0,) * len(point)))
+    shape = orders_of(blank := Arima(ma=(0.0,) * len(point)))
     model = with_reflections(blank, np.array(point), shape)
     assert_allclose(with_reflections(model, reflections(model), shape).ma, model.ma, atol=1e-9)
 

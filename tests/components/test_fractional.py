@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import amb
 from amb import Arima, canonical
 from amb.arima import estimate, evaluate, kernels, wide
-from amb.arima.cube import RADII, reflections, shape_of
+from amb.arima.cube import RADII, orders_of, reflections
 from tests import dense
 from tests.components.test_estimates import ours
 from tests.pipeline.series import simulate
@@ -41,7 +41,7 @@ def test_the_likelihood_equals_dense_algebra(model):
     loglik = -(len(w) * (np.log(2 * np.pi * sigma2) + 1) + np.linalg.slogdet(covariance)[1]) / 2
     assert evaluate(model, y).loglik == pytest.approx(loglik, abs=1e-6)
     for side, polynomial in enumerate((stationary, ma)):
-        searched = np.trim_zeros(kernels.expand(reflections(model), shape_of(model), RADII)[side], "b")
+        searched = np.trim_zeros(kernels.expand(reflections(model), orders_of(model), RADII)[side], "b")
         assert_allclose(searched, polynomial, atol=1e-13)
 
 
