@@ -5,7 +5,6 @@ and a stepwise search adds or drops one term at a time.
 """
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -42,19 +41,18 @@ def choose_calendar(
 ) -> tuple[Country | None, tuple[str, ...]]:
     """Return the country and the terms with the best likelihood, when each term costs its critical value."""
     options, calendar_matrix = _options(design.timeline, design.first, len(fit.y), country, candidates)
-    others = replace(design, calendar=()).matrix(len(fit.y))
-    matrix = calendar_matrix if others is None else np.concatenate((others, calendar_matrix))
-    full = under_same_model(fit, fit.y, matrix, ())
-    other_count = len(matrix) - len(calendar_matrix)
+    others = design.matrix_without_calendar(len(fit.y))
+    full = under_same_model(fit, fit.y, np.concatenate((others, calendar_matrix)), ())
 
     # What the other regressors leave of each option's columns, and last of the series, in an orthonormal basis.
-    first = full.first_regressor + other_count
+    first = full.first_regressor + len(others)
     columns = full.triangle[first:, first:].T.copy()
     total = float(columns[-1] @ columns[-1])
     if total <= full.size * rounding_floor(fit):
         return country, ()
-    freedom = full.size - full.model.mean - other_count - arma_count(fit.model)
+    freedom = full.size - full.model.mean - len(others) - arma_count(fit.model)
 
+    # The search starts afresh each time, so that its result does not depend on an earlier choice.
     criteria: dict[Subset, float] = {(): 0.0}
     chosen: Subset = ()
     while True:

@@ -9,8 +9,10 @@ round, and the insignificant ones are removed at once.
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from statistics import NormalDist
+
+import numpy as np
 
 from amb.arima.regression import Fit
 from amb.identify.elimination import eliminate, remove_weakest_first
@@ -93,9 +95,15 @@ class _OutlierSearch:
         self.exact_total = fit.size * rounding_floor(fit)  # the sum of squares of an exact fit
         # A series that seldom changes has its jumps judged against each other. Among days or weeks each is an event.
         self.changing_share = 1.0 if design.timeline.is_frequent else changing_share(fit.y)
-        self.printed_step = printed_step(transform.inverse(observed))
-        self.smooth_dates = smooth_dates(observed)
         self.arma_is_stale = False  # whether an outlier was added since the ARMA coefficients were estimated
+
+    @cached_property
+    def printed_step(self) -> float:
+        return printed_step(self.transform.inverse(self.observed))
+
+    @cached_property
+    def smooth_dates(self) -> np.ndarray | None:
+        return smooth_dates(self.observed)
 
     def add_outliers(self) -> None:
         """The forward pass: add the peaks of the scan until none is significant, or the limit is reached."""
@@ -151,9 +159,11 @@ class _OutlierSearch:
         gains = scan(fit, design, 1.0 if design.search.critical else SEASONAL_DISCOUNT)
         if self.earliest > design.first:
             gains[:, : self.earliest - design.first] = 0.0
+        least = min(self.penalty * self._noise_variance(), _NEARLY_ALL * fit.sigma2 * fit.size)
+        if gains.item(gains.argmax()) <= least:
+            return {}
         if self.smooth_dates is not None:
             gains[:, self.smooth_dates] = 0.0
-        least = min(self.penalty * self._noise_variance(), _NEARLY_ALL * fit.sigma2 * fit.size)
         peaks: dict[Outlier, float] = {}
         while len(peaks) < most:
             kind, at = strongest(gains)

@@ -42,25 +42,25 @@ def likely_slips(design: Design, fit: Fit, transform: Transform, data: Array) ->
     if not pulses:
         return {}
     effect = fit.effect_of(list(places.values()))
-    if not _may_hold_a_slip(fit.y, effect, transform):
-        return {}
+    steep = _reached_steeply(fit.y, effect, transform)
     factors = {}
     for pulse in pulses:
-        log_factor = _log_factor(pulse.row - design.first, fit.beta[places[pulse]], effect, fit, transform, data)
-        if log_factor is not None:
-            factors[pulse] = math.exp(log_factor)
+        at = pulse.row - design.first
+        if at in steep:
+            log_factor = _log_factor(at, fit.beta[places[pulse]], effect, fit, transform, data)
+            if log_factor is not None:
+                factors[pulse] = math.exp(log_factor)
     return factors
 
 
-def _may_hold_a_slip(x: Array, effect: Array, transform: Transform) -> bool:
-    """A quick test, which most series fail: whether the outliers' effect changes enough between two values."""
-    is_observed = ~np.isnan(x)
-    x = x[is_observed]
-    effect = effect[is_observed]
-    largest_change = np.abs(effect[1:] - effect[:-1]).max()
-    if transform is LOGS:
-        return bool(largest_change >= _LEAST_LOG_FACTOR)
-    return bool(largest_change >= (1 - 1 / SLIP_FACTOR) * x.min())
+def _reached_steeply(x: Array, effect: Array, transform: Transform) -> set[int]:
+    """Return the places at which the outliers' effect changes enough on both sides for a typing error."""
+    (observed,) = np.isfinite(x).nonzero()
+    effect = effect[observed]
+    least = _LEAST_LOG_FACTOR if transform is LOGS else (1 - 1 / SLIP_FACTOR) * x[observed].min()
+    is_steep = np.ones(len(observed) + 1, dtype=bool)  # the ends of the series count as steep
+    is_steep[1:-1] = np.abs(effect[1:] - effect[:-1]) >= least
+    return set(observed[is_steep[:-1] & is_steep[1:]].tolist())
 
 
 def _log_factor(at: int, own_effect: float, effect: Array, fit: Fit, transform: Transform, data: Array) -> float | None:

@@ -68,7 +68,19 @@ class Design:
             return np.concatenate([*others, self._outlier_matrix(count)])
         return self._outlier_matrix(count) if self.outliers else None
 
+    def matrix_without_calendar(self, count: int) -> Array:
+        """Return the rows of the `matrix` that do not belong to the calendar. There may be none."""
+        others = [column.values[None] for column in self._own_and_yearly_columns(count)]
+        return np.concatenate([*others, self._outlier_matrix(count)]) if others else self._outlier_matrix(count)
+
     def _columns_before_outliers(self, count: int) -> list[Column]:
+        columns = self._own_and_yearly_columns(count)
+        if self.calendar:
+            build = _cached_calendar if count * len(self.calendar) <= _MOST_CACHED else _calendar
+            columns += build(self.calendar, self.timeline, count, self.first, self.country)
+        return columns
+
+    def _own_and_yearly_columns(self, count: int) -> list[Column]:
         columns = []
         for regressor in self.regressors:
             values = regressor.column(self.first + np.arange(count), self.timeline)
@@ -76,9 +88,6 @@ class Design:
         for harmonic in self.harmonics:
             waves = year_columns(harmonic, self.timeline, count, self.first)
             columns += [Column(harmonic, name, "seasonal", values) for name, values in waves.items()]
-        if self.calendar:
-            build = _cached_calendar if count * len(self.calendar) <= _MOST_CACHED else _calendar
-            columns += build(self.calendar, self.timeline, count, self.first, self.country)
         return columns
 
     def _outlier_matrix(self, count: int) -> Array:
@@ -134,7 +143,9 @@ class Design:
 
     def with_outliers(self, outliers: Iterable[Outlier]) -> "Design":
         """Return the design with these outliers in place of its own."""
-        return replace(self, outliers=tuple(sorted(outliers)))
+        design = object.__new__(Design)  # a search makes many, and `replace` would take 3% of a whole run
+        vars(design).update(vars(self), outliers=tuple(sorted(outliers)))
+        return design
 
     def without(self, *terms: Term) -> "Design":
         return replace(

@@ -31,11 +31,11 @@ class Shape(NamedTuple):
 
 # The regressors, t periods after the event. Lasting changes run backwards, leaving the latest level alone.
 def _pulse(t: np.ndarray, shape: Shape) -> Array:
-    return np.where(t == 0, 1.0, 0.0)
+    return (t == 0).astype(np.float64)
 
 
 def _step(t: np.ndarray, shape: Shape) -> Array:
-    return np.where(t < 0, -1.0, 0.0)
+    return (t >= 0) - 1.0
 
 
 def _decaying_pulse(t: np.ndarray, shape: Shape) -> Array:
