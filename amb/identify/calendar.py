@@ -52,7 +52,6 @@ def choose_calendar(
         return country, ()
     freedom = full.size - full.model.mean - len(others) - arma_count(fit.model)
 
-    # The search starts afresh each time, so that its result does not depend on an earlier choice.
     criteria: dict[Subset, float] = {(): 0.0}
     chosen: Subset = ()
     while True:

@@ -17,7 +17,8 @@ LARGEST_RATE = 50.0  # percent: a series that goes higher is not taken for an in
 NEAR_ZERO = 0.1  # share of a rate's high values
 RATE_FALL = 3.0  # factor by which it must have fallen to there, so that growth from a small start does not count
 MAGNIFIED = 1.5  # factor by which its changes in logs must be larger near zero than elsewhere
-BLOCK_YEARS, BLOCK_VALUES = 5, 20  # the least over which growth and volatility are taken as steady
+BLOCK_YEARS = 5  # the least over which growth and volatility are taken as steady
+BLOCK_VALUES = 20  # the fewest values in such a block
 
 # Seasons
 SEASONAL_LEVEL = 0.01  # size of the tests for seasons
@@ -46,9 +47,11 @@ RECURRING_SCORE = 12.0  # the score at which the search proposes one. The terms 
 YEARLY_SIZE = 2.0  # sds by which a yearly day must stand out on average. Fainter ones come and go between runs
 RECURRING_SHARE = 0.75  # of its days, on which it must pass one sd on the same side
 FEWEST_FOR_SCALE = 26  # values around a date from which that sd is taken, if they cover over two months
-MOST_RECURRING, RECURRING_ROUNDS = 30, 3  # that one search proposes; and searches, each with the last one's terms
-SHUTDOWN_PENALTY = 50.0  # the same for a run of days, which is one of 200,000 and must not be a mere wave of the year
-SHORTEST_SHUTDOWN, LONGEST_SHUTDOWN = 4, 63  # days
+MOST_RECURRING = 30  # terms that one search proposes
+RECURRING_ROUNDS = 3  # searches, each with the last one's terms in the regression
+SHUTDOWN_PENALTY = 50.0  # Wald's statistic for a run of days: one of 200,000, and not a mere wave of the year
+SHORTEST_SHUTDOWN = 4  # days
+LONGEST_SHUTDOWN = 63  # days
 SHUTDOWN_SIZE = 2.0  # robust sds by which half of its days must depart from the level
 SHUTDOWN_YEARS = 0.7  # share of the years in which it must show
 MOST_SHUTDOWNS = 4

@@ -35,7 +35,7 @@ def _pulse(t: np.ndarray, shape: Shape) -> Array:
 
 
 def _step(t: np.ndarray, shape: Shape) -> Array:
-    return (t >= 0) - 1.0
+    return (t >= 0).astype(np.float64) - 1
 
 
 def _decaying_pulse(t: np.ndarray, shape: Shape) -> Array:

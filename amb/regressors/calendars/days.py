@@ -12,7 +12,8 @@ from amb.series.spelling import WEEKDAYS as WEEKDAYS
 from amb.series.timeline import Integers, count_units, first_days
 from amb.support.types import Array
 
-FIRST_YEAR, LAST_YEAR = 1900, 2100
+FIRST_YEAR = 1900
+LAST_YEAR = 2100
 
 Flags = NDArray[np.bool_]
 
