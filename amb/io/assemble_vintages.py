@@ -21,9 +21,9 @@ from amb.support.wording import listing, quote
 
 # A name that ends in a date: ROUTPUT65Q4, GDPC1_19911204, or "GDP 2020-05".
 _ENDINGS = (
-    r"(.*?)((?:19|20)\d\d|\d\d)[ :_-]?([QqMm])(\d\d?)",
-    r"(.*?)((?:19|20)\d\d)([_.-]?)([01]\d)(?:\3([0-3]\d))?",
-    r"(.*\D)((?:19|20)\d\d)()()",
+    r"(?P<stem>.*?)(?P<year>(?:19|20)\d\d|\d\d)[ :_-]?(?P<mark>[QqMm])(?P<number>\d\d?)",
+    r"(?P<stem>.*?)(?P<year>(?:19|20)\d\d)(?P<mark>[_.-]?)(?P<number>[01]\d)(?:(?P=mark)(?P<day>[0-3]\d))?",
+    r"(?P<stem>.*\D)(?P<year>(?:19|20)\d\d)",
 )
 
 
@@ -60,32 +60,45 @@ class Entries(NamedTuple):
         )
 
 
-class Issue(NamedTuple):
+class ReleaseName(NamedTuple):
     """The two parts of a release's name: that of the series, and the date."""
 
     stem: str
     stamp: stamps.Stamp
 
 
-def issue_in(name: str) -> Issue | None:
-    if (stamp := stamps.parse(name)) and stamp.year != stamps.NO_YEAR and stamp.parts != stamps.NUMBERED:
-        return Issue("", stamp)
+def parse_release_name(name: str) -> ReleaseName | None:
+    """Split a name such as "2020-05" or "ROUTPUT65Q4", or return None if it holds no date."""
+    stamp = stamps.parse(name)
+    if stamp and stamp.year != stamps.NO_YEAR and stamp.parts != stamps.NUMBERED:
+        return ReleaseName("", stamp)
     for match in filter(None, (re.fullmatch(ending, name) for ending in _ENDINGS)):
-        stem, year, mark, number, day = (*match.groups(""), "")[:5]
-        parts = stamps.DAILY if day else 4 if mark in ("Q", "q") else 12 if number else 1
-        if 1 <= int(number or 1) <= min(parts, 12):
-            return Issue(stem.strip(" _-.:/"), stamps.Stamp(parts, int(year), int(number or 1), int(day or 1)))
+        stamp = _stamp_of(match.groupdict(""))
+        if 1 <= stamp.number <= min(stamp.parts, 12):
+            return ReleaseName(match["stem"].strip(" _-.:/"), stamp)
     words = re.sub(r"[\[(].*?[\])]", " ", name).split()  # a date with remarks, as in "Apr-10 [2006 prices] M1"
     for length in (3, 2, 1):
         stamp = stamps.parse(" ".join(words[:length]))
         if stamp and stamp.year != stamps.NO_YEAR and stamp.parts in (4, 12, stamps.DAILY):
-            return Issue("", stamp)
+            return ReleaseName("", stamp)
     return None
 
 
+def _stamp_of(fields: dict[str, str]) -> stamps.Stamp:
+    year = int(fields["year"])
+    if not fields.get("number"):
+        return stamps.Stamp(1, year)
+    number = int(fields["number"])
+    if fields.get("day"):
+        return stamps.Stamp(stamps.DAILY, year, number, int(fields["day"]))
+    return stamps.Stamp(4 if fields["mark"] in ("Q", "q") else 12, year, number)
+
+
 def assemble(entries: Entries, period: int | None, notes: list[str]) -> Vintages:
+    """Return the entries as whole releases on one timeline, oldest first."""
     names = [name.removesuffix(" 00:00:00") for name in entries.names]
-    if twice := [name for name, times in Counter(names).items() if times > 1]:
+    twice = [name for name, times in Counter(names).items() if times > 1]
+    if twice:
         raise InputError(f"Two releases are named {quote(twice[0])}. Rename or delete one.")
     days, column = np.unique(entries.days, return_inverse=True)
     is_valued = ~np.isnan(entries.values)
@@ -97,13 +110,15 @@ def assemble(entries: Entries, period: int | None, notes: list[str]) -> Vintages
 
     last_dates = days[len(days) - 1 - np.argmax(~np.isnan(values[:, ::-1]), axis=1)]
     order, issued = _oldest_first(entries, names, last_dates)
-    names, values = [names[at] for at in order], values[order]
+    names = [names[at] for at in order]
+    values = values[order]
     if entries.last_days is not None and issued is not None:
         values = _while_valid(entries, values, (np.argsort(order)[entries.release], column), issued)
     is_kept = np.asarray(~np.isnan(values).all(axis=1))
     if not is_kept.all():
         notes.append(f"Releases without a value were left out: {listing(compress(names, ~is_kept))}.")
-    names, values = list(compress(names, is_kept)), values[is_kept]
+    names = list(compress(names, is_kept))
+    values = values[is_kept]
     issued = None if issued is None else issued[is_kept]
     are_forecasts = issued is not None and np.median(last_dates[order][is_kept] - issued) > 0
     if entries.last_days is None and lists_changes(values, names, entries.has_starts, bool(are_forecasts)):
@@ -121,7 +136,8 @@ def _oldest_first(entries: Entries, names: list[str], last_dates: Integers) -> t
         way = 1 if last_dates[0] <= last_dates[-1] else -1
         return np.lexsort((way * np.arange(len(names)), last_dates)), None
     issued = np.array(list(map(_last_day, entries.issued, last_dates.tolist(), names)))
-    times = [match[0] if (match := re.search(r"[0-9]{2}:[0-9]{2}\S*", name)) else "" for name in names]
+    clocks = (re.search(r"[0-9]{2}:[0-9]{2}\S*", name) for name in names)
+    times = [clock[0] if clock else "" for clock in clocks]
     order = np.lexsort((np.array(times), issued))
     return order, issued[order]
 
@@ -146,12 +162,14 @@ def _as_series(
     timeline = _timeline([days[own] for own in present], period)
     rows = [rows_on(timeline, days[own], f"The release {quote(x)}") for x, own in zip(names, present, strict=True)]
     gaps = np.setdiff1d(timeline.rows(days), np.concatenate(rows)) if len(names) > 1 else rows[0][:0]
-    found, used = [], set[int]()
+    found = []
+    used = set[int]()
     for release, own, given in zip(names, rows, values, strict=True):
         spread = np.full(own[-1] - own[0] + 1, np.nan)
         spread[own - own[0]] = given[~np.isnan(given)]
         lacking = own[0] + np.flatnonzero(np.isnan(spread))
-        if len(skipped := np.setdiff1d(lacking, gaps)):
+        skipped = np.setdiff1d(lacking, gaps)
+        if len(skipped):
             raise InputError(
                 f"The release {quote(release)} skips {timeline.spell(skipped)}. Fill it in, or leave out that release."
             )
@@ -179,10 +197,13 @@ def rows_on(timeline: Timeline, days: Integers, subject: str) -> Integers:
 def _refuse_duplicates(entries: Entries, names: list[str], valued: Integers) -> None:
     """Refuse a release with two different values for a date."""
     order = valued[np.lexsort((entries.days[valued], entries.release[valued]))]
-    release, days, values = entries.release[order], entries.days[order], entries.values[order]
+    release = entries.release[order]
+    days = entries.days[order]
+    values = entries.values[order]
     twice = np.flatnonzero((np.diff(release) == 0) & (np.diff(days) == 0) & (np.diff(values) != 0))
     if len(twice):
-        name, day = names[release[twice[0]]], spell_day(days[twice[0]])
+        name = names[release[twice[0]]]
+        day = spell_day(days[twice[0]])
         remedy = f"Pick a series with column=: {listing(entries.choices, 10)}." if entries.choices else "Delete one."
         raise InputError(f"The release {quote(name)} has two values for {day}. {remedy}")
 
@@ -195,11 +216,12 @@ def _timeline(days: list[Integers], period: int | None) -> Timeline:
 
 
 def _last_day(stamp: stamps.Stamp, last_date: int, name: str) -> int:
-    """A year of two digits is the one nearest to the release's last date."""
+    """Return the last day of the period in a release's name. A year of two digits is the nearest to `last_date`."""
     parts, year, number, day = stamp
     if year < 100:
         year += 100 * round((1970 + month_of(last_date) // 12 - year) / 100)
     spelled = {stamps.DAILY: f"{year}-{number:02}-{day:02}", 52: f"{year}-W{number:02}"}
-    if (span := parse(spelled.get(parts) or f"{year}-{number * 12 // parts:02}")) is None:
+    span = parse(spelled.get(parts) or f"{year}-{number * 12 // parts:02}")
+    if span is None:
         raise InputError(f"The name {quote(name)} holds no date in the calendar. Correct it.")
     return span.last

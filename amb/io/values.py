@@ -28,6 +28,13 @@ def is_number(item: object) -> bool:
     return isinstance(item, numbers.Real | Decimal) and not isinstance(item, bool | np.timedelta64)
 
 
+def as_names(names: Any) -> tuple[str, ...]:
+    """Return None, one name or a list of names as a tuple of texts."""
+    if names is None:
+        return ()
+    return tuple(map(str, names)) if isinstance(names, list | tuple) else (str(names),)
+
+
 def as_array(data: Any) -> NDArray[Any]:
     """Return the items of a column in one dimension. They may be of any type, and are not copied."""
     if type(data) is np.ndarray:
@@ -70,10 +77,10 @@ def as_floats(items: NDArray[Any], subject: str, place: Callable[[int], str]) ->
     else:
         values = np.array([_number(item, at, subject, place) for at, item in enumerate(items)])
     finite = np.count_nonzero(np.isfinite(values))
-    if finite < len(values) and len(infinite := np.flatnonzero(np.isinf(values))):
+    if finite < len(values) and np.isinf(values).any():
+        first = int(np.argmax(np.isinf(values)))
         raise InputError(
-            f"{subject} has an infinite value at {place(int(infinite[0]))}. Correct it, or make it a gap "
-            "with None or NaN."
+            f"{subject} has an infinite value at {place(first)}. Correct it, or make it a gap with None or NaN."
         )
     if not finite:
         raise InputError(f"{subject} is empty: all its {len(values):,} values are missing. Pass some numbers.")
@@ -92,19 +99,20 @@ def _number(item: Any, at: int, subject: str, place: Callable[[int], str]) -> fl
             return np.inf
     if is_missing(item):
         return np.nan
-    if isinstance(item, bool | np.bool_):
-        kind, remedy = "the boolean", "Convert it to 0 and 1 if that is meant."
-    elif isinstance(item, numbers.Complex) and not isinstance(item, np.timedelta64):
-        kind, remedy = "the complex number", "Pass its real part."
-    elif isinstance(item, str):
-        kind, remedy = (
-            "the text",
-            "Convert the values to numbers, with None at gaps; amb.read does so for files.",
-        )
-    else:
-        kind, remedy = f"the {type(item).__name__}", "Pass one number for each period."
+    kind, remedy = _kind_and_remedy(item)
     shown = repr(item.item() if isinstance(item, np.generic) else item)
     raise InputError(f"{subject} is non-numeric: it has {kind} {shown[:60]} at {place(at)}. {remedy}")
+
+
+def _kind_and_remedy(item: Any) -> tuple[str, str]:
+    """Say what an item is that is no number, and what to do about it."""
+    if isinstance(item, bool | np.bool_):
+        return "the boolean", "Convert it to 0 and 1 if that is meant."
+    if isinstance(item, numbers.Complex) and not isinstance(item, np.timedelta64):
+        return "the complex number", "Pass its real part."
+    if isinstance(item, str):
+        return "the text", "Convert the values to numbers, with None at gaps; amb.read does so for files."
+    return f"the {type(item).__name__}", "Pass one number for each period."
 
 
 def with_nones(values: Array) -> list[float | None]:

@@ -1,6 +1,6 @@
 """What one cell says about time: "1990Q2", "juin 1990", "M06", 199006 or 1990.417.
 
-A cell often says only a part, or leaves a doubt (is 1990-2 a month or a quarter?). `axis` settles that
+A cell often says only a part, or is ambiguous: 1990-2 may be a month or a quarter. The reader of files settles that
 from the rest of the column.
 """
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.series.vocabulary import FILLER, MONTHS, ORDINALS, PARTS, ROMAN, fold, in_latin
+from amb.series.vocabulary import FILLER, MONTHS, ORDINALS, PARTS_OF_YEAR, ROMAN, fold, in_latin
 
 # A stamp's `parts` is the number of such periods in a year (1, 2, 4, 12, 52, 365), or one of these.
 NOT_A_DATE = 0
@@ -21,9 +21,12 @@ DAILY = 365
 NO_YEAR = -1
 
 Stamps = NDArray[np.int32]  # a row for each stamp
+PARTS, YEAR, NUMBER, DAY = range(4)  # its columns
 
 
 class Stamp(NamedTuple):
+    """Period `number` of the `parts` periods in a `year`. For a day, `number` is its month."""
+
     parts: int
     year: int  # under 100 if the century is not stated
     number: int = 1
@@ -59,20 +62,28 @@ def parse(text: str) -> Stamp | None:
     return _from_shape(*_tokens(text))
 
 
+def sort_keys(stamps: Stamps) -> NDArray[np.int64]:
+    """Return a number for each stamp, which equal stamps share."""
+    return stamps.astype(np.int64) @ [10**10, 10**4, 100, 1]
+
+
 def is_cumulative(text: str) -> bool:
     """Say whether `text` names a year to date, such as "Jan-May 2016"."""
     shape, values = _tokens(_plain(text))
-    return bool(re.fullmatch(r"Y?(?:MM|P?nP?[nN]P?)Y?", shape)) and values[shape[0] == "Y"] == 1
+    if not re.fullmatch(r"Y?(?:MM|P?nP?[nN]P?)Y?", shape):
+        return False
+    first_month = values[1] if shape.startswith("Y") else values[0]
+    return first_month == 1
 
 
 def names_months(text: str) -> bool:
     """Say whether `text` names its months, as "Apr-Jun" and "4月" do, and does not count from the year's first."""
-    return "M" in _tokens(_plain(text))[0] or bool(
-        re.search("[月월]|(?<![0-9])(?:1 ?- ?3|4 ?- ?6|7 ?- ?9|10 ?- ?12)", text)
-    )
+    shape, _ = _tokens(_plain(text))
+    return "M" in shape or bool(re.search("[月월]|(?<![0-9])(?:1 ?- ?3|4 ?- ?6|7 ?- ?9|10 ?- ?12)", text))
 
 
 def _plain(text: str) -> str:
+    """Return a date in lower-case Latin letters, without its footnote marks and its time of day."""
     text = _CLOCK.sub("", _REMARK.sub("", fold(in_latin(text[:80].translate(_SUPERSCRIPTS)))))
     return _QUARTER_OF_FOUR.sub(r"\1 q", _QUARTER_AS_MONTHS.sub(r"\1 m", text))
 
@@ -81,7 +92,8 @@ def _tokens(text: str) -> tuple[str, list[int]]:
     """Return the kind of each token, as `_from_shape` names them, and its value. "?" is no part of a date."""
     if not text[:1].isalnum():
         return "?", []
-    shape, values = "", []
+    shape = ""
+    values = []
     # R puts an X before a column name that begins with a digit.
     for token in _TOKEN.findall(re.sub(r"^x(?=[0-9]{4})", "", text)):
         if token.isdecimal():
@@ -89,10 +101,11 @@ def _tokens(text: str) -> tuple[str, list[int]]:
         elif token in MONTHS:
             kind, value = "M", MONTHS[token]
         elif token in _INITIALS:
-            shape, kind, value = shape + "M", "M", _INITIALS[token]
+            kind, value = "M", _INITIALS[token]
+            shape += "M"  # the quarter's first month
             values.append(value - 2)
-        elif token in PARTS:
-            kind, value = "P", PARTS[token]
+        elif token in PARTS_OF_YEAR:
+            kind, value = "P", PARTS_OF_YEAR[token]
         elif token in ROMAN or token in ORDINALS:
             kind, value = "n", ROMAN.get(token) or ORDINALS[token]
         elif token in FILLER:
@@ -112,10 +125,11 @@ def _from_shape(shape: str, values: list[int]) -> Stamp | None:
         shape, values = "MMY", [values[0], *values[2:]]
     if shape == "YY":  # a fiscal year
         return Stamp(1, values[0]) if values[1] == values[0] + 1 else None
-    year, at = NO_YEAR, shape.find("Y")
+    year = NO_YEAR
+    at = shape.find("Y")
     fiscal = re.fullmatch(r"(?:Pn|nP)Y[YN]|Y[YN](?:Pn|nP)", shape) and values[shape.find("P")] in (2, 4)
     if fiscal and values[at + 1] % 100 == (values[at] + 1) % 100:  # 2012-13 Q1
-        shape, values = shape[: at + 1] + shape[at + 2 :], values[: at + 1] + values[at + 2 :]
+        shape, values = _without(at + 1, shape, values)
     if at < 0 and re.fullmatch(r"[nN]{2}N|[nN]?MN|M[nN]N|nPN|PnN", shape):
         at = len(shape) - 1
     elif at < 0 and shape in ("NM", "NPn", "NPN"):
@@ -123,7 +137,8 @@ def _from_shape(shape: str, values: list[int]) -> Stamp | None:
     if at >= 0:
         if 0 < at < len(shape) - 1:
             return None
-        year, shape, values = values[at], shape[:at] + shape[at + 1 :], values[:at] + values[at + 1 :]
+        year = values[at]
+        shape, values = _without(at, shape, values)
     match shape.replace("N", "n"), values:
         case "", _ if 1000 <= year < 3000:
             return Stamp(1, year)
@@ -148,8 +163,14 @@ def _from_shape(shape: str, values: list[int]) -> Stamp | None:
     return None
 
 
+def _without(token: int, shape: str, values: list[int]) -> tuple[str, list[int]]:
+    return shape[:token] + shape[token + 1 :], values[:token] + values[token + 1 :]
+
+
 def _numbered(parts: int, year: int, number: int) -> Stamp | None:
+    """Return the stamp of a period such as Q2 or M06, if a year has such a period."""
     if (parts, number) in ((1, 0), (1, 1), (2, 3), (4, 5), (12, 13)):
         # The year as a whole: JJ00 and A01, and the BLS's S03, Q05 and M13, which stand beside their year.
         return Stamp(1, year) if year == NO_YEAR or parts == 1 else None
-    return Stamp(parts, year, number) if 1 <= number <= parts + (parts == 52) else None
+    most = 53 if parts == 52 else parts
+    return Stamp(parts, year, number) if 1 <= number <= most else None

@@ -59,6 +59,7 @@ def fold(text: str) -> str:
 
 
 def _numbered(table: str) -> dict[str, int]:
+    """Return the month of each name in a table that has a line for each month."""
     return {name: at % 12 + 1 for at, line in enumerate(fold(table).strip().splitlines()) for name in line.split()}
 
 
@@ -75,7 +76,7 @@ def _months() -> dict[str, int]:
 MONTHS = _numbered(_WHOLE_MONTH_NAMES) | _months()
 
 # Words for a part of the year, with how many such parts a year has.
-PARTS = {
+PARTS_OF_YEAR = {
     word: parts
     for parts, words in {
         1: "a jj annual annually year total totale average avg ann mean jahr insgesamt jahresdurchschnitt "

@@ -1,7 +1,6 @@
 """Frames, Parquet files and workbooks, whose types say more than their text does, or less."""
 
 import datetime as dt
-import struct
 import zipfile
 from decimal import Decimal
 
@@ -18,7 +17,6 @@ import amb
 from amb.errors import InputError
 from amb.io.inputs import as_many, as_series
 from amb.io.pandas_index import plain_index, to_pandas
-from amb.io.reading import excel_errors as lost
 from amb.io.reading import limits, parquet, read_with_notes, trial
 from amb.regressors.own import stored_regressors
 
@@ -222,15 +220,6 @@ def test_a_formula_that_its_writer_left_at_zero_is_named(tmp_path):
         sheet.write_formula("B12", "=B10+2", value=110.5)
 
     assert amb.read(workbook(tmp_path, calculated))["x"][9:11].to_list() == [0, 110.5]
-
-
-def test_so_is_one_that_was_left_empty_in_the_old_format():
-    def formula(row, result):
-        return struct.pack("<HHHHH8sHIH", 6, 25, row, 1, 15, result, 0, 0, 3) + b"\x1e\x01\x00"
-
-    empty = b"\x09\x08\x10\x00\x00\x06\x10\x00" + formula(10, b"\x03\0\0\0\0\0\xff\xff")
-    assert lost.lost_cells(empty)[0] == {(10, 1): "=..."}
-    assert not lost.lost_cells(empty + formula(11, struct.pack("<d", 110.5)))[0]
 
 
 @pytest.mark.parametrize("spelling", ["[h]:mm", "[hh]:mm:ss", "[mm]:ss", 46])

@@ -1,7 +1,10 @@
 """Files as they come: find the dates, and the numbers beside them.
 
-file -> grid of cells (`sources`) -> the column of dates (`axis`, `dates`) -> the table around it (`table`)
--> its series (`keys`) -> their values (`numbers`) on one timeline (`align`). `unplaced` accounts for all other numbers.
+1. `sources` opens the file as a `Grid` of cells. Each distinct text is a word, and a cell holds its word's code.
+2. `axis` finds the column of dates. What one cell says about time is a stamp, which `dates` turns into a day.
+3. `table` finds the heading, the values and the labels around the dates, and `keys` tells the series apart.
+4. `numbers` reads the values, `frequency` finds the timeline, and `align` puts each series on it.
+5. `unplaced` accounts for every other number, in a note or an error.
 """
 
 import os
@@ -36,7 +39,9 @@ def read(
 ) -> pl.DataFrame:
     """Read the series in a CSV, TSV, text, Excel, Parquet or JSON file, as it was downloaded.
 
-    What was left out is an `AmbWarning`. What cannot be settled is an `InputError` that names the cell and the way out.
+    It finds the dates, the heading and the decimal mark by itself, so most files need no option. Anything that it
+    leaves out or assumes is reported in an ``AmbWarning``. What it cannot settle is an ``InputError`` that names the
+    cell and the option to give.
 
     Parameters
     ----------
@@ -47,7 +52,8 @@ def read(
     by : str or list of str, optional
         The columns whose labels name the series of a long table. By default, the fewest that tell them apart.
     sheet : str, int or list, optional
-        A workbook's sheet or a zip archive's file, by name or by number from 1. A list, or "all", joins several.
+        A workbook's sheet or a zip archive's file, by name or by number from 1. A list, or "all", joins several. By
+        default, the first that holds a table of dates.
     start : str or date, optional
         The first period of a file without dates, such as "1990-01". It also settles years that are in doubt.
     period : int, optional
@@ -60,9 +66,9 @@ def read(
     cells : str, optional
         The only cells to read, such as "B5:K400", or "A:A,F:F". In a text file, rows are its lines.
     encoding : str, optional
-        That of a text file, such as "cp1250" or "shift_jis".
+        The encoding of a text file, such as "cp1250" or "shift_jis". UTF-8, UTF-16 and Windows-1252 need none.
     year_starts : int, optional
-        The first month of the fiscal year whose quarters the labels count, such as 4.
+        The first month of the fiscal year whose quarters the labels count, such as 4 for April. By default, January.
     week_ends : str, optional
         The day that ends a numbered week: "Sun" for ISO weeks, or "Sat" for those of American health data. By
         default, the one that leaves no gap and has the file's weeks 53, and otherwise "Sun".
@@ -70,17 +76,18 @@ def read(
     Returns
     -------
     polars.DataFrame
-        `date`, the first day of each period and oldest first, and a Float64 column for each series, with nulls at
+        ``date``, the first day of each period and oldest first, and a Float64 column for each series, with nulls at
         gaps. A numbered week is dated by its last day. Weekly, daily and irregular dates are kept.
 
     Examples
     --------
-    >>> import pathlib, tempfile, amb
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "sales.csv")
-    ...     _ = path.write_text("Sales\\nquarter;euros\\n2024Q1;1.204,5\\n2024Q2;1.310,0\\n")
-    ...     amb.read(path)["euros"].to_list()
-    [1204.5, 1310.0]
+    A Spanish file with semicolons, decimal commas and the latest quarter first:
+
+    >>> gas = amb.read("gas_es.csv")
+    >>> gas.columns
+    ['date', 'Consumo de gas']
+    >>> gas.row(-1)
+    (datetime.date(1986, 10, 1), 782.8)
     """
     options = Options.of(
         column=column,
@@ -115,7 +122,7 @@ def read_with_notes(
     A file without dates or `start` gives `t` in place of `date`, if it has a `period` or need not be regular.
     Given `faults`, a series with a bad cell or a duplicate date is put there and does not stop the others.
     """
-    spacing = "natural" if regular is None else "regular" if regular else "any"
+    spacing = {True: "regular", False: "any", None: "natural"}[regular]
     return _read(path, sheet, Options.of(column=column, period=period, spacing=spacing, **options), faults)
 
 

@@ -1,142 +1,216 @@
 """From a table's observations to a frame: one frequency, no date twice, and a column for each series."""
 
-import re
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from amb.errors import InputError
-from amb.io.nearly_regular import made_regular
 from amb.io.reading import lexicon, limits
-from amb.io.reading.grid import Index, distinct
+from amb.io.reading.frequency import find_layout, of_one_frequency, with_regular_dates
+from amb.io.reading.grid import Codes, Index, Mask, distinct
 from amb.io.reading.keys import Keys, by_advice, find_keys, select
 from amb.io.reading.lexicon import is_title
-from amb.io.reading.numbers import blank_missing_codes, mixed_scales, not_a_number, word_values
-from amb.io.reading.options import Options, Spacing
+from amb.io.reading.numbers import ValueCells, WordValues, blank_missing_codes, mixed_scales, not_a_number, word_values
+from amb.io.reading.options import Options
 from amb.io.reading.release_columns import POINTER, HoldsReleasesError, differ_in_release, note_on_releases
 from amb.io.reading.table import Table
 from amb.io.reading.units import changes_of_unit, changing_labels, powers_to_latest
 from amb.io.reading.unplaced import account
-from amb.io.spacing import Layout, layout_from_dates, layout_from_start, skips_holidays
-from amb.series.frequencies import sampling_of
-from amb.series.spelling import parse
-from amb.series.stamps import DAILY
-from amb.series.timeline import Integers, Timeline, count_units, first_days
+from amb.io.spacing import Layout
+from amb.series.timeline import Integers, Timeline
 from amb.support.types import Array
 from amb.support.wording import listing, quote
 
-Mask = NDArray[np.bool_]
+Faults = dict[str, InputError] | None  # if given, it takes the error of each series that cannot be read
+
+_CELLS_AT_ONCE = 1_000_000
 
 
-def to_frame(table: Table, options: Options, notes: list[str], faults: dict[str, InputError] | None) -> pl.DataFrame:
-    grid, words, cells, width = table.grid, table.grid.words, table.cells(), len(table.names)
-    filled = (words.number | words.other)[cells]
-    keys = find_keys(table, filled.any(axis=1), bool(options.by), notes)
-    notes += note_on_releases(grid, table.heading.titles, table.rows[0], keys.names if keys.groups.any() else [])
-    names, wanted = keys.names, np.ones(len(keys.names), bool)
-    if options.column is not None:
-        chosen = select(table, keys, options.column)
-        wanted = np.isin(np.arange(len(names)), chosen)
-        if len(chosen) == 1 and options.column not in ("date", "t") and not options.by:
-            names = [options.column] * len(names)
-    asked = wanted.reshape(-1, width)[keys.groups]
-    account(table, keys, asked, options, notes)
-    asked &= _one_frequency(table, (filled & asked).any(axis=1), options.period, notes)[:, None]
-    filled &= asked
+@dataclass
+class _Selection:
+    """The series that are being read. Series number s is column s % width of the rows in group s // width."""
 
-    def first_cell(among: Mask) -> str:
-        i, k = divmod(int(np.argmax(among[cells] & asked)), width)
-        return grid.cell(table.rows[i], table.columns[i, k])
+    table: Table
+    keys: Keys
+    names: list[str]
+    is_wanted: Mask  # for each series: it was asked for, and has not failed
+    cells: Codes  # a row for each observation, and a column for each column of values
+    is_asked: Mask  # for each cell: it is of a series and the frequency that were asked for
+    is_filled: Mask  # for each cell: it is asked for, and holds a number or text
+    faults: Faults
 
-    values, unfit, decimal = word_values(grid, cells, cells[asked], options.decimal, first_cell, notes)
-    rows = np.flatnonzero(filled.any(axis=1))
-    if not len(rows):
-        raise InputError(f"The series {listing(np.array(names)[wanted].tolist())} has no values. Choose another.")
+    @property
+    def width(self) -> int:
+        return len(self.table.names)
 
-    def fail(series: int, error: InputError) -> None:
-        if faults is None or wanted.sum() == 1:
+    def cell(self, observation: int, column: int) -> str:
+        """Quote a cell and name its place."""
+        return self.table.grid.cell(self.table.rows[observation], self.table.columns[observation, column])
+
+    def first_cell(self, words: Mask) -> str:
+        """Quote the first cell that holds one of some words."""
+        return self.cell(*divmod(int(np.argmax(words[self.cells] & self.is_asked)), self.width))
+
+    def fail(self, series: int, error: InputError) -> None:
+        """Raise a series' error. In a batch, record it and go on with the others."""
+        if self.faults is None or self.is_wanted.sum() == 1:
             raise error
-        if wanted[series]:
-            faults[names[series]], wanted[series] = error, False
+        if self.is_wanted[series]:
+            self.faults[self.names[series]] = error
+            self.is_wanted[series] = False
 
-    bad_rows, bad_columns = np.nonzero(unfit[cells] & filled)
-    bad, firsts = np.unique(keys.groups[bad_rows] * width + bad_columns, return_index=True)
-    for series, i, k in zip(bad.tolist(), bad_rows[firsts], bad_columns[firsts], strict=True):
-        cell = grid.cell(table.rows[i], table.columns[i, k])
-        fail(series, not_a_number(cell, bool(words.number[cells[i, k]]), decimal))
 
-    for series, i, j, advice in mixed_scales(words, cells * filled, keys.groups, values, options.decimal is not None):
-        odd, beside = (grid.cell(table.rows[at], table.columns[at, series % width]) for at in (i, j))
-        if advice:
-            fail(series, InputError(f"{odd} is not on the scale of {beside}. {advice}"))
+class _Placed(NamedTuple):
+    """The observations that have a value, and the row of the layout in which each belongs."""
+
+    observations: Index
+    positions: Integers
+    layout: Layout
+
+
+def to_frame(table: Table, options: Options, notes: list[str], faults: Faults) -> pl.DataFrame:
+    """Return the series that were asked for, on one timeline."""
+    chosen = _select(table, options, notes, faults)
+    value_cells = ValueCells(chosen.cells, chosen.is_asked, chosen.keys.groups, chosen.first_cell)
+    numbers = word_values(table.grid, value_cells, options.decimal, notes)
+    observations = np.flatnonzero(chosen.is_filled.any(axis=1))
+    if not len(observations):
+        raise InputError(f"The series {listing(_wanted_names(chosen))} has no values. Choose another.")
+    _check_numbers(chosen, numbers)
+    _check_scales(chosen, numbers.values, options, notes)
+
+    is_listed = np.asarray(chosen.is_asked.any(axis=1))
+    chosen.table = with_regular_dates(table, is_listed, options, notes)
+    placed = _place(chosen.table, observations, is_listed, options, notes)
+    _check_duplicates(chosen, placed, numbers.values, notes)
+    powers = _to_one_unit(chosen, observations, numbers.values, notes)
+
+    matrix = _matrix(chosen, placed, numbers.values, powers)
+    blank_missing_codes(matrix, numbers.values, chosen.first_cell, notes)
+    timeline = placed.layout.timeline
+    if timeline.period == 1 and options.period is None and not options.by:
+        _refuse_months_as_series(chosen, matrix)
+    if not any("skip" in note for note in placed.layout.notes):
+        _note_skipped(chosen.table, chosen.keys, is_listed, timeline, notes)
+    return _frame(matrix, _wanted_names(chosen), timeline, notes, faults)
+
+
+def _select(table: Table, options: Options, notes: list[str], faults: Faults) -> _Selection:
+    """Find the table's series, and keep those of `column` at one frequency."""
+    grid = table.grid
+    cells = table.cells()
+    is_filled = (grid.words.number | grid.words.other)[cells]
+    keys = find_keys(table, is_filled.any(axis=1), bool(options.by), notes)
+    if keys.groups.any():
+        notes += note_on_releases(grid, table.heading.titles, table.rows[0], keys.names)
+    names = keys.names
+    is_wanted = np.ones(len(names), bool)
+    if options.column is not None:
+        named = select(table, keys, options.column)
+        is_wanted = np.isin(np.arange(len(names)), named)
+        if len(named) == 1 and options.column not in ("date", "t") and not options.by:
+            names = [options.column] * len(names)  # the one series keeps the name by which it was asked for
+    is_asked = is_wanted.reshape(-1, len(table.names))[keys.groups]
+    account(table, keys, is_asked, options, notes)
+    is_asked &= of_one_frequency(table, (is_filled & is_asked).any(axis=1), options.period, notes)[:, None]
+    is_filled &= is_asked
+    return _Selection(table, keys, names, is_wanted, cells, is_asked, is_filled, faults)
+
+
+def _wanted_names(chosen: _Selection) -> list[str]:
+    return [name for name, is_wanted in zip(chosen.names, chosen.is_wanted, strict=True) if is_wanted]
+
+
+def _check_numbers(chosen: _Selection, numbers: WordValues) -> None:
+    """Fail each series at its first cell that is no number."""
+    rows, columns = np.nonzero(numbers.is_unfit[chosen.cells] & chosen.is_filled)
+    failing, firsts = np.unique(chosen.keys.groups[rows] * chosen.width + columns, return_index=True)
+    for series, row, column in zip(failing.tolist(), rows[firsts], columns[firsts], strict=True):
+        fits_other_mark = bool(chosen.table.grid.words.number[chosen.cells[row, column]])
+        chosen.fail(series, not_a_number(chosen.cell(row, column), fits_other_mark, numbers.decimal))
+
+
+def _check_scales(chosen: _Selection, values: Array, options: Options, notes: list[str]) -> None:
+    """Fail each series whose numbers are written on two scales, such as 998 M and 1.02 B."""
+    filled_cells = np.where(chosen.is_filled, chosen.cells, 0)
+    mark_is_given = options.decimal is not None
+    for change in mixed_scales(chosen.table.grid.words, filled_cells, chosen.keys.groups, values, mark_is_given):
+        column = change.series % chosen.width
+        odd = chosen.cell(change.odd, column)
+        beside = chosen.cell(change.beside, column)
+        if change.remedy:
+            chosen.fail(change.series, InputError(f"{odd} is not on the scale of {beside}. {change.remedy}"))
         else:
             notes.append(f"Numbers such as {beside} were read as percentages, like {odd}.")
 
-    listed = np.asarray(asked.any(axis=1))
-    if table.parts is not None and options.spacing != "any":
-        table = _with_regular_dates(table, listed, options, notes)
-    times, time = distinct(table.when[rows])
-    layout = _layout(table, times, rows, listed, options, notes)
-    position = (np.arange(len(times)) if layout.rows is None else layout.rows)[time]
 
-    slot = keys.groups[rows] * layout.length + position
-    order = np.argsort(slot, kind="stable")
-    twice = np.flatnonzero(np.diff(slot[order]) == 0)
-    earlier, later = rows[order[twice]], rows[order[twice + 1]]
-    is_copy = np.isclose(values[cells[earlier]], values[cells[later]], rtol=0, atol=0, equal_nan=True) | ~asked[earlier]
-    if is_copy.all(axis=1).any():
-        copy = later[np.argmax(is_copy.all(axis=1))]
-        place = grid.place(table.rows[copy], table.columns[copy, 0])
+def _place(table: Table, observations: Index, is_listed: Mask, options: Options, notes: list[str]) -> _Placed:
+    times, which_time = distinct(table.when[observations])
+    layout = find_layout(table, times, observations, is_listed, options, notes)
+    rows = np.arange(len(times)) if layout.rows is None else layout.rows
+    return _Placed(observations, rows[which_time], layout)
+
+
+def _check_duplicates(chosen: _Selection, placed: _Placed, values: Array, notes: list[str]) -> None:
+    """Note the rows that repeat a date with its values, and fail each series that has two values for a date."""
+    table, cells = chosen.table, chosen.cells
+    slots = chosen.keys.groups[placed.observations] * placed.layout.length + placed.positions
+    order = np.argsort(slots, kind="stable")
+    repeated = np.flatnonzero(np.diff(slots[order]) == 0)
+    earlier = placed.observations[order[repeated]]
+    later = placed.observations[order[repeated + 1]]
+    positions = placed.positions[order[repeated]]
+
+    are_equal = np.isclose(values[cells[earlier]], values[cells[later]], rtol=0, atol=0, equal_nan=True)
+    is_copy = (are_equal | ~chosen.is_asked[earlier]).all(axis=1)
+    if is_copy.any():
+        copy = later[np.argmax(is_copy)]
+        place = table.grid.place(table.rows[copy], table.columns[copy, 0])
         notes.append(f"Rows that repeat an earlier date and its values, such as that of {place}, were read once.")
-    twice = twice[~is_copy.all(axis=1)]
+
+    conflicts = np.flatnonzero(~is_copy)
+    groups, firsts = np.unique(chosen.keys.groups[earlier[conflicts]], return_index=True)
     remedy = None
-    for at in twice[np.unique(slot[order[twice]] // layout.length, return_index=True)[1]]:
-        one, other = rows[order[at : at + 2]]
-        label = layout.timeline.label(int(position[order[at]]))
-        for k in np.argsort((cells[one] == cells[other]) | ~(filled[one] & filled[other]), kind="stable"):
-            if wanted[series := keys.groups[one] * width + k]:
-                both = " and ".join(grid.cell(table.rows[i], table.columns[i, k]) for i in (one, other))
-                of = f" of {quote(names[series])}" if len(names) > 1 else ""
-                remedy = remedy or _duplicate_remedy(table, keys, filled.any(axis=1), table.rows[[one, other]])
-                fail(series, type(remedy)(f"Duplicate date: {label}{of} has two values, {both}. {remedy}"))
-
-    changing = changing_labels(table, keys, rows)
-    powers = powers_to_latest(table, keys, rows, changing, notes)
-    if changing:
-        for group, error in changes_of_unit(table, keys, rows, changing, _scaled(values[cells[:, 0]], powers)):
-            for series in range(group * width, (group + 1) * width):
-                if wanted[series]:
-                    fail(series, error)
-
-    limits.check_length(layout.length)
-    limits.check_cells(layout.length, int(wanted.sum()), "Aligned on its dates, the table", limits.CELLS)
-    column_of = np.where(wanted, np.cumsum(wanted) - 1, wanted.sum()).reshape(-1, width)
-    matrix = np.full((wanted.sum() + 1, layout.length), np.nan)  # the last row takes what is not wanted
-    step = max(1_000_000 // width, 1)
-    for start in range(0, len(rows), step):
-        part = rows[start : start + step]
-        block = _scaled(values[cells[part]], None if powers is None else powers[part, None])
-        matrix[column_of[keys.groups[part]], position[start : start + step, None]] = block
-    blank_missing_codes(matrix[:-1], values, first_cell, notes)
-    kept = [name for name, keep in zip(names, wanted, strict=True) if keep]
-    are_named = options.by or any(is_title(lexicon.KEY_TITLE, table.heading.titles[at]) for at in keys.columns)
-    if layout.timeline.period == 1 and options.period is None and not are_named and _may_be_months(matrix[:-1]):
-        raise InputError(
-            f"{listing(kept, 3)} are {len(kept)} annual series of one size, or the months of one series under names "
-            "that are not known. For annual series, give period=1. For months, name them Jan to Dec."
-        )
-    if not any("skip" in note for note in layout.notes):
-        _note_skipped(table, keys, listed, layout.timeline, notes)
-    return _frame(matrix[:-1], kept, layout.timeline, notes, faults)
+    for group, conflict in zip(groups, conflicts[firsts], strict=True):
+        one, other = earlier[conflict], later[conflict]
+        date = placed.layout.timeline.label(int(positions[conflict]))
+        differ = (cells[one] != cells[other]) & chosen.is_filled[one] & chosen.is_filled[other]
+        for column in np.argsort(~differ, kind="stable"):  # an error quotes values that differ, if it can
+            series = group * chosen.width + column
+            if not chosen.is_wanted[series]:
+                continue
+            remedy = remedy or _duplicate_remedy(chosen, table.rows[[one, other]])
+            subject = f"{date} of {quote(chosen.names[series])}" if len(chosen.names) > 1 else date
+            both = f"{chosen.cell(one, column)} and {chosen.cell(other, column)}"
+            chosen.fail(series, type(remedy)(f"Duplicate date: {subject} has two values, {both}. {remedy}"))
 
 
-def _with_regular_dates(table: Table, listed: Mask, options: Options, notes: list[str]) -> Table:
-    when = table.when.copy()
-    when[listed], moved = made_regular(when[listed], options.period, options.start)
-    notes.extend(moved)
-    return replace(table, when=when)
+def _duplicate_remedy(chosen: _Selection, rows: Index) -> InputError:
+    """Return the advice on two rows with one date, as an error of the kind to raise."""
+    table = chosen.table
+    if differ_in_release(table.grid, table.heading.titles, rows):
+        return HoldsReleasesError(f"They are of different releases. {POINTER}")
+    by = by_advice(table, chosen.keys, chosen.is_filled.any(axis=1))
+    if by:
+        return InputError(f"If they belong to different series, give {by}. Otherwise delete one.")
+    return InputError("Delete one.")
+
+
+def _to_one_unit(chosen: _Selection, observations: Index, values: Array, notes: list[str]) -> Array | None:
+    """Return the powers of ten that bring each series to its latest scale. Fail one whose unit changes otherwise."""
+    table, keys = chosen.table, chosen.keys
+    changing = changing_labels(table, keys, observations)
+    if not changing:
+        return None
+    powers = powers_to_latest(table, keys, observations, changing, notes)
+    first_column = _scaled(values[chosen.cells[:, 0]], powers)
+    for group, error in changes_of_unit(table, keys, observations, changing, first_column):
+        for series in range(group * chosen.width, (group + 1) * chosen.width):
+            if chosen.is_wanted[series]:
+                chosen.fail(series, error)
+    return powers
 
 
 def _scaled(values: Array, powers: Array | None) -> Array:
@@ -146,174 +220,71 @@ def _scaled(values: Array, powers: Array | None) -> Array:
     return values * 10.0 ** np.maximum(powers, 0) / 10.0 ** np.maximum(-powers, 0)
 
 
-def _duplicate_remedy(table: Table, keys: Keys, valued: Mask, rows: Index) -> InputError:
-    if differ_in_release(table.grid, table.heading.titles, rows):
-        return HoldsReleasesError(f"They are of different releases. {POINTER}")
-    if by := by_advice(table, keys, valued):
-        return InputError(f"If they belong to different series, give {by}. Otherwise delete one.")
-    return InputError("Delete one.")
-
-
-def _may_be_months(matrix: Array) -> bool:
-    """Say whether there are twelve series of one size, with or without a total."""
-    if len(matrix) not in (12, 13):
-        return False
-    sizes = np.nansum(np.abs(matrix[:12]), axis=1)
-    return bool(sizes.max() < 10 * sizes.min())
-
-
-def _one_frequency(table: Table, valued: Mask, period: int | None, notes: list[str]) -> Mask:
-    """Return the rows of the finest frequency, or of `period`, where a file stacks several."""
-    keep = np.ones(len(valued), bool)
-    if table.parts is None or not valued.any():
-        return keep
-    parts, kinds = table.parts, distinct(table.parts[valued])[0].tolist()
-    if DAILY in kinds and len(kinds) > 1:
-        # Days may only be another spelling of months or quarters, as where Excel has converted some cells.
-        months = count_units("month", distinct(table.when[valued & (parts == DAILY)])[0])
-        if np.diff(months).all():
-            fitting = [kind for kind in kinds[:-1] if kind <= 12 and not (np.diff(months) % (12 // kind)).any()]
-            as_kind = max(fitting, default=12)
-            parts, kinds = np.where(parts == DAILY, as_kind, parts), sorted({*kinds[:-1], as_kind})
-    counts = {kind: len(distinct(table.when[valued & (parts == kind)])[0]) for kind in kinds}
-    finest = period if period is not None and period in kinds else kinds[-1]
-    most = max(kinds, key=counts.__getitem__)
-    if len(kinds) > 1 and period not in kinds and counts[finest] < 3 < max(counts.values()):
-        odd = table.rows[np.argmax(valued & (parts == finest))]
-        raise InputError(
-            f"The date beside {table.grid.cell(odd, table.columns[0, 0])} is {_spell(finest)}, and the others are "
-            f"not. Correct it, or leave it out with period={most}."
-        )
-    if period not in kinds and counts[finest] < counts[most]:
-        held = " and ".join(f"{counts[kind]:,} {_spell(kind)}" for kind in (finest, most))
-        raise InputError(f"It has {held} dates. Choose period={finest} or period={most}.")
-    if others := [_spell(kind) for kind in kinds if kind != finest]:
-        notes.append(
-            f"The {_spell(finest)} values were read, and the {' and '.join(others)} ones left out. Choose "
-            "another frequency with period=."
-        )
-    return parts == finest
-
-
-def _spell(parts: int) -> str:
-    return sampling_of(parts).adjective
-
-
-def _layout(table: Table, times: Integers, rows: Index, listed: Mask, options: Options, notes: list[str]) -> Layout:
-    """Place the distinct `times` of the `rows` with values. `listed` rows have a date, if not a value."""
-    if table.parts is None:
-        return _undated(table, times, options)
-    period, spelled = options.period, int(table.parts[rows].max())
-    every = distinct(table.when[listed])[0]
-    if period is None and len(times) < 3 and spelled != DAILY:
-        period = spelled
-    # A row without a value is no skipped period. It does not count where the values are less frequent.
-    span = every[(every >= times[0]) & (every <= times[-1])]
-    if len(span) >= 2 * len(times) - 1 > 5 and period != spelled:
-        steps = np.diff(np.searchsorted(span, times))
-        if np.gcd.reduce(steps) > 1 or len(span) > 15 * len(times):
-            notes.append("Rows between the values are empty throughout, so the frequency is that of the values.")
-            span = times
-    layout = _spaced(span, period, options.spacing, notes)
-    if options.year_starts and layout.timeline.unit == "month":  # each date lies in a period of that year
-        months = count_units("month", span)
-        span = first_days("month", months - (months + 1 - options.year_starts) % layout.timeline.step)
-        layout = layout_from_dates(span, period, need_period=False, regular=True, period_starts=True)
-    timeline, start = layout.timeline, options.start
-    firsts = np.array([every[0], table.when.min()])  # of the series asked for, and of the whole file
-    if (
-        start is not None
-        and not options.is_part
-        and not any(
-            timeline.locate(start, edge="first") <= row <= timeline.locate(start, edge="last")
-            for row in (0, *(timeline.rows(firsts).tolist() if timeline.unit != "listed" else ()))
-        )
-    ):
-        raise InputError(
-            f"start={start!r} contradicts its dates, which begin at {timeline.label(0)}. It is for files without "
-            "dates: leave it out."
-        )
-    if options.spacing != "regular" or not skips_holidays(timeline, timeline.rows(span)):
-        first = int(count_units("month", span[:1] + 1)[0]) % 12 + 1  # of quarters that begin or end on these days
-        notes.extend(note.replace("pass a", f"give year_starts={first}, or pass a") for note in layout.notes)
-    return layout._replace(rows=timeline.rows(times))
-
-
-def _spaced(days: Integers, period: int | None, spacing: Spacing, notes: list[str]) -> Layout:
-    lenient = spacing == "natural" and period is None and _irregular(days)
-    try:
-        layout = layout_from_dates(days, period, need_period=False, regular=spacing != "any")
-        # Any days at all are "daily with gaps", which is a fair reading only if the gaps are few.
-        if not (lenient and (layout.timeline.period or 0) > 53 and layout.length > 1.1 * len(days)):
-            return layout
-    except InputError as error:
-        if not lenient:  # the advice to drop the dates is meant for arrays
-            raise InputError(re.sub(r",? or pass the values without [^.]*", "", str(error))) from None
-    notes.append("The dates have no regular frequency, and are given as they are.")
-    return layout_from_dates(days, None, need_period=False, regular=False)
-
-
-def _irregular(days: Integers) -> bool:
-    """Say whether dates are of their nature irregular, and not months or weeks with a mistyped one among them."""
-    if len(days) < 3 or np.diff(days).max() > 50 * 365:
-        return False
-    months = count_units("month", days)
-    places = (days - first_days("month", months), first_days("month", months + 1) - days, days % 7)
-    return all(np.bincount(place).max() < 0.8 * len(days) for place in places)
-
-
-def _undated(table: Table, times: Integers, options: Options) -> Layout:
-    spacing = options.spacing
-    if options.is_part:
-        raise InputError("It has no dates, by which it could be joined with other sheets. Leave it out of sheet=.")
-    if options.start is None and (spacing == "natural" or (spacing == "regular" and options.period is None)):
-        grid, row = table.grid, table.rows[0]
-        raise InputError(
-            f"No dates were found: the values begin at {grid.cell(row, np.argmax(grid.codes[row] != 0))}. Give the "
-            "first period and the frequency, such as start='1990-01' and period=12, or add a column of dates."
-        )
-    length = int(table.when.max()) + 1  # empty ends stay, since `start` is the date of the first row
+def _matrix(chosen: _Selection, placed: _Placed, values: Array, powers: Array | None) -> Array:
+    """Return a row for each wanted series and a column for each period, with NaN at the gaps."""
+    count = int(chosen.is_wanted.sum())
+    length = placed.layout.length
     limits.check_length(length)
-    timeline = layout_from_start(length, options.period, options.start, False).timeline
-    if (span := parse(options.start)) and timeline.period == 52 and span.last - span.first == 6:
-        timeline = replace(timeline, origin=span.last)  # a numbered week is dated by its last day
-    return Layout(timeline, length, times)
+    limits.check_cells(length, count, "Aligned on its dates, the table", limits.CELLS)
+    matrix = np.full((count + 1, length), np.nan)  # the last row takes the series that are not wanted
+    row_of_series = np.where(chosen.is_wanted, np.cumsum(chosen.is_wanted) - 1, count).reshape(-1, chosen.width)
+    step = max(_CELLS_AT_ONCE // chosen.width, 1)
+    for start in range(0, len(placed.observations), step):
+        observations = placed.observations[start : start + step]
+        positions = placed.positions[start : start + step, None]
+        block = _scaled(values[chosen.cells[observations]], None if powers is None else powers[observations, None])
+        matrix[row_of_series[chosen.keys.groups[observations]], positions] = block
+    return matrix[:-1]
 
 
-def _note_skipped(table: Table, keys: Keys, listed: Mask, timeline: Timeline, notes: list[str]) -> None:
+def _refuse_months_as_series(chosen: _Selection, matrix: Array) -> None:
+    """Refuse twelve annual series of one size, with or without a total, unless a title says that they are series."""
+    titles = chosen.table.heading.titles
+    if len(matrix) not in (12, 13) or any(is_title(lexicon.KEY_TITLE, titles[at]) for at in chosen.keys.columns):
+        return
+    sizes = np.nansum(np.abs(matrix[:12]), axis=1)
+    if sizes.max() < 10 * sizes.min():
+        names = _wanted_names(chosen)
+        raise InputError(
+            f"{listing(names, 3)} are {len(names)} annual series of one size, or the months of one series under names "
+            "that are not known. For annual series, give period=1. For months, name them Jan to Dec."
+        )
+
+
+def _note_skipped(table: Table, keys: Keys, is_listed: Mask, timeline: Timeline, notes: list[str]) -> None:
     """Note a period that one series of a long table skips, though others have it."""
     if timeline.unit == "listed" or not keys.groups.any():
         return
-    rows = timeline.rows(table.when[listed]) if timeline.dated else table.when[listed]
-    rows, stride = rows - (first := int(rows.min())), int(np.ptp(rows)) + 1
-    groups, rows = np.divmod(np.sort(keys.groups[listed] * stride + rows), stride)
+    rows = timeline.rows(table.when[is_listed]) if timeline.dated else table.when[is_listed]
+    first = int(rows.min())
+    length = int(np.ptp(rows)) + 1
+    slots = np.sort(keys.groups[is_listed] * length + rows - first)
+    groups, rows = np.divmod(slots, length)
     skips = np.flatnonzero((np.diff(groups) == 0) & (np.diff(rows) > 1))
-    if len(skips):
-        name, others = keys.names[groups[skips[0]] * len(table.names)], len(set(groups[skips].tolist())) - 1
-        notes.append(
-            f"The dates of {quote(name)} skip {timeline.label(first + int(rows[skips[0]]) + 1)}. Each skipped "
-            "period is treated as a gap" + (f", also in {others:,} more series." if others else ".")
-        )
+    if not len(skips):
+        return
+    name = keys.names[groups[skips[0]] * len(table.names)]
+    skipped = timeline.label(first + int(rows[skips[0]]) + 1)
+    others = len(set(groups[skips].tolist())) - 1
+    also = f", also in {others:,} more series" if others else ""
+    notes.append(f"The dates of {quote(name)} skip {skipped}. Each skipped period is treated as a gap{also}.")
 
 
-def _frame(
-    matrix: NDArray[np.float64],
-    names: list[str],
-    timeline: Timeline,
-    notes: list[str],
-    faults: dict[str, InputError] | None,
-) -> pl.DataFrame:
-    present = ~np.isnan(matrix)
-    some = np.asarray(present.any(axis=1))
-    if not some.any():
-        nothing = InputError("It has no values, only missing marks. Check that the download is complete.")
-        raise next(iter((faults or {}).values()), nothing)
-    empty = [names[at] for at in np.flatnonzero(~some)]
-    if faults is not None and some.sum() > 1:  # a batch accounts for every series
+def _frame(matrix: Array, names: list[str], timeline: Timeline, notes: list[str], faults: Faults) -> pl.DataFrame:
+    """Return the series that have values, from the first date with a value to the last."""
+    is_present = ~np.isnan(matrix)
+    has_values = np.asarray(is_present.any(axis=1))
+    if not has_values.any():
+        if faults:
+            raise next(iter(faults.values()))
+        raise InputError("It has no values, only missing marks. Check that the download is complete.")
+    empty = [names[at] for at in np.flatnonzero(~has_values)]
+    if faults is not None and has_values.sum() > 1:  # a batch accounts for every series
         faults |= {name: InputError(f"The series {quote(name)} has no values.") for name in empty}
     elif empty:
         notes.append(f"Left out for having no values: {listing(empty)}.")
-    rows = np.flatnonzero(present.any(axis=0))
-    first, end = (int(rows[0]), int(rows[-1]) + 1) if timeline.dated else (0, matrix.shape[1])
-    columns = {name: matrix[at, first:end] for at, name in enumerate(names) if some[at]}
-    return timeline.table(columns, first)
+    kept = slice(0, matrix.shape[1])
+    if timeline.dated:
+        rows = np.flatnonzero(is_present.any(axis=0))
+        kept = slice(int(rows[0]), int(rows[-1]) + 1)
+    return timeline.table({name: matrix[at, kept] for at, name in enumerate(names) if has_values[at]}, kept.start)

@@ -8,11 +8,11 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.io.reading import lexicon
-from amb.io.reading.axis import Axis, titles_above
-from amb.io.reading.grid import Grid, usual
+from amb.io.reading.axis import Axis
+from amb.io.reading.grid import Grid, Index, usual
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import Options
-from amb.series.stamps import DAILY, EITHER, NUMBERED, parse
+from amb.series.stamps import DAILY, EITHER, NUMBERED, YEAR, parse
 from amb.support.wording import listed
 
 
@@ -25,40 +25,44 @@ class OwnDates(NamedTuple):
 
 
 def own_dates(grid: Grid, axes: list[Axis], options: Options) -> OwnDates:
-    """Dates that differ from those to their left, with numbers between and beyond, begin another table."""
-    axis = _without_titles(grid, axes[0])
-    tables, copies = [axis], []
+    """Pick the table to read. Dates that differ from those to their left, with numbers of their own, begin another."""
+    likeliest = _without_titles(grid, axes[0])
+    tables = [likeliest]
+    copies = []
     for other in axes[1:]:
-        at = other.columns[0]
-        if at in axis.columns or not _holds_dates(grid, other, axis):
+        if other.column in likeliest.columns or not _holds_dates(grid, other, likeliest):
             continue
-        if set(other.columns) & set(axis.columns):  # its years borrowed the other's months
-            other = replace(other, columns=(at,), stamps=np.where([0, 1, 0, 0], other.stamps, 1))
-        title = _title(grid, other)
-        if _agree(grid, axis, other) or is_title(lexicon.RELEASE_TITLE, title) or not _have_own(grid, axis, other):
-            if not _is_titled_number(grid, other, axis):
-                copies.append(at)
-        else:
+        if set(other.columns) & set(likeliest.columns):  # its years borrowed the months of the likeliest
+            years = np.ones_like(other.stamps)
+            years[:, YEAR] = other.stamps[:, YEAR]
+            other = replace(other, columns=(other.column,), stamps=years)
+        dates_releases = is_title(lexicon.RELEASE_TITLE, other.title(grid))
+        if not (_agree(grid, likeliest, other) or dates_releases) and _have_own_numbers(grid, likeliest, other):
             tables.append(_without_titles(grid, other))
+        elif not _is_titled_number(grid, other, likeliest):
+            copies.append(other.column)
     if len(tables) == 1:
-        return OwnDates(axis, copies, _set_apart(grid, axis, copies))
-    tables.sort(key=lambda one: min(one.columns))
-    parts = np.split(np.arange(grid.codes.shape[1]), [min(one.columns) for one in tables[1:]])
-    at = _choose(grid, tables, parts, [one is axis for one in tables].index(True), options)
-    foreign = np.setdiff1d(np.arange(grid.codes.shape[1]), parts[at]).tolist()
-    return OwnDates(tables[at], [column for column in copies if column not in foreign], foreign)
+        return OwnDates(likeliest, copies, _set_apart(grid, likeliest, copies))
+
+    tables.sort(key=lambda table: min(table.columns))
+    every_column = np.arange(grid.codes.shape[1])
+    columns = np.split(every_column, [min(table.columns) for table in tables[1:]])
+    longest = next(at for at, table in enumerate(tables) if table is likeliest)
+    chosen = _choose(grid, tables, columns, longest, options)
+    foreign = np.setdiff1d(every_column, columns[chosen]).tolist()
+    return OwnDates(tables[chosen], [column for column in copies if column not in foreign], foreign)
 
 
-def _choose(grid: Grid, tables: list[Axis], parts: list[np.ndarray], longest: int, options: Options) -> int:
+def _choose(grid: Grid, tables: list[Axis], columns: list[Index], longest: int, options: Options) -> int:
     """Return the table that `column` and `period` single out, or else the longest if none shares its frequency."""
-    kinds = [_periods_a_year(one) for one in tables]
+    periods = [_periods_a_year(table) for table in tables]
+    headings = [grid.codes[: table.rows[0], own][-100:].ravel() for table, own in zip(tables, columns, strict=True)]
     choices = list(range(len(tables)))
-    heads = [grid.codes[: one.rows[0], part][-100:].ravel() for one, part in zip(tables, parts, strict=True)]
-    choices = [at for at in choices if options.column in grid.words.of(heads[at])] or choices
-    choices = [at for at in choices if kinds[at] == options.period] or choices
+    choices = [at for at in choices if options.column in grid.words.of(headings[at])] or choices
+    choices = [at for at in choices if periods[at] == options.period] or choices
     best = longest if longest in choices else max(choices, key=lambda at: len(tables[at].rows))
-    if sum(kinds[at] == kinds[best] for at in choices) > 1:
-        spans = (f"cells={grid.span([0, one.rows[-1]], part)!r}" for one, part in zip(tables, parts, strict=True))
+    if sum(periods[at] == periods[best] for at in choices) > 1:
+        spans = (f"cells={grid.span([0, table.rows[-1]], own)!r}" for table, own in zip(tables, columns, strict=True))
         raise InputError(f"It holds two tables or more with different dates. Read each by itself: {listed(spans, 4)}.")
     return best
 
@@ -69,52 +73,48 @@ def _periods_a_year(axis: Axis) -> int:
     return usual(np.where(parts == EITHER, DAILY, parts))
 
 
-def _title(grid: Grid, axis: Axis) -> str:
-    return next(iter(titles_above(grid, int(axis.rows[0]), axis.columns[0])), "")
-
-
 def _is_titled_as_time(grid: Grid, axis: Axis) -> bool:
-    above = titles_above(grid, int(axis.rows[0]), axis.columns[0])
-    return any(is_title(lexicon.TIME_TITLE, text) for text in above[:3])
+    return any(is_title(lexicon.TIME_TITLE, text) for text in axis.titles(grid)[:3])
+
+
+def _begins_with_number(grid: Grid, axis: Axis) -> bool:
+    return bool(grid.words.number[grid.codes[axis.rows[0], axis.column]])
 
 
 def _is_titled_number(grid: Grid, other: Axis, axis: Axis) -> bool:
     """Say whether `other` is a column of numbers under a title that may be that of a series."""
-    is_number = grid.words.number[grid.codes[other.rows[0], other.columns[0]]]
-    return (
-        bool(is_number) and _title(grid, other) not in ("", _title(grid, axis)) and not _is_titled_as_time(grid, other)
-    )
+    has_own_title = other.title(grid) not in ("", axis.title(grid))
+    return _begins_with_number(grid, other) and has_own_title and not _is_titled_as_time(grid, other)
 
 
 def _holds_dates(grid: Grid, other: Axis, axis: Axis) -> bool:
     """Say whether a second column that reads as dates is meant so. Numbers may be a series, or count the rows."""
-    at = other.columns[0]
     if len(other.rows) < (2 if _is_titled_as_time(grid, other) else 3):
         return False
-    if not grid.words.number[grid.codes[other.rows[0], at]]:
-        return True
     if not _is_titled_number(grid, other, axis):
         return True
-    # Whatever stands above them, years in a row are dates, unless they lie in the midst of the table like any series.
-    steps = np.abs(np.diff(other.stamps[:, 1]))
-    in_a_row = np.mean(steps <= 1) > 0.8 and steps.any()
-    is_amid = at > axis.columns[0] and np.array_equal(other.rows, axis.rows) and grid.codes[axis.rows, at - 1].any()
-    names_years = (stamp := parse(_title(grid, other))) is not None and stamp.parts == 1  # such as "Annual"
-    return bool(in_a_row and (names_years or not is_amid))
+    # Whatever stands above them, consecutive years are dates, unless they lie within the table like any series.
+    steps = np.abs(np.diff(other.stamps[:, YEAR]))
+    are_consecutive = np.mean(steps <= 1) > 0.8 and steps.any()
+    has_same_rows = np.array_equal(other.rows, axis.rows)
+    is_within_table = other.column > axis.column and has_same_rows and grid.codes[axis.rows, other.column - 1].any()
+    title = parse(other.title(grid))
+    names_years = title is not None and title.parts == 1  # such as "Annual"
+    return bool(are_consecutive and (names_years or not is_within_table))
 
 
 def _agree(grid: Grid, axis: Axis, other: Axis) -> bool:
     """Say whether `other` gives the rows of `axis` the same periods again, or their years."""
     shared, here, there = np.intersect1d(axis.rows, other.rows, assume_unique=True, return_indices=True)
-    if len(shared) < len(other.rows) or (axis.stamps[here, 1] != other.stamps[there, 1]).any():
+    if len(shared) < len(other.rows) or (axis.stamps[here, YEAR] != other.stamps[there, YEAR]).any():
         return False
-    alike = _periods_a_year(axis) == _periods_a_year(other) or _title(grid, axis) == _title(grid, other)
+    alike = _periods_a_year(axis) == _periods_a_year(other) or axis.title(grid) == other.title(grid)
     return not alike or np.array_equal(axis.stamps[here], other.stamps[there])
 
 
-def _have_own(grid: Grid, axis: Axis, other: Axis) -> bool:
+def _have_own_numbers(grid: Grid, axis: Axis, other: Axis) -> bool:
     """Say whether each of two columns of dates has numbers of its own to its right."""
-    left, right = sorted((axis, other), key=lambda one: one.columns[0])
+    left, right = sorted((axis, other), key=lambda one: one.column)
     between = grid.codes[left.rows, max(left.columns) + 1 : min(right.columns)]
     beyond = grid.codes[right.rows, max(right.columns) + 1 :]
     return bool(grid.words.number[between].any() and grid.words.number[beyond].any())

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.io.reading import lexicon
-from amb.io.reading.grid import Grid, Index, distinct, refine
+from amb.io.reading.grid import Grid, Index, Mask, count_distinct, distinct, refine
 from amb.io.reading.heading import Heading
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import NotFoundError, Options
-from amb.series.stamps import Stamps
+from amb.series.stamps import Stamps, sort_keys
 from amb.support.wording import listing, quote
 
 _FILLED_PANEL = 0.5  # the share of all pairs of a series and a date that have a row, if numbers are to be labels
@@ -40,12 +40,13 @@ def numbers_as_labels(
     candidates = [at for at in values[:20].tolist() if may_label(grid, rows, at)]
     if len(values) < 2 or not candidates:
         return []
-    time = distinct(stamps.astype(np.int64) @ [10**10, 10**4, 100, 1])[1]
+    time = distinct(sort_keys(stamps))[1]
     groups = np.zeros(len(rows), np.intp)
     for at in labels[:200]:
         codes = grid.codes[rows, at]
-        is_flag = is_title(lexicon.STATUS_TITLE, titles[at]) or 2 * len(distinct(codes)[0]) > len(rows)
-        if not is_flag and _is_panel(finer := refine(groups, codes), time):
+        is_flag = is_title(lexicon.STATUS_TITLE, titles[at]) or 2 * count_distinct(codes) > len(rows)
+        finer = refine(groups, codes)
+        if not is_flag and _is_panel(finer, time):
             groups = finer
     found: list[int] = []
     repeats = _repeats(groups, time)
@@ -66,10 +67,12 @@ def may_label(grid: Grid, rows: Index, column: int) -> bool:
 
 
 def _repeats(groups: Index, time: Index) -> int:
+    """Count the rows whose group and time an earlier one has."""
     return len(time) - 1 - int(refine(groups, time).max())
 
 
 def _is_panel(groups: Index, time: Index) -> bool:
+    """Say whether most groups have a row at most times."""
     pairs = len(time) - _repeats(groups, time)
     return bool(pairs > _FILLED_PANEL * (groups.max() + 1) * (time.max() + 1))
 
@@ -80,45 +83,61 @@ def sort_columns(
     rows: Index,
     taken: list[int],
     options: Options,
-    long: bool = False,
+    is_long: bool = False,
     years: Stamps | None = None,
 ) -> tuple[Index, list[int]]:
-    """Return the columns of values, and those of labels. In a `long` table each date has several rows."""
-    words, titles = grid.words, heading.titles
-    numbers, texts = words.number[grid.codes][rows].sum(axis=0), words.other[grid.codes][rows].sum(axis=0)
-    numbers[taken] = texts[taken] = 0
-    numeric = (numbers > 0) & (numbers >= texts)
-    numeric[named_labels(heading, options)] = False
-    if not numeric.any():
-        if not texts.any():
-            raise InputError("It has dates, but no numbers beside them. Check that the download is complete.")
-        column = int(np.argmax(numbers)) if numbers.any() else int(np.flatnonzero(texts)[-1])
-        row = rows[np.argmax(words.other[grid.codes[rows, column]])]
-        raise InputError(f"It has no column of numbers: {grid.cell(row, column)} is not a number. Correct it.")
+    """Return the columns of values, and those of labels.
 
-    values = np.flatnonzero(numeric).tolist()
+    Columns in `taken` hold dates, or belong to another table. In a table that `is_long`, each date has several rows.
+    """
+    words, titles = grid.words, heading.titles
+    numbers = words.number[grid.codes][rows].sum(axis=0)
+    texts = words.other[grid.codes][rows].sum(axis=0)
+    numbers[taken] = 0
+    texts[taken] = 0
+    is_filled = numbers + texts > 0
+    is_numeric = (numbers > 0) & (numbers >= texts)
+    is_numeric[named_labels(heading, options)] = False
+    if not is_numeric.any():
+        raise _no_numbers(grid, rows, numbers, texts)
+    textual = np.flatnonzero((texts > 0) & ~is_numeric)
+
+    values = np.flatnonzero(is_numeric).tolist()
     if years is not None and len(values) > 1:
-        large = np.flatnonzero(numeric & (words.point[grid.codes[rows[0]]] >= 1e4))
-        twins = [at for at in large.tolist() if restates(words.point[grid.codes[rows, at]], years)]
-        values = sorted(set(values) - set(twins)) or values
+        values = _without_date_codes(grid, rows, is_numeric, years) or values
     if len(values) > 1:
-        values = _measures(grid, titles, rows, values, min(taken, default=1), long)
-    if long and not options.by and not texts.any() and len(values) == numeric.sum() > 1:
-        # Something must tell the rows of a date apart: the first column, if it holds whole numbers.
-        values = values[1:] if (words.point[grid.codes[rows, values[0]]] % 1 == 0).all() else values
-    if 1 < len(values) < 50 and texts[~numeric].any() and not grid.transposed:
-        values = _without_attributes(grid, titles, rows, values, np.flatnonzero((texts > 0) & ~numeric))
-    asked = [at for at in np.flatnonzero(numbers + texts).tolist() if titles[at] == options.column]
-    if len(values) > 1 and not grid.transposed and not texts[~numeric].any():
+        values = _measures(grid, titles, rows, values, min(taken, default=1), is_long)
+    lacks_labels = is_long and not options.by and not texts.any() and len(values) == is_numeric.sum() > 1
+    if lacks_labels and (words.point[grid.codes[rows, values[0]]] % 1 == 0).all():
+        values = values[1:]  # something must tell the rows of a date apart
+    if 1 < len(values) < 50 and len(textual) and not grid.transposed:
+        values = _without_attributes(grid, titles, rows, values, textual)
+
+    named = [at for at in np.flatnonzero(is_filled).tolist() if titles[at] == options.column]
+    if len(values) > 1 and not len(textual) and not grid.transposed:
         # Among series side by side, a title over nothing is a series without values, and is reported.
-        asked += [
-            at
-            for at in np.flatnonzero(numbers + texts == 0).tolist()
-            if at > max(taken, default=-1) and titles[at] and not is_title(lexicon.STATUS_TITLE, titles[at])
-        ]
-    is_picked = bool(options.by) and any(titles[at] == options.column for at in asked)
-    values = asked[:1] if is_picked else sorted({*values, *asked})
-    return np.array(values), np.setdiff1d(np.flatnonzero(numbers + texts), values).tolist()
+        empty = [at for at in np.flatnonzero(~is_filled).tolist() if at > max(taken, default=-1)]
+        named += [at for at in empty if titles[at] and not is_title(lexicon.STATUS_TITLE, titles[at])]
+    is_picked = bool(options.by) and any(titles[at] == options.column for at in named)
+    values = named[:1] if is_picked else sorted({*values, *named})
+    return np.array(values), np.setdiff1d(np.flatnonzero(is_filled), values).tolist()
+
+
+def _no_numbers(grid: Grid, rows: Index, numbers: Index, texts: Index) -> InputError:
+    """Return the error for a table without values, from the count of `numbers` and `texts` in each column."""
+    if not texts.any():
+        return InputError("It has dates, but no numbers beside them. Check that the download is complete.")
+    column = int(np.argmax(numbers)) if numbers.any() else int(np.flatnonzero(texts)[-1])
+    row = rows[np.argmax(grid.words.other[grid.codes[rows, column]])]
+    return InputError(f"It has no column of numbers: {grid.cell(row, column)} is not a number. Correct it.")
+
+
+def _without_date_codes(grid: Grid, rows: Index, is_numeric: Mask, years: Stamps) -> list[int]:
+    """Return the numeric columns, but for those that only spell the dates again."""
+    numbers = grid.words.point
+    large = np.flatnonzero(is_numeric & (numbers[grid.codes[rows[0]]] >= 1e4))
+    codes = [at for at in large.tolist() if restates(numbers[grid.codes[rows, at]], years)]
+    return np.setdiff1d(np.flatnonzero(is_numeric), codes).tolist()
 
 
 def titled_as_code(title: str, x: NDArray[np.float64]) -> bool:
@@ -132,7 +151,8 @@ def titled_as_code(title: str, x: NDArray[np.float64]) -> bool:
     if is_title(lexicon.STATUS_TITLE, title):
         return bool(small or 2 * len(np.unique(x)) <= len(x))
     if is_title(lexicon.TIME_TITLE, title):
-        return bool(small or (np.ptp(np.log10(np.maximum(x, 1)).astype(int)) == 0 and np.median(np.diff(x) ** 2) <= 1))
+        digits = np.log10(np.maximum(x, 1)).astype(int)
+        return bool(small or (np.ptp(digits) == 0 and np.median(np.diff(x) ** 2) <= 1))
     return is_title(lexicon.CODE_TITLE, title)
 
 
@@ -143,22 +163,33 @@ def restates(x: NDArray[np.float64], years: NDArray[np.integer]) -> bool:
     return bool((x // 10 ** (np.floor(np.log10(x)) - 3) == years).all())
 
 
-def _measures(grid: Grid, titles: list[str], rows: Index, numeric: list[int], edge: int, long: bool) -> list[int]:
-    """Return the numeric columns that measure something, as codes and counters do not. Dates begin at `edge`."""
-    if official := [at for at in numeric if re.fullmatch(r"(?i)obs[ _]?value(?::.*)?", titles[at])]:
-        return official
+def _measures(
+    grid: Grid, titles: list[str], rows: Index, numeric: list[int], first_date_column: int, is_long: bool
+) -> list[int]:
+    """Return the numeric columns that measure something, as codes and counters do not."""
+    of_sdmx = [at for at in numeric if re.fullmatch(r"(?i)obs[ _]?value(?::.*)?", titles[at])]
+    if of_sdmx:
+        return of_sdmx
 
-    def is_code(at: int) -> bool:
-        title, x = titles[at], grid.words.point[grid.codes[rows, at]]
+    def is_code(column: int) -> bool:
+        title = titles[column]
+        x = grid.words.point[grid.codes[rows, column]]
         x = x[np.isfinite(x)]
-        whole, keylike = len(x) > 0 and not (x % 1).any(), long and is_title(lexicon.KEY_TITLE, title)
-        if at >= edge:  # to the right of the dates, single letters are those of economics: Y is output, and M money
-            return len(title) > 1 and len(x) > 0 and (titled_as_code(title, x) or (whole and keylike))
-        counts = len(x) > 2 and (np.abs(np.diff(x)) == 1).all() and x.min() in (0, 1)
-        counts = counts and is_title(lexicon.COUNTER_TITLE, title)
-        fixed, unnamed = len(x) > 2 and np.ptp(x) == 0, at == 0 and not title and any(titles)
-        other = counts or fixed or long or unnamed or is_title(lexicon.TIME_TITLE, title)
-        return len(x) > 0 and (titled_as_code(title, x) or (whole and bool(other)))
+        is_right_of_dates = column >= first_date_column
+        # To the right of the dates, single letters are those of economics: Y is output, and M money.
+        if not len(x) or (is_right_of_dates and len(title) <= 1):
+            return False
+        if titled_as_code(title, x):
+            return True
+        if (x % 1).any():
+            return False
+        if is_right_of_dates:
+            return is_long and is_title(lexicon.KEY_TITLE, title)
+        counts_rows = len(x) > 2 and (np.abs(np.diff(x)) == 1).all() and x.min() in (0, 1)
+        is_counter = counts_rows and is_title(lexicon.COUNTER_TITLE, title)
+        is_constant = len(x) > 2 and np.ptp(x) == 0
+        is_unnamed_index = column == 0 and not title and any(titles)
+        return bool(is_counter or is_constant or is_long or is_unnamed_index or is_title(lexicon.TIME_TITLE, title))
 
     return [at for at in numeric if not is_code(at)] or numeric[-1:]
 
@@ -168,6 +199,7 @@ def _without_attributes(grid: Grid, titles: list[str], rows: Index, values: list
     named = [at for at in values if is_title(lexicon.VALUE_TITLE, titles[at])]
     if len(named) != 1:
         return values
-    same = (np.diff(grid.codes[rows][:, labels], axis=0) == 0).all(axis=1)
-    same |= 2 * same.sum() < len(same)  # where the labels change all the time, only a constant is one
-    return [at for at in values if at in named or np.diff(grid.codes[rows, at])[same].any()]
+    same_labels = (np.diff(grid.codes[rows][:, labels], axis=0) == 0).all(axis=1)
+    if 2 * same_labels.sum() < len(same_labels):  # where the labels change all the time, only a constant is one
+        same_labels[:] = True
+    return [at for at in values if at in named or np.diff(grid.codes[rows, at])[same_labels].any()]

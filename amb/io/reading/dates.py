@@ -2,16 +2,17 @@
 
 import datetime
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
 from amb.io import weeks
-from amb.io.reading.grid import distinct
+from amb.io.reading.grid import Mask, distinct
 from amb.io.reading.options import Options
 from amb.series.spelling import SATURDAY, parse, spell_day, weekday_number
-from amb.series.stamps import DAILY, EITHER, NO_YEAR, NUMBERED, PAIR, Stamps
+from amb.series.stamps import DAILY, EITHER, NO_YEAR, NUMBER, NUMBERED, PAIR, PARTS, YEAR, Stamps
 from amb.series.timeline import Integers, count_units, first_days
 
 Cell = Callable[[int], str]  # quotes and places the date of a row
@@ -32,11 +33,13 @@ def to_days(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> t
     _name_parts(stamps, options)
 
     parts, year, number, day = stamps.T
-    daily, weekly, halves = parts == DAILY, parts == 52, parts == 24
-    month = np.where(daily, number - 1, (number - 1) * 12 // parts) * ~weekly
+    daily = parts == DAILY
+    weekly = parts == 52
+    halves = parts == 24
+    month = np.select([daily, weekly], [number - 1, 0], (number - 1) * 12 // parts)
     months = 12 * (year.astype(np.int64) - 1970) + month
     days = first_days("month", months) + np.where(halves, 15 * ((number - 1) % 2), day - 1)
-    valid = (number >= 1) & (number <= np.where(daily, 12, parts + weekly))
+    valid = (number >= 1) & (number <= np.select([daily, weekly], [12, 53], parts))
     valid &= count_units("month", days) == months
     if weekly.any():
         years, numbers = year[weekly].astype(np.int64), number[weekly].astype(np.int64)
@@ -52,6 +55,7 @@ def to_days(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> t
 
 
 def _end_of_weeks(years: Integers, numbers: Integers, options: Options, notes: list[str]) -> int:
+    """Return the weekday, from 0 for Monday, that ends each numbered week."""
     if options.week_ends is not None:
         return weekday_number("week_ends", options.week_ends)
     week_ends = weeks.likeliest_end(years, numbers)
@@ -65,10 +69,11 @@ def _end_of_weeks(years: Integers, numbers: Integers, options: Options, notes: l
 
 def in_gregorian_years(stamps: Stamps, cell: Cell, options: Options) -> Stamps:
     """Refuse years that are probably of another calendar, unless `start` confirms them or shows them to be Buddhist."""
-    years = stamps[stamps[:, 1] >= 100, 1]
+    years = stamps[stamps[:, YEAR] >= 100, YEAR]
     if not len(years) or (years.max() >= _EARLIEST and years.min() < _FIRST_BUDDHIST):
         return stamps
-    first, start = int(years.min()), parse(options.start)
+    first = int(years.min())
+    start = parse(options.start)
     if start is None:
         advice = "Convert them if they are of the Hijri or the Persian calendar."
         if first >= _FIRST_BUDDHIST:
@@ -88,10 +93,11 @@ def refuse_swapped_days(days: Integers, cell: Cell) -> None:
     """
     days = days[:100_000]
     months = count_units("month", days)
-    month, day = months % 12, days - first_days("month", months)
+    month = months % 12  # from 0, as is the day
+    day = days - first_days("month", months)
     swapped = np.where(day < 12, first_days("month", months - month + day) + month, days)
-    turns, turns_if_swapped = _turns(days), _turns(swapped)
-    is_mixed = turns >= 2 and 3 * turns_if_swapped < turns
+    turns = _turns(days)
+    is_mixed = turns >= 2 and 3 * _turns(swapped) < turns
     is_january = not month.any() and set(day.tolist()) in _MONTHS_AS_DAYS and np.ptp(months) > 12
     at = int(np.argmax(swapped != days))
     if is_mixed:
@@ -114,7 +120,7 @@ def _turns(days: Integers) -> int:
 
 def settle_pairs(stamps: Stamps) -> None:
     """Read a column of two small numbers: quarters as 4-6 or 2/4, fiscal years as 90/91, or months as 06/90."""
-    rows = np.flatnonzero(stamps[:, 0] == PAIR)
+    rows = np.flatnonzero(stamps[:, PARTS] == PAIR)
     _, _, one, other = stamps[rows].T
     fields: tuple[ArrayLike, ...] = (0, 0, 0, 0)
     if ((other == one + 2) & np.isin(other, (3, 6, 9, 12))).all():
@@ -132,11 +138,13 @@ def settle_pairs(stamps: Stamps) -> None:
 
 
 def _changes(values: Stamps) -> int:
+    """Count the values that differ from the one before."""
     return int(np.count_nonzero(np.diff(values)))
 
 
 def _order_day_and_month(stamps: Stamps, cell: Cell, options: Options) -> None:
-    rows = np.flatnonzero(stamps[:, 0] == EITHER)
+    """Settle whether dates such as 01/02/1990 have the day or the month first."""
+    rows = np.flatnonzero(stamps[:, PARTS] == EITHER)
     if not len(rows):
         return
     _, year, one, other = stamps[rows].T
@@ -162,21 +170,21 @@ def _order_day_and_month(stamps: Stamps, cell: Cell, options: Options) -> None:
 
 def _add_century(stamps: Stamps, cell: Cell, options: Options, notes: list[str]) -> None:
     """Make years of two digits one run, which begins at `start` or else ends as recently as it can."""
-    short = np.flatnonzero(stamps[:, 1] < 100)
+    short = np.flatnonzero(stamps[:, YEAR] < 100)
     if not len(short):
         return
-    years = distinct(stamps[short, 1])[0]
-    # The run begins after the widest hole on the dial of a hundred years.
+    years = distinct(stamps[short, YEAR])[0]
+    # The run begins after the widest gap between the years, where 00 follows 99.
     opening = int(years[(np.argmax(np.diff(years, append=years[0] + 100)) + 1) % len(years)])
-    elapsed = (stamps[short, 1] - opening) % 100
+    elapsed = (stamps[short, YEAR] - opening) % 100
     latest = datetime.date.today().year + _YEARS_AHEAD - int(elapsed.max())
     start = parse(options.start)
     if start is not None:
         latest = int(spell_day(start.first)[:-6]) + 50
     elif len(short) < len(stamps):
-        latest = int(np.median(stamps[stamps[:, 1] >= 100, 1])) + 50 - int(elapsed.max()) // 2
+        latest = int(np.median(stamps[stamps[:, YEAR] >= 100, YEAR])) + 50 - int(elapsed.max()) // 2
     first = latest - (latest - opening) % 100
-    stamps[short, 1] = first + elapsed
+    stamps[short, YEAR] = first + elapsed
     last = first + int(elapsed.max())
     if start is None and len(short) == len(stamps) and last > datetime.date.today().year + 1:
         raise InputError(
@@ -192,28 +200,34 @@ def _add_century(stamps: Stamps, cell: Cell, options: Options, notes: list[str])
 
 def _name_parts(stamps: Stamps, options: Options) -> None:
     """Decide what 1990-2 counts, from how far the numbers go."""
-    rows = np.flatnonzero(stamps[:, 0] == NUMBERED)
+    rows = np.flatnonzero(stamps[:, PARTS] == NUMBERED)
     if not len(rows):
         return
     _, year, number, _ = stamps[rows].T
     values, position = distinct(number)
     common = values[np.bincount(position) * 10 > np.bincount(position).max()]  # not a slip of the finger
     highest = int(common[-1])
+    count_from_one = common.tolist() == list(range(1, highest + 1))
     parts = 12
     # Beside dates that spell that frequency out, `period` chooses those, and says nothing of these.
-    period = None if (stamps[:, 0] == options.period).any() else options.period
-    if period in (2, 3, 4, 6, 24, 52) and highest <= period + (period == 52):
+    period = None if (stamps[:, PARTS] == options.period).any() else options.period
+    if period in (2, 3, 4, 6, 24, 52) and highest <= (53 if period == 52 else period):
         if len(common) > 1 and np.diff(common).min() == 1:
             parts = period
-    elif period is None and np.ptp(year) > 0 and common.tolist() == list(range(1, highest + 1)):
-        parts = highest if highest in (2, 3, 4, 6, 24) else 52 if highest in (52, 53) else 12
-    stamps[rows, 0] = parts
-    for whole in (0, parts + 1) if parts in (4, 12) and number.max() <= parts + 1 else ():
-        if len(set(year[number == whole].tolist())) > 1:  # 199013 is the year as a whole
-            stamps[rows[number == whole], ::2] = 1
+    elif period is None and np.ptp(year) > 0 and highest in (2, 3, 4, 6, 24, 52, 53) and count_from_one:
+        parts = min(highest, 52)
+    stamps[rows, PARTS] = parts
+    if parts not in (4, 12) or number.max() > parts + 1:
+        return
+    for of_whole_year in (0, parts + 1):  # as in 199000 and 199013
+        is_total = number == of_whole_year
+        if len(set(year[is_total].tolist())) > 1:
+            stamps[rows[is_total], PARTS] = 1
+            stamps[rows[is_total], NUMBER] = 1
 
 
-def _counted(days: NDArray[np.int64]) -> tuple[ArrayLike, ...]:
+def _fields_of_days(days: NDArray[np.int64]) -> tuple[ArrayLike, ...]:
+    """Return the four fields of the stamps of days that are counted from 1970."""
     day = days.astype("M8[D]")
     years, month = np.divmod(day.astype("M8[M]").astype(np.int64), 12)
     return DAILY, years + 1970, month + 1, (day - day.astype("M8[M]")).astype(np.int64) + 1
@@ -222,11 +236,11 @@ def _counted(days: NDArray[np.int64]) -> tuple[ArrayLike, ...]:
 def among_dates(x: NDArray[np.float64], years: Stamps) -> Stamps:
     """Read the numbers in a column of dates: years, and Excel's day counts that fall near the other `years`."""
     n = np.where((np.abs(x) < 1e6) & (x % 1 == 0), x, 0).astype(np.int64)
-    stamps = np.column_stack(np.broadcast_arrays(*_counted(n + EXCEL_DAY_0)))
-    stamps[~np.isin(stamps[:, 1], years[:, None] + np.arange(-5, 6)) | (n < 3000)] = 0
+    stamps = np.column_stack(np.broadcast_arrays(*_fields_of_days(n + EXCEL_DAY_0)))
+    stamps[~np.isin(stamps[:, YEAR], years[:, None] + np.arange(-5, 6)) | (n < 3000)] = 0
     yearly = (n >= 1000) & (n < 3000)
     stamps[yearly] = 1
-    stamps[yearly, 1] = n[yearly]
+    stamps[yearly, YEAR] = n[yearly]
     return stamps.astype(np.int32)
 
 
@@ -244,51 +258,86 @@ def _evenly_spaced_days(years: NDArray[np.float64]) -> Integers | None:
     return None
 
 
+class _Form(NamedTuple):
+    """One way to write dates as numbers: which numbers fit it, and the four fields of their stamps."""
+
+    name: str  # "number", Excel's "serial" or Unix's "epoch"
+    fits: Mask
+    fields: tuple[object, ...]
+
+
 def from_numbers(x: NDArray[np.float64]) -> tuple[Stamps, str] | None:
     """Read the distinct numbers of a column as dates, in the one form that nearly all of them fit.
 
-    Return the stamps and the form's name. Plain years are left to `parse`.
+    Return the stamps and the form's name. Plain years are left to `parse`. Of forms that fit alike, the first wins.
     """
     x = np.where(np.abs(x) < 1e14, x, 0.5)
     whole = np.floor(x).astype(np.int64)
-    share, integer, yearly = x - whole, x == whole, (x >= 1000) & (x < 3000)
+    is_whole = x == whole
+    is_in_years = (x >= 1000) & (x < 3000)
+    forms = _with_short_years(x, whole)
+    if (is_in_years & is_whole).mean() >= 0.7:
+        forms += _with_full_years(whole, is_whole)
+    else:
+        forms += _as_fractions_of_years(whole, x - whole, is_in_years)
+        forms += _with_full_years(whole, is_whole)
+        forms += _as_counts(whole, is_whole)
+        days = _evenly_spaced_days(x) if is_in_years.all() else None
+        if days is not None:
+            forms.insert(0, _Form("number", is_in_years, _fields_of_days(days)))
+    best = max(forms, key=lambda form: round(float(form.fits.mean()) + 0.02, 1))
+    if best.fits.mean() < 0.8:
+        return None
+    stamps = np.column_stack([np.where(best.fits, field, 0) for field in best.fields])  # type: ignore[call-overload]
+    return stamps.astype(np.int32), best.name
 
-    def digits(scale: int, most: int) -> tuple[NDArray[np.bool_], NDArray[np.int64], NDArray[np.int64]]:
-        year, number = np.divmod(whole, scale)
-        return integer & (year >= 1000) & (year < 3000) & (number >= (scale != 100)) & (number <= most), year, number
 
-    def near(y: NDArray[np.float64], tolerance: float) -> NDArray[np.bool_]:
-        return yearly & (np.abs(y - np.round(y)) <= tolerance)
-
-    forms: list[tuple[str, NDArray[np.bool_], tuple[object, ...]]] = []
-    for scale, parts in ((1, 12), (100, DAILY)):  # 9006 and 900601: years would not stop at 12 in each century
+def _with_short_years(x: NDArray[np.float64], whole: Integers) -> list[_Form]:
+    """9006 and 900601. Plain years would not stop at 12 in each century."""
+    forms = []
+    for scale, parts in ((1, 12), (100, DAILY)):
         months = distinct(whole // scale)[0]
         if len(months) > 12 and np.median(np.diff(months)) == 1 and np.isin(months % 100, range(1, 13)).all():
+            year, month = np.divmod(whole // scale, 100)
             day = whole % 100 if parts == DAILY else 1
-            fits = integer & (x > 0) & (x < 10_000 * scale) & (day <= 31)
-            forms.append(("number", fits, (parts, whole // scale // 100, whole // scale % 100, day)))
-    if (yearly & integer).mean() < 0.7:
-        for scale, most in ((10, 4), (100, 12)):  # 1990.2 and 1990.06
-            fits = near(share * scale, 1e-6) & (share > 0) & (share * scale < most + 0.5)
-            forms.append(("number", fits, (NUMBERED, whole, np.round(share * scale), 1)))
-        for parts, offset in ((2, 0), (4, 0), (12, 0), (4, 0.5), (12, 0.5)):  # R's time(), and mid-period
-            position = share * parts - offset
-            forms.append(("number", near(position, 0.0051 * parts), (parts, whole, np.round(position) + 1, 1)))
-    for scale, most in ((10, 4), (100, 53)):
-        fits, year, number = digits(scale, most)
-        forms.append(("number", fits, (NUMBERED, year, number, 1)))
-    fits, year, number = digits(10_000, 1231)
-    forms.append(("number", fits & (number % 100 <= 31), (DAILY, year, number // 100, number % 100)))
-    if (yearly & integer).mean() < 0.7:
-        forms.append(("serial", integer & (x > 60) & (x < 80_000), _counted(whole + EXCEL_DAY_0)))
-        for per_day in (86_400_000, 86_400):  # milliseconds, and seconds
-            # Midnight in another zone is on a quarter of an hour, as small numbers may be too.
-            step = per_day // 96 if 1200 < np.abs(whole).max() / per_day < 80_000 else per_day
-            forms.append(("epoch", integer & (whole % step == 0), _counted(whole // per_day)))
-        if yearly.all() and (days := _evenly_spaced_days(x)) is not None:
-            forms.insert(0, ("number", yearly, _counted(days)))
-    name, fits, fields = max(forms, key=lambda form: round(float(form[1].mean()) + 0.02, 1))
-    if fits.mean() < 0.8:
-        return None
-    stamps = np.column_stack([np.where(fits, field, 0) for field in fields])  # type: ignore[call-overload]
-    return stamps.astype(np.int32), name
+            fits = (x == whole) & (x > 0) & (x < 10_000 * scale) & (day <= 31)
+            forms.append(_Form("number", fits, (parts, year, month, day)))
+    return forms
+
+
+def _as_fractions_of_years(year: Integers, share: NDArray[np.float64], is_in_years: Mask) -> list[_Form]:
+    """1990.2 and 1990.06; and 1990.25 as R's time() gives it, at the start or the middle of the period."""
+    forms = []
+    for scale, most in ((10, 4), (100, 12)):
+        number = share * scale
+        fits = is_in_years & (np.abs(number - np.round(number)) <= 1e-6) & (share > 0) & (number < most + 0.5)
+        forms.append(_Form("number", fits, (NUMBERED, year, np.round(number), 1)))
+    for parts, offset in ((2, 0), (4, 0), (12, 0), (4, 0.5), (12, 0.5)):
+        elapsed = share * parts - offset
+        fits = is_in_years & (np.abs(elapsed - np.round(elapsed)) <= 0.0051 * parts)
+        forms.append(_Form("number", fits, (parts, year, np.round(elapsed) + 1, 1)))
+    return forms
+
+
+def _with_full_years(whole: Integers, is_whole: Mask) -> list[_Form]:
+    """19902, 199006 and 19900604. 199000 is the year as a whole."""
+    forms = []
+    for scale, least, most in ((10, 1, 4), (100, 0, 53), (10_000, 1, 1231)):
+        year, number = np.divmod(whole, scale)
+        fits = is_whole & (year >= 1000) & (year < 3000) & (number >= least) & (number <= most)
+        if scale == 10_000:
+            month, day = np.divmod(number, 100)
+            forms.append(_Form("number", fits & (day <= 31), (DAILY, year, month, day)))
+        else:
+            forms.append(_Form("number", fits, (NUMBERED, year, number, 1)))
+    return forms
+
+
+def _as_counts(whole: Integers, is_whole: Mask) -> list[_Form]:
+    """Excel's count of days, and Unix's of milliseconds or seconds."""
+    forms = [_Form("serial", is_whole & (whole > 60) & (whole < 80_000), _fields_of_days(whole + EXCEL_DAY_0))]
+    for per_day in (86_400_000, 86_400):
+        # Midnight in another zone is on a quarter of an hour, as small numbers may be too.
+        step = per_day // 96 if 1200 < np.abs(whole).max() / per_day < 80_000 else per_day
+        forms.append(_Form("epoch", is_whole & (whole % step == 0), _fields_of_days(whole // per_day)))
+    return forms

@@ -1,14 +1,17 @@
-"""Cells that the Excel library loses: errors such as #DIV/0!, formulas that were never calculated, and durations."""
+"""Cells that the Excel library loses: errors such as #DIV/0!, formulas that were never calculated, and durations.
+
+They are sought in .xlsx and .ods, where the library would give some of them as 0. In .xls and .xlsb, errors are gaps.
+"""
 
 import html
 import io
 import re
-import struct
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
-from xml.etree import ElementTree
+
+from defusedxml import ElementTree
 
 from amb.io.reading import limits
 from amb.io.reading.grid import column_number
@@ -26,33 +29,21 @@ _OTHER_RESULT = _FORMULA + rb"<v>(?!0?</v>)"
 _SHARED_TEXT = rb"""\bt=["']s["'][^<>]*><(?:\w+:)?v>(\d+)"""
 _LONG_TEXT = 100  # bytes
 _UNCALCULATED = rb'(?=<c )(?![^<>]*t="str")' + _FILLED + _FORMULA + rb"(?:<v ?/>|<v></v>)?</c>"
-_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
-OLD_ERRORS = tuple(_CODES.values())
+OLD_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
+_ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 # The records of .xls that begin a sheet, and that set the date system of 1904.
 _SHEET_BEGINS = b"\x09\x08\x10\x00\x00\x06\x10\x00"
-_SHEET_RECORD = rb"\x09\x08\x10\x00\x00\x06[\x10\x20\x40]\x00"
 _DATE_MODE_1904 = b"\x22\x00\x02\x00\x01\x00"
-# Those that hold an error, and a formula whose result is one.
-_ERROR_RECORDS = re.compile(
-    rb"\x05\x02\x08\x00(.{4})..(.)\x01|\x06\x00.[\x00-\x20](.{4})..\x02\x00(.)\x00{3}\xff\xff", re.DOTALL
-)
-# A formula whose result is an empty text, and a formula whose result is a number or another text.
-_EMPTY_RESULT_RECORD = re.compile(rb"\x06\x00.[\x00-\x20](.{4})..\x03\x00{5}\xff\xff[\x00-\x03]\x00{5}", re.DOTALL)
-_CALCULATED_RECORD = re.compile(
-    rb"\x06\x00[\x19-\xff]\x00...\x00..(?:.{7}[\x3f-\x42\xbf-\xc2]|\x00.{5}\xff\xff)[\x00-\x2f]\x00.{5}\x00", re.DOTALL
-)
 
 
 def lost_cells(data: bytes) -> dict[str | int, Lost]:
-    """Return them for each sheet, by its name or else by its position. Refuse a sheet that is too large."""
+    """Return such cells for each sheet, by its name or else by its position. Refuse a sheet that is too large."""
     if not data.startswith(b"PK"):
-        return _in_xls(data)
+        return {}
     archive = zipfile.ZipFile(io.BytesIO(data))
     names = archive.namelist()
     if "content.xml" in names:
         return _in_ods(archive.read("content.xml"))
-    if binary := [match for name in names if (match := re.fullmatch(r"xl/worksheets/sheet(\d+)\.bin", name))]:
-        return {int(match[1]) - 1: dict(_in_xlsb(archive.read(match[0]))) for match in binary}
     book = _Book.of(archive)
     by_file = {file: _in_xlsx(archive, file, book) for file in names if re.search(r"(?i)sheet.*\.xml$", file)}
     if not any(by_file.values()):
@@ -102,15 +93,18 @@ class _Book(NamedTuple):
 
 def _in_xlsx(archive: zipfile.ZipFile, file: str, book: _Book) -> Lost:
     """Also measure the sheet: the library fills its whole rectangle, and kills the process if memory runs out."""
-    rows = columns = text_bytes = 0
+    rows = 0
+    columns = 0
+    text_bytes = 0
     lost: Lost = {}
     zeros: Lost = {}  # the formulas whose stored result is 0
     has_results = False
     durations = rb'(?=<c [^<>]*\bs="(?:%b)")(?![^<>]*\bt="[^n])' % b"|".join(book.duration_styles) + _WITH_VALUE
     for text in _rows_of_xml(archive, file):
-        if found := re.findall(_FILLED, text):
-            rows = max(rows, *(int(digits[:18]) for digits in {cell[1] for cell in found}))
-            columns = max(columns, *(column_number(letters.decode()) for letters in {cell[0] for cell in found}))
+        addresses = re.findall(_FILLED, text)
+        if addresses:
+            rows = max(rows, *(int(digits[:18]) for digits in {digits for _, digits in addresses}))
+            columns = max(columns, *(column_number(name.decode()) for name in {name for name, _ in addresses}))
             limits.check_cells(rows, columns, "A sheet", limits.SHEET_CELLS)
         if book.long_texts:
             text_bytes += sum(book.long_texts.get(number, 0) for number in re.findall(_SHARED_TEXT, text))
@@ -146,44 +140,25 @@ def _matching(pattern: bytes, text: bytes, prefix: str) -> Lost:
     return cells
 
 
-def _in_xls(data: bytes) -> dict[str | int, Lost]:
-    """A writer that calculates nothing, such as xlwt, stores an empty text as the result of every formula."""
-    lost: dict[str | int, Lost] = defaultdict(dict)
-    for sheet, records in enumerate(re.split(_SHEET_RECORD, data)[1:]):
-        for record in _ERROR_RECORDS.finditer(records):
-            assert record.lastindex is not None
-            if error := _CODES.get(record[record.lastindex][0]):
-                lost[sheet][struct.unpack("<HH", record[record.lastindex - 1])] = error
-        if not _CALCULATED_RECORD.search(records):
-            lost[sheet] |= {struct.unpack("<HH", place): "=..." for place in _EMPTY_RESULT_RECORD.findall(records)}
-    return lost
-
-
-def _in_xlsb(data: bytes) -> Iterator[tuple[tuple[int, int], str]]:
-    """A record is its kind and its size, each in bytes of seven bits, and then its content."""
-    at, row, head = 0, 0, re.compile(rb"([\x80-\xff]?[\x00-\x7f])([\x80-\xff]{0,3}[\x00-\x7f])")
-    while record := head.match(data, at):
-        start = record.end()
-        at = start + sum((byte & 127) << 7 * place for place, byte in enumerate(record[2]))
-        if record[1] == b"\x00":
-            row = int.from_bytes(data[start : start + 4], "little")
-        elif record[1] in (b"\x03", b"\x0b"):  # an error, and a formula whose result is one
-            yield (row, int.from_bytes(data[start : start + 4], "little")), _CODES.get(data[start + 8], "#N/A")
-
-
 def _in_ods(content: bytes) -> dict[str | int, Lost]:
     """An error is a formula that shows a text such as #DIV/0! or Err:502, whatever value is stored with it."""
+    if not re.search(rb">(?:#|Err:)", content):
+        return {}
     lost: dict[str | int, Lost] = defaultdict(dict)
-    table = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-    sheet = row = column = 0
-    for _, item in ElementTree.iterparse(io.BytesIO(content)) if re.search(rb">(?:#|Err:)", content) else ():
-        if item.tag.endswith("table-cell"):
-            if re.fullmatch(r"#\S+[!?]|#N/A|Err:\d+", shown := "".join(item.itertext()).strip()):
+    sheet = 0
+    row = 0
+    column = 0
+    for _, element in ElementTree.iterparse(io.BytesIO(content)):
+        if element.tag.endswith("table-cell"):
+            shown = "".join(element.itertext()).strip()
+            if re.fullmatch(r"#\S+[!?]|#N/A|Err:\d+", shown):
                 lost[sheet][row, column] = shown if shown in OLD_ERRORS else "#ERROR!"
-            column += int(item.get(f"{table}number-columns-repeated", 1))
-        elif item.tag == f"{table}table-row":
-            row, column = row + int(item.get(f"{table}number-rows-repeated", 1)), 0
-            item.clear()
-        elif item.tag == f"{table}table":
-            sheet, row = sheet + 1, 0
+            column += int(element.get(f"{_ODS_TABLE}number-columns-repeated", 1))
+        elif element.tag == f"{_ODS_TABLE}table-row":
+            row += int(element.get(f"{_ODS_TABLE}number-rows-repeated", 1))
+            column = 0
+            element.clear()
+        elif element.tag == f"{_ODS_TABLE}table":
+            sheet += 1
+            row = 0
     return lost

@@ -20,14 +20,17 @@ from amb.support.wording import quote
 
 Codes = NDArray[np.int32]
 Index = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Batch = tuple[list[str] | pl.Series, NDArray[np.int32]]  # the cells of some rows, and how many each row has
 
 _BATCH = 500_000  # cells held as Python strings at one time
-_RANGE = re.compile(r"([A-Z]{0,5})([1-9][0-9]{0,8})?(?:(:)([A-Z]{0,5})([1-9][0-9]{0,8})?)?")
+_CORNER = re.compile(r"([A-Z]{0,5})([1-9][0-9]{0,8})?")
 
 
 @dataclass(frozen=True)
 class Grid:
+    """The cells of a file or sheet, and what is needed to name each as the user sees it."""
+
     codes: Codes
     words: Words
     lines: NDArray[np.integer] | None = None  # in a text file, the line of each row
@@ -51,9 +54,15 @@ class Grid:
 
     def _in_file(self, row: int | np.integer, column: int | np.integer) -> tuple[int, int]:
         """Return a cell's row or line and its column, counted from 1 as the user sees them."""
-        row, column = (column, row) if self.transposed else (row, column)
-        row = self.lines[row] if self.lines is not None else (row if self.rows is None else self.rows[row]) + 1
-        return int(row), int(column if self.columns is None else self.columns[column]) + 1
+        if self.transposed:
+            row, column = column, row
+        if self.columns is not None:
+            column = self.columns[column]
+        if self.lines is not None:
+            return int(self.lines[row]), int(column) + 1
+        if self.rows is not None:
+            row = self.rows[row]
+        return int(row) + 1, int(column) + 1
 
     def place(self, row: int | np.integer, column: int | np.integer) -> str:
         """Name a cell as the user finds it: "line 7, column 2" or "cell B7"."""
@@ -71,29 +80,36 @@ class Grid:
         lines = np.arange(1, height + 1) if self.lines is None else self.lines
         inside = np.zeros((height, width), bool)
         for part in re.sub(r"[\s$]", "", cells.upper()).split(","):
-            if not (match := _RANGE.fullmatch(part)) or not part.strip(":"):
+            corners = [_CORNER.fullmatch(corner) for corner in part.split(":")]
+            first, last = corners[0], corners[-1]
+            if not first or not last or len(corners) > 2 or not part.strip(":"):
                 raise InputError(f"cells={cells!r} is no range. Spell it like 'B5:K400', or 'A:A,F:F' for several.")
-            left, top, _, right, bottom = match.groups() if match[3] else (*match.groups()[:3], *match.groups()[:2])
+            left, top = first.groups()
+            right, bottom = last.groups()
             within = (lines >= int(top or 1)) & (lines <= int(bottom or lines.max(initial=0)))
             inside[within, column_number(left or "A") - 1 : column_number(right) or width] = True
-        rows, columns = np.flatnonzero(inside.any(axis=1)), np.flatnonzero(inside.any(axis=0))
+        rows = np.flatnonzero(inside.any(axis=1))
+        columns = np.flatnonzero(inside.any(axis=0))
         codes = np.where(inside, self.codes, 0)[rows][:, columns]
         if not codes.any():
             whole = f" Its cells are {self.span([0, height - 1], [0, width - 1])}." if self.codes.size else ""
             raise NotFoundError(f"It has nothing in cells={cells!r}.{whole}")
         widths = None if self.widths is None else np.searchsorted(columns, self.widths[rows]).astype(np.int32)
-        kept = None if self.lines is None else lines[rows]
-        return replace(self, codes=codes, lines=kept, widths=widths, rows=rows, columns=columns)
+        kept_lines = None if self.lines is None else lines[rows]
+        return replace(self, codes=codes, lines=kept_lines, widths=widths, rows=rows, columns=columns)
 
     def cell(self, row: int | np.integer, column: int | np.integer) -> str:
+        """Quote a cell and name its place, as in "'n/a' (cell B7)"."""
         return f"{quote(self.text(row, column))} ({self.place(row, column)})"
 
 
 def column_number(letters: str) -> int:
+    """Return 1 for A, and 27 for AA."""
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters.upper()[:9][::-1]))
 
 
 def column_letters(column: int) -> str:
+    """Return A for 1, and AA for 27."""
     return column_letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
 
 
@@ -146,6 +162,7 @@ def from_rows(rows: Iterable[Sequence[str]]) -> Grid:
 
 
 def batches(rows: Iterable[Sequence[str]]) -> Iterator[Batch]:
+    """Gather rows into batches of about half a million cells."""
     cells: list[str] = []
     widths = []
     for row in rows:
@@ -153,32 +170,39 @@ def batches(rows: Iterable[Sequence[str]]) -> Iterator[Batch]:
         widths.append(len(row))
         if len(cells) > _BATCH:
             yield cells, np.array(widths, np.int32)
-            cells, widths = [], []
+            cells = []
+            widths = []
     yield cells, np.array(widths, np.int32)
 
 
 def from_batches(parts: Iterable[Batch]) -> Grid:
-    builder, counts, height, widest = Builder(), [np.zeros(0, np.int32)], 0, 1
+    """Make a grid of batches of rows. Short rows are padded with empty cells."""
+    builder = Builder()
+    widths_by_batch = [np.zeros(0, np.int32)]
+    height = 0
+    widest = 1
     for texts, widths in parts:
-        height, widest = height + len(widths), int(widths.max(initial=widest))
+        height += len(widths)
+        widest = int(widths.max(initial=widest))
         limits.check_cells(height, widest, "The table", limits.CELLS)
-        counts.append(widths)
+        widths_by_batch.append(widths)
         if isinstance(texts, list):
             builder.add_texts(texts)
         else:
             builder.add_series(texts)
     cells, words = builder.finish()
-    lengths = np.concatenate(counts)
+    widths = np.concatenate(widths_by_batch)
     if len(cells) == height * widest:
-        return Grid(cells.reshape(-1, widest), words, widths=lengths)
+        return Grid(cells.reshape(-1, widest), words, widths=widths)
     codes = np.zeros((height, widest), np.int32)
-    codes[np.arange(widest) < lengths[:, None]] = cells
-    return Grid(codes, words, widths=lengths)
+    codes[np.arange(widest) < widths[:, None]] = cells
+    return Grid(codes, words, widths=widths)
 
 
 def from_columns(columns: Iterable[pl.Series], height: int) -> Grid:
     """Make a grid of columns of text, each `height` long."""
-    builder, batch = Builder(), []
+    builder = Builder()
+    batch = []
     for column in columns:
         batch.append(column)
         if len(batch) * height > _BATCH:
@@ -222,18 +246,27 @@ def as_text(column: pl.Series) -> pl.Series:
 def _spell_times(column: pl.Series, zone: str | None) -> pl.Series:
     if (column.dt.time().to_physical() == 0).all():
         return column.dt.date().cast(pl.String)
-    suffix = "" if zone is None else "Z" if zone in UTC_NAMES else "%:z"
-    return column.dt.to_string(f"%Y-%m-%d %H:%M:%S{suffix}")
+    if zone is None:
+        return column.dt.to_string("%Y-%m-%d %H:%M:%S")
+    offset = "Z" if zone in UTC_NAMES else "%:z"
+    return column.dt.to_string(f"%Y-%m-%d %H:%M:%S{offset}")
 
 
 def distinct(codes: NDArray[Any]) -> tuple[NDArray[Any], Index]:
     """Return the distinct values in rising order, and the position of each of `codes` among them."""
-    if codes.dtype.kind == "i" and len(codes) and int(codes.max()) - (low := int(codes.min())) < 4 * len(codes):
-        present = np.bincount(codes - low) > 0  # a tally is quicker than a sort
-        return (np.flatnonzero(present) + low).astype(codes.dtype), (np.cumsum(present) - 1)[codes - low]
+    if codes.dtype.kind == "i" and len(codes):
+        low = int(codes.min())
+        if int(codes.max()) - low < 4 * len(codes):  # a tally is then quicker than a sort
+            is_present = np.bincount(codes - low) > 0
+            values = (np.flatnonzero(is_present) + low).astype(codes.dtype)
+            return values, (np.cumsum(is_present) - 1)[codes - low]
     ordered = np.sort(codes)
     values = ordered[np.r_[True, ordered[1:] != ordered[:-1]]] if len(codes) else ordered
     return values, np.searchsorted(values, codes)
+
+
+def count_distinct(codes: NDArray[Any]) -> int:
+    return len(distinct(codes)[0])
 
 
 def usual(counts: NDArray[np.integer]) -> int:

@@ -18,23 +18,27 @@ class Heading:
     rows: list[int]  # all that have something beside the dates
     row: int | None  # the one with the columns' titles
     titles: list[str]  # for each column of the grid
-    certain: bool = False  # it says "date", or the like, above the dates
+    is_certain: bool = False  # it says "date", or the like, above the dates
 
     def names(self, columns: Index) -> list[str]:
         """Name columns by their titles, or else by the rows of the heading that tell them apart."""
         titles = [self.titles[at] for at in columns]
-        if all(titles) and len(set(titles)) == len(titles):
+        if all(titles) and _all_differ(titles):
             return titles
-        words, blocks = self.grid.words, self.grid.codes[self.rows][:, columns]
-        blocks = blocks[np.argsort(~words.other[blocks].any(axis=1), kind="stable")]  # text before numbers
-        for codes in blocks:
-            if words.other[codes].all() and len(set(codes.tolist())) == len(codes):
+        words = self.grid.words
+        lines = self.grid.codes[self.rows][:, columns]
+        has_text = words.other[lines].any(axis=1)
+        lines = lines[np.argsort(~has_text, kind="stable")]  # text before numbers
+        for codes in lines:
+            if words.other[codes].all() and _all_differ(codes.tolist()):
                 return words.of(codes)
-        names, textual = [""] * len(columns), words.other[blocks].any()
-        for codes in blocks:
-            if textual and not words.other[codes].any() and len(set(codes.tolist())) < len(codes):
+
+        names = [""] * len(columns)
+        for codes in lines:
+            if has_text.any() and not words.other[codes].any() and not _all_differ(codes.tolist()):
                 continue
-            if not any(titles) or codes.tolist() != self.grid.codes[self.row, columns].tolist() or len(blocks) > 1:
+            is_only_line = len(lines) == 1 and any(titles) and np.array_equal(codes, self.grid.codes[self.row, columns])
+            if not is_only_line:
                 codes = fill_down(codes)  # a merged cell has its text in its first column only
             longer = ["/".join(filter(None, pair)) for pair in zip(names, words.of(codes), strict=True)]
             if len(set(longer)) > len(set(names)) or not any(names):
@@ -45,6 +49,10 @@ class Heading:
         return [name or f"{side} {at + 1}" for name, at in zip(names, columns, strict=True)]
 
 
+def _all_differ(items: list[str] | list[int]) -> bool:
+    return len(set(items)) == len(items)
+
+
 def fill_down(codes: np.ndarray) -> np.ndarray:
     """Repeat each cell over the empty ones that follow it."""
     return codes[np.maximum.accumulate(np.where(codes != 0, np.arange(len(codes)), 0))]
@@ -53,15 +61,18 @@ def fill_down(codes: np.ndarray) -> np.ndarray:
 def unique(names: Iterable[str], reserved: tuple[str, ...]) -> list[str]:
     """Number the repeats of a name: "GDP", "GDP (2)"."""
     names = list(names)
-    taken, seen, result = {*reserved, *names}, Counter(reserved), []
+    taken = {*reserved, *names}
+    uses = Counter(reserved)
+    result = []
     for name in names:
-        new = name
-        if seen[name]:
-            while (new := f"{name} ({seen[name] + 1})") in taken:
-                seen[name] += 1
-            taken.add(new)
-        seen[name] += 1
-        result.append(new)
+        uses[name] += 1
+        if uses[name] == 1:
+            result.append(name)
+            continue
+        while f"{name} ({uses[name]})" in taken:
+            uses[name] += 1
+        result.append(f"{name} ({uses[name]})")
+        taken.add(result[-1])
     return result
 
 
@@ -69,29 +80,40 @@ def find_heading(grid: Grid, first: int, dates: tuple[int, ...]) -> tuple[Grid, 
     """Find the heading of a table that begins in row `first`. The grid comes back with it in line."""
     grid = _align_short_heading(grid, first, dates)
     top = max(first - _DEPTH, 0)
+    is_in_use = grid.codes[first : first + 5000].any(axis=0)
     above = grid.codes[top:first].copy()
     corners = [grid.words.of(above[:, at]) for at in dates]
     above[:, list(dates)] = 0
-    above[:, ~grid.codes[first : first + 5000].any(axis=0)] = 0
-    rows = np.flatnonzero(above.any(axis=1))
+    above[:, ~is_in_use] = 0
+    rows = np.flatnonzero(above.any(axis=1))  # counted from `top`
     if not len(rows):
         return grid, Heading(grid, [], None, [""] * grid.codes.shape[1])
-    # What stands above an empty line is a title, not a heading.
-    lines = rows + top if grid.lines is None or grid.transposed else grid.lines[rows + top]
-    filled = np.cumsum(grid.codes[top:first].any(axis=1))[rows]
-    breaks = np.flatnonzero(np.diff(lines) > np.diff(filled))
-    near = rows[breaks[-1] + 1 :] if len(breaks) and not grid.transposed else rows
+
+    near = _after_last_empty_line(grid, top, rows)
     texts = (grid.words.other | grid.words.datelike)[above].sum(axis=1)
-    timely = [row for row in rows if any(_names_time(corner[row]) for corner in corners)]
-    timely = [row for row in timely if row == rows[-1] or 2 * texts[row] >= texts[near].max()]
-    near = np.union1d(near, timely[-1:]).astype(np.intp)
-    best = timely[-1] if timely else near[np.argmax(texts[near])]
-    row = int(best) + top
+    naming_time = [row for row in rows if any(_names_time(corner[row]) for corner in corners)]
+    naming_time = [row for row in naming_time if row == rows[-1] or 2 * texts[row] >= texts[near].max()]
+    if naming_time:
+        best = naming_time[-1]
+        near = np.union1d(near, [best])
+    else:
+        best = near[np.argmax(texts[near])]
+    row = top + int(best)
     titles = grid.words.of(grid.codes[row])
     if grid.separator == " " and not grid.transposed:  # the last title may be several words
-        last = int(np.flatnonzero(grid.codes[first : first + 5000].any(axis=0))[-1])
+        last = int(np.flatnonzero(is_in_use)[-1])
         titles[last] = " ".join(filter(None, titles[last:]))
-    return grid, Heading(grid, (near + top).tolist(), row, titles, bool(timely))
+    return grid, Heading(grid, (top + near).tolist(), row, titles, is_certain=bool(naming_time))
+
+
+def _after_last_empty_line(grid: Grid, top: int, rows: Index) -> Index:
+    """Of `rows`, counted from `top`, keep those next to the table: what stands above an empty line is its title."""
+    if grid.transposed:
+        return rows
+    lines = rows if grid.lines is None else grid.lines[top + rows]
+    filled_so_far = np.cumsum(grid.codes[top : top + rows[-1] + 1].any(axis=1))[rows]
+    breaks = np.flatnonzero(np.diff(lines) > np.diff(filled_so_far))
+    return rows[breaks[-1] + 1 :] if len(breaks) else rows
 
 
 def _names_time(title: str) -> bool:

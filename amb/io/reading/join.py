@@ -13,34 +13,43 @@ from amb.support.wording import quote
 
 def join(frames: dict[str, pl.DataFrame]) -> pl.DataFrame:
     """Join columns of one name into one series, unless their sheets mostly cover the same dates."""
-    steps = {sheet: np.diff(frame["date"].to_physical()).min() for sheet, frame in frames.items() if len(frame) > 1}
-    if (
-        steps
-        and steps[slow := max(steps, key=steps.__getitem__)] > 1.4 * steps[fast := min(steps, key=steps.__getitem__)]
-    ):
-        raise InputError(
-            f"Sheets {quote(fast)} and {quote(slow)} differ in frequency. Give sheet= a list of those that agree."
-        )
-    dates = pl.concat([frame["date"] for frame in frames.values()]).unique().sort()
-    parts: dict[str, dict[str, pl.DataFrame]] = defaultdict(dict)
+    _check_frequencies(frames)
+    pieces_by_name: dict[str, dict[str, pl.DataFrame]] = defaultdict(dict)
     for sheet, frame in frames.items():
         for name in frame.columns[1:]:
-            parts[name][sheet] = frame.select("date", value=pl.Series(frame[name]), sheet=pl.lit(sheet)).drop_nulls()
-    series = []
-    for name, pieces in parts.items():
-        long = pl.concat(pieces.values())
-        distinct = long.unique(["date", "value"], keep="first", maintain_order=True)
-        twice = distinct.filter(pl.col("date").is_duplicated()).sort("date", maintain_order=True)
-        if twice.is_empty():
-            series.append((name, distinct))
-        elif 2 * long["date"].is_duplicated().sum() > len(long):
-            series += [(f"{sheet}/{name}", piece) for sheet, piece in pieces.items()]
-        else:
-            both = " and ".join(f"{value!r} in sheet {quote(sheet)}" for _, value, sheet in twice[:2].rows())
-            raise InputError(f"Duplicate date: {twice[0, 0]} of {quote(name)} has two values, {both}. Delete one.")
+            piece = frame.select("date", value=pl.Series(frame[name]), sheet=pl.lit(sheet))
+            pieces_by_name[name][sheet] = piece.drop_nulls()
+    series = [one for name, pieces in pieces_by_name.items() for one in _series_of(name, pieces)]
+
+    dates = pl.concat([frame["date"] for frame in frames.values()]).unique().sort()
     limits.check_cells(len(dates), len(series), "Joined, the table", limits.CELLS)
     names = unique((name for name, _ in series), ("date",))
-    columns = [
-        dates.to_frame().join(piece, on="date", how="left", maintain_order="left")["value"] for _, piece in series
-    ]
-    return pl.DataFrame({"date": dates} | dict(zip(names, columns, strict=True)))
+    columns = {"date": dates}
+    for name, (_, values) in zip(names, series, strict=True):
+        columns[name] = dates.to_frame().join(values, on="date", how="left", maintain_order="left")["value"]
+    return pl.DataFrame(columns)
+
+
+def _check_frequencies(frames: dict[str, pl.DataFrame]) -> None:
+    steps = {sheet: np.diff(frame["date"].to_physical()).min() for sheet, frame in frames.items() if len(frame) > 1}
+    if not steps:
+        return
+    fastest = min(steps, key=steps.__getitem__)
+    slowest = max(steps, key=steps.__getitem__)
+    if steps[slowest] > 1.4 * steps[fastest]:
+        raise InputError(
+            f"Sheets {quote(fastest)} and {quote(slowest)} differ in frequency. Give sheet= a list of those that agree."
+        )
+
+
+def _series_of(name: str, pieces: dict[str, pl.DataFrame]) -> list[tuple[str, pl.DataFrame]]:
+    """Return the columns of one name as one series, or as a series for each sheet."""
+    stacked = pl.concat(pieces.values())
+    distinct = stacked.unique(["date", "value"], keep="first", maintain_order=True)
+    conflicts = distinct.filter(pl.col("date").is_duplicated()).sort("date", maintain_order=True)
+    if conflicts.is_empty():
+        return [(name, distinct)]
+    if 2 * stacked["date"].is_duplicated().sum() > len(stacked):
+        return [(f"{sheet}/{name}", piece) for sheet, piece in pieces.items()]
+    both = " and ".join(f"{value!r} in sheet {quote(sheet)}" for _, value, sheet in conflicts[:2].rows())
+    raise InputError(f"Duplicate date: {conflicts[0, 'date']} of {quote(name)} has two values, {both}. Delete one.")

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from amb.errors import InputError
 from amb.io.reading import lexicon, limits
 from amb.io.reading.columns import may_label
-from amb.io.reading.grid import Codes, Index, distinct, refine
+from amb.io.reading.grid import Codes, Index, Mask, count_distinct, distinct, refine
 from amb.io.reading.heading import fill_down, unique
 from amb.io.reading.lexicon import is_title
 from amb.io.reading.options import NotFoundError
@@ -28,24 +27,18 @@ class Keys:
     columns: tuple[int, ...] = ()  # of the labels that make the groups
 
 
-def find_keys(table: Table, valued: NDArray[np.bool_], by_is_given: bool, notes: list[str]) -> Keys:
+def find_keys(table: Table, has_value: Mask, by_is_given: bool, notes: list[str]) -> Keys:
     """Split the rows by the labels that `by=` gives, or else by the fewest that leave no date twice in a series."""
-    grid, time = table.grid, _times(table)
+    time = _times(table)
     if by_is_given:
-        columns = {at: _one_spelling(table, at, time, valued) for at in table.keys}
+        columns = {at: _one_spelling(table, at, time, has_value) for at in table.keys}
     else:
-        columns = _fewest_labels(table, time, valued, notes)
-    chosen = list(columns.values())
-    groups = _combine(chosen, len(time))
-    left = _repeats(groups, time, valued)
-    groups, firsts = _by_appearance(groups)
-    labels = [grid.words.of(codes[firsts]) for codes in chosen]
-    steps = np.diff(time[groups == 0])
-    if chosen and min((steps > 0).sum(), (steps < 0).sum()) > 0.2 * len(steps):  # rows in no order
-        order = sorted(range(len(firsts)), key=list(zip(*labels, strict=True)).__getitem__)
-        groups, labels = np.argsort(order)[groups], [[label[at] for at in order] for label in labels]
-    if left > 0.2 * len(time) and not chosen and (split := _prefixes(table) or _sections(table)):
-        groups, labels = split[0], [split[1]]
+        columns = _fewest_labels(table, time, has_value, notes)
+    groups, labels = _labelled_groups(table, list(columns.values()), time)
+    if not columns and _repeats(groups, time, has_value) > 0.2 * len(time):
+        split = _prefixes(table) or _sections(table)
+        if split:
+            groups, labels = split[0], [split[1]]
     count = (int(groups.max()) + 1) * len(table.names)
     if count > limits.SERIES:
         raise InputError(f"It holds {count:,} series, over the limit of {limits.SERIES:,}. Split the file.")
@@ -53,59 +46,82 @@ def find_keys(table: Table, valued: NDArray[np.bool_], by_is_given: bool, notes:
     if labels:
         keys = ["/".join(filter(None, parts)) or "unnamed" for parts in zip(*labels, strict=True)]
         names = keys if len(names) == 1 else [f"{key}/{name}" for key in keys for name in names]
-    return Keys(groups, unique(names, ("date", "t") if table.parts is None else ("date",)), tuple(columns))
+    reserved = ("date", "t") if table.parts is None else ("date",)
+    return Keys(groups, unique(names, reserved), tuple(columns))
+
+
+def _labelled_groups(table: Table, columns: list[Codes], time: Index) -> tuple[Index, list[list[str]]]:
+    """Return each row's group, and each column's label for each group.
+
+    Groups are numbered as they appear, or alphabetically if the rows are in no order.
+    """
+    groups, firsts = _by_appearance(_combine(columns, len(time)))
+    labels = [table.grid.words.of(codes[firsts]) for codes in columns]
+    steps = np.diff(time[groups == 0])
+    is_shuffled = min((steps > 0).sum(), (steps < 0).sum()) > 0.2 * len(steps)
+    if not columns or not is_shuffled:
+        return groups, labels
+    by_group = list(zip(*labels, strict=True))
+    order = sorted(range(len(firsts)), key=by_group.__getitem__)
+    return np.argsort(order)[groups], [[label[at] for at in order] for label in labels]
 
 
 def _times(table: Table) -> Index:
+    """Number the distinct periods from 0. A year and its first quarter are two."""
     return distinct(table.when * 400 + (0 if table.parts is None else table.parts))[1]
 
 
-def _repeats(groups: Index, time: Index, valued: NDArray[np.bool_]) -> int:
+def _repeats(groups: Index, time: Index, has_value: Mask) -> int:
     """Count the rows with values whose group and time an earlier one has."""
-    return int(valued.sum()) - len(distinct((groups * (int(time.max()) + 1) + time)[valued])[0])
+    return int(has_value.sum()) - count_distinct((groups * (int(time.max()) + 1) + time)[has_value])
 
 
-def _fewest_labels(table: Table, time: Index, valued: NDArray[np.bool_], notes: list[str]) -> dict[int, Codes]:
-    titles, first_value = table.heading.titles, table.columns[0, 0]
+def _fewest_labels(table: Table, time: Index, has_value: Mask, notes: list[str]) -> dict[int, Codes]:
+    """Add columns of labels one by one while each resolves repeated dates. Return their words, by column."""
+    titles = table.heading.titles
     groups = np.zeros(len(time), np.intp)
-    left = _repeats(groups, time, valued)
+    repeats = _repeats(groups, time, has_value)
     chosen: dict[int, Codes] = {}
-    varying = []
+    unused = []
     # A label that is spelled in two ways comes last: another may name the same series in one way.
-    for at in sorted(_varying_labels(table), key=lambda at: bool(_respellings(table, at))):
-        keylike = is_title(lexicon.KEY_TITLE, titles[at]) or at in table.keys
-        if left == 0 and (chosen or not keylike):
-            if at < first_value and not chosen:
-                varying.append(at)
+    for column in sorted(_varying_labels(table), key=lambda at: bool(_respellings(table, at))):
+        is_key = is_title(lexicon.KEY_TITLE, titles[column]) or column in table.keys
+        precedes_values = column < table.columns[0, 0]
+        if repeats == 0 and (chosen or not is_key):
+            if precedes_values and not chosen:
+                unused.append(column)
             continue
-        codes = _one_spelling(table, at, time, valued)
+        codes = _one_spelling(table, column, time, has_value)
         finer = refine(groups, codes)
-        now = _repeats(finer, time, valued)
+        resolved = repeats - _repeats(finer, time, has_value)
         # A flag that happens to differ between two copies of a date must not hide the duplicate.
-        trusted = keylike or (at < first_value and codes.all())
-        helps = now < left and (trusted or left - now > max(2, 0.1 * len(time)))
-        apart = left == 0 and codes.all() and finer.any() and np.bincount(finer).min() > 3  # series that share no date
-        if (helps or apart) and 2 * (finer.max() + 1) <= len(time):
-            groups, left = finer, now
-            chosen[at] = codes
-        elif left == 0 and finer.any():
-            varying.append(at)
-    for at in list(chosen)[-2::-1]:  # an earlier label may say nothing that the later ones do not
-        rest = {other: codes for other, codes in chosen.items() if other != at}
+        is_trusted = is_key or (precedes_values and codes.all())
+        helps = resolved > (0 if is_trusted else max(2, 0.1 * len(time)))
+        share_no_date = repeats == 0 and codes.all() and finer.any() and np.bincount(finer).min() > 3
+        if (helps or share_no_date) and 2 * (finer.max() + 1) <= len(time):
+            groups = finer
+            repeats -= resolved
+            chosen[column] = codes
+        elif repeats == 0 and finer.any():
+            unused.append(column)
+    for column in reversed(list(chosen)[:-1]):  # an earlier label may say nothing that the later ones do not
+        rest = {other: codes for other, codes in chosen.items() if other != column}
         if _combine(list(rest.values()), len(time)).max() == groups.max():
             chosen = rest
-    _note_spliced(table, varying, notes)
+    _note_spliced(table, unused, notes)
     return dict(sorted(chosen.items()))
 
 
 def _varying_labels(table: Table) -> list[int]:
+    """Return the columns of labels that are neither constant nor flags."""
     flags = [at for at in table.labels[:200] if is_title(lexicon.STATUS_TITLE, table.heading.titles[at])]
     return [at for at in table.labels[:200] if at not in flags and np.ptp(_label(table, at))]
 
 
 def _respellings(table: Table, column: int) -> list[list[int]]:
     """Return the sets of a column's labels that differ only in case, or in how they write a number, as 1 and 01 do."""
-    words, codes = table.grid.words, distinct(_label(table, column))[0]
+    words = table.grid.words
+    codes = distinct(_label(table, column))[0]
     if 2 * len(codes) > len(table.rows):
         return []
     spellings = defaultdict[str | float, list[int]](list)
@@ -115,7 +131,7 @@ def _respellings(table: Table, column: int) -> list[list[int]]:
     return [same for same in spellings.values() if len(same) > 1]
 
 
-def _one_spelling(table: Table, column: int, time: Index, valued: NDArray[np.bool_]) -> Codes:
+def _one_spelling(table: Table, column: int, time: Index, has_value: Mask) -> Codes:
     """Return a column's labels, with two spellings as one where the other labels agree and the dates do not overlap."""
     codes = _label(table, column)
     respellings = _respellings(table, column)
@@ -128,8 +144,8 @@ def _one_spelling(table: Table, column: int, time: Index, valued: NDArray[np.boo
     for same in respellings:
         rows = np.flatnonzero(np.isin(codes, same))
         shared = set.intersection(*(set(groups[rows[codes[rows] == code]].tolist()) for code in same))
-        apart = _repeats(refine(groups[rows], codes[rows]), time[rows], valued[rows])
-        if shared and _repeats(groups[rows], time[rows], valued[rows]) == apart:
+        apart = _repeats(refine(groups[rows], codes[rows]), time[rows], has_value[rows])
+        if shared and _repeats(groups[rows], time[rows], has_value[rows]) == apart:
             merged[rows] = codes[rows[0]]
     return merged
 
@@ -139,19 +155,21 @@ def _follows_time(codes: Codes, time: Index) -> bool:
     return bool(refine(time, codes).max() == time.max())
 
 
-def by_advice(table: Table, keys: Keys, valued: NDArray[np.bool_]) -> str | None:
+def by_advice(table: Table, keys: Keys, has_value: Mask) -> str | None:
     """Return the `by=` under which no series would have a date twice, if there is one."""
-    titles, time = table.heading.titles, _times(table)
+    titles = table.heading.titles
+    time = _times(table)
     values = table.columns[0, :20].tolist() if table.across is None and len(table.names) > 1 else []
-    groups, columns = keys.groups, list(keys.columns)
+    groups = keys.groups
+    columns = list(keys.columns)
     for at in sorted({*_varying_labels(table), *values} - set(columns)):
         finer = refine(groups, _label(table, at))
-        helps = _repeats(finer, time, valued) < _repeats(groups, time, valued)
+        helps = _repeats(finer, time, has_value) < _repeats(groups, time, has_value)
         if helps and may_label(table.grid, table.rows, at) and np.median(np.bincount(finer)) > 3:
             groups = finer
             columns.append(at)
     names = [titles[at] for at in columns]
-    if _repeats(groups, time, valued) or not all(names) or (values and set(values) <= set(columns)):
+    if _repeats(groups, time, has_value) or not all(names) or (values and set(values) <= set(columns)):
         return None
     return spell_by(names)
 
@@ -161,12 +179,14 @@ def spell_by(names: list[str]) -> str:
 
 
 def _label(table: Table, column: int) -> Codes:
+    """Return each observation's word in a column. A label in a merged cell holds for the empty cells below it."""
     codes = table.grid.codes[table.rows, column]
-    merged = codes[0] and column < table.columns[0, 0] and 2 * np.count_nonzero(codes) < len(codes)
-    return fill_down(codes) if merged else codes
+    is_merged = codes[0] and column < table.columns[0, 0] and 2 * np.count_nonzero(codes) < len(codes)
+    return fill_down(codes) if is_merged else codes
 
 
 def _combine(labels: list[Codes], length: int) -> Index:
+    """Number the distinct combinations of some labels."""
     groups = np.zeros(length, np.intp)
     for codes in labels:
         groups = refine(groups, codes)
@@ -227,23 +247,32 @@ def select(table: Table, keys: Keys, column: str) -> Index:
     """Return the series that `column` names: by its name, or by any heading or label that belongs to it."""
     if column in keys.names:
         return np.array([keys.names.index(column)])
-    grid, width = table.grid, len(table.names)
     if table.keys and table.names == [column]:  # the column of values, beside labels that name the series
         return np.arange(len(keys.names))
-    if width == 1 and (key := column.removesuffix(f"/{table.names[0]}")) in keys.names:
-        return np.array([keys.names.index(key)])
-    text, wanted = grid.words.text, column.strip().lower()
+    label = column.removesuffix(f"/{table.names[0]}")
+    if len(table.names) == 1 and label in keys.names:
+        return np.array([keys.names.index(label)])
+    text = table.grid.words.text
+    wanted = column.strip().lower()
     for matches in (text == column.strip(), text.str.to_lowercase() == wanted, _has_part(text, wanted)):
-        named = matches.to_numpy() & (np.arange(len(text)) > 0)
-        found = np.zeros((len(keys.names) // width, width), bool)
-        found[:, named[grid.codes[table.heading.rows][:, table.columns[0]]].any(axis=0)] = True
-        for at in table.labels[:200]:
-            found[keys.groups[named[_label(table, at)]]] = True
-        if found.any():
-            return np.flatnonzero(found)
-    if close := [at for at, name in enumerate(keys.names) if name.lower() == wanted]:
-        return np.array(close)
+        found = _series_with_word(table, keys, matches.to_numpy() & (np.arange(len(text)) > 0))
+        if len(found):
+            return found
+    in_another_case = [at for at, name in enumerate(keys.names) if name.lower() == wanted]
+    if in_another_case:
+        return np.array(in_another_case)
     raise NotFoundError(f"It has no series {quote(column)}. Give column= one of {listing(keys.names, 10)}.")
+
+
+def _series_with_word(table: Table, keys: Keys, words: Mask) -> Index:
+    """Return the series that have one of some words in their heading or among their labels."""
+    width = len(table.names)
+    is_found = np.zeros((len(keys.names) // width, width), bool)
+    headings = table.grid.codes[table.heading.rows][:, table.columns[0]]
+    is_found[:, words[headings].any(axis=0)] = True
+    for column in table.labels[:200]:
+        is_found[keys.groups[words[_label(table, column)]]] = True
+    return np.flatnonzero(is_found)
 
 
 def _has_part(text: pl.Series, part: str) -> pl.Series:

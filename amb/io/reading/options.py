@@ -6,12 +6,14 @@ from typing import Any, Literal
 
 from amb.errors import InputError
 from amb.io.spacing import checked_period
+from amb.io.values import as_names
 from amb.series.spelling import is_integer, weekday_number
 from amb.support.types import When
 
 Names = str | Sequence[str] | None
 Sheets = str | int | Sequence[str | int] | None
-# Whether dates must be regular, may be as they are, or are made regular unless they are daily or irregular.
+# "regular": the dates must be. "any": the rows stay as they are. "natural": skipped periods are filled in, unless the
+# dates are irregular by nature.
 Spacing = Literal["regular", "any", "natural"]
 
 
@@ -21,6 +23,8 @@ class NotFoundError(InputError):
 
 @dataclass(frozen=True)
 class Options:
+    """The keywords of `read`, checked, and what the caller within amb needs of the table."""
+
     column: str | None = None
     start: When | None = None
     period: int | None = None
@@ -38,11 +42,10 @@ class Options:
     @classmethod
     def of(cls, *, column: Any = None, by: Any = None, period: Any = None, **others: Any) -> "Options":
         """Take the keywords as a caller gives them."""
-        period = checked_period(period, False)
-        labels = () if by is None else by if isinstance(by, list | tuple) else (by,)
+        period = checked_period(period, need_period=False)
         return cls(
             column=None if column is None else str(column),
-            by=tuple(map(str, labels)),
+            by=as_names(by),
             period=None if period is None else int(period),
             **others,
         )

@@ -27,6 +27,7 @@ _UNSUPPORTED = {
 
 
 def read_parquet(data: bytes) -> Grid:
+    """Return the table as a grid, with pandas' index first and its periods as dates."""
     if not data.endswith(b"PAR1"):
         raise ValueError("its end is missing")
     _try_decoding(data)
@@ -56,6 +57,7 @@ def read_parquet(data: bytes) -> Grid:
 
 
 def _try_decoding(data: bytes) -> None:
+    """Refuse a file that polars cannot decode, in words where the cause is known."""
     try:
         rehearse("polars", data)
     except ValueError as error:
@@ -81,6 +83,7 @@ def _with_index_first(table: pl.LazyFrame, index: list[Any]) -> pl.LazyFrame:
 
 
 def _period_columns(schema: pl.Schema, described: dict[str, Any]) -> dict[str, re.Match[str]]:
+    """Return the unit and the anchor of each column that holds pandas periods."""
     kinds = {column["field_name"]: str(column.get("numpy_type")) for column in described.get("columns", ())}
     for name, dtype in schema.items():
         if hasattr(dtype, "ext_metadata") and dtype.ext_metadata():
@@ -96,5 +99,7 @@ def _from_periods(counts: pl.Series, unit: str, end: str | None) -> pl.Series:
     elif unit in "DB":
         days = n if unit == "D" else first_days("business_day", n - 2)
     else:
-        days = first_days("month", n * {"M": 1, "Q": 3}.get(unit, 12) + MONTH_CODES.index(end or "DEC") - 11)
+        months_in_period = {"M": 1, "Q": 3}.get(unit, 12)
+        months_before_december = 11 - MONTH_CODES.index(end or "DEC")
+        days = first_days("month", n * months_in_period - months_before_december)
     return pl.Series(days.view("M8[D]")).set(counts.is_null(), None)

@@ -13,7 +13,7 @@ import polars as pl
 
 from amb.errors import InputError
 from amb.io.reading import sources
-from amb.io.reading.align import to_frame
+from amb.io.reading.align import Faults, to_frame
 from amb.io.reading.axis import Axis, find_axis
 from amb.io.reading.grid import Grid, from_frame
 from amb.io.reading.join import join
@@ -22,11 +22,10 @@ from amb.io.reading.release_columns import HoldsReleasesError
 from amb.io.reading.table import dated_table
 from amb.io.reading.undated import undated_table
 from amb.series.spelling import is_integer
-from amb.series.stamps import DAILY
+from amb.series.stamps import DAILY, PARTS, YEAR
 from amb.support.types import PathLike
 from amb.support.wording import listing, quote
 
-Faults = dict[str, InputError] | None
 Finder = Callable[[Grid, int | None], tuple[Grid, list[Axis]]]
 
 _FEW_DATES = 3  # a sheet with no more may be a cover
@@ -34,6 +33,8 @@ _FEW_DATES = 3  # a sheet with no more may be a cover
 
 @dataclass(frozen=True)
 class Sheet:
+    """A sheet, or the one table of a file, with its columns of dates, the likeliest first."""
+
     name: str
     grid: Grid
     axes: list[Axis]
@@ -138,9 +139,8 @@ def read_first(sheets: list[Sheet], options: Options, faults: Faults) -> tuple[p
 
     A cover or a list of contents has far fewer dates than the data.
     """
-    best = max(one.weight for one in sheets)
-    shown = max((one.weight for one in sheets if not one.grid.hidden), default=0)
-    best = shown if shown > _FEW_DATES else best
+    best_visible = max((one.weight for one in sheets if not one.grid.hidden), default=0)
+    best = best_visible if best_visible > _FEW_DATES else max(one.weight for one in sheets)
     enough = min(best / 2, max(best / 10, 8))
     tables = [one for one in sheets if one.weight >= min(enough, _FEW_DATES)]  # a shorter table is at least named
     tables.sort(key=lambda one: (one.weight < enough, one.grid.hidden))
@@ -153,13 +153,14 @@ def read_first(sheets: list[Sheet], options: Options, faults: Faults) -> tuple[p
             absent.append(error)
             continue
         read = [part.name for part in parts]
-        said = f"Sheet {quote(one.name)} was read."
+        others = [other.name for other in tables[at + 1 :] if other.name not in read]
+        choice = f"Sheet {quote(one.name)} was read."
         if len(parts) > 1:
-            said = f"Sheets {listing(read)} continue one table, and were joined."
-        if others := [other.name for other in tables[at + 1 :] if other.name not in read]:
-            notes.append(f"{said} Choose another with sheet=: {listing(others)}. sheet='all' joins them.")
+            choice = f"Sheets {listing(read)} continue one table, and were joined."
+        if others:
+            notes.append(f"{choice} Choose another with sheet=: {listing(others)}. sheet='all' joins them.")
         elif len(parts) > 1:
-            notes.append(said)
+            notes.append(choice)
         return frame, notes
     raise absent[0]
 
@@ -179,20 +180,25 @@ def _continuations(first: Sheet, sheets: list[Sheet]) -> list[Sheet]:
 def _form(sheet: Sheet) -> tuple[Any, ...]:
     """Return what the sheets of one table share: all that stands above the dates, but for the sheet's own years."""
     grid, axis = sheet.grid, sheet.axes[0]
-    years = "|".join(map(str, np.unique(axis.stamps[:, 1])[:200]))
+    years = "|".join(map(str, np.unique(axis.stamps[:, YEAR])[:200]))
     above = grid.codes[max(axis.rows[0] - 100, 0) : axis.rows[0]]
     texts = [re.sub(rf"\b(?:{years})\b(?! ?=)", "", text) for text in grid.words.of(above[above != 0])]
-    return grid.transposed, axis.columns, int(axis.stamps[-1, 0]), texts
+    return grid.transposed, axis.columns, int(axis.stamps[-1, PARTS]), texts
 
 
 def _months_between(stamps: np.ndarray) -> int:
     """Return the usual number of whole months from one of some rising days to the next."""
-    return round(float(np.median(np.diff(stamps[:, 1:] @ [12, 1, 1 / 31])))) if stamps[0, 0] == DAILY else 0
+    if stamps[0, PARTS] != DAILY:
+        return 0
+    months = stamps[:, YEAR:] @ [12, 1, 1 / 31]
+    return round(float(np.median(np.diff(months))))
 
 
 def read_joined(sheets: list[Sheet], options: Options, faults: Faults, every: bool) -> tuple[pl.DataFrame, list[str]]:
     """Read each sheet, and then the table that they make together. Of `every` sheet, only those with dates count."""
-    frames, notes, absent = {}, [], []
+    frames = {}
+    notes = []
+    absent = []
     for one in sheets:
         if every and not (one.axes and one.weight > 1):
             continue
@@ -209,10 +215,10 @@ def read_joined(sheets: list[Sheet], options: Options, faults: Faults, every: bo
     if not frames:  # the name may be one that the joined table gives, such as "North/Sales"
         frame, notes = read_joined(sheets, replace(options, column=None), {}, every)
         return Sheet("", *find_axis(from_frame(frame), None)).read(replace(options, by=()), faults)[0], notes
-    if left := [one.name for one in sheets if one.name not in frames and one.grid.words.number.any()]:
-        notes.append(
-            f"Sheets without {'dates' if options.column is None else 'that series'} were left out: {listing(left)}."
-        )
+    left_out = [one.name for one in sheets if one.name not in frames and one.grid.words.number.any()]
+    if left_out:
+        lacking = "dates" if options.column is None else "that series"
+        notes.append(f"Sheets without {lacking} were left out: {listing(left_out)}.")
     whole = Sheet("", *find_axis(from_frame(join(frames)), options.period))
     frame, last = whole.read(replace(options, column=None, decimal=None, day_first=None, by=()), faults)
     return frame, notes + last

@@ -70,11 +70,11 @@ def tables(path: Path, encoding: str | None = None) -> Loaders:
 
 def _read_all(stream: io.BufferedIOBase, what: str) -> bytes:
     """Read to the end, or to the limit: a pipe or a packed file does not tell its size beforehand."""
-    held = io.BytesIO()
+    content = io.BytesIO()
     while block := stream.read(1 << 22):
-        held.write(block)
-        limits.check_bytes(held.tell(), what, limits.FILE_BYTES)
-    return held.getvalue()
+        content.write(block)
+        limits.check_bytes(content.tell(), what, limits.FILE_BYTES)
+    return content.getvalue()
 
 
 @contextmanager
@@ -92,6 +92,7 @@ def _decoding(kind: str) -> Iterator[None]:
 
 
 def _unpack(data: bytes, encoding: str | None) -> Loaders:
+    """Open a zip archive, which is a workbook or holds text files."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     size = sum(member.file_size for member in archive.infolist())
     limits.check_bytes(size, "The unpacked workbook or archive", limits.FILE_BYTES)
@@ -110,6 +111,7 @@ def _unpack(data: bytes, encoding: str | None) -> Loaders:
 
 
 def _single(data: bytes, encoding: str | None) -> Grid:
+    """Read a file that holds one table: Parquet, JSON or text."""
     for kind, signature in _FOREIGN.items():
         if re.match(signature, data[:1000]):
             raise InputError(f"It is {kind}, which amb does not read. Export the data as CSV or Excel.")
@@ -133,35 +135,49 @@ def _read_json(data: bytes, encoding: str) -> Grid:
 
 def _json_rows(document: Any) -> Iterator[list[str]]:
     """Take a list of records, alone or inside an object, an object of columns, or a list of rows."""
-
-    def cell(value: Any) -> str:
-        if isinstance(value, float):
-            return TYPED + repr(value)
-        return "" if value is None or isinstance(value, list | dict) else str(value)
-
-    if isinstance(document, dict) and "data" in document and {"columns", "index"} & set(document):  # pandas' "split"
-        rows = [row if isinstance(row, list) else [row] for row in document["data"]]
-        rows = [document.get("columns", [document.get("name")]), *rows]
-        index = ["index", *document["index"]] if "index" in document else [""] * len(rows)
-        document = [[*(key if isinstance(key, list) else [key]), *row] for key, row in zip(index, rows, strict=True)]
-    if isinstance(document, list) and all(isinstance(row, list) for row in document):
-        yield from ([*map(cell, row)] for row in document)
-        return
     if isinstance(document, dict):
-        parts = list(document.values())
-        records = [part for part in parts if isinstance(part, list) and part and isinstance(part[0], dict)]
-        if records:
-            document = max(records, key=len)
-        elif all(isinstance(part, list) for part in parts):
-            document = [dict(zip(document, row, strict=True)) for row in zip(*parts, strict=True)]
-        elif all(isinstance(part, dict) for part in parts):
-            keys = dict.fromkeys(key for part in parts for key in part)
-            limits.check_cells(len(keys), len(parts), "The table", limits.CELLS)
-            document = [{"index": key} | {name: part.get(key) for name, part in document.items()} for key in keys]
+        is_split = "data" in document and ("columns" in document or "index" in document)
+        document = _rows_of_split(document) if is_split else _records_in(document)
+    if isinstance(document, list) and all(isinstance(row, list) for row in document):
+        yield from ([_json_cell(value) for value in row] for row in document)
+        return
     if not isinstance(document, list) or not all(isinstance(record, dict) for record in document):
         raise InputError('This JSON is no table. It should be like [{"date": "1990-01-01", "value": 1.5}, ...].')
     names = list(dict.fromkeys(name for record in document for name in record))
     limits.check_cells(len(document), len(names), "The table", limits.CELLS)
     yield names
     for record in document:
-        yield [cell(record.get(name)) for name in names]
+        yield [_json_cell(record.get(name)) for name in names]
+
+
+def _json_cell(value: Any) -> str:
+    if isinstance(value, float):
+        return TYPED + repr(value)
+    return "" if value is None or isinstance(value, list | dict) else str(value)
+
+
+def _rows_of_split(document: dict[str, Any]) -> list[list[Any]]:
+    """Return the rows, under their heading, of what pandas writes with orient="split"."""
+    heading = document.get("columns", [document.get("name")])
+    rows = [heading, *map(_as_list, document["data"])]
+    index = ["index", *document["index"]] if "index" in document else [""] * len(rows)
+    return [[*_as_list(key), *row] for key, row in zip(index, rows, strict=True)]
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _records_in(document: dict[str, Any]) -> list[Any] | None:
+    """Return an object's longest list of records, or else the records that its members make as columns."""
+    members = list(document.values())
+    lists = [member for member in members if isinstance(member, list) and member and isinstance(member[0], dict)]
+    if lists:
+        return max(lists, key=len)
+    if all(isinstance(member, list) for member in members):
+        return [dict(zip(document, row, strict=True)) for row in zip(*members, strict=True)]
+    if all(isinstance(member, dict) for member in members):
+        keys = dict.fromkeys(key for member in members for key in member)
+        limits.check_cells(len(keys), len(members), "The table", limits.CELLS)
+        return [{"index": key} | {name: member.get(key) for name, member in document.items()} for key in keys]
+    return None

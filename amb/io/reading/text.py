@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -54,6 +55,8 @@ def decoded(data: bytes, encoding: str | None, read: Callable[[bytes, str], Grid
 
 
 def read_text(data: bytes, encoding: str) -> Grid:
+    """Cut a text into cells, at the separator that its first 300 lines show."""
+
     def lines() -> Iterator[str]:
         return _lines(_blocks(data, encoding))
 
@@ -92,43 +95,52 @@ def _lines(blocks: Iterable[str]) -> Iterator[str]:
 
 
 def _is_datum(cell: str) -> bool:
+    """Say whether a cell has digits, and is a number or a date."""
     if len(cell) > 200 or not re.search(r"\d", cell):
         return False
     return bool(_NUMBER.fullmatch(cell) or parse(cell))
 
 
 def _separator(sample: list[str]) -> str:
-    """Return the separator that leaves the most text in cells that are dates or numbers."""
+    """Return the separator that leaves the most text in cells that are dates or numbers. " " is any run of spaces."""
     sample = sample[:20] + sample[20:][:: len(sample) // 60 + 1]
 
-    def cut(line: str, separator: str) -> list[str]:
-        cells = _TOKEN.findall(line) if separator == " " else next(csv.reader([line], delimiter=separator))
-        return [cell.strip().strip('"') for cell in cells]
-
     def score(separator: str) -> int:
-        rows = (cut(line, separator) for line in sample if separator in line or separator == " ")
+        rows = (_cells(line, separator) for line in sample if separator in line or separator == " ")
         return sum(len(cell) for row in rows for cell in row if _is_datum(cell))
 
-    scores = {separator: score(separator) for separator in _SEPARATORS if any(separator in s for s in sample)}
+    scores = {separator: score(separator) for separator in _SEPARATORS if any(separator in line for line in sample)}
     if not scores:
         return " "
     best = max(scores, key=scores.__getitem__)
     if 2 * sum(best in line for line in sample) < len(sample) and scores[best] < 0.3 * score(" "):
         return " "  # only a title or a footnote has it
-    if best != ",":
-        return best
-    # Commas may be decimal marks, as in "160,1" or "1960Q1 160,1". As separators they follow a date or a count.
-    spaced = [line for line in sample if "," in line and all(_is_part(cell) for cell in cut(line, " "))]
-    heading = sample[max(sample.index(spaced[0]) - 1, 0)] if spaced else ""
-    if 2 * len(spaced) <= sum("," in line for line in sample) or (heading not in spaced and "," in heading):
-        return ","
-    leads = [cut(line, ",")[0] for line in spaced[:15]]
-    counts = [abs(int(a) - int(b)) == 1 for a, b in pairwise(leads) if a.isdecimal() and b.isdecimal()]
-    dated = [not lead.isdecimal() and parse(lead) is not None for lead in leads]
-    return "," if sum(counts) + sum(dated) > 0.7 * (len(leads) - 1) else " "
+    if best == "," and _commas_are_decimal(sample):
+        return " "
+    return best
 
 
-def _is_part(cell: str) -> bool:
+def _cells(line: str, separator: str) -> list[str]:
+    cells = _TOKEN.findall(line) if separator == " " else next(csv.reader([line], delimiter=separator))
+    return [cell.strip().strip('"') for cell in cells]
+
+
+def _commas_are_decimal(sample: list[str]) -> bool:
+    """Tell decimal marks, as in "160,1" or "1960Q1 160,1", from separators, which follow a date or a count."""
+    with_comma = [line for line in sample if "," in line]
+    fit_spaces = [line for line in with_comma if all(_is_datum_or_month(cell) for cell in _cells(line, " "))]
+    if 2 * len(fit_spaces) <= len(with_comma):
+        return False
+    heading = sample[max(sample.index(fit_spaces[0]) - 1, 0)]
+    if heading not in fit_spaces and "," in heading:
+        return False
+    leads = [_cells(line, ",")[0] for line in fit_spaces[:15]]
+    counts = sum(abs(int(a) - int(b)) == 1 for a, b in pairwise(leads) if a.isdecimal() and b.isdecimal())
+    dates = sum(not lead.isdecimal() and parse(lead) is not None for lead in leads)
+    return counts + dates <= 0.7 * (len(leads) - 1)
+
+
+def _is_datum_or_month(cell: str) -> bool:
     return _is_datum(cell) or (len(cell) < 20 and parse(cell) is not None)
 
 
@@ -154,7 +166,8 @@ def _cut(blocks: Iterator[str], separator: str, numbers: "array[int]") -> Iterat
 
 
 def _split(lines: Iterator[str], separator: str, numbers: "array[int]", done: int) -> Iterator[list[str]]:
-    # The end mark is swallowed by a quotation that is never closed.
+    """Yield the rows that follow the first `done` lines, and add the line of each to `numbers`."""
+    # A quotation that is never closed takes in the end mark, which shows it.
     reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     line = done + 1
     try:
@@ -179,31 +192,49 @@ def _is_comment(line: str) -> bool:
     return line.startswith("#") and not line.upper().startswith("#N/A")
 
 
+class _PrintedColumns(NamedTuple):
+    """How many columns a table between spaces has, and which column starts or ends at each place in a line."""
+
+    width: int
+    by_start: dict[int, int]
+    by_end: dict[int, int]
+
+    @classmethod
+    def of(cls, sample: list[str]) -> "_PrintedColumns":
+        rows = [_TOKEN.findall(line) for line in sample]
+        widths = Counter(len(row) for row in rows if 2 * sum(map(_is_datum, row[:20])) >= len(row[:20]))
+        width = max(widths, key=lambda width: (widths[width], width), default=1)
+        full_lines = [line for line, row in zip(sample, rows, strict=True) if len(row) == width]
+        tokens = list(_TOKEN.finditer(full_lines[len(full_lines) // 2])) if full_lines else []
+        by_start = {token.start(): column for column, token in enumerate(tokens)}
+        by_end = {token.end(): column for column, token in enumerate(tokens)}
+        return cls(width, by_start, by_end)
+
+    def cells(self, line: str) -> list[str]:
+        """Cut a line. The cells of a short one go into the columns under which they stand, if all do."""
+        cells = _TOKEN.findall(line)
+        if not 0 < len(cells) < self.width or "  " not in line:
+            return cells
+        columns = [self.by_end.get(token.end(), self.by_start.get(token.start())) for token in _TOKEN.finditer(line)]
+        if None in columns or len(set(columns)) < len(columns):
+            return cells
+        placed = dict(zip(columns, cells, strict=True))
+        return [placed.get(column, "") for column in range(self.width)]
+
+
 def _split_at_spaces(lines: Iterable[str], sample: list[str]) -> Grid:
-    """Cut at runs of spaces. In a table printed in columns, a short row is placed by where its cells stand."""
-    tokens = [_TOKEN.findall(line) for line in sample]
-    widths = Counter(len(row) for row in tokens if 2 * sum(map(_is_datum, row[:20])) >= len(row[:20]))
-    width = max(widths, key=lambda n: (widths[n], n), default=1)
-    full = [line for line, row in zip(sample, tokens, strict=True) if len(row) == width]
-    spans = [token.span() for token in _TOKEN.finditer(full[len(full) // 2])] if full else []
-    edges = [{span[side]: i for i, span in enumerate(spans)} for side in (1, 0)]
-    numbers, comments = array("i"), []
+    """Cut at runs of spaces, and pass over the lines that begin with #."""
+    columns = _PrintedColumns.of(sample)
+    numbers = array("i")
+    comments = []
 
     def rows() -> Iterator[list[str]]:
         for number, line in enumerate(lines, start=1):
             if _is_comment(line):
                 comments.append(number)
-                continue
-            row = _TOKEN.findall(line)
-            if row and len(row) != width:
-                found = list(_TOKEN.finditer(line)) if len(row) < width and "  " in line else []
-                places = [edges[0].get(token.end(), edges[1].get(token.start())) for token in found]
-                if places and None not in places and len(set(places)) == len(places):
-                    placed = dict(zip(places, row, strict=True))
-                    row = [placed.get(i, "") for i in range(width)]
-            if row:
+            elif cells := columns.cells(line):
                 numbers.append(number)
-                yield row
+                yield cells
 
     grid = from_rows(rows())
     return replace(grid, lines=np.asarray(numbers), separator=" ", comments=tuple(comments))

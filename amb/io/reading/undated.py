@@ -26,6 +26,7 @@ _MISTYPED = re.compile(r"[+-]?(?:\d[\d.,]*[^\d\s]{1,2}[\d.,]*|[^\d\s][\d.,]*\d[\
 
 
 def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
+    """Find the numbers of a file without dates. Each row is a period, unless the numbers run on from line to line."""
     words = grid.words
     if not words.number[grid.codes].any():
         cause = "It holds no numbers" if grid.codes.any() else "It is empty"
@@ -43,14 +44,12 @@ def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
         return _free_format(grid, heading, rows, notes)
     if heading.row is None and options.cells is None:
         _refuse_title_of_zero(grid, rows)
-    if grid.separator == " " and heading.row is None and words.number[grid.codes[rows[0]]].sum() > 1:
+    has_several_columns = words.number[grid.codes[rows[0]]].sum() > 1
+    if grid.separator == " " and heading.row is None and has_several_columns:
         notes.append("Each column was read as a series. If the numbers run on as one series, put one on each line.")
 
-    taken, when = [], None
-    if "t" in heading.titles and words.number[grid.codes[rows[0]]].sum() > 1:  # as amb writes undated results
-        counts = words.point[grid.codes[rows, heading.titles.index("t")]]
-        if np.all((counts >= 0) & (counts < limits.LENGTH) & (counts == np.floor(counts))):
-            taken, when = [heading.titles.index("t")], (counts - counts.min()).astype(np.int64)
+    when = _counted_by_t(grid, heading, rows) if has_several_columns else None
+    taken = [] if when is None else [heading.titles.index("t")]
     if when is None:
         when = _positions(grid, heading, rows, notes)
     values, labels = sort_columns(grid, heading, rows, taken, options)
@@ -60,6 +59,15 @@ def undated_table(grid: Grid, options: Options, notes: list[str]) -> Table:
     columns = np.broadcast_to(values, (len(rows), len(values)))
     keys = tuple(named_labels(heading, options))
     return Table(grid, heading, rows, columns, heading.names(values), labels, when, keys=keys)
+
+
+def _counted_by_t(grid: Grid, heading: Heading, rows: Index) -> Integers | None:
+    """Return the period of each row from a column `t`, as amb writes it for a series without dates."""
+    if "t" not in heading.titles:
+        return None
+    t = grid.words.point[grid.codes[rows, heading.titles.index("t")]]
+    are_counts = np.all((t >= 0) & (t < limits.LENGTH) & (t == np.floor(t)))
+    return (t - t.min()).astype(np.int64) if are_counts else None
 
 
 def _refuse_title_of_zero(grid: Grid, rows: Index) -> None:
@@ -84,7 +92,7 @@ def _positions(grid: Grid, heading: Heading, rows: Index, notes: list[str]) -> I
     if not len(empty) or (len(steps) > 3 and (steps[1:] == 2).all()):  # or an empty line follows every line
         return np.arange(len(rows))
     has_heading = heading.row is not None
-    row = rows[empty[0] + (not has_heading)]
+    row = rows[empty[0]] if has_heading else rows[empty[0] + 1]
     if grid.lines is None or not np.array_equal(steps, np.diff(written)):
         is_layout = empty[0] == 0 or (len(empty) > 1 and np.ptp(np.diff(empty, prepend=0)) == 0)
         if is_layout or not has_heading:
@@ -98,76 +106,91 @@ def _positions(grid: Grid, heading: Heading, rows: Index, notes: list[str]) -> I
 
 def _refuse_labels(grid: Grid, heading: Heading, rows: Index, options: Options, notes: list[str]) -> None:
     """Labels that were not read may be dates in any order, down or across, so `start` cannot stand in for them."""
-    words, block = grid.words, grid.codes[rows[:2000], :200]
+    words = grid.words
     numeric = np.flatnonzero(words.number[grid.codes[rows]].any(axis=0))
-    labels = [
-        at for at, cells in enumerate(block.T) if _labels_rows(words, cells, heading.titles[at], at, len(numeric))
-    ]
-    places = [(int(row), at) for at in labels for row in rows[:50]] if grid.text(rows[0], 0) != "[1]" else []
-    years = sum(bool(re.search(r"(?<!\d)(?:19|20)\d\d", heading.titles[at])) for at in numeric)
-    across = (
-        heading.row is not None and len(numeric) > 3 and (2 * years > len(numeric) or len(rows) < min(len(numeric), 8))
-    )
-    if across:
+    sample = enumerate(grid.codes[rows[:2000], :200].T)
+    labels = [at for at, cells in sample if _labels_rows(words, cells, heading.titles[at], at, len(numeric))]
+    titles_with_year = sum(bool(re.search(r"(?<!\d)(?:19|20)\d\d", heading.titles[at])) for at in numeric)
+    looks_wide = 2 * titles_with_year > len(numeric) or len(rows) < min(len(numeric), 8)
+    run_across = heading.row is not None and len(numeric) > 3 and looks_wide
+    if run_across:
         places = [(heading.row or 0, int(at)) for at in numeric[:50]]
-    if not places:
+    elif labels and not _is_r_vector(grid, rows):
+        places = [(int(row), at) for at in labels for row in rows[:50]]
+    else:
         return
-    places.sort(key=lambda at: parse(grid.text(*at)) is not None or not grid.codes[at])
+
+    places.sort(key=lambda at: parse(grid.text(*at)) is not None or not grid.codes[at])  # the unreadable ones first
     cause = f"Its labels, such as {listed(grid.cell(*at) for at in places[:2])}, could not be read as dates."
-    rest = np.setdiff1d(numeric, labels)
     if 2 * sum(is_cumulative(grid.text(*at)) for at in places) > len(places) / max(len(labels), 1):
         raise InputError(f"{cause} {CUMULATIVE}")
     if options.spacing == "any" and options.start is None and options.period is None:
         notes.append(f"{cause} The rows were taken in their order.")
         return
-    cells = (
-        "" if across or not len(rest) else grid.span([rows[0] if heading.row is None else heading.row, rows[-1]], rest)
-    )
     advice = ["Spell them like 1990-06 or 1990Q2."]
-    if cells:
+    values = np.setdiff1d(numeric, labels)
+    if len(values) and not run_across:
+        top = rows[0] if heading.row is None else heading.row
+        cells = grid.span([top, rows[-1]], values)
         advice.append(f"Only if the rows run oldest first, one for each period, leave them out with cells={cells!r}.")
     raise InputError(" ".join([cause, *advice]))
 
 
-def _labels_rows(words: Words, cells: Codes, title: str, column: int, numeric: int) -> bool:
+def _is_r_vector(grid: Grid, rows: Index) -> bool:
+    """R prints a vector with the position of its first number at the start of each line."""
+    return grid.text(rows[0], 0) == "[1]"
+
+
+def _labels_rows(words: Words, cells: Codes, title: str, column: int, numeric_columns: int) -> bool:
     """Say whether a column changes from row to row as dates do, and not as flags, names or a count from 1."""
-    x, kinds = words.point[cells], len(set(cells.tolist()))
     if len(cells) < 2 or is_title(lexicon.STATUS_TITLE, title):
         return False
     if words.other[cells].mean() > 0.5:
-        return kinds >= min(4, len(cells)) and int(np.count_nonzero(np.diff(cells))) > len(cells) / 3
-    if numeric < 2 or not (x % 1 == 0).all() or any(np.array_equal(x, np.arange(len(x)) + one) for one in (0, 1)):
+        is_varied = len(set(cells.tolist())) >= min(4, len(cells))
+        return is_varied and int(np.count_nonzero(np.diff(cells))) > len(cells) / 3
+    x = words.point[cells]
+    counts_rows = any(np.array_equal(x, first + np.arange(len(x))) for first in (0, 1))
+    if numeric_columns < 2 or not (x % 1 == 0).all() or counts_rows:
         return False
     steps = np.diff(x)[np.diff(x) != 0]
-    onward = len(steps) > 2 and abs(np.median(steps)) == 1 and np.ptp(np.sign(steps)) == 0
-    return bool(column == 0 and onward) or (len(title) > 1 and is_title(lexicon.TIME_TITLE, title) and column < 2)
+    runs_one_way = len(steps) > 2 and abs(np.median(steps)) == 1 and np.ptp(np.sign(steps)) == 0
+    is_titled_as_time = len(title) > 1 and is_title(lexicon.TIME_TITLE, title)
+    return bool((column == 0 and runs_one_way) or (column < 2 and is_titled_as_time))
 
 
 def _body(grid: Grid) -> Index:
     """Return the rows from the first of numbers to the last. Without dates, none may be lost at the top."""
     words = grid.words
-    data = (words.number | words.missing)[grid.codes]
-    numbers, texts = data.sum(axis=1), words.other[grid.codes].sum(axis=1)
-    labels = int(np.median(texts[numbers > 0]))
-    ruled = ~words.number[grid.codes].any(axis=1) & np.isin(grid.codes[:, 0], _rules(grid))
-    found = np.flatnonzero((numbers > 0) & (texts <= labels + numbers // 3) & ~ruled)
+    is_value = (words.number | words.missing)[grid.codes]
+    values = is_value.sum(axis=1)
+    texts = words.other[grid.codes].sum(axis=1)
+    usual_texts = int(np.median(texts[values > 0]))
+    is_rule = ~words.number[grid.codes].any(axis=1) & np.isin(grid.codes[:, 0], _rules(grid))
+    found = np.flatnonzero((values > 0) & (texts <= usual_texts + values // 3) & ~is_rule)
     if not len(found):
         raise InputError("It holds no numbers. Give a table of dates and values.")
     first, last = int(found[0]), int(found[-1])
-    # x is R's title for a vector as well as a missing mark, and pandas' titles are 0, 1, ...
-    top = words.of(grid.codes[first, :50])
-    titled = "x" in map(str.lower, top) and not words.number[grid.codes[first]].any()
-    counted = len(top) > 1 and top in ([*map(str, range(len(top)))], ["", *map(str, range(len(top) - 1))])
-    if first < last and (titled or (counted and grid.separator != " ")):
+    if first < last and _has_default_titles(grid, first):
         first += 1
 
-    def mistyped(row: int) -> bool:
+    def has_mistyped_number(row: int) -> bool:
         cells = grid.codes[row]
-        return any(_MISTYPED.fullmatch(text) for text in words.of(cells[words.other[cells] & data[first]]))
+        return any(_MISTYPED.fullmatch(text) for text in words.of(cells[words.other[cells] & is_value[first]]))
 
-    first -= first > 0 and mistyped(first - 1)
-    last += last + 1 < len(data) and mistyped(last + 1)
+    if first > 0 and has_mistyped_number(first - 1):
+        first -= 1
+    if last + 1 < len(is_value) and has_mistyped_number(last + 1):
+        last += 1
     return np.arange(first, last + 1)
+
+
+def _has_default_titles(grid: Grid, row: int) -> bool:
+    """x is R's title for a vector as well as a missing mark, and pandas' titles are 0, 1 and so on."""
+    texts = grid.words.of(grid.codes[row, :50])
+    if "x" in map(str.lower, texts) and not grid.words.number[grid.codes[row]].any():
+        return True
+    counts = [str(number) for number in range(len(texts))]
+    return len(texts) > 1 and grid.separator != " " and texts in (counts, ["", *counts[:-1]])
 
 
 def _refuse_tramo_heading(grid: Grid, rows: Index) -> None:
@@ -195,7 +218,7 @@ def _runs_on(grid: Grid, heading: Heading, rows: Index) -> bool:
     if grid.separator != " ":  # only a last line that stops short shows it
         return heading.row is None and len(rows) > 1 and grid.widths[rows[-1]] < grid.widths[rows[:-1]].min()
     widths = np.count_nonzero(grid.codes[rows], axis=1)
-    if grid.text(rows[0], 0) == "[1]":  # as R prints a vector
+    if _is_r_vector(grid, rows):
         return True
     if heading.row is not None and np.count_nonzero(grid.codes[heading.row]) >= widths.max() - 1 > 0:
         return False
@@ -205,11 +228,13 @@ def _runs_on(grid: Grid, heading: Heading, rows: Index) -> bool:
 
 
 def _free_format(grid: Grid, heading: Heading, rows: Index, notes: list[str]) -> Table:
+    """Read the numbers as one series, line after line."""
     filled = grid.codes[rows] != 0
     if grid.separator != " " and grid.widths is not None:
         filled = np.arange(filled.shape[1]) < grid.widths[rows, None]  # an empty cell is a gap
         filled[:, -1] &= grid.codes[rows, -1].any()  # but not after a separator that ends every line
-    filled[:, 0] &= grid.text(rows[0], 0) != "[1]"
+    if _is_r_vector(grid, rows):
+        filled[:, 0] = False
     lines, columns = np.nonzero(filled)
     limits.check_length(len(lines))
     if len(rows) > 1:

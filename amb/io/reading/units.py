@@ -37,9 +37,10 @@ def changing_labels(table: Table, keys: Keys, rows: Index) -> list[int]:
     """Return the columns of labels that are not the same in all the `rows` of some series."""
     last = np.zeros(keys.groups.max() + 1, np.intp)
     last[keys.groups[rows]] = rows
-    own, model = table.rows[rows], table.rows[last[keys.groups[rows]]]
+    own_rows = table.rows[rows]
+    last_rows = table.rows[last[keys.groups[rows]]]  # of each observation's series
     columns = [at for at in table.labels[:200] if at not in keys.columns]
-    return [at for at in columns if (table.grid.codes[own, at] != table.grid.codes[model, at]).any()]
+    return [at for at in columns if (table.grid.codes[own_rows, at] != table.grid.codes[last_rows, at]).any()]
 
 
 def powers_to_latest(table: Table, keys: Keys, rows: Index, changing: list[int], notes: list[str]) -> Array | None:
@@ -72,7 +73,8 @@ def _power(text: str) -> float:
     """Read "3", "3: Thousands", "Thousands" or "1000" as 3, and anything else as NaN."""
     if re.fullmatch(r"10{2,15}", text):
         return len(text) - 1
-    if (number := re.match(r"-?[0-9]+(?![0-9]|[.,][0-9])", text)) and abs(int(number[0][:4])) <= _LARGEST_POWER:
+    number = re.match(r"-?[0-9]+(?![0-9]|[.,][0-9])", text)
+    if number and abs(int(number[0][:4])) <= _LARGEST_POWER:
         return int(number[0])
     return _WORDS.get(text.lower().removesuffix("s"), np.nan)
 
@@ -94,7 +96,8 @@ def changes_of_unit(
     for column in (*units, *others):
         codes = grid.codes[table.rows[neighbours.order], column]
         filled = np.flatnonzero((grid.words.number | grid.words.other)[codes])
-        order, codes = neighbours.order[filled], codes[filled]
+        order = neighbours.order[filled]
+        codes = codes[filled]
         same = np.diff(keys.groups[order]) == 0
         is_change = same & (np.diff(codes) != 0)
         if column in others and is_change.any():

@@ -12,14 +12,14 @@ import numpy as np
 import polars as pl
 
 from amb.errors import InputError
-from amb.io.assemble_vintages import Entries, assemble, issue_in
+from amb.io.assemble_vintages import Entries, assemble, parse_release_name
 from amb.io.reading import lexicon, limits
-from amb.io.reading.axis import Axis, axes_down, titles_above
+from amb.io.reading.axis import Axis, axes_down
 from amb.io.reading.dates import to_days
 from amb.io.reading.grid import Grid, Index, from_frame
 from amb.io.reading.heading import unique
 from amb.io.reading.lexicon import is_title
-from amb.io.reading.numbers import blank_missing_codes, not_a_number, word_values
+from amb.io.reading.numbers import ValueCells, blank_missing_codes, not_a_number, word_values
 from amb.io.reading.options import Names, NotFoundError, Options, Sheets
 from amb.io.reading.release_columns import END_TITLE, RELEASE_TITLE, START_TITLE, is_date
 from amb.io.reading.sheets import Sheet, failing_as, open_sheets
@@ -27,6 +27,7 @@ from amb.io.reading.table import Table, dated_table
 from amb.io.reading.unplaced import undated_rows
 from amb.io.values import is_missing, is_pandas
 from amb.series import stamps
+from amb.series.stamps import YEAR
 from amb.series.timeline import Integers
 from amb.series.vintages import Vintages
 from amb.support.notes import warn
@@ -62,20 +63,25 @@ def read_vintages(
     column : str, optional
         One of several series: its heading, its label in the rows, or the start of its releases' names.
     by : str or list of str, optional
-        The columns whose labels name the series. With several, `column` joins the labels with "/".
+        The columns whose labels name the series. With several, ``column`` joins the labels with "/".
     sheet : str, int or list, optional
         A workbook's sheet, by name or by number from 1. By default the fullest. A list, or "all", joins the releases.
     start, period, decimal, day_first, cells, encoding, year_starts, week_ends : optional
-        As in `read`.
+        As in :func:`amb.read`. By default, each is found from the table.
 
     Returns
     -------
     Vintages
-        Whole releases, oldest first.
+        Whole releases, oldest first. Pass them to :func:`amb.decompose` in place of a series.
 
     Examples
     --------
-    >>> import amb, polars as pl
+    >>> amb.read_vintages("gdp_releases.csv").names[:2]
+    ['GDP2003Q2', 'GDP2003Q3']
+
+    A frame with a column for each release:
+
+    >>> import polars as pl
     >>> table = pl.DataFrame({"date": ["2024Q1", "2024Q2", "2024Q3"], "2024-08": [100.0, 101.0, None],
     ...                       "2024-11": [100.0, 101.5, 102.0]})
     >>> amb.read_vintages(table).names
@@ -133,6 +139,7 @@ def _read_fullest(sheets: list[Sheet], options: Options, notes: list[str]) -> Vi
 
 
 def _grid_of(frame: Data) -> Grid:
+    """Spell a pandas or polars frame as the cells of a file."""
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
         return from_frame(frame.lazy().collect())
     if not is_pandas(frame, "DataFrame", "Series"):
@@ -151,7 +158,7 @@ def _grid_of(frame: Data) -> Grid:
 
 def _find_dates(grid: Grid, period: int | None) -> tuple[Grid, list[Axis]]:
     """Return the grid turned so that the periods run down, and its columns of dates, that of the periods first."""
-    down = sorted(axes_down(grid, period), key=lambda axis: _names_releases(_title(grid, axis)))
+    down = sorted(axes_down(grid, period), key=lambda axis: _names_releases(axis.title(grid)))
     turned = grid.transpose()
     across = axes_down(turned, period)[:1]
     if not down:
@@ -160,10 +167,6 @@ def _find_dates(grid: Grid, period: int | None) -> tuple[Grid, list[Axis]]:
     if is_triangle and _periods_run_across(grid, down[0], across[0]):
         return turned, across
     return grid, down
-
-
-def _title(grid: Grid, axis: Axis) -> str:
-    return next(iter(titles_above(grid, int(axis.rows[0]), axis.columns[0])), "")
 
 
 def _names_releases(title: str) -> bool:
@@ -176,17 +179,22 @@ def _periods_run_across(grid: Grid, down: Axis, across: Axis) -> bool:
     filled = grid.words.number[grid.codes[np.ix_(down.rows, across.rows)]]
     if not filled.any():
         return False
-    years_down, years_across = down.stamps[filled.any(axis=1), 1], across.stamps[filled.any(axis=0), 1]
+    years_down = down.stamps[filled.any(axis=1), YEAR]
+    years_across = across.stamps[filled.any(axis=0), YEAR]
     known = max(years_down.max(), years_across.max())
-    first_down, first_across = _first_year(years_down, known), _first_year(years_across, known)
+    first_down = _first_year(years_down, known)
+    first_across = _first_year(years_across, known)
     if abs(first_down - first_across) > 1:  # no release is years older than its first period
         return bool(first_across < first_down)
-    title = _title(grid, down)
+    title = down.title(grid)
     if _names_releases(title) or is_title(lexicon.TIME_TITLE, title):
         return _names_releases(title)
     # Releases mostly share their first period, and differ in their last.
-    filled = filled[np.lexsort(down.stamps.T[:0:-1])][:, filled.any(axis=0)]
-    return len(set(filled.argmax(axis=0))) > len(set(filled[::-1].argmax(axis=0)))
+    _, years, numbers, days = down.stamps.T
+    filled = filled[np.lexsort((days, numbers, years))][:, filled.any(axis=0)]
+    first_rows = set(filled.argmax(axis=0))
+    last_rows = set(filled[::-1].argmax(axis=0))
+    return len(first_rows) > len(last_rows)
 
 
 def _first_year(years: stamps.Stamps, known: int) -> int:
@@ -196,6 +204,7 @@ def _first_year(years: stamps.Stamps, known: int) -> int:
 
 
 def _entries(sheet: Sheet, options: Options, notes: list[str]) -> Entries:
+    """Return each value of a sheet with its date and its release."""
     own = sheet.notes()
     options = replace(options, year_starts=options.year_starts or sheet.grid.year_starts)
     with sheet.named_in_errors():
@@ -262,18 +271,21 @@ class _Releases:
         return self, [name for names in varying for name in names]
 
     def triangle(self) -> Entries:
+        """Read a table with a column for each release."""
         table, titles, column = self.table, self.titles, self.options.column
-        dated = [at for at, title in enumerate(titles) if at not in table.dates and issue_in(title)]
+        dated = [at for at, title in enumerate(titles) if at not in table.dates and parse_release_name(title)]
         columns = sorted({*table.columns[0].tolist(), *dated} - set(table.keys))
-        if untitled := [at for at in columns if not titles[at]]:
+        untitled = [at for at in columns if not titles[at]]
+        if untitled:
             self.notes.append(f"Left out for having no name: the numbers in {table.grid.span(table.rows, untitled)}.")
         columns = [at for at in columns if titles[at]]
-        if table.grid.transposed and len(dated) > len(columns) / 2 and len(dated) < len(columns):
+        if table.grid.transposed and len(columns) / 2 < len(dated) < len(columns):
             undated = [titles[at] for at in columns if at not in dated]
             self.notes.append(f"Left out for naming no date of release: {listing(undated)}.")
             columns = [at for at in columns if at in dated]
         part, choices = self.of_series([at for at in table.labels if at not in columns and titles[at]])
-        stems = {at: issue.stem if (issue := issue_in(titles[at])) else "" for at in columns}
+        parsed = {at: parse_release_name(titles[at]) for at in columns}
+        stems = {at: name.stem if name else "" for at, name in parsed.items()}
         series = [stem for stem in dict.fromkeys(stems.values()) if stem]
         if column in series:
             columns = [at for at in columns if stems[at] == column]
@@ -293,6 +305,7 @@ class _Releases:
         return Entries(name, names, issued, release.ravel(), days.ravel(), values.ravel(), choices or [])
 
     def long(self, release: int) -> Entries:
+        """Read a table with a row for each value, whose column `release` says when it was published."""
         table, titles, column = self.table, self.titles, self.options.column
         end = next((at for at, title in enumerate(titles) if END_TITLE.fullmatch(title)), None)
         labels = [at for at in table.labels if at not in (release, end) and titles[at]]
@@ -310,7 +323,10 @@ class _Releases:
         return part.rows_as_entries(chosen[0], release, end)._replace(choices=choices or [])
 
     def rows_as_entries(self, value: int, release: int, end: int | None) -> Entries:
-        grid, values, codes = self.table.grid, self.values([value])[:, 0], self.codes(release)
+        """Read the columns of the value, its release and, if there is one, the end of its validity."""
+        grid = self.table.grid
+        values = self.values([value])[:, 0]
+        codes = self.codes(release)
         if end is not None:  # a row with only an end withdraws the value of its date
             values[codes == 0] = np.nan
             codes = np.where(codes == 0, self.codes(end), codes)
@@ -336,10 +352,12 @@ class _Releases:
             found = np.array([stamps.parse(texts[at]) for at in closed], dtype=np.int32)
             days[closed] = to_days(found, lambda at: quote(texts[closed[at]]), self.options, self.notes)[0]
         is_exclusive = self.titles[end].lower().startswith("valid")  # the moment at which the next value came
-        return days[position] - is_exclusive
+        return days[position] - 1 if is_exclusive else days[position]
 
     def values(self, columns: list[int]) -> Array:
-        grid, rows = self.table.grid, self.table.rows[self.kept]
+        """Return the numbers in some columns, with NaN at the gaps."""
+        grid = self.table.grid
+        rows = self.table.rows[self.kept]
         self.notes.extend(undated_rows(self.table, np.array(columns), np.zeros(0, np.intp)))
         cells = grid.codes[rows][:, columns]
 
@@ -347,16 +365,18 @@ class _Releases:
             row, at = divmod(int(np.argmax(among[cells])), len(columns))
             return grid.cell(rows[row], columns[at])
 
-        of_words, unfit, decimal = word_values(grid, cells, cells, self.options.decimal, first_cell, self.notes)
-        if len(bad := cells[unfit[cells]]):
-            raise not_a_number(first_cell(unfit), bool(grid.words.number[bad[0]]), decimal)
-        values = of_words[cells].reshape(1, -1)
+        value_cells = ValueCells(cells, np.ones(cells.shape, bool), np.zeros(len(cells), np.intp), first_cell)
+        of_words, is_unfit, decimal = word_values(grid, value_cells, self.options.decimal, self.notes)
+        unfit = cells[is_unfit[cells]]
+        if len(unfit):
+            raise not_a_number(first_cell(is_unfit), bool(grid.words.number[unfit[0]]), decimal)
+        values = of_words[cells].reshape(1, -1)  # all releases are one series, and share its codes for a gap
         blank_missing_codes(values, of_words, first_cell, self.notes)
         return values.reshape(cells.shape)
 
     def issued(self, names: list[str]) -> list[stamps.Stamp] | None:
         """Return the date in each name, with its day and month in order, if all have one."""
-        found = [issue.stamp for issue in map(issue_in, names) if issue]
+        found = [name.stamp for name in map(parse_release_name, names) if name]
         if len(found) < len(names):
             return None
         if any(x.parts == stamps.EITHER for x in found):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from amb.errors import InputError
-from amb.io.reading.grid import Grid, Index, usual
+from amb.io.reading.grid import Codes, Grid, Index, usual
 from amb.io.reading.heading import Heading
 from amb.series.stamps import Stamps
 
@@ -19,39 +19,50 @@ def check_widths(
     """
     if grid.widths is None or grid.lines is None or grid.separator is None:
         return
-    codes, lines = (grid.codes.T, values) if grid.transposed else (grid.codes, rows)
+    codes = grid.codes.T if grid.transposed else grid.codes  # as in the file
+    lines = values if grid.transposed else rows
     widths = grid.widths[lines]
-    if grid.transposed and dates:
-        width = int(grid.widths[list(dates)].max())
-    elif heading.row is None or grid.transposed or grid.separator == " ":
-        width = usual(widths)
-    else:
-        width = int(grid.widths[heading.rows].max())
-        width = width if grid.separator == "," else max(width, usual(widths))
-    numbers = grid.words.number[codes][lines] if (widths != width).any() else np.zeros((len(lines), 0), bool)
-    unusual = (numbers.mean(axis=0) < 0.5) | (np.arange(numbers.shape[1]) >= width)
-    moved = (widths > width) & numbers[:, unusual].any(axis=1)
+    expected = _expected_width(grid, heading, widths, dates)
+    if (widths == expected).all():
+        return
+    is_number = grid.words.number[codes][lines]
+    seldom_numbers = (is_number.mean(axis=0) < 0.5) | (np.arange(is_number.shape[1]) >= expected)
+    is_moved = (widths > expected) & is_number[:, seldom_numbers].any(axis=1)
     if grid.transposed and grid.separator != " ":
         # A line may leave off its empty cells. One that ends in an empty cell, yet is short, has lost another.
-        moved |= (widths < width) & (codes[lines, widths - 1] == 0) & numbers.any(axis=1)
-    if moved.any():
-        at = int(np.argmax(moved))
-        text = grid.separator.join(grid.words.of(codes[lines[at], : widths[at]][-6:]))
+        is_moved |= (widths < expected) & (codes[lines, widths - 1] == 0) & is_number.any(axis=1)
+    if is_moved.any():
+        at = int(np.argmax(is_moved))
+        end = grid.separator.join(grid.words.of(codes[lines[at], : widths[at]][-6:]))
         raise InputError(
-            f"Line {grid.lines[lines[at]]} has {widths[at]} cells where {width} are expected, and ends "
-            f"{text[-60:]!r}. Put any number or label that has {grid.separator!r} in it in quotation marks, "
+            f"Line {grid.lines[lines[at]]} has {widths[at]} cells where {expected} are expected, and ends "
+            f"{end[-60:]!r}. Put any number or label that has {grid.separator!r} in it in quotation marks, "
             "and give every column a title."
         )
-    if grid.separator == " " and (len(values) > 1 or grid.transposed):
-        short = (widths < width) & (numbers.sum(axis=1) > (not grid.transposed) * len(dates))
-        short &= numbers.sum(axis=1) < np.median(numbers.sum(axis=1))
-        short &= years is None or years < years.max()
-        if short.any():
-            at = int(np.argmax(short))
-            raise InputError(
-                f"Line {grid.lines[lines[at]]} has {widths[at]} cells where {width} are expected, and spaces do "
-                "not show which are absent. Write NA for each missing value."
-            )
+    if grid.separator != " " or not (len(values) > 1 or grid.transposed):
+        return
+    numbers = is_number.sum(axis=1)
+    has_values = numbers > (0 if grid.transposed else len(dates))
+    is_short = (widths < expected) & has_values & (numbers < np.median(numbers))
+    if years is not None:
+        is_short &= years < years.max()
+    if is_short.any():
+        at = int(np.argmax(is_short))
+        raise InputError(
+            f"Line {grid.lines[lines[at]]} has {widths[at]} cells where {expected} are expected, and spaces do "
+            "not show which are absent. Write NA for each missing value."
+        )
+
+
+def _expected_width(grid: Grid, heading: Heading, widths: Codes, dates: tuple[int, ...]) -> int:
+    """Return the cells that a line should have: as the heading has, or else as most of the lines' `widths`."""
+    assert grid.widths is not None
+    if grid.transposed and dates:
+        return int(grid.widths[list(dates)].max())
+    if heading.row is None or grid.transposed or grid.separator == " ":
+        return usual(widths)
+    of_heading = int(grid.widths[heading.rows].max())
+    return of_heading if grid.separator == "," else max(of_heading, usual(widths))
 
 
 def check_halves(grid: Grid, heading: Heading, rows: Index, values: Index) -> None:

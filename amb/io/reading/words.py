@@ -30,14 +30,14 @@ _SCALE = rf"(%|{_CURRENCY}| [BbMm]$)"
 # Thousands, millions and billions, as in 51.25K. Without decimals, 3M may be a maturity.
 _ABBREVIATED = r"^([+-]?[0-9]+[.,][0-9]+)([kKMB])$"
 _EXPONENTS = {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}
-_WIDE = dict(
-    zip("０１２３４５６７８９．，－＋％▲△", "0123456789.,-+%--", strict=True)
-)  # a triangle is a minus in Japan
+# Full-width characters. A triangle is a minus sign in Japan.
+_WIDE = dict(zip("０１２３４５６７８９．，－＋％▲△", "0123456789.,-+%--", strict=True))
 _YEAR = r"(?:^|[^0-9])[0-9]{4}(?:[^0-9]|$)|[0-9元] ?年|^[SHR][0-9]+\.[0-9]"
 _SHORT_YEAR = r"^[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}|^[0-9]{2}[-/][0-9]{2}$|\pL.*[0-9]{2}$|^[0-9]{2,3}[ -]?\pL"
 
 
 def _number(text: pl.Expr, decimal: str) -> pl.Expr:
+    """Return the value of each text under this decimal mark, or null if it is then no number."""
     point, other = (r"\.", ",") if decimal == "." else (",", r"\.")
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+|[1-9][0-9]?(?:{other}[0-9]{{2}})+{other}[0-9]{{3}}"
     pattern = rf"^[+-]?(?:(?:[0-9]+|{grouped})(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eEdD][+-]?[0-9]+)?$"
@@ -61,7 +61,8 @@ class Words:
 
     def __init__(self, marked: pl.Series) -> None:
         typed = marked.str.starts_with(TYPED)
-        self.text = text = (marked.str.strip_prefix(TYPED) if typed.any() else marked).rechunk()
+        text = (marked.str.strip_prefix(TYPED) if typed.any() else marked).rechunk()
+        self.text = text
         # The value if the decimal mark is a point, and if it is a comma; NaN where it then is no number.
         self.point = text.cast(pl.Float64, strict=False).to_numpy(writable=True)
         self.plain = np.isfinite(self.point)
@@ -70,12 +71,12 @@ class Words:
         self.flagged = np.zeros(len(text), bool)
         self.scale = np.zeros(len(text), np.uint8)  # which of `scales` a number is written with
         self.scales = [""]
-        self.datelike = np.zeros(len(text), bool)  # a cheap first sieve, for dates not written as numbers
+        self.datelike = np.zeros(len(text), bool)  # by a cheap first test, for dates not written as numbers
 
         two_ways = ~typed & text.str.contains(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$")
         rest = np.flatnonzero(~self.plain | two_ways.to_numpy())
         for start in range(0, len(rest), 500_000):
-            self._study(rest[start : start + 500_000])
+            self._classify(rest[start : start + 500_000])
         self.datelike |= text.str.contains(r"^[01]?[0-9]\.(?:19|20)[0-9]{2}$").to_numpy()  # 06.1990
         self.point[np.isinf(self.point)] = np.nan
         self.comma[np.isinf(self.comma)] = np.nan
@@ -83,7 +84,8 @@ class Words:
         self.other = ~self.number & ~self.missing  # text
         self.other[0] = False
 
-    def _study(self, codes: NDArray[np.intp]) -> None:
+    def _classify(self, codes: NDArray[np.intp]) -> None:
+        """Fill in the properties of words that are no plain numbers."""
         text = pl.col("text")
         priced = text.str.replace(_SIGN_IN_WORDS, "?").str.replace_all(_UNIT, "$1")
         unflagged = priced.str.replace(_FLAG, "").str.replace(_FLAG_BEFORE, "")
@@ -117,4 +119,5 @@ class Words:
         return self.text[int(code)]
 
     def of(self, codes: NDArray[np.integer]) -> list[str]:
+        """Return the texts of some words."""
         return self.text.gather(codes).to_list()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import polars as pl
 
@@ -45,35 +45,53 @@ def _refuse_new_errors(lost: Lost) -> None:
             )
 
 
-def _load(book: "ExcelReader", name: str, lost: Lost) -> Grid:
-    def cells(kind: Literal["string", "float", "boolean"]) -> tuple[pl.Series, int, int]:
-        sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind, schema_sample_rows=1)
-        limits.check_cells(sheet.height, sheet.width, "A sheet", limits.SHEET_CELLS)
-        if not sheet.height or not sheet.width:
-            return pl.Series(dtype=pl.String), 0, 0
-        margin = getattr(sheet.selected_columns[0], "absolute_index", 0)
-        return pl.concat(sheet.to_polars().get_columns()), sheet.height, margin
+class _Cells(NamedTuple):
+    """A sheet's cells, column after column. The library leaves out the `margin` of empty columns on the left."""
 
-    text, height, margin = cells("string")
-    if len(text) == height > 2 and (text.str.count_matches(r"[0-9][,;]|[,;].*[0-9]") > 0).sum() > 0.6 * height:
-        return read_text("\n".join(text.fill_null("")).encode(), "utf-8")  # a CSV file that Excel opened in one column
-    # As text, numbers come rounded to nine decimals, and 1.234 looks as if someone had typed it.
-    if text.str.contains(r"^-?(?:[0-9]+\.[0-9]+|0)$").any():
-        numbers = cells("float")[0]
-        stored = text.cast(pl.Float64, strict=False).is_not_null() & numbers.is_not_null()
-        if text.str.contains(r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$").any():
-            stored &= cells("boolean")[0].is_not_null()  # text has no truth value
-        # Text such as "1949.10" or "007" has zeros that a stored number would not show.
-        stored &= ~text.str.contains(r"\.[0-9]*0$|^0[0-9]")
-        text = as_text(numbers).zip_with(stored.fill_null(False), text)
-    places = {(column - margin) * height + row: cell for (row, column), cell in lost.items() if row < height}
-    if places := {at: cell for at, cell in places.items() if 0 <= at < len(text)}:
-        text = text.scatter(sorted(places), [places[at] for at in sorted(places)])
-    blank = pl.repeat("", height, eager=True)
-    columns = (text.slice(start, height) for start in range(0, len(text), max(height, 1)))
-    hidden = book.load_sheet(name, header_row=None, n_rows=0).visible != "visible"
-    grid = replace(from_columns([*[blank] * margin, *columns], height), hidden=hidden)
-    if durations := [place for place, cell in lost.items() if cell.startswith(TYPED)]:
+    values: pl.Series
+    height: int
+    margin: int
+
+
+def _load(book: "ExcelReader", name: str, lost: Lost) -> Grid:
+    text, height, margin = _cells(book, name, "string")
+    is_one_column = len(text) == height > 2
+    if is_one_column and text.str.contains(r"[0-9][,;]|[,;].*[0-9]").sum() > 0.6 * height:  # CSV, pasted as text
+        return read_text("\n".join(text.fill_null("")).encode(), "utf-8")
+    text = _with_exact_numbers(book, name, text)
+    restored = {(column - margin) * height + row: cell for (row, column), cell in lost.items() if row < height}
+    places = sorted(place for place in restored if 0 <= place < len(text))
+    if places:
+        text = text.scatter(places, [restored[place] for place in places])
+
+    columns = [pl.repeat("", height, eager=True)] * margin
+    columns += [text.slice(start, height) for start in range(0, len(text), max(height, 1))]
+    is_hidden = book.load_sheet(name, header_row=None, n_rows=0).visible != "visible"
+    grid = replace(from_columns(columns, height), hidden=is_hidden)
+    durations = [place for place, cell in lost.items() if cell.startswith(TYPED)]
+    if durations:
         note = f"Durations, such as that in {grid.place(*durations[0])}, were read in days, as Excel stores them."
         return replace(grid, notes=(note,))
     return grid
+
+
+def _cells(book: "ExcelReader", name: str, kind: Literal["string", "float", "boolean"]) -> _Cells:
+    sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind, schema_sample_rows=1)
+    limits.check_cells(sheet.height, sheet.width, "A sheet", limits.SHEET_CELLS)
+    if not sheet.height or not sheet.width:
+        return _Cells(pl.Series(dtype=pl.String), 0, 0)
+    margin = getattr(sheet.selected_columns[0], "absolute_index", 0)
+    return _Cells(pl.concat(sheet.to_polars().get_columns()), sheet.height, margin)
+
+
+def _with_exact_numbers(book: "ExcelReader", name: str, text: pl.Series) -> pl.Series:
+    """Respell the stored numbers. As text they come rounded to nine decimals, and 1.234 looks as if it was typed."""
+    if not text.str.contains(r"^-?(?:[0-9]+\.[0-9]+|0)$").any():
+        return text
+    numbers = _cells(book, name, "float").values
+    is_stored = text.cast(pl.Float64, strict=False).is_not_null() & numbers.is_not_null()
+    if text.str.contains(r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$").any():
+        is_stored &= _cells(book, name, "boolean").values.is_not_null()  # text has no truth value
+    # Text such as "1949.10" or "007" has zeros that a stored number would not show.
+    is_stored &= ~text.str.contains(r"\.[0-9]*0$|^0[0-9]")
+    return as_text(numbers).zip_with(is_stored.fill_null(False), text)
