@@ -19,7 +19,8 @@ _REMEDY = "Fill in the values that did not change, or leave out the releases of 
 
 def carried_forward(values: Array, is_listed: NDArray[np.bool_], expires: Integers | None = None) -> Array:
     """Give each release the latest listed value of each date, unless that `expires` before it, by its row's number."""
-    rows, columns = np.arange(len(values))[:, None], np.arange(values.shape[1])
+    rows = np.arange(len(values))[:, None]
+    columns = np.arange(values.shape[1])
     source = np.maximum.accumulate(np.where(is_listed, rows, 0), axis=0)
     whole = values[source, columns]
     if expires is not None:
@@ -36,7 +37,8 @@ def lists_changes(values: Array, names: list[str], has_starts: bool, are_forecas
     """
     present = ~np.isnan(values)
     before = carried_forward(values, present)[:-1]
-    is_known, is_given = ~np.isnan(before), present[1:]
+    is_known = ~np.isnan(before)
+    is_given = present[1:]
     up_to_last = np.logical_or.accumulate(is_given[:, ::-1], axis=1)[:, ::-1]
     lacking = (is_known & ~is_given & up_to_last).sum(axis=1)
     lacks_most = lacking > is_given.sum(axis=1)
@@ -45,12 +47,15 @@ def lists_changes(values: Array, names: list[str], has_starts: bool, are_forecas
     allowed = _FEW_REPEATS * np.count_nonzero(is_known & is_given) if has_starts else 0
     if np.count_nonzero(values[1:] == before) > allowed:
         return False
-    lengths, firsts = present.sum(axis=1), present.argmax(axis=1)
-    has_holes = (values.shape[1] - present[:, ::-1].argmax(axis=1) - firsts > lengths).any()
-    moves = np.count_nonzero(np.diff(firsts))
+    lengths = present.sum(axis=1)
+    firsts = present.argmax(axis=1)
+    stops = values.shape[1] - present[:, ::-1].argmax(axis=1)
+    has_holes = (stops - firsts > lengths).any()
+    moves = np.count_nonzero(np.diff(firsts))  # of the first date, from one release to the next
     is_window = lengths.min() >= _WINDOW and lengths.max() < 1.5 * lengths.min()
-    settles = moves <= len(values) / 4 and firsts[-1] == firsts[max(len(firsts) - 3, 0)]
-    if not has_holes and (is_window or (settles and lengths.min() >= _WINDOW) or not (lacks_most.any() or has_starts)):
+    start_is_stable = moves <= len(values) / 4 and firsts[-1] == firsts[max(len(firsts) - 3, 0)]
+    look_whole = is_window or (start_is_stable and lengths.min() >= _WINDOW) or not (lacks_most.any() or has_starts)
+    if look_whole and not has_holes:
         return False
     rebased = _first_rebased(values[1:], before, lacking > 0)
     if rebased is not None:

@@ -23,20 +23,8 @@ def read_beside(series: Series, data: Data, subject: str) -> Series:
     """Read one more series: the only one in its table, or else that with the name of `series`, or `observed`."""
     try:
         with captured_warnings():  # a skipped date is for the caller to judge
-            if isinstance(data, str | os.PathLike):
-                from amb.io.reading import read
-
-                data = read(data)
-            if isinstance(data, Mapping) and len(data) == 1:
-                (data,) = data.values()
-            data = data.collect() if isinstance(data, pl.LazyFrame) else data
-            column = None
-            if isinstance(data, pl.DataFrame) or is_pandas(data, "DataFrame"):
-                frame = from_polars(data) if isinstance(data, pl.DataFrame) else from_pandas(data, None, ())
-                column = next((x for x in (series.name, "observed") if x in frame.columns), None)
-                if column is None and len(frame.value_columns()) > 1:
-                    raise InputError("Its table has several columns of values. Keep the dates and one.")
-            found = as_series(data, column=column, need_period=False, regular=False)
+            data = _loaded(data)
+            found = as_series(data, column=_column_for(series, data), need_period=False, regular=False)
             if len(found) == 1 and found.timeline.dated and series.timeline.unit == "month":
                 _check_only_label(data, series.timeline.step)
             return found
@@ -44,11 +32,41 @@ def read_beside(series: Series, data: Data, subject: str) -> Series:
         raise InputError(f"{subject} cannot be used. {error}") from None
 
 
+def _loaded(data: Data) -> Data:
+    """Read a file, unwrap a mapping of one series, and collect a lazy frame."""
+    if isinstance(data, str | os.PathLike):
+        from amb.io.reading import read
+
+        return read(data)
+    if isinstance(data, Mapping) and len(data) == 1:
+        (data,) = data.values()
+    return data.collect() if isinstance(data, pl.LazyFrame) else data
+
+
+def _column_for(series: Series, data: Data) -> str | None:
+    if isinstance(data, pl.DataFrame):
+        frame = from_polars(data)
+    elif is_pandas(data, "DataFrame"):
+        frame = from_pandas(data, None)
+    else:
+        return None
+    column = next((name for name in (series.name, "observed") if name in frame.columns), None)
+    if column is None and len(frame.value_columns()) > 1:
+        raise InputError("Its table has several columns of values. Keep the dates and one.")
+    return column
+
+
 def _check_only_label(data: Data, months: int) -> None:
     """One date has no spacing, so only its spelling can show that it is a year, and not the year's first quarter."""
-    labels = data.row(0) if isinstance(data, pl.DataFrame) else data.index if hasattr(data, "iloc") else ()
+    if isinstance(data, pl.DataFrame):
+        labels = data.row(0)
+    elif is_pandas(data, "DataFrame", "Series"):
+        labels = data.index
+    else:
+        return
     for label in labels:
-        if not is_integer(label) and (span := parse(label)) and span.months not in (0, months):
+        span = None if is_integer(label) else parse(label)
+        if span and span.months not in (0, months):
             raise InputError(f"{label} is of another frequency than the series. Give one value for each period.")
 
 
@@ -58,7 +76,8 @@ def laid_on(series: Series, other: Series, subject: str) -> Array:
     Values without dates begin with the series or, if they are too few to reach its end, after it.
     """
     if not other.timeline.dated:
-        return np.pad(other.values, (series.extent.stop * (len(other) < series.extent.stop), 0), constant_values=np.nan)
+        first = series.extent.stop if len(other) < series.extent.stop else 0
+        return np.pad(other.values, (first, 0), constant_values=np.nan)
     if not series.timeline.dated:
         raise InputError(f"{subject} has dates and the series has none. Give the series start=.")
     rows = rows_on(series.timeline, other.timeline.days(np.arange(len(other))), subject)
@@ -74,8 +93,9 @@ def with_projection(series: Series, data: Data, log: Log | None) -> Series:
     after = series.timeline.label(series.extent.stop)
     if not isinstance(data, Vintages):
         subject = f"The projection, which must begin by {after},"
-        found = replace(series, projection=_beyond(series, read_beside(series, data, subject), "The projection"))
-    elif (found := as_projected(series, releases_of(data), log)).projection is None:
+        return replace(series, projection=_beyond(series, read_beside(series, data, subject), "The projection"))
+    found = as_projected(series, releases_of(data), log)
+    if found.projection is None:
         which = f"its release {series.releases[-1].name!r}" if series.releases else after
         raise InputError(
             f"No release of the projection has a value for {after} and was known by {which}. "
@@ -90,12 +110,16 @@ def as_projected(series: Series, projections: tuple[Release, ...], log: Log | No
     One that was made on other data may have another base, so only its growth from the last value is kept.
     """
     series = replace(series, projection=None, projections=projections)
-    if not projections or not series.timeline.dated or (known := known_with(series, projections)) is None:
+    known = known_with(series, projections) if projections and series.timeline.dated else None
+    if known is None:
         return series
-    subject, last = f"The projection {known.name!r}", series.extent.stop - 1
-    if len(whole := laid_on(series, known.series, subject)) <= last + 1:
+    subject = f"The projection {known.name!r}"
+    last = series.extent.stop - 1
+    whole = laid_on(series, known.series, subject)
+    if len(whole) <= last + 1:
         return series
-    values, note = _beyond(series, known.series, subject), f"The projection is that of {known.name!r}."
+    values = _beyond(series, known.series, subject)
+    note = f"The projection is that of {known.name!r}."
     before = series.releases[-2].issued if len(series.releases) > 1 else None
     is_older = not series.releases or (before is not None and known.issued is not None and known.issued <= before)
     if is_older and not np.isnan(whole[last]):
@@ -111,13 +135,17 @@ def linked(projection: Array, old_last: float, series: Series, log: Log | None) 
 
 
 def _beyond(series: Series, projection: Series, subject: str) -> Array:
-    end, label = series.extent.stop, series.timeline.label
+    """Return a projection's values after the last of the series. They must follow it without a gap."""
+    end = series.extent.stop
+    label = series.timeline.label
     values = laid_on(series, projection, subject)[end:]
-    if not len(known := np.flatnonzero(~np.isnan(values))):
+    known = np.flatnonzero(~np.isnan(values))
+    if not len(known):
         raise InputError(
             f"{subject} is empty beyond the data, which end at {label(end - 1)}. Give values from {label(end)} on."
         )
-    if len(lacking := np.flatnonzero(np.isnan(values[: known[-1]]))):
+    lacking = np.flatnonzero(np.isnan(values[: known[-1]]))
+    if len(lacking):
         raise InputError(
             f"{subject} skips {series.timeline.spell(end + lacking)}. Give a value for each period from "
             f"{label(end)} to its end."

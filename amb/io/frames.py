@@ -34,6 +34,7 @@ class Dates:
     fiscal: FiscalYear | None = None
 
     def days(self) -> Integers:
+        """Return the days, counted from 1970. Every row must have one."""
         days = self.stamps.astype("M8[D]", copy=False).view(np.int64)
         if days.min() == _NOT_A_TIME:
             raise InputError(f"Row {np.argmin(days)}, counting from 0, has no date. Give it one, or drop the row.")
@@ -56,7 +57,8 @@ class Frame:
         if self.counter is None or len(self.counter) < 2:
             return
         steps = np.diff(self.counter)
-        if (wrong := (steps != steps[0]) | ~(steps > 0)).any():
+        wrong = (steps != steps[0]) | ~(steps > 0)
+        if wrong.any():
             before, after = self.counter[np.argmax(wrong) :][:2]
             raise InputError(
                 f"Column 't' must rise in equal steps, but {after:g} follows {before:g}. Sort the rows and give "
@@ -114,6 +116,7 @@ def from_polars(data: pl.DataFrame, keep: tuple[str, ...] = ()) -> Frame:
 
 
 def from_pandas(data: Any, period: float | None, keep: tuple[str, ...] = ()) -> Frame:
+    """Split a Series or frame into dates and the rest. The dates may be in its index or in a column."""
     index = data.index
     if data.ndim == 1:
         columns = {"" if data.name is None else str(data.name): data}
@@ -173,6 +176,7 @@ def _run_forward(labels: list[Any]) -> bool:
 
 
 def _read_together(found: list[Any], place: Callable[[int], str]) -> Integers:
+    """Return the days of some stamps, as a file's column would give them."""
     from amb.io.reading.dates import to_days
     from amb.io.reading.options import Options
 
@@ -192,7 +196,8 @@ def _pop_dates(columns: dict[str, Any], keep: tuple[str, ...]) -> Dates | None:
     if not found and len(columns) > 1:
         for name in [name for name in free if name == "t" or name in named.values()]:
             first = _first(columns[name])
-            if is_integer(first) and (name == "t" or first < 1000):
+            counts_rows = is_integer(first) and (name == "t" or first < 1000)
+            if counts_rows:
                 del columns[name]
             elif name != "t":
                 found.append(name)
@@ -205,6 +210,7 @@ def _pop_dates(columns: dict[str, Any], keep: tuple[str, ...]) -> Dates | None:
 
 
 def _dates(items: Any, subject: str) -> Dates:
+    """Convert a polars or pandas column of any type to dates. `subject` names it in errors."""
     if isinstance(items, pl.Series):
         if items.dtype == pl.Date:
             return Dates(items.to_numpy())
@@ -281,6 +287,7 @@ def _is_utc_or_naive(label: Any) -> bool:
 
 
 def _from_parts(years: Any, parts: Any, part: str, months: int) -> Dates:
+    """Return the dates of a column of years and one of months or quarters."""
     days = []
     for row, (year, number) in enumerate(zip(as_array(years), as_array(parts), strict=True)):
         if year not in range(1, 10_000) or number not in range(1, 12 // months + 1):
@@ -310,7 +317,11 @@ def _first(items: Any) -> Any:
 
 
 def _spells_dates(items: Any) -> bool:
-    return not _is_numeric(items) and not is_integer(first := _first(items)) and parse(first) is not None
+    """Say whether a column begins with a date that is no bare number."""
+    if _is_numeric(items):
+        return False
+    first = _first(items)
+    return not is_integer(first) and parse(first) is not None
 
 
 def _counts_years(index: Any) -> bool:

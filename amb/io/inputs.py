@@ -13,7 +13,7 @@ from amb.errors import InputError
 from amb.io.frames import Dates, Frame, from_file, from_pandas, from_polars
 from amb.io.nearly_regular import made_regular
 from amb.io.spacing import Layout, checked_period, layout_from_dates, layout_from_start, on_half_months
-from amb.io.values import as_array, as_floats, is_missing, is_pandas
+from amb.io.values import as_array, as_floats, as_names, is_missing, is_pandas
 from amb.io.zones import are_within_days
 from amb.series.series import InputFile, Labels, Series
 from amb.series.timeline import Timeline
@@ -83,14 +83,14 @@ def _many_in_file(
     from amb.io.reading import read_with_notes
 
     faults: dict[str, InputError] = {}
-    several = list(map(str, column)) if isinstance(column, list | tuple) else None
+    several = as_names(column) if isinstance(column, list | tuple) else None
     table, notes = read_with_notes(
         path, column=None if several else column, by=by, start=start, period=period, week_ends=week_ends, faults=faults
     )
     warn(*notes)
     faults = {name: fault for name, fault in faults.items() if several is None or name in several}
-    sound = [name for name in several or table.columns[1:] if name not in faults]
-    found = as_many(from_file(table), period=period, start=start, column=sound) if sound else {}
+    readable = [name for name in several or table.columns[1:] if name not in faults]
+    found = as_many(from_file(table), period=period, start=start, column=readable) if readable else {}
     return from_input_file(found, InputFile.of(path, by=by, start=start, period=period, week_ends=week_ends)) | faults
 
 
@@ -111,6 +111,7 @@ def _one(
     regular: bool = True,
     week_ends: str | None = None,
 ) -> Series:
+    """As `as_series`, without a warning."""
     if isinstance(data, Vintages):
         data = latest_of(releases_of(data))
     if isinstance(data, Series):
@@ -160,6 +161,7 @@ def _frame(
 def _build(
     frame: Frame, name: str, period: float | None, start: Any, need_period: bool = True, regular: bool = True
 ) -> Series:
+    """Put one column of a frame on its timeline."""
     items = as_array(frame.columns[name])
     subject = f"Series {name!r}" if name else "The series"
     if not len(items):
@@ -173,8 +175,9 @@ def _build(
         raise
     values = as_floats(items, subject, lambda at: timeline.label(at if rows is None else int(rows[at])))
     if rows is not None:
-        given, values = values, np.full(length, np.nan)
-        values[rows] = given
+        with_gaps = np.full(length, np.nan)
+        with_gaps[rows] = values
+        values = with_gaps
     labels = None if frame.index is None else Labels(frame.index, rows, frame.index_is_dates)
     notes = frame.notes + notes
     return Series(values, timeline, name or None, notes, labels)
@@ -183,6 +186,7 @@ def _build(
 def _layout(
     dates: Dates | None, length: int, period: float | None, start: Any, need_period: bool, regular: bool
 ) -> Layout:
+    """Find the timeline of `length` values from their dates, or from `period` and `start` if they have none."""
     if dates is None:
         return layout_from_start(length, period, start, need_period)
     if are_within_days(dates.stamps):  # such rows are counted, not dated
@@ -192,10 +196,13 @@ def _layout(
                 "first, or pass the values without dates and with period=."
             )
         return Layout(Timeline(int(period) if period else None), length)
-    days, moved = made_regular(dates.days(), period, start) if regular else (dates.days(), ())
-    dates = replace(dates, stamps=days.view("M8[D]"))
+    days = dates.days()
+    moves: tuple[str, ...] = ()
+    if regular:
+        days, moves = made_regular(days, period, start)
+        days = on_half_months(days)
     layout = layout_from_dates(
-        on_half_months(dates.days()) if regular else dates.days(),
+        days,
         period,
         need_period=need_period,
         regular=regular,
@@ -203,7 +210,7 @@ def _layout(
         fiscal=dates.fiscal,
     )
     _check_start(layout.timeline, start)
-    return layout._replace(notes=moved + layout.notes)
+    return layout._replace(notes=moves + layout.notes)
 
 
 def _check_start(timeline: Timeline, start: Any) -> None:
@@ -218,7 +225,8 @@ def _confirmed(series: Series, period: float | None, start: Any, need_period: bo
     """Return a Series that is passed again, once it is known to fit what is asked now."""
     timeline = series.timeline
     if timeline.period == 52 and timeline.unit != "week_of_year" and period and int(period) == 52:
-        series = replace(series, timeline=(timeline := replace(timeline, fractional=period != 52)))
+        timeline = replace(timeline, fractional=period != 52)
+        series = replace(series, timeline=timeline)
     elif period is not None and timeline.period is not None and period not in (timeline.period, timeline.seasonal_lag):
         raise InputError(f"period={period} contradicts the series' period of {timeline.period}. Leave it out.")
     period = checked_period(period or timeline.frequency, need_period)
@@ -235,7 +243,8 @@ def _confirmed(series: Series, period: float | None, start: Any, need_period: bo
 def _builders(
     data: Any, by: Any, period: float | None, start: Any, column: Any
 ) -> Iterator[tuple[str, Callable[[], Series]]]:
-    keys = () if by is None else tuple(map(str, by)) if isinstance(by, list | tuple) else (str(by),)
+    """Yield the name of each series in `data`, and a function that builds it, so that each can fail alone."""
+    keys = as_names(by)
     several = isinstance(column, list | tuple)
     frame = _frame(data, period, start, None if several else column, by=keys)
     if frame is None:
@@ -255,9 +264,13 @@ def _builders(
             yield name, partial(_build, group, next(iter(group.columns)), period, start)
     else:
         if frame.dates is not None and len(frame.dates.stamps):
-            _layout(frame.dates, 0, period, start, True, True)  # a fault in the shared dates stops them all
-        chosen = column if several else None if column is None else [column]
-        for name in frame.value_columns() if chosen is None else map(frame.pick, chosen):
+            # A fault in the shared dates stops them all.
+            _layout(frame.dates, 0, period, start, need_period=True, regular=True)
+        if column is None:
+            names = frame.value_columns()
+        else:
+            names = [frame.pick(name) for name in (column if several else [column])]
+        for name in names:
             yield name, partial(_build, frame, name, period, start)
 
 
@@ -273,6 +286,7 @@ def _groups(frame: Frame, keys: tuple[str, ...], column: Any) -> Iterator[tuple[
 
 
 def _as_text(items: Any, key: str) -> pl.Series:
+    """Return a column of labels as text. Every row must have one."""
     if isinstance(items, pl.Series):
         text = items.cast(pl.String)
     else:

@@ -1,6 +1,6 @@
 """Dates that are nearly regular: weeks that a holiday moved, months on any day, and months of whole weeks."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,13 +13,19 @@ FARTHEST_MOVE = 2  # days by which a holiday moves the date of a week
 FEWEST_DATES = 8
 _A_SUNDAY = 3  # 4 January 1970
 
-Moved = tuple[Integers, str]
+
+class Moved(NamedTuple):
+    """Regular dates in place of the given ones, and the note that says so."""
+
+    dates: Integers
+    note: str
 
 
 def made_regular(days: Integers, period: float | None, start: Any = None) -> tuple[Integers, tuple[str, ...]]:
     """Return `days`, in any order and with any repeats, on the grid that they nearly keep, and a note if they moved."""
     dates = days if (days[1:] > days[:-1]).all() else np.unique(days)
-    if len(dates) < FEWEST_DATES or np.ptp(steps := np.diff(dates)) == 0 or np.median(steps) < 7:
+    steps = np.diff(dates)
+    if len(dates) < FEWEST_DATES or np.ptp(steps) == 0 or np.median(steps) < 7:
         return days, ()
     moved = None
     if period is None or (int(period) == 52 and not restarts_each_year(dates)):
@@ -28,7 +34,9 @@ def made_regular(days: Integers, period: float | None, start: Any = None) -> tup
         moved = _from_whole_weeks(dates, 12 // int(period), start)
     if moved is None and period in (None, 12):
         moved = _on_first_of_month(dates)
-    return (days, ()) if moved is None else (moved[0][dates.searchsorted(days)], (moved[1],))
+    if moved is None:
+        return days, ()
+    return moved.dates[dates.searchsorted(days)], (moved.note,)
 
 
 def restarts_each_year(dates: Integers) -> bool:
@@ -48,32 +56,37 @@ def keeps_weekdays(dates: Integers) -> bool:
 
 
 def _on_usual_weekday(dates: Integers) -> Moved | None:
+    """Move the few dates of a weekly series that fall a day or two from its usual weekday."""
     usual = np.bincount(dates % 7).argmax()
     shifts = (dates - usual + 3) % 7 - 3
-    regular, odd = dates - shifts, np.flatnonzero(shifts)
+    regular = dates - shifts
+    odd = np.flatnonzero(shifts)
     steps = np.diff(regular)
     if not 0 < len(odd) <= (1 - USUAL_SHARE) * len(dates) or np.abs(shifts).max() > FARTHEST_MOVE:
         return None
     if steps.min() < 7 or np.median(steps) != 7:
         return None
-    return regular, (
+    return Moved(
+        regular,
         f"The dates are weekly, but for {count(len(odd), 'date')} that a holiday may have moved. Each was read as the "
-        f"usual day of its week: {spell_day(dates[odd[0]])} as {spell_day(regular[odd[0]])}."
+        f"usual day of its week: {spell_day(dates[odd[0]])} as {spell_day(regular[odd[0]])}.",
     )
 
 
 def _on_first_of_month(dates: Integers) -> Moved | None:
     """Dates within one week of the month, such as its last Friday, need no note. Steps of 28 days are no months."""
     months = count_units("month", dates)
-    steps, firsts = np.diff(months), first_days("month", months)
+    steps = np.diff(months)
+    firsts = first_days("month", months)
     if not steps.all() or np.mean(steps == 1) < USUAL_SHARE or not (np.diff(dates) % 28).any():
         return None
     if min(np.ptp(dates - firsts), np.ptp(first_days("month", months + 1) - dates)) < 7:
         return None
     earliest, latest = dates[[np.argmin(dates - firsts), np.argmax(dates - firsts)]]
-    return firsts, (
+    return Moved(
+        firsts,
         f"Each month has one date, on days as far apart as {spell_day(earliest)} and {spell_day(latest)}. Each was "
-        "read as the month in which it falls."
+        "read as the month in which it falls.",
     )
 
 
@@ -82,20 +95,23 @@ def _from_whole_weeks(dates: Integers, months: int, start: Any) -> Moved | None:
 
     A Sunday or a Monday is taken to begin its period and any other day to end it, unless `start` says otherwise.
     """
-    steps, length = np.diff(dates), months * 365.25 / 12
+    steps = np.diff(dates)
+    length = months * 365.25 / 12
     if (steps % 7).any() or np.abs(steps - length).max() > 14 or abs(steps.mean() / length - 1) > 0.04:
         return None
     if (np.diff(count_units("month", dates)) == months).all():
         return None
     nearest_turn = int(np.median(count_units("month", dates + 15) - months * np.arange(len(dates))))
     begins = (dates[0] - _A_SUNDAY) % 7 < 2
-    if (span := parse(start)) is not None and span.months == months:
+    span = parse(start)
+    if span is not None and span.months == months:
         begins = month_of(span.last) >= nearest_turn
     first = nearest_turn if begins else nearest_turn - 1
     regular = first_days("month", first + months * np.arange(len(dates)))
     edge = "start" if begins else "end"
     period = "month" if months == 1 else "quarter"
-    return regular, (
+    return Moved(
+        regular,
         f"The dates are whole weeks apart, and each was read as the {edge} of a {period}: {spell_day(dates[0])} stands "
-        f"for the {period} of {spell_day(regular[0])[:-3]}. If it does not, give the first period with start=."
+        f"for the {period} of {spell_day(regular[0])[:-3]}. If it does not, give the first period with start=.",
     )

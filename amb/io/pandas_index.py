@@ -37,7 +37,8 @@ def to_pandas(series: Series, table: pl.DataFrame) -> Any:
     import pandas as pd
 
     frame = pd.DataFrame({items.name: _to_numpy(items) for items in table.get_columns()})
-    timeline, labels, key = series.timeline, series.labels, series.timeline.key
+    timeline, labels = series.timeline, series.labels
+    key = timeline.key
     if key not in frame:
         return frame
     if labels is not None:
@@ -105,34 +106,39 @@ def _continued(
 
 
 def _continued_stamps(index: Any, rows: Integers, nearest: Integers, wanted: Integers, timeline: Timeline) -> Any:
+    """Date the `wanted` rows on the same day of their periods, and at the same time, as the caller dates theirs."""
     import pandas as pd
 
+    ahead = wanted - rows[nearest]
+    if index.freq is not None and index.freq.n > 0:
+        moved = [old + index.freq * int(by) if by else old for old, by in zip(index[nearest], ahead, strict=True)]
+        return pd.DatetimeIndex(moved, dtype=index.dtype, name=index.name, freq="infer")
     local = index.tz_localize(None).to_numpy()
-    since_start = local - timeline.days(rows).view("M8[D]")
-    until_end = timeline.days(rows + 1).view("M8[D]") - local
     if timeline.unit == "month":
         # Count from the month in which the caller dates each period, since months differ in length.
         month = local.astype("M8[M]")
-        target = month[nearest] + timeline.step * (wanted - rows[nearest])
-        since_start, until_end = local - month, (month + 1) - local
-        starts, ends = target, target + 1
+        since_start = local - month
+        until_end = (month + 1) - local
+        starts = month[nearest] + timeline.step * ahead
+        ends = starts + 1
     else:
-        starts, ends = timeline.days(wanted).view("M8[D]"), timeline.days(wanted + 1).view("M8[D]")
-    made = ends - until_end[nearest] if np.ptp(until_end) < np.ptp(since_start) else starts + since_start[nearest]
+        since_start = local - timeline.days(rows).view("M8[D]")
+        until_end = timeline.days(rows + 1).view("M8[D]") - local
+        starts = timeline.days(wanted).view("M8[D]")
+        ends = timeline.days(wanted + 1).view("M8[D]")
+    counts_from_end = np.ptp(until_end) < np.ptp(since_start)
+    made = ends - until_end[nearest] if counts_from_end else starts + since_start[nearest]
     if timeline.unit == "month" and len(set(since_start)) > 1 and len(set(until_end)) > 1:
         made = _on_business_days(local, starts, ends, made)
     stamps = pd.DatetimeIndex(made.astype(local.dtype), name=index.name)
     stamps = stamps.tz_localize(index.tz, ambiguous=np.ones(len(made), bool), nonexistent="shift_forward")
-    if index.freq is not None and index.freq.n > 0:
-        away = wanted - rows[nearest]
-        moved = [old + index.freq * int(by) if by else old for old, by in zip(index[nearest], away, strict=True)]
-        return pd.DatetimeIndex(moved, dtype=index.dtype, name=index.name, freq="infer")
-    return stamps.where(wanted != rows[nearest], index[nearest])
+    return stamps.where(ahead != 0, index[nearest])
 
 
 def _on_business_days(given: Any, starts: Any, ends: Any, otherwise: Any) -> Any:
     """Return the first or the last weekday of each month from `starts` to `ends`, if the `given` stamps are such."""
-    days, months = given.astype("M8[D]"), given.astype("M8[M]")
+    days = given.astype("M8[D]")
+    months = given.astype("M8[M]")
     time_of_day = given[0] - days[0]
     if np.array_equal(days, np.busday_offset(months, 0, "forward")):
         return np.busday_offset(starts, 0, "forward") + time_of_day
@@ -146,6 +152,7 @@ def _has_arrow_stamps(index: Any) -> bool:
 
 
 def plain_index(index: Any) -> dict[str, Any]:
+    """Return an index as values that JSON can hold."""
     import pandas as pd
 
     if _has_arrow_stamps(index):
@@ -179,9 +186,12 @@ def _zone_name(index: Any) -> str | None:
     if index.tz is None:
         return None
     name = getattr(index.tz, "key", None) or getattr(index.tz, "zone", None)
-    if name is None and (file := getattr(index.tz, "_filename", None)):
-        name = "dateutil/" + file.rpartition("zoneinfo/")[2]
-    return name or ("UTC" if index[0].utcoffset() == pd.Timedelta(0) else index[0].isoformat()[-6:])
+    if name:
+        return name
+    # One offset would move the dates of a zone with daylight saving, so dateutil's zone is named as it prints itself.
+    if printed := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?(.+)'\)", str(index.tz)):
+        return f"dateutil/{printed[1]}"
+    return "UTC" if index[0].utcoffset() == pd.Timedelta(0) else index[0].isoformat()[-6:]
 
 
 def _plain(label: Any) -> Any:
@@ -190,6 +200,7 @@ def _plain(label: Any) -> Any:
 
 
 def _restored(saved: dict[str, Any]) -> Any:
+    """Return the index that `plain_index` saved."""
     import pandas as pd
 
     try:

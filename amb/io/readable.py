@@ -89,12 +89,17 @@ def _measured(table: pl.DataFrame) -> dict[str, list[str]]:
 def _with_units(numbers: pl.DataFrame, units: pl.Series, decimals: int | None) -> dict[str, list[str]]:
     """Spell figures and their limits to one precision. Where the units differ by row, so does the precision."""
     values = numbers.to_numpy()
-    shared = _decimals(values) if units.n_unique() == 1 else None
+    if decimals is None and units.n_unique() == 1:
+        decimals = _decimals_in(units[0], values)
     rows = []
     for row, unit in zip(values, units, strict=True):
-        usual = 2 if unit in _IN_HUNDREDTHS else _decimals(row) if shared is None else shared
-        rows.append([_number(x, usual if decimals is None else decimals) for x in row])
+        own_decimals = _decimals_in(unit, row) if decimals is None else decimals
+        rows.append([_number(x, own_decimals) for x in row])
     return {name: [row[at] for row in rows] for at, name in enumerate(numbers.columns)}
+
+
+def _decimals_in(unit: str, values: np.ndarray) -> int:
+    return 2 if unit in _IN_HUNDREDTHS else _decimals(values)
 
 
 def _spelled(column: pl.Series, decimals: int | None) -> list[str]:
@@ -103,7 +108,7 @@ def _spelled(column: pl.Series, decimals: int | None) -> list[str]:
         decimals = _decimals(values) if decimals is None else decimals
         return [_number(x, decimals) for x in values]
     if column.dtype == pl.Boolean:
-        return [NOTHING if x is None else "yes" if x else "no" for x in column]
+        return [{True: "yes", False: "no", None: NOTHING}[x] for x in column]
     return [NOTHING if x is None else str(x) for x in column]
 
 
@@ -112,7 +117,8 @@ def _decimals(values: np.ndarray) -> int:
     finite = values[np.isfinite(values)]
     if not finite.any():
         return 0
-    size, spread = float(np.abs(finite).max()), float(np.ptp(finite))
+    size = float(np.abs(finite).max())
+    spread = float(np.ptp(finite))
     decimals = 2 - math.floor(math.log10(size)) if size < 0.1 or size >= 1 else 2
     if spread > 1e-9 * size:
         decimals = max(decimals, 1 - math.floor(math.log10(spread)))

@@ -8,6 +8,7 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.io.nearly_regular import keeps_weekdays, restarts_each_year
+from amb.series.frequencies import sampling_of
 from amb.series.spelling import MONTH_CODES, Span, is_integer, parse, spell_day
 from amb.series.timeline import FiscalYear, Integers, Timeline, Unit, count_units, first_days
 from amb.support.types import WEEKS_A_YEAR
@@ -18,22 +19,23 @@ MAX_SKIPPED_PER_DATE = 10
 # Dates stay this near 1970, which is inside what polars can print.
 MAX_YEARS = 200_000
 
-_GRIDS: dict[int, tuple[Unit, int, str]] = {
-    1: ("month", 12, "annual"),
-    2: ("month", 6, "half-yearly"),
-    3: ("month", 4, "four-monthly"),
-    4: ("month", 3, "quarterly"),
-    6: ("month", 2, "two-monthly"),
-    12: ("month", 1, "monthly"),
-    13: ("day", 28, "four-weekly"),
-    24: ("half_month", 1, "half-monthly"),
-    26: ("day", 14, "fortnightly"),
-    36: ("ten_days", 1, "ten-daily"),
-    52: ("day", 7, "weekly"),
-    260: ("business_day", 1, "business-daily"),
-    365: ("day", 1, "daily"),
+# For each number of values a year: the unit of the dates, and the units from one date to the next.
+_GRIDS: dict[int, tuple[Unit, int]] = {
+    1: ("month", 12),
+    2: ("month", 6),
+    3: ("month", 4),
+    4: ("month", 3),
+    6: ("month", 2),
+    12: ("month", 1),
+    13: ("day", 28),
+    24: ("half_month", 1),
+    26: ("day", 14),
+    36: ("ten_days", 1),
+    52: ("day", 7),
+    260: ("business_day", 1),
+    365: ("day", 1),
 }
-_PERIOD_OF = {(unit, step): period for period, (unit, step, _) in _GRIDS.items()}
+_PERIOD_OF = {grid: period for period, grid in _GRIDS.items()}
 _SAME_GRID = {250: 260, 252: 260, 261: 260, 366: 365}
 _WEEK_OF_DAYS = {7: 365, 5: 260}  # with dates, the period may also be said as the model has it
 # Weekdays without a row are taken for holidays up to this share of the dates, and this many in a row.
@@ -55,15 +57,16 @@ def checked_period(period: Any, need_period: bool) -> float | None:
         return None
     if isinstance(period, float) and abs(period - WEEKS_A_YEAR) < 0.005:
         return WEEKS_A_YEAR
-    whole = is_integer(period) or (isinstance(period, float) and period.is_integer())
-    if whole and period >= 1 and (period <= 24 or _SAME_GRID.get(period, period) in (52, 260, 365) or not need_period):
-        return int(period)
-    allowed = "from 1 to 24, or 52" if need_period else "of 1 or more"
+    if (is_integer(period) or (isinstance(period, float) and period.is_integer())) and period >= 1:
+        can_be_modelled = period <= 24 or _SAME_GRID.get(period, period) in (52, 260, 365)
+        if can_be_modelled or not need_period:
+            return int(period)
+    request = f"period={period!r} cannot be used. Give the observations a year as a whole number"
+    if not need_period:
+        raise InputError(f"{request} of 1 or more: 12 for monthly data, 4 for quarterly.")
     raise InputError(
-        f"period={period!r} cannot be used. Give the observations a year as a whole number {allowed}: "
-        "12 for monthly data, 4 for quarterly."
-        + " Days and weeks need only their dates. Aggregate any other period to days, weeks or months."
-        * need_period
+        f"{request} from 1 to 24, or 52: 12 for monthly data, 4 for quarterly. Days and weeks need only their dates. "
+        "Aggregate any other period to days, weeks or months."
     )
 
 
@@ -89,7 +92,8 @@ def layout_from_start(length: int, period: float | None, start: Any, need_period
         raise InputError(f"start={start!r} is a quarter, but period={period}. Change one of them.")
     if length > period * (MAX_YEARS - abs(span.first) // 365):
         raise InputError(f"{length:,} values from {start!r} pass the limit of {MAX_YEARS:,} years. Leave out start=.")
-    return Layout(_as_weeks(_starting(span, int(period)), period, span.last - span.first == 6), length)
+    start_is_a_week = span.last - span.first == 6
+    return Layout(_as_weeks(_starting(span, int(period)), period, start_is_a_week), length)
 
 
 def _as_weeks(timeline: Timeline, period: float | None, starts: bool) -> Timeline:
@@ -101,12 +105,13 @@ def _as_weeks(timeline: Timeline, period: float | None, starts: bool) -> Timelin
 
 @lru_cache(maxsize=1024)
 def _starting(span: Span, period: int) -> Timeline:
+    """Return the timeline with `period` values a year whose first period holds the start of `span`."""
     if _SAME_GRID.get(period, period) not in _GRIDS:
         raise InputError(
             f"With period={period} the observations fall on no calendar dates: a year does not divide into "
             f"{period} runs of whole months or weeks. Leave out start=, and rows are numbered from t=0."
         )
-    unit, step, _ = _GRIDS[_SAME_GRID.get(period, period)]
+    unit, step = _GRIDS[_SAME_GRID.get(period, period)]
     count = int(count_units(unit, np.array([span.first], dtype=np.int64))[0])
     if unit == "business_day" and span.first > first_days(unit, np.array([count]))[0]:
         count += 1  # a weekend start means the Monday after
@@ -136,6 +141,7 @@ def layout_from_dates(
 def _arrange(
     raw: bytes, period: float | None, need_period: bool, regular: bool, starts: bool, fiscal: FiscalYear | None
 ) -> Layout:
+    """As `layout_from_dates`, with the days as bytes so that they can key the cache."""
     given = np.frombuffer(raw, dtype=np.int64)
     in_order = bool((given[1:] > given[:-1]).all())
     days = given if in_order else _sorted_without_repeats(given)
@@ -150,7 +156,7 @@ def _arrange(
             raise
         timeline = Timeline(whole, "listed", listed=tuple(days.tolist()))
     if need_period and not (timeline.period and (timeline.period <= 24 or timeline.period >= 52)):
-        kind = _GRIDS[timeline.period][2] if timeline.period in _GRIDS else "irregular"
+        kind = sampling_of(timeline.period).adjective if timeline.period in _GRIDS else "irregular"
         raise InputError(
             f"The dates from {spell_day(days[0])} are {kind}, and a model needs days, weeks, or 1 to 24 observations "
             "a year. Aggregate to a lower frequency first, or use amb.filters, which take any frequency."
@@ -246,7 +252,7 @@ def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> T
         period = found
     if period is not None and _SAME_GRID.get(period, period) != found:
         raise InputError(
-            f"period={period} contradicts the dates, which are {_GRIDS[found][2]} ({spell_day(days[0])}, "
+            f"period={period} contradicts the dates, which are {sampling_of(found).adjective} ({spell_day(days[0])}, "
             f"{spell_day(days[1])}, ...). Leave out period=, or pass the values without their dates."
         )
     origin = int(counts[0])
@@ -301,7 +307,7 @@ def _unit(days: Integers, exact: bool) -> Unit:
         )
     if common % 7 == 0:
         return "day"
-    for edge in (days, days + 1)[: 2 - exact]:  # thirds of months, dated by their first days or their last
+    for edge in [days] if exact else [days, days + 1]:  # thirds of months, dated by their first days or their last
         thirds = count_units("ten_days", edge)
         if (first_days("ten_days", thirds) == edge).all() and np.median(np.diff(thirds)) == 1:
             return "ten_days"
@@ -321,19 +327,22 @@ def _refuse_stray_date(days: Integers, steps: Integers, found: int | None) -> No
         return
     odd = np.flatnonzero(steps % usual)
     at = odd[0] if len(odd) else 0
-    sparse = f" If it is {_GRIDS[found][2]} with many gaps, say period={found}." if found and found < 53 else ""
+    hint = ""
     if restarts_each_year(days):
-        sparse = " If its weeks restart each January, say period=52."
+        hint = " If its weeks restart each January, say period=52."
     elif set(np.diff(days).tolist()) <= {28, 35, 42}:
-        sparse = " If they are months of four or five weeks, say period=12."
+        hint = " If they are months of four or five weeks, say period=12."
+    elif found and found < 53:
+        hint = f" If it is {sampling_of(found).adjective} with many gaps, say period={found}."
     raise InputError(
         f"The dates have no regular frequency: {spell_day(days[at])} is followed by "
         f"{spell_day(days[at + 1])}. Correct the date, or pass the values without dates and with period=."
-        f"{sparse} amb.filters.generalized_hp takes irregular dates."
+        f"{hint} amb.filters.generalized_hp takes irregular dates."
     )
 
 
 def _note_on_skipped(timeline: Timeline, rows: Integers) -> str:
+    """Name the periods that the rising `rows` skip, or refuse them if they are too many."""
     jumps = np.diff(rows)
     skipped = int(rows[-1]) + 1 - len(rows)
     limit = max(MAX_SKIPPED, MAX_SKIPPED_PER_DATE * len(rows))

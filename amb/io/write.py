@@ -25,9 +25,13 @@ def write(table: Data, path: PathLike, *, decimals: int | None = None) -> None:
 
     Examples
     --------
-    >>> import amb
-    >>> fit = amb.decompose(amb.datasets.load("us_gdp"))
-    >>> amb.write(fit.annual_growth().tail(5), "growth.tex")  # doctest: +SKIP
+    >>> import pathlib, tempfile
+    >>> gas = amb.datasets.load("uk_gas").tail(2)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "gas.md")
+    ...     amb.write(gas, path, decimals=0)
+    ...     path.read_text().splitlines()[-1].replace(" ", "")
+    '|1986Q4|783|'
     """
     frame = _as_polars(table)
     if decimals is None:

@@ -53,7 +53,8 @@ def atomic_write(path: PathLike, kind: str | None = None) -> Iterator[Path]:
         _check_place(given, kind)
         if _is_stream(given):
             with tempfile.TemporaryDirectory(prefix="amb-") as folder:
-                yield (draft := Path(folder, given.name))
+                draft = Path(folder, given.name)
+                yield draft
                 with draft.open("rb") as source, given.open("ab") as sink:
                     shutil.copyfileobj(source, sink)
         else:
@@ -120,7 +121,8 @@ def write_table(table: pl.DataFrame | pl.LazyFrame, path: PathLike) -> None:
     """
     if os.fspath(path) == "-":
         with tempfile.TemporaryDirectory(prefix="amb-") as folder:
-            _write_csv(table.lazy(), draft := Path(folder, "table.csv"))
+            draft = Path(folder, "table.csv")
+            _write_csv(table.lazy(), draft)
             sys.stdout.flush()
             if hasattr(sys.stdout, "buffer"):  # UTF-8, whatever the console's code page
                 with draft.open("rb") as source:
@@ -142,6 +144,7 @@ def _unwritable(path: Path, cause: str) -> InputError:
 
 
 def _is_stream(path: Path) -> bool:
+    """Say whether a path is a device or a pipe."""
     # Standard output redirected to a file looks like that file, but must be written through, not replaced.
     if path.as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
         return True
@@ -149,6 +152,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _check_place(path: Path, kind: str | None) -> None:
+    """Refuse a path that cannot take a file, or that holds a file to keep."""
     if _is_stream(path):
         return
     folder = Path(os.path.realpath(path)).parent
@@ -245,6 +249,7 @@ def _write_sheets(sheets: Mapping[str, pl.DataFrame], path: Path) -> None:
 
 
 def _fill(sheet: Any, frame: pl.DataFrame, bold: Any) -> None:
+    """Write a table into a sheet, with each cell in its own type, so that no text becomes a formula."""
     sheet.freeze_panes(1, 1)
     for j, name in enumerate(frame.columns):
         sheet.set_column(j, j, min(max(len(name) + 2, 13), 40))

@@ -44,7 +44,7 @@ def clock_of(texts: pl.Series) -> Clock | None:
     hour = pl.col("hour").cast(pl.Int64)
     is_afternoon = pl.col("half").str.to_lowercase() == "pm"
     seconds = parts.select(
-        3600 * (hour % 12 + 12 * is_afternoon).fill_null(hour)
+        3600 * (hour % 12 + 12 * is_afternoon.cast(pl.Int64)).fill_null(hour)  # without am or pm, the hour stands
         + 60 * pl.col("minute").cast(pl.Int64)
         + pl.col("second").cast(pl.Int64).fill_null(0)
     )
@@ -71,7 +71,7 @@ def local_days(stamps: Instants, in_utc: bool) -> Instants:
     is_evening = clock >= _EARLIEST_MIDNIGHT
     if not is_evening.any() or (clock == _NOON).all():
         return days
-    next_days = days + is_evening
+    next_days = np.where(is_evening, days + 1, days)
     begin_months = (next_days == next_days.astype("M8[M]")).all()
     if not _are_midnights(seconds):
         if in_utc and begin_months and np.ptp(clock) > 0 and not (clock % _QUARTER_HOUR).any():  # of several zones
@@ -106,17 +106,22 @@ def _in_doubt(stamp: np.datetime64, in_utc: bool) -> InputError:
 def are_within_days(stamps: Instants) -> bool:
     """Say whether local times rise by one step of less than a day, but for the changes of some zone's clock."""
     steps = np.diff(stamps.astype("M8[us]")).view(np.int64)
-    if not len(steps) or not 0 < (step := int(np.sort(steps)[len(steps) // 2])) < 23 * _HOUR:
+    if not len(steps):
+        return False
+    step = int(np.sort(steps)[len(steps) // 2])
+    if not 0 < step < 23 * _HOUR:
         return False
     (odd,) = np.nonzero(steps != step)
     if not len(odd):
         return True
-    if len(odd) > 2 + 4 * len(steps) * step / (365 * 24 * _HOUR) or np.abs(steps[odd] - step).max() > _HOUR:
+    years = len(steps) * step / (365 * 24 * _HOUR)
+    if len(odd) > 2 + 4 * years or np.abs(steps[odd] - step).max() > _HOUR:
         return False
     before, after = (stamps[places].astype("M8[us]").tolist() for places in (odd, odd + 1))
 
     def is_one_step(zone: ZoneInfo, earlier: datetime, later: datetime) -> bool:
-        first, second = earlier.replace(tzinfo=zone), later.replace(tzinfo=zone, fold=1)
+        first = earlier.replace(tzinfo=zone)
+        second = later.replace(tzinfo=zone, fold=1)
         return second.astimezone(UTC) - first.astimezone(UTC) == timedelta(microseconds=step)
 
     return any(all(map(partial(is_one_step, zone), before, after)) for zone in _zones())

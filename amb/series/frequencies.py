@@ -20,10 +20,17 @@ WEEKS = Sampling("weekly", "week", replay_vintages=60)
 _BY_VALUES_A_YEAR = {
     1: Sampling("annual", "year"),
     2: Sampling("half-yearly", "half-year"),
+    3: Sampling("four-monthly", "period"),
     4: Sampling("quarterly", "quarter"),
+    6: Sampling("two-monthly", "period"),
     12: Sampling("monthly", "month"),
+    13: Sampling("four-weekly", "period"),
+    24: Sampling("half-monthly", "period"),
+    26: Sampling("fortnightly", "period"),
+    36: Sampling("ten-daily", "period"),
     52: Sampling("weekly", "week"),
-    **dict.fromkeys((250, 252, 260, 261, 365, 366), Sampling("daily", "day")),
+    **dict.fromkeys((250, 252, 260, 261), Sampling("business-daily", "day")),
+    **dict.fromkeys((365, 366), Sampling("daily", "day")),
 }
 
 

@@ -1,6 +1,7 @@
 """A series: values on a timeline."""
 
 import json
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -63,6 +64,7 @@ class DataSpan(NamedTuple):
     skipped: int = 0
 
     def moved(self, shift: int) -> "DataSpan":
+        """Return the span in rows that are numbered `shift` higher."""
         first, stop = (None if row is None else row + shift for row in (self.first, self.stop))
         return self._replace(first=first, stop=stop)
 
@@ -104,7 +106,7 @@ class Series:
     def extent(self) -> slice:
         """The rows from the first value to the last."""
         values = self.values
-        if len(values) and values[0] == values[0] and values[-1] == values[-1]:
+        if len(values) and not math.isnan(values[0]) and not math.isnan(values[-1]):
             return slice(0, len(values))
         present = np.flatnonzero(~np.isnan(values))
         return slice(int(present[0]), int(present[-1]) + 1) if len(present) else slice(0, 0)
@@ -129,10 +131,9 @@ class Series:
 
     def on_every_row(self, columns: Mapping[str, Array]) -> dict[str, Array]:
         """Pad columns that begin at the first value with NaN for the empty rows at either end."""
-        first, stop = self.extent.start, len(self.values)
-        return {
-            name: np.pad(x, (first, max(stop - first - len(x), 0)), constant_values=np.nan)
-            if first or len(x) < stop
-            else x
-            for name, x in columns.items()
-        }
+        before = self.extent.start
+        padded = {}
+        for name, column in columns.items():
+            after = max(len(self.values) - before - len(column), 0)
+            padded[name] = np.pad(column, (before, after), constant_values=np.nan) if before or after else column
+        return padded

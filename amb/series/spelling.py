@@ -19,6 +19,8 @@ SATURDAY, SUNDAY = 5, 6
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _YEAR = re.compile(r"\d{4,6}(?=\D)|\d{4}$")
 
+_DAYS_IN_400_YEARS = 146_097  # after which the calendar repeats
+
 
 class Span(NamedTuple):
     """The days `first` to `last`, which make `months` whole months (0 for a day or a week)."""
@@ -43,7 +45,8 @@ def spell_day(day: int) -> str:
 def weekday_number(name: str, value: Any) -> int:
     """Return 0 for Monday to 6 for Sunday, from the keyword `name`, whose value has two or more of a day's letters."""
     start = value.strip().lower() if isinstance(value, str) else ""
-    if len(start) < 2 or not (found := [day for day in WEEKDAYS if day.startswith(start)]):
+    found = [day for day in WEEKDAYS if day.startswith(start)]
+    if len(start) < 2 or not found:
         raise InputError(f'{name}={value!r} must name a day of the week, such as "Sat".')
     return WEEKDAYS.index(found[0])
 
@@ -63,8 +66,10 @@ def parse(when: Any) -> Span | None:
     if isinstance(when, np.datetime64):
         return None if np.isnat(when) else _parse_text(str(when))
     if hasattr(when, "asfreq") and hasattr(when, "ordinal"):  # a pandas Period
-        first, last = when.asfreq("D", "start").ordinal, when.asfreq("D", "end").ordinal
-        return Span(first, last, month_of(last + 1) - month_of(first) if last - first >= 27 else 0)
+        first = when.asfreq("D", "start").ordinal
+        last = when.asfreq("D", "end").ordinal
+        months = month_of(last + 1) - month_of(first) if last - first >= 27 else 0
+        return Span(first, last, months)
     return None
 
 
@@ -72,24 +77,30 @@ def parse(when: Any) -> Span | None:
 def _parse_text(text: str) -> Span | None:
     """Read a label as a cell of a file is read, if it leaves nothing open. 1990-2 is a month."""
     cycles = 0
-    if lead := _YEAR.match(text):  # any year may be named here, and the calendar repeats every 400
+    if lead := _YEAR.match(text):  # any year may be named here, so it is read as its like between 2000 and 2399
         cycles, year = divmod(int(lead[0]) - 2000, 400)
         text = f"{2000 + year}{text[lead.end() :]}"
-    if (stamp := stamps.parse(text)) is None or stamp.year < 1000 or stamp.parts == stamps.EITHER:
+    stamp = stamps.parse(text)
+    if stamp is None or stamp.year < 1000 or stamp.parts == stamps.EITHER:
         return None
-    parts, year, number, day = stamp
     try:
-        if parts == stamps.DAILY:
-            span: Span | None = _one_day(datetime.date(year, number, day))
-        elif parts == 52:
-            monday = _one_day(datetime.date.fromisocalendar(year, number, 1)).first
-            span = Span(monday, monday + 6, 0)
-        else:
-            is_month = re.fullmatch(r"\d+[-/]\d+", text)
-            span = _whole_months(year, number, 12 // parts if parts > 0 else 1) if parts > 0 or is_month else None
+        span = _span_of(stamp, text)
     except ValueError:  # 30 February, or week 54
         return None
-    return span and Span(span.first + 146_097 * cycles, span.last + 146_097 * cycles, span.months)
+    shift = _DAYS_IN_400_YEARS * cycles
+    return span and Span(span.first + shift, span.last + shift, span.months)
+
+
+def _span_of(stamp: stamps.Stamp, text: str) -> Span | None:
+    parts, year, number, day = stamp
+    if parts == stamps.DAILY:
+        return _one_day(datetime.date(year, number, day))
+    if parts == 52:
+        monday = _one_day(datetime.date.fromisocalendar(year, number, 1)).first
+        return Span(monday, monday + 6, 0)
+    if parts > 0:
+        return _whole_months(year, number, 12 // parts)
+    return _whole_months(year, number, 1) if re.fullmatch(r"\d+[-/]\d+", text) else None
 
 
 def _one_day(date: datetime.date) -> Span:
@@ -98,6 +109,7 @@ def _one_day(date: datetime.date) -> Span:
 
 
 def _whole_months(year: int, number: int, months: int) -> Span | None:
+    """Return a year's period of this `number`, from 1, where each period has so many `months`."""
     if not 1 <= number <= 12 // months:
         return None
     month = 12 * (year - 1970) + (number - 1) * months

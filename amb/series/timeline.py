@@ -37,7 +37,9 @@ def count_units(unit: Unit, days: Integers) -> Integers:
     months = days.view("M8[D]").astype("M8[M]").view(np.int64)
     if unit == "ten_days":  # the last third of a month has 8 to 11
         return 3 * months + np.minimum((days - first_days("month", months)) // 10, 2)
-    return months if unit == "month" else 2 * months + (days - first_days("month", months) >= 15)
+    if unit == "half_month":
+        return 2 * months + np.minimum((days - first_days("month", months)) // 15, 1)
+    return months
 
 
 def first_days(unit: Unit, counts: Integers) -> Integers:
@@ -149,21 +151,25 @@ class Timeline:
         origin = self.origin + (fiscal.starts - 1 - self.origin) % self.step
         if self.origin % self.step and origin != self.origin:  # periods with first months of their own
             return self
-        is_late = fiscal.given_as == "ends" and origin > self.origin
-        return replace(self, origin=origin - self.step * is_late, fiscal=fiscal)
+        if fiscal.given_as == "ends" and origin > self.origin:
+            origin -= self.step
+        return replace(self, origin=origin, fiscal=fiscal)
 
     def without_fiscal_year(self) -> "Timeline":
         """Undo `in_fiscal_year`. Periods keep their months."""
         if self.fiscal is None:
             return self
-        month = self.origin + (self.step - 1) * (self.fiscal.given_as == "ends")
-        return replace(self, origin=month - month % self.step * (self.fiscal.given_as != "periods"), fiscal=None)
+        if self.fiscal.given_as == "periods":
+            return replace(self, fiscal=None)
+        dated_month = self.origin + self.step - 1 if self.fiscal.given_as == "ends" else self.origin
+        return replace(self, origin=dated_month - dated_month % self.step, fiscal=None)
 
     def years(self, rows: Integers) -> Integers:
         """Number the year, fiscal or not, in which each of `rows` begins."""
         if self.unit == "row":
             return rows // self.per_year
-        return (count_units("month", self.days(rows)) - (self.fiscal.starts - 1 if self.fiscal else 0)) // 12
+        months_after_january = self.fiscal.starts - 1 if self.fiscal else 0
+        return (count_units("month", self.days(rows)) - months_after_january) // 12
 
     def key_column(self, rows: ArrayLike) -> pl.Series:
         """Return `date`, or `t`, for any rows."""
@@ -179,7 +185,9 @@ class Timeline:
             values = [joined.slice(i * count, count).alias(name) for i, name in enumerate(columns)]
         else:
             values = [pl.Series(name, items, nan_to_null=True) for name, items in columns.items()]
-        return (_consecutive if count <= _SHORT else _consecutive.__wrapped__)(self, first, count).hstack(values)
+        if count <= _SHORT:
+            return _cached_key_frame(self, first, count).hstack(values)
+        return _key_frame(self, first, count).hstack(values)
 
     def dates(self, count: int, first: int = 0) -> NDArray[np.datetime64]:
         """Return the first day of each of `count` rows, from row `first`."""
@@ -210,19 +218,20 @@ class Timeline:
             return f"t={row}"
         if self.unit != "month":
             return str(self.dates(1, row)[0])
-        years, month = divmod(self.origin + self.step * int(row), 12)
-        if self.fiscal:
-            years, month = divmod(self.step * (self._first_label + int(row)), 12)
+        first_month = self.step * self._first_label if self.fiscal else self.origin
+        years, month = divmod(first_month + self.step * int(row), 12)
+        year = f"{1970 + years:04}"
         if self.step == 12:
-            return f"{1970 + years:04}"
-        return f"{1970 + years:04}" + (f"Q{month // 3 + 1}" if self.step == 3 else f"-{month + 1:02}")
+            return year
+        return f"{year}Q{month // 3 + 1}" if self.step == 3 else f"{year}-{month + 1:02}"
 
     def calendar_label(self, row: int) -> str:
         """Spell a row for another timeline's `calendar_row`: a fiscal period by a day in it, not by its name."""
         if self.fiscal is None:
             return self.label(row)
-        at_end = self.fiscal.given_as == "ends"
-        return str(self.dates(1, row + at_end)[0] - at_end)
+        if self.fiscal.given_as == "ends":
+            return str(self.dates(1, row + 1)[0] - 1)
+        return str(self.dates(1, row)[0])
 
     def calendar_row(self, label: str) -> int:
         """Return the row of a day, or of a period of the calendar, whatever the names of these rows are."""
@@ -233,7 +242,9 @@ class Timeline:
         """Spell rising rows for a message, with runs as ranges: "1990-01 to 1990-04 and 1991-02"."""
         runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
         words = [" to ".join(map(self.label, sorted({int(run[0]), int(run[-1])}))) for run in runs[:most]]
-        return listed(words + [f"{sum(map(len, runs[most:])):,} more"] * (len(runs) > most))
+        if len(runs) > most:
+            words.append(f"{sum(map(len, runs[most:])):,} more")
+        return listed(words)
 
     def locate(self, when: Any, *, edge: Literal["first", "last"] | None = None) -> int:
         """Return the row of a label, date or pandas Period; it may lie outside the series.
@@ -244,29 +255,23 @@ class Timeline:
         if isinstance(when, str) and when.startswith("CY"):
             return self.without_fiscal_year().locate(when.removeprefix("CY"), edge=edge)
         if self.unit == "row":
-            if is_integer(when):
-                return int(when)
-            if isinstance(when, str) and (match := _ROW.fullmatch(when.strip())):
-                return int(match[1])
-            raise InputError(
-                f"{when!r} is not a row number, and the series has no dates. Count rows from 0, as in "
-                "'t=17', or give the series dates with start=."
-            )
+            return _row_number(when)
         span = parse(when)
         if span is None:
             raise InputError(f"{when!r} is not a date. Spell it like {self.label(0)!r}.")
-        is_name = self.fiscal is not None and (isinstance(when, str) or is_integer(when))
-        if self.unit == "month" and span.months == self.step and not is_name:
+        is_fiscal_name = self.fiscal is not None and (isinstance(when, str) or is_integer(when))
+        if self.unit == "month" and span.months == self.step and not is_fiscal_name:
             return month_of(span.first) // self.step - self.origin // self.step
-        if self.unit == "day" and span.last - span.first + 1 == self.step:
+        if self.unit == "day" and span.last - span.first + 1 == self.step:  # the row whose date lies in the span
             return -((self.origin - span.first) // self.step)
         if self.fractional and span.first == span.last:  # the week that holds the day
             return -((self.last_days(np.zeros(1, dtype=np.int64)).item() - span.first) // 7)
         first, last = self.rows(np.array([span.first, span.last], dtype=np.int64)).tolist()
-        if is_name and span.months >= self.step:
+        if is_fiscal_name and span.months >= self.step:
             first, last = (month_of(day) // self.step - self._first_label for day in (span.first, span.last))
         if self.unit == "listed":
-            first += first < 0 or self.listed[first] < span.first
+            if first < 0 or self.listed[first] < span.first:  # that date precedes the span
+                first += 1
             if first > last and edge is None:
                 raise InputError(f"{when!r} is not one of the series' irregular dates. Give one that is.")
         if first != last and edge is None:
@@ -285,9 +290,24 @@ class Timeline:
             return (self._first_label + row) % period
         date = self.dates(1, row)[0]
         elapsed = int((date - date.astype("M8[Y]")).astype(np.int64))
-        return min(elapsed // self.step if self.unit == "day" else elapsed * period // 365, period - 1)
+        season = elapsed // self.step if self.unit == "day" else elapsed * period // 365
+        return min(season, period - 1)
 
 
-@lru_cache(maxsize=512)
-def _consecutive(timeline: Timeline, first: int, count: int) -> pl.DataFrame:
+def _row_number(when: Any) -> int:
+    """Read 17 or "t=17", for a series without dates."""
+    if is_integer(when):
+        return int(when)
+    if isinstance(when, str) and (match := _ROW.fullmatch(when.strip())):
+        return int(match[1])
+    raise InputError(
+        f"{when!r} is not a row number, and the series has no dates. Count rows from 0, as in "
+        "'t=17', or give the series dates with start=."
+    )
+
+
+def _key_frame(timeline: Timeline, first: int, count: int) -> pl.DataFrame:
     return timeline.key_column(np.arange(first, first + count)).to_frame()
+
+
+_cached_key_frame = lru_cache(maxsize=512)(_key_frame)

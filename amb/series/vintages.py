@@ -18,13 +18,32 @@ ROUNDING = 1e-11  # of the largest value: a smaller difference between two relea
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Vintages:
-    """The releases of one series, from `amb.read_vintages`. Where a series is expected, it is the latest of them."""
+    """The releases of one series, as :func:`amb.read_vintages` returns them.
+
+    Wherever amb takes a series, vintages stand for their latest release. The bands of the result then also allow for
+    the revisions that the source will make. ``releases[name]`` gives one release as a table of ``date`` and its values,
+    ``len`` counts the releases, and a loop runs over their names.
+
+    Examples
+    --------
+    >>> releases = amb.read_vintages("gdp_releases.csv")
+    >>> releases["GDP2003Q2"].row(0)
+    (datetime.date(1990, 1, 1), 84.76)
+    """
 
     _releases: tuple[Release, ...]
 
     @property
     def names(self) -> list[str]:
-        """The releases' names, oldest first."""
+        """The names of the releases as the table spells them, oldest first.
+
+        The order is that of the dates in the names. Without such dates, it is that of the last values.
+
+        Examples
+        --------
+        >>> amb.read_vintages("gdp_releases.csv").names[:2]
+        ['GDP2003Q2', 'GDP2003Q3']
+        """
         return [x.name for x in self._releases]
 
     def __getitem__(self, name: When) -> pl.DataFrame:
@@ -33,24 +52,56 @@ class Vintages:
         return series.table({series.name or "value": series.values.copy()})
 
     def as_of(self, name: When) -> "Vintages":
-        """Return the releases up to the one of this name, or those that had come by a date."""
+        """Return only the releases that were known at some time.
+
+        Parameters
+        ----------
+        name : str or date
+            The name of the last release to keep, or a date by which it had come. A release that is named by a quarter
+            counts from the end of that quarter.
+
+        Returns
+        -------
+        Vintages
+            The releases up to that one.
+
+        Examples
+        --------
+        >>> amb.read_vintages("gdp_releases.csv").as_of("2003-12-31").names
+        ['GDP2003Q2', 'GDP2003Q3', 'GDP2003Q4']
+        """
         return Vintages(self._releases[: self._position(name) + 1])
 
     @property
     def revisions(self) -> pl.DataFrame:
-        """`age, count, mean, rms`: how the latest release revised the earlier ones' change on the period before.
+        """How far the source has revised its growth rates, by their age when they were published.
 
-        Age 0 is a first estimate. Changes are 100 times a log, or plain differences if some value is not positive.
+        Each earlier release's change on the period before is compared with that of the latest release. Changes are in
+        percent (100 times a log), or in the units of the series if some value is not positive.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``age`` in periods, where 0 is a first estimate, up to five years; the ``count`` of revisions; their
+            ``mean``; and their root mean square, ``rms``.
+
+        Examples
+        --------
+        >>> amb.read_vintages("gdp_releases.csv").revisions.columns
+        ['age', 'count', 'mean', 'rms']
         """
         latest = self._releases[-1].series
-        log = all(np.nanmin(x.series.values) > 0 for x in self._releases)
-        firsts = {last_row(x.series, latest): x.series for x in reversed(self._releases[:-1])}
-        ages = np.full((len(firsts), OLDEST_YEARS * latest.timeline.per_year + 1), np.nan)
-        for line, (row, earlier) in zip(ages, firsts.items(), strict=True):
+        log = all(np.nanmin(release.series.values) > 0 for release in self._releases)
+        scale = 100 if log else 1
+        ages = OLDEST_YEARS * latest.timeline.per_year + 1
+        # Of releases that end at the same date, the earliest counts.
+        by_last_row = {last_row(release.series, latest): release.series for release in reversed(self._releases[:-1])}
+        revised = np.full((len(by_last_row), ages), np.nan)
+        for by_age, (row, earlier) in zip(revised, by_last_row.items(), strict=True):
             if row < len(latest):
-                changes = np.diff(revision(*shared(latest, earlier), log))[::-1][: len(line)]
-                line[: len(changes)] = changes * (100 if log else 1)
-        known = [x[~np.isnan(x)] for x in ages.T]
+                newest_first = np.diff(revision(*shared(latest, earlier), log))[::-1][:ages]
+                by_age[: len(newest_first)] = newest_first * scale
+        known = [x[~np.isnan(x)] for x in revised.T]
         rows = [(age, len(x), x.mean(), np.sqrt(np.mean(x**2))) for age, x in enumerate(known) if len(x)]
         schema = {"age": pl.Int64, "count": pl.Int64, "mean": pl.Float64, "rms": pl.Float64}
         return pl.DataFrame(rows, schema=schema, orient="row")
@@ -62,8 +113,10 @@ class Vintages:
         return iter(self.names)
 
     def __repr__(self) -> str:
-        names, latest = self.names, self._releases[-1].series
-        subject, label = f" of {latest.name!r}" if latest.name else "", latest.timeline.label
+        names = self.names
+        latest = self._releases[-1].series
+        label = latest.timeline.label
+        subject = f" of {latest.name!r}" if latest.name else ""
         return (
             f"<Vintages{subject}: {count(len(self), 'release')}, {names[0]!r} to {names[-1]!r}; "
             f"the latest has {label(0)} to {label(len(latest) - 1)}>"
@@ -73,11 +126,13 @@ class Vintages:
         names = self.names
         if str(name) in names:
             return names.index(str(name))
-        if (span := parse(name)) and (earlier := issued_by(self._releases, span.last)):
-            return len(earlier) - 1
+        span = parse(name)
+        known = issued_by(self._releases, span.last) if span else []
+        if known:
+            return len(known) - 1
+        or_date = "" if self._releases[0].issued is None else ", or a date since the first"
         raise InputError(
-            f"There is no release {name!r}. Give one of `names`, which run from {names[0]!r} to {names[-1]!r}"
-            + (", or a date since the first." if self._releases[0].issued is not None else ".")
+            f"There is no release {name!r}. Give one of `names`, which run from {names[0]!r} to {names[-1]!r}{or_date}."
         )
 
 
@@ -101,9 +156,10 @@ def known_with(series: Series, others: Sequence[Release]) -> Release | None:
     """
     if not series.releases:
         day = int(series.timeline.days(np.array([series.extent.stop + 1]))[0]) - 1
-    elif (own := series.releases[-1]).issued is None or others[0].issued is None:
-        return next((x for x in others if x.name == own.name), None)
     else:
+        own = series.releases[-1]
+        if own.issued is None or others[0].issued is None:
+            return next((other for other in others if other.name == own.name), None)
         day = own.issued
     return next(reversed(issued_by(others, day)), None)
 
@@ -114,6 +170,7 @@ def offset(series: Series, among: Series) -> int:
 
 
 def last_row(series: Series, among: Series) -> int:
+    """Return the row of `among` in which another series of its frequency has its last value."""
     return offset(series, among) + series.extent.stop - 1
 
 
