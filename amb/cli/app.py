@@ -28,7 +28,7 @@ app.command(cls=Command, epilog=decompose.EXAMPLES)(decompose.decompose)
 app.add_typer(
     typer.Typer(**PLAIN, cls=filter.Methods, epilog=filter.EXAMPLES, subcommand_metavar="METHOD FILE [FLAGS]"),
     name="filter",
-    help="Split a series by a fixed filter or a penalised trend.",
+    help="Split a series into trend and cycle by a filter, such as Hodrick-Prescott.",
 )
 app.command(cls=Command, epilog=reproduce.EXAMPLES)(reproduce.reproduce)
 
@@ -45,7 +45,10 @@ def _amb(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Seasonal adjustment and business cycles by ARIMA-model-based signal extraction."""
+    """Seasonal adjustment and business cycles by ARIMA-model-based signal extraction.
+
+    Start with `amb decompose FILE`, which needs no flags. `amb COMMAND --help` lists the flags of a command.
+    """
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -46,8 +46,9 @@ JOURNAL_ENDS = ("", "-wal", "-shm", "-journal")  # SQLite writes and deletes fil
 
 
 def run_batch(source: "Source | ImportedSource", choices: dict[str, Any], earlier: Batch | None, flags: Flags) -> int:
-    """Return the exit status: 1 if any series failed."""
-    jobs, found = checked_jobs(flags["jobs"]), source.many()
+    """Decompose or update every series, and write the outputs. Return the exit status: 1 if any series failed."""
+    jobs = checked_jobs(flags["jobs"])
+    found = source.many()
     lengths = [len(series) for series in found.values() if not isinstance(series, InputError)]
     if earlier is None:
         plan, common = plan_batch(found, choices)
@@ -89,6 +90,7 @@ def _journal_path(flags: Flags) -> Path | None:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Any]:
+    """Connect to a Dask scheduler for the length of the block."""
     try:
         from distributed import Client
     except ImportError:
@@ -110,7 +112,8 @@ def _write(journal: Journal, summary: pl.DataFrame, common: Spec, flags: Flags, 
     _write_review(journal, summary, flags)
     if flags["quality"] is not None or flags["stability"] is not None:
         write_reviews(dict(journal), flags, executor)
-    if any((files := pages(flags, journal.names)).values()):
+    files = pages(flags, journal.names)
+    if any(files.values()):
         for name, outcome in journal:
             if outcome.ok and outcome.kept and outcome.series:
                 with captured_warnings():
@@ -133,6 +136,7 @@ def _write_failures(journal: Journal, summary: pl.DataFrame, flags: Flags) -> No
 
 
 def _write_review(journal: Journal, summary: pl.DataFrame, flags: Flags) -> None:
+    """Write the batch's report and its summary, if they were asked for."""
     if is_batch_report(flags, journal.names):
         from amb.report.batch import report
 
@@ -142,6 +146,7 @@ def _write_review(journal: Journal, summary: pl.DataFrame, flags: Flags) -> None
 
 
 def _deliver(journal: Journal, flags: Flags) -> None:
+    """Write the table of --out."""
     table = journal.table(*table_options(flags))
     if flags["wide"]:
         write_wide(table.collect(), journal.names, flags["out"])
@@ -150,18 +155,23 @@ def _deliver(journal: Journal, flags: Flags) -> None:
 
 
 def _report(summary: pl.DataFrame, flags: Flags) -> None:
+    """Print the failures, the count of verdicts, and the series that need a look."""
     failed = summary.filter(pl.col("status") != "ok")
     for name, error in failed.select("series", "error").head(SHOWN).iter_rows():
         say(f"amb: {one_line(repr(name))} failed: {one_line(as_flags(error, flags))}", aside=True)
     if failed.height > SHOWN:
         say(f"amb: {failed.height - SHOWN:,} more series failed.", aside=True)
-    doubtful, lines = to_review(summary), [f"{tally(summary)}."]
-    for name, verdict, reason, flag in doubtful.select("series", "verdict", "reason", "flag").head(SHOWN).iter_rows():
-        remarks = [reason] * (verdict == "bad") + [f"Flag: {flag}."] * bool(flag)
+    lines = [f"{tally(summary)}."]
+    flagged = to_review(summary)
+    for name, verdict, reason, flag in flagged.select("series", "verdict", "reason", "flag").head(SHOWN).iter_rows():
+        remarks = [reason] if verdict == "bad" else []
+        if flag:
+            remarks.append(f"Flag: {flag}.")
         lines.append(one_line(f"  {name}: {' '.join(remarks)}"))
-    if doubtful.height > SHOWN:
-        lines.append(f"  and {doubtful.height - SHOWN:,} more that need a look.")
-    if warned := int((summary["warnings"] > 0).sum()):
+    if flagged.height > SHOWN:
+        lines.append(f"  and {flagged.height - SHOWN:,} more that need a look.")
+    warned = int((summary["warnings"] > 0).sum())
+    if warned:
         lines.append(f"{warned:,} series {'has' if warned == 1 else 'have'} warnings in the summary's notes.")
     if flags["summary"] is None:
         lines.append("--summary FILE writes the summary, with a row for each series.")

@@ -26,13 +26,18 @@ def own_calendar(given: Any, flags: Flags) -> list[Any]:
         weekend=flags["weekend"],
         bridge_days=values.value(flags["bridge_days"] or "no"),
     )
-    return [calendar] * (calendar != Calendar()) + [*terms, *map(_festival, flags["festival"] or [])] or [calendar]
+    forced = [*terms, *map(_festival, flags["festival"] or [])]
+    if forced and calendar == Calendar():
+        return forced
+    return [calendar, *forced]
 
 
 def _festival(text: str) -> Festival:
-    if not (match := _FESTIVAL.fullmatch(text)):
+    match = _FESTIVAL.fullmatch(text)
+    if not match:
         raise InputError(f"--festival {text!r} must be NAME=DATES[:BEFORE:AFTER], as in fair=dates.txt:0:6.")
-    return Festival(match[1].strip(), _days([match[2]]), int(match[3] or 0), int(match[4] or 0))
+    name, dates, before, after = match.groups()
+    return Festival(name.strip(), _days([dates]), int(before or 0), int(after or 0))
 
 
 def _days(texts: list[str]) -> list[str]:
@@ -44,6 +49,8 @@ def _days(texts: list[str]) -> list[str]:
             continue
         record_read(item)
         with open(item, encoding="utf-8-sig", errors="replace") as lines:
-            cells = [cell for line in lines if (cell := re.split(r"[,;\t]", line)[0].strip(' "\r\n'))]
-        days += cells[1:] if cells and not re.search(r"\d|easter$", cells[0]) else cells
+            first_cells = [re.split(r"[,;\t]", line)[0].strip(' "\r\n') for line in lines]
+        cells = list(filter(None, first_cells))
+        has_heading = cells and not re.search(r"\d|easter$", cells[0])
+        days += cells[1:] if has_heading else cells
     return days

@@ -39,34 +39,37 @@ _SHARED = {
 }
 # The placeholder and meaning of each keyword. One that is missing here is still a flag.
 _KEYWORDS = {
-    "alpha": ("NUMBER", "The window's central weight."),
-    "breaks": ("DATES", "The first dates of new levels."),
-    "cutoff": ("YEARS", "The half-gain period, in place of --lamb."),
-    "cycle": ("NAME", "white or ar1."),
-    "cycle_length": ("NUMBER", "The cycle's length, in observations."),
-    "cycle_order": ("N", "The order of the cycle."),
-    "damping": ("NUMBER", "The cycle's damping."),
+    "alpha": ("NUMBER", "The central weight of the window."),
+    "breaks": ("DATES", "The first dates of new levels. Their shifts go wholly to the trend."),
+    "cutoff": ("YEARS", "In place of --lamb: the length of the cycles that are shared equally with the trend."),
+    "cycle": ("NAME", "The model of the cycle: white (white noise) or ar1."),
+    "cycle_length": ("NUMBER", "The length of the cycle, in observations."),
+    "cycle_order": ("N", "The order of the cycle. A higher one is smoother."),
+    "damping": ("NUMBER", "The share of the cycle's amplitude that is left after one period."),
     "drift": (SWITCH, "Allow for a drift."),
-    "edges": ("LOW,HIGH", "The periods beyond which the gain is near zero."),
-    "estimate": (SWITCH, "Estimate the cycle's length and damping."),
-    "extend": ("[yes|no|MODEL]", f"Extend with forecasts of an automatic model, or of '{values.MODEL_EXAMPLE}'."),
-    "fold": (SWITCH, "Extend backwards by the mirror image."),
-    "henderson": ("N", "The length of the trend's average."),
-    "high": ("NUMBER", "The longest period kept, in observations."),
-    "horizon": ("N", "How far ahead the regression predicts."),
-    "kind": ("NAME", "tangent or sine."),
+    "edges": ("LOW,HIGH", "The lengths of cycle, in observations, beyond which next to nothing is kept."),
+    "estimate": (SWITCH, "Estimate the length and the damping of the cycle."),
+    "extend": (
+        "[yes|no|MODEL]",
+        f"First extend the series with forecasts: of an automatic model, or of one such as '{values.MODEL_EXAMPLE}'.",
+    ),
+    "fold": (SWITCH, "Extend the series backwards by its mirror image."),
+    "henderson": ("N", "The length of the Henderson average that gives the trend, in observations."),
+    "high": ("NUMBER", "The longest cycle to keep, in observations."),
+    "horizon": ("N", "How far ahead the regression predicts, in observations."),
+    "kind": ("NAME", "The form of the filter: tangent or sine."),
     "lags": ("N", "The number of lags."),
-    "lamb": ("VALUE", "The smoothing parameter."),
+    "lamb": ("VALUE", "The smoothing parameter lambda. A larger one gives a smoother trend."),
     "log": (SWITCH, "Filter the natural logs."),
-    "low": ("NUMBER", "The shortest period kept, in observations."),
-    "model": ("MODEL", "Fixed coefficients, as in 'ar=0.3 d=1 mean=yes'."),
-    "one_sided": (SWITCH, "Use at each date only the values up to it."),
-    "order": ("N|p,d,q", "The filter's order, or the ARIMA model's."),
-    "printed": (SWITCH, "Estimate λ by the criteria as Schlicht printed them."),
-    "rho": ("NUMBER", "The cycle's correlation over one period."),
-    "seasonal": ("[yes|no|N]", "Add a seasonal component, of the year or of N observations."),
+    "low": ("NUMBER", "The shortest cycle to keep, in observations."),
+    "model": ("MODEL", "An ARIMA model with fixed coefficients, as in 'ar=0.3 d=1 mean=yes'."),
+    "one_sided": (SWITCH, "At each date, use only the values up to it."),
+    "order": ("N|p,d,q", "The order of the filter, or the orders of the ARIMA model."),
+    "printed": (SWITCH, "With --lamb ml or --lamb moments: estimate lambda by the criteria as Schlicht printed them."),
+    "rho": ("NUMBER", "The correlation of the cycle with its value one period earlier."),
+    "seasonal": ("[yes|no|N]", "Add a seasonal component that repeats every year, or every N observations."),
     "times": ("COLUMN|LIST", "The times of the values: a column of the file, or a list."),
-    "tolerance": ("NUMBER", "The tolerance described above."),
+    "tolerance": ("NUMBER", "The error that the design of the filter may have."),
     "trend_order": ("N", "The order of the trend."),
 }
 
@@ -87,25 +90,34 @@ class Methods(TyperGroup):
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         known = methods()
-        if (method := known.get(cmd_name.lower().replace("-", "_"))) is None:
+        method = known.get(cmd_name.lower().replace("-", "_"))
+        if method is None:
             if not cmd_name.startswith("-"):
                 ctx.fail(f"There is no filter {cmd_name!r}. Choose from {', '.join(known)}.")
             return None
+        sample = "uk_gas" if "x11" in cmd_name else "us_gdp"
+        example = f"Example: amb filter {method.__name__} {sample} --log --out -"
         single = typer.Typer(**PLAIN)
-        example = f"Example: amb filter {method.__name__} {'uk_gas' if 'x11' in cmd_name else 'us_gdp'} --log --out -"
-        single.command(cmd_name, cls=Command, help=inspect.getdoc(method), epilog=example)(_command(method))
+        single.command(cmd_name, cls=Command, help=_help(method), epilog=example)(_command(method))
         return typer.main.get_command(single)
 
 
+def _help(method: Callable[..., Any]) -> str:
+    """Return the first paragraph of a filter's docstring, and where to find the rest."""
+    summary = (inspect.getdoc(method) or "").partition("\n\n")[0].replace("`", "").replace("λ", "lambda")
+    return f"{summary}\n\nFor the method and its sources, see help(amb.filters.{method.__name__}) in Python."
+
+
 def _command(method: Callable[..., Any]) -> Callable[..., None]:
+    """Return a function whose signature has the shared flags, and a flag for each keyword of a filter."""
     own = [x for x in list(inspect.signature(method).parameters.values())[1:] if x.name not in _SHARED]
 
     def command(**given: Any) -> None:
         keywords = {x.name: _keyword(x.name, given[x.name]) for x in own if given[x.name] is not None}
         raise typer.Exit(_run(method, keywords, given))
 
-    shared = list(_SHARED.items())
-    annotations = dict([*shared[:4], *((x.name, _annotation(x)) for x in own), *shared[4:]])
+    outputs = {name: _SHARED[name] for name in ("file", "out", "plot", "quiet")}
+    annotations = outputs | {keyword.name: _annotation(keyword) for keyword in own} | _SHARED  # in the order of --help
     defaults = dict.fromkeys(annotations) | {"file": inspect.Parameter.empty, "quiet": False}
     command.__annotations__ = annotations
     command.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
@@ -120,14 +132,17 @@ def _command(method: Callable[..., Any]) -> Callable[..., None]:
 def _annotation(keyword: inspect.Parameter) -> Any:
     default = keyword.default
     metavar, text = _KEYWORDS.get(keyword.name, (SWITCH if isinstance(default, bool) else "VALUE", ""))
+    if isinstance(default, bool):
+        default = "yes" if default else "no"
     if default is not None:
-        text += f" Default: {('no', 'yes')[default] if isinstance(default, bool) else default}."
+        text += f" Default: {default}."
     if keyword.name == "breaks":
         return Annotated[list[str] | None, option(metavar, text)]
     return Annotated[str | None, option(metavar, text)]
 
 
 def _keyword(name: str, text: Any) -> Any:
+    """Return the value of a filter's keyword from the text of its flag."""
     if name == "breaks":
         return values.items(text)
     if name == "times":
@@ -139,6 +154,7 @@ def _keyword(name: str, text: Any) -> Any:
 
 
 def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, Any]) -> int:
+    """Filter the one series of the file, and write the outputs. Return the exit status."""
     from amb.cli.outputs import PICTURES, Output, check_outputs, tell, write_plot
     from amb.cli.source import read_source
     from amb.io.writing import write_table
@@ -147,7 +163,8 @@ def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, 
     announce_compiling()
     outputs = [Output(given["out"]), Output(given["plot"], PICTURES)]
     check_outputs(outputs)
-    if (times := keywords.get("times")) is not None and "," not in times:
+    times = keywords.get("times")
+    if times is not None and "," not in times:  # the name of a column
         source = read_source(given["file"], given | {"column": None}, regular=False)
         keywords["times"] = source.narrowed([times]).one(regular=False).values
         source = source.narrowed(given["column"] or [name for name in source.names if name != times] or [times])

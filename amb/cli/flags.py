@@ -47,14 +47,20 @@ Out = Annotated[
     option("FILE", "Write the table: .csv, .tsv, .parquet, .xlsx, .json, or - for CSV.", "--out", "-o"),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
-Columns = Annotated[list[str] | None, option("NAME", "The series to read. Repeat it for several.")]
-By = Annotated[list[str] | None, option("NAME", "A column whose labels name the series. Repeat it for several.")]
-Sheet = Annotated[list[str] | None, option("NAME", "A sheet, by name or number. Repeat it, or say all, to join.")]
+Columns = Annotated[list[str] | None, option("NAME", "The series to read. Repeat it for several. Default: all.")]
+By = Annotated[
+    list[str] | None, option("NAME", "In a long table, the column whose labels name the series. Repeat it for several.")
+]
+Sheet = Annotated[
+    list[str] | None, option("NAME", "A workbook's sheet, by name or number. To join sheets, repeat it or say all.")
+]
 Cells = Annotated[str | None, option("RANGE", "The only cells to read, such as B5:K400.")]
 Encoding = Annotated[str | None, option("NAME", "A text file's encoding, such as cp1250 or shift_jis.")]
 YearStarts = Annotated[int | None, option("MONTH", "The first month of a fiscal year, such as 4.")]
 Start = Annotated[str | None, option("DATE", "The first period of a file without dates, such as 1990-01.")]
-Period = Annotated[int | None, option("N", "Observations a year, for a file without dates.")]
+Period = Annotated[
+    int | None, option("N", "Observations a year, such as 12, for a file without dates or with several frequencies.")
+]
 Decimal = Annotated[str | None, option("MARK", "The decimal mark, . or , where the numbers do not show it.")]
 DayFirst = Annotated[str | None, option(SWITCH, "Whether 01/02/1990 is in February.")]
 
@@ -98,10 +104,12 @@ def _with_values(args: list[str], metavars: dict[str, str]) -> list[str]:
 
     A flag may also be spelled as its keyword is, with underscores.
     """
-    done, rest = [], list(args)
+    done = []
+    rest = list(args)
     while rest and rest[0] != "--":
         word = re.sub(r"^--\w[\w-]*", lambda flag: flag[0].replace("_", "-"), rest.pop(0))
-        metavar, positive = metavars.get(word, ""), word.replace("--no-", "--", 1)
+        metavar = metavars.get(word, "")
+        positive = word.replace("--no-", "--", 1)
         if word not in metavars and re.search(r"\bno\b", metavars.get(positive, "")):
             done.append(f"{positive}=no")
         elif metavar.startswith("[yes|no"):

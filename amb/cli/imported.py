@@ -40,7 +40,8 @@ class ImportedSource:
         return ImportedSource({name: self.found[name] for name in columns})
 
     def one(self) -> Series:
-        if isinstance(item := self.found[self.names[0]], InputError):
+        item = self.found[self.names[0]]
+        if isinstance(item, InputError):
             raise item
         return item.series
 
@@ -57,7 +58,9 @@ def under_spec_file(source: Source, file: str, flags: dict[str, Any]) -> Importe
 
 
 def read_imported(file: str, flags: dict[str, Any]) -> ImportedSource:
-    if given := [name for name in READING if name != "column" and flags[name] is not None]:
+    """Import the series of a spec file, a metafile or a workspace."""
+    given = [name for name in READING if name != "column" and flags[name] is not None]
+    if given:
         raise InputError(
             f"{flag(given[0])} is for tables, and '{file}' says itself how its data are read. Leave it out."
         )

@@ -84,6 +84,7 @@ def outputs_of(flags: Flags, names: list[str], saved: Mapping[str, str]) -> list
 
 
 def is_batch_report(flags: Flags, names: list[str]) -> bool:
+    """Return whether --report asks for one page on all the series, and not a page for each."""
     return len(names) > 1 and flags["report"] is not None and PLACEHOLDER not in flags["report"]
 
 
@@ -102,10 +103,12 @@ def pages(flags: Flags, names: list[str]) -> dict[str, dict[str, str]]:
     found: dict[str, dict[str, str]] = {}
     taken: set[str] = set()
     for name in names if wanted else ():
-        stem = base = re.sub(r"[^\w-]+", "_", name)[:60]
+        base = re.sub(r"[^\w-]+", "_", name)[:60]
+        stem = base
         copies = 1
         while stem.casefold() in taken:
-            stem = f"{base}-{(copies := copies + 1)}"
+            copies += 1
+            stem = f"{base}-{copies}"
         taken.add(stem.casefold())
         found[name] = {kind: path.replace(PLACEHOLDER, stem) for kind, path in wanted.items()}
     return found
@@ -126,7 +129,8 @@ def write_plot(result: Any, path: str) -> None:
 
     figure = result.plot().figure
     # In memory first: matplotlib's PDF writer hides a failed write behind an error of its own.
-    figure.savefig(picture := io.BytesIO(), format=Path(path).suffix[1:].lower() or "png", dpi=150)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=Path(path).suffix[1:].lower() or "png", dpi=150)
     with atomic_write(path) as draft:
         draft.write_bytes(picture.getvalue())
     pyplot.close(figure)

@@ -23,21 +23,24 @@ from amb.support.checks import switch
 from amb.support.notes import captured_warnings
 from amb.uncertainty.bands import with_source
 
-FOR_ONE_SERIES = ("vintages", "projection", "probability", "history", "history_plot", "compare", "reliability")
+_REPLAYS = ("history", "history_plot", "compare", "reliability")
+FOR_ONE_SERIES = ("vintages", "projection", "probability", *_REPLAYS)
 
 
 def check_real_time(flags: Flags) -> None:
+    """Refuse a flag that has no meaning without another."""
     if flags["as_of"] is not None and not flags["vintages"]:
         raise InputError("--as-of needs --vintages, with a file of releases.")
     if flags["source_revisions"] is not None and not flags["vintages"] and flags["update"] is None:
         raise InputError("--source-revisions needs --vintages, with a file of releases.")
-    if flags["history_from"] is not None and not any(flags[x] for x in (*FOR_ONE_SERIES[3:], "stability")):
+    if flags["history_from"] is not None and not any(flags[x] for x in (*_REPLAYS, "stability")):
         raise InputError("--history-from needs --history, --history-plot, --stability, --compare or --reliability.")
     if checked_span_years(flags["span_years"]) is not None and flags["stability"] is None:
         raise InputError("--span-years needs --stability, with a file for the table.")
 
 
 def refuse_batch(flags: Flags) -> None:
+    """Refuse the flags that are for one series only."""
     if given := [name for name in (*FOR_ONE_SERIES, "source_revisions") if flags[name]]:
         raise InputError(f"{flag(given[0])} is for one series, not a batch. Pick it with --column, and no --summary.")
 
@@ -61,7 +64,8 @@ def as_shown(result: Decomposition, flags: Flags) -> Decomposition:
 
 
 def _source_revisions(flags: Flags) -> bool | None:
-    return None if (text := flags["source_revisions"]) is None else switch("--source-revisions", values.value(text))
+    text = flags["source_revisions"]
+    return None if text is None else switch("--source-revisions", values.value(text))
 
 
 def series_or_vintages(path: str) -> pl.DataFrame | Vintages:
@@ -108,7 +112,9 @@ def _without_tables(text: str) -> str:
 
 
 def _as_text(table: pl.DataFrame) -> str:
-    columns, width = ("rms", "cor", "ns", "nsr", "opsign", "xsize"), max(map(len, ["method", *table["method"]]))
+    """Lay out the table of reliability for the console."""
+    columns = ("rms", "cor", "ns", "nsr", "opsign", "xsize")
+    width = max(map(len, ["method", *table["method"]]))
     lines = ["Reliability in real time", f"  {'method':{width}}" + "".join(f"{x:>9}" for x in columns)]
     for name, *figures in table.select("method", *columns).iter_rows():
         cells = ("-" if x is None else f"{x:.3g}" for x in figures)

@@ -44,11 +44,14 @@ if TYPE_CHECKING:
     from amb.cli.imported import ImportedSource
 
 IMPORTED = (".spc", ".mta", ".xml")
+
+_ONLY_WITH_UPDATE = ("refit", "revise_from")
+_ALLOWED_WITH_UPDATE = (*_ONLY_WITH_UPDATE, "outliers", "regressors")
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "method": values.method,
     "model": values.model,
     "outliers": values.switch_or_items,
-    "shocks": lambda texts: found[0] if len(found := values.items(texts)) == 1 else found,
+    "shocks": values.word_or_items,
     "breaks": values.items,
     "calendar": values.calendar,
     "regressor_components": values.regressor_components,
@@ -63,7 +66,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
 
 
 def run(flags: Flags) -> int:
-    """Return the exit status."""
+    """Decompose or update one series or a batch, and write the outputs. Return the exit status."""
     announce_compiling()
     check_outputs(Output(flags[name], extensions) for name, extensions in OUTPUTS.items())
     check_real_time(flags)
@@ -77,21 +80,7 @@ def run(flags: Flags) -> int:
             series = releases(flags)
             return _one(series, _for_one(choices, series.name or ""), earlier, flags)
         refuse_batch(flags)
-    source: Source | ImportedSource
-    if flags["file"].lower().endswith(IMPORTED):
-        from amb.cli.imported import read_imported
-
-        source = read_imported(flags["file"], flags)
-        choices = choices if earlier is not None else {"spec": source.specs} | choices
-    else:
-        source = read_source(flags["file"], flags)
-        if isinstance(choices.get("spec"), str):
-            from amb.cli.imported import under_spec_file
-
-            source = under_spec_file(source, choices["spec"], flags)
-            choices["spec"] = source.specs
-        elif flags["ignore"] is not None:
-            raise InputError("--ignore is for the files of X-13 and JDemetra+, and none is given. Leave it out.")
+    source = _source(flags, choices)
     if not isinstance(source, Source):
         choices.pop("method", None)  # the import has applied it, and keeps the file's own settings of X-11
     if isinstance(earlier, Decomposition):
@@ -109,6 +98,27 @@ def run(flags: Flags) -> int:
     return _one(source.one(), _for_one(choices, source.names[0]), None, flags)
 
 
+def _source(flags: Flags, choices: dict[str, Any]) -> "Source | ImportedSource":
+    """Read FILE. The specs that come from another program's files are put into `choices`."""
+    if flags["file"].lower().endswith(IMPORTED):
+        from amb.cli.imported import read_imported
+
+        imported = read_imported(flags["file"], flags)
+        if flags["update"] is None:
+            choices.setdefault("spec", imported.specs)
+        return imported
+    source = read_source(flags["file"], flags)
+    if isinstance(choices.get("spec"), str):
+        from amb.cli.imported import under_spec_file
+
+        imported = under_spec_file(source, choices["spec"], flags)
+        choices["spec"] = imported.specs
+        return imported
+    if flags["ignore"] is not None:
+        raise InputError("--ignore is for the files of X-13 and JDemetra+, and none is given. Leave it out.")
+    return source
+
+
 def _choices(flags: Flags) -> dict[str, Any]:
     """Return the keywords of `decompose`, or with --update those of `update`."""
     given = [
@@ -116,11 +126,10 @@ def _choices(flags: Flags) -> dict[str, Any]:
         for name in (*CHOICES, *calendars.FLAGS, "spec", "projection", "refit", "revise_from")
         if flags[name] is not None
     ]
-    of_update = ("refit", "revise_from", "outliers", "regressors")
     for name in given:
-        if flags["update"] is None and name in of_update[:2]:
+        if flags["update"] is None and name in _ONLY_WITH_UPDATE:
             raise InputError(f"{flag(name)} needs --update, with the result that --save wrote last time.")
-        if flags["update"] is not None and name not in of_update:
+        if flags["update"] is not None and name not in _ALLOWED_WITH_UPDATE:
             raise InputError(
                 f"--update keeps the saved choices, so {flag(name)} cannot be given. To change them, pass the "
                 "saved file as --spec."
@@ -137,6 +146,7 @@ def _revise_from(text: str) -> str | bool:
 
 
 def _spec(path: str) -> Spec | dict[str, Spec] | str:
+    """Return the spec of a saved file, the specs of a saved batch, or the path of a spec file of X-13."""
     if path.lower().endswith(".spc"):  # it is translated for each series
         return path
 
@@ -155,7 +165,8 @@ def _saved(path: str) -> Any:
 
 def _for_one(choices: dict[str, Any], name: str) -> dict[str, Any]:
     """Pick the only series' spec from those of a batch."""
-    if not isinstance(specs := choices.get("spec"), dict):
+    specs = choices.get("spec")
+    if not isinstance(specs, dict):
         return choices
     if name not in specs:
         raise InputError(f"--spec has the specs of a batch, and none for {name!r}. Leave it out, or give another.")
@@ -163,6 +174,7 @@ def _for_one(choices: dict[str, Any], name: str) -> dict[str, Any]:
 
 
 def _one(series: Series, choices: dict[str, Any], earlier: Decomposition | None, flags: Flags) -> int:
+    """Decompose one series, or update the `earlier` result with it, and write the outputs. Return the exit status."""
     name = series.name or (earlier and earlier.name) or "series"
     methods = methods_to_compare(flags)
     outputs = outputs_of(flags, [name], SAVED_FOR_ONE)
@@ -195,6 +207,7 @@ def _one(series: Series, choices: dict[str, Any], earlier: Decomposition | None,
 
 
 def _deliver(delivered: pl.DataFrame, name: str, flags: Flags) -> None:
+    """Write the table of --out."""
     if flags["wide"]:
         from amb.batch.delivery import named
 

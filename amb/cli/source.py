@@ -13,6 +13,7 @@ from typing import Any
 import polars as pl
 
 from amb import datasets
+from amb.cli.terminal import flag
 from amb.cli.values import value
 from amb.errors import InputError
 from amb.io.frames import from_file
@@ -45,6 +46,7 @@ class Source:
         return list(dict.fromkeys([*self.table.columns[1:], *self.faults]))
 
     def narrowed(self, columns: list[str]) -> "Source":
+        """Return only the series of these names."""
         if unknown := set(columns) - set(self.names):
             raise InputError(f"There is no series {min(unknown)!r}. Choose from {listing(self.names)}.")
         kept = [self.table.columns[0], *(x for x in dict.fromkeys(columns) if x in self.table)]
@@ -61,6 +63,7 @@ class Source:
         return replace(series, notes=self.notes + series.notes, file=self.file)
 
     def many(self) -> dict[str, Series | InputError]:
+        """Return each series by name, or the error in its place."""
         frame = from_file(self.table, self.year_starts)
         found = as_many(frame, period=self.period, start=self.start) if self.table.width > 1 else {}
         return (found if self.file is None else from_input_file(found, self.file)) | self.faults
@@ -104,15 +107,16 @@ def read_source(file: str, flags: dict[str, Any], *, regular: bool = True) -> So
     options = reading_options(flags)
     faults: dict[str, InputError] = {}
     input_file = None
-    if (table := sample(file)) is None:
+    table = sample(file)
+    if table is None:
         input_file = InputFile.of(file, **options)
         table, notes = read_with_notes(file, **options, regular=regular, faults=faults)
         columns = columns if len(columns) > 1 else []
-    elif given := [name for name in ("by", "sheet", "cells", "encoding", "year_starts") if options[name] is not None]:
-        flag = given[0].replace("_", "-")
-        raise InputError(f"'{file}' is a sample series, which has no sheets or cells. Leave out --{flag}.")
     else:
         notes = []
+        for name in ("by", "sheet", "cells", "encoding", "year_starts"):
+            if options[name] is not None:
+                raise InputError(f"'{file}' is a sample series, which has no sheets or cells. Leave out {flag(name)}.")
     source = Source(table, tuple(notes), faults, flags["period"], flags["start"], flags["year_starts"], input_file)
     warn(*notes)
     return source.narrowed(columns) if columns else source

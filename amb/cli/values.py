@@ -25,12 +25,19 @@ def value(text: str) -> Any:
         found = _numbers(text)
     except ValueError:
         return text
-    return text if not found else found[0] if len(found) == 1 else found
+    if len(found) == 1:
+        return found[0]
+    return found or text
 
 
 def items(texts: list[str]) -> list[str]:
     """Return the items of a flag that may be repeated, or hold several between commas."""
     return [item.strip() for text in texts for item in re.split("[,;]", text) if item.strip()]
+
+
+def word_or_items(texts: list[str]) -> str | list[str]:
+    found = items(texts)
+    return found[0] if len(found) == 1 else found
 
 
 def switch_or_items(texts: list[str]) -> bool | list[str]:
@@ -53,9 +60,10 @@ def span(text: str) -> tuple[str | None, str | None]:
 
 
 def regressor_components(texts: list[str]) -> str | dict[str, str]:
-    pairs = [item.rpartition("=") for item in items(texts)]
-    if len(pairs) == 1 and not pairs[0][1]:
-        return pairs[0][2]
+    found = items(texts)
+    if len(found) == 1 and "=" not in found[0]:
+        return found[0]
+    pairs = [item.rpartition("=") for item in found]
     if not all(name for name, _, _ in pairs):
         raise InputError("--regressor-components takes one component, or pairs such as strike=irregular.")
     return {name.strip(): component.strip() for name, _, component in pairs}
@@ -70,44 +78,56 @@ def fixed(texts: list[str]) -> dict[str, float]:
 
 def model(text: str) -> Any:
     """Return the `Arima` with these keywords, an airline model, or the model in a saved file."""
-    from amb.arima.model import LARGEST_ORDER, Arima
-
     if os.path.isfile(text):
         from amb.loading import load
 
-        if (found := getattr(load(text), "model", None)) is None:
+        saved = getattr(load(text), "model", None)
+        if saved is None:
             raise InputError(f"'{text}' holds no single model. Give a saved result, or its spec.")
-        return found
-    start, *parts = re.split(r"([A-Za-z_][\w-]*)\s*=", text.strip().removeprefix("Arima"))
+        return saved
     try:
-        if airline := re.fullmatch(r"airline[\s:=]*(.*)", text.strip()):
-            thetas = _numbers(airline[1])
-            if len(thetas) in (0, 2):
-                return Arima.airline(*thetas)
-        given = {
-            name.replace("-", "_"): part.strip(" ,;()") for name, part in zip(parts[::2], parts[1::2], strict=True)
-        }
-        known = given.keys() <= {*LARGEST_ORDER, "period", "mean"} and 2 * len(given) == len(parts)
-        if given and known and not start.strip(" ("):
-            terms: dict[str, Any] = {k: _numbers(x) if k in _COEFFICIENTS else value(x) for k, x in given.items()}
-            return Arima(**terms)
+        return _written_model(text.strip())
     except InputError:
         raise
     except ValueError:
-        pass
-    raise InputError(
-        f"{text!r} is not a model. Give its terms, from ar, d, ma, seasonal_ar, seasonal_d, seasonal_ma and "
-        f"mean, as in '{MODEL_EXAMPLE}'; or 'airline -0.4,-0.6'; or a saved result."
-    )
+        raise InputError(
+            f"{text!r} is not a model. Give its terms, from ar, d, ma, seasonal_ar, seasonal_d, seasonal_ma and "
+            f"mean, as in '{MODEL_EXAMPLE}'; or 'airline -0.4,-0.6'; or a saved result."
+        ) from None
+
+
+def _written_model(text: str) -> Any:
+    """Raise ValueError for a text that spells no model."""
+    from amb.arima.model import LARGEST_ORDER, Arima
+
+    if airline := re.fullmatch(r"airline[\s:=]*(.*)", text):
+        thetas = _numbers(airline[1])
+        if len(thetas) in (0, 2):
+            return Arima.airline(*thetas)
+    start, pairs = _settings(text.removeprefix("Arima"))
+    given = dict(pairs)
+    are_known = given.keys() <= {*LARGEST_ORDER, "period", "mean"}
+    if not given or not are_known or len(given) < len(pairs) or start.strip(" ("):
+        raise ValueError(text)
+    terms: dict[str, Any] = {name: _numbers(x) if name in _COEFFICIENTS else value(x) for name, x in given.items()}
+    return Arima(**terms)
+
+
+def _settings(text: str) -> tuple[str, list[tuple[str, str]]]:
+    """Split "x11 mode=additive" into the text before the first setting, and each setting's name and value."""
+    start, *parts = re.split(r"([A-Za-z_][\w-]*)\s*=", text)
+    names = [name.replace("-", "_") for name in parts[::2]]
+    texts = [part.strip(" ,;()") for part in parts[1::2]]
+    return start, list(zip(names, texts, strict=True))
 
 
 def method(text: str) -> Any:
     """Return "model", or the `X11` with the settings that follow its name."""
     from amb.x11.options import X11
 
-    name, *parts = re.split(r"([A-Za-z_][\w-]*)\s*=", text.strip())
-    name = name.strip(" ,:(").lower().replace("-", "")
-    given = {key.replace("-", "_"): part.strip(" ,;()") for key, part in zip(parts[::2], parts[1::2], strict=True)}
+    start, pairs = _settings(text.strip())
+    name = start.strip(" ,:(").lower().replace("-", "")
+    given = dict(pairs)
     if name == "model" and not given:
         return name
     known = [field.name for field in fields(X11)]
