@@ -69,7 +69,7 @@ _KEYWORDS = {
     "rho": ("NUMBER", "The correlation of the cycle with its value one period earlier."),
     "seasonal": ("[yes|no|N]", "Add a seasonal component that repeats every year, or every N observations."),
     "times": ("COLUMN|LIST", "The times of the values: a column of the file, or a list."),
-    "tolerance": ("NUMBER", "The error that the design of the filter may have."),
+    "tolerance": ("NUMBER", "The error allowed in the filter's gain, below 0.5. Default: 0.07."),
     "trend_order": ("N", "The order of the trend."),
 }
 

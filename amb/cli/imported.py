@@ -8,7 +8,7 @@ from amb.cli import values
 from amb.cli.source import READING, Source
 from amb.cli.terminal import flag
 from amb.errors import InputError
-from amb.importers.calls import apart, warn_by_cause
+from amb.importers.calls import series_and_specs, warn_by_cause
 from amb.importers.files import as_path
 from amb.importers.jdemetra.files import read_workspace
 from amb.importers.overrides import Overrides, overrides_of
@@ -32,7 +32,7 @@ class ImportedSource:
 
     @property
     def specs(self) -> dict[str, Spec]:
-        return apart(self.found)[1]
+        return series_and_specs(self.found)[1]
 
     def narrowed(self, columns: list[str]) -> "ImportedSource":
         if unknown := set(columns) - set(self.found):
@@ -47,7 +47,7 @@ class ImportedSource:
 
     def many(self) -> dict[str, Series | InputError]:
         warn_by_cause(self.found)
-        return apart(self.found)[0]
+        return series_and_specs(self.found)[0]
 
 
 def under_spec_file(source: Source, file: str, flags: dict[str, Any]) -> ImportedSource:

@@ -50,11 +50,9 @@ def import_x13(
 
     Examples
     --------
-    >>> import pathlib, tempfile, amb
-    >>> path = pathlib.Path(tempfile.mkdtemp(), "air.spc")
-    >>> _ = path.write_text("transform{function=log} arima{model=(0 1 1)(0 1 1)} seats{}")
-    >>> amb.import_x13(path, amb.datasets.load("air_passengers")).model.order
-    (0, 1, 1)
+    >>> fit = amb.import_x13("passengers.spc")
+    >>> fit.model.order, fit.model.seasonal_order
+    ((0, 1, 1), (0, 1, 1))
     """
     path = as_path(path)
     overrides = overrides_of(ignore, method)
@@ -88,11 +86,19 @@ def import_jdemetra(path: PathLike, *, method: MethodName | X11 | None = None, i
     -------
     Batch
         The items in the file's order. One that cannot be imported fails alone.
+
+    Examples
+    --------
+    A workspace with one series, to be adjusted by TRAMO-SEATS:
+
+    >>> batch = amb.import_jdemetra("passengers.xml")
+    >>> batch["passengers"].model.order
+    (0, 1, 1)
     """
     return _batch(read_workspace(as_path(path), overrides_of(ignore, method)), JDEMETRA_OPTIONS)
 
 
-def apart(found: Found) -> tuple[dict[str, Series | InputError], dict[str, Spec]]:
+def series_and_specs(found: Found) -> tuple[dict[str, Series | InputError], dict[str, Spec]]:
     """Return the series, or the errors in their places, and the specs."""
     series = {name: x if isinstance(x, InputError) else x.series for name, x in found.items()}
     return series, {name: x.spec for name, x in found.items() if not isinstance(x, InputError)}
@@ -102,14 +108,16 @@ def warn_by_cause(found: Found) -> None:
     """Give each warning of the imports once, with the series that have it."""
     names = defaultdict[str, list[str]](list)
     for name, item in found.items():
-        for note in () if isinstance(item, InputError) else item.series.notes:
+        if isinstance(item, InputError):
+            continue
+        for note in item.series.notes:
             if isinstance(note, Alert):
                 names[note].append(name)
     warn(*[f"{listing(series, 3)}: {note}" for note, series in names.items()][:MOST_WARNINGS])
 
 
 def _batch(found: Found, options: Mapping[str, str]) -> Batch:
-    series, specs = apart(found)
+    series, specs = series_and_specs(found)
     with in_terms_of(options):
         warn_by_cause(found)
         return batch_of(series, {"spec": specs}, partial(respelled, options=options))

@@ -75,7 +75,8 @@ def find(name: str, folder: Path) -> Path:
 
 def number(text: str) -> float:
     """Read a finite number, which may have Fortran's exponent."""
-    if not _NUMBER.fullmatch(text) or not np.isfinite(value := float(text.lower().replace("d", "e"))):
+    value = float(text.lower().replace("d", "e")) if _NUMBER.fullmatch(text) else np.nan
+    if not np.isfinite(value):
         raise InputError(f"{quote(text)} is not a number.")
     return value
 
@@ -92,4 +93,6 @@ def dated(values: Array, period: int, year: int, part: int) -> Series:
         raise InputError(f"The data start in period {part}, and a year has {period}.")
     if year < 1000 or 12 % period:
         return Series(values, Timeline(period))
-    return Series(values, Timeline(period, "month", 12 * (year - 1970) + (part - 1) * 12 // period, 12 // period))
+    months = 12 // period
+    first_month = 12 * (year - 1970) + (part - 1) * months
+    return Series(values, Timeline(period, "month", first_month, months))

@@ -56,9 +56,12 @@ class Overrides:
 
 
 def overrides_of(ignore: Ignored, method: MethodName | X11 | None = None) -> Overrides:
+    """Check the keywords `ignore` and `method` of an import."""
     Spec(method=method)  # it checks the value
-    names = ignore.split(",") if isinstance(ignore, str) else () if ignore is None else ignore
-    names = list(names) if isinstance(names, Iterable) else [names]
+    if ignore is None:
+        return Overrides(method=method)
+    given = ignore.split(",") if isinstance(ignore, str) else ignore
+    names = list(given) if isinstance(given, Iterable) else [given]
     if not all(isinstance(name, str) for name in names):
         raise InputError(f'ignore={ignore!r} must list settings of the file, as in ["x11regression"], or be "all".')
     return Overrides(tuple(map(_words, names)), method)

@@ -13,7 +13,7 @@ from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified
 from amb.importers.estimation import coefficients_of, from_starting_values
 from amb.importers.search import add_one, squared_t
-from amb.importers.setup import Setup, Terms, Trial
+from amb.importers.setup import Pretest, Setup, Terms
 from amb.pipeline.validate import build_request, check_length, check_values, in_data_units
 from amb.realtime.windows import window
 from amb.regressors.outliers import Outlier
@@ -24,6 +24,7 @@ from amb.support.notes import Notes
 
 
 def spec_of(setup: Setup, terms: Terms, **changes: Any) -> Spec:
+    """Return the spec of a set-up with these terms, under the programs' conventions."""
     choices: dict[str, Any] = {
         "calendar": setup.tests_calendar or list(terms.calendar) or False,
         "outliers": [*terms.outliers, *filter(None, [setup.search])],
@@ -47,16 +48,16 @@ def takes_logs(setup: Setup) -> bool:
 
 def aicc_in_data_units(setup: Setup) -> float:
     """Return the AICC of the terms that are given, with the Jacobian of any logarithm."""
-    found = _fitted(setup, sum((trial.given for trial in setup.trials), setup.terms))
+    found = _fitted(setup, sum((pretest.given for pretest in setup.pretests), setup.terms))
     jacobian = float(np.nansum(found.fit.y[-len(found.fit.residuals) :])) if found.log else 0.0
     return _aicc(found.fit) + 2 * jacobian
 
 
 def tested_terms(setup: Setup) -> Terms:
-    """Return the given terms with the winner of each trial. The trials are made in order."""
-    chosen = [trial.given for trial in setup.trials]
-    for i, trial in enumerate(setup.trials):
-        chosen[i] = _best(setup, trial, sum(chosen[:i] + chosen[i + 1 :], setup.terms))
+    """Return the given terms with the winner of each pretest. The pretests are made in order."""
+    chosen = [pretest.given for pretest in setup.pretests]
+    for i, pretest in enumerate(setup.pretests):
+        chosen[i] = _best(setup, pretest, sum(chosen[:i] + chosen[i + 1 :], setup.terms))
     return sum(chosen, setup.terms)
 
 
@@ -90,11 +91,14 @@ def x13_model(setup: Setup, terms: Terms) -> Arima:
 
 
 def model_series(setup: Setup) -> Series:
+    """Return the part of the series on which the model is estimated."""
     return window(setup.series, setup.estimation) if setup.estimation else setup.series
 
 
 def _aicc(fit: Fit) -> float:
-    k = len(fit.beta) + fit.model.mean + sum(len(getattr(fit.model, x)) for x in FACTORS) + 1 - len(fit.fixed)
+    """Return Akaike's criterion, corrected for small samples. The variance counts as a parameter."""
+    arma = sum(len(getattr(fit.model, factor)) for factor in FACTORS)
+    k = len(fit.beta) + int(fit.model.mean) + arma + 1 - len(fit.fixed)
     return 2 * k * fit.size / max(fit.size - k - 1, 0.5) - 2 * fit.loglik
 
 
@@ -115,18 +119,20 @@ def _fitted(setup: Setup, terms: Terms) -> Identified:
     return found._replace(fit=from_starting_values(found.fit, setup.starting_values))
 
 
-def _best(setup: Setup, trial: Trial, others: Terms) -> Terms:
+def _best(setup: Setup, pretest: Pretest, others: Terms) -> Terms:
+    """Return the option of a pretest that fits best beside the `others`, which may be no term at all."""
     takes_logs(setup)
-    options = [Terms(), *trial.options]
+    options = [Terms(), *pretest.options]
     fits = [_fitted(setup, others + terms).fit for terms in options]
     criteria = []
+    without = fits[0]
     for fit in fits:
-        added = len(fit.beta) - len(fit.fixed) - len(fits[0].beta) + len(fits[0].fixed)
-        if trial.level is None:
-            criteria.append(_aicc(fit) + (0.0 if fit is fits[0] else trial.margin))
+        added = len(fit.beta) - len(fit.fixed) - len(without.beta) + len(without.fixed)
+        if pretest.level is None:
+            criteria.append(_aicc(fit) + (0.0 if fit is without else pretest.margin))
         else:
-            criteria.append((chi2_limit(added, trial.level) if added > 0 else 0.0) - 2 * fit.loglik)
+            criteria.append((chi2_limit(added, pretest.level) if added > 0 else 0.0) - 2 * fit.loglik)
     best = options[criteria.index(min(criteria))]
     kept = ", ".join([*map(str, best.calendar), *(x.name for x in best.regressors)]) or "nothing"
-    setup.notes.append(f"The test of {trial.name} was made on import, and kept {kept}.")
+    setup.notes.append(f"The test of {pretest.name} was made on import, and kept {kept}.")
     return best

@@ -1,4 +1,4 @@
-"""From a set-up to a spec. Where a program estimates otherwise than amb, that is done here and the result is held."""
+"""From a set-up to a spec. Where a program estimates otherwise than amb, its steps run here and fix the result."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -37,7 +37,7 @@ Found = dict[str, Imported | InputError]
 
 
 def attempt(read: Callable[..., Imported], *arguments: Any, **keywords: Any) -> Imported | InputError:
-    """A series that cannot be imported fails alone."""
+    """Return the error of an import in place of raising it, so that a series that cannot be imported fails alone."""
     try:
         return read(*arguments, **keywords)
     except InputError as error:
@@ -51,7 +51,8 @@ def named(items: Iterable[tuple[str, str, Imported | InputError]]) -> Found:
     copies = Counter[str]()
     found = Found()
     for short, long, item in items:
-        name = base = short if uses[short] == 1 else long
+        base = short if uses[short] == 1 else long
+        name = base
         while name in found:
             copies[base] += 1
             name = f"{base} ({copies[base] + 1})"
@@ -60,6 +61,7 @@ def named(items: Iterable[tuple[str, str, Imported | InputError]]) -> Found:
 
 
 def settled(setup: Setup) -> Imported:
+    """Run the program's pretests and its outlier search, and return the series with the spec that results."""
     setup.notes += setup.overrides.notes_on(setup.unhonoured)
     terms = tested_terms(setup)
     spec = spec_of(setup, terms)
@@ -80,7 +82,8 @@ def settled(setup: Setup) -> Imported:
 def _left_open(setup: Setup, spec: Spec) -> Spec:
     """Return the choices from which a fresh identification starts. It tries the tested regressors again."""
     own = spec
-    if tested := [x for trial in setup.trials if trial.name == "user" for x in trial.given.regressors]:
+    tested = [x for pretest in setup.pretests if pretest.name == "user" for x in pretest.given.regressors]
+    if tested:
         own = replace(own, regressors=tuple(dict.fromkeys((*(spec.regressors or ()), *tested))), test_regressors=True)
     if setup.chose_scale and not own.log and not fixed_effects(own.fixed):  # levels that nobody asked for set no unit
         own = replace(own, log=None)
@@ -125,11 +128,11 @@ def _with_gaps_as_outliers(series: Series, spec: Spec) -> Spec:
 
 
 def _estimated_on_span(setup: Setup, spec: Spec) -> Spec:
-    """Both programs estimate the regression on the model's span too, and amb on the whole series. So hold it."""
+    """Both programs estimate the regression on the model's span too, and amb on the whole series. So fix it."""
     part = run(model_series(setup), replace(spec, span=None, annual_totals=None))
     setup.notes += map(Alert, part.notes.urgent)
     setup.notes.append(
-        "The regression was estimated on the model's span, and its coefficients are held at those values."
+        "The regression was estimated on the model's span, and its coefficients are fixed at those values."
     )
     fixed = {**(spec.fixed or {}), **_effects(part)}
     return derived(part.spec, own_choices(spec), span=spec.span, annual_totals=spec.annual_totals, fixed=fixed)
@@ -140,7 +143,8 @@ def _as_decomposed(setup: Setup, spec: Spec) -> Spec:
     estimated = run(setup.series, replace(spec, annual_totals=None))
     model = estimated.solution.fit.model
     changes = []
-    if setup.ma_bound and (bounded := with_ma_within(model, setup.ma_bound)) is not model:
+    bounded = with_ma_within(model, setup.ma_bound) if setup.ma_bound else model
+    if bounded is not model:
         model = bounded
         changes.append(f"with its MA roots pulled in to {setup.ma_bound:g}")
     fixed = {name: x for name, x in (spec.fixed or {}).items() if not (arma_place(name) and x)} | _effects(estimated)
@@ -150,11 +154,12 @@ def _as_decomposed(setup: Setup, spec: Spec) -> Spec:
     if not changes:
         return spec
     setup.notes.append(
-        f"As in the program, the model is decomposed {' and '.join(changes)}. The regression coefficients are held "
+        f"As in the program, the model is decomposed {' and '.join(changes)}. The regression coefficients are fixed "
         "at their estimates."
     )
-    held = {"model": model, "fixed": fixed or None, "annual_totals": spec.annual_totals}
-    return derived(estimated.spec, own_choices(spec), **held)
+    return derived(
+        estimated.spec, own_choices(spec), model=model, fixed=fixed or None, annual_totals=spec.annual_totals
+    )
 
 
 def _effects(fitted: FittedSeries) -> dict[str, float]:

@@ -60,13 +60,18 @@ class Terms:
     def __add__(self, other: "Terms") -> "Terms":
         if len(self.slots) + len(other.slots) > MOST_REGRESSORS:
             raise InputError(f"There are more than the limit of {MOST_REGRESSORS:,} regressors. Remove some.")
-        lists = (self.calendar + other.calendar, self.regressors + other.regressors, self.outliers + other.outliers)
-        return Terms(*lists, {**self.fixed, **other.fixed}, self.slots + other.slots)
+        return Terms(
+            self.calendar + other.calendar,
+            self.regressors + other.regressors,
+            self.outliers + other.outliers,
+            {**self.fixed, **other.fixed},
+            self.slots + other.slots,
+        )
 
-    def holding(self, values: Iterable[float | None]) -> "Terms":
-        """Return the terms with a value, or `None`, for each slot."""
-        held = {name: factor * x for (name, factor), x in zip(self.slots, values, strict=False) if x is not None}
-        return replace(self, fixed={**self.fixed, **held})
+    def fixed_at(self, values: Iterable[float | None]) -> "Terms":
+        """Return the terms with their coefficients fixed at the program's values. `None` leaves one free."""
+        fixed = {name: factor * x for (name, factor), x in zip(self.slots, values, strict=False) if x is not None}
+        return replace(self, fixed={**self.fixed, **fixed})
 
     def without(self, names: Container[str]) -> "Terms":
         """Return the terms without these outliers and regressors."""
@@ -79,7 +84,7 @@ class Terms:
         )
 
 
-class Trial(NamedTuple):
+class Pretest(NamedTuple):
     """A choice between no terms and each of the `options`.
 
     It is by AICC, which must fall by more than `margin`, or by a likelihood-ratio test of that `level`.
@@ -94,13 +99,13 @@ class Trial(NamedTuple):
 
 @dataclass
 class Setup:
-    """`choices` are keywords of a spec. Calendars, outliers, regressors and held coefficients gather in `terms`."""
+    """`choices` are keywords of a spec. Calendars, outliers, regressors and fixed coefficients gather in `terms`."""
 
     series: Series
     overrides: Overrides
     choices: dict[str, Any] = field(default_factory=dict)
     terms: Terms = field(default_factory=Terms)
-    trials: list[Trial] = field(default_factory=list)
+    pretests: list[Pretest] = field(default_factory=list)
     tests_calendar: bool = False  # all of it, by amb's own tests
     search: Search | None = None
     critical: dict[str, float] = field(default_factory=dict)  # by kind, if the search is to be X-13's own
@@ -128,17 +133,22 @@ class Setup:
         return self.estimation or slice(0, len(self.series))
 
     def cannot_honour(self, name: str, as_written: str, instead: str = "") -> None:
+        """Record a setting that amb cannot follow. The import stops at it, unless the caller ignores it."""
         self.unhonoured.append(Unhonoured(name, as_written, instead))
 
     def search_for(self, kinds: Iterable[str], critical: float, rows: slice) -> None:
         """Ask for a search. An end of `rows` that is the series' own stays open, for the data to come."""
-        rows = slice(max(rows.start, (self.estimation or rows).start), min(rows.stop, (self.estimation or rows).stop))
-        if kinds := list(kinds):
+        if self.estimation:
+            rows = slice(max(rows.start, self.estimation.start), min(rows.stop, self.estimation.stop))
+        kinds = list(kinds)
+        if kinds:
             self.search = Search(kinds, round(critical, 3), self.spelled(rows))
 
     def spelled(self, rows: slice) -> tuple[str | None, str | None]:
-        label = self.timeline.label
-        return label(rows.start) if rows.start else None, label(rows.stop - 1) if rows.stop < len(self.series) else None
+        """Return the first and the last date of some rows, or `None` for an end that is the series' own."""
+        first = self.timeline.label(rows.start) if rows.start else None
+        last = self.timeline.label(rows.stop - 1) if rows.stop < len(self.series) else None
+        return first, last
 
     def columns(self, term: CalendarTerm) -> dict[str, Array]:
         return calendar_columns(term, self.timeline, len(self.rows))
@@ -152,7 +162,7 @@ class Setup:
 
         A leap day multiplies a February by 29/28. The rest of either factor is a fixed seasonal pattern.
         """
-        days = 365 // self.timeline.per_year if self.timeline.per_year < 4 else 28 + 62 * (self.timeline.per_year == 4)
+        days = {1: 365, 2: 182, 3: 121, 4: 90}.get(self.timeline.per_year, 28)  # of the period that has the leap day
         return Terms((term,), fixed={term: math.log1p(1 / days)})
 
     def log_length(self, term: str) -> Array:
@@ -163,7 +173,8 @@ class Setup:
 
     def before_easter(self, days: int, easter: str = "easter") -> Terms:
         """X-13's window ends on the eve of Easter, and one of no days is the Sunday itself."""
-        return self.calendar(Festival(f"{easter}[{days}]", easter, days, -bool(days)))
+        days_after = -1 if days else 0
+        return self.calendar(Festival(f"{easter}[{days}]", easter, days, days_after))
 
     def regressors(self, columns: Mapping[str, Array], component: str, first: int = 0) -> Terms:
         """Return regressors whose values start at row `first`."""
@@ -180,4 +191,5 @@ class Setup:
 
 
 def x13_critical(length: int) -> float:
+    """Return X-13's default critical |t| for the outliers of a series with so many values."""
     return float(np.interp(math.log(max(length, 1)), np.log(list(_X13_CRITICAL)), list(_X13_CRITICAL.values())))

@@ -15,6 +15,7 @@ from dateutil import tz
 
 import amb
 from amb.errors import InputError
+from amb.io import pandas_index
 from amb.io.inputs import as_many, as_series
 from amb.io.pandas_index import plain_index, to_pandas
 from amb.io.reading import limits, parquet, read_with_notes, trial
@@ -299,3 +300,9 @@ def test_a_regressor_without_numbers_is_refused_by_name(tmp_path, cells, order):
     for given in (frame, saved(tmp_path, frame, "csv"), saved(tmp_path, frame, "parquet")):
         with pytest.raises(InputError, match="'strike'"):
             stored_regressors(given, None)
+
+
+def test_a_saved_index_keeps_the_daylight_saving_of_a_dateutil_zone():
+    index = pd.date_range("2020-01-01", periods=12, freq="MS", tz=tz.gettz("Europe/Madrid"))
+    restored = pandas_index._restored(pandas_index.plain_index(index))
+    assert [stamp.isoformat() for stamp in restored] == [stamp.isoformat() for stamp in index]

@@ -10,7 +10,7 @@ from amb.importers.jdemetra.context import Context, Dialect
 from amb.importers.jdemetra.holidays import DEFAULT, Holidays
 from amb.importers.jdemetra.xml import Items
 from amb.importers.pretests import takes_logs
-from amb.importers.setup import Setup, Terms, Trial
+from amb.importers.setup import Pretest, Setup, Terms
 from amb.regressors.calendars import Festival
 from amb.regressors.calendars.days import SUNDAY, WEEKDAYS
 from amb.support.types import Array
@@ -50,8 +50,8 @@ class CalendarTerms:
         is_usual_choice = self._days(items.subset("td", "tradingdays"))
         for easter in filter(None, (items.subset("easter"), *items.numbered("mh"))):
             self._easter(easter)
-        if is_usual_choice and [trial.options[0].calendar for trial in setup.trials[1:]] == [("easter",)]:
-            setup.trials = []
+        if is_usual_choice and [pretest.options[0].calendar for pretest in setup.pretests[1:]] == [("easter",)]:
+            setup.pretests = []
             setup.tests_calendar = True  # these are amb's own tests too
 
     def _days(self, items: Items) -> bool:
@@ -66,44 +66,47 @@ class CalendarTerms:
         if users:
             days = Terms()
             for name in users:
-                days += self.context.regressor(name, setup, "calendar").holding(self.coefficients.held(f"td{name}"))
+                days += self.context.regressor(name, setup, "calendar").fixed_at(
+                    self.coefficients.fixed_values(f"td{name}")
+                )
         elif stock_day:
             days = setup.calendar(f"stock_days[{stock_day}]")
         else:
             days = self._contrasts(_FORMER_NAMES.get(option, option), calendar)
-        days = days.holding(items.held("tdcoef") or self.coefficients.held("td", "td#6", "usertd"))
+        days = days.fixed_at(items.fixed_values("tdcoef") or self.coefficients.fixed_values("td", "td#6", "usertd"))
         length = self._length(items, not (users or stock_day), is_automatic or is_tested, bool(days.fixed))
         level = items.number("pftd" if self.dialect.is_tramo else "autopval1", CHOICE_LEVEL)
         items.skip("autopval2")
         if is_automatic:
             options = [self._contrasts(kind, calendar) + length for kind in ("td7", "td2")]
-            setup.trials.append(Trial("trading days", options, level=min(max(level, 1e-9), 0.5)))
+            setup.pretests.append(Pretest("trading days", options, level=min(max(level, 1e-9), 0.5)))
         elif is_tested and days.slots:
-            setup.trials.append(self._trial("user" if users else "trading days", days + length))
+            setup.pretests.append(self._pretest("user" if users else "trading days", days + length))
         else:
             setup.terms += days + length
         return is_automatic and calendar == DEFAULT
 
-    def _length(self, items: Items, applies: bool, is_tested: bool, has_held_days: bool) -> Terms:
+    def _length(self, items: Items, applies: bool, is_tested: bool, has_fixed_days: bool) -> Terms:
         """Return the leap year as a regressor, or in logs as a factor where `autoadjust` acts.
 
         X-13 items leave that option out when it is true. In version 3 it acts only through the tests or X-13's
-        choice of logs, and never beside held coefficients.
+        choice of logs, and never beside fixed coefficients.
         """
         setup = self.setup
         term = LENGTHS.get(items.word("leapyear"))
-        held = items.held("lpcoef") or self.coefficients.held("lp")
+        fixed = items.fixed_values("lpcoef") or self.coefficients.fixed_values("lp")
         adjusts = items.word("autoadjust", "false" if self.dialect.is_tramo else "true") == "true"
         if not term or not applies or {"leap_year", "length"} & setup.terms.fixed.keys():
             return Terms()
-        if self.dialect.is_third:
+        if self.dialect.is_version_3:
             chooses_scale = not self.dialect.is_tramo and (setup.choices["log"] is None or setup.chose_scale)
-            adjusts = adjusts and (chooses_scale or is_tested) and not has_held_days
-        if adjusts and not any(held) and takes_logs(setup):
+            adjusts = adjusts and (chooses_scale or is_tested) and not has_fixed_days
+        if adjusts and not any(fixed) and takes_logs(setup):
             return setup.rescaled(term)
-        return setup.calendar(term).holding(held)
+        return setup.calendar(term).fixed_at(fixed)
 
     def _contrasts(self, option: str, calendar: str) -> Terms:
+        """Return a regressor for each group of weekdays: its days, less those of group 0 scaled to as many a week."""
         if option == "none":
             return Terms()
         if option not in _GROUPS:
@@ -115,8 +118,10 @@ class CalendarTerms:
         numbers = range(1, max(group) + 1)
         names = {"td7": WEEKDAYS[:SUNDAY], "td2": ["working_days"]}.get(option) or [f"{option} {g}" for g in numbers]
         columns = {}
-        for name, g in zip(names, numbers, strict=True):
-            weights = (group == g) - (group == 0) * (group == g).sum() / (group == 0).sum()
+        in_reference = group == 0
+        for name, number in zip(names, numbers, strict=True):
+            in_group = group == number
+            weights = in_group - in_reference * in_group.sum() / in_reference.sum()
             columns[name] = weights[:SUNDAY] @ days
         return self.setup.regressors(columns, "calendar")
 
@@ -136,7 +141,7 @@ class CalendarTerms:
         is_julian = items.word("julian") == "true" or kind == "julianeaster"
         easter = "orthodox_easter" if is_julian else "easter"
         test = items.word("test", "none")
-        held = items.held("coefficient") or self.coefficients.held("easter", f"easter{days}")
+        fixed = items.fixed_values("coefficient") or self.coefficients.fixed_values("easter", f"easter{days}")
         if kind in ("unused", "none"):
             return
         if is_julian or kind in ("standard", "easter"):
@@ -149,13 +154,13 @@ class CalendarTerms:
             setup.cannot_honour(f"{items.path}type", f"{items.path}type={kind[:40]}", "That holiday is then left out.")
             return
         if test in ("none", "false"):
-            setup.terms += terms.holding(held)
+            setup.terms += terms.fixed_at(fixed)
         elif test == "add":
             windows = [setup.before_easter(window, easter) for window in (1, 8, 15)]
-            setup.trials.append(Trial("Easter", windows, margin=self.margin))
+            setup.pretests.append(Pretest("Easter", windows, margin=self.margin))
         else:
-            setup.trials.append(self._trial("Easter", terms))
+            setup.pretests.append(self._pretest("Easter", terms))
 
-    def _trial(self, name: str, terms: Terms) -> Trial:
+    def _pretest(self, name: str, terms: Terms) -> Pretest:
         """TRAMO tests at a level, and X-13 by AICC."""
-        return Trial(name, [terms], terms, self.margin, TEST_LEVEL if self.dialect.is_tramo else None)
+        return Pretest(name, [terms], terms, self.margin, TEST_LEVEL if self.dialect.is_tramo else None)

@@ -1,4 +1,4 @@
-"""Version 2 keeps the held coefficients of a regression apart, by their variables' names."""
+"""Version 2 keeps the fixed coefficients of a regression apart, by their variables' names."""
 
 import re
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from amb.importers.jdemetra.xml import Items
 class Coefficients(NamedTuple):
     fixed: Items
 
-    def held(self, *names: str) -> list[float | None]:
+    def fixed_values(self, *names: str) -> list[float | None]:
         """Take those of a variable that has one of these names, which are written with various marks."""
         wanted = set(map(_letters, names))
         keys = [key for key in self.fixed.left if _letters(key) in wanted]

@@ -17,7 +17,7 @@ class Dialect(NamedTuple):
     """The same item can mean different things in TRAMO-SEATS and X-13, and in versions 2 and 3."""
 
     is_tramo: bool
-    is_third: bool
+    is_version_3: bool
 
 
 @dataclass
@@ -29,6 +29,7 @@ class Context:
     read: dict[Path, Element | InputError] = field(default_factory=dict)
 
     def regressor(self, identifier: str, setup: Setup, component: str, lag: int = 0) -> Terms:
+        """Return the workspace's variable "group.name" as a regressor, at a lag."""
         series = self._variable(identifier)
         timeline = setup.timeline
         if series.timeline.period != timeline.period:
@@ -43,7 +44,8 @@ class Context:
         group, _, name = identifier.partition(".")
         file = self.file("Variables", self.files.get(group, group))
         for element in self._root(file):
-            if element.get("name") == name and (values := element.find(".//data/..")) is not None:
+            values = element.find(".//data/..") if element.get("name") == name else None
+            if values is not None:
                 return series_of(values)
         raise InputError(f"'{file}' has no values for the variable {quote(name)}. Refresh it in JDemetra+.")
 
@@ -57,11 +59,13 @@ class Context:
         return path if path.parent == self.folder / kind else self.folder / kind / path.name
 
     def _root(self, file: Path) -> Element:
+        """Read a file once, however many items need it."""
         if file not in self.read:
             try:
                 self.read[file] = read_xml(file)
             except InputError as error:
                 self.read[file] = error
-        if isinstance(root := self.read[file], InputError):
+        root = self.read[file]
+        if isinstance(root, InputError):
             raise root
         return root

@@ -55,7 +55,7 @@ def translate_x11(items: Items, setup: Setup, dialect: Dialect, has_model: bool)
 def _mode(written: str, setup: Setup, dialect: Dialect, has_model: bool) -> str | None:
     """Return X-11's mode, or `None` where it follows the transform. With a model, the transform overrules it."""
     if not has_model:
-        is_additive = written == "additive" or (dialect.is_third and written in ("", "undefined"))
+        is_additive = written == "additive" or (dialect.is_version_3 and written in ("", "undefined"))
         has_zeros = written == "pseudoadditive" and (setup.series.values == 0).any()
         setup.choices["log"] = not (is_additive or has_zeros)
     if written == "pseudoadditive":
@@ -69,9 +69,11 @@ def translate_benchmarking(items: Items, setup: Setup) -> None:
         return
     setup.choices["annual_totals"] = True if items.word("target") == "original" else "calendar_adjusted"
     differing = {}
-    if (rho := items.number("rho", 1.0)) != 1:
+    rho = items.number("rho", 1.0)
+    if rho != 1:
         differing["rho"] = f"{rho:g}"
-    if (power := items.number("lambda", 1.0)) != takes_logs(setup):
+    power = items.number("lambda", 1.0)
+    if power != (1 if takes_logs(setup) else 0):
         differing["lambda"] = f"{power:g}"
     if items.word("forecast") == "true":
         differing["forecast"] = "true"

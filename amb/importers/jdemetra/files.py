@@ -37,6 +37,7 @@ def read_workspace(path: Path, overrides: Overrides) -> Found:
 
 
 def _indexed(index: Element, path: Path, overrides: Overrides) -> list[Entry]:
+    """Import each SAProcessing file that a workspace's index lists."""
     listed = [(text_of(x, "family").lower(), text_of(x, "name"), x) for x in index.iterfind("items/item")]
     files = {name: text_of(x, "file", name) for family, name, x in listed if family.endswith("variables")}
     context = Context(path.with_suffix(""), files)
@@ -57,6 +58,7 @@ def _indexed(index: Element, path: Path, overrides: Overrides) -> list[Entry]:
 
 
 def _processing(root: Element, path: Path, name: str, context: Context, overrides: Overrides) -> Iterator[Entry]:
+    """Yield the short name, the long name and the import of each item of an SAProcessing file."""
     items = Items(root)
     domains = items.subset("domainspecs").left
     for item in items.numbered("sa"):

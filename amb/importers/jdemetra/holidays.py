@@ -58,6 +58,7 @@ class Holidays:
         self.parts = 0
 
     def of(self, name: str) -> Array:
+        """Return the counts of a named calendar, which may be chained or composed of others."""
         self.parts += 1
         if self.parts > MOST_PARTS:
             raise InputError(f"The calendar {quote(name)} holds itself, or is among over {MOST_PARTS} parts.")
@@ -93,7 +94,8 @@ class Holidays:
                 continue
             weight = number(_field(holiday, "weight", "1"))
             start, end = _validity(event, first, stop)
-            np.maximum.at(daily, days[(max(start, first) <= days) & (days < min(end, stop))] - first, weight)
+            in_force = days[(max(start, first) <= days) & (days < min(end, stop))]
+            np.maximum.at(daily, in_force - first, weight)
             if holiday.tag != "singleDate":
                 is_valid = (self._row(start) <= self.setup.rows) & (self.setup.rows < self._row(end))
                 mean += weight * is_valid * self._long_run_shares(days, _follows_easter(holiday))
@@ -122,8 +124,12 @@ def _validity(event: Element, first: int, stop: int) -> tuple[int, int]:
     """Return the first day on which a holiday holds, and the first on which it no longer does."""
     period = event.find("validityperiod")
     start, end = ("", "") if period is None else (_field(period, "start"), _field(period, "end"))
-    is_open = {date: not date or date[0] in "+-" for date in (start, end)}  # Java signs its extreme years
-    return first if is_open[start] else day_of(start), stop if is_open[end] else day_of(end)
+    return _day_or(start, first), _day_or(end, stop)
+
+
+def _day_or(date: str, default: int) -> int:
+    """An open end has no date, or one of Java's extreme years, which have a sign."""
+    return default if not date or date[0] in "+-" else day_of(date)
 
 
 def _follows_easter(holiday: Element) -> bool:
@@ -155,6 +161,7 @@ def _days_of(holiday: Element, is_julian: bool) -> Integers | None:
 
 
 def _place(element: Element, tag: str, names: tuple[str, ...]) -> int:
+    """Return the position, from 0, of a month or weekday that is given by its name or its number."""
     text = _field(element, tag).lower()
     places = [i for i, name in enumerate(names) if text[:3] == name[:3]]
     return places[0] if places else integer(text, 1, len(names)) - 1

@@ -41,17 +41,21 @@ class Regression:
     def translate(self, items: Items) -> None:
         setup = self.setup
         for text in items.text("outliers").split():
-            setup.terms += self._event(text[:2], self._rows(text), self.coefficients.held(text.removesuffix(".f")))
+            setup.terms += self._event(
+                text[:2], self._rows(text), self.coefficients.fixed_values(text.removesuffix(".f"))
+            )
         for item in items.numbered("outlier"):
-            setup.terms += self._event(item.text("type"), self._rows(item.text("pos")), item.held("coef"), item)
+            setup.terms += self._event(item.text("type"), self._rows(item.text("pos")), item.fixed_values("coef"), item)
             item.skip("name", "period", "zeroended", "rate")  # JDemetra+ gives every TC the rate of the search
         for text in items.text("ramps").split():
             # Version 2's ramp moves from its first day to its last, so it is flat on the days beside them.
             flat = [spell_day(day + step) for day, step in zip(_days(text), (-1, 1), strict=False)]
-            setup.terms += self._event("RP", self._rows(" ".join(flat)), self.coefficients.held(text, f"rp{text}"))
+            setup.terms += self._event(
+                "RP", self._rows(" ".join(flat)), self.coefficients.fixed_values(text, f"rp{text}")
+            )
         for item in items.numbered("ramp"):
             rows = self._rows(" ".join(map(item.text, ("range", "start", "end"))))
-            setup.terms += self._event("RP", rows, item.held("coef"), item)
+            setup.terms += self._event("RP", rows, item.fixed_values("coef"), item)
             item.skip("name")
         for item in (*items.numbered("intervention"), *items.numbered("user")):
             setup.terms += self._intervention(item) if "sequences" in item else self._user(item)
@@ -60,7 +64,7 @@ class Regression:
     def _rows(self, text: str) -> list[int]:
         return [self.setup.timeline.locate(date) for date in _DATE.findall(text)]
 
-    def _event(self, kind: str, rows: list[int], held: list[float | None], item: Items | None = None) -> Terms:
+    def _event(self, kind: str, rows: list[int], fixed: list[float | None], item: Items | None = None) -> Terms:
         """Return an outlier or a ramp. One that goes to another component than its kind's becomes a regressor."""
         setup = self.setup
         kind = kind.upper()
@@ -74,9 +78,9 @@ class Regression:
         effect = _effect(item) if item else ""
         component = self._component(effect, label) if effect else KINDS[kind].component
         if component == KINDS[kind].component:
-            return setup.outlier(event, sign).holding(held)
+            return setup.outlier(event, sign).fixed_at(fixed)
         column = event.column(setup.rows, setup.timeline.seasonal_lag, setup.choices.get("tc_rate", TC_DECAY))
-        return setup.regressors({f"{kind} ({event.dates(setup.timeline)})": sign * column}, component).holding(held)
+        return setup.regressors({f"{kind} ({event.dates(setup.timeline)})": sign * column}, component).fixed_at(fixed)
 
     def _component(self, effect: str, name: str) -> str:
         """JDemetra+ estimates a variable without a component, and then leaves its effect in the series."""
@@ -105,16 +109,17 @@ class Regression:
         name = item.text("name", f"intervention {text}")
         component = self._component(_effect(item) or _usual_effect(delta, seasonal_delta, longest >= 365), name)
         terms = setup.regressors({name: values[len(filters) - first :]}, component)
-        return terms.holding(item.held("coef") or self.coefficients.held(name))
+        return terms.fixed_at(item.fixed_values("coef") or self.coefficients.fixed_values(name))
 
     def _user(self, item: Items) -> Terms:
+        """Return one of the workspace's variables, at each of its lags."""
         identifier = item.text("id", item.text("name"))
         component = self._component(_effect(item) or "undefined", identifier)
         first = item.integer("lag" if "lag" in item else "firstlag", 0, -99)
         terms = Terms()
         for lag in range(first, max(item.integer("lastlag", first, -99), first) + 1):
             terms += self.context.regressor(identifier, self.setup, component, lag)
-        return terms.holding(item.held("coef") or self.coefficients.held(identifier))
+        return terms.fixed_at(item.fixed_values("coef") or self.coefficients.fixed_values(identifier))
 
     def _drop_outliers_outside(self) -> None:
         """An effect cannot be estimated outside the model's span. One that is dated ahead waits for its data."""
@@ -123,8 +128,8 @@ class Regression:
         for label in setup.terms.outliers:
             event = parse_outliers(label, setup.timeline)[0]
             is_ahead = event.row >= len(setup.series)
-            is_held = label in setup.terms.fixed and event.is_within(slice(0, len(setup.series)))
-            if not (is_ahead or is_held or event.is_within(setup.model_rows)):
+            is_fixed = label in setup.terms.fixed and event.is_within(slice(0, len(setup.series)))
+            if not (is_ahead or is_fixed or event.is_within(setup.model_rows)):
                 outside.append(label)
         if outside:
             setup.notes.append(f"What lies outside the model's span is left out: {listed(outside, 20)}.")

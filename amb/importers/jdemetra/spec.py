@@ -68,7 +68,8 @@ def _preprocessing(
 ) -> None:
     """Translate the regARIMA model."""
     estimate = model.subset("estimate", "esimate")  # version 2 misspells it
-    if (rows := _span(estimate, setup.series, dialect)) != slice(0, len(setup.series)):
+    rows = _span(estimate, setup.series, dialect)
+    if rows != slice(0, len(setup.series)):
         setup.estimation = rows
     estimate.skip("tol", "ubp", eml="true")
     if is_estimated:
@@ -76,7 +77,8 @@ def _preprocessing(
     setup.choices["log"] = {"log": True, "auto": None}.get(transform.word("function"), False)
     regression = model.subset("regression")
     _arima(model, regression, setup, dialect, is_estimated)
-    if (term := LENGTHS.get(transform.word("adjust"))) and takes_logs(setup):
+    term = LENGTHS.get(transform.word("adjust"))
+    if term and takes_logs(setup):
         setup.terms += setup.rescaled(term)
     _search(model.subset("outlier"), setup, dialect)
     _regression(regression, setup, context, dialect)
@@ -106,9 +108,9 @@ def _data_span(items: Items, series: Series, dialect: Dialect) -> DataSpan:
     stop = 0 if "none" in ends else counts.get("first")
     locate = series.timeline.locate
     if date := ends.get("from") or ends.get("start"):
-        first = locate(date[:10]) if dialect.is_third else locate(spell_day(day_of(date) - 1)) + 1
+        first = locate(date[:10]) if dialect.is_version_3 else locate(spell_day(day_of(date) - 1)) + 1
     if date := ends.get("to") or ends.get("end"):
-        stop = locate(date[:10]) if dialect.is_third else locate(spell_day(day_of(date) + 1))
+        stop = locate(date[:10]) if dialect.is_version_3 else locate(spell_day(day_of(date) + 1))
     span = DataSpan(first, stop, counts.get("last"), counts.get("nlast", 0))
     try:
         span.rows(len(series))
@@ -120,9 +122,10 @@ def _data_span(items: Items, series: Series, dialect: Dialect) -> DataSpan:
 
 
 def _arima(model: Items, regression: Items, setup: Setup, dialect: Dialect, is_estimated: bool) -> None:
+    """Translate the orders, the mean and the coefficients, unless the model is to be chosen automatically."""
     arima = model.subset("arima")
     automatic = model.subset("automdl")
-    mean = arima.held("mu") + regression.held("mu")
+    mean = arima.fixed_values("mu") + regression.fixed_values("mu")
     if arima.word("mean") == "true":
         mean.append(None)
     is_automatic = bool(automatic) and automatic.word("enabled", "true") == "true"
@@ -135,22 +138,27 @@ def _arima(model: Items, regression: Items, setup: Setup, dialect: Dialect, is_e
     factors = {name: arima.parameters(key) for name, (key, _) in _FACTORS.items()}
     if not arima:
         factors |= {"ma": [(None, False)], "seasonal_ma": [(None, False)]}
-    usual = 0 if dialect.is_third and arima else 1  # the differences that each version leaves unwritten
+    usual = 0 if dialect.is_version_3 and arima else 1  # the differences that each version leaves unwritten
     d = arima.integer("d", usual)
     seasonal_d = arima.integer("bd", usual)
     if setup.timeline.per_year == 1:
         factors |= {"seasonal_ar": [], "seasonal_ma": []}
         seasonal_d = 0
-    values: dict[str, Any] = {k: [_FACTORS[k][1] * (value or 0.0) + 0.0 for value, _ in x] for k, x in factors.items()}
+    values: dict[str, Any] = {}
+    fixed = {}
+    for name, (_, sign) in _FACTORS.items():
+        values[name] = [sign * (value or 0.0) + 0.0 for value, _ in factors[name]]  # adding 0.0 turns -0.0 into 0.0
+        for lag, (_, is_fixed) in enumerate(factors[name], start=1):
+            if is_fixed:
+                fixed[f"{name}{lag}"] = values[name][lag - 1]
     stored = Arima(**values, d=d, seasonal_d=seasonal_d, period=setup.timeline.period, mean=bool(mean))
     setup.choices |= {"order": stored.order, "seasonal_order": stored.seasonal_order, "mean": stored.mean}
     if is_estimated and all(value is not None for x in factors.values() for value, _ in x):
         setup.choices["model"] = stored
-    held = {f"{k}{i + 1}": values[k][i] for k, x in factors.items() for i, (_, is_fixed) in enumerate(x) if is_fixed}
     if mean and mean[0] is not None:
-        held[MEAN] = mean[0]
-        setup.frees_mean = dialect.is_third
-    setup.terms += Terms(fixed=held)
+        fixed[MEAN] = mean[0]
+        setup.frees_mean = dialect.is_version_3
+    setup.terms += Terms(fixed=fixed)
 
 
 def _search(items: Items, setup: Setup, dialect: Dialect) -> None:

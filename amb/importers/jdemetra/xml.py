@@ -27,14 +27,16 @@ class _Builder(TreeBuilder):
 
     def __init__(self) -> None:
         super().__init__()
-        self.parser, self.depth = DefusedXMLParser(target=self, forbid_dtd=True), 0
+        self.parser = DefusedXMLParser(target=self, forbid_dtd=True)
+        self.depth = 0
 
     @property
     def line(self) -> int:
         return int(self.parser.parser.CurrentLineNumber)
 
     def start(self, tag: str, attrs: dict[str, str]) -> Element:
-        tag, self.depth = tag.rpartition("}")[2], self.depth + 1
+        tag = tag.rpartition("}")[2]
+        self.depth += 1
         if self.depth > DEEPEST:
             raise InputError(f"On line {self.line}, elements are nested deeper than the limit of {DEEPEST}.")
         if self.depth == 1 and tag not in ROOTS:
@@ -50,7 +52,8 @@ class _Builder(TreeBuilder):
 
 def read_xml(path: Path) -> Element:
     with within(f"In '{path}'"):
-        data, builder = read_bytes(path, FILE_BYTES), _Builder()
+        data = read_bytes(path, FILE_BYTES)
+        builder = _Builder()
         if data.count(b"<") > MOST_TAGS:
             raise InputError(f"It has more than the limit of {MOST_TAGS:,} tags. Split it.")
         try:
@@ -82,22 +85,25 @@ def day_of(date: str) -> int:
 def series_of(element: Element) -> Series:
     """Read an element with `freq`, `firstYear`, `firstPeriod` and `data`."""
     with within(f"On line {element.get('line')}"):
-        if not (words := text_of(element, "data").split(maxsplit=limits.LENGTH)):
+        words = text_of(element, "data").split(maxsplit=limits.LENGTH)
+        if not words:
             raise InputError("The series was saved without its values. Refresh it in JDemetra+, and save it again.")
         limits.check_length(len(words))
         values = np.array([np.nan if word == "NaN" else number(word) for word in words])
         period = integer(text_of(element, "freq"), 1, 12)
-        return dated(
-            values, period, integer(text_of(element, "firstYear"), 1000), integer(text_of(element, "firstPeriod", "1"))
-        )
+        year = integer(text_of(element, "firstYear"), 1000)
+        part = integer(text_of(element, "firstPeriod", "1"))
+        return dated(values, period, year, part)
 
 
 class Items:
     """A set of named items. Each is taken as it is translated, so that those which are left can be named."""
 
     def __init__(self, element: Element | None, path: str = "") -> None:
-        self.path, self.is_there = path, element is not None
-        self.left = {x.get("name", ""): x[0] for x in (() if element is None else element) if len(x)}
+        self.path = path
+        self.is_there = element is not None
+        items = () if element is None else element
+        self.left = {item.get("name", ""): item[0] for item in items if len(item)}  # those not yet translated
         self.subsets: list[Items] = []
 
     def __bool__(self) -> bool:
@@ -116,6 +122,7 @@ class Items:
         return self.subsets[-1]
 
     def numbered(self, stem: str) -> list["Items"]:
+        """Return the subsets with names such as sa1 and sa2."""
         return [self.subset(name) for name in list(self.left) if re.fullmatch(rf"{stem}\d+", name)]
 
     def text(self, name: str, default: str = "") -> str:
@@ -136,12 +143,16 @@ class Items:
     def parameters(self, name: str) -> list[tuple[float | None, bool]]:
         """Return each value of a `param` or `params`, and whether it is fixed."""
         element = self.take(name)
-        found = [] if element is None else [element] if element.tag == "param" else element.findall("coef")
+        if element is None:
+            return []
+        found = [element] if element.tag == "param" else element.findall("coef")
+        texts = [text_of(parameter, "value") for parameter in found]
         with within(f"In {self.path}{name}"):
-            values = [number(text) if (text := text_of(x, "value")) else None for x in found]
+            values = [number(text) if text else None for text in texts]
         return [(value, x.get("type") == "Fixed") for value, x in zip(values, found, strict=True)]
 
-    def held(self, name: str) -> list[float | None]:
+    def fixed_values(self, name: str) -> list[float | None]:
+        """Return the value of each parameter that is fixed, and `None` for each that is free."""
         return [(value or 0.0) if is_fixed else None for value, is_fixed in self.parameters(name)]
 
     def skip(self, *names: str, **usual: str) -> None:

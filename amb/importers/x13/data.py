@@ -51,8 +51,8 @@ def read_table(block: Block, folder: Path, width: int, period: int, *, trims: bo
     if "file" not in block:
         with block.taking("data") as items:
             return Table(_columns([number(item) for item in items if item], width), start, period)
-    with block.one("file") as file, within(f"In '{(path := find(file, folder))}'"):
-        text = read_text(path, DATA_BYTES)
+    with block.one("file") as file, within(f"In '{find(file, folder)}'"):
+        text = read_text(find(file, folder), DATA_BYTES)
         if layout.endswith("comma"):
             text = text.replace(",", ".")
         lines = text.split("\n")
@@ -98,6 +98,7 @@ def _free(lines: list[str]) -> list[float]:
 
 
 def _columns(values: list[float], width: int) -> Array:
+    """Arrange the values, which come date by date, in a column for each variable."""
     if not values or len(values) % width:
         raise InputError(f"There are {len(values):,} values for {width} series. Give each a value at every date.")
     return np.reshape(values, (-1, width))
@@ -110,6 +111,7 @@ def _without_odd_zeros(values: list[float], width: int) -> list[float]:
 
 
 def _tramo(lines: list[str], width: int, century: int) -> Table:
+    """Read TRAMO's format: a title, a line with the length, the start and the frequency, and then the values."""
     head, *rows = _rows(lines, skipped=1).values() or [[]]
     if len(head) != 4 or not 1 <= head[3] <= 12 or not all(0 <= x < 1e6 for x in head):
         raise InputError("Its second line must hold the length, the first year and period, and the frequency.")
@@ -173,7 +175,8 @@ def _cards(lines: list[str], layout: str, name: str, decimals: int, width: int, 
     if not years or not wanted:
         asked = f"no series called {quote(wanted)}" if wanted else "series by name, and the spec file gives none"
         raise InputError(f"It holds {asked}. As the block's name, give one of {listing(dict.fromkeys(names))}.")
-    if lacking := [year for year, found in enumerate(years, years[0]) if year != found]:
+    lacking = [year for year, found in enumerate(years, years[0]) if year != found]
+    if lacking:
         raise InputError(f"The year {lacking[0]} of {quote(wanted)} is missing or out of order. Correct the file.")
     return Table(_columns(values, 1), (years[0], 1), period)
 

@@ -22,7 +22,8 @@ def full_year(year: int) -> int:
 
 def year_and_part(date: str) -> Date:
     """Read 1987.jan, 1987.1, 87.1 or 1987."""
-    if not (match := re.fullmatch(r"(\d{1,4})(?:\.(\d\d?|[a-z]{3}))?", date.lower(), re.ASCII)):
+    match = re.fullmatch(r"(\d{1,4})(?:\.(\d\d?|[a-z]{3}))?", date.lower(), re.ASCII)
+    if not match:
         raise InputError(f"{quote(date)} is not a date such as 1987.jan or 1987.1.")
     year = full_year(int(match[1])) if len(match[1]) == 2 else int(match[1])
     part = match[2] or "1"
@@ -38,9 +39,11 @@ def row_of(date: str, series: Series) -> int:
     """Year 0 stands for the latest: 0.dec is the last December of the series, and 0.0 its last date."""
     year, part = year_and_part(date)
     last = len(series) - 1
-    if year == 0:
-        return last - (series.timeline.season(last) + 1 - part) % series.timeline.per_year if part else last
-    return row_at(year, part, series.timeline)
+    if year:
+        return row_at(year, part, series.timeline)
+    if not part:
+        return last
+    return last - (series.timeline.season(last) + 1 - part) % series.timeline.per_year
 
 
 def row_at(year: int, part: int, timeline: Timeline) -> int:
@@ -56,6 +59,7 @@ def data_span(block: Block, name: str, series: Series) -> DataSpan:
     with block.taking(name, "", "") as ends:
         if len(ends) != 2:
             raise InputError("It needs two dates, either of which may be left out, as in (1990.jan, ).")
-        span = DataSpan(row_of(ends[0], series) if ends[0] else None, row_of(ends[1], series) + 1 if ends[1] else None)
+        first, last = (row_of(end, series) if end else None for end in ends)
+        span = DataSpan(first, None if last is None else last + 1)
         span.rows(len(series))  # an empty span is refused here, where its line is known
         return span

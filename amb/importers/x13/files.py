@@ -35,7 +35,8 @@ class Composite:
 
     def join(self, block: Block, series: Series) -> None:
         with block.one("compwt", "1") as weight:
-            if (operation := block.choice("comptype", "none", *_OPERATIONS)) != "none":
+            operation = block.choice("comptype", "none", *_OPERATIONS)
+            if operation != "none":
                 self.parts.append((operation, number(weight), series))
 
     def total(self) -> Series:
@@ -78,8 +79,11 @@ def read_spec(
 
 def read_metafile(path: Path, overrides: Overrides, data: Data = None) -> Found:
     """`data` holds series by the names of the spec files, in place of their own."""
-    entries, composite = _entries(path), Composite()
-    given = dict(data) if isinstance(data, Mapping) else {} if data is None else as_many(data)
+    entries = _entries(path)
+    composite = Composite()
+    given = {}
+    if data is not None:
+        given = dict(data) if isinstance(data, Mapping) else as_many(data)
     if given and not given.keys() & {Path(file).stem for file, _ in entries}:
         raise InputError(
             f"data= has {listing(map(str, given), 3)}, and no spec file of '{path}' has such a name. Rename them."
@@ -89,7 +93,8 @@ def read_metafile(path: Path, overrides: Overrides, data: Data = None) -> Found:
         file = find(written if written.lower().endswith(".spc") else f"{written}.spc", path.parent)
         own = given.get(file.stem)
         item = own if isinstance(own, InputError) else attempt(read_spec, file, overrides, own, composite)
-        composite.is_whole &= not isinstance(item, InputError)
+        if isinstance(item, InputError):
+            composite.is_whole = False
         found.append((file.stem, output or f"{file.parent.name}/{file.stem}", item))
     return named(found)
 
@@ -108,7 +113,9 @@ def _entries(path: Path) -> list[tuple[str, str]]:
             words = [quoted or plain for quoted, plain in re.findall(r'"([^"]+)"|(\S+)', line.partition("#")[0])]
             if len(words) > 2 or "{" in line or "\0" in line:
                 raise InputError(f"Line {at} is not the name of a file, with at most that of its output after it.")
-            entries += [(words[0].replace("\\", "/"), file_name("".join(words[1:])))] if words else []
+            if words:
+                file, *output = words
+                entries.append((file.replace("\\", "/"), file_name("".join(output))))
         if not 0 < len(entries) <= MOST_LINES:
             raise InputError(f"It lists {len(entries):,} files. It needs one, and the limit is {MOST_LINES:,}.")
         return entries

@@ -43,6 +43,7 @@ def read_items(lines: Sequence[str], layout: str) -> Iterator[float | str]:
 
 
 def _item(text: str, field: Field) -> float | str:
+    """Read one field. A number without a point has the field's decimals."""
     if field.decimals is None:
         return text.strip()
     digits = text.replace(" ", "").lower()
@@ -89,6 +90,7 @@ def _written_out(layout: str) -> tuple[list[str], int]:
 
 
 def _placed(descriptors: list[str]) -> list[list[Field]]:
+    """Return the fields of each line that some descriptors describe."""
     records: list[list[Field]] = [[]]
     column = 0
     scale = 0
@@ -113,6 +115,7 @@ def _placed(descriptors: list[str]) -> list[list[Field]]:
 
 
 def _moved(column: int, move: re.Match[str]) -> int:
+    """Return the column after a descriptor X, TR, TL or T."""
     spaces, right, left, position = move.groups()
     if position:
         return int(position) - 1

@@ -27,14 +27,15 @@ def coefficient(item: str) -> float:
     return number(re.sub("[fFeE]$", "", item))
 
 
-def held_value(item: str) -> float | None:
+def fixed_value(item: str) -> float | None:
     """Return a coefficient that ends in f. Any other is only a starting value."""
     value = coefficient(item) if item else None
     return value if item.lower().endswith("f") else None
 
 
 def translate_model(blocks: dict[str, Block], setup: Setup) -> None:
-    holds_all = blocks["estimate"].choice("parms", "estimated", "fixed") == "fixed"  # of the ARMA coefficients
+    """Translate the orders and the coefficients, unless the model is to be chosen automatically."""
+    fixes_all = blocks["estimate"].choice("parms", "estimated", "fixed") == "fixed"  # of the ARMA coefficients
     _tc_rate(blocks, setup)
     block = blocks["arima"]
     if blocks["automdl"] or blocks["pickmdl"] or "model" not in block:
@@ -45,14 +46,14 @@ def translate_model(blocks: dict[str, Block], setup: Setup) -> None:
         return
     with block.one("model") as text:
         factors = _factors(text, setup.timeline.per_year)
-    held: dict[str, float] = {}
+    fixed: dict[str, float] = {}
     free: dict[str, float] = {}
     names: dict[str, list[str]] = {"ar": [], "ma": []}
     setup.choices |= {"order": (0, 0, 0), "seasonal_order": (0, 0, 0), "mean": False}
     for prefix, (ar_lags, differences, ma_lags) in factors.items():
         setup.choices[f"{prefix}order"] = max(ar_lags, default=0), differences, max(ma_lags, default=0)
         for side, lags in (("ar", ar_lags), ("ma", ma_lags)):
-            held |= {f"{prefix}{side}{lag}": 0.0 for lag in range(1, max(lags, default=0)) if lag not in lags}
+            fixed |= {f"{prefix}{side}{lag}": 0.0 for lag in range(1, max(lags, default=0)) if lag not in lags}
             names[side] += [f"{prefix}{side}{lag}" for lag in lags]
     for side, sign in (("ar", 1), ("ma", -1)):  # X-13 writes both factors as 1 - cB
         with block.taking(side, *[""] * len(names[side])) as items:
@@ -60,13 +61,16 @@ def translate_model(blocks: dict[str, Block], setup: Setup) -> None:
                 raise InputError(f"It has {len(items)} values, and the model {len(names[side])} such coefficients.")
             for name, item in zip(names[side], items, strict=True):
                 item = item or str(STARTING_VALUE)
-                is_held = holds_all or held_value(item) is not None
-                (held if is_held else free)[name] = sign * coefficient(item) + 0.0
+                value = sign * coefficient(item) + 0.0  # adding 0.0 turns -0.0 into 0.0
+                if fixes_all or fixed_value(item) is not None:
+                    fixed[name] = value
+                else:
+                    free[name] = value
     if blocks["x11"] and not np.isnan(setup.series.values[setup.series.extent]).any():
         setup.starting_values = free
     if not names["ar"] and [word.lower() for word in blocks["estimate"].items("exact")] == ["ma"]:
         del blocks["estimate"].arguments["exact"]  # the likelihood is then exact throughout
-    setup.terms += Terms(fixed=held)
+    setup.terms += Terms(fixed=fixed)
 
 
 def _factors(text: str, period: int) -> dict[str, tuple[list[int], int, list[int]]]:
@@ -75,7 +79,8 @@ def _factors(text: str, period: int) -> dict[str, tuple[list[int], int, list[int
         raise InputError(f"{quote(text)} is not a model such as (0 1 1)(0 1 1) or ([1 3] 1 0)(0 1 1)12.")
     factors: dict[str, tuple[list[int], int, list[int]]] = {}
     for ar, differences, ma, stated in _FACTOR.findall(text):
-        step = int(stated) if stated else period if "" in factors else 1
+        usual_step = period if "" in factors else 1  # the second factor is the seasonal one
+        step = int(stated or usual_step)
         prefix = "seasonal_" if step > 1 else ""
         if step not in (1, period) or prefix in factors:
             raise InputError(f"amb takes one regular factor and one of period {period}. Multiply the others out.")
@@ -100,6 +105,7 @@ def _tc_rate(blocks: dict[str, Block], setup: Setup) -> None:
 
 
 def translate_search(block: Block, setup: Setup) -> None:
+    """Translate the block `outlier`. With given orders, the search is X-13's own."""
     if not block:
         return
     rows = span_of(block, "span", setup.series) if "span" in block else setup.model_rows

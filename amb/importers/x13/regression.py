@@ -1,4 +1,4 @@
-"""The block `regression`: X-13's variables, the user's own, their held coefficients and their tests."""
+"""The block `regression`: X-13's variables, the user's own, their fixed coefficients and their tests."""
 
 import math
 import re
@@ -11,10 +11,10 @@ import numpy as np
 from amb.errors import InputError
 from amb.importers.files import integer, number
 from amb.importers.pretests import takes_logs
-from amb.importers.setup import MOST_REGRESSORS, Setup, Terms, Trial
+from amb.importers.setup import MOST_REGRESSORS, Pretest, Setup, Terms
 from amb.importers.x13.data import read_table
 from amb.importers.x13.dates import Date, row_at, row_of
-from amb.importers.x13.model import held_value
+from amb.importers.x13.model import fixed_value
 from amb.importers.x13.syntax import Argument, Block
 from amb.regressors.calendars.days import day_number, year_of
 from amb.regressors.calendars.festivals import easter_sundays
@@ -70,7 +70,7 @@ def translate_regression(
         _refuse_changing_seasons(groups, setup)
     if "user" in block:
         groups["user"] = _user(block, setup, folder, start, final)
-    groups = _with_held_coefficients(block, groups)
+    groups = _with_fixed_coefficients(block, groups)
     groups = _within_model_span(groups, setup)
     with block.one("tlimit") as text:
         runs = [terms for name, terms in groups.items() if name.startswith(("aos", "lss"))]
@@ -94,7 +94,7 @@ def _from_x11regression(block: Block, setup: Setup, groups: dict[str, Terms], is
     setup.cannot_honour(
         "x11regression", "x11regression{}", "Its weekday and holiday terms then go into the regARIMA model."
     )
-    present = {_family(name) for name in (*groups, *(trial.name for trial in setup.trials))}
+    present = {_family(name) for name in (*groups, *(pretest.name for pretest in setup.pretests))}
 
     def is_moved(name: str) -> bool:
         return _family(name) in _CALENDAR_FAMILIES - present
@@ -112,25 +112,26 @@ def _family(name: str) -> str:
     return next((family for family in _CALENDAR_FAMILIES if name.removeprefix("sc").startswith(family)), name)
 
 
-def _with_held_coefficients(block: Block, groups: dict[str, Terms]) -> dict[str, Terms]:
+def _with_fixed_coefficients(block: Block, groups: dict[str, Terms]) -> dict[str, Terms]:
     with block.taking("b") as items:
-        values = [held_value(item) for item in items]
+        values = [fixed_value(item) for item in items]
         if all(value is None for value in values):
             return groups
         count = sum(len(terms.slots) for terms in groups.values())
         if len(values) != count:
             raise InputError(f"It has {len(values)} values for {count} regressors. Give one each, or an empty place.")
     rest = iter(values)
-    return {name: terms.holding([next(rest) for _ in terms.slots]) for name, terms in groups.items()}
+    return {name: terms.fixed_at([next(rest) for _ in terms.slots]) for name, terms in groups.items()}
 
 
 def _within_model_span(groups: dict[str, Terms], setup: Setup) -> dict[str, Terms]:
-    """Drop the events that X-13 drops, held ones too. One that is dated ahead of the series waits for its data."""
+    """Drop the events that X-13 drops, fixed ones too. One that is dated ahead of the series waits for its data."""
     rows = setup.model_rows
     kept = {}
     dropped = []
     for name, terms in groups.items():
-        if not (event := _EVENT.fullmatch(name)):
+        event = _EVENT.fullmatch(name)
+        if not event:
             kept[name] = terms
             continue
         kind = event[1]
@@ -151,15 +152,18 @@ def _within_model_span(groups: dict[str, Terms], setup: Setup) -> dict[str, Term
 
 
 def _variable(name: str, setup: Setup) -> Terms:
+    """Return the terms of one item of `variables`, such as td, easter[8], ls2008.oct or td/1990.jan/."""
     if event := _EVENT.fullmatch(name):
         first, last = (row_of(date, setup.series) for date in (event[2], event[3] or event[2]))
         return _event(event[1], first, last, setup)
-    if not (match := _VARIABLE.fullmatch(name)):
+    match = _VARIABLE.fullmatch(name)
+    if not match:
         raise InputError(f"{quote(name)} is not one of X-13's variables.")
-    terms = _predefined(match[1], match[2] or "", setup)
-    if not match[4]:
+    variable, window, slashes_before, date, slashes_after = match.groups("")
+    terms = _predefined(variable, window, setup)
+    if not date:
         return terms
-    return _in_regimes(terms, row_of(match[4], setup.series), f"{match[3]}date{match[5]}", setup)
+    return _in_regimes(terms, row_of(date, setup.series), f"{slashes_before}date{slashes_after}", setup)
 
 
 def _in_regimes(terms: Terms, row: int, form: str, setup: Setup) -> Terms:
@@ -182,11 +186,12 @@ def _in_regimes(terms: Terms, row: int, form: str, setup: Setup) -> Terms:
     if not terms.fixed:
         return setup.regressors(parts, component)
     factor = setup.log_length("leap_year") * np.any(list(regimes.values()), axis=0)
-    rescaled = setup.regressors({f"leap_year {' and '.join(regimes)}": factor}, "calendar").holding([1.0])
+    rescaled = setup.regressors({f"leap_year {' and '.join(regimes)}": factor}, "calendar").fixed_at([1.0])
     return replace(rescaled, slots=()) + setup.regressors(parts, component)
 
 
 def _event(kind: str, first: int, last: int, setup: Setup) -> Terms:
+    """Return the terms of an outlier, a ramp or a run of outliers, from row `first` to row `last`."""
     length = last - first
     least = 1 if kind in (*_RAMPS, "tl") else 0
     most = 0 if kind in ("ao", "ls", "tc", "so") else MOST_REGRESSORS
@@ -203,6 +208,7 @@ def _event(kind: str, first: int, last: int, setup: Setup) -> Terms:
 
 
 def _predefined(name: str, window: str, setup: Setup) -> Terms:
+    """Return the terms of one of X-13's own variables. `window` is the text in its brackets."""
     period = setup.timeline.per_year
     if name == "const":
         setup.choices["mean"] = True
@@ -259,11 +265,14 @@ def _canadian_easter(days: int, setup: Setup) -> Array:
 
 
 def _user(block: Block, setup: Setup, folder: Path, start: Date | None, final: list[str]) -> Terms:
+    """Return the user's own regressors, each in the component of its `usertype`."""
     with block.taking("user") as names:
         if not 0 < len(set(names)) == len(names) <= MOST_REGRESSORS:
             raise InputError(f"It needs from 1 to {MOST_REGRESSORS} names, all different.")
     with block.taking("usertype", "user") as items:
-        kinds = [item.lower() for item in items] * (len(names) if len(items) == 1 else 1)
+        kinds = [item.lower() for item in items]
+        if len(kinds) == 1:
+            kinds *= len(names)
         if len(kinds) != len(names):
             raise InputError(f"It has {len(kinds)} types for {len(names)} regressors. Give one, or one for each.")
     for kind in sorted(set(kinds) - _COMPONENTS.keys()):
@@ -276,7 +285,8 @@ def _user(block: Block, setup: Setup, folder: Path, start: Date | None, final: l
         step = period if centre == "seasonal" else 1
         for season in range(min(step, len(values))):
             values[season::step] -= values[season::step].mean(axis=0)
-    first = row_at(*date, setup.timeline) if (date := table.start or start) else 0
+    first_date = table.start or start
+    first = row_at(*first_date, setup.timeline) if first_date else 0
     terms = Terms()
     for name, column, kind in zip(names, values.T, kinds, strict=True):
         component = "calendar" if kind in final else _COMPONENTS.get(kind, "irregular")
@@ -285,7 +295,7 @@ def _user(block: Block, setup: Setup, folder: Path, start: Date | None, final: l
 
 
 def _tests(block: Block, setup: Setup, groups: dict[str, Terms], is_stock: bool) -> None:
-    """Move the variables that `aictest` names from `groups` to the trials."""
+    """Move the variables that `aictest` names from `groups` to the pretests."""
     with block.taking("aicdiff") as items:
         margins = [number(item or "0") for item in items]
     with block.one("pvaictest") as text:
@@ -293,12 +303,16 @@ def _tests(block: Block, setup: Setup, groups: dict[str, Terms], is_stock: bool)
         if level is not None and not 0 < level < 1:
             raise InputError("It must lie between 0 and 1.")
     asked = block.words("aictest", *_TRIED)
-    margin_of = dict(zip(asked, margins * len(asked) if len(margins) == 1 else margins, strict=False))
+    if len(margins) == 1:
+        margins *= len(asked)
+    margin_of = dict(zip(asked, margins, strict=False))
     with block.taking("aictest"):
         for name in (name for name in _TRIED if name in asked):
             given = {key: groups.pop(key) for key in list(groups) if key.removeprefix("sc").startswith(_family(name))}
             if options := _options(name, given, setup, is_stock):
-                setup.trials.append(Trial(name, options, sum(given.values(), Terms()), margin_of.get(name, 0.0), level))
+                setup.pretests.append(
+                    Pretest(name, options, sum(given.values(), Terms()), margin_of.get(name, 0.0), level)
+                )
 
 
 def _options(name: str, given: dict[str, Terms], setup: Setup, is_stock: bool) -> list[Terms]:

@@ -71,6 +71,7 @@ def translate(blocks: dict[str, Block], folder: Path, overrides: Overrides, data
 
 
 def _in_scale(blocks: dict[str, Block], folder: Path, overrides: Overrides, data: Data) -> Setup:
+    """Translate every block, once it is known whether the model is in logs or in levels."""
     head = blocks["composite"] or blocks["series"]
     is_stock = head.choice("type", "flow", "stock") == "stock"
     if head.choice("yr2000", "yes", "no") == "no":
@@ -79,7 +80,8 @@ def _in_scale(blocks: dict[str, Block], folder: Path, overrides: Overrides, data
     series, start = _series(head, folder, data)
     series = series.within(data_span(head, "span", series))
     setup = Setup(series, overrides, {"seasonal_root": SEASONAL_ROOT}, gaps_are_outliers=True)
-    if (rows := span_of(head, "modelspan", series)) != slice(0, len(series)):
+    rows = span_of(head, "modelspan", series)
+    if rows != slice(0, len(series)):
         setup.estimation = rows
     _check_century(head, start, setup)
     translate_model(blocks, setup)
@@ -94,12 +96,12 @@ def _in_scale(blocks: dict[str, Block], folder: Path, overrides: Overrides, data
         blocks["x11"].arguments.clear()
     translate_decomposition(blocks, setup)
     for block in map(blocks.__getitem__, BLOCKS):
-        for argument in _left(block):
+        for argument in _untranslated(block):
             setup.cannot_honour(f"{block.name}.{argument[:40]}", block.spelled(argument))
     return setup
 
 
-def _left(block: Block) -> list[str]:
+def _untranslated(block: Block) -> list[str]:
     """Return the arguments that were not translated, and could change a figure."""
     without_effect = [*_PRINTING, *_WITHOUT_EFFECT.get(block.name, "").split()]
     usual = _USUAL.get(block.name, "").split()
@@ -158,6 +160,7 @@ def _series(block: Block, folder: Path, data: Data) -> tuple[Series, Date | None
 
 
 def _given_series(block: Block, data: Data, period: int) -> tuple[Series, Date | None]:
+    """Return the caller's data in place of the file's. Values without dates take the file's start."""
     start = start_of(block)
     for name in ("data", "file", "format", "trimzero"):
         block.arguments.pop(name, None)

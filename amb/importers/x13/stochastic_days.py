@@ -22,7 +22,8 @@ def with_remark(imported: Imported) -> Imported:
     if not has_days or series.timeline.period != 12 or spec.order is None or spec.order[0] < 2:
         return imported
     angles = np.angle(inverse_roots(factor(solve(series, spec, Notes()).fit.model, "ar")))
-    if not ((_ANGLES[0] < angles) & (angles < _ANGLES[1])).any():
+    lowest, highest = _ANGLES
+    if not ((lowest < angles) & (angles < highest)).any():
         return imported
     note = Alert(
         "The AR factor has roots at the frequency of trading days. X-13 removes their effect as a stochastic "

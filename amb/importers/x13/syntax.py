@@ -63,12 +63,14 @@ class Block:
 
     @contextmanager
     def one(self, name: str, default: str = "") -> Iterator[str]:
+        """Take an argument that has a single value."""
         with self.taking(name, default) as items:
             if len(items) > 1:
                 raise InputError(f"It has {len(items)} values. Give one.")
             yield "".join(items) or default
 
     def choice(self, name: str, default: str, *others: str) -> str:
+        """Take an argument that is one of some words, the first of which is its default."""
         with self.one(name, default) as word:
             if word.lower() not in (default, *others):
                 raise InputError(f"{quote(word)} is none of {listed(filter(None, (default, *others)), last=' or ')}.")
@@ -83,8 +85,10 @@ class Block:
             return words
 
     def spelled(self, name: str) -> str:
+        """Return an argument as the file has it, shortened for a message."""
         items = self.arguments[name].items
-        value = items[0] if len(items) == 1 else f"({' '.join(items[:6])}{' ...' * (len(items) > 6)})"
+        shown = [*items[:6], "..."] if len(items) > 6 else items
+        value = items[0] if len(items) == 1 else f"({' '.join(shown)})"
         return f"{self.name}{{{name[:40]}={value[:60]}}}"
 
 
@@ -93,7 +97,8 @@ def parse(text: str) -> dict[str, Block]:
     blocks = {name: Block(name) for name in (*BLOCKS, *PRINTING)}
     tokens = _tokens(text)[::-1]
     while (start := tokens.pop()).kind != "end":
-        if (block := blocks.get(start.text.lower())) is None or tokens.pop().kind != "{":
+        block = blocks.get(start.text.lower())
+        if block is None or tokens.pop().kind != "{":
             raise _fault(start, "the start of a block such as series{ was expected")
         if block:
             raise InputError(
@@ -115,23 +120,29 @@ def parse(text: str) -> dict[str, Block]:
 
 
 def _tokens(text: str) -> list[Token]:
-    tokens, line = [], 1
+    """Cut a spec file into tokens. Two end marks follow them, so that the parser can look two tokens ahead."""
+    tokens = []
+    line = 1
     for match in _TOKEN.finditer(text):
         kind = match.lastgroup or ""
         if kind == "stray":
             raise InputError(f"On line {line}: {quote(match[0])} has no partner on that line. Close it, or remove it.")
-        line += kind == "newline"
-        if kind not in ("skip", "newline"):
+        if kind == "newline":
+            line += 1
+        elif kind != "skip":
             tokens.append(Token({"mark": match[0], "also": "text"}.get(kind, kind), match[kind], line))
     return [*tokens, *[Token("end", "", line)] * 2]
 
 
 def _value(tokens: list[Token]) -> list[str]:
-    if (first := tokens.pop()).kind in ("word", "text"):
+    """Take one item, or a list in brackets, from the end of the reversed tokens."""
+    first = tokens.pop()
+    if first.kind in ("word", "text"):
         return [first.text]
     if first.kind != "(":
         raise _fault(first, "a value was expected")
-    items, previous = [], "("
+    items = []
+    previous = "("
     while True:
         token = tokens.pop()
         if token.kind not in ("word", "text", ",", ")"):
@@ -140,8 +151,9 @@ def _value(tokens: list[Token]) -> list[str]:
             items.append(token.text)
         elif previous == "," or (previous, token.kind) == ("(", ","):
             items.append("")
-        if (previous := token.kind) == ")":
+        if token.kind == ")":
             return items
+        previous = token.kind
 
 
 def _model(tokens: list[Token]) -> list[str]:

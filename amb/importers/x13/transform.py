@@ -57,7 +57,7 @@ def _length_of_period(blocks: dict[str, Block], setup: Setup) -> None:
     has_days = any(name.lower().startswith("td") for name in blocks["regression"].items("variables"))
     component = "irregular" if blocks["seats"] and not (has_days or setup.overrides.runs_x11(False)) else "calendar"
     factor = setup.log_length("leap_year" if adjust == "lpyear" else "length")
-    setup.terms += setup.regressors({f"{adjust} factor": factor}, component).holding([1.0])
+    setup.terms += setup.regressors({f"{adjust} factor": factor}, component).fixed_at([1.0])
 
 
 def _prior_factors(blocks: dict[str, Block], setup: Setup, folder: Path, start: Date | None) -> None:
@@ -84,7 +84,7 @@ def _prior_factors(blocks: dict[str, Block], setup: Setup, folder: Path, start: 
             prior = setup.regressors({"permanent prior": column}, "calendar")
         else:
             prior = setup.regressors({"temporary prior": column}, "trend_cycle" if joins_trend else "irregular")
-        setup.terms += prior.holding([1.0])
+        setup.terms += prior.fixed_at([1.0])
 
 
 def _on_model_scale(factors: Array, mode: str, log: bool, block: Block) -> Array:

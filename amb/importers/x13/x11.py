@@ -27,6 +27,7 @@ def mode_of(blocks: dict[str, Block]) -> str:
 
 
 def x11_options(blocks: dict[str, Block], setup: Setup, mode: str, final: list[str]) -> X11:
+    """Translate the block `x11`. `final` lists the types of effect that are also taken out of the adjusted series."""
     block = blocks["x11"]
     options: dict[str, Any] = {"final": [kind.upper() for kind in final if kind != "user"]}
     if mode != ("multiplicative" if setup.choices["log"] else "additive"):  # otherwise it follows the transform
@@ -59,6 +60,7 @@ def _seasonal_filters(items: list[str], period: int) -> list[str]:
 
 
 def _extension(block: Block, setup: Setup) -> dict[str, Any]:
+    """Return the options for the forecasts and backcasts that extend the series, from the block `forecast`."""
     extension: dict[str, Any] = {"x13_forecasts": True}
     for name, argument, usual in (("forecasts", "maxlead", None), ("backcasts", "maxback", 0)):
         with block.one(argument) as text:
