@@ -10,7 +10,7 @@ import typer
 from amb import __version__
 from amb.cli import decompose, filter, reproduce
 from amb.cli.flags import PLAIN, Command
-from amb.cli.terminal import say, spell_out_what_cannot_be_encoded
+from amb.cli.terminal import escape_what_cannot_be_encoded, say
 
 EXAMPLES = """\b
 Examples:
@@ -58,5 +58,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # exit, would take a quarter of a short run.
         gc.set_threshold(200_000)  # new objects between two searches
         atexit.register(gc.freeze)
-    spell_out_what_cannot_be_encoded()
+    escape_what_cannot_be_encoded()
     app(arguments, prog_name="amb")

@@ -1,10 +1,8 @@
-"""What the command line prints. Names come from files, so they are shown as text and never obeyed."""
+"""What the command line prints. Names come from files, so their control characters are escaped."""
 
-import codecs
 import io
 import re
 import sys
-import unicodedata
 from collections.abc import Collection
 
 from amb.report.words import plain
@@ -13,7 +11,6 @@ _KEYWORD = re.compile(
     r"""(?P<quoted>(?<!\w)'[^'\n]*'|"[^"\n]*"|\w+\{[^{}]*\})"""
     r"""|(?<![\w.-])(?P<name>[a-z_]+)=(?P<value>True|False|(?=[\w'"(\[-]))?"""
 )
-_SIGNS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "±": "+/-", "×": "x", "→": "->", "≈": "~", "’": "'"}
 
 
 def printable(text: str) -> str:
@@ -25,24 +22,11 @@ def one_line(text: str) -> str:
     return printable(text).replace("\n", r"\n")
 
 
-def spell_out_what_cannot_be_encoded() -> None:
-    """Let a console with a narrow code page, such as Windows-1252, show λ as lambda and ≤ as <=."""
-
-    def spelled(character: str) -> str:
-        if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
-            name = greek[2].replace("LAMDA", "LAMBDA")
-            return name.lower() if greek[1] == "SMALL" else name.title()
-        plain_form = _SIGNS.get(character) or unicodedata.normalize("NFKC", character)
-        return plain_form if plain_form.isascii() else ascii(character)[1:-1]
-
-    def handle(error: UnicodeError) -> tuple[str, int]:
-        assert isinstance(error, UnicodeEncodeError)
-        return spelled(error.object[error.start]), error.start + 1
-
-    codecs.register_error("amb.spell", handle)
+def escape_what_cannot_be_encoded() -> None:
+    """Let output in a narrow code page, such as Windows-1252, show other characters as escapes and not fail."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="amb.spell")
+            stream.reconfigure(errors="backslashreplace")
 
 
 def say(text: str, *, aside: bool = False) -> None:
@@ -65,7 +49,10 @@ def as_flags(message: str, keywords: Collection[str]) -> str:
         name, value = match["name"], match["value"]
         if name not in keywords:
             return match[0]
-        return flag(f"no_{name}" if value == "False" else name) + " " * (value == "")
+        if value == "False":
+            return flag(f"no_{name}")
+        value_follows = value == ""
+        return f"{flag(name)} " if value_follows else flag(name)
 
     def repeat(match: re.Match[str]) -> str:
         return " ".join(f"by={name}" for name in re.findall(r"""'[^']*'|"[^"]*\"""", match[1]))

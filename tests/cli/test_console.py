@@ -27,14 +27,14 @@ def test_help_is_legible(monkeypatch, command):
     assert "\\u" not in text
 
 
-def test_a_table_is_utf_8_and_words_are_spelled_out(monkeypatch, tmp_path):
+def test_a_table_is_utf_8_and_other_text_is_escaped(monkeypatch, tmp_path):
     gas = amb.datasets.load("uk_gas")[:40]
     gas.select("date", **dict.fromkeys(["生産", "été"], gas[:, 1])).write_csv(path := tmp_path / "a.csv")
     table = on_cp1252(monkeypatch, "decompose", path, "--out", "-")
     assert "\n生産,".encode() in table
     assert "\nété,".encode() in table
     assert b"\r" not in table
-    assert b"lambda" in on_cp1252(monkeypatch, "filter", "hp", "--help")
+    assert rb"\u751f\u7523" in on_cp1252(monkeypatch, "decompose", path, "--column", "生産")
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
