@@ -64,7 +64,7 @@ def parse(text: str) -> Stamp | None:
 
 def sort_keys(stamps: Stamps) -> NDArray[np.int64]:
     """Return a number for each stamp, which equal stamps share."""
-    return stamps @ np.array([10**10, 10**4, 100, 1], np.int64)
+    return stamps.astype(np.int64) @ np.array([10**10, 10**4, 100, 1], np.int64)
 
 
 def is_cumulative(text: str) -> bool:

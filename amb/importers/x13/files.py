@@ -81,7 +81,7 @@ def read_metafile(path: Path, overrides: Overrides, data: Data = None) -> Found:
     """`data` holds series by the names of the spec files, in place of their own."""
     entries = _entries(path)
     composite = Composite()
-    given = {}
+    given: dict[str, Data] = {}
     if data is not None:
         given = dict(data) if isinstance(data, Mapping) else as_many(data)
     if given and not given.keys() & {Path(file).stem for file, _ in entries}:

@@ -192,7 +192,7 @@ def _duplicate_remedy(chosen: _Selection, rows: Index) -> InputError:
     table = chosen.table
     if differ_in_release(table.grid, table.heading.titles, rows):
         return HoldsReleasesError(f"They are of different releases. {POINTER}")
-    by = by_advice(table, chosen.keys, chosen.is_filled.any(axis=1))
+    by = by_advice(table, chosen.keys, np.asarray(chosen.is_filled.any(axis=1)))
     if by:
         return InputError(f"If they belong to different series, give {by}. Otherwise delete one.")
     return InputError("Delete one.")
