@@ -160,10 +160,11 @@ def _are_far_larger(whole: Array, ambiguous: Array) -> bool:
 
 def _pass_a_thousand(cells: ValueCells, size: Array, is_whole: Mask, is_ambiguous: Mask) -> bool:
     """Say whether one and the same series has ambiguous numbers and far larger whole ones, as in 987 and 1,012."""
-    for codes in cells.codes.T:
-        for group in np.intersect1d(cells.groups[is_whole[codes]], cells.groups[is_ambiguous[codes]]):
-            series = codes[cells.groups == group]
-            if _are_far_larger(size[series[is_whole[series]]], size[series[is_ambiguous[series]]]):
+    by_group = np.argsort(cells.groups, kind="stable")
+    for rows in np.split(by_group, np.flatnonzero(np.diff(cells.groups[by_group])) + 1):
+        for series in cells.codes[rows].T:
+            ambiguous = size[series[is_ambiguous[series]]]
+            if len(ambiguous) and _are_far_larger(size[series[is_whole[series]]], ambiguous):
                 return True
     return False
 
