@@ -21,6 +21,7 @@ from amb.storage import spec as saved_spec
 FOLDER = Path(__file__).parent / "formats"
 RESULTS = ["decomposition-1", "recession-1", "country-1", "weekly-1"]
 RESULTS += ["episode-2", "choices-2", "releases-2", "fiscal-2", "weekly-2", "daily-2"]
+RESULTS += ["round-3", "x11-3", "shocks-3", "closures-3", "days-3", "weeks-of-year-3", "span-3"]
 
 
 def content(name):
@@ -99,7 +100,7 @@ def test_what_format_2_added_keeps_its_meaning():
     assert amb.load(FOLDER / "spec-2.json").calendar[0] == amb.Calendar("ES", holidays=["12-24"], bridge_days=True)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_the_specs_of_a_batch_open_by_name(version):
     specs = amb.load(FOLDER / f"specs-{version}.json")
     assert {name: list(x.model.ma) for name, x in specs.items()} == {
@@ -147,3 +148,34 @@ def test_a_quarter_in_a_spec_of_version_0_1_is_that_of_the_calendar():
     spec = of_version_0_1(outliers=["AO 1995Q2", "TC 1997-Q1"], span=["1991Q1", "1999"])
     assert [str(day) for day in amb.decompose(fiscal, spec=spec).outliers["date"]] == ["1995-04-01", "1997-01-01"]
     assert spec.span == ("CY1991Q1", "CY1999")
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in FOLDER.glob("*-3.json") if path.stem != "specs-3"))
+def test_a_file_of_format_3_opens_whole(name, tmp_path):
+    amb.load(FOLDER / f"{name}.json").save(tmp_path / "again.json")
+    assert holds(json.loads((tmp_path / "again.json").read_text(encoding="utf-8"))["content"], content(name))
+
+
+def test_what_format_3_added_keeps_its_meaning():
+    def opened(name):
+        return amb.load(FOLDER / f"{name}-3.json")
+
+    last_round = fitted_of(opened("round")).round
+    assert (last_round.refit, last_round.revise_from, [slip.row for slip in last_round.slips]) == ("filter", 32, [39])
+    assert opened("x11").spec.method.henderson == 5
+    assert opened("shocks").spec.long_run_growth == 1.5
+    assert any(text.startswith("net ") for text in opened("shocks").spec.shocks)
+    assert opened("closures").spec.centring == "sample"
+    assert opened("closures").components["adjusted"][39:41].to_list() == [0, 0]
+    assert opened("spec").calendar[-1].weekday == "saturday"
+    assert str(opened("weeks-of-year").components["date"][52]) == "2019-01-01"
+    air = amb.datasets.load("air_passengers")[:61]
+    assert opened("span").update(air).components.height == 49  # its span leaves out the first year
+
+
+@pytest.mark.filterwarnings("ignore::amb.AmbWarning")
+def test_the_choices_that_wait_in_a_batch_of_format_3_apply_in_its_next_round():
+    gas = amb.datasets.load("uk_gas")[:40]
+    batch = amb.load(FOLDER / "batch-3.json").update(gas.with_columns(other=500 + gas["uk_gas"].reverse()))
+    assert "AO 1965Q1" in batch["other"].spec.outliers
+    assert str(batch["other"].changes.filter(component="adjusted")["date"].min()) == "1968-01-01"
