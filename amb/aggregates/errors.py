@@ -23,7 +23,7 @@ from amb.uncertainty.outlook import Outlook
 from amb.uncertainty.revised_data import SourceErrors, widened
 
 LONGEST_RESPONSE = 2_000  # ξ-weights that are used, by which time their correlation has settled
-MOST_PARTS = 3_000  # R takes memory in the square of the number of parts, and time in its cube
+MOST_PARTS = 2_000  # R takes memory in the square of the number of parts, and time in its cube
 _TINY = 1e-300  # keeps a row of zeros from being divided by zero
 
 

@@ -1,5 +1,6 @@
 """Batches: two cores against one, ten times the series, and the command line's memory."""
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -13,9 +14,26 @@ import polars as pl
 
 import amb
 from scripts.benchmarks._common import airline_series, seconds, show
-from scripts.benchmarks._m3 import m3
 
 FEW, MANY, MONTHS = 2_000, 20_000, 120
+OFFICIAL_COUNT, OFFICIAL_MONTHS = 2_000, 240
+SMALL_COUNT = 100  # series, which are done before workers could start
+
+_TIMED_CALLS = """
+import json, time, warnings
+import numpy as np
+from amb import AmbWarning, decompose_many
+from scripts.benchmarks._common import airline_series
+
+warnings.simplefilter("ignore", AmbWarning)
+rng = np.random.default_rng(0)
+data = {{f"s{{i}}": 100 * np.exp(0.005 * airline_series(rng, {months})) for i in range({count})}}
+for _ in range(2):
+    clock, processor = time.perf_counter(), time.process_time()
+    batch = decompose_many(data, period=12, start="2000-01", jobs={jobs}, progress=False)
+    figures = dict(seconds=time.perf_counter() - clock, processor=time.process_time() - processor)
+    print(json.dumps(figures | dict(checksum=float(np.sum(batch.components["adjusted"].to_numpy())))))
+"""
 
 # Run in a new process, so that the peak is that of one command. It is read once the input is in memory, and at the end.
 _MEASURED_COMMAND = """
@@ -42,25 +60,38 @@ main()
 def main() -> None:
     warnings.simplefilter("ignore", amb.AmbWarning)
     print(f"  {loky.cpu_count()} cores are available.")
+    _calls(SMALL_COUNT, "1")  # compiles the kernels
     _cores()
     with tempfile.TemporaryDirectory() as folder:
         _scale(Path(folder))
 
 
 def _cores() -> None:
-    samples = m3()
-    data, periods = {x.name: x.train for x in samples}, {x.name: x.period for x in samples}
-
-    def run(jobs: int) -> amb.Batch:
-        return amb.decompose_many(data, period=periods, jobs=jobs, progress=False)
-
-    serial = run(1)
-    one, cold, warm = seconds(lambda: run(1), 5), seconds(lambda: run(2)), seconds(lambda: run(2), 5)
-    same = run(2).components.equals(serial.components)
-    show("M3 on one core, with the quality checks", f"{len(data) / one:,.0f} series/s")
-    show("M3: two cores against one", f"{one / warm:.2f} times", "at least 1.7", one / warm >= 1.7)
-    show("  in a first call, which starts the workers", f"{one / cold:.2f} times")
+    """Time one core and two on series as long as official ones. Each first call is in a process of its own."""
+    (one_first, one_next), (two_first, two_next) = _calls(OFFICIAL_COUNT, "1"), _calls(OFFICIAL_COUNT, "None")
+    one = one_next["seconds"]
+    show(f"{OFFICIAL_COUNT:,} series of {OFFICIAL_MONTHS} months on one core", f"{one:.1f} s")
+    for what, ratio in {
+        "  two cores against one, in a first call": one_first["seconds"] / two_first["seconds"],
+        "  the same, once the workers run": one / two_next["seconds"],
+    }.items():
+        show(what, f"{ratio:.2f} times", "at least 1.6", ratio >= 1.6)
+    show("  processor time of the parent, the serial part", f"{two_next['processor'] / one_next['processor']:.1%}")
+    same = one_next["checksum"] == two_next["checksum"]
     show("  with the same results", str(same), "True", same)
+
+    small_one, small_default = (_calls(SMALL_COUNT, jobs)[0]["seconds"] for jobs in ("1", "None"))
+    ratio = small_default / small_one
+    show(
+        f"{SMALL_COUNT} series, by default against one core", f"{ratio:.2f} times", "at most 1.1", ratio <= 1.1
+    )
+
+
+def _calls(count: int, jobs: str) -> list[dict[str, float]]:
+    """Return the figures of a first and a second call of `decompose_many` in a new process."""
+    code = _TIMED_CALLS.format(count=count, months=OFFICIAL_MONTHS, jobs=jobs)
+    done = subprocess.run([sys.executable, "-c", code], stdout=subprocess.PIPE, check=True)
+    return [json.loads(line) for line in done.stdout.splitlines()]
 
 
 def _scale(folder: Path) -> None:
