@@ -3,6 +3,7 @@
 `amb` imports this module at once, so it imports the rest of the package only by name, when a pickle needs it.
 """
 
+import pickle
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -23,6 +24,18 @@ _FORMER_PACKAGES = ("amb.pipeline.batch", "amb.pipeline.choices", "amb.pipeline.
 def unpickle(text: str) -> Any:
     """Rebuild a result, a batch or a spec from the JSON that its `save` writes."""
     return import_module("amb.loading").from_json(text, "The pickle")
+
+
+class PickledByForm:
+    """The base of a public class that has no saved file. `amb.pickle_forms` says what its pickle holds."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (import_module("amb.pickle_forms").dumps(self),)
+
+
+def rebuild(key: str, fields: dict[str, Any]) -> Any:
+    """Rebuild one object in the pickle of a `PickledByForm`."""
+    return import_module("amb.pickle_forms").from_form(key, fields)
 
 
 class _FormerModuleFinder:

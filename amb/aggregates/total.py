@@ -20,6 +20,7 @@ from amb.components.figures import level_of
 from amb.components.units import Estimates
 from amb.errors import AmbError, InputError
 from amb.io.inputs import as_series
+from amb.pickles import PickledByForm
 from amb.pipeline.solve import run
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.support.checks import one_of
@@ -38,11 +39,11 @@ Summed = Literal["observed", "adjusted", "trend_cycle"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Aggregate:
+class Aggregate(PickledByForm):
     """A total that is adjusted directly, and indirectly as the weighted sum of its adjusted parts.
 
     It comes from ``amb.aggregate``. Its ``bands``, ``growth``, ``annual_growth``, ``summary`` and ``plot`` need the
-    correlation of every pair of parts, and take at most 3,000 parts.
+    correlation of every pair of parts, and take at most 2,000 parts.
 
     Attributes
     ----------
@@ -369,10 +370,6 @@ class Aggregate:
 
     def _table(self, columns: Mapping[str, Array]) -> pl.DataFrame:
         return self._parts.series.table(columns, self._parts.rows.start)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        results = {x.name: Decomposition(x.fitted) for x in self._parts.members}
-        return partial(aggregate, total=self.direct), (results, self.weights), {"notes": self.notes}
 
     def __repr__(self) -> str:
         rows = self._parts.rows

@@ -19,6 +19,7 @@ from amb.algebra.polynomials import (
     squared_gain,
     times_square,
 )
+from amb.pickles import PickledByForm
 from amb.support.checks import frequencies
 from amb.support.types import Array
 
@@ -26,7 +27,7 @@ GOLDEN_SECTION = 0.3819660112501051  # (3 - √5)/2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spectrum:
+class Spectrum(PickledByForm):
     """The ARIMA model ar(B)x = ma(B)e of a component, with its pseudo-spectrum.
 
     ``amb.canonical`` and ``Decomposition.models`` give one for each component. The MA polynomial and the variance

@@ -20,6 +20,7 @@ from amb.algebra.polynomials import (
     squared_gain,
 )
 from amb.errors import InputError, ModelError
+from amb.pickles import PickledByForm
 from amb.support.checks import frequencies, switch, whole
 from amb.support.types import WEEKS_A_YEAR, Array
 
@@ -41,7 +42,7 @@ class Polynomials(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Arima:
+class Arima(PickledByForm):
     """A seasonal ARIMA model, φ(B)Φ(Bˢ)[(1 - B)ᵈ(1 - Bˢ)ᴰx - μ] = θ(B)Θ(Bˢ)a.
 
     The signs are those of statsmodels and R: ``ar=(0.7,)`` is 1 - 0.7B, and ``ma=(-0.4,)`` is 1 - 0.4B. Give the model

@@ -15,6 +15,7 @@ from amb.components.hp import HodrickPrescott, choose_lamb, hodrick_prescott
 from amb.components.revisions import Revisions, revisions
 from amb.components.theory import Estimator
 from amb.errors import InputError
+from amb.pickles import PickledByForm
 from amb.support.checks import one_of
 from amb.support.types import Array, CycleSource, ModelComponent
 
@@ -24,7 +25,7 @@ CYCLE_SOURCES = get_args(CycleSource)
 
 
 @dataclass(frozen=True, eq=False)
-class ComponentModels:
+class ComponentModels(PickledByForm):
     """The models of a series' components, `None` where absent. Variances are in units of the series' own.
 
     With `cycle_from="adjusted"` the trend-cycle is the whole adjusted series, and no noise is left beside it.

@@ -8,12 +8,13 @@ import numpy as np
 from amb.components.estimators import Estimators
 from amb.components.filters import Filters
 from amb.errors import InputError
+from amb.pickles import PickledByForm
 from amb.support.checks import whole
 from amb.support.types import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Revisions:
+class Revisions(PickledByForm):
     """How an estimate made at the end of a long series will be revised, as later data come in.
 
     ``amb.revisions``, and the ``revisions`` method of a result or of its models, return it. Sizes are in standard

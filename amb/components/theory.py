@@ -19,6 +19,7 @@ from amb.components.allocation import seasonal_unit_roots
 from amb.components.estimators import Estimators
 from amb.components.rows import MODEL_COMPONENTS
 from amb.errors import ModelError
+from amb.pickles import PickledByForm
 from amb.support.checks import frequencies, periods_ahead, whole
 from amb.support.types import Array, ModelComponent
 
@@ -51,7 +52,7 @@ class DominantCycle(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimator:
+class Estimator(PickledByForm):
     """The model of a component's estimator: its filter, spectrum and moments.
 
     ``models.estimator(component)`` returns it. An estimate does not behave like the component that it estimates: it is

@@ -19,6 +19,7 @@ from amb.diagnostics.correlations import (
     lead,
 )
 from amb.errors import InputError
+from amb.pickles import PickledByForm
 from amb.series import Series
 from amb.support.checks import between, one_of, switch, whole
 from amb.support.notes import Notes
@@ -37,7 +38,7 @@ MOST_LAGS = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comovement:
+class Comovement(PickledByForm):
     """How the cycles of several series move with that of a reference, from ``amb.comovement``.
 
     Each series is compared over the dates that it shares with the reference.

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from amb.components.units import Estimates
 from amb.errors import InputError, ModelError
 from amb.io.pandas_index import to_pandas
+from amb.pickles import PickledByForm
 from amb.series import Series
 from amb.series.transform import transform_of
 from amb.support.checks import between, frequencies, periods_ahead
@@ -37,7 +38,7 @@ def trend_and_cycle(cycle: NDArray[Any]) -> Responses:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FilterResult:
+class FilterResult(PickledByForm):
     """A series split into trend and cycle by one of the functions in ``amb.filters``.
 
     The estimates are in ``components``. The result cannot be changed, and can be pickled.

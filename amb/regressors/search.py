@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from amb.errors import InputError
+from amb.pickles import PickledByForm
 from amb.regressors.outliers import AUTOMATIC, DETECTED, is_automatic
 from amb.series import Timeline
 from amb.support.checks import between
@@ -12,7 +13,7 @@ from amb.support.types import When
 
 
 @dataclass(frozen=True)
-class Search:
+class Search(PickledByForm):
     """A search for outliers with its own settings.
 
     Give it to ``decompose(outliers=...)``, alone or in a list with given outliers, in place of ``"auto"``. With its

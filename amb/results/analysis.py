@@ -19,6 +19,7 @@ from amb.components.rows import MODEL_COMPONENTS, selector
 from amb.diagnostics.correlations import autocorrelations, cross_correlations
 from amb.errors import InputError, ModelError
 from amb.identify.fits import is_exact
+from amb.pickles import PickledByForm
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solution import known_horizon
 from amb.support.notes import captured_warnings
@@ -33,7 +34,7 @@ PAST_YEARS = 3  # before the end, where the seasonal is read as final
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis:
+class Analysis(PickledByForm):
     """The error analysis of SEATS, from ``Decomposition.analysis``. Printing it shows the tables on one page.
 
     The model, σ and the regression effects count as known, so these errors are smaller than those of the default

@@ -11,6 +11,7 @@ import polars as pl
 
 from amb.components.units import DATA_UNITS, PERCENT
 from amb.io.pandas_index import to_pandas
+from amb.pickles import PickledByForm
 from amb.realtime.reliability import RECORD, correlation, record
 from amb.results.decomposition import Decomposition
 from amb.results.history import History, replay_of
@@ -30,7 +31,7 @@ REAL_TIME = ("noise_to_signal", "correlation", "slope", "wrong_sign")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(PickledByForm):
     """Several estimates of the cycle of one series, from ``amb.compare``. Printing it shows them side by side.
 
     Each cycle goes by the name of its method. That of ``amb.decompose`` is "model". Cycles and revisions are in

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from amb.components.units import DATA_UNITS, PERCENT, SWINGS
+from amb.pickles import PickledByForm
 from amb.realtime.reliability import by_horizon, reliability
 from amb.realtime.replay import Replay
 from amb.realtime.revision_sources import split
@@ -22,7 +23,7 @@ UNSTABLE = 3.0  # percent, between sliding spans (Findley et al. 1990)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class History:
+class History(PickledByForm):
     """The real-time record of one component, from ``Decomposition.history``. Printing it shows the main figures.
 
     A vintage is the decomposition of the data up to one date. The real-time estimate for a date is that of the vintage

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from amb.errors import InputError
+from amb.pickles import PickledByForm
 from amb.series.series import Release, Series
 from amb.series.spelling import parse
 from amb.support.types import Array, When
@@ -17,7 +18,7 @@ ROUNDING = 1e-11  # of the largest value: a smaller difference between two relea
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Vintages:
+class Vintages(PickledByForm):
     """The releases of one series, as :func:`amb.read_vintages` returns them.
 
     Wherever amb takes a series, vintages stand for their latest release. The bands of the result then also allow for

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal, get_args
 
 from amb.errors import InputError
+from amb.pickles import PickledByForm
 from amb.support.checks import one_of, positive, switch, whole
 
 ModeName = Literal["multiplicative", "additive", "log_additive", "pseudo_additive"]
@@ -16,7 +17,7 @@ LONGEST_EXTENSION = 120  # periods of forecasts or of backcasts, as in X-13
 
 
 @dataclass(frozen=True, repr=False)
-class X11:
+class X11(PickledByForm):
     """The settings of X-11, for ``decompose(method=...)``. The defaults are those of X-13ARIMA-SEATS.
 
     Parameters

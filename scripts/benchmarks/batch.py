@@ -82,9 +82,7 @@ def _cores() -> None:
 
     small_one, small_default = (_calls(SMALL_COUNT, jobs)[0]["seconds"] for jobs in ("1", "None"))
     ratio = small_default / small_one
-    show(
-        f"{SMALL_COUNT} series, by default against one core", f"{ratio:.2f} times", "at most 1.1", ratio <= 1.1
-    )
+    show(f"{SMALL_COUNT} series, by default against one core", f"{ratio:.2f} times", "at most 1.1", ratio <= 1.1)
 
 
 def _calls(count: int, jobs: str) -> list[dict[str, float]]:

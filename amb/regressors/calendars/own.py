@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from amb.errors import InputError
+from amb.pickles import PickledByForm
 from amb.regressors.calendars.countries import checked_country
 from amb.regressors.calendars.days import FIRST_YEAR, LAST_YEAR, WEEKDAYS, almanac
 from amb.regressors.calendars.festivals import festival_days
@@ -26,7 +27,7 @@ _FROM_EASTER = re.compile(r"((?:orthodox_)?easter)([+-]\d{1,3})?")
 
 
 @dataclass(frozen=True, repr=False)
-class Calendar:
+class Calendar(PickledByForm):
     """The days on which work is done: a country's calendar, with your own changes.
 
     Give it to ``decompose(calendar=...)`` wherever a country code can stand, alone or in a list with calendar terms.
@@ -104,7 +105,7 @@ class Calendar:
 
 
 @dataclass(frozen=True)
-class Festival:
+class Festival(PickledByForm):
     """A calendar effect in a window of days around dates that you give, such as a trade fair.
 
     Give it in the list of ``decompose(calendar=...)``. Its regressor is the share of the window that falls in each
