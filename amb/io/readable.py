@@ -63,6 +63,8 @@ def readable(table: pl.DataFrame, decimals: int | None = None) -> Readable:
     if table.schema.get("period") == pl.String:  # the dates are already spelled
         table = table.drop("date", strict=False)
     titles = {name: _TITLES.get(name, name) for name in table.columns}
+    if {"cycle", "growth", "periods_to_settle"} <= titles.keys():  # the table of `latest`
+        titles["growth"] = "Trend-cycle growth"
     cells = {column.name: _spelled(column, decimals) for column in table if column.dtype != pl.Date}
     cells |= _periods(table)
     for unit, names in _measured(table).items():

@@ -91,3 +91,8 @@ def test_what_cannot_be_written_is_refused(table, name, options, message, tmp_pa
     with pytest.raises(amb.InputError, match=message):
         write(table, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_latest_figures_say_whose_growth_they_give(tmp_path):
+    header, _ = cells(amb.decompose(amb.datasets.load("us_gdp")).latest(), tmp_path)
+    assert "Trend-cycle growth (%)" in header
