@@ -42,8 +42,9 @@ def days(rng: np.random.Generator, length: int) -> pl.DataFrame:
 def measure(title: str, unit: float, y: Array | pl.DataFrame, most: float | None = None, **options: Any) -> None:
     print(title)
     decompose = partial(amb.decompose, y, **options)
-    units = seconds(lambda: decompose().components, repeat=3) / unit
-    show("components", f"{units:.2f} units", *(() if most is None else (f"at most {most}", units <= most)))
+    wait = seconds(lambda: decompose().components, repeat=3)
+    units = wait / unit
+    show(f"components, {wait:.2f} s", f"{units:.2f} units", *(() if most is None else (f"at most {most}", units <= most)))
     fit = decompose()
-    show("then the summary, with its bands", f"{seconds(fit.summary) / unit:.2f} units")
-    show("then the diagnostics", f"{seconds(lambda: fit.diagnostics) / unit:.2f} units")
+    show("then the summary, with its bands", f"{seconds(fit.summary):.2f} s")
+    show("then the diagnostics", f"{seconds(lambda: fit.diagnostics):.2f} s")

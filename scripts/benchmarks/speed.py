@@ -19,6 +19,8 @@ from scripts.benchmarks._official import official
 from scripts.benchmarks._peers import AUTOMATIC, WITH_CALENDAR, jdemetra_call, x13
 
 BLOCKS, PASSES = 10, 5
+ROOT = Path(__file__).parents[2]
+LAST_RELEASE = "d004ff6"
 
 
 def main() -> None:
@@ -27,6 +29,7 @@ def main() -> None:
     airline_fit()
     against_length()
     cold_start()
+    first_run_beside_last_release()
     on_m3()
     on_official_series()
 
@@ -51,7 +54,7 @@ def on_official_series() -> None:
     ours, theirs = race(samples, WITH_CALENDAR)
     show("amb, a series", f"{1e3 * ours:.2f} ms")
     show("JDemetra+ (RSAfull)", f"{1e3 * theirs:.2f} ms")
-    show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "4, aiming at 10", theirs >= 4 * ours)
+    show("times as fast as JDemetra+", f"{theirs / ours:.1f}", "6, aiming at 10", theirs >= 6 * ours)
 
 
 def airline_fit() -> None:
@@ -132,6 +135,22 @@ def cold_start() -> None:
         )
     show("runs that say they are compiling", str(sum(said)), "each first only", said == [True, False, False, False] * 2)
     show("exit status with no writable folder", str(runs[-1].returncode), "0", runs[-1].returncode == 0)
+
+
+def first_run_beside_last_release() -> None:
+    print("The first run, beside that of the last release")
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", LAST_RELEASE, "amb"], cwd=ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+
+        def first_run(source: Path | str) -> None:
+            settings = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
+            command = [sys.executable, "-m", "amb", "decompose", "uk_gas"]
+            subprocess.run(command, cwd=source, env=os.environ | settings, capture_output=True, check=True)
+
+        rounds = [[seconds(partial(first_run, source)) for source in (ROOT, folder)] for _ in range(3)]
+    now, before = np.min(rounds, axis=0)
+    show(f"{now:.1f} s against {before:.1f} s", f"{now / before:.2f}", "1.1 at most", now <= 1.1 * before)
 
 
 def decompose(sample: Sample, **choices: object) -> object:

@@ -35,13 +35,13 @@ def main() -> None:
     times = [[(seconds(x.history), import_seconds(1), first_report(x)) for x in results] for _ in range(ROUNDS)]
     history, unit, report = np.transpose(times)
     show("import statsmodels.api", f"{np.median(unit):.2f} s")
-    for name, ratios, limit in (("history()", history / unit, 1.5), ("report()", report / unit, 2)):
-        by_series = np.median(ratios, axis=1)
-        for which, ratio in (("median", np.median(by_series)), ("slowest", by_series.max())):
-            show(f"{name}, {which}", f"{ratio:.2f}", f"{limit} at most", ratio <= limit)
-    print("report() of simulated series whose replay would be slow, in imports")
+    for name, waits, limit in (("history()", history, 1.5), ("report()", report, 2)):
+        for which, statistic in (("median", np.median), ("slowest", np.max)):
+            wait, ratio = (statistic(np.median(x, axis=1)) for x in (waits, waits / unit))
+            show(f"{name}, {which}: {wait:.1f} s", f"{ratio:.2f}", f"{limit} at most", ratio <= limit)
+    print("report() of simulated series whose replay would be slow")
     for name, result in slow_to_replay().items():
-        show(name, f"{np.median([first_report(result) / import_seconds(1) for _ in range(ROUNDS)]):.2f}")
+        show(name, f"{np.median([first_report(result) for _ in range(ROUNDS)]):.1f} s")
 
 
 def first_report(result: amb.Decomposition) -> float:
