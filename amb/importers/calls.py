@@ -50,7 +50,7 @@ def import_x13(
 
     Examples
     --------
-    >>> fit = amb.import_x13("passengers.spc")
+    >>> fit = amb.import_x13("passengers.spc", amb.datasets.load("air_passengers"))
     >>> fit.model.order, fit.model.seasonal_order
     ((0, 1, 1), (0, 1, 1))
     """
