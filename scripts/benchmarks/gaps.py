@@ -44,7 +44,9 @@ def measure(title: str, unit: float, y: Array | pl.DataFrame, most: float | None
     decompose = partial(amb.decompose, y, **options)
     wait = seconds(lambda: decompose().components, repeat=3)
     units = wait / unit
-    show(f"components, {wait:.2f} s", f"{units:.2f} units", *(() if most is None else (f"at most {most}", units <= most)))
+    show(
+        f"components, {wait:.2f} s", f"{units:.2f} units", *(() if most is None else (f"at most {most}", units <= most))
+    )
     fit = decompose()
     show("then the summary, with its bands", f"{seconds(fit.summary):.2f} s")
     show("then the diagnostics", f"{seconds(lambda: fit.diagnostics):.2f} s")
