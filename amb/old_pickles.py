@@ -33,10 +33,12 @@ State = dict[str, Any]  # the fields of an object, as they were pickled
 
 
 def _from_format_1(kind: str, content: Any) -> Any:
+    """Return today's object from what a file of format 1 would hold for this `kind` of object."""
     return READERS[kind](migrated(kind, 1, content))
 
 
 def _spec(state: State) -> Any:
+    """Convert a `Spec` of version 0.1. The result also keeps its content in format 1, as `in_format_1`."""
     saved = {name: value for name, value in state.items() if value is not None}
     if "_origin" in saved:
         saved["origin"] = saved.pop("_origin").in_format_1
@@ -50,7 +52,9 @@ def _spec(state: State) -> Any:
 
 
 def _decomposition(state: State) -> Any:
+    """Convert a `Decomposition` of version 0.1. Its components are computed again only if the pickle lacks them."""
     solution = state["_solution"]
+    # Pickle has built today's `Solution` from the old fields, so the two that it lacks are added in place.
     old_fields: State = solution.__dict__
     old_fields["transform"] = transform_of(old_fields["log"])
     old_fields["method"] = ModelBased(old_fields["models"])
@@ -80,6 +84,7 @@ def _decomposition(state: State) -> Any:
 
 
 def _batch(state: State) -> Any:
+    """Convert a `Batch` of version 0.1."""
     saved = {
         "series": [outcome_to_dict(outcome) for outcome in state["_outcomes"].values()],
         "spec": state["_common"].in_format_1,
@@ -89,6 +94,7 @@ def _batch(state: State) -> Any:
 
 
 def _history(state: State) -> Any:
+    """Convert a `History` of version 0.1."""
     replay = Replay(
         component=state["component"],
         log=state["log"],

@@ -48,7 +48,7 @@ def spreads(parts: Parts, horizon: int, total: bool, known_model: bool, on_sum: 
     for part, xi in zip(parts.members, xi_weights, strict=True):
         outlook, dates = part.outlook(horizon)
         taps = own_taps(outlook, dates, component, on_sum)
-        spreads_by_part.append(outlook.spreads(taps, total, known_model, False, dates))
+        spreads_by_part.append(outlook.spreads(taps, total, known_model, source=False, dates=dates))
         if not known_model and outlook.source is not None:
             data_revisions.add(outlook.source, part.weight, taps, dates)
         nearest_first = latest_weights(taps, outlook.known.errors.future)[-2::-1][:LONGEST_RESPONSE]

@@ -88,7 +88,7 @@ def to_review(summary: pl.DataFrame) -> pl.DataFrame:
 
 
 def tally(summary: pl.DataFrame) -> str:
-    """Spell the counts, as in "12 series: 9 good, 2 uncertain, 1 failed"."""
+    """Format the counts, as in "12 series: 9 good, 2 uncertain, 1 failed"."""
     verdicts = summary["verdict"].fill_null("failed")
     counts = {word: int((verdicts == word).sum()) for word in ("good", "uncertain", "bad", "failed")}
     return f"{summary.height:,} series: " + ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)

@@ -188,7 +188,7 @@ def _run(method: Callable[..., Any], keywords: dict[str, Any], given: dict[str, 
 
 
 def _latest(result: Any) -> str:
-    """Spell the components at the last date that has a cycle."""
+    """Format the components at the last date that has a cycle."""
     from amb.filters.result import series_of
 
     row = result.components["cycle"].is_not_null().arg_true().max() or 0

@@ -41,7 +41,8 @@ def check_real_time(flags: Flags) -> None:
 
 def refuse_batch(flags: Flags) -> None:
     """Refuse the flags that are for one series only."""
-    if given := [name for name in (*FOR_ONE_SERIES, "source_revisions") if flags[name]]:
+    given = [name for name in (*FOR_ONE_SERIES, "source_revisions") if flags[name]]
+    if given:
         raise InputError(f"{flag(given[0])} is for one series, not a batch. Pick it with --column, and no --summary.")
 
 

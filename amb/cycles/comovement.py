@@ -208,7 +208,7 @@ def comovement(
 
     shocks = np.flatnonzero(np.isnan(base.values) & ~np.isnan(base.with_shocks))
     if len(shocks):
-        notes.add(f"The reference has a shock at {timeline.spell(rows.start + shocks)}. Those dates are left out.")
+        notes.add(f"The reference has a shock at {timeline.describe(rows.start + shocks)}. Those dates are left out.")
     if episodes:
         notes.add(
             "Shocks are kept. If two series share one, their intervals are too narrow and their p-values too low."

@@ -59,7 +59,7 @@ def _first_redundant_term(fit: Fit, design: Design) -> Term | None:
     """Return the first term that the columns before it explain. A missing value that they explain is an error."""
     unknown_gaps = np.flatnonzero(~fit.estimable[: fit.pulses])
     if len(unknown_gaps):
-        dates = design.timeline.spell(design.first + fit.gaps[unknown_gaps])
+        dates = design.timeline.describe(design.first + fit.gaps[unknown_gaps])
         raise InputError(
             f"The missing value at {dates} cannot be estimated, because its season has too few values in the other "
             "years. Fill in some of that season's gaps, or pass seasonal=False."

@@ -43,7 +43,9 @@ class FrequentSteps(Steps):
         if is_weekly and found.design.harmonics:
             return True
         fit = found.fit
-        search = OrderSearch(fit.linearized, self.request.seasonal_lag, self.request.orders, True, len(fit.gaps))
+        search = OrderSearch(
+            fit.linearized, self.request.seasonal_lag, self.request.orders, may_be_seasonal=True, gaps=len(fit.gaps)
+        )
         return weeks_are_seasonal(search) if is_weekly else is_seasonal(search)
 
     def carry_to_levels(self, found: Identified, y: Array) -> Identified | None:

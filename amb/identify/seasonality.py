@@ -34,14 +34,14 @@ def is_seasonal(search: OrderSearch) -> bool:
     A poor regular part can pass for seasons, so evidence that is not overwhelming must also hold against the best
     non-seasonal model.
     """
-    plain = search.default(False)
+    plain = search.default(seasonal=False)
     if plain.is_exact:
         return False
     stable = _test_stable_pattern(search, plain)
     if stable.statistic > chi2_limit(search.period - 1, SEASONAL_CERTAIN):
         return True
     if _shows_seasons(search, plain, stable):
-        best = search.ranking(False)[0]
+        best = search.ranking(seasonal=False)[0]
         if best is plain or _shows_seasons(search, best, _test_stable_pattern(search, best)):
             return True
     return _gain_from_harmonics(search, 1) > chi2_limit(2, SEASONAL_LEVEL)
@@ -52,16 +52,16 @@ def weeks_are_seasonal(search: OrderSearch) -> bool:
 
     A smooth pattern takes a few degrees of freedom, and a test that spends 51 on it has little power.
     """
-    plain = search.default(False)
+    plain = search.default(seasonal=False)
     if plain.is_exact:
         return False
-    airline = search.default(True)
+    airline = search.default(seasonal=True)
     if airline.criterion < plain.criterion - chi2_limit(2, SEASONAL_CERTAIN):
         return True
     for count in SEASONAL_WAVES:
         if _gain_from_harmonics(search, count) > chi2_limit(2 * count, SEASONAL_LEVEL / len(SEASONAL_WAVES)):
             return True
-    return airline.criterion < search.ranking(False)[0].criterion
+    return airline.criterion < search.ranking(seasonal=False)[0].criterion
 
 
 def moves_in_steps(y: Array, lag: float) -> bool:
@@ -92,11 +92,11 @@ def _gain_from_harmonics(search: OrderSearch, count: int) -> float:
     ARMA terms can mimic a smooth seasonal pattern, so the orders are searched again on the series less that pattern.
     """
     waves = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), np.arange(len(search.x))) / search.period)
-    plain = search.default(False).arima(search.period)
+    plain = search.default(seasonal=False).arima(search.period)
     rest = evaluate(plain, search.x, np.vstack((waves.real, waves.imag))).linearized
-    best_for_rest = OrderSearch(rest, search.period, search.given, True).ranking(False)[0]
+    best_for_rest = OrderSearch(rest, search.period, search.given, may_be_seasonal=True).ranking(seasonal=False)[0]
     # The first search may have missed those orders, and the harmonics must not get the credit for them.
-    best_for_series = min(search.ranking(False)[0], search.fitted(best_for_rest))
+    best_for_series = min(search.ranking(seasonal=False)[0], search.fitted(best_for_rest))
     gain = best_for_series.criterion - best_for_rest.criterion
     return gain * (1 - 2 * count / search.size)  # a correction for short series
 
@@ -116,7 +116,7 @@ def _shows_seasons(search: OrderSearch, plain: Point, stable: _StableTest) -> bo
         seasonal_lag_stands_out = changes[period:] @ changes[:-period] > changes[1:] @ changes[:-1]
         if seasonal_lag_stands_out and qs_statistic(changes, period) > qs_limit:
             return True
-    return search.default(True).criterion < plain.criterion
+    return search.default(seasonal=True).criterion < plain.criterion
 
 
 def _test_stable_pattern(search: OrderSearch, point: Point) -> _StableTest:

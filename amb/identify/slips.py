@@ -19,9 +19,10 @@ from amb.regressors.own import MAGNITUDES
 from amb.series.transform import LOGS, Transform
 from amb.support.types import Array
 
-GROSS_FACTOR = 7.0  # from which a value is off as by a misplaced decimal point
+GROSS_FACTOR = 7.0  # a value that is off by more than this may have a misplaced decimal point
 _LEAST_SD = 1e-3  # of a value's log, in a series that has no noise
 _LEAST_LOG_FACTOR = math.log(SLIP_FACTOR)
+_MOST_LOG_FACTOR = math.log(MAGNITUDES[1])  # that of the largest value that a series may have
 
 
 class Slip(NamedTuple):
@@ -38,23 +39,23 @@ def likely_slips(design: Design, fit: Fit, transform: Transform, data: Array) ->
     `data` are the values with their zeros, which a fit in logs lacks.
     """
     places = {outlier: place for outlier, place in design.outlier_places().items() if outlier.joins_episodes}
-    pulses = [x for x in places if x.kind == "AO" and x.row - design.first < len(fit.y)]
-    if not pulses:
+    additive = [x for x in places if x.kind == "AO" and x.row - design.first < len(fit.y)]
+    if not additive:
         return {}
     effect = fit.effect_of(list(places.values()))
-    steep = _reached_steeply(fit.y, effect, transform)
+    steep = _spike_positions(fit.y, effect, transform)
     factors = {}
-    for pulse in pulses:
-        at = pulse.row - design.first
+    for outlier in additive:
+        at = outlier.row - design.first
         if at in steep:
-            log_factor = _log_factor(at, fit.beta[places[pulse]], effect, fit, transform, data)
+            log_factor = _log_factor(at, fit.beta[places[outlier]], effect, fit, transform, data)
             if log_factor is not None:
-                factors[pulse] = math.exp(log_factor)
+                factors[outlier] = math.exp(log_factor)
     return factors
 
 
-def _reached_steeply(x: Array, effect: Array, transform: Transform) -> set[int]:
-    """Return the places at which the outliers' effect changes enough on both sides for a typing error."""
+def _spike_positions(x: Array, effect: Array, transform: Transform) -> set[int]:
+    """Return the positions in x at which the outliers' `effect` differs from both neighbours' as a slip's would."""
     (observed,) = np.isfinite(x).nonzero()
     effect = effect[observed]
     least = _LEAST_LOG_FACTOR if transform is LOGS else (1 - 1 / SLIP_FACTOR) * x[observed].min()
@@ -79,12 +80,13 @@ def _log_factor(at: int, own_effect: float, effect: Array, fit: Fit, transform: 
         return None
     log_factor = min(against_neighbours, key=abs)
     sides_disagree = min(against_neighbours) < 0 < max(against_neighbours)
-    if sides_disagree or not _LEAST_LOG_FACTOR <= abs(log_factor) < math.log(MAGNITUDES[1]):
+    has_size_of_slip = _LEAST_LOG_FACTOR <= abs(log_factor) < _MOST_LOG_FACTOR
+    if sides_disagree or not has_size_of_slip:
         return None
 
     if log_factor > 0:
         is_slip = against_model > _LEAST_LOG_FACTOR
-    elif (data[max(at - 1, 0) : at + 2] == 0).any():  # a closure took part of this period too
+    elif (data[max(at - 1, 0) : at + 2] == 0).any():  # beside a zero, a low value is a partial shutdown
         is_slip = False
     elif len(neighbours) == 2:  # a true collapse shows at a neighbour as well
         is_slip = all(abs(x - against_model) < CALM_NEIGHBOUR * abs(against_model) for x in against_neighbours)
@@ -108,8 +110,8 @@ def are_unmistakable(factors: Mapping[Outlier, float], design: Design, fit: Fit,
 
     If one is not, the series has true extremes of that size, such as holidays among days, and the rest may be such too.
     """
-    for pulse, factor in factors.items():
-        value = transform.inverse(fit.y[pulse.row - design.first])
+    for outlier, factor in factors.items():
+        value = transform.inverse(fit.y[outlier.row - design.first])
         expected = float(transform.forward(value / factor))
         is_gross = max(factor, 1 / factor) > GROSS_FACTOR
         if not (is_gross and _is_power_of_ten(math.log(factor), expected, fit, transform)):

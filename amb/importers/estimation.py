@@ -22,8 +22,13 @@ _FAR = 1e3  # times the residuals of amb's own fit: those of a model outside the
 
 def coefficients_of(model: Arima, names: Mapping[str, float]) -> dict[str, float]:
     """Return the model's values of the coefficients with these names."""
-    places = {name: place for name in names if (place := arma_place(name))}
-    return {name: getattr(model, factor)[lag - 1] for name, (factor, lag) in places.items()}
+    coefficients = {}
+    for name in names:
+        place = arma_place(name)
+        if place:
+            factor, lag = place
+            coefficients[name] = getattr(model, factor)[lag - 1]
+    return coefficients
 
 
 def from_starting_values(fit: Fit, start: Mapping[str, float]) -> Fit:

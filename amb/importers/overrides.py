@@ -50,7 +50,8 @@ class Overrides:
 
     def notes_on(self, settings: Sequence[Unhonoured]) -> list[str]:
         """Return a note for each setting that is ignored, or refuse those that are not."""
-        if refused := [setting for setting in settings if not self.ignores(setting)]:
+        refused = [setting for setting in settings if not self.ignores(setting)]
+        if refused:
             raise _refusal(refused)
         return [f"{x.as_written} was ignored, so figures may differ. {x.instead}".rstrip() for x in settings]
 

@@ -12,7 +12,7 @@ from amb.identify.fixed import identify_with_fixed
 from amb.identify.ranking import Admissibility
 from amb.identify.request import Identified
 from amb.importers.estimation import coefficients_of, from_starting_values
-from amb.importers.search import add_one, squared_t
+from amb.importers.search import addone_outliers, squared_t
 from amb.importers.setup import Pretest, Setup, Terms
 from amb.pipeline.validate import build_request, check_length, check_values, in_data_units
 from amb.realtime.windows import window
@@ -75,7 +75,7 @@ def found_by_x13(setup: Setup, terms: Terms) -> tuple[str, ...]:
             setup.starting_values = coefficients_of(found.fit.model, setup.starting_values)
         return found._replace(design=replace(found.design, search=setup.search or USUAL))
 
-    return labels(add_one(fitted, setup.critical))
+    return labels(addone_outliers(fitted, setup.critical))
 
 
 def weak_outliers(setup: Setup, terms: Terms) -> set[str]:

@@ -19,7 +19,7 @@ from amb.regressors.outliers import DETECTED, Outlier
 MOST_FOUND = 80  # X-13's limit on all regressors
 
 
-def add_one(fitted: Callable[[list[Outlier]], Identified], critical: Mapping[str, float]) -> list[Outlier]:
+def addone_outliers(fitted: Callable[[list[Outlier]], Identified], critical: Mapping[str, float]) -> list[Outlier]:
     """Return the outliers that X-13's method "addone" finds.
 
     `fitted` estimates the model with a list of further outliers. `critical` holds the least |t| of each kind.
@@ -62,9 +62,11 @@ def _robust_variance(fit: Fit) -> float:
     ar, differences, _, ma = fit.model.polynomials
     differenced = np.convolve(fit.linearized, differences, "valid") - fit.mean
     z = np.convolve(differenced, ar, "valid")
-    autocovariances = np.correlate(ma, ma, "full")[len(ma) - 1 :][: len(z)]
-    solved = solveh_banded(np.tile(autocovariances[:, None], len(z)), z, lower=True)
-    smoothed = np.convolve(solved, ma[::-1])[len(ma) - 1 :]
+    ma_order = len(ma) - 1
+    autocovariances = np.correlate(ma, ma, "full")[ma_order:][: len(z)]
+    covariance_band = np.tile(autocovariances[:, None], len(z))  # the diagonals of ΘΘ′
+    solved = solveh_banded(covariance_band, z, lower=True)
+    smoothed = np.convolve(solved, ma[::-1])[ma_order:]
     residuals = np.append(fit.residuals[: len(ar) - 1], smoothed)
     variance = (float(np.median(np.abs(residuals))) / NORMAL_QUARTILE) ** 2
     return variance if variance > rounding_floor(fit) else fit.sigma2

@@ -13,7 +13,7 @@ from amb.io.changes import carried_forward, lists_changes
 from amb.io.spacing import layout_from_dates
 from amb.series import stamps
 from amb.series.series import Release, Series
-from amb.series.spelling import month_of, parse, spell_day
+from amb.series.spelling import iso_date, month_of, parse
 from amb.series.timeline import Integers, Timeline
 from amb.series.vintages import Vintages
 from amb.support.types import Array
@@ -171,12 +171,13 @@ def _as_series(
         skipped = np.setdiff1d(lacking, gaps)
         if len(skipped):
             raise InputError(
-                f"The release {quote(release)} skips {timeline.spell(skipped)}. Fill it in, or leave out that release."
+                f"The release {quote(release)} skips {timeline.describe(skipped)}. Fill it in, or leave out that "
+                "release."
             )
         used.update(lacking)
         found.append(Series(spread, replace(timeline, origin=timeline.origin + timeline.step * int(own[0])), name))
     if used:
-        notes.append(f"No release has a value for {timeline.spell(np.array(sorted(used)))}, so that is a gap.")
+        notes.append(f"No release has a value for {timeline.describe(np.array(sorted(used)))}, so that is a gap.")
     return found
 
 
@@ -188,8 +189,8 @@ def rows_on(timeline: Timeline, days: Integers, subject: str) -> Integers:
         at = int(steps.argmin())
         cause = f"skips {timeline.label(rows[at] + 1)}" if steps[at] else f"has {timeline.label(rows[at])} twice"
         raise InputError(
-            f"{subject} has another frequency than the series: with {spell_day(days[at])} and "
-            f"{spell_day(days[at + 1])}, it {cause}. Give one value for each period."
+            f"{subject} has another frequency than the series: with {iso_date(days[at])} and "
+            f"{iso_date(days[at + 1])}, it {cause}. Give one value for each period."
         )
     return rows
 
@@ -203,7 +204,7 @@ def _refuse_duplicates(entries: Entries, names: list[str], valued: Integers) -> 
     twice = np.flatnonzero((np.diff(release) == 0) & (np.diff(days) == 0) & (np.diff(values) != 0))
     if len(twice):
         name = names[release[twice[0]]]
-        day = spell_day(days[twice[0]])
+        day = iso_date(days[twice[0]])
         remedy = f"Pick a series with column=: {listing(entries.choices, 10)}." if entries.choices else "Delete one."
         raise InputError(f"The release {quote(name)} has two values for {day}. {remedy}")
 

@@ -147,7 +147,7 @@ def _beyond(series: Series, projection: Series, subject: str) -> Array:
     lacking = np.flatnonzero(np.isnan(values[: known[-1]]))
     if len(lacking):
         raise InputError(
-            f"{subject} skips {series.timeline.spell(end + lacking)}. Give a value for each period from "
+            f"{subject} skips {series.timeline.describe(end + lacking)}. Give a value for each period from "
             f"{label(end)} to its end."
         )
     return values[: known[-1] + 1]

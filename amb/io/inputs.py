@@ -56,7 +56,7 @@ def as_many(
 
     A series that cannot be used is returned as its error, so that it does not stop the others.
     """
-    period = checked_period(period, True)
+    period = checked_period(period, need_period=True)
     if isinstance(data, str | os.PathLike):
         return _many_in_file(data, by, period, start, column, week_ends)
     found: dict[str, Series | InputError] = {}

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from amb.series.spelling import month_of, parse, spell_day
+from amb.series.spelling import iso_date, month_of, parse
 from amb.series.timeline import Integers, count_units, first_days
 from amb.support.wording import count
 
@@ -69,7 +69,7 @@ def _on_usual_weekday(dates: Integers) -> Moved | None:
     return Moved(
         regular,
         f"The dates are weekly, but for {count(len(odd), 'date')} that a holiday may have moved. Each was read as the "
-        f"usual day of its week: {spell_day(dates[odd[0]])} as {spell_day(regular[odd[0]])}.",
+        f"usual day of its week: {iso_date(dates[odd[0]])} as {iso_date(regular[odd[0]])}.",
     )
 
 
@@ -85,7 +85,7 @@ def _on_first_of_month(dates: Integers) -> Moved | None:
     earliest, latest = dates[[np.argmin(dates - firsts), np.argmax(dates - firsts)]]
     return Moved(
         firsts,
-        f"Each month has one date, on days as far apart as {spell_day(earliest)} and {spell_day(latest)}. Each was "
+        f"Each month has one date, on days as far apart as {iso_date(earliest)} and {iso_date(latest)}. Each was "
         "read as the month in which it falls.",
     )
 
@@ -112,6 +112,6 @@ def _from_whole_weeks(dates: Integers, months: int, start: Any) -> Moved | None:
     period = "month" if months == 1 else "quarter"
     return Moved(
         regular,
-        f"The dates are whole weeks apart, and each was read as the {edge} of a {period}: {spell_day(dates[0])} stands "
-        f"for the {period} of {spell_day(regular[0])[:-3]}. If it does not, give the first period with start=.",
+        f"The dates are whole weeks apart, and each was read as the {edge} of a {period}: {iso_date(dates[0])} stands "
+        f"for the {period} of {iso_date(regular[0])[:-3]}. If it does not, give the first period with start=.",
     )

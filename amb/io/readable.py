@@ -55,7 +55,7 @@ class Readable(NamedTuple):
 
 
 def readable(table: pl.DataFrame, decimals: int | None = None) -> Readable:
-    """Spell every cell. Numbers get `decimals`, or else as many as their size and their spread call for."""
+    """Format every cell. Numbers get `decimals`, or else as many as their size and their spread call for."""
     if table.height * table.width > MOST_CELLS:
         raise InputError(
             f"The table has over {MOST_CELLS:,} cells, which is too many to read. Write a part of it, or use .csv."
@@ -89,7 +89,7 @@ def _measured(table: pl.DataFrame) -> dict[str, list[str]]:
 
 
 def _with_units(numbers: pl.DataFrame, units: pl.Series, decimals: int | None) -> dict[str, list[str]]:
-    """Spell figures and their limits to one precision. Where the units differ by row, so does the precision."""
+    """Format figures and their limits to one precision. Where the units differ by row, so does the precision."""
     values = numbers.to_numpy()
     if decimals is None and units.n_unique() == 1:
         decimals = _decimals_in(units[0], values)
@@ -136,7 +136,7 @@ def _number(value: float, decimals: int) -> str:
 
 
 def _periods(table: pl.DataFrame) -> dict[str, list[str]]:
-    """Spell the columns of dates. In a table of several series, each has a frequency of its own."""
+    """Format the columns of dates. In a table of several series, each has a frequency of its own."""
     names = [name for name, kind in table.schema.items() if kind == pl.Date]
     if not names:
         return {}
@@ -152,7 +152,7 @@ def _periods(table: pl.DataFrame) -> dict[str, list[str]]:
 
 
 def _as_periods(days: np.ndarray) -> list[str]:
-    """Spell dates as 2024, 2024Q2 or 2024-04 where they show that frequency, and otherwise as days."""
+    """Format dates as 2024, 2024Q2 or 2024-04 where they show that frequency, and otherwise as days."""
     months = days.astype("M8[M]")
     if (days != months).any():
         return [str(day) for day in days]

@@ -9,7 +9,7 @@ import numpy as np
 from amb.errors import InputError
 from amb.io.nearly_regular import keeps_weekdays, restarts_each_year
 from amb.series.frequencies import sampling_of
-from amb.series.spelling import MONTH_CODES, Span, is_integer, parse, spell_day
+from amb.series.spelling import MONTH_CODES, Span, is_integer, iso_date, parse
 from amb.series.timeline import FiscalYear, Integers, Timeline, Unit, count_units, first_days
 from amb.support.types import WEEKS_A_YEAR
 
@@ -158,7 +158,7 @@ def _arrange(
     if need_period and not (timeline.period and (timeline.period <= 24 or timeline.period >= 52)):
         kind = sampling_of(timeline.period).adjective if timeline.period in _GRIDS else "irregular"
         raise InputError(
-            f"The dates from {spell_day(days[0])} are {kind}, and a model needs days, weeks, or 1 to 24 observations "
+            f"The dates from {iso_date(days[0])} are {kind}, and a model needs days, weeks, or 1 to 24 observations "
             "a year. Aggregate to a lower frequency first, or use amb.filters, which take any frequency."
         )
     rows = timeline.rows(given)
@@ -198,7 +198,7 @@ def _note_on_quarters(timeline: Timeline, days: Integers) -> tuple[str, ...]:
         if (first_days("month", months) == edges).all() and (months[0] - timeline.origin) % 3:
             month = MONTH_CODES[int(count_units("month", days[:1])[0]) % 12]
             return (
-                f"Dates such as {spell_day(days[0])} were read as the calendar quarters in which they fall "
+                f"Dates such as {iso_date(days[0])} were read as the calendar quarters in which they fall "
                 f"({timeline.label(0)}). If the quarters {verb} on those days, calendar effects need to know: pass a "
                 f"pandas series with the frequency '{anchor}-{month}'.",
             )
@@ -219,13 +219,13 @@ def _sorted_without_repeats(given: Integers) -> Integers:
 
 
 def _spell_among(day: int, days: Integers) -> str:
-    """Spell a day, and name its period too if the other dates show a frequency."""
+    """Format a day, and name its period too if the other dates show a frequency."""
     try:
         timeline = _grid(np.unique(days), None, exact=False, starts=False)
     except InputError:
-        return spell_day(day)
+        return iso_date(day)
     label = timeline.label(int(timeline.rows(np.array([day]))[0]))
-    return f"{label} ({spell_day(day)})" if timeline.unit == "month" else spell_day(day)
+    return f"{label} ({iso_date(day)})" if timeline.unit == "month" else iso_date(day)
 
 
 def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> Timeline:
@@ -233,7 +233,7 @@ def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> T
     if len(days) == 1:
         if period is None:
             raise InputError(
-                f"The series has only one date, {spell_day(days[0])}: too short to have a frequency. Give more values."
+                f"The series has only one date, {iso_date(days[0])}: too short to have a frequency. Give more values."
             )
         return _starting(Span(int(days[0]), int(days[0]), 0), period)
     if period == 52 and restarts_each_year(days):
@@ -252,8 +252,8 @@ def _grid(days: Integers, period: int | None, *, exact: bool, starts: bool) -> T
         period = found
     if period is not None and _SAME_GRID.get(period, period) != found:
         raise InputError(
-            f"period={period} contradicts the dates, which are {sampling_of(found).adjective} ({spell_day(days[0])}, "
-            f"{spell_day(days[1])}, ...). Leave out period=, or pass the values without their dates."
+            f"period={period} contradicts the dates, which are {sampling_of(found).adjective} ({iso_date(days[0])}, "
+            f"{iso_date(days[1])}, ...). Leave out period=, or pass the values without their dates."
         )
     origin = int(counts[0])
     if unit == "month" and not starts:
@@ -302,7 +302,7 @@ def _unit(days: Integers, exact: bool) -> Unit:
     elif 4 * np.count_nonzero(month_steps == 0) < len(steps) and np.median(steps) > 28:
         twin = int(np.argmin(month_steps))
         raise InputError(
-            f"Duplicate date: {spell_day(days[twin])} and {spell_day(days[twin + 1])} fall in the same "
+            f"Duplicate date: {iso_date(days[twin])} and {iso_date(days[twin + 1])} fall in the same "
             "period. Keep one value for each period."
         )
     if common % 7 == 0:
@@ -335,8 +335,8 @@ def _refuse_stray_date(days: Integers, steps: Integers, found: int | None) -> No
     elif found and found < 53:
         hint = f" If it is {sampling_of(found).adjective} with many gaps, say period={found}."
     raise InputError(
-        f"The dates have no regular frequency: {spell_day(days[at])} is followed by "
-        f"{spell_day(days[at + 1])}. Correct the date, or pass the values without dates and with period=."
+        f"The dates have no regular frequency: {iso_date(days[at])} is followed by "
+        f"{iso_date(days[at + 1])}. Correct the date, or pass the values without dates and with period=."
         f"{hint} amb.filters.generalized_hp takes irregular dates."
     )
 

@@ -1,15 +1,16 @@
-"""Cells of plain text as a LaTeX or a Markdown table. Whatever a cell holds stays text."""
+"""Format cells of plain text as a LaTeX or a Markdown table, escaping whatever would be read as markup."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 
+# LaTeX's name of each Greek letter is the last word of Unicode's, except that Unicode writes "lamda".
 _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in "αβγδεζηθικλμνξπρστυφχψω"
 }
 _GREEK |= {letter: _GREEK[letter.lower()].capitalize() for letter in "ΓΔΘΛΞΠΣΦΨΩ"}
-_LATEX = str.maketrans(
+_LATEX_ESCAPES = str.maketrans(
     {
         **{sign: "\\" + sign for sign in "&%$#_{}"},
         "\\": r"\textbackslash{}",
@@ -28,8 +29,8 @@ _LATEX = str.maketrans(
         **{digit: f"$^{value}$" for value, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
     }
 )
-_MARKDOWN = re.compile(r"[\\`*_|<>\[\]$&~]")
-_NEGATIVE = re.compile(r"(?:^|(?<=[=(]))-(?=\d|\.\d)")
+_MARKDOWN_SPECIALS = re.compile(r"[\\`*_|<>\[\]$&~]")
+_MINUS_SIGN = re.compile(r"(?:^|(?<=[=(]))-(?=\d|\.\d)")  # before a number, at the start or after = or (
 
 
 def latex(header: Sequence[str], rows: Sequence[Sequence[str]], align: Sequence[str]) -> str:
@@ -39,20 +40,22 @@ def latex(header: Sequence[str], rows: Sequence[Sequence[str]], align: Sequence[
 
 def latex_text(text: str) -> str:
     """Return the LaTeX that prints a text as it stands, with a minus sign for each negative number."""
-    return _NEGATIVE.sub("$-$", _one_line(text).translate(_LATEX))
+    return _MINUS_SIGN.sub("$-$", _one_line(text).translate(_LATEX_ESCAPES))
 
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[str]], align: Sequence[str]) -> str:
-    """Return a table of pipes. `align` has "left" or "right" for each column."""
-    cells = [[_MARKDOWN.sub(r"\\\g<0>", _one_line(cell)) for cell in row] for row in (header, *rows)]
+    """Return a Markdown pipe table. `align` has "left" or "right" for each column."""
+    cells = [[_MARKDOWN_SPECIALS.sub(r"\\\g<0>", _one_line(cell)) for cell in row] for row in (header, *rows)]
     return _laid_out(cells, align, "pipe")
 
 
 def _one_line(text: str) -> str:
+    """Replace line breaks and other unprintable characters with spaces."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _laid_out(cells: list[list[str]], align: Sequence[str], form: str) -> str:
+    """Lay out escaped cells, whose first row is the header, in the `tabulate` format named `form`."""
     from tabulate import tabulate
 
     header, *rows = cells

@@ -1,4 +1,8 @@
-"""What the releases of a series, and the user's projection, bring to a run."""
+"""Prepare and check two optional inputs of a decomposition.
+
+A series' earlier releases show how its source revises the data. A projection is the user's own path for the dates
+after the last value, which takes the place of the model's forecasts.
+"""
 
 from dataclasses import replace
 
@@ -8,7 +12,7 @@ from amb.errors import InputError
 from amb.pipeline.solution import Solution
 from amb.pipeline.validate import in_data_units
 from amb.series.series import Release, Series
-from amb.series.vintages import last_row, revision, shared
+from amb.series.vintages import last_row, overlapping_values, revision
 from amb.spec.spec import Spec
 from amb.support.notes import Notes
 from amb.support.wording import count
@@ -16,14 +20,15 @@ from amb.support.wording import count
 SETTLING_YEARS = 2  # a release shows its revisions once it is this old
 RECORD_YEARS = 15  # of past releases that are used
 FEWEST_RELEASES = 5
-FAR = 10.0  # innovation sds between a projection's first value and the model's forecast
+WARNING_DISTANCE = 10.0  # of a projection's first value from the model's forecast, in innovation sds
 
 
-def precedents(series: Series) -> list[Release]:
+def comparable_releases(series: Series) -> list[Release]:
     """Return the past releases used to estimate future data revisions, or none if they are too few.
 
-    There is one for each last date, at the latest release's stage: a first estimate if that is a first estimate, and
-    a second if it is a second. Those of a short record need be only half as old as the record.
+    Several releases may end at one date: its first estimate, its second, and so on. For each such date, the one is
+    taken that is at the same stage as the latest release. It must be `SETTLING_YEARS` old, or half as old as the
+    oldest release if that is less.
     """
     if is_never_revised(series):
         return []
@@ -31,10 +36,11 @@ def precedents(series: Series) -> list[Release]:
     for release in series.releases:
         by_age.setdefault(_age(release, series), []).append(release)
     per_year = series.timeline.per_year
-    youngest = max(min(SETTLING_YEARS * per_year, max(by_age, default=0) // 2), 1)
+    oldest = max(by_age, default=0)
+    youngest = max(min(SETTLING_YEARS * per_year, oldest // 2), 1)
     ages = sorted(age for age in by_age if age >= youngest)[: RECORD_YEARS * per_year]
     stage = len(by_age.get(0, ()))  # the number of releases that end at the latest date
-    found = [by_age[age][:stage][-1] for age in ages]
+    found = [by_age[age][:stage][-1] for age in ages]  # at that stage, or at the last one that the date reached
     found = [x for x in found if last_row(x.series, series) > series.extent.start]
     return found if len(found) >= FEWEST_RELEASES else []
 
@@ -46,11 +52,11 @@ def _age(release: Release, series: Series) -> int:
 
 def is_never_revised(series: Series) -> bool:
     """Say whether there are earlier releases, and the latest repeats every value of each."""
-    revisions = (revision(*shared(series, release.series), False) for release in series.releases)
+    revisions = (revision(*overlapping_values(series, release.series), log=False) for release in series.releases)
     return bool(series.releases) and not any(np.nan_to_num(x).any() for x in revisions)
 
 
-def too_few(series: Series) -> str:
+def why_revisions_are_unknown(series: Series) -> str:
     """Say why the releases show too little of the source's revisions."""
     if is_never_revised(series):
         return (
@@ -63,7 +69,7 @@ def too_few(series: Series) -> str:
     )
 
 
-def projected(solution: Solution, spec: Spec) -> Solution:
+def with_projection(solution: Solution, spec: Spec) -> Solution:
     """Return the solution with the user's projection, if the series has one."""
     values = solution.series.projection
     if values is None:
@@ -75,9 +81,9 @@ def warn_of_few_releases(series: Series, notes: Notes) -> None:
     """Warn if the releases are too few, or too recent, to show how the source revises its data."""
     if not series.releases:
         return
-    used = precedents(series)
+    used = comparable_releases(series)
     if not used:
-        notes.alert(f"{too_few(series)} The bands leave them out.")
+        notes.alert(f"{why_revisions_are_unknown(series)} The bands leave them out.")
     elif _age(used[0], series) < SETTLING_YEARS * series.timeline.per_year:
         notes.alert(
             f"With {count(len(series.releases), 'release')}, too few are old enough to show all their revisions, "
@@ -92,11 +98,14 @@ def check_projection(solution: Solution, notes: Notes) -> None:
     end = solution.series.extent.stop
     label = solution.timeline.label
     if solution.log and (solution.projection <= 0).any():
+        row = end + int(np.argmax(solution.projection <= 0))
         raise InputError(
-            f"The projection is not positive at {label(end + int(np.argmax(solution.projection <= 0)))}, and the "
-            "series is modelled in logs. Give levels in the units of the data, not rates of growth."
+            f"The projection is not positive at {label(row)}, and the series is modelled in logs. "
+            "Give levels in the units of the data, not rates of growth."
         )
-    if abs(solution.departure[0]) > FAR * np.sqrt(solution.fit.sigma2) > 0:
+    distance = abs(solution.departure[0])
+    limit = WARNING_DISTANCE * np.sqrt(solution.fit.sigma2)
+    if limit > 0 and distance > limit:
         forecast = replace(solution, projection=np.empty(0)).columns(1)["observed"][-1]
         notes.alert(
             f"The projection for {label(end)} is {solution.projection[0]:.6g}, far from the model's {forecast:.6g}. "

@@ -111,15 +111,15 @@ def _remark_on_gaps(solution: Solution, notes: Notes) -> None:
         empty = np.flatnonzero(is_in_empty_season[: round(timeline.seasonal_lag)])
         sampling = timeline.sampling
         notes.alert(
-            f"The series has no value at {timeline.spell(first + empty)}, nor then in any other "
+            f"The series has no value at {timeline.describe(first + empty)}, nor then in any other "
             f"{sampling.seasonal_cycle}. Those {sampling.seasons} get no seasonal effect, so their forecasts are of "
             "the adjusted series, and the effects of the others are centred among themselves."
         )
     gaps = first + np.flatnonzero(is_missing & ~is_in_empty_season)
     if len(gaps) and skips_holidays(timeline, np.flatnonzero(~is_missing)):
-        notes.add(f"Weekdays without a value are taken as holidays: {timeline.spell(gaps, 3)}.")
+        notes.add(f"Weekdays without a value are taken as holidays: {timeline.describe(gaps, 3)}.")
     elif len(gaps):
-        where = timeline.spell(gaps)
+        where = timeline.describe(gaps)
         notes.add(f"The series has no value at {where}. The components there are interpolated by the model.")
 
 
@@ -127,7 +127,7 @@ def _remark_on_closures(closures: Closures, series: Series, notes: Notes) -> Non
     """Say how each kind of zero was treated."""
 
     def dates(zeros: np.ndarray) -> str:
-        return series.timeline.spell(series.extent.start + np.flatnonzero(zeros))
+        return series.timeline.describe(series.extent.start + np.flatnonzero(zeros))
 
     if closures.seasonal.any():
         notes.add(
@@ -161,7 +161,7 @@ def remark_on_components(fitted: FittedSeries, notes: Notes) -> None:
         negative = np.flatnonzero(fitted.columns["adjusted"] < 0)
         if len(negative):
             notes.alert(
-                f"The adjusted series is negative at {series.timeline.spell(negative)}, although no value is. For "
+                f"The adjusted series is negative at {series.timeline.describe(negative)}, although no value is. For "
                 "small counts, aggregate to a lower frequency, or add a constant and pass log=True. For a closure, "
                 "make the zeros missing."
             )
@@ -169,6 +169,6 @@ def remark_on_components(fitted: FittedSeries, notes: Notes) -> None:
         missed = missed_totals(series, fitted.columns, solution.annual_totals, solution.transform)
         if len(missed):
             notes.add(
-                f"The annual totals do not hold from {series.timeline.spell(missed)}, where the factors are kept as "
+                f"The annual totals do not hold from {series.timeline.describe(missed)}, where the factors are kept as "
                 "published. An update that revises some date of each such year restores them."
             )

@@ -19,7 +19,9 @@ MOST_NAMED = 6  # dates in a message
 
 def with_slips(fitted: FittedSeries, known: Sequence[Slip] = ()) -> FittedSeries:
     """Return a run with its slips: those `known` from an earlier round's figures, and those that it shows itself."""
-    by_row = {slip.row: slip for slip in (*_own_slips(fitted, {slip.row for slip in known}), *known)}
+    known_by_row = {slip.row: slip for slip in known}
+    found_by_row = {slip.row: slip for slip in _find_slips_or_warn(fitted, set(known_by_row))}
+    by_row = found_by_row | known_by_row
     if not by_row:
         return fitted
     slips = tuple(sorted(by_row.values()))
@@ -28,8 +30,11 @@ def with_slips(fitted: FittedSeries, known: Sequence[Slip] = ()) -> FittedSeries
     return replace(fitted, round=fitted.round._replace(slips=slips, remarks=(remark,)))
 
 
-def _own_slips(fitted: FittedSeries, named: set[int]) -> list[Slip]:
-    """Return the unmistakable slips among the detected outliers. Of the others, warn unless their rows are `named`."""
+def _find_slips_or_warn(fitted: FittedSeries, reported: set[int]) -> list[Slip]:
+    """Return the detected outliers that look like typing errors, if all of them are unmistakable.
+
+    Otherwise return none, and warn of each one whose row is not already `reported`.
+    """
     solution = fitted.solution
     factors = likely_slips(solution.design, solution.fit, solution.transform, solution.data)
     factors = {outlier: factor for outlier, factor in factors.items() if outlier in fitted.detected}
@@ -37,10 +42,10 @@ def _own_slips(fitted: FittedSeries, named: set[int]) -> list[Slip]:
         slips = []
         for outlier, factor in factors.items():
             expected = solution.y[outlier.row - solution.design.first] / factor
-            slips.append(Slip(outlier.row, as_given(expected, fitted.asked), False))
+            slips.append(Slip(outlier.row, in_input_units(expected, fitted.asked), is_revision=False))
         return slips
     for outlier, factor in factors.items():
-        if outlier.row not in named:
+        if outlier.row not in reported:
             size = f"{factor:,.1f} times" if factor > 1 else f"1/{1 / factor:,.1f} of"
             fitted.notes.alert(
                 f"The value for {solution.timeline.label(outlier.row)} is {size} what the dates around it suggest. "
@@ -49,8 +54,8 @@ def _own_slips(fitted: FittedSeries, named: set[int]) -> list[Slip]:
     return []
 
 
-def as_given(value: float, spec: Spec) -> float:
-    """Return a figure in the data's units as the series has it, which may be as a log."""
+def in_input_units(value: float, spec: Spec) -> float:
+    """Convert a level to the units in which the user gave the series: to a log, if the series was given in logs."""
     return LOG_UNITS[spec.log] * math.log(value) if isinstance(spec.log, str) else float(value)
 
 
@@ -65,7 +70,7 @@ def slip_sentence(slips: Sequence[Slip], series: Series) -> str:
     date = series.timeline.label(first.row)
     if len(slips) == 1:
         return f"The value for {date} is likely a slip: it is {figures}."
-    dates = series.timeline.spell(np.array([slip.row for slip in slips]))
+    dates = series.timeline.describe(np.array([slip.row for slip in slips]))
     return f"The values for {dates} are likely slips: that for {date} is {figures}."
 
 

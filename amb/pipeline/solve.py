@@ -17,7 +17,7 @@ from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.fixed import check_chosen_scale, warn_of_changed_coefficients
 from amb.pipeline.frequent import apply_weekly_convention
 from amb.pipeline.method import Method, ModelBased
-from amb.pipeline.projection import check_projection, projected, warn_of_few_releases
+from amb.pipeline.projection import check_projection, warn_of_few_releases, with_projection
 from amb.pipeline.remarks import remark_on_choices, remark_on_components, remark_on_data
 from amb.pipeline.shocks import placed
 from amb.pipeline.slips import with_slips
@@ -66,7 +66,7 @@ def run_unscreened(
     if published is not None:
         solution = replace(solution, published=published)
     solution = placed(solution, spec, notes)
-    solution = projected(solution, spec)
+    solution = with_projection(solution, spec)
     warn_of_few_releases(series, notes)
     check_projection(solution, notes)
     if spec.long_run_growth is not None:
@@ -83,7 +83,7 @@ def restore(series: Series, spec: Spec, published: Published | None = None) -> S
         solution = in_logs(series, spec, Notes(), _as_specified)
     else:
         solution = _as_specified(series, spec, Notes())
-    return projected(replace(solution, published=published), spec)
+    return with_projection(replace(solution, published=published), spec)
 
 
 def _as_specified(series: Series, spec: Spec, notes: Notes) -> Solution:

@@ -227,7 +227,7 @@ def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
         return None if spec.log is None else bool(spec.log)
 
     def dates(where: np.ndarray) -> str:
-        return series.timeline.spell(series.extent.start + np.flatnonzero(where))
+        return series.timeline.describe(series.extent.start + np.flatnonzero(where))
 
     if has_automatic_logs(spec):
         raise InputError(

@@ -62,7 +62,7 @@ def on_scale_of_mode(series: Series, spec: Spec) -> Spec:
             kind = "negative" if mode is PSEUDO_ADDITIVE else "zero or negative"
             raise InputError(
                 f'X-11 cannot use mode="{mode.name}", because the series is {kind} at '
-                f"{series.timeline.spell(np.flatnonzero(is_refused))}. Leave out the mode, so that a closure is "
+                f"{series.timeline.describe(np.flatnonzero(is_refused))}. Leave out the mode, so that a closure is "
                 'recognised, or make those values missing, or give mode="additive".'
             )
     if spec.log is not None:
@@ -174,7 +174,7 @@ def run_x11(
 
     def require_positive(values: Array, subject: str, way_out: str) -> None:
         if not values.min() > 0:
-            where = timeline.spell(design.first + dates[~(values > 0)])
+            where = timeline.describe(design.first + dates[~(values > 0)])
             raise InputError(f'With mode="{mode.name}", {subject} is not positive at {where}. {way_out}')
 
     if mode in (MULTIPLICATIVE, LOG_ADDITIVE):

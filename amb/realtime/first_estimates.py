@@ -20,7 +20,7 @@ def first_estimates(fitted: FittedSeries, level: float | None) -> Array:
     """
     series = fitted.series
     if level is not None:
-        latest_band(fitted, "cycle", level, False, None)  # refuses a bad level before the work
+        latest_band(fitted, "cycle", level, known_model=False, source=None)  # refuses a bad level before the work
     first = series.extent.start + fewest_values(series) - 1
     later_dates = series.extent.stop - 1 - first
     if series.timeline.is_frequent or not 0 < later_dates <= MOST_VINTAGES:
@@ -40,7 +40,7 @@ def first_estimates(fitted: FittedSeries, level: float | None) -> Array:
             continue
         vintage = vintage_of(result, "cycle")
         if level is not None:
-            vintage = vintage._replace(band=latest_band(result, "cycle", level, False, None))
+            vintage = vintage._replace(band=latest_band(result, "cycle", level, known_model=False, source=None))
         vintage = vintage.in_units(log=fitted.growth_in_percent)
         estimates[:, data.row] = (vintage.values[-1], *vintage.band)
     return estimates

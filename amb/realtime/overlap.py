@@ -188,7 +188,7 @@ class Overlap:
         had_value = ~np.isnan(self.placed(self.old.series.values, self.shift))
         lost = new.start + np.flatnonzero((np.isnan(self.series.values) & had_value)[new])
         if len(lost):
-            phrases.append(f"they lack {count(len(lost), 'value')}, at {self.series.timeline.spell(lost)}")
+            phrases.append(f"they lack {count(len(lost), 'value')}, at {self.series.timeline.describe(lost)}")
         return phrases
 
     def _changes(self, *lags: int) -> tuple[Array, Array]:

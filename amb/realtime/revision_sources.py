@@ -13,7 +13,7 @@ from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solve import run
 from amb.realtime.windows import Rerun, attempt, first_row, growing, window
 from amb.series.series import Series
-from amb.series.vintages import change_of_base, last_row, latest_of, shared
+from amb.series.vintages import change_of_base, last_row, latest_of, overlapping_values
 from amb.spec.spec import Spec
 from amb.support.types import Array
 
@@ -79,7 +79,7 @@ def to_todays_base(then: FittedSeries, today: FittedSeries) -> float:
     """Return the factor that puts an earlier release on today's base year."""
     later = replace(today.series, values=today.columns["observed"])
     earlier = replace(then.series, values=then.columns["observed"])
-    return change_of_base(*shared(later, earlier))
+    return change_of_base(*overlapping_values(later, earlier))
 
 
 def counterparts(release: DataVintage, spec: Spec, latest: FittedSeries) -> list[FittedSeries | AmbError]:

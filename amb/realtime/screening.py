@@ -16,7 +16,7 @@ from amb.identify.fits import rounding_floor
 from amb.identify.slips import GROSS_FACTOR, Slip
 from amb.identify.thresholds import SLIP_FACTOR
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.slips import as_given
+from amb.pipeline.slips import in_input_units
 from amb.pipeline.solution import Solution, known_horizon
 from amb.pipeline.validate import LOG_UNITS
 from amb.realtime.overlap import Overlap
@@ -73,7 +73,7 @@ class Screening:
         is_shifted = stands_out & _moves_decimal_point(later, earlier)
         suspects = rows[is_large | is_shifted | self._is_far(later, earlier)]
         return [
-            Slip(row, self._as_given(self._earlier[row]), True)
+            Slip(row, self._in_input_units(self._earlier[row]), is_revision=True)
             for row in suspects.tolist()
             if not self._is_correction(row)
         ]
@@ -81,7 +81,7 @@ class Screening:
     def _revised_to_zero(self) -> list[Slip]:
         """Return the zeros that replace a figure. A new zero may be a closure, but these are likely empty cells."""
         rows = [row for row in self._overlap.closed.tolist() if not np.isnan(self._earlier[row])]
-        return [Slip(row, self._as_given(self._earlier[row]), True) for row in rows]
+        return [Slip(row, self._in_input_units(self._earlier[row]), is_revision=True) for row in rows]
 
     def _is_correction(self, row: int) -> bool:
         """Return whether a revision brings a value at least half way to where it should have been."""
@@ -125,7 +125,7 @@ class Screening:
             expected = transform.combine(forecasts[row], transform.inverse(np.array(usual)))
             is_partly_closed = departures[row] < 0 and np.isin([row - 1, row + 1], overlap.closed).any()
             if row not in listed and not is_partly_closed and self._is_far(overlap.later[row], expected).all():
-                slips.append(Slip(row, self._as_given(expected[0]), False))
+                slips.append(Slip(row, self._in_input_units(expected[0]), is_revision=False))
             elif is_ahead:
                 sound.append(departures[row])
                 shock = 0.0
@@ -172,7 +172,7 @@ class Screening:
                 continue
             expected = overlap.rebased(np.array([self._in_data_units(slip.expected)]))
             if not len(overlap.added) or _differs_by(GROSS_FACTOR, overlap.later[row], expected).all():
-                found.append(Slip(row, self._as_given(expected[0]), slip.is_revision))
+                found.append(Slip(row, self._in_input_units(expected[0]), slip.is_revision))
         return found
 
     def _is_far(self, values: Array, expected: Array) -> np.ndarray:
@@ -206,8 +206,8 @@ class Screening:
         log = self._overlap.old.spec.log
         return math.exp(given / LOG_UNITS[log]) if isinstance(log, str) else given
 
-    def _as_given(self, value: float) -> float:
-        return as_given(value, self._overlap.old.spec)
+    def _in_input_units(self, value: float) -> float:
+        return in_input_units(value, self._overlap.old.spec)
 
 
 def lone_slips(slips: Sequence[Slip]) -> list[Slip]:

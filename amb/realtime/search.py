@@ -95,7 +95,9 @@ def untreated_rows(fitted: FittedSeries, rows: set[int]) -> list[int]:
     design = solution.design
     if not rows:
         return []
-    _, searched = find_outliers(solution.fit, design, frozenset(design.outliers), False, min(rows), solution.transform)
+    _, searched = find_outliers(
+        solution.fit, design, frozenset(design.outliers), free=False, earliest=min(rows), transform=solution.transform
+    )
     return sorted({x.row for x in searched.outliers if x not in design.outliers} & rows)
 
 

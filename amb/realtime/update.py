@@ -221,7 +221,7 @@ def _run_without_search(
     untreated = untreated_rows(new, rows - {slip.row for slip in slips})
     if untreated:
         new.notes.alert(
-            f"The new data would have an outlier at {series.timeline.spell(np.array(untreated))}. This update keeps "
+            f"The new data would have an outlier at {series.timeline.describe(np.array(untreated))}. This update keeps "
             "the outliers as they were, so that value is taken as ordinary, and it distorts the figures around it. "
             "Pass outliers='auto' to treat it."
         )

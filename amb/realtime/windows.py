@@ -264,6 +264,6 @@ def successes(series: Series, found: dict[int, T | AmbError], subject: str, note
     failed = [row for row, item in found.items() if isinstance(item, AmbError)]
     if failed:
         starts_later = failed == list(found)[: len(failed)]  # as a method does that needs more data
-        note = f"{subject} has no vintage for {series.timeline.spell(np.array(failed))}. {found[failed[0]]}"
+        note = f"{subject} has no vintage for {series.timeline.describe(np.array(failed))}. {found[failed[0]]}"
         notes.add(note, urgent=not starts_later)
     return {row: item for row, item in found.items() if not isinstance(item, AmbError)}

@@ -117,7 +117,7 @@ class Outlier(NamedTuple):
         return self.kind in ("AO", "TC", "LS")
 
     def dates(self, timeline: Timeline) -> str:
-        """Spell its date, or its range of dates."""
+        """Format its date, or its range of dates."""
         if KINDS[self.kind].has_end:
             return f"{timeline.label(self.row)}..{timeline.label(self.end)}"
         return timeline.label(self.row)

@@ -44,7 +44,7 @@ class Regressor:
         lacking = rows[np.isnan(column)]
         if len(lacking):
             raise InputError(
-                f"The regressor {self.name!r} has no value for {timeline.spell(lacking)}. "
+                f"The regressor {self.name!r} has no value for {timeline.describe(lacking)}. "
                 "Pass `regressors=` with values for those dates."
             )
         return column

@@ -244,7 +244,7 @@ def _usual_change(adjusted: Array, unit: str) -> float:
 
 
 def _change(values: Array, row: int, lag: int, unit: str, usual: float) -> str:
-    """Spell the change over `lag` periods up to a row."""
+    """Format the change over `lag` periods up to a row."""
     if row < lag:
         return NOTHING
     (change,) = _difference(values[[row]], values[[row - lag]], unit)

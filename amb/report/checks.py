@@ -80,7 +80,7 @@ def check_name(test: str) -> str:
 
 
 def size_of_check(test: str, statistic: float) -> str:
-    """Spell the statistic of a check that has no p-value."""
+    """Format the statistic of a check that has no p-value."""
     if test in IN_STANDARD_ERRORS:
         return f"{statistic:.1f} sd"
     if test in PEAKS:

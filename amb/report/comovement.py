@@ -53,7 +53,7 @@ def _table(found: "Comovement") -> str:
 
 
 def _cells(row: dict[str, Any], significance: float) -> list[str]:
-    """Spell a row of `moments`. A test is significant if its p-value is below `significance`."""
+    """Format a row of `moments`. A test is significant if its p-value is below `significance`."""
     name = words.plain(row["series"])
     if len(name) > LONGEST_NAME:
         name = name[: LONGEST_NAME - 3] + "..."

@@ -53,7 +53,7 @@ def _equation(name: str, letter: str, spectrum: Spectrum, period: float) -> str:
 
 
 def factors(polynomial: Array, period: float = 1) -> list[str]:
-    """Spell the factors of a lag polynomial: its unit roots, then one for each real root or complex pair.
+    """Format the factors of a lag polynomial: its unit roots, then one for each real root or complex pair.
 
     >>> factors(np.array([1.0, -2.5, 2.0, -0.5]))
     ['(1 - B)²', '(1 - 0.5B)']
@@ -62,7 +62,10 @@ def factors(polynomial: Array, period: float = 1) -> list[str]:
     known = {"(1 - B)": differences(1), "S(B)": seasonal_sum(period), "(1 + B)": np.ones(2)}
     powers: Counter[str] = Counter()
     for name, divisor in known.items():
-        while len(divisor) > 1 and (quotient := _divided(polynomial, divisor)) is not None:
+        while len(divisor) > 1:
+            quotient = _divided(polynomial, divisor)
+            if quotient is None:
+                break
             powers[name] += 1
             polynomial = quotient
     for root in sorted(inverse_roots(polynomial), key=lambda root: abs(np.angle(root))):
@@ -82,7 +85,7 @@ def _divided(polynomial: Array, divisor: Array) -> Array | None:
 
 
 def _spelled(*coefficients: float) -> str:
-    """Spell 1 + c₁B + c₂B². It gets more than four decimals where fewer would show a unit root that is not there."""
+    """Format 1 + c₁B + c₂B². It gets more than four decimals where fewer would show a unit root that is not there."""
     at_one = abs(1 + sum(coefficients))
     decimals = int(np.clip(1 - np.floor(np.log10(at_one or 1.0)), 4, 9))
     text = "(1"

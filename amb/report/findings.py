@@ -14,7 +14,7 @@ from amb.diagnostics import Quality, quality
 from amb.diagnostics.seasonal import has_seasonal
 from amb.io.spacing import skips_holidays
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.projection import precedents
+from amb.pipeline.projection import comparable_releases
 from amb.pipeline.sample_trend import is_too_short
 from amb.pipeline.x11_method import X11Method
 from amb.report import words
@@ -103,7 +103,7 @@ class Findings:
     @property
     def covers_source(self) -> bool:
         """Whether the bands allow for revisions of the source data."""
-        return bool(precedents(self.fitted.series))
+        return bool(comparable_releases(self.fitted.series))
 
     @property
     def error(self) -> Error:
@@ -129,7 +129,9 @@ class Findings:
     @property
     def chance_above(self) -> float:
         """The chance that the final estimate of the latest cycle lies above trend."""
-        (chance,) = chance_above(outlook(self.fitted, 0), "cycle", False, True, slice(-1, None))
+        (chance,) = chance_above(
+            outlook(self.fitted, 0), "cycle", known_model=False, source=True, dates=slice(-1, None)
+        )
         return float(chance)
 
     @cached_property

@@ -38,12 +38,12 @@ class Latest(NamedTuple):
     @property
     def size(self) -> str:
         """The value without its sign, as in "1.2%"."""
-        return self.spell(abs(self.value))
+        return self.format(abs(self.value))
 
     @property
     def signed(self) -> str:
         """The value with its sign, as in "+1.2%"."""
-        return self.spell(self.value, signed=True)
+        return self.format(self.value, signed=True)
 
     @property
     def band(self) -> str:
@@ -51,14 +51,14 @@ class Latest(NamedTuple):
         lower = self.digits(self.lower, signed=True)
         if self.unit.startswith("%"):
             lower += "%"
-        return f"{lower} to {self.spell(self.upper, signed=True)}"
+        return f"{lower} to {self.format(self.upper, signed=True)}"
 
     def digits(self, x: float, *, signed: bool = False) -> str:
-        """Spell a number to the precision at which half the band's width shows two digits."""
+        """Format a number to the precision at which half the band's width shows two digits."""
         return number(x, (self.upper - self.lower) / 2, signed=signed)
 
-    def spell(self, x: float, *, signed: bool = False) -> str:
-        """Spell a number to that precision, with the unit."""
+    def format(self, x: float, *, signed: bool = False) -> str:
+        """Format a number to that precision, with the unit."""
         return with_unit(self.digits(x, signed=signed), self.unit)
 
     def rounds_to_zero(self, x: float) -> bool:

@@ -33,7 +33,7 @@ def render(template: str, **values: Any) -> str:
 
 
 def cells(values: Array, like: float | None = None) -> list[str]:
-    """Spell a column to the precision at which `like` shows two digits: by default, four of its largest value."""
+    """Format a column to the precision at which `like` shows two digits: by default, four of its largest value."""
     like = like or float(np.fmax.reduce(np.abs(values), initial=0.0)) / 100
     return [NOTHING if math.isnan(x) else words.number(x, like) for x in values.tolist()]
 

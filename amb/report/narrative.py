@@ -126,7 +126,7 @@ def _gap_to_trend(found: Findings) -> str:
 
 
 def _size_of_gap(found: Findings) -> str:
-    """Spell the size of the latest cycle. One in the units of the data is also given in percent, if it has a base."""
+    """Format the size of the latest cycle. One in the units of the data is also given in percent, if it has a base."""
     size = found.cycle.size
     columns = found.fitted.columns
     if found.units.swing == POINTS and is_named_as_rate(found.fitted.series):
@@ -140,11 +140,11 @@ def _size_of_gap(found: Findings) -> str:
 def _gap_with_noise(found: Findings) -> str:
     cycle = found.cycle
     deviation = found.deviation
-    if cycle.spell(deviation) == cycle.spell(cycle.value):
+    if cycle.format(deviation) == cycle.format(cycle.value):
         return "Including the noise makes no difference."
     if cycle.rounds_to_zero(deviation):
         return "Including the noise, the series is on trend."
-    return f"Including the noise, the series is {cycle.spell(abs(deviation))} {_side(deviation)} trend."
+    return f"Including the noise, the series is {cycle.format(abs(deviation))} {_side(deviation)} trend."
 
 
 def _range_of_gap(found: Findings) -> str:
@@ -152,8 +152,8 @@ def _range_of_gap(found: Findings) -> str:
     cycle = found.cycle
     if cycle.is_exact:
         return ""
-    lower = f"{cycle.spell(abs(cycle.lower))} {_side(cycle.lower)}"
-    upper = f"{cycle.spell(abs(cycle.upper))} {_side(cycle.upper)}"
+    lower = f"{cycle.format(abs(cycle.lower))} {_side(cycle.lower)}"
+    upper = f"{cycle.format(abs(cycle.upper))} {_side(cycle.upper)}"
     band = (
         f"Later data will revise this estimate: with {words.share(LEVEL)} probability, it will settle between "
         f"{lower} and {upper} trend."

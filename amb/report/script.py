@@ -180,7 +180,7 @@ def _fiscal_index(series: Series) -> str:
 
 
 def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
-    """Spell the choices. `listed` holds the regressors that the variable `regressors` does."""
+    """Format the choices. `listed` holds the regressors that the variable `regressors` does."""
     choices: dict[str, Any] = choices_of(spec)
     if spec.model is not None:  # it holds the orders
         choices = {name: x for name, x in choices.items() if name not in ("order", "seasonal_order", "mean")}
@@ -205,7 +205,7 @@ def _keywords(spec: Spec, listed: Spec) -> dict[str, str]:
 
 
 def _literal(value: Any) -> str:
-    """Spell a value as Python. One of amb's own, such as a `Calendar`, needs the package's name."""
+    """Format a value as Python. One of amb's own, such as a `Calendar`, needs the package's name."""
     return f"amb.{value!r}" if is_dataclass(value) else repr(value)
 
 
@@ -229,7 +229,7 @@ def _list(values: Array, indent: int = 0) -> str:
 
 
 def _wrapped(items: list[str], indent: int) -> str:
-    """Spell a list of literals over several lines."""
+    """Format a list of literals over several lines."""
     margin = " " * (indent + 4)
     body = textwrap.fill(
         ", ".join(items), WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False

@@ -50,7 +50,7 @@ def summary(result: Decomposition) -> Summary:
 
 
 def _in_ascii(model: str) -> str:
-    """Spell a model's powers as in "B^12", which every console and log file can take."""
+    """Format a model's powers as in "B^12", which every console and log file can take."""
     return re.sub(f"[{_SUPERSCRIPTS}]+", lambda power: "^" + power[0].translate(_AS_DIGITS), model)
 
 

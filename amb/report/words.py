@@ -75,7 +75,7 @@ def sentences(*texts: str) -> str:
 
 
 def number(value: float, like: float | None = None, *, signed: bool = False) -> str:
-    """Spell a value to the precision at which `like` shows two digits. By default it gets three of its own.
+    """Format a value to the precision at which `like` shows two digits. By default it gets three of its own.
 
     >>> number(1234.567, like=0.52), number(-0.004, like=3.1), number(0.012345, signed=True)
     ('1,234.57', '0.0', '+0.0123')
@@ -111,17 +111,17 @@ def with_minus_signs(text: str) -> str:
 
 
 def setting(value: float) -> str:
-    """Spell a parameter such as λ, which may be 6.65 or 45 million."""
+    """Format a parameter such as λ, which may be 6.65 or 45 million."""
     return f"{math.floor(value):,}" if value >= 1000 else f"{value:.4g}"
 
 
 def share(level: float) -> str:
-    """Spell a share such as 0.95 as "95%"."""
+    """Format a share such as 0.95 as "95%"."""
     return f"{100 * level:g}%"
 
 
 def chance(p: float) -> str:
-    """Spell a chance of a half or more. It is never rounded to a certainty."""
+    """Format a chance of a half or more. It is never rounded to a certainty."""
     return f"{p:.0%}" if p < 0.995 else "over 99%"
 
 
@@ -149,7 +149,7 @@ def at_date(date: str, unit: str, step: str) -> str:
 
 
 def duration(periods: float, period: int | None) -> str:
-    """Spell a length of time in years, or in periods if it is under a year or the year is unknown."""
+    """Format a length of time in years, or in periods if it is under a year or the year is unknown."""
     if period and periods >= period:
         return f"{periods / period:,.1f} years"
     return f"{periods:,.1f} {period_name(period)}s"

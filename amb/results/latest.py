@@ -28,7 +28,7 @@ def latest(fitted: FittedSeries, level: float) -> pl.DataFrame:
     cycle_unit = fitted.estimates.swing_unit(fitted.growth_in_percent)
     cycle = bands(fitted, "cycle", level).select("estimate", "lower", "upper")[last].to_numpy()[0]
     cycle = fitted.estimates.at(last).converted("cycle", cycle, cycle_unit)
-    (above,) = chance_above(outlook(fitted, 0), "cycle", False, True, slice(-1, None))
+    (above,) = chance_above(outlook(fitted, 0), "cycle", known_model=False, source=True, dates=slice(-1, None))
 
     request = Request("trend_cycle", level, percent=None, against=None)
     with captured_warnings():  # earlier dates without a growth rate are of no concern

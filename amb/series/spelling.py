@@ -38,7 +38,7 @@ def first_day_of(month: int) -> int:
     return int(np.datetime64(month, "M").astype("M8[D]").astype(np.int64))
 
 
-def spell_day(day: int) -> str:
+def iso_date(day: int) -> str:
     return str(np.datetime64(int(day), "D"))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from amb.errors import InputError
 from amb.series.frequencies import DAYS, WEEKS, Sampling, sampling_of
-from amb.series.spelling import is_integer, month_of, parse, spell_day
+from amb.series.spelling import is_integer, iso_date, month_of, parse
 from amb.support.types import WEEKS_A_YEAR
 from amb.support.wording import listed
 
@@ -20,7 +20,7 @@ Integers = NDArray[np.int64]
 Unit = Literal["row", "month", "half_month", "ten_days", "week_of_year", "day", "business_day", "listed"]
 
 _A_MONDAY = 4  # 5 January 1970
-_SHORT = 5_000  # rows of a table, up to which its fixed costs matter more than its memory
+_SHORT = 5_000  # tables of up to so many rows are built for speed, and longer ones to save memory
 _ROW = re.compile(r"(?:t\s*=\s*)?(-?\d{1,15})")
 
 
@@ -113,7 +113,7 @@ class Timeline:
 
     @property
     def frequency(self) -> float | None:
-        """The `period=` that reads such values again."""
+        """The values a year as `period=` takes them. Unlike `period`, it is no whole number for fractional weeks."""
         return WEEKS_A_YEAR if self.fractional else self.period
 
     @property
@@ -138,14 +138,17 @@ class Timeline:
         return days if self.week_ends is None else days + (self.week_ends + _A_MONDAY - days) % 7
 
     @property
-    def _first_label(self) -> int:
-        """The months, quarters or years from the start of 1970 to the one whose name row 0 bears."""
+    def _first_period_number(self) -> int:
+        """The number of the month, quarter or year that row 0 is labelled as, counted from 0 at the start of 1970."""
         if self.fiscal is None or self.fiscal.given_as == "starts":
             return self.origin // self.step
         return (self.origin + 13 - self.fiscal.starts) // self.step
 
     def in_fiscal_year(self, fiscal: FiscalYear | None) -> "Timeline":
-        """Turn calendar quarters or years into the fiscal ones that begin in them, or end there if so given."""
+        """Turn calendar quarters or years into fiscal ones. Any other timeline comes back as it is.
+
+        Each becomes the fiscal period that begins in it, or that ends in it if the dates were given as "ends".
+        """
         if fiscal is None or self.fiscal or self.unit != "month" or self.step not in (3, 12):
             return self
         origin = self.origin + (fiscal.starts - 1 - self.origin) % self.step
@@ -201,8 +204,8 @@ class Timeline:
             return first_days(self.unit, self.origin + self.step * rows)
         if len(rows) and not 0 <= rows.min() <= rows.max() < len(self.listed):
             raise InputError(
-                f"The dates are irregular, so there are none outside {spell_day(self.listed[0])} to "
-                f"{spell_day(self.listed[-1])}. Add rows with empty values for the dates that you need."
+                f"The dates are irregular, so there are none outside {iso_date(self.listed[0])} to "
+                f"{iso_date(self.listed[-1])}. Add rows with empty values for the dates that you need."
             )
         return np.array([self.listed[row] for row in rows.tolist()], dtype=np.int64)
 
@@ -213,12 +216,12 @@ class Timeline:
         return (count_units(self.unit, days) - self.origin) // self.step
 
     def label(self, row: int) -> str:
-        """Spell a row as arguments and messages do: 1990-06, 1990Q2, 1990, 1990-06-04 or t=17."""
+        """Format a row as arguments and messages do: 1990-06, 1990Q2, 1990, 1990-06-04 or t=17."""
         if self.unit == "row":
             return f"t={row}"
         if self.unit != "month":
             return str(self.dates(1, row)[0])
-        first_month = self.step * self._first_label if self.fiscal else self.origin
+        first_month = self.step * self._first_period_number if self.fiscal else self.origin
         years, month = divmod(first_month + self.step * int(row), 12)
         year = f"{1970 + years:04}"
         if self.step == 12:
@@ -226,7 +229,10 @@ class Timeline:
         return f"{year}Q{month // 3 + 1}" if self.step == 3 else f"{year}-{month + 1:02}"
 
     def calendar_label(self, row: int) -> str:
-        """Spell a row for another timeline's `calendar_row`: a fiscal period by a day in it, not by its name."""
+        """Return a label that means the same dates on any timeline, and that `calendar_row` reads.
+
+        A fiscal period is labelled by its first or last day, since a name such as 2005Q2 depends on the fiscal year.
+        """
         if self.fiscal is None:
             return self.label(row)
         if self.fiscal.given_as == "ends":
@@ -234,14 +240,17 @@ class Timeline:
         return str(self.dates(1, row)[0])
 
     def calendar_row(self, label: str) -> int:
-        """Return the row of a day, or of a period of the calendar, whatever the names of these rows are."""
+        """Return the row of a label, reading 2005Q2 as the calendar's quarter even if the rows have fiscal names."""
         span = parse(label)
         return (self.without_fiscal_year() if span and span.months else self).locate(label)
 
-    def spell(self, rows: Integers, most: int = 6) -> str:
-        """Spell rising rows for a message, with runs as ranges: "1990-01 to 1990-04 and 1991-02"."""
+    def describe(self, rows: Integers, most: int = 6) -> str:
+        """Format rising rows for a message, with runs as ranges: "1990-01 to 1990-04 and 1991-02"."""
         runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-        words = [" to ".join(map(self.label, sorted({int(run[0]), int(run[-1])}))) for run in runs[:most]]
+        words = []
+        for run in runs[:most]:
+            first, last = int(run[0]), int(run[-1])
+            words.append(self.label(first) if first == last else f"{self.label(first)} to {self.label(last)}")
         if len(runs) > most:
             words.append(f"{sum(map(len, runs[most:])):,} more")
         return listed(words)
@@ -263,12 +272,13 @@ class Timeline:
         if self.unit == "month" and span.months == self.step and not is_fiscal_name:
             return month_of(span.first) // self.step - self.origin // self.step
         if self.unit == "day" and span.last - span.first + 1 == self.step:  # the row whose date lies in the span
-            return -((self.origin - span.first) // self.step)
+            return _divide_rounding_up(span.first - self.origin, self.step)
         if self.fractional and span.first == span.last:  # the week that holds the day
-            return -((self.last_days(np.zeros(1, dtype=np.int64)).item() - span.first) // 7)
+            end_of_first_week = self.last_days(np.zeros(1, dtype=np.int64)).item()
+            return _divide_rounding_up(span.first - end_of_first_week, 7)
         first, last = self.rows(np.array([span.first, span.last], dtype=np.int64)).tolist()
         if is_fiscal_name and span.months >= self.step:
-            first, last = (month_of(day) // self.step - self._first_label for day in (span.first, span.last))
+            first, last = (month_of(day) // self.step - self._first_period_number for day in (span.first, span.last))
         if self.unit == "listed":
             if first < 0 or self.listed[first] < span.first:  # that date precedes the span
                 first += 1
@@ -287,11 +297,15 @@ class Timeline:
         if self.unit == "row":
             return row % period
         if self.unit in ("month", "half_month", "ten_days", "week_of_year"):
-            return (self._first_label + row) % period
+            return (self._first_period_number + row) % period
         date = self.dates(1, row)[0]
         elapsed = int((date - date.astype("M8[Y]")).astype(np.int64))
         season = elapsed // self.step if self.unit == "day" else elapsed * period // 365
         return min(season, period - 1)
+
+
+def _divide_rounding_up(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)
 
 
 def _row_number(when: Any) -> int:
@@ -307,6 +321,7 @@ def _row_number(when: Any) -> int:
 
 
 def _key_frame(timeline: Timeline, first: int, count: int) -> pl.DataFrame:
+    """Return a table with only the column `date`, or `t`, for `count` rows from row `first`."""
     return timeline.key_column(np.arange(first, first + count)).to_frame()
 
 

@@ -100,7 +100,7 @@ class Vintages(PickledByForm):
         revised = np.full((len(by_last_row), ages), np.nan)
         for by_age, (row, earlier) in zip(revised, by_last_row.items(), strict=True):
             if row < len(latest):
-                newest_first = np.diff(revision(*shared(latest, earlier), log))[::-1][:ages]
+                newest_first = np.diff(revision(*overlapping_values(latest, earlier), log))[::-1][:ages]
                 by_age[: len(newest_first)] = newest_first * scale
         known = [x[~np.isnan(x)] for x in revised.T]
         rows = [(age, len(x), x.mean(), np.sqrt(np.mean(x**2))) for age, x in enumerate(known) if len(x)]
@@ -175,7 +175,7 @@ def last_row(series: Series, among: Series) -> int:
     return offset(series, among) + series.extent.stop - 1
 
 
-def shared(later: Series, earlier: Series) -> tuple[Array, Array]:
+def overlapping_values(later: Series, earlier: Series) -> tuple[Array, Array]:
     """Return the values of two releases on the dates that both span."""
     shift = offset(earlier, later)
     start = max(later.extent.start, earlier.extent.start + shift)

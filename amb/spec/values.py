@@ -101,7 +101,7 @@ def _names_shock(text: Any) -> bool:
 
 
 def _when(value: Any, edge: str = "start") -> str | int:
-    """Spell a date, so that a spec holds only plain values. A fiscal Period's name would not say which days it has."""
+    """Format a date, so that a spec holds only plain values. A fiscal Period's name would not say which days it has."""
     if hasattr(value, "asfreq") and fiscal_year(value.freq):
         return str(value.asfreq("D", edge))
     return int(value) if isinstance(value, int | np.integer) and not isinstance(value, bool) else str(value)

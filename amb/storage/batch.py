@@ -182,7 +182,7 @@ def from_bytes(stored: bytes) -> Array:
 
 
 def _encoded(columns: Array) -> str:
-    """Spell numbers in base 64: exact, half the size of decimals, and many times as quick to write and read."""
+    """Format numbers in base 64: exact, half the size of decimals, and many times as quick to write and read."""
     return base64.b64encode(to_bytes(columns)).decode()
 
 

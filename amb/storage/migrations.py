@@ -125,7 +125,7 @@ def _uncentred(regressor: dict[str, Any]) -> dict[str, Any]:
 
 
 def _in_calendar_periods(spec: dict[str, Any]) -> dict[str, Any]:
-    """Spell 2005Q2 as CY2005Q2. Version 0.1 meant the calendar's quarters and years, even for a fiscal index."""
+    """Format 2005Q2 as CY2005Q2. Version 0.1 meant the calendar's quarters and years, even for a fiscal index."""
     for key in ("outliers", "breaks", "shocks", "span"):
         if isinstance(spec.get(key), list | tuple):
             dates = [_QUARTER_OR_YEAR.sub(r"CY\g<0>", x) if isinstance(x, str) else x for x in spec[key]]

@@ -12,7 +12,7 @@ from amb.components.rows import Row, selector
 from amb.components.units import Estimates
 from amb.errors import InputError
 from amb.pipeline.fitted import FittedSeries
-from amb.pipeline.projection import precedents, too_few
+from amb.pipeline.projection import comparable_releases, why_revisions_are_unknown
 from amb.pipeline.sample_trend import has_sample_trend
 from amb.pipeline.solution import Solution
 from amb.support.checks import one_of, periods_ahead, switch
@@ -67,7 +67,7 @@ def warn_of_no_trend(fitted: FittedSeries) -> None:
     rows = np.flatnonzero(fitted.columns["trend"] <= 0)
     if len(rows):
         warn(
-            f"cycle_percent is null at {fitted.series.timeline.spell(rows)}, where the trend is not positive. "
+            f"cycle_percent is null at {fitted.series.timeline.describe(rows)}, where the trend is not positive. "
             'Use "cycle", which is in the units of the data.'
         )
 
@@ -94,7 +94,9 @@ def forecast(
     view = outlook(fitted, periods_ahead("h", h, 1), regressors)
     columns = view.columns
     if level is not None:
-        band = view.band(level_of(view.estimates, "observed"), level, False, known_model, source)
+        band = view.band(
+            level_of(view.estimates, "observed"), level, total=False, known_model=known_model, source=source
+        )
         columns = columns | {"lower": band["lower"], "upper": band["upper"]}
     n = len(fitted.solution.y)
     return fitted.series.table({name: x[n:] for name, x in columns.items()}, fitted.solution.design.first + n)
@@ -110,8 +112,8 @@ def with_source(fitted: FittedSeries, asked: bool | None, known_model: bool) -> 
         raise InputError("source_revisions=True needs the source's releases. Decompose what amb.read_vintages returns.")
     if known_model:
         raise InputError("known_model=True leaves out the source's revisions. Drop it, or source_revisions=True.")
-    if not precedents(fitted.series):
-        raise InputError(f"{too_few(fitted.series)} Leave out source_revisions=True.")
+    if not comparable_releases(fitted.series):
+        raise InputError(f"{why_revisions_are_unknown(fitted.series)} Leave out source_revisions=True.")
     return True
 
 

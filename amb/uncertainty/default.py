@@ -106,7 +106,7 @@ class DefaultErrors:
     def _draws_of_core(self, taps: list[Tap], rng: np.random.Generator, count: int) -> Array:
         """Draw from each source for the correlations between dates, then rescale to the core's variance."""
         errors = self.known.errors
-        future, past = self.known.variances(taps, False)
+        future, past = self.known.variances(taps, total=False)
         paths = self.known.revisions(taps, rng, count)
         paths += rng.standard_normal((count, len(self.effects))) @ through(taps, self.effects)
         drawn_variance = future + past + _squares(taps, self.effects)
@@ -116,7 +116,9 @@ class DefaultErrors:
             for tap in taps:
                 paths += tap.scale * carried(tap.selector @ response, innovations, paths.shape[1])
             drawn_variance += variance_from_future(taps, response, errors.length, errors.horizon)
-        paths *= np.sqrt(self._core(taps, future, past, False) / np.where(drawn_variance > 0, drawn_variance, 1.0))
+        paths *= np.sqrt(
+            self._core(taps, future, past, total=False) / np.where(drawn_variance > 0, drawn_variance, 1.0)
+        )
 
         paths += rng.standard_normal((count, len(self.further))) @ through(taps, self.further)
         return paths * np.sqrt(self.degrees / rng.chisquare(self.degrees, (count, 1)))  # from normal to Student's t

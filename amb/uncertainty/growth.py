@@ -113,7 +113,7 @@ def growth_columns(
     dates = np.arange(lag + average - 1, count)
     lacking = dates[np.isnan(figure.estimate[dates])]
     if len(lacking):
-        _warn_of_no_base(request.component, subject.timeline.spell(subject.first + lacking))
+        _warn_of_no_base(request.component, subject.timeline.describe(subject.first + lacking))
     return _with_band(subject, request, figure), unit
 
 

@@ -26,7 +26,7 @@ from amb.spec.spec import Spec
 from amb.uncertainty.alternatives import NEGLIGIBLE, Group
 
 MOST_OUTLIERS = 6  # the latest ones, whose type is reconsidered
-OPEN_YEARS = 4  # after which new data say next to nothing of an outlier's type
+RECENT_YEARS = 4  # after which new data say next to nothing of an outlier's type
 MOST_NEAR_MISSES = 2
 NEAR_MISS_YEARS = 2  # the latest ones, in which a large residual may yet prove an outlier
 
@@ -34,12 +34,17 @@ NEAR_MISS_YEARS = 2  # the latest ones, in which a large residual may yet prove 
 def other_outliers(solution: Solution, own: Spec, found: list[Outlier]) -> Iterator[Group]:
     """Yield alternative types (AO, LS, TC or none) for the recent outliers `found`, and for recent near misses.
 
-    The odds are the likelihood ratio less the penalty of an outlier, so they are even at the critical value.
+    A near miss is a date at which an outlier fell just short of the critical value. Twice the log of the odds is the
+    likelihood-ratio statistic less the penalty of an outlier, so the odds are even at the critical value.
+    `own` holds the choices that the user made.
     """
     design = solution.design
     penalty = search_penalty(design, len(solution.y))
     for outlier_sets in _outlier_sets(solution, found, penalty):
-        candidates = [(design.with_outliers(x), penalty * (len(x) - len(design.outliers))) for x in outlier_sets]
+        candidates = []
+        for outliers in outlier_sets:
+            extra_count = len(outliers) - len(design.outliers)
+            candidates.append((design.with_outliers(outliers), penalty * extra_count))
         group = _likely_designs(solution, candidates)
         yield [(chance, with_shocks(x, own, design.outliers, like=solution)) for chance, x in group]
 
@@ -51,8 +56,8 @@ def _outlier_sets(solution: Solution, found: list[Outlier], penalty: float) -> l
     """
     design = solution.design
     kinds = [kind for kind in design.search.kinds or DETECTED if kind != "SO"]
-    first_open = design.first + len(solution.y) - OPEN_YEARS * max(solution.timeline.per_year, 4)
-    recent = [x for x in found[-MOST_OUTLIERS:] if x.row >= first_open]
+    first_recent = design.first + len(solution.y) - RECENT_YEARS * max(solution.timeline.per_year, 4)
+    recent = [x for x in found[-MOST_OUTLIERS:] if x.row >= first_recent]
     shocks = episodes(design, solution.fit, design.shocks) if recent else []
     first_of_shock = {x: shock.outliers[0] for shock in shocks for x in shock.outliers[:-1]}
 
@@ -96,14 +101,19 @@ def other_calendars(solution: Solution, choices: Spec) -> Iterator[Group]:
         if not terms or not design.calendar:  # it is the only term, and the first must pass a stricter test
             penalty += entry_penalty(solution.fit.model)
         alternative = replace(design, calendar=tuple(x for x in candidates if x in terms))
-        yield _likely_designs(solution, [(alternative, -penalty if term in design.calendar else penalty)])
+        extra_penalty = -penalty if term in design.calendar else penalty
+        yield _likely_designs(solution, [(alternative, extra_penalty)])
 
 
 def _likely_designs(solution: Solution, candidates: list[tuple[Design, float]]) -> Group:
-    """Return the likely ones of some other designs, each given with its extra penalty, in deviance."""
+    """Return the probability and the solution of each candidate design, leaving out the negligible ones.
+
+    Each candidate comes with its penalty beyond that of the present design, in units of -2 log likelihood. The
+    present design takes the probability that is left.
+    """
     fits, scores = [], []
     for design, penalty in candidates:
-        fit = refit(solution.fit, design, False)
+        fit = refit(solution.fit, design, free=False)
         if fit.is_estimable:
             fits.append((design, fit))
             scores.append(fit.loglik - penalty / 2)

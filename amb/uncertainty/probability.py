@@ -33,8 +33,8 @@ def probability(
 
     change = _change(view.estimates, component, None, fitted.growth_in_percent)
     if np.isnan(change.estimate[1:]).any():  # a value without a growth rate can still rise
-        change = _change(view.estimates, component, False, fitted.growth_in_percent)
-    spreads = view.spreads(change.taps, False, known_model, source)
+        change = _change(view.estimates, component, percent=False, by_default=fitted.growth_in_percent)
+    spreads = view.spreads(change.taps, total=False, known_model=known_model, source=source)
     rising = chance(spreads, change.above(0.0), rounding_of(change, view.rounding))
     return view.table({"above": above, "rising": rising})
 
@@ -48,7 +48,7 @@ def chance_above(view: Outlook, component: str, known_model: bool, source: bool,
     """Return the chance that the cycle, or the deviation, settles above trend."""
     figure = level_of(view.estimates, component)
     on_trend = 1.0 if view.estimates.unit(component) == FACTOR else 0.0
-    spreads = view.spreads(figure.taps, False, known_model, source, dates)
+    spreads = view.spreads(figure.taps, total=False, known_model=known_model, source=source, dates=dates)
     return chance(spreads, figure.above(on_trend)[dates], rounding_of(figure, view.rounding)[dates])
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from amb.arima.regression import evaluate
 from amb.components.errors import Tap, through
 from amb.components.estimates import extract
-from amb.pipeline.projection import precedents
+from amb.pipeline.projection import comparable_releases
 from amb.pipeline.solution import Solution
 from amb.pipeline.validate import in_data_units
 from amb.series.series import Series
-from amb.series.vintages import last_row, revision, shared
+from amb.series.vintages import last_row, overlapping_values, revision
 from amb.spec.spec import Spec
 from amb.support.types import Array
 from amb.uncertainty.known_model import Spread, Spreads
@@ -64,8 +64,8 @@ def source_errors(solution: Solution, own: Spec, horizon: int) -> SourceErrors |
         return replace(release, values=np.append(np.full(release.extent.start, np.nan), in_data_units(release, own)))
 
     paths, ages = [], []
-    for earlier in precedents(series):
-        path = revision(*shared(modelled(series), modelled(earlier.series)), solution.log)
+    for earlier in comparable_releases(series):
+        path = revision(*overlapping_values(modelled(series), modelled(earlier.series)), solution.log)
         known = np.flatnonzero(~np.isnan(path))
         if len(known):  # the revision is taken as constant before its first date, and as linear across gaps
             paths.append(np.interp(np.arange(len(path) - n, len(path)), known, path[known]))

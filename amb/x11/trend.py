@@ -9,7 +9,7 @@ import numpy as np
 from amb.support.types import Array
 from amb.x11.modes import Mode, Span
 
-NO_SLOPE = 999.0  # the I/C ratio of a series whose trend never moves
+FLAT_TREND_RATIO = 999.0  # the I/C ratio of a series whose trend never moves
 
 
 class Henderson(NamedTuple):
@@ -33,22 +33,28 @@ def trend(x: Array, henderson: Henderson, span: Span, mode: Mode) -> Array:
     ends = _end_weights(henderson)
     width = ends.shape[1]
     middle = np.convolve(x, henderson_weights(henderson.length), "valid")
-    smooth = np.concatenate((ends.dot(x[:width]), middle, ends.dot(x[: -width - 1 : -1])[::-1]))
+    start = ends.dot(x[:width])
+    end = ends.dot(x[::-1][:width])[::-1]  # the same weights, with time reversed
+    smooth = np.concatenate((start, middle, end))
     return _made_positive(smooth, span) if mode.divides and smooth.min() <= 0 else smooth
 
 
 def noise_ratio(x: Array, span: Span, mode: Mode) -> float:
-    """Return the I/C ratio: the irregular's mean change over the trend-cycle's, in months, without the forecasts."""
+    """Return the I/C ratio: the irregular's mean change over the trend-cycle's, without the forecasts.
+
+    That of quarters is multiplied by 3, so that the thresholds for months apply to it.
+    """
     x = x[span.before_forecasts]
     half = span.period // 2
     smooth = np.convolve(x, henderson_weights(span.period + 1), "valid")
     noise = mode.changes(mode.remove(x[half:-half], smooth)).sum()
     movement = mode.changes(smooth).sum()
-    return (float(noise / movement) if movement else NO_SLOPE) * 12 / span.period
+    ratio = float(noise / movement) if movement else FLAT_TREND_RATIO
+    return ratio * 12 / span.period
 
 
 def usual_henderson(period: int, length: int | None = None) -> Henderson:
-    """Return the average of a given length, or of a year and one term, with the end weights that go with it."""
+    """Return the average of a given length, by default `period` + 1, with the end weights that go with it."""
     length = length or period + 1
     if period == 4:
         return Henderson(length, 0.001 if length <= 7 else 4.5)
@@ -93,7 +99,10 @@ def _musgrave(henderson: Henderson, count: int) -> Array:
 
 
 def _made_positive(smooth: Array, span: Span) -> Array:
-    """Replace in turn each value that is not positive by the mean of the nearest positive ones before the forecasts."""
+    """Replace each value that is not positive by the mean of the nearest positive one on either side, in place.
+
+    A value that was replaced counts as a neighbour of the next. Forecasts do not count as neighbours.
+    """
     known = smooth[span.before_forecasts]
     for date in np.flatnonzero(smooth <= 0).tolist():
         earlier, later = known[:date], known[date + 1 :]

@@ -13,7 +13,7 @@ _NEAREST_TOTALS = "The annual totals are then met by Denton's method, in ratios 
 
 
 def translate_seats(items: Items, setup: Setup) -> None:
-    if setup.overrides.runs_x11(False):
+    if setup.overrides.runs_x11(file_asks_for_it=False):
         items.left.clear()
         return
     setup.ma_bound = items.number("xl", MA_BOUND)

@@ -41,7 +41,8 @@ def _indexed(index: Element, path: Path, overrides: Overrides) -> list[Entry]:
     listed = [(text_of(x, "family").lower(), text_of(x, "name"), x) for x in index.iterfind("items/item")]
     files = {name: text_of(x, "file", name) for family, name, x in listed if family.endswith("variables")}
     context = Context(path.with_suffix(""), files)
-    if single := [name for family, name, _ in listed if "@documents" in family]:
+    single = [name for family, name, _ in listed if "@documents" in family]
+    if single:
         warn(f"Only the items of SAProcessing files are imported, and not the single documents {listing(single)}.")
     entries: list[Entry] = []
     faults = []

@@ -64,7 +64,8 @@ class Holidays:
             raise InputError(f"The calendar {quote(name)} holds itself, or is among over {MOST_PARTS} parts.")
         if name == DEFAULT:
             return self._none()
-        if (calendar := self.calendars.get(name)) is None:
+        calendar = self.calendars.get(name)
+        if calendar is None:
             raise InputError(f"The workspace has no calendar {quote(name)}.")
         if calendar.tag == "chainedCalendar":
             before, after = (self.of(text_of(calendar, tag)) for tag in ("startCalendar", "endCalendar"))

@@ -15,7 +15,7 @@ from amb.importers.jdemetra.context import Context
 from amb.importers.jdemetra.xml import Items, day_of
 from amb.importers.setup import Setup, Terms
 from amb.regressors.outliers import KINDS, TC_DECAY, Outlier, parse_outliers
-from amb.series.spelling import spell_day
+from amb.series.spelling import iso_date
 from amb.support.wording import listed, quote
 
 LASTING_DELTA = 0.8  # above which an intervention joins the trend
@@ -49,7 +49,7 @@ class Regression:
             item.skip("name", "period", "zeroended", "rate")  # JDemetra+ gives every TC the rate of the search
         for text in items.text("ramps").split():
             # Version 2's ramp moves from its first day to its last, so it is flat on the days beside them.
-            flat = [spell_day(day + step) for day, step in zip(_days(text), (-1, 1), strict=False)]
+            flat = [iso_date(day + step) for day, step in zip(_days(text), (-1, 1), strict=False)]
             setup.terms += self._event(
                 "RP", self._rows(" ".join(flat)), self.coefficients.fixed_values(text, f"rp{text}")
             )

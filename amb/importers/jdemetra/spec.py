@@ -19,7 +19,7 @@ from amb.regressors.design import MEAN
 from amb.regressors.outliers import TC_DECAY
 from amb.series import Series
 from amb.series.series import DataSpan
-from amb.series.spelling import spell_day
+from amb.series.spelling import iso_date
 from amb.support.wording import quote
 
 # JDemetra+ writes every factor as 1 + cB.
@@ -107,10 +107,12 @@ def _data_span(items: Items, series: Series, dialect: Dialect) -> DataSpan:
     first = counts.get("nfirst")
     stop = 0 if "none" in ends else counts.get("first")
     locate = series.timeline.locate
-    if date := ends.get("from") or ends.get("start"):
-        first = locate(date[:10]) if dialect.is_version_3 else locate(spell_day(day_of(date) - 1)) + 1
-    if date := ends.get("to") or ends.get("end"):
-        stop = locate(date[:10]) if dialect.is_version_3 else locate(spell_day(day_of(date) + 1))
+    date = ends.get("from") or ends.get("start")
+    if date:
+        first = locate(date[:10]) if dialect.is_version_3 else locate(iso_date(day_of(date) - 1)) + 1
+    date = ends.get("to") or ends.get("end")
+    if date:
+        stop = locate(date[:10]) if dialect.is_version_3 else locate(iso_date(day_of(date) + 1))
     span = DataSpan(first, stop, counts.get("last"), counts.get("nlast", 0))
     try:
         span.rows(len(series))

@@ -15,7 +15,8 @@ _NEAREST_TOTALS = (
 def translate_decomposition(blocks: dict[str, Block], setup: Setup) -> None:
     _seats(blocks["seats"], setup)
     _force(blocks["force"], setup)
-    if studies := [f"{name}{{}}" for name in ("history", "slidingspans") if blocks[name]]:
+    studies = [f"{name}{{}}" for name in ("history", "slidingspans") if blocks[name]]
+    if studies:
         setup.notes.append(
             f"The import does not run {listed(studies)}. For revisions and sliding spans, call batch.history() on a "
             "batch of such results, or history() on one."
@@ -34,7 +35,7 @@ def _seats(block: Block, setup: Setup) -> None:
         )
     if target == "orig":
         setup.cannot_honour("seats.hptarget", "seats{hptarget=orig}", "The cycle is then that of the adjusted series.")
-    if setup.overrides.runs_x11(False):
+    if setup.overrides.runs_x11(file_asks_for_it=False):
         block.arguments.clear()
     with block.one("qmax", str(USUAL_QMAX)) as text:
         if number(text) < USUAL_QMAX:

@@ -74,7 +74,11 @@ def read_spec(
                 setup.notes.append("composite{} was adjusted directly. For the indirect adjustment, see amb.aggregate.")
             setup.series = replace(setup.series, name=setup.series.name or name)
             imported = settled(setup)
-            return with_remark(imported) if blocks["seats"] and not overrides.runs_x11(False) else imported
+            return (
+                with_remark(imported)
+                if blocks["seats"] and not overrides.runs_x11(file_asks_for_it=False)
+                else imported
+            )
 
 
 def read_metafile(path: Path, overrides: Overrides, data: Data = None) -> Found:

@@ -309,7 +309,8 @@ def _tests(block: Block, setup: Setup, groups: dict[str, Terms], is_stock: bool)
     with block.taking("aictest"):
         for name in (name for name in _TRIED if name in asked):
             given = {key: groups.pop(key) for key in list(groups) if key.removeprefix("sc").startswith(_family(name))}
-            if options := _options(name, given, setup, is_stock):
+            options = _options(name, given, setup, is_stock)
+            if options:
                 setup.pretests.append(
                     Pretest(name, options, sum(given.values(), Terms()), margin_of.get(name, 0.0), level)
                 )

@@ -96,7 +96,8 @@ def parse(text: str) -> dict[str, Block]:
     """Return every kind of block by name. One that the file does not have is empty."""
     blocks = {name: Block(name) for name in (*BLOCKS, *PRINTING)}
     tokens = _tokens(text)[::-1]
-    while (start := tokens.pop()).kind != "end":
+    while tokens[-1].kind != "end":
+        start = tokens.pop()
         block = blocks.get(start.text.lower())
         if block is None or tokens.pop().kind != "{":
             raise _fault(start, "the start of a block such as series{ was expected")
@@ -105,7 +106,10 @@ def parse(text: str) -> dict[str, Block]:
                 f"On line {start.line}: {block.name}{{}} was already given on line {block.line}. Keep one."
             )
         block.line = start.line
-        while (name := tokens.pop()).kind != "}":
+        while True:
+            name = tokens.pop()
+            if name.kind == "}":
+                break
             if name.kind == "end" or tokens[-1].kind == "{":
                 raise InputError(f"On line {start.line}: {block.name}{{ is never closed. Add its }}.")
             if name.kind == ",":

@@ -55,7 +55,11 @@ def _length_of_period(blocks: dict[str, Block], setup: Setup) -> None:
         setup.cannot_honour("transform.adjust", f"transform{{adjust={adjust}}}", "It needs a model in logs.")
         return
     has_days = any(name.lower().startswith("td") for name in blocks["regression"].items("variables"))
-    component = "irregular" if blocks["seats"] and not (has_days or setup.overrides.runs_x11(False)) else "calendar"
+    component = (
+        "irregular"
+        if blocks["seats"] and not (has_days or setup.overrides.runs_x11(file_asks_for_it=False))
+        else "calendar"
+    )
     factor = setup.log_length("leap_year" if adjust == "lpyear" else "length")
     setup.terms += setup.regressors({f"{adjust} factor": factor}, component).fixed_at([1.0])
 
@@ -75,7 +79,7 @@ def _prior_factors(blocks: dict[str, Block], setup: Setup, folder: Path, start: 
     places = setup.rows - (row_at(*first, setup.timeline) if first else 0)
     is_covered = (places >= 0) & (places < len(table.values))
     if not is_covered[: len(setup.series)].all():
-        lacking = setup.timeline.spell(np.flatnonzero(~is_covered[: len(setup.series)]))
+        lacking = setup.timeline.describe(np.flatnonzero(~is_covered[: len(setup.series)]))
         raise InputError(f"On line {block.line}, in transform{{}}: there is no prior factor for {lacking}. Add them.")
     for kind, mode, factors in zip(kinds, modes, table.values.T, strict=True):
         effects = _on_model_scale(factors, mode, takes_logs(setup), block)

@@ -52,7 +52,8 @@ def x11_options(blocks: dict[str, Block], setup: Setup, mode: str, final: list[s
 
 
 def _seasonal_filters(items: list[str], period: int) -> list[str]:
-    if unknown := [item for item in items if item.lower() not in _FILTERS]:
+    unknown = [item for item in items if item.lower() not in _FILTERS]
+    if unknown:
         raise InputError(f"{quote(unknown[0])} is none of {listed(_FILTERS, last=' or ')}.")
     if len(items) not in (1, period):
         raise InputError(f"It has {len(items)} filters. Give one, or one for each of the {period} seasons.")

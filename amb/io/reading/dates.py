@@ -11,7 +11,7 @@ from amb.errors import InputError
 from amb.io import weeks
 from amb.io.reading.grid import Mask, distinct
 from amb.io.reading.options import Options
-from amb.series.spelling import SATURDAY, parse, spell_day, weekday_number
+from amb.series.spelling import SATURDAY, iso_date, parse, weekday_number
 from amb.series.stamps import DAILY, EITHER, NO_YEAR, NUMBER, NUMBERED, PAIR, PARTS, YEAR, Stamps
 from amb.series.timeline import Integers, count_units, first_days
 
@@ -81,7 +81,7 @@ def in_gregorian_years(stamps: Stamps, cell: Cell, options: Options) -> Stamps:
         raise InputError(
             f"Years such as {cell(0)} may not be Gregorian. {advice} If they are Gregorian, give start='{first}'."
         )
-    if first - int(spell_day(start.first)[:-6]) >= _BUDDHIST_LEAD and first >= _FIRST_BUDDHIST:
+    if first - int(iso_date(start.first)[:-6]) >= _BUDDHIST_LEAD and first >= _FIRST_BUDDHIST:
         return (stamps - [0, _BUDDHIST_LEAD, 0, 0]).astype(np.int32)
     return stamps
 
@@ -101,7 +101,7 @@ def refuse_swapped_days(days: Integers, cell: Cell) -> None:
     is_january = not month.any() and set(day.tolist()) in _MONTHS_AS_DAYS and np.ptp(months) > 12
     at = int(np.argmax(swapped != days))
     if is_mixed:
-        evidence = f"The rows are in order only if {cell(at)} means {spell_day(swapped[at])}"
+        evidence = f"The rows are in order only if {cell(at)} means {iso_date(swapped[at])}"
     elif is_january:
         evidence = f"All the dates, such as {cell(at)}, lie in the first twelve days of January"
     else:
@@ -180,7 +180,7 @@ def _add_century(stamps: Stamps, cell: Cell, options: Options, notes: list[str])
     latest = datetime.date.today().year + _YEARS_AHEAD - int(elapsed.max())
     start = parse(options.start)
     if start is not None:
-        latest = int(spell_day(start.first)[:-6]) + 50
+        latest = int(iso_date(start.first)[:-6]) + 50
     elif len(short) < len(stamps):
         latest = int(np.median(stamps[stamps[:, YEAR] >= 100, YEAR])) + 50 - int(elapsed.max()) // 2
     first = latest - (latest - opening) % 100

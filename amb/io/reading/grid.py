@@ -70,7 +70,7 @@ class Grid:
         return f"cell {column_letters(column)}{row}" if self.lines is None else f"line {row}, column {column}"
 
     def span(self, rows: Sequence[int] | Index, columns: Sequence[int] | Index) -> str:
-        """Spell the rectangle around some rows and columns as `cells=` takes it."""
+        """Format the rectangle around some rows and columns as `cells=` takes it."""
         corners = (self._in_file(end(rows), end(columns)) for end in (np.min, np.max))
         return ":".join(dict.fromkeys(f"{column_letters(column)}{row}" for row, column in corners))
 
@@ -220,7 +220,7 @@ def from_frame(frame: pl.DataFrame) -> Grid:
 
 
 def as_cells(column: pl.Series) -> Iterator[pl.Series]:
-    """Spell a typed column as cells under its name. A column of records gives one for each field."""
+    """Format a typed column as cells under its name. A column of records gives one for each field."""
     if column.dtype == pl.Struct:
         for field in column.struct.unnest():
             yield from as_cells(field.rename(f"{column.name}/{field.name}"))
@@ -229,7 +229,7 @@ def as_cells(column: pl.Series) -> Iterator[pl.Series]:
 
 
 def as_text(column: pl.Series) -> pl.Series:
-    """Spell a typed column as cells. The shortest spelling of a float gives the same float back."""
+    """Format a typed column as cells. The shortest spelling of a float gives the same float back."""
     if column.dtype == pl.Duration:  # in days, as a spreadsheet stores it
         column = column.dt.total_microseconds() / 86_400e6
     if column.dtype.is_float() or column.dtype.is_decimal():

@@ -88,7 +88,8 @@ def _period_columns(schema: pl.Schema, described: dict[str, Any]) -> dict[str, r
     for name, dtype in schema.items():
         if hasattr(dtype, "ext_metadata") and dtype.ext_metadata():
             kinds[name] = dtype.ext_metadata()
-    return {name: match for name, kind in kinds.items() if (match := _PERIODS.search(kind))}
+    matches = {name: _PERIODS.search(kind) for name, kind in kinds.items()}
+    return {name: match for name, match in matches.items() if match}
 
 
 def _from_periods(counts: pl.Series, unit: str, end: str | None) -> pl.Series:

@@ -148,7 +148,9 @@ def read_first(sheets: list[Sheet], options: Options, faults: Faults) -> tuple[p
     for at, one in enumerate(tables):
         parts = _continuations(one, sheets)
         try:
-            frame, notes = read_joined(parts, options, faults, False) if len(parts) > 1 else one.read(options, faults)
+            frame, notes = (
+                read_joined(parts, options, faults, every=False) if len(parts) > 1 else one.read(options, faults)
+            )
         except NotFoundError as error:
             absent.append(error)
             continue

@@ -130,7 +130,8 @@ def _read_fullest(sheets: list[Sheet], options: Options, notes: list[str]) -> Vi
         except NotFoundError as error:
             absent.append(error)
             continue
-        if others := [other.name for other in sheets if other is not one]:
+        others = [other.name for other in sheets if other is not one]
+        if others:
             choice = f"Choose another with sheet=: {listing(others)}. sheet='all' joins their releases."
             notes.append(f"Sheet {quote(one.name)} was read. {choice}")
         with one.named_in_errors():
@@ -139,7 +140,7 @@ def _read_fullest(sheets: list[Sheet], options: Options, notes: list[str]) -> Vi
 
 
 def _grid_of(frame: Data) -> Grid:
-    """Spell a pandas or polars frame as the cells of a file."""
+    """Format a pandas or polars frame as the cells of a file."""
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
         return from_frame(frame.lazy().collect())
     if not is_pandas(frame, "DataFrame", "Series"):

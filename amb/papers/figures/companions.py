@@ -50,7 +50,7 @@ def estimates_of_alpha(figure: Figure, run: Run) -> None:
 def _band_passes() -> tuple[np.ndarray, Mapping[str, filters.FilterResult]]:
     """Return the true cycle of one of Otsu's artificial series, and the results of the four filters on it."""
     trend, cycle = otsu.artificial(192, 16)["type4"]
-    results = otsu.band_passes(trend + cycle, False, 32).values()
+    results = otsu.band_passes(trend + cycle, fold=False, longest=32).values()
     names = "Butterworth", "Hamming window", "Baxter-King", "Christiano-Fitzgerald, from period 2"
     return cycle, dict(zip(names, results, strict=True))
 

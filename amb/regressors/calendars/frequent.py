@@ -64,7 +64,7 @@ def frequent_terms(timeline: Timeline, country: Country | None) -> list[str]:
 
 def _is_holiday(term: str, calendar: Days) -> bool:
     """Say whether most days of a term are holidays."""
-    return bool(np.mean(calendar.holiday[_term_flags(calendar, term, False)] > 0) > 0.5)
+    return bool(np.mean(calendar.holiday[_term_flags(calendar, term, is_weekly=False)] > 0) > 0.5)
 
 
 def _has_weekends(timeline: Timeline) -> bool:
@@ -82,7 +82,7 @@ def by_part_of_week(term: str, timeline: Timeline, country: Country | None) -> l
     if kind == "turn_of_year" and argument in MAIN_TURN_OF_YEAR:
         return [term, *by_part_of_week(f"yearly[{argument}]", timeline, country)[1:]]
     calendar = _days_of(country)
-    flagged = _term_flags(calendar, term, False) if kind in ("holiday", "yearly") else None
+    flagged = _term_flags(calendar, term, is_weekly=False) if kind in ("holiday", "yearly") else None
     if flagged is None:
         return [term]
     parts = [WEEKDAYS[day] for day in np.unique(almanac().weekday[flagged & calendar.weekend])]

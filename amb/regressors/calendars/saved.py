@@ -110,7 +110,7 @@ def _distance(days: Integers, others: Integers) -> float:
 
 
 def _dates(flags: Flags) -> str:
-    """Spell the flagged days of the almanac as one text."""
+    """Format the flagged days of the almanac as one text."""
     return " ".join(np.datetime_as_string(almanac().day[flags].view("M8[D]")))
 
 

@@ -23,7 +23,7 @@ from amb.regressors.calendars.own import (
     saved_of,
 )
 from amb.regressors.calendars.saved import SavedDays, former_names, saved_days, table_with
-from amb.series.spelling import spell_day
+from amb.series.spelling import iso_date
 from amb.series.timeline import Integers, Timeline
 from amb.series.vocabulary import fold
 from amb.support.notes import Notes
@@ -64,7 +64,7 @@ class Days:
 
 
 def _spelled(name: str) -> str:
-    """Spell "New Year's Day" as new_years_day. The user's own rules, such as easter-2, stay as they are."""
+    """Format "New Year's Day" as new_years_day. The user's own rules, such as easter-2, stay as they are."""
     return "_".join(re.findall(r"(?:\w|[+-](?=\d))+", re.sub("['’]", "", fold(name))))
 
 
@@ -156,7 +156,7 @@ def table_changes(saved: SavedDays, timeline: Timeline, rows: slice) -> str:
     moved = moved[(moved >= first) & (moved < stop)]
     changes = [f"{old!r} is now called {new!r}" for new, old in former_names(saved).items()]
     if len(moved):
-        changes.append(f"{count(len(moved), 'day')} off or at work changed, the first on {spell_day(moved[0])}")
+        changes.append(f"{count(len(moved), 'day')} off or at work changed, the first on {iso_date(moved[0])}")
     if not changes:
         return ""
     return f"Today's table of holidays for {saved.country} differs from the one that was saved: {listed(changes)}."
@@ -224,7 +224,7 @@ def last_date(timeline: Timeline, rows: slice) -> str:
         last = timeline.last_days(np.array([rows.stop - 1]))
     else:
         last = timeline.days(np.array([rows.stop])) - 1
-    return spell_day(int(np.clip(last[0], almanac().day[0], almanac().day[-1])))
+    return iso_date(int(np.clip(last[0], almanac().day[0], almanac().day[-1])))
 
 
 def years_of(timeline: Timeline, rows: slice) -> tuple[int, int]:
