@@ -69,3 +69,15 @@ def test_of_two_regressors_that_hide_each_other_one_is_kept():
     y = airline(120, 0) + x[:120]
     assert amb.decompose(y, **choices).regression["t_value"].abs().max() < 1.96
     assert amb.decompose(y, test_regressors=True, **choices).regression["term"].to_list() in (["x"], ["twin"])
+
+
+def test_of_two_insignificant_regressors_the_weaker_is_dropped_first():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=132)
+    regressors = {"x": x, "twin": x + 0.1 * rng.normal(size=132)}
+    choices = {"period": 12, "log": False, "outliers": False, "mean": False, "regressors": regressors}
+    y = airline(120, 0) + 0.5 * x[:120]
+    both = amb.decompose(y, **choices).regression
+    sizes = both["t_value"].abs()
+    assert sizes.max() < 1.96
+    assert amb.decompose(y, test_regressors=True, **choices).regression["term"].item() == both["term"][sizes.arg_max()]

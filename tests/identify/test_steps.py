@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import brentq
 
 import amb
-from tests.pipeline.series import simulate
+from tests.pipeline.series import airline, column, simulate
 
+AIRLINE = amb.Arima.airline(-0.4, -0.6, 12)
 WEEKS = pd.date_range("2015-01-03", periods=260, freq="W-SAT")
 YEAR = np.sin(2 * np.pi * np.arange(260) / 52.1775)
 
@@ -64,3 +66,48 @@ def test_a_curve_without_noise_has_outliers_only_where_it_jumps(curve, log):
     rows = amb.decompose(curve(t) + 20 * (t >= 80), period=12, log=log).outliers["t"]
     assert 80 in rows
     assert rows.is_between(78, 81).all()
+
+
+def test_holidays_that_fit_only_slightly_better_lose_to_plain_weekdays():
+    calm = airline(120, 0)
+    choices = {"period": 12, "start": "2005-01", "log": False, "outliers": False, "model": AIRLINE}
+    plain, with_holidays = ["working_days"], ["US", "working_days"]
+
+    def days(calendar):
+        fit = amb.decompose(calm, calendar=calendar, **choices)
+        return column(fit, "calendar") / fit.regression["effect"][0]
+
+    plain_days, national_days = days(plain), days(with_holidays)
+
+    def series(share):
+        return calm + 0.6 * ((1 - share) * plain_days + share * national_days)
+
+    def deviance_saved(share):
+        without, within = (amb.decompose(series(share), calendar=x, **choices).sigma for x in (plain, with_holidays))
+        return 2 * (120 - 13) * np.log(without / within)
+
+    for gain, expected in ((1, plain), (3, with_holidays)):
+        share = brentq(lambda share, gain: deviance_saved(share) - gain, 0, 1, args=(gain,), xtol=1e-3)
+        assert amb.decompose(series(share), calendar="US", **choices).spec.calendar == tuple(expected)
+
+
+def test_a_cut_in_each_september_is_seasonal():
+    cuts = np.zeros(180)
+    cuts[8::12] = np.random.default_rng(0).uniform(2, 3, 15)
+    fit = amb.decompose(100 - cuts.cumsum(), period=12, log=False)
+    assert np.diff(column(fit, "seasonal"))[7::12].max() < -1.5
+
+
+def test_small_sales_that_almost_stop_each_winter_are_not_taken_for_an_interest_rate():
+    factors = np.tile([0.03, 0.06, 0.6, 0.8, 0.9, 1, 1, 1, 0.9, 0.8, 0.6, 0.05], 12)
+    level = 10 * np.exp(np.linspace(0, 1, 144) + np.random.default_rng(0).normal(0, 0.03, 144))
+    assert amb.decompose(level * factors, period=12).log
+
+
+def test_a_short_series_gives_up_its_shortest_waves_first():
+    y = 100 + 10 * YEAR + np.random.default_rng(0).normal(size=260)
+    with pytest.warns(amb.AmbWarning, match="too short"):
+        fit = amb.decompose(pd.Series(y, WEEKS)[:53], harmonics=25, log=False, outliers=False, order=(0, 1, 1))
+    kept = fit.spec.harmonics
+    assert 0 < len(kept) < 25
+    assert kept == tuple(range(1, len(kept) + 1))

@@ -243,3 +243,12 @@ def test_a_range_of_outliers_on_gaps_is_dropped_in_one_note():
     with pytest.warns(amb.AmbWarning, match="dropped: AO t=60, .* AO t=65") as caught:
         amb.decompose(y, period=12, outliers=["AO 60..65"])
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("log", [True, False])
+def test_forecasts_keep_the_last_change_that_annual_totals_made(log):
+    plain, fit = (amb.decompose(AIR, log=log, annual_totals=switch) for switch in (False, True))
+    before, after = (np.append(column(x, "seasonal")[-1], x.forecast(6)["seasonal"]) for x in (plain, fit))
+    change = np.log(after / before) if log else after - before
+    assert abs(change[0]) > 1e-5
+    assert_allclose(change, change[0], rtol=1e-6)

@@ -123,3 +123,19 @@ def test_frozen_factors_keep_the_interpolated_adjusted_values(zero, tmp_path):
     assert_allclose(partly[:108], published[:108], rtol=1e-12)
     assert partly[109] != published[109]
     assert_allclose(column(first.update(2 * y, refit="none"), "adjusted")[:120], 2 * published, rtol=1e-9)
+
+
+def test_zeros_before_a_launch_do_not_move_the_span():
+    y = sales(120, 0)[0]
+    choices = {"period": 12, "span": ("2013-01", "2018-12"), "outliers": False, "calendar": False}
+    fit = amb.decompose(np.append(np.zeros(24), y), start="2008-01", **choices)
+    cut = amb.decompose(y, start="2010-01", log=True, **choices)
+    assert fit.log
+    assert fit.sigma == pytest.approx(cut.sigma, rel=1e-6)
+
+
+def test_the_month_that_ends_a_closure_rises_though_it_has_no_growth_rate():
+    y = sales(120, 0)[0]
+    y[99:102] = 0
+    rising = amb.decompose(y, period=12).probability("adjusted")["rising"]
+    assert (rising[99], rising[102]) == pytest.approx((0, 1))

@@ -126,3 +126,10 @@ def test_closed_dates_are_forecast_and_a_lockdown_is_not():
     assert ((fit.components["adjusted"] == 0).to_numpy() == lockdown).all()
     assert fit.components["trend"].min() > 80
     assert [str(day) for day in fit.forecast(365).filter(observed=0)["date"]] == ["2020-12-25"]
+
+
+def test_one_closure_on_a_holiday_is_expected_again_and_one_on_another_date_is_not():
+    y = days(500)
+    fit = amb.decompose(y.mask(y.index.isin(pd.to_datetime(["2016-07-04", "2016-08-10"])), 0.0), calendar="US")
+    assert [str(day) for day in fit.components.filter(adjusted=0)["date"]] == ["2016-08-10"]
+    assert [str(day) for day in fit.forecast(100).filter(observed=0)["date"]] == ["2017-07-04"]

@@ -227,3 +227,14 @@ def test_seasonality_in_the_latest_years_alone_is_bad():
     p = dict(fit.diagnostics.select("test", "p_value").iter_rows())
     assert p["recent_seasonality"] < 0.01 < p["residual_seasonality"]
     assert "bad. The latest years" in fit.summary()
+
+
+def test_an_open_shock_leaves_the_cycle_at_one_rate_from_the_first_forecast():
+    choices = {"model": amb.Arima.airline(-0.4, -0.6, 12), "outliers": ["AO 2013-05..2013-06"], "shocks": "all"}
+    fits = [amb.decompose(y[:102], **MONTHS, **choices) for y in (FALLEN, 2 * FALLEN - CALM)]
+    single, double = (np.append(column(fit, "cycle")[-1], fit.forecast(6)["cycle"]) for fit in fits)
+    shock = double - single
+    assert shock[0] == pytest.approx(FALL[1])
+    rates = shock[1:] / shock[:-1]
+    assert rates[0] < 1
+    assert_allclose(rates, rates[0], rtol=1e-6)

@@ -106,3 +106,16 @@ def test_one_release_has_no_history():
     with pytest.raises(amb.InputError, match="no release to replay"):
         amb.decompose(vintages(count=1)).history()
     assert "no real-time revisions" in amb.compare(vintages(count=1), "hp").notes[-1]
+
+
+def test_a_replay_from_a_date_begins_with_the_release_that_ends_at_it():
+    found = amb.decompose(RELEASES, log=True, **MODEL).history(start=TABLE["date"][-3])
+    assert found.releases["release"].to_list() == NAMES[-3:]
+
+
+def test_a_second_release_of_a_date_leaves_its_real_time_cycle_as_first_estimated():
+    first = TABLE.select("date", *NAMES[-3:])
+    second = first.with_columns(GDP2010M05=TABLE[NAMES[-1]] * np.append(np.ones(79), 1.01))
+    before, after = (amb.decompose(amb.read_vintages(x), log=True, **MODEL) for x in (first, second))
+    assert after.components["cycle"][-1] != pytest.approx(before.components["cycle"][-1], abs=1e-4)
+    assert_frame_equal(after.table("cycle_real_time"), before.table("cycle_real_time"))

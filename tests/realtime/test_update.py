@@ -195,3 +195,10 @@ def test_periods_that_were_counted_from_january_keep_their_values_and_outliers(f
     old = amb.decompose(values[:60], start="2006-01", period=6, outliers=["AO 2011-01"], calendar=False, log=False)
     new = old.update(pd.Series(values, pd.date_range(first, periods=61, freq=frequency)))
     assert new.outliers["date"].to_list() == [new.components["date"][30]]
+
+
+def test_an_outlier_listed_in_an_update_leaves_the_search_on_for_a_fresh_identification():
+    y = AIR["air_passengers"].to_numpy().astype(float)
+    y[60] *= 1.3
+    listed = amb.decompose(y[:120], period=12, start="1949-01").update(y[:132], outliers=["AO 1959-05"])
+    assert {"AO 1954-01", "AO 1959-05"} <= set(listed.update(y, refit="all").spec.outliers)

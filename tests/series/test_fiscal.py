@@ -117,3 +117,10 @@ def test_what_version_0_1_saved_keeps_its_rows(name, index):
     assert old.spec.outliers == ("AO CY2005Q2",)
     assert (afresh.spec.outliers, afresh.spec.span) == (("AO 2006Q1",), (None, "2008Q2"))
     assert outlier_rows(old) == outlier_rows(again) == outlier_rows(updated) == outlier_rows(afresh) == [SPIKE]
+
+
+def test_a_break_keeps_its_value_when_an_update_renames_the_periods_and_starts_later():
+    values = 100 + np.random.default_rng(0).standard_normal(61).cumsum() + np.resize([5, 0, -5, 3, 0, -3], 61)
+    old = amb.decompose(values[:60], start="2006-01", period=6, breaks=["2011-01"], calendar=False, log=False)
+    data = pd.Series(values, pd.date_range("2006-02-01", periods=61, freq="2MS"))
+    assert old.update(data).spec.breaks == old.update(data[4:]).spec.breaks == ("2011-02",)

@@ -133,3 +133,10 @@ def test_years_are_fiscal_where_the_quarters_are():
 def test_bad_options_are_refused(call, message):
     with pytest.raises(amb.InputError, match=message):
         call(gas(True))
+
+
+def test_growth_is_significant_when_its_band_lies_below_the_threshold():
+    upper = gas(True).growth("trend_cycle", 4)["upper"][-1]
+    assert upper > 0
+    for threshold, significant in ((upper + 1e-3, True), (upper - 1e-3, False)):
+        assert gas(True).growth("trend_cycle", 4, against=threshold)["significant"][-1] == significant
