@@ -26,7 +26,9 @@ from amb.support.notes import warn
 at = np.uint64
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# A kernel that leaves `fastmath` unset takes it from its first caller, so its rounding would depend on the first run.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False}
+_ANY_ORDER = {"reassoc", "contract"}
 _KERNELS: list["Kernel"] = []
 
 
@@ -37,7 +39,16 @@ def kernel(function: _Function) -> _Function:
 
 def summing_kernel(function: _Function) -> _Function:
     """Make a `kernel` whose sums may be taken in any order, so that they use vector instructions."""
-    return cast(_Function, Kernel(function, fastmath={"reassoc", "contract"}))
+    return cast(_Function, Kernel(function, fastmath=_ANY_ORDER))
+
+
+def inner_summing_kernel(function: _Function) -> _Function:
+    """Make a `summing_kernel` that only the kernels of its file call. A call from Python would crash the process.
+
+    It gets no entry from Python, which takes long to compile for arguments that are records of many arrays.
+    """
+    options = _OPTIONS | {"fastmath": _ANY_ORDER, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))
 
 
 def inlined(function: _Function) -> _Function:
@@ -88,8 +99,8 @@ def _type_of_kernel(called: Kernel, _: object) -> object:
 
 
 def _checksum(function: Any) -> int:
-    """Return a checksum of a function's file, and of the files of the kernels that this file imports."""
-    source = "".join(linecache.getlines(function.__code__.co_filename))
+    """Return a checksum of a function's file, of the files of the kernels that it imports, and of the options here."""
+    source = "".join(linecache.getlines(function.__code__.co_filename) + linecache.getlines(__file__))
     kernels = [x for x in function.__globals__.values() if isinstance(x, Kernel)]
     imported = sorted({x.checksum for x in kernels if x.py_func.__module__ != function.__module__})
     return zlib.crc32(f"{source}{imported}".encode())

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from amb.algebra.compiled import at, inlined, kernel, summing_kernel
+from amb.algebra.compiled import at, inlined, inner_summing_kernel, kernel, summing_kernel
 from amb.algebra.triangles import orthogonalize
 from amb.arima.band import LEAST_VARIANCE, factorize, skip_gaps, smooth, whiten
 from amb.arima.cube import Orders, Radii, expand
@@ -273,7 +273,7 @@ def _line_search(
     return gain, sums
 
 
-@summing_kernel
+@inner_summing_kernel
 def _residuals(
     x: Array, problem: _Problem, rows: Array, gaps: Gaps, space: _Workspace, scaled: Array
 ) -> tuple[float, float]:
