@@ -48,7 +48,8 @@ def likely_slips(design: Design, fit: Fit, transform: Transform, data: Array) ->
     for outlier in additive:
         at = outlier.row - design.first
         if at in steep:
-            log_factor = _log_factor(at, fit.beta[places[outlier]], effect, fit, transform, data)
+            is_alone = not any(abs(other.row - outlier.row) == 1 for other in places)
+            log_factor = _log_factor(at, fit.beta[places[outlier]], effect, fit, transform, data, is_alone)
             if log_factor is not None:
                 factors[outlier] = math.exp(log_factor)
     return factors
@@ -64,10 +65,13 @@ def _spike_positions(x: Array, effect: Array, transform: Transform) -> set[int]:
     return set(observed[is_steep[:-1] & is_steep[1:]].tolist())
 
 
-def _log_factor(at: int, own_effect: float, effect: Array, fit: Fit, transform: Transform, data: Array) -> float | None:
+def _log_factor(
+    at: int, own_effect: float, effect: Array, fit: Fit, transform: Transform, data: Array, is_alone: bool
+) -> float | None:
     """Return the log of the factor by which the value of an AO is off, or None if it is no typing error.
 
-    `effect` is that of all the outliers at each date, and `own_effect` that of this AO alone.
+    `effect` is that of all the outliers at each date, and `own_effect` that of this AO. It `is_alone` if no outlier
+    stands at a neighbouring date.
     """
     observed = np.flatnonzero(~np.isnan(fit.y))
     rank = int(observed.searchsorted(at))
@@ -88,10 +92,11 @@ def _log_factor(at: int, own_effect: float, effect: Array, fit: Fit, transform: 
         is_slip = against_model > _LEAST_LOG_FACTOR
     elif (data[max(at - 1, 0) : at + 2] == 0).any():  # beside a zero, a low value is a partial shutdown
         is_slip = False
-    elif len(neighbours) == 2:  # a true collapse shows at a neighbour as well
-        is_slip = all(abs(x - against_model) < CALM_NEIGHBOUR * abs(against_model) for x in against_neighbours)
-    else:  # at an end of the series, a collapse looks the same unless the factor is a power of ten
+    elif len(neighbours) == 1:  # at an end of the series, a collapse looks the same unless the factor is a power of ten
         is_slip = _is_power_of_ten(log_factor, fit.y[at] - own_effect, fit, transform)
+    else:  # a true collapse shows at a neighbour as well, or is followed by a rebound
+        is_calm = all(abs(x - against_model) < CALM_NEIGHBOUR * abs(against_model) for x in against_neighbours)
+        is_slip = is_calm and (is_alone or _is_power_of_ten(against_model, fit.y[at] - own_effect, fit, transform))
     return log_factor if is_slip else None
 
 

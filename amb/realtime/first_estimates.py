@@ -24,9 +24,11 @@ def first_estimates(fitted: FittedSeries, level: float | None) -> Array:
     first = series.extent.start + fewest_values(series) - 1
     later_dates = series.extent.stop - 1 - first
     if series.timeline.is_frequent or not 0 < later_dates <= MOST_VINTAGES:
+        fewest = fewest_values(series)
         raise InputError(
-            f"cycle_real_time decomposes the series again at each date. It takes {fewest_values(series) + 1} to "
-            f'{MOST_VINTAGES:,} values, and no days or weeks. Use history("cycle", start).estimates for a part.'
+            f"cycle_real_time decomposes the series again at each date. It takes {fewest + 1} to "
+            f'{fewest + MOST_VINTAGES:,} values, and no days or weeks. Use history("cycle", start).estimates for a '
+            "part."
         )
 
     start = None if series.releases else series.timeline.label(first)

@@ -58,6 +58,13 @@ def test_two_months_are_in_the_cycle_and_one_is_not(path, is_cyclical, seed):
     assert (cycle_percent(fit)[130] < -25) if is_cyclical else (cycle_percent(fit)[130] > -5)
 
 
+def test_a_collapse_to_a_quarter_is_no_typing_error_when_an_episode_follows():
+    path = np.array([-1.34, 0.02, 0.16, 0.11, 0.0, 0.1, 0.08, -0.3, -0.25])
+    fit = amb.decompose(with_shock(sales(180, 0)[0], 130, path), period=12, outliers=["AO t=130..t=138"])
+    assert cycle_percent(fit)[130] < -70
+    assert not any("typing error" in note for note in fit.notes)
+
+
 def test_a_listed_shock_is_placed_as_a_detected_one():
     gdp = amb.datasets.load("us_gdp")
     at = gdp["date"].index_of(pl.date(2020, 4, 1))
