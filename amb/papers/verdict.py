@@ -13,7 +13,7 @@ STATUSES = {
     "monte-carlo": ("~", "agrees with print, within the error of the authors' simulation"),
     "later-copy": ("≈", "agrees with print on a later copy of the data, within the table's tolerance"),
     "misprint": ("!", "the print is wrong, and amb gives the corrected value"),
-    "unresolved": ("?", "is not reproduced, and amb gives the value that it last computed"),
+    "unresolved": ("?", "is not reproduced, and amb gives its own value"),
     "needs-data": ("-", "needs data that are not at hand"),
     FAILED: ("X", "amb's value is not what it should be"),
 }
