@@ -29,9 +29,7 @@ def test_the_flags_give_the_librarys_figures(amb_, files, tmp_path):
     assert_frame_equal(pl.read_parquet("r.parquet"), amb.compare(fit, "hp", real_time_from="2008Q4").reliability)
     assert (tmp_path / "h.png").read_bytes().startswith(b"\x89PNG")
     assert "official  outside" in run.out and "opsign" in run.out
-    assert "24, GDP2004Q2 to GDP2010Q1" in " ".join(
-        amb_("decompose releases.csv --vintages --update fit.json").out.split()
-    )
+    assert "24, from GDP2004Q2 to GDP2010Q1" in amb_("decompose releases.csv --vintages --update fit.json").out
 
 
 def test_the_sources_revisions_can_be_left_out(amb_, files):
