@@ -86,10 +86,20 @@ class Screening:
     def _is_correction(self, row: int) -> bool:
         """Return whether a revision brings a value at least half way to where it should have been."""
         overlap = self._overlap
-        expected = overlap.rebased(np.array([self._expected_in_earlier_round(row - overlap.shift)]))
         values = np.array([overlap.later[row], self._earlier[row]])
+        # The trough of a collapse is far from its neighbours, so ten times its value would pass for a correction.
+        if self._is_inside_shock(row - overlap.shift) and _moves_decimal_point(values[:1], values[1:]).all():
+            return False
+        expected = overlap.rebased(np.array([self._expected_in_earlier_round(row - overlap.shift)]))
         distance_now, distance_before = np.abs(self._departure(values, expected))
         return bool(distance_now < distance_before / 2)
+
+    def _is_inside_shock(self, old_row: int) -> bool:
+        """Say whether the earlier round took a value for part of a shock of several dates, and not for a slip."""
+        if any(slip.row == old_row for slip in self._overlap.old.round.slips):
+            return False
+        rows = {outlier.row for outlier in self._solution.design.shocks}
+        return old_row in rows and not rows.isdisjoint((old_row - 1, old_row + 1))
 
     def _expected_in_earlier_round(self, old_row: int) -> float:
         """Return what that round expected if it found a slip there, and else what the neighbouring values suggest."""

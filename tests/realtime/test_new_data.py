@@ -8,7 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import amb
+from amb.results.decomposition import fitted_of
 from tests.pipeline.series import airline, column, values
+from tests.pipeline.series import sales as seasonal_sales
 
 AIR = values("air_passengers").astype(float)
 MONTHS = {"period": 12, "start": "1949-01"}
@@ -206,3 +208,11 @@ def test_a_first_decomposition_names_a_misplaced_decimal_point(choices, row, dat
 def test_a_first_decomposition_only_warns_of_an_extreme_that_may_be_true():
     with pytest.warns(amb.AmbWarning, match="1954-01 is 4.* times what the dates around it suggest"):
         assert "slip" not in amb.decompose(changed(AIR, 60, 4.5), **MONTHS).summary()
+
+
+def test_ten_times_the_trough_of_a_lockdown_is_a_slip_and_no_correction():
+    y = seasonal_sales(150, 0)[0]
+    y[142:146] *= [0.65, 0.15, 0.5, 0.85]
+    earlier = amb.decompose(y[:-1], period=12)
+    y[143] *= 10
+    assert [slip.row for slip in fitted_of(earlier.update(y)).round.slips] == [143]
