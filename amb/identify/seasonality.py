@@ -8,7 +8,7 @@ import numpy as np
 from amb.algebra.statistics import chi2_limit, likelihood_ratio, qs_statistic
 from amb.arima import kernels
 from amb.arima.cube import RADII
-from amb.arima.regression import evaluate
+from amb.arima.regression import Fit, evaluate
 from amb.identify.noise import change_points
 from amb.identify.orders import OrderSearch, Point
 from amb.identify.thresholds import (
@@ -17,6 +17,7 @@ from amb.identify.thresholds import (
     SEASONAL_LEVEL,
     SEASONAL_SUPPORT,
     SEASONAL_WAVES,
+    WAVE_HINT,
 )
 from amb.support.types import Array
 
@@ -44,7 +45,7 @@ def is_seasonal(search: OrderSearch) -> bool:
         best = search.ranking(seasonal=False)[0]
         if best is plain or _shows_seasons(search, best, _test_stable_pattern(search, best)):
             return True
-    return _gain_from_harmonics(search, 1) > chi2_limit(2, SEASONAL_LEVEL)
+    return _hints_at_annual_wave(search) and _gain_from_harmonics(search, 1) > chi2_limit(2, SEASONAL_LEVEL)
 
 
 def weeks_are_seasonal(search: OrderSearch) -> bool:
@@ -86,14 +87,26 @@ def moves_in_steps(y: Array, lag: float) -> bool:
     return bool(np.abs(mean_sign_by_season).max() < REGULAR_STEPS)
 
 
+def _hints_at_annual_wave(search: OrderSearch) -> bool:
+    """Say whether the default model shows enough of an annual wave to be worth two more searches of the orders."""
+    fit = _with_harmonics(search, 1)
+    *_, of_cosine, of_sine, unexplained = (fit.triangle[:, -1] ** 2).tolist()
+    return fit.size * (of_cosine + of_sine) > chi2_limit(2, WAVE_HINT) * unexplained
+
+
+def _with_harmonics(search: OrderSearch, count: int) -> Fit:
+    """Return the regression on the year's first `count` harmonics, under the default non-seasonal model."""
+    waves = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), np.arange(len(search.x))) / search.period)
+    plain = search.default(seasonal=False).arima(search.period)
+    return evaluate(plain, search.x, np.vstack((waves.real, waves.imag)))
+
+
 def _gain_from_harmonics(search: OrderSearch, count: int) -> float:
     """Return the deviance that the year's first `count` harmonics save, with the best non-seasonal model either way.
 
     ARMA terms can mimic a smooth seasonal pattern, so the orders are searched again on the series less that pattern.
     """
-    waves = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), np.arange(len(search.x))) / search.period)
-    plain = search.default(seasonal=False).arima(search.period)
-    rest = evaluate(plain, search.x, np.vstack((waves.real, waves.imag))).linearized
+    rest = _with_harmonics(search, count).linearized
     best_for_rest = OrderSearch(rest, search.period, search.given, may_be_seasonal=True).ranking(seasonal=False)[0]
     # The first search may have missed those orders, and the harmonics must not get the credit for them.
     best_for_series = min(search.ranking(seasonal=False)[0], search.fitted(best_for_rest))

@@ -23,6 +23,7 @@ BLOCK_VALUES = 20  # the fewest values in such a block
 # Seasons
 SEASONAL_LEVEL = 0.01  # size of the tests for seasons
 SEASONAL_CERTAIN = 1e-5  # p-value below which no other regular part is tried
+WAVE_HINT = 0.2  # p-value of the annual wave under the default model, above which it is not tested further
 SEASONAL_WAVES = (1, 3, 8)  # harmonics of the year that each test of weeks takes
 SEASONAL_SUPPORT = 0.1  # p-value of a fixed pattern that lets the changes' autocorrelation count
 REGULAR_STEPS = 0.5  # share of the years in which a seasonal step comes at its date
