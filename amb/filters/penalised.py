@@ -176,12 +176,15 @@ class _System:
         return sides
 
     def _effect_of_last_digit(self, unknowns: Array) -> Array:
-        """Return the change in the left side when each coefficient that is not whole grows by a rounding error."""
+        """Return the change in the left side when each coefficient that is not whole grows by its last digit.
+
+        A coefficient is a product of rounded factors, so it can be off by a whole digit and not only by half of one.
+        """
         change = np.zeros(len(unknowns))
         for rows, columns, value in self.matrix.runs():
             if isinstance(value, float) and not value.is_integer():
                 change[rows] += abs(value) * unknowns[columns]
-        return change * (np.finfo(np.float64).eps / 2)
+        return change * np.finfo(np.float64).eps
 
 
 def _runs(parts: Sequence[Part], observed: Array) -> Iterator[Run]:

@@ -175,8 +175,9 @@ def test_a_runaway_estimate_is_reported(x):
 
 @pytest.mark.parametrize(("order", "length"), [(3, 96), (6, 32), (2, 2920)])
 def test_inaccurate_settings_are_refused(order, length):
-    with pytest.raises(ModelError, match=r"rounding.*lower order"):
-        filters.trend_cycle(walk(70), cycle_order=order, cycle_length=length)
+    for last_digits in (0, 2e-15, 5e-15):
+        with pytest.raises(ModelError, match=r"rounding.*lower order"):
+            filters.trend_cycle(walk(70) * (1 + last_digits), cycle_order=order, cycle_length=length)
 
 
 def test_a_cycle_that_the_sample_cannot_separate_from_the_trend_is_flagged():
