@@ -17,6 +17,7 @@ import numpy as np
 
 from amb.algebra.polynomials import ONE, applied, continued, impulse_response, recur
 from amb.arima import kernels
+from amb.components.estimators import Estimators
 from amb.components.filters import Filters
 from amb.components.rows import Row
 from amb.support.types import Array
@@ -80,6 +81,7 @@ class Errors:
 
         The errors of two sums a and b of the parts have the cross-spectrum Σ (aᵢ - aⱼ)(bᵢ - bⱼ)gᵢgⱼ/g, i < j.
         """
+        assert isinstance(self.filters, Estimators)  # X-11 has no models of the components, and so no final errors
         if self.has_no_final(taps):
             return math.inf
         lag = max(tap.lag for tap in taps)
@@ -244,7 +246,7 @@ def _squares_by_date(scales: Array, weights: Array, dates: np.ndarray, backwards
     return total
 
 
-def _error_spectra(filters: Filters, points: int) -> tuple[Array, Array]:
+def _error_spectra(filters: Estimators, points: int) -> tuple[Array, Array]:
     """Return a grid that avoids the poles, and gᵢgⱼ/g on it for each pair of parts."""
     omega = (np.arange(points) + 0.5) * np.pi / points
     spectra = filters.spectra(omega)

@@ -107,6 +107,7 @@ class Estimators(Filters):
         return np.concatenate((tail[:, near - self.memory :], head), axis=1)
 
     def spectra(self, omega: Array) -> Array:
+        """Return the spectrum of the true component in each row, on which the final errors rest."""
         spectra = np.zeros((len(Row), len(omega)))
         for row, part in self._parts.items():
             spectra[row] = part.spectrum(omega)

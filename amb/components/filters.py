@@ -34,10 +34,6 @@ class Filters(ABC):
     def memory(self) -> int:
         """The lag beyond which every weight is below a millionth of the first, so its square is lost."""
 
-    def spectra(self, omega: Array) -> Array:
-        """Return the spectrum of the true component in each row, on which the final errors rest."""
-        raise NotImplementedError("Only the filters of component models have final errors.")
-
     def response(self, ma: Array, ahead: int, memory: int | None = None) -> Array:
         """Return the rows of the impulse response of ma(B)/φ(B), from `memory` dates before the impulse.
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.pipeline.centring import whole_years
+from amb.pipeline.centring import balanced_seasons
 from amb.regressors.own import Regressor, StoredRegressor
 from amb.series import Series, Timeline
 from amb.spec.spec import Spec
@@ -24,7 +24,7 @@ def aligned(stored: StoredRegressor, series: Series, spec: Spec) -> Regressor:
         return replace(regressor, centre=float(values.mean()))
     if spec.centring == "sample" or regressor.name in (spec.fixed or ()) or not _has_a_level(values, timeline):
         return regressor
-    return replace(regressor, centre=float(values[whole_years(len(values), timeline)].mean()))
+    return replace(regressor, centre=float(values[balanced_seasons(len(values), timeline)].mean()))
 
 
 def _has_a_level(values: Array, timeline: Timeline) -> bool:

@@ -24,7 +24,7 @@ def log_mean(logs: Array) -> float:
     return math.log(np.add.reduce(np.exp(logs)) / len(logs))
 
 
-def whole_years(count: int, timeline: Timeline) -> slice:
+def balanced_seasons(count: int, timeline: Timeline) -> slice:
     """Return the first dates that hold each season equally often, or all if there are too few."""
     lag = timeline.seasonal_lag
     return slice(round(lag * (count // lag)) or count)
@@ -64,7 +64,7 @@ def centre_on_known_seasons(solution: "Solution", rows: Array) -> None:
     """Give no effect to a season that never has a value, and centre the others among themselves."""
     transform = solution.transform
     unknown = solution.in_empty_season(rows.shape[1])
-    years = whole_years(len(solution.y), solution.timeline)
+    years = balanced_seasons(len(solution.y), solution.timeline)
     known_factors = transform.inverse(rows[Row.SEASONAL, years][~unknown[years]])
     level = transform.forward(known_factors.mean())
     rows[Row.SEASONAL] = np.where(unknown, 0.0, rows[Row.SEASONAL] - level)
@@ -76,7 +76,7 @@ def centre_on_sample(solution: "Solution", rows: Array) -> None:
     n = len(solution.y)
     seasonal_bias = 0.0
     if solution.centring == "sample":
-        years = whole_years(n, solution.timeline)
+        years = balanced_seasons(n, solution.timeline)
         seasonal_bias = solution.waves_bias + log_mean(rows[Row.SEASONAL, years])
         if solution.closures is not None:
             seasonal_bias += math.log1p(-solution.closures.seasonal[years].mean())

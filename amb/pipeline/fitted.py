@@ -38,7 +38,10 @@ class Saved(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FittedSeries:
-    """`asked` is the spec that the run was given, and `stored` holds any components that were saved with it."""
+    """`asked` is the spec that the run was given, and `stored` holds any components that were saved with it.
+
+    A new run hands its `Solution.slip_factors` on to `with_slips`. A saved run has its slips in `round`.
+    """
 
     source: Solution | Saved
     asked: Spec
@@ -47,6 +50,7 @@ class FittedSeries:
     previous: Previous | None = None
     kept_units: KeptUnits = field(default_factory=KeptUnits)
     round: Round = field(default_factory=Round)
+    slip_factors: dict[Outlier, float] = field(default_factory=dict)
     cache: dict[Any, Any] = field(default_factory=dict, init=False)  # what the bands of different components share
 
     @property

@@ -12,7 +12,6 @@ from dataclasses import replace
 import numpy as np
 
 from amb.identify.peaks import is_usual_for_season
-from amb.identify.slips import likely_slips
 from amb.pipeline.episodes import Episode, episodes
 from amb.pipeline.solution import Solution
 from amb.regressors.design import Design
@@ -82,7 +81,7 @@ def with_shocks(solution: Solution, own: Spec, settled: Collection[Outlier], lik
         return replace(solution, design=with_listed_shocks(replace(design, shocks=shocks, netted=netted), own))
 
     # A typing error stays in the irregular, and joins no episode.
-    slips = set(likely_slips(design, solution.fit, solution.transform, solution.data)).difference(settled)
+    slips = set(solution.slip_factors).difference(settled)
     shocks -= slips
     netted -= slips
     for episode in episodes(design, solution.fit, present - slips):

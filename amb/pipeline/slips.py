@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from amb.identify.slips import Slip, are_unmistakable, likely_slips
+from amb.identify.slips import Slip, are_unmistakable
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.round import Remark
 from amb.pipeline.validate import LOG_UNITS
@@ -36,8 +36,7 @@ def _find_slips_or_warn(fitted: FittedSeries, reported: set[int]) -> list[Slip]:
     Otherwise return none, and warn of each one whose row is not already `reported`.
     """
     solution = fitted.solution
-    factors = likely_slips(solution.design, solution.fit, solution.transform, solution.data)
-    factors = {outlier: factor for outlier, factor in factors.items() if outlier in fitted.detected}
+    factors = {outlier: factor for outlier, factor in fitted.slip_factors.items() if outlier in fitted.detected}
     if are_unmistakable(factors, solution.design, solution.fit, solution.transform):
         slips = []
         for outlier, factor in factors.items():

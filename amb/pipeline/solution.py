@@ -13,6 +13,7 @@ from amb.components.estimates import extract
 from amb.components.hp import HodrickPrescott
 from amb.components.rows import COLUMNS, FACTOR_ROWS, TREND_CYCLE, Row, selectors
 from amb.errors import ModelError
+from amb.identify.slips import likely_slips
 from amb.pipeline import long_run
 from amb.pipeline.closures import Closures, with_zeros
 from amb.pipeline.effects import shock_in_trend_and_cycle, summed_effects, unit_effects
@@ -115,6 +116,11 @@ class Solution:
     def data(self) -> Array:
         """`y` with its zeros."""
         return self.y if self.closures is None else np.where(self.closures.zeros, 0.0, self.y)
+
+    @cached_property
+    def slip_factors(self) -> dict[Outlier, float]:
+        """The AOs that look like typing errors, each with the factor by which its value is off."""
+        return likely_slips(self.design, self.fit, self.transform, self.data)
 
     @cached_property
     def shifting_episodes(self) -> list[Episode]:

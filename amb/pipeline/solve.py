@@ -32,7 +32,7 @@ from amb.pipeline.validate import (
 )
 from amb.pipeline.x11_method import X11Method
 from amb.pipeline.x11_run import check_for_x11, on_scale_of_mode, run_x11
-from amb.pipeline.zeros import in_logs, may_be_closed, with_or_without_logs
+from amb.pipeline.zeros import closures_under, in_logs, may_be_closed, with_or_without_logs
 from amb.series import Series
 from amb.series.transform import transform_of
 from amb.spec.spec import Spec
@@ -65,6 +65,7 @@ def run_unscreened(
 
     if published is not None:
         solution = replace(solution, published=published)
+    slip_factors = solution.slip_factors  # no later step changes them
     solution = placed(solution, spec, notes)
     solution = with_projection(solution, spec)
     warn_of_few_releases(series, notes)
@@ -72,7 +73,7 @@ def run_unscreened(
     if spec.long_run_growth is not None:
         solution.rows()  # refuses a rate that this series cannot have
 
-    fitted = FittedSeries(solution, spec, notes)
+    fitted = FittedSeries(solution, spec, notes, slip_factors=slip_factors)
     remark_on_components(fitted, notes)
     return fitted
 
@@ -80,7 +81,7 @@ def run_unscreened(
 def restore(series: Series, spec: Spec, published: Published | None = None) -> Solution:
     """Return the solution that a result's own spec describes. Nothing is chosen, and no limit of a run applies."""
     if spec.log is True and may_be_closed(series):
-        solution = in_logs(series, spec, Notes(), _as_specified)
+        solution = in_logs(series, closures_under(spec, series), spec, Notes(), _as_specified)
     else:
         solution = _as_specified(series, spec, Notes())
     return with_projection(replace(solution, published=published), spec)

@@ -33,16 +33,16 @@ def with_or_without_logs(series: Series, spec: Spec, notes: Notes, solve: Solve)
     They are chosen for the closures of a seasonal business, and for a series of so wide a range that levels fail.
     """
     if has_automatic_logs(spec):
-        return in_logs(series, spec, notes, solve)
+        return in_logs(series, closures_under(spec, series), spec, notes, solve)
     if spec.log is not None:  # logs refuse the zeros, unless the data are logs already
         return solve(series, spec, notes)
 
-    closures = _closures(series, spec)
+    closures = closures_under(spec, series)
     may_have_seasons = spec.seasonal is not False and series.timeline.period != 1
     if closures.is_plausible and may_have_seasons:
         must_be_seasonal = closures.seasonal.any() and given_seasonal_order(spec) is None
         seasonal = True if must_be_seasonal else spec.seasonal
-        logs, notes_of_logs = _try_without_zeros(series, replace(spec, log=True, seasonal=seasonal), solve)
+        logs, notes_of_logs = _try_without_zeros(series, closures, replace(spec, log=True, seasonal=seasonal), solve)
         if logs is not None and (logs.method.has_seasonal_model or logs.design.harmonics):
             notes.extend(notes_of_logs)
             return logs
@@ -50,7 +50,7 @@ def with_or_without_logs(series: Series, spec: Spec, notes: Notes, solve: Solve)
     notes_of_levels = Notes()
     levels = solve(series, spec, notes_of_levels)
     if _levels_fail(levels):
-        logs, notes_of_logs = _try_without_zeros(series, spec, solve)
+        logs, notes_of_logs = _try_without_zeros(series, closures, spec, solve)
         if logs is not None and logs.log:
             notes.extend(notes_of_logs)
             return logs
@@ -58,15 +58,16 @@ def with_or_without_logs(series: Series, spec: Spec, notes: Notes, solve: Solve)
     return levels
 
 
-def _closures(series: Series, spec: Spec) -> Closures:
+def closures_under(spec: Spec, series: Series) -> Closures:
+    """Classify the zeros of a series, with the holidays of the spec's calendar."""
     return closures_of(series, country_of(series, spec))
 
 
-def _try_without_zeros(series: Series, spec: Spec, solve: Solve) -> tuple[Solution | None, Notes]:
+def _try_without_zeros(series: Series, closures: Closures, spec: Spec, solve: Solve) -> tuple[Solution | None, Notes]:
     """Return the solution without the zeros and its notes, or `None` if the other values are too few for one."""
     notes = Notes()
     try:
-        return in_logs(series, spec, notes, solve), notes
+        return in_logs(series, closures, spec, notes, solve), notes
     except AmbError:
         return None, notes
 
@@ -80,10 +81,10 @@ def _levels_fail(levels: Solution) -> bool:
     return has_many_outliers or bool(levels.columns()["trend"].min() < 0)
 
 
-def in_logs(series: Series, spec: Spec, notes: Notes, solve: Solve) -> Solution:
+def in_logs(series: Series, closures: Closures, spec: Spec, notes: Notes, solve: Solve) -> Solution:
     """Solve the series from its first positive value to its last, and then extend that to the zeros at its ends."""
     positive = replace(series, values=np.where(series.values == 0, np.nan, series.values))
-    found = replace(solve(positive, spec, notes), series=series, closures=_closures(series, spec))
+    found = replace(solve(positive, spec, notes), series=series, closures=closures)
     extent = series.extent
     if positive.extent == extent:
         return found

@@ -196,7 +196,7 @@ def _entry(outcome: Outcome) -> Entry:
     on_the_period = _change(adjusted, last, 1, unit, usual)
     on_the_year = _change(adjusted, last, round(timeline.per_year), unit, usual)
 
-    drawn = min(round(YEARS_DRAWN * max(timeline.per_year, 4)), MOST_POINTS)
+    drawn = min(YEARS_DRAWN * timeline.per_year_or_four, MOST_POINTS)
     first = max(last + 1 - drawn, series.extent.start)
     return Entry(
         outcome.row,

@@ -105,6 +105,11 @@ class Timeline:
         return self.period or 1
 
     @property
+    def per_year_or_four(self) -> int:
+        """The values a year, and at least four. It sizes windows that would hold too few years or half-years."""
+        return max(self.per_year, 4)
+
+    @property
     def seasonal_lag(self) -> float:
         """The s of the model's Bˢ: the values after which the seasons repeat. For days it is the week."""
         if self.is_daily:

@@ -16,6 +16,7 @@ from amb.identify.automatic import select_arima
 from amb.pipeline.solution import Solution
 from amb.regressors.outliers import Outlier
 from amb.spec.spec import Spec
+from amb.support.types import Array
 from amb.uncertainty.alternatives import under_model
 from amb.uncertainty.default import Alternatives, DefaultErrors
 from amb.uncertainty.known_model import KnownModel
@@ -30,15 +31,17 @@ def errors_of_latest_regime(
     solution: Solution, own: Spec, detected: list[Outlier], known: KnownModel
 ) -> KnownModel | DefaultErrors:
     """Return the default errors, under the model of the calm years if the series has such years."""
+    if not known.sigma2:  # an exact fit leaves nothing uncertain
+        return known
     solution = replace(solution, annual_totals=False, published=None, projection=np.empty(0))
-    calm = _under_calm_model(solution, own) if known.sigma2 else None
+    one_step_errors = surprises(solution.fit, solution.design)
+    calm = _under_calm_model(solution, own, one_step_errors)
     if calm is None:
-        return default_errors(solution, own, detected, known)
-    errors = default_errors(calm, own, detected, known)
-    assert isinstance(errors, DefaultErrors)
+        return default_errors(solution, own, detected, known, one_step_errors)
+    errors = default_errors(calm, own, detected, known, surprises(calm.fit, calm.design))
 
     horizon = known.errors.horizon
-    year = max(solution.timeline.per_year, 4)
+    year = solution.timeline.per_year_or_four
     shift = calm.rows(horizon) - solution.rows(horizon)
     shift[:, : len(solution.y) - CALM_YEARS * year] = 0.0  # the calm model says nothing of earlier dates
 
@@ -53,13 +56,13 @@ def errors_of_latest_regime(
     )
 
 
-def _under_calm_model(solution: Solution, own: Spec) -> Solution | None:
+def _under_calm_model(solution: Solution, own: Spec, one_step_errors: Array) -> Solution | None:
     """Return the solution under the model of the calm years. Orders or a span that the user chose are respected."""
     fit = solution.fit
     timeline = solution.timeline
     if own.model is not None or own.order is not None or fit.span or timeline.is_frequent:
         return None
-    count = _calm_dates(surprises(fit, solution.design) ** 2, CALM_YEARS * max(timeline.per_year, 4))
+    count = _calm_dates(one_step_errors**2, CALM_YEARS * timeline.per_year_or_four)
     if count is None:
         return None
     dates = slice(len(fit.y) - count, len(fit.y))
@@ -72,7 +75,7 @@ def _under_calm_model(solution: Solution, own: Spec) -> Solution | None:
     return None if calm is None else replace(calm, fit=on_span(calm.fit, dates))
 
 
-def _calm_dates(squares: np.ndarray, fewest: int) -> int | None:
+def _calm_dates(squares: Array, fewest: int) -> int | None:
     """Return the number of dates since the likeliest break in the variance, if the variance fell by enough.
 
     `squares` are the squared residuals, and `fewest` is the least number of dates after a break.

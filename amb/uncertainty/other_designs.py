@@ -56,7 +56,7 @@ def _outlier_sets(solution: Solution, found: list[Outlier], penalty: float) -> l
     """
     design = solution.design
     kinds = [kind for kind in design.search.kinds or DETECTED if kind != "SO"]
-    first_recent = design.first + len(solution.y) - RECENT_YEARS * max(solution.timeline.per_year, 4)
+    first_recent = design.first + len(solution.y) - RECENT_YEARS * solution.timeline.per_year_or_four
     recent = [x for x in found[-MOST_OUTLIERS:] if x.row >= first_recent]
     shocks = episodes(design, solution.fit, design.shocks) if recent else []
     first_of_shock = {x: shock.outliers[0] for shock in shocks for x in shock.outliers[:-1]}
@@ -76,7 +76,7 @@ def _near_misses(solution: Solution, penalty: float) -> list[int]:
     """Return the recent rows at which an outlier fell only a little short of the critical value."""
     fit = solution.fit
     design = solution.design
-    start = max(len(fit.y) - NEAR_MISS_YEARS * max(solution.timeline.per_year, 4), 0)
+    start = max(len(fit.y) - NEAR_MISS_YEARS * solution.timeline.per_year_or_four, 0)
     squared_t = scan(fit, design)[:, start:].max(axis=0) / fit.sigma2
     largest = np.argsort(squared_t.round(6), kind="stable")[-MOST_NEAR_MISSES:]
     least = penalty + 2 * math.log(NEGLIGIBLE)

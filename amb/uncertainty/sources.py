@@ -24,30 +24,28 @@ from amb.uncertainty.alternatives import (
 from amb.uncertainty.default import Alternatives, DefaultErrors, Jumps
 from amb.uncertainty.known_model import KnownModel
 from amb.uncertainty.other_designs import other_calendars, other_outliers
-from amb.uncertainty.volatility import FEWEST_DEGREES, Volatility, surprises, volatility
+from amb.uncertainty.volatility import FEWEST_DEGREES, Volatility, volatility
 
 YEARS_AHEAD = 15  # how far the alternative models' revisions are followed, and when an outlier's effect has settled
 
 
 def default_errors(
-    solution: Solution, own: Spec, detected: list[Outlier], known: KnownModel
-) -> KnownModel | DefaultErrors:
-    """Return the default errors. What the user's `own` choices fix is taken as certain, as is an exact fit.
+    solution: Solution, own: Spec, detected: list[Outlier], known: KnownModel, one_step_errors: Array
+) -> DefaultErrors:
+    """Return the default errors. What the user's `own` choices fix is taken as certain.
 
     The errors are those of the model's own estimates, so `solution` has no annual totals, published factors or
-    projection.
+    projection. `one_step_errors` are its `surprises`.
     """
-    if not known.sigma2:
-        return known
     fit = solution.fit
     horizon = known.errors.horizon
-    memory = YEARS_AHEAD * max(solution.timeline.per_year, 4)
+    memory = YEARS_AHEAD * solution.timeline.per_year_or_four
 
     # What happened before the span says nothing of the shocks to come.
     start = _start_of_span(fit)
     found = [x for x in detected if x.kind in DETECTED and x.row >= solution.design.first + start]
-    errors = surprises(fit, solution.design)[start:]
-    recent = volatility(errors, solution.timeline.per_year, outlier_penalty(len(fit.y)))
+    errors = one_step_errors[start:]
+    recent = volatility(errors, solution.timeline.per_year_or_four, outlier_penalty(len(fit.y)))
 
     models = []
     if own.model is None:

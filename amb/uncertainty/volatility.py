@@ -49,14 +49,14 @@ def surprises(fit: Fit, design: Design) -> Array:
     return np.clip(errors / math.sqrt(fit.sigma2), -CAP, CAP)
 
 
-def volatility(residuals: Array, period: int, unseen: float = 0.0) -> Volatility:
+def volatility(residuals: Array, per_year: int, unseen: float = 0.0) -> Volatility:
     """Average discounted estimates of the variance, each weighted by how well it predicted the residuals.
 
     With discount δ, nₜ = δnₜ₋₁ + 1 and dₜ = δdₜ₋₁ + eₜ², and eₜ is t with δnₜ₋₁ degrees of freedom and squared
     scale dₜ₋₁/nₜ₋₁ (West and Harrison 1997). `unseen` is the square of an outlier's standardised size.
     """
     squares = residuals**2 / np.mean(residuals**2)
-    discounts = np.array([1.0, *(1 - 1 / (years * max(period, 4)) for years in MEMORIES)])
+    discounts = np.array([1.0, *(1 - 1 / (years * per_year) for years in MEMORIES)])
     counts = _discounted_sums(np.ones(len(squares)), discounts)
     sums = _discounted_sums(squares, discounts) + 1e-9  # a long run of exact zeros would end in a division by zero
     weights = _posterior_weights(squares, discounts, counts, sums)
