@@ -45,7 +45,7 @@ def _spec(state: State) -> Any:
     if "model" in saved:
         saved["model"] = asdict(saved["model"])
     if "regressors" in saved:
-        saved["regressors"] = [vars(regressor) for regressor in saved["regressors"]]
+        saved["regressors"] = [regressor.__getstate__() for regressor in saved["regressors"]]
     spec = _from_format_1("spec", saved)
     vars(spec)["in_format_1"] = saved  # for the result or the batch that holds this spec
     return spec

@@ -9,7 +9,6 @@ import numpy as np
 
 from amb.errors import InputError
 from amb.importers.overrides import Overrides, Unhonoured
-from amb.io.values import with_nones
 from amb.regressors.calendars import CalendarTerm, Festival, calendar_columns, parse_calendar
 from amb.regressors.outliers import Outlier
 from amb.regressors.own import StoredRegressor
@@ -179,9 +178,9 @@ class Setup:
     def regressors(self, columns: Mapping[str, Array], component: str, first: int = 0) -> Terms:
         """Return regressors whose values start at row `first`."""
         start = self.timeline.label(first) if self.timeline.dated else None
+        period = self.timeline.period if start else None
         stored = tuple(
-            StoredRegressor(name, component, self.timeline.period if start else None, start, tuple(with_nones(values)))
-            for name, values in columns.items()
+            StoredRegressor(name, component, period, start, values.copy()) for name, values in columns.items()
         )
         return Terms(regressors=stored, slots=tuple((name, 1.0) for name in columns))
 

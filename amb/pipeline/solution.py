@@ -275,7 +275,7 @@ def with_regressors(solution: Solution, table: Any) -> Solution:
     newer = {}
     for stored in further_values(table, [x.name for x in design.regressors]):
         regressor = stored.on(solution.timeline)
-        begins_after_series = stored.start is None and len(stored.values) < end
+        begins_after_series = stored.start is None and len(stored.array) < end
         newer[stored.name] = replace(regressor, first=end) if begins_after_series else regressor
     longer = tuple(_continued(x, newer[x.name], end) if x.name in newer else x for x in design.regressors)
     return replace(solution, design=replace(design, regressors=longer))

@@ -78,9 +78,9 @@ def newer_regressors(table: Any, spec: Spec, series: Series) -> tuple[StoredRegr
         return ()
     newer = further_values(table, [x.name for x in own_choices(spec).regressors or ()])
     for regressor in newer:
-        if regressor.start is None and len(regressor.values) < series.extent.stop:
+        if regressor.start is None and len(regressor.array) < series.extent.stop:
             raise InputError(
-                f"The regressor {regressor.name!r} has no dates, and covers {len(regressor.values):,} of the "
+                f"The regressor {regressor.name!r} has no dates, and covers {len(regressor.array):,} of the "
                 f"{series.extent.stop:,} rows of data. Give it dates, or a value for every row."
             )
     return tuple(regressor.dated_by(series.timeline) for regressor in newer)

@@ -145,7 +145,7 @@ def as_known(spec: Spec, series: Series) -> Spec:
 def _cut_regressor(regressor: StoredRegressor, series: Series) -> StoredRegressor:
     """Drop the values of a regressor after the end of the series."""
     count = series.extent.stop - regressor.on(series.timeline).first
-    return replace(regressor, values=regressor.values[: max(count, 0)])
+    return replace(regressor, array=regressor.array[: max(count, 0)])
 
 
 def _has_enough_of_span(spec: Spec, series: Series) -> bool:

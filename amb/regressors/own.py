@@ -55,10 +55,11 @@ class Regressor:
         return beyond[np.cumsum(np.isnan(beyond)) == 0]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StoredRegressor:
-    """A regressor with `None` at its gaps. Without a `start`, its first value is the series' first row.
+    """A regressor as a spec holds it. Without a `start`, its first value is the series' first row.
 
+    The `array` has NaN at the gaps. It becomes read-only, so it must not share memory with the user's data.
     Of a regressor in the cycle, the `centre` goes to the trend. It is the mean over the sample unless it is given.
     """
 
@@ -66,7 +67,7 @@ class StoredRegressor:
     component: str
     period: int | None
     start: str | None
-    values: tuple[float | None, ...] = field(repr=False)
+    array: Array = field(repr=False)
     centre: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -74,19 +75,47 @@ class StoredRegressor:
             raise InputError(
                 f"The regressor {self.name!r} cannot go to {self.component!r}. Choose from {', '.join(DESTINATIONS)}."
             )
+        self.array.flags.writeable = False
+
+    @property
+    def values(self) -> tuple[float | None, ...]:
+        """The values as files and pickles hold them, with `None` at the gaps."""
+        return tuple(with_nones(self.array))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, StoredRegressor):
+            return NotImplemented
+        return self._description == other._description and np.array_equal(self.array, other.array, equal_nan=True)
+
+    def __hash__(self) -> int:
+        return hash(self._description)
+
+    @property
+    def _description(self) -> tuple[Any, ...]:
+        return self.name, self.component, self.period, self.start, self.centre
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Return the fields as pickles have always held them, with `values` for the array."""
+        fields = {name: value for name, value in vars(self).items() if name != "array"}
+        return fields | {"values": self.values}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = {name: value for name, value in state.items() if name != "values"}
+        vars(self).update(fields, array=np.array(state["values"], dtype=np.float64))
+        self.__post_init__()
 
     def on(self, timeline: Timeline) -> Regressor:
         """Align the regressor with a series by date."""
         if self.start is not None and not timeline.dated:
             raise InputError(f"The regressor {self.name!r} has dates and the series has none. Give the series start=.")
-        is_one_date = self.period is None and len(self.values) == 1
+        is_one_date = self.period is None and len(self.array) == 1
         if self.start is not None and self.period != timeline.period and not is_one_date:
             raise InputError(
                 f"The regressor {self.name!r} has {self.period or 'an unknown number of'} values a year and the "
                 f"series {timeline.period}. Convert it to the frequency of the series."
             )
         first = 0 if self.start is None else timeline.calendar_row(self.start)
-        return Regressor(self.name, self.component, first, np.array(self.values, dtype=np.float64))
+        return Regressor(self.name, self.component, first, self.array.astype(np.float64))
 
     def dated_by(self, timeline: Timeline) -> "StoredRegressor":
         """Give values without dates those of a series, to which they then stay tied."""
@@ -144,7 +173,7 @@ def extended(
             known = np.flatnonzero(~np.isnan(layer.values))
             values[layer.first - first + known] = layer.values[known]
         start = timeline.calendar_label(first) if timeline.dated else None
-        merged[new.name] = replace(earlier, period=timeline.period, start=start, values=tuple(with_nones(values)))
+        merged[new.name] = replace(earlier, period=timeline.period, start=start, array=values)
     return tuple(merged.values())
 
 
@@ -226,4 +255,4 @@ def _store(name: str, series: Series, known: Mapping[str, str]) -> StoredRegress
     timeline = series.timeline
     period = timeline.period if timeline.dated else None
     start = timeline.calendar_label(0) if timeline.dated else None
-    return StoredRegressor(name, known.get(name, DEFAULT_DESTINATION), period, start, tuple(with_nones(series.values)))
+    return StoredRegressor(name, known.get(name, DEFAULT_DESTINATION), period, start, series.values.copy())

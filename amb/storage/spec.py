@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from amb.arima.model import Arima
 from amb.regressors.own import StoredRegressor
 from amb.spec.fixed import refuse_other_scale
@@ -130,4 +132,4 @@ def _regressor(saved: Mapping[str, Any]) -> StoredRegressor:
     if not isinstance(name, str):
         raise ValueError(f"{name!r} is not the name of a regressor")
     centre = float(saved["centre"]) if "centre" in saved else None
-    return StoredRegressor(name, component, period, start, values, centre)
+    return StoredRegressor(name, component, period, start, np.array(values, dtype=np.float64), centre)

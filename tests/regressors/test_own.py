@@ -1,5 +1,7 @@
 """The forms in which regressors arrive, at first and in later rounds."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -76,3 +78,27 @@ def test_projected_factors_outlast_the_known_values_of_a_regressor(home, tmp_pat
     assert_allclose(column(new, "seasonal")[96:], projected["seasonal"], atol=1e-9)
     assert_allclose(column(new, "calendar")[96:110], projected["calendar"][:14], atol=1e-9)
     assert_allclose(column(new, "calendar")[110:], projected["calendar"][14:], rtol=0.1)
+
+
+def test_specs_are_equal_if_their_regressors_have_the_same_values_and_gaps():
+    spec = amb.Spec(regressors=[0.0, None, 2.0])
+    same = amb.Spec(regressors=np.array([-0.0, -np.nan, 2.0]))
+    assert spec == same == amb.Spec.from_json(spec.to_json())
+    assert hash(spec) == hash(same)
+    for other in ([0.0, 1.0, 2.0], [0.0, None, 3.0], [0.0, None, 2.0, 2.0], {"x": [0.0, None, 2.0]}):
+        assert spec != amb.Spec(regressors=other)
+
+
+def test_a_spec_shares_no_memory_with_the_regressor_that_it_was_given():
+    given = np.array([1.0, 2.0, 3.0])
+    (stored,) = amb.Spec(regressors=given).regressors
+    given[0] = 9.0
+    assert stored.values == (1.0, 2.0, 3.0)
+    assert not stored.array.flags.writeable
+
+
+def test_the_pickle_of_a_regressor_holds_plain_values():
+    (stored,) = amb.Spec(regressors=[1.0, None, 3.0]).regressors
+    pickled = pickle.dumps(stored)
+    assert b"numpy" not in pickled
+    assert pickle.loads(pickled) == stored

@@ -172,7 +172,7 @@ def _in_regimes(terms: Terms, row: int, form: str, setup: Setup) -> Terms:
     February is rescaled only where the effect holds.
     """
     columns = {k: x for term in terms.calendar if term not in terms.fixed for k, x in setup.columns(term).items()}
-    columns |= {x.name: np.array(x.values) for x in terms.regressors}
+    columns |= {x.name: x.array for x in terms.regressors}
     component = terms.regressors[0].component if terms.regressors else "calendar"
     label = setup.timeline.label(row)
     regimes = {}
