@@ -28,7 +28,7 @@ from amb.cli.outputs import (
 )
 from amb.cli.review import write_reviews
 from amb.cli.source import Source
-from amb.cli.terminal import as_flags, one_line, say
+from amb.cli.terminal import one_line, say
 from amb.errors import InputError
 from amb.io.protection import has_content
 from amb.io.writing import write_saved_file, write_table
@@ -37,6 +37,7 @@ from amb.spec.spec import Spec
 from amb.storage.batch import Outcomes, specs_of
 from amb.storage.spec import specs_to_json
 from amb.support.notes import captured_warnings
+from amb.support.wording import as_advice
 
 if TYPE_CHECKING:
     from amb.cli.imported import ImportedSource
@@ -158,7 +159,7 @@ def _report(summary: pl.DataFrame, flags: Flags) -> None:
     """Print the failures, the count of verdicts, and the series that need a look."""
     failed = summary.filter(pl.col("status") != "ok")
     for name, error in failed.select("series", "error").head(SHOWN).iter_rows():
-        say(f"amb: {one_line(repr(name))} failed: {one_line(as_flags(error, flags))}", aside=True)
+        say(f"amb: {one_line(repr(name))} failed: {one_line(as_advice(error))}", aside=True)
     if failed.height > SHOWN:
         say(f"amb: {failed.height - SHOWN:,} more series failed.", aside=True)
     lines = [f"{tally(summary)}."]
@@ -167,7 +168,7 @@ def _report(summary: pl.DataFrame, flags: Flags) -> None:
         remarks = [reason] if verdict == "bad" else []
         if flag:
             remarks.append(f"Flag: {flag}.")
-        lines.append(one_line(f"  {name}: {' '.join(remarks)}"))
+        lines.append(one_line(f"  {name}: {as_advice(' '.join(remarks))}"))
     if flagged.height > SHOWN:
         lines.append(f"  and {flagged.height - SHOWN:,} more that need a look.")
     warned = int((summary["warnings"] > 0).sum())

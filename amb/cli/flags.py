@@ -5,6 +5,7 @@ import re
 import sys
 import warnings
 from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +14,7 @@ from typer.core import TyperCommand
 from amb.cli.terminal import as_flags, one_line, say
 from amb.cli.values import TRUTH
 from amb.errors import AmbError
+from amb.support.wording import advice_spelled_by
 
 # Without markup, no text is ever read as a style, and rich is not imported.
 PLAIN: dict[str, Any] = {
@@ -76,16 +78,17 @@ class Command(TyperCommand):
         from amb.io.protection import recording_reads  # --help needs no numpy
 
         keywords = {parameter.name or "" for parameter in self.params}
+        in_flags = partial(as_flags, keywords=keywords)
 
         def show(message: Any, *_: Any, **__: Any) -> None:
-            say(f"amb: warning: {one_line(as_flags(str(message), keywords))}", aside=True)
+            say(f"amb: warning: {one_line(in_flags(str(message)))}", aside=True)
 
         try:
-            with warnings.catch_warnings(), recording_reads():
+            with warnings.catch_warnings(), recording_reads(), advice_spelled_by(in_flags):
                 warnings.showwarning = show
                 return super().invoke(ctx)
         except AmbError as error:
-            say(f"amb: error: {one_line(as_flags(str(error), keywords))}", aside=True)
+            say(f"amb: error: {one_line(in_flags(str(error)))}", aside=True)
             raise typer.Exit(2) from None
         except KeyboardInterrupt as interrupt:
             say(f"amb: interrupted. {interrupt}".rstrip(), aside=True)

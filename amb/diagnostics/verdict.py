@@ -28,11 +28,15 @@ GRAVEST_FIRST = (*FIGURE_CHECKS, *(test for test in FAILURES if test != "normali
 
 @dataclass(frozen=True)
 class Quality:
-    """The verdict ("good", "uncertain" or "bad"), its reason as a sentence, and the checks that apply."""
+    """The verdict ("good", "uncertain" or "bad"), its reason as a sentence, and the checks that apply.
+
+    `decisive` is the test that lowered the verdict, if one did.
+    """
 
     verdict: str
     reason: str
     checks: tuple[Check, ...]
+    decisive: str | None = None
 
     def values(self) -> dict[str, str | float | None]:
         """Return one flat row with the same keys for every series, and `None` where a check does not apply."""
@@ -48,7 +52,7 @@ def quality(fitted: FittedSeries) -> Quality:
     worst = max(checks, key=lambda check: (_weight(check, fitted), -GRAVEST_FIRST.index(check.test)))
     weight = _weight(worst, fitted)
     if weight > GOOD:
-        return Quality(VERDICTS[weight], _why_not_good(worst, fitted), checks)
+        return Quality(VERDICTS[weight], _why_not_good(worst, fitted), checks, worst.test)
     if is_exact(fitted.solution.fit):
         return Quality("good", "The model fits exactly, so there are no residuals to test.", checks)
     if not any(check.test == "ljung_box" for check in checks):

@@ -19,6 +19,7 @@ from amb.filters.innovations import Estimate, final_response, psi_weights
 from amb.filters.result import FilterResult
 from amb.support.checks import periods_ahead
 from amb.support.types import Array
+from amb.support.wording import count
 
 SHORTEST_SAMPLE = 256  # observations
 LONGEST_SAMPLE = 8192  # the time grows as the square of the length
@@ -55,9 +56,9 @@ class EndRevisions(Revisions):
     def _variances(self) -> Array:
         """The variance of the revision still to come after 0, 1, 2, ... further observations."""
         from_past = sum((final - self._estimate(x)) ** 2 for x, final in self._past_innovations())
-        count = self._length // 2
-        from_future = np.pad(super()._variances, (0, count))
-        return from_future[:count] + np.flip(from_past)[:count]
+        horizons = self._length // 2
+        from_future = np.pad(super()._variances, (0, horizons))
+        return from_future[:horizons] + np.flip(from_past)[:horizons]
 
     def _past_innovations(self) -> Iterator[tuple[Array, Array]]:
         """Yield the sample that each innovation makes, and the final estimates of it, from the latest backwards.
@@ -65,11 +66,11 @@ class EndRevisions(Revisions):
         Some come before the sample, since a Fourier filter joins the first values to the last.
         """
         n = self._length
-        count = n + n // 4
+        innovations = n + n // 4
         half_width = 4 * n
-        series = np.concatenate((np.zeros(n - 1), psi_weights(self._model, count)))
+        series = np.concatenate((np.zeros(n - 1), psi_weights(self._model, innovations)))
         final = final_response(self._estimate, self._model, half_width)[half_width - (n - 1) :]
-        for age in range(count):
+        for age in range(innovations):
             yield series[age : age + n], final[age : age + n]
 
 
@@ -93,14 +94,22 @@ def require_finite_revisions(result: FilterResult, model: Arima) -> None:
     """Refuse a filter that has no end weights, or whose end weights let a unit root of the model through."""
     most_differences = _differences_removed(result)
     has_seasonal = result.parameters.get("seasonal") == model.period
-    most_seasonal_differences = 1 if has_seasonal else 0
-    if model.d + model.seasonal_d > most_differences or model.seasonal_d > most_seasonal_differences:
-        seasonal_limit = "D ≤ 1" if has_seasonal else "no seasonal difference"
-        raise ModelError(
-            f"Under {model}, the revisions of {result.method} grow without bound as the sample lengthens: its end "
-            f"weights allow only d + D ≤ {most_differences} and {seasonal_limit}. Use extended=True, or a model with "
-            "fewer differences."
+    seasonal_differences_removed = 1 if has_seasonal else 0
+    if model.seasonal_d > seasonal_differences_removed:
+        cause = f"it cannot remove the moving seasonal pattern of {model}, which passes into the cycle"
+        other_model = "the model of a seasonally adjusted series"
+    elif model.d + model.seasonal_d > most_differences:
+        cause = (
+            f"it cannot remove the trend of {model}, which passes into the cycle. The model takes "
+            f"{count(model.d + model.seasonal_d, 'difference')} (d + D), and the filter copes with {most_differences}"
         )
+        other_model = "a model with fewer differences"
+    else:
+        return
+    raise ModelError(
+        f"With extended=False the {result.method} filter gets no forecasts, and its revisions have no finite size: "
+        f"{cause}. Use extended=True, which first extends the series by the model's forecasts, or give {other_model}."
+    )
 
 
 def _differences_removed(result: FilterResult) -> int:

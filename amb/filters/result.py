@@ -20,6 +20,7 @@ from amb.series import Series
 from amb.series.transform import transform_of
 from amb.support.checks import between, frequencies, periods_ahead
 from amb.support.types import Array, FilterComponent, Rule
+from amb.support.wording import as_advice
 from amb.turning.phases import phase_table, turn_table, without_rounding
 from amb.turning.rules import Turns, turning_points
 
@@ -319,7 +320,7 @@ class FilterResult(PickledByForm):
             f"{subject}, {label(self._extent.start)} to {label(self._extent.stop - 1)}",
             "  " + ", ".join(f"{name}={short(value)}" for name, value in self.parameters.items()),
             "  components: " + ", ".join(["observed", *self._columns]),
-            *(f"  note: {note}" for note in self.notes),
+            *(f"  note: {as_advice(note)}" for note in self.notes),
         ]
         return "\n".join(lines)
 

@@ -28,15 +28,16 @@ _TITLES = {
     "se": "SE",
     "relative_sd": "Relative SD",
     "t_value": "t-value",
-    "concordance_p": "p-value",
-    "lead_p": "p-value",
+    "concordance_p": "Concordance, p",
+    "lead_p": "Lead, p",
     "trend_cycle": "Trend-cycle",
     "cycle_percent": "Cycle (%)",
     "carry_over": "Carry-over",
     "above": "Chance above",
     "rising": "Chance rising",
     **{f"carry_over_{side}": f"Carry-over, {side}" for side in ("lower", "upper")},
-    **{f"{name}_{side}": side.capitalize() for name in ("cycle", "growth") for side in ("lower", "upper")},
+    **{f"cycle_{side}": f"Cycle, {side}" for side in ("lower", "upper")},
+    **{f"growth_{side}": f"Growth, {side}" for side in ("lower", "upper")},
 }
 # The columns that each column of units speaks of. The first that a table has bears the unit in its heading.
 _GROWTH = ("growth", "sd", "lower", "upper", "carry_over", "carry_over_lower", "carry_over_upper")

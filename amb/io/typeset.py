@@ -30,7 +30,7 @@ _LATEX_ESCAPES = str.maketrans(
     }
 )
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_|<>\[\]$&~]")
-_MINUS_SIGN = re.compile(r"(?:^|(?<=[=(]))-(?=\d|\.\d)")  # before a number, at the start or after = or (
+_MINUS_SIGN = re.compile(r"(?:^|(?<=[ ,;=(])|(?<=\{\[\}))-(?=\d|\.\d)")  # before a number, and not within a word
 
 
 def latex(header: Sequence[str], rows: Sequence[Sequence[str]], align: Sequence[str]) -> str:

@@ -117,8 +117,9 @@ def _text(paper: Paper, table: Table, cells: pl.DataFrame, asked: Run) -> str:
         parts.append(layout.grid(table, shown))
     else:
         parts.append("  - needs-data: amb does not have the data behind it.")
-    if table.note:
-        parts.append(layout.paragraph(table.note))
+    note = table.note_without_tolerance if layout.variation(asked) else table.note
+    if note:
+        parts.append(layout.paragraph(note))
     absent = cells.filter(pl.col("computed").is_null())
     if absent["on_copy"].count() and not asked.once(later_copies):
         parts.append(layout.paragraph(HOW_TO_FETCH) + f"\n  {spain.folder()}")

@@ -58,7 +58,11 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A table, or figures from the prose. The docstring of `compute` gives its title, then its note."""
+    """A table, or figures from the prose.
+
+    The docstring of `compute` gives its title, then its note. A paragraph that begins "The tolerance" is about the
+    comparison with print.
+    """
 
     name: str
     compute: Callable[[Run], Cells]
@@ -79,6 +83,11 @@ class Table:
     @property
     def note(self) -> str:
         return " ".join(self._paragraphs[1:])
+
+    @property
+    def note_without_tolerance(self) -> str:
+        """The note for the caller's own case, which is compared with nothing."""
+        return " ".join(text for text in self._paragraphs[1:] if not text.startswith("The tolerance"))
 
     @property
     def _paragraphs(self) -> list[str]:

@@ -28,7 +28,7 @@ FLAGGED = 2.0  # standard errors
 
 def page(analysis: "Analysis", fitted: FittedSeries) -> str:
     series = fitted.series
-    name = words.plain(series.name or "The series")
+    name = words.plain(words.own_name(series.name) or "The series")
     date = series.timeline.label(series.extent.stop - 1)
     return joined(
         heading(f"{name}: error analysis at {date}"),

@@ -19,7 +19,7 @@ from amb.series import Series
 from amb.storage.batch import Kept, Outcome
 from amb.storage.result import by_name
 from amb.support.types import Array, PathLike
-from amb.support.wording import count, listed
+from amb.support.wording import as_advice, count, listed
 
 MOST_DRAWN = 24  # series that get a card and a chart; the others get a row
 MOST_REVISIONS = 20
@@ -80,7 +80,7 @@ class Entry(NamedTuple):
         notes = row["notes"] if row.get("warnings") else ""
         for finding in findings:
             notes = notes.replace(finding, "")
-        return words.plain(f"{text} {notes.strip()}".strip())
+        return words.plain(as_advice(f"{text} {notes.strip()}".strip()))
 
     @property
     def changed(self) -> str:

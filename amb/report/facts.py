@@ -14,7 +14,7 @@ from amb.report import words
 from amb.report.findings import Findings
 from amb.report.long_run import long_run
 from amb.report.x11 import x11_facts
-from amb.support.wording import count, listed
+from amb.support.wording import as_advice, count, listed
 
 MOST_LISTED = 12
 SHORTEST_RANGE = 3  # numbered names that are written as "season 1 to 3"
@@ -27,7 +27,7 @@ def facts(found: Findings) -> dict[str, str]:
     result = found.result
     solution = found.fitted.solution
     texts = {
-        **x11_facts(solution),
+        **x11_facts(solution, found.quality.verdict),
         "Model": str(result.model),
         "Transform": "logs, so the components multiply" if result.log else "none, so the components add",
         "Innovations": _innovations(found),
@@ -39,7 +39,7 @@ def facts(found: Findings) -> dict[str, str]:
         "Releases": _releases(found),
         "Projection": _projection(found),
         "Trend": _trend(found),
-        "Long run": long_run(result, found.units),
+        "Long run": as_advice(long_run(result, found.units)),
         "Cycle": _dominant_period(found),
     }
     return {label: text for label, text in texts.items() if text}

@@ -19,12 +19,13 @@ from amb.pipeline.sample_trend import is_too_short
 from amb.pipeline.x11_method import X11Method
 from amb.report import words
 from amb.report.latest import Latest
+from amb.report.remedies import remedy
 from amb.report.units import SIGNS, Units, units_of
 from amb.results.decomposition import Decomposition, fitted_of
 from amb.series import Timeline
 from amb.support.notes import captured_warnings
 from amb.support.types import Component, Error
-from amb.support.wording import count
+from amb.support.wording import as_advice, count
 from amb.uncertainty.outlook import outlook
 from amb.uncertainty.probability import ABOUT_TREND, chance_above
 
@@ -54,12 +55,12 @@ class Findings:
     @property
     def name(self) -> str:
         """The series' name, as a title."""
-        return words.plain(self.result.name or "The series")
+        return words.plain(words.own_name(self.result.name) or "The series")
 
     @property
     def subject(self) -> str:
         """The series' name, within a sentence."""
-        return words.plain(self.result.name or "the series")
+        return words.plain(words.own_name(self.result.name) or "the series")
 
     @property
     def date(self) -> str:
@@ -96,6 +97,11 @@ class Findings:
         """Whether the sample is long enough to part the cycle from the trend."""
         return not is_too_short(self.fitted.solution)
 
+    @property
+    def leads_with_adjusted(self) -> bool:
+        """Whether the adjusted series comes first: the user asked for X-11, or there is no cycle to speak of."""
+        return self.is_x11 or not self.has_cycle
+
     @cached_property
     def has_seasons(self) -> bool:
         return has_seasonal(self.fitted)
@@ -122,6 +128,12 @@ class Findings:
         return Latest(value, lower, upper, self.units.sign, self._useful_width)
 
     @property
+    def adjusted(self) -> Latest:
+        """The latest adjusted value, in the units of the data, with its revision band."""
+        value, lower, upper = self.result.bands("adjusted", LEVEL).select("estimate", "lower", "upper").row(self.last)
+        return Latest(value, lower, upper, "", self.units.size)
+
+    @property
     def deviation(self) -> float:
         """The latest deviation from trend, in the unit of `cycle`."""
         return float(self.units.at(self.last).column("deviation"))
@@ -146,13 +158,20 @@ class Findings:
         return quality(self.fitted)
 
     @property
+    def finding_of_checks(self) -> str:
+        """The reason for the verdict, and what to try if it is not good."""
+        advice = remedy(self.quality, is_x11=self.is_x11, has_seasons=self.has_seasons)
+        return as_advice(words.sentences(self.quality.reason, advice))
+
+    @property
     def alerts(self) -> list[str]:
         """What an update found wrong with its data. They stand above all else."""
-        return [words.plain(remark.sentence) for remark in self.fitted.round.remarks]
+        return [words.plain(as_advice(remark.sentence)) for remark in self.fitted.round.remarks]
 
     @property
     def notes(self) -> list[str]:
-        return [note for note in map(words.plain, self.result.notes) if note not in self.alerts]
+        notes = (words.plain(as_advice(note)) for note in self.result.notes)
+        return [note for note in notes if note not in self.alerts]
 
     def change(self, component: Component, lag: int = 1, error: Error | None = None) -> Latest:
         """Return the latest growth of a component, or its change in points or in the units of the data."""

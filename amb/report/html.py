@@ -26,6 +26,7 @@ from amb.results.history import History
 from amb.support.checks import switch
 from amb.support.notes import captured_warnings
 from amb.support.types import PathLike
+from amb.support.wording import as_advice
 
 LATEST_ROWS = 8
 # A replay decomposes the series once for each vintage, so the report's own is short, and left out if it is slow.
@@ -85,11 +86,11 @@ def _charts(found: Findings, history: History | None) -> dict[str, Chart]:
         "growth": growth.growth(result),
         "residuals": model.residuals(result),
     }
-    if found.has_cycle:
-        charts["lead"] = fan.fan(result)
-        charts["probability"] = estimates.probability(result)
-    else:
+    if found.leads_with_adjusted:
         charts["lead"] = fan.fan(result, component="adjusted", horizon=0)
+    if found.has_cycle:
+        charts["cycle" if found.leads_with_adjusted else "lead"] = fan.fan(result)
+        charts["probability"] = estimates.probability(result)
     if history is not None:
         charts["revisions"] = others.history(history)
     else:
@@ -124,7 +125,7 @@ def _replay(found: Findings, wanted: bool | None) -> Replayed:
         history = found.result.history("cycle", start)
     except AmbError as error:
         return Replayed(None, f"There is no replay in real time. {words.plain(str(error))}")
-    notes = map(words.plain, history.notes)
+    notes = (words.plain(as_advice(note)) for note in history.notes)
     return Replayed(history, words.sentences(_describe(history, start), _coverage(history), *notes))
 
 

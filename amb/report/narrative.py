@@ -41,6 +41,13 @@ def narrative(found: Findings) -> Narrative:
     if not found.has_cycle:
         too_short = "The sample is too short to part the trend from the cycle."
         return Narrative(sentences(shock, _adjusted_level(found)), caution, [_growth(found), too_short])
+    if found.is_x11:  # its user came for the adjusted series
+        cycle = sentences(_gap_to_trend(found), _range_of_gap(found), _gap_with_noise(found))
+        return Narrative(
+            headline=sentences(shock, _latest_adjusted(found)),
+            uncertainty=sentences(_range_of_adjusted(found), _adjusted_change(found), caution),
+            details=[cycle, sentences(_meaning_of_cycle(found), settling(found)), _underlying_growth(found)],
+        )
     return Narrative(
         headline=sentences(shock, _gap_to_trend(found)),
         uncertainty=sentences(_range_of_gap(found), _gap_with_noise(found), caution),
@@ -110,6 +117,26 @@ def _adjusted_level(found: Findings) -> str:
     return (
         f"{_when(found)}, {found.subject} stands at {adjusted} after adjustment for seasonal and calendar effects. "
         f"Without short-lived noise, it stands at {trend_cycle}. Both figures are in the units of the data."
+    )
+
+
+def _latest_adjusted(found: Findings) -> str:
+    """Give the latest adjusted value, to the precision that its band warrants."""
+    adjusted = found.adjusted
+    value = number(adjusted.value, adjusted.value / 100) if adjusted.is_exact else adjusted.digits(adjusted.value)
+    return (
+        f"{_when(found)}, {found.subject} stands at {value} in the units of the data, after adjustment for seasonal "
+        "and calendar effects."
+    )
+
+
+def _range_of_adjusted(found: Findings) -> str:
+    adjusted = found.adjusted
+    if adjusted.is_exact:
+        return ""
+    return (
+        f"Later data will revise this figure: with {words.share(LEVEL)} probability, it will settle between "
+        f"{adjusted.digits(adjusted.lower)} and {adjusted.digits(adjusted.upper)}."
     )
 
 
@@ -191,17 +218,30 @@ def _meaning_of_cycle(found: Findings) -> str:
 
 def _growth(found: Findings) -> str:
     """Give the latest changes in the adjusted series, the trend-cycle and the cycle, and say what their bands mean."""
-    period = f"{'on' if found.step == 'day' else 'in'} the latest {found.step}"
-    parts = []
-    if found.has_seasons:
-        adjusted = found.change("adjusted", error="revision")
-        if math.isfinite(adjusted.value):  # there is no rate from a zero
-            parts.append(f"The seasonally adjusted series {_moved(adjusted)} {period}{_verdict(adjusted, 'revision')}.")
+    return sentences(_adjusted_change(found), _underlying_growth(found))
 
+
+def _latest_period(found: Findings) -> str:
+    return f"{'on' if found.step == 'day' else 'in'} the latest {found.step}"
+
+
+def _adjusted_change(found: Findings) -> str:
+    if not found.has_seasons:
+        return ""
+    adjusted = found.change("adjusted", error="revision")
+    if not math.isfinite(adjusted.value):  # there is no rate from a zero
+        return ""
+    return f"The seasonally adjusted series {_moved(adjusted)} {_latest_period(found)}{_verdict(adjusted, 'revision')}."
+
+
+def _underlying_growth(found: Findings) -> str:
+    """Give the latest changes in the trend-cycle and the cycle."""
+    period = _latest_period(found)
+    parts = []
     growth = found.change("trend_cycle")
     subject = "The trend-cycle (the series without seasonal effects and noise)"
     if math.isnan(growth.value):
-        return sentences(*parts, f"{subject} has no growth rate {period}, since it was zero before.")
+        return f"{subject} has no growth rate {period}, since it was zero before."
     if not growth.value:
         parts.append(f"{subject} did not change {period}.")
     else:

@@ -23,7 +23,7 @@ def decomposition_html(result: Decomposition) -> str:
         alerts=found.alerts,
         headline=story.headline,
         paragraphs=[story.uncertainty, *story.details],
-        facts=facts(found) | {"Checks": f"{found.quality.verdict}. {found.quality.reason}"},
+        facts=facts(found) | {"Checks": f"{found.quality.verdict}. {found.finding_of_checks}"},
         notes=found.notes,
         latest=latest_rows(found.fitted.series, found.fitted.columns, found.units, ROWS),
     )
@@ -39,7 +39,7 @@ def filter_html(result: FilterResult) -> str:
     first, last = (series.timeline.label(row) for row in (series.extent.start, series.extent.stop - 1))
     return render(
         "notebook.html",
-        name=words.plain(series.name or "The series"),
+        name=words.plain(words.own_name(series.name) or "The series"),
         subtitle=f"{method}, {first} to {last}",
         alerts=[],
         headline="",

@@ -12,7 +12,7 @@ from amb.report import words
 from amb.results.comparison import Comparison
 from amb.results.decomposition import fitted_of
 from amb.results.history import UNSTABLE, History, replay_of
-from amb.support.wording import count
+from amb.support.wording import as_advice, count
 
 HISTORY_TABLES = "estimates, vintages, models, revisions, coverage, reliability, sliding_spans"
 COMPARISON_TABLES = "cycles, gains, correlations, turning_points, revisions, reliability"
@@ -35,7 +35,7 @@ def history_text(history: History) -> str:
             f"{len(replay.spans)} sliding spans of {history.span_years:.3g} years differ by over {UNSTABLE:g}% at "
             f"{unstable.sum()} of {len(unstable)} dates"
         )
-    lines += [f"note: {note}" for note in history.notes]
+    lines += [f"note: {as_advice(note)}" for note in history.notes]
     lines.append(f"tables: {HISTORY_TABLES}, releases" if replay.releases else f"tables: {HISTORY_TABLES}")
     return "\n  ".join([title, *lines])
 
@@ -81,7 +81,7 @@ def comparison_text(comparison: Comparison) -> str:
 
     width = max(len(row[0]) for row in rows)
     lines = ["{:{width}}  {:8}{:>11}{:>11}{:>12}{:>14}".format(*row, width=width) for row in rows]
-    lines += [f"note: {note}" for note in comparison.notes]
+    lines += [f"note: {as_advice(note)}" for note in comparison.notes]
     lines.append(f"tables: {COMPARISON_TABLES}")
     return "\n  ".join([title, *lines])
 
@@ -91,4 +91,4 @@ def _cell(value: Any) -> str:
 
 
 def _of(name: str | None) -> str:
-    return f" of {name!r}" if name else ""
+    return f" of {name!r}" if words.own_name(name) else ""

@@ -55,7 +55,7 @@ def _in_ascii(model: str) -> str:
 
 
 def _checks(found: Findings) -> str:
-    lines = [entry("Checks", f"{found.quality.verdict}. {found.quality.reason}")]
+    lines = [entry("Checks", f"{found.quality.verdict}. {found.finding_of_checks}")]
     for name, figure, verdict in check_lines(found.quality):
         lines.append(f"{'':{LABEL}}{name:34}{figure:12}{verdict}")
     return "\n".join(lines)

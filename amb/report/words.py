@@ -64,6 +64,11 @@ def plain(text: str) -> str:
     return "".join(character if _is_harmless(character) else ascii(character)[1:-1] for character in text)
 
 
+def own_name(name: str | None) -> str | None:
+    """Return a series' name, or None if it has none. "value" is what a column without a heading is called."""
+    return None if not name or name.casefold() == "value" else name
+
+
 def _is_harmless(character: str) -> bool:
     is_space = unicodedata.category(character) == "Zs"
     return character.isprintable() or is_space or character in _JOINERS

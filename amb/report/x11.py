@@ -13,8 +13,11 @@ from amb.x11.passes import Tables
 from amb.x11.quality import quality
 
 
-def x11_facts(solution: Solution) -> dict[str, str]:
-    """Return X-11's settings and choices under their labels, or nothing for another method."""
+def x11_facts(solution: Solution, verdict: str) -> dict[str, str]:
+    """Return X-11's settings and choices under their labels, or nothing for another method.
+
+    `verdict` is that of amb's own checks.
+    """
     if not isinstance(solution.method, X11Method):
         return {}
     run = solution.method.run
@@ -23,7 +26,7 @@ def x11_facts(solution: Solution) -> dict[str, str]:
         "Filters": _filters(run),
         "Extremes": _extreme_values(run),
         "Also removed": listed(f"{KINDS[kind].title.lower()}s" for kind in run.options.final),
-        "Quality": _quality(run),
+        "Quality": _quality(run, verdict),
     }
 
 
@@ -59,13 +62,17 @@ def _extreme_values(run: X11Run) -> str:
     return f"{count(extremes, 'value')} with less than full weight ({limits})"
 
 
-def _quality(run: X11Run) -> str:
+def _quality(run: X11Run, verdict: str) -> str:
     statistics = quality(run.tables, run.effects())
     failed = [name.upper() for name, value in statistics.items() if value >= 1 and name.startswith("m")]
     text = f"Q {statistics['q']:.2f} and M7 {statistics['m7']:.2f} (below 1 is a pass)"
-    if not failed:
-        return f"{text}; every M statistic passes"
-    return f"{text}; {listed(failed)} {'fails' if len(failed) == 1 else 'fail'}"
+    if failed:
+        text += f"; {listed(failed)} {'fails' if len(failed) == 1 else 'fail'}"
+    else:
+        text += "; every M statistic passes"
+    if verdict != "good" and statistics["q"] < 1:
+        text += f". But amb's own checks look for other faults, and their verdict is {verdict}: see Checks"
+    return text
 
 
 def _seasonal_filters(tables: Tables) -> str:

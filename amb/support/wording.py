@@ -1,11 +1,15 @@
 """Names, lists and counts as a message shows them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _QUOTED = re.compile(r"(?<!\w)'(.+?)'(?!\w)")
 # A path begins at a root, a home or a drive, or ends in an extension. Names such as "north/tea" and dates do neither.
 _PATH = re.compile(r"(?:[/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\]|file:).*|.*[/\\].*\.[A-Za-z]\w{0,6}")
+
+_RESPELL: ContextVar[Callable[[str], str]] = ContextVar("respell", default=str)
 
 
 def quote(text: str) -> str:
@@ -50,3 +54,18 @@ def count(how_many: int, noun: str) -> str:
 
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def as_advice(text: str) -> str:
+    """Spell the keywords in a note as its reader types them. Only the command line changes them, to flags."""
+    return _RESPELL.get()(text)
+
+
+@contextmanager
+def advice_spelled_by(respell: Callable[[str], str]) -> Iterator[None]:
+    """Make `as_advice` use this function within the block."""
+    token = _RESPELL.set(respell)
+    try:
+        yield
+    finally:
+        _RESPELL.reset(token)

@@ -96,3 +96,9 @@ def test_what_cannot_be_written_is_refused(table, name, options, message, tmp_pa
 def test_the_latest_figures_say_whose_growth_they_give(tmp_path):
     header, _ = cells(amb.decompose(amb.datasets.load("us_gdp")).latest(), tmp_path)
     assert "Trend-cycle growth (%)" in header
+
+
+def test_no_two_columns_of_the_latest_figures_share_a_heading(tmp_path):
+    amb.write(amb.decompose(amb.datasets.load("uk_gas")).latest(), tmp_path / "latest.md")
+    header = [x.strip() for x in (tmp_path / "latest.md").read_text(encoding="utf-8").split("\n")[0].split("|")[1:-1]]
+    assert "Cycle, lower" in header and len(set(header)) == len(header)

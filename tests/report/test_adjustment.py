@@ -79,3 +79,28 @@ def test_the_ratios_lie_around_the_seasonal_of_a_business_that_closes_each_decem
     rows = adjustment.by_season(Findings(amb.decompose(values, start="1949-01", method=method))).rows
     gaps = [float(row[5]) - float(row[6]) for row in rows[:11]]
     assert abs(np.mean(gaps)) < 1 and rows[11][5:7] == ("–", "-100.00")
+
+
+def test_the_summary_and_the_report_of_x11_open_with_the_adjusted_series():
+    fit = amb.decompose(AIR, log=True, method="x11", **GIVEN)
+    _, opening, cycle, *_ = (" ".join(block.split()) for block in fit.summary().split("\n\n"))
+    figures = re.search(r"stands at (\d+) .* between (\d+) and (\d+)", opening).groups()
+    assert numbers(figures) == pytest.approx(
+        fit.bands("adjusted").select("estimate", "lower", "upper").row(-1), abs=0.5
+    )
+    assert "adjusted series" in opening and "trend" not in opening and "long-run trend" in cycle
+    first, second, *_ = re.findall(r'aria-label="Chart: ([^"]*)', page(fit, history=False))
+    assert "adjusted" in first.lower() and "cycle" in second.lower()
+
+
+def test_a_bad_verdict_overrules_the_m_statistics_and_comes_with_advice():
+    fit = amb.decompose(GAS, log=True, method=amb.X11(seasonal_filter="stable"), **GIVEN)
+    text = " ".join(fit.summary().split())
+    assert "their verdict is bad: see Checks" in text
+    assert re.search(r"Checks bad\. .* still seasonal .* try a shorter seasonal filter", text)
+    assert "see Checks" not in amb.decompose(AIR, method="x11").summary()
+
+
+def test_a_column_without_a_heading_is_called_the_series():
+    fit = amb.decompose(GAS.rename({"uk_gas": "value"}), log=True, **GIVEN)
+    assert fit.summary().startswith("The series: ") and "1986Q4, the series stands" in fit.summary()

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import amb
-from amb.report.plots import KINDS
+from amb.report.plots import KINDS, estimates
 from amb.report.plots.style import MOST_POINTS
 from tests.report.cases import HOSTILE, MAKERS, SHOWN, case, walk
 
@@ -168,3 +168,11 @@ def test_a_bad_option_is_refused_before_a_figure_opens(pyplot, options, message)
     with pytest.raises(amb.InputError, match=message):
         case("uk_gas").plot(**options)
     assert not pyplot.get_fignums()
+
+
+def test_the_components_of_a_short_daily_sample_have_no_cycle():
+    days = np.arange("2024-01-01", "2024-05-01", dtype="M8[D]")
+    values = 100 + 10 * (np.arange(len(days)) % 7) + np.random.default_rng(0).normal(size=len(days)).cumsum()
+    fit = amb.decompose(pl.DataFrame({"date": days, "sales": values}), calendar=False, outliers=False)
+    titles = [panel.title for panel in estimates.components(fit).panels]
+    assert titles[:2] == ["Series and trend-cycle", "Seasonal"] and "Cycle" not in titles

@@ -118,8 +118,8 @@ def test_the_model_may_come_from_statsmodels_and_needs_no_decomposition():
         ("hp", Arima(ar=(1.0,), period=4), {}, "not stationary"),
         ("baxter_king", IMA, {"extended": False}, "no end weights"),
         ("hp_x11", AIRLINE, {"extended": False}, "no end weights"),
-        ("hp", AIRLINE, {"extended": False}, "without bound.*no seasonal difference"),
-        ("exponential_smoothing", Arima(d=2, period=4), {"extended": False}, "without bound"),
+        ("hp", AIRLINE, {"extended": False}, "no finite size.*moving seasonal pattern.*extended=True"),
+        ("exponential_smoothing", Arima(d=2, period=4), {"extended": False}, "takes 2 differences.*copes with 1"),
         ("hp", IMA, {"extended": False, "lamb": 1e11}, "limit is 8,192"),
     ],
 )

@@ -45,7 +45,9 @@ def zero_crossings(cycle: pl.Series) -> int:
 def crossings(run: Run) -> Cells:
     """How often the cycle crosses zero, from the X-11 adjusted series (x11) or from the trend-cycle (seats).
 
-    The paper prints only the mean of x11 over its four series. On the later copies the tolerance is its rounding, 0.5.
+    The paper prints only the mean of x11 over its four series.
+
+    The tolerance on the later copies is 0.5, the rounding of that mean.
     """
     found = {name: both_cycles(each) for name, each in run.once(applications).items()}
     if not found:
@@ -206,8 +208,9 @@ def comovements(run: Run) -> Cells:
     """Cross-correlations of cycles, from the X-11 adjusted series (x11) or from the trend-cycle (seats).
 
     At lag k the first series is taken k periods after the second. The paper prints only significant values, and
-    amb gives them all, for each pair with the same frequency and a dozen common dates. The tolerance on the later
-    copies is 0.03, about a third of the sampling error 1/√104 of a correlation.
+    amb gives them all, for each pair with the same frequency and a dozen common dates.
+
+    The tolerance on the later copies is 0.03, about a third of the sampling error 1/√104 of a correlation.
     """
     for pair, both in _pairs(run.once(applications)):
         found = {name: np.full(9, np.nan) for name in ("x11", "seats")}

@@ -111,9 +111,9 @@ def stationary_correlations(run: Run) -> Cells:
     d2m and d2p are the second differences of trend and trend-cycle, and Ss is the seasonal summed over a year,
     none of them centred. se is the simulated standard error of the estimate, and seven of those come out a little
     above print. Three theoretical correlations of c with u lie 0.03 to 0.05 above print, for no known reason.
+    The estimators and se come from the models, and only the estimates from the series.
 
-    The estimators and se come from the printed models, and only the estimates from the series. Their tolerance on the
-    later copies is 0.01, the smallest se that the table prints.
+    The tolerance of the estimates on the later copies is 0.01, the smallest se that the table prints.
     """
     applied = run.once(applications)
     for name, models in run.each(list(component_models(run).items())):
@@ -131,8 +131,12 @@ def stationary_correlations(run: Run) -> Cells:
 def revision_size(run: Run) -> Cells:
     """Duration and size of the revision in the concurrent estimate of the cycle.
 
-    The sd is given in percent of the level, which needs the series, and as a share of the innovations' sd. The
-    tolerance of the first on the later copies is 2.5% of the printed value, which is 5% of the variance.
+    The column periods says how long the estimate takes to lose 95% of the variance of its revision, counting the period
+    of the estimate itself. The column sd_ratio is the standard deviation of the revision, divided by that of the
+    series' innovations.
+
+    The tolerance of sd_percent on the later copies is 2.5% of the printed value, which is 5% of the variance. That
+    column is the same standard deviation in percent of the series' level, so it needs the series as well as the model.
     """
     for name, models in component_models(run).items():
         revisions = models.revisions("cycle")

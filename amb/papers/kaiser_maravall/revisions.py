@@ -115,8 +115,9 @@ def chosen_dates(length: int) -> list[int]:
 def loss(run: Run) -> Cells:
     """The HP loss function (2.2) of the concurrent and of the final estimates.
 
-    The paper leaves out 22 of its 104 dates at each end, and amb leaves out the same share. The loss is a sum of
-    squares, so on the later copies it has the tolerance of a variance, 5%.
+    The paper leaves out 22 of its 104 dates at each end, and amb leaves out the same share.
+
+    The tolerance on the later copies is 5%, as for a variance, since the loss is a sum of squares.
     """
     for name, each in run.once(applications).items():
         for column, parts in concurrent_and_final(each).items():
@@ -132,8 +133,9 @@ def loss(run: Run) -> Cells:
 def three_dates(run: Run) -> Cells:
     """The concurrent and the final cycle at three dates.
 
-    Dates count from 1. In a series shorter than the paper's 104 values, they move in proportion. The tolerance on the
-    later copies is 0.01: one unit of the last printed digit, and 1% of the sd of a series.
+    Dates count from 1. In a series shorter than the paper's 104 values, they move in proportion.
+
+    The tolerance on the later copies is 0.01: one unit of the last printed digit, and 1% of the sd of a series.
     """
     for name, each in run.once(applications).items():
         for kind, parts in concurrent_and_final(each).items():

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from amb.errors import InputError
 from amb.report.plots import style
 from amb.report.plots.time_axis import TimeAxis
+from amb.report.words import own_name
 
 WIDTH = 7.6  # inches
 HEADING = 0.8  # the inches of a panel's height that its title, legend and labels take
@@ -95,7 +96,7 @@ class Chart:
         if ax is None:
             from matplotlib import pyplot
 
-            return self.fill(pyplot.figure(FigureClass=ShownOnce), WIDTH, self.name)
+            return self.fill(pyplot.figure(FigureClass=ShownOnce), WIDTH, own_name(self.name))
         axes = list(np.ravel(np.array(ax, dtype=object)))
         are_axes = all(isinstance(item, Axes) for item in axes)
         if not are_axes or len(axes) not in (1, len(self.panels)):
@@ -111,7 +112,7 @@ class Chart:
                 "them. Draw yours with y.plot(x_compat=True)."
             )
         for i, (panel, axis) in enumerate(zip(panels, axes, strict=True)):
-            panel.on(axis, None if i else self.name)
+            panel.on(axis, None if i else own_name(self.name))
         return axes[0].figure.figure  # the second step leaves a subfigure
 
     def fill(self, figure: Figure, width: float, name: str | None = None) -> Figure:

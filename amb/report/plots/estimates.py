@@ -89,6 +89,10 @@ def components(
     units = units_of(result).at(time.rows, _with_forecasts(result, time))
     swings = {name: units.column(name) for name in BASES}
     swings = {name: x for name, x in swings.items() if x.any() or name == "cycle"}
+    smooth: Component = "trend"
+    if is_too_short(fitted_of(result).solution):  # the sample cannot part trend from cycle
+        smooth = "trend_cycle"
+        del swings["cycle"]
 
     def together(ax: Axes) -> None:
         baseline(ax)
@@ -97,8 +101,8 @@ def components(
         mark_last_value(ax, time)
 
     panels = [swing_panel(name, time, x, units, look) for name, x in swings.items()]
-    main = Panel("Components about the trend", together, units.label("seasonal"), time)
-    return Chart(look.subject(result.name), [_series(result, time, look), *panels], main)
+    main = Panel(f"Components about the {words.component_name(smooth)}", together, units.label("seasonal"), time)
+    return Chart(look.subject(result.name), [_series(result, time, look, smooth), *panels], main)
 
 
 def swing_panel(name: str, time: TimeAxis, values: Array, units: Units, look: Look) -> Panel:
