@@ -7,7 +7,7 @@ from amb.arima.regression import Fit, evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, split
 from amb.identify.ranking import Admissibility
-from amb.pipeline.swings import leaves_swings
+from amb.pipeline.swings import fixes_level, leaves_swings
 from amb.pipeline.validate import with_accurate_filters
 from amb.series import Timeline
 from amb.support.notes import Notes
@@ -26,7 +26,7 @@ class Decompositions:
     @property
     def admissibility(self) -> Admissibility:
         """The tests by which identification tells whether a model can be decomposed."""
-        return Admissibility(lambda model: self._of(model) is not None, self._nearest, self._has_swings)
+        return Admissibility(lambda model: self._of(model) is not None, self._nearest, self._has_swings, self._is_flat)
 
     def decomposed(self, fit: Fit, notes: Notes) -> tuple[Fit, ComponentModels]:
         """Return a fit with its component models. A model that has none is replaced by the nearest that has."""
@@ -60,3 +60,7 @@ class Decompositions:
         if models is None or self._timeline.is_frequent:
             return False
         return leaves_swings(models, fit, self._timeline.per_year)
+
+    def _is_flat(self, model: Arima) -> bool:
+        """Say whether the model would keep the trend-cycle from following the series."""
+        return not self._timeline.is_frequent and fixes_level(model)

@@ -119,3 +119,22 @@ def test_years_of_high_inflation_rates_are_in_the_trend_cycle():
         trend_cycle = column(amb.decompose(rate, period=12), "trend_cycle")
         followed.append((trend_cycle[199:211].mean() - trend_cycle[:180].mean()) / burst[199:211].mean())
     assert min(followed) > 1 / 3 and np.median(followed) > 0.5
+
+
+def rising_rate(seed, ar, ma):
+    """Return a monthly rate of inflation that rises by 0.3 points, of which the last half year has all."""
+    t = np.arange(204)
+    noise = signal.lfilter(ma, ar, np.random.default_rng(seed).normal(0, 0.22, 204))
+    return 0.2 + 0.3 * np.clip((t - 186) / 12, 0, 1) + 0.2 * np.sin(t * np.pi / 6) + noise
+
+
+@pytest.mark.parametrize(("ar", "ma"), [([1], [1, 0.45]), ([1, -0.35], [1])])
+@pytest.mark.parametrize("seed", [2, 5, 9])
+def test_the_trend_cycle_of_a_rate_with_stable_seasons_follows_a_late_rise(seed, ar, ma):
+    trend_cycle = column(amb.decompose(rising_rate(seed, ar, ma), period=12), "trend_cycle")
+    assert trend_cycle[-1] - trend_cycle[:180].mean() > 0.1
+
+
+def test_a_level_stays_fixed_in_white_noise_and_under_given_orders():
+    assert amb.decompose(np.random.default_rng(0).normal(size=200), period=12).model.order == (0, 0, 0)
+    assert amb.decompose(rising_rate(2, [1], [1, 0.45]), period=12, order=(0, 0, 1)).model.order == (0, 0, 1)
