@@ -3,7 +3,7 @@
 import numpy as np
 
 from amb.arima.model import Arima
-from amb.arima.regression import Fit, require_accurate
+from amb.arima.regression import Fit, evaluate, require_accurate
 from amb.errors import InputError
 from amb.identify.fits import arma_count, fit_design
 from amb.identify.request import Identified, Request
@@ -22,23 +22,23 @@ def values_needed(model: Arima) -> int:
 
 def fit_given_terms(model: Arima, x: Array, request: Request, log: bool) -> Identified:
     """Fit the transformed series x with those of the given terms that can be estimated."""
-    design, fit, notes = _estimable(model, x, request.design, request)
+    design, fit, notes = _estimable(fit_design(model, x, request.design), request.design, request)
     return Identified(log, design, require_accurate(fit), notes)
 
 
 def with_model(found: Identified, model: Arima, request: Request) -> Identified:
     """Fit the series under another model, with those of the terms that can still be estimated."""
-    design, fit, notes = _estimable(model, found.fit.y, found.design, request)
+    fit = evaluate(model, found.fit.y, found.fit.regressors, found.fit.fixed)
+    design, fit, notes = _estimable(fit, found.design, request)
     return found._replace(design=design, fit=fit, notes=found.notes + notes)
 
 
-def _estimable(model: Arima, y: Array, design: Design, request: Request) -> tuple[Design, Fit, tuple[str, ...]]:
+def _estimable(fit: Fit, design: Design, request: Request) -> tuple[Design, Fit, tuple[str, ...]]:
     """Return the design that is left, its fit, and a note on each dropped term that the user had given."""
     given = request.design
-    least_freedom = SPARE_VALUES + arma_count(model) if request.estimates_arma else 1
+    least_freedom = SPARE_VALUES + arma_count(fit.model) if request.estimates_arma else 1
     dropped: dict[str, list[str]] = {}
     while True:
-        fit = fit_design(model, y, design)
         if not fit.is_estimable:
             term = _first_redundant_term(fit, design)
             reason = "the data cannot tell its effect from the rest of the model"
@@ -52,6 +52,7 @@ def _estimable(model: Arima, y: Array, design: Design, request: Request) -> tupl
         if term in (*given.regressors, *given.harmonics, *given.calendar, *given.outliers):
             dropped.setdefault(reason, []).append(design.describe(term))
         design = design.without(term)
+        fit = fit_design(fit.model, fit.y, design)
     return design, fit, tuple(note for reason, terms in dropped.items() for note in _notes(terms, reason))
 
 

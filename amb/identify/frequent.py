@@ -7,10 +7,10 @@ and a change from logs to levels repeats it only if the outliers differ.
 from dataclasses import replace
 
 from amb.arima.model import Arima
-from amb.arima.regression import Fit, estimate_in_turns, require_accurate
+from amb.arima.regression import Fit, estimate_in_turns, require_accurate, under_same_model
 from amb.identify.elimination import eliminate
 from amb.identify.estimable import with_model
-from amb.identify.fits import is_exact, refit
+from amb.identify.fits import is_exact
 from amb.identify.orders import OrderSearch, Point
 from amb.identify.outliers import search_penalty
 from amb.identify.request import Identified, Request
@@ -49,7 +49,7 @@ class FrequentSteps(Steps):
         return weeks_are_seasonal(search) if is_weekly else is_seasonal(search)
 
     def carry_to_levels(self, found: Identified, y: Array) -> Identified | None:
-        levels = refit(replace(found.fit, y=y), found.design, free=False)
+        levels = under_same_model(found.fit, y, found.fit.regressors, found.fit.fixed)
         if not _has_the_same_outliers(levels, found.design, self.request):
             return None
         return found._replace(log=False, fit=levels)
