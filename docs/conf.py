@@ -15,6 +15,7 @@ autodoc_typehints = "none"  # the docstrings give each type in words
 numpydoc_show_class_members = False
 toc_object_entries_show_parents = "hide"
 default_role = "literal"
+smartquotes = False  # a value such as "x11", or a flag, must be shown as it is typed
 
 html_theme = "furo"
 html_title = f"amb {release}"

@@ -63,7 +63,7 @@ def add_reference(source: Path) -> None:
         for name in names:
             (source / "api" / f"{name}.rst").write_text(page_of(name), encoding="utf-8")
             parts.append(f"| [`{title_of(name)}`](api/{name}.rst) | {summary_of(name)} |")
-        parts.append(toctree([f"api/{name}" for name in names]))
+        parts.append(toctree([f"{title_of(name).removeprefix('amb.')} <api/{name}>" for name in names]))
     with (source / "reference.md").open("a", encoding="utf-8") as reference:
         reference.write("\n".join(parts))
 
@@ -76,7 +76,8 @@ def title_of(name: str) -> str:
 
 def summary_of(name: str) -> str:
     first_paragraph = inspect.cleandoc(pkgutil.resolve_name(name).__doc__).split("\n\n")[0]
-    return " ".join(first_paragraph.split()).replace("``", "`").replace("|", r"\|")
+    without_roles = re.sub(r":\w+:(?=`)", "", first_paragraph)
+    return " ".join(without_roles.split()).replace("``", "`").replace("|", r"\|")
 
 
 def page_of(name: str) -> str:
