@@ -18,13 +18,13 @@ class Admissibility(NamedTuple):
 
     `holds` says whether a model has one, and `nearest` gives the fit of the replacement for one that has none.
     `leaves_swings` says whether a fit's irregular would hold long swings, which belong to the cycle.
-    `fixes_level` says whether a model needs a regular difference for its trend-cycle to follow the series.
+    `misses_level` says whether a fit needs a regular difference for its trend-cycle to follow the series.
     """
 
     holds: Callable[[Arima], bool] = lambda _: True
     nearest: Callable[[Fit], Fit] = lambda fit: fit
     leaves_swings: Callable[[Fit], bool] = lambda _: False
-    fixes_level: Callable[[Arima], bool] = lambda _: False
+    misses_level: Callable[[Fit], bool] = lambda _: False
 
 
 class _Candidate(NamedTuple):
@@ -48,7 +48,7 @@ def best_decomposed(
         criterion, rank, found, is_fully_charged = heapq.heappop(queue)
         if found is None:
             found = finish(ranking[rank])
-            if admissibility.fixes_level(found.fit.model) and (differenced := [x for x in ranking if x.orders.d]):
+            if admissibility.misses_level(found.fit) and (differenced := [x for x in ranking if x.orders.d]):
                 return best_decomposed(differenced, finish, admissibility)
             if not admissibility.holds(found.fit.model):
                 heapq.heappush(queue, _Candidate(criterion + REPLACEMENT, rank, found))

@@ -7,7 +7,7 @@ from amb.arima.regression import Fit, evaluate, require_accurate
 from amb.components.admissible import nearest_admissible
 from amb.components.canonical import ComponentModels, split
 from amb.identify.ranking import Admissibility
-from amb.pipeline.swings import fixes_level, leaves_swings
+from amb.pipeline.swings import leaves_swings, misses_level
 from amb.pipeline.validate import with_accurate_filters
 from amb.series import Timeline
 from amb.support.notes import Notes
@@ -26,7 +26,7 @@ class Decompositions:
     @property
     def admissibility(self) -> Admissibility:
         """The tests by which identification tells whether a model can be decomposed."""
-        return Admissibility(lambda model: self._of(model) is not None, self._nearest, self._has_swings, self._is_flat)
+        return Admissibility(self._holds, self._nearest, self._has_swings, self._misses_level)
 
     def decomposed(self, fit: Fit, notes: Notes) -> tuple[Fit, ComponentModels]:
         """Return a fit with its component models. A model that has none is replaced by the nearest that has."""
@@ -46,6 +46,9 @@ class Decompositions:
             self._models[model] = self._split(model)[0]
         return self._models[model]
 
+    def _holds(self, model: Arima) -> bool:
+        return self._of(model) is not None
+
     def _nearest(self, fit: Fit) -> Fit:
         """Return the fit under the nearest model that has an admissible decomposition."""
         if fit not in self._replacements:
@@ -61,6 +64,9 @@ class Decompositions:
             return False
         return leaves_swings(models, fit, self._timeline.per_year)
 
-    def _is_flat(self, model: Arima) -> bool:
-        """Say whether the model would keep the trend-cycle from following the series."""
-        return not self._timeline.is_frequent and fixes_level(model)
+    def _misses_level(self, fit: Fit) -> bool:
+        """Say whether the series has lately left a level that the model's trend-cycle cannot leave."""
+        models = self._of(fit.model)
+        if models is None or self._timeline.is_frequent:
+            return False
+        return misses_level(models, fit, self._timeline.per_year)

@@ -16,6 +16,7 @@ from amb.support.types import Array
 
 WINDOWS = (1, 2)  # years over which the irregular is averaged
 FEWEST_DATES = 4  # in a year, for data less frequent than quarters
+LATEST_SWING = 1.96  # standard errors of white noise, for the latest year's mean: the 5% critical value
 
 
 def largest_swing(irregular: Array, per_year: int) -> float:
@@ -42,13 +43,19 @@ def leaves_swings(models: ComponentModels, fit: Fit, per_year: int) -> bool:
     return largest_swing(irregular, per_year) ** 2 > outlier_penalty(len(irregular))
 
 
-def fixes_level(model: Arima) -> bool:
-    """Say whether a model's shocks persist, and yet none of its regular roots goes to the trend-cycle.
+def misses_level(models: ComponentModels, fit: Fit, per_year: int) -> bool:
+    """Say whether a model holds the level fixed, while the latest year lies on one side of that level.
 
-    The trend-cycle is then a straight line, or moves only as fast as the seasonal pattern does. With one more
-    difference and an MA root the model fits about as well, and its trend-cycle follows a level that starts to move.
+    With one more difference and an MA root such a model fits about as well, and its trend-cycle follows the series.
+    So little is lost by a false alarm, and the latest year is tested alone.
     """
-    if model.d:
+    if not _has_fixed_level(fit.model):
         return False
-    shocks_persist = 1 + sum(model.ma) > 1 - sum(model.ar)  # θ(1)/φ(1), the summed response to a shock, is over 1
-    return shocks_persist and len(slow_roots(replace(model, seasonal_ar=()))) == 1
+    irregular = extract(estimators(models), fit)[IRREGULAR].sum(axis=0)
+    latest = irregular[-max(per_year, FEWEST_DATES) :]
+    return bool(abs(latest.mean()) > LATEST_SWING * irregular.std() / math.sqrt(len(latest)))
+
+
+def _has_fixed_level(model: Arima) -> bool:
+    """Say whether no regular root goes to the trend-cycle, which then moves only as fast as the seasonal pattern."""
+    return model.d == 0 and len(slow_roots(replace(model, seasonal_ar=()))) == 1

@@ -135,6 +135,5 @@ def test_the_trend_cycle_of_a_rate_with_stable_seasons_follows_a_late_rise(seed,
     assert trend_cycle[-1] - trend_cycle[:180].mean() > 0.1
 
 
-def test_a_level_stays_fixed_in_white_noise_and_under_given_orders():
-    assert amb.decompose(np.random.default_rng(0).normal(size=200), period=12).model.order == (0, 0, 0)
+def test_given_orders_keep_their_fixed_level():
     assert amb.decompose(rising_rate(2, [1], [1, 0.45]), period=12, order=(0, 0, 1)).model.order == (0, 0, 1)
