@@ -211,14 +211,18 @@ def applied(polynomial: Array, x: Array, rounding: float = 0.0) -> Array:
 def _apply(polynomial: Array, rows: Array, rounding: float, out: Array) -> None:
     degree = len(polynomial) - 1
     for i in range(len(rows)):
+        x = rows[i]
+        result = out[i]
         for j in range(degree + 1):
-            if polynomial[j] != 0:
-                for t in range(out.shape[1]):
-                    out[i, t] += polynomial[j] * rows[i, at(t + degree - j)]
+            weight = polynomial[j]
+            if weight != 0:
+                for t in range(len(result)):
+                    result[at(t)] += weight * x[at(t + degree - j)]
         if rounding:
-            for t in range(out.shape[1]):
-                is_rounding = abs(out[i, t]) < rounding * (abs(rows[i, t]) + abs(rows[i, at(t + degree)]))
-                out[i, t] = 0.0 if is_rounding else out[i, t]
+            for t in range(len(result)):
+                value = result[at(t)]
+                is_rounding = abs(value) < rounding * (abs(x[at(t)]) + abs(x[at(t + degree)]))
+                result[at(t)] = 0.0 if is_rounding else value
 
 
 def causal_half(symmetric: Array, polynomial: Array) -> Array:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
+from amb.algebra.compiled import kernel
 from amb.support.types import Array
 
 
@@ -34,9 +35,14 @@ def qs_statistic(x: Array, period: int, mean: float | None = None) -> float:
     return count * (count + 2) * total
 
 
+@kernel
 def largest_size(x: Array) -> float:
     """Return the largest absolute value, without the NaNs. It is zero if there are no others."""
-    return float(np.fmax.reduce(np.abs(x), initial=0.0))
+    largest = 0.0
+    for t in range(len(x)):
+        if abs(x[t]) > largest:
+            largest = abs(x[t])
+    return largest
 
 
 def robust_sd(x: Array) -> float:

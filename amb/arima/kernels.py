@@ -87,7 +87,12 @@ def pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Array
     return on_y
 
 
+@kernel
 def unexplained(basis: Array) -> Array:
     """Return one less the leverage of each date, from orthogonalised rows."""
-    regressors = basis[:-1]
-    return 1.0 - np.einsum("it,it->t", regressors, regressors)
+    shares = np.empty(basis.shape[1])
+    for t in range(len(shares)):
+        shares[t] = 1.0
+        for i in range(len(basis) - 1):
+            shares[t] -= basis[i, t] * basis[i, t]
+    return shares

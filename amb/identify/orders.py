@@ -6,7 +6,7 @@ coefficients, which keep it stationary or invertible, and to which a lag can be 
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -190,6 +190,7 @@ def _shape(orders: ModelOrders, period: float) -> Orders:
     return kernel_orders(orders.arma, orders.seasonal_d, period)
 
 
+@lru_cache(maxsize=4096)
 def _penalty(orders: ModelOrders, size: int) -> float:
     """Return what a model's criterion adds to its deviance."""
     count, beyond_bic = _complexity(orders)
@@ -198,7 +199,6 @@ def _penalty(orders: ModelOrders, size: int) -> float:
     return count * math.log(size) + small_sample + beyond_bic
 
 
-@cache
 def _complexity(orders: ModelOrders) -> tuple[int, float]:
     """Return the number of coefficients that BIC counts, and the penalty for departing from the default model."""
     is_seasonal = bool(orders.seasonal_p or orders.seasonal_d or orders.seasonal_q)
@@ -216,6 +216,7 @@ def _complexity(orders: ModelOrders) -> tuple[int, float]:
     return sum(orders.arma), penalty + (DRIFT_PENALTY if orders.mean else 0.0)
 
 
+@lru_cache(maxsize=4096)
 def _is_allowed(orders: ModelOrders, seasonal: bool, given: GivenOrders, most_coefficients: int) -> bool:
     """Say whether the search may try a model."""
     p, q, seasonal_p, seasonal_q, d, seasonal_d, mean = orders

@@ -96,9 +96,15 @@ def _hints_at_annual_wave(search: OrderSearch) -> bool:
 
 def _with_harmonics(search: OrderSearch, count: int) -> Fit:
     """Return the regression on the year's first `count` harmonics, under the default non-seasonal model."""
-    waves = np.exp(2j * np.pi * np.outer(np.arange(1, count + 1), np.arange(len(search.x))) / search.period)
     plain = search.default(seasonal=False).arima(search.period)
-    return evaluate(plain, search.x, np.vstack((waves.real, waves.imag)))
+    return evaluate(plain, search.x, _harmonics(count, search.period, len(search.x)))
+
+
+@lru_cache(maxsize=64)
+def _harmonics(count: int, period: float, length: int) -> Array:
+    """Return the cosines, and then the sines, of the year's first `count` harmonics."""
+    angles = 2 * np.pi * np.outer(np.arange(1, count + 1), np.arange(length)) / period
+    return np.concatenate((np.cos(angles), np.sin(angles)))
 
 
 def _gain_from_harmonics(search: OrderSearch, count: int) -> float:
