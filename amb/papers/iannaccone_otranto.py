@@ -84,8 +84,8 @@ def regular(run: Run) -> Cells:
     The paper does not define its Theil index. Inferred, for both tables: it is the RMSE over the root mean square of
     the true trend on the scored dates, and the trend starts from zero ten years before the sample. That is the best of
     20 definitions tried, and puts all 155 means within their tolerance. The 155 printed sds played no part in the
-    choice, and 154 of them fit, against 33 with no lead-in. Fitted apart for years, quarters and months, the lead-in is
-    8 to 11 years each time.
+    choice, and 154 of them fit, against 33 if the trend starts with the sample. If the start is fitted separately for
+    annual, quarterly and monthly series, it lies 8 to 11 years before the sample in each case.
     """
     cases = [(name, *case) for name, design in DESIGNS.items() for case in product(design.true_lambs, design.years)]
     for name, lamb, years in run.each(cases):
@@ -96,7 +96,7 @@ def regular(run: Run) -> Cells:
 def irregular(run: Run) -> Cells:
     """Mean estimates and errors when the first t of ten years are observed only yearly, or only quarterly.
 
-    Inferred: the monthly series also last ten years. The last λ is printed as 501218, for 501208.
+    Inferred: the monthly series also last ten years. The last λ is printed as 501218, and should be 501208.
     """
     steps = {"quarterly": 4, "monthly": 3}
     cases = [(name, lamb, t) for name in steps for lamb in DESIGNS[name].true_lambs for t in range(1, 6)]

@@ -150,9 +150,10 @@ def signs(run: Run) -> Cells:
 def estimated_cycles(run: Run) -> Cells:
     """The cycle's length in years, and its damping ρ, estimated by iteration.
 
-    Without the data only the arithmetic can be checked: both follow from the roots of 1 - w₁B + w₂B². For the US
-    TC(1,2) they give a length of 14.3, so either 14.0 or a w is a misprint. On data amb iterates until nothing
-    moves, since the paper's rule often stops early.
+    Without the data only the arithmetic can be checked: the length and the damping follow from the roots of the printed
+    polynomial 1 - w₁B + w₂B². For the US TC(1,2) they give a length of 14.3, so either the printed 14.0 or one of the
+    coefficients w is a misprint. On data, amb iterates until the estimates no longer change, since the paper's rule
+    often stops too early.
     """
     if not run.data:
         for row, w1, w2 in printed_inputs("mohr-5").iter_rows():

@@ -67,9 +67,9 @@ def scores(component: str, ratio: float, score: Callable[[Array, Array], Any]) -
 def short_period(run: Run) -> Cells:
     """The shortest period that the Christiano-Fitzgerald filter keeps.
 
-    Of the whole periods from 2 to 12, amb reports the one that best fits the CF column of Table 2. 3 fits almost
-    as well, and the stated 6 does not. The paper's CF filter is thus a high-pass filter, and its ranking against the
-    others is not like for like.
+    amb tries each whole number from 2 to 12, and reports the one that best fits the Christiano-Fitzgerald (CF) column
+    of Table 2. That is 2. A period of 3 fits almost as well, and the paper's stated 6 does not fit. The paper's CF
+    filter is thus a high-pass filter, and its ranking against the others is not like for like.
     """
     misfit = dict.fromkeys(range(2, 13), 0.0)
     for short, (row, printed) in product(misfit, printed_inputs("otsu-2").rows()):

@@ -24,7 +24,7 @@ def components(run: Run) -> Cells:
     """The component models: MA coefficients, roots r of factors 1 - rB, and innovation variances.
 
     The first seasonal coefficient of IPI has the wrong sign, since the polynomial must vanish at B = 1. The third
-    of AP is out in its last digit.
+    seasonal coefficient of AP has a wrong last digit.
     """
     for name, models in component_models(run).items():
         yield from row_of(name, coefficients("trendcycle", models.trend_cycle))

@@ -97,11 +97,11 @@ def _by_model(row: str, column: str) -> tuple[str, str]:
 def revision_variances(run: Run) -> Cells:
     """100 times the variance of the revision, with forecasts (HPA) and without (HP).
 
-    Inferred: this is not the variance of the latest estimate's revision, which is 29 times as large for a random
-    walk. It is the variance across dates 1 to 100 of the estimate from 200 observations less that from 100 and
-    0 to 4 more years. Also inferred: the "ARIMA(2,1,1)" series are stationary, with the AR polynomial
-    1 - 1.16B + 0.35B² and no difference. That fits all 70 cells of the block. With the stated model, HP's variance
-    is about 1.6 times HPA's, not 3 times.
+    Inferred: this is not the variance of the latest estimate's revision, which is 29 times as large for a random walk.
+    The revision here is the estimate from 200 observations, less the estimate from 100 observations and 0 to 4 further
+    years. Its variance is taken across the dates 1 to 100. Also inferred: the "ARIMA(2,1,1)" series are stationary,
+    with the AR polynomial 1 - 1.16B + 0.35B² and no difference. That fits all 70 cells of those series. With the stated
+    model, HP's variance is about 1.6 times HPA's, not 3 times.
     """
     for row, model in run.each(list((run.models or MODELS).items())):
         length = LENGTH + 25 * period_of(model)  # the final estimate has 25 more years
@@ -154,16 +154,16 @@ def turning_point_counts(run: Run) -> Mapping[str, Counts]:
 def turning_points_at_the_ends(run: Run) -> Cells:
     """Mean number of turning points in the first and last 8 observations.
 
-    A peak is the last date before two successive falls, peaks and troughs alternate, and a turn of the cycle must fall
-    on the very date of the series' own. Three things are inferred, for Tables 5.2 to 5.4. The models are those
-    inferred for Table 5.1. Turns at the last two dates are found with two more true values of the series, and with
-    two forecasts of each cycle. And the plain HP cycle's forecasts, which are zero in theory, are -0.005 times the
-    trend's, as the rounded algorithm of Appendix A.2 makes them.
+    A peak is the last date before two successive falls, peaks and troughs alternate, and a turn of the cycle counts as
+    a match only if the series turns on the same date. Three things are inferred, for Tables 5.2 to 5.4. The models are
+    those inferred for Table 5.1. Turns at the last two dates are found with two more true values of the series, and
+    with two forecasts of each cycle. And the forecasts of the plain HP cycle, which are zero in theory, are -0.005
+    times the forecasts of the trend. That is what the algorithm of Appendix A.2 gives with its rounded coefficients.
 
     The evidence: over 30,000 draws, all but one of the 308 cells lie within the rounding of print and three standard
     errors, and that one within 3.3. Thirteen designs were tried, none with a continuous parameter, and no cell was held
-    out. Only the sign of the last inference matters: by the tolerances of that search, 5 cells missed with it, 33 with
-    a random sign, 81 with the other, and 119 with zeros.
+    out. In the third inference, only the sign of the forecasts matters. By the tolerances of that search, 5 cells
+    failed with the negative sign, 33 with a random sign, 81 with a positive sign, and 119 with forecasts of zero.
 
     HPA misses fewer turns in every model, but does not find fewer false ones in all. In the second model it finds more
     with θ = -0.8, as the paper also prints, and as many with θ = -0.5.

@@ -47,7 +47,8 @@ def variances(**models: Spectrum | None) -> Mapping[str, float]:
 def complete_model(run: Run) -> Cells:
     """The complete model of CR, with the cycle taken from the trend-cycle, and from the adjusted series (sa).
 
-    The seasonal's first coefficient has lost its minus sign and Vc is a digit out. Appendix B.3 has both right.
+    In print, the first coefficient of the seasonal lacks its minus sign, and the cycle's variance Vc has a wrong digit.
+    Appendix B.3 has both right.
     """
     for name, models in component_models(run).items():
         if run.has_own_rows or name == "CR":
@@ -152,8 +153,8 @@ def significant_growth(run: Run) -> Cells:
     """The growth of the cycle in one period, in percent, beyond which it is significant.
 
     This is the second table numbered 6.3. Inferred: it uses two standard deviations, not the stated 1.96. The
-    innovations' sd is not printed, so it is recovered from the percentages in the first table. For a model of your own
-    the unit is that sd.
+    innovations' sd is not printed, so it is recovered from the percentages in Table 6.3a. For a model of your own, the
+    figures are multiples of the innovations' sd, and not percentages.
     """
     sd_percent = dict(printed_inputs("kaiser-maravall-6.3a").iter_rows())
     for name, models in component_models(run).items():

@@ -27,8 +27,8 @@ def reduced_form(run: Run) -> Cells:
 def hp_alone(run: Run) -> Cells:
     """Revisions implied by the HP filter.
 
-    The sd is in percent of the innovations'. Throughout the paper, "periods" is one more than the number of new
-    observations that remove 95% of the revision variance.
+    The standard deviation (sd) of the revision is in percent of that of the innovations. Throughout the paper,
+    "periods" is one more than the number of new observations that remove 95% of the revision variance.
     """
     models = {
         "white noise": Arima(),
@@ -66,12 +66,11 @@ def _by_thetas(row: str, column: str) -> tuple[str, str]:
 def airline_after_x11(run: Run) -> Cells:
     """Revisions implied by the HP-X11 filter, for airline models.
 
-    With the standard linear X-11 filter the sds are up to 4.6% above print, for no known reason, so the four
-    that agree are unresolved too. The four durations that differ are within 0.3 points of the 95% threshold.
-
-    A decimal may have slipped in the authors' filter: with 0.005 in place of 0.051 as its first forward weight, 29 of
-    the 35 sds and 34 durations would agree. But that is the best of 457 single slips tried, with no other evidence for
-    it, so amb does not compute with it.
+    With the standard linear X-11 filter the sds are up to 4.6% above the printed ones, for no known reason. The four
+    that do agree are therefore counted as unresolved too. Four durations differ, and in each the share of the variance
+    removed is within 0.3 points of the 95% threshold. The authors' filter may have had a misplaced decimal point: with
+    0.005 in place of 0.051 as its first forward weight, 29 of the 35 sds and 34 durations would agree. But that is the
+    best of 457 single typing errors that were tried, with no other evidence for it, so amb does not compute with it.
     """
     thetas = product((0.4, 0.2, 0, -0.2, -0.4, -0.6, -0.8), (0, -0.2, -0.4, -0.6, -0.8))
     models = {f"theta1={theta} theta4={seasonal}": Arima.airline(theta, seasonal, 4) for theta, seasonal in thetas}

@@ -97,7 +97,8 @@ def _moments(row: str, sample: Array) -> Cells:
 def white_noise_correlations(run: Run) -> Cells:
     """The correlation between two independent white noises, and between their cycles.
 
-    The sd for the originals is 1/√99 = 0.10, as Table 4.2 has it.
+    The printed sd of the correlation between the unfiltered series, 0.11, is a misprint. It is 1/√99 = 0.10, as Table
+    4.2 has it.
     """
     yield from _moments("original", run.once(simulation)["white noise original"])
     yield from _moments("cycle", run.once(simulation)["white noise cycle"])
@@ -133,10 +134,10 @@ def sizes_of_correlations(run: Run) -> Cells:
 def autocorrelations(run: Run) -> Cells:
     """Autocorrelations of an AR(2) cycle, and of its estimates once a random walk and a seasonal are added.
 
-    Inferred: (4.1) is 1 - 1.2934B + 0.49B². That gives the true column, where -0.03 at lag 15 is a misprint. Also
-    inferred: the MMSE column belongs to 1 - B⁴ times the estimator. That gives lags 1 to 11 but for lag 5, and lags
-    12 to 16 with the other sign. The printed HP-X11 columns have peaks at the seasonal lags, which that filter would
-    remove.
+    Inferred: the AR polynomial of equation (4.1) is 1 - 1.2934B + 0.49B². That reproduces the column of the true cycle,
+    in which -0.03 at lag 15 is a misprint. Also inferred: the column of the minimum mean squared error (MMSE) estimator
+    is computed after a seasonal difference, 1 - B⁴. That reproduces lags 1 to 11 except lag 5, and gives lags 12 to 16
+    with the opposite sign. The printed HP-X11 columns have peaks at the seasonal lags, which that filter would remove.
     """
     omega = (np.arange(8192) + 0.5) * np.pi / 8192
     cycle = TRUE_CYCLE.spectrum(omega)
@@ -155,8 +156,9 @@ def autocorrelations(run: Run) -> Cells:
 def ar_roots(run: Run) -> Cells:
     """Roots of an AR(4) fitted to the cycle of white noise.
 
-    Periods are in quarters. The few draws without two complex pairs are left out. The first period has a heavy
-    tail, so its sd has no long-run value, and only the default draws can check it.
+    Periods are in quarters. The few draws whose AR(4) does not have two pairs of complex roots are left out. The
+    distribution of the first period has a heavy tail, so its sd does not converge as draws are added. That cell can
+    therefore be checked only with the default seed.
     """
     ar = run.once(simulation)["white noise ar"]
     companions = np.tile(np.eye(4, k=-1), (len(ar), 1, 1))
@@ -182,9 +184,9 @@ def ar_fit(run: Run) -> Cells:
 def dominant_periods(run: Run) -> Cells:
     """The period, in years, at which the spectrum of the HP cycle peaks.
 
-    Inferred: the paper read the peaks off a grid with steps of 0.05 radians, as amb does here. They lie at 7.1 to
-    7.5 years for IMA(1,1) and 9.7 to 9.9 for IMA(2,1), which any given λ shows, 1600 included. For these MA(1) models
-    the peak is at the highest frequency, half a year.
+    Inferred: the paper read the peaks off a grid with steps of 0.05 radians, as amb does here. The exact peaks lie at
+    7.1 to 7.5 years for IMA(1,1), and at 9.7 to 9.9 for IMA(2,1). To get exact peaks, give λ yourself, even if it is
+    1600. For the MA(1) models the peak is at the highest frequency, half a year.
     """
     differences = {"MA(1)": 0, "IMA(1 1)": 1, "IMA(2 1)": 2}
     printed = {
