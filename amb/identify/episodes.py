@@ -21,6 +21,7 @@ from amb.identify.thresholds import (
     COLLAPSE,
     COLLAPSE_DATE_PENALTY,
     EPISODE_SPACING,
+    EXTRAPOLATED,
     LONGEST_FREQUENT_RUN,
     LONGEST_RUN,
     MOST_CELLS,
@@ -150,6 +151,9 @@ def _best_cover(
         new_shift = {Outlier(end + 1, "LS")} - later if ends_in_shift else set()
         alternative = design.with_outliers({*outside, *new_shift, *later, *run})
         trial = refit(clean, alternative, free=False)
+        is_open = not ends_in_shift and end == longest_run[-1].row
+        if is_open and _rests_on_extrapolation(trial, alternative, end):
+            continue
 
         # Each added outlier costs the full penalty, less a rebate for the run's further dates and for its shift.
         added = len(alternative.outliers) - len(design.outliers)
@@ -159,6 +163,24 @@ def _best_cover(
             best_criterion = criterion
             best = _Cover(trial, alternative, end)
     return best
+
+
+def _rests_on_extrapolation(fit: Fit, design: Design, end: int) -> bool:
+    """Say whether the run of AOs up to row `end` owes much of its peak to the model's drift, and not to the series.
+
+    Each AO is the distance from the series to the model's extrapolation. Where growth has stopped or turned, that
+    distance widens at every date, and the trend would follow the extrapolation away from the data.
+    """
+    effects = {x.row: fit.beta[place] for x, place in design.outlier_places().items() if x.kind == "AO"}
+    start = end
+    while start > design.first and (start - 1 in effects or math.isnan(fit.y[start - 1 - design.first])):
+        start -= 1
+    peak = max((row for row in effects if start <= row <= end), key=lambda row: abs(effects[row]))
+
+    last_year = fit.linearized[: end - design.first + 1][-design.timeline.per_year - 1 :]
+    slope = (last_year[-1] - last_year[0]) / design.timeline.per_year
+    drift = slope * (peak - start + 1)
+    return bool(-drift * effects[peak] > EXTRAPOLATED * effects[peak] ** 2)
 
 
 def _deviance_saved(fit: Fit, trial: Fit, added: int) -> float:

@@ -85,6 +85,7 @@ COLLAPSE = 20.0  # the same, about 17 sds, at which the least error in its shape
 COLLAPSE_DATE_PENALTY = 2.0  # deviance: Akaike's, for each further date of a run after a collapse
 SHORTEST_RUN = 3  # dates: the search for single outliers finds a shorter run
 LONGEST_RUN = 3  # years
+EXTRAPOLATED = 1 / 3  # share of an open run's peak that may be the model's drift. In 2020 it was a fifth at most
 
 # Uneven seasonal peaks and typing errors
 UNEVEN = 2.0  # innovation sds by which the changes into a season must vary for its peak to count as uneven

@@ -109,6 +109,20 @@ def test_an_episode_whose_old_level_never_returns_ends_in_a_level_shift():
     assert fit.episodes["ended"].all()
 
 
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize(("period", "slope"), [(4, 2.0), (12, 1.0)])
+@pytest.mark.parametrize("seed", [0, 1, 5])
+def test_the_trend_stays_with_the_data_when_a_jump_ends_their_growth(seed, period, slope, direction):
+    t = np.arange(20 * period)
+    has_stopped = t >= 18 * period
+    noise = np.random.default_rng(seed).normal(size=len(t))
+    level = np.cumsum(np.where(has_stopped, 1.5 * noise, slope + 0.3 * noise)) - 6 * (t == 18 * period)
+    y = direction * (100 + level + 3 * np.sin(2 * np.pi * (t + 0.3) / period))
+    fit = amb.decompose(y, period=period)
+    lost_growth = 2 * period * slope
+    assert abs(column(fit, "trend")[-1] - y[-period:].mean()) < lost_growth / 2
+
+
 def test_a_gap_inside_an_episode_lies_between_its_neighbours():
     fit = amb.decompose(np.where(np.arange(180) == 102, np.nan, FALLEN), **MONTHS)
     assert column(fit, "adjusted")[102] == pytest.approx(column(fit, "adjusted")[[101, 103]].mean(), abs=2)
