@@ -195,9 +195,11 @@ def _prepare_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
+    # The libraries' objects are never garbage. Searching them slows their import, and loky would do so every second.
+    gc.disable()
     import_module("amb.batch.tasks")
-    # loky has its workers collect garbage every second. Going through the libraries would cost 6% of their time.
     gc.freeze()
+    gc.enable()
 
 
 def _exit_with_parent(parent: int) -> None:

@@ -6,6 +6,8 @@ import sys
 import tempfile
 import time
 import warnings
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import loky
@@ -18,6 +20,9 @@ from scripts.benchmarks._common import airline_series, seconds, show
 FEW, MANY, MONTHS = 2_000, 20_000, 120
 OFFICIAL_COUNT, OFFICIAL_MONTHS = 2_000, 240
 SMALL_COUNT = 100  # series, which are done before workers could start
+ROUNDS = 5
+
+Figures = dict[str, float]
 
 _TIMED_CALLS = """
 import json, time, warnings
@@ -67,29 +72,48 @@ def main() -> None:
 
 
 def _cores() -> None:
-    """Time one core and two on series as long as official ones. Each first call is in a process of its own."""
-    (one_first, one_next), (two_first, two_next) = _calls(OFFICIAL_COUNT, "1"), _calls(OFFICIAL_COUNT, "None")
+    """Time one core and two on series as long as official ones. They take turns, and each counts at its best round."""
+    rounds = [(_calls(OFFICIAL_COUNT, "1"), _calls(OFFICIAL_COUNT, "None"), _halves()) for _ in range(ROUNDS)]
+    on_one, on_two, halves = zip(*rounds, strict=True)
+    one_first, one_next = _best(on_one)
+    two_first, two_next = _best(on_two)
     one = one_next["seconds"]
     show(f"{OFFICIAL_COUNT:,} series of {OFFICIAL_MONTHS} months on one core", f"{one:.1f} s")
-    for what, ratio in {
-        "  two cores against one, in a first call": one_first["seconds"] / two_first["seconds"],
-        "  the same, once the workers run": one / two_next["seconds"],
-    }.items():
-        show(what, f"{ratio:.2f} times", "at least 1.6", ratio >= 1.6)
+    for what, on_one_core, on_two_cores in (
+        ("in a first call", one_first["seconds"], two_first["seconds"]),
+        ("once the workers run", one, two_next["seconds"]),
+    ):
+        ratio = on_one_core / on_two_cores
+        figure = f"{on_two_cores:.1f} s against {on_one_core:.1f} s, {ratio:.2f} times"
+        show(f"  two cores, {what}", figure, "at least 1.6", ratio >= 1.6)
+    show("  two separate processes, with half each", f"{min(halves):.1f} s, {one / min(halves):.2f} times")
     show("  processor time of the parent, the serial part", f"{two_next['processor'] / one_next['processor']:.1%}")
     same = one_next["checksum"] == two_next["checksum"]
     show("  with the same results", str(same), "True", same)
 
-    small_one, small_default = (_calls(SMALL_COUNT, jobs)[0]["seconds"] for jobs in ("1", "None"))
+    small = [[_calls(SMALL_COUNT, jobs)[0]["seconds"] for jobs in ("1", "None")] for _ in range(ROUNDS)]
+    small_one, small_default = np.min(small, axis=0)
     ratio = small_default / small_one
     show(f"{SMALL_COUNT} series, by default against one core", f"{ratio:.2f} times", "at most 1.1", ratio <= 1.1)
 
 
-def _calls(count: int, jobs: str) -> list[dict[str, float]]:
+def _calls(count: int, jobs: str) -> list[Figures]:
     """Return the figures of a first and a second call of `decompose_many` in a new process."""
     code = _TIMED_CALLS.format(count=count, months=OFFICIAL_MONTHS, jobs=jobs)
     done = subprocess.run([sys.executable, "-c", code], stdout=subprocess.PIPE, check=True)
     return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def _best(rounds: Sequence[list[Figures]]) -> list[Figures]:
+    """Return the quickest first call and the quickest second call."""
+    return [min(calls, key=lambda figures: figures["seconds"]) for calls in zip(*rounds, strict=True)]
+
+
+def _halves() -> float:
+    """Return the seconds of two processes that each do half of the series at once: what this machine's cores allow."""
+    with ThreadPoolExecutor(2) as threads:
+        both = list(threads.map(_calls, [OFFICIAL_COUNT // 2] * 2, ["1"] * 2))
+    return max(second["seconds"] for _, second in both)
 
 
 def _scale(folder: Path) -> None:
