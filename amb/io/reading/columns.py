@@ -152,7 +152,8 @@ def titled_as_code(title: str, x: NDArray[np.float64]) -> bool:
         return bool(small or 2 * len(np.unique(x)) <= len(x))
     if is_title(lexicon.TIME_TITLE, title):
         digits = np.log10(np.maximum(x, 1)).astype(int)
-        return bool(small or (np.ptp(digits) == 0 and np.median(np.diff(x) ** 2) <= 1))
+        counts_on = len(x) > 1 and np.median(np.diff(x) ** 2) <= 1
+        return bool(small or (np.ptp(digits) == 0 and counts_on))
     return is_title(lexicon.CODE_TITLE, title)
 
 

@@ -356,3 +356,12 @@ def test_lines_are_counted_from_block_to_block(tmp_path, monkeypatch, remark):
     check(save(tmp_path, text), Q)
     with pytest.raises(InputError, match=rf"'1O4' \(line {text.count(chr(10)) + 1}, column 2\)"):
         read(save(tmp_path, text + "2003-01-01,1O4,"))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("title", ["year", "Part time"])
+def test_a_lone_large_number_under_a_title_of_time_is_kept_without_a_warning_of_numpy(tmp_path, title):
+    rows = [f"{year}Q{quarter},{'' if t else 4321},{value}\n" for t, (year, quarter, value) in enumerate(Q)]
+    table, _ = read_with_notes(save(tmp_path, f"date,{title},x\n" + "".join(rows)))
+    assert table["x"].to_list() == values(Q)
+    assert table[title][0] == 4321
