@@ -41,7 +41,9 @@ def extend_without_mean(fits: Sequence[Fit], before: int, after: int) -> Array:
     if fit.model.mean:
         x -= mean_paths(fits, x.shape[1])
     stationary, differences, _, _ = fit.model.polynomials
-    # Once the band has settled, values from twice as far back have no weight left.
+    # Forecasts need only the last `count` values, and backcasts the first. The band ends where its rows have converged,
+    # so its length measures the model's memory: over one such length a value's weight falls by a factor of about 10⁹.
+    # The whitening takes one length to converge, and two more leave the values that were cut off no weight at all.
     count = 3 * sum(fit.band.shape) + len(differences)
     reversed_starts = x[:, count - 1 :: -1]
     ends = np.concatenate((reversed_starts, x[:, -count:]))

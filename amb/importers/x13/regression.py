@@ -12,12 +12,11 @@ from amb.errors import InputError
 from amb.importers.files import integer, number
 from amb.importers.pretests import takes_logs
 from amb.importers.setup import MOST_REGRESSORS, Pretest, Setup, Terms
+from amb.importers.x13 import variables
 from amb.importers.x13.data import read_table
 from amb.importers.x13.dates import Date, row_at, row_of
 from amb.importers.x13.model import fixed_value
 from amb.importers.x13.syntax import Argument, Block
-from amb.regressors.calendars.days import day_number, year_of
-from amb.regressors.calendars.festivals import easter_sundays
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier
 from amb.support.types import Array
@@ -28,10 +27,10 @@ _EVENT = re.compile(rf"(ao|ls|tc|so|aos|lss|rp|tl|qi|qd)({_DATE})(?:-({_DATE}))?
 _VARIABLE = re.compile(rf"([a-z1]+)(?:\[([-\d,]*)\])?(?:(//?)({_DATE})(//?))?")
 _CALENDAR_FAMILIES = {"td", "easter", "labor", "thank"}
 _RAMPS = ("rp", "qi", "qd")
+_RUNS = ("aos", "lss")  # an outlier at each date of a range
 _DAYS = {"td": "trading_days", "td1coef": "working_days", "tdnolpyear": "trading_days", "td1nolpyear": "working_days"}
 _PLAIN = {"lpyear": "leap_year", "lom": "length", "loq": "length"}
 _NUMBERED = {"tdstock": "stock_days", "labor": "labor_day", "thank": "thanksgiving"}
-_STOCK_WEIGHTS = (-0.6, -0.2, 0.2, 0.6, 1.0, 0.0)  # of Monday to Saturday (Findley and Monsell 2009)
 _COMPONENTS = {
     **dict.fromkeys(("td", "lom", "loq", "lpyear", "holiday", *(f"holiday{n}" for n in range(2, 6))), "calendar"),
     "seasonal": "seasonal",
@@ -62,8 +61,8 @@ def translate_regression(
     block = blocks["regression"]
     with block.taking("variables") as items:
         groups: dict[str, Terms] = {}
-        total = Terms()  # it keeps to the limit
-        for name in dict.fromkeys(item.lower().replace(" ", "") for item in items if item):
+        total = Terms()  # a sum of terms refuses more than `MOST_REGRESSORS`, before any more are built
+        for name in dict.fromkeys(_plain_name(item) for item in items if item):
             groups[name] = _variable(name, setup)
             total += groups[name]
     if setup.overrides.runs_x11(bool(blocks["x11"])):
@@ -73,12 +72,18 @@ def translate_regression(
     groups = _with_fixed_coefficients(block, groups)
     groups = _within_model_span(groups, setup)
     with block.one("tlimit") as text:
-        runs = [terms for name, terms in groups.items() if name.startswith(("aos", "lss"))]
-        setup.least_t = {label: number(text) for terms in runs for label in terms.outliers} if text else {}
+        runs = [terms for name, terms in groups.items() if name.startswith(_RUNS)]
+        in_runs = [label for terms in runs for label in terms.outliers]
+        setup.least_t = {label: number(text) for label in in_runs} if text else {}
     _tests(block, setup, groups, is_stock)
     if blocks["x11regression"]:
         _from_x11regression(blocks["x11regression"], setup, groups, is_stock)
     setup.terms = sum(groups.values(), setup.terms)
+
+
+def _plain_name(item: str) -> str:
+    """X-13 ignores case and spaces in the name of a variable."""
+    return item.lower().replace(" ", "")
 
 
 def _refuse_changing_seasons(names: Iterable[str], setup: Setup) -> None:
@@ -100,7 +105,7 @@ def _from_x11regression(block: Block, setup: Setup, groups: dict[str, Terms], is
         return _family(name) in _CALENDAR_FAMILIES - present
 
     with block.taking("variables") as items:
-        names = [item.lower().replace(" ", "") for item in items]
+        names = [_plain_name(item) for item in items]
         groups |= {name: _variable(name, setup) for name in names if is_moved(name)}
     tested = [name for name in block.items("aictest") if is_moved(name.lower())]
     block.arguments = {"aictest": Argument(tested, block.line)}
@@ -109,10 +114,16 @@ def _from_x11regression(block: Block, setup: Setup, groups: dict[str, Terms], is
 
 def _family(name: str) -> str:
     """Return "td" for any kind of trading days, and "easter" for any kind of Easter."""
-    return next((family for family in _CALENDAR_FAMILIES if name.removeprefix("sc").startswith(family)), name)
+    return next((family for family in _CALENDAR_FAMILIES if _is_of_family(name, family)), name)
+
+
+def _is_of_family(name: str, family: str) -> bool:
+    """Statistics Canada's Easter, sceaster, is of the family "easter"."""
+    return name.removeprefix("sc").startswith(family)
 
 
 def _with_fixed_coefficients(block: Block, groups: dict[str, Terms]) -> dict[str, Terms]:
+    """Fix the coefficients that `b` marks as fixed. It has a place for each regressor, in the order of the groups."""
     with block.taking("b") as items:
         values = [fixed_value(item) for item in items]
         if all(value is None for value in values):
@@ -135,14 +146,15 @@ def _within_model_span(groups: dict[str, Terms], setup: Setup) -> dict[str, Term
             kept[name] = terms
             continue
         kind = event[1]
-        first, last = (row_of(date, setup.series) for date in (event[2], event[3] or event[2]))
+        first, last = _rows_of_event(event, setup)
         earliest = rows.start + 1 if kind in ("ls", "lss") else rows.start  # a shift needs a value before it
         latest = rows.stop - 1 if rows.stop < len(setup.series) else math.inf
-        if kind in ("aos", "lss"):
+        if kind in _RUNS:
             members = zip(range(first, last + 1), terms.outliers, strict=True)
             outside = [label for row, label in members if not earliest <= row <= latest]
         else:
-            is_inside = earliest <= first and (last if kind in _RAMPS else first) <= latest
+            last_needed = last if kind in _RAMPS else first
+            is_inside = earliest <= first and last_needed <= latest
             outside = [] if is_inside else [label for label, _ in terms.slots]
         kept[name] = terms.without(outside)
         dropped += outside
@@ -151,10 +163,16 @@ def _within_model_span(groups: dict[str, Terms], setup: Setup) -> dict[str, Term
     return kept
 
 
+def _rows_of_event(event: re.Match[str], setup: Setup) -> tuple[int, int]:
+    """Return the first and the last row of a match of `_EVENT`. They are the same if it has one date."""
+    _, first_date, last_date = event.groups()
+    return row_of(first_date, setup.series), row_of(last_date or first_date, setup.series)
+
+
 def _variable(name: str, setup: Setup) -> Terms:
     """Return the terms of one item of `variables`, such as td, easter[8], ls2008.oct or td/1990.jan/."""
     if event := _EVENT.fullmatch(name):
-        first, last = (row_of(date, setup.series) for date in (event[2], event[3] or event[2]))
+        first, last = _rows_of_event(event, setup)
         return _event(event[1], first, last, setup)
     match = _VARIABLE.fullmatch(name)
     if not match:
@@ -167,12 +185,16 @@ def _variable(name: str, setup: Setup) -> Terms:
 
 
 def _in_regimes(terms: Terms, row: int, form: str, setup: Setup) -> Terms:
-    """A change of regime: x/date/ adds an effect before the date, x/date// has it only before, x//date/ from then.
+    """Return the terms of a variable x whose effect changes at `row`. X-13 has four forms.
 
-    February is rescaled only where the effect holds.
+    x/date/ has one effect throughout, and adds another before the date. x/date// has an effect only before the date,
+    and x//date/ only from then on. x//date// has one on each side. February is rescaled only where an effect holds.
     """
-    columns = {k: x for term in terms.calendar if term not in terms.fixed for k, x in setup.columns(term).items()}
-    columns |= {x.name: x.array for x in terms.regressors}
+    columns: dict[str, Array] = {}
+    for term in terms.calendar:
+        if term not in terms.fixed:
+            columns |= setup.columns(term)
+    columns |= {regressor.name: regressor.array for regressor in terms.regressors}
     component = terms.regressors[0].component if terms.regressors else "calendar"
     label = setup.timeline.label(row)
     regimes = {}
@@ -180,14 +202,21 @@ def _in_regimes(terms: Terms, row: int, form: str, setup: Setup) -> Terms:
         regimes[f"before {label}"] = setup.rows < row
     if form.startswith("//"):
         regimes[f"from {label}"] = setup.rows >= row
-    parts = {f"{name} {regime}": x * inside for regime, inside in regimes.items() for name, x in columns.items()}
+    split_columns = {}
+    for regime, is_inside in regimes.items():
+        for name, column in columns.items():
+            split_columns[f"{name} {regime}"] = column * is_inside
+    by_regime = setup.regressors(split_columns, component)
     if form == "/date/":
-        return terms + setup.regressors(parts, component)
+        return terms + by_regime
     if not terms.fixed:
-        return setup.regressors(parts, component)
-    factor = setup.log_length("leap_year") * np.any(list(regimes.values()), axis=0)
+        return by_regime
+
+    # The only fixed term is the rescaling of February. It has no place among the coefficients of `b`.
+    has_effect = np.any(list(regimes.values()), axis=0)
+    factor = setup.log_length("leap_year") * has_effect
     rescaled = setup.regressors({f"leap_year {' and '.join(regimes)}": factor}, "calendar").fixed_at([1.0])
-    return replace(rescaled, slots=()) + setup.regressors(parts, component)
+    return replace(rescaled, slots=()) + by_regime
 
 
 def _event(kind: str, first: int, last: int, setup: Setup) -> Terms:
@@ -198,18 +227,19 @@ def _event(kind: str, first: int, last: int, setup: Setup) -> Terms:
     if not least <= length <= most:
         needs = f"a last date {least} to {most:,} periods after its first" if most else "a single date"
         raise InputError(f"The {kind} of {setup.timeline.label(first)} needs {needs}.")
-    if kind in ("qi", "qd"):
-        t = np.clip(setup.rows - first, 0, length).astype(np.float64)
+    if kind in ("qi", "qd"):  # a quadratic ramp that ends at zero, with an increasing or a decreasing slope
+        elapsed = np.clip(setup.rows - first, 0, length).astype(np.float64)
+        ramp = elapsed**2 - length**2 if kind == "qi" else -((length - elapsed) ** 2)
         name = f"{kind.upper()} {setup.timeline.label(first)}..{setup.timeline.label(last)}"
-        return setup.regressors({name: t**2 - length**2 if kind == "qi" else -((length - t) ** 2)}, "trend_cycle")
+        return setup.regressors({name: ramp}, "trend_cycle")
     if kind in ("rp", "tl"):  # the coefficient of X-13's ramp is its change in one period
         return setup.outlier(Outlier(first, kind.upper(), last), length if kind == "rp" else 1)
-    return sum((setup.outlier(Outlier(row, kind[:2].upper())) for row in range(first, last + 1)), Terms())
+    kind_of_each = kind[:2].upper()  # "aos" is a run of AOs
+    return sum((setup.outlier(Outlier(row, kind_of_each)) for row in range(first, last + 1)), Terms())
 
 
 def _predefined(name: str, window: str, setup: Setup) -> Terms:
     """Return the terms of one of X-13's own variables. `window` is the text in its brackets."""
-    period = setup.timeline.per_year
     if name == "const":
         setup.choices["mean"] = True
         return Terms(slots=((MEAN, 1.0),))
@@ -217,7 +247,8 @@ def _predefined(name: str, window: str, setup: Setup) -> Terms:
         days = setup.calendar(_DAYS[name])
         if "nolpyear" in name:
             return days
-        return days + (setup.rescaled("leap_year") if takes_logs(setup) else setup.calendar("leap_year"))
+        leap_year = setup.rescaled("leap_year") if takes_logs(setup) else setup.calendar("leap_year")
+        return days + leap_year
     if name in _PLAIN:
         return setup.calendar(_PLAIN[name])
     if not window and name in (*_NUMBERED, "easter", "sceaster", "easterstock", "tdstock1coef", "sincos"):
@@ -227,47 +258,27 @@ def _predefined(name: str, window: str, setup: Setup) -> Terms:
     if name == "easter":
         return setup.before_easter(integer(window, 0, 25))
     if name == "sceaster":
-        return setup.regressors({f"sceaster[{window}]": _canadian_easter(integer(window, 1, 24), setup)}, "calendar")
-    if name == "easterstock":  # the flow's running total, which is back at zero from April
-        (flow,) = setup.columns(setup.before_easter(integer(window, 1, 25)).calendar[0]).values()
-        total = np.cumsum(flow)
-        return setup.regressors(
-            {f"easterstock[{window}]": total - total[period - 1 - setup.timeline.season(0)]}, "calendar"
-        )
+        column = variables.canadian_easter(integer(window, 1, 24), setup)
+        return setup.regressors({f"sceaster[{window}]": column}, "calendar")
+    if name == "easterstock":
+        column = variables.easter_of_stock(integer(window, 1, 25), setup)
+        return setup.regressors({f"easterstock[{window}]": column}, "calendar")
     if name == "tdstock1coef":
-        contrasts = np.array(list(setup.columns(f"stock_days[{integer(window, 1, 31)}]").values()))
-        return setup.regressors({f"tdstock1coef[{window}]": np.dot(_STOCK_WEIGHTS, contrasts)}, "calendar")
-    season = (setup.rows + setup.timeline.season(0)) % period
+        column = variables.weekdays_of_stock(integer(window, 1, 31), setup)
+        return setup.regressors({f"tdstock1coef[{window}]": column}, "calendar")
     if name == "seasonal":
-        dummies = {f"season {i + 1}": 1.0 * (season == i) - (season == period - 1) for i in range(period - 1)}
-        return setup.regressors(dummies, "seasonal")
+        return setup.regressors(variables.seasonal_contrasts(setup), "seasonal")
     if name == "sincos":
-        harmonics = [integer(text, 1, period // 2) for text in window.split(",")]
-        waves = [(wave, j) for j in harmonics for wave in (np.cos, np.sin) if wave is np.cos or 2 * j < period]
-        return setup.regressors({f"{f.__name__} {j}": f(2 * np.pi * j * season / period) for f, j in waves}, "seasonal")
+        harmonics = [integer(text, 1, setup.timeline.per_year // 2) for text in window.split(",")]
+        return setup.regressors(variables.seasonal_waves(harmonics, setup), "seasonal")
     raise InputError(f"{quote(name)} is not one of X-13's variables.")
-
-
-def _canadian_easter(days: int, setup: Setup) -> Array:
-    """Return the share of the days up to Easter Sunday that precede April: plus in March, and minus in April."""
-    if not setup.timeline.dated:
-        raise InputError("sceaster needs dates, and the series has none. Give series{start}.")
-    edges = setup.timeline.days(np.append(setup.rows, len(setup.rows)))
-    years = year_of(edges[:-1])
-    march = day_number(years, 3)
-    april = day_number(years, 4)
-    easter = easter_sundays(years)
-    share = 1 - np.clip((easter - april + 1) / days, 0, 1)
-    column = share * (1.0 * (edges[1:] == april) - (edges[:-1] == april))
-    # X-13 treats a February that the window reaches as it does April: minus the share that lies in other months.
-    reaches_february = (edges[1:] == march) & (easter - days + 1 < march)
-    return np.where(reaches_february, -(easter - march + 1) / days, column)
 
 
 def _user(block: Block, setup: Setup, folder: Path, start: Date | None, final: list[str]) -> Terms:
     """Return the user's own regressors, each in the component of its `usertype`."""
     with block.taking("user") as names:
-        if not 0 < len(set(names)) == len(names) <= MOST_REGRESSORS:
+        all_differ = len(set(names)) == len(names)
+        if not (all_differ and 1 <= len(names) <= MOST_REGRESSORS):
             raise InputError(f"It needs from 1 to {MOST_REGRESSORS} names, all different.")
     with block.taking("usertype", "user") as items:
         kinds = [item.lower() for item in items]
@@ -307,13 +318,15 @@ def _tests(block: Block, setup: Setup, groups: dict[str, Terms], is_stock: bool)
         margins *= len(asked)
     margin_of = dict(zip(asked, margins, strict=False))
     with block.taking("aictest"):
-        for name in (name for name in _TRIED if name in asked):
-            given = {key: groups.pop(key) for key in list(groups) if key.removeprefix("sc").startswith(_family(name))}
+        for name in _TRIED:  # in the program's order
+            if name not in asked:
+                continue
+            relatives = [key for key in groups if _is_of_family(key, _family(name))]
+            given = {key: groups.pop(key) for key in relatives}
             options = _options(name, given, setup, is_stock)
             if options:
-                setup.pretests.append(
-                    Pretest(name, options, sum(given.values(), Terms()), margin_of.get(name, 0.0), level)
-                )
+                given_terms = sum(given.values(), Terms())
+                setup.pretests.append(Pretest(name, options, given_terms, margin_of.get(name, 0.0), level))
 
 
 def _options(name: str, given: dict[str, Terms], setup: Setup, is_stock: bool) -> list[Terms]:
@@ -321,5 +334,6 @@ def _options(name: str, given: dict[str, Terms], setup: Setup, is_stock: bool) -
     if given or name == "user":
         simpler = [key.replace("tdstock", "tdstock1coef") for key in given if key.startswith("tdstock[")]
         return [*given.values(), *(_variable(key, setup) for key in simpler)]
-    usual = _TRIED.get(f"{name}stock", _TRIED[name]) if is_stock else _TRIED[name]
-    return [_variable(key, setup) for key in usual]
+    if is_stock and f"{name}stock" in _TRIED:
+        name = f"{name}stock"
+    return [_variable(key, setup) for key in _TRIED[name]]

@@ -1,41 +1,33 @@
 """Tables of releases: a triangle with a column or a row for each, or a long table with a row for each value.
 
-The table is found as `read` finds any. What is particular here is which way it runs, and which cells name releases.
+The table is found as `read` finds any. What is particular here is which sheet to read, and which way it runs.
+`release_entries.py` then finds the cells that name the releases.
 """
 
 import datetime
 import os
-import re
-from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from amb.errors import InputError
-from amb.io.assemble_vintages import Entries, assemble, parse_release_name
-from amb.io.reading import lexicon, limits
+from amb.io.assemble_vintages import Entries, assemble
+from amb.io.reading import lexicon
 from amb.io.reading.axis import Axis, axes_down
-from amb.io.reading.dates import to_days
-from amb.io.reading.grid import Grid, Index, from_frame
+from amb.io.reading.grid import Grid, from_frame
 from amb.io.reading.heading import unique
 from amb.io.reading.lexicon import is_title
-from amb.io.reading.numbers import ValueCells, blank_missing_codes, not_a_number, word_values
 from amb.io.reading.options import Names, NotFoundError, Options, Sheets
-from amb.io.reading.release_columns import END_TITLE, RELEASE_TITLE, START_TITLE, is_date
+from amb.io.reading.release_columns import END_TITLE, RELEASE_TITLE
+from amb.io.reading.release_entries import entries_of
 from amb.io.reading.sheets import Sheet, failing_as, open_sheets
-from amb.io.reading.table import Table, dated_table
-from amb.io.reading.unplaced import undated_rows
 from amb.io.values import is_missing, is_pandas
 from amb.series import stamps
 from amb.series.stamps import YEAR
-from amb.series.timeline import Integers
 from amb.series.vintages import Vintages
 from amb.support.notes import warn
-from amb.support.types import Array, Data, When
+from amb.support.types import Data, When
 from amb.support.wording import listing, quote
-
-_VALUE_TITLE = re.compile(r"(?i)(obs.?)?value")
-_NEVER = np.iinfo(np.int64).max
 
 
 def read_vintages(
@@ -101,21 +93,25 @@ def read_vintages(
     )
     notes: list[str] = []
     is_file = isinstance(data, str | os.PathLike)
-    with failing_as("the vintages in " + (f"'{os.fspath(data)}'"[:300] if is_file else "the table")):
+    source = f"'{os.fspath(data)}'"[:300] if is_file else "the table"
+    with failing_as(f"the vintages in {source}"):
         if is_file:
             sheets = open_sheets(data, sheet, options, notes, _find_dates)
         elif sheet is not None:
             raise InputError(f"It has no sheets, so sheet={sheet!r} cannot be used. Leave it out.")
         else:
             grid = _grid_of(data)
-            sheets = [Sheet("", *_find_dates(grid if cells is None else grid.only(cells), options.period))]
+            if cells is not None:
+                grid = grid.only(cells)
+            sheets = [Sheet("", *_find_dates(grid, options.period))]
         sheets = [one for one in sheets if one.axes]
         if not sheets:
             raise InputError("It is empty, or has no column of dates under a row of headings.")
         if sheet is None:
             found = _read_fullest(sheets, options, notes)
         else:
-            found = assemble(Entries.joined([_entries(one, options, notes) for one in sheets]), options.period, notes)
+            entries = Entries.joined([entries_of(one, options, notes) for one in sheets])
+            found = assemble(entries, options.period, notes)
     warn(*notes)
     return found
 
@@ -126,7 +122,7 @@ def _read_fullest(sheets: list[Sheet], options: Options, notes: list[str]) -> Vi
     absent = []
     for one in sheets:
         try:
-            entries = _entries(one, options, notes)
+            entries = entries_of(one, options, notes)
         except NotFoundError as error:
             absent.append(error)
             continue
@@ -145,11 +141,13 @@ def _grid_of(frame: Data) -> Grid:
         return from_frame(frame.lazy().collect())
     if not is_pandas(frame, "DataFrame", "Series"):
         raise InputError(f"A {type(frame).__name__} is no table. Pass a pandas or polars frame, or a file's path.")
-    is_counted = frame.ndim == 2 and frame.index.names == [None] and frame.index.dtype.kind == "i"
-    if not is_counted or (len(frame) and frame.index.min() >= 1000):
+    has_plain_index = frame.ndim == 2 and frame.index.names == [None] and frame.index.dtype.kind == "i"
+    index_may_be_years = has_plain_index and len(frame) > 0 and frame.index.min() >= 1000
+    if index_may_be_years or not has_plain_index:
         frame = frame.reset_index()
+    names = unique(map(str, frame.columns), ())
     columns = []
-    for name, (_, items) in zip(unique(map(str, frame.columns), ()), frame.items(), strict=True):
+    for name, (_, items) in zip(names, frame.items(), strict=True):
         if items.dtype.kind in "iuf":
             columns.append(pl.Series(name, items.to_numpy(dtype=float, na_value=np.nan)))
         else:
@@ -164,10 +162,19 @@ def _find_dates(grid: Grid, period: int | None) -> tuple[Grid, list[Axis]]:
     across = axes_down(turned, period)[:1]
     if not down:
         return turned, across
-    is_triangle = across and across[0].columns[0] < down[0].rows[0] and across[0].rows[-1] > max(down[0].columns)
-    if is_triangle and _periods_run_across(grid, down[0], across[0]):
+    if across and _frame_a_table(down[0], across[0]) and _periods_run_across(grid, down[0], across[0]):
         return turned, across
     return grid, down
+
+
+def _frame_a_table(down: Axis, across: Axis) -> bool:
+    """Say whether a row of dates lies above a column of dates, and reaches to its right.
+
+    `across` was found in the turned grid, so its columns are the rows of the table, and its rows the columns.
+    """
+    lies_above = across.columns[0] < down.rows[0]
+    reaches_right = across.rows[-1] > max(down.columns)
+    return bool(lies_above and reaches_right)
 
 
 def _names_releases(title: str) -> bool:
@@ -192,200 +199,18 @@ def _periods_run_across(grid: Grid, down: Axis, across: Axis) -> bool:
         return _names_releases(title)
     # Releases mostly share their first period, and differ in their last.
     _, years, numbers, days = down.stamps.T
-    filled = filled[np.lexsort((days, numbers, years))][:, filled.any(axis=0)]
+    oldest_first = np.lexsort((days, numbers, years))
+    filled = filled[oldest_first][:, filled.any(axis=0)]
     first_rows = set(filled.argmax(axis=0))
     last_rows = set(filled[::-1].argmax(axis=0))
     return len(first_rows) > len(last_rows)
 
 
 def _first_year(years: stamps.Stamps, known: int) -> int:
-    """A year of two digits lies at most 20 years after the latest that is `known` in full, or after this one."""
+    """Return the earliest of some years, in full.
+
+    One of two digits lies at most 20 years after the latest year that is `known` in full, or else after this year.
+    """
     latest = 20 + (known if known >= 100 else datetime.date.today().year)
-    return int(np.where(years < 100, latest - (latest - years) % 100, years).min())
-
-
-def _entries(sheet: Sheet, options: Options, notes: list[str]) -> Entries:
-    """Return each value of a sheet with its date and its release."""
-    own = sheet.notes()
-    options = replace(options, year_starts=options.year_starts or sheet.grid.year_starts)
-    with sheet.named_in_errors():
-        table = dated_table(sheet.grid, sheet.axes[:1], replace(options, column=None), own)
-        if table.heading.row is None or table.across is not None:
-            raise InputError("It has no column of dates under a row of headings that name the releases.")
-        releases = _Releases(table, _of_one_frequency(table, options.period), options, own)
-        release = releases.column_of_releases([axis.columns[0] for axis in sheet.axes[1:]])
-        entries = releases.triangle() if release is None else releases.long(release)
-    limits.check_cells(len(np.unique(entries.days)), len(entries.names), "With whole releases, it", limits.CELLS)
-    notes += own
-    return entries
-
-
-def _of_one_frequency(table: Table, period: int | None) -> Index:
-    """Return the observations of the frequency `period`, if the dates are spelled in several."""
-    assert table.parts is not None
-    if period is not None and period in table.parts:
-        return np.flatnonzero(table.parts == period)
-    return np.arange(len(table.rows))
-
-
-@dataclass(frozen=True)
-class _Releases:
-    """Some observations of a table, to be read as releases."""
-
-    table: Table
-    kept: Index
-    options: Options
-    notes: list[str]
-
-    @property
-    def titles(self) -> list[str]:
-        return self.table.heading.titles
-
-    def codes(self, column: int) -> Integers:
-        return self.table.grid.codes[self.table.rows[self.kept], column]
-
-    def column_of_releases(self, dated: list[int]) -> int | None:
-        """Return the column that names each row's release, if the table is long."""
-        grid = self.table.grid
-        dated = [at for at in dated if not END_TITLE.fullmatch(self.titles[at]) and at not in self.table.dates]
-        titled = [at for at, title in enumerate(self.titles) if RELEASE_TITLE.fullmatch(title)]
-        # In a triangle, "first release" heads values, and none need recur.
-        titled = [at for at in titled if at in dated or 0 < 2 * len(set(self.codes(at)) - {0}) <= len(self.kept)]
-        is_filled = grid.words.number | grid.words.other
-        titled = [at for at in titled if at not in self.table.dates and is_filled[self.codes(at)].any()]
-        dates_repeat = len(np.unique(self.table.when)) < len(self.table.when)
-        untitled = [at for at in dated if dates_repeat and grid.words.other[self.codes(at)].any()]
-        return min(titled + untitled, key=lambda at: (at not in dated, at not in titled), default=None)
-
-    def of_series(self, labels: list[int]) -> tuple["_Releases", list[str] | None]:
-        """Keep the rows whose label is `column`. If there are none, keep all, and return the labels to choose from."""
-        words = self.table.grid.words
-        if self.options.by:
-            columns = [words.of(self.codes(at)) for at in self.table.keys]
-            candidates = [np.array(["/".join(parts) for parts in zip(*columns, strict=True)])]
-        else:
-            candidates = [np.array(words.of(self.codes(at))) for at in labels]
-        for names in candidates:
-            if self.options.column is not None and (names == self.options.column).any():
-                return replace(self, kept=self.kept[names == self.options.column]), None
-        varying = [np.unique(names).tolist() for names in candidates if (names != names[0]).any()]
-        return self, [name for names in varying for name in names]
-
-    def triangle(self) -> Entries:
-        """Read a table with a column for each release."""
-        table, titles, column = self.table, self.titles, self.options.column
-        dated = [at for at, title in enumerate(titles) if at not in table.dates and parse_release_name(title)]
-        columns = sorted({*table.columns[0].tolist(), *dated} - set(table.keys))
-        untitled = [at for at in columns if not titles[at]]
-        if untitled:
-            self.notes.append(f"Left out for having no name: the numbers in {table.grid.span(table.rows, untitled)}.")
-        columns = [at for at in columns if titles[at]]
-        if table.grid.transposed and len(columns) / 2 < len(dated) < len(columns):
-            undated = [titles[at] for at in columns if at not in dated]
-            self.notes.append(f"Left out for naming no date of release: {listing(undated)}.")
-            columns = [at for at in columns if at in dated]
-        part, choices = self.of_series([at for at in table.labels if at not in columns and titles[at]])
-        parsed = {at: parse_release_name(titles[at]) for at in columns}
-        stems = {at: name.stem if name else "" for at, name in parsed.items()}
-        series = [stem for stem in dict.fromkeys(stems.values()) if stem]
-        if column in series:
-            columns = [at for at in columns if stems[at] == column]
-        elif len(series) > 1 or (column is not None and choices is not None and (series or choices)):
-            cause = "holds several series" if column is None else f"has no series {quote(column)}"
-            error = InputError if column is None else NotFoundError
-            raise error(f"It {cause}. Give column= one of {listing(choices or series, 10)}.")
-        if not columns:
-            raise InputError("It has no column of values. Give a column for each release, or a column `vintage`.")
-        values = part.values(columns)
-        days, release = np.meshgrid(table.when[part.kept], np.arange(len(columns)), indexing="ij")
-        names = [titles[at] for at in columns]
-        if 10 * len(set(names)) > 9 * len(names):  # now and then, two releases came in one month
-            names = unique(names, ())
-        issued = self.issued([titles[at] for at in columns])
-        name = column or next(iter(series), None)
-        return Entries(name, names, issued, release.ravel(), days.ravel(), values.ravel(), choices or [])
-
-    def long(self, release: int) -> Entries:
-        """Read a table with a row for each value, whose column `release` says when it was published."""
-        table, titles, column = self.table, self.titles, self.options.column
-        end = next((at for at, title in enumerate(titles) if END_TITLE.fullmatch(title)), None)
-        labels = [at for at in table.labels if at not in (release, end) and titles[at]]
-        labels = [at for at in labels if at in table.keys or table.grid.words.other[self.codes(at)].any()]
-        part, choices = self.of_series(labels)
-        numeric = [at for at in table.columns[0].tolist() if at not in (release, end)]
-        chosen = [at for at in (*numeric, *table.labels) if titles[at] == column and at not in labels]
-        if column is not None and choices is not None and not chosen:
-            known = choices or [titles[at] for at in numeric]
-            raise NotFoundError(f"It has no series {quote(column)}. Give column= one of {listing(known, 10)}.")
-        chosen = chosen or [at for at in numeric if _VALUE_TITLE.fullmatch(titles[at])] or numeric
-        if len(chosen) != 1:
-            remedy = f"Pick one with column=: {listing(titles[at] for at in chosen)}." if chosen else "Add one."
-            raise InputError(f"It has {len(chosen) or 'no'} columns of values. {remedy}")
-        return part.rows_as_entries(chosen[0], release, end)._replace(choices=choices or [])
-
-    def rows_as_entries(self, value: int, release: int, end: int | None) -> Entries:
-        """Read the columns of the value, its release and, if there is one, the end of its validity."""
-        grid = self.table.grid
-        values = self.values([value])[:, 0]
-        codes = self.codes(release)
-        if end is not None:  # a row with only an end withdraws the value of its date
-            values[codes == 0] = np.nan
-            codes = np.where(codes == 0, self.codes(end), codes)
-        if not codes.all():
-            row = self.table.rows[self.kept[codes.argmin()]]
-            raise InputError(f"There is no release at {grid.place(row, release)}. Fill it in, or delete its row.")
-        kinds, firsts, position = np.unique(codes, return_index=True, return_inverse=True)
-        names = grid.words.of(kinds[np.argsort(firsts)])
-        position = np.argsort(np.argsort(firsts))[position]
-        name = self.options.column or self.titles[value]
-        entries = Entries(name, names, self.issued(names), position, self.table.when[self.kept], values, [])
-        if not START_TITLE.fullmatch(self.titles[release]):
-            return entries
-        return entries._replace(has_starts=True, last_days=None if end is None else self.last_days(end))
-
-    def last_days(self, end: int) -> Integers:
-        """Return the last day on which each value stood. An open end is empty, or in the year 9999."""
-        kinds, position = np.unique(self.codes(end), return_inverse=True)
-        texts = [_with_dashes(text) for text in self.table.grid.words.of(kinds)]
-        closed = [at for at, text in enumerate(texts) if is_date(text)]
-        days = np.full(len(kinds), _NEVER)
-        if closed:
-            found = np.array([stamps.parse(texts[at]) for at in closed], dtype=np.int32)
-            days[closed] = to_days(found, lambda at: quote(texts[closed[at]]), self.options, self.notes)[0]
-        is_exclusive = self.titles[end].lower().startswith("valid")  # the moment at which the next value came
-        return days[position] - 1 if is_exclusive else days[position]
-
-    def values(self, columns: list[int]) -> Array:
-        """Return the numbers in some columns, with NaN at the gaps."""
-        grid = self.table.grid
-        rows = self.table.rows[self.kept]
-        self.notes.extend(undated_rows(self.table, np.array(columns), np.zeros(0, np.intp)))
-        cells = grid.codes[rows][:, columns]
-
-        def first_cell(among: np.ndarray) -> str:
-            row, at = divmod(int(np.argmax(among[cells])), len(columns))
-            return grid.cell(rows[row], columns[at])
-
-        value_cells = ValueCells(cells, np.ones(cells.shape, bool), np.zeros(len(cells), np.intp), first_cell)
-        of_words, is_unfit, decimal = word_values(grid, value_cells, self.options.decimal, self.notes)
-        unfit = cells[is_unfit[cells]]
-        if len(unfit):
-            raise not_a_number(first_cell(is_unfit), bool(grid.words.number[unfit[0]]), decimal)
-        values = of_words[cells].reshape(1, -1)  # all releases are one series, and share its codes for a gap
-        blank_missing_codes(values, of_words, first_cell, self.notes)
-        return values.reshape(cells.shape)
-
-    def issued(self, names: list[str]) -> list[stamps.Stamp] | None:
-        """Return the date in each name, with its day and month in order, if all have one."""
-        found = [name.stamp for name in map(parse_release_name, names) if name]
-        if len(found) < len(names):
-            return None
-        if any(x.parts == stamps.EITHER for x in found):
-            options = replace(self.options, start=None)
-            days = to_days(np.array(found, dtype=np.int32), lambda at: quote(names[at]), options, self.notes)[0]
-            return [stamps.Stamp(stamps.DAILY, x.year, x.month, x.day) for x in days.view("M8[D]").tolist()]
-        return found
-
-
-def _with_dashes(text: str) -> str:
-    return re.sub(r"^([0-9]{4})([01][0-9])([0-3][0-9])$", r"\1-\2-\3", text)
+    with_century = latest - (latest - years) % 100
+    return int(np.where(years < 100, with_century, years).min())
