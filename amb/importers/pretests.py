@@ -10,7 +10,7 @@ from amb.arima.model import FACTORS, Arima
 from amb.arima.regression import Fit
 from amb.identify.fixed import identify_with_fixed
 from amb.identify.ranking import Admissibility
-from amb.identify.request import Identified
+from amb.identify.request import Identified, Request
 from amb.importers.estimation import coefficients_of, from_starting_values
 from amb.importers.search import addone_outliers, squared_t
 from amb.importers.setup import Pretest, Setup, Terms
@@ -21,6 +21,7 @@ from amb.regressors.search import USUAL
 from amb.series import Series
 from amb.spec.spec import Spec, derived
 from amb.support.notes import Notes
+from amb.support.types import Array
 
 
 def spec_of(setup: Setup, terms: Terms, **changes: Any) -> Spec:
@@ -109,10 +110,7 @@ def _fitted(setup: Setup, terms: Terms) -> Identified:
     orders = {} if "order" in setup.choices else airline | {"mean": bool(setup.choices.get("mean"))}
     spec = spec_of(setup, terms, outliers=terms.outliers, **orders)
     spec = derived(spec, spec)
-    check_values(series, spec)
-    y = in_data_units(series, spec)
-    request = build_request(series, y, spec, Notes())
-    check_length(y, request, "series", Notes())
+    y, request = checked_request(series, spec)
     found = identify_with_fixed(y, request, Admissibility())
     if setup.starting_values is None:
         return found
@@ -136,3 +134,12 @@ def _best(setup: Setup, pretest: Pretest, others: Terms) -> Terms:
     kept = ", ".join([*map(str, best.calendar), *(x.name for x in best.regressors)]) or "nothing"
     setup.notes.append(f"The test of {pretest.name} was made on import, and kept {kept}.")
     return best
+
+
+def checked_request(series: Series, spec: Spec) -> tuple[Array, Request]:
+    """Return the values and the request that a run would identify, after the checks that it would make."""
+    check_values(series, spec)
+    y = in_data_units(series, spec)
+    request = build_request(series, y, spec, Notes())
+    check_length(y, request, "series", Notes())
+    return y, request

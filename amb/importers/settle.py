@@ -11,18 +11,25 @@ from amb.arima.fixed import arma_place
 from amb.arima.model import with_bounded_ma, with_ma_within
 from amb.arima.regression import filled
 from amb.errors import InputError
-from amb.importers.pretests import found_by_x13, model_series, spec_of, tested_terms, weak_outliers, x13_model
+from amb.importers.pretests import (
+    checked_request,
+    found_by_x13,
+    model_series,
+    spec_of,
+    tested_terms,
+    weak_outliers,
+    x13_model,
+)
 from amb.importers.setup import Setup, Terms
 from amb.pipeline.fitted import FittedSeries
 from amb.pipeline.solve import run
-from amb.pipeline.validate import build_request, check_length, check_values, in_data_units
 from amb.pipeline.x11_run import check_for_x11, on_scale_of_mode
 from amb.regressors.design import MEAN
 from amb.regressors.outliers import Outlier
 from amb.series import Series
 from amb.spec.fixed import fixed_effects
 from amb.spec.spec import Spec, derived, own_choices
-from amb.support.notes import Alert, Notes
+from amb.support.notes import Alert
 from amb.x11.options import X11
 
 
@@ -106,10 +113,7 @@ def _check(series: Series, spec: Spec) -> None:
     if isinstance(spec.method, X11):
         check_for_x11(series, spec.method)
         spec = on_scale_of_mode(series, spec)
-    check_values(series, spec)
-    y = in_data_units(series, spec)
-    request = build_request(series, y, spec, Notes())
-    check_length(y, request, "series", Notes())
+    y, request = checked_request(series, spec)
     request.design.columns(len(y))
 
 
