@@ -152,9 +152,20 @@ def _cycle_size(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None
     size = _quantile(np.fmax(cycle, 1 / cycle), 0.5) - 1
     finding = (
         f"At half of the dates the trend and the trend-cycle differ by a factor of {1 + size:.1f} or more, which no "
-        "business cycle explains. If the series has a break, decompose the dates after it."
+        f"business cycle explains. {_advice_on_break(fitted)}"
     )
     return by_size("cycle_size", size, CYCLE_LIMITS, finding)
+
+
+def _advice_on_break(fitted: FittedSeries) -> str:
+    """Name the largest level shift as a likely break. Only the user can tell that from a change of units."""
+    solution = fitted.solution
+    places = solution.design.outlier_places()
+    shifts = {x.row: abs(solution.fit.beta[place]) for x, place in places.items() if x.kind == "LS"}
+    if not shifts:
+        return "If the series has a break, decompose the dates after it."
+    date = solution.timeline.label(max(shifts, key=shifts.__getitem__))
+    return f"If the level shift at {date} is real and no change of units, add that date to breaks=."
 
 
 def _annual_level(fitted: FittedSeries, columns: dict[str, Array]) -> Check | None:

@@ -55,6 +55,13 @@ def test_a_cycle_of_several_times_the_trend_is_bad():
     found = verdict(amb.decompose(made_up("faded-product")))
     assert found.verdict == "bad"
     assert "differ by a factor" in found.reason
+    assert "2016-05" in found.reason and "breaks=" in found.reason
+
+
+def test_the_break_that_the_verdict_names_leaves_no_cycle():
+    fit = amb.decompose(made_up("faded-product"), breaks=["2016-05"])
+    assert verdict(fit).verdict == "good"
+    assert (fit.components["cycle"] - 1).abs().max() < 0.05
 
 
 def test_a_lost_annual_level_is_found():
