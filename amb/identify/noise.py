@@ -7,7 +7,7 @@ digits, and a curve that was computed from a formula.
 import numpy as np
 
 from amb.algebra.statistics import largest_size
-from amb.identify.thresholds import FEWEST_ROUNDINGS, JUMP_RATIO, ROUNDING, SMOOTH_RATIO
+from amb.identify.thresholds import FEWEST_ROUNDINGS, JUMP_RATIO, ROUNDED_SHARE, ROUNDING, SMOOTH_RATIO
 from amb.support.types import Array
 
 
@@ -58,3 +58,20 @@ def smooth_dates(x: Array) -> np.ndarray | None:
         return None
     curvature = np.maximum.reduce([second[:-2], second[1:-1], second[2:]])
     return np.pad(fourth < JUMP_RATIO * curvature, 2, "edge")
+
+
+def rounded_dates(y: Array) -> np.ndarray | None:
+    """Mark the dates at which a curve whose only noise is its rounding has no jump. Return None for any other series.
+
+    Errors of half a printed step make a fourth difference of 8 steps at most, and a smooth curve adds next to nothing.
+    """
+    tolerance = ROUNDING * largest_size(y)
+    changes = np.diff(y)
+    spacings = np.diff(np.sort(changes))
+    spacings = spacings[spacings > tolerance]
+    bends = np.count_nonzero(np.abs(np.diff(changes)) > tolerance)  # each rounding or jump makes two
+    if not len(spacings) or bends < 2 * FEWEST_ROUNDINGS or changing_share(y) < 0.5:
+        return None
+    step = spacings.min()
+    is_rounding = np.abs(np.diff(y, 4)) < 8 * step + tolerance
+    return np.pad(is_rounding, 2, "edge") if is_rounding.mean() > ROUNDED_SHARE else None

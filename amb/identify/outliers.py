@@ -17,7 +17,7 @@ import numpy as np
 from amb.arima.regression import Fit
 from amb.identify.elimination import eliminate, remove_weakest_first
 from amb.identify.fits import refit, robust_variance, rounding_floor
-from amb.identify.noise import changing_share, printed_step, smooth_dates
+from amb.identify.noise import changing_share, printed_step, rounded_dates, smooth_dates
 from amb.identify.scan import scan, strongest
 from amb.identify.thresholds import (
     CHANGING_SHARE,
@@ -103,7 +103,8 @@ class _OutlierSearch:
 
     @cached_property
     def smooth_dates(self) -> np.ndarray | None:
-        return smooth_dates(self.observed)
+        smooth = smooth_dates(self.observed)
+        return rounded_dates(self.transform.inverse(self.observed)) if smooth is None else smooth
 
     def add_outliers(self) -> None:
         """The forward pass: add the peaks of the scan until none is significant, or the limit is reached."""

@@ -76,6 +76,7 @@ CHANGING_SHARE = 0.75  # of the dates: where fewer change, the median residual s
 FAINT = 0.15  # of the sum of squares: an outlier that explains less hardly moves the ARMA coefficients
 FEWEST_ROUNDINGS = 5  # dates: fewer equal departures from the usual change are events, and not rounding
 ROUNDING_STEPS = 1.5  # units of the last printed digit, below which an effect is rounding
+ROUNDED_SHARE = 0.9  # of the dates at which rounding must explain all of the roughness of a curve without noise
 SMOOTH_RATIO = 0.05  # fourth over second differences, below which a series has no noise. In white noise it is 3.4
 JUMP_RATIO = 0.5  # the same, above which such a series jumps at a date. Any AO, LS or TC gives 1 or more
 

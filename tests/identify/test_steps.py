@@ -68,6 +68,26 @@ def test_a_curve_without_noise_has_outliers_only_where_it_jumps(curve, log):
     assert rows.is_between(78, 81).all()
 
 
+@pytest.mark.parametrize(
+    ("curve", "log"),
+    [
+        (lambda t: 100 + 0.73137 * t, True),
+        (lambda t: 10 + t / 3, True),
+        (lambda t: 10 * np.sqrt(5 + t), None),
+        (lambda t: 50 + t**2 / 97, None),
+        (lambda t: 20 * np.exp(t / 50), None),
+    ],
+)
+@pytest.mark.parametrize("digits", [1, 2, 3])
+def test_a_rounded_curve_has_outliers_only_where_it_jumps(curve, log, digits):
+    y = np.round(curve(np.arange(160.0)), digits)
+    assert amb.decompose(y, period=12, log=log).spec.outliers == ()
+    y[80] += 20
+    rows = amb.decompose(y, period=12, log=log).outliers["t"]
+    assert 80 in rows
+    assert rows.is_between(78, 82).all()
+
+
 def test_holidays_that_fit_only_slightly_better_lose_to_plain_weekdays():
     calm = airline(120, 0)
     choices = {"period": 12, "start": "2005-01", "log": False, "outliers": False, "model": AIRLINE}
