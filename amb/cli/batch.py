@@ -118,7 +118,7 @@ def _write(journal: Journal, summary: pl.DataFrame, common: Spec, flags: Flags, 
         for name, outcome in journal:
             if outcome.ok and outcome.kept and outcome.series:
                 with captured_warnings():
-                    write_pages(Decomposition(outcome.kept.fitted(outcome.series)), files[name])
+                    write_pages(Decomposition(outcome.kept.fitted(outcome.series)), files[name], flags)
     if is_file(flags["out"]):
         _deliver(journal, flags)
     if flags["save_spec"] is not None:

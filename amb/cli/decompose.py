@@ -52,6 +52,9 @@ def decompose(
             "Write a report to read in a browser. In a batch, {series} in the name gives a report for each series.",
         ),
     ] = None,
+    report_data: Annotated[
+        bool, typer.Option("--report-data", help="Put the data in the report, so that its Python code runs on its own.")
+    ] = False,
     plot: Annotated[
         Text,
         option(

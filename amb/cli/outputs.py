@@ -90,6 +90,11 @@ def is_batch_report(flags: Flags, names: list[str]) -> bool:
 
 def pages(flags: Flags, names: list[str]) -> dict[str, dict[str, str]]:
     """Return the files of each series' report and plot. A name is made safe for a file, and kept distinct."""
+    if flags["report_data"] and (flags["report"] is None or is_batch_report(flags, names)):
+        raise InputError(
+            "--report-data puts the data in the report of one series. Give --report too, and in a batch put "
+            f"{PLACEHOLDER} in that file's name."
+        )
     wanted = {kind: flags[kind] for kind in ("report", "plot") if flags[kind] is not None}
     if is_batch_report(flags, names):
         del wanted["report"]
@@ -114,9 +119,9 @@ def pages(flags: Flags, names: list[str]) -> dict[str, dict[str, str]]:
     return found
 
 
-def write_pages(result: Any, files: Mapping[str, str]) -> None:
+def write_pages(result: Any, files: Mapping[str, str], flags: Flags) -> None:
     if "report" in files:
-        result.report(files["report"])
+        result.report(files["report"], data=flags["report_data"])
     if "plot" in files:
         write_plot(result, files["plot"])
 

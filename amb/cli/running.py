@@ -190,7 +190,7 @@ def _one(series: Series, choices: dict[str, Any], earlier: Decomposition | None,
         write_reviews({name: outcome_of(name, result)}, flags)
     analysis = [str(result.analysis)] if flags["analysis"] else []
     for files in pages(flags, [name]).values():
-        write_pages(shown, files)
+        write_pages(shown, files, flags)
     # The round is saved after the other files, so that a run that fails can be repeated from the earlier round.
     # Only a pipe comes later, so that a reader who closes it costs no file.
     if delivered is not None and is_file(flags["out"]):

@@ -210,3 +210,13 @@ def test_the_analysis_follows_the_summary(amb_):
     assert shown.status == 0
     assert "the growth that you gave, 2% a year" in shown.out
     assert str(amb.decompose(GAS, long_run_growth=2).analysis) in shown.out
+
+
+def test_a_report_holds_the_data_only_on_request(amb_):
+    line = "decompose uk_gas --order 0 1 1 --seasonal-order 0 1 1 --no-outliers --no-calendar --quiet"
+    assert amb_(f"{line} --report plain.html").status == 0
+    assert amb_(f"{line} --report full.html --report-data").status == 0
+    first_values = "160.1, 129.7"
+    assert first_values not in Path("plain.html").read_text(encoding="utf-8")
+    assert first_values in Path("full.html").read_text(encoding="utf-8")
+    assert "Give --report too" in amb_(f"{line} --report-data").err
