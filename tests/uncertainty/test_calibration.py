@@ -104,7 +104,7 @@ def test_default_bands_hold_on_fifteen_years_with_heavy_tails():
 
 
 def test_default_bands_halve_the_misses_on_seven_years_with_heavy_tails():
-    """So few values hide the tails: the cycle's band holds about 90% here, as the manual says."""
+    """So few values hide the tails, and the band of the cycle holds less often than it should."""
     hits = held_with_heavy_tails(28)
     for name in ("cycle", "adjusted"):
         assert 1 - np.mean(hits[name, False]) < (1 - np.mean(hits[name, True])) / 2
