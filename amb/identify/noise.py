@@ -66,12 +66,19 @@ def rounded_dates(y: Array) -> np.ndarray | None:
     Errors of half a printed step make a fourth difference of 8 steps at most, and a smooth curve adds next to nothing.
     """
     tolerance = ROUNDING * largest_size(y)
-    changes = np.diff(y)
-    spacings = np.diff(np.sort(changes))
+    changes = y[1:] - y[:-1]
+    ordered = np.sort(changes)
+    spacings = ordered[1:] - ordered[:-1]
     spacings = spacings[spacings > tolerance]
-    bends = np.count_nonzero(np.abs(np.diff(changes)) > tolerance)  # each rounding or jump makes two
-    if not len(spacings) or bends < 2 * FEWEST_ROUNDINGS or changing_share(y) < 0.5:
+    if not len(spacings):
         return None
-    step = spacings.min()
-    is_rounding = np.abs(np.diff(y, 4)) < 8 * step + tolerance
-    return np.pad(is_rounding, 2, "edge") if is_rounding.mean() > ROUNDED_SHARE else None
+    step = spacings.item(spacings.argmin())
+    second = changes[1:] - changes[:-1]
+    fourth = second[2:] - 2 * second[1:-1] + second[:-2]
+    is_rounding = np.abs(fourth) < 8 * step + tolerance
+    if np.count_nonzero(is_rounding) <= ROUNDED_SHARE * len(fourth):
+        return None
+    bends = np.count_nonzero(np.abs(second) > tolerance)  # each rounding or jump makes two
+    if bends < 2 * FEWEST_ROUNDINGS or changing_share(y) < 0.5:
+        return None
+    return np.pad(is_rounding, 2, "edge")
