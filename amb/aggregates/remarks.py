@@ -12,38 +12,19 @@ from amb.support.wording import listing
 
 # As shares of the parts' summed sizes.
 ROUNDING = 1e-9
-SAME = 1e-3  # figures that differ only as published ones do
 LARGE_GAP = 0.01  # between the raw total and the sum of its parts
-
-FOLLOWS = 0.25  # the changes of the gap between a total and its parts, as a share of the total's own
-
-
-def total_among(parts: Parts) -> str | None:
-    """Return the name of a part that is the sum of the others, but for rounding or chain-linking."""
-    if len(parts.members) < 3:
-        return None
-    is_seen = ~np.isnan(parts.columns["observed"])
-    sizes = _sizes(parts)[is_seen]
-    for part in parts.members:
-        own = part.weight * part.column("observed")[is_seen]
-        gaps = 2 * own - parts.columns["observed"][is_seen]  # this part less all the others
-        usual_gap = np.quantile(np.abs(gaps) / sizes, 0.9)
-        moves_with_others = np.abs(np.diff(gaps)).mean() < FOLLOWS * np.abs(np.diff(own)).mean()
-        if own.any() and usual_gap < (LARGE_GAP if moves_with_others else SAME):
-            return part.name
-    return None
 
 
 def remark_on_parts(parts: Parts, notes: Notes) -> None:
     """Warn if a part has a value that is likely to be an error of data entry."""
     with_slips = [part.name for part in parts.members if part.fitted.round.slips]
     if with_slips:
-        notes.alert(f"The total includes a likely slip of {listing(with_slips, 3)}. See the notes of each.")
+        notes.alert(f"The total includes a likely typing error in {listing(with_slips, 3)}. See the notes of each.")
 
 
 def remark_on_gaps(parts: Parts, direct: Mapping[str, Array], notes: Notes) -> None:
     """Say where the raw figures, or the annual totals, of the `direct` total differ from the parts'."""
-    gaps = np.nan_to_num(np.abs(direct["observed"] - parts.columns["observed"]) / _sizes(parts))
+    gaps = np.nan_to_num(np.abs(direct["observed"] - parts.columns["observed"]) / summed_sizes(parts))
     if gaps.max() > ROUNDING:
         date = parts.series.timeline.label(parts.rows.start + int(gaps.argmax()))
         notes.add(
@@ -58,7 +39,7 @@ def remark_on_gaps(parts: Parts, direct: Mapping[str, Array], notes: Notes) -> N
 def _remark_on_annual_totals(parts: Parts, direct: Mapping[str, Array], notes: Notes) -> None:
     in_whole_year, year = whole_years(parts.columns["observed"], parts.series.timeline, parts.rows.start)
     differences = (direct["adjusted"] - parts.columns["adjusted"])[in_whole_year]
-    shares_by_year = np.bincount(year, differences) / np.bincount(year, _sizes(parts)[in_whole_year])
+    shares_by_year = np.bincount(year, differences) / np.bincount(year, summed_sizes(parts)[in_whole_year])
     largest = np.abs(shares_by_year).max(initial=0.0)
     if largest > ROUNDING:
         notes.alert(
@@ -68,6 +49,6 @@ def _remark_on_annual_totals(parts: Parts, direct: Mapping[str, Array], notes: N
         )
 
 
-def _sizes(parts: Parts) -> Array:
+def summed_sizes(parts: Parts) -> Array:
     """Return the sum of the parts' absolute values at each date. Unlike a balance, it is never zero."""
     return np.sum([abs(x.weight * x.column("adjusted")) for x in parts.members], axis=0) + 1e-300

@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from amb.aggregates.comparison import comparison
+from amb.aggregates.double_counting import double_counting
 from amb.aggregates.errors import refuse_too_many, spreads
 from amb.aggregates.inherited import shared_choices, summed_series
 from amb.aggregates.parts import SUMMED, Parts, shift_between, weighted_parts
 from amb.aggregates.reconcile import reconcile
-from amb.aggregates.remarks import ROUNDING, remark_on_gaps, remark_on_parts, total_among
+from amb.aggregates.remarks import ROUNDING, remark_on_gaps, remark_on_parts
 from amb.batch.delivery import named
 from amb.batch.many import Batch, outcomes_of
 from amb.components.figures import level_of
@@ -26,7 +27,7 @@ from amb.results.decomposition import Decomposition, fitted_of
 from amb.support.checks import one_of
 from amb.support.notes import Notes, captured_warnings
 from amb.support.types import Array, Data, Error
-from amb.support.wording import count, quote
+from amb.support.wording import count
 from amb.uncertainty.bands import band_options
 from amb.uncertainty.growth import Request, Subject, annual_table, finished, growth_columns, years_of
 from amb.uncertainty.outlook import limits
@@ -403,7 +404,7 @@ def aggregate(
     Raises
     ------
     InputError
-        If a part has failed, or is the sum of the others and so would count twice.
+        If a part has failed, or is the sum of other parts and so would count twice.
 
     References
     ----------
@@ -440,11 +441,10 @@ def _has_series(batch: Any, name: str) -> bool:
 
 
 def _check_double_counting(parts: Parts, notes: Notes, is_deliberate: bool) -> None:
-    """Refuse a part that is the sum of the others, or only warn of it if the user named both parts and total."""
-    name = total_among(parts)
-    if name is None:
+    """Refuse a part that is the sum of other parts, or only warn of it if the user named both parts and total."""
+    sentence = double_counting(parts)
+    if sentence is None:
         return
-    sentence = f"{quote(name)} is the sum of the other parts, so it would count twice. Pass total={quote(name)}."
     if not is_deliberate:
         raise InputError(f"{sentence} If it is a part after all, give both weights= and total=.")
     notes.alert(sentence)

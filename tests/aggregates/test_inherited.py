@@ -90,6 +90,46 @@ def test_a_total_among_the_parts_is_refused_though_rounded_or_chain_linked(gap):
     assert "count twice" in pickle.loads(pickle.dumps(insisted)).notes[0]
 
 
+def regions(count):
+    walks = np.random.default_rng(1).normal(0, 0.02, (count, 48)).cumsum(axis=1)
+    return {f"r{number}": 500 * (1 + number % 5) * np.exp(walk) for number, walk in enumerate(walks)}
+
+
+def quickly(data):
+    return amb.decompose_many(data, model=amb.Arima(d=1), outliers=False, log=True, jobs=1, **MONTHS)
+
+
+@pytest.mark.parametrize("count", [4, 60])  # fewer parts than dates, and more
+@pytest.mark.parametrize("digits", [0, 9])
+def test_a_subtotal_among_the_parts_is_refused(count, digits):
+    parts = regions(count)
+    data = parts | {"north": parts["r0"] + parts["r2"], "all": sum(parts.values())}
+    batch = quickly({name: values.round(digits) for name, values in data.items()})
+    with pytest.raises(amb.InputError, match="'north' is the sum of 'r0'.* 'r2', so they would count twice"):
+        amb.aggregate(batch, total="all")
+    assert len(amb.aggregate(batch, dict.fromkeys(parts, 1), total="all").weights) == count
+    insisted = amb.aggregate(batch, dict.fromkeys([*parts, "north"], 1), total="all")
+    assert "count twice" in insisted.notes[0]
+
+
+def test_nested_subtotals_are_all_named_and_weights_count():
+    parts = regions(5)
+    north = parts["r0"] + parts["r1"]
+    batch = quickly(parts | {"north": north, "mainland": north + parts["r2"], "mean": (parts["r3"] + parts["r4"]) / 2})
+    with pytest.raises(amb.InputError, match=r"'north' is the sum.* the rest: 'mainland'\."):
+        amb.aggregate(batch)
+    with pytest.raises(amb.InputError, match="'mean' is the sum of 'r3'"):
+        amb.aggregate(batch, {"r0": 1, "r3": 0.3, "r4": 0.3, "mean": 0.6})
+    remainder = amb.aggregate(batch, {"mainland": 1, "r0": -1, "r1": -1})
+    assert_allclose(remainder.indirect["observed"], parts["r2"])
+
+
+@pytest.mark.parametrize(("method", "band"), [("model", "total-error"), ("x11", "revision")])
+def test_the_summary_names_the_band_that_the_method_gives(method, band):
+    total = amb.aggregate(amb.decompose_many(PARTS, method=method, **MONTHS))
+    assert f"(95% {band} band" in " ".join(total.summary().split())
+
+
 def test_a_part_that_is_merely_as_large_as_the_others_is_a_part():
     noise = np.random.default_rng(0).normal(1000, 4, (3, 144))
     batch = amb.decompose_many({"a": noise[0], "b": noise[1], "c": 2 * noise[2]}, **MONTHS)
@@ -121,7 +161,7 @@ def test_a_slip_or_a_frozen_past_in_the_parts_is_named():
     old = amb.decompose_many({name: y[:-1] for name, y in PARTS.items()}, **MONTHS)
     slipped = np.append(AIR[:-1], 10 * AIR[-1])
     notes = " ".join(amb.aggregate(old.update(PARTS | {"a": slipped}, revise_from="1958")).notes)
-    assert "likely slip of 'a'" in notes
+    assert "likely typing error in 'a'" in notes
     assert "the direct total was decomposed afresh" in notes
 
 
