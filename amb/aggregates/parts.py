@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -86,6 +86,11 @@ class Parts:
     def have_total_errors(self) -> bool:
         """Whether every part's method defines the error about the true component. X-11 defines only the revision."""
         return all(part.fitted.solution.method.fullest_error == "total" for part in self.members)
+
+    @property
+    def fullest_error(self) -> Literal["total", "revision"]:
+        """The error that the bands of growth cover by default."""
+        return "total" if self.have_total_errors else "revision"
 
     @property
     def rows(self) -> slice:

@@ -246,7 +246,7 @@ class Aggregate(PickledByForm):
         ['date', 'growth', 'sd']
         """
         if error is None:
-            error = "total" if self._parts.have_total_errors else "revision"
+            error = self._parts.fullest_error
         subject = self._subject(component, level, error, known_model)
         columns, unit = growth_columns(subject, Request(component, level, percent, against), lag, average, annualize)
         return finished(self._table(columns), unit, against)

@@ -22,7 +22,7 @@ def news(old: FittedSeries, new: FittedSeries) -> dict[str, Any]:
     """
     remarks = list(new.round.remarks)
     if not new.round.slips:  # a likely typing error has its own remark, and explains any surprise
-        remarks += _new_outlier(old, new) or _largest_surprise(old, new)
+        remarks += _new_zero(old, new) or _new_outlier(old, new) or _largest_surprise(old, new)
     return {
         "changed": _changed_choices(old, new) + _changed_outliers(old, new),
         "remarks": [list(remark) for remark in remarks],
@@ -60,6 +60,23 @@ def _changed_outliers(old: FittedSeries, new: FittedSeries) -> list[str]:
 
 def _outlier_labels(fitted: FittedSeries) -> list[str]:
     return [outlier.label(fitted.series.timeline) for outlier in fitted.solution.design.outliers]
+
+
+def _new_zero(old: FittedSeries, new: FittedSeries) -> list[Remark]:
+    """Name the new dates at which a series in logs falls to zero, unless that is its closed season.
+
+    The model takes such a zero for a closure, so it is no outlier and no surprise. Yet it is often a value that was
+    not reported.
+    """
+    if not new.solution.log:
+        return []
+    is_zero = new.columns["adjusted"] == 0
+    falls = 1 + np.flatnonzero(is_zero[1:] & ~is_zero[:-1])
+    new_falls = falls[falls >= _first_new_row(old, new)]
+    if not len(new_falls):
+        return []
+    dates = new.series.timeline.describe(new_falls)
+    return [Remark("new zero", f"The series falls to zero at {dates}, and so does the adjusted series.")]
 
 
 def _new_outlier(old: FittedSeries, new: FittedSeries) -> list[Remark]:

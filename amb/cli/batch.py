@@ -26,7 +26,7 @@ from amb.cli.outputs import (
     tell,
     write_pages,
 )
-from amb.cli.review import write_reviews
+from amb.cli.review import write_reviews, write_with_advice
 from amb.cli.source import Source
 from amb.cli.terminal import one_line, say
 from amb.errors import InputError
@@ -143,7 +143,7 @@ def _write_review(journal: Journal, summary: pl.DataFrame, flags: Flags) -> None
 
         report(journal, flags["report"])
     if flags["summary"] is not None:
-        write_table(summary, flags["summary"])
+        write_with_advice(summary, flags["summary"])
 
 
 def _deliver(journal: Journal, flags: Flags) -> None:

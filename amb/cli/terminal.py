@@ -11,6 +11,8 @@ _KEYWORD = re.compile(
     r"""(?P<quoted>(?<!\w)'[^'\n]*'|"[^"\n]*"|\w+\{[^{}]*\})"""
     r"""|(?<![\w.-])(?P<name>[a-z_]+)=(?P<value>True|False|(?=[\w'"(\[-]))?"""
 )
+# Advice whose flag has another name than its keyword.
+_CALLS = {"report(path, history=True)": "--history-plot FILE.png", "revise_from=False": "--revise-from none"}
 
 
 def printable(text: str) -> str:
@@ -57,6 +59,8 @@ def as_flags(message: str, keywords: Collection[str]) -> str:
     def repeat(match: re.Match[str]) -> str:
         return " ".join(f"by={name}" for name in re.findall(r"""'[^']*'|"[^"]*\"""", match[1]))
 
+    for call, flags in _CALLS.items():
+        message = message.replace(call, flags)
     return _KEYWORD.sub(respell, re.sub(r"\bby=\[(.*?['\"])\]", repeat, message))
 
 

@@ -25,7 +25,7 @@ def with_slips(fitted: FittedSeries, known: Sequence[Slip] = ()) -> FittedSeries
     if not by_row:
         return fitted
     slips = tuple(sorted(by_row.values()))
-    remark = Remark("likely slip", f"{slip_sentence(slips, fitted.series)} {_advice(slips, fitted)}")
+    remark = Remark("likely typing error", f"{slip_sentence(slips, fitted.series)} {_advice(slips, fitted)}")
     fitted.notes.alert(remark.sentence)
     return replace(fitted, round=fitted.round._replace(slips=slips, remarks=(remark,)))
 
@@ -68,9 +68,9 @@ def slip_sentence(slips: Sequence[Slip], series: Series) -> str:
     figures = f"{_number(series.values[first.row], 7)}, where {comparison}"
     date = series.timeline.label(first.row)
     if len(slips) == 1:
-        return f"The value for {date} is likely a slip: it is {figures}."
+        return f"The value for {date} is likely a typing error: it is {figures}."
     dates = series.timeline.describe(np.array([slip.row for slip in slips]))
-    return f"The values for {dates} are likely slips: that for {date} is {figures}."
+    return f"The values for {dates} are likely typing errors: that for {date} is {figures}."
 
 
 def _advice(slips: Sequence[Slip], fitted: FittedSeries) -> str:

@@ -232,7 +232,8 @@ def _log(y: Array, spec: Spec, series: Series, notes: Notes) -> bool | None:
     if has_automatic_logs(spec):
         raise InputError(
             f"Logs need positive values, and the series is negative at {dates(y < 0)}. Make those values missing, or "
-            'decompose it with log=False. An update with refit="all" and no revise_from turns to levels by itself.'
+            'decompose it with log=False. An update with refit="all" turns to levels by itself, unless revise_from= '
+            "was given."
         )
     if spec.log:
         raise InputError(

@@ -157,7 +157,7 @@ class Overlap:
         remarks = []
         shortfalls = self._shortfalls()
         if shortfalls:
-            sentence = f"The new data are shorter than the earlier ones: {'; '.join(shortfalls)}."
+            sentence = f"The new data cover less than the earlier ones: {'; '.join(shortfalls)}."
             remarks.append(Remark("shorter data", sentence))
         if self.correlation < WEAKLY_RELATED or (self.correlation < CLOSELY_RELATED and self._drifts):
             sentence = (

@@ -65,7 +65,7 @@ def _latest(found: Aggregate, spell: _Speller) -> str:
     indirect, lowest, highest = map(spell.level, found.bands().select("estimate", "lower", "upper").row(-1))
     growth = found.growth().select("growth", "lower", "upper").row(-1)
     change, lower, upper = (spell.change(x, signed=True) for x in growth)
-    growth_band = words.band_name(0.95, "total" if parts.have_total_errors else "revision")
+    growth_band = words.band_name(0.95, parts.fullest_error)
     return (
         f"{when} the adjusted total is {direct} if the total itself is adjusted (direct), and {indirect} if it is "
         f"built from its adjusted parts (indirect). The indirect figure has a {words.band_name(0.95, 'revision')} of "

@@ -171,9 +171,9 @@ def _record(entries: list[Entry]) -> dict[str, str]:
 
 
 def _causes(entries: list[Entry]) -> str:
-    """Count what an update found in the data, as in "likely slip in 2; unchanged data in 120"."""
+    """Count what an update found in the data, as in "likely typing error in 2 series; unchanged data in 120 series"."""
     counts = Counter(flag for entry in entries for flag, _ in entry.row.get("remarks", ()))
-    return "; ".join(f"{flag} in {number:,}" for flag, number in counts.items())
+    return "; ".join(f"{flag} in {number:,} series" for flag, number in counts.items())
 
 
 def _remarks(caption: str, entries: list[Entry]) -> Table:

@@ -22,7 +22,7 @@ CHECK_NAMES = {
     "annual_level": "Gap in annual totals",
     "irregular_spike": "Largest spike in the irregular",
     "irregular_swing": "Lasting swing in the irregular",
-    "slip_share": "Share of likely slips",
+    "slip_share": "Share of likely typing errors",
     "out_of_sample_mean": "Out-of-sample bias",
     "out_of_sample_variance": "Out-of-sample variance",
 }

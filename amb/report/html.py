@@ -36,7 +36,7 @@ USUAL_VINTAGES = 40
 # and the equivalent of so many more for the ARIMA model. The limit, for all vintages, is a few seconds' worth.
 MODEL_UNKNOWNS = 40
 MOST_WORK = 3e8
-SLOW = "A replay of this series in real time was left out, since it is slow. `report(path, history=True)` includes it."
+SLOW = "A replay of this series in real time was left out, since it is slow. `report(path, history=True)` shows it."
 
 
 def report(result: Decomposition, path: PathLike, history: bool | None = None, data: bool = False) -> None:
@@ -116,15 +116,15 @@ def _replay(found: Findings, wanted: bool | None) -> Replayed:
     if found.cycle.is_exact:
         return Replayed(None, "")
     if wanted is None and period > 12:
-        return Replayed(None, SLOW)
+        return Replayed(None, as_advice(SLOW))
     try:
         first = max(first_row(series, None), series.extent.stop - VINTAGES.get(period, USUAL_VINTAGES))
         if wanted is None and _work(found.fitted, first) > MOST_WORK:
-            return Replayed(None, SLOW)
+            return Replayed(None, as_advice(SLOW))
         start = series.timeline.label(first)
         history = found.result.history("cycle", start)
     except AmbError as error:
-        return Replayed(None, f"There is no replay in real time. {words.plain(str(error))}")
+        return Replayed(None, f"There is no replay in real time. {words.plain(as_advice(str(error)))}")
     notes = (words.plain(as_advice(note)) for note in history.notes)
     return Replayed(history, words.sentences(_describe(history, start), _coverage(history), *notes))
 

@@ -2,6 +2,7 @@
 
 from amb.pipeline.fitted import FittedSeries
 from amb.report.words import plain
+from amb.support.wording import as_advice
 
 POLICIES = {
     "none": "the factors that were projected are applied",
@@ -19,7 +20,7 @@ def round_facts(fitted: FittedSeries) -> dict[str, str]:
     if series.file is not None:
         facts["Input"] = plain(series.file.name)
     if record.refit is not None:
-        facts["Update"] = f'{POLICIES[record.refit]} (refit="{record.refit}")'
+        facts["Update"] = as_advice(f'{POLICIES[record.refit]} (refit="{record.refit}")')
     if record.revise_from is not None:
         date = series.timeline.label(record.revise_from)
         facts["Revised from"] = f"{date}; earlier seasonal and calendar factors stay as published"

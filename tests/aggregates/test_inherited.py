@@ -105,7 +105,7 @@ def test_a_subtotal_among_the_parts_is_refused(count, digits):
     parts = regions(count)
     data = parts | {"north": parts["r0"] + parts["r2"], "all": sum(parts.values())}
     batch = quickly({name: values.round(digits) for name, values in data.items()})
-    with pytest.raises(amb.InputError, match="'north' is the sum of 'r0'.* 'r2', so they would count twice"):
+    with pytest.raises(amb.InputError, match=r"'north' is the sum of 'r0'.* 'r2', so they would count twice"):
         amb.aggregate(batch, total="all")
     assert len(amb.aggregate(batch, dict.fromkeys(parts, 1), total="all").weights) == count
     insisted = amb.aggregate(batch, dict.fromkeys([*parts, "north"], 1), total="all")
@@ -125,9 +125,10 @@ def test_nested_subtotals_are_all_named_and_weights_count():
 
 
 @pytest.mark.parametrize(("method", "band"), [("model", "total-error"), ("x11", "revision")])
-def test_the_summary_names_the_band_that_the_method_gives(method, band):
+def test_the_summary_and_the_plot_name_the_band_that_the_method_gives(method, band):
     total = amb.aggregate(amb.decompose_many(PARTS, method=method, **MONTHS))
     assert f"(95% {band} band" in " ".join(total.summary().split())
+    assert f"Its 95% {band} band" in total.plot().figure.axes[-1].get_legend_handles_labels()[1]
 
 
 def test_a_part_that_is_merely_as_large_as_the_others_is_a_part():

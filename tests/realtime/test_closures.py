@@ -55,12 +55,12 @@ def test_a_slip_is_named_among_closures(data):
     old = amb.decompose(data[:-1], **MONTHS)
     assert "slip" not in old.update(data).summary()
     for back, date in [(1, "1960-12"), (11, "1960-02")]:
-        assert f"{date} is likely a slip" in top(old.update(changed(data, -back, 10)))
+        assert f"{date} is likely a typing error" in top(old.update(changed(data, -back, 10)))
 
 
 def test_a_figure_that_is_revised_to_zero_is_a_slip_and_its_return_is_none():
     emptied = amb.decompose(AIR[:-2], **MONTHS).update(changed(AIR, -8, 0)[:-1])
-    assert "1960-05 is likely a slip: it is 0, where the earlier round had 472" in top(emptied)
+    assert "1960-05 is likely a typing error: it is 0, where the earlier round had 472" in top(emptied)
     assert verdict(emptied) == "bad"
     assert "slip" not in emptied.update(AIR).summary()
     assert "slip" not in emptied.update(changed(AIR, -8, 0)[:-1], outliers=["AO 1960-05"]).summary()
@@ -75,3 +75,14 @@ def test_a_batch_and_its_total_take_closures():
     for table in (total.bands(), total.bands("trend_cycle"), total.growth()[1:, :5], total.reconciled):
         assert np.isfinite(table.select(table.columns[2:]).to_numpy()).all()
     assert "nan" not in total.summary()
+
+
+@pytest.mark.parametrize("refit", ["none", "filter"])
+@pytest.mark.parametrize("method", ["model", "x11"])
+def test_a_batch_flags_a_new_zero_but_not_a_closed_season(refit, method):
+    closed_in_december = np.where(np.arange(144) % 12 == 11, 0, AIR)
+    data = {"unreported": np.append(AIR[:-1], 0), "seasonal": closed_in_december, "usual": AIR}
+    earlier = {name: values[:-1] for name, values in data.items()}
+    batch = amb.decompose_many(earlier, method=method, period=12, start="1949-01").update(data, refit=refit)
+    flags = dict(batch.summary.select("series", "flag").iter_rows())
+    assert flags == {"unreported": "new zero", "seasonal": None, "usual": None}

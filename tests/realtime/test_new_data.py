@@ -41,7 +41,7 @@ def verdict(fit):
 @pytest.mark.parametrize(("back", "date", "factor"), [(1, "1960-12", 0.1), (2, "1960-11", 10), (36, "1958-01", 0.1)])
 def test_a_tenfold_slip_is_named_and_spoils_no_other_month(old, refit, back, date, factor):
     honest, new = (old.update(y, refit=refit) for y in (AIR, changed(AIR, -back, factor)))
-    assert f"The value for {date} is likely a slip" in top(new)
+    assert f"The value for {date} is likely a typing error" in top(new)
     assert verdict(new) == "bad"
     assert f"AO {date}" in new.spec.outliers
     assert_allclose(*(np.delete(column(fit, "adjusted"), -back) for fit in (new, honest)), rtol=0.02)
@@ -61,24 +61,24 @@ def test_slips_are_found_whatever_the_choices(choices, data):
     old = amb.decompose(data[:-6], **MONTHS, **choices)
     assert not old.update(data).diagnostics["test"].str.contains("slip").any()
     for back, date in [(3, "1960-10"), (9, "1960-04")]:
-        with pytest.warns(amb.AmbWarning, match=f"{date} is likely a slip"):
+        with pytest.warns(amb.AmbWarning, match=f"{date} is likely a typing error"):
             old.update(changed(data, -back, 0.1))
 
 
 def test_swapped_digits_a_change_of_units_and_a_filled_gap_are_slips_too(old):
-    assert "1960-05 is likely a slip: it is 742, where the earlier round had 472" in top(
+    assert "1960-05 is likely a typing error: it is 742, where the earlier round had 472" in top(
         old.update(changed(AIR, -8, 742 / 472))
     )
-    assert "1960-07 to 1960-12 are likely slips" in top(old.update(changed(AIR, slice(-6, None), 1000)))
+    assert "1960-07 to 1960-12 are likely typing errors" in top(old.update(changed(AIR, slice(-6, None), 1000)))
     with_gaps = amb.decompose(changed(AIR, [0, 100], np.nan), **MONTHS)
-    assert "1949-01 and 1957-05 are likely slips" in top(with_gaps.update(changed(AIR, [0, 100], 10)))
+    assert "1949-01 and 1957-05 are likely typing errors" in top(with_gaps.update(changed(AIR, [0, 100], 10)))
 
 
 def test_a_slip_is_named_until_it_is_corrected_or_listed():
     slipped = changed(AIR, -5, 10)
     new = amb.decompose(AIR[:-3], **MONTHS).update(slipped[:-2])
     for later in (pickle.loads(pickle.dumps(new)), new.update(slipped[:-2]), new.update(slipped[:-1]).update(slipped)):
-        assert "1960-08 is likely a slip" in top(later)
+        assert "1960-08 is likely a typing error" in top(later)
     assert verdict(new.update(slipped[:-2], outliers=["AO 1960-08"]).update(slipped)) != "bad"
     corrected = new.update(AIR)
     assert verdict(corrected) != "bad"
@@ -174,19 +174,19 @@ def test_all_of_it_reaches_the_table_and_the_report_of_a_batch(tmp_path):
     }
     batch = amb.decompose_many(dict.fromkeys(new, AIR[:-7]), **MONTHS).update(new)
     table = {row["series"]: row for row in batch.summary.iter_rows(named=True)}
-    flags = {"slipped": "likely slip", "odd": "new outlier", "same": "unchanged data", "cut": "shorter data"}
+    flags = {"slipped": "likely typing error", "odd": "new outlier", "same": "unchanged data", "cut": "shorter data"}
     assert {name: row["flag"] for name, row in table.items() if row["flag"]} == flags
     assert list(table)[:2] == ["other", "slipped"]
-    assert "1960-05 is likely a slip" in table["slipped"]["reason"]
+    assert "1960-05 is likely a typing error" in table["slipped"]["reason"]
     batch.report(tmp_path / "r.html")
     first_section = (tmp_path / "r.html").read_text().partition('id="changes"')[0]
     for words in (
         "5 series need",
         "another series",
-        "1960-05 is likely a slip",
+        "1960-05 is likely a typing error",
         "AO 1960-06",
         "unchanged:",
-        "shorter than",
+        "cover less than",
     ):
         assert first_section.count(words) == 1
 
@@ -195,12 +195,12 @@ def test_all_of_it_reaches_the_table_and_the_report_of_a_batch(tmp_path):
 @pytest.mark.parametrize(("row", "date", "factor"), [(60, "1954-01", 10), (100, "1957-05", 0.1), (143, "1960-12", 100)])
 def test_a_first_decomposition_names_a_misplaced_decimal_point(choices, row, date, factor):
     data = changed(AIR, row, factor)
-    with pytest.warns(amb.AmbWarning, match=f"{date} is likely a slip"):
+    with pytest.warns(amb.AmbWarning, match=f"{date} is likely a typing error"):
         fit = amb.decompose(data, **MONTHS, **choices)
     for named in (fit, fit.update(data), fit.update(np.append(data, 450))):
         assert verdict(named) == "bad"
-        assert named.summary().count("is likely a slip") == 2  # at the top, and as the verdict's reason
-        assert "typing error" not in named.summary()
+        assert named.summary().count("is likely a typing error") == 2  # at the top, and as the verdict's reason
+        assert "Check it for a typing error" not in " ".join(named.summary().split())
     assert "slip" not in fit.update(AIR).summary()
     assert "slip" not in amb.decompose(data, outliers=["auto", f"AO {date}"], **MONTHS, **choices).summary()
 

@@ -69,6 +69,7 @@ def read(
         The encoding of a text file, such as "cp1250" or "shift_jis". UTF-8, UTF-16 and Windows-1252 need none.
     year_starts : int, optional
         The first month of the fiscal year whose quarters the labels count, such as 4 for April. By default, January.
+        It only dates the quarters. For annual totals over fiscal years, decompose a pandas series with a fiscal index.
     week_ends : str, optional
         The day that ends a numbered week: "Sun" for ISO weeks, or "Sat" for those of American health data. By
         default, the one that leaves no gap and has the file's weeks 53, and otherwise "Sun".

@@ -41,7 +41,7 @@ def aggregate(found: Aggregate) -> Chart:
         line(ax, recent.x, changes(direct, percent)[-len(recent.x) :], ORANGE, 1.4, "Direct")
         line(ax, recent.x, growth["growth"].to_numpy(), BLUE, 1.4, "Indirect")
         lower, upper = (growth[side].to_numpy() for side in ("lower", "upper"))
-        band(ax, recent.x, lower, upper, BLUE, f"Its {words.band_name(0.95, 'total')}")
+        band(ax, recent.x, lower, upper, BLUE, f"Its {words.band_name(0.95, parts.fullest_error)}")
 
     panels = [
         Panel("Adjusted directly and from its parts", levels, "units of the data", time, height=3.1),
