@@ -45,8 +45,20 @@ def reconcile(parts: Parts, observed: Array, adjusted: Array) -> Array:
     keeps_totals = np.array([[bool(part.fitted.spec.annual_totals)] for part in members])
     by_variance_if_free = _shares(np.where(keeps_totals, 0.0, by_variance), otherwise=by_variance)
 
-    values += by_size * raw_gap + by_variance * (discrepancy - annual) + by_variance_if_free * annual
-    return values / weights
+    changes = by_size * raw_gap + by_variance * (discrepancy - annual) + by_variance_if_free * annual
+
+    # A closed part stays at zero, and the parts that are open take its change.
+    is_closed = (values == 0) & np.array([[part.fitted.log] for part in members])
+    refused = np.where(is_closed & ~is_closed.all(axis=0), changes, 0.0)
+    by_variance_if_open = _shares(np.where(is_closed, 0.0, by_variance), otherwise=by_size)
+    transfers = by_variance_if_open * refused.sum(axis=0) - refused
+
+    # So that annual totals hold, the transfers are reversed over the dates of that year at which all parts are open.
+    if keeps_totals.any():
+        can_reverse = np.isin(np.arange(len(year_of_date)), in_whole_year) & ~is_closed.any(axis=0)
+        spread = np.divide(1.0, yearly_mean(can_reverse), out=np.zeros(len(can_reverse)), where=can_reverse)
+        transfers -= spread * np.array([yearly_mean(x) for x in transfers])
+    return (values + changes + transfers) / weights
 
 
 def _error_sds(parts: Parts) -> Array:

@@ -177,3 +177,18 @@ def test_the_errors_of_one_part_are_let_go_before_the_last_is_done(known_model, 
     monkeypatch.setattr("amb.aggregates.errors.innovation_correlation", lambda _: counts.append(alive()) or np.eye(6))
     total.bands(known_model=known_model)
     assert counts[0] <= before + 1
+
+
+@pytest.mark.parametrize("method", ["model", "x11"])
+@pytest.mark.parametrize("annual_totals", [False, True])
+def test_a_closed_part_is_reconciled_to_zero(method, annual_totals):
+    closed = AIR.astype(float)
+    closed[123:126] = 0
+    data = {"closed": closed, "open": DEATHS}
+    total = amb.aggregate(amb.decompose_many(data, method=method, annual_totals=annual_totals, **MONTHS))
+    reconciled = {name: total.reconciled.filter(series=name)["adjusted"].to_numpy() for name in data}
+    assert not reconciled["closed"][123:126].any()
+    assert_allclose(reconciled["closed"] + reconciled["open"], total.direct.components["adjusted"])
+    if annual_totals:
+        for name, raw in data.items():
+            assert_allclose(reconciled[name].reshape(-1, 12).sum(axis=1), raw.reshape(-1, 12).sum(axis=1))
