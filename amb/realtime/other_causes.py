@@ -33,6 +33,16 @@ def note_other_causes(overlap: Overlap, new: FittedSeries, refit: str | None, is
         new.notes.alert(f"{rebased} The effects in fixed= are as they were given, so check their units.")
 
 
+def note_calendar_years(new: FittedSeries) -> None:
+    """Warn that an update has passed over the fiscal year of its data."""
+    start = new.series.timeline.label(new.series.extent.start)
+    new.notes.alert(
+        "The new data have a fiscal year, and the earlier result has the annual totals of calendar years. This update "
+        f'keeps calendar years and quarters, so the series begins in {start}. Pass refit="all" to move to the fiscal '
+        "year, which revises the whole adjusted series."
+    )
+
+
 def note_corrections(old: FittedSeries, new: FittedSeries) -> None:
     """Warn if a repeat of the last round has moved its figures. Only a correction in amb can do that."""
     for name in ("adjusted", "trend", "cycle"):

@@ -32,6 +32,12 @@ def successor(old: Series, data: Any) -> Series:
     return _with_releases(old, new)
 
 
+def dated_like(old: Series, new: Series) -> Series:
+    """Return the new series with the old one's year, and its dates for the periods that both have."""
+    origin = old.timeline.origin - offset(old, new) * old.timeline.step
+    return replace(new, timeline=replace(old.timeline, origin=origin))
+
+
 def offset(old: Series, new: Series) -> int:
     """Return the row of the new series that is row 0 of the old."""
     if not old.timeline.dated:

@@ -18,10 +18,11 @@ from amb.pipeline.units import KeptUnits, stays_clear_of_zero
 from amb.pipeline.validate import check_values
 from amb.realtime.additions import OutlierOption, checked_events, newer_regressors, with_additions, with_listed
 from amb.realtime.frozen import published_factors, with_published_interpolations
-from amb.realtime.other_causes import note_corrections, note_other_causes
+from amb.realtime.other_causes import note_calendar_years, note_corrections, note_other_causes
 from amb.realtime.overlap import Overlap
 from amb.realtime.screening import Screening, lone_slips, without_episodes
 from amb.realtime.search import rows_to_search, run_searching, untreated_rows
+from amb.realtime.successor import dated_like
 from amb.regressors.outliers import Outlier, asks_for_search, in_ranges, is_automatic
 from amb.regressors.own import StoredRegressor
 from amb.regressors.search import USUAL, search_of
@@ -45,6 +46,9 @@ def update(
 ) -> FittedSeries:
     """Update a result with the `series` that follows it. The keywords are those of `Decomposition.update`."""
     check_policy(refit)
+    keeps_calendar_years = _keeps_calendar_years(old, series, refit)
+    if keeps_calendar_years:
+        series = dated_like(old.series, series)
     check_values(series, old.spec)
     overlap = Overlap(old, series)
     option = OutlierOption.of(outliers)
@@ -89,6 +93,8 @@ def update(
     for remark in remarks:
         new.notes.alert(remark.sentence)
     note_other_causes(overlap, new, refit, is_frozen)
+    if keeps_calendar_years:
+        note_calendar_years(new)
     if repeats_last_round:
         note_corrections(old, new)
     return replace(
@@ -97,6 +103,12 @@ def update(
         previous=Previous(overlap.shift, old.columns),
         round=Round(first_revisable, new.round.slips, remarks, policy),
     )
+
+
+def _keeps_calendar_years(old: FittedSeries, series: Series, refit: str | None) -> bool:
+    """Say whether to pass over the fiscal year of the new data, whose totals would revise every published figure."""
+    has_become_fiscal = old.series.timeline.fiscal is None and series.timeline.fiscal is not None
+    return has_become_fiscal and bool(old.spec.annual_totals) and refit != "all"
 
 
 def _moved(published: Published | None, shift: int) -> Published | None:

@@ -119,6 +119,27 @@ def test_what_version_0_1_saved_keeps_its_rows(name, index):
     assert outlier_rows(old) == outlier_rows(again) == outlier_rows(updated) == outlier_rows(afresh) == [SPIKE]
 
 
+@pytest.mark.parametrize("index", [FISCAL.index, pd.date_range("2000-05-01", periods=len(SALES), freq="QS-MAY")])
+def test_an_update_keeps_the_totals_of_calendar_years_until_it_refits_all(index):
+    pulse = np.arange(len(SALES)) % 5.0
+    choices = {"annual_totals": True, "calendar": False, "regressors": {"pulse": pulse}}
+    old = amb.decompose(SALES[:-2], start="2000Q2", period=4, **choices)
+    data = pd.Series(SALES, index)
+    expected = old.update(SALES).components
+    with pytest.warns(amb.AmbWarning, match="keeps calendar years and quarters, so the series begins in 2000Q2"):
+        kept = old.update(data, regressors=pd.Series(pulse, index, name="pulse"))
+    assert_allclose(kept.components["adjusted"], expected["adjusted"])
+    assert kept.components["date"].equals(expected["date"])
+    assert kept.to_pandas().index.equals(index)
+
+    batch = amb.decompose_many({"sales": SALES[:-2]}, start="2000Q2", period=4, **choices).update({"sales": data})
+    assert_allclose(pickle.loads(pickle.dumps(batch))["sales"].components["adjusted"], expected["adjusted"])
+
+    afresh = kept.update(data, refit="all")
+    assert afresh.components["adjusted"][:4].sum() == pytest.approx(SALES[:4].sum())
+    assert kept.components["adjusted"][:4].sum() != pytest.approx(SALES[:4].sum())
+
+
 def test_a_break_keeps_its_value_when_an_update_renames_the_periods_and_starts_later():
     values = 100 + np.random.default_rng(0).standard_normal(61).cumsum() + np.resize([5, 0, -5, 3, 0, -3], 61)
     old = amb.decompose(values[:60], start="2006-01", period=6, breaks=["2011-01"], calendar=False, log=False)
