@@ -48,7 +48,7 @@ def other_models(solution: Solution, choices: Spec) -> Iterator[Group]:
             fits.append(estimate(start, x, tolerance=_PRECISION, restarts=False))
 
     count = min(len(fit.residuals) for fit in fits)
-    criteria = np.array([_akaike(fit, count) for fit in fits])
+    criteria = np.array([_akaike(_after_earlier_dates(fit, solution), count) for fit in fits])
     own_weight, *weights = np.exp((np.nanmin(criteria) - criteria) / 2).tolist()
     likely = []
     for weight, fit in zip(weights, fits[1:], strict=True):
@@ -81,6 +81,18 @@ def _neighbours(model: Arima, choices: Spec) -> Iterator[Arima]:
     if choices.seasonal is None:
         nonseasonal = replace(model, seasonal_ar=(), seasonal_d=0, seasonal_ma=())
         yield replace(nonseasonal, mean=model.d < 2) if mean_is_open else nonseasonal
+
+
+def _after_earlier_dates(fit: Fit, solution: Solution) -> Fit:
+    """Return a fit of the span with the dates before the span put in front, and with the same model and mean.
+
+    The components rest on those dates too. A model with a long memory can fit the span alone, yet predict it badly
+    from them, and it must be judged as it will be used.
+    """
+    span = solution.fit.span
+    if span is None:
+        return fit
+    return evaluate(fit.model, solution.fit.linearized[: span.dates.stop], None, ((-1, fit.mean),))
 
 
 def _akaike(fit: Fit, count: int) -> float:

@@ -229,3 +229,15 @@ def test_memory_is_linear_in_the_length():
 def test_bad_arguments_are_named(ragged, method, arguments, options, cause):
     with pytest.raises(amb.InputError, match=cause):
         getattr(ragged, method)(*arguments, **options)
+
+
+@pytest.mark.parametrize("seed", [0, 3, 4, 6])
+def test_a_model_that_fits_only_without_the_dates_before_the_span_does_not_widen_the_band(seed):
+    """Growth slows as the span begins, so a model that keeps to the mean of the span misreads the earlier dates."""
+    rng = np.random.default_rng(seed)
+    growth = np.where(np.arange(720) < 480, 0.5, 0.2) + 0.3 * rng.standard_normal(720)
+    y = 100 + growth.cumsum() + np.resize(3 * rng.standard_normal(12), 720)
+    choices = {"period": 12, "log": False, "outliers": False, "calendar": False}
+    with_span = amb.decompose(y, start="1960-01", span=("2000-01", None), **choices)
+    cut = amb.decompose(y[480:], start="2000-01", **choices)
+    assert width(with_span.bands("cycle"))[-1] < 4 * width(cut.bands("cycle"))[-1]
