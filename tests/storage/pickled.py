@@ -45,6 +45,8 @@ FILTER = "components parameters notes log method gain(0.5) to_pandas().shape ban
 MODELS = "cycle.ma trend.variance seasonal.spectrum(0.5) lamb revisions('cycle').sd estimator('trend').variance"
 ESTIMATOR = "gain(0.5) concurrent_gain(0.5) variance autocorrelations(4) correlation('trend') differencing"
 MODEL = "ar ma order seasonal_order polynomials.ar spectrum(0.5)"
+ANALYSIS = "concurrent_gain error_correlations errors moments rates seasonality"
+COMOVEMENT = "component correlations cycles level moments notes reference"
 AIRLINE = "amb.canonical(amb.Arima.airline(-0.4, -0.6, period=4))"
 FILTERS = [
     "hp(GDP, log=True)",
@@ -106,6 +108,11 @@ OBJECTS = {
     "festival": ("amb.Festival('fair', FAIR, after=6)", "name dates before after", ""),
     "search": ("amb.Search(kinds=['AO'], critical=4.0)", "kinds critical span __str__()", ""),
     "description": ("amb.datasets.describe('uk_gas')", "__len__()", ""),
+    "X-11 settings": ("amb.X11(henderson=9)", "henderson", "__repr__()"),
+    "result of X-11": ("amb.decompose(AIR, method=amb.X11())", RESULT, RESULT_METHODS),
+    "history of X-11": ("amb.decompose(AIR, method=amb.X11()).history(start='1953-09')", HISTORY, "__repr__()"),
+    "analysis": ("amb.decompose(GAS).analysis", ANALYSIS, "__repr__()"),
+    "comovement": ("amb.comovement(PARTS, 'uk_gas')", COMOVEMENT, "__repr__()"),
     "error": ("amb.InputError('a message')", "args", ""),
     **{f"filter {code}": (f"amb.filters.{code}", FILTER, "__repr__()") for code in FILTERS},
 }
