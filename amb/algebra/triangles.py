@@ -22,21 +22,25 @@ def orthogonalize(rows: Array, triangle: Array) -> None:
     for i in range(last + 1):
         explained = 0.0
         for j in range(i):
-            loading = 0.0
-            for t in range(count):
-                loading += rows[j, t] * rows[i, t]
-            for t in range(count):
-                rows[i, t] -= loading * rows[j, t]
-            triangle[j, i] = loading
-            explained += loading * loading
+            explained += triangle[j, i] * triangle[j, i]
         left = 0.0
         for t in range(count):
             left += rows[i, t] * rows[i, t]
         triangle[i, i] = np.sqrt(left) if i == last or left > COLLINEAR * explained else 0.0
-        if i < last:
-            scale = 1 / triangle[i, i] if triangle[i, i] > 0 else 0.0
+        if i == last:
+            break
+        scale = 1 / triangle[i, i] if triangle[i, i] > 0 else 0.0
+        for t in range(count):
+            rows[i, t] *= scale
+        for j in range(i + 1, last + 1):
+            loading = 0.0
             for t in range(count):
-                rows[i, t] *= scale
+                loading += rows[i, t] * rows[at(j), t]
+            triangle[i, at(j)] = loading
+        for j in range(i + 1, last + 1):
+            loading = triangle[i, at(j)]
+            for t in range(count):
+                rows[at(j), t] -= loading * rows[i, t]
 
 
 @kernel

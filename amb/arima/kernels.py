@@ -63,36 +63,41 @@ def least_squares(ar: Array, band: Array, rows: Array, pulses: int) -> tuple[Arr
     return white, triangle, beta, log_det
 
 
-@kernel
 def pull_back(ar: Array, differences: Array, band: Array, white: Array) -> Array:
     """Apply the transpose of differencing and whitening, which turns weights on the residuals into weights on y."""
-    count = len(white)
+    return pull_back_rows(ar, differences, band, white.reshape(1, -1))[0]
+
+
+@kernel
+def pull_back_rows(ar: Array, differences: Array, band: Array, white: Array) -> Array:
+    """Return `pull_back` of each row. The rows advance together, so that none waits for its own last step."""
+    rows, count = white.shape
     degree = len(differences) - 1
-    on_z = np.empty(count)  # z = φ(B)w
-    on_w = np.empty(count)  # w = δ(B)y
-    on_y = np.zeros(count + degree)
+    on_z = np.zeros((rows, count))  # z = φ(B)w
+    on_w = np.zeros((rows, count))  # w = δ(B)y
+    on_y = np.zeros((rows, count + degree))
     for t in range(count - 1, -1, -1):
-        row = at(min(t, len(band) - 1))
-        value = white[t] / np.sqrt(band[row, 0])
-        for j in range(min(band.shape[1], count - t) - 1, 0, -1):
-            value -= band[row, at(j)] * on_z[at(t + j)]
-        on_z[t] = value
-        for j in range(1, min(len(ar), count - t)):
-            value += ar[at(j)] * on_z[at(t + j)]
-        on_w[t] = value
-    for j in range(degree + 1):
-        if differences[j] != 0:
-            for t in range(count):
-                on_y[at(t + degree - j)] += differences[j] * on_w[t]
+        band_row = at(min(t, len(band) - 1))
+        scale = 1 / np.sqrt(band[band_row, 0])
+        for i in range(rows):
+            value = white[i, at(t)] * scale
+            for j in range(min(band.shape[1], count - t) - 1, 0, -1):
+                value -= band[band_row, at(j)] * on_z[i, at(t + j)]
+            on_z[i, at(t)] = value
+    for i in range(rows):
+        for j in range(len(ar)):
+            weight = ar[j]
+            if weight != 0:
+                for t in range(count - j):
+                    on_w[i, at(t)] += weight * on_z[i, at(t + j)]
+        for j in range(degree + 1):
+            weight = differences[j]
+            if weight != 0:
+                for t in range(count):
+                    on_y[i, at(t + degree - j)] += weight * on_w[i, at(t)]
     return on_y
 
 
-@kernel
 def unexplained(basis: Array) -> Array:
     """Return one less the leverage of each date, from orthogonalised rows."""
-    shares = np.empty(basis.shape[1])
-    for t in range(len(shares)):
-        shares[t] = 1.0
-        for i in range(len(basis) - 1):
-            shares[t] -= basis[i, t] * basis[i, t]
-    return shares
+    return 1.0 - np.add.reduce(basis[:-1] ** 2)

@@ -36,6 +36,14 @@ class _Option(NamedTuple):
 Subset = tuple[int, ...]  # places in the list of options, in order
 
 
+class _Choice(NamedTuple):
+    """A subset of the options, with its rows in the matrix of all options and its summed penalty."""
+
+    subset: Subset
+    columns: list[int]
+    penalty: float
+
+
 def choose_calendar(
     fit: Fit, design: Design, country: Country | None, candidates: tuple[str, ...]
 ) -> tuple[Country | None, tuple[str, ...]]:
@@ -55,12 +63,13 @@ def choose_calendar(
     criteria: dict[Subset, float] = {(): 0.0}
     chosen: Subset = ()
     while True:
-        neighbours = [_toggled(chosen, place, options) for place in range(len(options))]
-        for subset in neighbours:
-            if subset not in criteria:
-                criteria[subset] = _criterion([options[place] for place in subset], columns, total, freedom)
-        best = min(neighbours, key=criteria.__getitem__)
-        if not criteria[best] < criteria[chosen]:
+        best = chosen
+        for neighbour in _neighbours(chosen, options):
+            if neighbour.subset not in criteria:
+                criteria[neighbour.subset] = _criterion(neighbour, columns, total, freedom)
+            if criteria[neighbour.subset] < criteria[best]:
+                best = neighbour.subset
+        if best == chosen:
             break
         chosen = best
 
@@ -81,7 +90,7 @@ def entry_penalty(model: Arima) -> float:
 @lru_cache(maxsize=16)
 def _options(
     timeline: Timeline, first: int, count: int, country: Country | None, candidates: tuple[str, ...]
-) -> tuple[list[_Option], Array]:
+) -> tuple[tuple[_Option, ...], Array]:
     """Return the options, and the matrix of all their columns for `count` dates from row `first`."""
     offers = [(term, True) for term in candidates]
     if country:
@@ -95,16 +104,12 @@ def _options(
             penalty += HOLIDAYS_MARGIN
         options.append(_Option(term, uses_country, tuple(range(len(values), len(values) + len(own))), penalty))
         values += [column.values for column in own]
-    return options, np.array(values)
+    return tuple(options), np.array(values)
 
 
-def _criterion(options: list[_Option], columns: Array, total: float, freedom: int) -> float:
+def _criterion(choice: _Choice, columns: Array, total: float, freedom: int) -> float:
     """Return the penalties of some options less the deviance that they save. `total` is the sum of squares without."""
-    picked: list[int] = []
-    penalty = 0.0
-    for option in options:
-        picked += option.columns
-        penalty += option.penalty
+    _, picked, penalty = choice
     if 3 * len(picked) > freedom:
         return math.inf
     *pivots, residual_norm = kernels.orthogonalize(columns.take([*picked, -1], axis=0)).diagonal().tolist()
@@ -114,7 +119,18 @@ def _criterion(options: list[_Option], columns: Array, total: float, freedom: in
     return penalty - likelihood_ratio(total, unexplained, len(picked), freedom - len(picked))
 
 
-def _toggled(chosen: Subset, place: int, options: list[_Option]) -> Subset:
+@lru_cache(maxsize=256)
+def _neighbours(chosen: Subset, options: tuple[_Option, ...]) -> list[_Choice]:
+    """Return the subsets that are one step away."""
+    neighbours = []
+    for place in range(len(options)):
+        subset = _toggled(chosen, place, options)
+        columns = [column for member in subset for column in options[member].columns]
+        neighbours.append(_Choice(subset, columns, sum(options[member].penalty for member in subset)))
+    return neighbours
+
+
+def _toggled(chosen: Subset, place: int, options: tuple[_Option, ...]) -> Subset:
     """Drop an option if it is chosen, and otherwise add it. One count of the days replaces another."""
     if place in chosen:
         return tuple([other for other in chosen if other != place])

@@ -4,11 +4,46 @@ There are three kinds: a series that is constant between occasional jumps, a smo
 digits, and a curve that was computed from a formula.
 """
 
+from functools import cached_property, lru_cache
+
 import numpy as np
 
 from amb.algebra.statistics import largest_size
 from amb.identify.thresholds import FEWEST_ROUNDINGS, JUMP_RATIO, ROUNDED_SHARE, ROUNDING, SMOOTH_RATIO
+from amb.series.transform import Transform
 from amb.support.types import Array
+
+
+class Noise:
+    """What the tests below find in a transformed series x. Each is made when it is first needed."""
+
+    def __init__(self, x: Array, transform: Transform) -> None:
+        self._x = x
+        self._transform = transform
+
+    @cached_property
+    def changing_share(self) -> float:
+        return changing_share(self._x)
+
+    @cached_property
+    def printed_step(self) -> float:
+        return printed_step(self._transform.inverse(self._x))
+
+    @cached_property
+    def dates_without_noise(self) -> np.ndarray | None:
+        """The dates at which a smooth or a rounded curve has no jump, or None for a series with noise."""
+        smooth = smooth_dates(self._x)
+        return rounded_dates(self._transform.inverse(self._x)) if smooth is None else smooth
+
+
+def noise_of(x: Array, transform: Transform) -> Noise:
+    """Return the `Noise` of a series. One identification searches it several times, and shares the answers."""
+    return _noise_of_bytes(x.tobytes(), transform)
+
+
+@lru_cache(maxsize=1)
+def _noise_of_bytes(values: bytes, transform: Transform) -> Noise:
+    return Noise(np.frombuffer(values).copy(), transform)
 
 
 def change_points(y: Array) -> np.ndarray:

@@ -9,15 +9,13 @@ round, and the insignificant ones are removed at once.
 """
 
 import math
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from statistics import NormalDist
-
-import numpy as np
 
 from amb.arima.regression import Fit
 from amb.identify.elimination import eliminate, remove_weakest_first
 from amb.identify.fits import refit, robust_variance, rounding_floor
-from amb.identify.noise import changing_share, printed_step, rounded_dates, smooth_dates
+from amb.identify.noise import noise_of
 from amb.identify.scan import scan, strongest
 from amb.identify.thresholds import (
     CHANGING_SHARE,
@@ -90,21 +88,13 @@ class _OutlierSearch:
         self.earliest = earliest
         self.transform = transform
         self.observed = observed
+        self.noise = noise_of(observed, transform)
         self.adds_many = design.timeline.is_frequent
         self.penalty = search_penalty(design, len(fit.y))
         self.exact_total = fit.size * rounding_floor(fit)  # the sum of squares of an exact fit
         # A series that seldom changes has its jumps judged against each other. Among days or weeks each is an event.
-        self.changing_share = 1.0 if design.timeline.is_frequent else changing_share(fit.y)
+        self.changing_share = 1.0 if design.timeline.is_frequent else self.noise.changing_share
         self.arma_is_stale = False  # whether an outlier was added since the ARMA coefficients were estimated
-
-    @cached_property
-    def printed_step(self) -> float:
-        return printed_step(self.transform.inverse(self.observed))
-
-    @cached_property
-    def smooth_dates(self) -> np.ndarray | None:
-        smooth = smooth_dates(self.observed)
-        return rounded_dates(self.transform.inverse(self.observed)) if smooth is None else smooth
 
     def add_outliers(self) -> None:
         """The forward pass: add the peaks of the scan until none is significant, or the limit is reached."""
@@ -163,8 +153,8 @@ class _OutlierSearch:
         least = min(self.penalty * self._noise_variance(), _NEARLY_ALL * fit.sigma2 * fit.size)
         if gains.item(gains.argmax()) <= least:
             return {}
-        if self.smooth_dates is not None:
-            gains[:, self.smooth_dates] = 0.0
+        if self.noise.dates_without_noise is not None:
+            gains[:, self.noise.dates_without_noise] = 0.0
         peaks: dict[Outlier, float] = {}
         while len(peaks) < most:
             kind, at = strongest(gains)
@@ -182,10 +172,10 @@ class _OutlierSearch:
 
     def _rounding_errors(self, outliers: list[Outlier], fit: Fit, design: Design) -> set[Term]:
         """Return the outliers whose effect is no more than a rounding of the series' last printed digit."""
-        if not self.printed_step:
+        if not self.noise.printed_step:
             return set()
         places = design.outlier_places()
-        raised = self.transform.inverse(self.observed) + ROUNDING_STEPS * self.printed_step
+        raised = self.transform.inverse(self.observed) + ROUNDING_STEPS * self.noise.printed_step
         least_effects = self.transform.forward(raised) - self.observed
         return {x for x in outliers if abs(fit.coefficients[places[x]]) < least_effects[x.row - design.first]}
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from amb.algebra.compiled import at, kernel
 from amb.arima.gaps import Skipped
-from amb.arima.kernels import pull_back
+from amb.arima.kernels import pull_back_rows
 from amb.arima.regression import Fit
 from amb.identify.thresholds import SEASONAL_YEARS
 from amb.regressors.design import Design
@@ -121,9 +121,9 @@ def _scan(
     lag: int,
 ) -> Array:
     """Return the gains. The rows of `basis` are the whitened, orthonormal regressors, and last the residuals."""
-    pulse = np.zeros(basis.shape[1])
-    pulse[len(pulse) - 1] = 1.0
-    predictor = pull_back(ar, differences, band, pulse)  # Q's last column over the root of its last entry
+    pulse = np.zeros((1, basis.shape[1]))
+    pulse[0, basis.shape[1] - 1] = 1.0
+    predictor = pull_back_rows(ar, differences, band, pulse)[0]  # Q's last column over the root of its last entry
     n = len(predictor)
     kinds = len(decays)
     mirrored = np.zeros(n)
@@ -145,13 +145,14 @@ def _scan(
             unexplained[kind, t] = norms_with_gaps[kind, t] if len(norms_with_gaps) else norm
 
     # Take off what the regressors in the model already explain of x.
+    weights = pull_back_rows(ar, differences, skipping_band, basis)
     for i in range(len(basis) - 1):
-        _products(pull_back(ar, differences, skipping_band, basis[i]), decays, seasonal, lag, products)
+        _products(weights[i], decays, seasonal, lag, products)
         for kind in range(kinds):
             for t in range(n):
                 unexplained[kind, t] -= products[kind, t] * products[kind, t]
 
-    _products(pull_back(ar, differences, skipping_band, basis[len(basis) - 1]), decays, seasonal, lag, products)
+    _products(weights[len(basis) - 1], decays, seasonal, lag, products)
     gains = np.zeros((kinds, n))
     for kind in range(kinds):
         if kind == seasonal and not lag:

@@ -64,7 +64,9 @@ class Design:
     def matrix(self, count: int) -> Array | None:
         """Return the values of the columns for `count` dates, a row for each column. None if there are no terms."""
         if self.regressors or self.harmonics or self.calendar:
-            others = [column.values[None] for column in self._columns_before_outliers(count)]
+            others = [column.values[None] for column in self._own_and_yearly_columns(count)]
+            if self.calendar:
+                others.append(self._calendar(count).matrix)
             return np.concatenate([*others, self._outlier_matrix(count)])
         return self._outlier_matrix(count) if self.outliers else None
 
@@ -76,9 +78,12 @@ class Design:
     def _columns_before_outliers(self, count: int) -> list[Column]:
         columns = self._own_and_yearly_columns(count)
         if self.calendar:
-            build = _cached_calendar if count * len(self.calendar) <= _MOST_CACHED else _calendar
-            columns += build(self.calendar, self.timeline, count, self.first, self.country)
+            columns += self._calendar(count).columns
         return columns
+
+    def _calendar(self, count: int) -> "_Calendar":
+        build = _cached_calendar if count * len(self.calendar) <= _MOST_CACHED else _calendar
+        return build(self.calendar, self.timeline, count, self.first, self.country)
 
     def _own_and_yearly_columns(self, count: int) -> list[Column]:
         columns = []
@@ -167,14 +172,22 @@ class Design:
         return f"calendar term {str(term)!r}"
 
 
+class _Calendar(NamedTuple):
+    """The columns of some calendar terms, whose values are the rows of one `matrix`."""
+
+    columns: list[Column]
+    matrix: Array
+
+
 def _calendar(
     terms: tuple[CalendarTerm, ...], timeline: Timeline, count: int, first: int, country: Country | None
-) -> list[Column]:
+) -> _Calendar:
     columns = []
     for term in terms:
         for name, values in calendar_columns(term, timeline, count, first, country).items():
             columns.append(Column(term, name, "calendar", values))
-    return columns
+    matrix = np.array([column.values for column in columns]).reshape(len(columns), count)
+    return _Calendar([column._replace(values=row) for column, row in zip(columns, matrix, strict=True)], matrix)
 
 
 _cached_calendar = lru_cache(maxsize=64)(_calendar)

@@ -148,7 +148,7 @@ def first_run_beside_last_release() -> None:
             command = [sys.executable, "-m", "amb", "decompose", "uk_gas"]
             subprocess.run(command, cwd=source, env=os.environ | settings, capture_output=True, check=True)
 
-        rounds = [[seconds(partial(first_run, source)) for source in (ROOT, folder)] for _ in range(3)]
+        rounds = [[seconds(partial(first_run, source)) for source in (ROOT, folder)] for _ in range(PASSES)]
     now, before = np.min(rounds, axis=0)
     show(f"{now:.1f} s against {before:.1f} s", f"{now / before:.2f}", "1.1 at most", now <= 1.1 * before)
 
