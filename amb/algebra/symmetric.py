@@ -54,20 +54,11 @@ def terminal_conditions(ma: Array, ar: Array) -> Array:
     if p == 0 or q == 0:
         return np.zeros((q, p))
     system = np.zeros((p + q, p + q))
-    _sylvester(ma, ar, system)
-    return np.linalg.solve(system, np.eye(p + q, p))[p:].astype(np.float64)
-
-
-@kernel
-def _sylvester(ma: Array, ar: Array, system: Array) -> None:
-    """Fill the matrix of the equations of `terminal_conditions`."""
-    p = len(ar) - 1
     for row in range(p):
-        for j in range(len(ma)):
-            system[row, row + j] = ma[j]
-    for row in range(p, len(system)):
-        for j in range(len(ar)):
-            system[row, row - j] = ar[j]
+        system[row, row : row + q + 1] = ma
+    for row in range(q):
+        system[p + row, row : row + p + 1] = ar[::-1]
+    return np.linalg.solve(system, np.eye(p + q, p))[p:].astype(np.float64)
 
 
 @kernel

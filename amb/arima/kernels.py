@@ -84,12 +84,10 @@ def pull_back_rows(ar: Array, differences: Array, band: Array, white: Array) -> 
             for j in range(min(band.shape[1], count - t) - 1, 0, -1):
                 value -= band[band_row, at(j)] * on_z[i, at(t + j)]
             on_z[i, at(t)] = value
+            for j in range(1, min(len(ar), count - t)):
+                value += ar[at(j)] * on_z[i, at(t + j)]
+            on_w[i, at(t)] = value
     for i in range(rows):
-        for j in range(len(ar)):
-            weight = ar[j]
-            if weight != 0:
-                for t in range(count - j):
-                    on_w[i, at(t)] += weight * on_z[i, at(t + j)]
         for j in range(degree + 1):
             weight = differences[j]
             if weight != 0:

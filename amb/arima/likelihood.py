@@ -104,7 +104,7 @@ def maximize(
         beta=np.empty(len(rows) - 1),
         scratch=np.empty((4, width + 1)),
     )
-    quadratic = _Quadratic(np.zeros(k), np.zeros((k, k)), np.zeros(k), np.empty(k), np.empty(k))
+    quadratic = _Quadratic(np.empty(k), np.empty((k, k)), np.empty(k), np.empty(k), np.empty(k))
     residuals = np.empty(count)
     net_rows = np.empty((pulses + 1, count))
     jacobian = np.empty((k, count))
@@ -113,7 +113,7 @@ def maximize(
     trial = np.empty(k)
 
     total, conditional = _residuals(x, problem, rows, gaps, space, residuals)
-    gain = np.inf
+    gain = np.inf  # so the first step is Gauss-Newton's, which needs nothing of an earlier one
     for _ in range(MOST_STEPS):
         _subtract_regression(rows, space.beta, net_rows)
         _differentiate(x, problem, net_rows, gaps, space, residuals, jacobian)

@@ -46,10 +46,12 @@ def remove_weakest_first(fit: Fit, places: Mapping[Term, list[int]], limits: Seq
     starts = np.array([0, *map(len, places.values())]).cumsum()
     beta = fit.coefficients.take(columns)
     covariance = fit.unit_covariance.take(columns, axis=0).take(columns, axis=1)
+    order = np.arange(len(terms))
+    losses = np.zeros(len(terms))
     if limits is None:
-        order, losses, count = _sweep(beta, covariance, starts, np.zeros(len(terms)), math.inf)
+        count = _sweep(beta, covariance, starts, np.zeros(len(terms)), math.inf, order, losses)
     else:
-        order, losses, count = _sweep(beta, covariance, starts, np.array(limits), 0.0)
+        count = _sweep(beta, covariance, starts, np.array(limits), 0.0, order, losses)
     ranked = [(terms[i], losses.item(i)) for i in order.tolist()]
     return Losses(dict(ranked[:count]), dict(ranked[count:]))
 
@@ -103,16 +105,14 @@ def squared_t_values(found: Identified) -> dict[Term, float]:
 
 @kernel
 def _sweep(
-    beta: Array, covariance: Array, starts: np.ndarray, limits: Array, stop_at: float
-) -> tuple[np.ndarray, Array, int]:
+    beta: Array, covariance: Array, starts: np.ndarray, limits: Array, stop_at: float, order: np.ndarray, losses: Array
+) -> int:
     """Remove terms until the least of loss - limit reaches `stop_at`, overwriting `beta` and `covariance`.
 
-    Term k has the coefficients from starts[k] up to starts[k + 1]. Return the terms with the removed ones first, each
-    term's loss, and the number removed.
+    Term k has the coefficients from starts[k] up to starts[k + 1]. The removed terms move to the front of `order`,
+    and `losses` gets each term's loss. Return the number removed.
     """
     count = len(limits)
-    order = np.arange(count)
-    losses = np.zeros(count)
     for step in range(count):
         weakest = step
         for rank in range(step, count):
@@ -134,7 +134,7 @@ def _sweep(
 
         removed = order[weakest]
         if losses[removed] - limits[removed] >= stop_at:
-            return order, losses, step
+            return step
         for rank in range(weakest, step, -1):
             order[rank] = order[rank - 1]
         order[step] = removed
@@ -147,4 +147,4 @@ def _sweep(
                         beta[i] -= slope * beta[pivot]
                         for j in range(len(beta)):
                             covariance[i, j] -= slope * covariance[pivot, j]
-    return order, losses, count
+    return count
